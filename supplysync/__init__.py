@@ -1,0 +1,21 @@
+"""SupplySync's solver core. Only the names exported here are public."""
+
+from supplysync.common.errors import InvalidInput, SupplySyncError
+from supplysync.common.options import Options
+from supplysync.common.solution import Evaluation, Progress, Solution
+from supplysync.loading import load_problem
+from supplysync.solving import evaluate, solve
+from supplysync.version import __version__
+
+__all__ = [
+    "Evaluation",
+    "InvalidInput",
+    "Options",
+    "Progress",
+    "Solution",
+    "SupplySyncError",
+    "__version__",
+    "evaluate",
+    "load_problem",
+    "solve",
+]

@@ -1,0 +1,99 @@
+"""What solving and evaluating return."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StoppedBy = Literal["time_limit", "max_iterations", "cancelled", "proof", "exhausted"]
+
+# A plan this close to its bound is reported as optimal.
+OPTIMAL_GAP = 1e-4
+
+
+class Result(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False)
+
+
+class Violation(Result):
+    rule: str
+    """A stable name for the rule that is broken."""
+    pointer: str
+    """A JSON Pointer into the plan."""
+    detail: str
+
+
+class Evaluation(Result):
+    """A plan, checked and priced."""
+
+    feasible: bool
+    objective: float | None
+    """The sum of `costs`; null if the plan is too broken to price."""
+    costs: dict[str, float]
+    metrics: dict[str, float]
+    violations: list[Violation]
+    details: dict[str, Any]
+
+
+class Baseline(Result):
+    """What the parties pay when each plans alone."""
+
+    objective: float
+    saving: float | None
+    """1 - objective / baseline objective."""
+    costs: dict[str, float]
+
+
+class Party(Result):
+    role: str
+    id: str
+    baseline_cost: float
+    cost: float
+    transfer: float
+    """What it receives (pays, if negative) so that all save the same share of their baseline cost."""
+
+
+class Run(Result):
+    method: str
+    seed: int
+    iterations: int
+    seconds: float
+    stopped_by: StoppedBy | None
+    """Null in a best-so-far solution."""
+    trace: list[tuple[float, float]]
+    """Seconds and objective, as the plan improved."""
+    version: str
+
+
+class Solution(Result):
+    kind: str
+    status: Status
+    """`optimal` and `infeasible` are proved; `unknown` means that no plan was found."""
+    objective: float | None
+    lower_bound: float | None
+    """No plan costs less. Null where nothing is proved."""
+    gap: float | None
+    """(objective - lower_bound) / objective."""
+    costs: dict[str, float]
+    """They sum to `objective`."""
+    metrics: dict[str, float]
+    plan: dict[str, Any] | None
+    """The decisions, in the kind's plan format."""
+    details: dict[str, Any]
+    """What follows from the decisions."""
+    baseline: Baseline | None
+    parties: list[Party]
+    reasons: list[str]
+    """Why there is no plan."""
+    warnings: list[str]
+    metadata: dict[str, str] | None = None
+    """The problem's own, echoed."""
+    run: Run
+
+
+class Progress(Result):
+    phase: Literal["compiling", "solving"] | None = None
+    """Compiling happens once per kind and machine, and is not counted in `seconds`."""
+    seconds: float = 0.0
+    objective: float | None = None
+    lower_bound: float | None = None

@@ -1,0 +1,95 @@
+"""Turns Pydantic's errors into faults that name the record and the field."""
+
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from supplysync.common.documents import quote
+from supplysync.common.errors import Fault, InvalidInput
+
+Model = TypeVar("Model", bound=BaseModel)
+Location = Sequence[int | str]
+
+# Fields that identify a row without an id.
+_KEY_FIELDS = ("id", "supplier", "manufacturer")
+_PLAIN_WORDS = {
+    "model_type": "must be an object",
+    "string_pattern_mismatch": "must not contain a NUL character",
+    "string_unicode": "must be valid Unicode text",
+    "int_from_float": "must be a whole number",
+}
+
+
+def validate(model: type[Model], data: Any) -> Model:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+    raise InvalidInput(fault for detail in details for fault in _faults(model, data, detail))
+
+
+def suggestion(word: object, known: Sequence[str]) -> str:
+    close = get_close_matches(str(word)[:60].lower(), known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"expected one of: {', '.join(known)}"
+
+
+def pointer_to(location: Location) -> str:
+    return "".join("/" + _printable(part).replace("~", "~0").replace("/", "~1") for part in location)
+
+
+def _faults(model: type[BaseModel], data: Any, error: ErrorDetails) -> Iterator[Fault]:
+    location = error["loc"]
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, InvalidInput):
+        yield from (Fault(pointer_to(location) + pointer, detail) for pointer, detail in cause.errors)
+        return
+    if error["type"] == "extra_forbidden":
+        complaint = f"is not a known field; {suggestion(location[-1], _fields_at(model, location[:-1]))}"
+    elif error["type"] == "missing":
+        complaint = "is required"
+    elif cause is not None:
+        complaint = str(cause)
+    elif error["type"] in ("too_short", "too_long"):
+        complaint = "must have " + error["msg"].split("should have ")[-1].replace(" after validation", "")
+    else:
+        rule = error["msg"].replace("Input should", "must").replace("String should", "must")
+        complaint = f"{_PLAIN_WORDS.get(error['type'], rule)}, got {quote(error['input'])}"
+    yield Fault(pointer_to(location), f"{_describe(data, location)} {complaint}")
+
+
+def _describe(data: Any, location: Location) -> str:
+    """For example `buyers[3] (id 'B4'): demand_rate`."""
+    words = ""
+    for part in location:
+        try:
+            data = data[part]
+        except (LookupError, TypeError):
+            data = None
+        if isinstance(part, str):
+            words += ("." if words and not words.endswith(" ") else "") + _printable(part)
+            continue
+        words += f"[{part}]"
+        if isinstance(data, dict) and (keys := [key for key in _KEY_FIELDS if key in data]):
+            words += f" ({', '.join(f'{key} {quote(data[key])}' for key in keys)}): "
+    return words.removesuffix(": ") or "the document"
+
+
+def _printable(part: int | str) -> str:
+    return str(part)[:200].encode("utf-8", "backslashreplace").decode().replace("\0", "\\0")
+
+
+def _fields_at(model: type[BaseModel], location: Location) -> list[str]:
+    for part in location:
+        if isinstance(part, str) and part in model.model_fields:
+            model = next(_models_in(model.model_fields[part].annotation), model)
+    return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,1 @@
+"""One vendor, many buyers (Wei 2016, chapter 3)."""

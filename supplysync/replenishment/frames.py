@@ -1,0 +1,102 @@
+"""The search space, cut into frames: a production cycle with the buyer cycles that go with it."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.common.cycles import divisors
+from supplysync.replenishment.schema import BuyerSchedule, ReplenishmentPlan, ReplenishmentProblem
+
+
+class Chain(NamedTuple):
+    """The problem as arrays, with buyers in order of falling demand."""
+
+    setup: float
+    holding: float
+    production_rate: float
+    demand: float
+    rate: Floats
+    per_delivery: Floats
+    per_cycle_day: Floats  # holding cost per day, for each day of the cycle's length
+    shortest: Ints
+    longest: Ints
+    position: Ints  # in the problem's list
+
+
+class Schedule(NamedTuple):
+    cost: float
+    period: int
+    cycle: Ints
+    first: Ints  # counted from 0
+
+
+@dataclass(eq=False)
+class Frame:
+    period: int
+    cycles: Ints  # rising
+    bound: float
+    prices: Floats  # per unit of demand and cycle, from the queueing bound
+    queueing_bound: float = -inf
+    depth: int = 0  # how often the bound was refined
+    settled: bool = False  # nothing more can be proved
+    best: Schedule | None = None
+
+
+def chain_of(problem: ReplenishmentProblem) -> Chain:
+    order = np.argsort([-buyer.demand_rate for buyer in problem.buyers], kind="stable")
+    buyers = [problem.buyers[index] for index in order]
+    ranges = [buyer.cycle_range(problem.max_horizon) for buyer in buyers]
+    return Chain(
+        setup=problem.vendor.setup_cost,
+        holding=problem.vendor.holding_cost,
+        production_rate=problem.vendor.production_rate,
+        demand=problem.demand,
+        rate=floats(buyer.demand_rate for buyer in buyers),
+        per_delivery=floats(buyer.order_cost + buyer.shipment_cost for buyer in buyers),
+        per_cycle_day=floats(buyer.holding_cost * buyer.demand_rate / 2 for buyer in buyers),
+        shortest=ints(shortest for shortest, _ in ranges),
+        longest=ints(longest for _, longest in ranges),
+        position=ints(order),
+    )
+
+
+def frames_of(problem: ReplenishmentProblem, chain: Chain) -> list[Frame]:
+    """Every frame in which each buyer has some cycle, with a first bound that ignores the vendor's stock."""
+    with np.errstate(all="ignore"):
+        ideal = np.nan_to_num(np.sqrt(chain.per_delivery / chain.per_cycle_day), nan=1.0)
+    ideal = np.clip(ideal, chain.shortest, chain.longest)
+    floor = float(np.sum(chain.per_delivery / ideal + chain.per_cycle_day * ideal))
+    shortest, longest = np.unique([chain.shortest, chain.longest], axis=1)
+    frames = []
+    for period in range(1, problem.max_horizon + 1):
+        allowed = list(divisors(period))
+        if problem.policy == "clustered":
+            allowed += range(2 * period, problem.max_horizon + 1, period)
+        for group in [[cycle] for cycle in allowed] if problem.policy == "common_cycle" else [allowed]:
+            cycles = ints(group)
+            if (cycles.searchsorted(shortest) < cycles.searchsorted(longest, "right")).all():
+                frames.append(Frame(period, cycles, chain.setup / period + floor, np.zeros(len(cycles))))
+    return frames
+
+
+def own_costs(chain: Chain, cycles: Ints) -> Floats:
+    """Buyer by cycle: ordering, shipment and its own stock. Infinite outside its limits."""
+    costs = chain.per_delivery[:, None] / cycles + chain.per_cycle_day[:, None] * cycles
+    return np.where((chain.shortest[:, None] <= cycles) & (cycles <= chain.longest[:, None]), costs, inf)
+
+
+def to_plan(problem: ReplenishmentProblem, chain: Chain, schedule: Schedule) -> ReplenishmentPlan:
+    rank = np.argsort(chain.position)
+    rows = zip(problem.buyers, schedule.cycle[rank].tolist(), schedule.first[rank].tolist(), strict=True)
+    buyers = [BuyerSchedule(id=buyer.id, cycle=cycle, first_delivery=first + 1) for buyer, cycle, first in rows]
+    return ReplenishmentPlan(production_cycle=schedule.period, buyers=buyers)
+
+
+def from_plan(problem: ReplenishmentProblem, chain: Chain, plan: ReplenishmentPlan, cost: float) -> Schedule:
+    by_id = {row.id: row for row in plan.buyers}
+    rows = [by_id[problem.buyers[index].id] for index in chain.position]
+    cycles, days = ints(row.cycle for row in rows), ints(row.first_delivery - 1 for row in rows)
+    return Schedule(cost, plan.production_cycle, cycles, days)

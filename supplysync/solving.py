@@ -1,0 +1,79 @@
+"""Solving and evaluating: wires a kind's parts together."""
+
+import logging
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from supplysync.common.options import Options
+from supplysync.common.search import Search
+from supplysync.common.solution import Evaluation, Progress, Solution
+from supplysync.common.validation import validate
+from supplysync.kinds import KINDS, Kind
+from supplysync.loading import ProblemSource, check_options, load_problem
+
+logger = logging.getLogger("supplysync")
+
+_warm_kinds: set[str] = set()
+_warming = threading.Lock()
+
+
+def solve(
+    problem: ProblemSource,
+    options: Options | None = None,
+    *,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_solution: Callable[[Solution], None] | None = None,
+    **overrides: Any,
+) -> Solution:
+    """Finds a plan. Any field of `Options` may be given as a keyword, such as `time_limit=10`.
+
+    Setting `stop` ends the run with its best plan. `on_progress` is called about ten times a
+    second, and `on_solution` with the best solution so far, at most twice a second.
+    """
+    problem = load_problem(problem)
+    kind = KINDS[problem.kind]
+    options = validate(Options, dict(options or {}) | overrides)
+    initial_plan = check_options(kind, options)
+    compiled = warm_up(kind, on_progress)
+    if on_progress:
+        on_progress(Progress(phase="solving"))
+    search = Search(problem, kind.evaluate, options, stop=stop, on_progress=on_progress, on_solution=on_solution)
+    if compiled:
+        search.warnings.append(f"The {kind.name} solver was compiled first, once, outside the time limit.")
+    if initial_plan is not None:
+        search.start_from(initial_plan)
+    getattr(kind.solver(), options.method)(problem, search)
+    return search.solution()
+
+
+def evaluate(problem: ProblemSource, plan: Mapping[str, Any]) -> Evaluation:
+    """Prices a plan and lists every rule it breaks."""
+    problem = load_problem(problem)
+    kind = KINDS[problem.kind]
+    return kind.evaluate(problem, validate(kind.plan, plan)).evaluation()
+
+
+def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -> bool:
+    """Loads a kind's kernels before any clock starts. Returns whether they had to be compiled."""
+    if kind.name in _warm_kinds:
+        return False
+    from supplysync.common.jit import when_compiling
+
+    compiled = False
+
+    def announce() -> None:
+        nonlocal compiled
+        if compiled:
+            return
+        compiled = True
+        if on_progress:
+            on_progress(Progress(phase="compiling"))
+        else:
+            logger.warning("Compiling the %s solver; this happens once.", kind.name)
+
+    with _warming, when_compiling(announce):
+        kind.solver().warm_up()
+    _warm_kinds.add(kind.name)
+    return compiled
