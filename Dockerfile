@@ -1,0 +1,20 @@
+FROM python:3.12-slim
+
+COPY pyproject.toml README.md /src/
+COPY supplysync /src/supplysync
+COPY app /src/app
+COPY worker /src/worker
+RUN pip install --no-cache-dir /src \
+    && rm -r /src \
+    && useradd --create-home --uid 10001 supplysync \
+    && install -d -o supplysync /data /cache
+
+USER supplysync
+WORKDIR /data
+# Compiled code depends on the CPU, so it is made at run time and kept on a volume.
+ENV SUPPLYSYNC_CACHE_DIR=/cache
+VOLUME ["/data", "/cache"]
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=5s --start-period=20s \
+    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz', timeout=4)"]
+CMD ["supplysync", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -1,0 +1,74 @@
+"""Every error as RFC 9457 problem details."""
+
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ConfigDict
+from starlette.exceptions import HTTPException
+
+from app.store.database import UNAVAILABLE
+from app.store.records import Conflict, NotFound
+from supplysync import InvalidInput
+from supplysync.common.errors import Fault
+
+MEDIA_TYPE = "application/problem+json"
+
+
+class FieldError(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    pointer: str
+    """A JSON Pointer into the request's body; empty for the body as a whole or a parameter."""
+    detail: str
+
+
+class ProblemDetails(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[FieldError]
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}}
+    return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}
+
+
+def error_response(
+    status: int, detail: str, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None
+) -> Response:
+    errors = [FieldError(pointer=pointer, detail=text) for pointer, text in faults]
+    body = ProblemDetails(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors)
+    return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+async def _respond(_: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        error = InvalidInput(Fault("", f"{e['loc'][0]} parameter {e['loc'][-1]}: {e['msg']}") for e in error.errors())
+    if isinstance(error, InvalidInput):
+        more = " (and more: see errors)" if len(error.errors) > 1 else ""
+        return error_response(422, error.errors[0].detail + more, error.errors)
+    if isinstance(error, NotFound | Conflict):
+        return error_response(404 if isinstance(error, NotFound) else 409, str(error))
+    if isinstance(error, HTTPException):
+        return error_response(error.status_code, error.detail, headers=error.headers)
+    if isinstance(error, UNAVAILABLE):
+        return error_response(503, "the database is not available; try again", headers={"Retry-After": "2"})
+    return error_response(500, "an unexpected error occurred; the server's log has the cause")
+
+
+def handle_errors(app: FastAPI) -> None:
+    for error in (
+        RequestValidationError,
+        InvalidInput,
+        NotFound,
+        Conflict,
+        HTTPException,
+        *UNAVAILABLE,
+        Exception,
+    ):
+        app.add_exception_handler(error, _respond)

@@ -1,0 +1,117 @@
+"""What the command line shows people."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+from rich import box
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table
+
+from supplysync import Evaluation, InvalidInput, Progress, Solution
+
+# Markup is off, so that a name such as "[bold]" stays text.
+console = Console(markup=False, emoji=False, highlight=False)
+errors = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+_MOST_ROWS = 12
+_MOST_ITEMS = 6
+
+
+class LiveProgress:
+    """A bar on a terminal; elsewhere only the notice of compiling."""
+
+    def __init__(self, time_limit: float, *, animate: bool) -> None:
+        self._bar = bars.Progress(
+            bars.SpinnerColumn(),
+            bars.BarColumn(bar_width=24),
+            bars.TextColumn("{task.description}"),
+            console=errors,
+            transient=True,
+            disable=not (animate and errors.is_terminal),
+        )
+        self._task = self._bar.add_task("starting", total=time_limit)
+
+    def __enter__(self) -> Self:
+        if not self._bar.disable:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+
+    def update(self, progress: Progress) -> None:
+        if progress.phase == "compiling":
+            errors.print("Compiling the solver. This happens once, and does not use up the time limit.")
+        text = f"{progress.seconds:.1f} s  cost {_cell(progress.objective)}  bound {_cell(progress.lower_bound)}"
+        self._bar.update(self._task, completed=progress.seconds, description=text)
+
+
+def print_solution(solution: Solution, title: str | None) -> None:
+    console.print(f"{_cell(title or solution.kind)}: {solution.status}", style="bold")
+    lines = {"cost": _cell(solution.objective)} if solution.objective is not None else {}
+    if solution.baseline and solution.baseline.saving is not None:
+        lines["saving"] = (
+            f"{solution.baseline.saving:.2%} against {_cell(solution.baseline.objective)} when planning alone"
+        )
+    if solution.gap is not None:
+        lines["gap"] = f"{solution.gap:.3%}: no plan costs less than {_cell(solution.lower_bound)}"
+    lines["time"] = f"{solution.run.seconds:.2f} s (stopped by: {solution.run.stopped_by})"
+    for label, text in lines.items():
+        console.print(f"  {label:<7}{text}")
+    _print_costs(solution.costs, solution.metrics)
+    for name, value in (solution.plan or {}).items():
+        if isinstance(value, list):
+            print_table(name, value)
+        elif name not in solution.metrics:
+            console.print(f"{name}: {_cell(value)}")
+    print_table("who gains", [party.model_dump() for party in solution.parties])
+    for label, texts in (("reason", solution.reasons), ("note", solution.warnings)):
+        for text in texts:
+            console.print(f"{label}: {text}", style="yellow")
+
+
+def print_evaluation(evaluation: Evaluation) -> None:
+    verdict = "feasible" if evaluation.feasible else "not feasible"
+    console.print(f"{verdict}, cost {_cell(evaluation.objective)}", style="bold")
+    _print_costs(evaluation.costs, evaluation.metrics)
+    for violation in evaluation.violations:
+        console.print(f"{violation.rule}: {violation.detail}", style="red", soft_wrap=True)
+
+
+def print_error(error: Exception) -> None:
+    for text in [fault.detail for fault in error.errors] if isinstance(error, InvalidInput) else [str(error)]:
+        errors.print(f"error: {text}", style="red", soft_wrap=True)
+
+
+def print_table(title: str | None, rows: Sequence[Mapping[str, Any]], most: int | None = _MOST_ROWS) -> None:
+    if not rows:
+        return
+    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False)
+    for column, value in rows[0].items():
+        table.add_column(column, justify="right" if isinstance(value, int | float) else "left", overflow="fold")
+    for row in rows[:most]:
+        table.add_row(*map(_cell, row.values()))
+    console.print()
+    console.print(table)
+    if most and len(rows) > most:
+        console.print(f" and {len(rows) - most} more; --json or --output gives all")
+
+
+def _print_costs(costs: Mapping[str, float], metrics: Mapping[str, float]) -> None:
+    if metrics:
+        console.print("  " + ", ".join(f"{name} {_cell(value).removesuffix('.00')}" for name, value in metrics.items()))
+    print_table(None, [{"cost": name, "amount": amount} for name, amount in costs.items()], most=None)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}" if abs(value) >= 0.1 or abs(value) < 1e-9 else f"{value:.3g}"
+    if isinstance(value, dict):
+        return _cell(next(iter(value.values())))
+    if isinstance(value, list):
+        more = f" (+{len(value) - _MOST_ITEMS})" if len(value) > _MOST_ITEMS else ""
+        return " ".join(map(_cell, value[:_MOST_ITEMS])) + more
+    # A name must not be able to send escape sequences to the terminal.
+    return "-" if value is None else "".join(c if c.isprintable() else " " for c in str(value))

@@ -1,0 +1,99 @@
+"""Tells workers that a job is queued. A message may be lost: the sweeper sends it again."""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+from typing import Protocol
+
+from app.settings import PREFIX, QUEUE, RUN_JOB_TASK, Settings
+
+logger = logging.getLogger("supplysync.dispatch")
+
+
+class Dispatcher(Protocol):
+    def publish(self, job_id: str) -> bool:
+        """Whether the message went out."""
+
+    def maintain(self) -> None:
+        """Called regularly, to mend what has broken."""
+
+    def close(self) -> None: ...
+
+
+class CeleryDispatcher:
+    def __init__(self, broker_url: str) -> None:
+        from celery import Celery
+
+        self._celery = Celery(broker=broker_url, set_as_current=False)
+        # Without these, sending to a dead or frozen Redis blocks for minutes.
+        self._celery.conf.update(
+            task_publish_retry=False,
+            task_default_queue=QUEUE,
+            broker_transport_options={"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0},
+        )
+
+    def publish(self, job_id: str) -> bool:
+        from kombu.exceptions import OperationalError
+
+        try:
+            self._celery.send_task(RUN_JOB_TASK, args=[job_id], ignore_result=True)
+        except OperationalError as error:
+            logger.warning("Job %s is stored, but the broker did not take it yet: %s", job_id, error)
+            return False
+        return True
+
+    def maintain(self) -> None:
+        """Nothing to do: kombu reconnects on the next message."""
+
+    def close(self) -> None:
+        self._celery.close()
+
+
+class LocalDispatcher:
+    """Runs the local supervisor. Its standard input is the broker, and closing that stops it."""
+
+    _wake: int
+    _process: subprocess.Popen[bytes]
+
+    def __init__(self, settings: Settings, slots: int) -> None:
+        self._command = [sys.executable, "-P", "-m", "worker.local", str(slots)]
+        self._environment = os.environ | {
+            f"{PREFIX}DATABASE_URL": settings.database_url,
+            f"{PREFIX}LEASE_SECONDS": str(settings.lease_seconds),
+        }
+        self._lock = threading.Lock()
+        self._start()
+
+    def publish(self, job_id: str) -> bool:
+        # Local workers take the oldest queued job whatever woke them, so one byte will do.
+        with self._lock:
+            try:
+                os.write(self._wake, b".")
+            except OSError:
+                return False
+        return True
+
+    def maintain(self) -> None:
+        with self._lock:
+            if self._process.poll() is not None:
+                logger.warning("The local workers exited with code %s; restarting.", self._process.returncode)
+                os.close(self._wake)
+                self._start()
+
+    def close(self) -> None:
+        with self._lock:
+            os.close(self._wake)
+            self._wake = -1
+        try:
+            self._process.wait(10)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+    def _start(self) -> None:
+        listen, self._wake = os.pipe()
+        self._process = subprocess.Popen(self._command, stdin=listen, env=self._environment)
+        os.close(listen)
+        os.set_blocking(self._wake, False)

@@ -1,0 +1,113 @@
+"""Jobs as workers see them. A worker writes only while its attempt number is the job's current one."""
+
+from datetime import timedelta
+from typing import Any, Literal, NamedTuple
+
+import sqlalchemy as sa
+
+from app.store.database import Database
+from app.store.records import State
+from app.store.tables import FORMAT_VERSION, jobs, now, problems, solutions
+
+MAX_CRASHES = 3
+# Only the head of the queue is published again, or a long backlog would flood the broker.
+_REPUBLISH_WINDOW = 50
+_QUEUE = sa.select(jobs.c.id).where(jobs.c.state == "queued").order_by(jobs.c.id)
+
+
+class Claim(NamedTuple):
+    job_id: str
+    attempt: int
+    problem: str
+    options: str
+    saved_solution: str | None
+
+
+def _held(job_id: str, attempt: int) -> sa.ColumnElement[bool]:
+    return sa.and_(jobs.c.id == job_id, jobs.c.attempts == attempt, jobs.c.state == "running")
+
+
+def _ended(state: State, error: str | None = None) -> dict[str, Any]:
+    return {"state": state, "error": error, "finished_at": now(), "lease_expires_at": None}
+
+
+class Leases:
+    def __init__(self, database: Database, seconds: float) -> None:
+        self._database = database
+        self.seconds = seconds
+        self._length = timedelta(seconds=seconds)
+
+    def next_queued(self) -> str | None:
+        with self._database.reading() as connection:
+            job_id: str | None = connection.scalar(_QUEUE.limit(1))
+        return job_id
+
+    def claim(self, job_id: str) -> Claim | None:
+        """One atomic update, so of any number of workers given this id only one gets the job."""
+        take = jobs.update().where(jobs.c.id == job_id, jobs.c.state == "queued")
+        take = take.values(
+            state="running",
+            attempts=jobs.c.attempts + 1,
+            started_at=sa.func.coalesce(jobs.c.started_at, sa.literal(now(), jobs.c.started_at.type)),
+            lease_expires_at=now() + self._length,
+        )
+        with self._database.writing() as connection:
+            job = connection.execute(take.returning(jobs.c.attempts, jobs.c.problem_id, jobs.c.options)).first()
+            if job is None:
+                return None
+            problem = connection.scalar(sa.select(problems.c.document).where(problems.c.id == job.problem_id))
+            saved = connection.scalar(sa.select(solutions.c.document).where(solutions.c.job_id == job_id))
+        return Claim(job_id, job.attempts, str(problem), job.options, saved)
+
+    def renew(self, claim: Claim, progress: str, solution: str | None) -> Literal["held", "cancel", "lost"]:
+        with self._database.writing() as connection:
+            job = self._write(connection, claim, solution, progress=progress, lease_expires_at=now() + self._length)
+        return "lost" if job is None else "cancel" if job.cancel_requested else "held"
+
+    def finish(self, claim: Claim, state: State, progress: str, solution: str | None, error: str | None = None) -> None:
+        with self._database.writing() as connection:
+            self._write(connection, claim, solution, progress=progress, **_ended(state, error))
+
+    def release(self, claim: Claim, solution: str | None, crash: str | None) -> None:
+        """Gives the job up: after a `crash`, or in good order, which does not count against it."""
+        with self._database.writing() as connection:
+            if job := self._write(connection, claim, solution, lease_expires_at=None):
+                self._requeue(connection, job, crash)
+
+    def requeue_expired(self) -> None:
+        expired = jobs.select().where(jobs.c.state == "running", jobs.c.lease_expires_at < now())
+        with self._database.writing() as connection:
+            for job in connection.execute(expired.with_for_update(skip_locked=True)).all():
+                self._requeue(connection, job, "its worker stopped renewing the lease")
+
+    def take_unpublished(self) -> list[str]:
+        """Queued jobs whose message was never sent or may be lost. The caller publishes them."""
+        head = _QUEUE.limit(_REPUBLISH_WINDOW)
+        stale = sa.or_(jobs.c.published_at.is_(None), jobs.c.published_at < now() - self._length)
+        take = jobs.update().where(jobs.c.id.in_(head), stale).values(published_at=now())
+        with self._database.writing() as connection:
+            return sorted(connection.scalars(take.returning(jobs.c.id)))
+
+    def mark_unpublished(self, job_ids: list[str]) -> None:
+        with self._database.writing() as connection:
+            connection.execute(jobs.update().where(jobs.c.id.in_(job_ids)).values(published_at=None))
+
+    def _write(self, connection: sa.Connection, claim: Claim, solution: str | None, **values: Any) -> Any:
+        """Updates the job and stores the solution, unless the attempt is no longer current."""
+        update = jobs.update().where(_held(claim.job_id, claim.attempt)).values(**values)
+        job = connection.execute(update.returning(jobs.c.id, jobs.c.crashes, jobs.c.cancel_requested)).first()
+        if job is not None and solution is not None:
+            row = {"job_id": job.id, "format_version": FORMAT_VERSION, "document": solution}
+            connection.execute(solutions.delete().where(solutions.c.job_id == job.id))
+            connection.execute(solutions.insert(), row)
+        return job
+
+    def _requeue(self, connection: sa.Connection, job: Any, crash: str | None) -> None:
+        crashes = job.crashes + (crash is not None)
+        if job.cancel_requested:
+            values = _ended("cancelled")
+        elif crashes >= MAX_CRASHES:
+            values = _ended("failed", f"gave up after {crashes} crashes; the last time, {crash}")
+        else:
+            values = {"state": "queued", "published_at": None, "lease_expires_at": None}
+        connection.execute(jobs.update().where(jobs.c.id == job.id).values(crashes=crashes, **values))

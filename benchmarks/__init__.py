@@ -1,0 +1,1 @@
+"""Measures SupplySync and writes docs/benchmarks.md. Run it with `make bench`."""

@@ -1,0 +1,162 @@
+"""Starts throwaway servers on spare loopback ports. The tests use it too."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import httpx
+import psycopg
+
+Value = TypeVar("Value")
+
+BIN = Path(sys.executable).parent
+
+
+class NotInstalled(Exception):
+    pass
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+def until(check: Callable[[], Value | None], seconds: float = 90) -> Value:
+    """Polls until `check` gives something; a server that is not up yet counts as nothing."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(ConnectionError, httpx.TransportError, psycopg.OperationalError):
+            if value := check():
+                return value
+        time.sleep(0.03)
+    raise TimeoutError(f"waited {seconds} s for {check}")
+
+
+class Process:
+    """A command in its own process group, which can be stopped and started again."""
+
+    def __init__(
+        self, command: Sequence[object], folder: Path, settings: Mapping[str, str] | None = None, **popen: Any
+    ) -> None:
+        self._command = [str(part) for part in command]
+        own = {k: v for k, v in os.environ.items() if not k.startswith("SUPPLYSYNC_") or k == "SUPPLYSYNC_CACHE_DIR"}
+        self._popen = {"cwd": folder, "env": own | dict(settings or {}), "start_new_session": True, **popen}
+        self.log = folder / f"{Path(self._command[0]).name}-{time.time_ns()}.log"
+        self.start()
+
+    def start(self) -> None:
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, **self._popen)
+
+    def stop(self, how: signal.Signals = signal.SIGTERM) -> None:
+        self.process.send_signal(how)
+        self.process.wait(30)
+
+    def close(self) -> None:
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+
+class Redis(Process):
+    def __init__(self, folder: Path) -> None:
+        if not shutil.which("redis-server"):
+            raise NotInstalled("Redis (redis-server) is not installed")
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        super().__init__(["redis-server", "--bind", "127.0.0.1", "--port", self.port, "--save", ""], folder)
+
+    def start(self) -> None:
+        super().start()
+        until(lambda: socket.create_connection(("127.0.0.1", self.port))).close()
+
+
+class Postgres(Process):
+    def __init__(self) -> None:
+        found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+        if found is None:
+            raise NotInstalled("PostgreSQL (initdb) is not installed")
+        self._folder = Path(tempfile.mkdtemp())
+        owner: dict[str, Any] = {"user": "postgres"} if os.geteuid() == 0 else {}  # it refuses to run as root
+        if owner:
+            shutil.chown(self._folder, "postgres")
+        create = [found, "-D", "data", "-U", "supplysync", "-A", "trust", "-E", "UTF8", "--no-sync"]
+        subprocess.run(create, cwd=self._folder, check=True, capture_output=True, **owner)
+        self.port = free_port()
+        self._admin = f"postgresql://supplysync@127.0.0.1:{self.port}/postgres"
+        server = [Path(found).with_name("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", self.port, "-k", ""]
+        super().__init__(server, self._folder, **owner)
+
+    def start(self) -> None:
+        super().start()
+        until(lambda: psycopg.connect(self._admin)).close()
+
+    def new_database(self, name: str | None = None) -> str:
+        name = name or f"db{time.time_ns()}"
+        with psycopg.connect(self._admin, autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self._admin.removesuffix("postgres") + name
+
+    def close(self) -> None:
+        self.stop(signal.SIGQUIT)
+        shutil.rmtree(self._folder)
+
+
+class Stack:
+    """The service: embedded on SQLite, or with Celery workers if given a PostgreSQL server."""
+
+    def __init__(self, folder: Path, postgres: Postgres | None, slots: int, settings: Mapping[str, object]) -> None:
+        self.folder, self.slots = folder, slots
+        self.cleanup = ExitStack()
+        self.redis = Redis(folder) if postgres else None
+        self.database_url = postgres.new_database() if postgres else f"sqlite:///{folder / 'supplysync.db'}"
+        values = {"database_url": self.database_url, **settings}
+        if self.redis:
+            self.cleanup.callback(self.redis.close)
+            values["broker_url"] = self.redis.url
+        self.settings = {f"SUPPLYSYNC_{name.upper()}": str(value) for name, value in values.items()}
+        port = free_port()
+        self.url = f"http://127.0.0.1:{port}"
+        self.client = self.cleanup.enter_context(httpx.Client(base_url=self.url, timeout=90, trust_env=False))
+        self.api = self.launch("supplysync", "serve", "--port", port, "--workers", slots)
+        self.worker = self.launch("supplysync-worker", "--concurrency", slots) if postgres else None
+
+    def launch(self, program: str, *arguments: object) -> Process:
+        process = Process([BIN / program, *arguments], self.folder, self.settings)
+        self.cleanup.callback(process.close)
+        return process
+
+    def wait_ready(self) -> None:
+        until(lambda: self.client.get("/readyz").is_success)
+
+    def submit(self, problem: Mapping[str, Any], **options: object) -> str:
+        answer = self.client.post("/v1/jobs", json={"problem": problem, "options": options})
+        return str(answer.raise_for_status().json()["id"])
+
+    def job(self, job_id: str, wait: float = 0) -> Any:
+        return self.client.get(f"/v1/jobs/{job_id}", params={"wait": wait}).raise_for_status().json()
+
+    def ended(self, job_id: str) -> Any:
+        return until(lambda: (job := self.job(job_id, wait=5))["finished_at"] and job)
+
+    def solution(self, job_id: str) -> Any:
+        """Waits for a first plan."""
+        return until(lambda: (answer := self.client.get(f"/v1/jobs/{job_id}/solution")).is_success and answer.json())
+
+
+@contextmanager
+def running(postgres: Postgres | None = None, slots: int = 1, **settings: object) -> Iterator[Stack]:
+    with tempfile.TemporaryDirectory() as folder:
+        stack = Stack(Path(folder), postgres, slots, settings)
+        with stack.cleanup:
+            stack.wait_ready()
+            yield stack

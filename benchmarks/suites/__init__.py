@@ -1,0 +1,1 @@
+"""One module a suite. Each has a `run(public)` that yields tables."""

@@ -1,0 +1,70 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from benchmarks.stack import BIN
+from tests.support import changed, endless_problem, quick_problem
+
+
+def run(*arguments, code=0, **settings):
+    command = [BIN / "supplysync", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | settings)
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def save(path, document):
+    path.write_text(json.dumps(document))
+    return path
+
+
+def test_solve_then_evaluate_its_output(tmp_path):
+    problem = save(tmp_path / "p.json", quick_problem() | {"name": "[bold]text[/oops]"})
+    summary = run("solve", problem, "--output", tmp_path / "out.json").stdout
+    for words in ["[bold]text[/oops]: optimal", "608.90", "saving", "gap"]:
+        assert words in summary
+    assert json.loads(run("evaluate", problem, tmp_path / "out.json", "--json").stdout)["feasible"]
+    assert "missing" in run("evaluate", "replenishment-5", tmp_path / "out.json", code=1).stdout
+
+
+def test_errors_are_a_line_each_and_no_traceback(tmp_path):
+    problem = save(tmp_path / "p.json", changed(quick_problem(), {"buyers.0.order_cost": -1}))
+    assert run("solve", problem, code=2).stderr.startswith("error: buyers[0] (id 'B1'): order_cost")
+    assert "did you mean 'replenishment-1'" in run("examples", "replenishment_1", code=2).stderr
+    assert "SUPPLYSYNC_LEASE_SECONDS" in run("migrate", code=2, SUPPLYSYNC_LEASE_SECONDS="soon").stderr
+
+
+def test_compiling_is_announced_once_and_is_outside_the_time_limit(tmp_path):
+    arguments = ["solve", save(tmp_path / "p.json", quick_problem()), "--json", "--time-limit", 2]
+    first, second = (run(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert "Compiling" in first.stderr
+    assert json.loads(first.stdout)["run"]["stopped_by"] == "proof"
+    assert second.stderr == ""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
+    terminal, child_end = os.openpty()
+    problem = save(tmp_path / "p.json", endless_problem())
+    command = [BIN / "supplysync", "solve", problem, "--time-limit", "600", "--output", tmp_path / "out.json"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=child_end, env=os.environ | {"TERM": "xterm"}
+    ) as solver:
+        os.close(child_end)
+        shown = b""
+        while b"bound 1" not in shown:
+            shown += os.read(terminal, 4096)
+        solver.send_signal(signal.SIGINT)
+        assert b"saving" in solver.communicate(timeout=30)[0]
+    os.close(terminal)
+    assert json.loads((tmp_path / "out.json").read_text())["run"]["stopped_by"] == "cancelled"
+
+
+def test_the_demo_runs_through_http():
+    printed = run("demo").stdout
+    for words in ["POST http://127.0.0.1", "succeeded", "saving", "gap"]:
+        assert words in printed

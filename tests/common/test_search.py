@@ -1,0 +1,65 @@
+import threading
+
+import pytest
+
+import supplysync
+from supplysync.common.search import Search
+from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN
+from supplysync.kinds import KINDS
+from tests.support import changed, endless_problem, solve_checked
+
+KIND = KINDS["replenishment"]
+
+
+def search_with_plan():
+    search = Search(supplysync.load_problem(OPENING_EXAMPLE), KIND.evaluate, supplysync.Options())
+    search.start_from(KIND.plan.model_validate(OPENING_PLAN))
+    return search
+
+
+def test_a_plan_that_the_evaluator_refuses_is_never_returned(caplog):
+    search = search_with_plan()
+    search.offer(1.0, lambda: KIND.plan.model_validate(changed(OPENING_PLAN, {"production_cycle": 7})))
+    assert search.solution().plan == OPENING_PLAN
+    assert "refused" in caplog.text
+    caplog.clear()
+
+
+def test_a_bound_above_a_plan_is_dropped_not_trusted(caplog):
+    search = search_with_plan()
+    search.raise_bound(2 * search.cost)
+    solution = search.solution()
+    assert (solution.status, solution.lower_bound, solution.gap) == ("feasible", None, None)
+    caplog.clear()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_best_so_far_is_reported_and_a_stop_keeps_it(threads):
+    stop, seen = threading.Event(), []
+
+    def on_solution(solution):
+        seen.append(solution)
+        stop.set()
+
+    solution = solve_checked(endless_problem(), stop=stop, on_solution=on_solution, threads=threads)
+    assert solution.run.stopped_by == "cancelled"
+    assert solution.objective <= seen[0].objective
+
+
+def test_the_clock_ends_a_run():
+    assert solve_checked(endless_problem(), time_limit=0.2).run.stopped_by == "time_limit"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"time_limt": 1}, "did you mean 'time_limit'"),
+        ({"time_limit": 0}, "time_limit must be greater than 0"),
+        ({"method": "magic"}, "not a method of replenishment"),
+        ({"method_options": {"a": 1}}, "method_options"),
+        ({"initial_plan": {"buyers": []}}, "production_cycle is required"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(supplysync.InvalidInput, match=message):
+        supplysync.solve(OPENING_EXAMPLE, **options)

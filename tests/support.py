@@ -1,0 +1,65 @@
+"""Helpers that several test modules share."""
+
+import threading
+from copy import deepcopy
+
+import pytest
+
+import supplysync
+from supplysync.common.budget import Budget
+from supplysync.examples import read_example
+
+
+def changed(document, changes):
+    """A copy with values set at dotted paths; `...` removes one."""
+    document = deepcopy(document)
+    for path, value in changes.items():
+        *parents, last = (int(part) if part.isdigit() else part for part in path.split("."))
+        holder = document
+        for part in parents:
+            holder = holder[part]
+        if value is ...:
+            del holder[last]
+        else:
+            holder[last] = value
+    return document
+
+
+def assert_refused(problem, pointer, *words):
+    with pytest.raises(supplysync.InvalidInput) as caught:
+        supplysync.load_problem(problem)
+    details = " ".join(fault.detail for fault in caught.value.errors if fault.pointer == pointer)
+    assert details, caught.value.errors
+    for word in words:
+        assert word in details
+
+
+def broken_rules(problem, plan):
+    return sorted(violation.rule for violation in supplysync.evaluate(problem, plan).violations)
+
+
+def solve_checked(problem, **options):
+    """Solves, and checks what every solution with a plan promises."""
+    solution = supplysync.solve(problem, **{"time_limit": 60, **options})
+    assert solution.plan is not None, solution.reasons
+    evaluation = supplysync.evaluate(problem, solution.plan)
+    assert evaluation.violations == []
+    assert solution.objective == evaluation.objective == pytest.approx(sum(solution.costs.values()))
+    assert solution.run.trace[-1][1] == solution.objective
+    return solution
+
+
+def quick_problem():
+    """Proved optimal in milliseconds."""
+    return read_example("replenishment-3") | {"policy": "synchronized"}
+
+
+def endless_problem():
+    """Keeps the search busy for longer than any test waits."""
+    problem = read_example("replenishment-200")
+    buyers = [buyer | {"id": f"{buyer['id']}-{copy}"} for copy in range(3) for buyer in problem["buyers"]]
+    return changed(problem, {"buyers": buyers, "vendor.production_rate": 120_000})
+
+
+def unhurried_budget():
+    return Budget(supplysync.Options(time_limit=600), threading.Event(), lambda: None)

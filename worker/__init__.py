@@ -1,0 +1,1 @@
+"""Runs jobs: under Celery, or under the local supervisor. Both use the same job code."""

@@ -1,0 +1,141 @@
+"""Runs one job at a time: claims it, keeps its lease, saves its best plan, and ends it."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from math import inf
+from time import monotonic, sleep
+
+from app.store.database import UNAVAILABLE
+from app.store.leases import Claim, Leases
+from app.store.records import State
+from supplysync import Options, Progress
+from worker.solver_process import Message, SolverProcess
+
+logger = logging.getLogger("supplysync.worker")
+
+_RENEW_SECONDS = 0.25  # also how soon a cancel is noticed
+_STOP_GRACE_SECONDS = 1.2
+_OVERRUN_GRACE_SECONDS = 10.0
+
+
+class Slot:
+    def __init__(self, leases: Leases, shutting_down: Callable[[], bool]) -> None:
+        self._leases = leases
+        self._shutting_down = shutting_down
+        self._solver = SolverProcess()
+
+    def run(self, job_id: str) -> None:
+        """Does nothing if the job is not queued, so a message may come twice."""
+        if self._shutting_down() or (claim := self._leases.claim(job_id)) is None:
+            return
+        logger.info("Job %s: attempt %s started.", job_id, claim.attempt)
+        try:
+            _Attempt(claim, self._leases, self._solver, self._shutting_down).run()
+        except BaseException:
+            self._solver.restart()  # or its answers would be taken for the next job's
+            raise
+
+    def close(self) -> None:
+        self._solver.close()
+
+
+class _Attempt:
+    def __init__(self, claim: Claim, leases: Leases, solver: SolverProcess, shutting_down: Callable[[], bool]) -> None:
+        self.claim, self.leases, self.solver, self.shutting_down = claim, leases, solver, shutting_down
+        self.time_limit = Options.model_validate_json(claim.options).time_limit
+        self.progress = Progress()
+        self.unsaved: str | None = None
+        self.has_plan = claim.saved_solution is not None
+        self.cancelled = self.stopping = False
+        self.kill_at = inf
+
+    def run(self) -> None:
+        self.solver.begin(self.claim)
+        renew_at = monotonic() + _RENEW_SECONDS
+        while True:
+            message = self.solver.receive(timeout=max(0.0, renew_at - monotonic()))
+            if message and self._ends_with(message):
+                return
+            if message is None and monotonic() > self.kill_at:
+                self.solver.restart()
+                self._end_after_kill()
+                return
+            if monotonic() >= renew_at:
+                if not self._renew():
+                    logger.warning("Job %s: the lease was taken; dropping this attempt.", self.claim.job_id)
+                    self.solver.restart()
+                    return
+                renew_at = monotonic() + _RENEW_SECONDS
+
+    def _ends_with(self, message: Message) -> bool:
+        match message:
+            case ("progress", progress):
+                if progress.phase == "compiling":
+                    logger.info("Job %s: compiling its solver; this happens once.", self.claim.job_id)
+                elif self.progress.phase != "solving":
+                    self.kill_at = min(self.kill_at, monotonic() + 1.1 * self.time_limit + _OVERRUN_GRACE_SECONDS)
+                self.progress = progress
+                return False
+            case ("best", _, solution, _):
+                self.unsaved, self.has_plan = solution, True
+                return False
+            case ("done", progress, solution, stopped_by):
+                self.progress, self.unsaved = progress, solution
+                if stopped_by == "cancelled":
+                    self._end_stopped()
+                else:
+                    self._finish("succeeded")
+            case ("refused", reason):
+                self._finish("failed", reason)
+            case (_, cause):
+                logger.warning("Job %s: %s", self.claim.job_id, cause)
+                self.solver.restart()
+                self._persist(partial(self.leases.release, self.claim, self.unsaved, cause))
+        return True
+
+    def _renew(self) -> bool:
+        try:
+            standing = self.leases.renew(self.claim, self.progress.model_dump_json(), self.unsaved)
+            self.unsaved = None
+        except UNAVAILABLE as error:
+            logger.warning("Job %s: could not renew the lease: %s", self.claim.job_id, error)
+            standing = "held"
+        self.cancelled |= standing == "cancel"
+        if (self.cancelled or self.shutting_down()) and not self.stopping:
+            self.stopping = True
+            self.solver.ask_to_stop()
+            self.kill_at = monotonic() + _STOP_GRACE_SECONDS
+        return standing != "lost"
+
+    def _end_after_kill(self) -> None:
+        if self.stopping:
+            self._end_stopped()
+        elif self.has_plan:
+            logger.warning("Job %s: the solver passed its time limit; its best plan is kept.", self.claim.job_id)
+            self._finish("succeeded")
+        else:
+            self._finish("failed", "the solver passed its time limit without a plan, and was stopped")
+
+    def _end_stopped(self) -> None:
+        if self.cancelled:
+            self._finish("cancelled")
+        else:
+            logger.info("Job %s: handed back.", self.claim.job_id)
+            self._persist(partial(self.leases.release, self.claim, self.unsaved, None))
+
+    def _finish(self, state: State, error: str | None = None) -> None:
+        progress = self.progress.model_copy(update={"phase": None}).model_dump_json()
+        self._persist(partial(self.leases.finish, self.claim, state, progress, self.unsaved, error))
+        logger.info("Job %s: %s.", self.claim.job_id, state)
+
+    def _persist(self, write: Callable[[], None]) -> None:
+        """Waits out a database restart for as long as a lease; after that the sweeper takes over."""
+        deadline = monotonic() + self.leases.seconds
+        while True:
+            try:
+                return write()
+            except UNAVAILABLE:
+                if monotonic() > deadline or self.shutting_down():
+                    raise
+                sleep(0.5)

@@ -1,0 +1,85 @@
+"""The process that solves. It reads pickled requests from standard input and answers on standard output."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import traceback
+from typing import Any, BinaryIO
+
+from app.logs import configure_logging
+from app.store.leases import Claim
+from supplysync import InvalidInput, Options, Progress, Solution, solve
+from supplysync.common.documents import parse_json
+from supplysync.loading import validate_problem
+
+Requests = queue.SimpleQueue[tuple[Claim, threading.Event]]
+
+
+def main() -> None:
+    # Signals to the whole process group are the worker's to act on; it tells this process what to do.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    configure_logging()
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # stray prints must not corrupt the answers
+    requests: Requests = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    import supplysync.common.jit  # noqa: F401  (loads numba while there is nothing to do)
+
+    while True:
+        _run(*requests.get(), answers)
+
+
+def _listen(requests: Requests) -> None:
+    stop = threading.Event()
+    try:
+        while True:
+            if (claim := pickle.load(sys.stdin.buffer)) is None:
+                stop.set()
+            else:
+                stop = threading.Event()
+                requests.put((claim, stop))
+    finally:
+        os._exit(0)  # the worker is gone, and nobody would read a result
+
+
+def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
+    def send(*message: Any) -> None:
+        pickle.dump(message, answers)
+        answers.flush()
+
+    def send_solution(label: str, solution: Solution) -> None:
+        progress = Progress(
+            seconds=solution.run.seconds, objective=solution.objective, lower_bound=solution.lower_bound
+        )
+        send(label, progress, solution.model_dump_json(), solution.run.stopped_by)
+
+    try:
+        problem = validate_problem(parse_json(claim.problem))
+        solution = solve(
+            problem,
+            _options_for(claim),
+            stop=stop,
+            on_progress=lambda progress: send("progress", progress),
+            on_solution=lambda best: send_solution("best", best),
+        )
+        send_solution("done", solution)
+    except InvalidInput as error:
+        send("refused", str(error))
+    except Exception as error:
+        traceback.print_exc()
+        send("crashed", f"the solver raised {type(error).__name__}: {error}")
+
+
+def _options_for(claim: Claim) -> Options:
+    """A retry starts from the saved plan."""
+    options = Options.model_validate_json(claim.options)
+    saved = Solution.model_validate_json(claim.saved_solution).plan if claim.saved_solution else None
+    return options.model_copy(update={"initial_plan": saved}) if saved else options
+
+
+if __name__ == "__main__":
+    main()
