@@ -8,8 +8,12 @@ from typing import Any
 
 from supplysync.common.pricing import Pricing
 from supplysync.common.records import Problem, Record
+from supplysync.network.evaluate import evaluate_network
+from supplysync.network.schema import NetworkPlan, NetworkProblem
 from supplysync.replenishment.evaluate import evaluate_replenishment
 from supplysync.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
+from supplysync.supply_hub.evaluate import evaluate_supply_hub
+from supplysync.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,20 @@ _ROWS = [
         ReplenishmentProblem,
         ReplenishmentPlan,
         evaluate_replenishment,
+    ),
+    Kind(
+        "network",
+        "Which warehouses to open, whom they serve, and every cycle from factory to retailer.",
+        NetworkProblem,
+        NetworkPlan,
+        evaluate_network,
+    ),
+    Kind(
+        "supply_hub",
+        "Suppliers that feed manufacturers through one hub: every order cycle, solved exactly.",
+        SupplyHubProblem,
+        SupplyHubPlan,
+        evaluate_supply_hub,
     ),
 ]
 

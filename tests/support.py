@@ -1,7 +1,9 @@
 """Helpers that several test modules share."""
 
+import json
 import threading
 from copy import deepcopy
+from pathlib import Path
 
 import pytest
 
@@ -63,3 +65,7 @@ def endless_problem():
 
 def unhurried_budget():
     return Budget(supplysync.Options(time_limit=600), threading.Event(), lambda: None)
+
+
+def priced(name):
+    return json.loads((Path(__file__).parent / "priced" / f"{name}.json").read_text())

@@ -19,7 +19,7 @@ def run(_: Path | None) -> Iterator[Table]:
         for label, backend in (("SQLite, local workers", None), ("PostgreSQL, Redis, Celery", postgres)):
             with running(backend) as stack:
                 overheads = []
-                for _ in range(41):
+                for _job in range(41):
                     started = time.perf_counter()
                     job_id = stack.submit(read_example("replenishment-1"), time_limit=0.1)
                     stack.ended(job_id)

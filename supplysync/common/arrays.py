@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Records = Any  # an array with named fields, which kernels read as attributes
 
 
 def floats(values: Iterable[float]) -> Floats:
@@ -16,3 +19,7 @@ def floats(values: Iterable[float]) -> Floats:
 
 def ints(values: Iterable[int]) -> Ints:
     return np.fromiter(values, np.int64)
+
+
+def record_type(**fields: type) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)

@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from copy import copy
 from time import perf_counter
 from typing import TypeVar
 
@@ -26,6 +28,7 @@ class Budget:
         self.reserve = 0.0  # seconds kept back for writing up the result
         self.stopped_by: StoppedBy | None = None
         self._stop = stop
+        self._parent: Budget | None = None
         self._heartbeat = heartbeat
         self._owner = threading.get_ident()
         self._start = self._last_beat = perf_counter()
@@ -49,7 +52,10 @@ class Budget:
 
     def interrupted(self) -> bool:
         """Whether the run is cancelled or out of time. Call it often: it also reports progress."""
-        if threading.get_ident() == self._owner and perf_counter() - self._last_beat > _HEARTBEAT_SECONDS:
+        if self._parent is not None:
+            if self._parent.interrupted():
+                self.stopped_by = self._parent.stopped_by
+        elif threading.get_ident() == self._owner and perf_counter() - self._last_beat > _HEARTBEAT_SECONDS:
             self._heartbeat()
             self._last_beat = perf_counter()
         if self._stop.is_set():
@@ -62,6 +68,22 @@ class Budget:
         if not self.interrupted() and not self.iterations_left(1):
             self.stopped_by = "max_iterations"
         return self.stopped_by is not None
+
+    @contextmanager
+    def part(self, share: float, *, counted: bool = True) -> Iterator["Budget"]:
+        """A budget for one phase: a share of the time left or, in a repeatable run, of the iterations.
+
+        The iterations of a phase that is not `counted` are unlimited, so it must end by itself.
+        """
+        part = copy(self)
+        part._parent, part._start, part.reserve, part.iterations = self, perf_counter(), 0.0, 0
+        part.stopped_by = None
+        part.time_limit = self.remaining * (1.0 if self.repeatable else share)
+        if self.max_iterations is not None:
+            part.max_iterations = int(share * self.iterations_left(self.max_iterations)) if counted else 2**62
+        yield part
+        self.iterations += part.iterations if counted else 0
+        self.interrupted()
 
     def slices(self, steps: int, size: int) -> Iterator[tuple[int, float]]:
         """Cuts a cooling run into (steps, progress from 0 to 1), hurrying if time would run out first."""

@@ -14,6 +14,19 @@ from supplysync.common.budget import Budget
 _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit, _STATUS.kIterationLimit)
 
+# Objectives are scaled to about this, far above the solver's absolute tolerances.
+SCALE = 1e4
+# For small programs that come with a cutoff, plain branching beats the solver's extras.
+BRANCH_ONLY: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -59,14 +72,15 @@ class Program:
         nodes: int | None = None,
         cutoff: float = inf,
         start: Floats | None = None,
+        relaxed: bool = False,
         **settings: Any,
     ) -> Answer:
-        """A repeatable run is limited by `nodes`, any other by `seconds`."""
+        """A repeatable run is limited by `nodes`, any other by `seconds`. `relaxed` drops integrality."""
         if budget.interrupted():
             return Answer(-inf, complete=False)
         highs = highspy.Highs()
         settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0} | settings
-        integer = any(block[2].any() for block in self._columns)
+        integer = not relaxed and any(block[2].any() for block in self._columns)
         if integer and cutoff < inf:
             settings["objective_bound"] = cutoff
         if budget.repeatable and nodes is not None:
@@ -74,7 +88,7 @@ class Program:
         for name, value in settings.items():
             if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise ValueError(f"HiGHS refused the option {name}={value!r}")
-        if self._pass_to(highs) == highspy.HighsStatus.kError:
+        if self._pass_to(highs, relaxed) == highspy.HighsStatus.kError:
             return Answer(-inf, complete=False)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -83,7 +97,7 @@ class Program:
         budget.interrupted()
         return _answer(highs, integer, cutoff)
 
-    def _pass_to(self, highs: Any) -> Any:
+    def _pass_to(self, highs: Any, relaxed: bool) -> Any:
         cost, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
         row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
@@ -94,7 +108,12 @@ class Program:
             *(self.column_count, self.row_count, len(order)),
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), self.offset),
             *(cost, np.zeros(self.column_count), upper, row_lower, row_upper),
-            *(starts.astype(np.int32), rows[order].astype(np.int32), values[order], integer.astype(np.int32)),
+            *(
+                starts.astype(np.int32),
+                rows[order].astype(np.int32),
+                values[order],
+                (integer * (not relaxed)).astype(np.int32),
+            ),
         )
 
 

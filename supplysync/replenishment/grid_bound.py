@@ -9,18 +9,16 @@ sum_i sum_j d_i d_j (min(c_i, c_j) - T) / 2P over such buyers. `_averaged_costs`
 """
 
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
-from supplysync.common.highs import Program
+from supplysync.common.highs import BRANCH_ONLY, SCALE, Program
+from supplysync.common.run_grid import RunGrid
 from supplysync.replenishment.frames import Chain, Frame, own_costs
 from supplysync.replenishment.queueing_bound import regrets
-
-# The objective is scaled to about this, far above the solver's absolute tolerances.
-_SCALE = 1e4
 
 
 class Hint(NamedTuple):
@@ -31,49 +29,28 @@ class Hint(NamedTuple):
     lead: float  # days that the run starts before the first day
 
 
-class _Choices(NamedTuple):
-    """Columns that put deliveries on the grid."""
-
-    columns: Ints
-    cycle: Ints
-    first: Ints
-
-
 def tighten_on_grid(
     chain: Chain, frame: Frame, cutoff: float, singled: int, budget: Budget, seconds: float
 ) -> tuple[Hint | None, bool]:
     """Raises the frame's bound. Also returns whether the program was solved to the end."""
-    period, scale = frame.period, _SCALE / cutoff
+    period, scale = frame.period, SCALE / cutoff
     if not 0 < chain.holding * chain.demand * period < 1e4 * cutoff:
         return None, True  # no stock to bound, or so much that rounding would swamp the bound
     cycles, costs = _averaged_costs(chain, frame, cutoff)
     costs[costs > 1e3 * cutoff] = inf
     program = Program()
-    program.offset = scale * (
-        chain.setup / period - chain.holding * chain.demand**2 * period / (2 * chain.production_rate)
-    )
-    lead = program.add_columns([scale * chain.holding * chain.demand])
-    days = _add_days(program, period, lead)
-
-    def add_choices(cycle: Ints, cost: Floats, rate: float, integer: bool) -> _Choices:
-        first = np.concatenate([np.arange(each) for each in cycle])
-        cost, cycle = np.repeat(cost, cycle), np.repeat(cycle, cycle)
-        waiting = chain.holding * rate * (first + (period - cycle) / 2)
-        columns = program.add_columns(scale * (cost + waiting), 1.0, integer=integer)
-        choice, day = np.nonzero(np.arange(period) % cycle[:, None] == first[:, None])
-        program.add_entries(days[day], columns[choice], rate * cycle[choice] / chain.production_rate)
-        return _Choices(columns, cycle, first)
+    grid = RunGrid(program, period, scale * chain.setup, scale * chain.holding, chain.production_rate, chain.demand)
 
     singles = []
     for row, rate in zip(costs[:singled], chain.rate, strict=False):
         allowed = np.isfinite(row)
-        choices = add_choices(cycles[allowed], row[allowed], rate, integer=True)
+        choices = grid.add_choices(cycles[allowed], scale * row[allowed], rate, integer=True)
         program.add_entries(program.add_rows(1, 1, 1), choices.columns, 1)
         # Redundant, but it stops the relaxation from spreading a delivery that takes days to make.
         head_start = program.add_rows(1, lower=0)
         needed = rate * choices.cycle / chain.production_rate - choices.first
         program.add_entries(head_start, choices.columns, -np.maximum(needed, 0))
-        program.add_entries(head_start, lead, 1)
+        program.add_entries(head_start, grid.lead, 1)
         singles.append(choices)
 
     buyer, option = np.nonzero(np.isfinite(costs[singled:]))
@@ -81,44 +58,22 @@ def tighten_on_grid(
     program.add_entries(program.add_rows(len(costs) - singled, 1, 1)[buyer], shares, 1)
     if (pooled := float(chain.rate[singled:].sum())) > 0:
         used = cycles[np.unique(option)]
-        pool = add_choices(used, np.zeros(len(used)), pooled, integer=False)
+        pool = grid.add_choices(used, np.zeros(len(used)), pooled, integer=False)
         balance = program.add_rows(len(cycles), 0, 0)
         program.add_entries(balance[option], shares, chain.rate[singled + buyer] / pooled)
         program.add_entries(balance[cycles.searchsorted(pool.cycle)], pool.columns, -1)
 
-    answer = program.solve(budget, seconds=seconds, nodes=100 * 2**frame.depth, cutoff=_SCALE, **_SETTINGS)
-    frame.bound = max(frame.bound, cutoff if answer.bound >= _SCALE else answer.bound / scale)
+    answer = program.solve(budget, seconds=seconds, nodes=100 * 2**frame.depth, cutoff=SCALE, **BRANCH_ONLY)
+    frame.bound = max(frame.bound, cutoff if answer.bound >= SCALE else answer.bound / scale)
     if answer.values is None:
         return None, answer.complete
     weights = np.zeros(costs.shape)
     weights[singled + buyer, option] = answer.values[shares]
-    hint = Hint(cycles[weights.argmax(axis=1)], np.full(len(costs), -1), float(answer.values[lead[0]]))
+    hint = Hint(cycles[weights.argmax(axis=1)], np.full(len(costs), -1), float(answer.values[grid.lead[0]]))
     for index, choices in enumerate(singles):
         pick = answer.values[choices.columns].argmax()
         hint.cycle[index], hint.first[index] = choices.cycle[pick], choices.first[pick]
     return hint, answer.complete
-
-
-# The programs are small and come with a cutoff, so plain branching beats the solver's extras.
-_SETTINGS: dict[str, Any] = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_restart": False,
-}
-
-
-def _add_days(program: Program, period: int, lead: Ints) -> Ints:
-    """A row a day, in days of production: what is left over = yesterday's + 1 - what leaves."""
-    made = np.minimum(np.arange(period), 1)
-    days = program.add_rows(period, made, made)
-    left_over = program.add_columns(np.zeros(period))
-    program.add_entries(days, left_over, 1)
-    program.add_entries(days, np.concatenate([lead, left_over[:-1]]), -1)
-    return days
 
 
 def _averaged_costs(chain: Chain, frame: Frame, cutoff: float) -> tuple[Ints, Floats]:

@@ -1,14 +1,11 @@
-import json
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
 import supplysync
-from tests.support import broken_rules, changed
+from tests.support import broken_rules, changed, priced
 
-PRICED = Path(__file__).parents[1] / "priced"
-CASE = json.loads((PRICED / "replenishment-wrap.json").read_text())
+CASE = priced("replenishment-wrap")
 
 
 @pytest.mark.parametrize(
@@ -30,9 +27,9 @@ def test_every_broken_rule_is_listed(in_problem, in_plan, rules):
     assert broken_rules(changed(CASE["problem"], in_problem), changed(CASE["plan"], in_plan)) == rules
 
 
-@pytest.mark.parametrize("path", sorted(PRICED.glob("replenishment*.json")), ids=lambda path: path.stem)
-def test_the_stock_curve_encloses_the_mean_stock_and_repeats(path):
-    case = json.loads(path.read_text())
+@pytest.mark.parametrize("name", ["replenishment", "replenishment-late", "replenishment-wrap"])
+def test_the_stock_curve_encloses_the_mean_stock_and_repeats(name):
+    case = priced(name)
     evaluation = supplysync.evaluate(case["problem"], case["plan"])
     curve = evaluation.details["stock_curve"]
     area = sum((end - start) * (before + after) / 2 for (start, before), (end, after) in pairwise(curve))

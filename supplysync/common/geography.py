@@ -1,0 +1,97 @@
+"""Distances and durations between a problem's places. A forbidden leg is infinite."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from supplysync.common.arrays import Floats
+from supplysync.common.places import Matrix, Place, Travel
+
+EARTH_RADIUS_KM = 6371.0088
+_BLOCK_CELLS = 1_000_000
+
+
+class Geography:
+    """Places are numbered in the order given. Methods take arrays of such numbers, and broadcast them."""
+
+    def __init__(self, places: Sequence[Place], travel: Travel) -> None:
+        self.count = len(places)
+        self.on_globe = any(place.lat is not None for place in places)
+        points = [(place.lon, place.lat) if self.on_globe else (place.x, place.y) for place in places]
+        self.east, self.north = np.array(points, dtype=np.float64).reshape(-1, 2).T.copy()
+        self._travel = travel
+        self._distances, self._durations = (
+            None if matrix is None else _in_order(matrix, travel.ids or [], places)
+            for matrix in (travel.distances, travel.durations)
+        )
+
+    @property
+    def has_durations(self) -> bool:
+        return self._durations is not None
+
+    @property
+    def is_metric(self) -> bool:
+        """Whether no detour is shorter or quicker than the direct leg."""
+        return self._travel.ids is None and self._travel.rounding == "none"
+
+    def distance(self, origin: ArrayLike, destination: ArrayLike) -> Floats:
+        leg = np.asarray(origin, dtype=np.intp), np.asarray(destination, dtype=np.intp)
+        length = self._computed(*leg) if self._distances is None else self._distances[leg]
+        return length if self._durations is None else np.where(np.isinf(self._durations[leg]), np.inf, length)
+
+    def duration(self, origin: ArrayLike, destination: ArrayLike, speed: float) -> Floats:
+        length = self.distance(origin, destination)
+        if self._durations is None:
+            return length / speed
+        given = self._durations[np.asarray(origin, dtype=np.intp), np.asarray(destination, dtype=np.intp)]
+        return np.where(np.isinf(length), np.inf, given)
+
+    def matrix(self, places: ArrayLike | None = None, *, durations: bool = False) -> Floats:
+        """All legs among `places`, filled in blocks to keep temporary arrays small. Durations are at speed 1."""
+        numbers = np.arange(self.count) if places is None else np.asarray(places)
+        result = np.empty((len(numbers), len(numbers)))
+        step = max(1, _BLOCK_CELLS // max(1, len(numbers)) // 16)
+        for first in range(0, len(numbers), step):
+            rows = numbers[first : first + step, None]
+            result[first : first + step] = (
+                self.duration(rows, numbers, 1) if durations else self.distance(rows, numbers)
+            )
+        np.fill_diagonal(result, 0)
+        return result
+
+    def _computed(self, origin: np.ndarray, destination: np.ndarray) -> Floats:
+        east, north = self.east[destination] - self.east[origin], self.north[destination] - self.north[origin]
+        if self.on_globe:
+            squeeze = np.cos(np.radians(self.north[origin])) * np.cos(np.radians(self.north[destination]))
+            haversine = np.sin(np.radians(north) / 2) ** 2 + squeeze * np.sin(np.radians(east) / 2) ** 2
+            direct = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+        else:
+            direct = np.sqrt(east * east + north * north)
+        length: Floats = direct * self._travel.detour_factor
+        # The small addend keeps a value that is exactly on a step from falling below it.
+        if self._travel.rounding == "nearest":
+            return np.floor(length + (0.5 + 1e-9))
+        return np.floor(10 * length + 1e-9) / 10 if self._travel.rounding == "tenth_down" else length
+
+
+def shortest_from(legs: Floats, source: int) -> Floats:
+    """Dijkstra's distances over a dense matrix; pass its transpose for the distances to `source`."""
+    reach: Floats = legs[source].copy()
+    done = np.zeros(len(legs), dtype=bool)
+    reach[source], done[source] = 0.0, True
+    for _ in range(len(legs) - 1):
+        nearest = int(np.where(done, np.inf, reach).argmin())
+        if done[nearest] or reach[nearest] == np.inf:
+            break
+        done[nearest] = True
+        np.minimum(reach, reach[nearest] + legs[nearest], out=reach)
+    return reach
+
+
+def _in_order(matrix: Matrix, ids: list[str], places: Sequence[Place]) -> Floats:
+    position = {id_: index for index, id_ in enumerate(ids)}
+    order = [position[place.id] for place in places]
+    legs: Floats = np.array(matrix, dtype=np.float64)[np.ix_(order, order)]
+    legs[np.isnan(legs)] = np.inf
+    return legs

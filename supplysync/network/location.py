@@ -1,0 +1,85 @@
+"""Heuristics and a Lagrangian bound for a location problem."""
+
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints
+from supplysync.common.budget import Budget
+from supplysync.common.draws import new_stream
+from supplysync.network.location_kernels import (
+    Duals,
+    Layout,
+    Location,
+    Workspace,
+    anneal_customers,
+    anneal_sites,
+    relax,
+)
+
+
+def first_fit(cost: Floats, demand: Floats, capacity: Floats) -> Ints | None:
+    """A site for each customer, largest first: the cheapest with room or, failing that, the tightest."""
+    for tightest in (False, True):
+        site, room = np.zeros(len(demand), np.int64), capacity.copy()
+        for customer in np.argsort(-demand, kind="stable"):
+            usable = np.flatnonzero((room >= demand[customer]) & np.isfinite(cost[:, customer]))
+            if not len(usable):
+                break
+            site[customer] = usable[(room if tightest else cost[:, customer])[usable].argmin()]
+            room[site[customer]] -= demand[customer]
+        else:
+            return site
+    return None
+
+
+def improve_layout(
+    location: Location, site: Ints, moves: int, budget: Budget, random: np.random.Generator
+) -> tuple[Layout, float]:
+    """Anneals from a feasible assignment, which comes back with its best modes if `moves` is 0."""
+    sites, modes = location.fixed.shape
+    customers, stream = len(site), new_stream(random)
+    current, trial, best = (Layout(site.copy(), np.full(sites, -1), np.zeros(sites)) for _ in range(3))
+    space = Workspace(current, trial, best, np.zeros((sites, modes + 2)), site.copy(), np.zeros(customers))
+    cost = anneal_sites(location, space, 0, 0.0, inf, stream)
+    heat = cost / (best.mode >= 0).sum() * 10 ** random.uniform(-2.7, -1.7)
+    for count, progress in budget.slices(moves, 1 + 1_000_000 // (customers + 10 * sites)):
+        cost = anneal_sites(location, space, count, heat * 0.02**progress, cost, stream)
+    if moves and (best.load + location.demand.max() > location.capacity).any():
+        for target, source in zip(current, best, strict=True):
+            target[:] = source
+        for count, progress in budget.slices(2 * moves * customers, 2_000_000):
+            anneal_customers(location, current, count, 0.05 * cost / customers * 0.01**progress, stream)
+        cost = anneal_sites(location, space, 0, 0.0, cost, stream)
+    return best, cost
+
+
+def raise_duals(location: Location, worth: Floats, steps: int, target: float, budget: Budget) -> tuple[Duals, float]:
+    """The best bound within `steps` deflected subgradient steps from `worth`; it stops at `target`."""
+    shape, size = location.fixed.shape, len(worth)
+    duals = Duals(worth.copy(), np.zeros(shape), np.zeros(shape), np.zeros(shape[0], np.int64), *np.zeros((3, size)))
+    best, best_worth = relax(location, duals), worth
+    direction, pace, idle = duals.unserved.copy(), 0.3, 0
+    for _ in range(steps):
+        length = float(direction @ direction)
+        if best >= target or length < 1e-18 or pace < 1e-4 or budget.interrupted():
+            break
+        # Aiming a little beyond the target keeps the steps from dying out just short of it.
+        duals.worth[:] = best_worth + pace * (target - best + 1e-3 * abs(target)) / length * direction
+        bound = relax(location, duals)
+        direction += 0.15 * (duals.unserved - direction)
+        if bound > best:
+            best, best_worth, pace, idle = bound, duals.worth.copy(), min(2.0, 1.15 * pace), 0
+        elif (idle := idle + 1) % 6 == 0:
+            pace *= 0.6
+    if steps:
+        duals.worth[:] = best_worth
+        relax(location, duals)
+    return duals, best - 1e-13 * float(np.abs(best_worth).sum())
+
+
+def shared_costs(location: Location, layout: Layout) -> Floats:
+    """What each customer pays in a layout, with an equal share of its site: a good first `worth`."""
+    site, mode = layout.site, layout.mode[layout.site]
+    members = np.bincount(site)[site]
+    return np.asarray(location.price[site, mode, np.arange(len(site))] + location.fixed[site, mode] / members)

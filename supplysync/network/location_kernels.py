@@ -1,0 +1,307 @@
+"""Kernels for a location problem: open sites, each in one mode, and serve every customer from one."""
+
+from math import inf
+from typing import NamedTuple
+
+from supplysync.common.arrays import Floats, Ints
+from supplysync.common.draws import Stream, below, tolerated, uniform
+from supplysync.common.jit import inline, kernel, routine
+
+
+class Location(NamedTuple):
+    fixed: Floats  # by site and mode
+    price: Floats  # by site, mode and customer; infinite where it cannot serve
+    demand: Floats
+    capacity: Floats
+    fewest: int  # sites that the bound may assume are open
+
+
+class Layout(NamedTuple):
+    site: Ints  # by customer
+    mode: Ints  # by site; -1 is closed
+    load: Floats
+
+
+class Duals(NamedTuple):
+    """The Lagrangian relaxation of "each customer is served once", at the prices `worth`."""
+
+    worth: Floats  # by customer
+    value: Floats  # by site and mode: what opening it adds to the bound
+    rent: Floats  # by site and mode: the price of a unit of its capacity
+    mode: Ints  # by site: its best mode if the relaxation opens it, else -1
+    unserved: Floats  # by customer: 1 less the times it is served, which is the subgradient
+    ratio: Floats  # scratch, by customer
+    weight: Floats
+
+
+@routine
+def _rent(duals: Duals, count: int, room: float) -> float:
+    """The gain per unit of the item at which a continuous knapsack fills, by quickselect."""
+    low, high, rent = 0, count, 0.0
+    while low < high:
+        pivot = duals.ratio[(low + high) // 2]
+        split, above, level = low, 0.0, 0.0
+        for item in range(low, high):
+            if duals.ratio[item] > pivot:
+                above += duals.weight[item]
+            elif duals.ratio[item] == pivot:
+                level += duals.weight[item]
+        if above <= room < above + level:
+            return float(pivot)
+        upward = above > room
+        for item in range(low, high):
+            if (duals.ratio[item] > pivot) if upward else (duals.ratio[item] < pivot):
+                duals.ratio[split], duals.weight[split] = duals.ratio[item], duals.weight[item]
+                split += 1
+        high, room = split, room if upward else room - above - level
+    return rent
+
+
+@inline
+def _value_of(location: Location, duals: Duals, site: int, mode: int, incumbent: float) -> None:
+    price, demand = location.price[site, mode], location.demand
+    value, rent = location.fixed[site, mode], 0.0
+    for customer in range(len(demand)):
+        value += min(0.0, price[customer] - duals.worth[customer])
+    # Capacity can only raise the value, so it matters only for a mode that would be the site's best.
+    if location.capacity[site] < inf and value < incumbent:
+        count = 0
+        for customer in range(len(demand)):
+            if price[customer] < duals.worth[customer] and demand[customer] > 0:
+                duals.ratio[count] = (duals.worth[customer] - price[customer]) / demand[customer]
+                duals.weight[count] = demand[customer]
+                count += 1
+        rent = _rent(duals, count, location.capacity[site])
+        if rent > 0:
+            value = location.fixed[site, mode] - rent * location.capacity[site]
+            for customer in range(len(demand)):
+                value += min(0.0, price[customer] + rent * demand[customer] - duals.worth[customer])
+    duals.value[site, mode], duals.rent[site, mode] = value, rent
+
+
+@routine
+def _open_best(location: Location, duals: Duals) -> float:
+    """Opens every site that lowers the bound, and at least the fewest; returns their total value."""
+    sites, modes = location.fixed.shape
+    total = 0.0
+    for opened in range(max(sites, location.fewest)):
+        best, pick, pick_mode = inf, -1, -1
+        for site in range(sites):
+            for mode in range(modes if duals.mode[site] < 0 else 0):
+                if duals.value[site, mode] < best:
+                    best, pick, pick_mode = duals.value[site, mode], site, mode
+        if opened >= location.fewest and best >= 0:
+            break
+        if pick < 0:
+            return inf
+        total += best
+        duals.mode[pick] = pick_mode
+    return total
+
+
+@inline
+def _count_served(location: Location, duals: Duals, site: int, mode: int) -> None:
+    room, critical = location.capacity[site], -1
+    for customer in range(len(location.demand)):
+        gain = duals.worth[customer] - location.price[site, mode, customer]
+        cost = duals.rent[site, mode] * location.demand[customer]
+        if gain > cost * (1 + 1e-12):
+            duals.unserved[customer] -= 1.0
+            room -= location.demand[customer]
+        elif cost > 0 and gain > cost * (1 - 1e-12):
+            critical = customer
+    if critical >= 0:
+        duals.unserved[critical] -= min(1.0, max(0.0, room) / location.demand[critical])
+
+
+@kernel
+def relax(location: Location, duals: Duals) -> float:
+    """The bound at `duals.worth`; fills in the rest of `duals`."""
+    sites, modes = location.fixed.shape
+    for site in range(sites):
+        best = inf
+        for mode in range(modes):
+            _value_of(location, duals, site, mode, best)
+            best = min(best, duals.value[site, mode])
+        duals.mode[site] = -1
+    bound = _open_best(location, duals)
+    for customer in range(len(location.demand)):
+        bound += duals.worth[customer]
+        duals.unserved[customer] = 1.0
+    for site in range(sites):
+        if duals.mode[site] >= 0:
+            _count_served(location, duals, site, duals.mode[site])
+    return bound
+
+
+@routine
+def _copy(source: Layout, target: Layout) -> None:
+    for customer in range(len(source.site)):
+        target.site[customer] = source.site[customer]
+    for site in range(len(source.mode)):
+        target.mode[site], target.load[site] = source.mode[site], source.load[site]
+
+
+@inline
+def _paid(location: Location, layout: Layout, site: int, customer: int) -> float:
+    return float(location.price[site, layout.mode[site], customer])
+
+
+@routine
+def _settle(location: Location, layout: Layout, before: Layout, sums: Floats) -> float:
+    """Gives each changed site its best mode, closes the empty ones, and returns the layout's cost."""
+    sites, modes = location.fixed.shape
+    for site in range(sites):
+        sums[site, modes] = 0.0  # marks a change
+        sums[site, modes + 1] = 0.0  # counts its customers
+        layout.load[site] = 0.0
+    for customer in range(len(layout.site)):
+        site = layout.site[customer]
+        sums[site, modes + 1] += 1
+        layout.load[site] += location.demand[customer]
+        if site != before.site[customer]:
+            sums[site, modes] = sums[before.site[customer], modes] = 1.0
+    for site in range(sites):
+        if layout.mode[site] != before.mode[site] or layout.mode[site] < 0:
+            sums[site, modes] = 1.0
+        for mode in range(modes):
+            sums[site, mode] = location.fixed[site, mode]
+    for customer in range(len(layout.site)):
+        site = layout.site[customer]
+        if sums[site, modes]:
+            for mode in range(modes):
+                sums[site, mode] += location.price[site, mode, customer]
+        else:
+            sums[site, layout.mode[site]] += _paid(location, layout, site, customer)
+    cost = 0.0
+    for site in range(sites):
+        if sums[site, modes + 1] == 0:
+            layout.mode[site] = -1
+            continue
+        layout.mode[site] = max(layout.mode[site], 0)
+        for mode in range(modes if sums[site, modes] else 0):
+            if sums[site, mode] < sums[site, layout.mode[site]]:
+                layout.mode[site] = mode
+        cost += sums[site, layout.mode[site]]
+    return cost
+
+
+@routine
+def _reassign(location: Location, layout: Layout, one: int, two: int, queue: Ints, urgency: Floats) -> bool:
+    """Frees the customers of two sites, of closed sites, and those whom the two would serve better."""
+    sites, count = len(layout.mode), 0
+    for customer in range(len(layout.site)):
+        site = layout.site[customer]
+        if site != one and site != two and layout.mode[site] >= 0:
+            now = _paid(location, layout, site, customer)
+            if not (
+                (layout.mode[one] >= 0 and _paid(location, layout, one, customer) < now)
+                or (layout.mode[two] >= 0 and _paid(location, layout, two, customer) < now)
+            ):
+                continue
+        layout.load[site] -= location.demand[customer]
+        best = second = inf
+        for other in range(sites):
+            if layout.mode[other] >= 0:
+                paid = _paid(location, layout, other, customer)
+                best, second = min(best, paid), min(second, max(best, paid))
+        if best == inf:
+            return False
+        # Who would lose most per unit of capacity by missing their best site choose first.
+        loss, slot = (second - best) / (location.demand[customer] + 1e-300), count
+        while slot > 0 and location.capacity[one] + location.capacity[two] < inf and urgency[slot - 1] < loss:
+            queue[slot], urgency[slot] = queue[slot - 1], urgency[slot - 1]
+            slot -= 1
+        queue[slot], urgency[slot] = customer, loss
+        count += 1
+    for slot in range(count):
+        customer, best, pick = queue[slot], inf, -1
+        for site in range(sites):
+            fits = layout.mode[site] >= 0 and layout.load[site] + location.demand[customer] <= location.capacity[site]
+            if fits and _paid(location, layout, site, customer) < best:
+                best, pick = _paid(location, layout, site, customer), site
+        if pick < 0:
+            return False
+        layout.site[customer] = pick
+        layout.load[pick] += location.demand[customer]
+    return True
+
+
+@inline
+def _rival(location: Location, layout: Layout, customer: int, tries: int, is_open: bool, stream: Stream) -> int:
+    """The cheapest of a few random open (or closed) sites for a customer; its own if none is found."""
+    own = pick = layout.site[customer]
+    best = inf
+    for _ in range(tries):
+        site = below(stream, len(layout.mode))
+        if site != own and (layout.mode[site] >= 0) == is_open:
+            price = location.price[site, layout.mode[site if is_open else own], customer]
+            if price < best or pick == own:
+                best, pick = price, site
+    return int(pick)
+
+
+class Workspace(NamedTuple):
+    current: Layout
+    trial: Layout
+    best: Layout
+    sums: Floats  # by site, and by mode plus two
+    queue: Ints
+    urgency: Floats
+
+
+@kernel
+def anneal_sites(location: Location, space: Workspace, moves: int, heat: float, best: float, stream: Stream) -> float:
+    """Opens, closes and swaps sites. Returns the lowest cost seen, or `best`."""
+    current, trial = space.current, space.trial
+    sites, modes = location.fixed.shape
+    cost = _settle(location, current, space.best, space.sums)
+    if cost < best:
+        best = cost
+        _copy(current, space.best)
+    for _ in range(moves):
+        _copy(current, trial)
+        customer, draw = below(stream, len(trial.site)), uniform(stream)
+        one = trial.site[customer]
+        two = _rival(location, trial, customer, 1 + below(stream, sites), draw < 0.45, stream)
+        if draw < 0.15:
+            trial.mode[one] = min(modes - 1, max(0, trial.mode[one] + below(stream, 5) - 2))
+        elif draw >= 0.45:
+            trial.mode[two] = trial.mode[one] if uniform(stream) < 0.7 else below(stream, modes)
+            if draw > 0.93:  # one site in place of two
+                trial.mode[_rival(location, current, customer, sites, True, stream)] = -1
+        if two != one and (0.3 < draw < 0.45 or draw > 0.65):
+            trial.mode[one] = -1
+        if _reassign(location, trial, one, two, space.queue, space.urgency):
+            tried = _settle(location, trial, current, space.sums)
+            if tried < cost + tolerated(stream, heat):
+                cost = tried
+                _copy(trial, current)
+                if cost < best:
+                    best = cost
+                    _copy(current, space.best)
+    return best
+
+
+@kernel
+def anneal_customers(location: Location, layout: Layout, moves: int, heat: float, stream: Stream) -> None:
+    """Shifts and swaps customers among the open sites, within their capacities."""
+    demand, customers = location.demand, len(layout.site)
+    for _ in range(moves):
+        one, two = below(stream, customers), below(stream, customers)
+        here, there = layout.site[one], layout.site[two]
+        change = _paid(location, layout, there, one) - _paid(location, layout, here, one)
+        moved = demand[one]
+        swapped = layout.load[there] + moved > location.capacity[there]
+        if swapped:
+            change += _paid(location, layout, here, two) - _paid(location, layout, there, two)
+            moved -= demand[two]
+        if (
+            change < 15 * heat
+            and layout.load[there] + moved <= location.capacity[there]
+            and layout.load[here] - moved <= location.capacity[here]
+            and change < tolerated(stream, heat)
+        ):
+            layout.site[one], layout.site[two] = there, here if swapped else there
+            layout.load[there] += moved
+            layout.load[here] -= moved

@@ -1,0 +1,50 @@
+"""A location problem as an integer program, less the choices that its duals rule out."""
+
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.common.highs import Program
+from supplysync.network.location_kernels import Duals, Location
+
+
+def promising(location: Location, duals: Duals, slack: float) -> Flags:
+    """By site, mode and customer: whether that choice lifts the Lagrangian bound by at most `slack`."""
+    is_open = duals.mode >= 0
+    own = duals.value[np.arange(len(is_open)), duals.mode]
+    # A closed site may take the place of one that is open only to make up the number.
+    lift = duals.value - np.where(is_open, own, own[is_open].max(initial=0.0))[:, None]
+    reduced = location.price + duals.rent[:, :, None] * location.demand - duals.worth
+    return np.asarray(lift[:, :, None] + np.maximum(reduced, 0) <= slack)
+
+
+class LocationProgram:
+    def __init__(self, location: Location, allowed: Flags, scale: float) -> None:
+        program = self.program = Program()
+        sites, _, customers = allowed.shape
+        self.open_site, self.open_mode = np.nonzero(allowed.any(axis=2))
+        self.opening, self.customer = np.nonzero(allowed[self.open_site, self.open_mode])
+        site, mode = self.open_site[self.opening], self.open_mode[self.opening]
+        self.opens = program.add_columns(scale * location.fixed[self.open_site, self.open_mode], 1, integer=True)
+        self.serves = program.add_columns(scale * location.price[site, mode, self.customer], 1, integer=True)
+        program.add_entries(program.add_rows(customers, 1, 1)[self.customer], self.serves, 1)
+        program.add_entries(program.add_rows(sites, upper=1)[self.open_site], self.opens, 1)
+        program.add_entries(program.add_rows(1, lower=location.fewest), self.opens, 1)
+        only_if_open = program.add_rows(len(self.serves), upper=0)
+        program.add_entries(only_if_open, self.serves, 1)
+        program.add_entries(only_if_open, self.opens[self.opening], -1)
+        limited = location.capacity[site] < inf
+        within = program.add_rows(len(self.opens), upper=0)
+        share = location.demand[self.customer[limited]] / (location.capacity[site[limited]] + 1e-300)
+        program.add_entries(within[self.opening[limited]], self.serves[limited], np.minimum(share, 2))
+        program.add_entries(within, self.opens, -1)
+        self._location = location
+
+    def assignment(self, values: Floats) -> Ints | None:
+        """Each customer's site, unless the solver's tolerance let one overflow."""
+        chosen = values[self.serves] > 0.5
+        site = np.zeros(len(self._location.demand), np.int64)
+        site[self.customer[chosen]] = self.open_site[self.opening[chosen]]
+        load = np.bincount(site, self._location.demand, len(self._location.capacity))
+        return site if (load <= self._location.capacity).all() else None

@@ -1,0 +1,1 @@
+"""Suppliers, one hub and manufacturers (the Supply-Hub paper)."""
