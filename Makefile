@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint bench
+.PHONY: demo serve test lint bench soak
 
 demo: .venv/.app
 	$(BIN)/supplysync demo
@@ -9,8 +9,10 @@ demo: .venv/.app
 serve: .venv/.app
 	$(BIN)/supplysync serve
 
+# Compiling first keeps the two test processes from each doing it.
 test: lint
-	$(BIN)/pytest
+	$(BIN)/supplysync compile
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -21,6 +23,9 @@ lint: .venv/.dev
 # SUITES names some suites instead of all; PUBLIC is the folder of other people's benchmark sets.
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(PUBLIC),--public $(PUBLIC))
+
+soak: .venv/.bench
+	$(BIN)/python -m benchmarks.soak
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "SupplySync needs Python 3.11 or later: make PYTHON=python3.11")'

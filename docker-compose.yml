@@ -5,6 +5,12 @@ x-supplysync: &supplysync
   environment:
     SUPPLYSYNC_DATABASE_URL: postgresql://supplysync:${POSTGRES_PASSWORD:-supplysync}@postgres:5432/supplysync
     SUPPLYSYNC_BROKER_URL: redis://redis:6379/0
+    SUPPLYSYNC_API_KEYS: ${SUPPLYSYNC_API_KEYS:-}
+    SUPPLYSYNC_WEBHOOK_HOSTS: ${SUPPLYSYNC_WEBHOOK_HOSTS:-}
+    SUPPLYSYNC_WEBHOOK_SECRET: ${SUPPLYSYNC_WEBHOOK_SECRET:-}
+    # Safe only because the port is published on 127.0.0.1. Set keys before you publish it further.
+    SUPPLYSYNC_ALLOW_NO_KEYS: "true"
+    SUPPLYSYNC_ALLOWED_HOSTS: api
   depends_on:
     migrate: { condition: service_completed_successfully }
     redis: { condition: service_healthy }

@@ -1,1 +1,1 @@
-"""The service: HTTP routes, the store and the command line. Nothing here is a public Python API."""
+"""The service: HTTP routes, the store and the command line. Of all this, only `app.client` is a public Python API."""

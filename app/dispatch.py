@@ -60,6 +60,7 @@ class LocalDispatcher:
     def __init__(self, settings: Settings, slots: int) -> None:
         self._command = [sys.executable, "-P", "-m", "worker.local", str(slots)]
         self._environment = os.environ | {
+            f"{PREFIX}LOG_LEVEL": settings.log_level,
             f"{PREFIX}DATABASE_URL": settings.database_url,
             f"{PREFIX}LEASE_SECONDS": str(settings.lease_seconds),
         }
@@ -67,7 +68,7 @@ class LocalDispatcher:
         self._start()
 
     def publish(self, job_id: str) -> bool:
-        # Local workers take the oldest queued job whatever woke them, so one byte will do.
+        # Local workers take the next queued job whatever woke them, so one byte will do.
         with self._lock:
             try:
                 os.write(self._wake, b".")

@@ -1,31 +1,115 @@
-"""Settings, read from SUPPLYSYNC_* environment variables."""
+"""Settings, read from SUPPLYSYNC_* environment variables. docs/operating.md describes each."""
 
-from pydantic import Field, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
+import re
+from base64 import b64decode
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from supplysync import SupplySyncError
+from supplysync.common.cycles import LONGEST_HORIZON
+from supplysync.kinds import KINDS
+from supplysync.tables.sources import MOST_UNPACKED_BYTES
 
 PREFIX = "SUPPLYSYNC_"
 QUEUE = "supplysync"
 RUN_JOB_TASK = "supplysync.run_job"
+# Owns everything in a service without keys. A key for this tenant keeps that data when keys are added.
+DEFAULT_TENANT = "default"
 
 
 class SetupError(SupplySyncError):
     """The service cannot start as it is configured."""
 
 
-class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True)
+def _split(value: Any) -> Any:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
 
+
+Words = Annotated[list[str], NoDecode, BeforeValidator(_split)]
+
+
+class Limits(BaseSettings):
+    """The part of the settings that reading a request needs."""
+
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, hide_input_in_errors=True)
+
+    max_body_bytes: int = Field(192 * 2**20, ge=1)
+    max_unpacked_bytes: int = Field(MOST_UNPACKED_BYTES, ge=1)
+    max_nesting: int = Field(32, ge=12, le=200)
+    max_records: Annotated[dict[str, int], NoDecode] = {}
+    max_horizon: int = Field(LONGEST_HORIZON, ge=1)
+    max_time_limit: float = Field(3600, gt=0)
+    max_threads: int = Field(8, ge=1)
+    max_sweep_size: int = Field(100, ge=1)
+    max_unfinished_jobs: int = Field(10_000, ge=1)
+    max_memory_mb: int = Field(8192, ge=1)
+    webhook_hosts: Words = []
+
+    @field_validator("max_records", mode="before")
+    @classmethod
+    def _by_kind(cls, value: Any) -> Any:
+        """One number for all kinds, or `kind:number,...`."""
+        if isinstance(value, dict):
+            return value
+        limits: dict[str, str] = {}
+        for kind, _, number in (entry.rpartition(":") for entry in _split(str(value))):
+            if kind and kind not in KINDS:
+                raise ValueError(f"there is no kind {kind!r}")
+            limits |= dict.fromkeys([kind] if kind else KINDS, number)
+        return limits
+
+
+class Settings(Limits):
     database_url: str = "sqlite:///supplysync.db"
     broker_url: str | None = None
     lease_seconds: float = Field(30, ge=1, le=86_400)
-    max_body_bytes: int = Field(128 * 2**20, ge=1)
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
+    allow_no_keys: bool = False
+    allowed_hosts: Words = []
+    webhook_secret: SecretStr | None = None
+    retention_days: float | None = Field(None, gt=0, le=100_000)
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    @field_validator("api_keys")
+    @classmethod
+    def _tenant_and_secret(cls, keys: list[SecretStr]) -> list[SecretStr]:
+        for number, key in enumerate(keys, 1):
+            if not re.fullmatch(r"[\w.-]{1,64}:[!-~]+", key.get_secret_value()):
+                raise ValueError(f"entry {number} is not tenant:secret")
+        if len({key.get_secret_value().partition(":")[2] for key in keys}) < len(keys):
+            raise ValueError("two entries have the same secret")
+        return keys
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _base64(cls, secret: SecretStr | None) -> SecretStr | None:
+        try:
+            if secret is None or b64decode(secret.get_secret_value().removeprefix("whsec_"), validate=True):
+                return secret
+        except ValueError:
+            pass
+        raise ValueError("it must be base64, such as whsec_ followed by the output of `openssl rand -base64 32`")
+
+    @model_validator(mode="after")
+    def _webhooks_are_signed(self) -> Self:
+        if self.webhook_hosts and not self.webhook_secret:
+            raise ValueError(f"{PREFIX}WEBHOOK_HOSTS needs {PREFIX}WEBHOOK_SECRET")
+        return self
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(**{name: getattr(self, name) for name in Limits.model_fields})
 
 
 def load_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as error:
-        faults = (f"{PREFIX}{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors())
+        faults = (
+            "".join(f"{PREFIX}{str(name).upper()}: " for name in fault["loc"][:1])
+            + fault["msg"].removeprefix("Value error, ")
+            for fault in error.errors()
+        )
         raise SetupError("; ".join(faults)) from None

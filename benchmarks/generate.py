@@ -1,8 +1,10 @@
 """Seeded random problems of any size."""
 
+from itertools import product
 from random import Random
 
 from benchmarks.measuring import Document
+from supplysync.examples import read_example
 
 
 def replenishment(buyers: int, seed: int = 0) -> Document:
@@ -76,5 +78,98 @@ def supply_hub(manufacturers: int, suppliers: int, seed: int = 0) -> Document:
             | {"shipment_cost": 30}
             for m in range(manufacturers)
             for s in range(suppliers)
+        ],
+    }
+
+
+def routing(customers: int, seed: int = 0) -> Document:
+    draw = Random(seed)
+    return {
+        "kind": "routing",
+        "depots": [{"id": "D", "x": 500, "y": 500}],
+        "customers": [
+            {"id": number, **_point(draw, 1000), "demand": draw.randint(1, 30)} for number in range(customers)
+        ],
+        "vehicle_types": [{"id": "V", "capacity": 250}],
+    }
+
+
+def network_routing(sites: int, retailers: int, seed: int = 0) -> Document:
+    problem = network(sites, retailers, seed)
+    del problem["cost_per_distance"]
+    return problem | {"kind": "network_routing", "vehicle_types": read_example("network_routing-2")["vehicle_types"]}
+
+
+def last_mile(sites: int, customers: int, seed: int = 0) -> Document:
+    draw, side = Random(seed), 8 * sites**0.5
+    parking = [{"id": f"P{number}", **_point(draw, side)} for number in range(sites)]
+    recipients = [
+        {"id": number, "x": site["x"] + draw.uniform(-0.3, 0.3), "y": site["y"] + draw.uniform(-0.3, 0.3)}
+        | {"demand": draw.randint(1, 10), "parking_site": site["id"]}
+        for number, site in enumerate(draw.choices(parking, k=customers))
+    ]
+    return read_example("last_mile-3") | {
+        "name": None,
+        "depots": [{"id": f"D{number}", **_point(draw, side)} for number in range(max(2, sites // 8))],
+        "parking_sites": parking,
+        "customers": recipients,
+        "courier": {"capacity": 25, "speed": 2, "cost": 8, "count": customers // 5},
+    }
+
+
+def multi_period(times: int, periods: int, scenarios: int, seed: int = 0) -> Document:
+    """The published case with `times` its retailers and capacities, and its demands varied by up to a fifth."""
+    draw, base = Random(seed), read_example("multi_period-1")
+
+    def stretched(record: Document) -> Document:
+        factors = {
+            field: times if "capacity" in field else 1 for field, value in record.items() if isinstance(value, list)
+        }
+        return record | {
+            field: [record[field][t % 4] * factor for t in range(periods)] for field, factor in factors.items()
+        }
+
+    names, stores = [scenario["id"] for scenario in base["scenarios"]], {store["id"] for store in base["retailers"]}
+    demand = {(row["scenario"], row["period"], row["retailer"]): row["quantity"] for row in base["demands"]}
+    lanes = [lane for lane in base["lanes"] if lane["destination"] not in stores]
+    lanes += [
+        x | {"destination": f"{x['destination']}-{n}"} for x in base["lanes"] if x not in lanes for n in range(times)
+    ]
+    return base | {
+        "periods": periods,
+        "scenarios": [{"id": s, "probability": 1 / scenarios} for s in range(scenarios)],
+        **{table: [*map(stretched, base[table])] for table in ("suppliers", "manufacturers", "distributors")},
+        "retailers": [store | {"id": f"{store['id']}-{n}"} for store in base["retailers"] for n in range(times)],
+        "lanes": lanes,
+        "demands": [
+            {"scenario": s, "period": t + 1, "retailer": f"{store['id']}-{n}"}
+            | {"quantity": round(demand[names[s % 3], t % 4 + 1, store["id"]] * draw.uniform(0.8, 1.2))}
+            for s, t, store, n in product(range(scenarios), range(periods), base["retailers"], range(times))
+        ],
+    }
+
+
+def perishable(jobs: int, manufacturers: int, vehicles: int, seed: int = 0) -> Document:
+    draw = Random(seed)
+    return {
+        "kind": "perishable",
+        "vehicle": {"capacity": 20, "count": vehicles},
+        "manufacturers": [
+            {
+                "id": f"M{number}",
+                "production_rate": 1 + number % 2,
+                "travel_time": draw.randint(4, 7) * (1 + number % 2),
+            }
+            for number in range(manufacturers)
+        ],
+        "jobs": [
+            {
+                "id": number,
+                "size": draw.randint(2, 9),
+                "work": 2 * draw.randint(4, 15),
+                "lifespan": draw.randint(20, 60),
+            }
+            | {"handling_time": draw.randint(0, 1)}
+            for number in range(jobs)
         ],
     }

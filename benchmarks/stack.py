@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import httpx
+import psutil
 import psycopg
 
 Value = TypeVar("Value")
@@ -51,19 +52,23 @@ class Process:
         own = {k: v for k, v in os.environ.items() if not k.startswith("SUPPLYSYNC_") or k == "SUPPLYSYNC_CACHE_DIR"}
         self._popen = {"cwd": folder, "env": own | dict(settings or {}), "start_new_session": True, **popen}
         self.log = folder / f"{Path(self._command[0]).name}-{time.time_ns()}.log"
+        self._groups: list[int] = []
         self.start()
 
     def start(self) -> None:
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(self._command, stdout=log, stderr=log, **self._popen)
+        self._groups.append(self.process.pid)
 
     def stop(self, how: signal.Signals = signal.SIGTERM) -> None:
         self.process.send_signal(how)
         self.process.wait(30)
 
     def close(self) -> None:
-        with suppress(ProcessLookupError):
-            os.killpg(self.process.pid, signal.SIGKILL)
+        for group in self._groups:
+            with suppress(ProcessLookupError):
+                os.killpg(group, signal.SIGKILL)
+        self._groups.clear()
         self.process.wait()
 
 
@@ -137,6 +142,15 @@ class Stack:
 
     def wait_ready(self) -> None:
         until(lambda: self.client.get("/readyz").is_success)
+
+    def processes(self, module: str = "") -> list[psutil.Process]:
+        """Those under the worker, or under the embedded server, whose command line names `module`."""
+        found = []
+        with suppress(psutil.NoSuchProcess):
+            for child in psutil.Process((self.worker or self.api).process.pid).children(recursive=True):
+                with suppress(psutil.NoSuchProcess):
+                    found += [child] if child.status() != "zombie" and module in " ".join(child.cmdline()) else []
+        return found
 
     def submit(self, problem: Mapping[str, Any], **options: object) -> str:
         answer = self.client.post("/v1/jobs", json={"problem": problem, "options": options})

@@ -1,58 +1,63 @@
-"""The one table of problem kinds. A new kind is a folder and a row here."""
+"""The one table of problem kinds. A new kind is a folder and a row here.
+
+Its folder holds `schema`, `evaluate`, `methods`, `solve`, `figures` and perhaps `orders`; docs/architecture.md says
+what each must define. They load on first use, so that validating never loads numba, HiGHS or matplotlib.
+"""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+from supplysync.common.methods import Method
 from supplysync.common.pricing import Pricing
 from supplysync.common.records import Problem, Record
-from supplysync.network.evaluate import evaluate_network
-from supplysync.network.schema import NetworkPlan, NetworkProblem
-from supplysync.replenishment.evaluate import evaluate_replenishment
-from supplysync.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
-from supplysync.supply_hub.evaluate import evaluate_supply_hub
-from supplysync.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
 
 
 @dataclass(frozen=True)
 class Kind:
     name: str
     summary: str
-    problem: type[Problem]
-    plan: type[Record]
-    evaluate: Callable[[Any, Any], Pricing]
-    methods: Mapping[str, str] = field(default_factory=lambda: {"auto": "SupplySync's own search."})
-    """Each is a function of that name in the kind's `solve` module, taking a problem and a `Search`."""
+    most_records: int  # the service's default limit on a problem's rows, over all its tables
 
-    def solver(self) -> ModuleType:
-        """Imported late, so that validating and evaluating never load numba or HiGHS."""
-        return import_module(f"supplysync.{self.name}.solve")
+    def module(self, name: str) -> ModuleType:
+        return import_module(f"supplysync.{self.name}.{name}")
+
+    @property
+    def problem(self) -> type[Problem]:
+        return self._schema("Problem")  # type: ignore[return-value]
+
+    @property
+    def plan(self) -> type[Record]:
+        return self._schema("Plan")
+
+    @property
+    def evaluate(self) -> Callable[[Any, Any], Pricing]:
+        return getattr(self.module("evaluate"), f"evaluate_{self.name}")  # type: ignore[no-any-return]
+
+    @property
+    def methods(self) -> Mapping[str, Method]:
+        return self.module("methods").METHODS  # type: ignore[no-any-return]
+
+    @property
+    def has_orders(self) -> bool:
+        return find_spec(f"supplysync.{self.name}.orders") is not None
+
+    def _schema(self, suffix: str) -> type[Record]:
+        return getattr(self.module("schema"), self.name.title().replace("_", "") + suffix)  # type: ignore[no-any-return]
 
 
 _ROWS = [
-    Kind(
-        "replenishment",
-        "One vendor and many buyers: the production cycle and every delivery day.",
-        ReplenishmentProblem,
-        ReplenishmentPlan,
-        evaluate_replenishment,
-    ),
-    Kind(
-        "network",
-        "Which warehouses to open, whom they serve, and every cycle from factory to retailer.",
-        NetworkProblem,
-        NetworkPlan,
-        evaluate_network,
-    ),
-    Kind(
-        "supply_hub",
-        "Suppliers that feed manufacturers through one hub: every order cycle, solved exactly.",
-        SupplyHubProblem,
-        SupplyHubPlan,
-        evaluate_supply_hub,
-    ),
+    Kind("replenishment", "One vendor and many buyers: the production cycle and every delivery day.", 50_000),
+    Kind("network", "Which warehouses to open, whom they serve, and every cycle from factory to retailer.", 20_000),
+    Kind("routing", "Routes from several depots, with a mixed fleet, split deliveries and time windows.", 12_000),
+    Kind("network_routing", "The network kind with real trucks, which shape the sites, cycles and delays.", 10_000),
+    Kind("last_mile", "Vans that park, and couriers who deliver on foot: routes, crews and walks.", 30_000),
+    Kind("supply_hub", "Suppliers that feed manufacturers through one hub: every cycle, solved exactly.", 500_000),
+    Kind("multi_period", "Four echelons over periods and demand scenarios, trading cost against service.", 200_000),
+    Kind("perishable", "Who makes each job and when, and the trips that fetch it before it spoils.", 10_000),
 ]
 
 KINDS = {kind.name: kind for kind in _ROWS}

@@ -1,36 +1,50 @@
 """From what a user has to validated problems and options."""
 
+import os
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from supplysync.common.documents import parse_json, quote
-from supplysync.common.errors import faults_under, refuse
+from supplysync.common.documents import quote
+from supplysync.common.errors import Fault, InvalidInput, faults_under, refuse
 from supplysync.common.options import Options
 from supplysync.common.records import Problem, Record
 from supplysync.common.validation import suggestion, validate
 from supplysync.examples import example_names, read_example
-from supplysync.kinds import KINDS, Kind
+from supplysync.kinds import KINDS
+from supplysync.tables.sources import MOST_UNPACKED_BYTES, File
+from supplysync.tables.uploads import read_files
 
 ProblemSource = Problem | Mapping[str, Any] | str | PathLike[str]
 
 
-def load_problem(source: ProblemSource) -> Problem:
-    """Validates a problem given as a dict, a file's path or the name of a shipped example.
+def load_problem(source: ProblemSource, *, encoding: str | None = None) -> Problem:
+    """Validates a problem given as a dict, a path or the name of a shipped example.
 
+    A path leads to a JSON, .xlsx, VRPLIB or Solomon file, or to a folder or zip of CSV files; `encoding`
+    is for text that is not Unicode. What is ignored or assumed becomes a Python warning.
     Raises `InvalidInput`, whose `errors` name each field and record at fault.
     """
-    if isinstance(source, Problem):
-        return source
-    if isinstance(source, str | PathLike):
-        path = Path(source)
-        if path.is_file():
-            return validate_problem(parse_json(path.read_bytes()))
-        if source not in example_names():
-            raise refuse("", f"no file or example is called {str(source)!r}; {suggestion(source, example_names())}")
-        return validate_problem(read_example(str(source)))
-    return validate_problem(source)
+    problem, notes = read_problem(source, encoding)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return problem
+
+
+def read_problem(source: ProblemSource, encoding: str | None) -> tuple[Problem, list[str]]:
+    if not isinstance(source, str | PathLike):
+        return source if isinstance(source, Problem) else validate_problem(source), []
+    path = Path(source)
+    if path.is_dir() or path.is_file():
+        paths = sorted(child for child in path.iterdir() if child.is_file()) if path.is_dir() else [path]
+        files = [File(each.name, each.read_bytes()) for each in paths]
+        most_bytes = int(os.environ.get("SUPPLYSYNC_MAX_UNPACKED_BYTES") or MOST_UNPACKED_BYTES)
+        return read_files(files, encoding, most_bytes, validate_problem)
+    if source not in example_names():
+        raise refuse("", f"no file or example is called {str(source)!r}; {suggestion(source, example_names())}")
+    return validate_problem(read_example(str(source))), []
 
 
 def validate_problem(document: Any) -> Problem:
@@ -45,14 +59,18 @@ def validate_problem(document: Any) -> Problem:
     return validate(KINDS[name].problem, dict(document))
 
 
-def check_options(kind: Kind, options: Options) -> Record | None:
-    """Checks what depends on the kind, and returns the validated initial plan."""
+def check_options(problem: Problem, options: Options) -> tuple[Record, Record | None]:
+    """Checks what depends on the problem, and returns the validated method options and initial plan."""
+    kind = KINDS[problem.kind]
     if options.method not in kind.methods:
         advice = suggestion(options.method, list(kind.methods))
         raise refuse("/method", f"method {options.method!r} is not a method of {kind.name}; {advice}")
-    if options.method_options:
+    method = kind.methods[options.method]
+    if faults := list(method.unsupported(problem)):
+        raise InvalidInput(Fault("/method", f"method {options.method!r} cannot handle {what}") for _, what in faults)
+    if options.method_options and not method.settings.model_fields:
         raise refuse("/method_options", f"method {options.method!r} takes no method_options")
-    if options.initial_plan is None:
-        return None
+    with faults_under("/method_options"):
+        settings = validate(method.settings, options.method_options or {})
     with faults_under("/initial_plan"):
-        return validate(kind.plan, options.initial_plan)
+        return settings, None if options.initial_plan is None else validate(kind.plan, options.initial_plan)

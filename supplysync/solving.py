@@ -35,16 +35,19 @@ def solve(
     problem = load_problem(problem)
     kind = KINDS[problem.kind]
     options = validate(Options, dict(options or {}) | overrides)
-    initial_plan = check_options(kind, options)
+    settings, initial_plan = check_options(problem, options)
     compiled = warm_up(kind, on_progress)
     if on_progress:
         on_progress(Progress(phase="solving"))
     search = Search(problem, kind.evaluate, options, stop=stop, on_progress=on_progress, on_solution=on_solution)
+    search.settings = settings
     if compiled:
         search.warnings.append(f"The {kind.name} solver was compiled first, once, outside the time limit.")
+    if hasattr(kind.module("solve"), "settle"):
+        problem = search.problem = kind.module("solve").settle(problem, search)
     if initial_plan is not None:
         search.start_from(initial_plan)
-    getattr(kind.solver(), options.method)(problem, search)
+    getattr(kind.module(kind.methods[options.method].module), options.method)(problem, search)
     return search.solution()
 
 
@@ -74,6 +77,6 @@ def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -
             logger.warning("Compiling the %s solver; this happens once.", kind.name)
 
     with _warming, when_compiling(announce):
-        kind.solver().warm_up()
+        kind.module("solve").warm_up()
     _warm_kinds.add(kind.name)
     return compiled

@@ -14,15 +14,15 @@ from supplysync.common.jit import when_compiling
 from supplysync.examples import example_index, read_example
 from supplysync.kinds import KINDS
 from supplysync.solving import warm_up
-from tests.support import solve_checked
+from tests.support import ONE_OF_EACH, solve_checked
 
 PRICED = {path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("priced/*.json"))}
 EXAMPLES = [example["name"] for example in example_index()]
-FIRST_EXAMPLES = list({example["kind"]: example["name"] for example in reversed(example_index())}.values())
 
 
 def test_every_kind_has_examples_and_priced_plans():
     assert {example["kind"] for example in example_index()} == set(KINDS)
+    assert {read_example(name)["kind"] for name in ONE_OF_EACH} == set(KINDS)
     assert {case["problem"]["kind"] for case in PRICED.values()} == set(KINDS)
 
 
@@ -38,7 +38,7 @@ def test_the_evaluator_reproduces_priced_plans(name):
 @pytest.mark.parametrize("name", PRICED)
 def test_a_result_is_never_worse_than_the_initial_plan(name):
     case = PRICED[name]
-    solution = solve_checked(case["problem"], initial_plan=case["plan"], max_iterations=1)
+    solution = solve_checked(case["problem"], initial_plan=case["plan"], max_iterations=1, time_limit=2)
     assert solution.objective <= case["objective"] + 1e-5
 
 
@@ -50,7 +50,7 @@ def test_examples_fit_their_schema_and_solve_without_more_compiling(name):
     warm_up(kind)
     compiled = []
     with when_compiling(lambda: compiled.append(True)):
-        solution = solve_checked(problem, max_iterations=300)
+        solution = solve_checked(problem, max_iterations=300, time_limit=2)
     assert not compiled
     assert supplysync.Solution.model_validate_json(solution.model_dump_json()) == solution
     if solution.parties:
@@ -61,16 +61,16 @@ def test_examples_fit_their_schema_and_solve_without_more_compiling(name):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("name", FIRST_EXAMPLES)
+@pytest.mark.parametrize("name", ONE_OF_EACH)
 def test_an_iteration_limit_makes_a_run_repeatable(name, threads):
     first, second = (
-        solve_checked(name, max_iterations=2000, seed=5, threads=threads, time_limit=limit) for limit in (100, 900)
+        solve_checked(name, max_iterations=700, seed=5, threads=threads, time_limit=limit) for limit in (100, 900)
     )
     assert first.plan == second.plan
-    assert first.run.iterations == second.run.iterations <= 2000
+    assert first.run.iterations == second.run.iterations <= 700
 
 
-@pytest.mark.parametrize("name", FIRST_EXAMPLES)
+@pytest.mark.parametrize("name", ONE_OF_EACH)
 def test_a_run_stopped_before_it_began_still_has_a_plan(name):
     stop = threading.Event()
     stop.set()

@@ -11,7 +11,6 @@ from celery import Celery, signals
 from app.logs import configure_logging
 from app.settings import QUEUE, RUN_JOB_TASK, Settings, SetupError, load_settings
 from app.store.database import Database
-from app.store.leases import Leases
 from worker.slot import Slot
 
 
@@ -22,6 +21,7 @@ def create_celery(settings: Settings) -> Any:
         task_ignore_result=True,
         # Leases do the retrying. Late acknowledgement would crash the worker when Redis dies under a task.
         task_acks_late=False,
+        worker_redirect_stdouts=False,
         worker_disable_prefetch=True,
         worker_enable_remote_control=False,
         worker_proc_alive_timeout=30,
@@ -33,8 +33,7 @@ def create_celery(settings: Settings) -> Any:
     slots: list[Slot] = []  # each pool process makes its own, after the fork
 
     def open_slot(**_: Any) -> None:
-        leases = Leases(Database(settings.database_url), settings.lease_seconds)
-        slots.append(Slot(leases, lambda: bool(shutting_down.value)))
+        slots.append(Slot(settings, Database(settings.database_url), lambda: bool(shutting_down.value)))
 
     def close_slot(**_: Any) -> None:
         for slot in slots:
@@ -43,11 +42,11 @@ def create_celery(settings: Settings) -> Any:
     def begin_shutdown(**_: Any) -> None:
         shutting_down.value = True
 
-    def run_job(job_id: str) -> None:
-        slots[0].run(job_id)
+    def run_job(_job_id: str) -> None:
+        slots[0].drain()
 
     celery.task(run_job, name=RUN_JOB_TASK)
-    signals.setup_logging.connect(lambda **_: configure_logging(), weak=False)
+    signals.setup_logging.connect(lambda **_: configure_logging(settings.log_level), weak=False)
     signals.worker_process_init.connect(open_slot, weak=False)
     signals.worker_process_shutdown.connect(close_slot, weak=False)
     signals.worker_shutting_down.connect(begin_shutdown, weak=False)
@@ -71,7 +70,7 @@ def _run(
         typer.echo(f"error: {error}", err=True)
         raise typer.Exit(2) from None
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    create_celery(settings).worker_main(["worker", f"--concurrency={concurrency}", *quiet])
+    create_celery(settings).worker_main(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])
 
 
 def main() -> None:

@@ -12,20 +12,22 @@ import threading
 from app.logs import configure_logging
 from app.settings import load_settings
 from app.store.database import Database
-from app.store.leases import Leases
 from worker.slot import Slot
 
 logger = logging.getLogger("supplysync.worker")
 
 
 def main(slots: int) -> None:
-    configure_logging()
     settings = load_settings()
-    leases = Leases(Database(settings.database_url), settings.lease_seconds)
+    configure_logging(settings.log_level)
+    database = Database(settings.database_url)
     closing, queued = threading.Event(), threading.Event()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the server too, which closes our input
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    threads = [threading.Thread(target=_serve, args=[leases, queued, closing]) for _ in range(slots)]
+    threads = [
+        threading.Thread(target=_serve, args=[Slot(settings, database, closing.is_set), queued, closing])
+        for _ in range(slots)
+    ]
     try:
         for thread in threads:
             thread.start()
@@ -37,15 +39,12 @@ def main(slots: int) -> None:
         queued.set()
 
 
-def _serve(leases: Leases, queued: threading.Event, closing: threading.Event) -> None:
-    slot = Slot(leases, closing.is_set)
+def _serve(slot: Slot, queued: threading.Event, closing: threading.Event) -> None:
     while not closing.is_set():
         queued.clear()
         try:
-            if job_id := leases.next_queued():
-                slot.run(job_id)
-            else:
-                queued.wait(1.0)
+            slot.drain()
+            queued.wait(1.0)
         except Exception:
             logger.exception("A worker slot failed; it carries on.")
             closing.wait(1.0)

@@ -6,9 +6,12 @@ from functools import partial
 from math import inf
 from time import monotonic, sleep
 
-from app.store.database import UNAVAILABLE
+from app import logs
+from app.models import State
+from app.settings import Settings
+from app.store.database import UNAVAILABLE, Database
 from app.store.leases import Claim, Leases
-from app.store.records import State
+from app.store.records import Saved
 from supplysync import Options, Progress
 from worker.solver_process import Message, SolverProcess
 
@@ -16,25 +19,27 @@ logger = logging.getLogger("supplysync.worker")
 
 _RENEW_SECONDS = 0.25  # also how soon a cancel is noticed
 _STOP_GRACE_SECONDS = 1.2
-_OVERRUN_GRACE_SECONDS = 10.0
+_OVERRUN_GRACE_SECONDS = 8.0
 
 
 class Slot:
-    def __init__(self, leases: Leases, shutting_down: Callable[[], bool]) -> None:
-        self._leases = leases
+    def __init__(self, settings: Settings, database: Database, shutting_down: Callable[[], bool]) -> None:
+        self._leases = Leases(database, settings.lease_seconds)
         self._shutting_down = shutting_down
         self._solver = SolverProcess()
 
-    def run(self, job_id: str) -> None:
-        """Does nothing if the job is not queued, so a message may come twice."""
-        if self._shutting_down() or (claim := self._leases.claim(job_id)) is None:
-            return
-        logger.info("Job %s: attempt %s started.", job_id, claim.attempt)
-        try:
-            _Attempt(claim, self._leases, self._solver, self._shutting_down).run()
-        except BaseException:
-            self._solver.restart()  # or its answers would be taken for the next job's
-            raise
+    def drain(self) -> None:
+        """Runs queued jobs until none is left. A message is only a call to look, so one may come twice or never."""
+        while not self._shutting_down() and (claim := self._leases.claim()):
+            logs.job_id.set(claim.job_id)
+            logger.info("Attempt %s started.", claim.attempt)
+            try:
+                _Attempt(claim, self._leases, self._solver, self._shutting_down).run()
+            except BaseException:
+                self._solver.restart()  # or its answers would be taken for the next job's
+                raise
+            finally:
+                logs.job_id.set(None)
 
     def close(self) -> None:
         self._solver.close()
@@ -45,7 +50,7 @@ class _Attempt:
         self.claim, self.leases, self.solver, self.shutting_down = claim, leases, solver, shutting_down
         self.time_limit = Options.model_validate_json(claim.options).time_limit
         self.progress = Progress()
-        self.unsaved: str | None = None
+        self.unsaved: Saved | None = None
         self.has_plan = claim.saved_solution is not None
         self.cancelled = self.stopping = False
         self.kill_at = inf
@@ -63,7 +68,7 @@ class _Attempt:
                 return
             if monotonic() >= renew_at:
                 if not self._renew():
-                    logger.warning("Job %s: the lease was taken; dropping this attempt.", self.claim.job_id)
+                    logger.warning("The lease was taken; dropping this attempt.")
                     self.solver.restart()
                     return
                 renew_at = monotonic() + _RENEW_SECONDS
@@ -72,9 +77,9 @@ class _Attempt:
         match message:
             case ("progress", progress):
                 if progress.phase == "compiling":
-                    logger.info("Job %s: compiling its solver; this happens once.", self.claim.job_id)
+                    logger.info("Compiling its solver; this happens once.")
                 elif self.progress.phase != "solving":
-                    self.kill_at = min(self.kill_at, monotonic() + 1.1 * self.time_limit + _OVERRUN_GRACE_SECONDS)
+                    self.kill_at = min(self.kill_at, monotonic() + 1.25 * self.time_limit + _OVERRUN_GRACE_SECONDS)
                 self.progress = progress
                 return False
             case ("best", _, solution, _):
@@ -89,7 +94,7 @@ class _Attempt:
             case ("refused", reason):
                 self._finish("failed", reason)
             case (_, cause):
-                logger.warning("Job %s: %s", self.claim.job_id, cause)
+                logger.warning("Crashed: %s.", cause)
                 self.solver.restart()
                 self._persist(partial(self.leases.release, self.claim, self.unsaved, cause))
         return True
@@ -99,7 +104,7 @@ class _Attempt:
             standing = self.leases.renew(self.claim, self.progress.model_dump_json(), self.unsaved)
             self.unsaved = None
         except UNAVAILABLE as error:
-            logger.warning("Job %s: could not renew the lease: %s", self.claim.job_id, error)
+            logger.warning("Could not renew the lease: %s", error)
             standing = "held"
         self.cancelled |= standing == "cancel"
         if (self.cancelled or self.shutting_down()) and not self.stopping:
@@ -112,7 +117,7 @@ class _Attempt:
         if self.stopping:
             self._end_stopped()
         elif self.has_plan:
-            logger.warning("Job %s: the solver passed its time limit; its best plan is kept.", self.claim.job_id)
+            logger.warning("The solver passed its time limit; its best plan is kept.")
             self._finish("succeeded")
         else:
             self._finish("failed", "the solver passed its time limit without a plan, and was stopped")
@@ -121,15 +126,15 @@ class _Attempt:
         if self.cancelled:
             self._finish("cancelled")
         else:
-            logger.info("Job %s: handed back.", self.claim.job_id)
+            logger.info("Handed back.")
             self._persist(partial(self.leases.release, self.claim, self.unsaved, None))
 
     def _finish(self, state: State, error: str | None = None) -> None:
         progress = self.progress.model_copy(update={"phase": None}).model_dump_json()
-        self._persist(partial(self.leases.finish, self.claim, state, progress, self.unsaved, error))
-        logger.info("Job %s: %s.", self.claim.job_id, state)
+        if self._persist(partial(self.leases.finish, self.claim, state, progress, self.unsaved, error)):
+            logger.info("Ended: %s.", state)
 
-    def _persist(self, write: Callable[[], None]) -> None:
+    def _persist(self, write: Callable[[], bool | None]) -> bool | None:
         """Waits out a database restart for as long as a lease; after that the sweeper takes over."""
         deadline = monotonic() + self.leases.seconds
         while True:

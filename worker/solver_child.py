@@ -1,18 +1,24 @@
 """The process that solves. It reads pickled requests from standard input and answers on standard output."""
 
+import logging
 import os
 import pickle
 import queue
 import signal
 import sys
 import threading
-import traceback
 from typing import Any, BinaryIO
 
+from app import logs
 from app.logs import configure_logging
+from app.memory import cap_memory
+from app.models import Outcome
+from app.settings import load_settings
 from app.store.leases import Claim
+from app.store.records import Saved
 from supplysync import InvalidInput, Options, Progress, Solution, solve
 from supplysync.common.documents import parse_json
+from supplysync.common.records import Problem
 from supplysync.loading import validate_problem
 
 Requests = queue.SimpleQueue[tuple[Claim, threading.Event]]
@@ -22,13 +28,15 @@ def main() -> None:
     # Signals to the whole process group are the worker's to act on; it tells this process what to do.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    configure_logging()
+    settings = load_settings()
+    configure_logging(settings.log_level)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # stray prints must not corrupt the answers
     requests: Requests = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[requests], daemon=True).start()
     import supplysync.common.jit  # noqa: F401  (loads numba while there is nothing to do)
 
+    cap_memory(settings.max_memory_mb)
     while True:
         _run(*requests.get(), answers)
 
@@ -55,13 +63,13 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
         progress = Progress(
             seconds=solution.run.seconds, objective=solution.objective, lower_bound=solution.lower_bound
         )
-        send(label, progress, solution.model_dump_json(), solution.run.stopped_by)
+        saved = Saved(solution.model_dump_json(), solution.model_dump_json(include=set(Outcome.model_fields)))
+        send(label, progress, saved, solution.run.stopped_by)
 
+    logs.job_id.set(claim.job_id)
     try:
-        problem = validate_problem(parse_json(claim.problem))
         solution = solve(
-            problem,
-            _options_for(claim),
+            *_task_of(claim),
             stop=stop,
             on_progress=lambda progress: send("progress", progress),
             on_solution=lambda best: send_solution("best", best),
@@ -69,16 +77,20 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
         send_solution("done", solution)
     except InvalidInput as error:
         send("refused", str(error))
+    except MemoryError:
+        send("crashed", "the solver ran out of memory; SUPPLYSYNC_MAX_MEMORY_MB is its limit")
     except Exception as error:
-        traceback.print_exc()
+        logging.getLogger("supplysync.worker").exception("The solver raised an exception.")
         send("crashed", f"the solver raised {type(error).__name__}: {error}")
 
 
-def _options_for(claim: Claim) -> Options:
+def _task_of(claim: Claim) -> tuple[Problem, Options]:
     """A retry starts from the saved plan."""
-    options = Options.model_validate_json(claim.options)
-    saved = Solution.model_validate_json(claim.saved_solution).plan if claim.saved_solution else None
-    return options.model_copy(update={"initial_plan": saved}) if saved else options
+    problem, options = validate_problem(parse_json(claim.problem)), Options.model_validate_json(claim.options)
+    saved = Solution.model_validate_json(claim.saved_solution) if claim.saved_solution else None
+    if saved and saved.plan:
+        return problem.as_solved(saved), options.model_copy(update={"initial_plan": saved.plan})
+    return problem, options
 
 
 if __name__ == "__main__":

@@ -1,45 +1,36 @@
 """Puts the API together."""
 
-import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
-from anyio.to_thread import run_sync
-from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
+from starlette.types import ASGIApp
 
-from app.api import catalog, jobs, problems
-from app.api.errors import handle_errors
+from app.api import catalog, jobs, probes, problems, results, sweeps
+from app.api.access import NEEDS_KEY
+from app.api.errors import documented, handle_errors
+from app.api.gate import Gate
 from app.api.openapi import complete_openapi
 from app.api.service import Service
 from supplysync import __version__
 
 
-def create_app(service: Service) -> FastAPI:
+def create_app(service: Service) -> ASGIApp:
     """The app takes over `service`, and closes it when it shuts down."""
-
-    @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        tasks = [asyncio.create_task(service.sweep_forever()), asyncio.create_task(service.watch_forever())]
-        yield
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
-        await run_sync(service.close)
-
     app = FastAPIOffline(
         title="SupplySync",
         version=__version__,
         description="Post a supply-chain problem, poll its job, and get a checked plan with its saving and bound.",
-        lifespan=lifespan,
+        lifespan=lambda _: service.running(),
         redoc_url=None,
+        redirect_slashes=False,
         # Otherwise the page calls an outside validator.
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for router in (jobs.router, problems.router, catalog.router):
-        app.include_router(router)
+    for router in (jobs.router, results.router, sweeps.router, problems.router, catalog.router):
+        app.include_router(router, dependencies=[NEEDS_KEY], responses=documented(401, 403, 422, 503))
+    app.include_router(probes.router)
+    app.mount("/page", StaticFiles(directory=probes.PAGE))
     handle_errors(app)
     complete_openapi(app)
-    return app
+    return Gate(app, service)

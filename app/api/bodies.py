@@ -1,39 +1,104 @@
-"""Receives a request's body, and keeps the work on it off the event loop."""
+"""Receives a request's body within the limits, and keeps the work on it off the event loop."""
 
-from collections.abc import Callable
+import zlib
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack
 from typing import Annotated, Any, TypeVar
 
-from anyio import to_process, to_thread
+from anyio import BrokenWorkerProcess, CapacityLimiter, to_process, to_thread
 from fastapi import Depends, HTTPException, Request, Response
 
-from app.api.service import ServiceOf
+from app.api.access import Tenant
+from app.api.intake import StoredProblemNeeded
+from app.api.service import Service, ServiceOf
+from app.memory import cap_memory
+from app.settings import PREFIX
 
 Outcome = TypeVar("Outcome")
 
-# Validation holds the interpreter lock, so above this size a thread would stall other requests.
-_LARGE_BYTES = 256 * 1024
+# Python code holds the interpreter lock, so work on more than this would stall other requests even in a thread.
+_LARGE_BYTES = 128 * 1024
+_PROCESSES = CapacityLimiter(4)
 
 
-async def _receive(request: Request, service: ServiceOf) -> bytes:
-    limit = service.settings.max_body_bytes
-    too_large = HTTPException(413, f"the body is larger than SUPPLYSYNC_MAX_BODY_BYTES, {limit}")
+async def _chunks(request: Request) -> AsyncIterator[bytes]:
+    """The body, unpacked a little at a time, so that its size is known before it is all in memory."""
+    encoding = request.headers.get("content-encoding", "identity").lower()
+    if encoding not in ("identity", "gzip"):
+        raise HTTPException(415, "Content-Encoding must be gzip, or absent")
+    unpacker = zlib.decompressobj(wbits=31)
+    async for chunk in request.stream():
+        while chunk and encoding == "gzip":
+            unpacker = zlib.decompressobj(wbits=31) if unpacker.eof else unpacker
+            try:
+                yield await to_thread.run_sync(unpacker.decompress, chunk, 2**20)
+            except zlib.error:
+                raise HTTPException(400, "the body is not valid gzip") from None
+            chunk = unpacker.unconsumed_tail or unpacker.unused_data
+        yield chunk
+    if encoding == "gzip" and not unpacker.eof:
+        raise HTTPException(400, "the gzip body is cut short")
+
+
+async def _receive(request: Request, service: ServiceOf, tenant: Tenant) -> AsyncIterator[bytes]:
+    limit, parts, size = service.limits.max_body_bytes, [], 0
+    too_large = HTTPException(413, f"the body is larger than {PREFIX}MAX_BODY_BYTES, {limit}")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > limit:
-            raise too_large
-    return bytes(body)
+    async with AsyncExitStack() as held:
+        async for chunk in _chunks(request):
+            if size <= _LARGE_BYTES < size + len(chunk):
+                await held.enter_async_context(service.uploads[tenant])
+            if (size := size + len(chunk)) > limit:
+                raise too_large
+            parts.append(chunk)
+        request.state.upload = held
+        body, parts = b"".join(parts), []
+        yield body
 
 
-RawBody = Annotated[bytes, Depends(_receive)]
+RawBody = Annotated[bytes, Depends(_receive, scope="function")]
 
 
-async def digest(work: Callable[..., Outcome], *arguments: Any) -> Outcome:
-    if sum(len(argument) for argument in arguments if isinstance(argument, bytes | str)) > _LARGE_BYTES:
-        return await to_process.run_sync(work, *arguments)
-    return await to_thread.run_sync(work, *arguments)
+async def end_upload(request: Request) -> None:
+    """Lets the tenant's next large body in, before this request starts to wait."""
+    await request.state.upload.aclose()
+
+
+async def digest(
+    service: Service, tenant: str, work: Callable[..., Outcome], *arguments: Any, heavy: bool = False
+) -> Outcome:
+    """Runs `work` in a thread or, if it is `heavy` or its arguments are large, in a process under the memory cap."""
+    if not heavy and sum(len(each) for each in arguments if isinstance(each, bytes | str)) <= _LARGE_BYTES:
+        return await to_thread.run_sync(work, *arguments)
+    megabytes = service.limits.max_memory_mb
+    try:
+        async with service.heavy_work[tenant]:
+            return await to_process.run_sync(_capped, megabytes, work, *arguments, cancellable=True, limiter=_PROCESSES)
+    except (MemoryError, BrokenWorkerProcess):
+        raise HTTPException(413, f"this needs more memory than {PREFIX}MAX_MEMORY_MB, {megabytes}") from None
+
+
+def _capped(megabytes: int, work: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    cap_memory(megabytes)
+    return work(*arguments)
+
+
+async def digest_request(
+    service: Service,
+    tenant: str,
+    read: Callable[..., Outcome | StoredProblemNeeded],
+    body: bytes,
+    *,
+    heavy: bool = False,
+) -> Outcome:
+    """For a body that may name a stored problem, which `read` then asks for."""
+    stored = None
+    while isinstance(
+        outcome := await digest(service, tenant, read, body, stored, service.limits, heavy=heavy), StoredProblemNeeded
+    ):
+        stored = await to_thread.run_sync(service.problems.document, tenant, outcome.id)
+    return outcome
 
 
 def raw_json(document: str) -> Response:

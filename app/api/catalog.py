@@ -1,33 +1,37 @@
-"""Routes that say what the service can do, and whether it is up."""
+"""Routes that say what the service can do."""
 
+import json
 from functools import cache
 from typing import Any, Literal
 
-import sqlalchemy as sa
-from fastapi import APIRouter
-from fastapi.responses import RedirectResponse
+from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
+from app.api.access import Tenant
+from app.api.bodies import digest, raw_json
 from app.api.errors import documented
+from app.api.results import also_as, download
 from app.api.service import ServiceOf
 from app.store.records import NotFound
-from app.store.tables import jobs
-from supplysync import __version__
 from supplysync.examples import example_index, example_names, read_example
+from supplysync.exporting import export_problem
 from supplysync.kinds import KINDS
+from supplysync.loading import validate_problem
 
-router = APIRouter()
+router = APIRouter(tags=["catalog"])
 
 
 class MethodInfo(BaseModel):
     name: str
     summary: str
+    options_schema: dict[str, Any]
 
 
 class KindInfo(BaseModel):
     name: str
     summary: str
     methods: list[MethodInfo]
+    has_orders: bool
     problem_schema: dict[str, Any]
     plan_schema: dict[str, Any]
 
@@ -46,12 +50,7 @@ class ExampleList(BaseModel):
     items: list[ExampleInfo]
 
 
-class Health(BaseModel):
-    status: Literal["ok"] = "ok"
-    version: str = __version__
-
-
-@router.get("/v1/kinds", tags=["catalog"])
+@router.get("/v1/kinds")
 @cache
 def list_kinds() -> KindList:
     """Each kind with its methods and the JSON Schemas of its problems and plans."""
@@ -59,7 +58,11 @@ def list_kinds() -> KindList:
         KindInfo(
             name=kind.name,
             summary=kind.summary,
-            methods=[MethodInfo(name=name, summary=summary) for name, summary in kind.methods.items()],
+            methods=[
+                MethodInfo(name=name, summary=method.summary, options_schema=method.settings.model_json_schema())
+                for name, method in kind.methods.items()
+            ],
+            has_orders=kind.has_orders,
             problem_schema=kind.problem.model_json_schema(),
             plan_schema=kind.plan.model_json_schema(),
         )
@@ -68,33 +71,23 @@ def list_kinds() -> KindList:
     return KindList(items=items)
 
 
-@router.get("/v1/examples", tags=["catalog"])
+@router.get("/v1/examples")
 def list_examples() -> ExampleList:
     return ExampleList(items=[ExampleInfo(**example) for example in example_index()])
 
 
-@router.get("/v1/examples/{name}", tags=["catalog"], responses=documented(404, 422))
-def get_example(name: str) -> dict[str, Any]:
-    """A shipped problem, ready to post."""
+@router.get("/v1/examples/{name}", responses=documented(404) | also_as(".xlsx", ".zip"))
+async def get_example(
+    service: ServiceOf, tenant: Tenant, name: str, format: Literal["json", "xlsx", "csv"] = "json"
+) -> Response:
+    """A shipped problem, ready to post. As `xlsx`, or as a zip of `csv` files, it is a filled template."""
     if name not in example_names():
         raise NotFound("example", name)
-    return read_example(name)
+    if format == "json":
+        return raw_json(json.dumps(read_example(name)))
+    suffix = ".zip" if format == "csv" else ".xlsx"
+    return download(await digest(service, tenant, _template, name, suffix, heavy=True), name, suffix)
 
 
-@router.get("/healthz", tags=["probes"])
-async def is_alive() -> Health:
-    """The process answers."""
-    return Health()
-
-
-@router.get("/readyz", tags=["probes"], responses=documented(503))
-def is_ready(service: ServiceOf) -> Health:
-    """The database answers. The broker need not: jobs are stored, and published once it is back."""
-    with service.database.reading() as connection:
-        connection.execute(sa.select(jobs.c.id).limit(1))
-    return Health()
-
-
-@router.get("/", include_in_schema=False)
-async def home() -> RedirectResponse:
-    return RedirectResponse("docs")
+def _template(name: str, suffix: str) -> bytes:
+    return export_problem(validate_problem(read_example(name)), suffix)

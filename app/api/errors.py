@@ -8,13 +8,15 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from app.store.database import UNAVAILABLE
-from app.store.records import Conflict, NotFound
+from app.store.records import Conflict, NotFound, TooManyJobs
 from supplysync import InvalidInput
 from supplysync.common.errors import Fault
 
 MEDIA_TYPE = "application/problem+json"
+BODY_ERRORS = (400, 413, 415)
 
 
 class FieldError(BaseModel):
@@ -54,6 +56,10 @@ async def _respond(_: Request, error: Exception) -> Response:
         return error_response(422, error.errors[0].detail + more, error.errors)
     if isinstance(error, NotFound | Conflict):
         return error_response(404 if isinstance(error, NotFound) else 409, str(error))
+    if isinstance(error, TooManyJobs):
+        return error_response(429, str(error), headers={"Retry-After": "5"})
+    if isinstance(error, ClientDisconnect):
+        return error_response(400, "the body was cut short")
     if isinstance(error, HTTPException):
         return error_response(error.status_code, error.detail, headers=error.headers)
     if isinstance(error, UNAVAILABLE):
@@ -62,13 +68,6 @@ async def _respond(_: Request, error: Exception) -> Response:
 
 
 def handle_errors(app: FastAPI) -> None:
-    for error in (
-        RequestValidationError,
-        InvalidInput,
-        NotFound,
-        Conflict,
-        HTTPException,
-        *UNAVAILABLE,
-        Exception,
-    ):
+    refusals = RequestValidationError, InvalidInput, NotFound, Conflict, TooManyJobs, ClientDisconnect, HTTPException
+    for error in (*refusals, *UNAVAILABLE, Exception):
         app.add_exception_handler(error, _respond)

@@ -2,18 +2,26 @@
 
 import json
 from hashlib import sha256
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import model_validator
 
+from app.api.limits import check_effort, check_horizon, check_nesting, check_records
+from app.api.webhooks import objection_to
+from app.settings import PREFIX, Limits
+from app.store.queueing import NewJob
 from app.store.records import NewProblem
-from supplysync import Options, evaluate
+from app.store.sweeps import NewSweep
+from supplysync import InvalidInput, Options
 from supplysync.common.documents import parse_json
 from supplysync.common.errors import faults_under, refuse
-from supplysync.common.records import Id, Problem, Record
+from supplysync.common.records import Id, Problem, Record, Text
 from supplysync.common.validation import validate
 from supplysync.kinds import KINDS
 from supplysync.loading import check_options, validate_problem
+from supplysync.sweeping import Variation
+from supplysync.tables.sources import File
+from supplysync.tables.uploads import read_files
 
 
 class _AboutProblem(Record):
@@ -23,7 +31,7 @@ class _AboutProblem(Record):
     """The id of a stored problem."""
 
     @model_validator(mode="after")
-    def _exactly_one(self) -> Self:
+    def _one_problem(self) -> Self:
         if (self.problem is None) == (self.problem_id is None):
             raise refuse("/problem", "give exactly one of problem and problem_id")
         return self
@@ -31,6 +39,13 @@ class _AboutProblem(Record):
 
 class JobRequest(_AboutProblem):
     options: Options | None = None
+    callback_url: Text | None = None
+    """Gets a signed webhook when the job ends. Its host must be one that the service allows."""
+
+
+class SweepRequest(_AboutProblem, Variation):
+    options: Options | None = None
+    """For each of its jobs."""
 
 
 class EvaluateRequest(_AboutProblem):
@@ -38,56 +53,121 @@ class EvaluateRequest(_AboutProblem):
     """A plan in the format of the problem's kind."""
 
 
-class Submission(NamedTuple):
-    problem: NewProblem | str
-    options: Options
-    fingerprint: str
+Request = TypeVar("Request", bound=_AboutProblem)
 
 
 class StoredProblemNeeded(NamedTuple):
     id: str
 
 
-def read_problem(body: bytes) -> NewProblem:
+def read_problem(body: bytes, limits: Limits) -> NewProblem:
     """A problem, bare or wrapped as `{"problem": ...}` like in a job request."""
+    check_nesting(body, limits)
     document = parse_json(body)
-    if isinstance(document, dict) and list(document) == ["problem"]:
-        return _to_store(_inline(document["problem"]))
-    return _to_store(validate_problem(document))
+    wrapped = isinstance(document, dict) and list(document) == ["problem"]
+    with faults_under("/problem" * wrapped):
+        return _to_store(_admit(document["problem"] if wrapped else document, limits))
 
 
-def read_submission(body: bytes) -> Submission:
+def read_upload(files: list[File], encoding: str | None, limits: Limits) -> tuple[NewProblem, list[str]]:
+    problem, warnings = read_files(
+        files, encoding, limits.max_unpacked_bytes, lambda document: _admit(document, limits)
+    )
+    return _to_store(problem), warnings
+
+
+def read_job(body: bytes, stored: str | None, limits: Limits) -> tuple[NewJob, str] | StoredProblemNeeded:
+    """The job, and the request's fingerprint."""
+    request = _request(JobRequest, body, limits)
+    options = _options(request.options, limits)
+    if request.callback_url is not None and (objection := objection_to(request.callback_url, limits.webhook_hosts)):
+        raise refuse("/callback_url", f"callback_url {objection}")
+    # Plain options suit every problem, so then a stored one need not be read.
+    if request.problem_id and options.method == "auto" and not options.method_options and options.initial_plan is None:
+        subject: NewProblem | str = request.problem_id
+    elif isinstance(problem := _problem_of(request, stored, limits), StoredProblemNeeded):
+        return problem
+    else:
+        with faults_under("/options"):
+            check_options(problem, options)
+        subject = request.problem_id or _to_store(problem)
+    return NewJob(subject, options, request.callback_url), _fingerprint(request, subject)
+
+
+def read_sweep(body: bytes, stored: str | None, limits: Limits) -> tuple[NewSweep, str] | StoredProblemNeeded:
+    request = _request(SweepRequest, body, limits)
+    options, mode = _options(request.options, limits), "factors" if request.factors else "values"
+    for name in ("max_sweep_size", "max_unfinished_jobs"):
+        if len(request.steps) > (most := getattr(limits, name)):
+            raise refuse(f"/{mode}", f"{len(request.steps)} {mode} are more than {PREFIX}{name.upper()}, {most}")
+    if isinstance(problem := _problem_of(request, stored, limits), StoredProblemNeeded):
+        return problem
+    with faults_under("/options"):
+        check_options(problem, options)
+    base = _to_store(problem)
+    if len(base.document) * len(request.steps) > limits.max_body_bytes:
+        raise refuse(f"/{mode}", f"the sweep's problems together are larger than {PREFIX}MAX_BODY_BYTES")
+
+    def row(variant: Problem | InvalidInput) -> NewProblem | str:
+        try:
+            if isinstance(variant, InvalidInput):
+                raise variant
+            check_horizon(variant, limits)
+            check_options(variant, options)
+        except InvalidInput as error:
+            return str(error)[:2000]
+        return _to_store(variant)
+
+    rows = list(zip(request.steps, map(row, request.apply(problem)), strict=True))
+    return NewSweep(problem.kind, request.parameter, mode, options, rows), _fingerprint(request, base)
+
+
+def run_evaluation(body: bytes, stored: str | None, limits: Limits) -> str | StoredProblemNeeded:
+    request = _request(EvaluateRequest, body, limits)
+    if isinstance(problem := _problem_of(request, stored, limits), StoredProblemNeeded):
+        return problem
+    kind = KINDS[problem.kind]
+    with faults_under("/plan"):
+        plan = validate(kind.plan, request.plan)
+    with faults_under("/problem"):
+        return kind.evaluate(problem, plan).evaluation().model_dump_json()
+
+
+def _request(model: type[Request], body: bytes, limits: Limits) -> Request:
+    check_nesting(body, limits)
     document = parse_json(body)
     if isinstance(document, dict) and "kind" in document:
         raise refuse("/problem", 'this body is a problem; wrap it as {"problem": ...}')
-    request = validate(JobRequest, document)
-    problem = request.problem_id or _to_store(_inline(request.problem))
-    options = request.options or Options()
-    if isinstance(problem, NewProblem):
-        check_job_options(problem.kind, options)
-    subject = problem if isinstance(problem, str) else problem.document
-    settings = json.dumps(options.model_dump(exclude_defaults=True), sort_keys=True)
-    return Submission(problem, options, sha256((subject + settings).encode()).hexdigest())
+    return validate(model, document)
 
 
-def check_job_options(kind: str, options: Options) -> None:
+def _options(given: Options | None, limits: Limits) -> Options:
+    options = given or Options()
+    if "time_limit" not in options.model_fields_set:
+        options = options.model_copy(update={"time_limit": float(min(options.time_limit, limits.max_time_limit))})
     with faults_under("/options"):
-        check_options(KINDS[kind], options)
+        check_effort(options, limits)
+    return options
 
 
-def run_evaluation(body: bytes, stored: str | None) -> str | StoredProblemNeeded:
-    request = validate(EvaluateRequest, parse_json(body))
-    if request.problem_id and stored is None:
-        return StoredProblemNeeded(request.problem_id)
-    problem = _inline(request.problem if stored is None else parse_json(stored))
-    with faults_under("/plan"):
-        return evaluate(problem, request.plan).model_dump_json()
-
-
-def _inline(document: Any) -> Problem:
+def _problem_of(request: _AboutProblem, stored: str | None, limits: Limits) -> Problem | StoredProblemNeeded:
+    if request.problem_id:
+        return StoredProblemNeeded(request.problem_id) if stored is None else validate_problem(parse_json(stored))
     with faults_under("/problem"):
-        return validate_problem(document)
+        return _admit(request.problem, limits)
+
+
+def _admit(document: Any, limits: Limits) -> Problem:
+    check_records(document, limits)
+    problem = validate_problem(document)
+    check_horizon(problem, limits)
+    return problem
 
 
 def _to_store(problem: Problem) -> NewProblem:
     return NewProblem(problem.kind, problem.name, problem.model_dump_json(exclude_none=True))
+
+
+def _fingerprint(request: _AboutProblem, subject: NewProblem | str) -> str:
+    rest = json.dumps(request.model_dump(exclude={"problem"}, exclude_defaults=True), sort_keys=True)
+    return sha256((rest + (subject if isinstance(subject, str) else subject.document)).encode()).hexdigest()

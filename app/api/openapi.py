@@ -7,11 +7,14 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from app.api.errors import ProblemDetails
-from app.api.intake import EvaluateRequest, JobRequest
-from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN, read_example
+from app.api.intake import EvaluateRequest, JobRequest, SweepRequest
+from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN, OPENING_SWEEP, read_example
 from supplysync.kinds import KINDS
 
 _REFERENCE = "#/components/schemas/{model}"
+_FILES = {"type": "array", "items": {"type": "string", "format": "binary"}}
+_FORM = {"type": "object", "properties": {"files": _FILES}, "required": ["files"]}
+FILES_BODY = {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _FORM}}}}
 
 
 def _ref(model: str) -> dict[str, str]:
@@ -23,6 +26,7 @@ def json_body(model: str) -> dict[str, Any]:
     example = {
         "Problem": problem,
         "JobRequest": {"problem": problem, "options": {"time_limit": 2}},
+        "SweepRequest": {"problem": problem, **OPENING_SWEEP, "options": {"time_limit": 1}},
         "EvaluateRequest": {"problem": problem, "plan": OPENING_PLAN},
     }[model]
     content = {"application/json": {"schema": _ref(model), "example": example}}
@@ -44,7 +48,7 @@ def complete_openapi(app: FastAPI) -> None:
 
 
 def _add_schemas(schemas: dict[str, Any]) -> None:
-    models: list[type[BaseModel]] = [JobRequest, EvaluateRequest, ProblemDetails]
+    models: list[type[BaseModel]] = [JobRequest, SweepRequest, EvaluateRequest, ProblemDetails]
     models += [model for kind in KINDS.values() for model in (kind.problem, kind.plan)]
     schemas |= models_json_schema([(m, "validation") for m in models], ref_template=_REFERENCE)[1]["$defs"]
     problems = {kind.name: _ref(kind.problem.__name__) for kind in KINDS.values()}
@@ -59,6 +63,7 @@ def _add_schemas(schemas: dict[str, Any]) -> None:
     # These fields are plain objects in Python, since their type depends on the kind.
     for model, field, target in [
         ("JobRequest", "problem", "Problem"),
+        ("SweepRequest", "problem", "Problem"),
         ("EvaluateRequest", "problem", "Problem"),
         ("StoredProblem", "problem", "Problem"),
         ("EvaluateRequest", "plan", "Plan"),

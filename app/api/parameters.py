@@ -2,21 +2,25 @@
 
 from typing import Annotated
 
-from fastapi import Query
+from fastapi import Header, Query
 
-from app.store.records import ID_PATTERN
+from app.api.service import MAX_WAIT_SECONDS
+from app.models import ID_PATTERN
+from app.store.idempotency import Idempotency
 from supplysync.kinds import KINDS
-
-MAX_WAIT_SECONDS = 60
 
 Wait = Annotated[
     float,
-    Query(
-        ge=0,
-        allow_inf_nan=False,
-        description=f"Seconds to wait for the end; more than {MAX_WAIT_SECONDS} is cut.",
-    ),
+    Query(ge=0, allow_inf_nan=False, description=f"Seconds to wait for the end; more than {MAX_WAIT_SECONDS} is cut."),
 ]
 Limit = Annotated[int, Query(ge=1, le=500, description="Most items on a page.")]
 Cursor = Annotated[str | None, Query(pattern=ID_PATTERN, description="The `next_cursor` of the page before.")]
 KindFilter = Annotated[str | None, Query(pattern=f"^({'|'.join(KINDS)})$", description="Only this kind.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(pattern="^[ -~]{1,255}$", description="A repeat with the same key and body gets the first answer."),
+]
+
+
+def idempotency_of(key: str | None, fingerprint: str) -> Idempotency | None:
+    return Idempotency(key.strip('"'), fingerprint) if key else None

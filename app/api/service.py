@@ -1,42 +1,65 @@
-"""What the routes share: the store, the dispatcher, the sweeper and long polling."""
+"""What the routes share: the store, the dispatcher, long polling and the chores that run in the background."""
 
 import asyncio
 import logging
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection
+from contextlib import asynccontextmanager, suppress
+from functools import partial
 from typing import Annotated
 
 from anyio.to_thread import run_sync
 from fastapi import Depends, Request
 
+from app.api.access import Access
+from app.api.metrics import Metrics
+from app.api.webhooks import Courier
 from app.dispatch import CeleryDispatcher, Dispatcher, LocalDispatcher
 from app.settings import Settings
 from app.store.database import UNAVAILABLE, Database
 from app.store.jobs import Jobs
 from app.store.leases import Leases
+from app.store.outbox import Outbox
 from app.store.problems import Problems
-from app.store.records import UNFINISHED, Job
+from app.store.sweeps import Sweeps
+from app.store.upkeep import expire
 
 logger = logging.getLogger("supplysync.api")
 
-_SWEEP_SECONDS = 1.0
-_WATCH_SECONDS = 0.02
+MAX_WAIT_SECONDS = 60
 
 
 class Service:
     def __init__(self, settings: Settings, local_workers: int) -> None:
-        self.settings = settings
+        self.settings, self.limits, self.access = settings, settings.limits, Access(settings)
         self.database = Database(settings.database_url)
         self.database.migrate()
-        self.problems = Problems(self.database)
-        self.jobs = Jobs(self.database)
+        self.problems, self.metrics = Problems(self.database), Metrics(self.database)
+        self.jobs = Jobs(self.database, settings.max_unfinished_jobs)
+        self.sweeps = Sweeps(self.database, settings.max_unfinished_jobs)
+        # By tenant: each has one large body in memory at a time, and one piece of work in another process.
+        self.uploads: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self.heavy_work: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._leases = Leases(self.database, settings.lease_seconds)
         self._dispatcher: Dispatcher = (
             CeleryDispatcher(settings.broker_url) if settings.broker_url else LocalDispatcher(settings, local_workers)
         )
-        self._waiting: dict[asyncio.Event, str] = {}
+        self._waiting: dict[asyncio.Event, Collection[str]] = {}
 
-    def close(self) -> None:
-        self._dispatcher.close()
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        courier = Courier(Outbox(self.database), self.settings) if self.settings.webhook_secret else None
+        chores = [_every(1.0, partial(run_sync, self._sweep)), _every(0.02, self._wake_long_polls)]
+        tasks = [
+            asyncio.create_task(chore) for chore in [*chores, *([_every(0.2, courier.send_due)] if courier else [])]
+        ]
+        yield
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+        if courier:
+            await courier.close()
+        await run_sync(self._dispatcher.close)
         self.database.close()
 
     def publish(self, job_ids: list[str]) -> None:
@@ -46,46 +69,43 @@ class Service:
                     self._leases.mark_unpublished(job_ids[index:])
                 return
 
-    async def wait_for(self, job: Job, seconds: float) -> Job:
-        """Holds no thread and no connection while it waits."""
-        if seconds <= 0 or job.state not in UNFINISHED:
-            return job
+    async def wait_for(self, job_ids: Collection[str], seconds: float) -> None:
+        """Until all have ended. It holds no thread and no connection meanwhile."""
         ended = asyncio.Event()
-        self._waiting[ended] = job.id
+        self._waiting[ended] = job_ids
         try:
             with suppress(TimeoutError):
-                await asyncio.wait_for(ended.wait(), seconds)
+                await asyncio.wait_for(ended.wait(), min(seconds, MAX_WAIT_SECONDS))
         finally:
             del self._waiting[ended]
-        return await run_sync(self.jobs.get, job.id)
 
-    async def watch_forever(self) -> None:
-        """One query serves all long polls."""
-        while True:
-            await asyncio.sleep(_WATCH_SECONDS)
-            if waiting := dict(self._waiting):
-                try:
-                    unfinished = await run_sync(self.jobs.unfinished_among, set(waiting.values()))
-                except Exception as error:
-                    logger.warning("Could not look for ended jobs: %s", error)
-                    await asyncio.sleep(_SWEEP_SECONDS)
-                    continue
-                for ended, job_id in waiting.items():
-                    if job_id not in unfinished:
-                        ended.set()
-
-    async def sweep_forever(self) -> None:
-        while True:
-            try:
-                await run_sync(self._sweep)
-            except Exception as error:
-                logger.warning("Could not sweep the jobs table: %s", error)
-            await asyncio.sleep(_SWEEP_SECONDS)
+    async def _wake_long_polls(self) -> None:
+        """One query serves them all."""
+        if waiting := dict(self._waiting):
+            unfinished = await run_sync(self.jobs.unfinished_among, set().union(*waiting.values()))
+            for ended, job_ids in waiting.items():
+                if unfinished.isdisjoint(job_ids):
+                    ended.set()
 
     def _sweep(self) -> None:
         self._dispatcher.maintain()
-        self._leases.requeue_expired()
+        for job_id in self._leases.requeue_expired():
+            logger.warning("The lease expired.", extra={"fields": {"job_id": job_id}})
         self.publish(self._leases.take_unpublished())
+        if self.settings.retention_days:
+            expire(self.database, self.settings.retention_days)
+
+
+async def _every(seconds: float, chore: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        try:
+            await chore()
+        except Exception as error:
+            logger.warning(
+                "A background chore failed and will run again: %s", error, exc_info=not isinstance(error, UNAVAILABLE)
+            )
+            await asyncio.sleep(1)
+        await asyncio.sleep(seconds)
 
 
 async def _service_of(request: Request) -> Service:

@@ -4,15 +4,21 @@ import sys
 
 import typer
 
-from app.cli import planning, serving
+from app.cli import planning, serving, sweeping
 from app.cli.display import print_error
 from supplysync import SupplySyncError, __version__
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (planning.solve, planning.evaluate, planning.examples, planning.compile_kinds):
-    cli.command(command.__name__.removesuffix("_kinds"))(command)
-for operation in (serving.serve, serving.demo, serving.migrate):
-    cli.command()(operation)
+cli.command()(planning.solve)
+cli.command()(planning.evaluate)
+cli.command()(sweeping.sweep)
+cli.command()(planning.orders)
+cli.command()(planning.examples)
+cli.command()(planning.convert)
+cli.command("compile")(planning.compile_kinds)
+cli.command()(serving.serve)
+cli.command()(serving.demo)
+cli.command()(serving.migrate)
 
 
 def _print_version(asked: bool) -> None:

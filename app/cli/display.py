@@ -8,7 +8,8 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
 
-from supplysync import Evaluation, InvalidInput, Progress, Solution
+from supplysync import Evaluation, Progress, Solution
+from supplysync.common.numbers import readable
 
 # Markup is off, so that a name such as "[bold]" stays text.
 console = Console(markup=False, emoji=False, highlight=False)
@@ -30,6 +31,7 @@ class LiveProgress:
             transient=True,
             disable=not (animate and errors.is_terminal),
         )
+        self._announced = False
         self._task = self._bar.add_task("starting", total=time_limit)
 
     def __enter__(self) -> Self:
@@ -42,7 +44,8 @@ class LiveProgress:
             self._bar.stop()
 
     def update(self, progress: Progress) -> None:
-        if progress.phase == "compiling":
+        if progress.phase == "compiling" and not self._announced:
+            self._announced = True
             errors.print("Compiling the solver. This happens once, and does not use up the time limit.")
         text = f"{progress.seconds:.1f} s  cost {_cell(progress.objective)}  bound {_cell(progress.lower_bound)}"
         self._bar.update(self._task, completed=progress.seconds, description=text)
@@ -81,7 +84,7 @@ def print_evaluation(evaluation: Evaluation) -> None:
 
 
 def print_error(error: Exception) -> None:
-    for text in [fault.detail for fault in error.errors] if isinstance(error, InvalidInput) else [str(error)]:
+    for text in [fault.detail for fault in getattr(error, "errors", [])] or [str(error)]:
         errors.print(f"error: {text}", style="red", soft_wrap=True)
 
 
@@ -101,17 +104,14 @@ def print_table(title: str | None, rows: Sequence[Mapping[str, Any]], most: int 
 
 def _print_costs(costs: Mapping[str, float], metrics: Mapping[str, float]) -> None:
     if metrics:
-        console.print("  " + ", ".join(f"{name} {_cell(value).removesuffix('.00')}" for name, value in metrics.items()))
+        console.print("  " + ", ".join(f"{name} {readable(value, trim=True)}" for name, value in metrics.items()))
     print_table(None, [{"cost": name, "amount": amount} for name, amount in costs.items()], most=None)
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:,.2f}" if abs(value) >= 0.1 or abs(value) < 1e-9 else f"{value:.3g}"
     if isinstance(value, dict):
         return _cell(next(iter(value.values())))
     if isinstance(value, list):
         more = f" (+{len(value) - _MOST_ITEMS})" if len(value) > _MOST_ITEMS else ""
         return " ".join(map(_cell, value[:_MOST_ITEMS])) + more
-    # A name must not be able to send escape sequences to the terminal.
-    return "-" if value is None else "".join(c if c.isprintable() else " " for c in str(value))
+    return readable(value)

@@ -1,7 +1,7 @@
-"""Commands that work on problems and plans, with no server."""
+"""Commands that work on problems and plans."""
 
-import json
-import signal
+import os
+import sys
 import threading
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,68 +9,89 @@ from typing import Annotated, Any
 import typer
 
 import supplysync
+from app.cli import arguments
+from app.cli.arguments import Encoding, JsonFlag, PlanArgument, ProblemArgument, check_outputs, load, read_plan
 from app.cli.display import LiveProgress, console, print_evaluation, print_solution, print_table
 from supplysync.common.documents import parse_json
 from supplysync.common.errors import refuse
-from supplysync.common.validation import suggestion
+from supplysync.common.records import Problem
+from supplysync.common.validation import suggestion, validate
 from supplysync.examples import example_index, example_names, read_example
+from supplysync.exporting import PROBLEM_SUFFIXES, SOLUTION_SUFFIXES, export_orders, export_problem, export_solution
 from supplysync.kinds import KINDS
+from supplysync.orders.request import OrderRequest
 from supplysync.solving import warm_up
-
-ProblemArgument = Annotated[str, typer.Argument(help="A problem file, or the name of an example.")]
-JsonFlag = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
-Output = Annotated[Path | None, typer.Option(dir_okay=False, help="Write to this .json file.")]
 
 
 def solve(
     problem: ProblemArgument,
-    time_limit: Annotated[float, typer.Option(help="Seconds, compiling aside.")] = 10,
-    seed: Annotated[int, typer.Option(help="Seeds every random choice.")] = 0,
-    method: Annotated[str, typer.Option(help="One of the kind's methods.")] = "auto",
-    threads: Annotated[int, typer.Option(help="Cores to use.")] = 1,
-    max_iterations: Annotated[int | None, typer.Option(help="Stop after this many steps, repeatably.")] = None,
+    time_limit: arguments.TimeLimit = 10,
+    seed: arguments.Seed = 0,
+    method: arguments.Method = "auto",
+    method_options: arguments.MethodOptions = None,
+    threads: arguments.Threads = 1,
+    max_iterations: arguments.MaxIterations = None,
     initial_plan: Annotated[Path | None, typer.Option(help="A plan or solution file to start from.")] = None,
     as_json: JsonFlag = False,
-    output: Output = None,
+    output: Annotated[
+        list[Path] | None, typer.Option(help="Write a .json, .xlsx, .zip or .html file; may be repeated.")
+    ] = None,
+    server: Annotated[
+        str | None, typer.Option(help="Solve on the service at this URL, with the key in SUPPLYSYNC_API_KEY.")
+    ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Find a plan. Ctrl-C stops early and keeps the best so far. Exits with 1 if there is none."""
-    _check_output(output)
-    loaded = supplysync.load_problem(problem)
-    stop = threading.Event()
-
-    def on_interrupt(*_: object) -> None:
-        stop.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # a second Ctrl-C gives up
-
-    signal.signal(signal.SIGINT, on_interrupt)
+    outputs, loaded = check_outputs(output, SOLUTION_SUFFIXES), load(problem, encoding)
+    options: dict[str, Any] = {
+        "time_limit": time_limit,
+        "seed": seed,
+        "threads": threads,
+        "max_iterations": max_iterations,
+    }
+    options |= {"method": method, "method_options": parse_json(method_options) if method_options else None}
+    options |= {"initial_plan": read_plan(initial_plan) if initial_plan else None}
+    stop = arguments.stop_on_interrupt()
     with LiveProgress(time_limit, animate=not as_json) as progress:
-        solution = supplysync.solve(
-            loaded,
-            time_limit=time_limit,
-            seed=seed,
-            method=method,
-            threads=threads,
-            max_iterations=max_iterations,
-            initial_plan=_read_plan(initial_plan) if initial_plan else None,
-            stop=stop,
-            on_progress=progress.update,
-        )
+        if server:
+            solution = _solve_remotely(server, loaded, options, stop, progress)
+        else:
+            solution = supplysync.solve(loaded, **options, stop=stop, on_progress=progress.update)
     if as_json:
         print(solution.model_dump_json())
     else:
         print_solution(solution, loaded.name)
-    if output:
-        output.write_text(solution.model_dump_json(indent=1), encoding="utf-8")
+    for path in outputs:
+        path.write_bytes(export_solution(loaded, solution, path.suffix.lower()))
     raise typer.Exit(0 if solution.plan is not None else 1)
 
 
+def _solve_remotely(
+    url: str, problem: Problem, options: dict[str, Any], stop: threading.Event, progress: LiveProgress
+) -> supplysync.Solution:
+    from app.client import Client, Job
+
+    with Client(url, os.environ.get("SUPPLYSYNC_API_KEY"), retries=3) as client:
+
+        def on_poll(job: Job) -> None:
+            progress.update(job.progress)
+            if stop.is_set():
+                client.cancel(job)
+
+        job = client.wait(client.submit(problem, **options), on_poll=on_poll)
+        if job.error:
+            raise supplysync.SupplySyncError(f"job {job.id} failed: {job.error}")
+        return client.solution(job)
+
+
 def evaluate(
-    problem: ProblemArgument,
-    plan: Annotated[Path, typer.Argument(help="A plan file, or a solution file.")],
-    as_json: JsonFlag = False,
+    problem: ProblemArgument, plan: PlanArgument, as_json: JsonFlag = False, encoding: Encoding = None
 ) -> None:
     """Price a plan and list every rule it breaks. Exits with 1 if it breaks any."""
-    evaluation = supplysync.evaluate(problem, _read_plan(plan))
+    loaded, document = load(problem, encoding), parse_json(plan.read_bytes())
+    if isinstance(document, dict) and "run" in document:
+        loaded = loaded.as_solved(validate(supplysync.Solution, document))
+    evaluation = supplysync.evaluate(loaded, read_plan(plan))
     if as_json:
         print(evaluation.model_dump_json())
     else:
@@ -78,40 +99,63 @@ def evaluate(
     raise typer.Exit(0 if evaluation.feasible else 1)
 
 
-def examples(name: Annotated[str | None, typer.Argument()] = None, output: Output = None) -> None:
-    """List the shipped problems, or print one."""
-    _check_output(output)
+def convert(
+    problem: ProblemArgument,
+    output: Annotated[Path | None, typer.Option(help="A .json, .xlsx or .zip file. Default: print JSON.")] = None,
+    encoding: Encoding = None,
+) -> None:
+    """Check a problem, and write it in another format."""
+    outputs = check_outputs([output] if output else [], PROBLEM_SUFFIXES)
+    _write_problem(load(problem, encoding), outputs)
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument()] = None,
+    output: Annotated[Path | None, typer.Option(help="A .json file, or a filled .xlsx or .zip template.")] = None,
+) -> None:
+    """List the shipped problems, or give one."""
     if name is None:
         print_table(None, example_index(), most=None)
-        return
-    if name not in example_names():
+    elif name not in example_names():
         raise refuse("", f"there is no example {name!r}; {suggestion(name, example_names())}")
-    text = json.dumps(read_example(name), indent=1)
-    if output:
-        output.write_text(text, encoding="utf-8")
     else:
-        print(text)
+        _write_problem(
+            supplysync.load_problem(read_example(name)), check_outputs([output] if output else [], PROBLEM_SUFFIXES)
+        )
 
 
-def compile_kinds(
-    kinds: Annotated[list[str] | None, typer.Argument(help="All, if none is named.")] = None,
+def _write_problem(problem: Problem, outputs: list[Path]) -> None:
+    for path in outputs:
+        path.write_bytes(export_problem(problem, path.suffix.lower()))
+    if not outputs:
+        sys.stdout.buffer.write(export_problem(problem, ".json") + b"\n")
+
+
+def orders(
+    problem: ProblemArgument,
+    solution: Annotated[Path, typer.Argument(help="The JSON file that `solve --output` wrote.")],
+    settings: Annotated[
+        list[str] | None, typer.Argument(help="The route's parameters, such as start_date=2027-01-04 format=csv.")
+    ] = None,
+    encoding: Encoding = None,
 ) -> None:
+    """Print a solution as dated orders."""
+    request = validate(OrderRequest, dict(setting.partition("=")[::2] for setting in settings or []))
+    loaded, solved = load(problem, encoding), validate(supplysync.Solution, parse_json(solution.read_bytes()))
+    evaluation = (
+        supplysync.evaluate(loaded.as_solved(solved), solved.plan)
+        if solved.plan and solved.kind == loaded.kind
+        else None
+    )
+    if evaluation is None or not evaluation.feasible:
+        raise refuse("", f"{solution.name} holds no feasible plan for this problem")
+    sys.stdout.buffer.write(export_orders(loaded, solved.model_copy(update={"details": evaluation.details}), request))
+
+
+def compile_kinds(kinds: Annotated[list[str] | None, typer.Argument(help="All, if none is named.")] = None) -> None:
     """Compile the solvers now, so that no first job waits for it."""
     for name in kinds or KINDS:
         if name not in KINDS:
             raise refuse("", f"there is no kind {name!r}; {suggestion(name, list(KINDS))}")
         warm_up(KINDS[name])
         console.print(f"{name}: ready")
-
-
-def _read_plan(path: Path) -> Any:
-    document = parse_json(path.read_bytes())
-    return document["plan"] if isinstance(document, dict) and "plan" in document else document
-
-
-def _check_output(output: Path | None) -> None:
-    """Fails before a long solve, not after it."""
-    if output and output.suffix.lower() != ".json":
-        raise refuse("", f"--output must be a .json file, not {output.name!r}")
-    if output and not output.parent.is_dir():
-        raise refuse("", f"--output: the folder {str(output.parent)!r} does not exist")

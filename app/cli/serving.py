@@ -26,14 +26,25 @@ def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
     workers: Annotated[int, typer.Option(min=0, help="Jobs at a time, when there is no broker.")] = _DEFAULT_WORKERS,
+    allow_no_keys: Annotated[
+        bool, typer.Option("--allow-no-keys", help="Listen beyond loopback without keys.")
+    ] = False,
 ) -> None:
     """Run the service: with its own workers, or only the API if SUPPLYSYNC_BROKER_URL is set."""
-    configure_logging()
+    from app.api.access import is_loopback
+
     settings = load_settings()
+    configure_logging(settings.log_level)
+    if not (is_loopback(host) or settings.api_keys or settings.allow_no_keys or allow_no_keys):
+        raise SetupError(
+            f"without SUPPLYSYNC_API_KEYS, anyone who reaches {host} could read and delete every job; "
+            "set keys, or pass --allow-no-keys or set SUPPLYSYNC_ALLOW_NO_KEYS=true"
+        )
+    settings.allow_no_keys |= allow_no_keys
     listener = _listen(host, port)
     server = _server(settings, workers)
     runners = "Celery workers" if settings.broker_url else f"{workers} local workers"
-    console.print(f"SupplySync is at http://{host}:{listener.getsockname()[1]}/docs, with {runners}.", soft_wrap=True)
+    console.print(f"SupplySync is at http://{host}:{listener.getsockname()[1]}/ with {runners}.", soft_wrap=True)
     server.run([listener])
 
 
@@ -47,7 +58,8 @@ def demo(
     with tempfile.TemporaryDirectory() as folder:
         listener = _listen("127.0.0.1", 0)
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server = _server(Settings(database_url=f"sqlite:///{Path(folder, 'demo.db')}", broker_url=None), 1)
+        database_url = f"sqlite:///{Path(folder, 'demo.db')}"
+        server = _server(Settings(database_url=database_url, broker_url=None, api_keys=[], log_level="WARNING"), 1)
         thread = threading.Thread(target=server.run, args=[[listener]])
         thread.start()
         try:

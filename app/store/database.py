@@ -22,16 +22,22 @@ class Database:
     def __init__(self, url: str) -> None:
         address = _parse(url)
         self.is_sqlite = address.get_backend_name() == "sqlite"
-        timeout = {"timeout": 30} if self.is_sqlite else {"connect_timeout": 5}
+        options: dict[str, Any] = {"timeout": 30} if self.is_sqlite else {"connect_timeout": 5}
         self.engine = sa.create_engine(
-            address, connect_args=timeout, pool_pre_ping=not self.is_sqlite, hide_parameters=True
+            address,
+            connect_args=options,
+            pool_size=8,
+            max_overflow=12,
+            hide_parameters=True,
+            pool_pre_ping=not self.is_sqlite,
         )
-        if self.is_sqlite:
-            sa.event.listen(self.engine, "connect", _prepare_sqlite)
+        # Single reads need no transaction, which spares two round trips.
+        self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        sa.event.listen(self.engine, "connect", _prepare_sqlite if self.is_sqlite else _prepare_postgresql)
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        with self.engine.connect() as connection:
+        with self._reader.connect() as connection:
             yield connection
 
     @contextmanager
@@ -73,6 +79,12 @@ def _parse(url: str) -> sa.URL:
     if address.get_backend_name() != "sqlite" or address.database in (None, "", ":memory:"):
         raise SetupError("SUPPLYSYNC_DATABASE_URL must name a PostgreSQL database or a SQLite file")
     return address
+
+
+def _prepare_postgresql(connection: Any, _: Any) -> None:
+    # A process that freezes inside a transaction must not keep its job's row locked for good.
+    connection.execute("SET idle_in_transaction_session_timeout = '15s'")
+    connection.commit()
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:

@@ -5,14 +5,17 @@ from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sa
 
+from app.models import State
 from app.store.database import Database
-from app.store.records import State
+from app.store.queueing import count, end_job
+from app.store.records import Saved
 from app.store.tables import FORMAT_VERSION, jobs, now, problems, solutions
 
 MAX_CRASHES = 3
 # Only the head of the queue is published again, or a long backlog would flood the broker.
 _REPUBLISH_WINDOW = 50
-_QUEUE = sa.select(jobs.c.id).where(jobs.c.state == "queued").order_by(jobs.c.id)
+_QUEUE = sa.select(jobs.c.id).where(jobs.c.state == "queued").order_by(jobs.c.turn, jobs.c.id)
+_STANDING = jobs.c.id, jobs.c.kind, jobs.c.crashes, jobs.c.cancel_requested
 
 
 class Claim(NamedTuple):
@@ -23,28 +26,16 @@ class Claim(NamedTuple):
     saved_solution: str | None
 
 
-def _held(job_id: str, attempt: int) -> sa.ColumnElement[bool]:
-    return sa.and_(jobs.c.id == job_id, jobs.c.attempts == attempt, jobs.c.state == "running")
-
-
-def _ended(state: State, error: str | None = None) -> dict[str, Any]:
-    return {"state": state, "error": error, "finished_at": now(), "lease_expires_at": None}
-
-
 class Leases:
     def __init__(self, database: Database, seconds: float) -> None:
         self._database = database
         self.seconds = seconds
         self._length = timedelta(seconds=seconds)
 
-    def next_queued(self) -> str | None:
-        with self._database.reading() as connection:
-            job_id: str | None = connection.scalar(_QUEUE.limit(1))
-        return job_id
-
-    def claim(self, job_id: str) -> Claim | None:
-        """One atomic update, so of any number of workers given this id only one gets the job."""
-        take = jobs.update().where(jobs.c.id == job_id, jobs.c.state == "queued")
+    def claim(self) -> Claim | None:
+        """Takes the job whose turn it is, in one atomic update, so that only one worker gets it."""
+        head = _QUEUE.limit(1).with_for_update(skip_locked=True).scalar_subquery()
+        take = jobs.update().where(jobs.c.id == head, jobs.c.state == "queued")
         take = take.values(
             state="running",
             attempts=jobs.c.attempts + 1,
@@ -52,37 +43,46 @@ class Leases:
             lease_expires_at=now() + self._length,
         )
         with self._database.writing() as connection:
-            job = connection.execute(take.returning(jobs.c.attempts, jobs.c.problem_id, jobs.c.options)).first()
+            job = connection.execute(
+                take.returning(jobs.c.id, jobs.c.attempts, jobs.c.problem_id, jobs.c.options)
+            ).first()
             if job is None:
                 return None
             problem = connection.scalar(sa.select(problems.c.document).where(problems.c.id == job.problem_id))
-            saved = connection.scalar(sa.select(solutions.c.document).where(solutions.c.job_id == job_id))
-        return Claim(job_id, job.attempts, str(problem), job.options, saved)
+            saved = connection.scalar(sa.select(solutions.c.document).where(solutions.c.job_id == job.id))
+        return Claim(job.id, job.attempts, str(problem), job.options, saved)
 
-    def renew(self, claim: Claim, progress: str, solution: str | None) -> Literal["held", "cancel", "lost"]:
+    def renew(self, claim: Claim, progress: str, solution: Saved | None) -> Literal["held", "cancel", "lost"]:
         with self._database.writing() as connection:
             job = self._write(connection, claim, solution, progress=progress, lease_expires_at=now() + self._length)
         return "lost" if job is None else "cancel" if job.cancel_requested else "held"
 
-    def finish(self, claim: Claim, state: State, progress: str, solution: str | None, error: str | None = None) -> None:
+    def finish(
+        self, claim: Claim, state: State, progress: str, solution: Saved | None, error: str | None = None
+    ) -> bool:
+        """Returns whether this attempt was still the one to end the job."""
         with self._database.writing() as connection:
-            self._write(connection, claim, solution, progress=progress, **_ended(state, error))
+            if job := self._write(connection, claim, solution, progress=progress):
+                end_job(connection, job.id, state, error)
+        return job is not None
 
-    def release(self, claim: Claim, solution: str | None, crash: str | None) -> None:
+    def release(self, claim: Claim, solution: Saved | None, crash: str | None) -> None:
         """Gives the job up: after a `crash`, or in good order, which does not count against it."""
         with self._database.writing() as connection:
             if job := self._write(connection, claim, solution, lease_expires_at=None):
                 self._requeue(connection, job, crash)
 
-    def requeue_expired(self) -> None:
-        expired = jobs.select().where(jobs.c.state == "running", jobs.c.lease_expires_at < now())
+    def requeue_expired(self) -> list[str]:
+        expired = sa.select(*_STANDING).where(jobs.c.state == "running", jobs.c.lease_expires_at < now())
         with self._database.writing() as connection:
-            for job in connection.execute(expired.with_for_update(skip_locked=True)).all():
+            found = connection.execute(expired.with_for_update(skip_locked=True)).all()
+            for job in found:
                 self._requeue(connection, job, "its worker stopped renewing the lease")
+        return [job.id for job in found]
 
     def take_unpublished(self) -> list[str]:
         """Queued jobs whose message was never sent or may be lost. The caller publishes them."""
-        head = _QUEUE.limit(_REPUBLISH_WINDOW)
+        head = _QUEUE.limit(_REPUBLISH_WINDOW).with_for_update(skip_locked=True)
         stale = sa.or_(jobs.c.published_at.is_(None), jobs.c.published_at < now() - self._length)
         take = jobs.update().where(jobs.c.id.in_(head), stale).values(published_at=now())
         with self._database.writing() as connection:
@@ -92,22 +92,24 @@ class Leases:
         with self._database.writing() as connection:
             connection.execute(jobs.update().where(jobs.c.id.in_(job_ids)).values(published_at=None))
 
-    def _write(self, connection: sa.Connection, claim: Claim, solution: str | None, **values: Any) -> Any:
+    def _write(self, connection: sa.Connection, claim: Claim, solution: Saved | None, **values: Any) -> Any:
         """Updates the job and stores the solution, unless the attempt is no longer current."""
-        update = jobs.update().where(_held(claim.job_id, claim.attempt)).values(**values)
-        job = connection.execute(update.returning(jobs.c.id, jobs.c.crashes, jobs.c.cancel_requested)).first()
+        held = jobs.update().filter_by(id=claim.job_id, attempts=claim.attempt, state="running")
+        job = connection.execute(held.values(**values).returning(*_STANDING)).first()
         if job is not None and solution is not None:
-            row = {"job_id": job.id, "format_version": FORMAT_VERSION, "document": solution}
             connection.execute(solutions.delete().where(solutions.c.job_id == job.id))
-            connection.execute(solutions.insert(), row)
+            connection.execute(
+                solutions.insert(), {"job_id": job.id, "format_version": FORMAT_VERSION, **solution._asdict()}
+            )
         return job
 
     def _requeue(self, connection: sa.Connection, job: Any, crash: str | None) -> None:
         crashes = job.crashes + (crash is not None)
+        queued = {"state": "queued", "crashes": crashes, "published_at": None, "lease_expires_at": None}
+        connection.execute(jobs.update().where(jobs.c.id == job.id).values(queued))
         if job.cancel_requested:
-            values = _ended("cancelled")
+            end_job(connection, job.id, "cancelled")
         elif crashes >= MAX_CRASHES:
-            values = _ended("failed", f"gave up after {crashes} crashes; the last time, {crash}")
+            end_job(connection, job.id, "failed", f"gave up after {crashes} crashes; the last time, {crash}")
         else:
-            values = {"state": "queued", "published_at": None, "lease_expires_at": None}
-        connection.execute(jobs.update().where(jobs.c.id == job.id).values(crashes=crashes, **values))
+            count(connection, job.kind, "retried")

@@ -1,47 +1,59 @@
 """Stored problems."""
 
+from collections.abc import Collection
+
 import sqlalchemy as sa
 
+from app.models import Page, ProblemSummary
 from app.store.database import Database
-from app.store.records import Conflict, NewProblem, Page, ProblemSummary, one_row, page_rows
+from app.store.records import Conflict, NewProblem, one_row, owned, page_rows
 from app.store.tables import FORMAT_VERSION, jobs, new_id, now, problems
 
-_SUMMARY = sa.select(problems.c.id, problems.c.kind, problems.c.name, problems.c.created_at)
+_SUMMARIES = sa.select(problems.c.id, problems.c.tenant, problems.c.kind, problems.c.name, problems.c.created_at)
+SUMMARY = owned(_SUMMARIES, problems)
+_DOCUMENT = owned(sa.select(problems.c.document), problems)
 
 
-def insert_problem(connection: sa.Connection, problem: NewProblem, *, inline: bool) -> ProblemSummary:
+def insert_problem(connection: sa.Connection, tenant: str, problem: NewProblem, *, inline: bool) -> ProblemSummary:
     summary = ProblemSummary(id=new_id(), kind=problem.kind, name=problem.name, created_at=now())
-    row = dict(summary, inline=inline, format_version=FORMAT_VERSION, document=problem.document)
+    row = dict(summary, tenant=tenant, inline=inline, format_version=FORMAT_VERSION, document=problem.document)
     connection.execute(problems.insert(), row)
     return summary
+
+
+def delete_jobs(connection: sa.Connection, ids: Collection[str]) -> None:
+    """Their solutions go too, and so do problems that came with a job and have none left."""
+    theirs = problems.c.id.in_(list(connection.scalars(sa.select(jobs.c.problem_id).where(jobs.c.id.in_(ids)))))
+    connection.execute(sa.select(problems.c.id).where(theirs).order_by(problems.c.id).with_for_update())
+    connection.execute(jobs.delete().where(jobs.c.id.in_(ids)))
+    in_use = sa.exists().where(jobs.c.problem_id == problems.c.id)
+    connection.execute(problems.delete().where(theirs, problems.c.inline, ~in_use))
 
 
 class Problems:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add(self, problem: NewProblem) -> ProblemSummary:
+    def add(self, tenant: str, problem: NewProblem) -> ProblemSummary:
         with self._database.writing() as connection:
-            return insert_problem(connection, problem, inline=False)
+            return insert_problem(connection, tenant, problem, inline=False)
 
-    def summary(self, id_: str) -> ProblemSummary:
+    def summary(self, tenant: str, id_: str) -> ProblemSummary:
         with self._database.reading() as connection:
-            return ProblemSummary(**one_row(connection, _SUMMARY.where(problems.c.id == id_), "problem", id_)._mapping)
+            return ProblemSummary(**one_row(connection, SUMMARY, "problem", tenant, id_)._mapping)
 
-    def document(self, id_: str) -> str:
-        query = sa.select(problems.c.document).where(problems.c.id == id_)
+    def document(self, tenant: str, id_: str) -> str:
         with self._database.reading() as connection:
-            return str(one_row(connection, query, "problem", id_).document)
+            return str(one_row(connection, _DOCUMENT, "problem", tenant, id_).document)
 
-    def page(self, kind: str | None, limit: int, cursor: str | None) -> Page[ProblemSummary]:
-        query = _SUMMARY.where(problems.c.kind == kind) if kind else _SUMMARY
+    def page(self, tenant: str, kind: str | None, limit: int, cursor: str | None) -> Page[ProblemSummary]:
         with self._database.reading() as connection:
-            rows, next_cursor = page_rows(connection, query, limit, cursor)
+            rows, next_cursor = page_rows(connection, _SUMMARIES, {"tenant": tenant, "kind": kind}, limit, cursor)
         return Page(items=[ProblemSummary(**row._mapping) for row in rows], next_cursor=next_cursor)
 
-    def delete(self, id_: str) -> None:
+    def delete(self, tenant: str, id_: str) -> None:
         with self._database.writing() as connection:
-            one_row(connection, _SUMMARY.where(problems.c.id == id_).with_for_update(), "problem", id_)
+            one_row(connection, SUMMARY.with_for_update(), "problem", tenant, id_)
             if user := connection.scalar(sa.select(jobs.c.id).where(jobs.c.problem_id == id_).limit(1)):
                 raise Conflict(f"problem {id_} is used by job {user}; delete its jobs first")
             connection.execute(problems.delete().where(problems.c.id == id_))

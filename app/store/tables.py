@@ -3,6 +3,7 @@
 import secrets
 from datetime import UTC, datetime
 from time import time_ns
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -34,55 +35,120 @@ def new_id() -> str:
 
 metadata = sa.MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
 
+
+def _required(name: str, type_: Any) -> sa.Column[Any]:
+    return sa.Column(name, type_, nullable=False)
+
+
 # Documents are JSON in text columns: JSONB would reorder keys, and nothing queries inside them.
 problems = sa.Table(
     "problems",
     metadata,
     sa.Column("id", sa.String(32), primary_key=True),
-    sa.Column("kind", sa.String(40), nullable=False),
+    _required("tenant", sa.String(64)),
+    _required("kind", sa.String(40)),
     sa.Column("name", sa.Text),
-    sa.Column("inline", sa.Boolean, nullable=False),  # came with a job, and goes with its last job
-    sa.Column("created_at", UtcTime, nullable=False),
-    sa.Column("format_version", sa.Integer, nullable=False),
-    sa.Column("document", sa.Text, nullable=False),
+    _required("inline", sa.Boolean),  # came with a job, and goes with its last job
+    _required("created_at", UtcTime),
+    _required("format_version", sa.Integer),
+    _required("document", sa.Text),
+    sa.Index("ix_problems_tenant", "tenant", "id"),
 )
 
 jobs = sa.Table(
     "jobs",
     metadata,
     sa.Column("id", sa.String(32), primary_key=True),
-    sa.Column("problem_id", sa.ForeignKey("problems.id"), nullable=False),
-    sa.Column("kind", sa.String(40), nullable=False),
-    sa.Column("state", sa.String(16), nullable=False),
-    sa.Column("attempts", sa.Integer, nullable=False),
-    sa.Column("crashes", sa.Integer, nullable=False),  # attempts that were not handed back in good order
-    sa.Column("cancel_requested", sa.Boolean, nullable=False),
-    sa.Column("created_at", UtcTime, nullable=False),
+    _required("tenant", sa.String(64)),
+    _required("problem_id", sa.ForeignKey("problems.id")),
+    _required("kind", sa.String(40)),
+    sa.Column("name", sa.Text),
+    _required("state", sa.String(16)),
+    _required("turn", sa.BigInteger),
+    _required("attempts", sa.Integer),
+    _required("crashes", sa.Integer),  # attempts that were not handed back in good order
+    _required("cancel_requested", sa.Boolean),
+    _required("created_at", UtcTime),
     sa.Column("published_at", UtcTime),
     sa.Column("started_at", UtcTime),
     sa.Column("lease_expires_at", UtcTime),
     sa.Column("finished_at", UtcTime),
     sa.Column("error", sa.Text),
-    sa.Column("format_version", sa.Integer, nullable=False),
-    sa.Column("progress", sa.Text, nullable=False),
-    sa.Column("options", sa.Text, nullable=False),
-    sa.Index("ix_jobs_state_id", "state", "id"),
+    sa.Column("callback_url", sa.Text),
+    _required("format_version", sa.Integer),
+    _required("progress", sa.Text),
+    _required("options", sa.Text),
+    sa.Index("ix_jobs_queue", "state", "turn", "id"),
+    sa.Index("ix_jobs_tenant", "tenant", "id"),
+    sa.Index("ix_jobs_tenant_queue", "tenant", "state", "turn"),
     sa.Index("ix_jobs_problem_id", "problem_id"),
+    sa.Index("ix_jobs_finished_at", "finished_at"),
 )
 
 solutions = sa.Table(
     "solutions",
     metadata,
     sa.Column("job_id", sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
-    sa.Column("format_version", sa.Integer, nullable=False),
-    sa.Column("document", sa.Text, nullable=False),
+    _required("format_version", sa.Integer),
+    _required("outcome", sa.Text),
+    _required("document", sa.Text),
+)
+
+sweeps = sa.Table(
+    "sweeps",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    _required("tenant", sa.String(64)),
+    _required("kind", sa.String(40)),
+    _required("parameter", sa.Text),
+    _required("mode", sa.String(16)),
+    _required("cancelled", sa.Boolean),
+    _required("created_at", UtcTime),
+    _required("format_version", sa.Integer),
+    sa.Index("ix_sweeps_tenant", "tenant", "id"),
+)
+
+sweep_rows = sa.Table(
+    "sweep_rows",
+    metadata,
+    sa.Column("sweep_id", sa.ForeignKey("sweeps.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    _required("value", sa.Text),
+    sa.Column("job_id", sa.ForeignKey("jobs.id", ondelete="SET NULL")),
+    sa.Column("error", sa.Text),
+    sa.Index("ix_sweep_rows_job_id", "job_id"),
 )
 
 idempotency_keys = sa.Table(
     "idempotency_keys",
     metadata,
+    sa.Column("tenant", sa.String(64), primary_key=True),
     sa.Column("key", sa.String(255), primary_key=True),
-    sa.Column("fingerprint", sa.String(64), nullable=False),
-    sa.Column("job_id", sa.ForeignKey("jobs.id", ondelete="CASCADE"), nullable=False),
+    _required("fingerprint", sa.String(64)),
+    sa.Column("job_id", sa.ForeignKey("jobs.id", ondelete="CASCADE")),
+    sa.Column("sweep_id", sa.ForeignKey("sweeps.id", ondelete="CASCADE")),
     sa.Index("ix_idempotency_keys_job_id", "job_id"),
+    sa.Index("ix_idempotency_keys_sweep_id", "sweep_id"),
+)
+
+outbox = sa.Table(
+    "outbox",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),  # the job's, though it outlives the job
+    _required("url", sa.Text),
+    _required("body", sa.Text),
+    _required("attempts", sa.Integer),
+    _required("due_at", UtcTime),
+    sa.Index("ix_outbox_due_at", "due_at"),
+)
+
+# For /metrics. They are here because workers, which end the jobs, are other processes than the API.
+counters = sa.Table(
+    "counters",
+    metadata,
+    sa.Column("kind", sa.String(40), primary_key=True),
+    sa.Column("event", sa.String(16), primary_key=True),
+    sa.Column("bucket", sa.Integer, primary_key=True),
+    _required("times", sa.BigInteger),
+    _required("seconds", sa.Double),
 )

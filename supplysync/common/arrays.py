@@ -1,7 +1,6 @@
 """Array types, fixed so that each kernel is compiled once."""
 
 from collections.abc import Iterable
-
 from typing import Any
 
 import numpy as np

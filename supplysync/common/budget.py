@@ -85,10 +85,10 @@ class Budget:
         self.iterations += part.iterations if counted else 0
         self.interrupted()
 
-    def slices(self, steps: int, size: int) -> Iterator[tuple[int, float]]:
+    def slices(self, steps: int, size: int, fewest: int = 40) -> Iterator[tuple[int, float]]:
         """Cuts a cooling run into (steps, progress from 0 to 1), hurrying if time would run out first."""
         started, available = perf_counter(), self.remaining
-        size = max(1, min(size, steps // 40))
+        size = max(1, min(size, steps // fewest))
         for done in range(0, steps, size):
             if self.interrupted():
                 return

@@ -60,6 +60,11 @@ def divisors(number: int) -> tuple[int, ...]:
     return tuple(sorted({*small, *(number // divisor for divisor in small)}))
 
 
+def nearest(cycles: Sequence[int], wish: int) -> int:
+    """By ratio, which is what a cycle's cost depends on."""
+    return min(cycles, key=lambda cycle: max(cycle / wish, wish / cycle))
+
+
 def empty_cycle_ranges(table: str, records: Sequence[Stockist], horizon: int) -> Iterator[Fault]:
     for index, record in enumerate(records):
         shortest, longest = record.cycle_range(horizon)

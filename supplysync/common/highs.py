@@ -1,5 +1,6 @@
 """Linear and integer programs, built from arrays and solved by HiGHS within a budget."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -73,6 +74,8 @@ class Program:
         cutoff: float = inf,
         start: Floats | None = None,
         relaxed: bool = False,
+        on_values: Callable[[Floats], None] | None = None,
+        on_bound: Callable[[float], None] | None = None,
         **settings: Any,
     ) -> Answer:
         """A repeatable run is limited by `nodes`, any other by `seconds`. `relaxed` drops integrality."""
@@ -93,9 +96,19 @@ class Program:
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         highs.setOptionValue("time_limit", min(budget.remaining, inf if budget.repeatable else seconds) + 1e-3)
-        _run(highs, budget, integer)
+        _run(highs, budget, integer, on_values, on_bound)
         budget.interrupted()
         return _answer(highs, integer, cutoff)
+
+    def solve_fixed(self, columns: Ints, values: Floats) -> Floats | None:
+        """The best values of the other columns, to a tight tolerance, however late it is."""
+        highs = highspy.Highs()
+        for name, value in {"output_flag": False, "threads": 1, "primal_feasibility_tolerance": 1e-10}.items():
+            highs.setOptionValue(name, value)
+        self._pass_to(highs, relaxed=True)
+        highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+        highs.run()
+        return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _STATUS.kOptimal else None
 
     def _pass_to(self, highs: Any, relaxed: bool) -> Any:
         cost, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
@@ -121,19 +134,34 @@ def _flat(*arrays: ArrayLike) -> list[Floats]:
     return [array.astype(np.float64).ravel() for array in np.broadcast_arrays(*arrays)]
 
 
-def _run(highs: Any, budget: Budget, integer: bool) -> None:
+def _run(
+    highs: Any,
+    budget: Budget,
+    integer: bool,
+    on_values: Callable[[Floats], None] | None,
+    on_bound: Callable[[float], None] | None,
+) -> None:
     raised: list[BaseException] = []
 
+    def guarded(callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        def call(event: Any) -> None:
+            try:
+                callback(event)
+            except BaseException as error:  # nothing may unwind through HiGHS
+                raised.append(error)
+
+        return call
+
     def check(event: Any) -> None:
-        try:
-            if raised or budget.interrupted():
-                event.interrupt()
-        except BaseException as error:  # nothing may unwind through HiGHS
-            raised.append(error)
+        if integer and on_bound:
+            on_bound(event.data_out.mip_dual_bound)
+        if raised or budget.interrupted():
             event.interrupt()
 
-    for callback in [highs.cbMipInterrupt] if integer else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
-        callback.subscribe(check)
+    for hook in [highs.cbMipInterrupt] if integer else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
+        hook.subscribe(guarded(check))
+    if on_values:
+        highs.cbMipImprovingSolution.subscribe(guarded(lambda event: on_values(np.array(event.data_out.mip_solution))))
     highs.run()
     highs.clearCallbacks()
     if raised:

@@ -41,12 +41,20 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compiles a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _once_per_type(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
 
 
 def inline(function: Function) -> Function:
     """A routine that is copied into its callers, so that its tuples of arrays are not."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, _once_per_type(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)))
+
+
+def _once_per_type(dispatcher: Any) -> Any:
+    """numba would compile a routine again for every constant that it is called with."""
+    if hasattr(dispatcher, "get_call_template"):  # not so under NUMBA_DISABLE_JIT
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kwargs: template([*map(numba.types.unliteral, args)], kwargs)
+    return dispatcher
 
 
 @contextmanager

@@ -27,11 +27,16 @@ class Producer(Named):
                 f"the total demand_rate, {demand:.10g}",
             )
 
+    def own_cycle(self, demand: float, horizon: int) -> float:
+        return economic_cycle(self.setup_cost, self._holding(demand), 1, horizon)
+
+    def _holding(self, demand: float) -> float:
+        return self.holding_cost * demand * (1 - demand / self.production_rate)
+
     def costs_alone(self, demand: float, horizon: int) -> tuple[float, float]:
         """Setup and holding cost per day at its own economic cycle."""
-        holding = self.holding_cost * demand * (1 - demand / self.production_rate)
-        cycle = economic_cycle(self.setup_cost, holding, 1, horizon)
-        return self.setup_cost / cycle, holding * cycle / 2
+        cycle = self.own_cycle(demand, horizon)
+        return self.setup_cost / cycle, self._holding(demand) * cycle / 2
 
 
 @dataclass(frozen=True)

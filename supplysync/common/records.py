@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from supplysync.common.errors import Fault, InvalidInput
+from supplysync.common.solution import Solution
 
 # Products of a few such numbers stay far inside a float's range.
 LARGEST = 1e15
@@ -26,6 +27,8 @@ Id = Annotated[str, Field(min_length=1, max_length=200, pattern=NO_NUL, coerce_n
 Text = Annotated[str, Field(max_length=1000, pattern=NO_NUL, coerce_numbers_to_str=True)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST, strict=True)]
 Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST, strict=True)]
+# A time in a plan may be the sum of many amounts.
+Time = Annotated[float, Field(ge=0, le=LARGEST**3, strict=True)]
 Whole = Annotated[int, Field(ge=0, le=10**9), WHOLE]
 Natural = Annotated[int, Field(ge=1, le=10**9), WHOLE]
 
@@ -55,6 +58,15 @@ class Problem(Record):
     def faults(self) -> Iterator[Fault]:
         """What is wrong between fields that are each valid alone."""
         yield from ()
+
+    @property
+    def horizon(self) -> int:
+        """The days or periods that a plan may span, if the kind counts any."""
+        return int(getattr(self, "max_horizon", 0) or getattr(self, "periods", 0))
+
+    def as_solved(self, solution: Solution) -> "Problem":
+        """This problem with whatever a solve had to settle first, as that solve settled it."""
+        return self
 
     @model_validator(mode="after")
     def _refuse_faults(self) -> Self:

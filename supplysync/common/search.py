@@ -51,14 +51,17 @@ class Search(Generic[Plan]):
         self.options = options
         self.budget = Budget(options, stop or threading.Event(), self._report)
         self.random = np.random.default_rng(options.seed)
+        self.settings: Any = None  # the method's own, validated
         self.cost = inf
         self.bound: float | None = None
         self.baseline: Ledger | None = None
         self.initial_plan: Plan | None = None
+        self.by_products: list[Any] = []  # of a kind's `settle`, for its methods to start from
         self.warnings: list[str] = []
         self.reasons: list[str] = []
         self.proved_infeasible = False
-        self._problem = problem
+        self.before_report: Callable[[], None] = lambda: None  # collects what other threads have found
+        self.problem = problem
         self._evaluate = evaluate
         self._on_progress = on_progress
         self._on_solution = on_solution
@@ -69,7 +72,7 @@ class Search(Generic[Plan]):
         self._publish_after = 0.0
 
     def start_from(self, plan: Plan) -> None:
-        pricing = self._evaluate(self._problem, plan)
+        pricing = self._evaluate(self.problem, plan)
         if pricing.feasible and pricing.ledger:
             self.initial_plan = plan
             self.offer(pricing.ledger.total, lambda: plan)
@@ -114,7 +117,7 @@ class Search(Generic[Plan]):
         if best:
             status = "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
         return Solution(
-            kind=self._problem.kind,
+            kind=self.problem.kind,
             status=status,
             objective=objective,
             lower_bound=bound,
@@ -127,7 +130,7 @@ class Search(Generic[Plan]):
             parties=share_saving(best.ledger, self.baseline) if best and self.baseline else [],
             reasons=[] if best else self.reasons or ["No plan was found in time, and no cause was proved."],
             warnings=self.warnings,
-            metadata=self._problem.metadata,
+            metadata=self.problem.metadata,
             run=Run(
                 method=self.options.method,
                 seed=self.options.seed,
@@ -145,7 +148,7 @@ class Search(Generic[Plan]):
         started = self.budget.elapsed
         while self._offers:
             plan = self._offers.pop()()
-            pricing = self._evaluate(self._problem, plan)
+            pricing = self._evaluate(self.problem, plan)
             if pricing.feasible and pricing.ledger:
                 if self._best is None or pricing.ledger.total <= self._best.ledger.total:
                     self._best = _Checked(plan, pricing, pricing.ledger)
@@ -176,6 +179,7 @@ class Search(Generic[Plan]):
         return self.budget.stopped_by or ("proof" if status in ("optimal", "infeasible") else "exhausted")
 
     def _report(self) -> None:
+        self.before_report()
         now = self.budget.elapsed
         if self._on_progress:
             objective = self.cost if isfinite(self.cost) else None

@@ -14,7 +14,7 @@ Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[int | str]
 
 # Fields that identify a row without an id.
-_KEY_FIELDS = ("id", "supplier", "manufacturer")
+_KEY_FIELDS = ("id", "supplier", "manufacturer", "origin", "destination", "scenario", "retailer")
 _PLAIN_WORDS = {
     "model_type": "must be an object",
     "string_pattern_mismatch": "must not contain a NUL character",
@@ -41,7 +41,8 @@ def pointer_to(location: Location) -> str:
 
 
 def _faults(model: type[BaseModel], data: Any, error: ErrorDetails) -> Iterator[Fault]:
-    location = error["loc"]
+    # The branch of a union is no part of the document.
+    location = [part for part in error["loc"] if part not in ("[number]", "[list]", "[key]")]
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InvalidInput):
         yield from (Fault(pointer_to(location) + pointer, detail) for pointer, detail in cause.errors)

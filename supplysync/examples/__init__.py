@@ -7,8 +7,9 @@ from typing import Any
 
 _FOLDER = Path(__file__).parent
 
-# What the API's documentation opens with: a problem, and a plan that a planner might try for it.
+# What the API's documentation opens with: a problem, and a question and a plan that a planner might try for it.
 OPENING_EXAMPLE = "replenishment-1"
+OPENING_SWEEP = {"parameter": "vendor.setup_cost", "factors": [0.5, 1, 2]}
 OPENING_PLAN = {
     "production_cycle": 8,
     "buyers": [{"id": f"B{number}", "cycle": 8, "first_delivery": 1} for number in range(1, 11)],

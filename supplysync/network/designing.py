@@ -77,7 +77,11 @@ class DesignSearch:
         location, _ = self._location(period, self._tangent(period))
         self._record(period, self._anneal(period, location, site, 0, budget, self.random))
 
-    def run(self, budget: Budget, on_bound: Callable[[float], object] = lambda _: None) -> None:
+    def run(
+        self, budget: Budget, on_bound: Callable[[float], object] = lambda _: None, patience: int = _PATIENCE
+    ) -> None:
+        """A small `patience` asks for a quick answer, without the exact program."""
+        self.patience = patience
         if self.best is None:
             self.try_assignment(self.start, budget)
         sites = len(self.tariffs.operating)
@@ -102,8 +106,9 @@ class DesignSearch:
                 return
 
     def _choose(self, count: int, round_: int) -> list[tuple[_Period, int, int]]:
-        floor = min((period.bound for period in self.open if period.visits >= len(_EFFORT)), default=inf)
-        weak = [p for p in self.open if p.visits < len(_EFFORT) and (p.bound < floor or p.visits < 3)]
+        most = len(_EFFORT) if self.patience == _PATIENCE else 3
+        floor = min((period.bound for period in self.open if period.visits >= most), default=inf)
+        weak = [p for p in self.open if p.visits < most and (p.bound < floor or p.visits < 3)]
         # The exact program is slow, so it waits until annealing has had its turn.
         costly = bool(weak) and weak[0].visits >= _RELAXED_VISIT
         if weak and (not costly or (round_ % 4 == 0 and self.fruitless > 3)):
@@ -115,7 +120,7 @@ class DesignSearch:
                 period.visits += 1
             return [(period, *_EFFORT[period.visits - 1]) for period in unseen]
         self.fruitless += 1
-        if not weak and self.fruitless > _PATIENCE:
+        if not weak and self.fruitless > self.patience:
             return []
         ranked = sorted(self.open, key=lambda period: period.best.cost if period.best else inf)
         picks = {(int(rank) - 1) % len(ranked) for rank in self.random.geometric(0.45, count)} if ranked else set()

@@ -93,18 +93,23 @@ def _fill_prices(tariffs: Tariffs, cycles: Ints, toll: Floats, price: Floats) ->
                 price[site, mode, shop] += waiting + tariffs.per_day[site, shop]
 
 
-def retailer_cycles(tariffs: Tariffs, cycles: Ints, site: Ints, cycle: Ints) -> tuple[Ints, float]:
-    """Each retailer's best cycle under its warehouse's, and the cost of all but the manufacturer."""
+def retailer_cycles(tariffs: Tariffs, cycles: Ints, site: Ints, cycle: Ints) -> Ints:
+    """Each retailer's best cycle under its warehouse's."""
     shops = np.arange(len(site))
     held = (tariffs.site_holding[site] * tariffs.rate)[:, None] * (cycle[site][:, None] - cycles)
     costs = tariffs.per_delivery[site, shops][:, None] / cycles
     costs += (held + (tariffs.retailer_holding * tariffs.rate)[:, None] * cycles) / 2
     within = (tariffs.shortest[:, None] <= cycles) & (cycles <= tariffs.longest[:, None])
     costs = np.where(within & (cycle[site][:, None] % cycles == 0), costs, inf)
-    opened = cycle > 0
-    total = (costs.min(axis=1) + tariffs.per_day[site, shops]).sum()
-    total += (tariffs.operating[opened] + tariffs.per_order[opened] / cycle[opened]).sum()
-    return cycles[costs.argmin(axis=1)], float(total)
+    return np.asarray(cycles[costs.argmin(axis=1)])
+
+
+def downstream_cost(tariffs: Tariffs, design: Design, delay: Ints | int = 0) -> float:
+    """The cost of all but the manufacturer."""
+    site, own, opened, shops = design.site, design.retailer_cycle, design.cycle > 0, np.arange(len(design.site))
+    held = tariffs.retailer_holding * own / 2 + tariffs.site_holding[site] * (delay + (design.cycle[site] - own) / 2)
+    retailers = tariffs.per_delivery[site, shops] / own + tariffs.rate * held + tariffs.per_day[site, shops]
+    return float(retailers.sum() + (tariffs.operating[opened] + tariffs.per_order[opened] / design.cycle[opened]).sum())
 
 
 def to_plan(problem: Echelons, design: Design, delay: Ints | None = None) -> NetworkPlan:

@@ -5,7 +5,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, ints
 from supplysync.common.budget import Budget
 from supplysync.common.cycles import divisors
-from supplysync.network.tariffs import Design, Tariffs, retailer_cycles
+from supplysync.network.tariffs import Design, Tariffs, downstream_cost, retailer_cycles
 from supplysync.replenishment.frames import Chain, Frame, Schedule
 from supplysync.replenishment.improving import Attempt, improve
 
@@ -21,7 +21,6 @@ def complete_design(
 ) -> Design:
     """Adds the retailers' cycles and the warehouses' first days, annealed from `first` if that is given."""
     cycles = ints(divisors(period))
-    retailer_cycle, downstream = retailer_cycles(tariffs, cycles, site, cycle)
     load = np.bincount(site, tariffs.rate, len(cycle)).astype(np.float64)
     opened = np.flatnonzero(cycle)[np.argsort(-load[cycle > 0], kind="stable")]
     free, fixed = np.zeros(len(opened)), cycle[opened]
@@ -33,7 +32,8 @@ def complete_design(
     assert schedule is not None  # one run always has time for a cycle's demand
     first = np.zeros(len(cycle), np.int64)
     first[opened] = schedule.first
-    return Design(downstream + schedule.cost, period, site, retailer_cycle, cycle, first)
+    design = Design(0.0, period, site, retailer_cycles(tariffs, cycles, site, cycle), cycle, first)
+    return design._replace(cost=schedule.cost + downstream_cost(tariffs, design))
 
 
 def demand_above(tariffs: Tariffs, design: Design, cycles: Ints) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 from math import inf, log
 
-from supplysync.common.cycles import economic_cycle
 from supplysync.common.options import Options
 from supplysync.common.search import Search
 from supplysync.replenishment.baseline import independent_baseline
@@ -75,8 +74,7 @@ class _FrameSearch:
         if search.initial_plan is not None:
             given = from_plan(self.problem, chain, search.initial_plan, search.cost)
             next(f for f in self.open if f.period == given.period and given.cycle[0] in f.cycles).best = given
-        holding = chain.holding * chain.demand * (1 - chain.demand / chain.production_rate)
-        own = economic_cycle(chain.setup, holding, 1, self.problem.max_horizon)
+        own = self.problem.vendor.own_cycle(chain.demand, self.problem.max_horizon)
         for frame in sorted(self.open, key=lambda frame: abs(log(frame.period / own))):
             tighten_by_queueing(chain, frame, 2)
             if schedule := improve(chain, Attempt(frame, None, 0, search.random), self.budget, one_run=True):

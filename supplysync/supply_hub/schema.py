@@ -40,7 +40,9 @@ class HubSupplier(Named):
 
 class HubDemand(Record):
     supplier: Id
+    """The supplier of the part."""
     manufacturer: Id
+    """The manufacturer that needs it."""
     rate: Amount
     """Units per unit of time."""
     holding_cost: Amount

@@ -125,7 +125,7 @@ def test_the_openapi_examples_work_and_answers_fit_their_schemas(stack):
     def check(value, content):
         jsonschema.validate(value, content["application/json"]["schema"] | {"components": document["components"]})
 
-    for path in ["/v1/validate", "/v1/problems", "/v1/evaluate", "/v1/jobs"]:
+    for path in ["/v1/validate", "/v1/problems", "/v1/evaluate", "/v1/sweeps", "/v1/jobs"]:
         operation = document["paths"][path]["post"]
         example = operation["requestBody"]["content"]["application/json"]["example"]
         check(example, operation["requestBody"]["content"])

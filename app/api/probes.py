@@ -1,0 +1,50 @@
+"""Routes that need no key: the probes, the metrics and the page."""
+
+from pathlib import Path
+from typing import Literal
+
+import sqlalchemy as sa
+from fastapi import APIRouter
+from fastapi.responses import FileResponse, PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic import BaseModel
+
+from app.api.errors import documented
+from app.api.service import ServiceOf
+from app.store.tables import jobs
+from supplysync import __version__
+
+router = APIRouter(tags=["probes"])
+
+PAGE = Path(__file__).parents[1] / "page"
+_PAGE_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'"
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+    version: str = __version__
+
+
+@router.get("/healthz")
+async def is_alive() -> Health:
+    """The process answers."""
+    return Health()
+
+
+@router.get("/readyz", responses=documented(503))
+def is_ready(service: ServiceOf) -> Health:
+    """The database answers and has the tables. The broker need not: jobs are stored, and published once it is back."""
+    with service.database.reading() as connection:
+        connection.execute(sa.select(jobs.c.id).limit(1))
+    return Health()
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def get_metrics(service: ServiceOf) -> PlainTextResponse:
+    """For Prometheus. Totals only: nothing in it names a tenant."""
+    return PlainTextResponse(generate_latest(service.metrics.registry), media_type=CONTENT_TYPE_LATEST)
+
+
+@router.get("/", include_in_schema=False)
+async def get_page() -> FileResponse:
+    return FileResponse(PAGE / "index.html", headers={"Content-Security-Policy": _PAGE_POLICY})

@@ -1,0 +1,129 @@
+"""The `sweep` command."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import supplysync
+from app.cli import arguments
+from app.cli.arguments import Encoding, JsonFlag, ProblemArgument
+from app.cli.display import LiveProgress, console, print_table
+from app.models import Outcome
+from supplysync.common.documents import parse_json
+from supplysync.common.numbers import readable
+from supplysync.common.validation import validate
+from supplysync.loading import check_options
+from supplysync.sweeping import Variation
+from supplysync.tables.solution_sheets import as_rows
+from supplysync.tables.writing import to_csv, to_workbook
+
+_BAR_WIDTH = 40
+_MOST_PANELS = 6
+
+
+def sweep(
+    problem: ProblemArgument,
+    parameter: Annotated[str, typer.Option(help="A dotted path; * stands for every record.")],
+    values: Annotated[str | None, typer.Option(help="What to set it to, with commas between.")] = None,
+    factors: Annotated[str | None, typer.Option(help="What to multiply it by, with commas between.")] = None,
+    time_limit: arguments.TimeLimit = 10,
+    seed: arguments.Seed = 0,
+    method: arguments.Method = "auto",
+    threads: arguments.Threads = 1,
+    max_iterations: arguments.MaxIterations = None,
+    as_json: JsonFlag = False,
+    output: Annotated[
+        list[Path] | None, typer.Option(help="Write a .html, .svg, .xlsx, .csv or .json file; may be repeated.")
+    ] = None,
+    encoding: Encoding = None,
+) -> None:
+    """Solve once for each value of one parameter. The time limit is for each. Ctrl-C keeps the rows so far."""
+    outputs = arguments.check_outputs(output, (".html", ".svg", ".xlsx", ".csv", ".json"))
+    loaded = arguments.load(problem, encoding)
+    variation = validate(Variation, {"parameter": parameter, "values": _listed(values), "factors": _listed(factors)})
+    settings = {
+        "time_limit": time_limit,
+        "seed": seed,
+        "method": method,
+        "threads": threads,
+        "max_iterations": max_iterations,
+    }
+    check_options(loaded, options := validate(supplysync.Options, settings))
+    rows, stop = [], arguments.stop_on_interrupt()
+    for value, variant in zip(variation.steps, variation.apply(loaded), strict=True):
+        try:
+            if isinstance(variant, supplysync.InvalidInput):
+                raise variant
+            with LiveProgress(time_limit, animate=not as_json) as progress:
+                solution = supplysync.solve(variant, options, stop=stop, on_progress=progress.update)
+            rows.append({"value": value, **solution.model_dump(include=set(Outcome.model_fields)), "error": None})
+        except supplysync.InvalidInput as error:
+            rows.append({"value": value, **dict(Outcome()), "status": "invalid", "error": str(error)})
+        if stop.is_set():
+            break
+    result = {"parameter": parameter, "mode": "factors" if factors else "values", "rows": rows}
+    if as_json:
+        print(json.dumps(result))
+    else:
+        _show(rows)
+    for path in outputs:
+        path.write_bytes(_export(loaded.name or loaded.kind, result, path.suffix.lower()))
+
+
+def _listed(text: str | None) -> list[Any] | None:
+    def value_of(word: str) -> Any:
+        try:
+            return parse_json("0" + word if word.startswith(".") else word)
+        except supplysync.InvalidInput:
+            return word
+
+    return None if text is None else [value_of(word.strip()) for word in text.split(",")]
+
+
+def _show(rows: list[dict[str, Any]]) -> None:
+    metrics = list(dict.fromkeys(name for row in rows for name in row["metrics"]))[:3]
+    brief = [{"value": str(row["value"]), "status": row["status"], "cost": row["objective"]} for row in rows]
+    print_table(
+        None,
+        [head | {name: row["metrics"].get(name) for name in metrics} for head, row in zip(brief, rows, strict=True)],
+        most=None,
+    )
+    console.print()
+    costs, width = (
+        [row["objective"] for row in rows if row["objective"]],
+        max(len(readable(head["value"])) for head in brief),
+    )
+    for head, row in zip(brief, rows, strict=True):
+        bar = "█" * round(_BAR_WIDTH * row["objective"] / max(costs)) if row["objective"] else ""
+        console.print(
+            f" {readable(head['value']):>{width}} {bar} {readable(row['error'] or row['objective'])}", soft_wrap=True
+        )
+
+
+def _export(title: str, result: dict[str, Any], suffix: str) -> bytes:
+    rows = result["rows"]
+    table = [
+        {"value": row["value"], "status": row["status"], "objective": row["objective"], **row["metrics"]}
+        | {f"{name}_cost": amount for name, amount in row["costs"].items()}
+        | ({"error": row["error"]} if row["error"] else {})
+        for row in rows
+    ]
+    if suffix == ".json":
+        return json.dumps(result, indent=1).encode()
+    if suffix in (".csv", ".xlsx"):
+        return to_csv(as_rows(table)) if suffix == ".csv" else to_workbook({"sweep": as_rows(table)})
+    from supplysync.report.charts import sweep_chart
+    from supplysync.report.drawing import Picture, house_style, to_svg
+    from supplysync.report.page import sweep_page
+
+    names = ["objective", *dict.fromkeys(name for row in rows for name in row["metrics"])][:_MOST_PANELS]
+    axis = f"{result['parameter']}{' (factor)' * (result['mode'] == 'factors')}"
+    with house_style():
+        figure = sweep_chart(
+            axis, [row["value"] for row in rows], {name: [row.get(name) for row in table] for name in names}
+        )
+        return (
+            to_svg(figure, "sweep") if suffix == ".svg" else sweep_page(title, Picture("Sweep", "", figure), table)
+        ).encode()

@@ -1,0 +1,130 @@
+"""A small client for the service. `Client`, `ServiceError` and `Job` are public."""
+
+import json
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import httpx
+
+from app.models import UNFINISHED, Job
+from supplysync import Solution, SupplySyncError
+from supplysync.common.errors import Fault
+from supplysync.common.records import Problem
+
+__all__ = ["Client", "Job", "ServiceError"]
+
+_RETRIED = (429, 502, 503, 504)
+
+
+class ServiceError(SupplySyncError):
+    """A refusal, with its HTTP `status` and `errors`. The status is None if the service could not be reached."""
+
+    def __init__(self, detail: str, status: int | None = None, errors: list[Fault] | None = None) -> None:
+        super().__init__(detail)
+        self.status, self.errors = status, errors or []
+
+
+class Client:
+    """Retries what a restart or a full queue may cure. A retried submit never makes a second job."""
+
+    def __init__(self, url: str = "http://127.0.0.1:8000", api_key: str | None = None, *, retries: int = 5) -> None:
+        headers = {"Authorization": f"Bearer {api_key}"} if api_key else {}
+        self._http, self._retries = (
+            httpx.Client(base_url=url, headers=headers, timeout=httpx.Timeout(120, connect=10)),
+            retries,
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def import_files(self, *paths: str | PathLike[str]) -> tuple[str, list[str]]:
+        """Stores a problem from a workbook or CSV files. Returns its id, and what was ignored or assumed."""
+        files = [("files", (Path(path).name, Path(path).read_bytes())) for path in paths]
+        stored = self._call("POST", "/v1/problems/import", files=files).json()
+        return stored["id"], stored["warnings"]
+
+    def submit(
+        self,
+        problem: Problem | Mapping[str, Any] | str,
+        *,
+        callback_url: str | None = None,
+        idempotency_key: str | None = None,
+        **options: Any,
+    ) -> Job:
+        """`problem` is a problem, or a stored one's id. The other keywords are options, such as `time_limit`."""
+        document = problem.model_dump(exclude_unset=True) if isinstance(problem, Problem) else problem
+        subject = {"problem_id": document} if isinstance(document, str) else {"problem": dict(document)}
+        headers = {"Idempotency-Key": idempotency_key or str(uuid.uuid4()), "Content-Type": "application/json"}
+        body = json.dumps(subject | {"options": options, "callback_url": callback_url})
+        return Job.model_validate_json(self._call("POST", "/v1/jobs", content=body, headers=headers).content)
+
+    def wait(
+        self, job: Job | str, timeout: float | None = None, *, on_poll: Callable[[Job], object] | None = None
+    ) -> Job:
+        """Returns the job once it has ended, or raises `TimeoutError`. `on_poll` sees it four times a second."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while True:
+            seconds = max(0.0, min(0.25 if on_poll else 30, deadline - time.monotonic()))
+            job = Job.model_validate_json(self._call("GET", _path(job), params={"wait": seconds}).content)
+            if job.state not in UNFINISHED:
+                return job
+            if on_poll:
+                on_poll(job)
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"job {job.id} is still {job.state}")
+
+    def cancel(self, job: Job | str) -> Job:
+        """Stops the job and waits briefly for it to end. Its best plan is kept."""
+        return Job.model_validate_json(self._call("POST", f"{_path(job)}/cancel", params={"wait": 10}).content)
+
+    def solution(self, job: Job | str) -> Solution:
+        """The solution, or the best so far."""
+        return Solution.model_validate_json(self._call("GET", f"{_path(job)}/solution").content)
+
+    def orders(self, job: Job | str, **query: str | float | date) -> bytes:
+        """The plan's dated orders as a file. The keywords are the route's parameters, such as `format="odoo"`."""
+        return self._call(
+            "GET", f"{_path(job)}/orders", params={name: str(value) for name, value in query.items()}
+        ).content
+
+    def _call(self, method: str, path: str, **request: Any) -> httpx.Response:
+        attempt = 0
+        while True:
+            pause, last = min(0.5 * 2**attempt, 30), attempt >= self._retries
+            try:
+                answer = self._http.request(method, path, **request)
+            except httpx.TransportError as error:
+                if last or isinstance(error, httpx.UnsupportedProtocol | httpx.LocalProtocolError):
+                    raise ServiceError(f"cannot reach {self._http.base_url}: {type(error).__name__}") from error
+            else:
+                if answer.is_success:
+                    return answer
+                if last or answer.status_code not in _RETRIED:
+                    raise _refusal(answer)
+                pause = int(asked) if (asked := answer.headers.get("retry-after", "")).isdecimal() else pause
+            time.sleep(pause)
+            attempt += 1
+
+
+def _path(job: Job | str) -> str:
+    return f"/v1/jobs/{job if isinstance(job, str) else job.id}"
+
+
+def _refusal(answer: httpx.Response) -> ServiceError:
+    if answer.headers.get("content-type") != "application/problem+json":
+        return ServiceError(f"the service answered {answer.status_code}", answer.status_code)
+    body = answer.json()
+    return ServiceError(
+        body["detail"], answer.status_code, [Fault(error["pointer"], error["detail"]) for error in body["errors"]]
+    )

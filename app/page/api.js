@@ -1,0 +1,41 @@
+// Calls to the service. The key is kept for this tab only.
+
+export class Refusal extends Error {
+  constructor(status, details) {
+    super(details[0]);
+    Object.assign(this, { status, details });
+  }
+}
+
+export function useKey(key) {
+  sessionStorage.setItem("supplysync-key", key);
+}
+
+export async function call(path, options = {}) {
+  const key = sessionStorage.getItem("supplysync-key");
+  const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key.replace(/[^!-~]/g, "?")}` }) };
+  let answer;
+  try {
+    answer = await fetch(`v1/${path}`, { ...options, headers });
+  } catch {
+    throw new Refusal(0, ["The service cannot be reached."]);
+  }
+  if (answer.ok) return answer;
+  const body = await answer.json().catch(() => ({ detail: `The service answered ${answer.status}.` }));
+  throw new Refusal(answer.status, body.errors?.length ? body.errors.map((error) => error.detail) : [body.detail]);
+}
+
+export async function json(path, options) {
+  return (await call(path, options)).json();
+}
+
+export function post(path, body) {
+  return json(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+}
+
+// A plain link could not carry the key.
+export async function download(path, name) {
+  const url = URL.createObjectURL(await (await call(path)).blob());
+  Object.assign(document.createElement("a"), { href: url, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 60_000);
+}

@@ -1,0 +1,118 @@
+"""Proofs that a last-mile problem has no plan, with the numbers."""
+
+from collections.abc import Iterator
+from math import fsum, inf
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.common.errors import Fault
+from supplysync.common.geography import shortest_from
+from supplysync.common.pricing import TOLERANCE, exceeds
+from supplysync.last_mile.schema import LastMileProblem
+
+
+def given_sites(problem: LastMileProblem) -> Ints:
+    """Each customer's site by position, or -1 where it is free."""
+    numbers = {site.id: number for number, site in enumerate(problem.parking_sites)}
+    return ints(numbers.get(customer.parking_site or "", -1) for customer in problem.customers)
+
+
+def round_trips(problem: LastMileProblem) -> Floats:
+    """The least time in which a van gets to each site and back."""
+    roads, count = problem.roads, len(problem.parking_sites)
+    sites, depots = np.arange(count), range(count, roads.count)
+    if roads.is_metric:
+        trips = np.array([2 * roads.duration(depot, sites, 1) for depot in depots])
+    else:
+        times = roads.matrix(durations=True)
+        trips = np.array([(shortest_from(times, depot) + shortest_from(times.T, depot))[:count] for depot in depots])
+    return np.asarray(trips.min(axis=0) / (1 if roads.has_durations else problem.vehicle.speed or 1))
+
+
+def lone_walks(problem: LastMileProblem, customer: int, sites: Ints) -> Floats:
+    """The time to walk from each of `sites` to a customer, serve it and return."""
+    way = problem.paths.distance(sites, len(problem.parking_sites) + customer)
+    return 2 * way / problem.courier.speed + problem.customers[customer].service_time
+
+
+def service_faults(problem: LastMileProblem) -> Iterator[Fault]:
+    van, site_of, drives = problem.vehicle, given_sites(problem), round_trips(problem)
+    limit = inf if problem.max_duration is None else problem.max_duration
+    for index, customer in enumerate(problem.customers):
+        label = f"customers[{index}] (id {customer.id!r})"
+        for carrier, capacity in (("courier", problem.courier.capacity), ("vehicle", van.capacity)):
+            if exceeds(customer.demand, capacity):
+                detail = f"{label}: demand {customer.demand:.10g} is above {carrier}.capacity {capacity:.10g}"
+                yield Fault(f"/customers/{index}/demand", detail)
+        sites = np.arange(len(drives)) if site_of[index] < 0 else site_of[index : index + 1]
+        walks = lone_walks(problem, index, sites)
+        best = int((drives[sites] + walks).argmin())
+        site, drive = int(sites[best]), float(drives[sites[best]])
+        pointer = f"/customers/{index}" if site_of[index] < 0 else f"/parking_sites/{site}"
+        name = f"parking_sites[{site}] (id {problem.parking_sites[site].id!r})"
+        if drive == inf:
+            yield Fault(pointer, f"{name} cannot be reached to serve {label}: travel forbids every way there or back")
+        elif exceeds(drive + walks[best], limit):
+            yield Fault(
+                pointer,
+                f"{name}{', the quickest for it,' * int(site_of[index] < 0)} is too far to serve {label}: "
+                f"driving there and back takes {drive:.6g} and walking {walks[best]:.6g}, "
+                f"above max_duration {limit:.6g}",
+            )
+    demand = floats(customer.demand for customer in problem.customers)
+    for site, load in enumerate(np.bincount(site_of[site_of >= 0], demand[site_of >= 0]).tolist()):
+        if exceeds(load, van.capacity):
+            detail = f"its customers' demand totals {load:.10g}, above vehicle.capacity {van.capacity:.10g}"
+            yield Fault(
+                f"/parking_sites/{site}", f"parking_sites[{site}] (id {problem.parking_sites[site].id!r}): {detail}"
+            )
+    limits = {"/vehicle/count": van.count, "/courier/count": problem.courier.count, "/parking_sites": len(drives)}
+    for pointer, vans in limits.items():
+        if vans is not None and exceeds(fsum(demand), vans * van.capacity):
+            detail = f"allows {vans} vans, which carry {vans * van.capacity:.10g}; demand is {fsum(demand):.10g}"
+            yield Fault(pointer, f"{pointer[1:].replace('/', '.')} {detail}")
+
+
+def proved_shortage(problem: LastMileProblem, parking: dict[int, float]) -> str | None:
+    """`parking` is the least possible stay at some sites, where that is known exactly."""
+    site_of, drives, courier = given_sites(problem), round_trips(problem), problem.courier
+    limit = (inf if problem.max_duration is None else problem.max_duration) * (1 + TOLERANCE)
+    sites = np.unique(site_of[site_of >= 0])
+    load, work, stay = np.zeros((3, len(sites)))
+    for index, site in enumerate(sites.tolist()):
+        members = np.flatnonzero(site_of == site)
+        demand, service = (
+            floats(getattr(problem.customers[m], f) for m in members) for f in ("demand", "service_time")
+        )
+        walks = 2 * problem.paths.distance(site, len(drives) + members) / courier.speed
+        # A trip is at least as long as the round trip to each of its customers, so each owes its share of a full one.
+        load[index], work[index] = demand.sum(), max(walks.max(), walks @ demand / courier.capacity) + service.sum()
+        stay[index] = max((walks + service).max(), work[index] / problem.largest_crew, parking.get(site, 0.0))
+        if drives[site] + stay[index] > limit:
+            return (
+                f"Time is short at {problem.parking_sites[site].id!r}: a full crew needs at least {stay[index]:.6g} "
+                f"there and the drive takes {drives[site]:.6g}, above max_duration {limit:.6g}."
+            )
+    needed = float(np.sum(work / np.maximum(limit - drives[sites], 1e-300)))
+    if courier.count is not None and needed > courier.count * (1 + TOLERANCE):
+        return (
+            f"Couriers are short: the walks need at least {needed:.6g} within max_duration; there are {courier.count}."
+        )
+    apart, eligible = [], np.ones(len(sites), bool)
+    for one in np.argsort(-(drives[sites] + stay) / min(limit, 1e300) - load / problem.vehicle.capacity).tolist():
+        if eligible[one]:
+            apart.append(problem.parking_sites[sites[one]].id)
+            drive = np.maximum(drives[sites], drives[sites[one]])
+            if problem.roads.is_metric:
+                between = problem.roads.duration(sites[one], sites, problem.vehicle.speed or 1)
+                drive = np.maximum(drive, between + (drives[sites] + drives[sites[one]]) / 2)
+            heavy = load + load[one] > problem.vehicle.capacity * (1 + TOLERANCE)
+            eligible &= heavy | (drive + stay + stay[one] > limit)
+    for who, count in (("Vans", problem.vehicle.count), ("Couriers", courier.count)):
+        if count is not None and len(apart) > count:
+            names = ", ".join(map(repr, apart[:30]))
+            return (
+                f"{who} are short: there are {count}, but no two of these {len(apart)} sites can share a van: {names}."
+            )
+    return None

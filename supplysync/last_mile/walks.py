@@ -1,0 +1,158 @@
+"""A cluster is a site with its customers. It keeps the walks worth having for each size of crew."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Ints, floats, ints
+from supplysync.common.draws import Stream
+from supplysync.common.pricing import TOLERANCE
+from supplysync.last_mile.schema import LastMileProblem
+from supplysync.last_mile.walk_kernels import LABEL, Ground, anneal_walk, list_best_walks
+
+EXACT_UP_TO = 8  # customers
+MOST_WALKS = 8  # kept for each crew
+_MOST_LABELS = 48
+_MOST_WORK = 20_000_000  # visits priced in one call, which cannot be interrupted
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    cluster: "Cluster"
+    wait: float
+    stay: float
+    order: Ints  # as the kernels take it
+    fresh: Flags
+
+    @property
+    def crew(self) -> int:
+        return len(self.order) - len(self.cluster.members) + 1
+
+    def couriers(self) -> list[list[list[int]]]:
+        """Each walking courier's trips, as positions in the problem's customers."""
+        ground, members = self.cluster.ground, self.cluster.members
+        couriers: list[list[list[int]]] = [[]]
+        load = 0.0
+        for number in self.order.tolist():
+            if number == len(members):
+                couriers.append([])
+                continue
+            if not couriers[-1] or self.fresh[number] or load + ground.demand[number] > ground.capacity:
+                couriers[-1].append([])
+                load = 0.0
+            couriers[-1][-1].append(members[number])
+            load += ground.demand[number]
+        return [trips for trips in couriers if trips]
+
+
+class Cluster:
+    def __init__(self, problem: LastMileProblem, site: int, members: tuple[int, ...]) -> None:
+        self.problem, self.site, self.members = problem, site, members
+        places = np.append(len(problem.parking_sites) + ints(members), site)
+        self.ground = Ground(
+            problem.paths.duration(places[:, None], places, problem.courier.speed),
+            floats(problem.customers[member].demand for member in members),
+            floats(problem.customers[member].service_time for member in members),
+            problem.courier.capacity * (1 + TOLERANCE / 10),
+        )
+        self.load = float(self.ground.demand.sum())
+        self.largest_crew = min(problem.largest_crew, len(members))
+        self.exact = self.stocked = False
+        self._walks: dict[int, list[Walk]] = {}
+
+    def walks(self, crew: int) -> list[Walk]:
+        """In order of rising stay. A crew without walks of its own uses a smaller one's."""
+        return self._walks[max(size for size in self._walks if size <= crew)]
+
+    def stock(self, effort: int, stream: Stream) -> None:
+        """Gives every crew something to choose from."""
+        self.stocked = True
+        if len(self.members) <= EXACT_UP_TO and self._solve_exactly():
+            return
+        for crew in sorted({min(self.largest_crew, round(1.4**power)) for power in range(20)}):
+            for weight in (len(self.members), 10 * len(self.members))[: 1 + (effort > 0)]:
+                self.search(crew, weight, effort, stream)
+
+    def search(self, crew: int, weight: float, effort: int, stream: Stream) -> None:
+        """Anneals, with `effort` moves for each pair of customers, from the best walk known for this weight."""
+        crew, count = min(crew, self.largest_crew), len(self.members)
+        if crew in self._walks:
+            start = min(self._walks[crew], key=lambda walk: walk.wait + weight * walk.stay)
+            order, fresh = start.order, start.fresh
+        else:
+            order, fresh = self._sweep(crew), np.zeros(count + 1, np.bool_)
+        self.keep(self.improve(order, fresh, len(order), weight, effort * count**2, 0.5, stream))
+
+    def improve(
+        self, order: Ints, fresh: Flags, placed: int, weight: float, moves: int, heat: float, stream: Stream
+    ) -> Walk:
+        """`heat` is relative to what one step costs."""
+        orders, flags, count = np.array([order, order]), np.array([fresh, fresh]), len(self.members)
+        crew = len(order) - count + 1
+        step = float(self.ground.steps[-1].sum()) / count * min(1, 3 / count**0.5) * (weight + count / 2) / crew
+        moves = min(moves, _MOST_WORK // len(order))
+        wait, stay = anneal_walk(self.ground, orders, flags, placed, float(weight), moves, heat * step, stream)
+        return Walk(self, wait, stay, orders[1], flags[1])
+
+    def walk_of(self, couriers: list[list[list[int]]]) -> Walk:
+        """From each courier's trips, as positions in `members`."""
+        van, walking = len(self.members), [trips for trips in couriers if any(trips)]
+        order = ints(number for trips in walking for number in [*chain.from_iterable(trips), van])[:-1]
+        fresh = np.isin(np.arange(van + 1), [trip[0] for trips in walking for trip in trips if trip])
+        return self.improve(order, fresh, len(order), 0, 0, 0, np.zeros(1, np.uint64))
+
+    def keep(self, *walks: Walk, crew: int | None = None) -> None:
+        crew = crew or walks[0].crew
+        unbeaten: list[Walk] = []
+        for walk in sorted([*self._walks.get(crew, []), *walks], key=lambda walk: (walk.stay, walk.wait)):
+            if not unbeaten or walk.wait < unbeaten[-1].wait:
+                unbeaten.append(walk)
+        while len(unbeaten) > MOST_WALKS:
+            # Drop the walk that lies highest above the line between its neighbours.
+            rises = [
+                b.wait - a.wait - (c.wait - a.wait) * (b.stay - a.stay) / (c.stay - a.stay)
+                for a, b, c in zip(unbeaten, unbeaten[1:], unbeaten[2:], strict=False)
+            ]
+            del unbeaten[1 + int(np.argmax(rises))]
+        self._walks[crew] = unbeaten
+
+    def _sweep(self, crew: int) -> Ints:
+        """Each courier gets a sector around the van."""
+        paths, places = self.problem.paths, len(self.problem.parking_sites) + ints(self.members)
+        angles = np.arctan2(paths.north[places] - paths.north[self.site], paths.east[places] - paths.east[self.site])
+        return np.insert(angles.argsort(kind="stable"), np.arange(1, crew) * len(places) // crew, len(places))
+
+    def _solve_exactly(self) -> bool:
+        count = len(self.members)
+        labels = np.empty((self.largest_crew + 1, 2**count, _MOST_LABELS), LABEL)
+        counts = np.zeros(labels.shape[:2], np.int64)
+        list_best_walks(self.ground, labels, counts, np.zeros(count + 1, np.int64), np.zeros((count + 1, 3)))
+        self.exact = bool((counts >= 0).all())
+
+        def spell(level: int, members: int, slot: int) -> list[int]:
+            """The order of visits, with each trip's first customer negated (less one)."""
+            _, _, first, first_slot, rest_slot = labels[level, members, slot].item()
+            if level == 0:
+                trip = [int(digit, 16) - 1 for digit in f"{first:x}"]
+                return [-1 - trip[0], *trip[1:]]
+            if members == 0:
+                return [count] * (level - 1)
+            rest = spell(max(1, level - 1), members ^ first, rest_slot)
+            return spell(min(1, level - 1), first, first_slot) + [count] * (level > 1) + rest
+
+        for crew in range(1, self.largest_crew + 1 if self.exact else 0):
+            walks = []
+            for slot in range(counts[crew, -1]):
+                order, fresh = ints(spell(crew, 2**count - 1, slot)), np.zeros(count + 1, np.bool_)
+                fresh[-1 - order[order < 0]] = True
+                wait, stay, *_ = labels[crew, -1, slot].item()
+                walks.append(Walk(self, wait, stay, np.where(order < 0, -1 - order, order), fresh))
+            self.keep(*walks, crew=crew)
+        return self.exact
+
+
+def clusters_of(problem: LastMileProblem, site_of: Ints) -> list[Cluster]:
+    return [
+        Cluster(problem, site, tuple(np.flatnonzero(site_of == site).tolist())) for site in np.unique(site_of).tolist()
+    ]

@@ -1,0 +1,1 @@
+"""Four echelons under demand scenarios (Cao and Wang 2022)."""

@@ -1,0 +1,149 @@
+"""The thesis's three algorithms (Wei 2016, section 4.5). Each retailer uses its nearest open warehouse."""
+
+from math import inf
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Ints, ints
+from supplysync.common.cycles import divisors, nearest
+from supplysync.common.production import Production
+from supplysync.common.search import Search
+from supplysync.heuristics.annealing import anneal
+from supplysync.heuristics.genetic import evolve
+from supplysync.heuristics.judge import Judge, Scored, repeat
+from supplysync.network.baseline import any_assignment, choose_sites, independent_baseline, siting_problem
+from supplysync.network.schema import NetworkPlan, NetworkProblem
+from supplysync.network.tariffs import Design, downstream_cost, tariffs_of, to_plan
+from supplysync.replenishment.chromosome import random_period
+
+
+def ga(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
+    study = _Study(problem, search, patience=min(1000, 100 * len(problem.warehouses)))
+    repeat(search.settings.runs, study.genetic)
+
+
+def sa(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
+    study = _Study(problem, search, annealing_patience=min(1000, 100 * len(problem.warehouses)))
+    repeat(search.settings.runs, lambda: study.annealing(study.judge(study.create())))
+
+
+def gasa(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
+    sites, tens = len(problem.warehouses), len(problem.warehouses) // 10
+    formulas = {"patience": min(1000, 100 * sites), "generations": 200 + 100 * tens}
+    study = _Study(problem, search, **formulas, moves_per_temperature=2 * sites, annealing_patience=400 + 200 * tens)
+    repeat(search.settings.runs, lambda: study.annealing(study.genetic()))
+
+
+class _Chromosome(NamedTuple):
+    period: int
+    is_open: Ints
+    cycle: Ints
+    first: Ints
+    site: Ints  # follows from `is_open`
+    retailer_cycle: Ints
+
+
+class _Study:
+    def __init__(self, problem: NetworkProblem, search: Search[NetworkPlan], **formulas: Any) -> None:
+        """`formulas` fill the settings that are null."""
+        self.problem, self.random = problem, Random(search.options.seed)
+        given = search.settings
+        self.settings = given.model_copy(update={k: v for k, v in formulas.items() if getattr(given, k) is None})
+        self.tariffs = tariffs_of(problem, problem.cost_per_distance)
+        self.distance = np.where(np.isfinite(self.tariffs.per_day), problem.legs[1], inf)
+        self.sites, self.shops = self.distance.shape
+        # By a warehouse's cycle and a wish: the nearest cycle that divides it.
+        self.fitting: dict[int, Ints] = {}
+        self.judge = Judge[_Chromosome].offering(search, self._price, lambda g: to_plan(problem, self._design(g)))
+        everywhere = np.ones(self.sites, np.int64)
+        repeat(
+            1, lambda: self.judge(self._repair(1, everywhere, everywhere, everywhere, np.ones(self.shops, np.int64)))
+        )
+        siting = siting_problem(problem, problem.cost_per_distance)
+        if (site := any_assignment(problem, siting, search)) is not None:
+            search.baseline = independent_baseline(problem, choose_sites(siting, site, search, 0.1))
+
+    def genetic(self) -> Scored[_Chromosome]:
+        return evolve(self, self.judge, self.settings, self.random)
+
+    def annealing(self, start: Scored[_Chromosome]) -> Scored[_Chromosome]:
+        def neighbour(genome: _Chromosome) -> Scored[_Chromosome]:
+            return self.judge(self._mutate_at(genome, [self.random.randrange(1 + 3 * self.sites + self.shops)]))
+
+        return anneal(
+            start, neighbour, self.judge, self.settings, self.random, size=2 * (self.sites + self.shops), share=0.6
+        )
+
+    def create(self) -> _Chromosome:
+        period, random = self.random.randint(1, self.problem.max_horizon), self.random
+        cycle, wish = (ints(random.choices(divisors(period), k=count)) for count in (self.sites, self.shops))
+        return self._repair(
+            period, ints(random.choices((0, 1), k=self.sites)), cycle, ints(map(random.randrange, cycle.tolist())), wish
+        )
+
+    def cross(self, one: _Chromosome, two: _Chromosome) -> tuple[_Chromosome, _Chromosome]:
+        """One cut through the warehouses, and one through the retailers."""
+        cut, shop_cut = self.random.randint(0, self.sites), self.random.randint(0, self.shops)
+
+        def child(head: _Chromosome, tail: _Chromosome) -> _Chromosome:
+            is_open, cycle, first = (np.append(a[:cut], b[cut:]) for a, b in zip(head[1:4], tail[1:4], strict=True))
+            wish = np.append(head.retailer_cycle[:shop_cut], tail.retailer_cycle[shop_cut:])
+            return self._repair(head.period, is_open, cycle, first, wish)
+
+        return child(one, two), child(two, one)
+
+    def mutate(self, genome: _Chromosome, rate: float) -> _Chromosome:
+        places = [place for place in range(1 + 3 * self.sites + self.shops) if self.random.random() < rate]
+        return self._mutate_at(genome, places) if places else genome
+
+    def _mutate_at(self, genome: _Chromosome, places: list[int]) -> _Chromosome:
+        """The places are the period, then each warehouse's three genes, then each retailer's cycle."""
+        random, period = self.random, genome.period
+        is_open, cycle, first, site, wish = (array.copy() for array in genome[1:])
+        for place in places:
+            index, gene = divmod(place - 1, 3)
+            if place == 0:
+                period = random_period(self.problem.max_horizon, random)
+            elif index >= self.sites:
+                shop = place - 1 - 3 * self.sites
+                wish[shop] = random.choice(divisors(int(cycle[site[shop]])))
+            elif gene == 0:
+                is_open[index] ^= 1
+            elif gene == 1:
+                cycle[index] = random.choice(divisors(period))
+            else:
+                first[index] = random.randrange(cycle[index])
+        return self._repair(period, is_open, cycle, first, wish)
+
+    def _repair(self, period: int, is_open: Ints, cycle: Ints, first: Ints, wish: Ints) -> _Chromosome:
+        """Moves each gene that no longer fits to the nearest value that does."""
+        if not is_open.any():
+            is_open = ints(np.arange(self.sites) == self.random.randrange(self.sites))
+        cycle, opened = self._fit(period)[cycle], np.flatnonzero(is_open)
+        site, own = opened[self.distance[opened].argmin(axis=0)], wish.copy()
+        for length in set(cycle[opened].tolist()):
+            served = cycle[site] == length
+            own[served] = self._fit(length)[wish[served]]
+        return _Chromosome(period, is_open, cycle, first % cycle, site, own)
+
+    def _fit(self, period: int) -> Ints:
+        if period not in self.fitting:
+            self.fitting[period] = ints(
+                nearest(divisors(period), max(1, wish)) for wish in range(self.problem.max_horizon + 1)
+            )
+        return self.fitting[period]
+
+    def _design(self, genome: _Chromosome) -> Design:
+        usable = genome.is_open * np.isfinite(self.problem.legs[0])
+        return Design(0.0, genome.period, genome.site, genome.retailer_cycle, genome.cycle * usable, genome.first)
+
+    def _price(self, genome: _Chromosome) -> tuple[float, bool]:
+        tariffs, design, outflow = self.tariffs, self._design(genome), np.zeros(genome.period)
+        load = np.bincount(genome.site, tariffs.rate, self.sites) * genome.cycle
+        for site in np.flatnonzero(design.cycle).tolist():
+            outflow[genome.first[site] :: genome.cycle[site]] += load[site]
+        stock = Production.schedule(outflow.tolist(), genome.period, tariffs.production_rate).mean_stock
+        cost = tariffs.setup / genome.period + tariffs.holding * stock + downstream_cost(tariffs, design)
+        return cost, cost < inf

@@ -1,0 +1,66 @@
+"""A network routing problem and its plan."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from supplysync.common.arrays import Floats
+from supplysync.common.errors import Fault
+from supplysync.common.geography import shortest_from
+from supplysync.common.places import shared_ids
+from supplysync.common.records import Amount, Id, Record, Whole, duplicate_ids
+from supplysync.network.schema import Echelons, NetworkPlan
+from supplysync.routing.schema import Stop, Truck
+
+_MOST_TRUCKLOADS = 500  # a day; a plan lists every route
+
+
+class NetworkRoutingProblem(Echelons):
+    """A manufacturer serves retailers through warehouses, by trucks that combine and split deliveries."""
+
+    kind: Literal["network_routing"]
+    vehicle_types: list[Truck] = Field(min_length=1)
+    """Any number of each is at every origin."""
+    split_unit: Amount | None = None
+    """Splits are multiples of this; 0 is any amount. Default: 1 if all demands and capacities are whole, else 0."""
+    location_cost_per_distance: Amount | None = None
+    """The price of distance when the baseline picks its sites. Default: the largest type's, there and back."""
+
+    @cached_property
+    def legs(self) -> tuple[Floats, Floats]:
+        """As for a network, except that a route may reach a place by way of others."""
+        sites = 1 + np.arange(len(self.warehouses))
+        retailers = np.arange(1 + len(sites), self.geography.count)
+        return self._ways(0, sites), np.array([self._ways(site, retailers) for site in sites.tolist()])
+
+    def _ways(self, origin: int, stops: np.ndarray) -> Floats:
+        direct = self.geography.distance(origin, stops)
+        if np.isfinite(direct + self.geography.distance(stops, origin)).all():
+            return direct
+        legs = self.geography.matrix(np.append(stops, origin))
+        there, back = (shortest_from(matrix, len(stops))[:-1] for matrix in (legs, legs.T))
+        return np.where(np.isinf(back), np.inf, np.where(np.isinf(direct), there, direct))
+
+    def faults(self) -> Iterator[Fault]:
+        yield from duplicate_ids("vehicle_types", self.vehicle_types)
+        origins = shared_ids({"manufacturer": self.manufacturer, "warehouses": self.warehouses}, "a route's origin")
+        yield from list(super().faults()) or origins
+        if (loads := self.demand / max(truck.capacity for truck in self.vehicle_types)) > _MOST_TRUCKLOADS:
+            detail = f"a day's demand fills {loads:.3g} of the largest, above the limit of {_MOST_TRUCKLOADS}"
+            yield Fault("/vehicle_types", f"vehicle_types: {detail}; check the units")
+
+
+class TruckRoute(Record):
+    origin: Id
+    """The manufacturer or a warehouse."""
+    days: list[Whole]
+    """The days, from 1 to the production cycle, on each of which it is driven."""
+    vehicle_type: Id
+    stops: list[Stop]
+
+
+class NetworkRoutingPlan(NetworkPlan):
+    routes: list[TruckRoute]

@@ -1,0 +1,96 @@
+"""Routes one origin's deliveries for a day. Many days repeat a pattern, and each is routed once."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints, floats
+from supplysync.common.budget import Budget
+from supplysync.network_routing.schema import NetworkRoutingProblem, TruckRoute
+from supplysync.routing.engine import layout
+from supplysync.routing.engine.building import build_model, default_split_unit
+from supplysync.routing.engine.cooling import COLD, HOT, stop_cost
+from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
+from supplysync.routing.engine.recombining import route_costs
+from supplysync.routing.engine.walker import Walker
+from supplysync.routing.translating import UNLIMITED, clean_quantity, profile_of
+
+_KEPT_PATTERNS = 20_000
+_SLICE_STEPS = 1000
+
+
+@dataclass(eq=False)
+class Pattern:
+    origin: int
+    places: Ints  # numbered as in the geography
+    quantity: Floats
+    tours: Tours = NO_TOURS  # their nodes index `places`
+    cost: float = inf
+    effort: int = -1  # steps per stop spent on it so far
+
+
+class Trucking:
+    def __init__(self, problem: NetworkRoutingProblem) -> None:
+        self.problem = problem
+        amounts = [*(shop.demand_rate for shop in problem.retailers), *(t.capacity for t in problem.vehicle_types)]
+        self._unit = default_split_unit(problem.split_unit, floats(amounts))
+        self._vehicles = np.full(len(problem.vehicle_types), UNLIMITED)
+        self._patterns: dict[tuple[int, bytes, bytes], Pattern] = {}
+
+    def pattern(self, origin: int, places: Ints, quantity: Floats) -> Pattern:
+        key = origin, places.tobytes(), quantity.tobytes()
+        if key not in self._patterns:
+            if len(self._patterns) >= _KEPT_PATTERNS:
+                del self._patterns[next(iter(self._patterns))]
+            self._patterns[key] = Pattern(origin, places, quantity)
+        return self._patterns[key]
+
+    def route(self, pattern: Pattern, effort: int, budget: Budget, random: np.random.Generator) -> None:
+        """Cools from the best routes known, for `effort` steps per stop."""
+        model = self._model(pattern)
+        walker = Walker(model, self._vehicles, pattern.tours if pattern.cost < inf else _full_loads(model), random)
+        walker.complete()
+        stops = len(pattern.places)
+        unit = stop_cost(model, walker.current())
+        steps = min(effort, 3 * stops**2) * stops
+        for count, progress in budget.slices(steps, _SLICE_STEPS, fewest=min(20, 1 + steps // 100)):
+            walker.advance(count, unit * HOT * (COLD / HOT) ** (progress + count / steps))
+        pattern.effort = max(pattern.effort, effort)
+        if walker.best_cost < inf and (cost := float(route_costs(model, walker.best()).sum())) < pattern.cost:
+            pattern.tours, pattern.cost = walker.best(), cost
+
+    def routes(self, pattern: Pattern, tours: Tours, days: list[int]) -> list[TruckRoute]:
+        problem = self.problem
+        places = [problem.manufacturer, *problem.warehouses, *problem.retailers]
+        visits = zip(pattern.places[tours.node].tolist(), tours.quantity.tolist(), strict=True)
+        stops = [{"id": places[place].id, "quantity": clean_quantity(quantity)} for place, quantity in visits]
+        return [
+            TruckRoute.model_validate(
+                {"origin": places[pattern.origin].id, "days": days, "vehicle_type": problem.vehicle_types[truck].id}
+                | {"stops": stops[end - size : end]}
+            )
+            for truck, size, end in zip(tours.profile, tours.size, tours.size.cumsum(), strict=True)
+        ]
+
+    def _model(self, pattern: Pattern) -> Model:
+        count, trucks = len(pattern.places), self.problem.vehicle_types
+        nodes = np.zeros(count + 1, layout.NODE)
+        nodes["demand"][:count], nodes["skip"], nodes["closes"] = pattern.quantity, inf, inf
+        profiles = np.array([profile_of(truck, index, count) for index, truck in enumerate(trucks)], layout.PROFILE)
+        legs = self.problem.geography.matrix(np.append(pattern.places, pattern.origin))
+        return build_model(legs, None, nodes, profiles, count, timed=False, split_unit=self._unit)
+
+
+def _full_loads(model: Model) -> Tours:
+    """A start for large quantities: all but their last truckload or two go direct, in the cheapest type per unit."""
+    count, profiles = len(model.neighbours), model.profiles
+    there, back = model.legs[count, :count, None], model.legs[:count, count, None]
+    full = profiles["capacity"] / (1 + 1e-10)
+    full = np.floor(profiles["capacity"] / model.split_unit) * model.split_unit if model.split_unit else full
+    with np.errstate(divide="ignore", invalid="ignore"):
+        per_unit = (profiles["fixed"] + profiles["per_length"] * (there + back)) / full + profiles["per_haul"] * there
+        truck = per_unit.argmin(axis=1)
+        loads = np.where(full[truck] > 0, model.nodes["demand"][:count] // full[truck] - 1, 0)
+    node = np.repeat(np.arange(count), np.maximum(loads, 0).astype(np.int64))
+    return Tours(truck[node], np.ones(len(node), np.int64), node, full[truck[node]])

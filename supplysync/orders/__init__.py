@@ -1,0 +1,1 @@
+"""Plans as dated orders, in our own layout or an ERP's."""

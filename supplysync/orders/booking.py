@@ -1,0 +1,65 @@
+"""Dates a plan's shipments."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime, timedelta
+from itertools import islice, pairwise
+from typing import Any
+
+from supplysync.common.errors import refuse
+from supplysync.common.records import Problem
+from supplysync.common.solution import Solution
+from supplysync.kinds import KINDS
+from supplysync.orders.request import OpeningStock, Order, OrderBook, OrderRequest, Party, Shipment, Unrolled
+
+MOST_ORDERS = 500_000
+
+
+def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> OrderBook:
+    with_orders = [name for name, kind in KINDS.items() if kind.has_orders]
+    if problem.kind not in with_orders:
+        raise refuse("", f"a {problem.kind} plan has no dated orders; these kinds have: {', '.join(with_orders)}")
+    unrolled: Unrolled = KINDS[problem.kind].module("orders").unroll(problem, solution, request)
+    shipments = list(islice(unrolled.shipments, MOST_ORDERS + 1))
+    if len(shipments) > MOST_ORDERS:
+        raise refuse("", f"that would be more than {MOST_ORDERS} orders; ask for fewer days")
+    if request.to is not None and all(id_ != request.to for _, id_ in unrolled.opening_stock):
+        raise refuse("", f"to: nobody in the plan has the id {request.to!r}")
+    start, item = request.start_date or datetime.now(UTC).date(), request.item or (problem.metadata or {}).get("item")
+    orders = [
+        Order.model_validate(
+            {
+                "date": start + timedelta(day),
+                "from": sender[1],
+                "from_role": sender[0],
+                "to": receiver[1],
+                "to_role": receiver[0],
+            }
+            | {"item": "-".join(filter(None, [item, part])) or "ITEM", "quantity": _tidy(quantity)}
+        )
+        for day, sender, receiver, quantity, part in sorted(shipments, key=lambda shipment: shipment.day)
+        if quantity > 0 and request.to in (None, receiver[1])
+    ]
+    stock = [
+        OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in unrolled.opening_stock.items()
+    ]
+    return OrderBook(start_date=start, days=unrolled.days, orders=orders, opening_stock=stock)
+
+
+def repeated(delivery: dict[str, Any], horizon: int, days: int, sender: Party, receiver: Party) -> Iterator[Shipment]:
+    """From a row of a solution's details with a `quantity` and its `days`, counted from 1."""
+    for offset in range(0, days, horizon):
+        yield from (
+            Shipment(offset + day - 1, sender, receiver, delivery["quantity"])
+            for day in delivery["days"]
+            if offset + day <= days
+        )
+
+
+def stock_on_day_one(curve: Sequence[Sequence[float]]) -> float:
+    """A producer's stock just before the first day's shipments leave."""
+    (start, before), (end, after) = next((a, b) for a, b in pairwise(curve) if b[0] >= 1)
+    return before + (after - before) * (1 - start) / (end - start)
+
+
+def _tidy(quantity: float) -> float:
+    return float(f"{quantity:.12g}")

@@ -1,0 +1,78 @@
+"""What a caller asks of a plan's orders, and what it gets."""
+
+import datetime
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from supplysync.common.records import Id, Record
+
+Party = tuple[str, str]  # role and id
+
+
+class OrderRequest(Record):
+    start_date: datetime.date | None = Field(None, ge=datetime.date(1900, 1, 1), le=datetime.date(9000, 1, 1))
+    """The date of the plan's first day. Default: today, in UTC."""
+    days: int | None = Field(None, ge=1, le=36_600)
+    """How many days to cover. Default: the plan's whole horizon, once."""
+    item: Id | None = None
+    """The item's code. Default: `metadata.item` of the problem, else ITEM."""
+    format: Literal["json", "csv", "erpnext", "odoo"] = "json"
+    to: Id | None = None
+    """Only the orders that this id receives."""
+    days_per_time_unit: float | None = Field(None, ge=1e-6, le=1e6)
+    """Required where a kind has no calendar (supply_hub): 1 if its rates are per day, 365 if per year."""
+    scenario: Id | None = None
+    """Required where a problem has several (multi_period)."""
+    company: Id | None = None
+    """For ERPNext. Default: `metadata.company` of the problem, else the receiver of a purchase order."""
+    uom: Id = "Nos"
+    """For ERPNext: the item's stock unit."""
+    doctype: Literal["purchase_order", "material_request"] | None = None
+    """For ERPNext. Default: purchase orders if a vendor sends everything, else transfers."""
+
+
+class Shipment(NamedTuple):
+    day: int  # of arrival; 0 is the start date
+    sender: Party
+    receiver: Party
+    quantity: float
+    part: str | None = None  # tells items apart, where a plan has several
+
+
+class Unrolled(NamedTuple):
+    """What a kind's `orders.unroll` returns."""
+
+    days: int
+    shipments: Iterable[Shipment]  # within `days`
+    opening_stock: dict[Party, float]
+
+
+class Order(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True, validate_by_name=True, serialize_by_alias=True)
+
+    date: datetime.date
+    """When it arrives."""
+    sender: str = Field(alias="from")
+    from_role: str
+    to: str
+    to_role: str
+    item: str
+    quantity: float
+
+
+class OpeningStock(BaseModel):
+    role: str
+    id: str
+    quantity: float
+
+
+class OrderBook(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    start_date: datetime.date
+    days: int
+    orders: list[Order]
+    opening_stock: list[OpeningStock]
+    """What each party must hold before the first day's orders move."""

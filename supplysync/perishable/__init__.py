@@ -1,0 +1,1 @@
+"""Make and deliver before it spoils (Bank, Mazdeh and Heydari 2020)."""

@@ -1,0 +1,86 @@
+"""Makes the engine's model from arrays."""
+
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints, Records
+from supplysync.common.pricing import TOLERANCE
+from supplysync.routing.engine.layout import Model
+
+_NEIGHBOURS = 64
+# Limits are widened by less than the evaluator's tolerance, so that sums in another order still fit.
+_MARGIN = 1 + TOLERANCE / 10
+
+
+def build_model(
+    legs: Floats,
+    times: Floats | None,
+    nodes: Records,
+    profiles: Records,
+    customers: int,
+    *,
+    timed: bool,
+    split_unit: float | None,
+) -> Model:
+    """Takes over its arrays. `times` defaults to `legs`; a `split_unit` of None forbids splits."""
+    forbidden = np.isinf(legs)
+    longest = float(legs.max(initial=0.0, where=~forbidden)) or 1.0
+    haul = min(float(profiles["capacity"].max()), float(nodes["demand"].sum()))
+    dearest = (
+        float((profiles["fixed"] + longest * (2 * profiles["per_length"] + haul * profiles["per_haul"])).max()) or 1.0
+    )
+    # A trace of cost on distance gives the search a slope where the costs are flat.
+    profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
+    for table, field in ((profiles, "capacity"), (profiles, "longest"), (nodes, "closes")):
+        table[field] *= _MARGIN
+    ruinous, stand_in = 20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))), inf
+    if forbidden.any():
+        stand_in = max(2 * longest, 0.1 * ruinous / float(profiles["per_length"].min()))
+        times = np.where(forbidden, 0.0, legs if times is None else times)
+        legs[forbidden] = stand_in
+    legs_into = transposed(legs)
+    round_trips = legs[:customers, profiles["depot"]] + legs_into[:customers, profiles["depot"]]
+    nodes["remoteness"][:customers] = round_trips.min(axis=1)
+    nodes["alone"][:customers] = (profiles["fixed"] + profiles["per_length"] * round_trips).min(axis=1)
+    return Model(
+        legs=legs,
+        legs_into=legs_into,
+        times=legs if times is None else times,
+        times_into=legs_into if times is None else transposed(times),
+        nodes=nodes,
+        profiles=profiles,
+        neighbours=nearest_first(legs, legs_into, customers),
+        timed=timed,
+        hauled=bool(profiles["per_haul"].any()),
+        splits=split_unit is not None,
+        split_unit=float(split_unit or 0),
+        forbidden=stand_in,
+        ruinous=ruinous,
+    )
+
+
+def transposed(matrix: Floats) -> Floats:
+    """The matrix itself if it is symmetric, which halves the memory that a search reads."""
+    starts = range(0, len(matrix), 256)
+    tiles = ((slice(a, a + 256), slice(b, b + 256)) for a in starts for b in starts if a <= b)
+    symmetric = all(np.array_equal(matrix[one, two], matrix[two, one].T) for one, two in tiles)
+    return matrix if symmetric else np.ascontiguousarray(matrix.T)
+
+
+def nearest_first(legs: Floats, legs_into: Floats, count: int) -> Ints:
+    """For each of the first `count` nodes, itself and then its nearest among them, either way."""
+    width = min(count, _NEIGHBOURS)
+    neighbours = np.empty((count, width), np.int64)
+    for first in range(0, count, 64):
+        rows = np.arange(first, min(count, first + 64))
+        closeness = np.minimum(legs[rows, :count], legs_into[rows, :count])
+        closeness[rows - first, rows] = -1
+        near = np.argpartition(closeness, width - 1, axis=1)[:, :width]
+        order = np.take_along_axis(closeness, near, axis=1).argsort(axis=1, kind="stable")
+        neighbours[rows] = np.take_along_axis(near, order, axis=1)
+    return neighbours
+
+
+def default_split_unit(given: float | None, quantities: Floats) -> float:
+    return float((quantities % 1 == 0).all()) if given is None else given

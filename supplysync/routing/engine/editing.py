@@ -1,0 +1,183 @@
+"""Changes to a state's routes. Each keeps the route's sums and the trial cost up to date."""
+
+from math import inf
+
+from supplysync.common.arrays import Records
+from supplysync.common.jit import inline, routine
+from supplysync.routing.engine.layout import Model, State
+
+
+@inline
+def touch(state: State, index: int) -> None:
+    """Must come before a route's first change in a step."""
+    route, tally = state.routes[index], state.tally[0]
+    if not route.touched:
+        slot = tally.touched
+        state.touched[slot], state.saved_routes[slot] = index, route
+        for position in range(route.size + 2):
+            state.saved_stops[slot, position] = state.stops[index, position]
+        route.touched, tally.touched = True, slot + 1
+
+
+@inline
+def cost_with(profile: Records, length: float, haul: float, load: float, overload_price: float) -> float:
+    cost = profile.fixed + profile.per_length * length + profile.per_haul * haul
+    return float(cost + overload_price * (load - profile.capacity) if load > profile.capacity else cost)
+
+
+@inline
+def is_flawed(model: Model, route: Records) -> bool:
+    return bool(route.size > 0 and (route.broken or route.load > model.profiles[route.profile].capacity))
+
+
+@inline
+def reprice(model: Model, state: State, route: Records) -> None:
+    tally, cost = state.tally[0], 0.0
+    if route.size:
+        cost = cost_with(model.profiles[route.profile], route.length, route.haul, route.load, tally.overload_price)
+        # Kept finite even where overloading is priced out, so that it can be subtracted again.
+        cost = (cost if cost < inf else 100 * model.ruinous) + (model.ruinous if route.broken else 0.0)
+    tally.trial += cost - route.cost
+    route.cost = cost
+
+
+@routine
+def mark_times(model: Model, route: Records, stops: Records, marks: Records) -> bool:
+    """Returns whether the route is late or too long."""
+    profile, last = model.profiles[route.profile], route.size + 1
+    leave = marks[0].leave = model.nodes[profile.depot].opens
+    busy = marks[0].busy = 0.0
+    late = False
+    for position in range(1, last + 1):
+        node = model.nodes[stops[position].node]
+        drive = profile.pace * model.times[stops[position - 1].node, stops[position].node]
+        late |= leave + drive > node.closes
+        leave, busy = max(leave + drive, node.opens) + node.service, busy + drive + node.service
+        marks[position].leave, marks[position].busy = leave, busy
+    latest = marks[last].latest = model.nodes[profile.depot].closes
+    for position in range(last - 1, -1, -1):
+        node = model.nodes[stops[position].node]
+        drive = profile.pace * model.times[stops[position].node, stops[position + 1].node]
+        latest = marks[position].latest = min(node.closes, latest - drive - node.service)
+    route.last_start, route.first_end = latest, leave
+    return bool(late or max(busy, leave - latest) > profile.longest)
+
+
+@inline
+def refresh(model: Model, state: State, index: int) -> None:
+    """Recomputes everything that follows from a route's stops."""
+    route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
+    length = load = haul = longest_leg = 0.0
+    for position in range(route.size + 1):
+        load += stops[position].quantity
+        haul += stops[position].quantity * length
+        length += stops[position].leg
+        longest_leg = max(longest_leg, stops[position].leg)
+    route.length, route.load, route.haul, route.broken = length, load, haul, longest_leg >= model.forbidden
+    if model.hauled:
+        way = 0.0
+        for position in range(route.size + 1):
+            load -= stops[position].quantity
+            marks[position].way, marks[position].on_board = way, load
+            way += stops[position].leg
+    if model.timed and mark_times(model, route, stops, marks):
+        route.broken = True
+    reprice(model, state, route)
+
+
+@routine
+def refresh_seldom(model: Model, state: State, index: int) -> None:
+    """For callers off the hot path, which would otherwise each compile their own copy."""
+    refresh(model, state, index)
+
+
+@inline
+def set_profile(model: Model, state: State, index: int, profile: int) -> None:
+    """Gives a touched route another vehicle or depot; the caller refreshes it."""
+    route, stops, depot = state.routes[index], state.stops[index], model.profiles[profile].depot
+    if route.size:
+        state.spare[model.profiles[route.profile].type] += 1
+        state.spare[model.profiles[profile].type] -= 1
+    route.profile = profile
+    stops[0].node = stops[route.size + 1].node = depot
+    stops[0].leg = model.legs[depot, stops[1].node]
+    stops[route.size].leg = model.legs[stops[route.size].node, depot]
+
+
+@inline
+def free_route(state: State) -> int:
+    tally = state.tally[0]
+    for index in range(len(state.routes)):
+        if state.routes[index].size == 0:
+            tally.top = max(tally.top, index + 1)
+            return index
+    tally.cramped = True
+    return -1
+
+
+@inline
+def insert(model: Model, state: State, index: int, after: int, profile: int, customer: int, quantity: float) -> None:
+    """Adds a visit behind position `after`; a negative `after` tops up the visit at `-after`."""
+    touch(state, index)
+    route, stops = state.routes[index], state.stops[index]
+    if route.size == 0 or profile != route.profile:
+        set_profile(model, state, index, profile)
+    if route.size == 0:
+        state.spare[model.profiles[profile].type] -= 1
+        route.length = route.load = 0.0
+        route.broken = False
+    if after < 0:
+        stops[-after].quantity += quantity
+    else:
+        for position in range(route.size + 1, after, -1):
+            stops[position + 1] = stops[position]
+        before, new = stops[after], stops[after + 1]
+        new.node, new.quantity, new.leg = customer, quantity, model.legs[customer, stops[after + 2].node]
+        route.length -= before.leg
+        before.leg = model.legs_into[customer, before.node]
+        route.length += before.leg + new.leg
+        route.size += 1
+    route.load += quantity
+    if model.timed or model.hauled or model.forbidden < inf:
+        refresh(model, state, index)
+    else:
+        reprice(model, state, route)
+
+
+@inline
+def make_pending(state: State, number: int) -> None:
+    customer, tally = state.customers[number], state.tally[0]
+    if not customer.pending:
+        customer.pending, customer.was_out, customer.was_missing = True, customer.out, customer.missing
+        state.pending[tally.pending] = number
+        tally.pending += 1
+        if customer.out:
+            tally.trial -= customer.penalty
+        customer.out = True
+
+
+@inline
+def cut(model: Model, state: State, index: int, first: int, count: int) -> None:
+    """Takes `count` stops from a touched route and makes them pending; the caller refreshes it."""
+    route, stops = state.routes[index], state.stops[index]
+    if count == 0:
+        return
+    for position in range(first, first + count):
+        make_pending(state, stops[position].node)
+        state.customers[stops[position].node].missing += stops[position].quantity
+    for position in range(first + count, route.size + 2):
+        stops[position - count] = stops[position]
+    route.size -= count
+    stops[first - 1].leg = model.legs[stops[first - 1].node, stops[first].node]
+    if route.size == 0:
+        state.spare[model.profiles[route.profile].type] += 1
+
+
+@routine
+def drop_visit(model: Model, state: State, index: int, customer: int) -> None:
+    for position in range(1, state.routes[index].size + 1):
+        if state.stops[index, position].node == customer:
+            touch(state, index)
+            cut(model, state, index, position, 1)
+            refresh_seldom(model, state, index)
+            return

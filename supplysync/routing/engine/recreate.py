@@ -1,0 +1,100 @@
+"""The second half of a step: put the pending customers back, one at a time."""
+
+from math import inf
+
+from supplysync.common.draws import below, uniform
+from supplysync.common.jit import inline, routine
+from supplysync.common.strings import insert_sorted
+from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh_seldom, set_profile
+from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.scanning import best_place, lone_trip
+from supplysync.routing.engine.splitting import best_part
+
+
+@inline
+def sort_pending(model: Model, state: State) -> None:
+    """By chance, size, remoteness or time window; the rule is drawn anew for each step."""
+    rule = uniform(state.stream) * (14 if model.timed else 11)
+    for slot in range(state.tally[0].pending):
+        number = state.pending[slot]
+        node = model.nodes[number]
+        if rule < 4:
+            key = uniform(state.stream)
+        elif rule < 8:
+            key = -state.customers[number].missing * (1 + 0.01 * uniform(state.stream))
+        elif rule < 11:
+            key = -node.remoteness if rule < 10 else node.remoteness
+        else:
+            key = node.closes - node.opens if rule < 12 else node.opens if rule < 13 else -node.closes
+        insert_sorted(state.pending, state.sort_keys, slot, key)
+
+
+@inline
+def _serve(model: Model, state: State, number: int, worth: float, nearest: int, pioneer: bool) -> None:
+    """Places a customer's missing quantity, unless that costs more than `worth`."""
+    customer, tally = state.customers[number], state.tally[0]
+    before = tally.trial
+    while customer.out:
+        quantity, index, position, profile = customer.missing, -1, 0, -1
+        if pioneer:  # opens a route of any kind, whatever that costs
+            profile = below(state.stream, len(model.profiles))
+            vehicle = model.profiles[profile]
+            fits = state.spare[vehicle.type] > 0 and quantity <= vehicle.capacity
+            profile = profile if fits and lone_trip(model, vehicle, number, quantity) < inf else -1
+        if profile < 0:
+            cost, index, position, profile = best_place(model, state, number, quantity, worth, nearest)
+            part = best_part(model, state, number, quantity, cost if profile >= 0 else inf) if model.splits else -1
+            if part >= 0:
+                offer = state.offers[part]
+                quantity, index, position, profile = offer.room, offer.route, offer.position, offer.profile
+        if profile < 0 and nearest:
+            nearest = 0
+            continue
+        if profile >= 0 and index < 0:
+            index = free_route(state)
+        if index < 0:
+            break
+        insert(model, state, index, position, profile, number, quantity)
+        customer.out = quantity < customer.missing
+        customer.missing -= quantity
+    if model.splits and model.nodes[number].skip < inf and (customer.out or tally.trial - before > worth):
+        for slot in range(tally.touched):
+            drop_visit(model, state, state.touched[slot], number)
+        customer.out = True
+    if customer.out:
+        tally.trial += customer.penalty
+
+
+@inline
+def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers: int) -> bool:
+    """Stops, and returns False, once the trial cost reaches `give_up`: insertions only add to it."""
+    tally = state.tally[0]
+    # Optional customers may pay only as a group, so now and then they are taken at a loss.
+    generosity = 1.0 if uniform(state.stream) < 0.7 else 1 / uniform(state.stream)
+    for slot in range(tally.pending):
+        number = state.pending[slot]
+        _serve(model, state, number, model.nodes[number].skip * generosity, nearest, slot < pioneers)
+        if tally.trial >= give_up:
+            return False
+    return True
+
+
+@routine
+def choose_vehicles(model: Model, state: State) -> None:
+    """Gives each touched route the cheapest vehicle and depot that is free."""
+    price = state.tally[0].overload_price
+    for slot in range(state.tally[0].touched):
+        index = state.touched[slot]
+        route, stops = state.routes[index], state.stops[index]
+        for number in range(len(model.profiles) if route.size else 0):
+            own, other = route.profile, model.profiles[number]
+            if number != own and (state.spare[other.type] > 0 or other.type == model.profiles[own].type):
+                out = model.legs[other.depot, stops[1].node] - stops[0].leg
+                back = model.legs[stops[route.size].node, other.depot] - stops[route.size].leg
+                cost = route.cost
+                if cost_with(other, route.length + out + back, route.haul + out * route.load, route.load, price) < cost:
+                    for profile in (number, own):  # back again if the change makes it late
+                        set_profile(model, state, index, profile)
+                        refresh_seldom(model, state, index)
+                        if route.cost < cost:
+                            break

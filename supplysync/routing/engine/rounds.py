@@ -1,0 +1,111 @@
+"""Spends a budget on a model: one long cooling run if it is large, else many, whose routes are recombined."""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Ints
+from supplysync.common.budget import Budget
+from supplysync.routing.engine.cooling import COLD, HOT, Schedule, cool, cool_in_regions, stop_cost
+from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
+from supplysync.routing.engine.quantities import rebalance
+from supplysync.routing.engine.recombining import recombine
+from supplysync.routing.engine.walker import Walker, new_pool
+
+_POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
+_POOLED_ROUTES = 100_000
+_RECOMBINING_SHARE = 0.08
+_PATIENCE = 40  # rounds without a better plan
+
+
+class Rounds:
+    def __init__(
+        self, model: Model, vehicles: Ints, random: np.random.Generator, report: Callable[[float, Tours], object]
+    ) -> None:
+        self.model, self.vehicles, self.random, self.report = model, vehicles, random, report
+        self.best, self.best_cost = NO_TOURS, inf
+        self.left_out: Ints | None = None  # the fewest that any sound plan failed to serve
+        self._customers = len(model.neighbours)
+        self._pooling = not model.splits and self._customers <= _POOLED_UP_TO
+
+    def run(self, start: Tours, budget: Budget) -> None:
+        size = _POOLED_ROUTES if self._pooling else 0
+        self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
+        first = Walker(self.model, self.vehicles, start, self.random)
+        first.complete()
+        self._keep(first.best_cost, first.best)
+        self._descend(first, budget)
+        self._unit, speed = stop_cost(self.model, first.current()), first.speed
+        round_steps = max(1000, 15 * self._customers**2) * budget.threads
+        rounds = fruitless = 0
+        recombining = 0.0
+        while not budget.spent() and fruitless < _PATIENCE:
+            left = budget.iterations_left(2**62) if budget.repeatable else speed * budget.threads * budget.remaining
+            last, before = left < 1.7 * round_steps, self.best_cost
+            with budget.part(1 - _RECOMBINING_SHARE * self._pooling if last else round_steps / left) as part:
+                self._round(first.current() if self.best_cost == inf else self.best, rounds, last, part)
+                speed = max(1.0, part.iterations / budget.threads / part.elapsed)
+            rounds += 1
+            if self.model.splits and self.model.hauled and self.best_cost < inf:
+                self._adopt(rebalance(self.model, self.best, budget))
+            due = rounds % 4 == 0 if budget.repeatable else recombining < 0.15 * budget.elapsed
+            if self._pooling and self.best_cost < inf and (last or (rounds > 1 and due)):
+                with budget.part(0.9 if last else 0.15, counted=False) as part:
+                    self._adopt(recombine(self.model, self.vehicles, self._pools, self.best, self.best_cost, part))
+                    recombining += part.elapsed
+            fruitless = 0 if self.best_cost < before * (1 - 1e-9) else fruitless + 1
+            if last and not budget.spent():
+                start = first.current() if self.best_cost == inf else self.best
+                self._cool([start] * budget.threads, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
+
+    def _descend(self, walker: Walker, budget: Budget) -> None:
+        """A quick descent, which shows how fast steps are and what a stop costs."""
+        with budget.part(0.05) as part:
+            while not part.spent() and part.iterations < 10 * self._customers:
+                steps, started = part.iterations_left(100), part.elapsed
+                walker.advance(steps, 0.0)
+                walker.speed = steps / (part.elapsed - started)
+                part.iterations += steps
+        self._keep(walker.best_cost, walker.best)
+        self._note_left_out(walker)
+
+    def _round(self, start: Tours, number: int, last: bool, budget: Budget) -> None:
+        # Rounds differ in heat, so that some polish the best plan and others forget it.
+        hot = HOT * (1.0 if number == 0 else 10 ** self.random.uniform(-0.5, 0.8))
+        schedule = Schedule(hot * self._unit, COLD * self._unit)
+        optional = (self.model.nodes["skip"][: self._customers] < inf).any()
+        divisible = (
+            self.best_cost < inf and len(start.size) >= 4 * budget.threads and not (self.model.splits and optional)
+        )
+        if budget.threads > 1 and number == 0 and last and divisible:
+            cool_in_regions(self._walker(start, 0), self.vehicles, schedule, budget, self._keep, self.random)
+        else:
+            self._cool([start] * budget.threads, schedule._replace(pool_below=inf if self._pooling else -inf), budget)
+
+    def _walker(self, start: Tours, thread: int) -> Walker:
+        walker = Walker(self.model, self.vehicles, start, self.random, pool=self._pools[thread])
+        walker.allow_overloading(self._unit)
+        return walker
+
+    def _cool(self, starts: list[Tours], schedule: Schedule, budget: Budget) -> None:
+        walkers = [self._walker(start, thread) for thread, start in enumerate(starts)]
+        cool(walkers, schedule, budget, self._keep)
+        for walker in walkers:
+            self._note_left_out(walker)
+
+    def _adopt(self, found: Tours | None) -> None:
+        if found:
+            walker = Walker(self.model, self.vehicles, found, self.random)
+            self._keep(walker.best_cost, walker.best)
+
+    def _keep(self, cost: float, tours: Callable[[], Tours]) -> None:
+        if cost < self.best_cost * (1 - 1e-12):
+            self.best, self.best_cost = tours(), cost
+            self.report(cost, self.best)
+
+    def _note_left_out(self, walker: Walker) -> None:
+        if self.best_cost == inf:
+            out = walker.not_served()
+            if self.left_out is None or len(out) < len(self.left_out):
+                self.left_out = out

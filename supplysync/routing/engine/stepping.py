@@ -1,0 +1,191 @@
+"""The annealing loop: ruin, recreate, then keep the step or undo it."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.draws import below, tolerated, uniform
+from supplysync.common.jit import inline, kernel, routine
+from supplysync.routing.engine.editing import is_flawed, make_pending, refresh_seldom, set_profile, touch
+from supplysync.routing.engine.layout import Model, Pool, State, Tours
+from supplysync.routing.engine.recreate import choose_vehicles, recreate, sort_pending
+from supplysync.routing.engine.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
+
+
+class Dials(NamedTuple):
+    heat: float
+    overload_price: float
+    removals: float  # mean stops removed in a step
+    nearest: int  # customers whose routes an insertion looks at; 0 is all routes
+    shake: float  # share of steps that change a vehicle or open a route
+    cross: float  # share of the others that exchange two routes' tails
+    pool_below: float  # routes of plans cheaper than this are pooled
+
+
+@routine
+def _remember(model: Model, state: State, pool: Pool, index: int) -> None:
+    route, stops = state.routes[index], state.stops[index]
+    key = pool.salts[len(state.customers) + route.profile]
+    for position in range(1, route.size + 1):
+        key ^= pool.salts[stops[position].node]
+    slot = np.int64(key >> np.uint64(1)) % len(pool.entries)
+    while pool.entries[slot].key != key and pool.entries[slot].key != 0:
+        slot = (slot + 1) % len(pool.entries)
+    entry = pool.entries[slot]
+    if entry.key == 0:
+        if 2 * pool.used[0] >= len(pool.entries) or pool.used[1] + route.size > len(pool.nodes):
+            return
+        entry.key, entry.profile, entry.size, entry.first = key, route.profile, route.size, pool.used[1]
+        entry.cost = entry.company = inf
+        pool.used[0] += 1
+        pool.used[1] += route.size
+    entry.company = min(entry.company, state.tally[0].cost)
+    if route.cost < entry.cost and entry.size == route.size:
+        entry.cost = route.cost
+        for position in range(route.size):
+            pool.nodes[entry.first + position] = stops[position + 1].node
+
+
+@inline
+def _unlink(state: State, node: int, visit: int) -> None:
+    link = state.customers[node].visit
+    if link == visit:
+        state.customers[node].visit = state.other_visit[visit]
+        return
+    while state.other_visit[link] != visit:
+        link = state.other_visit[link]
+    state.other_visit[link] = state.other_visit[visit]
+
+
+@routine
+def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
+    tally, width = state.tally[0], state.stops.shape[1]
+    tally.cost = tally.trial
+    for slot in range(tally.touched):
+        for position in range(1, state.saved_routes[slot].size + 1):
+            _unlink(state, state.saved_stops[slot, position].node, state.touched[slot] * width + position)
+    for slot in range(tally.touched):
+        index = state.touched[slot]
+        route, saved = state.routes[index], state.saved_routes[slot]
+        for position in range(1, route.size + 1):
+            customer = state.customers[state.stops[index, position].node]
+            state.other_visit[index * width + position], customer.visit = customer.visit, index * width + position
+        tally.flawed += int(is_flawed(model, route)) - int(is_flawed(model, saved))
+        route.touched, route.unsaved = False, True
+        if tally.cost < pool_below and route.size and route.cost != saved.cost and not is_flawed(model, route):
+            _remember(model, state, pool, index)
+    for slot in range(tally.pending):
+        customer = state.customers[state.pending[slot]]
+        if model.nodes[state.pending[slot]].skip == inf:
+            tally.unserved += int(customer.out) - int(customer.was_out)
+        customer.pending = False
+    tally.touched = tally.pending = 0
+    if tally.flawed == 0 and tally.unserved == 0 and tally.cost < tally.best * (1 - 1e-12):
+        tally.best = tally.cost
+        for index in range(tally.top):
+            if state.routes[index].unsaved:
+                state.routes[index].unsaved = False
+                state.best_routes[index] = state.routes[index]
+                for position in range(state.routes[index].size + 2):
+                    state.best_stops[index, position] = state.stops[index, position]
+
+
+@inline
+def _undo(model: Model, state: State) -> None:
+    tally = state.tally[0]
+    for slot in range(tally.touched):
+        index, saved = state.touched[slot], state.saved_routes[slot]
+        state.spare[model.profiles[state.routes[index].profile].type] += state.routes[index].size > 0
+        state.spare[model.profiles[saved.profile].type] -= saved.size > 0
+        state.routes[index] = saved
+        for position in range(saved.size + 2):
+            state.stops[index, position] = state.saved_stops[slot, position]
+        if model.timed or model.hauled:
+            refresh_seldom(model, state, index)
+    for slot in range(tally.pending):
+        customer = state.customers[state.pending[slot]]
+        customer.pending, customer.out, customer.missing = False, customer.was_out, customer.was_missing
+    tally.trial, tally.touched, tally.pending = tally.cost, 0, 0
+
+
+@routine
+def _recount(model: Model, state: State) -> float:
+    """Sums the plan afresh, which sheds rounding and applies a new overload price. Returns the mean route size."""
+    tally = state.tally[0]
+    cost, stops, routes = 0.0, 0, 0
+    tally.flawed = tally.unserved = 0
+    for index in range(tally.top):
+        route = state.routes[index]
+        refresh_seldom(model, state, index)
+        cost, stops, routes = cost + route.cost, stops + route.size, routes + (route.size > 0)
+        tally.flawed += is_flawed(model, route)
+    for number in range(len(state.customers)):
+        if state.customers[number].out:
+            cost += state.customers[number].penalty
+            tally.unserved += model.nodes[number].skip == inf
+    tally.cost = tally.trial = cost
+    return max(1.0, stops / max(routes, 1))
+
+
+@kernel
+def load_tours(model: Model, state: State, pool: Pool, tours: Tours) -> None:
+    """Fills an empty state, whose customers already say what these tours leave missing."""
+    stop = 0
+    state.tally[0].top = len(tours.size)
+    for index in range(len(tours.size)):
+        touch(state, index)
+        route, stops = state.routes[index], state.stops[index]
+        route.size, route.profile = tours.size[index], tours.profile[index]
+        state.spare[model.profiles[route.profile].type] -= 1
+        for position in range(1, route.size + 1):
+            stops[position].node, stops[position].quantity = tours.node[stop], tours.quantity[stop]
+            stops[position - 1].leg = model.legs[stops[position - 1].node, stops[position].node]
+            stop += 1
+        set_profile(model, state, index, route.profile)
+    _recount(model, state)
+    _keep(model, state, pool, -inf)
+    _recount(model, state)
+
+
+@kernel
+def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, complete: bool) -> None:
+    """Takes `steps` steps. With `complete`, the first inserts all who are out and removes nobody."""
+    tally, stream = state.tally[0], state.stream
+    tally.overload_price = dials.overload_price
+    mean_size = _recount(model, state)
+    mixed = len(model.profiles) > 1
+    for step in range(steps):
+        limit, pioneers = tally.cost + tolerated(stream, dials.heat), 0
+        seed = pick_seed(state)
+        if complete and step == 0:
+            limit = inf
+            for number in range(len(state.customers)):
+                if state.customers[number].out:
+                    make_pending(state, number)
+        else:
+            ruin(model, state, seed, dials.removals, mean_size)
+            if tally.touched and uniform(stream) < dials.shake:
+                pioneers = below(stream, 3) % 2 if mixed else int(uniform(stream) < 0.7)
+                if pioneers == 0 or (mixed and uniform(stream) < 0.6):
+                    shake_fleet(model, state)
+            elif tally.touched > 1 and not model.splits and uniform(stream) < dials.cross:
+                cross_tails(model, state)
+            if model.splits:
+                gather_splits(model, state)
+        sort_pending(model, state)
+        # A forbidden leg may yet be bridged, and a vehicle exchanged for a cheaper one.
+        patient = model.forbidden < inf or (mixed and uniform(stream) < 0.5)
+        if mixed and not patient:
+            choose_vehicles(model, state)
+        if recreate(model, state, inf if patient else limit, dials.nearest, pioneers) and mixed:
+            choose_vehicles(model, state)
+        if tally.trial < limit:
+            _keep(model, state, pool, dials.pool_below)
+        else:
+            _undo(model, state)
+        tally.sound_steps += tally.flawed == 0
+        if state.customers[seed].out and model.nodes[seed].skip == inf:
+            # The longer a customer stays out, the readier the search is to swap it for an easier one.
+            state.customers[seed].penalty += 0.01 * model.ruinous
+            tally.cost = tally.trial = tally.cost + 0.01 * model.ruinous

@@ -1,0 +1,153 @@
+"""Drives one state: sizes its arrays, cools it, and keeps the price of overloading in balance."""
+
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints, Records
+from supplysync.common.draws import new_stream
+from supplysync.routing.engine import layout
+from supplysync.routing.engine.layout import Model, Pool, State, Tours
+from supplysync.routing.engine.stepping import Dials, anneal, load_tours
+
+_SOUND_SHARE = 0.45  # of steps that should end with no overloaded route
+_ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
+_NEAREST = 24
+_POOLED_WITHIN = 1.03  # of the best plan's cost
+
+
+_NO_POOL = Pool(np.zeros(1, layout.POOLED), np.zeros(0, np.int64), np.zeros(2, np.int64), np.zeros(0, np.uint64))
+
+
+def new_pool(model: Model, routes: int, random: np.random.Generator) -> Pool:
+    salts = random.integers(1, 2**64, len(model.neighbours) + len(model.profiles), dtype=np.uint64)
+    return Pool(np.zeros(2 * routes + 1, layout.POOLED), np.zeros(16 * routes, np.int64), np.zeros(2, np.int64), salts)
+
+
+class Walker:
+    def __init__(
+        self,
+        model: Model,
+        vehicles: Ints,
+        tours: Tours,
+        random: np.random.Generator,
+        *,
+        own: Flags | bool = True,
+        pool: Pool = _NO_POOL,
+    ) -> None:
+        """Starts from `tours`. Of the customers in no route, it looks after those marked in `own`."""
+        self.model, self.pool, self._vehicles, self._own = model, pool, vehicles, own
+        mixed_sizes = np.ptp(model.profiles["capacity"]) > 0
+        self._shake = 0.3 if mixed_sizes else 0.12 if len(model.profiles) > 1 else 0.03
+        self.speed = 5000.0  # steps a second, as last measured
+        self.share = 1.0  # of the whole plan
+        self.price_range = (inf, inf)
+        self._stream = new_stream(random)
+        self.overload_price = inf
+        self.best_cost = inf
+        self._earlier_best = tours
+        self._load(tours, 16 + 2 * len(tours.size), 16 + 2 * int(tours.size.max(initial=0)))
+
+    @property
+    def tally(self) -> Records:
+        return self.state.tally[0]
+
+    def current(self) -> Tours:
+        return _tours_of(self.state.routes, self.state.stops)
+
+    def best(self) -> Tours:
+        """Meaningful once `best_cost` is finite."""
+        if self.tally["best"] > self.best_cost:
+            return self._earlier_best
+        return _tours_of(self.state.best_routes, self.state.best_stops)
+
+    def not_served(self) -> Ints:
+        """Who must be served but is out, on a broken route, or beyond what an overloaded one can carry."""
+        routes, stops, nodes = self.state.routes, self.state.stops, self.model.nodes
+        failed = self.state.customers["out"].copy()
+        for index in np.flatnonzero(routes["size"]):
+            route = routes[index]
+            visits = stops[index, 1 : route["size"] + 1]
+            too_much = np.cumsum(visits["quantity"]) > self.model.profiles[route["profile"]]["capacity"]
+            failed[visits["node"][too_much | route["broken"]]] = True
+        return np.flatnonzero(failed & (nodes["skip"][: len(failed)] == inf))
+
+    def complete(self) -> None:
+        """Inserts everyone who is out, as far as they fit."""
+        start = self.current()
+        while True:
+            anneal(self.model, self.state, self.pool, Dials(0.0, inf, 0.0, 0, 0.0, 0.0, -inf), 1, True)
+            if not self.tally["cramped"]:
+                break
+            self._grow(start)
+        self.best_cost = min(self.best_cost, float(self.tally["best"]))
+
+    def advance(self, steps: int, heat: float, pool_below: float = -inf) -> None:
+        model, tally = self.model, self.tally
+        nearest = 0 if tally["top"] <= _ALL_ROUTES_UP_TO else min(_NEAREST, model.neighbours.shape[1])
+        tally["sound_steps"] = 0
+        # Routes are pooled from plans near the best, and on the way down to them.
+        pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
+        dials = Dials(heat, self.overload_price, 7.0 if model.splits else 10.0, nearest, self._shake, 0.15, pool_below)
+        anneal(model, self.state, self.pool, dials, steps, False)
+        self.best_cost = min(self.best_cost, float(tally["best"]))
+        sound = tally["sound_steps"] / steps
+        if self.overload_price < inf:
+            change = 1.15 if sound < _SOUND_SHARE**self.share else 1 / 1.15
+            self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
+        if tally["cramped"]:
+            self._earlier_best = self.best()
+            self._grow(self.current())
+
+    def allow_overloading(self, unit_cost: float) -> None:
+        """`unit_cost` is about what a stop costs."""
+        demand: Floats = self.model.nodes["demand"]
+        if not self.model.splits and demand.any():
+            typical = unit_cost / float(demand[demand > 0].mean())
+            self.overload_price, self.price_range = 10 * typical, (0.1 * typical, 1e6 * typical)
+
+    def _grow(self, tours: Tours) -> None:
+        routes, width = self.state.stops.shape
+        sizes = self.state.routes["size"]
+        wider = sizes.max() + 2 >= width or not sizes.all()
+        self._load(tours, routes * (2 if sizes.all() else 1), width * (2 if wider else 1))
+
+    def _load(self, tours: Tours, routes: int, width: int) -> None:
+        model, count = self.model, len(self.model.neighbours)
+        width = min(width, count + 3)
+        nodes, customers = model.nodes[:count], np.zeros(count, layout.CUSTOMER)
+        missing = nodes["demand"] - np.bincount(tours.node, tours.quantity, count)
+        visited = np.bincount(tours.node, minlength=count) > 0
+        customers["visit"], customers["out"] = -1, self._own & (~visited | (missing > 1e-9 * nodes["demand"]))
+        customers["missing"] = np.where(customers["out"], missing, 0)
+        customers["penalty"] = np.where(nodes["skip"] < inf, nodes["skip"], model.ruinous)
+        tally = np.zeros(1, layout.TALLY)
+        tally["best"], tally["overload_price"] = inf, self.overload_price
+        offers = routes + len(model.profiles)
+        self.state = State(
+            tally=tally,
+            routes=np.zeros(routes, layout.ROUTE),
+            stops=np.zeros((routes, width), layout.STOP),
+            marks=np.zeros((routes, width), layout.MARK),
+            customers=customers,
+            other_visit=np.zeros(routes * width, np.int64),
+            spare=self._vehicles.copy(),
+            touched=np.zeros(routes, np.int64),
+            saved_routes=np.zeros(routes, layout.ROUTE),
+            saved_stops=np.zeros((routes, width), layout.STOP),
+            pending=np.zeros(count, np.int64),
+            sort_keys=np.zeros(max(count, offers)),
+            offers=np.zeros(offers, layout.OFFER),
+            best_routes=np.zeros(routes, layout.ROUTE),
+            best_stops=np.zeros((routes, width), layout.STOP),
+            stream=self._stream,
+        )
+        load_tours(model, self.state, self.pool, tours)
+        self.best_cost = min(self.best_cost, float(self.tally["best"]))
+
+
+def _tours_of(routes: Records, stops: Records) -> Tours:
+    used = np.flatnonzero(routes["size"])
+    size = routes["size"][used].astype(np.int64)
+    visits = stops[used, 1:][np.arange(stops.shape[1] - 1) < size[:, None]]
+    return Tours(routes["profile"][used].astype(np.int64), size, visits["node"].copy(), visits["quantity"].copy())

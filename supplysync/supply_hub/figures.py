@@ -1,0 +1,32 @@
+"""A supply hub plan's picture."""
+
+from collections.abc import Iterator
+
+from supplysync.common.solution import Solution
+from supplysync.report.charts import MOST_LANES
+from supplysync.report.drawing import BLUE, ORANGE, Picture, first_of, lanes, legend_below
+from supplysync.supply_hub.schema import SupplyHubProblem
+
+_MOST_MARKS = 120
+
+
+def figures(_: SupplyHubProblem, solution: Solution) -> Iterator[Picture]:
+    makers = solution.details["manufacturers"]
+    if shown := makers[:MOST_LANES]:
+        figure, axes = lanes([maker["id"] for maker in shown])
+        span = 3 * max(maker["hub_cycle"] for maker in shown)
+        for lane, maker in enumerate(shown):
+            for field, name, marker, tone, size in (
+                ("hub_cycle", "suppliers ship to the hub", "s", ORANGE, 9),
+                ("cycle", "the hub delivers", "o", BLUE, 4),
+            ):
+                times = [n * maker[field] for n in range(_MOST_MARKS) if n * maker[field] <= span * (1 + 1e-9)]
+                axes.plot(times, [lane] * len(times), marker, color=tone, markersize=size, label=name)
+        axes.set(xlabel="time, in the unit of the rates")
+        figure.set_figheight(figure.get_figheight() + 0.4)
+        legend_below(figure)
+        yield Picture(
+            "Delivery calendar",
+            "Each manufacturer has its own rhythm." + first_of(MOST_LANES, len(makers), "manufacturers"),
+            figure,
+        )

@@ -1,0 +1,1 @@
+"""Spreadsheets in and out, derived once from the schemas."""

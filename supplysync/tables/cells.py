@@ -1,0 +1,111 @@
+"""Reads one cell as the type that its field has. What could mean two things is refused."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from supplysync.common.documents import quote
+from supplysync.tables.layout import Column, plain_name
+from supplysync.tables.sources import Padded, Unreadable
+
+_WORDS = {
+    True: {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí"},
+    False: {"false", "no", "n", "0", "off", "falsch", "nein", "faux", "non", "falso"},
+}
+_NOTHING = {"null", "none", "n/a", "na", "-", "\u2013", "\u2014"}
+_ERRORS = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
+_SPACED = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+# By decimal mark: digits, perhaps grouped by the other mark.
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?([1-9]\d{{0,2}}(?:\{other}\d\d\d?)*\{other}\d{{3}}|\d+|(?=\{mark}\d))(\{mark}\d*)?([eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+USUAL_POINT = "usual"  # in place of a mark: points are decimal, but nothing is known of commas
+
+
+class BadCell(ValueError):
+    pass
+
+
+def _bare(text: str) -> str:
+    return _SPACED.sub("", text.replace("\u2212", "-").removesuffix("%").strip("$€£ \xa0\u202f"))
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The number under each decimal mark that fits."""
+    bare = _bare(text)
+    fitting = (mark for mark, form in _FORMS.items() if form.fullmatch(bare))
+    return {mark: float(bare.replace("," if mark == "." else ".", "").replace(",", ".")) for mark in fitting}
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The marks that these numeric cells prove, such as the comma in 0,5 or the point in 1,234.5."""
+    marks: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("," in cell or "." in cell) and len(found := _readings(cell)) == 1:
+            marks |= set(found)
+    return marks
+
+
+def is_nothing(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
+
+
+def read_number(cell: Any, mark: str | None) -> float:
+    """`mark` is the sheet's decimal mark, if that is known."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return int(cell) if isinstance(cell, int) else cell
+    if not isinstance(cell, str):
+        raise BadCell(cell.why if isinstance(cell, Unreadable) else f"must be a number, but holds {_shown(cell)}")
+    readings = _readings(cell)
+    if mark == USUAL_POINT:
+        mark = None if "," in cell else "."
+    if len(set(readings.values())) > 1 and mark is None:
+        low, high = sorted(readings.values())
+        raise BadCell(
+            f"{quote(cell)} could be {low:g} or {high:g}; write it without a thousands separator, or with more decimals"
+        )
+    if not readings:
+        raise BadCell(f"must be a number, but holds {quote(cell)}")
+    number = readings.get(mark or "", next(iter(readings.values())))
+    return float(f"{number / 100:.15g}") if cell.endswith("%") else number
+
+
+def read_text(cell: Any) -> str:
+    if isinstance(cell, Padded):
+        return str(int(cell)).zfill(cell.width)
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        if abs(cell) >= 1e15:
+            raise BadCell("is a number too long for a spreadsheet to keep exactly; format the column as text")
+        return str(int(cell)) if cell == int(cell) else str(cell)
+    if not isinstance(cell, str):
+        raise BadCell(cell.why if isinstance(cell, Unreadable) else f"must be text, but holds {_shown(cell)}")
+    if _ERRORS.fullmatch(cell):
+        raise BadCell(f"holds the error {cell}")
+    # An accent can be typed in two ways, and ids must match across sheets.
+    return unicodedata.normalize("NFC", cell)
+
+
+def read_cell(cell: Any, column: Column, mark: str | None) -> Any:
+    """None for a cell that is left empty."""
+    if cell is None or (column.type != "string" and is_nothing(cell)):
+        return None
+    if column.type in ("number", "integer"):
+        return read_number(cell, mark)
+    if column.type == "string":
+        text = read_text(cell)
+        return next((choice for choice in column.choices if plain_name(choice) == plain_name(text)), text)
+    word = str(cell).casefold()
+    if word not in _WORDS[True] | _WORDS[False]:
+        raise BadCell(f"must be true or false, but holds {_shown(cell)}")
+    return word in _WORDS[True]
+
+
+def _shown(cell: Any) -> str:
+    return (
+        f"the date or time {cell}; format the column and type it again" if hasattr(cell, "isoformat") else quote(cell)
+    )

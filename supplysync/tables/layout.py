@@ -1,0 +1,96 @@
+"""How a kind's schema maps to sheets: one for each list of records, one for each matrix, and `settings`."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from typing import Any, Literal
+
+from supplysync.kinds import KINDS
+
+SETTINGS, ABOUT = "settings", "about"
+
+Type = Literal["string", "number", "integer", "boolean"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # dotted, for a setting inside an object
+    type: Type
+    description: str
+    required: bool
+    choices: tuple[str, ...] = ()
+    plain: bool = True  # may hold one value
+    spread: Literal["list", "map"] | None = None  # may be spread over columns name.1, name.2 or name.key
+
+
+@dataclass(frozen=True)
+class Layout:
+    settings: dict[str, Column]
+    tables: dict[str, dict[str, Column]]
+    matrices: dict[str, Column]  # by sheet name; their labels are the sibling field `ids`
+
+
+@cache
+def layout_of(kind: str) -> Layout:
+    schema = KINDS[kind].problem.model_json_schema()
+    layout = Layout({}, {}, {})
+
+    def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
+        if "$ref" in node:
+            return [schema["$defs"][node["$ref"].rpartition("/")[2]]]
+        choices = node.get("anyOf") or node.get("oneOf")
+        return [form for choice in choices for form in forms(choice)] if choices else [node] * (node["type"] != "null")
+
+    def fields(record: dict[str, Any], prefix: str = "") -> Iterator[Column]:
+        for name, node in record["properties"].items():
+            shapes, required = forms(node), name in record.get("required", [])
+            last = shapes[-1]
+            inner = (
+                last.get("items")
+                or next(iter(last.get("patternProperties", {}).values()), None)
+                or last.get("additionalProperties")
+            )
+            item = forms(inner)[0] if inner else last
+            about = " ".join(node.get("description", "").replace("`", "").split())
+            about += f" Default: {node['default']}." if node.get("default") not in (None, "") else ""
+            if "properties" in last:
+                yield from fields(last, f"{name}.")
+            elif "properties" in item:
+                layout.tables[name] = {column.name: column for column in fields(item)}
+            elif item["type"] == "array":
+                layout.matrices[name] = Column(prefix + name, "number", about, False)
+            elif name != "ids":
+                spread = None if item is last else "list" if last["type"] == "array" else "map"
+                plain, choices = item is last or len(shapes) > 1, tuple(item.get("enum", ()))
+                yield Column(prefix + name, item["type"], about.strip(), required, choices, plain, spread)  # type: ignore[arg-type]
+
+    layout.settings.update({column.name: column for column in fields(schema)})
+    return layout
+
+
+def plain_name(text: str) -> str:
+    """What is left of a heading without its case, spacing, punctuation and a unit in brackets."""
+    return re.sub(r"[\W_]+", "", re.sub(r"[(\[][^()\[\]]*[)\]][\s*:]*$", "", text).casefold())
+
+
+def match_column(heading: str, columns: dict[str, Column]) -> tuple[Column, str | None] | None:
+    """The column that a heading names, and the list position or map key after it, if any."""
+    by_name = {plain_name(name): column for name, column in columns.items()}
+    if (column := by_name.get(plain_name(heading))) and column.plain:
+        return column, None
+    for cut in re.finditer(r"[._ ]", heading[:200]):
+        column, key = by_name.get(plain_name(heading[: cut.start()])), heading[cut.end() :].strip()
+        if column and key and (key.isdecimal() if column.spread == "list" else column.spread and cut[0] == "."):
+            return column, str(int(key[:9])) if column.spread == "list" else key
+    return None
+
+
+def misspelling_of(heading: str, names: list[str]) -> str | None:
+    by_name = {plain_name(name): name for name in names}
+    for word in (heading, heading.rpartition(".")[0]):
+        if close := get_close_matches(plain_name(word[:200]), by_name, n=1, cutoff=0.8):
+            return by_name[close[0]]
+    # A setting given without the object that it belongs to.
+    return next((name for name in names if plain_name(name.partition(".")[2] or name) == plain_name(heading)), None)

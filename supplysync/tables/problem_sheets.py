@@ -1,0 +1,73 @@
+"""A problem as sheets that read back to it, with each column explained."""
+
+from functools import reduce
+from typing import Any
+
+from supplysync.common.records import Problem
+from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of
+from supplysync.tables.writing import Rows
+
+
+def problem_sheets(problem: Problem) -> dict[str, Rows]:
+    layout, document = layout_of(problem.kind), problem.model_dump()
+
+    def lookup(column: Column) -> Any:
+        return reduce(dict.__getitem__, column.name.split("."), document)
+
+    settings = [
+        [name, value, column.description]
+        for column in layout.settings.values()
+        for name, value in _spread(column, lookup(column)).items()
+    ]
+    sheets: dict[str, Rows] = {SETTINGS: [["field", "value", "description"], *settings]}
+    for table, columns in layout.tables.items():
+        records = [
+            {k: v for name, column in columns.items() for k, v in _spread(column, record[name]).items()}
+            for record in document[table]
+        ]
+        used = dict.fromkeys(heading for record in records for heading in record)
+        header = [
+            h
+            for name, column in columns.items()
+            for h in [name] * column.plain + [h for h in used if h.startswith(f"{name}.")]
+        ]
+        sheets[table] = [header, *([record.get(heading) for heading in header] for record in records)]
+    for name, column in layout.matrices.items():
+        if (matrix := lookup(column)) is not None:
+            ids = document[column.name.partition(".")[0]]["ids"]
+            rows = (
+                [id_, *("null" if cell is None else cell for cell in row)] for id_, row in zip(ids, matrix, strict=True)
+            )
+            sheets[name] = [["from \\ to", *ids], *rows]
+    about = [[table, name, column.required, note] for (table, name), (column, note) in _explained(problem.kind).items()]
+    return sheets | {ABOUT: [["sheet", "column", "required", "meaning"], *about]}
+
+
+def column_notes(kind: str) -> dict[tuple[str, str], str]:
+    return {place: note for place, (_, note) in _explained(kind).items()}
+
+
+def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
+    layout, explained = layout_of(kind), {}
+    for table, columns in layout.tables.items():
+        for name, column in columns.items():
+            spread = {
+                "list": f" Or one column a period: {name}.1, {name}.2 and so on.",
+                "map": f" One column each: {name}.<id>.",
+            }
+            explained[table, name] = column, column.description + spread.get(column.spread or "", "")
+    for name, column in layout.matrices.items():
+        explained[name, "(optional sheet)"] = (
+            column,
+            f"A square with ids along its first row and column. {column.description}",
+        )
+    return explained
+
+
+def _spread(column: Column, value: Any) -> dict[str, Any]:
+    if isinstance(value, list | dict):
+        return {
+            f"{column.name}.{key}": part
+            for key, part in (value.items() if isinstance(value, dict) else enumerate(value, 1))
+        }
+    return {column.name: value} if column.plain else {}

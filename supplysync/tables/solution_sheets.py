@@ -1,0 +1,68 @@
+"""A solution as sheets: a summary, the costs, and a table for each list in its plan and details."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from supplysync.common.solution import Solution
+from supplysync.tables.writing import Rows
+
+Table = list[dict[str, Any]]
+
+
+def solution_tables(solution: Solution) -> dict[str, Table]:
+    """What a planner acts on. A list inside a row becomes a table of its own, with that row's number."""
+    tables: dict[str, Table] = {}
+    for name, rows in solution.details.items():
+        if _is_table(rows):
+            _add(tables, "party_costs" if name == "parties" else name, rows)
+    for name, rows in (solution.plan or {}).items():
+        if _is_table(rows) and not any(map(_is_table, rows[0].values())):
+            _add(tables, f"plan_{name}" if name in tables else name, rows)
+    return tables
+
+
+def solution_sheets(name: str | None, solution: Solution) -> dict[str, Rows]:
+    baseline, run = solution.baseline, solution.run
+    summary = [
+        ("name", name),
+        *((field, getattr(solution, field)) for field in ("kind", "status", "objective", "lower_bound", "gap")),
+        ("baseline", baseline and baseline.objective),
+        ("saving", baseline and baseline.saving),
+        *solution.metrics.items(),
+        *((field, getattr(run, field)) for field in ("method", "seed", "seconds", "stopped_by", "version")),
+        *((f"metadata.{key}", text) for key, text in (solution.metadata or {}).items()),
+        *(("reason", text) for text in solution.reasons),
+        *(("warning", text) for text in solution.warnings),
+    ]
+    costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
+    tables = solution_tables(solution) | ({"parties": [*map(dict, solution.parties)]} if solution.parties else {})
+    sheets: dict[str, Rows] = {
+        "summary": [("field", "value"), *summary],
+        "costs": [("cost", "amount", "baseline"), *costs],
+    }
+    return sheets | {title: as_rows(table) for title, table in tables.items()}
+
+
+def as_rows(table: Sequence[Mapping[str, Any]]) -> Rows:
+    header = list(dict.fromkeys(heading for row in table for heading in row))
+    return [header, *([row.get(heading) for heading in header] for row in table)]
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _add(tables: dict[str, Table], name: str, rows: Table) -> None:
+    table, singular = tables.setdefault(name, []), name.removesuffix("s")
+    for number, row in enumerate(rows, 1):
+        flat: dict[str, Any] = {singular: number} if any(map(_is_table, row.values())) else {}
+        for field, value in row.items():
+            if _is_table(value):
+                tables.setdefault(field, []).extend(
+                    {singular: number, "position": n} | part for n, part in enumerate(value, 1)
+                )
+            elif isinstance(value, dict):
+                flat |= value
+            else:
+                flat[field] = " ".join(map(str, value)) if isinstance(value, list) else value
+        table.append(flat)

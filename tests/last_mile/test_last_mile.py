@@ -1,0 +1,167 @@
+import itertools
+import random
+from math import inf
+
+import numpy as np
+import pytest
+
+import supplysync
+from supplysync.common.draws import new_stream
+from supplysync.examples import read_example
+from supplysync.last_mile.walks import Cluster
+from tests.support import assert_refused, broken_rules, changed, priced, solve_checked
+
+CASE = priced("last_mile-service")
+
+
+def tiny_problem(seed, customers=3, sites=2):
+    draw = random.Random(seed)
+
+    def place(id_):
+        return {"id": id_, "x": draw.uniform(0, 3), "y": draw.uniform(0, 3)}
+
+    return {
+        "kind": "last_mile",
+        "depots": [place("D0"), place("D1")],
+        "parking_sites": [place(f"P{n}") for n in range(sites)],
+        "customers": [
+            place(f"C{n}")
+            | {
+                "demand": draw.randint(1, 4),
+                "service_time": draw.choice([0, 0.5]),
+                "parking_site": draw.choice(["P0", None]),
+            }
+            for n in range(customers)
+        ],
+        "vehicle": {
+            "capacity": 99,
+            "speed": 4,
+            "fixed_cost": draw.choice([1, 9]),
+            "cost_per_distance": 1,
+            "max_crew": 2,
+        },
+        "courier": {"capacity": 6, "speed": 1, "cost": draw.choice([0.5, 4]), "count": 3},
+        "waiting_cost": draw.choice([0.2, 2]),
+    }
+
+
+def all_walks(members, crew):
+    """After each customer, the courier goes on, starts a new trip, or hands over."""
+    for order, breaks in itertools.product(
+        itertools.permutations(members), itertools.product(range(3), repeat=len(members) - 1)
+    ):
+        couriers = [[[order[0]]]]
+        for member, cut in zip(order[1:], breaks, strict=True):
+            (couriers[-1][-1], couriers[-1], couriers)[cut].append((member, [member], [[member]])[cut])
+        if len(couriers) <= crew:
+            yield couriers
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_small_clusters_get_exact_walks_and_annealing_agrees(seed):
+    problem = supplysync.load_problem(tiny_problem(seed, customers=5, sites=1))
+    exact, annealed, stream = (
+        Cluster(problem, 0, tuple(range(5))),
+        Cluster(problem, 0, tuple(range(5))),
+        new_stream(np.random.default_rng(0)),
+    )
+    exact.stock(0, stream)
+    assert exact.exact
+    for crew in (1, 2):
+        every = [exact.walk_of(couriers) for couriers in all_walks(range(5), crew)]
+        for weight in (0, 3, 1000):
+            best = min(walk.wait + weight * walk.stay for walk in every)
+            annealed.search(crew, weight, 2000, stream)
+            for cluster in (exact, annealed):
+                assert min(walk.wait + weight * walk.stay for walk in cluster.walks(crew)) == pytest.approx(best)
+
+
+def brute_force(document):
+    problem, best = supplysync.load_problem(document), inf
+    for sites in itertools.product(*([c.parking_site] if c.parking_site else ["P0", "P1"] for c in problem.customers)):
+        members = {
+            s: [c.id for c, own in zip(problem.customers, sites, strict=True) if own == s] for s in sorted(set(sites))
+        }
+        for walks in itertools.product(*(all_walks(ids, 2) for ids in members.values())):
+            stops = [{"id": site, "couriers": walk} for site, walk in zip(members, walks, strict=True)]
+            for vans in ([stops], [stops[::-1]], [[stop] for stop in stops]):
+                for depots in itertools.product(["D0", "D1"], repeat=len(vans)):
+                    routes = [
+                        {"depot": d, "crew": max(len(s["couriers"]) for s in van), "stops": van}
+                        for d, van in zip(depots, vans, strict=True)
+                    ]
+                    priced_plan = supplysync.evaluate(problem, {"routes": routes})
+                    best = min(best, priced_plan.objective if priced_plan.feasible else inf)
+    return best
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_tiny_problems_match_brute_force(seed):
+    problem = tiny_problem(seed)
+    assert solve_checked(problem, max_iterations=15_000).objective == pytest.approx(brute_force(problem))
+
+
+def test_the_first_published_case_is_beaten():
+    assert solve_checked("last_mile-1", max_iterations=20_000).objective < 362
+
+
+def test_the_search_does_not_just_take_the_nearest_site():
+    problem = changed(CASE["problem"], {"vehicle.cost_per_distance": 50})
+    assert [stop["id"] for stop in solve_checked(problem, max_iterations=3000).plan["routes"][0]["stops"]] == ["P"]
+
+
+def test_a_short_day_is_met_with_more_vans():
+    solution = solve_checked(read_example("last_mile-2") | {"max_duration": 2}, max_iterations=8000)
+    assert solution.metrics["vehicles"] > 10
+
+
+@pytest.mark.parametrize(
+    ("changes", "status", "words"),
+    [
+        ({"max_duration": 2.2, "vehicle.count": 4}, "infeasible", "Vans are short"),
+        ({"max_duration": 2.2, "courier.count": 4}, "infeasible", "Couriers are short"),
+        ({"max_duration": 3, "courier.count": 5}, "unknown", "all 5 couriers"),
+    ],
+)
+def test_without_a_plan_the_reasons_say_what_is_short(changes, status, words):
+    solution = supplysync.solve(changed(read_example("last_mile-1"), changes), max_iterations=3000)
+    assert solution.status == status
+    assert words in solution.reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("in_problem", "in_plan", "rules"),
+    [
+        ({}, {"routes.0.crew": 1}, ["crew"]),
+        ({"courier.count": 2}, {"routes.0.crew": 3}, ["courier_count", "crew"]),
+        ({}, {"routes.0.stops.0.couriers.0": [["A", "C"]]}, ["courier_capacity"]),
+        ({}, {"routes.0.stops.1.couriers": []}, ["empty_stop", "missing"]),
+        ({}, {"routes.0.stops.1.couriers": [[["E", "A"]]]}, ["duplicate", "parking_site"]),
+        ({"max_duration": 8, "vehicle.capacity": 10}, {}, ["capacity", "max_duration"]),
+    ],
+)
+def test_every_broken_rule_is_listed(in_problem, in_plan, rules):
+    assert broken_rules(changed(CASE["problem"], in_problem), changed(CASE["plan"], in_plan)) == rules
+
+
+def test_details_give_each_arrival_and_courier():
+    rows = supplysync.evaluate(CASE["problem"], CASE["plan"]).details["customers"]
+    assert [(row["id"], row["courier"], row["arrival"]) for row in rows] == [
+        ("A", 1, 2),
+        ("C", 1, 4.5),
+        ("B", 2, 3),
+        ("E", 1, 7.5),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "pointer", "words"),
+    [
+        ({"customers.0.demand": 6}, "/customers/0/demand", ["'A'", "courier.capacity 5"]),
+        ({"vehicle.capacity": 6}, "/parking_sites/0", ["'P'", "7"]),
+        ({"max_duration": 5}, "/parking_sites/0", ["'P'", "'B'", "too far"]),
+        ({"customers.0.parking_site": "Z"}, "/customers/0/parking_site", ["'Z'"]),
+    ],
+)
+def test_bad_input_names_the_record(changes, pointer, words):
+    assert_refused(changed(CASE["problem"], changes), pointer, *words)
