@@ -47,7 +47,7 @@ def solve_checked(problem, **options):
     """Solves, and checks what every solution with a plan promises."""
     solution = supplysync.solve(problem, **{"time_limit": 60, **options})
     assert solution.plan is not None, solution.reasons
-    evaluation = supplysync.evaluate(problem, solution.plan)
+    evaluation = supplysync.evaluate(supplysync.load_problem(problem).as_solved(solution), solution.plan)
     assert evaluation.violations == []
     assert solution.objective == evaluation.objective == pytest.approx(sum(solution.costs.values()))
     assert solution.run.trace[-1][1] == solution.objective
@@ -72,3 +72,11 @@ def unhurried_budget():
 
 def priced(name):
     return json.loads((Path(__file__).parent / "priced" / f"{name}.json").read_text())
+
+
+def assert_problem_details(answer, status, *words):
+    assert answer.status_code == status, answer.text
+    assert answer.headers["content-type"] == "application/problem+json"
+    assert answer.json()["status"] == status
+    for word in words:
+        assert word in answer.text

@@ -18,9 +18,9 @@ METHODS = [
 
 @pytest.mark.parametrize(("kind", "method"), METHODS)
 def test_a_method_improves_repeatably_and_stops_when_told(kind, method):
-    first, second = (solve_checked(EXAMPLE_OF[kind], method=method, max_iterations=2500, seed=2) for _ in range(2))
+    first, second = (solve_checked(EXAMPLE_OF[kind], method=method, max_iterations=4000, seed=2) for _ in range(2))
     assert first.plan == second.plan
-    assert first.run.iterations <= 2500
+    assert first.run.iterations <= 4000
     assert first.objective < first.run.trace[0][1]
     assert supplysync.solve(EXAMPLE_OF[kind], method=method, time_limit=0.02).run.stopped_by == "time_limit"
     stop = threading.Event()

@@ -32,10 +32,9 @@ class Streets:
         self.times = roads.matrix(durations=True) if roads.has_durations else self.legs / (van.speed or 1)
         forbidden = np.isinf(self.legs)
         self.legs[forbidden] = self.times[forbidden] = 0
-        length, waiting = float(self.legs.max()) or 1.0, problem.waiting_cost * len(problem.customers)
-        scale = (
-            van.fixed_cost + problem.courier.cost + van.cost_per_distance * length + waiting * self.times.max() or 1.0
-        )
+        length, waiting = max(float(self.legs.max()), 1e-30), problem.waiting_cost * len(problem.customers)
+        driving = van.cost_per_distance * length + waiting * float(self.times.max())
+        scale = max(van.fixed_cost + problem.courier.cost + driving, 1e-30)
         per_length = max(van.cost_per_distance, 1e-9 * scale / length)
         self.ruinous = 100 * float(scale)
         self.forbidden = float(self.ruinous / per_length) if forbidden.any() else inf
@@ -101,7 +100,7 @@ class VanRun:
         self.tally = self.fleet.tally[0]
         self.tally["best"], self.tally["top"] = inf, len(tours)
         self.tally["load_price"] = streets.ruinous / streets.terms.capacity
-        self.tally["time_price"] = streets.ruinous / (min(streets.terms.longest, 1e100) or 1)
+        self.tally["time_price"] = streets.ruinous / min(max(streets.terms.longest, 1e-30), 1e100)
         self.advance(1, 0.0)
 
     def current(self) -> list[Tour]:

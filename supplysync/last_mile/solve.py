@@ -20,6 +20,7 @@ from supplysync.last_mile.walks import Cluster, Walk, clusters_of
 
 Item = TypeVar("Item")
 
+_LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _PATIENCE = 60  # rounds without a better plan
 
 
@@ -70,7 +71,10 @@ class _Rounds:
             search.reasons.append(reason)
             search.proved_infeasible = True
             return
-        self._record(VanRun(self.streets, clusters, tours, self.random).current())
+        first = VanRun(self.streets, clusters, tours, self.random)
+        if first.tally["best"] == inf:
+            first.advance(_LAST_RESORT_STEPS, 0.0)
+        self._record(first.current())
         with budget.part(0.2, counted=False) as part:
             self._each(
                 [c for c in clusters if not c.exact],

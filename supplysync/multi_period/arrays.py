@@ -77,6 +77,15 @@ class Chain:
         # Per unit, against losing the order.
         self.way_cost = self._by_period(lane.unit_cost for lane, _, _ in ways) + delay - self.shortage[self.way_store]
 
+    @property
+    def is_well_scaled(self) -> bool:
+        """Whether no quantity is so small beside the others that the solver's tolerances could hide it."""
+        amounts = np.concatenate(
+            [a.ravel() for a in (self.demand, self.initial, self.supply, self.throughput, self.storage)]
+        )
+        largest = max(self.demand.max(), self.initial.max(), 1e-20)
+        return bool(amounts.min(initial=np.inf, where=amounts > 0) >= 1e-7 * largest)
+
     def nothing(self) -> Decisions:
         shape = self.demand.shape[:2]
         started, sent = (np.zeros((*shape, count), bool) for count in (len(self.suppliers), len(self.way_day)))

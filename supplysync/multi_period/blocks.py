@@ -35,7 +35,8 @@ class Block:
                 self.consider(model.to_decisions(cleaned))
 
         def on_bound(bound: float) -> None:
-            self.bound = max(self.bound, bound / model.scale)
+            # The objective is a difference from the cost of losing every order, and only as exact as that.
+            self.bound = max(self.bound, (bound - 1e-9 * model.program.offset) / model.scale)
 
         start = model.to_values(self.best) if self.best else None
         answer = model.program.solve(

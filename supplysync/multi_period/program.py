@@ -14,13 +14,13 @@ class ScenarioProgram:
     def __init__(self, chain: Chain, scenarios: Ints, service_value: float) -> None:
         self.chain, self.scenarios, self.program = chain, scenarios, Program()
         program, demand = self.program, chain.demand[scenarios]
-        self.unit = float(demand[demand > 0].mean()) if demand.any() else 1.0
+        self.unit = max(1e-30, float(demand[demand > 0].mean())) if demand.any() else 1.0
         self.orders = demand[..., chain.way_store] / self.unit
         weight = chain.probability[scenarios, None, None]
         gains = self.orders * (chain.way_cost - service_value * chain.way_on_time)
         typical = float(np.median(chain.path_cost)) if chain.path_cost.size else 0.0
         typical = max(typical, 1e-4 * float(np.abs(gains).max(initial=0)), 1e-4 * chain.startup_cost.max() / self.unit)
-        self.scale = 100 / ((typical or 1.0) * self.unit * (float(weight.max()) or 1.0))
+        self.scale = 100 / (max(typical, 1e-30) * self.unit * max(float(weight.max()), 1e-30))
         weight = weight * self.scale
         program.offset = float((weight * demand * (chain.shortage + service_value)).sum())
 

@@ -26,7 +26,7 @@ def settle(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> Mult
     unit = float(
         np.abs(chain.way_cost).max(initial=0) + chain.path_cost.max(initial=0) + chain.holding.sum(axis=0).max()
     )
-    unit = unit + float(chain.startup_cost.max() / chain.demand[chain.demand > 0].mean()) or 1.0
+    unit = unit + float(chain.startup_cost.max() / max(1e-30, chain.demand[chain.demand > 0].mean())) or 1.0
     ends = []
     for value, share in ((1e-6 * unit, 0.1), (1e3 * unit, 0.25)):
         with search.budget.part(share) as part:
@@ -52,8 +52,12 @@ def auto(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
     given = [chain.from_plan(search.initial_plan)] if search.initial_plan else []
     blocks = _start(chain, problem.service_value or 0.0, search.budget, given + search.by_products)
 
+    if not (provable := chain.is_well_scaled):
+        search.warnings.append("There is no bound: some quantities are over ten million times others.")
+
     def report() -> None:
-        search.raise_bound(blocks.bound)
+        if provable:
+            search.raise_bound(blocks.bound)
         if blocks.cost < search.cost and (decisions := blocks.decisions()):
             search.offer(blocks.cost, lambda: chain.to_plan(decisions))
 
@@ -64,7 +68,7 @@ def auto(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
     if decisions := blocks.decisions():
         warn_of_shortages(chain, decisions, search)
     else:
-        search.proved_infeasible = blocks.bound == inf
+        search.proved_infeasible = provable and blocks.bound == inf
         search.reasons += [
             f"{site.id!r} starts with {site.initial_stock:.10g} but may keep only {limit:.10g}, and "
             f"{'no' if search.proved_infeasible else 'no way was found in which'} whole orders take away the rest."

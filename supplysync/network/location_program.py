@@ -11,6 +11,8 @@ from supplysync.network.location_kernels import Duals, Location
 
 def promising(location: Location, duals: Duals, slack: float) -> Flags:
     """By site, mode and customer: whether that choice lifts the Lagrangian bound by at most `slack`."""
+    if slack < 0:
+        return np.zeros(location.price.shape, bool)
     is_open = duals.mode >= 0
     own = duals.value[np.arange(len(is_open)), duals.mode]
     # A closed site may take the place of one that is open only to make up the number.

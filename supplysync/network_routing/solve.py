@@ -66,7 +66,7 @@ class _Planner:
         planner = cls(problem, search, site)
         # A trace of shipping cost breaks ties between otherwise equal sites.
         design = planner.design(tariffs_of(problem, 0.0, 1e-6 * planner.rates.least_per_unit + planner.roundabout), 0.1)
-        planner.consider(design, np.zeros_like(site), 0)
+        planner.consider(design, np.zeros_like(site), 0, search.budget)
         sites = choose_sites(siting, site, search, 0.1)
         with search.budget.part(0.3, counted=False) as part:
             search.baseline = routed_baseline(problem, sites, part, search.warnings)
@@ -98,7 +98,7 @@ class _Planner:
                 else:
                     key = key if number % 2 == 0 else list(proposers)[random.integers(len(proposers))]
                     proposal = proposers[key].fresh(part)
-                self.consider(*proposal, _GLANCE)
+                self.consider(*proposal, _GLANCE, part)
                 fruitless = 0 if self.candidates[0] is not best else fruitless + 1
 
     def _new_seed(self, budget: Budget) -> Design:
@@ -114,11 +114,11 @@ class _Planner:
         assert designs.best is not None
         return designs.best
 
-    def consider(self, design: Design, delay: Ints, effort: int) -> None:
+    def consider(self, design: Design, delay: Ints, effort: int, budget: Budget) -> None:
         candidate = Candidate.of(design, delay, self.plain, self.trucking)
         if self.candidates and candidate.inventory >= self.candidates[0].cost:
             return
-        self._route([pattern for pattern in candidate.days if pattern.effort < effort], effort)
+        self._route([pattern for pattern in candidate.days if pattern.effort < effort], effort, budget)
         if all(candidate.cost != other.cost for other in self.candidates) or not self.candidates:
             self.candidates.append(candidate)
         self._rank(_FINALISTS)
@@ -128,13 +128,16 @@ class _Planner:
         effort = _GLANCE
         while not self.search.finished() and effort < _MOST_EFFORT:
             effort *= 3
-            self.budget.iterations += 1
-            self._route(list(dict.fromkeys(p for candidate in self.candidates for p in candidate.days)), effort)
+            self._route(
+                list(dict.fromkeys(p for candidate in self.candidates for p in candidate.days)), effort, self.budget
+            )
             self._rank(max(1, len(self.candidates) - 1))
         if self.candidates[0].cost == inf:
             self.search.reasons.append("No routes were found that avoid the forbidden legs, and no cause was proved.")
 
-    def _route(self, patterns: list[Pattern], effort: int) -> None:
+    def _route(self, patterns: list[Pattern], effort: int, budget: Budget) -> None:
+        """An iteration is a proposal, or one glance's worth of routing for one pattern."""
+        budget.iterations += budget.iterations_left(max(1, len(patterns) * effort // _GLANCE))
         jobs = list(zip(patterns, self.search.random.spawn(len(patterns)), strict=True))
         self.budget.map(partial(self._route_one, effort), jobs)
 

@@ -69,7 +69,8 @@ def schedule(shop: Shop, batches: Sequence[Batch]) -> Timed:
         free[vehicle] = pickup + sum(shop.handling.item(job) for job in jobs) + travel
         starts = []
         for job in jobs:
-            start = max(machine[plant], free[vehicle] - shop.life.item(job) - shop.time.item(job, plant))
+            finish = min(pickup, free[vehicle] - shop.life.item(job))
+            start = max(machine[plant], finish - shop.time.item(job, plant))
             starts.append((job, start))
             machine[plant] = start + shop.time.item(job, plant)
         trips.append((vehicle, plant, pickup, starts))

@@ -32,7 +32,7 @@ def auto(problem: PerishableProblem, search: Search[PerishablePlan]) -> None:
         if search.finished() or rounds.fruitless > _PATIENCE:
             return
         rounds.anneal(number)
-        if number == 0 and not search.proved:
+        if number == 0 and 1e-200 < search.cost < inf and not search.proved:
             with budget.part(0.2, counted=False) as part:
                 search.raise_bound(round_up(shop, resource_bound(shop, search.cost, part)))
         if number == 5 and len(problem.jobs) <= EXACT_UP_TO and not search.finished():

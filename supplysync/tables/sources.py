@@ -215,7 +215,8 @@ def _mend(sheet: Sheet, xml: bytes) -> None:
     ):
         if b't="str"' not in attributes:
             why = "is a formula without a saved value; open the workbook in a spreadsheet program and save it"
-            put(*coordinate_to_tuple(place.decode()), Unreadable(why))
+            row, column = coordinate_to_tuple(place.decode())
+            put(row, column, Unreadable(why))
     for letters, top, bottom in re.findall(rb'<mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', xml):
         row, column = coordinate_to_tuple((letters + top).decode())
         above = sheet.rows[row - 1][column - 1 : column] if row <= len(sheet.rows) else []

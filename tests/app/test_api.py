@@ -7,15 +7,7 @@ import pytest
 
 import supplysync
 from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN, read_example
-from tests.support import changed, endless_problem, quick_problem
-
-
-def assert_problem_details(answer, status, *words):
-    assert answer.status_code == status, answer.text
-    assert answer.headers["content-type"] == "application/problem+json"
-    assert answer.json()["status"] == status
-    for word in words:
-        assert word in answer.text
+from tests.support import assert_problem_details, changed, endless_problem, quick_problem
 
 
 def test_post_poll_and_get_a_checked_plan(stack):
@@ -145,3 +137,58 @@ def test_the_catalog_leads_to_a_problem_that_can_be_priced(stack):
 
 def test_the_docs_page_needs_no_other_host(stack):
     assert "://" not in stack.client.get("/docs").raise_for_status().text
+
+
+def test_a_sweep_fans_out_and_an_invalid_value_fails_its_own_row(stack):
+    body = {"problem": quick_problem(), "parameter": "vendor.production_rate", "factors": [0.4, 1, 2]}
+    answer = stack.client.post("/v1/sweeps", json=body, headers={"Idempotency-Key": "sweep"})
+    sweep = stack.client.get(answer.headers["location"], params={"wait": 60}).json()
+    assert (answer.status_code, sweep["state"]) == (202, "succeeded")
+    assert [(row["value"], row["status"]) for row in sweep["rows"]] == [
+        (0.4, "invalid"),
+        (1, "optimal"),
+        (2, "optimal"),
+    ]
+    assert "must exceed" in sweep["rows"][0]["error"]
+    assert sweep["rows"][1]["costs"] == stack.solution(sweep["rows"][1]["job_id"])["costs"]
+    assert stack.client.post("/v1/sweeps", json=body, headers={"Idempotency-Key": "sweep"}).json() == sweep
+    assert_problem_details(stack.client.post("/v1/sweeps", json=body | {"parameter": "buyer.*.x"}), 422, "'buyers'")
+    assert stack.client.delete(answer.headers["location"]).status_code == 204
+    assert_problem_details(stack.client.get(f"/v1/jobs/{sweep['rows'][1]['job_id']}"), 404)
+
+
+def test_a_sweep_can_be_cancelled(stack):
+    body = {"problem": endless_problem(), "parameter": "buyers.*.order_cost", "values": [1, 2, 3, 4]}
+    sweep = stack.client.post("/v1/sweeps", json=body | {"options": {"time_limit": 600}}).json()
+    stack.solution(sweep["rows"][0]["job_id"])
+    sweep = stack.client.post(f"/v1/sweeps/{sweep['id']}/cancel?wait=30").json()
+    assert {sweep["state"], *(row["state"] for row in sweep["rows"])} == {"cancelled"}
+    assert [sweep["rows"][n]["objective"] is None for n in (0, 3)] == [False, True]
+
+
+def test_from_a_template_to_a_workbook_a_report_and_orders(stack):
+    template = stack.client.get("/v1/examples/network-5?format=xlsx").content
+    stored = stack.client.post("/v1/problems/import", files={"files": ("mine.xlsx", template)})
+    assert (stored.status_code, stored.json()["warnings"]) == (201, [])
+    job = stack.client.post("/v1/jobs?wait=60", json={"problem_id": stored.json()["id"]}).json()
+    for query, start in [
+        ("solution?format=xlsx", b"PK"),
+        ("report", b"<!doctype"),
+        ("orders?format=odoo&days=30", b"id,"),
+    ]:
+        assert stack.client.get(f"/v1/jobs/{job['id']}/{query}").content.startswith(start)
+    assert_problem_details(stack.client.get(f"/v1/jobs/{job['id']}/orders?days=0"), 422, "days")
+    assert_problem_details(stack.client.post("/v1/problems/import", json={}), 422, "multipart")
+
+
+def test_a_method_that_cannot_handle_a_stored_problem_is_refused_at_once(stack):
+    stored = stack.client.post("/v1/problems", json=read_example("routing-netherlands")).json()
+    answer = stack.client.post("/v1/jobs", json={"problem_id": stored["id"], "options": {"method": "alns"}})
+    assert_problem_details(answer, 422, "cannot handle")
+
+
+def test_metrics_count_ended_jobs(stack):
+    stack.ended(stack.submit(quick_problem()))
+    text = stack.client.get("/metrics").text
+    for name in ["queue_depth", "oldest_queued_seconds", "job_retries_total", 'job_seconds_count{kind="replenishment"']:
+        assert f"\nsupplysync_{name}" in text

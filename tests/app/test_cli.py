@@ -68,3 +68,27 @@ def test_the_demo_runs_through_http():
     printed = run("demo").stdout
     for words in ["POST http://127.0.0.1", "succeeded", "saving", "gap"]:
         assert words in printed
+
+
+def test_a_sweep_prints_a_table_and_writes_a_chart(tmp_path):
+    sweep = ["sweep", "network-5", "--parameter", "retailers.R1.demand_rate", "--values", "1,35,9999"]
+    printed = run(*sweep, "--output", tmp_path / "s.html", "--output", tmp_path / "s.json").stdout
+    for words in ["optimal", "█", "invalid", "must exceed"]:
+        assert words in printed
+    assert "<svg" in (tmp_path / "s.html").read_text()
+    assert json.loads((tmp_path / "s.json").read_text())["rows"][1]["objective"] == pytest.approx(61.524, abs=1e-3)
+
+
+def test_a_template_is_solved_to_a_workbook_and_orders(tmp_path):
+    run("examples", "supply_hub-3x4", "--output", tmp_path / "p.xlsx")
+    run("solve", tmp_path / "p.xlsx", "--output", tmp_path / "plan.xlsx", "--output", tmp_path / "s.json")
+    assert (tmp_path / "plan.xlsx").read_bytes().startswith(b"PK")
+    printed = run("orders", tmp_path / "p.xlsx", tmp_path / "s.json", "days_per_time_unit=30", "format=csv").stdout
+    assert printed.startswith("date,from,from_role")
+
+
+def test_without_keys_the_service_stays_on_loopback():
+    assert "--allow-no-keys" in run("serve", "--host", "0.0.0.0", code=2).stderr
+    refusal = run("serve", code=2, SUPPLYSYNC_API_KEYS="topsecret").stderr
+    assert "tenant:secret" in refusal
+    assert "topsecret" not in refusal

@@ -1,18 +1,22 @@
 """An accepted job ends exactly once, whatever happens to the processes around it."""
 
-import psutil
+import signal
+import subprocess
+import time
+from contextlib import closing
 
-from benchmarks.stack import running, until
+import pytest
+
+from app.dispatch import CeleryDispatcher
+from app.store.database import Database
+from app.store.upkeep import figures
+from benchmarks import generate
+from benchmarks.stack import BIN, running, until
 from tests.support import endless_problem, quick_problem
 
 
-def descendants(stack, module=""):
-    family = psutil.Process((stack.worker or stack.api).process.pid).children(recursive=True)
-    return [child for child in family if child.status() != "zombie" and module in " ".join(child.cmdline())]
-
-
 def solver_of(stack):
-    return until(lambda: descendants(stack, "worker.solver_child"))[0]
+    return until(lambda: stack.processes("worker.solver_child"))[0]
 
 
 def gone(processes):
@@ -23,10 +27,25 @@ def until_attempt(stack, job_id, attempt):
     return until(lambda: (job := stack.job(job_id))["state"] == "running" and job["attempts"] == attempt)
 
 
+def endings(stack):
+    with closing(Database(stack.database_url)) as database:
+        return sum(row.times for row in figures(database).counters if row.event != "retried")
+
+
+def cancel_and_check(stack, job_id, saved):
+    assert stack.client.post(f"/v1/jobs/{job_id}/cancel?wait=30").json()["state"] == "cancelled"
+    assert stack.solution(job_id)["objective"] <= saved["objective"]
+    assert endings(stack) == 1
+
+
+def start_endless(stack, time_limit=600):
+    job_id = stack.submit(endless_problem(), time_limit=time_limit)
+    return job_id, stack.solution(job_id)
+
+
 def test_a_killed_solver_is_retried_and_the_third_crash_fails_the_job(backend):
     with running(backend) as stack:
-        job_id = stack.submit(endless_problem(), time_limit=600)
-        saved = stack.solution(job_id)
+        job_id, saved = start_endless(stack)
         for attempt in (1, 2, 3):
             until_attempt(stack, job_id, attempt)
             solver_of(stack).kill()
@@ -35,17 +54,124 @@ def test_a_killed_solver_is_retried_and_the_third_crash_fails_the_job(backend):
         assert "signal 9" in job["error"]
         assert stack.solution(job_id)["objective"] <= saved["objective"]
         assert stack.ended(stack.submit(quick_problem()))["state"] == "succeeded"
+        assert endings(stack) == 2
 
 
-def test_sigterm_hands_work_back_and_leaves_no_orphans(backend):
-    with running(backend, lease_seconds=600) as stack:
-        job_id = stack.submit(endless_problem(), time_limit=600)
-        saved = stack.solution(job_id)
-        runner, family = stack.worker or stack.api, descendants(stack)
-        runner.stop()
+def test_a_job_that_runs_out_of_memory_fails_alone(backend):
+    with running(backend, max_memory_mb=1100) as stack:
+        greedy, modest = stack.submit(generate.routing(11_900), time_limit=5), stack.submit(quick_problem())
+        job = stack.ended(greedy)
+        assert (job["state"], job["attempts"]) == ("failed", 3)
+        assert "memory" in job["error"]
+        assert stack.ended(modest)["state"] == "succeeded"
+
+
+def test_a_solver_that_ignores_its_limit_is_killed_and_its_best_plan_kept(backend):
+    with running(backend) as stack:
+        job_id, saved = start_endless(stack, time_limit=3)
+        (solver := solver_of(stack)).suspend()
+        assert stack.ended(job_id)["state"] == "succeeded"
+        assert gone([solver])
+        assert stack.solution(job_id)["objective"] <= saved["objective"]
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=["sigterm", "kill"])
+def test_a_stopped_worker_loses_no_job_and_leaves_no_orphans(backend, how):
+    """Embedded, this stops the whole service. SIGTERM must hand the job back without waiting for a lease."""
+    with running(backend, lease_seconds=600 if how == signal.SIGTERM else 2) as stack:
+        job_id, saved = start_endless(stack)
+        runner, family = stack.worker or stack.api, stack.processes()
+        runner.stop(how)
         until(lambda: gone(family))
         runner.start()
         until_attempt(stack, job_id, 2)
-        until(lambda: stack.job(job_id)["progress"]["objective"])
-        assert stack.client.post(f"/v1/jobs/{job_id}/cancel?wait=30").json()["state"] == "cancelled"
+        cancel_and_check(stack, job_id, saved)
+
+
+def test_a_killed_local_supervisor_is_replaced():
+    with running(lease_seconds=2) as stack:
+        job_id, saved = start_endless(stack)
+        family = stack.processes()
+        stack.processes("worker.local")[0].kill()
+        until_attempt(stack, job_id, 2)
+        assert gone(family)
+        cancel_and_check(stack, job_id, saved)
+
+
+def test_a_killed_api_does_not_disturb_celery_workers(postgres):
+    with running(postgres) as stack:
+        job_id, _ = start_endless(stack, time_limit=2)
+        stack.api.stop(signal.SIGKILL)
+        stack.api.start()
+        job = stack.ended(job_id)
+        assert (job["state"], job["attempts"], endings(stack)) == ("succeeded", 1, 1)
+
+
+def test_a_frozen_worker_that_wakes_after_its_lease_was_taken_writes_nothing(backend):
+    with running(backend, lease_seconds=2) as stack:
+        job_id, saved = start_endless(stack)
+        sleeper = solver_of(stack).parent()
+        while True:  # frozen inside a transaction, it would only hold a lock, which is another matter
+            sleeper.suspend()
+            try:
+                until(lambda: stack.job(job_id)["state"] == "queued", 8)
+                break
+            except TimeoutError:
+                sleeper.resume()
+                time.sleep(0.1)
+        assert stack.client.post(f"/v1/jobs/{job_id}/cancel").json()["state"] == "cancelled"
+        before = stack.job(job_id), stack.solution(job_id)
+        sleeper.resume()
+        assert stack.ended(stack.submit(quick_problem()))["state"] == "succeeded"
+        assert (stack.job(job_id), stack.solution(job_id)) == before
+        assert before[1]["objective"] <= saved["objective"]
+        assert endings(stack) == 2
+
+
+def test_redis_down_at_submit_and_restarted_empty(postgres):
+    with running(postgres, lease_seconds=2) as stack:
+        stack.worker.stop()
+        published = stack.submit(quick_problem())
+        stack.redis.stop(signal.SIGKILL)
+        unpublished = stack.submit(quick_problem())
+        assert stack.client.get("/readyz").is_success
+        stack.redis.start()
+        stack.worker.start()
+        assert [stack.ended(job_id)["state"] for job_id in (published, unpublished)] == ["succeeded"] * 2
+
+        running_id, _ = start_endless(stack, time_limit=2)
+        stack.redis.stop(signal.SIGKILL)
+        stack.redis.start()
+        assert stack.ended(running_id)["attempts"] == 1
+        assert stack.ended(stack.submit(quick_problem()))["state"] == "succeeded"
+        assert endings(stack) == 4
+
+
+def test_postgresql_restarted_in_mid_solve(postgres):
+    with running(postgres) as stack:
+        job_id, saved = start_endless(stack, time_limit=2)
+        postgres.stop(signal.SIGQUIT)
+        try:
+            assert stack.client.get(f"/v1/jobs/{job_id}").status_code == stack.client.get("/readyz").status_code == 503
+            time.sleep(2.5)  # the solve ends meanwhile
+        finally:
+            postgres.start()
+        job = stack.ended(job_id)
+        assert (job["state"], job["attempts"], endings(stack)) == ("succeeded", 1, 1)
         assert stack.solution(job_id)["objective"] <= saved["objective"]
+
+
+def test_a_message_delivered_twice_runs_once(postgres):
+    with running(postgres, slots=2) as stack, closing(CeleryDispatcher(stack.redis.url)) as dispatcher:
+        job_id = stack.submit(endless_problem(), time_limit=1)
+        assert dispatcher.publish(job_id)
+        stack.ended(job_id)
+        assert dispatcher.publish(job_id)
+        stack.ended(stack.submit(quick_problem()))
+        assert (stack.job(job_id)["attempts"], endings(stack)) == (1, 2)
+
+
+def test_replicas_can_migrate_at_once(database_url):
+    settings = {"SUPPLYSYNC_DATABASE_URL": database_url}
+    replicas = [subprocess.Popen([BIN / "supplysync", "migrate"], env=settings) for _ in range(3)]
+    assert [replica.wait(60) for replica in replicas] == [0, 0, 0]

@@ -25,7 +25,7 @@ def build_model(
 ) -> Model:
     """Takes over its arrays. `times` defaults to `legs`; a `split_unit` of None forbids splits."""
     forbidden = np.isinf(legs)
-    longest = float(legs.max(initial=0.0, where=~forbidden)) or 1.0
+    longest = float(legs.max(initial=1e-30, where=~forbidden))
     haul = min(float(profiles["capacity"].max()), float(nodes["demand"].sum()))
     dearest = (
         float((profiles["fixed"] + longest * (2 * profiles["per_length"] + haul * profiles["per_haul"])).max()) or 1.0
@@ -83,4 +83,6 @@ def nearest_first(legs: Floats, legs_into: Floats, count: int) -> Ints:
 
 
 def default_split_unit(given: float | None, quantities: Floats) -> float:
-    return float((quantities % 1 == 0).all()) if given is None else given
+    if given is None:
+        return float((quantities % 1 == 0).all())
+    return given if given > 1e-12 * quantities.max() else 0.0  # finer than a float can tell

@@ -16,6 +16,7 @@ from supplysync.routing.engine.walker import Walker, new_pool
 _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
+_LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _PATIENCE = 40  # rounds without a better plan
 
 
@@ -34,6 +35,8 @@ class Rounds:
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
         first = Walker(self.model, self.vehicles, start, self.random)
         first.complete()
+        if first.best_cost == inf:
+            first.advance(_LAST_RESORT_STEPS, 0.0)
         self._keep(first.best_cost, first.best)
         self._descend(first, budget)
         self._unit, speed = stop_cost(self.model, first.current()), first.speed
@@ -50,7 +53,7 @@ class Rounds:
             if self.model.splits and self.model.hauled and self.best_cost < inf:
                 self._adopt(rebalance(self.model, self.best, budget))
             due = rounds % 4 == 0 if budget.repeatable else recombining < 0.15 * budget.elapsed
-            if self._pooling and self.best_cost < inf and (last or (rounds > 1 and due)):
+            if self._pooling and 1e-200 < self.best_cost < inf and (last or (rounds > 1 and due)):
                 with budget.part(0.9 if last else 0.15, counted=False) as part:
                     self._adopt(recombine(self.model, self.vehicles, self._pools, self.best, self.best_cost, part))
                     recombining += part.elapsed

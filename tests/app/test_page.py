@@ -1,0 +1,103 @@
+"""The page in headless Chromium."""
+
+import json
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import Keys
+from selenium.webdriver.support.ui import Select
+
+from benchmarks.stack import NotInstalled, running, until
+from tests.support import changed, endless_problem
+
+MARKUP = "<img src=x onerror=document.title='run'>"
+
+
+def open_browser(downloads):
+    if not (driver := shutil.which("chromedriver")):
+        raise NotInstalled("Chromium (chromedriver) is not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium") or ""
+    flags = ["headless", "disable-gpu", "disable-quic", "disable-background-networking", "disable-component-update"]
+    for flag in [
+        *flags,
+        "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        *["no-sandbox"] * (os.geteuid() == 0),
+    ]:
+        options.add_argument(f"--{flag}")
+    options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+    return webdriver.Chrome(options, webdriver.ChromeService(driver))
+
+
+class Page:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def __getitem__(self, id_):
+        return self.browser.find_element("id", id_)
+
+    def press(self, *keys):
+        self.browser.switch_to.active_element.send_keys(*keys)
+
+    def tab_to(self, id_):
+        for _ in range(30):
+            if self.browser.switch_to.active_element.get_attribute("id") == id_:
+                return
+            webdriver.ActionChains(self.browser).send_keys(Keys.TAB).perform()
+        raise AssertionError(f"the keyboard does not reach {id_}")
+
+    def report_text(self):
+        until(self["report"].is_displayed)
+        return until(lambda: self.browser.execute_script("return report.contentDocument.body?.innerText"))
+
+
+@pytest.fixture
+def page(tmp_path):
+    with running(api_keys="acme:key") as stack, open_browser(tmp_path) as browser:
+        browser.get(stack.url)
+        opened = Page(browser)
+        until(opened["key"].is_displayed)
+        opened.press("key", Keys.ENTER)
+        until(lambda: opened["chosen"].text)
+        yield opened
+
+
+def test_solve_an_example_by_keyboard_on_a_narrow_screen(page, tmp_path):
+    page.browser.execute_cdp_cmd(
+        "Emulation.setDeviceMetricsOverride", {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    )
+    Select(page["example"]).select_by_value("network-2")
+    page.tab_to("solve")
+    page.press(Keys.ENTER)
+    assert "281.91" in page.report_text()
+    assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    page.browser.find_element("css selector", "[data-name='plan.xlsx']").send_keys(Keys.ENTER)
+    assert until(lambda: list(tmp_path.glob("plan.xlsx")))[0].read_bytes().startswith(b"PK")
+    page.browser.refresh()
+    until(lambda: "succeeded" in page["jobs"].text)
+    assert "281.91" in page.report_text()
+
+
+def test_errors_by_row_then_stop_and_keep_with_markup_staying_text(page, tmp_path):
+    (tmp_path / "settings.csv").write_text("kind,perishable\nvehicle.capacity,5")
+    (tmp_path / "manufacturers.csv").write_text("id,travel_time\nM,1")
+    (tmp_path / "jobs.csv").write_text(f"id,size,work\nA,1,1\n{MARKUP},9,1")
+    page["files"].send_keys("\n".join(map(str, tmp_path.glob("*.csv"))))
+    complaint = until(lambda: page["error-list"].text)
+    assert "sheet 'jobs', row 3, column B" in complaint
+    assert "<img src=x" in complaint
+    assert not page["solve"].is_enabled()
+
+    (tmp_path / "big.json").write_text(json.dumps(changed(endless_problem(), {"name": MARKUP})))
+    page["files"].send_keys(str(tmp_path / "big.json"))
+    until(page["solve"].is_enabled)
+    page["time-limit"].send_keys("00", Keys.ENTER)
+    until(lambda: "Cost" in page["figures"].text)
+    page.tab_to("stop")
+    page.press(Keys.ENTER)
+    assert MARKUP in page.report_text()
+    assert (page["job-state"].text, page["job-title"].text) == ("Stopped.", MARKUP)
+    assert page.browser.title == "SupplySync"
+    assert page.browser.find_elements("tag name", "img") == []
