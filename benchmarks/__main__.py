@@ -10,7 +10,7 @@ from pathlib import Path
 from supplysync.kinds import KINDS
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
-SUITES = [*KINDS, "service"]
+SUITES = [*KINDS, "service", "load"]
 
 
 def _hardware() -> str:
@@ -20,9 +20,10 @@ def _hardware() -> str:
 
 
 def _write(suite: str, body: str) -> None:
-    page, section = PAGE.read_text(), f"## {suite}\n\n{body}\n\nMeasured on {_hardware()}.\n\n"
+    page, section = PAGE.read_text(), f"## {suite}\n\n{body}\n\n"
     existing = re.compile(rf"^## {suite}\n.*?(?=^## |\Z)", re.MULTILINE | re.DOTALL)
     page = existing.sub(lambda _: section, page) if existing.search(page) else f"{page}\n{section}"
+    page = re.sub(r"^Hardware: .*", f"Hardware: {_hardware()}.", page, flags=re.MULTILINE)
     PAGE.write_text(page.rstrip() + "\n")
 
 

@@ -33,7 +33,8 @@ class Table:
     def markdown(self) -> str:
         if not self.rows:
             return self.note
-        lines = [list(self.rows[0]), ["---"] * len(self.rows[0])] + [map(_cell, row.values()) for row in self.rows]
+        used = [name for name in self.rows[0] if any(_cell(row.get(name)) for row in self.rows)]
+        lines = [used, ["---"] * len(used), *([_cell(row.get(name)) for name in used] for row in self.rows)]
         return self.note + "\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -53,8 +54,9 @@ class Case(NamedTuple):
     name: str
     problem: Document
     published: float | None
+    method: str  # the paper's best on it, where that is recorded
+    published_seconds: str
     target: float
-    baseline: float | None
 
 
 def cases(kind: str) -> Iterator[Case]:
@@ -71,9 +73,9 @@ def cases(kind: str) -> Iterator[Case]:
             holder[last] = json.loads(text) if text[0].isdigit() else text
             if last == "service_value":
                 problem.pop("cost_weight", None)
-        published, baseline = (float(row[name]) if row[name] else None for name in ("published", "baseline"))
+        published = float(row["published"]) if row["published"] else None
         name = f"{row['example']} {text}".strip()
-        yield Case(name, problem, published, float(row["target"]), baseline)
+        yield Case(name, problem, published, row["method"], row["published_seconds"], float(row["target"]))
 
 
 class Timed(NamedTuple):
@@ -105,6 +107,59 @@ def timed_alone(problem: Document, time_limit: float, **options: Any) -> Timed:
     """In a new process, so that the peak memory is this solve's."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(timed, problem, time_limit, **options).result()
+
+
+def compared(case: Case, seconds: float) -> dict[str, object]:
+    """The published value, the paper's best method as run here, and `auto` at the same time limit."""
+    paper = timed(case.problem, seconds, method=case.method).solution.objective if case.method else None
+    solution, wall, _ = timed(case.problem, seconds)
+    return {
+        "case": case.name,
+        "published": case.published,
+        "its time, s": case.published_seconds,
+        "paper's method here": case.method and f"{case.method}: {_cell(paper) or 'no plan'}",
+        "auto": solution.objective,
+        "against target": above(solution.objective, case.target),
+        "bound": solution.lower_bound,
+        "gap": percent(solution.gap),
+        "wall, s": wall,
+    }
+
+
+def all_methods(kind: str, chosen: list[Case], seconds: float) -> Table:
+    """Each published method against the published value, or else the target. Two run at once, a core each."""
+    table = Table(
+        f"Every published method with {seconds:g} s, two at a time: how far it ends above "
+        "the best published value or, without one, the target."
+    )
+    methods = [name for name, method in KINDS[kind].methods.items() if method.module == "published"]
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        runs = [{name: pool.submit(timed, case.problem, seconds, method=name) for name in methods} for case in chosen]
+        for case, results in zip(chosen, runs, strict=True):
+            costs = {name: result.result().solution.objective for name, result in results.items()}
+            table.add(
+                {"case": case.name} | {name: above(cost, case.published or case.target) for name, cost in costs.items()}
+            )
+    return table
+
+
+def sizes(problems: Mapping[str, tuple[Document, float]]) -> Table:
+    table = Table("Time and memory on seeded random problems, each in a new process.")
+    for name, (problem, seconds) in problems.items():
+        table.add({"problem": name, "limit, s": seconds} | timed_alone(problem, seconds).summary())
+    return table
+
+
+def best_known(public: Path, *folders: str) -> Iterator[tuple[str, str, Document, float | None]]:
+    """The set, the name, the problem and the best known value of each public case in these folders."""
+    with (public / "best-known.csv").open() as file:
+        rows = [(Path(row["file"]), row["best_known"]) for row in csv.DictReader(file)]
+    for path, value in rows:
+        if path.parent.name in folders:
+            yield path.parent.name, path.stem, json.loads((public / path).read_text()), float(value) if value else None
+
+
+NO_PUBLIC = "The public benchmark sets were not given; pass their folder as `PUBLIC`."
 
 
 def _peak_megabytes() -> int:

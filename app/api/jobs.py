@@ -12,6 +12,7 @@ from app.api.openapi import json_body
 from app.api.parameters import Cursor, IdempotencyKey, KindFilter, Limit, Wait, idempotency_of
 from app.api.service import Service, ServiceOf
 from app.models import UNFINISHED, Job, Page, State
+from app.store.jobs import Submission
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
@@ -20,7 +21,7 @@ async def _after_waiting(service: Service, tenant: str, job: Job, seconds: float
     if seconds <= 0 or job.state not in UNFINISHED:
         return job
     await service.wait_for([job.id], seconds)
-    return await run_sync(service.jobs.get, tenant, job.id)
+    return await service.job(tenant, job.id)
 
 
 @router.post("", status_code=202, responses=documented(404, 429, *BODY_ERRORS), openapi_extra=json_body("JobRequest"))
@@ -35,13 +36,7 @@ async def submit_job(
 ) -> Job:
     """Validates a problem and queues it. Poll the `Location` for the job's end."""
     new_job, fingerprint = await digest_request(service, tenant, read_job, body)
-
-    def store_and_publish() -> Job:
-        job, new = service.jobs.submit(tenant, new_job, idempotency_of(idempotency_key, fingerprint))
-        service.publish([job.id] * new)
-        return job
-
-    job = await run_sync(store_and_publish)
+    job = await service.submit(tenant, Submission(new_job, idempotency_of(idempotency_key, fingerprint)))
     await end_upload(request)
     logs.job_id.set(job.id)
     response.headers["Location"] = f"{router.prefix}/{job.id}"
@@ -63,7 +58,7 @@ def list_jobs(
 @router.get("/{job_id}", responses=documented(404))
 async def get_job(service: ServiceOf, tenant: Tenant, job_id: str, wait: Wait = 0) -> Job:
     """The job, as soon as it has ended or `wait` seconds have passed."""
-    return await _after_waiting(service, tenant, await run_sync(service.jobs.get, tenant, job_id), wait)
+    return await _after_waiting(service, tenant, await service.job(tenant, job_id), wait)
 
 
 @router.post("/{job_id}/cancel", responses=documented(404))

@@ -12,15 +12,18 @@ from anyio.to_thread import run_sync
 from fastapi import Depends, Request
 
 from app.api.access import Access
+from app.api.batching import Batcher
 from app.api.metrics import Metrics
 from app.api.webhooks import Courier
 from app.dispatch import CeleryDispatcher, Dispatcher, LocalDispatcher
+from app.models import Job
 from app.settings import Settings
 from app.store.database import UNAVAILABLE, Database
-from app.store.jobs import Jobs
+from app.store.jobs import Jobs, Submission, Submitted
 from app.store.leases import Leases
 from app.store.outbox import Outbox
 from app.store.problems import Problems
+from app.store.records import NotFound
 from app.store.sweeps import Sweeps
 from app.store.upkeep import expire
 
@@ -44,6 +47,8 @@ class Service:
         self._dispatcher: Dispatcher = (
             CeleryDispatcher(settings.broker_url) if settings.broker_url else LocalDispatcher(settings, local_workers)
         )
+        self._lookups = Batcher(self.jobs.get_many)
+        self._intakes: dict[str, Batcher[Submission, Submitted]] = {}
         self._waiting: dict[asyncio.Event, Collection[str]] = {}
 
     @asynccontextmanager
@@ -68,6 +73,24 @@ class Service:
                 with suppress(*UNAVAILABLE):  # then they are published again a lease later
                     self._leases.mark_unpublished(job_ids[index:])
                 return
+
+    async def submit(self, tenant: str, submission: Submission) -> Job:
+        if tenant not in self._intakes:
+            self._intakes[tenant] = Batcher(partial(self._store_and_publish, tenant))
+        outcome = await self._intakes[tenant].get(submission)
+        if not isinstance(outcome, tuple):
+            raise outcome or LookupError("the submission got no answer")
+        return outcome[0]
+
+    def _store_and_publish(self, tenant: str, submissions: Collection[Submission]) -> dict[Submission, Submitted]:
+        outcomes = self.jobs.submit_together(tenant, submissions)
+        self.publish([outcome[0].id for outcome in outcomes.values() if isinstance(outcome, tuple) and outcome[1]])
+        return outcomes
+
+    async def job(self, tenant: str, job_id: str) -> Job:
+        if job := await self._lookups.get((tenant, job_id)):
+            return job
+        raise NotFound("job", job_id)
 
     async def wait_for(self, job_ids: Collection[str], seconds: float) -> None:
         """Until all have ended. It holds no thread and no connection meanwhile."""

@@ -64,10 +64,15 @@ async function showResult(job, visit, kindsWithOrders) {
 }
 
 // The frame grows to its report, so that the page has one scroll bar.
-byId("report").addEventListener("load", ({ target: frame }) => {
-  const body = frame.contentDocument.body;
-  new ResizeObserver(() => (frame.style.height = `${body.offsetHeight + 8}px`)).observe(body);
-});
+function fitReport() {
+  const body = byId("report").contentDocument?.body;
+  if (!body) return;
+  body.parentElement.style.overflowY = "hidden";
+  byId("report").style.height = `${body.offsetHeight + 8}px`;
+}
+
+byId("report").addEventListener("load", fitReport);
+window.addEventListener("resize", fitReport);
 
 byId("stop").addEventListener("click", guarded("The job was not stopped", () => post(`jobs/${shown.id}/cancel`)));
 

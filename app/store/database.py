@@ -26,8 +26,9 @@ class Database:
         self.engine = sa.create_engine(
             address,
             connect_args=options,
-            pool_size=8,
-            max_overflow=12,
+            pool_size=20,
+            max_overflow=0,
+            pool_use_lifo=True,
             hide_parameters=True,
             pool_pre_ping=not self.is_sqlite,
         )

@@ -1,26 +1,39 @@
 """Jobs as their owner sees them: submit, read, cancel, delete."""
 
+import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
-from app.models import UNFINISHED, Job, Page
+from app.models import ID_PATTERN, UNFINISHED, Job, Page
 from app.store.database import Database
 from app.store.idempotency import Idempotency, create_once
 from app.store.problems import delete_jobs
 from app.store.queueing import NewJob, cancel_job, enqueue
 from app.store.records import Conflict, one_row, owned, page_rows
-from app.store.tables import jobs, solutions
-from supplysync import Options, Progress
+from app.store.tables import idempotency_keys, jobs, solutions
+from supplysync import Options, Progress, SupplySyncError
 
 _JOB = owned(jobs.select(), jobs)
+_SOME = jobs.select().where(jobs.c.id.in_(sa.bindparam("ids", expanding=True)))
 _SOLUTION = owned(sa.select(jobs.c.state, jobs.c.problem_id, solutions.c.document).outerjoin(solutions), jobs)
 
 
-def _to_job(row: Mapping[str, Any]) -> Job:
+def _to_job(row: Mapping[Any, Any]) -> Job:
     options, progress = Options.model_validate_json(row["options"]), Progress.model_validate_json(row["progress"])
     return Job.model_validate({**row, "options": options, "progress": progress})
+
+
+Submitted = tuple[Job, bool] | Exception  # the job and whether to publish it, or its refusal
+
+
+@dataclass(eq=False)
+class Submission:
+    job: NewJob
+    idempotency: Idempotency | None
 
 
 class Jobs:
@@ -28,7 +41,7 @@ class Jobs:
         self._database, self._most_unfinished = database, most_unfinished
 
     def submit(self, tenant: str, job: NewJob, idempotency: Idempotency | None = None) -> tuple[Job, bool]:
-        """Returns the job, and whether it is new."""
+        """Returns the job, and whether to publish it now."""
         rows: list[dict[str, Any]] = []
 
         def create(connection: sa.Connection) -> str:
@@ -36,11 +49,38 @@ class Jobs:
             return str(rows[0]["id"])
 
         id_, new = create_once(self._database, tenant, idempotency, "job_id", create)
-        return _to_job(rows[0]) if new else self.get(tenant, id_), new
+        return _to_job(rows[0]) if new else self.get(tenant, id_), new and rows[0]["published_at"] is not None
+
+    def submit_together(self, tenant: str, submissions: Collection[Submission]) -> dict[Submission, Submitted]:
+        """One transaction for all, unless any is a repeat or is refused: then each takes its own turn."""
+        with suppress(sa.exc.IntegrityError, SupplySyncError), self._database.writing() as connection:
+            rows = enqueue(connection, tenant, [each.job for each in submissions], self._most_unfinished)
+            made = list(zip(submissions, rows, strict=True))
+            keys = [
+                {"tenant": tenant, "job_id": row["id"], **each.idempotency._asdict()}
+                for each, row in made
+                if each.idempotency
+            ]
+            if keys:
+                connection.execute(idempotency_keys.insert(), keys)
+            return {each: (_to_job(row), row["published_at"] is not None) for each, row in made}
+        outcomes: dict[Submission, Submitted] = {}
+        for each in submissions:
+            try:
+                outcomes[each] = self.submit(tenant, each.job, each.idempotency)
+            except SupplySyncError as error:
+                outcomes[each] = error
+        return outcomes
 
     def get(self, tenant: str, id_: str) -> Job:
         with self._database.reading() as connection:
             return _to_job(one_row(connection, _JOB, "job", tenant, id_)._mapping)
+
+    def get_many(self, keys: Collection[tuple[str, str]]) -> dict[tuple[str, str], Job]:
+        """By tenant and id; those that do not exist are left out."""
+        with self._database.reading() as connection:
+            rows = connection.execute(_SOME, {"ids": [id_ for _, id_ in keys if re.fullmatch(ID_PATTERN, id_)]})
+            return {(row.tenant, row.id): _to_job(row._mapping) for row in rows}
 
     def page(self, tenant: str, state: str | None, kind: str | None, limit: int, cursor: str | None) -> Page[Job]:
         filters = {"tenant": tenant, "state": state, "kind": kind}

@@ -1,6 +1,7 @@
 """Stored problems."""
 
 from collections.abc import Collection
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -14,11 +15,9 @@ SUMMARY = owned(_SUMMARIES, problems)
 _DOCUMENT = owned(sa.select(problems.c.document), problems)
 
 
-def insert_problem(connection: sa.Connection, tenant: str, problem: NewProblem, *, inline: bool) -> ProblemSummary:
-    summary = ProblemSummary(id=new_id(), kind=problem.kind, name=problem.name, created_at=now())
-    row = dict(summary, tenant=tenant, inline=inline, format_version=FORMAT_VERSION, document=problem.document)
-    connection.execute(problems.insert(), row)
-    return summary
+def problem_row(tenant: str, problem: NewProblem, *, inline: bool) -> dict[str, Any]:
+    stamps = {"id": new_id(), "created_at": now(), "format_version": FORMAT_VERSION}
+    return {**problem._asdict(), **stamps, "tenant": tenant, "inline": inline}
 
 
 def delete_jobs(connection: sa.Connection, ids: Collection[str]) -> None:
@@ -35,8 +34,10 @@ class Problems:
         self._database = database
 
     def add(self, tenant: str, problem: NewProblem) -> ProblemSummary:
+        row = problem_row(tenant, problem, inline=False)
         with self._database.writing() as connection:
-            return insert_problem(connection, tenant, problem, inline=False)
+            connection.execute(problems.insert(), row)
+        return ProblemSummary(**row)
 
     def summary(self, tenant: str, id_: str) -> ProblemSummary:
         with self._database.reading() as connection:

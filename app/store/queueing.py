@@ -10,9 +10,9 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from app.models import UNFINISHED, Outcome, State
 from app.settings import PREFIX
-from app.store.problems import SUMMARY, insert_problem
+from app.store.problems import SUMMARY, problem_row
 from app.store.records import NewProblem, TooManyJobs, one_row
-from app.store.tables import FORMAT_VERSION, counters, jobs, new_id, now, outbox, solutions
+from app.store.tables import FORMAT_VERSION, counters, jobs, new_id, now, outbox, problems, solutions
 from supplysync import Options, Progress
 
 DURATION_BUCKETS = (0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 1000, 3600)  # seconds; changing them needs a migration
@@ -25,6 +25,7 @@ _STANDING = sa.select(
     sa.select(sa.func.max(jobs.c.turn)).where(_QUEUED, _TENANT).scalar_subquery(),
 )
 _TENANT_LOCK = sa.select(sa.func.pg_advisory_xact_lock(sa.cast(sa.bindparam("key"), sa.BigInteger)))
+_BACKLOG = 8
 _NOT_STARTED = Progress().model_dump_json()
 
 
@@ -41,23 +42,38 @@ def enqueue(connection: sa.Connection, tenant: str, new_jobs: list[NewJob], most
     unfinished, current, own_last = connection.execute(_STANDING, {"tenant": tenant}).one()
     if unfinished + len(new_jobs) > most:
         raise TooManyJobs(f"{unfinished} jobs are unfinished, and {PREFIX}MAX_UNFINISHED_JOBS is {most}")
-    rows = []
+    # Behind a backlog, workers are busy and will come to a job unasked; the sweeper publishes it if they do not.
+    published_at = None if own_last is not None and own_last - current >= _BACKLOG else now()
+    rows, inline = [], []
     for turn, (problem, options, callback_url) in enumerate(
         new_jobs, (current or 0) if own_last is None else own_last + 1
     ):
         if isinstance(problem, str):
-            stored = one_row(connection, SUMMARY.with_for_update(read=True), "problem", tenant, problem)
+            stored = one_row(connection, SUMMARY.with_for_update(read=True), "problem", tenant, problem)._mapping
         else:
-            stored = insert_problem(connection, tenant, problem, inline=True)
+            inline.append(stored := problem_row(tenant, problem, inline=True))
         rows.append(
-            {"id": new_id(), "tenant": tenant, "problem_id": stored.id, "kind": stored.kind, "name": stored.name}
+            {
+                "id": new_id(),
+                "tenant": tenant,
+                "problem_id": stored["id"],
+                "kind": stored["kind"],
+                "name": stored["name"],
+            }
             | {"state": "queued", "turn": turn, "attempts": 0, "crashes": 0, "cancel_requested": False}
-            | {"created_at": now(), "published_at": now(), "started_at": None, "finished_at": None, "error": None}
+            | {
+                "created_at": now(),
+                "published_at": published_at,
+                "started_at": None,
+                "finished_at": None,
+                "error": None,
+            }
             | {"format_version": FORMAT_VERSION, "progress": _NOT_STARTED, "options": options.model_dump_json()}
             | {"callback_url": callback_url}
         )
-    if rows:
-        connection.execute(jobs.insert(), rows)
+    for table, new_rows in ((problems, inline), (jobs, rows)):
+        if new_rows:
+            connection.execute(table.insert(), new_rows)
     return rows
 
 

@@ -2,19 +2,24 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import generate
-from benchmarks.measuring import Table, above, cases, percent, timed, timed_alone
+from benchmarks.measuring import (
+    Table,
+    all_methods,
+    cases,
+    compared,
+    percent,
+    sizes,
+    timed,
+)
 
 
 def run(_: Path | None) -> Iterator[Table]:
-    table = Table("Cost after 2 s (10 s for 200 buyers), and the proved gap after 10 s.")
+    table = Table("2 s each, and 10 s for 200 buyers. The last column is the gap of a 10 s run.")
     for case in cases("replenishment"):
-        long = timed(case.problem, 10).solution
-        short = timed(case.problem, 2).solution if case.published else long
-        row = {"case": case.name, "published": case.published, "auto": short.objective}
-        table.add(row | {"against target": above(short.objective, case.target), "gap": percent(long.gap)})
+        longer = timed(case.problem, 10).solution.gap if case.published and "policy" not in case.problem else None
+        table.add(compared(case, 2 if case.published else 10) | {"gap at 10 s": percent(longer)})
     yield table
-
-    table = Table("Random problems, 30 s.")
-    for buyers in (200, 2000):
-        table.add({"buyers": buyers} | timed_alone(generate.replenishment(buyers), 30).summary())
-    yield table
+    yield all_methods(
+        "replenishment", [case for case in cases("replenishment") if case.name[-2:] in ("-1", "-3", "-6")], 30
+    )
+    yield sizes({"200 buyers": (generate.replenishment(200), 5), "2,000 buyers": (generate.replenishment(2000), 30)})

@@ -83,7 +83,7 @@ def clashing_cycle_ranges(
     narrowing: list[str] = []
     for index, record in enumerate(records):
         shortest, longest = limits = record.cycle_range(horizon)
-        if limits in seen:
+        if limits in seen or (shortest == 1 and (longest == horizon or not equal)):
             continue
         seen.add(limits)
         left = [p for p in periods if any(shortest <= c <= longest for c in ((p,) if equal else divisors(p)))]

@@ -31,7 +31,7 @@ def figures(problem: NetworkRoutingProblem, solution: Solution) -> Iterator[Pict
     figure = Figure(figsize=(8.6, 4.0 * max(1, rows)))
     for number, driven in enumerate(busiest, 1):
         days = ", ".join(map(str, by_paths[driven][:4])) + ("…" if len(by_paths[driven]) > 4 else "")
-        chart = Map(problem.geography, figure.add_subplot(rows, 2, number, title=f"day {days}: {len(driven)} routes"))
+        chart = Map(problem.geography, figure.add_subplot(rows, 2, number, title=f"day {days} (routes: {len(driven)})"))
         chart.marks(list(shops.values()), ".", GREY, 3)
         for index, path in enumerate(dict.fromkeys(driven)):
             chart.lines([path], colour(index), marker="o", markersize=2.5, zorder=3)

@@ -80,6 +80,8 @@ def table_grid(sheet: Sheet, known: dict[str, Column], warnings: list[str]) -> G
     if missing := [name for name, column in known.items() if column.required and name not in given]:
         raise refuse("", f"{title}, row {header_number}: the column {missing[0]} is required")
     grid.rows = list(_records(grid, filled[start + 1 :], warnings))
+    if not grid.rows:
+        warnings.append(f"There are no rows in {title}.")
     return grid
 
 
@@ -133,7 +135,10 @@ class Setting(NamedTuple):
     cell: Any
 
 
-def settings_rows(sheet: Sheet, known: dict[str, Column], warnings: list[str]) -> Iterator[Setting]:
+def settings_rows(
+    sheet: Sheet, known: dict[str, Column], warnings: list[str], *, strict: bool = True
+) -> Iterator[Setting]:
+    """Unless `strict`, rows that are not `known` are passed over."""
     filled, title = _filled(sheet), f"sheet {quote(sheet.name)}"
     header = next(
         ((n, row) for n, row in filled if {"field", "value"} <= {plain_name(str(cell)) for cell in row}), None
@@ -141,7 +146,7 @@ def settings_rows(sheet: Sheet, known: dict[str, Column], warnings: list[str]) -
     if header:
         field, value = ([plain_name(str(cell)) for cell in header[1]].index(name) for name in ("field", "value"))
     else:
-        field = next(at for _, row in filled for at, cell in enumerate(row) if plain_name(str(cell)) == "kind")
+        field = next((at for _, row in filled for at, cell in enumerate(row) if plain_name(str(cell)) == "kind"), 0)
         value = field + 1
     width = len(header[1]) if header else value + 1
     for number, row in filled:
@@ -155,7 +160,7 @@ def settings_rows(sheet: Sheet, known: dict[str, Column], warnings: list[str]) -
             )
         if match := match_column(name, known):
             yield Setting(number, value, *match, cells[value])
-        elif cells[value] is not None:
+        elif strict and cells[value] is not None:
             if meant := misspelling_of(name, list(known)):
                 raise refuse(
                     "", f"{place}, column {letters(field)}: {quote(name)} is not a known field; did you mean {meant!r}?"

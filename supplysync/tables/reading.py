@@ -11,7 +11,7 @@ from supplysync.common.validation import pointer_to, suggestion
 from supplysync.kinds import KINDS
 from supplysync.tables.cells import USUAL_POINT, BadCell, decimal_marks, is_nothing, read_cell, read_number, read_text
 from supplysync.tables.grids import Grid, letters, matrix_grid, settings_rows, table_grid
-from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of, match_column, misspelling_of, plain_name
+from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of, misspelling_of, plain_name
 from supplysync.tables.sources import Sheet
 
 
@@ -170,16 +170,11 @@ class Assembly:
 
 
 def _kind_in(settings: Sheet) -> str:
-    columns = {"kind": Column("kind", "string", "", True)}
-    for number, row in enumerate(settings.rows, 1):
-        cells = [cell for cell in row if cell is not None]
-        if len(cells) > 1 and match_column(str(cells[0]), columns):
-            if kind := next((name for name in KINDS if plain_name(name) == plain_name(str(cells[1]))), None):
-                return kind
-            advice = suggestion(cells[1], list(KINDS))
-            raise refuse(
-                "/kind", f"sheet {quote(settings.name)}, row {number}: kind {quote(cells[1])} is not known; {advice}"
-            )
+    for row in settings_rows(settings, {"kind": Column("kind", "string", "", True)}, [], strict=False):
+        if kind := next((name for name in KINDS if plain_name(name) == plain_name(str(row.cell))), None):
+            return kind
+        place, advice = f"sheet {quote(settings.name)}, row {row.number}", suggestion(row.cell, list(KINDS))
+        raise refuse("/kind", f"{place}: kind {quote(row.cell)} is not known; {advice}")
     raise refuse(
         "/kind", f"sheet {quote(settings.name)} needs a row with the field kind and one of: {', '.join(KINDS)}"
     )

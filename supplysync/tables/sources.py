@@ -18,6 +18,7 @@ from supplysync.common.errors import InvalidInput, refuse
 
 MOST_UNPACKED_BYTES = 512 * 2**20
 _DELIMITERS = "\t;|,"
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{4}")
 _MOST_MEMBERS = 1000
 _BYTES_PER_CELL = 16  # what a cell counts against the limit, so that a far-off cell cannot fill the memory
 
@@ -90,7 +91,8 @@ class Unpacker:
         try:
             return content.decode("utf-8").lstrip("\ufeff")
         except UnicodeDecodeError:
-            if content.startswith(codecs.BOM_UTF8):
+            # Western European text has neither UTF-8's sequences nor long runs of accented letters.
+            if content.startswith(codecs.BOM_UTF8) or (not self._encoding and _NOT_WESTERN.search(content)):
                 return self._decode(file, "utf-8")
         text = self._decode(file, self._encoding or "cp1252")
         if not self._encoding:

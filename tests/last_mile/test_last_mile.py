@@ -118,8 +118,9 @@ def test_a_short_day_is_met_with_more_vans():
 @pytest.mark.parametrize(
     ("changes", "status", "words"),
     [
-        ({"max_duration": 2.6, "vehicle.count": 4}, "infeasible", "Vans are short"),
-        ({"max_duration": 2.6, "courier.count": 4}, "infeasible", "Couriers are short"),
+        ({"max_duration": 2.6}, "infeasible", "Time is short at 'P7'"),
+        ({"max_duration": 2.62, "vehicle.count": 4}, "infeasible", "Vans are short"),
+        ({"max_duration": 2.62, "courier.count": 4}, "infeasible", "Couriers are short"),
         ({"max_duration": 3, "courier.count": 5}, "unknown", "all 5 couriers"),
     ],
 )

@@ -81,6 +81,8 @@ def test_files_as_people_save_them_give_the_same_problem(buyers):
 def test_a_code_page_is_assumed_aloud_or_named():
     buyers = BUYERS.replace("Café", "Łódź").encode("cp1250")
     assert "Windows-1252" in read(settings=SETTINGS, buyers=buyers)[1][0]
+    with pytest.raises(supplysync.InvalidInput, match=r"row 3.*name its encoding"):
+        read(settings=SETTINGS, buyers=BUYERS.replace("Café", "Москва").encode("cp1251"))
     assert read("cp1250", settings=SETTINGS, buyers=buyers)[0].buyers[1].id == "Łódź"
 
 

@@ -61,7 +61,8 @@ ROUTE = record_type(
     unsaved=np.bool_,  # changed since the best plan was recorded
     stamp=np.int64,  # the last scan that looked at it
 )
-STOP = record_type(node=np.int64, leg=np.float64, quantity=np.float64)  # leg: the way on to the next stop
+# `leg` is the way on to the next stop. An unsigned node spares each look-up numba's test for a negative index.
+STOP = record_type(node=np.uint32, leg=np.float64, quantity=np.float64)
 MARK = record_type(
     leave=np.float64,  # at the earliest
     latest=np.float64,  # start of service that misses no later window

@@ -150,4 +150,6 @@ def _tours_of(routes: Records, stops: Records) -> Tours:
     used = np.flatnonzero(routes["size"])
     size = routes["size"][used].astype(np.int64)
     visits = stops[used, 1:][np.arange(stops.shape[1] - 1) < size[:, None]]
-    return Tours(routes["profile"][used].astype(np.int64), size, visits["node"].copy(), visits["quantity"].copy())
+    return Tours(
+        routes["profile"][used].astype(np.int64), size, visits["node"].astype(np.int64), visits["quantity"].copy()
+    )

@@ -1,0 +1,69 @@
+from collections import defaultdict
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from statistics import fmean
+
+from benchmarks import generate
+from benchmarks.measuring import (
+    NO_PUBLIC,
+    Table,
+    above,
+    best_known,
+    percent,
+    sizes,
+    timed,
+)
+from benchmarks.peer import solve_with_pyvrp
+from supplysync.examples import read_example
+
+_SETS = ("cvrp-x", "mdvrp-cordeau", "vrptw-solomon", "fsm-golden", "real-roads", "sdvrp-dimacs")
+_SECONDS = 10
+
+
+def run(public: Path | None) -> Iterator[Table]:
+    if public is None:
+        yield Table(NO_PUBLIC)
+    else:
+        yield from _against_pyvrp(public)
+    table, large = Table("One thread and two, on 1,000 random customers, 5 s."), generate.routing(1000)
+    for threads in (1, 2):
+        solution = timed(large, 5, threads=threads).solution
+        table.add({"threads": threads, "steps": solution.run.iterations, "cost": solution.objective})
+    yield table
+    table = Table("The shipped case with split deliveries, 5 s.")
+    table.add(
+        {
+            method: timed(read_example("routing-split"), 5, method=method).solution.objective
+            for method in ("alns", "auto")
+        }
+    )
+    yield table
+    yield sizes({f"{count:,} customers": (generate.routing(count), 5) for count in (500, 5000)})
+
+
+def _against_pyvrp(public: Path) -> Iterator[Table]:
+    each = Table("Each case, with how far it ends above the best known value.")
+    gaps: dict[str, list[tuple[float, float | None]]] = defaultdict(list)
+    for group, name, problem, known in best_known(public, *_SETS):
+        ours = timed(problem, _SECONDS).solution.objective or float("inf")
+        theirs = None if problem.get("split_deliveries") else solve_with_pyvrp(problem, _SECONDS)
+        row = {"case": name, "best known": known, "auto": ours, "above": above(ours, known)}
+        each.add(row | {"PyVRP": theirs, "its above": above(theirs, known)})
+        for key in [group, *["all that both solve"] * bool(theirs)] if known else []:
+            gaps[key].append((ours / (known or 1) - 1, theirs and theirs / (known or 1) - 1))
+    means = Table(
+        f"Mean distance above the best known values, {_SECONDS} s a case, beside PyVRP {version('pyvrp')} "
+        "in the same run. PyVRP's plans are priced by our evaluator; it has no split deliveries."
+    )
+    for group, pairs in sorted(gaps.items()):
+        peer = [gap for _, gap in pairs if gap is not None]
+        means.add(
+            {
+                "set": group,
+                "cases": len(pairs),
+                "auto": percent(fmean(gap for gap, _ in pairs)),
+                "PyVRP": percent(fmean(peer)) if peer else None,
+            }
+        )
+    yield from (means, each)

@@ -1,0 +1,91 @@
+"""What earlier releases stored and promised. Add to tests/released with each new format; never change what is there."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+import supplysync
+from app.store.database import Database
+from app.store.idempotency import Idempotency
+from app.store.jobs import Jobs
+from app.store.leases import Leases
+from app.store.outbox import Outbox
+from app.store.problems import Problems
+from app.store.sweeps import Sweeps
+from benchmarks.stack import running
+from supplysync.exporting import export_solution
+from supplysync.kinds import KINDS
+
+RELEASED = Path(__file__).parent / "released"
+
+
+def restore(dump, database):
+    """Makes the tables of the dump's revision, in either database, and copies its rows in."""
+    with closing(sqlite3.connect(":memory:")) as source:
+        source.executescript(dump.read_text())
+        database.migrate(source.execute("SELECT version_num FROM alembic_version").fetchone()[0])
+        (tables := sa.MetaData()).reflect(database.engine)
+        origin = sa.create_engine("sqlite://", creator=lambda: source)
+        with origin.connect() as reading, database.writing() as writing:
+            for table in tables.sorted_tables:
+                if table.name != "alembic_version":
+                    rows = reading.execute(sa.Table(table.name, sa.MetaData(), autoload_with=reading).select())
+                    writing.execute(table.insert(), [dict(row) for row in rows.mappings()])
+
+
+@pytest.mark.parametrize("dump", sorted(RELEASED.glob("*.sql")), ids=lambda path: path.stem)
+def test_a_released_database_opens_whole(dump, database_url):
+    with closing(Database(database_url)) as database:
+        restore(dump, database)
+        database.migrate()
+        jobs, problems = Jobs(database, 99), Problems(database)
+        solved = jobs.page("default", "succeeded", None, 99, None).items
+        assert {job.kind for job in solved} == set(KINDS)
+        for job in solved:
+            problem = supplysync.load_problem(json.loads(problems.document("default", job.problem_id)))
+            document = jobs.solution("default", job.id)[0]
+            solution = supplysync.Solution.model_validate_json(document)
+            assert solution.model_dump(mode="json", exclude_unset=True) == json.loads(document)
+            assert supplysync.evaluate(problem, solution.plan).objective == pytest.approx(solution.objective)
+            assert export_solution(problem, solution, ".zip")
+        [sweep] = Sweeps(database, 99).page("default", 9, None).items
+        assert [row.status for row in sweep.rows] == ["invalid", "optimal"]
+        with pytest.raises(supplysync.InvalidInput, match="already used"):
+            jobs.submit("default", None, Idempotency("kept", "another request"))
+        assert json.loads(Leases(database, 9).claim().options)["seed"] == 7
+        assert [json.loads(message.body)["type"] for message in Outbox(database).take_due(9)] == ["job.cancelled"]
+
+
+def breaks(old, new, where):
+    """Everything in `old` must still be in `new`, and nothing more may be required."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old.keys() - {"description", "summary", "title", "example", "info", "pattern"}:
+            yield from breaks(old[key], new[key], f"{where}/{key}") if key in new else [f"{where}/{key} is gone"]
+        if isinstance(required := new.get("required"), list) and where.split("/")[-1] not in ANSWERS:
+            yield from (f"{where} now requires {name}" for name in set(required) - set(old.get("required", [])))
+    elif isinstance(old, list) and isinstance(new, list):
+        yield from (f"{where} lost {item}" for item in old if all(any(breaks(item, other, where)) for other in new))
+        if where.endswith("/parameters"):
+            names = {parameter["name"] for parameter in old}
+            yield from (f"{where} now requires {p['name']}" for p in new if p["required"] and p["name"] not in names)
+    elif old != new:
+        yield f"{where} changed from {old} to {new}"
+
+
+# Answers may gain fields that are always present.
+ANSWERS = {"Job", "Solution", "Run", "Evaluation", "Sweep", "SweepRow", "StoredProblem", "KindInfo", "MethodInfo"}
+
+
+@pytest.mark.parametrize("snapshot", sorted(RELEASED.glob("openapi*.json")), ids=lambda path: path.stem)
+def test_the_api_keeps_its_released_contract(snapshot):
+    with running(slots=0) as stack:
+        current = stack.client.get("/openapi.json").json()
+    released = json.loads(snapshot.read_text())
+    assert list(breaks(released, current, "")) == []
+    del current["components"]["schemas"]["Job"]["properties"]["state"]
+    current["components"]["schemas"]["Buyer"]["required"].append("min_cycle")
+    assert len(list(breaks(released, current, ""))) == 2
