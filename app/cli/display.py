@@ -94,8 +94,9 @@ def print_table(title: str | None, rows: Sequence[Mapping[str, Any]], most: int 
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False)
     for column, value in rows[0].items():
         table.add_column(column, justify="right" if isinstance(value, int | float) else "left", overflow="fold")
+    counts = {column for column in rows[0] if all(_is_whole(row.get(column)) for row in rows)}
     for row in rows[:most]:
-        table.add_row(*map(_cell, row.values()))
+        table.add_row(*(readable(v, trim=True) if column in counts else _cell(v) for column, v in row.items()))
     console.print()
     console.print(table)
     if most and len(rows) > most:
@@ -108,10 +109,14 @@ def _print_costs(costs: Mapping[str, float], metrics: Mapping[str, float]) -> No
     print_table(None, [{"cost": name, "amount": amount} for name, amount in costs.items()], most=None)
 
 
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, float) and value.is_integer()
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, dict):
         return _cell(next(iter(value.values())))
     if isinstance(value, list):
         more = f" (+{len(value) - _MOST_ITEMS})" if len(value) > _MOST_ITEMS else ""
-        return " ".join(map(_cell, value[:_MOST_ITEMS])) + more
+        return ", ".join(map(_cell, value[:_MOST_ITEMS])) + more
     return readable(value)
