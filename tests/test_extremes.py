@@ -54,7 +54,7 @@ def extreme_problem(name, seed):
     return problem
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(20), 47, 96, 157])  # the last three put costs of 1e15 beside ordinary ones
 @pytest.mark.parametrize("name", ONE_OF_EACH)
 def test_extreme_numbers_give_a_sound_answer(name, seed, caplog):
     problem = extreme_problem(name, seed)

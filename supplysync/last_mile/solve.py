@@ -78,7 +78,7 @@ class _Rounds:
         with budget.part(0.2, counted=False) as part:
             self._each(
                 [c for c in clusters if not c.exact],
-                lambda c, stream: None if part.interrupted() else c.stock(8, stream),
+                lambda c, stream: None if part.interrupted() else c.stock(8, stream, part),
             )
         fruitless, number = 0, 0
         while not budget.spent() and fruitless < _PATIENCE:
@@ -97,7 +97,7 @@ class _Rounds:
 
     def _stock(self, clusters: list[Cluster], effort: int) -> None:
         unstocked = [cluster for cluster in clusters if not cluster.stocked]
-        self._each(unstocked, lambda cluster, stream: cluster.stock(0 if self.budget.interrupted() else effort, stream))
+        self._each(unstocked, lambda cluster, stream: cluster.stock(effort, stream, self.budget))
 
     def _route(self, number: int) -> None:
         """Cools the van routes from the best plan, at a heat that differs from round to round."""

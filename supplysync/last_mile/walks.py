@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from supplysync.common.arrays import Flags, Ints, floats, ints
+from supplysync.common.budget import Budget
 from supplysync.common.draws import Stream
 from supplysync.common.pricing import TOLERANCE
 from supplysync.last_mile.schema import LastMileProblem
@@ -65,14 +66,14 @@ class Cluster:
         """In order of rising stay. A crew without walks of its own uses a smaller one's."""
         return self._walks[max(size for size in self._walks if size <= crew)]
 
-    def stock(self, effort: int, stream: Stream) -> None:
-        """Gives every crew something to choose from."""
+    def stock(self, effort: int, stream: Stream, budget: Budget) -> None:
+        """Gives every crew something to choose from, without searching once the budget is out."""
         self.stocked = True
         if len(self.members) <= EXACT_UP_TO and self._solve_exactly():
             return
         for crew in sorted({min(self.largest_crew, round(1.4**power)) for power in range(20)}):
             for weight in (len(self.members), 10 * len(self.members))[: 1 + (effort > 0)]:
-                self.search(crew, weight, effort, stream)
+                self.search(crew, weight, 0 if budget.interrupted() else effort, stream)
 
     def search(self, crew: int, weight: float, effort: int, stream: Stream) -> None:
         """Anneals, with `effort` moves for each pair of customers, from the best walk known for this weight."""

@@ -36,7 +36,9 @@ class Block:
 
         def on_bound(bound: float) -> None:
             # The objective is a difference from the cost of losing every order, and only as exact as that.
-            self.bound = max(self.bound, (bound - 1e-9 * model.program.offset) / model.scale)
+            # Beside a vast cost, the others also fall within the solver's tolerance for each column.
+            doubt = 1e-9 * model.program.offset + 1e-6 + 1e-7 * model.program.column_count
+            self.bound = max(self.bound, (bound - doubt) / model.scale)
 
         start = model.to_values(self.best) if self.best else None
         answer = model.program.solve(

@@ -11,6 +11,7 @@ from supplysync.common.arrays import Floats
 from supplysync.common.errors import Fault
 from supplysync.common.geography import shortest_from
 from supplysync.common.places import shared_ids
+from supplysync.common.pricing import exceeds
 from supplysync.common.records import Amount, Id, Record, Whole, duplicate_ids
 from supplysync.network.schema import Echelons, NetworkPlan
 from supplysync.routing.schema import Stop, Truck
@@ -48,7 +49,10 @@ class NetworkRoutingProblem(Echelons):
         yield from duplicate_ids("vehicle_types", self.vehicle_types)
         origins = shared_ids({"manufacturer": self.manufacturer, "warehouses": self.warehouses}, "a route's origin")
         yield from list(super().faults()) or origins
-        if (loads := self.demand / max(truck.capacity for truck in self.vehicle_types)) > _MOST_TRUCKLOADS:
+        largest = max(truck.capacity for truck in self.vehicle_types)
+        if exceeds(min(self.split_unit or 0, max(shop.demand_rate for shop in self.retailers)), largest):
+            yield Fault("/split_unit", f"split_unit is above every capacity (at most {largest:.10g}), so no load fits")
+        if (loads := self.demand / largest) > _MOST_TRUCKLOADS:
             detail = f"a day's demand fills {loads:.3g} of the largest, above the limit of {_MOST_TRUCKLOADS}"
             yield Fault("/vehicle_types", f"vehicle_types: {detail}; check the units")
 

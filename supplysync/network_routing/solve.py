@@ -133,7 +133,9 @@ class _Planner:
             )
             self._rank(max(1, len(self.candidates) - 1))
         if self.candidates[0].cost == inf:
-            self.search.reasons.append("No routes were found that avoid the forbidden legs, and no cause was proved.")
+            self.search.reasons.append(
+                "No routes were found that keep to travel and split_unit, and no cause was proved."
+            )
 
     def _route(self, patterns: list[Pattern], effort: int, budget: Budget) -> None:
         """An iteration is a proposal, or one glance's worth of routing for one pattern."""

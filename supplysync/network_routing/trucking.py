@@ -9,7 +9,7 @@ from supplysync.common.arrays import Floats, Ints, floats
 from supplysync.common.budget import Budget
 from supplysync.network_routing.schema import NetworkRoutingProblem, TruckRoute
 from supplysync.routing.engine import layout
-from supplysync.routing.engine.building import build_model, default_split_unit
+from supplysync.routing.engine.building import build_model, default_split_unit, full_loads
 from supplysync.routing.engine.cooling import COLD, HOT, stop_cost
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.recombining import route_costs
@@ -49,7 +49,8 @@ class Trucking:
     def route(self, pattern: Pattern, effort: int, budget: Budget, random: np.random.Generator) -> None:
         """Cools from the best routes known, for `effort` steps per stop."""
         model = self._model(pattern)
-        walker = Walker(model, self._vehicles, pattern.tours if pattern.cost < inf else _full_loads(model), random)
+        start = pattern.tours if pattern.cost < inf else full_loads(model, self._vehicles)
+        walker = Walker(model, self._vehicles, start, random)
         walker.complete()
         stops = len(pattern.places)
         unit = stop_cost(model, walker.current())
@@ -80,17 +81,3 @@ class Trucking:
         profiles = np.array([profile_of(truck, index, count) for index, truck in enumerate(trucks)], layout.PROFILE)
         legs = self.problem.geography.matrix(np.append(pattern.places, pattern.origin))
         return build_model(legs, None, nodes, profiles, count, timed=False, split_unit=self._unit)
-
-
-def _full_loads(model: Model) -> Tours:
-    """A start for large quantities: all but their last truckload or two go direct, in the cheapest type per unit."""
-    count, profiles = len(model.neighbours), model.profiles
-    there, back = model.legs[count, :count, None], model.legs[:count, count, None]
-    full = profiles["capacity"] / (1 + 1e-10)
-    full = np.floor(profiles["capacity"] / model.split_unit) * model.split_unit if model.split_unit else full
-    with np.errstate(divide="ignore", invalid="ignore"):
-        per_unit = (profiles["fixed"] + profiles["per_length"] * (there + back)) / full + profiles["per_haul"] * there
-        truck = per_unit.argmin(axis=1)
-        loads = np.where(full[truck] > 0, model.nodes["demand"][:count] // full[truck] - 1, 0)
-    node = np.repeat(np.arange(count), np.maximum(loads, 0).astype(np.int64))
-    return Tours(truck[node], np.ones(len(node), np.int64), node, full[truck[node]])

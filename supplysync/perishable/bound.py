@@ -14,6 +14,11 @@ def single_job_bound(shop: Shop) -> float:
     return float((np.maximum(shop.time, shop.travel) + shop.travel + shop.handling[:, None]).min(axis=1).max())
 
 
+def workload_bound(shop: Shop) -> float:
+    """Some manufacturer has at least an even share of the work, and its last job must still be delivered."""
+    return float(shop.time.min(axis=1).sum() / len(shop.travel) + shop.travel.min() + shop.handling.min())
+
+
 def resource_bound(shop: Shop, cutoff: float, budget: Budget) -> float:
     """Jobs may be shared among manufacturers here, but each manufacturer's trips are whole."""
     plants, scale = len(shop.travel), SCALE / cutoff

@@ -11,7 +11,7 @@ from supplysync.common.draws import new_stream
 from supplysync.common.options import Options
 from supplysync.common.search import Search
 from supplysync.perishable.annealing import BATCH, Board, anneal
-from supplysync.perishable.bound import resource_bound, round_up, single_job_bound
+from supplysync.perishable.bound import resource_bound, round_up, single_job_bound, workload_bound
 from supplysync.perishable.evaluate import evaluate_perishable
 from supplysync.perishable.exact import EXACT_UP_TO, ExactSearch
 from supplysync.perishable.schema import PerishablePlan, PerishableProblem
@@ -27,7 +27,7 @@ def auto(problem: PerishableProblem, search: Search[PerishablePlan]) -> None:
         return
     shop, budget = shop_of(problem), search.budget
     rounds = _Rounds(problem, shop, search)
-    search.raise_bound(single_job_bound(shop))
+    search.raise_bound(max(single_job_bound(shop), workload_bound(shop)))
     for number in range(2**62):
         if search.finished() or rounds.fruitless > _PATIENCE:
             return

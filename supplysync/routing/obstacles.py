@@ -65,7 +65,7 @@ def _lone_trip_causes(problem: RoutingProblem, *, via_others: bool) -> list[tupl
         out, back = (way / (1 if geography.has_durations else vehicle.speed or 1) for way in ways[depot])
         start = np.maximum(depot_opens[depot] + out, opens)
         tests: list[tuple[Floats | Flags | float, Floats | float]] = [
-            (demand * (not problem.split_deliveries), vehicle.capacity),
+            (np.minimum(demand, problem.split_unit or 0) if problem.split_deliveries else demand, vehicle.capacity),
             (np.isinf(out + back), 0),
             (start, closes),
             (start + service + back, depot_closes[depot]),
@@ -81,7 +81,9 @@ def _lone_trip_causes(problem: RoutingProblem, *, via_others: bool) -> list[tupl
         passed[better], value[better], limit[better] = failed[better], own_value[better], own_limit[better]
     causes = {
         -1: ("", "cannot be served: every vehicle type has count 0"),
-        0: ("/demand", "has demand {0:.10g}, above every capacity (at most {1:.10g}), and split_deliveries is off"),
+        0: ("/demand", "fits no vehicle: split_unit allows no part under {0:.10g}, and capacity is at most {1:.10g}")
+        if problem.split_deliveries
+        else ("/demand", "has demand {0:.10g}, above every capacity (at most {1:.10g}), and split_deliveries is off"),
         1: ("", "cannot be reached: travel forbids every way there or back"),
         2: ("/latest", "cannot be reached in its window: service starts at {0:.10g} at best, after latest {1:.10g}"),
         3: ("", "cannot be served in time: a vehicle is back at {0:.10g} at best, after its depot's latest {1:.10g}"),

@@ -24,7 +24,7 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
-USUAL_POINT = "usual"  # in place of a mark: points are decimal, but nothing is known of commas
+AS_WRITTEN = "as written "  # before a mark: it is decimal, but the other one might be too
 
 
 class BadCell(ValueError):
@@ -62,8 +62,8 @@ def read_number(cell: Any, mark: str | None) -> float:
     if not isinstance(cell, str):
         raise BadCell(cell.why if isinstance(cell, Unreadable) else f"must be a number, but holds {_shown(cell)}")
     readings = _readings(cell)
-    if mark == USUAL_POINT:
-        mark = None if "," in cell else "."
+    if mark and mark.startswith(AS_WRITTEN):
+        mark = mark[-1] if mark[-1] in cell else None
     if len(set(readings.values())) > 1 and mark is None:
         low, high = sorted(readings.values())
         raise BadCell(

@@ -113,7 +113,11 @@ def _records(grid: Grid, rows: list[tuple[int, list[Any]]], warnings: list[str])
 
 def matrix_grid(sheet: Sheet) -> Grid:
     filled = _filled(sheet)
-    start = next((index for index, (_, row) in enumerate(filled) if sum(cell is not None for cell in row) > 1), None)
+    widths = [sum(cell is not None for cell in row) for _, row in filled[:_HEADER_WITHIN]]
+    wide = [index for index, width in enumerate(widths) if width > 1]
+    # The header has a cell for each row below it, and perhaps one in the corner; a title does not.
+    square = [index for index in wide if len(filled) - index - widths[index] in (0, 1)]
+    start = next(iter(square or wide), None)
     if start is None or start + 1 == len(filled):
         raise refuse(
             "", f"sheet {quote(sheet.name)} must be a square with ids along its first row and its first column"

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from supplysync.kinds import KINDS
 
 SETTINGS, ABOUT = "settings", "about"
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]][\s*:]*$")
 
 Type = Literal["string", "number", "integer", "boolean"]
 
@@ -72,7 +73,11 @@ def layout_of(kind: str) -> Layout:
 
 def plain_name(text: str) -> str:
     """What is left of a heading without its case, spacing, punctuation and a unit in brackets."""
-    return re.sub(r"[\W_]+", "", re.sub(r"[(\[][^()\[\]]*[)\]][\s*:]*$", "", text).casefold())
+    return re.sub(r"[\W_]+", "", _UNIT.sub("", text).casefold())
+
+
+def unit_in(heading: str) -> str | None:
+    return found[1].strip().casefold() if (found := _UNIT.search(heading)) else None
 
 
 def match_column(heading: str, columns: dict[str, Column]) -> tuple[Column, str | None] | None:
@@ -90,7 +95,10 @@ def match_column(heading: str, columns: dict[str, Column]) -> tuple[Column, str 
 def misspelling_of(heading: str, names: list[str]) -> str | None:
     by_name = {plain_name(name): name for name in names}
     for word in (heading, heading.rpartition(".")[0]):
-        if close := get_close_matches(plain_name(word[:200]), by_name, n=1, cutoff=0.8):
+        plain = plain_name(word[:200])
+        # Two more letters make another word of a short name: country is no slip for count.
+        near = [name for name in by_name if len(name) > 5 or len(plain) <= len(name) + 1]
+        if close := get_close_matches(plain, near, n=1, cutoff=0.8):
             return by_name[close[0]]
     # A setting given without the object that it belongs to.
     return next((name for name in names if plain_name(name.partition(".")[2] or name) == plain_name(heading)), None)

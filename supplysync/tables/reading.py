@@ -9,10 +9,16 @@ from supplysync.common.documents import quote
 from supplysync.common.errors import Fault, InvalidInput, refuse
 from supplysync.common.validation import pointer_to, suggestion
 from supplysync.kinds import KINDS
-from supplysync.tables.cells import USUAL_POINT, BadCell, decimal_marks, is_nothing, read_cell, read_number, read_text
+from supplysync.tables.cells import AS_WRITTEN, BadCell, decimal_marks, is_nothing, read_cell, read_number, read_text
 from supplysync.tables.grids import Grid, letters, matrix_grid, settings_rows, table_grid
-from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of, misspelling_of, plain_name
+from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of, misspelling_of, plain_name, unit_in
 from supplysync.tables.sources import Sheet
+
+_SAME_UNIT = (
+    {"demand", "size", "capacity"},
+    {"demand_rate", "max_throughput"},
+    {"earliest", "latest", "service_time", "max_duration"},
+)
 
 
 class Assembly:
@@ -39,6 +45,7 @@ class Assembly:
         self._marks = {name: decimal_marks(islice(grid.numeric_cells(), 200_000)) for name, grid in self._grids.items()}
         self._marks[SETTINGS] = decimal_marks(row.cell for row in rows if row.column.type in ("number", "integer"))
         self._sheets = named
+        self._note_mixed_units()
         for row in rows:
             path = [*row.column.name.split("."), *([row.key] if row.key else [])]
             with self._at(
@@ -88,13 +95,28 @@ class Assembly:
             if any(map(any, sheet.rows)):
                 self.warnings.append(f"Sheet {quote(sheet.name)} was ignored: this kind has no such table.")
 
+    def _note_mixed_units(self) -> None:
+        headings = [
+            (column.name, grid.header[position])
+            for name, grid in self._grids.items()
+            if name in self._layout.tables
+            for position, column, _ in grid.columns
+        ]
+        for fields in _SAME_UNIT:
+            by_unit = {unit_in(heading): heading for name, heading in headings if name in fields and unit_in(heading)}
+            if len(by_unit) > 1:
+                listed = " and ".join(map(quote, by_unit.values()))
+                self.warnings.append(f"The columns {listed} must share one unit; nothing was converted.")
+
     def _mark(self, name: str) -> str | None:
         """The sheet's own evidence counts first, then that of sheets saved the same way."""
         delimiter = self._sheets[name].delimiter
         alike = (marks for other, marks in self._marks.items() if self._sheets[other].delimiter == delimiter)
         marks = self._marks[name] or set(chain.from_iterable(alike))
-        # Where commas part the cells, a point is the decimal mark; a quoted 1,234 is still in doubt.
-        return next(iter(marks)) if len(marks) == 1 else USUAL_POINT if delimiter == "," and not marks else None
+        # Where commas part the cells, points are usually decimal, so a quoted 0,5 does not make 52.090 thousands.
+        if delimiter == "," and marks in (set(), {","}):
+            return AS_WRITTEN + ("," if marks else ".")
+        return next(iter(marks)) if len(marks) == 1 else None
 
     @contextmanager
     def _at(self, pointer: str, place: str) -> Iterator[None]:

@@ -130,15 +130,17 @@ class Unpacker:
         if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
             text = text[declared.end() :]
         delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        # The reader takes a quotation mark left open as running to the end, where it would swallow the added row.
+        reader = csv.reader(io.StringIO(text + "\nend", newline=""), delimiter=delimiter, skipinitialspace=True)
         try:
             rows = [[_unguarded(cell.strip()) or None for cell in row] for row in reader]
         except (csv.Error, ValueError) as error:
             raise refuse("", f"sheet {quote(name)}, row {reader.line_num}: {error}") from None
         for number, row in enumerate(rows, 1):
-            if any(cell and "\n" in cell and cell.count(delimiter) >= len(row) for cell in row):
+            swallowed = any(cell and "\n" in cell and cell.count(delimiter) >= len(row) for cell in row)
+            if swallowed or (number == len(rows) and row != ["end"]):
                 raise refuse("", f"sheet {quote(name)}, row {number}: a quotation mark is not closed")
-        return Sheet(name, rows, delimiter)
+        return Sheet(name, rows[:-1], delimiter)
 
     def _workbook(self, file: File) -> list[Sheet]:
         from openpyxl import load_workbook

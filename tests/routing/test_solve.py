@@ -155,3 +155,31 @@ def test_an_optional_customer_that_cannot_be_served_is_skipped_with_its_reason()
 
 def test_no_customers_is_an_empty_plan():
     assert solve_checked(line_problem([], 1)).status == "optimal"
+
+
+def split_problem(demands, capacity, **fields):
+    return {
+        "kind": "routing",
+        "split_deliveries": True,
+        "depots": [{"id": "D", "x": 0, "y": 0}],
+        "customers": [{"id": f"C{n}", "x": n + 1, "y": 1, "demand": demand} for n, demand in enumerate(demands)],
+        "vehicle_types": [{"id": "V", "capacity": capacity}],
+        **fields,
+    }
+
+
+def loads_of(solution):
+    return sorted(sum(stop["quantity"] for stop in route["stops"]) for route in solution.plan["routes"])
+
+
+def test_a_fractional_split_fills_a_vehicle_exactly():
+    assert loads_of(solve_checked(split_problem([25.5], 10), max_iterations=50)) == [5.5, 10, 10]
+
+
+def test_thousands_of_full_loads_go_direct():
+    assert loads_of(solve_checked(split_problem([8000, 7000], 10), max_iterations=20)) == [10] * 1500
+
+
+def test_a_split_unit_that_fits_no_vehicle_is_refused():
+    with pytest.raises(supplysync.InvalidInput, match=r"'C0'.*split_unit allows no part under 12"):
+        supplysync.load_problem(split_problem([25], 10, split_unit=12))

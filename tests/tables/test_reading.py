@@ -160,3 +160,39 @@ def test_the_unpacked_size_is_capped_and_damage_is_explained():
         read_one(content.getvalue(), "p.zip", most_bytes=100_000)
     with pytest.raises(supplysync.InvalidInput, match="not a readable workbook"):
         read_one(export_problem(CLEAN, ".xlsx")[:900])
+
+
+ROUTING = {
+    "settings": "field,value\nkind,routing\n",
+    "depots": "id,x,y\nD,0,0\n",
+    "customers": "id,x,y,demand\nA,1,1,2\n",
+    "vehicle_types": "id,capacity\nV,9\n",
+}
+
+
+@pytest.mark.parametrize(
+    ("customers", "message"),
+    [
+        ('id,x,y,demand,name\nA,1,1,2,"Big\nB,1,1,2,Shop\n', "row 2: a quotation mark is not closed"),
+        ('id,x,y,demand\nA,52.090,5,"0,5"\n', "'52.090' could be 52.09 or 52090"),
+    ],
+)
+def test_one_odd_cell_does_not_change_the_others(customers, message):
+    with pytest.raises(supplysync.InvalidInput, match=message):
+        read(**ROUTING | {"customers": customers})
+
+
+def test_a_longer_word_is_no_misspelling():
+    _, warnings = read(**ROUTING | {"vehicle_types": "id,capacity,country\nV,9,NL\n"})
+    assert "'country' was ignored" in warnings[0]
+
+
+def test_a_matrix_may_have_a_title_of_several_cells():
+    problem, _ = read(**ROUTING, distances="Distances,km\n,D,A\nD,0,3\nA,4,0\n")
+    assert problem.model_dump()["travel"]["distances"] == [[0, 3], [4, 0]]
+
+
+def test_headings_in_different_units_are_pointed_out():
+    files = {"customers": "id,x,y,demand (kg)\nA,1,1,2\n", "vehicle_types": "id,capacity (t)\nV,9\n"}
+    _, (warning,) = read(**ROUTING | files)
+    assert "'demand (kg)' and 'capacity (t)' must share one unit" in warning

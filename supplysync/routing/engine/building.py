@@ -5,12 +5,9 @@ from math import inf
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, Records
-from supplysync.common.pricing import TOLERANCE
-from supplysync.routing.engine.layout import Model
+from supplysync.routing.engine.layout import MARGIN, Model, Tours
 
 _NEIGHBOURS = 64
-# Limits are widened by less than the evaluator's tolerance, so that sums in another order still fit.
-_MARGIN = 1 + TOLERANCE / 10
 
 
 def build_model(
@@ -33,7 +30,7 @@ def build_model(
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
     for table, field in ((profiles, "capacity"), (profiles, "longest"), (nodes, "closes")):
-        table[field] *= _MARGIN
+        table[field] *= MARGIN
     ruinous, stand_in = 20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))), inf
     if forbidden.any():
         stand_in = max(2 * longest, 0.1 * ruinous / float(profiles["per_length"].min()))
@@ -86,3 +83,18 @@ def default_split_unit(given: float | None, quantities: Floats) -> float:
     if given is None:
         return float((quantities % 1 == 0).all())
     return given if given > 1e-12 * quantities.max() else 0.0  # finer than a float can tell
+
+
+def full_loads(model: Model, vehicles: Ints) -> Tours:
+    """A start for large quantities: all but their last truckload or two go direct, in the cheapest type per unit."""
+    count, profiles = len(model.neighbours), model.profiles
+    there, back = model.legs_into[:count, profiles["depot"]], model.legs[:count, profiles["depot"]]
+    unit, nodes = model.split_unit, model.nodes[:count]
+    full = np.floor(profiles["capacity"] / unit) * unit if unit else profiles["capacity"] / MARGIN
+    with np.errstate(divide="ignore", invalid="ignore"):
+        per_unit = (profiles["fixed"] + profiles["per_length"] * (there + back)) / full + profiles["per_haul"] * there
+        truck = per_unit.argmin(axis=1)
+        ample = vehicles[profiles["type"]] * full >= nodes["demand"].sum()
+        loads = np.where(ample[truck] & (nodes["skip"] == inf), nodes["demand"] // full[truck] - 1, 0)
+    node = np.repeat(np.arange(count), np.maximum(loads, 0).astype(np.int64))
+    return Tours(truck[node], np.ones(len(node), np.int64), node, full[truck[node]])

@@ -6,6 +6,10 @@ import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, Records, record_type
 from supplysync.common.draws import Stream
+from supplysync.common.pricing import TOLERANCE
+
+# Limits are widened by less than the evaluator's tolerance, so that sums in another order still fit.
+MARGIN = 1 + TOLERANCE / 10
 
 NODE = record_type(
     demand=np.float64,

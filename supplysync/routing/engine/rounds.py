@@ -7,6 +7,7 @@ import numpy as np
 
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
+from supplysync.routing.engine.building import full_loads
 from supplysync.routing.engine.cooling import COLD, HOT, Schedule, cool, cool_in_regions, stop_cost
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
@@ -17,6 +18,7 @@ _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
+_MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
 _PATIENCE = 40  # rounds without a better plan
 
 
@@ -33,6 +35,9 @@ class Rounds:
     def run(self, start: Tours, budget: Budget) -> None:
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
+        if start is NO_TOURS and self.model.splits and not self.model.timed and self.model.forbidden == inf:
+            direct = full_loads(self.model, self.vehicles)
+            start = direct if len(direct.size) > _MANY_LOADS else start
         first = Walker(self.model, self.vehicles, start, self.random)
         first.complete()
         if first.best_cost == inf:

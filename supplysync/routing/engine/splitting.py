@@ -7,17 +7,18 @@ import numpy as np
 from supplysync.common.arrays import Records
 from supplysync.common.draws import uniform
 from supplysync.common.jit import inline, routine
-from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.layout import MARGIN, Model, State
 from supplysync.routing.engine.scanning import lone_trip, scan_route
 
 
 @inline
-def _portion(model: Model, room: float, need: float) -> float:
+def _portion(model: Model, capacity: float, load: float, need: float) -> float:
     """All of `need` if it fits, else what fits in whole split units."""
+    room, unit = capacity - load, model.split_unit
     if room >= need:
         return need
     # Capacities are widened against rounding, and that margin is not there to be filled.
-    portion = np.floor(room / model.split_unit) * model.split_unit if model.split_unit > 0 else room
+    portion = np.floor(room / unit) * unit if unit > 0 else capacity / MARGIN - load
     return float(portion) if portion > 1e-6 * need else 0.0
 
 
@@ -35,7 +36,7 @@ def _collect(model: Model, state: State, customer: int, need: float, limit: floa
         route = state.routes[index]
         profile = model.profiles[route.profile]
         if route.size and route.load < profile.capacity * (1 - 1e-8):
-            room = _portion(model, profile.capacity - route.load, need)
+            room = _portion(model, profile.capacity, route.load, need)
             if room > 0:
                 cost, position = scan_route(model, state, index, profile, customer, room, limit)
                 if cost < limit:
@@ -44,7 +45,7 @@ def _collect(model: Model, state: State, customer: int, need: float, limit: floa
                     count += 1
     for number in range(len(model.profiles)):
         profile = model.profiles[number]
-        room = _portion(model, profile.capacity, need)
+        room = _portion(model, profile.capacity, 0.0, need)
         if state.spare[profile.type] > 0 and room > 0:
             cost = lone_trip(model, profile, customer, room)
             if cost < limit:
