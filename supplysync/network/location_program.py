@@ -16,7 +16,8 @@ def promising(location: Location, duals: Duals, slack: float) -> Flags:
     is_open = duals.mode >= 0
     own = duals.value[np.arange(len(is_open)), duals.mode]
     # A closed site may take the place of one that is open only to make up the number.
-    lift = duals.value - np.where(is_open, own, own[is_open].max(initial=0.0))[:, None]
+    with np.errstate(invalid="ignore"):  # an impossible mode may give NaN, which is not promising either
+        lift = duals.value - np.where(is_open, own, own[is_open].max(initial=0.0))[:, None]
     reduced = location.price + duals.rent[:, :, None] * location.demand - duals.worth
     return np.asarray(lift[:, :, None] + np.maximum(reduced, 0) <= slack)
 
