@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo serve test lint bench soak
+.PHONY: demo serve test lint compile bench soak
 
 demo: .venv/.app
 	$(BIN)/supplysync demo
@@ -9,10 +9,13 @@ demo: .venv/.app
 serve: .venv/.app
 	$(BIN)/supplysync serve
 
-# Compiling first keeps the two test processes from each doing it.
-test: lint
-	$(BIN)/supplysync compile
+# Compiling first keeps the test processes from each doing it.
+test: .venv/.dev
+	$(MAKE) --no-print-directory -j2 lint compile
 	$(BIN)/pytest -n 2 --dist loadfile
+
+compile: .venv/.dev
+	$(BIN)/supplysync compile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
