@@ -82,9 +82,11 @@ class Leases:
 
     def take_unpublished(self) -> list[str]:
         """Queued jobs whose message was never sent or may be lost. The caller publishes them."""
-        head = _QUEUE.limit(_REPUBLISH_WINDOW).with_for_update(skip_locked=True)
+        head = _QUEUE.limit(_REPUBLISH_WINDOW).correlate(None)
         stale = sa.or_(jobs.c.published_at.is_(None), jobs.c.published_at < now() - self._length)
-        take = jobs.update().where(jobs.c.id.in_(head), stale).values(published_at=now())
+        # A claim skips locked jobs, so lock only those that are about to get another message.
+        due = _QUEUE.where(jobs.c.id.in_(head), stale).with_for_update(skip_locked=True)
+        take = jobs.update().where(jobs.c.id.in_(due)).values(published_at=now())
         with self._database.writing() as connection:
             return sorted(connection.scalars(take.returning(jobs.c.id)))
 

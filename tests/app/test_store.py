@@ -1,7 +1,9 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
+import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
@@ -42,6 +44,16 @@ def test_the_migrations_make_the_tables_that_the_code_uses(database):
 def test_only_one_of_many_workers_gets_a_job(database, job_id):
     claims = at_once(lambda: Leases(database, 30).claim())
     assert [claim.attempt for claim in claims if claim] == [1]
+
+
+def test_a_sweep_under_way_does_not_hide_a_new_job_from_a_worker(postgres):
+    with closing(Database(postgres.new_database())) as database:
+        database.migrate()
+        job, _ = Jobs(database, 20).submit("acme", JOB)
+        leases, claims = Leases(database, 30), []
+        sa.event.listen(database.engine, "after_cursor_execute", lambda *_: claims.append(leases.claim()), once=True)
+        assert leases.take_unpublished() == []
+        assert [claim and claim.job_id for claim in claims] == [job.id]
 
 
 def test_a_raced_idempotency_key_makes_one_job(jobs):
