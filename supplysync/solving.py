@@ -62,21 +62,19 @@ def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -
     """Loads a kind's kernels before any clock starts. Returns whether they had to be compiled."""
     if kind.name in _warm_kinds:
         return False
-    from supplysync.common.jit import when_compiling
+    from supplysync.common.compiling import collecting_seldom, when_compiling
 
     compiled = False
 
     def announce() -> None:
         nonlocal compiled
-        if compiled:
-            return
         compiled = True
         if on_progress:
             on_progress(Progress(phase="compiling"))
         else:
             logger.warning("Compiling the %s solver; this happens once.", kind.name)
 
-    with _warming, when_compiling(announce):
+    with _warming, collecting_seldom(), when_compiling(announce):
         kind.module("solve").warm_up()
     _warm_kinds.add(kind.name)
     return compiled

@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 
 import supplysync
-from supplysync.common.jit import when_compiling
+from supplysync.common.compiling import when_compiling
 from supplysync.examples import example_index, read_example
 from supplysync.kinds import KINDS
 from supplysync.solving import warm_up

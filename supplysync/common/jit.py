@@ -8,14 +8,12 @@ import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,7 +25,7 @@ _IMPORT = re.compile(r"^from (supplysync\.[\w.]+) import", re.MULTILINE)
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and caches it on disk."""
-    root = _cache_root()
+    root = cache_root()
     if root is None:
         return cast(Function, numba.njit(**_OPTIONS)(function))
     # numba reads the folder now, so the host program's own setting can be put back at once.
@@ -57,23 +55,8 @@ def _once_per_type(dispatcher: Any) -> Any:
     return dispatcher
 
 
-@contextmanager
-def when_compiling(notify: Callable[[], None]) -> Iterator[None]:
-    """Calls `notify` whenever numba starts to compile; loading from the cache does not count."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            notify()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
-
-
 @cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     folder = Path(os.environ.get("SUPPLYSYNC_CACHE_DIR") or user_cache_path("supplysync"))
     try:
         folder.mkdir(parents=True, exist_ok=True)

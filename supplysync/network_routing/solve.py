@@ -7,6 +7,7 @@ import numpy as np
 
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
+from supplysync.common.compiling import compiling_alongside
 from supplysync.common.options import Options
 from supplysync.common.search import Search
 from supplysync.network.baseline import any_assignment, choose_sites, siting_problem
@@ -20,6 +21,7 @@ from supplysync.network_routing.proposing import Proposer
 from supplysync.network_routing.rates import Rates
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.network_routing.trucking import Pattern, Trucking
+from supplysync.routing.solve import warm_up as warm_up_routing
 
 # Routing steps per stop: to compare proposals, and at most.
 _GLANCE, _MOST_EFFORT = 25, 30_000
@@ -40,6 +42,8 @@ def sequential(problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan
 
 
 def warm_up() -> None:
+    with compiling_alongside("supplysync.network.solve", "supplysync.network_routing.staggering"):
+        warm_up_routing()
     document = {"kind": "network_routing", "vehicle_types": [{"id": "V", "capacity": 1}], **tiny_echelons()}
     problem = NetworkRoutingProblem.model_validate(document)
     auto(problem, Search(problem, evaluate_network_routing, Options(time_limit=3600, max_iterations=60)))

@@ -3,8 +3,10 @@
 from math import ceil, floor, inf, sqrt
 from typing import NamedTuple
 
+import numpy as np
+
 from supplysync.common.arrays import Floats, Ints
-from supplysync.common.draws import Stream, below, tolerated, uniform
+from supplysync.common.draws import Stream, below, new_stream, tolerated, uniform
 from supplysync.common.jit import inline, kernel
 
 
@@ -76,3 +78,10 @@ def stagger(week: Week, moves: int, heat: float, stream: Stream) -> None:
             change = _move(week, shop, option, day % week.cycles[option])
             if change > tolerated(stream, heat * 0.003 ** (step / moves)):
                 _move(week, shop, old_option, old_delay)
+
+
+def warm_up() -> None:
+    trucks, index = np.ones((3, 1)), np.zeros(1, np.int64)
+    fleet_costs(trucks, np.ones(1), np.ones(1))
+    week = Week(index + 1, np.ones((1, 1)), np.ones(1), 1.0, trucks, 1.0, index, index, np.zeros(1), np.zeros(1))
+    stagger(week, 0, 1.0, new_stream(np.random.default_rng(0)))
