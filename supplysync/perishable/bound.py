@@ -1,13 +1,16 @@
-"""A lower bound on the makespan from vehicle time, machine time and bin packing."""
+"""A lower bound on the makespan from vehicle time, machine time, bin packing and freshness."""
 
 from math import ceil, inf
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
+from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.common.highs import BRANCH_ONLY, SCALE, Program
+from supplysync.common.pricing import TOLERANCE
 from supplysync.perishable.shop import Shop
+
+_ORDERED_UP_TO = 12  # manufacturers
 
 
 def single_job_bound(shop: Shop) -> float:
@@ -20,37 +23,77 @@ def workload_bound(shop: Shop) -> float:
 
 
 def resource_bound(shop: Shop, cutoff: float, budget: Budget) -> float:
+    """The plain linear program goes first, since a large shop may have time for no more."""
+    model = _Resources(shop, cutoff)
+    plain = model.program.solve(budget, relaxed=True, presolve="off").bound
+    if not budget.interrupted():
+        model.add_last_trips()
+        if np.isfinite(shop.life).any():
+            model.add_freshness()
+    return max(plain, model.program.solve(budget, nodes=200, **BRANCH_ONLY).bound) / model.scale
+
+
+class _Resources:
     """Jobs may be shared among manufacturers here, but each manufacturer's trips are whole."""
-    plants, scale = len(shop.travel), SCALE / cutoff
-    # A job that takes longer than the best plan is in no better one.
-    possible = shop.time + shop.travel <= cutoff * (1 + 1e-9)
-    job, plant = np.nonzero(possible)
-    shortest = np.where(possible, shop.time, inf).min(axis=0)
-    travel = np.minimum(shop.travel, cutoff)
-    program = Program()
-    makespan = program.add_columns([1.0])
-    share = program.add_columns(np.zeros(len(job)), 1)
-    trips = program.add_columns(np.zeros(plants), integer=True)
-    used = program.add_columns(np.zeros(plants), 1, integer=True)
-    program.add_entries(program.add_rows(len(shop.size), 1, 1)[job], share, 1)
-    for needs, gives in ((share, used[plant]), (used, trips)):
-        rows = program.add_rows(len(needs), upper=0)
-        program.add_entries(rows, needs, 1)
-        program.add_entries(rows, gives, -1)
-    for weights in _packing_weights(shop.size / shop.capacity):
-        rows = program.add_rows(plants, upper=0)
-        program.add_entries(rows[plant], share, weights[job])
-        program.add_entries(rows, trips, -1)
-    machines = program.add_rows(plants, upper=0)
-    program.add_entries(machines[plant], share, scale * shop.time[job, plant])
-    program.add_entries(machines, used, scale * (travel + shop.handling.min()))
-    program.add_entries(machines, makespan, -1)
-    # Each vehicle first waits for a job to be made; one that stays at home idles for longer still.
-    first_wait = float(np.maximum(0, shortest - travel).min())
-    driving = program.add_rows(1, upper=-scale * (shop.handling.sum() + shop.vehicles * first_wait))
-    program.add_entries(driving, trips, 2 * scale * travel)
-    program.add_entries(driving, makespan, -shop.vehicles)
-    return program.solve(budget, nodes=200, **BRANCH_ONLY).bound / scale
+
+    def __init__(self, shop: Shop, cutoff: float) -> None:
+        self.shop, self.cutoff, self.scale = shop, cutoff, SCALE / cutoff
+        # A job that takes longer than the best plan is in no better one.
+        possible = shop.time + shop.travel <= cutoff * (1 + 1e-9)
+        job, plant = self.job, self.plant = np.nonzero(possible)
+        self.travel = np.minimum(shop.travel, cutoff)
+        program = self.program = Program()
+        plants, scale = len(shop.travel), self.scale
+        makespan = program.add_columns([1.0])
+        self.share = program.add_columns(np.zeros(len(job)), 1)
+        self.trips = program.add_columns(np.zeros(plants), integer=True)
+        program.add_entries(program.add_rows(len(shop.size), 1, 1)[job], self.share, 1)
+        for weights in _packing_weights(shop.size / shop.capacity):
+            rows = program.add_rows(plants, upper=0)
+            program.add_entries(rows[plant], self.share, weights[job])
+            program.add_entries(rows, self.trips, -1)
+        self.machines = program.add_rows(plants, upper=-scale * (self.travel.min() + shop.handling.min()))
+        program.add_entries(self.machines[plant], self.share, scale * shop.time[job, plant])
+        program.add_entries(self.machines, makespan, -1)
+        # Each vehicle first waits for a job to be made; one that stays at home idles for longer still.
+        first_wait = float(np.maximum(0, np.where(possible, shop.time, inf).min(axis=0) - self.travel).min())
+        driving = program.add_rows(1, upper=-scale * (shop.handling.sum() + shop.vehicles * first_wait))
+        program.add_entries(driving, self.trips, 2 * scale * self.travel)
+        program.add_entries(driving, makespan, -shop.vehicles)
+
+    def add_last_trips(self) -> None:
+        """A manufacturer must be done before its own last trip and, with one vehicle, before the later last trips."""
+        program, travel = self.program, self.travel
+        used = program.add_columns(np.zeros(len(travel)), 1, integer=True)
+        self._at_most(self.share, used[self.plant])
+        self._at_most(used, self.trips)
+        program.add_entries(self.machines, used, self.scale * (travel - travel.min()))
+        if self.shop.vehicles > 1 or len(travel) > _ORDERED_UP_TO:
+            return
+        one, other = np.triu_indices(len(travel), 1)
+        pairs, trip = program.add_rows(len(one), lower=-1), self.scale * (2 * travel + self.shop.handling.min())
+        for earlier, later in ((one, other), (other, one)):
+            precedes = program.add_columns(np.zeros(len(one)), 1, integer=True)
+            program.add_entries(pairs, precedes, 1)
+            program.add_entries(pairs, used[later], -1)
+            program.add_entries(self.machines[earlier], precedes, trip[later])
+
+    def add_freshness(self) -> None:
+        """Within the life of a trip's first job, its other jobs are made, and all are handled and driven."""
+        program, shop, job, plant = self.program, self.shop, self.job, self.plant
+        first = program.add_columns(np.zeros(len(job)))
+        self._at_most(first, self.share)
+        one_each, fresh = program.add_rows(len(self.trips), 0, 0), program.add_rows(len(self.trips), upper=0)
+        program.add_entries(one_each[plant], first, 1)
+        program.add_entries(one_each, self.trips, -1)
+        time, life = shop.time[job, plant], np.minimum(shop.life[job], self.cutoff) * (1 + 10 * TOLERANCE)
+        program.add_entries(fresh[plant], self.share, self.scale * (time + shop.handling[job]))
+        program.add_entries(fresh[plant], first, -self.scale * (time + life - self.travel[plant]))
+
+    def _at_most(self, smaller: Ints, larger: Ints) -> None:
+        rows = self.program.add_rows(len(smaller), upper=0)
+        self.program.add_entries(rows, smaller, 1)
+        self.program.add_entries(rows, larger, -1)
 
 
 def _packing_weights(fill: Floats) -> list[Floats]:

@@ -83,7 +83,7 @@ def test_the_eight_job_case_is_proved():
 
 def test_the_twenty_job_case_reaches_its_target():
     solution = solve_checked("perishable-20", max_iterations=1_000_000)
-    assert solution.lower_bound <= solution.objective <= 110
+    assert 108 <= solution.lower_bound <= solution.objective <= 110
 
 
 @pytest.mark.parametrize(
