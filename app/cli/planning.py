@@ -57,12 +57,14 @@ def solve(
             solution = _solve_remotely(server, loaded, options, stop, progress)
         else:
             solution = supplysync.solve(loaded, **options, stop=stop, on_progress=progress.update)
-    if as_json:
-        print(solution.model_dump_json())
-    else:
-        print_solution(solution, loaded.name)
-    for path in outputs:
-        path.write_bytes(export_solution(loaded, solution, path.suffix.lower()))
+    try:  # Neither a closed pipe nor a locked file may lose the plan.
+        for path in outputs:
+            path.write_bytes(export_solution(loaded, solution, path.suffix.lower()))
+    finally:
+        if as_json:
+            print(solution.model_dump_json())
+        else:
+            print_solution(solution, loaded.name)
     raise typer.Exit(0 if solution.plan is not None else 1)
 
 

@@ -64,12 +64,14 @@ def sweep(
         if stop.is_set():
             break
     result = {"parameter": parameter, "mode": "factors" if factors else "values", "rows": rows}
-    if as_json:
-        print(json.dumps(result))
-    else:
-        _show(rows)
-    for path in outputs:
-        path.write_bytes(_export(loaded.name or loaded.kind, result, path.suffix.lower()))
+    try:  # Neither a closed pipe nor a locked file may lose the rows.
+        for path in outputs:
+            path.write_bytes(_export(loaded.name or loaded.kind, result, path.suffix.lower()))
+    finally:
+        if as_json:
+            print(json.dumps(result))
+        else:
+            _show(rows)
 
 
 def _listed(text: str | None) -> list[Any] | None:

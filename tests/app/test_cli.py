@@ -31,6 +31,16 @@ def test_solve_then_evaluate_its_output(tmp_path):
     assert "missing" in run("evaluate", "replenishment-5", tmp_path / "out.json", code=1).stdout
 
 
+@pytest.mark.parametrize("command", [["solve"], ["sweep", "--parameter", "vendor.setup_cost", "--factors", "1"]])
+def test_a_result_survives_a_closed_pipe_or_an_unwritable_file(tmp_path, command):
+    arguments = [*command, save(tmp_path / "p.json", quick_problem()), "--output"]
+    with subprocess.Popen([BIN / "supplysync", *arguments, tmp_path / "out.json"], stdout=subprocess.PIPE) as solver:
+        solver.stdout.close()
+    assert '"optimal"' in (tmp_path / "out.json").read_text()
+    (tmp_path / "folder.json").mkdir()
+    assert "608.90" in run(*arguments, tmp_path / "folder.json", code=2).stdout
+
+
 def test_errors_are_a_line_each_and_no_traceback(tmp_path):
     problem = save(tmp_path / "p.json", changed(quick_problem(), {"buyers.0.order_cost": -1}))
     assert run("solve", problem, code=2).stderr.startswith("error: buyers[0] (id 'B1'): order_cost")
