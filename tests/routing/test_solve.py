@@ -183,3 +183,11 @@ def test_thousands_of_full_loads_go_direct():
 def test_a_split_unit_that_fits_no_vehicle_is_refused():
     with pytest.raises(supplysync.InvalidInput, match=r"'C0'.*split_unit allows no part under 12"):
         supplysync.load_problem(split_problem([25], 10, split_unit=12))
+
+
+def test_a_trivial_problem_does_not_wait_out_the_clock():
+    places = {"depots": [{"id": "D", "x": 0, "y": 0}], "customers": [{"id": "C", "x": 3, "y": 4, "demand": 1}]}
+    solution = solve_checked(
+        {"kind": "routing", **places, "vehicle_types": [{"id": "V", "capacity": 1}]}, time_limit=30
+    )
+    assert (solution.objective, solution.run.stopped_by) == (10, "exhausted")

@@ -53,7 +53,8 @@ class Rounds:
             last, before = left < 1.7 * round_steps, self.best_cost
             with budget.part(1 - _RECOMBINING_SHARE * self._pooling if last else round_steps / left) as part:
                 self._round(first.current() if self.best_cost == inf else self.best, rounds, last, part)
-                speed = max(1.0, part.iterations / budget.threads / part.elapsed)
+                # Setting up can fill a tiny problem's whole round, which says little about speed.
+                speed = max(1.0, speed / 4, part.iterations / budget.threads / part.elapsed)
             rounds += 1
             if self.model.splits and self.model.hauled and self.best_cost < inf:
                 self._adopt(rebalance(self.model, self.best, budget))
