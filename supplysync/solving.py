@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from supplysync.common.cautions import cautions
 from supplysync.common.options import Options
 from supplysync.common.search import Search
 from supplysync.common.solution import Evaluation, Progress, Solution
@@ -43,6 +44,7 @@ def solve(
     search.settings = settings
     if compiled:
         search.warnings.append(f"The {kind.name} solver was compiled first, once, outside the time limit.")
+    search.warnings += cautions(problem)
     if hasattr(kind.module("solve"), "settle"):
         problem = search.problem = kind.module("solve").settle(problem, search)
     if initial_plan is not None:

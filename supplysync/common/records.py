@@ -64,6 +64,13 @@ class Problem(Record):
         """The days or periods that a plan may span, if the kind counts any."""
         return int(getattr(self, "max_horizon", 0) or getattr(self, "periods", 0))
 
+    def named_records(self) -> Iterator[Named]:
+        for field in type(self).model_fields:
+            value = getattr(self, field)
+            records = value if isinstance(value, list) else [value]
+            if records and isinstance(records[0], Named):
+                yield from records
+
     def as_solved(self, solution: Solution) -> "Problem":
         """This problem with whatever a solve had to settle first, as that solve settled it."""
         return self

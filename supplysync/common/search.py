@@ -26,6 +26,10 @@ _TRACE_POINTS = 200
 _KEPT_OFFERS = 8
 # How far a bound may pass a plan's cost through the tolerances of a linear program.
 _BOUND_TOLERANCE = 1e-6
+_LOSS = (
+    "This plan costs more than the baseline. Planning alone is priced without the rules that bind a joint plan, "
+    "such as whole, nested cycles and dwell_days. If the gap is wide, more time may help."
+)
 
 
 @dataclass(frozen=True)
@@ -116,6 +120,8 @@ class Search(Generic[Plan]):
         status: Status = "infeasible" if self.proved_infeasible else "unknown"
         if best:
             status = "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
+        baseline = self._baseline(objective)
+        is_loss = baseline and (baseline.saving or 0) < -OPTIMAL_GAP
         return Solution(
             kind=self.problem.kind,
             status=status,
@@ -126,10 +132,10 @@ class Search(Generic[Plan]):
             metrics=best.pricing.metrics if best else {},
             plan=best.plan.model_dump() if best else None,
             details=best.pricing.details if best else {},
-            baseline=self._baseline(objective),
+            baseline=baseline,
             parties=share_saving(best.ledger, self.baseline) if best and self.baseline else [],
             reasons=[] if best else self.reasons or ["No plan was found in time, and no cause was proved."],
-            warnings=self.warnings,
+            warnings=[*self.warnings, _LOSS] if is_loss else self.warnings,
             metadata=self.problem.metadata,
             run=Run(
                 method=self.options.method,

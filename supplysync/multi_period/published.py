@@ -16,7 +16,7 @@ from supplysync.heuristics.judge import Judge, Scored, by_cost, repeat
 from supplysync.multi_period.arrays import Chain, Decisions
 from supplysync.multi_period.greedy import PeriodSupply, start_suppliers
 from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
-from supplysync.multi_period.solve import warn_of_shortages
+from supplysync.multi_period.shortages import warn_of_shortages
 
 
 def imga(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:

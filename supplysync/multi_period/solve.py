@@ -11,6 +11,7 @@ from supplysync.multi_period.arrays import Chain, Decisions
 from supplysync.multi_period.blocks import Blocks
 from supplysync.multi_period.greedy import greedy_decisions
 from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
+from supplysync.multi_period.shortages import warn_of_shortages
 
 _LEAST_COST_WEIGHT = 0.001
 
@@ -83,32 +84,3 @@ def warm_up() -> None:
 
 def _start(chain: Chain, service_value: float, budget: Budget, given: list[Decisions]) -> Blocks:
     return Blocks(chain, service_value, [chain.nothing(), greedy_decisions(chain, service_value, budget), *given])
-
-
-def warn_of_shortages(chain: Chain, decisions: Decisions, search: Search[MultiPeriodPlan]) -> None:
-    """Counts the lost orders for which the plan leaves enough supply unused."""
-    sites = np.eye(len(chain.sites))
-    supply = chain.supply - decisions.flow @ np.eye(len(chain.suppliers))[chain.path_supplier]
-    throughput = chain.throughput - decisions.flow @ np.eye(len(chain.makers))[chain.path_maker]
-    lost = (chain.demand > 0) & ~(decisions.sent @ np.eye(len(chain.stores), dtype=bool)[chain.way_store])
-    servable = np.zeros_like(lost)
-    for site in range(len(sites)):
-        spare = chain.closing_stock(np.arange(len(lost)), decisions)[:, ::-1, site]
-        spare, left, passing = np.minimum.accumulate(spare, axis=1)[:, ::-1], supply.copy(), throughput.copy()
-        for path in np.flatnonzero(chain.path_site == site).tolist():
-            amount = np.minimum(left[..., chain.path_supplier[path]], passing[..., chain.path_maker[path]])
-            left[..., chain.path_supplier[path]] -= amount
-            passing[..., chain.path_maker[path]] -= amount
-            spare = spare + amount
-        stores = np.unique(chain.way_store[chain.way_site == site])
-        servable[..., stores] |= lost[..., stores] & (chain.demand[..., stores] <= spare[..., None] * (1 + 1e-9))
-    if servable.any():
-        share = float(
-            chain.probability
-            @ (chain.demand * servable).sum(axis=(1, 2))
-            / (chain.probability @ chain.demand.sum(axis=(1, 2)) or 1)
-        )
-        search.warnings.append(
-            f"The plan leaves {servable.sum()} orders short ({share:.1%} of expected demand) that could each have been "
-            "served. To serve more, raise service_value or shortage_penalty, or lower cost_weight."
-        )

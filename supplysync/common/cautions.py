@@ -1,0 +1,40 @@
+"""Warnings about data that is legal but probably a slip."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from supplysync.common.cycles import Stockist
+from supplysync.common.geography import Geography
+from supplysync.common.places import Place, Travel
+from supplysync.common.records import Named, Problem
+
+_MOST_NAMED = 5
+# A stray is this far from the middle, in km, and this many times as far as the median place.
+_STRAY_KM, _STRAY_FACTOR = 1000, 25
+
+
+def cautions(problem: Problem) -> Iterator[str]:
+    records = list(problem.named_records())
+    stockists = (record for record in records if isinstance(record, Stockist))
+    if free := [each for each in stockists if each.demand_rate and not each.holding_cost and not each.max_cycle]:
+        yield (
+            f"holding_cost is 0 and there is no max_cycle for {listed(free)}. In the baseline each orders only once in "
+            "max_horizon days and its supplier stocks that order, which inflates the saving."
+        )
+    if strays := _strays([record for record in records if isinstance(record, Place) and record.lat is not None]):
+        yield f"Check lat and lon of {listed(strays)}: over {_STRAY_KM} km from most other places."
+
+
+def listed(records: Sequence[Named]) -> str:
+    more = f" and {len(records) - _MOST_NAMED} more" if len(records) > _MOST_NAMED else ""
+    return ", ".join(repr(record.id) for record in records[:_MOST_NAMED]) + more
+
+
+def _strays(places: list[Place]) -> list[Place]:
+    if len(places) < 3:
+        return []
+    lat, lon = np.median(np.array([(place.lat, place.lon) for place in places], np.float64), axis=0).tolist()
+    geography = Geography([*places, Place(id="middle", lat=lat, lon=lon)], Travel())
+    away = geography.distance(len(places), np.arange(len(places)))
+    return [places[index] for index in np.flatnonzero(away > max(_STRAY_KM, _STRAY_FACTOR * np.median(away)))]
