@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from datetime import time, timedelta
 from typing import Any
 
 from supplysync.common.documents import quote
@@ -15,6 +16,7 @@ _WORDS = {
 }
 _NOTHING = {"null", "none", "n/a", "na", "-", "\u2013", "\u2014"}
 _ERRORS = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
+_CLOCK = re.compile(r"\d\d?:\d\d")
 _SPACED = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 # By decimal mark: digits, perhaps grouped by the other mark.
 _FORMS = {
@@ -59,6 +61,8 @@ def read_number(cell: Any, mark: str | None) -> float:
     """`mark` is the sheet's decimal mark, if that is known."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return int(cell) if isinstance(cell, int) else cell
+    if isinstance(cell, time | timedelta) or (isinstance(cell, str) and _CLOCK.match(cell)):
+        raise BadCell(f"must be a number, but holds {quote(str(cell))}; if times are in hours, write 8.5 for 08:30")
     if not isinstance(cell, str):
         raise BadCell(cell.why if isinstance(cell, Unreadable) else f"must be a number, but holds {_shown(cell)}")
     readings = _readings(cell)

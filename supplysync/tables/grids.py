@@ -8,6 +8,7 @@ from supplysync.common.documents import quote
 from supplysync.common.errors import refuse
 from supplysync.tables.layout import Column, match_column, misspelling_of, plain_name
 from supplysync.tables.sources import Sheet
+from supplysync.tables.units import require_days
 
 _TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal", "summe", "gesamt"}
 _HEADER_WITHIN = 50  # filled rows
@@ -65,6 +66,7 @@ def table_grid(sheet: Sheet, known: dict[str, Column], warnings: list[str]) -> G
     grid = Grid(sheet, header, [(position, *match) for position, match in enumerate(found) if match], [])
     seen: dict[tuple[str, str | None], int] = {}
     for position, column, key in grid.columns:
+        require_days(header[position], column, f"{title}, row {header_number}, column {letters(position)}")
         if (first := seen.setdefault((column.name, key), position)) != position:
             raise refuse(
                 "", f"{title}, row {header_number}: columns {letters(first)} and {letters(position)} repeat a field"
@@ -163,6 +165,7 @@ def settings_rows(
                 "", f"{place}, column {letters(width)}: too many cells; a value with a comma must be in quotes"
             )
         if match := match_column(name, known):
+            require_days(name, match[0], f"{place}, column {letters(field)}")
             yield Setting(number, value, *match, cells[value])
         elif strict and cells[value] is not None:
             if meant := misspelling_of(name, list(known)):

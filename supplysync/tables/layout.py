@@ -11,6 +11,7 @@ from supplysync.kinds import KINDS
 
 SETTINGS, ABOUT = "settings", "about"
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]][\s*:]*$")
+_OTHER_NAMES = re.compile(r"(?P<lat>latitude)$|(?P<lon>longitude|long|lng)$")
 
 Type = Literal["string", "number", "integer", "boolean"]
 
@@ -83,7 +84,8 @@ def unit_in(heading: str) -> str | None:
 def match_column(heading: str, columns: dict[str, Column]) -> tuple[Column, str | None] | None:
     """The column that a heading names, and the list position or map key after it, if any."""
     by_name = {plain_name(name): column for name, column in columns.items()}
-    if (column := by_name.get(plain_name(heading))) and column.plain:
+    plain = _OTHER_NAMES.sub(lambda found: found.lastgroup or "", plain_name(heading))
+    if (column := by_name.get(plain)) and column.plain:
         return column, None
     for cut in re.finditer(r"[._ ]", heading[:200]):
         column, key = by_name.get(plain_name(heading[: cut.start()])), heading[cut.end() :].strip()

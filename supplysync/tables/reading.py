@@ -1,24 +1,20 @@
 """Assembles a problem document from sheets, remembering where each value stood."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any
 
 from supplysync.common.documents import quote
 from supplysync.common.errors import Fault, InvalidInput, refuse
+from supplysync.common.records import Problem
 from supplysync.common.validation import pointer_to, suggestion
 from supplysync.kinds import KINDS
 from supplysync.tables.cells import AS_WRITTEN, BadCell, decimal_marks, is_nothing, read_cell, read_number, read_text
 from supplysync.tables.grids import Grid, letters, matrix_grid, settings_rows, table_grid
-from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of, misspelling_of, plain_name, unit_in
+from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of, misspelling_of, plain_name
 from supplysync.tables.sources import Sheet
-
-_SAME_UNIT = (
-    {"demand", "size", "capacity"},
-    {"demand_rate", "max_throughput"},
-    {"earliest", "latest", "service_time", "max_duration"},
-)
+from supplysync.tables.units import clashing_units
 
 
 class Assembly:
@@ -28,6 +24,7 @@ class Assembly:
         self._places: dict[str, str] = {}  # by JSON Pointer
         self._grids: dict[str, Grid] = {}
         self._faults: list[Fault] = []
+        self._strays: list[str] = []
         settings = self._pick(sheets, [SETTINGS]).get(SETTINGS)
         if settings is None:
             raise refuse(
@@ -55,14 +52,24 @@ class Assembly:
         self.document["kind"] = _kind_in(settings)
         for name, grid in self._grids.items():
             (self._read_table if name in layout.tables else self._read_matrix)(name, grid)
-        if self._faults:
-            raise InvalidInput(self._faults)
 
-    def locate(self, fault: Fault) -> Fault:
+    def validated(self, validate: Callable[[Any], Problem]) -> Problem:
+        """Unreadable cells and invalid values are refused together, so that one pass can mend them all."""
+        unread = {fault.pointer for fault in self._faults}
+        if any(pointer.split("/")[1] not in self._layout.tables for pointer in unread):
+            raise InvalidInput(self._faults)
+        try:
+            return validate(self.document)
+        except InvalidInput as error:
+            invalid = [self._locate(fault) for fault in error.errors if fault.pointer not in unread]
+        raise InvalidInput(self._faults + invalid)
+
+    def _locate(self, fault: Fault) -> Fault:
         """Adds the sheet, row and column to a fault that validation found."""
         _, table, *rest = fault.pointer.split("/") if fault.pointer else ("", "")
         if table in self._layout.tables and table not in self._grids:
-            return Fault(fault.pointer, f"a sheet or file named {table!r} is required")
+            ignored = f"; these were ignored: {', '.join(map(quote, self._strays[:10]))}" if self._strays else ""
+            return Fault(fault.pointer, f"a sheet or file named {table!r} is required{ignored}")
         place = self._places.get(fault.pointer) or f"sheet {quote(self._sheets[SETTINGS].name)}"
         if table == "travel" and rest and (rest[0] in self._grids or rest[0] == "ids"):
             grid = self._grids.get(rest[0]) or next(
@@ -93,20 +100,12 @@ class Assembly:
             if meant := misspelling_of(sheet.name, absent):
                 raise refuse("", f"sheet {quote(sheet.name)} is not known; did you mean {meant!r}?")
             if any(map(any, sheet.rows)):
+                self._strays.append(sheet.name)
                 self.warnings.append(f"Sheet {quote(sheet.name)} was ignored: this kind has no such table.")
 
     def _note_mixed_units(self) -> None:
-        headings = [
-            (column.name, grid.header[position])
-            for name, grid in self._grids.items()
-            if name in self._layout.tables
-            for position, column, _ in grid.columns
-        ]
-        for fields in _SAME_UNIT:
-            by_unit = {unit_in(heading): heading for name, heading in headings if name in fields and unit_in(heading)}
-            if len(by_unit) > 1:
-                listed = " and ".join(map(quote, by_unit.values()))
-                self.warnings.append(f"The columns {listed} must share one unit; nothing was converted.")
+        grids = [grid for name, grid in self._grids.items() if name in self._layout.tables]
+        self.warnings += clashing_units([(column, grid.header[at]) for grid in grids for at, column, _ in grid.columns])
 
     def _mark(self, name: str) -> str | None:
         """The sheet's own evidence counts first, then that of sheets saved the same way."""
@@ -130,12 +129,14 @@ class Assembly:
         records, mark = self.document.setdefault(name, []), self._mark(name)
         for index, (_, cells) in enumerate(grid.rows):
             record: dict[str, Any] = {}
+            unread = {}
             for position, column, key in grid.columns:
                 try:
                     _put(record, [column.name, *([key] if key else [])], read_cell(cells[position], column, mark))
                 except BadCell as error:
                     place = grid.place(index, column.name, position)
                     self._faults.append(Fault(f"/{name}/{index}/{column.name}", f"{place}: {error}"))
+                    unread[column.name] = error  # no field accepts this, so nothing is checked against a gap
             for column in {column for _, column, _ in grid.columns if column.spread == "list"}:
                 if isinstance(spread := record.get(column.name), dict):
                     # A gap becomes null, which validation then refuses at that position.
@@ -143,7 +144,7 @@ class Assembly:
                         spread.get(str(n + 1)) for n in range(min(len(spread) + 1, max(map(int, spread)) or 1))
                     ]
                     record[column.name] += [None] * ("0" in spread)
-            records.append(record)
+            records.append(record | unread)
 
     def _read_matrix(self, name: str, grid: Grid) -> None:
         path, mark, title = (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from supplysync.common.documents import parse_json
-from supplysync.common.errors import InvalidInput, refuse
+from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.routing.vrplib_files import looks_like_benchmark, read_benchmark
 from supplysync.tables.reading import Assembly
@@ -27,14 +27,12 @@ def read_files(
         if looks_like_benchmark(text):
             return validate(read_benchmark(text)), unpacker.warnings
         raise refuse(
-            "", "one text file must be JSON, VRPLIB or Solomon; CSV needs settings.csv and a file for each table"
+            "",
+            "one text file must be JSON, VRPLIB or Solomon; for CSV, give settings.csv and each table's file together",
         )
     tables = [file for file in files if len(files) == 1 or file.name.lower().endswith(_TABLE_SUFFIXES)]
     unpacker.warnings += [
         f"The file {file.name!r} was ignored: it is no table." for file in files if file not in tables
     ]
     assembly = Assembly([sheet for file in tables for sheet in unpacker.sheets(file)], unpacker.warnings)
-    try:
-        return validate(assembly.document), unpacker.warnings[:100]
-    except InvalidInput as error:
-        raise InvalidInput(map(assembly.locate, error.errors)) from None
+    return assembly.validated(validate), unpacker.warnings[:100]

@@ -107,6 +107,9 @@ def test_extra_columns_and_sheets_are_ignored_with_a_warning():
         ({"buyers": BUYERS + "Total,1252.5,114,0.076,115"}, "row 4.*totals"),
         ({"buyers": BUYERS.replace("Café", '"Café') + "B,1,1,1,1\n"}, "quotation mark"),
         ({"settings": SETTINGS.replace("2926", "9")}, "sheet 'settings', row 5, column B.*must exceed"),
+        ({"buyers": BUYERS.replace("holding_cost", "Holding Cost (EUR/unit/year)")}, "column D.*in years.*in days"),
+        ({"settings": SETTINGS + "Max Horizon [weeks],9"}, "row 6.*in weeks.*in days"),
+        ({"buyers": BUYERS.replace(",36,", ",08:30,")}, "row 3, column C.*write 8.5"),
         ({"settings": SETTINGS + "max_horizn,9"}, "row 6.*did you mean 'max_horizon'"),
         ({"settings": SETTINGS.replace("0.035", "0,035")}, "row 4.*too many cells"),
     ],
@@ -196,3 +199,22 @@ def test_headings_in_different_units_are_pointed_out():
     files = {"customers": "id,x,y,demand (kg)\nA,1,1,2\n", "vehicle_types": "id,capacity (t)\nV,9\n"}
     _, (warning,) = read(**ROUTING | files)
     assert "'demand (kg)' and 'capacity (t)' must share one unit" in warning
+
+
+def test_coordinates_may_be_spelt_out():
+    problem, _ = read(
+        **ROUTING | {"depots": "id,lat,lng\nD,1,2\n", "customers": "id,Latitude,Longitude,demand\nA,3,4,2\n"}
+    )
+    assert (problem.depots[0].lon, problem.customers[0].lat, problem.customers[0].lon) == (2, 3, 4)
+
+
+@pytest.mark.parametrize(("more", "pointers"), [("", ["0/x"]), ("B,1,1,\n", ["0/x", "1/demand"])])
+def test_unreadable_and_invalid_cells_are_refused_together_and_once(more, pointers):
+    with pytest.raises(supplysync.InvalidInput) as caught:
+        read(**ROUTING | {"customers": "id,x,y,demand\nA,far,1,2\n" + more})
+    assert [fault.pointer for fault in caught.value.errors] == [f"/customers/{end}" for end in pointers]
+
+
+def test_a_missing_table_names_the_ignored_ones():
+    with pytest.raises(supplysync.InvalidInput, match=r"'buyers' is required.*ignored: 'clients'"):
+        read(settings=SETTINGS, clients=BUYERS)
