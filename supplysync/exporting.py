@@ -32,7 +32,7 @@ def export_solution(problem: Problem, solution: Solution, suffix: str) -> bytes:
         from supplysync.report.page import report_page
 
         return report_page(problem, solution).encode()
-    return (to_workbook if suffix == ".xlsx" else to_zip)(solution_sheets(problem.name, solution))
+    return (to_workbook if suffix == ".xlsx" else to_zip)(solution_sheets(problem, solution))
 
 
 def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -> bytes:

@@ -21,6 +21,7 @@ class Kind:
     name: str
     summary: str
     most_records: int  # the service's default limit on a problem's rows, over all its tables
+    cost_unit: str = ""  # if a cost is not a plain total
 
     def module(self, name: str) -> ModuleType:
         return import_module(f"supplysync.{self.name}.{name}")
@@ -50,14 +51,36 @@ class Kind:
 
 
 _ROWS = [
-    Kind("replenishment", "One vendor and many buyers: the production cycle and every delivery day.", 50_000),
-    Kind("network", "Which warehouses to open, whom they serve, and every cycle from factory to retailer.", 20_000),
+    Kind(
+        "replenishment", "One vendor and many buyers: the production cycle and every delivery day.", 50_000, "per day"
+    ),
+    Kind(
+        "network",
+        "Which warehouses to open, whom they serve, and every cycle from factory to retailer.",
+        20_000,
+        "per day",
+    ),
     Kind("routing", "Routes from several depots, with a mixed fleet, split deliveries and time windows.", 12_000),
-    Kind("network_routing", "The network kind with real trucks, which shape the sites, cycles and delays.", 10_000),
+    Kind(
+        "network_routing",
+        "The network kind with real trucks, which shape the sites, cycles and delays.",
+        10_000,
+        "per day",
+    ),
     Kind("last_mile", "Vans that park, and couriers who deliver on foot: routes, crews and walks.", 30_000),
-    Kind("supply_hub", "Suppliers that feed manufacturers through one hub: every cycle, solved exactly.", 500_000),
+    Kind(
+        "supply_hub",
+        "Suppliers that feed manufacturers through one hub: every cycle, solved exactly.",
+        500_000,
+        "per unit of time",
+    ),
     Kind("multi_period", "Four echelons over periods and demand scenarios, trading cost against service.", 200_000),
-    Kind("perishable", "Who makes each job and when, and the trips that fetch it before it spoils.", 10_000),
+    Kind(
+        "perishable",
+        "Who makes each job and when, and the trips that fetch it before it spoils.",
+        10_000,
+        "as makespan",
+    ),
 ]
 
 KINDS = {kind.name: kind for kind in _ROWS}

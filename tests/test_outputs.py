@@ -16,7 +16,7 @@ import supplysync
 from supplysync.examples import read_example
 from supplysync.exporting import export_orders, export_solution
 from supplysync.orders.request import OrderRequest
-from tests.support import ONE_OF_EACH, priced
+from tests.support import ONE_OF_EACH, changed, priced, quick_problem
 
 MARKUP = "=<img src=x>$_a$"
 
@@ -50,6 +50,14 @@ def test_a_report_stands_alone_and_keeps_names_as_text(name):
     assert tags["svg"] >= 2
     assert not {"img", "script", "link", "src"} & set(tags)
     assert "&lt;img src=x&gt;$_a$" in page
+
+
+def test_names_stand_beside_ids():
+    problem = supplysync.load_problem(changed(quick_problem(), {"buyers.1.name": "<Hotel West>"}))
+    solution = supplysync.solve(problem)
+    book = openpyxl.load_workbook(io.BytesIO(export_solution(problem, solution, ".xlsx")))
+    assert [row[:2] for row in book["buyers"].values][:3] == [("id", "name"), ("B1", None), ("B2", "<Hotel West>")]
+    assert b"B2 <small>&lt;Hotel West&gt;" in export_solution(problem, solution, ".html")
 
 
 def test_a_report_without_a_plan_gives_the_reasons():

@@ -12,7 +12,7 @@ from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
 from supplysync.report.charts import convergence, cost_bars
 from supplysync.report.drawing import Picture, house_style, to_svg
-from supplysync.tables.solution_sheets import as_rows, solution_tables
+from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables
 
 MOST_ROWS = 40
 
@@ -35,7 +35,7 @@ _PAGES.globals["most_rows"] = MOST_ROWS
 
 def report_page(problem: Problem, solution: Solution) -> str:
     with house_style():
-        has_plan = solution.plan is not None
+        has_plan, tables = solution.plan is not None, solution_tables(problem, solution)
         pictures = (
             [*KINDS[problem.kind].module("figures").figures(problem, solution), convergence(solution)]
             if has_plan
@@ -47,7 +47,9 @@ def report_page(problem: Problem, solution: Solution) -> str:
             costs=cost_bars(solution) if len(solution.costs) > 1 else None,
             parties=sorted(solution.parties, key=lambda party: -party.baseline_cost),
             pictures=pictures,
-            tables={name: table for name, table in solution_tables(solution).items() if name != "party_costs"},
+            names=names_by_id(problem),
+            cost_unit=KINDS[problem.kind].cost_unit,
+            tables={name: table for name, table in tables.items() if name not in ("party_costs", "parties")},
         )
 
 

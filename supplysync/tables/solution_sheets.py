@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.tables.writing import Rows
 
 Table = list[dict[str, Any]]
 
 
-def solution_tables(solution: Solution) -> dict[str, Table]:
+def solution_tables(problem: Problem, solution: Solution) -> dict[str, Table]:
     """What a planner acts on. A list inside a row becomes a table of its own, with that row's number."""
     tables: dict[str, Table] = {}
     for name, rows in solution.details.items():
@@ -18,13 +19,24 @@ def solution_tables(solution: Solution) -> dict[str, Table]:
     for name, rows in (solution.plan or {}).items():
         if _is_table(rows) and not any(map(_is_table, rows[0].values())):
             _add(tables, f"plan_{name}" if name in tables else name, rows)
-    return tables
+    if solution.parties:
+        tables["parties"] = [*map(dict, solution.parties)]
+    names = names_by_id(problem)
+    return {title: _with_names(table, names) for title, table in tables.items()}
 
 
-def solution_sheets(name: str | None, solution: Solution) -> dict[str, Rows]:
+def names_by_id(problem: Problem) -> dict[str, str]:
+    """An id that stands for differently named records of two lists gets no name."""
+    names: dict[str, str | None] = {}
+    for record in problem.named_records():
+        names[record.id] = record.name if names.get(record.id, record.name) == record.name else None
+    return {id_: name for id_, name in names.items() if name}
+
+
+def solution_sheets(problem: Problem, solution: Solution) -> dict[str, Rows]:
     baseline, run = solution.baseline, solution.run
     summary = [
-        ("name", name),
+        ("name", problem.name),
         *((field, getattr(solution, field)) for field in ("kind", "status", "objective", "lower_bound", "gap")),
         ("baseline", baseline and baseline.objective),
         ("saving", baseline and baseline.saving),
@@ -35,17 +47,24 @@ def solution_sheets(name: str | None, solution: Solution) -> dict[str, Rows]:
         *(("warning", text) for text in solution.warnings),
     ]
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
-    tables = solution_tables(solution) | ({"parties": [*map(dict, solution.parties)]} if solution.parties else {})
     sheets: dict[str, Rows] = {
         "summary": [("field", "value"), *summary],
         "costs": [("cost", "amount", "baseline"), *costs],
     }
-    return sheets | {title: as_rows(table) for title, table in tables.items()}
+    return sheets | {title: as_rows(table) for title, table in solution_tables(problem, solution).items()}
 
 
 def as_rows(table: Sequence[Mapping[str, Any]]) -> Rows:
     header = list(dict.fromkeys(heading for row in table for heading in row))
     return [header, *([row.get(heading) for heading in header] for row in table)]
+
+
+def _with_names(table: Table, names: dict[str, str]) -> Table:
+    if not any(row.get("id") in names for row in table):
+        return table
+    fields = list(table[0])
+    leading = fields[: fields.index("id") + 1]
+    return [dict.fromkeys(leading) | {"name": names.get(row["id"])} | row for row in table]
 
 
 def _is_table(value: Any) -> bool:
