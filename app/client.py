@@ -105,7 +105,9 @@ class Client:
             try:
                 answer = self._http.request(method, path, **request)
             except httpx.TransportError as error:
-                if last or isinstance(error, httpx.UnsupportedProtocol | httpx.LocalProtocolError):
+                if isinstance(error, httpx.UnsupportedProtocol):
+                    raise ServiceError("the service's URL must start with http:// or https://") from error
+                if last or isinstance(error, httpx.LocalProtocolError):
                     raise ServiceError(f"cannot reach {self._http.base_url}: {type(error).__name__}") from error
             else:
                 if answer.is_success:

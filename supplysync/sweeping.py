@@ -62,9 +62,8 @@ class Variation(Record):
         else:
             raise refuse("/parameter", f"parameter {self.parameter!r} goes on to {name!r} inside a plain value")
         if not keys:
-            raise refuse(
-                "/parameter", f"parameter {self.parameter!r}: {name!r} is not there; {suggestion(name, known[:50])}"
-            )
+            advice = suggestion(name, ["*"] * isinstance(holder, list) + known[:50])
+            raise refuse("/parameter", f"parameter {self.parameter!r}: {name!r} is not there; {advice}")
         for key in keys:
             yield from self._find(holder[key], path[1:]) if path[1:] else [(holder, key)]
 

@@ -14,6 +14,7 @@ from app.store.database import UNAVAILABLE
 from app.store.records import Conflict, NotFound, TooManyJobs
 from supplysync import InvalidInput
 from supplysync.common.errors import Fault
+from supplysync.common.validation import broken_rule
 
 MEDIA_TYPE = "application/problem+json"
 BODY_ERRORS = (400, 413, 415)
@@ -50,7 +51,9 @@ def error_response(
 
 async def _respond(_: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        error = InvalidInput(Fault("", f"{e['loc'][0]} parameter {e['loc'][-1]}: {e['msg']}") for e in error.errors())
+        error = InvalidInput(
+            Fault("", f"{e['loc'][0]} parameter {e['loc'][-1]} {broken_rule(e)}") for e in error.errors()
+        )
     if isinstance(error, InvalidInput):
         more = " (and more: see errors)" if len(error.errors) > 1 else ""
         return error_response(422, error.errors[0].detail + more, error.errors)

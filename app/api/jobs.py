@@ -9,7 +9,7 @@ from app.api.bodies import RawBody, digest_request, end_upload
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_job
 from app.api.openapi import json_body
-from app.api.parameters import Cursor, IdempotencyKey, KindFilter, Limit, Wait, idempotency_of
+from app.api.parameters import Cursor, IdempotencyKey, KindFilter, Limit, Wait, idempotency_of, only_parameters
 from app.api.service import Service, ServiceOf
 from app.models import UNFINISHED, Job, Page, State
 from app.store.jobs import Submission
@@ -43,7 +43,7 @@ async def submit_job(
     return await _after_waiting(service, tenant, job, wait)
 
 
-@router.get("")
+@router.get("", dependencies=[only_parameters("state", "kind", "limit", "cursor")])
 def list_jobs(
     service: ServiceOf,
     tenant: Tenant,

@@ -1,12 +1,15 @@
 """Query and header parameters that several routes share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import Header, Query
+from fastapi import Depends, Header, Query, Request
 
 from app.api.service import MAX_WAIT_SECONDS
 from app.models import ID_PATTERN
 from app.store.idempotency import Idempotency
+from supplysync.common.documents import quote
+from supplysync.common.errors import refuse
+from supplysync.common.validation import suggestion
 from supplysync.kinds import KINDS
 
 Wait = Annotated[
@@ -20,6 +23,17 @@ IdempotencyKey = Annotated[
     str | None,
     Header(pattern="^[ -~]{1,255}$", description="A repeat with the same key and body gets the first answer."),
 ]
+
+
+def only_parameters(*known: str) -> Any:
+    """For a route on which a misspelt parameter would silently change the answer."""
+
+    async def check(request: Request) -> None:
+        for name in request.query_params:
+            if name not in known:
+                raise refuse("", f"query parameter {quote(name)} is not known; {suggestion(name, known)}")
+
+    return Depends(check)
 
 
 def idempotency_of(key: str | None, fingerprint: str) -> Idempotency | None:

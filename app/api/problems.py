@@ -15,7 +15,7 @@ from app.api.bodies import RawBody, digest, digest_request, raw_json
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_problem, read_upload, run_evaluation
 from app.api.openapi import FILES_BODY, json_body
-from app.api.parameters import Cursor, KindFilter, Limit
+from app.api.parameters import Cursor, KindFilter, Limit, only_parameters
 from app.api.service import Service, ServiceOf
 from app.models import Page, ProblemSummary
 from app.store.records import NewProblem
@@ -94,7 +94,7 @@ async def _files_in(request: Request, body: bytes) -> list[File]:
     return files
 
 
-@router.get("/problems")
+@router.get("/problems", dependencies=[only_parameters("kind", "limit", "cursor")])
 def list_problems(
     service: ServiceOf, tenant: Tenant, kind: KindFilter = None, limit: Limit = 50, cursor: Cursor = None
 ) -> Page[ProblemSummary]:

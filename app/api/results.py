@@ -9,6 +9,7 @@ from fastapi.responses import HTMLResponse
 from app.api.access import Tenant
 from app.api.bodies import digest, raw_json
 from app.api.errors import documented
+from app.api.parameters import only_parameters
 from app.api.service import Service, ServiceOf
 from app.store.records import Conflict
 from supplysync import Solution
@@ -66,7 +67,12 @@ async def get_report(service: ServiceOf, tenant: Tenant, job_id: str) -> Respons
     return HTMLResponse(page, headers={"Content-Security-Policy": _REPORT_POLICY})
 
 
-@router.get("/orders", response_model=OrderBook, responses=documented(404, 409, 413) | also_as(".csv"))
+@router.get(
+    "/orders",
+    response_model=OrderBook,
+    dependencies=[only_parameters(*OrderRequest.model_fields)],
+    responses=documented(404, 409, 413) | also_as(".csv"),
+)
 async def get_orders(
     service: ServiceOf, tenant: Tenant, job_id: str, wanted: Annotated[OrderRequest, Query()]
 ) -> Response:

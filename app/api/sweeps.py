@@ -8,7 +8,7 @@ from app.api.bodies import RawBody, digest_request, end_upload
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_sweep
 from app.api.openapi import json_body
-from app.api.parameters import Cursor, IdempotencyKey, Limit, Wait, idempotency_of
+from app.api.parameters import Cursor, IdempotencyKey, Limit, Wait, idempotency_of, only_parameters
 from app.api.service import Service, ServiceOf
 from app.models import UNFINISHED, Page, Sweep
 
@@ -45,7 +45,7 @@ async def submit_sweep(
     return await _after_waiting(service, tenant, sweep, wait)
 
 
-@router.get("")
+@router.get("", dependencies=[only_parameters("limit", "cursor")])
 def list_sweeps(service: ServiceOf, tenant: Tenant, limit: Limit = 20, cursor: Cursor = None) -> Page[Sweep]:
     return service.sweeps.page(tenant, limit, cursor)
 

@@ -42,13 +42,15 @@ def read_plan(path: Path) -> Any:
     return document["plan"] if isinstance(document, dict) and "plan" in document else document
 
 
-def check_outputs(outputs: list[Path] | None, suffixes: Collection[str]) -> list[Path]:
+def check_outputs(outputs: list[Path] | None, suffixes: Collection[str], problem: str | None = None) -> list[Path]:
     """Fails before a long solve, not after it."""
     for output in outputs or []:
         if output.suffix.lower() not in suffixes:
             raise refuse("", f"--output must end in one of {', '.join(suffixes)}, not {output.name!r}")
         if not output.parent.is_dir():
             raise refuse("", f"--output: the folder {str(output.parent)!r} does not exist")
+        if problem and output.exists() and Path(problem).exists() and output.samefile(problem):
+            raise refuse("", f"--output would overwrite the problem, {output.name!r}; choose another name")
     return outputs or []
 
 

@@ -42,7 +42,7 @@ def solve(
     encoding: Encoding = None,
 ) -> None:
     """Find a plan. Ctrl-C stops early and keeps the best so far. Exits with 1 if there is none."""
-    outputs, loaded = check_outputs(output, SOLUTION_SUFFIXES), load(problem, encoding)
+    outputs, loaded = check_outputs(output, SOLUTION_SUFFIXES, problem), load(problem, encoding)
     options: dict[str, Any] = {
         "time_limit": time_limit,
         "seed": seed,
@@ -71,7 +71,7 @@ def solve(
 def _solve_remotely(
     url: str, problem: Problem, options: dict[str, Any], stop: threading.Event, progress: LiveProgress
 ) -> supplysync.Solution:
-    from app.client import Client, Job
+    from app.client import Client, Job, ServiceError
 
     with Client(url, os.environ.get("SUPPLYSYNC_API_KEY"), retries=3) as client:
 
@@ -80,7 +80,12 @@ def _solve_remotely(
             if stop.is_set():
                 client.cancel(job)
 
-        job = client.wait(client.submit(problem, **options), on_poll=on_poll)
+        try:
+            job = client.wait(client.submit(problem, **options), on_poll=on_poll)
+        except ServiceError as error:
+            if error.status == 401:
+                raise supplysync.SupplySyncError("the service needs a valid key in SUPPLYSYNC_API_KEY") from None
+            raise
         if job.error:
             raise supplysync.SupplySyncError(f"job {job.id} failed: {job.error}")
         return client.solution(job)
@@ -107,7 +112,7 @@ def convert(
     encoding: Encoding = None,
 ) -> None:
     """Check a problem, and write it in another format."""
-    outputs = check_outputs([output] if output else [], PROBLEM_SUFFIXES)
+    outputs = check_outputs([output] if output else [], PROBLEM_SUFFIXES, problem)
     _write_problem(load(problem, encoding), outputs)
 
 

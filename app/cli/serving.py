@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import uvicorn
 
 _DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
+_SAFE_SECRET_LENGTH = 16
 
 
 def serve(
@@ -44,7 +45,12 @@ def serve(
     listener = _listen(host, port)
     server = _server(settings, workers)
     runners = "Celery workers" if settings.broker_url else f"{workers} local workers"
-    console.print(f"SupplySync is at http://{host}:{listener.getsockname()[1]}/ with {runners}.", soft_wrap=True)
+    access = "Callers need a key" if settings.api_keys else "SUPPLYSYNC_API_KEYS is not set, so callers need no key"
+    url = f"http://{host}:{listener.getsockname()[1]}/"
+    console.print(f"SupplySync is at {url} with {runners}. {access}.", soft_wrap=True)
+    for tenant, _, secret in (key.get_secret_value().partition(":") for key in settings.api_keys):
+        if len(secret) < _SAFE_SECRET_LENGTH:
+            console.print(f"warning: a secret of {tenant!r} is short enough to guess.", style="yellow", soft_wrap=True)
     server.run([listener])
 
 

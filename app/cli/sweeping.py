@@ -40,7 +40,7 @@ def sweep(
     encoding: Encoding = None,
 ) -> None:
     """Solve once for each value of one parameter. The time limit is for each. Ctrl-C keeps the rows so far."""
-    outputs = arguments.check_outputs(output, (".html", ".svg", ".xlsx", ".csv", ".json"))
+    outputs = arguments.check_outputs(output, (".html", ".svg", ".xlsx", ".csv", ".json"), problem)
     loaded = arguments.load(problem, encoding)
     variation = validate(Variation, {"parameter": parameter, "values": _listed(values), "factors": _listed(factors)})
     settings = {
@@ -89,7 +89,10 @@ def _show(rows: list[dict[str, Any]]) -> None:
     brief = [{"value": str(row["value"]), "status": row["status"], "cost": row["objective"]} for row in rows]
     print_table(
         None,
-        [head | {name: row["metrics"].get(name) for name in metrics} for head, row in zip(brief, rows, strict=True)],
+        [
+            head | {name.replace("_", " "): row["metrics"].get(name) for name in metrics}
+            for head, row in zip(brief, rows, strict=True)
+        ],
         most=None,
     )
     console.print()

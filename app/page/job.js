@@ -83,6 +83,6 @@ byId("downloads").addEventListener("click", guarded("The download failed", async
 byId("orders-form").addEventListener("submit", guarded("There are no orders", async (event) => {
   event.preventDefault();
   const query = new URLSearchParams([...new FormData(event.target)].filter(([, value]) => value));
-  await download(`jobs/${shown.id}/orders?${query}`, "orders.csv");
+  await download(`jobs/${shown.id}/orders?${query}`, query.get("format") === "json" ? "orders.json" : "orders.csv");
   showErrors("", []);
 }));

@@ -41,7 +41,7 @@ async function upload(files) {
     byId("chosen").textContent = "";
     byId("files").value = ""; // so that the same file can be chosen again once it is mended
   }
-  choose(uploaded.kind, `Ready: ${uploaded.name || files[0].name} (${uploaded.kind}).`);
+  choose(uploaded.kind, `Ready: ${uploaded.name || files.map(({ name }) => name).join(", ")} (${uploaded.kind}).`);
   fillList("warnings", uploaded.warnings);
 }
 
@@ -55,7 +55,8 @@ async function solve(event) {
 
 function jobLink(job) {
   const link = element("a", job.name || job.kind, { href: `#${job.id}` });
-  const cost = job.progress.objective === null ? [] : [amount(job.progress.objective)];
+  const noPlan = job.state === "succeeded" ? ["no plan"] : [];
+  const cost = job.progress.objective === null ? noPlan : [amount(job.progress.objective)];
   const when = new Date(job.created_at).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
   link.append(element("small", [job.state, ...cost, when].join(" · ")));
   if (link.hash === location.hash) link.setAttribute("aria-current", "true");

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from supplysync.common.documents import quote
 from supplysync.common.errors import Fault, InvalidInput
+from supplysync.common.records import NO_NUL
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[int | str]
@@ -17,9 +18,9 @@ Location = Sequence[int | str]
 _KEY_FIELDS = ("id", "supplier", "manufacturer", "origin", "destination", "scenario", "retailer")
 _PLAIN_WORDS = {
     "model_type": "must be an object",
-    "string_pattern_mismatch": "must not contain a NUL character",
     "string_unicode": "must be valid Unicode text",
     "int_from_float": "must be a whole number",
+    "date_from_datetime_parsing": "must be a date written as YYYY-MM-DD",
 }
 
 
@@ -32,8 +33,17 @@ def validate(model: type[Model], data: Any) -> Model:
 
 
 def suggestion(word: object, known: Sequence[str]) -> str:
-    close = get_close_matches(str(word)[:60].lower(), known, n=1)
+    text = str(word)[:60].lower()
+    close = get_close_matches(text, known, n=1) or [name for name in known if len(name) > 2 and text.startswith(name)]
     return f"did you mean {close[0]!r}?" if close else f"expected one of: {', '.join(known)}"
+
+
+def broken_rule(error: ErrorDetails) -> str:
+    if error.get("ctx", {}).get("pattern") == NO_NUL:
+        return "must not contain a NUL character"
+    return _PLAIN_WORDS.get(
+        error["type"], error["msg"].replace("Input should", "must").replace("String should", "must")
+    )
 
 
 def pointer_to(location: Location) -> str:
@@ -56,8 +66,7 @@ def _faults(model: type[BaseModel], data: Any, error: ErrorDetails) -> Iterator[
     elif error["type"] in ("too_short", "too_long"):
         complaint = "must have " + error["msg"].split("should have ")[-1].replace(" after validation", "")
     else:
-        rule = error["msg"].replace("Input should", "must").replace("String should", "must")
-        complaint = f"{_PLAIN_WORDS.get(error['type'], rule)}, got {quote(error['input'])}"
+        complaint = f"{broken_rule(error)}, got {quote(error['input'])}"
     yield Fault(pointer_to(location), f"{_describe(data, location)} {complaint}")
 
 

@@ -76,6 +76,7 @@ def test_paging_lists_every_job_once_newest_first(stack):
     assert seen[:5] == made[::-1]
     assert len(seen) == len(set(seen))
     assert stack.client.get("/v1/jobs?state=failed").json() == {"items": [], "next_cursor": None}
+    assert_problem_details(stack.client.get("/v1/jobs?status=failed"), 422, "did you mean 'state'")
 
 
 @pytest.mark.parametrize(

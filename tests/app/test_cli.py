@@ -45,6 +45,10 @@ def test_errors_are_a_line_each_and_no_traceback(tmp_path):
     problem = save(tmp_path / "p.json", changed(quick_problem(), {"buyers.0.order_cost": -1}))
     assert run("solve", problem, code=2).stderr.startswith("error: buyers[0] (id 'B1'): order_cost")
     assert "did you mean 'replenishment-1'" in run("examples", "replenishment_1", code=2).stderr
+    assert "would overwrite" in run("solve", problem, "--output", problem, code=2).stderr
+    assert "http://" in run("solve", "network-5", "--server", "localhost:1", code=2).stderr
+    run("examples", "network-5", "--output", tmp_path / "plan.xlsx")
+    assert "JSON is needed" in run("evaluate", "network-5", tmp_path / "plan.xlsx", code=2).stderr
     assert "SUPPLYSYNC_LEASE_SECONDS" in run("migrate", code=2, SUPPLYSYNC_LEASE_SECONDS="soon").stderr
 
 
