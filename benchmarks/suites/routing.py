@@ -1,6 +1,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from importlib.metadata import version
+from math import inf
 from pathlib import Path
 from statistics import fmean
 
@@ -26,10 +27,15 @@ def run(public: Path | None) -> Iterator[Table]:
         yield Table(NO_PUBLIC)
     else:
         yield from _against_pyvrp(public)
-    table, large = Table("One thread and two, on 1,000 random customers, 5 s."), generate.routing(1000)
+    table = Table("One thread and two, on 1,000 random customers, 5 s; the mean of seeds 0 to 3.")
+    large = generate.routing(1000)
     for threads in (1, 2):
-        solution = timed(large, 5, threads=threads).solution
-        table.add({"threads": threads, "steps": solution.run.iterations, "cost": solution.objective})
+        solutions = [timed(large, 5, threads=threads, seed=seed).solution for seed in range(4)]
+        steps, cost = (
+            fmean(each.run.iterations for each in solutions),
+            fmean(each.objective or inf for each in solutions),
+        )
+        table.add({"threads": threads, "steps": round(steps), "cost": cost})
     yield table
     table = Table("The shipped case with split deliveries, 5 s.")
     table.add(
