@@ -98,6 +98,10 @@ class Settings(Limits):
             raise ValueError(f"{PREFIX}WEBHOOK_HOSTS needs {PREFIX}WEBHOOK_SECRET")
         return self
 
+    def tenants_and_secrets(self) -> list[tuple[str, str]]:
+        entries = (key.get_secret_value().partition(":") for key in self.api_keys)
+        return [(tenant, secret) for tenant, _, secret in entries]
+
     @property
     def limits(self) -> Limits:
         return Limits(**{name: getattr(self, name) for name in Limits.model_fields})

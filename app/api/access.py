@@ -29,8 +29,7 @@ def _is_address(host: str) -> bool:
 
 class Access:
     def __init__(self, settings: Settings) -> None:
-        entries = (key.get_secret_value().partition(":") for key in settings.api_keys)
-        self._keys = [(tenant, sha256(secret.encode()).digest()) for tenant, _, secret in entries]
+        self._keys = [(tenant, sha256(secret.encode()).digest()) for tenant, secret in settings.tenants_and_secrets()]
         self._hosts, self._any_address = {host.lower() for host in settings.allowed_hosts}, settings.allow_no_keys
 
     def tenant_of(self, secret: str | None) -> str | None:

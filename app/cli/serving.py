@@ -48,7 +48,7 @@ def serve(
     access = "Callers need a key" if settings.api_keys else "SUPPLYSYNC_API_KEYS is not set, so callers need no key"
     url = f"http://{host}:{listener.getsockname()[1]}/"
     console.print(f"SupplySync is at {url} with {runners}. {access}.", soft_wrap=True)
-    for tenant, _, secret in (key.get_secret_value().partition(":") for key in settings.api_keys):
+    for tenant, secret in settings.tenants_and_secrets():
         if len(secret) < _SAFE_SECRET_LENGTH:
             console.print(f"warning: a secret of {tenant!r} is short enough to guess.", style="yellow", soft_wrap=True)
     server.run([listener])

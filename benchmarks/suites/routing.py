@@ -31,10 +31,8 @@ def run(public: Path | None) -> Iterator[Table]:
     large = generate.routing(1000)
     for threads in (1, 2):
         solutions = [timed(large, 5, threads=threads, seed=seed).solution for seed in range(4)]
-        steps, cost = (
-            fmean(each.run.iterations for each in solutions),
-            fmean(each.objective or inf for each in solutions),
-        )
+        steps = fmean(each.run.iterations for each in solutions)
+        cost = fmean(each.objective or inf for each in solutions)
         table.add({"threads": threads, "steps": round(steps), "cost": cost})
     yield table
     table = Table("The shipped case with split deliveries, 5 s.")

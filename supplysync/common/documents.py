@@ -6,10 +6,12 @@ from typing import Any
 
 from supplysync.common.errors import InvalidInput, refuse
 
+ZIP_START = b"PK\x03\x04"  # a workbook is a zip too
+
 
 def parse_json(data: bytes | str) -> Any:
     """Reads UTF-8, UTF-16 or UTF-32 JSON. NaN passes here so that the schema can name its field."""
-    if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
+    if isinstance(data, bytes) and data.startswith(ZIP_START):
         raise refuse("", "JSON is needed here, not a workbook or zip; only a problem can be imported from those")
     try:
         return json.loads(data, object_pairs_hook=_without_repeats)

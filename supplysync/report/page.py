@@ -35,7 +35,7 @@ _PAGES.globals["most_rows"] = MOST_ROWS
 
 def report_page(problem: Problem, solution: Solution) -> str:
     with house_style():
-        has_plan, tables = solution.plan is not None, solution_tables(problem, solution)
+        has_plan, names = solution.plan is not None, names_by_id(problem)
         pictures = (
             [*KINDS[problem.kind].module("figures").figures(problem, solution), convergence(solution)]
             if has_plan
@@ -47,9 +47,9 @@ def report_page(problem: Problem, solution: Solution) -> str:
             costs=cost_bars(solution) if len(solution.costs) > 1 else None,
             parties=sorted(solution.parties, key=lambda party: -party.baseline_cost),
             pictures=pictures,
-            names=names_by_id(problem),
+            names=names,
             cost_unit=KINDS[problem.kind].cost_unit,
-            tables={name: table for name, table in tables.items() if name not in ("party_costs", "parties")},
+            tables={name: table for name, table in solution_tables(solution, names).items() if name != "party_costs"},
         )
 
 

@@ -10,7 +10,7 @@ from supplysync.tables.writing import Rows
 Table = list[dict[str, Any]]
 
 
-def solution_tables(problem: Problem, solution: Solution) -> dict[str, Table]:
+def solution_tables(solution: Solution, names: dict[str, str]) -> dict[str, Table]:
     """What a planner acts on. A list inside a row becomes a table of its own, with that row's number."""
     tables: dict[str, Table] = {}
     for name, rows in solution.details.items():
@@ -19,9 +19,6 @@ def solution_tables(problem: Problem, solution: Solution) -> dict[str, Table]:
     for name, rows in (solution.plan or {}).items():
         if _is_table(rows) and not any(map(_is_table, rows[0].values())):
             _add(tables, f"plan_{name}" if name in tables else name, rows)
-    if solution.parties:
-        tables["parties"] = [*map(dict, solution.parties)]
-    names = names_by_id(problem)
     return {title: _with_names(table, names) for title, table in tables.items()}
 
 
@@ -47,11 +44,15 @@ def solution_sheets(problem: Problem, solution: Solution) -> dict[str, Rows]:
         *(("warning", text) for text in solution.warnings),
     ]
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
+    names = names_by_id(problem)
+    tables = solution_tables(solution, names)
+    if solution.parties:
+        tables["parties"] = _with_names([*map(dict, solution.parties)], names)
     sheets: dict[str, Rows] = {
         "summary": [("field", "value"), *summary],
         "costs": [("cost", "amount", "baseline"), *costs],
     }
-    return sheets | {title: as_rows(table) for title, table in solution_tables(problem, solution).items()}
+    return sheets | {title: as_rows(table) for title, table in tables.items()}
 
 
 def as_rows(table: Sequence[Mapping[str, Any]]) -> Rows:

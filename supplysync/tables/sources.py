@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
-from supplysync.common.documents import quote
+from supplysync.common.documents import ZIP_START, quote
 from supplysync.common.errors import InvalidInput, refuse
 
 MOST_UNPACKED_BYTES = 512 * 2**20
@@ -69,7 +69,7 @@ class Unpacker:
         ]
 
     def sheets(self, file: File) -> list[Sheet]:
-        if file.content.startswith(b"PK\x03\x04"):
+        if file.content.startswith(ZIP_START):
             with _damage(file):
                 return self._workbook(file)
         if file.content.startswith(b"\xd0\xcf\x11\xe0"):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from supplysync.common.documents import parse_json
+from supplysync.common.documents import ZIP_START, parse_json
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.routing.vrplib_files import looks_like_benchmark, read_benchmark
@@ -11,7 +11,7 @@ from supplysync.tables.reading import Assembly
 from supplysync.tables.sources import File, Unpacker
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
-_BINARY = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BINARY = (ZIP_START, b"\xd0\xcf\x11\xe0")
 
 
 def read_files(
