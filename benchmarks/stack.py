@@ -20,6 +20,7 @@ import psycopg
 Value = TypeVar("Value")
 
 BIN = Path(sys.executable).parent
+_INHERITED = ("SUPPLYSYNC_CACHE_DIR", "SUPPLYSYNC_STRICT")
 
 
 class NotInstalled(Exception):
@@ -49,7 +50,7 @@ class Process:
         self, command: Sequence[object], folder: Path, settings: Mapping[str, str] | None = None, **popen: Any
     ) -> None:
         self._command = [str(part) for part in command]
-        own = {k: v for k, v in os.environ.items() if not k.startswith("SUPPLYSYNC_") or k == "SUPPLYSYNC_CACHE_DIR"}
+        own = {k: v for k, v in os.environ.items() if not k.startswith("SUPPLYSYNC_") or k in _INHERITED}
         self._popen = {"cwd": folder, "env": own | dict(settings or {}), "start_new_session": True, **popen}
         self.log = folder / f"{Path(self._command[0]).name}-{time.time_ns()}.log"
         self._groups: list[int] = []

@@ -1,9 +1,16 @@
 import os
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from app.store.database import Database
 from benchmarks.stack import NotInstalled, Postgres, running
+
+# A refused plan or a false proof is survived in production. Here it raises, in every process that a test starts.
+os.environ["SUPPLYSYNC_STRICT"] = "1"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -49,11 +56,3 @@ def backend(request):
 def stack(backend):
     with running(backend, slots=2) as started:
         yield started
-
-
-@pytest.fixture(autouse=True)
-def search_and_evaluator_agree(caplog):
-    """A refused plan or a dropped bound is handled quietly in production; here it is a failure."""
-    yield
-    complaints = [record.getMessage() for record in caplog.get_records("call") if record.name == "supplysync.search"]
-    assert complaints == []

@@ -74,6 +74,11 @@ def priced(name):
     return json.loads((Path(__file__).parent / "priced" / f"{name}.json").read_text())
 
 
+def fault(name):
+    """An input that the product once got wrong, or a plan beside it."""
+    return json.loads((Path(__file__).parent / "faults" / f"{name}.json").read_text())
+
+
 def assert_problem_details(answer, status, *words):
     assert answer.status_code == status, answer.text
     assert answer.headers["content-type"] == "application/problem+json"

@@ -31,6 +31,10 @@ class InvalidInput(SupplySyncError, ValueError):
         return type(self), (self.errors,)
 
 
+class SolverFault(SupplySyncError):
+    """A solver contradicted its evaluator. Raised only under SUPPLYSYNC_STRICT; otherwise the run recovers."""
+
+
 def refuse(pointer: str, detail: str) -> InvalidInput:
     return InvalidInput([Fault(pointer, detail)])
 

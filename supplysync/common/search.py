@@ -1,9 +1,10 @@
 """One run of a method: its best plan, its bound, and the solution they make."""
 
 import logging
+import os
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf, isfinite
 from typing import Any, Generic, TypeVar
@@ -11,10 +12,21 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from supplysync.common.budget import Budget
+from supplysync.common.errors import SolverFault
 from supplysync.common.options import Options
 from supplysync.common.pricing import Ledger, Pricing, share_saving
 from supplysync.common.records import Problem, Record
-from supplysync.common.solution import OPTIMAL_GAP, Baseline, Progress, Run, Solution, Status, StoppedBy
+from supplysync.common.solution import (
+    OPTIMAL_GAP,
+    Baseline,
+    Partial,
+    Progress,
+    Run,
+    Solution,
+    Status,
+    StoppedBy,
+    Unserved,
+)
 from supplysync.version import __version__
 
 Plan = TypeVar("Plan", bound=Record)
@@ -25,7 +37,7 @@ _TRACE_POINTS = 200
 # Offers kept to fall back on, should the evaluator refuse the latest.
 _KEPT_OFFERS = 8
 # How far a bound may pass a plan's cost through the tolerances of a linear program.
-_BOUND_TOLERANCE = 1e-6
+_BOUND_TOLERANCE, _BOUND_NOISE = 1e-6, 1e-12
 _LOSS = (
     "This plan costs more than the baseline. Planning alone is priced without the rules that bind a joint plan, "
     "such as whole, nested cycles and dwell_days. If the gap is wide, more time may help."
@@ -70,6 +82,8 @@ class Search(Generic[Plan]):
         self._on_progress = on_progress
         self._on_solution = on_solution
         self._best: _Checked[Plan] | None = None
+        self._partial: Partial | None = None
+        self._proofs_failed = False
         self._offers: deque[Callable[[], Plan]] = deque(maxlen=_KEPT_OFFERS)
         self._trace: list[tuple[float, float]] = []
         self._published_cost = inf
@@ -92,13 +106,24 @@ class Search(Generic[Plan]):
         if len(self._trace) >= _TRACE_POINTS:
             self._trace = self._trace[::2]
         self._trace.append((round(self.budget.elapsed, 4), self.cost))
-        if self._best is None:
+        if self._best is None or self._is_above(self.bound, self.cost):
             self._check_offers()
         return True
 
+    def offer_partial(self, plan: Plan, unserved: Sequence[Unserved]) -> None:
+        """Sets the answer for when no plan serves everyone. The evaluator must miss only the `unserved` in it."""
+        violations = self._evaluate(self.problem, plan).violations
+        broken = [violation.detail for violation in violations if violation.rule != "missing"]
+        if broken or len(violations) != len(unserved):
+            self._complain(f"The evaluator refused a partial plan: {broken[0] if broken else 'others are missing'}")
+        else:
+            self._partial = Partial(plan=plan.model_dump(), unserved=list(unserved))
+
     def raise_bound(self, bound: float) -> None:
-        if isfinite(bound):
+        if isfinite(bound) and not self._proofs_failed:
             self.bound = max(float(bound), self.bound or 0.0)
+            if self._is_above(self.bound, self.cost):
+                self._check_offers()
 
     @property
     def cutoff(self) -> float:
@@ -135,6 +160,7 @@ class Search(Generic[Plan]):
             baseline=baseline,
             parties=share_saving(best.ledger, self.baseline) if best and self.baseline else [],
             reasons=[] if best else self.reasons or ["No plan was found in time, and no cause was proved."],
+            partial=None if best else self._partial,
             warnings=[*self.warnings, _LOSS] if is_loss else self.warnings,
             metadata=self.problem.metadata,
             run=Run(
@@ -149,8 +175,34 @@ class Search(Generic[Plan]):
         )
 
     def _check_offers(self) -> None:
-        if not self._offers:
-            return
+        if self._offers:
+            self._price_offers()
+        if self._best and (self.proved_infeasible or self._is_above(self.bound, self._best.ledger.total)):
+            self._withdraw_proofs(self._best.ledger.total)
+
+    @staticmethod
+    def _is_above(bound: float | None, cost: float) -> bool:
+        return bound is not None and bound > cost * (1 + _BOUND_TOLERANCE) + _BOUND_NOISE
+
+    def _withdraw_proofs(self, cost: float) -> None:
+        """A checked plan refutes a proof, so no proof of this run can be trusted. The search goes on without."""
+        claim = "that no plan exists" if self.proved_infeasible else f"that no plan costs less than {self.bound:.10g}"
+        warning = (
+            f"The solver claimed {claim}, but a checked plan costs {cost:.10g}. This is a fault in SupplySync; please "
+            "report it. The plan is sound, but no lower bound is given."
+        )
+        self.bound, self.proved_infeasible, self._proofs_failed = None, False, True
+        self.warnings.append(warning)
+        self._complain(warning)
+
+    @staticmethod
+    def _complain(message: str) -> None:
+        # Tests set this, and the servers and workers that they start inherit it.
+        if os.environ.get("SUPPLYSYNC_STRICT"):
+            raise SolverFault(message)
+        logger.warning("%s", message)
+
+    def _price_offers(self) -> None:
         started = self.budget.elapsed
         while self._offers:
             plan = self._offers.pop()()
@@ -160,7 +212,7 @@ class Search(Generic[Plan]):
                     self._best = _Checked(plan, pricing, pricing.ledger)
                 self._offers.clear()
             else:
-                logger.warning("The evaluator refused a plan from the search: %s", pricing.violations[0].detail)
+                self._complain(f"The evaluator refused a plan from the search: {pricing.violations[0].detail}")
                 self.cost = self._best.ledger.total if self._best else inf
                 self._trace = [point for point in self._trace if point[1] >= self.cost * (1 - 1e-9)]
         self.budget.reserve = min(1.5 * (self.budget.elapsed - started), 0.5 * self.budget.time_limit)
@@ -168,9 +220,6 @@ class Search(Generic[Plan]):
     def _bound_and_gap(self, objective: float | None) -> tuple[float | None, float | None]:
         if self.bound is None or objective is None:
             return self.bound, None
-        if objective > 0 and self.bound > objective * (1 + _BOUND_TOLERANCE):
-            logger.warning("A bound of %r above a plan's cost of %r was dropped.", self.bound, objective)
-            return None, None
         bound = min(self.bound, objective)
         return bound, (objective - bound) / objective if objective > 0 else 0.0
 

@@ -53,6 +53,18 @@ class Party(Result):
     """What it receives (pays, if negative) so that all save the same share of their baseline cost."""
 
 
+class Unserved(Result):
+    id: str
+    reason: str
+
+
+class Partial(Result):
+    """The best plan found for those who fit. Leaving out `unserved` is the only rule that it breaks."""
+
+    plan: dict[str, Any]
+    unserved: list[Unserved]
+
+
 class Run(Result):
     method: str
     seed: int
@@ -85,6 +97,8 @@ class Solution(Result):
     parties: list[Party]
     reasons: list[str]
     """Why there is no plan."""
+    partial: Partial | None = None
+    """Without a plan for everyone: a plan for as many as fit, in the kinds that can leave some out."""
     warnings: list[str]
     metadata: dict[str, str] | None = None
     """The problem's own, echoed."""

@@ -3,6 +3,7 @@ import threading
 import pytest
 
 import supplysync
+from supplysync.common.errors import SolverFault
 from supplysync.common.search import Search
 from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN
 from supplysync.kinds import KINDS
@@ -17,20 +18,44 @@ def search_with_plan():
     return search
 
 
+@pytest.fixture
+def as_in_production(monkeypatch):
+    monkeypatch.delenv("SUPPLYSYNC_STRICT")
+
+
+@pytest.mark.usefixtures("as_in_production")
 def test_a_plan_that_the_evaluator_refuses_is_never_returned(caplog):
     search = search_with_plan()
     search.offer(1.0, lambda: KIND.plan.model_validate(changed(OPENING_PLAN, {"production_cycle": 7})))
     assert search.solution().plan == OPENING_PLAN
     assert "refused" in caplog.text
-    caplog.clear()
 
 
-def test_a_bound_above_a_plan_is_dropped_not_trusted(caplog):
+@pytest.mark.usefixtures("as_in_production")
+def test_a_bound_above_a_plan_is_withdrawn_with_a_warning_and_ends_no_search():
     search = search_with_plan()
     search.raise_bound(2 * search.cost)
+    search.raise_bound(search.cost)
+    assert not search.finished()
     solution = search.solution()
     assert (solution.status, solution.lower_bound, solution.gap) == ("feasible", None, None)
-    caplog.clear()
+    assert ["a fault in SupplySync" in warning for warning in solution.warnings] == [True]
+
+
+def test_in_tests_a_false_bound_raises_whichever_came_first():
+    with pytest.raises(SolverFault, match="no plan costs less than 1000"):
+        search_with_plan().raise_bound(1000)
+    search = Search(supplysync.load_problem(OPENING_EXAMPLE), KIND.evaluate, supplysync.Options())
+    search.raise_bound(1000)
+    with pytest.raises(SolverFault):
+        search.start_from(KIND.plan.model_validate(OPENING_PLAN))
+
+
+def test_a_plan_refutes_a_proof_that_there_is_none():
+    search = search_with_plan()
+    search.proved_infeasible = True
+    with pytest.raises(SolverFault, match="no plan exists"):
+        search.solution()
 
 
 @pytest.mark.parametrize("threads", [1, 2])
