@@ -17,6 +17,14 @@ def exceeds(amount: float, limit: float | None) -> bool:
     return limit is not None and amount > limit + TOLERANCE * abs(limit)
 
 
+def clock_slack(time: float) -> float:
+    """How far rounding may carry a clock past `time`. A clock's zero is arbitrary, so this must not grow with it.
+
+    It does only as far as a float's own precision forces it to: on Unix seconds it is a fifth of a millisecond.
+    """
+    return max(min(TOLERANCE * time, 1e-6), 1e-13 * time)
+
+
 class Ledger:
     """Costs by name, and by the party that pays them."""
 

@@ -6,7 +6,8 @@ from itertools import accumulate
 from math import fsum, inf, isclose, isinf
 from typing import Any
 
-from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
+from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, clock_slack, exceeds
+from supplysync.routing.absences import absence_reasons
 from supplysync.routing.schema import Customer, Depot, Route, RoutingPlan, RoutingProblem, Stop, Truck, VehicleType
 
 
@@ -58,6 +59,11 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
             "vehicle_types": [{"id": v.id, "used": used[v.id], "count": v.count} for v in problem.vehicle_types],
             "skipped": [customer.id for customer in skipped],
         }
+        if all(violation.rule == "missing" for violation in pricing.violations):
+            reasons = absence_reasons(problem, routes, [customers[customer.id] for customer in skipped])
+            pricing.details["skip_reasons"] = [
+                {"id": customer.id, "reason": reason} for customer, reason in zip(skipped, reasons, strict=True)
+            ]
     return pricing
 
 
@@ -111,8 +117,8 @@ def _time_route(
     # Leaving later removes waiting, for as long as no window closes.
     waited, slack = 0.0, inf
     for place, (arrival, start, _) in zip(places[1:], times[1:], strict=True):
-        if exceeds(start, place.latest):
-            detail = f"{pointer[1:]} is at {place.id!r} at {start:.10g}, after its latest {place.latest:.10g}"
+        if place.latest is not None and start > place.latest + clock_slack(place.latest):
+            detail = f"{pointer[1:]} is at {place.id!r} at {start:.15g}, after its latest {place.latest:.15g}"
             pricing.violate("time_window", pointer, detail)
         waited += start - arrival
         if place.latest is not None:
@@ -120,7 +126,7 @@ def _time_route(
     times = _drive(places, drives, times[0][0] + min(waited, slack))
     duration = times[-1][0] - times[0][0]
     # The subtraction is only as exact as the times themselves.
-    if exceeds(duration - 1e-13 * times[-1][0], vehicle.max_duration):
+    if vehicle.max_duration is not None and duration > vehicle.max_duration + clock_slack(times[-1][0]):
         detail = f"{pointer[1:]} takes {duration:.10g}, above max_duration {vehicle.max_duration:.10g}"
         pricing.violate("max_duration", pointer, detail)
     return times

@@ -1,10 +1,13 @@
 """Solves a routing problem."""
 
 from functools import partial
-from math import fsum
+from math import fsum, inf
 
 from supplysync.common.options import Options
 from supplysync.common.search import Search
+from supplysync.common.solution import Unserved
+from supplysync.routing import exact
+from supplysync.routing.absences import absence_reasons
 from supplysync.routing.engine.layout import NO_TOURS, Tours
 from supplysync.routing.engine.rounds import Rounds
 from supplysync.routing.evaluate import evaluate_routing
@@ -13,26 +16,20 @@ from supplysync.routing.schema import RoutingPlan, RoutingProblem
 from supplysync.routing.translating import Translation
 
 _MOST_NAMED = 20
+_EXACT_SHARE = 0.7  # of the time; the rest is for the search, should the proof not end
 
 
 def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
-    if not can_start(problem, search):
+    can_start(problem, search)
+    if search.proved or _solve_tiny(problem, search):
         return
     translation = Translation(problem)
-
-    def report(cost: float, tours: Tours) -> None:
-        search.offer(cost, partial(translation.to_plan, tours))
-
-    rounds = Rounds(translation.model, translation.vehicles, search.random, report)
-    rounds.run(translation.to_tours(search.initial_plan) if search.initial_plan else NO_TOURS, search.budget)
-    if rounds.left_out is not None and len(rounds.left_out):
-        out = [translation.customers[number] for number in rounds.left_out]
-        search.reasons.append(
-            f"No plan that serves everyone was found, and no cause was proved. The closest left out {len(out)} "
-            f"with a demand of {fsum(customer.demand for customer in out):.10g}: "
-            + ", ".join(f"{customer.id!r} ({customer.demand:.10g})" for customer in out[:_MOST_NAMED])
-            + ". More time, more vehicles or a skip_penalty may help."
-        )
+    if not search.proved_infeasible:
+        _improve(translation, search)
+    if search.cost == inf:
+        penalty = translation.model.ruinous
+        del translation  # its matrices may be large
+        _serve_most(Translation(problem, absence_penalty=penalty), search)
 
 
 def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
@@ -51,6 +48,57 @@ def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
     return not search.proved_infeasible
 
 
+def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
+    if problem.split_deliveries or len(problem.customers) > exact.MOST_CUSTOMERS:
+        return False
+    with search.budget.part(_EXACT_SHARE, counted=False) as part:
+        best = exact.solve_exactly(problem, part)
+    # A plan on the very edge of a tolerance may round the other way in the evaluator.
+    if best is None or any(each.rule != "missing" for each in evaluate_routing(problem, best.plan).violations):
+        return False
+    if best.complete:
+        search.offer(best.cost, lambda: best.plan)
+        search.raise_bound(best.cost)
+    else:
+        search.proved_infeasible = True
+        _offer_partial(problem, best.plan, search, "No plan can serve everyone: every way to route them was checked.")
+    return True
+
+
+def _improve(translation: Translation, search: Search[RoutingPlan]) -> None:
+    def report(cost: float, tours: Tours) -> None:
+        search.offer(cost, partial(translation.to_plan, tours))
+
+    rounds = Rounds(translation.model, translation.vehicles, search.random, report)
+    rounds.run(translation.to_tours(search.initial_plan) if search.initial_plan else NO_TOURS, search.budget)
+
+
+def _serve_most(translation: Translation, search: Search[RoutingPlan]) -> None:
+    """Searches on with everyone optional, at a penalty above any trip's cost. That may yet find a plan for all."""
+
+    def report(cost: float, tours: Tours) -> None:
+        if translation.serves_all_required(tours):
+            search.offer(cost, partial(translation.to_plan, tours))
+
+    rounds = Rounds(translation.model, translation.vehicles, search.random, report)
+    rounds.run(NO_TOURS, search.budget)
+    if search.cost == inf:
+        verdict = "" if search.proved_infeasible else "No plan that serves everyone was found, and no cause was proved."
+        _offer_partial(translation.problem, translation.to_plan(rounds.best), search, verdict)
+
+
+def _offer_partial(problem: RoutingProblem, plan: RoutingPlan, search: Search[RoutingPlan], verdict: str) -> None:
+    visited = {stop.id for route in plan.routes for stop in route.stops}
+    absent = [n for n, each in enumerate(problem.customers) if each.id not in visited and each.skip_penalty is None]
+    out = [problem.customers[number] for number in absent]
+    reasons = absence_reasons(problem, evaluate_routing(problem, plan).details["routes"], absent)
+    search.offer_partial(plan, [Unserved(id=each.id, reason=text) for each, text in zip(out, reasons, strict=True)])
+    search.reasons.append(
+        f"{verdict} The partial plan leaves out {len(out)} of {len(problem.customers)} customers, with a demand of "
+        f"{fsum(each.demand for each in out):.10g}. More vehicles, wider limits or a skip_penalty may help.".lstrip()
+    )
+
+
 def warm_up() -> None:
     problem = RoutingProblem.model_validate(
         {
@@ -60,4 +108,4 @@ def warm_up() -> None:
             "vehicle_types": [{"id": "V", "capacity": 1}],
         }
     )
-    auto(problem, Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2)))
+    _improve(Translation(problem), Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2)))

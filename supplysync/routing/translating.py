@@ -25,7 +25,8 @@ def clean_quantity(quantity: float) -> float:
 
 
 class Translation:
-    def __init__(self, problem: RoutingProblem) -> None:
+    def __init__(self, problem: RoutingProblem, absence_penalty: float = inf) -> None:
+        """With an `absence_penalty`, even those who must be served may be left out."""
         self.problem, self.fleet = problem, problem.fleet()
         geography, count, types = problem.geography, len(problem.customers), problem.vehicle_types
         # Numbering near customers alike keeps the parts of the matrix that a step reads close together.
@@ -36,7 +37,7 @@ class Translation:
         nodes["opens"], nodes["closes"] = windows(places)
         nodes["demand"][:count] = [customer.demand for customer in self.customers]
         nodes["service"][:count] = [customer.service_time for customer in self.customers]
-        nodes["skip"][:count] = [inf if c.skip_penalty is None else c.skip_penalty for c in self.customers]
+        nodes["skip"][:count] = [absence_penalty if c.skip_penalty is None else c.skip_penalty for c in self.customers]
         profiles = np.zeros(len(self.fleet), layout.PROFILE)
         for number, (index, depot) in enumerate(self.fleet):
             pace, longest = 1 / (types[index].speed or 1), types[index].max_duration
@@ -54,6 +55,10 @@ class Translation:
             timed=problem.is_timed,
             split_unit=unit if problem.split_deliveries else None,
         )
+
+    def serves_all_required(self, tours: Tours) -> bool:
+        absent = np.flatnonzero(np.bincount(tours.node, minlength=len(self.customers)) == 0)
+        return all(self.customers[number].skip_penalty is not None for number in absent.tolist())
 
     def to_plan(self, tours: Tours) -> RoutingPlan:
         problem, splits = self.problem, self.problem.split_deliveries

@@ -5,6 +5,8 @@ from math import inf
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, Records
+from supplysync.common.pricing import clock_slack
+from supplysync.routing.engine.gaps import gap_share, roads_out, too_slow
 from supplysync.routing.engine.layout import MARGIN, Model, Tours
 
 _NEIGHBOURS = 64
@@ -21,7 +23,13 @@ def build_model(
     split_unit: float | None,
 ) -> Model:
     """Takes over its arrays. `times` defaults to `legs`; a `split_unit` of None forbids splits."""
+    profiles["capacity"] *= MARGIN
+    for table, field in ((profiles, "longest"), (nodes, "closes")):
+        table[field] += [clock_slack(limit) / 10 for limit in table[field].tolist()]
     forbidden = np.isinf(legs)
+    gaps = max(float(forbidden.mean()), gap_share(legs), 0.0 if times is None else gap_share(times))
+    if gaps and timed:
+        forbidden |= too_slow(legs if times is None else times, nodes, profiles)
     longest = float(legs.max(initial=1e-30, where=~forbidden))
     haul = min(float(profiles["capacity"].max()), float(nodes["demand"].sum()))
     dearest = (
@@ -29,8 +37,6 @@ def build_model(
     )
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
-    for table, field in ((profiles, "capacity"), (profiles, "longest"), (nodes, "closes")):
-        table[field] *= MARGIN
     ruinous, stand_in = 20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))), inf
     if forbidden.any():
         stand_in = max(2 * longest, 0.1 * ruinous / float(profiles["per_length"].min()))
@@ -40,6 +46,8 @@ def build_model(
     round_trips = legs[:customers, profiles["depot"]] + legs_into[:customers, profiles["depot"]]
     nodes["remoteness"][:customers] = round_trips.min(axis=1)
     nodes["alone"][:customers] = (profiles["fixed"] + profiles["per_length"] * round_trips).min(axis=1)
+    roads = roads_out(legs) if gaps else np.zeros((0, 0), np.int64)
+    drives = np.take_along_axis((legs if times is None else times)[: len(roads)], roads[:, :1], axis=1)
     return Model(
         legs=legs,
         legs_into=legs_into,
@@ -48,6 +56,10 @@ def build_model(
         nodes=nodes,
         profiles=profiles,
         neighbours=nearest_first(legs, legs_into, customers),
+        roads=roads,
+        gaps=gaps,
+        usual_drive=2 * float(drives.sum() / len(legs) * profiles["pace"].min()) or 1.0,
+        optional=bool((nodes["skip"][:customers] < inf).any()),
         timed=timed,
         hauled=bool(profiles["per_haul"].any()),
         splits=split_unit is not None,

@@ -15,6 +15,7 @@ from supplysync.routing.engine.walker import Walker
 
 # Temperatures, in units of `stop_cost`.
 HOT, COLD = 0.8, 0.006
+_MOSTLY_GAPS = 0.3
 _SLICE_STEPS = 2000
 _SLICE_SECONDS = 0.02
 _EPOCH_SLICES = 12  # between meetings of the threads
@@ -30,6 +31,12 @@ class Schedule(NamedTuple):
 
 def stop_cost(model: Model, tours: Tours) -> float:
     """About what one leg costs. Temperatures are multiples of it, so no choice of units changes the search."""
+    if model.gaps > _MOSTLY_GAPS:  # a plan's own legs may be stand-ins
+        shortest = np.take_along_axis(model.legs, model.roads[:, :1], axis=1)
+        load = min(model.profiles["capacity"].max(), model.nodes["demand"].sum()) / 2
+        rate = (model.profiles["per_length"] + load * model.profiles["per_haul"]).mean()
+        if 0 < (usual := float(np.median(shortest))) < model.forbidden:
+            return 2 * usual * float(rate)
     costs = route_costs(model, tours)
     usable = costs < 0.1 * model.ruinous
     if not usable.any():
@@ -37,6 +44,14 @@ def stop_cost(model: Model, tours: Tours) -> float:
     # Few steps change the number of vehicles, so their fixed cost counts for little.
     costs = costs - 0.9 * model.profiles["fixed"][tours.profile]
     return float(costs[usable].sum() / (tours.size[usable] + 1).sum()) or 1e-9 * model.ruinous
+
+
+def dearest_leg(model: Model, tours: Tours) -> float:
+    """Among those that are not forbidden."""
+    ends, following = np.cumsum(tours.size) - 1, np.roll(tours.node, -1)
+    depots = following[ends] = model.profiles["depot"][tours.profile]
+    legs = np.append(model.legs[tours.node, following], model.legs[depots, tours.node[ends + 1 - tours.size]])
+    return float(legs.max(initial=0.0, where=legs < model.forbidden) * model.profiles["per_length"].mean())
 
 
 def _epoch(walkers: list[Walker], schedule: Schedule, budget: Budget) -> None:
@@ -65,8 +80,8 @@ def _epoch(walkers: list[Walker], schedule: Schedule, budget: Budget) -> None:
     budget.iterations += sum(budget.map(advance, list(enumerate(walkers))))
 
 
-def cool(walkers: list[Walker], schedule: Schedule, budget: Budget, keep: Keep) -> None:
-    while not budget.spent():
+def cool(walkers: list[Walker], schedule: Schedule, budget: Budget, keep: Keep, until: Callable[[], bool] = lambda: False) -> None:
+    while not budget.spent() and not until():
         _epoch(walkers, schedule, budget)
         for walker in walkers:
             keep(walker.best_cost, walker.best)

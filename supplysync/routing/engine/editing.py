@@ -1,10 +1,17 @@
-"""Changes to a state's routes. Each keeps the route's sums and the trial cost up to date."""
+"""The elementary changes to a state's routes, from which every step is built.
+
+A route is touched, which saves a copy, before it first changes in a step. After each change its sums and marks match its
+stops, `spare` counts the vehicles not on a route, and `tally.trial` is the routes' costs plus the penalties of those who
+are out and not pending.
+"""
 
 from math import inf
 
 from supplysync.common.arrays import Records
 from supplysync.common.jit import inline, routine
 from supplysync.routing.engine.layout import Model, State
+
+LEAST_BREACH = 0.2  # for being late at all, so that a trace of lateness is not free
 
 
 @inline
@@ -36,23 +43,25 @@ def reprice(model: Model, state: State, route: Records) -> None:
     if route.size:
         cost = cost_with(model.profiles[route.profile], route.length, route.haul, route.load, tally.overload_price)
         # Kept finite even where overloading is priced out, so that it can be subtracted again.
-        cost = (cost if cost < inf else 100 * model.ruinous) + (model.ruinous if route.broken else 0.0)
+        cost = (cost if cost < inf else 100 * model.ruinous) + tally.breach_price * route.breach
     tally.trial += cost - route.cost
     route.cost = cost
 
 
 @routine
-def mark_times(model: Model, route: Records, stops: Records, marks: Records) -> bool:
-    """Returns whether the route is late or too long."""
+def mark_times(model: Model, route: Records, stops: Records, marks: Records) -> float:
+    """Returns by how much the route is late or too long. A late stop is charged once, and delays no later one."""
     profile, last = model.profiles[route.profile], route.size + 1
     leave = marks[0].leave = model.nodes[profile.depot].opens
     busy = marks[0].busy = 0.0
-    late = False
+    late = 0.0
     for position in range(1, last + 1):
         node = model.nodes[stops[position].node]
         drive = profile.pace * model.times[stops[position - 1].node, stops[position].node]
-        late |= leave + drive > node.closes
-        leave, busy = max(leave + drive, node.opens) + node.service, busy + drive + node.service
+        start = max(leave + drive, node.opens)
+        if start > node.closes:
+            late, start = late + (start - node.closes), node.closes
+        leave, busy = start + node.service, busy + drive + node.service
         marks[position].leave, marks[position].busy = leave, busy
     latest = marks[last].latest = model.nodes[profile.depot].closes
     for position in range(last - 1, -1, -1):
@@ -60,7 +69,19 @@ def mark_times(model: Model, route: Records, stops: Records, marks: Records) -> 
         drive = profile.pace * model.times[stops[position].node, stops[position + 1].node]
         latest = marks[position].latest = min(node.closes, latest - drive - node.service)
     route.last_start, route.first_end = latest, leave
-    return bool(late or max(busy, leave - latest) > profile.longest)
+    return float(late + max(0.0, (busy if late else max(busy, leave - latest)) - profile.longest))
+
+
+@routine
+def _count_forbidden(model: Model, route: Records, stops: Records) -> None:
+    """Makes each forbidden leg a breach instead of a length, so that its price can adapt."""
+    route.length = route.haul = 0.0
+    for position in range(route.size + 1):
+        route.haul += stops[position].quantity * route.length
+        if stops[position].leg >= model.forbidden:
+            route.breach += 1
+        else:
+            route.length += stops[position].leg
 
 
 @inline
@@ -73,15 +94,19 @@ def refresh(model: Model, state: State, index: int) -> None:
         haul += stops[position].quantity * length
         length += stops[position].leg
         longest_leg = max(longest_leg, stops[position].leg)
-    route.length, route.load, route.haul, route.broken = length, load, haul, longest_leg >= model.forbidden
+    route.length, route.load, route.haul, route.breach = length, load, haul, 0.0
+    if longest_leg >= model.forbidden:
+        _count_forbidden(model, route, stops)
     if model.hauled:
         way = 0.0
         for position in range(route.size + 1):
             load -= stops[position].quantity
             marks[position].way, marks[position].on_board = way, load
             way += stops[position].leg
-    if model.timed and mark_times(model, route, stops, marks):
-        route.broken = True
+    late = mark_times(model, route, stops, marks) if model.timed else 0.0
+    if late > 0:
+        route.breach += LEAST_BREACH + late / model.usual_drive if model.gaps else 1.0
+    route.broken = route.breach > 0
     reprice(model, state, route)
 
 
@@ -124,7 +149,7 @@ def insert(model: Model, state: State, index: int, after: int, profile: int, cus
         set_profile(model, state, index, profile)
     if route.size == 0:
         state.spare[model.profiles[profile].type] -= 1
-        route.length = route.load = 0.0
+        route.length = route.load = route.breach = 0.0
         route.broken = False
     if after < 0:
         stops[-after].quantity += quantity

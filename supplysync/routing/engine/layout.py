@@ -42,6 +42,10 @@ class Model(NamedTuple):
     nodes: Records
     profiles: Records
     neighbours: Ints  # by customer, nearest first, starting with itself
+    roads: Ints  # by node, where its shortest legs lead; kept only if there are gaps
+    gaps: float  # the share of legs that are no real road. If any are, a stop may be reachable only through others
+    usual_drive: float  # the unit in which lateness is a breach
+    optional: bool  # some customer may be skipped
     timed: bool
     hauled: bool  # some cost depends on the load
     splits: bool
@@ -60,6 +64,7 @@ ROUTE = record_type(
     haul=np.float64,  # the sum over stops of quantity times the way there
     last_start=np.float64,  # the latest departure that misses no window
     first_end=np.float64,  # the earliest return
+    breach=np.float64,  # how badly it is broken: about the number of legs to mend
     broken=np.bool_,  # late, or on a forbidden leg
     touched=np.bool_,  # in this step, so a copy is saved
     unsaved=np.bool_,  # changed since the best plan was recorded
@@ -88,6 +93,7 @@ TALLY = record_type(
     trial=np.float64,
     best=np.float64,
     overload_price=np.float64,
+    breach_price=np.float64,
     top=np.int64,  # routes from here on are unused
     touched=np.int64,
     pending=np.int64,
@@ -118,6 +124,7 @@ class State(NamedTuple):
     pending: Ints  # customers to insert
     sort_keys: Floats
     offers: Records
+    cuts: Ints  # see `relinking`
     best_routes: Records
     best_stops: Records
     stream: Stream

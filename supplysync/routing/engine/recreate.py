@@ -1,4 +1,7 @@
-"""The second half of a step: put the pending customers back, one at a time."""
+"""The second half of a step: put the pending customers back, one at a time, each where it costs least.
+
+Afterwards each is either served in full or out, and then its penalty is in the trial cost.
+"""
 
 from math import inf
 
@@ -7,25 +10,35 @@ from supplysync.common.jit import inline, routine
 from supplysync.common.strings import insert_sorted
 from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh_seldom, set_profile
 from supplysync.routing.engine.layout import Model, State
-from supplysync.routing.engine.scanning import best_place, lone_trip
+from supplysync.routing.engine.scanning import best_place, least_late_place, lone_trip
 from supplysync.routing.engine.splitting import best_part
+
+# Orders of insertion, as running sums of their weights. The last three need time windows.
+_AT_RANDOM, _LARGE_FIRST, _FAR_FIRST, _NEAR_FIRST, _NARROW_FIRST, _EARLY_FIRST, _LATE_FIRST = 4, 8, 10, 11, 12, 13, 14
+_BY_PENALTY = 0.3  # the share of steps with optional customers in which those worth most go first
+_AT_A_LOSS = 0.3  # the share of steps that take optional customers for more than their penalty
 
 
 @inline
 def sort_pending(model: Model, state: State) -> None:
     """By chance, size, remoteness or time window; the rule is drawn anew for each step."""
-    rule = uniform(state.stream) * (14 if model.timed else 11)
+    rule = uniform(state.stream) * (_LATE_FIRST if model.timed else _NEAR_FIRST)
+    by_penalty = model.optional and uniform(state.stream) < _BY_PENALTY
     for slot in range(state.tally[0].pending):
         number = state.pending[slot]
         node = model.nodes[number]
-        if rule < 4:
+        if by_penalty:
+            key = (node.demand + 1e-9) / (state.customers[number].penalty + 1e-9) * (1 + uniform(state.stream))
+        elif rule < _AT_RANDOM:
             key = uniform(state.stream)
-        elif rule < 8:
+        elif rule < _LARGE_FIRST:
             key = -state.customers[number].missing * (1 + 0.01 * uniform(state.stream))
-        elif rule < 11:
-            key = -node.remoteness if rule < 10 else node.remoteness
+        elif rule < _NEAR_FIRST:
+            key = -node.remoteness if rule < _FAR_FIRST else node.remoteness
+        elif rule < _NARROW_FIRST:
+            key = node.closes - node.opens
         else:
-            key = node.closes - node.opens if rule < 12 else node.opens if rule < 13 else -node.closes
+            key = node.opens if rule < _EARLY_FIRST else -node.closes
         insert_sorted(state.pending, state.sort_keys, slot, key)
 
 
@@ -47,9 +60,11 @@ def _serve(model: Model, state: State, number: int, worth: float, nearest: int, 
             if part >= 0:
                 offer = state.offers[part]
                 quantity, index, position, profile = offer.room, offer.route, offer.position, offer.profile
-        if profile < 0 and nearest:
+        if profile < 0 and nearest and worth > model.nodes[number].alone:
             nearest = 0
             continue
+        if profile < 0 and model.gaps and model.timed and worth > tally.breach_price:
+            index, position, profile = least_late_place(model, state, number, quantity, worth)
         if profile >= 0 and index < 0:
             index = free_route(state)
         if index < 0:
@@ -66,14 +81,14 @@ def _serve(model: Model, state: State, number: int, worth: float, nearest: int, 
 
 
 @inline
-def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers: int) -> bool:
+def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers: int, at_any_price: bool) -> bool:
     """Stops, and returns False, once the trial cost reaches `give_up`: insertions only add to it."""
     tally = state.tally[0]
-    # Optional customers may pay only as a group, so now and then they are taken at a loss.
-    generosity = 1.0 if uniform(state.stream) < 0.7 else 1 / uniform(state.stream)
+    generosity = 1 / uniform(state.stream) if uniform(state.stream) < _AT_A_LOSS else 1.0
     for slot in range(tally.pending):
         number = state.pending[slot]
-        _serve(model, state, number, model.nodes[number].skip * generosity, nearest, slot < pioneers)
+        worth = inf if at_any_price else model.nodes[number].skip * generosity
+        _serve(model, state, number, worth, nearest, slot < pioneers)
         if tally.trial >= give_up:
             return False
     return True

@@ -8,7 +8,7 @@ import numpy as np
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
 from supplysync.routing.engine.building import full_loads
-from supplysync.routing.engine.cooling import COLD, HOT, Schedule, cool, cool_in_regions, stop_cost
+from supplysync.routing.engine.cooling import COLD, HOT, Schedule, cool, cool_in_regions, dearest_leg, stop_cost
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
@@ -20,6 +20,11 @@ _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
 _PATIENCE = 40  # rounds without a better plan
+_SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
+
+
+def _steps_left(budget: Budget, speed: float) -> float:
+    return max(1.0, budget.iterations_left(2**62) if budget.repeatable else speed * budget.threads * budget.remaining)
 
 
 class Rounds:
@@ -28,17 +33,18 @@ class Rounds:
     ) -> None:
         self.model, self.vehicles, self.random, self.report = model, vehicles, random, report
         self.best, self.best_cost = NO_TOURS, inf
-        self.left_out: Ints | None = None  # the fewest that any sound plan failed to serve
         self._customers = len(model.neighbours)
         self._pooling = not model.splits and self._customers <= _POOLED_UP_TO
 
     def run(self, start: Tours, budget: Budget) -> None:
+        """Returns early, with an infinite `best_cost`, if it finds no plan that serves everyone."""
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
         if start is NO_TOURS and self.model.splits and not self.model.timed and self.model.forbidden == inf:
             direct = full_loads(self.model, self.vehicles)
             start = direct if len(direct.size) > _MANY_LOADS else start
         first = Walker(self.model, self.vehicles, start, self.random)
+        self._keep(first.best_cost, first.best)
         first.complete()
         if first.best_cost == inf:
             first.advance(_LAST_RESORT_STEPS, 0.0)
@@ -46,27 +52,29 @@ class Rounds:
         self._descend(first, budget)
         self._unit, speed = stop_cost(self.model, first.current()), first.speed
         round_steps = max(1000, 15 * self._customers**2) * budget.threads
+        if self.best_cost == inf:
+            with budget.part(_SEEKING_SHARE) as part:
+                self._seek(first.current(), round_steps, speed, part)
         rounds = fruitless = 0
         recombining = 0.0
-        while not budget.spent() and fruitless < _PATIENCE:
-            left = budget.iterations_left(2**62) if budget.repeatable else speed * budget.threads * budget.remaining
+        while not budget.spent() and fruitless < _PATIENCE and self.best_cost < inf:
+            left = _steps_left(budget, speed)
             last, before = left < 1.7 * round_steps, self.best_cost
             with budget.part(1 - _RECOMBINING_SHARE * self._pooling if last else round_steps / left) as part:
-                self._round(first.current() if self.best_cost == inf else self.best, rounds, last, part)
+                self._round(self.best, rounds, last, part)
                 # Setting up can fill a tiny problem's whole round, which says little about speed.
                 speed = max(1.0, speed / 4, part.iterations / budget.threads / part.elapsed)
             rounds += 1
-            if self.model.splits and self.model.hauled and self.best_cost < inf:
+            if self.model.splits and self.model.hauled:
                 self._adopt(rebalance(self.model, self.best, budget))
             due = rounds % 4 == 0 if budget.repeatable else recombining < 0.15 * budget.elapsed
-            if self._pooling and 1e-200 < self.best_cost < inf and (last or (rounds > 1 and due)):
+            if self._pooling and self.best_cost > 1e-200 and (last or (rounds > 1 and due)):
                 with budget.part(0.9 if last else 0.15, counted=False) as part:
                     self._adopt(recombine(self.model, self.vehicles, self._pools, self.best, self.best_cost, part))
                     recombining += part.elapsed
             fruitless = 0 if self.best_cost < before * (1 - 1e-9) else fruitless + 1
             if last and not budget.spent():
-                start = first.current() if self.best_cost == inf else self.best
-                self._cool([start] * budget.threads, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
+                self._cool([self.best] * budget.threads, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
 
     def _descend(self, walker: Walker, budget: Budget) -> None:
         """A quick descent, which shows how fast steps are and what a stop costs."""
@@ -77,16 +85,28 @@ class Rounds:
                 walker.speed = steps / (part.elapsed - started)
                 part.iterations += steps
         self._keep(walker.best_cost, walker.best)
-        self._note_left_out(walker)
+
+    def _seek(self, start: Tours, round_steps: int, speed: float, budget: Budget) -> None:
+        """Cools again and again, until some plan serves everyone."""
+        for number in range(_PATIENCE):
+            if budget.spent() or self.best_cost < inf:
+                return
+            with budget.part(min(1.0, round_steps / _steps_left(budget, speed))) as part:
+                walkers = [self._walker(start, thread) for thread in range(budget.threads)]
+                cool(walkers, self._schedule(start, number), part, self._keep, until=lambda: self.best_cost < inf)
+            start = walkers[0].current()
+
+    def _schedule(self, start: Tours, number: int) -> Schedule:
+        # Rounds differ in heat, so that some polish the best plan and others forget it.
+        hot = HOT * self._unit * (1.0 if number == 0 else 10 ** self.random.uniform(-0.5, 0.8))
+        if self.model.gaps and number % 2 and len(start.size):
+            # A stand-in for a missing road is shed only in a heat at which others come and go.
+            hot = max(hot, 0.2 * dearest_leg(self.model, start))
+        return Schedule(hot, COLD * self._unit)
 
     def _round(self, start: Tours, number: int, last: bool, budget: Budget) -> None:
-        # Rounds differ in heat, so that some polish the best plan and others forget it.
-        hot = HOT * (1.0 if number == 0 else 10 ** self.random.uniform(-0.5, 0.8))
-        schedule = Schedule(hot * self._unit, COLD * self._unit)
-        optional = (self.model.nodes["skip"][: self._customers] < inf).any()
-        divisible = (
-            self.best_cost < inf and len(start.size) >= 4 * budget.threads and not (self.model.splits and optional)
-        )
+        schedule = self._schedule(start, number)
+        divisible = len(start.size) >= 4 * budget.threads and not (self.model.splits and self.model.optional)
         if budget.threads > 1 and number == 0 and last and divisible:
             cool_in_regions(self._walker(start, 0), self.vehicles, schedule, budget, self._keep, self.random)
         else:
@@ -100,8 +120,6 @@ class Rounds:
     def _cool(self, starts: list[Tours], schedule: Schedule, budget: Budget) -> None:
         walkers = [self._walker(start, thread) for thread, start in enumerate(starts)]
         cool(walkers, schedule, budget, self._keep)
-        for walker in walkers:
-            self._note_left_out(walker)
 
     def _adopt(self, found: Tours | None) -> None:
         if found:
@@ -112,9 +130,3 @@ class Rounds:
         if cost < self.best_cost * (1 - 1e-12):
             self.best, self.best_cost = tours(), cost
             self.report(cost, self.best)
-
-    def _note_left_out(self, walker: Walker) -> None:
-        if self.best_cost == inf:
-            out = walker.not_served()
-            if self.left_out is None or len(out) < len(self.left_out):
-                self.left_out = out

@@ -1,11 +1,15 @@
-"""Finds the cheapest place for a customer, checking each position in constant time."""
+"""Finds the cheapest place for a customer, checking each position in constant time.
+
+A route's marks hold the earliest departure from each stop and the latest start that keeps all later stops on time, so a
+position is on time if the customer fits between its two neighbours' marks. Nothing here changes a route.
+"""
 
 from math import inf
 
 from supplysync.common.arrays import Records
 from supplysync.common.draws import uniform
-from supplysync.common.jit import inline
-from supplysync.routing.engine.editing import cost_with
+from supplysync.common.jit import inline, routine
+from supplysync.routing.engine.editing import LEAST_BREACH, cost_with
 from supplysync.routing.engine.layout import Model, State
 
 # The chance of overlooking a position, which makes repeated rebuilds differ.
@@ -92,6 +96,36 @@ def lone_trip(model: Model, profile: Records, customer: int, quantity: float) ->
         if start > node.closes or start + home > depot.closes or out + home > profile.longest:
             return inf
     return float(profile.fixed + profile.per_length * (there + back) + profile.per_haul * quantity * there)
+
+
+@routine
+def least_late_place(model: Model, state: State, customer: int, quantity: float, limit: float) -> tuple[int, int, int]:
+    """Route, position and profile where lateness is allowed: with gaps, a later stop may bridge the slow leg."""
+    tally, legs, times = state.tally[0], model.legs, model.times
+    best, best_route, best_position, best_profile = limit, -1, 0, -1
+    for index in range(tally.top):
+        route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
+        profile, node = model.profiles[route.profile], model.nodes[customer]
+        if route.size == 0 or route.size + 2 == len(stops) or route.load + quantity > profile.capacity:
+            continue
+        for after in range(route.size + 1):
+            before, following = stops[after].node, stops[after + 1].node
+            if following == customer:
+                return index, -(after + 1), route.profile
+            start = max(marks[after].leave + profile.pace * times[before, customer], node.opens)
+            late = max(0.0, start - node.closes) + profile.pace * (
+                times[before, customer] + times[customer, following] - times[before, following]
+            )
+            cost = profile.per_length * (legs[before, customer] + legs[customer, following] - stops[after].leg)
+            cost += tally.breach_price * (late / model.usual_drive + (0.0 if route.broken else LEAST_BREACH))
+            if cost < best:
+                best, best_route, best_position, best_profile = cost, index, after, route.profile
+    offset = int(uniform(state.stream) * len(model.profiles))
+    for turn in range(len(model.profiles) if best_profile < 0 and limit == inf else 0):
+        number = (offset + turn) % len(model.profiles)
+        if state.spare[model.profiles[number].type] > 0 and quantity <= model.profiles[number].capacity:
+            return -1, 0, number
+    return best_route, best_position, best_profile
 
 
 @inline

@@ -1,4 +1,8 @@
-"""Decides whether to deliver part of a quantity, and where."""
+"""Decides whether to deliver part of a quantity, and where.
+
+Each route with room, and each spare vehicle, makes an offer. A few greedy ways to cover the quantity with offers are
+priced against serving it whole. A part is always whole split units, or all that is left, and never overloads.
+"""
 
 from math import inf
 

@@ -1,21 +1,38 @@
-"""The annealing loop: ruin, recreate, then keep the step or undo it."""
+"""The annealing loop: ruin, recreate, then keep the step or undo it (Christiaens and Vanden Berghe 2020).
+
+A step works on the live plan and saves only the routes that it touches. Between steps nothing is touched or pending,
+`tally.trial` equals `tally.cost`, and each customer's `visit` says where it is. The live plan may be flawed, at a price;
+only a plan with no flaw and nobody missing is recorded as the best.
+"""
 
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.draws import below, tolerated, uniform
+from supplysync.common.draws import tolerated, uniform
 from supplysync.common.jit import inline, kernel, routine
 from supplysync.routing.engine.editing import is_flawed, make_pending, refresh_seldom, set_profile, touch
+from supplysync.routing.engine.groups import commandeer, drop_losses, invite_group
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
 from supplysync.routing.engine.recreate import choose_vehicles, recreate, sort_pending
+from supplysync.routing.engine.relinking import relink
 from supplysync.routing.engine.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
+
+# Chances. Of the steps that shake the fleet, those that open a route, with one kind of vehicle or several:
+_PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3
+_SHAKE_BESIDE_PIONEER = 0.6
+_PATIENT = 0.5  # that a step with a mixed fleet chooses its vehicles only at its end
+_COMMANDEER = 0.2  # that a seed who is out, and worth a trip, is given a vehicle
+_AS_GROUP = 0.05  # that optional customers are tried as a group
+_MOST_RELINKED = 0.85
+_IMPATIENCE = 0.01  # of the ruinous cost
 
 
 class Dials(NamedTuple):
     heat: float
     overload_price: float
+    breach_price: float
     removals: float  # mean stops removed in a step
     nearest: int  # customers whose routes an insertion looks at; 0 is all routes
     shake: float  # share of steps that change a vehicle or open a route
@@ -148,38 +165,63 @@ def load_tours(model: Model, state: State, pool: Pool, tours: Tours) -> None:
     _recount(model, state)
 
 
+@inline
+def _unsettle(model: Model, state: State, dials: Dials, seed: int, mean_size: float) -> int:
+    """Ruins the plan around `seed`. Returns how many of the pending customers must open a route."""
+    tally, stream, mixed, pioneers = state.tally[0], state.stream, len(model.profiles) > 1, 0
+    stranded = state.customers[seed].out and model.nodes[seed].skip > model.nodes[seed].alone
+    ruin(model, state, seed, dials.removals, mean_size)
+    if tally.touched and uniform(stream) < dials.shake:
+        pioneers = int(uniform(stream) < (_PIONEER_MIXED if mixed else _PIONEER_ALIKE))
+        if pioneers == 0 or (mixed and uniform(stream) < _SHAKE_BESIDE_PIONEER):
+            shake_fleet(model, state)
+    elif tally.touched > 1 and not model.splits and uniform(stream) < dials.cross:
+        cross_tails(model, state)
+    if stranded and not model.splits and uniform(stream) < _COMMANDEER:
+        commandeer(model, state, seed)
+    if model.splits:
+        gather_splits(model, state)
+    return pioneers
+
+
+@inline
+def _rebuild(model: Model, state: State, limit: float, nearest: int, pioneers: int, as_group: bool) -> None:
+    mixed = len(model.profiles) > 1
+    sort_pending(model, state)
+    # The cost may yet fall: a gap be bridged, a loss dropped, or a vehicle exchanged for a cheaper one.
+    patient = model.gaps > 0 or as_group or (mixed and uniform(state.stream) < _PATIENT)
+    if mixed and not patient:
+        choose_vehicles(model, state)
+    if recreate(model, state, inf if patient else limit, nearest, pioneers, as_group):
+        if as_group:
+            drop_losses(model, state)
+        if mixed:
+            choose_vehicles(model, state)
+
+
 @kernel
 def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, complete: bool) -> None:
     """Takes `steps` steps. With `complete`, the first inserts all who are out and removes nobody."""
     tally, stream = state.tally[0], state.stream
-    tally.overload_price = dials.overload_price
+    tally.overload_price, tally.breach_price = dials.overload_price, dials.breach_price
     mean_size = _recount(model, state)
-    mixed = len(model.profiles) > 1
     for step in range(steps):
-        limit, pioneers = tally.cost + tolerated(stream, dials.heat), 0
-        seed = pick_seed(state)
+        limit, pioneers, as_group = tally.cost + tolerated(stream, dials.heat), 0, model.optional
+        seed, rebuilding = pick_seed(state), True
         if complete and step == 0:
             limit = inf
             for number in range(len(state.customers)):
                 if state.customers[number].out:
                     make_pending(state, number)
+        elif model.gaps and uniform(stream) < min(_MOST_RELINKED, 2 * model.gaps):
+            limit, rebuilding = limit if relink(model, state, limit - tally.cost) else -inf, False
         else:
-            ruin(model, state, seed, dials.removals, mean_size)
-            if tally.touched and uniform(stream) < dials.shake:
-                pioneers = below(stream, 3) % 2 if mixed else int(uniform(stream) < 0.7)
-                if pioneers == 0 or (mixed and uniform(stream) < 0.6):
-                    shake_fleet(model, state)
-            elif tally.touched > 1 and not model.splits and uniform(stream) < dials.cross:
-                cross_tails(model, state)
-            if model.splits:
-                gather_splits(model, state)
-        sort_pending(model, state)
-        # A forbidden leg may yet be bridged, and a vehicle exchanged for a cheaper one.
-        patient = model.forbidden < inf or (mixed and uniform(stream) < 0.5)
-        if mixed and not patient:
-            choose_vehicles(model, state)
-        if recreate(model, state, inf if patient else limit, dials.nearest, pioneers) and mixed:
-            choose_vehicles(model, state)
+            pioneers = _unsettle(model, state, dials, seed, mean_size)
+            as_group = model.optional and uniform(stream) < _AS_GROUP
+            if as_group:
+                invite_group(model, state, seed)
+        if rebuilding:
+            _rebuild(model, state, limit, dials.nearest, pioneers, as_group)
         if tally.trial < limit:
             _keep(model, state, pool, dials.pool_below)
         else:
@@ -187,5 +229,5 @@ def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, com
         tally.sound_steps += tally.flawed == 0
         if state.customers[seed].out and model.nodes[seed].skip == inf:
             # The longer a customer stays out, the readier the search is to swap it for an easier one.
-            state.customers[seed].penalty += 0.01 * model.ruinous
-            tally.cost = tally.trial = tally.cost + 0.01 * model.ruinous
+            state.customers[seed].penalty += _IMPATIENCE * model.ruinous
+            tally.cost = tally.trial = tally.cost + _IMPATIENCE * model.ruinous

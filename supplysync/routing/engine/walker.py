@@ -14,6 +14,9 @@ _SOUND_SHARE = 0.45  # of steps that should end with no overloaded route
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
 _NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
+_PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
+_REMOVALS, _SPLIT_REMOVALS, _CROSS = 10.0, 7.0, 0.15  # see `Dials`
+_LONGEST_CHAIN = 10
 
 
 _NO_POOL = Pool(np.zeros(1, layout.POOLED), np.zeros(0, np.int64), np.zeros(2, np.int64), np.zeros(0, np.uint64))
@@ -44,6 +47,7 @@ class Walker:
         self.price_range = (inf, inf)
         self._stream = new_stream(random)
         self.overload_price = inf
+        self.breach_price, self._breach_range = model.ruinous, (model.ruinous, model.ruinous)
         self.best_cost = inf
         self._earlier_best = tours
         self._load(tours, 16 + 2 * len(tours.size), 16 + 2 * int(tours.size.max(initial=0)))
@@ -61,22 +65,12 @@ class Walker:
             return self._earlier_best
         return _tours_of(self.state.best_routes, self.state.best_stops)
 
-    def not_served(self) -> Ints:
-        """Who must be served but is out, on a broken route, or beyond what an overloaded one can carry."""
-        routes, stops, nodes = self.state.routes, self.state.stops, self.model.nodes
-        failed = self.state.customers["out"].copy()
-        for index in np.flatnonzero(routes["size"]):
-            route = routes[index]
-            visits = stops[index, 1 : route["size"] + 1]
-            too_much = np.cumsum(visits["quantity"]) > self.model.profiles[route["profile"]]["capacity"]
-            failed[visits["node"][too_much | route["broken"]]] = True
-        return np.flatnonzero(failed & (nodes["skip"][: len(failed)] == inf))
-
     def complete(self) -> None:
         """Inserts everyone who is out, as far as they fit."""
         start = self.current()
         while True:
-            anneal(self.model, self.state, self.pool, Dials(0.0, inf, 0.0, 0, 0.0, 0.0, -inf), 1, True)
+            dials = Dials(0.0, inf, self.model.ruinous, 0.0, 0, 0.0, 0.0, -inf)
+            anneal(self.model, self.state, self.pool, dials, 1, True)
             if not self.tally["cramped"]:
                 break
             self._grow(start)
@@ -88,23 +82,29 @@ class Walker:
         tally["sound_steps"] = 0
         # Routes are pooled from plans near the best, and on the way down to them.
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
-        dials = Dials(heat, self.overload_price, 7.0 if model.splits else 10.0, nearest, self._shake, 0.15, pool_below)
+        removals = _SPLIT_REMOVALS if model.splits else _REMOVALS
+        dials = Dials(heat, self.overload_price, self.breach_price, removals, nearest, self._shake, _CROSS, pool_below)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
-        if self.overload_price < inf:
-            change = 1.15 if sound < _SOUND_SHARE**self.share else 1 / 1.15
-            self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
+        change = _PRICE_STEP if sound < _SOUND_SHARE**self.share else 1 / _PRICE_STEP
+        if sound == 0 and model.optional:  # a flaw may be dodging a far larger cost
+            change = _PRICE_LEAP
+        self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
+        self.breach_price = float(np.clip(self.breach_price * change, *self._breach_range))
         if tally["cramped"]:
             self._earlier_best = self.best()
             self._grow(self.current())
 
     def allow_overloading(self, unit_cost: float) -> None:
-        """`unit_cost` is about what a stop costs."""
+        """And, where the matrix has gaps, breaches. `unit_cost` is about what a stop costs."""
+        if self.model.gaps:
+            self.breach_price, self._breach_range = 3 * unit_cost, (unit_cost, self.model.ruinous)
         demand: Floats = self.model.nodes["demand"]
         if not self.model.splits and demand.any():
             typical = unit_cost / float(demand[demand > 0].mean())
-            self.overload_price, self.price_range = 10 * typical, (0.1 * typical, 1e6 * typical)
+            highest = typical * max(1e6, 100 * self.model.ruinous / unit_cost)
+            self.overload_price, self.price_range = 10 * typical, (0.1 * typical, highest)
 
     def _grow(self, tours: Tours) -> None:
         routes, width = self.state.stops.shape
@@ -122,7 +122,7 @@ class Walker:
         customers["missing"] = np.where(customers["out"], missing, 0)
         customers["penalty"] = np.where(nodes["skip"] < inf, nodes["skip"], model.ruinous)
         tally = np.zeros(1, layout.TALLY)
-        tally["best"], tally["overload_price"] = inf, self.overload_price
+        tally["best"], tally["overload_price"], tally["breach_price"] = inf, self.overload_price, self.breach_price
         offers = routes + len(model.profiles)
         self.state = State(
             tally=tally,
@@ -138,6 +138,7 @@ class Walker:
             pending=np.zeros(count, np.int64),
             sort_keys=np.zeros(max(count, offers)),
             offers=np.zeros(offers, layout.OFFER),
+            cuts=np.zeros(_LONGEST_CHAIN, np.int64),
             best_routes=np.zeros(routes, layout.ROUTE),
             best_stops=np.zeros((routes, width), layout.STOP),
             stream=self._stream,
