@@ -77,7 +77,10 @@ def empty_cycle_ranges(table: str, records: Sequence[Stockist], horizon: int) ->
 def clashing_cycle_ranges(
     table: str, records: Sequence[Stockist], horizon: int, *, equal: bool = False
 ) -> Iterator[Fault]:
-    """Names the first record whose limits leave no period that all cycles divide (or are `equal` to)."""
+    """Names the first record whose limits leave no period that all cycles divide (or are `equal` to).
+
+    Any plan has such a period within the horizon: the length of its whole schedule, or its common cycle.
+    """
     periods = list(range(1, horizon + 1))
     seen: set[tuple[int, int]] = set()
     narrowing: list[str] = []

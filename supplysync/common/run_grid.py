@@ -1,4 +1,9 @@
-"""One production run on the grid of whole days, as part of an integer program."""
+"""One production run on the grid of whole days, as part of an integer program.
+
+A run that starts `lead` days before day 0 makes its mean unit at DT/2P - lead, and demand d with cycle c leaves on
+average on day first + (T - c)/2. So the mean stock is D lead - D^2 T/2P + sum d (first + (T - c)/2). The rows say that
+nothing leaves before it is made, and the least lead that they allow is the start that `Production.schedule` finds.
+"""
 
 from typing import NamedTuple
 

@@ -42,6 +42,7 @@ def any_assignment(problem: Echelons, siting: Location, search: Search[Any]) -> 
     site = first_fit(siting.price[:, 0], siting.demand, siting.capacity)
     if site is not None:
         return site
+    # Every plan's assignment solves this program, so if it has no solution there is no plan.
     model = LocationProgram(siting, np.isfinite(siting.price), 0.0)
     answer = model.program.solve(search.budget, mip_feasibility_tolerance=1e-9)
     if answer.values is not None and (site := model.assignment(answer.values)) is not None:

@@ -1,6 +1,8 @@
 """The network search. Production cycles are taken lowest bound first, with more effort at each visit.
 
-Plans with one warehouse are enumerated, so each cycle's bound need only cover two or more.
+A cycle's first bound covers all its plans. Its first visit enumerates those with one warehouse, and only then is the
+bound raised, so from there on it need only cover two or more. An empty warehouse or a delay only adds cost, so
+plans with either are left out. Every plan thus costs at least the cutoff or the bound of a cycle that is still open.
 """
 
 from collections.abc import Callable
@@ -59,6 +61,7 @@ class DesignSearch:
         self.start, self.fruitless = site, 0
         self.best: Design | None = None
         self.worth: Floats | None = None
+        # Fewer than this many fall short of the demand even if they are the largest.
         needed = np.searchsorted(np.cumsum(np.sort(tariffs.capacity)[::-1]), tariffs.demand) + 1
         self.fewest = max(2, int(needed))
         self.open = _periods_of(tariffs, horizon)
@@ -158,6 +161,7 @@ class DesignSearch:
         budget: Budget,
         random: np.random.Generator,
     ) -> list[Design]:
+        """Any plan that beats the best so far uses only promising choices, so the program over those bounds it."""
         tariffs, cutoff, days = self.tariffs, self.cutoff, int(period.cycles[-1])
         allowed = promising(location, duals, slack)
         if not allowed.any(axis=(0, 1)).all():
@@ -173,7 +177,11 @@ class DesignSearch:
     def _single_site(
         self, period: _Period, location: Location, above: Floats, budget: Budget, random: np.random.Generator
     ) -> list[Design]:
-        """The best plan with one warehouse, if it beats the best so far."""
+        """The best plan with one warehouse, if it beats the best so far.
+
+        The run starts at least Dk/P before the first delivery, and just that if it is on day 1. The mean stock is
+        then DN(1 - D/P)/2 + Dk(D/P - 1/2), which takes the toll's place: `costs` are exact, not bounds.
+        """
         tariffs, cycles = self.tariffs, period.cycles
         busy = tariffs.demand / tariffs.production_rate
         stock = tariffs.demand * (cycles[-1] * (1 - busy) / 2 + cycles * (busy - 0.5))
@@ -220,13 +228,17 @@ class DesignSearch:
 
 
 def _periods_of(tariffs: Tariffs, horizon: int) -> list[_Period]:
-    """Every production cycle that the retailers' limits allow, with a first bound, lowest first."""
+    """Every production cycle that the retailers' limits allow, with a first bound, lowest first.
+
+    Each retailer gets its cheapest warehouse for each cost apart, and some warehouse is open. The manufacturer holds
+    at least DN(1 - D/P)/2 - sum qk/2, and the warehouses sum q(k - s)/2 beyond the dwell. In the sum their cycles k
+    cancel, and neither stock is negative, so the sum may be priced at the cheapest holder.
+    """
     days = np.arange(1, horizon + 1)[:, None]
     reachable = np.isfinite(tariffs.per_day)
     own = np.where(reachable, tariffs.per_delivery, inf).min(axis=0) / days
     own += tariffs.retailer_holding * tariffs.rate * days / 2 + tariffs.per_day.min(axis=0)
     own[(days < tariffs.shortest) | (days > tariffs.longest)] = inf
-    # A run builds up stock that someone must hold. Price it at the cheapest holder, and the retailers' rest apart.
     holding = min(tariffs.holding, tariffs.site_holding.min())
     own -= holding * tariffs.rate * days / 2
     cheapest = holding * tariffs.demand * (1 - tariffs.demand / tariffs.production_rate) / 2 * (1 - 1e-12)

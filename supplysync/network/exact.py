@@ -23,7 +23,8 @@ def solve_period(
 ) -> tuple[float, Found | None]:
     """A bound on plans with at least `fewest` warehouses, and the best of them below `cutoff`.
 
-    Unless `integer`, only the linear relaxation is solved.
+    Each such plan that keeps to `allowed` is a solution at its own cost: the location program prices all but the
+    manufacturer, and the grid prices its one run exactly. Unless `integer`, only the linear relaxation is solved.
     """
     period, scale = int(cycles[-1]), SCALE / cutoff
     model = LocationProgram(location_of(tariffs, cycles, np.zeros(len(cycles)), fewest), allowed, scale)

@@ -116,7 +116,11 @@ def _count_served(location: Location, duals: Duals, site: int, mode: int) -> Non
 
 @kernel
 def relax(location: Location, duals: Duals) -> float:
-    """The bound at `duals.worth`; fills in the rest of `duals`."""
+    """The bound at `duals.worth`; fills in the rest of `duals`.
+
+    Take `worth` off each customer's price and add it back once, and charge each site a rent on its load less its
+    capacity: no layout gets dearer. Now let each site serve whom it likes. That holds for any worth and any rent >= 0.
+    """
     sites, modes = location.fixed.shape
     for site in range(sites):
         best = inf

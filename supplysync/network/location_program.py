@@ -10,7 +10,11 @@ from supplysync.network.location_kernels import Duals, Location
 
 
 def promising(location: Location, duals: Duals, slack: float) -> Flags:
-    """By site, mode and customer: whether that choice lifts the Lagrangian bound by at most `slack`."""
+    """By site, mode and customer: whether that choice lifts the Lagrangian bound by at most `slack`.
+
+    Forced on the relaxation, a choice adds the mode's value, less that of what it replaces, and the customer's reduced
+    price if that is positive. The result bounds every layout that makes the choice.
+    """
     if slack < 0:
         return np.zeros(location.price.shape, bool)
     is_open = duals.mode >= 0

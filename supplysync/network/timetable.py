@@ -26,6 +26,9 @@ def complete_design(
     free, fixed = np.zeros(len(opened)), cycle[opened]
     chain = Chain(*tariffs[:4], load[opened], free, free, fixed, fixed, opened)
     frame = Frame(period, cycles, 0.0, np.zeros(len(cycles)))
+    if len(opened) == 1:
+        # Waiting for a later day only adds stock. The enumeration of one-warehouse plans relies on this day.
+        first = np.zeros(len(cycle), np.int64)
     start = None if first is None else Schedule(0.0, period, fixed, first[opened])
     moves = min(200 * len(opened) * (len(opened) - 1), 2000 * len(opened))
     schedule = improve(chain, Attempt(frame, start, moves, random), budget, one_run=True)
@@ -45,7 +48,8 @@ def demand_above(tariffs: Tariffs, design: Design, cycles: Ints) -> Floats:
 def stock_tangent(tariffs: Tariffs, cycles: Ints, above: Floats) -> tuple[Floats, float]:
     """A toll per unit of demand in each cycle, and a constant, that never exceed the manufacturer's cost.
 
-    This is the replenishment kind's queueing bound, at its tangent `above`.
+    This is the replenishment kind's queueing bound for one run, with the warehouses as buyers, at its tangent `above`.
+    Its term in each buyer's squared demand is never negative and is left out, so the rest is linear in the retailers.
     """
     period, crowding = int(cycles[-1]), tariffs.holding / (2 * tariffs.production_rate)
     widths = np.diff(cycles, prepend=0)
