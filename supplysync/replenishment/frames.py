@@ -64,7 +64,10 @@ def chain_of(problem: ReplenishmentProblem) -> Chain:
 
 
 def frames_of(problem: ReplenishmentProblem, chain: Chain) -> list[Frame]:
-    """Every frame in which each buyer has some cycle, with a first bound that ignores the vendor's stock."""
+    """Every frame in which each buyer has some cycle, so every plan is in one.
+
+    The first bound is the setup cost and each buyer at its best real cycle. It leaves out the vendor's stock.
+    """
     with np.errstate(all="ignore"):
         ideal = np.nan_to_num(np.sqrt(chain.per_delivery / chain.per_cycle_day), nan=1.0)
     ideal = np.clip(ideal, chain.shortest, chain.longest)

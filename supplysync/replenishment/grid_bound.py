@@ -3,9 +3,12 @@
 The largest buyers choose a cycle and a first day each; the rest are pooled and may split. With
 every buyer on its own and no cycle above T, the program is exact.
 
-A buyer whose cycle is a multiple of T enters as if served in every run. Against this averaged run,
-the real runs can save at most Var(run size) / 2PT of mean stock, and that is at most
-sum_i sum_j d_i d_j (min(c_i, c_j) - T) / 2P over such buyers. `_averaged_costs` grants that saving.
+A buyer whose cycle is a multiple of T enters as if served in every run. Take the day that fixes this averaged run's
+start. A real run ships X up to that day and Y after it, and must have made X by then. So the real runs save at most
+(Var Y - Var X) / 2PT of mean stock. Two such buyers share at most one run in max(c_i, c_j) / T, which limits Var Y and
+makes the saving at most sum_i sum_j d_i d_j (min(c_i, c_j) - T) / 2P over them. `_averaged_costs` grants that saving.
+
+Choices that cannot be in a plan below the cutoff are left out, so the bound is never raised above the cutoff.
 """
 
 from math import inf
@@ -37,7 +40,10 @@ def tighten_on_grid(
     if not 0 < chain.holding * chain.demand * period < 1e4 * cutoff:
         return None, True  # no stock to bound, or so much that rounding would swamp the bound
     cycles, costs = _averaged_costs(chain, frame, cutoff)
-    costs[costs > 1e3 * cutoff] = inf
+    costs[costs > 1e3 * cutoff] = inf  # a buyer's own cost is at least this, and no other cost is negative
+    if not np.isfinite(costs).any(axis=1).all():
+        frame.bound = max(frame.bound, cutoff)
+        return None, True
     program = Program()
     grid = RunGrid(program, period, scale * chain.setup, scale * chain.holding, chain.production_rate, chain.demand)
 
@@ -88,6 +94,7 @@ def _averaged_costs(chain: Chain, frame: Frame, cutoff: float) -> tuple[Ints, Fl
     crowding = chain.holding / (2 * chain.production_rate)
     # The saving grows with the others' cycles. So if they keep below `reach`, a buyer's best reply
     # to all being at `reach` limits its own cycle, and `reach` shrinks until it holds still.
+    # This keeps the shortest of the best choices of multiples, whichever of the buyers take one.
     reach = np.where(np.isfinite(multiples), np.arange(len(beyond)), 0).max(axis=1)
     while True:
         overlap = np.minimum.outer(beyond, beyond) @ np.bincount(reach, chain.rate, len(beyond))

@@ -2,6 +2,10 @@
 
 With c' = min(c, T), the vendor's mean stock is at least
     DT(1 - D/P)/2 - sum d c'/2 + sum d^2 c/2P + sum_i sum_j d_i d_j min(c'_i, c'_j)/2P.
+In each run, no delivery leaves before it and all earlier ones are made. Take each buyer's first delivery as a job,
+weighted by all that the buyer gets in that run. Smith's rule gives the least weighted wait: short cycles first, and
+those above T last. The square of the latter's load cancels against the run's own length, so the runs can be averaged.
+
 The double sum is the integral over u of W(u)^2, where W(u) is the demand of buyers with c' > u.
 Any tangent of the square separates the buyers and gives a bound; Frank-Wolfe steps seek the best.
 """
@@ -24,7 +28,7 @@ def tighten_by_queueing(chain: Chain, frame: Frame, steps: int) -> None:
 
 
 def regrets(chain: Chain, frame: Frame) -> Floats:
-    """Buyer by cycle: how far that choice lifts the frame's queueing bound."""
+    """Buyer by cycle: how far that choice lifts the frame's queueing bound, which is a sum of each buyer's least."""
     rate = chain.rate[:, None]
     waiting = chain.holding / (2 * chain.production_rate) * rate**2 * frame.cycles
     costs = own_costs(chain, frame.cycles) + waiting + rate * frame.prices
@@ -58,15 +62,19 @@ def _best_tangent(
         for buyer in range(len(chain.rate)):
             rate = chain.rate[buyer]
             slope = chain.per_cycle_day[buyer] + crowding * rate * rate
-            cheapest, pick = inf, 0
+            cheapest, pick, last_long = inf, 0, inf
             for option in range(len(cycles)):
                 cycle = cycles[option]
                 if chain.shortest[buyer] <= cycle <= chain.longest[buyer]:
                     cost = chain.per_delivery[buyer] / cycle + slope * cycle + rate * prices[option]
                     if cost < cheapest:
                         cheapest, pick = cost, option
-                    elif cycle > period:  # from here on the cost is convex
-                        break
+                    # From T on the price is fixed and the cost convex, so once it rises there it keeps rising.
+                    # A cheaper cycle below T says nothing about that.
+                    if cycle >= period:
+                        if cost >= last_long:
+                            break
+                        last_long = cost
             bound += cheapest
             chosen[pick] += rate
         bound -= 1e-13 * size  # large terms cancel, so allow for rounding

@@ -39,6 +39,7 @@ class _FrameSearch:
         self.chain = chain_of(problem)
         self.open = frames_of(problem, self.chain)
         self.moves = 400 * len(problem.buyers) + min(10_000, 200 * len(problem.buyers) ** 2)
+        self.dropped_at = inf  # no dropped frame has a cheaper plan
         self.bound_seconds = 0.0
         self.fruitless = 0
 
@@ -82,9 +83,11 @@ class _FrameSearch:
                 return
 
     def _prune(self) -> None:
+        """Every plan is in an open frame or a dropped one. The cutoff rises again if the evaluator refuses a plan."""
         cutoff = self.search.cutoff
+        self.dropped_at = min(self.dropped_at, cutoff)
         self.open = sorted((frame for frame in self.open if frame.bound < cutoff), key=lambda frame: frame.bound)
-        self.search.raise_bound(self.open[0].bound if self.open else cutoff)
+        self.search.raise_bound(min(self.dropped_at, self.open[0].bound if self.open else inf))
 
     def _refine(self, frames: list[Frame]) -> None:
         started = self.budget.elapsed
