@@ -14,6 +14,7 @@ _ORDERED_UP_TO = 12  # manufacturers
 
 
 def single_job_bound(shop: Shop) -> float:
+    """Each job waits for its making and for a vehicle's drive out, and is then handled and driven back."""
     return float((np.maximum(shop.time, shop.travel) + shop.travel + shop.handling[:, None]).min(axis=1).max())
 
 
@@ -23,14 +24,19 @@ def workload_bound(shop: Shop) -> float:
 
 
 def resource_bound(shop: Shop, cutoff: float, budget: Budget) -> float:
-    """The plain linear program goes first, since a large shop may have time for no more."""
+    """`cutoff` is a makespan that some plan reaches. Every plan that is no worse solves the program.
+
+    The plain linear program goes first, since a large shop may have time for no more.
+    """
     model = _Resources(shop, cutoff)
     plain = model.program.solve(budget, relaxed=True, presolve="off").bound
     if not budget.interrupted():
         model.add_last_trips()
         if np.isfinite(shop.life).any():
             model.add_freshness()
-    return max(plain, model.program.solve(budget, nodes=200, **BRANCH_ONLY).bound) / model.scale
+    whole = model.program.solve(budget, nodes=200, **BRANCH_ONLY).bound
+    # The program has a solution, so a verdict of infeasible is rounding and proves nothing.
+    return min(cutoff, max(bound for bound in (0.0, plain, whole) if bound < inf) / model.scale)
 
 
 class _Resources:
@@ -48,14 +54,16 @@ class _Resources:
         self.share = program.add_columns(np.zeros(len(job)), 1)
         self.trips = program.add_columns(np.zeros(plants), integer=True)
         program.add_entries(program.add_rows(len(shop.size), 1, 1)[job], self.share, 1)
-        for weights in _packing_weights(shop.size / shop.capacity):
+        for weights in _packing_weights(shop.size / (shop.capacity * (1 + TOLERANCE))):
             rows = program.add_rows(plants, upper=0)
             program.add_entries(rows[plant], self.share, weights[job])
             program.add_entries(rows, self.trips, -1)
+        # After a manufacturer's work, its last job is still handled and driven back.
         self.machines = program.add_rows(plants, upper=-scale * (self.travel.min() + shop.handling.min()))
         program.add_entries(self.machines[plant], self.share, scale * shop.time[job, plant])
         program.add_entries(self.machines, makespan, -1)
-        # Each vehicle first waits for a job to be made; one that stays at home idles for longer still.
+        # All driving and handling fits in the vehicles' time. Each vehicle first waits for a job to be made; one that
+        # stays at home idles for longer still.
         first_wait = float(np.maximum(0, np.where(possible, shop.time, inf).min(axis=0) - self.travel).min())
         driving = program.add_rows(1, upper=-scale * (shop.handling.sum() + shop.vehicles * first_wait))
         program.add_entries(driving, self.trips, 2 * scale * self.travel)
@@ -102,7 +110,7 @@ def _packing_weights(fill: Floats) -> list[Floats]:
 
 
 def round_up(shop: Shop, bound: float) -> float:
-    """If all times are multiples of one step, so is the best makespan."""
+    """If all times are multiples of one step, so is the best makespan: it is a longest path, which adds them up."""
     times = np.concatenate([shop.time.ravel(), shop.life, shop.handling, shop.travel])
     times = times[np.isfinite(times)]
     for steps in (1, 2, 3, 4, 5, 6, 10, 12, 60, 100):

@@ -1,4 +1,8 @@
-"""Branch and bound for a few jobs. Unlike the annealing, it may interleave different trips' jobs on a machine."""
+"""Branch and bound for a few jobs. Unlike the annealing, it may interleave different trips' jobs on a machine.
+
+Any plan is a list of trips in order of pickup, with an order of jobs on each machine. Given those, every rule says that
+one event is at least so long after another, and the earliest times that obey them all give the least makespan.
+"""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -10,7 +14,9 @@ from supplysync.perishable.shop import Shop, Timed, freshest_order
 
 EXACT_UP_TO = 11  # jobs
 
-Arc = tuple[int, int, float]  # the second event is at least this long after the first
+_ROUNDING = 1e-12  # the share of a lifespan by which sums of times may overstep it
+
+Arc = tuple[int, int, float, float]  # the second event is at least this long after the first, give or take the last
 
 
 class _Load(NamedTuple):
@@ -32,6 +38,7 @@ class ExactSearch:
     def __init__(self, shop: Shop, cutoff: Callable[[], float], report: Callable[[float, Timed], object]) -> None:
         self.shop, self.cutoff, self.report = shop, cutoff, report
         self.count = len(shop.size)
+        self.pruned_at = inf  # the lowest cutoff seen; it rises again if the evaluator refuses a plan
         self.loads = [load for members in range(1, 2**self.count) for load in self._loads(members)]
         by_lowest = [[load for load in self.loads if load.members >> job & 1] for job in range(self.count)]
         # For each set of jobs: the least vehicle time that fetches them, and their least machine time.
@@ -45,7 +52,7 @@ class ExactSearch:
             )
 
     def run(self, budget: Budget) -> bool:
-        """Whether it came to an end, so that nothing is left below the cutoff."""
+        """Whether it came to an end, so that no plan is below `pruned_at`."""
         self.budget = budget
         try:
             self._extend(
@@ -55,13 +62,19 @@ class ExactSearch:
             return False
         return True
 
+    def _cutoff(self) -> float:
+        self.pruned_at = min(self.pruned_at, self.cutoff())
+        return self.pruned_at
+
     def _loads(self, members: int) -> list[_Load]:
+        """The trips that could carry these jobs. Jobs that spoil when made back to back spoil in any timing."""
         shop, loads = self.shop, []
         jobs = [job for job in range(self.count) if members >> job & 1]
-        for plant, travel in enumerate(shop.travel.tolist() if shop.size[jobs].sum() <= shop.capacity else []):
+        fits = len(jobs) == 1 or shop.size[jobs].sum() <= shop.capacity
+        for plant, travel in enumerate(shop.travel.tolist() if fits else []):
             way_back, work, fresh = travel + float(shop.handling[jobs].sum()), 0.0, True
             for job in reversed(freshest_order(shop, plant, jobs)):
-                fresh &= len(jobs) == 1 or work + way_back <= shop.life[job] * (1 + 1e-12)
+                fresh &= len(jobs) == 1 or work + way_back <= shop.life[job] * (1 + _ROUNDING)
                 work += shop.time.item(job, plant)
             loads += [_Load(members, plant, jobs, work, travel, way_back)] if fresh and work < inf else []
         return loads
@@ -85,16 +98,18 @@ class ExactSearch:
         if not left:
             self._sequence(trips, self._arcs(trips))
             return
-        cutoff, loads = self.cutoff(), [load for load in loads if not load.members & ~left]
+        cutoff, loads = self._cutoff(), [load for load in loads if not load.members & ~left]
+        # Vehicles are alike, so one unused vehicle stands for all.
         vehicles = range(min(len(free), 1 + len({vehicle for vehicle, _ in trips})))
-        least_back = min(load.way_back for load in loads)
-        if (sum(made) + self.making[left]) / len(made) + min(least_back, *self.shop.travel) >= cutoff:
+        # Some manufacturer ends up with at least the mean work, and its last job is then driven back.
+        if (sum(made) + self.making[left]) / len(made) + min(self.shop.travel) >= cutoff:
             return
         for load in loads:
             rest, ready = left ^ load.members, made[load.plant] + load.work
             for vehicle in vehicles:
                 pickup = max(last, ready, free[vehicle] + load.travel)
                 back = pickup + load.way_back
+                # Some vehicle is back no sooner than the mean, once the rest is fetched in the least time.
                 if max(back, (sum(free) - free[vehicle] + back + self.driving[rest]) / len(free)) < cutoff:
                     now_free, now_made = free.copy(), made.copy()
                     now_free[vehicle], now_made[load.plant] = back, ready
@@ -109,30 +124,34 @@ class ExactSearch:
             before, way_back = previous.get(vehicle, (origin, 0.0))
             previous[vehicle] = event, load.way_back
             for job in load.jobs:
-                arcs += [(origin, job, shop.time.item(job, load.plant)), (job, event, 0.0)]
-                arcs.append((event, job, min(0.0, load.way_back - shop.life.item(job))))
-            arcs += [(before, event, way_back + load.travel), (max(event - 1, self.count), event, 0.0)]
+                arcs += [(origin, job, shop.time.item(job, load.plant), 0.0), (job, event, 0.0, 0.0)]
+                # A lifespan that is met exactly closes a cycle of length 0, which rounding must not make positive.
+                life = shop.life.item(job)
+                arcs.append((event, job, min(0.0, load.way_back - life), _ROUNDING * life))
+            arcs += [(before, event, way_back + load.travel, 0.0), (max(event - 1, self.count), event, 0.0, 0.0)]
         return arcs
 
     def _sequence(self, trips: list[tuple[int, _Load]], arcs: list[Arc]) -> None:
+        """Further arcs only delay events, so the makespan with overlaps bounds every way to resolve them."""
         self._count_node()
         if (times := _earliest(arcs, self.count + len(trips) + 1)) is None:
             return
         makespan = max(times[event] + load.way_back for event, (_, load) in enumerate(trips, self.count))
-        if makespan >= self.cutoff():
+        if makespan >= self._cutoff():
             return
         plant = {job: load.plant for _, load in trips for job in load.jobs}
         time = {job: self.shop.time.item(job, plant[job]) for job in plant}
         for one, two in combinations(plant, 2):
             gap = max(times[two] - time[two] - times[one], times[one] - time[one] - times[two])
             if plant[one] == plant[two] and gap < -1e-11 * max(times[one], times[two]):
-                self._sequence(trips, [*arcs, (one, two, time[two])])
-                self._sequence(trips, [*arcs, (two, one, time[one])])
+                self._sequence(trips, [*arcs, (one, two, time[two], 0.0)])
+                self._sequence(trips, [*arcs, (two, one, time[one], 0.0)])
                 return
         timed = [
             (vehicle, load.plant, times[event], [(job, times[job] - time[job]) for job in load.jobs])
             for event, (vehicle, load) in enumerate(trips, self.count)
         ]
+        self.pruned_at = min(self.pruned_at, makespan)
         self.report(makespan, timed)
 
 
@@ -141,8 +160,8 @@ def _earliest(arcs: list[Arc], events: int) -> list[float] | None:
     times = [0.0] * events
     for _ in range(events + 1):
         settled = True
-        for first, second, gap in arcs:
-            if times[first] + gap > times[second] * (1 + 1e-13):
+        for first, second, gap, slack in arcs:
+            if times[first] + gap > times[second] * (1 + 1e-13) + slack:
                 times[second], settled = times[first] + gap, False
         if settled:
             return times

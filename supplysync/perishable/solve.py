@@ -51,8 +51,9 @@ def _prove(problem: PerishableProblem, shop: Shop, search: Search[PerishablePlan
         search.offer(makespan, partial(make_plan, problem, trips))
 
     with search.budget.part(0.8) as part:
-        if ExactSearch(shop, lambda: search.cutoff, report).run(part):
-            search.raise_bound(search.cutoff)
+        exact = ExactSearch(shop, lambda: search.cutoff, report)
+        if exact.run(part):
+            search.raise_bound(exact.pruned_at)
 
 
 class _Rounds:
