@@ -35,7 +35,7 @@ class Choice(NamedTuple):
 
 @inline
 def _best_multiple(falling: float, rising: float) -> float:
-    """The whole n that minimises falling / n + rising * n."""
+    """The whole n that minimises falling / n + rising * n: the first with n(n + 1) >= falling / rising."""
     if falling <= 0:
         return 1.0
     return max(1.0, float(ceil(min(LARGEST_MULTIPLIER, sqrt(0.25 + falling / rising) - 0.5))))
@@ -43,7 +43,10 @@ def _best_multiple(falling: float, rising: float) -> float:
 
 @routine
 def _line(terms: Terms, maker: int, cycle: float, choice: Choice) -> tuple[float, float]:
-    """Puts the best multipliers for this hub cycle into `choice`, and returns their a and b."""
+    """Puts the best multipliers for this hub cycle into `choice`, and returns their a and b.
+
+    With U fixed, no term of the cost has two multipliers in it, so each is chosen alone.
+    """
     # Where the hub holds stock at least as dearly as the manufacturer, it should keep none.
     saved = terms.at_maker[maker] - terms.at_hub[maker]
     count = choice.hub_multiplier[maker] = _best_multiple(saved * cycle**2, terms.per_delivery[maker])
@@ -58,6 +61,7 @@ def _line(terms: Terms, maker: int, cycle: float, choice: Choice) -> tuple[float
 
 @routine
 def _chord_bound(low: float, at_low: float, high: float, at_high: float) -> float:
+    """The chord is itself some a/U + bU, which is least at an end or at the root of a/b."""
     rising = max(0.0, (at_high - at_low) / (high**2 - low**2))
     falling = at_low - rising * low**2
     if falling <= 0 or rising <= 0 or not low < sqrt(falling / rising) < high:
@@ -72,7 +76,8 @@ def optimise(
     """Solves some manufacturers to within `tolerance`; returns their total cost and its lower bound."""
     total = total_bound = 0.0
     for maker in range(first, last):
-        # No multipliers make a or b smaller than these, which limits U on both sides.
+        # No multipliers make a or b smaller than these: b is at least a mean of `at_maker` and `at_hub`, in which
+        # the first weighs 1 / hub_multiplier. A better plan has a/U and bU below `best`, which limits U on both sides.
         least_falling = terms.per_delivery[maker] + terms.per_reorder[maker]
         for pair in range(terms.first_pair[maker], terms.first_pair[maker + 1]):
             least_falling += terms.per_batch[pair] / LARGEST_MULTIPLIER
@@ -89,7 +94,8 @@ def optimise(
             depth, visited = depth - 1, visited + 1
             low, at_low, high, at_high = stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3]
             floor = _chord_bound(low, at_low, high, at_high)
-            # A cost that is flat over many steps is not worth resolving to the last digit.
+            # A cost that is flat over many steps is not worth resolving to the last digit. Whatever the reason
+            # for dropping an interval, its floor goes into the bound.
             if floor >= best * (1 - tolerance * (1 + (visited / 300) ** 2)) or depth + 2 > STACK_DEPTH:
                 bound = min(bound, floor)
                 continue

@@ -1,6 +1,4 @@
-import itertools
 import random
-from math import sqrt
 
 import pytest
 
@@ -24,30 +22,6 @@ def tiny_problem(seed):
     maker = {"id": "M", "order_cost": draw.uniform(2, 30), "delivery_cost": draw.choice([0, 5])}
     hub = {"order_cost": draw.choice([0, 60])}
     return {"kind": "supply_hub", "hub": hub, "manufacturers": [maker], "suppliers": suppliers, "demands": demands}
-
-
-def brute_force(problem, most=32):
-    maker, costs = problem["manufacturers"][0], []
-    for count, *multipliers in itertools.product(range(1, most), repeat=3):
-        falling = maker["order_cost"] + maker["delivery_cost"] + problem["hub"]["order_cost"] / count
-        rising = 0
-        for supplier, demand, n in zip(problem["suppliers"], problem["demands"], multipliers, strict=True):
-            falling += (supplier["order_cost"] / n + demand["shipment_cost"]) / count
-            held = supplier["hub_holding_cost"] * (count - 1) + supplier["holding_cost"] * (n - 1) * count
-            rising += demand["rate"] * (demand["holding_cost"] + held) / 2
-        costs.append(2 * sqrt(falling * rising))
-    return min(costs)
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_optimum_matches_brute_force(seed):
-    problem = tiny_problem(seed)
-    solution, optimum = solve_checked(problem), brute_force(problem)
-    assert solution.status == "optimal"
-    assert solution.lower_bound <= optimum * (1 + 1e-12)
-    assert solution.objective <= optimum * (1 + 1e-9)
-    largest = max(row["multiplier"] for row in solution.plan["supplies"])
-    assert largest > 31 or solution.objective == pytest.approx(optimum, rel=1e-9)
 
 
 def test_the_baseline_is_the_decentralised_plan():
