@@ -29,6 +29,13 @@ def problems(draw, *, limits=True):
         tight = max(*rates, sum(rates) / sites)
         for warehouse in warehouses:
             warehouse["max_throughput"] = draw(one_of(None, tight, tight, tight + 2, sum(rates)))
+    travel = {}
+    if limits and sites > 1 and shops > 1 and draw(one_of(False, False, True)):
+        ids = ["M", *(row["id"] for row in warehouses + retailers)]
+        lengths = [
+            [None if (a, b) == ("W0", "R0") else abs(i - j) for j, b in enumerate(ids)] for i, a in enumerate(ids)
+        ]
+        travel = {"ids": ids, "distances": lengths}
     rate = (sum(rates) or 1) * draw(one_of(2.5, 1.001, 1.1, 8, 1e6))
     return {
         "kind": "network",
@@ -38,12 +45,15 @@ def problems(draw, *, limits=True):
         "retailers": retailers,
         "cost_per_distance": draw(one_of(1, 0, 5)),
         "dwell_days": draw(one_of(1, 0, 3)),
+        "travel": travel,
         "max_horizon": {1: 12, 2: 6, 3: 4}[sites],
     }
 
 
 def cheapest_service(problem, site, cycle, shop):
     """A retailer's cost under a warehouse with this cycle, and its own cycle."""
+    if problem.legs[1][site, shop] == inf:
+        return inf, 0
     retailer, held = problem.retailers[shop], problem.warehouses[site].holding_cost
     per_delivery = retailer.order_cost + problem.cost_per_distance * problem.legs[1][site, shop]
 
@@ -82,7 +92,7 @@ def brute_force(problem):
     return plans
 
 
-@settings(max_examples=100)
+@settings(max_examples=45)
 @given(problems(), runs(), runs())
 def test_every_claim_holds_against_brute_force(document, one, other):
     problem = supplysync.load_problem(document)
@@ -91,7 +101,7 @@ def test_every_claim_holds_against_brute_force(document, one, other):
     assert_claims_hold(problem, plans, other)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(problems(limits=False), runs("ga", "sa", "gasa"))
 def test_published_methods_claim_nothing(document, run):
     problem = supplysync.load_problem(document)

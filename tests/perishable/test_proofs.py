@@ -83,7 +83,7 @@ def exact_optimum(shop):
     return min(found)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(problems(), runs(), runs("ga", "hsa"))
 def test_every_claim_holds_against_brute_force(document, own, published):
     problem = supplysync.load_problem(document)

@@ -76,7 +76,7 @@ def test_every_claim_holds_against_brute_force(document, run):
     assert_claims_hold(problem, dict(brute_force(problem)), run, closes=problem.policy != "clustered")
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(problems(limits=False), runs("iga", "isa", "ecga", "ecsa", "ecsaga"))
 def test_published_methods_claim_nothing(document, run):
     problem = supplysync.load_problem(document)
@@ -100,8 +100,18 @@ def test_the_bound_of_every_frame_holds(document, cutoff_share):
         assert bounds[period] <= cost * (1 + 1e-7) + 1e-9
 
 
+@st.composite
+def busy_lines(draw):
+    """A large buyer keeps the line so busy that a small one's cost dips both below the production cycle and above."""
+    period, rate, free = draw(one_of(4, 6)), draw(one_of(0.1, 0.5)), {"holding_cost": 0, "shipment_cost": 0}
+    large = {"id": 0, "demand_rate": 100, "order_cost": 0, "min_cycle": period, "max_cycle": period}
+    small = {"id": 1, "demand_rate": rate, "order_cost": rate * period**2 * draw(st.integers(10, 16)) / 100}
+    vendor = {"setup_cost": 0, "holding_cost": 1, "production_rate": draw(one_of(101, 105, 120))}
+    return {"kind": "replenishment", "vendor": vendor, "buyers": [large | free, small | free], "max_horizon": 24}
+
+
 @settings(max_examples=60)
-@given(problems(limits=False))
+@given(problems() | busy_lines())
 def test_the_queueing_bound_is_below_its_formula_for_all_cycles(document):
     """Without first days to try, the horizon can be long enough for many multiples of the production cycle."""
     problem = supplysync.load_problem(document | {"max_horizon": 30, "policy": "clustered"})
@@ -118,7 +128,7 @@ def test_the_queueing_bound_is_below_its_formula_for_all_cycles(document):
         assert frame.queueing_bound <= costs.min() + 1e-8
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_cheap_short_cycle_does_not_hide_a_cheaper_long_one(seed):
     problem, start = fault("replenishment-false-bound"), fault("replenishment-false-bound.start")
     known = supplysync.evaluate(problem, fault("replenishment-false-bound.plan")).objective

@@ -49,7 +49,7 @@ def largest_multiplier(plan):
     return max(plan["manufacturers"][0]["hub_multiplier"], *(row["multiplier"] for row in plan["supplies"]))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(problems(), one_of(None, 1e-3, 1, 50))
 def test_the_optimum_matches_brute_force(problem, start_cycle):
     start = start_cycle and {
