@@ -27,6 +27,7 @@ class Budget:
         self.iterations = 0
         self.reserve = 0.0  # seconds kept back for writing up the result
         self.stopped_by: StoppedBy | None = None
+        self.warnings: list[str] = []  # for the solution; every part shares this list
         self._stop = stop
         self._parent: Budget | None = None
         self._heartbeat = heartbeat
@@ -44,6 +45,10 @@ class Budget:
     @property
     def remaining(self) -> float:
         return max(0.0, self.time_limit - self.reserve - self.elapsed)
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def iterations_left(self, wanted: int) -> int:
         if self.max_iterations is None:

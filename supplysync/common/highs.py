@@ -1,8 +1,11 @@
 """Linear and integer programs, built from arrays and solved by HiGHS within a budget."""
 
+import logging
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from math import inf
+from math import inf, isnan
 from typing import Any
 
 import highspy
@@ -12,8 +15,15 @@ from numpy.typing import ArrayLike
 from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 
+logger = logging.getLogger("supplysync.highs")
+
 _STATUS = highspy.HighsModelStatus
-_STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit, _STATUS.kIterationLimit)
+_ERROR = highspy.HighsStatus.kError
+_STOPPED = (
+    *(_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kIterationLimit),
+    *(_STATUS.kInterrupt, _STATUS.kHighsInterrupt),
+)
+_POLL_SECONDS = 0.05
 
 # Objectives are scaled to about this, far above the solver's absolute tolerances.
 SCALE = 1e4
@@ -37,6 +47,8 @@ class Answer:
     values: Floats | None = None
     duals: Floats | None = None
     """Row prices, for a linear program solved to the end."""
+    failed: bool = False
+    """HiGHS met an error, of which the solution warns. Bounds that it gave `on_bound` are in doubt."""
 
 
 class Program:
@@ -49,6 +61,7 @@ class Program:
         self._columns: list[list[Floats]] = []
         self._rows: list[list[Floats]] = []
         self._entries: list[list[Floats]] = []
+        self._warn: Callable[[str], None] = logger.warning  # until `solve` brings a run to warn
 
     def add_columns(self, cost: ArrayLike, upper: ArrayLike = inf, *, integer: bool = False) -> Ints:
         """Columns from 0 to `upper`; their indices come back in the shape of `cost`."""
@@ -79,6 +92,7 @@ class Program:
         **settings: Any,
     ) -> Answer:
         """A repeatable run is limited by `nodes`, any other by `seconds`. `relaxed` drops integrality."""
+        self._warn = budget.warn
         if budget.interrupted():
             return Answer(-inf, complete=False)
         highs = highspy.Highs()
@@ -91,29 +105,47 @@ class Program:
         for name, value in settings.items():
             if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise ValueError(f"HiGHS refused the option {name}={value!r}")
-        if self._pass_to(highs, relaxed) == highspy.HighsStatus.kError:
-            return Answer(-inf, complete=False)
+        if self._pass_to(highs, relaxed) == _ERROR:
+            return self._fail("it refused the program's numbers")
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         highs.setOptionValue("time_limit", min(budget.remaining, inf if budget.repeatable else seconds) + 1e-3)
-        _run(highs, budget, integer, on_values, on_bound)
+        outcome = _run(highs, budget, integer, on_values, on_bound)
         budget.interrupted()
-        return _answer(highs, integer, cutoff)
+        answer = None if outcome == _ERROR else _answer(highs, integer, cutoff)
+        return answer or self._fail(_status_of(highs))
 
     def solve_fixed(self, columns: Ints, values: Floats) -> Floats | None:
         """The best values of the other columns, to a tight tolerance, however late it is."""
         highs = highspy.Highs()
         for name, value in {"output_flag": False, "threads": 1, "primal_feasibility_tolerance": 1e-10}.items():
             highs.setOptionValue(name, value)
-        self._pass_to(highs, relaxed=True)
-        highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
-        highs.run()
+        if _ERROR in (
+            self._pass_to(highs, relaxed=True),
+            highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values),
+        ):
+            self._fail("it refused the program's numbers")
+            return None
+        with ThreadPoolExecutor(1) as own_thread:  # see `_run`
+            outcome = own_thread.submit(highs.run).result()
+        if outcome == _ERROR or highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInfeasible):
+            self._fail(_status_of(highs))
+            return None
         return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _STATUS.kOptimal else None
+
+    def _fail(self, cause: str) -> Answer:
+        self._warn(
+            f"The HiGHS solver failed in a step of the search ({cause}). "
+            "The plan may cost more, and the bound may be lower, than they otherwise would."
+        )
+        return Answer(-inf, complete=False, failed=True)
 
     def _pass_to(self, highs: Any, relaxed: bool) -> Any:
         cost, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
         row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        if np.isnan(self.offset) or np.isnan(cost).any() or np.isnan(values).any():
+            return _ERROR  # HiGHS would take these, and answer for some other program
         order = np.argsort(columns, kind="stable")
         order = order[values[order] != 0]
         starts = np.searchsorted(columns[order], np.arange(self.column_count))
@@ -140,20 +172,27 @@ def _run(
     integer: bool,
     on_values: Callable[[Floats], None] | None,
     on_bound: Callable[[float], None] | None,
-) -> None:
+) -> Any:
+    """Runs HiGHS on a new thread, while this one reports progress.
+
+    HiGHS fixes its number of workers for each thread that calls it, and refuses any other number there later.
+    On a thread of our own, neither the host program's choice nor ours binds the other.
+    """
     raised: list[BaseException] = []
+    turn = threading.Lock()  # callbacks and progress reports share the caller's data
 
     def guarded(callback: Callable[[Any], None]) -> Callable[[Any], None]:
         def call(event: Any) -> None:
             try:
-                callback(event)
+                with turn:
+                    callback(event)
             except BaseException as error:  # nothing may unwind through HiGHS
                 raised.append(error)
 
         return call
 
     def check(event: Any) -> None:
-        if integer and on_bound:
+        if integer and on_bound and not raised:
             on_bound(event.data_out.mip_dual_bound)
         if raised or budget.interrupted():
             event.interrupt()
@@ -162,21 +201,40 @@ def _run(
         hook.subscribe(guarded(check))
     if on_values:
         highs.cbMipImprovingSolution.subscribe(guarded(lambda event: on_values(np.array(event.data_out.mip_solution))))
-    highs.run()
+    with ThreadPoolExecutor(1) as own_thread:
+        try:
+            running = own_thread.submit(highs.run)
+            while wait([running], timeout=_POLL_SECONDS).not_done:
+                with turn:
+                    budget.interrupted()
+        except BaseException as error:  # such as Ctrl-C; `check` now stops HiGHS
+            raised.insert(0, error)
     highs.clearCallbacks()
     if raised:
         raise raised[0]
+    return running.result()
 
 
-def _answer(highs: Any, integer: bool, cutoff: float) -> Answer:
+def _status_of(highs: Any) -> str:
+    return f"its status is {highs.modelStatusToString(highs.getModelStatus())!r}"
+
+
+def _answer(highs: Any, integer: bool, cutoff: float) -> Answer | None:
+    """What a run without an error proved, or None if its status is one that our programs should never have."""
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
+    # HiGHS discards whatever costs more than the cutoff, so "infeasible" proves the cutoff and no more.
+    if status == _STATUS.kInfeasible or (status == _STATUS.kObjectiveBound and integer and cutoff < inf):
         return Answer(cutoff, complete=True)
     complete = status == _STATUS.kOptimal
-    if not complete and not (integer and status in _STOPPED):
+    if not complete and status not in _STOPPED:
+        return None
+    # A linear program's objective bounds nothing before the end, and figures that are not valid are mere defaults.
+    if not complete and not (integer and info.valid):
         return Answer(-inf, complete=False)
+    # "Optimal" allows a gap, so an integer program's proof is its dual bound, never its objective.
+    bound = info.mip_dual_bound if integer else info.objective_function_value
+    if isnan(bound) or not info.valid:
+        return None
     solution = highs.getSolution()
     values = np.array(solution.col_value) if info.primal_solution_status == highspy.kSolutionStatusFeasible else None
-    if integer:
-        return Answer(min(info.mip_dual_bound, cutoff), complete, values)
-    return Answer(min(info.objective_function_value, cutoff), complete, values, np.array(solution.row_dual))
+    return Answer(min(bound, cutoff), complete, values, None if integer else np.array(solution.row_dual))

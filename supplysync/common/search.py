@@ -161,7 +161,7 @@ class Search(Generic[Plan]):
             parties=share_saving(best.ledger, self.baseline) if best and self.baseline else [],
             reasons=[] if best else self.reasons or ["No plan was found in time, and no cause was proved."],
             partial=None if best else self._partial,
-            warnings=[*self.warnings, _LOSS] if is_loss else self.warnings,
+            warnings=[*self.warnings, *self.budget.warnings, *([_LOSS] if is_loss else [])],
             metadata=self.problem.metadata,
             run=Run(
                 method=self.options.method,
