@@ -1,6 +1,7 @@
 """Warnings about data that is legal but probably a slip."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from supplysync.common.cycles import Stockist
 from supplysync.common.geography import Geography
 from supplysync.common.places import Place, Travel
 from supplysync.common.records import Named, Problem
+from supplysync.common.swaps import look_swapped
 
 _MOST_NAMED = 5
 # A stray is this far from the middle, in km, and this many times as far as the median place.
@@ -22,13 +24,37 @@ def cautions(problem: Problem) -> Iterator[str]:
             f"holding_cost is 0 and there is no max_cycle for {listed(free)}. In the baseline each orders only once in "
             "max_horizon days and its supplier stocks that order, which inflates the saving."
         )
-    if strays := _strays([record for record in records if isinstance(record, Place) and record.lat is not None]):
+    if swap := swap_caution(problem):
+        yield swap
+    if strays := _strays(_on_globe(problem)[0]):
         yield f"Check lat and lon of {listed(strays)}: over {_STRAY_KM} km from most other places."
+    places = [record for record in records if isinstance(record, Place)]
+    if isinstance(travel := getattr(problem, "travel", None), Travel) and travel.uses_durations_as_distances(places):
+        yield (
+            "travel.durations are used as the distances too, as travel.distances and coordinates are missing. "
+            "Every cost or limit by distance therefore counts travel time."
+        )
+
+
+def swap_caution(problem: Problem) -> str | None:
+    if swapped := _on_globe(problem)[1]:
+        return (
+            f"Check lat and lon of {listed(swapped)}: they look swapped, as the other way round they fit the other "
+            "places. If they are right, those of the other places may be swapped."
+        )
+    return None
 
 
 def listed(records: Sequence[Named]) -> str:
     more = f" and {len(records) - _MOST_NAMED} more" if len(records) > _MOST_NAMED else ""
     return ", ".join(repr(record.id) for record in records[:_MOST_NAMED]) + more
+
+
+def _on_globe(problem: Problem) -> tuple[list[Place], list[Place]]:
+    """The places with lat and lon: those that look right, and those that look swapped."""
+    places = [each for each in problem.named_records() if isinstance(each, Place) and None not in (each.lat, each.lon)]
+    swapped = look_swapped(np.array([(place.lat, place.lon) for place in places], np.float64))
+    return list(compress(places, ~swapped)), list(compress(places, swapped))
 
 
 def _strays(places: list[Place]) -> list[Place]:

@@ -25,6 +25,8 @@ class Geography:
             None if matrix is None else _in_order(matrix, travel.ids or [], places)
             for matrix in (travel.distances, travel.durations)
         )
+        if travel.uses_durations_as_distances(places):
+            self._distances = self._durations
 
     @property
     def has_durations(self) -> bool:

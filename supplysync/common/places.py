@@ -39,6 +39,9 @@ class Travel(Record):
     durations: Matrix | None = None
     """Travel times, which replace distance / speed. `null` forbids the leg."""
 
+    def uses_durations_as_distances(self, places: Sequence[Place]) -> bool:
+        return self.distances is None and self.durations is not None and not all(each.coordinates for each in places)
+
 
 PlaceTables = Mapping[str, Place | Sequence[Place]]
 
@@ -62,7 +65,11 @@ def shared_ids(tables: PlaceTables, where: str) -> Iterator[Fault]:
 
 def travel_faults(tables: PlaceTables, travel: Travel, on_foot: PlaceTables | None = None) -> Iterator[Fault]:
     """`tables` are the places that vehicles reach; those `on_foot` need coordinates in any case."""
-    required = dict(on_foot or {}) | (dict(tables) if travel.distances is None else {})
+    driven = [place for _, _, place in located({name: tables[name] for name in tables if name not in (on_foot or {})})]
+    # Durations stand in for distances only where there are no coordinates at all; a few missing ones are a slip.
+    by_durations = travel.uses_durations_as_distances(driven) and not any(place.coordinates for place in driven)
+    is_computed = travel.distances is None and not by_durations
+    required = dict(on_foot or {}) | (dict(tables) if is_computed else {})
     yield from _coordinate_faults({**tables, **required}, required)
     if travel.ids is None and travel.distances is None and travel.durations is None:
         return
@@ -71,9 +78,10 @@ def travel_faults(tables: PlaceTables, travel: Travel, on_foot: PlaceTables | No
         return
     if travel.distances is None and travel.durations is None:
         yield Fault("/travel/distances", "travel.ids needs travel.distances or travel.durations")
-    if travel.distances is not None and (travel.detour_factor != 1 or travel.rounding != "none"):
+    if not is_computed and (travel.detour_factor != 1 or travel.rounding != "none"):
         field = "detour_factor" if travel.detour_factor != 1 else "rounding"
-        yield Fault(f"/travel/{field}", f"travel.{field} applies to computed distances, not to travel.distances")
+        given = "durations" if by_durations else "distances"
+        yield Fault(f"/travel/{field}", f"travel.{field} applies to computed distances, not to travel.{given}")
     yield from shared_ids(tables, "travel.ids")
     yield from _id_faults(tables, travel.ids)
     for field, matrix in (("distances", travel.distances), ("durations", travel.durations)):

@@ -79,6 +79,12 @@ class Problem(Record):
     def _refuse_faults(self) -> Self:
         error = InvalidInput(self.faults())
         if error.errors:
+            # Swapped coordinates show only as what follows from them, such as a customer out of reach.
+            from supplysync.common.cautions import swap_caution  # which imports this module
+
+            if caution := swap_caution(self):
+                pointer, detail = error.errors[0]
+                error = InvalidInput([Fault(pointer, f"{detail.removesuffix('.')}. {caution}"), *error.errors[1:]])
             raise error
         return self
 

@@ -1,7 +1,8 @@
 """Turns Pydantic's errors into faults that name the record and the field."""
 
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
+from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -10,6 +11,7 @@ from pydantic_core import ErrorDetails
 from supplysync.common.documents import quote
 from supplysync.common.errors import Fault, InvalidInput
 from supplysync.common.records import NO_NUL
+from supplysync.common.spelling import likely_meant
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[int | str]
@@ -33,9 +35,8 @@ def validate(model: type[Model], data: Any) -> Model:
 
 
 def suggestion(word: object, known: Sequence[str]) -> str:
-    text = str(word)[:60].lower()
-    close = get_close_matches(text, known, n=1) or [name for name in known if len(name) > 2 and text.startswith(name)]
-    return f"did you mean {close[0]!r}?" if close else f"expected one of: {', '.join(known)}"
+    meant = likely_meant(str(word)[:60], known)
+    return f"did you mean {meant!r}?" if meant else f"expected one of: {', '.join(known)}"
 
 
 def broken_rule(error: ErrorDetails) -> str:
@@ -67,7 +68,17 @@ def _faults(model: type[BaseModel], data: Any, error: ErrorDetails) -> Iterator[
         complaint = "must have " + error["msg"].split("should have ")[-1].replace(" after validation", "")
     else:
         complaint = f"{broken_rule(error)}, got {quote(error['input'])}"
+        if error["type"] in ("less_than_equal", "greater_than_equal") and _would_fit_swapped(data, location):
+            complaint += "; lat and lon look swapped"
     yield Fault(pointer_to(location), f"{_describe(data, location)} {complaint}")
+
+
+def _would_fit_swapped(data: Any, location: Location) -> bool:
+    try:
+        place = reduce(getitem, location[:-1], data)
+        return bool(location[-1] == "lat" and abs(place["lat"]) <= 180 and abs(place["lon"]) <= 90)
+    except (LookupError, TypeError):
+        return False
 
 
 def _describe(data: Any, location: Location) -> str:

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal
 
+from supplysync.common.spelling import differs_by_a_word
 from supplysync.kinds import KINDS
 
 SETTINGS, ABOUT = "settings", "about"
@@ -100,7 +101,8 @@ def misspelling_of(heading: str, names: list[str]) -> str | None:
         plain = plain_name(word[:200])
         # Two more letters make another word of a short name: country is no slip for count.
         near = [name for name in by_name if len(name) > 5 or len(plain) <= len(name) + 1]
-        if close := get_close_matches(plain, near, n=1, cutoff=0.8):
-            return by_name[close[0]]
+        for close in get_close_matches(plain, near, cutoff=0.8):
+            if not differs_by_a_word(_UNIT.sub("", word[:200]), by_name[close]):
+                return by_name[close]
     # A setting given without the object that it belongs to.
     return next((name for name in names if plain_name(name.partition(".")[2] or name) == plain_name(heading)), None)
