@@ -6,7 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
+from supplysync.common.pricing import TOLERANCE
 from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
+
+# A quantity below this share of the largest could hide in the solver's tolerances.
+LEAST_SHARE = 1e-7
 
 
 class Decisions(NamedTuple):
@@ -34,6 +38,7 @@ class Chain:
         self.holding = self._by_period(site.holding_cost for site in problem.distributors)
         self.initial = floats(site.initial_stock for site in problem.distributors)
         self.storage = self._by_period(site.storage_capacity for site in problem.distributors)
+        # The horizon may end with no more stock than it began with.
         self.storage[-1] = np.minimum(self.storage[-1], self.initial)
         self.shortage = floats(store.shortage_penalty for store in problem.retailers)
         self.demand = np.zeros((len(self.scenarios), problem.periods, len(self.stores)))
@@ -49,6 +54,7 @@ class Chain:
     def _list_paths(self) -> None:
         lanes = self.problem.lanes
         onward = {id_: [lane for lane in lanes if lane.origin == id_] for id_ in self.makers}
+        # A slower path breaks the rule that goods arrive within the period.
         pairs = [(a, b) for a in lanes for b in onward.get(a.destination, []) if a.days + b.days <= self.last_day]
         self.path_supplier = ints(self.suppliers[a.origin] for a, _ in pairs)
         self.path_maker = ints(self.makers[b.origin] for _, b in pairs)
@@ -62,7 +68,11 @@ class Chain:
         )
 
     def _list_ways(self) -> None:
-        """Leaving later never harms the stock, so only the last day on time and the period's last day matter."""
+        """Only the last day on time and the period's last day matter.
+
+        Moving a dispatch to the next of those days keeps it on time or late, so it costs the same, and leaves at
+        least as much stock on every day and the same at the period's end. `dispatching` finds the real days.
+        """
         ways = []
         for lane in (lane for lane in self.problem.lanes if lane.destination in self.stores):
             store = self.problem.retailers[self.stores[lane.destination]]
@@ -74,8 +84,9 @@ class Chain:
         self.way_day = ints(day for _, _, day in ways)
         self.way_on_time = np.array([day + lane.days <= store.due_day for lane, store, day in ways], dtype=bool)
         delay = floats(store.delay_penalty for _, store, _ in ways) * ~self.way_on_time
-        # Per unit, against losing the order.
-        self.way_cost = self._by_period(lane.unit_cost for lane, _, _ in ways) + delay - self.shortage[self.way_store]
+        self.way_first_late = ints(max(0, store.due_day - lane.days + 1) for lane, store, _ in ways)
+        self.way_delay = delay
+        self.way_cost = self._by_period(lane.unit_cost for lane, _, _ in ways) + delay  # per unit
 
     @property
     def is_well_scaled(self) -> bool:
@@ -84,7 +95,7 @@ class Chain:
             [a.ravel() for a in (self.demand, self.initial, self.supply, self.throughput, self.storage)]
         )
         largest = max(self.demand.max(), self.initial.max(), 1e-20)
-        return bool(amounts.min(initial=np.inf, where=amounts > 0) >= 1e-7 * largest)
+        return bool(amounts.min(initial=np.inf, where=amounts > 0) >= LEAST_SHARE * largest)
 
     def nothing(self) -> Decisions:
         shape = self.demand.shape[:2]
@@ -94,20 +105,34 @@ class Chain:
     def closing_stock(self, scenarios: Ints, decisions: Decisions) -> Floats:
         sites = np.eye(len(self.initial))
         leaving = (decisions.sent * self.demand[scenarios][..., self.way_store]) @ sites[self.way_site]
-        return np.asarray(self.initial + np.cumsum(decisions.flow @ sites[self.path_site] - leaving, axis=1))
+        arriving = decisions.flow @ sites[self.path_site]
+        stock = self.initial + np.cumsum(arriving - leaving, axis=1)
+        # What rounding alone leaves is nothing, as in the evaluator; a vast holding cost would make much of it.
+        turnover = self.initial + np.cumsum(arriving + leaving, axis=1)
+        return np.where(np.abs(stock) <= TOLERANCE * turnover, 0.0, stock)
+
+    def served(self, sent: Flags) -> Flags:
+        """Turns flags by way into flags by retailer."""
+        served = np.zeros((*sent.shape[:2], len(self.stores)), bool)
+        scenario, period, way = np.nonzero(sent)
+        served[scenario, period, self.way_store[way]] = True
+        return served
+
+    def missed(self, scenarios: Ints, decisions: Decisions) -> float:
+        """These scenarios' part of the expected units that are not on time."""
+        units = self.demand[scenarios] * ~self.served(decisions.sent & self.way_on_time)
+        return float(self.probability[scenarios] @ units.sum(axis=(1, 2)))
 
     def outcome(self, scenarios: Ints, decisions: Decisions) -> tuple[float, float]:
-        """These scenarios' part of the expected cost, and of the expected units that are not on time."""
-        demand, stock = self.demand[scenarios], self.closing_stock(scenarios, decisions)
-        units = decisions.sent * demand[..., self.way_store]
+        """These scenarios' part of the expected cost, and `missed`. Nothing is subtracted, so no digits are lost."""
+        demand, stock = self.demand[scenarios], np.maximum(0, self.closing_stock(scenarios, decisions))
+        units, lost = decisions.sent * demand[..., self.way_store], demand * ~self.served(decisions.sent)
         parts = [decisions.started * self.startup_cost, decisions.flow * self.path_cost, stock * self.holding]
-        costs = sum(part.sum(axis=(1, 2)) for part in [*parts, units * self.way_cost, demand * self.shortage])
-        missed = demand.sum(axis=(1, 2)) - (units * self.way_on_time).sum(axis=(1, 2))
-        return max(0.0, float(self.probability[scenarios] @ costs)), max(
-            0.0, float(self.probability[scenarios] @ missed)
-        )
+        costs = sum(part.sum(axis=(1, 2)) for part in [*parts, units * self.way_cost, lost * self.shortage])
+        return float(self.probability[scenarios] @ costs), self.missed(scenarios, decisions)
 
-    def to_plan(self, decisions: Decisions) -> MultiPeriodPlan:
+    def to_plan(self, decisions: Decisions, days: Ints) -> MultiPeriodPlan:
+        """`days` has the day of each dispatch, in the shape of `decisions.sent`."""
         scenarios, suppliers, makers, sites, stores = map(
             list, (self.scenarios, self.suppliers, self.makers, self.sites, self.stores)
         )
@@ -130,9 +155,9 @@ class Chain:
                     | {
                         "retailer": stores[self.way_store[w]],
                         "distributor": sites[self.way_site[w]],
-                        "day": int(self.way_day[w]),
+                        "day": day,
                     }
-                    for when, w, _ in rows(decisions.sent)
+                    for (when, w, _), day in zip(rows(decisions.sent), days[decisions.sent].tolist(), strict=True)
                 ],
             }
         )

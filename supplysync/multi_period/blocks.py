@@ -1,65 +1,140 @@
 """Solves the scenarios at one service value: apart where they separate, sharing the time."""
 
 import threading
+from contextlib import suppress
 from math import ceil, inf
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
+from supplysync.common.arrays import Floats
 from supplysync.common.budget import Budget
+from supplysync.common.solution import OPTIMAL_GAP
 from supplysync.multi_period.arrays import Chain, Decisions
-from supplysync.multi_period.program import ScenarioProgram
+from supplysync.multi_period.dispatching import hastened
+from supplysync.multi_period.prices import Prices
+from supplysync.multi_period.program import ScenarioProgram, typical_order
+
+# Costs this close differ by rounding alone.
+SAME_COST = 1e-12
+# A program is built anew once the best plan costs less than this share of the one it was scaled for.
+_RESCALE_SHARE = 0.1
+# Seeking the most punctual of equal plans is as hard as the problem itself. It gets so many nodes, and unless
+# lateness is free, it is tried only on programs of so many columns.
+_TIE_NODES, _TIE_COLUMNS = 200, 400
+_MOST_NODES = 2**31 - 1
+
+
+class _OutOfScale(Exception):
+    """Ends a run of the solver whose program has become too coarse."""
 
 
 class Block:
     """Scenarios that must be solved together, with their best decisions so far."""
 
-    def __init__(self, chain: Chain, scenarios: Ints, service_value: float) -> None:
-        self.chain, self.scenarios, self.service_value = chain, scenarios, service_value
-        self.model = ScenarioProgram(chain, scenarios, service_value)
+    def __init__(self, prices: Prices) -> None:
+        self.prices, self.chain, self.scenarios = prices, prices.chain, prices.scenarios
         self.best: Decisions | None = None
-        self.cost, self.bound, self.complete = inf, 0.0, False
+        self.cost, self.missed, self.bound = inf, inf, 0.0
+        self.complete = self.failed = False
+        self.cut_short = False  # whether refining ended before the smaller costs were settled
+
+    @property
+    def proved(self) -> bool:
+        return self.bound >= self.cost * (1 - OPTIMAL_GAP) and not self.cut_short
 
     def consider(self, decisions: Decisions) -> None:
-        cost, missed = self.chain.outcome(self.scenarios, decisions)
-        if cost + self.service_value * missed < self.cost:
-            self.best, self.cost = decisions, cost + self.service_value * missed
+        """Keeps the cheaper decisions or, at the same cost, the more punctual."""
+        decisions = hastened(self.chain, self.scenarios, decisions)
+        cost, missed = self.prices.total(decisions), self.chain.missed(self.scenarios, decisions)
+        is_tie = self.cost * (1 - SAME_COST) <= cost <= self.cost * (1 + SAME_COST)
+        if (missed, cost) < (self.missed, self.cost) if is_tie else cost < self.cost:
+            self.best, self.cost, self.missed = decisions, cost, missed
 
     def solve(self, budget: Budget, seconds: float, nodes: int, gap: float) -> None:
-        model = self.model
+        deadline = budget.elapsed + seconds
+        while self.cost > 0:
+            with suppress(_OutOfScale):
+                return self._solve_at_scale(budget, max(0.0, deadline - budget.elapsed), nodes, gap)
+        self.complete = True  # no price is negative
+        return None
+
+    def _solve_at_scale(self, budget: Budget, seconds: float, nodes: int, gap: float) -> None:
+        model, before = ScenarioProgram(self.prices, self.cost), self.bound
 
         def on_values(values: Floats) -> None:
-            # The solver's flows are right only to its tolerances; with the choices fixed, they come out clean.
-            cleaned = model.program.solve_fixed(model.choices, values[model.choices].round())
-            if cleaned is not None:
-                self.consider(model.to_decisions(cleaned))
+            self._consider_choices(model, values)
+            if self.cost < _RESCALE_SHARE * model.ceiling:
+                raise _OutOfScale
 
         def on_bound(bound: float) -> None:
-            # The objective is a difference from the cost of losing every order, and only as exact as that.
-            # Beside a vast cost, the others also fall within the solver's tolerance for each column.
-            doubt = 1e-9 * model.program.offset + 1e-6 + 1e-7 * model.program.column_count
-            self.bound = max(self.bound, (bound - doubt) / model.scale)
+            self.bound = max(self.bound, model.in_money(bound))
 
         start = model.to_values(self.best) if self.best else None
         answer = model.program.solve(
             budget, seconds=seconds, nodes=nodes, start=start, on_values=on_values, on_bound=on_bound, mip_rel_gap=gap
         )
-        self.complete = answer.complete
+        self.complete, self.failed = answer.complete, answer.failed
+        if answer.failed:
+            self.bound = before
         on_bound(answer.bound)
         if answer.values is not None:
             on_values(answer.values)
 
+    def _consider_choices(self, model: ScenarioProgram, values: Floats) -> None:
+        # The solver's flows are right only to its tolerances; with the choices fixed, they come out clean.
+        cleaned = model.program.solve_fixed(model.choices, values[model.choices].round())
+        if cleaned is not None:
+            self.consider(model.to_decisions(cleaned))
+
+    def refine(self, budget: Budget, seconds: float, nodes: int, gap: float) -> None:
+        """Settles what the gap hides: costs that are small beside vast ones, then ties. It proves no bound."""
+        if not (self.complete and self.best):
+            return
+        if (prices := self.prices.without_vast(self.best)) is None:
+            self._break_ties(budget, seconds)
+            return
+        rest, deadline = Block(prices), budget.elapsed + seconds
+        rest.consider(self.best)
+        rest.solve(budget, seconds, nodes, gap)
+        rest.refine(budget, max(0.0, deadline - budget.elapsed), nodes, gap)
+        self.cut_short = rest.cut_short or not rest.complete
+        if best := rest.best:
+            self.best, self.cost, self.missed = best, self.prices.total(best), rest.missed
+
+    def _break_ties(self, budget: Budget, seconds: float) -> None:
+        if not (self.best and self.missed) or budget.interrupted():
+            return
+        if not self._is_lateness_free and sum(array.size for array in self.best) > _TIE_COLUMNS:
+            return
+        model = ScenarioProgram(self.prices, self.cost, punctual=True)
+        start = model.to_values(self.best)
+        answer = model.program.solve(budget, seconds=seconds, start=start, mip_max_nodes=_TIE_NODES)
+        if answer.values is not None:
+            self._consider_choices(ScenarioProgram(self.prices, self.cost), answer.values)
+
+    @property
+    def _is_lateness_free(self) -> bool:
+        """Whether some order could be late for too little to show within the gap."""
+        chain, sent = self.chain, self.prices.sent
+        late = np.flatnonzero(~chain.way_on_time & (chain.way_first_late > 0))
+        orders = (chain.probability[self.scenarios, None, None] * chain.demand[self.scenarios])[..., chain.way_store]
+        share = orders[..., late] / (orders.sum() or 1)
+        return bool(((sent[..., late] - sent[..., late - 1] <= OPTIMAL_GAP * self.cost * share) & (share > 0)).any())
+
 
 class Blocks:
+    """Unless suppliers are committed, no rule joins two scenarios, so their costs and their bounds add up."""
+
     def __init__(self, chain: Chain, service_value: float, starts: list[Decisions]) -> None:
         """`starts` are decisions for all scenarios; those that overfill a store are passed over."""
         everything = np.arange(len(chain.scenarios))
         groups = [everything] if chain.problem.commit_suppliers else list(everything[:, None])
-        self.parts = [Block(chain, scenarios, service_value) for scenarios in groups]
+        self.parts = [Block(Prices.of(chain, scenarios, service_value)) for scenarios in groups]
         for block in self.parts:
+            room = chain.storage + 1e-10 * typical_order(chain.demand[block.scenarios])
             for start in starts:
                 own = Decisions._make(array[block.scenarios] for array in start)
-                if (chain.closing_stock(block.scenarios, own) <= chain.storage + 1e-10 * block.model.unit).all():
+                if (chain.closing_stock(block.scenarios, own) <= room).all():
                     block.consider(own)
 
     @property
@@ -76,14 +151,21 @@ class Blocks:
 
     def solve(self, budget: Budget, gap: float) -> None:
         """An iteration is a branch-and-bound node. Time that one block leaves goes to the others."""
+        nodes = max(1, budget.iterations_left(_MOST_NODES) // len(self.parts))
+        self._branch(budget, gap)
+        for done, block in enumerate(self.parts):
+            # One share is kept back, so that refining does not run into the time limit.
+            block.refine(budget, budget.remaining / (len(self.parts) - done + 1), nodes, gap)
+
+    def _branch(self, budget: Budget, gap: float) -> None:
         lock = threading.Lock()
-        while (waiting := [block for block in self.parts if not block.complete]) and not budget.spent():
-            allowed, left, before = budget.iterations_left(2**31 - 1), [len(waiting)], budget.elapsed
+        while (waiting := [b for b in self.parts if not (b.complete or b.failed)]) and not budget.spent():
+            allowed, left, before = budget.iterations_left(_MOST_NODES), [len(waiting)], budget.elapsed
 
             def work(block: Block, allowed: int = allowed, left: list[int] = left, count: int = len(waiting)) -> None:
                 with lock:
                     turns, left[0] = ceil(left[0] / budget.threads), left[0] - 1
-                block.solve(budget, budget.remaining / turns, max(1, min(allowed, 2**31 - 1) // count), gap)
+                block.solve(budget, budget.remaining / turns, max(1, allowed // count), gap)
 
             budget.map(work, waiting)
             budget.iterations += allowed if budget.repeatable else 0

@@ -66,7 +66,8 @@ def greedy_decisions(chain: Chain, service_value: float, budget: Budget) -> Deci
     for scenario, period in np.ndindex(chain.demand.shape[:2]):
         if budget.interrupted():
             break
-        demand, worth = chain.demand[scenario, period], service_value * chain.way_on_time - chain.way_cost[period]
+        demand = chain.demand[scenario, period]
+        worth = chain.shortage[chain.way_store] + service_value * chain.way_on_time - chain.way_cost[period]
         # Each unit is priced as if its supplier's start-up were shared by a full load.
         shared = chain.startup_cost[period] / np.maximum(np.minimum(chain.supply[period], demand.sum()), 1e-100)
         supply = PeriodSupply(chain, period, chain.path_cost[period] + shared[chain.path_supplier])

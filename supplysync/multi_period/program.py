@@ -3,35 +3,71 @@
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints
-from supplysync.common.highs import Program
-from supplysync.multi_period.arrays import Chain, Decisions
+from supplysync.common.highs import SCALE, Program
+from supplysync.multi_period.arrays import LEAST_SHARE, Decisions
 from supplysync.multi_period.greedy import start_suppliers
+from supplysync.multi_period.prices import Prices
+
+# In multiples of the ceiling: the most that a choice costs, and the most that moving or holding the least order costs.
+_DEAREST_CHOICE, _DEAREST_RATE = 2, 1e3
+# HiGHS's tolerances: on the objective, and on each column's reduced cost. Sums are exact to about the third.
+_OBJECTIVE_DOUBT, _COLUMN_DOUBT, _OFFSET_DOUBT = 1e-6, 1e-7, 1e-10
+
+
+def typical_order(demand: Floats) -> float:
+    return max(1e-30, float(demand[demand > 0].mean())) if demand.any() else 1.0
 
 
 class ScenarioProgram:
-    """Quantities are in units of a typical order, and `scale` turns money into the objective."""
+    """Quantities are in units of a typical order, and money is scaled so that `ceiling` is SCALE.
 
-    def __init__(self, chain: Chain, scenarios: Ints, service_value: float) -> None:
-        self.chain, self.scenarios, self.program = chain, scenarios, Program()
-        program, demand = self.program, chain.demand[scenarios]
-        self.unit = max(1e-30, float(demand[demand > 0].mean())) if demand.any() else 1.0
+    `ceiling` is the cost of a known plan. Far dearer prices are cut down, or they would drown the rest in the solver's
+    tolerances. That makes no plan dearer, so every bound holds. A plan with a choice that was cut still costs more
+    than the ceiling, so it cannot pass for the best. An infinite ceiling makes all free, and any plan will do.
+
+    With `punctual`, the program seeks the most units on time among the plans that cost no more than the ceiling.
+    """
+
+    def __init__(self, prices: Prices, ceiling: float, *, punctual: bool = False) -> None:
+        self.chain, self.scenarios, self.ceiling, self.program = prices.chain, prices.scenarios, ceiling, Program()
+        chain, program, demand = self.chain, self.program, self.chain.demand[self.scenarios]
+        self.unit = typical_order(demand)
         self.orders = demand[..., chain.way_store] / self.unit
-        weight = chain.probability[scenarios, None, None]
-        gains = self.orders * (chain.way_cost - service_value * chain.way_on_time)
-        typical = float(np.median(chain.path_cost)) if chain.path_cost.size else 0.0
-        typical = max(typical, 1e-4 * float(np.abs(gains).max(initial=0)), 1e-4 * chain.startup_cost.max() / self.unit)
-        self.scale = 100 / (max(typical, 1e-30) * self.unit * max(float(weight.max()), 1e-30))
-        weight = weight * self.scale
-        program.offset = float((weight * demand * (chain.shortage + service_value)).sum())
 
-        shared = weight.sum(axis=0, keepdims=True) if chain.problem.commit_suppliers else weight
-        self.started = program.add_columns(shared * chain.startup_cost, 1, integer=True)
-        self.flow = program.add_columns(weight * self.unit * chain.path_cost)
-        self.sent = program.add_columns(weight * self.unit * gains, self.orders > 0, integer=True)
-        self.stock = program.add_columns(weight * self.unit * chain.holding, chain.storage / self.unit)
+        def scaled(money: Floats, most: float = _DEAREST_CHOICE) -> Floats:
+            if not ceiling:
+                return np.asarray(SCALE * (money > 0), np.float64)
+            return np.asarray(np.minimum(money, most * ceiling) / ceiling * SCALE)
+
+        rate = _DEAREST_RATE / max(self.orders.min(initial=1, where=self.orders > 0), LEAST_SHARE)
+        # Every order is charged as lost, and sending it takes that charge back.
+        lost = scaled(prices.lost)
+        costs = [scaled(prices.started), scaled(self.unit * prices.flow, rate)]
+        costs += [scaled(prices.sent) - lost[..., chain.way_store], scaled(self.unit * prices.stock, rate)]
+        objective = costs
+        if punctual:
+            objective = [np.zeros_like(cost) for cost in costs]
+            on_time = chain.probability[self.scenarios, None, None] * self.orders * chain.way_on_time
+            objective[2] = -SCALE * on_time / (on_time.sum() or 1)
+        else:
+            program.offset = float(lost.sum())
+        self.started = program.add_columns(objective[0], 1, integer=True)
+        self.flow = program.add_columns(objective[1])
+        self.sent = program.add_columns(objective[2], self.orders > 0, integer=True)
+        self.stock = program.add_columns(objective[3], chain.storage / self.unit)
+        if punctual:
+            row = program.add_rows(1, upper=SCALE * bool(ceiling) - lost.sum() + _OBJECTIVE_DOUBT)
+            program.add_entries(row, np.arange(program.column_count), np.concatenate([c.ravel() for c in costs]))
         self._limit_supply(demand / self.unit)
         self._balance_stock()
         program.add_entries(self._rows(len(chain.stores), upper=1)[..., chain.way_store], self.sent, 1)
+
+    def in_money(self, bound: float) -> float:
+        """The solver's bound, less what its tolerances leave in doubt. No price is negative, so 0 always holds."""
+        bound -= _OBJECTIVE_DOUBT + _COLUMN_DOUBT * self.program.column_count + _OFFSET_DOUBT * self.program.offset
+        if self.ceiling == np.inf:
+            return np.inf if bound == np.inf else 0.0
+        return bound / SCALE * self.ceiling if bound > 0 else 0.0
 
     def _rows(self, count: int, lower: Floats | float = -np.inf, upper: Floats | float = np.inf) -> Ints:
         """`count` rows for each scenario and period."""
@@ -41,8 +77,10 @@ class ScenarioProgram:
 
     def _limit_supply(self, demand: Floats) -> None:
         chain, program = self.chain, self.program
-        # No supplier can ship more than is ordered or can be stored, and the smaller limit binds tighter.
-        useful = demand.sum(axis=2, keepdims=True) + chain.storage.sum(axis=1, keepdims=True) / self.unit
+        # What a period ships is sent in it or stored at its end. What is stored is sent later or left at the
+        # horizon's end. So no plan ships more than this, and the smaller limit makes the start-ups bind tighter.
+        ordered, storage = demand.sum(axis=2, keepdims=True), chain.storage.sum(axis=1, keepdims=True) / self.unit
+        useful = np.minimum(ordered + storage, ordered[:, ::-1].cumsum(axis=1)[:, ::-1] + storage[-1])
         shipped = self._rows(len(chain.suppliers), upper=0)
         program.add_entries(shipped[..., chain.path_supplier], self.flow, 1)
         program.add_entries(shipped, self.started, -np.minimum(chain.supply / self.unit, useful))
@@ -50,7 +88,10 @@ class ScenarioProgram:
         program.add_entries(made[..., chain.path_maker], self.flow, 1)
 
     def _balance_stock(self) -> None:
-        """At a period's end exactly, and on every earlier day that an order may leave, at least zero."""
+        """At a period's end exactly, and on every earlier day that an order may leave, at least zero.
+
+        Stock falls only on those days, so it cannot be negative on any other.
+        """
         chain, program, sites = self.chain, self.program, np.arange(len(self.chain.sites))
         early = np.unique(np.array([chain.way_site, chain.way_day])[:, chain.way_day < chain.last_day], axis=1)
         site, day = np.append(sites, early[0]), np.append(np.full(len(sites), chain.last_day), early[1])

@@ -14,9 +14,10 @@ from supplysync.common.search import Search
 from supplysync.heuristics.genetic import evolve, stochastic_universal
 from supplysync.heuristics.judge import Judge, Scored, by_cost, repeat
 from supplysync.multi_period.arrays import Chain, Decisions
+from supplysync.multi_period.dispatching import prompt_plan
 from supplysync.multi_period.greedy import PeriodSupply, start_suppliers
 from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
-from supplysync.multi_period.shortages import warn_of_shortages
+from supplysync.multi_period.shortages import Cause, warn_of_shortages
 
 
 def imga(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
@@ -32,7 +33,8 @@ def imga(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
 
     repeat(settings.runs, lambda: evolve(study, study.judge, settings, random, select=select, refine=refine))
     if plan := search.solution(final=False).plan:
-        warn_of_shortages(study.chain, study.chain.from_plan(MultiPeriodPlan.model_validate(plan)), search)
+        decisions = study.chain.from_plan(MultiPeriodPlan.model_validate(plan))
+        warn_of_shortages(study.chain, decisions, search, [Cause.UNPROVED] * len(problem.scenarios))
 
 
 class _Study:
@@ -41,7 +43,9 @@ class _Study:
         self.random, self.service_value, self.paths = search.random, problem.service_value or 0.0, len(chain.path_day)
         self.choices = ints(len(ways) + 1 for ways in chain.ways_of)
         self.shape = *chain.demand.shape[:2], self.paths + len(chain.stores)
-        self.judge = Judge[Floats].offering(search, self._price, lambda genome: chain.to_plan(self._decode(genome)))
+        self.judge = Judge[Floats].offering(
+            search, self._price, lambda genome: prompt_plan(chain, self._decode(genome))
+        )
         self.period = lru_cache(4096)(self._decode_period)
 
     def create(self) -> Floats:

@@ -1,15 +1,32 @@
-"""Says why orders are lost: no plan could serve them, or serving them does not pay."""
+"""Says why orders are lost: no plan could serve them, serving them does not pay, or the search ended."""
+
+from collections.abc import Sequence
+from enum import Enum
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
+from supplysync.common.arrays import Flags, Floats
 from supplysync.common.cautions import listed
 from supplysync.common.search import Search
 from supplysync.multi_period.arrays import Chain, Decisions
 from supplysync.multi_period.schema import MultiPeriodPlan
 
 
-def warn_of_shortages(chain: Chain, decisions: Decisions, search: Search[MultiPeriodPlan]) -> None:
+class Cause(Enum):
+    """What is known of why a scenario's plan loses orders that it could serve."""
+
+    PENALTIES = "To serve more, raise service_value or shortage_penalty, or lower cost_weight."
+    NO_WEIGHT = "Their scenarios have probability 0, so serving them counts for nothing."
+    TIME = "Time ran out before the search could tell whether serving them pays; raise time_limit."
+    ITERATIONS = "The search reached max_iterations before it could tell whether serving them pays; raise that."
+    CANCELLED = "The run was cancelled before the search could tell whether serving them pays."
+    UNPROVED = "The search did not establish whether serving them pays."
+
+
+def warn_of_shortages(
+    chain: Chain, decisions: Decisions, search: Search[MultiPeriodPlan], causes: Sequence[Cause]
+) -> None:
+    """`causes` has one for each scenario."""
     problem = chain.problem
     if cut_off := [problem.suppliers[n] for n in np.setdiff1d(np.arange(len(chain.suppliers)), chain.path_supplier)]:
         search.warnings.append(
@@ -17,7 +34,16 @@ def warn_of_shortages(chain: Chain, decisions: Decisions, search: Search[MultiPe
             f"days_per_period, {chain.last_day}."
         )
     _warn_of_impossible_orders(chain, search)
-    _warn_of_spare_supply(chain, decisions, search)
+    servable = _servable(chain, decisions)
+    causes = [cause if weight else Cause.NO_WEIGHT for cause, weight in zip(causes, chain.probability, strict=True)]
+    expected = chain.probability @ chain.demand.sum(axis=(1, 2)) or 1
+    for cause in Cause:
+        if (orders := servable & np.array([each is cause for each in causes])[:, None, None]).any():
+            share = chain.probability @ (chain.demand * orders).sum(axis=(1, 2)) / expected
+            search.warnings.append(
+                f"The plan leaves {orders.sum()} orders short ({share:.1%} of expected demand) that could each have "
+                f"been served. {cause.value}"
+            )
 
 
 def _warn_of_impossible_orders(chain: Chain, search: Search[MultiPeriodPlan]) -> None:
@@ -47,12 +73,12 @@ def _most_on_hand(chain: Chain) -> Floats:
     return on_hand
 
 
-def _warn_of_spare_supply(chain: Chain, decisions: Decisions, search: Search[MultiPeriodPlan]) -> None:
-    """Counts the lost orders for which the plan leaves enough supply unused."""
+def _servable(chain: Chain, decisions: Decisions) -> Flags:
+    """The lost orders for which the plan leaves enough supply unused."""
     sites = np.eye(len(chain.sites))
     supply = chain.supply - decisions.flow @ np.eye(len(chain.suppliers))[chain.path_supplier]
     throughput = chain.throughput - decisions.flow @ np.eye(len(chain.makers))[chain.path_maker]
-    lost = (chain.demand > 0) & ~(decisions.sent @ np.eye(len(chain.stores), dtype=bool)[chain.way_store])
+    lost = (chain.demand > 0) & ~chain.served(decisions.sent)
     servable = np.zeros_like(lost)
     for site in range(len(sites)):
         spare = chain.closing_stock(np.arange(len(lost)), decisions)[:, ::-1, site]
@@ -64,13 +90,4 @@ def _warn_of_spare_supply(chain: Chain, decisions: Decisions, search: Search[Mul
             spare = spare + amount
         stores = np.unique(chain.way_store[chain.way_site == site])
         servable[..., stores] |= lost[..., stores] & (chain.demand[..., stores] <= spare[..., None] * (1 + 1e-9))
-    if servable.any():
-        share = float(
-            chain.probability
-            @ (chain.demand * servable).sum(axis=(1, 2))
-            / (chain.probability @ chain.demand.sum(axis=(1, 2)) or 1)
-        )
-        search.warnings.append(
-            f"The plan leaves {servable.sum()} orders short ({share:.1%} of expected demand) that could each have been "
-            "served. To serve more, raise service_value or shortage_penalty, or lower cost_weight."
-        )
+    return servable

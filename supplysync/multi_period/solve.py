@@ -8,10 +8,12 @@ from supplysync.common.budget import Budget
 from supplysync.common.search import Search
 from supplysync.common.solution import OPTIMAL_GAP
 from supplysync.multi_period.arrays import Chain, Decisions
-from supplysync.multi_period.blocks import Blocks
+from supplysync.multi_period.blocks import SAME_COST, Block, Blocks
+from supplysync.multi_period.dispatching import prompt_plan
 from supplysync.multi_period.greedy import greedy_decisions
+from supplysync.multi_period.program import typical_order
 from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
-from supplysync.multi_period.shortages import warn_of_shortages
+from supplysync.multi_period.shortages import Cause, warn_of_shortages
 
 _LEAST_COST_WEIGHT = 0.001
 
@@ -23,13 +25,8 @@ def settle(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> Mult
     weight, chain = max(problem.cost_weight, _LEAST_COST_WEIGHT), Chain(problem)
     if weight == 1 or not chain.demand.any():
         return problem.valued_at(0.0)
-    # A trace of service value breaks the cheapest plan's ties; a vast one puts service before any cost.
-    unit = float(
-        np.abs(chain.way_cost).max(initial=0) + chain.path_cost.max(initial=0) + chain.holding.sum(axis=0).max()
-    )
-    unit = unit + float(chain.startup_cost.max() / max(1e-30, chain.demand[chain.demand > 0].mean())) or 1.0
     ends = []
-    for value, share in ((1e-6 * unit, 0.1), (1e3 * unit, 0.25)):
+    for value, share in zip(_extreme_service_values(chain), (0.1, 0.25), strict=True):
         with search.budget.part(share) as part:
             blocks = _start(chain, value, search.budget, [])
             blocks.solve(part, 1e-9)
@@ -48,6 +45,16 @@ def settle(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> Mult
     return problem.valued_at(min(1e15, (1 - weight) / weight * slope))
 
 
+def _extreme_service_values(chain: Chain) -> tuple[float, float]:
+    """A trace, which only breaks the cheapest plan's ties, and a vast value, which puts service before any cost."""
+    startup = chain.startup_cost / typical_order(chain.demand)
+    rates = [chain.way_cost, chain.shortage, chain.path_cost, chain.holding, startup]
+    against_losing = np.abs(chain.way_cost - chain.shortage[chain.way_store]).max(initial=0)
+    dearest = against_losing + chain.path_cost.max(initial=0) + chain.holding.sum(axis=0).max() + startup.max() or 1.0
+    cheapest = min(rate.min(initial=inf, where=rate > 0) for rate in [*rates, chain.way_delay])
+    return float(min(1e-6 * dearest, 1e-4 * cheapest)), float(1e3 * dearest)
+
+
 def auto(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
     chain = Chain(problem)
     given = [chain.from_plan(search.initial_plan)] if search.initial_plan else []
@@ -58,16 +65,22 @@ def auto(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
 
     def report() -> None:
         if provable:
+            search.bound = None  # the blocks keep their bounds, and take back those of a run that failed
             search.raise_bound(blocks.bound)
         if blocks.cost < search.cost and (decisions := blocks.decisions()):
-            search.offer(blocks.cost, lambda: chain.to_plan(decisions))
+            search.offer(blocks.cost, lambda: prompt_plan(chain, decisions))
 
     report()
     search.before_report = report
     blocks.solve(search.budget, OPTIMAL_GAP / 2)
     report()
     if decisions := blocks.decisions():
-        warn_of_shortages(chain, decisions, search)
+        # The last plan may be more punctual, or leave earlier, at the same cost. `offer` takes only a lower one.
+        if (cost := search.cost) >= blocks.cost * (1 - 2 * SAME_COST):
+            search.cost = inf
+            search.offer(min(cost, blocks.cost), lambda: prompt_plan(chain, decisions))
+        causes = [_cause(block, search.budget, provable) for block in blocks.parts for _ in block.scenarios]
+        warn_of_shortages(chain, decisions, search, causes)
     else:
         search.proved_infeasible = provable and blocks.bound == inf
         search.reasons += [
@@ -76,6 +89,16 @@ def auto(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
             for site, limit in zip(problem.distributors, chain.storage.min(axis=0), strict=True)
             if site.initial_stock > limit
         ]
+
+
+def _cause(block: Block, budget: Budget, provable: bool) -> Cause:
+    if block.proved and provable:
+        return Cause.PENALTIES
+    if block.failed or (block.complete and not block.cut_short):
+        return Cause.UNPROVED
+    if budget.stopped_by == "cancelled":
+        return Cause.CANCELLED
+    return Cause.ITERATIONS if budget.repeatable and budget.stopped_by != "time_limit" else Cause.TIME
 
 
 def warm_up() -> None:
