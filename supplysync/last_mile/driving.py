@@ -10,6 +10,7 @@ from supplysync.common.budget import Budget
 from supplysync.common.draws import new_stream
 from supplysync.common.pricing import TOLERANCE
 from supplysync.last_mile import van_layout as layout
+from supplysync.last_mile.limits import latest_return
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.last_mile.van_layout import Fleet, Terms, Town
 from supplysync.last_mile.van_search import anneal_vans
@@ -39,9 +40,10 @@ class Streets:
         self.ruinous = 100 * float(scale)
         self.forbidden = float(self.ruinous / per_length) if forbidden.any() else inf
         self.legs[forbidden] = self.forbidden
+        self._latest = latest_return(problem, 0.5)  # `measure` adds up in another order than the kernels
         self.terms = Terms(
             capacity=van.capacity * (1 + TOLERANCE / 10),
-            longest=inf if problem.max_duration is None else problem.max_duration * (1 + TOLERANCE / 10),
+            longest=latest_return(problem, 0.1),
             fixed=van.fixed_cost,
             per_length=float(per_length),
             per_courier=problem.courier.cost,
@@ -61,7 +63,7 @@ class Streets:
             time, load, here = time + walk.stay, load + walk.cluster.load, site
         length, time = length + self.legs.item(here, tour.depot), time + self.times.item(here, tour.depot)
         cost = terms.fixed + terms.per_courier * tour.crew + terms.per_length * length + terms.per_wait * wait
-        late = (time - terms.longest) / time if time > terms.longest * (1 + 1e-12) else 0.0
+        late = (time - terms.longest) / time if time > self._latest else 0.0
         return cost if tour.stops else 0.0, max(0.0, load / terms.capacity - 1), late
 
     def is_sound(self, tour: Tour) -> bool:

@@ -5,6 +5,7 @@ from math import fsum
 from typing import Any
 
 from supplysync.common.pricing import Ledger, Pricing, exceeds
+from supplysync.last_mile.limits import latest_return
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem, ParkingStop, VanRoute
 from supplysync.routing.evaluate import all_allowed, all_known
 
@@ -79,14 +80,13 @@ class _Audit:
             stops.append(self._park(f"{pointer}/stops/{position}", index + 1, route.crew, stop, time + drive))
             time = stops[-1]["departure"]
         time, load = time + drives[-1], fsum(stop["quantity"] for stop in stops)
-        for rule, value, limit in (
-            ("capacity", load, problem.vehicle.capacity),
-            ("max_duration", time, problem.max_duration),
+        for rule, value, limit, broken in (
+            ("capacity", load, problem.vehicle.capacity, exceeds(load, problem.vehicle.capacity)),
+            ("max_duration", time, problem.max_duration, time > latest_return(problem)),
         ):
-            if exceeds(value, limit):
-                pricing.violate(
-                    rule, pointer, f"routes[{index}] needs {value:.10g}, above the van's {rule} {limit:.10g}"
-                )
+            if broken:
+                detail = f"routes[{index}] needs {value:.15g}, above the van's {rule} {limit:.15g}"
+                pricing.violate(rule, pointer, detail)
         return {
             "depot": route.depot,
             "crew": route.crew,

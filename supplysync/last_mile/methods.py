@@ -32,7 +32,7 @@ def _unsupported(problem: LastMileProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": Method("Van routes, crews, walks and sites improved in turn; small clusters get exact walks."),
+    "auto": Method("Exact up to 6 customers; otherwise van routes, crews, walks and sites improved in turn."),
     "ga": published(
         "Genetic algorithm over walks solved beforehand (Wei 2016).", LastMileGeneticSettings, _unsupported
     ),

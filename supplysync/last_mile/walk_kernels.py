@@ -157,7 +157,11 @@ def _list_trips(ground: Ground, labels: Records, counts: Ints, path: Ints, clock
 
 @kernel
 def list_best_walks(ground: Ground, labels: Records, counts: Ints, path: Ints, clock: Floats) -> None:
-    """Every unbeaten walk, by level and set of customers. Level 0 is one trip; level c is c couriers."""
+    """Every unbeaten walk, by level and set of customers. Level 0 is one trip; level c is c couriers.
+
+    A courier's round is a first trip and a round; a crew's walk is a round and a smaller crew's walk. The whole's wait
+    and stay never fall when a part's rise, so putting an unbeaten part for a beaten one loses nothing.
+    """
     _list_trips(ground, labels[0], counts[0], path, clock)
     for level in range(1, len(counts)):
         counts[level, 0] = _offer(labels[level, 0], 0, 0.0, 0.0, 0, 0, 0)

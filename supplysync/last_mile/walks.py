@@ -9,13 +9,19 @@ from supplysync.common.arrays import Flags, Ints, floats, ints
 from supplysync.common.budget import Budget
 from supplysync.common.draws import Stream
 from supplysync.common.pricing import TOLERANCE
+from supplysync.last_mile.limits import load_for_proofs
 from supplysync.last_mile.schema import LastMileProblem
-from supplysync.last_mile.walk_kernels import LABEL, Ground, anneal_walk, list_best_walks
+from supplysync.last_mile.walk_kernels import Ground, anneal_walk
+from supplysync.last_mile.walk_table import WalkTable
 
 EXACT_UP_TO = 8  # customers
 MOST_WALKS = 8  # kept for each crew
 _MOST_LABELS = 48
 _MOST_WORK = 20_000_000  # visits priced in one call, which cannot be interrupted
+
+
+def trip_capacity(problem: LastMileProblem) -> float:
+    return problem.courier.capacity * (1 + TOLERANCE / 10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +61,7 @@ class Cluster:
             problem.paths.duration(places[:, None], places, problem.courier.speed),
             floats(problem.customers[member].demand for member in members),
             floats(problem.customers[member].service_time for member in members),
-            problem.courier.capacity * (1 + TOLERANCE / 10),
+            trip_capacity(problem),
         )
         self.load = float(self.ground.demand.sum())
         self.largest_crew = min(problem.largest_crew, len(members))
@@ -65,6 +71,17 @@ class Cluster:
     def walks(self, crew: int) -> list[Walk]:
         """In order of rising stay. A crew without walks of its own uses a smaller one's."""
         return self._walks[max(size for size in self._walks if size <= crew)]
+
+    def least_stay(self) -> float:
+        """Proved for a full crew, or 0. Exact walks prove it unless the evaluator would pass a trip that they lack."""
+        if not self.exact:
+            return 0.0
+        count = len(self.members)
+        loads = (np.arange(2**count)[:, None] >> np.arange(count) & 1) @ self.ground.demand
+        doubtful = (loads > self.ground.capacity * (1 - TOLERANCE / 100)) & (
+            loads <= load_for_proofs(self.problem.courier.capacity)
+        )
+        return 0.0 if doubtful.any() else self.walks(self.largest_crew)[0].stay
 
     def stock(self, effort: int, stream: Stream, budget: Budget) -> None:
         """Gives every crew something to choose from, without searching once the budget is out."""
@@ -126,28 +143,15 @@ class Cluster:
 
     def _solve_exactly(self) -> bool:
         count = len(self.members)
-        labels = np.empty((self.largest_crew + 1, 2**count, _MOST_LABELS), LABEL)
-        counts = np.zeros(labels.shape[:2], np.int64)
-        list_best_walks(self.ground, labels, counts, np.zeros(count + 1, np.int64), np.zeros((count + 1, 3)))
-        self.exact = bool((counts >= 0).all())
-
-        def spell(level: int, members: int, slot: int) -> list[int]:
-            """The order of visits, with each trip's first customer negated (less one)."""
-            _, _, first, first_slot, rest_slot = labels[level, members, slot].item()
-            if level == 0:
-                trip = [int(digit, 16) - 1 for digit in f"{first:x}"]
-                return [-1 - trip[0], *trip[1:]]
-            if members == 0:
-                return [count] * (level - 1)
-            rest = spell(max(1, level - 1), members ^ first, rest_slot)
-            return spell(min(1, level - 1), first, first_slot) + [count] * (level > 1) + rest
-
+        table = WalkTable(self.ground, self.largest_crew, _MOST_LABELS)
+        # There is no walk at all if a parcel fits only by the evaluator's allowance for rounding.
+        self.exact = table.complete and bool(table.counts[1, -1])
         for crew in range(1, self.largest_crew + 1 if self.exact else 0):
             walks = []
-            for slot in range(counts[crew, -1]):
-                order, fresh = ints(spell(crew, 2**count - 1, slot)), np.zeros(count + 1, np.bool_)
+            for slot in range(table.counts[crew, -1]):
+                order, fresh = ints(table.spell(crew, 2**count - 1, slot)), np.zeros(count + 1, np.bool_)
                 fresh[-1 - order[order < 0]] = True
-                wait, stay, *_ = labels[crew, -1, slot].item()
+                wait, stay, *_ = table.labels[crew, -1, slot].item()
                 walks.append(Walk(self, wait, stay, np.where(order < 0, -1 - order, order), fresh))
             self.keep(*walks, crew=crew)
         return self.exact
