@@ -5,25 +5,22 @@ from supplysync.common.jit import inline, kernel, routine
 from supplysync.common.strings import insert_sorted
 from supplysync.last_mile.draft_layout import NONE, Area, Desk, Draft
 from supplysync.last_mile.draft_moves import count_spare, measure_stop, measure_van, put_in, take_out
+from supplysync.last_mile.draft_routes import before_gap, bridge, swap_tails, turn
 
 # What a step takes out, as cumulative chances; otherwise it is a string of stops.
 _SCATTERED, _AROUND = 0.2, 0.75
 _MEAN_TAKEN, _MOST_SCATTERED, _MOST_STOPS = 10, 6, 4
 _WHOLE_STOP, _LONG_STRING = 0.4, 0.3
+# The chance that a step moves stretches of stops instead.
+_BRIDGE, _BRIDGE_IF_FLAWED, _MOST_BRIDGES = 0.05, 0.4, 3
 # How it shakes a van, as cumulative chances; otherwise not at all.
 _OTHER_DEPOT, _SMALLER_CREW, _LARGER_CREW, _TURN, _SWAP_TAILS = 0.04, 0.1, 0.2, 0.27, 0.32
 # The chance of each mood.
-_PIONEER, _ANY_SITE, _BAN, _THRIFTY, _HASTY, _STRICT, _LENIENT, _TRIM, _FULL_CREW = (
-    0.3,
-    0.3,
-    0.2,
-    0.25,
-    0.3,
-    0.4,
-    0.3,
-    0.5,
-    0.3,
-)
+_PIONEER, _ANY_SITE = 0.3, 0.3  # the first customer is forced to a near site, or to any
+_BAN, _THRIFTY = 0.2, 0.25  # the emptied site is closed; no stop opens unless it must
+_HASTY = 0.3  # time gets a price
+_STRICT, _LENIENT = 0.4, 0.3  # no forbidden leg may be added; the first few are free
+_TRIM, _FULL_CREW = 0.5, 0.3  # idle couriers are let go; a new van gets a crew of any size
 # The order of placing, as cumulative chances; otherwise those with a given site go first.
 _SHUFFLED, _HEAVY_FIRST, _LIGHT_FIRST = 0.55, 0.7, 0.8
 # Absent customers that a step tries again: mostly a few, and now and then many, as a chain of sites needs.
@@ -92,35 +89,6 @@ def _dismiss_courier(area: Area, draft: Draft, desk: Desk, index: int) -> None:
     van.crew = van.walking
 
 
-@inline
-def _turn(draft: Draft, desk: Desk, site: int) -> None:
-    """Reverses a stretch of the route: all of it, or some stops after `site`."""
-    van, stops, whole = draft.vans[draft.stops[site].van], draft.stops, uniform(desk.stream) < 0.5
-    first = van.first if whole else stops[site].next
-    if first == NONE:
-        return
-    head, left = first, len(stops) if whole else 1 + below(desk.stream, 2 * _MOST_STOPS)
-    while left and stops[first].next != NONE:
-        moved = stops[first].next
-        stops[first].next, stops[moved].next = stops[moved].next, head
-        head, left = moved, left - 1
-    if whole:
-        van.first = head
-    else:
-        stops[site].next = head
-
-
-@inline
-def _swap_tails(area: Area, draft: Draft, one: int, two: int) -> None:
-    stops = draft.stops
-    stops[one].next, stops[two].next = stops[two].next, stops[one].next
-    for head in (one, two):
-        site = head
-        while site != NONE:
-            stops[site].van, site = stops[head].van, stops[site].next
-        measure_van(area, draft, stops[head].van)
-
-
 @routine
 def _shake(area: Area, draft: Draft, desk: Desk, site: int) -> None:
     """Changes the van that stops at `site`."""
@@ -135,9 +103,9 @@ def _shake(area: Area, draft: Draft, desk: Desk, site: int) -> None:
         count_spare(area, draft, desk.mood[0])
         van.crew += van.crew < area.largest_crew and desk.mood[0].spare > 0
     elif draw < _TURN:
-        _turn(draft, desk, site)
+        turn(draft, desk, site)
     elif draw < _SWAP_TAILS and other != NONE and draft.stops[other].van != index:
-        _swap_tails(area, draft, site, other)
+        swap_tails(area, draft, site, other)
     measure_van(area, draft, index)
 
 
@@ -221,7 +189,11 @@ def anneal_draft(area: Area, draft: Draft, kept: Draft, best: Draft, desk: Desk,
         seed = below(stream, len(draft.customers))
         site = draft.customers[seed].site
         mood.banned = site if uniform(stream) < _BAN else NONE
-        _ruin(area, draft, desk, seed)
+        if site != NONE and uniform(stream) < (_BRIDGE if sound else _BRIDGE_IF_FLAWED):
+            for _ in range(1 + below(stream, _MOST_BRIDGES)):
+                bridge(area, draft, desk, before_gap(area, draft, desk))
+        else:
+            _ruin(area, draft, desk, seed)
         if uniform(stream) < _TRIM:
             _trim_crews(draft)
         if site == NONE or draft.stops[site].count == 0:

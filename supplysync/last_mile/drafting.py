@@ -19,6 +19,9 @@ from supplysync.last_mile.walks import Cluster, Walk, trip_capacity
 _MOST_REROUTED = 250  # places; with more, finding all ways round takes too long
 _SLICE_WORK = 100_000  # steps times customers between looks at the clock
 _COLD = 0.005  # of what a customer costs
+# Ranges that each run draws from, as powers of ten: of what a customer costs, and of the price of an absence.
+_HOT, _FIRST_FLAW, _HOT_IF_HURRIED = (-1.3, 0.5), (0.0, 1.5), (-1.5, -0.3)
+_MOST_HASTE = 3.0  # absences that a van's whole day may be priced at
 _SOUND_SHARE, _STRICTER, _LAXER = 0.4, 1.6, 1 / 1.3  # how the price of a flaw follows the share of sound steps
 
 
@@ -67,8 +70,8 @@ class DraftRun:
         self.streets, self.area, self.random = streets, area, random
         self._known = {(walk.cluster.site, walk.cluster.members): walk.cluster for t in tours for walk in t.stops}
         count = len(streets.problem.customers)
-        records = (np.zeros(1, kind) for kind in (layout.GAUGE, layout.MOOD, layout.PLACING))
-        self.desk = Desk(*records, np.zeros(count, np.int64), np.zeros(count), new_stream(random))  # type: ignore[call-arg]
+        gauge, mood, placing = (np.zeros(1, kind) for kind in (layout.GAUGE, layout.MOOD, layout.PLACING))
+        self.desk = Desk(gauge, mood, placing, np.zeros(count, np.int64), np.zeros(count), new_stream(random))
         self.gauge = self.desk.gauge[0]
         self.gauge["best_absent"], self.gauge["best_cost"] = count, inf
         self.gauge["absence"] = self.gauge["flaw"] = streets.ruinous
@@ -88,12 +91,12 @@ class DraftRun:
         served, cost = int(vans["count"].sum()), float(vans["cost"].sum() + terms.per_courier * vans["crew"].sum())
         unit = cost / served if cost > 0 else self.streets.ruinous / 100
         gauge["absence"] = absence = self.streets.ruinous / 30 + cost
-        hot, cold = unit * 10 ** random.uniform(-1.3, 0.5), unit * _COLD
+        hot, cold = unit * 10 ** random.uniform(*_HOT), unit * _COLD
         if served < len(self.draft.customers) and random.random() < 0.5:
-            hot = absence * 10 ** random.uniform(-1.5, -0.3)
-            gauge["haste"] = absence * random.uniform(0, 3) / terms.longest if terms.longest > 0 else 0.0
+            hot = absence * 10 ** random.uniform(*_HOT_IF_HURRIED)
+            gauge["haste"] = absence * random.uniform(0, _MOST_HASTE) / terms.longest if terms.longest > 0 else 0.0
             cold = hot / 100 if gauge["haste"] else cold
-        gauge["flaw"] = unit * 10 ** random.uniform(0, 1.5)
+        gauge["flaw"] = unit * 10 ** random.uniform(*_FIRST_FLAW)
         for count, progress in budget.slices(steps, max(10, _SLICE_WORK // (len(self.draft.customers) + 100))):
             self._advance(count, hot * (cold / hot) ** progress)
             change = _STRICTER if gauge["sound_steps"] < _SOUND_SHARE * count else _LAXER

@@ -22,7 +22,7 @@ def given_sites(problem: LastMileProblem) -> Ints:
 def round_trips(problem: LastMileProblem) -> Floats:
     """No van that stops at a site drives for less time than this.
 
-    Its route holds a way from its depot to the site and a way back. Neither beats the direct leg where roads are metric,
+    Its route holds a way from its depot to the site and a way back. Neither beats the direct leg on metric roads,
     or otherwise the quickest path through any places.
     """
     roads, count = problem.roads, len(problem.parking_sites)
@@ -96,8 +96,8 @@ def service_faults(problem: LastMileProblem) -> Iterator[Fault]:
 def proved_shortage(problem: LastMileProblem, parking: dict[int, float]) -> str | None:
     """`parking` is the least possible stay at some sites, where that is known exactly.
 
-    Only customers with a given site count. Walks are direct, so a free one who joins them shortens no walk; and the round
-    trips already allow for any site that a van might pass on its way.
+    Only customers with a given site count. Walks are direct, so a free one who joins them shortens no walk; and the
+    round trips already allow for any site that a van might pass on its way.
     """
     site_of, drives, courier = given_sites(problem), round_trips(problem), problem.courier
     limit = time_for_proofs(problem)
@@ -119,16 +119,16 @@ def proved_shortage(problem: LastMileProblem, parking: dict[int, float]) -> str 
                 f"Time is short at {problem.parking_sites[site].id!r}: a full crew needs at least {stay[index]:.6g} "
                 f"there and the drive takes {drives[site]:.6g}, above max_duration {problem.max_duration:.15g}."
             )
-    # A van is parked for at most the limit less the round trip to any of its sites, and each of its crew works only then.
-    # So its sites' terms add up to at most its crew, and all terms to at most all couriers.
+    # A van is parked for at most the limit less the round trip to any of its sites, and each of its crew works only
+    # then. So its sites' terms add up to at most its crew, and all terms to at most all couriers.
     needed = float(np.sum(work / np.maximum(limit - drives[sites], 1e-300)))
     if courier.count is not None and needed > courier.count * (1 + TOLERANCE):
         return (
             f"Couriers are short: the walks need at least {needed:.6g} within max_duration; there are {courier.count}."
         )
-    # Two sites cannot share a van if their loads, or their stays and the drive, are too much. The drive is at least either
-    # round trip; on metric roads, also the leg between them and half of each. Sites that pairwise cannot share need a
-    # van each, and so a courier each. The order only decides how many such sites are found.
+    # Two sites cannot share a van if their loads, or their stays and the drive, are too much. The drive is at least
+    # either round trip; on metric roads, also the leg between them and half of each. Sites that pairwise cannot share
+    # need a van each, and so a courier each. The order only decides how many such sites are found.
     apart, eligible = [], np.ones(len(sites), bool)
     for one in np.argsort(
         -(drives[sites] + stay) / np.clip(limit, 1e-300, 1e300) - load / problem.vehicle.capacity

@@ -9,9 +9,9 @@ from supplysync.common.arrays import ints
 from supplysync.common.draws import Stream, new_stream
 from supplysync.common.search import Search
 from supplysync.last_mile.assigning import Assigner
-from supplysync.last_mile.driving import Streets, Tour, VanRun
 from supplysync.last_mile.draft_layout import Area
 from supplysync.last_mile.drafting import DraftRun, area_of
+from supplysync.last_mile.driving import Streets, Tour, VanRun
 from supplysync.last_mile.obstacles import proved_shortage
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.last_mile.unserved import offer_partial
@@ -86,7 +86,8 @@ class Rounds:
 
     def _round(self, number: int) -> None:
         if not self.search.proved_infeasible:
-            self._route(self.best.tours, number)
+            # Forbidden legs are mended sooner by drafting, so until then the vans' cooling stays short.
+            self._route(self.best.tours, 0 if self.best.flawed and self.streets.forbidden < inf else number)
             self._refine_walks(self.best.tours, number)
         if self.best.flawed or len(self.assigner.free):
             self._redraft(number)

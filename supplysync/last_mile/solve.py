@@ -41,7 +41,7 @@ def _settle(problem: LastMileProblem, search: Search[LastMilePlan], solver: Exac
     search.proved_infeasible = True
     search.reasons.append(
         proved_shortage(problem, {})
-        or "No plan serves everyone: every choice of sites, routes, crews and walks breaks a limit or needs a forbidden leg."
+        or "No plan serves everyone: all choices of sites, routes, crews and walks were ruled out."
     )
     answer = next(filter(None, map(solver.cheapest, range(count - 1, 0, -1))), None)
     plan = answer.plan if answer else LastMilePlan(routes=[])

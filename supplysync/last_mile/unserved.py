@@ -34,7 +34,7 @@ def offer_partial(problem: LastMileProblem, search: Search[LastMilePlan], plan: 
 
 
 class _Gaps:
-    """Each sentence is a fact about this plan, from the evaluator's timeline. None claims that no other plan would do."""
+    """Each sentence is a fact about this plan, from the evaluator's timeline; none speaks of other plans."""
 
     def __init__(self, problem: LastMileProblem, plan: LastMilePlan) -> None:
         self.problem, self.limit = problem, latest_return(problem)
@@ -43,7 +43,7 @@ class _Gaps:
         self.served, vans = {row["id"] for row in details["customers"]}, details["routes"]
         self.loads, self.returns = (floats(van[field] for van in vans) for field in ("load", "return"))
         self.used_up = [
-            f"all {used} {what}s" if used > 1 else f"the only {what}"
+            {1: f"the only {what}", 2: f"both {what}s"}.get(used, f"all {used} {what}s")
             for what, used, count in (
                 ("van", len(vans), problem.vehicle.count),
                 ("courier", sum(van["crew"] for van in vans), problem.courier.count),

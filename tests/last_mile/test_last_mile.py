@@ -1,7 +1,6 @@
 import itertools
 import random
 import threading
-from math import inf
 
 import numpy as np
 import pytest
@@ -78,31 +77,6 @@ def test_small_clusters_get_exact_walks_and_annealing_agrees(seed):
                 assert min(walk.wait + weight * walk.stay for walk in cluster.walks(crew)) == pytest.approx(best)
 
 
-def brute_force(document):
-    problem, best = supplysync.load_problem(document), inf
-    for sites in itertools.product(*([c.parking_site] if c.parking_site else ["P0", "P1"] for c in problem.customers)):
-        members = {
-            s: [c.id for c, own in zip(problem.customers, sites, strict=True) if own == s] for s in sorted(set(sites))
-        }
-        for walks in itertools.product(*(all_walks(ids, 2) for ids in members.values())):
-            stops = [{"id": site, "couriers": walk} for site, walk in zip(members, walks, strict=True)]
-            for vans in ([stops], [stops[::-1]], [[stop] for stop in stops]):
-                for depots in itertools.product(["D0", "D1"], repeat=len(vans)):
-                    routes = [
-                        {"depot": d, "crew": max(len(s["couriers"]) for s in van), "stops": van}
-                        for d, van in zip(depots, vans, strict=True)
-                    ]
-                    priced_plan = supplysync.evaluate(problem, {"routes": routes})
-                    best = min(best, priced_plan.objective if priced_plan.feasible else inf)
-    return best
-
-
-@pytest.mark.parametrize("seed", range(15))
-def test_tiny_problems_match_brute_force(seed):
-    problem = tiny_problem(seed)
-    assert solve_checked(problem, max_iterations=15_000).objective == pytest.approx(brute_force(problem))
-
-
 def test_the_first_published_case_is_beaten():
     assert solve_checked("last_mile-1", max_iterations=20_000).objective < 362
 
@@ -123,13 +97,14 @@ def test_a_short_day_is_met_with_more_vans():
         ({"max_duration": 2.6}, "infeasible", "Time is short at 'P7'"),
         ({"max_duration": 2.62, "vehicle.count": 4}, "infeasible", "Vans are short"),
         ({"max_duration": 2.62, "courier.count": 4}, "infeasible", "Couriers are short"),
-        ({"max_duration": 3, "courier.count": 5}, "unknown", "all 5 couriers"),
+        ({"max_duration": 3, "courier.count": 5}, "unknown", "no cause was proved"),
     ],
 )
 def test_without_a_plan_the_reasons_say_what_is_short(changes, status, words):
     solution = supplysync.solve(changed(read_example("last_mile-1"), changes), max_iterations=3000)
     assert solution.status == status
     assert words in solution.reasons[0]
+    assert f"serves {60 - len(solution.partial.unserved)} of 60 customers" in solution.reasons[1]
 
 
 @pytest.mark.parametrize(

@@ -150,7 +150,7 @@ def outcome(problem, solution):
     evaluation, unserved = supplysync.evaluate(problem, solution.partial.plan), solution.partial.unserved
     missing = [f"routes: {customer.id!r} is missing from the plan" for customer in unserved]
     assert [violation.detail for violation in evaluation.violations] == missing
-    count = len(problem.customers)
+    count = len(supplysync.load_problem(problem).customers)
     assert f"serves {count - len(unserved)} of {count} customers" in solution.reasons[-1]
     return len(unserved), evaluation.objective
 
