@@ -46,7 +46,7 @@ def routed_baseline(problem: NetworkRoutingProblem, site: Ints, budget: Budget, 
     for (origin, (_, rates)), sample in zip(flows.items(), samples, strict=True):
         per_unit = fsum(pattern.cost for pattern in sample) / fsum(pattern.quantity.sum() for pattern in sample)
         if per_unit == inf:
-            warnings.append("There is no baseline: forbidden legs leave no routes for some of its days.")
+            warnings.append("There is no baseline: split_unit leaves no routes for some of its days.")
             return None
         charge_shipment(ledger, problem, origin, per_unit * float(rates.sum()))
     return ledger

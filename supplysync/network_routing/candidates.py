@@ -7,10 +7,10 @@ from math import fsum
 
 import numpy as np
 
-from supplysync.common.arrays import Ints
+from supplysync.common.arrays import Ints, ints
 from supplysync.common.production import Production
 from supplysync.network.tariffs import Design, Tariffs, downstream_cost, to_plan
-from supplysync.network_routing.schema import NetworkRoutingPlan
+from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.network_routing.trucking import Pattern, Trucking
 
 
@@ -61,3 +61,17 @@ class Candidate:
             return NetworkRoutingPlan(**dict(to_plan(trucking.problem, self.design, self.delay)), routes=routes)
 
         return make_plan
+
+
+def design_of(problem: NetworkRoutingProblem, plan: NetworkRoutingPlan) -> tuple[Design, Ints]:
+    """A feasible plan's design and delays. Warehouses that serve nobody are closed."""
+    number = {site.id: index for index, site in enumerate(problem.warehouses)}
+    given = {row.id: row for row in plan.retailers}
+    shops = [given[shop.id] for shop in problem.retailers]
+    site = ints(number[row.warehouse] for row in shops)
+    cycle, first = np.zeros((2, len(number)), np.int64)
+    for row in plan.warehouses:
+        if (index := number[row.id]) in site:
+            cycle[index], first[index] = row.cycle, row.first_delivery - 1
+    design = Design(0.0, plan.production_cycle, site, ints(row.cycle for row in shops), cycle, first)
+    return design, ints(row.delay for row in shops)

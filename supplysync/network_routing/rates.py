@@ -26,25 +26,27 @@ class Rates:
         """By site and retailer, over both echelons. No set of routes costs less."""
         return self.inbound[:, None] + self.outbound
 
-    def direct(self) -> Floats:
-        """By site and retailer: whether travel allows a plain trip there and back on both echelons."""
-        distance, sites = self.problem.geography.distance, self._sites[:, None]
-        trips = distance(0, sites) + distance(sites, 0) + distance(sites, self._shops) + distance(self._shops, sites)
-        return np.isfinite(trips).astype(np.float64)
-
     def trip_costs(self, distance: float) -> Floats:
         """Rows of capacity, cost per trip and cost per unit, for a destination this far away."""
         return np.array([self.capacity, self.fixed + 2 * distance * self.per_length, distance * self.per_haul])
 
     def _least_per_unit(self, origin: int, stops: Ints) -> Floats:
-        """No route is shorter than the round trip to any of its stops, so each unit owes a full truck's share."""
+        """What each unit for each stop costs at least, however it is split or combined.
+
+        A route passes only its own echelon's places. So it is no shorter than the shortest way among them to any one
+        of its stops plus the shortest way back, and each unit rides at least that way there. A truck holds at most
+        its capacity, so charging each unit 1/capacity of that round trip and of the fixed cost charges no route more
+        than it costs. Each unit takes the type that is cheapest for it. Stops with no quantity are charged nothing.
+        """
         geography = self.problem.geography
         there, back = geography.distance(origin, stops), geography.distance(stops, origin)
         if not geography.is_metric and len(self._sites) * len(stops) ** 2 <= _MOST_DIJKSTRA_CELLS:
             legs = geography.matrix(np.append(stops, origin))
             there, back = (shortest_from(matrix, len(stops))[:-1] for matrix in (legs, legs.T))
         elif not geography.is_metric:
+            # Every way starts with some leg from the origin, and ends with some leg to it.
             there, back = np.full(len(stops), there.min()), np.full(len(stops), back.min())
+        # A stop without a way there and back may not be assigned to this origin, so its price is never used.
         there, back = (np.nan_to_num(way, posinf=0)[:, None] for way in (there, back))
         shares = (self.fixed + self.per_length * (there + back)) / self.capacity + self.per_haul * there
         return np.asarray(shares.min(axis=1) * (1 - 1e-8))

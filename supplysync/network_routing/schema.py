@@ -32,7 +32,12 @@ class NetworkRoutingProblem(Echelons):
 
     @cached_property
     def legs(self) -> tuple[Floats, Floats]:
-        """As for a network, except that a route may reach a place by way of others."""
+        """As for a network, except that a route may reach a place by way of others.
+
+        A leg is infinite exactly if no route joins the two: a route stops only within one echelon, and must return.
+        The evaluator refuses such a pair even if nothing is due, so refusals and proofs may rest on it. A finite leg
+        need not be the shortest way, so no bound may use its length.
+        """
         sites = 1 + np.arange(len(self.warehouses))
         retailers = np.arange(1 + len(sites), self.geography.count)
         return self._ways(0, sites), np.array([self._ways(site, retailers) for site in sites.tolist()])
@@ -50,6 +55,7 @@ class NetworkRoutingProblem(Echelons):
         origins = shared_ids({"manufacturer": self.manufacturer, "warehouses": self.warehouses}, "a route's origin")
         yield from list(super().faults()) or origins
         largest = max(truck.capacity for truck in self.vehicle_types)
+        # Some retailer gets more than a truckload at every delivery, and no truck holds one unit of a split.
         if exceeds(min(self.split_unit or 0, max(shop.demand_rate for shop in self.retailers)), largest):
             yield Fault("/split_unit", f"split_unit is above every capacity (at most {largest:.10g}), so no load fits")
         if (loads := self.demand / largest) > _MOST_TRUCKLOADS:

@@ -15,24 +15,39 @@ from supplysync.network.designing import DesignSearch
 from supplysync.network.solve import tiny_echelons
 from supplysync.network.tariffs import Design, Tariffs, tariffs_of
 from supplysync.network_routing.baseline import routed_baseline
-from supplysync.network_routing.candidates import Candidate
+from supplysync.network_routing.candidates import Candidate, design_of
 from supplysync.network_routing.evaluate import evaluate_network_routing
 from supplysync.network_routing.proposing import Proposer
 from supplysync.network_routing.rates import Rates
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.network_routing.trucking import Pattern, Trucking
+from supplysync.network_routing.tweaking import tweak
 from supplysync.routing.solve import warm_up as warm_up_routing
 
 # Routing steps per stop: to compare proposals, and at most.
 _GLANCE, _MOST_EFFORT = 25, 30_000
 _PATIENCE = 400  # proposals without a better one
 _FINALISTS = 4
+# With few retailers, single trucks and stops decide, which the proposals' estimates cannot see.
+_FEW_RETAILERS = 15
+# The walk ends after this many rounds without a better plan. Each starts at the best, and cools from some heat.
+_WALK_PATIENCE, _ROUND_STEPS = 12, 200
+_HEATS = (0.003, 0.02, 0.1)  # shares of the plan's cost
 
 
 def auto(problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan]) -> None:
     if planner := _Planner.start(problem, search):
-        planner.propose()
-        planner.polish()
+        if search.initial_plan is not None:
+            planner.consider(*design_of(problem, search.initial_plan), _GLANCE, search.budget)
+        if len(problem.retailers) <= _FEW_RETAILERS:
+            planner.propose(0.2, _PATIENCE // 4)
+            planner.walk(0.9)
+            planner.polish()
+        else:
+            planner.propose(0.7, _PATIENCE)
+            planner.polish()
+            if planner.walk(0.5):
+                planner.polish()
 
 
 def sequential(problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan]) -> None:
@@ -55,8 +70,6 @@ class _Planner:
         self.plain, self.rates, self.trucking = tariffs_of(problem, 0.0), Rates(problem), Trucking(problem)
         self.candidates: list[Candidate] = []
         self.seeds: list[Design] = []
-        # Pairs that need a way round a forbidden leg are a last resort.
-        self.roundabout = (1 - self.rates.direct()) * 10 * float(self.rates.least_per_unit.max())
 
     @classmethod
     def start(cls, problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan]) -> "_Planner | None":
@@ -69,11 +82,13 @@ class _Planner:
             return None
         planner = cls(problem, search, site)
         # A trace of shipping cost breaks ties between otherwise equal sites.
-        design = planner.design(tariffs_of(problem, 0.0, 1e-6 * planner.rates.least_per_unit + planner.roundabout), 0.1)
+        design = planner.design(tariffs_of(problem, 0.0, 1e-6 * planner.rates.least_per_unit), 0.1)
         planner.consider(design, np.zeros_like(site), 0, search.budget)
         sites = choose_sites(siting, site, search, 0.1)
         with search.budget.part(0.3, counted=False) as part:
             search.baseline = routed_baseline(problem, sites, part, search.warnings)
+        # Any plan costs at least its network does with shipping at `least_per_unit` and no delays, since a delay only
+        # adds stock. So a bound on that network holds here. No other design search may report its bound.
         planner.seeds.append(planner.design(tariffs_of(problem, 0.0, planner.rates.least_per_unit), 0.15, bounds=True))
         return planner
 
@@ -84,12 +99,12 @@ class _Planner:
         assert designs.best is not None
         return designs.best
 
-    def propose(self) -> None:
+    def propose(self, share: float, patience: int) -> None:
         random, fruitless = self.search.random, 0
         proposers = {seed.site.tobytes(): Proposer(seed, self.plain, self.rates, random) for seed in self.seeds}
-        with self.budget.part(0.7) as part:
+        with self.budget.part(share) as part:
             for number in range(2**62):
-                if part.spent() or fruitless > _PATIENCE:
+                if part.spent() or self.search.proved or fruitless > patience:
                     break
                 part.iterations += 1
                 best = self.candidates[0]
@@ -110,7 +125,7 @@ class _Planner:
         random, rates = self.search.random, self.rates
         per_unit = rates.least_per_unit * random.uniform(1.0, 1.2) * random.normal(1, 0.03, (len(rates.inbound), 1))
         per_distance = float(rates.per_length[rates.capacity.argmax()]) * 10 ** random.uniform(-1.5, 0)
-        tariffs = tariffs_of(self.problem, per_distance, per_unit + self.roundabout)
+        tariffs = tariffs_of(self.problem, per_distance, per_unit)
         tariffs.per_order[:] += float(rates.fixed.mean()) / 2
         designs = DesignSearch(tariffs, self.problem.max_horizon, self.seeds[0].site, random, lambda _: None)
         with budget.part(0.1) as part:
@@ -118,14 +133,40 @@ class _Planner:
         assert designs.best is not None
         return designs.best
 
-    def consider(self, design: Design, delay: Ints, effort: int, budget: Budget) -> None:
+    def walk(self, share: float) -> bool:
+        """Anneals over small changes, each priced with real routes. Returns whether it found a better plan."""
+        start, fruitless = self.candidates[0], 0
+        with self.budget.part(share) as part:
+            while fruitless < _WALK_PATIENCE and not (part.spent() or self.search.proved):
+                cost = self.candidates[0].cost
+                self._walk_round(_HEATS[fruitless % len(_HEATS)], part)
+                fruitless = 0 if self.candidates[0].cost < cost * (1 - 1e-9) else fruitless + 1
+        return self.candidates[0] is not start
+
+    def _walk_round(self, heat: float, budget: Budget) -> None:
+        current, random = self.candidates[0], self.search.random
+        for step in range(_ROUND_STEPS):
+            if budget.spent():
+                return
+            if proposal := tweak(current.design, current.delay, self.plain, self.problem.max_horizon, random):
+                tolerated = heat * (1 - step / _ROUND_STEPS) * random.exponential()
+                limit = current.cost * (1 + tolerated)
+                candidate = self.consider(*proposal, _GLANCE, budget, limit)
+                current = candidate if candidate and candidate.cost <= limit else current
+
+    def consider(
+        self, design: Design, delay: Ints, effort: int, budget: Budget, limit: float | None = None
+    ) -> Candidate | None:
+        """Routes and ranks a design, unless it cannot cost less than `limit`, by default the best so far."""
         candidate = Candidate.of(design, delay, self.plain, self.trucking)
-        if self.candidates and candidate.inventory >= self.candidates[0].cost:
-            return
+        # Shipping is never negative, and `inventory` is all the rest.
+        if self.candidates and candidate.inventory >= (self.candidates[0].cost if limit is None else limit):
+            return None
         self._route([pattern for pattern in candidate.days if pattern.effort < effort], effort, budget)
         if all(candidate.cost != other.cost for other in self.candidates) or not self.candidates:
             self.candidates.append(candidate)
         self._rank(_FINALISTS)
+        return candidate
 
     def polish(self) -> None:
         """Spends ever more on the routes of ever fewer finalists."""
@@ -137,9 +178,7 @@ class _Planner:
             )
             self._rank(max(1, len(self.candidates) - 1))
         if self.candidates[0].cost == inf:
-            self.search.reasons.append(
-                "No routes were found that keep to travel and split_unit, and no cause was proved."
-            )
+            self.search.reasons.append("No routes were found that keep to split_unit, and no cause was proved.")
 
     def _route(self, patterns: list[Pattern], effort: int, budget: Budget) -> None:
         """An iteration is a proposal, or one glance's worth of routing for one pattern."""

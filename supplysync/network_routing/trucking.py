@@ -7,6 +7,7 @@ import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, floats
 from supplysync.common.budget import Budget
+from supplysync.network_routing.passing import Echelon
 from supplysync.network_routing.schema import NetworkRoutingProblem, TruckRoute
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.building import build_model, default_split_unit, full_loads
@@ -14,10 +15,13 @@ from supplysync.routing.engine.cooling import COLD, HOT, stop_cost
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.recombining import route_costs
 from supplysync.routing.engine.walker import Walker
+from supplysync.routing.schema import Stop
 from supplysync.routing.translating import UNLIMITED, clean_quantity, profile_of
 
 _KEPT_PATTERNS = 20_000
 _SLICE_STEPS = 1000
+# Steps per stop that even the smallest pattern may take: a mixed fleet gives one stop many choices.
+_FEW_STOPS_EFFORT = 250
 
 
 @dataclass(eq=False)
@@ -37,6 +41,9 @@ class Trucking:
         self._unit = default_split_unit(problem.split_unit, floats(amounts))
         self._vehicles = np.full(len(problem.vehicle_types), UNLIMITED)
         self._patterns: dict[tuple[int, bytes, bytes], Pattern] = {}
+        sites = len(problem.warehouses)
+        self._sites = Echelon(problem.geography, 1, sites)
+        self._shops = Echelon(problem.geography, 1 + sites, len(problem.retailers))
 
     def pattern(self, origin: int, places: Ints, quantity: Floats) -> Pattern:
         key = origin, places.tobytes(), quantity.tobytes()
@@ -54,7 +61,7 @@ class Trucking:
         walker.complete()
         stops = len(pattern.places)
         unit = stop_cost(model, walker.current())
-        steps = min(effort, 3 * stops**2) * stops
+        steps = min(effort, max(_FEW_STOPS_EFFORT, 3 * stops**2)) * stops
         for count, progress in budget.slices(steps, _SLICE_STEPS, fewest=min(20, 1 + steps // 100)):
             walker.advance(count, unit * HOT * (COLD / HOT) ** (progress + count / steps))
         pattern.effort = max(pattern.effort, effort)
@@ -64,20 +71,36 @@ class Trucking:
     def routes(self, pattern: Pattern, tours: Tours, days: list[int]) -> list[TruckRoute]:
         problem = self.problem
         places = [problem.manufacturer, *problem.warehouses, *problem.retailers]
-        visits = zip(pattern.places[tours.node].tolist(), tours.quantity.tolist(), strict=True)
-        stops = [{"id": places[place].id, "quantity": clean_quantity(quantity)} for place, quantity in visits]
+        visits = list(zip(pattern.places[tours.node].tolist(), tours.quantity.tolist(), strict=True))
         return [
-            TruckRoute.model_validate(
-                {"origin": places[pattern.origin].id, "days": days, "vehicle_type": problem.vehicle_types[truck].id}
-                | {"stops": stops[end - size : end]}
+            TruckRoute(
+                origin=places[pattern.origin].id,
+                days=days,
+                vehicle_type=problem.vehicle_types[truck].id,
+                stops=[
+                    Stop(id=places[place].id, quantity=clean_quantity(quantity))
+                    for place, quantity in self._as_driven(pattern.origin, visits[end - size : end])
+                ],
             )
             for truck, size, end in zip(tours.profile, tours.size, tours.size.cumsum(), strict=True)
         ]
+
+    def _as_driven(self, origin: int, visits: list[tuple[int, float]]) -> list[tuple[int, float]]:
+        """Adds the places that the truck passes, as stops with no quantity."""
+        stops, last = [], origin
+        for place, quantity in [*visits, (origin, 0.0)]:
+            stops += [(passed, 0.0) for passed in self._echelon(origin).passed(origin, last, place)]
+            stops.append((place, quantity))
+            last = place
+        return stops[:-1]
+
+    def _echelon(self, origin: int) -> Echelon:
+        return self._shops if origin else self._sites
 
     def _model(self, pattern: Pattern) -> Model:
         count, trucks = len(pattern.places), self.problem.vehicle_types
         nodes = np.zeros(count + 1, layout.NODE)
         nodes["demand"][:count], nodes["skip"], nodes["closes"] = pattern.quantity, inf, inf
         profiles = np.array([profile_of(truck, index, count) for index, truck in enumerate(trucks)], layout.PROFILE)
-        legs = self.problem.geography.matrix(np.append(pattern.places, pattern.origin))
+        legs = self._echelon(pattern.origin).matrix(pattern.origin, pattern.places)
         return build_model(legs, None, nodes, profiles, count, timed=False, split_unit=self._unit)
