@@ -14,6 +14,7 @@ from supplysync.common.places import shared_ids
 from supplysync.common.pricing import exceeds
 from supplysync.common.records import Amount, Id, Record, Whole, duplicate_ids
 from supplysync.network.schema import Echelons, NetworkPlan
+from supplysync.network_routing.passing import Echelon
 from supplysync.routing.schema import Stop, Truck
 
 _MOST_TRUCKLOADS = 500  # a day; a plan lists every route
@@ -49,6 +50,15 @@ class NetworkRoutingProblem(Echelons):
         legs = self.geography.matrix(np.append(stops, origin))
         there, back = (shortest_from(matrix, len(stops))[:-1] for matrix in (legs, legs.T))
         return np.where(np.isinf(back), np.inf, np.where(np.isinf(direct), there, direct))
+
+    def stops_of(self, origin: int) -> Echelon:
+        """The places at which a route from `origin` may stop, with the ways between them."""
+        return self._echelons[origin > 0]
+
+    @cached_property
+    def _echelons(self) -> tuple[Echelon, Echelon]:
+        sites = len(self.warehouses)
+        return Echelon(self.geography, 1, sites), Echelon(self.geography, 1 + sites, len(self.retailers))
 
     def faults(self) -> Iterator[Fault]:
         yield from duplicate_ids("vehicle_types", self.vehicle_types)

@@ -32,6 +32,7 @@ _FINALISTS = 4
 _FEW_RETAILERS = 15
 # The walk ends after this many rounds without a better plan. Each starts at the best, and cools from some heat.
 _WALK_PATIENCE, _ROUND_STEPS = 12, 200
+_KEPT_CANDIDATES = 1000
 _HEATS = (0.003, 0.02, 0.1)  # shares of the plan's cost
 
 
@@ -136,37 +137,51 @@ class _Planner:
     def walk(self, share: float) -> bool:
         """Anneals over small changes, each priced with real routes. Returns whether it found a better plan."""
         start, fruitless = self.candidates[0], 0
+        priced: dict[bytes, Candidate] = {}
         with self.budget.part(share) as part:
             while fruitless < _WALK_PATIENCE and not (part.spent() or self.search.proved):
                 cost = self.candidates[0].cost
-                self._walk_round(_HEATS[fruitless % len(_HEATS)], part)
+                priced = priced if len(priced) < _KEPT_CANDIDATES else {}
+                self._walk_round(_HEATS[fruitless % len(_HEATS)], priced, part)
                 fruitless = 0 if self.candidates[0].cost < cost * (1 - 1e-9) else fruitless + 1
         return self.candidates[0] is not start
 
-    def _walk_round(self, heat: float, budget: Budget) -> None:
+    def _walk_round(self, heat: float, priced: dict[bytes, Candidate], budget: Budget) -> None:
         current, random = self.candidates[0], self.search.random
         for step in range(_ROUND_STEPS):
             if budget.spent():
                 return
-            if proposal := tweak(current.design, current.delay, self.plain, self.problem.max_horizon, random):
-                tolerated = heat * (1 - step / _ROUND_STEPS) * random.exponential()
-                limit = current.cost * (1 + tolerated)
-                candidate = self.consider(*proposal, _GLANCE, budget, limit)
-                current = candidate if candidate and candidate.cost <= limit else current
+            budget.iterations += 1
+            if (proposal := tweak(current.design, current.delay, self.plain, self.problem.max_horizon, random)) is None:
+                continue
+            design, delay = proposal
+            key = np.concatenate(
+                [[design.period], design.site, design.retailer_cycle, design.cycle, design.first, delay]
+            )
+            if (candidate := priced.get(key.tobytes())) is None:
+                candidate = priced[key.tobytes()] = Candidate.of(design, delay, self.plain, self.trucking)
+            limit = current.cost * (1 + heat * (1 - step / _ROUND_STEPS) * random.exponential())
+            if self._may_beat(candidate, limit):
+                if unrouted := [pattern for pattern in candidate.days if pattern.effort < _GLANCE]:
+                    self._route(unrouted, _GLANCE, budget)
+                if candidate.cost < limit:
+                    self._admit(current := candidate)
 
-    def consider(
-        self, design: Design, delay: Ints, effort: int, budget: Budget, limit: float | None = None
-    ) -> Candidate | None:
-        """Routes and ranks a design, unless it cannot cost less than `limit`, by default the best so far."""
+    def consider(self, design: Design, delay: Ints, effort: int, budget: Budget) -> None:
         candidate = Candidate.of(design, delay, self.plain, self.trucking)
-        # Shipping is never negative, and `inventory` is all the rest.
-        if self.candidates and candidate.inventory >= (self.candidates[0].cost if limit is None else limit):
-            return None
-        self._route([pattern for pattern in candidate.days if pattern.effort < effort], effort, budget)
+        if not self.candidates or self._may_beat(candidate, self.candidates[0].cost):
+            self._route([pattern for pattern in candidate.days if pattern.effort < effort], effort, budget)
+            self._admit(candidate)
+
+    @staticmethod
+    def _may_beat(candidate: Candidate, cost: float) -> bool:
+        """Shipping is never negative, and `inventory` is all the rest."""
+        return candidate.inventory < cost
+
+    def _admit(self, candidate: Candidate) -> None:
         if all(candidate.cost != other.cost for other in self.candidates) or not self.candidates:
             self.candidates.append(candidate)
         self._rank(_FINALISTS)
-        return candidate
 
     def polish(self) -> None:
         """Spends ever more on the routes of ever fewer finalists."""

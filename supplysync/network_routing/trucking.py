@@ -7,7 +7,6 @@ import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, floats
 from supplysync.common.budget import Budget
-from supplysync.network_routing.passing import Echelon
 from supplysync.network_routing.schema import NetworkRoutingProblem, TruckRoute
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.building import build_model, default_split_unit, full_loads
@@ -41,9 +40,6 @@ class Trucking:
         self._unit = default_split_unit(problem.split_unit, floats(amounts))
         self._vehicles = np.full(len(problem.vehicle_types), UNLIMITED)
         self._patterns: dict[tuple[int, bytes, bytes], Pattern] = {}
-        sites = len(problem.warehouses)
-        self._sites = Echelon(problem.geography, 1, sites)
-        self._shops = Echelon(problem.geography, 1 + sites, len(problem.retailers))
 
     def pattern(self, origin: int, places: Ints, quantity: Floats) -> Pattern:
         key = origin, places.tobytes(), quantity.tobytes()
@@ -89,18 +85,15 @@ class Trucking:
         """Adds the places that the truck passes, as stops with no quantity."""
         stops, last = [], origin
         for place, quantity in [*visits, (origin, 0.0)]:
-            stops += [(passed, 0.0) for passed in self._echelon(origin).passed(origin, last, place)]
+            stops += [(passed, 0.0) for passed in self.problem.stops_of(origin).passed(origin, last, place)]
             stops.append((place, quantity))
             last = place
         return stops[:-1]
-
-    def _echelon(self, origin: int) -> Echelon:
-        return self._shops if origin else self._sites
 
     def _model(self, pattern: Pattern) -> Model:
         count, trucks = len(pattern.places), self.problem.vehicle_types
         nodes = np.zeros(count + 1, layout.NODE)
         nodes["demand"][:count], nodes["skip"], nodes["closes"] = pattern.quantity, inf, inf
         profiles = np.array([profile_of(truck, index, count) for index, truck in enumerate(trucks)], layout.PROFILE)
-        legs = self._echelon(pattern.origin).matrix(pattern.origin, pattern.places)
+        legs = self.problem.stops_of(pattern.origin).matrix(pattern.origin, pattern.places)
         return build_model(legs, None, nodes, profiles, count, timed=False, split_unit=self._unit)
