@@ -8,6 +8,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, floats
 from supplysync.common.budget import Budget
 from supplysync.network_routing.schema import NetworkRoutingProblem, TruckRoute
+from supplysync.network_routing.shuttling import shuttles
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.building import build_model, default_split_unit, full_loads
 from supplysync.routing.engine.cooling import COLD, HOT, stop_cost
@@ -21,6 +22,7 @@ _KEPT_PATTERNS = 20_000
 _SLICE_STEPS = 1000
 # Steps per stop that even the smallest pattern may take: a mixed fleet gives one stop many choices.
 _FEW_STOPS_EFFORT = 250
+_MOST_SHUTTLED_STOPS = 3
 
 
 @dataclass(eq=False)
@@ -31,6 +33,10 @@ class Pattern:
     tours: Tours = NO_TOURS  # their nodes index `places`
     cost: float = inf
     effort: int = -1  # steps per stop spent on it so far
+
+    def offer(self, model: Model, tours: Tours) -> None:
+        if (cost := float(route_costs(model, tours).sum())) < self.cost:
+            self.tours, self.cost = tours, cost
 
 
 class Trucking:
@@ -60,9 +66,11 @@ class Trucking:
         steps = min(effort, max(_FEW_STOPS_EFFORT, 3 * stops**2)) * stops
         for count, progress in budget.slices(steps, _SLICE_STEPS, fewest=min(20, 1 + steps // 100)):
             walker.advance(count, unit * HOT * (COLD / HOT) ** (progress + count / steps))
+        if pattern.effort < 0 and stops <= _MOST_SHUTTLED_STOPS and (tours := shuttles(model)) is not None:
+            pattern.offer(model, tours)
         pattern.effort = max(pattern.effort, effort)
-        if walker.best_cost < inf and (cost := float(route_costs(model, walker.best()).sum())) < pattern.cost:
-            pattern.tours, pattern.cost = walker.best(), cost
+        if walker.best_cost < inf:
+            pattern.offer(model, walker.best())
 
     def routes(self, pattern: Pattern, tours: Tours, days: list[int]) -> list[TruckRoute]:
         problem = self.problem

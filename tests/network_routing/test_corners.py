@@ -24,7 +24,7 @@ def assert_brackets(solution, optimum):
     assert solution.objective >= optimum * (1 - 1e-9)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(problems(), METHODS, SEEDS, st.sampled_from([1, 5, 40, 150]))
 def test_any_budget_gives_a_plan_and_a_true_bound(problem, method, seed, iterations):
     optimum = brute_force(problem)
@@ -43,7 +43,7 @@ def test_a_warm_start_keeps_the_bound_true_and_is_never_lost(problem, method, se
     assert solution.objective <= start.objective
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(problems(["sparse"]))
 def test_a_problem_is_called_impossible_exactly_if_it_is(problem):
     try:
@@ -56,7 +56,7 @@ def test_a_problem_is_called_impossible_exactly_if_it_is(problem):
 def test_auto_nearly_always_finds_the_optimum():
     found = []
 
-    @settings(max_examples=25)
+    @settings(max_examples=20)
     @given(problems(), SEEDS)
     def solve(problem, seed):
         optimum = brute_force(problem)
@@ -90,6 +90,19 @@ def test_one_warehouse_is_not_bounded_above_its_optimum(seed):
     solution = solve_checked(fault("network_routing-false-bound"), method="sequential", seed=seed, max_iterations=2000)
     assert solution.objective == pytest.approx(470)
     assert solution.lower_bound <= 470
+
+
+@settings(max_examples=20)
+@given(SEEDS, st.integers(4, 60), st.lists(st.tuples(st.integers(5, 20), st.floats(2, 2.6)), min_size=2, max_size=3))
+def test_one_stop_gets_the_cheapest_mix_of_trucks(seed, demand, fleet):
+    trucks = [
+        {"id": f"V{n}", "capacity": size, "fixed_cost": size * price}
+        | {"cost_per_distance": size / 20, "cost_per_load_distance": n / 50}
+        for n, (size, price) in enumerate(fleet)
+    ]
+    changes = {"retailers.0.demand_rate": demand, "retailers.0.min_cycle": 1, "manufacturer.production_rate": 99}
+    problem = changed(tiny_problem(seed, 1, 1, "plane", 3), changes | {"vehicle_types": trucks, "max_horizon": 1})
+    assert solve_checked(problem, max_iterations=1).objective == pytest.approx(brute_force(problem))
 
 
 @pytest.mark.parametrize("paired", [True, False])

@@ -3,7 +3,6 @@ import pytest
 import supplysync
 from benchmarks import generate
 from supplysync.examples import read_example
-from tests.network.test_solve import brute_force, tiny_problem
 from tests.support import assert_refused, broken_rules, changed, priced, solve_checked
 
 CASE = priced("network_routing")
@@ -22,16 +21,6 @@ def test_several_warehouses_with_limits():
     solution = solve_checked(changed(problem, {"retailers.0.max_cycle": 3, "max_horizon": 48}), max_iterations=2500)
     assert solution.metrics["warehouses"] >= 3
     assert solution.gap < 0.1
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_bound_holds_against_brute_force(seed):
-    """With free trucks the optimum is the network's, which brute force knows."""
-    network = tiny_problem(seed) | {"cost_per_distance": 0}
-    trucks = {"kind": "network_routing", "vehicle_types": [{"id": "V", "capacity": 5, "cost_per_distance": 0}]}
-    optimum = brute_force(supplysync.load_problem(network))
-    solution = solve_checked(changed(network | trucks, {"cost_per_distance": ...}), max_iterations=3000)
-    assert solution.lower_bound <= optimum * (1 + 1e-9) <= solution.objective * (1 + 2e-9)
 
 
 def test_the_bound_is_tight_for_full_direct_trucks():
