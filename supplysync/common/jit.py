@@ -16,9 +16,12 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_path
 
+from supplysync.common.linking import routine_options
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_ROUTINE_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, **routine_options()}
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (supplysync\.[\w.]+) import", re.MULTILINE)
 
@@ -39,12 +42,12 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compiles a function that only kernels call."""
-    return cast(Function, _once_per_type(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
+    return cast(Function, _once_per_type(numba.njit(**_ROUTINE_OPTIONS)(function)))
 
 
 def inline(function: Function) -> Function:
     """A routine that is copied into its callers, so that its tuples of arrays are not."""
-    return cast(Function, _once_per_type(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)))
+    return cast(Function, _once_per_type(numba.njit(forceinline=True, **_ROUTINE_OPTIONS)(function)))
 
 
 def _once_per_type(dispatcher: Any) -> Any:

@@ -1,4 +1,8 @@
-"""Cooling runs: of walkers side by side, or of one plan whose regions the threads share out."""
+"""Cooling runs: of walkers side by side, or of one plan whose regions the threads share out.
+
+Optional customers who pay only on a good route would all be dropped from a poor one, and never come back. So a run may
+start with their penalties multiplied by an allure, which fades to 1 as the routes take shape.
+"""
 
 from collections.abc import Callable
 from math import inf
@@ -15,6 +19,7 @@ from supplysync.routing.engine.walker import Walker
 
 # Temperatures, in units of `stop_cost`.
 HOT, COLD = 0.8, 0.006
+ALLURE, _ALLURING_SHARE = 1.6, 0.5
 _MOSTLY_GAPS = 0.3
 _SLICE_STEPS = 2000
 _SLICE_SECONDS = 0.02
@@ -27,6 +32,13 @@ class Schedule(NamedTuple):
     hot: float
     cold: float
     pool_below: float = -inf
+    allure: float = 1.0
+
+    def heat_at(self, progress: float) -> float:
+        return float(self.hot * (self.cold / self.hot) ** progress)
+
+    def allure_at(self, progress: float) -> float:
+        return float(self.allure ** (max(0.0, 1 - progress / _ALLURING_SHARE) ** 2))
 
 
 def stop_cost(model: Model, tours: Tours) -> float:
@@ -70,7 +82,7 @@ def _epoch(walkers: list[Walker], schedule: Schedule, budget: Budget) -> None:
                 seconds = min(_SLICE_SECONDS, budget.time_limit / 30)
                 steps, progress = min(size, 1 + int(walker.speed * seconds)), budget.elapsed / budget.time_limit
             steps, started = min(steps, quota - done), perf_counter()
-            walker.advance(steps, schedule.hot * (schedule.cold / schedule.hot) ** progress, schedule.pool_below)
+            walker.advance(steps, schedule.heat_at(progress), schedule.pool_below, schedule.allure_at(progress))
             walker.speed = steps / (perf_counter() - started)
             done += steps
             if len(walkers) == 1:
@@ -94,6 +106,7 @@ def cool_in_regions(
     model, tours, parts = whole.model, whole.current(), [whole]
     while not budget.spent():
         price = float(np.exp(np.mean(np.log([part.overload_price for part in parts]))))
+        breach_price = max(part.breach_price for part in parts)
         regions = [tours.select(chosen) for chosen in _regions(model, tours, budget.threads, random)]
         used = [np.bincount(model.profiles["type"][region.profile], minlength=len(vehicles)) for region in regions]
         spare, unvisited = (
@@ -106,6 +119,7 @@ def cool_in_regions(
             share = used[number] + (spare + number) // len(regions)
             parts.append(Walker(model, share, region, random, own=unvisited & (owner == number)))
             parts[-1].overload_price, parts[-1].price_range = price, whole.price_range
+            parts[-1].breach_price, parts[-1].breach_range = breach_price, whole.breach_range
             parts[-1].speed, parts[-1].share = whole.speed, 1 / len(regions)
         _epoch(parts, schedule, budget)
         whole.speed = parts[0].speed

@@ -13,14 +13,14 @@ from supplysync.routing.engine.editing import cost_with, cut, free_route, insert
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.scanning import lone_trip
 
-_SMALLEST_GROUP = 4  # a group is k times as large with a chance of 1 in k
+_SMALLEST_GROUP, _LARGEST_GROUP = 4, 100  # a group is k times as large with a chance of 1 in k
 
 
 @routine
 def invite_group(model: Model, state: State, seed: int) -> None:
     """Makes customers who are out pending, spreading from `seed` through their neighbours."""
     tally = state.tally[0]
-    slot, most = tally.pending, tally.pending + _SMALLEST_GROUP / uniform(state.stream)
+    slot, most = tally.pending, tally.pending + min(_LARGEST_GROUP, _SMALLEST_GROUP / uniform(state.stream))
     while True:
         for rank in range(model.neighbours.shape[1]):
             number = model.neighbours[seed, rank]
@@ -35,13 +35,18 @@ def invite_group(model: Model, state: State, seed: int) -> None:
 def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
     """The first position and length of the run of optional stops whose removal saves most; the length may be 0."""
     route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
-    profile, price = model.profiles[route.profile], state.tally[0].overload_price
+    profile, price, allure = model.profiles[route.profile], state.tally[0].overload_price, state.tally[0].allure
+    plain = not model.hauled and route.load <= profile.capacity
     best, pick, count = cost_with(profile, route.length, route.haul, route.load, price), 0, 0
     for first in range(1, route.size + 1):
+        # Keeping a run's first stop adds at most the way there and back, so one worth more starts no worst run.
+        worth = model.nodes[stops[first].node].skip * allure
+        if plain and first > 1 and worth > 2 * profile.per_length * stops[first - 1].leg:
+            continue
         penalties, driven, load, haul = 0.0, stops[first - 1].leg, route.load, route.haul
         for last in range(first, route.size + 1):
             stop, node = stops[last], model.nodes[stops[last].node]
-            penalties, driven, load = penalties + node.skip, driven + stop.leg, load - stop.quantity
+            penalties, driven, load = penalties + node.skip * allure, driven + stop.leg, load - stop.quantity
             if penalties >= best or stop.quantity < node.demand:  # a part of a split stays with the others
                 break
             saved, cost = driven - model.legs[stops[first - 1].node, stops[last + 1].node], penalties

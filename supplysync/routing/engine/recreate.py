@@ -84,7 +84,7 @@ def _serve(model: Model, state: State, number: int, worth: float, nearest: int, 
 def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers: int, at_any_price: bool) -> bool:
     """Stops, and returns False, once the trial cost reaches `give_up`: insertions only add to it."""
     tally = state.tally[0]
-    generosity = 1 / uniform(state.stream) if uniform(state.stream) < _AT_A_LOSS else 1.0
+    generosity = tally.allure / (uniform(state.stream) if model.optional and uniform(state.stream) < _AT_A_LOSS else 1)
     for slot in range(tally.pending):
         number = state.pending[slot]
         worth = inf if at_any_price else model.nodes[number].skip * generosity

@@ -8,7 +8,7 @@ import numpy as np
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
 from supplysync.routing.engine.building import full_loads
-from supplysync.routing.engine.cooling import COLD, HOT, Schedule, cool, cool_in_regions, dearest_leg, stop_cost
+from supplysync.routing.engine.cooling import ALLURE, COLD, HOT, Schedule, cool, cool_in_regions, dearest_leg, stop_cost
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
@@ -19,6 +19,7 @@ _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
+_FIRST_ALLURE = 4.0
 _PATIENCE = 40  # rounds without a better plan
 _SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
 
@@ -45,7 +46,7 @@ class Rounds:
             start = direct if len(direct.size) > _MANY_LOADS else start
         first = Walker(self.model, self.vehicles, start, self.random)
         self._keep(first.best_cost, first.best)
-        first.complete()
+        first.complete(_FIRST_ALLURE)
         if first.best_cost == inf:
             first.advance(_LAST_RESORT_STEPS, 0.0)
         self._keep(first.best_cost, first.best)
@@ -61,7 +62,8 @@ class Rounds:
             left = _steps_left(budget, speed)
             last, before = left < 1.7 * round_steps, self.best_cost
             with budget.part(1 - _RECOMBINING_SHARE * self._pooling if last else round_steps / left) as part:
-                self._round(self.best, rounds, last, part)
+                start = first.current() if rounds == 0 and self.model.optional else self.best
+                self._round(start, rounds, last, part)
                 # Setting up can fill a tiny problem's whole round, which says little about speed.
                 speed = max(1.0, speed / 4, part.iterations / budget.threads / part.elapsed)
             rounds += 1
@@ -81,7 +83,7 @@ class Rounds:
         with budget.part(0.05) as part:
             while not part.spent() and part.iterations < 10 * self._customers:
                 steps, started = part.iterations_left(100), part.elapsed
-                walker.advance(steps, 0.0)
+                walker.advance(steps, 0.0, allure=_FIRST_ALLURE)
                 walker.speed = steps / (part.elapsed - started)
                 part.iterations += steps
         self._keep(walker.best_cost, walker.best)
@@ -102,7 +104,7 @@ class Rounds:
         if self.model.gaps and number % 2 and len(start.size):
             # A stand-in for a missing road is shed only in a heat at which others come and go.
             hot = max(hot, 0.2 * dearest_leg(self.model, start))
-        return Schedule(hot, COLD * self._unit)
+        return Schedule(hot, COLD * self._unit, allure=ALLURE ** self.random.uniform(0, 2) if number and self.model.optional else ALLURE)
 
     def _round(self, start: Tours, number: int, last: bool, budget: Budget) -> None:
         schedule = self._schedule(start, number)

@@ -24,7 +24,6 @@ _PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3
 _SHAKE_BESIDE_PIONEER = 0.6
 _PATIENT = 0.5  # that a step with a mixed fleet chooses its vehicles only at its end
 _COMMANDEER = 0.2  # that a seed who is out, and worth a trip, is given a vehicle
-_AS_GROUP = 0.05  # that optional customers are tried as a group
 _MOST_RELINKED = 0.85
 _IMPATIENCE = 0.01  # of the ruinous cost
 
@@ -33,10 +32,12 @@ class Dials(NamedTuple):
     heat: float
     overload_price: float
     breach_price: float
+    allure: float  # see `cooling`
     removals: float  # mean stops removed in a step
     nearest: int  # customers whose routes an insertion looks at; 0 is all routes
     shake: float  # share of steps that change a vehicle or open a route
     cross: float  # share of the others that exchange two routes' tails
+    group: float  # share of steps that try optional customers as a group
     pool_below: float  # routes of plans cheaper than this are pooled
 
 
@@ -94,12 +95,16 @@ def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
             _remember(model, state, pool, index)
     for slot in range(tally.pending):
         customer = state.customers[state.pending[slot]]
-        if model.nodes[state.pending[slot]].skip == inf:
-            tally.unserved += int(customer.out) - int(customer.was_out)
+        skip, change = model.nodes[state.pending[slot]].skip, int(customer.out) - int(customer.was_out)
+        if skip == inf:
+            tally.unserved += change
+        else:
+            tally.forgone += change * skip
         customer.pending = False
     tally.touched = tally.pending = 0
-    if tally.flawed == 0 and tally.unserved == 0 and tally.cost < tally.best * (1 - 1e-12):
-        tally.best = tally.cost
+    true_cost = tally.cost - (tally.allure - 1) * tally.forgone
+    if tally.flawed == 0 and tally.unserved == 0 and true_cost < tally.best * (1 - 1e-12):
+        tally.best = true_cost
         for index in range(tally.top):
             if state.routes[index].unsaved:
                 state.routes[index].unsaved = False
@@ -128,19 +133,23 @@ def _undo(model: Model, state: State) -> None:
 
 @routine
 def _recount(model: Model, state: State) -> float:
-    """Sums the plan afresh, which sheds rounding and applies a new overload price. Returns the mean route size."""
+    """Sums the plan afresh, which sheds rounding and applies new prices. Returns the mean route size."""
     tally = state.tally[0]
     cost, stops, routes = 0.0, 0, 0
-    tally.flawed = tally.unserved = 0
+    tally.flawed, tally.unserved, tally.forgone = 0, 0, 0.0
     for index in range(tally.top):
         route = state.routes[index]
         refresh_seldom(model, state, index)
         cost, stops, routes = cost + route.cost, stops + route.size, routes + (route.size > 0)
         tally.flawed += is_flawed(model, route)
     for number in range(len(state.customers)):
-        if state.customers[number].out:
-            cost += state.customers[number].penalty
-            tally.unserved += model.nodes[number].skip == inf
+        customer, skip = state.customers[number], model.nodes[number].skip
+        if skip < inf:
+            customer.penalty = tally.allure * skip
+        if customer.out:
+            cost += customer.penalty
+            tally.unserved += skip == inf
+            tally.forgone += skip if skip < inf else 0.0
     tally.cost = tally.trial = cost
     return max(1.0, stops / max(routes, 1))
 
@@ -203,7 +212,7 @@ def _rebuild(model: Model, state: State, limit: float, nearest: int, pioneers: i
 def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, complete: bool) -> None:
     """Takes `steps` steps. With `complete`, the first inserts all who are out and removes nobody."""
     tally, stream = state.tally[0], state.stream
-    tally.overload_price, tally.breach_price = dials.overload_price, dials.breach_price
+    tally.overload_price, tally.breach_price, tally.allure = dials.overload_price, dials.breach_price, dials.allure
     mean_size = _recount(model, state)
     for step in range(steps):
         limit, pioneers, as_group = tally.cost + tolerated(stream, dials.heat), 0, model.optional
@@ -217,7 +226,7 @@ def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, com
             limit, rebuilding = limit if relink(model, state, limit - tally.cost) else -inf, False
         else:
             pioneers = _unsettle(model, state, dials, seed, mean_size)
-            as_group = model.optional and uniform(stream) < _AS_GROUP
+            as_group = model.optional and uniform(stream) < dials.group
             if as_group:
                 invite_group(model, state, seed)
         if rebuilding:

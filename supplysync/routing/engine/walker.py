@@ -15,7 +15,7 @@ _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of 
 _NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
-_REMOVALS, _SPLIT_REMOVALS, _CROSS = 10.0, 7.0, 0.15  # see `Dials`
+_REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
 _LONGEST_CHAIN = 10
 
 
@@ -47,7 +47,7 @@ class Walker:
         self.price_range = (inf, inf)
         self._stream = new_stream(random)
         self.overload_price = inf
-        self.breach_price, self._breach_range = model.ruinous, (model.ruinous, model.ruinous)
+        self.breach_price, self.breach_range = model.ruinous, (model.ruinous, model.ruinous)
         self.best_cost = inf
         self._earlier_best = tours
         self._load(tours, 16 + 2 * len(tours.size), 16 + 2 * int(tours.size.max(initial=0)))
@@ -65,25 +65,26 @@ class Walker:
             return self._earlier_best
         return _tours_of(self.state.best_routes, self.state.best_stops)
 
-    def complete(self) -> None:
+    def complete(self, allure: float = 1.0) -> None:
         """Inserts everyone who is out, as far as they fit."""
         start = self.current()
         while True:
-            dials = Dials(0.0, inf, self.model.ruinous, 0.0, 0, 0.0, 0.0, -inf)
+            dials = Dials(0.0, inf, self.model.ruinous, allure, 0.0, 0, 0.0, 0.0, 0.0, -inf)
             anneal(self.model, self.state, self.pool, dials, 1, True)
             if not self.tally["cramped"]:
                 break
             self._grow(start)
         self.best_cost = min(self.best_cost, float(self.tally["best"]))
 
-    def advance(self, steps: int, heat: float, pool_below: float = -inf) -> None:
+    def advance(self, steps: int, heat: float, pool_below: float = -inf, allure: float = 1.0) -> None:
         model, tally = self.model, self.tally
         nearest = 0 if tally["top"] <= _ALL_ROUTES_UP_TO else min(_NEAREST, model.neighbours.shape[1])
         tally["sound_steps"] = 0
         # Routes are pooled from plans near the best, and on the way down to them.
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
         removals = _SPLIT_REMOVALS if model.splits else _REMOVALS
-        dials = Dials(heat, self.overload_price, self.breach_price, removals, nearest, self._shake, _CROSS, pool_below)
+        prices = self.overload_price, self.breach_price, allure
+        dials = Dials(heat, *prices, removals, nearest, self._shake, _CROSS, _GROUP, pool_below)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
@@ -91,7 +92,7 @@ class Walker:
         if sound == 0 and model.optional:  # a flaw may be dodging a far larger cost
             change = _PRICE_LEAP
         self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
-        self.breach_price = float(np.clip(self.breach_price * change, *self._breach_range))
+        self.breach_price = float(np.clip(self.breach_price * change, *self.breach_range))
         if tally["cramped"]:
             self._earlier_best = self.best()
             self._grow(self.current())
@@ -99,7 +100,7 @@ class Walker:
     def allow_overloading(self, unit_cost: float) -> None:
         """And, where the matrix has gaps, breaches. `unit_cost` is about what a stop costs."""
         if self.model.gaps:
-            self.breach_price, self._breach_range = 3 * unit_cost, (unit_cost, self.model.ruinous)
+            self.breach_price, self.breach_range = 3 * unit_cost, (unit_cost, self.model.ruinous)
         demand: Floats = self.model.nodes["demand"]
         if not self.model.splits and demand.any():
             typical = unit_cost / float(demand[demand > 0].mean())
@@ -123,6 +124,7 @@ class Walker:
         customers["penalty"] = np.where(nodes["skip"] < inf, nodes["skip"], model.ruinous)
         tally = np.zeros(1, layout.TALLY)
         tally["best"], tally["overload_price"], tally["breach_price"] = inf, self.overload_price, self.breach_price
+        tally["allure"] = 1.0
         offers = routes + len(model.profiles)
         self.state = State(
             tally=tally,
