@@ -54,6 +54,8 @@ class LiveProgress:
 def print_solution(solution: Solution, title: str | None) -> None:
     console.print(f"{_cell(title or solution.kind)}: {solution.status}", style="bold")
     lines = {"cost": _cell(solution.objective)} if solution.objective is not None else {}
+    if solution.partial:
+        lines["plan"] = f"only partial: {len(solution.partial.unserved)} unserved"
     if solution.baseline and solution.baseline.saving is not None:
         lines["saving"] = (
             f"{solution.baseline.saving:.2%} against {_cell(solution.baseline.objective)} when planning alone"
@@ -64,11 +66,15 @@ def print_solution(solution: Solution, title: str | None) -> None:
     for label, text in lines.items():
         console.print(f"  {label:<7}{text}")
     _print_costs(solution.costs, solution.metrics)
-    for name, value in (solution.plan or {}).items():
+    plan, prefix = (solution.partial.plan, "partial ") if solution.partial else (solution.plan or {}, "")
+    for name, value in plan.items():
         if isinstance(value, list):
-            print_table(name, value)
+            print_table(prefix + name, value)
         elif name not in solution.metrics:
-            console.print(f"{name}: {_cell(value)}")
+            console.print(f"{prefix}{name}: {_cell(value)}")
+    if solution.partial:
+        print_table("unserved", [each.model_dump() for each in solution.partial.unserved])
+    print_table("skipped", solution.details.get("skip_reasons", []))
     print_table("who gains", [party.model_dump() for party in solution.parties])
     for label, texts in (("reason", solution.reasons), ("note", solution.warnings)):
         for text in texts:

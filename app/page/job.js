@@ -49,15 +49,17 @@ function draw(job, points) {
 
 async function showResult(job, visit, kindsWithOrders) {
   if (job.error) showErrors("The job failed", [job.error]);
-  let page;
+  let page, partial;
   try {
     page = await (await call(`jobs/${job.id}/report`)).text();
+    if (job.progress.objective === null) ({ partial } = await json(`jobs/${job.id}/solution`));
   } catch (error) {
     if (error.status !== 409) throw error;
     if (shown === visit) byId("job-state").textContent += " It has no plan.";
     return;
   }
   if (shown !== visit) return;
+  if (partial) byId("job-state").textContent += ` It has only a partial plan, with ${partial.unserved.length} unserved.`;
   byId("report").srcdoc = page;
   byId("report").hidden = byId("downloads").hidden = false;
   byId("orders").hidden = !kindsWithOrders.has(job.kind) || job.progress.objective === null;

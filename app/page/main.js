@@ -55,7 +55,7 @@ async function solve(event) {
 
 function jobLink(job) {
   const link = element("a", job.name || job.kind, { href: `#${job.id}` });
-  const noPlan = job.state === "succeeded" ? ["no plan"] : [];
+  const noPlan = job.state === "succeeded" ? ["no full plan"] : [];
   const cost = job.progress.objective === null ? noPlan : [amount(job.progress.objective)];
   const when = new Date(job.created_at).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
   link.append(element("small", [job.state, ...cost, when].join(" · ")));

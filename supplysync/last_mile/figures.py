@@ -9,7 +9,7 @@ from supplysync.common.places import Travel
 from supplysync.common.solution import Solution
 from supplysync.last_mile.schema import LastMileProblem
 from supplysync.report.charts import MOST_LANES
-from supplysync.report.drawing import GREY, INK, Picture, colour, first_of, label, lanes, legend_below
+from supplysync.report.drawing import GREY, INK, RED, Picture, colour, first_of, label, lanes, legend_below
 from supplysync.report.maps import Map
 
 _MOST_SITES = 12
@@ -38,6 +38,8 @@ def figures(problem: LastMileProblem, solution: Solution) -> Iterator[Picture]:
         chart.lines([[*home, *map(sites.__getitem__, stops), *home]], colour(index), 1.3, marker="o", markersize=3)
         chart.lines([trip for stop in stops for trips in walks[stop] for trip in trips], colour(index), 0.5)
     chart.marks([number for id_, number in sites.items() if id_ not in walks], "x", GREY, 5, "unused site")
+    unserved = solution.partial.unserved if solution.partial else []
+    chart.marks([customers[each.id] for each in unserved], "X", RED, 6, "unserved")
     chart.marks(list(depots.values()), "s", INK, 7, "depot")
     chart.names(list(depots.values()), drawn, bold=True)
     chart.names(list(sites.values()), problem.parking_sites)

@@ -12,7 +12,7 @@ from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
 from supplysync.report.charts import convergence, cost_bars
 from supplysync.report.drawing import Picture, house_style, to_svg
-from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables
+from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables, with_partial_plan
 
 MOST_ROWS = 40
 
@@ -35,12 +35,13 @@ _PAGES.globals["most_rows"] = MOST_ROWS
 
 def report_page(problem: Problem, solution: Solution) -> str:
     with house_style():
-        has_plan, names = solution.plan is not None, names_by_id(problem)
-        pictures = (
-            [*KINDS[problem.kind].module("figures").figures(problem, solution), convergence(solution)]
-            if has_plan
-            else []
-        )
+        shown, names = with_partial_plan(problem, solution), names_by_id(problem)
+        pictures = [] if shown.plan is None else [*KINDS[problem.kind].module("figures").figures(problem, shown)]
+        if solution.plan is not None:
+            pictures.append(convergence(solution))
+        else:
+            pictures = [picture._replace(title=f"{picture.title} of the partial plan") for picture in pictures]
+        tables = solution_tables(shown, names)
         return _PAGES.get_template("report.html").render(
             title=problem.name or problem.kind,
             solution=solution,
@@ -49,7 +50,8 @@ def report_page(problem: Problem, solution: Solution) -> str:
             pictures=pictures,
             names=names,
             cost_unit=KINDS[problem.kind].cost_unit,
-            tables={name: table for name, table in solution_tables(solution, names).items() if name != "party_costs"},
+            unserved=tables.pop("unserved") if solution.partial else None,
+            tables={name: table for name, table in tables.items() if name != "party_costs"},
         )
 
 

@@ -18,6 +18,8 @@ def figures(problem: RoutingProblem, solution: Solution) -> Iterator[Picture]:
         chart.lines([(depot, stops[0]), (stops[-1], depot)], colour(index), 0.7, alpha=0.6 if len(routes) < 15 else 0.2)
         chart.lines([stops], colour(index), marker="o", markersize=3.5 if len(customers) < 500 else 1.2)
     chart.marks([customers[id_] for id_ in solution.details["skipped"]], "x", RED, 6, "skipped")
+    unserved = solution.partial.unserved if solution.partial else []
+    chart.marks([customers[each.id] for each in unserved], "X", RED, 8, "unserved")
     chart.marks(list(depots.values()), "s", INK, 8, "depot")
     chart.names(list(depots.values()), problem.depots, bold=True)
     chart.names(list(customers.values()), problem.customers)

@@ -5,13 +5,26 @@ from typing import Any
 
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
+from supplysync.kinds import KINDS
 from supplysync.tables.writing import Rows
 
 Table = list[dict[str, Any]]
 
 
+def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
+    """For drawing and tabulating only: any partial plan and its details stand where the full plan's would."""
+    if solution.partial is None:
+        return solution
+    kind, plan = KINDS[problem.kind], solution.partial.plan
+    details = kind.evaluate(problem.as_solved(solution), kind.plan.model_validate(plan)).details
+    return solution.model_copy(update={"plan": plan, "details": details})
+
+
 def solution_tables(solution: Solution, names: dict[str, str]) -> dict[str, Table]:
-    """What a planner acts on. A list inside a row becomes a table of its own, with that row's number."""
+    """What a planner acts on. A list inside a row becomes a table of its own, with that row's number.
+
+    A partial plan's tables have titles of their own, so that no import takes them for a full plan's.
+    """
     tables: dict[str, Table] = {}
     for name, rows in solution.details.items():
         if _is_table(rows):
@@ -19,6 +32,9 @@ def solution_tables(solution: Solution, names: dict[str, str]) -> dict[str, Tabl
     for name, rows in (solution.plan or {}).items():
         if _is_table(rows) and not any(map(_is_table, rows[0].values())):
             _add(tables, f"plan_{name}" if name in tables else name, rows)
+    if solution.partial:
+        unserved = [*map(dict, solution.partial.unserved)]
+        tables = {"unserved": unserved} | {f"partial_{title}": table for title, table in tables.items()}
     return {title: _with_names(table, names) for title, table in tables.items()}
 
 
@@ -31,10 +47,11 @@ def names_by_id(problem: Problem) -> dict[str, str]:
 
 
 def solution_sheets(problem: Problem, solution: Solution) -> dict[str, Rows]:
-    baseline, run = solution.baseline, solution.run
+    baseline, partial, run = solution.baseline, solution.partial, solution.run
     summary = [
         ("name", problem.name),
         *((field, getattr(solution, field)) for field in ("kind", "status", "objective", "lower_bound", "gap")),
+        *([("partial", f"Not a full plan: {len(partial.unserved)} unserved.")] if partial else []),
         ("baseline", baseline and baseline.objective),
         ("saving", baseline and baseline.saving),
         *solution.metrics.items(),
@@ -45,7 +62,7 @@ def solution_sheets(problem: Problem, solution: Solution) -> dict[str, Rows]:
     ]
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
     names = names_by_id(problem)
-    tables = solution_tables(solution, names)
+    tables = solution_tables(with_partial_plan(problem, solution), names)
     if solution.parties:
         tables["parties"] = _with_names([*map(dict, solution.parties)], names)
     sheets: dict[str, Rows] = {

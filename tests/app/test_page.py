@@ -10,6 +10,7 @@ from selenium.webdriver import Keys
 from selenium.webdriver.support.ui import Select
 
 from benchmarks.stack import NotInstalled, running, until
+from tests.routing.problems import line_problem
 from tests.support import changed, endless_problem
 
 MARKUP = "<img src=x onerror=document.title='run'>"
@@ -101,3 +102,13 @@ def test_errors_by_row_then_stop_and_keep_with_markup_staying_text(page, tmp_pat
     assert (page["job-state"].text, page["job-title"].text) == ("Stopped.", MARKUP)
     assert page.browser.title == "SupplySync"
     assert page.browser.find_elements("tag name", "img") == []
+
+
+def test_a_partial_plan_is_shown_as_partial(page, tmp_path):
+    (tmp_path / "short.json").write_text(json.dumps(changed(line_problem([4] * 5, 10), {"vehicle_types.0.count": 2})))
+    page["files"].send_keys(str(tmp_path / "short.json"))
+    until(lambda: "short.json" in page["chosen"].text and page["solve"].is_enabled())
+    page["solve"].click()
+    assert "no route has room for its demand of 4" in page.report_text()
+    assert page["job-state"].text == "Finished. It has only a partial plan, with 1 unserved."
+    assert page["downloads"].is_displayed()
