@@ -51,6 +51,8 @@ def _untried(problem: RoutingProblem, index: int) -> str:
 
 def _reason(problem: RoutingProblem, index: int, passed: int, cost: float, fleet: str) -> str:
     customer = problem.customers[index]
+    if passed < len(_BLOCKS) and problem.split_deliveries:  # only single visits were tried
+        return f"It fits no route or spare vehicle in one visit. {_untried(problem, index)}"
     if passed < len(_BLOCKS):
         return f"{fleet}, and {_BLOCKS[passed].format(demand=f'{customer.demand:.10g}')}."
     price = f"Adding it to this plan would cost {readable(cost)}"
@@ -106,6 +108,8 @@ class _Trial:
         late_after = np.minimum.accumulate(late[::-1])[::-1][1:] - delay
         early_new = np.maximum(early_before, opens[new] - there)
         on_time = (early_new <= closes[new] - there) & (early_new <= late_after)
-        waiting = np.maximum(early_new, early_after) - np.minimum(np.minimum(late_before, closes[new] - there), late_after)
+        waiting = np.maximum(early_new, early_after) - np.minimum(
+            np.minimum(late_before, closes[new] - there), late_after
+        )
         longest = inf if vehicle.max_duration is None else vehicle.max_duration + clock_slack(vehicle.max_duration)
         return on_time, offset[-1] + delay + np.maximum(0, waiting) <= longest

@@ -1,10 +1,10 @@
 """Solves a tiny problem without splits exactly: the best route for every set of customers, then the best partition.
 
 Sets are bit masks. Routes are grown backwards from the depot, because the load on a leg is then known: it is the demand
-of the stops that follow. A tail is summed up by its cost, its `busy` time without waiting, the `latest` start at its first
-stop, and its earliest `end`. Whatever is put in front of a tail, the whole route's cost and duration never fall as
-cost, `busy` or `end` rise, nor as `latest` falls, and no window is met that was missed. So of two tails with the same
-stops and first stop, one that is no better in all four can be dropped. Nothing else is pruned, and nothing assumes
+of the stops that follow. A tail is summed up by its cost, its `busy` time without waiting, the `latest` start at its
+first stop, and its earliest `end`. Whatever is put in front of a tail, the whole route's cost and duration never fall
+as cost, `busy` or `end` rise, nor as `latest` falls, and no window is met that was missed. So of two tails with the
+same stops and first stop, one that is no better in all four can be dropped. Nothing else is pruned, and nothing assumes
 that direct legs are the shortest.
 """
 

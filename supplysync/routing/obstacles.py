@@ -1,6 +1,6 @@
 """Proofs that some customer cannot be served, with the numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import fsum, inf
 
 import numpy as np
@@ -15,7 +15,7 @@ MOST_ROUTES = 50_000
 _LOOSE = 1 + TOLERANCE
 
 
-def windows(places: list[Customer] | list[Depot] | list[Customer | Depot]) -> tuple[Floats, Floats]:
+def windows(places: Sequence[Customer | Depot]) -> tuple[Floats, Floats]:
     return floats(p.earliest or 0 for p in places), floats(inf if p.latest is None else p.latest for p in places)
 
 

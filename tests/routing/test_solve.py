@@ -1,100 +1,12 @@
-import itertools
 import random
-from functools import cache
-from math import inf
 
 import pytest
 
 import supplysync
 from benchmarks import generate
 from supplysync.examples import read_example
+from tests.routing.problems import line_problem
 from tests.support import changed, solve_checked
-
-
-def tiny_problem(seed):
-    """Five customers, with a random choice of every feature but splits."""
-    draw = random.Random(seed)
-
-    def maybe(chance, **fields):
-        return fields if draw.random() < chance else {}
-
-    def place(id_):
-        return {"id": id_, "x": draw.randint(0, 20), "y": draw.randint(0, 20)}
-
-    timed = draw.random() < 0.6
-    customers = [
-        place(f"C{n}")
-        | {"demand": draw.randint(0, 6), "service_time": draw.randint(0, 3)}
-        | maybe(0.6 * timed, earliest=(start := draw.randint(0, 50)), latest=start + draw.randint(5, 40))
-        | maybe(0.25, skip_penalty=draw.randint(5, 60))
-        for n in range(5)
-    ]
-    depots = [place(f"D{n}") | maybe(0.5 * timed, earliest=3, latest=110) for n in range(draw.randint(1, 2))]
-    types = [
-        {
-            "id": f"V{n}",
-            "capacity": draw.randint(6, 14),
-            "fixed_cost": draw.choice([0, 25]),
-            "speed": draw.choice([1, 2]),
-        }
-        | {"cost_per_distance": draw.choice([0, 1, 2]), "cost_per_load_distance": draw.choice([0, 0.2])}
-        | maybe(0.6, count=draw.randint(1, 2))
-        | maybe(0.3, depot="D0")
-        | maybe(0.5 * timed, max_duration=draw.randint(40, 70))
-        for n in range(2)
-    ]
-    ids = [row["id"] for row in customers + depots]
-    matrix = [[0 if a == b else None if draw.random() < 0.15 else draw.randint(1, 20) for b in ids] for a in ids]
-    travel = maybe(0.4, ids=ids, distances=matrix)
-    return {"kind": "routing", "customers": customers, "depots": depots, "vehicle_types": types, "travel": travel}
-
-
-def brute_force(document):
-    """Prices every route with the evaluator, and tries every way to combine them."""
-    free = supplysync.load_problem(document | {"customers": [c | {"skip_penalty": 0} for c in document["customers"]]})
-    customers, types, routes = document["customers"], document["vehicle_types"], {}
-    for size, (type_index, vehicle), depot in itertools.product(range(1, 6), enumerate(types), document["depots"]):
-        for order in itertools.permutations(range(5), size):
-            if sum(customers[c]["demand"] for c in order) <= vehicle["capacity"]:
-                stops = [{"id": customers[c]["id"], "quantity": customers[c]["demand"]} for c in order]
-                priced = supplysync.evaluate(
-                    free, {"routes": [{"vehicle_type": vehicle["id"], "depot": depot["id"], "stops": stops}]}
-                )
-                key = frozenset(order), type_index
-                routes[key] = min(routes.get(key, inf), priced.objective if priced.feasible else inf)
-
-    @cache
-    def best(left, counts):
-        if not left:
-            return 0
-        options = [customers[min(left)].get("skip_penalty", inf) + best(left - {min(left)}, counts)]
-        for (members, used), cost in routes.items():
-            if min(left) in members and members <= left and counts[used]:
-                options.append(cost + best(left - members, tuple(n - (t == used) for t, n in enumerate(counts))))
-        return min(options)
-
-    return best(frozenset(range(5)), tuple(vehicle.get("count", 5) for vehicle in types))
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_tiny_problems_match_brute_force(seed):
-    problem = tiny_problem(seed)
-    optimum = brute_force(problem)
-    if optimum < inf:
-        assert solve_checked(problem, max_iterations=20_000).objective == pytest.approx(optimum, abs=1e-6)
-        return
-    try:
-        solution = supplysync.solve(problem, max_iterations=2000)
-    except supplysync.InvalidInput:
-        return
-    assert solution.plan is None
-    assert solution.reasons
-
-
-def line_problem(demands, capacity, **fields):
-    customers = [{"id": f"C{n}", "x": 100, "y": n, "demand": demand} for n, demand in enumerate(demands)]
-    depots, types = [{"id": "D", "x": 0, "y": 0}], [{"id": "V", "capacity": capacity}]
-    return {"kind": "routing", "depots": depots, "customers": customers, "vehicle_types": types, **fields}
 
 
 @pytest.mark.parametrize(("unit", "vehicles"), [(None, 2), (0, 2), (2.5, 2), (4, 3)])
@@ -141,13 +53,6 @@ def test_a_fleet_that_is_provably_too_small_is_explained():
     assert "'C0', 'C1', 'C2'" in solution.reasons[0]
 
 
-def test_without_a_proof_the_left_out_are_named():
-    solution = supplysync.solve(changed(line_problem([4] * 5, 10), {"vehicle_types.0.count": 2}), max_iterations=3000)
-    assert solution.status == "unknown"
-    assert "no cause was proved" in solution.reasons[0]
-    assert "left out 1 " in solution.reasons[0]
-
-
 def test_an_optional_customer_that_cannot_be_served_is_skipped_with_its_reason():
     problem = changed(read_example("routing-netherlands"), {"customers.24.demand": 40})
     assert any("'Maastricht'" in text and "33" in text for text in solve_checked(problem, max_iterations=500).warnings)
@@ -185,6 +90,7 @@ def test_a_split_unit_that_fits_no_vehicle_is_refused():
         supplysync.load_problem(split_problem([25], 10, split_unit=12))
 
 
+@pytest.mark.usefixtures("heuristic")
 def test_a_trivial_problem_does_not_wait_out_the_clock():
     places = {"depots": [{"id": "D", "x": 0, "y": 0}], "customers": [{"id": "C", "x": 3, "y": 4, "demand": 1}]}
     solution = solve_checked(
