@@ -92,7 +92,9 @@ def _epoch(walkers: list[Walker], schedule: Schedule, budget: Budget) -> None:
     budget.iterations += sum(budget.map(advance, list(enumerate(walkers))))
 
 
-def cool(walkers: list[Walker], schedule: Schedule, budget: Budget, keep: Keep, until: Callable[[], bool] = lambda: False) -> None:
+def cool(
+    walkers: list[Walker], schedule: Schedule, budget: Budget, keep: Keep, until: Callable[[], bool] = lambda: False
+) -> None:
     while not budget.spent() and not until():
         _epoch(walkers, schedule, budget)
         for walker in walkers:

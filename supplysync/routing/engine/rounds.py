@@ -104,7 +104,11 @@ class Rounds:
         if self.model.gaps and number % 2 and len(start.size):
             # A stand-in for a missing road is shed only in a heat at which others come and go.
             hot = max(hot, 0.2 * dearest_leg(self.model, start))
-        return Schedule(hot, COLD * self._unit, allure=ALLURE ** self.random.uniform(0, 2) if number and self.model.optional else ALLURE)
+        return Schedule(
+            hot,
+            COLD * self._unit,
+            allure=ALLURE ** self.random.uniform(0, 2) if number and self.model.optional else ALLURE,
+        )
 
     def _round(self, start: Tours, number: int, last: bool, budget: Budget) -> None:
         schedule = self._schedule(start, number)
