@@ -46,7 +46,7 @@ def _sum_up(shop: Shop, batch: Records, jobs: Ints) -> bool:
         batch.load, batch.work = batch.load + shop.size[job], batch.work + shop.time[job, plant]
         batch.handling += shop.handling[job]
     batch.slack = freshness - batch.handling - shop.travel[plant]
-    fresh = batch.size <= 1 or batch.slack >= -1e-12 * batch.work
+    fresh = batch.size <= 1 or batch.slack >= -2e-14 * (batch.work + batch.handling + shop.travel[plant])
     return bool(batch.load <= shop.capacity and batch.work < inf and fresh)
 
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from math import fsum
 from typing import Any
 
-from supplysync.common.pricing import Ledger, Pricing, exceeds
+from supplysync.common.pricing import Ledger, Pricing, clock_slack, exceeds
 from supplysync.perishable.schema import PerishableJob, PerishablePlan, PerishableProblem, Plant, Trip
 from supplysync.routing.evaluate import all_known
 
@@ -41,6 +41,10 @@ def evaluate_perishable(problem: PerishableProblem, plan: PerishablePlan) -> Pri
     return pricing
 
 
+def _is_after(time: float, limit: float) -> bool:
+    return time > limit + clock_slack(limit)
+
+
 def _follow_trip(
     pricing: Pricing, problem: PerishableProblem, index: int, trip: Trip, plant: Plant, jobs: list[PerishableJob]
 ) -> Row:
@@ -74,12 +78,12 @@ def _follow_jobs(
             pricing.violate("cannot_make", pointer, f"{plant.id!r} cannot make {job.id!r}")
             continue
         finish = planned.start + time
-        if exceeds(finish, trip.pickup):
+        if _is_after(finish, trip.pickup):
             pricing.violate(
-                "not_ready", pointer, f"{job.id!r} is done at {finish:.10g}, after its pickup at {trip.pickup:.10g}"
+                "not_ready", pointer, f"{job.id!r} is done at {finish:.15g}, after its pickup at {trip.pickup:.15g}"
             )
         life = None if job.lifespan is None else finish + job.lifespan - delivery
-        if spoilt := job.lifespan is not None and exceeds(delivery, finish + job.lifespan):
+        if spoilt := job.lifespan is not None and _is_after(delivery, finish + job.lifespan):
             detail = f"{job.id!r} is {delivery - finish:.10g} old on delivery, above its lifespan {job.lifespan:.10g}"
             pricing.violate("lifespan", pointer, detail)
         rows.append(
@@ -92,8 +96,8 @@ def _follow_jobs(
 def _check_vehicles(pricing: Pricing, trips: list[Row], plants: dict[str, Plant]) -> None:
     free: dict[int, float] = defaultdict(float)
     for trip in sorted(trips, key=lambda trip: (trip["pickup"], trip["departure"], trip["delivery"])):
-        if exceeds(arrival := free[trip["vehicle"]] + plants[trip["manufacturer"]].travel_time, trip["pickup"]):
-            detail = f"vehicle {trip['vehicle']} arrives at {arrival:.10g}, after its pickup at {trip['pickup']:.10g}"
+        if _is_after(arrival := free[trip["vehicle"]] + plants[trip["manufacturer"]].travel_time, trip["pickup"]):
+            detail = f"vehicle {trip['vehicle']} arrives at {arrival:.15g}, after its pickup at {trip['pickup']:.10g}"
             pricing.violate("vehicle_busy", f"/trips/{trip['trip'] - 1}/pickup", detail)
         free[trip["vehicle"]] = max(free[trip["vehicle"]], trip["delivery"])
 
@@ -103,7 +107,7 @@ def _check_machines(pricing: Pricing, jobs: list[Row]) -> None:
     # By midpoints, so that rounding cannot put a job that takes no time inside its neighbour.
     for job in sorted(jobs, key=lambda job: job["start"] + job["finish"]):
         last = busy.get(job["manufacturer"])
-        if last and exceeds(last["finish"], job["start"]):
+        if last and _is_after(last["finish"], job["start"]):
             detail = f"{job['manufacturer']!r} makes {last['id']!r} and {job['id']!r} at the same time"
             pricing.violate("overlap", f"/trips/{job['trip'] - 1}", detail)
         busy[job["manufacturer"]] = job if last is None or job["finish"] > last["finish"] else last

@@ -14,7 +14,9 @@ from supplysync.perishable.shop import Shop, Timed, freshest_order
 
 EXACT_UP_TO = 11  # jobs
 
-_ROUNDING = 1e-12  # the share of a lifespan by which sums of times may overstep it
+# Shares of a time that rounding may add. Together they stay within what the evaluator grants on any clock.
+_ROUNDING = 5e-14  # of a lifespan, or of the time at which two jobs overlap
+_SETTLED = 2e-14  # of an event's time; below _ROUNDING, so that two jobs put in order no longer overlap
 
 Arc = tuple[int, int, float, float]  # the second event is at least this long after the first, give or take the last
 
@@ -143,7 +145,7 @@ class ExactSearch:
         time = {job: self.shop.time.item(job, plant[job]) for job in plant}
         for one, two in combinations(plant, 2):
             gap = max(times[two] - time[two] - times[one], times[one] - time[one] - times[two])
-            if plant[one] == plant[two] and gap < -1e-11 * max(times[one], times[two]):
+            if plant[one] == plant[two] and gap < -_ROUNDING * max(times[one], times[two]):
                 self._sequence(trips, [*arcs, (one, two, time[two], 0.0)])
                 self._sequence(trips, [*arcs, (two, one, time[one], 0.0)])
                 return
@@ -161,7 +163,7 @@ def _earliest(arcs: list[Arc], events: int) -> list[float] | None:
     for _ in range(events + 1):
         settled = True
         for first, second, gap, slack in arcs:
-            if times[first] + gap > times[second] * (1 + 1e-13) + slack:
+            if times[first] + gap > times[second] * (1 + _SETTLED) + slack:
                 times[second], settled = times[first] + gap, False
         if settled:
             return times

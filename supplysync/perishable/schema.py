@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from supplysync.common.errors import Fault
-from supplysync.common.pricing import exceeds
+from supplysync.common.pricing import clock_slack, exceeds
 from supplysync.common.records import Amount, Id, Named, Natural, Positive, Problem, Record, Time, Whole, duplicate_ids
 
 
@@ -67,10 +67,10 @@ class PerishableProblem(Problem):
             yield "processing_times", f"processing_times names the unknown manufacturer {unknown[0]!r}"
         elif not trips:
             yield "processing_times", "processing_times names no manufacturer, so nobody can make it"
-        elif exceeds(min(trips), job.lifespan):
+        elif job.lifespan is not None and min(trips) > job.lifespan + clock_slack(job.lifespan):
             yield (
                 "lifespan",
-                f"lifespan {job.lifespan:.10g} is below the shortest trip with handling, {min(trips):.10g}",
+                f"lifespan {job.lifespan:.15g} is below the shortest trip with handling, {min(trips):.15g}",
             )
 
 

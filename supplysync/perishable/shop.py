@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats, floats
-from supplysync.common.pricing import TOLERANCE
+from supplysync.common.pricing import TOLERANCE, clock_slack
 from supplysync.perishable.schema import PerishablePlan, PerishableProblem
 
 Batch = tuple[int, Sequence[int]]  # a manufacturer, and its jobs in order of production
@@ -31,7 +31,8 @@ def shop_of(problem: PerishableProblem) -> Shop:
     )
     handling, travel = floats(job.handling_time for job in jobs), floats(plant.travel_time for plant in plants)
     life = floats(inf if job.lifespan is None else job.lifespan for job in jobs)
-    time[np.isnan(time) | (handling[:, None] + travel > life[:, None] * (1 + TOLERANCE))] = inf
+    oldest = life + floats(map(clock_slack, life.tolist()))
+    time[np.isnan(time) | (handling[:, None] + travel > oldest[:, None])] = inf
     capacity, vehicles = problem.vehicle.capacity * (1 + TOLERANCE / 10), min(problem.vehicle.count, len(jobs))
     return Shop(time, floats(job.size for job in jobs), life, handling, travel, capacity, vehicles)
 
