@@ -19,10 +19,7 @@ logger = logging.getLogger("supplysync.highs")
 
 _STATUS = highspy.HighsModelStatus
 _ERROR = highspy.HighsStatus.kError
-_STOPPED = (
-    *(_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kIterationLimit),
-    *(_STATUS.kInterrupt, _STATUS.kHighsInterrupt),
-)
+_STOPPED = ("kTimeLimit", "kSolutionLimit", "kIterationLimit", "kInterrupt", "kHighsInterrupt")
 _POLL_SECONDS = 0.05
 
 # Objectives are scaled to about this, far above the solver's absolute tolerances.
@@ -226,7 +223,7 @@ def _answer(highs: Any, integer: bool, cutoff: float) -> Answer | None:
     if status == _STATUS.kInfeasible or (status == _STATUS.kObjectiveBound and integer and cutoff < inf):
         return Answer(cutoff, complete=True)
     complete = status == _STATUS.kOptimal
-    if not complete and status not in _STOPPED:
+    if not complete and status.name not in _STOPPED:
         return None
     # A linear program's objective bounds nothing before the end, and figures that are not valid are mere defaults.
     if not complete and not (integer and info.valid):

@@ -33,9 +33,10 @@ def _settle(problem: LastMileProblem, search: Search[LastMilePlan], solver: Exac
     """The solver grants a hair more than the evaluator, so its bound always holds but its plan may be refused."""
     count = len(problem.customers)
     if answer := solver.cheapest(count):
-        pricing = evaluate_last_mile(problem, answer.plan)
+        plan = answer.plan
+        pricing = evaluate_last_mile(problem, plan)
         if pricing.feasible and pricing.ledger:
-            search.offer(pricing.ledger.total, lambda: answer.plan)
+            search.offer(pricing.ledger.total, lambda: plan)
         search.raise_bound(answer.cost)
         return pricing.feasible
     search.proved_infeasible = True

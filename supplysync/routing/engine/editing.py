@@ -1,8 +1,8 @@
 """The elementary changes to a state's routes, from which every step is built.
 
-A route is touched, which saves a copy, before it first changes in a step. After each change its sums and marks match its
-stops, `spare` counts the vehicles not on a route, and `tally.trial` is the routes' costs plus the penalties of those who
-are out and not pending.
+A route is touched, which saves a copy, before it first changes in a step. After each change its sums and marks match
+its stops, `spare` counts the vehicles not on a route, and `tally.trial` is the routes' costs plus the penalties of
+those who are out and not pending.
 """
 
 from math import inf

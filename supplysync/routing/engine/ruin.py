@@ -1,8 +1,8 @@
 """The first half of a step: remove strings of stops near a seed, and sometimes change a vehicle.
 
 Taking a string from each of several neighbouring routes frees room in all of them at one place, so that their stops can
-be dealt out anew. Removed customers become pending. `visit` is not updated until the step is kept, so it is read only for
-routes that are still untouched, or to name a route.
+be dealt out anew. Removed customers become pending. `visit` is not updated until the step is kept, so it is read only
+for routes that are still untouched, or to name a route.
 """
 
 from math import inf

@@ -1,8 +1,8 @@
 """The annealing loop: ruin, recreate, then keep the step or undo it (Christiaens and Vanden Berghe 2020).
 
 A step works on the live plan and saves only the routes that it touches. Between steps nothing is touched or pending,
-`tally.trial` equals `tally.cost`, and each customer's `visit` says where it is. The live plan may be flawed, at a price;
-only a plan with no flaw and nobody missing is recorded as the best.
+`tally.trial` equals `tally.cost`, and each customer's `visit` says where it is. The live plan may be flawed, at a
+price; only a plan with no flaw and nobody missing is recorded as the best.
 """
 
 from math import inf
