@@ -81,6 +81,7 @@ class Program:
         *,
         seconds: float = inf,
         nodes: int | None = None,
+        checks: float = inf,
         cutoff: float = inf,
         start: Floats | None = None,
         relaxed: bool = False,
@@ -88,7 +89,10 @@ class Program:
         on_bound: Callable[[float], None] | None = None,
         **settings: Any,
     ) -> Answer:
-        """A repeatable run is limited by `nodes`, any other by `seconds`. `relaxed` drops integrality."""
+        """A repeatable run is limited by `nodes` and `checks`, any other by `seconds`. `relaxed` drops integrality.
+
+        HiGHS checks whether to stop at fixed points of its work, such as each round of cuts, which `nodes` misses.
+        """
         self._warn = budget.warn
         if budget.interrupted():
             return Answer(-inf, complete=False)
@@ -107,7 +111,7 @@ class Program:
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         highs.setOptionValue("time_limit", min(budget.remaining, inf if budget.repeatable else seconds) + 1e-3)
-        outcome = _run(highs, budget, integer, on_values, on_bound)
+        outcome = _run(highs, budget, integer, checks if budget.repeatable else inf, on_values, on_bound)
         budget.interrupted()
         answer = None if outcome == _ERROR else _answer(highs, integer, cutoff)
         return answer or self._fail(_status_of(highs))
@@ -167,6 +171,7 @@ def _run(
     highs: Any,
     budget: Budget,
     integer: bool,
+    checks: float,
     on_values: Callable[[Floats], None] | None,
     on_bound: Callable[[float], None] | None,
 ) -> Any:
@@ -189,9 +194,11 @@ def _run(
         return call
 
     def check(event: Any) -> None:
+        nonlocal checks
+        checks -= 1
         if integer and on_bound and not raised:
             on_bound(event.data_out.mip_dual_bound)
-        if raised or budget.interrupted():
+        if raised or checks < 0 or budget.interrupted():
             event.interrupt()
 
     for hook in [highs.cbMipInterrupt] if integer else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:

@@ -3,7 +3,6 @@
 import pytest
 
 import supplysync
-from supplysync.routing.engine import rounds
 from tests.routing.problems import sparse_problem
 from tests.support import broken_rules, fault, solve_checked
 
@@ -29,11 +28,11 @@ def test_customers_who_pay_only_together_are_served(seed):
     assert solve_checked(fault("routing-far-village"), max_iterations=20_000, seed=seed).objective < 224.425
 
 
-def test_nobody_is_dropped_while_a_vehicle_idles(monkeypatch):
-    monkeypatch.setattr(rounds, "recombine", lambda *_: None)  # it would use up the time limit here
+def test_nobody_is_dropped_while_a_vehicle_idles():
     solution = solve_checked(fault("routing-idle-vehicles"), max_iterations=50_000, seed=1)
     assert solution.details["skipped"] == []
-    assert solution.objective <= 1270
+    assert solution.objective <= 1255
+    assert solution.run.stopped_by == "max_iterations"
 
 
 def test_a_second_late_is_late_on_any_clock():

@@ -11,6 +11,7 @@ from supplysync.routing.engine.layout import Model, Pool, Tours
 
 _MOST_PRICED = 8000
 _MOST_BRANCHED = 3000
+_MOST_WORK = 40_000  # in a repeatable run: routes times the rounds of cuts or branching on them
 
 
 def recombine(
@@ -32,7 +33,8 @@ def recombine(
     chosen = chosen[reduced[chosen] < SCALE - relaxed.bound]
     tours = tours.select(chosen)
     program = _partitioning(model, vehicles, tours, scale * costs[chosen], scale)
-    answer = program.solve(budget, nodes=50, cutoff=SCALE * (1 - 1e-7), presolve="off", **BRANCH_ONLY)
+    checks = _MOST_WORK / len(chosen) if len(chosen) else 0
+    answer = program.solve(budget, nodes=50, checks=checks, cutoff=SCALE * (1 - 1e-7), presolve="off", **BRANCH_ONLY)
     return None if answer.values is None else tours.select(np.flatnonzero(answer.values[: len(chosen)] > 0.5))
 
 
