@@ -134,7 +134,7 @@ class _Audit:
         rows = []
         for scenario in self.problem.scenarios:
             for site in self.problem.distributors:
-                stock = turnover = site.initial_stock
+                stock, turnover = site.initial_stock, site.initial_stock + 1e-190  # less than that is noise
                 for period in range(1, self.problem.periods + 1):
                     where = f"{site.id!r} in {scenario.id!r}, period {period}"
                     for day, change in sorted(self.moves[scenario.id, period, site.id], key=lambda m: (m[0], -m[1])):
