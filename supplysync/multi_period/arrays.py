@@ -1,6 +1,7 @@
 """The problem as arrays, and decisions in the same terms. Periods count from 0 here."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
 
 # A quantity below this share of the largest could hide in the solver's tolerances.
 LEAST_SHARE = 1e-7
+# Sums that differ by this share of the largest quantity are ten times further apart than HiGHS's usual tolerance.
+_COARSE_SHARE = 1e-5
 
 
 class Decisions(NamedTuple):
@@ -91,11 +94,25 @@ class Chain:
     @property
     def is_well_scaled(self) -> bool:
         """Whether no quantity is so small beside the others that the solver's tolerances could hide it."""
+        return bool((self._shares() >= LEAST_SHARE).all())
+
+    @cached_property
+    def is_coarse(self) -> bool:
+        """Whether all quantities are multiples of a step so large that an order fits, or else clearly does not."""
+        step = 10 ** np.ceil(np.log10(_COARSE_SHARE * self._largest)) / self._largest
+        steps = self._shares() / step
+        return bool((np.abs(steps - steps.round()) <= 1e-13 * steps).all())
+
+    @property
+    def _largest(self) -> float:
+        return float(max(self.demand.max(), self.initial.max(), 1e-20))
+
+    def _shares(self) -> Floats:
+        """Each quantity but 0, as a share of the largest order or initial stock."""
         amounts = np.concatenate(
             [a.ravel() for a in (self.demand, self.initial, self.supply, self.throughput, self.storage)]
         )
-        largest = max(self.demand.max(), self.initial.max(), 1e-20)
-        return bool(amounts.min(initial=np.inf, where=amounts > 0) >= LEAST_SHARE * largest)
+        return np.asarray(amounts[amounts > 0] / self._largest)
 
     def nothing(self) -> Decisions:
         shape = self.demand.shape[:2]

@@ -22,6 +22,9 @@ _RESCALE_SHARE = 0.1
 # lateness is free, it is tried only on programs of so many columns.
 _TIE_NODES, _TIE_COLUMNS = 200, 400
 _MOST_NODES = 2**31 - 1
+# Where an order misses a capacity by about its tolerance, HiGHS may take it to fit, or drop sound plans along with it.
+# So finely given quantities get a finer tolerance, and a doubtful answer is checked at the others.
+_USUAL, _FINE, _FINEST = 1e-6, 1e-9, 1e-10
 
 
 class _OutOfScale(Exception):
@@ -37,6 +40,7 @@ class Block:
         self.cost, self.missed, self.bound = inf, inf, 0.0
         self.complete = self.failed = False
         self.cut_short = False  # whether refining ended before the smaller costs were settled
+        self._tolerance = _USUAL if self.chain.is_coarse else _FINE
 
     @property
     def proved(self) -> bool:
@@ -54,7 +58,8 @@ class Block:
         deadline = budget.elapsed + seconds
         while self.cost > 0:
             with suppress(_OutOfScale):
-                return self._solve_at_scale(budget, max(0.0, deadline - budget.elapsed), nodes, gap)
+                self._solve_at_scale(budget, max(0.0, deadline - budget.elapsed), nodes, gap)
+                return self._double_check(budget, deadline, nodes, gap)
         self.complete = True  # no price is negative
         return None
 
@@ -71,7 +76,14 @@ class Block:
 
         start = model.to_values(self.best) if self.best else None
         answer = model.program.solve(
-            budget, seconds=seconds, nodes=nodes, start=start, on_values=on_values, on_bound=on_bound, mip_rel_gap=gap
+            budget,
+            seconds=seconds,
+            nodes=nodes,
+            start=start,
+            on_values=on_values,
+            on_bound=on_bound,
+            mip_rel_gap=gap,
+            mip_feasibility_tolerance=self._tolerance,
         )
         self.complete, self.failed = answer.complete, answer.failed
         if answer.failed:
@@ -79,6 +91,29 @@ class Block:
         on_bound(answer.bound)
         if answer.values is not None:
             on_values(answer.values)
+
+    def _double_check(self, budget: Budget, deadline: float, nodes: int, gap: float) -> None:
+        """Seeks plans at the other tolerances. One that is below the bound withdraws it; none raises it."""
+        for tolerance in (each for each in (_USUAL, _FINE, _FINEST) if each != self._tolerance):
+            if not self.complete or (self.proved and (self.chain.is_coarse or not self._is_small)):
+                return
+            model, seconds = ScenarioProgram(self.prices, self.cost), max(0.0, deadline - budget.elapsed)
+            answer = model.program.solve(
+                budget, seconds=seconds, nodes=nodes, mip_rel_gap=gap, mip_feasibility_tolerance=tolerance
+            )
+            if answer.values is not None:
+                bound, self.bound = self.bound, 0.0  # another thread may report the plan at any moment
+                self._consider_choices(model, answer.values)
+                self.bound = bound if bound <= self.cost * (1 + SAME_COST) else 0.0
+                if self.cost < _RESCALE_SHARE * model.ceiling:
+                    raise _OutOfScale
+
+    @property
+    def _is_small(self) -> bool:
+        prices = self.prices
+        return (
+            len(self.scenarios) * (prices.started[0].size + prices.flow[0].size + prices.sent[0].size) <= _TIE_COLUMNS
+        )
 
     def _consider_choices(self, model: ScenarioProgram, values: Floats) -> None:
         # The solver's flows are right only to its tolerances; with the choices fixed, they come out clean.
@@ -104,11 +139,13 @@ class Block:
     def _break_ties(self, budget: Budget, seconds: float) -> None:
         if not (self.best and self.missed) or budget.interrupted():
             return
-        if not self._is_lateness_free and sum(array.size for array in self.best) > _TIE_COLUMNS:
+        if not self._is_lateness_free and not self._is_small:
             return
         model = ScenarioProgram(self.prices, self.cost, punctual=True)
         start = model.to_values(self.best)
-        answer = model.program.solve(budget, seconds=seconds, start=start, mip_max_nodes=_TIE_NODES)
+        answer = model.program.solve(
+            budget, seconds=seconds, start=start, mip_max_nodes=_TIE_NODES, mip_feasibility_tolerance=self._tolerance
+        )
         if answer.values is not None:
             self._consider_choices(ScenarioProgram(self.prices, self.cost), answer.values)
 
