@@ -127,6 +127,7 @@ class Block:
             return
         if (prices := self.prices.without_vast(self.best)) is None:
             self._break_ties(budget, seconds)
+            self._buy_sooner(budget, seconds / 2)
             return
         rest, deadline = Block(prices), budget.elapsed + seconds
         rest.consider(self.best)
@@ -148,6 +149,26 @@ class Block:
         )
         if answer.values is not None:
             self._consider_choices(ScenarioProgram(self.prices, self.cost), answer.values)
+
+    def _buy_sooner(self, budget: Budget, seconds: float) -> None:
+        """At the same cost and service, takes the goods that arrive first, so that orders can leave sooner."""
+        best, days = self.best, self.chain.path_day
+        if not (best and self._is_small and best.flow[..., days > days.min(initial=self.chain.last_day)].any()):
+            return
+        model = ScenarioProgram(self.prices, self.cost, sooner_than=best)
+        answer = model.program.solve(
+            budget,
+            seconds=seconds,
+            start=model.to_values(best),
+            mip_max_nodes=_TIE_NODES,
+            mip_rel_gap=0.0,
+            mip_feasibility_tolerance=self._tolerance,
+        )
+        other = Block(self.prices)
+        if answer.values is not None:
+            other._consider_choices(model, answer.values)
+        if other.cost <= self.cost * (1 + SAME_COST) and other.missed <= self.missed:
+            self.best, self.cost, self.missed = other.best, other.cost, other.missed
 
     @property
     def _is_lateness_free(self) -> bool:

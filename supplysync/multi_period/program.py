@@ -12,6 +12,8 @@ from supplysync.multi_period.prices import Prices
 _DEAREST_CHOICE, _DEAREST_RATE = 2, 1e3
 # HiGHS's tolerances: on the objective, and on each column's reduced cost. Sums are exact to about the third.
 _OBJECTIVE_DOUBT, _COLUMN_DOUBT, _OFFSET_DOUBT = 1e-6, 1e-7, 1e-10
+# What a typical order's goods pay for a whole period in transit, beside a plan's cost of SCALE.
+_HASTE = 1e-3
 
 
 def typical_order(demand: Floats) -> float:
@@ -26,9 +28,13 @@ class ScenarioProgram:
     than the ceiling, so it cannot pass for the best. An infinite ceiling makes all free, and any plan will do.
 
     With `punctual`, the program seeks the most units on time among the plans that cost no more than the ceiling.
+    With `sooner_than`, days in transit have a trace of a price, and an order is late only as in those decisions.
+    Neither program gives a bound.
     """
 
-    def __init__(self, prices: Prices, ceiling: float, *, punctual: bool = False) -> None:
+    def __init__(
+        self, prices: Prices, ceiling: float, *, punctual: bool = False, sooner_than: Decisions | None = None
+    ) -> None:
         self.chain, self.scenarios, self.ceiling, self.program = prices.chain, prices.scenarios, ceiling, Program()
         chain, program, demand = self.chain, self.program, self.chain.demand[self.scenarios]
         self.unit = typical_order(demand)
@@ -44,7 +50,10 @@ class ScenarioProgram:
         lost = scaled(prices.lost)
         costs = [scaled(prices.started), scaled(self.unit * prices.flow, rate)]
         costs += [scaled(prices.sent) - lost[..., chain.way_store], scaled(self.unit * prices.stock, rate)]
-        objective = costs
+        objective, sendable = costs, self.orders > 0
+        if sooner_than:
+            costs[1] = costs[1] + _HASTE * chain.path_day / chain.last_day
+            sendable &= sooner_than.sent | chain.way_on_time
         if punctual:
             objective = [np.zeros_like(cost) for cost in costs]
             on_time = chain.probability[self.scenarios, None, None] * self.orders * chain.way_on_time
@@ -53,7 +62,7 @@ class ScenarioProgram:
             program.offset = float(lost.sum())
         self.started = program.add_columns(objective[0], 1, integer=True)
         self.flow = program.add_columns(objective[1])
-        self.sent = program.add_columns(objective[2], self.orders > 0, integer=True)
+        self.sent = program.add_columns(objective[2], sendable, integer=True)
         self.stock = program.add_columns(objective[3], chain.storage / self.unit)
         if punctual:
             row = program.add_rows(1, upper=SCALE * bool(ceiling) - lost.sum() + _OBJECTIVE_DOUBT)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import supplysync
 from supplysync.examples import read_example
 from tests.multi_period.brute_force import PLAIN, best_outcome, tiny_problems
+from tests.multi_period.problems import chain
 from tests.support import changed, fault, solve_checked
 
 HUGE = fault("multi_period-huge-penalty")
@@ -103,3 +104,10 @@ def test_short_orders_are_blamed_on_what_ended_the_search():
         assert words in warnings
         assert "shortage_penalty" not in warnings
     assert "did not establish" in solve_checked(PUBLISHED, method="imga", max_iterations=5).warnings[-1]
+
+
+@pytest.mark.parametrize("days", [(4, 1), (1, 4)])
+@pytest.mark.parametrize("startup", [0, 5])
+def test_of_two_suppliers_at_one_price_the_quicker_is_used(days, startup):
+    problem = changed(chain([(startup, 50, each) for each in days], [[10]]), {"retailers.0.due_day": 7})
+    assert [row["day"] for row in solve_checked(problem).plan["dispatches"]] == [2]
