@@ -3,7 +3,7 @@
 import pytest
 
 from tests.multi_period.problems import chain
-from tests.support import solve_checked
+from tests.support import changed, solve_checked
 
 
 @pytest.mark.parametrize(
@@ -15,8 +15,7 @@ def test_an_order_that_just_misses_a_capacity_takes_a_second_supplier(capacities
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(4120))
 
 
-def test_a_tiny_order_pays_for_the_supplier_that_it_needs():
-    problem = chain([(0, 4e6, 0), (20, 1e9, 0)], [[1, 4e6]])
-    problem["retailers"][0]["shortage_penalty"] = 1e12
-    solution = solve_checked(problem)
-    assert (solution.status, solution.metrics["service_level"]) == ("optimal", 1)
+def test_a_tiny_order_beside_a_vast_one_pays_for_its_supplier():
+    changes = {"retailers.0.shortage_penalty": 1e12, "distributors.0.storage_capacity": 1e9}
+    solution = solve_checked(changed(chain([(20, 1e9, 0)], [[1, 4e6]], stock=4e6), changes))
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(22))
