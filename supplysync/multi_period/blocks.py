@@ -111,7 +111,7 @@ class Block:
     @property
     def _is_small(self) -> bool:
         prices = self.prices
-        return (
+        return bool(
             len(self.scenarios) * (prices.started[0].size + prices.flow[0].size + prices.sent[0].size) <= _TIE_COLUMNS
         )
 
