@@ -27,7 +27,8 @@ def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
     if not search.proved_infeasible:
         _improve(translation, search)
     if search.cost == inf:
-        penalty = translation.model.ruinous
+        # One who must be served outweighs all the optional customers whose room it may take.
+        penalty = translation.model.ruinous + fsum(customer.skip_penalty or 0 for customer in problem.customers)
         del translation  # its matrices may be large
         _serve_most(Translation(problem, absence_penalty=penalty), search)
 
