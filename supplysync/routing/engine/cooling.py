@@ -20,7 +20,7 @@ from supplysync.routing.engine.walker import Walker
 # Temperatures, in units of `stop_cost`.
 HOT, COLD = 0.8, 0.006
 ALLURE, _ALLURING_SHARE = 1.6, 0.5
-_MOSTLY_GAPS = 0.3
+MOSTLY_GAPS = 0.3
 _SLICE_STEPS = 2000
 _SLICE_SECONDS = 0.02
 _EPOCH_SLICES = 12  # between meetings of the threads
@@ -43,7 +43,7 @@ class Schedule(NamedTuple):
 
 def stop_cost(model: Model, tours: Tours) -> float:
     """About what one leg costs. Temperatures are multiples of it, so no choice of units changes the search."""
-    if model.gaps > _MOSTLY_GAPS:  # a plan's own legs may be stand-ins
+    if model.gaps > MOSTLY_GAPS:  # a plan's own legs may be stand-ins
         shortest = np.take_along_axis(model.legs, model.roads[:, :1], axis=1)
         load = min(model.profiles["capacity"].max(), model.nodes["demand"].sum()) / 2
         rate = (model.profiles["per_length"] + load * model.profiles["per_haul"]).mean()

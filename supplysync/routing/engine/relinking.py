@@ -79,13 +79,17 @@ def _find_chain(model: Model, state: State, tolerated: float, idle: int) -> int:
     cut = state.cuts[0] = _first_cut(state)
     if cut < 0:
         return 0
-    route, end = state.routes[cut // state.stops.shape[1]], _node(state, cut + 1)
+    index, end = cut // state.stops.shape[1], _node(state, cut + 1)
+    route = state.routes[index]
     rate, start = model.profiles[route.profile].per_length, _node(state, cut)
-    # A longer way may be worth it to a route that is late.
-    gain = tolerated + _leg_cost(model, state, rate, start, end) + route.breach * state.tally[0].breach_price
+    # A longer way may be worth it to a route that is late. Its forbidden legs count only when they are cut.
+    lateness = route.breach
+    for position in range(route.size + 1 if route.broken else 0):
+        lateness -= state.stops[index, position].leg >= model.forbidden
+    gain = tolerated + _leg_cost(model, state, rate, start, end) + lateness * state.tally[0].breach_price
     for count in range(1, len(state.cuts)):
-        choices = 1
-        while choices < model.roads.shape[1] and rate * model.legs[start, model.roads[start, choices]] < gain:
+        choices, reach = 1, min(gain / rate, model.forbidden)
+        while choices < model.roads.shape[1] and model.legs[start, model.roads[start, choices]] < reach:
             choices += 1
         target = model.roads[start, int(choices * uniform(state.stream) ** 2)]
         cut = state.cuts[count] = _leg_into(model, state, target, idle)

@@ -8,7 +8,17 @@ import numpy as np
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
 from supplysync.routing.engine.building import full_loads
-from supplysync.routing.engine.cooling import ALLURE, COLD, HOT, Schedule, cool, cool_in_regions, dearest_leg, stop_cost
+from supplysync.routing.engine.cooling import (
+    ALLURE,
+    COLD,
+    HOT,
+    MOSTLY_GAPS,
+    Schedule,
+    cool,
+    cool_in_regions,
+    dearest_leg,
+    stop_cost,
+)
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
@@ -22,6 +32,8 @@ _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their
 _FIRST_ALLURE = 4.0
 _PATIENCE = 40  # rounds without a better plan
 _SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
+# A steady price for a breach, and the heats at which breaches then come and go, in units of `stop_cost`.
+_STEADY_PRICE, _STEADY_HOT, _STEADY_COLD = 50.0, 11.0, 4.5
 
 
 def _steps_left(budget: Budget, speed: float) -> float:
@@ -47,7 +59,7 @@ class Rounds:
         first = Walker(self.model, self.vehicles, start, self.random)
         self._keep(first.best_cost, first.best)
         first.complete(_FIRST_ALLURE)
-        if first.best_cost == inf:
+        if first.best_cost == inf or first.tally["flawed"]:
             first.advance(_LAST_RESORT_STEPS, 0.0)
         self._keep(first.best_cost, first.best)
         self._descend(first, budget)
@@ -95,7 +107,13 @@ class Rounds:
                 return
             with budget.part(min(1.0, round_steps / _steps_left(budget, speed))) as part:
                 walkers = [self._walker(start, thread) for thread in range(budget.threads)]
-                cool(walkers, self._schedule(start, number), part, self._keep, until=lambda: self.best_cost < inf)
+                schedule = self._schedule(start, number)
+                # A price that rises while the heat falls freezes the last breaches in, so some rounds hold both steady.
+                if self.model.forbidden < inf and (number % 3 == 2) != (self.model.gaps > MOSTLY_GAPS):
+                    schedule = Schedule(_STEADY_HOT * self._unit, _STEADY_COLD * self._unit)
+                    for walker in walkers:
+                        walker.hold_breach_price(_STEADY_PRICE * self._unit)
+                cool(walkers, schedule, part, self._keep, until=lambda: self.best_cost < inf)
             start = walkers[0].current()
 
     def _schedule(self, start: Tours, number: int) -> Schedule:

@@ -15,6 +15,7 @@ _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of 
 _NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
+_EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
 _REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
 _LONGEST_CHAIN = 10
 
@@ -49,6 +50,7 @@ class Walker:
         self.overload_price = inf
         self.breach_price, self.breach_range = model.ruinous, (model.ruinous, model.ruinous)
         self.best_cost = inf
+        self._flawed_slices = 0  # in a row
         self._earlier_best = tours
         self._load(tours, 16 + 2 * len(tours.size), 16 + 2 * int(tours.size.max(initial=0)))
 
@@ -89,8 +91,9 @@ class Walker:
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
         change = _PRICE_STEP if sound < _SOUND_SHARE**self.share else 1 / _PRICE_STEP
-        if sound == 0 and model.optional:  # a flaw may be dodging a far larger cost
-            change = _PRICE_LEAP
+        self._flawed_slices = 0 if sound else self._flawed_slices + 1
+        if sound == 0 and model.optional:  # a flaw may be dodging a penalty that is larger by many powers of ten
+            change = _PRICE_LEAP ** min(max(1, self._flawed_slices - _EVEN_LEAPS), _LONGEST_LEAP)
         self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
         self.breach_price = float(np.clip(self.breach_price * change, *self.breach_range))
         if tally["cramped"]:
@@ -106,6 +109,9 @@ class Walker:
             typical = unit_cost / float(demand[demand > 0].mean())
             highest = typical * max(1e6, 100 * self.model.ruinous / unit_cost)
             self.overload_price, self.price_range = 10 * typical, (0.1 * typical, highest)
+
+    def hold_breach_price(self, price: float) -> None:
+        self.breach_price, self.breach_range = price, (price, price)
 
     def _grow(self, tours: Tours) -> None:
         routes, width = self.state.stops.shape
