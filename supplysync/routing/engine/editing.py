@@ -198,6 +198,15 @@ def cut(model: Model, state: State, index: int, first: int, count: int) -> None:
         state.spare[model.profiles[route.profile].type] += 1
 
 
+@inline
+def reverse(model: Model, stops: Records, low: int, high: int) -> None:
+    for offset in range((high - low + 1) // 2):
+        one, two = stops[low + offset], stops[high - offset]
+        one.node, two.node, one.quantity, two.quantity = two.node, one.node, two.quantity, one.quantity
+    for position in range(low - 1, high + 1):
+        stops[position].leg = model.legs[stops[position].node, stops[position + 1].node]
+
+
 @routine
 def drop_visit(model: Model, state: State, index: int, customer: int) -> None:
     for position in range(1, state.routes[index].size + 1):

@@ -4,15 +4,18 @@ It cuts a leg, drives on from its start along another real road, cuts the leg th
 the last loose end can be tied to the first (Lin and Kernighan 1973, without reversals). The cuts are kept in
 `state.cuts`, each as route * width + the position before it; the stop before cut i is followed by the stop after
 cut i + 1. Nothing is changed until a chain is short enough and leaves no loop that misses a depot.
+Where roads go both ways, a step may instead turn a stretch of a route round.
 """
 
 from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline, routine
-from supplysync.routing.engine.editing import free_route, refresh_seldom, set_profile, touch
+from supplysync.routing.engine.editing import free_route, refresh_seldom, reverse, set_profile, touch
 from supplysync.routing.engine.layout import Model, State
 
 _CHAINS = 12  # tried in one step
 _DRAWN_LEGS = 6  # a chain starts at the longest of up to this many
+_TURNING = 0.5  # the share of steps that first look for a stretch to turn
+_TURNING_ROADS, _TWO_WAY = 6, 1.5  # it tries so many of the shortest roads, if the way back is at most so much longer
 
 
 @inline
@@ -136,9 +139,38 @@ def _rebuild(model: Model, state: State, count: int, slot: int) -> bool:
     return fits
 
 
+@inline
+def _turn(model: Model, state: State) -> bool:
+    """Joins one end of a cut to a near stop of its route. Another route is turned whole, for a later chain to use."""
+    cut, side, width = _first_cut(state), below(state.stream, 2), state.stops.shape[1]
+    if cut < 0:
+        return False
+    index, start = cut // width, _node(state, cut + side)
+    target = model.roads[start, int(min(model.roads.shape[1], _TURNING_ROADS) * uniform(state.stream) ** 2)]
+    leg = model.legs[start, target]
+    if leg >= model.forbidden or model.legs[target, start] > _TWO_WAY * leg:
+        return False
+    other = index * width + side * state.routes[index].size
+    if target < len(state.customers):
+        other = state.customers[target].visit - side
+    if other < 0:
+        return False
+    low, high = min(cut, other) % width + 1, max(cut, other) % width
+    if other // width != index:
+        index, low, high = other // width, 1, state.routes[other // width].size
+    if low >= high:
+        return False
+    touch(state, index)
+    reverse(model, state.stops[index], low, high)
+    refresh_seldom(model, state, index)
+    return True
+
+
 @routine
 def relink(model: Model, state: State, tolerated: float) -> bool:
     """Applies one chain that lengthens the plan by less than `tolerated`. On False the step must be undone."""
+    if uniform(state.stream) < _TURNING and _turn(model, state):
+        return True
     profile, idle = below(state.stream, len(model.profiles)), -1
     if state.spare[model.profiles[profile].type] > 0:
         idle = free_route(state)

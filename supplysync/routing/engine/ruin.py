@@ -7,11 +7,19 @@ for routes that are still untouched, or to name a route.
 
 from math import inf
 
-from supplysync.common.arrays import Records
 from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline, routine
 from supplysync.common.strings import LONGEST_STRING, choose_string, string_limits
-from supplysync.routing.engine.editing import cut, drop_visit, make_pending, refresh, refresh_seldom, set_profile, touch
+from supplysync.routing.engine.editing import (
+    cut,
+    drop_visit,
+    make_pending,
+    refresh,
+    refresh_seldom,
+    reverse,
+    set_profile,
+    touch,
+)
 from supplysync.routing.engine.layout import Model, State
 
 _MOST_RETRIED = 8  # customers that were already out
@@ -76,15 +84,6 @@ def gather_splits(model: Model, state: State) -> None:
                 visit = state.other_visit[visit]
 
 
-@inline
-def _reverse(model: Model, stops: Records, low: int, high: int) -> None:
-    for offset in range((high - low + 1) // 2):
-        one, two = stops[low + offset], stops[high - offset]
-        one.node, two.node, one.quantity, two.quantity = two.node, one.node, two.quantity, one.quantity
-    for position in range(low - 1, high + 1):
-        stops[position].leg = model.legs[stops[position].node, stops[position + 1].node]
-
-
 @routine
 def cross_tails(model: Model, state: State) -> None:
     """Exchanges the tails of the first two ruined routes at their gaps, if the loads allow it."""
@@ -106,7 +105,7 @@ def cross_tails(model: Model, state: State) -> None:
         or head_two + one.load - head_one > model.profiles[two.profile].capacity
     ):
         return
-    _reverse(model, b, 1, two.size if turned else 0)
+    reverse(model, b, 1, two.size if turned else 0)
     for offset in range(1, max(one.size - one.gap, two.size - gap) + 1):
         x, y = a[one.gap + offset], b[gap + offset]
         x.node, y.node, x.quantity, y.quantity, x.leg, y.leg = y.node, x.node, y.quantity, x.quantity, y.leg, x.leg
@@ -144,7 +143,7 @@ def shake_fleet(model: Model, state: State) -> None:
     if draw < 0.3:
         cut(model, state, index, 1, route.size if route.size <= 3 * LONGEST_STRING else 0)
     elif draw < 0.4 or len(model.profiles) == 1:
-        _reverse(model, stops, 1, route.size)
+        reverse(model, stops, 1, route.size)
     else:
         profile, own = below(stream, len(model.profiles)), route.profile
         wanted = model.profiles[profile].type
