@@ -32,8 +32,10 @@ _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their
 _FIRST_ALLURE = 4.0
 _PATIENCE = 40  # rounds without a better plan
 _SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
-# A steady price for a breach, and the heats at which breaches then come and go, in units of `stop_cost`.
-_STEADY_PRICE, _STEADY_HOT, _STEADY_COLD = 50.0, 11.0, 4.5
+# In units of `stop_cost`: a breach's price while simmering, and the cost from which a leg is taken for a missing road.
+_BREACH_PRICE, _STAND_IN = 50.0, 20.0
+_SIMMER_HOT, _SIMMER_COLD = 0.2, 0.1  # of that price
+_OVERLOADS = 100.0  # that price over the unit in which overloading is priced
 
 
 def _steps_left(budget: Budget, speed: float) -> float:
@@ -74,8 +76,12 @@ class Rounds:
             left = _steps_left(budget, speed)
             last, before = left < 1.7 * round_steps, self.best_cost
             with budget.part(1 - _RECOMBINING_SHARE * self._pooling if last else round_steps / left) as part:
+                if self.model.gaps > MOSTLY_GAPS and rounds % 3 != 2:
+                    with part.part(0.7) as shedding:
+                        self._shed_stand_ins(shedding)
                 start = first.current() if rounds == 0 and self.model.optional else self.best
-                self._round(start, rounds, last, part)
+                with part.part(1.0) as rest:
+                    self._round(start, rounds, last, rest)
                 # Setting up can fill a tiny problem's whole round, which says little about speed.
                 speed = max(1.0, speed / 4, part.iterations / budget.threads / part.elapsed)
             rounds += 1
@@ -106,15 +112,32 @@ class Rounds:
             if budget.spent() or self.best_cost < inf:
                 return
             with budget.part(min(1.0, round_steps / _steps_left(budget, speed))) as part:
-                walkers = [self._walker(start, thread) for thread in range(budget.threads)]
-                schedule = self._schedule(start, number)
-                # A price that rises while the heat falls freezes the last breaches in, so some rounds hold both steady.
                 if self.model.forbidden < inf and (number % 3 == 2) != (self.model.gaps > MOSTLY_GAPS):
-                    schedule = Schedule(_STEADY_HOT * self._unit, _STEADY_COLD * self._unit)
-                    for walker in walkers:
-                        walker.hold_breach_price(_STEADY_PRICE * self._unit)
-                cool(walkers, schedule, part, self._keep, until=lambda: self.best_cost < inf)
+                    walkers = self._simmer(start, _BREACH_PRICE * self._unit, inf, part)
+                else:
+                    walkers = [self._walker(start, thread) for thread in range(budget.threads)]
+                    cool(walkers, self._schedule(start, number), part, self._keep, until=lambda: self.best_cost < inf)
             start = walkers[0].current()
+
+    def _simmer(self, start: Tours, price: float, goal: float, budget: Budget) -> list[Walker]:
+        """Holds a heat at which missing roads of this `price` come and go, until a plan costs less than `goal`.
+
+        Cooling would freeze the last of them in.
+        """
+        walkers = [self._walker(start, thread) for thread in range(budget.threads)]
+        for walker in walkers:
+            walker.allow_overloading(price / _OVERLOADS)
+            walker.hold_breach_price(price)
+        schedule = Schedule(_SIMMER_HOT * price, _SIMMER_COLD * price)
+        cool(walkers, schedule, budget, self._keep, until=lambda: self.best_cost < goal)
+        return walkers
+
+    def _shed_stand_ins(self, budget: Budget) -> None:
+        """Tries to rid the best plan of the long legs that stand for missing roads."""
+        while not budget.spent() and len(self.best.size):
+            if (price := dearest_leg(self.model, self.best)) < _STAND_IN * self._unit:
+                return
+            self._simmer(self.best, price, self.best_cost - price / 2, budget)
 
     def _schedule(self, start: Tours, number: int) -> Schedule:
         # Rounds differ in heat, so that some polish the best plan and others forget it.
