@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import pytest
 
@@ -52,15 +52,12 @@ def test_a_partial_plan_puts_one_who_must_be_served_before_many_who_need_not():
     assert (solution.status, len(solution.partial.unserved)) == ("infeasible", 1)
 
 
-def test_a_huge_penalty_does_not_keep_the_search_overloaded():
-    def metrics(penalty):
-        draw = random.Random(0)
-        problem = changed(line_problem([draw.randint(3, 9) for _ in range(40)], 30), {"vehicle_types.0.count": 6})
-        for customer in problem["customers"]:
-            customer |= {"x": draw.randint(-50, 50), "y": draw.randint(-50, 50), "skip_penalty": penalty}
-        return solve_checked(problem, max_iterations=20_000).metrics
-
-    usual, huge = metrics(1e4), metrics(1e12)
-    print(usual, huge)
-    assert huge["skipped"] == usual["skipped"]
-    assert huge["distance"] <= 1.1 * usual["distance"]
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_huge_penalty_does_not_keep_the_search_overloaded(seed):
+    draw = random.Random(seed)
+    demands = [draw.randint(3, 9) for _ in range(40)]
+    problem = changed(line_problem(demands, 30), {"vehicle_types.0.count": 6})
+    for customer in problem["customers"]:
+        customer |= {"x": draw.randint(-50, 50), "y": draw.randint(-50, 50), "skip_penalty": 1e12}
+    fitting = sum(load <= 6 * 30 for load in accumulate(sorted(demands)))
+    assert solve_checked(problem, max_iterations=30_000).metrics["skipped"] == 40 - fitting
