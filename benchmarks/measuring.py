@@ -132,7 +132,7 @@ def all_methods(kind: str, chosen: list[Case], seconds: float) -> Table:
         f"Every published method with {seconds:g} s, two at a time: how far it ends above "
         "the best published value or, without one, the target."
     )
-    methods = [name for name, method in KINDS[kind].methods.items() if method.module == "published"]
+    methods = [name for name, method in KINDS[kind].methods.items() if method.is_published]
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         runs = [{name: pool.submit(timed, case.problem, seconds, method=name) for name in methods} for case in chosen]
         for case, results in zip(chosen, runs, strict=True):

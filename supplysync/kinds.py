@@ -1,17 +1,17 @@
-"""The one table of problem kinds. A new kind is a folder and a row here.
+"""The one table of problem kinds. A new kind is a row here, and a folder whose `parts` module defines `PARTS`.
 
-Its folder holds `schema`, `evaluate`, `methods`, `solve`, `figures` and perhaps `orders`; docs/architecture.md says
-what each must define. They load on first use, so that validating never loads numba, HiGHS or matplotlib.
+A kind loads on first use, and validating never loads numba, HiGHS or matplotlib.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 from supplysync.common.methods import Method
+from supplysync.common.parts import Parts
 from supplysync.common.pricing import Pricing
 from supplysync.common.records import Problem, Record
 
@@ -26,28 +26,30 @@ class Kind:
     def module(self, name: str) -> ModuleType:
         return import_module(f"supplysync.{self.name}.{name}")
 
+    @cached_property
+    def parts(self) -> Parts[Any, Any]:
+        parts: Parts[Any, Any] = self.module("parts").PARTS
+        return parts
+
     @property
     def problem(self) -> type[Problem]:
-        return self._schema("Problem")  # type: ignore[return-value]
+        return self.parts.problem
 
     @property
     def plan(self) -> type[Record]:
-        return self._schema("Plan")
+        return self.parts.plan
 
     @property
     def evaluate(self) -> Callable[[Any, Any], Pricing]:
-        return getattr(self.module("evaluate"), f"evaluate_{self.name}")  # type: ignore[no-any-return]
+        return self.parts.evaluate
 
     @property
-    def methods(self) -> Mapping[str, Method]:
-        return self.module("methods").METHODS  # type: ignore[no-any-return]
+    def methods(self) -> Mapping[str, Method[Any, Any]]:
+        return self.parts.methods
 
     @property
     def has_orders(self) -> bool:
-        return find_spec(f"supplysync.{self.name}.orders") is not None
-
-    def _schema(self, suffix: str) -> type[Record]:
-        return getattr(self.module("schema"), self.name.title().replace("_", "") + suffix)  # type: ignore[no-any-return]
+        return self.parts.unroll is not None
 
 
 _ROWS = [

@@ -41,15 +41,14 @@ def solve(
     if on_progress:
         on_progress(Progress(phase="solving"))
     search = Search(problem, kind.evaluate, options, stop=stop, on_progress=on_progress, on_solution=on_solution)
-    search.settings = settings
     if compiled:
         search.warnings.append(f"The {kind.name} solver was compiled first, once, outside the time limit.")
     search.warnings += cautions(problem)
-    if hasattr(kind.module("solve"), "settle"):
-        problem = search.problem = kind.module("solve").settle(problem, search)
+    if kind.parts.settle:
+        problem = search.problem = kind.parts.settle()(problem, search)
     if initial_plan is not None:
         search.start_from(initial_plan)
-    getattr(kind.module(kind.methods[options.method].module), options.method)(problem, search)
+    kind.methods[options.method].run(problem, search, settings)
     return search.solution()
 
 
@@ -77,6 +76,6 @@ def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -
             logger.warning("Compiling the %s solver; this happens once.", kind.name)
 
     with _warming, collecting_seldom(), when_compiling(announce):
-        kind.module("solve").warm_up()
+        kind.parts.warm_up()()
     _warm_kinds.add(kind.name)
     return compiled

@@ -16,6 +16,12 @@ _MOST_NAMED = 5
 _STRAY_KM, _STRAY_FACTOR = 1000, 25
 
 
+class PlacedProblem(Problem):
+    def likely_cause(self) -> str | None:
+        # Swapped coordinates show only as what follows from them, such as a customer out of reach.
+        return swap_caution(self)
+
+
 def cautions(problem: Problem) -> Iterator[str]:
     records = list(problem.named_records())
     stockists = (record for record in records if isinstance(record, Stockist))

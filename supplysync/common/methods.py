@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from supplysync.common.errors import Fault
-from supplysync.common.records import Named, Record
+from supplysync.common.records import Named, Problem, Record
+from supplysync.common.search import Plan, Search
+
+Given = TypeVar("Given", bound=Problem)
+Settings = TypeVar("Settings", bound=Record)
 
 
 class NoSettings(Record):
@@ -13,19 +17,28 @@ class NoSettings(Record):
 
 
 @dataclass(frozen=True)
-class Method:
-    """Runs as the function of its name in the kind's `module`, given a problem and a `Search`."""
+class Method(Generic[Given, Plan]):
+    """Made by `own` or `published`, which load the solver only when it runs."""
 
     summary: str
-    module: str = "solve"
+    run: Callable[[Given, Search[Plan], Any], None]  # the last is an instance of `settings`
     settings: type[Record] = NoSettings  # the schema of its `method_options`
-    unsupported: Callable[[Any], Iterable[Fault]] = lambda _: ()  # what in a problem it cannot handle
+    unsupported: Callable[[Given], Iterable[Fault]] = lambda _: ()  # what in a problem it cannot handle
+    is_published: bool = False
+
+
+def own(summary: str, load: Callable[[], Callable[[Given, Search[Plan]], None]]) -> Method[Given, Plan]:
+    return Method(summary, lambda problem, search, _: load()(problem, search))
 
 
 def published(
-    summary: str, settings: type[Record], unsupported: Callable[[Any], Iterable[Fault]] = lambda _: ()
-) -> Method:
-    return Method(summary, "published", settings, unsupported)
+    summary: str,
+    load: Callable[[], Callable[[Given, Search[Plan], Settings], None]],
+    settings: type[Settings],
+    unsupported: Callable[[Given], Iterable[Fault]] = lambda _: (),
+) -> Method[Given, Plan]:
+    """A paper's algorithm."""
+    return Method(summary, lambda problem, search, given: load()(problem, search, given), settings, unsupported, True)
 
 
 def fields_in_use(table: str, records: Sequence[Named], *fields: str) -> Iterator[Fault]:

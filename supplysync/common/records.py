@@ -59,6 +59,10 @@ class Problem(Record):
         """What is wrong between fields that are each valid alone."""
         yield from ()
 
+    def likely_cause(self) -> str | None:
+        """A slip that may lie behind its faults."""
+        return None
+
     @property
     def horizon(self) -> int:
         """The days or periods that a plan may span, if the kind counts any."""
@@ -79,10 +83,7 @@ class Problem(Record):
     def _refuse_faults(self) -> Self:
         error = InvalidInput(self.faults())
         if error.errors:
-            # Swapped coordinates show only as what follows from them, such as a customer out of reach.
-            from supplysync.common.cautions import swap_caution  # which imports this module
-
-            if caution := swap_caution(self):
+            if caution := self.likely_cause():
                 pointer, detail = error.errors[0]
                 error = InvalidInput([Fault(pointer, f"{detail.removesuffix('.')}. {caution}"), *error.errors[1:]])
             raise error

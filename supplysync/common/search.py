@@ -67,12 +67,11 @@ class Search(Generic[Plan]):
         self.options = options
         self.budget = Budget(options, stop or threading.Event(), self._report)
         self.random = np.random.default_rng(options.seed)
-        self.settings: Any = None  # the method's own, validated
         self.cost = inf
         self.bound: float | None = None
         self.baseline: Ledger | None = None
         self.initial_plan: Plan | None = None
-        self.by_products: list[Any] = []  # of a kind's `settle`, for its methods to start from
+        self.hints: list[Plan] = []  # met by a kind's `settle`, for its methods to start from
         self.warnings: list[str] = []
         self.reasons: list[str] = []
         self.proved_infeasible = False

@@ -8,6 +8,7 @@ import numpy as np
 from supplysync.common.arrays import Records, ints
 from supplysync.common.budget import Budget
 from supplysync.common.draws import new_stream
+from supplysync.common.neighbours import nearest_first
 from supplysync.common.pricing import TOLERANCE
 from supplysync.last_mile import van_layout as layout
 from supplysync.last_mile.limits import latest_return
@@ -15,7 +16,6 @@ from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.last_mile.van_layout import Fleet, Terms, Town
 from supplysync.last_mile.van_search import anneal_vans
 from supplysync.last_mile.walks import MOST_WALKS, Cluster, Walk
-from supplysync.routing.engine.building import nearest_first
 
 
 class Tour(NamedTuple):

@@ -4,10 +4,10 @@ from collections import Counter
 from math import fsum
 from typing import Any
 
+from supplysync.common.checks import all_allowed, all_known
 from supplysync.common.pricing import Ledger, Pricing, exceeds
 from supplysync.last_mile.limits import latest_return
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem, ParkingStop, VanRoute
-from supplysync.routing.evaluate import all_allowed, all_known
 
 
 def evaluate_last_mile(problem: LastMileProblem, plan: LastMilePlan) -> Pricing:

@@ -3,7 +3,7 @@
 from math import inf
 
 from supplysync.common.pricing import TOLERANCE
-from supplysync.last_mile.schema import LastMileProblem
+from supplysync.last_mile.inputs import LastMileInputs
 
 _MOST_LATENESS = 1e-6  # in units of time, unless the clock is too large for a float to tell
 _CLOCK_NOISE = 1e-14  # relative; some dozens of roundings
@@ -11,7 +11,7 @@ _CLOCK_NOISE = 1e-14  # relative; some dozens of roundings
 _PROOF_MARGIN = 1e-12
 
 
-def latest_return(problem: LastMileProblem, share: float = 1.0) -> float:
+def latest_return(problem: LastMileInputs, share: float = 1.0) -> float:
     """The last time that the evaluator accepts. A search takes only a `share` of the allowance for rounding."""
     limit = problem.max_duration
     if limit is None:
@@ -19,7 +19,7 @@ def latest_return(problem: LastMileProblem, share: float = 1.0) -> float:
     return limit + share * min(TOLERANCE * limit, max(_MOST_LATENESS, _CLOCK_NOISE * limit))
 
 
-def time_for_proofs(problem: LastMileProblem) -> float:
+def time_for_proofs(problem: LastMileInputs) -> float:
     """The evaluator refuses any van that is back later than this."""
     return latest_return(problem) * (1 + _PROOF_MARGIN)
 

@@ -1,12 +1,21 @@
 """The last-mile kind's methods."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from supplysync.common.errors import Fault
-from supplysync.common.methods import Method, published
+from supplysync.common.lazy import LazyModule
+from supplysync.common.methods import own, published
 from supplysync.common.records import Natural, Record
 from supplysync.heuristics.settings import AlnsSettings, GeneticSettings, Population, Share
 from supplysync.last_mile.schema import LastMileProblem
+
+if TYPE_CHECKING:
+    from supplysync.last_mile import published as papers
+    from supplysync.last_mile import solve
+else:
+    papers = LazyModule("supplysync.last_mile.published")
+    solve = LazyModule("supplysync.last_mile.solve")
 
 
 class WalkSettings(Record):
@@ -32,9 +41,19 @@ def _unsupported(problem: LastMileProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": Method("Exact up to 6 customers; otherwise van routes, crews, walks and sites improved in turn."),
-    "ga": published(
-        "Genetic algorithm over walks solved beforehand (Wei 2016).", LastMileGeneticSettings, _unsupported
+    "auto": own(
+        "Exact up to 6 customers; otherwise van routes, crews, walks and sites improved in turn.", lambda: solve.auto
     ),
-    "alns": published("Adaptive neighbourhood search on both levels (Wei 2016).", LastMileAlnsSettings, _unsupported),
+    "ga": published(
+        "Genetic algorithm over walks solved beforehand (Wei 2016).",
+        lambda: papers.ga,
+        LastMileGeneticSettings,
+        _unsupported,
+    ),
+    "alns": published(
+        "Adaptive neighbourhood search on both levels (Wei 2016).",
+        lambda: papers.alns,
+        LastMileAlnsSettings,
+        _unsupported,
+    ),
 }

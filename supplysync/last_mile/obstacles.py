@@ -9,17 +9,17 @@ from supplysync.common.arrays import Floats, Ints, floats, ints
 from supplysync.common.errors import Fault
 from supplysync.common.geography import shortest_from
 from supplysync.common.pricing import TOLERANCE, exceeds
+from supplysync.last_mile.inputs import LastMileInputs
 from supplysync.last_mile.limits import load_for_proofs, time_for_proofs
-from supplysync.last_mile.schema import LastMileProblem
 
 
-def given_sites(problem: LastMileProblem) -> Ints:
+def given_sites(problem: LastMileInputs) -> Ints:
     """Each customer's site by position, or -1 where it is free."""
     numbers = {site.id: number for number, site in enumerate(problem.parking_sites)}
     return ints(numbers.get(customer.parking_site or "", -1) for customer in problem.customers)
 
 
-def round_trips(problem: LastMileProblem) -> Floats:
+def round_trips(problem: LastMileInputs) -> Floats:
     """No van that stops at a site drives for less time than this.
 
     Its route holds a way from its depot to the site and a way back. Neither beats the direct leg on metric roads,
@@ -35,7 +35,7 @@ def round_trips(problem: LastMileProblem) -> Floats:
     return np.asarray(trips.min(axis=0) / (1 if roads.has_durations else problem.vehicle.speed or 1))
 
 
-def lone_walks(problem: LastMileProblem, customer: int, sites: Ints) -> Floats:
+def lone_walks(problem: LastMileInputs, customer: int, sites: Ints) -> Floats:
     """The time to walk from each of `sites` to a customer, serve it and return.
 
     Walks are direct, so no trip that includes the customer is quicker, and the van stays at least this long.
@@ -44,14 +44,14 @@ def lone_walks(problem: LastMileProblem, customer: int, sites: Ints) -> Floats:
     return 2 * way / problem.courier.speed + problem.customers[customer].service_time
 
 
-def usable_sites(problem: LastMileProblem, customer: int, drives: Floats) -> Ints:
+def usable_sites(problem: LastMileInputs, customer: int, drives: Floats) -> Ints:
     """The sites that `drives`, the round trips, do not rule out for a free customer; nearest first."""
     walks = lone_walks(problem, customer, np.arange(len(drives)))
     usable = np.flatnonzero((drives < inf) & (drives + walks <= time_for_proofs(problem)))
     return usable[walks[usable].argsort(kind="stable")]
 
 
-def service_faults(problem: LastMileProblem) -> Iterator[Fault]:
+def service_faults(problem: LastMileInputs) -> Iterator[Fault]:
     van, site_of, drives = problem.vehicle, given_sites(problem), round_trips(problem)
     limit = time_for_proofs(problem)
     for index, customer in enumerate(problem.customers):
@@ -93,7 +93,7 @@ def service_faults(problem: LastMileProblem) -> Iterator[Fault]:
             yield Fault(pointer, f"{pointer[1:].replace('/', '.')} {detail}")
 
 
-def proved_shortage(problem: LastMileProblem, parking: dict[int, float]) -> str | None:
+def proved_shortage(problem: LastMileInputs, parking: dict[int, float]) -> str | None:
     """`parking` is the least possible stay at some sites, where that is known exactly.
 
     Only customers with a given site count. Walks are direct, so a free one who joins them shortens no walk; and the

@@ -12,6 +12,7 @@ from supplysync.heuristics.alns import adapt
 from supplysync.heuristics.genetic import evolve, order_crossover
 from supplysync.heuristics.judge import Judge, repeat
 from supplysync.last_mile.driving import Streets, Tour
+from supplysync.last_mile.methods import LastMileAlnsSettings, LastMileGeneticSettings, WalkSettings
 from supplysync.last_mile.obstacles import given_sites
 from supplysync.last_mile.published_walks import least_waiting
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
@@ -21,22 +22,20 @@ from supplysync.last_mile.walks import clusters_of
 Vans = tuple[tuple[int, int, tuple[int, ...]], ...]  # each a depot, a crew and sites
 
 
-def ga(problem: LastMileProblem, search: Search[LastMilePlan]) -> None:
+def ga(problem: LastMileProblem, search: Search[LastMilePlan], settings: LastMileGeneticSettings) -> None:
     if not problem.customers:
         return auto(problem, search)
-    study = _Study(problem, search)
-    return repeat(search.settings.runs, lambda: evolve(study, study.judge, search.settings, study.random))
+    study = _Study(problem, search, settings)
+    return repeat(settings.runs, lambda: evolve(study, study.judge, settings, study.random))
 
 
-def alns(problem: LastMileProblem, search: Search[LastMilePlan]) -> None:
+def alns(problem: LastMileProblem, search: Search[LastMilePlan], settings: LastMileAlnsSettings) -> None:
     if not problem.customers:
         return auto(problem, search)
-    study = _Study(problem, search)
+    study = _Study(problem, search, settings)
     edits = study.swap_sites, study.move_site, study.new_route, study.change_depot, study.change_crew
     moves, judge = [partial(study.edited, edit) for edit in edits], study.judge
-    return repeat(
-        search.settings.runs, lambda: adapt(judge(study.nearest_first()), moves, judge, search.settings, study.random)
-    )
+    return repeat(settings.runs, lambda: adapt(judge(study.nearest_first()), moves, judge, settings, study.random))
 
 
 def _order_of(vans: Vans) -> list[int]:
@@ -51,7 +50,7 @@ class _Van:
 
 
 class _Study:
-    def __init__(self, problem: LastMileProblem, search: Search[LastMilePlan]) -> None:
+    def __init__(self, problem: LastMileProblem, search: Search[LastMilePlan], settings: WalkSettings) -> None:
         self.streets, self.random = Streets(problem), Random(search.options.seed)
         self.clusters = {cluster.site: cluster for cluster in clusters_of(problem, given_sites(problem))}
         self.depots = range(len(problem.parking_sites), problem.roads.count)
@@ -60,9 +59,7 @@ class _Study:
         with search.budget.part(0.5) as walking:
             for number, (cluster, crew) in enumerate(jobs):
                 with walking.part(1 / (len(jobs) - number)) as part:
-                    cluster.keep(
-                        least_waiting(cluster, crew, search.settings.walk_iterations, part, self.random), crew=crew
-                    )
+                    cluster.keep(least_waiting(cluster, crew, settings.walk_iterations, part, self.random), crew=crew)
         self.priced = lru_cache(100_000)(self._price_van)
         self.judge = Judge[Vans].offering(
             search, self._price, lambda vans: self.streets.to_plan([*map(self._tour, vans)])

@@ -1,85 +1,21 @@
 """A last-mile problem and its plan."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from typing import Literal
-
-from pydantic import Field
 
 from supplysync.common.errors import Fault
-from supplysync.common.geography import Geography
-from supplysync.common.places import Place, PlaceTables, Travel, travel_faults
-from supplysync.common.records import Amount, Id, Natural, Positive, Problem, Record, Whole, duplicate_ids
+from supplysync.common.places import PlaceTables, travel_faults
+from supplysync.common.records import Id, Record, Whole, duplicate_ids
+from supplysync.last_mile.inputs import Courier as Courier
+from supplysync.last_mile.inputs import LastMileInputs
+from supplysync.last_mile.inputs import Recipient as Recipient
+from supplysync.last_mile.inputs import Van as Van
+from supplysync.last_mile.obstacles import service_faults
 
 
-class Recipient(Place):
-    demand: Amount
-    """The size of its parcel, in the unit of the capacities."""
-    parking_site: Id | None = None
-    """The only site it may be served from. Without this, any."""
-    service_time: Amount = 0
-    """Time that the courier spends there after arriving."""
-
-
-class Van(Record):
-    capacity: Positive
-    """Units."""
-    speed: Positive | None = None
-    """Distance per unit of time. Required unless `travel.durations` is given."""
-    fixed_cost: Amount
-    """Money per van used."""
-    cost_per_distance: Amount
-    """Money per unit of distance driven."""
-    max_crew: Natural
-    """Couriers that one van can take."""
-    count: Natural | None = None
-    """Vans over all depots."""
-
-
-class Courier(Record):
-    capacity: Positive
-    """Units that one trip on foot can carry."""
-    speed: Positive
-    """Distance walked per unit of time."""
-    cost: Amount
-    """Money per courier in a crew."""
-    count: Natural | None = None
-    """Couriers over all vans."""
-
-
-class LastMileProblem(Problem):
+class LastMileProblem(LastMileInputs):
     """Vans park, and their couriers deliver on foot."""
 
-    kind: Literal["last_mile"]
-    depots: list[Place] = Field(min_length=1)
-    parking_sites: list[Place] = Field(min_length=1)
-    customers: list[Recipient]
-    vehicle: Van
-    courier: Courier
-    waiting_cost: Amount
-    """Money per customer per unit of time until the courier arrives."""
-    max_duration: Amount | None = None
-    """All vans leave at time 0 and are back by this time."""
-    travel: Travel = Travel()
-    """For vans only; walks are always direct."""
-
-    @cached_property
-    def roads(self) -> Geography:
-        """The parking sites come first, then the depots."""
-        return Geography([*self.parking_sites, *self.depots], self.travel)
-
-    @cached_property
-    def paths(self) -> Geography:
-        """The parking sites come first, then the customers."""
-        return Geography([*self.parking_sites, *self.customers], Travel())
-
-    @property
-    def largest_crew(self) -> int:
-        return min(self.vehicle.max_crew, self.courier.count or self.vehicle.max_crew)
-
     def faults(self) -> Iterator[Fault]:
-        from supplysync.last_mile.obstacles import service_faults
-
         driven: PlaceTables = {"depots": self.depots, "parking_sites": self.parking_sites}
         walked: PlaceTables = {"parking_sites": self.parking_sites, "customers": self.customers}
         yield from (

@@ -1,12 +1,21 @@
 """The multi-period kind's methods."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from supplysync.common.errors import Fault
-from supplysync.common.methods import Method, published
+from supplysync.common.lazy import LazyModule
+from supplysync.common.methods import own, published
 from supplysync.common.records import Natural
 from supplysync.heuristics.settings import GeneticSettings, Population, Share
 from supplysync.multi_period.schema import MultiPeriodProblem, in_period
+
+if TYPE_CHECKING:
+    from supplysync.multi_period import published as papers
+    from supplysync.multi_period import solve
+else:
+    papers = LazyModule("supplysync.multi_period.published")
+    solve = LazyModule("supplysync.multi_period.solve")
 
 
 class ImgaSettings(GeneticSettings):
@@ -31,8 +40,11 @@ def _unsupported(problem: MultiPeriodProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": Method("A mixed-integer program on HiGHS, with a proved gap."),
+    "auto": own("A mixed-integer program on HiGHS, with a proved gap.", lambda: solve.auto),
     "imga": published(
-        "Genetic algorithm with mixed coding and local search (Cao and Wang 2022).", ImgaSettings, _unsupported
+        "Genetic algorithm with mixed coding and local search (Cao and Wang 2022).",
+        lambda: papers.imga,
+        ImgaSettings,
+        _unsupported,
     ),
 }

@@ -16,12 +16,13 @@ from supplysync.heuristics.judge import Judge, Scored, by_cost, repeat
 from supplysync.multi_period.arrays import Chain, Decisions
 from supplysync.multi_period.dispatching import prompt_plan
 from supplysync.multi_period.greedy import PeriodSupply, start_suppliers
+from supplysync.multi_period.methods import ImgaSettings
 from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
 from supplysync.multi_period.shortages import Cause, warn_of_shortages
 
 
-def imga(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
-    study, settings, random = _Study(problem, search), search.settings, Random(search.options.seed)
+def imga(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan], settings: ImgaSettings) -> None:
+    study, random = _Study(problem, search), Random(search.options.seed)
     parents = max(2, round(settings.selection_rate * settings.population))
 
     def refine(child: Scored[Floats]) -> Scored[Floats]:

@@ -32,7 +32,7 @@ def settle(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> Mult
             blocks.solve(part, 1e-9)
         if (decisions := blocks.decisions()) is None:
             return problem.valued_at(0.0)
-        search.by_products.append(decisions)
+        search.hints.append(prompt_plan(chain, decisions))
         ends.append((*chain.outcome(np.arange(len(chain.scenarios)), decisions), all(b.complete for b in blocks.parts)))
     (cheap, cheap_missed, cheap_proved), (dear, dear_missed, dear_proved) = ends
     if not (cheap_proved and dear_proved):
@@ -57,8 +57,8 @@ def _extreme_service_values(chain: Chain) -> tuple[float, float]:
 
 def auto(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
     chain = Chain(problem)
-    given = [chain.from_plan(search.initial_plan)] if search.initial_plan else []
-    blocks = _start(chain, problem.service_value or 0.0, search.budget, given + search.by_products)
+    given = [chain.from_plan(plan) for plan in [search.initial_plan, *search.hints] if plan]
+    blocks = _start(chain, problem.service_value or 0.0, search.budget, given)
 
     if not (provable := chain.is_well_scaled):
         search.warnings.append("There is no bound: some quantities are over ten million times others.")

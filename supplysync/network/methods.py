@@ -1,12 +1,21 @@
 """The network kind's methods."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from supplysync.common.errors import Fault
-from supplysync.common.methods import Method, fields_in_use, published
+from supplysync.common.lazy import LazyModule
+from supplysync.common.methods import fields_in_use, own, published
 from supplysync.common.records import Natural
 from supplysync.heuristics.settings import AnnealingSettings, Cooling, GeneticSettings, Share
 from supplysync.network.schema import NetworkProblem
+
+if TYPE_CHECKING:
+    from supplysync.network import published as papers
+    from supplysync.network import solve
+else:
+    papers = LazyModule("supplysync.network.published")
+    solve = LazyModule("supplysync.network.solve")
 
 
 class NetworkGeneticSettings(GeneticSettings):
@@ -32,10 +41,15 @@ def _unsupported(problem: NetworkProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": Method("Location search with a Lagrangian bound in each production cycle, and proofs where it can."),
-    "ga": published("Genetic algorithm (Wei 2016).", NetworkGeneticSettings, _unsupported),
-    "sa": published("Simulated annealing (Wei 2016).", NetworkAnnealingSettings, _unsupported),
+    "auto": own(
+        "Location search with a Lagrangian bound in each production cycle, and proofs where it can.", lambda: solve.auto
+    ),
+    "ga": published("Genetic algorithm (Wei 2016).", lambda: papers.ga, NetworkGeneticSettings, _unsupported),
+    "sa": published("Simulated annealing (Wei 2016).", lambda: papers.sa, NetworkAnnealingSettings, _unsupported),
     "gasa": published(
-        "Genetic algorithm, then annealing from its best (Wei 2016).", NetworkHybridSettings, _unsupported
+        "Genetic algorithm, then annealing from its best (Wei 2016).",
+        lambda: papers.gasa,
+        NetworkHybridSettings,
+        _unsupported,
     ),
 }

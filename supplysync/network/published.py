@@ -2,38 +2,50 @@
 
 from math import inf
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from supplysync.common.arrays import Ints, ints
 from supplysync.common.cycles import divisors, nearest
+from supplysync.common.methods import Settings
 from supplysync.common.production import Production
 from supplysync.common.search import Search
 from supplysync.heuristics.annealing import anneal
 from supplysync.heuristics.genetic import evolve
 from supplysync.heuristics.judge import Judge, Scored, repeat
+from supplysync.heuristics.settings import AnnealingSettings, GeneticSettings
 from supplysync.network.baseline import any_assignment, choose_sites, independent_baseline, siting_problem
+from supplysync.network.methods import NetworkAnnealingSettings, NetworkGeneticSettings, NetworkHybridSettings
 from supplysync.network.schema import NetworkPlan, NetworkProblem
 from supplysync.network.tariffs import Design, downstream_cost, tariffs_of, to_plan
-from supplysync.replenishment.chromosome import random_period
+from supplysync.timetabling.frames import random_period
 
 
-def ga(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
-    study = _Study(problem, search, patience=min(1000, 100 * len(problem.warehouses)))
-    repeat(search.settings.runs, study.genetic)
+def ga(problem: NetworkProblem, search: Search[NetworkPlan], settings: NetworkGeneticSettings) -> None:
+    study, settings = _Study(problem, search), _filled(settings, patience=min(1000, 100 * len(problem.warehouses)))
+    repeat(settings.runs, lambda: study.genetic(settings))
 
 
-def sa(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
-    study = _Study(problem, search, annealing_patience=min(1000, 100 * len(problem.warehouses)))
-    repeat(search.settings.runs, lambda: study.annealing(study.judge(study.create())))
+def sa(problem: NetworkProblem, search: Search[NetworkPlan], settings: NetworkAnnealingSettings) -> None:
+    study = _Study(problem, search)
+    settings = _filled(settings, annealing_patience=min(1000, 100 * len(problem.warehouses)))
+    repeat(settings.runs, lambda: study.annealing(settings, study.judge(study.create())))
 
 
-def gasa(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
+def gasa(problem: NetworkProblem, search: Search[NetworkPlan], settings: NetworkHybridSettings) -> None:
     sites, tens = len(problem.warehouses), len(problem.warehouses) // 10
     formulas = {"patience": min(1000, 100 * sites), "generations": 200 + 100 * tens}
-    study = _Study(problem, search, **formulas, moves_per_temperature=2 * sites, annealing_patience=400 + 200 * tens)
-    repeat(search.settings.runs, lambda: study.annealing(study.genetic()))
+    study = _Study(problem, search)
+    settings = _filled(settings, **formulas, moves_per_temperature=2 * sites, annealing_patience=400 + 200 * tens)
+    repeat(settings.runs, lambda: study.annealing(settings, study.genetic(settings)))
+
+
+def _filled(settings: Settings, **formulas: int) -> Settings:
+    """`formulas` fill the settings that are null."""
+    return settings.model_copy(
+        update={name: formulas[name] for name, value in settings if value is None and name in formulas}
+    )
 
 
 class _Chromosome(NamedTuple):
@@ -46,11 +58,8 @@ class _Chromosome(NamedTuple):
 
 
 class _Study:
-    def __init__(self, problem: NetworkProblem, search: Search[NetworkPlan], **formulas: Any) -> None:
-        """`formulas` fill the settings that are null."""
+    def __init__(self, problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
         self.problem, self.random = problem, Random(search.options.seed)
-        given = search.settings
-        self.settings = given.model_copy(update={k: v for k, v in formulas.items() if getattr(given, k) is None})
         self.tariffs = tariffs_of(problem, problem.cost_per_distance)
         self.distance = np.where(np.isfinite(self.tariffs.per_day), problem.legs[1], inf)
         self.sites, self.shops = self.distance.shape
@@ -65,15 +74,15 @@ class _Study:
         if (site := any_assignment(problem, siting, search)) is not None:
             search.baseline = independent_baseline(problem, choose_sites(siting, site, search, 0.1))
 
-    def genetic(self) -> Scored[_Chromosome]:
-        return evolve(self, self.judge, self.settings, self.random)
+    def genetic(self, settings: GeneticSettings) -> Scored[_Chromosome]:
+        return evolve(self, self.judge, settings, self.random)
 
-    def annealing(self, start: Scored[_Chromosome]) -> Scored[_Chromosome]:
+    def annealing(self, settings: AnnealingSettings, start: Scored[_Chromosome]) -> Scored[_Chromosome]:
         def neighbour(genome: _Chromosome) -> Scored[_Chromosome]:
             return self.judge(self._mutate_at(genome, [self.random.randrange(1 + 3 * self.sites + self.shops)]))
 
         return anneal(
-            start, neighbour, self.judge, self.settings, self.random, size=2 * (self.sites + self.shops), share=0.6
+            start, neighbour, self.judge, settings, self.random, size=2 * (self.sites + self.shops), share=0.6
         )
 
     def create(self) -> _Chromosome:

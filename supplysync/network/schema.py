@@ -9,13 +9,14 @@ import numpy as np
 from pydantic import Field
 
 from supplysync.common.arrays import Floats, floats
+from supplysync.common.cautions import PlacedProblem
 from supplysync.common.cycles import Horizon, Stockist, clashing_cycle_ranges, empty_cycle_ranges
 from supplysync.common.errors import Fault
 from supplysync.common.geography import Geography
 from supplysync.common.places import Place, PlaceTables, Travel, travel_faults
 from supplysync.common.pricing import TOLERANCE, exceeds
 from supplysync.common.production import Producer
-from supplysync.common.records import Amount, Id, Natural, Problem, Record, Whole, duplicate_ids
+from supplysync.common.records import Amount, Id, Natural, Record, Whole, duplicate_ids
 
 
 class Factory(Producer, Place):
@@ -37,7 +38,7 @@ class Retailer(Stockist, Place):
     pass
 
 
-class Echelons(Problem):
+class Echelons(PlacedProblem):
     """A manufacturer, possible warehouses and retailers, however shipping is priced."""
 
     manufacturer: Factory

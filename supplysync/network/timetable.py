@@ -6,8 +6,8 @@ from supplysync.common.arrays import Floats, Ints, ints
 from supplysync.common.budget import Budget
 from supplysync.common.cycles import divisors
 from supplysync.network.tariffs import Design, Tariffs, downstream_cost, retailer_cycles
-from supplysync.replenishment.frames import Chain, Frame, Schedule
-from supplysync.replenishment.improving import Attempt, improve
+from supplysync.timetabling.frames import Chain, Frame, Schedule
+from supplysync.timetabling.improving import Attempt, improve
 
 
 def complete_design(

@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 from math import fsum
 from typing import Any
 
+from supplysync.common.checks import all_known
 from supplysync.common.pricing import Pricing
 from supplysync.network.evaluate import Supply, charge_shipment, price_inventory
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
-from supplysync.routing.evaluate import all_known, price_trip, same_quantity
+from supplysync.routing.evaluate import price_trip, same_quantity
 
 Delivered = dict[tuple[int, int, int], float]  # by origin, destination and day
 

@@ -9,16 +9,16 @@ from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
-from supplysync.orders.request import OpeningStock, Order, OrderBook, OrderRequest, Party, Shipment, Unrolled
+from supplysync.orders.request import OpeningStock, Order, OrderBook, OrderRequest, Party, Shipment
 
 MOST_ORDERS = 500_000
 
 
 def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> OrderBook:
-    with_orders = [name for name, kind in KINDS.items() if kind.has_orders]
-    if problem.kind not in with_orders:
+    if (load := KINDS[problem.kind].parts.unroll) is None:
+        with_orders = [name for name, kind in KINDS.items() if kind.has_orders]
         raise refuse("", f"a {problem.kind} plan has no dated orders; these kinds have: {', '.join(with_orders)}")
-    unrolled: Unrolled = KINDS[problem.kind].module("orders").unroll(problem, solution, request)
+    unrolled = load()(problem, solution, request)
     shipments = list(islice(unrolled.shipments, MOST_ORDERS + 1))
     if len(shipments) > MOST_ORDERS:
         raise refuse("", f"that would be more than {MOST_ORDERS} orders; ask for fewer days")

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from math import fsum
 from typing import Any
 
+from supplysync.common.checks import all_known
 from supplysync.common.pricing import Ledger, Pricing, clock_slack, exceeds
 from supplysync.perishable.schema import PerishableJob, PerishablePlan, PerishableProblem, Plant, Trip
-from supplysync.routing.evaluate import all_known
 
 Row = dict[str, Any]
 

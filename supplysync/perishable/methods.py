@@ -1,8 +1,18 @@
 """The perishable kind's methods. Our copy of the paper only outlines its two, so their details are ours."""
 
-from supplysync.common.methods import Method, published
+from typing import TYPE_CHECKING
+
+from supplysync.common.lazy import LazyModule
+from supplysync.common.methods import own, published
 from supplysync.common.records import Natural
 from supplysync.heuristics.settings import AnnealingSettings, GeneticSettings, Population, Share
+
+if TYPE_CHECKING:
+    from supplysync.perishable import published as papers
+    from supplysync.perishable import solve
+else:
+    papers = LazyModule("supplysync.perishable.published")
+    solve = LazyModule("supplysync.perishable.solve")
 
 
 class RepairingSettings(GeneticSettings):
@@ -18,7 +28,13 @@ class HybridAnnealingSettings(AnnealingSettings):
 
 
 METHODS = {
-    "auto": Method("Annealing over batches, a resource bound, and branch and bound for up to 11 jobs."),
-    "ga": published("Genetic algorithm with repair and penalty (after Bank and others 2020).", RepairingSettings),
-    "hsa": published("Annealing with genetic moves (after Bank and others 2020).", HybridAnnealingSettings),
+    "auto": own(
+        "Annealing over batches, a resource bound, and branch and bound for up to 11 jobs.", lambda: solve.auto
+    ),
+    "ga": published(
+        "Genetic algorithm with repair and penalty (after Bank and others 2020).", lambda: papers.ga, RepairingSettings
+    ),
+    "hsa": published(
+        "Annealing with genetic moves (after Bank and others 2020).", lambda: papers.hsa, HybridAnnealingSettings
+    ),
 }

@@ -9,22 +9,23 @@ from supplysync.common.search import Search
 from supplysync.heuristics.annealing import anneal
 from supplysync.heuristics.genetic import evolve, order_crossover
 from supplysync.heuristics.judge import Judge, Scored, by_cost, repeat
+from supplysync.perishable.methods import HybridAnnealingSettings, RepairingSettings
 from supplysync.perishable.schema import PerishablePlan, PerishableProblem
 from supplysync.perishable.shop import Batch, freshest_order, make_plan, makespan_of, schedule, shop_of
 from supplysync.perishable.solve import auto
 
 
-def ga(problem: PerishableProblem, search: Search[PerishablePlan]) -> None:
+def ga(problem: PerishableProblem, search: Search[PerishablePlan], settings: RepairingSettings) -> None:
     if not problem.jobs:
         return auto(problem, search)
-    study = _Study(problem, search, search.settings.repair_rate)
-    return repeat(search.settings.runs, lambda: evolve(study, study.judge, search.settings, study.random))
+    study = _Study(problem, search, settings.repair_rate)
+    return repeat(settings.runs, lambda: evolve(study, study.judge, settings, study.random))
 
 
-def hsa(problem: PerishableProblem, search: Search[PerishablePlan]) -> None:
+def hsa(problem: PerishableProblem, search: Search[PerishablePlan], settings: HybridAnnealingSettings) -> None:
     if not problem.jobs:
         return auto(problem, search)
-    study, settings = _Study(problem, search, 1.0), search.settings
+    study = _Study(problem, search, 1.0)
 
     def run() -> None:
         mate = study.judge(study.create())

@@ -13,7 +13,7 @@ from supplysync.common.arrays import ints
 from supplysync.common.cycles import divisors, nearest
 from supplysync.common.pricing import exceeds
 from supplysync.common.production import Production
-from supplysync.replenishment.frames import Chain, Schedule
+from supplysync.timetabling.frames import Chain, Schedule, random_period
 
 
 class Chromosome(NamedTuple):
@@ -102,8 +102,3 @@ class Operators:
             return divisors(period)
         others = lcm(period, *{cycle for other, (cycle, _) in enumerate(genes) if other != buyer})
         return tuple(cycle for cycle in range(period, self.horizon + 1, period) if lcm(others, cycle) <= self.horizon)
-
-
-def random_period(horizon: int, random: Random) -> int:
-    """Evenly on a log scale, since a day matters more to a short period."""
-    return min(horizon, int((horizon + 1) ** random.random()))

@@ -1,48 +1,12 @@
-"""The search space, cut into frames: a production cycle with the buyer cycles that go with it."""
-
-from dataclasses import dataclass
-from math import inf
-from typing import NamedTuple
+"""From a problem to the arrays and frames that are searched, and back to a plan."""
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.common.arrays import floats, ints
 from supplysync.common.cycles import divisors
 from supplysync.replenishment.schema import BuyerSchedule, ReplenishmentPlan, ReplenishmentProblem
-
-
-class Chain(NamedTuple):
-    """The problem as arrays, with buyers in order of falling demand."""
-
-    setup: float
-    holding: float
-    production_rate: float
-    demand: float
-    rate: Floats
-    per_delivery: Floats
-    per_cycle_day: Floats  # holding cost per day, for each day of the cycle's length
-    shortest: Ints
-    longest: Ints
-    position: Ints  # in the problem's list
-
-
-class Schedule(NamedTuple):
-    cost: float
-    period: int
-    cycle: Ints
-    first: Ints  # counted from 0
-
-
-@dataclass(eq=False)
-class Frame:
-    period: int
-    cycles: Ints  # rising
-    bound: float
-    prices: Floats  # per unit of demand and cycle, from the queueing bound
-    queueing_bound: float = -inf
-    depth: int = 0  # how often the bound was refined
-    settled: bool = False  # nothing more can be proved
-    best: Schedule | None = None
+from supplysync.timetabling.frames import Chain, Frame, Schedule
+from supplysync.timetabling.frames import own_costs as own_costs
 
 
 def chain_of(problem: ReplenishmentProblem) -> Chain:
@@ -83,12 +47,6 @@ def frames_of(problem: ReplenishmentProblem, chain: Chain) -> list[Frame]:
             if (cycles.searchsorted(shortest) < cycles.searchsorted(longest, "right")).all():
                 frames.append(Frame(period, cycles, chain.setup / period + floor, np.zeros(len(cycles))))
     return frames
-
-
-def own_costs(chain: Chain, cycles: Ints) -> Floats:
-    """Buyer by cycle: ordering, shipment and its own stock. Infinite outside its limits."""
-    costs = chain.per_delivery[:, None] / cycles + chain.per_cycle_day[:, None] * cycles
-    return np.where((chain.shortest[:, None] <= cycles) & (cycles <= chain.longest[:, None]), costs, inf)
 
 
 def to_plan(problem: ReplenishmentProblem, chain: Chain, schedule: Schedule) -> ReplenishmentPlan:

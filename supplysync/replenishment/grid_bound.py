@@ -12,7 +12,6 @@ Choices that cannot be in a plan below the cutoff are left out, so the bound is 
 """
 
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,16 +19,8 @@ from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.common.highs import BRANCH_ONLY, SCALE, Program
 from supplysync.common.run_grid import RunGrid
-from supplysync.replenishment.frames import Chain, Frame, own_costs
-from supplysync.replenishment.queueing_bound import regrets
-
-
-class Hint(NamedTuple):
-    """The program's solution, to build a schedule from."""
-
-    cycle: Ints  # T stands for its multiples too
-    first: Ints  # -1 for a pooled buyer
-    lead: float  # days that the run starts before the first day
+from supplysync.timetabling.frames import Chain, Frame, Hint, own_costs
+from supplysync.timetabling.queueing_bound import regrets
 
 
 def tighten_on_grid(

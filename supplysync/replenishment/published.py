@@ -1,7 +1,7 @@
 """The thesis's five algorithms (Wei 2016, sections 3.6 and 3.7)."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from random import Random
 
 import numpy as np
@@ -10,43 +10,45 @@ from supplysync.common.search import Search
 from supplysync.heuristics.annealing import anneal
 from supplysync.heuristics.genetic import evolve
 from supplysync.heuristics.judge import Judge, Scored, repeat
+from supplysync.heuristics.settings import AnnealingSettings, GeneticSettings
 from supplysync.replenishment.baseline import independent_baseline
 from supplysync.replenishment.chromosome import Chromosome, Operators, price
 from supplysync.replenishment.frames import chain_of, to_plan
+from supplysync.replenishment.methods import HybridSettings
 from supplysync.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
 
 Solver = Callable[[int], Scored[Chromosome]]  # given the number of long-cycle buyers
 
 
-def iga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
+def iga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: GeneticSettings) -> None:
     study = _Study(problem, search)
-    repeat(search.settings.runs, lambda: study.incremental(study.genetic))
+    repeat(settings.runs, lambda: study.incremental(partial(study.genetic, settings)))
 
 
-def isa(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
+def isa(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: AnnealingSettings) -> None:
     study = _Study(problem, search)
-    repeat(search.settings.runs, lambda: study.incremental(study.annealing))
+    repeat(settings.runs, lambda: study.incremental(partial(study.annealing, settings)))
 
 
-def ecga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
+def ecga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: GeneticSettings) -> None:
     study = _Study(problem, search)
-    repeat(search.settings.runs, lambda: study.genetic(study.economic_count))
+    repeat(settings.runs, lambda: study.genetic(settings, study.economic_count))
 
 
-def ecsa(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
+def ecsa(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: AnnealingSettings) -> None:
     study = _Study(problem, search)
-    repeat(search.settings.runs, lambda: study.annealing(study.economic_count))
+    repeat(settings.runs, lambda: study.annealing(settings, study.economic_count))
 
 
-def ecsaga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
+def ecsaga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: HybridSettings) -> None:
     study = _Study(problem, search)
-    repeat(search.settings.runs, lambda: study.hybrid(study.economic_count))
+    repeat(settings.runs, lambda: study.hybrid(settings, study.economic_count))
 
 
 class _Study:
     def __init__(self, problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
         search.baseline = independent_baseline(problem)
-        self.problem, self.settings, self.random = problem, search.settings, Random(search.options.seed)
+        self.problem, self.random = problem, Random(search.options.seed)
         chain, horizon = chain_of(problem), problem.max_horizon
         self.judge = Judge[Chromosome].offering(
             search, lambda genome: price(chain, genome), lambda genome: to_plan(problem, chain, genome.schedule())
@@ -62,19 +64,19 @@ class _Study:
     def _operators(self, count: int) -> Operators:
         return Operators([rank < count for rank in self.ranks], self.problem.max_horizon, self.random)
 
-    def genetic(self, count: int) -> Scored[Chromosome]:
-        return evolve(self._operators(count), self.judge, self.settings, self.random)
+    def genetic(self, settings: GeneticSettings, count: int) -> Scored[Chromosome]:
+        return evolve(self._operators(count), self.judge, settings, self.random)
 
-    def annealing(self, count: int, share: float = 0.25) -> Scored[Chromosome]:
+    def annealing(self, settings: AnnealingSettings, count: int, share: float = 0.25) -> Scored[Chromosome]:
         operators, judge, size = self._operators(count), self.judge, 2 * len(self.ranks)
         start = judge(operators.create())
         return anneal(
-            start, lambda g: judge(operators.neighbour(g)), judge, self.settings, self.random, size=size, share=share
+            start, lambda g: judge(operators.neighbour(g)), judge, settings, self.random, size=size, share=share
         )
 
-    def hybrid(self, count: int) -> Scored[Chromosome]:
-        founders = [self.annealing(count, 0.08) for _ in range(self.settings.population // 2)]
-        return evolve(self._operators(count), self.judge, self.settings, self.random, founders=founders)
+    def hybrid(self, settings: HybridSettings, count: int) -> Scored[Chromosome]:
+        founders = [self.annealing(settings, count, 0.08) for _ in range(settings.population // 2)]
+        return evolve(self._operators(count), self.judge, settings, self.random, founders=founders)
 
     def incremental(self, solver: Solver) -> None:
         """Starts from the buyers whose synchronized cycle is the production cycle, and climbs (algorithm 3.1)."""

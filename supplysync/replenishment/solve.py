@@ -8,11 +8,12 @@ from supplysync.common.options import Options
 from supplysync.common.search import Search
 from supplysync.replenishment.baseline import independent_baseline
 from supplysync.replenishment.evaluate import evaluate_replenishment
-from supplysync.replenishment.frames import Frame, Schedule, chain_of, frames_of, from_plan, to_plan
-from supplysync.replenishment.grid_bound import Hint, tighten_on_grid
-from supplysync.replenishment.improving import Attempt, improve
-from supplysync.replenishment.queueing_bound import tighten_by_queueing
+from supplysync.replenishment.frames import chain_of, frames_of, from_plan, to_plan
+from supplysync.replenishment.grid_bound import tighten_on_grid
 from supplysync.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
+from supplysync.timetabling.frames import Frame, Hint, Schedule
+from supplysync.timetabling.improving import Attempt, improve
+from supplysync.timetabling.queueing_bound import tighten_by_queueing
 
 _BOUND_SHARE = 0.6  # of the time, while there is a bound to raise
 _OPENING_FRAMES = 6

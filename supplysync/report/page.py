@@ -36,7 +36,7 @@ _PAGES.globals["most_rows"] = MOST_ROWS
 def report_page(problem: Problem, solution: Solution) -> str:
     with house_style():
         shown, names = with_partial_plan(problem, solution), names_by_id(problem)
-        pictures = [] if shown.plan is None else [*KINDS[problem.kind].module("figures").figures(problem, shown)]
+        pictures = [] if shown.plan is None else [*KINDS[problem.kind].parts.figures()(problem, shown)]
         if solution.plan is not None:
             pictures.append(convergence(solution))
         else:

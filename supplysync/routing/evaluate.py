@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
-from math import fsum, inf, isclose, isinf
+from math import fsum, inf, isclose
 from typing import Any
 
+from supplysync.common.checks import all_allowed, all_known
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, clock_slack, exceeds
 from supplysync.routing.absences import absence_reasons
 from supplysync.routing.schema import Customer, Depot, Route, RoutingPlan, RoutingProblem, Stop, Truck, VehicleType
@@ -65,21 +66,6 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
                 {"id": customer.id, "reason": reason} for customer, reason in zip(skipped, reasons, strict=True)
             ]
     return pricing
-
-
-def all_known(pricing: Pricing, pointer: str, references: Sequence[tuple[str, str, Any]]) -> bool:
-    """Each reference is a field under `pointer`, the id it holds, and the ids it may hold."""
-    unknown = [(field, id_) for field, id_, known in references if id_ not in known]
-    for field, id_ in unknown:
-        pricing.violate("unknown_id", f"{pointer}/{field}", f"{pointer[1:]}/{field}: {id_!r} is not known here")
-    return not unknown
-
-
-def all_allowed(pricing: Pricing, pointer: str, path: Sequence[str], legs: Sequence[float]) -> bool:
-    forbidden = [index for index, leg in enumerate(legs) if isinf(leg)]
-    for index in forbidden:
-        pricing.violate("forbidden_leg", pointer, f"travel forbids the way from {path[index]!r} to {path[index + 1]!r}")
-    return not forbidden
 
 
 def price_trip(

@@ -1,11 +1,20 @@
 """The routing kind's methods."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from supplysync.common.errors import Fault
-from supplysync.common.methods import Method, fields_in_use, published
+from supplysync.common.lazy import LazyModule
+from supplysync.common.methods import fields_in_use, own, published
 from supplysync.heuristics.settings import AlnsSettings
 from supplysync.routing.schema import RoutingProblem
+
+if TYPE_CHECKING:
+    from supplysync.routing import published as papers
+    from supplysync.routing import solve
+else:
+    papers = LazyModule("supplysync.routing.published")
+    solve = LazyModule("supplysync.routing.solve")
 
 
 def _unsupported(problem: RoutingProblem) -> Iterator[Fault]:
@@ -17,6 +26,8 @@ def _unsupported(problem: RoutingProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": Method("Ruin and recreate with annealing, and set partitioning over the routes it finds."),
-    "alns": published("Adaptive large neighbourhood search from a sweep (Wei 2016).", AlnsSettings, _unsupported),
+    "auto": own("Ruin and recreate with annealing, and set partitioning over the routes it finds.", lambda: solve.auto),
+    "alns": published(
+        "Adaptive large neighbourhood search from a sweep (Wei 2016).", lambda: papers.alns, AlnsSettings, _unsupported
+    ),
 }

@@ -9,7 +9,7 @@ from supplysync.common.arrays import Flags, Floats, floats
 from supplysync.common.errors import Fault
 from supplysync.common.geography import shortest_from
 from supplysync.common.pricing import TOLERANCE, exceeds
-from supplysync.routing.schema import Customer, Depot, RoutingProblem
+from supplysync.routing.inputs import Customer, Depot, RoutingInputs
 
 MOST_ROUTES = 50_000
 _LOOSE = 1 + TOLERANCE
@@ -19,7 +19,7 @@ def windows(places: Sequence[Customer | Depot]) -> tuple[Floats, Floats]:
     return floats(p.earliest or 0 for p in places), floats(inf if p.latest is None else p.latest for p in places)
 
 
-def service_faults(problem: RoutingProblem) -> Iterator[Fault]:
+def service_faults(problem: RoutingInputs) -> Iterator[Fault]:
     for index, field, cause in unservable(problem):
         if (customer := problem.customers[index]).skip_penalty is None:
             yield Fault(f"/customers/{index}{field}", f"customers[{index}] (id {customer.id!r}) {cause}")
@@ -35,14 +35,14 @@ def service_faults(problem: RoutingProblem) -> Iterator[Fault]:
         yield Fault("/vehicle_types", f"vehicle_types: {detail}")
 
 
-def unservable(problem: RoutingProblem) -> list[tuple[int, str, str]]:
+def unservable(problem: RoutingInputs) -> list[tuple[int, str, str]]:
     """Each customer that no vehicle could serve even alone: its position, the field at fault, and why."""
     found = _lone_trip_causes(problem, via_others=False)
     # Where a detour can beat the direct leg, only the shortest ways prove anything.
     return _lone_trip_causes(problem, via_others=True) if found and not problem.geography.is_metric else found
 
 
-def _lone_trip_causes(problem: RoutingProblem, *, via_others: bool) -> list[tuple[int, str, str]]:
+def _lone_trip_causes(problem: RoutingInputs, *, via_others: bool) -> list[tuple[int, str, str]]:
     customers, geography = problem.customers, problem.geography
     count = len(customers)
     demand, service = floats(c.demand for c in customers), floats(c.service_time for c in customers)
@@ -95,7 +95,7 @@ def _lone_trip_causes(problem: RoutingProblem, *, via_others: bool) -> list[tupl
     ]
 
 
-def too_few_vehicles(problem: RoutingProblem) -> str | None:
+def too_few_vehicles(problem: RoutingInputs) -> str | None:
     """Looks for more customers that can share no route than there are vehicles."""
     types = [vehicle for vehicle in problem.vehicle_types if vehicle.count != 0]
     vehicles = sum(inf if vehicle.count is None else vehicle.count for vehicle in types)

@@ -13,6 +13,7 @@ from supplysync.common.arrays import floats, ints
 from supplysync.common.search import Search
 from supplysync.heuristics.alns import adapt
 from supplysync.heuristics.judge import Judge, repeat
+from supplysync.heuristics.settings import AlnsSettings
 from supplysync.routing.engine.layout import Tours
 from supplysync.routing.schema import RoutingPlan, RoutingProblem
 from supplysync.routing.solve import can_start
@@ -22,11 +23,11 @@ Route = tuple[tuple[int, float], ...]  # customers with their quantities
 Routes = tuple[Route, ...]
 
 
-def alns(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
+def alns(problem: RoutingProblem, search: Search[RoutingPlan], settings: AlnsSettings) -> None:
     if can_start(problem, search):
         moves, random = _Moves(Translation(problem), Random(search.options.seed)), Random(search.options.seed + 1)
         judge = Judge[Routes].offering(search, moves.price, moves.to_plan)
-        repeat(search.settings.runs, lambda: adapt(judge(moves.sweep()), moves.all(), judge, search.settings, random))
+        repeat(settings.runs, lambda: adapt(judge(moves.sweep()), moves.all(), judge, settings, random))
 
 
 class _Moves:

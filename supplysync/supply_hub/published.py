@@ -6,12 +6,13 @@ from supplysync.common.arrays import Floats
 from supplysync.common.search import Search
 from supplysync.heuristics.differential import differ
 from supplysync.heuristics.judge import Judge, repeat
+from supplysync.heuristics.settings import DifferentialSettings
 from supplysync.supply_hub.bracketing import Choice
 from supplysync.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
 from supplysync.supply_hub.solve import auto, set_baseline, terms_of, to_plan, unit_costs
 
 
-def de(problem: SupplyHubProblem, search: Search[SupplyHubPlan]) -> None:
+def de(problem: SupplyHubProblem, search: Search[SupplyHubPlan], settings: DifferentialSettings) -> None:
     if not problem.needs:
         return auto(problem, search)
     terms, makers, constant = terms_of(problem), len(problem.needs), unit_costs(problem)
@@ -31,4 +32,4 @@ def de(problem: SupplyHubProblem, search: Search[SupplyHubPlan]) -> None:
         return to_plan(problem, Choice(np.sqrt(np.divide(*lines(genome))), genome[:makers], genome[makers:]))
 
     judge, size = Judge[Floats].offering(search, price, plan), makers + len(terms.per_batch)
-    return repeat(search.settings.runs, lambda: differ(size, judge, search.settings, search.random))
+    return repeat(settings.runs, lambda: differ(size, judge, settings, search.random))

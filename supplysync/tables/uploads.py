@@ -6,9 +6,9 @@ from typing import Any
 from supplysync.common.documents import ZIP_START, parse_json
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
-from supplysync.routing.vrplib_files import looks_like_benchmark, read_benchmark
 from supplysync.tables.reading import Assembly
 from supplysync.tables.sources import File, Unpacker
+from supplysync.tables.vrplib_files import looks_like_benchmark, read_benchmark
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _BINARY = (ZIP_START, b"\xd0\xcf\x11\xe0")

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 import supplysync
 from supplysync.common.production import Production
-from supplysync.replenishment.frames import chain_of, frames_of, own_costs
+from supplysync.replenishment.frames import chain_of, frames_of
 from supplysync.replenishment.grid_bound import tighten_on_grid
-from supplysync.replenishment.queueing_bound import tighten_by_queueing
+from supplysync.timetabling.frames import own_costs
+from supplysync.timetabling.queueing_bound import tighten_by_queueing
 from tests.proofs import assert_claims_hold, one_of, runs
 from tests.support import fault, solve_checked, unhurried_budget
 

@@ -5,11 +5,10 @@ from math import inf
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, Records
+from supplysync.common.neighbours import nearest_first
 from supplysync.common.pricing import clock_slack
 from supplysync.routing.engine.gaps import gap_share, roads_out, too_slow
 from supplysync.routing.engine.layout import MARGIN, Model, Tours
-
-_NEIGHBOURS = 64
 
 
 def build_model(
@@ -75,20 +74,6 @@ def transposed(matrix: Floats) -> Floats:
     tiles = ((slice(a, a + 256), slice(b, b + 256)) for a in starts for b in starts if a <= b)
     symmetric = all(np.array_equal(matrix[one, two], matrix[two, one].T) for one, two in tiles)
     return matrix if symmetric else np.ascontiguousarray(matrix.T)
-
-
-def nearest_first(legs: Floats, legs_into: Floats, count: int) -> Ints:
-    """For each of the first `count` nodes, itself and then its nearest among them, either way."""
-    width = min(count, _NEIGHBOURS)
-    neighbours = np.empty((count, width), np.int64)
-    for first in range(0, count, 64):
-        rows = np.arange(first, min(count, first + 64))
-        closeness = np.minimum(legs[rows, :count], legs_into[rows, :count])
-        closeness[rows - first, rows] = -1
-        near = np.argpartition(closeness, width - 1, axis=1)[:, :width]
-        order = np.take_along_axis(closeness, near, axis=1).argsort(axis=1, kind="stable")
-        neighbours[rows] = np.take_along_axis(near, order, axis=1)
-    return neighbours
 
 
 def default_split_unit(given: float | None, quantities: Floats) -> float:

@@ -1,0 +1,21 @@
+"""Who is near whom, for searches that change a plan in one place at a time."""
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints
+
+_NEIGHBOURS = 64
+
+
+def nearest_first(legs: Floats, legs_into: Floats, count: int) -> Ints:
+    """For each of the first `count` nodes, itself and then its nearest among them, either way."""
+    width = min(count, _NEIGHBOURS)
+    neighbours = np.empty((count, width), np.int64)
+    for first in range(0, count, 64):
+        rows = np.arange(first, min(count, first + 64))
+        closeness = np.minimum(legs[rows, :count], legs_into[rows, :count])
+        closeness[rows - first, rows] = -1
+        near = np.argpartition(closeness, width - 1, axis=1)[:, :width]
+        order = np.take_along_axis(closeness, near, axis=1).argsort(axis=1, kind="stable")
+        neighbours[rows] = np.take_along_axis(near, order, axis=1)
+    return neighbours

@@ -1,0 +1,31 @@
+"""What a kind consists of."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic
+
+from supplysync.common.methods import Given, Method
+from supplysync.common.pricing import Pricing
+from supplysync.common.search import Plan, Search
+from supplysync.common.solution import Solution
+
+if TYPE_CHECKING:
+    from supplysync.orders.request import OrderRequest, Unrolled
+    from supplysync.report.drawing import Picture
+
+
+@dataclass(frozen=True)
+class Parts(Generic[Given, Plan]):
+    """The parts that need numba, HiGHS or matplotlib are given as functions that load them."""
+
+    problem: type[Given]
+    plan: type[Plan]
+    evaluate: Callable[[Given, Plan], Pricing]
+    methods: Mapping[str, Method[Given, Plan]]
+    warm_up: Callable[[], Callable[[], None]]
+    """Calls every kernel, so that none is compiled on the clock."""
+    figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
+    unroll: Callable[[], Callable[[Given, Solution, "OrderRequest"], "Unrolled"]] | None = None
+    """Lists a plan's shipments, if it has dated orders."""
+    settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None
+    """Fixes a derived input before any plan is priced."""

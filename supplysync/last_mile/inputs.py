@@ -1,0 +1,77 @@
+"""The records and fields of a last-mile problem."""
+
+from functools import cached_property
+from typing import Literal
+
+from pydantic import Field
+
+from supplysync.common.cautions import PlacedProblem
+from supplysync.common.geography import Geography
+from supplysync.common.places import Place, Travel
+from supplysync.common.records import Amount, Id, Natural, Positive, Record
+
+
+class Recipient(Place):
+    demand: Amount
+    """The size of its parcel, in the unit of the capacities."""
+    parking_site: Id | None = None
+    """The only site it may be served from. Without this, any."""
+    service_time: Amount = 0
+    """Time that the courier spends there after arriving."""
+
+
+class Van(Record):
+    capacity: Positive
+    """Units."""
+    speed: Positive | None = None
+    """Distance per unit of time. Required unless `travel.durations` is given."""
+    fixed_cost: Amount
+    """Money per van used."""
+    cost_per_distance: Amount
+    """Money per unit of distance driven."""
+    max_crew: Natural
+    """Couriers that one van can take."""
+    count: Natural | None = None
+    """Vans over all depots."""
+
+
+class Courier(Record):
+    capacity: Positive
+    """Units that one trip on foot can carry."""
+    speed: Positive
+    """Distance walked per unit of time."""
+    cost: Amount
+    """Money per courier in a crew."""
+    count: Natural | None = None
+    """Couriers over all vans."""
+
+
+class LastMileInputs(PlacedProblem):
+    """The fields of a problem, each valid alone."""
+
+    kind: Literal["last_mile"]
+    depots: list[Place] = Field(min_length=1)
+    parking_sites: list[Place] = Field(min_length=1)
+    customers: list[Recipient]
+    vehicle: Van
+    courier: Courier
+    waiting_cost: Amount
+    """Money per customer per unit of time until the courier arrives."""
+    max_duration: Amount | None = None
+    """All vans leave at time 0 and are back by this time."""
+    travel: Travel = Travel()
+    """For vans only; walks are always direct."""
+
+    @cached_property
+    def roads(self) -> Geography:
+        """The parking sites come first, then the depots."""
+        return Geography([*self.parking_sites, *self.depots], self.travel)
+
+    @cached_property
+    def paths(self) -> Geography:
+        """The parking sites come first, then the customers."""
+        return Geography([*self.parking_sites, *self.customers], Travel())
+
+    @property
+    def largest_crew(self) -> int:
+        return min(self.vehicle.max_crew, self.courier.count or self.vehicle.max_crew)

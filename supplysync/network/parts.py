@@ -1,0 +1,26 @@
+"""The network kind's parts."""
+
+from typing import TYPE_CHECKING
+
+from supplysync.common.lazy import LazyModule
+from supplysync.common.parts import Parts
+from supplysync.network.evaluate import evaluate_network
+from supplysync.network.methods import METHODS
+from supplysync.network.schema import NetworkPlan, NetworkProblem
+
+if TYPE_CHECKING:
+    from supplysync.network import figures, orders, solve
+else:
+    figures = LazyModule("supplysync.network.figures")
+    orders = LazyModule("supplysync.network.orders")
+    solve = LazyModule("supplysync.network.solve")
+
+PARTS = Parts[NetworkProblem, NetworkPlan](
+    problem=NetworkProblem,
+    plan=NetworkPlan,
+    evaluate=evaluate_network,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+    unroll=lambda: orders.unroll,
+)

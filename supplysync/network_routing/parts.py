@@ -1,0 +1,26 @@
+"""The network_routing kind's parts."""
+
+from typing import TYPE_CHECKING
+
+from supplysync.common.lazy import LazyModule
+from supplysync.common.parts import Parts
+from supplysync.network_routing.evaluate import evaluate_network_routing
+from supplysync.network_routing.methods import METHODS
+from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
+
+if TYPE_CHECKING:
+    from supplysync.network_routing import figures, orders, solve
+else:
+    figures = LazyModule("supplysync.network_routing.figures")
+    orders = LazyModule("supplysync.network_routing.orders")
+    solve = LazyModule("supplysync.network_routing.solve")
+
+PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
+    problem=NetworkRoutingProblem,
+    plan=NetworkRoutingPlan,
+    evaluate=evaluate_network_routing,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+    unroll=lambda: orders.unroll,
+)

@@ -1,0 +1,24 @@
+"""The routing kind's parts."""
+
+from typing import TYPE_CHECKING
+
+from supplysync.common.lazy import LazyModule
+from supplysync.common.parts import Parts
+from supplysync.routing.evaluate import evaluate_routing
+from supplysync.routing.methods import METHODS
+from supplysync.routing.schema import RoutingPlan, RoutingProblem
+
+if TYPE_CHECKING:
+    from supplysync.routing import figures, solve
+else:
+    figures = LazyModule("supplysync.routing.figures")
+    solve = LazyModule("supplysync.routing.solve")
+
+PARTS = Parts[RoutingProblem, RoutingPlan](
+    problem=RoutingProblem,
+    plan=RoutingPlan,
+    evaluate=evaluate_routing,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+)

@@ -1,0 +1,26 @@
+"""The supply_hub kind's parts."""
+
+from typing import TYPE_CHECKING
+
+from supplysync.common.lazy import LazyModule
+from supplysync.common.parts import Parts
+from supplysync.supply_hub.evaluate import evaluate_supply_hub
+from supplysync.supply_hub.methods import METHODS
+from supplysync.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
+
+if TYPE_CHECKING:
+    from supplysync.supply_hub import figures, orders, solve
+else:
+    figures = LazyModule("supplysync.supply_hub.figures")
+    orders = LazyModule("supplysync.supply_hub.orders")
+    solve = LazyModule("supplysync.supply_hub.solve")
+
+PARTS = Parts[SupplyHubProblem, SupplyHubPlan](
+    problem=SupplyHubProblem,
+    plan=SupplyHubPlan,
+    evaluate=evaluate_supply_hub,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+    unroll=lambda: orders.unroll,
+)

@@ -1,0 +1,1 @@
+"""Times the deliveries from one production line, for every kind that has one."""
