@@ -12,7 +12,7 @@ METHODS = [
     (kind.name, name)
     for kind in KINDS.values()
     for name, method in kind.methods.items()
-    if method.module == "published"
+    if method.is_published
 ]
 
 
