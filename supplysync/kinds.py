@@ -53,6 +53,7 @@ class Kind:
 
 
 _ROWS = [
+    Kind("distribution", "What to order and move, item by item and day by day, with lead times and packs.", 3_000_000),
     Kind(
         "replenishment", "One vendor and many buyers: the production cycle and every delivery day.", 50_000, "per day"
     ),

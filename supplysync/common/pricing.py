@@ -59,6 +59,7 @@ class Pricing:
         self.violations: list[Violation] = []
         self.metrics: dict[str, float] = {}
         self.details: dict[str, Any] = {}
+        self.warnings: list[str] = []  # about a plan that is legal
 
     def violate(self, rule: str, pointer: str, detail: str) -> None:
         self.violations.append(Violation(rule=rule, pointer=pointer, detail=detail))

@@ -73,6 +73,7 @@ class Search(Generic[Plan]):
         self.initial_plan: Plan | None = None
         self.hints: list[Plan] = []  # met by a kind's `settle`, for its methods to start from
         self.warnings: list[str] = []
+        self.loss_warning = _LOSS
         self.reasons: list[str] = []
         self.proved_infeasible = False
         self.before_report: Callable[[], None] = lambda: None  # collects what other threads have found
@@ -145,7 +146,9 @@ class Search(Generic[Plan]):
         if best:
             status = "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
         baseline = self._baseline(objective)
-        is_loss = baseline and (baseline.saving or 0) < -OPTIMAL_GAP
+        remarks = [*(best.pricing.warnings if best else [])]
+        if baseline and (baseline.saving or 0) < -OPTIMAL_GAP:
+            remarks.append(self.loss_warning)
         return Solution(
             kind=self.problem.kind,
             status=status,
@@ -160,7 +163,7 @@ class Search(Generic[Plan]):
             parties=share_saving(best.ledger, self.baseline) if best and self.baseline else [],
             reasons=[] if best else self.reasons or ["No plan was found in time, and no cause was proved."],
             partial=None if best else self._partial,
-            warnings=[*self.warnings, *self.budget.warnings, *([_LOSS] if is_loss else [])],
+            warnings=[*self.warnings, *self.budget.warnings, *remarks],
             metadata=self.problem.metadata,
             run=Run(
                 method=self.options.method,

@@ -1,0 +1,1 @@
+"""What to order and move, item by item and day by day."""

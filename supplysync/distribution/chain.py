@@ -1,0 +1,177 @@
+"""A problem with its defaults filled in and its dated rows laid out by day. Days count from 0."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
+from supplysync.common.dates import WEEKDAYS, Weekday, date_of, day_number
+from supplysync.distribution.demand import outlook
+from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, Site, Vendor
+from supplysync.distribution.obstacles import sites_upstream_first
+from supplysync.distribution.stock_flow import Flow, follow
+
+KEEPS = 10**9  # the shelf life of what does not spoil
+
+
+class Terms(NamedTuple):
+    """One way to get a line: an offer, or a transfer at the item's value."""
+
+    price: float
+    premium: float  # over the item's lowest price
+    min_quantity: float
+    pack: float  # 0 is any amount
+    line_cost: float  # without the lane's
+    lead_days: int
+
+
+class Link(NamedTuple):
+    """An item that a lane can carry."""
+
+    lane: int
+    stock: int
+    origin: int  # the stock that it leaves; -1 from a supplier
+    terms: tuple[Terms, ...]
+
+
+class Chain:
+    """Arrays are by stock, or by stock and day, unless they say otherwise."""
+
+    def __init__(self, problem: DistributionInputs) -> None:
+        self.problem, self.days, self.start = problem, problem.days, day_number(problem.start_date)
+        self.dates = [date_of(self.start + day) for day in range(self.days)]
+        self.items = {item.id: item for item in problem.items}
+        self.site_numbers = {site.id: number for number, site in enumerate(problem.sites)}
+        self.stock_numbers = {(stock.site, stock.item): number for number, stock in enumerate(problem.stocks)}
+        self.lane_numbers = {(lane.origin, lane.destination): number for number, lane in enumerate(problem.lanes)}
+        stocks = problem.stocks
+        self.site = ints(self.site_numbers[stock.site] for stock in stocks)
+        self.value = floats(self.items[stock.item].value for stock in stocks)
+        self.size = floats(self.items[stock.item].size for stock in stocks)
+        self.on_hand = floats(max(stock.on_hand, 0) for stock in stocks)
+        self.shelf_life = ints(stock.shelf_life or KEEPS for stock in stocks)
+        self.first_expiry = np.maximum(self.shelf_life - 1 - ints(stock.age for stock in stocks), 0)
+        self.holding = _given((s.holding_cost for s in stocks), self.value * problem.holding_rate / 365)
+        self.shortage_penalty = _given((s.shortage_penalty for s in stocks), 10 * self.value)
+        self.min_stock_penalty = _given((s.min_stock_penalty for s in stocks), self.shortage_penalty / 20)
+        self.late_penalty = self.shortage_penalty / 10
+        self.max_stock = _given((stock.max_stock for stock in stocks), inf)
+        self.receipts = self._by_day(problem.receipts)
+        self.outlook = outlook(problem, self._by_day(problem.demands))
+        self.demand, self.min_stock = self.outlook.demand, self.outlook.min_stock
+
+    def _by_day(self, rows: Sequence[DatedQuantity]) -> Floats:
+        stocks = ints(self.stock_numbers.get((row.site, row.item), -1) for row in rows)
+        days = np.maximum(ints(day_number(row.date) for row in rows) - self.start, 0)
+        table, kept = np.zeros((len(self.site), self.days)), (stocks >= 0) & (days < self.days)
+        np.add.at(table, (stocks[kept], days[kept]), floats(row.quantity for row in rows)[kept])
+        return table
+
+    def follow(self, ordered: Floats, leaving: Floats) -> Flow:
+        return follow(
+            *(self.on_hand, self.first_expiry, self.shelf_life),
+            *(ordered + self.receipts, leaving, self.demand, self.problem.backorders),
+        )
+
+    def volumes(self, closing: Floats) -> Floats:
+        """By site and day, the room that these stocks take."""
+        volumes = np.zeros((len(self.site_numbers), self.days))
+        np.add.at(volumes, self.site, self.size[:, None] * closing)
+        return volumes
+
+    @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        """The most closing stock by stock and day, and the most room by site and day. Ordering nothing keeps both."""
+        closing = self.follow(nothing := np.zeros_like(self.demand), nothing).closing
+        rooms = _given((site.storage_capacity for site in self.problem.sites), inf)
+        return np.maximum(self.max_stock[:, None], closing), np.maximum(rooms[:, None], self.volumes(closing))
+
+    def on_weekdays(self, weekdays: Sequence[Weekday] | None) -> Flags:
+        """By day."""
+        return np.array([name in (weekdays or WEEKDAYS) for name in WEEKDAYS])[
+            (self.start - 1 + np.arange(self.days)) % 7
+        ]
+
+    @cached_property
+    def open_days(self) -> dict[str, Flags]:
+        """For each supplier and site, by day."""
+        parties: list[Vendor | Site] = [*self.problem.suppliers, *self.problem.sites]
+        is_open = {party.id: self.on_weekdays(party.weekdays) for party in parties}
+        for closure in self.problem.closures:
+            if closure.id in is_open and 0 <= (day := day_number(closure.date) - self.start) < self.days:
+                is_open[closure.id][day] = False
+        return is_open
+
+    @cached_property
+    def delivery_days(self) -> Flags:
+        """By lane and day: whether the calendars let an order arrive."""
+        allowed = np.zeros((len(self.problem.lanes), self.days), bool)
+        for row, lane in zip(allowed, self.problem.lanes, strict=True):
+            row[lane.lead_days :] = self.open_days[lane.origin][: max(0, self.days - lane.lead_days)]
+            row &= self.on_weekdays(lane.weekdays) & self.open_days[lane.destination]
+        return allowed
+
+    @cached_property
+    def offers(self) -> dict[str, dict[str, tuple[Terms, ...]]]:
+        """By supplier and item."""
+        offers: dict[str, dict[str, tuple[Terms, ...]]] = {supplier.id: {} for supplier in self.problem.suppliers}
+        known = [(o, self.items[o.item]) for o in self.problem.offers if o.supplier in offers and o.item in self.items]
+        prices = [item.value if offer.price is None else offer.price for offer, item in known]
+        lowest: dict[str, float] = defaultdict(lambda: inf)
+        for (_, item), price in zip(known, prices, strict=True):
+            lowest[item.id] = min(lowest[item.id], price)
+        for (offer, item), price in zip(known, prices, strict=True):
+            pack, premium = offer.pack or item.pack or 0.0, price - lowest[item.id]
+            terms = Terms(price, premium, offer.min_quantity, pack, offer.line_cost, offer.lead_days)
+            offers[offer.supplier][item.id] = (*offers[offer.supplier].get(item.id, ()), terms)
+        return offers
+
+    @cached_property
+    def links(self) -> list[dict[str, Link]]:
+        """By lane and item."""
+        held: dict[str, dict[str, int]] = {site: {} for site in self.site_numbers}
+        for (site, item), number in self.stock_numbers.items():
+            held[site][item] = number
+        moved = {id_: (Terms(item.value, 0.0, 0.0, item.pack or 0.0, 0.0, 0),) for id_, item in self.items.items()}
+        links = []
+        for number, lane in enumerate(self.problem.lanes):
+            here = held[lane.destination]
+            if lane.origin in held:
+                had = held[lane.origin].items()
+                links.append({i: Link(number, here[i], origin, moved[i]) for i, origin in had if i in here})
+            else:
+                sold = self.offers[lane.origin].items()
+                links.append({i: Link(number, here[i], -1, terms) for i, terms in sold if i in here})
+        return links
+
+    @cached_property
+    def site_ranks(self) -> Ints:
+        """By site. Every lane between sites leads to a higher rank."""
+        return np.argsort(ints(self.site_numbers[id_] for id_ in sites_upstream_first(self.problem)))
+
+    @cached_property
+    def reachable(self) -> Flags:
+        """Whether any order could arrive that day, by the calendars, the lead times and what the origin could have."""
+        reachable, days = np.zeros(self.demand.shape, bool), np.arange(self.days)
+        ranks = [self.site_ranks[self.site_numbers[lane.destination]] for lane in self.problem.lanes]
+        for number in np.argsort(ranks).tolist():
+            links, lead = self.links[number].values(), self.problem.lanes[number].lead_days
+            if self.problem.lanes[number].origin in self.offers:
+                first = ints(min(terms.lead_days for terms in link.terms) for link in links)
+            else:
+                origin = ints(link.origin for link in links)
+                filled = reachable[origin] | (self.receipts[origin] > 0) | (self.on_hand[origin, None] > 0)
+                first = np.where(filled.any(axis=1), filled.argmax(axis=1), self.days)
+            reachable[ints(link.stock for link in links)] |= self.delivery_days[number] & (
+                days >= first[:, None] + lead
+            )
+        return reachable
+
+
+def _given(values: Iterable[float | None], defaults: Floats | float) -> Floats:
+    array = floats(np.nan if value is None else value for value in values)
+    return np.where(np.isnan(array), defaults, array)

@@ -1,0 +1,254 @@
+"""Checks and prices a distribution plan."""
+
+from math import ceil, fsum
+
+import numpy as np
+
+from supplysync.common.arrays import Floats
+from supplysync.common.dates import day_number
+from supplysync.common.details import party_costs
+from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
+from supplysync.distribution.chain import Chain, Link, Terms
+from supplysync.distribution.details import DistributionDetails, LineDetail, OrderDetail, StockDetail
+from supplysync.distribution.inputs import SupplyLane
+from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
+from supplysync.distribution.shortages import find_shortages, shortage_warnings
+from supplysync.distribution.stock_flow import Flow
+
+COSTS = ("ordering", "lines", "trucks", "premium", "holding", "below_min", "late", "shortage", "waste")
+
+_MOST_OF_A_RULE = 100  # broken at the stocks, where a large plan could break one a million times
+
+
+def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan) -> Pricing:
+    pricing, chain = Pricing(), problem.chain
+    book = _OrderBook(chain, pricing)
+    for index, order in enumerate(plan.orders):
+        book.add(f"/orders/{index}", order)
+    if not book.priced:
+        return pricing
+    flow = chain.follow(book.arriving, book.leaving)
+    _check_stocks(pricing, chain, flow, book.arriving)
+    _charge_stocks(book.ledger, chain, flow)
+    shortages = find_shortages(chain, flow, book.sizes)
+    demand = float(chain.demand.sum())
+    pricing.ledger, pricing.warnings = book.ledger, shortage_warnings(shortages)
+    pricing.metrics = {
+        "orders": len(book.orders),
+        "lines": sum(len(order["lines"]) for order in book.orders),
+        "spend": fsum(order["worth"] for order in book.orders if order["origin"] in chain.offers),
+        "share_served": max(0.0, 1 - float(flow.short.sum()) / demand) if demand else 1.0,
+        "units_lost": float(flow.lost.sum()),
+        "units_scrapped": float(flow.scrapped.sum()),
+        "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
+    }
+    pricing.details = dict(
+        DistributionDetails(
+            dates=chain.dates,
+            orders=book.orders,
+            stocks=_stock_details(chain, flow, book),
+            shortages=shortages,
+            parties=party_costs(book.ledger),
+        )
+    )
+    return pricing
+
+
+def fitting_terms(link: Link, quantity: float, leaves: int) -> Terms | None:
+    """The cheapest terms that a line fits. Of equally cheap ones, those that can be ordered latest."""
+    fitting = [
+        terms
+        for terms in link.terms
+        if leaves >= terms.lead_days and not exceeds(terms.min_quantity, quantity) and _is_whole(quantity, terms.pack)
+    ]
+    if len(fitting) < 2:
+        return fitting[0] if fitting else None
+    return min(fitting, key=lambda terms: (terms.price * quantity + terms.line_cost, -terms.price, terms.lead_days))
+
+
+def _is_whole(quantity: float, pack: float) -> bool:
+    return not pack or abs(quantity - pack * round(quantity / pack)) <= TOLERANCE * quantity
+
+
+def trucks_for(lane: SupplyLane, size: float) -> int:
+    return max(1, ceil(size / lane.truck_capacity * (1 - TOLERANCE))) if lane.truck_capacity else 1
+
+
+class _OrderBook:
+    def __init__(self, chain: Chain, pricing: Pricing) -> None:
+        self.chain, self.pricing, self.ledger = chain, pricing, Ledger(COSTS)
+        self.arriving, self.leaving = np.zeros_like(chain.demand), np.zeros_like(chain.demand)
+        self.sizes: dict[tuple[int, int], float] = {}  # by lane and day
+        self.orders: list[OrderDetail] = []
+        self.priced = True
+
+    def _refuse(self, rule: str, pointer: str, detail: str) -> None:
+        self.pricing.violate(rule, pointer, detail)
+        self.priced = False
+
+    def add(self, pointer: str, order: PlannedOrder) -> None:
+        chain, label = self.chain, f"the order from {order.origin!r} to {order.destination!r} on {order.date}"
+        number, day = chain.lane_numbers.get((order.origin, order.destination)), day_number(order.date) - chain.start
+        if number is None:
+            return self._refuse("unknown_id", pointer, f"{label} is on no lane")
+        lane = chain.problem.lanes[number]
+        if not 0 <= day < chain.days:
+            return self._refuse(
+                "horizon", f"{pointer}/date", f"{label} is outside {chain.dates[0]} to {chain.dates[-1]}"
+            )
+        if day < lane.lead_days:
+            return self._refuse("lead_time", f"{pointer}/date", f"{label} would have to leave before {chain.dates[0]}")
+        if (number, day) in self.sizes:
+            return self._refuse("duplicate", pointer, f"{label} is planned twice")
+        if not order.lines:
+            return self._refuse("empty", f"{pointer}/lines", f"{label} has no lines")
+        self._check_calendars(f"{pointer}/date", label, lane, day)
+        lines, line_costs, premium = self._add_lines(pointer, label, order, number, day)
+        size = self.sizes[number, day] = fsum(chain.items[line["item"]].size * line["quantity"] for line in lines)
+        worth, trucks = fsum(line["price"] * line["quantity"] for line in lines), trucks_for(lane, size)
+        if exceeds(size, lane.max_size):
+            self.pricing.violate(
+                "max_size", pointer, f"{label} has size {size:.10g}, above max_size {lane.max_size:.10g}"
+            )
+        if exceeds(lane.min_value, worth):
+            detail = f"{label} is worth {worth:.10g}, below min_value {lane.min_value:.10g}"
+            self.pricing.violate("min_value", pointer, detail)
+        costs = {
+            "ordering": lane.order_cost,
+            "lines": line_costs,
+            "trucks": trucks * lane.truck_cost,
+            "premium": premium,
+        }
+        for name, cost in costs.items():
+            self.ledger.charge(name, cost, ("site", order.destination))
+        leaves = chain.dates[day - lane.lead_days]
+        return self.orders.append(
+            OrderDetail(
+                origin=order.origin,
+                destination=order.destination,
+                order_by=min((line["order_by"] for line in lines), default=leaves),
+                leaves=leaves,
+                date=order.date,
+                size=size,
+                trucks=trucks,
+                worth=worth,
+                cost=fsum(costs.values()),
+                lines=lines,
+            )
+        )
+
+    def _check_calendars(self, pointer: str, label: str, lane: SupplyLane, day: int) -> None:
+        if not self.chain.on_weekdays(lane.weekdays)[day]:
+            self.pricing.violate(
+                "weekday", pointer, f"{label}: the lane delivers only on {', '.join(lane.weekdays or [])}"
+            )
+        for party, when in ((lane.destination, day), (lane.origin, day - lane.lead_days)):
+            if not self.chain.open_days[party][when]:
+                self.pricing.violate("closed", pointer, f"{label}: {party!r} is closed on {self.chain.dates[when]}")
+
+    def _add_lines(
+        self, pointer: str, label: str, order: PlannedOrder, number: int, day: int
+    ) -> tuple[list[LineDetail], float, float]:
+        """The lines that can be priced, their line costs and their premium."""
+        lane, links, dates = self.chain.problem.lanes[number], self.chain.links[number], self.chain.dates
+        lines: dict[str, LineDetail] = {}
+        leaves, line_costs, premium = day - lane.lead_days, 0.0, 0.0
+        for index, line in enumerate(order.lines):
+            item, quantity = line.item, line.quantity
+            if (link := links.get(item)) is None:
+                rule, detail = "unknown_id", self._why_not_carried(lane, item)
+            elif item in lines:
+                rule, detail = "duplicate", f"{item!r} has two lines"
+            elif not quantity:
+                rule, detail = "empty", f"the quantity of {item!r} is 0"
+            elif (terms := fitting_terms(link, quantity, leaves)) is None:
+                rule, detail = _misfit(link, item, quantity, leaves)
+            else:
+                order_by = dates[leaves - terms.lead_days]
+                lines[item] = {"item": item, "quantity": quantity, "price": terms.price, "order_by": order_by}
+                line_costs, premium = line_costs + lane.line_cost + terms.line_cost, premium + terms.premium * quantity
+                self.arriving[link.stock, day] += quantity
+                if link.origin >= 0:
+                    self.leaving[link.origin, leaves] += quantity
+                continue
+            self._refuse(rule, f"{pointer}/lines/{index}", f"{label}: {detail}")
+        return list(lines.values()), line_costs, premium
+
+    def _why_not_carried(self, lane: SupplyLane, item: str) -> str:
+        if item not in self.chain.items:
+            return f"{item!r} is not among the items"
+        if (lane.destination, item) not in self.chain.stock_numbers:
+            return f"{lane.destination!r} has no stock of {item!r}"
+        return f"{lane.origin!r} has no {'offer' if lane.origin in self.chain.offers else 'stock'} of {item!r}"
+
+
+def _misfit(link: Link, item: str, quantity: float, leaves: int) -> tuple[str, str]:
+    if not (timely := [terms for terms in link.terms if leaves >= terms.lead_days]):
+        days = min(terms.lead_days for terms in link.terms)
+        return "lead_time", f"{item!r} needs {days} days from ordering to leaving, and only {leaves} are left"
+    if not (large := [terms for terms in timely if not exceeds(terms.min_quantity, quantity)]):
+        least = min(terms.min_quantity for terms in timely)
+        return "min_quantity", f"{quantity:.10g} of {item!r} is below min_quantity {least:.10g}"
+    packs = " or ".join(f"{pack:.10g}" for pack in sorted({terms.pack for terms in large}))
+    return "pack", f"{quantity:.10g} of {item!r} is not whole packs of {packs}"
+
+
+def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -> None:
+    stocks, (most_stock, most_room) = chain.problem.stocks, chain.limits
+    for stock, day in np.argwhere(flow.uncovered)[:_MOST_OF_A_RULE].tolist():
+        where = f"{stocks[stock].site!r} on {chain.dates[day]}"
+        detail = (
+            f"orders leaving {where} take {flow.uncovered[stock, day]:.10g} more of {stocks[stock].item!r} than it has"
+        )
+        pricing.violate("stock", "/orders", detail)
+    # A closing stock is a difference of sums, whose rounding grows with all that came in.
+    slack = TOLERANCE * (chain.on_hand[:, None] + np.cumsum(ordered + chain.receipts, axis=1))
+    for stock, day in np.argwhere(flow.closing - slack > most_stock)[:_MOST_OF_A_RULE].tolist():
+        where = f"{stocks[stock].item!r} at {stocks[stock].site!r} closes {chain.dates[day]}"
+        detail = f"{where} with {flow.closing[stock, day]:.10g}, above max_stock {chain.max_stock[stock]:.10g}"
+        pricing.violate("max_stock", "/orders", detail)
+    volumes = chain.volumes(flow.closing)
+    for number, day in np.argwhere(volumes - chain.volumes(slack) > most_room)[:_MOST_OF_A_RULE].tolist():
+        site = chain.problem.sites[number]
+        where = f"{site.id!r} closes {chain.dates[day]} with stock of size {volumes[number, day]:.10g}"
+        pricing.violate("storage_capacity", "/orders", f"{where}, above storage_capacity {site.storage_capacity:.10g}")
+
+
+def _charge_stocks(ledger: Ledger, chain: Chain, flow: Flow) -> None:
+    missing = chain.min_stock[:, None] - flow.closing
+    for name, rate, units in (
+        ("holding", chain.holding, flow.closing),
+        ("below_min", chain.min_stock_penalty, np.where(missing > TOLERANCE * chain.min_stock[:, None], missing, 0)),
+        ("late", chain.late_penalty, flow.waiting),
+        ("shortage", chain.shortage_penalty, flow.lost),
+        ("waste", chain.value, flow.scrapped),
+    ):
+        costs = np.bincount(chain.site, rate * units.sum(axis=1), len(chain.site_numbers))
+        for site, cost in zip(chain.site_numbers, costs.tolist(), strict=True):
+            ledger.charge(name, cost, ("site", site))
+
+
+def _stock_details(chain: Chain, flow: Flow, book: _OrderBook) -> list[StockDetail]:
+    columns = [chain.on_hand, chain.min_stock, book.arriving + chain.receipts, chain.demand, flow.closing]
+    columns += [book.leaving.sum(axis=1), flow.scrapped.sum(axis=1)]
+    return [
+        StockDetail(
+            site=stock.site,
+            item=stock.item,
+            on_hand=on_hand,
+            min_stock=min_stock,
+            arriving=arriving,
+            demand=demand,
+            closing=closing,
+            leaving=leaving,
+            scrapped=scrapped,
+        )
+        for stock, on_hand, min_stock, arriving, demand, closing, leaving, scrapped in zip(
+            chain.problem.stocks, *(_tidy(column).tolist() for column in columns), strict=True
+        )
+    ]
+
+
+def _tidy(amounts: Floats) -> Floats:
+    """Drops the digits that sums of decimals leave, as in 13.600000000000001."""
+    return np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)

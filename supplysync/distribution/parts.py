@@ -1,0 +1,24 @@
+"""The distribution kind's parts."""
+
+from typing import TYPE_CHECKING
+
+from supplysync.common.lazy import LazyModule
+from supplysync.common.parts import Parts
+from supplysync.distribution.evaluate import evaluate_distribution
+from supplysync.distribution.methods import METHODS
+from supplysync.distribution.schema import DistributionPlan, DistributionProblem
+
+if TYPE_CHECKING:
+    from supplysync.distribution import figures, solve
+else:
+    figures = LazyModule("supplysync.distribution.figures")
+    solve = LazyModule("supplysync.distribution.solve")
+
+PARTS = Parts[DistributionProblem, DistributionPlan](
+    problem=DistributionProblem,
+    plan=DistributionPlan,
+    evaluate=evaluate_distribution,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+)

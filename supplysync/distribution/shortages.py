@@ -1,0 +1,112 @@
+"""Finds a plan's shortages, and says why each happens."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import groupby
+from math import ceil
+
+import numpy as np
+
+from supplysync.common.pricing import TOLERANCE, exceeds
+from supplysync.distribution.chain import Chain, Link
+from supplysync.distribution.details import Cause, Shortage
+from supplysync.distribution.stock_flow import Flow
+
+_MOST_WARNINGS = 20
+
+
+def find_shortages(chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float]) -> list[Shortage]:
+    """`sizes` are the orders', by lane and day. A run is cut where an order could first have come in time."""
+    if not flow.short.any():
+        return []
+    shortages, causes, days = [], _Causes(chain, flow, sizes), np.arange(chain.days)
+    for stock in np.flatnonzero(flow.short.any(axis=1)).tolist():
+        short, row = flow.short[stock], chain.problem.stocks[stock]
+        latest = np.maximum.accumulate(np.where(chain.reachable[stock], days, -1))
+        avoidable = (latest >= 0) & (days - latest < chain.shelf_life[stock])
+        # With backorders the oldest demand is served first, so what is lost in the end is the latest.
+        lost = np.clip(flow.lost[stock].sum() - (short.sum() - np.cumsum(short)), 0, short)
+        for state, group in groupby(range(chain.days), ((short > 0) * (1 + avoidable)).tolist().__getitem__):
+            if state:
+                run = list(group)
+                cause, reason = causes.of(stock, run[0], int(latest[run[0]]))
+                shortages.append(
+                    Shortage(
+                        site=row.site,
+                        item=row.item,
+                        first_date=chain.dates[run[0]],
+                        last_date=chain.dates[run[-1]],
+                        quantity=float(short[run].sum()),
+                        lost=float((lost if chain.problem.backorders else short)[run].sum()),
+                        avoidable=state == 2,
+                        cause=cause,
+                        reason=reason,
+                    )
+                )
+    return sorted(shortages, key=lambda shortage: shortage["first_date"])
+
+
+class _Causes:
+    def __init__(self, chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float]) -> None:
+        self.chain, self.flow, self.sizes = chain, flow, sizes
+        self.links: dict[int, list[Link]] = defaultdict(list)
+        for links in chain.links:
+            for link in links.values():
+                self.links[link.stock].append(link)
+
+    def of(self, stock: int, day: int, latest: int) -> tuple[Cause, str]:
+        """`latest` is the last day up to `day` on which an order could have arrived, or -1."""
+        chain, links = self.chain, self.links[stock]
+        if not links:
+            return "no_source", "No order could have come in time: no lane brings this item here."
+        if latest < 0:
+            later = np.flatnonzero(chain.reachable[stock])
+            first = (
+                f"the first can arrive on {chain.dates[later[0]]}" if len(later) else "none can arrive within the plan"
+            )
+            return "too_soon", f"No order could have come in time: {first}."
+        could = f"An order could have come in time, on {chain.dates[latest]}"
+        if day - latest >= chain.shelf_life[stock]:
+            return "shelf_life", f"No order could have come in time: one on {chain.dates[latest]} spoils before."
+        least = min(map(smallest_line, links))
+        if exceeds(least - chain.demand[stock, latest], chain.max_stock[stock]):
+            return "max_stock", f"{could}, but the smallest, of {least:.10g}, does not fit under max_stock."
+        links = [link for link in links if chain.delivery_days[link.lane, latest]]
+        if all(self._is_full(link, latest) for link in links):
+            return "lane_full", f"{could}, but max_size leaves no room for more on that day."
+        if all(self._is_empty(link, latest) for link in links):
+            return "origin_empty", f"{could}, but the site that supplies it has none to spare."
+        return "not_ordered", f"{could}. It would cost more than the shortage, or break a limit, or was overlooked."
+
+    def _is_full(self, link: Link, day: int) -> bool:
+        size = self.sizes.get((link.lane, day), 0.0) + self.chain.size[link.stock] * smallest_line(link)
+        return exceeds(size * (1 + 1e-6), self.chain.problem.lanes[link.lane].max_size)
+
+    def _is_empty(self, link: Link, day: int) -> bool:
+        leaves = day - self.chain.problem.lanes[link.lane].lead_days
+        return link.origin >= 0 and self.flow.closing[link.origin, leaves] < max(smallest_line(link), TOLERANCE)
+
+
+def smallest_line(link: Link) -> float:
+    return min(
+        terms.pack * max(1, ceil(terms.min_quantity / terms.pack * (1 - TOLERANCE)))
+        if terms.pack
+        else terms.min_quantity
+        for terms in link.terms
+    )
+
+
+def shortage_warnings(shortages: list[Shortage]) -> list[str]:
+    warnings = []
+    for each in shortages[:_MOST_WARNINGS]:
+        first, last = each["first_date"], each["last_date"]
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        warnings.append(
+            f"{each['item']!r} at {each['site']!r} runs {each['quantity']:.6g} short {when}. {each['reason']}"
+        )
+    if rest := shortages[_MOST_WARNINGS:]:
+        warnings.append(
+            f"There are {len(rest):,} more shortages, all listed in details.shortages. "
+            f"An order could have come in time for {sum(each['avoidable'] for each in rest):,} of them."
+        )
+    return warnings

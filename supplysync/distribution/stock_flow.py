@@ -1,0 +1,54 @@
+"""What happens at the stocks, day by day. Arrays are by stock and day."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints
+
+# What is left of large amounts by rounding alone is nothing.
+NOISE = 1e-11
+
+
+class Flow(NamedTuple):
+    closing: Floats
+    uncovered: Floats  # what orders took away beyond the stock
+    short: Floats  # of the day's demand, not served on the day
+    waiting: Floats
+    lost: Floats
+    scrapped: Floats
+
+
+def follow(
+    on_hand: Floats,
+    first_expiry: Ints,
+    shelf_life: Ints,
+    arriving: Floats,
+    leaving: Floats,
+    demand: Floats,
+    backorders: bool,
+) -> Flow:
+    """`first_expiry` is the day at whose close `on_hand` is scrapped."""
+    count, days = demand.shape
+    flow = Flow(*(np.zeros((count, days), order="F") for _ in Flow._fields))
+    arrived, rows = np.cumsum(arriving, axis=1), np.arange(count)
+    stock, waiting = on_hand.copy(), np.zeros(count)
+    for day in range(days):
+        noise = NOISE * (on_hand + arrived[:, day])
+        stock = stock + arriving[:, day] - leaving[:, day]
+        flow.uncovered[:, day] = np.where(stock < -100 * noise, -stock, 0)
+        stock = np.maximum(stock, 0) - waiting - demand[:, day]
+        stock[np.abs(stock) <= noise] = 0
+        unserved, stock = np.maximum(-stock, 0), np.maximum(stock, 0)
+        flow.short[:, day] = np.minimum(unserved, demand[:, day])
+        if backorders:
+            flow.waiting[:, day] = waiting = unserved
+        if not backorders or day == days - 1:
+            flow.lost[:, day] = unserved
+        # The oldest units go first, so what is left is the youngest, and any excess over those that keep is too old.
+        expiring = day - shelf_life + 1
+        keeping = arrived[:, day] - np.where(expiring >= 0, arrived[rows, np.maximum(expiring, 0)], 0)
+        excess = stock - keeping - np.where(day < first_expiry, on_hand, 0)
+        flow.scrapped[:, day] = np.where(excess > noise, excess, 0)
+        flow.closing[:, day] = stock = stock - flow.scrapped[:, day]
+    return flow
