@@ -72,10 +72,8 @@ class Chain:
         return table
 
     def follow(self, ordered: Floats, leaving: Floats) -> Flow:
-        return follow(
-            *(self.on_hand, self.first_expiry, self.shelf_life),
-            *(ordered + self.receipts, leaving, self.demand, self.problem.backorders),
-        )
+        arriving, backorders = ordered + self.receipts, self.problem.backorders
+        return follow(self.on_hand, self.first_expiry, self.shelf_life, arriving, leaving, self.demand, backorders)
 
     def volumes(self, closing: Floats) -> Floats:
         """By site and day, the room that these stocks take."""

@@ -136,16 +136,16 @@ class DistributionInputs(Problem):
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""
     items: list[Item]
-    suppliers: list[Vendor] = []
+    suppliers: list[Vendor] = Field([])
     sites: list[Site] = Field(min_length=1)
     stocks: list[Stock]
     lanes: list[SupplyLane]
-    offers: list[Offer] = []
-    demands: list[DatedQuantity] = []
+    offers: list[Offer] = Field([])
+    demands: list[DatedQuantity] = Field([])
     """Customers' orders and other known demand."""
-    receipts: list[DatedQuantity] = []
+    receipts: list[DatedQuantity] = Field([])
     """Orders that are already placed, by the day they arrive."""
-    history: list[Sale] = []
+    history: list[Sale] = Field([])
     """Past sales, without transfers. A missing day is 0."""
-    closures: list[Closure] = []
+    closures: list[Closure] = Field([])
     """Days on which a supplier or a site neither ships nor receives."""
