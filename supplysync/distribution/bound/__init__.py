@@ -1,0 +1,1 @@
+"""A lower bound, from pricing away whatever ties one stock to another."""

@@ -1,0 +1,221 @@
+"""The Lagrangian relaxation: any prices give a bound, and small steps along the subgradient raise it.
+
+- A line needs its order. So each order's fixed cost is shared out among the lines that it could have.
+- An order's size must fit its trucks and `max_size`, and its worth must reach `min_value`. Each gets a price, and what an
+  order gains or loses at those prices changes the cost that is shared out.
+- A site's room gets a price for each day, which adds to its stocks' holding costs.
+- `hubs` says how the stocks that supply others are priced.
+
+Each stock is then a problem of its own, which `stock_program` solves.
+"""
+
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints
+from supplysync.common.budget import Budget
+from supplysync.distribution.bound.hubs import Hubs, from_the_end
+from supplysync.distribution.bound.levels import levels_of, needs_of
+from supplysync.distribution.bound.spoilage import batch_credits, opening_cost
+from supplysync.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
+from supplysync.distribution.layout import Network
+
+_CELLS = 20_000_000  # of all the stocks' tables together, about
+_FEWEST_LEVELS, _MOST_LEVELS = 48, 5000
+_STOCKS_A_CALL = 2000
+_FIRST_RATE, _LAST_RATE = 0.4, 0.004
+_SHARE_RATE = 3.0
+_MEMORY = 0.05  # the weight of the latest step in running means
+
+
+class _Price:
+    """Prices of one sort. Each moves by a share of itself, so that one rate suits prices of any size."""
+
+    def __init__(self, scale: Floats, days: int, start: float = 0.0) -> None:
+        self._floor = scale[:, None]
+        self.value = np.repeat(start * self._floor, days, axis=1)
+        self._square = np.zeros_like(self.value)
+
+    def move(self, slope: Floats, rate: float, steps: int) -> None:
+        self._square += max(_MEMORY, 1 / steps) * (slope**2 - self._square)
+        change = rate * np.clip(slope / (np.sqrt(self._square) + 1e-300), -2, 2)
+        self.value = np.maximum(0, self.value + (self.value + self._floor) * change)
+
+
+class Relaxation:
+    def __init__(self, network: Network, threads: int) -> None:
+        self.network, self.bound, self.steps = network, -inf, 0
+        stocks, links, lanes, days = network.stocks, network.links, network.lanes, network.demand.shape[1]
+        self.needs = needs = needs_of(network)
+        self.hubs = hubs = Hubs(network, needs.need)
+        self._hub_need = needs.need[hubs.rows]
+        needs.need[hubs.rows], needs.roof[hubs.rows], needs.most[hubs.rows] = hubs.requirement, inf, inf
+        needs.idle[hubs.rows] = 0
+        most_levels = int(np.clip(_CELLS / max(1, network.demand.size), _FEWEST_LEVELS, _MOST_LEVELS))
+        self.levels = levels_of(network, needs, most_levels)
+        self._scratches = [new_scratch(network, self.levels) for _ in range(threads)]
+        by_stock, by_link = network.demand.shape, network.usable.shape
+        self.choices = Choices(np.zeros(len(stocks)), *map(np.zeros, (by_stock, by_stock, by_link, by_link)))
+        self._credits = batch_credits(network)
+        self._spoiling = np.flatnonzero(np.isfinite(needs.roof).any(axis=1))
+        self._lane_cells = (links["lane"][:, None] * days + np.arange(days)).ravel()
+        self._site_cells = (stocks["site"][:, None] * days + np.arange(days)).ravel()
+        self._link_size = stocks["size"][links["stock"], None]
+        self.can_order = self._by_lane(network.usable.astype(float)) > 0
+        self._weights = network.usable.astype(float)
+        self.order_shares = np.zeros(self.can_order.shape)
+        """By lane and day, how much of an order the latest steps used: a hint of where good plans have theirs."""
+        self.size, self._worth = _Price(lanes["size_rate"], days), _Price(lanes["worth_rate"], days)
+        room_rate = np.zeros(len(network.most_room))
+        np.maximum.at(room_rate, lanes["site"], lanes["size_rate"])
+        self._room = _Price(room_rate, days)
+        holding = hubs.stocks["holding"] + 1e-6 * hubs.stocks["lost"] + 1e-12
+        self._scarcity, self._toll = _Price(holding, days, 0.5), _Price(holding, days, 10.0)
+
+    def _by_lane(self, values: Floats) -> Floats:
+        shape = len(self.network.lanes), values.shape[1]
+        return np.bincount(self._lane_cells, values.ravel(), shape[0] * shape[1]).reshape(shape)
+
+    def step(self, progress: float, budget: Budget) -> None:
+        """Prices once, and moves the prices: far at `progress` 0, and hardly at 1."""
+        network, choices, hubs = self.network, self.choices, self.hubs
+        rewards = hubs.rewards(self._toll.value)
+        rates, per_order, allowed_size, own = self._rates(rewards)
+        if not self._solve(rates, budget):
+            return
+        self.steps += 1
+        limited = np.isfinite(network.most_room)
+        closing, shortfall = choices.closing.copy(), self._shortfalls()
+        hub_cost, balance = self._run_hubs(own, rewards[hubs.rows], closing, shortfall)
+        parts = [
+            choices.cost.sum(),
+            hub_cost,
+            np.minimum(per_order, 0).sum(),
+            -(self._room.value[limited] @ network.most_room[limited]),
+            opening_cost(network, -self.needs.idle[:, 0], rates.holding),
+        ]
+        # Large terms cancel, so allow for rounding.
+        self.bound = max(self.bound, float(sum(parts) - 1e-10 * (np.abs(parts).sum() + np.abs(choices.cost).sum())))
+
+        rate, used = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress, choices.quantity > 0
+        share = self._by_lane(self._weights * used)
+        self.order_shares += max(_MEMORY, 1 / self.steps) * (share - self.order_shares)
+        self._weights = (self._weights + 1e-4 * rate * network.usable / len(used)) * (1 + _SHARE_RATE * rate * used)
+        placed = np.where(per_order > 0, share, self.can_order)
+        size = self._by_lane(choices.quantity * self._link_size)
+        self.size.move(size - placed * allowed_size, rate, self.steps)
+        self._worth.move(placed * network.lanes["min_value"][:, None] - self._by_lane(choices.worth), rate, self.steps)
+        if limited.any():
+            sizes = (closing * network.stocks["size"][:, None]).ravel()
+            volume = np.bincount(self._site_cells, sizes, limited.size).reshape(limited.shape)
+            self._room.move(np.where(limited, volume - network.most_room, 0), rate, self.steps)
+        self._scarcity.move(balance, rate, self.steps)
+        self._toll.move(choices.short[hubs.rows] - hubs.shortfalls(shortfall), rate, self.steps)
+
+    def _solve(self, rates: Rates, budget: Budget) -> bool:
+        count, threads = len(self.network.stocks), len(self._scratches)
+
+        def work(thread: int) -> bool:
+            mine: Ints = np.arange(thread, count, threads)
+            for first in range(0, len(mine), _STOCKS_A_CALL):
+                if budget.interrupted():
+                    return False
+                stocks, scratch = mine[first : first + _STOCKS_A_CALL], self._scratches[thread]
+                solve_stocks(self.network, self.needs, self.levels, rates, stocks, scratch, self.choices)
+            return True
+
+        return all(budget.map(work, range(threads)))
+
+    def _rates(self, rewards: Floats) -> tuple[Rates, Floats, Floats, Floats]:
+        """Also each order's cost to share out, the size that it may have at that cost, and the hubs' prices."""
+        network, hubs, stocks, lane = self.network, self.hubs, self.network.stocks, self.network.links["lane"]
+        holding = stocks["holding"][:, None] + stocks["size"][:, None] * self._room.value[stocks["site"]]
+        below, short = stocks["below"][:, None] - rewards, self._short_rates(stocks, rewards)
+        surplus, credit = from_the_end(holding).copy(), np.zeros(holding.shape)
+        refund = surplus + (stocks["waste"] * stocks["spoils"])[:, None]
+        if min(below.min(initial=0), short.min(initial=0)) < 0:
+            refund -= from_the_end(np.minimum(below, 0) * (stocks["min_stock"][:, None] > 0) + np.minimum(short, 0))
+        self._price_spoiling(surplus, credit)
+        per_order, allowed_size = self._order_costs()
+        per_unit = self.size.value[lane] * self._link_size
+        if len(hubs.rows):
+            self._scarcity.value = hubs.settle_prices(self._scarcity.value, holding, per_unit, surplus)
+        own = surplus[hubs.rows]
+        for rates in (holding, below, surplus, refund):
+            rates[hubs.rows] = 0
+        short[hubs.rows] = self._toll.value
+        self._limit_worth(per_unit + surplus[network.links["stock"]])
+        per_order = (per_order + self._worth.value * network.lanes["min_value"][:, None]) * self.can_order
+        self._weights /= np.maximum(self._by_lane(self._weights), 1e-300)[lane]
+        per_line = self._weights * np.maximum(per_order, 0)[lane]
+        rates = Rates(holding, below, short, surplus, credit, refund, per_unit, self._worth.value[lane], per_line)
+        return rates, per_order, allowed_size, own
+
+    def _short_rates(self, stocks: Floats, rewards: Floats) -> Floats:
+        if not self.network.backorders:
+            return np.asarray(stocks["lost"][:, None] - from_the_end(rewards))
+        short = stocks["late"][:, None] - rewards
+        short[:, -1] += stocks["lost"]
+        return np.asarray(short)
+
+    def _price_spoiling(self, surplus: Floats, credit: Floats) -> None:
+        """Credit comes off each unit's cost as far as that stays positive, and the rest is given in one sum."""
+        rows, days = self._spoiling, surplus.shape[1]
+        stocks, (each, together) = self.network.stocks[rows], self._credits
+        expiry = np.arange(days) + stocks["shelf_life"][:, None] - 1
+        held = surplus[rows] - np.take_along_axis(surplus[rows], np.minimum(expiry, days - 1), axis=1)
+        cost = stocks["waste"][:, None] + held
+        taken = np.minimum(cost, each[rows])
+        surplus[rows] = np.where(expiry < days, cost - taken, surplus[rows])
+        credit[rows] = together[rows] * (1 - taken / np.maximum(each[rows], 1e-300))
+
+    def _order_costs(self) -> tuple[Floats, Floats]:
+        """An order's least cost, when it earns the price of all the size that its trucks allow; and that size."""
+        lanes = self.network.lanes[:, None]
+        truck, capacity, most = lanes["truck_cost"], lanes["truck_capacity"], lanes["max_size"]
+        price = self.size.value = np.where(np.isinf(most), np.minimum(self.size.value, truck / capacity), self.size.value)
+        most_trucks = np.maximum(1, np.ceil(np.where(np.isinf(most), 0, most) / capacity * (1 - 1e-9)))
+        trucks = np.array([np.ones_like(most), np.maximum(1, most_trucks - 1), most_trucks])
+        sizes = np.nan_to_num(np.minimum(trucks * capacity, most), posinf=0)
+        costs = trucks * truck - price * sizes
+        chosen = costs.argmin(axis=0)[None]
+        size = np.take_along_axis(np.broadcast_to(sizes, costs.shape), chosen, axis=0)[0]
+        return lanes["order_cost"] + costs.min(axis=0), size
+
+    def _limit_worth(self, unwanted: Floats) -> None:
+        """No line may gain from a unit that nobody needs, which costs `unwanted` by link and day."""
+        network = self.network
+        if network.lanes["min_value"].any():
+            links = np.repeat(np.arange(len(unwanted)), network.links["end_terms"] - network.links["first_terms"])
+            chosen = np.flatnonzero(network.lanes["min_value"][network.links["lane"][links]] * network.terms["price"])
+            links, terms = links[chosen], network.terms[chosen][:, None]
+            most = np.maximum(unwanted[links] + terms["premium"], 0) / terms["price"]
+            np.minimum.at(self._worth.value, network.links["lane"][links], np.where(network.usable[links], most, inf))
+
+    def _shortfalls(self) -> Floats:
+        below = np.maximum(self.network.stocks["min_stock"][:, None] - self.choices.closing, 0)
+        return below + (self.choices.short if self.network.backorders else np.cumsum(self.choices.short, axis=1))
+
+    def _run_hubs(self, price: Floats, rewards: Floats, closing: Floats, shortfall: Floats) -> tuple[float, Floats]:
+        """With its balance priced away, a hub picks each day's stock and shortage freely.
+
+        Returns their cost, and by how much they miss the balance. Sets the hubs' rows of `closing` and `shortfall`.
+        """
+        network, hubs, scarcity = self.network, self.hubs, self._scarcity.value
+        demand, minimum = network.demand[hubs.rows], hubs.stocks["min_stock"][:, None]
+        below, short = hubs.stocks["below"][:, None] - rewards, self._short_rates(hubs.stocks, rewards)
+        kept = minimum * (scarcity < below)
+        if network.backorders:
+            short -= np.diff(price, axis=1, append=0.0)
+            unserved = behind = np.cumsum(demand, axis=1) * (short < 0)
+        else:
+            short += price
+            unserved = demand * (short < 0)
+            behind = np.cumsum(unserved, axis=1)
+        cost = np.minimum(scarcity, below) * minimum + short * unserved + price * (network.receipts[hubs.rows] - demand)
+        arriving = np.zeros(network.demand.shape)
+        np.add.at(arriving, network.links["stock"], self.choices.quantity)
+        implied = np.cumsum(arriving[hubs.rows] - hubs.leaving(self.choices.quantity), axis=1) - self._hub_need + behind
+        closing[hubs.rows], shortfall[hubs.rows] = implied, minimum - kept + behind
+        return float(cost.sum() + price[:, 0] @ hubs.stocks["on_hand"]), kept - implied

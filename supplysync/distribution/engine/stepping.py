@@ -1,0 +1,216 @@
+"""Simulated annealing over the lanes' delivery days.
+
+A step opens, shuts or moves some of a lane's orders and plans its stocks again, or plans some stocks in another way. It
+is kept only if it breaks no rule. So between steps the book is feasible, no limit is eased and no order has a wish.
+"""
+
+from math import inf
+
+from supplysync.common.arrays import Floats, Ints
+from supplysync.common.draws import Stream, below, tolerated, uniform
+from supplysync.common.jit import inline, kernel, routine
+from supplysync.distribution.engine.book import OPEN, SHUT, Book, forget, restock, undo, write
+from supplysync.distribution.engine.lots import MOST_LABELS
+from supplysync.distribution.engine.pressing import Index, ease, first_force, press, shuffle
+from supplysync.common.groups import members
+from supplysync.distribution.engine.replanning import Desk, replan
+from supplysync.distribution.layout import Network
+
+# How often each sort of step is taken, and each change of days within the first sort.
+_DAYS, _STOCKS = 0.6, 0.2  # the rest plan one item everywhere
+_SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bound's hint
+_GUIDED, _WHOLE_HORIZON, _OTHER_LANE = 0.4, 0.1, 0.3
+
+
+@kernel
+def load(network: Network, book: Book, quantities: Floats) -> None:
+    for link in range(len(quantities)):
+        write(network, book, link, quantities[link])
+    for stock in range(len(network.stocks)):
+        restock(network, book, stock)
+
+
+@kernel
+def anneal(
+    network: Network, book: Book, desk: Desk, index: Index, lanes: Ints, steps: int, heat: float, best: Floats
+) -> None:
+    """`lanes` are drawn from at random. The best plan is copied into `best`."""
+    tally, stream = book.tally[0], desk.stream
+    for _ in range(steps):
+        before, lane, draw = tally.cost, lanes[below(stream, len(lanes))], uniform(stream)
+        _plain(desk)
+        site, links = network.lanes[lane].site, members(index.links_of_lane, lane)
+        costless = network.lanes[lane].order_cost + network.lanes[lane].truck_cost + network.lanes[lane].min_value == 0
+        if draw >= _DAYS + _STOCKS and network.lanes[lane].origin_site >= 0:
+            _plan_item(network, book, desk, index, network.stocks[network.links[links[below(stream, len(links))]].stock].item)
+        else:
+            if draw < _DAYS and not costless:
+                first, end = _wish_days(network, book, index, lane, stream)
+                count = _queue_affected(network, book, index, site)
+            else:
+                first, end, count = 0, book.orders.shape[1], min(len(links), 1 + below(stream, 3))
+                for slot in range(count):
+                    index.queue[slot] = network.links[links[below(stream, len(links))]].stock
+                desk.style[0].noise, desk.style[0].wide = uniform(stream), uniform(stream) < 0.3
+                desk.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
+            _plan_site(network, book, desk, index, site, first, end, count)
+        if tally.breaches or tally.cost > before + tolerated(stream, heat):
+            undo(network, book, desk.step)
+            tally.cost = before
+        _close_step(book, desk, best)
+
+
+@kernel
+def set_days(network: Network, book: Book, desk: Desk, index: Index, site: int, wishes: Ints, eased: bool) -> None:
+    """Plans a site on the days that `wishes` opens, by lane and day. The wishes stay, so that hubs can follow."""
+    _plain(desk)
+    stocks = members(index.stocks_of_site, site)
+    for slot in range(len(stocks)):
+        index.queue[slot] = stocks[slot]
+    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks))
+
+
+@inline
+def _plain(desk: Desk) -> None:
+    for number in range(2):
+        style = desk.style[number]
+        style.wide = style.guided = False
+        style.thrift, style.noise, style.labels = 0.0, 0.0, 2 - number
+
+
+@inline
+def _close_step(book: Book, desk: Desk, best: Floats) -> None:
+    forget(desk.step)
+    tally = book.tally[0]
+    if tally.cost < tally.best * (1 - 1e-11):
+        tally.best = tally.cost
+        for link in range(len(best)):
+            for day in range(best.shape[1]):
+                best[link, day] = book.quantity[link, day]
+
+
+@routine
+def _plan_site(network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int) -> None:
+    """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`."""
+    force, style = first_force(desk.stream) if first < end else inf, desk.style[0]
+    ease(network, book, index, site, first, end, force)
+    style.guided = first < end and uniform(desk.stream) < _GUIDED and _has_prices(desk, index, site)
+    shuffle(index.queue, count, desk.stream)
+    for slot in range(count):
+        replan(network, book, desk, index.queue[slot])
+    style.guided, style.noise, style.wide = False, 0.0, False
+    press(network, book, desk, index, site, first, end, force)
+    for lane in members(index.lanes_of_site, site):
+        for day in range(book.orders.shape[1]):
+            book.orders[lane, day].wish = 0
+
+
+@inline
+def _has_prices(desk: Desk, index: Index, site: int) -> bool:
+    for lane in members(index.lanes_of_site, site):
+        for price in desk.outlook.size_price[lane]:
+            if price > 0:
+                return True
+    return False
+
+
+@routine
+def _plan_item(network: Network, book: Book, desk: Desk, index: Index, item: int) -> None:
+    """First each stock takes as little as it can of what is scarce at its hub, and then what is left is up for grabs."""
+    stocks, style = members(index.stocks_of_item, item), desk.style[0]
+    for slot in range(len(stocks)):
+        index.queue[slot] = stocks[slot]
+    desk.style[1].wide = uniform(desk.stream) < 0.1
+    for thrifty in range(uniform(desk.stream) < 0.7, -1, -1):
+        style.thrift = thrifty * 100 ** uniform(desk.stream)
+        shuffle(index.queue, len(stocks), desk.stream)
+        for slot in range(len(stocks)):
+            replan(network, book, desk, index.queue[slot])
+
+
+@inline
+def _queue_affected(network: Network, book: Book, index: Index, site: int) -> int:
+    """The stocks that could use an order that opens, or that lose a line."""
+    count = 0
+    for number in members(index.stocks_of_site, site):
+        affected = False
+        for link in range(network.stocks[number].first_link, network.stocks[number].end_link):
+            orders = book.orders[network.links[link].lane]
+            for day in range(len(orders)):
+                affected |= orders[day].wish == OPEN or (orders[day].wish == SHUT and book.quantity[link, day] > 0)
+        index.queue[count], count = number, count + affected
+    return count
+
+
+@inline
+def _next_order(book: Book, lane: int, day: int, way: int) -> int:
+    """From `day` on in one direction; beyond the horizon if there is none."""
+    while 0 <= day < book.orders.shape[1] and not book.orders[lane, day].lines:
+        day += way
+    return day
+
+
+@inline
+def _next_possible(index: Index, lane: int, day: int, way: int) -> int:
+    while 0 <= day < index.order_shares.shape[1] and index.order_shares[lane, day] < 0:
+        day += way
+    return day
+
+
+@inline
+def _wish(book: Book, lane: int, day: int, wanted: bool) -> None:
+    if 0 <= day < book.orders.shape[1]:
+        has = book.orders[lane, day].lines > 0
+        book.orders[lane, day].wish = 0 if has == wanted else OPEN if wanted else SHUT
+
+
+@routine
+def _wish_days(network: Network, book: Book, index: Index, lane: int, stream: Stream) -> tuple[int, int]:
+    """Changes some days, and returns the span of days that this disturbs."""
+    days, draw, way = book.orders.shape[1], uniform(stream), 2 * below(stream, 2) - 1
+    first = last = _next_order(book, lane, below(stream, days), way)
+    if not 0 <= first < days or _SHIFT + _DROP <= draw < _SHIFT + _DROP + _ADD:
+        first = last = _next_possible(index, lane, below(stream, days), way)
+        _wish(book, lane, first, True)
+    elif draw < _SHIFT:
+        way, other = 2 * below(stream, 2) - 1, lane
+        if uniform(stream) < _OTHER_LANE:
+            lanes = members(index.lanes_of_site, network.lanes[lane].site)
+            other = lanes[below(stream, len(lanes))]
+        last = _next_possible(index, other, first + way * (1 + int(3 * uniform(stream) ** 3) - (other != lane)), way)
+        _wish(book, lane, first, False)
+        _wish(book, other, last, True)
+    elif draw < _SHIFT + _DROP:
+        _wish(book, lane, first, False)
+    else:
+        last = min(days - 1, first + int(2 + uniform(stream) ** 2 * min(days, 35)))
+        first = 0 if _next_order(book, lane, first - 1, -1) < 0 else first
+        _redraw(book, index, lane, first, last, draw >= _SHIFT + _DROP + _ADD + _RESPACE, stream)
+    if uniform(stream) < _WHOLE_HORIZON:
+        return 0, days
+    first, last = max(0, min(first, last, days - 1)), min(days - 1, max(first, last, 0))
+    return max(0, _next_order(book, lane, first - 1, -1)), min(days, _next_order(book, lane, last + 1, 1) + 1)
+
+
+@inline
+def _redraw(book: Book, index: Index, lane: int, first: int, last: int, hinted: bool, stream: Stream) -> None:
+    """New days for a span: as the bound hints, or evenly with one order more or fewer, or as many as before."""
+    count, phase = below(stream, 3) - 1, uniform(stream)
+    for day in range(first, last + 1):
+        count += book.orders[lane, day].lines > 0
+        _wish(book, lane, day, False)
+    if hinted:
+        for day in range(first, last + 1):
+            phase += max(0.0, index.order_shares[lane, day])
+            if phase >= 1:
+                phase -= 1
+                _wish(book, lane, day, True)
+        return
+    before, after = _next_order(book, lane, first - 1, -1), _next_order(book, lane, last + 1, 1)
+    if before < 0:  # the first order stays about where it is
+        before = _next_order(book, lane, first, 1) - (after - _next_order(book, lane, first, 1)) / max(1, count)
+    for number in range(1, count + 1):
+        day = int(before + (after - before) * number / (count + 1) + 1.5 * uniform(stream) - 0.25)
+        day = _next_possible(index, lane, max(first, day), 2 * below(stream, 2) - 1)
+        if first <= day <= last:
+            _wish(book, lane, day, True)

@@ -1,0 +1,81 @@
+"""One plan under search, with all that the kernels need to change it."""
+
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats
+from supplysync.common.budget import Budget
+from supplysync.common.draws import new_stream
+from supplysync.distribution.engine.book import OPEN, forget, new_book, new_journal
+from supplysync.distribution.engine.chances import STYLE, new_outlook
+from supplysync.distribution.engine.lots import new_lots
+from supplysync.distribution.engine.pressing import Index
+from supplysync.distribution.engine.replanning import Desk
+from supplysync.distribution.engine.stepping import anneal, load, set_days
+from supplysync.distribution.layout import Network
+from supplysync.common.groups import grouped
+
+
+class Walker:
+    def __init__(self, network: Network, random: np.random.Generator) -> None:
+        self.network, stocks, links, lanes = network, network.stocks, network.links, network.lanes
+        self.can_order = np.zeros((len(lanes), network.usable.shape[1]), bool)
+        np.logical_or.at(self.can_order, links["lane"], network.usable)
+        sites, outlook = len(network.most_room), new_outlook(network)
+        self._index = Index(
+            grouped(lanes["site"], sites),
+            grouped(stocks["site"], sites),
+            grouped(stocks["item"], int(stocks["item"].max(initial=0)) + 1),
+            grouped(links["lane"], len(lanes)),
+            np.zeros(len(stocks) + 3, np.int64),
+            self.can_order - 1.0,
+        )
+        of_one_item = int(np.bincount(stocks["item"][links["stock"]], minlength=1).max())
+        journals = new_journal(network, len(links)), new_journal(network, of_one_item)
+        waiting, styles = np.zeros(len(stocks) + 1, np.int64), np.zeros(2, STYLE)
+        self._desk = Desk(outlook, new_lots(network, outlook), *journals, waiting, styles, new_stream(random))
+        self.lanes = np.flatnonzero(self.can_order.any(axis=1))
+        self.best, self.best_cost = np.zeros(network.usable.shape), inf
+        self.start_from(self.best)
+
+    def start_from(self, quantities: Floats) -> None:
+        """Adds the sums up afresh, which also sheds their rounding."""
+        self._book = new_book(self.network)
+        load(self.network, self._book, quantities)
+        self._keep()
+
+    @property
+    def cost(self) -> float:
+        return inf if self._book.tally["breaches"][0] else float(self._book.tally["cost"][0])
+
+    def _keep(self) -> None:
+        if self.cost < self.best_cost:
+            self.best, self.best_cost = self._book.quantity.copy(), self.cost
+        self._book.tally["best"] = self.best_cost
+
+    def take_hints(self, order_shares: Floats, size_price: Floats) -> None:
+        self._index.order_shares[:] = np.where(self.can_order, order_shares, -1)
+        self._desk.outlook.size_price[:] = size_price
+
+    def build(self, days: Flags, sites: list[int], budget: Budget) -> None:
+        """Plans from nothing, on the `days` that are open by lane. `sites` must have those downstream first."""
+        network, days = self.network, days.copy()
+        for eased in (True, True, False, False):
+            self.start_from(np.zeros(network.usable.shape))
+            book = self._book
+            for site in [*reversed(sites), *sites]:
+                if budget.interrupted():
+                    break
+                book.orders["wish"] = OPEN * days
+                set_days(network, book, self._desk, self._index, site, days.astype(np.int64), eased)
+            book.orders["wish"] = 0
+            self._desk.step.noted[:], self._desk.step.count[0] = 0, 0
+            if self.cost < inf:
+                return self._keep()
+            days &= book.orders["worth"] >= network.lanes["min_value"][:, None]
+        return self.start_from(self.best)
+
+    def advance(self, steps: int, heat: float) -> None:
+        anneal(self.network, self._book, self._desk, self._index, self.lanes, steps, heat, self.best)
+        self.best_cost = float(self._book.tally["best"][0])

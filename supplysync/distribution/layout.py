@@ -1,0 +1,176 @@
+"""A problem as arrays, for the search, the bound and the program.
+
+A plan is an array of quantities by link and day of arrival. A link is an item on a lane, and leads to one stock.
+"""
+
+from collections.abc import Sequence
+from math import ceil, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints, Records, floats, ints, record_type
+from supplysync.common.dates import day_number
+from supplysync.common.pricing import TOLERANCE
+from supplysync.distribution.chain import Chain, Link
+from supplysync.distribution.schema import DistributionPlan
+
+STOCK = record_type(
+    site=np.int64,
+    item=np.int64,
+    rank=np.int64,  # 0 without a link from another stock, and otherwise above all that it draws on
+    size=float,
+    on_hand=float,
+    min_stock=float,
+    holding=float,
+    below=float,
+    late=float,
+    lost=float,
+    waste=float,
+    shelf_life=np.int64,
+    first_expiry=np.int64,
+    spoils=np.bool_,  # within the plan
+    is_hub=np.bool_,  # whether links leave it
+    is_wanted=np.bool_,  # whether anybody, here or downstream, has a use for it
+    first_link=np.int64,
+    end_link=np.int64,
+)
+LINK = record_type(
+    stock=np.int64, origin=np.int64, lane=np.int64, lead=np.int64, first_terms=np.int64, end_terms=np.int64
+)
+TERMS = record_type(
+    price=float,
+    premium=float,
+    least=float,  # the smallest line, in whole packs
+    pack=float,
+    fixed=float,  # the lane's line cost and the offer's
+    first_day=np.int64,
+)
+LANE = record_type(
+    site=np.int64,
+    origin_site=np.int64,  # -1 for a supplier
+    lead=np.int64,
+    order_cost=float,
+    truck_cost=float,
+    truck_capacity=float,
+    max_size=float,
+    min_value=float,
+    # What a day's holding costs for a unit of size and of worth: the scale of any price on these.
+    size_rate=float,
+    worth_rate=float,
+)
+
+
+class Network(NamedTuple):
+    stocks: Records
+    links: Records  # in order of their stocks
+    terms: Records
+    lanes: Records
+    usable: Flags  # by link and day
+    demand: Floats  # by stock and day
+    receipts: Floats
+    most_stock: Floats
+    most_room: Floats  # by site and day
+    backorders: bool
+
+
+def network_of(chain: Chain) -> Network:
+    links = sorted((link for links in chain.links for link in links.values()), key=lambda link: link.stock)
+    lanes = _lanes(chain)
+    rows, terms = _links(chain, links, lanes)
+    usable = chain.delivery_days[rows["lane"]] & chain.reachable[rows["stock"]]
+    if links:
+        usable &= np.arange(chain.days) >= np.minimum.reduceat(terms["first_day"], rows["first_terms"])[:, None]
+    stocks = _stocks(chain, rows)
+    flow = chain.demand.sum(axis=1)[rows["stock"]] + 1
+    carried = stocks[rows["stock"]]
+    holding = np.bincount(rows["lane"], flow * carried["holding"], len(lanes))
+    for name, amounts in (("size_rate", carried["size"]), ("worth_rate", terms["price"][rows["first_terms"]])):
+        total = np.bincount(rows["lane"], flow * amounts, len(lanes))
+        lanes[name] = (holding + 1e-6 * np.bincount(rows["lane"], flow * carried["lost"], len(lanes)) + 1e-12) / (
+            total + 1e-12
+        )
+    tables = [np.ascontiguousarray(table) for table in (usable, chain.demand, chain.receipts, *chain.limits)]
+    usable, demand, receipts, most_stock, most_room = tables
+    return Network(stocks, rows, terms, lanes, usable, demand, receipts, most_stock, most_room, chain.problem.backorders)
+
+
+def _lanes(chain: Chain) -> Records:
+    lanes = np.zeros(len(chain.problem.lanes), LANE)
+    for row, lane in zip(lanes, chain.problem.lanes, strict=True):
+        row["site"], row["origin_site"] = chain.site_numbers[lane.destination], chain.site_numbers.get(lane.origin, -1)
+        row["lead"], row["order_cost"], row["truck_cost"] = lane.lead_days, lane.order_cost, lane.truck_cost
+        row["truck_capacity"] = lane.truck_capacity if lane.truck_capacity and lane.truck_cost else inf
+        row["max_size"], row["min_value"] = inf if lane.max_size is None else lane.max_size, lane.min_value
+    return lanes
+
+
+def _links(chain: Chain, links: Sequence[Link], lanes: Records) -> tuple[Records, Records]:
+    rows = np.zeros(len(links), LINK)
+    rows["stock"], rows["origin"] = ints(link.stock for link in links), ints(link.origin for link in links)
+    rows["lane"] = ints(link.lane for link in links)
+    counts = ints(len(link.terms) for link in links)
+    rows["lead"], rows["end_terms"] = lanes["lead"][rows["lane"]], np.cumsum(counts)
+    rows["first_terms"] = rows["end_terms"] - counts
+    given = [terms for link in links for terms in link.terms]
+    terms, lane = np.zeros(len(given), TERMS), np.repeat(rows["lane"], counts)
+    terms["price"], terms["premium"] = floats(each.price for each in given), floats(each.premium for each in given)
+    terms["pack"] = floats(each.pack for each in given)
+    terms["least"] = floats(
+        each.pack * max(1, ceil(each.min_quantity / each.pack * (1 - TOLERANCE))) if each.pack else each.min_quantity
+        for each in given
+    )
+    line_costs = floats(each.line_cost for each in chain.problem.lanes)
+    terms["fixed"] = floats(each.line_cost for each in given) + line_costs[lane]
+    terms["first_day"] = ints(each.lead_days for each in given) + lanes["lead"][lane]
+    return rows, terms
+
+
+def _stocks(chain: Chain, links: Records) -> Records:
+    stocks, numbers = np.zeros(len(chain.site), STOCK), {id_: number for number, id_ in enumerate(chain.items)}
+    stocks["item"] = ints(numbers[stock.item] for stock in chain.problem.stocks)
+    stocks["site"], stocks["size"], stocks["on_hand"] = chain.site, chain.size, chain.on_hand
+    stocks["min_stock"], stocks["holding"], stocks["waste"] = chain.min_stock, chain.holding, chain.value
+    stocks["below"], stocks["late"], stocks["lost"] = chain.min_stock_penalty, chain.late_penalty, chain.shortage_penalty
+    stocks["shelf_life"], stocks["first_expiry"] = chain.shelf_life, chain.first_expiry
+    stocks["spoils"] = chain.first_expiry < chain.days
+    starts = np.searchsorted(links["stock"], np.arange(len(stocks) + 1))
+    stocks["first_link"], stocks["end_link"] = starts[:-1], starts[1:]
+    origin, stock = links["origin"][links["origin"] >= 0], links["stock"][links["origin"] >= 0]
+    stocks["is_hub"][origin] = True
+    rank, wanted = np.zeros(len(stocks), np.int64), chain.demand.any(axis=1) | (chain.min_stock > 0)
+    while (rank[stock] <= rank[origin]).any() or (wanted[stock] & ~wanted[origin]).any():
+        np.maximum.at(rank, stock, rank[origin] + 1)
+        wanted[origin[wanted[stock]]] = True
+    stocks["rank"], stocks["is_wanted"] = rank, wanted
+    return stocks
+
+
+def to_plan(chain: Chain, network: Network, quantities: Floats) -> DistributionPlan:
+    link, day = np.nonzero(quantities)
+    order = np.lexsort((network.stocks["item"][network.links["stock"][link]], network.links["lane"][link], day))
+    link, day = link[order], day[order]
+    amounts, stocks = quantities[link, day], chain.problem.stocks
+    # Only the last digits go, which sums of decimals leave.
+    amounts = np.where(np.abs(amounts.round(6) - amounts) <= 1e-13 * amounts, amounts.round(6), amounts)
+    lines: dict[tuple[int, int], list[dict[str, object]]] = {}
+    columns = network.links["lane"][link], day, network.links["stock"][link], amounts
+    for lane, arrival, stock, amount in zip(*(column.tolist() for column in columns), strict=True):
+        lines.setdefault((lane, arrival), []).append({"item": stocks[stock].item, "quantity": amount})
+    lanes = chain.problem.lanes
+    orders = [
+        {"origin": lanes[lane].origin, "destination": lanes[lane].destination, "date": chain.dates[day], "lines": rows}
+        for (lane, day), rows in lines.items()
+    ]
+    return DistributionPlan.model_validate({"orders": orders})
+
+
+def from_plan(chain: Chain, network: Network, plan: DistributionPlan) -> Floats:
+    """For a plan that the evaluator can price."""
+    keys = zip(network.links["lane"].tolist(), network.links["stock"].tolist(), strict=True)
+    numbers, quantities = {key: number for number, key in enumerate(keys)}, np.zeros(network.usable.shape)
+    for order in plan.orders:
+        lane, day = chain.lane_numbers[order.origin, order.destination], day_number(order.date) - chain.start
+        for line in order.lines:
+            quantities[numbers[lane, chain.links[lane][line.item].stock], day] = line.quantity
+    return quantities
