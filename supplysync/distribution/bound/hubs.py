@@ -95,7 +95,9 @@ class Hubs:
         links, held = self.network.links, from_the_end(holding[self.rows])
         lowest = self._lowest_prices(held, per_unit)
         highest = np.where(self.stocks["spoils"][:, None], np.minimum(held, self.stocks["waste"][:, None]), held)
-        wanted = -from_the_end(scarcity)
+        # Where later days' scarcity is too much in all, each gives way in proportion.
+        excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-300)
+        wanted = -from_the_end(scarcity / np.maximum.accumulate(np.maximum(excess, 1), axis=1))
         for tier in [*reversed(self.tiers), None]:
             # `price - held` may not fall from one day to the next, so each limit also binds the days on one side of it.
             ceiling = np.minimum.accumulate((highest - held)[:, ::-1], axis=1)[:, ::-1]

@@ -72,8 +72,12 @@ def needs_of(network: Network) -> Needs:
     return Needs(need, roof, network.most_stock.copy(), idle)
 
 
-def levels_of(network: Network, needs: Needs, most_levels: int) -> Levels:
-    """A hub's needs are those of all that it supplies, which wait for it and have no minimum."""
+def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int) -> Levels:
+    """A hub's needs are those of all that it supplies, which wait for it and have no minimum.
+
+    `further` are the marks of `lookahead`. A hub's are corners of its cost; the others' are among its needs.
+    """
+    of_hubs = np.where(network.stocks["is_hub"][:, None], further, needs.need).transpose(1, 0, 2)
     stocks, links, terms, days = network.stocks, network.links, network.terms, needs.need.shape[1]
     grids, rows = np.zeros(len(stocks), GRID), np.arange(len(stocks))
     owner = np.repeat(links["stock"], links["end_terms"] - links["first_terms"])
@@ -85,6 +89,7 @@ def levels_of(network: Network, needs: Needs, most_levels: int) -> Levels:
     spoils = np.isfinite(needs.roof).any(axis=1)
     roofs = np.where(np.isfinite(needs.roof), needs.roof, start[:, None])
     top = np.maximum(np.maximum(needs.need + minimum[:, None], roofs).max(axis=1), needs.idle.max(axis=1))
+    top = np.maximum(top, of_hubs.max(axis=(1, 2), initial=-inf))
     span = top - low + 1e-6 * (np.abs(top) + np.abs(low)) + 1e-9
     pack = terms["pack"]
     covering = np.where(pack > 0, pack * (span[owner] // np.where(pack > 0, pack, 1) + 1), span[owner])
@@ -98,7 +103,7 @@ def levels_of(network: Network, needs: Needs, most_levels: int) -> Levels:
     period = _common_divisors(pack, owner, len(stocks))
     packed = (_largest(pack == 0, owner, len(stocks)) == 0) & (period * allowed > whole)
     marks = np.column_stack([needs.need, roofs])
-    offsets = np.full((len(stocks), 4 * days + 1), inf)
+    offsets = np.full((len(stocks), (4 + len(further)) * days + 1), inf)
     # Rounding up does little harm where the level only falls between two after a shortage that no plan would risk.
     fixed = _largest(terms["fixed"], owner, len(stocks))
     careful = np.isfinite(needs.most).any(axis=1) | (stocks["below"] * minimum < period * stocks["holding"] * days + fixed)
@@ -115,6 +120,7 @@ def levels_of(network: Network, needs: Needs, most_levels: int) -> Levels:
     loose = np.flatnonzero(~packed)
     fullest = np.minimum(needs.need[loose] + needs.most[loose], top[loose, None])
     corners = np.column_stack([marks[loose], needs.need[loose] + minimum[loose, None], fullest])
+    corners = np.column_stack([corners, of_hubs[loose].reshape(len(loose), len(further) * days)])
     corners = np.maximum(corners, low[loose, None]) - start[loose, None]
     count = np.isfinite(_distinct(corners, 2 * whole[loose], grids[loose])).sum(axis=1)
     finest, largest = _common_divisors(least, owner, len(stocks))[loose], _largest(least, owner, len(stocks))[loose]

@@ -17,6 +17,7 @@ from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.distribution.bound.hubs import Hubs, from_the_end
 from supplysync.distribution.bound.levels import levels_of, needs_of
+from supplysync.distribution.bound.lookahead import Lookahead
 from supplysync.distribution.bound.spoilage import batch_credits, opening_cost
 from supplysync.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
 from supplysync.distribution.layout import Network
@@ -24,8 +25,8 @@ from supplysync.distribution.layout import Network
 _CELLS = 20_000_000  # of all the stocks' tables together, about
 _FEWEST_LEVELS, _MOST_LEVELS = 48, 5000
 _STOCKS_A_CALL = 2000
-_FIRST_RATE, _LAST_RATE = 0.4, 0.004
-_SHARE_RATE = 3.0
+_FIRST_RATE, _LAST_RATE = 0.25, 0.002
+_SHARE_RATE = 5.0
 _MEMORY = 0.05  # the weight of the latest step in running means
 
 
@@ -33,8 +34,8 @@ class _Price:
     """Prices of one sort. Each moves by a share of itself, so that one rate suits prices of any size."""
 
     def __init__(self, scale: Floats, days: int, start: float = 0.0) -> None:
-        self._floor = scale[:, None]
-        self.value = np.repeat(start * self._floor, days, axis=1)
+        self._floor = scale[..., None]
+        self.value = np.repeat(start * self._floor, days, axis=-1)
         self._square = np.zeros_like(self.value)
 
     def move(self, slope: Floats, rate: float, steps: int) -> None:
@@ -49,11 +50,13 @@ class Relaxation:
         stocks, links, lanes, days = network.stocks, network.links, network.lanes, network.demand.shape[1]
         self.needs = needs = needs_of(network)
         self.hubs = hubs = Hubs(network, needs.need)
+        self._lookahead = Lookahead(hubs, needs.need)
         self._hub_need = needs.need[hubs.rows]
         needs.need[hubs.rows], needs.roof[hubs.rows], needs.most[hubs.rows] = hubs.requirement, inf, inf
         needs.idle[hubs.rows] = 0
         most_levels = int(np.clip(_CELLS / max(1, network.demand.size), _FEWEST_LEVELS, _MOST_LEVELS))
-        self.levels = levels_of(network, needs, most_levels)
+        self.levels = levels_of(network, needs, self._lookahead.marks, most_levels)
+        self._waits = self.levels.grids["waits"][:, None]
         self._scratches = [new_scratch(network, self.levels) for _ in range(threads)]
         by_stock, by_link = network.demand.shape, network.usable.shape
         self.choices = Choices(np.zeros(len(stocks)), *map(np.zeros, (by_stock, by_stock, by_link, by_link)))
@@ -71,7 +74,8 @@ class Relaxation:
         np.maximum.at(room_rate, lanes["site"], lanes["size_rate"])
         self._room = _Price(room_rate, days)
         holding = hubs.stocks["holding"] + 1e-6 * hubs.stocks["lost"] + 1e-12
-        self._scarcity, self._toll = _Price(holding, days, 0.5), _Price(holding, days, 10.0)
+        self._scarcity, self._toll = _Price(holding, days), _Price(holding, days, 5.0)
+        self._further_toll = _Price(np.tile(holding, (len(self._lookahead.marks), 1)) / 4, days)
 
     def _by_lane(self, values: Floats) -> Floats:
         shape = len(self.network.lanes), values.shape[1]
@@ -81,6 +85,7 @@ class Relaxation:
         """Prices once, and moves the prices: far at `progress` 0, and hardly at 1."""
         network, choices, hubs = self.network, self.choices, self.hubs
         rewards = hubs.rewards(self._toll.value)
+        rewards[hubs.rows] += self._further_toll.value.sum(axis=0)
         rates, per_order, allowed_size, own = self._rates(rewards)
         if not self._solve(rates, budget):
             return
@@ -111,6 +116,9 @@ class Relaxation:
             volume = np.bincount(self._site_cells, sizes, limited.size).reshape(limited.shape)
             self._room.move(np.where(limited, volume - network.most_room, 0), rate, self.steps)
         self._scarcity.move(balance, rate, self.steps)
+        lost = np.cumsum(choices.short, axis=1) * ~self._waits
+        level = self.needs.need + choices.closing - choices.short * self._waits
+        self._further_toll.move(self._lookahead.slopes(level, lost, shortfall[hubs.rows]), rate, self.steps)
         self._toll.move(choices.short[hubs.rows] - hubs.shortfalls(shortfall), rate, self.steps)
 
     def _solve(self, rates: Rates, budget: Budget) -> bool:
@@ -132,8 +140,11 @@ class Relaxation:
         network, hubs, stocks, lane = self.network, self.hubs, self.network.stocks, self.network.links["lane"]
         holding = stocks["holding"][:, None] + stocks["size"][:, None] * self._room.value[stocks["site"]]
         below, short = stocks["below"][:, None] - rewards, self._short_rates(stocks, rewards)
+        lacking = self._lookahead.rates(self._further_toll.value)
+        rewarded = from_the_end(np.minimum(lacking, 0).sum(axis=0))
+        short += rewarded * (not network.backorders)
         surplus, credit = from_the_end(holding).copy(), np.zeros(holding.shape)
-        refund = surplus + (stocks["waste"] * stocks["spoils"])[:, None]
+        refund = surplus - rewarded + (stocks["waste"] * stocks["spoils"])[:, None]
         if min(below.min(initial=0), short.min(initial=0)) < 0:
             refund -= from_the_end(np.minimum(below, 0) * (stocks["min_stock"][:, None] > 0) + np.minimum(short, 0))
         self._price_spoiling(surplus, credit)
@@ -149,7 +160,7 @@ class Relaxation:
         per_order = (per_order + self._worth.value * network.lanes["min_value"][:, None]) * self.can_order
         self._weights /= np.maximum(self._by_lane(self._weights), 1e-300)[lane]
         per_line = self._weights * np.maximum(per_order, 0)[lane]
-        rates = Rates(holding, below, short, surplus, credit, refund, per_unit, self._worth.value[lane], per_line)
+        rates = Rates(holding, below, short, surplus, credit, refund, self._lookahead.marks, lacking, per_unit, self._worth.value[lane], per_line)
         return rates, per_order, allowed_size, own
 
     def _short_rates(self, stocks: Floats, rewards: Floats) -> Floats:

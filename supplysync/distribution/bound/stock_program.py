@@ -17,7 +17,7 @@ from supplysync.distribution.layout import Network
 
 
 class Rates(NamedTuple):
-    """By stock and day, except the last three, which are by link and day."""
+    """By stock and day, unless they say otherwise."""
 
     holding: Floats
     below: Floats
@@ -25,7 +25,9 @@ class Rates(NamedTuple):
     surplus: Floats  # for a unit that arrives that day and is never sold
     credit: Floats  # the most that units above the roof save, beyond what `surplus` allows for
     refund: Floats  # the most that one more unit could cost from that day on
-    per_unit: Floats
+    marks: Floats  # by number, stock and day
+    lacking: Floats  # for each unit by which the level is below a mark
+    per_unit: Floats  # by link and day, as are the rest
     per_worth: Floats  # a reward
     per_line: Floats
 
@@ -138,7 +140,13 @@ def _sell(
     if grid.waits:
         for index in range(first, sold_out):
             now[index] = short * (need - level[index]) + below * minimum + later[index]
-    elif first < sold_out:
+        start = min(first, start)
+    given, costs = level[start:stop], now[start:stop]
+    for number in range(len(rates.marks)):
+        mark, rate = rates.marks[number, stock, day], rates.lacking[number, stock, day]
+        for index in range(stop - start if rate else 0):
+            costs[index] += rate * max(0.0, mark - given[index])
+    if not grid.waits and first < sold_out:
         rounded = now[sold_out] - (level[sold_out] - need) * rates.refund[stock, day]
         for index in range(first, sold_out):
             now[index] = short * (need - level[index]) + rounded
@@ -200,6 +208,9 @@ def _read_table(
         if day < grid.first_day:
             cost += rates.holding[stock, day] * max(0.0, left) + rates.short[stock, day] * out.short[stock, day]
             cost += rates.below[stock, day] * max(0.0, grid.min_stock - max(0.0, left))
+            for number in range(len(rates.marks)):
+                lacking = rates.marks[number, stock, day] - needs.idle[stock, day + 1]
+                cost += rates.lacking[number, stock, day] * max(0.0, lacking)
             cost += doomed * rates.surplus[stock, day] - (doomed > grid.noise) * rates.credit[stock, day]
     out.cost[stock] = cost
 

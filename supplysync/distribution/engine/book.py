@@ -83,7 +83,7 @@ def excess_cost(excess: float, limit: float, force: float, ruinous: float) -> fl
 def steering_cost(lane: Records, order: Records, lines: int, size: float, worth: float, ruinous: float) -> float:
     """Of an order, were it to have these lines, size and worth."""
     if order.wish == SHUT:
-        return ruinous * lines
+        return 1000 * ruinous * lines  # worse than any breach that the stock could cause instead
     if lines == 0 and (order.wish != OPEN or order.force == inf):
         return float(lane.order_cost + lane.truck_cost) * (order.wish == OPEN)
     trucks = lane.truck_cost * trucks_for(lane, size)

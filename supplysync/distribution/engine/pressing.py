@@ -25,6 +25,7 @@ class Index(NamedTuple):
     stocks_of_item: Groups
     links_of_lane: Groups
     queue: Ints  # scratch: stocks to plan
+    below: Ints  # scratch: those that a hub supplies
     order_shares: Floats  # by lane and day, from the bound
 
 

@@ -19,7 +19,7 @@ from supplysync.distribution.layout import Network
 # How often each sort of step is taken, and each change of days within the first sort.
 _DAYS, _STOCKS = 0.6, 0.2  # the rest plan one item everywhere
 _SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bound's hint
-_GUIDED, _WHOLE_HORIZON, _OTHER_LANE = 0.4, 0.1, 0.3
+_GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
 
 @kernel
@@ -41,8 +41,10 @@ def anneal(
         _plain(desk)
         site, links = network.lanes[lane].site, members(index.links_of_lane, lane)
         costless = network.lanes[lane].order_cost + network.lanes[lane].truck_cost + network.lanes[lane].min_value == 0
-        if draw >= _DAYS + _STOCKS and network.lanes[lane].origin_site >= 0:
-            _plan_item(network, book, desk, index, network.stocks[network.links[links[below(stream, len(links))]].stock].item)
+        link = network.links[links[below(stream, len(links))]]
+        if draw >= _DAYS + _STOCKS and (link.origin >= 0 or network.stocks[link.stock].is_hub):
+            desk.style[1].wide = uniform(stream) < 0.1
+            _plan_below(network, book, desk, index, link.origin if link.origin >= 0 else link.stock, uniform(stream) < 0.7)
         else:
             if draw < _DAYS and not costless:
                 first, end = _wish_days(network, book, index, lane, stream)
@@ -61,8 +63,8 @@ def anneal(
 
 
 @kernel
-def set_days(network: Network, book: Book, desk: Desk, index: Index, site: int, wishes: Ints, eased: bool) -> None:
-    """Plans a site on the days that `wishes` opens, by lane and day. The wishes stay, so that hubs can follow."""
+def plan_whole_site(network: Network, book: Book, desk: Desk, index: Index, site: int, eased: bool) -> None:
+    """On the days that the book's wishes open."""
     _plain(desk)
     stocks = members(index.stocks_of_site, site)
     for slot in range(len(stocks)):
@@ -99,6 +101,12 @@ def _plan_site(network: Network, book: Book, desk: Desk, index: Index, site: int
     for slot in range(count):
         replan(network, book, desk, index.queue[slot])
     style.guided, style.noise, style.wide = False, 0.0, False
+    # Hubs that cannot live with their new days need those below them to adapt, and others may gain by it.
+    thorough = uniform(desk.stream) < _THOROUGH
+    for slot in range(count):
+        stock = index.queue[slot]
+        if network.stocks[stock].is_hub and (thorough or book.stock_breaches[stock]):
+            _plan_below(network, book, desk, index, stock, book.stock_breaches[stock] > 0)
     press(network, book, desk, index, site, first, end, force)
     for lane in members(index.lanes_of_site, site):
         for day in range(book.orders.shape[1]):
@@ -115,17 +123,17 @@ def _has_prices(desk: Desk, index: Index, site: int) -> bool:
 
 
 @routine
-def _plan_item(network: Network, book: Book, desk: Desk, index: Index, item: int) -> None:
-    """First each stock takes as little as it can of what is scarce at its hub, and then what is left is up for grabs."""
-    stocks, style = members(index.stocks_of_item, item), desk.style[0]
-    for slot in range(len(stocks)):
-        index.queue[slot] = stocks[slot]
-    desk.style[1].wide = uniform(desk.stream) < 0.1
-    for thrifty in range(uniform(desk.stream) < 0.7, -1, -1):
-        style.thrift = thrifty * 100 ** uniform(desk.stream)
-        shuffle(index.queue, len(stocks), desk.stream)
-        for slot in range(len(stocks)):
-            replan(network, book, desk, index.queue[slot])
+def _plan_below(network: Network, book: Book, desk: Desk, index: Index, hub: int, thrifty: bool) -> None:
+    """Plans the stocks that a hub supplies. If `thrifty`, each first takes as little as it can of what is scarce."""
+    count, style = 0, desk.style[0]
+    for stock in members(index.stocks_of_item, network.stocks[hub].item):
+        for link in range(network.stocks[stock].first_link, network.stocks[stock].end_link):
+            index.below[count], count = stock, count + (network.links[link].origin == hub)
+    for number in range(1 - thrifty, 2):
+        style.thrift = (1 - number) * 100 ** uniform(desk.stream)
+        shuffle(index.below, count, desk.stream)
+        for slot in range(count):
+            replan(network, book, desk, index.below[slot])
 
 
 @inline

@@ -12,7 +12,7 @@ from supplysync.distribution.engine.chances import STYLE, new_outlook
 from supplysync.distribution.engine.lots import new_lots
 from supplysync.distribution.engine.pressing import Index
 from supplysync.distribution.engine.replanning import Desk
-from supplysync.distribution.engine.stepping import anneal, load, set_days
+from supplysync.distribution.engine.stepping import anneal, load, plan_whole_site
 from supplysync.distribution.layout import Network
 from supplysync.common.groups import grouped
 
@@ -29,6 +29,7 @@ class Walker:
             grouped(stocks["item"], int(stocks["item"].max(initial=0)) + 1),
             grouped(links["lane"], len(lanes)),
             np.zeros(len(stocks) + 3, np.int64),
+            np.zeros(len(stocks) + 1, np.int64),
             self.can_order - 1.0,
         )
         of_one_item = int(np.bincount(stocks["item"][links["stock"]], minlength=1).max())
@@ -68,7 +69,7 @@ class Walker:
                 if budget.interrupted():
                     break
                 book.orders["wish"] = OPEN * days
-                set_days(network, book, self._desk, self._index, site, days.astype(np.int64), eased)
+                plan_whole_site(network, book, self._desk, self._index, site, eased)
             book.orders["wish"] = 0
             self._desk.step.noted[:], self._desk.step.count[0] = 0, 0
             if self.cost < inf:
