@@ -39,7 +39,10 @@ def largest_lines(network: Network) -> Floats:
     np.maximum.at(moved_pack, item[~bought], pack[~bought])
     step = np.maximum(pack, moved_pack[item])
     for link in np.flatnonzero(bought & own["is_hub"] & (moved_pack[item] > 0)).tolist():
-        step[link] = max(_common_step(each, moved_pack[item[link]]) for each in terms["pack"][starts[link] : links["end_terms"][link]])
+        step[link] = max(
+            _common_step(each, moved_pack[item[link]])
+            for each in terms["pack"][starts[link] : links["end_terms"][link]]
+        )
     transfers = network.usable.sum(axis=1) * ~bought
     needed = np.bincount(stocks["item"], network.demand.sum(axis=1) + days * stocks["min_stock"], items)
     held_up = np.bincount(item, transfers * minimum, items)
@@ -51,10 +54,12 @@ def largest_lines(network: Network) -> Floats:
     there = np.bincount(stocks["item"], stocks["on_hand"] + network.receipts.sum(axis=1), items)
     there += np.bincount(item, np.where(network.usable & bought[:, None], largest, 0).sum(axis=1), items)
     largest[~bought] = np.minimum(there[item], room)[~bought, None]
-    # What neither leaves nor spoils on the day must fit under max_stock.
+    # What neither leaves nor spoils on the day must fit under max_stock, and into the site.
     kept = ~own["is_hub"] & (own["shelf_life"] > 1)
     sold = np.cumsum(network.demand, axis=1) if network.backorders else network.demand
-    fitting = (network.most_stock + sold)[links["stock"]]
+    with np.errstate(all="ignore"):
+        stored = np.where(stocks["size"][:, None] > 0, network.most_room[stocks["site"]] / stocks["size"][:, None], inf)
+    fitting = (np.minimum(network.most_stock, stored) + sold)[links["stock"]]
     return np.where(kept[:, None], np.minimum(largest, fitting), largest)
 
 

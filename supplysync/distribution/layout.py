@@ -92,7 +92,9 @@ def network_of(chain: Chain) -> Network:
         )
     tables = [np.ascontiguousarray(table) for table in (usable, chain.demand, chain.receipts, *chain.limits)]
     usable, demand, receipts, most_stock, most_room = tables
-    return Network(stocks, rows, terms, lanes, usable, demand, receipts, most_stock, most_room, chain.problem.backorders)
+    return Network(
+        stocks, rows, terms, lanes, usable, demand, receipts, most_stock, most_room, chain.problem.backorders
+    )
 
 
 def _lanes(chain: Chain) -> Records:
@@ -131,7 +133,11 @@ def _stocks(chain: Chain, links: Records) -> Records:
     stocks["item"] = ints(numbers[stock.item] for stock in chain.problem.stocks)
     stocks["site"], stocks["size"], stocks["on_hand"] = chain.site, chain.size, chain.on_hand
     stocks["min_stock"], stocks["holding"], stocks["waste"] = chain.min_stock, chain.holding, chain.value
-    stocks["below"], stocks["late"], stocks["lost"] = chain.min_stock_penalty, chain.late_penalty, chain.shortage_penalty
+    stocks["below"], stocks["late"], stocks["lost"] = (
+        chain.min_stock_penalty,
+        chain.late_penalty,
+        chain.shortage_penalty,
+    )
     stocks["shelf_life"], stocks["first_expiry"] = chain.shelf_life, chain.first_expiry
     stocks["spoils"] = chain.first_expiry < chain.days
     starts = np.searchsorted(links["stock"], np.arange(len(stocks) + 1))

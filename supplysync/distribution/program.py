@@ -18,7 +18,13 @@ _LONGEST_COVER = 10  # days
 
 class OrderProgram:
     def __init__(
-        self, network: Network, largest: Floats, scale: float, allowed: Flags, fixed: Flags | None = None, exact: bool = False
+        self,
+        network: Network,
+        largest: Floats,
+        scale: float,
+        allowed: Flags,
+        fixed: Flags | None = None,
+        exact: bool = False,
     ) -> None:
         """By link and day, a line is `allowed`, or `fixed` to be there. Costs are multiplied by `scale`."""
         self.network, self.scale, self.program = network, scale, Program()
@@ -28,10 +34,11 @@ class OrderProgram:
         number, self.day = np.nonzero(possible & (largest[owner] * (1 + 1e-9) >= network.terms["least"][:, None]))
         self.link, self.terms = owner[number], network.terms[number]
         self.stock, self.largest = links["stock"][self.link], largest[self.link, self.day] * (1 + 1e-9)
-        self._add_lines(np.zeros(allowed.shape, bool) if fixed is None else fixed)
+        fixed = np.zeros(allowed.shape, bool) if fixed is None else fixed
+        self._add_lines(fixed)
         self._add_orders()
         self._add_stocks()
-        self._add_covers()
+        self._add_covers(fixed[self.link, self.day])
         if exact:
             self._forbid_withholding()
 
@@ -41,6 +48,10 @@ class OrderProgram:
         quantities = np.zeros(self.network.usable.shape)
         quantities[self.link[placed], self.day[placed]] = np.maximum(amounts, self.terms["least"])[placed]
         return quantities
+
+    def keep_at_least(self, quantities: Floats) -> None:
+        kept = np.flatnonzero(quantities[self.link, self.day])
+        self._at_most(self.placed[kept], -self.unit[kept] / quantities[self.link, self.day][kept], self.amount[kept])
 
     def _at_most(self, columns: Ints, factor: Floats | float, others: Ints, limit: Floats | float = 0.0) -> None:
         """columns + factor * others <= limit"""
@@ -92,7 +103,9 @@ class OrderProgram:
         each = np.ones(demand.shape)
         self.closing = program.add_columns(scale * stocks["holding"] * each, network.most_stock)
         self.below = program.add_columns(scale * stocks["below"] * each, stocks["min_stock"])
-        self.waste = program.add_columns(scale * stocks["waste"] * each, np.where(days >= stocks["first_expiry"], inf, 0))
+        self.waste = program.add_columns(
+            scale * stocks["waste"] * each, np.where(days >= stocks["first_expiry"], inf, 0)
+        )
         if network.backorders:
             self.most_short = np.cumsum(demand, axis=1)
             rate = stocks["late"] + stocks["lost"] * (days == days[-1])
@@ -107,14 +120,18 @@ class OrderProgram:
         program.add_entries(balance[self.stock, self.day], self.amount, -self.unit)
         links = network.links[self.link]
         moved = links["origin"] >= 0
-        program.add_entries(balance[links["origin"], self.day - links["lead"]][moved], self.amount[moved], self.unit[moved])
+        program.add_entries(
+            balance[links["origin"], self.day - links["lead"]][moved], self.amount[moved], self.unit[moved]
+        )
         if network.backorders:
             program.add_entries(balance[:, 1:], self.short[:, :-1], 1)
             self._at_most(self.short[:, 1:].ravel(), -1, self.short[:, :-1].ravel(), demand[:, 1:].ravel())
         safe = program.add_rows(demand.size, (stocks["min_stock"] * each).ravel()).reshape(demand.shape)
         program.add_entries(safe, self.closing, 1)
         program.add_entries(safe, self.below, 1)
-        rooms = program.add_rows(network.most_room.size, upper=network.most_room.ravel()).reshape(network.most_room.shape)
+        rooms = program.add_rows(network.most_room.size, upper=network.most_room.ravel()).reshape(
+            network.most_room.shape
+        )
         program.add_entries(rooms[network.stocks["site"]], self.closing, stocks["size"])
         self._keep_fresh(1, np.zeros(demand.shape))
 
@@ -133,21 +150,29 @@ class OrderProgram:
             self.program.add_entries(rows[self.stock, day][keeps], self.amount[keeps], -sign * self.unit[keeps])
         return rows[spoiling]
 
-    def _add_covers(self) -> None:
+    def _add_covers(self, is_fixed: Flags) -> None:
         """Until a stock's next line, its demand comes out of what it had, or it falls short (Wagner and Whitin).
 
         For days t to u: closing[t-1] + shortfalls + the demand from each line's day to u >= min_stock + all that demand,
         less receipts. Should the first line come on day v, the days t to v-1 alone give this.
         """
         program, network, (count, days) = self.program, self.network, self.network.demand.shape
-        sold, received = (np.column_stack([np.zeros(count), np.cumsum(x, axis=1)]) for x in (network.demand, network.receipts))
+        sold, received = (
+            np.column_stack([np.zeros(count), np.cumsum(x, axis=1)]) for x in (network.demand, network.receipts)
+        )
         has_line = np.zeros((count, days), bool)
         has_line[self.stock, self.day] = True
         has_line[:, 0] = True
+        sure, unsure = np.zeros((2, count, days + 1))
+        sure[self.stock[is_fixed], self.day[is_fixed] + 1] = unsure[self.stock[~is_fixed], self.day[~is_fixed] + 1] = 1
+        sure, unsure = np.cumsum(sure, axis=1), np.cumsum(unsure, axis=1)
         for length in range(1, min(days, _LONGEST_COVER) + 1):
             # Only just before the next chance does such a row bind.
             starts = has_line[:, : days - length + 1] & np.column_stack([has_line[:, length:], np.ones(count, bool)])
+            starts &= (sure[:, length:] == sure[:, :-length]) & (unsure[:, length:] > unsure[:, :-length])
             stock, first = np.nonzero(starts & (sold[:, length:] > sold[:, :-length]))
+            if not len(stock):
+                continue
             end, minimum, on_hand = first + length, network.stocks["min_stock"][stock], network.stocks["on_hand"][stock]
             wanted = minimum + sold[stock, end] - sold[stock, first] - received[stock, end] + received[stock, first]
             rows = program.add_rows(len(stock), wanted - (first == 0) * np.maximum(on_hand, minimum))

@@ -1,14 +1,53 @@
 """Solves a distribution problem."""
 
+from supplysync.common.options import Options
 from supplysync.common.search import Search
+from supplysync.distribution.baseline import reorder_run
+from supplysync.distribution.cautions import untidy_rows
 from supplysync.distribution.evaluate import evaluate_distribution
+from supplysync.distribution.layout import from_plan, network_of
+from supplysync.distribution.rounds import Rounds
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem
+
+_LOSS = "This plan costs more than the baseline, which does not keep every limit or was not matched in the time given."
 
 
 def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None:
-    nothing = DistributionPlan(orders=[])
-    search.offer(evaluate_distribution(problem, nothing).evaluation().objective or 0.0, lambda: nothing)
+    chain = problem.chain
+    search.warnings += untidy_rows(problem)
+    search.loss_warning = _LOSS
+    network = network_of(chain)
+    rounds = Rounds(chain, network, search)
+    rounds.start()
+    if search.initial_plan:
+        rounds.consider(from_plan(chain, network, search.initial_plan))
+    plan = reorder_run(problem)
+    pricing = evaluate_distribution(problem, plan, detailed=False)
+    search.baseline = pricing.ledger
+    if pricing.violations:
+        rules = ", ".join(sorted({violation.rule for violation in pricing.violations}))
+        search.warnings.append(
+            f"The baseline, an ERP's reorder run, does not keep {rules}, so the saving is understated: "
+            f"{pricing.violations[0].detail}."
+        )
+    else:
+        rounds.consider(from_plan(chain, network, plan))
+    rounds.run()
 
 
 def warm_up() -> None:
-    pass
+    problem = DistributionProblem.model_validate(
+        {
+            "kind": "distribution",
+            "start_date": "2027-01-04",
+            "days": 2,
+            "items": [{"id": "I", "value": 1}],
+            "suppliers": [{"id": "S"}],
+            "sites": [{"id": "W"}],
+            "stocks": [{"site": "W", "item": "I", "demand_rate": 1}],
+            "lanes": [{"origin": "S", "destination": "W", "order_cost": 1}],
+            "offers": [{"supplier": "S", "item": "I"}],
+        }
+    )
+    search = Search(problem, evaluate_distribution, Options(time_limit=3600))
+    Rounds(problem.chain, network_of(problem.chain), search).call_every_kernel()

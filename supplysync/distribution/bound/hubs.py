@@ -36,7 +36,9 @@ class _Tier:
         self.arrives = np.minimum(arrives, days - 1)
         self.can_leave = (arrives < days) & np.take_along_axis(network.usable[links], self.arrives, axis=1)
         upcoming = np.where(network.usable[links], np.arange(days), days)
-        upcoming = np.column_stack([np.minimum.accumulate(upcoming[:, ::-1], axis=1)[:, ::-1], np.full(len(links), days)])
+        upcoming = np.column_stack(
+            [np.minimum.accumulate(upcoming[:, ::-1], axis=1)[:, ::-1], np.full(len(links), days)]
+        )
         self.covers = np.take_along_axis(upcoming, self.arrives + 1, axis=1) - 1
         stocks = network.stocks[self.stock]
         self.counts = np.repeat((stocks["end_link"] - stocks["first_link"] == 1)[:, None], days, axis=1)

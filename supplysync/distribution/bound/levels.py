@@ -106,7 +106,9 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     offsets = np.full((len(stocks), (4 + len(further)) * days + 1), inf)
     # Rounding up does little harm where the level only falls between two after a shortage that no plan would risk.
     fixed = _largest(terms["fixed"], owner, len(stocks))
-    careful = np.isfinite(needs.most).any(axis=1) | (stocks["below"] * minimum < period * stocks["holding"] * days + fixed)
+    careful = np.isfinite(needs.most).any(axis=1) | (
+        stocks["below"] * minimum < period * stocks["holding"] * days + fixed
+    )
     jumps = spoils | ~grids["waits"]
     chosen = np.flatnonzero(packed & (spoils | (jumps & careful)))
     offsets[chosen, : 2 * days + 1] = _distinct(marks[chosen] - start[chosen, None], period[chosen], grids[chosen])

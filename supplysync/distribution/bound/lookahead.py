@@ -30,14 +30,18 @@ class Lookahead:
         pairs = [np.zeros((2, 0), np.int64)]
         for tier in hubs.tiers:
             alone = (stocks["end_link"] - stocks["first_link"] == 1) & ~stocks["is_hub"]
-            which, link, day = np.nonzero((self.marks[:, tier.stock[:, None], tier.covers] > 0) & alone[tier.stock, None])
+            which, link, day = np.nonzero(
+                (self.marks[:, tier.stock[:, None], tier.covers] > 0) & alone[tier.stock, None]
+            )
             cells = [tier.origin[link] * hubs.days + day, tier.stock[link] * hubs.days + tier.covers[link, day]]
             pairs.append(which * need.size + np.array(cells))
         self._hub, self._stock = np.concatenate(pairs, axis=1)
         self.marks[:, hubs.rows] = requirement[hubs.rows] + self._summed(self.marks)
 
     def _summed(self, values: Floats) -> Floats:
-        return np.bincount(self._hub, values.ravel()[self._stock], values.size).reshape(values.shape)[:, self._hubs.rows]
+        return np.bincount(self._hub, values.ravel()[self._stock], values.size).reshape(values.shape)[
+            :, self._hubs.rows
+        ]
 
     def rates(self, toll: Floats) -> Floats:
         """On each unit that a stock lacks of its mark."""

@@ -69,6 +69,7 @@ class Relaxation:
         self._weights = network.usable.astype(float)
         self.order_shares = np.zeros(self.can_order.shape)
         """By lane and day, how much of an order the latest steps used: a hint of where good plans have theirs."""
+        self.line_shares = np.zeros(by_link)
         self.size, self._worth = _Price(lanes["size_rate"], days), _Price(lanes["worth_rate"], days)
         room_rate = np.zeros(len(network.most_room))
         np.maximum.at(room_rate, lanes["site"], lanes["size_rate"])
@@ -76,6 +77,15 @@ class Relaxation:
         holding = hubs.stocks["holding"] + 1e-6 * hubs.stocks["lost"] + 1e-12
         self._scarcity, self._toll = _Price(holding, days), _Price(holding, days, 5.0)
         self._further_toll = _Price(np.tile(holding, (len(self._lookahead.marks), 1)) / 4, days)
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether `max_size` or storage binds on many days."""
+        lanes, room = self.network.lanes, self._room.value
+        sizes = (
+            self.size.value[np.isfinite(lanes["max_size"])] / lanes["size_rate"][np.isfinite(lanes["max_size"]), None]
+        )
+        return bool((sizes > 0.1).sum() + (room > 0.1 * lanes["size_rate"].mean()).sum() > 0.15 * room.shape[1])
 
     def _by_lane(self, values: Floats) -> Floats:
         shape = len(self.network.lanes), values.shape[1]
@@ -106,6 +116,7 @@ class Relaxation:
         rate, used = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress, choices.quantity > 0
         share = self._by_lane(self._weights * used)
         self.order_shares += max(_MEMORY, 1 / self.steps) * (share - self.order_shares)
+        self.line_shares += max(_MEMORY / 5, 3 / (self.steps + 2)) * (used - self.line_shares)
         self._weights = (self._weights + 1e-4 * rate * network.usable / len(used)) * (1 + _SHARE_RATE * rate * used)
         placed = np.where(per_order > 0, share, self.can_order)
         size = self._by_lane(choices.quantity * self._link_size)
@@ -160,7 +171,19 @@ class Relaxation:
         per_order = (per_order + self._worth.value * network.lanes["min_value"][:, None]) * self.can_order
         self._weights /= np.maximum(self._by_lane(self._weights), 1e-300)[lane]
         per_line = self._weights * np.maximum(per_order, 0)[lane]
-        rates = Rates(holding, below, short, surplus, credit, refund, self._lookahead.marks, lacking, per_unit, self._worth.value[lane], per_line)
+        rates = Rates(
+            holding,
+            below,
+            short,
+            surplus,
+            credit,
+            refund,
+            self._lookahead.marks,
+            lacking,
+            per_unit,
+            self._worth.value[lane],
+            per_line,
+        )
         return rates, per_order, allowed_size, own
 
     def _short_rates(self, stocks: Floats, rewards: Floats) -> Floats:
@@ -185,7 +208,9 @@ class Relaxation:
         """An order's least cost, when it earns the price of all the size that its trucks allow; and that size."""
         lanes = self.network.lanes[:, None]
         truck, capacity, most = lanes["truck_cost"], lanes["truck_capacity"], lanes["max_size"]
-        price = self.size.value = np.where(np.isinf(most), np.minimum(self.size.value, truck / capacity), self.size.value)
+        price = self.size.value = np.where(
+            np.isinf(most), np.minimum(self.size.value, truck / capacity), self.size.value
+        )
         most_trucks = np.maximum(1, np.ceil(np.where(np.isinf(most), 0, most) / capacity * (1 - 1e-9)))
         trucks = np.array([np.ones_like(most), np.maximum(1, most_trucks - 1), most_trucks])
         sizes = np.nan_to_num(np.minimum(trucks * capacity, most), posinf=0)

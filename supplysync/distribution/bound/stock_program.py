@@ -217,7 +217,15 @@ def _read_table(
 
 @inline
 def _read_line(
-    network: Network, levels: Levels, rates: Rates, link: int, day: int, scratch: Scratch, row: int, index: int, out: Choices
+    network: Network,
+    levels: Levels,
+    rates: Rates,
+    link: int,
+    day: int,
+    scratch: Scratch,
+    row: int,
+    index: int,
+    out: Choices,
 ) -> int:
     """Finds the best line from level `index` again, and returns the level that it reaches."""
     level, lowest, reached = scratch.levels, inf, index

@@ -50,7 +50,9 @@ def new_book(network: Network) -> Book:
     orders["force"] = inf
     tally = np.zeros(1, TALLY)
     stocks = network.stocks
-    worst = (stocks["lost"] + days * stocks["late"]) @ network.demand.sum(axis=1) + days * stocks["below"] @ stocks["min_stock"]
+    worst = (stocks["lost"] + days * stocks["late"]) @ network.demand.sum(axis=1) + days * stocks["below"] @ stocks[
+        "min_stock"
+    ]
     held = (stocks["on_hand"] + network.receipts.sum(axis=1)) @ (days * stocks["holding"] + stocks["waste"])
     tally["best"], tally["ruinous"] = inf, 10 * (worst + held) + 1
     return Book(
@@ -97,7 +99,9 @@ def steering_cost(lane: Records, order: Records, lines: int, size: float, worth:
 
 @inline
 def is_breached(lane: Records, order: Records) -> bool:
-    return bool(order.lines > 0 and (order.size > lane.max_size * (1 + MARGIN) or order.worth < lane.min_value * (1 - MARGIN)))
+    return bool(
+        order.lines > 0 and (order.size > lane.max_size * (1 + MARGIN) or order.worth < lane.min_value * (1 - MARGIN))
+    )
 
 
 @inline
@@ -132,7 +136,10 @@ def write(network: Network, book: Book, number: int, quantities: Floats) -> floa
         old, new = book.quantity[number, day], quantities[day]
         if new != old:
             order = book.orders[link.lane, day]
-            (old_cost, old_worth), (cost, worth) = line_of(network.terms, link, day, old), line_of(network.terms, link, day, new)
+            (old_cost, old_worth), (cost, worth) = (
+                line_of(network.terms, link, day, old),
+                line_of(network.terms, link, day, new),
+            )
             steered = steering_cost(lane, order, order.lines, order.size, order.worth, tally.ruinous)
             paid, breached = _true_cost(lane, order), is_breached(lane, order)
             order.lines += (new > 0) - (old > 0)
@@ -175,9 +182,12 @@ def restock(network: Network, book: Book, number: int) -> float:
         room = network.most_room[stock.site, day]
         if room < inf and held != book.closing[number, day]:
             old = book.volume[stock.site, day]
-            new = book.volume[stock.site, day] = old + stock.size * (held - book.closing[number, day])
+            new = old + stock.size * (held - book.closing[number, day])
+            book.volume[stock.site, day] = new = new if new > 1e-11 * old else 0.0
             force = book.site_force[stock.site]
-            change += excess_cost(new - room, room, force, tally.ruinous) - excess_cost(old - room, room, force, tally.ruinous)
+            change += excess_cost(new - room, room, force, tally.ruinous) - excess_cost(
+                old - room, room, force, tally.ruinous
+            )
             tally.breaches += (new - room > MARGIN * room) - (old - room > MARGIN * room)
         book.closing[number, day] = held
     tally.cost += cost - book.stock_cost[number]

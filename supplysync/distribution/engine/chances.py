@@ -64,7 +64,9 @@ class Outlook(NamedTuple):
 def new_outlook(network: Network) -> Outlook:
     count, days = network.demand.shape
     most = int(np.bincount(network.links["stock"], network.usable.sum(axis=1), 1).max()) + 2
-    return Outlook(np.zeros(days + 1, DAY), np.zeros(most, CHANCE), np.zeros(count, np.int64), np.zeros((len(network.lanes), days)))
+    return Outlook(
+        np.zeros(days + 1, DAY), np.zeros(most, CHANCE), np.zeros(count, np.int64), np.zeros((len(network.lanes), days))
+    )
 
 
 @inline
@@ -80,12 +82,20 @@ def lay_out_days(network: Network, book: Book, number: int, days: Records) -> fl
     need, summed, start = -stock.on_hand, 0.0, -stock.on_hand
     for day in range(count):
         row = days[day]
-        row.demand, row.leaving, row.receives = network.demand[number, day], book.leaving[number, day], network.receipts[number, day] > 0
+        row.demand, row.leaving, row.receives = (
+            network.demand[number, day],
+            book.leaving[number, day],
+            network.receipts[number, day] > 0,
+        )
         need += row.demand + row.leaving - network.receipts[number, day]
         row.need, row.summed, row.roof, row.most = need, summed, inf, network.most_stock[number, day]
         row.room = network.most_room[stock.site, day]
         if row.room < inf:
-            row.room = (row.room - book.volume[stock.site, day]) / stock.size + book.closing[number, day] if stock.size else inf
+            row.room = (
+                (row.room - book.volume[stock.site, day]) / stock.size + book.closing[number, day]
+                if stock.size
+                else inf
+            )
         summed += need
         start += (row.demand + row.leaving) * (day <= stock.first_expiry)
     days[count].summed = summed
@@ -118,7 +128,9 @@ def list_chances(network: Network, book: Book, number: int, style: Records, outl
                 chance, own, count = chances[slot], book.quantity[index, day], count + 1
                 chance.day, chance.link, chance.lines = day, index, order.lines - (own > 0)
                 chance.size = order.size - own * stock.size if chance.lines else 0.0
-                chance.worth = order.worth - line_of(network.terms, link, day, own)[1] if chance.lines and lane.min_value else 0.0
+                chance.worth = (
+                    order.worth - line_of(network.terms, link, day, own)[1] if chance.lines and lane.min_value else 0.0
+                )
                 _read_order(lane, order, stock.size, chance, book.tally[0].ruinous)
                 chance.unit, chance.spare = style.guided * outlook.size_price[link.lane, day] * stock.size, inf
                 chance.noise = 1 + style.noise * (2 * uniform(stream) - 1) if style.noise else 1.0
@@ -140,14 +152,18 @@ def _read_order(lane: Records, order: Records, size: float, chance: Records, rui
 
 
 @inline
-def _read_origin(network: Network, book: Book, index: int, style: Records, outlook: Outlook, keep_minimum: bool) -> None:
+def _read_origin(
+    network: Network, book: Book, index: int, style: Records, outlook: Outlook, keep_minimum: bool
+) -> None:
     link, days = network.links[index], outlook.days
     origin, horizon = network.stocks[link.origin], len(days) - 1
     supplied = delivered = horizon
     for source in range(origin.first_link, origin.end_link if style.elastic else 0):
         feed = network.links[source]
         for day in range(feed.lead + outlook.supplied[feed.origin] if feed.origin >= 0 else 0, supplied):
-            if network.usable[source, day] and (style.wide or is_open(network.lanes[feed.lane], book.orders[feed.lane, day])):
+            if network.usable[source, day] and (
+                style.wide or is_open(network.lanes[feed.lane], book.orders[feed.lane, day])
+            ):
                 supplied = day
                 break
         for day in range(delivered):

@@ -52,7 +52,9 @@ class Lots(NamedTuple):
 def new_lots(network: Network, outlook: Outlook) -> Lots:
     links = int((network.stocks["end_link"] - network.stocks["first_link"]).max(initial=0))
     draft = np.zeros((links, network.demand.shape[1]))
-    return Lots(np.zeros((len(outlook.chances), MOST_LABELS), LABEL), np.zeros(8 + _LOOK_AHEAD), np.zeros(1, SPAN), draft)
+    return Lots(
+        np.zeros((len(outlook.chances), MOST_LABELS), LABEL), np.zeros(8 + _LOOK_AHEAD), np.zeros(1, SPAN), draft
+    )
 
 
 @inline
@@ -115,7 +117,11 @@ def _sizes(stock: Records, terms: Records, chance: Records, span: Records, label
         sizes[0] = enough = _up(span.target - level, terms)
         sizes[1], count = enough - (terms.pack or stock.min_stock or enough), 2
     if level + enough > span.roof:
-        sizes[count], sizes[count + 1], count = _down(span.roof - level, terms), _up(span.roof - level, terms), count + 2
+        sizes[count], sizes[count + 1], count = (
+            _down(span.roof - level, terms),
+            _up(span.roof - level, terms),
+            count + 2,
+        )
     for limit in (span.high - level, chance.free, spare):
         if enough > limit:
             sizes[count], count = _down(limit, terms), count + 1
@@ -150,20 +156,32 @@ def _try_lines(
         count = _sizes_ahead(stock, terms, outlook, span, label.level, lots.sizes, count)
     for candidate in range(count):
         quantity = lots.sizes[candidate]
-        if not max(terms.least, 1e-11 * abs(label.level) + 1e-300) <= quantity <= (chance.spare - label.taken) * (1 + 1e-12):
+        if (
+            not max(terms.least, 1e-11 * abs(label.level) + 1e-300)
+            <= quantity
+            <= (chance.spare - label.taken) * (1 + 1e-12)
+        ):
             continue
-        level, cost = label.level + quantity, label.cost + terms.fixed * chance.noise + quantity * (terms.premium + chance.unit)
+        level, cost = (
+            label.level + quantity,
+            label.cost + terms.fixed * chance.noise + quantity * (terms.premium + chance.unit),
+        )
         if quantity <= chance.free and chance.lacking <= 0:
             cost += chance.fixed
         else:
             lane, order = network.lanes[link.lane], book.orders[link.lane, chance.day]
             size, worth = chance.size + quantity * stock.size, chance.worth + quantity * terms.price
             cost += steering_cost(lane, order, chance.lines + 1, size, worth, ruinous) - chance.without
-        held = stock.holding * ((until - chance.day) * min(level, span.high) - days[until].summed + days[chance.day].summed)
+        held = stock.holding * (
+            (until - chance.day) * min(level, span.high) - days[until].summed + days[chance.day].summed
+        )
         dip = stock.below * min(span.low - level, stock.min_stock)
         if span.low - 1e-12 * abs(span.low) <= level <= span.high:
             cost += held
-        elif level < span.low and cost + held + dip - max(saving * span.low, saving * level) >= here[span.labels - 1].rank:
+        elif (
+            level < span.low
+            and cost + held + dip - max(saving * span.low, saving * level) >= here[span.labels - 1].rank
+        ):
             continue
         else:
             force = book.site_force[stock.site]
@@ -178,7 +196,9 @@ def _try_lines(
 
 
 @inline
-def _reach(network: Network, book: Book, stock: Records, outlook: Outlook, span: Records, most: int, lots: Lots) -> None:
+def _reach(
+    network: Network, book: Book, stock: Records, outlook: Outlook, span: Records, most: int, lots: Lots
+) -> None:
     """Tries the chances before `span.to`, latest first, until several in a row do no better."""
     days, here, until = outlook.days, lots.labels[span.to], outlook.chances[span.to].day
     span.low, span.high, day, misses = -inf, inf, until, 0
@@ -222,7 +242,9 @@ def choose_lots(
         here = lots.labels[to]
         for slot in range(1, most):
             here[slot].rank = inf
-        cost, level = _live(stock, days, chances[to - 1].day, chances[to].day, level, network.backorders, force, ruinous)
+        cost, level = _live(
+            stock, days, chances[to - 1].day, chances[to].day, level, network.backorders, force, ruinous
+        )
         idle += cost
         here[0].rank, here[0].cost, here[0].level = idle - chances[to].unit * level, idle, level
         here[0].taken, here[0].before = 0.0, 0

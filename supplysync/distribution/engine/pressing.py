@@ -56,7 +56,9 @@ def first_force(stream: Stream) -> float:
 
 
 @routine
-def press(network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, force: float) -> None:
+def press(
+    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, force: float
+) -> None:
     """The rounds after the first. An order whose last truck is nearly empty is pressed into one truck fewer."""
     emptiest = 0.8 * uniform(desk.stream)
     for lane in members(index.lanes_of_site, site):
@@ -87,7 +89,9 @@ def _can_help(network: Network, book: Book, number: int, first: int, end: int) -
             order = book.orders[network.links[link].lane, day]
             if order.lines and order.worth < lane.min_value * (1 - MARGIN):
                 return True
-            if book.quantity[link, day] and (order.wish == SHUT or order.size > min(order.room, lane.max_size) * (1 + MARGIN)):
+            if book.quantity[link, day] and (
+                order.wish == SHUT or order.size > min(order.room, lane.max_size) * (1 + MARGIN)
+            ):
                 return True
     return _is_overfull(network, book, stock.site)
 

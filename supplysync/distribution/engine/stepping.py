@@ -9,7 +9,7 @@ from math import inf
 from supplysync.common.arrays import Floats, Ints
 from supplysync.common.draws import Stream, below, tolerated, uniform
 from supplysync.common.jit import inline, kernel, routine
-from supplysync.distribution.engine.book import OPEN, SHUT, Book, forget, restock, undo, write
+from supplysync.distribution.engine.book import OPEN, SHUT, Book, forget, note, restock, undo, write
 from supplysync.distribution.engine.lots import MOST_LABELS
 from supplysync.distribution.engine.pressing import Index, ease, first_force, press, shuffle
 from supplysync.common.groups import members
@@ -19,6 +19,8 @@ from supplysync.distribution.layout import Network
 # How often each sort of step is taken, and each change of days within the first sort.
 _DAYS, _STOCKS = 0.6, 0.2  # the rest plan one item everywhere
 _SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bound's hint
+_REFILL = 0.9  # of the steps on a lane whose orders cost nothing but have a max_size
+_THOROUGH_STOCKS = 300  # in larger problems, thorough steps become rarer as they become dearer
 _GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
 
@@ -44,7 +46,11 @@ def anneal(
         link = network.links[links[below(stream, len(links))]]
         if draw >= _DAYS + _STOCKS and (link.origin >= 0 or network.stocks[link.stock].is_hub):
             desk.style[1].wide = uniform(stream) < 0.1
-            _plan_below(network, book, desk, index, link.origin if link.origin >= 0 else link.stock, uniform(stream) < 0.7)
+            _plan_below(
+                network, book, desk, index, link.origin if link.origin >= 0 else link.stock, uniform(stream) < 0.7
+            )
+        elif costless and network.lanes[lane].max_size < inf and uniform(stream) < _REFILL:
+            _refill(network, book, desk, index, lane)
         else:
             if draw < _DAYS and not costless:
                 first, end = _wish_days(network, book, index, lane, stream)
@@ -92,7 +98,9 @@ def _close_step(book: Book, desk: Desk, best: Floats) -> None:
 
 
 @routine
-def _plan_site(network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int) -> None:
+def _plan_site(
+    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int
+) -> None:
     """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`."""
     force, style = first_force(desk.stream) if first < end else inf, desk.style[0]
     ease(network, book, index, site, first, end, force)
@@ -102,7 +110,7 @@ def _plan_site(network: Network, book: Book, desk: Desk, index: Index, site: int
         replan(network, book, desk, index.queue[slot])
     style.guided, style.noise, style.wide = False, 0.0, False
     # Hubs that cannot live with their new days need those below them to adapt, and others may gain by it.
-    thorough = uniform(desk.stream) < _THOROUGH
+    thorough = uniform(desk.stream) < min(_THOROUGH, _THOROUGH_STOCKS / len(network.stocks))
     for slot in range(count):
         stock = index.queue[slot]
         if network.stocks[stock].is_hub and (thorough or book.stock_breaches[stock]):
@@ -111,6 +119,32 @@ def _plan_site(network: Network, book: Book, desk: Desk, index: Index, site: int
     for lane in members(index.lanes_of_site, site):
         for day in range(book.orders.shape[1]):
             book.orders[lane, day].wish = 0
+
+
+@routine
+def _refill(network: Network, book: Book, desk: Desk, index: Index, lane: int) -> None:
+    """Takes some days of a few items off a lane, and puts them back one by one within its hard limits."""
+    links, style, days = members(index.links_of_lane, lane), desk.style[0], book.orders.shape[1]
+    count, row = min(len(links), 2 + below(desk.stream, 3)), desk.lots.draft[0]
+    first = below(desk.stream, days + 6) - 6
+    end = first + 4 + below(desk.stream, 12)
+    for slot in range(count):
+        link = links[below(desk.stream, len(links))]
+        index.queue[slot] = network.links[link].stock
+        for day in range(days):
+            row[day] = 0.0 if first <= day < end else book.quantity[link, day]
+        note(desk.step, book.quantity, link)
+        write(network, book, link, row)
+        restock(network, book, network.links[link].stock)
+        if network.links[link].origin >= 0:
+            restock(network, book, network.links[link].origin)
+    style.labels, style.noise = 3, 0.3 * uniform(desk.stream)
+    for slot in range(count):
+        style.guided = slot < count - 1
+        replan(network, book, desk, index.queue[slot])
+    style.guided, style.noise = False, 0.0
+    for slot in range(count - 1):
+        replan(network, book, desk, index.queue[slot])
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats
 from supplysync.common.budget import Budget
 from supplysync.common.draws import new_stream
-from supplysync.distribution.engine.book import OPEN, forget, new_book, new_journal
+from supplysync.distribution.engine.book import OPEN, new_book, new_journal
 from supplysync.distribution.engine.chances import STYLE, new_outlook
 from supplysync.distribution.engine.lots import new_lots
 from supplysync.distribution.engine.pressing import Index
@@ -47,6 +47,10 @@ class Walker:
         self._keep()
 
     @property
+    def plan(self) -> Floats:
+        return self._book.quantity.copy()
+
+    @property
     def cost(self) -> float:
         return inf if self._book.tally["breaches"][0] else float(self._book.tally["cost"][0])
 
@@ -74,6 +78,8 @@ class Walker:
             self._desk.step.noted[:], self._desk.step.count[0] = 0, 0
             if self.cost < inf:
                 return self._keep()
+            if budget.interrupted():
+                break
             days &= book.orders["worth"] >= network.lanes["min_value"][:, None]
         return self.start_from(self.best)
 

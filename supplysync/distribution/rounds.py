@@ -1,0 +1,147 @@
+"""Spends a budget in rounds of bounding and searching, each longer than the last."""
+
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats
+from supplysync.common.budget import Budget
+from supplysync.common.search import Search
+from supplysync.common.solution import OPTIMAL_GAP
+from supplysync.distribution.bound.relaxation import Relaxation
+from supplysync.distribution.chain import Chain
+from supplysync.distribution.engine.first_days import economic_days, hinted_days
+from supplysync.distribution.engine.walker import Walker
+from supplysync.distribution.layout import Network, to_plan
+from supplysync.distribution.programming import Programming
+from supplysync.distribution.schema import DistributionPlan
+
+_BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
+_TINY_BOUND_STEPS = 60
+_BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE = 0.45, 0.5, 0.7
+_STEPS_A_CHANCE = 15  # of a lane to deliver, in the first round
+_LONGEST_ROUND = 30  # times the first
+_SLICE_WORK = 60_000  # stock days planned between looks at the clock
+_HEAT, _COOLING = 0.05, 0.03  # the first in units of an order's fixed cost
+_STEPS_A_WINDOW = 50
+_PATIENCE = 25  # rounds without a better plan
+
+
+class Rounds:
+    def __init__(self, chain: Chain, network: Network, search: Search[DistributionPlan]) -> None:
+        self.chain, self.network, self.search, self.budget = chain, network, search, search.budget
+        self.walkers = [Walker(network, random) for random in search.random.spawn(search.budget.threads)]
+        self.best, self.cost = self.walkers[0].best.copy(), self.walkers[0].best_cost
+
+    def start(self) -> None:
+        """Offers a first plan."""
+        self._build(economic_days(self.network, self.walkers[0].can_order))
+        self._keep(self.cost, self.best)
+
+    def call_every_kernel(self) -> None:
+        self.start()
+        self.walkers[0].advance(1, 0.0)
+        Relaxation(self.network, 1).step(0.0, self.budget)
+
+    def consider(self, quantities: Floats) -> float:
+        self.walkers[0].start_from(quantities)
+        self._keep(self.walkers[0].cost, quantities)
+        return self.cost
+
+    def run(self) -> None:
+        if not len(self.walkers[0].lanes):
+            return self.search.raise_bound(self.cost)  # there is no other plan
+        self.search.raise_bound(0.0)
+        if self._is_done():
+            return None
+        relaxation, programming = (
+            Relaxation(self.network, self.budget.threads),
+            Programming(self.network, self.consider),
+        )
+        fruitless = 0
+        for number in range(2**62):
+            before = self.cost
+            if number in _BOUND_STEPS:
+                self._bound(
+                    relaxation, _TINY_BOUND_STEPS if programming.can_prove and not number else _BOUND_STEPS[number]
+                )
+            if programming.is_usable and relaxation.is_tight and not programming.can_prove:
+                self._work_windows(programming, relaxation, number)
+            self._anneal(relaxation, number)
+            if programming.can_prove and number == 1 and not self._is_done():
+                with self.budget.part(_PROVING_SHARE, counted=False) as part:
+                    self.search.raise_bound(programming.prove(self.cost, part))
+            fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
+            if self._is_done() or fruitless >= _PATIENCE:
+                break
+        return None
+
+    def _is_done(self) -> bool:
+        return (self.search.bound or 0.0) >= self.cost * (1 - 0.99 * OPTIMAL_GAP) or self.budget.spent()
+
+    def _keep(self, cost: float, quantities: Floats) -> None:
+        if cost <= self.cost:
+            self.best, self.cost = quantities.copy(), cost
+            self.search.offer(max(cost, 0.0), partial(to_plan, self.chain, self.network, self.best))
+
+    def _build(self, days: Flags) -> None:
+        walker = self.walkers[0]
+        walker.build(days, np.argsort(-self.chain.site_ranks).tolist(), self.budget)
+        self._keep(walker.best_cost, walker.best)
+
+    def _bound(self, relaxation: Relaxation, steps: int) -> None:
+        """A later run starts from the prices that the last one left, and moves them less."""
+        start = 0.25 if relaxation.steps else 0.0
+        with self.budget.part(_BOUNDING_SHARE) as part:
+            for _, progress in part.slices(part.iterations_left(steps), 1):
+                relaxation.step(start + (1 - start) * progress, part)
+                part.iterations += 1
+                self.search.raise_bound(relaxation.bound)
+                if self._is_done():
+                    return
+        for walker in self.walkers:
+            walker.take_hints(relaxation.order_shares, relaxation.size.value)
+
+    def _anneal(self, relaxation: Relaxation, number: int) -> None:
+        """Some rounds start afresh from the bound's hints, and the others from the best plan."""
+        if self._is_done():
+            return
+        random, first, budget = self.search.random, self.walkers[0], self.budget
+        start = self.best
+        if number in _BOUND_STEPS or number % 3 == 2:
+            self._build(hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8)))
+            start = first.plan if first.cost < self.cost * (1.1 if number else 1.0) else self.best
+        lanes = self.network.lanes[first.lanes]
+        unit = (lanes["order_cost"] + lanes["truck_cost"]).mean() + 0.3 * self.network.terms["fixed"].mean()
+        heat = (
+            _HEAT * (unit or 1e-3 * self.cost / first.can_order.sum()) * 10 ** random.uniform(-0.7, 0.5 * bool(number))
+        )
+        steps = _STEPS_A_CHANCE * int(first.can_order.sum()) * min(2 ** min(number, 10), _LONGEST_ROUND)
+        steps = budget.iterations_left(steps * budget.threads)
+        budget.iterations += steps
+        budget.map(partial(self._cool, start, steps // budget.threads, heat), self.walkers)
+        for walker in self.walkers:
+            if walker.best_cost < self.cost * (1 + 1e-9):
+                self.consider(walker.best.copy())
+
+    def _cool(self, start: Floats, steps: int, heat: float, walker: Walker) -> None:
+        walker.start_from(start)
+        size, offered = max(1, _SLICE_WORK * len(walker.lanes) // self.network.usable.size), 0.0
+        for count, progress in self.budget.slices(steps, size):
+            walker.advance(count, heat * _COOLING**progress)
+            if self.budget.threads == 1 and walker.best_cost < self.cost and progress > offered + 0.03:
+                self._keep(walker.best_cost, walker.best)
+                offered = progress
+
+    def _work_windows(self, programming: Programming, relaxation: Relaxation, number: int) -> None:
+        """Until a whole pass over the days gains nothing."""
+        with self.budget.part(_WINDOWS_SHARE) as budget:
+            if number in _BOUND_STEPS:
+                programming.round_off(relaxation.line_shares, self.cost, budget)
+            fruitless = 0
+            while fruitless < self.chain.days and not budget.spent() and not self._is_done():
+                before = self.cost
+                programming.improve(self.best, self.cost, relaxation.line_shares, budget, self.search.random)
+                budget.iterations += budget.iterations_left(_STEPS_A_WINDOW)
+                fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
