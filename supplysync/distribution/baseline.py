@@ -1,0 +1,220 @@
+"""The baseline: what an ERP's reorder run would order.
+
+Each stock orders for itself from its cheapest source. A lane has regular days, an economic cycle apart. A stock orders
+on the last of them that keeps it at `min_stock`, and between them only if it must.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
+from supplysync.distribution.chain import Chain
+from supplysync.distribution.projection import Projection
+from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
+from supplysync.distribution.sourcing import cheapest_sources, lane_cycles, line_cycles
+from supplysync.distribution.stock_flow import NOISE
+
+
+def reorder_run(problem: DistributionProblem) -> DistributionPlan:
+    """Keeps calendars, offers, packs and the origins' stock, but may pass a limit of a lane or of storage."""
+    run = _Run(problem.chain)
+    sources = run.sources
+    # Downstream first, each stock says what it wants. Then, upstream first, each gets what its origin really has.
+    for rows in _groups(_site_heights(run.chain)[run.chain.site[sources.stock]]):
+        run.set_regular_days(rows)
+        run.order(rows, rationed=False)
+        run.pass_on(rows)
+    for rows in _groups(run.transfers_from_outside()):
+        if len(moved := rows[sources.origin[rows] >= 0]):
+            run.order(moved, rationed=True)
+    return run.plan()
+
+
+def _groups(keys: Ints) -> list[Ints]:
+    return [np.flatnonzero(keys == key) for key in np.unique(keys)]
+
+
+def _site_heights(chain: Chain) -> Ints:
+    """By site, the most lanes that goods can take from it."""
+    numbers, heights = chain.site_numbers, np.zeros(len(chain.site_numbers), np.int64)
+    pairs = [(numbers[origin], numbers[to]) for origin, to in chain.lane_numbers if origin in numbers]
+    for origin, destination in sorted(pairs, key=lambda pair: -chain.site_ranks[pair[0]]):
+        heights[origin] = max(heights[origin], heights[destination] + 1)
+    return heights
+
+
+def _next_days(days: Flags) -> Ints:
+    """By lane and day, the first later day among `days`, or else the plan's length."""
+    count = days.shape[1]
+    later = np.where(np.roll(days, -1, axis=1), np.arange(1, count + 1), count)
+    return np.minimum.accumulate(later[:, ::-1], axis=1)[:, ::-1]
+
+
+def _packs_up(quantities: Floats, packs: Floats) -> Floats:
+    return np.where(packs > 0, np.ceil(quantities / np.where(packs > 0, packs, 1) * (1 - NOISE)) * packs, quantities)
+
+
+def _packs_down(quantities: Floats, packs: Floats) -> Floats:
+    return np.where(packs > 0, np.floor(quantities / np.where(packs > 0, packs, 1) * (1 + NOISE)) * packs, quantities)
+
+
+class _Run:
+    """`rows` are positions among the sources."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
+        self.sources = sources = cheapest_sources(chain, chain.demand.mean(axis=1))
+        self.lane_cycles, self.line_cycles = lane_cycles(chain, sources), line_cycles(chain, sources)
+        self.lead = ints(lane.lead_days for lane in chain.problem.lanes)[sources.lane]
+        self.next_delivery = _next_days(chain.delivery_days)
+        self.regular = np.zeros_like(chain.delivery_days)
+        self.ordered, self.asked = np.zeros_like(chain.demand), np.zeros_like(chain.demand)
+        # Every source's terms, one after another.
+        self.first_terms = np.cumsum([0, *(len(link.terms) for link in sources.links)])
+        terms = floats(number for link in sources.links for each in link.terms for number in each).reshape(-1, 6)
+        _, self.premium, self.min_quantity, self.pack, self.line_cost, self.notice = terms.T
+
+    def _projection(self, rows: Ints) -> Projection:
+        stocks = self.sources.stock[rows]
+        return Projection(self.chain, stocks, np.zeros((len(rows), self.chain.days)), self.asked[stocks])
+
+    def set_regular_days(self, rows: Ints) -> None:
+        """A lane's first is the last that is in time for all its stocks; each next is the nearest to a cycle later."""
+        chain, lanes = self.chain, self.sources.lane[rows]
+        stock = self._projection(rows)
+        low = stock.came - stock.wanted_by < stock.min_stock[:, None]
+        due = np.where(low.any(axis=1), low.argmax(axis=1), chain.days)
+        due = np.minimum(due, np.where(stock.wanted_by[:, -1] > 0, stock.first_expiry + 1, chain.days))
+        first_due = np.full(len(self.regular), chain.days)
+        np.minimum.at(first_due, lanes, np.maximum(due, self.sources.first_day[rows]))
+        for lane in np.unique(lanes).tolist():
+            days, cycle = np.flatnonzero(chain.delivery_days[lane]).tolist(), self.lane_cycles[lane]
+            target = max(day for day in days if day <= first_due[lane])
+            for day, later in pairwise([*days, chain.days]):
+                if later - target > target - day:
+                    self.regular[lane, day], target = True, day + cycle
+
+    def order(self, rows: Ints, *, rationed: bool) -> None:
+        """Goes by the day on which orders leave, so that an origin's stock is given out in the order of time."""
+        chain, sources, stock = self.chain, self.sources, self._projection(rows)
+        lanes, next_regular = sources.lane[rows], _next_days(self.regular)
+        lead = self.lead[rows] * rationed
+        origins = _Origins(chain, sources.origin[rows], self.ordered) if rationed else None
+        self.ordered[stock.stocks] = 0
+        for leaves in range(-int(lead.max()), chain.days):
+            live = np.flatnonzero((leaves + lead >= 0) & (leaves + lead < chain.days))
+            today = leaves + lead[live]
+            can = chain.delivery_days[lanes[live], today] & (today >= sources.first_day[rows[live]])
+            if origins and leaves >= 0:
+                can &= origins.spare(leaves)[origins.of[live]] > 0
+            own, days = live[can], today[can]
+            lane = lanes[own]
+            until = np.where(self.regular[lane, days], next_regular[lane, days], self.next_delivery[lane, days])
+            low = _needed(stock, own, days, until)[0] > 0
+            own, days, lane = own[low], days[low], lane[low]
+            if len(own):
+                # Up to the regular day that is nearest to the end of the line's own cycle.
+                reach = (days + np.maximum(self.line_cycles[rows[own]] - self.lane_cycles[lane] / 2, 0)).astype(int)
+                wanted, room = _needed(stock, own, days, next_regular[lane, np.minimum(reach, chain.days - 1)])
+                urgent = _needed(stock, own, days, self.next_delivery[lane, days])[0]
+                quantities = self._fit(rows[own], days, urgent, wanted, stock.usable(own, days), room)
+                if origins:
+                    quantities = origins.give(leaves, own, urgent, quantities, self.pack[self.first_terms[rows[own]]])
+                stock.receive(own, days, quantities)
+                self.ordered[stock.stocks[own], days] = quantities
+            stock.close(live, today)
+            if origins and leaves >= 0:
+                origins.close(leaves)
+
+    def _fit(self, rows: Ints, days: Ints, urgent: Floats, wanted: Floats, usable: Floats, room: Floats) -> Floats:
+        """What is wanted, in packs and minimums, on the terms that cost least for each unit that is used."""
+        chain, counts = self.chain, self.first_terms[rows + 1] - self.first_terms[rows]
+        firsts, of = np.cumsum(counts) - counts, np.repeat(np.arange(len(rows)), counts)
+        terms = self.first_terms[rows][of] + np.arange(len(of)) - firsts[of]
+        row, day, urgent, wanted, room = rows[of], days[of], urgent[of], wanted[of], room[of]
+        stock, usable = self.sources.stock[row], np.maximum(usable[of], wanted)
+        pack, least = self.pack[terms], self.min_quantity[terms]
+        spoils = day + chain.shelf_life[stock] <= chain.days
+        quantity = np.where(
+            spoils, np.minimum(_packs_up(wanted, pack), _packs_down(usable, pack)), _packs_up(wanted, pack)
+        )
+        quantity = np.maximum(quantity, _packs_up(urgent, pack))
+        quantity = np.where(quantity > 0, np.maximum(quantity, _packs_up(least, pack)), 0)
+        quantity = np.minimum(quantity, _packs_down(np.clip(room, 0, 2 * quantity), pack))
+        quantity[(quantity < least * (1 - 10 * NOISE)) | (day - self.lead[row] < self.notice[terms])] = 0
+        used = np.minimum(quantity, usable)
+        days_held = np.minimum(quantity / np.maximum(2 * self.sources.rate[row], NOISE), chain.days - day)
+        cost = (self.premium[terms] + chain.holding[stock] * days_held) * quantity + self.line_cost[terms]
+        cost += chain.value[stock] * (quantity - used) * spoils
+        cost += chain.shortage_penalty[stock] * np.maximum(urgent - quantity, 0)
+        return quantity[np.lexsort((cost / np.maximum(used, NOISE), quantity == 0, of))[firsts]]
+
+    def pass_on(self, rows: Ints) -> None:
+        rows = rows[self.sources.origin[rows] >= 0]
+        ordered = self.ordered[self.sources.stock[rows]]
+        which, days = np.nonzero(ordered)
+        np.add.at(self.asked, (self.sources.origin[rows[which]], days - self.lead[rows[which]]), ordered[which, days])
+
+    def transfers_from_outside(self) -> Ints:
+        """By source, how many transfers lie between it and where its goods enter the chain."""
+        counts = [0] * len(self.ordered)
+        for link in reversed(self.sources.links):
+            counts[link.stock] = counts[link.origin] + 1 if link.origin >= 0 else 0
+        return ints(counts)[self.sources.stock]
+
+    def plan(self) -> DistributionPlan:
+        chain, sources, items = self.chain, self.sources, [stock.item for stock in self.chain.problem.stocks]
+        rows, days = np.nonzero(self.ordered[sources.stock])
+        order = np.lexsort((sources.stock[rows], sources.lane[rows], days))
+        stocks, lanes, days = sources.stock[rows[order]], sources.lane[rows[order]], days[order]
+        names, quantities = [items[stock] for stock in stocks.tolist()], self.ordered[stocks, days].tolist()
+        firsts = np.flatnonzero(np.diff(days * len(chain.problem.lanes) + lanes, prepend=-1)).tolist()
+        orders = []
+        for first, end in pairwise([*firsts, len(stocks)]):
+            lane = chain.problem.lanes[lanes[first]]
+            lines = [{"item": names[line], "quantity": quantities[line]} for line in range(first, end)]
+            where = {"origin": lane.origin, "destination": lane.destination, "date": chain.dates[days[first]]}
+            orders.append(PlannedOrder.model_validate(where | {"lines": lines}))
+        return DistributionPlan(orders=orders)
+
+
+def _needed(stock: Projection, rows: Ints, days: Ints, until: Ints) -> tuple[Floats, Floats]:
+    """What must arrive on `days` to last until the morning of `until`, and the most that there is room for."""
+    needed, room = stock.ahead(rows, days, int((until - days).max(initial=1)))
+    last = np.arange(len(rows)), until - days - 1
+    return needed[last], room[last]
+
+
+class _Origins:
+    """The real stock of the sites that others order from. `of` has each ordering stock's position among them."""
+
+    def __init__(self, chain: Chain, origins: Ints, ordered: Floats) -> None:
+        stocks, self.of = np.unique(origins, return_inverse=True)
+        self.stock = Projection(chain, stocks, ordered[stocks], np.zeros((len(stocks), chain.days)))
+
+    def spare(self, day: int) -> Floats:
+        """Their own customers of the day go first."""
+        came = self.stock.came[:, day]
+        spare = came - self.stock.gone - self.stock.demand[:, day]
+        return np.where(spare > NOISE * came, spare, 0)
+
+    def give(self, day: int, rows: Ints, urgent: Floats, quantities: Floats, packs: Floats) -> Floats:
+        """An origin that has too little first covers everyone until their next delivery, and then tops them up."""
+        origins, spare = self.of[rows], self.spare(day)
+        short = (np.bincount(origins, quantities, len(spare)) > spare * (1 + NOISE))[origins]
+        given, left = np.where(short, 0, quantities), spare.tolist()
+        waiting = np.flatnonzero(short & (packs <= spare[origins] * (1 + NOISE)))
+        for goals in (np.minimum(_packs_up(urgent, packs), quantities), quantities):
+            columns = (waiting, origins[waiting], (goals - given)[waiting], packs[waiting])
+            for row, origin, missing, pack in zip(*(column.tolist() for column in columns), strict=True):
+                more = min(missing, left[origin] * (1 + NOISE) // pack * pack if pack else left[origin])
+                if more > NOISE * missing:
+                    given[row] += more
+                    left[origin] -= more
+        self.stock.gone += np.bincount(origins, given, len(spare))
+        return given
+
+    def close(self, day: int) -> None:
+        count = len(self.stock.stocks)
+        self.stock.close(np.arange(count), np.full(count, day))
