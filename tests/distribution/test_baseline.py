@@ -1,7 +1,5 @@
 import random
 
-import pytest
-
 from supplysync import evaluate, load_problem
 from supplysync.common.dates import WEEKDAYS
 from supplysync.distribution.baseline import reorder_run
