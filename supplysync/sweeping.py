@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from supplysync.common.derived import DERIVED
 from supplysync.common.errors import InvalidInput, refuse
 from supplysync.common.records import Amount, Id, Problem, Record
 from supplysync.common.validation import suggestion
@@ -35,7 +36,7 @@ class Variation(Record):
 
     def apply(self, problem: Problem) -> Iterator[Problem | InvalidInput]:
         """The problem at each step, or why that step makes it invalid. A path that leads nowhere raises."""
-        document = problem.model_dump()
+        document = problem.model_dump(exclude={DERIVED})
         if self.parameter == "kind":
             raise refuse("/parameter", "parameter cannot be kind")
         places = list(self._find(document, self.parameter.split(".")))

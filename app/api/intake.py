@@ -165,7 +165,7 @@ def _admit(document: Any, limits: Limits) -> Problem:
 
 
 def _to_store(problem: Problem) -> NewProblem:
-    return NewProblem(problem.kind, problem.name, problem.model_dump_json(exclude_none=True))
+    return NewProblem(problem.kind, problem.name, problem.with_derived().model_dump_json(exclude_none=True))
 
 
 def _fingerprint(request: _AboutProblem, subject: NewProblem | str) -> str:

@@ -75,6 +75,10 @@ class Problem(Record):
             if records and isinstance(records[0], Named):
                 yield from records
 
+    def with_derived(self) -> Self:
+        """This problem as it is stored: with what its kind derives from it, such as forecasts."""
+        return self
+
     def as_solved(self, solution: Solution) -> "Problem":
         """This problem with whatever a solve had to settle first, as that solve settled it."""
         return self

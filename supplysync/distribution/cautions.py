@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import inf
 
+from supplysync.common.dates import day_number
 from supplysync.common.pricing import exceeds
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.inputs import DatedQuantity, Sale
@@ -10,14 +11,25 @@ from supplysync.distribution.schema import DistributionProblem
 from supplysync.distribution.shortages import smallest_line
 
 _MOST_NAMED = 3
+_SHORT_HISTORY = 14  # days
+_OLD_HISTORY = 14  # days before start_date
 
 Finding = tuple[str, str, list[int]]  # what is the matter, the table, and its rows
 
 
 def untidy_rows(problem: DistributionProblem) -> list[str]:
     """One warning for each kind of untidy row in each table."""
-    findings = [*_stock_findings(problem.chain), *_row_findings(problem.chain)]
-    return [f"{matter}: {_listed(problem, table, rows)}." for matter, table, rows in findings if rows]
+    findings = [*_stock_findings(problem.chain), *_row_findings(problem.chain), *_history_findings(problem)]
+    warnings = [f"{matter}: {_listed(problem, table, rows)}." for matter, table, rows in findings if rows]
+    if problem.forecasts:
+        last = max(row.date for row in problem.history if row.date < problem.start_date)
+        if (age := day_number(problem.start_date) - day_number(last)) > _OLD_HISTORY:
+            warnings.append(
+                f"The history ends on {last}, {age} days before start_date. The forecasts take sales to be as they were then."
+            )
+    elif problem.service_level is not None:
+        warnings.append("service_level has no effect: it is for stocks that have history and no demand_rate.")
+    return warnings
 
 
 def _stock_findings(chain: Chain) -> Iterator[Finding]:
@@ -64,6 +76,14 @@ def _row_findings(chain: Chain) -> Iterator[Finding]:
         "closures",
         [number for number, closure in enumerate(problem.closures) if closure.id not in chain.open_days],
     )
+
+
+def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
+    late = [number for number, row in enumerate(problem.history) if row.date >= problem.start_date]
+    yield "History dated start_date or later is not yet past, and is passed over", "history", late
+    short = [each for each in problem.forecasts if each.history_days < _SHORT_HISTORY]
+    numbers = [problem.chain.stock_numbers[each.site, each.item] for each in short]
+    yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", numbers
 
 
 def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.common.dates import WEEKDAYS, Weekday, date_of, day_number
 from supplysync.distribution.demand import outlook
-from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, Site, Vendor
+from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, Forecast, Site, Vendor
 from supplysync.distribution.obstacles import sites_upstream_first
 from supplysync.distribution.stock_flow import Flow, follow
 
@@ -41,7 +41,7 @@ class Link(NamedTuple):
 class Chain:
     """Arrays are by stock, or by stock and day, unless they say otherwise."""
 
-    def __init__(self, problem: DistributionInputs) -> None:
+    def __init__(self, problem: DistributionInputs, forecasts: Sequence[Forecast]) -> None:
         self.problem, self.days, self.start = problem, problem.days, day_number(problem.start_date)
         self.dates = [date_of(self.start + day) for day in range(self.days)]
         self.items = {item.id: item for item in problem.items}
@@ -61,8 +61,7 @@ class Chain:
         self.late_penalty = self.shortage_penalty / 10
         self.max_stock = _given((stock.max_stock for stock in stocks), inf)
         self.receipts = self._by_day(problem.receipts)
-        self.outlook = outlook(problem, self._by_day(problem.demands))
-        self.demand, self.min_stock = self.outlook.demand, self.outlook.min_stock
+        self.demand, self.min_stock = outlook(problem, self._by_day(problem.demands), forecasts)
 
     def _by_day(self, rows: Sequence[DatedQuantity]) -> Floats:
         stocks = ints(self.stock_numbers.get((row.site, row.item), -1) for row in rows)

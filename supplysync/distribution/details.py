@@ -65,9 +65,31 @@ class Shortage(Detail):
     reason: str
 
 
+class ForecastDetail(Detail):
+    """What a stock's history gives. Its demand on each day is in `stocks`."""
+
+    site: str
+    item: str
+    rate: float
+    """Units per day, over a whole week."""
+    weekday_factors: list[float] | None
+    """What `rate` is multiplied by, from Monday to Sunday, if the sales show a pattern."""
+    min_stock: float | None
+    """Units of safety stock, if `service_level` set it."""
+    daily_error: float
+    """Units by which one day's sales miss the forecast, as a standard deviation."""
+    history_days: int
+    """The days of sales that it rests on."""
+    half_life: int | None
+    """Days after which a sale counts half; null if all days count alike."""
+
+
 class DistributionDetails(Detail):
     dates: list[str]
     orders: list[OrderDetail]
     stocks: list[StockDetail]
     shortages: list[Shortage]
+    forecasts: list[ForecastDetail]
+    forecast_basis: str | None
+    """A fingerprint of the problem that the forecasts came from."""
     parties: list[PartyCosts]

@@ -1,6 +1,7 @@
 """Checks and prices a distribution plan."""
 
 from math import ceil, fsum
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from supplysync.common.dates import day_number
 from supplysync.common.details import party_costs
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
 from supplysync.distribution.chain import Chain, Link, Terms
-from supplysync.distribution.details import DistributionDetails, LineDetail, OrderDetail, StockDetail
+from supplysync.distribution.details import DistributionDetails, ForecastDetail, LineDetail, OrderDetail, StockDetail
 from supplysync.distribution.inputs import SupplyLane
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
 from supplysync.distribution.shortages import find_shortages, shortage_warnings
@@ -48,6 +49,8 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan) 
             orders=book.orders,
             stocks=_stock_details(chain, flow, book),
             shortages=shortages,
+            forecasts=[cast(ForecastDetail, each.model_dump()) for each in problem.forecasts],
+            forecast_basis=problem.basis if problem.forecasts else None,
             parties=party_costs(book.ledger),
         )
     )

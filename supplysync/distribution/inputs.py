@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from supplysync.common.dates import Date, Weekdays
+from supplysync.common.derived import Derived
 from supplysync.common.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record
 
 MOST_DAYS = 750
@@ -121,6 +122,29 @@ class Closure(Record):
     date: Date
 
 
+class Forecast(Record):
+    """What a stock's history gives."""
+
+    site: Id
+    item: Id
+    rate: Amount
+    """Units per day, over a whole week."""
+    weekday_factors: Annotated[list[Amount], Field(min_length=7, max_length=7)] | None = None
+    """What `rate` is multiplied by, from Monday to Sunday, if the sales show a pattern."""
+    min_stock: Amount | None = None
+    """Units of safety stock, if `service_level` sets it."""
+    daily_error: Amount
+    """Units by which one day's sales miss the forecast, as a standard deviation."""
+    history_days: Days
+    """The days of sales that it rests on."""
+    half_life: Days | None = None
+    """Days after which a sale counts half. Without this, all days count alike."""
+
+
+class KeptForecasts(Derived):
+    forecasts: list[Forecast]
+
+
 class DistributionInputs(Problem):
     """The fields of a problem, each valid alone."""
 
@@ -149,3 +173,5 @@ class DistributionInputs(Problem):
     """Past sales, without transfers. A missing day is 0."""
     closures: list[Closure] = Field([])
     """Days on which a supplier or a site neither ships nor receives."""
+    derived: KeptForecasts | None = None
+    """Written by the service when it stores a problem with `history`. Leave it out, or leave it as it is."""

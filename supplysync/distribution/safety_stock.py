@@ -22,7 +22,9 @@ def safety_stocks(chain: Chain, stocks: Ints, fit: Fit, service_level: float) ->
     rows = np.flatnonzero((cycle > 0) & (fit.rate > 0))
     rate, noise, drift, lead, cycle, lot = (each[rows] for each in (fit.rate, fit.noise, fit.drift, lead, cycle, lot))
     # An order placed today must last until the next one arrives; what runs short before it comes is not its fault.
-    until_next, until_this = (_Demand(rate * n, noise * n + drift * n**2) for n in (lead + cycle, np.maximum(lead, 1e-9)))
+    until_next, until_this = (
+        _Demand(rate * n, noise * n + drift * n**2) for n in (lead + cycle, np.maximum(lead, 1e-9))
+    )
     allowed, lot = (1 - service_level) * rate * cycle, np.maximum(lot, until_next.cell)
     low, high = np.zeros(len(rows)), until_next.cell * _CELLS
     for _ in range(_HALVINGS):

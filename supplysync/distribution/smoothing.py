@@ -44,7 +44,9 @@ def fit(sales: Floats, days: Ints) -> Fit:
     scale = rate * lengths.sum(axis=1) / np.maximum(sold.sum(axis=1), _TINY)
     residuals = weeks - shares * (sold / np.maximum(lengths, _TINY))[:, :, None]
     freedom = days - (tested + 1) - 6 * (factors != 1).any(axis=1)
-    noise = np.where(freedom > 0, scale * np.einsum("ijk,ijk->i", residuals, residuals) / np.maximum(freedom, 1), rate**2)
+    noise = np.where(
+        freedom > 0, scale * np.einsum("ijk,ijk->i", residuals, residuals) / np.maximum(freedom, 1), rate**2
+    )
     missed = scale * squares[best] / np.maximum(tested, 1)
     drift = np.maximum((missed - 7 * noise) / 49, noise / np.maximum(weights[best], 1))
     return Fit(rate, factors, HALF_LIVES[best[0]], days, noise, drift)

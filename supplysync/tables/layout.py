@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal
 
+from supplysync.common.derived import DERIVED
 from supplysync.common.spelling import differs_by_a_word
 from supplysync.kinds import KINDS
 
@@ -38,6 +39,7 @@ class Layout:
 @cache
 def layout_of(kind: str) -> Layout:
     schema = KINDS[kind].problem.model_json_schema()
+    schema["properties"].pop(DERIVED, None)
     layout = Layout({}, {}, {})
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
