@@ -19,7 +19,7 @@ from supplysync.distribution.schema import DistributionProblem
 
 FIRST_DAY = day_number("2017-01-01")
 SERVICE_LEVELS = (0.9, 0.97)
-SECONDS = 0.2  # for each search
+SECONDS = 0.15  # for each search
 WARM_UP = 3  # rounds that are not counted, while the shelves fill
 
 Sales = dict[tuple[str, str], Floats]  # by site and item, for each day
@@ -132,18 +132,21 @@ def scenes(folder: Path, *, held_out: bool = True) -> Iterator[Scene]:
     def known(sales: Sales) -> Sales:
         return {key: days for key, days in sales.items() if days[: start - 7 * WARM_UP].any()}
 
-    weekly = {"lead_days": 2, "weekdays": ["wed"], "order_cost": 20, "line_cost": 0.02}
+    # The sales are those of a small panel of households, so the order costs are small too.
+    weekly = {"lead_days": 2, "weekdays": ["wed"], "order_cost": 0.5}
     shops = known({key: days for key, days in sales.items() if key[0] in stores})
-    yield Scene("groceries that seldom sell, in four shops", _buying(shops, prices, 1, weekly, 21), shops, start, 7, 20)
+    yield Scene("groceries that seldom sell, four shops", _buying(shops, prices, 1, weekly, 21), shops, start, 7, 14)
     summed: Sales = defaultdict(lambda: np.zeros(366))
     for (_, item), days in sales.items():
         summed["all", item] += days
-    summed, slow = known(summed), weekly | {"lead_days": 9, "line_cost": 0.1}
-    yield Scene("groceries, twelve shops as one", _buying(summed, prices, 6, slow, 35), summed, start, 7, 20)
+    summed = known(summed)
+    for name, order_cost in (("groceries, twelve shops as one", 3), ("the same, with dear orders", 20)):
+        lane = weekly | {"lead_days": 9, "order_cost": order_cost}
+        yield Scene(name, _buying(summed, prices, 6, lane, 35), summed, start, 7, 14)
 
     sales, prices = _juices(folder / "orange-juice-weekly.csv", held_out)
-    daily = {"lead_days": 1, "order_cost": 40, "line_cost": 1}
-    direct = _buying(sales, prices, 6, daily, 12) | {"holding_rate": 0.25 * 7}
+    lane = {"lead_days": 1, "order_cost": 40, "line_cost": 1}
+    direct = _buying(sales, prices, 6, lane, 12) | {"holding_rate": 0.25 * 7}
     yield Scene("juice with promotions, a week as a day", direct, sales, 80, 1, 40)
 
 

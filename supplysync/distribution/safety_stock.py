@@ -20,12 +20,13 @@ def safety_stocks(chain: Chain, stocks: Ints, fit: Fit, service_level: float) ->
     """For these stocks of a chain whose demand is already forecast. One that cannot be ordered gets none."""
     lead, cycle, lot = (column[stocks] for column in _timing(chain))
     rows = np.flatnonzero((cycle > 0) & (fit.rate > 0))
-    rate, noise, drift, lead, cycle, lot = (each[rows] for each in (fit.rate, fit.noise, fit.drift, lead, cycle, lot))
+    selling, lead, cycle = Fit(*(column[rows] for column in fit)), lead[rows], cycle[rows]
     # An order placed today must last until the next one arrives; what runs short before it comes is not its fault.
-    until_next, until_this = (
-        _Demand(rate * n, noise * n + drift * n**2) for n in (lead + cycle, np.maximum(lead, 1e-9))
-    )
-    allowed, lot = (1 - service_level) * rate * cycle, np.maximum(lot, until_next.cell)
+    until_next, until_this = _Demand(selling, lead + cycle), _Demand(selling, np.maximum(lead, 1e-9))
+    allowed, lot = (1 - service_level) * selling.rate * cycle, np.maximum(lot[rows], until_next.cell)
+    if not chain.problem.backorders:
+        # A lost sale is never made up, so it leaves more of the orders on their way for later customers.
+        allowed *= np.sqrt(1 + lead / cycle) / service_level
     low, high = np.zeros(len(rows)), until_next.cell * _CELLS
     for _ in range(_HALVINGS):
         level = until_next.mean + (middle := (low + high) / 2)
@@ -63,12 +64,14 @@ def _days_between(chain: Chain, number: int) -> float:
 
 
 class _Demand:
-    """Gamma distributed, which is near normal for steady demand and has the long tail of lumpy demand."""
+    """Over some days: a gamma distribution, shifted to have the mean, variance and skew of the sales."""
 
-    def __init__(self, mean: Floats, variance: Floats) -> None:
-        shapes = mean**2 / np.maximum(variance, 1e-200)
-        self.row = np.searchsorted(np.sqrt(_SHAPES[1:] * _SHAPES[:-1]), shapes)
-        self.mean, self.scale = mean, mean / _SHAPES[self.row]
+    def __init__(self, fit: Fit, days: Floats) -> None:
+        self.mean = fit.rate * days
+        variance = np.maximum(fit.noise * days + fit.drift * days**2, (1e-6 * self.mean) ** 2)
+        scale = np.maximum(fit.tail + days * fit.drift / fit.rate, 1e-100)
+        self.row = np.searchsorted(np.sqrt(_SHAPES[1:] * _SHAPES[:-1]), variance / scale**2)
+        self.scale = np.sqrt(variance / _SHAPES[self.row])
         self.cell = self.scale * _reach(_SHAPES[self.row]) / _CELLS
 
     def short(self, level: Floats, lot: Floats) -> Floats:

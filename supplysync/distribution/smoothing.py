@@ -23,6 +23,7 @@ class Fit(NamedTuple):
     days: Ints
     noise: Floats
     drift: Floats
+    tail: Floats  # the scale of the gamma distribution that is as skewed as a day's sales
 
 
 def fit(sales: Floats, days: Ints) -> Fit:
@@ -44,12 +45,14 @@ def fit(sales: Floats, days: Ints) -> Fit:
     scale = rate * lengths.sum(axis=1) / np.maximum(sold.sum(axis=1), _TINY)
     residuals = weeks - shares * (sold / np.maximum(lengths, _TINY))[:, :, None]
     freedom = days - (tested + 1) - 6 * (factors != 1).any(axis=1)
-    noise = np.where(
-        freedom > 0, scale * np.einsum("ijk,ijk->i", residuals, residuals) / np.maximum(freedom, 1), rate**2
-    )
+    squared = residuals**2
+    second, third = squared.sum(axis=(1, 2)), np.einsum("ijk,ijk->i", squared, residuals)
+    noise = np.where(freedom > 0, scale * second / np.maximum(freedom, 1), rate**2)
+    # Residuals from a week's own mean show 5/7 of the skew. Independent customers give at least the second amount.
+    tail = np.maximum(7 / 5 * third / np.maximum(second, _TINY), noise / np.maximum(rate, _TINY)) / 2
     missed = scale * squares[best] / np.maximum(tested, 1)
     drift = np.maximum((missed - 7 * noise) / 49, noise / np.maximum(weights[best], 1))
-    return Fit(rate, factors, HALF_LIVES[best[0]], days, noise, drift)
+    return Fit(rate, factors, HALF_LIVES[best[0]], days, noise, drift, tail)
 
 
 def _weekday_factors(weeks: Floats, count: Ints) -> Floats:
