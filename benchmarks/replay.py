@@ -46,9 +46,10 @@ def tables(public: Path | None) -> Iterator[Table]:
         yield Table(NO_PUBLIC)
         return
     table = Table(
-        f"Replay of real sales. Each round plans from past sales only, with {SECONDS} s for the search, places the orders "
-        "that are due and meets the real sales. Both planners get the same forecasts and safety stocks. Costs are for orders "
-        "and holding; a lost sale adds 10 times its value. Lead times, packs and costs are made up."
+        f"Replay of real sales. Each round plans from past sales only, with {SECONDS} s for the search, places the "
+        "orders that are due and meets the real sales. Both planners get the same forecasts and safety stocks. "
+        "Costs are for orders and holding; a lost sale adds 10 times its value. "
+        "Lead times, packs and costs are made up."
     )
     for scene in scenes(public / "sales"):
         for level in SERVICE_LEVELS:

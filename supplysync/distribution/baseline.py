@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
+from supplysync.common.compiling import collecting_seldom
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.projection import Projection
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
@@ -28,7 +29,8 @@ def reorder_run(problem: DistributionProblem) -> DistributionPlan:
     for rows in _groups(run.transfers_from_outside()):
         if len(moved := rows[sources.origin[rows] >= 0]):
             run.order(moved, rationed=True)
-    return run.plan()
+    with collecting_seldom():
+        return run.plan()
 
 
 def _groups(keys: Ints) -> list[Ints]:

@@ -25,7 +25,8 @@ def untidy_rows(problem: DistributionProblem) -> list[str]:
         last = max(row.date for row in problem.history if row.date < problem.start_date)
         if (age := day_number(problem.start_date) - day_number(last)) > _OLD_HISTORY:
             warnings.append(
-                f"The history ends on {last}, {age} days before start_date. The forecasts take sales to be as they were then."
+                f"The history ends on {last}, {age} days before start_date. "
+                "The forecasts take sales to be as they were then."
             )
     elif problem.service_level is not None:
         warnings.append("service_level has no effect: it is for stocks that have history and no demand_rate.")
@@ -79,10 +80,11 @@ def _row_findings(chain: Chain) -> Iterator[Finding]:
 
 
 def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
-    late = [number for number, row in enumerate(problem.history) if row.date >= problem.start_date]
+    known, rows = problem.chain.stock_numbers, problem.history
+    late = [n for n, row in enumerate(rows) if row.date >= problem.start_date and (row.site, row.item) in known]
     yield "History dated start_date or later is not yet past, and is passed over", "history", late
     short = [each for each in problem.forecasts if each.history_days < _SHORT_HISTORY]
-    numbers = [problem.chain.stock_numbers[each.site, each.item] for each in short]
+    numbers = [known[each.site, each.item] for each in short]
     yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", numbers
 
 

@@ -31,7 +31,7 @@ class History:
         self._ages, self._quantities = self.last_day - days[used], floats(r.quantity for r in problem.history)[used]
 
     def blocks(self) -> Iterator[tuple[Floats, Ints]]:
-        """For some of `stocks` at a time, their sales in whole weeks up to `last_day`, and how many of the days count."""
+        """For some `stocks` at a time: their sales in whole weeks up to `last_day`, and how many days count."""
         width = -(-self.span // 7) * 7
         for first in range(0, len(self.stocks), _BLOCK):
             part = slice(*np.searchsorted(self._rows, [first, first + _BLOCK]))

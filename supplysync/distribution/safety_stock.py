@@ -75,7 +75,7 @@ class _Demand:
         self.cell = self.scale * _reach(_SHAPES[self.row]) / _CELLS
 
     def short(self, level: Floats, lot: Floats) -> Floats:
-        """The units expected beyond a stock that lies anywhere from `level`, which is at least the mean, to a lot more."""
+        """The units expected beyond a stock between `level`, which is at least the mean, and a lot more."""
         return (self._second_loss(level) - self._second_loss(level + lot)) / lot
 
     def _second_loss(self, level: Floats) -> Floats:

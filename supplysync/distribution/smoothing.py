@@ -1,4 +1,4 @@
-"""Fits a level and a weekday pattern to past sales, and measures how far off they are. docs/forecasts.md has the formulas."""
+"""Fits a level and a weekday pattern to past sales, and measures their errors. See docs/forecasts.md."""
 
 from math import inf
 from typing import NamedTuple
@@ -56,7 +56,7 @@ def fit(sales: Floats, days: Ints) -> Fit:
 
 
 def _weekday_factors(weeks: Floats, count: Ints) -> Floats:
-    """An F test of weekdays against whole weeks, at about 1%. A pattern that passes is shrunk by what chance explains."""
+    """An F test of weekdays against whole weeks, at about 1%. A pattern is shrunk by what chance explains."""
     by_day, by_week, count = weeks.sum(axis=1), weeks.sum(axis=2), np.maximum(count, 1)
     mean = by_day.mean(axis=1, keepdims=True)
     between = ((by_day - mean) ** 2).sum(axis=1) / count
@@ -70,7 +70,7 @@ def _weekday_factors(weeks: Floats, count: Ints) -> Floats:
 
 
 def _backtest(sold: Floats, lengths: Floats) -> tuple[Floats, Floats, Floats]:
-    """By half-life and stock: the last level, the squared errors of each week's forecast, and the days that it rests on."""
+    """By half-life and stock: the last level, the weekly forecasts' squared errors, and the days' total weight."""
     fading = 0.5 ** (1 / HALF_LIVES[:, None])
     units, days, squares = np.zeros((3, len(HALF_LIVES), len(sold)))
     for week, length in zip(sold.T.copy(), lengths.T.copy(), strict=True):

@@ -189,7 +189,9 @@ def test_a_later_formula_reprices_neither_a_stored_problem_nor_a_solution(monkey
 
 
 def test_a_fingerprint_stays_the_same_from_release_to_release():
-    assert stored(shop([3] * 2))["derived"]["basis"] == "BASIS"
+    assert (
+        stored(shop([3] * 2))["derived"]["basis"] == "1a67871496b806a55cb0f2671c30e80751f1b18a8dad138d21ecacfabb07c5a8"
+    )
 
 
 @pytest.mark.parametrize(
@@ -221,6 +223,7 @@ def test_each_step_of_a_sweep_keeps_its_own_values():
     assert steps == [stored(document | {"service_level": level}) for level in (0.8, 0.99)]
 
 
+@pytest.mark.filterwarnings("ignore:There are no rows")
 def test_a_workbook_holds_the_history_and_gives_the_same_forecasts(tmp_path):
     problem = load_problem(stored(shop(*lumpy(4), service_level=0.9)))
     (path := tmp_path / "shop.xlsx").write_bytes(export_problem(problem, ".xlsx"))
