@@ -111,8 +111,8 @@ def replay(scene: Scene, service_level: float, planner: Planner) -> Outcome:
             on_hand -= sold
             if counted:
                 served, wanted = served + sold.sum(), wanted + sales[:, day].sum()
-                running_cost += problem.chain.holding @ on_hand
-                shortage_cost += problem.chain.shortage_penalty @ (sales[:, day] - sold)
+                running_cost += float(problem.chain.holding @ on_hand)
+                shortage_cost += float(problem.chain.shortage_penalty @ (sales[:, day] - sold))
     return Outcome(served / wanted, running_cost, shortage_cost)
 
 

@@ -150,7 +150,8 @@ class _Run:
         cost = (self.premium[terms] + chain.holding[stock] * days_held) * quantity + self.line_cost[terms]
         cost += chain.value[stock] * (quantity - used) * spoils
         cost += chain.shortage_penalty[stock] * np.maximum(urgent - quantity, 0)
-        return quantity[np.lexsort((cost / np.maximum(used, NOISE), quantity == 0, of))[firsts]]
+        best: Ints = np.lexsort((cost / np.maximum(used, NOISE), quantity == 0, of))[firsts]
+        return quantity[best]
 
     def pass_on(self, rows: Ints) -> None:
         rows = rows[self.sources.origin[rows] >= 0]

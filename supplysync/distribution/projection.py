@@ -63,4 +63,5 @@ class Projection:
         """About the most of an order that is used before it spoils or the plan ends."""
         last = np.minimum(days + self.shelf_life[rows], self.chain.days) - 1
         wanted = self.wanted_by[rows, last] - self.wanted_by[rows, days] + self.wanted[rows, days]
-        return wanted + self.gone[rows] - self.came[rows, days] + self.min_stock[rows]
+        usable: Floats = wanted + self.gone[rows] - self.came[rows, days] + self.min_stock[rows]
+        return usable

@@ -20,7 +20,7 @@ def safety_stocks(chain: Chain, stocks: Ints, fit: Fit, service_level: float) ->
     """For these stocks of a chain whose demand is already forecast. One that cannot be ordered gets none."""
     lead, cycle, lot = (column[stocks] for column in _timing(chain))
     rows = np.flatnonzero((cycle > 0) & (fit.rate > 0))
-    selling, lead, cycle = Fit(*(column[rows] for column in fit)), lead[rows], cycle[rows]
+    selling, lead, cycle = Fit._make(column[rows] for column in fit), lead[rows], cycle[rows]
     # An order placed today must last until the next one arrives; what runs short before it comes is not its fault.
     until_next, until_this = _Demand(selling, lead + cycle), _Demand(selling, np.maximum(lead, 1e-9))
     allowed, lot = (1 - service_level) * selling.rate * cycle, np.maximum(lot[rows], until_next.cell)
@@ -88,7 +88,8 @@ class _Demand:
 
 def _reach(shapes: Floats) -> Floats:
     """How far above its mean a gamma distribution of scale 1 has any weight to speak of."""
-    return 8 * np.sqrt(shapes) + 16
+    reach: Floats = 8 * np.sqrt(shapes) + 16
+    return reach
 
 
 @cache

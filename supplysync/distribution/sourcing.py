@@ -80,7 +80,7 @@ def lane_cycles(chain: Chain, sources: Sources) -> Floats:
     """By lane, the economic days between orders, moved to suit its minimum value, its size, storage and shelf lives."""
     lanes, stock = chain.problem.lanes, sources.stock
     holding, volume, worth = (
-        np.bincount(sources.lane, per_unit[stock] * sources.rate, len(lanes))
+        np.bincount(sources.lane, per_unit[stock] * sources.rate, len(lanes)).astype(float)
         for per_unit in (chain.holding, chain.size, chain.value)
     )
     ordering, truck = floats(lane.order_cost for lane in lanes), floats(lane.truck_cost for lane in lanes)
@@ -111,9 +111,8 @@ def _storage_days(chain: Chain, sources: Sources) -> Floats:
     rooms = floats(inf if site.storage_capacity is None else site.storage_capacity for site in sites)
     rooms -= np.bincount(chain.site, chain.size * chain.min_stock, len(sites))
     volume = np.bincount(chain.site[sources.stock], chain.size[sources.stock] * sources.rate, len(sites))
-    return _days(np.maximum(rooms, 0), volume)[
-        ints(chain.site_numbers[each.destination] for each in chain.problem.lanes)
-    ]
+    days = _days(np.maximum(rooms, 0), volume.astype(float))
+    return days[ints(chain.site_numbers[each.destination] for each in chain.problem.lanes)]
 
 
 def _days(amounts: Floats, per_day: Floats) -> Floats:
