@@ -6,6 +6,7 @@ from math import lgamma
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, floats
+from supplysync.common.records import SMALLEST
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.shortages import smallest_line
 from supplysync.distribution.smoothing import Fit
@@ -19,14 +20,14 @@ _HALVINGS = 20
 def safety_stocks(chain: Chain, stocks: Ints, fit: Fit, service_level: float) -> Floats:
     """For these stocks of a chain whose demand is already forecast. One that cannot be ordered gets none."""
     lead, cycle, lot = (column[stocks] for column in _timing(chain))
-    rows = np.flatnonzero((cycle > 0) & (fit.rate > 0))
+    rows = np.flatnonzero((cycle > 0) & (fit.rate > SMALLEST))
     selling, lead, cycle = Fit._make(column[rows] for column in fit), lead[rows], cycle[rows]
     # An order placed today must last until the next one arrives; what runs short before it comes is not its fault.
     until_next, until_this = _Demand(selling, lead + cycle), _Demand(selling, np.maximum(lead, 1e-9))
     allowed, lot = (1 - service_level) * selling.rate * cycle, np.maximum(lot[rows], until_next.cell)
     if not chain.problem.backorders:
         # A lost sale is never made up, so it leaves more of the orders on their way for later customers.
-        allowed *= np.sqrt(1 + lead / cycle) / service_level
+        allowed *= np.sqrt(1 + lead / cycle) / max(service_level, SMALLEST)
     low, high = np.zeros(len(rows)), until_next.cell * _CELLS
     for _ in range(_HALVINGS):
         level = until_next.mean + (middle := (low + high) / 2)

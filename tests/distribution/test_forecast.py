@@ -131,6 +131,11 @@ def test_safety_stock_grows_with_the_level_and_the_lead_time_and_keeps_within_li
     assert chain([3] * 50, service_level=0.99).min_stock == [0]
 
 
+def test_vanishing_sales_and_levels_need_no_safety_stock():
+    assert chain([1e-300, 0, 3e-300] * 9, service_level=0.99).min_stock == [0]
+    assert chain([1e15, 0, 1] * 9, service_level=1e-300).min_stock == [0]
+
+
 def test_a_hub_without_safety_stock_adds_its_lead_time():
     def safety(**hub):
         lanes = [{"origin": "Mill", "destination": "Hub", "lead_days": 5}, {"origin": "Hub", "destination": "Shop"}]
