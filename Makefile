@@ -10,7 +10,7 @@ serve: .venv/.app
 	$(BIN)/supplysync serve
 
 # Compiling first keeps the test processes from each doing it.
-test: .venv/.dev
+test: .venv/.dev .venv/generator
 	$(MAKE) --no-print-directory -j2 lint compile
 	$(BIN)/pytest -n 2 --dist loadfile
 
@@ -37,6 +37,10 @@ $(BIN)/python:
 .venv/.app: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
+
+# It would hold back httpx and typer, so it gets a folder of its own.
+.venv/generator: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-warn-conflicts --target $@ 'openapi-python-client>=0.29'
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'

@@ -1,4 +1,7 @@
-"""Problems, solutions and orders as files."""
+"""Problems, solutions, orders and sweeps as files."""
+
+import json
+from typing import Any
 
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
@@ -6,16 +9,19 @@ from supplysync.orders.booking import order_book
 from supplysync.orders.erp import erpnext_rows, odoo_rows, plain_rows
 from supplysync.orders.request import OrderRequest
 from supplysync.tables.problem_sheets import column_notes, problem_sheets
-from supplysync.tables.solution_sheets import solution_sheets
+from supplysync.tables.solution_sheets import as_rows, solution_sheets
 from supplysync.tables.writing import to_csv, to_workbook, to_zip
 
 MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".zip": "application/zip",
     ".csv": "text/csv",
+    ".html": "text/html",
+    ".svg": "image/svg+xml",
 }
 PROBLEM_SUFFIXES = (".json", ".xlsx", ".zip")
 SOLUTION_SUFFIXES = (*PROBLEM_SUFFIXES, ".html")
+_MOST_PANELS = 6
 
 
 def export_problem(problem: Problem, suffix: str) -> bytes:
@@ -42,3 +48,31 @@ def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -
     if request.format == "erpnext":
         return to_csv(erpnext_rows(problem, book, request))
     return to_csv(odoo_rows(problem, book) if request.format == "odoo" else plain_rows(book))
+
+
+def export_sweep(title: str, result: dict[str, Any], suffix: str) -> bytes:
+    """`result` has the sweep's `parameter`, `mode` and `rows`."""
+    rows = result["rows"]
+    table = [
+        {"value": row["value"], "status": row["status"], "objective": row["objective"], **row["metrics"]}
+        | {f"{name}_cost": amount for name, amount in row["costs"].items()}
+        | ({"error": row["error"]} if row["error"] else {})
+        for row in rows
+    ]
+    if suffix == ".json":
+        return json.dumps(result, indent=1).encode()
+    if suffix in (".csv", ".xlsx"):
+        return to_csv(as_rows(table)) if suffix == ".csv" else to_workbook({"sweep": as_rows(table)})
+    from supplysync.report.charts import sweep_chart
+    from supplysync.report.drawing import Picture, house_style, to_svg
+    from supplysync.report.page import sweep_page
+
+    names = ["objective", *dict.fromkeys(name for row in rows for name in row["metrics"])][:_MOST_PANELS]
+    axis = f"{result['parameter']}{' (factor)' * (result['mode'] == 'factors')}"
+    with house_style():
+        figure = sweep_chart(
+            axis, [row["value"] for row in rows], {name: [row.get(name) for row in table] for name in names}
+        )
+        return (
+            to_svg(figure, "sweep") if suffix == ".svg" else sweep_page(title, Picture("Sweep", "", figure), table)
+        ).encode()

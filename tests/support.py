@@ -3,13 +3,16 @@
 import json
 import threading
 from copy import deepcopy
+from functools import cache
 from pathlib import Path
 
 import pytest
+from pydantic import TypeAdapter
 
 import supplysync
 from supplysync.common.budget import Budget
 from supplysync.examples import read_example
+from supplysync.kinds import KINDS
 
 ONE_OF_EACH = ["replenishment-1", "network-2", "routing-netherlands", "network_routing-2", "last_mile-1"]
 ONE_OF_EACH += ["supply_hub-3x4", "multi_period-small", "perishable-8"]
@@ -39,15 +42,29 @@ def assert_refused(problem, pointer, *words):
         assert word in details
 
 
+_adapter = cache(TypeAdapter)
+
+
+def evaluate_checked(problem, plan):
+    """Evaluates, and checks that the details have exactly their declared fields and types."""
+    problem = supplysync.load_problem(problem)
+    evaluation, parts = supplysync.evaluate(problem, plan), KINDS[problem.kind].parts
+    if evaluation.objective is not None or evaluation.details:
+        declared = parts.unpriced_details if evaluation.objective is None else parts.details
+        assert declared, "a plan without a price has details"
+        _adapter(declared).validate_python(evaluation.details, strict=True, extra="forbid")
+    return evaluation
+
+
 def broken_rules(problem, plan):
-    return sorted(violation.rule for violation in supplysync.evaluate(problem, plan).violations)
+    return sorted(violation.rule for violation in evaluate_checked(problem, plan).violations)
 
 
 def solve_checked(problem, **options):
     """Solves, and checks what every solution with a plan promises."""
     solution = supplysync.solve(problem, **{"time_limit": 60, **options})
     assert solution.plan is not None, solution.reasons
-    evaluation = supplysync.evaluate(supplysync.load_problem(problem).as_solved(solution), solution.plan)
+    evaluation = evaluate_checked(supplysync.load_problem(problem).as_solved(solution), solution.plan)
     assert evaluation.violations == []
     assert solution.objective == evaluation.objective == pytest.approx(sum(solution.costs.values()))
     assert solution.run.trace[-1][1] == solution.objective
@@ -72,6 +89,10 @@ def unhurried_budget():
 
 def priced(name):
     return json.loads((Path(__file__).parent / "priced" / f"{name}.json").read_text())
+
+
+def priced_cases():
+    return {path.stem: priced(path.stem) for path in sorted(Path(__file__).parent.glob("priced/*.json"))}
 
 
 def fault(name):

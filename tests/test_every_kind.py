@@ -1,10 +1,9 @@
 """What every kind promises, tried on its priced plans and shipped examples."""
 
-import json
 import subprocess
 import sys
 import threading
-from pathlib import Path
+from contextlib import suppress
 
 import jsonschema
 import pytest
@@ -14,9 +13,9 @@ from supplysync.common.compiling import when_compiling
 from supplysync.examples import example_index, read_example
 from supplysync.kinds import KINDS
 from supplysync.solving import warm_up
-from tests.support import ONE_OF_EACH, solve_checked
+from tests.support import ONE_OF_EACH, changed, evaluate_checked, priced_cases, solve_checked
 
-PRICED = {path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("priced/*.json"))}
+PRICED = priced_cases()
 EXAMPLES = [example["name"] for example in example_index()]
 
 
@@ -29,10 +28,32 @@ def test_every_kind_has_examples_and_priced_plans():
 @pytest.mark.parametrize("name", PRICED)
 def test_the_evaluator_reproduces_priced_plans(name):
     case = PRICED[name]
-    evaluation = supplysync.evaluate(case["problem"], case["plan"])
+    evaluation = evaluate_checked(case["problem"], case["plan"])
     assert evaluation.violations == []
     assert evaluation.objective == pytest.approx(case["objective"], abs=1e-5)
     assert evaluation.costs == pytest.approx(dict.fromkeys(evaluation.costs, 0) | case["costs"], abs=1e-5)
+
+
+def slips(value, path=""):
+    """Each list emptied, each name unknown and each number doubled, in the first row of every table."""
+    if isinstance(value, dict):
+        for key, part in value.items():
+            yield from slips(part, f"{path}.{key}".lstrip("."))
+    elif isinstance(value, list) and value:
+        yield {path: []}
+        yield from slips(value[0], f"{path}.0")
+    elif isinstance(value, str | int | float):
+        yield {path: value * 2}
+
+
+@pytest.mark.parametrize("name", PRICED)
+def test_the_details_of_broken_plans_keep_their_types(name):
+    problem, plan = supplysync.load_problem(PRICED[name]["problem"]), PRICED[name]["plan"]
+    verdicts = []
+    for slip in slips(plan):
+        with suppress(supplysync.InvalidInput):
+            verdicts.append(evaluate_checked(problem, changed(plan, slip)).feasible)
+    assert False in verdicts
 
 
 @pytest.mark.parametrize("name", PRICED)

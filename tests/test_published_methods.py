@@ -8,12 +8,7 @@ from supplysync.kinds import KINDS
 from tests.support import ONE_OF_EACH, changed, solve_checked
 
 EXAMPLE_OF = {read_example(name)["kind"]: name for name in ONE_OF_EACH} | {"routing": "routing-split"}
-METHODS = [
-    (kind.name, name)
-    for kind in KINDS.values()
-    for name, method in kind.methods.items()
-    if method.is_published
-]
+METHODS = [(kind.name, name) for kind in KINDS.values() for name, method in kind.methods.items() if method.is_published]
 
 
 @pytest.mark.parametrize(("kind", "method"), METHODS)

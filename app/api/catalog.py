@@ -2,15 +2,15 @@
 
 import json
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 
 from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
 from app.api.access import Tenant
 from app.api.bodies import digest, raw_json
+from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import documented
-from app.api.results import also_as, download
 from app.api.service import ServiceOf
 from app.store.records import NotFound
 from supplysync.examples import example_index, example_names, read_example
@@ -76,17 +76,21 @@ def list_examples() -> ExampleList:
     return ExampleList(items=[ExampleInfo(**example) for example in example_index()])
 
 
-@router.get("/v1/examples/{name}", responses=documented(404) | also_as(".xlsx", ".zip"))
-async def get_example(
-    service: ServiceOf, tenant: Tenant, name: str, format: Literal["json", "xlsx", "csv"] = "json"
-) -> Response:
+@router.get("/v1/examples/{name}", responses=documented(404, 413) | also_as(".xlsx", ".zip"))
+async def get_example(service: ServiceOf, tenant: Tenant, name: str, format: JsonOrTables = "json") -> Response:
     """A shipped problem, ready to post. As `xlsx`, or as a zip of `csv` files, it is a filled template."""
     if name not in example_names():
         raise NotFound("example", name)
     if format == "json":
         return raw_json(json.dumps(read_example(name)))
-    suffix = ".zip" if format == "csv" else ".xlsx"
+    suffix = TABLE_SUFFIXES[format]
     return download(await digest(service, tenant, _template, name, suffix, heavy=True), name, suffix)
+
+
+@router.get("/v1/examples/{name}/file", **file_route(404, 413))
+async def download_example(service: ServiceOf, tenant: Tenant, name: str, format: Tables = "xlsx") -> Response:
+    """A filled template: a workbook, or a zip of `csv` files."""
+    return as_bytes(await get_example(service, tenant, name, format))
 
 
 def _template(name: str, suffix: str) -> bytes:

@@ -12,6 +12,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.access import Tenant
 from app.api.bodies import RawBody, digest, digest_request, raw_json
+from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_problem, read_upload, run_evaluation
 from app.api.openapi import FILES_BODY, json_body
@@ -19,8 +20,10 @@ from app.api.parameters import Cursor, KindFilter, Limit, only_parameters
 from app.api.service import Service, ServiceOf
 from app.models import Page, ProblemSummary
 from app.store.records import NewProblem
-from supplysync import Evaluation
+from supplysync import Evaluation, loading
+from supplysync.common.documents import parse_json
 from supplysync.common.errors import refuse
+from supplysync.exporting import export_problem
 from supplysync.tables.sources import File
 
 router = APIRouter(prefix="/v1", tags=["problems"])
@@ -101,10 +104,28 @@ def list_problems(
     return service.problems.page(tenant, kind, limit, cursor)
 
 
-@router.get("/problems/{problem_id}", response_model=StoredProblem, responses=documented(404))
-def get_problem(service: ServiceOf, tenant: Tenant, problem_id: str) -> Response:
-    """The problem as it was validated, with defaults filled in."""
-    return _stored(service.problems.summary(tenant, problem_id), service.problems.document(tenant, problem_id), [])
+@router.get(
+    "/problems/{problem_id}", response_model=StoredProblem, responses=documented(404, 413) | also_as(".xlsx", ".zip")
+)
+async def get_problem(service: ServiceOf, tenant: Tenant, problem_id: str, format: JsonOrTables = "json") -> Response:
+    """The problem as it was validated, with defaults filled in. `csv` is a zip with a file for each table."""
+    summary = await run_sync(service.problems.summary, tenant, problem_id)
+    document = await run_sync(service.problems.document, tenant, problem_id)
+    if format == "json":
+        return await run_sync(_stored, summary, document, list[str]())
+    suffix = TABLE_SUFFIXES[format]
+    content = await digest(service, tenant, _export, document, suffix, heavy=True)
+    return download(content, f"problem-{summary.id}", suffix)
+
+
+def _export(document: str, suffix: str) -> bytes:
+    return export_problem(loading.validate_problem(parse_json(document)), suffix)
+
+
+@router.get("/problems/{problem_id}/file", **file_route(404, 413))
+async def download_problem(service: ServiceOf, tenant: Tenant, problem_id: str, format: Tables = "xlsx") -> Response:
+    """The problem as a workbook, or as a zip of `csv` files. Either can be edited and imported again."""
+    return as_bytes(await get_problem(service, tenant, problem_id, format))
 
 
 @router.delete("/problems/{problem_id}", status_code=204, responses=documented(404, 409))

@@ -1,6 +1,6 @@
 """Routes for what a job found: its solution, its report and its orders."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from anyio.to_thread import run_sync
 from fastapi import APIRouter, Query, Response
@@ -8,30 +8,22 @@ from fastapi.responses import HTMLResponse
 
 from app.api.access import Tenant
 from app.api.bodies import digest, raw_json
+from app.api.downloads import INERT, TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import documented
 from app.api.parameters import only_parameters
 from app.api.service import Service, ServiceOf
 from app.store.records import Conflict
 from supplysync import Solution
 from supplysync.common.documents import parse_json
-from supplysync.exporting import MEDIA_TYPES, export_orders, export_solution
+from supplysync.exporting import export_orders, export_solution
 from supplysync.loading import validate_problem
 from supplysync.orders.request import OrderBook, OrderRequest
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
-# A report shows users' text, so nothing in it may run or load.
-_REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
-
-def also_as(*suffixes: str) -> dict[int | str, dict[str, Any]]:
-    return {200: {"content": {MEDIA_TYPES[suffix]: {} for suffix in suffixes}}}
-
-
-def download(content: bytes, name: str, suffix: str) -> Response:
-    """`name` must not be a user's text."""
-    headers = {"Content-Disposition": f'attachment; filename="{name}{suffix}"'}
-    return Response(content, media_type=MEDIA_TYPES[suffix], headers=headers)
+class OrderFileRequest(OrderRequest):
+    format: Literal["csv", "erpnext", "odoo"] = "csv"
 
 
 def _export(problem: str, solution: str, wanted: str | OrderRequest) -> bytes:
@@ -50,21 +42,25 @@ async def _exported(service: Service, tenant: str, job_id: str, wanted: str | Or
 
 
 @router.get("/solution", response_model=Solution, responses=documented(404, 409, 413) | also_as(".xlsx", ".zip"))
-async def get_solution(
-    service: ServiceOf, tenant: Tenant, job_id: str, format: Literal["json", "xlsx", "csv"] = "json"
-) -> Response:
+async def get_solution(service: ServiceOf, tenant: Tenant, job_id: str, format: JsonOrTables = "json") -> Response:
     """The solution, or the best so far; 409 while there is none. `csv` is a zip with a file for each table."""
     if format == "json":
         return raw_json((await run_sync(service.jobs.solution, tenant, job_id))[0])
-    suffix = ".zip" if format == "csv" else ".xlsx"
+    suffix = TABLE_SUFFIXES[format]
     return download(await _exported(service, tenant, job_id, suffix), f"plan-{job_id}", suffix)
+
+
+@router.get("/solution/file", **file_route(404, 409, 413))
+async def download_solution(service: ServiceOf, tenant: Tenant, job_id: str, format: Tables = "xlsx") -> Response:
+    """The solution as a workbook, or as a zip of `csv` files."""
+    return as_bytes(await get_solution(service, tenant, job_id, format))
 
 
 @router.get("/report", response_class=HTMLResponse, responses=documented(404, 409, 413))
 async def get_report(service: ServiceOf, tenant: Tenant, job_id: str) -> Response:
     """One self-contained, printable page."""
     page = await _exported(service, tenant, job_id, ".html")
-    return HTMLResponse(page, headers={"Content-Security-Policy": _REPORT_POLICY})
+    return HTMLResponse(page, headers={"Content-Security-Policy": INERT})
 
 
 @router.get(
@@ -76,6 +72,17 @@ async def get_report(service: ServiceOf, tenant: Tenant, job_id: str) -> Respons
 async def get_orders(
     service: ServiceOf, tenant: Tenant, job_id: str, wanted: Annotated[OrderRequest, Query()]
 ) -> Response:
-    """The plan as dated orders, with the stock that each party needs at the start."""
+    """The plan as dated orders, with the stock that each party needs at the start.
+
+    A generated client takes any `format` but `json` from this path with `/file` added.
+    """
     content = await _exported(service, tenant, job_id, wanted)
     return raw_json(content.decode()) if wanted.format == "json" else download(content, f"orders-{job_id}", ".csv")
+
+
+@router.get("/orders/file", dependencies=[only_parameters(*OrderRequest.model_fields)], **file_route(404, 409, 413))
+async def download_orders(
+    service: ServiceOf, tenant: Tenant, job_id: str, wanted: Annotated[OrderFileRequest, Query()]
+) -> Response:
+    """The dated orders as a CSV file: plain, or laid out for an ERP's import."""
+    return as_bytes(await get_orders(service, tenant, job_id, wanted))

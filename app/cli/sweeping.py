@@ -14,13 +14,11 @@ from app.models import Outcome
 from supplysync.common.documents import parse_json
 from supplysync.common.numbers import readable
 from supplysync.common.validation import validate
+from supplysync.exporting import export_sweep
 from supplysync.loading import check_options
 from supplysync.sweeping import Variation
-from supplysync.tables.solution_sheets import as_rows
-from supplysync.tables.writing import to_csv, to_workbook
 
 _BAR_WIDTH = 40
-_MOST_PANELS = 6
 
 
 def sweep(
@@ -66,7 +64,7 @@ def sweep(
     result = {"parameter": parameter, "mode": "factors" if factors else "values", "rows": rows}
     try:  # Neither a closed pipe nor a locked file may lose the rows.
         for path in outputs:
-            path.write_bytes(_export(loaded.name or loaded.kind, result, path.suffix.lower()))
+            path.write_bytes(export_sweep(loaded.name or loaded.kind, result, path.suffix.lower()))
     finally:
         if as_json:
             print(json.dumps(result))
@@ -105,30 +103,3 @@ def _show(rows: list[dict[str, Any]]) -> None:
         console.print(
             f" {readable(head['value']):>{width}} {bar} {readable(row['error'] or row['objective'])}", soft_wrap=True
         )
-
-
-def _export(title: str, result: dict[str, Any], suffix: str) -> bytes:
-    rows = result["rows"]
-    table = [
-        {"value": row["value"], "status": row["status"], "objective": row["objective"], **row["metrics"]}
-        | {f"{name}_cost": amount for name, amount in row["costs"].items()}
-        | ({"error": row["error"]} if row["error"] else {})
-        for row in rows
-    ]
-    if suffix == ".json":
-        return json.dumps(result, indent=1).encode()
-    if suffix in (".csv", ".xlsx"):
-        return to_csv(as_rows(table)) if suffix == ".csv" else to_workbook({"sweep": as_rows(table)})
-    from supplysync.report.charts import sweep_chart
-    from supplysync.report.drawing import Picture, house_style, to_svg
-    from supplysync.report.page import sweep_page
-
-    names = ["objective", *dict.fromkeys(name for row in rows for name in row["metrics"])][:_MOST_PANELS]
-    axis = f"{result['parameter']}{' (factor)' * (result['mode'] == 'factors')}"
-    with house_style():
-        figure = sweep_chart(
-            axis, [row["value"] for row in rows], {name: [row.get(name) for row in table] for name in names}
-        )
-        return (
-            to_svg(figure, "sweep") if suffix == ".svg" else sweep_page(title, Picture("Sweep", "", figure), table)
-        ).encode()

@@ -20,6 +20,8 @@ class Parts(Generic[Given, Plan]):
 
     problem: type[Given]
     plan: type[Plan]
+    details: type[Mapping[str, object]]
+    """A `Detail`: what `evaluate` derives from a plan that it can price."""
     evaluate: Callable[[Given, Plan], Pricing]
     methods: Mapping[str, Method[Given, Plan]]
     warm_up: Callable[[], Callable[[], None]]
@@ -29,3 +31,5 @@ class Parts(Generic[Given, Plan]):
     """Lists a plan's shipments, if it has dated orders."""
     settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None
     """Fixes a derived input before any plan is priced."""
+    unpriced_details: type[Mapping[str, object]] | None = None
+    """What `evaluate` may still derive from a plan that is too broken to price. Otherwise that is nothing."""

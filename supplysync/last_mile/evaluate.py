@@ -2,10 +2,10 @@
 
 from collections import Counter
 from math import fsum
-from typing import Any
 
 from supplysync.common.checks import all_allowed, all_known
 from supplysync.common.pricing import Ledger, Pricing, exceeds
+from supplysync.last_mile.details import CourierTrip, CustomerArrival, LastMileDetails, ParkingDetails, VanDetails
 from supplysync.last_mile.limits import latest_return
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem, ParkingStop, VanRoute
 
@@ -43,7 +43,7 @@ def evaluate_last_mile(problem: LastMileProblem, plan: LastMilePlan) -> Pricing:
         "mean_wait": fsum(arrivals) / max(1, len(arrivals)),
         "longest_wait": max(arrivals, default=0),
     }
-    pricing.details = {"routes": vans, "customers": audit.arrivals}
+    pricing.details = dict(LastMileDetails(routes=[van for van in vans if van], customers=audit.arrivals))
     return pricing
 
 
@@ -53,9 +53,9 @@ class _Audit:
         self.sites = {site.id: number for number, site in enumerate(problem.parking_sites)}
         self.depots = {depot.id: number for number, depot in enumerate(problem.depots, len(self.sites))}
         self.customers = {customer.id: number for number, customer in enumerate(problem.customers)}
-        self.arrivals: list[dict[str, Any]] = []
+        self.arrivals: list[CustomerArrival] = []
 
-    def drive(self, index: int, route: VanRoute) -> dict[str, Any] | None:
+    def drive(self, index: int, route: VanRoute) -> VanDetails | None:
         """The van's timeline, or None if it cannot be followed."""
         problem, pricing, pointer = self.problem, self.pricing, f"/routes/{index}"
         if not 1 <= route.crew <= problem.vehicle.max_crew:
@@ -96,7 +96,7 @@ class _Audit:
             "stops": stops,
         }
 
-    def _park(self, pointer: str, van: int, crew: int, stop: ParkingStop, arrival: float) -> dict[str, Any]:
+    def _park(self, pointer: str, van: int, crew: int, stop: ParkingStop, arrival: float) -> ParkingDetails:
         walking = sum(any(trips) for trips in stop.couriers)
         if not walking:
             self.pricing.violate("empty_stop", pointer, f"the stop at {stop.id!r} serves nobody")
@@ -106,13 +106,13 @@ class _Audit:
         for courier, trips in enumerate(stop.couriers, 1):
             time = arrival
             for number, trip in enumerate(trips, 1):
-                who = {"van": van, "parking_site": stop.id, "courier": courier, "trip": number}
+                who = CourierTrip(van=van, parking_site=stop.id, courier=courier, trip=number)
                 time, load = self._walk(pointer, stop.id, trip, time, who)
                 quantity += load
             departure = max(departure, time)
         return {"id": stop.id, "arrival": arrival, "departure": departure, "quantity": quantity}
 
-    def _walk(self, pointer: str, site: str, trip: list[str], time: float, who: dict[str, Any]) -> tuple[float, float]:
+    def _walk(self, pointer: str, site: str, trip: list[str], time: float, who: CourierTrip) -> tuple[float, float]:
         problem, numbers = self.problem, [self.customers[id_] for id_ in trip]
         path = [self.sites[site], *(len(self.sites) + number for number in numbers), self.sites[site]]
         steps = problem.paths.duration(path[:-1], path[1:], problem.courier.speed).tolist()

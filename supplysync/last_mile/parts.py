@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.last_mile.details import LastMileDetails
 from supplysync.last_mile.evaluate import evaluate_last_mile
 from supplysync.last_mile.methods import METHODS
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
@@ -17,6 +18,7 @@ else:
 PARTS = Parts[LastMileProblem, LastMilePlan](
     problem=LastMileProblem,
     plan=LastMilePlan,
+    details=LastMileDetails,
     evaluate=evaluate_last_mile,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -4,10 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import fsum
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from supplysync.common.errors import refuse
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
+from supplysync.multi_period.details import (
+    ClosingStock,
+    MultiPeriodDetails,
+    OrderOutcome,
+    ScenarioSummary,
+    ServiceSummary,
+)
 from supplysync.multi_period.schema import ECHELONS, Dispatch, InPeriod, MultiPeriodPlan, MultiPeriodProblem, in_period
 
 Row = TypeVar("Row", bound=InPeriod)
@@ -100,7 +107,7 @@ class _Audit:
                 )
                 pricing.violate("capacity", "/flows", detail)
 
-    def dispatch(self, plan: MultiPeriodPlan) -> list[dict[str, Any]]:
+    def dispatch(self, plan: MultiPeriodPlan) -> list[OrderOutcome]:
         sent: dict[tuple[str, int, str], Dispatch] = {}
         for pointer, row in self._rows("dispatches", plan.dispatches, ["retailer"], ["distributor", "retailer"]):
             sent[row.scenario, row.period, row.retailer] = row
@@ -109,14 +116,22 @@ class _Audit:
         orders = []
         for order in (order for order in self.problem.demands if order.quantity):
             ledger, store = self.ledgers[order.scenario], self.records["retailer"][order.retailer]
-            outcome = dict(order) | {"status": "short", "distributor": None, "day": None, "arrival": None}
+            outcome: OrderOutcome = {
+                "scenario": order.scenario,
+                "period": order.period,
+                "retailer": order.retailer,
+                "quantity": order.quantity,
+                "status": "short",
+                "distributor": None,
+                "day": None,
+                "arrival": None,
+            }
             if way := sent.get((order.scenario, order.period, order.retailer)):
                 lane = self.lanes[way.distributor, way.retailer]
                 ledger.charge("transport", order.quantity * in_period(lane.unit_cost, order.period))
                 self.moves[order.scenario, order.period, way.distributor].append((way.day, -order.quantity))
-                status = "on_time" if way.day + lane.days <= store.due_day else "late"
                 outcome |= {
-                    "status": status,
+                    "status": "on_time" if way.day + lane.days <= store.due_day else "late",
                     "distributor": way.distributor,
                     "day": way.day,
                     "arrival": way.day + lane.days,
@@ -130,8 +145,8 @@ class _Audit:
             orders.append(outcome)
         return orders
 
-    def follow_stock(self) -> list[dict[str, Any]]:
-        rows = []
+    def follow_stock(self) -> list[ClosingStock]:
+        rows: list[ClosingStock] = []
         for scenario in self.problem.scenarios:
             for site in self.problem.distributors:
                 stock, turnover = site.initial_stock, site.initial_stock + 1e-190  # less than that is noise
@@ -162,8 +177,8 @@ class _Audit:
                     )
         return rows
 
-    def sum_up(self, orders: list[dict[str, Any]], stock: list[dict[str, Any]]) -> None:
-        ledger, scenarios = Ledger(COSTS), list[dict[str, Any]]()
+    def sum_up(self, orders: list[OrderOutcome], stock: list[ClosingStock]) -> None:
+        ledger, scenarios = Ledger(COSTS), list[ScenarioSummary]()
         units: dict[tuple[str, str], float] = defaultdict(float)
         for order in orders:
             units[order["scenario"], order["status"]] += order["quantity"]
@@ -176,7 +191,7 @@ class _Audit:
                 {"id": scenario.id, "probability": scenario.probability, **_summary(own, counts), "costs": own.costs}
             )
         expected = {
-            status: fsum(row["probability"] * row[status] for row in scenarios)
+            status: fsum(scenario.probability * units[scenario.id, status] for scenario in self.problem.scenarios)
             for status in ("on_time", "late", "short")
         }
         overall = _summary(ledger, expected)
@@ -187,13 +202,22 @@ class _Audit:
             "service_level": overall["service_level"],
             "service_value": self.service_value,
         }
-        self.pricing.details = {"overall": overall, "scenarios": scenarios, "stock": stock, "orders": orders}
+        self.pricing.details = dict(
+            MultiPeriodDetails(overall=overall, scenarios=scenarios, stock=stock, orders=orders)
+        )
 
 
-def _summary(ledger: Ledger, units: dict[str, float]) -> dict[str, float]:
+def _summary(ledger: Ledger, units: dict[str, float]) -> ServiceSummary:
     cost, demand = (
         fsum(amount for name, amount in ledger.costs.items() if name != "missed_service"),
         fsum(units.values()),
     )
     per_unit, level = (cost / demand, units["on_time"] / demand) if demand > 1e-100 else (0.0, 1.0)
-    return {"cost": cost, "cost_per_unit": per_unit, "service_level": level, **units}
+    return {
+        "cost": cost,
+        "cost_per_unit": per_unit,
+        "service_level": level,
+        "on_time": units["on_time"],
+        "late": units["late"],
+        "short": units["short"],
+    }

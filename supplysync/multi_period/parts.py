@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.multi_period.details import MultiPeriodDetails
 from supplysync.multi_period.evaluate import evaluate_multi_period
 from supplysync.multi_period.methods import METHODS
 from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
@@ -18,6 +19,7 @@ else:
 PARTS = Parts[MultiPeriodProblem, MultiPeriodPlan](
     problem=MultiPeriodProblem,
     plan=MultiPeriodPlan,
+    details=MultiPeriodDetails,
     evaluate=evaluate_multi_period,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -4,8 +4,10 @@ from math import fsum, isinf
 from typing import NamedTuple
 
 from supplysync.common.cycles import LONGEST_HORIZON
+from supplysync.common.details import production_details
 from supplysync.common.pricing import Ledger, Pricing, exceeds
 from supplysync.common.production import Production
+from supplysync.network.details import InventoryDetails, RetailerDelivery, WarehouseDelivery
 from supplysync.network.schema import Echelons, NetworkPlan, NetworkProblem, RetailerSchedule, WarehouseSchedule
 
 COSTS = (
@@ -125,7 +127,9 @@ def _price(
     factory, factory_party = problem.manufacturer, ("manufacturer", problem.manufacturer.id)
     ledger.charge("setup", factory.setup_cost / period, factory_party)
     places = {site.id: number for number, site in enumerate(problem.warehouses, 1)}
-    outflow, supplies, warehouses, deliveries = [0.0] * period, [], [], []
+    outflow, supplies = [0.0] * period, []
+    warehouses: list[WarehouseDelivery] = []
+    deliveries: list[RetailerDelivery] = []
     for id_, plan in opened.items():
         site = problem.warehouses[places[id_] - 1]
         ledger.charge("operating", site.operating_cost, WAREHOUSES)
@@ -148,5 +152,11 @@ def _price(
     production = Production.schedule(outflow, period, factory.production_rate)
     ledger.charge("manufacturer_holding", factory.holding_cost * production.mean_stock, factory_party)
     pricing.metrics = {"production_cycle": period, "warehouses": len(opened), "mean_stock": production.mean_stock}
-    pricing.details = {"horizon": period, "warehouses": warehouses, "deliveries": deliveries, **production.details()}
+    details: InventoryDetails = {
+        "horizon": period,
+        "warehouses": warehouses,
+        "deliveries": deliveries,
+        **production_details(production),
+    }
+    pricing.details = dict(details)
     return supplies

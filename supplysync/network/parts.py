@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.network.details import NetworkDetails
 from supplysync.network.evaluate import evaluate_network
 from supplysync.network.methods import METHODS
 from supplysync.network.schema import NetworkPlan, NetworkProblem
@@ -18,6 +19,7 @@ else:
 PARTS = Parts[NetworkProblem, NetworkPlan](
     problem=NetworkProblem,
     plan=NetworkPlan,
+    details=NetworkDetails,
     evaluate=evaluate_network,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from math import fsum
-from typing import Any
 
 from supplysync.common.checks import all_known
 from supplysync.common.pricing import Pricing
 from supplysync.network.evaluate import Supply, charge_shipment, price_inventory
+from supplysync.network_routing.details import Direction, FleetNeed, TruckRouteDetails
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.routing.evaluate import price_trip, same_quantity
 
@@ -21,7 +21,7 @@ def evaluate_network_routing(problem: NetworkRoutingProblem, plan: NetworkRoutin
     shops = {shop.id: number for number, shop in enumerate(problem.retailers, 1 + len(sites))}
     origins = {problem.manufacturer.id: 0} | sites
     delivered: Delivered = defaultdict(float)
-    rows = []
+    rows: list[TruckRouteDetails] = []
     for index, route in enumerate(plan.routes):
         pointer, origin = f"/routes/{index}", origins.get(route.origin)
         targets = sites if origin == 0 else shops
@@ -43,9 +43,17 @@ def evaluate_network_routing(problem: NetworkRoutingProblem, plan: NetworkRoutin
             if pricing.ledger:
                 charge_shipment(pricing.ledger, problem, origin, cost * len(route.days) / period)
             rows.append(
-                {"echelon": "outbound" if origin else "inbound", "origin": route.origin, "vehicle_type": truck.id}
-                | {"days": route.days, "load": load, "utilisation": load / truck.capacity}
-                | {"distance": fsum(legs), "cost": cost, "stops": [dict(stop) for stop in route.stops]}
+                {
+                    "echelon": "outbound" if origin else "inbound",
+                    "origin": route.origin,
+                    "vehicle_type": truck.id,
+                    "days": route.days,
+                    "load": load,
+                    "utilisation": load / truck.capacity,
+                    "distance": fsum(legs),
+                    "cost": cost,
+                    "stops": [{"id": stop.id, "quantity": stop.quantity} for stop in route.stops],
+                }
             )
     if pricing.ledger:
         _check_quantities(pricing, problem, supplies, delivered)
@@ -70,9 +78,9 @@ def _check_quantities(
             pricing.violate("quantity", "/routes", detail)
 
 
-def _fleet(routes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _fleet(routes: list[TruckRouteDetails]) -> list[FleetNeed]:
     """A vehicle drives one route a day from its own origin, so each origin needs enough for its busiest day."""
-    daily: dict[tuple[str, str], dict[str, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
+    daily: dict[tuple[Direction, str], dict[str, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
     for route in routes:
         daily[route["echelon"], route["vehicle_type"]][route["origin"]].update(route["days"])
     return [

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.network.details import InventoryDetails
+from supplysync.network_routing.details import NetworkRoutingDetails
 from supplysync.network_routing.evaluate import evaluate_network_routing
 from supplysync.network_routing.methods import METHODS
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
@@ -18,6 +20,8 @@ else:
 PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     problem=NetworkRoutingProblem,
     plan=NetworkRoutingPlan,
+    details=NetworkRoutingDetails,
+    unpriced_details=InventoryDetails,
     evaluate=evaluate_network_routing,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

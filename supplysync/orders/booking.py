@@ -9,7 +9,7 @@ from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
-from supplysync.orders.request import OpeningStock, Order, OrderBook, OrderRequest, Party, Shipment
+from supplysync.orders.request import DatedOrder, OpeningStock, OrderBook, OrderRequest, Party, Shipment
 
 MOST_ORDERS = 500_000
 
@@ -26,7 +26,7 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
         raise refuse("", f"to: nobody in the plan has the id {request.to!r}")
     start, item = request.start_date or datetime.now(UTC).date(), request.item or (problem.metadata or {}).get("item")
     orders = [
-        Order.model_validate(
+        DatedOrder.model_validate(
             {
                 "date": start + timedelta(day),
                 "from": sender[1],

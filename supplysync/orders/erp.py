@@ -5,7 +5,7 @@ from hashlib import sha256
 from typing import Any
 
 from supplysync.common.records import Problem
-from supplysync.orders.request import Order, OrderBook, OrderRequest
+from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest
 from supplysync.tables.writing import Rows
 
 _ITEM = [
@@ -19,7 +19,7 @@ _ITEM = [
 
 
 def plain_rows(book: OrderBook) -> Rows:
-    header = [field.alias or name for name, field in Order.model_fields.items()]
+    header = [field.alias or name for name, field in DatedOrder.model_fields.items()]
     return [header, *(list(order.model_dump().values()) for order in book.orders)]
 
 
@@ -64,8 +64,8 @@ def odoo_rows(problem: Problem, book: OrderBook) -> Rows:
     return rows
 
 
-def _documents(book: OrderBook) -> list[list[Order]]:
-    groups: dict[tuple[object, ...], list[Order]] = defaultdict(list)
+def _documents(book: OrderBook) -> list[list[DatedOrder]]:
+    groups: dict[tuple[object, ...], list[DatedOrder]] = defaultdict(list)
     for order in book.orders:
         groups[order.date, order.from_role, order.sender, order.to_role, order.to].append(order)
     return list(groups.values())

@@ -49,7 +49,7 @@ class Unrolled(NamedTuple):
     opening_stock: dict[Party, float]
 
 
-class Order(BaseModel):
+class DatedOrder(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True, validate_by_name=True, serialize_by_alias=True)
 
     date: datetime.date
@@ -60,6 +60,9 @@ class Order(BaseModel):
     to_role: str
     item: str
     quantity: float
+
+
+Order = DatedOrder  # its released name, which in the API's schemas is multi_period's demand
 
 
 class OpeningStock(BaseModel):
@@ -73,6 +76,6 @@ class OrderBook(BaseModel):
 
     start_date: datetime.date
     days: int
-    orders: list[Order]
+    orders: list[DatedOrder]
     opening_stock: list[OpeningStock]
     """What each party must hold before the first day's orders move."""

@@ -2,20 +2,18 @@
 
 from collections import Counter, defaultdict
 from math import fsum
-from typing import Any
 
 from supplysync.common.checks import all_known
 from supplysync.common.pricing import Ledger, Pricing, clock_slack, exceeds
+from supplysync.perishable.details import JobTiming, PerishableDetails, TripTiming
 from supplysync.perishable.schema import PerishableJob, PerishablePlan, PerishableProblem, Plant, Trip
-
-Row = dict[str, Any]
 
 
 def evaluate_perishable(problem: PerishableProblem, plan: PerishablePlan) -> Pricing:
     pricing = Pricing()
     plants, jobs = {plant.id: plant for plant in problem.manufacturers}, {job.id: job for job in problem.jobs}
-    trips: list[Row] = []
-    made: list[Row] = []
+    trips: list[TripTiming] = []
+    made: list[JobTiming] = []
     for index, trip in enumerate(plan.trips):
         ids = [(f"jobs/{position}/id", job.id, jobs) for position, job in enumerate(trip.jobs)]
         if all_known(pricing, f"/trips/{index}", [("manufacturer", trip.manufacturer, plants), *ids]):
@@ -37,7 +35,7 @@ def evaluate_perishable(problem: PerishableProblem, plan: PerishablePlan) -> Pri
             "trips": len(trips),
             "vehicles": len({trip["vehicle"] for trip in trips}),
         }
-        pricing.details = {"trips": trips, "jobs": made}
+        pricing.details = dict(PerishableDetails(trips=trips, jobs=made))
     return pricing
 
 
@@ -47,7 +45,7 @@ def _is_after(time: float, limit: float) -> bool:
 
 def _follow_trip(
     pricing: Pricing, problem: PerishableProblem, index: int, trip: Trip, plant: Plant, jobs: list[PerishableJob]
-) -> Row:
+) -> TripTiming:
     load, limit = fsum(job.size for job in jobs), problem.vehicle
     if not 1 <= trip.vehicle <= limit.count:
         pricing.violate(
@@ -70,8 +68,8 @@ def _follow_trip(
 
 def _follow_jobs(
     pricing: Pricing, index: int, trip: Trip, plant: Plant, jobs: list[PerishableJob], delivery: float
-) -> list[Row]:
-    rows = []
+) -> list[JobTiming]:
+    rows: list[JobTiming] = []
     for position, (planned, job) in enumerate(zip(trip.jobs, jobs, strict=True)):
         pointer, time = f"/trips/{index}/jobs/{position}", job.time_at(plant)
         if time is None:
@@ -87,13 +85,20 @@ def _follow_jobs(
             detail = f"{job.id!r} is {delivery - finish:.10g} old on delivery, above its lifespan {job.lifespan:.10g}"
             pricing.violate("lifespan", pointer, detail)
         rows.append(
-            {"id": job.id, "manufacturer": plant.id, "trip": index + 1, "start": planned.start, "finish": finish}
-            | {"delivery": delivery, "remaining_life": life if spoilt or life is None else max(0.0, life)}
+            {
+                "id": job.id,
+                "manufacturer": plant.id,
+                "trip": index + 1,
+                "start": planned.start,
+                "finish": finish,
+                "delivery": delivery,
+                "remaining_life": life if spoilt or life is None else max(0.0, life),
+            }
         )
     return rows
 
 
-def _check_vehicles(pricing: Pricing, trips: list[Row], plants: dict[str, Plant]) -> None:
+def _check_vehicles(pricing: Pricing, trips: list[TripTiming], plants: dict[str, Plant]) -> None:
     free: dict[int, float] = defaultdict(float)
     for trip in sorted(trips, key=lambda trip: (trip["pickup"], trip["departure"], trip["delivery"])):
         if _is_after(arrival := free[trip["vehicle"]] + plants[trip["manufacturer"]].travel_time, trip["pickup"]):
@@ -102,8 +107,8 @@ def _check_vehicles(pricing: Pricing, trips: list[Row], plants: dict[str, Plant]
         free[trip["vehicle"]] = max(free[trip["vehicle"]], trip["delivery"])
 
 
-def _check_machines(pricing: Pricing, jobs: list[Row]) -> None:
-    busy: dict[str, Row] = {}
+def _check_machines(pricing: Pricing, jobs: list[JobTiming]) -> None:
+    busy: dict[str, JobTiming] = {}
     # By midpoints, so that rounding cannot put a job that takes no time inside its neighbour.
     for job in sorted(jobs, key=lambda job: job["start"] + job["finish"]):
         last = busy.get(job["manufacturer"])

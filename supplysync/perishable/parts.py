@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.perishable.details import PerishableDetails
 from supplysync.perishable.evaluate import evaluate_perishable
 from supplysync.perishable.methods import METHODS
 from supplysync.perishable.schema import PerishablePlan, PerishableProblem
@@ -17,6 +18,7 @@ else:
 PARTS = Parts[PerishableProblem, PerishablePlan](
     problem=PerishableProblem,
     plan=PerishablePlan,
+    details=PerishableDetails,
     evaluate=evaluate_perishable,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

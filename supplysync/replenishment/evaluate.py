@@ -3,8 +3,10 @@
 from math import lcm
 
 from supplysync.common.cycles import LONGEST_HORIZON
+from supplysync.common.details import Delivery, party_costs, production_details
 from supplysync.common.pricing import Ledger, Pricing, exceeds
 from supplysync.common.production import Production
+from supplysync.replenishment.details import ReplenishmentDetails
 from supplysync.replenishment.schema import Buyer, BuyerSchedule, ReplenishmentPlan, ReplenishmentProblem
 
 COSTS = ("setup", "vendor_holding", "shipment", "buyer_ordering", "buyer_holding")
@@ -84,7 +86,7 @@ def _price(
     )
     ledger.charge("setup", problem.vendor.setup_cost / period, vendor)
     ledger.charge("vendor_holding", problem.vendor.holding_cost * mean_stock, vendor)
-    deliveries = []
+    deliveries: list[Delivery] = []
     for buyer in problem.buyers:
         row = schedules[buyer.id]
         ledger.charge("shipment", buyer.shipment_cost / row.cycle, vendor)
@@ -97,9 +99,10 @@ def _price(
         "mean_stock": mean_stock,
         "deliveries_per_day": sum(1 / row.cycle for row in schedules.values()),
     }
-    pricing.details = {
+    details: ReplenishmentDetails = {
         "horizon": horizon,
         "deliveries": deliveries,
-        **production.details(),
-        "parties": ledger.party_rows(),
+        **production_details(production),
+        "parties": party_costs(ledger),
     }
+    pricing.details = dict(details)

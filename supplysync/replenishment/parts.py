@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.replenishment.details import ReplenishmentDetails
 from supplysync.replenishment.evaluate import evaluate_replenishment
 from supplysync.replenishment.methods import METHODS
 from supplysync.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
@@ -18,6 +19,7 @@ else:
 PARTS = Parts[ReplenishmentProblem, ReplenishmentPlan](
     problem=ReplenishmentProblem,
     plan=ReplenishmentPlan,
+    details=ReplenishmentDetails,
     evaluate=evaluate_replenishment,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -1,6 +1,6 @@
 """Why each customer that a plan leaves out is not in it: what adding it to that plan would break or cost."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import Any
 
@@ -23,7 +23,7 @@ _BLOCKS = (
 )
 
 
-def absence_reasons(problem: RoutingProblem, routes: Sequence[dict[str, Any]], absent: Sequence[int]) -> list[str]:
+def absence_reasons(problem: RoutingProblem, routes: Sequence[Mapping[str, Any]], absent: Sequence[int]) -> list[str]:
     """`routes` are the evaluator's rows, and `absent` are positions in the list of customers."""
     if not absent:
         return []
@@ -75,7 +75,7 @@ class _Trial:
         self._service = floats([*(each.service_time for each in problem.customers), *[0] * len(problem.depots)])
         self._demand = floats(problem.customers[index].demand for index in absent)
 
-    def add_to(self, route: dict[str, Any], vehicle: VehicleType) -> None:
+    def add_to(self, route: Mapping[str, Any], vehicle: VehicleType) -> None:
         depot, stops = self._depots[route["depot"]], route["stops"]
         path = ints([depot, *(self._customers[stop["id"]] for stop in stops), depot])
         on_board = floats([route.get("load", 0), *(stop["load"] for stop in stops)])

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
 from math import fsum, inf, isclose
-from typing import Any
 
 from supplysync.common.checks import all_allowed, all_known
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, clock_slack, exceeds
 from supplysync.routing.absences import absence_reasons
+from supplysync.routing.details import RouteDetails, RoutingDetails
 from supplysync.routing.schema import Customer, Depot, Route, RoutingPlan, RoutingProblem, Stop, Truck, VehicleType
 
 
@@ -39,7 +39,7 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
                 problem.geography.duration(path[:-1], path[1:], vehicle.speed or 1).tolist() if route.stops else legs
             )
             timing = _time_route(pricing, pointer, vehicle, [places[number] for number in path], drives)
-            routes.append(_route_row(route, vehicle, legs, timing) | {"cost": fsum(costs.values())})
+            routes.append(_route_row(route, vehicle, legs, timing, fsum(costs.values())))
     used = Counter(route.vehicle_type for route in plan.routes)
     for vehicle in problem.vehicle_types:
         if vehicle.count is not None and used[vehicle.id] > vehicle.count:
@@ -55,16 +55,17 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
             "distance": fsum(route["distance"] for route in routes),
             "skipped": len(skipped),
         }
-        pricing.details = {
+        details: RoutingDetails = {
             "routes": routes,
             "vehicle_types": [{"id": v.id, "used": used[v.id], "count": v.count} for v in problem.vehicle_types],
             "skipped": [customer.id for customer in skipped],
         }
         if all(violation.rule == "missing" for violation in pricing.violations):
             reasons = absence_reasons(problem, routes, [customers[customer.id] for customer in skipped])
-            pricing.details["skip_reasons"] = [
+            details["skip_reasons"] = [
                 {"id": customer.id, "reason": reason} for customer, reason in zip(skipped, reasons, strict=True)
             ]
+        pricing.details = dict(details)
     return pricing
 
 
@@ -118,7 +119,9 @@ def _time_route(
     return times
 
 
-def _route_row(route: Route, truck: Truck, legs: Sequence[float], times: list[tuple[float, ...]]) -> dict[str, Any]:
+def _route_row(
+    route: Route, truck: Truck, legs: Sequence[float], times: list[tuple[float, ...]], cost: float
+) -> RouteDetails:
     on_board = list(accumulate((stop.quantity for stop in reversed(route.stops)), initial=0.0))[::-1]
     return {
         "vehicle_type": route.vehicle_type,
@@ -133,6 +136,7 @@ def _route_row(route: Route, truck: Truck, legs: Sequence[float], times: list[tu
             {"id": stop.id, "quantity": stop.quantity, "arrival": at, "start": start, "departure": end, "load": left}
             for stop, (at, start, end), left in zip(route.stops, times[1:], on_board[1:], strict=False)
         ],
+        "cost": cost,
     }
 
 

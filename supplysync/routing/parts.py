@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.routing.details import RoutingDetails
 from supplysync.routing.evaluate import evaluate_routing
 from supplysync.routing.methods import METHODS
 from supplysync.routing.schema import RoutingPlan, RoutingProblem
@@ -17,6 +18,7 @@ else:
 PARTS = Parts[RoutingProblem, RoutingPlan](
     problem=RoutingProblem,
     plan=RoutingPlan,
+    details=RoutingDetails,
     evaluate=evaluate_routing,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

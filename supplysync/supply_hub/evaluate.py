@@ -1,6 +1,8 @@
 """Checks and prices a supply hub plan."""
 
+from supplysync.common.details import party_costs
 from supplysync.common.pricing import Ledger, Pricing
+from supplysync.supply_hub.details import ManufacturerTiming, SupplyHubDetails, SupplyQuantities
 from supplysync.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
 
 
@@ -20,7 +22,7 @@ def evaluate_supply_hub(problem: SupplyHubProblem, plan: SupplyHubPlan) -> Prici
         return pricing
 
     ledger = pricing.ledger = Ledger(["manufacturers", "hub", "suppliers"])
-    hub_cost, timing, supplies = 0.0, [], []
+    hub_cost, timing, supplies = 0.0, list[ManufacturerTiming](), list[SupplyQuantities]()
     for maker, rows in problem.needs:
         cycle = cycles[maker.id].cycle
         hub_cycle = cycle * cycles[maker.id].hub_multiplier
@@ -50,5 +52,5 @@ def evaluate_supply_hub(problem: SupplyHubProblem, plan: SupplyHubPlan) -> Prici
         "deliveries_per_time": sum(1 / cycles[maker.id].cycle for maker, _ in problem.needs),
         "supplies": len(supplies),
     }
-    pricing.details = {"manufacturers": timing, "supplies": supplies, "parties": ledger.party_rows()}
+    pricing.details = dict(SupplyHubDetails(manufacturers=timing, supplies=supplies, parties=party_costs(ledger)))
     return pricing

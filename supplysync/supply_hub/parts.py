@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.supply_hub.details import SupplyHubDetails
 from supplysync.supply_hub.evaluate import evaluate_supply_hub
 from supplysync.supply_hub.methods import METHODS
 from supplysync.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
@@ -18,6 +19,7 @@ else:
 PARTS = Parts[SupplyHubProblem, SupplyHubPlan](
     problem=SupplyHubProblem,
     plan=SupplyHubPlan,
+    details=SupplyHubDetails,
     evaluate=evaluate_supply_hub,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -1,0 +1,54 @@
+"""The types of `details` that several kinds share. They describe plain dicts, for mypy and the API's schemas."""
+
+from typing import cast
+
+from pydantic import ConfigDict, with_config
+
+# Before Python 3.12, Pydantic cannot read the standard library's.
+from typing_extensions import TypedDict
+
+from supplysync.common.pricing import Ledger
+from supplysync.common.production import Production
+
+
+@with_config(ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False))
+class Detail(TypedDict):
+    """Stored solutions are served as they were written, so a field added after a release must be `NotRequired`."""
+
+
+class PartyCosts(Detail):
+    role: str
+    id: str
+    cost: float
+    costs: dict[str, float]
+    """They sum to `cost`."""
+
+
+class Delivery(Detail):
+    id: str
+    """Who receives it."""
+    quantity: float
+    """Units on each of its days."""
+    days: list[int]
+    """From 1 to the horizon."""
+
+
+class ProductionRun(Detail):
+    start: float
+    """A day; it may lie before day 0."""
+    end: float
+    quantity: float
+
+
+class ProductionDetails(Detail):
+    production_runs: list[ProductionRun]
+    stock_curve: list[list[float]]
+    """The corners [day, stock] of the producer's stock, from day 0 to the horizon."""
+
+
+def party_costs(ledger: Ledger) -> list[PartyCosts]:
+    return cast(list[PartyCosts], ledger.party_rows())
+
+
+def production_details(production: Production) -> ProductionDetails:
+    return cast(ProductionDetails, production.details())

@@ -1,0 +1,42 @@
+"""What follows from a last-mile plan."""
+
+from typing_extensions import TypedDict
+
+from supplysync.common.details import Detail
+
+# A class cannot have a field of this name.
+_Return = TypedDict("_Return", {"return": float})
+
+
+class ParkingDetails(Detail):
+    id: str
+    arrival: float
+    departure: float
+    """When the last courier is back."""
+    quantity: float
+
+
+class VanDetails(Detail, _Return):
+    depot: str
+    crew: int
+    load: float
+    distance: float
+    stops: list[ParkingDetails]
+
+
+class CourierTrip(Detail):
+    van: int
+    """Counted from 1, as are `courier` and `trip`."""
+    parking_site: str
+    courier: int
+    trip: int
+
+
+class CustomerArrival(CourierTrip):
+    id: str
+    arrival: float
+
+
+class LastMileDetails(Detail):
+    routes: list[VanDetails]
+    customers: list[CustomerArrival]
