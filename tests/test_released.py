@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -17,10 +18,9 @@ from app.store.leases import Leases
 from app.store.outbox import Outbox
 from app.store.problems import Problems
 from app.store.sweeps import Sweeps
-from benchmarks.stack import running
 from supplysync.exporting import export_solution
 from supplysync.kinds import KINDS
-from tests.app.spec import assert_fits
+from tests.app import spec
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -52,7 +52,7 @@ def test_a_released_database_opens_whole(dump, database_url):
             document = jobs.solution("default", job.id)[0]
             solution = supplysync.Solution.model_validate_json(document)
             assert solution.model_dump(mode="json", exclude_unset=True) == json.loads(document)
-            assert_fits(json.loads(document), ref("Solution"))
+            spec.assert_fits(json.loads(document), ref("Solution"))
             assert supplysync.evaluate(problem, solution.plan).objective == pytest.approx(solution.objective)
             assert export_solution(problem, solution, ".zip")
         [sweep] = Sweeps(database, 99).page("default", 9, None).items
@@ -95,8 +95,7 @@ def take_narrowed(released):
 
 @pytest.mark.parametrize("snapshot", sorted(RELEASED.glob("openapi*.json")), ids=lambda path: path.stem)
 def test_the_api_keeps_its_released_contract(snapshot):
-    with running(slots=0) as stack:
-        current = stack.client.get("/openapi.json").json()
+    current = deepcopy(spec.document())
     released = json.loads(snapshot.read_text())
     solution, schemas = take_narrowed(released), current["components"]["schemas"]
     for option in schemas["Solution"]["oneOf"]:

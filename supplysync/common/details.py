@@ -1,8 +1,8 @@
 """The types of `details` that several kinds share. They describe plain dicts, for mypy and the API's schemas."""
 
-from typing import cast
+from typing import Annotated, cast
 
-from pydantic import ConfigDict, with_config
+from pydantic import ConfigDict, Field, with_config
 
 # Before Python 3.12, Pydantic cannot read the standard library's.
 from typing_extensions import TypedDict
@@ -13,7 +13,10 @@ from supplysync.common.production import Production
 
 @with_config(ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False))
 class Detail(TypedDict):
-    """Stored solutions are served as they were written, so a field added after a release must be `NotRequired`."""
+    """Stored solutions are served as they were written, so a field added after a release must be `NotRequired`.
+
+    A field's docstring is not inherited, but a `Field`'s description is.
+    """
 
 
 class PartyCosts(Detail):
@@ -27,10 +30,8 @@ class PartyCosts(Detail):
 class Delivery(Detail):
     id: str
     """Who receives it."""
-    quantity: float
-    """Units on each of its days."""
-    days: list[int]
-    """From 1 to the horizon."""
+    quantity: Annotated[float, Field(description="Units on each of its days.")]
+    days: Annotated[list[int], Field(description="From 1 to the horizon.")]
 
 
 class ProductionRun(Detail):
@@ -42,8 +43,7 @@ class ProductionRun(Detail):
 
 class ProductionDetails(Detail):
     production_runs: list[ProductionRun]
-    stock_curve: list[list[float]]
-    """The corners [day, stock] of the producer's stock, from day 0 to the horizon."""
+    stock_curve: Annotated[list[list[float]], Field(description="Corners [day, stock], from day 0 to the horizon.")]
 
 
 def party_costs(ledger: Ledger) -> list[PartyCosts]:

@@ -26,13 +26,14 @@ class VanDetails(Detail, _Return):
 
 class CourierTrip(Detail):
     van: int
-    """Counted from 1, as are `courier` and `trip`."""
     parking_site: str
     courier: int
     trip: int
 
 
 class CustomerArrival(CourierTrip):
+    """`van`, `courier` and `trip` count from 1."""
+
     id: str
     arrival: float
 
