@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_path
 
+from supplysync.common.kernel_cache import cache_in
 from supplysync.common.linking import routine_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,16 +29,10 @@ _IMPORT = re.compile(r"^from (supplysync\.[\w.]+) import", re.MULTILINE)
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and caches it on disk."""
-    root = cache_root()
-    if root is None:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    # numba reads the folder now, so the host program's own setting can be put back at once.
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    if root := cache_root():
+        dispatcher._cache = cache_in(root / _fingerprint(function.__module__), function)
+    return cast(Function, dispatcher)
 
 
 def routine(function: Function) -> Function:
