@@ -1,11 +1,20 @@
-FROM python:3.12-slim
+FROM python:3.12-slim AS build
 
-COPY pyproject.toml README.md /src/
+COPY constraints.txt pyproject.toml README.md /src/
 COPY supplysync /src/supplysync
 COPY app /src/app
 COPY worker /src/worker
-RUN pip install --no-cache-dir /src \
-    && rm -r /src \
+COPY migrations /src/migrations
+# An isolated build would fetch the newest hatchling, whatever the constraints say.
+RUN pip install --no-cache-dir --constraint /src/constraints.txt hatchling \
+    && pip wheel --no-build-isolation --no-deps --wheel-dir /dist /src \
+    && cp /src/constraints.txt /dist
+
+FROM python:3.12-slim
+
+COPY --from=build /dist /dist
+RUN pip install --no-cache-dir --constraint /dist/constraints.txt /dist/*.whl \
+    && rm -r /dist \
     && useradd --create-home --uid 10001 supplysync \
     && install -d -o supplysync /data /cache
 

@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 
-.PHONY: demo serve test lint compile bench soak
+.PHONY: demo serve test test-lowest constraints lint compile bench soak
 
 demo: .venv/.app
 	$(BIN)/supplysync demo
@@ -13,6 +14,21 @@ serve: .venv/.app
 test: .venv/.dev
 	$(MAKE) --no-print-directory -j2 lint compile
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# With every dependency at its lower bound, in an environment of its own. TESTS names some tests instead of all.
+test-lowest: export SUPPLYSYNC_CACHE_DIR = $(abspath $(LOWEST))/cache
+test-lowest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --no-header \
+		--upgrade pyproject.toml --output-file $(LOWEST)/versions.txt
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/versions.txt --editable '.[dev]'
+	$(if $(TESTS),,$(LOWEST)/bin/supplysync compile)
+	$(LOWEST)/bin/pytest $(or $(TESTS),-n 2 --dist loadfile)
+
+# Pins the newest versions for the image, with the backend that builds its wheel.
+constraints: $(BIN)/uv
+	echo hatchling | $(BIN)/uv pip compile --quiet --python-version 3.12 --python-platform linux --only-binary :all: \
+		--no-header --no-annotate --upgrade pyproject.toml - --output-file constraints.txt
 
 compile: .venv/.dev
 	$(BIN)/supplysync compile
@@ -28,11 +44,14 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(PUBLIC),--public $(PUBLIC))
 
 soak: .venv/.bench
-	$(BIN)/python -m benchmarks.soak
+	$(BIN)/python -m benchmarks.soak $(if $(JOBS),--jobs $(JOBS))
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "SupplySync needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
 
 .venv/.app: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .

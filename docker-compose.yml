@@ -3,14 +3,30 @@ x-supplysync: &supplysync
   init: true
   restart: unless-stopped
   environment:
-    SUPPLYSYNC_DATABASE_URL: postgresql://supplysync:${POSTGRES_PASSWORD:-supplysync}@postgres:5432/supplysync
+    SUPPLYSYNC_DATABASE_URL: postgresql://supplysync@postgres:5432/supplysync
+    # Outside the URL, a password may hold any character.
+    PGPASSWORD: ${POSTGRES_PASSWORD:-supplysync}
     SUPPLYSYNC_BROKER_URL: redis://redis:6379/0
+    # Safe only because the port is published on 127.0.0.1. Set keys before you publish it further.
+    SUPPLYSYNC_ALLOW_NO_KEYS: ${SUPPLYSYNC_ALLOW_NO_KEYS:-true}
+    SUPPLYSYNC_ALLOWED_HOSTS: api,${SUPPLYSYNC_ALLOWED_HOSTS:-}
+    # An empty value leaves a setting at its default.
     SUPPLYSYNC_API_KEYS: ${SUPPLYSYNC_API_KEYS:-}
     SUPPLYSYNC_WEBHOOK_HOSTS: ${SUPPLYSYNC_WEBHOOK_HOSTS:-}
     SUPPLYSYNC_WEBHOOK_SECRET: ${SUPPLYSYNC_WEBHOOK_SECRET:-}
-    # Safe only because the port is published on 127.0.0.1. Set keys before you publish it further.
-    SUPPLYSYNC_ALLOW_NO_KEYS: "true"
-    SUPPLYSYNC_ALLOWED_HOSTS: api
+    SUPPLYSYNC_LEASE_SECONDS: ${SUPPLYSYNC_LEASE_SECONDS:-}
+    SUPPLYSYNC_RETENTION_DAYS: ${SUPPLYSYNC_RETENTION_DAYS:-}
+    SUPPLYSYNC_LOG_LEVEL: ${SUPPLYSYNC_LOG_LEVEL:-}
+    SUPPLYSYNC_MAX_BODY_BYTES: ${SUPPLYSYNC_MAX_BODY_BYTES:-}
+    SUPPLYSYNC_MAX_UNPACKED_BYTES: ${SUPPLYSYNC_MAX_UNPACKED_BYTES:-}
+    SUPPLYSYNC_MAX_NESTING: ${SUPPLYSYNC_MAX_NESTING:-}
+    SUPPLYSYNC_MAX_RECORDS: ${SUPPLYSYNC_MAX_RECORDS:-}
+    SUPPLYSYNC_MAX_HORIZON: ${SUPPLYSYNC_MAX_HORIZON:-}
+    SUPPLYSYNC_MAX_TIME_LIMIT: ${SUPPLYSYNC_MAX_TIME_LIMIT:-}
+    SUPPLYSYNC_MAX_THREADS: ${SUPPLYSYNC_MAX_THREADS:-}
+    SUPPLYSYNC_MAX_SWEEP_SIZE: ${SUPPLYSYNC_MAX_SWEEP_SIZE:-}
+    SUPPLYSYNC_MAX_UNFINISHED_JOBS: ${SUPPLYSYNC_MAX_UNFINISHED_JOBS:-}
+    SUPPLYSYNC_MAX_MEMORY_MB: ${SUPPLYSYNC_MAX_MEMORY_MB:-}
   depends_on:
     migrate: { condition: service_completed_successfully }
     redis: { condition: service_healthy }

@@ -7,7 +7,7 @@ import sys
 import threading
 from typing import Protocol
 
-from app.settings import PREFIX, QUEUE, RUN_JOB_TASK, Settings
+from app.settings import PREFIX, RUN_JOB_TASK, Settings
 
 logger = logging.getLogger("supplysync.dispatch")
 
@@ -24,22 +24,16 @@ class Dispatcher(Protocol):
 
 class CeleryDispatcher:
     def __init__(self, broker_url: str) -> None:
-        from celery import Celery
+        from app.broker import IMPATIENT, check_broker, new_celery
 
-        self._celery = Celery(broker=broker_url, set_as_current=False)
-        # Without these, sending to a dead or frozen Redis blocks for minutes.
-        self._celery.conf.update(
-            task_publish_retry=False,
-            task_default_queue=QUEUE,
-            broker_transport_options={"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0},
-        )
+        check_broker(broker_url)
+        self._celery = new_celery(broker_url, set_as_current=False)
+        self._celery.conf.update(task_publish_retry=False, broker_transport_options=IMPATIENT)
 
     def publish(self, job_id: str) -> bool:
-        from kombu.exceptions import OperationalError
-
         try:
             self._celery.send_task(RUN_JOB_TASK, args=[job_id], ignore_result=True)
-        except OperationalError as error:
+        except Exception as error:  # whatever it is, the caller must still learn of its job
             logger.warning("Job %s is stored, but the broker did not take it yet: %s", job_id, error)
             return False
         return True

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from app.broker_urls import check_broker_url
 from supplysync import SupplySyncError
 from supplysync.common.cycles import LONGEST_HORIZON
 from supplysync.kinds import KINDS
@@ -71,6 +72,13 @@ class Settings(Limits):
     webhook_secret: SecretStr | None = None
     retention_days: float | None = Field(None, gt=0, le=100_000)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    @field_validator("broker_url")
+    @classmethod
+    def _usable_broker(cls, url: str | None) -> str | None:
+        if url:
+            check_broker_url(url)
+        return url
 
     @field_validator("api_keys")
     @classmethod

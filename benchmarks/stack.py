@@ -9,13 +9,16 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import httpx
 import psutil
 import psycopg
+from psycopg.sql import quote
+
+from benchmarks.relay import Relay
 
 Value = TypeVar("Value")
 
@@ -43,6 +46,22 @@ def until(check: Callable[[], Value | None], seconds: float = 90) -> Value:
     raise TimeoutError(f"waited {seconds} s for {check}")
 
 
+@contextmanager
+def frozen(parent: psutil.Process) -> Iterator[None]:
+    """Stops a process and all under it with SIGSTOP. Their sockets stay open, and say nothing."""
+    parent.suspend()
+    family = [parent, *parent.children(recursive=True)]
+    try:
+        for process in family:
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()
+        yield
+    finally:
+        for process in family:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
+
+
 class Process:
     """A command in its own process group, which can be stopped and started again."""
 
@@ -65,6 +84,9 @@ class Process:
         self.process.send_signal(how)
         self.process.wait(30)
 
+    def frozen(self) -> AbstractContextManager[None]:
+        return frozen(psutil.Process(self.process.pid))
+
     def close(self) -> None:
         for group in self._groups:
             with suppress(ProcessLookupError):
@@ -74,12 +96,12 @@ class Process:
 
 
 class Redis(Process):
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *options: object) -> None:
         if not shutil.which("redis-server"):
             raise NotInstalled("Redis (redis-server) is not installed")
         self.port = free_port()
         self.url = f"redis://127.0.0.1:{self.port}/0"
-        super().__init__(["redis-server", "--bind", "127.0.0.1", "--port", self.port, "--save", ""], folder)
+        super().__init__(["redis-server", "--bind", "127.0.0.1", "--port", self.port, "--save", "", *options], folder)
 
     def start(self) -> None:
         super().start()
@@ -106,10 +128,23 @@ class Postgres(Process):
         super().start()
         until(lambda: psycopg.connect(self._admin)).close()
 
-    def new_database(self, name: str | None = None) -> str:
-        name = name or f"db{time.time_ns()}"
+    def execute(self, statement: str) -> None:
         with psycopg.connect(self._admin, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(statement)
+
+    def require_password(self, database: str, password: str) -> None:
+        rules = self._folder / "data/pg_hba.conf"
+        rules.write_text(f"host {database} all 127.0.0.1/32 scram-sha-256\n{rules.read_text()}")
+        self.execute(f"ALTER ROLE supplysync PASSWORD {quote(password)}")
+        self.execute("SELECT pg_reload_conf()")
+
+    def new_database(self, name: str | None = None, encoding: str = "UTF8") -> str:
+        name = name or f"db{time.time_ns()}"
+        self.execute(
+            f"CREATE DATABASE {name} ENCODING {encoding} LOCALE 'C' TEMPLATE template0"
+            if encoding != "UTF8"
+            else f"CREATE DATABASE {name}"
+        )
         return self._admin.removesuffix("postgres") + name
 
     def close(self) -> None:
@@ -117,18 +152,49 @@ class Postgres(Process):
         shutil.rmtree(self._folder)
 
 
-class Stack:
-    """The service: embedded on SQLite, or with Celery workers if given a PostgreSQL server."""
+class PgBouncer(Process):
+    """In transaction mode, with fewer sessions than the service has connections."""
 
-    def __init__(self, folder: Path, postgres: Postgres | None, slots: int, settings: Mapping[str, object]) -> None:
+    def __init__(self, folder: Path, postgres: Postgres) -> None:
+        if not (program := shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")):
+            raise NotInstalled("PgBouncer (pgbouncer) is not installed")
+        self.port = free_port()
+        (folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port} user=supplysync\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 3\n"
+        )
+        owner = ["--user", "postgres"] if os.geteuid() == 0 else []  # it refuses to run as root
+        super().__init__([program, *owner, "pgbouncer.ini"], folder)
+        until(lambda: socket.create_connection(("127.0.0.1", self.port))).close()
+
+
+class Stack:
+    """The service: embedded on SQLite, or with Celery workers if given a PostgreSQL server.
+
+    If `relayed`, it reaches PostgreSQL and Redis through `relays`, which can cut its connections.
+    """
+
+    def __init__(
+        self, folder: Path, postgres: Postgres | None, slots: int, settings: Mapping[str, object], relayed: bool = False
+    ) -> None:
         self.folder, self.slots = folder, slots
         self.cleanup = ExitStack()
         self.redis = Redis(folder) if postgres else None
         self.database_url = postgres.new_database() if postgres else f"sqlite:///{folder / 'supplysync.db'}"
-        values = {"database_url": self.database_url, **settings}
+        values: dict[str, object] = {"database_url": self.database_url}
         if self.redis:
             self.cleanup.callback(self.redis.close)
             values["broker_url"] = self.redis.url
+        self.relays: dict[str, Relay] = {}
+        if relayed and postgres and self.redis:
+            for name, setting, port in (
+                ("postgres", "database_url", postgres.port),
+                ("redis", "broker_url", self.redis.port),
+            ):
+                self.relays[name] = relay = self.cleanup.enter_context(closing(Relay(port)))
+                values[setting] = str(values[setting]).replace(f":{port}/", f":{relay.port}/")
+        values |= settings
         self.settings = {f"SUPPLYSYNC_{name.upper()}": str(value) for name, value in values.items()}
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
@@ -169,9 +235,11 @@ class Stack:
 
 
 @contextmanager
-def running(postgres: Postgres | None = None, slots: int = 1, **settings: object) -> Iterator[Stack]:
+def running(
+    postgres: Postgres | None = None, slots: int = 1, *, relayed: bool = False, **settings: object
+) -> Iterator[Stack]:
     with tempfile.TemporaryDirectory() as folder:
-        stack = Stack(Path(folder), postgres, slots, settings)
+        stack = Stack(Path(folder), postgres, slots, settings, relayed)
         with stack.cleanup:
             stack.wait_ready()
             yield stack

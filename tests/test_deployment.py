@@ -1,21 +1,30 @@
 """The compose file's own commands as plain processes, and the wheel outside the checkout."""
 
 import re
+import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 import httpx
 import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
+from app.settings import PREFIX, Settings
 from benchmarks.stack import BIN, Process, Redis, free_port, until
 from tests.support import quick_problem
 
 ROOT = Path(__file__).parents[1]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
+
+
+def filled(text, variables):
+    return re.sub(r"\$\{(\w+):-(.*?)\}", lambda match: variables.get(match[1], match[2]), text)
 
 
 def solve_through(port):
@@ -26,7 +35,14 @@ def solve_through(port):
 
 def test_the_compose_commands_make_a_working_service(postgres, tmp_path):
     port = free_port()
-    postgres.new_database(SERVICES["postgres"]["environment"]["POSTGRES_DB"])
+    given = {
+        "POSTGRES_PASSWORD": "p@ss/w:rd #%41'",
+        "SUPPLYSYNC_MAX_THREADS": "3",
+        "SUPPLYSYNC_ALLOWED_HOSTS": "plans.test",
+    }
+    server = {key: filled(value, given) for key, value in SERVICES["postgres"]["environment"].items()}
+    postgres.new_database(server["POSTGRES_DB"])
+    postgres.require_password(server["POSTGRES_DB"], server["POSTGRES_PASSWORD"])
     with ExitStack() as cleanup:
         redis = cleanup.enter_context(closing(Redis(tmp_path)))
         addresses = {
@@ -37,7 +53,7 @@ def test_the_compose_commands_make_a_working_service(postgres, tmp_path):
         }
 
         def local(text):
-            text = re.sub(r"\$\{\w+:-(.*?)\}", r"\1", text)
+            text = filled(text, given)
             return re.sub("|".join(map(re.escape, addresses)), lambda match: addresses[match[0]], text)
 
         def start(name):
@@ -49,8 +65,28 @@ def test_the_compose_commands_make_a_working_service(postgres, tmp_path):
         start("api")
         start("worker")
         assert solve_through(port) == "succeeded"
+        with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as client:
+            hosts = ["api", "plans.test", "other.test"]
+            assert [client.get("/v1/jobs", headers={"Host": host}).status_code for host in hosts] == [200, 200, 403]
+            refusal = client.post("/v1/jobs", json={"problem": quick_problem(), "options": {"threads": 4}})
+            assert "SUPPLYSYNC_MAX_THREADS" in refusal.text
         health_check = yaml.safe_load(re.search(r"HEALTHCHECK.*?CMD (\[.*?\])\n", DOCKERFILE, re.DOTALL)[1])
         subprocess.run([sys.executable, *map(local, health_check[1:])], check=True)
+
+
+def test_compose_passes_on_every_setting():
+    names = {PREFIX + name.upper() for name in Settings.model_fields.keys() - {"database_url", "broker_url"}}
+    for service in ("api", "worker"):
+        assert [name for name in names if f"${{{name}:-" not in SERVICES[service]["environment"].get(name, "")] == []
+
+
+def test_the_image_pins_every_dependency_within_its_bounds_and_names_no_host():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    assert [line for line in lines if not re.fullmatch(r"[a-z0-9-]+==[\w.]+", line)] == []
+    pins, project = dict(line.split("==") for line in lines), tomllib.loads((ROOT / "pyproject.toml").read_text())
+    for wanted in map(Requirement, project["project"]["dependencies"] + project["build-system"]["requires"]):
+        assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+    assert all("--constraint" in line for line in DOCKERFILE.splitlines() if "pip install" in line)
 
 
 def test_compose_publishes_only_on_loopback_and_the_image_is_not_root():
@@ -59,13 +95,25 @@ def test_compose_publishes_only_on_loopback_and_the_image_is_not_root():
 
 
 def test_the_wheel_holds_all_that_the_service_needs(tmp_path):
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+    """It is built from only what the image copies."""
+    (source := tmp_path / "src").mkdir()
+    for name in " ".join(re.findall(r"^COPY (.*) /src/", DOCKERFILE, re.MULTILINE)).split():
+        assert f"!{name}" in (ROOT / ".dockerignore").read_text().split()
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source]
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         packed = {name for name in wheel.namelist() if ".dist-info" not in name}
-    sources = (path for package in ("supplysync", "app", "worker") for path in (ROOT / package).rglob("*"))
-    assert packed == {p.relative_to(ROOT).as_posix() for p in sources if p.is_file() and "__pycache__" not in p.parts}
+    packages = {"supplysync": "supplysync", "app": "app", "worker": "worker", "migrations": "supplysync_migrations"}
+    assert packed == {
+        f"{installed}/{path.relative_to(ROOT / folder).as_posix()}"
+        for folder, installed in packages.items()
+        for path in (ROOT / folder).rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    (tmp_path / "site/migrations").mkdir()
+    (tmp_path / "site/migrations/env.py").write_text("raise SystemExit('another program')")
     port = free_port()
     command = [sys.executable, "-m", "app.cli", "serve", "--port", port, "--workers", 1]
     with closing(Process(command, tmp_path, {"PYTHONPATH": str(tmp_path / "site")})):

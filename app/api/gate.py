@@ -15,7 +15,7 @@ from app.api.service import Service
 logger = logging.getLogger("supplysync.request")
 
 _QUIET = ("/healthz", "/readyz", "/metrics")
-_METHODS = ("GET", "POST", "DELETE")
+_METHODS = ("GET", "HEAD", "POST", "DELETE")
 
 
 class Gate:

@@ -3,15 +3,13 @@
 from pathlib import Path
 from typing import Literal
 
-import sqlalchemy as sa
-from fastapi import APIRouter
+from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse, PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
 from app.api.errors import documented
 from app.api.service import ServiceOf
-from app.store.tables import jobs
 from supplysync import __version__
 
 router = APIRouter(tags=["probes"])
@@ -25,17 +23,19 @@ class Health(BaseModel):
     version: str = __version__
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def is_alive() -> Health:
     """The process answers."""
     return Health()
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses=documented(503))
-def is_ready(service: ServiceOf) -> Health:
-    """The database answers and has the tables. The broker need not: jobs are stored, and published once it is back."""
-    with service.database.reading() as connection:
-        connection.execute(sa.select(jobs.c.id).limit(1))
+async def is_ready(service: ServiceOf) -> Health:
+    """The database can store a job. The broker need not answer: jobs are published once it is back."""
+    if not await service.is_ready():
+        raise HTTPException(503, "the database is not available; try again", {"Retry-After": "2"})
     return Health()
 
 

@@ -30,6 +30,7 @@ from app.store.upkeep import expire
 logger = logging.getLogger("supplysync.api")
 
 MAX_WAIT_SECONDS = 60
+_READY_SECONDS = 3
 
 
 class Service:
@@ -48,6 +49,7 @@ class Service:
             CeleryDispatcher(settings.broker_url) if settings.broker_url else LocalDispatcher(settings, local_workers)
         )
         self._lookups = Batcher(self.jobs.get_many)
+        self._readiness: Batcher[None, bool] = Batcher(lambda _: {None: self.database.takes_jobs()})
         self._intakes: dict[str, Batcher[Submission, Submitted]] = {}
         self._waiting: dict[asyncio.Event, Collection[str]] = {}
 
@@ -66,6 +68,11 @@ class Service:
             await courier.close()
         await run_sync(self._dispatcher.close)
         self.database.close()
+
+    async def is_ready(self) -> bool:
+        with suppress(TimeoutError):
+            return bool(await asyncio.wait_for(self._readiness.get(None), _READY_SECONDS))
+        return False
 
     def publish(self, job_ids: list[str]) -> None:
         for index, job_id in enumerate(job_ids):

@@ -6,19 +6,20 @@ import typer
 
 from app.cli import planning, serving, sweeping
 from app.cli.display import print_error
+from app.cli.helping import PlainCommand
 from supplysync import SupplySyncError, __version__
 
-cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-cli.command()(planning.solve)
-cli.command()(planning.evaluate)
-cli.command()(sweeping.sweep)
-cli.command()(planning.orders)
-cli.command()(planning.examples)
-cli.command()(planning.convert)
-cli.command("compile")(planning.compile_kinds)
-cli.command()(serving.serve)
-cli.command()(serving.demo)
-cli.command()(serving.migrate)
+cli = typer.Typer(rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+cli.command(cls=PlainCommand)(planning.solve)
+cli.command(cls=PlainCommand)(planning.evaluate)
+cli.command(cls=PlainCommand)(sweeping.sweep)
+cli.command(cls=PlainCommand)(planning.orders)
+cli.command(cls=PlainCommand)(planning.examples)
+cli.command(cls=PlainCommand)(planning.convert)
+cli.command("compile", cls=PlainCommand)(planning.compile_kinds)
+cli.command(cls=PlainCommand)(serving.serve)
+cli.command(cls=PlainCommand)(serving.demo)
+cli.command(cls=PlainCommand)(serving.migrate)
 
 
 def _print_version(asked: bool) -> None:

@@ -20,14 +20,16 @@ ProblemArgument = Annotated[
     typer.Argument(help="A JSON, .xlsx, VRPLIB or Solomon file; a folder or zip of CSV files; or an example's name."),
 ]
 PlanArgument = Annotated[Path, typer.Argument(help="A JSON file with a plan, or with a whole solution.")]
-Encoding = Annotated[str | None, typer.Option(help="Of text files that are not Unicode, such as cp1250.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of text files that are not Unicode, such as cp1250.")
+]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
-TimeLimit = Annotated[float, typer.Option(help="Seconds, compiling aside.")]
-Seed = Annotated[int, typer.Option(help="Seeds every random choice.")]
-Method = Annotated[str, typer.Option(help="One of the kind's methods.")]
-MethodOptions = Annotated[str | None, typer.Option(help="The method's settings, as a JSON object.")]
-Threads = Annotated[int, typer.Option(help="Cores to use.")]
-MaxIterations = Annotated[int | None, typer.Option(help="Stop after this many steps, repeatably.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Seconds, compiling aside.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seeds every random choice.")]
+Method = Annotated[str, typer.Option(metavar="NAME", help="One of the kind's methods.")]
+MethodOptions = Annotated[str | None, typer.Option(metavar="JSON", help="The method's settings, as a JSON object.")]
+Threads = Annotated[int, typer.Option(metavar="N", help="Cores to use.")]
+MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many steps, repeatably.")]
 
 
 def load(source: str, encoding: str | None) -> Problem:

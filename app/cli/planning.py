@@ -31,13 +31,17 @@ def solve(
     method_options: arguments.MethodOptions = None,
     threads: arguments.Threads = 1,
     max_iterations: arguments.MaxIterations = None,
-    initial_plan: Annotated[Path | None, typer.Option(help="A plan or solution file to start from.")] = None,
+    initial_plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A plan or solution file to start from.")
+    ] = None,
     as_json: JsonFlag = False,
     output: Annotated[
-        list[Path] | None, typer.Option(help="Write a .json, .xlsx, .zip or .html file; may be repeated.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Write a .json, .xlsx, .zip or .html file; may be repeated."),
     ] = None,
     server: Annotated[
-        str | None, typer.Option(help="Solve on the service at this URL, with the key in SUPPLYSYNC_API_KEY.")
+        str | None,
+        typer.Option(metavar="URL", help="Solve on the service at this URL, with the key in SUPPLYSYNC_API_KEY."),
     ] = None,
     encoding: Encoding = None,
 ) -> None:
@@ -108,7 +112,9 @@ def evaluate(
 
 def convert(
     problem: ProblemArgument,
-    output: Annotated[Path | None, typer.Option(help="A .json, .xlsx or .zip file. Default: print JSON.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .json, .xlsx or .zip file. Default: print JSON.")
+    ] = None,
     encoding: Encoding = None,
 ) -> None:
     """Check a problem, and write it in another format."""
@@ -117,8 +123,10 @@ def convert(
 
 
 def examples(
-    name: Annotated[str | None, typer.Argument()] = None,
-    output: Annotated[Path | None, typer.Option(help="A .json file, or a filled .xlsx or .zip template.")] = None,
+    name: Annotated[str | None, typer.Argument(help="An example's name.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .json file, or a filled .xlsx or .zip template.")
+    ] = None,
 ) -> None:
     """List the shipped problems, or give one."""
     if name is None:

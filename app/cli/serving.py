@@ -1,6 +1,5 @@
 """Commands that run or prepare the service."""
 
-import os
 import socket
 import tempfile
 import threading
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli.display import console, print_solution
+from app.cores import usable_cores
 from app.logs import configure_logging
 from app.settings import Settings, SetupError, load_settings
 from supplysync import Solution, SupplySyncError, load_problem
@@ -19,14 +19,16 @@ from supplysync.examples import OPENING_EXAMPLE
 if TYPE_CHECKING:
     import uvicorn
 
-_DEFAULT_WORKERS = min(os.cpu_count() or 1, 4)
+_DEFAULT_WORKERS = min(usable_cores(), 4)
 _SAFE_SECRET_LENGTH = 16
 
 
 def serve(
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
-    workers: Annotated[int, typer.Option(min=0, help="Jobs at a time, when there is no broker.")] = _DEFAULT_WORKERS,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="PORT", min=0, max=65535, help="0 picks a free one.")] = 8000,
+    workers: Annotated[
+        int, typer.Option(metavar="N", min=0, help="Jobs at a time, when there is no broker.")
+    ] = _DEFAULT_WORKERS,
     allow_no_keys: Annotated[
         bool, typer.Option("--allow-no-keys", help="Listen beyond loopback without keys.")
     ] = False,

@@ -25,9 +25,11 @@ _MOST_PANELS = 6
 
 def sweep(
     problem: ProblemArgument,
-    parameter: Annotated[str, typer.Option(help="A dotted path; * stands for every record.")],
-    values: Annotated[str | None, typer.Option(help="What to set it to, with commas between.")] = None,
-    factors: Annotated[str | None, typer.Option(help="What to multiply it by, with commas between.")] = None,
+    parameter: Annotated[str, typer.Option(metavar="PATH", help="A dotted path; * stands for every record.")],
+    values: Annotated[str | None, typer.Option(metavar="LIST", help="What to set it to, with commas between.")] = None,
+    factors: Annotated[
+        str | None, typer.Option(metavar="LIST", help="What to multiply it by, with commas between.")
+    ] = None,
     time_limit: arguments.TimeLimit = 10,
     seed: arguments.Seed = 0,
     method: arguments.Method = "auto",
@@ -35,7 +37,8 @@ def sweep(
     max_iterations: arguments.MaxIterations = None,
     as_json: JsonFlag = False,
     output: Annotated[
-        list[Path] | None, typer.Option(help="Write a .html, .svg, .xlsx, .csv or .json file; may be repeated.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Write a .html, .svg, .xlsx, .csv or .json file; may be repeated."),
     ] = None,
     encoding: Encoding = None,
 ) -> None:

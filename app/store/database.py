@@ -4,37 +4,34 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from math import inf
 from typing import Any
 
 import sqlalchemy as sa
 
+from app import migrations
 from app.settings import SetupError
+from app.store.addresses import masked, parse_address
+from app.store.tables import jobs
 
-_MIGRATIONS = Path(__file__).parents[1] / "migrations"
 _MIGRATION_LOCK = 0x5359_4E43
+_OUR_TABLES = {"jobs", "problems", "solutions"}  # in every revision
+_POOLING: dict[str, Any] = {"pool_size": 20, "max_overflow": 0, "pool_use_lifo": True, "hide_parameters": True}
 
-# What a database that is down, restarting or overloaded raises.
+# What a database that is down, restarting, read-only, frozen or overloaded raises.
 UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
 
 
 class Database:
     def __init__(self, url: str) -> None:
-        address = _parse(url)
+        address = parse_address(url)
         self.is_sqlite = address.get_backend_name() == "sqlite"
-        options: dict[str, Any] = {"timeout": 30} if self.is_sqlite else {"connect_timeout": 5}
-        self.engine = sa.create_engine(
-            address,
-            connect_args=options,
-            pool_size=20,
-            max_overflow=0,
-            pool_use_lifo=True,
-            hide_parameters=True,
-            pool_pre_ping=not self.is_sqlite,
-        )
+        try:
+            self.engine = _sqlite_engine(address) if self.is_sqlite else _postgresql_engine(address)
+        except (sa.exc.ArgumentError, ValueError):
+            raise SetupError(f"SUPPLYSYNC_DATABASE_URL has a part that cannot be read: {masked(address)}") from None
         # Single reads need no transaction, which spares two round trips.
         self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
-        sa.event.listen(self.engine, "connect", _prepare_sqlite if self.is_sqlite else _prepare_postgresql)
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -47,45 +44,81 @@ class Database:
             if self.is_sqlite:
                 # Taking the write lock only at the first write loses concurrent updates.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                # A process that freezes inside a transaction must not keep its job's row locked for good.
+                connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '15s'")
             yield connection
+
+    def takes_jobs(self) -> bool:
+        """Whether it answers, has the tables, and is no read-only standby. It changes nothing."""
+        no_change = jobs.update().where(sa.false()).values(turn=0)  # on SQLite this would wait for the write lock
+        try:
+            with self.reading() as connection:
+                connection.execute(sa.select(jobs.c.id).limit(1) if self.is_sqlite else no_change)
+        except (sa.exc.DBAPIError, *UNAVAILABLE):
+            return False
+        return True
 
     def migrate(self, revision: str = "head") -> None:
         """Safe to run from several processes at once."""
         from alembic import command, config, util
 
         settings = config.Config()
-        settings.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+        settings.set_main_option("script_location", str(migrations.FOLDER).replace("%", "%%"))
+        try:
+            with self.migrating() as connection:
+                settings.attributes["connection"] = connection
+                command.upgrade(settings, revision)
+        except util.CommandError as error:
+            raise SetupError(f"the database was written by a newer SupplySync: {error}") from None
+
+    @contextmanager
+    def migrating(self) -> Iterator[sa.Connection]:
+        """A transaction that holds the migration lock, in a database that is fit to be ours."""
         try:
             with self.writing() as connection:
                 if not self.is_sqlite:
+                    driver: Any = connection.connection.driver_connection
+                    driver.longest_silence = inf  # a migration, or the wait for another's, may take any time
                     connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-                settings.attributes["connection"] = connection
-                command.upgrade(settings, revision)
+                if objection := _objection(connection):
+                    raise self._unusable(objection)
+                yield connection
         except sa.exc.DBAPIError as error:
-            raise SetupError(f"cannot use the database {self.engine.url}: {error.orig}") from None
-        except util.CommandError as error:
-            raise SetupError(f"the database was written by a newer SupplySync: {error}") from None
+            raise self._unusable(error.orig) from None
+        finally:
+            self.engine.dispose()  # so that no request gets that connection
 
     def close(self) -> None:
         self.engine.dispose()
 
-
-def _parse(url: str) -> sa.URL:
-    try:
-        address = sa.make_url(url)
-    except (sa.exc.ArgumentError, ValueError):
-        raise SetupError("SUPPLYSYNC_DATABASE_URL is not a URL such as sqlite:///supplysync.db") from None
-    if address.get_backend_name() in ("postgres", "postgresql"):
-        return address.set(drivername="postgresql+psycopg")
-    if address.get_backend_name() != "sqlite" or address.database in (None, "", ":memory:"):
-        raise SetupError("SUPPLYSYNC_DATABASE_URL must name a PostgreSQL database or a SQLite file")
-    return address
+    def _unusable(self, cause: object) -> SetupError:
+        return SetupError(f"cannot use the database {masked(self.engine.url)}: {cause}")
 
 
-def _prepare_postgresql(connection: Any, _: Any) -> None:
-    # A process that freezes inside a transaction must not keep its job's row locked for good.
-    connection.execute("SET idle_in_transaction_session_timeout = '15s'")
-    connection.commit()
+def _objection(connection: sa.Connection) -> str | None:
+    if (
+        connection.dialect.name == "postgresql"
+        and (found := connection.scalar(sa.text("SHOW server_encoding"))) != "UTF8"
+    ):
+        return f"its encoding is {found}, not UTF8; make one with `createdb --encoding UTF8 --template template0`"
+    tables = set(sa.inspect(connection).get_table_names())
+    versioned = "alembic_version" in tables and connection.scalar(sa.text("SELECT count(*) FROM alembic_version"))
+    if versioned and not tables >= _OUR_TABLES:
+        return "its alembic_version table belongs to another program; give SupplySync a database of its own"
+    return None
+
+
+def _postgresql_engine(address: sa.URL) -> sa.Engine:
+    from app.store.postgresql import create_engine  # SQLite's users need not wait for psycopg to load
+
+    return create_engine(address, **_POOLING)
+
+
+def _sqlite_engine(address: sa.URL) -> sa.Engine:
+    engine = sa.create_engine(address, connect_args={"timeout": 30}, **_POOLING)
+    sa.event.listen(engine, "connect", _prepare_sqlite)
+    return engine
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:

@@ -175,3 +175,18 @@ def test_replicas_can_migrate_at_once(database_url):
     settings = {"SUPPLYSYNC_DATABASE_URL": database_url}
     replicas = [subprocess.Popen([BIN / "supplysync", "migrate"], env=settings) for _ in range(3)]
     assert [replica.wait(60) for replica in replicas] == [0, 0, 0]
+
+
+def test_a_spawned_pool_runs_jobs_and_hands_them_back(postgres):
+    """As on macOS, and with another program's Celery variables about."""
+    spawning = "import billiard; billiard.set_start_method('spawn'); from worker.celery_app import main; main()"
+    with running(postgres, lease_seconds=600) as stack:
+        stack.worker.close()
+        stack.settings |= dict.fromkeys(["CELERY_BROKER_URL", "CELERY_BROKER_READ_URL"], f"{stack.redis.url[:-1]}1")
+        stack.worker = stack.launch("python", "-c", spawning, "--concurrency", 1)
+        job_id, _ = start_endless(stack)
+        assert "spawn_main" in " ".join(solver_of(stack).parent().cmdline())
+        family = stack.processes()
+        stack.worker.stop()
+        assert stack.job(job_id)["state"] == "queued"
+        until(lambda: gone(family))

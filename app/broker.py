@@ -1,0 +1,39 @@
+"""The Celery app that the API and the workers both start from."""
+
+import os
+import re
+from contextlib import closing
+from typing import Any
+
+from celery import Celery
+
+from app.broker_urls import verifying
+from app.settings import PREFIX, QUEUE, SetupError
+
+# Without these, a call to a dead or frozen Redis blocks for minutes.
+IMPATIENT = {"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0}
+_NO_WAIT_CURES = re.compile(
+    "certificate verify failed|DB index is out of range|invalid (username-)?password|authentication required"
+    "|must be called with the client already authenticated",
+    re.IGNORECASE,
+)
+
+
+def new_celery(broker_url: str, **options: Any) -> Any:
+    # Celery lets these overrule its configuration, and they are meant for some other program.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    celery = Celery("supplysync", broker=verifying(broker_url), fixups=[], **options)
+    celery.conf.update(task_default_queue=QUEUE, task_ignore_result=True)
+    return celery
+
+
+def check_broker(broker_url: str) -> None:
+    """Refuses a broker that turns us away. One that is down is no reason not to start: jobs wait for it."""
+    with closing(new_celery(broker_url, set_as_current=False)) as celery:
+        try:
+            with celery.connection_for_write(transport_options=IMPATIENT) as connection:
+                connection.connect()
+        except Exception as error:
+            if _NO_WAIT_CURES.search(str(error)):
+                raise SetupError(f"{PREFIX}BROKER_URL: cannot use the broker: {error}") from None

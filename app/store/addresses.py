@@ -1,0 +1,31 @@
+"""Reads the database's URL, and shows it without its secrets."""
+
+import re
+
+import sqlalchemy as sa
+
+from app.settings import SetupError
+
+# After a bare @, the rest of a password would be taken for the host, and printed as one.
+_AT_IN_PASSWORD = re.compile(r"[\w+]+://[^:/]*:[^@]*@([^?]*|[^=]*)@")
+_AT_IN_QUERY = re.compile(r"[\w+]+://[^:/]*:\d+(/[^@]*)?\?\w+=[^@]*@")
+_HARMLESS = ("host", "hostaddr", "port", "dbname", "user", "sslmode")
+
+
+def parse_address(url: str) -> sa.URL:
+    try:
+        address = sa.make_url(url)
+    except (sa.exc.ArgumentError, ValueError):
+        raise SetupError("SUPPLYSYNC_DATABASE_URL is not a URL such as sqlite:///supplysync.db") from None
+    if address.get_backend_name() in ("postgres", "postgresql"):
+        if _AT_IN_PASSWORD.match(url) or _AT_IN_QUERY.match(url):
+            raise SetupError("SUPPLYSYNC_DATABASE_URL is ambiguous: write @ in a password or a parameter as %40")
+        return address.set(drivername="postgresql+psycopg")
+    if address.get_backend_name() != "sqlite" or address.database in (None, "", ":memory:"):
+        raise SetupError("SUPPLYSYNC_DATABASE_URL must name a PostgreSQL database or a SQLite file")
+    return address
+
+
+def masked(address: sa.URL) -> str:
+    query = "&".join(f"{name}={value if name in _HARMLESS else '***'}" for name, value in address.query.items())
+    return address.set(query={}).render_as_string(hide_password=True) + (query and f"?{query}")
