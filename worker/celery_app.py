@@ -6,12 +6,14 @@ import typer
 
 from app.broker import check_broker, new_celery
 from app.cores import usable_cores
+from app.logs import configure_logging
 from app.settings import Settings, SetupError, load_settings
 from app.store.database import Database
 from worker import celery_tasks
 
 
 def create_celery(settings: Settings) -> Any:
+    configure_logging(settings.log_level)
     celery = new_celery(settings.broker_url or "", include=[celery_tasks.__name__])
     celery.conf.update(
         supplysync=settings,  # the configuration reaches pool processes however they are started

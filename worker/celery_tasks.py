@@ -18,14 +18,15 @@ _slot: Slot
 _shutting_down = False
 
 
-def _configure_logging(**_: Any) -> None:
-    configure_logging(current_app.conf.supplysync.log_level)
+def _keep_our_logging(**_: Any) -> None:
+    """Celery leaves logging alone if its signal has a receiver."""
 
 
 def _open_slot(**_: Any) -> None:
     global _slot
     signal.signal(_HAND_BACK, _hand_back)
     settings = current_app.conf.supplysync
+    configure_logging(settings.log_level)
     _slot = Slot(settings, Database(settings.database_url), lambda: _shutting_down)
     signals.worker_process_shutdown.connect(lambda **_: _slot.close(), weak=False)
 
@@ -47,6 +48,6 @@ def _run_job(_job_id: str) -> None:
 
 
 shared_task(name=RUN_JOB_TASK)(_run_job)
-signals.setup_logging.connect(_configure_logging)
+signals.setup_logging.connect(_keep_our_logging)
 signals.worker_process_init.connect(_open_slot)
 signals.worker_shutting_down.connect(_tell_the_pool)

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Generator
 from math import inf
 from time import monotonic
-from typing import Any, Self
+from typing import Any
 
 import psycopg
 from psycopg.errors import ConnectionTimeout
@@ -21,7 +21,7 @@ _SILENT = "the database server does not answer"
 
 class WatchedConnection(psycopg.Connection[Any]):
     longest_silence = 60.0  # even from a server that answers others; `inf` turns all watching off
-    server_answers: Callable[[Self], bool] | None = None
+    server_answers: Callable[[psycopg.ConnectionInfo], bool] | None = None
 
     def wait(self, gen: Any, *arguments: Any, **options: Any) -> Any:
         return super().wait(self._watching(gen), *arguments, **options)
@@ -36,7 +36,7 @@ class WatchedConnection(psycopg.Connection[Any]):
                     heard = asked = monotonic()
                 elif monotonic() - asked > _MOMENT and self.longest_silence < inf:
                     overdue = monotonic() - heard > self.longest_silence
-                    if overdue or not (self.server_answers and self.server_answers(self)):
+                    if overdue or not (self.server_answers and self.server_answers(self.info)):
                         self.pgconn.finish()
                         raise ConnectionTimeout(_SILENT)
                     asked = monotonic()
@@ -60,7 +60,7 @@ class Watch:
         except ConnectionTimeout:
             self._silent_at = monotonic()
             raise
-        connection.server_answers = lambda waiting: self._answers(waiting.info, options)
+        connection.server_answers = lambda server: self._answers(server, options)
         return connection
 
     def _answers(self, server: psycopg.ConnectionInfo, options: dict[str, Any]) -> bool:
@@ -76,7 +76,7 @@ class Watch:
 
 def _gives_a_sign(options: dict[str, Any]) -> bool:
     try:
-        with WatchedConnection.connect(**options | {"autocommit": True}) as connection:
+        with WatchedConnection.connect(autocommit=True, **options) as connection:
             connection.execute("SELECT 1")  # a pooler lets a client in by itself
     except psycopg.Error as error:
         return not isinstance(error, ConnectionTimeout)  # "too many connections" is an answer too
