@@ -21,8 +21,8 @@ test-lowest: $(BIN)/uv
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --no-header \
 		--upgrade pyproject.toml --output-file $(LOWEST)/versions.txt
-	$(BIN)/uv pip install --quiet --python $(LOWEST) --editable '.[dev]'
-	$(BIN)/uv pip install --quiet --python $(LOWEST) --requirement $(LOWEST)/versions.txt
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST) --editable '.[dev]'
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST) --requirement $(LOWEST)/versions.txt
 	$(if $(TESTS),,$(LOWEST)/bin/supplysync compile)
 	$(LOWEST)/bin/pytest $(or $(TESTS),-n 2 --dist loadfile)
 
