@@ -1,4 +1,9 @@
-"""Random draws for kernels. The state lives in an array, so each thread has its own."""
+"""Random draws for kernels. The state lives in an array, so each thread has its own.
+
+A stream's first word is a counter, and a draw advances it and scrambles the result; the other words are padding.
+Nothing is global, so the same seed and the same calls give the same draws, however threads are scheduled. A draw is
+never 0 or 1, so its logarithm is finite and `below` stays under its count.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,10 @@
-"""String removal (Christiaens and Vanden Berghe 2020), for any search over routes."""
+"""String removal (Christiaens and Vanden Berghe 2020), for any search over routes.
+
+A step of such a search takes some stops out and puts each back where it costs least. Taking runs of consecutive stops
+(strings) from a few routes that pass near each other frees room where the stops can use it, which scattered removals
+seldom do. A string may spare some stops in its middle. These helpers only draw the numbers and order the removed
+stops; the caller edits its routes. A span always lies within the route and covers the position asked for.
+"""
 
 from supplysync.common.arrays import Floats, Ints
 from supplysync.common.draws import Stream, below, uniform

@@ -1,4 +1,13 @@
-"""Takes customers out of a draft and puts them where they cost least. No placing breaks a load or a time."""
+"""Takes customers out of a draft and puts them where they cost least. No placing breaks a load or a time.
+
+A stop's customers form one linked list, in which each is marked as going on with a trip, starting a trip, or starting
+another courier's round. So one pass along the list prices every position. A customer may also open a new stop, in any
+van or in one of its own. One that fits nowhere stays out, and a placing may add a forbidden leg unless the mood is
+strict. Now and then the best placing is overlooked on purpose, so that repeated steps differ.
+
+Only the links and marks, and each van's depot and crew, are decisions. All else is derived by `measure_stop` and then
+`measure_van`, which end every change, because the next placing is priced from their figures.
+"""
 
 from math import asin, inf, sqrt
 

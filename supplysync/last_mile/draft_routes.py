@@ -1,4 +1,10 @@
-"""Rearranges a draft's stops, leaving their walks as they are."""
+"""Rearranges a draft's stops, leaving their walks as they are.
+
+Placing one customer at a time hardly ever reverses a route or moves a stretch of it whole, so these moves do. They
+relink the stops: each stays in exactly one van's list, and its `van` says which. They check no limit, and a load, time
+or forbidden leg that they break counts among the van's flaws. `swap_tails` and `bridge` measure the vans that they
+change; after `turn`, the caller must.
+"""
 
 from math import inf
 

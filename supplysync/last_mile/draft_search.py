@@ -1,4 +1,12 @@
-"""The annealing loop over drafts. Each step takes some customers out, may shake a van, and puts them back."""
+"""The annealing loop over drafts. Each step takes some customers out, may shake a van, and puts them back.
+
+Unlike the van search, it chooses each customer's site and walk too. A step is kept if it adds less than a random
+allowance that shrinks with the heat. The cost includes a price for each absent customer and each flaw (a load, time,
+leg or head count that breaks a rule), so the search can pass through drafts that are not plans.
+
+Between steps `draft` equals `kept`, from which a refused step is restored. `best` takes only drafts without flaws,
+and among those the fewest absent customers come before the lowest cost.
+"""
 
 from supplysync.common.draws import below, tolerated, uniform
 from supplysync.common.jit import inline, kernel, routine

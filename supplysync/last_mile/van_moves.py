@@ -1,4 +1,12 @@
-"""Prices and changes van routes. Too much load or time is allowed, at a price."""
+"""Prices and changes van routes. Too much load or time is allowed, at a price.
+
+Here each site's customers are fixed, and for each size of crew the site has a short list of walks, from the quickest
+to the one with the least waiting. A longer stay delays everyone later on the route, so the best walk depends on the
+stop's position, and `refresh` picks the walks anew whenever a route changes.
+
+A van is touched before it changes, which saves it for undoing, and refreshed after, which keeps `tally.cost` the sum
+of the vans' costs with their penalties. The numbers of vans and couriers are never exceeded.
+"""
 
 from math import inf
 

@@ -1,4 +1,12 @@
-"""The annealing loop over van routes, crews and depots, by string removal as in the routing kind."""
+"""The annealing loop over van routes, crews and depots, by string removal as in the routing kind.
+
+A step takes runs of stops out of a few vans near one site, may change a crew or a depot or cross two routes, and puts
+each site back where it costs least. It is kept if it adds less than a random allowance that shrinks with the heat.
+Otherwise the vans that it touched are restored, so undoing costs no more than the step did.
+
+Between steps every site is in exactly one van, and no van is marked as touched. The current plan may break a load or
+a time, or use a forbidden leg, at a price; only a plan that does none of these is recorded as the best.
+"""
 
 from math import inf
 

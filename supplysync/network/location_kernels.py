@@ -1,4 +1,13 @@
-"""Kernels for a location problem: open sites, each in one mode, and serve every customer from one."""
+"""Kernels for a location problem: open sites, each in one mode, and serve every customer from one.
+
+Plans come from annealing. A move opens, closes or swaps sites and reassigns the customers it touches; a second
+annealer shifts single customers where capacities bind. A layout that is kept has every customer at an open site and
+every load within its capacity. Once settled, it has no empty site open.
+
+Bounds come from Lagrangian relaxation. The rule that each customer is served once is dropped, and a site earns the
+customer's `worth` for serving it instead, so each site can be priced by itself. Any worths give a true bound; the
+caller moves them towards a higher one, up for customers whom no site wants and down for those whom several do.
+"""
 
 from math import inf
 from typing import NamedTuple

@@ -1,4 +1,10 @@
-"""The network as arrays. Given the production cycle, it is a location problem whose modes are warehouse cycles."""
+"""The network as arrays. Given the production cycle, it is a location problem whose modes are warehouse cycles.
+
+Once a warehouse's cycle is fixed, each retailer's best cycle is the cheapest divisor of it, whatever the others do. So
+a retailer has one price for each warehouse and cycle, which is infinite where the leg or every divisor is ruled out.
+These prices and the sites' fixed costs are exact for a plan without delays, apart from the manufacturer's setup and
+stock. That stock ties the warehouses together, and enters only as a toll on each unit, which the caller chooses.
+"""
 
 from math import inf
 from typing import NamedTuple

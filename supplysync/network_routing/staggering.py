@@ -1,4 +1,12 @@
-"""Chooses one warehouse's retailer cycles and delays against an estimate of each day's trucks."""
+"""Chooses one warehouse's retailer cycles and delays against an estimate of each day's trucks.
+
+Routing every trial would be too slow, so a day is priced by its load, in whole trucks, plus a detour that grows with
+the root of its visits. That rewards days which fill trucks or share stops. Annealing gives one retailer at a time a
+new cycle and delay, and ends wherever it has cooled to. It is only a proposal: no cost or bound comes from here.
+
+Between moves, `load` and `visits` are the sums of all retailers' deliveries, each delay is below its cycle, and no
+retailer has moved to a cycle whose `own` cost is infinite.
+"""
 
 from math import ceil, floor, inf, sqrt
 from typing import NamedTuple

@@ -1,4 +1,12 @@
-"""Simulated annealing over the buyers' cycles and first days, for one production cycle and horizon."""
+"""Simulated annealing over the buyers' cycles and first days, for one production cycle and horizon.
+
+A move gives one or two buyers a new cycle or first day. Most of the cost is a sum over buyers, and changes only by
+their terms. The rest is the vendor's stock that comes from starting each run early enough for its deliveries and for
+the runs after it; that is found from the loads by day, and only stale runs are scanned again.
+
+Between moves the calendar's loads are the sum of all buyers' deliveries, and each first day is below its cycle. A run
+may be longer than the production cycle, at a price, but only a schedule without such a run is kept as the best.
+"""
 
 from math import inf
 from typing import NamedTuple
