@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from supplysync.common.arrays import Ints, floats
+from supplysync.common.arrays import Floats, Ints, floats
 from supplysync.common.budget import Budget
 from supplysync.common.cycles import economic_cycle
 from supplysync.common.highs import SCALE
@@ -20,26 +20,27 @@ from supplysync.network.schema import Echelons, NetworkProblem
 _MOST_COLUMNS = 20_000
 
 
-def siting_problem(problem: Echelons, cost_per_distance: float) -> Location:
-    """Operating cost plus one trip over every leg."""
-    inbound, outbound = problem.legs
-    usable = np.isfinite(inbound[:, None] + outbound)
-    fixed = floats(site.operating_cost for site in problem.warehouses) + cost_per_distance * np.nan_to_num(
-        inbound, posinf=0
-    )
-    price = np.where(usable, cost_per_distance * np.nan_to_num(outbound, posinf=0), inf)
+def siting_problem(problem: Echelons, cost_per_distance: float, per_unit: Floats | float = 0.0) -> Location:
+    """Operating cost, one trip over every leg, and a day's freight at `per_unit` (by site and retailer).
+
+    What every choice pays is left out: the operating cost of the sites that must open.
+    """
+    inbound, outbound = (cost_per_distance * np.nan_to_num(legs, posinf=0) for legs in problem.legs)
+    fixed = floats(0 if site.must_open else site.operating_cost for site in problem.warehouses) + inbound
     demand = floats(retailer.demand_rate for retailer in problem.retailers)
+    price = np.where(problem.usable, outbound + per_unit * demand, inf)
     capacity = problem.capacities * (1 + TOLERANCE / 2)
-    return Location(fixed.reshape(-1, 1), price.reshape(len(fixed), 1, -1), demand, capacity, 1)
+    fixed, price = fixed.reshape(-1, 1), price.reshape(len(fixed), 1, -1)
+    return Location(fixed, price, demand, capacity, 1, problem.optional, problem.most_optional)
 
 
 def any_assignment(problem: Echelons, siting: Location, search: Search[Any]) -> Ints | None:
-    """A warehouse for each retailer within the throughputs; if there is none, the search is told why."""
+    """A warehouse for each retailer within the limits; if there is none, the search is told why."""
     if search.initial_plan is not None:
         number = {site.id: index for index, site in enumerate(problem.warehouses)}
         given = {row.id: number[row.warehouse] for row in search.initial_plan.retailers}
         return np.array([given[retailer.id] for retailer in problem.retailers])
-    site = first_fit(siting.price[:, 0], siting.demand, siting.capacity)
+    site = first_fit(siting)
     if site is not None:
         return site
     # Every plan's assignment solves this program, so if it has no solution there is no plan.
@@ -49,9 +50,13 @@ def any_assignment(problem: Echelons, siting: Location, search: Search[Any]) -> 
         return site
     search.proved_infeasible = answer.bound == inf
     largest = sorted(problem.retailers, key=lambda retailer: -retailer.demand_rate)[:5]
+    limit = ""
+    if problem.most_optional < problem.optional.sum():
+        forced = "" if problem.optional.all() else ", counting those with must_open"
+        limit = f" and max_warehouses ({problem.max_warehouses}{forced})"
     search.reasons.append(
         f"{'No way exists' if search.proved_infeasible else 'No way was found in time'} to give each retailer one "
-        f"warehouse that reaches it within max_throughput. Demand is {problem.demand:.10g} a day and throughput "
+        f"warehouse that reaches it within max_throughput{limit}. Demand is {problem.demand:.10g} a day and throughput "
         f"{problem.capacities.sum():.10g}; the largest retailers are "
         + ", ".join(f"{retailer.id!r} ({retailer.demand_rate:.10g})" for retailer in largest)
         + "."
@@ -98,6 +103,8 @@ def inventory_alone(problem: Echelons, site: Ints) -> tuple[Ledger, dict[int, fl
     ledger.charge("setup", setup, party)
     ledger.charge("manufacturer_holding", holding, party)
     throughput = np.bincount(site, [retailer.demand_rate for retailer in problem.retailers]).tolist()
+    for index in np.setdiff1d(np.flatnonzero(~problem.optional), site).tolist():
+        ledger.charge("operating", problem.warehouses[index].operating_cost, WAREHOUSES)
     # Each supplier keeps one order of each of its customers in stock.
     for index in np.unique(site).tolist():
         warehouse, rate = problem.warehouses[index], throughput[index]
@@ -121,6 +128,9 @@ def independent_baseline(problem: NetworkProblem, site: Ints) -> Ledger:
     first_retailer = 1 + len(problem.warehouses)
     origins = [0 if place < first_retailer else 1 + int(site[place - first_retailer]) for place in cycles]
     lengths = problem.geography.distance(origins, list(cycles)).tolist()
-    for origin, length, cycle in zip(origins, lengths, cycles.values(), strict=True):
-        charge_shipment(ledger, problem, origin, problem.cost_per_distance * length / cycle)
+    demands = [retailer.demand_rate for retailer in problem.retailers]
+    rates = [problem.demand, *np.bincount(site, demands, len(problem.warehouses)).tolist(), *demands]  # by place
+    for origin, length, (place, cycle) in zip(origins, lengths, cycles.items(), strict=True):
+        freight = problem.cost_per_unit_distance * rates[place] * length
+        charge_shipment(ledger, problem, origin, problem.cost_per_distance * length / cycle + freight)
     return ledger

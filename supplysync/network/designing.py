@@ -3,6 +3,8 @@
 A cycle's first bound covers all its plans. Its first visit enumerates those with one warehouse, and only then is the
 bound raised, so from there on it need only cover two or more. An empty warehouse or a delay only adds cost, so
 plans with either are left out. Every plan thus costs at least the cutoff or the bound of a cycle that is still open.
+
+Only warehouses that serve someone count as open here. Those that must open add `tariffs.sunk` to every cost and bound.
 """
 
 from collections.abc import Callable
@@ -56,7 +58,7 @@ class DesignSearch:
         random: np.random.Generator,
         report: Callable[[Design], object],
     ) -> None:
-        """`site` is any assignment within the capacities. Each better design is passed to `report`."""
+        """`site` is any assignment within the limits. Each better design is passed to `report`."""
         self.tariffs, self.random, self.report = tariffs, random, report
         self.start, self.fruitless = site, 0
         self.best: Design | None = None
@@ -181,6 +183,7 @@ class DesignSearch:
 
         The run starts at least Dk/P before the first delivery, and just that if it is on day 1. The mean stock is
         then DN(1 - D/P)/2 + Dk(D/P - 1/2), which takes the toll's place: `costs` are exact, not bounds.
+        Any one warehouse is within the limit, since those that can never open have no finite price.
         """
         tariffs, cycles = self.tariffs, period.cycles
         busy = tariffs.demand / tariffs.production_rate
@@ -189,7 +192,7 @@ class DesignSearch:
         costs = location.fixed + location.price.sum(axis=2) - toll * tariffs.demand + tariffs.holding * stock
         costs[tariffs.capacity < tariffs.demand] = inf
         site, mode = np.unravel_index(costs.argmin(), costs.shape)
-        if tariffs.setup / cycles[-1] + costs[site, mode] >= self.cutoff:
+        if tariffs.sunk + tariffs.setup / cycles[-1] + costs[site, mode] >= self.cutoff:
             return []
         cycle = np.where(np.arange(len(costs)) == site, cycles[mode], 0)
         return [complete_design(tariffs, int(cycles[-1]), np.full(len(tariffs.rate), site), cycle, budget, random)]
@@ -211,7 +214,7 @@ class DesignSearch:
 
     def _location(self, period: _Period, above: Floats) -> tuple[Location, float]:
         toll, constant = stock_tangent(self.tariffs, period.cycles, above)
-        return location_of(self.tariffs, period.cycles, toll, self.fewest), constant
+        return location_of(self.tariffs, period.cycles, toll, self.fewest), constant + self.tariffs.sunk
 
     def _record(self, period: _Period, design: Design) -> None:
         if period.best is None or design.cost < period.best.cost:
@@ -247,5 +250,5 @@ def _periods_of(tariffs: Tariffs, horizon: int) -> list[_Period]:
         cycles = ints(divisors(period))
         bound = tariffs.setup / period + cheapest * period + float(own[cycles - 1].min(axis=0).sum())
         if bound < inf:
-            periods.append(_Period(cycles, bound + float(tariffs.operating.min())))
+            periods.append(_Period(cycles, bound + float(tariffs.operating.min()) + tariffs.sunk))
     return sorted(periods, key=lambda period: period.bound)

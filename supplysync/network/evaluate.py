@@ -38,7 +38,8 @@ def evaluate_network(problem: NetworkProblem, plan: NetworkPlan) -> Pricing:
     if ledger := pricing.ledger:
         lengths = problem.geography.distance([s.origin for s in supplies], [s.destination for s in supplies])
         for supply, length in zip(supplies, lengths.tolist(), strict=True):
-            cost = problem.cost_per_distance * length * len(supply.days) / plan.production_cycle
+            price = problem.cost_per_distance + problem.cost_per_unit_distance * supply.quantity
+            cost = price * length * len(supply.days) / plan.production_cycle
             charge_shipment(ledger, problem, supply.origin, cost)
         pricing.details["parties"] = ledger.party_rows()
     return pricing
@@ -62,9 +63,15 @@ def price_inventory(pricing: Pricing, problem: Echelons, plan: NetworkPlan) -> l
     if plan.production_cycle > problem.max_horizon:
         detail = f"production_cycle {plan.production_cycle} is above max_horizon {problem.max_horizon}"
         pricing.violate("max_horizon", "/production_cycle", detail)
+    _check_open_sites(pricing, problem, plan)
+    idle = {site.id for site in problem.warehouses if site.must_open} - {row.warehouse for row in plan.retailers}
     for index in pricing.known_once("warehouses", [row.id for row in plan.warehouses], sites):
         site = opened[plan.warehouses[index].id] = plan.warehouses[index]
-        whole &= _check_warehouse(pricing, f"/warehouses/{index}", problem, plan, sites[site.id], site)
+        whole &= _check_warehouse(pricing, f"/warehouses/{index}", plan, site)
+        if site.id not in idle and isinf(problem.legs[0][sites[site.id]]):
+            detail = f"travel forbids the way from the manufacturer to {site.id!r}"
+            pricing.violate("forbidden_leg", f"/warehouses/{index}", detail)
+            whole = False
     for index in pricing.known_once("retailers", [row.id for row in plan.retailers], shops):
         row = served[plan.retailers[index].id] = plan.retailers[index]
         problem.retailers[shops[row.id]].check_cycle(pricing, f"/retailers/{index}/cycle", row.cycle)
@@ -81,21 +88,28 @@ def price_inventory(pricing: Pricing, problem: Echelons, plan: NetworkPlan) -> l
         if exceeds(rate, limit := problem.warehouses[sites[id_]].max_throughput):
             detail = f"{id_!r} serves {rate:.10g} a day, above max_throughput {limit:.10g}"
             pricing.violate("max_throughput", f"/warehouses/{plan.warehouses.index(opened[id_])}", detail)
-    return _price(pricing, problem, plan.production_cycle, opened, served, throughput) if whole else []
+    return _price(pricing, problem, plan.production_cycle, opened, served, throughput, idle) if whole else []
 
 
-def _check_warehouse(
-    pricing: Pricing, pointer: str, problem: Echelons, plan: NetworkPlan, site: int, row: WarehouseSchedule
-) -> bool:
+def _check_open_sites(pricing: Pricing, problem: Echelons, plan: NetworkPlan) -> None:
+    planned = {row.id for row in plan.warehouses}
+    for site in problem.warehouses:
+        if site.must_open and site.id not in planned:
+            pricing.violate("must_open", "/warehouses", f"{site.id!r} has must_open, but the plan does not open it")
+    count = sum(site.id in planned for site in problem.warehouses)
+    if exceeds(count, problem.max_warehouses):
+        detail = f"{count} warehouses are open, above max_warehouses {problem.max_warehouses}"
+        pricing.violate("max_warehouses", "/warehouses", detail)
+
+
+def _check_warehouse(pricing: Pricing, pointer: str, plan: NetworkPlan, row: WarehouseSchedule) -> bool:
     if not 1 <= row.first_delivery <= row.cycle:
         detail = f"{row.id!r}: first_delivery {row.first_delivery} is not within 1 to its cycle, {row.cycle}"
         pricing.violate("first_delivery", f"{pointer}/first_delivery", detail)
     if uneven := plan.production_cycle % row.cycle:
         detail = f"{row.id!r}: cycle {row.cycle} does not divide the production cycle, {plan.production_cycle}"
         pricing.violate("cycle", f"{pointer}/cycle", detail)
-    if cut_off := isinf(problem.legs[0][site]):
-        pricing.violate("forbidden_leg", pointer, f"travel forbids the way from the manufacturer to {row.id!r}")
-    return not uneven and not cut_off
+    return not uneven
 
 
 def _check_retailer(pricing: Pricing, pointer: str, row: RetailerSchedule, site: WarehouseSchedule | None) -> bool:
@@ -120,6 +134,7 @@ def _price(
     opened: dict[str, WarehouseSchedule],
     served: dict[str, RetailerSchedule],
     throughput: dict[str, float],
+    idle: set[str],
 ) -> list[Supply]:
     ledger = pricing.ledger = Ledger(COSTS)
     factory, factory_party = problem.manufacturer, ("manufacturer", problem.manufacturer.id)
@@ -129,6 +144,9 @@ def _price(
     for id_, plan in opened.items():
         site = problem.warehouses[places[id_] - 1]
         ledger.charge("operating", site.operating_cost, WAREHOUSES)
+        if id_ in idle:
+            warehouses.append({"id": id_, "throughput": 0.0, "quantity": 0.0, "days": []})
+            continue
         ledger.charge("warehouse_ordering", site.order_cost / plan.cycle, WAREHOUSES)
         quantity, days = throughput[id_] * plan.cycle, _days(plan.first_delivery, plan.cycle, period)
         for day in days:

@@ -32,6 +32,7 @@ def solve_period(
     grid = RunGrid(
         program, period, scale * tariffs.setup, scale * tariffs.holding, tariffs.production_rate, tariffs.demand
     )
+    program.offset += scale * tariffs.sunk
     # An open warehouse picks one first day, and all its demand is shipped on that day.
     shipped, picked = program.add_rows(len(model.opens), 0, 0), program.add_rows(len(model.opens), 0, 0)
     program.add_entries(shipped[model.opening], model.serves, -share)

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
+from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.common.draws import new_stream
 from supplysync.network.location_kernels import (
@@ -18,7 +18,25 @@ from supplysync.network.location_kernels import (
 )
 
 
-def first_fit(cost: Floats, demand: Floats, capacity: Floats) -> Ints | None:
+def first_fit(location: Location) -> Ints | None:
+    """A quick assignment within the capacities and the limit, by the prices of the first mode."""
+    cost = np.where(_widest_sites(location)[:, None], location.price[:, 0], inf)
+    return _pack(cost, location.demand, location.capacity)
+
+
+def _widest_sites(location: Location) -> Flags:
+    """As many sites as the limit allows: each reaches the most customers that none before it does, or is largest."""
+    if location.optional.sum() <= location.most_optional:
+        return np.ones(len(location.optional), bool)
+    chosen, reaches = ~location.optional, np.isfinite(location.price[:, 0])
+    capacity = np.where(reaches.any(axis=1), location.capacity, 0)
+    for _ in range(location.most_optional):
+        gained = reaches[:, ~reaches[chosen].any(axis=0)].sum(axis=1)
+        chosen[np.lexsort((capacity, gained, ~chosen))[-1]] = True
+    return chosen
+
+
+def _pack(cost: Floats, demand: Floats, capacity: Floats) -> Ints | None:
     """A site for each customer, largest first: the cheapest with room or, failing that, the tightest."""
     for tightest in (False, True):
         site, room = np.zeros(len(demand), np.int64), capacity.copy()

@@ -1,8 +1,8 @@
 """Kernels for a location problem: open sites, each in one mode, and serve every customer from one.
 
 Plans come from annealing. A move opens, closes or swaps sites and reassigns the customers it touches; a second
-annealer shifts single customers where capacities bind. A layout that is kept has every customer at an open site and
-every load within its capacity. Once settled, it has no empty site open.
+annealer shifts single customers where capacities bind. A layout that is kept has every customer at an open site,
+every load within its capacity, and at most `most_optional` optional sites open. Once settled, no open site is empty.
 
 Bounds come from Lagrangian relaxation. The rule that each customer is served once is dropped, and a site earns the
 customer's `worth` for serving it instead, so each site can be priced by itself. Any worths give a true bound; the
@@ -12,7 +12,7 @@ caller moves them towards a higher one, up for customers whom no site wants and 
 from math import inf
 from typing import NamedTuple
 
-from supplysync.common.arrays import Floats, Ints
+from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.common.draws import Stream, below, tolerated, uniform
 from supplysync.common.jit import inline, kernel, routine
 
@@ -23,6 +23,8 @@ class Location(NamedTuple):
     demand: Floats
     capacity: Floats
     fewest: int  # sites that the bound may assume are open
+    optional: Flags  # by site: whether it counts towards the limit
+    most_optional: int
 
 
 class Layout(NamedTuple):
@@ -90,20 +92,25 @@ def _value_of(location: Location, duals: Duals, site: int, mode: int, incumbent:
 
 @routine
 def _open_best(location: Location, duals: Duals) -> float:
-    """Opens every site that lowers the bound, and at least the fewest; returns their total value."""
+    """Opens every site that lowers the bound, at least the fewest and within the limit; returns their total value.
+
+    The sets within the limit form a matroid, so taking the cheapest site that still fits gives the cheapest set of
+    each size. Each step adds no less than the one before, so the first that does not pay is the place to stop.
+    """
     sites, modes = location.fixed.shape
-    total = 0.0
+    total, spare = 0.0, location.most_optional
     for opened in range(max(sites, location.fewest)):
         best, pick, pick_mode = inf, -1, -1
         for site in range(sites):
-            for mode in range(modes if duals.mode[site] < 0 else 0):
+            fits = duals.mode[site] < 0 and (spare > 0 or not location.optional[site])
+            for mode in range(modes if fits else 0):
                 if duals.value[site, mode] < best:
                     best, pick, pick_mode = duals.value[site, mode], site, mode
         if opened >= location.fewest and best >= 0:
             break
         if pick < 0:
             return inf
-        total += best
+        total, spare = total + best, spare - location.optional[pick]
         duals.mode[pick] = pick_mode
     return total
 
@@ -254,6 +261,23 @@ def _rival(location: Location, layout: Layout, customer: int, tries: int, is_ope
     return int(pick)
 
 
+@inline
+def _keep_to_limit(location: Location, layout: Layout, one: int, two: int, stream: Stream) -> None:
+    """If opening `two` passed the limit, an optional site closes: `one` if it is such, or else any other."""
+    count = 0
+    for site in range(len(layout.mode)):
+        count += location.optional[site] and layout.mode[site] >= 0
+    if count <= location.most_optional:
+        return
+    leaving = one
+    if not location.optional[one]:
+        leaving, rank = two, below(stream, count - 1)
+        for site in range(len(layout.mode)):
+            if location.optional[site] and layout.mode[site] >= 0 and site != two:
+                leaving, rank = site if rank == 0 else leaving, rank - 1
+    layout.mode[leaving] = -1
+
+
 class Workspace(NamedTuple):
     current: Layout
     trial: Layout
@@ -285,6 +309,7 @@ def anneal_sites(location: Location, space: Workspace, moves: int, heat: float, 
                 trial.mode[_rival(location, current, customer, sites, True, stream)] = -1
         if two != one and (0.3 < draw < 0.45 or draw > 0.65):
             trial.mode[one] = -1
+        _keep_to_limit(location, trial, one, two, stream)
         if _reassign(location, trial, one, two, space.queue, space.urgency):
             tried = _settle(location, trial, current, space.sums)
             if tried < cost + tolerated(stream, heat):

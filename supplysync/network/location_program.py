@@ -20,8 +20,12 @@ def promising(location: Location, duals: Duals, slack: float) -> Flags:
     is_open = duals.mode >= 0
     own = duals.value[np.arange(len(is_open)), duals.mode]
     # A closed site may take the place of one that is open only to make up the number.
+    replaced = np.where(is_open, own, own[is_open].max(initial=0.0))
+    # At the limit, an optional site must take the place of another. In a matroid no longer exchange does better.
+    if (counted := is_open & location.optional).sum() == location.most_optional:
+        replaced[location.optional & ~is_open] = own[counted].max(initial=-inf)
     with np.errstate(invalid="ignore"):  # an impossible mode may give NaN, which is not promising either
-        lift = duals.value - np.where(is_open, own, own[is_open].max(initial=0.0))[:, None]
+        lift = duals.value - replaced[:, None]
     reduced = location.price + duals.rent[:, :, None] * location.demand - duals.worth
     return np.asarray(lift[:, :, None] + np.maximum(reduced, 0) <= slack)
 
@@ -38,6 +42,9 @@ class LocationProgram:
         program.add_entries(program.add_rows(customers, 1, 1)[self.customer], self.serves, 1)
         program.add_entries(program.add_rows(sites, upper=1)[self.open_site], self.opens, 1)
         program.add_entries(program.add_rows(1, lower=location.fewest), self.opens, 1)
+        if location.most_optional < location.optional.sum():
+            counted = self.opens[location.optional[self.open_site]]
+            program.add_entries(program.add_rows(1, upper=location.most_optional), counted, 1)
         only_if_open = program.add_rows(len(self.serves), upper=0)
         program.add_entries(only_if_open, self.serves, 1)
         program.add_entries(only_if_open, self.opens[self.opening], -1)

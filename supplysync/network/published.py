@@ -60,7 +60,7 @@ class _Chromosome(NamedTuple):
 class _Study:
     def __init__(self, problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
         self.problem, self.random = problem, Random(search.options.seed)
-        self.tariffs = tariffs_of(problem, problem.cost_per_distance)
+        self.tariffs = tariffs_of(problem, problem.cost_per_distance, problem.unit_freight)
         self.distance = np.where(np.isfinite(self.tariffs.per_day), problem.legs[1], inf)
         self.sites, self.shops = self.distance.shape
         # By a warehouse's cycle and a wish: the nearest cycle that divides it.
@@ -70,7 +70,7 @@ class _Study:
         repeat(
             1, lambda: self.judge(self._repair(1, everywhere, everywhere, everywhere, np.ones(self.shops, np.int64)))
         )
-        siting = siting_problem(problem, problem.cost_per_distance)
+        siting = siting_problem(problem, problem.cost_per_distance, problem.unit_freight)
         if (site := any_assignment(problem, siting, search)) is not None:
             search.baseline = independent_baseline(problem, choose_sites(siting, site, search, 0.1))
 
@@ -128,6 +128,7 @@ class _Study:
 
     def _repair(self, period: int, is_open: Ints, cycle: Ints, first: Ints, wish: Ints) -> _Chromosome:
         """Moves each gene that no longer fits to the nearest value that does."""
+        is_open = self._within_limits(is_open)
         if not is_open.any():
             is_open = ints(np.arange(self.sites) == self.random.randrange(self.sites))
         cycle, opened = self._fit(period)[cycle], np.flatnonzero(is_open)
@@ -137,6 +138,13 @@ class _Study:
             own[served] = self._fit(length)[wish[served]]
         return _Chromosome(period, is_open, cycle, first % cycle, site, own)
 
+    def _within_limits(self, is_open: Ints) -> Ints:
+        """Opens the sites that must, and closes others at random until few enough are left."""
+        is_open = is_open | ~self.tariffs.optional
+        chosen = np.flatnonzero(is_open & self.tariffs.optional).tolist()
+        is_open[self.random.sample(chosen, max(0, len(chosen) - self.tariffs.most_optional))] = 0
+        return is_open
+
     def _fit(self, period: int) -> Ints:
         if period not in self.fitting:
             self.fitting[period] = ints(
@@ -145,7 +153,8 @@ class _Study:
         return self.fitting[period]
 
     def _design(self, genome: _Chromosome) -> Design:
-        usable = genome.is_open * np.isfinite(self.problem.legs[0])
+        is_charged = self.tariffs.optional | (np.bincount(genome.site, minlength=self.sites) > 0)
+        usable = genome.is_open * np.isfinite(self.problem.legs[0]) * is_charged
         return Design(0.0, genome.period, genome.site, genome.retailer_cycle, genome.cycle * usable, genome.first)
 
     def _price(self, genome: _Chromosome) -> tuple[float, bool]:

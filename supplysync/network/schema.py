@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from supplysync.common.arrays import Floats, floats
-from supplysync.common.cautions import PlacedProblem
+from supplysync.common.arrays import Flags, Floats, floats
+from supplysync.common.cautions import PlacedProblem, listed
 from supplysync.common.cycles import Horizon, Stockist, clashing_cycle_ranges, empty_cycle_ranges
 from supplysync.common.errors import Fault
 from supplysync.common.geography import Geography
@@ -32,6 +32,8 @@ class Warehouse(Place):
     """Money per unit in stock per day."""
     max_throughput: Amount | None = None
     """Units per day: a limit on the sum of its retailers' demand rates."""
+    must_open: bool = Field(False, strict=True)
+    """It is open in every plan. If it serves nobody, it pays `operating_cost` only."""
 
 
 class Retailer(Stockist, Place):
@@ -44,6 +46,8 @@ class Echelons(PlacedProblem):
     manufacturer: Factory
     warehouses: list[Warehouse] = Field(min_length=1)
     retailers: list[Retailer] = Field(min_length=1)
+    max_warehouses: Natural | None = None
+    """The most that may be open, counting those that must."""
     dwell_days: Whole = 1
     """Days that goods spend in a warehouse before they can leave."""
     max_horizon: Horizon = 365
@@ -57,6 +61,23 @@ class Echelons(PlacedProblem):
     @property
     def capacities(self) -> Floats:
         return floats(inf if site.max_throughput is None else site.max_throughput for site in self.warehouses)
+
+    @property
+    def optional(self) -> Flags:
+        """By warehouse: whether a plan may leave it closed."""
+        return np.array([not site.must_open for site in self.warehouses])
+
+    @property
+    def most_optional(self) -> int:
+        """How many warehouses may open beside those that must."""
+        sites = len(self.warehouses)
+        return min(sites, self.max_warehouses or sites) - sum(site.must_open for site in self.warehouses)
+
+    @property
+    def usable(self) -> Flags:
+        """By warehouse and retailer: whether it can open and has a way there."""
+        may_open = ~self.optional | (self.most_optional > 0)
+        return np.asarray(np.isfinite(self.legs[0][:, None] + self.legs[1]) & may_open[:, None])
 
     @cached_property
     def geography(self) -> Geography:
@@ -81,7 +102,9 @@ class Echelons(PlacedProblem):
             "warehouses": self.warehouses,
             "retailers": self.retailers,
         }
-        yield from ids or list(travel_faults(places, self.travel)) or self._service_faults()
+        yield from (
+            ids or list(travel_faults(places, self.travel)) or list(self._service_faults()) or self._count_faults()
+        )
 
     def _service_faults(self) -> Iterator[Fault]:
         inbound, outbound = self.legs
@@ -103,6 +126,33 @@ class Echelons(PlacedProblem):
             detail = f"warehouses: max_throughput totals {total:.10g}, short of the demand_rate of {self.demand:.10g}"
             yield Fault("/warehouses", detail)
 
+    def _count_faults(self) -> Iterator[Fault]:
+        """What `max_warehouses` rules out in a network that is otherwise sound."""
+        if self.max_warehouses is None:
+            return
+        limit, forced = f"max_warehouses is {self.max_warehouses}", [s for s in self.warehouses if s.must_open]
+        if self.most_optional < 0:
+            yield Fault("/max_warehouses", f"{limit}, but {len(forced)} warehouses have must_open: {listed(forced)}")
+            return
+        usable, capacities, optional = self.usable, self.capacities, self.optional
+        largest = np.where(usable, capacities[:, None], -1).max(axis=0)
+        for index, retailer in enumerate(self.retailers):
+            if largest[index] < 0 or exceeds(retailer.demand_rate, largest[index]):
+                lack = "reaches it" if largest[index] < 0 else "reaches it with max_throughput for its demand_rate"
+                yield Fault(
+                    f"/retailers/{index}",
+                    f"retailers[{index}] (id {retailer.id!r}): {limit}, which leaves only the warehouses with "
+                    f"must_open ({listed(forced)}), and none of them {lack}",
+                )
+        capacities[~usable.any(axis=1)] = 0
+        total = fsum([*capacities[~optional], *np.sort(capacities[optional])[::-1][: self.most_optional]])
+        if exceeds(self.demand, total):
+            yield Fault(
+                "/max_warehouses",
+                f"{limit}, and so many{', with those that have must_open among them,' if forced else ''} have a "
+                f"max_throughput of at most {total:.10g} in all, short of the demand_rate of {self.demand:.10g}",
+            )
+
 
 class NetworkProblem(Echelons):
     """A manufacturer serves retailers through warehouses, each delivery priced by its distance."""
@@ -110,6 +160,13 @@ class NetworkProblem(Echelons):
     kind: Literal["network"]
     cost_per_distance: Amount
     """Money per delivery per unit of one-way distance."""
+    cost_per_unit_distance: Amount = 0
+    """Money per unit shipped per unit of one-way distance, on top of `cost_per_distance`."""
+
+    @property
+    def unit_freight(self) -> Floats:
+        """By warehouse and retailer: what a unit pays over both legs. A forbidden way has 0."""
+        return self.cost_per_unit_distance * np.nan_to_num(self.legs[0][:, None] + self.legs[1], posinf=0)
 
 
 class WarehouseSchedule(Record):
@@ -133,5 +190,5 @@ class NetworkPlan(Record):
     production_cycle: Natural
     """Days between production runs."""
     warehouses: list[WarehouseSchedule]
-    """The open ones."""
+    """The open ones, with all that have `must_open`."""
     retailers: list[RetailerSchedule]

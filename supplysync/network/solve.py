@@ -14,7 +14,7 @@ BASELINE_SHARE = 0.3  # of the time, at most
 
 
 def auto(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
-    siting = siting_problem(problem, problem.cost_per_distance)
+    siting = siting_problem(problem, problem.cost_per_distance, problem.unit_freight)
     site = any_assignment(problem, siting, search)
     if site is None:
         return
@@ -22,7 +22,7 @@ def auto(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
     def report(design: Design) -> None:
         search.offer(design.cost, partial(to_plan, problem, design))
 
-    tariffs = tariffs_of(problem, problem.cost_per_distance)
+    tariffs = tariffs_of(problem, problem.cost_per_distance, problem.unit_freight)
     designs = DesignSearch(tariffs, problem.max_horizon, site, search.random, report)
     designs.try_assignment(site, search.budget)
     site = choose_sites(siting, site, search, BASELINE_SHARE)

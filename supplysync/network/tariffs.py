@@ -4,14 +4,18 @@ Once a warehouse's cycle is fixed, each retailer's best cycle is the cheapest di
 a retailer has one price for each warehouse and cycle, which is infinite where the leg or every divisor is ruled out.
 These prices and the sites' fixed costs are exact for a plan without delays, apart from the manufacturer's setup and
 stock. That stock ties the warehouses together, and enters only as a toll on each unit, which the caller chooses.
+
+Every plan pays the operating cost of the warehouses that must open, and such a one pays nothing else while it serves
+nobody. So that cost is a constant, `sunk`. Here such a site is open only if it serves someone, like any other, but it
+is free to operate and does not count towards the limit. `to_plan` lists the idle ones again.
 """
 
-from math import inf
+from math import fsum, inf
 from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.common.jit import kernel
 from supplysync.common.pricing import TOLERANCE
 from supplysync.network.location_kernels import Location
@@ -23,7 +27,7 @@ class Tariffs(NamedTuple):
     holding: float
     production_rate: float
     demand: float
-    operating: Floats  # by site
+    operating: Floats  # by site; 0 if it must open
     per_order: Floats  # by site, inbound shipping included
     site_holding: Floats
     capacity: Floats
@@ -33,6 +37,9 @@ class Tariffs(NamedTuple):
     longest: Ints
     per_delivery: Floats  # by site and retailer, ordering included
     per_day: Floats  # by site and retailer: what no cycle changes; infinite where it cannot serve
+    sunk: float
+    optional: Flags  # by site
+    most_optional: int
 
 
 class Design(NamedTuple):
@@ -46,7 +53,7 @@ class Design(NamedTuple):
 
 def tariffs_of(problem: Echelons, cost_per_distance: float, per_unit: Floats | float = 0.0) -> Tariffs:
     """Shipping costs `cost_per_distance` for each delivery, and `per_unit` (by site and retailer) for each unit."""
-    usable = np.isfinite(problem.legs[0][:, None] + problem.legs[1])
+    usable = problem.usable
     inbound, outbound = (cost_per_distance * np.nan_to_num(legs, posinf=0) for legs in problem.legs)
     sites, retailers = problem.warehouses, problem.retailers
     rate, site_holding = floats(r.demand_rate for r in retailers), floats(site.holding_cost for site in sites)
@@ -57,7 +64,7 @@ def tariffs_of(problem: Echelons, cost_per_distance: float, per_unit: Floats | f
         holding=problem.manufacturer.holding_cost,
         production_rate=problem.manufacturer.production_rate,
         demand=problem.demand,
-        operating=floats(site.operating_cost for site in sites),
+        operating=floats(0 if site.must_open else site.operating_cost for site in sites),
         per_order=floats(site.order_cost for site in sites) + inbound,
         site_holding=site_holding,
         capacity=problem.capacities * (1 + TOLERANCE / 2),
@@ -67,6 +74,9 @@ def tariffs_of(problem: Echelons, cost_per_distance: float, per_unit: Floats | f
         longest=ints(longest for _, longest in ranges),
         per_delivery=floats(retailer.order_cost for retailer in retailers) + outbound,
         per_day=np.where(usable, each_unit * rate, inf),
+        sunk=fsum(site.operating_cost for site in sites if site.must_open),
+        optional=problem.optional,
+        most_optional=problem.most_optional,
     )
 
 
@@ -75,7 +85,7 @@ def location_of(tariffs: Tariffs, cycles: Ints, toll: Floats, fewest: int) -> Lo
     price = np.empty((len(tariffs.operating), len(cycles), len(tariffs.rate)))
     _fill_prices(tariffs, cycles, toll, price)
     fixed = tariffs.operating[:, None] + tariffs.per_order[:, None] / cycles
-    return Location(fixed, price, tariffs.rate, tariffs.capacity, fewest)
+    return Location(fixed, price, tariffs.rate, tariffs.capacity, fewest, tariffs.optional, tariffs.most_optional)
 
 
 @kernel
@@ -115,7 +125,8 @@ def downstream_cost(tariffs: Tariffs, design: Design, delay: Ints | int = 0) -> 
     site, own, opened, shops = design.site, design.retailer_cycle, design.cycle > 0, np.arange(len(design.site))
     held = tariffs.retailer_holding * own / 2 + tariffs.site_holding[site] * (delay + (design.cycle[site] - own) / 2)
     retailers = tariffs.per_delivery[site, shops] / own + tariffs.rate * held + tariffs.per_day[site, shops]
-    return float(retailers.sum() + (tariffs.operating[opened] + tariffs.per_order[opened] / design.cycle[opened]).sum())
+    sites = tariffs.operating[opened] + tariffs.per_order[opened] / design.cycle[opened]
+    return float(retailers.sum() + sites.sum()) + tariffs.sunk
 
 
 def to_plan(problem: Echelons, design: Design, delay: Ints | None = None) -> NetworkPlan:
@@ -124,7 +135,11 @@ def to_plan(problem: Echelons, design: Design, delay: Ints | None = None) -> Net
     shops = zip(problem.retailers, design.site.tolist(), design.retailer_cycle.tolist(), delays, strict=True)
     return NetworkPlan(
         production_cycle=design.period,
-        warehouses=[WarehouseSchedule(id=site.id, cycle=k, first_delivery=f + 1) for site, k, f in sites if k],
+        warehouses=[
+            WarehouseSchedule(id=site.id, cycle=k or 1, first_delivery=f + 1 if k else 1)
+            for site, k, f in sites
+            if k or site.must_open
+        ],
         retailers=[
             RetailerSchedule(id=shop.id, warehouse=problem.warehouses[site].id, cycle=cycle, delay=days)
             for shop, site, cycle, days in shops

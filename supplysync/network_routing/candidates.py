@@ -64,7 +64,7 @@ class Candidate:
 
 
 def design_of(problem: NetworkRoutingProblem, plan: NetworkRoutingPlan) -> tuple[Design, Ints]:
-    """A feasible plan's design and delays. Warehouses that serve nobody are closed."""
+    """A feasible plan's design and delays. Warehouses that serve nobody are left out, as in any design."""
     number = {site.id: index for index, site in enumerate(problem.warehouses)}
     given = {row.id: row for row in plan.retailers}
     shops = [given[shop.id] for shop in problem.retailers]

@@ -89,6 +89,8 @@ class _Draft:
         if overloaded.any() or np.isinf(plain.per_day[site, np.arange(len(site))]).any():
             return None
         opened = np.bincount(site, minlength=len(self.cycle)) > 0
+        if (opened & plain.optional).sum() > plain.most_optional:
+            return None
         cycle = np.where(opened, cycles[_apart(np.maximum(self.cycle, 1), cycles).argmin(axis=1)], 0)
         within = (plain.shortest[:, None] <= cycles) & (cycles <= plain.longest[:, None])
         allowed = within & (cycle[site, None] % cycles == 0)
