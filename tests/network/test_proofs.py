@@ -56,10 +56,11 @@ def cheapest_service(problem, site, cycle, shop):
         return inf, 0
     retailer, held = problem.retailers[shop], problem.warehouses[site].holding_cost
     per_delivery = retailer.order_cost + problem.cost_per_distance * problem.legs[1][site, shop]
+    freight = problem.cost_per_unit_distance * (problem.legs[0][site] + problem.legs[1][site, shop])
 
     def cost(own):
         stock = retailer.holding_cost * own / 2 + held * (problem.dwell_days + (cycle - own) / 2)
-        return per_delivery / own + retailer.demand_rate * stock
+        return per_delivery / own + retailer.demand_rate * (stock + freight)
 
     allowed = [own for own in divisors(cycle) if (retailer.min_cycle or 1) <= own <= (retailer.max_cycle or own)]
     return min(((cost(own), own) for own in allowed), default=(inf, 0))
@@ -72,16 +73,21 @@ def brute_force(problem):
         loads = {w: sum(problem.retailers[shop].demand_rate for shop in shops if sites[shop] == w) for w in sites}
         if any(load > problem.capacities[site] * (1 + 1e-12) for site, load in loads.items()):
             continue
+        idle = [site for number, site in enumerate(problem.warehouses) if site.must_open and number not in loads]
+        if len(loads) + len(idle) > (problem.max_warehouses or inf):
+            continue
         for cycles in itertools.product(divisors(period), repeat=len(loads)):
             cycle_of = dict(zip(loads, cycles, strict=True))
             services = [cheapest_service(problem, sites[shop], cycle_of[sites[shop]], shop) for shop in shops]
             cost = factory.setup_cost / period + sum(own for own, _ in services)
+            cost += sum(site.operating_cost for site in idle)
             for site, cycle in cycle_of.items():
                 warehouse, trip = problem.warehouses[site], problem.cost_per_distance * problem.legs[0][site]
                 cost += warehouse.operating_cost + (warehouse.order_cost + trip) / cycle
             retailers = [{"id": f"R{n}", "warehouse": f"W{sites[n]}", "cycle": services[n][1]} for n in shops]
             for firsts in itertools.product(*map(range, cycles)) if cost < inf else []:
-                outflow, warehouses = [0.0] * period, []
+                outflow = [0.0] * period
+                warehouses = [{"id": site.id, "cycle": 1, "first_delivery": 1} for site in idle]
                 for site, cycle, first in zip(loads, cycles, firsts, strict=True):
                     warehouses.append({"id": f"W{site}", "cycle": cycle, "first_delivery": first + 1})
                     for day in range(first, period, cycle):
@@ -106,6 +112,38 @@ def test_every_claim_holds_against_brute_force(document, one, other):
 def test_published_methods_claim_nothing(document, run):
     problem = supplysync.load_problem(document)
     assert_claims_hold(problem, brute_force(problem), run)
+
+
+@st.composite
+def with_existing_sites(draw, documents):
+    document = draw(documents.filter(lambda document: len(document["warehouses"]) > 1))
+    for warehouse in document["warehouses"]:
+        warehouse["must_open"] = draw(one_of(False, False, True))
+    return document | {"max_warehouses": draw(one_of(2, 1, None)), "cost_per_unit_distance": draw(one_of(0.3, 0, 4))}
+
+
+def assert_refused_or_solved(document, *runs):
+    unlimited = supplysync.load_problem(document | {"max_warehouses": None})
+    plans = brute_force(unlimited.model_copy(update={"max_warehouses": document["max_warehouses"]}))
+    try:
+        problem = supplysync.load_problem(document)
+    except supplysync.InvalidInput:
+        assert not plans
+        return
+    for run in runs:
+        assert_claims_hold(problem, plans, run)
+
+
+@settings(max_examples=45)
+@given(with_existing_sites(problems()), runs(), runs())
+def test_every_claim_holds_with_sites_that_exist(document, one, other):
+    assert_refused_or_solved(document, one, other)
+
+
+@settings(max_examples=15)
+@given(with_existing_sites(problems(limits=False)), runs("ga", "sa", "gasa"))
+def test_published_methods_obey_sites_that_exist(document, run):
+    assert_refused_or_solved(document, run)
 
 
 @pytest.mark.parametrize("seed", range(10))

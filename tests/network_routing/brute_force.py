@@ -135,10 +135,14 @@ def brute_force(document):
         loads = {index: sum(shops[n]["demand_rate"] for n in members) for index, members in groups.items()}
         if any(load > (sites[index].get("max_throughput") or inf) for index, load in loads.items()):
             continue
+        idle = [site for index, site in enumerate(sites) if site.get("must_open") and index not in groups]
+        if len(groups) + len(idle) > (document.get("max_warehouses") or inf):
+            continue
         for period in range(1, document["max_horizon"] + 1):
             timings = [(cycle, first) for cycle in _divisors(period) for first in range(cycle)]
             for timing in product(timings, repeat=len(groups)):
                 cost, due = factory["setup_cost"] / period, [[0] * len(sites) for _ in range(period)]
+                cost += sum(site["operating_cost"] for site in idle)
                 for (index, members), (cycle, first) in zip(groups.items(), timing, strict=True):
                     cost += downstream(index, members, cycle)
                     for today in due[first::cycle]:

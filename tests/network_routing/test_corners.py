@@ -1,3 +1,4 @@
+from contextlib import suppress
 from math import inf
 
 import pytest
@@ -51,6 +52,28 @@ def test_a_problem_is_called_impossible_exactly_if_it_is(problem):
     except supplysync.InvalidInput:
         status = "infeasible"
     assert status in ({"infeasible"} if brute_force(problem) == inf else {"feasible", "optimal"})
+
+
+@settings(max_examples=30)
+@given(
+    st.builds(tiny_problem, SEEDS, st.integers(2, 3), st.integers(2, 3), st.sampled_from(MATRICES), st.just(1.5)),
+    st.sets(st.integers(0, 2), max_size=2),
+    st.sampled_from([2, 1, None]),
+    METHODS,
+    st.sampled_from([1, 40, 300]),
+)
+def test_sites_that_exist_keep_plans_bounds_and_refusals_true(problem, forced, most, method, iterations):
+    sites = [site | {"must_open": number in forced} for number, site in enumerate(problem["warehouses"])]
+    problem = problem | {"warehouses": sites, "max_warehouses": most}
+    if (optimum := brute_force(problem)) == inf:
+        with suppress(supplysync.InvalidInput):
+            assert supplysync.solve(problem, max_iterations=1).status == "infeasible"
+        return
+    first = solve_checked(problem, method=method, max_iterations=iterations)
+    second = solve_checked(problem, seed=1, max_iterations=iterations, initial_plan=first.plan)
+    assert_brackets(first, optimum)
+    assert_brackets(second, optimum)
+    assert second.objective <= first.objective
 
 
 def test_auto_nearly_always_finds_the_optimum():
