@@ -75,9 +75,23 @@ class Echelons(PlacedProblem):
 
     @property
     def usable(self) -> Flags:
-        """By warehouse and retailer: whether it can open and has a way there."""
-        may_open = ~self.optional | (self.most_optional > 0)
-        return np.asarray(np.isfinite(self.legs[0][:, None] + self.legs[1]) & may_open[:, None])
+        """By warehouse and retailer: False where no plan can have the one serve the other.
+
+        That is so without a way there, and for an optional warehouse that falls short of the demand even beside the
+        largest others that `max_warehouses` allows. A relaxation would open a part of it, so this tightens the bounds.
+        """
+        capacities, optional, most = self.capacities, self.optional, self.most_optional
+        largest = np.sort(capacities[optional])[::-1][:most]
+        may_open = ~optional
+        if most > 0:
+            # One of the `largest` has the others beside it; any other takes the place of the last.
+            total = capacities[~optional].sum() + largest[:-1].sum() + np.minimum(capacities, largest[-1])
+            may_open |= total * (1 + 2 * TOLERANCE) >= self.demand
+        return np.asarray(self._reaches & may_open[:, None])
+
+    @property
+    def _reaches(self) -> Flags:
+        return np.asarray(np.isfinite(self.legs[0][:, None] + self.legs[1]))
 
     @cached_property
     def geography(self) -> Geography:
@@ -107,8 +121,7 @@ class Echelons(PlacedProblem):
         )
 
     def _service_faults(self) -> Iterator[Fault]:
-        inbound, outbound = self.legs
-        usable = np.isfinite(inbound[:, None] + outbound)
+        usable = self._reaches
         largest = np.where(usable, self.capacities[:, None], -1).max(axis=0)
         for index, retailer in enumerate(self.retailers):
             label = f"retailers[{index}] (id {retailer.id!r})"
@@ -134,7 +147,8 @@ class Echelons(PlacedProblem):
         if self.most_optional < 0:
             yield Fault("/max_warehouses", f"{limit}, but {len(forced)} warehouses have must_open: {listed(forced)}")
             return
-        usable, capacities, optional = self.usable, self.capacities, self.optional
+        capacities, optional = self.capacities, self.optional
+        usable = self._reaches & (~optional | (self.most_optional > 0))[:, None]
         largest = np.where(usable, capacities[:, None], -1).max(axis=0)
         for index, retailer in enumerate(self.retailers):
             if largest[index] < 0 or exceeds(retailer.demand_rate, largest[index]):
@@ -149,8 +163,8 @@ class Echelons(PlacedProblem):
         if exceeds(self.demand, total):
             yield Fault(
                 "/max_warehouses",
-                f"{limit}, and so many{', with those that have must_open among them,' if forced else ''} have a "
-                f"max_throughput of at most {total:.10g} in all, short of the demand_rate of {self.demand:.10g}",
+                f"{limit}{', counting those with must_open' if forced else ''}, so max_throughput totals at most "
+                f"{total:.10g}, short of the demand_rate of {self.demand:.10g}",
             )
 
 
