@@ -43,6 +43,9 @@ class Walker:
     def start_from(self, quantities: Floats) -> None:
         """Adds the sums up afresh, which also sheds their rounding."""
         self._book = new_book(self.network)
+        self.move_to(quantities)
+
+    def move_to(self, quantities: Floats) -> None:
         load(self.network, self._book, quantities)
         self._keep()
 

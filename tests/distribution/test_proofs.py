@@ -1,0 +1,107 @@
+"""The search, the bound and the integer program, against brute force and against each other."""
+
+import threading
+from itertools import product
+from math import inf, prod
+
+import numpy as np
+import pytest
+
+import supplysync
+from supplysync.common.budget import Budget
+from supplysync.distribution.bound import relaxation
+from supplysync.distribution.engine.walker import Walker
+from supplysync.distribution.evaluate import evaluate_distribution, fitting_terms
+from supplysync.distribution.layout import network_of, to_plan
+from supplysync.distribution.programming import Programming
+from tests.distribution.random_chains import SHAPES, random_chain
+from tests.support import solve_checked
+
+
+def endless():
+    return Budget(supplysync.Options(time_limit=600), threading.Event(), lambda: None)
+
+
+def choices_of(problem, network, most):
+    """Each possible line, with the whole quantities up to `most` that it may have."""
+    chain, choices = problem.chain, {}
+    for number, day in np.argwhere(network.usable).tolist():
+        row = network.links[number]
+        link = chain.links[row["lane"]][problem.stocks[row["stock"]].item]
+        choices[number, day] = [0, *(q for q in range(1, most + 1) if fitting_terms(link, q, day - row["lead"]))]
+    return choices
+
+
+def price(problem, network, quantities):
+    pricing = evaluate_distribution(problem, to_plan(problem.chain, network, quantities), detailed=False)
+    return pricing.ledger.total if pricing.feasible else inf
+
+
+def brute_force(problem, network, choices):
+    """The book prices each plan quickly; the test below holds it to the evaluator."""
+    walker, quantities = Walker(network, np.random.default_rng(0)), np.zeros(network.usable.shape)
+    cells = tuple(np.array(list(choices), int).reshape(-1, 2).T)
+    for amounts in product(*choices.values()):
+        quantities[cells] = amounts
+        walker.move_to(quantities)
+    return price(problem, network, walker.best)
+
+
+def best_bound(network, steps):
+    bound = relaxation.Relaxation(network, 1)
+    for step in range(steps):
+        bound.step(step / steps, endless())
+    return bound.bound
+
+
+def enumerable(seed):
+    for attempt in range(1000):
+        document = random_chain(1000 * seed + attempt, days=2 + seed % 3, items=1 + seed % 2, shapes=[SHAPES[seed % 7]])
+        problem = supplysync.load_problem(document)
+        network = network_of(problem.chain)
+        choices = choices_of(problem, network, 9)
+        if 30 < prod(map(len, choices.values())) <= 5000:
+            return problem, network, choices
+    raise AssertionError("no problem is small enough")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_book_prices_any_plan_as_the_evaluator_does(seed):
+    problem = supplysync.load_problem(random_chain(seed, whole=seed % 2))
+    network, random = network_of(problem.chain), np.random.default_rng(seed)
+    walker, choices = Walker(network, random), choices_of(problem, network, 9)
+    for density in np.linspace(0, 0.4, 10):
+        quantities = np.zeros(network.usable.shape)
+        for cell, amounts in choices.items():
+            quantities[cell] = random.choice(amounts) * (random.random() < density)
+        walker.move_to(quantities)
+        assert walker.cost == pytest.approx(price(problem, network, quantities))
+
+
+@pytest.mark.parametrize("seed", range(35))
+def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed):
+    problem, network, choices = enumerable(seed)
+    least = brute_force(problem, network, choices)
+    assert best_bound(network, 60) <= least + 1e-7
+    solution = solve_checked(problem, max_iterations=3000, seed=seed)
+    assert solution.lower_bound <= least + 1e-7
+    if network.stocks["is_wanted"].all():
+        assert solution.objective <= least * (1 + 1e-4) + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_relaxation_stays_below_the_programs_plan_however_few_its_levels(seed, monkeypatch):
+    problem = supplysync.load_problem(random_chain(seed, days=5, items=1, scale=1 + 5 * (seed % 3), whole=seed % 2))
+    network = network_of(problem.chain)
+    costs = [price(problem, network, np.zeros(network.usable.shape))]
+
+    def consider(quantities):
+        costs.append(price(problem, network, quantities))
+        return min(costs)
+
+    if network.usable.any() and costs[0] > 0:
+        assert Programming(network, consider).prove(costs[0], endless()) <= min(costs) + 1e-6
+    for levels in (4, 5000):
+        monkeypatch.setattr(relaxation, "_FEWEST_LEVELS", levels)
+        monkeypatch.setattr(relaxation, "_MOST_LEVELS", levels)
+        assert not network.usable.any() or best_bound(network, 50) <= min(costs) + 1e-6
