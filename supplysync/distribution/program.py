@@ -49,6 +49,18 @@ class OrderProgram:
         quantities[self.link[placed], self.day[placed]] = np.maximum(amounts, self.terms["least"])[placed]
         return quantities
 
+    def start_of(self, quantities: Floats) -> Floats:
+        """The values of the first columns for a plan, from which the solver completes the rest."""
+        amounts, terms = quantities[self.link, self.day], self.terms
+        packs = amounts / self.unit
+        fits = (amounts > 0) & (amounts >= terms["least"] * (1 - 1e-9))
+        fits &= (terms["pack"] == 0) | (np.abs(packs - packs.round()) <= 1e-9 * packs)
+        order = np.lexsort((np.where(fits, terms["fixed"] + terms["premium"] * amounts, inf), self._line))
+        cheapest = order[np.unique(self._line[order], return_index=True)[1]]
+        chosen, values = cheapest[fits[cheapest]], np.zeros(2 * len(terms))
+        values[self.amount[chosen]], values[self.placed[chosen]] = packs[chosen], 1
+        return values
+
     def keep_at_least(self, quantities: Floats) -> None:
         kept = np.flatnonzero(quantities[self.link, self.day])
         self._at_most(self.placed[kept], -self.unit[kept] / quantities[self.link, self.day][kept], self.amount[kept])

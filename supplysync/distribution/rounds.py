@@ -44,10 +44,9 @@ class Rounds:
         self.walkers[0].advance(1, 0.0)
         Relaxation(self.network, 1).step(0.0, self.budget)
 
-    def consider(self, quantities: Floats) -> float:
+    def consider(self, quantities: Floats) -> None:
         self.walkers[0].start_from(quantities)
         self._keep(self.walkers[0].cost, quantities)
-        return self.cost
 
     def run(self) -> None:
         if not len(self.walkers[0].lanes):
@@ -57,7 +56,7 @@ class Rounds:
             return None
         relaxation, programming = (
             Relaxation(self.network, self.budget.threads),
-            Programming(self.network, self.consider),
+            Programming(self.network, self),
         )
         fruitless = 0
         for number in range(2**62):
@@ -69,9 +68,9 @@ class Rounds:
             if programming.is_usable and relaxation.is_tight and not programming.can_prove:
                 self._work_windows(programming, relaxation, number)
             self._anneal(relaxation, number)
-            if programming.can_prove and number == 1 and not self._is_done():
+            if programming.can_prove and number == 0 and not self._is_done():
                 with self.budget.part(_PROVING_SHARE, counted=False) as part:
-                    self.search.raise_bound(programming.prove(self.cost, part))
+                    self.search.raise_bound(programming.prove(part))
             fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
             if self._is_done() or fruitless >= _PATIENCE:
                 break
@@ -109,7 +108,7 @@ class Rounds:
             return
         random, first, budget = self.search.random, self.walkers[0], self.budget
         start = self.best
-        if number in _BOUND_STEPS or number % 3 == 2:
+        if number in _BOUND_STEPS or number % 3 == 1:
             self._build(hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8)))
             start = first.plan if first.cost < self.cost * (1.1 if number else 1.0) else self.best
         lanes = self.network.lanes[first.lanes]
@@ -138,10 +137,10 @@ class Rounds:
         """Until a whole pass over the days gains nothing."""
         with self.budget.part(_WINDOWS_SHARE) as budget:
             if number in _BOUND_STEPS:
-                programming.round_off(relaxation.line_shares, self.cost, budget)
+                programming.round_off(relaxation.line_shares, budget)
             fruitless = 0
             while fruitless < self.chain.days and not budget.spent() and not self._is_done():
                 before = self.cost
-                programming.improve(self.best, self.cost, relaxation.line_shares, budget, self.search.random)
+                programming.improve(relaxation.line_shares, budget, self.search.random)
                 budget.iterations += budget.iterations_left(_STEPS_A_WINDOW)
                 fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1

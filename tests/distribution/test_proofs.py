@@ -47,6 +47,16 @@ def brute_force(problem, network, choices):
     return price(problem, network, walker.best)
 
 
+class Cheapest:
+    def __init__(self, problem, network):
+        self.problem, self.network, self.cost = problem, network, inf
+        self.consider(np.zeros(network.usable.shape))
+
+    def consider(self, quantities):
+        if (cost := price(self.problem, self.network, quantities)) < self.cost:
+            self.best, self.cost = quantities, cost
+
+
 def best_bound(network, steps):
     bound = relaxation.Relaxation(network, 1)
     for step in range(steps):
@@ -93,15 +103,10 @@ def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed):
 def test_the_relaxation_stays_below_the_programs_plan_however_few_its_levels(seed, monkeypatch):
     problem = supplysync.load_problem(random_chain(seed, days=5, items=1, scale=1 + 5 * (seed % 3), whole=seed % 2))
     network = network_of(problem.chain)
-    costs = [price(problem, network, np.zeros(network.usable.shape))]
-
-    def consider(quantities):
-        costs.append(price(problem, network, quantities))
-        return min(costs)
-
-    if network.usable.any() and costs[0] > 0:
-        assert Programming(network, consider).prove(costs[0], endless()) <= min(costs) + 1e-6
+    keeper = Cheapest(problem, network)
+    if network.usable.any() and keeper.cost > 0:
+        assert Programming(network, keeper).prove(endless()) <= keeper.cost + 1e-6
     for levels in (4, 5000):
         monkeypatch.setattr(relaxation, "_FEWEST_LEVELS", levels)
         monkeypatch.setattr(relaxation, "_MOST_LEVELS", levels)
-        assert not network.usable.any() or best_bound(network, 50) <= min(costs) + 1e-6
+        assert not network.usable.any() or best_bound(network, 50) <= keeper.cost + 1e-6
