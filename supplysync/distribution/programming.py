@@ -18,7 +18,7 @@ _WINDOWS_UP_TO = 12_000  # stock days
 # Beyond these, the solver's tolerances could hide a plan: the least amount, the greatest in units of it, and what it
 # may cost in units of a whole plan.
 _SMALLEST, _WIDEST_RANGE, _DEAREST = 1e-4, 1e8, 1e4
-_LINES_IN_A_WINDOW = (10, 30)
+_LINES_IN_A_WINDOW = (15, 40)
 _PACKS_MOVE_WITHIN = 3  # days of a window
 _NODES = 100
 

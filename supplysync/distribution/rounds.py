@@ -19,7 +19,7 @@ from supplysync.distribution.schema import DistributionPlan
 
 _BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
 _TINY_BOUND_STEPS = 60
-_BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE = 0.45, 0.5, 0.7
+_BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE = 0.45, 0.85, 0.7
 _STEPS_A_CHANCE = 15  # of a lane to deliver, in the first round
 _LONGEST_ROUND = 30  # times the first
 _SLICE_WORK = 60_000  # stock days planned between looks at the clock
@@ -62,10 +62,11 @@ class Rounds:
         for number in range(2**62):
             before = self.cost
             if number in _BOUND_STEPS:
-                self._bound(
-                    relaxation, _TINY_BOUND_STEPS if programming.can_prove and not number else _BOUND_STEPS[number]
-                )
+                quick = programming.can_prove and not number
+                self._bound(relaxation, _TINY_BOUND_STEPS if quick else _BOUND_STEPS[number])
             if programming.is_usable and relaxation.is_tight and not programming.can_prove:
+                if number == 0:  # the windows rest on the bound's hints
+                    self._bound(relaxation, _BOUND_STEPS[2])
                 self._work_windows(programming, relaxation, number)
             self._anneal(relaxation, number)
             if programming.can_prove and number == 0 and not self._is_done():

@@ -20,6 +20,8 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
     cycles = np.minimum(
         np.sqrt(2 * (lanes["order_cost"] + lanes["truck_cost"]) / holding), 0.8 * lanes["max_size"] / size
     )
+    stored = np.bincount(stocks["site"], flow * stocks["size"], len(network.most_room)) + 1e-100
+    cycles = np.minimum(cycles, 0.5 * (network.most_room.min(axis=1) / stored)[lanes["site"]])
     np.minimum.at(cycles, links["lane"], own["shelf_life"])
     worth = np.bincount(links["lane"], carried * network.terms["price"][links["first_terms"]], len(lanes)) + 1e-100
     chosen = np.zeros(can_order.shape, bool)
