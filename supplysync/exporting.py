@@ -4,7 +4,8 @@ from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.orders.booking import order_book
 from supplysync.orders.erp import erpnext_rows, odoo_rows, plain_rows
-from supplysync.orders.request import OrderRequest
+from supplysync.orders.placing import erpnext_placed, odoo_placed
+from supplysync.orders.request import OrderRequest, PlacedBook
 from supplysync.tables.problem_sheets import column_notes, problem_sheets
 from supplysync.tables.solution_sheets import solution_sheets
 from supplysync.tables.writing import to_csv, to_workbook, to_zip
@@ -32,13 +33,19 @@ def export_solution(problem: Problem, solution: Solution, suffix: str) -> bytes:
         from supplysync.report.page import report_page
 
         return report_page(problem, solution).encode()
-    return (to_workbook if suffix == ".xlsx" else to_zip)(solution_sheets(problem, solution))
+    if suffix == ".xlsx":
+        return to_workbook(solution_sheets(problem, solution, cut=True))
+    return to_zip(solution_sheets(problem, solution))
 
 
 def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -> bytes:
     book = order_book(problem, solution, request)
     if request.format == "json":
         return book.model_dump_json().encode()
+    if isinstance(book, PlacedBook) and request.format != "csv":
+        return to_csv(
+            odoo_placed(problem, book) if request.format == "odoo" else erpnext_placed(problem, book, request)
+        )
     if request.format == "erpnext":
         return to_csv(erpnext_rows(problem, book, request))
     return to_csv(odoo_rows(problem, book) if request.format == "odoo" else plain_rows(book))

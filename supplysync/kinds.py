@@ -22,6 +22,7 @@ class Kind:
     summary: str
     most_records: int  # the service's default limit on a problem's rows, over all its tables
     cost_unit: str = ""  # if a cost is not a plain total
+    baseline_rule: str = "when each plans alone"
 
     def module(self, name: str) -> ModuleType:
         return import_module(f"supplysync.{self.name}.{name}")
@@ -53,7 +54,13 @@ class Kind:
 
 
 _ROWS = [
-    Kind("distribution", "What to order and move, item by item and day by day, with lead times and packs.", 3_000_000),
+    Kind(
+        "distribution",
+        "What to order and move, item by item and day by day, with lead times and packs.",
+        3_000_000,
+        "without the goods",
+        "when each stock orders for itself",
+    ),
     Kind(
         "replenishment", "One vendor and many buyers: the production cycle and every delivery day.", 50_000, "per day"
     ),

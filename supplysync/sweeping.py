@@ -13,7 +13,7 @@ from supplysync.loading import validate_problem
 
 class Variation(Record):
     parameter: Id
-    """A dotted path into the problem. In a list, `*` stands for every record, and an id for that one."""
+    """A dotted path into the problem. In a list, `*` is every record, an id that one, and `item=X` all with that item."""
     values: list[Any] | None = Field(None, min_length=1)
     """What to set it to: numbers, text, booleans or null. Give this or `factors`."""
     factors: list[Amount] | None = Field(None, min_length=1)
@@ -59,6 +59,11 @@ class Variation(Record):
             # Rows without an id, and the entries of a list of numbers, count from 1.
             known = [row.get("id", str(n)) if isinstance(row, dict) else str(n) for n, row in enumerate(holder, 1)]
             keys = [index for index, id_ in enumerate(known) if name in ("*", id_)]
+            if not keys and "=" in name:
+                field, _, wanted = name.partition("=")
+                keys = [index for index, row in enumerate(holder) if isinstance(row, dict) and row.get(field) == wanted]
+                texts = (pair for row in holder if isinstance(row, dict) for pair in row.items())
+                known = list(dict.fromkeys(f"{key}={text}" for key, text in texts if isinstance(text, str)))
         else:
             raise refuse("/parameter", f"parameter {self.parameter!r} goes on to {name!r} inside a plain value")
         if not keys:

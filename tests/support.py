@@ -12,7 +12,7 @@ from supplysync.common.budget import Budget
 from supplysync.examples import read_example
 
 ONE_OF_EACH = ["replenishment-1", "network-2", "routing-netherlands", "network_routing-2", "last_mile-1"]
-ONE_OF_EACH += ["supply_hub-3x4", "multi_period-small", "perishable-8"]
+ONE_OF_EACH += ["supply_hub-3x4", "multi_period-small", "perishable-8", "distribution-shops"]
 
 
 def changed(document, changes):

@@ -22,6 +22,8 @@ def small(name):
     problem = read_example(name)
     if problem["kind"] == "last_mile":
         return priced("last_mile-service")["problem"]
+    if problem["kind"] == "distribution":
+        return priced("distribution-small")["problem"] | {"days": 9}
     shortened = {table: problem[table][:6] for table in ("buyers", "customers", "jobs") if table in problem}
     if "warehouses" in problem:
         shortened = {"warehouses": problem["warehouses"][:3], "retailers": problem["retailers"][:5]}
@@ -42,7 +44,7 @@ def extreme_problem(name, seed):
         [field for field in fields if field[1].type in EXTREMES and field[1].plain], k=12
     ):
         trial, (*parents, last) = json.loads(json.dumps(problem)), column.name.split(".")
-        holders = trial[table] if table else [trial.setdefault(parents[0], {}) if parents else trial]
+        holders = trial.get(table, []) if table else [trial.setdefault(parents[0], {}) if parents else trial]
         value = draw.choice(EXTREMES[column.type])
         for holder in draw.choice([holders, holders[:1]]):
             holder[last] = value

@@ -44,7 +44,7 @@ def test_a_released_database_opens_whole(dump, database_url):
         database.migrate()
         jobs, problems = Jobs(database, 99), Problems(database)
         solved = jobs.page("default", "succeeded", None, 99, None).items
-        assert {job.kind for job in solved} == set(KINDS)
+        assert {job.kind for job in solved} == set(KINDS) - {"distribution"}  # newer than the dump
         for job in solved:
             problem = supplysync.load_problem(json.loads(problems.document("default", job.problem_id)))
             document = jobs.solution("default", job.id)[0]

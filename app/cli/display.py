@@ -9,7 +9,9 @@ from rich.console import Console
 from rich.table import Table
 
 from supplysync import Evaluation, Progress, Solution
+from supplysync.common.briefing import Section, unsaid
 from supplysync.common.numbers import readable
+from supplysync.kinds import KINDS
 
 # Markup is off, so that a name such as "[bold]" stays text.
 console = Console(markup=False, emoji=False, highlight=False)
@@ -51,23 +53,30 @@ class LiveProgress:
         self._bar.update(self._task, completed=progress.seconds, description=text)
 
 
-def print_solution(solution: Solution, title: str | None) -> None:
+def print_solution(solution: Solution, title: str | None, sections: Sequence[Section] = ()) -> None:
+    """`sections` take the place of the plan's tables."""
+    kind = KINDS[solution.kind]
     console.print(f"{_cell(title or solution.kind)}: {solution.status}", style="bold")
-    lines = {"cost": _cell(solution.objective)} if solution.objective is not None else {}
+    lines = {"cost": f"{_cell(solution.objective)} {kind.cost_unit}".rstrip()} if solution.objective is not None else {}
     if solution.partial:
         lines["plan"] = f"only partial: {len(solution.partial.unserved)} unserved"
     if solution.baseline and solution.baseline.saving is not None:
         lines["saving"] = (
-            f"{solution.baseline.saving:.2%} against {_cell(solution.baseline.objective)} when planning alone"
+            f"{solution.baseline.saving:.2%} against {_cell(solution.baseline.objective)} {kind.baseline_rule}"
         )
     if solution.gap is not None:
         lines["gap"] = f"{solution.gap:.3%}: no plan costs less than {_cell(solution.lower_bound)}"
     lines["time"] = f"{solution.run.seconds:.2f} s (stopped by: {solution.run.stopped_by})"
     for label, text in lines.items():
         console.print(f"  {label:<7}{text}")
+    for section in sections:
+        if not section.background:
+            _print_section(section, "bold underline")
+    if sections:
+        console.print()
     _print_costs(solution.costs, solution.metrics)
     plan, prefix = (solution.partial.plan, "partial ") if solution.partial else (solution.plan or {}, "")
-    for name, value in plan.items():
+    for name, value in () if sections else plan.items():
         if isinstance(value, list):
             print_table(prefix + name, value)
         elif name not in solution.metrics:
@@ -75,8 +84,9 @@ def print_solution(solution: Solution, title: str | None) -> None:
     if solution.partial:
         print_table("unserved", [each.model_dump() for each in solution.partial.unserved])
     print_table("skipped", solution.details.get("skip_reasons", []))
-    print_table("who gains", [party.model_dump() for party in solution.parties])
-    for label, texts in (("reason", solution.reasons), ("note", solution.warnings)):
+    if len(solution.parties) > 1:
+        print_table("who gains", [party.model_dump() for party in solution.parties])
+    for label, texts in (("reason", solution.reasons), ("note", unsaid(solution.warnings, sections))):
         for text in texts:
             console.print(f"{label}: {text}", style="yellow")
 
@@ -107,6 +117,24 @@ def print_table(title: str | None, rows: Sequence[Mapping[str, Any]], most: int 
     console.print(table)
     if most and len(rows) > most:
         console.print(f" and {len(rows) - most} more; --json or --output gives all")
+
+
+def _print_section(section: Section, style: str) -> None:
+    console.print()
+    console.print(readable(section.heading), style=style)
+    for sentence in section.sentences:
+        console.print(readable(sentence))
+    if rows := section.shown(_MOST_ROWS):
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+        for heading in rows[0]:
+            table.add_column(heading, justify="right" if section.is_numeric(heading) else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*row.values())
+        console.print(table)
+        if more := len(section.table) - len(rows):
+            console.print(f" and {more:,} more; --json or --output gives all")
+    for subsection in section.subsections:
+        _print_section(subsection, "bold")
 
 
 def _print_costs(costs: Mapping[str, float], metrics: Mapping[str, float]) -> None:

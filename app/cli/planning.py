@@ -20,6 +20,7 @@ from supplysync.examples import example_index, example_names, read_example
 from supplysync.exporting import PROBLEM_SUFFIXES, SOLUTION_SUFFIXES, export_orders, export_problem, export_solution
 from supplysync.kinds import KINDS
 from supplysync.orders.request import OrderRequest
+from supplysync.report.briefing import sections_of
 from supplysync.solving import warm_up
 
 
@@ -64,7 +65,7 @@ def solve(
         if as_json:
             print(solution.model_dump_json())
         else:
-            print_solution(solution, loaded.name)
+            print_solution(solution, loaded.name, sections_of(loaded, solution))
     raise typer.Exit(0 if solution.plan is not None else 1)
 
 

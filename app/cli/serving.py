@@ -13,7 +13,8 @@ from app.cli.display import console, print_solution
 from app.logs import configure_logging
 from app.settings import Settings, SetupError, load_settings
 from supplysync import Solution, SupplySyncError, load_problem
-from supplysync.examples import OPENING_EXAMPLE
+from supplysync.examples import DEMO_EXAMPLE
+from supplysync.report.briefing import sections_of
 
 # The web and database libraries are imported inside the commands: `solve` should start quickly.
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def serve(
 
 
 def demo(
-    problem: Annotated[str, typer.Argument(help="A problem file or an example.")] = OPENING_EXAMPLE,
+    problem: Annotated[str, typer.Argument(help="A problem file or an example.")] = DEMO_EXAMPLE,
 ) -> None:
     """Start a throwaway service, solve a problem through its HTTP API, and stop."""
     import httpx
@@ -86,7 +87,8 @@ def demo(
             server.should_exit = True
             thread.join()
     console.print()
-    print_solution(Solution.model_validate_json(answer.content), loaded.name)
+    solution = Solution.model_validate_json(answer.content)
+    print_solution(solution, loaded.name, sections_of(loaded, solution))
 
 
 def migrate() -> None:

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
+from supplysync.common.documents import quote
+
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
@@ -29,12 +31,18 @@ def _checked(text: str) -> str:
         date = None
     # Python also reads 20270104 and week dates, which a slip of the hand could make.
     if date is None or date.isoformat() != text or date.year not in _YEARS:
-        raise ValueError("must be a date from 1900 to 2999, written as 2027-01-31")
+        raise _not_a_date(text)
     return text
 
 
+def _not_a_date(value: Any) -> ValueError:
+    return ValueError(f"must be a date from 1900 to 2999, written as 2027-01-31, got {quote(value)}")
+
+
 def _iso_date(value: Any) -> str:
-    return _checked(value.isoformat() if type(value) is datetime.date else value if isinstance(value, str) else "")
+    if not isinstance(value, str) and type(value) is not datetime.date:
+        raise _not_a_date(value)
+    return _checked(str(value))
 
 
 # Kept as text, so that a plan stays plain JSON.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic
 
+from supplysync.common.briefing import Section
 from supplysync.common.methods import Given, Method
 from supplysync.common.pricing import Pricing
 from supplysync.common.search import Plan, Search
@@ -12,6 +13,7 @@ from supplysync.common.solution import Solution
 if TYPE_CHECKING:
     from supplysync.orders.request import OrderRequest, Unrolled
     from supplysync.report.drawing import Picture
+    from supplysync.tables.writing import Rows
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class Parts(Generic[Given, Plan]):
     warm_up: Callable[[], Callable[[], None]]
     """Calls every kernel, so that none is compiled on the clock."""
     figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
+    briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
+    """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
+    sheets: Callable[[Given, Solution], dict[str, "Rows"]] | None = None
+    """Lays a plan out for a workbook. Without this, each list in the plan and its details is a sheet."""
     unroll: Callable[[], Callable[[Given, Solution, "OrderRequest"], "Unrolled"]] | None = None
     """Lists a plan's shipments, if it has dated orders."""
     settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None

@@ -17,7 +17,7 @@ Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[int | str]
 
 # Fields that identify a row without an id.
-_KEY_FIELDS = ("id", "supplier", "manufacturer", "origin", "destination", "scenario", "retailer")
+_KEY_FIELDS = ("id", "supplier", "manufacturer", "origin", "destination", "scenario", "retailer", "site", "item")
 _PLAIN_WORDS = {
     "model_type": "must be an object",
     "string_unicode": "must be valid Unicode text",

@@ -4,12 +4,16 @@ from typing import Literal
 
 from supplysync.common.details import Detail, PartyCosts
 
-Cause = Literal["no_source", "too_soon", "shelf_life", "max_stock", "lane_full", "origin_empty", "not_ordered"]
+Cause = Literal[
+    "no_source", "too_soon", "shelf_life", "max_stock", "storage_full", "lane_full", "origin_empty", "not_ordered"
+]
 
 
 class LineDetail(Detail):
     item: str
     quantity: float
+    pack: float | None
+    """Units in each of its packs."""
     price: float
     """Per unit: what is paid, or the item's `value` between sites."""
     order_by: str

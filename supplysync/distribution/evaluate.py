@@ -35,12 +35,12 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan) 
     pricing.ledger, pricing.warnings = book.ledger, shortage_warnings(shortages)
     pricing.metrics = {
         "orders": len(book.orders),
-        "lines": sum(len(order["lines"]) for order in book.orders),
         "spend": fsum(order["worth"] for order in book.orders if order["origin"] in chain.offers),
         "share_served": max(0.0, 1 - float(flow.short.sum()) / demand) if demand else 1.0,
+        "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
+        "lines": sum(len(order["lines"]) for order in book.orders),
         "units_lost": float(flow.lost.sum()),
         "units_scrapped": float(flow.scrapped.sum()),
-        "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
     }
     pricing.details = dict(
         DistributionDetails(
@@ -55,7 +55,7 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan) 
 
 
 def fitting_terms(link: Link, quantity: float, leaves: int) -> Terms | None:
-    """The cheapest terms that a line fits. Of equally cheap ones, those that can be ordered latest."""
+    """The cheapest terms that a line fits. Of equally cheap ones, those worth most, then the quickest."""
     fitting = [
         terms
         for terms in link.terms
@@ -164,8 +164,13 @@ class _OrderBook:
             elif (terms := fitting_terms(link, quantity, leaves)) is None:
                 rule, detail = _misfit(link, item, quantity, leaves)
             else:
-                order_by = dates[leaves - terms.lead_days]
-                lines[item] = {"item": item, "quantity": quantity, "price": terms.price, "order_by": order_by}
+                lines[item] = {
+                    "item": item,
+                    "quantity": quantity,
+                    "pack": terms.pack or None,
+                    "price": terms.price,
+                    "order_by": dates[leaves - terms.lead_days],
+                }
                 line_costs, premium = line_costs + lane.line_cost + terms.line_cost, premium + terms.premium * quantity
                 self.arriving[link.stock, day] += quantity
                 if link.origin >= 0:

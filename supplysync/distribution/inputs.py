@@ -38,7 +38,9 @@ class Stock(Record):
     """One item at one site."""
 
     site: Id
+    """The id of the site that holds it."""
     item: Id
+    """The item's id. A site holds only the items that it has a row for."""
     on_hand: Signed = 0
     """Units at the start of the first day. A negative number counts as 0."""
     demand_rate: Amount | None = None
@@ -61,16 +63,22 @@ class Stock(Record):
 
 class DatedQuantity(Record):
     site: Id
+    """The site's id."""
     item: Id
+    """The item's id."""
     date: Date
+    """The day it is due. An earlier one than `start_date` counts as the first day."""
     quantity: Amount
     """Units. Rows with the same site, item and date add up."""
 
 
 class Sale(Record):
     site: Id
+    """The id of the site that sold it."""
     item: Id
+    """The item's id."""
     date: Date
+    """The day of the sale."""
     quantity: Signed
     """Units sold; a return is negative. Rows with the same site, item and date add up."""
 
@@ -102,7 +110,9 @@ class Offer(Record):
     """Several offers of one item by one supplier are price breaks."""
 
     supplier: Id
+    """The supplier's id."""
     item: Id
+    """The item's id. Several rows for one supplier and item are price breaks."""
     price: Amount | None = None
     """Money per unit. Default: the item's `value`."""
     min_quantity: Amount = 0
@@ -119,6 +129,7 @@ class Closure(Record):
     id: Id
     """A supplier or a site."""
     date: Date
+    """A day on which it neither ships nor receives."""
 
 
 class DistributionInputs(Problem):
@@ -128,7 +139,7 @@ class DistributionInputs(Problem):
     start_date: Date
     """The first day of the plan."""
     days: Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE]
-    """The length of the plan. Stock runs down by its end, so plan further ahead than you act."""
+    """The plan's length in days. Stock runs down by its end, so plan further ahead than you act."""
     holding_rate: Amount = 0.25
     """The share of an item's `value` that holding it for a year costs."""
     service_level: Annotated[float, Field(gt=0, lt=1, strict=True)] | None = None

@@ -4,9 +4,12 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.distribution.briefing import briefing
 from supplysync.distribution.evaluate import evaluate_distribution
 from supplysync.distribution.methods import METHODS
+from supplysync.distribution.orders import unroll
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.distribution.sheets import sheets
 
 if TYPE_CHECKING:
     from supplysync.distribution import figures, solve
@@ -21,4 +24,7 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
+    sheets=sheets,
+    unroll=lambda: unroll,
 )

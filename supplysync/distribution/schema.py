@@ -21,6 +21,10 @@ class DistributionProblem(DistributionInputs):
     def chain(self) -> Chain:
         return Chain(self)
 
+    @property
+    def horizon(self) -> int:
+        return self.days
+
     def faults(self) -> Iterator[Fault]:
         yield from list(size_faults(self)) or record_faults(self)
 

@@ -49,6 +49,7 @@ def find_shortages(chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], flo
 class _Causes:
     def __init__(self, chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float]) -> None:
         self.chain, self.flow, self.sizes = chain, flow, sizes
+        self.volumes = chain.volumes(flow.closing)
         self.links: dict[int, list[Link]] = defaultdict(list)
         for links in chain.links:
             for link in links.values():
@@ -71,6 +72,12 @@ class _Causes:
         least = min(map(smallest_line, links))
         if exceeds(least - chain.demand[stock, latest], chain.max_stock[stock]):
             return "max_stock", f"{could}, but the smallest, of {least:.10g}, does not fit under max_stock."
+        # What is not sold on the day it comes takes room that night.
+        site, kept = chain.site[stock], least - chain.demand[stock, latest]
+        if kept > 0 or latest < day:
+            room = self.volumes[site, latest] + chain.size[stock] * max(kept, 0)
+            if chain.size[stock] and exceeds(room * (1 + 1e-6), chain.problem.sites[site].storage_capacity):
+                return "storage_full", f"{could}, but storage_capacity leaves no room for it."
         links = [link for link in links if chain.delivery_days[link.lane, latest]]
         if all(self._is_full(link, latest) for link in links):
             return "lane_full", f"{could}, but max_size leaves no room for more on that day."

@@ -7,6 +7,8 @@ from typing import Any
 
 _FOLDER = Path(__file__).parent
 
+DEMO_EXAMPLE = "distribution-buying"
+
 # What the API's documentation opens with: a problem, and a question and a plan that a planner might try for it.
 OPENING_EXAMPLE = "replenishment-1"
 OPENING_SWEEP = {"parameter": "vendor.setup_cost", "factors": [0.5, 1, 2]}

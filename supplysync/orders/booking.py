@@ -9,7 +9,7 @@ from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
-from supplysync.orders.request import OpeningStock, Order, OrderBook, OrderRequest, Party, Shipment
+from supplysync.orders.request import OpeningStock, Order, OrderBook, OrderRequest, Party, PlacedBook, Shipment
 
 MOST_ORDERS = 500_000
 
@@ -22,9 +22,16 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
     shipments = list(islice(unrolled.shipments, MOST_ORDERS + 1))
     if len(shipments) > MOST_ORDERS:
         raise refuse("", f"that would be more than {MOST_ORDERS} orders; ask for fewer days")
-    if request.to is not None and all(id_ != request.to for _, id_ in unrolled.opening_stock):
+    if request.to not in {None, *unrolled.receivers, *(id_ for _, id_ in unrolled.opening_stock)}:
         raise refuse("", f"to: nobody in the plan has the id {request.to!r}")
-    start, item = request.start_date or datetime.now(UTC).date(), request.item or (problem.metadata or {}).get("item")
+    if unrolled.start_date:
+        start, item = unrolled.start_date, None
+    else:
+        start, item = (
+            request.start_date or datetime.now(UTC).date(),
+            request.item or (problem.metadata or {}).get("item"),
+        )
+        shipments.sort(key=lambda shipment: shipment.day)
     orders = [
         Order.model_validate(
             {
@@ -35,14 +42,16 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
                 "to_role": receiver[0],
             }
             | {"item": "-".join(filter(None, [item, part])) or "ITEM", "quantity": _tidy(quantity)}
+            | {"order_by": None if order_day is None else start + timedelta(order_day), "price": price}
         )
-        for day, sender, receiver, quantity, part in sorted(shipments, key=lambda shipment: shipment.day)
+        for day, sender, receiver, quantity, part, order_day, price in shipments
         if quantity > 0 and request.to in (None, receiver[1])
     ]
     stock = [
         OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in unrolled.opening_stock.items()
     ]
-    return OrderBook(start_date=start, days=unrolled.days, orders=orders, opening_stock=stock)
+    book = PlacedBook if unrolled.start_date else OrderBook
+    return book(start_date=start, days=unrolled.days, orders=orders, opening_stock=stock)
 
 
 def repeated(delivery: dict[str, Any], horizon: int, days: int, sender: Party, receiver: Party) -> Iterator[Shipment]:

@@ -5,10 +5,10 @@ from hashlib import sha256
 from typing import Any
 
 from supplysync.common.records import Problem
-from supplysync.orders.request import Order, OrderBook, OrderRequest
+from supplysync.orders.request import Order, OrderBook, OrderRequest, PlacedBook
 from supplysync.tables.writing import Rows
 
-_ITEM = [
+ITEM_COLUMNS = [
     "items.item_code",
     "items.schedule_date",
     "items.qty",
@@ -19,7 +19,8 @@ _ITEM = [
 
 
 def plain_rows(book: OrderBook) -> Rows:
-    header = [field.alias or name for name, field in Order.model_fields.items()]
+    placed = isinstance(book, PlacedBook)
+    header = [field.alias or name for name, field in Order.model_fields.items() if placed or field.is_required()]
     return [header, *(list(order.model_dump().values()) for order in book.orders)]
 
 
@@ -29,9 +30,11 @@ def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Ro
     buying = (request.doctype or ("purchase_order" if from_vendor else "material_request")) == "purchase_order"
     parent = ["supplier", "company", "transaction_date", "schedule_date"]
     rows: list[list[Any]] = [
-        parent + _ITEM if buying else ["material_request_type", *parent[1:3], *_ITEM, "items.from_warehouse"]
+        parent + ITEM_COLUMNS
+        if buying
+        else ["material_request_type", *parent[1:3], *ITEM_COLUMNS, "items.from_warehouse"]
     ]
-    for orders in _documents(book):
+    for orders in documents(book):
         first = orders[0]
         head = (
             [first.sender, company or first.to, book.start_date, first.date]
@@ -55,7 +58,7 @@ def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Ro
 
 def odoo_rows(problem: Problem, book: OrderBook) -> Rows:
     rows: list[list[Any]] = [["id", "partner_id", "date_order", "order_line/product_id", "order_line/product_qty"]]
-    for orders in _documents(book):
+    for orders in documents(book):
         first = orders[0]
         # The same order gets the same id from any plan for this problem, so a second import updates it.
         identity = problem.name, first.from_role, first.sender, first.to_role, first.to, str(first.date), first.item
@@ -64,7 +67,7 @@ def odoo_rows(problem: Problem, book: OrderBook) -> Rows:
     return rows
 
 
-def _documents(book: OrderBook) -> list[list[Order]]:
+def documents(book: OrderBook) -> list[list[Order]]:
     groups: dict[tuple[object, ...], list[Order]] = defaultdict(list)
     for order in book.orders:
         groups[order.date, order.from_role, order.sender, order.to_role, order.to].append(order)

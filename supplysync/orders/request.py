@@ -1,7 +1,7 @@
 """What a caller asks of a plan's orders, and what it gets."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -13,11 +13,11 @@ Party = tuple[str, str]  # role and id
 
 class OrderRequest(Record):
     start_date: datetime.date | None = Field(None, ge=datetime.date(1900, 1, 1), le=datetime.date(9000, 1, 1))
-    """The date of the plan's first day. Default: today, in UTC."""
+    """The date of the plan's first day. Default: today, in UTC. A distribution plan has its own dates."""
     days: int | None = Field(None, ge=1, le=36_600)
-    """How many days to cover. Default: the plan's whole horizon, once."""
+    """How many days to cover. Default: the plan's whole horizon, once. Orders with an `order_by` count on that day."""
     item: Id | None = None
-    """The item's code. Default: `metadata.item` of the problem, else ITEM."""
+    """The item's code. Default: `metadata.item` of the problem, else ITEM. A distribution plan names its own items."""
     format: Literal["json", "csv", "erpnext", "odoo"] = "json"
     to: Id | None = None
     """Only the orders that this id receives."""
@@ -30,7 +30,10 @@ class OrderRequest(Record):
     uom: Id = "Nos"
     """For ERPNext: the item's stock unit."""
     doctype: Literal["purchase_order", "material_request"] | None = None
-    """For ERPNext. Default: purchase orders if a vendor sends everything, else transfers."""
+    """For ERPNext. Default: purchase orders if all is bought, else material requests.
+
+    Of a distribution plan, `purchase_order` gives only the purchases, and `material_request` only the transfers.
+    """
 
 
 class Shipment(NamedTuple):
@@ -39,6 +42,8 @@ class Shipment(NamedTuple):
     receiver: Party
     quantity: float
     part: str | None = None  # tells items apart, where a plan has several
+    order_day: int | None = None  # the last on which it can be ordered, where the kind has lead times
+    price: float | None = None
 
 
 class Unrolled(NamedTuple):
@@ -47,6 +52,10 @@ class Unrolled(NamedTuple):
     days: int
     shipments: Iterable[Shipment]  # within `days`
     opening_stock: dict[Party, float]
+    start_date: datetime.date | None = (
+        None  # of a problem with its own dates and items, which `part` then names in full
+    )
+    receivers: Collection[str] = ()  # beside those with an opening stock
 
 
 class Order(BaseModel):
@@ -60,6 +69,10 @@ class Order(BaseModel):
     to_role: str
     item: str
     quantity: float
+    order_by: datetime.date | None = Field(None, exclude_if=lambda value: value is None)
+    """The last day on which the order with this line can be placed. Only in distribution plans."""
+    price: float | None = Field(None, exclude_if=lambda value: value is None)
+    """Per unit: what is paid, or the item's value between sites. Only in distribution plans."""
 
 
 class OpeningStock(BaseModel):
@@ -75,4 +88,8 @@ class OrderBook(BaseModel):
     days: int
     orders: list[Order]
     opening_stock: list[OpeningStock]
-    """What each party must hold before the first day's orders move."""
+    """What each party must hold before the first day's orders move. Empty where the problem gives the stock."""
+
+
+class PlacedBook(OrderBook):
+    """Its orders have `order_by` and `price`. Those from a `supplier` are purchases, and the rest transfers."""

@@ -6,10 +6,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from supplysync.common.briefing import unsaid
 from supplysync.common.numbers import readable
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
+from supplysync.report.briefing import sections_of
 from supplysync.report.charts import convergence, cost_bars
 from supplysync.report.drawing import Picture, house_style, to_svg
 from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables, with_partial_plan
@@ -41,15 +43,19 @@ def report_page(problem: Problem, solution: Solution) -> str:
             pictures.append(convergence(solution))
         else:
             pictures = [picture._replace(title=f"{picture.title} of the partial plan") for picture in pictures]
-        tables = solution_tables(shown, names)
+        sections = sections_of(problem, solution)
+        tables = {} if sections else solution_tables(shown, names)
         return _PAGES.get_template("report.html").render(
             title=problem.name or problem.kind,
             solution=solution,
+            sections=sections,
+            notes=[*solution.reasons, *unsaid(solution.warnings, sections)],
             costs=cost_bars(solution) if len(solution.costs) > 1 else None,
             parties=sorted(solution.parties, key=lambda party: -party.baseline_cost),
             pictures=pictures,
             names=names,
             cost_unit=KINDS[problem.kind].cost_unit,
+            baseline_rule=KINDS[problem.kind].baseline_rule,
             unserved=tables.pop("unserved") if solution.partial else None,
             tables={name: table for name, table in tables.items() if name != "party_costs"},
         )

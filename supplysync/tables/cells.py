@@ -7,8 +7,9 @@ from datetime import time, timedelta
 from typing import Any
 
 from supplysync.common.documents import quote
+from supplysync.tables.calendar_cells import read_date, read_weekdays
 from supplysync.tables.layout import Column, plain_name
-from supplysync.tables.sources import Padded, Unreadable
+from supplysync.tables.sources import BadCell, Padded, Unreadable
 
 _WORDS = {
     True: {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí"},
@@ -27,10 +28,6 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 AS_WRITTEN = "as written "  # before a mark: it is decimal, but the other one might be too
-
-
-class BadCell(ValueError):
-    pass
 
 
 def _bare(text: str) -> str:
@@ -96,8 +93,14 @@ def read_text(cell: Any) -> str:
 
 def read_cell(cell: Any, column: Column, mark: str | None) -> Any:
     """None for a cell that is left empty."""
-    if cell is None or (column.type != "string" and is_nothing(cell)):
+    if cell is None:
         return None
+    if column.type == "weekdays":  # a blank is every day, which a dash or "none" may not mean
+        return read_weekdays(read_text(cell))
+    if column.type != "string" and is_nothing(cell):
+        return None
+    if column.type == "date":
+        return read_date(cell)
     if column.type in ("number", "integer"):
         return read_number(cell, mark)
     if column.type == "string":

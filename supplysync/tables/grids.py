@@ -82,8 +82,6 @@ def table_grid(sheet: Sheet, known: dict[str, Column], warnings: list[str]) -> G
     if missing := [name for name, column in known.items() if column.required and name not in given]:
         raise refuse("", f"{title}, row {header_number}: the column {missing[0]} is required")
     grid.rows = list(_records(grid, filled[start + 1 :], warnings))
-    if not grid.rows:
-        warnings.append(f"There are no rows in {title}.")
     return grid
 
 

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal
 
+from supplysync.common.dates import WEEKDAYS
 from supplysync.common.spelling import differs_by_a_word
 from supplysync.kinds import KINDS
 
@@ -14,7 +15,7 @@ SETTINGS, ABOUT = "settings", "about"
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]][\s*:]*$")
 _OTHER_NAMES = re.compile(r"(?P<lat>latitude)$|(?P<lon>longitude|long|lng)$")
 
-Type = Literal["string", "number", "integer", "boolean"]
+Type = Literal["string", "number", "integer", "boolean", "date", "weekdays"]
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,13 @@ class Layout:
     settings: dict[str, Column]
     tables: dict[str, dict[str, Column]]
     matrices: dict[str, Column]  # by sheet name; their labels are the sibling field `ids`
+    optional: set[str]  # the tables that may be left out
 
 
 @cache
 def layout_of(kind: str) -> Layout:
     schema = KINDS[kind].problem.model_json_schema()
-    layout = Layout({}, {}, {})
+    layout = Layout({}, {}, {}, set())
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
         if "$ref" in node:
@@ -62,6 +64,11 @@ def layout_of(kind: str) -> Layout:
                 yield from fields(last, f"{name}.")
             elif "properties" in item:
                 layout.tables[name] = {column.name: column for column in fields(item)}
+                layout.optional.update([] if required else [name])
+            elif tuple(item.get("enum", ())) == WEEKDAYS:
+                yield Column(prefix + name, "weekdays", about, required, spread="list")
+            elif item.get("format") == "date":
+                yield Column(prefix + name, "date", about, required)
             elif item["type"] == "array":
                 layout.matrices[name] = Column(prefix + name, "number", about, False)
             elif name != "ids":

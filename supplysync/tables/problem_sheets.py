@@ -1,11 +1,14 @@
 """A problem as sheets that read back to it, with each column explained."""
 
+from datetime import date
 from functools import reduce
 from typing import Any
 
 from supplysync.common.records import Problem
 from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of
 from supplysync.tables.writing import Rows
+
+_FORMS = {"date": " A date cell, or text such as 2027-01-31.", "weekdays": " One cell, such as Mon, Thu or Mon-Fri."}
 
 
 def problem_sheets(problem: Problem) -> dict[str, Rows]:
@@ -55,7 +58,8 @@ def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
                 "list": f" Or one column a period: {name}.1, {name}.2 and so on.",
                 "map": f" One column each: {name}.<id>.",
             }
-            explained[table, name] = column, column.description + spread.get(column.spread or "", "")
+            form = _FORMS.get(column.type) or spread.get(column.spread or "", "")
+            explained[table, name] = column, column.description + form
     for name, column in layout.matrices.items():
         explained[name, "(optional sheet)"] = (
             column,
@@ -65,6 +69,8 @@ def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
 
 
 def _spread(column: Column, value: Any) -> dict[str, Any]:
+    if value is not None and column.type in _FORMS:
+        return {column.name: date.fromisoformat(value) if column.type == "date" else ", ".join(value).title()}
     if isinstance(value, list | dict):
         return {
             f"{column.name}.{key}": part

@@ -10,10 +10,10 @@ from supplysync.common.errors import Fault, InvalidInput, refuse
 from supplysync.common.records import Problem
 from supplysync.common.validation import pointer_to, suggestion
 from supplysync.kinds import KINDS
-from supplysync.tables.cells import AS_WRITTEN, BadCell, decimal_marks, is_nothing, read_cell, read_number, read_text
+from supplysync.tables.cells import AS_WRITTEN, decimal_marks, is_nothing, read_cell, read_number, read_text
 from supplysync.tables.grids import Grid, letters, matrix_grid, settings_rows, table_grid
 from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of, misspelling_of, plain_name
-from supplysync.tables.sources import Sheet
+from supplysync.tables.sources import BadCell, Sheet
 from supplysync.tables.units import clashing_units
 
 
@@ -35,8 +35,12 @@ class Assembly:
         self._note_strays([sheet for sheet in sheets if not any(sheet is used for used in named.values())], named)
         rows = list(settings_rows(settings, layout.settings, warnings))
         for name, sheet in named.items():
+            if name in layout.optional and not any(cell is not None for row in sheet.rows for cell in row):
+                continue
             if name in layout.tables:
                 self._grids[name] = table_grid(sheet, layout.tables[name], warnings)
+                if not self._grids[name].rows and name not in layout.optional:
+                    warnings.append(f"There are no rows in sheet {quote(sheet.name)}.")
             elif name in layout.matrices:
                 self._grids[name] = matrix_grid(sheet)
         self._marks = {name: decimal_marks(islice(grid.numeric_cells(), 200_000)) for name, grid in self._grids.items()}
@@ -127,6 +131,7 @@ class Assembly:
 
     def _read_table(self, name: str, grid: Grid) -> None:
         records, mark = self.document.setdefault(name, []), self._mark(name)
+        lists = {column for _, column, key in grid.columns if column.spread == "list" and key}
         for index, (_, cells) in enumerate(grid.rows):
             record: dict[str, Any] = {}
             unread = {}
@@ -137,8 +142,11 @@ class Assembly:
                     place = grid.place(index, column.name, position)
                     self._faults.append(Fault(f"/{name}/{index}/{column.name}", f"{place}: {error}"))
                     unread[column.name] = error  # no field accepts this, so nothing is checked against a gap
-            for column in {column for _, column, _ in grid.columns if column.spread == "list"}:
-                if isinstance(spread := record.get(column.name), dict):
+            for column in lists:
+                spread = record.get(column.name)
+                if isinstance(spread, dict) and column.type == "weekdays":
+                    record[column.name] = list(dict.fromkeys(chain.from_iterable(spread.values())))
+                elif isinstance(spread, dict):
                     # A gap becomes null, which validation then refuses at that position.
                     record[column.name] = [
                         spread.get(str(n + 1)) for n in range(min(len(spread) + 1, max(map(int, spread)) or 1))

@@ -1,6 +1,6 @@
 """A solution as sheets: a summary, the costs, and a table for each list in its plan and details."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from supplysync.common.records import Problem
@@ -9,6 +9,9 @@ from supplysync.kinds import KINDS
 from supplysync.tables.writing import Rows
 
 Table = list[dict[str, Any]]
+
+# In one sheet. A workbook is written many times more slowly than CSV.
+MOST_CELLS = 400_000
 
 
 def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
@@ -46,8 +49,12 @@ def names_by_id(problem: Problem) -> dict[str, str]:
     return {id_: name for id_, name in names.items() if name}
 
 
-def solution_sheets(problem: Problem, solution: Solution) -> dict[str, Rows]:
+def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) -> dict[str, Rows]:
+    """A kind's own sheets come first. With `cut`, those too long for a workbook end early, and say so."""
     baseline, partial, run = solution.baseline, solution.partial, solution.run
+    lay_out = KINDS[problem.kind].parts.sheets
+    own = lay_out(problem, solution) if lay_out and solution.plan is not None else {}
+    cuts = [*_cut(own)] if cut else []
     summary = [
         ("name", problem.name),
         *((field, getattr(solution, field)) for field in ("kind", "status", "objective", "lower_bound", "gap")),
@@ -58,18 +65,26 @@ def solution_sheets(problem: Problem, solution: Solution) -> dict[str, Rows]:
         *((field, getattr(run, field)) for field in ("method", "seed", "seconds", "stopped_by", "version")),
         *((f"metadata.{key}", text) for key, text in (solution.metadata or {}).items()),
         *(("reason", text) for text in solution.reasons),
-        *(("warning", text) for text in solution.warnings),
+        *(("warning", text) for text in [*cuts, *solution.warnings]),
     ]
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
     names = names_by_id(problem)
-    tables = solution_tables(with_partial_plan(problem, solution), names)
+    tables = {} if own else solution_tables(with_partial_plan(problem, solution), names)
     if solution.parties:
         tables["parties"] = _with_names([*map(dict, solution.parties)], names)
     sheets: dict[str, Rows] = {
         "summary": [("field", "value"), *summary],
         "costs": [("cost", "amount", "baseline"), *costs],
     }
-    return sheets | {title: as_rows(table) for title, table in tables.items()}
+    return own | sheets | {title: as_rows(table) for title, table in tables.items()}
+
+
+def _cut(sheets: dict[str, Rows]) -> Iterator[str]:
+    for title, rows in sheets.items():
+        if (kept := MOST_CELLS // len(rows[0])) < len(rows) - 1:
+            note = f"The sheet {title} holds only {kept:,} of its {len(rows) - 1:,} rows. The CSV files have them all."
+            sheets[title] = [*rows[: kept + 1], [note]]
+            yield note
 
 
 def as_rows(table: Sequence[Mapping[str, Any]]) -> Rows:

@@ -35,6 +35,10 @@ class Unreadable:
     why: str
 
 
+class BadCell(ValueError):
+    """A cell that does not hold what its field needs."""
+
+
 @dataclass
 class Sheet:
     name: str

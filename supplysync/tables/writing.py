@@ -5,12 +5,15 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import cache
 from typing import Any
 
-Rows = Sequence[Sequence[Any]]  # the first is the header
+Rows = Sequence[Sequence[Any]]  # the first is the header, of text or dates
 
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_DAY_HEADING = "ddd yyyy-mm-dd"
 
 
 def to_csv(rows: Rows) -> bytes:
@@ -45,10 +48,22 @@ def to_workbook(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, str], str]
 
     book = Workbook(write_only=True)
 
-    def cell_of(page: Any, value: Any) -> Any:
+    # Styling a cell takes longer than writing it. A row is written as it is appended, so its cells can be used again.
+    @cache
+    def styled(page: Any, place: object, number_format: str, quoted: bool) -> Any:
+        cell = WriteOnlyCell(page)
+        cell.number_format, cell.quotePrefix = number_format, quoted
+        return cell
+
+    def cell_of(page: Any, place: object, value: Any) -> Any:
         if isinstance(value, str):
-            cell = WriteOnlyCell(page, _NOT_IN_XML.sub("\ufffd", value))
-            cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", bool(_FORMULA_START.match(value))
+            cell = styled(page, place, "@", bool(_FORMULA_START.match(value)))
+            cell.value = _NOT_IN_XML.sub("\ufffd", value)
+            cell.data_type = "s"
+            return cell
+        if isinstance(value, date):
+            cell = styled(page, place, "yyyy-mm-dd", False)
+            cell.value = value
             return cell
         if isinstance(value, float) and float(f"{value:.16g}") != value:
             cell = WriteOnlyCell(page, repr(value))  # openpyxl would drop the seventeenth digit
@@ -58,21 +73,26 @@ def to_workbook(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, str], str]
 
     for name, rows in sheets.items():
         page = book.create_sheet(name[:31])
-        page.freeze_panes = "A2"
-        for index in range(min(len(rows[0]), 60)):
+        days = [index for index, heading in enumerate(rows[0]) if isinstance(heading, date)]
+        page.freeze_panes = f"{get_column_letter(days[0] + 1) if days else 'A'}2"
+        for index in days:
+            page.column_dimensions[get_column_letter(index + 1)].width = len(_DAY_HEADING) + 2
+        for index in range(days[0] if days else min(len(rows[0]), 60)):
             longest = max(
                 len(str(row[index])) if index < len(row) and not isinstance(row[index], float) else 10
                 for row in rows[:200]
             )
             page.column_dimensions[get_column_letter(index + 1)].width = min(90, max(10, longest + 2))
-        header = [cell_of(page, str(heading)) for heading in rows[0]]
+        header = [cell_of(page, ("heading", at), heading) for at, heading in enumerate(rows[0])]
         for cell in header:
             cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE8F0")
-            if note := (notes or {}).get((name, cell.value.partition(".")[0])):
+            if cell.is_date:
+                cell.number_format = _DAY_HEADING
+            elif note := (notes or {}).get((name, cell.value.partition(".")[0])):
                 cell.comment = Comment(note, "SupplySync", width=320, height=100)
         page.append(header)
         for row in rows[1:]:
-            page.append([cell_of(page, value) for value in row])
+            page.append([cell_of(page, at, value) for at, value in enumerate(row)])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

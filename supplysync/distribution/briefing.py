@@ -1,0 +1,126 @@
+"""What a buyer needs first: what to order today, from whom, and what will run short."""
+
+from collections.abc import Iterator, Sequence
+from math import floor, fsum
+
+from supplysync.common.briefing import Figure, Row, Section, counted, money, spoken_date
+from supplysync.common.solution import Solution
+from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.distribution.names import Names
+from supplysync.distribution.orders import in_turn
+from supplysync.distribution.schema import DistributionProblem
+from supplysync.distribution.shortages import shortage_warnings
+
+# With more orders than this today, they are listed without their lines.
+_MOST_SPELT_OUT = 8
+
+
+def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Section]:
+    writer, orders, details = _Writer(problem), in_turn(problem, solution), solution.details
+    now = [order for order in orders if order["order_by"] == problem.start_date]
+    later = orders[len(now) :]
+    yield writer.today(now, later, details["shortages"])
+    yield writer.shortages(details["shortages"], solution.metrics["share_served"])
+    if spoiling := [stock for stock in details["stocks"] if stock["scrapped"]]:
+        yield writer.waste(spoiling)
+    if later:
+        advice = "Each day is the last on which that order can be placed. If nobody works then, place it before."
+        yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
+
+
+class _Writer:
+    def __init__(self, problem: DistributionProblem) -> None:
+        self.problem, self.names = problem, Names(problem)
+        self.suppliers = {supplier.id for supplier in problem.suppliers}
+        self.values = {item.id: item.value for item in problem.items}
+
+    def day(self, date: str) -> str:
+        return spoken_date(date, self.problem.start_date)
+
+    def site_column(self, heading: str, site: str) -> Row:
+        return {heading: self.names.party(site)} if len(self.problem.sites) > 1 else {}
+
+    def totals(self, orders: Sequence[OrderDetail]) -> str:
+        bought = [order["worth"] for order in orders if order["origin"] in self.suppliers]
+        parts = [f"{counted(len(bought), 'purchase')} worth {money(fsum(bought))}"] if bought else []
+        if moved := len(orders) - len(bought):
+            parts.append(f"{counted(moved, 'transfer')} between sites")
+        return f"Place {' and '.join(parts)}."
+
+    def today(self, now: list[OrderDetail], later: list[OrderDetail], shortages: list[Shortage]) -> Section:
+        if now:
+            sentence = self.totals(now)
+        elif later:
+            sentence = f"Nothing has to be ordered today. The first order is due on {self.day(later[0]['order_by'])}."
+        else:
+            sentence = "The plan orders nothing, today or later."
+        if short := {(each["site"], each["item"]) for each in shortages}:
+            sentence += f" {counted(len(short), 'stock')} will run short; see below."
+        heading = f"Order today, {spoken_date(self.problem.start_date)}"
+        if len(now) > _MOST_SPELT_OUT:
+            return Section(heading, [sentence, "The workbook's first sheet has their lines."], self.listed(now))
+        return Section(heading, [sentence], subsections=[*map(self.spelt_out, now)])
+
+    def spelt_out(self, order: OrderDetail) -> Section:
+        bought, lines = order["origin"] in self.suppliers, order["lines"]
+        any_packs = any(line["pack"] not in (None, 1) for line in lines)
+        table: list[Row] = []
+        for line in lines:
+            quantity, pack = line["quantity"], line["pack"]
+            table.append(row := {"item": self.names.item(line["item"]), "quantity": quantity})
+            if any_packs:
+                row["packs"] = Figure(f"{round(quantity / pack):,} of {pack:,.10g}" if pack and pack != 1 else "")
+            if bought:
+                # A price rounded to two decimals would not give the worth.
+                price = (
+                    f"{line['price']:,.2f}" if round(line["price"], 2) == line["price"] else f"{line['price']:,.10g}"
+                )
+                row |= {"price": Figure(price), "worth": money(line["price"] * quantity)}
+        way = f"from {self.names.party(order['origin'])} to {self.names.party(order['destination'])}"
+        trucks = f", in {order['trucks']:,} trucks" if order["trucks"] > 1 else ""
+        worth = f" worth {money(order['worth'])}" if bought else ""
+        sentence = f"{counted(len(lines), 'item')}{worth}, arriving on {self.day(order['date'])}{trucks}."
+        return Section(f"{'Buy' if bought else 'Send'} {way}", [sentence], table)
+
+    def listed(self, orders: Sequence[OrderDetail]) -> list[Row]:
+        return [
+            {"order by": self.day(order["order_by"]), "from": self.names.party(order["origin"])}
+            | self.site_column("to", order["destination"])
+            | {"arrives": self.day(order["date"]), "items": len(order["lines"]), "worth": money(order["worth"])}
+            for order in orders
+        ]
+
+    def shortages(self, shortages: list[Shortage], share_served: float) -> Section:
+        if not shortages:
+            return Section("What will run short", ["Nothing, if demand is as planned."])
+        # Rounded down, so that a shortage never reads as 100%.
+        sentence = (
+            f"{min(floor(share_served * 1000 + 1e-9), 999) / 10:.1f}% of the units asked for are served on their day."
+        )
+        sentence += " The rest wait for stock." if self.problem.backorders else " The rest are lost."
+        if too_late := sum(not each["avoidable"] for each in shortages):
+            which = "this shortage" if len(shortages) == 1 else f"{too_late:,} of these {len(shortages):,} shortages"
+            sentence += f" No order can prevent {which}: look for a faster source, or tell the customers."
+        table = [
+            {"item": self.names.item(each["item"])}
+            | self.site_column("at", each["site"])
+            | {"when": " to ".join(map(self.day, dict.fromkeys([each["first_date"], each["last_date"]])))}
+            | {"units short": each["quantity"]}
+            | ({"never served": each["lost"]} if self.problem.backorders else {})
+            | {"why": each["reason"]}
+            for each in sorted(shortages, key=lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]]))
+        ]
+        return Section("What will run short", [sentence], table, restates=shortage_warnings(shortages))
+
+    def waste(self, stocks: list[StockDetail]) -> Section:
+        def worth(stock: StockDetail) -> float:
+            return stock["scrapped"] * self.values[stock["item"]]
+
+        table = [
+            {"item": self.names.item(stock["item"])}
+            | self.site_column("at", stock["site"])
+            | {"units": stock["scrapped"], "worth": money(worth(stock))}
+            for stock in sorted(stocks, key=worth, reverse=True)
+        ]
+        total = money(fsum(map(worth, stocks)))
+        return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)

@@ -1,0 +1,102 @@
+"""A distribution plan as sheets, with those that a buyer acts on first."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from math import fsum
+from typing import Any
+
+from supplysync.common.solution import Solution
+from supplysync.distribution.details import OrderDetail
+from supplysync.distribution.names import Names
+from supplysync.distribution.orders import in_turn
+from supplysync.distribution.schema import DistributionProblem
+from supplysync.tables.writing import Rows
+
+_as_date = date.fromisoformat
+
+
+def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
+    details, names = solution.details, Names(problem)
+    orders, stocks = list(enumerate(in_turn(problem, solution), 1)), details["stocks"]
+    days = ["site", "item", *map(_as_date, details["dates"])]
+    tables: dict[str, Rows] = {
+        "order_today": _lines(each for each in orders if each[1]["order_by"] == problem.start_date),
+        "shortages": _shortages(details["shortages"]),
+        "orders": _orders(orders),
+        "order_lines": _lines(orders),
+        "stocks": _stocks(stocks, details["shortages"]),
+        "stock_by_day": [days, *([s["site"], s["item"], *s["closing"]] for s in stocks)],
+        "demand_by_day": [days, *([s["site"], s["item"], *s["demand"]] for s in stocks if any(s["demand"]))],
+        "arrivals_by_day": [
+            days,
+            *(
+                [s["site"], s["item"], *(units or None for units in s["arriving"])]
+                for s in stocks
+                if any(s["arriving"])
+            ),
+        ],
+    }
+    by_heading = {"item": names.items} | dict.fromkeys(["site", "from", "to"], names.parties)
+    return {title: _with_names(rows, by_heading) for title, rows in tables.items()}
+
+
+def _head(number: int, order: OrderDetail) -> list[Any]:
+    return [number, _as_date(order["order_by"]), order["origin"], order["destination"], _as_date(order["date"])]
+
+
+def _orders(orders: Iterable[tuple[int, OrderDetail]]) -> Rows:
+    rows: list[list[Any]] = [["order", "order_by", "from", "to", "arrives", "leaves", "lines", "trucks"]]
+    rows[0] += ["size", "worth", "cost"]
+    for number, order in orders:
+        amounts = map(_tidy, (order["size"], order["worth"], order["cost"]))
+        rows.append([*_head(number, order), _as_date(order["leaves"]), len(order["lines"]), order["trucks"], *amounts])
+    return rows
+
+
+def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Rows:
+    rows: list[list[Any]] = [
+        ["order", "order_by", "from", "to", "arrives", "item", "quantity", "packs", "price", "worth"]
+    ]
+    for number, order in orders:
+        head = _head(number, order)
+        for line in order["lines"]:
+            quantity, pack, price = line["quantity"], line["pack"], line["price"]
+            packs = round(quantity / pack) if pack else None
+            rows.append([*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity)])
+    return rows
+
+
+def _shortages(shortages: Sequence[Mapping[str, Any]]) -> Rows:
+    forms = {"first_date": _as_date, "last_date": _as_date, "quantity": _tidy, "lost": _tidy, "avoidable": bool}
+    header = ["site", "item", *forms, "cause", "reason"]
+    return [header, *([forms.get(field, str)(each[field]) for field in header] for each in shortages)]  # type: ignore[operator]
+
+
+def _stocks(stocks: Sequence[Mapping[str, Any]], shortages: Sequence[Mapping[str, Any]]) -> Rows:
+    short: dict[tuple[str, str], float] = defaultdict(float)
+    for each in shortages:
+        short[each["site"], each["item"]] += each["quantity"]
+    rows: list[list[Any]] = [["site", "item", "on_hand", "arriving", "leaving", "demand", "short", "scrapped"]]
+    rows[0] += ["last_closing", "lowest_closing", "min_stock"]
+    for stock in stocks:
+        key, closing = (stock["site"], stock["item"]), stock["closing"]
+        moved = [_tidy(fsum(stock["arriving"])), stock["leaving"], _tidy(fsum(stock["demand"]))]
+        unsold = [_tidy(short.get(key, 0.0)), stock["scrapped"]]
+        rows.append([*key, stock["on_hand"], *moved, *unsold, closing[-1], min(closing), stock["min_stock"]])
+    return rows
+
+
+def _with_names(rows: Rows, by_heading: Mapping[str, Mapping[str, str]]) -> Rows:
+    """Adds a column of names after each column of ids, unless the problem gives none."""
+    named = [(at, heading, names) for at, heading in enumerate(rows[0]) if (names := by_heading.get(heading))]
+    table = [*map(list, rows)]
+    for at, heading, names in reversed(named):
+        table[0].insert(at + 1, f"{heading}_name")
+        for row in table[1:]:
+            row.insert(at + 1, names.get(row[at]))
+    return table
+
+
+def _tidy(amount: float) -> float:
+    return float(f"{amount:.12g}")
