@@ -13,7 +13,7 @@ from supplysync.loading import validate_problem
 
 class Variation(Record):
     parameter: Id
-    """A dotted path into the problem. In a list, `*` is every record, an id that one, and `item=X` all with that item."""
+    """A dotted path into the problem. In a list, `*` is every record, an id that one, and `item=X` those of X."""
     values: list[Any] | None = Field(None, min_length=1)
     """What to set it to: numbers, text, booleans or null. Give this or `factors`."""
     factors: list[Amount] | None = Field(None, min_length=1)

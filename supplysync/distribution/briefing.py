@@ -40,6 +40,9 @@ class _Writer:
     def site_column(self, heading: str, site: str) -> Row:
         return {heading: self.names.party(site)} if len(self.problem.sites) > 1 else {}
 
+    def stock_columns(self, site: str, item: str) -> Row:
+        return {"item": self.names.item(item), **self.site_column("at", site)}
+
     def totals(self, orders: Sequence[OrderDetail]) -> str:
         bought = [order["worth"] for order in orders if order["origin"] in self.suppliers]
         parts = [f"{counted(len(bought), 'purchase')} worth {money(fsum(bought))}"] if bought else []
@@ -67,7 +70,8 @@ class _Writer:
         table: list[Row] = []
         for line in lines:
             quantity, pack = line["quantity"], line["pack"]
-            table.append(row := {"item": self.names.item(line["item"]), "quantity": quantity})
+            row: Row = {"item": self.names.item(line["item"]), "quantity": quantity}
+            table.append(row)
             if any_packs:
                 row["packs"] = Figure(f"{round(quantity / pack):,} of {pack:,.10g}" if pack and pack != 1 else "")
             if bought:
@@ -102,8 +106,7 @@ class _Writer:
             which = "this shortage" if len(shortages) == 1 else f"{too_late:,} of these {len(shortages):,} shortages"
             sentence += f" No order can prevent {which}: look for a faster source, or tell the customers."
         table = [
-            {"item": self.names.item(each["item"])}
-            | self.site_column("at", each["site"])
+            self.stock_columns(each["site"], each["item"])
             | {"when": " to ".join(map(self.day, dict.fromkeys([each["first_date"], each["last_date"]])))}
             | {"units short": each["quantity"]}
             | ({"never served": each["lost"]} if self.problem.backorders else {})
@@ -117,8 +120,7 @@ class _Writer:
             return stock["scrapped"] * self.values[stock["item"]]
 
         table = [
-            {"item": self.names.item(stock["item"])}
-            | self.site_column("at", stock["site"])
+            self.stock_columns(stock["site"], stock["item"])
             | {"units": stock["scrapped"], "worth": money(worth(stock))}
             for stock in sorted(stocks, key=worth, reverse=True)
         ]

@@ -80,7 +80,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
 
 def test_the_demo_runs_through_http():
     printed = run("demo").stdout
-    for words in ["POST http://127.0.0.1", "succeeded", "saving", "gap"]:
+    for words in ["POST http://127.0.0.1", "succeeded", "Order today", "What will run short", "saving", "gap"]:
         assert words in printed
 
 

@@ -1,0 +1,49 @@
+"""A week at one warehouse and its shop, small enough to check by eye."""
+
+import supplysync
+from supplysync.common.search import Search
+from supplysync.kinds import KINDS
+from tests.support import changed
+
+MON, TUE, WED, THU, FRI, SAT, SUN = WEEK = [f"2027-01-{day:02}" for day in range(4, 11)]
+
+# The warehouse W sells 2 nuts a day, and has enough for three days. The shop R sells nothing.
+BASE = {
+    "kind": "distribution",
+    "start_date": MON,
+    "days": 7,
+    "holding_rate": 0,
+    "items": [{"id": "nut", "value": 10}, {"id": "oil", "value": 4, "size": 3}],
+    "suppliers": [{"id": "S"}],
+    "sites": [{"id": "W"}, {"id": "R"}],
+    "stocks": [
+        {"site": "W", "item": "nut", "on_hand": 6, "demand_rate": 2},
+        {"site": "W", "item": "oil"},
+        {"site": "R", "item": "nut"},
+    ],
+    "lanes": [{"origin": "S", "destination": "W", "lead_days": 2}, {"origin": "W", "destination": "R", "lead_days": 1}],
+    "offers": [{"supplier": "S", "item": "nut"}, {"supplier": "S", "item": "oil"}],
+}
+
+
+def week(changes=None):
+    return changed(BASE, changes or {})
+
+
+def order(way, date, **quantities):
+    """`way` is two letters, such as SW."""
+    lines = [{"item": item, "quantity": quantity} for item, quantity in quantities.items()]
+    return {"origin": way[0], "destination": way[1], "date": date, "lines": lines}
+
+
+def row(date, quantity, site="W", item="nut"):
+    return {"site": site, "item": item, "date": date, "quantity": quantity}
+
+
+def with_plan(document, *orders):
+    """The problem, and a solution that holds just these orders."""
+    problem, kind = supplysync.load_problem(document), KINDS["distribution"]
+    search = Search(problem, kind.evaluate, supplysync.Options())
+    search.start_from(kind.plan.model_validate({"orders": list(orders)}))
+    assert search.initial_plan, search.warnings
+    return problem, search.solution()
