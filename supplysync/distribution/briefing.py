@@ -1,5 +1,6 @@
 """What a buyer needs first: what to order today, from whom, and what will run short."""
 
+import re
 from collections.abc import Iterator, Sequence
 from math import floor, fsum
 
@@ -110,7 +111,7 @@ class _Writer:
             | {"when": " to ".join(map(self.day, dict.fromkeys([each["first_date"], each["last_date"]])))}
             | {"units short": each["quantity"]}
             | ({"never served": each["lost"]} if self.problem.backorders else {})
-            | {"why": each["reason"]}
+            | {"why": re.sub(r"\d{4}-\d\d-\d\d", lambda date: self.day(date[0]), each["reason"])}
             for each in sorted(shortages, key=lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]]))
         ]
         return Section("What will run short", [sentence], table, restates=shortage_warnings(shortages))

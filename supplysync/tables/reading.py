@@ -35,7 +35,8 @@ class Assembly:
         self._note_strays([sheet for sheet in sheets if not any(sheet is used for used in named.values())], named)
         rows = list(settings_rows(settings, layout.settings, warnings))
         for name, sheet in named.items():
-            if name in layout.optional and not any(cell is not None for row in sheet.rows for cell in row):
+            # A cleared sheet is meant so, but an empty file is what a failed export leaves.
+            if name in layout.optional and not sheet.delimiter and not any(map(any, sheet.rows)):
                 continue
             if name in layout.tables:
                 self._grids[name] = table_grid(sheet, layout.tables[name], warnings)

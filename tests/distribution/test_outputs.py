@@ -54,7 +54,7 @@ def test_what_to_order_and_what_runs_short_come_before_the_costs(text_of):
         "Hex nut (nut) 4 2 of 2 9.125 36.50 oil 5 4.00 20.00",
         "Send from Depot to R 1 item, arriving on Tue 5 Jan.",
         "What will run short 82.3% of the units",
-        "Hex nut (nut) R Mon 4 Jan 3 No order could have come in time",
+        "Hex nut (nut) R Mon 4 Jan 3 No order could have come in time: the first can arrive on Tue 5 Jan.",
         "Order later",
         "Thu 7 Jan Smith & Co Depot Sat 9 Jan 1 36.50",
         "holding",

@@ -59,14 +59,20 @@ def test_weekdays_in_doubt_are_refused(cell):
         with_cell(*WEEKDAYS, cell)
 
 
-def test_csv_files_may_spread_weekdays_and_leave_tables_out_or_blank():
+def test_csv_files_may_spread_weekdays_and_leave_tables_out_or_without_rows():
     problem, warnings = read(
         settings="kind,distribution\nstart_date,2027-01-04\ndays,7\n",
         items="id,value\nnut,1\n",
         sites="id,weekdays.1,weekdays.2\nW,Mon,Friday\nR,,Sat\n",
         stocks="site,item\nW,nut\n",
         lanes="origin,destination\n",
-        closures="",
+        closures="id,date\n",
     )
     assert [site.weekdays for site in problem.sites] == [["mon", "fri"], ["sat"]]
     assert warnings == ["There are no rows in sheet 'lanes'."]
+
+
+def test_an_optional_sheet_may_be_cleared_but_an_empty_file_is_refused():
+    assert read_one(edited_workbook(lambda book: book["history"].delete_rows(1), PROBLEM)) == (PROBLEM, [])
+    with pytest.raises(supplysync.InvalidInput, match="'history' has no header row"):
+        read(settings="kind,distribution\n", history="")
