@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import groupby
 from math import ceil
 
 import numpy as np
@@ -17,33 +16,39 @@ _MOST_WARNINGS = 20
 
 def find_shortages(chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float]) -> list[Shortage]:
     """`sizes` are the orders', by lane and day. A run is cut where an order could first have come in time."""
-    if not flow.short.any():
+    if not len(stocks := np.flatnonzero(flow.short.any(axis=1))):
         return []
-    shortages, causes, days = [], _Causes(chain, flow, sizes), np.arange(chain.days)
-    for stock in np.flatnonzero(flow.short.any(axis=1)).tolist():
-        short, row = flow.short[stock], chain.problem.stocks[stock]
-        latest = np.maximum.accumulate(np.where(chain.reachable[stock], days, -1))
-        avoidable = (latest >= 0) & (days - latest < chain.shelf_life[stock])
-        # With backorders the oldest demand is served first, so what is lost in the end is the latest.
-        lost = np.clip(flow.lost[stock].sum() - (short.sum() - np.cumsum(short)), 0, short)
-        for state, group in groupby(range(chain.days), ((short > 0) * (1 + avoidable)).tolist().__getitem__):
-            if state:
-                run = list(group)
-                cause, reason = causes.of(stock, run[0], int(latest[run[0]]))
-                shortages.append(
-                    Shortage(
-                        site=row.site,
-                        item=row.item,
-                        first_date=chain.dates[run[0]],
-                        last_date=chain.dates[run[-1]],
-                        quantity=float(short[run].sum()),
-                        lost=float((lost if chain.problem.backorders else short)[run].sum()),
-                        avoidable=state == 2,
-                        cause=cause,
-                        reason=reason,
-                    )
-                )
-    return sorted(shortages, key=lambda shortage: shortage["first_date"])
+    short, days = flow.short[stocks], np.arange(chain.days)
+    latest = np.maximum.accumulate(np.where(chain.reachable[stocks], days, -1), axis=1)
+    avoidable = (latest >= 0) & (days - latest < chain.shelf_life[stocks, None])
+    lost = short
+    if chain.problem.backorders:  # the oldest demand is served first, so what is lost in the end is the latest
+        later = np.cumsum(short[:, ::-1], axis=1)[:, ::-1] - short
+        lost = np.clip(flow.lost[stocks, -1:] - later, 0, short)
+    changes = np.diff((short > 0) * (1 + avoidable), axis=1, prepend=0, append=0) != 0
+    starts, ends = changes[:, :-1] & (short > 0), changes[:, 1:] & (short > 0)
+    rows, firsts = np.nonzero(starts)
+    totals = (np.add.reduceat(units[short > 0], np.flatnonzero(starts[short > 0])) for units in (short, lost))
+    columns = [stocks[rows], firsts, np.nonzero(ends)[1], latest[starts], avoidable[starts], *totals]
+    shortages, causes, by_date = [], _Causes(chain, flow, sizes), np.argsort(firsts, kind="stable")
+    for stock, first, last, latest_order, could, quantity, never in zip(
+        *(column[by_date].tolist() for column in columns), strict=True
+    ):
+        cause, reason = causes.of(stock, first, latest_order)
+        shortages.append(
+            Shortage(
+                site=chain.problem.stocks[stock].site,
+                item=chain.problem.stocks[stock].item,
+                first_date=chain.dates[first],
+                last_date=chain.dates[last],
+                quantity=quantity,
+                lost=never,
+                avoidable=could,
+                cause=cause,
+                reason=reason,
+            )
+        )
+    return shortages
 
 
 class _Causes:
@@ -74,9 +79,9 @@ class _Causes:
             return "max_stock", f"{could}, but the smallest, of {least:.10g}, does not fit under max_stock."
         # What is not sold on the day it comes takes room that night.
         site, kept = chain.site[stock], least - chain.demand[stock, latest]
-        if kept > 0 or latest < day:
+        if (capacity := chain.problem.sites[site].storage_capacity) is not None and (kept > 0 or latest < day):
             room = self.volumes[site, latest] + chain.size[stock] * max(kept, 0)
-            if chain.size[stock] and exceeds(room * (1 + 1e-6), chain.problem.sites[site].storage_capacity):
+            if chain.size[stock] and (not capacity or exceeds(room * (1 + 1e-6), capacity)):
                 return "storage_full", f"{could}, but storage_capacity leaves no room for it."
         links = [link for link in links if chain.delivery_days[link.lane, latest]]
         if all(self._is_full(link, latest) for link in links):
@@ -86,8 +91,10 @@ class _Causes:
         return "not_ordered", f"{could}. It would cost more than the shortage, or break a limit, or was overlooked."
 
     def _is_full(self, link: Link, day: int) -> bool:
+        if (most := self.chain.problem.lanes[link.lane].max_size) is None:
+            return False
         size = self.sizes.get((link.lane, day), 0.0) + self.chain.size[link.stock] * smallest_line(link)
-        return exceeds(size * (1 + 1e-6), self.chain.problem.lanes[link.lane].max_size)
+        return exceeds(size * (1 + 1e-6), most) or bool(self.chain.size[link.stock] and not most)
 
     def _is_empty(self, link: Link, day: int) -> bool:
         leaves = day - self.chain.problem.lanes[link.lane].lead_days
