@@ -1,10 +1,12 @@
 """What a buyer needs first: what to order today, from whom, and what will run short."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import floor, fsum
+from typing import Any
 
 from supplysync.common.briefing import Figure, Row, Section, counted, money, spoken_date
+from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
 from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
@@ -27,6 +29,8 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
     if later:
         advice = "Each day is the last on which that order can be placed. If nobody works then, place it before."
         yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
+    if forecasts := details.get("forecasts"):
+        yield writer.forecasts(forecasts)
 
 
 class _Writer:
@@ -127,3 +131,16 @@ class _Writer:
         ]
         total = money(fsum(map(worth, stocks)))
         return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)
+
+    def forecasts(self, forecasts: Sequence[Mapping[str, Any]]) -> Section:
+        table = []
+        for each in sorted(forecasts, key=lambda each: -each["rate"] * self.values[each["item"]]):
+            factors, safety = each["weekday_factors"], each["min_stock"]
+            table.append(
+                self.stock_columns(each["site"], each["item"])
+                | {"busiest day": WEEKDAYS[factors.index(max(factors))].title() if factors else "none"}
+                | {"units a day": each["rate"], "usual error": each["daily_error"]}
+                | {"safety stock": Figure("") if safety is None else safety, "days of sales": each["history_days"]}
+            )
+        sentence = "These come from past sales. A safety stock is shown where the service level set it."
+        return Section("Forecasts", [sentence], table, background=True)

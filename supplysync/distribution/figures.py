@@ -30,7 +30,8 @@ def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Pictur
         yield painter.stocks(details["stocks"], details["shortages"])
     if any(site.storage_capacity for site in problem.sites):
         yield painter.storage(details["stocks"])
-    yield from painter.forecasts(details["stocks"])
+    if sold := {(each["site"], each["item"]) for each in details.get("forecasts", ())}:
+        yield painter.forecasts([stock for stock in details["stocks"] if (stock["site"], stock["item"]) in sold])
 
 
 class _Painter:
@@ -135,12 +136,8 @@ class _Painter:
         legend_below(figure)
         return Picture("Storage", "Room taken at each day's close." + _among(len(shown), len(rooms), "sites"), figure)
 
-    def forecasts(self, stocks: Sequence[StockDetail]) -> Iterator[Picture]:
-        sold = {(row.site, row.item) for row in self.problem.history}
-        sold -= {(stock.site, stock.item) for stock in self.problem.stocks if stock.demand_rate is not None}
-        forecast = [stock for stock in stocks if (stock["site"], stock["item"]) in sold]
-        if not (shown := nlargest(_MOST_PANELS, forecast, key=self.turnover)):
-            return
+    def forecasts(self, stocks: Sequence[StockDetail]) -> Picture:
+        shown = nlargest(_MOST_PANELS, stocks, key=self.turnover)
         past = min(_MOST_PAST_DAYS, max(1, -self.day(min(row.date for row in self.problem.history))))
         sales = {(stock["site"], stock["item"]): np.zeros(past) for stock in shown}
         for row in self.problem.history:
@@ -151,7 +148,7 @@ class _Painter:
             axes.stairs(units, np.arange(-past, 1) - 0.5, fill=True, color=GREY, label="sold")
             axes.plot(self.days, stock["demand"], ".-", color=BLUE, linewidth=1, markersize=2, label="planned demand")
         legend_below(figure)
-        yield Picture("Sales and forecast", "Units a day." + _among(len(shown), len(forecast), "stocks"), figure)
+        return Picture("Sales and forecast", "Units a day." + _among(len(shown), len(stocks), "stocks"), figure)
 
 
 def _among(shown: int, count: int, what: str) -> str:

@@ -6,8 +6,9 @@ from datetime import date
 from math import fsum
 from typing import Any
 
+from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
-from supplysync.distribution.details import OrderDetail
+from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
 from supplysync.distribution.orders import in_turn
 from supplysync.distribution.schema import DistributionProblem
@@ -37,6 +38,8 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
             ),
         ],
     }
+    if forecasts := details.get("forecasts"):
+        tables["forecasts"] = _forecasts(forecasts)
     by_heading = {"item": names.items} | dict.fromkeys(["site", "from", "to"], names.parties)
     return {title: _with_names(rows, by_heading) for title, rows in tables.items()}
 
@@ -67,13 +70,16 @@ def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Rows:
     return rows
 
 
-def _shortages(shortages: Sequence[Mapping[str, Any]]) -> Rows:
-    forms = {"first_date": _as_date, "last_date": _as_date, "quantity": _tidy, "lost": _tidy, "avoidable": bool}
-    header = ["site", "item", *forms, "cause", "reason"]
-    return [header, *([forms.get(field, str)(each[field]) for field in header] for each in shortages)]  # type: ignore[operator]
+def _shortages(shortages: Sequence[Shortage]) -> Rows:
+    rows: list[list[Any]] = [["site", "item", "first_date", "last_date", "quantity", "lost", "avoidable", "cause"]]
+    rows[0].append("reason")
+    for each in shortages:
+        run = [_as_date(each["first_date"]), _as_date(each["last_date"]), _tidy(each["quantity"]), _tidy(each["lost"])]
+        rows.append([each["site"], each["item"], *run, each["avoidable"], each["cause"], each["reason"]])
+    return rows
 
 
-def _stocks(stocks: Sequence[Mapping[str, Any]], shortages: Sequence[Mapping[str, Any]]) -> Rows:
+def _stocks(stocks: Sequence[StockDetail], shortages: Sequence[Shortage]) -> Rows:
     short: dict[tuple[str, str], float] = defaultdict(float)
     for each in shortages:
         short[each["site"], each["item"]] += each["quantity"]
@@ -84,6 +90,16 @@ def _stocks(stocks: Sequence[Mapping[str, Any]], shortages: Sequence[Mapping[str
         moved = [_tidy(fsum(stock["arriving"])), stock["leaving"], _tidy(fsum(stock["demand"]))]
         unsold = [_tidy(short.get(key, 0.0)), stock["scrapped"]]
         rows.append([*key, stock["on_hand"], *moved, *unsold, closing[-1], min(closing), stock["min_stock"]])
+    return rows
+
+
+def _forecasts(forecasts: Sequence[Mapping[str, Any]]) -> Rows:
+    """Each weekday's column has its units."""
+    fields = ["site", "item", "rate", "min_stock", "daily_error", "history_days", "half_life"]
+    rows: list[list[Any]] = [[*fields, *WEEKDAYS]]
+    for each in forecasts:
+        by_weekday = (_tidy(each["rate"] * factor) for factor in each["weekday_factors"] or [1] * len(WEEKDAYS))
+        rows.append([*map(each.get, fields), *by_weekday])
     return rows
 
 
