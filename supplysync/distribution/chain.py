@@ -11,7 +11,7 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.common.dates import WEEKDAYS, Weekday, date_of, day_number
 from supplysync.distribution.demand import outlook
-from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, Site, Vendor
+from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site
 from supplysync.distribution.obstacles import sites_upstream_first
 from supplysync.distribution.stock_flow import Flow, follow
 
@@ -97,7 +97,7 @@ class Chain:
     @cached_property
     def open_days(self) -> dict[str, Flags]:
         """For each supplier and site, by day."""
-        parties: list[Vendor | Site] = [*self.problem.suppliers, *self.problem.sites]
+        parties: list[ItemSupplier | Site] = [*self.problem.suppliers, *self.problem.sites]
         is_open = {party.id: self.on_weekdays(party.weekdays) for party in parties}
         for closure in self.problem.closures:
             if closure.id in is_open and 0 <= (day := day_number(closure.date) - self.start) < self.days:

@@ -22,7 +22,7 @@ class Item(Named):
     """Units in a pack. Orders are whole packs; without this, any amount."""
 
 
-class Vendor(Named):
+class ItemSupplier(Named):
     weekdays: Weekdays | None = None
     """The days on which it ships. Without this, every day."""
 
@@ -147,7 +147,7 @@ class DistributionInputs(Problem):
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""
     items: list[Item]
-    suppliers: list[Vendor] = Field([])
+    suppliers: list[ItemSupplier] = Field([])
     sites: list[Site] = Field(min_length=1)
     stocks: list[Stock]
     lanes: list[SupplyLane]

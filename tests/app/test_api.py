@@ -182,6 +182,21 @@ def test_from_a_template_to_a_workbook_a_report_and_orders(stack):
     assert_problem_details(stack.client.post("/v1/problems/import", json={}), 422, "multipart")
 
 
+def test_a_buyer_gets_from_a_template_to_the_orders_of_the_day(stack):
+    template = stack.client.get("/v1/examples/distribution-buying?format=xlsx").content
+    stored = stack.client.post("/v1/problems/import", files={"files": ("mine.xlsx", template)}).json()
+    job = stack.client.post(
+        "/v1/jobs?wait=60", json={"problem_id": stored["id"], "options": {"time_limit": 0.5}}
+    ).json()
+    path = f"/v1/jobs/{stack.ended(job['id'])['id']}"
+    today = stack.client.get(f"{path}/orders?days=1").json()["orders"]
+    # The drills run out before any order can come, so theirs cannot wait.
+    assert ("TOOLS", "DRL-18", "2027-01-11") in {(line["from"], line["item"], line["date"]) for line in today}
+    assert {line["order_by"] for line in today} == {"2027-01-04"}
+    assert "Buy from Anvil Tools" in stack.client.get(f"{path}/report").text
+    assert_problem_details(stack.client.get(f"{path}/orders?start_date=2027-02-01"), 422, "starts on 2027-01-04")
+
+
 def test_a_method_that_cannot_handle_a_stored_problem_is_refused_at_once(stack):
     stored = stack.client.post("/v1/problems", json=read_example("routing-netherlands")).json()
     answer = stack.client.post("/v1/jobs", json={"problem_id": stored["id"], "options": {"method": "alns"}})
