@@ -46,6 +46,8 @@ def convergence(solution: Solution) -> Picture:
     if solution.lower_bound:
         axes.axhline(solution.lower_bound, color=GREEN, linestyle="--", linewidth=1, label="proved bound")
     axes.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
+    if costs[0] > 3 * costs[-1] > 0:  # a poor first plan would flatten the rest
+        axes.set_ylim(0, 3 * costs[-1])
     axes.yaxis.set_major_formatter(plain_numbers())
     axes.grid()
     legend_below(figure)
