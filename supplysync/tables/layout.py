@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, Literal
 
 from supplysync.common.dates import WEEKDAYS
+from supplysync.common.derived import DERIVED
 from supplysync.common.spelling import differs_by_a_word
 from supplysync.kinds import KINDS
 
@@ -40,6 +41,7 @@ class Layout:
 @cache
 def layout_of(kind: str) -> Layout:
     schema = KINDS[kind].problem.model_json_schema()
+    schema["properties"].pop(DERIVED, None)
     layout = Layout({}, {}, {}, set())
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:

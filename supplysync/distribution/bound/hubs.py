@@ -36,7 +36,9 @@ class _Tier:
         self.arrives = np.minimum(arrives, days - 1)
         self.can_leave = (arrives < days) & np.take_along_axis(network.usable[links], self.arrives, axis=1)
         upcoming = np.where(network.usable[links], np.arange(days), days)
-        upcoming = np.column_stack([np.minimum.accumulate(upcoming[:, ::-1], axis=1)[:, ::-1], np.full(len(links), days)])
+        upcoming = np.column_stack(
+            [np.minimum.accumulate(upcoming[:, ::-1], axis=1)[:, ::-1], np.full(len(links), days)]
+        )
         self.covers = np.take_along_axis(upcoming, self.arrives + 1, axis=1) - 1
         stocks = network.stocks[self.stock]
         self.counts = np.repeat((stocks["end_link"] - stocks["first_link"] == 1)[:, None], days, axis=1)
@@ -95,7 +97,9 @@ class Hubs:
         links, held = self.network.links, from_the_end(holding[self.rows])
         lowest = self._lowest_prices(held, per_unit)
         highest = np.where(self.stocks["spoils"][:, None], np.minimum(held, self.stocks["waste"][:, None]), held)
-        wanted = -from_the_end(scarcity)
+        # Where later days' scarcity is too much in all, each gives way in proportion.
+        excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-300)
+        wanted = -from_the_end(scarcity / np.maximum.accumulate(np.maximum(excess, 1), axis=1))
         for tier in [*reversed(self.tiers), None]:
             # `price - held` may not fall from one day to the next, so each limit also binds the days on one side of it.
             ceiling = np.minimum.accumulate((highest - held)[:, ::-1], axis=1)[:, ::-1]

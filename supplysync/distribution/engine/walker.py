@@ -7,12 +7,12 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats
 from supplysync.common.budget import Budget
 from supplysync.common.draws import new_stream
-from supplysync.distribution.engine.book import OPEN, forget, new_book, new_journal
+from supplysync.distribution.engine.book import OPEN, new_book, new_journal
 from supplysync.distribution.engine.chances import STYLE, new_outlook
 from supplysync.distribution.engine.lots import new_lots
 from supplysync.distribution.engine.pressing import Index
 from supplysync.distribution.engine.replanning import Desk
-from supplysync.distribution.engine.stepping import anneal, load, set_days
+from supplysync.distribution.engine.stepping import anneal, load, plan_whole_site
 from supplysync.distribution.layout import Network
 from supplysync.common.groups import grouped
 
@@ -29,6 +29,7 @@ class Walker:
             grouped(stocks["item"], int(stocks["item"].max(initial=0)) + 1),
             grouped(links["lane"], len(lanes)),
             np.zeros(len(stocks) + 3, np.int64),
+            np.zeros(len(stocks) + 1, np.int64),
             self.can_order - 1.0,
         )
         of_one_item = int(np.bincount(stocks["item"][links["stock"]], minlength=1).max())
@@ -44,6 +45,10 @@ class Walker:
         self._book = new_book(self.network)
         load(self.network, self._book, quantities)
         self._keep()
+
+    @property
+    def plan(self) -> Floats:
+        return self._book.quantity.copy()
 
     @property
     def cost(self) -> float:
@@ -68,11 +73,13 @@ class Walker:
                 if budget.interrupted():
                     break
                 book.orders["wish"] = OPEN * days
-                set_days(network, book, self._desk, self._index, site, days.astype(np.int64), eased)
+                plan_whole_site(network, book, self._desk, self._index, site, eased)
             book.orders["wish"] = 0
             self._desk.step.noted[:], self._desk.step.count[0] = 0, 0
             if self.cost < inf:
                 return self._keep()
+            if budget.interrupted():
+                break
             days &= book.orders["worth"] >= network.lanes["min_value"][:, None]
         return self.start_from(self.best)
 
