@@ -1,14 +1,13 @@
 """What a buyer needs first: what to order today, from whom, and what will run short."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import floor, fsum
-from typing import Any
 
 from supplysync.common.briefing import Figure, Row, Section, counted, money, spoken_date
 from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
-from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
 from supplysync.distribution.orders import in_turn
 from supplysync.distribution.schema import DistributionProblem
@@ -29,7 +28,7 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
     if later:
         advice = "Each day is the last on which that order can be placed. If nobody works then, place it before."
         yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
-    if forecasts := details.get("forecasts"):
+    if forecasts := details["forecasts"]:
         yield writer.forecasts(forecasts)
 
 
@@ -132,7 +131,7 @@ class _Writer:
         total = money(fsum(map(worth, stocks)))
         return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)
 
-    def forecasts(self, forecasts: Sequence[Mapping[str, Any]]) -> Section:
+    def forecasts(self, forecasts: Sequence[ForecastDetail]) -> Section:
         table = []
         for each in sorted(forecasts, key=lambda each: -each["rate"] * self.values[each["item"]]):
             factors, safety = each["weekday_factors"], each["min_stock"]

@@ -30,7 +30,7 @@ def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Pictur
         yield painter.stocks(details["stocks"], details["shortages"])
     if any(site.storage_capacity for site in problem.sites):
         yield painter.storage(details["stocks"])
-    if sold := {(each["site"], each["item"]) for each in details.get("forecasts", ())}:
+    if sold := {(each["site"], each["item"]) for each in details["forecasts"]}:
         yield painter.forecasts([stock for stock in details["stocks"] if (stock["site"], stock["item"]) in sold])
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
-from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
 from supplysync.distribution.orders import in_turn
 from supplysync.distribution.schema import DistributionProblem
@@ -38,7 +38,7 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
             ),
         ],
     }
-    if forecasts := details.get("forecasts"):
+    if forecasts := details["forecasts"]:
         tables["forecasts"] = _forecasts(forecasts)
     by_heading = {"item": names.items} | dict.fromkeys(["site", "from", "to"], names.parties)
     return {title: _with_names(rows, by_heading) for title, rows in tables.items()}
@@ -93,7 +93,7 @@ def _stocks(stocks: Sequence[StockDetail], shortages: Sequence[Shortage]) -> Row
     return rows
 
 
-def _forecasts(forecasts: Sequence[Mapping[str, Any]]) -> Rows:
+def _forecasts(forecasts: Sequence[ForecastDetail]) -> Rows:
     """Each weekday's column has its units."""
     fields = ["site", "item", "rate", "min_stock", "daily_error", "history_days", "half_life"]
     rows: list[list[Any]] = [[*fields, *WEEKDAYS]]

@@ -189,3 +189,12 @@ def test_an_item_and_a_site_with_one_id_keep_their_own_names():
     changes = {"items": [*BASE["items"], {"id": "W", "name": "Washer", "value": 1}], "sites.0.name": "Depot"}
     book = workbook(*with_plan(week(changes | {"stocks": [{"site": "W", "item": "W"}]})))
     assert book["stocks"][1][:4] == ("W", "Depot", "W", "Washer")
+
+
+def test_a_forecast_is_shown_last_in_the_report_and_has_a_sheet():
+    history = [row(f"2026-12-{number:02}", 3) for number in range(1, 32)]
+    solved = with_plan(week({"stocks.0.demand_rate": ..., "history": history}))
+    assert re.search("Order today.*Sales and forecast.*Forecasts.* nut W none 3 0 31", report_text(*solved))
+    assert "Forecasts" not in summary_text(*solved)
+    forecast = dict(zip(*workbook(*solved)["forecasts"], strict=True))
+    assert (forecast["item"], forecast["rate"], forecast["sat"]) == ("nut", pytest.approx(3), 3)
