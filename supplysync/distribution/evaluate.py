@@ -21,7 +21,7 @@ COSTS = ("ordering", "lines", "trucks", "premium", "holding", "below_min", "late
 _MOST_OF_A_RULE = 100  # broken at the stocks, where a large plan could break one a million times
 
 
-def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan) -> Pricing:
+def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, *, detailed: bool = True) -> Pricing:
     pricing, chain = Pricing(), problem.chain
     book = _OrderBook(chain, pricing)
     for index, order in enumerate(plan.orders):
@@ -31,9 +31,12 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan) 
     flow = chain.follow(book.arriving, book.leaving)
     _check_stocks(pricing, chain, flow, book.arriving)
     _charge_stocks(book.ledger, chain, flow)
+    pricing.ledger = book.ledger
+    if not detailed:
+        return pricing
     shortages = find_shortages(chain, flow, book.sizes)
     demand = float(chain.demand.sum())
-    pricing.ledger, pricing.warnings = book.ledger, shortage_warnings(shortages)
+    pricing.warnings = shortage_warnings(shortages)
     pricing.metrics = {
         "orders": len(book.orders),
         "spend": fsum(order["worth"] for order in book.orders if order["origin"] in chain.offers),

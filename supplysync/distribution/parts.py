@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
 from supplysync.distribution.briefing import briefing
+from supplysync.distribution.details import DistributionDetails
 from supplysync.distribution.evaluate import evaluate_distribution
 from supplysync.distribution.methods import METHODS
 from supplysync.distribution.orders import unroll
@@ -20,6 +21,7 @@ else:
 PARTS = Parts[DistributionProblem, DistributionPlan](
     problem=DistributionProblem,
     plan=DistributionPlan,
+    details=DistributionDetails,
     evaluate=evaluate_distribution,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

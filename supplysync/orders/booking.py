@@ -9,7 +9,7 @@ from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
-from supplysync.orders.request import OpeningStock, Order, OrderBook, OrderRequest, Party, PlacedBook, Shipment
+from supplysync.orders.request import DatedOrder, OpeningStock, OrderBook, OrderRequest, Party, PlacedBook, Shipment
 
 MOST_ORDERS = 500_000
 
@@ -27,13 +27,11 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
     if unrolled.start_date:
         start, item = unrolled.start_date, None
     else:
-        start, item = (
-            request.start_date or datetime.now(UTC).date(),
-            request.item or (problem.metadata or {}).get("item"),
-        )
+        start = request.start_date or datetime.now(UTC).date()
+        item = request.item or (problem.metadata or {}).get("item")
         shipments.sort(key=lambda shipment: shipment.day)
     orders = [
-        Order.model_validate(
+        DatedOrder.model_validate(
             {
                 "date": start + timedelta(day),
                 "from": sender[1],

@@ -5,7 +5,7 @@ from hashlib import sha256
 from typing import Any
 
 from supplysync.common.records import Problem
-from supplysync.orders.request import Order, OrderBook, OrderRequest, PlacedBook
+from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest, PlacedBook
 from supplysync.tables.writing import Rows
 
 ITEM_COLUMNS = [
@@ -20,7 +20,7 @@ ITEM_COLUMNS = [
 
 def plain_rows(book: OrderBook) -> Rows:
     placed = isinstance(book, PlacedBook)
-    header = [field.alias or name for name, field in Order.model_fields.items() if placed or field.is_required()]
+    header = [field.alias or name for name, field in DatedOrder.model_fields.items() if placed or field.is_required()]
     return [header, *(list(order.model_dump().values()) for order in book.orders)]
 
 
@@ -67,8 +67,8 @@ def odoo_rows(problem: Problem, book: OrderBook) -> Rows:
     return rows
 
 
-def documents(book: OrderBook) -> list[list[Order]]:
-    groups: dict[tuple[object, ...], list[Order]] = defaultdict(list)
+def documents(book: OrderBook) -> list[list[DatedOrder]]:
+    groups: dict[tuple[object, ...], list[DatedOrder]] = defaultdict(list)
     for order in book.orders:
         groups[order.date, order.from_role, order.sender, order.to_role, order.to].append(order)
     return list(groups.values())

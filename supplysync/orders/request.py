@@ -58,7 +58,7 @@ class Unrolled(NamedTuple):
     receivers: Collection[str] = ()  # beside those with an opening stock
 
 
-class Order(BaseModel):
+class DatedOrder(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True, validate_by_name=True, serialize_by_alias=True)
 
     date: datetime.date
@@ -75,6 +75,9 @@ class Order(BaseModel):
     """Per unit: what is paid, or the item's value between sites. Only in distribution plans."""
 
 
+Order = DatedOrder  # its released name, which in the API's schemas is multi_period's demand
+
+
 class OpeningStock(BaseModel):
     role: str
     id: str
@@ -86,7 +89,7 @@ class OrderBook(BaseModel):
 
     start_date: datetime.date
     days: int
-    orders: list[Order]
+    orders: list[DatedOrder]
     opening_stock: list[OpeningStock]
     """What each party must hold before the first day's orders move. Empty where the problem gives the stock."""
 
