@@ -84,11 +84,12 @@ class _Writer:
                     f"{line['price']:,.2f}" if round(line["price"], 2) == line["price"] else f"{line['price']:,.10g}"
                 )
                 row |= {"price": Figure(price), "worth": money(line["price"] * quantity)}
-        way = f"from {self.names.party(order['origin'])} to {self.names.party(order['destination'])}"
+        origin, destination = self.names.party(order["origin"]), self.names.party(order["destination"])
+        heading = f"Buy from {origin} for {destination}" if bought else f"Send from {origin} to {destination}"
         trucks = f", in {order['trucks']:,} trucks" if order["trucks"] > 1 else ""
         worth = f" worth {money(order['worth'])}" if bought else ""
         sentence = f"{counted(len(lines), 'item')}{worth}, arriving on {self.day(order['date'])}{trucks}."
-        return Section(f"{'Buy' if bought else 'Send'} {way}", [sentence], table)
+        return Section(heading, [sentence], table)
 
     def listed(self, orders: Sequence[OrderDetail]) -> list[Row]:
         return [

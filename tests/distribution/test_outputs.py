@@ -50,7 +50,7 @@ def test_what_to_order_and_what_runs_short_come_before_the_costs(text_of):
     text = text_of(*with_plan(NAMED, *ORDERS))
     expected = [
         "Order today, Mon 4 Jan 2027 Place 1 purchase worth 56.50 and 1 transfer between sites. 1 stock will run short",
-        "Buy from Smith & Co to Depot 2 items worth 56.50, arriving on Thu 7 Jan.",
+        "Buy from Smith & Co for Depot 2 items worth 56.50, arriving on Thu 7 Jan.",
         "Hex nut (nut) 4 2 of 2 9.125 36.50 oil 5 4.00 20.00",
         "Send from Depot to R 1 item, arriving on Tue 5 Jan.",
         "What will run short 82.3% of the units",
