@@ -23,7 +23,7 @@ class Item(Named):
     """Units in a pack. Orders are whole packs; without this, any amount."""
 
 
-class Vendor(Named):
+class ItemSupplier(Named):
     weekdays: Weekdays | None = None
     """The days on which it ships. Without this, every day."""
 
@@ -39,7 +39,9 @@ class Stock(Record):
     """One item at one site."""
 
     site: Id
+    """The id of the site that holds it."""
     item: Id
+    """The item's id. A site holds only the items that it has a row for."""
     on_hand: Signed = 0
     """Units at the start of the first day. A negative number counts as 0."""
     demand_rate: Amount | None = None
@@ -62,16 +64,22 @@ class Stock(Record):
 
 class DatedQuantity(Record):
     site: Id
+    """The site's id."""
     item: Id
+    """The item's id."""
     date: Date
+    """The day it is due. An earlier one than `start_date` counts as the first day."""
     quantity: Amount
     """Units. Rows with the same site, item and date add up."""
 
 
 class Sale(Record):
     site: Id
+    """The id of the site that sold it."""
     item: Id
+    """The item's id."""
     date: Date
+    """The day of the sale."""
     quantity: Signed
     """Units sold; a return is negative. Rows with the same site, item and date add up."""
 
@@ -103,7 +111,9 @@ class Offer(Record):
     """Several offers of one item by one supplier are price breaks."""
 
     supplier: Id
+    """The supplier's id."""
     item: Id
+    """The item's id. Several rows for one supplier and item are price breaks."""
     price: Amount | None = None
     """Money per unit. Default: the item's `value`."""
     min_quantity: Amount = 0
@@ -120,6 +130,7 @@ class Closure(Record):
     id: Id
     """A supplier or a site."""
     date: Date
+    """A day on which it neither ships nor receives."""
 
 
 class Forecast(Record):
@@ -152,7 +163,7 @@ class DistributionInputs(Problem):
     start_date: Date
     """The first day of the plan."""
     days: Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE]
-    """The length of the plan. Stock runs down by its end, so plan further ahead than you act."""
+    """The plan's length in days. Stock runs down by its end, so plan further ahead than you act."""
     holding_rate: Amount = 0.25
     """The share of an item's `value` that holding it for a year costs."""
     service_level: Annotated[float, Field(gt=0, lt=1, strict=True)] | None = None
@@ -160,7 +171,7 @@ class DistributionInputs(Problem):
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""
     items: list[Item]
-    suppliers: list[Vendor] = Field([])
+    suppliers: list[ItemSupplier] = Field([])
     sites: list[Site] = Field(min_length=1)
     stocks: list[Stock]
     lanes: list[SupplyLane]

@@ -54,6 +54,10 @@ class DistributionProblem(DistributionInputs):
             del copy.__dict__[name]
         return copy
 
+    @property
+    def horizon(self) -> int:
+        return self.days
+
     def faults(self) -> Iterator[Fault]:
         yield from list(size_faults(self)) or record_faults(self)
 
