@@ -173,3 +173,47 @@ def perishable(jobs: int, manufacturers: int, vehicles: int, seed: int = 0) -> D
             for number in range(jobs)
         ],
     }
+
+
+def distribution(items: int, sites: int, days: int = 28, seed: int = 0) -> Document:
+    """A warehouse for every 25 sites supplies the others, which are shops with every item."""
+    draw, weekdays = Random(seed), ["mon", "tue", "wed", "thu", "fri"]
+    hubs = [f"W{number}" for number in range(max(1, sites // 25))]
+    shops = {f"R{number}": hubs[number % len(hubs)] for number in range(sites - len(hubs))}
+    suppliers = [f"S{number}" for number in range(max(2, items // 100))]
+    goods, stocks, offers = [], [], []
+    for number in range(items):
+        item, value, pack = f"I{number}", round(draw.uniform(2, 60), 2), draw.choice([1, 6, 6, 12, 24])
+        goods.append({"id": item, "value": value, "size": round(draw.uniform(0.002, 0.02), 4), "pack": pack})
+        offers += [
+            {"supplier": supplier, "item": item, "price": round(value * (1 + 0.01 * rank), 2), "min_quantity": 5 * pack}
+            for rank, supplier in enumerate(draw.sample(suppliers, draw.choice([1, 1, 2])))
+        ]
+        usual, flows = 10 ** draw.uniform(0, 1.3), dict.fromkeys(hubs, 0.0)
+        for shop, hub in shops.items():
+            rate = round(usual * draw.uniform(0.5, 1.5), 1)
+            flows[hub] += rate
+            row = {"site": shop, "item": item, "demand_rate": rate, "min_stock": round(2 * rate)}
+            stocks.append(row | {"on_hand": round(rate * draw.uniform(5, 9)), "holding_cost": round(value / 500, 4)})
+        stocks += [{"site": hub, "item": item, "on_hand": round(flows[hub] * draw.uniform(4, 9))} for hub in hubs]
+    lanes = [
+        {"origin": supplier, "destination": hub, "lead_days": draw.randint(1, 3), "weekdays": draw.sample(weekdays, 3)}
+        | {"order_cost": draw.randint(40, 140), "line_cost": 2}
+        for supplier, hub in product(suppliers, hubs)
+    ]
+    lanes += [
+        {"origin": hub, "destination": shop, "lead_days": 1, "weekdays": weekdays, "order_cost": 10, "line_cost": 0.5}
+        | {"truck_capacity": 40, "truck_cost": draw.randint(30, 85)}
+        for shop, hub in shops.items()
+    ]
+    return {
+        "kind": "distribution",
+        "start_date": "2027-01-04",
+        "days": days,
+        "items": goods,
+        "suppliers": [{"id": supplier} for supplier in suppliers],
+        "sites": [{"id": site} for site in [*hubs, *shops]],
+        "stocks": stocks,
+        "lanes": lanes,
+        "offers": offers,
+    }
