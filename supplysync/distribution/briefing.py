@@ -124,7 +124,7 @@ class _Writer:
         def worth(stock: StockDetail) -> float:
             return stock["scrapped"] * self.values[stock["item"]]
 
-        table = [
+        table: list[Row] = [
             self.stock_columns(stock["site"], stock["item"])
             | {"units": stock["scrapped"], "worth": money(worth(stock))}
             for stock in sorted(stocks, key=worth, reverse=True)
@@ -133,7 +133,7 @@ class _Writer:
         return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)
 
     def forecasts(self, forecasts: Sequence[ForecastDetail]) -> Section:
-        table = []
+        table: list[Row] = []
         for each in sorted(forecasts, key=lambda each: -each["rate"] * self.values[each["item"]]):
             factors, safety = each["weekday_factors"], each["min_stock"]
             table.append(
