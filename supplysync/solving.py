@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from supplysync.common.cautions import cautions
+from supplysync.common.collecting import collecting_seldom
 from supplysync.common.options import Options
+from supplysync.common.records import Problem
 from supplysync.common.search import Search
 from supplysync.common.solution import Evaluation, Progress, Solution
 from supplysync.common.validation import validate
@@ -33,9 +35,19 @@ def solve(
     Setting `stop` ends the run with its best plan. `on_progress` is called about ten times a
     second, and `on_solution` with the best solution so far, at most twice a second.
     """
-    problem = load_problem(problem)
+    with collecting_seldom():
+        problem = load_problem(problem)
+        return _solve(problem, validate(Options, dict(options or {}) | overrides), stop, on_progress, on_solution)
+
+
+def _solve(
+    problem: Problem,
+    options: Options,
+    stop: threading.Event | None,
+    on_progress: Callable[[Progress], None] | None,
+    on_solution: Callable[[Solution], None] | None,
+) -> Solution:
     kind = KINDS[problem.kind]
-    options = validate(Options, dict(options or {}) | overrides)
     settings, initial_plan = check_options(problem, options)
     compiled = warm_up(kind, on_progress)
     if on_progress:
@@ -63,7 +75,7 @@ def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -
     """Loads a kind's kernels before any clock starts. Returns whether they had to be compiled."""
     if kind.name in _warm_kinds:
         return False
-    from supplysync.common.compiling import collecting_seldom, when_compiling
+    from supplysync.common.compiling import when_compiling
 
     compiled = False
 

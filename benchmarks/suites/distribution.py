@@ -31,5 +31,10 @@ def run(public: Path | None) -> Iterator[Table]:
             row |= {"bound": solution.lower_bound, "gap": percent(solution.gap), "status": solution.status}
             table.add(row | {"first plan, s": solution.run.trace[0][0], "wall, s": wall})
     yield table
-    yield sizes({f"{items:,} items, 50 sites, 28 days": (generate.distribution(items, 50), items * 0.06) for items in (200, 2000)})
+    yield sizes(
+        {
+            f"{items:,} items, 50 sites, 28 days": (generate.distribution(items, 50), items * 0.06)
+            for items in (200, 2000)
+        }
+    )
     yield from replay.tables(public) if public else [Table(NO_PUBLIC)]

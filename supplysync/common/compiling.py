@@ -1,6 +1,5 @@
 """Notices when numba compiles, and shortens the wait."""
 
-import gc
 import os
 import sys
 import threading
@@ -11,6 +10,7 @@ from subprocess import DEVNULL, PIPE, Popen
 
 from numba.core import event
 
+from supplysync.common.collecting import collecting_seldom
 from supplysync.common.jit import cache_root
 
 
@@ -31,17 +31,6 @@ def when_compiling(notify: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
-
-
-@contextmanager
-def collecting_seldom() -> Iterator[None]:
-    """Left alone, the garbage collector takes a tenth of a compile."""
-    youngest, *older = gc.get_threshold()
-    gc.set_threshold(youngest and max(youngest, 200_000), *older)  # 0 means that it is switched off
-    try:
-        yield
-    finally:
-        gc.set_threshold(youngest, *older)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
-from supplysync.common.compiling import collecting_seldom
+from supplysync.common.collecting import collecting_seldom
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.projection import Projection
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder

@@ -1,6 +1,6 @@
 """Checks and prices a distribution plan."""
 
-from math import ceil, fsum
+from math import ceil, fsum, remainder
 from typing import cast
 
 import numpy as np
@@ -62,18 +62,16 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
 
 def fitting_terms(link: Link, quantity: float, leaves: int) -> Terms | None:
     """The cheapest terms that a line fits. Of equally cheap ones, those worth most, then the quickest."""
-    fitting = [
-        terms
-        for terms in link.terms
-        if leaves >= terms.lead_days and not exceeds(terms.min_quantity, quantity) and _is_whole(quantity, terms.pack)
-    ]
-    if len(fitting) < 2:
-        return fitting[0] if fitting else None
-    return min(fitting, key=lambda terms: (terms.price * quantity + terms.line_cost, -terms.price, terms.lead_days))
+    if len(link.terms) == 1:
+        return link.terms[0] if _fits(link.terms[0], quantity, leaves) else None
+    fitting = (terms for terms in link.terms if _fits(terms, quantity, leaves))
+    return min(fitting, key=lambda t: (t.price * quantity + t.line_cost, -t.price, t.lead_days), default=None)
 
 
-def _is_whole(quantity: float, pack: float) -> bool:
-    return not pack or abs(quantity - pack * round(quantity / pack)) <= TOLERANCE * quantity
+def _fits(terms: Terms, quantity: float, leaves: int) -> bool:
+    slack = TOLERANCE * quantity
+    whole = not terms.pack or abs(remainder(quantity, terms.pack)) <= slack
+    return whole and leaves >= terms.lead_days and quantity + slack >= terms.min_quantity
 
 
 def trucks_for(lane: SupplyLane, size: float) -> int:

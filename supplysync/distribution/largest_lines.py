@@ -5,8 +5,8 @@ can then be taken off it at no loss, unless that breaks its minimum quantity or 
 
 For a hub, follow each bought unit to where it is sold, spoils or is left. Call it needed if it is sold, or is among the
 `min_stock` units that count on some day. The others flow along at most one path for each transfer and each stock day. A
-step that is whole packs on every lane can be taken off such a path, unless less than a step flows there, or a line on it
-would pass below its minimum. So in a cheapest plan that buys the least, all paths together carry little.
+step that is whole packs on every lane can be taken off such a path, unless less than a step flows there, or a line on
+it would pass below its minimum. So in a cheapest plan that buys the least, all paths together carry little.
 
 A transfer may pay by getting rid of stock, so it is limited only by all that there can be of its item.
 """

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints, Records, floats, ints, record_type
+from supplysync.common.arrays import Flags, Floats, Records, floats, ints, record_type
 from supplysync.common.dates import day_number
 from supplysync.common.pricing import TOLERANCE
 from supplysync.distribution.chain import Chain, Link

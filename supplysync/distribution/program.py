@@ -1,8 +1,8 @@
 """The problem as an integer program, for proofs and for sharing out a tight limit exactly.
 
-An option is a line on certain terms on a certain day. The plain program lets a stock withhold units from demand and scrap
-them early, which no plan can. So it is a relaxation: its bound holds, and its plan must be priced again. `exact` forbids
-both, at the price of more binaries.
+An option is a line on certain terms on a certain day. The plain program lets a stock withhold units from demand and
+scrap them early, which no plan can. So it is a relaxation: its bound holds, and its plan must be priced again. `exact`
+forbids both, at the price of more binaries.
 """
 
 from math import inf
@@ -165,8 +165,8 @@ class OrderProgram:
     def _add_covers(self, is_fixed: Flags) -> None:
         """Until a stock's next line, its demand comes out of what it had, or it falls short (Wagner and Whitin).
 
-        For days t to u: closing[t-1] + shortfalls + the demand from each line's day to u >= min_stock + all that demand,
-        less receipts. Should the first line come on day v, the days t to v-1 alone give this.
+        For days t to u: closing[t-1] + shortfalls + the demand from each line's day to u >= min_stock + all that
+        demand, less receipts. Should the first line come on day v, the days t to v-1 alone give this.
         """
         program, network, (count, days) = self.program, self.network, self.network.demand.shape
         sold, received = (

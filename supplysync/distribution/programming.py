@@ -21,6 +21,7 @@ _SMALLEST, _WIDEST_RANGE, _DEAREST = 1e-4, 1e8, 1e4
 _LINES_IN_A_WINDOW = (15, 40)
 _PACKS_MOVE_WITHIN = 3  # days of a window
 _NODES = 100
+_CHECKS_A_PROOF, _CHECKS_A_BOUND = 3000, 20  # in a repeatable run
 
 # Cuts cost these programs more time than they save.
 _SETTINGS: dict[str, Any] = BRANCH_ONLY | {
@@ -75,7 +76,13 @@ class Programming:
         scale = SCALE / self._keeper.cost
         model = OrderProgram(self.network, self._largest, scale, allowed, exact=exact)
         start = model.start_of(self._keeper.best)
-        answer = model.program.solve(budget, nodes=20_000, start=start, mip_rel_gap=OPTIMAL_GAP / 2, **_SETTINGS)
+        answer = model.program.solve(
+            budget,
+            checks=_CHECKS_A_PROOF if self.can_prove else _CHECKS_A_BOUND,
+            start=start,
+            mip_rel_gap=OPTIMAL_GAP / 2,
+            **_SETTINGS,
+        )
         self._consider(model, answer)
         # Ordering nothing is always a solution, so a program without one has failed.
         return Answer(answer.bound / scale, answer.complete) if answer.bound < inf else Answer(-inf, complete=False)

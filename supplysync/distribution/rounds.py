@@ -1,12 +1,10 @@
 """Spends a budget in rounds of bounding and searching, each longer than the last."""
 
 from functools import partial
-from math import inf
 
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats
-from supplysync.common.budget import Budget
 from supplysync.common.search import Search
 from supplysync.common.solution import OPTIMAL_GAP
 from supplysync.distribution.bound.relaxation import Relaxation
@@ -19,7 +17,8 @@ from supplysync.distribution.schema import DistributionPlan
 
 _BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
 _TINY_BOUND_STEPS = 60
-_BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE = 0.45, 0.85, 0.7
+_BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE, _SMALL_SHARE = 0.45, 0.85, 0.5, 0.25
+_WIDE_GAP = 0.05
 _STEPS_A_CHANCE = 15  # of a lane to deliver, in the first round
 _LONGEST_ROUND = 30  # times the first
 _SLICE_WORK = 60_000  # stock days planned between looks at the clock
@@ -54,31 +53,37 @@ class Rounds:
         self.search.raise_bound(0.0)
         if self._is_done():
             return None
-        relaxation, programming = (
-            Relaxation(self.network, self.budget.threads),
-            Programming(self.network, self),
-        )
-        fruitless = 0
+        relaxation = Relaxation(self.network, self.budget.threads)
+        programming, fruitless = Programming(self.network, self), 0
         for number in range(2**62):
             before = self.cost
-            if number in _BOUND_STEPS:
-                quick = programming.can_prove and not number
-                self._bound(relaxation, _TINY_BOUND_STEPS if quick else _BOUND_STEPS[number])
-            if programming.is_usable and relaxation.is_tight and not programming.can_prove:
-                if number == 0:  # the windows rest on the bound's hints
-                    self._bound(relaxation, _BOUND_STEPS[2])
-                self._work_windows(programming, relaxation, number)
-            self._anneal(relaxation, number)
-            if programming.can_prove and number == 0 and not self._is_done():
-                with self.budget.part(_PROVING_SHARE, counted=False) as part:
-                    self.search.raise_bound(programming.prove(part))
+            self._round(relaxation, programming, number)
             fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
             if self._is_done() or fruitless >= _PATIENCE:
                 break
         return None
 
+    def _round(self, relaxation: Relaxation, programming: Programming, number: int) -> None:
+        tiny = programming.can_prove
+        if number in _BOUND_STEPS:
+            self._bound(relaxation, _TINY_BOUND_STEPS if tiny and not number else _BOUND_STEPS[number])
+        tight = programming.is_usable and relaxation.is_tight and not tiny
+        if tight and not number:  # the windows rest on the bound's hints
+            self._bound(relaxation, _BOUND_STEPS[2])
+        # A wide gap on a small problem comes from limits that the search or the relaxation handles badly.
+        wide = programming.is_usable and not self._is_within(_WIDE_GAP)
+        if tight or (wide and number % 2):
+            self._work_windows(programming, relaxation, number, _WINDOWS_SHARE if tight else _SMALL_SHARE)
+        self._anneal(relaxation, number)
+        if ((tiny and not number) or (wide and number == 2 and not tiny)) and not self._is_done():
+            with self.budget.part(_PROVING_SHARE if tiny else _SMALL_SHARE, counted=False) as part:
+                self.search.raise_bound(programming.prove(part))
+
+    def _is_within(self, gap: float) -> bool:
+        return (self.search.bound or 0.0) >= self.cost * (1 - gap)
+
     def _is_done(self) -> bool:
-        return (self.search.bound or 0.0) >= self.cost * (1 - 0.99 * OPTIMAL_GAP) or self.budget.spent()
+        return self._is_within(0.99 * OPTIMAL_GAP) or self.budget.spent()
 
     def _keep(self, cost: float, quantities: Floats) -> None:
         if cost <= self.cost:
@@ -134,9 +139,9 @@ class Rounds:
                 self._keep(walker.best_cost, walker.best)
                 offered = progress
 
-    def _work_windows(self, programming: Programming, relaxation: Relaxation, number: int) -> None:
+    def _work_windows(self, programming: Programming, relaxation: Relaxation, number: int, share: float) -> None:
         """Until a whole pass over the days gains nothing."""
-        with self.budget.part(_WINDOWS_SHARE) as budget:
+        with self.budget.part(share) as budget:
             if number in _BOUND_STEPS:
                 programming.round_off(relaxation.line_shares, budget)
             fruitless = 0

@@ -47,7 +47,9 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
 
     def lane(pair):
         row = {"origin": pair[0], "destination": pair[1]}
-        row |= some(0.6, order_cost=draw.randint(1, 9) * scale, line_cost=draw.randint(0, 3), lead_days=draw.randint(0, 1))
+        row |= some(
+            0.6, order_cost=draw.randint(1, 9) * scale, line_cost=draw.randint(0, 3), lead_days=draw.randint(0, 1)
+        )
         row |= some(0.25, truck_capacity=1 + amount(5), weekdays=draw.sample(WEEKDAYS, 4))
         row |= some(0.5, truck_cost=draw.randint(1, 5) * scale)
         return row | some(0.2, max_size=amount(8), min_value=amount(15))

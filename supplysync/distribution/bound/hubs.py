@@ -6,10 +6,10 @@ also answers for the demand of all that it alone supplies. For any stock and day
 
     ordered so far  >=  requirement - shortfall,
 
-where the requirement is its `need` plus its `min_stock`, and the shortfall is what is missing from `min_stock`, plus the
-demand lost so far or waiting. A hub has also ordered what has left it, so it adds each such stock's requirement and
-shortfall, for the last day before a later order could arrive there. The hub's program pays a `toll` on each unit by which
-it falls behind its requirement, and the same toll is a reward on the shortfalls.
+where the requirement is its `need` plus its `min_stock`, and the shortfall is what is missing from `min_stock`, plus
+the demand lost so far or waiting. A hub has also ordered what has left it, so it adds each such stock's requirement and
+shortfall, for the last day before a later order could arrive there. The hub's program pays a `toll` on each unit by
+which it falls behind its requirement, and the same toll is a reward on the shortfalls.
 """
 
 from math import inf
@@ -91,8 +91,8 @@ class Hubs:
     def settle_prices(self, scarcity: Floats, holding: Floats, per_unit: Floats, surplus: Floats) -> Floats:
         """Sets each hub's price in `surplus`, and takes it off and puts it on the links' `per_unit`.
 
-        The price is the cost of holding a unit to the end, less the `scarcity` of each day left. It is moved as far as it
-        takes for no line to gain from a unit that nobody needs. Returns the scarcity that then holds.
+        The price is the cost of holding a unit to the end, less the `scarcity` of each day left. It is moved as far as
+        it takes for no line to gain from a unit that nobody needs. Returns the scarcity that then holds.
         """
         links, held = self.network.links, from_the_end(holding[self.rows])
         lowest = self._lowest_prices(held, per_unit)

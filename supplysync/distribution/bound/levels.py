@@ -11,7 +11,8 @@ The levels repeat with a period: `base + offset + k * period`. There are two cas
   that a plan can reach is there. If that makes too many, only some are kept. A level that falls between two is then
   rounded up, and the program is refunded the most that the extra units could ever cost.
 - Without packs, or with very many, any amount may be ordered, and minimum quantities are rounded down to whole periods.
-  The cost is then linear between the offsets of the needs, roofs, minimums and maximums, so a best plan uses only these.
+  The cost is then linear between the offsets of the needs, roofs, minimums and maximums, so a best plan uses only
+  these.
 """
 
 from math import inf

@@ -1,9 +1,10 @@
 """Makes a hub answer for the whole lots that it sends, and not only for each day's requirement.
 
-Give each stock that a hub alone supplies a mark: the level that would last it some days beyond its next chance. What it has
-got is at least its mark, less what it still lacks of it, less the demand that it has lost. The hub has ordered all that,
-so it is behind the sum of the marks by no more than the sum of these amounts and its own shortfall. The hub pays a toll on
-each unit that it is behind, and the toll is a reward on the amounts. So a stock that takes a long lot pays for it.
+Give each stock that a hub alone supplies a mark: the level that would last it some days beyond its next chance. What it
+has got is at least its mark, less what it still lacks of it, less the demand that it has lost. The hub has ordered all
+that, so it is behind the sum of the marks by no more than the sum of these amounts and its own shortfall. The hub pays
+a toll on each unit that it is behind, and the toll is a reward on the amounts. So a stock that takes a long lot pays
+for it.
 
 Arrays are by how far the marks look ahead, and then as in `hubs`.
 """

@@ -1,8 +1,8 @@
 """The Lagrangian relaxation: any prices give a bound, and small steps along the subgradient raise it.
 
 - A line needs its order. So each order's fixed cost is shared out among the lines that it could have.
-- An order's size must fit its trucks and `max_size`, and its worth must reach `min_value`. Each gets a price, and what an
-  order gains or loses at those prices changes the cost that is shared out.
+- An order's size must fit its trucks and `max_size`, and its worth must reach `min_value`. Each gets a price, and what
+  an order gains or loses at those prices changes the cost that is shared out.
 - A site's room gets a price for each day, which adds to its stocks' holding costs.
 - `hubs` says how the stocks that supply others are priced.
 
@@ -253,5 +253,8 @@ class Relaxation:
         arriving = np.zeros(network.demand.shape)
         np.add.at(arriving, network.links["stock"], self.choices.quantity)
         implied = np.cumsum(arriving[hubs.rows] - hubs.leaving(self.choices.quantity), axis=1) - self._hub_need + behind
-        closing[hubs.rows], shortfall[hubs.rows] = implied, minimum - kept + behind
+        # Where stock is scarce the hub keeps the least it may. Elsewhere any amount will do, so take the one that
+        # balances.
+        closing[hubs.rows] = np.where(scarcity > hubs.stocks["holding"][:, None], kept, np.maximum(implied, 0))
+        shortfall[hubs.rows] = minimum - kept + behind
         return float(cost.sum() + price[:, 0] @ hubs.stocks["on_hand"]), kept - implied

@@ -1,7 +1,8 @@
 """What the units that will spoil can save while they last, by counting towards `min_stock`.
 
-A level leaves such units out, so the bound gives credit for them. If some of a batch spoils on day e, then on an earlier
-day u the stock holds at least the demand of days u+1 to e beside them. Only what that lacks of `min_stock` can be saved.
+A level leaves such units out, so the bound gives credit for them. If some of a batch spoils on day e, then on an
+earlier day u the stock holds at least the demand of days u+1 to e beside them. Only what that lacks of `min_stock` can
+be saved.
 """
 
 import numpy as np

@@ -1,8 +1,8 @@
 """Each stock's cheapest plan on its own, at given prices, by dynamic programming over its levels (see `levels`).
 
-The table is filled backwards. A row holds, by level, the least cost of everything from one moment on: there is a row for
-each day's selling, and before it one for each link that can deliver that day. No price is so low that a unit beyond all
-need pays, so levels above the last need plus the largest sensible line can be left out.
+The table is filled backwards. A row holds, by level, the least cost of everything from one moment on: there is a row
+for each day's selling, and before it one for each link that can deliver that day. No price is so low that a unit beyond
+all need pays, so levels above the last need plus the largest sensible line can be left out.
 """
 
 from math import inf

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from supplysync.common.arrays import Floats, Ints
 from supplysync.common.draws import Stream, below, uniform
+from supplysync.common.groups import Groups, members
 from supplysync.common.jit import inline, routine
 from supplysync.distribution.engine.book import MARGIN, OPEN, SHUT, Book, is_breached
 from supplysync.distribution.engine.replanning import Desk, replan
 from supplysync.distribution.layout import Network
-from supplysync.common.groups import Groups, members
 
 _FIRST_FORCE, _GROWTH, _ROUNDS = 0.5, 3.0, 5
 
@@ -98,7 +98,7 @@ def _can_help(network: Network, book: Book, number: int, first: int, end: int) -
 
 @inline
 def _is_overfull(network: Network, book: Book, site: int) -> bool:
-    for day in range(book.volume.shape[1] if network.most_room[site, 0] < inf else 0):  # noqa: SIM110
+    for day in range(book.volume.shape[1] if network.most_room[site, 0] < inf else 0):
         if book.volume[site, day] > network.most_room[site, day] * (1 + MARGIN):
             return True
     return False

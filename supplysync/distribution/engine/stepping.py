@@ -8,11 +8,11 @@ from math import inf
 
 from supplysync.common.arrays import Floats, Ints
 from supplysync.common.draws import Stream, below, tolerated, uniform
+from supplysync.common.groups import members
 from supplysync.common.jit import inline, kernel, routine
 from supplysync.distribution.engine.book import OPEN, SHUT, Book, forget, note, restock, undo, write
 from supplysync.distribution.engine.lots import MOST_LABELS
 from supplysync.distribution.engine.pressing import Index, ease, first_force, press, shuffle
-from supplysync.common.groups import members
 from supplysync.distribution.engine.replanning import Desk, replan
 from supplysync.distribution.layout import Network
 

@@ -7,6 +7,7 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats
 from supplysync.common.budget import Budget
 from supplysync.common.draws import new_stream
+from supplysync.common.groups import grouped
 from supplysync.distribution.engine.book import OPEN, new_book, new_journal
 from supplysync.distribution.engine.chances import STYLE, new_outlook
 from supplysync.distribution.engine.lots import new_lots
@@ -14,7 +15,6 @@ from supplysync.distribution.engine.pressing import Index
 from supplysync.distribution.engine.replanning import Desk
 from supplysync.distribution.engine.stepping import anneal, load, plan_whole_site
 from supplysync.distribution.layout import Network
-from supplysync.common.groups import grouped
 
 
 class Walker:
@@ -79,8 +79,9 @@ class Walker:
                 plan_whole_site(network, book, self._desk, self._index, site, eased)
             book.orders["wish"] = 0
             self._desk.step.noted[:], self._desk.step.count[0] = 0, 0
+            self.start_from(book.quantity)
             if self.cost < inf:
-                return self._keep()
+                return None
             if budget.interrupted():
                 break
             days &= book.orders["worth"] >= network.lanes["min_value"][:, None]
