@@ -9,6 +9,7 @@ from supplysync.common.neighbours import nearest_first
 from supplysync.common.pricing import clock_slack
 from supplysync.routing.engine.gaps import gap_share, roads_out, too_slow
 from supplysync.routing.engine.layout import MARGIN, Model, Tours
+from supplysync.routing.engine.rules.layout import NO_RULES, Rules
 
 
 def build_model(
@@ -20,13 +21,20 @@ def build_model(
     *,
     timed: bool,
     split_unit: float | None,
+    rules: Rules = NO_RULES,
 ) -> Model:
-    """Takes over its arrays. `times` defaults to `legs`; a `split_unit` of None forbids splits."""
+    """Takes over its arrays. `times` defaults to `legs`; a `split_unit` of None forbids splits.
+
+    The last node may be a nowhere, which the matrices then lack.
+    """
     profiles["capacity"] *= MARGIN
     for table, field in ((profiles, "longest"), (nodes, "closes")):
         table[field] += [clock_slack(limit) / 10 for limit in table[field].tolist()]
     forbidden = np.isinf(legs)
     gaps = max(float(forbidden.mean()), gap_share(legs), 0.0 if times is None else gap_share(times))
+    real, roads = len(legs), np.zeros((0, 0), np.int64)
+    if len(nodes) > real:
+        legs, forbidden, times = np.pad(legs, (0, 1)), np.pad(forbidden, (0, 1)), None if times is None else np.pad(times, (0, 1))
     if gaps and timed:
         forbidden |= too_slow(legs if times is None else times, nodes, profiles)
     longest = float(legs.max(initial=1e-30, where=~forbidden))
@@ -34,6 +42,10 @@ def build_model(
     dearest = (
         float((profiles["fixed"] + longest * (2 * profiles["per_length"] + haul * profiles["per_haul"])).max()) or 1.0
     )
+    if rules is not NO_RULES:
+        drive = float((legs if times is None else times).max(initial=0.0, where=~forbidden) * profiles["pace"].max())
+        day = 2 * drive + nodes["service"].max() + (rules.shifts["loading"].max() + np.ptp(nodes["opens"][nodes["opens"] > 0] if nodes["opens"].any() else 0))
+        dearest += float(rules.shifts["per_time"].max() * (day + rules.breaks["duration"].sum()))
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
     ruinous, stand_in = 20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))), inf
@@ -42,10 +54,11 @@ def build_model(
         times = np.where(forbidden, 0.0, legs if times is None else times)
         legs[forbidden] = stand_in
     legs_into = transposed(legs)
-    round_trips = legs[:customers, profiles["depot"]] + legs_into[:customers, profiles["depot"]]
+    round_trips = legs[:customers, profiles["end"]] + legs_into[:customers, profiles["depot"]]
     nodes["remoteness"][:customers] = round_trips.min(axis=1)
     nodes["alone"][:customers] = (profiles["fixed"] + profiles["per_length"] * round_trips).min(axis=1)
-    roads = roads_out(legs) if gaps else np.zeros((0, 0), np.int64)
+    if gaps:
+        roads = np.pad(roads_out(legs[:real, :real]), ((0, len(legs) - real), (0, 0)))
     drives = np.take_along_axis((legs if times is None else times)[: len(roads)], roads[:, :1], axis=1)
     return Model(
         legs=legs,
@@ -55,11 +68,14 @@ def build_model(
         nodes=nodes,
         profiles=profiles,
         neighbours=nearest_first(legs, legs_into, customers),
+        rules=rules,
         roads=roads,
         gaps=gaps,
         usual_drive=2 * float(drives.sum() / len(legs) * profiles["pace"].min()) or 1.0,
         optional=bool((nodes["skip"][:customers] < inf).any()),
         timed=timed,
+        ruled=rules is not NO_RULES,
+        ships=bool((rules.calls["origin"] != rules.calls["destination"]).any()),
         hauled=bool(profiles["per_haul"].any()),
         splits=split_unit is not None,
         split_unit=float(split_unit or 0),
@@ -85,7 +101,7 @@ def default_split_unit(given: float | None, quantities: Floats) -> float:
 def full_loads(model: Model, vehicles: Ints) -> Tours:
     """A start for large quantities: all but their last truckload or two go direct, in the cheapest type per unit."""
     count, profiles = len(model.neighbours), model.profiles
-    there, back = model.legs_into[:count, profiles["depot"]], model.legs[:count, profiles["depot"]]
+    there, back = model.legs_into[:count, profiles["depot"]], model.legs[:count, profiles["end"]]
     unit, nodes = model.split_unit, model.nodes[:count]
     full = np.floor(profiles["capacity"] / unit) * unit if unit else profiles["capacity"] / MARGIN
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -61,7 +61,7 @@ def stop_cost(model: Model, tours: Tours) -> float:
 def dearest_leg(model: Model, tours: Tours) -> float:
     """Among those that are not forbidden."""
     ends, following = np.cumsum(tours.size) - 1, np.roll(tours.node, -1)
-    depots = following[ends] = model.profiles["depot"][tours.profile]
+    depots, following[ends] = model.profiles["depot"][tours.profile], model.profiles["end"][tours.profile]
     legs = np.append(model.legs[tours.node, following], model.legs[depots, tours.node[ends + 1 - tours.size]])
     return float(legs.max(initial=0.0, where=legs < model.forbidden) * model.profiles["per_length"].mean())
 
@@ -113,9 +113,10 @@ def cool_in_regions(
         used = [np.bincount(model.profiles["type"][region.profile], minlength=len(vehicles)) for region in regions]
         spare, unvisited = (
             vehicles - np.sum(used, axis=0),
-            np.bincount(tours.node, minlength=len(model.neighbours)) == 0,
+            np.bincount(tours.node, minlength=len(model.neighbours))[: len(model.neighbours)] == 0,
         )
         owner = random.integers(len(regions), size=len(unvisited))
+        owner = owner[model.rules.calls["origin"][: len(owner)]] if model.ships else owner
         parts = []
         for number, region in enumerate(regions):
             share = used[number] + (spare + number) // len(regions)

@@ -7,9 +7,12 @@ those who are out and not pending.
 
 from math import inf
 
-from supplysync.common.arrays import Records
+from supplysync.common.arrays import Floats, Records
 from supplysync.common.jit import inline, routine
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.pending import make_pending as make_pending
+from supplysync.routing.engine.rules.following import follow_rules
+from supplysync.routing.engine.rules.removing import cut_requests
 
 LEAST_BREACH = 0.2  # for being late at all, so that a trace of lateness is not free
 
@@ -34,7 +37,7 @@ def cost_with(profile: Records, length: float, haul: float, load: float, overloa
 
 @inline
 def is_flawed(model: Model, route: Records) -> bool:
-    return bool(route.size > 0 and (route.broken or route.load > model.profiles[route.profile].capacity))
+    return bool(route.size > 0 and (route.broken or route.excess > 0 or route.load > model.profiles[route.profile].capacity))
 
 
 @inline
@@ -42,6 +45,8 @@ def reprice(model: Model, state: State, route: Records) -> None:
     tally, cost = state.tally[0], 0.0
     if route.size:
         cost = cost_with(model.profiles[route.profile], route.length, route.haul, route.load, tally.overload_price)
+        if model.ruled:
+            cost += route.time_cost + (tally.overload_price * route.excess if route.excess else 0.0)
         # Kept finite even where overloading is priced out, so that it can be subtracted again.
         cost = (cost if cost < inf else 100 * model.ruinous) + tally.breach_price * route.breach
     tally.trial += cost - route.cost
@@ -49,36 +54,36 @@ def reprice(model: Model, state: State, route: Records) -> None:
 
 
 @routine
-def mark_times(model: Model, route: Records, stops: Records, marks: Records) -> float:
+def mark_times(nodes: Records, times: Floats, profile: Records, route: Records, stops: Records, marks: Records) -> float:
     """Returns by how much the route is late or too long. A late stop is charged once, and delays no later one."""
-    profile, last = model.profiles[route.profile], route.size + 1
-    leave = marks[0].leave = model.nodes[profile.depot].opens
+    last = route.size + 1
+    leave = marks[0].leave = nodes[profile.depot].opens
     busy = marks[0].busy = 0.0
     late = 0.0
     for position in range(1, last + 1):
-        node = model.nodes[stops[position].node]
-        drive = profile.pace * model.times[stops[position - 1].node, stops[position].node]
+        node = nodes[stops[position].node]
+        drive = profile.pace * times[stops[position - 1].node, stops[position].node]
         start = max(leave + drive, node.opens)
         if start > node.closes:
             late, start = late + (start - node.closes), node.closes
         leave, busy = start + node.service, busy + drive + node.service
         marks[position].leave, marks[position].busy = leave, busy
-    latest = marks[last].latest = model.nodes[profile.depot].closes
+    latest = marks[last].latest = nodes[profile.end].closes
     for position in range(last - 1, -1, -1):
-        node = model.nodes[stops[position].node]
-        drive = profile.pace * model.times[stops[position].node, stops[position + 1].node]
+        node = nodes[stops[position].node]
+        drive = profile.pace * times[stops[position].node, stops[position + 1].node]
         latest = marks[position].latest = min(node.closes, latest - drive - node.service)
     route.last_start, route.first_end = latest, leave
     return float(late + max(0.0, (busy if late else max(busy, leave - latest)) - profile.longest))
 
 
 @routine
-def _count_forbidden(model: Model, route: Records, stops: Records) -> None:
+def _count_forbidden(forbidden: float, route: Records, stops: Records) -> None:
     """Makes each forbidden leg a breach instead of a length, so that its price can adapt."""
     route.length = route.haul = 0.0
     for position in range(route.size + 1):
         route.haul += stops[position].quantity * route.length
-        if stops[position].leg >= model.forbidden:
+        if stops[position].leg >= forbidden:
             route.breach += 1
         else:
             route.length += stops[position].leg
@@ -87,6 +92,14 @@ def _count_forbidden(model: Model, route: Records, stops: Records) -> None:
 @inline
 def refresh(model: Model, state: State, index: int) -> None:
     """Recomputes everything that follows from a route's stops."""
+    if model.ruled:
+        refresh_seldom(model, state, index)
+    else:
+        _refresh_plainly(model, state, index)
+
+
+@inline
+def _refresh_plainly(model: Model, state: State, index: int) -> None:
     route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
     length = load = haul = longest_leg = 0.0
     for position in range(route.size + 1):
@@ -96,14 +109,14 @@ def refresh(model: Model, state: State, index: int) -> None:
         longest_leg = max(longest_leg, stops[position].leg)
     route.length, route.load, route.haul, route.breach = length, load, haul, 0.0
     if longest_leg >= model.forbidden:
-        _count_forbidden(model, route, stops)
+        _count_forbidden(model.forbidden, route, stops)
     if model.hauled:
         way = 0.0
         for position in range(route.size + 1):
             load -= stops[position].quantity
             marks[position].way, marks[position].on_board = way, load
             way += stops[position].leg
-    late = mark_times(model, route, stops, marks) if model.timed else 0.0
+    late = mark_times(model.nodes, model.times, model.profiles[route.profile], route, stops, marks) if model.timed else 0.0
     if late > 0:
         route.breach += LEAST_BREACH + late / model.usual_drive if model.gaps else 1.0
     route.broken = route.breach > 0
@@ -113,7 +126,12 @@ def refresh(model: Model, state: State, index: int) -> None:
 @routine
 def refresh_seldom(model: Model, state: State, index: int) -> None:
     """For callers off the hot path, which would otherwise each compile their own copy."""
-    refresh(model, state, index)
+    if model.ruled:
+        follow_rules(model, state, index)
+        state.routes[index].broken = state.routes[index].breach > 0
+        reprice(model, state, state.routes[index])
+    else:
+        _refresh_plainly(model, state, index)
 
 
 @inline
@@ -124,9 +142,9 @@ def set_profile(model: Model, state: State, index: int, profile: int) -> None:
         state.spare[model.profiles[route.profile].type] += 1
         state.spare[model.profiles[profile].type] -= 1
     route.profile = profile
-    stops[0].node = stops[route.size + 1].node = depot
+    stops[0].node, stops[route.size + 1].node = depot, model.profiles[profile].end
     stops[0].leg = model.legs[depot, stops[1].node]
-    stops[route.size].leg = model.legs[stops[route.size].node, depot]
+    stops[route.size].leg = model.legs[stops[route.size].node, stops[route.size + 1].node]
 
 
 @inline
@@ -164,21 +182,9 @@ def insert(model: Model, state: State, index: int, after: int, profile: int, cus
         route.size += 1
     route.load += quantity
     if model.timed or model.hauled or model.forbidden < inf:
-        refresh(model, state, index)
+        _refresh_plainly(model, state, index)
     else:
         reprice(model, state, route)
-
-
-@inline
-def make_pending(state: State, number: int) -> None:
-    customer, tally = state.customers[number], state.tally[0]
-    if not customer.pending:
-        customer.pending, customer.was_out, customer.was_missing = True, customer.out, customer.missing
-        state.pending[tally.pending] = number
-        tally.pending += 1
-        if customer.out:
-            tally.trial -= customer.penalty
-        customer.out = True
 
 
 @inline
@@ -186,6 +192,9 @@ def cut(model: Model, state: State, index: int, first: int, count: int) -> None:
     """Takes `count` stops from a touched route and makes them pending; the caller refreshes it."""
     route, stops = state.routes[index], state.stops[index]
     if count == 0:
+        return
+    if model.ruled:
+        cut_requests(model, state, index, first, count)
         return
     for position in range(first, first + count):
         make_pending(state, stops[position].node)

@@ -49,6 +49,8 @@ def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
             penalties, driven, load = penalties + node.skip * allure, driven + stop.leg, load - stop.quantity
             if penalties >= best or stop.quantity < node.demand:  # a part of a split stays with the others
                 break
+            if model.ships and model.rules.calls[stop.node].origin != model.rules.calls[stop.node].destination:
+                break
             saved, cost = driven - model.legs[stops[first - 1].node, stops[last + 1].node], penalties
             haul -= stop.quantity * marks[last].way
             if last - first + 1 < route.size:
@@ -79,13 +81,19 @@ def drop_losses(model: Model, state: State) -> None:
 
 @routine
 def commandeer(model: Model, state: State, number: int) -> None:
-    """Starts a route for a pending customer, in a vehicle that can serve it alone, emptying one if none is spare."""
+    """Starts a route for a pending customer, in a vehicle that can serve it alone, emptying one if none is spare.
+
+    Under the rules it only frees the vehicle.
+    """
     customer, kinds, top = state.customers[number], len(model.profiles), state.tally[0].top
     quantity, offset = customer.missing, below(state.stream, kinds)
     for turn in range(kinds):
         profile = (offset + turn) % kinds
         vehicle = model.profiles[profile]
-        if quantity > vehicle.capacity or lone_trip(model, vehicle, number, quantity) == inf:
+        if model.ruled:
+            if model.rules.alone[model.rules.calls[number].origin, profile] == inf:
+                continue
+        elif quantity > vehicle.capacity or lone_trip(model, vehicle, number, quantity) == inf:
             continue
         start = below(state.stream, top)
         for step in range(top if state.spare[vehicle.type] == 0 else 0):
@@ -96,7 +104,7 @@ def commandeer(model: Model, state: State, number: int) -> None:
                 cut(model, state, index, 1, route.size)
                 refresh_seldom(model, state, index)
                 break
-        index = free_route(state) if state.spare[vehicle.type] > 0 else -1
+        index = free_route(state) if state.spare[vehicle.type] > 0 and not model.ruled else -1
         if index >= 0:
             insert(model, state, index, 0, profile, number, quantity)
             customer.missing -= quantity

@@ -1,4 +1,7 @@
-"""The engine's data. Nodes are the customers, then the depots. A profile is a vehicle type at one depot."""
+"""The engine's data. Nodes are the customers, then the depots, and perhaps a nowhere at which open routes end.
+
+A profile is a vehicle type at one depot.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +10,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, Records, record_type
 from supplysync.common.draws import Stream
 from supplysync.common.pricing import TOLERANCE
+from supplysync.routing.engine.rules.layout import Diary, Rules
 
 # Limits are widened by less than the evaluator's tolerance, so that sums in another order still fit.
 MARGIN = 1 + TOLERANCE / 10
@@ -23,6 +27,7 @@ NODE = record_type(
 PROFILE = record_type(
     type=np.int64,
     depot=np.int64,
+    end=np.int64,
     capacity=np.float64,
     fixed=np.float64,
     per_length=np.float64,
@@ -42,11 +47,14 @@ class Model(NamedTuple):
     nodes: Records
     profiles: Records
     neighbours: Ints  # by customer, nearest first, starting with itself
+    rules: Rules
     roads: Ints  # by node, where its shortest legs lead; kept only if there are gaps
     gaps: float  # the share of legs that are no real road. If any are, a stop may be reachable only through others
     usual_drive: float  # the unit in which lateness is a breach
     optional: bool  # some customer may be skipped
     timed: bool
+    ruled: bool  # it has rules that only the `rules` package knows
+    ships: bool  # it has shipments
     hauled: bool  # some cost depends on the load
     splits: bool
     split_unit: float
@@ -69,6 +77,17 @@ ROUTE = record_type(
     touched=np.bool_,  # in this step, so a copy is saved
     unsaved=np.bool_,  # changed since the best plan was recorded
     stamp=np.int64,  # the last scan that looked at it
+    # The rest is kept only under the rules.
+    excess=np.float64,  # of load
+    time_cost=np.float64,
+    plain_duration=np.float64,  # by `clock`
+    departure=np.float64,
+    refused=np.int64,  # the last request that it turned out to have no time for
+    visits=np.int32,
+    trips=np.int32,
+    pinned=np.int32,  # the position of its last pinned visit
+    forbidden=np.int32,  # legs
+    faults=np.int32,  # broken rules, those aside
 )
 # `leg` is the way on to the next stop. An unsigned node spares each look-up numba's test for a negative index.
 STOP = record_type(node=np.uint32, leg=np.float64, quantity=np.float64)
@@ -84,6 +103,7 @@ CUSTOMER = record_type(
     out=np.bool_,  # some of its demand is in no route
     was_out=np.bool_,
     pending=np.bool_,
+    settled=np.bool_,  # pending, and already tried with its shipment
     missing=np.float64,
     was_missing=np.float64,
     penalty=np.float64,  # for being out
@@ -129,6 +149,7 @@ class State(NamedTuple):
     cuts: Ints  # see `relinking`
     best_routes: Records
     best_stops: Records
+    diary: Diary
     stream: Stream
 
 
@@ -169,4 +190,4 @@ class Pool(NamedTuple):
     entries: Records
     nodes: Ints
     used: Ints  # entries, nodes
-    salts: Stream  # a random word for each customer, then for each profile
+    salts: Stream  # a random word for each node, then for each profile

@@ -8,6 +8,7 @@ from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.common.highs import BRANCH_ONLY, SCALE, Program
 from supplysync.routing.engine.layout import Model, Pool, Tours
+from supplysync.routing.engine.walker import Walker
 
 _MOST_PRICED = 8000
 _MOST_BRANCHED = 3000
@@ -19,14 +20,15 @@ def recombine(
 ) -> Tours | None:
     """A plan below `best_cost`, if the pooled routes and those of `best` make one within the budget."""
     tours, costs = _candidates(model, pools)
-    tours, costs = Tours.join([best, tours]), np.concatenate([route_costs(model, best), costs])
+    own = Walker(model, vehicles, best, np.random.default_rng(0)).state.routes["cost"][: len(best.size)]
+    tours, costs = Tours.join([best, tours]), np.concatenate([own, costs])
     scale = SCALE / best_cost
     program = _partitioning(model, vehicles, tours, scale * costs, scale)
     relaxed = program.solve(budget, relaxed=True, presolve="off")
     if relaxed.duals is None or relaxed.bound >= SCALE * (1 - 1e-7):
         return None
     count = len(model.neighbours)
-    prices = np.add.reduceat(relaxed.duals[tours.node], np.cumsum(tours.size) - tours.size)
+    prices = np.add.reduceat(np.append(relaxed.duals[:count], 0)[np.minimum(tours.node, count)], np.cumsum(tours.size) - tours.size)
     reduced = scale * costs - prices - relaxed.duals[count + model.profiles["type"][tours.profile]]
     reduced[: len(best.size)] = -inf
     chosen = np.argsort(reduced, kind="stable")[:_MOST_BRANCHED]
@@ -47,11 +49,12 @@ def ways(model: Model, tours: Tours) -> Floats:
 
 
 def route_costs(model: Model, tours: Tours) -> Floats:
+    """Without what the rules add."""
     profiles, starts = model.profiles[tours.profile], np.cumsum(tours.size) - tours.size
     if not len(starts):
         return np.zeros(0)
     way, ends = ways(model, tours), starts + tours.size - 1
-    length = way[ends] + model.legs[tours.node[ends], profiles["depot"]]
+    length = way[ends] + model.legs[tours.node[ends], profiles["end"]]
     haul = np.add.reduceat(way * tours.quantity, starts)
     return np.asarray(profiles["fixed"] + profiles["per_length"] * length + profiles["per_haul"] * haul)
 
@@ -73,7 +76,8 @@ def _partitioning(model: Model, vehicles: Ints, tours: Tours, costs: Floats, sca
     program, count = Program(), len(model.neighbours)
     columns = program.add_columns(costs, integer=True)
     served = program.add_rows(count, 1, 1)
-    program.add_entries(served[tours.node], np.repeat(columns, tours.size), 1)
+    visits = tours.node < count
+    program.add_entries(served[tours.node[visits]], np.repeat(columns, tours.size)[visits], 1)
     fleet = program.add_rows(len(vehicles), upper=np.minimum(vehicles, count))
     program.add_entries(fleet[model.profiles["type"][tours.profile]], columns, 1)
     optional = np.flatnonzero(model.nodes["skip"][:count] < inf)

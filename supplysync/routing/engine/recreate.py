@@ -10,6 +10,8 @@ from supplysync.common.jit import inline, routine
 from supplysync.common.strings import insert_sorted
 from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh_seldom, set_profile
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.rules.placing import serve_request
+from supplysync.routing.engine.rules.vehicles import least_cost_with
 from supplysync.routing.engine.scanning import best_place, least_late_place, lone_trip
 from supplysync.routing.engine.splitting import best_part
 
@@ -87,8 +89,11 @@ def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers:
     generosity = tally.allure / (uniform(state.stream) if model.optional and uniform(state.stream) < _AT_A_LOSS else 1)
     for slot in range(tally.pending):
         number = state.pending[slot]
-        worth = inf if at_any_price else model.nodes[number].skip * generosity
-        _serve(model, state, number, worth, nearest, slot < pioneers)
+        if model.ruled:
+            serve_request(model, state, number, inf if at_any_price else generosity, nearest, slot < pioneers)
+        else:
+            worth = inf if at_any_price else model.nodes[number].skip * generosity
+            _serve(model, state, number, worth, nearest, slot < pioneers)
         if tally.trial >= give_up:
             return False
     return True
@@ -105,9 +110,10 @@ def choose_vehicles(model: Model, state: State) -> None:
             own, other = route.profile, model.profiles[number]
             if number != own and (state.spare[other.type] > 0 or other.type == model.profiles[own].type):
                 out = model.legs[other.depot, stops[1].node] - stops[0].leg
-                back = model.legs[stops[route.size].node, other.depot] - stops[route.size].leg
+                back = model.legs[stops[route.size].node, other.end] - stops[route.size].leg
                 cost = route.cost
-                if cost_with(other, route.length + out + back, route.haul + out * route.load, route.load, price) < cost:
+                hoped = cost_with(other, route.length + out + back, route.haul + out * route.load, route.load, price)
+                if hoped < cost and (not model.ruled or hoped + least_cost_with(model, state, index, number) < cost):
                     for profile in (number, own):  # back again if the change makes it late
                         set_profile(model, state, index, profile)
                         refresh_seldom(model, state, index)

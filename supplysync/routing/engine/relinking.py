@@ -49,7 +49,7 @@ def _leg_into(model: Model, state: State, node: int, idle: int) -> int:
         return int(max(-1, state.customers[node].visit - 1))
     index = below(state.stream, state.tally[0].top)
     route = state.routes[index]
-    if (route.size == 0 and index != idle) or model.profiles[route.profile].depot != node:
+    if (route.size == 0 and index != idle) or model.profiles[route.profile].end != node:
         return -1
     return int(index * state.stops.shape[1] + route.size)
 
@@ -126,7 +126,7 @@ def _rebuild(model: Model, state: State, count: int, slot: int) -> bool:
         stop = state.saved_stops[source, position]
         fits = size + 2 < width
         state.tally[0].cramped |= not fits
-        for earlier in range(1, size + 1 if model.splits else 0):
+        for earlier in range(1, size + 1 if model.splits and not model.ruled else 0):
             fits &= stops[earlier].node != stop.node
         if fits:
             size += 1

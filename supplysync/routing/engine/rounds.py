@@ -55,7 +55,7 @@ class Rounds:
         """Returns early, with an infinite `best_cost`, if it finds no plan that serves everyone."""
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
-        if start is NO_TOURS and self.model.splits and not self.model.timed and self.model.forbidden == inf:
+        if start is NO_TOURS and self.model.splits and not (self.model.timed or self.model.ruled) and self.model.forbidden == inf:
             direct = full_loads(self.model, self.vehicles)
             start = direct if len(direct.size) > _MANY_LOADS else start
         first = Walker(self.model, self.vehicles, start, self.random)
@@ -85,7 +85,7 @@ class Rounds:
                 # Setting up can fill a tiny problem's whole round, which says little about speed.
                 speed = max(1.0, speed / 4, part.iterations / budget.threads / part.elapsed)
             rounds += 1
-            if self.model.splits and self.model.hauled:
+            if self.model.splits and self.model.hauled and not self.model.ruled:
                 self._adopt(rebalance(self.model, self.best, budget))
             due = rounds % 4 == 0 if budget.repeatable else recombining < 0.15 * budget.elapsed
             if self._pooling and self.best_cost > 1e-200 and (last or (rounds > 1 and due)):

@@ -13,6 +13,7 @@ from supplysync.common.strings import LONGEST_STRING, choose_string, string_limi
 from supplysync.routing.engine.editing import (
     cut,
     drop_visit,
+    is_flawed,
     make_pending,
     refresh,
     refresh_seldom,
@@ -46,6 +47,7 @@ def _remove_string(model: Model, state: State, index: int, position: int, longes
     for start, length in ((first + head + kept, count - head), (first, head)):
         cut(model, state, index, start, length)
     refresh(model, state, index)
+    state.routes[index].gap = min(state.routes[index].gap, state.routes[index].size)
 
 
 @inline
@@ -94,8 +96,13 @@ def cross_tails(model: Model, state: State) -> None:
         head_one += a[position].quantity
     for position in range(1, two.gap + 1):
         head_two += b[position].quantity
+    if model.ruled:  # their loads are judged afterwards, but a shipment must not be left halfway
+        head_one = head_two = 0.0
+        carrying = state.diary.spans[first, one.gap].carrying + state.diary.spans[second, two.gap].carrying
+        if carrying or one.gap < one.pinned or two.gap < two.pinned:
+            return
     # Where direction does not matter, a head may as well be joined to a head.
-    turned = not model.timed and uniform(state.stream) < 0.5
+    turned = not (model.timed or model.ships) and uniform(state.stream) < 0.5
     gap, head_two = (two.size - two.gap, two.load - head_two) if turned else (two.gap, head_two)
     size_one, size_two = one.gap + two.size - gap, gap + one.size - one.gap
     if (
@@ -124,9 +131,9 @@ def _refit(model: Model, state: State, index: int, profile: int) -> None:
     touch(state, index)
     set_profile(model, state, index, profile)
     from_front = uniform(state.stream) < 0.5
-    while route.size:
+    for _ in range(route.size):
         refresh_seldom(model, state, index)
-        if not route.broken and route.load <= model.profiles[profile].capacity:
+        if not is_flawed(model, route):
             return
         cut(model, state, index, 1 if from_front else route.size, 1)
     refresh_seldom(model, state, index)

@@ -77,7 +77,7 @@ def make_room(model: Model, state: State, route: Records, quantity: float) -> tu
     for number in range(len(model.profiles)):
         other = model.profiles[number]
         # It must be no slower, or the route's time marks would not vouch for it.
-        if other.capacity > own.capacity and other.depot == own.depot and state.spare[other.type] > 0:
+        if other.capacity > own.capacity and other.depot == own.depot and other.end == own.end and state.spare[other.type] > 0:
             cost = cost_with(other, route.length, route.haul, load, price) - route.cost
             if cost < best and not route.broken and other.pace <= own.pace and other.longest >= own.longest:
                 best, pick = cost, number
@@ -87,13 +87,13 @@ def make_room(model: Model, state: State, route: Records, quantity: float) -> tu
 @inline
 def lone_trip(model: Model, profile: Records, customer: int, quantity: float) -> float:
     """The cost of a new route for this customer alone; infinite if it cannot be on time."""
-    there, back = model.legs_into[customer, profile.depot], model.legs[customer, profile.depot]
+    there, back = model.legs_into[customer, profile.depot], model.legs[customer, profile.end]
     if model.timed:
         node, depot = model.nodes[customer], model.nodes[profile.depot]
         out = profile.pace * model.times_into[customer, profile.depot]
-        home = node.service + profile.pace * model.times[customer, profile.depot]
+        home = node.service + profile.pace * model.times[customer, profile.end]
         start = max(depot.opens + out, node.opens)
-        if start > node.closes or start + home > depot.closes or out + home > profile.longest:
+        if start > node.closes or start + home > model.nodes[profile.end].closes or out + home > profile.longest:
             return inf
     return float(profile.fixed + profile.per_length * (there + back) + profile.per_haul * quantity * there)
 

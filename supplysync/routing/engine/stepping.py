@@ -17,6 +17,7 @@ from supplysync.routing.engine.groups import commandeer, drop_losses, invite_gro
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
 from supplysync.routing.engine.recreate import choose_vehicles, recreate, sort_pending
 from supplysync.routing.engine.relinking import relink
+from supplysync.routing.engine.rules.removing import move_reload
 from supplysync.routing.engine.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
 
 # Chances. Of the steps that shake the fleet, those that open a route, with one kind of vehicle or several:
@@ -24,6 +25,7 @@ _PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3
 _SHAKE_BESIDE_PIONEER = 0.6
 _PATIENT = 0.5  # that a step with a mixed fleet chooses its vehicles only at its end
 _COMMANDEER = 0.2  # that a seed who is out, and worth a trip, is given a vehicle
+_RELOAD = 0.1  # that a step moves a reload
 _MOST_RELINKED = 0.85
 _IMPATIENCE = 0.01  # of the ruinous cost
 
@@ -44,9 +46,9 @@ class Dials(NamedTuple):
 @routine
 def _remember(model: Model, state: State, pool: Pool, index: int) -> None:
     route, stops = state.routes[index], state.stops[index]
-    key = pool.salts[len(state.customers) + route.profile]
+    key = pool.salts[len(model.nodes) + route.profile]
     for position in range(1, route.size + 1):
-        key ^= pool.salts[stops[position].node]
+        key += pool.salts[stops[position].node]
     slot = np.int64(key >> np.uint64(1)) % len(pool.entries)
     while pool.entries[slot].key != key and pool.entries[slot].key != 0:
         slot = (slot + 1) % len(pool.entries)
@@ -82,13 +84,15 @@ def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
     tally.cost = tally.trial
     for slot in range(tally.touched):
         for position in range(1, state.saved_routes[slot].size + 1):
-            _unlink(state, state.saved_stops[slot, position].node, state.touched[slot] * width + position)
+            if state.saved_stops[slot, position].node < len(state.customers):
+                _unlink(state, state.saved_stops[slot, position].node, state.touched[slot] * width + position)
     for slot in range(tally.touched):
         index = state.touched[slot]
         route, saved = state.routes[index], state.saved_routes[slot]
         for position in range(1, route.size + 1):
-            customer = state.customers[state.stops[index, position].node]
-            state.other_visit[index * width + position], customer.visit = customer.visit, index * width + position
+            if state.stops[index, position].node < len(state.customers):
+                customer = state.customers[state.stops[index, position].node]
+                state.other_visit[index * width + position], customer.visit = customer.visit, index * width + position
         tally.flawed += int(is_flawed(model, route)) - int(is_flawed(model, saved))
         route.touched, route.unsaved = False, True
         if tally.cost < pool_below and route.size and route.cost != saved.cost and not is_flawed(model, route):
@@ -123,7 +127,7 @@ def _undo(model: Model, state: State) -> None:
         state.routes[index] = saved
         for position in range(saved.size + 2):
             state.stops[index, position] = state.saved_stops[slot, position]
-        if model.timed or model.hauled:
+        if model.timed or model.hauled or model.ruled:
             refresh_seldom(model, state, index)
     for slot in range(tally.pending):
         customer = state.customers[state.pending[slot]]
@@ -186,6 +190,11 @@ def _unsettle(model: Model, state: State, dials: Dials, seed: int, mean_size: fl
             shake_fleet(model, state)
     elif tally.touched > 1 and not model.splits and uniform(stream) < dials.cross:
         cross_tails(model, state)
+    elif model.ruled and tally.touched and uniform(stream) < _RELOAD:
+        index = state.touched[0]
+        if model.rules.shifts[state.routes[index].profile].most_trips > 1 and state.routes[index].size:
+            move_reload(model, state, index)
+            refresh_seldom(model, state, index)
     if stranded and not model.splits and uniform(stream) < _COMMANDEER:
         commandeer(model, state, seed)
     if model.splits:

@@ -8,6 +8,7 @@ from supplysync.common.arrays import Flags, Floats, Ints, Records
 from supplysync.common.draws import new_stream
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
+from supplysync.routing.engine.rules.layout import new_diary
 from supplysync.routing.engine.stepping import Dials, anneal, load_tours
 
 _SOUND_SHARE = 0.45  # of steps that should end with no overloaded route
@@ -24,7 +25,7 @@ _NO_POOL = Pool(np.zeros(1, layout.POOLED), np.zeros(0, np.int64), np.zeros(2, n
 
 
 def new_pool(model: Model, routes: int, random: np.random.Generator) -> Pool:
-    salts = random.integers(1, 2**64, len(model.neighbours) + len(model.profiles), dtype=np.uint64)
+    salts = random.integers(1, 2**64, len(model.nodes) + len(model.profiles), dtype=np.uint64)
     return Pool(np.zeros(2 * routes + 1, layout.POOLED), np.zeros(16 * routes, np.int64), np.zeros(2, np.int64), salts)
 
 
@@ -116,15 +117,15 @@ class Walker:
     def _grow(self, tours: Tours) -> None:
         routes, width = self.state.stops.shape
         sizes = self.state.routes["size"]
-        wider = sizes.max() + 2 >= width or not sizes.all()
+        wider = sizes.max() + 5 >= width or not sizes.all()
         self._load(tours, routes * (2 if sizes.all() else 1), width * (2 if wider else 1))
 
     def _load(self, tours: Tours, routes: int, width: int) -> None:
         model, count = self.model, len(self.model.neighbours)
-        width = min(width, count + 3)
+        width = width if model.ruled else min(width, count + 3)
         nodes, customers = model.nodes[:count], np.zeros(count, layout.CUSTOMER)
-        missing = nodes["demand"] - np.bincount(tours.node, tours.quantity, count)
-        visited = np.bincount(tours.node, minlength=count) > 0
+        missing = nodes["demand"] - np.bincount(tours.node, tours.quantity, count)[:count]
+        visited = np.bincount(tours.node, minlength=count)[:count] > 0
         customers["visit"], customers["out"] = -1, self._own & (~visited | (missing > 1e-9 * nodes["demand"]))
         customers["missing"] = np.where(customers["out"], missing, 0)
         customers["penalty"] = np.where(nodes["skip"] < inf, nodes["skip"], model.ruinous)
@@ -149,6 +150,7 @@ class Walker:
             cuts=np.zeros(_LONGEST_CHAIN, np.int64),
             best_routes=np.zeros(routes, layout.ROUTE),
             best_stops=np.zeros((routes, width), layout.STOP),
+            diary=new_diary(model.rules, routes, width),
             stream=self._stream,
         )
         load_tours(model, self.state, self.pool, tours)
