@@ -16,7 +16,7 @@ UNLIMITED = 10**9
 
 def profile_of(truck: Truck, type_index: int, depot: int, pace: float = 1.0, longest: float = inf) -> tuple[float, ...]:
     costs = truck.fixed_cost, truck.cost_per_distance, truck.cost_per_load_distance
-    return type_index, depot, truck.capacity, *costs, pace, longest
+    return type_index, depot, depot, truck.capacity, *costs, pace, longest
 
 
 def clean_quantity(quantity: float) -> float:

@@ -22,6 +22,7 @@ from supplysync.routing.engine.cooling import (
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
+from supplysync.routing.engine.shedding import may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker, new_pool
 
 _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
@@ -30,6 +31,7 @@ _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
 _FIRST_ALLURE = 4.0
+_SHEDDING_SHARE = 0.3
 _PATIENCE = 40  # rounds without a better plan
 _SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
 # In units of `stop_cost`: a breach's price while simmering, and the cost from which a leg is taken for a missing road.
@@ -70,6 +72,7 @@ class Rounds:
         if self.best_cost == inf:
             with budget.part(_SEEKING_SHARE) as part:
                 self._seek(first.current(), round_steps, speed, part)
+        fewest = self._shed(budget)
         rounds = fruitless = 0
         recombining = 0.0
         while not budget.spent() and fruitless < _PATIENCE and self.best_cost < inf:
@@ -80,6 +83,7 @@ class Rounds:
                     with part.part(0.7) as shedding:
                         self._shed_stand_ins(shedding)
                 start = first.current() if rounds == 0 and self.model.optional else self.best
+                start = fewest if rounds == 0 and fewest else start
                 with part.part(1.0) as rest:
                     self._round(start, rounds, last, rest)
                 # Setting up can fill a tiny problem's whole round, which says little about speed.
@@ -138,6 +142,13 @@ class Rounds:
             if (price := dearest_leg(self.model, self.best)) < _STAND_IN * self._unit:
                 return
             self._simmer(self.best, price, self.best_cost - price / 2, budget)
+
+    def _shed(self, budget: Budget) -> Tours | None:
+        if self.best_cost == inf or not may_pay(self.model, self.best):
+            return None
+        with budget.part(_SHEDDING_SHARE) as part:
+            fewest = shed_vehicles(self.model, self.vehicles, self.best, self._unit, part, self._keep, self.random)
+        return fewest if len(fewest.size) <= len(self.best.size) else None
 
     def _schedule(self, start: Tours, number: int) -> Schedule:
         # Rounds differ in heat, so that some polish the best plan and others forget it.

@@ -12,6 +12,7 @@ import numpy as np
 
 from supplysync.common.draws import tolerated, uniform
 from supplysync.common.jit import inline, kernel, routine
+from supplysync.common.pointers import by_pointer
 from supplysync.routing.engine.editing import is_flawed, make_pending, refresh_seldom, set_profile, touch
 from supplysync.routing.engine.groups import commandeer, drop_losses, invite_group
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
@@ -161,7 +162,7 @@ def _recount(model: Model, state: State) -> float:
 @kernel
 def load_tours(model: Model, state: State, pool: Pool, tours: Tours) -> None:
     """Fills an empty state, whose customers already say what these tours leave missing."""
-    stop = 0
+    model, state, pool, stop = by_pointer(model), by_pointer(state), by_pointer(pool), 0
     state.tally[0].top = len(tours.size)
     for index in range(len(tours.size)):
         touch(state, index)
@@ -220,6 +221,7 @@ def _rebuild(model: Model, state: State, limit: float, nearest: int, pioneers: i
 @kernel
 def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, complete: bool) -> None:
     """Takes `steps` steps. With `complete`, the first inserts all who are out and removes nobody."""
+    model, state, pool = by_pointer(model), by_pointer(state), by_pointer(pool)
     tally, stream = state.tally[0], state.stream
     tally.overload_price, tally.breach_price, tally.allure = dials.overload_price, dials.breach_price, dials.allure
     mean_size = _recount(model, state)

@@ -4,6 +4,7 @@ from math import inf
 
 from supplysync.common.arrays import Ints
 from supplysync.common.jit import kernel
+from supplysync.common.pointers import by_pointer
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.rules.calendars import place_breaks
 from supplysync.routing.engine.rules.following import follow_rules
@@ -18,6 +19,7 @@ def survey(model: Model, state: State, question: int, behind: Ints) -> None:
     ALONE fills `rules.alone`, using up an empty state; loads are left to the caller. BREAKS fills `behind`, by route and
     position, with the number of breaks that are behind the vehicle on arriving there.
     """
+    model, state = by_pointer(model), by_pointer(state)
     profiles, customers = len(model.profiles), len(state.customers)
     for turn in range(customers * profiles if question == ALONE else len(behind)):
         index, number, profile = 0 if question == ALONE else turn, turn // profiles, turn % profiles

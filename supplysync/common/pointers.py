@@ -1,0 +1,90 @@
+"""Lets a kernel hand a named tuple to its routines as one pointer.
+
+numba passes a tuple by copying every word of every array in it, which for a whole model is hundreds of arguments. That
+slows each call, and takes most of the time to compile. `by_pointer` copies it once, into the kernel's own frame. Its fields
+are then read with the usual dot, and it lives until the kernel returns.
+"""
+
+from typing import Any, TypeVar
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
+
+Fields = TypeVar("Fields", bound=tuple[Any, ...])
+
+
+def by_pointer(fields: Fields) -> Fields:
+    return fields
+
+
+class _Pointer(types.Type):  # type: ignore[misc]
+    def __init__(self, fields: Any) -> None:
+        self.fields = fields
+        super().__init__(f"Pointer({fields})")
+
+    @property
+    def key(self) -> Any:
+        return self.fields
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
+        return f"PointerTo{self.fields.instance_class.__name__}", ()
+
+
+@register_model(_Pointer)  # type: ignore[untyped-decorator]
+class _PointerModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, pointer: _Pointer) -> None:
+        super().__init__(manager, pointer, manager.lookup(pointer.fields).get_value_type().as_pointer())
+
+
+def _field(pointer: _Pointer, name: str) -> tuple[int, Any]:
+    index = pointer.fields.fields.index(name)
+    field = pointer.fields[index]
+    return index, _Pointer(field) if isinstance(field, types.BaseNamedTuple) else field
+
+
+@infer_getattr
+class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
+    key = _Pointer
+
+    def generic_resolve(self, pointer: _Pointer, name: str) -> Any:
+        return _field(pointer, name)[1] if name in pointer.fields.fields else None
+
+
+@lower_getattr_generic(_Pointer)  # type: ignore[untyped-decorator]
+def _read(context: Any, builder: Any, pointer: _Pointer, address: Any, name: str) -> Any:
+    index, field = _field(pointer, name)
+    address = cgutils.gep_inbounds(builder, address, 0, index)
+    return address if isinstance(field, _Pointer) else _load(builder, address)
+
+
+def _load(builder: Any, address: Any) -> Any:
+    """Word by word, each marked as never changing, so that writes to the arrays do not force it to be read again."""
+    held = address.type.pointee
+    if not isinstance(held, ir.types.Aggregate):
+        word = builder.load(address)
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return word
+    value = ir.Constant(held, ir.Undefined)
+    for index in range(len(held)):
+        value = builder.insert_value(value, _load(builder, cgutils.gep_inbounds(builder, address, 0, index)), index)
+    return value
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _copy_to_frame(_: Any, fields: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = cgutils.alloca_once_value(builder, arguments[0])
+        # An empty instruction that seems to make a new address, so that no read is moved before the copy.
+        return builder.asm(ir.FunctionType(address.type, [address.type]), "", "=r,0,~{memory}", [address], True)
+
+    return _Pointer(fields)(fields), generate
+
+
+# Pasted into the kernel, since the copy must be in its frame.
+@overload(by_pointer, inline="always", strict=False, jit_options={"_nrt": False})  # type: ignore[untyped-decorator]
+def _compiled(fields: Any) -> Any:
+    return lambda fields: _copy_to_frame(fields)
