@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from supplysync.common.clock import clock_in
 from supplysync.common.documents import quote
 from supplysync.common.errors import Fault, InvalidInput, faults_under, refuse
 from supplysync.common.options import Options
@@ -59,6 +60,11 @@ def validate_problem(document: Any) -> Problem:
     return validate(KINDS[name].problem, dict(document))
 
 
+def validate_plan(problem: Problem, document: Any) -> Record:
+    with clock_in(problem.units.time):
+        return validate(KINDS[problem.kind].plan, document)
+
+
 def check_options(problem: Problem, options: Options) -> tuple[Record, Record | None]:
     """Checks what depends on the problem, and returns the validated method options and initial plan."""
     kind = KINDS[problem.kind]
@@ -73,4 +79,4 @@ def check_options(problem: Problem, options: Options) -> tuple[Record, Record | 
     with faults_under("/method_options"):
         settings = validate(method.settings, options.method_options or {})
     with faults_under("/initial_plan"):
-        return settings, None if options.initial_plan is None else validate(kind.plan, options.initial_plan)
+        return settings, None if options.initial_plan is None else validate_plan(problem, options.initial_plan)

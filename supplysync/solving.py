@@ -13,7 +13,7 @@ from supplysync.common.search import Search
 from supplysync.common.solution import Evaluation, Progress, Solution
 from supplysync.common.validation import validate
 from supplysync.kinds import KINDS, Kind
-from supplysync.loading import ProblemSource, check_options, load_problem
+from supplysync.loading import ProblemSource, check_options, load_problem, validate_plan
 
 logger = logging.getLogger("supplysync")
 
@@ -68,7 +68,7 @@ def evaluate(problem: ProblemSource, plan: Mapping[str, Any]) -> Evaluation:
     """Prices a plan and lists every rule it breaks."""
     problem = load_problem(problem)
     kind = KINDS[problem.kind]
-    return kind.evaluate(problem, validate(kind.plan, plan)).evaluation()
+    return kind.evaluate(problem, validate_plan(problem, plan)).evaluation()
 
 
 def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -> bool:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from supplysync.common.derived import DERIVED
 from supplysync.common.errors import InvalidInput, refuse
-from supplysync.common.records import Amount, Id, Problem, Record
+from supplysync.common.records import Amount, Id, Problem, Record, dump_in_full
 from supplysync.common.validation import suggestion
 from supplysync.loading import validate_problem
 
@@ -36,7 +36,7 @@ class Variation(Record):
 
     def apply(self, problem: Problem) -> Iterator[Problem | InvalidInput]:
         """The problem at each step, or why that step makes it invalid. A path that leads nowhere raises."""
-        document = problem.model_dump(exclude={DERIVED})
+        document = dump_in_full(problem, {DERIVED})
         if self.parameter == "kind":
             raise refuse("/parameter", "parameter cannot be kind")
         places = list(self._find(document, self.parameter.split(".")))

@@ -18,7 +18,7 @@ from supplysync.common.errors import faults_under, refuse
 from supplysync.common.records import Id, Problem, Record, Text
 from supplysync.common.validation import validate
 from supplysync.kinds import KINDS
-from supplysync.loading import check_options, validate_problem
+from supplysync.loading import check_options, validate_plan, validate_problem
 from supplysync.sweeping import Variation
 from supplysync.tables.sources import File
 from supplysync.tables.uploads import read_files
@@ -128,7 +128,7 @@ def run_evaluation(body: bytes, stored: str | None, limits: Limits) -> str | Sto
         return problem
     kind = KINDS[problem.kind]
     with faults_under("/plan"):
-        plan = validate(kind.plan, request.plan)
+        plan = validate_plan(problem, request.plan)
     with faults_under("/problem"):
         return kind.evaluate(problem, plan).evaluation().model_dump_json()
 

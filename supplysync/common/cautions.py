@@ -23,6 +23,7 @@ class PlacedProblem(Problem):
 
 
 def cautions(problem: Problem) -> Iterator[str]:
+    yield from problem.cautions()
     records = list(problem.named_records())
     stockists = (record for record in records if isinstance(record, Stockist))
     if free := [each for each in stockists if each.demand_rate and not each.holding_cost and not each.max_cycle]:

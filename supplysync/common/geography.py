@@ -7,15 +7,18 @@ from numpy.typing import ArrayLike
 
 from supplysync.common.arrays import Floats
 from supplysync.common.places import Matrix, Place, Travel
+from supplysync.common.records import Units
 
 EARTH_RADIUS_KM = 6371.0088
+_KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 _BLOCK_CELLS = 1_000_000
 
 
 class Geography:
     """Places are numbered in the order given. Methods take arrays of such numbers, and broadcast them."""
 
-    def __init__(self, places: Sequence[Place], travel: Travel) -> None:
+    def __init__(self, places: Sequence[Place], travel: Travel, units: Units | None = None) -> None:
+        self.earth_radius = EARTH_RADIUS_KM / _KM_IN[(units.distance if units else None) or "km"]
         self.count = len(places)
         self.on_globe = any(place.lat is not None for place in places)
         points = [(place.lon, place.lat) if self.on_globe else (place.x, place.y) for place in places]
@@ -67,7 +70,7 @@ class Geography:
         if self.on_globe:
             squeeze = np.cos(np.radians(self.north[origin])) * np.cos(np.radians(self.north[destination]))
             haversine = np.sin(np.radians(north) / 2) ** 2 + squeeze * np.sin(np.radians(east) / 2) ** 2
-            direct = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+            direct = 2 * self.earth_radius * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
         else:
             direct = np.sqrt(east * east + north * north)
         length: Floats = direct * self._travel.detour_factor
@@ -93,7 +96,10 @@ def shortest_from(legs: Floats, source: int) -> Floats:
 
 def _in_order(matrix: Matrix, ids: list[str], places: Sequence[Place]) -> Floats:
     position = {id_: index for index, id_ in enumerate(ids)}
-    order = [position[place.id] for place in places]
+    order = np.array([position[place.matrix_id] for place in places], np.intp)
     legs: Floats = np.array(matrix, dtype=np.float64)[np.ix_(order, order)]
+    if len(set(order.tolist())) < len(order):
+        # A null on the diagonal does not part two places that share a row.
+        legs[np.isnan(legs) & (order[:, None] == order) & ~np.eye(len(order), dtype=bool)] = 0
     legs[np.isnan(legs)] = np.inf
     return legs

@@ -3,13 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from supplysync.common.clock import ClockText, read_clocks
 from supplysync.common.errors import Fault
 from supplysync.common.records import LARGEST, Amount, Id, Named, Record, repeats
 
 Coordinate = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
 Matrix = list[list[Amount | None]]
+_Durations = Annotated[
+    list[Amount | None], BeforeValidator(read_clocks, json_schema_input_type=list[ClockText | Amount | None])
+]
 
 
 class Place(Named):
@@ -18,13 +22,18 @@ class Place(Named):
     y: Coordinate | None = None
     """See `x`."""
     lat: Annotated[float, Field(ge=-90, le=90, strict=True)] | None = None
-    """With `lon`: degrees north. Distances are then great circles in km."""
+    """With `lon`: degrees north. Distances are then great circles, in km unless `units.distance` is set."""
     lon: Annotated[float, Field(ge=-180, le=180, strict=True)] | None = None
     """Degrees east."""
 
     @property
     def coordinates(self) -> tuple[str, ...]:
         return tuple(field for field in ("x", "y", "lat", "lon") if getattr(self, field) is not None)
+
+    @property
+    def matrix_id(self) -> str:
+        """Its row in `travel.ids`."""
+        return self.id
 
 
 class Travel(Record):
@@ -36,7 +45,7 @@ class Travel(Record):
     """The places that the matrices' rows and columns stand for, in order."""
     distances: Matrix | None = None
     """Row = from, column = to. `null` forbids the leg."""
-    durations: Matrix | None = None
+    durations: list[_Durations] | None = None
     """Travel times, which replace distance / speed. `null` forbids the leg."""
 
     def uses_durations_as_distances(self, places: Sequence[Place]) -> bool:
@@ -57,13 +66,15 @@ def located(tables: PlaceTables) -> Iterator[tuple[str, str, Place]]:
 
 
 def shared_ids(tables: PlaceTables, where: str) -> Iterator[Fault]:
-    rows = list(located(tables))
+    rows = [row for row in located(tables) if not getattr(row[2], "location", None)]
     for index, first in repeats(place.id for _, _, place in rows):
         detail = f"{rows[index][1]} has the same id as {rows[first][1]}, and {where} must tell them apart"
         yield Fault(f"{rows[index][0]}/id", detail)
 
 
-def travel_faults(tables: PlaceTables, travel: Travel, on_foot: PlaceTables | None = None) -> Iterator[Fault]:
+def travel_faults(
+    tables: PlaceTables, travel: Travel, on_foot: PlaceTables | None = None, *, spare_rows: bool = False
+) -> Iterator[Fault]:
     """`tables` are the places that vehicles reach; those `on_foot` need coordinates in any case."""
     driven = [place for _, _, place in located({name: tables[name] for name in tables if name not in (on_foot or {})})]
     # Durations stand in for distances only where there are no coordinates at all; a few missing ones are a slip.
@@ -83,7 +94,7 @@ def travel_faults(tables: PlaceTables, travel: Travel, on_foot: PlaceTables | No
         given = "durations" if by_durations else "distances"
         yield Fault(f"/travel/{field}", f"travel.{field} applies to computed distances, not to travel.{given}")
     yield from shared_ids(tables, "travel.ids")
-    yield from _id_faults(tables, travel.ids)
+    yield from _id_faults(tables, travel.ids, spare_rows)
     for field, matrix in (("distances", travel.distances), ("durations", travel.durations)):
         if matrix is not None:
             yield from _shape_faults(field, matrix, travel.ids)
@@ -105,14 +116,16 @@ def _coordinate_faults(tables: PlaceTables, required: PlaceTables) -> Iterator[F
             yield Fault(f"{pointer}/{given[0]}", detail)
 
 
-def _id_faults(tables: PlaceTables, ids: list[str]) -> Iterator[Fault]:
+def _id_faults(tables: PlaceTables, ids: list[str], spare_rows: bool) -> Iterator[Fault]:
     for index, _ in repeats(ids):
         yield Fault(f"/travel/ids/{index}", f"travel.ids lists {ids[index]!r} twice")
-    labels = {place.id: label for _, label, place in located(tables)}
+    labels, listed = {place.matrix_id: label for _, label, place in located(tables)}, set(ids)
+    # Beside a place that has no row, a spare row is probably its misspelt id.
+    if spare_rows and listed >= labels.keys():
+        return
     for index, id_ in enumerate(ids):
         if id_ not in labels:
             yield Fault(f"/travel/ids/{index}", f"travel.ids has the unknown id {id_!r}: not in {', '.join(tables)}")
-    listed = set(ids)
     yield from (Fault("/travel/ids", f"travel.ids lacks {label}") for id_, label in labels.items() if id_ not in listed)
 
 

@@ -18,6 +18,7 @@ Location = Sequence[int | str]
 
 # Fields that identify a row without an id.
 _KEY_FIELDS = ("id", "supplier", "manufacturer", "origin", "destination", "scenario", "retailer", "site", "item")
+_BRANCHES = {"[number]", "[list]", "[map]", "[key]", "[stop]", "[visit]", "[reload]", "[break]"}
 _PLAIN_WORDS = {
     "model_type": "must be an object",
     "string_unicode": "must be valid Unicode text",
@@ -53,7 +54,7 @@ def pointer_to(location: Location) -> str:
 
 def _faults(model: type[BaseModel], data: Any, error: ErrorDetails) -> Iterator[Fault]:
     # The branch of a union is no part of the document.
-    location = [part for part in error["loc"] if part not in ("[number]", "[list]", "[key]")]
+    location = [part for part in error["loc"] if part not in _BRANCHES]
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, InvalidInput):
         yield from (Fault(pointer_to(location) + pointer, detail) for pointer, detail in cause.errors)
@@ -103,10 +104,11 @@ def _printable(part: int | str) -> str:
 
 
 def _fields_at(model: type[BaseModel], location: Location) -> list[str]:
+    models = [model]
     for part in location:
-        if isinstance(part, str) and part in model.model_fields:
-            model = next(_models_in(model.model_fields[part].annotation), model)
-    return list(model.model_fields)
+        fields = [each.model_fields[part] for each in models if isinstance(part, str) and part in each.model_fields]
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return list(dict.fromkeys(field.alias or name for each in models for name, field in each.model_fields.items()))
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

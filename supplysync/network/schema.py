@@ -96,7 +96,7 @@ class Echelons(PlacedProblem):
     @cached_property
     def geography(self) -> Geography:
         """Place 0 is the manufacturer; then come the warehouses, then the retailers."""
-        return Geography([self.manufacturer, *self.warehouses, *self.retailers], self.travel)
+        return Geography([self.manufacturer, *self.warehouses, *self.retailers], self.travel, self.units)
 
     @cached_property
     def legs(self) -> tuple[Floats, Floats]:

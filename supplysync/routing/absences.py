@@ -28,6 +28,8 @@ def absence_reasons(problem: RoutingProblem, routes: Sequence[Mapping[str, Any]]
     if not absent:
         return []
     causes = {index: f"It {cause}." for index, _, cause in unservable(problem)}
+    if problem.has_working_day:
+        return [causes.get(index) or _untried(problem, index) for index in absent]
     types, used = problem.vehicle_types, [route["vehicle_type"] for route in routes]
     spare = [(t, depot) for t, depot in problem.fleet() if used.count(types[t].id) != types[t].count]
     new = [{"vehicle_type": types[t].id, "depot": problem.depots[depot].id, "stops": []} for t, depot in spare]

@@ -1,65 +1,36 @@
-"""The records and fields of a routing problem."""
+"""The fields of a routing problem, and what follows from them directly."""
 
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
 from supplysync.common.cautions import PlacedProblem
 from supplysync.common.geography import Geography
-from supplysync.common.places import Place, Travel
-from supplysync.common.records import Amount, Id, Named, Positive, Whole
-
-
-class Depot(Place):
-    earliest: Amount | None = None
-    """No route leaves before this time."""
-    latest: Amount | None = None
-    """Every route is back by this time."""
-
-
-class Customer(Place):
-    demand: Amount
-    """Units to deliver."""
-    service_time: Amount = 0
-    """Time that each visit takes."""
-    earliest: Amount | None = None
-    """Service starts no sooner; waiting is free."""
-    latest: Amount | None = None
-    """Service starts no later."""
-    skip_penalty: Amount | None = None
-    """Money for leaving it out. Without this it must be served."""
-
-
-class Truck(Named):
-    capacity: Positive
-    """Units."""
-    fixed_cost: Amount = 0
-    """Money per route."""
-    cost_per_distance: Amount = 1
-    """Money per unit of distance."""
-    cost_per_load_distance: Amount = 0
-    """Money per unit on board per unit of distance."""
-
-
-class VehicleType(Truck):
-    count: Whole | None = None
-    """Vehicles of this type over all depots; each drives one route."""
-    depot: Id | None = None
-    """The only depot that this type may use."""
-    speed: Positive | None = None
-    """Distance per unit of time. It defaults to 1, except that `lat` and `lon` with a time rule require it."""
-    max_duration: Amount | None = None
-    """Time from departure to return."""
+from supplysync.common.places import Travel
+from supplysync.common.records import Amount, omissible
+from supplysync.routing.day import Day
+from supplysync.routing.loads import PLAIN
+from supplysync.routing.records import Customer as Customer
+from supplysync.routing.records import Depot as Depot
+from supplysync.routing.records import Pin, Shipment
+from supplysync.routing.records import Truck as Truck
+from supplysync.routing.records import VehicleType as VehicleType
 
 
 class RoutingInputs(PlacedProblem):
     """The fields of a problem, each valid alone."""
 
+    has_clock: ClassVar[bool] = True
+
     kind: Literal["routing"]
     depots: list[Depot] = Field(min_length=1)
     customers: list[Customer]
     vehicle_types: list[VehicleType] = Field(min_length=1)
+    shipments: list[Shipment] = omissible([])
+    """Loads that go from one customer to another."""
+    pinned: list[Pin] = omissible([])
+    """Routes whose first visits are settled."""
     split_deliveries: bool = Field(False, strict=True)
     """Whether several visits may share a customer's demand."""
     split_unit: Amount | None = None
@@ -69,14 +40,52 @@ class RoutingInputs(PlacedProblem):
     @cached_property
     def geography(self) -> Geography:
         """The customers come first, then the depots."""
-        return Geography([*self.customers, *self.depots], self.travel)
+        return Geography([*self.customers, *self.depots], self.travel, self.units)
+
+    @cached_property
+    def day(self) -> Day:
+        return Day(self)
+
+    @cached_property
+    def customer_numbers(self) -> dict[str, int]:
+        return {customer.id: number for number, customer in enumerate(self.customers)}
+
+    @cached_property
+    def depot_numbers(self) -> dict[str, int]:
+        """Positions in `depots`. In the geography they follow the customers."""
+        return {depot.id: number for number, depot in enumerate(self.depots)}
+
+    @cached_property
+    def type_numbers(self) -> dict[str, int]:
+        return {vehicle.id: number for number, vehicle in enumerate(self.vehicle_types)}
+
+    @cached_property
+    def shipment_at(self) -> dict[str, Shipment]:
+        """By the id of either of its customers."""
+        return {id_: each for each in self.shipments for id_ in (each.origin, each.destination)}
 
     @property
+    def measures(self) -> tuple[str, ...]:
+        capacity = self.vehicle_types[0].capacity
+        return tuple(capacity) if isinstance(capacity, dict) else PLAIN
+
+    @cached_property
+    def has_working_day(self) -> bool:
+        """Whether it has any rule beyond deliveries of one measure on single round trips."""
+        records: list[Depot | Customer | VehicleType] = [*self.depots, *self.vehicle_types, *self.customers]
+        return bool(self.shipments or self.pinned) or any(record.has_working_day for record in records)
+
+    @cached_property
     def is_timed(self) -> bool:
-        """Whether time can make a route infeasible."""
-        places: list[Depot | Customer] = [*self.depots, *self.customers]
-        closing = any(place.latest is not None for place in places)
-        return closing or any(vehicle.max_duration is not None for vehicle in self.vehicle_types)
+        """Whether time can make a route infeasible or dearer."""
+        return (
+            any(depot.latest is not None for depot in self.depots)
+            or any(customer.latest is not None or customer.windows for customer in self.customers)
+            or any(
+                each.max_duration is not None or each.latest is not None or each.breaks or each.cost_per_time
+                for each in self.vehicle_types
+            )
+        )
 
     def fleet(self) -> list[tuple[int, int]]:
         """Each vehicle type and depot that go together, by position in their lists."""
@@ -86,3 +95,9 @@ class RoutingInputs(PlacedProblem):
             for depot_index, depot in enumerate(self.depots)
             if vehicle.depot in (None, depot.id) and vehicle.count != 0
         ]
+
+    def end_of(self, vehicle: VehicleType, depot: int) -> int | None:
+        """The depot at which a route from `depot` ends, or None if it ends at its last customer."""
+        if not vehicle.returns:
+            return None
+        return depot if vehicle.end_depot is None else self.depot_numbers[vehicle.end_depot]

@@ -1,70 +1,48 @@
 """A routing problem and its plan."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from supplysync.common.errors import Fault
-from supplysync.common.places import PlaceTables, located, travel_faults
-from supplysync.common.records import Amount, Id, Record, duplicate_ids
-from supplysync.routing.inputs import Customer as Customer
-from supplysync.routing.inputs import Depot as Depot
+from supplysync.common.places import PlaceTables, travel_faults
+from supplysync.routing import slips
 from supplysync.routing.inputs import RoutingInputs
-from supplysync.routing.inputs import Truck as Truck
-from supplysync.routing.inputs import VehicleType as VehicleType
+from supplysync.routing.lone_trips import Obstacle, unservable
 from supplysync.routing.obstacles import service_faults
+from supplysync.routing.pins import pin_faults
+from supplysync.routing.plan import BreakStop as BreakStop
+from supplysync.routing.plan import ReloadStop as ReloadStop
+from supplysync.routing.plan import Route as Route
+from supplysync.routing.plan import RoutingPlan as RoutingPlan
+from supplysync.routing.plan import Stop as Stop
+from supplysync.routing.plan import Visit as Visit
+from supplysync.routing.records import Customer as Customer
+from supplysync.routing.records import Depot as Depot
+from supplysync.routing.records import Truck as Truck
+from supplysync.routing.records import VehicleType as VehicleType
 
 
 class RoutingProblem(RoutingInputs):
-    """Vehicles leave depots, deliver to customers and return."""
+    """Vehicles leave depots, deliver to customers and collect from them."""
 
     def faults(self) -> Iterator[Fault]:
         places: PlaceTables = {"depots": self.depots, "customers": self.customers}
         yield from (
-            list(self._record_faults(places))
-            or list(travel_faults(places, self.travel))
-            or list(self._speed_faults())
-            or service_faults(self)
+            list(slips.record_faults(self))
+            or list(travel_faults(places, self.travel, spare_rows=True))
+            or list(slips.speed_faults(self))
+            or list(service_faults(self, self._obstacles.values()))
+            or pin_faults(self)
         )
 
-    def _record_faults(self, places: PlaceTables) -> Iterator[Fault]:
-        for table in ("depots", "customers", "vehicle_types"):
-            yield from duplicate_ids(table, getattr(self, table))
-        for pointer, label, place in located(places):
-            if (
-                isinstance(place, Depot | Customer)
-                and place.latest is not None
-                and (place.earliest or 0) > place.latest
-            ):
-                yield Fault(
-                    f"{pointer}/latest", f"{label}: latest {place.latest:g} is before earliest {place.earliest:g}"
-                )
-        depots = {None, *(depot.id for depot in self.depots)}
-        for index, vehicle in enumerate(self.vehicle_types):
-            if vehicle.depot not in depots:
-                detail = f"vehicle_types[{index}] (id {vehicle.id!r}): unknown depot {vehicle.depot!r}"
-                yield Fault(f"/vehicle_types/{index}/depot", detail)
+    def cautions(self) -> Iterator[str]:
+        return slips.cautions(self)
 
-    def _speed_faults(self) -> Iterator[Fault]:
-        has_rule = self.is_timed or any(customer.earliest for customer in self.customers)
-        if has_rule and self.geography.on_globe and not self.geography.has_durations:
-            for index, vehicle in enumerate(self.vehicle_types):
-                if vehicle.speed is None:
-                    detail = "speed (km per unit of time) is required, since lat and lon come with a time rule"
-                    yield Fault(
-                        f"/vehicle_types/{index}/speed", f"vehicle_types[{index}] (id {vehicle.id!r}): {detail}"
-                    )
+    def why_unservable(self, customer: int) -> str | None:
+        """Words that follow "It", if it is proved that no plan serves this customer, or the shipment that it is in."""
+        obstacle = self._obstacles.get(customer)
+        return obstacle.cause if obstacle else None
 
-
-class Stop(Record):
-    id: Id
-    quantity: Amount
-    """Units delivered here."""
-
-
-class Route(Record):
-    vehicle_type: Id
-    depot: Id
-    stops: list[Stop]
-
-
-class RoutingPlan(Record):
-    routes: list[Route]
+    @cached_property
+    def _obstacles(self) -> dict[int, Obstacle]:
+        return {obstacle.customer: obstacle for obstacle in unservable(self)}

@@ -4,7 +4,7 @@ from datetime import date
 from functools import reduce
 from typing import Any
 
-from supplysync.common.records import Problem
+from supplysync.common.records import Problem, dump_in_full
 from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of
 from supplysync.tables.writing import Rows
 
@@ -12,7 +12,7 @@ _FORMS = {"date": " A date cell, or text such as 2027-01-31.", "weekdays": " One
 
 
 def problem_sheets(problem: Problem) -> dict[str, Rows]:
-    layout, document = layout_of(problem.kind), problem.model_dump()
+    layout, document = layout_of(problem.kind), dump_in_full(problem)
 
     def lookup(column: Column) -> Any:
         return reduce(dict.__getitem__, column.name.split("."), document)
