@@ -58,19 +58,11 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
 def _read(context: Any, builder: Any, pointer: _Pointer, address: Any, name: str) -> Any:
     index, field = _field(pointer, name)
     address = cgutils.gep_inbounds(builder, address, 0, index)
-    return address if isinstance(field, _Pointer) else _load(builder, address)
-
-
-def _load(builder: Any, address: Any) -> Any:
-    """Word by word, each marked as never changing, so that writes to the arrays do not force it to be read again."""
-    held = address.type.pointee
-    if not isinstance(held, ir.types.Aggregate):
-        word = builder.load(address)
-        word.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return word
-    value = ir.Constant(held, ir.Undefined)
-    for index in range(len(held)):
-        value = builder.insert_value(value, _load(builder, cgutils.gep_inbounds(builder, address, 0, index)), index)
+    if isinstance(field, _Pointer):
+        return address
+    # Marked as never changing, so that writes to the arrays do not force it to be read again.
+    value = builder.load(address)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 
 

@@ -69,7 +69,7 @@ class _Trial:
 
     def __init__(self, problem: RoutingProblem, absent: Ints) -> None:
         self.passed, self.cost = np.zeros(len(absent), np.int64), np.full(len(absent), inf)
-        self._geography, self._absent = problem.geography, absent
+        self._geography, self._absent, self._per_hour = problem.geography, absent, problem.units.per_hour
         self._customers = {customer.id: number for number, customer in enumerate(problem.customers)}
         self._depots = {depot.id: number for number, depot in enumerate(problem.depots, len(problem.customers))}
         self._opens, closes = windows([*problem.customers, *problem.depots])
@@ -97,7 +97,7 @@ class _Trial:
 
     def _timing(self, path: Ints, new: Ints, vehicle: VehicleType) -> tuple[Floats, Floats]:
         """By customer and place: whether every window is kept, and whether max_duration is."""
-        opens, closes, service, speed = self._opens, self._closes, self._service, vehicle.speed or 1
+        opens, closes, service, speed = self._opens, self._closes, self._service, (vehicle.speed or 1) / self._per_hour
         drives = self._geography.duration(path[:-1], path[1:], speed) if len(path) > 2 else np.zeros(1)
         # Without waiting, service at each place starts this long after the departure.
         offset = np.append(0, np.cumsum(service[path[:-1]] + drives))

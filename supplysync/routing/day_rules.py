@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.common.arrays import Floats, Ints, Records, floats, ints
 from supplysync.common.pricing import clock_slack
 from supplysync.routing.engine.layout import MARGIN
 from supplysync.routing.engine.rules import layout
@@ -22,6 +22,8 @@ def needs_rules(problem: RoutingProblem) -> bool:
     times = day.ready.any() or any(len(windows) > 1 for windows in day.windows) or day.time_cost.any()
     shifts = any(each.earliest or each.latest is not None or each.breaks or each.max_trips > 1 for each in types)
     limits = any(each.max_stops is not None or each.max_distance is not None for each in types)
+    # The plain search would wait at the end for the depot to open.
+    shifts |= any(each.end_depot for each in types) and any(depot.earliest for depot in problem.depots)
     return bool(loads or access or times or shifts or limits or any(depot.loading_time for depot in problem.depots))
 
 
@@ -31,22 +33,28 @@ def rules_of(problem: RoutingProblem, order: Ints, nodes: int, ends: list[int | 
     node = np.argsort(order)
     calls, amounts = np.zeros(nodes, layout.CALL), np.zeros((nodes, 3, len(day.measures)))
     calls["origin"] = calls["destination"] = np.arange(nodes)
-    calls["origin"][node[day.destinations]], calls["destination"][node[day.origins]] = node[day.origins], node[day.destinations]
+    calls["origin"][node[day.destinations]], calls["destination"][node[day.origins]] = (
+        node[day.origins],
+        node[day.destinations],
+    )
     calls["ready"][:count] = day.ready[order]
     for vehicle, customers in day.pinned:
         pinned = node[ints(customers)]
         calls["pinned"][pinned], calls["pinned_type"][pinned] = True, vehicle
         calls["pinned_after"][pinned] = np.append(-1, pinned)[:-1]
-    windows = [day.windows[customer] or [(0.0, inf)] for customer in order.tolist()]
+    windows = [day.windows[customer] for customer in order.tolist()]
     calls["end_window"][:count] = np.cumsum(ints(map(len, windows)))
     calls["first_window"][1:count] = calls["end_window"][: count - 1]
     amounts[:count, DELIVERED], amounts[:count, COLLECTED] = day.demand[order], day.pickup[order]
-    amounts[node[day.origins], SHIPPED], amounts[node[day.destinations], SHIPPED] = day.shipment_load, -day.shipment_load
+    amounts[node[day.origins], SHIPPED], amounts[node[day.destinations], SHIPPED] = (
+        day.shipment_load,
+        -day.shipment_load,
+    )
     scale = _scales(amounts)
     breaks = [
         (pause.duration, pause.earliest, _widened(pause.latest))
         for vehicle in problem.vehicle_types
-        for pause in vehicle.breaks or []
+        for pause in vehicle.breaks
     ]
     return Rules(
         calls=calls,
@@ -71,19 +79,25 @@ def _widened(limit: float | None) -> float:
     return inf if limit is None else limit + clock_slack(limit) / 10
 
 
-def _shifts(problem: RoutingProblem, ends: list[int | None]) -> Floats:
+def _shifts(problem: RoutingProblem, ends: list[int | None]) -> Records:
     types, day = problem.vehicle_types, problem.day
-    counts = ints(len(vehicle.breaks or []) for vehicle in types)
+    counts = ints(len(vehicle.breaks) for vehicle in types)
     several_windows = any(len(windows) > 1 for windows in day.windows)
     shifts = np.zeros(len(ends), layout.SHIFT)
     for shift, (number, start), end in zip(shifts, problem.fleet(), ends, strict=True):
         vehicle, depot = types[number], problem.depots[start]
-        shift["opens"], shift["loading"] = max(vehicle.earliest or 0, depot.earliest or 0), depot.loading_time or 0
-        shift["closes"] = floats(map(_widened, [vehicle.latest, None if end is None else problem.depots[end].latest])).min()
+        shift["opens"], shift["loading"] = max(vehicle.earliest or 0, depot.earliest or 0), depot.loading_time
+        shift["closes"] = floats(
+            map(_widened, [vehicle.latest, None if end is None else problem.depots[end].latest])
+        ).min()
         shift["reloads_by"], shift["per_time"] = _widened(depot.latest), day.time_cost[number]
         shift["farthest"] = inf if vehicle.max_distance is None else vehicle.max_distance * MARGIN
         shift["most_visits"] = _NO_LIMIT if vehicle.max_stops is None else vehicle.max_stops
-        shift["most_trips"], shift["first_break"], shift["breaks"] = vehicle.max_trips, counts[:number].sum(), counts[number]
+        shift["most_trips"], shift["first_break"], shift["breaks"] = (
+            vehicle.max_trips,
+            counts[:number].sum(),
+            counts[number],
+        )
         shift["irregular"] = several_windows or counts[number] > 0
         shift["clocked"] = shift["per_time"] > 0 or vehicle.max_duration is not None
     return shifts

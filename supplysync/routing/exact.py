@@ -81,7 +81,7 @@ def _routes(
     count, geography = len(problem.customers), problem.geography
     places = np.append(np.arange(count), count + depot)
     legs = geography.matrix(places)
-    drives = geography.matrix(places, durations=True) / (1 if geography.has_durations else vehicle.speed or 1)
+    drives = geography.matrix(places, durations=True) * problem.day.time_per_distance[problem.type_numbers[vehicle.id]]
     opens, closes = windows([*problem.customers, problem.depots[depot]])
     closes += floats(map(clock_slack, closes.tolist()))
     service = floats([*(each.service_time for each in problem.customers), 0])

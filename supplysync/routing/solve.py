@@ -8,9 +8,10 @@ from supplysync.common.search import Search
 from supplysync.common.solution import Unserved
 from supplysync.routing import exact
 from supplysync.routing.absences import absence_reasons
-from supplysync.routing.engine.layout import NO_TOURS, Tours
+from supplysync.routing.engine.layout import Tours
 from supplysync.routing.engine.rounds import Rounds
 from supplysync.routing.evaluate import evaluate_routing
+from supplysync.routing.loads import load_text
 from supplysync.routing.obstacles import too_few_vehicles, unservable
 from supplysync.routing.schema import RoutingPlan, RoutingProblem
 from supplysync.routing.translating import Translation
@@ -28,18 +29,22 @@ def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
         _improve(translation, search)
     if search.cost == inf:
         # One who must be served outweighs all the optional customers whose room it may take.
-        penalty = translation.model.ruinous + fsum(customer.skip_penalty or 0 for customer in problem.customers)
+        penalty = translation.model.ruinous + _penalties(problem)
         del translation  # its matrices may be large
         _serve_most(Translation(problem, absence_penalty=penalty), search)
 
 
+def _penalties(problem: RoutingProblem) -> float:
+    return fsum(each.skip_penalty or 0 for table in (problem.customers, problem.shipments) for each in table)
+
+
 def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
     """Settles what needs no search."""
-    if any(customer.skip_penalty is not None for customer in problem.customers):
+    if not problem.day.required.all():
         for index, _, cause in unservable(problem)[:_MOST_NAMED]:
             search.warnings.append(f"{problem.customers[index].id!r} is skipped: it {cause}.")
     if not problem.customers or not problem.fleet():
-        cost = fsum(customer.skip_penalty or 0 for customer in problem.customers)
+        cost = _penalties(problem)
         search.offer(cost, lambda: RoutingPlan(routes=[]))
         search.raise_bound(cost)
         return False
@@ -50,7 +55,7 @@ def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
 
 
 def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
-    if problem.split_deliveries or len(problem.customers) > exact.MOST_CUSTOMERS:
+    if problem.split_deliveries or problem.has_working_day or len(problem.customers) > exact.MOST_CUSTOMERS:
         return False
     with search.budget.part(_EXACT_SHARE, counted=False) as part:
         best = exact.solve_exactly(problem, part)
@@ -71,7 +76,8 @@ def _improve(translation: Translation, search: Search[RoutingPlan]) -> None:
         search.offer(cost, partial(translation.to_plan, tours))
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
-    rounds.run(translation.to_tours(search.initial_plan) if search.initial_plan else NO_TOURS, search.budget)
+    given = search.initial_plan
+    rounds.run(translation.to_tours(given) if given else translation.pinned_tours(), search.budget)
 
 
 def _serve_most(translation: Translation, search: Search[RoutingPlan]) -> None:
@@ -82,21 +88,24 @@ def _serve_most(translation: Translation, search: Search[RoutingPlan]) -> None:
             search.offer(cost, partial(translation.to_plan, tours))
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
-    rounds.run(NO_TOURS, search.budget)
-    if search.cost == inf:
+    rounds.run(translation.pinned_tours(), search.budget)
+    if rounds.best_cost == inf and translation.problem.pinned:
+        search.reasons.append("No way was found to drive the pinned stops within the rules, even with nobody else.")
+    elif search.cost == inf:
         verdict = "" if search.proved_infeasible else "No plan that serves everyone was found, and no cause was proved."
         _offer_partial(translation.problem, translation.to_plan(rounds.best), search, verdict)
 
 
 def _offer_partial(problem: RoutingProblem, plan: RoutingPlan, search: Search[RoutingPlan], verdict: str) -> None:
-    visited = {stop.id for route in plan.routes for stop in route.stops}
-    absent = [n for n, each in enumerate(problem.customers) if each.id not in visited and each.skip_penalty is None]
+    visited = {stop.id for route in plan.routes for stop in route.visits}
+    absent = [n for n, each in enumerate(problem.customers) if each.id not in visited and problem.day.required[n]]
     out = [problem.customers[number] for number in absent]
     reasons = absence_reasons(problem, evaluate_routing(problem, plan).details["routes"], absent)
     search.offer_partial(plan, [Unserved(id=each.id, reason=text) for each, text in zip(out, reasons, strict=True)])
+    demand = " and ".join(map(load_text, problem.day.demand[absent].sum(axis=0).tolist(), problem.measures))
     search.reasons.append(
         f"{verdict} The partial plan leaves out {len(out)} of {len(problem.customers)} customers, with a demand of "
-        f"{fsum(each.demand for each in out):.10g}. More vehicles, wider limits or a skip_penalty may help.".lstrip()
+        f"{demand}. More vehicles, wider limits or a skip_penalty may help.".lstrip()
     )
 
 
@@ -106,7 +115,7 @@ def warm_up() -> None:
             "kind": "routing",
             "depots": [{"id": "D", "x": 0, "y": 0}],
             "customers": [{"id": "C", "x": 1, "y": 0, "demand": 1}],
-            "vehicle_types": [{"id": "V", "capacity": 1}],
+            "vehicle_types": [{"id": "V", "capacity": 1, "max_stops": 1}],
         }
     )
     _improve(Translation(problem), Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2)))

@@ -34,7 +34,11 @@ def build_model(
     gaps = max(float(forbidden.mean()), gap_share(legs), 0.0 if times is None else gap_share(times))
     real, roads = len(legs), np.zeros((0, 0), np.int64)
     if len(nodes) > real:
-        legs, forbidden, times = np.pad(legs, (0, 1)), np.pad(forbidden, (0, 1)), None if times is None else np.pad(times, (0, 1))
+        legs, forbidden, times = (
+            np.pad(legs, (0, 1)),
+            np.pad(forbidden, (0, 1)),
+            None if times is None else np.pad(times, (0, 1)),
+        )
     if gaps and timed:
         forbidden |= too_slow(legs if times is None else times, nodes, profiles)
     longest = float(legs.max(initial=1e-30, where=~forbidden))
@@ -44,7 +48,14 @@ def build_model(
     )
     if rules is not NO_RULES:
         drive = float((legs if times is None else times).max(initial=0.0, where=~forbidden) * profiles["pace"].max())
-        day = 2 * drive + nodes["service"].max() + (rules.shifts["loading"].max() + np.ptp(nodes["opens"][nodes["opens"] > 0] if nodes["opens"].any() else 0))
+        day = (
+            2 * drive
+            + nodes["service"].max()
+            + (
+                rules.shifts["loading"].max()
+                + np.ptp(nodes["opens"][nodes["opens"] > 0] if nodes["opens"].any() else 0)
+            )
+        )
         dearest += float(rules.shifts["per_time"].max() * (day + rules.breaks["duration"].sum()))
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)

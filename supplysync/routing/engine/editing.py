@@ -37,7 +37,9 @@ def cost_with(profile: Records, length: float, haul: float, load: float, overloa
 
 @inline
 def is_flawed(model: Model, route: Records) -> bool:
-    return bool(route.size > 0 and (route.broken or route.excess > 0 or route.load > model.profiles[route.profile].capacity))
+    return bool(
+        route.size > 0 and (route.broken or route.excess > 0 or route.load > model.profiles[route.profile].capacity)
+    )
 
 
 @inline
@@ -54,7 +56,9 @@ def reprice(model: Model, state: State, route: Records) -> None:
 
 
 @routine
-def mark_times(nodes: Records, times: Floats, profile: Records, route: Records, stops: Records, marks: Records) -> float:
+def mark_times(
+    nodes: Records, times: Floats, profile: Records, route: Records, stops: Records, marks: Records
+) -> float:
     """Returns by how much the route is late or too long. A late stop is charged once, and delays no later one."""
     last = route.size + 1
     leave = marks[0].leave = nodes[profile.depot].opens
@@ -116,7 +120,9 @@ def _refresh_plainly(model: Model, state: State, index: int) -> None:
             load -= stops[position].quantity
             marks[position].way, marks[position].on_board = way, load
             way += stops[position].leg
-    late = mark_times(model.nodes, model.times, model.profiles[route.profile], route, stops, marks) if model.timed else 0.0
+    late = (
+        mark_times(model.nodes, model.times, model.profiles[route.profile], route, stops, marks) if model.timed else 0.0
+    )
     if late > 0:
         route.breach += LEAST_BREACH + late / model.usual_drive if model.gaps else 1.0
     route.broken = route.breach > 0

@@ -28,7 +28,9 @@ def recombine(
     if relaxed.duals is None or relaxed.bound >= SCALE * (1 - 1e-7):
         return None
     count = len(model.neighbours)
-    prices = np.add.reduceat(np.append(relaxed.duals[:count], 0)[np.minimum(tours.node, count)], np.cumsum(tours.size) - tours.size)
+    prices = np.add.reduceat(
+        np.append(relaxed.duals[:count], 0)[np.minimum(tours.node, count)], np.cumsum(tours.size) - tours.size
+    )
     reduced = scale * costs - prices - relaxed.duals[count + model.profiles["type"][tours.profile]]
     reduced[: len(best.size)] = -inf
     chosen = np.argsort(reduced, kind="stable")[:_MOST_BRANCHED]

@@ -57,7 +57,12 @@ class Rounds:
         """Returns early, with an infinite `best_cost`, if it finds no plan that serves everyone."""
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
-        if start is NO_TOURS and self.model.splits and not (self.model.timed or self.model.ruled) and self.model.forbidden == inf:
+        if (
+            start is NO_TOURS
+            and self.model.splits
+            and not (self.model.timed or self.model.ruled)
+            and self.model.forbidden == inf
+        ):
             direct = full_loads(self.model, self.vehicles)
             start = direct if len(direct.size) > _MANY_LOADS else start
         first = Walker(self.model, self.vehicles, start, self.random)

@@ -77,7 +77,12 @@ def make_room(model: Model, state: State, route: Records, quantity: float) -> tu
     for number in range(len(model.profiles)):
         other = model.profiles[number]
         # It must be no slower, or the route's time marks would not vouch for it.
-        if other.capacity > own.capacity and other.depot == own.depot and other.end == own.end and state.spare[other.type] > 0:
+        if (
+            other.capacity > own.capacity
+            and other.depot == own.depot
+            and other.end == own.end
+            and state.spare[other.type] > 0
+        ):
             cost = cost_with(other, route.length, route.haul, load, price) - route.cost
             if cost < best and not route.broken and other.pace <= own.pace and other.longest >= own.longest:
                 best, pick = cost, number

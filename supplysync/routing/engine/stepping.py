@@ -18,8 +18,8 @@ from supplysync.routing.engine.groups import commandeer, drop_losses, invite_gro
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
 from supplysync.routing.engine.recreate import choose_vehicles, recreate, sort_pending
 from supplysync.routing.engine.relinking import relink
-from supplysync.routing.engine.rules.removing import move_reload
 from supplysync.routing.engine.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
+from supplysync.routing.engine.rules.removing import move_reload
 
 # Chances. Of the steps that shake the fleet, those that open a route, with one kind of vehicle or several:
 _PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3

@@ -82,7 +82,9 @@ def depart(rules: Rules, shift: Records, departure: float, ready: float, leave: 
 
 
 @inline
-def drive_on(rules: Rules, shift: Records, before: Floats, drive: float, node: int, ready: float, service: float, leave: Floats) -> None:
+def drive_on(
+    rules: Rules, shift: Records, before: Floats, drive: float, node: int, ready: float, service: float, leave: Floats
+) -> None:
     """From the times of leaving one stop to those of the next. The two rows may be the same."""
     for behind in range(shift.breaks, -1, -1):
         arrival = inf
@@ -109,7 +111,16 @@ def forwards(rules: Rules, shift: Records, legs: Records, size: int, departure: 
     depart(rules, shift, departure, legs[0].ready, times[0, EARLIEST])
     for position in range(1, size + 1):
         leg = legs[position]
-        drive_on(rules, shift, times[position - 1, EARLIEST], leg.drive, leg.node, leg.ready, leg.service, times[position, EARLIEST])
+        drive_on(
+            rules,
+            shift,
+            times[position - 1, EARLIEST],
+            leg.drive,
+            leg.node,
+            leg.ready,
+            leg.service,
+            times[position, EARLIEST],
+        )
     return ends_by(rules, shift, times[size, EARLIEST], legs[size + 1].drive)[0]
 
 
@@ -122,7 +133,9 @@ def _backwards(rules: Rules, shift: Records, legs: Records, size: int, end: floa
             if position == size:
                 arrive_by = min(end, _end_by(rules, shift, behind))
             else:
-                arrive_by = _arrive_by(rules, shift, leg.node, leg.ready, leg.service, times[position + 1, LATEST, behind])
+                arrive_by = _arrive_by(
+                    rules, shift, leg.node, leg.ready, leg.service, times[position + 1, LATEST, behind]
+                )
             leave[behind] = -inf
             for earlier in range(behind + 1):
                 leave[earlier] = max(leave[earlier], _latest_leave(rules, shift, arrive_by, leg.drive, earlier, behind))
@@ -164,7 +177,9 @@ def place_breaks(rules: Rules, shift: Records, route: Records, legs: Records, ti
     """By position, how many breaks are behind the vehicle on arriving there."""
     if forwards(rules, shift, legs, route.size, route.departure, times) == inf:
         forwards(rules, shift, legs, route.size, -inf, times)
-    _, behind, behind_at[route.size + 1] = ends_by(rules, shift, times[route.size, EARLIEST], legs[route.size + 1].drive)
+    _, behind, behind_at[route.size + 1] = ends_by(
+        rules, shift, times[route.size, EARLIEST], legs[route.size + 1].drive
+    )
     for position in range(route.size, 0, -1):
         behind_at[position], soonest = behind, inf
         for earlier in range(behind_at[position] + 1):

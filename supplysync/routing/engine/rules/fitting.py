@@ -23,7 +23,9 @@ _BLINK = 0.01
 def _whole_request(model: Model, place: Records, pace: float) -> Stretch:
     if place.origin == place.destination:
         return visit(model, place.origin)
-    return join(visit(model, place.origin), pace * model.times[place.origin, place.destination], visit(model, place.destination))
+    return join(
+        visit(model, place.origin), pace * model.times[place.origin, place.destination], visit(model, place.destination)
+    )
 
 
 @routine
@@ -49,7 +51,12 @@ def _calendar_allows(model: Model, state: State, index: int, after: int, until: 
             node, kind, ready, placed = profile.depot, -1, spans[0].ready, ends + 1
         else:
             position, placed = position + 1, placed + (placed == ends)
-            node, kind, ready, service = int(stops[position].node), spans[position].node, spans[position].ready, spans[position].service
+            node, kind, ready, service = (
+                int(stops[position].node),
+                spans[position].node,
+                spans[position].ready,
+                spans[position].service,
+            )
         drive, here = profile.pace * model.times[here, node], node
         if position > route.size:
             return ends_by(rules, shift, leave, drive)[0] < inf
@@ -59,7 +66,9 @@ def _calendar_allows(model: Model, state: State, index: int, after: int, until: 
 
 
 @inline
-def _propose(model: Model, state: State, index: int, after: int, until: int, new_trip: bool, cost: float, quantity: float) -> None:
+def _propose(
+    model: Model, state: State, index: int, after: int, until: int, new_trip: bool, cost: float, quantity: float
+) -> None:
     place, profile = state.diary.place[0], state.routes[index].profile
     if cost < place.cost and uniform(state.stream) > _BLINK:  # noqa: SIM102
         if not model.rules.shifts[profile].irregular or _calendar_allows(model, state, index, after, until, new_trip):
@@ -72,7 +81,11 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
     """`least` is what its load costs anywhere in the route."""
     route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]
     profile, shift, loads = model.profiles[route.profile], model.rules.shifts[route.profile], state.diary.loads[index]
-    into, out, capacity = model.legs_into[place.origin], model.legs[place.destination], model.rules.capacity[route.profile]
+    into, out, capacity = (
+        model.legs_into[place.origin],
+        model.legs[place.destination],
+        model.rules.capacity[route.profile],
+    )
     request, price = _whole_request(model, place, profile.pace), state.tally[0].overload_price
     for after in range(route.pinned, route.size + 1):
         if model.timed and spans[after].leave > request[2]:
@@ -122,12 +135,16 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
     for after in range(route.pinned, route.size):
         if spans[after + 1].drop == inf or (model.timed and spans[after].leave > pickup[2]):
             break
-        fetch = model.legs_into[origin, stops[after].node] + model.legs[origin, stops[after + 1].node] - stops[after].leg
+        fetch = (
+            model.legs_into[origin, stops[after].node] + model.legs[origin, stops[after + 1].node] - stops[after].leg
+        )
         if profile.per_length * (fetch + spans[after + 1].drop) + least >= place.cost:
             continue
         so_far, here = (0.0, 0.0, inf), origin
         if model.timed:
-            so_far = join(before(shift, spans, after, place.ready), pace * model.times_into[origin, stops[after].node], pickup)
+            so_far = join(
+                before(shift, spans, after, place.ready), pace * model.times_into[origin, stops[after].node], pickup
+            )
         for until in range(after + 1, route.size + 1):
             node = int(stops[until].node)
             if spans[until].trip == until or profile.per_length * (fetch + spans[until].drop) + least >= place.cost:
@@ -137,7 +154,12 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
                 if so_far[2] == -inf or so_far[1] + drive > spans[until].arrive_by:
                     break
                 so_far = join(so_far, drive, visit(model, node))
-            detour = fetch + model.legs_into[destination, node] + model.legs[destination, stops[until + 1].node] - stops[until].leg
+            detour = (
+                fetch
+                + model.legs_into[destination, node]
+                + model.legs[destination, stops[until + 1].node]
+                - stops[until].leg
+            )
             cost = profile.per_length * detour
             if cost + least >= place.cost or (route.length + detour > shift.farthest and detour < model.forbidden / 2):
                 continue
@@ -158,7 +180,11 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
 def _fit_own_trip(model: Model, state: State, index: int) -> None:
     """Before the first trip, or after any."""
     route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]
-    profile, shift, capacity = model.profiles[route.profile], model.rules.shifts[route.profile], model.rules.capacity[route.profile]
+    profile, shift, capacity = (
+        model.profiles[route.profile],
+        model.rules.shifts[route.profile],
+        model.rules.capacity[route.profile],
+    )
     depot, pace, origin, destination = profile.depot, profile.pace, place.origin, place.destination
     quantity, own = place.missing, 0.0
     if model.splits:
@@ -167,7 +193,9 @@ def _fit_own_trip(model: Model, state: State, index: int) -> None:
         return
     out = model.legs_into[origin, depot] + place.inner
     own += profile.per_haul * quantity * out
-    trip = join(loading(shift, place.ready, inf), pace * model.times_into[origin, depot], _whole_request(model, place, pace))
+    trip = join(
+        loading(shift, place.ready, inf), pace * model.times_into[origin, depot], _whole_request(model, place, pace)
+    )
     after = route.size
     while after >= route.pinned:
         following, detour = int(stops[after + 1].node) if after else depot, out
@@ -193,14 +221,20 @@ def fit_route(model: Model, state: State, index: int) -> None:
     route, place = state.routes[index], state.diary.place[0]
     shift, barred, pair = model.rules.shifts[route.profile], model.rules.barred, place.origin != place.destination
     has_stops = route.visits + pair < shift.most_visits
-    if barred[place.origin, route.profile] or barred[place.destination, route.profile] or not (has_stops or model.splits):
+    if (
+        barred[place.origin, route.profile]
+        or barred[place.destination, route.profile]
+        or not (has_stops or model.splits)
+    ):
         return
     if route.size + 5 > state.stops.shape[1]:
         state.tally[0].cramped = True
         return
     least = 0.0
     if route.trips == 1 and not model.splits:
-        least = least_excess(model.rules.capacity[route.profile], state.diary.loads[index], state.diary.asked, route.size)
+        least = least_excess(
+            model.rules.capacity[route.profile], state.diary.loads[index], state.diary.asked, route.size
+        )
         least = least * state.tally[0].overload_price if least else 0.0
     if least < place.cost:
         _fit_together(model, state, index, least)

@@ -43,10 +43,16 @@ def added_excess(capacity: Floats, loads: Floats, asked: Floats, after: int, unt
     """For a request whose origin follows position `after`, and whose destination follows `until`."""
     excess = 0.0
     for measure in range(len(capacity)):
-        before, later, between = loads[after, SO_FAR, measure], loads[until, FROM_HERE, measure], loads[after, HERE, measure]
+        before, later, between = (
+            loads[after, SO_FAR, measure],
+            loads[until, FROM_HERE, measure],
+            loads[after, HERE, measure],
+        )
         for position in range(after + 1, until + 1):
             between = max(between, loads[position, HERE, measure])
-        highest = max(before + asked[DELIVERED, measure], later + asked[COLLECTED, measure], between + asked[SHIPPED, measure])
+        highest = max(
+            before + asked[DELIVERED, measure], later + asked[COLLECTED, measure], between + asked[SHIPPED, measure]
+        )
         excess += max(0.0, highest - max(capacity[measure], before, later, between))
     return excess
 
@@ -56,7 +62,9 @@ def least_excess(capacity: Floats, loads: Floats, asked: Floats, size: int) -> f
     """Wherever the request goes in a route of one trip."""
     excess = 0.0
     for measure in range(len(capacity)):
-        ends = max(loads[0, HERE, measure] + asked[DELIVERED, measure], loads[size, HERE, measure] + asked[COLLECTED, measure])
+        ends = max(
+            loads[0, HERE, measure] + asked[DELIVERED, measure], loads[size, HERE, measure] + asked[COLLECTED, measure]
+        )
         excess += max(0.0, ends - max(capacity[measure], loads[0, FROM_HERE, measure]))
     return excess
 
@@ -65,7 +73,9 @@ def least_excess(capacity: Floats, loads: Floats, asked: Floats, size: int) -> f
 def excess_alone(capacity: Floats, asked: Floats) -> float:
     excess = 0.0
     for measure in range(len(capacity)):
-        excess += max(0.0, max(asked[DELIVERED, measure], asked[COLLECTED, measure], asked[SHIPPED, measure]) - capacity[measure])
+        excess += max(
+            0.0, max(asked[DELIVERED, measure], asked[COLLECTED, measure], asked[SHIPPED, measure]) - capacity[measure]
+        )
     return excess
 
 

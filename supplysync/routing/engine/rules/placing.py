@@ -24,7 +24,11 @@ _MOST_RELUCTANCE = 0.5  # to split, as a share of a trip for that customer alone
 def _ask(model: Model, state: State, origin: int, destination: int) -> None:
     place, asked, amounts, calls = state.diary.place[0], state.diary.asked, model.rules.amounts, model.rules.calls
     pair = origin != destination
-    place.origin, place.destination, place.ready = origin, destination, max(calls[origin].ready, calls[destination].ready)
+    place.origin, place.destination, place.ready = (
+        origin,
+        destination,
+        max(calls[origin].ready, calls[destination].ready),
+    )
     place.inner = model.legs[origin, destination] if pair else 0.0
     place.reluctance = _MOST_RELUCTANCE * uniform(state.stream) if model.splits else 0.0
     for measure in range(asked.shape[1]):
@@ -41,7 +45,12 @@ def _fit_new_route(model: Model, state: State, profile: int) -> None:
         quantity = place.missing
         if model.splits:
             quantity, rest = part_that_fits(model, place, model.rules.capacity[profile, 0])
-            cost += rest + model.profiles[profile].per_haul * quantity * model.legs_into[place.origin, model.profiles[profile].depot]
+            cost += (
+                rest
+                + model.profiles[profile].per_haul
+                * quantity
+                * model.legs_into[place.origin, model.profiles[profile].depot]
+            )
         if cost < place.cost and (model.splits or not excess_alone(model.rules.capacity[profile], state.diary.asked)):
             place.cost, place.route, place.profile, place.quantity = cost, -1, profile, quantity
             place.after, place.until, place.new_trip = 0, 0, False
@@ -95,7 +104,13 @@ def _take_place(model: Model, state: State, index: int) -> bool:
             add_stop(state, index, place.after, depot, 0.0)
             at += place.after > 0
         if place.destination != place.origin:
-            add_stop(state, index, at - 1 + place.until - place.after, place.destination, state.customers[place.destination].missing)
+            add_stop(
+                state,
+                index,
+                at - 1 + place.until - place.after,
+                place.destination,
+                state.customers[place.destination].missing,
+            )
             state.customers[place.destination].missing = 0.0
         add_stop(state, index, at - 1, place.origin, place.quantity)
     refresh_seldom(model, state, index)
@@ -178,7 +193,9 @@ def serve_request(model: Model, state: State, number: int, generosity: float, ne
         _finish_shipment(model, state, number)
     else:
         _ask(model, state, origin, call.destination)
-        _place_request(model, state, generosity * model.nodes[origin].skip if generosity < inf else inf, nearest, pioneer)
+        _place_request(
+            model, state, generosity * model.nodes[origin].skip if generosity < inf else inf, nearest, pioneer
+        )
     if state.customers[origin].out:
         state.tally[0].trial += state.customers[origin].penalty
         state.tally[0].trial += state.customers[call.destination].penalty * (origin != call.destination)

@@ -19,7 +19,11 @@ def cut_requests(model: Model, state: State, index: int, first: int, count: int)
     size = 0
     for position in range(1, route.size + 1):
         node = int(stops[position].node)
-        if node < len(state.customers) and not calls[node].pinned and (marked[node] or first <= position < first + count):
+        if (
+            node < len(state.customers)
+            and not calls[node].pinned
+            and (marked[node] or first <= position < first + count)
+        ):
             make_pending(state, node)
             state.customers[node].missing += stops[position].quantity
         else:

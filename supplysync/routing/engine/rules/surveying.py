@@ -26,7 +26,12 @@ def survey(model: Model, state: State, question: int, behind: Ints) -> None:
         route, stops = state.routes[index], state.stops[index]
         if question == ALONE:
             call = model.rules.calls[number]
-            stops[1].node, stops[2].node, route.size, route.profile = number, call.destination, 1 + (call.destination != number), profile
+            stops[1].node, stops[2].node, route.size, route.profile = (
+                number,
+                call.destination,
+                1 + (call.destination != number),
+                profile,
+            )
         follow_rules(model, state, index)
         vehicle, shift = model.profiles[route.profile], model.rules.shifts[route.profile]
         if question == ALONE:

@@ -20,5 +20,7 @@ def least_cost_with(model: Model, state: State, index: int, profile: int) -> flo
     excess = 0.0
     for measure in range(len(capacity)):
         excess += max(0.0, state.diary.loads[index, 0, FROM_HERE, measure] - capacity[measure])
-    busy = state.diary.spans[index, 0].rest * min(1.0, model.profiles[profile].pace / model.profiles[route.profile].pace)
+    busy = state.diary.spans[index, 0].rest * min(
+        1.0, model.profiles[profile].pace / model.profiles[route.profile].pace
+    )
     return float(shift.per_time * busy + (state.tally[0].overload_price * excess if excess else 0.0))
