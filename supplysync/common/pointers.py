@@ -5,7 +5,7 @@ slows each call, and takes most of the time to compile. `by_pointer` copies it o
 are then read with the usual dot, and it lives until the kernel returns.
 """
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from llvmlite import ir
 from numba import types
@@ -13,11 +13,24 @@ from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
 
+from supplysync.common.jit import Function, routine
+
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
 
 def by_pointer(fields: Fields) -> Fields:
     return fields
+
+
+def subroutine(function: Function) -> Function:
+    """A routine that stays a function of its own, which is cheap to call once its data comes by pointer.
+
+    A plain routine is copied into all its callers if the first of them to be compiled is `inline`: numba hands that on.
+    """
+    compiled: Any = routine(function)
+    if hasattr(compiled, "targetoptions"):  # not so under NUMBA_DISABLE_JIT
+        compiled.targetoptions["forceinline"] = False
+    return cast(Function, compiled)
 
 
 class _Pointer(types.Type):  # type: ignore[misc]

@@ -8,7 +8,8 @@ those who are out and not pending.
 from math import inf
 
 from supplysync.common.arrays import Floats, Records
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.pending import make_pending as make_pending
 from supplysync.routing.engine.rules.following import follow_rules
@@ -55,7 +56,7 @@ def reprice(model: Model, state: State, route: Records) -> None:
     route.cost = cost
 
 
-@routine
+@subroutine
 def mark_times(
     nodes: Records, times: Floats, profile: Records, route: Records, stops: Records, marks: Records
 ) -> float:
@@ -81,7 +82,7 @@ def mark_times(
     return float(late + max(0.0, (busy if late else max(busy, leave - latest)) - profile.longest))
 
 
-@routine
+@subroutine
 def _count_forbidden(forbidden: float, route: Records, stops: Records) -> None:
     """Makes each forbidden leg a breach instead of a length, so that its price can adapt."""
     route.length = route.haul = 0.0
@@ -129,7 +130,7 @@ def _refresh_plainly(model: Model, state: State, index: int) -> None:
     reprice(model, state, route)
 
 
-@routine
+@subroutine
 def refresh_seldom(model: Model, state: State, index: int) -> None:
     """For callers off the hot path, which would otherwise each compile their own copy."""
     if model.ruled:
@@ -222,7 +223,7 @@ def reverse(model: Model, stops: Records, low: int, high: int) -> None:
         stops[position].leg = model.legs[stops[position].node, stops[position + 1].node]
 
 
-@routine
+@subroutine
 def drop_visit(model: Model, state: State, index: int, customer: int) -> None:
     for position in range(1, state.routes[index].size + 1):
         if state.stops[index, position].node == customer:

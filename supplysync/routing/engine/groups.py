@@ -8,7 +8,7 @@ a customer may need a vehicle that is in use, so a step may empty a route for it
 from math import inf
 
 from supplysync.common.draws import below, uniform
-from supplysync.common.jit import routine
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import cost_with, cut, free_route, insert, make_pending, refresh_seldom, touch
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.scanning import lone_trip
@@ -16,7 +16,7 @@ from supplysync.routing.engine.scanning import lone_trip
 _SMALLEST_GROUP, _LARGEST_GROUP = 4, 100  # a group is k times as large with a chance of 1 in k
 
 
-@routine
+@subroutine
 def invite_group(model: Model, state: State, seed: int) -> None:
     """Makes customers who are out pending, spreading from `seed` through their neighbours."""
     tally = state.tally[0]
@@ -31,7 +31,7 @@ def invite_group(model: Model, state: State, seed: int) -> None:
         seed, slot = state.pending[slot], slot + 1
 
 
-@routine
+@subroutine
 def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
     """The first position and length of the run of optional stops whose removal saves most; the length may be 0."""
     route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
@@ -60,7 +60,7 @@ def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
     return pick, count
 
 
-@routine
+@subroutine
 def drop_losses(model: Model, state: State) -> None:
     """Ends a step: leaves out the runs of stops in its routes that do not pay."""
     tally = state.tally[0]
@@ -79,7 +79,7 @@ def drop_losses(model: Model, state: State) -> None:
             refresh_seldom(model, state, index)
 
 
-@routine
+@subroutine
 def commandeer(model: Model, state: State, number: int) -> None:
     """Starts a route for a pending customer, in a vehicle that can serve it alone, emptying one if none is spare.
 

@@ -6,7 +6,8 @@ Afterwards each is either served in full or out, and then its penalty is in the 
 from math import inf
 
 from supplysync.common.draws import below, uniform
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.common.strings import insert_sorted
 from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh_seldom, set_profile
 from supplysync.routing.engine.layout import Model, State
@@ -99,7 +100,7 @@ def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers:
     return True
 
 
-@routine
+@subroutine
 def choose_vehicles(model: Model, state: State) -> None:
     """Gives each touched route the cheapest vehicle and depot that is free."""
     price = state.tally[0].overload_price

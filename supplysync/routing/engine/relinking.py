@@ -8,7 +8,8 @@ Where roads go both ways, a step may instead turn a stretch of a route round.
 """
 
 from supplysync.common.draws import below, uniform
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import free_route, refresh_seldom, reverse, set_profile, touch
 from supplysync.routing.engine.layout import Model, State
 
@@ -30,7 +31,7 @@ def _node(state: State, place: int) -> int:
     return int(state.stops[place // width, place % width].node)
 
 
-@routine
+@subroutine
 def _first_cut(state: State) -> int:
     width, pick, longest = state.stops.shape[1], -1, -1.0
     for _ in range(1 + below(state.stream, _DRAWN_LEGS)):
@@ -42,7 +43,7 @@ def _first_cut(state: State) -> int:
     return pick
 
 
-@routine
+@subroutine
 def _leg_into(model: Model, state: State, node: int, idle: int) -> int:
     """The cut before a customer, or before the end of some route at that depot; -1 if there is none."""
     if node < len(state.customers):
@@ -54,7 +55,7 @@ def _leg_into(model: Model, state: State, node: int, idle: int) -> int:
     return int(index * state.stops.shape[1] + route.size)
 
 
-@routine
+@subroutine
 def _next_cut(state: State, count: int, place: int) -> int:
     """The number of the first cut at or after `place` in its route, or -1."""
     width, pick = state.stops.shape[1], -1
@@ -65,7 +66,7 @@ def _next_cut(state: State, count: int, place: int) -> int:
     return pick
 
 
-@routine
+@subroutine
 def _has_no_loop(state: State, count: int) -> bool:
     width, reached = state.stops.shape[1], 0
     for first in range(count):
@@ -76,7 +77,7 @@ def _has_no_loop(state: State, count: int) -> bool:
     return reached == count
 
 
-@routine
+@subroutine
 def _find_chain(model: Model, state: State, tolerated: float, idle: int) -> int:
     """Fills `cuts`, and returns how many there are; 0 if the chain came to nothing."""
     cut = state.cuts[0] = _first_cut(state)
@@ -106,7 +107,7 @@ def _find_chain(model: Model, state: State, tolerated: float, idle: int) -> int:
     return 0
 
 
-@routine
+@subroutine
 def _rebuild(model: Model, state: State, count: int, slot: int) -> bool:
     """Rewrites a touched route by following the links through the saved ones. False if it cannot be held."""
     index, width = state.touched[slot], state.stops.shape[1]
@@ -166,7 +167,7 @@ def _turn(model: Model, state: State) -> bool:
     return True
 
 
-@routine
+@subroutine
 def relink(model: Model, state: State, tolerated: float) -> bool:
     """Applies one chain that lengthens the plan by less than `tolerated`. On False the step must be undone."""
     if uniform(state.stream) < _TURNING and _turn(model, state):

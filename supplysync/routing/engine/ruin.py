@@ -8,7 +8,8 @@ for routes that are still untouched, or to name a route.
 from math import inf
 
 from supplysync.common.draws import below, uniform
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.common.strings import LONGEST_STRING, choose_string, string_limits
 from supplysync.routing.engine.editing import (
     cut,
@@ -73,7 +74,7 @@ def ruin(model: Model, state: State, seed: int, removals: float, mean_size: floa
             break
 
 
-@routine
+@subroutine
 def gather_splits(model: Model, state: State) -> None:
     """Removes pending customers' other visits too: always if they may be skipped, since that is all or nothing."""
     everyone = uniform(state.stream) < 0.5
@@ -86,7 +87,7 @@ def gather_splits(model: Model, state: State) -> None:
                 visit = state.other_visit[visit]
 
 
-@routine
+@subroutine
 def cross_tails(model: Model, state: State) -> None:
     """Exchanges the tails of the first two ruined routes at their gaps, if the loads allow it."""
     first, second = state.touched[0], state.touched[1]
@@ -124,7 +125,7 @@ def cross_tails(model: Model, state: State) -> None:
         refresh_seldom(model, state, index)
 
 
-@routine
+@subroutine
 def _refit(model: Model, state: State, index: int, profile: int) -> None:
     """Changes a route's vehicle, and sheds from one end the stops that no longer fit."""
     route = state.routes[index]
@@ -139,7 +140,7 @@ def _refit(model: Model, state: State, index: int, profile: int) -> None:
     refresh_seldom(model, state, index)
 
 
-@routine
+@subroutine
 def shake_fleet(model: Model, state: State) -> None:
     """Empties, reverses or re-equips a ruined route: changes that single insertions are too timid for."""
     stream, tally = state.stream, state.tally[0]

@@ -8,7 +8,8 @@ from math import inf
 
 from supplysync.common.arrays import Records
 from supplysync.common.draws import uniform
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import LEAST_BREACH, cost_with
 from supplysync.routing.engine.layout import Model, State
 
@@ -103,7 +104,7 @@ def lone_trip(model: Model, profile: Records, customer: int, quantity: float) ->
     return float(profile.fixed + profile.per_length * (there + back) + profile.per_haul * quantity * there)
 
 
-@routine
+@subroutine
 def least_late_place(model: Model, state: State, customer: int, quantity: float, limit: float) -> tuple[int, int, int]:
     """Route, position and profile where lateness is allowed: with gaps, a later stop may bridge the slow leg."""
     tally, legs, times = state.tally[0], model.legs, model.times

@@ -10,7 +10,8 @@ import numpy as np
 
 from supplysync.common.arrays import Records
 from supplysync.common.draws import uniform
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import MARGIN, Model, State
 from supplysync.routing.engine.scanning import lone_trip, scan_route
 
@@ -59,7 +60,7 @@ def _collect(model: Model, state: State, customer: int, need: float, limit: floa
     return count
 
 
-@routine
+@subroutine
 def best_part(model: Model, state: State, customer: int, need: float, whole: float) -> int:
     """The offer to take first if splitting looks cheaper than the `whole` cost; else -1."""
     offers, count = state.offers, _collect(model, state, customer, need, whole)
@@ -83,7 +84,7 @@ def best_part(model: Model, state: State, customer: int, need: float, whole: flo
     return pick
 
 
-@routine
+@subroutine
 def _cover(state: State, count: int, first: int, need: float, limit: float) -> float:
     """Takes `first`, then offers by price per unit, at each point trying to finish with a single one."""
     offers, keys = state.offers, state.sort_keys

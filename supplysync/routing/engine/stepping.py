@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.draws import tolerated, uniform
-from supplysync.common.jit import inline, kernel, routine
-from supplysync.common.pointers import by_pointer
+from supplysync.common.jit import inline, kernel
+from supplysync.common.pointers import by_pointer, subroutine
 from supplysync.routing.engine.editing import is_flawed, make_pending, refresh_seldom, set_profile, touch
 from supplysync.routing.engine.groups import commandeer, drop_losses, invite_group
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
@@ -44,7 +44,7 @@ class Dials(NamedTuple):
     pool_below: float  # routes of plans cheaper than this are pooled
 
 
-@routine
+@subroutine
 def _remember(model: Model, state: State, pool: Pool, index: int) -> None:
     route, stops = state.routes[index], state.stops[index]
     key = pool.salts[len(model.nodes) + route.profile]
@@ -79,7 +79,7 @@ def _unlink(state: State, node: int, visit: int) -> None:
     state.other_visit[link] = state.other_visit[visit]
 
 
-@routine
+@subroutine
 def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
     tally, width = state.tally[0], state.stops.shape[1]
     tally.cost = tally.trial
@@ -136,7 +136,7 @@ def _undo(model: Model, state: State) -> None:
     tally.trial, tally.touched, tally.pending = tally.cost, 0, 0
 
 
-@routine
+@subroutine
 def _recount(model: Model, state: State) -> float:
     """Sums the plan afresh, which sheds rounding and applies new prices. Returns the mean route size."""
     tally = state.tally[0]

@@ -11,7 +11,8 @@ latest of all. The duration is the shorter of theirs, which is real, though one 
 from math import inf
 
 from supplysync.common.arrays import Floats, Ints, Records
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.rules.layout import EARLIEST, LATEST, Rules
 
 
@@ -105,7 +106,7 @@ def ends_by(rules: Rules, shift: Records, before: Floats, drive: float) -> tuple
     return end, first, last
 
 
-@routine
+@subroutine
 def forwards(rules: Rules, shift: Records, legs: Records, size: int, departure: float, times: Floats) -> float:
     """Returns the end. `legs` are the route's spans, which say what each stop is and how long the drive to it takes."""
     depart(rules, shift, departure, legs[0].ready, times[0, EARLIEST])
@@ -124,7 +125,7 @@ def forwards(rules: Rules, shift: Records, legs: Records, size: int, departure: 
     return ends_by(rules, shift, times[size, EARLIEST], legs[size + 1].drive)[0]
 
 
-@routine
+@subroutine
 def _backwards(rules: Rules, shift: Records, legs: Records, size: int, end: float, times: Floats) -> float:
     """Returns the latest departure."""
     for position in range(size, -1, -1):

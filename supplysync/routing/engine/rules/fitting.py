@@ -8,7 +8,8 @@ from math import inf
 
 from supplysync.common.arrays import Records
 from supplysync.common.draws import uniform
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.rules.calendars import can_go_on, depart, drive_on, ends_by
 from supplysync.routing.engine.rules.clock import Stretch, before, join, loading, onwards, time_cost, visit
@@ -28,7 +29,7 @@ def _whole_request(model: Model, place: Records, pace: float) -> Stretch:
     )
 
 
-@routine
+@subroutine
 def _calendar_allows(model: Model, state: State, index: int, after: int, until: int, new_trip: bool) -> bool:
     """Drives from the last stop that stays as it is, through the changed ones, to the next."""
     route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]

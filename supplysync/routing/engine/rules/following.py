@@ -3,7 +3,8 @@
 from math import inf
 
 from supplysync.common.arrays import Records
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.rules.access import mark_access
 from supplysync.routing.engine.rules.calendars import mark_calendar
@@ -13,7 +14,7 @@ from supplysync.routing.engine.rules.shipments import mark_shipments
 from supplysync.routing.engine.rules.trips import mark_trips
 
 
-@routine
+@subroutine
 def follow_rules(model: Model, state: State, index: int) -> None:
     """Sets all of the route's sums but its cost. Its `load` stays 0, as `excess` says whether it is too full."""
     route, stops, diary = state.routes[index], state.stops[index], state.diary

@@ -7,7 +7,8 @@ a rule is taken out again and tried elsewhere.
 from math import inf
 
 from supplysync.common.draws import below, uniform
-from supplysync.common.jit import inline, routine
+from supplysync.common.jit import inline
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import free_route, refresh_seldom, touch
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.pending import make_pending
@@ -56,7 +57,7 @@ def _fit_new_route(model: Model, state: State, profile: int) -> None:
             place.after, place.until, place.new_trip = 0, 0, False
 
 
-@inline
+@subroutine
 def _find_place(model: Model, state: State, nearest: int, refused: int) -> None:
     """Looks at the routes of this step, then at those of the `nearest` customers, or at all if that is 0."""
     tally, place, width = state.tally[0], state.diary.place[0], state.stops.shape[1]
@@ -78,7 +79,7 @@ def _find_place(model: Model, state: State, nearest: int, refused: int) -> None:
             fit_route(model, state, index)
 
 
-@routine
+@subroutine
 def add_stop(state: State, index: int, after: int, node: int, quantity: float) -> None:
     route, stops = state.routes[index], state.stops[index]
     for position in range(route.size + 1, after, -1):
@@ -121,7 +122,7 @@ def _take_place(model: Model, state: State, index: int) -> bool:
     return False
 
 
-@inline
+@subroutine
 def _finish_shipment(model: Model, state: State, destination: int) -> None:
     """For the few whose origin is pinned: tries each later position of that trip in earnest."""
     visit, customer = state.customers[model.rules.calls[destination].origin].visit, state.customers[destination]
@@ -179,7 +180,7 @@ def _place_request(model: Model, state: State, worth: float, nearest: int, pione
             refresh_seldom(model, state, index)
 
 
-@routine
+@subroutine
 def serve_request(model: Model, state: State, number: int, generosity: float, nearest: int, pioneer: bool) -> None:
     """Serves a customer and its shipment's other end, unless that costs more than `generosity` times their penalty."""
     call = model.rules.calls[number]

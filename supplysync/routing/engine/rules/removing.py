@@ -1,12 +1,12 @@
 """Changes that a ruin makes to a route under the rules. The caller refreshes the route."""
 
 from supplysync.common.draws import below, uniform
-from supplysync.common.jit import routine
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.pending import make_pending
 
 
-@routine
+@subroutine
 def cut_requests(model: Model, state: State, index: int, first: int, count: int) -> None:
     """Takes the visits in a span from a touched route, with their shipments' other ends. Reloads and pins stay."""
     route, stops, calls, marked = state.routes[index], state.stops[index], model.rules.calls, state.diary.seen
@@ -34,7 +34,7 @@ def cut_requests(model: Model, state: State, index: int, first: int, count: int)
     route.size, route.gap = size, min(route.gap, size)
 
 
-@routine
+@subroutine
 def move_reload(model: Model, state: State, index: int) -> None:
     """Drops one of a touched route's reloads, adds one at its gap or anywhere, or does both."""
     route, stops, draw = state.routes[index], state.stops[index], uniform(state.stream)
