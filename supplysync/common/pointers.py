@@ -5,21 +5,17 @@ slows each call, and takes most of the time to compile. `by_pointer` copies it o
 are then read with the usual dot, and it lives until the kernel returns.
 """
 
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
 from supplysync.common.jit import Function, routine
 
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
-
-
-def by_pointer(fields: Fields) -> Fields:
-    return fields
 
 
 def subroutine(function: Function) -> Function:
@@ -89,7 +85,9 @@ def _copy_to_frame(_: Any, fields: Any) -> Any:
     return _Pointer(fields)(fields), generate
 
 
-# Pasted into the kernel, since the copy must be in its frame.
-@overload(by_pointer, inline="always", strict=False, jit_options={"_nrt": False})  # type: ignore[untyped-decorator]
-def _compiled(fields: Any) -> Any:
-    return lambda fields: _copy_to_frame(fields)
+def _as_it_is(fields: Fields) -> Fields:
+    return fields
+
+
+# Not an inlined overload: numba would then drop the kernel's writes to the arrays, taking them for dead.
+by_pointer = _as_it_is if TYPE_CHECKING or config.DISABLE_JIT else _copy_to_frame

@@ -1,0 +1,50 @@
+"""The search under the working day's rules, against the evaluator and against brute force."""
+
+from math import inf
+
+import numpy as np
+import pytest
+
+import supplysync
+from supplysync.routing.engine.walker import Walker
+from supplysync.routing.evaluate import evaluate_routing
+from supplysync.routing.translating import Translation
+from tests.routing.random_days import least_cost, random_day
+from tests.support import priced, solve_checked
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_tiny_days_end_at_the_least_cost(seed):
+    problem = random_day(seed, 3 + (seed % 6 == 0))
+    solution = supplysync.solve(problem, max_iterations=3000, seed=seed)
+    assert (inf if solution.objective is None else solution.objective) == pytest.approx(least_cost(problem))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_plan_that_the_engine_calls_sound_is_sound_and_costs_what_it_says(seed):
+    problem = random_day(seed, 14, splits=seed % 5 == 0)
+    translation = Translation(problem, absence_penalty=1000)
+    walker = Walker(translation.model, translation.vehicles, translation.pinned_tours(), np.random.default_rng(seed))
+    walker.complete()
+    for _ in range(8):
+        walker.advance(40, 30.0)
+        tours, routes = walker.current(), walker.state.routes
+        pricing = evaluate_routing(problem, translation.to_plan(tours))
+        broken = {each.rule for each in pricing.violations} - {"missing"}
+        if walker.tally["flawed"] or walker.tally["unserved"]:
+            assert problem.pinned  # only pins can force a flaw
+            continue
+        assert not broken
+        driven, claimed = pricing.ledger.total - pricing.ledger.costs["skipped"], routes["cost"].sum()
+        assert driven <= claimed + 1e-6
+        # With breaks or several windows, the evaluator may find a better departure.
+        assert translation.model.rules.shifts["irregular"].any() or driven == pytest.approx(claimed)
+
+
+@pytest.mark.parametrize("name", ["routing-wholesale", "routing-couriers", "routing-reloads"])
+def test_a_start_is_kept_or_bettered_and_runs_repeat(name):
+    case = priced(name)
+    one, two = (solve_checked(case["problem"], max_iterations=2000, initial_plan=case["plan"], threads=2) for _ in "12")
+    assert one.plan == two.plan
+    assert one.objective <= case["objective"]
+    assert all("departure" in route for route in one.plan["routes"])
