@@ -3,13 +3,14 @@
 A kind loads on first use, and validating never loads numba, HiGHS or matplotlib.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from supplysync.common.echoes import echo_metadata
 from supplysync.common.methods import Method
 from supplysync.common.parts import Parts
 from supplysync.common.pricing import Pricing
@@ -40,9 +41,10 @@ class Kind:
     def plan(self) -> type[Record]:
         return self.parts.plan
 
-    @property
-    def evaluate(self) -> Callable[[Any, Any], Pricing]:
-        return self.parts.evaluate
+    def evaluate(self, problem: Problem, plan: Record) -> Pricing:
+        pricing = self.parts.evaluate(problem, plan)
+        echo_metadata(problem, pricing.details, self.parts.rows_about)
+        return pricing
 
     @property
     def methods(self) -> Mapping[str, Method[Any, Any]]:

@@ -63,11 +63,22 @@ def test_a_released_database_opens_whole(dump, database_url):
         assert [json.loads(message.body)["type"] for message in Outbox(database).take_due(9)] == ["job.cancelled"]
 
 
+def widened(old, new):
+    """The shapes of a field that had only one."""
+    return None if old.keys() & {"anyOf", "oneOf"} else new.get("anyOf") or new.get("oneOf")
+
+
 def breaks(old, new, where):
     """Everything in `old` must still be in `new`, and nothing more may be required."""
-    if isinstance(old, dict) and isinstance(new, dict):
+    if isinstance(old, dict) and isinstance(new, dict) and (shapes := widened(old, new)):
+        shared = {key: new[key] for key in new.keys() - {"anyOf", "oneOf"}}
+        if all(any(breaks(old, shape | shared, where)) for shape in shapes):
+            yield f"{where} has lost its released shape"
+    elif isinstance(old, dict) and isinstance(new, dict):
         new = new | ({"default": new["x-default"]} if "x-default" in new else {})
-        for key in old.keys() - {"description", "summary", "title", "example", "info", "pattern"}:
+        # A record of a request may come to require less.
+        looser = {"required"} if where.split("/")[-1] in NOW_LOOSER else set()
+        for key in old.keys() - looser - {"description", "summary", "title", "example", "info", "pattern"}:
             yield from breaks(old[key], new[key], f"{where}/{key}") if key in new else [f"{where}/{key} is gone"]
         if isinstance(required := new.get("required"), list) and where.split("/")[-1] not in ANSWERS:
             yield from (f"{where} now requires {name}" for name in set(required) - set(old.get("required", [])))
@@ -80,6 +91,7 @@ def breaks(old, new, where):
         yield f"{where} changed from {old} to {new}"
 
 
+NOW_LOOSER = {"Customer"}
 # Answers may gain fields that are always present.
 ANSWERS = {"Job", "Solution", "Run", "Evaluation", "Sweep", "SweepRow", "StoredProblem", "KindInfo", "MethodInfo"}
 

@@ -51,7 +51,7 @@ def _against_pyvrp(public: Path) -> Iterator[Table]:
     gaps: dict[str, list[tuple[float, float | None]]] = defaultdict(list)
     for group, name, problem, known in best_known(public, *_SETS):
         ours = timed(problem, _SECONDS).solution.objective or float("inf")
-        theirs = None if problem.get("split_deliveries") else solve_with_pyvrp(problem, _SECONDS)
+        theirs = solve_with_pyvrp(problem, _SECONDS)
         row = {"case": name, "best known": known, "auto": ours, "above": above(ours, known)}
         each.add(row | {"PyVRP": theirs, "its above": above(theirs, known)})
         for key in [group, *["all that both solve"] * bool(theirs)] if known else []:

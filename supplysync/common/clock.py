@@ -51,6 +51,7 @@ def read_clocks(row: Any) -> Any:
 
 def clock_text(time: float, unit: str, *, to_the_minute: bool = False) -> str:
     """To the nearest second, which is left out if it is 0. Hours may pass 24."""
-    seconds = time * SECONDS[unit]
+    seconds = abs(time) * SECONDS[unit]
     minutes, rest = (round(seconds / 60), 0) if to_the_minute else divmod(round(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+    sign = "-" if time < 0 and (minutes or rest) else ""
+    return f"{sign}{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")

@@ -1,6 +1,6 @@
 """The types of `details` that several kinds share. They describe plain dicts, for mypy and the API's schemas."""
 
-from typing import Annotated, cast
+from typing import Annotated, NotRequired, cast
 
 from pydantic import ConfigDict, Field, with_config
 
@@ -19,6 +19,24 @@ class Detail(TypedDict):
     """
 
 
+class AboutRecord(Detail):
+    """A row whose `id` is that of one of the problem's records."""
+
+    metadata: NotRequired[Annotated[dict[str, str], Field(description="The record's own, if it has any.")]]
+
+
+class RecordMetadata(Detail):
+    table: str
+    id: str
+    metadata: dict[str, str]
+
+
+class KindDetails(Detail):
+    metadata: NotRequired[
+        Annotated[list[RecordMetadata], Field(description="Of the records that have no row of their own here.")]
+    ]
+
+
 class PartyCosts(Detail):
     role: str
     id: str
@@ -27,7 +45,7 @@ class PartyCosts(Detail):
     """They sum to `cost`."""
 
 
-class Delivery(Detail):
+class Delivery(AboutRecord):
     id: str
     """Who receives it."""
     quantity: Annotated[float, Field(description="Units on each of its days.")]
@@ -41,7 +59,7 @@ class ProductionRun(Detail):
     quantity: float
 
 
-class ProductionDetails(Detail):
+class ProductionDetails(KindDetails):
     production_runs: list[ProductionRun]
     stock_curve: Annotated[list[list[float]], Field(description="Corners [day, stock], from day 0 to the horizon.")]
 

@@ -42,9 +42,10 @@ def published(
 
 
 def fields_in_use(table: str, records: Sequence[Named], *fields: str) -> Iterator[Fault]:
-    """The first record that sets each of these optional fields."""
+    """The first record in which each of these optional fields leaves its default."""
     for field in fields:
+        default = type(records[0]).model_fields[field].get_default(call_default_factory=True) if records else None
         for index, record in enumerate(records):
-            if getattr(record, field) is not None:
+            if getattr(record, field) != default:
                 yield Fault(f"/{table}/{index}/{field}", f"{field}, which {table}[{index}] (id {record.id!r}) sets")
                 break

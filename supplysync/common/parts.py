@@ -1,7 +1,7 @@
 """What a kind consists of."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic
 
 from supplysync.common.briefing import Section
@@ -39,3 +39,5 @@ class Parts(Generic[Given, Plan]):
     """Fixes a derived input before any plan is priced."""
     unpriced_details: type[Mapping[str, object]] | None = None
     """What `evaluate` may still derive from a plan that is too broken to price. Otherwise that is nothing."""
+    rows_about: Mapping[str, str] = field(default_factory=dict)
+    """The lists in `details`, by dotted path, whose rows have the `id` of a record, and the table that it is in."""

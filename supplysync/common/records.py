@@ -110,11 +110,15 @@ class Problem(Record):
         return int(getattr(self, "max_horizon", 0) or getattr(self, "periods", 0))
 
     def named_records(self) -> Iterator[Named]:
+        return (record for _, record in self.tabled_records())
+
+    def tabled_records(self) -> Iterator[tuple[str, Named]]:
+        """Each record with an id, after the name of the field that holds it."""
         for field in type(self).model_fields:
             value = getattr(self, field)
             records = value if isinstance(value, list) else [value]
             if records and isinstance(records[0], Named):
-                yield from records
+                yield from ((field, record) for record in records)
 
     def with_derived(self) -> Self:
         """This problem as it is stored: with what its kind derives from it, such as forecasts."""

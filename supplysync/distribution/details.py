@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from supplysync.common.details import Detail, PartyCosts
+from supplysync.common.details import Detail, KindDetails, PartyCosts
 
 Cause = Literal[
     "no_source", "too_soon", "shelf_life", "max_stock", "storage_full", "lane_full", "origin_empty", "not_ordered"
@@ -88,7 +88,7 @@ class ForecastDetail(Detail):
     """Days after which a sale counts half; null if all days count alike."""
 
 
-class DistributionDetails(Detail):
+class DistributionDetails(KindDetails):
     dates: list[str]
     orders: list[OrderDetail]
     stocks: list[StockDetail]

@@ -2,13 +2,13 @@
 
 from typing_extensions import TypedDict
 
-from supplysync.common.details import Detail
+from supplysync.common.details import AboutRecord, Detail, KindDetails
 
 # A class cannot have a field of this name.
 _Return = TypedDict("_Return", {"return": float})
 
 
-class ParkingDetails(Detail):
+class ParkingDetails(AboutRecord):
     id: str
     arrival: float
     departure: float
@@ -31,13 +31,13 @@ class CourierTrip(Detail):
     trip: int
 
 
-class CustomerArrival(CourierTrip):
+class CustomerArrival(CourierTrip, AboutRecord):
     """`van`, `courier` and `trip` count from 1."""
 
     id: str
     arrival: float
 
 
-class LastMileDetails(Detail):
+class LastMileDetails(KindDetails):
     routes: list[VanDetails]
     customers: list[CustomerArrival]

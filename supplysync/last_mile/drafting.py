@@ -7,7 +7,6 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, Records, floats
 from supplysync.common.budget import Budget
 from supplysync.common.draws import new_stream
-from supplysync.common.geography import EARTH_RADIUS_KM
 from supplysync.last_mile import draft_layout as layout
 from supplysync.last_mile.draft_layout import NEW_COURIER, NEW_TRIP, NONE, SAME_TRIP, Area, Desk, Draft
 from supplysync.last_mile.draft_search import MANY_RETRIED, anneal_draft
@@ -27,7 +26,7 @@ _SOUND_SHARE, _STRICTER, _LAXER = 0.4, 1.6, 1 / 1.3  # how the price of a flaw f
 
 def area_of(streets: Streets, near: Ints) -> Area:
     problem = streets.problem
-    radius = EARTH_RADIUS_KM / problem.courier.speed if problem.paths.on_globe else 0.0
+    radius = problem.paths.earth_radius / problem.walking_speed if problem.paths.on_globe else 0.0
     roads = _ways_round(streets)
     return Area(
         _points(problem, radius), radius, *roads, near, streets.terms, trip_capacity(problem), problem.largest_crew
@@ -42,7 +41,7 @@ def _points(problem: LastMileProblem, radius: float) -> Records:
         points["x"], points["y"] = radius * np.cos(north) * np.cos(east), radius * np.cos(north) * np.sin(east)
         points["z"] = radius * np.sin(north)
     else:
-        points["x"], points["y"] = ((axis - axis[0]) / problem.courier.speed for axis in (paths.east, paths.north))
+        points["x"], points["y"] = ((axis - axis[0]) / problem.walking_speed for axis in (paths.east, paths.north))
     customers = points[len(problem.parking_sites) :]
     customers["demand"] = floats(customer.demand for customer in problem.customers)
     customers["service"] = floats(customer.service_time for customer in problem.customers)

@@ -30,7 +30,7 @@ class Streets:
     def __init__(self, problem: LastMileProblem) -> None:
         self.problem, van, roads = problem, problem.vehicle, problem.roads
         self.legs = roads.matrix()
-        self.times = roads.matrix(durations=True) if roads.has_durations else self.legs / (van.speed or 1)
+        self.times = roads.matrix(durations=True) if roads.has_durations else self.legs / problem.driving_speed
         forbidden = np.isinf(self.legs)
         self.legs[forbidden] = self.times[forbidden] = 0
         length, waiting = max(float(self.legs.max()), 1e-30), problem.waiting_cost * len(problem.customers)

@@ -72,9 +72,7 @@ class _Audit:
         legs = problem.roads.distance(path[:-1], path[1:]).tolist() if route.stops else [0.0]
         if not all_allowed(pricing, pointer, [route.depot, *(stop.id for stop in route.stops), route.depot], legs):
             return None
-        drives = (
-            problem.roads.duration(path[:-1], path[1:], problem.vehicle.speed or 1).tolist() if route.stops else legs
-        )
+        drives = problem.roads.duration(path[:-1], path[1:], problem.driving_speed).tolist() if route.stops else legs
         time, stops = 0.0, []
         for position, (stop, drive) in enumerate(zip(route.stops, drives, strict=False)):
             stops.append(self._park(f"{pointer}/stops/{position}", index + 1, route.crew, stop, time + drive))
@@ -115,7 +113,7 @@ class _Audit:
     def _walk(self, pointer: str, site: str, trip: list[str], time: float, who: CourierTrip) -> tuple[float, float]:
         problem, numbers = self.problem, [self.customers[id_] for id_ in trip]
         path = [self.sites[site], *(len(self.sites) + number for number in numbers), self.sites[site]]
-        steps = problem.paths.duration(path[:-1], path[1:], problem.courier.speed).tolist()
+        steps = problem.paths.duration(path[:-1], path[1:], problem.walking_speed).tolist()
         customers = [problem.customers[number] for number in numbers]
         for customer, step in zip(customers, steps, strict=False):
             self.arrivals.append({"id": customer.id, **who, "arrival": time + step})

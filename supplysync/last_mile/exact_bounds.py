@@ -50,7 +50,7 @@ class Catalogue:
             self.bound_to[site] |= (site >= 0) << customer
 
         legs = roads.matrix()
-        self.times = roads.matrix(durations=True) / (1 if roads.has_durations else problem.vehicle.speed or 1)
+        self.times = roads.matrix(durations=True) / (1 if roads.has_durations else problem.driving_speed)
         np.fill_diagonal(self.times, inf)  # no site is visited twice, and no van goes out for nobody
         allowed = self.times < inf
         # By the number of customers who wait while the leg is driven.

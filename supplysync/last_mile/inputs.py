@@ -1,14 +1,14 @@
 """The records and fields of a last-mile problem."""
 
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
 from supplysync.common.cautions import PlacedProblem
 from supplysync.common.geography import Geography
 from supplysync.common.places import Place, Travel
-from supplysync.common.records import Amount, Id, Natural, Positive, Record
+from supplysync.common.records import Amount, Clock, Id, Natural, Positive, Record
 
 
 class Recipient(Place):
@@ -16,7 +16,7 @@ class Recipient(Place):
     """The size of its parcel, in the unit of the capacities."""
     parking_site: Id | None = None
     """The only site it may be served from. Without this, any."""
-    service_time: Amount = 0
+    service_time: Clock = 0
     """Time that the courier spends there after arriving."""
 
 
@@ -24,7 +24,7 @@ class Van(Record):
     capacity: Positive
     """Units."""
     speed: Positive | None = None
-    """Distance per unit of time. Required unless `travel.durations` is given."""
+    """Distance per unit of time, or per hour with `units.time`. Required unless `travel.durations` is given."""
     fixed_cost: Amount
     """Money per van used."""
     cost_per_distance: Amount
@@ -39,7 +39,7 @@ class Courier(Record):
     capacity: Positive
     """Units that one trip on foot can carry."""
     speed: Positive
-    """Distance walked per unit of time."""
+    """Distance walked per unit of time, or per hour with `units.time`."""
     cost: Amount
     """Money per courier in a crew."""
     count: Natural | None = None
@@ -49,6 +49,8 @@ class Courier(Record):
 class LastMileInputs(PlacedProblem):
     """The fields of a problem, each valid alone."""
 
+    has_clock: ClassVar[bool] = True
+
     kind: Literal["last_mile"]
     depots: list[Place] = Field(min_length=1)
     parking_sites: list[Place] = Field(min_length=1)
@@ -57,7 +59,7 @@ class LastMileInputs(PlacedProblem):
     courier: Courier
     waiting_cost: Amount
     """Money per customer per unit of time until the courier arrives."""
-    max_duration: Amount | None = None
+    max_duration: Clock | None = None
     """All vans leave at time 0 and are back by this time."""
     travel: Travel = Travel()
     """For vans only; walks are always direct."""
@@ -65,12 +67,22 @@ class LastMileInputs(PlacedProblem):
     @cached_property
     def roads(self) -> Geography:
         """The parking sites come first, then the depots."""
-        return Geography([*self.parking_sites, *self.depots], self.travel)
+        return Geography([*self.parking_sites, *self.depots], self.travel, self.units)
 
     @cached_property
     def paths(self) -> Geography:
         """The parking sites come first, then the customers."""
-        return Geography([*self.parking_sites, *self.customers], Travel())
+        return Geography([*self.parking_sites, *self.customers], Travel(), self.units)
+
+    @property
+    def driving_speed(self) -> float:
+        """Per unit of time."""
+        return (self.vehicle.speed or 1) / self.units.per_hour
+
+    @property
+    def walking_speed(self) -> float:
+        """Per unit of time."""
+        return self.courier.speed / self.units.per_hour
 
     @property
     def largest_crew(self) -> int:

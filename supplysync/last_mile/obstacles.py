@@ -32,7 +32,7 @@ def round_trips(problem: LastMileInputs) -> Floats:
     else:
         times = roads.matrix(durations=True)
         trips = np.array([(shortest_from(times, depot) + shortest_from(times.T, depot))[:count] for depot in depots])
-    return np.asarray(trips.min(axis=0) / (1 if roads.has_durations else problem.vehicle.speed or 1))
+    return np.asarray(trips.min(axis=0) / (1 if roads.has_durations else problem.driving_speed))
 
 
 def lone_walks(problem: LastMileInputs, customer: int, sites: Ints) -> Floats:
@@ -41,7 +41,7 @@ def lone_walks(problem: LastMileInputs, customer: int, sites: Ints) -> Floats:
     Walks are direct, so no trip that includes the customer is quicker, and the van stays at least this long.
     """
     way = problem.paths.distance(sites, len(problem.parking_sites) + customer)
-    return 2 * way / problem.courier.speed + problem.customers[customer].service_time
+    return 2 * way / problem.walking_speed + problem.customers[customer].service_time
 
 
 def usable_sites(problem: LastMileInputs, customer: int, drives: Floats) -> Ints:
@@ -108,7 +108,7 @@ def proved_shortage(problem: LastMileInputs, parking: dict[int, float]) -> str |
         demand, service = (
             floats(getattr(problem.customers[m], f) for m in members) for f in ("demand", "service_time")
         )
-        walks = 2 * problem.paths.distance(site, len(drives) + members) / courier.speed
+        walks = 2 * problem.paths.distance(site, len(drives) + members) / problem.walking_speed
         # A trip is at least as long as the round trip to each of its customers, so each owes its share of a full one.
         walking = max(walks.max(), walks @ demand / load_for_proofs(courier.capacity))
         load[index], work[index] = demand.sum(), walking + service.sum()
@@ -137,7 +137,7 @@ def proved_shortage(problem: LastMileInputs, parking: dict[int, float]) -> str |
             apart.append(problem.parking_sites[sites[one]].id)
             drive = np.maximum(drives[sites], drives[sites[one]])
             if problem.roads.is_metric:
-                between = problem.roads.duration(sites[one], sites, problem.vehicle.speed or 1)
+                between = problem.roads.duration(sites[one], sites, problem.driving_speed)
                 drive = np.maximum(drive, between + (drives[sites] + drives[sites[one]]) / 2)
             heavy = load + load[one] > load_for_proofs(problem.vehicle.capacity)
             eligible &= heavy | (drive + stay + stay[one] > limit)

@@ -19,6 +19,7 @@ PARTS = Parts[LastMileProblem, LastMilePlan](
     problem=LastMileProblem,
     plan=LastMilePlan,
     details=LastMileDetails,
+    rows_about={"customers": "customers", "routes.stops": "parking_sites"},
     evaluate=evaluate_last_mile,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

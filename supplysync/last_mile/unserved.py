@@ -111,7 +111,7 @@ class _Gaps:
     def _via(self, site: int) -> tuple[Floats, float]:
         """Each van's quickest detour to the site, and the quickest direct round trip from a depot."""
         if site not in self._drives_via:
-            roads, speed, (here, there) = self.problem.roads, self.problem.vehicle.speed or 1, self.legs
+            roads, speed, (here, there) = self.problem.roads, self.problem.driving_speed, self.legs
             added = roads.duration(here, site, speed) + roads.duration(site, there, speed)
             detours = np.full(len(self.loads), inf)
             np.minimum.at(detours, self.leg_van, added - roads.duration(here, there, speed))

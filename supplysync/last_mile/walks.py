@@ -58,7 +58,7 @@ class Cluster:
         self.problem, self.site, self.members = problem, site, members
         places = np.append(len(problem.parking_sites) + ints(members), site)
         self.ground = Ground(
-            problem.paths.duration(places[:, None], places, problem.courier.speed),
+            problem.paths.duration(places[:, None], places, problem.walking_speed),
             floats(problem.customers[member].demand for member in members),
             floats(problem.customers[member].service_time for member in members),
             trip_capacity(problem),

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from supplysync.common.details import Detail
+from supplysync.common.details import AboutRecord, Detail, KindDetails
 
 
 class ServiceSummary(Detail):
@@ -17,7 +17,7 @@ class ServiceSummary(Detail):
     short: float
 
 
-class ScenarioSummary(ServiceSummary):
+class ScenarioSummary(ServiceSummary, AboutRecord):
     id: str
     probability: float
     costs: dict[str, float]
@@ -44,7 +44,7 @@ class OrderOutcome(Detail):
     arrival: int | None
 
 
-class MultiPeriodDetails(Detail):
+class MultiPeriodDetails(KindDetails):
     overall: ServiceSummary
     """Weighted by the scenarios' probabilities."""
     scenarios: list[ScenarioSummary]

@@ -20,6 +20,7 @@ PARTS = Parts[MultiPeriodProblem, MultiPeriodPlan](
     problem=MultiPeriodProblem,
     plan=MultiPeriodPlan,
     details=MultiPeriodDetails,
+    rows_about={"scenarios": "scenarios"},
     evaluate=evaluate_multi_period,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

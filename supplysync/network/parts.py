@@ -20,6 +20,7 @@ PARTS = Parts[NetworkProblem, NetworkPlan](
     problem=NetworkProblem,
     plan=NetworkPlan,
     details=NetworkDetails,
+    rows_about={"warehouses": "warehouses", "deliveries": "retailers"},
     evaluate=evaluate_network,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

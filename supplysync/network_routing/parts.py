@@ -22,6 +22,7 @@ PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     plan=NetworkRoutingPlan,
     details=NetworkRoutingDetails,
     unpriced_details=InventoryDetails,
+    rows_about={"warehouses": "warehouses", "deliveries": "retailers"},
     evaluate=evaluate_network_routing,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -1,6 +1,6 @@
 """What follows from a perishable plan."""
 
-from supplysync.common.details import Detail
+from supplysync.common.details import AboutRecord, Detail, KindDetails
 
 
 class TripTiming(Detail):
@@ -14,7 +14,7 @@ class TripTiming(Detail):
     load: float
 
 
-class JobTiming(Detail):
+class JobTiming(AboutRecord):
     id: str
     manufacturer: str
     trip: int
@@ -25,6 +25,6 @@ class JobTiming(Detail):
     """On delivery; null without a lifespan."""
 
 
-class PerishableDetails(Detail):
+class PerishableDetails(KindDetails):
     trips: list[TripTiming]
     jobs: list[JobTiming]

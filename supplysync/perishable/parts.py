@@ -19,6 +19,7 @@ PARTS = Parts[PerishableProblem, PerishablePlan](
     problem=PerishableProblem,
     plan=PerishablePlan,
     details=PerishableDetails,
+    rows_about={"jobs": "jobs"},
     evaluate=evaluate_perishable,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -1,17 +1,29 @@
 """A perishable problem and its plan."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
 from supplysync.common.errors import Fault
 from supplysync.common.pricing import clock_slack, exceeds
-from supplysync.common.records import Amount, Id, Named, Natural, Positive, Problem, Record, Time, Whole, duplicate_ids
+from supplysync.common.records import (
+    Amount,
+    Clock,
+    Id,
+    Named,
+    Natural,
+    PlannedClock,
+    Positive,
+    Problem,
+    Record,
+    Whole,
+    duplicate_ids,
+)
 
 
 class Plant(Named):
-    travel_time: Amount
+    travel_time: Clock
     """Time between it and the distributor, one way."""
     production_rate: Positive = 1
     """Work done per unit of time."""
@@ -29,11 +41,11 @@ class PerishableJob(Named):
     """The room that it takes in a vehicle."""
     work: Amount | None = None
     """It takes work / production_rate anywhere. Give this or `processing_times`."""
-    processing_times: dict[Id, Amount] | None = None
+    processing_times: dict[Id, Clock] | None = None
     """Time by manufacturer; those not listed cannot make it."""
-    lifespan: Amount | None = None
+    lifespan: Clock | None = None
     """Most time from being finished to being delivered."""
-    handling_time: Amount = 0
+    handling_time: Clock = 0
     """Time that it adds to its trip."""
 
     def time_at(self, plant: Plant) -> float | None:
@@ -42,6 +54,8 @@ class PerishableJob(Named):
 
 class PerishableProblem(Problem):
     """Manufacturers make jobs, and the distributor's vehicles fetch them before they spoil."""
+
+    has_clock: ClassVar[bool] = True
 
     kind: Literal["perishable"]
     manufacturers: list[Plant] = Field(min_length=1)
@@ -76,7 +90,7 @@ class PerishableProblem(Problem):
 
 class JobStart(Record):
     id: Id
-    start: Time
+    start: PlannedClock
     """When its production begins."""
 
 
@@ -84,7 +98,7 @@ class Trip(Record):
     vehicle: Whole
     """Counted from 1."""
     manufacturer: Id
-    pickup: Time
+    pickup: PlannedClock
     """When loading begins."""
     jobs: list[JobStart]
 

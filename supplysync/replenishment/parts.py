@@ -20,6 +20,7 @@ PARTS = Parts[ReplenishmentProblem, ReplenishmentPlan](
     problem=ReplenishmentProblem,
     plan=ReplenishmentPlan,
     details=ReplenishmentDetails,
+    rows_about={"deliveries": "buyers"},
     evaluate=evaluate_replenishment,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -4,14 +4,14 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from supplysync.common.details import Detail
+from supplysync.common.details import AboutRecord, Detail, KindDetails
 
 # A class cannot have a field of this name.
 _Return = TypedDict("_Return", {"return": float})
 _Break = TypedDict("_Break", {"break": int})
 
 
-class StopDetails(Detail):
+class StopDetails(AboutRecord):
     id: str
     quantity: float | dict[str, float]
     """Delivered from the depot. Like every load here, it is a map if the problem's loads are."""
@@ -67,19 +67,19 @@ class RouteDetails(Detail, _Return):
     breaks: NotRequired[list[BreakDetails]]
 
 
-class VehicleUse(Detail):
+class VehicleUse(AboutRecord):
     id: str
     used: int
     count: int | None
     """Null if there is no limit."""
 
 
-class SkipReason(Detail):
+class SkipReason(AboutRecord):
     id: str
     reason: str
 
 
-class RoutingDetails(Detail):
+class RoutingDetails(KindDetails):
     routes: list[RouteDetails]
     vehicle_types: list[VehicleUse]
     skipped: list[str]

@@ -1,7 +1,9 @@
 """A routing plan's pictures."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
+from supplysync.common.clock import clock_text
 from supplysync.common.solution import Solution
 from supplysync.report.charts import MOST_LANES
 from supplysync.report.drawing import INK, RED, Picture, colour, first_of, lanes, legend_below
@@ -14,9 +16,13 @@ def figures(problem: RoutingProblem, solution: Solution) -> Iterator[Picture]:
     customers = {customer.id: number for number, customer in enumerate(problem.customers)}
     depots = {depot.id: number for number, depot in enumerate(problem.depots, len(customers))}
     for index, route in enumerate(route for route in routes if route["stops"]):
-        stops, depot = [customers[stop["id"]] for stop in route["stops"]], depots[route["depot"]]
-        chart.lines([(depot, stops[0]), (stops[-1], depot)], colour(index), 0.7, alpha=0.6 if len(routes) < 15 else 0.2)
-        chart.lines([stops], colour(index), marker="o", markersize=3.5 if len(customers) < 500 else 1.2)
+        by_trip = groupby(route["stops"], lambda stop: stop.get("trip"))
+        trips = [[customers[stop["id"]] for stop in stops] for _, stops in by_trip]
+        depot, end = depots[route["depot"]], depots.get(route.get("end_depot", route["depot"]))
+        legs = [*((depot, trip[0]) for trip in trips), *((trip[-1], depot) for trip in trips[:-1])]
+        legs += [] if end is None else [(trips[-1][-1], end)]
+        chart.lines(legs, colour(index), 0.7, alpha=0.6 if len(routes) < 15 else 0.2)
+        chart.lines(trips, colour(index), marker="o", markersize=3.5 if len(customers) < 500 else 1.2)
     chart.marks([customers[id_] for id_ in solution.details["skipped"]], "x", RED, 6, "skipped")
     unserved = solution.partial.unserved if solution.partial else []
     chart.marks([customers[each.id] for each in unserved], "X", RED, 8, "unserved")
@@ -39,6 +45,11 @@ def figures(problem: RoutingProblem, solution: Solution) -> Iterator[Picture]:
                 color=colour(lane),
                 markersize=8,
             )
+            for rest in route.get("breaks", ()):
+                axes.barh(lane, rest["end"] - rest["start"], 0.55, rest["start"], color=INK, alpha=0.3)
         axes.set(xlabel="time")
-        caption = "A tick is the start of a visit; the percentage is how full the vehicle leaves."
+        if unit := problem.units.time:
+            axes.xaxis.set_major_formatter(lambda time, _: clock_text(time, unit, to_the_minute=True))
+        caption = "A tick is the start of a visit; the percentage is how full the vehicle gets."
+        caption += " A grey block is a break." * any(route.get("breaks") for route in shown)
         yield Picture("Timelines", caption + first_of(MOST_LANES, len(routes), "routes"), figure)

@@ -1,19 +1,22 @@
 """The fields of a routing problem, and what follows from them directly."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import ClassVar, Literal
 
 from pydantic import Field
 
 from supplysync.common.cautions import PlacedProblem
+from supplysync.common.errors import Fault
 from supplysync.common.geography import Geography
+from supplysync.common.methods import fields_in_use
 from supplysync.common.places import Travel
 from supplysync.common.records import Amount, omissible
 from supplysync.routing.day import Day
 from supplysync.routing.loads import PLAIN
+from supplysync.routing.records import DAY_FIELDS, Pin, Shipment
 from supplysync.routing.records import Customer as Customer
 from supplysync.routing.records import Depot as Depot
-from supplysync.routing.records import Pin, Shipment
 from supplysync.routing.records import Truck as Truck
 from supplysync.routing.records import VehicleType as VehicleType
 
@@ -72,8 +75,15 @@ class RoutingInputs(PlacedProblem):
     @cached_property
     def has_working_day(self) -> bool:
         """Whether it has any rule beyond deliveries of one measure on single round trips."""
-        records: list[Depot | Customer | VehicleType] = [*self.depots, *self.vehicle_types, *self.customers]
-        return bool(self.shipments or self.pinned) or any(record.has_working_day for record in records)
+        return any(self.working_day_rules())
+
+    def working_day_rules(self) -> Iterator[Fault]:
+        """Each that is in use, at its first use."""
+        if self.measures != PLAIN:
+            yield Fault("/vehicle_types/0/capacity", "loads by measure")
+        yield from (Fault(f"/{table}", table) for table in ("shipments", "pinned") if getattr(self, table))
+        for table, fields in DAY_FIELDS.items():
+            yield from fields_in_use(table, getattr(self, table), *fields)
 
     @cached_property
     def is_timed(self) -> bool:

@@ -23,6 +23,7 @@ def _unsupported(problem: RoutingProblem) -> Iterator[Fault]:
     yield from fields_in_use("depots", problem.depots, "latest")
     yield from fields_in_use("customers", problem.customers, "latest", "skip_penalty")
     yield from fields_in_use("vehicle_types", problem.vehicle_types, "count", "max_duration")
+    yield from problem.working_day_rules()
 
 
 METHODS = {

@@ -19,6 +19,7 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     problem=RoutingProblem,
     plan=RoutingPlan,
     details=RoutingDetails,
+    rows_about={"routes.stops": "customers", "skip_reasons": "customers", "vehicle_types": "vehicle_types"},
     evaluate=evaluate_routing,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

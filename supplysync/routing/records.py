@@ -20,10 +20,6 @@ class Depot(Place):
     loading_time: Clock = omissible(0)
     """Time that loading takes before each trip."""
 
-    @property
-    def has_working_day(self) -> bool:
-        return self.loading_time > 0
-
 
 class Customer(Place):
     demand: Load | None = None
@@ -57,10 +53,6 @@ class Customer(Place):
         if self.windows:
             return [(opens, closes) for opens, closes in self.windows]
         return [(self.earliest or 0.0, inf if self.latest is None else self.latest)]
-
-    @property
-    def has_working_day(self) -> bool:
-        return bool(self.windows or self.needs or self.location) or (self.pickup, self.ready) != (None, None)
 
 
 class Truck(Named):
@@ -118,16 +110,6 @@ class VehicleType(Truck):
     breaks: list[DriverBreak] = omissible([], max_length=20)
     """The driver's breaks, in order."""
 
-    @property
-    def has_working_day(self) -> bool:
-        limits = self.earliest, self.latest, self.end_depot, self.max_distance, self.max_stops
-        return (
-            isinstance(self.capacity, dict)
-            or any(limit is not None for limit in limits)
-            or bool(self.skills or self.breaks or self.cost_per_time)
-            or (self.returns, self.pace, self.max_trips) != (True, 1, 1)
-        )
-
 
 class Shipment(Record):
     origin: Id
@@ -145,3 +127,14 @@ class Pin(Record):
     """The row takes one vehicle of this type."""
     stops: list[Id] = Field(min_length=1)
     """The customers that this vehicle visits first, in order."""
+
+
+# The fields that make a problem a working day once they leave their defaults, by table.
+DAY_FIELDS = {
+    "depots": ("loading_time",),
+    "customers": ("pickup", "windows", "ready", "needs", "location"),
+    "vehicle_types": (
+        *("earliest", "latest", "end_depot", "returns", "cost_per_time", "pace"),
+        *("max_distance", "max_stops", "max_trips", "skills", "breaks"),
+    ),
+}

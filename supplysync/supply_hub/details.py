@@ -1,9 +1,9 @@
 """What follows from a supply hub plan."""
 
-from supplysync.common.details import Detail, PartyCosts
+from supplysync.common.details import AboutRecord, Detail, KindDetails, PartyCosts
 
 
-class ManufacturerTiming(Detail):
+class ManufacturerTiming(AboutRecord):
     id: str
     cycle: float
     """Time between its deliveries."""
@@ -23,7 +23,7 @@ class SupplyQuantities(Detail):
     batch_cycle: float
 
 
-class SupplyHubDetails(Detail):
+class SupplyHubDetails(KindDetails):
     manufacturers: list[ManufacturerTiming]
     supplies: list[SupplyQuantities]
     parties: list[PartyCosts]

@@ -20,6 +20,7 @@ PARTS = Parts[SupplyHubProblem, SupplyHubPlan](
     problem=SupplyHubProblem,
     plan=SupplyHubPlan,
     details=SupplyHubDetails,
+    rows_about={"manufacturers": "manufacturers"},
     evaluate=evaluate_supply_hub,
     methods=METHODS,
     warm_up=lambda: solve.warm_up,

@@ -1,75 +1,128 @@
 """Reads the VRPLIB and Solomon benchmark formats as routing problems."""
 
-from typing import Any
-
-import numpy as np
-
 from supplysync.common.errors import refuse
+from supplysync.tables.vrplib_fleet import FLEET_NAMES, Document, read_fleet
+from supplysync.tables.vrplib_text import Row, VrplibText, exactly, load_in, node_id
 
-_ROUNDING = {"EUC_2D": "nearest", "EXACT_2D": "none"}
-_READ = {"name", "comment", "type", "dimension", "capacity", "vehicles", "distance", "vehicles_max_duration"}
-_READ |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord", "node_coord_type", "depot"}
-_READ |= {"demand", "service_time", "time_window", "prize", "display_data", "display_data_type"}
+_PAIRS = "PICKUP_AND_DELIVERY"
+_PLACE_FIELDS = {"NODE_COORD": ("x", "y"), "TIME_WINDOW": ("earliest", "latest")}
+_CUSTOMER_FIELDS = {"SERVICE_TIME": ("service_time",), "PRIZE": ("skip_penalty",), "RELEASE_TIME": ("ready",)}
+_LOADS = {"DEMAND": "demand", "LINEHAUL": "demand", "BACKHAUL": "pickup"}
+_SPECIFICATIONS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "DISTANCE", "EDGE_WEIGHT_TYPE"}
+_SPECIFICATIONS |= {"EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", *FLEET_NAMES, *_CUSTOMER_FIELDS}
+_SECTIONS = {"EDGE_WEIGHT", "DEPOT", "DISPLAY_DATA", _PAIRS, *FLEET_NAMES, *_PLACE_FIELDS, *_CUSTOMER_FIELDS, *_LOADS}
+# The last two columns of a pickup and delivery section are amounts in some types of file, and nodes in others.
+_WITH_RETURNS, _WITH_SHIPMENTS = ("VRPSPD", "VRPSPDTW", "VRPMPD", "VRPMPDTW"), ("PDPTW", "PDP")
 
 
 def looks_like_benchmark(text: str) -> bool:
     return "_SECTION" in text or ("VEHICLE" in text and "CUSTOMER" in text)
 
 
-def read_benchmark(text: str) -> dict[str, Any]:
+def read_benchmark(text: str) -> Document:
     """Ids are the file's node numbers. Distances are rounded as each format's best known values are."""
-    from vrplib.parse import parse_solomon, parse_vrplib
-
     solomon = "_SECTION" not in text
     try:
-        instance = (parse_solomon if solomon else parse_vrplib)(text, compute_edge_weights=False)
-        if unread := sorted(set(instance) - _READ):
-            raise ValueError(f"{', '.join(unread).upper()} is not supported")
-        if solomon:
-            _check_solomon_rows(text)
-        return _to_problem(instance, solomon)
+        return {"kind": "routing"} | (_read_solomon(text) if solomon else _read_vrplib(VrplibText(text)))
     except KeyError as error:
-        raise refuse("", f"the VRPLIB file has no {error.args[0].upper()}") from None
-    except (ValueError, RuntimeError, IndexError, TypeError) as error:
+        raise refuse("", f"the VRPLIB file has no {error.args[0]}") from None
+    except (ValueError, RuntimeError, IndexError, TypeError, OverflowError) as error:
         raise refuse("", f"the {'Solomon' if solomon else 'VRPLIB'} file cannot be read: {error}") from None
 
 
-def _check_solomon_rows(text: str) -> None:
-    """The parser would turn anything but a whole number into -1."""
-    for line in [line for line in text.splitlines() if line.strip()][6:]:
-        if not all(cell.lstrip("-").isdigit() for cell in line.split()):
-            raise ValueError(f"the row {line.strip()!r} must hold whole numbers")
+def _read_solomon(text: str) -> Document:
+    from vrplib.parse import parse_solomon
 
-
-def _to_problem(instance: dict[str, Any], solomon: bool) -> dict[str, Any]:
-    count = len(instance["demand"])
-    if instance.get("dimension", count) != count:
-        raise ValueError(f"DIMENSION is {instance['dimension']}, but DEMAND_SECTION has {count} rows")
-    depots = set(np.asarray(instance.get("depot", [0])).tolist())
-    places: list[dict[str, Any]] = [{"id": str(number + (not solomon))} for number in range(count)]
-    columns = {"node_coord": ("x", "y"), "time_window": ("earliest", "latest")}
-    columns_of_customers = {"demand": ("demand",), "service_time": ("service_time",), "prize": ("skip_penalty",)}
-    for section, fields in (columns | columns_of_customers).items():
-        if section in instance:
-            values = np.asarray(instance[section], dtype=float)
-            rows = np.full((count, 1), values) if values.ndim == 0 else values.reshape(count, len(fields))
-            for number, row in enumerate(rows.tolist()):
-                if section in columns or number not in depots:
-                    places[number] |= dict(zip(fields, row, strict=True))
-    weights = instance.get("edge_weight_type", "EUC_2D")
-    if weights == "EXPLICIT":
-        travel = {"ids": [place["id"] for place in places], "distances": instance["edge_weight"].astype(float).tolist()}
-    elif weights in _ROUNDING:
-        travel = {"rounding": "tenth_down" if "time_window" in instance else _ROUNDING[weights]}
-    else:
-        raise ValueError(f"EDGE_WEIGHT_TYPE {weights} is not supported")
-    longest = instance.get("vehicles_max_duration", instance.get("distance"))
-    vehicle = {"id": "V", "capacity": float(instance["capacity"]), "count": instance.get("vehicles")}
+    instance = parse_solomon(text, compute_edge_weights=False)
+    places = []
+    # The parser would turn anything but a whole number into -1, and drops the rows' numbers.
+    for line in [line for line in map(str.strip, text.splitlines()) if line and not line.startswith("#")][6:]:
+        if len(cells := line.split()) != 7 or not all(cell.lstrip("-").isdigit() for cell in cells):
+            raise ValueError(f"the row {line!r} must hold seven whole numbers")
+        fields = "id", "x", "y", "demand", "earliest", "latest", "service_time"
+        places.append(dict(zip(fields, map(int, cells), strict=True)))
+    depot, *customers = (place | {"id": str(place["id"])} for place in sorted(places, key=lambda place: place["id"]))
     return {
-        "kind": "routing",
-        "name": str(instance["name"]) if "name" in instance else None,
-        "depots": [place for number, place in enumerate(places) if number in depots],
-        "customers": [place for number, place in enumerate(places) if number not in depots],
-        "vehicle_types": [vehicle | {"max_duration": longest}],
-        "travel": travel,
+        "name": str(instance["name"]),
+        "depots": [{field: depot[field] for field in ("id", "x", "y", "earliest", "latest")}],
+        "customers": customers,
+        "vehicle_types": [{"id": "V", "capacity": instance["capacity"], "count": instance["vehicles"]}],
+        "travel": {"rounding": "tenth_down"},
     }
+
+
+def _read_vrplib(text: VrplibText) -> Document:
+    if unread := sorted((text.specifications.keys() - _SPECIFICATIONS) | (text.sections.keys() - _SECTIONS)):
+        raise ValueError(f"{', '.join(unread)} is not supported")
+    if (type_ := text.specifications.get("TYPE")) in ("VRPB", "VRPBTW"):
+        raise ValueError(f"TYPE {type_} is not supported, as no rule puts all deliveries before all pickups")
+    nodes = _node_numbers(text)
+    places = {node_id(number): Document(id=node_id(number)) for number in nodes}
+    listed = [node_id(number) for row in text.sections.get("DEPOT", [[nodes[0]]]) for number in row if number != -1]
+    if unknown := [id_ for id_ in listed if id_ not in places]:
+        raise ValueError(f"DEPOT_SECTION names the unknown node {unknown[0]}")
+    depots = {id_: place for id_, place in places.items() if id_ in listed}
+    customers = {id_: place for id_, place in places.items() if id_ not in depots}
+
+    def rows(name: str, of: dict[str, Document]) -> list[tuple[Document, Row]]:
+        found = zip(places, text.rows(name, nodes, "DIMENSION") or [], strict=False)
+        return [(of[id_], row) for id_, row in found if id_ in of]
+
+    for name, fields in (_PLACE_FIELDS | _CUSTOMER_FIELDS).items():
+        for place, row in rows(name, places if name in _PLACE_FIELDS else customers):
+            place |= dict(zip(fields, exactly(len(fields), row, name), strict=True))
+    for name, field in _LOADS.items():
+        for place, row in rows(name, customers):
+            place[field] = load_in(row)
+    pairs = [(place, exactly(6, row, _PAIRS)) for place, row in rows(_PAIRS, places)]
+    shipments = _read_pairs(type_, pairs, customers)
+    return {
+        "name": text.specifications.get("NAME"),
+        "depots": list(depots.values()),
+        "customers": list(customers.values()),
+        "vehicle_types": read_fleet(text, list(depots), list(customers.values())),
+        "travel": _travel(text, list(places)),
+    } | ({"shipments": shipments} if shipments else {})
+
+
+def _node_numbers(text: VrplibText) -> range:
+    """They count from 1, or in some files from 0."""
+    name, *others = [name for name in ("DEMAND", "LINEHAUL", _PAIRS) if name in text] or ["DEMAND"]
+    if others:
+        raise ValueError(f"{name}_SECTION and {others[0]}_SECTION cannot both be given")
+    rows = text.sections[name]
+    if (dimension := text.number("DIMENSION")) not in (None, len(rows)):
+        raise ValueError(f"DIMENSION is {dimension:g}, but {name}_SECTION has {len(rows)} rows")
+    first = 0 if any(row[0] == 0 for row in rows) else 1
+    return range(first, first + len(rows))
+
+
+def _read_pairs(type_: str | None, rows: list[tuple[Document, Row]], customers: dict[str, Document]) -> list[Document]:
+    """Gives the places their times and any returns, and returns any shipments."""
+    if rows and type_ not in (*_WITH_RETURNS, *_WITH_SHIPMENTS):
+        raise ValueError(f"{_PAIRS}_SECTION needs one of the TYPEs {', '.join((*_WITH_RETURNS, *_WITH_SHIPMENTS))}")
+    shipments, sources = [], {place["id"]: (node_id(row[4]), -row[0]) for place, row in rows if row[4]}
+    for place, (load, earliest, latest, service_time, pickup, delivery) in rows:
+        if latest:  # files without windows may hold 0
+            place |= {"earliest": earliest, "latest": latest}
+        if place["id"] not in customers:
+            continue
+        place["service_time"] = service_time
+        if type_ in _WITH_RETURNS:
+            place |= {"pickup": pickup, "demand": delivery}
+        elif delivery:
+            if sources.get(node_id(delivery)) != (place["id"], load):
+                raise ValueError(f"in {_PAIRS}_SECTION, rows {place['id']} and {node_id(delivery)} do not match")
+            shipments.append({"origin": place["id"], "destination": node_id(delivery), "load": load})
+    return shipments
+
+
+def _travel(text: VrplibText, ids: list[str]) -> Document:
+    weights = text.specifications.get("EDGE_WEIGHT_TYPE", "EUC_2D")
+    if weights == "EXPLICIT":
+        return {"ids": ids, "distances": text.matrix(len(ids))}
+    if weights not in ("EUC_2D", "EXACT_2D"):
+        raise ValueError(f"EDGE_WEIGHT_TYPE {weights} is not supported")
+    if text.specifications.get("TYPE") in _WITH_SHIPMENTS or "VEHICLES_ALLOWED_CLIENTS" in text:
+        return {"rounding": "none"}
+    return {"rounding": "tenth_down" if "TIME_WINDOW" in text else "nearest" if weights == "EUC_2D" else "none"}

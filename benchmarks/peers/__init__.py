@@ -1,0 +1,1 @@
+"""Routing problems as other solvers state them."""
