@@ -1,11 +1,10 @@
 """Reads request bodies. These functions take and return plain values, so another process can run them."""
 
-import json
-from hashlib import sha256
 from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import model_validator
 
+from app.api.fingerprints import fingerprint
 from app.api.limits import check_effort, check_horizon, check_nesting, check_records
 from app.api.webhooks import objection_to
 from app.settings import PREFIX, Limits
@@ -76,22 +75,25 @@ def read_upload(files: list[File], encoding: str | None, limits: Limits) -> tupl
     return _to_store(problem), warnings
 
 
-def read_job(body: bytes, stored: str | None, limits: Limits) -> tuple[NewJob, str] | StoredProblemNeeded:
-    """The job, and the request's fingerprint."""
+def read_job(
+    body: bytes, stored: str | None, limits: Limits, *, keyed: bool = True
+) -> tuple[NewJob, str] | StoredProblemNeeded:
+    """The job, and the request's fingerprint, which is empty unless it is `keyed`."""
     request = _request(JobRequest, body, limits)
     options = _options(request.options, limits)
     if request.callback_url is not None and (objection := objection_to(request.callback_url, limits.webhook_hosts)):
         raise refuse("/callback_url", f"callback_url {objection}")
     # Plain options suit every problem, so then a stored one need not be read.
     if request.problem_id and options.method == "auto" and not options.method_options and options.initial_plan is None:
-        subject: NewProblem | str = request.problem_id
+        subject: Problem | str = request.problem_id
     elif isinstance(problem := _problem_of(request, stored, limits), StoredProblemNeeded):
         return problem
     else:
         with faults_under("/options"):
             check_options(problem, options)
-        subject = request.problem_id or _to_store(problem)
-    return NewJob(subject, options, request.callback_url), _fingerprint(request, subject)
+        subject = request.problem_id or problem
+    job = NewJob(subject if isinstance(subject, str) else _to_store(subject), options, request.callback_url)
+    return job, fingerprint(request, subject) if keyed else ""
 
 
 def read_sweep(body: bytes, stored: str | None, limits: Limits) -> tuple[NewSweep, str] | StoredProblemNeeded:
@@ -119,7 +121,7 @@ def read_sweep(body: bytes, stored: str | None, limits: Limits) -> tuple[NewSwee
         return _to_store(variant)
 
     rows = list(zip(request.steps, map(row, request.apply(problem)), strict=True))
-    return NewSweep(problem.kind, request.parameter, mode, options, rows), _fingerprint(request, base)
+    return NewSweep(problem.kind, request.parameter, mode, options, rows), fingerprint(request, problem)
 
 
 def run_evaluation(body: bytes, stored: str | None, limits: Limits) -> str | StoredProblemNeeded:
@@ -166,8 +168,3 @@ def _admit(document: Any, limits: Limits) -> Problem:
 
 def _to_store(problem: Problem) -> NewProblem:
     return NewProblem(problem.kind, problem.name, problem.with_derived().model_dump_json(exclude_none=True))
-
-
-def _fingerprint(request: _AboutProblem, subject: NewProblem | str) -> str:
-    rest = json.dumps(request.model_dump(exclude={"problem"}, exclude_defaults=True), sort_keys=True)
-    return sha256((rest + (subject if isinstance(subject, str) else subject.document)).encode()).hexdigest()

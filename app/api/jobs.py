@@ -1,5 +1,7 @@
 """Routes for jobs."""
 
+from functools import partial
+
 from anyio.to_thread import run_sync
 from fastapi import APIRouter, Request, Response
 
@@ -35,7 +37,7 @@ async def submit_job(
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Validates a problem and queues it. Poll the `Location` for the job's end."""
-    new_job, fingerprint = await digest_request(service, tenant, read_job, body)
+    new_job, fingerprint = await digest_request(service, tenant, partial(read_job, keyed=bool(idempotency_key)), body)
     job = await service.submit(tenant, Submission(new_job, idempotency_of(idempotency_key, fingerprint)))
     await end_upload(request)
     logs.job_id.set(job.id)
