@@ -4,6 +4,8 @@ import json
 import sqlite3
 from contextlib import closing
 from copy import deepcopy
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -61,6 +63,19 @@ def test_a_released_database_opens_whole(dump, database_url):
             jobs.submit("default", None, Idempotency("kept", "another request"))
         assert json.loads(Leases(database, 9).claim().options)["seed"] == 7
         assert [json.loads(message.body)["type"] for message in Outbox(database).take_due(9)] == ["job.cancelled"]
+
+
+@pytest.mark.parametrize("listing", sorted(RELEASED.glob("names*.txt")), ids=lambda path: path.stem)
+def test_every_released_module_function_and_class_still_imports(listing):
+    """Each line is a module and its names."""
+    gone = []
+    for module, *names in map(str.split, listing.read_text().splitlines()):
+        if module in ("app.cli.__main__", "app.migrations.env"):  # importing these runs them
+            assert find_spec(module)
+        else:
+            imported = import_module(module)
+            gone += [f"{module}.{name}" for name in names if not hasattr(imported, name)]
+    assert gone == []
 
 
 def breaks(old, new, where):

@@ -2,7 +2,8 @@ import gc
 
 import numba
 
-from supplysync.common.compiling import collecting_seldom, compiling_alongside
+from supplysync.common.collecting import collecting_seldom
+from supplysync.common.compiling import compiling_alongside
 
 
 def test_a_second_process_warms_up_only_when_the_first_has_to_compile(tmp_path, monkeypatch):
