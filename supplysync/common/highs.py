@@ -24,7 +24,7 @@ _POLL_SECONDS = 0.05
 
 # Objectives are scaled to about this, far above the solver's absolute tolerances.
 SCALE = 1e4
-# For small programs that come with a cutoff, plain branching beats the solver's extras.
+# For small programs, plain branching beats the solver's extras.
 BRANCH_ONLY: dict[str, Any] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -92,6 +92,9 @@ class Program:
         """A repeatable run is limited by `nodes` and `checks`, any other by `seconds`. `relaxed` drops integrality.
 
         HiGHS checks whether to stop at fixed points of its work, such as each round of cuts, which `nodes` misses.
+
+        `cutoff` only caps the bound, for a program that leaves out whatever costs more. It prunes nothing, since HiGHS
+        ignores `objective_bound` in integer programs: `values` may cost more than it, and pruning needs a `start`.
         """
         self._warn = budget.warn
         if budget.interrupted():
@@ -99,8 +102,6 @@ class Program:
         highs = highspy.Highs()
         settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0} | settings
         integer = not relaxed and any(block[2].any() for block in self._columns)
-        if integer and cutoff < inf:
-            settings["objective_bound"] = cutoff
         if budget.repeatable and nodes is not None:
             settings["mip_max_nodes"] = nodes
         for name, value in settings.items():
@@ -226,8 +227,8 @@ def _status_of(highs: Any) -> str:
 def _answer(highs: Any, integer: bool, cutoff: float) -> Answer | None:
     """What a run without an error proved, or None if its status is one that our programs should never have."""
     status, info = highs.getModelStatus(), highs.getInfo()
-    # HiGHS discards whatever costs more than the cutoff, so "infeasible" proves the cutoff and no more.
-    if status == _STATUS.kInfeasible or (status == _STATUS.kObjectiveBound and integer and cutoff < inf):
+    # The program may leave out whatever costs more than the cutoff, so "infeasible" proves the cutoff and no more.
+    if status == _STATUS.kInfeasible:
         return Answer(cutoff, complete=True)
     complete = status == _STATUS.kOptimal
     if not complete and status.name not in _STOPPED:

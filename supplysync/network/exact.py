@@ -21,7 +21,7 @@ class Found(NamedTuple):
 def solve_period(
     tariffs: Tariffs, cycles: Ints, fewest: int, allowed: Flags, cutoff: float, budget: Budget, *, integer: bool
 ) -> tuple[float, Found | None]:
-    """A bound on plans with at least `fewest` warehouses, and the best of them below `cutoff`.
+    """A bound on plans with at least `fewest` warehouses, at most `cutoff`, and the best found, which may cost more.
 
     Each such plan that keeps to `allowed` is a solution at its own cost: the location program prices all but the
     manufacturer, and the grid prices its one run exactly. Unless `integer`, only the linear relaxation is solved.

@@ -52,3 +52,7 @@ def test_a_program_that_highs_cannot_solve_proves_nothing(numbers):
 
 def test_a_cutoff_proves_no_more_than_itself():
     assert [at_least_three().solve(unhurried_budget(), cutoff=cutoff).bound for cutoff in (1.25, 9)] == [1.25, 2]
+
+
+def test_a_cutoff_hides_no_solution():
+    assert at_least_three().solve(unhurried_budget(), cutoff=1.25).values.tolist() == [2]

@@ -17,7 +17,7 @@ _MOST_WORK = 40_000  # in a repeatable run: routes times the rounds of cuts or b
 def recombine(
     model: Model, vehicles: Ints, pools: list[Pool], best: Tours, best_cost: float, budget: Budget
 ) -> Tours | None:
-    """A plan below `best_cost`, if the pooled routes and those of `best` make one within the budget."""
+    """The best plan found within the budget among the pooled routes and those of `best`. It may be no better."""
     tours, costs = _candidates(model, pools)
     tours, costs = Tours.join([best, tours]), np.concatenate([route_costs(model, best), costs])
     scale = SCALE / best_cost
