@@ -1,5 +1,6 @@
 """The Celery app that the API and the workers both start from."""
 
+import logging
 import os
 import re
 from contextlib import closing
@@ -10,13 +11,17 @@ from celery import Celery
 from app.broker_urls import verifying
 from app.settings import PREFIX, QUEUE, SetupError
 
+logger = logging.getLogger("supplysync.broker")
+
 # Without these, a call to a dead or frozen Redis blocks for minutes.
 IMPATIENT = {"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0}
 _NO_WAIT_CURES = re.compile(
     "certificate verify failed|DB index is out of range|invalid (username-)?password|authentication required"
-    "|must be called with the client already authenticated",
+    "|must be called with the client already authenticated|no permissions"
+    "|no certificate or crl found|PEM lib|key values mismatch|no cipher can be selected|certificate required",
     re.IGNORECASE,
 )
+_MISREAD = (TypeError, ValueError, ImportError)  # what the client raises on a parameter that it cannot use
 
 
 def new_celery(broker_url: str, **options: Any) -> Any:
@@ -34,6 +39,13 @@ def check_broker(broker_url: str) -> None:
         try:
             with celery.connection_for_write(transport_options=IMPATIENT) as connection:
                 connection.connect()
+                celery.amqp.queues[QUEUE](connection.default_channel).declare()  # as each message does
         except Exception as error:
-            if _NO_WAIT_CURES.search(str(error)):
+            if isinstance(error, _MISREAD) or _NO_WAIT_CURES.search(str(error)):
                 raise SetupError(f"{PREFIX}BROKER_URL: cannot use the broker: {error}") from None
+            logger.warning(
+                "The broker takes no messages, so jobs will wait. If it is up, check that %sBROKER_URL has its port, "
+                "and rediss:// exactly if that port speaks TLS: %s",
+                PREFIX,
+                error,
+            )

@@ -8,7 +8,7 @@ _REDIS = ("redis", "rediss", "redis+socket")
 _AMQP = ("amqp", "amqps", "pyamqp")
 _FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
 _TLS = (*_FILES, "ssl_ca_path", "ssl_cert_reqs", "ssl_check_hostname", "ssl_ciphers", "ssl_password")
-_PARAMETERS = (*_TLS, "virtual_host", "userid", "password", "credential_provider", "connect_timeout", "heartbeat")
+_PARAMETERS = (*_TLS, "credential_provider", "heartbeat")
 
 
 def check_broker_url(urls: str) -> None:
@@ -50,9 +50,9 @@ def verifying(urls: str) -> str:
 
 
 def _verifying(url: str) -> str:
-    if not url.startswith("rediss://"):
+    scheme, query = url.partition("://")[0], dict(parse_qsl(urlsplit(url).query))
+    if scheme != "rediss" and not (scheme == "redis" and query.keys() & _TLS):  # any of these turns TLS on
         return url
-    query = dict(parse_qsl(urlsplit(url).query))
     unverified = query.get("ssl_cert_reqs") in ("none", "CERT_NONE")
     for name, value in {"ssl_cert_reqs": "required", "ssl_check_hostname": str(not unverified)}.items():
         if name not in query:

@@ -20,6 +20,10 @@ def parse_address(url: str) -> sa.URL:
     if address.get_backend_name() in ("postgres", "postgresql"):
         if _AT_IN_PASSWORD.match(url) or _AT_IN_QUERY.match(url):
             raise SetupError("SUPPLYSYNC_DATABASE_URL is ambiguous: write @ in a password or a parameter as %40")
+        # After a wrong separator, a password is part of some other value, which errors repeat.
+        others = [value for name, value in address.query.items() if not name.endswith("password")]
+        if "password=" in str([address.username, address.host, address.database, others]).lower():
+            raise SetupError("SUPPLYSYNC_DATABASE_URL needs ? before its first parameter, and & before each other")
         return address.set(drivername="postgresql+psycopg")
     if address.get_backend_name() != "sqlite" or address.database in (None, "", ":memory:"):
         raise SetupError("SUPPLYSYNC_DATABASE_URL must name a PostgreSQL database or a SQLite file")

@@ -28,7 +28,7 @@ class Database:
         self.is_sqlite = address.get_backend_name() == "sqlite"
         try:
             self.engine = _sqlite_engine(address) if self.is_sqlite else _postgresql_engine(address)
-        except (sa.exc.ArgumentError, ValueError):
+        except (sa.exc.ArgumentError, ValueError, ImportError):
             raise SetupError(f"SUPPLYSYNC_DATABASE_URL has a part that cannot be read: {masked(address)}") from None
         # Single reads need no transaction, which spares two round trips.
         self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")

@@ -5,6 +5,7 @@ from contextlib import closing
 
 import pytest
 import redis
+from kombu import pools
 
 from app.dispatch import CeleryDispatcher
 from app.settings import QUEUE, SetupError, load_settings
@@ -24,6 +25,8 @@ from benchmarks.stack import Redis, free_port
         ("127.0.0.1", "redis://"),
         ("redis://:hush@127.0.0.1/jobs", "must be a number"),
         ("redis://127.0.0.1/0?db=hush", "parameter"),
+        ("redis://127.0.0.1/0?password=hush", "parameter"),
+        ("redis://127.0.0.1/0?connect_timeout=5", "parameter"),
         ("rediss://127.0.0.1/0?ssl_cert_reqs=yes", "ssl_cert_reqs"),
         ("rediss://127.0.0.1/0?ssl_ca_certs=missing.pem", "ssl_ca_certs"),
     ],
@@ -50,6 +53,8 @@ def server(folder):
     tls = f"--tls-port {port} --tls-cert-file cert.pem --tls-key-file key.pem --tls-auth-clients no"
     with closing(Redis(folder, "--requirepass", "a/b", "--unixsocket", "r.sock", *tls.split())) as started:
         started.tls_port = port
+        with redis.Redis("127.0.0.1", started.port, password="a/b") as client:
+            client.execute_command("ACL", "SETUSER", "narrow", "on", ">word", "~other:*", "+@all")
         yield started
 
 
@@ -58,6 +63,7 @@ def delivered(server, folder, monkeypatch):
     """Publishes through a URL, and counts the messages that reach database 0."""
 
     def publish(url):
+        pools.reset()  # or an earlier URL's connection to the same port would be used
         monkeypatch.setenv("SUPPLYSYNC_BROKER_URL", url.format(plain=server.port, tls=server.tls_port, folder=folder))
         with closing(CeleryDispatcher(load_settings().broker_url)) as dispatcher:
             dispatcher.publish("job")
@@ -86,6 +92,12 @@ def test_a_sound_url_delivers(delivered, url):
     [
         ("rediss://:a%2Fb@127.0.0.1:{tls}/0", "certificate"),
         ("rediss://:a%2Fb@localhost:{tls}/0?ssl_ca_certs={folder}/cert.pem", "mismatch"),
+        ("redis://:a%2Fb@localhost:{tls}/0?ssl_ca_certs={folder}/cert.pem", "mismatch"),
+        ("rediss://:a%2Fb@127.0.0.1:{tls}/0?ssl_ca_certs={folder}/key.pem", "no certificate"),
+        ("rediss://:a%2Fb@127.0.0.1:{tls}/0?ssl_certfile={folder}/key.pem", "PEM"),
+        ("redis://narrow:word@127.0.0.1:{plain}/0", "no permissions"),
+        ("redis://:a%2Fb@127.0.0.1:{plain}/0?heartbeat=often", "often"),
+        ("redis+socket://:a%2Fb@{folder}/r.sock?colour=red", "colour"),
         ("redis://:wrong@127.0.0.1:{plain}/0", "password"),
         ("redis://127.0.0.1:{plain}/0", "uthenticat"),
         ("redis://:a%2Fb@127.0.0.1:{plain}/99", "out of range"),
@@ -96,8 +108,9 @@ def test_a_broker_that_is_not_trusted_or_turns_us_away_is_refused(delivered, url
         delivered(url)
 
 
-def test_a_broker_that_is_down_does_not_stop_the_start():
+def test_a_broker_that_is_down_does_not_stop_the_start(caplog):
     with closing(CeleryDispatcher(f"redis://127.0.0.1:{free_port()}/0")) as dispatcher:
+        assert "SUPPLYSYNC_BROKER_URL" in caplog.text
         assert not dispatcher.publish("job")
 
 

@@ -105,6 +105,10 @@ def test_another_programs_database_is_refused(database_url, revision):
         "postgresql://127.0.0.1:{}/db?user=me&password=hush",
         "postgresql://127.0.0.1:{}/db?sslpassword=hush&password=a%40hush",
         "postgresql:///db?host=127.0.0.1&port=x{}&password=hush",
+        "postgresql://127.0.0.1:{}/db&password=hush",
+        "postgresql://127.0.0.1:{}/db?user=me;password=hush",
+        "postgresql://127.0.0.1:{}/db?connect_timeout=3?password=hush",
+        "sqlite+pysqlcipher://:hush@/{}.db",
     ],
 )
 def test_no_refusal_shows_the_password(url):
