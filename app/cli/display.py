@@ -10,6 +10,7 @@ from rich.table import Table
 
 from supplysync import Evaluation, Progress, Solution
 from supplysync.common.briefing import Section, unsaid
+from supplysync.common.clock import clock_text
 from supplysync.common.numbers import readable
 from supplysync.kinds import KINDS
 
@@ -53,7 +54,9 @@ class LiveProgress:
         self._bar.update(self._task, completed=progress.seconds, description=text)
 
 
-def print_solution(solution: Solution, title: str | None, sections: Sequence[Section] = ()) -> None:
+def print_solution(
+    solution: Solution, title: str | None, sections: Sequence[Section] = (), time_unit: str | None = None
+) -> None:
     """`sections` take the place of the plan's tables."""
     kind = KINDS[solution.kind]
     console.print(f"{_cell(title or solution.kind)}: {solution.status}", style="bold")
@@ -78,7 +81,7 @@ def print_solution(solution: Solution, title: str | None, sections: Sequence[Sec
     plan, prefix = (solution.partial.plan, "partial ") if solution.partial else (solution.plan or {}, "")
     for name, value in () if sections else plan.items():
         if isinstance(value, list):
-            print_table(prefix + name, value)
+            print_table(prefix + name, [_on_the_clock(row, time_unit) for row in value])
         elif name not in solution.metrics:
             console.print(f"{prefix}{name}: {_cell(value)}")
     if solution.partial:
@@ -143,13 +146,18 @@ def _print_costs(costs: Mapping[str, float], metrics: Mapping[str, float]) -> No
     print_table(None, [{"cost": name, "amount": amount} for name, amount in costs.items()], most=None)
 
 
+def _on_the_clock(row: dict[str, Any], unit: str | None) -> dict[str, Any]:
+    return row | {field: clock_text(row[field], unit) for field in ("departure", "pickup") if unit and field in row}
+
+
 def _is_whole(value: Any) -> bool:
     return isinstance(value, float) and value.is_integer()
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, dict):
-        return _cell(next(iter(value.values())))
+        field, first = next(iter(value.items()))
+        return f"({field})" if field in ("reload", "break") else _cell(first)
     if isinstance(value, list):
         more = f" (+{len(value) - _MOST_ITEMS})" if len(value) > _MOST_ITEMS else ""
         return ", ".join(map(_cell, value[:_MOST_ITEMS])) + more

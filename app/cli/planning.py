@@ -69,7 +69,7 @@ def solve(
         if as_json:
             print(solution.model_dump_json())
         else:
-            print_solution(solution, loaded.name, sections_of(loaded, solution))
+            print_solution(solution, loaded.name, sections_of(loaded, solution), loaded.units.time)
     raise typer.Exit(0 if solution.plan is not None else 1)
 
 

@@ -14,7 +14,7 @@ from supplysync.kinds import KINDS
 from supplysync.report.briefing import sections_of
 from supplysync.report.charts import convergence, cost_bars
 from supplysync.report.drawing import Picture, house_style, to_svg
-from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables, with_partial_plan
+from supplysync.tables.solution_sheets import as_rows, metadata_table, names_by_id, solution_tables, with_partial_plan
 
 MOST_ROWS = 40
 
@@ -44,7 +44,7 @@ def report_page(problem: Problem, solution: Solution) -> str:
         else:
             pictures = [picture._replace(title=f"{picture.title} of the partial plan") for picture in pictures]
         sections = sections_of(problem, solution)
-        tables = {} if sections else solution_tables(shown, names)
+        tables = metadata_table(shown) if sections else solution_tables(shown, names, problem.units.time)
         return _PAGES.get_template("report.html").render(
             title=problem.name or problem.kind,
             solution=solution,

@@ -22,9 +22,10 @@ def windows(places: Sequence[Customer | Depot]) -> tuple[Floats, Floats]:
     return floats(p.earliest or 0 for p in places), limits(p.latest for p in places)
 
 
-def service_faults(problem: RoutingInputs, obstacles: Iterable[Obstacle]) -> Iterator[Fault]:
+def service_faults(problem: RoutingInputs, obstacles: Iterable[Obstacle] | None = None) -> Iterator[Fault]:
+    """`obstacles` are what `unservable` gives, if that is at hand."""
     day = problem.day
-    for index, field, cause in obstacles:
+    for index, field, cause in unservable(problem) if obstacles is None else obstacles:
         if not day.required[index]:
             continue
         label, shipment = f"customers[{index}] (id {problem.customers[index].id!r})", day.shipment_of[index]

@@ -126,9 +126,7 @@ class _Pin:
         clock += busy + drives[-1]
         for owner in (vehicle, *([] if end is None else [problem.depots[end]])):
             if owner.latest is not None and surely_late(clock, owner.latest):
-                return (
-                    f"it ends at {shown(clock, 10)} at best, after {owner.id!r} has its latest, {shown(owner.latest)}"
-                )
+                return f"it ends at {shown(clock, 10)} at best, after the latest of {owner.id!r}, {shown(owner.latest)}"
         _, duration = shortest_run(earliest, [*gates, Gate(busy + drives[-1], [(0, inf)])])
         if vehicle.max_duration is not None and surely_long(problem, duration, vehicle.max_duration):
             return f"it takes at least {shown(duration, 10)}, above max_duration {shown(vehicle.max_duration)}"

@@ -142,10 +142,10 @@ class Itinerary:
             owner = self.depot if self.depot.earliest == self._earliest else vehicle
             yield (
                 "departure",
-                f"begins at {shown(departure)}, before {owner.id!r} has its earliest, {shown(self._earliest)}",
+                f"begins at {shown(departure)}, before the earliest of {owner.id!r}, {shown(self._earliest)}",
             )
         if vehicle.latest is not None and is_late(end, vehicle.latest):
-            yield "shift", f"ends at {shown(end)}, after {vehicle.id!r} has its latest, {shown(vehicle.latest)}"
+            yield "shift", f"ends at {shown(end)}, after the latest of {vehicle.id!r}, {shown(vehicle.latest)}"
         # The subtraction is only as exact as the times themselves.
         if vehicle.max_duration is not None and end - departure > vehicle.max_duration + clock_slack(end):
             yield (

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from supplysync.common.clock import clock_text
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
@@ -12,6 +13,10 @@ Table = list[dict[str, Any]]
 
 # In one sheet. A workbook is written many times more slowly than CSV.
 MOST_CELLS = 400_000
+# The instants and durations in the details of the kinds that have a clock.
+_TIMES = {"arrival", "start", "end", "departure", "return", "duration", "waiting", "loading", "window"}
+_TIMES |= {"pickup", "delivery", "finish", "remaining_life"}
+_NESTED = ("breaks",)  # tables within a row that may be empty there
 
 
 def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
@@ -23,7 +28,7 @@ def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
     return solution.model_copy(update={"plan": plan, "details": details})
 
 
-def solution_tables(solution: Solution, names: dict[str, str]) -> dict[str, Table]:
+def solution_tables(solution: Solution, names: dict[str, str], time_unit: str | None = None) -> dict[str, Table]:
     """What a planner acts on. A list inside a row becomes a table of its own, with that row's number.
 
     A partial plan's tables have titles of their own, so that no import takes them for a full plan's.
@@ -35,10 +40,25 @@ def solution_tables(solution: Solution, names: dict[str, str]) -> dict[str, Tabl
     for name, rows in (solution.plan or {}).items():
         if _is_table(rows) and not any(map(_is_table, rows[0].values())):
             _add(tables, f"plan_{name}" if name in tables else name, rows)
+    for row in (row for table in tables.values() for row in table):
+        row |= {field: _time_shown(row[field], time_unit) for field in _TIMES & row.keys()}
     if solution.partial:
         unserved = [*map(dict, solution.partial.unserved)]
         tables = {"unserved": unserved} | {f"partial_{title}": table for title, table in tables.items()}
     return {title: _with_names(table, names) for title, table in tables.items()}
+
+
+def _time_shown(time: Any, unit: str | None) -> Any:
+    if isinstance(time, list):
+        opens, closes = (each if each is None or unit else f"{each:.15g}" for each in time)
+        return f"{_time_shown(opens, unit)} " + ("on" if closes is None else f"to {_time_shown(closes, unit)}")
+    return clock_text(time, unit) if unit and time is not None else time
+
+
+def metadata_table(solution: Solution) -> dict[str, Table]:
+    """For a kind that lays out its own tables."""
+    rows = solution.details.get("metadata")
+    return {"metadata": [*map(_spread, rows)]} if rows else {}
 
 
 def names_by_id(problem: Problem) -> dict[str, str]:
@@ -69,7 +89,8 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
     ]
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
     names = names_by_id(problem)
-    tables = {} if own else solution_tables(with_partial_plan(problem, solution), names)
+    shown = solution if own else with_partial_plan(problem, solution)
+    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time)
     if solution.parties:
         tables["parties"] = _with_names([*map(dict, solution.parties)], names)
     sheets: dict[str, Rows] = {
@@ -104,17 +125,24 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
+def _spread(row: dict[str, Any]) -> dict[str, Any]:
+    """A map becomes columns such as `load.kg`. Costs go by their own names."""
+    flat = {}
+    for field, value in row.items():
+        prefix = "" if field == "costs" else f"{field}."
+        flat |= {prefix + key: part for key, part in value.items()} if isinstance(value, dict) else {field: value}
+    return flat
+
+
 def _add(tables: dict[str, Table], name: str, rows: Table) -> None:
     table, singular = tables.setdefault(name, []), name.removesuffix("s")
     for number, row in enumerate(rows, 1):
         flat: dict[str, Any] = {singular: number} if any(map(_is_table, row.values())) else {}
-        for field, value in row.items():
+        for field, value in _spread(row).items():
             if _is_table(value):
                 tables.setdefault(field, []).extend(
-                    {singular: number, "position": n} | part for n, part in enumerate(value, 1)
+                    {singular: number, "position": n} | _spread(part) for n, part in enumerate(value, 1)
                 )
-            elif isinstance(value, dict):
-                flat |= value
-            else:
+            elif field not in _NESTED:
                 flat[field] = " ".join(map(str, value)) if isinstance(value, list) else value
         table.append(flat)

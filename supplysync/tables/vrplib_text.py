@@ -4,7 +4,7 @@ import numpy as np
 
 Row = list[float]
 
-# Each layout of a symmetric matrix: the triangle that it fills row by row, and that triangle's offset from the diagonal.
+# For a symmetric matrix: the triangle that each layout fills row by row, and its offset from the diagonal.
 _TRIANGLES = {
     ("LOWER_ROW", "UPPER_COL"): (np.tril_indices, -1),
     ("UPPER_ROW", "LOWER_COL"): (np.triu_indices, 1),

@@ -95,11 +95,11 @@ def test_benchmark_files_are_read_with_their_rounding(tmp_path, text, cost):
     ("text", "words"),
     [
         (VRPLIB.replace("EUC_2D", "GEO"), "GEO is not supported"),
-        (VRPLIB.replace("EOF", "BACKHAUL_SECTION\n1 0\n2 1\n3 1"), "BACKHAUL is not supported"),
+        (VRPLIB.replace("EOF", "DRAFT_LIMIT_SECTION\n1 0\n2 1\n3 1"), "DRAFT_LIMIT is not supported"),
         (VRPLIB.replace("3 7\n", ""), "DIMENSION is 3"),
         (SOLOMON.replace("1 3 4", "1 3.5 4"), "whole numbers"),
     ],
-    ids=["weights", "backhaul", "short", "fraction"],
+    ids=["weights", "draft", "short", "fraction"],
 )
 def test_what_a_benchmark_file_cannot_say_is_refused(tmp_path, text, words):
     (path := tmp_path / "case.vrp").write_text(text)
