@@ -57,7 +57,7 @@ def _load(draw: Random) -> Document:
 
 def _wishes(draw: Random) -> Document:
     opens = 60 * draw.randint(8, 14)
-    wishes = draw.choice(
+    wishes: Document = draw.choice(
         [
             {},
             {"earliest": opens, "latest": opens + 180},

@@ -124,7 +124,7 @@ class _Jobs:
 
     def _start(self, customers: Ints, arrival: Floats) -> Floats:
         missed = surely_late(arrival[:, None], self._closes[customers, :-1]).sum(axis=1)
-        return np.maximum(arrival, self._opens[customers, missed])
+        return np.asarray(np.maximum(arrival, self._opens[customers, missed]))
 
     def obstacles(self, job: int) -> Iterator[Obstacle]:
         first, last = int(self.first[job]), int(self.last[job])

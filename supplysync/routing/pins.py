@@ -14,6 +14,7 @@ from supplysync.common.pricing import TOLERANCE, exceeds
 from supplysync.routing.departures import Gate, shortest_run
 from supplysync.routing.inputs import RoutingInputs
 from supplysync.routing.loads import load_text
+from supplysync.routing.records import Depot, VehicleType
 from supplysync.routing.slips import fault_at
 from supplysync.routing.ways import Ways, surely_late, surely_long
 
@@ -124,7 +125,8 @@ class _Pin:
             gates.append(Gate(busy + drive, [(windows[0][0], windows[-1][1])]))
             clock, busy = max(clock, windows[0][0]), float(day.service[stop])
         clock += busy + drives[-1]
-        for owner in (vehicle, *([] if end is None else [problem.depots[end]])):
+        owners: list[VehicleType | Depot] = [vehicle] if end is None else [vehicle, problem.depots[end]]
+        for owner in owners:
             if owner.latest is not None and surely_late(clock, owner.latest):
                 return f"it ends at {shown(clock, 10)} at best, after the latest of {owner.id!r}, {shown(owner.latest)}"
         _, duration = shortest_run(earliest, [*gates, Gate(busy + drives[-1], [(0, inf)])])

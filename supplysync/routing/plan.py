@@ -37,7 +37,7 @@ class BreakStop(Record):
     """Which of the vehicle type's breaks is taken on this leg, from 1."""
 
 
-_TAGS = {Stop: "[stop]", Visit: "[visit]", ReloadStop: "[reload]", BreakStop: "[break]"}
+_TAGS: dict[type, str] = {Stop: "[stop]", Visit: "[visit]", ReloadStop: "[reload]", BreakStop: "[break]"}
 
 
 def _shape(stop: Any) -> str:

@@ -38,7 +38,7 @@ class _Moves:
         self.vehicles = sorted(
             enumerate(profiles[["capacity", "fixed", "per_length", "per_haul"]].tolist()), key=lambda v: v[1]
         )
-        self.largest = max(vehicle.capacity for vehicle in translation.problem.vehicle_types)
+        self.largest = float(translation.problem.day.capacity.max())
         self.equip = lru_cache(100_000)(self._equip)
 
     def all(self) -> list[Callable[[Routes], Routes]]:

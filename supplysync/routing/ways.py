@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 
 from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.common.geography import shortest_from
+from supplysync.common.pricing import TOLERANCE
 from supplysync.routing.inputs import RoutingInputs
 
 
 def _margin(time: ArrayLike) -> Floats:
     """Twice the evaluator's `clock_slack`, since a proof adds the same times in another order."""
-    return 2 * np.maximum(np.minimum(1e-9 * np.asarray(time), 1e-6), 1e-13 * np.asarray(time))
+    times = np.asarray(time, np.float64)
+    return np.asarray(2 * np.maximum(np.minimum(TOLERANCE * times, 1e-6), 1e-13 * times))
 
 
 def surely_late(time: ArrayLike, limit: ArrayLike) -> Flags:

@@ -127,7 +127,7 @@ def _is_table(value: Any) -> bool:
 
 def _spread(row: dict[str, Any]) -> dict[str, Any]:
     """A map becomes columns such as `load.kg`. Costs go by their own names."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for field, value in row.items():
         prefix = "" if field == "costs" else f"{field}."
         flat |= {prefix + key: part for key, part in value.items()} if isinstance(value, dict) else {field: value}

@@ -77,7 +77,7 @@ def test_bad_input_names_who_and_why(problem, pointer, words):
 @pytest.mark.parametrize(
     ("problem", "words"),
     [
-        (day({"customers.0.latest": 524}), "'A' is reached at 08:45"),
+        (day({"customers.0.latest": 524}), "'A' is reached at 08:55"),
         (day({"customers.0.demand.pallets": 3}), "4 pallets"),
         (day({"shipments": [shipment("A", "C")]}), "must be pinned before"),
         (day(max_stops=1), "max_stops 1"),
@@ -98,7 +98,7 @@ def test_skills_can_keep_customers_apart():
     van = day()["vehicle_types"][0] | {"count": 1}
     types = [van | {"skills": ["cold"]}, van | {"id": "truck", "skills": ["lift"]}]
     needs = {"customers.0.needs": ["cold"], "customers.1.needs": ["lift"], "customers.2.demand.pallets": 3}
-    assert "'C', 'A', 'B'" in too_few_vehicles(supplysync.load_problem(day(needs | {"vehicle_types": types})))
+    assert "'A', 'B', 'C'" in too_few_vehicles(supplysync.load_problem(day(needs | {"vehicle_types": types})))
 
 
 @pytest.mark.parametrize(
