@@ -116,7 +116,7 @@ class _Audit:
         steps = problem.paths.duration(path[:-1], path[1:], problem.walking_speed).tolist()
         customers = [problem.customers[number] for number in numbers]
         for customer, step in zip(customers, steps, strict=False):
-            self.arrivals.append({"id": customer.id, **who, "arrival": time + step})
+            self.arrivals.append({"id": customer.id, **who, "arrival": time + step})  # type: ignore[typeddict-item]
             time += step + customer.service_time
             if customer.parking_site not in (None, site):
                 detail = f"{customer.id!r} must be served from {customer.parking_site!r}, not {site!r}"

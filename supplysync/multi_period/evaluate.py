@@ -188,7 +188,7 @@ class _Audit:
                 ledger.charge(name, scenario.probability * amount)
             counts = {status: units[scenario.id, status] for status in ("on_time", "late", "short")}
             scenarios.append(
-                {"id": scenario.id, "probability": scenario.probability, **_summary(own, counts), "costs": own.costs}
+                {"id": scenario.id, "probability": scenario.probability, **_summary(own, counts), "costs": own.costs}  # type: ignore[typeddict-item]
             )
         expected = {
             status: fsum(scenario.probability * units[scenario.id, status] for scenario in self.problem.scenarios)

@@ -6,6 +6,7 @@ from itertools import accumulate
 from math import fsum, isclose
 
 from supplysync.common.checks import all_allowed
+from supplysync.common.checks import all_known as all_known
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
 from supplysync.routing.absences import absence_reasons
 from supplysync.routing.details import RoutingDetails
