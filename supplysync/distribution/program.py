@@ -160,7 +160,7 @@ class OrderProgram:
             day = np.minimum(self.day + age, days - 1)
             keeps = (self.day + age < days) & (age < stocks["shelf_life"][self.stock] - 1) & spoiling[self.stock, day]
             self.program.add_entries(rows[self.stock, day][keeps], self.amount[keeps], -sign * self.unit[keeps])
-        return rows[spoiling]
+        return np.asarray(rows[spoiling])
 
     def _add_covers(self, is_fixed: Flags) -> None:
         """Until a stock's next line, its demand comes out of what it had, or it falls short (Wagner and Whitin).

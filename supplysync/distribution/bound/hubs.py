@@ -12,7 +12,7 @@ shortfall, for the last day before a later order could arrive there. The hub's p
 which it falls behind its requirement, and the same toll is a reward on the shortfalls.
 """
 
-from math import inf
+from math import inf, prod
 
 import numpy as np
 
@@ -23,6 +23,11 @@ from supplysync.distribution.layout import Network
 def from_the_end(values: Floats) -> Floats:
     """Each day's sum with all later days."""
     return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+
+
+def summed(cells: Ints, values: Floats, shape: tuple[int, ...]) -> Floats:
+    """Adds each value to its cell, a flat position in an array of this shape."""
+    return np.asarray(np.bincount(cells.ravel(), values.ravel(), prod(shape)), float).reshape(shape)
 
 
 class _Tier:
@@ -63,7 +68,7 @@ class Hubs:
 
     def _sum_by_hub(self, tier: _Tier, values: Floats) -> Floats:
         cells = self.position[tier.origin][:, None] * self.days + np.arange(self.days)
-        return np.bincount(cells.ravel(), values.ravel(), len(self.rows) * self.days).reshape(-1, self.days)
+        return summed(cells, values, (len(self.rows), self.days))
 
     def rewards(self, toll: Floats) -> Floats:
         """On each stock's shortfall."""
@@ -72,7 +77,7 @@ class Hubs:
         for tier in self.tiers:
             cells = tier.stock[:, None] * self.days + tier.covers
             passed = rewards[tier.origin] * tier.counts
-            rewards += np.bincount(cells.ravel(), passed.ravel(), rewards.size).reshape(rewards.shape)
+            rewards += summed(cells, passed, rewards.shape)
         return rewards
 
     def shortfalls(self, own: Floats) -> Floats:

@@ -12,7 +12,7 @@ Arrays are by how far the marks look ahead, and then as in `hubs`.
 import numpy as np
 
 from supplysync.common.arrays import Floats
-from supplysync.distribution.bound.hubs import Hubs
+from supplysync.distribution.bound.hubs import Hubs, summed
 
 _DAYS_AHEAD = (1, 2, 4, 6, 9, 14)
 _MOST_MARKS = 1_500_000
@@ -40,15 +40,13 @@ class Lookahead:
         self.marks[:, hubs.rows] = requirement[hubs.rows] + self._summed(self.marks)
 
     def _summed(self, values: Floats) -> Floats:
-        return np.bincount(self._hub, values.ravel()[self._stock], values.size).reshape(values.shape)[
-            :, self._hubs.rows
-        ]
+        return summed(self._hub, values.ravel()[self._stock], values.shape)[:, self._hubs.rows]
 
     def rates(self, toll: Floats) -> Floats:
         """On each unit that a stock lacks of its mark."""
         rates = np.zeros(self.marks.shape)
         rates[:, self._hubs.rows] = toll
-        return rates - np.bincount(self._stock, rates.ravel()[self._hub], rates.size).reshape(rates.shape)
+        return rates - summed(self._stock, rates.ravel()[self._hub], rates.shape)
 
     def slopes(self, level: Floats, lost: Floats, own_shortfall: Floats) -> Floats:
         lacking = np.maximum(self.marks - level, 0)

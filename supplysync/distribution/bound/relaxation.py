@@ -13,9 +13,9 @@ from math import inf
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
+from supplysync.common.arrays import Floats, Ints, Records
 from supplysync.common.budget import Budget
-from supplysync.distribution.bound.hubs import Hubs, from_the_end
+from supplysync.distribution.bound.hubs import Hubs, from_the_end, summed
 from supplysync.distribution.bound.levels import levels_of, needs_of
 from supplysync.distribution.bound.lookahead import Lookahead
 from supplysync.distribution.bound.spoilage import batch_credits, opening_cost
@@ -88,8 +88,7 @@ class Relaxation:
         return bool((sizes > 0.1).sum() + (room > 0.1 * lanes["size_rate"].mean()).sum() > 0.15 * room.shape[1])
 
     def _by_lane(self, values: Floats) -> Floats:
-        shape = len(self.network.lanes), values.shape[1]
-        return np.bincount(self._lane_cells, values.ravel(), shape[0] * shape[1]).reshape(shape)
+        return summed(self._lane_cells, values, (len(self.network.lanes), values.shape[1]))
 
     def step(self, progress: float, budget: Budget) -> None:
         """Prices once, and moves the prices: far at `progress` 0, and hardly at 1."""
@@ -111,7 +110,9 @@ class Relaxation:
             opening_cost(network, -self.needs.idle[:, 0], rates.holding),
         ]
         # Large terms cancel, so allow for rounding.
-        self.bound = max(self.bound, float(sum(parts) - 1e-10 * (np.abs(parts).sum() + np.abs(choices.cost).sum())))
+        self.bound = max(
+            self.bound, float(sum(parts) - 1e-10 * (np.abs(np.array(parts)).sum() + np.abs(choices.cost).sum()))
+        )
 
         rate, used = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress, choices.quantity > 0
         share = self._by_lane(self._weights * used)
@@ -123,8 +124,7 @@ class Relaxation:
         self.size.move(size - placed * allowed_size, rate, self.steps)
         self._worth.move(placed * network.lanes["min_value"][:, None] - self._by_lane(choices.worth), rate, self.steps)
         if limited.any():
-            sizes = (closing * network.stocks["size"][:, None]).ravel()
-            volume = np.bincount(self._site_cells, sizes, limited.size).reshape(limited.shape)
+            volume = summed(self._site_cells, closing * network.stocks["size"][:, None], limited.shape)
             self._room.move(np.where(limited, volume - network.most_room, 0), rate, self.steps)
         self._scarcity.move(balance, rate, self.steps)
         lost = np.cumsum(choices.short, axis=1) * ~self._waits
@@ -186,7 +186,7 @@ class Relaxation:
         )
         return rates, per_order, allowed_size, own
 
-    def _short_rates(self, stocks: Floats, rewards: Floats) -> Floats:
+    def _short_rates(self, stocks: Records, rewards: Floats) -> Floats:
         if not self.network.backorders:
             return np.asarray(stocks["lost"][:, None] - from_the_end(rewards))
         short = stocks["late"][:, None] - rewards
@@ -231,7 +231,8 @@ class Relaxation:
 
     def _shortfalls(self) -> Floats:
         below = np.maximum(self.network.stocks["min_stock"][:, None] - self.choices.closing, 0)
-        return below + (self.choices.short if self.network.backorders else np.cumsum(self.choices.short, axis=1))
+        short = self.choices.short
+        return np.asarray(below + (short if self.network.backorders else np.cumsum(short, axis=1)))
 
     def _run_hubs(self, price: Floats, rewards: Floats, closing: Floats, shortfall: Floats) -> tuple[float, Floats]:
         """With its balance priced away, a hub picks each day's stock and shortage freely.

@@ -87,7 +87,7 @@ def steering_cost(lane: Records, order: Records, lines: int, size: float, worth:
     if order.wish == SHUT:
         return 1000 * ruinous * lines  # worse than any breach that the stock could cause instead
     if lines == 0 and (order.wish != OPEN or order.force == inf):
-        return float(lane.order_cost + lane.truck_cost) * (order.wish == OPEN)
+        return float((lane.order_cost + lane.truck_cost) * (order.wish == OPEN))
     trucks = lane.truck_cost * trucks_for(lane, size)
     if order.force < inf:
         paid = lane.truck_cost * (trucks_for(lane, order.room) if order.room < inf else 1.0)
@@ -194,7 +194,7 @@ def restock(network: Network, book: Book, number: int) -> float:
     tally.breaches += breaches - book.stock_breaches[number]
     change += cost - book.stock_cost[number] + tally.ruinous * (breaches - book.stock_breaches[number])
     book.stock_cost[number], book.stock_breaches[number] = cost, breaches
-    return change
+    return float(change)
 
 
 class Journal(NamedTuple):
@@ -203,7 +203,7 @@ class Journal(NamedTuple):
     rows: Floats  # in the order of `links`
     links: Ints
     noted: Ints  # by link: 1 if it is among them
-    count: Ints  # one number
+    used: Ints  # one number
 
 
 def new_journal(network: Network, room: int) -> Journal:
@@ -214,24 +214,24 @@ def new_journal(network: Network, room: int) -> Journal:
 @inline
 def note(journal: Journal, quantity: Floats, link: int) -> None:
     if not journal.noted[link]:
-        slot = journal.count[0]
-        journal.noted[link], journal.links[slot], journal.count[0] = 1, link, slot + 1
+        slot = journal.used[0]
+        journal.noted[link], journal.links[slot], journal.used[0] = 1, link, slot + 1
         for day in range(quantity.shape[1]):
             journal.rows[slot, day] = quantity[link, day]
 
 
 @inline
 def forget(journal: Journal) -> None:
-    for slot in range(journal.count[0]):
+    for slot in range(journal.used[0]):
         journal.noted[journal.links[slot]] = 0
-    journal.count[0] = 0
+    journal.used[0] = 0
 
 
 @routine
 def undo(network: Network, book: Book, journal: Journal) -> None:
-    for slot in range(journal.count[0]):
+    for slot in range(journal.used[0]):
         write(network, book, journal.links[slot], journal.rows[slot])
-    for slot in range(journal.count[0]):
+    for slot in range(journal.used[0]):
         link = network.links[journal.links[slot]]
         restock(network, book, link.stock)
         if link.origin >= 0:

@@ -249,10 +249,11 @@ def _redraw(book: Book, index: Index, lane: int, first: int, last: int, hinted: 
                 _wish(book, lane, day, True)
         return
     before, after = _next_order(book, lane, first - 1, -1), _next_order(book, lane, last + 1, 1)
+    start = float(before)
     if before < 0:  # the first order stays about where it is
-        before = _next_order(book, lane, first, 1) - (after - _next_order(book, lane, first, 1)) / max(1, count)
+        start = _next_order(book, lane, first, 1) - (after - _next_order(book, lane, first, 1)) / max(1, count)
     for number in range(1, count + 1):
-        day = int(before + (after - before) * number / (count + 1) + 1.5 * uniform(stream) - 0.25)
+        day = int(start + (after - start) * number / (count + 1) + 1.5 * uniform(stream) - 0.25)
         day = _next_possible(index, lane, max(first, day), 2 * below(stream, 2) - 1)
         if first <= day <= last:
             _wish(book, lane, day, True)

@@ -78,7 +78,7 @@ class Walker:
                 book.orders["wish"] = OPEN * days
                 plan_whole_site(network, book, self._desk, self._index, site, eased)
             book.orders["wish"] = 0
-            self._desk.step.noted[:], self._desk.step.count[0] = 0, 0
+            self._desk.step.noted[:], self._desk.step.used[0] = 0, 0
             self.start_from(book.quantity)
             if self.cost < inf:
                 return None
