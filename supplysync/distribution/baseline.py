@@ -11,8 +11,9 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.common.collecting import collecting_seldom
 from supplysync.distribution.chain import Chain
+from supplysync.distribution.plans import plan_of
 from supplysync.distribution.projection import Projection
-from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
+from supplysync.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.distribution.sourcing import cheapest_sources, lane_cycles, line_cycles
 from supplysync.distribution.stock_flow import NOISE
 
@@ -167,19 +168,11 @@ class _Run:
         return ints(counts)[self.sources.stock]
 
     def plan(self) -> DistributionPlan:
-        chain, sources, items = self.chain, self.sources, [stock.item for stock in self.chain.problem.stocks]
+        sources = self.sources
         rows, days = np.nonzero(self.ordered[sources.stock])
         order = np.lexsort((sources.stock[rows], sources.lane[rows], days))
         stocks, lanes, days = sources.stock[rows[order]], sources.lane[rows[order]], days[order]
-        names, quantities = [items[stock] for stock in stocks.tolist()], self.ordered[stocks, days].tolist()
-        firsts = np.flatnonzero(np.diff(days * len(chain.problem.lanes) + lanes, prepend=-1)).tolist()
-        orders = []
-        for first, end in pairwise([*firsts, len(stocks)]):
-            lane = chain.problem.lanes[lanes[first]]
-            lines = [{"item": names[line], "quantity": quantities[line]} for line in range(first, end)]
-            where = {"origin": lane.origin, "destination": lane.destination, "date": chain.dates[days[first]]}
-            orders.append(PlannedOrder.model_validate(where | {"lines": lines}))
-        return DistributionPlan(orders=orders)
+        return plan_of(self.chain, days, lanes, stocks, self.ordered[stocks, days])
 
 
 def _needed(stock: Projection, rows: Ints, days: Ints, until: Ints) -> tuple[Floats, Floats]:

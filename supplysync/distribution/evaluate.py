@@ -1,7 +1,7 @@
 """Checks and prices a distribution plan."""
 
 from math import ceil, fsum, remainder
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -157,6 +157,7 @@ class _OrderBook:
         lane, links, dates = self.chain.problem.lanes[number], self.chain.links[number], self.chain.dates
         lines: dict[str, LineDetail] = {}
         leaves, line_costs, premium = day - lane.lead_days, 0.0, 0.0
+        carried: list[Link] = []
         for index, line in enumerate(order.lines):
             item, quantity = line.item, line.quantity
             if (link := links.get(item)) is None:
@@ -176,11 +177,13 @@ class _OrderBook:
                     "order_by": dates[leaves - terms.lead_days],
                 }
                 line_costs, premium = line_costs + lane.line_cost + terms.line_cost, premium + terms.premium * quantity
-                self.arriving[link.stock, day] += quantity
-                if link.origin >= 0:
-                    self.leaving[link.origin, leaves] += quantity
+                carried.append(link)
                 continue
             self._refuse(rule, f"{pointer}/lines/{index}", f"{label}: {detail}")
+        quantities = [line["quantity"] for line in lines.values()]
+        self.arriving[[link.stock for link in carried], day] += quantities
+        if lane.origin in self.chain.site_numbers:
+            self.leaving[[link.origin for link in carried], leaves] += quantities
         return list(lines.values()), line_costs, premium
 
     def _why_not_carried(self, lane: SupplyLane, item: str) -> str:
@@ -253,11 +256,13 @@ def _stock_details(chain: Chain, flow: Flow, book: _OrderBook) -> list[StockDeta
             scrapped=scrapped,
         )
         for stock, on_hand, min_stock, arriving, demand, closing, leaving, scrapped in zip(
-            chain.problem.stocks, *(_tidy(column).tolist() for column in columns), strict=True
+            chain.problem.stocks, *map(_listed, columns), strict=True
         )
     ]
 
 
-def _tidy(amounts: Floats) -> Floats:
-    """Drops the digits that sums of decimals leave, as in 13.600000000000001."""
-    return np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)
+def _listed(table: Floats) -> Any:
+    """Drops the digits that sums of decimals leave, as in 13.600000000000001. Equal numbers share their memory."""
+    amounts = np.unique(table)
+    tidy = np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)
+    return tidy.astype(object)[np.searchsorted(amounts, table)].tolist()

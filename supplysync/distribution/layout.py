@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Records, floats, ints, record_type
-from supplysync.common.dates import day_number
 from supplysync.common.pricing import TOLERANCE
 from supplysync.distribution.chain import Chain, Link
-from supplysync.distribution.schema import DistributionPlan
+
+_FILLER_DAYS = 365
 
 STOCK = record_type(
     site=np.int64,
@@ -31,7 +31,7 @@ STOCK = record_type(
     first_expiry=np.int64,
     spoils=np.bool_,  # within the plan
     is_hub=np.bool_,  # whether links leave it
-    is_wanted=np.bool_,  # whether anybody, here or downstream, has a use for it
+    useful=float,  # the most that it and those it supplies could use within a year: the limit on filling an order
     first_link=np.int64,
     end_link=np.int64,
 )
@@ -144,39 +144,14 @@ def _stocks(chain: Chain, links: Records) -> Records:
     stocks["first_link"], stocks["end_link"] = starts[:-1], starts[1:]
     origin, stock = links["origin"][links["origin"] >= 0], links["stock"][links["origin"] >= 0]
     stocks["is_hub"][origin] = True
-    rank, wanted = np.zeros(len(stocks), np.int64), chain.demand.any(axis=1) | (chain.min_stock > 0)
-    while (rank[stock] <= rank[origin]).any() or (wanted[stock] & ~wanted[origin]).any():
+    rank = np.zeros(len(stocks), np.int64)
+    while (rank[stock] <= rank[origin]).any():
         np.maximum.at(rank, stock, rank[origin] + 1)
-        wanted[origin[wanted[stock]]] = True
-    stocks["rank"], stocks["is_wanted"] = rank, wanted
+    useful = chain.demand.sum(axis=1) * max(1, _FILLER_DAYS / chain.days) + chain.min_stock
+    useful -= (chain.on_hand + chain.receipts[:, 0]) * ~stocks["spoils"]
+    packs = floats(chain.items[row.item].pack or 0 for row in chain.problem.stocks)
+    for each in range(int(rank.max(initial=0)), 0, -1):
+        asking = (rank[stock] == each) & (useful[stock] > 0)
+        np.add.at(useful, origin[asking], (useful + packs)[stock[asking]])
+    stocks["rank"], stocks["useful"] = rank, np.maximum(useful, 0)
     return stocks
-
-
-def to_plan(chain: Chain, network: Network, quantities: Floats) -> DistributionPlan:
-    link, day = np.nonzero(quantities)
-    order = np.lexsort((network.stocks["item"][network.links["stock"][link]], network.links["lane"][link], day))
-    link, day = link[order], day[order]
-    amounts, stocks = quantities[link, day], chain.problem.stocks
-    # Only the last digits go, which sums of decimals leave.
-    amounts = np.where(np.abs(amounts.round(6) - amounts) <= 1e-13 * amounts, amounts.round(6), amounts)
-    lines: dict[tuple[int, int], list[dict[str, object]]] = {}
-    columns = network.links["lane"][link], day, network.links["stock"][link], amounts
-    for lane, arrival, stock, amount in zip(*(column.tolist() for column in columns), strict=True):
-        lines.setdefault((lane, arrival), []).append({"item": stocks[stock].item, "quantity": amount})
-    lanes = chain.problem.lanes
-    orders = [
-        {"origin": lanes[lane].origin, "destination": lanes[lane].destination, "date": chain.dates[day], "lines": rows}
-        for (lane, day), rows in lines.items()
-    ]
-    return DistributionPlan.model_validate({"orders": orders})
-
-
-def from_plan(chain: Chain, network: Network, plan: DistributionPlan) -> Floats:
-    """For a plan that the evaluator can price."""
-    keys = zip(network.links["lane"].tolist(), network.links["stock"].tolist(), strict=True)
-    numbers, quantities = {key: number for number, key in enumerate(keys)}, np.zeros(network.usable.shape)
-    for order in plan.orders:
-        lane, day = chain.lane_numbers[order.origin, order.destination], day_number(order.date) - chain.start
-        for line in order.lines:
-            quantities[numbers[lane, chain.links[lane][line.item].stock], day] = line.quantity
-    return quantities

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats
+from supplysync.common.arrays import Floats
 from supplysync.common.budget import Budget
 from supplysync.common.highs import BRANCH_ONLY, SCALE, Answer
 from supplysync.common.solution import OPTIMAL_GAP
@@ -32,6 +32,15 @@ _SETTINGS: dict[str, Any] = BRANCH_ONLY | {
 }
 
 
+def _useful_lines(network: Network) -> Floats:
+    """By link, the largest line that is no filler. A transfer that fills no minimum may clear out a site."""
+    links, terms = network.links, network.terms
+    useful = network.stocks["useful"][links["stock"]]
+    pack, least = (np.maximum.reduceat(terms[name], links["first_terms"]) for name in ("pack", "least"))
+    clears = (links["origin"] >= 0) & (network.lanes["min_value"][links["lane"]] == 0)
+    return np.where(clears, inf, np.maximum(useful + pack, least) * (useful > 0))
+
+
 class Keeper(Protocol):
     best: Floats
     cost: float
@@ -47,8 +56,8 @@ class Programming:
         self._largest = largest_lines(network) if small else np.full(network.usable.shape, inf)
         self.is_usable = small and self._is_well_scaled()
         self.can_prove = self.is_usable and network.usable.sum() <= _PROVED_UP_TO
-        unwanted = ~network.stocks["is_wanted"][network.links["stock"]]
-        self._sensible = network.usable & ~(unwanted & (network.lanes["min_value"][network.links["lane"]] > 0))[:, None]
+        self._useful = np.minimum(self._largest, _useful_lines(network)[:, None])
+        self._sensible = network.usable & (self._useful > 0)
 
     def _is_well_scaled(self) -> bool:
         network, stocks = self.network, self.network.stocks
@@ -63,18 +72,18 @@ class Programming:
         """Returns a bound. The plain program is tried first, and the exact one if its optimum is no real plan."""
         bound = -inf
         for exact in (False, True):
-            answer = self._solve(self.network.usable, budget, exact)
+            answer = self._solve(self._largest, budget, exact)
             bound = max(bound, answer.bound)
-            if not answer.complete or bound >= self._keeper.cost * (1 - OPTIMAL_GAP):
+            if not answer.complete or max(bound, 0) >= self._keeper.cost * (1 - OPTIMAL_GAP):
                 return bound
         # The cheapest plan may fill a minimum value with what nobody needs. It bounds all plans, but is not offered.
-        if (self._sensible != self.network.usable).any():
-            self._solve(self._sensible, budget, exact=True)
+        if (self._useful < self._largest)[self.network.usable].any():
+            self._solve(self._useful, budget, exact=True)
         return bound
 
-    def _solve(self, allowed: Flags, budget: Budget, exact: bool) -> Answer:
+    def _solve(self, largest: Floats, budget: Budget, exact: bool) -> Answer:
         scale = SCALE / self._keeper.cost
-        model = OrderProgram(self.network, self._largest, scale, allowed, exact=exact)
+        model = OrderProgram(self.network, largest, scale, largest > 0, exact=exact)
         start = model.start_of(self._keeper.best)
         answer = model.program.solve(
             budget,
@@ -88,13 +97,15 @@ class Programming:
         return Answer(answer.bound / scale, answer.complete) if answer.bound < inf else Answer(-inf, complete=False)
 
     def _consider(self, model: OrderProgram, answer: Answer) -> None:
-        if answer.values is not None and not (model.quantities(answer.values) * ~self._sensible).any():
-            self._keeper.consider(model.quantities(answer.values))
+        if answer.values is not None:
+            quantities = model.quantities(answer.values)
+            if (quantities <= np.maximum(self._useful, self._keeper.best) * (1 + 1e-6)).all():
+                self._keeper.consider(quantities)
 
     def round_off(self, line_shares: Floats, budget: Budget) -> None:
         """The best quantities on the lines that the bound used most."""
         lines = (line_shares > 0.3) & self._sensible
-        self._try(OrderProgram(self.network, self._largest, SCALE / self._keeper.cost, lines, lines), None, budget)
+        self._try(OrderProgram(self.network, self._useful, SCALE / self._keeper.cost, lines, lines), None, budget)
 
     def improve(self, line_shares: Floats, budget: Budget, random: np.random.Generator) -> None:
         """Frees the likely lines of the next few days. Other lines stay, but their amounts may change."""
@@ -108,7 +119,7 @@ class Programming:
         free = likely & (first <= days) & (days < end)
         packed = self.network.terms["pack"][self.network.links["first_terms"]] > 0
         frozen = plan * packed[:, None] * ((days < first - _PACKS_MOVE_WITHIN) | (days >= end + _PACKS_MOVE_WITHIN))
-        largest = np.where(frozen > 0, frozen, np.maximum(self._largest, plan))
+        largest = np.where(frozen > 0, frozen, np.maximum(self._useful, plan))
         model = OrderProgram(self.network, largest, SCALE / self._keeper.cost, free | (plan > 0), (plan > 0) & ~free)
         model.keep_at_least(frozen)
         self._try(model, model.start_of(plan), budget)

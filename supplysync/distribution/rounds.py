@@ -11,7 +11,8 @@ from supplysync.distribution.bound.relaxation import Relaxation
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.engine.first_days import economic_days, hinted_days
 from supplysync.distribution.engine.walker import Walker
-from supplysync.distribution.layout import Network, to_plan
+from supplysync.distribution.layout import Network
+from supplysync.distribution.plans import to_plan
 from supplysync.distribution.programming import Programming
 from supplysync.distribution.schema import DistributionPlan
 
@@ -90,9 +91,9 @@ class Rounds:
             self.best, self.cost = quantities.copy(), cost
             self.search.offer(max(cost, 0.0), partial(to_plan, self.chain, self.network, self.best))
 
-    def _build(self, days: Flags) -> None:
+    def _build(self, days: Flags, guided: bool = False) -> None:
         walker = self.walkers[0]
-        walker.build(days, np.argsort(-self.chain.site_ranks).tolist(), self.budget)
+        walker.build(days, np.argsort(-self.chain.site_ranks).tolist(), self.budget, guided)
         self._keep(walker.best_cost, walker.best)
 
     def _bound(self, relaxation: Relaxation, steps: int) -> None:
@@ -106,7 +107,7 @@ class Rounds:
                 if self._is_done():
                     return
         for walker in self.walkers:
-            walker.take_hints(relaxation.order_shares, relaxation.size.value)
+            walker.take_hints(relaxation.order_shares, relaxation.size.value, relaxation.hub_prices)
 
     def _anneal(self, relaxation: Relaxation, number: int) -> None:
         """Some rounds start afresh from the bound's hints, and the others from the best plan."""
@@ -115,7 +116,8 @@ class Rounds:
         random, first, budget = self.search.random, self.walkers[0], self.budget
         start = self.best
         if number in _BOUND_STEPS or number % 3 == 1:
-            self._build(hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8)))
+            days = hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
+            self._build(days, guided=relaxation.is_tight and number % 6 != 1)
             start = first.plan if first.cost < self.cost * (1.1 if number else 1.0) else self.best
         lanes = self.network.lanes[first.lanes]
         unit = (lanes["order_cost"] + lanes["truck_cost"]).mean() + 0.3 * self.network.terms["fixed"].mean()

@@ -5,7 +5,8 @@ from supplysync.common.search import Search
 from supplysync.distribution.baseline import reorder_run
 from supplysync.distribution.cautions import untidy_rows
 from supplysync.distribution.evaluate import evaluate_distribution
-from supplysync.distribution.layout import from_plan, network_of
+from supplysync.distribution.layout import network_of
+from supplysync.distribution.plans import from_plan
 from supplysync.distribution.rounds import Rounds
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem
 
@@ -21,6 +22,11 @@ def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None
     rounds.start()
     if search.initial_plan:
         rounds.consider(from_plan(chain, network, search.initial_plan))
+    _set_baseline(problem, search, rounds)
+    rounds.run()
+
+
+def _set_baseline(problem: DistributionProblem, search: Search[DistributionPlan], rounds: Rounds) -> None:
     plan = reorder_run(problem)
     pricing = evaluate_distribution(problem, plan, detailed=False)
     search.baseline = pricing.ledger
@@ -31,8 +37,7 @@ def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None
             f"{pricing.violations[0].detail}."
         )
     else:
-        rounds.consider(from_plan(chain, network, plan))
-    rounds.run()
+        rounds.consider(from_plan(rounds.chain, rounds.network, plan))
 
 
 def warm_up() -> None:

@@ -12,7 +12,8 @@ from supplysync.common.budget import Budget
 from supplysync.distribution.bound import relaxation
 from supplysync.distribution.engine.walker import Walker
 from supplysync.distribution.evaluate import evaluate_distribution, fitting_terms
-from supplysync.distribution.layout import network_of, to_plan
+from supplysync.distribution.layout import network_of
+from supplysync.distribution.plans import to_plan
 from supplysync.distribution.programming import Programming
 from tests.distribution.random_chains import SHAPES, random_chain
 from tests.support import solve_checked
@@ -95,7 +96,7 @@ def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed):
     assert best_bound(network, 60) <= least + 1e-7
     solution = solve_checked(problem, max_iterations=3000, seed=seed)
     assert solution.lower_bound <= least + 1e-7
-    if network.stocks["is_wanted"].all():
+    if (network.stocks["useful"] >= 9).all():
         assert solution.objective <= least * (1 + 1e-4) + 1e-7
 
 

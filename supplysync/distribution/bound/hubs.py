@@ -65,6 +65,8 @@ class Hubs:
             tier.counts &= theirs > 0
             requirement[self.rows] += self._sum_by_hub(tier, theirs * tier.counts)
         self.requirement = requirement[self.rows]
+        self._into = np.flatnonzero(network.stocks["is_hub"][network.links["stock"]])
+        self._premium = np.minimum.reduceat(network.terms["premium"], network.links["first_terms"])
 
     def _sum_by_hub(self, tier: _Tier, values: Floats) -> Floats:
         cells = self.position[tier.origin][:, None] * self.days + np.arange(self.days)
@@ -85,6 +87,11 @@ class Hubs:
         for tier in reversed(self.tiers):
             own[self.rows] += self._sum_by_hub(tier, own[tier.stock[:, None], tier.covers] * tier.counts)
         return own[self.rows]
+
+    def arriving(self, quantity: Floats) -> Floats:
+        """At each hub."""
+        cells = self.position[self.network.links["stock"][self._into], None] * self.days + np.arange(self.days)
+        return summed(cells, quantity[self._into], (len(self.rows), self.days))
 
     def leaving(self, quantity: Floats) -> Floats:
         """From each hub."""
@@ -114,21 +121,35 @@ class Hubs:
                 np.minimum.at(highest, self.position[tier.origin], np.where(tier.can_leave, there, inf))
         for tier in self.tiers:
             per_unit[tier.links] -= surplus[tier.origin[:, None], tier.leaves]
-        into_hubs = np.flatnonzero(self.network.stocks["is_hub"][links["stock"]])
-        per_unit[into_hubs] += surplus[links["stock"][into_hubs]]
+        per_unit[self._into] += surplus[links["stock"][self._into]]
         return np.maximum(np.diff(surplus[self.rows] - held, axis=1, append=0.0), 0)
+
+    def strain(self, scarcity: Floats, holding: Floats, per_unit: Floats, surplus: Floats) -> tuple[Floats, Floats]:
+        """How far `scarcity` would let unneeded units gain, as a share of the prices, before `settle_prices` moves it.
+
+        By link and day for lines, and by hub and day for scrapping. Where this is above 0 the cheapest choice at those
+        prices has no end of such units. The steps must count some, or no price would learn that it holds another back.
+        """
+        links, price, scale = self.network.links, surplus.copy(), np.zeros(surplus.shape)
+        scale[self.rows] = from_the_end(scarcity)
+        price[self.rows] = from_the_end(holding[self.rows]) - scale[self.rows]
+        gain, size = -self._premium[:, None] - per_unit - price[links["stock"]], scale[links["stock"]]
+        for tier in self.tiers:
+            gain[tier.links] += price[tier.origin[:, None], tier.leaves]
+            size[tier.links] += np.abs(price[tier.origin[:, None], tier.leaves])
+        gain = np.maximum(gain, 0) * self.network.usable
+        saved = np.maximum(price[self.rows] - self.stocks["waste"][:, None], 0) * self.stocks["spoils"][:, None]
+        return gain / np.maximum(np.maximum(size, gain), 1e-300), saved / np.maximum(price[self.rows], 1e-300)
 
     def _lowest_prices(self, held: Floats, per_unit: Floats) -> Floats:
         """Minus the least that it costs to have one more unit at each hub on each day."""
-        network, lowest = self.network, np.full(held.shape, -inf)
-        into = np.flatnonzero(network.stocks["is_hub"][network.links["stock"]])
-        premium = np.minimum.reduceat(network.terms["premium"], network.links["first_terms"])
+        network, into, lowest = self.network, self._into, np.full(held.shape, -inf)
         for rank in np.unique(self.stocks["rank"]):
             chosen = into[network.stocks["rank"][network.links["stock"][into]] == rank]
             links = network.links[chosen]
             leaves = np.maximum(np.arange(self.days) - links["lead"][:, None], 0)
             origin = np.where(links["origin"][:, None] >= 0, lowest[self.position[links["origin"]][:, None], leaves], 0)
-            arriving = np.where(network.usable[chosen], origin - premium[chosen, None] - per_unit[chosen], -inf)
+            arriving = np.where(network.usable[chosen], origin - self._premium[chosen, None] - per_unit[chosen], -inf)
             np.maximum.at(lowest, self.position[links["stock"]], arriving)
             lowest = held + np.maximum.accumulate(lowest - held, axis=1)
         return lowest

@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints, Records, record_type
+from supplysync.common.pricing import TOLERANCE
 from supplysync.distribution.layout import Network
 
 GRID = record_type(
@@ -110,15 +111,22 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     careful = np.isfinite(needs.most).any(axis=1) | (
         stocks["below"] * minimum < period * stocks["holding"] * days + fixed
     )
-    jumps = spoils | ~grids["waits"]
+    jumps, rationed = spoils | ~grids["waits"], _is_rationed(network)
+    careful |= rationed
     chosen = np.flatnonzero(packed & (spoils | (jumps & careful)))
     offsets[chosen, : 2 * days + 1] = _distinct(marks[chosen] - start[chosen, None], period[chosen], grids[chosen])
     offsets[:, 0] = 0
     found = np.isfinite(offsets).sum(axis=1)
     kept = np.where(packed, np.clip(allowed * period // whole, 1, found), found).astype(np.int64)
-    for stock in np.flatnonzero(kept < found).tolist():
+    # High tolls would turn the refund into a prize for running short, so there it is better to drop the packs.
+    packed &= ~(rationed & (kept < found))
+    for stock in np.flatnonzero(packed & (kept < found)).tolist():
         offsets[stock, : kept[stock]] = offsets[stock, np.arange(kept[stock]) * found[stock] // kept[stock]]
     grids["slack"] = np.where(packed & jumps & (kept < found), period, 0)
+    # The evaluator grants this much for rounding.
+    grids["slack"] += TOLERANCE * (
+        network.demand.sum(axis=1) + stocks["on_hand"] + network.receipts.sum(axis=1) + whole
+    )
 
     loose = np.flatnonzero(~packed)
     fullest = np.minimum(needs.need[loose] + needs.most[loose], top[loose, None])
@@ -142,6 +150,18 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     steps["pack"] = np.where(packed[owner], kept[owner] * np.round(pack / period[owner]), 1)
     steps["beyond"] = terms["least"] - least
     return Levels(grids, np.ascontiguousarray(offsets[:, : kept.max(initial=1)]), steps)
+
+
+def _is_rationed(network: Network) -> Flags:
+    """By stock: whether it draws on a hub that cannot have as much as it likes, so that its tolls may rise high."""
+    stocks, links = network.stocks, network.links
+    limited = np.isfinite(network.most_stock[:, 0]) | np.isfinite(network.most_room[stocks["site"], 0])
+    limited |= stocks["first_link"] == stocks["end_link"]
+    limited[links["stock"][np.isfinite(network.lanes["max_size"])[links["lane"]]]] = True
+    moved, rationed = links[links["origin"] >= 0], np.zeros(len(stocks), bool)
+    for _ in range(int(stocks["rank"].max())):
+        rationed[moved["stock"][(limited | rationed)[moved["origin"]]]] = True
+    return rationed
 
 
 def _fits(corners: Floats, period: Floats, whole: Floats, allowed: Floats) -> Flags:

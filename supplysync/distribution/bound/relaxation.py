@@ -18,6 +18,7 @@ from supplysync.common.budget import Budget
 from supplysync.distribution.bound.hubs import Hubs, from_the_end, summed
 from supplysync.distribution.bound.levels import levels_of, needs_of
 from supplysync.distribution.bound.lookahead import Lookahead
+from supplysync.distribution.bound.prices import Price, weight_of
 from supplysync.distribution.bound.spoilage import batch_credits, opening_cost
 from supplysync.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
 from supplysync.distribution.layout import Network
@@ -27,21 +28,7 @@ _FEWEST_LEVELS, _MOST_LEVELS = 48, 5000
 _STOCKS_A_CALL = 2000
 _FIRST_RATE, _LAST_RATE = 0.25, 0.002
 _SHARE_RATE = 5.0
-_MEMORY = 0.05  # the weight of the latest step in running means
-
-
-class _Price:
-    """Prices of one sort. Each moves by a share of itself, so that one rate suits prices of any size."""
-
-    def __init__(self, scale: Floats, days: int, start: float = 0.0) -> None:
-        self._floor = scale[..., None]
-        self.value = np.repeat(start * self._floor, days, axis=-1)
-        self._square = np.zeros_like(self.value)
-
-    def move(self, slope: Floats, rate: float, steps: int) -> None:
-        self._square += max(_MEMORY, 1 / steps) * (slope**2 - self._square)
-        change = rate * np.clip(slope / (np.sqrt(self._square) + 1e-300), -2, 2)
-        self.value = np.maximum(0, self.value + (self.value + self._floor) * change)
+_STRAIN = 0.2  # days of its flow that a line counts for each step by which a price is strained
 
 
 class Relaxation:
@@ -70,13 +57,19 @@ class Relaxation:
         self.order_shares = np.zeros(self.can_order.shape)
         """By lane and day, how much of an order the latest steps used: a hint of where good plans have theirs."""
         self.line_shares = np.zeros(by_link)
-        self.size, self._worth = _Price(lanes["size_rate"], days), _Price(lanes["worth_rate"], days)
+        self.size, self._worth = Price(lanes["size_rate"], days), Price(lanes["worth_rate"], days)
         room_rate = np.zeros(len(network.most_room))
         np.maximum.at(room_rate, lanes["site"], lanes["size_rate"])
-        self._room = _Price(room_rate, days)
+        self._room = Price(room_rate, days)
         holding = hubs.stocks["holding"] + 1e-6 * hubs.stocks["lost"] + 1e-12
-        self._scarcity, self._toll = _Price(holding, days), _Price(holding, days, 5.0)
-        self._further_toll = _Price(np.tile(holding, (len(self._lookahead.marks), 1)) / 4, days)
+        self._scarcity, self._toll = Price(holding, days), Price(holding, days, 5.0)
+        self._settled, self._strain = self._scarcity.value, (np.zeros(0), self._scarcity.value)
+        self.hub_prices = np.zeros(self._settled.shape)
+        """By hub and day, what the latest steps charged for a unit that leaves."""
+        self._flow = (network.demand.mean(axis=1) + stocks["min_stock"] / days)[:, None]
+        for tier in reversed(hubs.tiers):
+            np.add.at(self._flow, tier.origin, self._flow[tier.stock])
+        self._further_toll = Price(np.tile(holding, (len(self._lookahead.marks), 1)) / 4, days)
 
     @property
     def is_tight(self) -> bool:
@@ -101,7 +94,10 @@ class Relaxation:
         self.steps += 1
         limited = np.isfinite(network.most_room)
         closing, shortfall = choices.closing.copy(), self._shortfalls()
-        hub_cost, balance = self._run_hubs(own, rewards[hubs.rows], closing, shortfall)
+        rate, used = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress, choices.quantity > 0
+        scrapped = self._add_unneeded(_STRAIN / rate)
+        hub_cost, balance = self._run_hubs(own, rewards[hubs.rows], scrapped, closing, shortfall)
+        self.hub_prices += weight_of(self.steps) * (-own - self.hub_prices)
         parts = [
             choices.cost.sum(),
             hub_cost,
@@ -114,23 +110,29 @@ class Relaxation:
             self.bound, float(sum(parts) - 1e-10 * (np.abs(np.array(parts)).sum() + np.abs(choices.cost).sum()))
         )
 
-        rate, used = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress, choices.quantity > 0
         share = self._by_lane(self._weights * used)
-        self.order_shares += max(_MEMORY, 1 / self.steps) * (share - self.order_shares)
-        self.line_shares += max(_MEMORY / 5, 3 / (self.steps + 2)) * (used - self.line_shares)
+        self.order_shares += weight_of(self.steps) * (share - self.order_shares)
+        self.line_shares += max(0.01, 3 / (self.steps + 2)) * (used - self.line_shares)
         self._weights = (self._weights + 1e-4 * rate * network.usable / len(used)) * (1 + _SHARE_RATE * rate * used)
         placed = np.where(per_order > 0, share, self.can_order)
         size = self._by_lane(choices.quantity * self._link_size)
-        self.size.move(size - placed * allowed_size, rate, self.steps)
-        self._worth.move(placed * network.lanes["min_value"][:, None] - self._by_lane(choices.worth), rate, self.steps)
+        self.size.move(size - placed * allowed_size, rate)
+        self._worth.move(placed * network.lanes["min_value"][:, None] - self._by_lane(choices.worth), rate)
         if limited.any():
             volume = summed(self._site_cells, closing * network.stocks["size"][:, None], limited.shape)
-            self._room.move(np.where(limited, volume - network.most_room, 0), rate, self.steps)
-        self._scarcity.move(balance, rate, self.steps)
+            self._room.move(np.where(limited, volume - network.most_room, 0), rate)
+        self._scarcity.move(balance, rate)
         lost = np.cumsum(choices.short, axis=1) * ~self._waits
         level = self.needs.need + choices.closing - choices.short * self._waits
-        self._further_toll.move(self._lookahead.slopes(level, lost, shortfall[hubs.rows]), rate, self.steps)
-        self._toll.move(choices.short[hubs.rows] - hubs.shortfalls(shortfall), rate, self.steps)
+        self._further_toll.move(self._lookahead.slopes(level, lost, shortfall[hubs.rows]), rate)
+        self._toll.move(choices.short[hubs.rows] - hubs.shortfalls(shortfall), rate)
+
+    def _add_unneeded(self, days: float) -> Floats:
+        """Adds the units of `Hubs.strain` to the lines, for the slopes alone. Returns those that the hubs scrap."""
+        lines, scrapping = self._strain
+        if len(self.hubs.rows):
+            self.choices.quantity[:] += lines * (days * self._flow[self.network.links["stock"]])
+        return scrapping * (days * self._flow[self.hubs.rows])
 
     def _solve(self, rates: Rates, budget: Budget) -> bool:
         count, threads = len(self.network.stocks), len(self._scratches)
@@ -157,12 +159,16 @@ class Relaxation:
         surplus, credit = from_the_end(holding).copy(), np.zeros(holding.shape)
         refund = surplus - rewarded + (stocks["waste"] * stocks["spoils"])[:, None]
         if min(below.min(initial=0), short.min(initial=0)) < 0:
-            refund -= from_the_end(np.minimum(below, 0) * (stocks["min_stock"][:, None] > 0) + np.minimum(short, 0))
+            refund -= from_the_end(np.minimum(below, 0) * (stocks["min_stock"][:, None] > 0))
+            # One more unit ends a wait on every later day, but saves a lost sale only once.
+            gather = np.add if network.backorders else np.minimum
+            refund -= gather.accumulate(np.minimum(short, 0)[:, ::-1], axis=1)[:, ::-1]
         self._price_spoiling(surplus, credit)
         per_order, allowed_size = self._order_costs()
         per_unit = self.size.value[lane] * self._link_size
         if len(hubs.rows):
-            self._scarcity.value = hubs.settle_prices(self._scarcity.value, holding, per_unit, surplus)
+            self._strain = hubs.strain(self._scarcity.value, holding, per_unit, surplus)
+            self._settled = hubs.settle_prices(self._scarcity.value, holding, per_unit, surplus)
         own = surplus[hubs.rows]
         for rates in (holding, below, surplus, refund):
             rates[hubs.rows] = 0
@@ -234,12 +240,14 @@ class Relaxation:
         short = self.choices.short
         return np.asarray(below + (short if self.network.backorders else np.cumsum(short, axis=1)))
 
-    def _run_hubs(self, price: Floats, rewards: Floats, closing: Floats, shortfall: Floats) -> tuple[float, Floats]:
+    def _run_hubs(
+        self, price: Floats, rewards: Floats, scrapped: Floats, closing: Floats, shortfall: Floats
+    ) -> tuple[float, Floats]:
         """With its balance priced away, a hub picks each day's stock and shortage freely.
 
         Returns their cost, and by how much they miss the balance. Sets the hubs' rows of `closing` and `shortfall`.
         """
-        network, hubs, scarcity = self.network, self.hubs, self._scarcity.value
+        network, hubs, scarcity = self.network, self.hubs, self._settled
         demand, minimum = network.demand[hubs.rows], hubs.stocks["min_stock"][:, None]
         below, short = hubs.stocks["below"][:, None] - rewards, self._short_rates(hubs.stocks, rewards)
         kept = minimum * (scarcity < below)
@@ -251,9 +259,11 @@ class Relaxation:
             unserved = demand * (short < 0)
             behind = np.cumsum(unserved, axis=1)
         cost = np.minimum(scarcity, below) * minimum + short * unserved + price * (network.receipts[hubs.rows] - demand)
-        arriving = np.zeros(network.demand.shape)
-        np.add.at(arriving, network.links["stock"], self.choices.quantity)
-        implied = np.cumsum(arriving[hubs.rows] - hubs.leaving(self.choices.quantity), axis=1) - self._hub_need + behind
+        implied = (
+            np.cumsum(hubs.arriving(self.choices.quantity) - hubs.leaving(self.choices.quantity) - scrapped, axis=1)
+            - self._hub_need
+            + behind
+        )
         # Where stock is scarce the hub keeps the least it may. Elsewhere any amount will do, so take the one that
         # balances.
         closing[hubs.rows] = np.where(scarcity > hubs.stocks["holding"][:, None], kept, np.maximum(implied, 0))

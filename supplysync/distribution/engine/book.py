@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, Records, record_type
+from supplysync.common.arrays import Flags, Floats, Ints, Records, record_type
 from supplysync.common.jit import inline, routine
 from supplysync.distribution.layout import Network
 
@@ -36,6 +36,7 @@ class Book(NamedTuple):
     orders: Records  # by lane and day
     leaving: Floats  # by stock and day
     closing: Floats
+    scraps: Flags
     volume: Floats  # by site and day
     site_force: Floats  # by site: money for each unit of size over its room on a day; infinite unless eased
     stock_cost: Floats
@@ -60,6 +61,7 @@ def new_book(network: Network) -> Book:
         orders=orders,
         leaving=np.zeros((count, days)),
         closing=np.zeros((count, days)),
+        scraps=np.zeros((count, days), bool),
         volume=np.zeros(network.most_room.shape),
         site_force=np.full(len(network.most_room), inf),
         stock_cost=np.zeros(count),
@@ -175,6 +177,7 @@ def restock(network: Network, book: Book, number: int) -> float:
         if day >= stock.first_expiry:
             expiring = day - stock.shelf_life + 1
             scrapped = held - (arrived - (book.arrived[expiring] if expiring >= 0 else 0.0))
+            book.scraps[number, day] = scrapped > noise
             if scrapped > noise:
                 held, cost = held - scrapped, cost + scrapped * stock.waste
         cost += held * stock.holding + stock.below * max(0.0, stock.min_stock - held - noise)

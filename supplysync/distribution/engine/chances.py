@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, Records, record_type
+from supplysync.common.arrays import Flags, Floats, Ints, Records, record_type
 from supplysync.common.draws import Stream, uniform
 from supplysync.common.jit import inline, routine
 from supplysync.distribution.engine.book import OPEN, SHUT, Book, line_of, steering_cost, trucks_for
@@ -47,11 +47,13 @@ CHANCE = record_type(
 STYLE = record_type(
     elastic=np.bool_,
     wide=np.bool_,  # whether it may start new orders
-    guided=np.bool_,  # by the bound's prices on size
+    guided=np.bool_,  # by the bound's prices on size and at the hubs
     thrift=float,  # a surcharge on what a hub cannot replace in time, in days of holding
     noise=float,
     labels=np.int64,
 )
+
+_RESCUE = 0.5  # how often a stock is lured by what would spoil at its hub
 
 
 class Outlook(NamedTuple):
@@ -59,14 +61,14 @@ class Outlook(NamedTuple):
     chances: Records  # by day; the first is the start and the last the end, where nothing can be ordered
     supplied: Ints  # by stock: the first day on which it could get as much as it likes, when last planned
     size_price: Floats  # by lane and day
+    hub_price: Floats  # by stock and day: of a unit that leaves
 
 
 def new_outlook(network: Network) -> Outlook:
     count, days = network.demand.shape
     most = int(np.bincount(network.links["stock"], network.usable.sum(axis=1), 1).max()) + 2
-    return Outlook(
-        np.zeros(days + 1, DAY), np.zeros(most, CHANCE), np.zeros(count, np.int64), np.zeros((len(network.lanes), days))
-    )
+    prices = np.zeros((len(network.lanes), days)), np.zeros((count, days))
+    return Outlook(np.zeros(days + 1, DAY), np.zeros(most, CHANCE), np.zeros(count, np.int64), *prices)
 
 
 @inline
@@ -118,6 +120,8 @@ def list_chances(network: Network, book: Book, number: int, style: Records, outl
         lane = network.lanes[link.lane]
         if link.origin >= 0:
             _read_origin(network, book, index, style, outlook, uniform(stream) < 0.8)
+            if network.stocks[link.origin].spoils and uniform(stream) < _RESCUE:
+                _reward_rescue(network.stocks[link.origin], book.scraps[link.origin], days, uniform(stream) ** 2)
         for day in range(horizon):
             order = book.orders[link.lane, day]
             if network.usable[index, day] and (is_open(lane, order) or (style.wide and order.wish != SHUT)):
@@ -176,8 +180,19 @@ def _read_origin(
             delivered = day if book.quantity[source, day] > 0 else delivered
         taken += book.quantity[index, day + link.lead] if day + link.lead < horizon else 0.0
         days[day].price = origin.holding * (day - delivered + style.thrift * (day < supplied))
+        if style.guided:
+            days[day].price = max(days[day].price, outlook.hub_price[link.origin, day])
         days[day].spare = max(0.0, book.closing[link.origin, day] - reserve) + taken if day < supplied else inf
     for day in range(supplied - 2, -1, -1):
         # What would spoil there anyway is spare, whatever the later days hold.
         if not (origin.spoils and keep_minimum):
             days[day].spare = min(days[day].spare, days[day + 1].spare)
+
+
+@inline
+def _reward_rescue(origin: Records, scraps: Flags, days: Records, share: float) -> None:
+    """A unit that leaves a hub may be one that it would scrap. Only the book knows, so this is a guess."""
+    until = len(scraps) + origin.shelf_life
+    for day in range(len(scraps) - 1, -1, -1):
+        until = day if scraps[day] else until
+        days[day].price -= share * origin.waste * (until - day < origin.shelf_life)

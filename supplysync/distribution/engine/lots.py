@@ -125,7 +125,7 @@ def _sizes(stock: Records, terms: Records, chance: Records, span: Records, label
     for limit in (span.high - level, chance.free, spare):
         if enough > limit:
             sizes[count], count = _down(limit, terms), count + 1
-    if chance.lacking > enough * terms.price and terms.price and (enough or stock.is_wanted):
+    if enough * terms.price < chance.lacking <= stock.useful * terms.price:
         sizes[count], count = _up(chance.lacking / terms.price, terms), count + 1
     return count
 

@@ -17,6 +17,7 @@ from supplysync.distribution.engine.replanning import Desk, replan
 from supplysync.distribution.layout import Network
 
 _FIRST_FORCE, _GROWTH, _ROUNDS = 0.5, 3.0, 5
+_FARSIGHTED_STOCKS = 4  # for each step, on average: they may enlarge a line to make up for a full order later
 
 
 class Index(NamedTuple):
@@ -66,7 +67,9 @@ def press(
         for day in range(first, end if capacity < inf else 0):
             trucks = book.orders[lane, day].size / capacity
             book.orders[lane, day].room = capacity * max(1, floor(trucks) if trucks % 1 < emptiest else ceil(trucks))
-    stocks = members(index.stocks_of_site, site)
+    stocks, labels = members(index.stocks_of_site, site), desk.style[0].labels
+    if uniform(desk.stream) * len(stocks) < _FARSIGHTED_STOCKS:
+        desk.style[0].labels = max(labels, 4)
     for number in range(_ROUNDS + 1):
         force = force * _GROWTH if number < _ROUNDS else inf
         ease(network, book, index, site, first, end, force)
@@ -77,6 +80,7 @@ def press(
                 replan(network, book, desk, stock)
         if not _is_pressed(network, book, index, site, first, end):
             break
+    desk.style[0].labels = labels
     ease(network, book, index, site, first, end, inf)
 
 

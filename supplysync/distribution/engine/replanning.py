@@ -6,7 +6,7 @@ what they already hold.
 
 from typing import NamedTuple
 
-from supplysync.common.arrays import Floats, Ints, Records
+from supplysync.common.arrays import Flags, Floats, Ints, Records
 from supplysync.common.draws import Stream
 from supplysync.common.jit import inline, routine
 from supplysync.distribution.engine.book import Book, Journal, forget, note, restock, undo, write
@@ -23,6 +23,8 @@ class Desk(NamedTuple):
     waiting: Ints  # hubs to plan again
     style: Records  # the step's, and a plain one for the hubs
     stream: Stream
+    has_prices: Flags  # by site: whether the bound has any to guide it
+    unsaved: Flags  # by link: whether it may differ from the best plan
 
 
 @routine

@@ -61,7 +61,8 @@ def anneal(
                     index.queue[slot] = network.links[links[below(stream, len(links))]].stock
                 desk.style[0].noise, desk.style[0].wide = uniform(stream), uniform(stream) < 0.3
                 desk.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
-            _plan_site(network, book, desk, index, site, first, end, count)
+            guided = first < end and uniform(stream) < _GUIDED and desk.has_prices[site]
+            _plan_site(network, book, desk, index, site, first, end, count, guided)
         if tally.breaches or tally.cost > before + tolerated(stream, heat):
             undo(network, book, desk.step)
             tally.cost = before
@@ -69,13 +70,15 @@ def anneal(
 
 
 @kernel
-def plan_whole_site(network: Network, book: Book, desk: Desk, index: Index, site: int, eased: bool) -> None:
+def plan_whole_site(
+    network: Network, book: Book, desk: Desk, index: Index, site: int, eased: bool, guided: bool
+) -> None:
     """On the days that the book's wishes open."""
     _plain(desk)
     stocks = members(index.stocks_of_site, site)
     for slot in range(len(stocks)):
         index.queue[slot] = stocks[slot]
-    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks))
+    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks), guided)
 
 
 @inline
@@ -88,23 +91,26 @@ def _plain(desk: Desk) -> None:
 
 @inline
 def _close_step(book: Book, desk: Desk, best: Floats) -> None:
+    for slot in range(desk.step.used[0]):
+        desk.unsaved[desk.step.links[slot]] = True
     forget(desk.step)
     tally = book.tally[0]
     if tally.cost < tally.best * (1 - 1e-11):
         tally.best = tally.cost
         for link in range(len(best)):
-            for day in range(best.shape[1]):
+            for day in range(best.shape[1] if desk.unsaved[link] else 0):
                 best[link, day] = book.quantity[link, day]
+            desk.unsaved[link] = False
 
 
 @routine
 def _plan_site(
-    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int
+    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int, guided: bool
 ) -> None:
     """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`."""
     force, style = first_force(desk.stream) if first < end else inf, desk.style[0]
     ease(network, book, index, site, first, end, force)
-    style.guided = first < end and uniform(desk.stream) < _GUIDED and _has_prices(desk, index, site)
+    style.guided = guided
     shuffle(index.queue, count, desk.stream)
     for slot in range(count):
         replan(network, book, desk, index.queue[slot])
@@ -145,15 +151,6 @@ def _refill(network: Network, book: Book, desk: Desk, index: Index, lane: int) -
     style.guided, style.noise = False, 0.0
     for slot in range(count - 1):
         replan(network, book, desk, index.queue[slot])
-
-
-@inline
-def _has_prices(desk: Desk, index: Index, site: int) -> bool:
-    for lane in members(index.lanes_of_site, site):
-        for price in desk.outlook.size_price[lane]:
-            if price > 0:
-                return True
-    return False
 
 
 @routine

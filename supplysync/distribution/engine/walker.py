@@ -35,7 +35,8 @@ class Walker:
         of_one_item = int(np.bincount(stocks["item"][links["stock"]], minlength=1).max())
         journals = new_journal(network, len(links)), new_journal(network, of_one_item)
         waiting, styles = np.zeros(len(stocks) + 1, np.int64), np.zeros(2, STYLE)
-        self._desk = Desk(outlook, new_lots(network, outlook), *journals, waiting, styles, new_stream(random))
+        flags = np.zeros(sites, bool), np.ones(len(links), bool)
+        self._desk = Desk(outlook, new_lots(network, outlook), *journals, waiting, styles, new_stream(random), *flags)
         self.lanes = np.flatnonzero(self.can_order.any(axis=1))
         self.best, self.best_cost = np.zeros(network.usable.shape), inf
         self.start_from(self.best)
@@ -47,6 +48,7 @@ class Walker:
 
     def move_to(self, quantities: Floats) -> None:
         load(self.network, self._book, quantities)
+        self._desk.unsaved[:] = True
         self._keep()
 
     @property
@@ -62,21 +64,29 @@ class Walker:
             self.best, self.best_cost = self._book.quantity.copy(), self.cost
         self._book.tally["best"] = self.best_cost
 
-    def take_hints(self, order_shares: Floats, size_price: Floats) -> None:
+    def take_hints(self, order_shares: Floats, size_price: Floats, hub_price: Floats) -> None:
+        """`hub_price` is by hub and day, for a unit that leaves."""
         self._index.order_shares[:] = np.where(self.can_order, order_shares, -1)
-        self._desk.outlook.size_price[:] = size_price
+        stocks, links, desk = self.network.stocks, self.network.links, self._desk
+        desk.outlook.size_price[:], desk.outlook.hub_price[stocks["is_hub"]] = size_price, hub_price
+        scarce = desk.outlook.hub_price.max(axis=1) > size_price.shape[1] * stocks["holding"]
+        priced = size_price.any(axis=1)[links["lane"]] | ((links["origin"] >= 0) & scarce[links["origin"]])
+        desk.has_prices[:] = np.bincount(stocks["site"][links["stock"][priced]], minlength=len(desk.has_prices))
 
-    def build(self, days: Flags, sites: list[int], budget: Budget) -> None:
-        """Plans from nothing, on the `days` that are open by lane. `sites` must have those downstream first."""
+    def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool) -> None:
+        """Plans from nothing, on the `days` that are open by lane. `sites` must have those downstream first.
+
+        If `guided`, each site's first plan is made at the bound's prices, so that what is scarce goes where it pays.
+        """
         network, days = self.network, days.copy()
         for eased in (True, True, False, False):
             self.start_from(np.zeros(network.usable.shape))
             book = self._book
-            for site in [*reversed(sites), *sites]:
+            for turn, site in enumerate([*reversed(sites), *sites]):
                 if budget.interrupted():
                     break
                 book.orders["wish"] = OPEN * days
-                plan_whole_site(network, book, self._desk, self._index, site, eased)
+                plan_whole_site(network, book, self._desk, self._index, site, eased, guided and turn < len(sites))
             book.orders["wish"] = 0
             self._desk.step.noted[:], self._desk.step.used[0] = 0, 0
             self.start_from(book.quantity)
