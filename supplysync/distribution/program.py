@@ -33,7 +33,10 @@ class OrderProgram:
         possible = (np.arange(days) >= network.terms["first_day"][:, None]) & (allowed & network.usable)[owner]
         number, self.day = np.nonzero(possible & (largest[owner] * (1 + 1e-9) >= network.terms["least"][:, None]))
         self.link, self.terms = owner[number], network.terms[number]
-        self.stock, self.largest = links["stock"][self.link], largest[self.link, self.day] * (1 + 1e-9)
+        self.stock, self.largest = (
+            links["stock"][self.link],
+            np.maximum(largest[self.link, self.day], self.terms["least"]),
+        )
         fixed = np.zeros(allowed.shape, bool) if fixed is None else fixed
         self._add_lines(fixed)
         self._add_orders()
@@ -74,7 +77,7 @@ class OrderProgram:
     def _add_lines(self, fixed: Flags) -> None:
         program, terms, packed = self.program, self.terms, self.terms["pack"] > 0
         self.unit = np.where(packed, terms["pack"], 1)
-        most = np.where(packed, np.floor(self.largest / self.unit), self.largest)
+        most = np.where(packed, np.floor(self.largest / self.unit * (1 + 1e-9)), self.largest)
         self.amount = np.zeros(len(terms), np.int64)
         for chosen, integer in ((packed, True), (~packed, False)):
             costs = self.scale * (terms["premium"] * self.unit)[chosen]
@@ -204,7 +207,7 @@ class OrderProgram:
         """A stock is short only when it is empty, and scraps only what it cannot keep."""
         network, program = self.network, self.program
         most = network.receipts.copy()
-        np.add.at(most, (self.stock, self.day), self.largest)
+        np.add.at(most, (self.stock, self.day), self.largest * (1 + 1e-9))
         most = np.cumsum(most, axis=1) + network.stocks["on_hand"][:, None]
         wanted = self.most_short > 0
         empty = program.add_columns(np.zeros(wanted.sum()), 1, integer=True)

@@ -10,6 +10,7 @@ from supplysync.common.solution import OPTIMAL_GAP
 from supplysync.distribution.bound.relaxation import Relaxation
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.engine.first_days import economic_days, hinted_days
+from supplysync.distribution.engine.rationing import capped_links, rationed_plan
 from supplysync.distribution.engine.walker import Walker
 from supplysync.distribution.layout import Network
 from supplysync.distribution.plans import to_plan
@@ -19,7 +20,9 @@ from supplysync.distribution.schema import DistributionPlan
 _BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
 _TINY_BOUND_STEPS = 60
 _BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE, _SMALL_SHARE = 0.45, 0.85, 0.5, 0.25
-_WIDE_GAP = 0.05
+_VARIANT_SHARE = 0.1
+_WIDE_GAP, _VERY_WIDE_GAP = 0.05, 0.25
+_PROOF_GAPS = {0: _VERY_WIDE_GAP, 2: _WIDE_GAP, 4: _VERY_WIDE_GAP}  # by round: beyond which the program is tried
 _STEPS_A_CHANCE = 15  # of a lane to deliver, in the first round
 _LONGEST_ROUND = 30  # times the first
 _SLICE_WORK = 60_000  # stock days planned between looks at the clock
@@ -33,6 +36,9 @@ class Rounds:
         self.chain, self.network, self.search, self.budget = chain, network, search, search.budget
         self.walkers = [Walker(network, random) for random in search.random.spawn(search.budget.threads)]
         self.best, self.cost = self.walkers[0].best.copy(), self.walkers[0].best_cost
+        self._downstream_first = np.argsort(-chain.site_ranks).tolist()
+        self._slice = max(1, _SLICE_WORK * len(self.walkers[0].lanes) // max(1, network.usable.size))
+        self._has_capped_hubs = capped_links(network).any()
 
     def start(self) -> None:
         """Offers a first plan."""
@@ -68,15 +74,22 @@ class Rounds:
         tiny = programming.can_prove
         if number in _BOUND_STEPS:
             self._bound(relaxation, _TINY_BOUND_STEPS if tiny and not number else _BOUND_STEPS[number])
-        tight = programming.is_usable and relaxation.is_tight and not tiny
+        tight = programming.is_usable and relaxation.is_tight and not tiny and not self._has_capped_hubs
         if tight and not number:  # the windows rest on the bound's hints
             self._bound(relaxation, _BOUND_STEPS[2])
         # A wide gap on a small problem comes from limits that the search or the relaxation handles badly.
         wide = programming.is_usable and not self._is_within(_WIDE_GAP)
-        if tight or (wide and number % 2):
-            self._work_windows(programming, relaxation, number, _WINDOWS_SHARE if tight else _SMALL_SHARE)
+        if self._has_capped_hubs and (number in _BOUND_STEPS or number % 3 == 1):
+            for thrifty in (False, True):
+                if not self._is_done() and not (thrifty and self._is_within(_VERY_WIDE_GAP)):
+                    self.consider(rationed_plan(self.network, partial(self._plan_variant, relaxation), thrifty))
+        if tight:
+            self._work_windows(programming, relaxation, number, _WINDOWS_SHARE)
+        elif wide and number % 2:
+            self._work_windows(programming, relaxation, number, _SMALL_SHARE)
         self._anneal(relaxation, number)
-        if ((tiny and not number) or (wide and number == 2 and not tiny)) and not self._is_done():
+        hopeful = not number if tiny else wide and not self._is_within(_PROOF_GAPS.get(number, 1.0))
+        if hopeful and not self._is_done():
             with self.budget.part(_PROVING_SHARE if tiny else _SMALL_SHARE, counted=False) as part:
                 self.search.raise_bound(programming.prove(part))
 
@@ -93,8 +106,27 @@ class Rounds:
 
     def _build(self, days: Flags, guided: bool = False) -> None:
         walker = self.walkers[0]
-        walker.build(days, np.argsort(-self.chain.site_ranks).tolist(), self.budget, guided)
+        walker.build(days, self._downstream_first, self.budget, guided)
         self._keep(walker.best_cost, walker.best)
+
+    def _plan_variant(self, relaxation: Relaxation, network: Network) -> Floats:
+        """A quick plan for a network that has the same links."""
+        walker, random = Walker(network, self.search.random), self.search.random
+        if not len(walker.lanes):
+            return walker.best
+        capped = np.isfinite(network.lanes["max_size"])[:, None]
+        walker.take_hints(relaxation.order_shares, relaxation.size.value * capped, 0 * relaxation.hub_prices)
+        days = economic_days(network, walker.can_order)
+        for guided in (False, True):
+            walker.build(days, self._downstream_first, self.budget, guided)
+            days = hinted_days(network, walker.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
+        walker.start_from(walker.best)
+        with self.budget.part(_VARIANT_SHARE) as part:
+            steps = part.iterations_left(_STEPS_A_CHANCE * int(walker.can_order.sum()))
+            part.iterations += steps
+            for count, _ in part.slices(steps, self._slice):
+                walker.advance(count, 0.0)
+        return walker.best
 
     def _bound(self, relaxation: Relaxation, steps: int) -> None:
         """A later run starts from the prices that the last one left, and moves them less."""
@@ -134,8 +166,8 @@ class Rounds:
 
     def _cool(self, start: Floats, steps: int, heat: float, walker: Walker) -> None:
         walker.start_from(start)
-        size, offered = max(1, _SLICE_WORK * len(walker.lanes) // self.network.usable.size), 0.0
-        for count, progress in self.budget.slices(steps, size):
+        offered = 0.0
+        for count, progress in self.budget.slices(steps, self._slice):
             walker.advance(count, heat * _COOLING**progress)
             if self.budget.threads == 1 and walker.best_cost < self.cost and progress > offered + 0.03:
                 self._keep(walker.best_cost, walker.best)

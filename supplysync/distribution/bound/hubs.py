@@ -110,7 +110,7 @@ class Hubs:
         lowest = self._lowest_prices(held, per_unit)
         highest = np.where(self.stocks["spoils"][:, None], np.minimum(held, self.stocks["waste"][:, None]), held)
         # Where later days' scarcity is too much in all, each gives way in proportion.
-        excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-300)
+        excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-200)
         wanted = -from_the_end(scarcity / np.maximum.accumulate(np.maximum(excess, 1), axis=1))
         for tier in [*reversed(self.tiers), None]:
             # `price - held` may not fall from one day to the next, so each limit also binds the days on one side of it.

@@ -6,6 +6,7 @@ from supplysync.common.arrays import Floats
 
 _MEMORY = 0.05  # the weight of the latest step in running means
 _STEADY_RATE = 0.3
+_WIDEST_RANGE = 1e16  # so that a price that runs away does not overflow
 
 
 def weight_of(step: int) -> float:
@@ -36,4 +37,5 @@ class Price:
         usual = np.sqrt(self._square) + 1e-300
         steady = np.square(np.square(np.clip(np.sign(slope) * self._mean / usual, 0, 1)))
         change = np.clip(slope / usual, -2, 2) + np.clip(of_row / (np.sqrt(self._row_square) + 1e-300), -2, 2)
-        self.value = np.maximum(0, self.value + size * np.maximum(rate, _STEADY_RATE * steady) * change)
+        moved = self.value + size * np.maximum(rate, _STEADY_RATE * steady) * change
+        self.value = np.clip(moved, 0, _WIDEST_RANGE * self._floor)

@@ -28,6 +28,7 @@ _FEWEST_LEVELS, _MOST_LEVELS = 48, 5000
 _STOCKS_A_CALL = 2000
 _FIRST_RATE, _LAST_RATE = 0.25, 0.002
 _SHARE_RATE = 5.0
+_MOST_STRAIN = 4  # times the price that holds
 _STRAIN = 0.2  # days of its flow that a line counts for each step by which a price is strained
 
 
@@ -169,6 +170,7 @@ class Relaxation:
         if len(hubs.rows):
             self._strain = hubs.strain(self._scarcity.value, holding, per_unit, surplus)
             self._settled = hubs.settle_prices(self._scarcity.value, holding, per_unit, surplus)
+            self._scarcity.value = np.minimum(self._scarcity.value, _MOST_STRAIN * (self._settled + holding[hubs.rows]))
         own = surplus[hubs.rows]
         for rates in (holding, below, surplus, refund):
             rates[hubs.rows] = 0

@@ -4,6 +4,7 @@ The change stays only if it lowers the steering cost. If the hubs cannot follow,
 what they already hold.
 """
 
+from math import inf
 from typing import NamedTuple
 
 from supplysync.common.arrays import Flags, Floats, Ints, Records
@@ -37,10 +38,14 @@ def replan(network: Network, book: Book, desk: Desk, stock: int) -> None:
         desk.waiting[0], waiting, change, hubs = stock, 1, 0.0, 0
         while waiting:
             number = desk.waiting[waiting - 1]
-            start = lay_out_days(network, book, number, desk.outlook.days)
             own = desk.style[min(1, hubs)]
+            labels = 3 if hubs and _is_capped(network, number) else own.labels
+            if attempt and hubs and labels > 1:  # its present lines may be the only ones that fit
+                change, waiting = change + restock(network, book, number), waiting - 1
+                continue
+            start = lay_out_days(network, book, number, desk.outlook.days)
             end = list_chances(network, book, number, own, desk.outlook, desk.stream)
-            choose_lots(network, book, number, desk.outlook, end, start, own.labels, desk.lots)
+            choose_lots(network, book, number, desk.outlook, end, start, labels, desk.lots)
             gain, waiting = _adopt(network, book, desk, number, waiting - 1, hubs > 0)
             change, hubs = change + gain, hubs + 1
         if change <= limit:
@@ -49,6 +54,14 @@ def replan(network: Network, book: Book, desk: Desk, stock: int) -> None:
             undo(network, book, desk.stock)
         if hubs == 1 or change < book.tally[0].ruinous / 2:
             return
+
+
+@inline
+def _is_capped(network: Network, number: int) -> bool:
+    for link in range(network.stocks[number].first_link, network.stocks[number].end_link):
+        if network.lanes[network.links[link].lane].max_size < inf:
+            return True
+    return False
 
 
 @inline

@@ -19,7 +19,9 @@ from supplysync.distribution.layout import Network
 # How often each sort of step is taken, and each change of days within the first sort.
 _DAYS, _STOCKS = 0.6, 0.2  # the rest plan one item everywhere
 _SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bound's hint
-_REFILL = 0.9  # of the steps on a lane whose orders cost nothing but have a max_size
+# On a lane whose orders cost nothing but have a max_size, nine steps in ten refill, and more if it has many items: the
+# other steps press so many stocks a step on average.
+_PRESSED = 2
 _THOROUGH_STOCKS = 300  # in larger problems, thorough steps become rarer as they become dearer
 _GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
@@ -49,7 +51,11 @@ def anneal(
             _plan_below(
                 network, book, desk, index, link.origin if link.origin >= 0 else link.stock, uniform(stream) < 0.7
             )
-        elif costless and network.lanes[lane].max_size < inf and uniform(stream) < _REFILL:
+        elif (
+            costless
+            and network.lanes[lane].max_size < inf
+            and uniform(stream) * len(links) > min(_PRESSED, len(links) / 10)
+        ):
             _refill(network, book, desk, index, lane)
         else:
             if draw < _DAYS and not costless:
@@ -62,7 +68,7 @@ def anneal(
                 desk.style[0].noise, desk.style[0].wide = uniform(stream), uniform(stream) < 0.3
                 desk.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
             guided = first < end and uniform(stream) < _GUIDED and desk.has_prices[site]
-            _plan_site(network, book, desk, index, site, first, end, count, guided)
+            _plan_site(network, book, desk, index, site, first, end, count, int(guided))
         if tally.breaches or tally.cost > before + tolerated(stream, heat):
             undo(network, book, desk.step)
             tally.cost = before
@@ -78,7 +84,7 @@ def plan_whole_site(
     stocks = members(index.stocks_of_site, site)
     for slot in range(len(stocks)):
         index.queue[slot] = stocks[slot]
-    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks), guided)
+    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks), 2 * guided)
 
 
 @inline
@@ -105,12 +111,15 @@ def _close_step(book: Book, desk: Desk, best: Floats) -> None:
 
 @routine
 def _plan_site(
-    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int, guided: bool
+    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int, guidance: int
 ) -> None:
-    """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`."""
+    """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`.
+
+    With `guidance` 1 their first plans are made at the bound's prices, and with 2 also those under pressure.
+    """
     force, style = first_force(desk.stream) if first < end else inf, desk.style[0]
     ease(network, book, index, site, first, end, force)
-    style.guided = guided
+    style.guided = guidance > 0
     shuffle(index.queue, count, desk.stream)
     for slot in range(count):
         replan(network, book, desk, index.queue[slot])
@@ -121,7 +130,9 @@ def _plan_site(
         stock = index.queue[slot]
         if network.stocks[stock].is_hub and (thorough or book.stock_breaches[stock]):
             _plan_below(network, book, desk, index, stock, book.stock_breaches[stock] > 0)
+    style.guided = guidance > 1
     press(network, book, desk, index, site, first, end, force)
+    style.guided = False
     for lane in members(index.lanes_of_site, site):
         for day in range(book.orders.shape[1]):
             book.orders[lane, day].wish = 0

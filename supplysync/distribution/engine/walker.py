@@ -86,7 +86,8 @@ class Walker:
                 if budget.interrupted():
                     break
                 book.orders["wish"] = OPEN * days
-                plan_whole_site(network, book, self._desk, self._index, site, eased, guided and turn < len(sites))
+                again = guided and turn >= len(sites)
+                plan_whole_site(network, book, self._desk, self._index, site, eased and not again, guided and not again)
             book.orders["wish"] = 0
             self._desk.step.noted[:], self._desk.step.used[0] = 0, 0
             self.start_from(book.quantity)
