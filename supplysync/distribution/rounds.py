@@ -27,6 +27,7 @@ _STEPS_A_CHANCE = 15  # of a lane to deliver, in the first round
 _LONGEST_ROUND = 30  # times the first
 _SLICE_WORK = 60_000  # stock days planned between looks at the clock
 _HEAT, _COOLING = 0.05, 0.03  # the first in units of an order's fixed cost
+_HASTY_ABOVE = 1_000_000  # possible lines
 _STEPS_A_WINDOW = 50
 _PATIENCE = 25  # rounds without a better plan
 
@@ -42,8 +43,10 @@ class Rounds:
 
     def start(self) -> None:
         """Offers a first plan."""
-        self._build(economic_days(self.network, self.walkers[0].can_order))
+        self._build(economic_days(self.network, self.walkers[0].can_order), hasty=self.best.size > _HASTY_ABOVE)
         self._keep(self.cost, self.best)
+        # The last plan takes longer to write up than the first, whose memory it has to free.
+        self.budget.reserve = min(1.3 * self.budget.reserve, 0.5 * self.budget.time_limit)
 
     def call_every_kernel(self) -> None:
         self.start()
@@ -104,22 +107,22 @@ class Rounds:
             self.best, self.cost = quantities.copy(), cost
             self.search.offer(max(cost, 0.0), partial(to_plan, self.chain, self.network, self.best))
 
-    def _build(self, days: Flags, guided: bool = False) -> None:
+    def _build(self, days: Flags, guided: bool = False, hasty: bool = False) -> None:
         walker = self.walkers[0]
-        walker.build(days, self._downstream_first, self.budget, guided)
+        walker.build(days, self._downstream_first, self.budget, guided, hasty)
         self._keep(walker.best_cost, walker.best)
 
-    def _plan_variant(self, relaxation: Relaxation, network: Network) -> Floats:
+    def _plan_variant(self, relaxation: Relaxation, network: Network, likely: Flags) -> Floats:
         """A quick plan for a network that has the same links."""
         walker, random = Walker(network, self.search.random), self.search.random
         if not len(walker.lanes):
             return walker.best
         capped = np.isfinite(network.lanes["max_size"])[:, None]
         walker.take_hints(relaxation.order_shares, relaxation.size.value * capped, 0 * relaxation.hub_prices)
-        days = economic_days(network, walker.can_order)
-        for guided in (False, True):
-            walker.build(days, self._downstream_first, self.budget, guided)
-            days = hinted_days(network, walker.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
+        hinted = hinted_days(network, walker.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
+        for days in (likely, economic_days(network, walker.can_order), hinted):
+            if days.any():
+                walker.build(days & walker.can_order, self._downstream_first, self.budget, guided=days is hinted)
         walker.start_from(walker.best)
         with self.budget.part(_VARIANT_SHARE) as part:
             steps = part.iterations_left(_STEPS_A_CHANCE * int(walker.can_order.sum()))

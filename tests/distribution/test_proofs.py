@@ -1,6 +1,5 @@
 """The search, the bound and the integer program, against brute force and against each other."""
 
-import threading
 from itertools import product
 from math import inf, prod
 
@@ -8,7 +7,6 @@ import numpy as np
 import pytest
 
 import supplysync
-from supplysync.common.budget import Budget
 from supplysync.distribution.bound import relaxation
 from supplysync.distribution.engine.walker import Walker
 from supplysync.distribution.evaluate import evaluate_distribution, fitting_terms
@@ -16,11 +14,7 @@ from supplysync.distribution.layout import network_of
 from supplysync.distribution.plans import to_plan
 from supplysync.distribution.programming import Programming
 from tests.distribution.random_chains import SHAPES, random_chain
-from tests.support import solve_checked
-
-
-def endless():
-    return Budget(supplysync.Options(time_limit=600), threading.Event(), lambda: None)
+from tests.support import solve_checked, unhurried_budget
 
 
 def choices_of(problem, network, most):
@@ -61,7 +55,7 @@ class Cheapest:
 def best_bound(network, steps):
     bound = relaxation.Relaxation(network, 1)
     for step in range(steps):
-        bound.step(step / steps, endless())
+        bound.step(step / steps, unhurried_budget())
     return bound.bound
 
 
@@ -106,7 +100,7 @@ def test_the_relaxation_stays_below_the_programs_plan_however_few_its_levels(see
     network = network_of(problem.chain)
     keeper = Cheapest(problem, network)
     if network.usable.any() and keeper.cost > 0:
-        assert Programming(network, keeper).prove(endless()) <= keeper.cost + 1e-6
+        assert Programming(network, keeper).prove(unhurried_budget()) <= keeper.cost + 1e-6
     for levels in (4, 5000):
         monkeypatch.setattr(relaxation, "_FEWEST_LEVELS", levels)
         monkeypatch.setattr(relaxation, "_MOST_LEVELS", levels)

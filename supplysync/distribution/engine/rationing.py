@@ -20,10 +20,11 @@ def capped_links(network: Network) -> Flags:
     return np.asarray(network.stocks["is_hub"][links["stock"]] & (network.lanes["max_size"][links["lane"]] < inf))
 
 
-def rationed_plan(network: Network, plan: Callable[[Network], Floats], thrifty: bool) -> Floats:
-    """`plan` solves a variant of the network. The result may still break a limit on a hub's stock.
+def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], thrifty: bool) -> Floats:
+    """`plan` solves a variant of the network, given some days by lane that are worth trying.
 
-    If `thrifty`, the stocks ask only for what they sell, and as late as they can. That suits a real shortage.
+    The result may still break a limit on a hub's stock. If `thrifty`, the stocks ask only for what they sell, and as
+    late as they can. That suits a real shortage.
     """
     stocks, links, capped = network.stocks, network.links, capped_links(network)
     upper = stocks["is_hub"] & (stocks["rank"] <= stocks["rank"][links["stock"][capped]].max())
@@ -33,14 +34,17 @@ def rationed_plan(network: Network, plan: Callable[[Network], Floats], thrifty: 
     if thrifty:
         lanes["order_cost"] = lanes["truck_cost"] = lanes["min_value"] = 0
         asking.stocks["min_stock"] = asking.terms["fixed"] = 0
-    asked = _leaving(network, plan(asking) * ~is_upper)
+    days = np.zeros((len(lanes), network.demand.shape[1]), bool)
+    wishes = plan(asking, days)
+    np.logical_or.at(days, links["lane"], wishes > 0)
+    asked = _leaving(network, wishes * ~is_upper)
 
     hubs = stocks.copy()
     for rank in range(int(stocks["rank"].max()), 0, -1):
         moved = links[(links["origin"] >= 0) & (stocks["rank"][links["stock"]] == rank)]
         for rate in ("lost", "late"):
             np.maximum.at(hubs[rate], moved["origin"], hubs[rate][moved["stock"]])
-    supply = plan(network._replace(stocks=hubs, demand=network.demand + asked, usable=network.usable & is_upper))
+    supply = plan(network._replace(stocks=hubs, demand=network.demand + asked, usable=network.usable & is_upper), days)
 
     receipts = network.receipts.copy()
     np.add.at(receipts, links["stock"], supply)
@@ -53,7 +57,7 @@ def rationed_plan(network: Network, plan: Callable[[Network], Floats], thrifty: 
             np.isin(range(len(network.most_room)), stocks["site"][upper])[:, None], inf, network.most_room
         ),
     )
-    return supply + plan(below)
+    return supply + plan(below, days)
 
 
 def _leaving(network: Network, quantities: Floats) -> Floats:

@@ -73,16 +73,17 @@ class Walker:
         priced = size_price.any(axis=1)[links["lane"]] | ((links["origin"] >= 0) & scarce[links["origin"]])
         desk.has_prices[:] = np.bincount(stocks["site"][links["stock"][priced]], minlength=len(desk.has_prices))
 
-    def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool) -> None:
+    def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool, hasty: bool = False) -> None:
         """Plans from nothing, on the `days` that are open by lane. `sites` must have those downstream first.
 
         If `guided`, each site's first plan is made at the bound's prices, so that what is scarce goes where it pays.
+        If `hasty`, it gets no second one.
         """
         network, days = self.network, days.copy()
         for eased in (True, True, False, False):
             self.start_from(np.zeros(network.usable.shape))
             book = self._book
-            for turn, site in enumerate([*reversed(sites), *sites]):
+            for turn, site in enumerate([*reversed(sites), *sites * (not hasty)]):
                 if budget.interrupted():
                     break
                 book.orders["wish"] = OPEN * days

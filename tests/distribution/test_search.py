@@ -1,0 +1,120 @@
+"""What the search achieves and promises. Every run counts iterations, so none depends on the clock."""
+
+import threading
+from pathlib import Path
+
+import pytest
+
+import supplysync
+from benchmarks import generate
+from supplysync.examples import read_example
+from tests.distribution.cases import week
+from tests.support import solve_checked
+
+PROBLEMS = Path(__file__).parents[2] / "benchmarks" / "problems"
+
+
+def plant_and_shops(days_of_demand):
+    """A plant, which makes so many days' demand on a working day, supplies a warehouse with four shops."""
+    document = generate.distribution(8, 5, days=21, seed=1)
+    sizes = {item["id"]: item["size"] for item in document["items"]}
+    volume = sum(sizes[stock["item"]] * stock.get("demand_rate", 0) for stock in document["stocks"])
+    line = {"origin": "S0", "destination": "W0", "lead_days": 1, "line_cost": 40, "max_size": days_of_demand * volume}
+    document["lanes"] = [line | {"weekdays": ["mon", "tue", "wed", "thu", "fri"]}, *document["lanes"][2:]]
+    document["offers"] = list({offer["item"]: offer | {"supplier": "S0"} for offer in document["offers"]}.values())
+    for stock in document["stocks"]:
+        stock["on_hand"] //= 2 if stock["site"] == "W0" else 1
+    return document
+
+
+def bought(solution, item):
+    orders = [order for order in solution.plan["orders"] if order["origin"] == "S"]
+    return [line["quantity"] for order in orders for line in order["lines"] if line["item"] == item]
+
+
+def test_the_small_benchmark_is_proved():
+    solution = solve_checked(PROBLEMS / "distribution-small.json", max_iterations=3000)
+    assert solution.status == "optimal"
+    assert solution.objective == pytest.approx(436.583, abs=5e-4)
+
+
+# What the direct integer program finds in a minute.
+@pytest.mark.parametrize(
+    ("name", "iterations", "direct", "gap"),
+    [("purchasing", 5000, 9036.753, 0.02), ("fresh", 5000, 2061.79, 0.02), ("stores", 4000, 9508.79, 0.04)],
+)
+def test_the_benchmarks_beat_the_direct_program_with_a_small_gap(name, iterations, direct, gap):
+    solution = solve_checked(PROBLEMS / f"distribution-{name}.json", max_iterations=iterations)
+    assert solution.objective <= direct
+    assert solution.gap <= gap
+
+
+def test_a_chain_of_22_sites_gets_a_small_gap():
+    assert solve_checked(PROBLEMS / "distribution-chain.json", max_iterations=100).gap <= 0.05
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_nearly_full_trucks_are_found(seed):
+    solution = solve_checked(read_example("distribution-buying"), max_iterations=900, seed=seed)
+    assert solution.costs["trucks"] == 180
+    assert solution.objective < 1350
+
+
+def test_a_plant_with_little_to_spare_keeps_the_shops_supplied():
+    solution = solve_checked(plant_and_shops(1.5), max_iterations=2000)
+    assert solution.costs["shortage"] == 0
+    assert solution.gap < 0.25
+
+
+def test_the_bound_sees_that_a_plant_is_too_small():
+    solution = solve_checked(plant_and_shops(0.6), max_iterations=2000)
+    assert solution.lower_bound > 166_069  # the linear program's
+    assert solution.gap < 0.55
+
+
+def test_shops_take_what_would_spoil_at_their_warehouse():
+    stocks = [
+        {"site": "W", "item": "nut", "on_hand": 12, "shelf_life": 1},
+        {"site": "R", "item": "nut", "on_hand": 2, "demand_rate": 2, "holding_cost": 0.1},
+    ]
+    assert solve_checked(week({"stocks": stocks, "lanes.0.lead_days": 0}), max_iterations=500).costs["waste"] == 0
+
+
+@pytest.mark.parametrize(
+    ("oil", "most"),
+    [({}, 0), ({"min_stock": 5, "on_hand": 50}, 0), ({"demand_rate": 0.01, "on_hand": 50}, 0), ({"min_stock": 5}, 5)],
+)
+def test_a_minimum_value_is_not_filled_with_what_nobody_needs(oil, most):
+    changes = {"lanes.0.min_value": 400, "lanes.1.line_cost": 50, "stocks.0.holding_cost": 0.2}
+    solution = solve_checked(week(changes | {"stocks.1": {"site": "W", "item": "oil"} | oil}), max_iterations=500)
+    assert bought(solution, "nut")
+    assert sum(bought(solution, "oil")) <= most
+
+
+def test_quantities_carry_no_trace_of_the_solvers_tolerance():
+    changes = {"lanes.0.min_value": 400, "lanes.0.order_cost": 1, "stocks.0.holding_cost": 1, "stocks.1.min_stock": 5}
+    solution = solve_checked(week(changes), max_iterations=500)
+    quantities = [line["quantity"] for order in solution.plan["orders"] for line in order["lines"]]
+    assert quantities
+    assert quantities == [round(quantity, 3) for quantity in quantities]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_run_repeats(threads):
+    one, two = (solve_checked(plant_and_shops(1.5), max_iterations=200, threads=threads) for _ in range(2))
+    assert (one.plan, one.lower_bound) == (two.plan, two.lower_bound)
+
+
+def test_an_initial_plan_is_never_made_worse():
+    problem = read_example("distribution-shops")
+    good = solve_checked(problem, max_iterations=1000)
+    assert solve_checked(problem, max_iterations=1).objective > good.objective
+    assert solve_checked(problem, max_iterations=1, initial_plan=good.plan).objective <= good.objective
+
+
+def test_a_run_that_is_cancelled_at_once_has_a_plan():
+    stop = threading.Event()
+    stop.set()
+    solution = supplysync.solve(plant_and_shops(1.5), stop=stop)
+    assert solution.run.stopped_by == "cancelled"
+    assert supplysync.evaluate(plant_and_shops(1.5), solution.plan).violations == []
