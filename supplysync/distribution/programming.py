@@ -22,6 +22,7 @@ _LINES_IN_A_WINDOW = (15, 40)
 _PACKS_MOVE_WITHIN = 3  # days of a window
 _NODES = 100
 _CHECKS_A_PROOF, _CHECKS_A_BOUND = 3000, 20  # in a repeatable run
+_FULL_CHECKS_UP_TO = 60  # possible lines; with more, each check takes longer and a proof is less likely
 
 # Cuts cost these programs more time than they save.
 _SETTINGS: dict[str, Any] = BRANCH_ONLY | {
@@ -85,9 +86,10 @@ class Programming:
         scale = SCALE / self._keeper.cost
         model = OrderProgram(self.network, largest, scale, largest > 0, exact=exact)
         start = model.start_of(self._keeper.best)
+        checks = _CHECKS_A_PROOF / max(1, self.network.usable.sum() / _FULL_CHECKS_UP_TO) ** 2
         answer = model.program.solve(
             budget,
-            checks=_CHECKS_A_PROOF if self.can_prove else _CHECKS_A_BOUND,
+            checks=checks if self.can_prove else _CHECKS_A_BOUND,
             start=start,
             mip_rel_gap=OPTIMAL_GAP / 2,
             **_SETTINGS,
