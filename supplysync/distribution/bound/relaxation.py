@@ -133,7 +133,7 @@ class Relaxation:
         lines, scrapping = self._strain
         if len(self.hubs.rows):
             self.choices.quantity[:] += lines * (days * self._flow[self.network.links["stock"]])
-        return scrapping * (days * self._flow[self.hubs.rows])
+        return np.asarray(scrapping * (days * self._flow[self.hubs.rows]))
 
     def _solve(self, rates: Rates, budget: Budget) -> bool:
         count, threads = len(self.network.stocks), len(self._scratches)

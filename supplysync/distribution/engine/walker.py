@@ -70,7 +70,7 @@ class Walker:
         stocks, links, desk = self.network.stocks, self.network.links, self._desk
         desk.outlook.size_price[:], desk.outlook.hub_price[stocks["is_hub"]] = size_price, hub_price
         scarce = desk.outlook.hub_price.max(axis=1) > size_price.shape[1] * stocks["holding"]
-        priced = size_price.any(axis=1)[links["lane"]] | ((links["origin"] >= 0) & scarce[links["origin"]])
+        priced = (size_price.max(axis=1) > 0)[links["lane"]] | ((links["origin"] >= 0) & scarce[links["origin"]])
         desk.has_prices[:] = np.bincount(stocks["site"][links["stock"][priced]], minlength=len(desk.has_prices))
 
     def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool, hasty: bool = False) -> None:
