@@ -10,19 +10,24 @@ from supplysync.common.solution import OPTIMAL_GAP
 from supplysync.distribution.bound.relaxation import Relaxation
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.engine.first_days import economic_days, hinted_days
+from supplysync.distribution.engine.rationing import capped_links, rationed_plan
 from supplysync.distribution.engine.walker import Walker
-from supplysync.distribution.layout import Network, to_plan
+from supplysync.distribution.layout import Network
+from supplysync.distribution.plans import to_plan
 from supplysync.distribution.programming import Programming
 from supplysync.distribution.schema import DistributionPlan
 
 _BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
 _TINY_BOUND_STEPS = 60
 _BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE, _SMALL_SHARE = 0.45, 0.85, 0.5, 0.25
-_WIDE_GAP = 0.05
+_VARIANT_SHARE = 0.1
+_WIDE_GAP, _VERY_WIDE_GAP = 0.05, 0.25
+_PROOF_GAPS = {0: _VERY_WIDE_GAP, 2: _WIDE_GAP, 4: _VERY_WIDE_GAP}  # by round: beyond which the program is tried
 _STEPS_A_CHANCE = 15  # of a lane to deliver, in the first round
 _LONGEST_ROUND = 30  # times the first
 _SLICE_WORK = 60_000  # stock days planned between looks at the clock
 _HEAT, _COOLING = 0.05, 0.03  # the first in units of an order's fixed cost
+_HASTY_ABOVE = 1_000_000  # possible lines
 _STEPS_A_WINDOW = 50
 _PATIENCE = 25  # rounds without a better plan
 
@@ -32,11 +37,16 @@ class Rounds:
         self.chain, self.network, self.search, self.budget = chain, network, search, search.budget
         self.walkers = [Walker(network, random) for random in search.random.spawn(search.budget.threads)]
         self.best, self.cost = self.walkers[0].best.copy(), self.walkers[0].best_cost
+        self._downstream_first = np.argsort(-chain.site_ranks).tolist()
+        self._slice = max(1, _SLICE_WORK * len(self.walkers[0].lanes) // max(1, network.usable.size))
+        self._has_capped_hubs = capped_links(network).any()
 
     def start(self) -> None:
         """Offers a first plan."""
-        self._build(economic_days(self.network, self.walkers[0].can_order))
+        self._build(economic_days(self.network, self.walkers[0].can_order), hasty=self.best.size > _HASTY_ABOVE)
         self._keep(self.cost, self.best)
+        # The last plan takes longer to write up than the first, whose memory it has to free.
+        self.budget.reserve = min(1.3 * self.budget.reserve, 0.5 * self.budget.time_limit)
 
     def call_every_kernel(self) -> None:
         self.start()
@@ -67,15 +77,22 @@ class Rounds:
         tiny = programming.can_prove
         if number in _BOUND_STEPS:
             self._bound(relaxation, _TINY_BOUND_STEPS if tiny and not number else _BOUND_STEPS[number])
-        tight = programming.is_usable and relaxation.is_tight and not tiny
+        tight = programming.is_usable and relaxation.is_tight and not tiny and not self._has_capped_hubs
         if tight and not number:  # the windows rest on the bound's hints
             self._bound(relaxation, _BOUND_STEPS[2])
         # A wide gap on a small problem comes from limits that the search or the relaxation handles badly.
         wide = programming.is_usable and not self._is_within(_WIDE_GAP)
-        if tight or (wide and number % 2):
-            self._work_windows(programming, relaxation, number, _WINDOWS_SHARE if tight else _SMALL_SHARE)
+        if self._has_capped_hubs and (number in _BOUND_STEPS or number % 3 == 1):
+            for thrifty in (False, True):
+                if not self._is_done() and not (thrifty and self._is_within(_VERY_WIDE_GAP)):
+                    self.consider(rationed_plan(self.network, partial(self._plan_variant, relaxation), thrifty))
+        if tight:
+            self._work_windows(programming, relaxation, number, _WINDOWS_SHARE)
+        elif wide and number % 2:
+            self._work_windows(programming, relaxation, number, _SMALL_SHARE)
         self._anneal(relaxation, number)
-        if ((tiny and not number) or (wide and number == 2 and not tiny)) and not self._is_done():
+        hopeful = not number if tiny else wide and not self._is_within(_PROOF_GAPS.get(number, 1.0))
+        if hopeful and not self._is_done():
             with self.budget.part(_PROVING_SHARE if tiny else _SMALL_SHARE, counted=False) as part:
                 self.search.raise_bound(programming.prove(part))
 
@@ -90,10 +107,29 @@ class Rounds:
             self.best, self.cost = quantities.copy(), cost
             self.search.offer(max(cost, 0.0), partial(to_plan, self.chain, self.network, self.best))
 
-    def _build(self, days: Flags) -> None:
+    def _build(self, days: Flags, guided: bool = False, hasty: bool = False) -> None:
         walker = self.walkers[0]
-        walker.build(days, np.argsort(-self.chain.site_ranks).tolist(), self.budget)
+        walker.build(days, self._downstream_first, self.budget, guided, hasty)
         self._keep(walker.best_cost, walker.best)
+
+    def _plan_variant(self, relaxation: Relaxation, network: Network, likely: Flags) -> Floats:
+        """A quick plan for a network that has the same links."""
+        walker, random = Walker(network, self.search.random), self.search.random
+        if not len(walker.lanes):
+            return walker.best
+        capped = np.isfinite(network.lanes["max_size"])[:, None]
+        walker.take_hints(relaxation.order_shares, relaxation.size.value * capped, 0 * relaxation.hub_prices)
+        hinted = hinted_days(network, walker.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
+        for days in (likely, economic_days(network, walker.can_order), hinted):
+            if days.any():
+                walker.build(days & walker.can_order, self._downstream_first, self.budget, guided=days is hinted)
+        walker.start_from(walker.best)
+        with self.budget.part(_VARIANT_SHARE) as part:
+            steps = part.iterations_left(_STEPS_A_CHANCE * int(walker.can_order.sum()))
+            part.iterations += steps
+            for count, _ in part.slices(steps, self._slice):
+                walker.advance(count, 0.0)
+        return walker.best
 
     def _bound(self, relaxation: Relaxation, steps: int) -> None:
         """A later run starts from the prices that the last one left, and moves them less."""
@@ -106,7 +142,7 @@ class Rounds:
                 if self._is_done():
                     return
         for walker in self.walkers:
-            walker.take_hints(relaxation.order_shares, relaxation.size.value)
+            walker.take_hints(relaxation.order_shares, relaxation.size.value, relaxation.hub_prices)
 
     def _anneal(self, relaxation: Relaxation, number: int) -> None:
         """Some rounds start afresh from the bound's hints, and the others from the best plan."""
@@ -115,7 +151,8 @@ class Rounds:
         random, first, budget = self.search.random, self.walkers[0], self.budget
         start = self.best
         if number in _BOUND_STEPS or number % 3 == 1:
-            self._build(hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8)))
+            days = hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
+            self._build(days, guided=relaxation.is_tight and number % 6 != 1)
             start = first.plan if first.cost < self.cost * (1.1 if number else 1.0) else self.best
         lanes = self.network.lanes[first.lanes]
         unit = (lanes["order_cost"] + lanes["truck_cost"]).mean() + 0.3 * self.network.terms["fixed"].mean()
@@ -132,8 +169,8 @@ class Rounds:
 
     def _cool(self, start: Floats, steps: int, heat: float, walker: Walker) -> None:
         walker.start_from(start)
-        size, offered = max(1, _SLICE_WORK * len(walker.lanes) // self.network.usable.size), 0.0
-        for count, progress in self.budget.slices(steps, size):
+        offered = 0.0
+        for count, progress in self.budget.slices(steps, self._slice):
             walker.advance(count, heat * _COOLING**progress)
             if self.budget.threads == 1 and walker.best_cost < self.cost and progress > offered + 0.03:
                 self._keep(walker.best_cost, walker.best)

@@ -12,7 +12,7 @@ shortfall, for the last day before a later order could arrive there. The hub's p
 which it falls behind its requirement, and the same toll is a reward on the shortfalls.
 """
 
-from math import inf
+from math import inf, prod
 
 import numpy as np
 
@@ -23,6 +23,11 @@ from supplysync.distribution.layout import Network
 def from_the_end(values: Floats) -> Floats:
     """Each day's sum with all later days."""
     return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+
+
+def summed(cells: Ints, values: Floats, shape: tuple[int, ...]) -> Floats:
+    """Adds each value to its cell, a flat position in an array of this shape."""
+    return np.asarray(np.bincount(cells.ravel(), values.ravel(), prod(shape)), float).reshape(shape)
 
 
 class _Tier:
@@ -60,10 +65,12 @@ class Hubs:
             tier.counts &= theirs > 0
             requirement[self.rows] += self._sum_by_hub(tier, theirs * tier.counts)
         self.requirement = requirement[self.rows]
+        self._into = np.flatnonzero(network.stocks["is_hub"][network.links["stock"]])
+        self._premium = np.minimum.reduceat(network.terms["premium"], network.links["first_terms"])
 
     def _sum_by_hub(self, tier: _Tier, values: Floats) -> Floats:
         cells = self.position[tier.origin][:, None] * self.days + np.arange(self.days)
-        return np.bincount(cells.ravel(), values.ravel(), len(self.rows) * self.days).reshape(-1, self.days)
+        return summed(cells, values, (len(self.rows), self.days))
 
     def rewards(self, toll: Floats) -> Floats:
         """On each stock's shortfall."""
@@ -72,7 +79,7 @@ class Hubs:
         for tier in self.tiers:
             cells = tier.stock[:, None] * self.days + tier.covers
             passed = rewards[tier.origin] * tier.counts
-            rewards += np.bincount(cells.ravel(), passed.ravel(), rewards.size).reshape(rewards.shape)
+            rewards += summed(cells, passed, rewards.shape)
         return rewards
 
     def shortfalls(self, own: Floats) -> Floats:
@@ -80,6 +87,11 @@ class Hubs:
         for tier in reversed(self.tiers):
             own[self.rows] += self._sum_by_hub(tier, own[tier.stock[:, None], tier.covers] * tier.counts)
         return own[self.rows]
+
+    def arriving(self, quantity: Floats) -> Floats:
+        """At each hub."""
+        cells = self.position[self.network.links["stock"][self._into], None] * self.days + np.arange(self.days)
+        return summed(cells, quantity[self._into], (len(self.rows), self.days))
 
     def leaving(self, quantity: Floats) -> Floats:
         """From each hub."""
@@ -98,7 +110,7 @@ class Hubs:
         lowest = self._lowest_prices(held, per_unit)
         highest = np.where(self.stocks["spoils"][:, None], np.minimum(held, self.stocks["waste"][:, None]), held)
         # Where later days' scarcity is too much in all, each gives way in proportion.
-        excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-300)
+        excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-200)
         wanted = -from_the_end(scarcity / np.maximum.accumulate(np.maximum(excess, 1), axis=1))
         for tier in [*reversed(self.tiers), None]:
             # `price - held` may not fall from one day to the next, so each limit also binds the days on one side of it.
@@ -109,21 +121,35 @@ class Hubs:
                 np.minimum.at(highest, self.position[tier.origin], np.where(tier.can_leave, there, inf))
         for tier in self.tiers:
             per_unit[tier.links] -= surplus[tier.origin[:, None], tier.leaves]
-        into_hubs = np.flatnonzero(self.network.stocks["is_hub"][links["stock"]])
-        per_unit[into_hubs] += surplus[links["stock"][into_hubs]]
+        per_unit[self._into] += surplus[links["stock"][self._into]]
         return np.maximum(np.diff(surplus[self.rows] - held, axis=1, append=0.0), 0)
+
+    def strain(self, scarcity: Floats, holding: Floats, per_unit: Floats, surplus: Floats) -> tuple[Floats, Floats]:
+        """How far `scarcity` would let unneeded units gain, as a share of the prices, before `settle_prices` moves it.
+
+        By link and day for lines, and by hub and day for scrapping. Where this is above 0 the cheapest choice at those
+        prices has no end of such units. The steps must count some, or no price would learn that it holds another back.
+        """
+        links, price, scale = self.network.links, surplus.copy(), np.zeros(surplus.shape)
+        scale[self.rows] = from_the_end(scarcity)
+        price[self.rows] = from_the_end(holding[self.rows]) - scale[self.rows]
+        gain, size = -self._premium[:, None] - per_unit - price[links["stock"]], scale[links["stock"]]
+        for tier in self.tiers:
+            gain[tier.links] += price[tier.origin[:, None], tier.leaves]
+            size[tier.links] += np.abs(price[tier.origin[:, None], tier.leaves])
+        gain = np.maximum(gain, 0) * self.network.usable
+        saved = np.maximum(price[self.rows] - self.stocks["waste"][:, None], 0) * self.stocks["spoils"][:, None]
+        return gain / np.maximum(np.maximum(size, gain), 1e-300), saved / np.maximum(price[self.rows], 1e-300)
 
     def _lowest_prices(self, held: Floats, per_unit: Floats) -> Floats:
         """Minus the least that it costs to have one more unit at each hub on each day."""
-        network, lowest = self.network, np.full(held.shape, -inf)
-        into = np.flatnonzero(network.stocks["is_hub"][network.links["stock"]])
-        premium = np.minimum.reduceat(network.terms["premium"], network.links["first_terms"])
+        network, into, lowest = self.network, self._into, np.full(held.shape, -inf)
         for rank in np.unique(self.stocks["rank"]):
             chosen = into[network.stocks["rank"][network.links["stock"][into]] == rank]
             links = network.links[chosen]
             leaves = np.maximum(np.arange(self.days) - links["lead"][:, None], 0)
             origin = np.where(links["origin"][:, None] >= 0, lowest[self.position[links["origin"]][:, None], leaves], 0)
-            arriving = np.where(network.usable[chosen], origin - premium[chosen, None] - per_unit[chosen], -inf)
+            arriving = np.where(network.usable[chosen], origin - self._premium[chosen, None] - per_unit[chosen], -inf)
             np.maximum.at(lowest, self.position[links["stock"]], arriving)
             lowest = held + np.maximum.accumulate(lowest - held, axis=1)
         return lowest
