@@ -9,6 +9,7 @@ from supplysync.orders.booking import order_book
 from supplysync.orders.erp import erpnext_rows, odoo_rows, plain_rows
 from supplysync.orders.placing import erpnext_placed, odoo_placed
 from supplysync.orders.request import OrderRequest, PlacedBook
+from supplysync.report.geojson import feature_collection
 from supplysync.tables.problem_sheets import column_notes, problem_sheets
 from supplysync.tables.solution_sheets import as_rows, solution_sheets
 from supplysync.tables.writing import to_csv, to_workbook, to_zip
@@ -18,10 +19,11 @@ MEDIA_TYPES = {
     ".zip": "application/zip",
     ".csv": "text/csv",
     ".html": "text/html",
+    ".geojson": "application/geo+json",
     ".svg": "image/svg+xml",
 }
 PROBLEM_SUFFIXES = (".json", ".xlsx", ".zip")
-SOLUTION_SUFFIXES = (*PROBLEM_SUFFIXES, ".html")
+SOLUTION_SUFFIXES = (*PROBLEM_SUFFIXES, ".html", ".geojson")
 _MOST_PANELS = 6
 
 
@@ -39,6 +41,8 @@ def export_solution(problem: Problem, solution: Solution, suffix: str) -> bytes:
         from supplysync.report.page import report_page
 
         return report_page(problem, solution).encode()
+    if suffix == ".geojson":
+        return json.dumps(feature_collection(problem, solution), ensure_ascii=False).encode()
     if suffix == ".xlsx":
         return to_workbook(solution_sheets(problem, solution, cut=True))
     return to_zip(solution_sheets(problem, solution))

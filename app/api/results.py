@@ -8,7 +8,7 @@ from fastapi.responses import HTMLResponse
 
 from app.api.access import Tenant
 from app.api.bodies import digest, raw_json
-from app.api.downloads import INERT, TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
+from app.api.downloads import FORMAT, INERT, TABLE_SUFFIXES, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import documented
 from app.api.parameters import only_parameters
 from app.api.service import Service, ServiceOf
@@ -20,6 +20,9 @@ from supplysync.loading import validate_problem
 from supplysync.orders.request import OrderBook, OrderRequest
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
+
+PlanFile = Literal[Tables, "geojson"]
+_SUFFIXES = TABLE_SUFFIXES | {"geojson": ".geojson"}
 
 
 class OrderFileRequest(OrderRequest):
@@ -41,18 +44,23 @@ async def _exported(service: Service, tenant: str, job_id: str, wanted: str | Or
     return await digest(service, tenant, _export, problem, solution, wanted, heavy=True)
 
 
-@router.get("/solution", response_model=Solution, responses=documented(404, 409, 413) | also_as(".xlsx", ".zip"))
-async def get_solution(service: ServiceOf, tenant: Tenant, job_id: str, format: JsonOrTables = "json") -> Response:
-    """The solution, or the best so far; 409 while there is none. `csv` is a zip with a file for each table."""
+@router.get("/solution", response_model=Solution, responses=documented(404, 409, 413) | also_as(*_SUFFIXES.values()))
+async def get_solution(
+    service: ServiceOf, tenant: Tenant, job_id: str, format: Annotated[Literal["json", PlanFile], FORMAT] = "json"
+) -> Response:
+    """The solution, or the best so far; 409 while there is none. `csv` is a zip with a file for each table.
+
+    `geojson` has the plan's places and routes, and is a 422 for a kind without places.
+    """
     if format == "json":
         return raw_json((await run_sync(service.jobs.solution, tenant, job_id))[0])
-    suffix = TABLE_SUFFIXES[format]
+    suffix = _SUFFIXES[format]
     return download(await _exported(service, tenant, job_id, suffix), f"plan-{job_id}", suffix)
 
 
 @router.get("/solution/file", **file_route(404, 409, 413))
-async def download_solution(service: ServiceOf, tenant: Tenant, job_id: str, format: Tables = "xlsx") -> Response:
-    """The solution as a workbook, or as a zip of `csv` files."""
+async def download_solution(service: ServiceOf, tenant: Tenant, job_id: str, format: PlanFile = "xlsx") -> Response:
+    """The solution as a workbook, as a zip of `csv` files, or as GeoJSON."""
     return as_bytes(await get_solution(service, tenant, job_id, format))
 
 

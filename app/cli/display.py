@@ -9,15 +9,18 @@ from rich.console import Console
 from rich.table import Table
 
 from supplysync import Evaluation, Progress, Solution
-from supplysync.common.briefing import Section, unsaid
+from supplysync.common.briefing import Section, counted, unsaid
 from supplysync.common.numbers import readable
+from supplysync.common.records import Units
 from supplysync.kinds import KINDS
+from supplysync.report.briefing import cost_text, metrics_in_words
 
 # Markup is off, so that a name such as "[bold]" stays text.
 console = Console(markup=False, emoji=False, highlight=False)
 errors = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 _MOST_ROWS = 12
+_MOST_ACTIONS = 200  # more would scroll out of a terminal
 _MOST_ITEMS = 6
 
 
@@ -53,28 +56,29 @@ class LiveProgress:
         self._bar.update(self._task, completed=progress.seconds, description=text)
 
 
-def print_solution(solution: Solution, title: str | None, sections: Sequence[Section] = ()) -> None:
-    """`sections` take the place of the plan's tables."""
-    kind = KINDS[solution.kind]
+def print_solution(
+    solution: Solution, title: str | None, sections: Sequence[Section] = (), units: Units | None = None
+) -> None:
+    """`sections` come first, and take the place of the plan's tables."""
+    kind, units = KINDS[solution.kind], units or Units()
     console.print(f"{_cell(title or solution.kind)}: {solution.status}", style="bold")
-    lines = {"cost": f"{_cell(solution.objective)} {kind.cost_unit}".rstrip()} if solution.objective is not None else {}
     if solution.partial:
-        lines["plan"] = f"only partial: {len(solution.partial.unserved)} unserved"
-    if solution.baseline and solution.baseline.saving is not None:
-        lines["saving"] = (
-            f"{solution.baseline.saving:.2%} against {_cell(solution.baseline.objective)} {kind.baseline_rule}"
-        )
-    if solution.gap is not None:
-        lines["gap"] = f"{solution.gap:.3%}: no plan costs less than {_cell(solution.lower_bound)}"
+        console.print(f"  plan   only partial: {len(solution.partial.unserved)} unserved")
+    _print_sections(sections)
+    lines = {}
+    if solution.objective is not None:
+        lines["cost"] = f"{cost_text(solution, solution.objective, units)} {kind.cost_unit}".rstrip()
+    if (baseline := solution.baseline) and baseline.saving is not None:
+        alone = cost_text(solution, baseline.objective, units)
+        lines["saving"] = f"{baseline.saving:.2%} against {alone} {kind.baseline_rule}"
+    if solution.gap is not None and solution.lower_bound is not None:
+        lines["gap"] = f"{solution.gap:.3%}: no plan costs less than {cost_text(solution, solution.lower_bound, units)}"
     lines["time"] = f"{solution.run.seconds:.2f} s (stopped by: {solution.run.stopped_by})"
     for label, text in lines.items():
-        console.print(f"  {label:<7}{text}")
-    for section in sections:
-        if not section.background:
-            _print_section(section, "bold underline")
-    if sections:
-        console.print()
-    _print_costs(solution.costs, solution.metrics)
+        console.print(f"  {label:<7}{readable(text)}")
+    if metrics := metrics_in_words(solution, units):
+        console.print(readable("  " + ", ".join(f"{name} {text}" for name, text in metrics.items())))
+    _print_costs(solution.costs, {})
     plan, prefix = (solution.partial.plan, "partial ") if solution.partial else (solution.plan or {}, "")
     for name, value in () if sections else plan.items():
         if isinstance(value, list):
@@ -82,8 +86,9 @@ def print_solution(solution: Solution, title: str | None, sections: Sequence[Sec
         elif name not in solution.metrics:
             console.print(f"{prefix}{name}: {_cell(value)}")
     if solution.partial:
-        print_table("unserved", [each.model_dump() for each in solution.partial.unserved])
-    print_table("skipped", solution.details.get("skip_reasons", []))
+        print_table("unserved", [each.model_dump() for each in solution.partial.unserved], most=None)
+    if not sections:
+        print_table("skipped", solution.details.get("skip_reasons", []))
     if len(solution.parties) > 1:
         print_table("who gains", [party.model_dump() for party in solution.parties])
     for label, texts in (("reason", solution.reasons), ("note", unsaid(solution.warnings, sections))):
@@ -119,15 +124,30 @@ def print_table(title: str | None, rows: Sequence[Mapping[str, Any]], most: int 
         console.print(f" and {len(rows) - most} more; --json or --output gives all")
 
 
+def _print_sections(sections: Sequence[Section]) -> None:
+    for section in sections:
+        if not (section.background or section.handout):
+            _print_section(section, "bold underline")
+    if handouts := [section for section in sections if section.handout]:
+        console.print()
+        for section in handouts:
+            if section.gist:
+                console.print(readable(f"{section.heading}: {section.gist}"))
+        console.print(f"--output report.html adds {counted(len(handouts), 'page')} to hand out.")
+    if sections:
+        console.print()
+
+
 def _print_section(section: Section, style: str) -> None:
     console.print()
     console.print(readable(section.heading), style=style)
     for sentence in section.sentences:
         console.print(readable(sentence))
-    if rows := section.shown(_MOST_ROWS):
+    if rows := section.shown(_MOST_ACTIONS):
+        numeric = section.numeric_headings
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
         for heading in rows[0]:
-            table.add_column(heading, justify="right" if section.is_numeric(heading) else "left", overflow="fold")
+            table.add_column(heading, justify="right" if heading in numeric else "left", overflow="fold")
         for row in rows:
             table.add_row(*row.values())
         console.print(table)

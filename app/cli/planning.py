@@ -21,6 +21,7 @@ from supplysync.exporting import PROBLEM_SUFFIXES, SOLUTION_SUFFIXES, export_ord
 from supplysync.kinds import KINDS
 from supplysync.orders.request import OrderRequest
 from supplysync.report.briefing import sections_of
+from supplysync.report.geojson import require_places
 from supplysync.solving import warm_up
 
 
@@ -38,7 +39,7 @@ def solve(
     as_json: JsonFlag = False,
     output: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Write a .json, .xlsx, .zip or .html file; may be repeated."),
+        typer.Option(metavar="FILE", help="Write a .json, .xlsx, .zip, .html or .geojson file; may be repeated."),
     ] = None,
     server: Annotated[
         str | None,
@@ -48,6 +49,8 @@ def solve(
 ) -> None:
     """Find a plan. Ctrl-C stops early and keeps the best so far. Exits with 1 if there is none."""
     outputs, loaded = check_outputs(output, SOLUTION_SUFFIXES, problem), load(problem, encoding)
+    if any(path.suffix.lower() == ".geojson" for path in outputs):
+        require_places(loaded)
     options: dict[str, Any] = {
         "time_limit": time_limit,
         "seed": seed,
@@ -69,7 +72,7 @@ def solve(
         if as_json:
             print(solution.model_dump_json())
         else:
-            print_solution(solution, loaded.name, sections_of(loaded, solution))
+            print_solution(solution, loaded.name, sections_of(loaded, solution), loaded.units)
     raise typer.Exit(0 if solution.plan is not None else 1)
 
 

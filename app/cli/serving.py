@@ -90,7 +90,7 @@ def demo(
             thread.join()
     console.print()
     solution = Solution.model_validate_json(answer.content)
-    print_solution(solution, loaded.name, sections_of(loaded, solution))
+    print_solution(solution, loaded.name, sections_of(loaded, solution), loaded.units)
 
 
 def migrate() -> None:

@@ -74,6 +74,15 @@ function fitReport() {
 }
 
 byId("report").addEventListener("load", fitReport);
+// A link within the report would load this page in the frame, whose address it borrows.
+byId("report").addEventListener("load", ({ target: { contentDocument: report } }) => {
+  report?.addEventListener("click", (event) => {
+    const link = event.target.closest("a[href^='#']");
+    if (!link) return;
+    event.preventDefault();
+    report.getElementById(link.getAttribute("href").slice(1)).scrollIntoView();
+  });
+});
 window.addEventListener("resize", fitReport);
 
 byId("stop").addEventListener("click", guarded("The job was not stopped", () => post(`jobs/${shown.id}/cancel`)));

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from supplysync.common.layout import Layout
 from supplysync.common.numbers import readable
 
 
@@ -16,7 +17,7 @@ Row = dict[str, str | float]
 
 @dataclass(frozen=True)
 class Section:
-    """All of it is plain text, which whoever shows it escapes and cuts to length."""
+    """All of it is plain text, which whoever shows it escapes."""
 
     heading: str
     sentences: Sequence[str] = ()
@@ -27,8 +28,12 @@ class Section:
     """The solution's warnings that need not be shown beside it."""
     background: bool = False
     """It asks for nothing now, so a report shows it last and the command line not at all."""
+    maps: Sequence[Layout] = ()
+    handout: bool = False
+    """It is one driver's or supplier's. A report prints it on a page of its own; the command line shows its `gist`."""
+    gist: str = ""
 
-    def shown(self, most: int) -> list[dict[str, str]]:
+    def shown(self, most: int | None = None) -> list[dict[str, str]]:
         """The first rows, as text."""
         return [
             {
@@ -38,8 +43,14 @@ class Section:
             for row in self.table[:most]
         ]
 
-    def is_numeric(self, heading: str) -> bool:
-        return isinstance(self.table[0][heading], int | float | Figure)
+    @property
+    def numeric_headings(self) -> set[str]:
+        return {name for row in self.table for name, cell in row.items() if isinstance(cell, int | float | Figure)}
+
+
+def without_blank_columns(table: Sequence[Row]) -> list[Row]:
+    used = [heading for heading in (table[0] if table else ()) if any(row[heading] != "" for row in table)]
+    return [{heading: row[heading] for heading in used} for row in table]
 
 
 def unsaid(warnings: Sequence[str], sections: Sequence[Section]) -> list[str]:

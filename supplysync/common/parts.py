@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic
 
 from supplysync.common.briefing import Section
+from supplysync.common.layout import Layout
 from supplysync.common.methods import Given, Method
 from supplysync.common.pricing import Pricing
 from supplysync.common.search import Plan, Search
@@ -31,6 +32,10 @@ class Parts(Generic[Given, Plan]):
     figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
     briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
     """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
+    layout: Callable[[Given, Solution], Layout] | None = None
+    """Where the plan happens, if the kind has places."""
+    schedule: Callable[[Given, Solution], "Rows"] | None = None
+    """A workbook's first sheet: who is where at what time."""
     sheets: Callable[[Given, Solution], dict[str, "Rows"]] | None = None
     """Lays a plan out for a workbook. Without this, each list in the plan and its details is a sheet."""
     unroll: Callable[[], Callable[[Given, Solution, "OrderRequest"], "Unrolled"]] | None = None

@@ -1,12 +1,15 @@
 """What a buyer needs first: what to order today, from whom, and what will run short."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import floor, fsum
 
-from supplysync.common.briefing import Figure, Row, Section, counted, money, spoken_date
+from supplysync.common.briefing import Figure, Row, Section, counted, money, spoken_date, without_blank_columns
 from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
+from supplysync.common.wording import Wording, about, called, notes
 from supplysync.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
 from supplysync.distribution.orders import in_turn
@@ -28,6 +31,7 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
     if later:
         advice = "Each day is the last on which that order can be placed. If nobody works then, place it before."
         yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
+    yield from writer.pages(orders)
     if forecasts := details["forecasts"]:
         yield writer.forecasts(forecasts)
 
@@ -36,6 +40,7 @@ class _Writer:
     def __init__(self, problem: DistributionProblem) -> None:
         self.problem, self.names = problem, Names(problem)
         self.suppliers = {supplier.id for supplier in problem.suppliers}
+        self.say, self.notes = Wording(problem.units), {item.id: notes(item) for item in problem.items}
         self.values = {item.id: item.value for item in problem.items}
 
     def day(self, date: str) -> str:
@@ -49,7 +54,7 @@ class _Writer:
 
     def totals(self, orders: Sequence[OrderDetail]) -> str:
         bought = [order["worth"] for order in orders if order["origin"] in self.suppliers]
-        parts = [f"{counted(len(bought), 'purchase')} worth {money(fsum(bought))}"] if bought else []
+        parts = [f"{counted(len(bought), 'purchase')} worth {self.say.money(fsum(bought))}"] if bought else []
         if moved := len(orders) - len(bought):
             parts.append(f"{counted(moved, 'transfer')} between sites")
         return f"Place {' and '.join(parts)}."
@@ -65,8 +70,26 @@ class _Writer:
             sentence += f" {counted(len(short), 'stock')} will run short; see below."
         heading = f"Order today, {spoken_date(self.problem.start_date)}"
         if len(now) > _MOST_SPELT_OUT:
-            return Section(heading, [sentence, "The workbook's first sheet has their lines."], self.listed(now))
+            return Section(heading, [sentence, "Each sender's page in the report has their lines."], self.listed(now))
         return Section(heading, [sentence], subsections=[*map(self.spelt_out, now)])
+
+    def pages(self, orders: Sequence[OrderDetail]) -> Iterator[Section]:
+        """One for each supplier, and for each site that sends anything."""
+        sent, sites = defaultdict(list), {site.id: site for site in self.problem.sites}
+        for order in orders:
+            sent[order["origin"]].append(order)
+        for party in (*self.problem.suppliers, *self.problem.sites):
+            if own := sent.get(party.id):
+                parts = [
+                    replace(
+                        part,
+                        heading=f"By {spoken_date(order['order_by'])}: {part.heading}",
+                        sentences=[*part.sentences, *about(sites[order["destination"]])],
+                    )
+                    for order, part in zip(own, map(self.spelt_out, own), strict=True)
+                ]
+                heading = f"{'Orders to' if party.id in self.suppliers else 'Transfers from'} {called(party)}"
+                yield Section(heading, [self.totals(own), *about(party)], subsections=parts, handout=True)
 
     def spelt_out(self, order: OrderDetail) -> Section:
         bought, lines = order["origin"] in self.suppliers, order["lines"]
@@ -84,12 +107,13 @@ class _Writer:
                     f"{line['price']:,.2f}" if round(line["price"], 2) == line["price"] else f"{line['price']:,.10g}"
                 )
                 row |= {"price": Figure(price), "worth": money(line["price"] * quantity)}
+            row["notes"] = self.notes[line["item"]]
         origin, destination = self.names.party(order["origin"]), self.names.party(order["destination"])
         heading = f"Buy from {origin} for {destination}" if bought else f"Send from {origin} to {destination}"
         trucks = f", in {order['trucks']:,} trucks" if order["trucks"] > 1 else ""
-        worth = f" worth {money(order['worth'])}" if bought else ""
+        worth = f" worth {self.say.money(order['worth'])}" if bought else ""
         sentence = f"{counted(len(lines), 'item')}{worth}, arriving on {self.day(order['date'])}{trucks}."
-        return Section(heading, [sentence], table)
+        return Section(heading, [sentence], without_blank_columns(table))
 
     def listed(self, orders: Sequence[OrderDetail]) -> list[Row]:
         return [
@@ -129,7 +153,7 @@ class _Writer:
             | {"units": stock["scrapped"], "worth": money(worth(stock))}
             for stock in sorted(stocks, key=worth, reverse=True)
         ]
-        total = money(fsum(map(worth, stocks)))
+        total = self.say.money(fsum(map(worth, stocks)))
         return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)
 
     def forecasts(self, forecasts: Sequence[ForecastDetail]) -> Section:

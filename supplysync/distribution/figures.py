@@ -15,7 +15,8 @@ from supplysync.common.solution import Solution
 from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
 from supplysync.distribution.schema import DistributionProblem
-from supplysync.report.drawing import BLUE, GREY, ORANGE, RED, Picture, canvas, label, legend_below, plain_numbers
+from supplysync.report.colours import BLUE, GREY, ORANGE, RED
+from supplysync.report.drawing import Picture, canvas, label, legend_below, plain_numbers
 
 _MOST_LANES, _MOST_STOCKS, _MOST_PANELS = 30, 9, 6
 _MOST_PAST_DAYS = 56

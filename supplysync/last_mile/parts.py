@@ -4,9 +4,12 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.last_mile.briefing import briefing
 from supplysync.last_mile.details import LastMileDetails
 from supplysync.last_mile.evaluate import evaluate_last_mile
+from supplysync.last_mile.mapping import layout
 from supplysync.last_mile.methods import METHODS
+from supplysync.last_mile.schedule_sheet import schedule
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
 
 if TYPE_CHECKING:
@@ -23,4 +26,7 @@ PARTS = Parts[LastMileProblem, LastMilePlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
+    layout=layout,
+    schedule=schedule,
 )

@@ -9,18 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from supplysync.common.solution import Solution
 from supplysync.multi_period.schema import MultiPeriodProblem
-from supplysync.report.drawing import (
-    GREEN,
-    GREY,
-    ORANGE,
-    RED,
-    Picture,
-    colour,
-    first_of,
-    label,
-    legend_below,
-    plain_numbers,
-)
+from supplysync.report.colours import GREEN, GREY, ORANGE, RED, colour
+from supplysync.report.drawing import Picture, first_of, label, legend_below, plain_numbers
 
 _MOST_SCENARIOS, _MOST_SERIES = 9, 10
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.multi_period.briefing import briefing
 from supplysync.multi_period.details import MultiPeriodDetails
 from supplysync.multi_period.evaluate import evaluate_multi_period
 from supplysync.multi_period.methods import METHODS
@@ -24,6 +25,7 @@ PARTS = Parts[MultiPeriodProblem, MultiPeriodPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
     unroll=lambda: orders.unroll,
     settle=lambda: solve.settle,
 )

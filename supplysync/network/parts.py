@@ -4,8 +4,10 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.network.briefing import briefing
 from supplysync.network.details import NetworkDetails
 from supplysync.network.evaluate import evaluate_network
+from supplysync.network.mapping import layout
 from supplysync.network.methods import METHODS
 from supplysync.network.schema import NetworkPlan, NetworkProblem
 
@@ -24,5 +26,7 @@ PARTS = Parts[NetworkProblem, NetworkPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
+    layout=layout,
     unroll=lambda: orders.unroll,
 )

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
 from supplysync.network.details import InventoryDetails
+from supplysync.network_routing.briefing import briefing
 from supplysync.network_routing.details import NetworkRoutingDetails
 from supplysync.network_routing.evaluate import evaluate_network_routing
+from supplysync.network_routing.mapping import layout
 from supplysync.network_routing.methods import METHODS
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 
@@ -26,5 +28,7 @@ PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
+    layout=layout,
     unroll=lambda: orders.unroll,
 )

@@ -3,16 +3,19 @@
 from collections.abc import Iterator
 
 from supplysync.common.solution import Solution
+from supplysync.common.wording import called
 from supplysync.perishable.schema import PerishableProblem
 from supplysync.report.charts import MOST_LANES
-from supplysync.report.drawing import BLUE, Picture, canvas, colour, first_of, label, lanes
+from supplysync.report.colours import BLUE, colour
+from supplysync.report.drawing import Picture, canvas, first_of, label, lanes, time_axis
 
 
 def figures(problem: PerishableProblem, solution: Solution) -> Iterator[Picture]:
     jobs, trips, makespan = solution.details["jobs"], solution.details["trips"], solution.objective or 1
     plants, vehicles = [plant.id for plant in problem.manufacturers], sorted({trip["vehicle"] for trip in trips})
     shown: list[str | int] = [*plants[: MOST_LANES // 2], *vehicles[: MOST_LANES // 2]]
-    figure, axes = lanes([name if isinstance(name, str) else f"vehicle {name}" for name in shown])
+    names = {plant.id: called(plant) for plant in problem.manufacturers}
+    figure, axes = lanes([names[name] if isinstance(name, str) else f"Vehicle {name}" for name in shown])
     figure.set_figheight(0.9 + 0.38 * len(shown))
 
     def bar(lane: str | int, start: float, end: float, trip: int, text: str, alpha: float = 1.0) -> None:
@@ -34,7 +37,8 @@ def figures(problem: PerishableProblem, solution: Solution) -> Iterator[Picture]
     for trip in trips:
         bar(trip["vehicle"], trip["departure"], trip["pickup"], trip["trip"], "", 0.35)
         bar(trip["vehicle"], trip["pickup"], trip["delivery"], trip["trip"], label(trip["manufacturer"], 12))
-    axes.set(xlabel="time", xlim=(0, makespan))
+    axes.set(xlim=(0, makespan))
+    time_axis(axes, problem.units)
     caption = "A job has the colour of the trip that fetches it; a vehicle drives out pale and comes back solid."
     yield Picture("Schedule", caption + first_of(len(shown), len(plants) + len(vehicles), "rows"), figure)
 
@@ -47,6 +51,8 @@ def figures(problem: PerishableProblem, solution: Solution) -> Iterator[Picture]
             markersize=4,
             clip_on=False,
         )
-        axes.set(xlabel="time of delivery", ylabel="life left", xlim=(0, makespan), ylim=(0, None))
+        life = f"{problem.units.time or 'life'} left"
+        axes.set(ylabel=life, xlim=(0, makespan), ylim=(0, None))
+        time_axis(axes, problem.units, "time of delivery")
         axes.grid()
         yield Picture("Remaining life at delivery", "A dot is a job.", figure)

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.perishable.briefing import briefing
 from supplysync.perishable.details import PerishableDetails
 from supplysync.perishable.evaluate import evaluate_perishable
 from supplysync.perishable.methods import METHODS
+from supplysync.perishable.schedule_sheet import schedule
 from supplysync.perishable.schema import PerishablePlan, PerishableProblem
 
 if TYPE_CHECKING:
@@ -23,4 +25,6 @@ PARTS = Parts[PerishableProblem, PerishablePlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
+    schedule=schedule,
 )

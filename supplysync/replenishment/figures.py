@@ -8,6 +8,6 @@ from supplysync.report.charts import calendar, stock_curve
 from supplysync.report.drawing import Picture
 
 
-def figures(_: ReplenishmentProblem, solution: Solution) -> Iterator[Picture]:
+def figures(problem: ReplenishmentProblem, solution: Solution) -> Iterator[Picture]:
     yield stock_curve(solution.details, "vendor")
-    yield calendar(solution.details["deliveries"], solution.details["horizon"], "buyers")
+    yield calendar(solution.details["deliveries"], problem.buyers, solution.details["horizon"], "buyers")

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.replenishment.briefing import briefing
 from supplysync.replenishment.details import ReplenishmentDetails
 from supplysync.replenishment.evaluate import evaluate_replenishment
 from supplysync.replenishment.methods import METHODS
@@ -24,5 +25,6 @@ PARTS = Parts[ReplenishmentProblem, ReplenishmentPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
     unroll=lambda: orders.unroll,
 )

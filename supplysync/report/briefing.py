@@ -1,11 +1,49 @@
-"""The sections with which a solution's report and summary open."""
+"""What a solution's report and summary say in words."""
 
-from supplysync.common.briefing import Section
-from supplysync.common.records import Problem
+from dataclasses import replace
+
+from supplysync.common.briefing import Section, counted
+from supplysync.common.numbers import readable
+from supplysync.common.records import Problem, Units
 from supplysync.common.solution import Solution
+from supplysync.common.wording import Wording, percent
 from supplysync.kinds import KINDS
+from supplysync.tables.solution_sheets import with_partial_plan
+
+_SHARES = {"service_level": "on time", "share_served": "served on the day"}
+_SPANS = {"makespan", "duration", "mean_wait", "longest_wait"}
+_DAYS = {"horizon": "repeats after", "production_cycle": "production cycle"}
+_MONEY = {"expected_cost", "spend", "mean_stock_value"}
 
 
 def sections_of(problem: Problem, solution: Solution) -> list[Section]:
-    briefing = KINDS[problem.kind].parts.briefing
-    return list(briefing(problem, solution)) if briefing and solution.plan is not None else []
+    """A partial plan's sections all say so, since a page may be handed out alone."""
+    briefing, shown = KINDS[problem.kind].parts.briefing, with_partial_plan(problem, solution)
+    sections = list(briefing(problem, shown)) if briefing and shown.plan is not None else []
+    if solution.partial:
+        return [replace(section, heading=f"{section.heading} (partial plan)") for section in sections]
+    return sections
+
+
+def cost_text(solution: Solution, amount: float, units: Units) -> str:
+    """In `perishable` the cost is a time."""
+    if "makespan" in solution.costs:
+        return Wording(units).span(amount)
+    return f"{readable(amount)} {units.money or ''}".rstrip()
+
+
+def metrics_in_words(solution: Solution, units: Units) -> dict[str, str]:
+    wording, said = Wording(units), dict[str, str]()
+    for name, value in solution.metrics.items():
+        words = name.replace("_", " ")
+        if name in _SHARES:
+            said[_SHARES[name]] = percent(value)
+        elif name in _DAYS:
+            said[_DAYS[name]] = counted(round(value), "day")
+        elif name in _SPANS:
+            said[words] = wording.span(value)
+        elif name in _MONEY:
+            said[words] = wording.money(value)
+        else:
+            said[words] = wording.distance(value) if name == "distance" else readable(value, trim=True)
+    return said

@@ -7,19 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from supplysync.common.records import Named
 from supplysync.common.solution import Solution
-from supplysync.report.drawing import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    Picture,
-    canvas,
-    first_of,
-    lanes,
-    legend_below,
-    plain_numbers,
-)
+from supplysync.common.wording import called
+from supplysync.report.colours import BLUE, GREEN, GREY, ORANGE
+from supplysync.report.drawing import Picture, canvas, first_of, lanes, legend_below, plain_numbers
 
 MOST_LANES = 40
 
@@ -51,7 +43,7 @@ def convergence(solution: Solution) -> Picture:
     axes.yaxis.set_major_formatter(plain_numbers())
     axes.grid()
     legend_below(figure)
-    return Picture("Convergence", "The cost of the best plan as the search went on.", figure)
+    return Picture("Cost over time", "The cost of the best plan as the search went on.", figure)
 
 
 def stock_curve(details: dict[str, Any], who: str) -> Picture:
@@ -72,10 +64,11 @@ def stock_curve(details: dict[str, Any], who: str) -> Picture:
     return Picture(f"The {who}'s stock", f"It repeats every {horizon} days.", figure)
 
 
-def calendar(deliveries: Sequence[dict[str, Any]], horizon: int, what: str) -> Picture:
+def calendar(deliveries: Sequence[dict[str, Any]], receivers: Sequence[Named], horizon: int, what: str) -> Picture:
     """The rows of a solution's details that have an `id`, a `quantity` and `days`."""
     shown = sorted(deliveries, key=lambda row: -row["quantity"] * len(row["days"]))[:MOST_LANES]
-    figure, axes = lanes([row["id"] for row in shown])
+    names = {each.id: called(each) for each in receivers}
+    figure, axes = lanes([names[row["id"]] for row in shown])
     largest = max(row["quantity"] for row in shown) or 1
     for lane, row in enumerate(shown):
         size = 2 + 6 * (row["quantity"] / largest) ** 0.5

@@ -5,15 +5,17 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from math import ceil
 from typing import NamedTuple
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-BLUE, ORANGE, GREEN, RED, GREY, INK = "#1f6fb2", "#e08a1e", "#2e8b62", "#c0443a", "#b4bdc6", "#1c2733"
-_SERIES = [BLUE, ORANGE, GREEN, RED, "#7b5ea7", "#17a2b0", "#8c6239", "#d16ba5", "#7f9a28", "#50606f"]
+from supplysync.common.clock import SECONDS, clock_text
+from supplysync.common.records import Units
+
 _STYLE = {
     "svg.fonttype": "none",
     "text.parse_math": False,  # a $ in a name is a dollar
@@ -30,6 +32,7 @@ _STYLE = {
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
 }
+_CLOCK_STEPS = 1, 5, 15, 30, 60, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200  # seconds
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
@@ -60,10 +63,6 @@ def lanes(names: Sequence[str]) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def colour(index: int) -> str:
-    return _SERIES[index % len(_SERIES)]
-
-
 def label(text: object, most: int = 24) -> str:
     shown = "".join(character if character.isprintable() else " " for character in str(text))
     return shown if len(shown) <= most else shown[: most - 1] + "…"
@@ -71,6 +70,17 @@ def label(text: object, most: int = 24) -> str:
 
 def plain_numbers() -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e10 else f"{value:.3g}")
+
+
+def time_axis(axes: Axes, units: Units, title: str = "time") -> None:
+    """With `units.time`, the ticks are round clock times."""
+    axes.set_xlabel(title)
+    if unit := units.time:
+        first, last = axes.get_xlim()
+        least = (last - first) * SECONDS[unit] / 10
+        step = next((step for step in _CLOCK_STEPS if step >= least), 86400 * ceil(least / 86400))
+        axes.xaxis.set_major_locator(MultipleLocator(step / SECONDS[unit]))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock_text(time, unit) if time >= 0 else ""))
 
 
 def legend_below(figure: Figure) -> None:

@@ -7,16 +7,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from supplysync.common.briefing import unsaid
+from supplysync.common.layout import Layout
 from supplysync.common.numbers import readable
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
-from supplysync.report.briefing import sections_of
+from supplysync.report.briefing import cost_text, metrics_in_words, sections_of
 from supplysync.report.charts import convergence, cost_bars
 from supplysync.report.drawing import Picture, house_style, to_svg
+from supplysync.report.ground import Ground
+from supplysync.report.maps import Map
 from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables, with_partial_plan
 
-MOST_ROWS = 40
+MOST_ROWS = 40  # in a table that asks for no action
 
 _PAGES = Environment(
     loader=PackageLoader("supplysync.report"),
@@ -36,28 +39,36 @@ _PAGES.globals["most_rows"] = MOST_ROWS
 
 
 def report_page(problem: Problem, solution: Solution) -> str:
+    kind, shown, names = KINDS[problem.kind], with_partial_plan(problem, solution), names_by_id(problem)
+    sections, grounds = sections_of(problem, solution), dict[int, Ground]()
+
+    def draw(layout: Layout, width: int) -> Map:
+        if (key := id(layout.survey.geography)) not in grounds:
+            grounds[key] = Ground(layout.survey, solution, sketch=True)
+        return Map(layout, grounds[key], width, problem.units.distance)
+
     with house_style():
-        shown, names = with_partial_plan(problem, solution), names_by_id(problem)
-        pictures = [] if shown.plan is None else [*KINDS[problem.kind].parts.figures()(problem, shown)]
-        if solution.plan is not None:
-            pictures.append(convergence(solution))
-        else:
+        pictures = [] if shown.plan is None else [*kind.parts.figures()(problem, shown)]
+        if solution.partial:
             pictures = [picture._replace(title=f"{picture.title} of the partial plan") for picture in pictures]
-        sections = sections_of(problem, solution)
-        tables = {} if sections else solution_tables(shown, names)
         return _PAGES.get_template("report.html").render(
             title=problem.name or problem.kind,
             solution=solution,
-            sections=sections,
+            actions=[each for each in sections if not (each.handout or each.background)],
+            handouts=[each for each in sections if each.handout],
+            background=[each for each in sections if each.background],
+            draw=draw,
             notes=[*solution.reasons, *unsaid(solution.warnings, sections)],
+            cost_text=lambda amount: cost_text(solution, amount, problem.units),
+            metrics=metrics_in_words(solution, problem.units),
             costs=cost_bars(solution) if len(solution.costs) > 1 else None,
             parties=sorted(solution.parties, key=lambda party: -party.baseline_cost),
             pictures=pictures,
+            search=None if solution.plan is None else convergence(solution),
             names=names,
-            cost_unit=KINDS[problem.kind].cost_unit,
-            baseline_rule=KINDS[problem.kind].baseline_rule,
-            unserved=tables.pop("unserved") if solution.partial else None,
-            tables={name: table for name, table in tables.items() if name != "party_costs"},
+            cost_unit=kind.cost_unit,
+            baseline_rule=kind.baseline_rule,
+            unserved=solution_tables(shown, problem)["unserved"] if solution.partial else None,
         )
 
 

@@ -4,41 +4,27 @@ from collections.abc import Iterator
 
 from supplysync.common.solution import Solution
 from supplysync.report.charts import MOST_LANES
-from supplysync.report.drawing import INK, RED, Picture, colour, first_of, lanes, legend_below
-from supplysync.report.maps import Map
+from supplysync.report.colours import colour
+from supplysync.report.drawing import Picture, first_of, lanes, time_axis
 from supplysync.routing.schema import RoutingProblem
+from supplysync.routing.shifts import has_times, shifts_of
 
 
 def figures(problem: RoutingProblem, solution: Solution) -> Iterator[Picture]:
-    routes, chart = solution.details["routes"], Map(problem.geography)
-    customers = {customer.id: number for number, customer in enumerate(problem.customers)}
-    depots = {depot.id: number for number, depot in enumerate(problem.depots, len(customers))}
-    for index, route in enumerate(route for route in routes if route["stops"]):
-        stops, depot = [customers[stop["id"]] for stop in route["stops"]], depots[route["depot"]]
-        chart.lines([(depot, stops[0]), (stops[-1], depot)], colour(index), 0.7, alpha=0.6 if len(routes) < 15 else 0.2)
-        chart.lines([stops], colour(index), marker="o", markersize=3.5 if len(customers) < 500 else 1.2)
-    chart.marks([customers[id_] for id_ in solution.details["skipped"]], "x", RED, 6, "skipped")
-    unserved = solution.partial.unserved if solution.partial else []
-    chart.marks([customers[each.id] for each in unserved], "X", RED, 8, "unserved")
-    chart.marks(list(depots.values()), "s", INK, 8, "depot")
-    chart.names(list(depots.values()), problem.depots, bold=True)
-    chart.names(list(customers.values()), problem.customers)
-    legend_below(chart.figure)
-    yield Picture("Routes", "The legs from and to the depot are drawn faintly." + chart.caption, chart.figure)
-
-    if shown := routes[:MOST_LANES]:
-        figure, axes = lanes(
-            [f"{number} {route['vehicle_type']} ({route['utilisation']:.0%})" for number, route in enumerate(shown, 1)]
-        )
+    shifts = shifts_of(problem, solution)
+    if has_times(problem) and (shown := [each.row for each in shifts[:MOST_LANES]]):
+        figure, axes = lanes([each.title for each in shifts[:MOST_LANES]])
         for lane, route in enumerate(shown):
-            axes.barh(lane, route["duration"], 0.55, route["departure"], color=colour(lane), alpha=0.35)
+            axes.barh(
+                lane, route["duration"], 0.55, route["departure"], color=colour(shifts[lane].number - 1), alpha=0.35
+            )
             axes.plot(
                 [stop["start"] for stop in route["stops"]],
                 [lane] * len(route["stops"]),
                 "|",
-                color=colour(lane),
+                color=colour(shifts[lane].number - 1),
                 markersize=8,
             )
-        axes.set(xlabel="time")
-        caption = "A tick is the start of a visit; the percentage is how full the vehicle leaves."
-        yield Picture("Timelines", caption + first_of(MOST_LANES, len(routes), "routes"), figure)
+        time_axis(axes, problem.units)
+        caption = "A tick is the start of a visit."
+        yield Picture("Timelines", caption + first_of(MOST_LANES, len(shifts), "routes"), figure)

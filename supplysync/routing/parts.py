@@ -4,9 +4,12 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.routing.briefing import briefing
 from supplysync.routing.details import RoutingDetails
 from supplysync.routing.evaluate import evaluate_routing
+from supplysync.routing.mapping import layout
 from supplysync.routing.methods import METHODS
+from supplysync.routing.schedule_sheet import schedule
 from supplysync.routing.schema import RoutingPlan, RoutingProblem
 
 if TYPE_CHECKING:
@@ -23,4 +26,7 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
+    layout=layout,
+    schedule=schedule,
 )

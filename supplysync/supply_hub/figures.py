@@ -3,17 +3,20 @@
 from collections.abc import Iterator
 
 from supplysync.common.solution import Solution
+from supplysync.common.wording import called
 from supplysync.report.charts import MOST_LANES
-from supplysync.report.drawing import BLUE, ORANGE, Picture, first_of, lanes, legend_below
+from supplysync.report.colours import BLUE, ORANGE
+from supplysync.report.drawing import Picture, first_of, lanes, legend_below
 from supplysync.supply_hub.schema import SupplyHubProblem
 
 _MOST_MARKS = 120
 
 
-def figures(_: SupplyHubProblem, solution: Solution) -> Iterator[Picture]:
+def figures(problem: SupplyHubProblem, solution: Solution) -> Iterator[Picture]:
     makers = solution.details["manufacturers"]
     if shown := makers[:MOST_LANES]:
-        figure, axes = lanes([maker["id"] for maker in shown])
+        names = {maker.id: called(maker) for maker in problem.manufacturers}
+        figure, axes = lanes([names[maker["id"]] for maker in shown])
         span = 3 * max(maker["hub_cycle"] for maker in shown)
         for lane, maker in enumerate(shown):
             for field, name, marker, tone, size in (

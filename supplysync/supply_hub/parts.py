@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
+from supplysync.supply_hub.briefing import briefing
 from supplysync.supply_hub.details import SupplyHubDetails
 from supplysync.supply_hub.evaluate import evaluate_supply_hub
 from supplysync.supply_hub.methods import METHODS
@@ -24,5 +25,6 @@ PARTS = Parts[SupplyHubProblem, SupplyHubPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
     unroll=lambda: orders.unroll,
 )

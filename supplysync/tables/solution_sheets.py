@@ -23,7 +23,7 @@ def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
     return solution.model_copy(update={"plan": plan, "details": details})
 
 
-def solution_tables(solution: Solution, names: dict[str, str]) -> dict[str, Table]:
+def solution_tables(solution: Solution, problem: Problem) -> dict[str, Table]:
     """What a planner acts on. A list inside a row becomes a table of its own, with that row's number.
 
     A partial plan's tables have titles of their own, so that no import takes them for a full plan's.
@@ -38,15 +38,21 @@ def solution_tables(solution: Solution, names: dict[str, str]) -> dict[str, Tabl
     if solution.partial:
         unserved = [*map(dict, solution.partial.unserved)]
         tables = {"unserved": unserved} | {f"partial_{title}": table for title, table in tables.items()}
-    return {title: _with_names(table, names) for title, table in tables.items()}
+    return _with_records(tables, problem)
 
 
 def names_by_id(problem: Problem) -> dict[str, str]:
-    """An id that stands for differently named records of two lists gets no name."""
-    names: dict[str, str | None] = {}
+    return {id_: beside["name"] for id_, beside in _beside_ids(problem).items() if "name" in beside}
+
+
+def _beside_ids(problem: Problem) -> dict[str, dict[str, str]]:
+    """Each id's name and notes. An id that records of two lists have keeps only what they agree on."""
+    found: dict[str, dict[str, str]] = {}
     for record in problem.named_records():
-        names[record.id] = record.name if names.get(record.id, record.name) == record.name else None
-    return {id_: name for id_, name in names.items() if name}
+        own = {"name": record.name} if record.name else {}
+        own |= {f"metadata.{key}": text for key, text in (record.metadata or {}).items()}
+        found[record.id] = {key: text for key, text in found.get(record.id, own).items() if own.get(key) == text}
+    return found
 
 
 def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) -> dict[str, Rows]:
@@ -68,10 +74,12 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
         *(("warning", text) for text in [*cuts, *solution.warnings]),
     ]
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
-    names = names_by_id(problem)
-    tables = {} if own else solution_tables(with_partial_plan(problem, solution), names)
+    shown = with_partial_plan(problem, solution)
+    tables = {} if own else solution_tables(shown, problem)
     if solution.parties:
-        tables["parties"] = _with_names([*map(dict, solution.parties)], names)
+        tables |= _with_records({"parties": [*map(dict, solution.parties)]}, problem)
+    if (schedule := KINDS[problem.kind].parts.schedule) and shown.plan is not None:
+        own = {"partial_schedule" if partial else "schedule": schedule(problem, shown)} | own
     sheets: dict[str, Rows] = {
         "summary": [("field", "value"), *summary],
         "costs": [("cost", "amount", "baseline"), *costs],
@@ -92,12 +100,19 @@ def as_rows(table: Sequence[Mapping[str, Any]]) -> Rows:
     return [header, *([row.get(heading) for heading in header] for row in table)]
 
 
-def _with_names(table: Table, names: dict[str, str]) -> Table:
-    if not any(row.get("id") in names for row in table):
-        return table
-    fields = list(table[0])
-    leading = fields[: fields.index("id") + 1]
-    return [dict.fromkeys(leading) | {"name": names.get(row["id"])} | row for row in table]
+def _with_records(tables: dict[str, Table], problem: Problem) -> dict[str, Table]:
+    """A name stands after its id, and notes at the row's end."""
+    beside = _beside_ids(problem)
+
+    def filled(table: Table) -> Table:
+        found = [beside.get(row.get("id", ""), {}) for row in table]
+        if not any(found):
+            return table
+        fields = list(table[0])
+        leading = dict.fromkeys(fields[: fields.index("id") + 1] + ["name"] * any("name" in each for each in found))
+        return [leading | row | each for row, each in zip(table, found, strict=True)]
+
+    return {title: filled(table) for title, table in tables.items()}
 
 
 def _is_table(value: Any) -> bool:
@@ -106,15 +121,23 @@ def _is_table(value: Any) -> bool:
 
 def _add(tables: dict[str, Table], name: str, rows: Table) -> None:
     table, singular = tables.setdefault(name, []), name.removesuffix("s")
+    nested = {field for row in rows for field, value in row.items() if _is_table(value)}
     for number, row in enumerate(rows, 1):
-        flat: dict[str, Any] = {singular: number} if any(map(_is_table, row.values())) else {}
-        for field, value in row.items():
-            if _is_table(value):
-                tables.setdefault(field, []).extend(
-                    {singular: number, "position": n} | part for n, part in enumerate(value, 1)
-                )
-            elif isinstance(value, dict):
-                flat |= value
-            else:
-                flat[field] = " ".join(map(str, value)) if isinstance(value, list) else value
-        table.append(flat)
+        for field in (field for field in row if field in nested):
+            tables.setdefault(field, []).extend(
+                {singular: number, "position": n} | _flat(part) for n, part in enumerate(row[field], 1)
+            )
+        own = _flat({field: value for field, value in row.items() if field not in nested})
+        table.append({singular: number} | own if nested else own)
+
+
+def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for field, value in row.items():
+        if field == "window":
+            flat["window.from"], flat["window.to"] = value
+        elif isinstance(value, dict):
+            flat |= value if field == "costs" else {f"{field}.{key}": part for key, part in value.items()}
+        else:
+            flat[field] = " ".join(map(str, value)) if isinstance(value, list) else value
+    return flat

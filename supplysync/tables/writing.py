@@ -5,9 +5,11 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from typing import Any
+
+from supplysync.common.clock import clock_text
 
 Rows = Sequence[Sequence[Any]]  # the first is the header, of text or dates
 
@@ -20,6 +22,8 @@ def to_csv(rows: Rows) -> bytes:
     def text_of(cell: Any) -> Any:
         if isinstance(cell, bool):
             return str(cell).lower()
+        if isinstance(cell, timedelta):
+            return clock_text(cell.total_seconds(), "seconds")
         if isinstance(cell, float):
             return repr(cell).removesuffix(".0")
         return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
@@ -64,6 +68,11 @@ def to_workbook(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, str], str]
         if isinstance(value, date):
             cell = styled(page, place, "yyyy-mm-dd", False)
             cell.value = value
+            return cell
+        if isinstance(value, timedelta):
+            cell = styled(page, place, "[hh]:mm", False)
+            cell.value = value
+            cell.number_format = "[hh]:mm"  # setting the value puts openpyxl's own format in its place
             return cell
         if isinstance(value, float) and float(f"{value:.16g}") != value:
             cell = WriteOnlyCell(page, repr(value))  # openpyxl would drop the seventeenth digit

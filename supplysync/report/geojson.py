@@ -1,0 +1,81 @@
+"""A plan's places and ways as GeoJSON."""
+
+from itertools import groupby
+from typing import Any
+
+from supplysync.common.clock import clock_text
+from supplysync.common.errors import refuse
+from supplysync.common.layout import Layout, Spot, Way
+from supplysync.common.records import Problem
+from supplysync.common.solution import Solution
+from supplysync.kinds import KINDS
+from supplysync.report.colours import colour
+from supplysync.report.ground import Ground
+from supplysync.tables.solution_sheets import with_partial_plan
+
+_INSTANTS = {"arrival", "start", "departure", "return"}
+
+
+def require_places(problem: Problem) -> None:
+    if KINDS[problem.kind].parts.layout is None:
+        raise refuse("", f"{problem.kind} has no places, so its plans have no GeoJSON")
+
+
+def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
+    require_places(problem)
+    lay_out, shown = KINDS[problem.kind].parts.layout, with_partial_plan(problem, solution)
+    collection: dict[str, Any] = {
+        "type": "FeatureCollection",
+        "name": problem.name or problem.kind,
+        "kind": problem.kind,
+        "status": solution.status,
+        "partial": solution.partial is not None,
+        "units": problem.units.model_dump(exclude_none=True),
+    }
+    if lay_out is None or shown.plan is None:
+        return collection | {"axes": None, "features": []}
+    layout = lay_out(problem, shown)
+    writer = _Writer(problem, layout, Ground(layout.survey, solution, sketch=False))
+    features = [*map(writer.line, layout.ways), *map(writer.point, layout.spots)]
+    axes = ["lon", "lat"] if writer.ground.on_globe else ["x", "y"]
+    return collection | {
+        "axes": axes if any(feature["geometry"] for feature in features) else None,
+        "features": [{"type": "Feature", "id": number} | feature for number, feature in enumerate(features, 1)],
+    }
+
+
+class _Writer:
+    def __init__(self, problem: Problem, layout: Layout, ground: Ground) -> None:
+        self.unit, self.groups, self.ground = problem.units.time, layout.groups, ground
+
+    def point(self, spot: Spot) -> dict[str, Any]:
+        place, point = spot.place, self.ground.point(spot.place)
+        own = {"id": place.id, "name": place.name, "order": spot.order}
+        notes = {f"metadata.{key}": text for key, text in (place.metadata or {}).items()}
+        return {
+            "geometry": point and {"type": "Point", "coordinates": point},
+            "properties": self.properties(spot, own) | notes,
+        }
+
+    def line(self, way: Way) -> dict[str, Any]:
+        points = [point for leg in self.ground.legs(way) for point in leg]
+        # A line needs two positions, even if it goes nowhere.
+        line = distinct if len(distinct := [point for point, _ in groupby(points)]) > 1 else points[:2]
+        return {
+            "geometry": {"type": "LineString", "coordinates": line} if line else None,
+            "properties": self.properties(way, {"ids": [place.id for place in way.places]}),
+        }
+
+    def properties(self, item: Spot | Way, own: dict[str, Any]) -> dict[str, Any]:
+        """They are flat, as a GIS wants them: a load by measure gives `load.kg`."""
+        found: dict[str, Any] = {"role": item.role, **own}
+        if item.group is not None:
+            found |= {"group": item.group, "group_name": self.groups[item.group], "colour": colour(item.group - 1)}
+        for name, value in item.facts.items():
+            if isinstance(value, dict):
+                found |= {f"{name}.{measure}": amount for measure, amount in value.items()}
+            else:
+                found[name] = value
+            if self.unit and name in _INSTANTS:
+                found[f"{name}_clock"] = clock_text(value, self.unit, to_the_minute=True)
+        return {name: value for name, value in found.items() if value is not None}

@@ -1,0 +1,53 @@
+"""Where a routing plan happens."""
+
+from collections.abc import Iterator, Sequence
+
+from supplysync.common.layout import Layout, Spot, Survey, Way
+from supplysync.common.solution import Solution
+from supplysync.routing.schema import RoutingProblem
+from supplysync.routing.shifts import Shift, Step, shifts_of
+
+_MOST_ON_A_MAP = 50
+
+
+def survey_of(problem: RoutingProblem) -> Survey:
+    return Survey([*problem.customers, *problem.depots], problem.geography)
+
+
+def layout(problem: RoutingProblem, solution: Solution) -> Layout:
+    shifts, customers = shifts_of(problem, solution), {customer.id: customer for customer in problem.customers}
+    reasons = {each["id"]: each["reason"] for each in solution.details.get("skip_reasons", [])}
+    unserved = solution.partial.unserved if solution.partial else []
+    spots = [
+        *(Spot("depot", depot) for depot in problem.depots),
+        *(spot for shift in shifts for spot in _stops(shift, shift.steps)),
+        *(Spot("skipped", customers[id_], facts={"reason": reasons.get(id_)}) for id_ in solution.details["skipped"]),
+        *(Spot("unserved", customers[each.id], facts={"reason": each.reason}) for each in unserved),
+    ]
+    ways = [_way(shift, shift.steps, f"Route {shift.number}") for shift in shifts]
+    return Layout(survey_of(problem), spots, ways, {shift.number: shift.title for shift in shifts})
+
+
+def maps_of(shift: Shift, survey: Survey) -> Iterator[Layout]:
+    """A long route gets several, so that each stop has room for its number."""
+    steps = [step for step in shift.steps if step.place]
+    count = max(1, -(-(len(steps) - 2) // _MOST_ON_A_MAP))
+    for index in range(count):
+        part = steps[index * (len(steps) - 1) // count : (index + 1) * (len(steps) - 1) // count + 1]
+        depots = {step.place.id: step.place for step in part if step.place and step.action != "visit"}
+        spots = [*(Spot("depot", depot) for depot in depots.values()), *_stops(shift, part)]
+        yield Layout(survey, spots, [_way(shift, part)], caption=f"Part {index + 1} of {count}." * (count > 1))
+
+
+def _stops(shift: Shift, steps: Sequence[Step]) -> Iterator[Spot]:
+    for step in steps:
+        if step.place and step.action == "visit":
+            facts = {"route": shift.number, "arrival": step.arrival, "start": step.start, "departure": step.departure}
+            yield Spot("stop", step.place, shift.number, step.order, facts | {"unload": step.off, "load": step.on})
+
+
+def _way(shift: Shift, steps: Sequence[Step], label: str = "") -> Way:
+    row = dict(shift.row)
+    facts = {name: row[name] for name in ("vehicle_type", "depot", "departure", "return", "distance", "load", "cost")}
+    places = [step.place for step in steps if step.place]
+    return Way("route", places, shift.number, label, {"route": shift.number} | facts)
