@@ -55,6 +55,7 @@ def test_a_released_database_opens_whole(dump, database_url):
             spec.assert_fits(json.loads(document), ref("Solution"))
             assert supplysync.evaluate(problem, solution.plan).objective == pytest.approx(solution.objective)
             assert export_solution(problem, solution, ".zip")
+            assert b"Cost and checks" in export_solution(problem, solution, ".html")
         [sweep] = Sweeps(database, 99).page("default", 9, None).items
         assert [row.status for row in sweep.rows] == ["invalid", "optimal"]
         with pytest.raises(supplysync.InvalidInput, match="already used"):

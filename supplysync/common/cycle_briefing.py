@@ -6,14 +6,14 @@ from typing import Any
 
 from supplysync.common.briefing import Row, Section, counted, without_blank_columns
 from supplysync.common.records import Named
-from supplysync.common.wording import Wording, called, called_in_full, duration, every, notes, on_days
+from supplysync.common.wording import Wording, about, called_in_full, duration, every, notes, on_days
 
 _DAY = 86400
 
 
 def production_section(details: Mapping[str, Any], maker: Named, say: Wording) -> Section:
     horizon, runs = details["horizon"], details["production_runs"]
-    cycle, heading = horizon // len(runs), f"What {called(maker)} makes"
+    cycle, heading = horizon // len(runs), "What to make"
     made = [(index, run) for index, run in enumerate(runs) if run["quantity"] > 0]
     if not made:
         return Section(heading, ["Nothing, since nothing is needed."])
@@ -29,10 +29,11 @@ def production_section(details: Mapping[str, Any], maker: Named, say: Wording) -
     amount = say.load(runs[0]["quantity"]) if len(runs) == 1 else "a batch"
     sentences = [
         f"Make {amount} {every(cycle)}. The whole schedule is a round of {counted(horizon, 'day')}, which repeats.",
+        *about(maker),
         "Production runs day and night, and deliveries leave as their day begins.",
     ]
     if _early(first := made[0][1]):
-        sentences[1] += f" To begin, start the first batch {duration((1 - first['start']) * _DAY)} before day 1."
+        sentences[-1] += f" To begin, start the first batch {duration((1 - first['start']) * _DAY)} before day 1."
     return Section(heading, sentences, table)
 
 

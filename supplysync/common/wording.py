@@ -6,7 +6,7 @@ from math import floor
 from supplysync.common.briefing import Figure, counted, money
 from supplysync.common.clock import SECONDS, clock_text
 from supplysync.common.numbers import readable
-from supplysync.common.records import Named, Units
+from supplysync.common.records import Named, Problem, Units
 
 Load = float | Mapping[str, float]
 
@@ -44,6 +44,15 @@ class Wording:
 
     def money(self, amount: float) -> Figure:
         return Figure(f"{money(amount)} {self.units.money or ''}".rstrip())
+
+
+def units_of(problem: Problem) -> Units:
+    """Its own, and km for distances that come from `lat` and `lon` if it names no other unit."""
+    travel, units = getattr(problem, "travel", None), problem.units
+    if units.distance or travel is None or travel.distances:
+        return units
+    on_globe = any(getattr(record, "lat", None) is not None for record in problem.named_records())
+    return units.model_copy(update={"distance": "km"}) if on_globe else units
 
 
 def number(value: float) -> Figure:

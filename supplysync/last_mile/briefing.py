@@ -6,14 +6,14 @@ from math import fsum
 from supplysync.common.briefing import Row, Section, counted, without_blank_columns
 from supplysync.common.layout import Survey
 from supplysync.common.solution import Solution
-from supplysync.common.wording import Wording, about, called, called_in_full, notes
+from supplysync.common.wording import Wording, about, called, called_in_full, notes, units_of
 from supplysync.last_mile.crews import Crew, Halt, crews_of
 from supplysync.last_mile.mapping import layout, survey_of, van_map, walks_map
 from supplysync.last_mile.schema import LastMileProblem
 
 
 def briefing(problem: LastMileProblem, solution: Solution) -> Iterator[Section]:
-    say, crews, survey = Wording(problem.units), crews_of(problem, solution), survey_of(problem)
+    say, crews, survey = Wording(units_of(problem)), crews_of(problem, solution), survey_of(problem)
     table: list[Row] = [
         {
             "van": crew.van,

@@ -7,13 +7,13 @@ from supplysync.common.briefing import Row, Section, counted
 from supplysync.common.cycle_briefing import delivery_rows, production_section
 from supplysync.common.layout import Layout
 from supplysync.common.solution import Solution
-from supplysync.common.wording import Wording, about, called, called_in_full, joined, on_days
+from supplysync.common.wording import Wording, about, called, called_in_full, joined, on_days, units_of
 from supplysync.network.mapping import layout
 from supplysync.network.schema import Echelons
 
 
 def briefing(problem: Echelons, solution: Solution) -> Iterator[Section]:
-    details, say, whole = solution.details, Wording(problem.units), layout(problem, solution)
+    details, say, whole = solution.details, Wording(units_of(problem)), layout(problem, solution)
     horizon, opened = details["horizon"], {row["id"]: row for row in details["warehouses"]}
     sites, shops = {site.id: site for site in problem.warehouses}, {shop.id: shop for shop in problem.retailers}
     served = defaultdict(list)

@@ -1,11 +1,12 @@
 """What a network's briefing says, then the trucks that are needed and a page for each."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from supplysync.common.briefing import Row, Section, counted, without_blank_columns
 from supplysync.common.layout import Survey
 from supplysync.common.solution import Solution
-from supplysync.common.wording import Wording, about, called, called_in_full, notes, on_days
+from supplysync.common.wording import Wording, about, called, called_in_full, notes, on_days, units_of
 from supplysync.network.briefing import briefing as network_briefing
 from supplysync.network_routing.mapping import tour_map
 from supplysync.network_routing.schema import NetworkRoutingProblem
@@ -14,8 +15,10 @@ from supplysync.network_routing.trucks import Tour, duties_of, tours_of
 
 def briefing(problem: NetworkRoutingProblem, solution: Solution) -> Iterator[Section]:
     sections = list(network_briefing(problem, solution))
-    yield from sections
-    say, horizon, survey = Wording(problem.units), solution.details["horizon"], sections[0].maps[0].survey
+    caption = "The lines show who supplies whom. Each truck's page has its routes."
+    for section in sections:
+        yield replace(section, maps=[replace(each, caption=caption) for each in section.maps])
+    say, horizon, survey = Wording(units_of(problem)), solution.details["horizon"], sections[0].maps[0].survey
     duties = duties_of(problem, tours_of(problem, solution))
     table: list[Row] = [
         {

@@ -30,4 +30,4 @@ def briefing(problem: ReplenishmentProblem, solution: Solution) -> Iterator[Sect
     ]
     if table:
         sentences = [f"Start again from day 1 after {counted(horizon, 'day')}.", *about(problem.vendor)]
-        yield Section(f"What {called(problem.vendor)} ships each day", sentences, table, handout=True)
+        yield Section("What the vendor ships each day", sentences, table, handout=True)

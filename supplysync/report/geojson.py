@@ -8,6 +8,7 @@ from supplysync.common.errors import refuse
 from supplysync.common.layout import Layout, Spot, Way
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
+from supplysync.common.wording import units_of
 from supplysync.kinds import KINDS
 from supplysync.report.colours import colour
 from supplysync.report.ground import Ground
@@ -30,7 +31,7 @@ def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
         "kind": problem.kind,
         "status": solution.status,
         "partial": solution.partial is not None,
-        "units": problem.units.model_dump(exclude_none=True),
+        "units": units_of(problem).model_dump(exclude_none=True),
     }
     if lay_out is None or shown.plan is None:
         return collection | {"axes": None, "features": []}

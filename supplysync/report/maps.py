@@ -168,7 +168,7 @@ class Map:
         others = sum(spot.role not in _LANDMARKS for spot, _ in spots)
         for landmarks in (True, False):
             for (spot, _), anchor in zip(spots, anchors, strict=True):
-                wanted = landmarks or others <= _MOST_NAMES
+                wanted = landmarks or others <= (_MOST_NAMES // 2 if numbered and len(ways) > 1 else _MOST_NAMES)
                 if wanted and (spot.role in _LANDMARKS) == landmarks and id(spot.place) not in named:
                     named.add(id(spot.place))
                     words = label(called(spot.place), 22) + " (closed)" * (spot.role == "closed_warehouse")

@@ -11,6 +11,7 @@ from supplysync.common.layout import Layout
 from supplysync.common.numbers import readable
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
+from supplysync.common.wording import units_of
 from supplysync.kinds import KINDS
 from supplysync.report.briefing import cost_text, metrics_in_words, sections_of
 from supplysync.report.charts import convergence, cost_bars
@@ -60,7 +61,7 @@ def report_page(problem: Problem, solution: Solution) -> str:
             draw=draw,
             notes=[*solution.reasons, *unsaid(solution.warnings, sections)],
             cost_text=lambda amount: cost_text(solution, amount, problem.units),
-            metrics=metrics_in_words(solution, problem.units),
+            metrics=metrics_in_words(solution, units_of(problem)),
             costs=cost_bars(solution) if len(solution.costs) > 1 else None,
             parties=sorted(solution.parties, key=lambda party: -party.baseline_cost),
             pictures=pictures,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from supplysync.common.briefing import Row, Section, counted, without_blank_columns
 from supplysync.common.solution import Solution
-from supplysync.common.wording import Wording, about, called, called_in_full, notes, percent
+from supplysync.common.wording import Wording, about, called, called_in_full, notes, percent, units_of
 from supplysync.routing.mapping import layout, maps_of, survey_of
 from supplysync.routing.schema import RoutingProblem
 from supplysync.routing.shifts import Load, Shift, Step, has_times, shifts_of
@@ -29,10 +29,7 @@ def briefing(problem: RoutingProblem, solution: Solution) -> Iterator[Section]:
 
 class _Writer:
     def __init__(self, problem: RoutingProblem) -> None:
-        units = problem.units
-        if problem.geography.on_globe and not units.distance and not problem.travel.distances:
-            units = units.model_copy(update={"distance": "km"})
-        self.say, self.timed, self.survey = Wording(units), has_times(problem), survey_of(problem)
+        self.say, self.timed, self.survey = Wording(units_of(problem)), has_times(problem), survey_of(problem)
 
     def time(self, time: float | None) -> str:
         return self.say.instant(time) if self.timed and time is not None else ""

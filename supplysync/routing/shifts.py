@@ -79,10 +79,11 @@ def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
     ]
     breaks = list(row.get("breaks", []))
 
-    def breaks_before(time: float) -> Iterator[Step]:
+    def breaks_before(time: float, arrival: float) -> Iterator[Step]:
         while breaks and breaks[0]["stops_before"] <= done and breaks[0]["start"] <= time:
             pause = breaks.pop(0)
-            yield Step("break", None, None, pause["start"], pause["end"])
+            remark = "after arriving at the next place" if pause["start"] >= arrival else "on the way"
+            yield Step("break", None, None, pause["start"], pause["end"], remark=remark)
 
     arrival, brought = None, None
     for index, trip in enumerate(trips):
@@ -90,13 +91,13 @@ def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
         action: Literal["load", "reload"] = "reload" if index else "load"
         yield Step(action, depot, arrival, trip["loading"], trip["departure"], off=brought, on=load, on_board=load)
         for stop in stops[done : done + trip["visits"]]:
-            yield from breaks_before(stop["start"])
+            yield from breaks_before(stop["start"], stop["arrival"])
             done += 1
             yield _visit(problem, stop, done)
         arrival, brought = trip["return"], _some(stops[done - 1]["load"]) if trip["visits"] else None
         # A break that starts as the vehicle drives off again belongs to the next trip.
         following = trips[index + 1]["departure"] if index + 1 < len(trips) else inf
-        yield from breaks_before(nextafter(following, -inf))
+        yield from breaks_before(nextafter(following, -inf), trip["return"])
     if (end := row.get("end_depot", depot.id)) is not None:
         yield Step("end", problem.depots[problem.depot_numbers[end]], row["return"], off=brought)
 

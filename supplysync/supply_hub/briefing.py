@@ -13,7 +13,7 @@ _READINGS = {"if rates are per day": 86400, "if per year": 365 * 86400}
 
 
 def briefing(problem: SupplyHubProblem, solution: Solution) -> Iterator[Section]:
-    say, hub = Wording(problem.units), called(problem.hub)
+    say = Wording(problem.units)
     makers, suppliers = {m.id: m for m in problem.manufacturers}, {s.id: s for s in problem.suppliers}
     timing = {row["id"]: row for row in solution.details["manufacturers"]}
     by_maker, by_supplier = defaultdict(list), defaultdict(list)
@@ -35,7 +35,7 @@ def briefing(problem: SupplyHubProblem, solution: Solution) -> Iterator[Section]
     text = f"Deliver to {counted(len(table), 'manufacturer')}, each in its own rhythm."
     reading = "Read the column that fits the problem's rates, which do not name their unit of time."
     yield Section(
-        f"What {hub} delivers", [f"{text} {reading}" if table else "Nothing, since nothing is needed."], table
+        "What the hub delivers", [f"{text} {reading}" if table else "Nothing, since nothing is needed."], table
     )
 
     for id_, rows in by_supplier.items():
@@ -47,7 +47,7 @@ def briefing(problem: SupplyHubProblem, solution: Solution) -> Iterator[Section]
             for row in rows
         ]
         sentences = [
-            f"Ship to {hub} for each manufacturer apart. {reading}",
+            f"Ship to the hub, separately for each manufacturer. {reading}",
             *about(suppliers[id_]),
             *about(problem.hub),
         ]

@@ -195,6 +195,16 @@ def test_a_buyer_gets_from_a_template_to_the_orders_of_the_day(stack):
     assert {line["order_by"] for line in today} == {"2027-01-04"}
     assert "Buy from Anvil Tools" in stack.client.get(f"{path}/report").text
     assert_problem_details(stack.client.get(f"{path}/orders?start_date=2027-02-01"), 422, "starts on 2027-01-04")
+    assert_problem_details(stack.client.get(f"{path}/solution?format=geojson"), 422, "distribution has no places")
+
+
+def test_routes_are_served_as_geojson(stack):
+    body = {"problem": priced("routing")["problem"], "options": {"time_limit": 0.2}}
+    path = f"/v1/jobs/{stack.ended(stack.client.post('/v1/jobs?wait=60', json=body).json()['id'])['id']}/solution"
+    answer = stack.client.get(f"{path}?format=geojson")
+    assert answer.headers["content-type"] == "application/geo+json"
+    assert {"route", "depot", "stop"} <= {feature["properties"]["role"] for feature in answer.json()["features"]}
+    assert stack.client.get(f"{path}/file?format=geojson").content == answer.content
 
 
 def test_a_method_that_cannot_handle_a_stored_problem_is_refused_at_once(stack):
