@@ -5,14 +5,14 @@ from datetime import timedelta
 from typing import Any
 
 from supplysync.common.clock import SECONDS
-from supplysync.common.records import Named, Units
+from supplysync.common.records import Named
 
 _LONGEST = 86400 * 1_000_000  # seconds; a spreadsheet's calendar ends not far beyond
 
 
-def time_cell(time: float | None, units: Units) -> timedelta | float | None:
+def time_cell(time: float | None, unit: str | None) -> timedelta | float | None:
     """A real time, to the second, if the problem says what its times are in."""
-    if time is None or not units.time or (seconds := time * SECONDS[units.time]) > _LONGEST:
+    if time is None or not unit or (seconds := time * SECONDS[unit]) > _LONGEST:
         return time
     return timedelta(seconds=round(seconds))
 

@@ -28,5 +28,5 @@ def schedule(problem: LastMileProblem, solution: Solution) -> Rows:
                 ]
         table.append(depot | {"action": "end", "arrive": crew.row["return"]})
     for row in table:
-        row |= {name: time_cell(row.get(name), problem.units) for name in ("arrive", "leave")}
+        row |= {name: time_cell(row.get(name), problem.units.time) for name in ("arrive", "leave")}
     return schedule_rows(_HEADINGS, table)

@@ -12,5 +12,5 @@ def figures(problem: Echelons, solution: Solution) -> Iterator[Picture]:
     details = solution.details
     supplied = [row for row in details["warehouses"] if row["days"]]
     yield stock_curve(details, "manufacturer")
-    yield calendar(supplied, problem.warehouses, details["horizon"], "warehouses")
-    yield calendar(details["deliveries"], problem.retailers, details["horizon"], "retailers")
+    yield calendar(supplied, details["horizon"], "warehouses", problem.warehouses)
+    yield calendar(details["deliveries"], details["horizon"], "retailers", problem.retailers)

@@ -15,7 +15,7 @@ def schedule(problem: PerishableProblem, solution: Solution) -> Rows:
     table = [
         record_cells(jobs[row["id"]])
         | {name: row[name] for name in ("manufacturer", "vehicle", "trip")}
-        | {name: time_cell(row[name], problem.units) for name in _TIMES}
+        | {name: time_cell(row[name], problem.units.time) for name in _TIMES}
         for row in rows
     ]
     return schedule_rows(_HEADINGS, table)

@@ -10,4 +10,4 @@ from supplysync.report.drawing import Picture
 
 def figures(problem: ReplenishmentProblem, solution: Solution) -> Iterator[Picture]:
     yield stock_curve(solution.details, "vendor")
-    yield calendar(solution.details["deliveries"], problem.buyers, solution.details["horizon"], "buyers")
+    yield calendar(solution.details["deliveries"], solution.details["horizon"], "buyers", problem.buyers)

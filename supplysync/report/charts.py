@@ -64,11 +64,11 @@ def stock_curve(details: dict[str, Any], who: str) -> Picture:
     return Picture(f"The {who}'s stock", f"It repeats every {horizon} days.", figure)
 
 
-def calendar(deliveries: Sequence[dict[str, Any]], receivers: Sequence[Named], horizon: int, what: str) -> Picture:
+def calendar(deliveries: Sequence[dict[str, Any]], horizon: int, what: str, receivers: Sequence[Named] = ()) -> Picture:
     """The rows of a solution's details that have an `id`, a `quantity` and `days`."""
     shown = sorted(deliveries, key=lambda row: -row["quantity"] * len(row["days"]))[:MOST_LANES]
     names = {each.id: called(each) for each in receivers}
-    figure, axes = lanes([names[row["id"]] for row in shown])
+    figure, axes = lanes([names.get(row["id"], row["id"]) for row in shown])
     largest = max(row["quantity"] for row in shown) or 1
     for lane, row in enumerate(shown):
         size = 2 + 6 * (row["quantity"] / largest) ** 0.5

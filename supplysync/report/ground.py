@@ -24,7 +24,7 @@ class Ground:
         self._solution = solution
         self._sketched: dict[int, Point] = {}
         if sketch and not all(map(coordinates, survey.places)):
-            points = _laid_out(survey.geography.matrix()).tolist()
+            points = laid_out(survey.geography.matrix()).tolist()
             # By identity, since a depot and a customer may share an id.
             self._sketched = {id(place): (x, y) for place, (x, y) in zip(survey.places, points, strict=True)}
         self.is_sketch = bool(self._sketched)
@@ -46,7 +46,7 @@ class Ground:
         return []
 
 
-def _laid_out(legs: Floats) -> Floats:
+def laid_out(legs: Floats) -> Floats:
     """Classical multidimensional scaling, by power iteration."""
     legs = np.minimum(legs, legs.T)
     legs[np.isinf(legs)] = legs[np.isfinite(legs)].max()

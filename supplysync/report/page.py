@@ -17,7 +17,7 @@ from supplysync.report.briefing import cost_text, metrics_in_words, sections_of
 from supplysync.report.charts import convergence, cost_bars
 from supplysync.report.drawing import Picture, house_style, to_svg
 from supplysync.report.ground import Ground
-from supplysync.report.maps import Map
+from supplysync.report.map_sheet import MapSheet
 from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables, with_partial_plan
 
 MOST_ROWS = 40  # in a table that asks for no action
@@ -43,10 +43,10 @@ def report_page(problem: Problem, solution: Solution) -> str:
     kind, shown, names = KINDS[problem.kind], with_partial_plan(problem, solution), names_by_id(problem)
     sections, grounds = sections_of(problem, solution), dict[int, Ground]()
 
-    def draw(layout: Layout, width: int) -> Map:
+    def draw(layout: Layout, width: int) -> MapSheet:
         if (key := id(layout.survey.geography)) not in grounds:
             grounds[key] = Ground(layout.survey, solution, sketch=True)
-        return Map(layout, grounds[key], width, problem.units.distance)
+        return MapSheet(layout, grounds[key], width, problem.units.distance)
 
     with house_style():
         pictures = [] if shown.plan is None else [*kind.parts.figures()(problem, shown)]
@@ -69,7 +69,7 @@ def report_page(problem: Problem, solution: Solution) -> str:
             names=names,
             cost_unit=kind.cost_unit,
             baseline_rule=kind.baseline_rule,
-            unserved=solution_tables(shown, problem)["unserved"] if solution.partial else None,
+            unserved=solution_tables(shown, names)["unserved"] if solution.partial else None,
         )
 
 

@@ -22,7 +22,7 @@ def schedule(problem: RoutingProblem, solution: Solution) -> Rows:
             times |= {f"window.{number}.from": opens, f"window.{number}.to": closes}
         for name, load in (("unload", step.off), ("load", step.on), ("on_board", step.on_board)):
             row |= {f"{name}.{key}": amount for key, amount in load.items()} if isinstance(load, dict) else {name: load}
-        row |= {name: time_cell(time, problem.units) for name, time in times.items()}
+        row |= {name: time_cell(time, problem.units.time) for name, time in times.items()}
         return row | (record_cells(step.place) if step.place else {})
 
     table = [

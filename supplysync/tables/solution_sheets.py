@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from supplysync.common.clock import clock_text
 from supplysync.common.records import Problem
+from supplysync.common.schedule_cells import time_cell
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
 from supplysync.tables.writing import Rows
@@ -12,6 +14,10 @@ Table = list[dict[str, Any]]
 
 # In one sheet. A workbook is written many times more slowly than CSV.
 MOST_CELLS = 400_000
+# The instants and durations in the details of the kinds that have a clock.
+_TIMES = {"arrival", "start", "end", "departure", "return", "duration", "waiting", "loading", "window"}
+_TIMES |= {"pickup", "delivery", "finish", "remaining_life"}
+_NESTED = ("breaks",)  # tables within a row that may be empty there
 
 
 def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
@@ -23,7 +29,7 @@ def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
     return solution.model_copy(update={"plan": plan, "details": details})
 
 
-def solution_tables(solution: Solution, problem: Problem) -> dict[str, Table]:
+def solution_tables(solution: Solution, names: dict[str, str], time_unit: str | None = None) -> dict[str, Table]:
     """What a planner acts on. A list inside a row becomes a table of its own, with that row's number.
 
     A partial plan's tables have titles of their own, so that no import takes them for a full plan's.
@@ -35,24 +41,34 @@ def solution_tables(solution: Solution, problem: Problem) -> dict[str, Table]:
     for name, rows in (solution.plan or {}).items():
         if _is_table(rows) and not any(map(_is_table, rows[0].values())):
             _add(tables, f"plan_{name}" if name in tables else name, rows)
+    for row in (row for table in tables.values() for row in table):
+        row |= {field: _time_shown(row[field], time_unit) for field in _TIMES & row.keys()}
     if solution.partial:
         unserved = [*map(dict, solution.partial.unserved)]
         tables = {"unserved": unserved} | {f"partial_{title}": table for title, table in tables.items()}
-    return _with_records(tables, problem)
+    return {title: _with_names(table, names) for title, table in tables.items()}
+
+
+def _time_shown(time: Any, unit: str | None) -> Any:
+    if isinstance(time, list):
+        opens, closes = (each if each is None or unit else f"{each:.15g}" for each in time)
+        opens, closes = (clock_text(each, unit) if unit and each is not None else each for each in (opens, closes))
+        return f"{opens} on" if closes is None else f"{opens} to {closes}"
+    return time_cell(time, unit)
+
+
+def metadata_table(solution: Solution) -> dict[str, Table]:
+    """For a kind that lays out its own tables."""
+    rows = solution.details.get("metadata")
+    return {"metadata": [*map(_spread, rows)]} if rows else {}
 
 
 def names_by_id(problem: Problem) -> dict[str, str]:
-    return {id_: beside["name"] for id_, beside in _beside_ids(problem).items() if "name" in beside}
-
-
-def _beside_ids(problem: Problem) -> dict[str, dict[str, str]]:
-    """Each id's name and notes. An id that records of two lists have keeps only what they agree on."""
-    found: dict[str, dict[str, str]] = {}
+    """An id that stands for differently named records of two lists gets no name."""
+    names: dict[str, str | None] = {}
     for record in problem.named_records():
-        own = {"name": record.name} if record.name else {}
-        own |= {f"metadata.{key}": text for key, text in (record.metadata or {}).items()}
-        found[record.id] = {key: text for key, text in found.get(record.id, own).items() if own.get(key) == text}
-    return found
+        names[record.id] = record.name if names.get(record.id, record.name) == record.name else None
+    return {id_: name for id_, name in names.items() if name}
 
 
 def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) -> dict[str, Rows]:
@@ -74,10 +90,11 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
         *(("warning", text) for text in [*cuts, *solution.warnings]),
     ]
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
-    shown = with_partial_plan(problem, solution)
-    tables = {} if own else solution_tables(shown, problem)
+    names = names_by_id(problem)
+    shown = solution if own else with_partial_plan(problem, solution)
+    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time)
     if solution.parties:
-        tables |= _with_records({"parties": [*map(dict, solution.parties)]}, problem)
+        tables["parties"] = _with_names([*map(dict, solution.parties)], names)
     if (schedule := KINDS[problem.kind].parts.schedule) and shown.plan is not None:
         own = {"partial_schedule" if partial else "schedule": schedule(problem, shown)} | own
     sheets: dict[str, Rows] = {
@@ -100,44 +117,36 @@ def as_rows(table: Sequence[Mapping[str, Any]]) -> Rows:
     return [header, *([row.get(heading) for heading in header] for row in table)]
 
 
-def _with_records(tables: dict[str, Table], problem: Problem) -> dict[str, Table]:
-    """A name stands after its id, and notes at the row's end."""
-    beside = _beside_ids(problem)
-
-    def filled(table: Table) -> Table:
-        found = [beside.get(row.get("id", ""), {}) for row in table]
-        if not any(found):
-            return table
-        fields = list(table[0])
-        leading = dict.fromkeys(fields[: fields.index("id") + 1] + ["name"] * any("name" in each for each in found))
-        return [leading | row | each for row, each in zip(table, found, strict=True)]
-
-    return {title: filled(table) for title, table in tables.items()}
+def _with_names(table: Table, names: dict[str, str]) -> Table:
+    if not any(row.get("id") in names for row in table):
+        return table
+    fields = list(table[0])
+    leading = fields[: fields.index("id") + 1]
+    return [dict.fromkeys(leading) | {"name": names.get(row["id"])} | row for row in table]
 
 
 def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
-def _add(tables: dict[str, Table], name: str, rows: Table) -> None:
-    table, singular = tables.setdefault(name, []), name.removesuffix("s")
-    nested = {field for row in rows for field, value in row.items() if _is_table(value)}
-    for number, row in enumerate(rows, 1):
-        for field in (field for field in row if field in nested):
-            tables.setdefault(field, []).extend(
-                {singular: number, "position": n} | _flat(part) for n, part in enumerate(row[field], 1)
-            )
-        own = _flat({field: value for field, value in row.items() if field not in nested})
-        table.append({singular: number} | own if nested else own)
-
-
-def _flat(row: Mapping[str, Any]) -> dict[str, Any]:
+def _spread(row: dict[str, Any]) -> dict[str, Any]:
+    """A map becomes columns such as `load.kg`. Costs go by their own names."""
     flat: dict[str, Any] = {}
     for field, value in row.items():
-        if field == "window":
-            flat["window.from"], flat["window.to"] = value
-        elif isinstance(value, dict):
-            flat |= value if field == "costs" else {f"{field}.{key}": part for key, part in value.items()}
-        else:
-            flat[field] = " ".join(map(str, value)) if isinstance(value, list) else value
+        prefix = "" if field == "costs" else f"{field}."
+        flat |= {prefix + key: part for key, part in value.items()} if isinstance(value, dict) else {field: value}
     return flat
+
+
+def _add(tables: dict[str, Table], name: str, rows: Table) -> None:
+    table, singular = tables.setdefault(name, []), name.removesuffix("s")
+    for number, row in enumerate(rows, 1):
+        flat: dict[str, Any] = {singular: number} if any(map(_is_table, row.values())) else {}
+        for field, value in _spread(row).items():
+            if _is_table(value):
+                tables.setdefault(field, []).extend(
+                    {singular: number, "position": n} | _spread(part) for n, part in enumerate(value, 1)
+                )
+            elif field not in _NESTED:
+                flat[field] = " ".join(map(str, value)) if isinstance(value, list) else value
+        table.append(flat)

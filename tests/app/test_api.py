@@ -7,7 +7,7 @@ import pytest
 
 import supplysync
 from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN, read_example
-from tests.support import assert_problem_details, changed, endless_problem, quick_problem
+from tests.support import assert_problem_details, changed, endless_problem, priced, quick_problem
 
 
 def test_post_poll_and_get_a_checked_plan(stack):

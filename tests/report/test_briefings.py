@@ -53,7 +53,7 @@ def test_what_to_do_comes_first_and_the_search_last():
     assert re.search(".*".join(order), report_text(*bakers_round()))
 
 
-def test_the_schedule_has_real_times_and_the_plans_sheets_keep_their_numbers():
+def test_the_workbook_has_real_times():
     book = openpyxl.load_workbook(io.BytesIO(export_solution(*bakers_round(), ".xlsx")))
     header, *rows = book.worksheets[0].values
     anna = dict(zip(header, rows[1], strict=True))
@@ -61,7 +61,7 @@ def test_the_schedule_has_real_times_and_the_plans_sheets_keep_their_numbers():
     assert (anna["unload.kg"], anna["load.crates"], anna["metadata.address"]) == (40, 2, "1 Mill St")
     assert book["schedule"].cell(3, header.index("arrive") + 1).number_format == "[hh]:mm"
     stop = dict(zip(*list(book["stops"].values)[:2], strict=True))
-    assert (stop["arrival"], stop["quantity.kg"], stop["window.to"]) == (386, 40, 420)
+    assert (stop["arrival"], stop["quantity.kg"], stop["id"]) == (anna["arrive"], 40, "A")
     with zipfile.ZipFile(io.BytesIO(export_solution(*bakers_round(), ".zip"))) as archive:
         assert b",06:26,06:30,06:35," in archive.read("schedule.csv")
 

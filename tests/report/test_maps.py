@@ -10,13 +10,13 @@ from supplysync import InvalidInput
 from supplysync.exporting import export_solution
 from supplysync.kinds import KINDS
 from supplysync.report.ground import Ground
-from supplysync.report.maps import Map
+from supplysync.report.map_sheet import MapSheet
 from tests.report.plans import bakers_round, priced_plan, report_text, through
 
 
 def overview(problem, solution):
     layout = KINDS[problem.kind].parts.layout(problem, solution)
-    return Map(layout, Ground(layout.survey, solution, sketch=True), 760, None)
+    return MapSheet(layout, Ground(layout.survey, solution, sketch=True), 760, None)
 
 
 def geojson(problem, solution):
