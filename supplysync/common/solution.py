@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StoppedBy = Literal["time_limit", "max_iterations", "cancelled", "proof", "exhausted"]
@@ -102,12 +102,18 @@ class Solution(Result):
     warnings: list[str]
     metadata: dict[str, str] | None = None
     """The problem's own, echoed."""
+    shapes: dict[str, dict[str, str]] | None = Field(None, exclude_if=lambda shapes: shapes is None)
+    """With `travel.roads`: the course of each driven leg, by the ids of its origin and then its destination, as an
+    encoded polyline with five decimals."""
     run: Run
 
 
 class Progress(Result):
-    phase: Literal["compiling", "solving"] | None = None
-    """Compiling happens once per kind and machine, and is not counted in `seconds`."""
+    phase: Literal["compiling", "solving", "roads", "shapes"] | None = None
+    """Only solving is counted in `seconds`. Compiling happens once per kind and machine. With `travel.roads`, the
+    matrices are fetched before the search (`roads`), and the course of the plan's legs after it (`shapes`)."""
+    fetched: float | None = Field(None, exclude_if=lambda share: share is None)
+    """During `roads` and `shapes`: the share that has arrived, from 0 to 1."""
     seconds: float = 0.0
     objective: float | None = None
     lower_bound: float | None = None

@@ -1,0 +1,1 @@
+"""Real roads, from the OSRM servers that an operator names."""
