@@ -13,7 +13,9 @@ RUN pip install --no-cache-dir --constraint /src/constraints.txt hatchling \
 FROM python:3.12-slim
 
 COPY --from=build /dist /dist
-RUN pip install --no-cache-dir --constraint /dist/constraints.txt /dist/*.whl \
+# "[roads]" adds OSRM.
+ARG EXTRAS=""
+RUN pip install --no-cache-dir --constraint /dist/constraints.txt "$(echo /dist/*.whl)$EXTRAS" \
     && rm -r /dist \
     && useradd --create-home --uid 10001 supplysync \
     && install -d -o supplysync /data /cache

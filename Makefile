@@ -11,13 +11,13 @@ serve: .venv/.app
 	$(BIN)/supplysync serve
 
 # Compiling first keeps the test processes from each doing it.
-test: .venv/.dev .venv/generator
+test: .venv/.dev .venv/generator .venv/osrm
 	$(MAKE) --no-print-directory -j2 lint compile
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # With every dependency at its lower bound, in an environment of its own. TESTS names some tests instead of all.
 test-lowest: export SUPPLYSYNC_CACHE_DIR = $(abspath $(LOWEST))/cache
-test-lowest: $(BIN)/uv
+test-lowest: $(BIN)/uv .venv/osrm
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --no-header \
 		--upgrade pyproject.toml --output-file $(LOWEST)/versions.txt
@@ -29,7 +29,7 @@ test-lowest: $(BIN)/uv
 # Pins the newest versions for the image, with the backend that builds its wheel.
 constraints: $(BIN)/uv
 	echo hatchling | $(BIN)/uv pip compile --quiet --python-version 3.12 --python-platform linux --only-binary :all: \
-		--no-header --no-annotate --upgrade pyproject.toml - --output-file constraints.txt
+		--no-header --no-annotate --extra roads --upgrade pyproject.toml - --output-file constraints.txt
 
 compile: .venv/.dev
 	$(BIN)/supplysync compile
@@ -41,7 +41,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports --no-logo
 
 # SUITES names some suites instead of all; PUBLIC is the folder of other people's benchmark sets.
-bench: .venv/.bench
+bench: .venv/.bench .venv/osrm
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(PUBLIC),--public $(PUBLIC))
 
 soak: .venv/.bench
@@ -61,6 +61,11 @@ $(BIN)/uv: | $(BIN)/python
 # It would hold back httpx and typer, so it gets a folder of its own.
 .venv/generator: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-warn-conflicts --target $@ 'openapi-python-client>=0.29'
+
+# OSRM's wheel asks for Python 3.12, but the programs in it need no Python. So it gets a folder of its own too.
+.venv/osrm: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --target $@ --python-version 3.12 --only-binary :all: \
+		--constraint constraints.txt osrm-bindings
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'

@@ -14,6 +14,7 @@ x-supplysync: &supplysync
     SUPPLYSYNC_API_KEYS: ${SUPPLYSYNC_API_KEYS:-}
     SUPPLYSYNC_WEBHOOK_HOSTS: ${SUPPLYSYNC_WEBHOOK_HOSTS:-}
     SUPPLYSYNC_WEBHOOK_SECRET: ${SUPPLYSYNC_WEBHOOK_SECRET:-}
+    SUPPLYSYNC_ROADS: ${SUPPLYSYNC_ROADS:-}
     SUPPLYSYNC_LEASE_SECONDS: ${SUPPLYSYNC_LEASE_SECONDS:-}
     SUPPLYSYNC_RETENTION_DAYS: ${SUPPLYSYNC_RETENTION_DAYS:-}
     SUPPLYSYNC_LOG_LEVEL: ${SUPPLYSYNC_LOG_LEVEL:-}
@@ -52,6 +53,16 @@ services:
     depends_on:
       postgres: { condition: service_healthy }
 
+  # With a map in ./maps: ROADS_MAP=region.osm.pbf SUPPLYSYNC_ROADS=car=http://roads:5000 docker compose --profile roads up
+  roads:
+    profiles: ["roads"]
+    build: { context: ., args: { EXTRAS: "[roads]" } }
+    init: true
+    restart: unless-stopped
+    command: ["supplysync", "roads", "/maps/${ROADS_MAP:-region.osm.pbf}", "--host", "0.0.0.0", "--port", "5000"]
+    volumes: ["./maps:/maps:ro", "prepared:/cache"]
+    healthcheck: { disable: true }
+
   postgres:
     image: postgres:17-alpine
     restart: unless-stopped
@@ -78,3 +89,4 @@ services:
 volumes:
   postgres:
   compiled:
+  prepared:

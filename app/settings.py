@@ -11,6 +11,7 @@ from app.broker_urls import check_broker_url
 from supplysync import SupplySyncError
 from supplysync.common.cycles import LONGEST_HORIZON
 from supplysync.kinds import KINDS
+from supplysync.roads.servers import parse_servers
 from supplysync.tables.sources import MOST_UNPACKED_BYTES
 
 PREFIX = "SUPPLYSYNC_"
@@ -47,6 +48,12 @@ class Limits(BaseSettings):
     max_unfinished_jobs: int = Field(10_000, ge=1)
     max_memory_mb: int = Field(8192, ge=1)
     webhook_hosts: Words = []
+    roads: Annotated[dict[str, str], NoDecode] = {}
+
+    @field_validator("roads", mode="before")
+    @classmethod
+    def _by_profile(cls, value: Any) -> Any:
+        return parse_servers(value) if isinstance(value, str) else value
 
     @field_validator("max_records", mode="before")
     @classmethod

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from math import inf
 from time import monotonic, sleep
+from typing import TypeVar
 
 from app import logs
 from app.models import State
@@ -13,7 +14,10 @@ from app.store.database import UNAVAILABLE, Database
 from app.store.leases import Claim, Leases
 from app.store.records import Saved
 from supplysync import Options, Progress
+from supplysync.roads import tracing
 from worker.solver_process import Message, SolverProcess
+
+Written = TypeVar("Written")
 
 logger = logging.getLogger("supplysync.worker")
 
@@ -76,12 +80,12 @@ class _Attempt:
     def _ends_with(self, message: Message) -> bool:
         match message:
             case ("progress", progress):
-                if progress.phase == "compiling":
-                    logger.info("Compiling its solver; this happens once.")
-                elif self.progress.phase != "solving":
-                    self.kill_at = min(self.kill_at, monotonic() + 1.25 * self.time_limit + _OVERRUN_GRACE_SECONDS)
+                if progress.phase != self.progress.phase:
+                    self._enter(progress.phase)
                 self.progress = progress
                 return False
+            case ("fetched", document):
+                return not self._go_on_with(document)
             case ("best", _, solution, _):
                 self.unsaved, self.has_plan = solution, True
                 return False
@@ -91,6 +95,8 @@ class _Attempt:
                     self._end_stopped()
                 else:
                     self._finish("succeeded")
+            case ("stopped",):
+                self._end_stopped()
             case ("refused", reason):
                 self._finish("failed", reason)
             case (_, cause):
@@ -98,6 +104,27 @@ class _Attempt:
                 self.solver.restart()
                 self._persist(partial(self.leases.release, self.claim, self.unsaved, cause))
         return True
+
+    def _enter(self, phase: str | None) -> None:
+        if phase == "compiling":
+            logger.info("Compiling its solver; this happens once.")
+        elif phase == "solving":
+            self.kill_at = min(self.kill_at, monotonic() + 1.25 * self.time_limit + _OVERRUN_GRACE_SECONDS)
+        elif phase == "shapes" and not self.stopping:
+            self.kill_at = monotonic() + tracing.MOST_SECONDS + _OVERRUN_GRACE_SECONDS
+
+    def _go_on_with(self, document: str) -> bool:
+        """The search starts only from what is stored, so that no plan is priced on roads that could be lost."""
+        claim = self._persist(partial(self.leases.keep_problem, self.claim, document))
+        if claim is None:
+            logger.warning("The lease was taken; dropping this attempt.")
+        elif self.stopping:
+            self._end_stopped()
+        else:
+            self.claim = claim
+            self.solver.begin(claim)
+            return True
+        return False
 
     def _renew(self) -> bool:
         try:
@@ -130,11 +157,11 @@ class _Attempt:
             self._persist(partial(self.leases.release, self.claim, self.unsaved, None))
 
     def _finish(self, state: State, error: str | None = None) -> None:
-        progress = self.progress.model_copy(update={"phase": None}).model_dump_json()
+        progress = self.progress.model_copy(update={"phase": None, "fetched": None}).model_dump_json()
         if self._persist(partial(self.leases.finish, self.claim, state, progress, self.unsaved, error)):
             logger.info("Ended: %s.", state)
 
-    def _persist(self, write: Callable[[], bool | None]) -> bool | None:
+    def _persist(self, write: Callable[[], Written]) -> Written:
         """Waits out a database restart for as long as a lease; after that the sweeper takes over."""
         deadline = monotonic() + self.leases.seconds
         while True:

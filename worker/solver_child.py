@@ -20,6 +20,9 @@ from supplysync import InvalidInput, Options, Progress, Solution, solve
 from supplysync.common.documents import parse_json
 from supplysync.common.records import Problem
 from supplysync.loading import validate_problem
+from supplysync.roads.matrices import awaits_roads, fetch_roads
+from supplysync.roads.osrm import Stopped
+from supplysync.roads.servers import RoadsError
 
 Requests = queue.SimpleQueue[tuple[Claim, threading.Event]]
 
@@ -68,14 +71,22 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
 
     logs.job_id.set(claim.job_id)
     try:
+        problem, options = _task_of(claim)
+        if awaits_roads(problem):
+            problem = fetch_roads(problem, stop, lambda progress: send("progress", progress))
+            send("fetched", problem.model_dump_json(exclude_none=True))
+            return
         solution = solve(
-            *_task_of(claim),
+            problem,
+            options,
             stop=stop,
             on_progress=lambda progress: send("progress", progress),
             on_solution=lambda best: send_solution("best", best),
         )
         send_solution("done", solution)
-    except InvalidInput as error:
+    except Stopped:
+        send("stopped")
+    except (InvalidInput, RoadsError) as error:
         send("refused", str(error))
     except MemoryError:
         send("crashed", "the solver ran out of memory; SUPPLYSYNC_MAX_MEMORY_MB is its limit")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import model_validator
 
-from app.api.limits import check_effort, check_horizon, check_nesting, check_records
+from app.api.limits import check_effort, check_horizon, check_nesting, check_records, check_roads
 from app.api.webhooks import objection_to
 from app.settings import PREFIX, Limits
 from app.store.queueing import NewJob
@@ -19,6 +19,7 @@ from supplysync.common.records import Id, Problem, Record, Text
 from supplysync.common.validation import validate
 from supplysync.kinds import KINDS
 from supplysync.loading import check_options, validate_problem
+from supplysync.roads.matrices import awaits_roads
 from supplysync.sweeping import Variation
 from supplysync.tables.sources import File
 from supplysync.tables.uploads import read_files
@@ -113,6 +114,7 @@ def read_sweep(body: bytes, stored: str | None, limits: Limits) -> tuple[NewSwee
             if isinstance(variant, InvalidInput):
                 raise variant
             check_horizon(variant, limits)
+            check_roads(variant, limits)
             check_options(variant, options)
         except InvalidInput as error:
             return str(error)[:2000]
@@ -130,6 +132,9 @@ def run_evaluation(body: bytes, stored: str | None, limits: Limits) -> str | Sto
     with faults_under("/plan"):
         plan = validate(kind.plan, request.plan)
     with faults_under("/problem"):
+        if awaits_roads(problem):
+            advice = "run a job on it first, and give that job's problem_id"
+            raise refuse("/travel/roads", f"the matrices for travel.roads have not been fetched; {advice}")
         return kind.evaluate(problem, plan).evaluation().model_dump_json()
 
 
@@ -161,6 +166,7 @@ def _admit(document: Any, limits: Limits) -> Problem:
     check_records(document, limits)
     problem = validate_problem(document)
     check_horizon(problem, limits)
+    check_roads(problem, limits)
     return problem
 
 

@@ -9,7 +9,9 @@ from app.settings import PREFIX, Limits
 from supplysync import Options
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
+from supplysync.common.road_problem import RoadProblem
 from supplysync.kinds import KINDS
+from supplysync.roads.servers import server_of
 
 _STRINGS = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -46,6 +48,11 @@ def check_horizon(problem: Problem, limits: Limits) -> None:
         raise refuse(
             "", f"the problem's horizon, {problem.horizon}, is above {PREFIX}MAX_HORIZON, {limits.max_horizon}"
         )
+
+
+def check_roads(problem: Problem, limits: Limits) -> None:
+    if isinstance(problem, RoadProblem) and problem.travel.roads and problem.awaits_roads:
+        server_of(problem.travel.roads, limits.roads)
 
 
 def check_effort(options: Options, limits: Limits) -> None:

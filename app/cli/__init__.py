@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from app.cli import planning, serving, sweeping
+from app.cli import planning, roads, serving, sweeping
 from app.cli.display import print_error
 from app.cli.helping import PlainCommand
 from supplysync import SupplySyncError, __version__
@@ -20,6 +20,7 @@ cli.command("compile", cls=PlainCommand)(planning.compile_kinds)
 cli.command(cls=PlainCommand)(serving.serve)
 cli.command(cls=PlainCommand)(serving.demo)
 cli.command(cls=PlainCommand)(serving.migrate)
+cli.command(cls=PlainCommand)(roads.roads)
 
 
 def _print_version(asked: bool) -> None:

@@ -50,6 +50,8 @@ class LiveProgress:
             self._announced = True
             errors.print("Compiling the solver. This happens once, and does not use up the time limit.")
         text = f"{progress.seconds:.1f} s  cost {_cell(progress.objective)}  bound {_cell(progress.lower_bound)}"
+        if progress.fetched is not None:
+            text = f"fetching the {progress.phase}: {progress.fetched:.0%}"
         self._bar.update(self._task, completed=progress.seconds, description=text)
 
 

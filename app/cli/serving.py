@@ -45,7 +45,7 @@ def serve(
             "set keys, or pass --allow-no-keys or set SUPPLYSYNC_ALLOW_NO_KEYS=true"
         )
     settings.allow_no_keys |= allow_no_keys
-    listener = _listen(host, port)
+    listener = listen(host, port)
     server = _server(settings, workers)
     runners = "Celery workers" if settings.broker_url else f"{workers} local workers"
     access = "Callers need a key" if settings.api_keys else "SUPPLYSYNC_API_KEYS is not set, so callers need no key"
@@ -65,7 +65,7 @@ def demo(
 
     loaded = load_problem(problem)
     with tempfile.TemporaryDirectory() as folder:
-        listener = _listen("127.0.0.1", 0)
+        listener = listen("127.0.0.1", 0)
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         database_url = f"sqlite:///{Path(folder, 'demo.db')}"
         server = _server(Settings(database_url=database_url, broker_url=None, api_keys=[], log_level="WARNING"), 1)
@@ -101,7 +101,7 @@ def migrate() -> None:
     console.print("The database is up to date.")
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=2048)

@@ -30,7 +30,12 @@ async function poll(job) {
 
 function draw(job, points) {
   const { phase, seconds, objective, lower_bound: bound } = job.progress;
-  const running = phase === "compiling" ? "Compiling the solver. This happens once, and uses none of your time." : "Solving…";
+  const fetched = `${Math.round(100 * job.progress.fetched)}%`;
+  const running = {
+    compiling: "Compiling the solver. This happens once, and uses none of your time.",
+    roads: `Fetching the roads: ${fetched}. This uses none of your time.`,
+    shapes: `Fetching the roads for the map: ${fetched}.`,
+  }[phase] ?? "Solving…";
   const states = { queued: "Waiting for a worker…", running, succeeded: "Finished.", cancelled: "Stopped.", failed: "Failed." };
   byId("welcome").hidden = true;
   byId("job").hidden = false;

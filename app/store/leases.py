@@ -57,6 +57,17 @@ class Leases:
             job = self._write(connection, claim, solution, progress=progress, lease_expires_at=now() + self._length)
         return "lost" if job is None else "cancel" if job.cancel_requested else "held"
 
+    def keep_problem(self, claim: Claim, document: str) -> Claim | None:
+        """Stores the problem with what was fetched for it, unless another job was first. The claim gets what stands."""
+        with self._database.writing() as connection:
+            if self._write(connection, claim, None, lease_expires_at=now() + self._length) is None:
+                return None
+            own = problems.c.id == connection.scalar(sa.select(jobs.c.problem_id).where(jobs.c.id == claim.job_id))
+            unchanged = problems.update().where(own, problems.c.document == claim.problem)
+            if not connection.execute(unchanged.values(document=document)).rowcount:
+                document = str(connection.scalar(sa.select(problems.c.document).where(own)))
+        return claim._replace(problem=document)
+
     def finish(
         self, claim: Claim, state: State, progress: str, solution: Saved | None, error: str | None = None
     ) -> bool:
