@@ -15,6 +15,7 @@ from app.models import UNFINISHED, Job
 from supplysync import Solution, SupplySyncError
 from supplysync.common.errors import Fault
 from supplysync.common.records import Problem
+from supplysync.loading import validate_problem
 
 __all__ = ["Client", "Job", "ServiceError"]
 
@@ -91,6 +92,10 @@ class Client:
     def solution(self, job: Job | str) -> Solution:
         """The solution, or the best so far."""
         return Solution.model_validate_json(self._call("GET", f"{_path(job)}/solution").content)
+
+    def problem(self, job: Job) -> Problem:
+        """The job's problem as it is stored, with the roads that were fetched for it."""
+        return validate_problem(self._call("GET", f"/v1/problems/{job.problem_id}").json()["problem"])
 
     def orders(self, job: Job | str, **query: str | float | date) -> bytes:
         """The plan's dated orders as a file. The keywords are the route's parameters, such as `format="odoo"`."""

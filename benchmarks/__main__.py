@@ -10,7 +10,7 @@ from pathlib import Path
 from supplysync.kinds import KINDS
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
-SUITES = [*KINDS, "service", "load"]
+SUITES = [*KINDS, "roads", "service", "load"]
 
 
 def _hardware() -> str:

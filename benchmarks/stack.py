@@ -23,6 +23,7 @@ from benchmarks.relay import Relay
 Value = TypeVar("Value")
 
 BIN = Path(sys.executable).parent
+OSRM = Path(__file__).parents[1] / ".venv/osrm"
 _INHERITED = ("SUPPLYSYNC_CACHE_DIR", "SUPPLYSYNC_STRICT")
 
 
@@ -93,6 +94,25 @@ class Process:
                 os.killpg(group, signal.SIGKILL)
         self._groups.clear()
         self.process.wait()
+
+
+class RoadServer(Process):
+    """`supplysync roads` on a spare port."""
+
+    def __init__(self, folder: Path, region: Path) -> None:
+        if not OSRM.is_dir():
+            raise NotInstalled("OSRM is not installed: make .venv/osrm")
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(OSRM)]))
+        settings = {"PYTHONPATH": path, "SUPPLYSYNC_CACHE_DIR": str(folder)}
+        super().__init__([BIN / "supplysync", "roads", region, "--port", self.port], folder, settings)
+
+    def start(self) -> None:
+        super().start()
+        until(lambda: self.process.poll() is not None or httpx.get(self.url, trust_env=False))
+        if self.process.poll() is not None:
+            raise RuntimeError(self.log.read_text())
 
 
 class Redis(Process):

@@ -4,7 +4,7 @@ from supplysync.common.errors import InvalidInput, SupplySyncError
 from supplysync.common.options import Options
 from supplysync.common.solution import Evaluation, Progress, Solution
 from supplysync.loading import load_problem
-from supplysync.solving import evaluate, solve
+from supplysync.solving import evaluate, solve, with_roads
 from supplysync.version import __version__
 
 __all__ = [
@@ -18,4 +18,5 @@ __all__ = [
     "evaluate",
     "load_problem",
     "solve",
+    "with_roads",
 ]

@@ -9,11 +9,15 @@ from supplysync.common.cautions import cautions
 from supplysync.common.collecting import collecting_seldom
 from supplysync.common.options import Options
 from supplysync.common.records import Problem
+from supplysync.common.road_problem import RoadProblem
 from supplysync.common.search import Search
 from supplysync.common.solution import Evaluation, Progress, Solution
 from supplysync.common.validation import validate
 from supplysync.kinds import KINDS, Kind
 from supplysync.loading import ProblemSource, check_options, load_problem, validate_plan
+from supplysync.roads.matrices import fetch_roads, recall_roads, remember_roads
+from supplysync.roads.osrm import Stopped
+from supplysync.roads.tracing import with_shapes
 
 logger = logging.getLogger("supplysync")
 
@@ -49,6 +53,13 @@ def _solve(
 ) -> Solution:
     kind = KINDS[problem.kind]
     settings, initial_plan = check_options(problem, options)
+    try:
+        problem = fetch_roads(problem, stop, on_progress)
+    except Stopped:
+        search = Search(problem, kind.evaluate, options)
+        search.budget.stopped_by, search.reasons = "cancelled", ["The run was stopped while its roads were fetched."]
+        return search.solution()
+    remember_roads(problem)
     compiled = warm_up(kind, on_progress)
     if on_progress:
         on_progress(Progress(phase="solving"))
@@ -61,14 +72,32 @@ def _solve(
     if initial_plan is not None:
         search.start_from(initial_plan)
     kind.methods[options.method].run(problem, search, settings)
-    return search.solution()
+    solution = search.solution()
+    plan = solution.partial.plan if solution.partial else solution.plan
+    if not (isinstance(problem, RoadProblem) and problem.travel.roads and kind.parts.paths and plan):
+        return solution
+    if on_solution and solution.plan:
+        on_solution(solution)  # so that it is safe, however the wait for its shapes ends
+    paths = kind.parts.paths(problem, validate_plan(problem, plan))
+    return with_shapes(solution, problem.travel.roads, paths, stop, on_progress)
 
 
 def evaluate(problem: ProblemSource, plan: Mapping[str, Any]) -> Evaluation:
-    """Prices a plan and lists every rule it breaks."""
+    """Prices a plan and lists every rule it breaks.
+
+    With `travel.roads`, it uses the roads that `solve` last used for the same places, or else fetches them.
+    """
     problem = load_problem(problem)
-    kind = KINDS[problem.kind]
-    return kind.evaluate(problem, validate_plan(problem, plan)).evaluation()
+    checked = validate_plan(problem, plan)
+    return KINDS[problem.kind].evaluate(recall_roads(problem), checked).evaluation()
+
+
+def with_roads(problem: ProblemSource) -> Problem:
+    """The problem with the matrices for its `travel.roads` in it, so that it is priced the same without the server.
+
+    Like `evaluate`, it prefers the roads that `solve` last used for the same places.
+    """
+    return recall_roads(load_problem(problem))
 
 
 def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -> bool:

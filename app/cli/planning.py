@@ -21,6 +21,7 @@ from supplysync.exporting import PROBLEM_SUFFIXES, SOLUTION_SUFFIXES, export_ord
 from supplysync.kinds import KINDS
 from supplysync.orders.request import OrderRequest
 from supplysync.report.briefing import sections_of
+from supplysync.roads.matrices import awaits_roads
 from supplysync.solving import warm_up
 
 
@@ -59,9 +60,10 @@ def solve(
     stop = arguments.stop_on_interrupt()
     with LiveProgress(time_limit, animate=not as_json) as progress:
         if server:
-            solution = _solve_remotely(server, loaded, options, stop, progress)
+            loaded, solution = _solve_remotely(server, loaded, options, stop, progress)
         else:
             solution = supplysync.solve(loaded, **options, stop=stop, on_progress=progress.update)
+            loaded = supplysync.with_roads(loaded) if solution.plan or solution.partial else loaded
     try:  # Neither a closed pipe nor a locked file may lose the plan.
         for path in outputs:
             path.write_bytes(export_solution(loaded, solution, path.suffix.lower()))
@@ -75,7 +77,8 @@ def solve(
 
 def _solve_remotely(
     url: str, problem: Problem, options: dict[str, Any], stop: threading.Event, progress: LiveProgress
-) -> supplysync.Solution:
+) -> tuple[Problem, supplysync.Solution]:
+    """The problem comes back with the roads that the service fetched."""
     from app.client import Client, Job, ServiceError
 
     with Client(url, os.environ.get("SUPPLYSYNC_API_KEY"), retries=3) as client:
@@ -93,7 +96,7 @@ def _solve_remotely(
             raise
         if job.error:
             raise supplysync.SupplySyncError(f"job {job.id} failed: {job.error}")
-        return client.solution(job)
+        return client.problem(job) if awaits_roads(problem) else problem, client.solution(job)
 
 
 def evaluate(
@@ -116,11 +119,15 @@ def convert(
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A .json, .xlsx or .zip file. Default: print JSON.")
     ] = None,
+    with_roads: Annotated[
+        bool, typer.Option("--with-roads", help="Fetch the matrices for travel.roads, and keep them in the JSON.")
+    ] = False,
     encoding: Encoding = None,
 ) -> None:
     """Check a problem, and write it in another format."""
-    outputs = check_outputs([output] if output else [], PROBLEM_SUFFIXES, problem)
-    _write_problem(load(problem, encoding), outputs)
+    outputs = check_outputs([output] if output else [], (".json",) if with_roads else PROBLEM_SUFFIXES, problem)
+    loaded = load(problem, encoding)
+    _write_problem(supplysync.with_roads(loaded) if with_roads else loaded, outputs)
 
 
 def examples(
@@ -158,6 +165,7 @@ def orders(
     """Print a solution as dated orders."""
     request = validate(OrderRequest, dict(setting.partition("=")[::2] for setting in settings or []))
     loaded, solved = load(problem, encoding), validate(supplysync.Solution, parse_json(solution.read_bytes()))
+    loaded = supplysync.with_roads(loaded)
     evaluation = (
         supplysync.evaluate(loaded.as_solved(solved), solved.plan)
         if solved.plan and solved.kind == loaded.kind

@@ -52,6 +52,7 @@ def sweep(
         "max_iterations": max_iterations,
     }
     check_options(loaded, options := validate(supplysync.Options, settings))
+    loaded = supplysync.with_roads(loaded)  # once, for every row with the same places
     rows, stop = [], arguments.stop_on_interrupt()
     for value, variant in zip(variation.steps, variation.apply(loaded), strict=True):
         try:

@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from supplysync.common.arrays import Floats
+from supplysync.common.clock import SECONDS
+from supplysync.common.errors import refuse
 from supplysync.common.places import Matrix, Place, Travel
 from supplysync.common.records import Units
+from supplysync.common.road_legs import RoadLegs
 
 EARTH_RADIUS_KM = 6371.0088
 _KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
@@ -17,8 +20,11 @@ _BLOCK_CELLS = 1_000_000
 class Geography:
     """Places are numbered in the order given. Methods take arrays of such numbers, and broadcast them."""
 
-    def __init__(self, places: Sequence[Place], travel: Travel, units: Units | None = None) -> None:
-        self.earth_radius = EARTH_RADIUS_KM / _KM_IN[(units.distance if units else None) or "km"]
+    def __init__(
+        self, places: Sequence[Place], travel: Travel, units: Units | None = None, roads: RoadLegs | None = None
+    ) -> None:
+        km_in_unit = _KM_IN[(units.distance if units else None) or "km"]
+        self.earth_radius = EARTH_RADIUS_KM / km_in_unit
         self.count = len(places)
         self.on_globe = any(place.lat is not None for place in places)
         points = [(place.lon, place.lat) if self.on_globe else (place.x, place.y) for place in places]
@@ -30,6 +36,9 @@ class Geography:
         )
         if travel.uses_durations_as_distances(places):
             self._distances = self._durations
+        if roads:
+            self._distances = roads.metres / (1000 * km_in_unit)
+            self._durations = roads.seconds / SECONDS[units.time] if units and units.time else None
 
     @property
     def has_durations(self) -> bool:
@@ -38,7 +47,7 @@ class Geography:
     @property
     def is_metric(self) -> bool:
         """Whether no detour is shorter or quicker than the direct leg."""
-        return self._travel.ids is None and self._travel.rounding == "none"
+        return self._travel.ids is None and self._travel.roads is None and self._travel.rounding == "none"
 
     def distance(self, origin: ArrayLike, destination: ArrayLike) -> Floats:
         leg = np.asarray(origin, dtype=np.intp), np.asarray(destination, dtype=np.intp)
@@ -66,6 +75,8 @@ class Geography:
         return result
 
     def _computed(self, origin: np.ndarray, destination: np.ndarray) -> Floats:
+        if self._travel.roads is not None:
+            raise refuse("/travel/roads", "the matrices for travel.roads have not been fetched")
         east, north = self.east[destination] - self.east[origin], self.north[destination] - self.north[origin]
         if self.on_globe:
             squeeze = np.cos(np.radians(self.north[origin])) * np.cos(np.radians(self.north[destination]))

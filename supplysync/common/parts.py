@@ -1,11 +1,12 @@
 """What a kind consists of."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic
 
 from supplysync.common.briefing import Section
 from supplysync.common.methods import Given, Method
+from supplysync.common.places import Place
 from supplysync.common.pricing import Pricing
 from supplysync.common.search import Plan, Search
 from supplysync.common.solution import Solution
@@ -37,5 +38,7 @@ class Parts(Generic[Given, Plan]):
     """Lists a plan's shipments, if it has dated orders."""
     settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None
     """Fixes a derived input before any plan is priced."""
+    paths: Callable[[Given, Plan], Iterable[Sequence[Place]]] | None = None
+    """The places that a checked plan drives through, in order, if the kind can have `travel.roads`."""
     unpriced_details: type[Mapping[str, object]] | None = None
     """What `evaluate` may still derive from a plan that is too broken to price. Otherwise that is nothing."""

@@ -9,6 +9,9 @@ from supplysync.common.clock import ClockText, read_clocks
 from supplysync.common.errors import Fault
 from supplysync.common.records import LARGEST, Amount, Id, Named, Record, repeats
 
+# Their road matrices are stored with the problem, and grow with the square of this.
+MOST_ROAD_PLACES = 3000
+
 Coordinate = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
 Matrix = list[list[Amount | None]]
 _Durations = Annotated[
@@ -41,6 +44,9 @@ class Travel(Record):
     """Multiplies distances computed from coordinates."""
     rounding: Literal["none", "nearest", "tenth_down"] = "none"
     """Applied to computed distances after the detour factor; halves go up."""
+    roads: Id | None = None
+    """A road profile that the operator has set up, such as car. Distances then follow its roads, and so do travel
+    times if `units.time` is set."""
     ids: list[Id] | None = None
     """The places that the matrices' rows and columns stand for, in order."""
     distances: Matrix | None = None
@@ -76,6 +82,9 @@ def travel_faults(
     tables: PlaceTables, travel: Travel, on_foot: PlaceTables | None = None, *, spare_rows: bool = False
 ) -> Iterator[Fault]:
     """`tables` are the places that vehicles reach; those `on_foot` need coordinates in any case."""
+    if travel.roads is not None:
+        yield from _road_faults(tables, travel, on_foot or {})
+        return
     driven = [place for _, _, place in located({name: tables[name] for name in tables if name not in (on_foot or {})})]
     # Durations stand in for distances only where there are no coordinates at all; a few missing ones are a slip.
     by_durations = travel.uses_durations_as_distances(driven) and not any(place.coordinates for place in driven)
@@ -98,6 +107,18 @@ def travel_faults(
     for field, matrix in (("distances", travel.distances), ("durations", travel.durations)):
         if matrix is not None:
             yield from _shape_faults(field, matrix, travel.ids)
+
+
+def _road_faults(tables: PlaceTables, travel: Travel, on_foot: PlaceTables) -> Iterator[Fault]:
+    for field in ("detour_factor", "rounding", "ids", "distances", "durations"):
+        if getattr(travel, field) != Travel.model_fields[field].default:
+            yield Fault(f"/travel/{field}", f"travel.{field} does not go with travel.roads; give one of them")
+    for pointer, label, place in located({**tables, **on_foot}):
+        if place.coordinates != ("lat", "lon"):
+            given = f", but has {', '.join(place.coordinates)}" if place.coordinates else ""
+            yield Fault(pointer, f"{label} needs just lat and lon for travel.roads{given}")
+    if (count := sum(1 for _ in located(tables))) > MOST_ROAD_PLACES:
+        yield Fault("/travel/roads", f"travel.roads takes at most {MOST_ROAD_PLACES} places, and there are {count}")
 
 
 def _coordinate_faults(tables: PlaceTables, required: PlaceTables) -> Iterator[Fault]:

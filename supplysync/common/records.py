@@ -135,6 +135,10 @@ class Problem(Record):
 
     @model_validator(mode="after")
     def _refuse_faults(self) -> Self:
+        return self.checked()
+
+    def checked(self) -> Self:
+        """Raises its faults, which a copy is made without looking for."""
         if self.units.time and not self.has_clock:
             raise refuse("/units/time", f"units.time is for routing, last_mile and perishable, not for {self.kind}")
         error = InvalidInput(self.faults())

@@ -62,9 +62,7 @@ class RoadProblem(PlacedProblem):
 
     def keeping(self, roads: KeptRoads) -> Self:
         """This problem with these roads, and checked against them."""
-        problem = self.model_copy(update={"derived": roads})
-        problem.refuse_faults()
-        return problem
+        return self.model_copy(update={"derived": roads}).checked()
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Pydantic would copy what is cached too, which a changed field makes wrong."""
@@ -77,7 +75,9 @@ class RoadProblem(PlacedProblem):
         if self.kept_roads:
             places = self.driven_places
             off_road = [self.kept_roads.off_road[row] for row in rows_of(places)]
-            far = sorted((n for n, metres in enumerate(off_road) if metres > _NEAR_ROAD_METRES), key=off_road.__getitem__)
+            far = sorted(
+                (n for n, metres in enumerate(off_road) if metres > _NEAR_ROAD_METRES), key=off_road.__getitem__
+            )
             if far:
                 yield (
                     f"Check lat and lon of {listed([places[n] for n in reversed(far)])}: up to {max(off_road):,.0f} m "

@@ -5,10 +5,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from supplysync.common.cautions import PlacedProblem
 from supplysync.common.geography import Geography
-from supplysync.common.places import Place, Travel
+from supplysync.common.places import Place, PlaceTables, Travel
 from supplysync.common.records import Amount, Id, Natural, Positive, Record
+from supplysync.common.road_problem import RoadProblem
 
 
 class Recipient(Place):
@@ -24,7 +24,7 @@ class Van(Record):
     capacity: Positive
     """Units."""
     speed: Positive | None = None
-    """Distance per unit of time. Required unless `travel.durations` is given."""
+    """Distance per unit of time. Required unless `travel` gives the times."""
     fixed_cost: Amount
     """Money per van used."""
     cost_per_distance: Amount
@@ -46,7 +46,7 @@ class Courier(Record):
     """Couriers over all vans."""
 
 
-class LastMileInputs(PlacedProblem):
+class LastMileInputs(RoadProblem):
     """The fields of a problem, each valid alone."""
 
     kind: Literal["last_mile"]
@@ -62,10 +62,14 @@ class LastMileInputs(PlacedProblem):
     travel: Travel = Travel()
     """For vans only; walks are always direct."""
 
+    @property
+    def driven_tables(self) -> PlaceTables:
+        return {"parking_sites": self.parking_sites, "depots": self.depots}
+
     @cached_property
     def roads(self) -> Geography:
         """The parking sites come first, then the depots."""
-        return Geography([*self.parking_sites, *self.depots], self.travel)
+        return self.driven_geography()
 
     @cached_property
     def paths(self) -> Geography:

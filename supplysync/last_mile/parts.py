@@ -7,6 +7,7 @@ from supplysync.common.parts import Parts
 from supplysync.last_mile.details import LastMileDetails
 from supplysync.last_mile.evaluate import evaluate_last_mile
 from supplysync.last_mile.methods import METHODS
+from supplysync.last_mile.paths import driven_paths
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
 
 if TYPE_CHECKING:
@@ -23,4 +24,5 @@ PARTS = Parts[LastMileProblem, LastMilePlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    paths=driven_paths,
 )

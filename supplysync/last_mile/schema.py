@@ -19,14 +19,17 @@ class LastMileProblem(LastMileInputs):
         driven: PlaceTables = {"depots": self.depots, "parking_sites": self.parking_sites}
         walked: PlaceTables = {"parking_sites": self.parking_sites, "customers": self.customers}
         yield from (
-            list(self._record_faults()) or list(travel_faults(driven, self.travel, walked)) or service_faults(self)
+            list(self._record_faults())
+            or list(travel_faults(driven, self.travel, walked))
+            or ([] if self.awaits_roads else service_faults(self))
         )
 
     def _record_faults(self) -> Iterator[Fault]:
         for table in ("depots", "parking_sites", "customers"):
             yield from duplicate_ids(table, getattr(self, table))
-        if self.vehicle.speed is None and self.travel.durations is None:
-            yield Fault("/vehicle/speed", "vehicle.speed is required unless travel.durations is given")
+        if self.vehicle.speed is None and not self.has_durations:
+            detail = "vehicle.speed is required unless travel.durations is given, or travel.roads with units.time"
+            yield Fault("/vehicle/speed", detail)
         sites = {None, *(site.id for site in self.parking_sites)}
         for index, customer in enumerate(self.customers):
             if customer.parking_site not in sites:

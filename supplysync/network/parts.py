@@ -7,6 +7,7 @@ from supplysync.common.parts import Parts
 from supplysync.network.details import NetworkDetails
 from supplysync.network.evaluate import evaluate_network
 from supplysync.network.methods import METHODS
+from supplysync.network.paths import driven_paths
 from supplysync.network.schema import NetworkPlan, NetworkProblem
 
 if TYPE_CHECKING:
@@ -24,5 +25,6 @@ PARTS = Parts[NetworkProblem, NetworkPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    paths=driven_paths,
     unroll=lambda: orders.unroll,
 )

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from supplysync.common.arrays import Flags, Floats, floats
-from supplysync.common.cautions import PlacedProblem, listed
+from supplysync.common.cautions import listed
 from supplysync.common.cycles import Horizon, Stockist, clashing_cycle_ranges, empty_cycle_ranges
 from supplysync.common.errors import Fault
 from supplysync.common.geography import Geography
@@ -17,6 +17,7 @@ from supplysync.common.places import Place, PlaceTables, Travel, travel_faults
 from supplysync.common.pricing import TOLERANCE, exceeds
 from supplysync.common.production import Producer
 from supplysync.common.records import Amount, Id, Natural, Record, Whole, duplicate_ids
+from supplysync.common.road_problem import RoadProblem
 
 
 class Factory(Producer, Place):
@@ -40,7 +41,7 @@ class Retailer(Stockist, Place):
     pass
 
 
-class Echelons(PlacedProblem):
+class Echelons(RoadProblem):
     """A manufacturer, possible warehouses and retailers, however shipping is priced."""
 
     manufacturer: Factory
@@ -93,10 +94,14 @@ class Echelons(PlacedProblem):
     def _reaches(self) -> Flags:
         return np.asarray(np.isfinite(self.legs[0][:, None] + self.legs[1]))
 
+    @property
+    def driven_tables(self) -> PlaceTables:
+        return {"manufacturer": self.manufacturer, "warehouses": self.warehouses, "retailers": self.retailers}
+
     @cached_property
     def geography(self) -> Geography:
         """Place 0 is the manufacturer; then come the warehouses, then the retailers."""
-        return Geography([self.manufacturer, *self.warehouses, *self.retailers], self.travel, self.units)
+        return self.driven_geography()
 
     @cached_property
     def legs(self) -> tuple[Floats, Floats]:
@@ -111,13 +116,10 @@ class Echelons(PlacedProblem):
             "retailers", self.retailers, self.max_horizon
         )
         ids = [*duplicate_ids("warehouses", self.warehouses), *duplicate_ids("retailers", self.retailers)]
-        places: PlaceTables = {
-            "manufacturer": self.manufacturer,
-            "warehouses": self.warehouses,
-            "retailers": self.retailers,
-        }
         yield from (
-            ids or list(travel_faults(places, self.travel)) or list(self._service_faults()) or self._count_faults()
+            ids
+            or list(travel_faults(self.driven_tables, self.travel))
+            or ([] if self.awaits_roads else list(self._service_faults()) or self._count_faults())
         )
 
     def _service_faults(self) -> Iterator[Fault]:

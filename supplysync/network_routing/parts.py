@@ -8,6 +8,7 @@ from supplysync.network.details import InventoryDetails
 from supplysync.network_routing.details import NetworkRoutingDetails
 from supplysync.network_routing.evaluate import evaluate_network_routing
 from supplysync.network_routing.methods import METHODS
+from supplysync.network_routing.paths import driven_paths
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 
 if TYPE_CHECKING:
@@ -26,5 +27,6 @@ PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    paths=driven_paths,
     unroll=lambda: orders.unroll,
 )

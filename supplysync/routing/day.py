@@ -53,9 +53,8 @@ class Day:
         self.may_serve = _may_serve(problem)  # [type, customer]
 
         # [type]: multiplies the geography's durations, or its distances if it has none.
-        has_durations = problem.travel.durations is not None
         self.time_per_distance = floats(
-            each.pace * (1 if has_durations else per_hour / (each.speed or 1)) for each in types
+            each.pace * (1 if problem.has_durations else per_hour / (each.speed or 1)) for each in types
         )
         self.time_cost = floats(each.cost_per_time / per_hour for each in types)  # money per unit of time
 

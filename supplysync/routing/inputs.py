@@ -5,10 +5,10 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from supplysync.common.cautions import PlacedProblem
 from supplysync.common.geography import Geography
-from supplysync.common.places import Travel
+from supplysync.common.places import PlaceTables, Travel
 from supplysync.common.records import Amount, omissible
+from supplysync.common.road_problem import RoadProblem
 from supplysync.routing.day import Day
 from supplysync.routing.loads import PLAIN
 from supplysync.routing.records import Customer as Customer
@@ -18,7 +18,7 @@ from supplysync.routing.records import Truck as Truck
 from supplysync.routing.records import VehicleType as VehicleType
 
 
-class RoutingInputs(PlacedProblem):
+class RoutingInputs(RoadProblem):
     """The fields of a problem, each valid alone."""
 
     has_clock: ClassVar[bool] = True
@@ -37,10 +37,14 @@ class RoutingInputs(PlacedProblem):
     """Splits are multiples of this; 0 is any amount. Default: 1 if all demands and capacities are whole, else 0."""
     travel: Travel = Travel()
 
+    @property
+    def driven_tables(self) -> PlaceTables:
+        return {"customers": self.customers, "depots": self.depots}
+
     @cached_property
     def geography(self) -> Geography:
         """The customers come first, then the depots."""
-        return Geography([*self.customers, *self.depots], self.travel, self.units)
+        return self.driven_geography()
 
     @cached_property
     def day(self) -> Day:

@@ -7,6 +7,7 @@ from supplysync.common.parts import Parts
 from supplysync.routing.details import RoutingDetails
 from supplysync.routing.evaluate import evaluate_routing
 from supplysync.routing.methods import METHODS
+from supplysync.routing.paths import driven_paths
 from supplysync.routing.schema import RoutingPlan, RoutingProblem
 
 if TYPE_CHECKING:
@@ -23,4 +24,5 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    paths=driven_paths,
 )

@@ -31,12 +31,12 @@ class RoutingProblem(RoutingInputs):
             list(slips.record_faults(self))
             or list(travel_faults(places, self.travel, spare_rows=True))
             or list(slips.speed_faults(self))
-            or list(service_faults(self, self._obstacles.values()))
-            or pin_faults(self)
+            or ([] if self.awaits_roads else list(service_faults(self, self._obstacles.values())) or pin_faults(self))
         )
 
     def cautions(self) -> Iterator[str]:
-        return slips.cautions(self)
+        yield from super().cautions()
+        yield from slips.cautions(self)
 
     def why_unservable(self, customer: int) -> str | None:
         """Words that follow "It", if it is proved that no plan serves this customer, or the shipment that it is in."""
