@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 from hashlib import sha256
 from importlib.util import find_spec
@@ -76,5 +77,5 @@ def _prepare(osrm: Path, region: Path, name: str, profile: str) -> Path:
 
 def _run(name: str, program: Path, *arguments: str | Path) -> None:
     if code := subprocess.run([program, "--verbosity", "WARNING", *arguments], check=False).returncode:
-        cause = f"was ended by signal {-code}; it may have run out of memory" if code < 0 else "gives the cause above"
+        cause = "was killed, perhaps for lack of memory" if code == -signal.SIGKILL else "gives the cause above"
         raise SetupError(f"{name} could not be prepared: {program.name} {cause}")

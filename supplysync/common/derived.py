@@ -4,7 +4,7 @@ from hashlib import sha256
 
 from supplysync.common.records import Problem, Record, Text
 
-DERIVED = "derived"  # the field that holds them, which sheets and sweeps leave out
+DERIVED = "derived"  # the field that holds them, which sheets leave out
 
 
 class Derived(Record):
