@@ -114,6 +114,10 @@ class RoadServer(Process):
         if self.process.poll() is not None:
             raise RuntimeError(self.log.read_text())
 
+    def client(self) -> httpx.Client:
+        # OSRM drops a kept connection without notice.
+        return httpx.Client(base_url=self.url, trust_env=False, headers={"Connection": "close"})
+
 
 class Redis(Process):
     def __init__(self, folder: Path, *options: object) -> None:

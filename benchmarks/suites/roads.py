@@ -13,7 +13,7 @@ from unittest.mock import patch
 import httpx
 
 import supplysync
-from benchmarks.measuring import Table, above
+from benchmarks.measuring import NO_PUBLIC, Table, above
 from benchmarks.stack import RoadServer
 from supplysync.roads.servers import SETTING
 
@@ -23,11 +23,12 @@ _MOST_METRES_OFF_ROAD = 40
 
 def run(public: Path | None) -> Iterator[Table]:
     if public is None:
-        raise SystemExit("The roads suite needs --public.")
+        yield Table(NO_PUBLIC)
+        return
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(RoadServer(Path(folder), (public / "osm/monaco.osm.pbf").resolve())) as server,
-        httpx.Client(base_url=server.url, trust_env=False) as client,
+        server.client() as client,
         patch.dict(os.environ, {SETTING: f"car={server.url}"}),
     ):
         yield _against_routes(client, _deliveries(client, 130))

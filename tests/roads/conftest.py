@@ -2,7 +2,6 @@ import threading
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import httpx
 import pytest
 
 from benchmarks.stack import RoadServer
@@ -23,7 +22,7 @@ class Front(ThreadingHTTPServer):
 
     def __init__(self, behind):
         super().__init__(("127.0.0.1", 0), _Passing)
-        self.client = httpx.Client(base_url=behind, trust_env=False)
+        self.client = behind.client()
         self.url, self.paths, self.meddle = f"http://127.0.0.1:{self.server_port}", [], lambda path: None
 
     def tables(self):
@@ -50,7 +49,7 @@ class _Passing(BaseHTTPRequestHandler):
 
 @pytest.fixture(scope="session")
 def _front(road_server):
-    with Front(road_server.url) as server, server.client:
+    with Front(road_server) as server, server.client:
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server
         server.shutdown()

@@ -1,21 +1,25 @@
 import json
+import os
 import subprocess
 import sys
+from contextlib import closing
 from itertools import pairwise
 from math import dist
 
+import httpx
 import pytest
 from typer.testing import CliRunner
 
 import supplysync
 from app.cli import cli
 from app.settings import SetupError
-from benchmarks.stack import OSRM
+from benchmarks.stack import BIN, OSRM, Process, free_port, until
 from supplysync.examples import read_example
 from supplysync.exporting import export_problem, export_solution
 from supplysync.roads.shapes import decode_polyline, leg_shape
 from tests.roads.town import STEP, at, round_trip
 from tests.support import changed, solve_checked
+from tests.test_deployment import SERVICES, filled
 
 KM_PER_DEGREE = 111
 
@@ -120,6 +124,18 @@ def test_a_map_is_prepared_once_and_again_when_it_changes(road_server):
     assert restart() == 1
     (road_server.log.parent / "town.osm").touch()
     assert restart() == 2
+
+
+def test_the_compose_command_serves_the_map(road_server, tmp_path):
+    port, folder = free_port(), road_server.log.parent
+    local = {"0.0.0.0": "127.0.0.1", "5000": port, "/maps/town.osm": folder / "town.osm"}
+    words = (filled(word, {"ROADS_MAP": "town.osm"}) for word in SERVICES["roads"]["command"])
+    program, *arguments = (local.get(word, word) for word in words)
+    path = os.pathsep.join([str(OSRM), os.environ.get("PYTHONPATH", "")])
+    settings = {"PYTHONPATH": path, "SUPPLYSYNC_CACHE_DIR": str(folder)}
+    with closing(Process([BIN / program, *arguments], tmp_path, settings)):
+        answer = until(lambda: httpx.get(f"http://127.0.0.1:{port}/nearest/v1/driving/0,0", trust_env=False), 30)
+    assert answer.json()["code"] == "Ok"
 
 
 @pytest.mark.usefixtures("road_server")
