@@ -49,7 +49,7 @@ class Wording:
 def units_of(problem: Problem) -> Units:
     """Its own, and km for distances that come from `lat` and `lon` if it names no other unit."""
     travel, units = getattr(problem, "travel", None), problem.units
-    if units.distance or travel is None or travel.distances:
+    if units.distance or travel is None or (travel.distances and not travel.roads):
         return units
     on_globe = any(getattr(record, "lat", None) is not None for record in problem.named_records())
     return units.model_copy(update={"distance": "km"}) if on_globe else units

@@ -9,6 +9,7 @@ from supplysync.last_mile.details import LastMileDetails
 from supplysync.last_mile.evaluate import evaluate_last_mile
 from supplysync.last_mile.mapping import layout
 from supplysync.last_mile.methods import METHODS
+from supplysync.last_mile.paths import driven_paths
 from supplysync.last_mile.schedule_sheet import schedule
 from supplysync.last_mile.schema import LastMilePlan, LastMileProblem
 
@@ -30,4 +31,5 @@ PARTS = Parts[LastMileProblem, LastMilePlan](
     briefing=briefing,
     layout=layout,
     schedule=schedule,
+    paths=driven_paths,
 )

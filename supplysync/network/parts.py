@@ -9,6 +9,7 @@ from supplysync.network.details import NetworkDetails
 from supplysync.network.evaluate import evaluate_network
 from supplysync.network.mapping import layout
 from supplysync.network.methods import METHODS
+from supplysync.network.paths import driven_paths
 from supplysync.network.schema import NetworkPlan, NetworkProblem
 
 if TYPE_CHECKING:
@@ -29,5 +30,6 @@ PARTS = Parts[NetworkProblem, NetworkPlan](
     figures=lambda: figures.figures,
     briefing=briefing,
     layout=layout,
+    paths=driven_paths,
     unroll=lambda: orders.unroll,
 )

@@ -10,6 +10,7 @@ from supplysync.network_routing.details import NetworkRoutingDetails
 from supplysync.network_routing.evaluate import evaluate_network_routing
 from supplysync.network_routing.mapping import layout
 from supplysync.network_routing.methods import METHODS
+from supplysync.network_routing.paths import driven_paths
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 
 if TYPE_CHECKING:
@@ -31,5 +32,6 @@ PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     figures=lambda: figures.figures,
     briefing=briefing,
     layout=layout,
+    paths=driven_paths,
     unroll=lambda: orders.unroll,
 )

@@ -8,6 +8,7 @@ from supplysync.common.arrays import Floats
 from supplysync.common.layout import Survey, Way
 from supplysync.common.places import Place
 from supplysync.common.solution import Solution
+from supplysync.roads.shapes import leg_shape
 
 Point = tuple[float, float]  # east, north
 
@@ -43,7 +44,8 @@ class Ground:
 
     def _road(self, origin: Place, destination: Place) -> list[Point]:
         """The bends of a driven leg. Without roads it is straight."""
-        return []
+        shape = leg_shape(self._solution, origin.id, destination.id) if self.on_globe else None
+        return [(lon, lat) for lat, lon in shape or ()]
 
 
 def laid_out(legs: Floats) -> Floats:

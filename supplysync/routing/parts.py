@@ -9,6 +9,7 @@ from supplysync.routing.details import RoutingDetails
 from supplysync.routing.evaluate import evaluate_routing
 from supplysync.routing.mapping import layout
 from supplysync.routing.methods import METHODS
+from supplysync.routing.paths import driven_paths
 from supplysync.routing.schedule_sheet import schedule
 from supplysync.routing.schema import RoutingPlan, RoutingProblem
 
@@ -30,4 +31,5 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     briefing=briefing,
     layout=layout,
     schedule=schedule,
+    paths=driven_paths,
 )

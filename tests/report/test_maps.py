@@ -72,6 +72,15 @@ def test_geojson_puts_longitude_first():
     assert (collection["axes"], features(collection, "stop")[0]["geometry"]["coordinates"]) == (["lon", "lat"], [5, 52])
 
 
+def test_driven_legs_follow_the_roads():
+    problem, solution = through([{"lat": 38.5, "lon": -120.2}], 1)
+    on_roads = solution.model_copy(update={"shapes": {"C0": {"D": "_p~iF~ps|U_ulLnnqC"}}})
+    [route] = features(geojson(problem, on_roads), "route")
+    assert route["geometry"]["coordinates"][1:-1] == [[-120.2, 38.5], [-120.95, 40.7]]
+    corners = [len(overview(problem, each).strokes[1].path.split()) // 2 for each in (solution, on_roads)]
+    assert corners == [3, 4]
+
+
 def test_geojson_invents_no_coordinates():
     collection = geojson(*priced_plan("routing-matrix"))
     assert (collection["axes"], {each["geometry"] for each in collection["features"]}) == (None, {None})
