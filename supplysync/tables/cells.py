@@ -1,15 +1,17 @@
 """Reads one cell as the type that its field has. What could mean two things is refused."""
 
+import csv
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from supplysync.common.documents import quote
-from supplysync.tables.calendar_cells import read_date, read_weekdays
+from supplysync.tables.calendar_cells import read_weekdays
 from supplysync.tables.layout import Column, plain_name
-from supplysync.tables.sources import BadCell, Padded, Unreadable
+from supplysync.tables.sheet import BadCell, Padded, Percent, Unreadable
+from supplysync.tables.unit_words import LENGTHS, SPANS
 
 _WORDS = {
     True: {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "si", "sí"},
@@ -27,6 +29,7 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+_LONGEST_NOTE = 1000
 AS_WRITTEN = "as written "  # before a mark: it is decimal, but the other one might be too
 
 
@@ -59,7 +62,7 @@ def read_number(cell: Any, mark: str | None) -> float:
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return int(cell) if isinstance(cell, int) else cell
     if isinstance(cell, time | timedelta) or (isinstance(cell, str) and _CLOCK.match(cell)):
-        raise BadCell(f"must be a number, but holds {quote(str(cell))}; if times are in hours, write 8.5 for 08:30")
+        raise BadCell(f"must be a number, but holds {quote(str(cell))}; this field takes no clock time")
     if not isinstance(cell, str):
         raise BadCell(cell.why if isinstance(cell, Unreadable) else f"must be a number, but holds {_shown(cell)}")
     readings = _readings(cell)
@@ -91,25 +94,51 @@ def read_text(cell: Any) -> str:
     return unicodedata.normalize("NFC", cell)
 
 
-def read_cell(cell: Any, column: Column, mark: str | None) -> Any:
-    """None for a cell that is left empty."""
+def note_text(cell: Any) -> str | None:
+    """Any cell as metadata, which is never a reason to refuse a file."""
+    if cell is None or isinstance(cell, Unreadable):
+        return None
+    if isinstance(cell, datetime):
+        return str(cell).removesuffix(" 00:00:00")
+    if isinstance(cell, Percent):
+        return f"{cell * 100:.10g}%"
+    text = read_text(cell) if isinstance(cell, Padded) else str(cell).replace("\0", "")
+    return text if len(text) <= _LONGEST_NOTE else text[: _LONGEST_NOTE - 1] + "…"
+
+
+def read_cell(cell: Any, column: Column) -> Any:
+    """For a field that is neither a number nor a date. None for a cell that is left empty."""
     if cell is None:
         return None
     if column.type == "weekdays":  # a blank is every day, which a dash or "none" may not mean
         return read_weekdays(read_text(cell))
-    if column.type != "string" and is_nothing(cell):
-        return None
-    if column.type == "date":
-        return read_date(cell)
-    if column.type in ("number", "integer"):
-        return read_number(cell, mark)
     if column.type == "string":
         text = read_text(cell)
-        return next((choice for choice in column.choices if plain_name(choice) == plain_name(text)), text)
+        return next((choice for choice in column.choices if _is_choice(text, choice)), text)
+    if is_nothing(cell):
+        return None
+    if column.type == "texts":
+        return _read_texts(read_text(cell))
     word = str(cell).casefold()
     if word not in _WORDS[True] | _WORDS[False]:
         raise BadCell(f"must be true or false, but holds {_shown(cell)}")
     return word in _WORDS[True]
+
+
+def _is_choice(text: str, choice: str) -> bool:
+    same_unit = any(choice in sizes and sizes[choice] == sizes.get(text.casefold()) for sizes in (SPANS, LENGTHS))
+    return same_unit or plain_name(choice) == plain_name(text)
+
+
+def _read_texts(text: str) -> list[str]:
+    """Parted by commas, or else by semicolons or lines. Quotation marks keep a text whole."""
+    joined = text if '"' in text else ",".join(text.splitlines())
+    delimiter = ";" if ";" in joined and "," not in joined and '"' not in joined else ","
+    try:
+        parts = next(csv.reader([joined], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise BadCell(f"must be a list with commas, but holds {quote(text)}") from None
+    return [part.strip() for part in parts if part.strip()]
 
 
 def _shown(cell: Any) -> str:

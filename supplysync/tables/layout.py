@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache
 from typing import Any, Literal
 
+from supplysync.common.clock import CLOCK_PATTERN
 from supplysync.common.dates import WEEKDAYS
 from supplysync.common.derived import DERIVED
 from supplysync.common.spelling import differs_by_a_word
 from supplysync.kinds import KINDS
+from supplysync.tables.first_names import FIRST_KINDS, FIRST_NAMES
+from supplysync.tables.unit_words import parse_unit
 
 SETTINGS, ABOUT = "settings", "about"
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]][\s*:]*$")
 _OTHER_NAMES = re.compile(r"(?P<lat>latitude)$|(?P<lon>longitude|long|lng)$")
 
-Type = Literal["string", "number", "integer", "boolean", "date", "weekdays"]
+Type = Literal["string", "number", "integer", "boolean", "date", "weekdays", "texts"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,14 @@ class Column:
     choices: tuple[str, ...] = ()
     plain: bool = True  # may hold one value
     spread: Literal["list", "map"] | None = None  # may be spread over columns name.1, name.2 or name.key
+    parts: tuple[str, ...] = ()  # of each item of a list, as in windows.1.from
+    record_parts: bool = False  # whether they are a record's fields, not a pair's ends
+    clock: bool = False  # may hold a clock time
+    is_newer: bool = False  # than its kind's first release
+
+    @property
+    def has_measures(self) -> bool:
+        return self.plain and self.spread == "map"
 
 
 @dataclass(frozen=True)
@@ -36,13 +47,14 @@ class Layout:
     tables: dict[str, dict[str, Column]]
     matrices: dict[str, Column]  # by sheet name; their labels are the sibling field `ids`
     optional: set[str]  # the tables that may be left out
+    newer: set[str]  # the tables that came after their kind's first release
 
 
 @cache
 def layout_of(kind: str) -> Layout:
     schema = KINDS[kind].problem.model_json_schema()
     schema["properties"].pop(DERIVED, None)
-    layout = Layout({}, {}, {}, set())
+    layout = Layout({}, {}, {}, set(), set())
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
         if "$ref" in node:
@@ -50,7 +62,7 @@ def layout_of(kind: str) -> Layout:
         choices = node.get("anyOf") or node.get("oneOf")
         return [form for choice in choices for form in forms(choice)] if choices else [node] * (node["type"] != "null")
 
-    def fields(record: dict[str, Any], prefix: str = "") -> Iterator[Column]:
+    def fields(record: dict[str, Any], prefix: str = "", *, in_table: bool = False) -> Iterator[Column]:
         for name, node in record["properties"].items():
             shapes, required = forms(node), name in record.get("required", [])
             last = shapes[-1]
@@ -59,26 +71,44 @@ def layout_of(kind: str) -> Layout:
                 or next(iter(last.get("patternProperties", {}).values()), None)
                 or last.get("additionalProperties")
             )
-            item = forms(inner)[0] if inner else last
+            items = forms(inner) if inner else shapes
+            item = items[-1]
             about = " ".join(node.get("description", "").replace("`", "").split())
             about += f" Default: {node['default']}." if node.get("default") not in (None, "") else ""
+            column = Column(prefix + name, "number", about.strip(), required)
             if "properties" in last:
                 yield from fields(last, f"{name}.")
+            elif in_table and ("properties" in item or item["type"] == "array"):
+                parts, named = tuple(item.get("properties", ("from", "to"))), "properties" in item
+                yield replace(column, plain=False, spread="list", parts=parts, record_parts=named, clock=True)
             elif "properties" in item:
-                layout.tables[name] = {column.name: column for column in fields(item)}
+                layout.tables[name] = by_name(name, fields(item, in_table=True))
                 layout.optional.update([] if required else [name])
+                layout.newer.update([name] * (kind in FIRST_KINDS and name not in FIRST_NAMES))
             elif tuple(item.get("enum", ())) == WEEKDAYS:
-                yield Column(prefix + name, "weekdays", about, required, spread="list")
+                yield replace(column, type="weekdays", spread="list")
             elif item.get("format") == "date":
-                yield Column(prefix + name, "date", about, required)
+                yield replace(column, type="date")
             elif item["type"] == "array":
-                layout.matrices[name] = Column(prefix + name, "number", about, False)
-            elif name != "ids":
-                spread = None if item is last else "list" if last["type"] == "array" else "map"
-                plain, choices = item is last or len(shapes) > 1, tuple(item.get("enum", ()))
-                yield Column(prefix + name, item["type"], about.strip(), required, choices, plain, spread)  # type: ignore[arg-type]
+                layout.matrices[name] = replace(column, clock=name == "durations")
+            elif last["type"] == "array" and item["type"] == "string":
+                yield from [replace(column, type="texts", spread="list")] * (name != "ids")
+            else:
+                yield replace(
+                    column,
+                    type=item["type"],
+                    choices=tuple(item.get("enum", ())),
+                    plain=item is last or len(shapes) > 1,
+                    spread=None if item is last else "list" if last["type"] == "array" else "map",
+                    clock=any(each.get("pattern") == CLOCK_PATTERN for each in items),
+                )
 
-    layout.settings.update({column.name: column for column in fields(schema)})
+    def by_name(table: str, columns: Iterator[Column]) -> dict[str, Column]:
+        first = FIRST_NAMES.get(table, "").split()
+        is_old = kind in FIRST_KINDS and table in FIRST_NAMES
+        return {c.name: replace(c, is_newer=is_old and c.name not in first) for c in columns}
+
+    layout.settings.update(by_name(SETTINGS, fields(schema)))
     return layout
 
 
@@ -99,7 +129,16 @@ def match_column(heading: str, columns: dict[str, Column]) -> tuple[Column, str 
         return column, None
     for cut in re.finditer(r"[._ ]", heading[:200]):
         column, key = by_name.get(plain_name(heading[: cut.start()])), heading[cut.end() :].strip()
-        if column and key and (key.isdecimal() if column.spread == "list" else column.spread and cut[0] == "."):
+        if not column or not key:
+            continue
+        # A map's key may be an id with brackets of its own.
+        if column.type == "number" and (column.spread == "list" or parse_unit(unit_in(key) or "").spans):
+            key = _UNIT.sub("", key).strip()
+        if column.parts:
+            found = re.fullmatch(r"(\d{1,3})[._ ]+(\w+)", key.casefold())
+            if found and found[2] in column.parts:
+                return column, f"{int(found[1])}.{found[2]}"
+        elif key and (key.isdecimal() if column.spread == "list" else column.spread and cut[0] == "."):
             return column, str(int(key[:9])) if column.spread == "list" else key
     return None
 

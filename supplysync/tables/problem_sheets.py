@@ -1,14 +1,20 @@
 """A problem as sheets that read back to it, with each column explained."""
 
+import re
 from datetime import date
 from functools import reduce
 from typing import Any
 
 from supplysync.common.records import Problem, dump_in_full
+from supplysync.tables.cells import is_nothing
 from supplysync.tables.layout import ABOUT, SETTINGS, Column, layout_of
 from supplysync.tables.writing import Rows
 
-_FORMS = {"date": " A date cell, or text such as 2027-01-31.", "weekdays": " One cell, such as Mon, Thu or Mon-Fri."}
+_FORMS = {
+    "date": " A date cell, or text such as 2027-01-31.",
+    "weekdays": " One cell, such as Mon, Thu or Mon-Fri.",
+    "texts": " One cell, with commas between them.",
+}
 
 
 def problem_sheets(problem: Problem) -> dict[str, Rows]:
@@ -32,7 +38,7 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
         header = [
             h
             for name, column in columns.items()
-            for h in [name] * column.plain + [h for h in used if h.startswith(f"{name}.")]
+            for h in [name] * column.plain + ([h for h in used if h.startswith(f"{name}.")] or _first_item(column))
         ]
         sheets[table] = [header, *([record.get(heading) for heading in header] for record in records)]
     for name, column in layout.matrices.items():
@@ -59,6 +65,12 @@ def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
                 "map": f" One column each: {name}.<id>.",
             }
             form = _FORMS.get(column.type) or spread.get(column.spread or "", "")
+            if column.parts:
+                form = f" Columns {', '.join(_first_item(column))}, then the same with 2, and so on."
+            elif column.has_measures:
+                form = f" One column for each measure: {name}.kg, {name}.pallets."
+            elif name == "metadata":
+                form = " One column each: metadata.<key>."
             explained[table, name] = column, column.description + form
     for name, column in layout.matrices.items():
         explained[name, "(optional sheet)"] = (
@@ -68,7 +80,24 @@ def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
     return explained
 
 
+def _first_item(column: Column) -> list[str]:
+    return [f"{column.name}.1.{part}" for part in column.parts]
+
+
+def _listed(text: str) -> str:
+    needs_quotes = re.search(r'[,;"\r\n]', text) or is_nothing(text)
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
+
+
 def _spread(column: Column, value: Any) -> dict[str, Any]:
+    if column.type == "texts":
+        return {column.name: ", ".join(map(_listed, value or [])) or None}
+    if column.parts:
+        return {
+            f"{column.name}.{number}.{part}": item[part if column.record_parts else at]
+            for number, item in enumerate(value or [], 1)
+            for at, part in enumerate(column.parts)
+        }
     if value is not None and column.type in _FORMS:
         return {column.name: date.fromisoformat(value) if column.type == "date" else ", ".join(value).title()}
     if isinstance(value, list | dict):

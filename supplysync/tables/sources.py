@@ -9,14 +9,18 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 from supplysync.common.documents import ZIP_START, quote
 from supplysync.common.errors import InvalidInput, refuse
+from supplysync.tables.code_pages import sure_code_page
+from supplysync.tables.other_workbooks import UNSAVED, ods_sheets, xls_sheets
+from supplysync.tables.sheet import Sheet, Unreadable, as_shown
 
 MOST_UNPACKED_BYTES = 512 * 2**20
+OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
+_ODS_CONTENT = {"mimetype", "content.xml"}
 _DELIMITERS = "\t;|,"
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{4}")
 _MOST_MEMBERS = 1000
@@ -26,24 +30,6 @@ _BYTES_PER_CELL = 16  # what a cell counts against the limit, so that a far-off 
 class File(NamedTuple):
     name: str
     content: bytes
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A cell whose value cannot be known."""
-
-    why: str
-
-
-class BadCell(ValueError):
-    """A cell that does not hold what its field needs."""
-
-
-@dataclass
-class Sheet:
-    name: str
-    rows: list[list[Any]]  # row 1 first; a blank cell is None
-    delimiter: str | None = None  # of a CSV file
 
 
 class Unpacker:
@@ -59,7 +45,7 @@ class Unpacker:
                 expanded.append(file)
                 continue
             with _damage(file), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-                if "[Content_Types].xml" in archive.namelist():
+                if "[Content_Types].xml" in archive.namelist() or _ODS_CONTENT.issubset(archive.namelist()):
                     expanded.append(file)
                     continue
                 self._charge_for(archive, file)
@@ -76,33 +62,37 @@ class Unpacker:
         if file.content.startswith(ZIP_START):
             with _damage(file):
                 return self._workbook(file)
-        if file.content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise refuse("", f"{quote(file.name)} is an old or password-protected workbook; save it as a plain .xlsx")
+        if file.content.startswith(OLD_WORKBOOK_START):
+            if "EncryptedPackage".encode("utf-16-le") in file.content:
+                raise refuse("", f"{quote(file.name)} is password-protected; save it as a plain .xlsx")
+            with _damage(file):
+                return xls_sheets(file.content, lambda cells: self._charge(_BYTES_PER_CELL * cells, file))
         return [self._csv(file)]
 
     def text(self, file: File) -> str:
         content = file.content
-        for mark, codec in (
+        for mark, marked in (
             (codecs.BOM_UTF32_LE, "utf-32"),
             (codecs.BOM_UTF32_BE, "utf-32"),
             (b"\xff\xfe", "utf-16"),
             (b"\xfe\xff", "utf-16"),
         ):
             if content.startswith(mark):
-                return self._decode(file, codec)
+                return self._decode(file, marked)
         if b"\0" in content[:4]:
             return self._decode(file, "utf-16-be" if content[0] == 0 else "utf-16-le")
         try:
             return content.decode("utf-8").lstrip("\ufeff")
         except UnicodeDecodeError:
+            codec = self._encoding or sure_code_page(content)
             # Western European text has neither UTF-8's sequences nor long runs of accented letters.
-            if content.startswith(codecs.BOM_UTF8) or (not self._encoding and _NOT_WESTERN.search(content)):
+            if content.startswith(codecs.BOM_UTF8) or (not codec and _NOT_WESTERN.search(content)):
                 return self._decode(file, "utf-8")
-        text = self._decode(file, self._encoding or "cp1252")
+        text = self._decode(file, codec or "cp1252")
         if not self._encoding:
             sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
             self.warnings.append(
-                f"{quote(file.name)} is not Unicode, so it was read as Windows-1252 (Western European). "
+                f"{quote(file.name)} is not Unicode, so it was read as {codec or 'Windows-1252 (Western European)'}. "
                 f"If {quote(sample and sample[0])} is wrong, name its encoding or save it as UTF-8."
             )
         return text
@@ -152,6 +142,8 @@ class Unpacker:
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             self._charge_for(archive, file)
+            if _ODS_CONTENT.issubset(archive.namelist()):
+                return ods_sheets(archive.read("content.xml"), lambda n: self._charge(_BYTES_PER_CELL * n, file))
             sheets = []
             for page in load_workbook(io.BytesIO(file.content), read_only=True, data_only=True).worksheets:
                 page.reset_dimensions()
@@ -190,22 +182,13 @@ def _unguarded(text: str) -> str:
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
 
 
-class Padded(int):
-    """A whole number that the workbook shows with leading zeros, as in an id such as 007."""
-
-    width: int
-
-
 def _value_of(cell: Any) -> Any:
     value = cell.value
     if cell.data_type == "e":
         return Unreadable(f"holds the error {value}")
     if isinstance(value, str):
         return value.strip() or None
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        value = Padded(value)
-        value.width = len(cell.number_format)
-    return value
+    return as_shown(value, cell.number_format or "") if type(value) in (int, float) else value
 
 
 def _mend(sheet: Sheet, xml: bytes) -> None:
@@ -222,11 +205,8 @@ def _mend(sheet: Sheet, xml: bytes) -> None:
         rb'<c r="(\w+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>', xml
     ):
         if b't="str"' not in attributes:
-            why = "is a formula without a saved value; open the workbook in a spreadsheet program and save it"
             row, column = coordinate_to_tuple(place.decode())
-            put(row, column, Unreadable(why))
+            put(row, column, Unreadable(UNSAVED))
     for letters, top, bottom in re.findall(rb'<mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', xml):
         row, column = coordinate_to_tuple((letters + top).decode())
-        above = sheet.rows[row - 1][column - 1 : column] if row <= len(sheet.rows) else []
-        for below in range(row + 1, min(int(bottom), len(sheet.rows)) + 1 if above else 0):
-            put(below, column, above[0])
+        sheet.fill_down(row - 1, int(bottom), column - 1)

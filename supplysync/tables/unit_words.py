@@ -1,0 +1,139 @@
+"""Understands a unit as people write it, such as `EUR/unit/year`, `Stück pro Jahr`, `mph` or `000s`."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+
+HOUR, DAY = Fraction(3600), Fraction(86400)
+YEAR, KM, MILE = 365 * DAY, Fraction(1000), Fraction("1609.344")
+
+
+def _by_word(sizes: dict[str, Fraction | int]) -> dict[str, Fraction]:
+    return {word: Fraction(size) for words, size in sizes.items() for word in words.split()}
+
+
+# In seconds, metres and kilograms. The first word of each is its name in messages.
+SPANS = _by_word(
+    {
+        "seconds second secs sec s sek sekunden seconden secondes segundos": 1,
+        "minutes minute mins min minuten minuut minutos minuto minuti": 60,
+        "hours hour hourly hrs hr h std stunde stunden uur uren heure heures hora horas ora ore": HOUR,
+        "days day daily d tag tage tagen täglich dag dagen jour jours día días dia dias giorno giorni": DAY,
+        "weeks week weekly wks wk woche wochen wöchentlich weken semaine semaines semana semanas settimana": 7 * DAY,
+        "fortnights fortnight fortnightly": 14 * DAY,
+        "months month monthly mo mth mths monat monate monatlich maand maanden mois mes meses mês mese": YEAR / 12,
+        "quarters quarter quarterly qtr quartal kwartaal trimestre": YEAR / 4,
+        "years year yearly yrs yr y annum annual annually jahr jahre jährlich jaar an ans année año años ano anno": YEAR,
+    }
+)
+LENGTHS = _by_word(
+    {
+        "km kms kilometre kilometres kilometer kilometers": KM,
+        "m metre metres meter meters": 1,
+        "mi mile miles meile meilen": MILE,
+        "ft foot feet": Fraction("0.3048"),
+        "yd yard yards": Fraction("0.9144"),
+    }
+)
+# A ton is left out: there are three.
+MASSES = _by_word(
+    {
+        "kg kgs kilo kilos kilogram kilograms": 1,
+        "t tonne tonnes tonnen": 1000,
+        "g gram grams": Fraction(1, 1000),
+        "lb lbs": Fraction("0.45359237"),
+    }
+)
+_SCALES = _by_word(
+    {
+        "000 000s k thousand thousands tsd tausend duizend milliers keur teur kusd kgbp": 1000,
+        "million millions mio mn mln meur musd": 10**6,
+        "hundred hundreds 00s": 100,
+        "dozen dozens doz": 12,
+        "lakh lakhs": 10**5,
+        "cent cents ct pence": Fraction(1, 100),
+    }
+)
+_CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "$": "$", "dollars": "$", "¥": "¥"} | {
+    code: code for code in re.split(" ", "eur usd gbp chf jpy cny rmb inr cad aud nzd hkd sek nok dkk pln czk brl zar")
+}
+_PIECES = re.compile(r"units?|pcs?|pieces?|pièces?|items?|each|ea|st(ü|ue)ck|stk|stuks?|unités?|unidad(es)?|qty")
+_LABELS = re.compile(r"(pallet|case|crate|carton|pack|bottle|bag|roll|parcel|litre|liter|ton)s?|box(es)?|l|m3|m³")
+_FILLERS = re.compile(
+    r"optional|required|in|of|calendar|decimal|money|avg|average|approx|whole|number|one|way|distance|time"
+    r"|order|delivery|run|route|trip|stop|visit|customer|vehicle|van|truck|line|shipment|setup|deg|degrees"
+)
+_SHORTHANDS = (
+    (r"\bmph\b", "mi/h"),
+    (r"\b(kph|kmh|kmph|km/u)\b", "km/h"),
+    (r"\bp\. ?a\b\.?|^pa$|/a$", "/year"),
+    (r"\b(per ?cent|pct)\b", "%"),
+    (r"\b(per|pro|par|por|je|a|every)\b", "/"),
+    (r"(?<=\d)[,.' ](?=000\b)", ""),
+    (r"\bx ?(?=\d)", ""),
+)
+_CLOCK = re.compile(r"h?h[:.]?mm(:ss)?|24 ?h|uhr|uhrzeit|clock|time of day")
+
+
+@dataclass
+class Unit:
+    scale: Fraction = Fraction(1)
+    spans: list[Fraction] = field(default_factory=list)
+    lengths: list[Fraction] = field(default_factory=list)
+    masses: list[Fraction] = field(default_factory=list)
+    below: set[str] = field(default_factory=set)  # which of the three lists stand after a "per"
+    scale_below: Fraction = Fraction(1)
+    label: str | None = None  # of what is counted
+    currency: str | None = None
+    percent: bool = False
+    clock: bool = False
+    per_period: bool = False
+    unknown: list[str] = field(default_factory=list)
+    qualified: bool = False  # an unknown word stands beside a span or length, as in "working days"
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit:
+    unit, text = Unit(), text.casefold().replace("_", " ").strip()[:200]
+    if _CLOCK.fullmatch(text):
+        return Unit(clock=True)
+    for pattern, meaning in _SHORTHANDS:
+        text = re.sub(pattern, meaning, text)
+    for index, part in enumerate(text.split("/")):
+        words = re.findall(r"0+s\b|\d+(?:\.\d+)?|m3|[^\W\d_]+|[%€£$¥]", part)
+        unknown = [word for word in words if not _take(unit, word, below=index > 0)]
+        unit.unknown += unknown
+        unit.qualified |= bool(unknown) and any(word in SPANS or word in LENGTHS for word in words)
+    return unit
+
+
+def _take(unit: Unit, word: str, *, below: bool) -> bool:
+    for name, sizes in (("spans", SPANS), ("lengths", LENGTHS), ("masses", MASSES)):
+        if word in sizes:
+            getattr(unit, name).append(sizes[word])
+            unit.below.update([name] * below)
+            return True
+    # Any other number may be a year or a note.
+    if word in _SCALES or re.fullmatch(r"[1-9]\d{0,2}|10{3,9}" if below else r"10{1,9}", word):
+        size = _SCALES.get(word) or Fraction(word)
+        unit.scale, unit.scale_below = (
+            (unit.scale, unit.scale_below * size) if below else (unit.scale * size, Fraction(1))
+        )
+    elif word == "%":
+        unit.percent = True
+    elif word in ("period", "periods"):
+        unit.per_period = True
+    elif word in _CURRENCIES:
+        unit.currency = _CURRENCIES[word]
+    elif _PIECES.fullmatch(word):
+        unit.label = unit.label or "unit"
+    elif _LABELS.fullmatch(word):
+        unit.label = re.sub(r"(?<=x)es$|s$", "", word)
+    else:
+        return bool(_FILLERS.fullmatch(word))
+    return True
+
+
+def name_of(size: Fraction, sizes: dict[str, Fraction]) -> str:
+    return next((word for word, each in sizes.items() if each == size), "periods")
