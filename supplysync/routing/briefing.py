@@ -102,5 +102,5 @@ class _Writer:
             "window": ", ".join(self.say.window(*window) for window in step.windows),
             "unload": self.load(step.off),
             "load": self.load(step.on),
-            "notes": "; ".join(filter(None, [wait, step.remark, step.place and notes(step.place)])),
+            "notes": "; ".join(filter(None, [wait, step.remark, notes(step.place) if step.place else ""])),
         }
