@@ -1,11 +1,13 @@
 """What a kind consists of."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic
 
 from supplysync.common.briefing import Section
+from supplysync.common.layout import Layout
 from supplysync.common.methods import Given, Method
+from supplysync.common.places import Place
 from supplysync.common.pricing import Pricing
 from supplysync.common.search import Plan, Search
 from supplysync.common.solution import Solution
@@ -31,12 +33,18 @@ class Parts(Generic[Given, Plan]):
     figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
     briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
     """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
+    layout: Callable[[Given, Solution], Layout] | None = None
+    """Where the plan happens, if the kind has places."""
+    schedule: Callable[[Given, Solution], "Rows"] | None = None
+    """A workbook's first sheet: who is where at what time."""
     sheets: Callable[[Given, Solution], dict[str, "Rows"]] | None = None
     """Lays a plan out for a workbook. Without this, each list in the plan and its details is a sheet."""
     unroll: Callable[[], Callable[[Given, Solution, "OrderRequest"], "Unrolled"]] | None = None
     """Lists a plan's shipments, if it has dated orders."""
     settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None
     """Fixes a derived input before any plan is priced."""
+    paths: Callable[[Given, Plan], Iterable[Sequence[Place]]] | None = None
+    """The places that a checked plan drives through, in order, if the kind can have `travel.roads`."""
     unpriced_details: type[Mapping[str, object]] | None = None
     """What `evaluate` may still derive from a plan that is too broken to price. Otherwise that is nothing."""
     rows_about: Mapping[str, str] = field(default_factory=dict)

@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
 from supplysync.network.details import InventoryDetails
+from supplysync.network_routing.briefing import briefing
 from supplysync.network_routing.details import NetworkRoutingDetails
 from supplysync.network_routing.evaluate import evaluate_network_routing
+from supplysync.network_routing.mapping import layout
 from supplysync.network_routing.methods import METHODS
+from supplysync.network_routing.paths import driven_paths
 from supplysync.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 
 if TYPE_CHECKING:
@@ -27,5 +30,8 @@ PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     methods=METHODS,
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
+    briefing=briefing,
+    layout=layout,
+    paths=driven_paths,
     unroll=lambda: orders.unroll,
 )
