@@ -48,10 +48,13 @@ class Client:
     def close(self) -> None:
         self._http.close()
 
-    def import_files(self, *paths: str | PathLike[str]) -> tuple[str, list[str]]:
+    def import_files(
+        self, *paths: str | PathLike[str], kind: str | None = None, mapping: Mapping[str, Any] | None = None
+    ) -> tuple[str, list[str]]:
         """Stores a problem from a workbook or CSV files. Returns its id, and what was ignored or assumed."""
         files = [("files", (Path(path).name, Path(path).read_bytes())) for path in paths]
-        stored = self._call("POST", "/v1/problems/import", files=files).json()
+        files += [("mapping", ("mapping.json", json.dumps(dict(mapping)).encode()))] if mapping else []
+        stored = self._call("POST", "/v1/problems/import", files=files, params={"kind": kind} if kind else None).json()
         return stored["id"], stored["warnings"]
 
     def submit(

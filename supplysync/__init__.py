@@ -3,7 +3,7 @@
 from supplysync.common.errors import InvalidInput, SupplySyncError
 from supplysync.common.options import Options
 from supplysync.common.solution import Evaluation, Progress, Solution
-from supplysync.loading import load_problem
+from supplysync.loading import load_plan, load_problem
 from supplysync.solving import evaluate, solve
 from supplysync.version import __version__
 
@@ -16,6 +16,7 @@ __all__ = [
     "SupplySyncError",
     "__version__",
     "evaluate",
+    "load_plan",
     "load_problem",
     "solve",
 ]

@@ -32,6 +32,11 @@ def export_problem(problem: Problem, suffix: str) -> bytes:
     return to_workbook(sheets, column_notes(problem.kind)) if suffix == ".xlsx" else to_zip(sheets)
 
 
+def with_import_warnings(solution: Solution, warnings: list[str]) -> Solution:
+    """Whoever reads a report may never have seen what the import assumed."""
+    return solution.model_copy(update={"warnings": [*solution.warnings, *(f"On import: {each}" for each in warnings)]})
+
+
 def export_solution(problem: Problem, solution: Solution, suffix: str) -> bytes:
     if suffix == ".json":
         return solution.model_dump_json(indent=1).encode()

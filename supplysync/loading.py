@@ -15,37 +15,71 @@ from supplysync.common.records import Problem, Record
 from supplysync.common.validation import suggestion, validate
 from supplysync.examples import example_names, read_example
 from supplysync.kinds import KINDS
+from supplysync.tables.mapping import ImportMapping, mapping_of
+from supplysync.tables.plan_reading import read_plan_files
 from supplysync.tables.sources import MOST_UNPACKED_BYTES, File
-from supplysync.tables.uploads import read_files
+from supplysync.tables.uploads import of_kind, read_files
 
 ProblemSource = Problem | Mapping[str, Any] | str | PathLike[str]
 
 
-def load_problem(source: ProblemSource, *, encoding: str | None = None) -> Problem:
+def load_problem(
+    source: ProblemSource,
+    *,
+    encoding: str | None = None,
+    kind: str | None = None,
+    mapping: Mapping[str, Any] | None = None,
+) -> Problem:
     """Validates a problem given as a dict, a path or the name of a shipped example.
 
-    A path leads to a JSON, .xlsx, VRPLIB or Solomon file, or to a folder or zip of CSV files; `encoding`
-    is for text that is not Unicode. What is ignored or assumed becomes a Python warning.
+    A path leads to a workbook, a JSON, VRPLIB or Solomon file, or to a folder or zip of CSV files; `encoding`
+    is for text that is not Unicode. `kind` and `mapping` are for sheets with names of their own.
+    What is ignored or assumed becomes a Python warning.
     Raises `InvalidInput`, whose `errors` name each field and record at fault.
     """
-    problem, notes = read_problem(source, encoding)
+    problem, notes = read_problem(source, encoding, mapping_of(mapping, kind))
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return problem
 
 
-def read_problem(source: ProblemSource, encoding: str | None) -> tuple[Problem, list[str]]:
+def read_problem(
+    source: ProblemSource, encoding: str | None, mapping: ImportMapping | None = None
+) -> tuple[Problem, list[str]]:
+    mapping = mapping or ImportMapping()
     if not isinstance(source, str | PathLike):
-        return source if isinstance(source, Problem) else validate_problem(source), []
+        return source if isinstance(source, Problem) else validate_problem(of_kind(source, mapping)), []
     path = Path(source)
     if path.is_dir() or path.is_file():
-        paths = sorted(child for child in path.iterdir() if child.is_file()) if path.is_dir() else [path]
-        files = [File(each.name, each.read_bytes()) for each in paths]
-        most_bytes = int(os.environ.get("SUPPLYSYNC_MAX_UNPACKED_BYTES") or MOST_UNPACKED_BYTES)
-        return read_files(files, encoding, most_bytes, validate_problem)
+        return read_files(_files_at(path), encoding, _most_bytes(), validate_problem, mapping)
     if source not in example_names():
         raise refuse("", f"no file or example is called {str(source)!r}; {suggestion(source, example_names())}")
-    return validate_problem(read_example(str(source))), []
+    return validate_problem(of_kind(read_example(str(source)), mapping)), []
+
+
+def load_plan(problem: ProblemSource, path: str | PathLike[str], *, encoding: str | None = None) -> dict[str, Any]:
+    """Reads a plan from a solution's workbook, CSV files or JSON, for `evaluate` or `initial_plan`.
+
+    A Python warning says which sheets and columns were read.
+    """
+    loaded = load_problem(problem)
+    plan, notes = read_plan_at(loaded, Path(path), encoding)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return validate_plan(loaded, plan).model_dump()
+
+
+def read_plan_at(problem: Problem, path: Path, encoding: str | None) -> tuple[Any, list[str]]:
+    return read_plan_files(problem, _files_at(path), encoding, _most_bytes())
+
+
+def _files_at(path: Path) -> list[File]:
+    paths = sorted(child for child in path.iterdir() if child.is_file()) if path.is_dir() else [path]
+    return [File(each.name, each.read_bytes()) for each in paths]
+
+
+def _most_bytes() -> int:
+    return int(os.environ.get("SUPPLYSYNC_MAX_UNPACKED_BYTES") or MOST_UNPACKED_BYTES)
 
 
 def validate_problem(document: Any) -> Problem:

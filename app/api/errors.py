@@ -6,7 +6,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
@@ -15,6 +15,7 @@ from app.store.records import Conflict, NotFound, TooManyJobs
 from supplysync import InvalidInput
 from supplysync.common.errors import Fault
 from supplysync.common.validation import broken_rule
+from supplysync.tables.mapping import ImportRefused, Proposal
 
 MEDIA_TYPE = "application/problem+json"
 BODY_ERRORS = (400, 413, 415)
@@ -34,6 +35,11 @@ class ProblemDetails(BaseModel):
     status: int
     detail: str
     errors: list[FieldError]
+    proposal: Proposal | None = Field(
+        None,
+        exclude_if=lambda value: value is None,
+        description="Only from an import of sheets: what was found, and a mapping to confirm.",
+    )
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -42,10 +48,16 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def error_response(
-    status: int, detail: str, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None
+    status: int,
+    detail: str,
+    faults: Iterable[Fault] = (),
+    headers: Mapping[str, str] | None = None,
+    proposal: Proposal | None = None,
 ) -> Response:
     errors = [FieldError(pointer=pointer, detail=text) for pointer, text in faults]
-    body = ProblemDetails(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors)
+    body = ProblemDetails(
+        title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors, proposal=proposal
+    )
     return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
 
 
@@ -56,7 +68,8 @@ async def _respond(_: Request, error: Exception) -> Response:
         )
     if isinstance(error, InvalidInput):
         more = " (and more: see errors)" if len(error.errors) > 1 else ""
-        return error_response(422, error.errors[0].detail + more, error.errors)
+        proposal = error.proposal if isinstance(error, ImportRefused) else None
+        return error_response(422, error.errors[0].detail + more, error.errors, proposal=proposal)
     if isinstance(error, NotFound | Conflict):
         return error_response(404 if isinstance(error, NotFound) else 409, str(error))
     if isinstance(error, TooManyJobs):

@@ -19,6 +19,7 @@ from supplysync.common.validation import validate
 from supplysync.kinds import KINDS
 from supplysync.loading import check_options, validate_plan, validate_problem
 from supplysync.sweeping import Variation
+from supplysync.tables.mapping import ImportMapping
 from supplysync.tables.sources import File
 from supplysync.tables.uploads import read_files
 
@@ -68,9 +69,11 @@ def read_problem(body: bytes, limits: Limits) -> NewProblem:
         return _to_store(_admit(document["problem"] if wrapped else document, limits))
 
 
-def read_upload(files: list[File], encoding: str | None, limits: Limits) -> tuple[NewProblem, list[str]]:
+def read_upload(
+    files: list[File], encoding: str | None, limits: Limits, mapping: ImportMapping | None = None
+) -> tuple[NewProblem, list[str]]:
     problem, warnings = read_files(
-        files, encoding, limits.max_unpacked_bytes, lambda document: _admit(document, limits)
+        files, encoding, limits.max_unpacked_bytes, lambda document: _admit(document, limits), mapping
     )
     return _to_store(problem), warnings
 

@@ -10,6 +10,11 @@ from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN, OPENING_SWEEP, re
 _FILES = {"type": "array", "items": {"type": "string", "format": "binary"}}
 _FORM = {"type": "object", "properties": {"files": _FILES}, "required": ["files"]}
 FILES_BODY = {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _FORM}}}}
+_MAPPED = {
+    "schema": _FORM | {"properties": {"files": _FILES, "mapping": ref("ImportMapping")}},
+    "encoding": {"mapping": {"contentType": "application/json"}},
+}
+IMPORT_BODY = {"requestBody": {"required": True, "content": {"multipart/form-data": _MAPPED}}}
 
 
 def json_body(model: str) -> dict[str, Any]:

@@ -1,30 +1,29 @@
 """Routes that store, check and price problems."""
 
 import json
-from collections.abc import AsyncIterator
 from typing import Annotated, Any, Literal
 
 from anyio.to_thread import run_sync
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
-from starlette.datastructures import UploadFile
-from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.api.access import Tenant
 from app.api.bodies import RawBody, digest, digest_request, raw_json
 from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import BODY_ERRORS, documented
+from app.api.importing import form_in, read_plan_upload
 from app.api.intake import read_problem, read_upload, run_evaluation
-from app.api.openapi import FILES_BODY, json_body
+from app.api.limits import check_nesting
+from app.api.openapi import FILES_BODY, IMPORT_BODY, json_body
 from app.api.parameters import Cursor, KindFilter, Limit, only_parameters
 from app.api.service import Service, ServiceOf
 from app.models import Page, ProblemSummary
 from app.store.records import NewProblem
 from supplysync import Evaluation, loading
 from supplysync.common.documents import parse_json
-from supplysync.common.errors import refuse
+from supplysync.common.errors import faults_under
 from supplysync.exporting import export_problem
-from supplysync.tables.sources import File
+from supplysync.tables.mapping import mapping_of
 
 router = APIRouter(prefix="/v1", tags=["problems"])
 
@@ -33,6 +32,12 @@ class StoredProblem(ProblemSummary):
     problem: dict[str, Any]
     warnings: list[str]
     """What an import ignored or assumed."""
+
+
+class ImportedPlan(BaseModel):
+    plan: dict[str, Any]
+    warnings: list[str]
+    """Which sheets and columns were read, and what was assumed."""
 
 
 class Validity(BaseModel):
@@ -46,12 +51,13 @@ def _stored(summary: ProblemSummary, document: str, warnings: list[str]) -> Resp
 
 
 async def _created(service: Service, tenant: str, problem: NewProblem, warnings: list[str]) -> Response:
-    summary = await run_sync(service.problems.add, tenant, problem)
+    summary = await run_sync(service.problems.add, tenant, problem, warnings)
     response = _stored(summary, problem.document, warnings)
     response.status_code, response.headers["Location"] = 201, f"/v1/problems/{summary.id}"
     return response
 
 
+Encoding = Annotated[str | None, Query(max_length=40, description="Of text that is not Unicode, such as cp1250.")]
 _CREATES: dict[str, Any] = {"status_code": 201, "response_model": StoredProblem, "responses": documented(*BODY_ERRORS)}
 
 
@@ -61,40 +67,43 @@ async def store_problem(service: ServiceOf, tenant: Tenant, body: RawBody) -> Re
     return await _created(service, tenant, await digest(service, tenant, read_problem, body, service.limits), [])
 
 
-@router.post("/problems/import", **_CREATES, openapi_extra=FILES_BODY)
+@router.post("/problems/import", **_CREATES, openapi_extra=IMPORT_BODY)
 async def import_problem(
     service: ServiceOf,
     tenant: Tenant,
     body: RawBody,
     request: Request,
-    encoding: Annotated[
-        str | None, Query(max_length=40, description="Of text that is not Unicode, such as cp1250.")
-    ] = None,
+    encoding: Encoding = None,
+    kind: Annotated[str | None, Query(max_length=40, description="For files without a `settings` sheet.")] = None,
 ) -> Response:
-    """Stores a problem from a workbook, CSV files, a zip of them, or a JSON, VRPLIB or Solomon file."""
-    files = await _files_in(request, body)
-    return await _created(
-        service, tenant, *await digest(service, tenant, read_upload, files, encoding, service.limits, heavy=True)
+    """Stores a problem from a workbook, CSV files, a zip of them, or a JSON, VRPLIB or Solomon file.
+
+    If sheets or headings are not recognised, the 422 has a `proposal`. Send its `mapping` back to confirm it.
+    """
+    files, fields = await form_in(request, body, "mapping", "kind")
+    with faults_under("/mapping"):
+        check_nesting(fields.get("mapping", b""), service.limits)
+        document = parse_json(fields["mapping"]) if "mapping" in fields else None
+    mapping = mapping_of(document, kind or fields.get("kind", b"").decode(errors="replace"))
+    read = await digest(service, tenant, read_upload, files, encoding, service.limits, mapping, heavy=True)
+    return await _created(service, tenant, *read)
+
+
+@router.post(
+    "/problems/{problem_id}/plans/import",
+    response_model=ImportedPlan,
+    responses=documented(404, *BODY_ERRORS),
+    openapi_extra=FILES_BODY,
+)
+async def import_plan(
+    service: ServiceOf, tenant: Tenant, problem_id: str, body: RawBody, request: Request, encoding: Encoding = None
+) -> Response:
+    """Reads a plan from a solution's workbook or CSV files, edited or not, for `/evaluate` or `initial_plan`."""
+    stored = await run_sync(service.problems.document, tenant, problem_id)
+    files, _ = await form_in(request, body)
+    return raw_json(
+        await digest(service, tenant, read_plan_upload, stored, files, encoding, service.limits, heavy=True)
     )
-
-
-async def _files_in(request: Request, body: bytes) -> list[File]:
-    async def pieces() -> AsyncIterator[bytes]:
-        for start in range(0, len(body), 2**18):
-            yield await run_sync(body.__getitem__, slice(start, start + 2**18))  # lets other requests run
-
-    advice = "send one or more files as multipart/form-data in the field `files`"
-    try:
-        form = await MultiPartParser(request.headers, pieces(), max_files=100, max_fields=10).parse()  # type: ignore[arg-type]
-    except (MultiPartException, KeyError, ValueError):
-        raise refuse("/files", advice) from None
-    files = [
-        File(part.filename or "", await part.read()) for part in form.getlist("files") if isinstance(part, UploadFile)
-    ]
-    await form.close()
-    if not files:
-        raise refuse("/files", advice)
-    return files
 
 
 @router.get("/problems", dependencies=[only_parameters("kind", "limit", "cursor")])
@@ -112,7 +121,7 @@ async def get_problem(service: ServiceOf, tenant: Tenant, problem_id: str, forma
     summary = await run_sync(service.problems.summary, tenant, problem_id)
     document = await run_sync(service.problems.document, tenant, problem_id)
     if format == "json":
-        return await run_sync(_stored, summary, document, list[str]())
+        return await run_sync(_stored, summary, document, await run_sync(service.problems.warnings, tenant, problem_id))
     suffix = TABLE_SUFFIXES[format]
     content = await digest(service, tenant, _export, document, suffix, heavy=True)
     return download(content, f"problem-{summary.id}", suffix)

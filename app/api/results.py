@@ -15,7 +15,7 @@ from app.api.service import Service, ServiceOf
 from app.store.records import Conflict
 from supplysync import Solution
 from supplysync.common.documents import parse_json
-from supplysync.exporting import export_orders, export_solution
+from supplysync.exporting import export_orders, export_solution, with_import_warnings
 from supplysync.loading import validate_problem
 from supplysync.orders.request import OrderBook, OrderRequest
 
@@ -26,10 +26,10 @@ class OrderFileRequest(OrderRequest):
     format: Literal["csv", "erpnext", "odoo"] = "csv"
 
 
-def _export(problem: str, solution: str, wanted: str | OrderRequest) -> bytes:
+def _export(problem: str, solution: str, wanted: str | OrderRequest, warnings: list[str]) -> bytes:
     documents = validate_problem(parse_json(problem)), Solution.model_validate_json(solution)
     if isinstance(wanted, str):
-        return export_solution(*documents, wanted)
+        return export_solution(documents[0], with_import_warnings(documents[1], warnings), wanted)
     if documents[1].plan is None:
         raise Conflict(f"there are no orders, since the solution's status is {documents[1].status}")
     return export_orders(*documents, wanted)
@@ -38,7 +38,8 @@ def _export(problem: str, solution: str, wanted: str | OrderRequest) -> bytes:
 async def _exported(service: Service, tenant: str, job_id: str, wanted: str | OrderRequest) -> bytes:
     solution, problem_id = await run_sync(service.jobs.solution, tenant, job_id)
     problem = await run_sync(service.problems.document, tenant, problem_id)
-    return await digest(service, tenant, _export, problem, solution, wanted, heavy=True)
+    warnings = await run_sync(service.problems.warnings, tenant, problem_id)
+    return await digest(service, tenant, _export, problem, solution, wanted, warnings, heavy=True)
 
 
 @router.get("/solution", response_model=Solution, responses=documented(404, 409, 413) | also_as(".xlsx", ".zip"))

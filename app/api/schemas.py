@@ -27,6 +27,7 @@ _BY_KIND = [
     ("EvaluateRequest", "problem", "Problem"),
     ("StoredProblem", "problem", "Problem"),
     ("EvaluateRequest", "plan", "Plan"),
+    ("ImportedPlan", "plan", "Plan"),
     ("Options", "initial_plan", "Plan"),
     ("Evaluation", "details", "Details"),
 ]

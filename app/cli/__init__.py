@@ -5,9 +5,11 @@ import sys
 import typer
 
 from app.cli import planning, serving, sweeping
+from app.cli.arguments import print_proposal
 from app.cli.display import print_error
 from app.cli.helping import PlainCommand
 from supplysync import SupplySyncError, __version__
+from supplysync.tables.mapping import ImportRefused
 
 cli = typer.Typer(rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 cli.command(cls=PlainCommand)(planning.solve)
@@ -40,4 +42,6 @@ def main() -> None:
         cli(prog_name="supplysync")
     except (SupplySyncError, OSError) as error:
         print_error(error)
+        if isinstance(error, ImportRefused):
+            print_proposal(error)
         sys.exit(2)

@@ -1,6 +1,7 @@
 """Arguments that several commands share, and the files behind them."""
 
 import signal
+import sys
 import threading
 from collections.abc import Collection
 from pathlib import Path
@@ -13,15 +14,25 @@ from supplysync.common.documents import parse_json
 from supplysync.common.errors import refuse
 from supplysync.common.numbers import readable
 from supplysync.common.records import Problem
-from supplysync.loading import read_problem
+from supplysync.loading import read_plan_at, read_problem
+from supplysync.tables.layout import plain_name
+from supplysync.tables.mapping import ImportRefused, mapping_of
 
 ProblemArgument = Annotated[
     str,
-    typer.Argument(help="A JSON, .xlsx, VRPLIB or Solomon file; a folder or zip of CSV files; or an example's name."),
+    typer.Argument(
+        help="A workbook; a JSON, VRPLIB or Solomon file; a folder or zip of CSV files; or an example's name."
+    ),
 ]
-PlanArgument = Annotated[Path, typer.Argument(help="A JSON file with a plan, or with a whole solution.")]
+PlanArgument = Annotated[
+    Path, typer.Argument(help="A plan or solution as JSON, or a solution's workbook or CSV files.")
+]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="Of text files that are not Unicode, such as cp1250.")
+]
+Kind = Annotated[str | None, typer.Option(metavar="NAME", help="The problem's kind, if its sheets have no settings.")]
+MappingFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A JSON file that maps your own sheets and headings to fields.")
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Seconds, compiling aside.")]
@@ -32,11 +43,41 @@ Threads = Annotated[int, typer.Option(metavar="N", help="Cores to use.")]
 MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many steps, repeatably.")]
 
 
-def load(source: str, encoding: str | None) -> Problem:
-    problem, warnings = read_problem(source, encoding)
+def load(source: str, encoding: str | None, kind: str | None = None, mapping: Path | None = None) -> Problem:
+    return load_with_warnings(source, encoding, kind, mapping)[0]
+
+
+def load_with_warnings(
+    source: str, encoding: str | None, kind: str | None, mapping: Path | None
+) -> tuple[Problem, list[str]]:
+    given = mapping_of(parse_json(mapping.read_bytes()) if mapping else None, kind)
+    problem, warnings = read_problem(source, encoding, given)
+    _warn(warnings)
+    return problem, warnings
+
+
+def print_proposal(error: ImportRefused) -> None:
+    """Only if it says more than the names in the file do."""
+    mapping, missing = error.proposal.mapping, error.proposal.missing
+    renames = [(each.sheet, each.table) for each in mapping.sheets]
+    renames += [pair for each in mapping.sheets for pair in each.columns.items() if pair[1] not in (None, "metadata")]
+    if error.errors[0].pointer == "/kind" or any(
+        plain_name(own or "") != plain_name(name or "") for own, name in renames
+    ):
+        lacks = f" It still lacks {', '.join(missing)}." if missing else ""
+        errors.print(f"This mapping is a guess. Check it, save it, and give it as --mapping.{lacks}", soft_wrap=True)
+        print(mapping.model_dump_json(indent=1, exclude_defaults=True), file=sys.stderr)
+
+
+def load_plan(problem: Problem, path: Path, encoding: str | None) -> Any:
+    plan, warnings = read_plan_at(problem, path, encoding)
+    _warn(warnings)
+    return plan
+
+
+def _warn(warnings: list[str]) -> None:
     for warning in warnings:
         errors.print(f"warning: {readable(warning)}", style="yellow", soft_wrap=True)
-    return problem
 
 
 def read_plan(path: Path) -> Any:

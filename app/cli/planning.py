@@ -10,14 +10,21 @@ import typer
 
 import supplysync
 from app.cli import arguments
-from app.cli.arguments import Encoding, JsonFlag, PlanArgument, ProblemArgument, check_outputs, load, read_plan
+from app.cli.arguments import Encoding, JsonFlag, PlanArgument, ProblemArgument, check_outputs, load, load_plan
 from app.cli.display import LiveProgress, console, print_evaluation, print_solution, print_table
 from supplysync.common.documents import parse_json
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.common.validation import suggestion, validate
 from supplysync.examples import example_index, example_names, read_example
-from supplysync.exporting import PROBLEM_SUFFIXES, SOLUTION_SUFFIXES, export_orders, export_problem, export_solution
+from supplysync.exporting import (
+    PROBLEM_SUFFIXES,
+    SOLUTION_SUFFIXES,
+    export_orders,
+    export_problem,
+    export_solution,
+    with_import_warnings,
+)
 from supplysync.kinds import KINDS
 from supplysync.orders.request import OrderRequest
 from supplysync.report.briefing import sections_of
@@ -33,7 +40,7 @@ def solve(
     threads: arguments.Threads = 1,
     max_iterations: arguments.MaxIterations = None,
     initial_plan: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A plan or solution file to start from.")
+        Path | None, typer.Option(metavar="FILE", help="A plan or solution to start from, as JSON or a workbook.")
     ] = None,
     as_json: JsonFlag = False,
     output: Annotated[
@@ -45,9 +52,12 @@ def solve(
         typer.Option(metavar="URL", help="Solve on the service at this URL, with the key in SUPPLYSYNC_API_KEY."),
     ] = None,
     encoding: Encoding = None,
+    kind: arguments.Kind = None,
+    mapping: arguments.MappingFile = None,
 ) -> None:
     """Find a plan. Ctrl-C stops early and keeps the best so far. Exits with 1 if there is none."""
-    outputs, loaded = check_outputs(output, SOLUTION_SUFFIXES, problem), load(problem, encoding)
+    outputs = check_outputs(output, SOLUTION_SUFFIXES, problem)
+    loaded, warnings = arguments.load_with_warnings(problem, encoding, kind, mapping)
     options: dict[str, Any] = {
         "time_limit": time_limit,
         "seed": seed,
@@ -55,7 +65,7 @@ def solve(
         "max_iterations": max_iterations,
     }
     options |= {"method": method, "method_options": parse_json(method_options) if method_options else None}
-    options |= {"initial_plan": read_plan(initial_plan) if initial_plan else None}
+    options |= {"initial_plan": load_plan(loaded, initial_plan, encoding) if initial_plan else None}
     stop = arguments.stop_on_interrupt()
     with LiveProgress(time_limit, animate=not as_json) as progress:
         if server:
@@ -64,7 +74,7 @@ def solve(
             solution = supplysync.solve(loaded, **options, stop=stop, on_progress=progress.update)
     try:  # Neither a closed pipe nor a locked file may lose the plan.
         for path in outputs:
-            path.write_bytes(export_solution(loaded, solution, path.suffix.lower()))
+            path.write_bytes(export_solution(loaded, with_import_warnings(solution, warnings), path.suffix.lower()))
     finally:
         if as_json:
             print(solution.model_dump_json())
@@ -97,13 +107,20 @@ def _solve_remotely(
 
 
 def evaluate(
-    problem: ProblemArgument, plan: PlanArgument, as_json: JsonFlag = False, encoding: Encoding = None
+    problem: ProblemArgument,
+    plan: PlanArgument,
+    as_json: JsonFlag = False,
+    encoding: Encoding = None,
+    kind: arguments.Kind = None,
+    mapping: arguments.MappingFile = None,
 ) -> None:
     """Price a plan and list every rule it breaks. Exits with 1 if it breaks any."""
-    loaded, document = load(problem, encoding), parse_json(plan.read_bytes())
+    loaded, document = load(problem, encoding, kind, mapping), None
+    if plan.is_file() and plan.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods", ".zip"):
+        document = parse_json(plan.read_bytes())
     if isinstance(document, dict) and "run" in document:
         loaded = loaded.as_solved(validate(supplysync.Solution, document))
-    evaluation = supplysync.evaluate(loaded, read_plan(plan))
+    evaluation = supplysync.evaluate(loaded, load_plan(loaded, plan, encoding))
     if as_json:
         print(evaluation.model_dump_json())
     else:
@@ -117,10 +134,12 @@ def convert(
         Path | None, typer.Option(metavar="FILE", help="A .json, .xlsx or .zip file. Default: print JSON.")
     ] = None,
     encoding: Encoding = None,
+    kind: arguments.Kind = None,
+    mapping: arguments.MappingFile = None,
 ) -> None:
     """Check a problem, and write it in another format."""
     outputs = check_outputs([output] if output else [], PROBLEM_SUFFIXES, problem)
-    _write_problem(load(problem, encoding), outputs)
+    _write_problem(load(problem, encoding, kind, mapping), outputs)
 
 
 def examples(
@@ -154,10 +173,15 @@ def orders(
         list[str] | None, typer.Argument(help="The route's parameters, such as start_date=2027-01-04 format=csv.")
     ] = None,
     encoding: Encoding = None,
+    kind: arguments.Kind = None,
+    mapping: arguments.MappingFile = None,
 ) -> None:
     """Print a solution as dated orders."""
     request = validate(OrderRequest, dict(setting.partition("=")[::2] for setting in settings or []))
-    loaded, solved = load(problem, encoding), validate(supplysync.Solution, parse_json(solution.read_bytes()))
+    loaded, solved = (
+        load(problem, encoding, kind, mapping),
+        validate(supplysync.Solution, parse_json(solution.read_bytes())),
+    )
     evaluation = (
         supplysync.evaluate(loaded.as_solved(solved), solved.plan)
         if solved.plan and solved.kind == loaded.kind

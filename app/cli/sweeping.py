@@ -39,10 +39,12 @@ def sweep(
         typer.Option(metavar="FILE", help="Write a .html, .svg, .xlsx, .csv or .json file; may be repeated."),
     ] = None,
     encoding: Encoding = None,
+    kind: arguments.Kind = None,
+    mapping: arguments.MappingFile = None,
 ) -> None:
     """Solve once for each value of one parameter. The time limit is for each. Ctrl-C keeps the rows so far."""
     outputs = arguments.check_outputs(output, (".html", ".svg", ".xlsx", ".csv", ".json"), problem)
-    loaded = arguments.load(problem, encoding)
+    loaded = arguments.load(problem, encoding, kind, mapping)
     variation = validate(Variation, {"parameter": parameter, "values": _listed(values), "factors": _listed(factors)})
     settings = {
         "time_limit": time_limit,

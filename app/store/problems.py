@@ -1,6 +1,7 @@
 """Stored problems."""
 
-from collections.abc import Collection
+import json
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -13,6 +14,7 @@ from app.store.tables import FORMAT_VERSION, jobs, new_id, now, problems
 _SUMMARIES = sa.select(problems.c.id, problems.c.tenant, problems.c.kind, problems.c.name, problems.c.created_at)
 SUMMARY = owned(_SUMMARIES, problems)
 _DOCUMENT = owned(sa.select(problems.c.document), problems)
+_WARNINGS = owned(sa.select(problems.c.warnings), problems)
 
 
 def problem_row(tenant: str, problem: NewProblem, *, inline: bool) -> dict[str, Any]:
@@ -33,10 +35,10 @@ class Problems:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add(self, tenant: str, problem: NewProblem) -> ProblemSummary:
+    def add(self, tenant: str, problem: NewProblem, warnings: Sequence[str] = ()) -> ProblemSummary:
         row = problem_row(tenant, problem, inline=False)
         with self._database.writing() as connection:
-            connection.execute(problems.insert(), row)
+            connection.execute(problems.insert(), row | {"warnings": json.dumps(warnings) if warnings else None})
         return ProblemSummary(**row)
 
     def summary(self, tenant: str, id_: str) -> ProblemSummary:
@@ -46,6 +48,10 @@ class Problems:
     def document(self, tenant: str, id_: str) -> str:
         with self._database.reading() as connection:
             return str(one_row(connection, _DOCUMENT, "problem", tenant, id_).document)
+
+    def warnings(self, tenant: str, id_: str) -> list[str]:
+        with self._database.reading() as connection:
+            return list(json.loads(one_row(connection, _WARNINGS, "problem", tenant, id_).warnings or "[]"))
 
     def page(self, tenant: str, kind: str | None, limit: int, cursor: str | None) -> Page[ProblemSummary]:
         with self._database.reading() as connection:

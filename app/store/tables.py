@@ -52,6 +52,7 @@ problems = sa.Table(
     _required("created_at", UtcTime),
     _required("format_version", sa.Integer),
     _required("document", sa.Text),
+    sa.Column("warnings", sa.Text),  # a JSON list of what its import ignored or assumed
     sa.Index("ix_problems_tenant", "tenant", "id"),
 )
 

@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from supplysync.common.documents import quote
-from supplysync.tables.calendar_cells import read_weekdays
+from supplysync.tables.calendar_cells import read_date, read_weekdays
 from supplysync.tables.layout import Column, plain_name
 from supplysync.tables.sheet import BadCell, Padded, Percent, Unreadable
 from supplysync.tables.unit_words import LENGTHS, SPANS
@@ -106,8 +106,8 @@ def note_text(cell: Any) -> str | None:
     return text if len(text) <= _LONGEST_NOTE else text[: _LONGEST_NOTE - 1] + "…"
 
 
-def read_cell(cell: Any, column: Column) -> Any:
-    """For a field that is neither a number nor a date. None for a cell that is left empty."""
+def read_cell(cell: Any, column: Column, mark: str | None = None) -> Any:
+    """None for a cell that is left empty."""
     if cell is None:
         return None
     if column.type == "weekdays":  # a blank is every day, which a dash or "none" may not mean
@@ -117,6 +117,10 @@ def read_cell(cell: Any, column: Column) -> Any:
         return next((choice for choice in column.choices if _is_choice(text, choice)), text)
     if is_nothing(cell):
         return None
+    if column.type == "date":
+        return read_date(cell)
+    if column.type in ("number", "integer"):
+        return read_number(cell, mark)
     if column.type == "texts":
         return _read_texts(read_text(cell))
     word = str(cell).casefold()

@@ -11,7 +11,7 @@ from supplysync.common.validation import suggestion
 from supplysync.tables.cells import is_nothing, read_cell, read_number
 from supplysync.tables.clock_cells import clock_seconds
 from supplysync.tables.dimensions import dimension_of
-from supplysync.tables.grids import Grid, filled_rows, letters, padded, records_in
+from supplysync.tables.grid import Grid, filled_rows, letters, padded, records_in
 from supplysync.tables.layout import Column, match_column, misspelling_of, plain_name, unit_in
 from supplysync.tables.mapping import SheetMapping
 from supplysync.tables.sheet import BadCell, Sheet
@@ -24,7 +24,7 @@ _MOST_NOTES = 50  # in a record's metadata
 _UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "per")
 
 
-def table_grid(sheet: Sheet, known: dict[str, Column], mapped: SheetMapping | None, warnings: list[str]) -> Grid:
+def table_grid(sheet: Sheet, known: dict[str, Column], warnings: list[str], mapped: SheetMapping | None = None) -> Grid:
     return _Header(sheet, known, mapped or SheetMapping(table=None), warnings).grid
 
 

@@ -6,16 +6,17 @@ from supplysync.common.documents import quote
 from supplysync.common.errors import Fault, refuse
 from supplysync.common.validation import pointer_to
 from supplysync.tables.cells import is_nothing, read_text
-from supplysync.tables.grids import Grid, filled_rows, letters, padded
+from supplysync.tables.grid import Grid, filled_rows, letters, padded
 from supplysync.tables.layout import Column, unit_in
 from supplysync.tables.series import Series
 from supplysync.tables.sheet import BadCell, Sheet
 from supplysync.tables.unit_words import parse_unit
 
 _HEADER_WITHIN = 50  # filled rows
+_NUMBER = Column("", "number", "", True)
 
 
-def matrix_grid(sheet: Sheet, column: Column) -> Grid:
+def matrix_grid(sheet: Sheet, column: Column = _NUMBER) -> Grid:
     """Its unit stands under the position of its labels."""
     filled = filled_rows(sheet)
     widths = [sum(cell is not None for cell in row) for _, row in filled[:_HEADER_WITHIN]]
@@ -33,7 +34,7 @@ def matrix_grid(sheet: Sheet, column: Column) -> Grid:
     for number, row in rows:
         if any(cell is not None for cell in row[columns[-1][0] + 1 if columns else 0 :]):
             raise refuse("", f"sheet {quote(sheet.name)}, row {number}: more cells than the first row has ids")
-    grid = Grid(sheet, header, list(columns), [(n, padded(row, len(header))) for n, row in rows], len(header), labels)
+    grid = Grid(sheet, header, list(columns), [(n, padded(row, len(header))) for n, row in rows], labels)
     corner = header[: labels + 1]
     titles = [cell for cell in [*corner, *(c for _, row in filled[:start] for c in row)] if isinstance(cell, str)]
     if unit := unit_in(sheet.name) or next(filter(None, map(_unit_named, titles)), None):

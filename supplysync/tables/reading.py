@@ -12,8 +12,9 @@ from supplysync.common.records import Problem
 from supplysync.common.validation import pointer_to
 from supplysync.tables.cells import AS_WRITTEN, decimal_marks
 from supplysync.tables.choosing import Chosen, choose_sheets, kind_of, settings_in
+from supplysync.tables.converting import Conversion
 from supplysync.tables.date_order import settle_date_order
-from supplysync.tables.grids import Grid
+from supplysync.tables.grid import Grid
 from supplysync.tables.grouping import grouped
 from supplysync.tables.headings import set_aside, table_grid
 from supplysync.tables.layout import SETTINGS, layout_of
@@ -24,7 +25,6 @@ from supplysync.tables.settings_sheet import Setting, given_settings, settings_r
 from supplysync.tables.sheet import BadCell, Sheet
 from supplysync.tables.table_records import put, read_records
 from supplysync.tables.totals import drop_totals
-from supplysync.tables.units import Conversion
 
 _SAY_WHAT_NUMBERS_MEAN = ("units.time", "units.distance", "units.quantity", "days_per_period")
 
@@ -44,7 +44,7 @@ class Assembly:
         chosen, self._strays = choose_sheets(sheets, layout, mapping, warnings)
         given = list(given_settings(mapping.settings, layout.settings))
         rows = [*settings_rows(settings, layout.settings, warnings)] if settings else []
-        rows = [row for row in rows if all(row[1:3] != each[1:3] for each in given)] + given
+        rows = [row for row in rows if all((row.column, row.key) != (each.column, each.key) for each in given)] + given
         for name, each in chosen.items():
             self._add_grid(name, each)
         self._reconcile_tables()
@@ -76,7 +76,7 @@ class Assembly:
             self._grids[name] = matrix_grid(sheet, layout.matrices[name])
             return
         try:
-            self._grids[name] = table_grid(sheet, layout.tables[name], mapped, self.warnings)
+            self._grids[name] = table_grid(sheet, layout.tables[name], self.warnings, mapped)
         except InvalidInput as error:
             # An older workbook may have its own sheet of this name.
             if name not in layout.newer or mapped or "did you mean" in str(error):

@@ -7,7 +7,7 @@ from supplysync.common.documents import quote
 from supplysync.common.errors import refuse
 from supplysync.common.validation import suggestion
 from supplysync.tables.cells import is_nothing
-from supplysync.tables.grids import filled_rows, letters, padded
+from supplysync.tables.grid import filled_rows, letters, padded
 from supplysync.tables.headings import with_unit_after
 from supplysync.tables.layout import Column, match_column, misspelling_of, plain_name, unit_in
 from supplysync.tables.sheet import Sheet
@@ -17,18 +17,20 @@ _UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "eenheid", "unité", "unida
 
 
 class Setting(NamedTuple):
-    place: str  # of the value
+    number: int
+    position: int  # the value's column
     column: Column
     key: str | None
     cell: Any
-    unit: str | None
+    unit: str | None = None
+    place: str = ""  # of the value
 
 
 def given_settings(values: Mapping[str, Any], known: dict[str, Column]) -> Iterator[Setting]:
     for name, value in values.items():
         if not (match := match_column(name, known)):
             raise refuse("/mapping", f"the setting {quote(name)} is not known; {suggestion(name, list(known))}")
-        yield Setting(f"the mapping's setting {quote(name)}", *match, value, unit_in(name))
+        yield Setting(0, 0, *match, value, unit_in(name), f"the mapping's setting {quote(name)}")
 
 
 def settings_rows(
@@ -63,7 +65,7 @@ def settings_rows(
             beside = _unit_beside(cells, units, value)
             if unit and beside and parse_unit(unit) != parse_unit(beside):
                 raise refuse("", f"{place}: the units {quote(unit)} and {quote(beside)} differ; keep one")
-            yield Setting(f"{place}, column {letters(value)}", *match, cells[value], unit or beside)
+            yield Setting(number, value, *match, cells[value], unit or beside, f"{place}, column {letters(value)}")
         elif strict and cells[value] is not None:
             if meant := misspelling_of(name, [each for each, column in known.items() if not column.is_newer]):
                 raise refuse(

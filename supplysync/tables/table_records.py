@@ -6,7 +6,7 @@ from typing import Any
 
 from supplysync.common.errors import Fault
 from supplysync.tables.cells import note_text
-from supplysync.tables.grids import Grid
+from supplysync.tables.grid import Grid
 from supplysync.tables.layout import Column
 from supplysync.tables.series import Series
 from supplysync.tables.sheet import BadCell

@@ -10,7 +10,7 @@ from supplysync.common.documents import quote
 from supplysync.common.errors import refuse
 from supplysync.tables.cells import read_number
 from supplysync.tables.dimensions import COORDINATES
-from supplysync.tables.grids import Grid
+from supplysync.tables.grid import Grid
 from supplysync.tables.sheet import BadCell
 
 _WORDS = re.compile(

@@ -24,7 +24,8 @@ SPANS = _by_word(
         "fortnights fortnight fortnightly": 14 * DAY,
         "months month monthly mo mth mths monat monate monatlich maand maanden mois mes meses mês mese": YEAR / 12,
         "quarters quarter quarterly qtr quartal kwartaal trimestre": YEAR / 4,
-        "years year yearly yrs yr y annum annual annually jahr jahre jährlich jaar an ans année año años ano anno": YEAR,
+        "years year yearly yrs yr y annum annual annually": YEAR,
+        "jahr jahre jährlich jaar an ans année año años ano anno": YEAR,
     }
 )
 LENGTHS = _by_word(

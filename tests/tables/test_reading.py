@@ -86,9 +86,9 @@ def test_a_code_page_is_assumed_aloud_or_named():
     assert read("cp1250", settings=SETTINGS, buyers=buyers)[0].buyers[1].id == "Łódź"
 
 
-def test_extra_columns_and_sheets_are_ignored_with_a_warning():
+def test_extra_columns_become_metadata_and_extra_sheets_are_ignored():
     problem, warnings = read(settings=SETTINGS, buyers=BUYERS.replace("\n", ",Region\n"), notes="a,b")
-    assert problem == CLEAN
+    assert [buyer.metadata for buyer in problem.buyers] == [{"Region": "Region"}] * 2
     assert ["'notes'" in warnings[0], "'Region'" in warnings[1]] == [True, True]
 
 
@@ -104,12 +104,15 @@ def test_extra_columns_and_sheets_are_ignored_with_a_warning():
         ({"buyers": BUYERS.replace(",36,", ",,")}, "row 3, column C.*is required"),
         ({"buyers": BUYERS.replace("0.045", "0,045")}, "row 3, column F: more cells"),
         ({"buyers": HEADER.replace(",", ";") + "A;1.250;1;1;1"}, "row 2, column B.*could be 1.25 or 1250"),
-        ({"buyers": BUYERS + "Total,1252.5,114,0.076,115"}, "row 4.*totals"),
+        ({"buyers": BUYERS + "Total,1252.5,999,0.076,115"}, "row 4.*totals"),
         ({"buyers": BUYERS.replace("Café", '"Café') + "B,1,1,1,1\n"}, "quotation mark"),
         ({"settings": SETTINGS.replace("2926", "9")}, "sheet 'settings', row 5, column B.*must exceed"),
-        ({"buyers": BUYERS.replace("holding_cost", "Holding Cost (EUR/unit/year)")}, "column D.*in years.*in days"),
-        ({"settings": SETTINGS + "Max Horizon [weeks],9"}, "row 6.*in weeks.*in days"),
-        ({"buyers": BUYERS.replace(",36,", ",08:30,")}, "row 3, column C.*write 8.5"),
+        (
+            {"buyers": BUYERS.replace("holding_cost", "Holding Cost (EUR/unit/season)")},
+            "column D.*'season' is not known",
+        ),
+        ({"settings": SETTINGS + "Max Horizon [months],1"}, "row 6.*30.4167 once converted"),
+        ({"buyers": BUYERS.replace(",36,", ",08:30,")}, "row 3, column C.*no clock time"),
         ({"settings": SETTINGS + "max_horizn,9"}, "row 6.*did you mean 'max_horizon'"),
         ({"settings": SETTINGS.replace("0.035", "0,035")}, "row 4.*too many cells"),
     ],
@@ -187,7 +190,7 @@ def test_one_odd_cell_does_not_change_the_others(customers, message):
 
 def test_a_longer_word_is_no_misspelling():
     _, warnings = read(**ROUTING | {"vehicle_types": "id,capacity,country\nV,9,NL\n"})
-    assert "'country' was ignored" in warnings[0]
+    assert "'country' was kept" in warnings[0]
 
 
 def test_a_matrix_may_have_a_title_of_several_cells():
@@ -196,9 +199,9 @@ def test_a_matrix_may_have_a_title_of_several_cells():
 
 
 def test_headings_in_different_units_are_pointed_out():
-    files = {"customers": "id,x,y,demand (kg)\nA,1,1,2\n", "vehicle_types": "id,capacity (t)\nV,9\n"}
+    files = {"customers": "id,x,y,demand (kg)\nA,1,1,2\n", "vehicle_types": "id,capacity (pallets)\nV,9\n"}
     _, (warning,) = read(**ROUTING | files)
-    assert "'demand (kg)' and 'capacity (t)' must share one unit" in warning
+    assert "'demand (kg)' and 'capacity (pallets)' must share one unit" in warning
 
 
 def test_coordinates_may_be_spelt_out():
@@ -208,7 +211,7 @@ def test_coordinates_may_be_spelt_out():
     assert (problem.depots[0].lon, problem.customers[0].lat, problem.customers[0].lon) == (2, 3, 4)
 
 
-@pytest.mark.parametrize(("more", "pointers"), [("", ["0/x"]), ("B,1,1,\n", ["0/x", "1/demand"])])
+@pytest.mark.parametrize(("more", "pointers"), [("", ["0/x"]), ("B,1,1,-2\n", ["0/x", "1/demand"])])
 def test_unreadable_and_invalid_cells_are_refused_together_and_once(more, pointers):
     with pytest.raises(supplysync.InvalidInput) as caught:
         read(**ROUTING | {"customers": "id,x,y,demand\nA,far,1,2\n" + more})
