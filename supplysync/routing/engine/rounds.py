@@ -22,6 +22,7 @@ from supplysync.routing.engine.cooling import (
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
+from supplysync.routing.engine.shedding import may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker, new_pool
 
 _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
@@ -30,6 +31,7 @@ _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
 _FIRST_ALLURE = 4.0
+_SHEDDING_SHARE = 0.3
 _PATIENCE = 40  # rounds without a better plan
 _SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
 # In units of `stop_cost`: a breach's price while simmering, and the cost from which a leg is taken for a missing road.
@@ -55,7 +57,12 @@ class Rounds:
         """Returns early, with an infinite `best_cost`, if it finds no plan that serves everyone."""
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
-        if start is NO_TOURS and self.model.splits and not self.model.timed and self.model.forbidden == inf:
+        if (
+            start is NO_TOURS
+            and self.model.splits
+            and not (self.model.timed or self.model.ruled)
+            and self.model.forbidden == inf
+        ):
             direct = full_loads(self.model, self.vehicles)
             start = direct if len(direct.size) > _MANY_LOADS else start
         first = Walker(self.model, self.vehicles, start, self.random)
@@ -70,6 +77,7 @@ class Rounds:
         if self.best_cost == inf:
             with budget.part(_SEEKING_SHARE) as part:
                 self._seek(first.current(), round_steps, speed, part)
+        fewest = self._shed(budget)
         rounds = fruitless = 0
         recombining = 0.0
         while not budget.spent() and fruitless < _PATIENCE and self.best_cost < inf:
@@ -80,12 +88,13 @@ class Rounds:
                     with part.part(0.7) as shedding:
                         self._shed_stand_ins(shedding)
                 start = first.current() if rounds == 0 and self.model.optional else self.best
+                start = fewest if rounds == 0 and fewest else start
                 with part.part(1.0) as rest:
                     self._round(start, rounds, last, rest)
                 # Setting up can fill a tiny problem's whole round, which says little about speed.
                 speed = max(1.0, speed / 4, part.iterations / budget.threads / part.elapsed)
             rounds += 1
-            if self.model.splits and self.model.hauled:
+            if self.model.splits and self.model.hauled and not self.model.ruled:
                 self._adopt(rebalance(self.model, self.best, budget))
             due = rounds % 4 == 0 if budget.repeatable else recombining < 0.15 * budget.elapsed
             if self._pooling and self.best_cost > 1e-200 and (last or (rounds > 1 and due)):
@@ -138,6 +147,13 @@ class Rounds:
             if (price := dearest_leg(self.model, self.best)) < _STAND_IN * self._unit:
                 return
             self._simmer(self.best, price, self.best_cost - price / 2, budget)
+
+    def _shed(self, budget: Budget) -> Tours | None:
+        if self.best_cost == inf or not may_pay(self.model, self.best):
+            return None
+        with budget.part(_SHEDDING_SHARE) as part:
+            fewest = shed_vehicles(self.model, self.vehicles, self.best, self._unit, part, self._keep, self.random)
+        return fewest if len(fewest.size) <= len(self.best.size) else None
 
     def _schedule(self, start: Tours, number: int) -> Schedule:
         # Rounds differ in heat, so that some polish the best plan and others forget it.
