@@ -30,7 +30,7 @@ class Job(Document):
     id: str
     kind: str
     name: str | None
-    """Its problem's."""
+    """Its problem's. In a sweep, the parameter and its value come first."""
     state: State
     """Whether the job ran. What it found is its solution's `status`."""
     problem_id: str

@@ -78,6 +78,8 @@ class Settings(Limits):
     allowed_hosts: Words = []
     webhook_secret: SecretStr | None = None
     retention_days: float | None = Field(None, gt=0, le=100_000)
+    map_tiles: str | None = None
+    map_attribution: str | None = None
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     @field_validator("broker_url")
@@ -85,6 +87,15 @@ class Settings(Limits):
     def _usable_broker(cls, url: str | None) -> str | None:
         if url:
             check_broker_url(url)
+        return url
+
+    @field_validator("map_tiles")
+    @classmethod
+    def _tile_address(cls, url: str | None) -> str | None:
+        if url and not (
+            re.fullmatch(r"https?://[A-Za-z0-9.-]+(:[0-9]+)?/[!-~]+", url) and all(f"{{{n}}}" in url for n in "zxy")
+        ):
+            raise ValueError("it must be an address such as https://tiles.example.com/{z}/{x}/{y}.png")
         return url
 
     @field_validator("api_keys")

@@ -4,7 +4,7 @@ A kind loads on first use, and validating never loads numba, HiGHS or matplotlib
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
@@ -24,6 +24,10 @@ class Kind:
     most_records: int  # the service's default limit on a problem's rows, over all its tables
     cost_unit: str = ""  # if a cost is not a plain total
     baseline_rule: str = "when each plans alone"
+    _: KW_ONLY
+    question: str = ""  # what a planner would ask, with which the page starts
+    example: str = ""  # the one to try first
+    order_fields: tuple[str, ...] = ("start_date", "item")  # of `OrderRequest`, those that only some kinds use
 
     def module(self, name: str) -> ModuleType:
         return import_module(f"supplysync.{self.name}.{name}")
@@ -62,36 +66,72 @@ _ROWS = [
         3_000_000,
         "without the goods",
         "when each stock orders for itself",
+        question="What should I order?",
+        example="distribution-buying",
+        order_fields=(),
     ),
     Kind(
-        "replenishment", "One vendor and many buyers: the production cycle and every delivery day.", 50_000, "per day"
+        "replenishment",
+        "One vendor and many buyers: the production cycle and every delivery day.",
+        50_000,
+        "per day",
+        question="How often should I produce, and deliver to each buyer?",
+        example="replenishment-1",
     ),
     Kind(
         "network",
         "Which warehouses to open, whom they serve, and every cycle from factory to retailer.",
         20_000,
         "per day",
+        question="Where should my warehouses be?",
+        example="network-2",
     ),
-    Kind("routing", "Routes from several depots, with a mixed fleet, split deliveries and time windows.", 12_000),
+    Kind(
+        "routing",
+        "Routes from several depots, with a mixed fleet, split deliveries and time windows.",
+        12_000,
+        question="How do I route my vans?",
+        example="routing-working-day",
+    ),
     Kind(
         "network_routing",
         "The network kind with real trucks, which shape the sites, cycles and delays.",
         10_000,
         "per day",
+        question="Which warehouses and truck routes work best together?",
+        example="network_routing-2",
     ),
-    Kind("last_mile", "Vans that park, and couriers who deliver on foot: routes, crews and walks.", 30_000),
+    Kind(
+        "last_mile",
+        "Vans that park, and couriers who deliver on foot: routes, crews and walks.",
+        30_000,
+        question="Where should vans park, and couriers walk?",
+        example="last_mile-1",
+    ),
     Kind(
         "supply_hub",
         "Suppliers that feed manufacturers through one hub: every cycle, solved exactly.",
         500_000,
         "per unit of time",
+        question="How often should suppliers ship through my hub?",
+        example="supply_hub-3x4",
+        order_fields=("start_date", "item", "days_per_time_unit"),
     ),
-    Kind("multi_period", "Four echelons over periods and demand scenarios, trading cost against service.", 200_000),
+    Kind(
+        "multi_period",
+        "Four echelons over periods and demand scenarios, trading cost against service.",
+        200_000,
+        question="How do I plan supply when demand is uncertain?",
+        example="multi_period-small",
+        order_fields=("start_date", "item", "scenario"),
+    ),
     Kind(
         "perishable",
         "Who makes each job and when, and the trips that fetch it before it spoils.",
         10_000,
         "as makespan",
+        question="Who makes each order, so that it arrives fresh?",
+        example="perishable-8",
     ),
 ]
 

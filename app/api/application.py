@@ -4,7 +4,7 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
-from app.api import catalog, jobs, probes, problems, results, sweeps
+from app.api import catalog, jobs, probes, problems, results, studies, sweeps
 from app.api.access import NEEDS_KEY
 from app.api.errors import documented, handle_errors
 from app.api.gate import Gate
@@ -27,7 +27,7 @@ def create_app(service: Service) -> ASGIApp:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for router in (jobs.router, results.router, sweeps.router, problems.router, catalog.router):
+    for router in (jobs.router, results.router, studies.router, sweeps.router, problems.router, catalog.router):
         app.include_router(router, dependencies=[NEEDS_KEY], responses=documented(401, 403, 422, 503))
     app.include_router(probes.router)
     app.mount("/page", StaticFiles(directory=probes.PAGE))

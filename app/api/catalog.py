@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from fastapi import APIRouter, Response
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from app.api.access import Tenant
 from app.api.bodies import digest, raw_json
@@ -31,7 +31,12 @@ class KindInfo(BaseModel):
     name: str
     summary: str
     methods: list[MethodInfo]
+    question: str
+    example: str
+    cost_unit: str
+    has_map: bool
     has_orders: bool
+    order_fields: list[str] = Field(description="Of the orders' parameters that only some kinds use, this kind's.")
     problem_schema: dict[str, Any]
     plan_schema: dict[str, Any]
 
@@ -62,13 +67,24 @@ def list_kinds() -> KindList:
                 MethodInfo(name=name, summary=method.summary, options_schema=method.settings.model_json_schema())
                 for name, method in kind.methods.items()
             ],
+            question=kind.question,
+            example=kind.example,
+            cost_unit=kind.cost_unit,
+            has_map=kind.parts.layout is not None,
             has_orders=kind.has_orders,
+            order_fields=list(kind.order_fields) * kind.has_orders,
             problem_schema=kind.problem.model_json_schema(),
             plan_schema=kind.plan.model_json_schema(),
         )
         for kind in KINDS.values()
     ]
     return KindList(items=items)
+
+
+@router.get("/v1/page", include_in_schema=False)
+def get_page_settings(service: ServiceOf) -> dict[str, str | None]:
+    """It needs a key, since the address of the tiles may hold one of the operator's."""
+    return {"tiles": service.settings.map_tiles, "attribution": service.settings.map_attribution}
 
 
 @router.get("/v1/examples")

@@ -1,5 +1,6 @@
 """Reads request bodies. These functions take and return plain values, so another process can run them."""
 
+import json
 from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import model_validator
@@ -52,6 +53,11 @@ class SweepRequest(_AboutProblem, Variation):
 class EvaluateRequest(_AboutProblem):
     plan: dict[str, Any]
     """A plan in the format of the problem's kind."""
+
+
+class TrialRequest(Record):
+    plan: dict[str, Any]
+    """A plan in the format of the job's kind."""
 
 
 Request = TypeVar("Request", bound=_AboutProblem)
@@ -114,7 +120,7 @@ def read_sweep(body: bytes, stored: str | None, limits: Limits) -> tuple[NewSwee
     if len(base.document) * len(request.steps) > limits.max_body_bytes:
         raise refuse(f"/{mode}", f"the sweep's problems together are larger than {PREFIX}MAX_BODY_BYTES")
 
-    def row(variant: Problem | InvalidInput) -> NewProblem | str:
+    def row(step: Any, variant: Problem | InvalidInput) -> NewProblem | str:
         try:
             if isinstance(variant, InvalidInput):
                 raise variant
@@ -123,10 +129,15 @@ def read_sweep(body: bytes, stored: str | None, limits: Limits) -> tuple[NewSwee
             check_options(variant, options)
         except InvalidInput as error:
             return str(error)[:2000]
-        return _to_store(variant)
+        label = f"{request.parameter} {'times' if request.factors else '='} {_step_text(step)}"
+        return _to_store(variant)._replace(name=f"{label}: {problem.name or problem.kind}"[:1000])
 
-    rows = list(zip(request.steps, map(row, request.apply(problem)), strict=True))
+    rows = list(zip(request.steps, map(row, request.steps, request.apply(problem)), strict=True))
     return NewSweep(problem.kind, request.parameter, mode, options, rows), fingerprint(request, problem)
+
+
+def _step_text(step: Any) -> str:
+    return step if isinstance(step, str) else json.dumps(step).removesuffix(".0")
 
 
 def run_evaluation(body: bytes, stored: str | None, limits: Limits) -> str | StoredProblemNeeded:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Literal
+from urllib.parse import urlsplit
 
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse, PlainTextResponse
@@ -15,7 +16,7 @@ from supplysync import __version__
 router = APIRouter(tags=["probes"])
 
 PAGE = Path(__file__).parents[1] / "page"
-_PAGE_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'"
+_PAGE_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:{}; frame-ancestors 'none'"
 
 
 class Health(BaseModel):
@@ -46,5 +47,7 @@ def get_metrics(service: ServiceOf) -> PlainTextResponse:
 
 
 @router.get("/", include_in_schema=False)
-async def get_page() -> FileResponse:
-    return FileResponse(PAGE / "index.html", headers={"Content-Security-Policy": _PAGE_POLICY})
+async def get_page(service: ServiceOf) -> FileResponse:
+    tiles = urlsplit(service.settings.map_tiles or "")
+    policy = _PAGE_POLICY.format(f" {tiles.scheme}://{tiles.netloc}" if tiles.netloc else "")
+    return FileResponse(PAGE / "index.html", headers={"Content-Security-Policy": policy})

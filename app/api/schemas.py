@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from app.api.errors import ProblemDetails
-from app.api.intake import EvaluateRequest, JobRequest, SweepRequest
+from app.api.intake import EvaluateRequest, JobRequest, SweepRequest, TrialRequest
 from supplysync.kinds import KINDS, Kind
 
 Schema = dict[str, Any]
@@ -28,6 +28,7 @@ _BY_KIND = [
     ("StoredProblem", "problem", "Problem"),
     ("EvaluateRequest", "plan", "Plan"),
     ("ImportedPlan", "plan", "Plan"),
+    ("TrialRequest", "plan", "Plan"),
     ("Options", "initial_plan", "Plan"),
     ("Evaluation", "details", "Details"),
 ]
@@ -42,7 +43,9 @@ def completed(of_routes: Mapping[str, Schema]) -> dict[str, Schema]:
     schemas, kinds = deepcopy(dict(of_routes)), KINDS.values()
     details = [each for kind in kinds for each in (kind.parts.details, kind.parts.unpriced_details) if each]
     inputs = [model for kind in kinds for model in (kind.problem, kind.plan)]
-    _add(schemas, _schemas_of(JobRequest, SweepRequest, EvaluateRequest, ProblemDetails, *inputs, *details))
+    _add(
+        schemas, _schemas_of(JobRequest, SweepRequest, EvaluateRequest, TrialRequest, ProblemDetails, *inputs, *details)
+    )
     solution, partial = schemas.pop("Solution"), schemas.pop("Partial")
     for kind in kinds:
         _add(schemas, _solution_schemas(kind, solution, partial))

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from app.cli import planning, roads, serving, sweeping
+from app.cli import comparing, planning, roads, serving, sweeping
 from app.cli.arguments import print_proposal
 from app.cli.display import print_error
 from app.cli.helping import PlainCommand
@@ -15,6 +15,7 @@ cli = typer.Typer(rich_markup_mode=None, no_args_is_help=True, add_completion=Fa
 cli.command(cls=PlainCommand)(planning.solve)
 cli.command(cls=PlainCommand)(planning.evaluate)
 cli.command(cls=PlainCommand)(sweeping.sweep)
+cli.command(cls=PlainCommand)(comparing.compare)
 cli.command(cls=PlainCommand)(planning.orders)
 cli.command(cls=PlainCommand)(planning.examples)
 cli.command(cls=PlainCommand)(planning.convert)

@@ -1,0 +1,63 @@
+"""The `compare` command."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import supplysync
+from app.cli import arguments
+from app.cli.arguments import Encoding, JsonFlag, ProblemArgument
+from app.cli.display import console, print_table
+from supplysync import comparing
+from supplysync.common.documents import parse_json
+from supplysync.common.errors import refuse
+from supplysync.common.records import Problem
+from supplysync.common.validation import validate
+
+_MOST_ROWS = 40
+
+
+def compare(
+    problem: ProblemArgument,
+    solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="Its solution, as a JSON file.")],
+    other_problem: Annotated[str, typer.Argument(metavar="OTHER_PROBLEM", help="The second problem, or the same.")],
+    other_solution: Annotated[Path, typer.Argument(metavar="OTHER_SOLUTION", help="The second solution.")],
+    as_json: JsonFlag = False,
+    encoding: Encoding = None,
+    kind: arguments.Kind = None,
+    mapping: arguments.MappingFile = None,
+) -> None:
+    """Show the inputs, costs and decisions that differ between two solved problems."""
+    found = comparing.compare(
+        _solved(arguments.load(problem, encoding, kind, mapping), solution),
+        _solved(arguments.load(other_problem, encoding, kind, mapping), other_solution),
+    )
+    if as_json:
+        print(found.model_dump_json())
+        return
+    console.print(f"The first is {found.first.status}, and the second is {found.second.status}.")
+    print_table("Costs", [figure.model_dump() for figure in (found.objective, *found.costs)], most=None)
+    print_table("Figures", [figure.model_dump() for figure in found.metrics], most=None)
+    for title, listed in (("Inputs", found.inputs), ("Decisions", found.decisions)):
+        if listed is None:
+            console.print("The decisions cannot be compared, since one of the two has no plan.")
+            continue
+        rows = [{name: _text(value) for name, value in each} for each in listed.items[:_MOST_ROWS]]
+        print_table(title, rows, most=None)
+        more = f"; --json lists up to {comparing.MOST_DIFFERENCES:,}" * (listed.total > _MOST_ROWS)
+        console.print(f"{title} that differ: {listed.total:,}{more}.")
+
+
+def _solved(problem: Problem, path: Path) -> tuple[Problem, supplysync.Solution]:
+    solution = validate(supplysync.Solution, parse_json(path.read_bytes()))
+    if solution.kind == problem.kind and solution.plan is not None:
+        cost = supplysync.evaluate(supplysync.with_roads(problem).as_solved(solution), solution.plan).objective
+        if cost is None or solution.objective is None or abs(cost - solution.objective) > 1e-6 * max(1, abs(cost)):
+            raise refuse("", f"{path.name!r} is not a solution of the problem before it: its plan has another cost")
+    return problem, solution
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else "" if value is None else json.dumps(value, ensure_ascii=False)
