@@ -23,7 +23,9 @@ from supplysync.routing.engine.editing import (
     touch,
 )
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.rules.removing import align_gaps, cut_barred
 
+_WHOLE_TRIPS = 0.8  # the share of crossings between routes with reloads that exchange whole trips
 _MOST_RETRIED = 8  # customers that were already out
 
 
@@ -92,6 +94,8 @@ def cross_tails(model: Model, state: State) -> None:
     """Exchanges the tails of the first two ruined routes at their gaps, if the loads allow it."""
     first, second = state.touched[0], state.touched[1]
     one, two, a, b = state.routes[first], state.routes[second], state.stops[first], state.stops[second]
+    if model.ruled and one.trips + two.trips > 2 and uniform(state.stream) < _WHOLE_TRIPS:
+        align_gaps(model, state, first, second)
     head_one = head_two = 0.0
     for position in range(1, one.gap + 1):
         head_one += a[position].quantity
@@ -131,6 +135,8 @@ def _refit(model: Model, state: State, index: int, profile: int) -> None:
     route = state.routes[index]
     touch(state, index)
     set_profile(model, state, index, profile)
+    if model.ruled:
+        cut_barred(model, state, index)
     from_front = uniform(state.stream) < 0.5
     for _ in range(route.size):
         refresh_seldom(model, state, index)

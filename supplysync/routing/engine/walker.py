@@ -18,6 +18,7 @@ _POOLED_WITHIN = 1.03  # of the best plan's cost
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
 _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
 _REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
+_TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
 _LONGEST_CHAIN = 10
 
 
@@ -44,6 +45,8 @@ class Walker:
         self.model, self.pool, self._vehicles, self._own = model, pool, vehicles, own
         mixed_sizes = np.ptp(model.profiles["capacity"]) > 0
         self._shake = 0.3 if mixed_sizes else 0.12 if len(model.profiles) > 1 else 0.03
+        reloads = bool((model.rules.shifts["most_trips"] > 1).any())
+        self._shake, self._cross = (max(self._shake, _TRIP_SHAKE), _TRIP_CROSS) if reloads else (self._shake, _CROSS)
         self.speed = 5000.0  # steps a second, as last measured
         self.share = 1.0  # of the whole plan
         self.price_range = (inf, inf)
@@ -87,7 +90,7 @@ class Walker:
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
         removals = _SPLIT_REMOVALS if model.splits else _REMOVALS
         prices = self.overload_price, self.breach_price, allure
-        dials = Dials(heat, *prices, removals, nearest, self._shake, _CROSS, _GROUP, pool_below)
+        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps

@@ -4,8 +4,9 @@ Breaks are not stops. Each position keeps, for each number of breaks behind it, 
 that still works. So every check places the breaks anew, as well as can be, in time that does not grow with the route.
 A break is also behind a route that departs after it is over, and may be left to a route that ends by its latest start.
 
-A late start can make a route shorter. Two departures are tried: the latest that still ends as early as possible, and the
-latest of all. The duration is the shorter of theirs, which is real, though one between them may be shorter still.
+A late start can make a route shorter. Departures are tried as early as possible, as each break ends, and as late as
+possible, and each is put off for as long as the route ends no later. The duration is the shortest of these, which is
+real, though with several windows another departure may be shorter still.
 """
 
 from math import inf
@@ -155,14 +156,21 @@ def mark_calendar(rules: Rules, shift: Records, route: Records, legs: Records, t
     latest = _backwards(rules, shift, legs, route.size, inf, times)
     if end == inf or not shift.clocked:
         return 0.0 if end < inf else inf
-    noise = 4e-15 * (route.size + 2) * end  # between a sum forwards and the same sum backwards
-    route.departure = max(shift.opens, _backwards(rules, shift, legs, route.size, end + noise, scratch) - 3 * noise)
-    shortest = end - route.departure
-    if route.departure + 4 * noise < latest < inf and shortest > route.plain_duration + 4 * noise:
-        later = forwards(rules, shift, legs, route.size, latest - 3 * noise, scratch) - latest + 3 * noise
-        if later < shortest:
-            route.departure, shortest = latest - 3 * noise, later
-    return float(max(0.0, shortest - 3 * noise))
+    shortest, departure = inf, -inf
+    for attempt in range(shift.breaks + 2):
+        if attempt:
+            wanted = _first_departure(rules, shift, attempt) if attempt <= shift.breaks else latest * (1 - 1e-13)
+            if not departure < wanted <= latest or wanted == inf:
+                continue
+            end = forwards(rules, shift, legs, route.size, wanted, scratch)
+        if end < inf:
+            noise = 4e-15 * (route.size + 2) * end  # between a sum forwards and the same sum backwards
+            departure = max(shift.opens, _backwards(rules, shift, legs, route.size, end + noise, scratch))
+            if end - departure < shortest:
+                route.departure, shortest = departure - 3 * noise, end - departure
+            if shortest <= route.plain_duration + noise:
+                break
+    return max(0.0, shortest)
 
 
 @inline

@@ -237,7 +237,7 @@ def fit_route(model: Model, state: State, index: int) -> None:
             model.rules.capacity[route.profile], state.diary.loads[index], state.diary.asked, route.size
         )
         least = least * state.tally[0].overload_price if least else 0.0
-    if least < place.cost:
+    if least < place.cost and not place.pioneer:
         _fit_together(model, state, index, least)
         if pair:
             _fit_apart(model, state, index, least)

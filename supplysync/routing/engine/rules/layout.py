@@ -83,6 +83,7 @@ PLACE = record_type(
     ready=np.float64,
     missing=np.float64,
     inner=np.float64,  # the leg between its ends
+    pioneer=np.bool_,  # only a trip of its own will do
     reluctance=np.float64,  # to split it
 )
 

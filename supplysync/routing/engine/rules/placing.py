@@ -18,6 +18,7 @@ from supplysync.routing.engine.rules.loads import excess_alone, part_that_fits
 from supplysync.routing.engine.rules.removing import cut_requests
 
 _MOST_REFUSALS = 4
+_OWN_TRIP = 0.8  # the chance that a pioneer takes a trip where it can, rather than a vehicle
 _MOST_RELUCTANCE = 0.5  # to split, as a share of a trip for that customer alone
 
 
@@ -155,9 +156,14 @@ def _place_request(model: Model, state: State, worth: float, nearest: int, pione
     refused = tally.stamp = tally.stamp + 1
     while customer.out and refusals < _MOST_REFUSALS:
         place.cost, place.profile, place.missing = inf, -1, customer.missing
-        if pioneer:  # opens a route of any kind, whatever that costs
-            _fit_new_route(model, state, below(state.stream, len(model.profiles)))
-            pioneer = False
+        place.pioneer = pioneer
+        if pioneer:  # opens a route of any kind or else a trip, whatever that costs
+            profile = below(state.stream, len(model.profiles))
+            if model.rules.shifts[profile].most_trips > 1 and uniform(state.stream) < _OWN_TRIP:
+                _find_place(model, state, 0, refused)
+            else:
+                _fit_new_route(model, state, profile)
+            pioneer = place.pioneer = False
         if place.profile < 0:
             place.cost = inf if model.splits else worth
             _find_place(model, state, nearest, refused)

@@ -35,6 +35,40 @@ def cut_requests(model: Model, state: State, index: int, first: int, count: int)
 
 
 @subroutine
+def cut_barred(model: Model, state: State, index: int) -> None:
+    """The visits that a touched route's new vehicle may not make."""
+    route = state.routes[index]
+    for position in range(route.size, 0, -1):
+        node = state.stops[index, position].node
+        if position <= route.size and node < len(state.customers) and model.rules.barred[node, route.profile]:
+            cut_requests(model, state, index, position, 1)
+
+
+@subroutine
+def align_gaps(model: Model, state: State, first: int, second: int) -> None:
+    """Moves two routes' gaps to the ends of trips at which each has time to take over the other's later trips."""
+    one, two, ours, theirs = (
+        state.routes[first],
+        state.routes[second],
+        state.diary.spans[first],
+        state.diary.spans[second],
+    )
+    pace, found = model.profiles[one.profile].pace, 0
+    for here in range(1, one.size + 1):
+        for there in range(1, two.size + 1 if here == one.size or ours[here + 1].trip > here else 0):
+            if (there == two.size and here < one.size) or (there < two.size and theirs[there + 1].trip > there):
+                back = pace * model.times[state.stops[first, here].node, state.stops[second, there + 1].node]
+                other_back = pace * model.times[state.stops[second, there].node, state.stops[first, here + 1].node]
+                if not model.timed or (
+                    ours[here].leave + back <= theirs[there + 1].arrive_by
+                    and theirs[there].leave + other_back <= ours[here + 1].arrive_by
+                ):
+                    found += 1
+                    if below(state.stream, found) == 0:
+                        one.gap, two.gap = here, there
+
+
+@subroutine
 def move_reload(model: Model, state: State, index: int) -> None:
     """Drops one of a touched route's reloads, adds one at its gap or anywhere, or does both."""
     route, stops, draw = state.routes[index], state.stops[index], uniform(state.stream)
