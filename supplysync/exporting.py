@@ -7,8 +7,7 @@ from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.orders.booking import order_book
 from supplysync.orders.erp import erpnext_rows, odoo_rows, plain_rows
-from supplysync.orders.placing import erpnext_placed, odoo_placed
-from supplysync.orders.request import OrderRequest, PlacedBook
+from supplysync.orders.request import OrderRequest
 from supplysync.tables.problem_sheets import column_notes, problem_sheets
 from supplysync.tables.solution_sheets import as_rows, solution_sheets
 from supplysync.tables.writing import to_csv, to_workbook, to_zip
@@ -48,13 +47,9 @@ def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -
     book = order_book(problem, solution, request)
     if request.format == "json":
         return book.model_dump_json().encode()
-    if isinstance(book, PlacedBook) and request.format != "csv":
-        return to_csv(
-            odoo_placed(problem, book) if request.format == "odoo" else erpnext_placed(problem, book, request)
-        )
     if request.format == "erpnext":
         return to_csv(erpnext_rows(problem, book, request))
-    return to_csv(odoo_rows(problem, book) if request.format == "odoo" else plain_rows(book))
+    return to_csv(odoo_rows(problem, book, request) if request.format == "odoo" else plain_rows(book))
 
 
 def export_sweep(title: str, result: dict[str, Any], suffix: str) -> bytes:

@@ -26,6 +26,10 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
         raise refuse("", f"start_date: this plan has its own dates and starts on {start}; leave start_date out")
     if request.item is not None:
         raise refuse("", "item: this plan names its own items; leave item out")
+    if request.pack is not None:
+        raise refuse("", "pack: this plan has its own packs; leave pack out, and give the problem's items a pack")
+    if request.lead_days is not None:
+        raise refuse("", "lead_days: this plan has its own lead times; leave lead_days out")
     days = min(request.days or problem.days, problem.days)
 
     def shipments() -> Iterator[Shipment]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from supplysync.common.errors import refuse
 from supplysync.common.solution import Solution
-from supplysync.multi_period.schema import ECHELONS, MultiPeriodProblem
+from supplysync.multi_period.schema import ECHELONS, MultiPeriodProblem, in_period
 from supplysync.orders.request import OrderRequest, Party, Shipment, Unrolled
 
 
@@ -32,4 +32,12 @@ def unroll(problem: MultiPeriodProblem, solution: Solution, request: OrderReques
         for table in ECHELONS
         for row in getattr(problem, table)
     }
-    return Unrolled(days, (Shipment(*key, quantity) for key, quantity in moved.items() if key[0] < days), stock)
+    costs = {("supplier", supplier.id): supplier.unit_cost for supplier in problem.suppliers}
+
+    def shipment(day: int, sender: Party, receiver: Party, quantity: float) -> Shipment:
+        leaves = day - lanes[sender[1], receiver[1]]
+        price = in_period(costs[sender], leaves // problem.days_per_period + 1) if sender in costs else None
+        return Shipment(day, sender, receiver, quantity, order_day=leaves, price=price)
+
+    shipments = (shipment(*key, quantity) for key, quantity in moved.items() if key[0] < days)
+    return Unrolled(days, shipments, stock, passes_on=True)

@@ -9,6 +9,7 @@ from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
+from supplysync.orders.packing import in_covered_packs, in_packs
 from supplysync.orders.request import DatedOrder, OpeningStock, OrderBook, OrderRequest, Party, PlacedBook, Shipment
 
 MOST_ORDERS = 500_000
@@ -24,6 +25,13 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
         raise refuse("", f"that would be more than {MOST_ORDERS} orders; ask for fewer days")
     if request.to not in {None, *unrolled.receivers, *(id_ for _, id_ in unrolled.opening_stock)}:
         raise refuse("", f"to: nobody in the plan has the id {request.to!r}")
+    opening = unrolled.opening_stock
+    pack = request.pack or (1 if (request.format, request.uom) == ("erpnext", "Nos") else None)
+    if pack and unrolled.start_date:
+        shipments = in_packs(shipments, pack)
+    elif pack:
+        shipments, extra = in_covered_packs(shipments, pack, passes_on=unrolled.passes_on)
+        opening = {party: held + extra.get(party, 0) for party, held in opening.items()}
     if unrolled.start_date:
         start, item = unrolled.start_date, None
     else:
@@ -46,7 +54,7 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
         if quantity > 0 and request.to in (None, receiver[1])
     ]
     stock = [
-        OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in unrolled.opening_stock.items()
+        OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in opening.items()
     ]
     book = PlacedBook if unrolled.start_date else OrderBook
     return book(start_date=start, days=unrolled.days, orders=orders, opening_stock=stock)

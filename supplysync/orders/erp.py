@@ -1,9 +1,11 @@
-"""Orders in the import layouts of ERPNext and Odoo, as their manuals describe them."""
+"""Orders in the import layouts of ERPNext and Odoo. docs/erp.md gives the rules of each."""
 
 from collections import defaultdict
+from datetime import date, timedelta
 from hashlib import sha256
 from typing import Any
 
+from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest, PlacedBook
 from supplysync.tables.writing import Rows
@@ -16,54 +18,70 @@ ITEM_COLUMNS = [
     "items.conversion_factor",
     "items.warehouse",
 ]
+_PURCHASE_ORDER = ["supplier", "company", "transaction_date", "schedule_date", *ITEM_COLUMNS]
+_MATERIAL_REQUEST = ["material_request_type", "company", "transaction_date", *ITEM_COLUMNS, "items.from_warehouse"]
 
 
 def plain_rows(book: OrderBook) -> Rows:
     placed = isinstance(book, PlacedBook)
-    header = [field.alias or name for name, field in DatedOrder.model_fields.items() if placed or field.is_required()]
-    return [header, *(list(order.model_dump().values()) for order in book.orders)]
+    fields = {name: field for name, field in DatedOrder.model_fields.items() if placed or field.is_required()}
+    header = [field.alias or name for name, field in fields.items()]
+    return [header, *([getattr(order, name) for name in fields] for order in book.orders)]
 
 
 def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
-    company = request.company or (problem.metadata or {}).get("company")
-    from_vendor = all(order.from_role == "vendor" for order in book.orders)
-    buying = (request.doctype or ("purchase_order" if from_vendor else "material_request")) == "purchase_order"
-    parent = ["supplier", "company", "transaction_date", "schedule_date"]
-    rows: list[list[Any]] = [
-        parent + ITEM_COLUMNS
-        if buying
-        else ["material_request_type", *parent[1:3], *ITEM_COLUMNS, "items.from_warehouse"]
-    ]
-    for orders in documents(book):
-        first = orders[0]
-        head = (
-            [first.sender, company or first.to, book.start_date, first.date]
-            if buying
-            else ["Material Transfer", company, book.start_date]
-        )
-        for order in orders:
-            # A row continues the document above only if all its parent cells are blank.
-            line = [
-                order.item,
-                order.date,
-                order.quantity,
-                request.uom,
-                1,
-                order.to,
-                *([] if buying else [order.sender]),
-            ]
-            rows.append([*(head if order is first else [None] * len(head)), *line])
+    """Of a placed book, a `doctype` picks the purchases or the transfers. Otherwise nothing is left out."""
+    metadata, placed = problem.metadata or {}, isinstance(book, PlacedBook)
+    company, abbreviation = request.company or metadata.get("company"), request.abbr or metadata.get("abbr")
+    all_bought = all(order.from_role == ("supplier" if placed else "vendor") for order in book.orders)
+    buying = request.doctype == "purchase_order" if request.doctype else all_bought
+    priced = buying and _has_prices(book)
+
+    def warehouse(id_: str) -> str:
+        return f"{id_.removesuffix(f' - {abbreviation}')} - {abbreviation}" if abbreviation else id_
+
+    rows: list[list[Any]] = [_PURCHASE_ORDER + ["items.rate"] * priced if buying else _MATERIAL_REQUEST]
+    for lines in documents(book):
+        first, from_supplier = lines[0], lines[0].from_role == "supplier"
+        if placed and request.doctype and from_supplier != buying:
+            continue
+        owner = company or (first.to if buying and not placed else None)
+        # No id is both a company and a warehouse. A blank leaves the choice to the item's default warehouse.
+        receiver = None if warehouse(first.to) == owner else warehouse(first.to)
+        head: list[Any]
+        if buying:
+            head = [first.sender, owner, _order_date(first, book, request), first.date]
+        else:
+            head = ["Purchase" if from_supplier else "Material Transfer", owner, _order_date(first, book, request)]
+        for line in lines:
+            last = [line.price] * priced if buying else [None if from_supplier else warehouse(line.sender)]
+            rows.append([*head, line.item, line.date, line.quantity, request.uom, 1, receiver, *last])
+            head = [None] * len(head)  # which continues the document above
     return rows
 
 
-def odoo_rows(problem: Problem, book: OrderBook) -> Rows:
-    rows: list[list[Any]] = [["id", "partner_id", "date_order", "order_line/product_id", "order_line/product_qty"]]
-    for orders in documents(book):
-        first = orders[0]
-        # The same order gets the same id from any plan for this problem, so a second import updates it.
-        identity = problem.name, first.from_role, first.sender, first.to_role, first.to, str(first.date), first.item
-        head = [f"supplysync_{sha256(repr(identity).encode()).hexdigest()[:20]}", first.sender, first.date]
-        rows += [[*(head if order is first else [None] * len(head)), order.item, order.quantity] for order in orders]
+def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest | None = None) -> Rows:
+    """Orders and lines get the same ids from any plan for this problem, so that a second import updates them."""
+    request, placed, priced = request or OrderRequest(), isinstance(book, PlacedBook), _has_prices(book)
+    purchases = [lines for lines in documents(book) if not placed or lines[0].from_role == "supplier"]
+    if book.orders and not purchases:
+        raise refuse("", "format: Odoo's layout is for purchases, and these orders are all transfers; use format=csv")
+    fields = ["product_id", "product_qty", "id", "date_planned", *["price_unit"] * priced]
+    rows: list[list[Any]] = [["id", "partner_id", "date_order", *(f"order_line/{field}" for field in fields)]]
+    # Problems of one item each may share a name, and must not overwrite each other's orders.
+    item = request.item or (problem.metadata or {}).get("item") or "ITEM"
+    for lines in purchases:
+        first = lines[0]
+        identity: tuple[str | None, ...]
+        if placed:
+            identity = problem.name, first.sender, first.to, str(first.date)
+        else:
+            identity = problem.name, first.from_role, first.sender, first.to_role, first.to, str(first.date), item
+        head: list[Any] = [_external_id(*identity), first.sender, _order_date(first, book, request)]
+        for line in lines:
+            line_id = _external_id(*identity, line.item)
+            rows.append([*head, line.item, line.quantity, line_id, line.date, *[line.price] * priced])
+            head = [None] * len(head)
     return rows
 
 
@@ -72,3 +90,17 @@ def documents(book: OrderBook) -> list[list[DatedOrder]]:
     for order in book.orders:
         groups[order.date, order.from_role, order.sender, order.to_role, order.to].append(order)
     return list(groups.values())
+
+
+def _has_prices(book: OrderBook) -> bool:
+    return isinstance(book, PlacedBook) or any(order.price is not None for order in book.orders)
+
+
+def _order_date(order: DatedOrder, book: OrderBook, request: OrderRequest) -> date:
+    if order.order_by or request.lead_days is None:
+        return order.order_by or book.start_date
+    return max(book.start_date, order.date - timedelta(request.lead_days))
+
+
+def _external_id(*identity: str | None) -> str:
+    return f"supplysync_{sha256(repr(identity).encode()).hexdigest()[:20]}"

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from supplysync.common.records import Id, Record
+from supplysync.common.records import Id, Positive, Record
 
 Party = tuple[str, str]  # role and id
 
@@ -15,7 +15,7 @@ class OrderRequest(Record):
     start_date: datetime.date | None = Field(None, ge=datetime.date(1900, 1, 1), le=datetime.date(9000, 1, 1))
     """The date of the plan's first day. Default: today, in UTC. A distribution plan has its own dates."""
     days: int | None = Field(None, ge=1, le=36_600)
-    """How many days to cover. Default: the plan's whole horizon, once. Orders with an `order_by` count on that day."""
+    """How many days to cover. Default: the plan's whole horizon, once. A distribution plan counts by `order_by`."""
     item: Id | None = None
     """The item's code. Default: `metadata.item` of the problem, else ITEM. A distribution plan names its own items."""
     format: Literal["json", "csv", "erpnext", "odoo"] = "json"
@@ -25,8 +25,17 @@ class OrderRequest(Record):
     """Required where a kind has no calendar (supply_hub): 1 if its rates are per day, 365 if per year."""
     scenario: Id | None = None
     """Required where a problem has several (multi_period)."""
+    pack: Positive | None = None
+    """Orders become whole packs of this many units, rounded up on the running total. Default: 1 for ERPNext's `Nos`.
+
+    A distribution plan has its own packs.
+    """
+    lead_days: int | None = Field(None, ge=0, le=10_000)
+    """For ERPNext and Odoo, where a plan has no lead times: days from ordering to arrival. Default: order on day one."""
     company: Id | None = None
     """For ERPNext. Default: `metadata.company` of the problem, else the receiver of a purchase order."""
+    abbr: Id | None = None
+    """For ERPNext: the company's abbreviation, which ends its warehouses' names. Default: `metadata.abbr`."""
     uom: Id = "Nos"
     """For ERPNext: the item's stock unit."""
     doctype: Literal["purchase_order", "material_request"] | None = None
@@ -56,6 +65,7 @@ class Unrolled(NamedTuple):
         None  # of a problem with its own dates and items, which `part` then names in full
     )
     receivers: Collection[str] = ()  # beside those with an opening stock
+    passes_on: bool = False  # whether a middle party lives on its deliveries, and not on an opening stock
 
 
 class DatedOrder(BaseModel):
@@ -70,9 +80,9 @@ class DatedOrder(BaseModel):
     item: str
     quantity: float
     order_by: datetime.date | None = Field(None, exclude_if=lambda value: value is None)
-    """The last day on which the order with this line can be placed. Only in distribution plans."""
+    """The last day on which the order with this line can be placed. Only in plans with lead times."""
     price: float | None = Field(None, exclude_if=lambda value: value is None)
-    """Per unit: what is paid, or the item's value between sites. Only in distribution plans."""
+    """Per unit: what is paid, or the item's value between sites. Only where the problem has prices."""
 
 
 Order = DatedOrder  # its released name, which in the API's schemas is multi_period's demand

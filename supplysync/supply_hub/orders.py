@@ -35,7 +35,7 @@ def unroll(problem: SupplyHubProblem, solution: Solution, request: OrderRequest)
                         day, hub, ("manufacturer", row["manufacturer"]), count * row["delivery_quantity"], part
                     )
 
-    return Unrolled(days, shipments(), stock)
+    return Unrolled(days, shipments(), stock, passes_on=True)
 
 
 def _per_day(cycle: float, days: int) -> Iterator[tuple[int, int]]:

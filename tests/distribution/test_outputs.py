@@ -154,6 +154,8 @@ def test_orders_come_in_the_sequence_in_which_they_are_placed():
     [
         ({"start_date": WED}, f"starts on {MON}"),
         ({"item": "nut"}, "names its own items"),
+        ({"pack": 6}, "own packs"),
+        ({"lead_days": 2}, "own lead times"),
         ({"to": "X"}, "nobody"),
         ({"to": "R", "format": "odoo"}, "all transfers"),
     ],
@@ -174,6 +176,13 @@ def test_erpnext_gets_purchases_and_transfers_apart_or_all_as_requests():
         f",,,oil,{THU},5,Nos,1,W,",
         transfer,
     ]
+
+
+def test_erpnext_gets_no_fraction_of_nos():
+    planned = [order("SW", THU, oil=2.5), order("SW", FRI, oil=1.25)]
+    for uom, quantities in ("Nos", ["3", "1"]), ("Litre", ["2.5", "1.25"]):
+        rows = csv.DictReader(orders(planned, format="erpnext", uom=uom))
+        assert [row["items.qty"] for row in rows] == quantities
 
 
 def test_odoo_gets_purchases_whose_ids_outlast_a_new_plan():
