@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
+TRYTON := .venv/tryton
+TRYTON_MODULES := purchase purchase_product_quantity sale
 
-.PHONY: demo serve test test-lowest constraints lint compile bench soak
+.PHONY: demo serve test test-lowest constraints lint compile tryton bench bench-erp soak
 
 demo: .venv/.app
 	$(BIN)/supplysync demo
@@ -12,12 +14,12 @@ serve: .venv/.app
 
 # Compiling first keeps the test processes from each doing it.
 test: .venv/.dev .venv/generator
-	$(MAKE) --no-print-directory -j2 lint compile
+	$(MAKE) --no-print-directory -j2 compile tryton lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # With every dependency at its lower bound, in an environment of its own. TESTS names some tests instead of all.
 test-lowest: export SUPPLYSYNC_CACHE_DIR = $(abspath $(LOWEST))/cache
-test-lowest: $(BIN)/uv
+test-lowest: $(BIN)/uv tryton
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --no-header \
 		--upgrade pyproject.toml --output-file $(LOWEST)/versions.txt
@@ -44,6 +46,9 @@ lint: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(PUBLIC),--public $(PUBLIC))
 
+bench-erp: .venv/.bench tryton
+	$(BIN)/python -m benchmarks.erp_pull
+
 soak: .venv/.bench
 	$(BIN)/python -m benchmarks.soak $(if $(JOBS),--jobs $(JOBS))
 
@@ -61,6 +66,20 @@ $(BIN)/uv: | $(BIN)/python
 # It would hold back httpx and typer, so it gets a folder of its own.
 .venv/generator: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-warn-conflicts --target $@ 'openapi-python-client>=0.29'
+
+# Tryton is GPL, so it only runs as a server, from an environment of its own. Tests copy its empty database.
+tryton: $(TRYTON)/.ready
+
+$(TRYTON)/.ready: | $(BIN)/python
+	rm -rf $(TRYTON)
+	$(BIN)/python -m venv --without-pip $(TRYTON)
+	$(BIN)/python -m pip --python $(TRYTON)/bin/python install --quiet --no-compile \
+		$(foreach module,$(TRYTON_MODULES),'trytond_$(module)~=8.2.0')
+	touch $(TRYTON)/erp.sqlite
+	echo only-for-tests > $(TRYTON)/password
+	TRYTONPASSFILE=$(TRYTON)/password TRYTOND_DATABASE__PATH=$(abspath $(TRYTON)) $(TRYTON)/bin/trytond-admin \
+		--database erp --email admin@example.com --update $(TRYTON_MODULES) --activate-dependencies
+	@touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from app.cli import planning, serving, sweeping
+from app.cli import erp, planning, serving, sweeping
 from app.cli.display import print_error
 from app.cli.helping import PlainCommand
 from supplysync import SupplySyncError, __version__
@@ -14,6 +14,7 @@ cli.command(cls=PlainCommand)(planning.solve)
 cli.command(cls=PlainCommand)(planning.evaluate)
 cli.command(cls=PlainCommand)(sweeping.sweep)
 cli.command(cls=PlainCommand)(planning.orders)
+cli.add_typer(erp.commands, name="erp")
 cli.command(cls=PlainCommand)(planning.examples)
 cli.command(cls=PlainCommand)(planning.convert)
 cli.command("compile", cls=PlainCommand)(planning.compile_kinds)

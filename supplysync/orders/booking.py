@@ -53,9 +53,7 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
         for day, sender, receiver, quantity, part, order_day, price in shipments
         if quantity > 0 and request.to in (None, receiver[1])
     ]
-    stock = [
-        OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in opening.items()
-    ]
+    stock = [OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in opening.items()]
     book = PlacedBook if unrolled.start_date else OrderBook
     return book(start_date=start, days=unrolled.days, orders=orders, opening_stock=stock)
 

@@ -31,7 +31,7 @@ class OrderRequest(Record):
     A distribution plan has its own packs.
     """
     lead_days: int | None = Field(None, ge=0, le=10_000)
-    """For ERPNext and Odoo, where a plan has no lead times: days from ordering to arrival. Default: order on day one."""
+    """For ERPNext and Odoo, where a plan has no lead times: days from order to arrival. Default: order on day one."""
     company: Id | None = None
     """For ERPNext. Default: `metadata.company` of the problem, else the receiver of a purchase order."""
     abbr: Id | None = None

@@ -1,0 +1,141 @@
+"""Commands that talk to a live ERP."""
+
+import getpass
+import os
+import sys
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.cli.arguments import check_outputs, load
+from app.cli.display import console, errors
+from app.cli.helping import PlainCommand
+from app.erp import pulling, pushing
+from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, connect
+from supplysync import Solution
+from supplysync.common.documents import parse_json
+from supplysync.common.numbers import readable
+from supplysync.common.validation import validate
+from supplysync.exporting import PROBLEM_SUFFIXES, export_problem
+
+_PASSWORD = "SUPPLYSYNC_ERP_PASSWORD"
+
+Url = Annotated[
+    str,
+    typer.Option(
+        "--url", metavar="URL", envvar="SUPPLYSYNC_ERP_URL", help="With the database: https://erp.example.com/shop."
+    ),
+]
+User = Annotated[str, typer.Option(metavar="NAME", envvar="SUPPLYSYNC_ERP_USER", help="The ERP's user.")]
+PasswordFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help=f"Holds the password. Default: {_PASSWORD}, or a prompt.")
+]
+System = Annotated[str, typer.Option(metavar="NAME", help=f"One of: {', '.join(SYSTEMS)}.")]
+
+commands = typer.Typer(no_args_is_help=True, help="Pull a problem from a live ERP, and push its orders back.")
+
+
+@commands.command(cls=PlainCommand)
+def pull(
+    url: Url,
+    user: User,
+    output: Annotated[Path, typer.Option(metavar="FILE", help="The problem: a .json, .xlsx or .zip file.")],
+    terms: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A workbook of what the ERP lacks; started if it is missing.")
+    ] = None,
+    history_days: Annotated[int, typer.Option(metavar="N", min=0, max=3660, help="Days of past sales.")] = 364,
+    planner: Annotated[str, typer.Option(metavar="NAME", help="A push replaces only this name's drafts.")] = "main",
+    count_drafts: Annotated[
+        bool, typer.Option("--count-drafts", help="Count people's own drafts and quotations as ordered.")
+    ] = False,
+    password_file: PasswordFile = None,
+    system: System = "tryton",
+) -> None:
+    """Make a distribution problem from the ERP's products, stock, prices, orders and sales."""
+    check_outputs([output], PROBLEM_SUFFIXES)
+    if terms and (terms.suffix.lower() != ".xlsx" or not terms.parent.is_dir() or terms.resolve() == output.resolve()):
+        raise ErpError("--terms must be an .xlsx file in a folder that exists, and not the same file as --output")
+    starting = terms is not None and not terms.exists()
+    with _connected(system, url, user, password_file) as erp:
+        problem, warnings = pulling.pull(
+            erp, terms, planner=planner, history_days=history_days, count_drafts=count_drafts
+        )
+    output.write_bytes(export_problem(problem, output.suffix.lower()))
+    _warn(warnings)
+    tables = [(name, rows) for name, rows in problem if isinstance(rows, list) and rows]
+    _say(f"Wrote {output}: " + ", ".join(f"{name} {len(rows):,}" for name, rows in tables))
+    if starting:
+        _say(f"Started {terms}. Fill in its order costs and delivery days, and pull again.")
+
+
+@commands.command(cls=PlainCommand)
+def push(
+    problem: Annotated[str, typer.Argument(help="The file that `erp pull` wrote.")],
+    solution: Annotated[Path, typer.Argument(help="The JSON file that `solve --output` wrote.")],
+    url: Url,
+    user: User,
+    days: Annotated[
+        int, typer.Option(metavar="N", min=1, max=750, help="The orders to be placed in this many days.")
+    ] = 1,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and write nothing.")] = False,
+    allow_stale: Annotated[
+        bool, typer.Option("--allow-stale", help="Push even if the day has passed, or more was ordered since the pull.")
+    ] = False,
+    password_file: PasswordFile = None,
+    system: System = "tryton",
+) -> None:
+    """Write a plan's next orders as drafts, in place of earlier ones that nobody has touched."""
+    plan = pushing.Plan(load(problem, None), validate(Solution, parse_json(solution.read_bytes())), days)
+    with _connected(system, url, user, password_file) as erp:
+        changes = pushing.changes_for(erp, plan, allow_stale=allow_stale)
+        _warn(changes.warnings)
+        for document in changes.leave:
+            _say(f"leave  {document.title}, which is {'edited' if document.state == 'draft' else document.state}")
+        if dry_run:
+            for document in changes.delete:
+                _show(document)
+            for creation in changes.create:
+                _show(creation)
+        else:
+            pushing.apply(erp, plan, changes, _show)
+    counts = f"{len(changes.create)} created, {len(changes.delete)} deleted, {len(changes.keep)} unchanged"
+    counts += f", {len(changes.leave)} left to people"
+    _say(f"Dry run, so nothing was written. It would be: {counts}." if dry_run else f"Drafts: {counts}.")
+
+
+def _connected(system: str, url: str, user: str, password_file: Path | None) -> AbstractContextManager[Erp]:
+    """No option takes the password itself, which would show in the shell's history and the list of processes."""
+    if url.lower().startswith("http://") and not url[7:].startswith(("localhost:", "127.0.0.1:", "[::1]:")):
+        _warn(["Over http the password travels unencrypted; use https."])
+    if password_file:
+        try:
+            password = password_file.read_text(encoding="utf-8-sig").rstrip("\r\n")
+        except UnicodeDecodeError:
+            raise ErpError("--password-file must be UTF-8 text") from None
+    elif not (password := os.environ.get(_PASSWORD, "")) and sys.stdin.isatty():
+        password = getpass.getpass(f"Password of {user}: ")
+    if not password:
+        raise ErpError(f"give the ERP's password in {_PASSWORD}, or in a file with --password-file")
+    return connect(system, Login(url, user, password))
+
+
+def _show(change: Document | tuple[Order, Draft]) -> None:
+    if isinstance(change, Document):
+        _say(f"delete {change.title}")
+        return
+    order, draft = change
+    what = f"{'purchase' if order.purchase else 'transfer'} from {order.origin} to {order.destination}"
+    _say(f"create {what}, to place by {order.order_by}, arriving {order.date}")
+    for line in draft.lines:
+        _say(f"         {line}")
+
+
+def _say(text: str) -> None:
+    console.print(readable(text), soft_wrap=True)
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        errors.print(f"warning: {readable(warning)}", style="yellow", soft_wrap=True)

@@ -1,0 +1,132 @@
+"""What a module for one ERP provides. Quantities are in an item's stock unit, and money in the company's currency."""
+
+import datetime
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Literal, NamedTuple, Protocol
+
+from supplysync import SupplySyncError
+from supplysync.common.validation import suggestion
+
+# Each has `connect(login)`, a context manager that gives an `Erp`.
+SYSTEMS = {"tryton": "app.erp.tryton"}
+
+
+class ErpError(SupplySyncError):
+    """The ERP could not be reached, refused something, or no longer fits the plan."""
+
+
+@dataclass(frozen=True)
+class Login:
+    url: str
+    user: str
+    password: str = field(repr=False)
+
+
+class Item(NamedTuple):
+    id: str
+    name: str
+    value: float  # 0 if the ERP has none
+    pack: float | None
+
+
+class Place(NamedTuple):
+    id: str
+    name: str
+
+
+class Offer(NamedTuple):
+    supplier: str
+    item: str
+    prices: dict[float, float]  # by the least quantity that gets each
+    min_quantity: float
+    pack: float | None
+    lead_days: int | None  # from ordering to arrival
+
+
+class Catalog(NamedTuple):
+    items: list[Item]
+    suppliers: list[Place]
+    sites: list[Place]
+    offers: list[Offer]
+    transit_days: dict[tuple[str, str], int]  # between the sites that the ERP links
+
+
+class Flow(NamedTuple):
+    """Goods that reach a site, or leave it for a customer, or are withdrawn for anything else."""
+
+    kind: Literal["receipt", "sale", "withdrawal"]
+    site: str
+    item: str
+    date: datetime.date
+    quantity: float
+    document: str = ""  # the `key` of its purchase or transfer
+
+
+class Document(NamedTuple):
+    """A purchase, or a transfer between sites."""
+
+    key: str
+    title: str  # by which a person finds it
+    reference: str
+    state: Literal["draft", "proposed", "confirmed", "cancelled"]
+    edited: bool  # since it was made
+    destination: str | None
+    lines: int
+    flows: list[Flow]  # what it would move; empty once it is confirmed or cancelled
+    version: dict[str, str]  # for `Erp.delete` alone
+
+
+class Line(NamedTuple):
+    item: str
+    quantity: float
+    price: float
+
+
+class Order(NamedTuple):
+    purchase: bool
+    origin: str
+    destination: str
+    order_by: datetime.date
+    date: datetime.date
+    lines: list[Line]
+
+
+class Draft(NamedTuple):
+    lines: list[str]  # as the ERP will show them, in its units and currency
+    save: Callable[[], object]  # writes all of it or none
+
+
+class Erp(Protocol):
+    source: str  # names the database and the company
+    currency: str
+    today: datetime.date  # in the company's time zone
+
+    def catalog(self) -> Catalog: ...
+
+    def on_hand(self, sites: Iterable[str]) -> dict[tuple[str, str], float]:
+        """By site and item."""
+
+    def commitments(self) -> list[Flow]:
+        """What is still to move of all that is confirmed."""
+
+    def sales(self, first: datetime.date, last: datetime.date) -> Iterable[Flow]:
+        """What was shipped to customers. A return is negative."""
+
+    def documents(self, reference_part: str | None = None) -> Sequence[Document]:
+        """Those that are not confirmed yet, and any whose reference holds `reference_part`. The oldest come first."""
+
+    def prepare(self, order: Order, reference: str) -> Draft:
+        """Writes nothing."""
+
+    def delete(self, document: Document) -> None:
+        """Raises `ErpError` if the document has changed since it was read."""
+
+
+def connect(system: str, login: Login) -> AbstractContextManager[Erp]:
+    if system not in SYSTEMS:
+        raise ErpError(f"there is no connector for {system!r}; {suggestion(system, list(SYSTEMS))}")
+    opened: AbstractContextManager[Erp] = import_module(SYSTEMS[system]).connect(login)
+    return opened

@@ -1,0 +1,88 @@
+"""Orders as Tryton's draft purchases and internal shipments."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import partial
+from math import ceil, isclose
+
+from app.erp.connector import Draft, ErpError, Line, Order
+from app.erp.tryton.company import Company
+from app.erp.tryton.movements import PURCHASE, TRANSFER
+from app.erp.tryton.rpc import Row
+
+_FROM_PARTY = ("invoice_address", "payment_term", "invoice_method", "currency")
+_PRICE_DIGITS = 4  # Tryton's default
+
+
+def purchase(company: Company, order: Order, reference: str) -> Draft:
+    """Tryton fills in the address, payment term, taxes and prices, as it does for a person."""
+    party = _found(company.suppliers, order.origin, "supplier")["id"]
+    values = {"company": company.id, "party": party, "currency": company.currency}
+    blank = {"id": -1, "invoice_party": None, "payment_term": None, "lines": []}
+    filled = company.session.call(PURCHASE, "on_change", values | blank, ["party"])
+    values |= {name: filled[name] for name in _FROM_PARTY if name in filled}
+    sources = [company.sources.get((order.origin, line.item)) for line in order.lines]
+    if len(currencies := {source["currency"] for source in sources if source}) == 1:
+        values["currency"] = currencies.pop()
+    head: Row = values | {
+        "warehouse": _found(company.warehouses, order.destination, "warehouse")["id"],
+        "purchase_date": max(order.order_by, company.today),
+        "delivery_date": order.date,
+        "reference": reference,
+    }
+    lines = [_purchase_line(company, head, line, source) for line, source in zip(order.lines, sources, strict=True)]
+    currency = company.currency_code(head["currency"])
+    shown = [f"{_shown(company, line)} at {line['unit_price'].normalize():f} {currency}" for line in lines]
+    return Draft(shown, partial(company.session.call, PURCHASE, "create", [head | {"lines": [("create", lines)]}]))
+
+
+def transfer(company: Company, order: Order, reference: str) -> Draft:
+    ends = {
+        end: _found(company.warehouses, site, "warehouse")["storage_location"]
+        for end, site in (("from_location", order.origin), ("to_location", order.destination))
+    }
+    shared, moves = ends | {"company": company.id}, []
+    for line in order.lines:
+        product = _found(company.items, line.item, "product")
+        quantity = _rounded_up(line.quantity, company.units[product["default_uom"]])
+        moves.append(shared | {"product": product["id"], "unit": product["default_uom"], "quantity": quantity})
+    head = shared | {"planned_start_date": order.order_by, "planned_date": order.date, "reference": reference}
+    save = partial(company.session.call, TRANSFER, "create", [head | {"moves": [("create", moves)]}])
+    return Draft([_shown(company, move) for move in moves], save)
+
+
+def _purchase_line(company: Company, head: Row, line: Line, source: Row | None) -> Row:
+    product = _found(company.items, line.item, "product")
+    if not product["purchasable"]:
+        raise ErpError(f"the product {line.item!r} is not purchasable in Tryton")
+    unit = product["purchase_uom"]
+    each = company.stock_units_in(unit, product)
+    quantity = _rounded_up(line.quantity / each, company.units[unit])
+    # Seven pieces are no 0.59 dozen.
+    if company.units[product["default_uom"]]["rounding"] >= 1 and not isclose(quantity * each, line.quantity):
+        unit, each = product["default_uom"], 1
+        quantity = _rounded_up(line.quantity, company.units[unit])
+    planned = round(Decimal(line.price * each / company.worth(head["currency"])), _PRICE_DIGITS)
+    values = {"type": "line", "product": product["id"], "unit": unit, "quantity": quantity, "unit_price": planned}
+    values["product_supplier"] = source and source["id"]
+    parent = {f"_parent_purchase.{name}": value for name, value in (head | {"id": -1, "invoice_party": None}).items()}
+    form = values | parent | {"id": -1, "company": company.id, "taxes": []}
+    filled = company.session.call("purchase.line", "on_change", form, ["product"])
+    taxes = [tax["id"] for _, tax in filled.get("taxes", {}).get("add", [])]
+    return values | {"unit_price": filled.get("unit_price", planned), "taxes": [("add", taxes)]}
+
+
+def _rounded_up(quantity: float, unit: Row) -> float:
+    return float(round(max(1, ceil(round(quantity / unit["rounding"], 4))) * unit["rounding"], unit["digits"]))
+
+
+def _shown(company: Company, line: Row) -> str:
+    return (
+        f"{company.products[line['product']]['item']}: {line['quantity']:.12g} {company.units[line['unit']]['symbol']}"
+    )
+
+
+def _found(rows: Mapping[str, Row], id_: str, what: str) -> Row:
+    if id_ not in rows:
+        raise ErpError(f"Tryton has no active {what} {id_!r}; pull and solve again")
+    return rows[id_]

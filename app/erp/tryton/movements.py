@@ -1,0 +1,108 @@
+"""Tryton's stock, what is confirmed and still to move, and what was sold."""
+
+import datetime
+from collections.abc import Iterable, Iterator
+from typing import Literal
+
+from app.erp.connector import Flow
+from app.erp.tryton.company import GOODS, Company
+from app.erp.tryton.rpc import Row
+
+PURCHASE, TRANSFER = "purchase.purchase", "stock.shipment.internal"
+MOVE_FIELDS = ["product", "from_location", "to_location", "internal_quantity"]
+
+
+def on_hand(company: Company, sites: Iterable[str]) -> dict[tuple[str, str], float]:
+    """Tryton's own figure for a warehouse would miss a zone that lies outside its tree."""
+    stock = {}
+    for site in sites:
+        shelves = [
+            id_ for id_, at in company.site_of.items() if at == site and company.locations[id_]["type"] == "storage"
+        ]
+        for row in company.session.rows("product.product", GOODS, ["quantity"], locations=shelves, with_childs=False):
+            if row["quantity"] and row["id"] in company.products:
+                stock[site, company.products[row["id"]]["item"]] = row["quantity"]
+    return stock
+
+
+def commitments(company: Company) -> list[Flow]:
+    session, own = company.session, ("company", "=", company.id)
+    purchases, sales = _open_lines(company, "purchase", "received"), _open_lines(company, "sale", "sent")
+    flows = [*_without_moves(company, "purchase", purchases), *_without_moves(company, "sale", sales)]
+    purchase_of = {f"purchase.line,{id_}": f"{PURCHASE},{line['purchase']}" for id_, line in purchases.items()}
+    drafts = {
+        f"{TRANSFER},{row['id']}" for row in session.rows(TRANSFER, [own, ("state", "in", ["request", "draft"])], [])
+    }
+    domain = [own, ("state", "in", ["staging", "draft", "assigned"])]
+    for move in session.rows("stock.move", domain, [*MOVE_FIELDS, "planned_date", "shipment", "origin"]):
+        if move["shipment"] not in drafts:
+            date = move["planned_date"] or company.today
+            flows += flows_of(company, move, date, date, purchase_of.get(move["origin"]) or move["shipment"] or "")
+    return flows
+
+
+def flows_of(company: Company, move: Row, leaves: datetime.date, arrives: datetime.date, key: str) -> Iterator[Flow]:
+    origin, destination = (company.site_of.get(move[end]) for end in ("from_location", "to_location"))
+    if origin == destination or move["product"] not in company.products or not move["internal_quantity"]:
+        return
+    item, quantity = company.products[move["product"]]["item"], move["internal_quantity"]
+    if origin:
+        sold = _type_of(company, move["to_location"]) == "customer"
+        yield Flow("sale" if sold else "withdrawal", origin, item, leaves, quantity, key)
+    # A return that is only announced may never come, or come broken.
+    if destination and _type_of(company, move["from_location"]) not in ("customer", "lost_found"):
+        yield Flow("receipt", destination, item, arrives, quantity, key)
+
+
+def sales(company: Company, first: datetime.date, last: datetime.date) -> Iterator[Flow]:
+    customers = [id_ for id_, row in company.locations.items() if row["type"] == "customer"]
+    domain = [
+        ("company", "=", company.id),
+        ("state", "=", "done"),
+        ("effective_date", ">=", first),
+        ("effective_date", "<=", last),
+        ["OR", ("to_location", "in", customers), ("from_location", "in", customers)],
+    ]
+    for move in company.session.rows("stock.move", domain, [*MOVE_FIELDS, "effective_date"]):
+        product = company.products.get(move["product"])
+        for end, sign in ("from_location", 1), ("to_location", -1):
+            if product and (site := company.site_of.get(move[end])):
+                yield Flow("sale", site, product["item"], move["effective_date"], sign * move["internal_quantity"])
+
+
+def _type_of(company: Company, location: int) -> str | None:
+    return company.locations.get(location, {}).get("type")
+
+
+def _open_lines(company: Company, parent: Literal["purchase", "sale"], finished: str) -> dict[int, Row]:
+    domain = [
+        (f"{parent}.company", "=", company.id),
+        (f"{parent}.state", "in", ["confirmed", "processing"]),
+        (f"{parent}.shipment_state", "!=", finished),
+        ("quantity", ">", 0),
+    ]
+    fields = [parent, "product", "unit", "quantity", "moves.internal_quantity", "moves_recreated"]
+    return company.session.by_id(f"{parent}.line", domain, fields)
+
+
+def _without_moves(company: Company, parent: Literal["purchase", "sale"], lines: dict[int, Row]) -> Iterator[Flow]:
+    """What Tryton has yet to make moves for: an order in its queue, or a sale that ships only once it is paid.
+
+    A cancelled move stands for its quantity until a person has it made again.
+    """
+    rests = {}
+    for id_, line in lines.items():
+        if product := company.products.get(line["product"]):
+            moved = sum(
+                move["internal_quantity"] for move in line["moves."] if move["id"] not in line["moves_recreated"]
+            )
+            rest = line["quantity"] * company.stock_units_in(line["unit"], product) - moved
+            if rest > company.units[product["default_uom"]]["rounding"] / 2:
+                rests[id_] = product["item"], rest, f"{parent}.{parent},{line[parent]}"
+    date = "delivery_date" if parent == "purchase" else "shipping_date"
+    for row in (
+        company.session.rows(f"{parent}.line", [("id", "in", list(rests))], ["warehouse", date]) if rests else ()
+    ):
+        if site := company.site_of.get(row["warehouse"]):
+            item, rest, key = rests[row["id"]]
+            yield Flow("receipt" if parent == "purchase" else "sale", site, item, row[date] or company.today, rest, key)
