@@ -81,6 +81,6 @@ def test_the_how_to_runs_as_written(service, tmp_path):
     assert "'Region'" in printed
     assert "succeeded, saving" in printed
     orders = list(csv.DictReader((tmp_path / "orders.csv").read_text().splitlines()))
-    assert {(row["supplier"], row["company"], row["items.item_code"]) for row in orders} == {
-        ("Mill Ltd", buyer, "FLOUR-25") for buyer in ("00417", "00520", "00733")
+    assert {(row["supplier"], row["company"], row["items.warehouse"], row["items.item_code"]) for row in orders} == {
+        ("Mill Ltd", "Town Bakeries", f"{buyer} - TB", "FLOUR-25") for buyer in ("00417", "00520", "00733")
     }

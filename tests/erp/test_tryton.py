@@ -173,9 +173,8 @@ def test_only_what_is_still_to_come_is_a_receipt(firm, erp):
     firm.confirm(stopped)
     first, second = firm.ids("stock.move", state="draft")
     firm.call("stock.move", "write", [first], {"quantity": 4})
-    shipment = firm.server.create(
-        "stock.shipment.in", supplier=firm.acme, warehouse=firm.warehouse, incoming_moves=[("add", [first])]
-    )
+    shipment = firm.server.create("stock.shipment.in", supplier=firm.acme, warehouse=firm.warehouse)
+    firm.server.execute("UPDATE stock_move SET shipment = ? WHERE id = ?", f"stock.shipment.in,{shipment}", first)
     firm.press("stock.shipment.in", shipment, "receive")
     firm.press("stock.move", second, "cancel")
     firm.press(PURCHASE, queued, "quote")
@@ -196,8 +195,23 @@ def test_an_open_sale_is_a_demand_once_even_if_it_waits_for_payment(firm, erp):
     assert dated(firm, pull(erp, None).problem, "demands") == [("WH", "BOLT", 2, 12), ("WH", "BOLT", 5, 24)]
 
 
+def test_goods_that_arrive_during_a_pull_count_once(firm, erp, monkeypatch):
+    firm.confirm(firm.buy(1, 0))
+    read = erp.on_hand
+
+    def receive_first(sites):
+        for move in firm.ids("stock.move", state="draft"):
+            firm.press("stock.move", move, "do")
+        return read(sites)
+
+    monkeypatch.setattr(erp, "on_hand", receive_first)
+    problem = pull(erp, None).problem
+    assert (problem.receipts, problem.stocks[1].on_hand) == ([], 85 + 12)
+
+
 def test_drafts_have_trytons_units_currency_and_taxes(firm, erp):
-    assert push(erp, planned(firm, pull(erp, None).problem, BOLTS, FLOUR, TO_SHOP)) == (3, 0, 0, 0)
+    large = "ACME", "WH", 3, BOLTS[3] | {"SHIRT-L": 4}
+    assert push(erp, planned(firm, pull(erp, None).problem, large, FLOUR, TO_SHOP)) == (3, 0, 0, 0)
     heads = firm.rows(PURCHASE, "party", "currency", "purchase_date", "delivery_date", "warehouse", "tax_amount")
     assert [
         (row["party"], row["currency"], row["purchase_date"], row["delivery_date"], row["tax_amount"]) for row in heads
@@ -209,6 +223,7 @@ def test_drafts_have_trytons_units_currency_and_taxes(firm, erp):
     assert [(row["quantity"], row["unit."]["symbol"], float(row["unit_price"])) for row in lines] == [
         (10, "box", 19.2),
         (5, "u", 10),
+        (4, "u", 14),
         (22.05, "lb", 0.9072),
     ]
 

@@ -65,6 +65,7 @@ class Wholesaler:
 
     def template(self, code, unit, bought_in, variants=(None,), **values):
         values |= {"default_uom": unit, "purchase_uom": bought_in, "sale_uom": unit, "purchasable": True}
+        values["lead_time"] = timedelta(0)  # without which a sale ships today
         template = self.server.create(
             "product.template", name=code.title(), code=code, type="goods", salable=True, products=[], **values
         )

@@ -22,7 +22,6 @@ class Company:
         preferences = session.call("res.user", "get_preferences", True)
         if not preferences.get("company"):
             raise ErpError("this Tryton user has no current company; choose one in the user's preferences")
-
         session.context = {name: value for name, value in preferences.items() if name != "locale"}
         self.id: int = preferences["company"]
         self.currency: int = session.call("company.company", "read", [self.id], ["currency"])[0]["currency"]
@@ -50,7 +49,7 @@ class Company:
     @cached_property
     def products(self) -> dict[int, Row]:
         """Each variant, with its template's fields and its `item` id."""
-        fields = ["name", "default_uom", "purchase_uom", "purchasable"]
+        fields = ["name", "default_uom", "purchase_uom", "purchasable", "account_category"]
         templates = self.session.by_id("product.template", GOODS, fields)
         rows = self.session.rows("product.product", GOODS, ["code", "template", "replaced_by"])
         return {
@@ -110,6 +109,15 @@ class Company:
         return sources
 
     @cached_property
+    def price_lists(self) -> dict[int, list[Row]]:
+        """By the id of a source. The last row that fits a quantity sets its price, however the rows are sorted."""
+        lists, fields = defaultdict(list), ["product_supplier", "quantity", "unit_price", "sequence"]
+        domain = [("product_supplier.company", "=", self.id)]
+        for row in sorted(self.session.rows("purchase.product_supplier.price", domain, fields), key=_in_sequence):
+            lists[row["product_supplier"]].append(row)
+        return lists
+
+    @cached_property
     def _product_suppliers(self) -> list[Row]:
         model, fields = (
             "purchase.product_supplier",
@@ -141,16 +149,9 @@ class Company:
         return rounding * self.stock_units_in(unit, product) if rounding >= 1 else None
 
     def _offers(self) -> Iterator[Offer]:
-        lists, fields = defaultdict(list), ["product_supplier", "quantity", "unit_price", "sequence"]
-        found = self.session.rows(
-            "purchase.product_supplier.price", [("product_supplier.company", "=", self.id)], fields
-        )
-        for row in sorted(found, key=_in_sequence):
-            lists[row["product_supplier"]].append(row)
         for (supplier, item), source in self.sources.items():
-            product, rows = self.items[item], lists[source["id"]]
+            product, rows = self.items[item], self.price_lists.get(source["id"], [])
             each = self.stock_units_in(product["purchase_uom"], product)
-            # The last row that fits sets the price, however the rows are sorted.
             prices = {
                 least * each: float(row["unit_price"]) * self.worth(source["currency"]) / each
                 for row in rows

@@ -15,7 +15,7 @@ _PRICE_DIGITS = 4  # Tryton's default
 
 
 def purchase(company: Company, order: Order, reference: str) -> Draft:
-    """Tryton fills in the address, payment term, taxes and prices, as it does for a person."""
+    """Tryton fills in the address, payment term and taxes, as it does for a person."""
     party = _found(company.suppliers, order.origin, "supplier")["id"]
     values = {"company": company.id, "party": party, "currency": company.currency}
     blank = {"id": -1, "invoice_party": None, "payment_term": None, "lines": []}
@@ -30,7 +30,8 @@ def purchase(company: Company, order: Order, reference: str) -> Draft:
         "delivery_date": order.date,
         "reference": reference,
     }
-    lines = [_purchase_line(company, head, line, source) for line, source in zip(order.lines, sources, strict=True)]
+    taxes: dict[int | None, list[int]] = {}  # by account category
+    lines = [_purchase_line(company, head, *each, taxes) for each in zip(order.lines, sources, strict=True)]
     currency = company.currency_code(head["currency"])
     shown = [f"{_shown(company, line)} at {line['unit_price'].normalize():f} {currency}" for line in lines]
     return Draft(shown, partial(company.session.call, PURCHASE, "create", [head | {"lines": [("create", lines)]}]))
@@ -51,7 +52,9 @@ def transfer(company: Company, order: Order, reference: str) -> Draft:
     return Draft([_shown(company, move) for move in moves], save)
 
 
-def _purchase_line(company: Company, head: Row, line: Line, source: Row | None) -> Row:
+def _purchase_line(
+    company: Company, head: Row, line: Line, source: Row | None, taxes: dict[int | None, list[int]]
+) -> Row:
     product = _found(company.items, line.item, "product")
     if not product["purchasable"]:
         raise ErpError(f"the product {line.item!r} is not purchasable in Tryton")
@@ -65,11 +68,23 @@ def _purchase_line(company: Company, head: Row, line: Line, source: Row | None) 
     planned = round(Decimal(line.price * each / company.worth(head["currency"])), _PRICE_DIGITS)
     values = {"type": "line", "product": product["id"], "unit": unit, "quantity": quantity, "unit_price": planned}
     values["product_supplier"] = source and source["id"]
+    category, price = product["account_category"], None
+    if source and (unit, head["currency"]) == (product["purchase_uom"], source["currency"]):
+        fitting = [row for row in company.price_lists.get(source["id"], []) if row["quantity"] <= quantity]
+        price = fitting[-1]["unit_price"] if fitting else None
+    # To ask Tryton takes a call for each line, which a price that stands in its list can do without.
+    if price is None or category not in taxes:
+        filled = _filled_in(company, head, values)
+        taxes[category] = [tax["id"] for _, tax in filled.get("taxes", {}).get("add", [])]
+        price = filled.get("unit_price", planned)
+    return values | {"unit_price": price, "taxes": [("add", taxes[category])] if taxes[category] else []}
+
+
+def _filled_in(company: Company, head: Row, values: Row) -> Row:
+    """What changes in a line's form when its product is chosen."""
     parent = {f"_parent_purchase.{name}": value for name, value in (head | {"id": -1, "invoice_party": None}).items()}
     form = values | parent | {"id": -1, "company": company.id, "taxes": []}
-    filled = company.session.call("purchase.line", "on_change", form, ["product"])
-    taxes = [tax["id"] for _, tax in filled.get("taxes", {}).get("add", [])]
-    return values | {"unit_price": filled.get("unit_price", planned), "taxes": [("add", taxes)]}
+    return dict(company.session.call("purchase.line", "on_change", form, ["product"]))
 
 
 def _rounded_up(quantity: float, unit: Row) -> float:
