@@ -108,7 +108,7 @@ class Composition:
         pairs = {pair for pair in self._snapshot.active() if pair[0] in self.sites}
         pairs |= {(site, item) for site, item in self._given["stocks"]}
         offered = {offer.item for offer in self._snapshot.catalog.offers} | {item for _, item in self._given["offers"]}
-        sources = defaultdict(list)
+        sources: dict[str, list[str]] = defaultdict(list)
         for origin, destination in self._given["lanes"]:
             sources[destination] += [origin] * (origin in self.sites)
         added = {pair for pair in pairs if pair[1] in offered}
@@ -117,7 +117,7 @@ class Composition:
         return pairs
 
     def _items(self, stocked: set[str]) -> dict[str, Row]:
-        catalog, prices = self._snapshot.catalog, defaultdict(list)
+        catalog, prices = self._snapshot.catalog, defaultdict[str, list[float]](list)
         for offer in catalog.offers:
             prices[offer.item] += filter(None, offer.prices.values())
         rows = {

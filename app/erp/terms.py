@@ -44,7 +44,7 @@ def starting_terms(catalog: Catalog, active: Collection[tuple[str, str]]) -> Ter
             for sources in upstream.values():
                 if destination in sources:
                     sources |= upstream[origin]
-    holders = defaultdict(set)
+    holders: dict[str, set[str]] = defaultdict(set)
     for site, item in active:
         holders[item] |= upstream[site]
     buying = sorted({(offer.supplier, site) for offer in catalog.offers for site in holders[offer.item]})

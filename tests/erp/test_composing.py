@@ -26,7 +26,7 @@ def test_a_withdrawal_does_not_use_up_the_forecast():
 
 
 def test_links_that_would_close_a_circle_get_no_lane():
-    links = {(origin, to): 1 for origin, to in ("AB", "BC", "CA", "BA", "AC")}
+    links = dict.fromkeys(("AB", "BC", "CA", "BA", "AC"), 1)
     problem, _ = composed(CATALOG._replace(transit_days=links))
     assert [lane.origin + lane.destination for lane in problem.lanes] == ["AB", "BC", "AC"]
 

@@ -173,7 +173,8 @@ def test_only_what_is_still_to_come_is_a_receipt(firm, erp):
     firm.confirm(stopped)
     first, second = firm.ids("stock.move", state="draft")
     firm.call("stock.move", "write", [first], {"quantity": 4})
-    shipment = firm.server.create("stock.shipment.in", supplier=firm.acme, warehouse=firm.warehouse)
+    zones = {"warehouse_input": firm.server.places["IN"], "warehouse_storage": firm.server.places["STO"]}
+    shipment = firm.server.create("stock.shipment.in", supplier=firm.acme, warehouse=firm.warehouse, **zones)
     firm.server.execute("UPDATE stock_move SET shipment = ? WHERE id = ?", f"stock.shipment.in,{shipment}", first)
     firm.press("stock.shipment.in", shipment, "receive")
     firm.press("stock.move", second, "cancel")

@@ -18,7 +18,7 @@ def purchase(company: Company, order: Order, reference: str) -> Draft:
     """Tryton fills in the address, payment term and taxes, as it does for a person."""
     party = _found(company.suppliers, order.origin, "supplier")["id"]
     values = {"company": company.id, "party": party, "currency": company.currency}
-    blank = {"id": -1, "invoice_party": None, "payment_term": None, "lines": []}
+    blank: Row = {"id": -1, "invoice_party": None, "payment_term": None, "lines": []}
     filled = company.session.call(PURCHASE, "on_change", values | blank, ["party"])
     values |= {name: filled[name] for name in _FROM_PARTY if name in filled}
     sources = [company.sources.get((order.origin, line.item)) for line in order.lines]
