@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from supplysync.common.briefing import Row, Section, counted, without_blank_columns
 from supplysync.common.solution import Solution
-from supplysync.common.wording import Wording, about, called, called_in_full, notes, percent, units_of
+from supplysync.common.wording import Wording, about, called, called_in_full, notes, percent
 from supplysync.routing.mapping import layout, maps_of, survey_of
 from supplysync.routing.schema import RoutingProblem
-from supplysync.routing.shifts import Load, Shift, Step, has_times, shifts_of
+from supplysync.routing.shifts import Load, Shift, Step, has_times, shifts_of, shown_units
 
 _AT_A_DEPOT = {"load": "Start at", "reload": "Reload at", "end": "End at"}
 
@@ -29,7 +29,9 @@ def briefing(problem: RoutingProblem, solution: Solution) -> Iterator[Section]:
 
 class _Writer:
     def __init__(self, problem: RoutingProblem) -> None:
-        self.say, self.timed, self.survey = Wording(units_of(problem)), has_times(problem), survey_of(problem)
+        self.say, self.timed, self.survey = Wording(shown_units(problem)), has_times(problem), survey_of(problem)
+        guess = "Times are read as hours, as the speeds and windows suggest. Set units.time to make that sure."
+        self.guessed = guess if self.say.units.time and not problem.units.time else ""
 
     def time(self, time: float | None) -> str:
         return self.say.instant(time) if self.timed and time is not None else ""
@@ -47,6 +49,8 @@ class _Writer:
             text += f" The first leaves at {self.time(first)}, and the last is done at {self.time(last)}."
         if skipped := solution.details["skipped"]:
             text += f" The plan skips {counted(len(skipped), 'customer')}; see below."
+        if self.guessed:
+            return [text, self.guessed]
         unitless = "Times are in the problem's own unit. With units.time they are shown as clock times."
         return [text, unitless] if self.timed and not self.say.units.time else [text]
 

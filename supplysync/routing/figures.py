@@ -7,7 +7,7 @@ from supplysync.report.charts import MOST_LANES
 from supplysync.report.colours import INK, colour
 from supplysync.report.drawing import Picture, first_of, lanes, time_axis
 from supplysync.routing.schema import RoutingProblem
-from supplysync.routing.shifts import has_times, shifts_of
+from supplysync.routing.shifts import has_times, shifts_of, shown_units
 
 
 def figures(problem: RoutingProblem, solution: Solution) -> Iterator[Picture]:
@@ -27,7 +27,7 @@ def figures(problem: RoutingProblem, solution: Solution) -> Iterator[Picture]:
             )
             for rest in route.get("breaks", ()):
                 axes.barh(lane, rest["end"] - rest["start"], 0.55, rest["start"], color=INK, alpha=0.3)
-        time_axis(axes, problem.units)
+        time_axis(axes, shown_units(problem))
         caption = "A tick is the start of a visit."
         caption += " A grey block is a break." * any(route.get("breaks") for route in shown)
         yield Picture("Timelines", caption + first_of(MOST_LANES, len(shifts), "routes"), figure)

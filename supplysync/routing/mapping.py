@@ -29,7 +29,7 @@ def layout(problem: RoutingProblem, solution: Solution) -> Layout:
 
 
 def maps_of(shift: Shift, survey: Survey) -> Iterator[Layout]:
-    """A long route gets several, so that each stop has room for its number."""
+    """A long route gets several, and one far from its depot a close-up, so that each stop has room for its number."""
     steps = [step for step in shift.steps if step.place]
     count = max(1, -(-(len(steps) - 2) // _MOST_ON_A_MAP))
     for index in range(count):
@@ -37,6 +37,15 @@ def maps_of(shift: Shift, survey: Survey) -> Iterator[Layout]:
         depots = {step.place.id: step.place for step in part if step.place and step.action != "visit"}
         spots = [*(Spot("depot", depot) for depot in depots.values()), *_stops(shift, part)]
         yield Layout(survey, spots, [_way(shift, part)], caption=f"Part {index + 1} of {count}." * (count > 1))
+        visits = [step for step in part if step.action == "visit"]
+        if len(visits) > 3 and 0 < _extent(visits) < _extent(part) / 3:
+            yield Layout(survey, [*_stops(shift, visits)], [_way(shift, visits)], caption="The stops, close up.")
+
+
+def _extent(steps: Sequence[Step]) -> float:
+    places = [step.place for step in steps if step.place]
+    axes = ([getattr(place, axis) or 0.0 for place in places] for axis in ("x", "y", "lat", "lon"))
+    return max(max(values) - min(values) for values in axes)
 
 
 def _stops(shift: Shift, steps: Sequence[Step]) -> Iterator[Spot]:

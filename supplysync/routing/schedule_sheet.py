@@ -5,7 +5,7 @@ from typing import Any
 from supplysync.common.schedule_cells import record_cells, schedule_rows, time_cell
 from supplysync.common.solution import Solution
 from supplysync.routing.schema import RoutingProblem
-from supplysync.routing.shifts import Step, has_times, shifts_of
+from supplysync.routing.shifts import Step, has_times, shifts_of, shown_units
 from supplysync.tables.writing import Rows
 
 _HEADINGS = ["route", "vehicle_type", "stop", "action", "id", "name", "arrive", "start", "leave"]
@@ -13,7 +13,7 @@ _HEADINGS += ["window", "unload", "load", "on_board", "remark", "metadata"]
 
 
 def schedule(problem: RoutingProblem, solution: Solution) -> Rows:
-    timed = has_times(problem)
+    timed, unit = has_times(problem), shown_units(problem).time
 
     def cells(step: Step) -> dict[str, Any]:
         row: dict[str, Any] = {"stop": step.order, "action": step.action, "remark": step.remark or None}
@@ -22,7 +22,7 @@ def schedule(problem: RoutingProblem, solution: Solution) -> Rows:
             times |= {f"window.{number}.from": opens, f"window.{number}.to": closes}
         for name, load in (("unload", step.off), ("load", step.on), ("on_board", step.on_board)):
             row |= {f"{name}.{key}": amount for key, amount in load.items()} if isinstance(load, dict) else {name: load}
-        row |= {name: time_cell(time, problem.units.time) for name, time in times.items()}
+        row |= {name: time_cell(time, unit) for name, time in times.items()}
         return row | (record_cells(step.place) if step.place else {})
 
     table = [

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from math import inf, nextafter
 from typing import Literal
 
+from supplysync.common.records import Units
 from supplysync.common.solution import Solution
-from supplysync.common.wording import called, number
+from supplysync.common.wording import called, number, units_of
 from supplysync.routing.details import RouteDetails, StopDetails, TripDetails
 from supplysync.routing.loads import amount_in
 from supplysync.routing.records import Customer, Depot, VehicleType
@@ -54,6 +55,17 @@ def has_times(problem: RoutingProblem) -> bool:
         or any(vehicle.speed for vehicle in problem.vehicle_types)
         or any(customer.service_time or customer.earliest for customer in problem.customers)
     )
+
+
+def shown_units(problem: RoutingProblem) -> Units:
+    """Times without a unit are shown as hours if nothing else fits: road speeds on a globe, and windows within a day."""
+    units, travel = units_of(problem), problem.travel
+    if units.time or units.distance not in ("km", "mi") or travel.durations or not problem.geography.on_globe:
+        return units
+    ends = [closes for customer in problem.customers for _, closes in customer.open_times if closes < inf]
+    ends += [depot.latest for depot in problem.depots if depot.latest is not None]
+    in_hours = ends and 4 <= max(ends) <= 24 and all(10 <= (each.speed or 0) <= 130 for each in problem.vehicle_types)
+    return units.model_copy(update={"time": "hours"}) if in_hours else units
 
 
 def shifts_of(problem: RoutingProblem, solution: Solution) -> list[Shift]:

@@ -89,6 +89,9 @@ def test_every_route_answers_as_documented_in_every_format(http):
     problem = http.post("/v1/problems", json=quick_problem()).json()["id"]
     http.post("/v1/problems/import", files={"files": ("mine.json", json.dumps(quick_problem()))})
     job = http.post("/v1/jobs?wait=60", json={"problem_id": problem}).json()["id"]
+    routed = http.post("/v1/jobs?wait=60", json={"problem": priced("routing")["problem"], "options": BRIEF}).json()[
+        "id"
+    ]
     variation = {"problem_id": problem, "parameter": "vendor.production_rate", "factors": [0.4, 1]}
     sweep = http.post("/v1/sweeps?wait=60", json=variation).json()["id"]
     ids = {"problem_id": problem, "job_id": job, "sweep_id": sweep, "name": "replenishment-1"}
@@ -102,7 +105,8 @@ def test_every_route_answers_as_documented_in_every_format(http):
             body = body | {"options": BRIEF}
         formats = [each["schema"]["enum"] for each in operation.get("parameters", []) if each["name"] == "format"]
         for query in [{"format": name} for name in formats[0]] if formats else [{}]:
-            answer = http.request(method, path.format(**ids), params=query, json=body).raise_for_status()
+            own = ids | {"job_id": routed} if query.get("format") == "geojson" else ids
+            answer = http.request(method, path.format(**own), params=query, json=body).raise_for_status()
             assert ("content-disposition" in answer.headers) == (query.get("format", "json") != "json")
         if "{" in path:
             assert http.request(method, path.format(**dict.fromkeys(ids, "0" * 32))).status_code == 404

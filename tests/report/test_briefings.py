@@ -66,6 +66,23 @@ def test_the_workbook_has_real_times():
         assert b",06:26,06:30,06:35," in archive.read("schedule.csv")
 
 
+@pytest.mark.parametrize(("speed", "latest", "as_hours"), [(30, 9, True), (0.5, 20, False), (30, 540, False)])
+def test_times_without_a_unit_are_hours_only_if_nothing_else_fits(speed, latest, as_hours):
+    problem = {
+        "kind": "routing",
+        "depots": [{"id": "D", "lat": 52, "lon": 5}],
+        "customers": [{"id": "A", "lat": 52.01, "lon": 5, "demand": 1, "earliest": 6.4333, "latest": latest}],
+        "vehicle_types": [{"id": "van", "capacity": 1, "speed": speed}],
+    }
+    text = report_text(*with_plan(problem, {"routes": [{"vehicle_type": "van", "depot": "D", "stops": [{"id": "A"}]}]}))
+    assert ["06:26" in text, "read as hours" in text, "6.43" not in text] == [as_hours] * 3
+
+
+def test_a_route_far_from_its_depot_gets_a_close_up():
+    [page] = pages(*through([{"x": n / 10_000, "y": 0} for n in range(5)], 5))
+    assert [len(layout.spots) for layout in page.maps] == [6, 5]
+
+
 def test_no_stop_is_cut_from_a_long_route():
     problem, solution = through([{"x": n % 13, "y": n // 13} for n in range(130)], 130)
     assert re.findall(r"\((C\d+)\)", report_text(problem, solution)) == [each.id for each in problem.customers]
