@@ -58,7 +58,7 @@ def has_times(problem: RoutingProblem) -> bool:
 
 
 def shown_units(problem: RoutingProblem) -> Units:
-    """Times without a unit are shown as hours if nothing else fits: road speeds on a globe, and windows within a day."""
+    """Times without a unit are hours if nothing else fits: road speeds on a globe, and windows within a day."""
     units, travel = units_of(problem), problem.travel
     if units.time or units.distance not in ("km", "mi") or travel.durations or not problem.geography.on_globe:
         return units

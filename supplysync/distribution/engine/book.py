@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, Records, record_type
+from supplysync.common.arrays import Flags, Floats, Ints, Records, record_type
 from supplysync.common.jit import inline, routine
 from supplysync.distribution.layout import Network
 
@@ -36,6 +36,7 @@ class Book(NamedTuple):
     orders: Records  # by lane and day
     leaving: Floats  # by stock and day
     closing: Floats
+    scraps: Flags
     volume: Floats  # by site and day
     site_force: Floats  # by site: money for each unit of size over its room on a day; infinite unless eased
     stock_cost: Floats
@@ -60,6 +61,7 @@ def new_book(network: Network) -> Book:
         orders=orders,
         leaving=np.zeros((count, days)),
         closing=np.zeros((count, days)),
+        scraps=np.zeros((count, days), bool),
         volume=np.zeros(network.most_room.shape),
         site_force=np.full(len(network.most_room), inf),
         stock_cost=np.zeros(count),
@@ -87,7 +89,7 @@ def steering_cost(lane: Records, order: Records, lines: int, size: float, worth:
     if order.wish == SHUT:
         return 1000 * ruinous * lines  # worse than any breach that the stock could cause instead
     if lines == 0 and (order.wish != OPEN or order.force == inf):
-        return float(lane.order_cost + lane.truck_cost) * (order.wish == OPEN)
+        return float((lane.order_cost + lane.truck_cost) * (order.wish == OPEN))
     trucks = lane.truck_cost * trucks_for(lane, size)
     if order.force < inf:
         paid = lane.truck_cost * (trucks_for(lane, order.room) if order.room < inf else 1.0)
@@ -175,6 +177,7 @@ def restock(network: Network, book: Book, number: int) -> float:
         if day >= stock.first_expiry:
             expiring = day - stock.shelf_life + 1
             scrapped = held - (arrived - (book.arrived[expiring] if expiring >= 0 else 0.0))
+            book.scraps[number, day] = scrapped > noise
             if scrapped > noise:
                 held, cost = held - scrapped, cost + scrapped * stock.waste
         cost += held * stock.holding + stock.below * max(0.0, stock.min_stock - held - noise)
@@ -194,7 +197,7 @@ def restock(network: Network, book: Book, number: int) -> float:
     tally.breaches += breaches - book.stock_breaches[number]
     change += cost - book.stock_cost[number] + tally.ruinous * (breaches - book.stock_breaches[number])
     book.stock_cost[number], book.stock_breaches[number] = cost, breaches
-    return change
+    return float(change)
 
 
 class Journal(NamedTuple):
@@ -203,7 +206,7 @@ class Journal(NamedTuple):
     rows: Floats  # in the order of `links`
     links: Ints
     noted: Ints  # by link: 1 if it is among them
-    count: Ints  # one number
+    used: Ints  # one number
 
 
 def new_journal(network: Network, room: int) -> Journal:
@@ -214,24 +217,24 @@ def new_journal(network: Network, room: int) -> Journal:
 @inline
 def note(journal: Journal, quantity: Floats, link: int) -> None:
     if not journal.noted[link]:
-        slot = journal.count[0]
-        journal.noted[link], journal.links[slot], journal.count[0] = 1, link, slot + 1
+        slot = journal.used[0]
+        journal.noted[link], journal.links[slot], journal.used[0] = 1, link, slot + 1
         for day in range(quantity.shape[1]):
             journal.rows[slot, day] = quantity[link, day]
 
 
 @inline
 def forget(journal: Journal) -> None:
-    for slot in range(journal.count[0]):
+    for slot in range(journal.used[0]):
         journal.noted[journal.links[slot]] = 0
-    journal.count[0] = 0
+    journal.used[0] = 0
 
 
 @routine
 def undo(network: Network, book: Book, journal: Journal) -> None:
-    for slot in range(journal.count[0]):
+    for slot in range(journal.used[0]):
         write(network, book, journal.links[slot], journal.rows[slot])
-    for slot in range(journal.count[0]):
+    for slot in range(journal.used[0]):
         link = network.links[journal.links[slot]]
         restock(network, book, link.stock)
         if link.origin >= 0:

@@ -19,7 +19,9 @@ from supplysync.distribution.layout import Network
 # How often each sort of step is taken, and each change of days within the first sort.
 _DAYS, _STOCKS = 0.6, 0.2  # the rest plan one item everywhere
 _SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bound's hint
-_REFILL = 0.9  # of the steps on a lane whose orders cost nothing but have a max_size
+# On a lane whose orders cost nothing but have a max_size, nine steps in ten refill, and more if it has many items: the
+# other steps press so many stocks a step on average.
+_PRESSED = 2
 _THOROUGH_STOCKS = 300  # in larger problems, thorough steps become rarer as they become dearer
 _GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
@@ -49,7 +51,11 @@ def anneal(
             _plan_below(
                 network, book, desk, index, link.origin if link.origin >= 0 else link.stock, uniform(stream) < 0.7
             )
-        elif costless and network.lanes[lane].max_size < inf and uniform(stream) < _REFILL:
+        elif (
+            costless
+            and network.lanes[lane].max_size < inf
+            and uniform(stream) * len(links) > min(_PRESSED, len(links) / 10)
+        ):
             _refill(network, book, desk, index, lane)
         else:
             if draw < _DAYS and not costless:
@@ -61,7 +67,8 @@ def anneal(
                     index.queue[slot] = network.links[links[below(stream, len(links))]].stock
                 desk.style[0].noise, desk.style[0].wide = uniform(stream), uniform(stream) < 0.3
                 desk.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
-            _plan_site(network, book, desk, index, site, first, end, count)
+            guided = first < end and uniform(stream) < _GUIDED and desk.has_prices[site]
+            _plan_site(network, book, desk, index, site, first, end, count, int(guided))
         if tally.breaches or tally.cost > before + tolerated(stream, heat):
             undo(network, book, desk.step)
             tally.cost = before
@@ -69,13 +76,15 @@ def anneal(
 
 
 @kernel
-def plan_whole_site(network: Network, book: Book, desk: Desk, index: Index, site: int, eased: bool) -> None:
+def plan_whole_site(
+    network: Network, book: Book, desk: Desk, index: Index, site: int, eased: bool, guided: bool
+) -> None:
     """On the days that the book's wishes open."""
     _plain(desk)
     stocks = members(index.stocks_of_site, site)
     for slot in range(len(stocks)):
         index.queue[slot] = stocks[slot]
-    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks))
+    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks), 2 * guided)
 
 
 @inline
@@ -88,23 +97,29 @@ def _plain(desk: Desk) -> None:
 
 @inline
 def _close_step(book: Book, desk: Desk, best: Floats) -> None:
+    for slot in range(desk.step.used[0]):
+        desk.unsaved[desk.step.links[slot]] = True
     forget(desk.step)
     tally = book.tally[0]
     if tally.cost < tally.best * (1 - 1e-11):
         tally.best = tally.cost
         for link in range(len(best)):
-            for day in range(best.shape[1]):
+            for day in range(best.shape[1] if desk.unsaved[link] else 0):
                 best[link, day] = book.quantity[link, day]
+            desk.unsaved[link] = False
 
 
 @routine
 def _plan_site(
-    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int
+    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int, guidance: int
 ) -> None:
-    """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`."""
+    """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`.
+
+    With `guidance` 1 their first plans are made at the bound's prices, and with 2 also those under pressure.
+    """
     force, style = first_force(desk.stream) if first < end else inf, desk.style[0]
     ease(network, book, index, site, first, end, force)
-    style.guided = first < end and uniform(desk.stream) < _GUIDED and _has_prices(desk, index, site)
+    style.guided = guidance > 0
     shuffle(index.queue, count, desk.stream)
     for slot in range(count):
         replan(network, book, desk, index.queue[slot])
@@ -115,7 +130,9 @@ def _plan_site(
         stock = index.queue[slot]
         if network.stocks[stock].is_hub and (thorough or book.stock_breaches[stock]):
             _plan_below(network, book, desk, index, stock, book.stock_breaches[stock] > 0)
+    style.guided = guidance > 1
     press(network, book, desk, index, site, first, end, force)
+    style.guided = False
     for lane in members(index.lanes_of_site, site):
         for day in range(book.orders.shape[1]):
             book.orders[lane, day].wish = 0
@@ -145,15 +162,6 @@ def _refill(network: Network, book: Book, desk: Desk, index: Index, lane: int) -
     style.guided, style.noise = False, 0.0
     for slot in range(count - 1):
         replan(network, book, desk, index.queue[slot])
-
-
-@inline
-def _has_prices(desk: Desk, index: Index, site: int) -> bool:
-    for lane in members(index.lanes_of_site, site):
-        for price in desk.outlook.size_price[lane]:
-            if price > 0:
-                return True
-    return False
 
 
 @routine
@@ -249,10 +257,11 @@ def _redraw(book: Book, index: Index, lane: int, first: int, last: int, hinted: 
                 _wish(book, lane, day, True)
         return
     before, after = _next_order(book, lane, first - 1, -1), _next_order(book, lane, last + 1, 1)
+    start = float(before)
     if before < 0:  # the first order stays about where it is
-        before = _next_order(book, lane, first, 1) - (after - _next_order(book, lane, first, 1)) / max(1, count)
+        start = _next_order(book, lane, first, 1) - (after - _next_order(book, lane, first, 1)) / max(1, count)
     for number in range(1, count + 1):
-        day = int(before + (after - before) * number / (count + 1) + 1.5 * uniform(stream) - 0.25)
+        day = int(start + (after - start) * number / (count + 1) + 1.5 * uniform(stream) - 0.25)
         day = _next_possible(index, lane, max(first, day), 2 * below(stream, 2) - 1)
         if first <= day <= last:
             _wish(book, lane, day, True)

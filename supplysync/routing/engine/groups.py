@@ -8,7 +8,7 @@ a customer may need a vehicle that is in use, so a step may empty a route for it
 from math import inf
 
 from supplysync.common.draws import below, uniform
-from supplysync.common.jit import routine
+from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import cost_with, cut, free_route, insert, make_pending, refresh_seldom, touch
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.scanning import lone_trip
@@ -16,7 +16,7 @@ from supplysync.routing.engine.scanning import lone_trip
 _SMALLEST_GROUP, _LARGEST_GROUP = 4, 100  # a group is k times as large with a chance of 1 in k
 
 
-@routine
+@subroutine
 def invite_group(model: Model, state: State, seed: int) -> None:
     """Makes customers who are out pending, spreading from `seed` through their neighbours."""
     tally = state.tally[0]
@@ -31,7 +31,7 @@ def invite_group(model: Model, state: State, seed: int) -> None:
         seed, slot = state.pending[slot], slot + 1
 
 
-@routine
+@subroutine
 def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
     """The first position and length of the run of optional stops whose removal saves most; the length may be 0."""
     route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
@@ -49,6 +49,8 @@ def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
             penalties, driven, load = penalties + node.skip * allure, driven + stop.leg, load - stop.quantity
             if penalties >= best or stop.quantity < node.demand:  # a part of a split stays with the others
                 break
+            if model.ships and model.rules.calls[stop.node].origin != model.rules.calls[stop.node].destination:
+                break
             saved, cost = driven - model.legs[stops[first - 1].node, stops[last + 1].node], penalties
             haul -= stop.quantity * marks[last].way
             if last - first + 1 < route.size:
@@ -58,7 +60,7 @@ def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
     return pick, count
 
 
-@routine
+@subroutine
 def drop_losses(model: Model, state: State) -> None:
     """Ends a step: leaves out the runs of stops in its routes that do not pay."""
     tally = state.tally[0]
@@ -77,15 +79,21 @@ def drop_losses(model: Model, state: State) -> None:
             refresh_seldom(model, state, index)
 
 
-@routine
+@subroutine
 def commandeer(model: Model, state: State, number: int) -> None:
-    """Starts a route for a pending customer, in a vehicle that can serve it alone, emptying one if none is spare."""
+    """Starts a route for a pending customer, in a vehicle that can serve it alone, emptying one if none is spare.
+
+    Under the rules it only frees the vehicle.
+    """
     customer, kinds, top = state.customers[number], len(model.profiles), state.tally[0].top
     quantity, offset = customer.missing, below(state.stream, kinds)
     for turn in range(kinds):
         profile = (offset + turn) % kinds
         vehicle = model.profiles[profile]
-        if quantity > vehicle.capacity or lone_trip(model, vehicle, number, quantity) == inf:
+        if model.ruled:
+            if model.rules.alone[model.rules.calls[number].origin, profile] == inf:
+                continue
+        elif quantity > vehicle.capacity or lone_trip(model, vehicle, number, quantity) == inf:
             continue
         start = below(state.stream, top)
         for step in range(top if state.spare[vehicle.type] == 0 else 0):
@@ -96,7 +104,7 @@ def commandeer(model: Model, state: State, number: int) -> None:
                 cut(model, state, index, 1, route.size)
                 refresh_seldom(model, state, index)
                 break
-        index = free_route(state) if state.spare[vehicle.type] > 0 else -1
+        index = free_route(state) if state.spare[vehicle.type] > 0 and not model.ruled else -1
         if index >= 0:
             insert(model, state, index, 0, profile, number, quantity)
             customer.missing -= quantity
