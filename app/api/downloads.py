@@ -31,7 +31,9 @@ def file_route(*errors: int) -> dict[str, Any]:
 
 
 def _files(*media_types: str) -> dict[int | str, dict[str, Any]]:
-    return {200: {"content": {each: {"schema": {"type": "string", "format": "binary"}} for each in media_types}}}
+    binary = {"type": "string", "format": "binary"}
+    schemas = {each: {"type": "object"} if each.endswith("+json") else binary for each in media_types}
+    return {200: {"content": {each: {"schema": schema} for each, schema in schemas.items()}}}
 
 
 def download(content: bytes, name: str, suffix: str) -> Response:

@@ -51,9 +51,8 @@ def solution_tables(solution: Solution, names: dict[str, str], time_unit: str | 
 
 def _time_shown(time: Any, unit: str | None) -> Any:
     if isinstance(time, list):
-        opens, closes = (each if each is None or unit else f"{each:.15g}" for each in time)
-        opens, closes = (clock_text(each, unit) if unit and each is not None else each for each in (opens, closes))
-        return f"{opens} on" if closes is None else f"{opens} to {closes}"
+        opens, *closes = (clock_text(each, unit) if unit else f"{each:.15g}" for each in time if each is not None)
+        return f"{opens} to {closes[0]}" if closes else f"{opens} on"
     return time_cell(time, unit)
 
 
