@@ -5,6 +5,7 @@ from typing import Any
 
 from supplysync.common.clock import clock_text
 from supplysync.common.records import Problem
+from supplysync.common.schedule_cells import time_cell
 from supplysync.common.solution import Solution
 from supplysync.kinds import KINDS
 from supplysync.tables.writing import Rows
@@ -50,9 +51,9 @@ def solution_tables(solution: Solution, names: dict[str, str], time_unit: str | 
 
 def _time_shown(time: Any, unit: str | None) -> Any:
     if isinstance(time, list):
-        opens, closes = (each if each is None or unit else f"{each:.15g}" for each in time)
-        return f"{_time_shown(opens, unit)} " + ("on" if closes is None else f"to {_time_shown(closes, unit)}")
-    return clock_text(time, unit) if unit and time is not None else time
+        opens, *closes = (clock_text(each, unit) if unit else f"{each:.15g}" for each in time if each is not None)
+        return f"{opens} to {closes[0]}" if closes else f"{opens} on"
+    return time_cell(time, unit)
 
 
 def metadata_table(solution: Solution) -> dict[str, Table]:
@@ -93,6 +94,8 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
     tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time)
     if solution.parties:
         tables["parties"] = _with_names([*map(dict, solution.parties)], names)
+    if (schedule := KINDS[problem.kind].parts.schedule) and shown.plan is not None:
+        own = {"partial_schedule" if partial else "schedule": schedule(problem, shown)} | own
     sheets: dict[str, Rows] = {
         "summary": [("field", "value"), *summary],
         "costs": [("cost", "amount", "baseline"), *costs],
