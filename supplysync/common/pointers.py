@@ -1,8 +1,8 @@
 """Lets a kernel hand a named tuple to its routines as one pointer.
 
 numba passes a tuple by copying every word of every array in it, which for a whole model is hundreds of arguments. That
-slows each call, and takes most of the time to compile. `by_pointer` copies it once, into the kernel's own frame. Its fields
-are then read with the usual dot, and it lives until the kernel returns.
+slows each call, and takes most of the time to compile. `by_pointer` copies it once, into the kernel's own frame. Its
+fields are then read with the usual dot, and it lives until the kernel returns.
 """
 
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -43,7 +43,7 @@ class _Pointer(types.Type):  # type: ignore[misc]
         return f"PointerTo{self.fields.instance_class.__name__}", ()
 
 
-@register_model(_Pointer)  # type: ignore[untyped-decorator]
+@register_model(_Pointer)
 class _PointerModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, pointer: _Pointer) -> None:
         super().__init__(manager, pointer, manager.lookup(pointer.fields).get_value_type().as_pointer())

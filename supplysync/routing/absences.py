@@ -9,6 +9,8 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, floats, ints
 from supplysync.common.numbers import readable
 from supplysync.common.pricing import TOLERANCE, clock_slack
+from supplysync.routing.day_absences import FleetInUse
+from supplysync.routing.loads import amount_in
 from supplysync.routing.obstacles import unservable, windows
 from supplysync.routing.schema import RoutingProblem, VehicleType
 
@@ -29,7 +31,8 @@ def absence_reasons(problem: RoutingProblem, routes: Sequence[Mapping[str, Any]]
         return []
     causes = {index: f"It {cause}." for index, _, cause in unservable(problem)}
     if problem.has_working_day:
-        return [causes.get(index) or _untried(problem, index) for index in absent]
+        in_use = FleetInUse(problem, routes)
+        return [causes.get(index) or in_use.reason(index) for index in absent]
     types, used = problem.vehicle_types, [route["vehicle_type"] for route in routes]
     spare = [(t, depot) for t, depot in problem.fleet() if used.count(types[t].id) != types[t].count]
     new = [{"vehicle_type": types[t].id, "depot": problem.depots[depot].id, "stops": []} for t, depot in spare]
@@ -81,7 +84,7 @@ class _Trial:
         depot, stops = self._depots[route["depot"]], route["stops"]
         path = ints([depot, *(self._customers[stop["id"]] for stop in stops), depot])
         on_board = floats([route.get("load", 0), *(stop["load"] for stop in stops)])
-        fits = on_board[0] + self._demand <= vehicle.capacity * (1 + TOLERANCE)
+        fits = on_board[0] + self._demand <= amount_in(vehicle.capacity, "") * (1 + TOLERANCE)
         new, distance = self._absent[fits, None], self._geography.distance
         legs = distance(path[:-1], path[1:]) if stops else np.zeros(1)
         there = distance(path[:-1], new)

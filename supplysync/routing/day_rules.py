@@ -6,9 +6,9 @@ import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, Records, floats, ints
 from supplysync.common.pricing import clock_slack
+from supplysync.routing.engine import rule_layout as layout
 from supplysync.routing.engine.layout import MARGIN
-from supplysync.routing.engine.rules import layout
-from supplysync.routing.engine.rules.layout import COLLECTED, DELIVERED, SHIPPED, Rules
+from supplysync.routing.engine.rule_layout import COLLECTED, DELIVERED, SHIPPED, Rules
 from supplysync.routing.schema import RoutingProblem
 
 _NO_LIMIT = 10**9

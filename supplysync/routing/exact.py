@@ -17,6 +17,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, floats
 from supplysync.common.budget import Budget
 from supplysync.common.pricing import TOLERANCE, clock_slack
+from supplysync.routing.loads import amount_in
 from supplysync.routing.obstacles import windows
 from supplysync.routing.schema import Route, RoutingPlan, RoutingProblem, Stop, VehicleType
 
@@ -85,7 +86,7 @@ def _routes(
     opens, closes = windows([*problem.customers, problem.depots[depot]])
     closes += floats(map(clock_slack, closes.tolist()))
     service = floats([*(each.service_time for each in problem.customers), 0])
-    loads = _membership(count) @ floats(each.demand for each in problem.customers)
+    loads = _membership(count) @ floats(amount_in(each.demand, "") for each in problem.customers)
     longest = inf if vehicle.max_duration is None else vehicle.max_duration
 
     def put_in_front(tails: _Tails, place: Ints) -> _Tails:
@@ -109,7 +110,7 @@ def _routes(
     tails = _Tails(nobody, home, nobody, floats([vehicle.fixed_cost]), np.zeros(1), closes[home], np.zeros(1))
     while len(tails.cost) and not budget.interrupted():
         row, place = np.nonzero(~(tails.members[:, None] >> np.arange(count)) & 1)
-        fits = loads[tails.members[row] | 1 << place] <= vehicle.capacity * (1 + TOLERANCE)
+        fits = loads[tails.members[row] | 1 << place] <= amount_in(vehicle.capacity, "") * (1 + TOLERANCE)
         tails = put_in_front(tails.select(row[fits]), place[fits])
         tails = _undominated(tails.select(_within(tails, longest)), count, longest < inf, budget)
         whole = put_in_front(tails, np.full(len(tails.cost), count))

@@ -9,7 +9,7 @@ from supplysync.routing.day_rules import needs_rules, rules_of
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.building import build_model, default_split_unit
 from supplysync.routing.engine.layout import NO_TOURS, State, Tours
-from supplysync.routing.engine.rules.layout import NO_RULES
+from supplysync.routing.engine.rule_layout import NO_RULES
 from supplysync.routing.engine.rules.surveying import ALONE, BREAKS, survey
 from supplysync.routing.engine.walker import Walker
 from supplysync.routing.obstacles import windows
@@ -104,7 +104,7 @@ class Translation:
         routes = []
         for number, end in enumerate(tours.size.cumsum().tolist()):
             (index, depot), own = self.fleet[tours.profile[number]], stops[end - tours.size[number] : end]
-            for position in range(len(own) + 1, 0, -1) if behind is not None else ():
+            for position in range(len(own) + 1, 0, -1) if len(behind) else ():
                 taken = range(behind[number, position - 1], behind[number, position])
                 own[position - 1 : position - 1] = [{"break": each + 1} for each in taken]
             ids = {"vehicle_type": problem.vehicle_types[index].id, "depot": problem.depots[depot].id}
@@ -122,9 +122,9 @@ class Translation:
             return {"id": customer.id, "quantity": clean_quantity(quantity)}
         return {"id": customer.id} | ({"quantity": customer.demand} if isinstance(customer.demand, int | float) else {})
 
-    def _breaks_behind(self, tours: Tours) -> Ints | None:
+    def _breaks_behind(self, tours: Tours) -> Ints:
         if not len(self.model.rules.breaks) or not len(tours.size):
-            return None
+            return np.zeros((0, 0), np.int64)
         behind = np.zeros((len(tours.size), tours.size.max() + 2), np.int64)
         survey(self.model, self._state_of(tours), BREAKS, behind)
         return behind

@@ -48,3 +48,35 @@ def test_a_start_is_kept_or_bettered_and_runs_repeat(name):
     assert one.plan == two.plan
     assert one.objective <= case["objective"]
     assert all("departure" in route for route in one.plan["routes"])
+
+
+def two_calls(vehicle, **customer):
+    customers = [{"id": id_, "x": 1, "y": 0, "demand": {"kg": 1, "pallets": 2}, **customer} for id_ in "AB"]
+    types = [{"id": "V", "count": 1, "capacity": {"kg": 9, "pallets": 9}, **vehicle}]
+    return {"kind": "routing", "depots": [{"id": "D", "x": 0, "y": 0}], "customers": customers, "vehicle_types": types}
+
+
+def test_a_skipped_customer_learns_which_skill_and_measure_are_short():
+    problem = two_calls({"capacity": {"kg": 9, "pallets": 3}, "skills": ["cold"]}, needs=["cold"], skip_penalty=99)
+    problem["vehicle_types"].append({"id": "warm", "capacity": {"kg": 9, "pallets": 9}})
+    [skipped] = solve_checked(problem, max_iterations=200).details["skip_reasons"]
+    assert (
+        skipped["reason"]
+        == "Every vehicle with 'cold' is in use, and none of them has room for its demand of 2 pallets."
+    )
+
+
+def test_a_working_day_that_does_not_fit_has_a_partial_plan():
+    problem = two_calls({"latest": 15, "max_trips": 2}, service_time=10)
+    solution = supplysync.solve(problem, max_iterations=200)
+    assert solution.plan is None
+    assert [len(route["stops"]) for route in solution.partial.plan["routes"]] == [1]
+    assert solution.partial.unserved[0].reason.startswith("Every vehicle is in use.")
+
+
+@pytest.mark.parametrize("count", [2, 14])  # the exact solver, and the search
+def test_a_speed_is_per_hour_once_time_has_a_unit(count):
+    customers = [{"id": n, "x": 30, "y": 0, "demand": 1, "latest": 45, "skip_penalty": 999} for n in range(count)]
+    types = [{"id": "slow", "capacity": 99, "speed": 30}, {"id": "fast", "capacity": 99, "speed": 60, "fixed_cost": 5}]
+    problem = two_calls({}) | {"customers": customers, "vehicle_types": types, "units": {"time": "minutes"}}
+    assert solve_checked(problem, max_iterations=200).objective == pytest.approx(65)

@@ -9,7 +9,7 @@ from supplysync.common.neighbours import nearest_first
 from supplysync.common.pricing import clock_slack
 from supplysync.routing.engine.gaps import gap_share, roads_out, too_slow
 from supplysync.routing.engine.layout import MARGIN, Model, Tours
-from supplysync.routing.engine.rules.layout import NO_RULES, Rules
+from supplysync.routing.engine.rule_layout import NO_RULES, Rules
 
 
 def build_model(

@@ -10,7 +10,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, Records, record_type
 from supplysync.common.draws import Stream
 from supplysync.common.pricing import TOLERANCE
-from supplysync.routing.engine.rules.layout import Diary, Rules
+from supplysync.routing.engine.rule_layout import Diary, Rules
 
 # Limits are widened by less than the evaluator's tolerance, so that sums in another order still fit.
 MARGIN = 1 + TOLERANCE / 10

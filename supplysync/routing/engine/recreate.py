@@ -11,7 +11,7 @@ from supplysync.common.pointers import subroutine
 from supplysync.common.strings import insert_sorted
 from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh_seldom, set_profile
 from supplysync.routing.engine.layout import Model, State
-from supplysync.routing.engine.rules.placing import serve_request
+from supplysync.routing.engine.placing import serve_request
 from supplysync.routing.engine.rules.vehicles import least_cost_with
 from supplysync.routing.engine.scanning import best_place, least_late_place, lone_trip
 from supplysync.routing.engine.splitting import best_part

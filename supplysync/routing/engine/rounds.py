@@ -32,6 +32,7 @@ _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
 _FIRST_ALLURE = 4.0
 _SHEDDING_SHARE = 0.3
+_RULED_HEATS = 2.0, 0.03  # rules that tie stops to vehicles and times freeze a plan sooner
 _PATIENCE = 40  # rounds without a better plan
 _SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
 # In units of `stop_cost`: a breach's price while simmering, and the cost from which a leg is taken for a missing road.
@@ -52,6 +53,10 @@ class Rounds:
         self.best, self.best_cost = NO_TOURS, inf
         self._customers = len(model.neighbours)
         self._pooling = not model.splits and self._customers <= _POOLED_UP_TO
+        self._pooling &= not (
+            model.rules.shifts["most_trips"] > 1
+        ).any()  # whole days of trips seldom fit together anew
+        self._hot, self._cold = _RULED_HEATS if model.ruled and model.timed else (HOT, COLD)
 
     def run(self, start: Tours, budget: Budget) -> None:
         """Returns early, with an infinite `best_cost`, if it finds no plan that serves everyone."""
@@ -157,13 +162,13 @@ class Rounds:
 
     def _schedule(self, start: Tours, number: int) -> Schedule:
         # Rounds differ in heat, so that some polish the best plan and others forget it.
-        hot = HOT * self._unit * (1.0 if number == 0 else 10 ** self.random.uniform(-0.5, 0.8))
+        hot = self._hot * self._unit * (1.0 if number == 0 else 10 ** self.random.uniform(-0.5, 0.8))
         if self.model.gaps and number % 2 and len(start.size):
             # A stand-in for a missing road is shed only in a heat at which others come and go.
             hot = max(hot, 0.2 * dearest_leg(self.model, start))
         return Schedule(
             hot,
-            COLD * self._unit,
+            self._cold * self._unit,
             allure=ALLURE ** self.random.uniform(0, 2) if number and self.model.optional else ALLURE,
         )
 

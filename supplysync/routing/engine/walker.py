@@ -8,10 +8,10 @@ from supplysync.common.arrays import Flags, Floats, Ints, Records
 from supplysync.common.draws import new_stream
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
-from supplysync.routing.engine.rules.layout import new_diary
+from supplysync.routing.engine.rule_layout import new_diary
 from supplysync.routing.engine.stepping import Dials, anneal, load_tours
 
-_SOUND_SHARE = 0.45  # of steps that should end with no overloaded route
+_SOUND_SHARE, _RULED_SOUND_SHARE = 0.45, 0.2  # of steps that should end with no overloaded route
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
 _NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
@@ -94,7 +94,11 @@ class Walker:
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
-        change = _PRICE_STEP if sound < _SOUND_SHARE**self.share else 1 / _PRICE_STEP
+        change = (
+            _PRICE_STEP
+            if sound < (_RULED_SOUND_SHARE if model.ruled else _SOUND_SHARE) ** self.share
+            else 1 / _PRICE_STEP
+        )
         self._flawed_slices = 0 if sound else self._flawed_slices + 1
         if sound == 0 and model.optional:  # a flaw may be dodging a penalty that is larger by many powers of ten
             change = _PRICE_LEAP ** min(max(1, self._flawed_slices - _EVEN_LEAPS), _LONGEST_LEAP)

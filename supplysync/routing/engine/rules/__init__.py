@@ -1,5 +1,6 @@
 """The rules of a working day, one to a module, each with its own marks, their update and a check for an insertion.
 
-Only a model that is `ruled` reaches them. `following` calls the updates, and is the one judge of a route: whatever change
-breaks a rule makes the route broken there. `placing` calls the checks, which only have to find the good insertions.
+Only a model that is `ruled` reaches them. `following` calls the updates, and is the one judge of a route: whatever
+change breaks a rule makes the route broken there. `fitting` calls the checks, which only have to find the good
+insertions.
 """

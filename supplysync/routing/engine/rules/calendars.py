@@ -1,8 +1,9 @@
 """Time with breaks, or with several windows for a customer.
 
-Breaks are not stops. Each position keeps, for each number of breaks behind it, the earliest time to leave and the latest
-that still works. So every check places the breaks anew, as well as can be, in time that does not grow with the route.
-A break is also behind a route that departs after it is over, and may be left to a route that ends by its latest start.
+Breaks are not stops. Each position keeps, for each number of breaks behind it, the earliest time to leave and the
+latest that still works. So every check places the breaks anew, as well as can be, in time that does not grow with the
+route. A break is also behind a route that departs after it is over, and may be left to a route that ends by its latest
+start.
 
 A late start can make a route shorter. Departures are tried as early as possible, as each break ends, and as late as
 possible, and each is put off for as long as the route ends no later. The duration is the shortest of these, which is
@@ -14,7 +15,7 @@ from math import inf
 from supplysync.common.arrays import Floats, Ints, Records
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
-from supplysync.routing.engine.rules.layout import EARLIEST, LATEST, Rules
+from supplysync.routing.engine.rule_layout import EARLIEST, LATEST, Rules
 
 
 @inline

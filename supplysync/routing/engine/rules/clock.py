@@ -4,8 +4,8 @@ A stretch of a route is summed up in three numbers (Vidal and others 2013). Begu
 t + `busy` and its earliest `end`, and it misses no window if t is at most its latest `start`. Two stretches join in
 constant time, and each position keeps the stretch before it and the one after it.
 
-With several windows, these use the first opening and the last closing, and they leave breaks out. They then rule out only
-what is surely late, and `calendars` has the last word.
+With several windows, these use the first opening and the last closing, and they leave breaks out. They then rule out
+only what is surely late, and `calendars` has the last word.
 """
 
 from math import inf
@@ -82,7 +82,7 @@ def onwards(spans: Records, position: int) -> Stretch:
 
 @inline
 def time_cost(shift: Records, profile: Records, route: Records, whole: Stretch) -> float:
-    """What a route pays for its time if it becomes `whole`, beyond what it pays now. Infinite if it is late or too long."""
+    """What more a route pays for its time if it becomes `whole`. Infinite if that is late or too long."""
     if not shift.clocked:
         return 0.0 if whole[2] > -inf else inf
     longer = duration(whole) - route.plain_duration

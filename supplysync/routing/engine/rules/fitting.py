@@ -1,7 +1,8 @@
 """The cheapest place for a request in one route: between two stops, around some stops, or on a trip of its own.
 
-Each position is judged by distance first, then by load, then by the clock, and only then by the calendar. A single visit
-takes constant time for each position. A shipment's destination is tried further on only while that could still win.
+Each position is judged by distance first, then by load, then by the clock, and only then by the calendar. A single
+visit takes constant time for each position. A shipment's destination is tried further on only while that could still
+win.
 """
 
 from math import inf
@@ -11,9 +12,9 @@ from supplysync.common.draws import uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.rule_layout import COLLECTED, DELIVERED, EARLIEST, HERE, LATEST, SHIPPED
 from supplysync.routing.engine.rules.calendars import can_go_on, depart, drive_on, ends_by
 from supplysync.routing.engine.rules.clock import Stretch, before, join, loading, onwards, time_cost, visit
-from supplysync.routing.engine.rules.layout import COLLECTED, DELIVERED, EARLIEST, HERE, LATEST, SHIPPED
 from supplysync.routing.engine.rules.loads import added_excess, excess_alone, least_excess, part_that_fits
 
 # The chance of overlooking a position, which makes repeated rebuilds differ.

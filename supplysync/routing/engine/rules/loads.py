@@ -1,8 +1,8 @@
 """Loads in several measures, with pickups and shipments.
 
-A trip leaves with its deliveries. So a new visit adds its demand to every load before it and its pickup to every load after
-it, and the highest load on either side tells at once whether it fits. A trip that is too full is not broken but pays for
-its excess, the sum over measures of its highest load above the capacity.
+A trip leaves with its deliveries. So a new visit adds its demand to every load before it and its pickup to every load
+after it, and the highest load on either side tells at once whether it fits. A trip that is too full is not broken but
+pays for its excess, the sum over measures of its highest load above the capacity.
 """
 
 from math import floor, inf
@@ -10,7 +10,7 @@ from math import floor, inf
 from supplysync.common.arrays import Floats, Records
 from supplysync.common.jit import inline
 from supplysync.routing.engine.layout import Model
-from supplysync.routing.engine.rules.layout import COLLECTED, DELIVERED, FROM_HERE, HERE, SHIPPED, SO_FAR
+from supplysync.routing.engine.rule_layout import COLLECTED, DELIVERED, FROM_HERE, HERE, SHIPPED, SO_FAR
 
 
 @inline

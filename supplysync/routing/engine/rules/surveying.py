@@ -16,8 +16,8 @@ ALONE, BREAKS = 0, 1
 def survey(model: Model, state: State, question: int, behind: Ints) -> None:
     """One kernel for both, since each would compile its own copy of the rules.
 
-    ALONE fills `rules.alone`, using up an empty state; loads are left to the caller. BREAKS fills `behind`, by route and
-    position, with the number of breaks that are behind the vehicle on arriving there.
+    ALONE fills `rules.alone`, using up an empty state; loads are left to the caller. BREAKS fills `behind`, by route
+    and position, with the number of breaks that are behind the vehicle on arriving there.
     """
     model, state = by_pointer(model), by_pointer(state)
     profiles, customers = len(model.profiles), len(state.customers)

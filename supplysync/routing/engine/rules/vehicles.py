@@ -4,7 +4,7 @@ from math import inf
 
 from supplysync.common.jit import inline
 from supplysync.routing.engine.layout import Model, State
-from supplysync.routing.engine.rules.layout import FROM_HERE
+from supplysync.routing.engine.rule_layout import FROM_HERE
 
 
 @inline

@@ -31,7 +31,8 @@ SHIFT = record_type(
     clocked=np.bool_,  # its duration has a price or a limit
 )
 BREAK = record_type(duration=np.float64, opens=np.float64, closes=np.float64)
-# What a visit does to the load: goods from the depot come off, goods for the depot go on, and a shipment goes on or off.
+# What a visit does to the load: goods from the depot come off, goods for the depot go on, and a shipment goes on or
+# off.
 DELIVERED, COLLECTED, SHIPPED = 0, 1, 2
 
 

@@ -1,7 +1,7 @@
 """Puts a pending request back under the rules, where it costs least.
 
-The checks may be too hopeful about a route's duration. So the route is followed after each insertion, and one that breaks
-a rule is taken out again and tried elsewhere.
+The checks may be too hopeful about a route's duration. So the route is followed after each insertion, and one that
+breaks a rule is taken out again and tried elsewhere.
 """
 
 from math import inf
@@ -12,8 +12,8 @@ from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import free_route, refresh_seldom, touch
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.pending import make_pending
+from supplysync.routing.engine.rule_layout import COLLECTED, DELIVERED, SHIPPED
 from supplysync.routing.engine.rules.fitting import fit_route
-from supplysync.routing.engine.rules.layout import COLLECTED, DELIVERED, SHIPPED
 from supplysync.routing.engine.rules.loads import excess_alone, part_that_fits
 from supplysync.routing.engine.rules.removing import cut_requests
 
