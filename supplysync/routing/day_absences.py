@@ -32,7 +32,7 @@ class FleetInUse:
         shipment = day.shipment_of[customer]
         ends = [customer] if shipment < 0 else [day.origins[shipment], day.destinations[shipment]]
         penalty = day.skip_penalty[customer] if shipment < 0 else day.shipment_penalty[shipment]
-        what, able = "it" if shipment < 0 else "its shipment", day.may_serve[:, ends].all(axis=1)
+        what, able = "it" if shipment < 0 else "its shipment", np.asarray(day.may_serve[:, ends].all(axis=1))
         not_found = f"No place for {what} was found that keeps every window, shift and limit"
         if penalty < inf:
             not_found += f", for less than its skip_penalty of {readable(float(penalty), trim=True)}"
