@@ -4,12 +4,10 @@ import sys
 
 import typer
 
-from app.cli import comparing, planning, roads, serving, sweeping
-from app.cli.arguments import print_proposal
+from app.cli import comparing, erp, planning, roads, serving, sweeping
 from app.cli.display import print_error
 from app.cli.helping import PlainCommand
 from supplysync import SupplySyncError, __version__
-from supplysync.tables.mapping import ImportRefused
 
 cli = typer.Typer(rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 cli.command(cls=PlainCommand)(planning.solve)
@@ -17,6 +15,7 @@ cli.command(cls=PlainCommand)(planning.evaluate)
 cli.command(cls=PlainCommand)(sweeping.sweep)
 cli.command(cls=PlainCommand)(comparing.compare)
 cli.command(cls=PlainCommand)(planning.orders)
+cli.add_typer(erp.commands, name="erp")
 cli.command(cls=PlainCommand)(planning.examples)
 cli.command(cls=PlainCommand)(planning.convert)
 cli.command("compile", cls=PlainCommand)(planning.compile_kinds)
@@ -44,6 +43,4 @@ def main() -> None:
         cli(prog_name="supplysync")
     except (SupplySyncError, OSError) as error:
         print_error(error)
-        if isinstance(error, ImportRefused):
-            print_proposal(error)
         sys.exit(2)

@@ -8,16 +8,17 @@ from supplysync.common.arrays import Flags, Floats, Ints, Records
 from supplysync.common.draws import new_stream
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
-from supplysync.routing.engine.rules.layout import new_diary
+from supplysync.routing.engine.rule_layout import new_diary
 from supplysync.routing.engine.stepping import Dials, anneal, load_tours
 
-_SOUND_SHARE = 0.45  # of steps that should end with no overloaded route
+_SOUND_SHARE, _RULED_SOUND_SHARE = 0.45, 0.2  # of steps that should end with no overloaded route
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
 _NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
 _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
 _REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
+_TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
 _LONGEST_CHAIN = 10
 
 
@@ -44,6 +45,8 @@ class Walker:
         self.model, self.pool, self._vehicles, self._own = model, pool, vehicles, own
         mixed_sizes = np.ptp(model.profiles["capacity"]) > 0
         self._shake = 0.3 if mixed_sizes else 0.12 if len(model.profiles) > 1 else 0.03
+        reloads = bool((model.rules.shifts["most_trips"] > 1).any())
+        self._shake, self._cross = (max(self._shake, _TRIP_SHAKE), _TRIP_CROSS) if reloads else (self._shake, _CROSS)
         self.speed = 5000.0  # steps a second, as last measured
         self.share = 1.0  # of the whole plan
         self.price_range = (inf, inf)
@@ -87,11 +90,15 @@ class Walker:
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
         removals = _SPLIT_REMOVALS if model.splits else _REMOVALS
         prices = self.overload_price, self.breach_price, allure
-        dials = Dials(heat, *prices, removals, nearest, self._shake, _CROSS, _GROUP, pool_below)
+        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
-        change = _PRICE_STEP if sound < _SOUND_SHARE**self.share else 1 / _PRICE_STEP
+        change = (
+            _PRICE_STEP
+            if sound < (_RULED_SOUND_SHARE if model.ruled else _SOUND_SHARE) ** self.share
+            else 1 / _PRICE_STEP
+        )
         self._flawed_slices = 0 if sound else self._flawed_slices + 1
         if sound == 0 and model.optional:  # a flaw may be dodging a penalty that is larger by many powers of ten
             change = _PRICE_LEAP ** min(max(1, self._flawed_slices - _EVEN_LEAPS), _LONGEST_LEAP)

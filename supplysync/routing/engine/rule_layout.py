@@ -31,7 +31,8 @@ SHIFT = record_type(
     clocked=np.bool_,  # its duration has a price or a limit
 )
 BREAK = record_type(duration=np.float64, opens=np.float64, closes=np.float64)
-# What a visit does to the load: goods from the depot come off, goods for the depot go on, and a shipment goes on or off.
+# What a visit does to the load: goods from the depot come off, goods for the depot go on, and a shipment goes on or
+# off.
 DELIVERED, COLLECTED, SHIPPED = 0, 1, 2
 
 
@@ -83,6 +84,7 @@ PLACE = record_type(
     ready=np.float64,
     missing=np.float64,
     inner=np.float64,  # the leg between its ends
+    pioneer=np.bool_,  # only a trip of its own will do
     reluctance=np.float64,  # to split it
 )
 
