@@ -20,6 +20,7 @@ IMPORT_BODY = {"requestBody": {"required": True, "content": {"multipart/form-dat
 def json_body(model: str) -> dict[str, Any]:
     problem = read_example(OPENING_EXAMPLE)
     example = {
+        "TrialRequest": {"plan": OPENING_PLAN},
         "Problem": problem,
         "JobRequest": {"problem": problem, "options": {"time_limit": 2}},
         "SweepRequest": {"problem": problem, **OPENING_SWEEP, "options": {"time_limit": 1}},

@@ -1,9 +1,9 @@
 // Calls to the service. The key is kept for this tab only.
 
 export class Refusal extends Error {
-  constructor(status, details) {
+  constructor(status, details, { errors = [], proposal } = {}) {
     super(details[0]);
-    Object.assign(this, { status, details });
+    Object.assign(this, { status, details, errors, proposal });
   }
 }
 
@@ -22,7 +22,7 @@ export async function call(path, options = {}) {
   }
   if (answer.ok) return answer;
   const body = await answer.json().catch(() => ({ detail: `The service answered ${answer.status}.` }));
-  throw new Refusal(answer.status, body.errors?.length ? body.errors.map((error) => error.detail) : [body.detail]);
+  throw new Refusal(answer.status, body.errors?.length ? body.errors.map((error) => error.detail) : [body.detail], body);
 }
 
 export async function json(path, options) {
@@ -31,6 +31,13 @@ export async function json(path, options) {
 
 export function post(path, body) {
   return json(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+}
+
+export function postFiles(path, files, fields = {}) {
+  const body = new FormData();
+  for (const file of files) body.append("files", file);
+  for (const [name, value] of Object.entries(fields)) body.append(name, JSON.stringify(value));
+  return json(path, { method: "POST", body });
 }
 
 // A plain link could not carry the key.

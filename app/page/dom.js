@@ -6,6 +6,35 @@ export function element(tag, text, properties = {}) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
 }
 
+// Children may be texts, which stay text.
+export function box(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export const button = (text, onclick, properties) => element("button", text, { type: "button", onclick, ...properties });
+export const labelled = (text, control) => box("label", {}, `${text} `, control);
+export const words = (name) => name.replaceAll("_", " ");
+
+// Each choice is a value and its text. What was chosen stays so, if it is still there.
+export function fillSelect(select, choices, chosen = select.value) {
+  select.replaceChildren();
+  for (const [value, text] of choices) select.append(element("option", text, { value, selected: `${value}` === `${chosen}` }));
+  return select;
+}
+
+export function table(headings, rows) {
+  const line = (tag, cells) => box("tr", {}, ...cells.map((cell) => box(tag, {}, cell)));
+  const body = box("tbody", {}, ...rows.map((cells) => line("td", cells)));
+  return box("div", { className: "scrolls", tabIndex: 0 }, box("table", {}, box("thead", {}, line("th", headings)), body));
+}
+
+export function showView(name, focus = true) {
+  for (const view of document.querySelectorAll(".view")) view.hidden = view.id !== name;
+  if (focus) byId(name).focus();
+}
+
 export function fillList(id, texts) {
   byId(id).replaceChildren(...texts.map((text) => element("li", text)));
 }

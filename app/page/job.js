@@ -1,19 +1,24 @@
 // Shows one job: its falling cost while it runs, then its report.
 
 import { call, download, json, post } from "./api.js";
+import { kindNamed } from "./catalog.js";
 import { amount, byId, guarded, showErrors } from "./dom.js";
+import { editStored } from "./start.js";
+import { showTabs } from "./tabs.js";
 
 let shown = null; // a new object for each visit, so that an older visit's loop can tell it is stale
 
-export async function showJob(id, kindsWithOrders, onChange) {
+export async function showJob(id, onChange) {
   const visit = (shown = { id, points: [], state: null });
   for (const part of ["downloads", "orders", "report"]) byId(part).hidden = true;
+  showTabs(null);
   let job = await json(`jobs/${id}`);
+  visit.problemId = job.problem_id;
   while (shown === visit) {
     draw(job, visit.points);
     if (job.state !== visit.state) onChange();
     visit.state = job.state;
-    if (job.finished_at) return showResult(job, visit, kindsWithOrders);
+    if (job.finished_at) return showResult(job, visit);
     job = await poll(job);
   }
 }
@@ -37,8 +42,6 @@ function draw(job, points) {
     shapes: `Fetching the roads for the map: ${fetched}.`,
   }[phase] ?? "Solving…";
   const states = { queued: "Waiting for a worker…", running, succeeded: "Finished.", cancelled: "Stopped.", failed: "Failed." };
-  byId("welcome").hidden = true;
-  byId("job").hidden = false;
   byId("job-title").textContent = job.name || job.kind;
   if (byId("job-state").textContent !== states[job.state]) byId("job-state").textContent = states[job.state];
   if (job.finished_at && document.activeElement === byId("stop")) byId("job").focus();
@@ -52,7 +55,7 @@ function draw(job, points) {
   byId("chart").firstElementChild.setAttribute("points", line.join(" "));
 }
 
-async function showResult(job, visit, kindsWithOrders) {
+async function showResult(job, visit) {
   if (job.error) showErrors("The job failed", [job.error]);
   let page, partial;
   try {
@@ -67,13 +70,25 @@ async function showResult(job, visit, kindsWithOrders) {
   if (partial) byId("job-state").textContent += ` It has only a partial plan, with ${partial.unserved.length} unserved.`;
   byId("report").srcdoc = page;
   byId("report").hidden = byId("downloads").hidden = false;
-  byId("orders").hidden = !kindsWithOrders.has(job.kind) || job.progress.objective === null;
+  const kind = kindNamed(job.kind);
+  byId("orders").hidden = !kind.has_orders || job.progress.objective === null;
+  for (const name of ["start_date", "item", "scenario", "days_per_time_unit"]) showOrderField(name, kind.order_fields.includes(name));
+  showTabs(job, Boolean(partial) || job.progress.objective !== null);
+}
+
+function showOrderField(name, needed) {
+  const input = byId("orders-form").querySelector(`[name=${name}]`);
+  input.disabled = input.parentElement.hidden = !needed;
+}
+
+function showLayoutFields() {
+  for (const name of ["company", "doctype"]) showOrderField(name, byId("orders-form").elements.format.value === "erpnext");
 }
 
 // The frame grows to its report, so that the page has one scroll bar.
 function fitReport() {
   const body = byId("report").contentDocument?.body;
-  if (!body) return;
+  if (!body || byId("report-panel").hidden) return;
   body.parentElement.style.overflowY = "hidden";
   byId("report").style.height = `${body.offsetHeight + 8}px`;
 }
@@ -89,6 +104,12 @@ byId("report").addEventListener("load", ({ target: { contentDocument: report } }
   });
 });
 window.addEventListener("resize", fitReport);
+
+byId("orders-form").addEventListener("change", showLayoutFields);
+showLayoutFields();
+
+byId("open-input").addEventListener("click", guarded("The data cannot be opened", async () => editStored(await json(`problems/${shown.problemId}`))));
+byId("download-input").addEventListener("click", guarded("The download failed", () => download(`problems/${shown.problemId}?format=xlsx`, "problem.xlsx")));
 
 byId("stop").addEventListener("click", guarded("The job was not stopped", () => post(`jobs/${shown.id}/cancel`)));
 

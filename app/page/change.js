@@ -1,0 +1,67 @@
+// Changes a job's plan by hand or from a workbook, prices each change, and searches on from it.
+
+import { post, postFiles } from "./api.js";
+import { kindNamed } from "./catalog.js";
+import { amount, byId, fillList, guarded, showErrors } from "./dom.js";
+import { PlanMap } from "./map.js";
+import { pickToMove, showMoves } from "./moving.js";
+import { Workbook } from "./workbook.js";
+
+let job, solution;
+const book = new Workbook(byId("plan"), guarded("The plan cannot be priced", price));
+const map = new PlanMap(byId("change-map"), (place) => (map.emphasise({ place }), pickToMove(place)));
+
+export async function showChange(shown) {
+  ({ job, solution } = shown);
+  fillList("plan-notes", []);
+  book.open(kindNamed(job.kind).plan_schema, solution.plan ?? solution.partial.plan, shown.problem);
+  map.show(null);
+  await price();
+}
+
+function verdict({ objective, feasible, violations }) {
+  const rules = feasible ? "It breaks no rule." : `It breaks ${violations.length} rule${violations.length === 1 ? "" : "s"}.`;
+  if (objective === null) return `This plan cannot be priced. ${rules}`;
+  const cost = `This plan costs ${amount(objective)}`;
+  const extra = objective - solution.objective;
+  if (solution.objective === null) return `${cost}. ${rules}`;
+  if (Math.abs(extra) < 0.005) return `${cost}, the same as the job's plan. ${rules}`;
+  if (extra < 0) return `${cost}, which is ${amount(-extra)} less than the job's plan. ${rules}`;
+  return `${cost}. The job's plan saves ${amount(extra)} (${((100 * extra) / Math.abs(objective)).toFixed(1)}%) against it. ${rules}`;
+}
+
+async function price() {
+  const { made } = book;
+  showMoves(book);
+  byId("search-on").disabled = true;
+  byId("verdict").textContent = "Pricing…";
+  let [trial, errors] = [null, []];
+  try {
+    if (!made.faults.length) trial = await post(`jobs/${job.id}/evaluate`, { plan: made.built });
+  } catch (error) {
+    if (error.status !== 422) throw error;
+    ({ errors } = error);
+  }
+  if (made !== book.made) return;
+  book.mark(trial?.evaluation.violations ?? errors, trial ? "" : "/plan");
+  byId("verdict").textContent = trial ? verdict(trial.evaluation) : "This plan needs mending: see below the table.";
+  byId("verdict").classList.toggle("broken", !trial?.evaluation.feasible);
+  // The search would ignore a plan that breaks a rule.
+  byId("search-on").disabled = !trial?.evaluation.feasible;
+  map.show(trial?.geojson, book.version > 0);
+}
+
+byId("search-on").addEventListener("click", guarded("The job was not started", async () => {
+  const options = { time_limit: job.options.time_limit, initial_plan: book.document };
+  location.hash = (await post("jobs", { problem_id: job.problem_id, options })).id;
+}));
+
+byId("plan-files").addEventListener("change", guarded("The plan's file needs mending", async ({ target }) => {
+  const [files, asked] = [[...target.files], job];
+  target.value = "";
+  showErrors("", []);
+  const { plan, warnings } = await postFiles(`problems/${job.problem_id}/plans/import`, files);
+  if (asked !== job) return;
+  fillList("plan-notes", warnings);
+  book.replace(plan);
+}));

@@ -1,0 +1,69 @@
+// Shows a proposed mapping of sheets and columns to confirm or change, and remembers it for the same headings.
+
+import { catalog } from "./catalog.js";
+import { box, button, byId, element, fillSelect, labelled, showView, table } from "./dom.js";
+
+const memoryKey = (found) => `supplysync-mapping ${JSON.stringify(found.map(({ name, headings }) => [name, headings]))}`;
+const fieldOf = (target) => (target ?? "").split(/[. ]/)[0];
+
+export const recall = (found) => JSON.parse(localStorage.getItem(memoryKey(found)));
+export const remember = (found, mapping) => localStorage.setItem(memoryKey(found), JSON.stringify(mapping));
+
+function valueInput(text, holder, name, title) {
+  const oninput = ({ target: { value } }) => (value ? (holder[name] = value) : delete holder[name]);
+  return labelled(text, element("input", "", { name, title, value: holder[name] ?? "", oninput }));
+}
+
+function sheetForm(entry, number, { found, tables }, redraw) {
+  const sheet = found.find(({ name }) => name === entry.sheet);
+  const fields = tables.find(({ name }) => name === entry.table)?.fields ?? [];
+  const holds = fillSelect(element("select", ""), [["", "nothing: leave it out"], ...tables.map(({ name }) => [name, name])], entry.table ?? "");
+  holds.onchange = () => redraw(Object.assign(entry, { table: holds.value || null, columns: {}, constants: {} }));
+  holds.id = `holds-${number}`;
+  const form = box("fieldset", {}, element("legend", sheet ? `Sheet “${sheet.name}”, ${sheet.rows} rows` : "One row, typed here"), labelled("It holds", holds));
+  if (!fields.length || entry.table === "settings") return form;
+  const target = (heading) => (Object.hasOwn(entry.columns, heading) ? entry.columns[heading] : heading);
+  const rows = (sheet?.headings ?? []).map((heading, at) => {
+    const input = element("input", "", { id: `field-${number}-${at}`, value: target(heading) ?? "", placeholder: "left out", ariaLabel: `Field for ${heading}` });
+    input.setAttribute("list", `fields-${number}`);
+    input.oninput = () => (entry.columns[heading] = input.value.trim() || null);
+    return [heading, input, sheet.sample.map((row) => row[at]).join(", ")];
+  });
+  const mapped = new Set(sheet?.headings.map((heading) => fieldOf(target(heading))));
+  const free = fields.filter(({ name }) => !mapped.has(name) || name in entry.constants);
+  const inputs = free.map(({ name, required, description }) => valueInput(name + (required ? " *" : ""), entry.constants, name, description));
+  const open = !sheet || free.some(({ name, required }) => required || name in entry.constants);
+  const distinct = element("input", "", { type: "checkbox", checked: entry.distinct, onchange: () => (entry.distinct = distinct.checked) });
+  form.append(box("datalist", { id: `fields-${number}` }, ...fields.map(({ name, description }) => element("option", description, { value: name }))));
+  if (sheet) form.append(table(["Your heading", "Field", "First values"], rows), box("label", {}, distinct, " Rows that are alike count once"));
+  form.append(box("details", { open }, element("summary", "One value for every row"), box("div", { className: "row" }, ...inputs)));
+  return form;
+}
+
+// `send` gets the mapping, and whether it is confirmed.
+export function showMapping(proposal, note, send) {
+  const { found, mapping, missing, tables } = proposal;
+  const blank = (sheet, name = null) => ({ sheet, table: name, columns: {}, constants: {}, distinct: false });
+  const unlisted = found.filter(({ name }) => !mapping.sheets.some(({ sheet }) => sheet === name));
+  const lacking = missing.filter((name) => tables.some((each) => each.name === name));
+  mapping.sheets.push(...unlisted.map(({ name }) => blank(name, /settings$/i.test(name) ? "settings" : null)), ...lacking.map((name) => blank(null, name)));
+  const settings = new Set([...Object.keys(mapping.settings), ...missing.filter((name) => name.startsWith("settings.")).map((name) => name.slice(9))]);
+  const redraw = () => {
+    const focused = document.activeElement.id;
+    const more = [...found.map(({ name }) => name), null].map((name) => button(name ? `Use “${name}” for another table` : "Type a table of one row", () => redraw(mapping.sheets.push(blank(name))), { className: "link" }));
+    const asked = box("div", { className: "row" }, ...[...settings].map((name) => valueInput(name, mapping.settings, name, "")));
+    byId("mapping-sheets").replaceChildren(...(tables.length ? [asked, ...mapping.sheets.map((entry, at) => sheetForm(entry, at, proposal, redraw)), box("div", { className: "row" }, ...more)] : []));
+    if (focused) byId(focused)?.focus();
+  };
+  fillSelect(byId("mapping-kind"), [["", "Choose a question"], ...catalog.kinds.map(({ name, question }) => [name, question])], mapping.kind ?? "");
+  byId("mapping-kind").onchange = (event) => send({ kind: event.target.value || null }, false, event);
+  byId("date-order").value = mapping.date_order ?? "";
+  byId("mapping-note").textContent = note + (missing.length ? ` Still needed: ${missing.join(", ")}.` : "");
+  byId("mapping").onsubmit = (event) => {
+    event.preventDefault();
+    const sheets = mapping.sheets.filter((entry) => entry.sheet || (entry.table && Object.keys(entry.constants).length));
+    send({ ...mapping, sheets, date_order: byId("date-order").value || null }, true, event);
+  };
+  redraw();
+  showView("mapping", false);
+}

@@ -1,0 +1,120 @@
+// Chooses the problem to solve: from a question, an example, a file or the editor.
+
+import { download, json, post, postFiles } from "./api.js";
+import { catalog, kindNamed } from "./catalog.js";
+import { box, button, byId, element, fillList, guarded, showErrors, showView } from "./dom.js";
+import { edit, hasUnsaved, save } from "./editor.js";
+import { recall, remember, showMapping } from "./mapping.js";
+
+let stored = null; // a stored problem, which takes the example's place
+let example = null; // the last one chosen, whose template stays on offer
+let lastFiles = [];
+
+function choose(kind, text) {
+  const methods = kindNamed(kind)?.methods ?? [];
+  byId("method").replaceChildren(...methods.map(({ name, summary }) => element("option", name, { title: summary })));
+  byId("chosen").textContent = text;
+  byId("solve").disabled = byId("edit").disabled = !kind;
+}
+
+function chooseExample(name) {
+  byId("example").value = example = name;
+  stored = null;
+  byId("files").value = "";
+  fillList("warnings", []);
+  const { kind } = catalog.examples.find((each) => each.name === name);
+  choose(kind, kindNamed(kind).summary);
+  if (!byId("editor").hidden || !byId("mapping").hidden) showView("welcome", false);
+}
+
+function chooseStored(problem, fallbackName = "the edited data") {
+  stored = problem;
+  byId("example").selectedIndex = -1;
+  choose(problem.kind, `Ready: ${problem.name || fallbackName} (${problem.kind}).`);
+  fillList("warnings", problem.warnings);
+}
+
+export function editStored(problem) {
+  if (!hasUnsaved()) chooseStored(problem);
+  edit(problem.problem, chooseStored);
+}
+
+// `found` comes with a confirmed mapping, which is then remembered for those sheets.
+async function upload(files, { mapping, found } = {}) {
+  if (!files.length) return;
+  lastFiles = files;
+  // Until it is accepted nothing can be solved, least of all the example by mistake.
+  byId("example").selectedIndex = -1;
+  fillList("warnings", []);
+  showErrors("", []);
+  choose(null, "Reading…");
+  const encoding = byId("encoding").value.trim();
+  let problem;
+  try {
+    problem = await postFiles(`problems/import${encoding && `?${new URLSearchParams({ encoding })}`}`, files, mapping && { mapping });
+  } catch (error) {
+    byId("chosen").textContent = "";
+    if (error.details?.some((text) => text.includes("encoding"))) byId("encoding-row").hidden = false;
+    if (error.proposal) offer(error.proposal, files, mapping);
+    throw error;
+  } finally {
+    byId("files").value = ""; // so that the same file can be chosen again once it is mended
+  }
+  if (found) remember(found, mapping);
+  if (problem.warnings.some((text) => text.includes("encoding"))) byId("encoding-row").hidden = false;
+  chooseStored(problem, files.map(({ name }) => name).join(", "));
+  if (!byId("editor").hidden || !byId("mapping").hidden) showView("welcome", false);
+  if (found) byId("solve").focus();
+}
+
+// A remembered mapping is shown too before it is used, since its typed values may be out of date.
+function offer(proposal, files, tried) {
+  const known = !tried && recall(proposal.found);
+  const usable = known && known.kind === proposal.mapping.kind;
+  const send = (mapping, confirmed, event) => guarded("The file needs mending", () => upload(files, { mapping, found: confirmed && proposal.found }))(event);
+  if (usable) showMapping({ ...proposal, mapping: known, missing: [] }, "This is the mapping that you last used for these headings.", send);
+  else showMapping(proposal, "Check this guess, and change what is wrong.", send);
+}
+
+async function solve(event) {
+  event.preventDefault();
+  showErrors("", []);
+  const options = { time_limit: byId("time-limit").valueAsNumber, method: byId("method").value };
+  if (!byId("editor").hidden && hasUnsaved() && !(await save())) return;
+  const subject = stored ? { problem_id: stored.id } : { problem: await json(`examples/${example}`) };
+  location.hash = (await post("jobs", { ...subject, options })).id;
+}
+
+const template = (name) => download(`examples/${name}?format=xlsx`, `${name}.xlsx`);
+const editChosen = guarded("The data cannot be opened", async () => edit(stored?.problem ?? (await json(`examples/${example}`)), chooseStored));
+
+export function showStart() {
+  byId("example").replaceChildren(...catalog.kinds.map((kind) => {
+    const own = catalog.examples.filter((each) => each.kind === kind.name);
+    return box("optgroup", { label: kind.question }, ...own.map(({ name, title }) => element("option", title, { value: name })));
+  }));
+  byId("questions").replaceChildren(...catalog.kinds.map(({ question, summary, example: name }) => box("li", {},
+    element("h3", question),
+    element("p", summary, { className: "quiet" }),
+    box("div", { className: "row" },
+      button("Solve an example", () => (chooseExample(name), byId("solve-form").requestSubmit())),
+      button("See its data", (event) => (chooseExample(name), editChosen(event)), { className: "link" }),
+      button("Template", guarded("The download failed", () => template(name)), { className: "link" })))));
+  chooseExample(catalog.kinds[0].example);
+}
+
+const readFiles = (pick) => guarded("The file needs mending", (event) => upload([...pick(event)]));
+
+byId("example").addEventListener("change", ({ target }) => chooseExample(target.value));
+byId("files").addEventListener("change", readFiles((event) => event.target.files));
+byId("reread").addEventListener("click", readFiles(() => lastFiles));
+byId("edit").addEventListener("click", editChosen);
+byId("solve-form").addEventListener("submit", guarded("The job was not started", solve));
+byId("template").addEventListener("click", guarded("The download failed", () => template(example)));
+for (const type of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(type, (event) => {
+    event.preventDefault();
+    document.body.classList.toggle("dragging", type === "dragover");
+  });
+}
+document.addEventListener("drop", readFiles((event) => event.dataTransfer.files));

@@ -1,0 +1,140 @@
+// Edits a problem or a plan as sheets, with undo, and puts faults on their cells.
+
+import { unitOf } from "./catalog.js";
+import { textOf, valueOf } from "./cells.js";
+import { box, button, element, fillSelect, labelled } from "./dom.js";
+import { Grid } from "./grid.js";
+import { layoutOf, locate, nameOf, newRow, toDocument, toSheets } from "./sheets.js";
+
+const MOST_UNDONE = 100;
+
+export class Workbook {
+  faults = [];
+
+  constructor(holder, onChange) {
+    this.onChange = onChange;
+    this.picker = element("select", "", { id: `${holder.id}-sheet`, onchange: () => this.goTo({ row: 0, column: 0 }) });
+    this.undo = button("Undo", () => this.step(-1));
+    this.redo = button("Redo", () => this.step(1));
+    this.remove = button("Delete rows", () => this.deleteRows());
+    this.help = element("p", "", { className: "quiet help" });
+    this.list = element("ul", "", { id: `${holder.id}-faults`, className: "faults", ariaLive: "polite" });
+    this.grid = new Grid(`${holder.id}-grid`, (row, column) => (this.help.textContent = this.grid.source.error(row, column) ?? this.column(row, column).about ?? ""));
+    holder.append(box("div", { className: "row" }, labelled("Table", this.picker), this.undo, this.redo, this.remove), this.grid.node, this.help, this.list);
+  }
+
+  // `problem` gives the units, if the document is a plan.
+  open(schema, source, problem) {
+    const { sheets, rows } = toSheets((this.layout = layoutOf(schema)), source);
+    Object.assign(this, { sheets, original: source, problem, versions: [rows], version: 0 });
+    const first = sheets.find((sheet) => problem && sheet.owner) ?? sheets.find((sheet) => !sheet.fields) ?? sheets[0];
+    fillSelect(this.picker, sheets.map(({ name }) => [name, name]), first.name);
+    this.build();
+    this.goTo({ row: 0, column: 0 });
+  }
+
+  get rows() { return this.versions[this.version]; }
+  get sheet() { return this.sheets.find(({ name }) => name === this.picker.value); }
+  get document() { return this.made.built; }
+
+  column(row, column) {
+    return this.sheet.fields && column === 1 ? this.sheet.fields[row] : this.sheet.columns[column];
+  }
+
+  build() {
+    this.made = toDocument(this.sheets, this.rows, this.original);
+    this.mark([]);
+  }
+
+  commit(rows) {
+    this.versions = [...this.versions.slice(0, this.version + 1), rows].slice(-MOST_UNDONE);
+    this.version = this.versions.length - 2;
+    this.step(1);
+  }
+
+  replace(source) {
+    this.commit(toSheets(this.layout, source).rows);
+  }
+
+  step(by) {
+    if (!this.versions[this.version + by]) return;
+    this.version += by;
+    this.build();
+    this.grid.select(...this.grid.at);
+    this.onChange();
+  }
+
+  // Each error has a JSON Pointer, which begins with `prefix`.
+  mark(errors, prefix = "") {
+    this.faults = [...this.made.faults, ...errors.map(({ pointer, detail }) => ({ ...locate(this.made.places, pointer.slice(prefix.length)), detail }))];
+    const item = (fault) => box("li", {}, fault.sheet ? button(fault.detail, () => (this.goTo(fault), this.grid.node.focus()), { className: "link" }) : fault.detail);
+    this.list.replaceChildren(...this.faults.slice(0, 50).map(item), ...(this.faults.length > 50 ? [element("li", `${this.faults.length - 50} more.`)] : []));
+    this.draw();
+  }
+
+  goTo({ sheet = this.sheet, row, column }) {
+    this.picker.value = sheet.name;
+    this.draw();
+    this.grid.select(row, column);
+  }
+
+  draw() {
+    const [{ sheet }, problem] = [this, this.problem ?? this.document];
+    const [rows, owners] = [this.rows[sheet.name], this.rows[sheet.owner?.name] ?? []];
+    const numbers = new Map(owners.map(({ key }, at) => [key, at]));
+    const errors = new Map(this.faults.filter((fault) => fault.sheet === sheet).map(({ row, column, detail }) => [`${row} ${column}`, detail]));
+    const titled = ({ name, title, required }) => (title ?? name) + (required ? " *" : "") + (unitOf(problem, name) && ` (${unitOf(problem, name)})`);
+    const text = (row, at) => {
+      if (!rows[row]) return "";
+      const [{ values, parent }, column] = [rows[row], this.column(row, at)];
+      if (column.isParent) return numbers.has(parent) ? `${numbers.get(parent) + 1}` : "";
+      if (column.isLabel) return sheet.ids?.[row] ?? (numbers.has(parent) ? nameOf(owners[numbers.get(parent)].values) : "");
+      return sheet.fields && !at ? titled(sheet.fields[row]) : textOf(values[sheet.columns[at].name], column, problem.units?.time);
+    };
+    const fixed = Boolean(sheet.fields || sheet.matrix);
+    [this.undo.disabled, this.redo.disabled, this.remove.disabled] = [!this.version, !this.versions[this.version + 1], fixed];
+    this.grid.show({
+      name: sheet.name,
+      count: rows.length + !fixed, // an empty row to type a new one in
+      headings: sheet.columns.map(titled),
+      widths: sheet.fields ? [220, 220, 700] : sheet.columns.map(({ name, isLabel, inner }) => (isLabel || inner || name === "name" ? 220 : Math.max(110, 8 * name.length + 24))),
+      text,
+      error: (row, column) => errors.get(`${row} ${column}`),
+      locked: (column) => (sheet.fields ? column !== 1 : Boolean(sheet.columns[column].isLabel)),
+      write: (...block) => this.write(...block),
+      step: (by) => this.step(by),
+    });
+  }
+
+  // A block whose first row holds the columns' names goes under those columns.
+  write(top, left, block) {
+    const [{ sheet }, { source }] = [this, this.grid];
+    const rows = [...this.rows[sheet.name]];
+    const named = block[0].map((text) => sheet.columns.findIndex(({ name }) => name === text.trim().toLowerCase().replaceAll(" ", "_")));
+    const headed = block.length > 1 && !named.includes(-1) && new Set(named).size === named.length;
+    const lines = block.slice(+headed);
+    const room = headed ? named.length : sheet.columns.length - left;
+    if (lines.some((line) => line.length > room) || ((sheet.fields || sheet.matrix) && top + lines.length > rows.length)) {
+      this.help.textContent = "Nothing was pasted, because the cells do not fit in the table from here.";
+      return;
+    }
+    lines.forEach((line, down) => {
+      const old = rows[top + down] ?? newRow();
+      const row = (rows[top + down] = { ...old, values: sheet.matrix ? [...old.values] : { ...old.values } });
+      line.forEach((text, across) => {
+        const at = headed ? named[across] : left + across;
+        if (source.locked(at)) return;
+        if (sheet.columns[at].isParent) row.parent = this.rows[sheet.owner.name][+text - 1]?.key;
+        else row.values[sheet.columns[at].name] = valueOf(text, this.column(top + down, at)) ?? (sheet.matrix ? null : undefined);
+      });
+    });
+    this.commit({ ...this.rows, [sheet.name]: rows });
+  }
+
+  deleteRows() {
+    const [[top, bottom]] = this.grid.range;
+    const gone = new Set(this.rows[this.sheet.name].slice(top, bottom + 1).map(({ key }) => key));
+    const kept = Object.entries(this.rows).map(([name, rows]) => [name, rows.filter(({ key, parent }) => !gone.has(key) && !gone.has(parent))]);
+    if (gone.size) this.commit(Object.fromEntries(kept));
+  }
+}
