@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, islice
 from typing import Any
 
@@ -53,7 +53,7 @@ class Assembly:
         self._delimiters = {name: grid.sheet.delimiter for name, grid in self._grids.items()}
         self._delimiters[SETTINGS] = settings.delimiter if settings else None
         for name in filter(layout.tables.__contains__, self._grids):
-            drop_totals(self._grids[name], self._mark(name), warnings)
+            drop_totals(self._grids[name], self._mark(name), self._is_named, warnings)
         self._read(kind, rows, mapping)
 
     def validated(self, validate: Callable[[Any], Problem]) -> Problem:
@@ -102,6 +102,19 @@ class Assembly:
         if any(column.has_measures and key for _, _, column, key in columns):
             for grid in tables.values():
                 grid.key_by_units([column for _, column, _ in grid.columns if column.has_measures])
+
+    def _is_named(self, id_: Any) -> bool:
+        return id_ is not None and id_ in self._references
+
+    @cached_property
+    def _references(self) -> set[Any]:
+        found: set[Any] = set()
+        for name, grid in self._grids.items():
+            found.update(grid.header if name in self._layout.matrices else ())
+            for at, column, _ in grid.columns:
+                if column.type == "string" and column.name not in ("id", "name", "metadata"):
+                    found.update(grid.cells(at))
+        return found
 
     def _read(self, kind: str, rows: list[Setting], mapping: ImportMapping) -> None:
         settings = [

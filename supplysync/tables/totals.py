@@ -1,7 +1,7 @@
 """Finds rows of totals and averages by their numbers, so that their language does not matter."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 from itertools import accumulate
 from typing import Any
@@ -31,8 +31,9 @@ def _shape(label: Any) -> str:
     return "." if len(str(label)) == 1 else re.sub(r"\d+", "0", str(label))
 
 
-def drop_totals(grid: Grid, mark: str | None, warnings: list[str]) -> None:
-    if found := set(_Totals(grid, mark, warnings).find()):
+def drop_totals(grid: Grid, mark: str | None, in_use: Callable[[Any], bool], warnings: list[str]) -> None:
+    """`in_use` says whether another sheet names an id, which makes it a record whatever its numbers."""
+    if found := set(_Totals(grid, mark, in_use, warnings).find()):
         rows = ", ".join(str(grid.rows[index][0]) for index in sorted(found)[:10]) + ", …" * (len(found) > 10)
         label = next(cell for cell in grid.rows[min(found)][1] if cell is not None)
         warnings.append(
@@ -43,8 +44,8 @@ def drop_totals(grid: Grid, mark: str | None, warnings: list[str]) -> None:
 
 
 class _Totals:
-    def __init__(self, grid: Grid, mark: str | None, warnings: list[str]) -> None:
-        self._grid, self._mark, self._warnings = grid, mark, warnings
+    def __init__(self, grid: Grid, mark: str | None, in_use: Callable[[Any], bool], warnings: list[str]) -> None:
+        self._grid, self._mark, self._in_use, self._warnings = grid, mark, in_use, warnings
         self._rows = [cells for _, cells in grid.rows]
         read = [(at, column) for at, column, _ in grid.columns if at < grid.width and column.name != "metadata"]
         self._numeric = [at for at, column in read if column.type in ("number", "integer")]
@@ -72,14 +73,16 @@ class _Totals:
     def _is_total(self, index: int, evidence: int, *, worded: bool, gapped: bool) -> bool:
         cells, place = self._rows[index], self._grid.place(index, "")
         label = next((cells[at] for at in self._labels if cells[at] is not None), "")
+        if evidence and self._id is not None and not (worded and gapped) and self._in_use(cells[self._id]):
+            return False
         # Where rows have no id, the same names stand in many, so a word alone says little.
         is_new = self._id is not None or gapped or all(row[self._labels[0]] != label for row in self._rows[:index][-1:])
         if evidence > 0 and ((worded and is_new) or (gapped and (self._id is None or not self._is_alike(index)))):
             return True
         if evidence > 0 and self._id is not None and not self._is_alike(index):
-            if evidence > 1:
+            if evidence > (1 if index > 2 else 2):
                 return True
-            if index == len(self._rows) - 1 and len(self._numeric) > 1:
+            if evidence > 1 or (index == len(self._rows) - 1 and len(self._numeric) > 1):
                 self._warnings.append(f"{quote(label)} may be a total or an average, but was kept ({place}).")
         elif worded and is_new and _WORDS.fullmatch(str(label).strip(" :")) and index == len(self._rows) - 1:
             raise refuse("", f"{place}: {quote(label)} looks like a row of totals; delete it, or rename the record")
@@ -124,7 +127,7 @@ class _Totals:
                 evidence += number != 0 and (count > 1 or worded)
             elif count and abs(total / count - number) <= min(slack, 0.05 * abs(number) + 1e-9):
                 is_rounded = abs(total / count - number) > 1e-9 * abs(sums[end])
-                varies = any(each != number for each in numbers[start : min(end, start + 50)])
+                varies = any(numbers[row] != number for row in range(start, min(end, start + 50)) if row not in within)
                 evidence += varies and (worded or not is_rounded or count > 2) and not self._is_place(at)
             else:
                 return 0

@@ -22,7 +22,11 @@ def solved(name):
     fields = {name: value for name, value in evaluation if name in supplysync.Solution.model_fields}
     run = Run.model_construct(method="auto", seed=0, seconds=0, stopped_by="time_limit", version="0")
     fields |= {"kind": problem.kind, "status": "feasible", "plan": case["plan"], "run": run}
-    return problem, supplysync.Solution.model_construct(**fields)
+    return problem, supplysync.Solution.model_construct(
+        **dict.fromkeys(["baseline", "lower_bound", "gap"])
+        | {"warnings": [], "reasons": [], "parties": [], "metadata": None}
+        | fields
+    )
 
 
 def read_back(problem, content):

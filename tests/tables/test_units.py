@@ -118,7 +118,7 @@ def test_clock_times(cells):
 
 
 def test_a_time_cell_is_in_the_problem_s_own_unit():
-    problem = customers("latest", "1", settings=GLOBE["settings"] + "units.time,min\n")[0]
+    problem = customers("latest", "99", settings=GLOBE["settings"] + "units.time,min\n")[0]
 
     def edit(book):
         book["customers"].cell(2, [cell.value for cell in book["customers"][1]].index("latest") + 1, time(8, 30))
@@ -185,6 +185,11 @@ def test_an_older_workbook_may_use_newer_names_for_other_things():
 def test_totals_are_known_by_their_numbers(rows, kept):
     problem, warnings = read(settings=SETTINGS, buyers=f"{HEADER}A,12,5,0.1,3\nB,10,5,0.1,3\n{rows}\n")
     assert ("".join(each.id for each in problem.buyers), bool(warnings)) == (kept, kept != "ABC" or "Nord" in rows)
+
+
+def test_a_record_that_another_sheet_names_is_no_total():
+    items = "id,value,size,pack\nnut,1,1,1\nbolt,1,1,1\nscrew,2,2,2\n"
+    assert len(read(**CHAIN | {"items": items, "stocks": "site,item\nW,screw\n"})[0].items) == 3
 
 
 def history(*dates):
