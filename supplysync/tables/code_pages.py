@@ -29,7 +29,7 @@ def _mostly_within(*leads: tuple[int, int]) -> Callable[[str, str], bool]:
             return False
         # An accented letter and the next one also make a character, but such characters stand alone.
         in_runs = sum(map(len, re.findall(r"[^\x00-\x7f]{2,}", text)))
-        return len(codes) >= _FEWEST_LETTERS and common >= 0.95 * len(codes) and in_runs >= 0.8 * len(codes)
+        return len(codes) >= _FEWEST_LETTERS and common >= 0.9 * len(codes) and in_runs >= 0.8 * len(codes)
 
     return fits
 

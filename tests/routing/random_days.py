@@ -20,13 +20,19 @@ def random_day(seed, count, splits=False):
 
 
 def _draw(draw, count, splits):
-    rules = {name for name in _RULES if draw.random() < 0.35} - ({"measures", "pickup", "ship", "pin"} if splits else set())
+    rules = {name for name in _RULES if draw.random() < 0.35} - (
+        {"measures", "pickup", "ship", "pin"} if splits else set()
+    )
 
     def some(rule, chance=0.6, **fields):
         return fields if rule in rules and draw.random() < chance else {}
 
     def load(low, high):
-        return {"kg": draw.randint(low, high), "box": draw.randint(low, high)} if "measures" in rules else draw.randint(low, high)
+        return (
+            {"kg": draw.randint(low, high), "box": draw.randint(low, high)}
+            if "measures" in rules
+            else draw.randint(low, high)
+        )
 
     def place(id_):
         return {"id": id_, "x": draw.randint(-20, 20), "y": draw.randint(-20, 20)}
@@ -36,7 +42,11 @@ def _draw(draw, count, splits):
         row = place(f"C{number}") | {"demand": load(0, 12 if splits else 5), "service_time": draw.choice([0, 5])}
         times = some("windows", windows=[[opens, opens + 30], [opens + 70, opens + 110]])
         row |= times or some("window", earliest=opens, latest=opens + draw.randint(20, 90))
-        row |= some("pickup", pickup=load(0, 5)) | some("skills", 0.3, needs=["cold"]) | some("ready", ready=draw.randint(0, 70))
+        row |= (
+            some("pickup", pickup=load(0, 5))
+            | some("skills", 0.3, needs=["cold"])
+            | some("ready", ready=draw.randint(0, 70))
+        )
         return row | some("optional", 0.5, skip_penalty=draw.randint(10, 90))
 
     def vehicle(number):
@@ -44,7 +54,11 @@ def _draw(draw, count, splits):
         row |= some("skills", 0.7, skills=["cold"]) | some("trips", 0.9, max_trips=draw.randint(2, 3))
         row |= some("shift", earliest=draw.randint(0, 40), latest=draw.randint(170, 300))
         row |= some("ends", returns=False) or some("ends", end_depot=depots[-1]["id"])
-        row |= some("time", 0.9, cost_per_time=0.5) | some("time", pace=1.5) | some("duration", max_duration=draw.randint(90, 200))
+        row |= (
+            some("time", 0.9, cost_per_time=0.5)
+            | some("time", pace=1.5)
+            | some("duration", max_duration=draw.randint(90, 200))
+        )
         row |= some("size", max_stops=draw.randint(2, 4)) | some("size", max_distance=draw.randint(70, 140))
         row |= some("haul", "measures" not in rules, cost_per_load_distance=0.1)
         breaks = [{"duration": 15, "earliest": start, "latest": start + 25} for start in (40, 110)]
@@ -61,7 +75,9 @@ def _draw(draw, count, splits):
             end.pop("skip_penalty", None)
         ends = {"origin": f"C{number}", "destination": f"C{number + 1}", "load": load(1, 4)}
         shipments.append(ends | some("optional", skip_penalty=draw.randint(20, 150)))
-    pinned = [{"vehicle_type": "V0", "stops": [f"C{number}" for number in draw.sample(range(count), draw.randint(1, 2))]}]
+    pinned = [
+        {"vehicle_type": "V0", "stops": [f"C{number}" for number in draw.sample(range(count), draw.randint(1, 2))]}
+    ]
     tables = {"depots": depots, "customers": customers, "vehicle_types": types, "shipments": shipments}
     return {"kind": "routing", **tables, "split_deliveries": splits, **some("pin", 1, pinned=pinned)}
 
@@ -112,7 +128,11 @@ def least_cost(problem):
             excused = {"missing"} | (set() if any(stops[0] in group for stops in pinned) else {"pinned"})
             if pricing.ledger and {each.rule for each in pricing.violations} <= excused:
                 option = pricing.ledger.total, route
-                cheapest[route["vehicle_type"]] = min(cheapest.get(route["vehicle_type"], option), option, key=lambda o: o[0])
+                cheapest[route["vehicle_type"]] = min(
+                    cheapest.get(route["vehicle_type"], option), option, key=lambda o: o[0]
+                )
         best[group] = [route for _, route in cheapest.values()]
     plans = (routes for partition in _partitions(ids) for routes in product(*(best[group] for group in partition)))
-    return min((pricing.ledger.total for routes in plans if (pricing := _price(problem, list(routes))).feasible), default=inf)
+    return min(
+        (pricing.ledger.total for routes in plans if (pricing := _price(problem, list(routes))).feasible), default=inf
+    )

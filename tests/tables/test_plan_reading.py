@@ -56,9 +56,9 @@ def test_a_plan_reads_back_at_its_price(name, suffix):
 
 
 def test_a_stop_moves_with_its_position():
-    before, after, _ = edited("routing", lambda book: setattr(cell(book["stops"], "position", 2), "value", 2.5))
-    first, second, *rest = before["routes"][0]["stops"]
-    assert after["routes"][0]["stops"] == [second, first, *rest]
+    before, after, _ = edited("routing", lambda book: setattr(cell(book["stops"], "position", 3), "value", 2.5))
+    first, second, *rest = before["routes"][1]["stops"]
+    assert after["routes"][1]["stops"] == [second, first, *rest]
 
 
 def test_an_order_line_of_nothing_is_left_out():
@@ -69,13 +69,13 @@ def test_an_order_line_of_nothing_is_left_out():
 
 
 def test_an_edit_in_a_sheet_that_does_not_count_is_pointed_out():
-    *_, warnings = edited("replenishment", lambda book: setattr(cell(book["buyers"], "cycle", 2), "value", 99))
-    assert "row 2 differs from 'plan_buyers'" in warnings[1]
+    *_, warnings = edited("network", lambda book: setattr(cell(book["retailers"], "warehouse", 2), "value", "X"))
+    assert "row 2 differs from 'plan_retailers'" in warnings[1]
 
 
 @pytest.mark.parametrize(
     ("heading", "value", "message"),
-    [("route", 99, "no route 99"), ("position", 2, "position 2 is taken"), ("id", None, "row 2, column C.*required")],
+    [("route", 99, "no route 99"), ("route", 2, "position 1 is taken"), ("id", None, "row 2, column C.*required")],
 )
 def test_a_slip_in_an_edit_names_its_row(heading, value, message):
     with pytest.raises(supplysync.InvalidInput, match=message):
