@@ -53,6 +53,8 @@ class Conversion:
             return Unit()
         if series.column.clock and unit.lengths == [1] and not unit.spans:
             unit = replace(unit, lengths=[], spans=[SPANS["min"]])
+        if quantity > 0 and unit.scale < 1:  # ct is a count here, not a cent
+            unit = replace(unit, scale=Fraction(1), unknown=[*unit.unknown, "ct"])
         if unit.percent and series.name not in SHARES:
             raise refuse("", f"{series.place}: the heading says percent, but {percent_advice(series.column)}")
         series.in_percent = unit.percent
@@ -70,6 +72,8 @@ class Conversion:
             raise self._misfit(series, f"{quote(unit.unknown[0])} is not known as a unit")
         upside_down = (time > 0 and "spans" in unit.below) or (distance > 0 and "lengths" in unit.below)
         upside_down |= series.name == "speed" and bool(unit.spans) and "spans" not in unit.below
+        # Beside a rate, min may be a minimum.
+        upside_down |= time < 0 and "spans" not in unit.below and any(span < HOUR for span in unit.spans)
         no_amount = (time > 0 or distance > 0) and (unit.masses or unit.currency or unit.label not in (None, "unit"))
         no_period = unit.per_period and (self._kind != "multi_period" or time > 0) and self._kind != "supply_hub"
         if strange or upside_down or no_amount or no_period or len(unit.spans) > 1 or len(unit.lengths) > 1:

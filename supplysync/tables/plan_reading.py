@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby
-from math import inf
+from math import inf, isclose
 from operator import itemgetter
 from typing import Any
 
@@ -70,12 +70,14 @@ def _flat(book: PlanRows, name: str, record: dict[str, Any]) -> list[Row]:
     if title != name and "id" in record["properties"]:
         shown = book.rows(name, [replace(column, required=False) for column in columns], counts=False)
         by_id = {row["id"]: row for row in rows}
-        exact = [column.name for column in columns if column.type != "number"]
-        differing = (
-            row for row in shown if only(row, *exact) != only(by_id.get(row.get("id"), row), *only(row, *exact))
-        )
+        differing = (row for row in shown if _differ(row, by_id.get(row.get("id"), row)))
         book.warnings += [f"{row[PLACE]} differs from {title!r}, which alone counts." for row in differing][:1]
     return [only(row, *record["properties"]) for row in rows]
+
+
+def _differ(one: Row, two: Row) -> bool:
+    pairs = ((one[name], two[name]) for name in one.keys() & two.keys() - {PLACE})
+    return any(a != b if isinstance(a, str) else not isclose(a, b, rel_tol=1e-6) for a, b in pairs)
 
 
 def _orders(book: PlanRows, _: Problem) -> Iterator[Row]:

@@ -16,8 +16,8 @@ def _by_word(sizes: dict[str, Fraction | int]) -> dict[str, Fraction]:
 # In seconds, metres and kilograms. The first word of each is its name in messages.
 SPANS = _by_word(
     {
-        "seconds second secs sec s sek sekunden seconden secondes segundos": 1,
-        "minutes minute mins min minuten minuut minutos minuto minuti": 60,
+        "seconds second secs sec s sekunden seconden secondes segundos": 1,
+        "minutes minute mins min mn minuten minuut minutos minuto minuti": 60,
         "hours hour hourly hrs hr h std stunde stunden uur uren heure heures hora horas ora ore": HOUR,
         "days day daily d tag tage tagen täglich dag dagen jour jours día días dia dias giorno giorni": DAY,
         "weeks week weekly wks wk woche wochen wöchentlich weken semaine semaines semana semanas settimana": 7 * DAY,
@@ -49,7 +49,7 @@ MASSES = _by_word(
 _SCALES = _by_word(
     {
         "000 000s k thousand thousands tsd tausend duizend milliers keur teur kusd kgbp": 1000,
-        "million millions mio mn mln meur musd": 10**6,
+        "million millions mio mln meur musd": 10**6,
         "hundred hundreds 00s": 100,
         "dozen dozens doz": 12,
         "lakh lakhs": 10**5,

@@ -69,8 +69,8 @@ def test_an_order_line_of_nothing_is_left_out():
 
 
 def test_an_edit_in_a_sheet_that_does_not_count_is_pointed_out():
-    *_, warnings = edited("network", lambda book: setattr(cell(book["retailers"], "warehouse", 2), "value", "X"))
-    assert "row 2 differs from 'plan_retailers'" in warnings[1]
+    *_, warnings = edited("supply_hub", lambda book: setattr(cell(book["manufacturers"], "cycle", 2), "value", 9))
+    assert "row 2 differs from 'plan_manufacturers'" in warnings[1]
 
 
 @pytest.mark.parametrize(

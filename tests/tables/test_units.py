@@ -61,6 +61,7 @@ def test_a_heading_s_unit_is_converted_aloud(field, heading, cell, value):
         ("demand_rate", "Demand rate (rocznie)", "1", "'rocznie' is not known"),
         ("demand_rate", "Demand rate (per working day)", "1", "'working' is not known"),
         ("demand_rate", "Demand rate (per km)", "1", "does not fit"),
+        ("demand_rate", "Demand rate (min)", "1", "does not fit"),
         ("max_cycle", "Max cycle (per week)", "1", "does not fit"),
         ("holding_cost", "holding_cost", "20%", r"row 2, column D.*holding_cost \(per year\)"),
         ("holding_cost", "Holding cost (%)", "20", "says percent"),
@@ -69,6 +70,11 @@ def test_a_heading_s_unit_is_converted_aloud(field, heading, cell, value):
 def test_a_unit_that_is_unknown_or_does_not_fit_is_refused(field, heading, cell, message):
     with pytest.raises(supplysync.InvalidInput, match=message):
         buyer(field, heading, cell)
+
+
+@pytest.mark.parametrize(("field", "unit"), [("holding_cost", "SEK"), ("demand_rate", "ct/day")])
+def test_a_word_with_two_meanings_converts_nothing(field, unit):
+    assert buyer(field, f"{field} ({unit})", "2")[0] == 2
 
 
 def test_a_number_shown_as_a_percentage_is_no_amount():
