@@ -86,6 +86,6 @@ def records_in(grid: Grid, rows: list[tuple[int, list[Any]]], warnings: list[str
                 f"Cells without a heading were ignored ({title}, row {number}, column {letters(beyond[0])})."
             )
         used = [cells[position] for position, _, _ in grid.columns if cells[position] is not None]
-        # A printed export repeats its header on every page.
-        if used and cells[:width] != grid.header:
+        # A printed export repeats its header on every page, and may rule it off with dashes.
+        if any(not isinstance(cell, str) or cell.strip("-") for cell in used) and cells[:width] != grid.header:
             yield number, cells

@@ -11,6 +11,7 @@ from typing import Any
 from supplysync.common.documents import ZIP_START, parse_json, quote
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
+from supplysync.common.validation import validate
 from supplysync.kinds import KINDS
 from supplysync.tables.cells import read_number
 from supplysync.tables.grid import filled_rows
@@ -118,6 +119,18 @@ def _routes(book: PlanRows, problem: Problem) -> Iterator[Row]:
             yield only(head, "vehicle_type", "depot", "departure") | {"stops": stops}
 
 
+def _exact_routes(book: PlanRows, problem: Problem) -> Iterator[Row]:
+    """A departure rounded to the second can miss a window, so one that is that near the best becomes the best."""
+    routes, kind = list(_routes(book, problem)), KINDS[problem.kind]
+    if problem.units.time and any("departure" in route for route in routes):
+        free = validate(kind.plan, {"routes": [only(route, "vehicle_type", "depot", "stops") for route in routes]})
+        best, second = kind.evaluate(problem, free).details.get("routes", []), 1 / SPANS[problem.units.time]
+        for route, timed in zip(routes, best if len(best) == len(routes) else [], strict=False):
+            if abs(route.get("departure", inf) - timed["departure"]) <= 0.501 * second:
+                route["departure"] = timed["departure"]
+    yield from routes
+
+
 def _breaks(book: PlanRows, routes: list[Row]) -> dict[Any, list[Row]]:
     """By route. Between two trips, only its time shows on which side of the reload a break is."""
     if "breaks" not in book.sheets:
@@ -174,7 +187,7 @@ def _trips(book: PlanRows, _: Problem) -> Iterator[Row]:
 # The lists whose records hold lists, and so span several sheets.
 _NESTED: dict[tuple[str, str], Callable[[PlanRows, Problem], Iterator[Row]]] = {
     ("distribution", "orders"): _orders,
-    ("routing", "routes"): _routes,
+    ("routing", "routes"): _exact_routes,
     ("network_routing", "routes"): _truck_routes,
     ("last_mile", "routes"): _van_routes,
     ("perishable", "trips"): _trips,

@@ -1,5 +1,6 @@
 import io
 import json
+from datetime import timedelta
 from pathlib import Path
 
 import openpyxl
@@ -59,6 +60,15 @@ def test_a_stop_moves_with_its_position():
     before, after, _ = edited("routing", lambda book: setattr(cell(book["stops"], "position", 3), "value", 2.5))
     first, second, *rest = before["routes"][1]["stops"]
     assert after["routes"][1]["stops"] == [second, first, *rest]
+
+
+def test_a_departure_rounded_to_the_second_is_the_best_one_again():
+    problem, solution = solved("routing-wholesale")
+    routes = [{key: value for key, value in route.items() if key != "departure"} for route in solution.plan["routes"]]
+    best = supplysync.evaluate(problem, {"routes": routes}).details["routes"][0]["departure"]
+    late = timedelta(**{problem.units.time: best}) + timedelta(seconds=0.4)
+    _, after, _ = edited("routing-wholesale", lambda book: setattr(cell(book["routes"], "departure", 2), "value", late))
+    assert after["routes"][0]["departure"] == best
 
 
 def test_an_order_line_of_nothing_is_left_out():

@@ -70,7 +70,7 @@ def test_every_column_is_explained():
         BUYERS.replace("1250.5", '"1,250.50"').replace(",78,", ", $78 ,").replace("007", '"=""007"""'),
         "Buyers, March\n\n"
         + BUYERS.replace(HEADER, " ID ,Demand Rate (units/day),OrderCost,holding-cost,SHIPMENT COST\n,,,,\n"),
-        BUYERS.replace("Café", HEADER + "Café"),
+        BUYERS.replace("Café", HEADER + "--,-,-,,\nCafé"),
     ],
     ids=["bom", "utf16", "cp1252", "accent", "comma", "spaces", "thousands", "title", "paged"],
 )
