@@ -16,9 +16,9 @@ from tests.support import priced
 PRICED = sorted(path.stem for path in (Path(__file__).parents[1] / "priced").glob("*.json"))
 
 
-def solved(name):
+def solved(name, **changes):
     case = priced(name)
-    problem = supplysync.load_problem(case["problem"])
+    problem = supplysync.load_problem(case["problem"] | changes)
     evaluation = supplysync.evaluate(problem, case["plan"])
     fields = {name: value for name, value in evaluation if name in supplysync.Solution.model_fields}
     run = Run.model_construct(method="auto", seed=0, seconds=0, stopped_by="time_limit", version="0")
@@ -34,8 +34,8 @@ def read_back(problem, content):
     return read_plan_files(problem, [File("plan", content)], None, 10**8)
 
 
-def edited(name, edit):
-    problem, solution = solved(name)
+def edited(name, edit, **changes):
+    problem, solution = solved(name, **changes)
     book, content = openpyxl.load_workbook(io.BytesIO(export_solution(problem, solution, ".xlsx"))), io.BytesIO()
     edit(book)
     book.save(content)
@@ -63,11 +63,15 @@ def test_a_stop_moves_with_its_position():
 
 
 def test_a_departure_rounded_to_the_second_is_the_best_one_again():
-    problem, solution = solved("routing-wholesale")
+    problem, solution = solved("routing-reloads", units={"time": "minutes"})
     routes = [{key: value for key, value in route.items() if key != "departure"} for route in solution.plan["routes"]]
     best = supplysync.evaluate(problem, {"routes": routes}).details["routes"][0]["departure"]
     late = timedelta(**{problem.units.time: best}) + timedelta(seconds=0.4)
-    _, after, _ = edited("routing-wholesale", lambda book: setattr(cell(book["routes"], "departure", 2), "value", late))
+    _, after, _ = edited(
+        "routing-reloads",
+        lambda book: setattr(cell(book["routes"], "departure", 2), "value", late),
+        units={"time": "minutes"},
+    )
     assert after["routes"][0]["departure"] == best
 
 
