@@ -63,14 +63,16 @@ def test_a_stop_moves_with_its_position():
 
 
 def test_a_departure_rounded_to_the_second_is_the_best_one_again():
-    problem, solution = solved("routing-reloads", units={"time": "minutes"})
+    fleet = priced("routing-reloads")["problem"]["vehicle_types"]
+    timed = {"units": {"time": "minutes"}, "vehicle_types": [v | {"speed": 60 * v.get("speed", 1)} for v in fleet]}
+    problem, solution = solved("routing-reloads", **timed)
     routes = [{key: value for key, value in route.items() if key != "departure"} for route in solution.plan["routes"]]
     best = supplysync.evaluate(problem, {"routes": routes}).details["routes"][0]["departure"]
     late = timedelta(**{problem.units.time: best}) + timedelta(seconds=0.4)
     _, after, _ = edited(
         "routing-reloads",
         lambda book: setattr(cell(book["routes"], "departure", 2), "value", late),
-        units={"time": "minutes"},
+        **timed,
     )
     assert after["routes"][0]["departure"] == best
 
