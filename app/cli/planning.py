@@ -28,6 +28,8 @@ from supplysync.exporting import (
 from supplysync.kinds import KINDS
 from supplysync.orders.request import OrderRequest
 from supplysync.report.briefing import sections_of
+from supplysync.report.geojson import require_places
+from supplysync.roads.matrices import awaits_roads
 from supplysync.solving import warm_up
 
 
@@ -45,7 +47,7 @@ def solve(
     as_json: JsonFlag = False,
     output: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Write a .json, .xlsx, .zip or .html file; may be repeated."),
+        typer.Option(metavar="FILE", help="Write a .json, .xlsx, .zip, .html or .geojson file; may be repeated."),
     ] = None,
     server: Annotated[
         str | None,
@@ -58,6 +60,8 @@ def solve(
     """Find a plan. Ctrl-C stops early and keeps the best so far. Exits with 1 if there is none."""
     outputs = check_outputs(output, SOLUTION_SUFFIXES, problem)
     loaded, warnings = arguments.load_with_warnings(problem, encoding, kind, mapping)
+    if any(path.suffix.lower() == ".geojson" for path in outputs):
+        require_places(loaded)
     options: dict[str, Any] = {
         "time_limit": time_limit,
         "seed": seed,
@@ -69,9 +73,10 @@ def solve(
     stop = arguments.stop_on_interrupt()
     with LiveProgress(time_limit, animate=not as_json) as progress:
         if server:
-            solution = _solve_remotely(server, loaded, options, stop, progress)
+            loaded, solution = _solve_remotely(server, loaded, options, stop, progress)
         else:
             solution = supplysync.solve(loaded, **options, stop=stop, on_progress=progress.update)
+            loaded = supplysync.with_roads(loaded) if solution.plan or solution.partial else loaded
     try:  # Neither a closed pipe nor a locked file may lose the plan.
         for path in outputs:
             path.write_bytes(export_solution(loaded, with_import_warnings(solution, warnings), path.suffix.lower()))
@@ -79,13 +84,14 @@ def solve(
         if as_json:
             print(solution.model_dump_json())
         else:
-            print_solution(solution, loaded.name, sections_of(loaded, solution), loaded.units.time)
+            print_solution(solution, loaded.name, sections_of(loaded, solution), loaded.units)
     raise typer.Exit(0 if solution.plan is not None else 1)
 
 
 def _solve_remotely(
     url: str, problem: Problem, options: dict[str, Any], stop: threading.Event, progress: LiveProgress
-) -> supplysync.Solution:
+) -> tuple[Problem, supplysync.Solution]:
+    """The problem comes back with the roads that the service fetched."""
     from app.client import Client, Job, ServiceError
 
     with Client(url, os.environ.get("SUPPLYSYNC_API_KEY"), retries=3) as client:
@@ -103,7 +109,7 @@ def _solve_remotely(
             raise
         if job.error:
             raise supplysync.SupplySyncError(f"job {job.id} failed: {job.error}")
-        return client.solution(job)
+        return client.problem(job) if awaits_roads(problem) else problem, client.solution(job)
 
 
 def evaluate(
@@ -133,13 +139,17 @@ def convert(
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A .json, .xlsx or .zip file. Default: print JSON.")
     ] = None,
+    with_roads: Annotated[
+        bool, typer.Option("--with-roads", help="Fetch the matrices for travel.roads, and keep them in the JSON.")
+    ] = False,
     encoding: Encoding = None,
     kind: arguments.Kind = None,
     mapping: arguments.MappingFile = None,
 ) -> None:
     """Check a problem, and write it in another format."""
-    outputs = check_outputs([output] if output else [], PROBLEM_SUFFIXES, problem)
-    _write_problem(load(problem, encoding, kind, mapping), outputs)
+    outputs = check_outputs([output] if output else [], (".json",) if with_roads else PROBLEM_SUFFIXES, problem)
+    loaded = load(problem, encoding, kind, mapping)
+    _write_problem(supplysync.with_roads(loaded) if with_roads else loaded, outputs)
 
 
 def examples(
@@ -182,6 +192,7 @@ def orders(
         load(problem, encoding, kind, mapping),
         validate(supplysync.Solution, parse_json(solution.read_bytes())),
     )
+    loaded = supplysync.with_roads(loaded)
     evaluation = (
         supplysync.evaluate(loaded.as_solved(solved), solved.plan)
         if solved.plan and solved.kind == loaded.kind

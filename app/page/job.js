@@ -30,7 +30,12 @@ async function poll(job) {
 
 function draw(job, points) {
   const { phase, seconds, objective, lower_bound: bound } = job.progress;
-  const running = phase === "compiling" ? "Compiling the solver. This happens once, and uses none of your time." : "Solving…";
+  const fetched = `${Math.round(100 * job.progress.fetched)}%`;
+  const running = {
+    compiling: "Compiling the solver. This happens once, and uses none of your time.",
+    roads: `Fetching the roads: ${fetched}. This uses none of your time.`,
+    shapes: `Fetching the roads for the map: ${fetched}.`,
+  }[phase] ?? "Solving…";
   const states = { queued: "Waiting for a worker…", running, succeeded: "Finished.", cancelled: "Stopped.", failed: "Failed." };
   byId("welcome").hidden = true;
   byId("job").hidden = false;
@@ -74,6 +79,15 @@ function fitReport() {
 }
 
 byId("report").addEventListener("load", fitReport);
+// A link within the report would load this page in the frame, whose address it borrows.
+byId("report").addEventListener("load", ({ target: { contentDocument: report } }) => {
+  report?.addEventListener("click", (event) => {
+    const link = event.target.closest("a[href^='#']");
+    if (!link) return;
+    event.preventDefault();
+    report.getElementById(link.getAttribute("href").slice(1)).scrollIntoView();
+  });
+});
 window.addEventListener("resize", fitReport);
 
 byId("stop").addEventListener("click", guarded("The job was not stopped", () => post(`jobs/${shown.id}/cancel`)));

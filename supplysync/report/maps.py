@@ -1,4 +1,4 @@
-"""Places and routes on a plane."""
+"""Places and routes on matplotlib axes. It is a released name; reports draw their maps with `map_sheet`."""
 
 from collections.abc import Sequence
 
@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from supplysync.common.arrays import Floats
 from supplysync.common.geography import Geography
 from supplysync.common.places import Place
 from supplysync.report.drawing import INK, label
+from supplysync.report.ground import laid_out
 
 MOST_LABELS = 60
 
@@ -19,7 +19,7 @@ class Map:
         self.caption = ""
         self.points = np.column_stack([geography.east, geography.north])
         if np.isnan(self.points).any():
-            self.points = _laid_out(geography.matrix())
+            self.points = laid_out(geography.matrix())
             self.caption = " The places have no coordinates, so they are laid out from their distances."
         squeeze = (
             max(0.1, float(np.cos(np.radians(self.points[:, 1].mean()))))
@@ -56,15 +56,3 @@ class Map:
                 label(place.name or place.id, 18), tuple(self.points[number]), (4, 4), textcoords="offset points"
             )
             text.set(**style)
-
-
-def _laid_out(legs: Floats) -> Floats:
-    """Classical multidimensional scaling, by power iteration."""
-    legs = np.minimum(legs, legs.T)
-    legs[np.isinf(legs)] = legs[np.isfinite(legs)].max()
-    squares = (legs / (legs.max() or 1)) ** 2
-    gram = squares.mean(axis=0) + squares.mean(axis=1, keepdims=True) - squares.mean() - squares
-    basis = np.random.default_rng(0).normal(size=(len(legs), 2))
-    for _ in range(30):
-        basis = np.linalg.qr(gram @ basis)[0]
-    return np.asarray(basis * np.sqrt(np.abs((basis * (gram @ basis)).sum(axis=0))))

@@ -8,6 +8,7 @@ from math import inf, isclose
 from operator import itemgetter
 from typing import Any
 
+from supplysync.common.derived import DERIVED
 from supplysync.common.documents import ZIP_START, parse_json, quote
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
@@ -48,7 +49,11 @@ def read_plan_files(
             except BadCell as error:
                 raise refuse(f"/{name}", f"sheet 'summary', {name}: {error}") from None
     sources = "; ".join(f"{name} ({', '.join(columns)})" for name, columns in book.read_from.items())
-    return plan, [f"The plan was read from these sheets and columns alone: {sources or 'none'}.", *book.warnings]
+    others = " Edits in 'schedule' do not count." * ("schedule" in book.sheets)
+    return plan, [
+        f"The plan was read from these sheets and columns alone: {sources or 'none'}.{others}",
+        *book.warnings,
+    ]
 
 
 def _summary(book: PlanRows, kind: str) -> Row:
@@ -122,7 +127,8 @@ def _routes(book: PlanRows, problem: Problem) -> Iterator[Row]:
 def _exact_routes(book: PlanRows, problem: Problem) -> Iterator[Row]:
     """A departure rounded to the second can miss a window, so one that is that near the best becomes the best."""
     routes, kind = list(_routes(book, problem)), KINDS[problem.kind]
-    if problem.units.time and any("departure" in route for route in routes):
+    lacks_roads = getattr(getattr(problem, "travel", None), "roads", None) and not getattr(problem, DERIVED, None)
+    if problem.units.time and not lacks_roads and any("departure" in route for route in routes):
         free = validate(kind.plan, {"routes": [only(route, "vehicle_type", "depot", "stops") for route in routes]})
         best, second = kind.evaluate(problem, free).details.get("routes", []), 1 / SPANS[problem.units.time]
         for route, timed in zip(routes, best if len(best) == len(routes) else [], strict=False):
