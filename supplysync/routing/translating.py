@@ -9,6 +9,7 @@ from supplysync.routing.day_rules import needs_rules, rules_of
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.building import build_model, default_split_unit
 from supplysync.routing.engine.layout import NO_TOURS, State, Tours
+from supplysync.routing.engine.pinning import pinned_tour
 from supplysync.routing.engine.rule_layout import NO_RULES
 from supplysync.routing.engine.rules.surveying import ALONE, BREAKS, survey
 from supplysync.routing.engine.walker import Walker
@@ -87,12 +88,8 @@ class Translation:
         """What every plan starts with."""
         if not (pinned := self.problem.day.pinned):
             return NO_TOURS
-        types, node = (
-            [index for index, _ in self.fleet],
-            np.argsort(self.order)[[c for _, stops in pinned for c in stops]],
-        )
-        profiles, sizes = ints(types.index(index) for index, _ in pinned), ints(len(stops) for _, stops in pinned)
-        return Tours(profiles, sizes, node, self.model.nodes["demand"][node])
+        node = np.argsort(self.order)
+        return Tours.join([pinned_tour(self.model, self.vehicles, index, node[row].tolist()) for index, row in pinned])
 
     def serves_all_required(self, tours: Tours) -> bool:
         served = np.bincount(tours.node, minlength=len(self.order))[: len(self.order)] > 0

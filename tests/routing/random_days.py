@@ -125,8 +125,8 @@ def least_cost(problem):
         cheapest = {}
         for route in _routes(problem, group):
             pricing = _price(problem, [route])
-            excused = {"missing"} | (set() if any(stops[0] in group for stops in pinned) else {"pinned"})
-            if pricing.ledger and {each.rule for each in pricing.violations} <= excused:
+            broken = [each.rule for each in pricing.violations if each.rule != "missing"]
+            if pricing.ledger and broken == ["pinned"] * sum(stops[0] not in group for stops in pinned):
                 option = pricing.ledger.total, route
                 cheapest[route["vehicle_type"]] = min(
                     cheapest.get(route["vehicle_type"], option), option, key=lambda o: o[0]

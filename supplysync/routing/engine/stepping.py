@@ -20,6 +20,7 @@ from supplysync.routing.engine.recreate import choose_vehicles, recreate, sort_p
 from supplysync.routing.engine.relinking import relink
 from supplysync.routing.engine.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
 from supplysync.routing.engine.rules.removing import move_reload
+from supplysync.routing.engine.rules.shipments import parts_a_shipment
 
 # Chances. Of the steps that shake the fleet, those that open a route, with one kind of vehicle or several:
 _PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3
@@ -242,7 +243,7 @@ def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, com
                 invite_group(model, state, seed)
         if rebuilding:
             _rebuild(model, state, limit, dials.nearest, pioneers, as_group)
-        if tally.trial < limit:
+        if tally.trial < limit and not (model.ships and parts_a_shipment(model, state)):
             _keep(model, state, pool, dials.pool_below)
         else:
             _undo(model, state)

@@ -2,7 +2,8 @@
 
 from supplysync.common.arrays import Ints, Records
 from supplysync.common.jit import inline
-from supplysync.routing.engine.layout import Model
+from supplysync.common.pointers import subroutine
+from supplysync.routing.engine.layout import Model, State
 
 
 @inline
@@ -17,3 +18,20 @@ def mark_shipments(model: Model, route: Records, stops: Records, spans: Records,
             at = seen[call.origin]
             faults += not (spans[position].trip < at < position and stops[at].node == call.origin)
     return faults
+
+
+@subroutine
+def parts_a_shipment(model: Model, state: State) -> bool:
+    """Whether a touched route has a destination before its origin, or without it.
+
+    No such step is kept at any price, since removing and crossing count on finding both ends in one route, in order.
+    """
+    seen = state.diary.seen
+    for slot in range(state.tally[0].touched):
+        route, stops = state.routes[state.touched[slot]], state.stops[state.touched[slot]]
+        for position in range(1, route.size + 1 if route.faults else 0):
+            node = int(stops[position].node)
+            origin, seen[node] = model.rules.calls[node].origin, position
+            if not (0 < seen[origin] <= position and stops[seen[origin]].node == origin):
+                return True
+    return False
