@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from supplysync.common.arrays import Ints
+from supplysync.common.arrays import Flags, Ints
 from supplysync.common.budget import Budget
 from supplysync.routing.engine.cooling import Keep, Schedule, cool
 from supplysync.routing.engine.layout import Model, Tours
@@ -31,10 +31,8 @@ def shed_vehicles(
 ) -> Tours:
     """Returns the plan with the fewest vehicles that it found, which may not be the cheapest yet."""
     while not budget.spent() and len(tours.size) > 1:
-        starts, fixed = np.cumsum(tours.size) - tours.size, model.profiles["fixed"][tours.profile]
-        pinned = model.rules.calls["pinned"][tours.node[starts]] if model.ruled else np.zeros(len(starts), bool)
-        worth = fixed * ~pinned / tours.size
-        rest = tours.select(np.delete(np.arange(len(starts)), worth.argmax()))
+        worth = model.profiles["fixed"][tours.profile] * ~_must_stay(model, tours) / tours.size
+        rest = tours.select(np.delete(np.arange(len(worth)), worth.argmax()))
         if not worth.any() or _is_too_small(model, rest):
             break
         used = np.bincount(model.profiles["type"][rest.profile], minlength=len(vehicles))
@@ -50,6 +48,14 @@ def shed_vehicles(
             break
         tours = best.best()
     return tours
+
+
+def _must_stay(model: Model, tours: Tours) -> Flags:
+    """The routes with a pin, or with part of an optional delivery, whose other parts could not stay without it."""
+    bound = (np.bincount(tours.node)[tours.node] > 1) & (model.nodes["skip"][tours.node] < inf)
+    if model.ruled:
+        bound |= model.rules.calls["pinned"][tours.node]
+    return np.logical_or.reduceat(bound, np.cumsum(tours.size) - tours.size)
 
 
 def _is_too_small(model: Model, tours: Tours) -> bool:
