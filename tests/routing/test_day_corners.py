@@ -73,9 +73,9 @@ def test_saving_a_vehicle_leaves_no_optional_delivery_half_made(rule):
         "depots": [{"id": "D", "x": 0, "y": 0}],
         "customers": [
             {"id": "must", "x": 1, "y": 0, "demand": 4},
-            {"id": "may", "x": 1, "y": 0, "demand": 9, "skip_penalty": 33},
+            {"id": "may", "x": 1, "y": 0, "demand": 9, "skip_penalty": 20},
         ],
         "vehicle_types": [{"id": "V", "capacity": 7, "fixed_cost": 30, **rule}],
         "split_deliveries": True,
     }
-    assert supplysync.solve(problem, max_iterations=2000).objective == pytest.approx(64)
+    assert supplysync.solve(problem, max_iterations=2000).objective == pytest.approx(52)

@@ -33,7 +33,7 @@ class _Verdict(NamedTuple):
 
 
 def pinned_tour(model: Model, vehicles: Ints, vehicle_type: int, row: list[int]) -> Tours:
-    """The least broken route found. It goes on to the destinations of the shipments on board, if that breaks nothing."""
+    """The least broken route found. It goes on to deliver the shipments on board, if that breaks nothing."""
     profiles = np.flatnonzero(model.profiles["type"] == vehicle_type).tolist()
     owed = tuple(node for node in model.rules.calls["destination"][row].tolist() if node not in row)
     verdict, draft = _best(model, vehicles, [_Draft(profile, tuple(row)) for profile in profiles], owed)
