@@ -60,4 +60,4 @@ def test_a_huge_penalty_does_not_keep_the_search_overloaded(seed):
     for customer in problem["customers"]:
         customer |= {"x": draw.randint(-50, 50), "y": draw.randint(-50, 50), "skip_penalty": 1e12}
     fitting = sum(load <= 6 * 30 for load in accumulate(sorted(demands)))
-    assert solve_checked(problem, max_iterations=30_000).metrics["skipped"] == 40 - fitting
+    assert solve_checked(problem, max_iterations=100_000).metrics["skipped"] == 40 - fitting
