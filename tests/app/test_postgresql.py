@@ -42,7 +42,8 @@ def test_behind_pgbouncer_in_transaction_mode(postgres, tmp_path):
             assert [answer.status_code for answer in answers if not answer.is_success] == []
             with closing(Database(url)) as database:
                 leases = Leases(database, 30)
-                assert all(pool.map(lambda _: leases.finish(leases.claim(), "failed", "{}", None), range(30)))
+                # A claim finds nothing for the moment in which the sweeper has the queue locked.
+                assert all(pool.map(lambda _: leases.finish(until(leases.claim), "failed", "{}", None), range(30)))
             with psycopg.connect(url) as neighbour:
                 assert neighbour.execute("SHOW idle_in_transaction_session_timeout").fetchone() == ("0",)
             assert_unavailable_while_frozen(stack, postgres)
