@@ -12,7 +12,7 @@ from benchmarks.measuring import (
 
 
 def run(_: Path | None) -> Iterator[Table]:
-    table = Table("Our copy of the paper has no instance, so these are random. 5 s each.")
+    table = Table("These cases are generated at random. 5 s each.")
     for case in cases("perishable"):
         table.add(compared(case, 5))
     yield table

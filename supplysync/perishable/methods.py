@@ -1,4 +1,4 @@
-"""The perishable kind's methods. Our copy of the paper only outlines its two, so their details are ours."""
+"""The perishable kind's methods. `ga` and `hsa` follow the paper's outline, with details of our own."""
 
 from typing import TYPE_CHECKING
 
