@@ -48,8 +48,7 @@ def test_a_killed_solver_is_retried_and_the_third_crash_fails_the_job(backend):
         job_id, saved = start_endless(stack)
         for attempt in (1, 2, 3):
             until_attempt(stack, job_id, attempt)
-            # One that dies before it is given the job is replaced, and that is no crash. Loading numba shows that it
-            # has.
+            # One that dies before it is given the job is replaced, and that is no crash. Loading numba takes longer.
             until(lambda: any("llvmlite" in each.path for each in solver_of(stack).memory_maps()))
             solver_of(stack).kill()
         job = stack.ended(job_id)
