@@ -188,8 +188,11 @@ def orders(
 ) -> None:
     """Print a solution as dated orders."""
     request = validate(OrderRequest, dict(setting.partition("=")[::2] for setting in settings or []))
-    loaded = supplysync.with_roads(load(problem, encoding, kind, mapping))
-    solved = validate(supplysync.Solution, parse_json(solution.read_bytes()))
+    loaded, solved = (
+        load(problem, encoding, kind, mapping),
+        validate(supplysync.Solution, parse_json(solution.read_bytes())),
+    )
+    loaded = supplysync.with_roads(loaded)
     evaluation = (
         supplysync.evaluate(loaded.as_solved(solved), solved.plan)
         if solved.plan and solved.kind == loaded.kind

@@ -4,13 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby
-from math import inf
+from math import inf, isclose
 from operator import itemgetter
 from typing import Any
 
+from supplysync.common.derived import DERIVED
 from supplysync.common.documents import ZIP_START, parse_json, quote
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
+from supplysync.common.validation import validate
 from supplysync.kinds import KINDS
 from supplysync.tables.cells import read_number
 from supplysync.tables.grid import filled_rows
@@ -47,7 +49,11 @@ def read_plan_files(
             except BadCell as error:
                 raise refuse(f"/{name}", f"sheet 'summary', {name}: {error}") from None
     sources = "; ".join(f"{name} ({', '.join(columns)})" for name, columns in book.read_from.items())
-    return plan, [f"The plan was read from these sheets and columns alone: {sources or 'none'}.", *book.warnings]
+    others = " Edits in 'schedule' do not count." * ("schedule" in book.sheets)
+    return plan, [
+        f"The plan was read from these sheets and columns alone: {sources or 'none'}.{others}",
+        *book.warnings,
+    ]
 
 
 def _summary(book: PlanRows, kind: str) -> Row:
@@ -70,12 +76,14 @@ def _flat(book: PlanRows, name: str, record: dict[str, Any]) -> list[Row]:
     if title != name and "id" in record["properties"]:
         shown = book.rows(name, [replace(column, required=False) for column in columns], counts=False)
         by_id = {row["id"]: row for row in rows}
-        exact = [column.name for column in columns if column.type != "number"]
-        differing = (
-            row for row in shown if only(row, *exact) != only(by_id.get(row.get("id"), row), *only(row, *exact))
-        )
+        differing = (row for row in shown if _differ(row, by_id.get(row.get("id"), row)))
         book.warnings += [f"{row[PLACE]} differs from {title!r}, which alone counts." for row in differing][:1]
     return [only(row, *record["properties"]) for row in rows]
+
+
+def _differ(one: Row, two: Row) -> bool:
+    pairs = ((one[name], two[name]) for name in one.keys() & two.keys() - {PLACE})
+    return any(a != b if isinstance(a, str) else not isclose(a, b, rel_tol=1e-6) for a, b in pairs)
 
 
 def _orders(book: PlanRows, _: Problem) -> Iterator[Row]:
@@ -114,6 +122,19 @@ def _routes(book: PlanRows, problem: Problem) -> Iterator[Row]:
         stops += [only(each, "break") for each in pending if each["stops_before"] >= len(visits)]
         if visits:
             yield only(head, "vehicle_type", "depot", "departure") | {"stops": stops}
+
+
+def _exact_routes(book: PlanRows, problem: Problem) -> Iterator[Row]:
+    """A departure rounded to the second can miss a window, so one that is that near the best becomes the best."""
+    routes, kind = list(_routes(book, problem)), KINDS[problem.kind]
+    lacks_roads = getattr(getattr(problem, "travel", None), "roads", None) and not getattr(problem, DERIVED, None)
+    if problem.units.time and not lacks_roads and any("departure" in route for route in routes):
+        free = validate(kind.plan, {"routes": [only(route, "vehicle_type", "depot", "stops") for route in routes]})
+        best, second = kind.evaluate(problem, free).details.get("routes", []), 1 / SPANS[problem.units.time]
+        for route, timed in zip(routes, best if len(best) == len(routes) else [], strict=False):
+            if abs(route.get("departure", inf) - timed["departure"]) <= 0.501 * second:
+                route["departure"] = timed["departure"]
+    yield from routes
 
 
 def _breaks(book: PlanRows, routes: list[Row]) -> dict[Any, list[Row]]:
@@ -172,7 +193,7 @@ def _trips(book: PlanRows, _: Problem) -> Iterator[Row]:
 # The lists whose records hold lists, and so span several sheets.
 _NESTED: dict[tuple[str, str], Callable[[PlanRows, Problem], Iterator[Row]]] = {
     ("distribution", "orders"): _orders,
-    ("routing", "routes"): _routes,
+    ("routing", "routes"): _exact_routes,
     ("network_routing", "routes"): _truck_routes,
     ("last_mile", "routes"): _van_routes,
     ("perishable", "trips"): _trips,

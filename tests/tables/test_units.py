@@ -51,7 +51,7 @@ def customers(headings, *rows, **others):
     ],
 )
 def test_a_heading_s_unit_is_converted_aloud(field, heading, cell, value):
-    found, (warning,) = buyer(field, heading, cell)
+    found, (*_, warning) = buyer(field, heading, cell)
     assert (found, "multiplied by" in warning) == (pytest.approx(value), True)
 
 
@@ -61,6 +61,7 @@ def test_a_heading_s_unit_is_converted_aloud(field, heading, cell, value):
         ("demand_rate", "Demand rate (rocznie)", "1", "'rocznie' is not known"),
         ("demand_rate", "Demand rate (per working day)", "1", "'working' is not known"),
         ("demand_rate", "Demand rate (per km)", "1", "does not fit"),
+        ("demand_rate", "Demand rate (min)", "1", "does not fit"),
         ("max_cycle", "Max cycle (per week)", "1", "does not fit"),
         ("holding_cost", "holding_cost", "20%", r"row 2, column D.*holding_cost \(per year\)"),
         ("holding_cost", "Holding cost (%)", "20", "says percent"),
@@ -69,6 +70,11 @@ def test_a_heading_s_unit_is_converted_aloud(field, heading, cell, value):
 def test_a_unit_that_is_unknown_or_does_not_fit_is_refused(field, heading, cell, message):
     with pytest.raises(supplysync.InvalidInput, match=message):
         buyer(field, heading, cell)
+
+
+@pytest.mark.parametrize(("field", "unit"), [("holding_cost", "SEK"), ("demand_rate", "ct/day")])
+def test_a_word_with_two_meanings_converts_nothing(field, unit):
+    assert buyer(field, f"{field} ({unit})", "2")[0] == 2
 
 
 def test_a_number_shown_as_a_percentage_is_no_amount():
@@ -118,7 +124,7 @@ def test_clock_times(cells):
 
 
 def test_a_time_cell_is_in_the_problem_s_own_unit():
-    problem = customers("latest", "1", settings=GLOBE["settings"] + "units.time,min\n")[0]
+    problem = customers("latest", "99", settings=GLOBE["settings"] + "units.time,min\n")[0]
 
     def edit(book):
         book["customers"].cell(2, [cell.value for cell in book["customers"][1]].index("latest") + 1, time(8, 30))
@@ -185,6 +191,11 @@ def test_an_older_workbook_may_use_newer_names_for_other_things():
 def test_totals_are_known_by_their_numbers(rows, kept):
     problem, warnings = read(settings=SETTINGS, buyers=f"{HEADER}A,12,5,0.1,3\nB,10,5,0.1,3\n{rows}\n")
     assert ("".join(each.id for each in problem.buyers), bool(warnings)) == (kept, kept != "ABC" or "Nord" in rows)
+
+
+def test_a_record_that_another_sheet_names_is_no_total():
+    items = "id,value,size,pack\nnut,1,1,1\nbolt,1,1,1\nscrew,2,2,2\n"
+    assert len(read(**CHAIN | {"items": items, "stocks": "site,item\nW,screw\n"})[0].items) == 3
 
 
 def history(*dates):
