@@ -11,7 +11,7 @@ export const remember = (found, mapping) => localStorage.setItem(memoryKey(found
 
 function valueInput(text, holder, name, title) {
   const oninput = ({ target: { value } }) => (value ? (holder[name] = value) : delete holder[name]);
-  return labelled(text, element("input", "", { name, title, value: holder[name] ?? "", oninput }));
+  return labelled(text, element("input", "", { title, value: holder[name] ?? "", oninput }));
 }
 
 function sheetForm(entry, number, { found, tables }, redraw) {

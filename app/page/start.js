@@ -98,7 +98,7 @@ export function showStart() {
     element("p", summary, { className: "quiet" }),
     box("div", { className: "row" },
       button("Solve an example", () => (chooseExample(name), byId("solve-form").requestSubmit())),
-      button("See its data", (event) => (chooseExample(name), editChosen(event)), { className: "link" }),
+      button("Data", (event) => (chooseExample(name), editChosen(event)), { className: "link" }),
       button("Template", guarded("The download failed", () => template(name)), { className: "link" })))));
   chooseExample(catalog.kinds[0].example);
 }

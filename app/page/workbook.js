@@ -97,7 +97,7 @@ export class Workbook {
       name: sheet.name,
       count: rows.length + !fixed, // an empty row to type a new one in
       headings: sheet.columns.map(titled),
-      widths: sheet.fields ? [220, 220, 700] : sheet.columns.map(({ name, isLabel, inner }) => (isLabel || inner || name === "name" ? 220 : Math.max(110, 8 * name.length + 24))),
+      widths: sheet.fields ? [220, 220, 700] : sheet.columns.map(({ name, isLabel, inner }) => (isLabel || inner ? 200 : name === "name" ? 150 : Math.max(110, 8 * name.length + 24))),
       text,
       error: (row, column) => errors.get(`${row} ${column}`),
       locked: (column) => (sheet.fields ? column !== 1 : Boolean(sheet.columns[column].isLabel)),

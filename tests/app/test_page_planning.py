@@ -93,7 +93,7 @@ def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
     assert "How do I route my vans?" in page["questions"].text
     Select(page["example"]).select_by_value("replenishment-1")
     page["edit"].click()
-    assert "max_cycle (days)" in says(page, "problem-grid", "B1").replace(" *", "")
+    assert "demand_rate * (per day)" in says(page, "problem-grid", "B1")
     cell(page, "problem", 1, 2).click()
     keys(page, "1,500", Keys.ENTER)
     says(page, "problem-faults", "demand_rate")
