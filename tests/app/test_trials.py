@@ -1,0 +1,41 @@
+"""A changed plan is priced and mapped in every kind, however broken it is."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import supplysync
+from app.api.studies import _try
+from app.settings import Limits
+from supplysync.kinds import KINDS
+
+PRICED = sorted((Path(__file__).parents[1] / "priced").glob("*.json"))
+RUN = {"method": "auto", "seed": 0, "iterations": 0, "seconds": 0, "stopped_by": None, "trace": [], "version": "0"}
+UNKNOWN = {"lower_bound": None, "gap": None, "baseline": None, "parties": [], "reasons": [], "warnings": [], "run": RUN}
+
+
+def variants(plan):
+    """The plan with a record left out, repeated, or emptied of its stops."""
+    for name, rows in plan.items():
+        if isinstance(rows, list) and rows:
+            yield from (plan | {name: changed} for changed in (rows[1:], [*rows, rows[0]]))
+            if "stops" in rows[0]:
+                yield plan | {name: [rows[0] | {"stops": []}, *rows[1:]]}
+
+
+@pytest.mark.parametrize("path", PRICED, ids=lambda path: path.stem)
+def test_a_trial_agrees_with_the_evaluator(path):
+    case = json.loads(path.read_text())
+    kind = KINDS[case["problem"]["kind"]]
+    priced = supplysync.evaluate(case["problem"], case["plan"]).model_dump(exclude={"feasible", "violations"})
+    solution = json.dumps(priced | UNKNOWN | {"kind": kind.name, "status": "feasible", "plan": case["plan"]})
+    for plan in (case["plan"], *variants(case["plan"])):
+        try:
+            expected = supplysync.evaluate(case["problem"], plan)
+        except supplysync.InvalidInput:
+            continue
+        body = json.dumps({"plan": plan}).encode()
+        trial = json.loads(_try(json.dumps(case["problem"]), solution, body, Limits()))
+        assert trial["evaluation"] == json.loads(expected.model_dump_json())
+        assert bool(trial["geojson"]) == bool(kind.parts.layout and expected.objective is not None)
