@@ -20,7 +20,7 @@ export async function showChange(shown) {
 }
 
 function verdict({ objective, feasible, violations }) {
-  const rules = feasible ? "It breaks no rule." : `It breaks ${violations.length} rule${violations.length === 1 ? "" : "s"}.`;
+  const rules = feasible ? "It breaks no rule." : `It breaks ${violations.length === 1 ? "a rule" : `${violations.length} rules, such as`}: ${violations[0].detail}`;
   if (objective === null) return `This plan cannot be priced. ${rules}`;
   const cost = `This plan costs ${amount(objective)}`;
   const extra = objective - solution.objective;

@@ -7,6 +7,7 @@ import { jobFacts } from "./history.js";
 const figure = (value) => (value === null ? "" : amount(value));
 
 function text(value) {
+  if (typeof value === "number" && !Number.isInteger(value)) return `${+value.toPrecision(10)}`;
   if (value === null || typeof value !== "object") return `${value ?? ""}`;
   if (Array.isArray(value)) return value.map(text).join("; ");
   return Object.entries(value).filter(([, each]) => each !== null).map(([name, each]) => `${words(name)} ${text(each)}`).join(", ");

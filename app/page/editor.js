@@ -15,14 +15,15 @@ const book = new Workbook(byId("problem"), () => {
 
 export const hasUnsaved = () => savedRows !== null && book.rows !== savedRows;
 
+// Whether it was opened. Otherwise the unsaved data is shown again.
 export function edit(problem, whenSaved) {
-  if (!hasUnsaved() || confirm("Discard your unsaved changes, and open this data?")) {
-    onSaved = whenSaved;
-    showView("editor");
-    book.open(kindNamed(problem.kind).problem_schema, problem);
-    savedRows = book.rows;
-    byId("editor-state").textContent = "Type or paste into the cells. Saving keeps the original too.";
-  } else showView("editor");
+  showView("editor");
+  if (hasUnsaved() && !confirm("Discard your unsaved changes, and open this data?")) return false;
+  onSaved = whenSaved;
+  book.open(kindNamed(problem.kind).problem_schema, problem);
+  savedRows = book.rows;
+  byId("editor-state").textContent = "Type or paste into the cells. Saving keeps the original too.";
+  return true;
 }
 
 async function send(path) {

@@ -26,6 +26,10 @@ export function showMoves(book) {
     const target = to.value === "new" ? changed[changed.push({ ...records[from], [field]: [] }) - 1] : changed[to.value];
     target[field].splice(before.value === "end" ? target[field].length : +before.value, 0, entry);
     changed[from][field] = changed[from][field].filter(Boolean);
+    // A time that was chosen for the old stops may not suit the new ones, so it is left to follow from them.
+    for (const { name } of sheet.owner.columns.filter(({ clock, required }) => clock && !required)) {
+      for (const record of [changed[from], target]) delete record[name];
+    }
     book.replace({ ...book.document, [table]: changed.filter((record, number) => number !== from || record[field].length) });
   };
 }

@@ -35,8 +35,7 @@ function chooseStored(problem, fallbackName = "the edited data") {
 }
 
 export function editStored(problem) {
-  if (!hasUnsaved()) chooseStored(problem);
-  edit(problem.problem, chooseStored);
+  if (edit(problem.problem, chooseStored)) chooseStored(problem);
 }
 
 // `found` comes with a confirmed mapping, which is then remembered for those sheets.
@@ -56,6 +55,7 @@ async function upload(files, { mapping, found } = {}) {
     byId("chosen").textContent = "";
     if (error.details?.some((text) => text.includes("encoding"))) byId("encoding-row").hidden = false;
     if (error.proposal) offer(error.proposal, files, mapping);
+    if (error.proposal && !mapping && error.details.every((text) => text.includes("give the kind"))) return byId("mapping").focus();
     throw error;
   } finally {
     byId("files").value = ""; // so that the same file can be chosen again once it is mended

@@ -61,7 +61,10 @@ def page(session):
 
 
 def says(page, id_, text):
-    until(lambda: text in page[id_].text, 20)
+    try:
+        until(lambda: text in page[id_].text, 20)
+    except TimeoutError:
+        pytest.fail(f"{id_} lacks {text!r}: {page['result'].text[-600:]}")
     return page[id_].text
 
 
@@ -101,8 +104,8 @@ def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
     ActionChains(page.browser).key_down(Keys.CONTROL).send_keys("z", Keys.DOWN).key_up(Keys.CONTROL).perform()
     says(page, "editor-state", "is valid")
 
-    rows = "".join(f'N{n}\t"{MARKUP}\t""a"""\t0.001\t1\t1\t1\t9\r\n' for n in range(20_000))
-    headings = "id\tname\tDemand rate\torder_cost\tholding_cost\tmin_cycle\tmax_cycle\r\n"
+    rows = "".join(f'N{n}\t"{MARKUP}\t""a"""\t0.001\t1\t1\t1\r\n' for n in range(20_000))
+    headings = "id\tname\tDemand rate\torder_cost\tholding_cost\tshipment_cost\r\n"
     page.browser.execute_script(PASTE, headings + rows)
     assert page["problem-grid"].get_attribute("aria-rowcount") == "20012"
     assert len(page.browser.find_elements("css selector", "#problem-grid [role=row]")) < 40
@@ -135,6 +138,18 @@ def test_a_mapping_is_confirmed_and_remembered(page, tmp_path):
         says(page, "chosen", "Ready")
 
 
+def test_the_mapping_form_asks_for_a_table_that_is_missing(page, tmp_path):
+    (tmp_path / "Orders.csv").write_text("Customer no,Kg,x,y\nK1,5,3,4")
+    (tmp_path / "Vans.csv").write_text("id,capacity.kg,cost_per_distance\nV,10,1")
+    page["files"].send_keys("\n".join(map(str, sorted(tmp_path.glob("*.csv")))))
+    says(page, "mapping-note", "Still needed: depots")
+    for name, value in {"id *": "D", "x": "0", "y": "0"}.items():
+        path = f"//fieldset[legend='One row, typed here']//label[normalize-space()='{name}']/input"
+        page.browser.find_element("xpath", path).send_keys(value)
+    page["confirm"].click()
+    says(page, "chosen", "Ready")
+
+
 def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     job = open_job(page, "routing-netherlands", "see")
     assert until(lambda: session[2], 20)[0].endswith(".png")
@@ -152,6 +167,8 @@ def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     page["move-now"].click()
     plan = page.stack.solution(job["id"])["plan"]
     plan["routes"][1]["stops"].append(plan["routes"][0]["stops"].pop(0))
+    for route in plan["routes"][:2]:
+        route.pop("departure", None)
     plan["routes"] = [route for route in plan["routes"] if route["stops"]]
     priced = page.stack.client.post("/v1/evaluate", json={"problem_id": job["problem_id"], "plan": plan}).json()
     says(page, "verdict", f"This plan costs {priced['objective']:,.2f}")
