@@ -32,6 +32,8 @@ def with_unit_after(heading: str, known: dict[str, Column]) -> tuple[Column, str
     """For a unit without brackets, as in service_time_min."""
     for cut in reversed([*re.finditer(r"[_ ,]+", heading[:100])]):
         match, text = match_column(heading[: cut.start()], known), heading[cut.end() :]
+        if before := unit_in(heading[: cut.start()]):  # as in "Demand rate (per week) (units)"
+            text = f"{before}, {text}"
         if match and not match[1] and match[0].type in ("number", "integer") and not (unit := parse_unit(text)).unknown:
             time, distance, quantity = dimension_of("", match[0].name.rpartition(".")[2])
             # In cycle_min, min is no unit.

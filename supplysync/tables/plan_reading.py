@@ -181,10 +181,20 @@ def _van_routes(book: PlanRows, _: Problem) -> Iterator[Row]:
             yield only(head, "depot", "crew") | {"stops": parked}
 
 
-def _trips(book: PlanRows, _: Problem) -> Iterator[Row]:
+def _trips(book: PlanRows, problem: Problem) -> Iterator[Row]:
     pickup, start = (Column(name, "number", "", True, clock=True) for name in ("pickup", "start"))
-    trips = book.rows("trips", [*columns_of(trip="integer", vehicle="integer", manufacturer="string"), pickup])
-    jobs = by_key(book.rows("jobs", [*columns_of(id="string", trip="integer"), start]), "trip", trips, "trip")
+    second = 1 / SPANS[problem.units.time] if problem.units.time else 0
+
+    def timed(name: str, columns: list[Column], time: Column) -> list[Row]:
+        """A time cell is rounded to the second. Unless it was edited, the exact number beside it counts."""
+        rows = book.rows(name, [*columns, time, Column(exact := f"exact_{time.name}", "number", "", False)])
+        for row in rows:
+            if abs(row.get(exact, inf) - row[time.name]) <= 0.501 * second:
+                row[time.name] = row[exact]
+        return rows
+
+    trips = timed("trips", columns_of(trip="integer", vehicle="integer", manufacturer="string"), pickup)
+    jobs = by_key(timed("jobs", columns_of(id="string", trip="integer"), start), "trip", trips, "trip")
     for trip in trips:
         if own := [only(job, "id", "start") for job in jobs[trip["trip"]]]:
             yield only(trip, "vehicle", "manufacturer", "pickup") | {"jobs": own}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from supplysync.common.clock import clock_text
+from supplysync.common.clock import SECONDS, clock_text
 from supplysync.common.records import Problem
 from supplysync.common.schedule_cells import time_cell
 from supplysync.common.solution import Solution
@@ -29,10 +29,13 @@ def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
     return solution.model_copy(update={"plan": plan, "details": details})
 
 
-def solution_tables(solution: Solution, names: dict[str, str], time_unit: str | None = None) -> dict[str, Table]:
+def solution_tables(
+    solution: Solution, names: dict[str, str], time_unit: str | None = None, *, exact: bool = False
+) -> dict[str, Table]:
     """What a planner acts on. A list inside a row becomes a table of its own, with that row's number.
 
-    A partial plan's tables have titles of their own, so that no import takes them for a full plan's.
+    A partial plan's tables have titles of their own, so that no import takes them for a full plan's. With `exact`,
+    a `perishable` plan's pickups and starts also stand as numbers, if a time cell rounds any of them.
     """
     tables: dict[str, Table] = {}
     for name, rows in solution.details.items():
@@ -41,6 +44,11 @@ def solution_tables(solution: Solution, names: dict[str, str], time_unit: str | 
     for name, rows in (solution.plan or {}).items():
         if _is_table(rows) and not any(map(_is_table, rows[0].values())):
             _add(tables, f"plan_{name}" if name in tables else name, rows)
+    if exact and time_unit and solution.kind == "perishable":
+        for title, field in ("trips", "pickup"), ("jobs", "start"):
+            seconds = (row[field] * SECONDS[time_unit] for row in tables.get(title, []))
+            if any(abs(each - round(each)) > 1e-9 for each in seconds):
+                tables[title] = [row | {f"exact_{field}": row[field]} for row in tables[title]]
     for row in (row for table in tables.values() for row in table):
         row |= {field: _time_shown(row[field], time_unit) for field in _TIMES & row.keys()}
     if solution.partial:
@@ -91,7 +99,7 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
     costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
     names = names_by_id(problem)
     shown = solution if own else with_partial_plan(problem, solution)
-    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time)
+    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time, exact=True)
     if solution.parties:
         tables["parties"] = _with_names([*map(dict, solution.parties)], names)
     if (schedule := KINDS[problem.kind].parts.schedule) and shown.plan is not None:

@@ -1,5 +1,6 @@
 """Settles the unit of time in the kinds that do not count days, from headings and cells."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -15,6 +16,7 @@ _FASTEST = 50  # metres a second; a bare speed above this is in another unit
 
 def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
     """Marks the series that write 08:30 as 08.30 or 0830. One of them speaks for the other times of day."""
+    times = [series for series in times if "decimal" not in (series.unit or "").casefold()]
     for series in times:
         series.dotted = parse_unit(series.unit or "").clock or any(map(has_leading_zero, series.cells()))
     instants = [series for series in times if series.name in INSTANTS]
@@ -25,10 +27,9 @@ def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
         cells = [cell for cell in series.cells() if not is_nothing(cell) and clock_seconds(cell) is None]
         parted = [cell for cell in cells if not as_typed(cell).removesuffix(".0").isdecimal()]
         if proved:
-            series.dotted = any(map(fits_dotted, cells))
-        elif all(fits_dotted(cell) and as_typed(cell)[-1] in "05" for cell in parted) and "decimal" not in (
-            series.unit or ""
-        ):
+            # 12.5 may be what a spreadsheet left of 12.50.
+            series.dotted = any(fits_dotted(cell) or re.fullmatch(r"\d\d?[.,][1-5]", str(cell)) for cell in cells)
+        elif all(fits_dotted(cell) and as_typed(cell)[-1] in "05" for cell in parted):
             telling = next((cell for cell in parted if as_typed(cell)[-2:] in ("15", "30", "45")), None)
             doubt = f"{as_typed(telling)} could be a clock time or a decimal number"
             if isinstance(telling, str) and telling.endswith("30") and len(telling) <= 5:
@@ -38,6 +39,17 @@ def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
     for series in times:
         if series.dotted and any(clock_seconds(cell) is None and fits_dotted(cell) for cell in series.cells()):
             warnings.append(f"In {series.place}, times such as 08.30 or 0830 were read as 08:30.")
+        if series.name in SHORT_TIMES:
+            _check_short_time(series, warnings)
+
+
+def _check_short_time(series: Series, warnings: list[str]) -> None:
+    """A stop of 15 or 15:00 is seldom fifteen hours."""
+    for cell in series.cells():
+        if series.dotted and re.fullmatch(r"[1-9]\d?", text := as_typed(cell).removesuffix(".0")):
+            raise refuse("", f"{series.place}: {text} among clock times could be minutes or hours; write hours:minutes")
+    if not series.unit and any((clock_seconds(cell) or 0) >= 5 * HOUR for cell in series.cells()):
+        warnings.append(f"In {series.place}, times such as 15:00 were read as hours and minutes. 15 minutes are 0:15.")
 
 
 def settle_time(

@@ -108,7 +108,7 @@ class _Totals:
 
     def _evidence(self, index: int, span: Span, worded: bool) -> int:
         """How many of the row's numbers are a telling sum or mean of the span's; 0 if any is neither."""
-        (start, end), evidence = span, 0
+        (start, end), evidence, weak = span, 0, 0
         within = self._found if start == 0 else []
         if end - start - len(within) < (1 if worded and index else 2):
             return 0
@@ -122,17 +122,21 @@ class _Totals:
             count = counts[end] - counts[start] - sum(numbers[each] is not None for each in within)
             # A shown total is rounded, but a whole number is trusted to be one unless a word says otherwise.
             decimals = len(f"{number:.9f}".rstrip("0").partition(".")[2])
-            slack = 1e-9 * abs(sums[end]) + (0.5001 * 10**-decimals if decimals > 1 or worded else 0)
+            may_be_rounded = worded or decimals > (0 if index == len(self._rows) - 1 else 1)
+            slack = 1e-9 * abs(sums[end]) + (0.5001 * 10**-decimals if may_be_rounded else 0)
             if count and abs(total - number) <= min(slack, 0.02 * abs(total) + 1e-9):
-                evidence += number != 0 and (count > 1 or worded)
+                evidence += number != 0 and (worded or (count > 1 and not self._is_place(at)))
             elif count and abs(total / count - number) <= min(slack, 0.05 * abs(number) + 1e-9):
                 is_rounded = abs(total / count - number) > 1e-9 * abs(sums[end])
                 varies = any(numbers[row] != number for row in range(start, min(end, start + 50)) if row not in within)
-                evidence += varies and (worded or not is_rounded or count > 2) and not self._is_place(at)
+                if varies and (worded or not is_rounded or count > 2) and not self._is_place(at):
+                    # Round figures recur, so one that another row has too may well be a record's own.
+                    recurs = not worded and number in numbers[start:end]
+                    evidence, weak = evidence + (not recurs), weak + recurs
             else:
                 return 0
-        return evidence
+        return evidence + min(weak, 1)
 
     def _is_place(self, at: int) -> bool:
-        """A place halfway between two others is common."""
+        """On a grid, a place is often the sum or the middle of others."""
         return any(position == at and column.name in COORDINATES for position, column, _ in self._grid.columns)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
+from itertools import takewhile
 
 HOUR, DAY = Fraction(3600), Fraction(86400)
 YEAR, KM, MILE = 365 * DAY, Fraction(1000), Fraction("1609.344")
@@ -50,6 +51,7 @@ _SCALES = _by_word(
     {
         "000 000s k thousand thousands tsd tausend duizend milliers keur teur kusd kgbp": 1000,
         "million millions mio mln meur musd": 10**6,
+        "billion billions bn mrd": 10**9,
         "hundred hundreds 00s": 100,
         "dozen dozens doz": 12,
         "lakh lakhs": 10**5,
@@ -62,10 +64,19 @@ _CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "$": "$
 _PIECES = re.compile(r"units?|pcs?|pieces?|pièces?|items?|each|ea|st(ü|ue)ck|stk|stuks?|unités?|unidad(es)?|qty")
 _LABELS = re.compile(r"(pallet|case|crate|carton|pack|bottle|bag|roll|parcel|litre|liter|ton)s?|box(es)?|l|m3|m³")
 _FILLERS = re.compile(
-    r"optional|required|in|of|calendar|decimal|money|avg|average|approx|whole|number|one|way|distance|time"
+    r"optional|required|and|und|in|of|calendar|decimal|money|avg|average|approx|whole|number|one|way|distance|time"
     r"|order|delivery|run|route|trip|stop|visit|customer|vehicle|van|truck|line|shipment|setup|deg|degrees"
 )
 _SHORTHANDS = (
+    (r"\b(incl|excl|inkl|ex)\w*\.? ?[\d.,]+ ?% ?(vat|tax|mwst|btw|tva|iva)\b", ""),
+    (r", (19|20)\d\d$", ""),
+    # The size of a pack is part of its name: 70 bags of 10 kg are 70.
+    (rf"\b\d+([.,]\d+)? ?(kg|g|lbs?|m?l)[ -](?=({_LABELS.pattern})\b)", ""),
+    (rf"\b({_LABELS.pattern}) of \d+( ?(kg|g|lbs?|m?l))?\b", r"\1"),
+    (r"(?<![^\s(])(?<!per )(?<!/ )mn? ?(?=[€$£]|(eur|usd|gbp)\b)", "million "),
+    (r"([€$£]|\b(?:eur|usd|gbp)) ?mn?\b", r"\1 million"),
+    (r"\b10(\^3|³)", "1000"),
+    (r"\b10(\^6|⁶)", "1000000"),
     (r"\bmph\b", "mi/h"),
     (r"\b(kph|kmh|kmph|km/u)\b", "km/h"),
     (r"\bp\. ?a\b\.?|^pa$|/a$", "/year"),
@@ -73,6 +84,7 @@ _SHORTHANDS = (
     (r"\b(per|pro|par|por|je|a|every)\b", "/"),
     (r"(?<=\d)[,.' ](?=000\b)", ""),
     (r"\bx ?(?=\d)", ""),
+    (r"\b(100+)s\b", r"\1"),
 )
 _CLOCK = re.compile(r"h?h[:.]?mm(:ss)?|24 ?h|uhr|uhrzeit|clock|time of day")
 
@@ -91,7 +103,7 @@ class Unit:
     clock: bool = False
     per_period: bool = False
     unknown: list[str] = field(default_factory=list)
-    qualified: bool = False  # an unknown word stands beside a span or length, as in "working days"
+    qualified: bool = False  # an unknown word changes the size, as in "working days" or "per 2.5 kg"
 
 
 @lru_cache(maxsize=1024)
@@ -102,25 +114,32 @@ def parse_unit(text: str) -> Unit:
     for pattern, meaning in _SHORTHANDS:
         text = re.sub(pattern, meaning, text)
     for index, part in enumerate(text.split("/")):
-        words = re.findall(r"0+s\b|\d+(?:\.\d+)?|m3|[^\W\d_]+|[%€£$¥]", part)
-        unknown = [word for word in words if not _take(unit, word, below=index > 0)]
+        words = re.findall(r"0+s\b|\d+(?:[.,^]\d+)?|m3|[^\W\d_]+|[%€£$¥]", part)
+        # A number divides only straight after its "per": "per 100 units", but "per week, 000s".
+        leading = len([*takewhile(lambda word: word in _SCALES or word.isdecimal(), words)])
+        unknown = [
+            word for at, word in enumerate(words) if not _take(unit, word, below=index > 0, divides=at < leading)
+        ]
         unit.unknown += unknown
         unit.qualified |= bool(unknown) and any(word in SPANS or word in LENGTHS for word in words)
+        unit.qualified |= any(word[0].isdecimal() and (index > 0 or "^" in word) for word in unknown)
     return unit
 
 
-def _take(unit: Unit, word: str, *, below: bool) -> bool:
+def _take(unit: Unit, word: str, *, below: bool, divides: bool) -> bool:
     for name, sizes in (("spans", SPANS), ("lengths", LENGTHS), ("masses", MASSES)):
         if word in sizes:
             getattr(unit, name).append(sizes[word])
             unit.below.update([name] * below)
             return True
     # Any other number may be a year or a note.
-    if word in _SCALES or re.fullmatch(r"[1-9]\d{0,2}|10{3,9}" if below else r"10{1,9}", word):
+    divides &= below
+    if word in _SCALES or re.fullmatch(r"[1-9]\d{0,2}|10{3,9}" if divides else r"10{1,9}", word):
         size = _SCALES.get(word) or Fraction(word)
-        unit.scale, unit.scale_below = (
-            (unit.scale, unit.scale_below * size) if below else (unit.scale * size, Fraction(1))
-        )
+        if divides:
+            unit.scale_below *= size
+        else:
+            unit.scale *= size
     elif word == "%":
         unit.percent = True
     elif word in ("period", "periods"):

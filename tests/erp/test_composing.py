@@ -1,10 +1,12 @@
 """How any ERP's data becomes a problem."""
 
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 from app.erp.composing import Composition, Snapshot
 from app.erp.connector import Catalog, Flow, Item, Offer, Place
 from app.erp.ownership import Scope
+from app.erp.pulling import pull
 from app.erp.terms import starting_terms
 
 TODAY = date(2027, 1, 4)
@@ -39,3 +41,19 @@ def test_an_item_without_a_cost_takes_its_lowest_price_or_is_left_out():
     problem, warnings = composed(free)
     assert problem.items == problem.stocks == []
     assert "no cost or price" in warnings
+
+
+def test_a_started_terms_workbook_reads_back_without_a_word(tmp_path):
+    erp = SimpleNamespace(
+        source="ERP",
+        currency="EUR",
+        today=TODAY,
+        catalog=lambda: CATALOG._replace(offers=[Offer("S", "nut", {0: 3}, 0, None, 1)]),
+        commitments=list,
+        documents=list,
+        on_hand=lambda _: {("A", "nut"): 50},
+        sales=lambda *_: [Flow("sale", "A", "nut", TODAY - timedelta(1), 10)],
+    )
+    first, again = (pull(erp, tmp_path / "terms.xlsx") for _ in range(2))
+    assert again.warnings == first.warnings
+    assert (again.problem.lanes, again.problem.stocks) == (first.problem.lanes, first.problem.stocks)
