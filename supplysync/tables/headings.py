@@ -16,7 +16,7 @@ from supplysync.tables.layout import Column, match_column, misspelling_of, plain
 from supplysync.tables.mapping import SheetMapping
 from supplysync.tables.sheet import BadCell, Sheet
 from supplysync.tables.synonyms import SURE
-from supplysync.tables.unit_words import parse_unit
+from supplysync.tables.unit_words import DAY, parse_unit
 
 METADATA = "metadata"
 _HEADER_WITHIN = 50  # filled rows
@@ -58,6 +58,8 @@ class _Header:
         others = [*self._match_names()]
         others = [at for at in others if not self._match_other_name(at)]
         self._take_units_row()
+        if start:
+            self._take_units_above(*filled[start - 1])
         others += self._release_foreign()
         self._key_measures()
         self._refuse_repeats()
@@ -154,6 +156,20 @@ class _Header:
                     raise refuse("", f"{self._place(at)}: the heading's unit is not {quote(unit)}, as in row {number}")
             self._warnings.append(f"Row {number} of {self._title} was read as the columns' units.")
 
+    def _take_units_above(self, number: int, cells: list[Any]) -> None:
+        """Titles stand here too, so only a unit in brackets or with a "per" is taken."""
+        numeric = {at for at, column, _ in self.grid.columns if column.type in ("number", "integer")}
+        for at, cell in enumerate(cells[:5000]):
+            if not isinstance(cell, str) or at in self.grid.units:
+                continue
+            unit, place = parse_unit(text := cell.strip("()[] ")), f"{self._title}, row {number}, column {letters(at)}"
+            is_unit = at in numeric and not unit.unknown and bool(unit.spans or unit.lengths or unit.scale != 1)
+            if is_unit and (unit.below or text != cell):
+                self.grid.units[at] = text
+                self._warnings.append(f"{quote(cell)} was read as its column's unit ({place}).")
+            elif is_unit or "spans" in unit.below:
+                self._warnings.append(f"{quote(cell)} was not read as a unit; if it is, put it in a heading ({place}).")
+
     def _release_foreign(self) -> list[int]:
         """An older workbook may use a newer field's name for something else, such as Pickup for yes or no."""
         foreign = [
@@ -188,9 +204,29 @@ class _Header:
             raise refuse("", f"{self._place(at)}: {quote(heading)} is not a known field; did you mean {meant!r}?")
         if (meant := misspelling_of(heading, absent)) and plain_name(meant) != plain_name(heading):
             self._warnings.append(f"Column {quote(heading)} is not a known field; did you mean {meant!r}?")
-        if plain_name(heading) in _UNIT_HEADINGS and any(parse_unit(str(cell)).spans for cell in self._cells(at)):
-            raise self._units_by_row(at)
+        is_plain = plain_name(heading) in _UNIT_HEADINGS
+        if is_plain or re.search(r"(unit|uom|basis|period)$", plain_name(heading)):
+            units = [parse_unit(str(cell)) for cell in self._cells(at)]
+            if any(unit.spans not in ([], [DAY]) and (is_plain or "spans" in unit.below) for unit in units):
+                raise self._units_by_row(at)
+        if is_plain:
+            self._refuse_mixed_units(at)
         return True
+
+    def _refuse_mixed_units(self, at: int) -> None:
+        """Lines of one item add up, which 2 kg and 500 g do not."""
+        positions = {column.name: position for position, column, _ in self.grid.columns}
+        if not {"item", "quantity"} <= positions.keys():
+            return
+        firsts: dict[Any, str] = {}
+        for number, row in self._rows:
+            item, unit = (padded(row, self.grid.width)[each] for each in (positions["item"], at))
+            if unit is not None and parse_unit(first := firsts.setdefault(item, str(unit))) != parse_unit(str(unit)):
+                raise refuse(
+                    "",
+                    f"{self._title}, row {number}, column {letters(at)}: {quote(item)} counts in {quote(unit)} here "
+                    f"and in {quote(first)} above; convert its quantities to one unit",
+                )
 
     def _units_by_row(self, at: int) -> InvalidInput:
         advice = "put each column's unit in its heading, as in 'demand_rate (per week)', and delete this column"

@@ -8,7 +8,7 @@ from tests.support import priced
 from tests.tables import test_plan_reading
 from tests.tables.test_plan_reading import cell, edited, read_back, solved
 from tests.tables.test_reading import HEADER, SETTINGS, read
-from tests.tables.test_units import GLOBE, buyer, customers
+from tests.tables.test_units import CHAIN, GLOBE, buyer, customers
 
 
 @pytest.mark.parametrize(
@@ -69,6 +69,32 @@ def test_an_average_is_told_from_an_average_buyer(rows, kept):
 def test_a_place_is_no_sum_of_places():
     rows = "id,x,y,demand\nAnn,1,0,1\nBob,0,1,1\nCy,1,1,2\nDi,2,2,4\n"
     assert len(read(**GLOBE | {"depots": "id,x,y\nD,0,0\n", "customers": rows})[0].customers) == 4
+
+
+@pytest.mark.parametrize(
+    ("table", "rows", "message"),
+    [
+        ("stocks", "site,item,demand_rate,Demand unit\nW,nut,7,per week\n", "row by row"),
+        ("stocks", "site,item,Safety stock (weeks)\nW,nut,2\n", "a quantity, not a time"),
+        ("history", "site,item,date,quantity,UoM\nW,nut,2026-12-01,2,kg\nW,nut,2026-12-02,5,g\n", "row 3, column E"),
+    ],
+)
+def test_a_unit_that_cannot_be_applied_is_refused(table, rows, message):
+    with pytest.raises(supplysync.InvalidInput, match=message):
+        read(**CHAIN | {table: rows})
+
+
+@pytest.mark.parametrize(
+    ("rows", "rate", "warning"),
+    [
+        (",,per week\nsite,item,demand_rate\nW,nut,7\n", 1, "read as its column's unit"),
+        ("Demand per week\nsite,item,demand_rate\nW,nut,7\n", 7, "not read as a unit"),
+        ("site,item,demand_rate,Unit\nW,nut,7,per day\n", 7, "was ignored"),
+    ],
+)
+def test_a_unit_outside_the_heading_is_never_passed_in_silence(rows, rate, warning):
+    problem, warnings = read(**CHAIN | {"stocks": rows})
+    assert (problem.stocks[0].demand_rate, warning in " ".join(warnings)) == (rate, True)
 
 
 @pytest.fixture
