@@ -59,7 +59,7 @@ class Conversion:
             raise refuse("", f"{series.place}: the heading says percent, but {percent_advice(series.column)}")
         series.in_percent = unit.percent
         strange = (unit.spans and not time) or (unit.lengths and not distance)
-        if series.name in ("min_stock", "max_stock", "on_hand") and not unit.below and max([0, *unit.spans]) >= DAY:
+        if series.name in ("min_stock", "max_stock", "on_hand") and not unit.below and max(unit.spans or [HOUR]) >= DAY:
             raise refuse("", f"{series.place}: {series.name} is a quantity, not a time; multiply it by the demand")
         if not time and not distance:
             if strange or unit.unknown:
