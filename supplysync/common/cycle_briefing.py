@@ -1,7 +1,7 @@
 """What the kinds with a repeating schedule say alike: when to produce, and when to deliver."""
 
 from collections.abc import Mapping, Sequence
-from math import floor
+from math import ceil, floor
 from typing import Any
 
 from supplysync.common.briefing import Row, Section, counted, without_blank_columns
@@ -33,7 +33,7 @@ def production_section(details: Mapping[str, Any], maker: Named, say: Wording) -
         "Production runs day and night, and deliveries leave as their day begins.",
     ]
     if _early(first := made[0][1]):
-        sentences[-1] += f" To begin, start the first batch {duration((1 - first['start']) * _DAY)} before day 1."
+        sentences[-1] += f" To begin, start the first batch {_head_start(first['start'])} before day 1."
     return Section(heading, sentences, table)
 
 
@@ -60,6 +60,13 @@ def _early(run: Mapping[str, float]) -> bool:
 def _minute(day: float) -> int:
     """Rounded down, since a run may start early but not late."""
     return floor(day * 1440 + 1e-6)
+
+
+def _head_start(start: float) -> str:
+    """Rounded up to the unit that is shown."""
+    seconds = _DAY - 60 * _minute(start)
+    unit = _DAY if seconds >= 30 * _DAY else 3600 if seconds >= _DAY else 60
+    return duration(ceil(seconds / unit) * unit)
 
 
 def _moment(start: float, horizon: int) -> str:

@@ -1,12 +1,13 @@
 """Times, amounts and places as people say them, in a problem's own units."""
 
 from collections.abc import Mapping, Sequence
-from math import floor
+from math import floor, isclose
 
 from supplysync.common.briefing import Figure, counted, money
 from supplysync.common.clock import SECONDS, clock_text
 from supplysync.common.numbers import readable
 from supplysync.common.records import Named, Problem, Units
+from supplysync.common.road_problem import RoadProblem
 
 Load = float | Mapping[str, float]
 
@@ -36,8 +37,8 @@ class Wording:
 
     def load(self, load: Load) -> Figure:
         if isinstance(load, Mapping):
-            return Figure(", ".join(f"{number(amount)} {name}" for name, amount in load.items() if amount) or "nothing")
-        return Figure(f"{number(load)} {self.units.quantity or ('unit' if load == 1 else 'units')}")
+            return Figure(", ".join(f"{quantity(part)} {name}" for name, part in load.items() if part) or "nothing")
+        return Figure(f"{quantity(load)} {self.units.quantity or ('unit' if load == 1 else 'units')}")
 
     def distance(self, length: float) -> Figure:
         return Figure(f"{number(length)} {self.units.distance or ''}".rstrip())
@@ -47,8 +48,13 @@ class Wording:
 
 
 def units_of(problem: Problem) -> Units:
-    """Its own, and km for distances that come from `lat` and `lon` if it names no other unit."""
+    """Its own, and km for distances that come from `lat` and `lon` if it names no other unit.
+
+    Durations that stand in for distances have no unit of distance.
+    """
     travel, units = getattr(problem, "travel", None), problem.units
+    if isinstance(problem, RoadProblem) and problem.travel.uses_durations_as_distances(problem.driven_places):
+        return units.model_copy(update={"distance": None})
     if units.distance or travel is None or (travel.distances and not travel.roads):
         return units
     on_globe = any(getattr(record, "lat", None) is not None for record in problem.named_records())
@@ -58,6 +64,13 @@ def units_of(problem: Problem) -> Units:
 def number(value: float) -> Figure:
     text = readable(float(value), trim=True)
     return Figure(text.rstrip("0").removesuffix(".") if "." in text and "e" not in text else text)
+
+
+def quantity(value: float) -> Figure:
+    """One that ends within four decimals is not rounded, since 0.125 t is not 0.12 t."""
+    if abs(value) < 1e9 and isclose(round(value, 4), value, rel_tol=1e-12):
+        return Figure(f"{value:,.4f}".rstrip("0").removesuffix("."))
+    return number(value)
 
 
 def percent(share: float) -> Figure:
@@ -73,7 +86,9 @@ def duration(seconds: float) -> Figure:
         hours, minutes = divmod(minutes, 60)
         return Figure(" ".join([f"{hours} h"] * (hours > 0) + [f"{minutes} min"] * (minutes > 0)))
     days, hours = divmod(round(seconds / 3600), 24)
-    return Figure(counted(days, "day") + (f" {hours} h" if hours and days < 30 else ""))
+    if days >= 30:
+        days, hours = round(seconds / 86400), 0
+    return Figure(counted(days, "day") + (f" {hours} h" if hours else ""))
 
 
 def every(days: int) -> str:

@@ -9,7 +9,7 @@ from math import floor, fsum
 from supplysync.common.briefing import Figure, Row, Section, counted, money, spoken_date, without_blank_columns
 from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
-from supplysync.common.wording import Wording, about, called, notes
+from supplysync.common.wording import Wording, about, called, notes, quantity
 from supplysync.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
 from supplysync.distribution.orders import in_turn
@@ -96,17 +96,17 @@ class _Writer:
         any_packs = any(line["pack"] not in (None, 1) for line in lines)
         table: list[Row] = []
         for line in lines:
-            quantity, pack = line["quantity"], line["pack"]
-            row: Row = {"item": self.names.item(line["item"]), "quantity": quantity}
+            amount, pack = line["quantity"], line["pack"]
+            row: Row = {"item": self.names.item(line["item"]), "quantity": quantity(amount)}
             table.append(row)
             if any_packs:
-                row["packs"] = Figure(f"{round(quantity / pack):,} of {pack:,.10g}" if pack and pack != 1 else "")
+                row["packs"] = Figure(f"{round(amount / pack):,} of {pack:,.10g}" if pack and pack != 1 else "")
             if bought:
                 # A price rounded to two decimals would not give the worth.
                 price = (
                     f"{line['price']:,.2f}" if round(line["price"], 2) == line["price"] else f"{line['price']:,.10g}"
                 )
-                row |= {"price": Figure(price), "worth": money(line["price"] * quantity)}
+                row |= {"price": Figure(price), "worth": money(line["price"] * amount)}
             row["notes"] = self.notes[line["item"]]
         origin, destination = self.names.party(order["origin"]), self.names.party(order["destination"])
         heading = f"Buy from {origin} for {destination}" if bought else f"Send from {origin} to {destination}"

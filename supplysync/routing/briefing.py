@@ -79,6 +79,8 @@ class _Writer:
         text += f" Make {counted(len(row['stops']), 'stop')}{f' in {trips} trips' * (trips > 1)}"
         text += f", and end at {called(last.place) if last.action == 'end' and last.place else 'the last of them'}"
         text += f" at {self.time(row['return'])}." if self.timed else "."
+        if shift.left_on_board:
+            text += f" That leaves {self.load(shift.left_on_board)} on board."
         text += f" The distance is {self.say.distance(row['distance'])}."
         return Section(
             shift.title,

@@ -1,6 +1,7 @@
 """Where a routing plan happens."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from supplysync.common.layout import Layout, Spot, Survey, Way
 from supplysync.common.solution import Solution
@@ -39,7 +40,10 @@ def maps_of(shift: Shift, survey: Survey) -> Iterator[Layout]:
         yield Layout(survey, spots, [_way(shift, part)], caption=f"Part {index + 1} of {count}." * (count > 1))
         visits = [step for step in part if step.action == "visit"]
         if len(visits) > 3 and 0 < _extent(visits) < _extent(part) / 3:
-            yield Layout(survey, [*_stops(shift, visits)], [_way(shift, visits)], caption="The stops, close up.")
+            # Nobody drives from one trip's last stop to the next trip's first.
+            trips = [[*steps] for visiting, steps in groupby(part, lambda step: step.action == "visit") if visiting]
+            ways = [_way(shift, trip) for trip in trips]
+            yield Layout(survey, [*_stops(shift, visits)], ways, caption="The stops, close up.")
 
 
 def _extent(steps: Sequence[Step]) -> float:

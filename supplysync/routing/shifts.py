@@ -7,7 +7,7 @@ from typing import Literal
 
 from supplysync.common.records import Units
 from supplysync.common.solution import Solution
-from supplysync.common.wording import called, number, units_of
+from supplysync.common.wording import called, quantity, units_of
 from supplysync.routing.details import RouteDetails, StopDetails, TripDetails
 from supplysync.routing.loads import amount_in
 from supplysync.routing.records import Customer, Depot, VehicleType
@@ -40,6 +40,11 @@ class Shift:
     vehicle: VehicleType
     row: RouteDetails
     steps: Sequence[Step]
+
+    @property
+    def left_on_board(self) -> Load | None:
+        """What a route that ends at no depot has collected."""
+        return None if self.steps[-1].action == "end" else _some(self.row["stops"][-1]["load"])
 
     @property
     def title(self) -> str:
@@ -123,7 +128,7 @@ def _visit(problem: RoutingProblem, stop: StopDetails, order: int) -> Step:
         off, on = (off, _sum(on, shipment.load)) if collects else (_sum(off, shipment.load), on)
         remark = f"shipment {'for' if collects else 'from'} {called(other)}"
     elif isinstance(off, float) and isinstance(customer.demand, float) and off < customer.demand * (1 - 1e-9):
-        remark = f"part of an order of {number(customer.demand)}"
+        remark = f"part of an order of {quantity(customer.demand)}"
     windows = [(opens or None, None if closes == inf else closes) for opens, closes in customer.open_times]
     times = stop["arrival"], stop["start"], stop["departure"]
     return Step("visit", customer, *times, order, off, on, stop["load"], windows, remark)
