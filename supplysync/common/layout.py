@@ -43,6 +43,8 @@ class Way:
     group: int | None = None
     label: str = ""
     facts: Mapping[str, Any] = field(default_factory=dict)
+    schematic: bool = False
+    """It only links its places, so it stays straight even where a road between them is known."""
 
 
 @dataclass(frozen=True)

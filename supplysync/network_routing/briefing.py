@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from supplysync.common.briefing import Row, Section, counted, without_blank_columns
-from supplysync.common.layout import Survey
+from supplysync.common.layout import Layout, Survey
 from supplysync.common.solution import Solution
 from supplysync.common.wording import Wording, about, called, called_in_full, notes, on_days, units_of
 from supplysync.network.briefing import briefing as network_briefing
@@ -15,9 +15,8 @@ from supplysync.network_routing.trucks import Tour, duties_of, tours_of
 
 def briefing(problem: NetworkRoutingProblem, solution: Solution) -> Iterator[Section]:
     sections = list(network_briefing(problem, solution))
-    caption = "The lines show who supplies whom. Each truck's page has its routes."
     for section in sections:
-        yield replace(section, maps=[replace(each, caption=caption) for each in section.maps])
+        yield replace(section, maps=[*map(_schematic, section.maps)])
     say, horizon, survey = Wording(units_of(problem)), solution.details["horizon"], sections[0].maps[0].survey
     duties = duties_of(problem, tours_of(problem, solution))
     table: list[Row] = [
@@ -38,6 +37,11 @@ def briefing(problem: NetworkRoutingProblem, solution: Solution) -> Iterator[Sec
             subsections=[_tour(truck, tour, days, horizon, say, survey) for tour, days in duty.tours],
             handout=True,
         )
+
+
+def _schematic(layout: Layout) -> Layout:
+    caption = "The lines show who supplies whom. Each truck's page has its routes."
+    return replace(layout, ways=[replace(way, schematic=True) for way in layout.ways], caption=caption)
 
 
 def _tour(truck: int, tour: Tour, days: Sequence[int], horizon: int, say: Wording, survey: Survey) -> Section:

@@ -37,8 +37,9 @@ class Ground:
     def legs(self, way: Way) -> list[list[Point]]:
         """A line for each leg. Places without coordinates are passed over."""
         known = [(place, point) for place in way.places if (point := self.point(place))]
+        straight = way.schematic or way.role == "walk"
         return [
-            [start, *(() if way.role == "walk" else self._road(origin, destination)), end]
+            [start, *(() if straight else self._road(origin, destination)), end]
             for (origin, start), (destination, end) in pairwise(known)
         ]
 

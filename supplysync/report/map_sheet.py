@@ -103,7 +103,8 @@ class MapSheet:
         if len(layout.groups) <= _MOST_GROUPS:
             self.legend |= {name: Fill("m-8-4h16v8h-16z", _tone(group)) for group, name in layout.groups.items()}
         sketch = "The places have no coordinates, so they are laid out from their distances." * ground.is_sketch
-        self.caption = " ".join(filter(None, [layout.caption, sketch, unlabelled]))
+        credit = "Roads © OpenStreetMap contributors." * any(len(leg) > 2 for legs in lines for leg in legs)
+        self.caption = " ".join(filter(None, [layout.caption, sketch, unlabelled, credit]))
 
     def _fit(self, points: Sequence[Point], on_globe: bool) -> None:
         self._meridian = points[0][0] if on_globe else None

@@ -6,7 +6,8 @@ from supplysync.common.cycle_briefing import production_section
 from supplysync.common.records import Named, Units
 from supplysync.common.wording import Wording, duration
 from supplysync.report.briefing import sections_of
-from tests.report.plans import report_text, with_plan
+from supplysync.report.ground import Ground
+from tests.report.plans import priced_plan, report_text, through, with_plan
 
 
 def one_route(customers, stops, van=None, depot=None, **fields):
@@ -56,3 +57,21 @@ def test_the_first_batch_is_never_started_late(days, text):
 
 def test_a_long_span_is_rounded_to_the_nearest_day():
     assert duration(45.9 * 86400) == "46 days"
+
+
+def test_a_map_credits_the_roads_that_it_shows():
+    problem, solution = through([{"lat": 38.5, "lon": -120.2}], 1)
+    on_roads = solution.model_copy(update={"shapes": {"C0": {"D": "_p~iF~ps|U_ulLnnqC"}}})
+    assert [report_text(problem, each).count("OpenStreetMap") for each in (solution, on_roads)] == [0, 2]
+
+
+def test_only_the_legs_that_trucks_drive_follow_roads():
+    problem, solution = priced_plan("network_routing")
+    ids = [place.id for place in problem.driven_places]
+    on_roads = solution.model_copy(update={"shapes": dict.fromkeys(ids, dict.fromkeys(ids, "_p~iF~ps|U"))})
+    sections = sections_of(problem, on_roads)
+    maps = [each for section in sections for part in (section, *section.subsections) for each in part.maps]
+    ground = Ground(maps[0].survey, on_roads, sketch=True)
+    ground.on_globe = True
+    corners = {(way.role, len(leg)) for each in maps for way in each.ways for leg in ground.legs(way)}
+    assert corners == {("inbound", 2), ("outbound", 2), ("route", 3)}
