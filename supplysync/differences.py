@@ -67,10 +67,10 @@ def _of_tables(first: list[Row], second: list[Row], owner: str, table: str) -> I
     numbers = [{id(row): number for number, row in enumerate(rows, 1)} for rows in (first, second)]
     for group in groups.values():
         for ours, theirs in _pairs(*group):
-            row = theirs if ours is None else ours
-            assert row is not None
-            number = f" #{numbers[ours is None][id(row)]}" * (max(map(len, group)) > 1 or not _key(row))
-            record = f"{owner}{'.' * bool(owner)}{table}[{(_name(row) + number).strip()}]"
+            either = theirs if ours is None else ours
+            assert either is not None
+            number = f" #{numbers[ours is None][id(either)]}" * (max(map(len, group)) > 1 or not _key(either))
+            record = f"{owner}{'.' * bool(owner)}{table}[{(_name(either) + number).strip()}]"
             if ours is not None and theirs is not None:
                 yield from differences(ours, theirs, record)
             elif not in_sequence:

@@ -3,12 +3,14 @@
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select
 
 from benchmarks.stack import running, until
+from supplysync.common.clock import clock_in
 from supplysync.examples import read_example
 from supplysync.kinds import KINDS
 from tests.app.browsing import MARKUP, Page, open_browser
@@ -17,9 +19,9 @@ PASTE = """const data = new DataTransfer(); data.setData("text/plain", arguments
 document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData: data, bubbles: true }));"""
 
 # Each cell goes to its text and back, and the sheets are then put together again.
-ROUND_TRIP = """const [source, done] = arguments;
+ROUND_TRIP = """const [source, kind, schema, done] = arguments;
 Promise.all(["sheets", "cells", "catalog"].map((name) => import(`/page/${name}.js`))).then(([sheet, cell, catalog]) => {
-  const { sheets, rows } = sheet.toSheets(sheet.layoutOf(catalog.kindNamed(source.kind).problem_schema), source);
+  const { sheets, rows } = sheet.toSheets(sheet.layoutOf(catalog.kindNamed(kind)[schema]), source);
   for (const each of sheets) rows[each.name].forEach((row, at) => {
     row.values = structuredClone(row.values);
     for (const [name, column] of each.fields ? [["value", each.fields[at]]] : each.columns.map((c) => [c.name, c])) {
@@ -86,10 +88,17 @@ def open_job(page, example, tab):
 
 
 def test_every_kinds_cells_read_back_as_they_were(page):
-    for kind in KINDS.values():
-        source = read_example(kind.example)
-        built = json.loads(page.browser.execute_async_script(ROUND_TRIP, source))
-        assert kind.problem.model_validate(built).model_dump() == kind.problem.model_validate(source).model_dump()
+    cases = [(kind, "problem", read_example(kind.example)) for kind in KINDS.values()]
+    for path in (Path(__file__).parents[1] / "priced").glob("*.json"):
+        case = json.loads(path.read_text())
+        kind = KINDS[case["problem"]["kind"]]
+        with clock_in(case["problem"].get("units", {}).get("time")):
+            plan = kind.plan.model_validate(case["plan"]).model_dump(mode="json")
+        cases += [(kind, "problem", case["problem"]), (kind, "plan", plan)]
+    for kind, part, source in cases:
+        built = json.loads(page.browser.execute_async_script(ROUND_TRIP, source, kind.name, f"{part}_schema"))
+        read = getattr(kind, part).model_validate
+        assert read(built).model_dump() == read(source).model_dump()
 
 
 def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
@@ -113,9 +122,7 @@ def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
     says(page, "editor-state", "Saved")
     client = page.stack.client
     newest = client.get("/v1/problems").json()["items"][0]
-    buyers = client.get(f"/v1/problems/{newest['id']}").json()["problem"][
-        "buyers"
-    ]
+    buyers = client.get(f"/v1/problems/{newest['id']}").json()["problem"]["buyers"]
     assert (len(buyers), buyers[-1]["name"], buyers[-1]["demand_rate"]) == (20_010, f'{MARKUP}\t"a"', 0.001)
     assert page.browser.find_elements("tag name", "img") == []
 
