@@ -34,7 +34,7 @@ def test_a_tenant_sees_only_its_own(service):
     job = client.post("/v1/jobs", json={"problem": quick_problem() | {"name": "Hush"}}, headers=ACME | key).json()
     what_if = {"problem_id": job["problem_id"], "parameter": "max_horizon", "values": [9]}
     sweep = client.post("/v1/sweeps", json=what_if, headers=ACME).json()
-    ids = {"job_id": job["id"], "problem_id": job["problem_id"], "sweep_id": sweep["id"]}
+    ids = {"job_id": job["id"], "other": job["id"], "problem_id": job["problem_id"], "sweep_id": sweep["id"]}
     for path, operations in client.get("/openapi.json").json()["paths"].items():
         for method in operations if "_id}" in path else []:
             assert_problem_details(client.request(method, path.format(**ids), headers=BOLT), 404)

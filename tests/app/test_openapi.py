@@ -94,7 +94,7 @@ def test_every_route_answers_as_documented_in_every_format(http):
     ]
     variation = {"problem_id": problem, "parameter": "vendor.production_rate", "factors": [0.4, 1]}
     sweep = http.post("/v1/sweeps?wait=60", json=variation).json()["id"]
-    ids = {"problem_id": problem, "job_id": job, "sweep_id": sweep, "name": "replenishment-1"}
+    ids = {"problem_id": problem, "job_id": job, "other": job, "sweep_id": sweep, "name": "replenishment-1"}
     workbook = http.get(f"/v1/jobs/{job}/solution/file").content
     http.post(f"/v1/problems/{problem}/plans/import", files={"files": ("plan.xlsx", workbook)})
     # A problem can be deleted only after its jobs.
