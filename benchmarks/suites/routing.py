@@ -1,3 +1,4 @@
+import json
 from collections import defaultdict
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -20,6 +21,7 @@ from supplysync.examples import read_example
 
 _SETS = ("cvrp-x", "mdvrp-cordeau", "vrptw-solomon", "fsm-golden", "real-roads", "sdvrp-dimacs")
 _SECONDS = 10
+_BEST_WITH_PRIZES = 19_594.2
 
 
 def run(public: Path | None) -> Iterator[Table]:
@@ -27,6 +29,7 @@ def run(public: Path | None) -> Iterator[Table]:
         yield Table(NO_PUBLIC)
     else:
         yield from _against_pyvrp(public)
+        yield _prizes(public)
     table = Table("One thread and two, on 1,000 random customers, 5 s; the mean of seeds 0 to 3.")
     large = generate.routing(1000)
     for threads in (1, 2):
@@ -44,6 +47,13 @@ def run(public: Path | None) -> Iterator[Table]:
     )
     yield table
     yield sizes({f"{count:,} customers": (generate.routing(count), 5) for count in (500, 5000)})
+
+
+def _prizes(public: Path) -> Table:
+    table = Table(f"Gehring and Homberger's RC2_10_1 with PyVRP's prizes: 1,000 optional customers, {_SECONDS} s.")
+    cost = timed(json.loads((public / "large" / "RC2_10_1-prizes.json").read_text()), _SECONDS).solution.objective
+    table.add({"best known": _BEST_WITH_PRIZES, "auto": cost, "above": above(cost, _BEST_WITH_PRIZES)})
+    return table
 
 
 def _against_pyvrp(public: Path) -> Iterator[Table]:
