@@ -48,7 +48,7 @@ def test_errors_are_a_line_each_and_no_traceback(tmp_path):
     assert "would overwrite" in run("solve", problem, "--output", problem, code=2).stderr
     assert "http://" in run("solve", "network-5", "--server", "localhost:1", code=2).stderr
     run("examples", "network-5", "--output", tmp_path / "plan.xlsx")
-    assert "JSON is needed" in run("evaluate", "network-5", tmp_path / "plan.xlsx", code=2).stderr
+    assert "no plan's workbook" in run("evaluate", "network-5", tmp_path / "plan.xlsx", code=2).stderr
     assert "SUPPLYSYNC_LEASE_SECONDS" in run("migrate", code=2, SUPPLYSYNC_LEASE_SECONDS="soon").stderr
 
 
