@@ -1,6 +1,8 @@
 """Solves a routing problem with PyVRP or VROOM, for comparison. Every plan is priced by our evaluator."""
 
 from math import inf
+from multiprocessing import TimeoutError as ProcessTimeout
+from multiprocessing import get_context
 
 import supplysync
 from benchmarks.measuring import Document
@@ -11,7 +13,14 @@ from supplysync.routing.schema import RoutingProblem
 def solve_with_pyvrp(document: Document, seconds: float) -> float | None:
     """None if it cannot state the problem, and infinity if its plan breaks a rule. Building its model takes no time."""
     problem = RoutingProblem.model_validate(document)
-    return _price(problem, with_pyvrp.solve(problem, seconds)) if with_pyvrp.can_state(problem) else None
+    if not with_pyvrp.can_state(problem):
+        return None
+    # On some problems its local search never returns, which counts as no plan.
+    with get_context("fork").Pool(1) as pool:
+        try:
+            return _price(problem, pool.apply_async(with_pyvrp.solve, (problem, seconds)).get(2 * seconds + 5))
+        except ProcessTimeout:
+            return inf
 
 
 def solve_with_vroom(document: Document, seconds: float | None) -> float | None:
