@@ -48,15 +48,7 @@ def build_model(
     )
     if rules is not NO_RULES:
         drive = float((legs if times is None else times).max(initial=0.0, where=~forbidden) * profiles["pace"].max())
-        day = (
-            2 * drive
-            + nodes["service"].max()
-            + (
-                rules.shifts["loading"].max()
-                + np.ptp(nodes["opens"][nodes["opens"] > 0] if nodes["opens"].any() else 0)
-            )
-        )
-        dearest += float(rules.shifts["per_time"].max() * (day + rules.breaks["duration"].sum()))
+        dearest += _dearest_time(rules, nodes, drive)
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
     ruinous, stand_in = 20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))), inf
@@ -93,6 +85,14 @@ def build_model(
         forbidden=stand_in,
         ruinous=ruinous,
     )
+
+
+def _dearest_time(rules: Rules, nodes: Records, longest_drive: float) -> float:
+    """About the most that a route with one stop can pay for its time."""
+    opens = nodes["opens"][nodes["opens"] > 0]
+    waiting = np.ptp(opens) if len(opens) else 0.0
+    day = 2 * longest_drive + nodes["service"].max() + (rules.shifts["loading"].max() + waiting)
+    return float(rules.shifts["per_time"].max() * (day + rules.breaks["duration"].sum()))
 
 
 def transposed(matrix: Floats) -> Floats:

@@ -52,10 +52,8 @@ class Rounds:
         self.model, self.vehicles, self.random, self.report = model, vehicles, random, report
         self.best, self.best_cost = NO_TOURS, inf
         self._customers = len(model.neighbours)
-        self._pooling = not model.splits and self._customers <= _POOLED_UP_TO
-        self._pooling &= not (
-            model.rules.shifts["most_trips"] > 1
-        ).any()  # whole days of trips seldom fit together anew
+        reloads = (model.rules.shifts["most_trips"] > 1).any()  # whole days of trips seldom fit together anew
+        self._pooling = not (model.splits or reloads) and self._customers <= _POOLED_UP_TO
         self._hot, self._cold = _RULED_HEATS if model.ruled and model.timed else (HOT, COLD)
 
     def run(self, start: Tours, budget: Budget) -> None:
@@ -82,7 +80,7 @@ class Rounds:
         if self.best_cost == inf:
             with budget.part(_SEEKING_SHARE) as part:
                 self._seek(first.current(), round_steps, speed, part)
-        fewest = self._shed(budget)
+        fewest = self._shed_vehicles(budget)
         rounds = fruitless = 0
         recombining = 0.0
         while not budget.spent() and fruitless < _PATIENCE and self.best_cost < inf:
@@ -153,7 +151,7 @@ class Rounds:
                 return
             self._simmer(self.best, price, self.best_cost - price / 2, budget)
 
-    def _shed(self, budget: Budget) -> Tours | None:
+    def _shed_vehicles(self, budget: Budget) -> Tours | None:
         if self.best_cost == inf or not may_pay(self.model, self.best):
             return None
         with budget.part(_SHEDDING_SHARE) as part:
