@@ -10,6 +10,7 @@ from celery import Celery
 
 from app.broker_urls import verifying
 from app.settings import PREFIX, QUEUE, SetupError
+from app.url_secrets import CUT_PASSWORD, after_password
 
 logger = logging.getLogger("supplysync.broker")
 
@@ -41,6 +42,8 @@ def check_broker(broker_url: str) -> None:
                 connection.connect()
                 celery.amqp.queues[QUEUE](connection.default_channel).declare()  # as each message does
         except Exception as error:
+            if isinstance(error, _MISREAD) and after_password(broker_url):
+                raise SetupError(f"{PREFIX}BROKER_URL: a parameter cannot be used; {CUT_PASSWORD}") from None
             if isinstance(error, _MISREAD) or _NO_WAIT_CURES.search(str(error)):
                 raise SetupError(f"{PREFIX}BROKER_URL: cannot use the broker: {error}") from None
             logger.warning(

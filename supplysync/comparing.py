@@ -1,16 +1,22 @@
 """Compares two solved problems of one kind: their inputs, their costs and their decisions."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from itertools import islice
 from typing import Any
 
+from supplysync.common.clock import CLOCK_PATTERN, clock_text
 from supplysync.common.derived import DERIVED
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem, dump_in_full
 from supplysync.common.solution import Result, Solution, Status
 from supplysync.differences import Difference, differences
+from supplysync.kinds import KINDS
 
 MOST_DIFFERENCES = 1000
+
+Writer = Callable[[str, Any], str]  # from a field and its value to text
 
 
 class ComparedRun(Result):
@@ -28,9 +34,15 @@ class ComparedFigure(Result):
     """`second` - `first`; null unless both are there."""
 
 
+class ListedDifference(Difference):
+    first_text: str
+    """`first` for people to read, with clock times if its problem has `units.time`."""
+    second_text: str
+
+
 class Differences(Result):
     total: int
-    items: list[Difference]
+    items: list[ListedDifference]
     """The first 1,000."""
 
 
@@ -51,6 +63,8 @@ def compare(first: tuple[Problem, Solution], second: tuple[Problem, Solution]) -
     if len(kinds := dict.fromkeys(each.kind for each in (*first, *second))) > 1:
         raise refuse("", f"only plans of one kind can be compared, and these are {' and '.join(kinds)}")
     plans = _plan(solution), _plan(other)
+    inputs = dump_in_full(problem, {DERIVED}), dump_in_full(other_problem, {DERIVED})
+    writers = _writer(problem), _writer(other_problem)
     return Comparison(
         kind=problem.kind,
         first=ComparedRun(name=problem.name, status=solution.status, partial=solution.partial is not None),
@@ -58,8 +72,8 @@ def compare(first: tuple[Problem, Solution], second: tuple[Problem, Solution]) -
         objective=_figure("objective", solution.objective, other.objective),
         costs=_figures(solution.costs, other.costs),
         metrics=_figures(solution.metrics, other.metrics),
-        inputs=_listed(differences(dump_in_full(problem, {DERIVED}), dump_in_full(other_problem, {DERIVED}))),
-        decisions=None if None in plans else _listed(differences(*plans)),
+        inputs=_listed(differences(*inputs), *writers),
+        decisions=None if None in plans else _listed(differences(*plans), *writers),
     )
 
 
@@ -76,6 +90,39 @@ def _figures(first: Mapping[str, float], second: Mapping[str, float]) -> list[Co
     return [_figure(name, first.get(name), second.get(name)) for name in {**first, **second}]
 
 
-def _listed(found: Iterator[Difference]) -> Differences:
-    items = list(islice(found, MOST_DIFFERENCES))
+def _listed(found: Iterator[Difference], first: Writer, second: Writer) -> Differences:
+    items = [
+        ListedDifference(
+            **dict(each), first_text=first(each.field, each.first), second_text=second(each.field, each.second)
+        )
+        for each in islice(found, MOST_DIFFERENCES)
+    ]
     return Differences(total=len(items) + sum(1 for _ in found), items=items)
+
+
+def _writer(problem: Problem) -> Writer:
+    unit, clocks = problem.units.time, _clock_fields(problem.kind)
+
+    def text(field: str, value: Any, inner: bool = False) -> str:
+        if isinstance(value, list):
+            listed = "; ".join(text(field, each, inner=True) for each in value)
+            return f"[{listed}]" if inner else listed
+        if isinstance(value, dict):
+            filled = {name: each for name, each in value.items() if each not in (None, [], {})}
+            listed = ", ".join(f"{name} {text(f'{field}.{name}', each, inner=True)}" for name, each in filled.items())
+            return f"({listed})" if inner else listed
+        if isinstance(value, bool):
+            return json.dumps(value)
+        if not isinstance(value, int | float):
+            return value or ""
+        return clock_text(value, unit) if unit and clocks.intersection(field.split(".")) else f"{value:.12g}"
+
+    return text
+
+
+@cache
+def _clock_fields(kind: str) -> frozenset[str]:
+    schemas = [model.model_json_schema() for model in (KINDS[kind].problem, KINDS[kind].plan)]
+    records = [record for schema in schemas for record in (schema, *schema.get("$defs", {}).values())]
+    fields = [field for record in records for field in record.get("properties", {}).items()]
+    return frozenset(name for name, schema in fields if json.dumps(CLOCK_PATTERN) in json.dumps(schema))

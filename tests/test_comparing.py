@@ -4,7 +4,9 @@ import json
 import subprocess
 import sys
 
+import supplysync
 from benchmarks.stack import running
+from supplysync.comparing import compare
 from supplysync.differences import differences
 from supplysync.examples import read_example
 from tests.support import changed
@@ -40,6 +42,21 @@ def test_routes_pair_by_shared_stops_whose_order_counts():
 
 def test_a_matrix_differs_by_cell():
     assert listed({"km": [[0, 1], [1, 0]]}, {"km": [[0, 2], [1, 0]]}) == [("", "km.1.2", "changed", 1, 2)]
+
+
+def test_values_are_also_given_as_people_read_them():
+    hours = read_example("perishable-8") | {"units": {"time": "hours"}}
+    minutes = changed(hours, {"units.time": "minutes", "jobs.0.lifespan": 95, "jobs.0.size": 1.5})
+    solution = supplysync.solve(hours, max_iterations=1)
+    walks = [
+        solution.model_copy(update={"plan": {"trips": [{"id": "P", "walks": each}]}})
+        for each in ([["A", "B"]], [["A"], ["B"]])
+    ]
+    found = compare((supplysync.load_problem(hours), walks[0]), (supplysync.load_problem(minutes), walks[1]))
+    texts = {each.field: (each.first_text, each.second_text) for each in (*found.inputs.items, *found.decisions.items)}
+    assert texts["lifespan"] == (f"{hours['jobs'][0]['lifespan']:02.0f}:00", "01:35")
+    assert texts["size"][1] == "1.5"
+    assert texts["walks"] == ("[A; B]", "[A]; [B]")
 
 
 def test_the_route_and_the_command_agree(tmp_path):

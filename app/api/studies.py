@@ -4,9 +4,11 @@ from typing import Any
 
 from anyio.to_thread import run_sync
 from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
 
 from app.api.access import Tenant
 from app.api.bodies import RawBody, digest, raw_json
+from app.api.downloads import INERT
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import TrialRequest
 from app.api.limits import check_nesting
@@ -16,7 +18,7 @@ from app.models import Document
 from app.settings import Limits
 from supplysync import Evaluation, Solution
 from supplysync.common.documents import parse_json
-from supplysync.common.errors import faults_under
+from supplysync.common.errors import faults_under, refuse
 from supplysync.common.records import Problem
 from supplysync.common.validation import validate
 from supplysync.comparing import Comparison, compare
@@ -25,6 +27,8 @@ from supplysync.loading import validate_plan, validate_problem
 from supplysync.report.geojson import feature_collection
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
+
+_BY_HAND = "This plan was changed by hand. It is not the one that the job found."
 
 
 class PlanTrial(Document):
@@ -53,19 +57,37 @@ async def compare_jobs(service: ServiceOf, tenant: Tenant, job_id: str, other: s
     return raw_json(await digest(service, tenant, _compare, *first, *second))
 
 
-def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
+def _priced(
+    stored_problem: str, stored_solution: str, body: bytes, limits: Limits
+) -> tuple[Problem, Solution, Evaluation]:
+    """The job's solution with the other plan in it, and without what was true of its own plan only."""
     check_nesting(body, limits)
     request = validate(TrialRequest, parse_json(body))
     problem, solution = _solved(stored_problem, stored_solution)
-    problem, kind, geojson = problem.as_solved(solution), KINDS[problem.kind], None
+    problem = problem.as_solved(solution)
     with faults_under("/plan"):
         plan = validate_plan(problem, request.plan)
-    evaluation = kind.evaluate(problem, plan).evaluation()
-    if kind.parts.layout and evaluation.objective is not None:
-        priced = {name: getattr(evaluation, name) for name in ("objective", "costs", "metrics", "details")}
-        changes = {"plan": plan.model_dump(mode="json"), "partial": None, "status": "unknown"}
-        geojson = feature_collection(problem, solution.model_copy(update=priced | changes))
+    evaluation = KINDS[problem.kind].evaluate(problem, plan).evaluation()
+    priced = {name: getattr(evaluation, name) for name in ("objective", "costs", "metrics", "details")}
+    own = {"plan": plan.model_dump(mode="json"), "status": "feasible" if evaluation.feasible else "unknown"}
+    dropped = dict.fromkeys(("partial", "lower_bound", "gap", "baseline")) | {"parties": [], "reasons": []}
+    return problem, solution.model_copy(update=priced | own | dropped | {"warnings": [_BY_HAND]}), evaluation
+
+
+def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
+    problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
+    has_map = KINDS[problem.kind].parts.layout and evaluation.objective is not None
+    geojson = feature_collection(problem, solution) if has_map else None
     return PlanTrial(evaluation=evaluation, geojson=geojson).model_dump_json()
+
+
+def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
+    from supplysync.report.page import report_page  # matplotlib is slow to load
+
+    problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
+    for broken in evaluation.violations:
+        raise refuse(f"/plan{broken.pointer}", f"a plan that breaks a rule gets no report: {broken.detail}")
+    return report_page(problem, solution, by_hand=True)
 
 
 @router.post(
@@ -78,3 +100,16 @@ async def try_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBod
     """Prices another plan on the same terms as the job's own, and maps it. Nothing is stored."""
     documents = await _documents(service, tenant, job_id)
     return raw_json(await digest(service, tenant, _try, *documents, body, service.limits))
+
+
+@router.post(
+    "/report",
+    response_class=HTMLResponse,
+    responses=documented(404, 409, *BODY_ERRORS),
+    openapi_extra=json_body("TrialRequest"),
+)
+async def report_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody) -> Response:
+    """The report of another plan for the job's problem, which must keep every rule. Nothing is stored."""
+    documents = await _documents(service, tenant, job_id)
+    page = await digest(service, tenant, _report, *documents, body, service.limits, heavy=True)
+    return HTMLResponse(page, headers={"Content-Security-Policy": INERT})

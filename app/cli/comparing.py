@@ -1,8 +1,7 @@
 """The `compare` command."""
 
-import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -44,7 +43,7 @@ def compare(
         if listed is None:
             console.print("The decisions cannot be compared, since one of the two has no plan.")
             continue
-        rows = [{name: _text(value) for name, value in each} for each in listed.items[:_MOST_ROWS]]
+        rows = [_row(each) for each in listed.items[:_MOST_ROWS]]
         print_table(title, rows, most=None)
         more = f"; --json lists up to {comparing.MOST_DIFFERENCES:,}" * (listed.total > _MOST_ROWS)
         console.print(f"{title} that differ: {listed.total:,}{more}.")
@@ -59,5 +58,6 @@ def _solved(problem: Problem, path: Path) -> tuple[Problem, supplysync.Solution]
     return problem, solution
 
 
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else "" if value is None else json.dumps(value, ensure_ascii=False)
+def _row(listed: comparing.ListedDifference) -> dict[str, str]:
+    values = {"first": listed.first_text, "second": listed.second_text}
+    return listed.model_dump(include={"record", "field", "change"}) | values

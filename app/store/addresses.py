@@ -5,11 +5,13 @@ import re
 import sqlalchemy as sa
 
 from app.settings import SetupError
+from app.url_secrets import CUT_PASSWORD, after_password, has_cut_password
 
 # After a bare @, the rest of a password would be taken for the host, and printed as one.
 _AT_IN_PASSWORD = re.compile(r"[\w+]+://[^:/]*:[^@]*@([^?]*|[^=]*)@")
 _AT_IN_QUERY = re.compile(r"[\w+]+://[^:/]*:\d+(/[^@]*)?\?\w+=[^@]*@")
 _HARMLESS = ("host", "hostaddr", "port", "dbname", "user", "sslmode")
+_DRIVERS_OWN = {"autocommit", "prepare_threshold", "plugin"}
 
 
 def parse_address(url: str) -> sa.URL:
@@ -24,10 +26,18 @@ def parse_address(url: str) -> sa.URL:
         others = [value for name, value in address.query.items() if not name.endswith("password")]
         if "password=" in str([address.username, address.host, address.database, others]).lower():
             raise SetupError("SUPPLYSYNC_DATABASE_URL needs ? before its first parameter, and & before each other")
+        if after_password(url) and has_cut_password(url, _parameter_names()):
+            raise SetupError(f"SUPPLYSYNC_DATABASE_URL has an unknown parameter after its password: {CUT_PASSWORD}")
         return address.set(drivername="postgresql+psycopg")
     if address.get_backend_name() != "sqlite" or address.database in (None, "", ":memory:"):
         raise SetupError("SUPPLYSYNC_DATABASE_URL must name a PostgreSQL database or a SQLite file")
     return address
+
+
+def _parameter_names() -> set[str]:
+    from psycopg.pq import Conninfo  # SQLite's users need not wait for psycopg to load
+
+    return {option.keyword.decode() for option in Conninfo.get_defaults()} | _DRIVERS_OWN
 
 
 def masked(address: sa.URL) -> str:

@@ -6,6 +6,7 @@ from math import floor, isclose
 from supplysync.common.briefing import Figure, counted, money
 from supplysync.common.clock import SECONDS, clock_text
 from supplysync.common.numbers import readable
+from supplysync.common.plurals import unit_after
 from supplysync.common.records import Named, Problem, Units
 from supplysync.common.road_problem import RoadProblem
 
@@ -37,14 +38,18 @@ class Wording:
 
     def load(self, load: Load) -> Figure:
         if isinstance(load, Mapping):
-            return Figure(", ".join(f"{quantity(part)} {name}" for name, part in load.items() if part) or "nothing")
-        return Figure(f"{quantity(load)} {self.units.quantity or ('unit' if load == 1 else 'units')}")
+            return Figure(", ".join(_measured(part, name) for name, part in load.items() if part) or "nothing")
+        return Figure(_measured(load, self.units.quantity or "units"))
 
     def distance(self, length: float) -> Figure:
         return Figure(f"{number(length)} {self.units.distance or ''}".rstrip())
 
     def money(self, amount: float) -> Figure:
         return Figure(f"{money(amount)} {self.units.money or ''}".rstrip())
+
+
+def _measured(amount: float, unit: str) -> str:
+    return f"{quantity(amount)} {unit_after(round(amount, 9), unit)}"
 
 
 def units_of(problem: Problem) -> Units:

@@ -11,7 +11,7 @@ from supplysync.common.solution import Solution
 from supplysync.common.wording import units_of
 from supplysync.kinds import KINDS
 from supplysync.report.colours import colour
-from supplysync.report.ground import Ground
+from supplysync.report.ground import ROADS_CREDIT, Ground
 from supplysync.tables.solution_sheets import with_partial_plan
 
 _INSTANTS = {"arrival", "start", "departure", "return"}
@@ -39,6 +39,9 @@ def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
     writer = _Writer(problem, layout, Ground(layout.survey, solution, sketch=False))
     features = [*map(writer.line, layout.ways), *map(writer.point, layout.spots)]
     axes = ["lon", "lat"] if writer.ground.on_globe else ["x", "y"]
+    # Distances and times that come from the roads need the credit too, even if no shape was fetched.
+    if solution.shapes or getattr(getattr(problem, "travel", None), "roads", None):
+        collection["attribution"] = ROADS_CREDIT
     return collection | {
         "axes": axes if any(feature["geometry"] for feature in features) else None,
         "features": [{"type": "Feature", "id": number} | feature for number, feature in enumerate(features, 1)],

@@ -11,6 +11,7 @@ from supplysync.common.solution import Solution
 from supplysync.roads.shapes import leg_shape
 
 Point = tuple[float, float]  # east, north
+ROADS_CREDIT = "Roads © OpenStreetMap contributors."
 
 
 def coordinates(place: Place) -> Point | None:

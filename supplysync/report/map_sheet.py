@@ -12,7 +12,7 @@ from supplysync.common.layout import Layout, Spot, SpotRole, Way, WayRole
 from supplysync.common.wording import called, number
 from supplysync.report.colours import INK, RED, colour
 from supplysync.report.drawing import label
-from supplysync.report.ground import Ground, Point
+from supplysync.report.ground import ROADS_CREDIT, Ground, Point
 from supplysync.report.labels import Box, Room, text_width
 
 _MARGIN, _FONT, _BADGE = 34, 11, 17
@@ -103,7 +103,7 @@ class MapSheet:
         if len(layout.groups) <= _MOST_GROUPS:
             self.legend |= {name: Fill("m-8-4h16v8h-16z", _tone(group)) for group, name in layout.groups.items()}
         sketch = "The places have no coordinates, so they are laid out from their distances." * ground.is_sketch
-        credit = "Roads © OpenStreetMap contributors." * any(len(leg) > 2 for legs in lines for leg in legs)
+        credit = ROADS_CREDIT * any(len(leg) > 2 for legs in lines for leg in legs)
         self.caption = " ".join(filter(None, [layout.caption, sketch, unlabelled, credit]))
 
     def _fit(self, points: Sequence[Point], on_globe: bool) -> None:

@@ -39,7 +39,8 @@ _PAGES.filters |= {
 _PAGES.globals["most_rows"] = MOST_ROWS
 
 
-def report_page(problem: Problem, solution: Solution) -> str:
+def report_page(problem: Problem, solution: Solution, *, by_hand: bool = False) -> str:
+    """A plan that was made `by_hand` has no search to tell of."""
     kind, shown, names = KINDS[problem.kind], with_partial_plan(problem, solution), names_by_id(problem)
     sections, grounds = sections_of(problem, solution), dict[int, Ground]()
 
@@ -65,7 +66,8 @@ def report_page(problem: Problem, solution: Solution) -> str:
             costs=cost_bars(solution) if len(solution.costs) > 1 else None,
             parties=sorted(solution.parties, key=lambda party: -party.baseline_cost),
             pictures=pictures,
-            search=None if solution.plan is None else convergence(solution),
+            by_hand=by_hand,
+            search=None if by_hand or solution.plan is None else convergence(solution),
             names=names,
             cost_unit=kind.cost_unit,
             baseline_rule=kind.baseline_rule,

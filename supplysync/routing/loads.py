@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Discriminator, Field, Tag
 
+from supplysync.common.plurals import unit_after
 from supplysync.common.records import Amount, Id, Positive
 
 PLAIN = ("",)  # the measures of a problem in plain numbers
@@ -32,4 +33,4 @@ def as_load(amounts: Sequence[float], measures: Sequence[str]) -> float | dict[s
 
 
 def load_text(amount: float, measure: str) -> str:
-    return f"{amount:.10g} {measure}".rstrip()
+    return f"{amount:.10g} {unit_after(amount, measure)}".rstrip()

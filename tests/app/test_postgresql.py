@@ -109,11 +109,18 @@ def test_another_programs_database_is_refused(database_url, revision):
         "postgresql://127.0.0.1:{}/db&password=hush",
         "postgresql://127.0.0.1:{}/db?user=me;password=hush",
         "postgresql://127.0.0.1:{}/db?connect_timeout=3?password=hush",
+        "postgresql://127.0.0.1:{}/db?password=a&hush=b",
+        "postgresql://127.0.0.1:{}/db?sslpassword=a&hush&user=me",
         "sqlite+pysqlcipher://:hush@/{}.db",
     ],
 )
 def test_no_refusal_shows_the_password(url):
     assert "hush" not in refusal(url.format(free_port()))
+
+
+def test_known_parameters_may_follow_a_password():
+    url = Database("postgresql://127.0.0.1/db?password=a%26b&sslmode=require&application_name=x&").engine.url
+    assert (url.query["password"], url.query["sslmode"]) == ("a&b", "require")
 
 
 @pytest.mark.parametrize(

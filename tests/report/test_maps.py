@@ -77,6 +77,8 @@ def test_driven_legs_follow_the_roads():
     on_roads = solution.model_copy(update={"shapes": {"C0": {"D": "_p~iF~ps|U_ulLnnqC"}}})
     [route] = features(geojson(problem, on_roads), "route")
     assert route["geometry"]["coordinates"][1:-1] == [[-120.2, 38.5], [-120.95, 40.7]]
+    assert "attribution" not in geojson(problem, solution)
+    assert "© OpenStreetMap contributors" in geojson(problem, on_roads)["attribution"]
     corners = [len(overview(problem, each).strokes[1].path.split()) // 2 for each in (solution, on_roads)]
     assert corners == [3, 4]
 
