@@ -1,6 +1,5 @@
 """Puts the API together."""
 
-from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
@@ -30,7 +29,7 @@ def create_app(service: Service) -> ASGIApp:
     for router in (jobs.router, results.router, studies.router, sweeps.router, problems.router, catalog.router):
         app.include_router(router, dependencies=[NEEDS_KEY], responses=documented(401, 403, 422, 503))
     app.include_router(probes.router)
-    app.mount("/page", StaticFiles(directory=probes.PAGE))
+    app.mount("/page", probes.PageFiles(directory=probes.PAGE))
     handle_errors(app)
     complete_openapi(app)
     return Gate(app, service)

@@ -1,11 +1,12 @@
 """Routes that need no key: the probes, the metrics and the page."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse, PlainTextResponse
+from fastapi.responses import FileResponse, PlainTextResponse, Response
+from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
@@ -17,6 +18,15 @@ router = APIRouter(tags=["probes"])
 
 PAGE = Path(__file__).parents[1] / "page"
 _PAGE_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:{}; frame-ancestors 'none'"
+# Left to guess, a browser would mix the last release's scripts with this one's.
+_ASK_FIRST = {"Cache-Control": "no-cache"}
+
+
+class PageFiles(StaticFiles):
+    def file_response(self, *arguments: Any, **keywords: Any) -> Response:
+        response = super().file_response(*arguments, **keywords)
+        response.headers.update(_ASK_FIRST)
+        return response
 
 
 class Health(BaseModel):
@@ -50,4 +60,4 @@ def get_metrics(service: ServiceOf) -> PlainTextResponse:
 async def get_page(service: ServiceOf) -> FileResponse:
     tiles = urlsplit(service.settings.map_tiles or "")
     policy = _PAGE_POLICY.format(f" {tiles.scheme}://{tiles.netloc}" if tiles.netloc else "")
-    return FileResponse(PAGE / "index.html", headers={"Content-Security-Policy": policy})
+    return FileResponse(PAGE / "index.html", headers={"Content-Security-Policy": policy} | _ASK_FIRST)

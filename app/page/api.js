@@ -29,9 +29,8 @@ export async function json(path, options) {
   return (await call(path, options)).json();
 }
 
-export function post(path, body) {
-  return json(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
-}
+export const posting = (body) => ({ method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+export const post = (path, body) => json(path, posting(body));
 
 export function postFiles(path, files, fields = {}) {
   const body = new FormData();
@@ -42,7 +41,11 @@ export function postFiles(path, files, fields = {}) {
 
 // A plain link could not carry the key.
 export async function download(path, name) {
-  const url = URL.createObjectURL(await (await call(path)).blob());
+  saveFile(await (await call(path)).blob(), name);
+}
+
+export function saveFile(blob, name) {
+  const url = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }

@@ -3,14 +3,18 @@
 import { call, download, json, post } from "./api.js";
 import { kindNamed } from "./catalog.js";
 import { amount, byId, guarded, showErrors } from "./dom.js";
+import { holdReports, print, showReport } from "./report.js";
 import { editStored } from "./start.js";
 import { showTabs } from "./tabs.js";
 
+const LARGEST_REPORTED = 1_000_000; // bytes of a solution, or some 4,000 stops; a larger one's report waits to be asked for
+const frame = holdReports(byId("report"));
 let shown = null; // a new object for each visit, so that an older visit's loop can tell it is stale
 
 export async function showJob(id, onChange) {
   const visit = (shown = { id, points: [], state: null });
-  for (const part of ["downloads", "orders", "report"]) byId(part).hidden = true;
+  for (const part of ["downloads", "orders", "report-note", "large-report", "print"]) byId(part).hidden = true;
+  showReport(frame, null);
   showTabs(null);
   let job = await json(`jobs/${id}`);
   visit.problemId = job.problem_id;
@@ -57,10 +61,12 @@ function draw(job, points) {
 
 async function showResult(job, visit) {
   if (job.error) showErrors("The job failed", [job.error]);
-  let page, partial;
+  let isLarge, partial;
   try {
-    page = await (await call(`jobs/${job.id}/report`)).text();
-    if (job.progress.objective === null) ({ partial } = await json(`jobs/${job.id}/solution`));
+    const answer = await call(`jobs/${job.id}/solution`);
+    isLarge = answer.headers.get("Content-Length") > LARGEST_REPORTED;
+    if (job.progress.objective === null) ({ partial } = await answer.json());
+    else answer.body.cancel();
   } catch (error) {
     if (error.status !== 409) throw error;
     if (shown === visit) byId("job-state").textContent += " It has no plan.";
@@ -68,12 +74,26 @@ async function showResult(job, visit) {
   }
   if (shown !== visit) return;
   if (partial) byId("job-state").textContent += ` It has only a partial plan, with ${partial.unserved.length} unserved.`;
-  byId("report").srcdoc = page;
-  byId("report").hidden = byId("downloads").hidden = false;
   const kind = kindNamed(job.kind);
+  byId("downloads").hidden = false;
+  byId("geojson").hidden = !kind.has_map;
   byId("orders").hidden = !kind.has_orders || job.progress.objective === null;
   for (const name of ["start_date", "item", "scenario", "days_per_time_unit"]) showOrderField(name, kind.order_fields.includes(name));
   showTabs(job, Boolean(partial) || job.progress.objective !== null);
+  byId("large-report").hidden = !isLarge;
+  if (!isLarge) await loadReport(visit);
+}
+
+async function loadReport(visit) {
+  [byId("large-report").hidden, byId("report-note").hidden] = [true, false];
+  try {
+    const page = await (await call(`jobs/${visit.id}/report`)).text();
+    if (shown !== visit) return;
+    showReport(frame, page);
+    byId("print").hidden = false;
+  } finally {
+    if (shown === visit) byId("report-note").hidden = true;
+  }
 }
 
 function showOrderField(name, needed) {
@@ -85,25 +105,8 @@ function showLayoutFields() {
   for (const name of ["company", "doctype"]) showOrderField(name, byId("orders-form").elements.format.value === "erpnext");
 }
 
-// The frame grows to its report, so that the page has one scroll bar.
-function fitReport() {
-  const body = byId("report").contentDocument?.body;
-  if (!body || byId("report-panel").hidden) return;
-  body.parentElement.style.overflowY = "hidden";
-  byId("report").style.height = `${body.offsetHeight + 8}px`;
-}
-
-byId("report").addEventListener("load", fitReport);
-// A link within the report would load this page in the frame, whose address it borrows.
-byId("report").addEventListener("load", ({ target: { contentDocument: report } }) => {
-  report?.addEventListener("click", (event) => {
-    const link = event.target.closest("a[href^='#']");
-    if (!link) return;
-    event.preventDefault();
-    report.getElementById(link.getAttribute("href").slice(1)).scrollIntoView();
-  });
-});
-window.addEventListener("resize", fitReport);
+byId("show-report").addEventListener("click", guarded("The report cannot be shown", () => loadReport(shown)));
+byId("print").addEventListener("click", () => print(frame));
 
 byId("orders-form").addEventListener("change", showLayoutFields);
 showLayoutFields();

@@ -2,9 +2,13 @@
 
 import { catalog } from "./catalog.js";
 import { box, button, element, words } from "./dom.js";
+import { steer, ZOOM_STEP } from "./gestures.js";
 
 const SITES = ["depot", "warehouse", "manufacturer", "parking_site"];
 const MOST_LABELS = 80;
+const MOST_LARGE_DOTS = 400; // in sight; more are drawn small, and their lines thin
+const isSite = ({ role }) => /depot|warehouse|manufacturer|site/.test(role);
+const colourOf = (facts) => facts.colour ?? (facts.reason || ["skipped", "unserved"].includes(facts.role) ? "#c0443a" : SITES.includes(facts.role) ? "#1c2733" : "#8794a0");
 const mercator = ([lon, lat]) => [lon / 360 + 0.5, 0.5 - Math.asinh(Math.tan((Math.max(-85, Math.min(85, lat)) * Math.PI) / 180)) / (2 * Math.PI)];
 
 export function describe(facts) {
@@ -21,29 +25,30 @@ export class PlanMap {
     const canvas = (this.canvas = element("canvas", "", { tabIndex: 0, role: "img", ariaLabel: "Map. The arrow keys pan it, and plus and minus zoom." }));
     this.caption = element("p", "", { className: "quiet help", role: "status" });
     this.credit = element("small", "");
-    const tools = box("div", { className: "tools" }, button("+", () => this.zoom(1.5), { ariaLabel: "Zoom in" }), button("−", () => this.zoom(1 / 1.5), { ariaLabel: "Zoom out" }), button("Fit", () => this.fit()));
-    holder.append(box("div", { className: "map" }, canvas, tools, this.credit), this.caption);
+    const tools = box("div", { className: "tools" }, button("+", () => this.zoom(ZOOM_STEP), { ariaLabel: "Zoom in" }), button("−", () => this.zoom(1 / ZOOM_STEP), { ariaLabel: "Zoom out" }), button("Fit", () => this.fit()));
+    this.legend = element("p", "", { className: "quiet legend" });
+    holder.append(box("div", { className: "map" }, canvas, tools, this.credit), this.legend, this.caption);
     this.holder = holder;
-    let dragged = 0;
-    canvas.onpointerdown = ({ pointerId }) => (canvas.setPointerCapture(pointerId), (dragged = 0));
-    canvas.onpointermove = ({ buttons, movementX: x, movementY: y }) => buttons && ((dragged += Math.hypot(x, y)), this.pan(-x, -y));
-    canvas.onclick = ({ offsetX, offsetY }) => dragged < 5 && onPick(this.nearest(offsetX, offsetY));
-    canvas.onwheel = (event) => (event.preventDefault(), this.zoom(2 ** (-event.deltaY / 300), event.offsetX, event.offsetY));
-    canvas.onkeydown = (event) => {
-      const [move, factor] = [{ ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60] }[event.key], { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key]];
-      if (move) this.pan(...move);
-      if (factor) this.zoom(factor);
-      if (move || factor) event.preventDefault();
-    };
-    new ResizeObserver(() => this.shapes.length && this.fit()).observe(canvas);
+    steer(canvas, this, (x, y) => onPick(this.nearest(x, y)));
+    // Once it has been moved, a map keeps its view when it is hidden or resized.
+    new ResizeObserver(() => {
+      if (!canvas.clientWidth || !this.shapes.length) return;
+      if (this.isMoved) this.draw();
+      else this.fit();
+    }).observe(canvas);
   }
 
   show(collection, keepView) {
     const project = collection?.axes?.[0] === "lon" ? mercator : ([x, y]) => [x, -y];
     this.onStreets = project === mercator && Boolean(catalog.settings.tiles);
-    this.credit.textContent = (this.onStreets && catalog.settings.attribution) || "";
+    this.credit.textContent = [...new Set([this.onStreets && catalog.settings.attribution, collection?.attribution])].filter(Boolean).join(" · ");
     this.shapes = (collection?.features ?? []).filter(({ geometry }) => geometry).map(({ geometry: { type, coordinates }, properties }) => (
       { facts: properties, isPoint: type === "Point", points: (type === "Point" ? [coordinates] : coordinates).map(project) }));
+    // Sites are drawn last, so that no stop hides one.
+    const layer = ({ facts, isPoint }) => isPoint + (isPoint && isSite(facts));
+    this.shapes.sort((a, b) => layer(a) - layer(b));
+    const roles = new Map(this.shapes.filter(({ isPoint }) => isPoint).map(({ facts }) => [facts.role, facts]));
+    this.legend.replaceChildren(...[...roles].map(([role, facts]) => box("span", {}, element("b", isSite(facts) ? "■ " : "● ", { style: `color:${facts.colour ? "var(--blue)" : colourOf(facts)}`, ariaHidden: true }), words(role))));
     this.holder.hidden = !this.shapes.length;
     if (!this.shapes.length) return;
     if (!keepView || !this.scale) this.fit();
@@ -52,7 +57,7 @@ export class PlanMap {
 
   emphasise(emphasis) {
     this.emphasis = emphasis;
-    this.caption.textContent = emphasis.place ? describe(emphasis.place) : "Drag to pan, scroll to zoom, and click a place.";
+    this.caption.textContent = emphasis.place ? describe(emphasis.place) : "Drag to pan, scroll or pinch to zoom, and click a place. Zoom in to see more names.";
     this.draw();
   }
 
@@ -60,17 +65,21 @@ export class PlanMap {
     const points = this.shapes.flatMap((shape) => shape.points);
     const [low, high] = [Math.min, Math.max].map((end) => [0, 1].map((axis) => points.reduce((best, point) => end(best, point[axis]), points[0][axis])));
     const sizes = [this.canvas.clientWidth, this.canvas.clientHeight];
-    this.scale = Math.max(0, Math.min(...sizes.map((size, axis) => (size - 70) / (high[axis] - low[axis] || 1e-5))));
+    this.scale = this.fitted = Math.max(0, Math.min(...sizes.map((size, axis) => (size - 70) / (high[axis] - low[axis] || 1e-5))));
+    this.isMoved = false;
     this.corner = sizes.map((size, axis) => (low[axis] + high[axis]) / 2 - size / 2 / this.scale);
     this.draw();
   }
 
   pan(...pixels) {
+    this.isMoved = true;
     this.corner = this.corner.map((value, axis) => value + pixels[axis] / this.scale);
     this.draw();
   }
 
   zoom(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2) {
+    // Far beyond these limits, a pixel's place would be lost in rounding.
+    factor = Math.max(this.fitted / 1e3, Math.min(this.fitted * 1e6, this.scale * factor)) / this.scale;
     this.scale *= factor;
     this.pan(x * (factor - 1), y * (factor - 1));
   }
@@ -81,7 +90,7 @@ export class PlanMap {
     let [found, least] = [undefined, 16];
     for (const { facts, isPoint, points } of this.shapes) {
       const [across, down] = this.pixel(points[0]);
-      if (isPoint && Math.hypot(across - x, down - y) < least) [found, least] = [facts, Math.hypot(across - x, down - y)];
+      if (isPoint && Math.hypot(across - x, down - y) <= least) [found, least] = [facts, Math.hypot(across - x, down - y)];
     }
     return found;
   }
@@ -100,30 +109,68 @@ export class PlanMap {
     }
   }
 
+  // However many events ask for it, the map is painted once a frame.
   draw() {
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = null;
+      this.paint();
+    });
+  }
+
+  // Where routes share a group, as a warehouse's trucks do, those that miss the picked place are faint too.
+  isFaint(facts) {
+    const { group, place } = this.emphasis;
+    if (group && facts.group && facts.group !== group) return true;
+    return facts.role === "route" && place?.route !== undefined && facts.route !== place.route && !facts.ids.includes(place.id);
+  }
+
+  paint() {
     const { canvas, emphasis: { group, place, time } } = this;
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     if (!width || !this.scale) return;
     const pen = Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio }).getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
     if (this.onStreets) this.drawTiles(pen, width, height);
-    const labels = [];
-    for (const { facts, isPoint, points } of this.shapes) {
-      const faint = group && facts.group && facts.group !== group;
-      const colour = facts.colour ?? (facts.reason || facts.role === "unserved" ? "#c0443a" : SITES.includes(facts.role) ? "#1c2733" : "#8794a0");
-      const [[x, y], radius] = [this.pixel(points[0]), facts === place ? 9 : 5];
-      Object.assign(pen, { globalAlpha: faint ? 0.15 : 1, strokeStyle: colour, fillStyle: facts.arrival > time ? "#fff" : colour, lineWidth: facts.role === "walk" ? 1 : 2, lineJoin: "round" });
+    const inSight = ([x, y]) => x > -9 && y > -9 && x < width + 9 && y < height + 9;
+    const dots = this.shapes.filter(({ isPoint, points }) => isPoint && inSight(this.pixel(points[0])));
+    const crowded = dots.length > MOST_LARGE_DOTS;
+    const ink = (facts) => {
+      const faint = this.isFaint(facts);
+      [pen.globalAlpha, pen.strokeStyle] = [faint ? 0.15 : 1, colourOf(facts)];
+      pen.fillStyle = facts.arrival > time ? "#fff" : colourOf(facts);
+      return faint;
+    };
+    const isSmall = (facts) => crowded && !(group && facts.group === group) && facts !== place;
+    pen.lineJoin = "round";
+    for (const { facts, points } of this.shapes.filter(({ isPoint }) => !isPoint)) {
+      ink(facts);
+      pen.lineWidth = facts.role === "walk" ? 1 : isSmall(facts) ? 0.4 : 2;
       pen.beginPath();
-      if (!isPoint) for (const point of points) pen.lineTo(...this.pixel(point));
-      else if (/depot|warehouse|manufacturer|site/.test(facts.role)) pen.rect(x - radius - 1, y - radius - 1, 2 * radius + 2, 2 * radius + 2);
-      else pen.arc(x, y, radius, 0, 2 * Math.PI);
-      if (isPoint) pen.fill();
+      for (const point of points) pen.lineTo(...this.pixel(point));
       pen.stroke();
-      if (isPoint && !faint && x > 0 && y > 0 && x < width && y < height) labels.push([`${group && facts.order ? `${facts.order}. ` : ""}${facts.name ?? facts.id}`, x + 9, y - 6]);
     }
+    pen.lineWidth = 2;
+    const labels = new Map(); // by position, since a place may be visited many times
+    for (const { facts, points } of dots) {
+      const [faint, [x, y], radius] = [ink(facts), this.pixel(points[0]), facts === place ? 9 : 5];
+      if (isSmall(facts) && (facts.group || !isSite(facts))) pen.fillRect(x - 1.5, y - 1.5, 3, 3);
+      else {
+        pen.beginPath();
+        if (isSite(facts)) pen.rect(x - radius - 1, y - radius - 1, 2 * radius + 2, 2 * radius + 2);
+        else pen.arc(x, y, radius, 0, 2 * Math.PI);
+        pen.fill();
+        pen.stroke();
+      }
+      if (!faint && labels.size <= MOST_LABELS && labels.get(`${x} ${y}`)?.facts !== (place ?? null)) labels.set(`${x} ${y}`, { facts, x: x + 9, y: y - 6 });
+    }
+    if (labels.size <= MOST_LABELS) this.label(pen, [...labels.values()].reverse());
+  }
+
+  label(pen, labels) {
     Object.assign(pen, { globalAlpha: 1, font: "12px system-ui, sans-serif", fillStyle: "#1c2733", strokeStyle: "#fff", lineWidth: 3 });
     const taken = [];
-    for (const [text, x, y] of labels.length > MOST_LABELS ? [] : labels) {
+    for (const { facts, x, y } of labels) {
+      const text = `${this.emphasis.group && facts.order ? `${facts.order}. ` : ""}${facts.name ?? facts.id}`;
       const right = x + pen.measureText(text).width;
       if (taken.some((other) => Math.abs(other.y - y) < 13 && other.x < right && x < other.right)) continue;
       taken.push({ x, y, right });

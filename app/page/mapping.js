@@ -20,7 +20,7 @@ function sheetForm(entry, number, { found, tables }, redraw) {
   const holds = fillSelect(element("select", ""), [["", "nothing: leave it out"], ...tables.map(({ name }) => [name, name])], entry.table ?? "");
   holds.onchange = () => redraw(Object.assign(entry, { table: holds.value || null, columns: {}, constants: {} }));
   holds.id = `holds-${number}`;
-  const form = box("fieldset", {}, element("legend", sheet ? `Sheet “${sheet.name}”, ${sheet.rows} rows` : "One row, typed here"), labelled("It holds", holds));
+  const form = box("fieldset", {}, element("legend", sheet ? `Sheet “${sheet.name}”, ${sheet.rows} ${sheet.rows === 1 ? "row" : "rows"}` : "One row, typed here"), labelled("It holds", holds));
   if (!fields.length || entry.table === "settings") return form;
   const target = (heading) => (Object.hasOwn(entry.columns, heading) ? entry.columns[heading] : heading);
   const rows = (sheet?.headings ?? []).map((heading, at) => {
@@ -31,13 +31,32 @@ function sheetForm(entry, number, { found, tables }, redraw) {
   });
   const mapped = new Set(sheet?.headings.map((heading) => fieldOf(target(heading))));
   const free = fields.filter(({ name }) => !mapped.has(name) || name in entry.constants);
-  const inputs = free.map(({ name, required, description }) => valueInput(name + (required ? " *" : ""), entry.constants, name, description));
+  const inputs = free.map(({ name, required, description }) => {
+    const label = valueInput(name + (required ? " *" : ""), entry.constants, name, description);
+    label.lastChild.dataset.field = `${entry.table}/${name}`;
+    return label;
+  });
   const open = !sheet || free.some(({ name, required }) => required || name in entry.constants);
   const distinct = element("input", "", { type: "checkbox", checked: entry.distinct, onchange: () => (entry.distinct = distinct.checked) });
   form.append(box("datalist", { id: `fields-${number}` }, ...fields.map(({ name, description }) => element("option", description, { value: name }))));
   if (sheet) form.append(table(["Your heading", "Field", "First values"], rows), box("label", {}, distinct, " Rows that are alike count once"));
   form.append(box("details", { open }, element("summary", "One value for every row"), box("div", { className: "row" }, ...inputs)));
   return form;
+}
+
+// Opens and marks the boxes of the fields that errors ask for, such as a speed that no column holds.
+export function askFor(errors) {
+  const asked = new Set(errors.map(({ pointer }) => pointer.replace(/^\/([^/]+)\/\d+\/([^/]+).*/, "$1/$2")));
+  for (const input of byId("mapping").querySelectorAll("[data-field]")) {
+    input.ariaInvalid = asked.has(input.dataset.field);
+    if (asked.has(input.dataset.field)) input.closest("details").open = true;
+  }
+}
+
+function stillNeeded(missing) {
+  const needs = missing.length ? ` Still needed: ${missing.join(", ")}.` : "";
+  const unplaced = missing.some((name) => /\.(lat|x)$/.test(name));
+  return needs + (unplaced ? " Addresses are not looked up, so add columns for latitude and longitude to your file, and drop it in again." : "");
 }
 
 // `send` gets the mapping, and whether it is confirmed.
@@ -58,7 +77,7 @@ export function showMapping(proposal, note, send) {
   fillSelect(byId("mapping-kind"), [["", "Choose a question"], ...catalog.kinds.map(({ name, question }) => [name, question])], mapping.kind ?? "");
   byId("mapping-kind").onchange = (event) => send({ kind: event.target.value || null }, false, event);
   byId("date-order").value = mapping.date_order ?? "";
-  byId("mapping-note").textContent = note + (missing.length ? ` Still needed: ${missing.join(", ")}.` : "");
+  byId("mapping-note").textContent = note + stillNeeded(missing);
   byId("mapping").onsubmit = (event) => {
     event.preventDefault();
     const sheets = mapping.sheets.filter((entry) => entry.sheet || (entry.table && Object.keys(entry.constants).length));

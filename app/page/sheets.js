@@ -30,7 +30,7 @@ export function layoutOf(schema) {
       if (shapes[0].properties && !owner) walk(shapes, columns, `${name}.`);
       else if (items[0]?.properties) {
         const sheet = { name: owner ? `${owner.name}.${name}` : name, field, owner, required, columns: [] };
-        if (owner) sheet.columns.push({ name: `row of ${owner.name}`, isParent: true, about: `The number of its row in ${owner.name}.` }, { name: "which is", isLabel: true });
+        if (owner) sheet.columns.push({ name: `row of ${owner.name}`, isParent: true, about: `The number of its row in ${owner.name}.` }, { name: "which is", isLabel: true, about: `To change these, choose the table ${owner.name} above.` });
         sheets.push(sheet);
         walk(items, sheet.columns, "", sheet);
       } else if (!owner && column.inner === "array") sheets.push({ name, matrix: { ...column, types: new Set(["number"]) } });
@@ -103,9 +103,20 @@ export function locate(places, pointer) {
   const path = pointer.split("/");
   for (let length = path.length; length > 1; length--) {
     const place = places.get(path.slice(0, length).join("/"));
-    if (place) return { column: Math.max(0, place.sheet.columns.findIndex(({ name }) => name === path[length])), ...place };
+    if (!place) continue;
+    const column = place.column ?? place.sheet.columns.findIndex(({ name }) => name === path[length]);
+    return { ...place, column: Math.max(0, column), isWholeRow: column < 0 };
   }
   return {};
+}
+
+// The names of a problem's records by their ids, except where two tables give one id different names.
+export function namesIn(problem) {
+  const names = new Map();
+  for (const record of Object.values(problem ?? {}).filter(Array.isArray).flat()) {
+    if (record?.id !== undefined) names.set(record.id, names.has(record.id) && names.get(record.id) !== record.name ? undefined : record.name);
+  }
+  return new Map([...names].filter(([id, name]) => name && name !== id));
 }
 
 export function nameOf(record) {

@@ -4,7 +4,7 @@ import { download, json, post, postFiles } from "./api.js";
 import { catalog, kindNamed } from "./catalog.js";
 import { box, button, byId, element, fillList, guarded, showErrors, showView } from "./dom.js";
 import { edit, hasUnsaved, save } from "./editor.js";
-import { recall, remember, showMapping } from "./mapping.js";
+import { askFor, recall, remember, showMapping } from "./mapping.js";
 
 let stored = null; // a stored problem, which takes the example's place
 let example = null; // the last one chosen, whose template stays on offer
@@ -19,8 +19,8 @@ function choose(kind, text) {
 
 function chooseExample(name) {
   byId("example").value = example = name;
-  stored = null;
-  byId("files").value = "";
+  [stored, lastFiles] = [null, []];
+  byId("encoding-row").hidden = true;
   fillList("warnings", []);
   const { kind } = catalog.examples.find((each) => each.name === name);
   choose(kind, kindNamed(kind).summary);
@@ -41,7 +41,10 @@ export function editStored(problem) {
 // `found` comes with a confirmed mapping, which is then remembered for those sheets.
 async function upload(files, { mapping, found } = {}) {
   if (!files.length) return;
+  // An encoding that was named for one file would garble the next without a word.
+  if (files !== lastFiles) [byId("encoding").value, byId("encoding-row").hidden] = ["", true];
   lastFiles = files;
+  byId("files").value = ""; // so that the same file can be chosen again once it is mended
   // Until it is accepted nothing can be solved, least of all the example by mistake.
   byId("example").selectedIndex = -1;
   fillList("warnings", []);
@@ -52,19 +55,23 @@ async function upload(files, { mapping, found } = {}) {
   try {
     problem = await postFiles(`problems/import${encoding && `?${new URLSearchParams({ encoding })}`}`, files, mapping && { mapping });
   } catch (error) {
+    if (files !== lastFiles) return;
     byId("chosen").textContent = "";
     if (error.details?.some((text) => text.includes("encoding"))) byId("encoding-row").hidden = false;
     if (error.proposal) offer(error.proposal, files, mapping);
     if (error.proposal && !mapping && error.details.every((text) => text.includes("give the kind"))) return byId("mapping").focus();
+    if (error.errors) askFor(error.errors);
     throw error;
-  } finally {
-    byId("files").value = ""; // so that the same file can be chosen again once it is mended
   }
+  if (files !== lastFiles) return; // something else was chosen meanwhile
   if (found) remember(found, mapping);
   if (problem.warnings.some((text) => text.includes("encoding"))) byId("encoding-row").hidden = false;
   chooseStored(problem, files.map(({ name }) => name).join(", "));
   if (!byId("editor").hidden || !byId("mapping").hidden) showView("welcome", false);
-  if (found) byId("solve").focus();
+  if (!found) return;
+  // A mapping is easy to get wrong, so what it gave is shown.
+  if (!hasUnsaved() && edit(problem.problem, chooseStored)) byId("editor-state").textContent = "This is what was read from your sheets. Press Solve to plan it.";
+  byId("solve").focus();
 }
 
 // A remembered mapping is shown too before it is used, since its typed values may be out of date.
@@ -72,8 +79,12 @@ function offer(proposal, files, tried) {
   const known = !tried && recall(proposal.found);
   const usable = known && known.kind === proposal.mapping.kind;
   const send = (mapping, confirmed, event) => guarded("The file needs mending", () => upload(files, { mapping, found: confirmed && proposal.found }))(event);
-  if (usable) showMapping({ ...proposal, mapping: known, missing: [] }, "This is the mapping that you last used for these headings.", send);
-  else showMapping(proposal, "Check this guess, and change what is wrong.", send);
+  // Without a name, every job would be listed under its kind.
+  const hasSettings = proposal.found.some(({ name }) => /settings$/i.test(name));
+  const name = hasSettings ? {} : { name: tried?.settings?.name ?? files[0].name };
+  const named = (mapping) => ({ ...mapping, settings: { ...mapping.settings, ...name } });
+  if (usable) showMapping({ ...proposal, mapping: named(known), missing: [] }, "This is the mapping that you last used for these headings.", send);
+  else showMapping({ ...proposal, mapping: named(proposal.mapping) }, "Check this guess, and change what is wrong.", send);
 }
 
 async function solve(event) {
@@ -107,7 +118,9 @@ const readFiles = (pick) => guarded("The file needs mending", (event) => upload(
 
 byId("example").addEventListener("change", ({ target }) => chooseExample(target.value));
 byId("files").addEventListener("change", readFiles((event) => event.target.files));
-byId("reread").addEventListener("click", readFiles(() => lastFiles));
+const reread = guarded("The file needs mending", () => upload(lastFiles));
+byId("reread").addEventListener("click", reread);
+byId("encoding").addEventListener("keydown", (event) => event.key === "Enter" && (event.preventDefault(), reread(event)));
 byId("edit").addEventListener("click", editChosen);
 byId("solve-form").addEventListener("submit", guarded("The job was not started", solve));
 byId("template").addEventListener("click", guarded("The download failed", () => template(example)));

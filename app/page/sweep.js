@@ -14,7 +14,9 @@ export function showSweepForm({ job, problem }) {
     return !sheet.owner && problem[sheet.name]?.length ? sheet.columns.filter(isNumeric).map(({ name }) => `${sheet.name}.*.${name}`) : [];
   });
   const records = Object.assign(byId("sweep-records"), { value: "" });
-  fillSelect(byId("sweep-field"), paths.map((path) => [path, path.replace(".*.", ": ")]));
+  const field = fillSelect(byId("sweep-field"), paths.map((path) => [path, path.replace(".*.", ": ")]), paths.find((path) => /holding|cost|capacity/.test(path)));
+  field.onchange = () => (records.parentElement.hidden = !field.value.includes("*"));
+  field.onchange();
   byId("sweep-form").onsubmit = guarded("The sweep was not started", async (event) => {
     event.preventDefault();
     showErrors("", []);
@@ -27,12 +29,13 @@ export function showSweepForm({ job, problem }) {
 
 export async function showSweep(id, onChange) {
   const isShown = () => location.hash === `#sweep-${id}`;
-  byId("sweep-chart").replaceChildren();
+  for (const part of ["title", "chart", "rows"]) byId(`sweep-${part}`).replaceChildren();
   byId("sweep-stop").onclick = guarded("The sweep was not stopped", () => post(`sweeps/${id}/cancel`));
   byId("sweep-file").onclick = guarded("The download failed", () => download(`sweeps/${id}?format=xlsx`, "sweep.xlsx"));
   for (let wait = 0, running = true; running; wait = 1) {
     const { parameter, mode, state, rows } = await json(`sweeps/${id}?wait=${wait}`);
     if (!isShown()) return;
+    if (!wait) onChange();
     running = ["queued", "running"].includes(state);
     byId("sweep-title").textContent = `Sweep of ${parameter}`;
     byId("sweep-stop").hidden = !running;

@@ -10,15 +10,15 @@ import { showSweepForm } from "./sweep.js";
 import { showMap } from "./timeline.js";
 
 const FILLERS = {
-  see: ({ geojson, solution }) => {
+  see: ({ geojson, solution, problem }) => {
     showMap(geojson);
-    byId("nothing-to-see").hidden = showStock(solution.details) || Boolean(geojson?.features.length);
+    byId("nothing-to-see").hidden = showStock(solution.details, problem) || Boolean(geojson?.features.length);
   },
   change: showChange,
   compare: showCompare,
   sweep: showSweepForm,
 };
-const NEEDS = { see: ["solution", "geojson"], change: ["solution", "problem"], compare: [], sweep: ["problem"] };
+const NEEDS = { see: ["solution", "geojson", "problem"], change: ["solution", "problem"], compare: [], sweep: ["problem"] };
 const LOADERS = {
   solution: ({ id }) => json(`jobs/${id}/solution`),
   problem: async ({ problem_id: id }) => (await json(`problems/${id}`)).problem,
@@ -33,8 +33,14 @@ async function open(name) {
     byId(`${tab.value}-panel`).hidden = tab.value !== name || name !== "report";
   }
   visit.tab = name;
+  byId("loading").hidden = true;
   if (FILLERS[name] && !visit.filled.has(name)) {
-    for (const part of NEEDS[name]) visit[part] ??= await LOADERS[part](visit.job);
+    byId("loading").hidden = false;
+    try {
+      await Promise.all(NEEDS[name].map(async (part) => (visit[part] ??= await LOADERS[part](visit.job))));
+    } finally {
+      if (visit === shown && visit.tab === name) byId("loading").hidden = true;
+    }
     if (visit !== shown || visit.tab !== name) return;
     byId(`${name}-panel`).hidden = false;
     await FILLERS[name](visit);

@@ -4,12 +4,33 @@ import { textOf } from "./cells.js";
 import { box, button, byId, element } from "./dom.js";
 import { describe, PlanMap } from "./map.js";
 
-const map = new PlanMap(byId("see-map"), (place) => pick(place?.group, place));
-let marks = [];
+const MOST_TAB_STOPS = 100;
+const TICKS = 4;
+const map = new PlanMap(byId("see-map"), (place) => {
+  pick(place?.group, place);
+  const line = lines.get(place?.group);
+  if (line) byId("timeline").scrollTop = line.offsetTop;
+});
+let [marks, lines] = [[], new Map()];
+// A line gets its stops when it comes into sight, since a plan may have 100,000.
+const sighting = new IntersectionObserver((entries) => entries.forEach(({ target, isIntersecting }) => {
+  if (!isIntersecting) return;
+  sighting.unobserve(target);
+  target.addStops();
+}), { root: byId("timeline"), rootMargin: "200px" });
+
+const isPicked = ({ group, place }) => (place ? place === map.emphasis.place : group === map.emphasis.group);
 
 function pick(group, place) {
+  const before = marks.filter(isPicked);
   map.emphasise({ ...map.emphasis, group, place });
-  for (const mark of marks) mark.node.ariaPressed = mark.place ? mark.place === place : mark.group === group;
+  for (const mark of [...before, ...marks.filter(isPicked)]) mark.node.ariaPressed = isPicked(mark);
+}
+
+function mark(text, group, place, properties) {
+  const node = button(text, () => pick(place || map.emphasis.group !== group ? group : undefined, place), { ariaPressed: isPicked({ group, place }), ...properties });
+  marks.push({ group, place, node });
+  return node;
 }
 
 export function showMap(collection) {
@@ -18,24 +39,29 @@ export function showMap(collection) {
   const times = facts.flatMap((each) => [each.arrival, each.departure, each.return]).filter(Number.isFinite);
   const [first, last] = [times.reduce((a, b) => Math.min(a, b), Infinity), times.reduce((a, b) => Math.max(a, b), 0)];
   const share = (time) => (100 * (time - first)) / (last - first || 1);
-  marks = [];
-  const mark = (text, group, place, properties) => {
-    marks.push({ group, place, node: button(text, () => pick(place || map.emphasis.group !== group ? group : undefined, place), { ariaPressed: false, ...properties }) });
-    return marks.at(-1).node;
-  };
-  byId("timeline").replaceChildren(...[...Map.groupBy(facts, ({ group }) => group)].map(([group, own]) => {
+  sighting.disconnect();
+  [marks, lines] = [[], new Map()];
+  for (const [group, own] of Map.groupBy(facts, (each) => each.group)) {
     const drives = own.filter((each) => "return" in each).map(({ departure = first, return: end }) => element("span", "", { style: `left:${share(departure)}%;right:${100 - share(end)}%` }));
-    const stops = own.filter((each) => "arrival" in each).map((place) => mark("", group, place, { title: describe(place), tabIndex: facts.length > 100 ? -1 : 0, style: `left:${share(place.arrival)}%` }));
-    return box("li", { style: `--colour:${own[0].colour}` }, mark(own[0].group_name, group, undefined, { className: "name" }), box("div", { hidden: !times.length }, ...drives, ...stops));
-  }));
-  byId("clock-row").hidden = !times.length;
+    const track = box("div", { hidden: !times.length }, ...drives);
+    const stop = (place) => mark("", group, place, { title: describe(place), tabIndex: facts.length > MOST_TAB_STOPS ? -1 : 0, style: `left:${share(place.arrival)}%` });
+    const addStops = () => own.filter((each) => "arrival" in each).forEach((place) => track.append(stop(place)));
+    lines.set(group, box("li", { style: `--colour:${own[0].colour}`, addStops }, mark(own[0].group_name, group, undefined, { className: "name" }), track));
+    sighting.observe(lines.get(group));
+  }
+  byId("timeline").replaceChildren(...lines.values());
+  byId("clock-row").hidden = byId("time-axis").hidden = !times.length;
   if (!times.length) return;
   const unit = collection.units.time;
   const grain = { hours: 1 / 60, minutes: 1, seconds: 60 }[unit];
-  const slider = Object.assign(byId("clock"), { value: 200 });
+  const timeAt = (part) => (part === 1 ? last : first + (last - first) * part);
+  const timeText = (time) => (grain ? textOf(Math.round(time / grain) * grain, { clock: true }, unit) : time.toFixed(2));
+  byId("time-axis").replaceChildren(...Array.from({ length: TICKS + 1 }, (_, at) => element("span", timeText(timeAt(at / TICKS)))));
+  const slider = byId("clock");
+  slider.value = slider.max;
   slider.oninput = () => {
-    const time = slider.value === "200" ? last : first + ((last - first) * slider.value) / 200;
-    byId("clock-text").textContent = grain ? textOf(Math.round(time / grain) * grain, { clock: true }, unit) : time.toFixed(2);
+    const time = timeAt(slider.value / slider.max);
+    byId("clock-text").textContent = timeText(time);
     byId("timeline").style.setProperty("--now", `${share(time)}%`);
     map.emphasise({ ...map.emphasis, time });
   };

@@ -4,9 +4,11 @@ import { unitOf } from "./catalog.js";
 import { textOf, valueOf } from "./cells.js";
 import { box, button, element, fillSelect, labelled } from "./dom.js";
 import { Grid } from "./grid.js";
-import { layoutOf, locate, nameOf, newRow, toDocument, toSheets } from "./sheets.js";
+import { layoutOf, locate, nameOf, namesIn, newRow, toDocument, toSheets } from "./sheets.js";
 
 const MOST_UNDONE = 100;
+// A quoted id, which stays as it is, or a record's path, such as routes/1 or orders[0].lines[2].
+const QUOTE_OR_PATH = /(?<!\w)(['"])(?:\\.|(?!\1).)*\1|\b[a-z_]+(?:\/\d+|\[\d+\])(?:[./][a-z_]+(?:\/\d+|\[\d+\]))*/g;
 
 export class Workbook {
   faults = [];
@@ -26,8 +28,14 @@ export class Workbook {
   // `problem` gives the units, if the document is a plan.
   open(schema, source, problem) {
     const { sheets, rows } = toSheets((this.layout = layoutOf(schema)), source);
-    Object.assign(this, { sheets, original: source, problem, versions: [rows], version: 0 });
-    const first = sheets.find((sheet) => problem && sheet.owner) ?? sheets.find((sheet) => !sheet.fields) ?? sheets[0];
+    Object.assign(this, { sheets, original: source, problem, names: namesIn(problem), versions: [rows], version: 0 });
+    // The names stand where they do not part the columns that a paste may fill.
+    for (const { columns, owner } of this.names.size ? sheets : []) {
+      const naming = columns.find(({ name }) => name === "id" || name === "item");
+      if (naming) columns.splice(owner ? 2 : columns.length, 0, { name: "name", isLabel: true, nameOf: naming.name });
+    }
+    const [longest] = sheets.filter(({ columns }) => columns.some(({ name }) => name === "id")).sort((a, b) => rows[b.name].length - rows[a.name].length);
+    const first = sheets.find((sheet) => problem && sheet.owner) ?? longest ?? sheets.find((sheet) => !sheet.fields) ?? sheets[0];
     fillSelect(this.picker, sheets.map(({ name }) => [name, name]), first.name);
     this.build();
     this.goTo({ row: 0, column: 0 });
@@ -64,9 +72,19 @@ export class Workbook {
     this.onChange();
   }
 
+  // The service counts records from 0, and the grid and the map count from 1.
+  inOwnWords(detail) {
+    return detail.replace(QUOTE_OR_PATH, (text, quote) => {
+      const place = !quote && this.made.places.get(`/${text.replace(/[.[]/g, "/").replaceAll("]", "")}`);
+      if (!place) return text;
+      const isNumbered = this.problem && this.sheets.some(({ owner }) => owner === place.sheet);
+      return isNumbered ? `${place.sheet.name.replace(/s$/, "")} ${+text.match(/\d+/)[0] + 1}` : `row ${place.row + 1} of ${place.sheet.name}`;
+    });
+  }
+
   // Each error has a JSON Pointer, which begins with `prefix`.
   mark(errors, prefix = "") {
-    this.faults = [...this.made.faults, ...errors.map(({ pointer, detail }) => ({ ...locate(this.made.places, pointer.slice(prefix.length)), detail }))];
+    this.faults = [...this.made.faults, ...errors.map(({ pointer, detail }) => ({ ...locate(this.made.places, pointer.slice(prefix.length)), detail: this.inOwnWords(detail) }))];
     const item = (fault) => box("li", {}, fault.sheet ? button(fault.detail, () => (this.goTo(fault), this.grid.node.focus()), { className: "link" }) : fault.detail);
     this.list.replaceChildren(...this.faults.slice(0, 50).map(item), ...(this.faults.length > 50 ? [element("li", `${this.faults.length - 50} more.`)] : []));
     this.draw();
@@ -82,12 +100,13 @@ export class Workbook {
     const [{ sheet }, problem] = [this, this.problem ?? this.document];
     const [rows, owners] = [this.rows[sheet.name], this.rows[sheet.owner?.name] ?? []];
     const numbers = new Map(owners.map(({ key }, at) => [key, at]));
-    const errors = new Map(this.faults.filter((fault) => fault.sheet === sheet).map(({ row, column, detail }) => [`${row} ${column}`, detail]));
+    const errors = new Map(this.faults.filter((fault) => fault.sheet === sheet).map(({ row, column, isWholeRow, detail }) => [isWholeRow ? row : `${row} ${column}`, detail]));
     const titled = ({ name, title, required }) => (title ?? name) + (required ? " *" : "") + (unitOf(problem, name) && ` (${unitOf(problem, name)})`);
     const text = (row, at) => {
       if (!rows[row]) return "";
       const [{ values, parent }, column] = [rows[row], this.column(row, at)];
       if (column.isParent) return numbers.has(parent) ? `${numbers.get(parent) + 1}` : "";
+      if (column.nameOf) return this.names.get(values[column.nameOf]) ?? "";
       if (column.isLabel) return sheet.ids?.[row] ?? (numbers.has(parent) ? nameOf(owners[numbers.get(parent)].values) : "");
       return sheet.fields && !at ? titled(sheet.fields[row]) : textOf(values[sheet.columns[at].name], column, problem.units?.time);
     };
@@ -97,9 +116,9 @@ export class Workbook {
       name: sheet.name,
       count: rows.length + !fixed, // an empty row to type a new one in
       headings: sheet.columns.map(titled),
-      widths: sheet.fields ? [220, 220, 700] : sheet.columns.map(({ name, isLabel, inner }) => (isLabel || inner ? 200 : name === "name" ? 150 : Math.max(110, 8 * name.length + 24))),
+      widths: sheet.fields ? [220, 220, 700] : sheet.columns.map(({ name, isLabel, inner }) => (name === "name" ? 170 : isLabel || inner ? 200 : Math.max(110, 8 * name.length + 36))),
       text,
-      error: (row, column) => errors.get(`${row} ${column}`),
+      error: (row, column) => errors.get(`${row} ${column}`) ?? errors.get(row),
       locked: (column) => (sheet.fields ? column !== 1 : Boolean(sheet.columns[column].isLabel)),
       write: (...block) => this.write(...block),
       step: (by) => this.step(by),

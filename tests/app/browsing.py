@@ -3,8 +3,9 @@
 import os
 import shutil
 
+import pytest
 from selenium import webdriver
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 
 from benchmarks.stack import NotInstalled, until
 
@@ -41,9 +42,41 @@ class Page:
         for _ in range(30):
             if self.browser.switch_to.active_element.get_attribute("id") == id_:
                 return
-            webdriver.ActionChains(self.browser).send_keys(Keys.TAB).perform()
+            ActionChains(self.browser).send_keys(Keys.TAB).perform()
         raise AssertionError(f"the keyboard does not reach {id_}")
 
     def report_text(self):
         until(self["report"].is_displayed)
         return until(lambda: self.browser.execute_script("return report.contentDocument.body?.innerText"))
+
+
+def says(page, id_, text):
+    try:
+        until(lambda: text in page[id_].text, 20)
+    except TimeoutError:
+        pytest.fail(f"{id_} lacks {text!r}: {page['result'].text[-600:]}")
+    return page[id_].text
+
+
+def cell(page, grid, row, column):
+    return page.browser.find_element("css selector", f"#{grid}-grid [data-row='{row}'][data-column='{column}']")
+
+
+def keys(page, *typed):
+    ActionChains(page.browser).send_keys(*typed).perform()
+
+
+def pinch(page, node, *spreads):
+    box = page.browser.execute_script(
+        "arguments[0].scrollIntoView(); return arguments[0].getBoundingClientRect()", node
+    )
+    for type_, spread in zip(("touchStart", "touchMove", "touchEnd"), (*spreads, None), strict=True):
+        fingers = [
+            {"x": box["x"] + 50 + x, "y": box["y"] + 99, "id": at} for at, x in enumerate([0, spread] if spread else [])
+        ]
+        page.browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": type_, "touchPoints": fingers})
+
+
+def type_in(page, grid, row, column, text):
+    cell(page, grid, row, column).click()
+    keys(page, text, Keys.ENTER)

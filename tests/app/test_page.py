@@ -34,6 +34,8 @@ def test_solve_an_example_by_keyboard_on_a_narrow_screen(page, tmp_path):
     assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 360
     page.browser.find_element("css selector", "[data-name='plan.xlsx']").send_keys(Keys.ENTER)
     assert until(lambda: list(tmp_path.glob("plan.xlsx")))[0].read_bytes().startswith(b"PK")
+    page["geojson"].send_keys(Keys.ENTER)
+    assert json.loads(until(lambda: list(tmp_path.glob("plan.geojson")))[0].read_text())["features"]
     page.browser.refresh()
     until(lambda: "succeeded" in page["jobs"].text)
     assert "281.91" in page.report_text()

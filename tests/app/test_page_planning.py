@@ -13,24 +13,10 @@ from benchmarks.stack import running, until
 from supplysync.common.clock import clock_in
 from supplysync.examples import read_example
 from supplysync.kinds import KINDS
-from tests.app.browsing import MARKUP, Page, open_browser
-
-PASTE = """const data = new DataTransfer(); data.setData("text/plain", arguments[0]);
-document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData: data, bubbles: true }));"""
-
-# Each cell goes to its text and back, and the sheets are then put together again.
-ROUND_TRIP = """const [source, kind, schema, done] = arguments;
-Promise.all(["sheets", "cells", "catalog"].map((name) => import(`/page/${name}.js`))).then(([sheet, cell, catalog]) => {
-  const { sheets, rows } = sheet.toSheets(sheet.layoutOf(catalog.kindNamed(kind)[schema]), source);
-  for (const each of sheets) rows[each.name].forEach((row, at) => {
-    row.values = structuredClone(row.values);
-    for (const [name, column] of each.fields ? [["value", each.fields[at]]] : each.columns.map((c) => [c.name, c])) {
-      if (!column.types) continue;
-      row.values[name] = cell.valueOf(cell.textOf(row.values[name], column, source.units?.time), column);
-    }
-  });
-  done(JSON.stringify(sheet.toDocument(sheets, rows, source).built));
-}).catch((error) => done(error.stack));"""
+from tests.app.browsing import MARKUP, Page, cell, keys, open_browser, pinch, says, type_in
+from tests.app.page_scripts import LARGE_PLAN, PASTE, ROUND_TRIP, WATCH_PRINTING
+from tests.routing.problems import line_problem
+from tests.support import changed
 
 
 class Tiles(BaseHTTPRequestHandler):
@@ -62,24 +48,9 @@ def page(session):
     return opened
 
 
-def says(page, id_, text):
-    try:
-        until(lambda: text in page[id_].text, 20)
-    except TimeoutError:
-        pytest.fail(f"{id_} lacks {text!r}: {page['result'].text[-600:]}")
-    return page[id_].text
-
-
-def cell(page, grid, row, column):
-    return page.browser.find_element("css selector", f"#{grid}-grid [data-row='{row}'][data-column='{column}']")
-
-
-def keys(page, *typed):
-    ActionChains(page.browser).send_keys(*typed).perform()
-
-
-def open_job(page, example, tab):
-    job = page.stack.ended(page.stack.submit(read_example(example), time_limit=0.5))
+def open_job(page, problem, tab):
+    problem = read_example(problem) if isinstance(problem, str) else problem
+    job = page.stack.ended(page.stack.submit(problem, time_limit=0.5))
     page.browser.get(f"{page.stack.url}/#{job['id']}")
     until(page[f"tab-{tab}"].is_displayed, 20)
     page[f"tab-{tab}"].click()
@@ -145,28 +116,33 @@ def test_a_mapping_is_confirmed_and_remembered(page, tmp_path):
         says(page, "chosen", "Ready")
 
 
-def test_the_mapping_form_asks_for_a_table_that_is_missing(page, tmp_path):
-    (tmp_path / "Orders.csv").write_text("Customer no,Kg,x,y\nK1,5,3,4")
+def test_the_mapping_form_asks_for_a_table_and_a_field_that_are_missing(page, tmp_path):
+    (tmp_path / "Orders.csv").write_text("Customer no,Kg,lat,lon,Until\nK1,5,52.1,5.1,08:30")
     (tmp_path / "Vans.csv").write_text("id,capacity.kg,cost_per_distance\nV,10,1")
     page["files"].send_keys("\n".join(map(str, sorted(tmp_path.glob("*.csv")))))
     says(page, "mapping-note", "Still needed: depots")
-    for name, value in {"id *": "D", "x": "0", "y": "0"}.items():
+    for name, value in {"id *": "D", "lat": "52", "lon": "5"}.items():
         path = f"//fieldset[legend='One row, typed here']//label[normalize-space()='{name}']/input"
         page.browser.find_element("xpath", path).send_keys(value)
     page["confirm"].click()
-    says(page, "chosen", "Ready")
+    says(page, "error-list", "speed")
+    page.browser.find_element("css selector", "#mapping [aria-invalid=true]").send_keys("25", Keys.ENTER)
+    says(page, "chosen", "Ready: Orders.csv")
 
 
 def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     job = open_job(page, "routing-netherlands", "see")
     assert until(lambda: session[2], 20)[0].endswith(".png")
-    page.browser.find_element("css selector", "#timeline div button").send_keys(Keys.ENTER)
+    until(lambda: page.browser.find_elements("css selector", "#timeline div button"), 20)[0].send_keys(Keys.ENTER)
     says(page, "see-map", "arrival")
     canvas = page.browser.find_element("css selector", "#see-map canvas")
     before = canvas.screenshot_as_png
     canvas.send_keys("+", Keys.LEFT)
     page.browser.execute_script("document.activeElement.blur()")
-    assert canvas.screenshot_as_png != before
+    until(lambda: canvas.screenshot_as_png != before, 20)
+    nearest = max(int(path.split("/")[1]) for path in session[2])
+    pinch(page, canvas, 20, 320)
+    until(lambda: any(path.startswith(f"/{nearest + 4}/") for path in session[2]), 20)
 
     page["tab-change"].click()
     says(page, "verdict", "the same as the job's plan. It breaks no rule.")
@@ -179,7 +155,7 @@ def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     plan["routes"] = [route for route in plan["routes"] if route["stops"]]
     priced = page.stack.client.post("/v1/evaluate", json={"problem_id": job["problem_id"], "plan": plan}).json()
     says(page, "verdict", f"This plan costs {priced['objective']:,.2f}")
-    assert all(each["detail"] in page["plan-faults"].text for each in priced["violations"])
+    assert len(page["plan-faults"].find_elements("tag name", "li")) == len(priced["violations"])
     assert page["search-on"].is_enabled() == priced["feasible"]
 
     (tmp_path / "own.xlsx").write_bytes(page.stack.client.get(f"/v1/jobs/{job['id']}/solution?format=xlsx").content)
@@ -190,7 +166,7 @@ def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     assert page.stack.ended(page.browser.current_url[-32:])["options"]["initial_plan"]["routes"]
 
 
-def test_see_stock_and_only_the_order_fields_that_apply(page):
+def test_see_stock_change_an_order_and_only_the_order_fields_that_apply(page):
     job = open_job(page, "distribution-shops", "see")
     stock = page.stack.solution(job["id"])["details"]["stocks"][-1]
     Select(page["stock-site"]).select_by_value(stock["site"])
@@ -199,6 +175,83 @@ def test_see_stock_and_only_the_order_fields_that_apply(page):
     assert [float(each.get_attribute("textContent")) for each in shown] == pytest.approx(stock["closing"], abs=0.01)
     fields = page.browser.execute_script("return [...new FormData(document.forms['orders-form']).keys()]")
     assert fields == ["days", "to", "format"]
+
+    page["tab-change"].click()
+    says(page, "verdict", "the same as")
+    plan = page.stack.solution(job["id"])["plan"]
+    order = plan["orders"][0]
+    order["lines"][0]["quantity"] *= 2
+    type_in(page, "plan", 0, 4, f"{order['lines'][0]['quantity']:g}")
+    priced = page.stack.client.post(f"/v1/jobs/{job['id']}/evaluate", json={"plan": plan}).json()["evaluation"]
+    says(page, "verdict", f"This plan costs {priced['objective']:,.2f}")
+    Select(page["plan-sheet"]).select_by_value("orders")
+    type_in(page, "plan", 0, 2, "2020-01-01")
+    says(page, "verdict", "2020-01-01")
+    assert "only from a plan that breaks no rule" in page["plan-use"].text
+    assert not page["search-on"].is_enabled()
+
+
+def test_an_encoding_is_asked_for_and_holds_for_those_files_only(page, tmp_path):
+    (tmp_path / "settings.csv").write_text("kind,perishable\nvehicle.capacity,5")
+    (tmp_path / "manufacturers.csv").write_text("id,travel_time\nM,1")
+    for name, encoding in (("Łódź ťŤ", "cp1250"), ("Crème", "cp1252")):
+        (tmp_path / "jobs.csv").write_text(f"id,name,size,work\nA,{name},1,1", encoding)
+        page["files"].send_keys("\n".join(map(str, tmp_path.glob("*.csv"))))
+        if encoding == "cp1250":
+            says(page, "error-list", "name its encoding")
+            page["encoding"].send_keys(encoding, Keys.ENTER)
+        says(page, "chosen", "Ready")
+        page["edit"].click()
+        Select(page["problem-sheet"]).select_by_value("jobs")
+        says(page, "problem-grid", name)
+
+
+def test_a_left_out_stop_is_moved_in_and_the_changed_plan_is_printed(page):
+    problem = changed(line_problem([6, 6, 3], 10), {"customers.2.skip_penalty": 0.5, "customers.2.name": MARKUP})
+    open_job(page, problem, "change")
+    says(page, "verdict", "the same as")
+    Select(page["move-what"]).select_by_index(0)
+    Select(page["move-to"]).select_by_value("1")
+    Select(page["move-before"]).select_by_value("0")
+    page["move-now"].click()
+    says(page, "verdict", "route 1 carries 12")  # the service calls it routes/0
+    page["plan"].find_element("xpath", ".//button[.='Undo']").click()
+    says(page, "verdict", "the same as")
+    next(each for each in Select(page["move-what"]).options if f"{MARKUP}, left out" in each.text).click()
+    page["move-now"].click()
+    says(page, "verdict", "against it. It breaks no rule.")
+    page["plan-report-now"].click()
+    frame = page["plan-report"]
+    until(
+        lambda: page.browser.execute_script("return !!arguments[0].contentDocument.querySelector('.print')", frame), 30
+    )
+    page.browser.execute_script(WATCH_PRINTING, frame)
+    page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    try:
+        printed = until(
+            lambda: page.browser.execute_script("return arguments[0].contentDocument.body.innerText", frame)
+        )
+    finally:
+        page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert page.browser.execute_script("return window.hasPrinted")
+    assert ("Route 2" in printed, MARKUP in printed) == (True, True)
+    assert not any(text in printed for text in ("Route 1", "Cost and checks", "Print this page"))
+    assert page.browser.title == "SupplySync"
+
+
+def test_a_large_plan_draws_and_lists_only_what_is_in_sight(page):
+    page.browser.execute_async_script(LARGE_PLAN)
+    until(lambda: page.browser.find_elements("css selector", "#timeline div button"), 20)
+    assert len(page.browser.find_elements("css selector", "#timeline div button")) < 1000
+    page.browser.execute_script("timeline.scrollTop = 1e6")
+    until(lambda: page.browser.find_elements("css selector", "#timeline [title^='stop C14999 ']"), 20)
+    assert "300 of 15,000" in page["move-note"].text
+    page["move-find"].send_keys("c14999")
+    assert [each.text for each in Select(page["move-what"]).options] == ["C14999, in route 600"]
+
+
+def test_the_browser_asks_before_it_uses_an_old_script(page):
+    assert {page.stack.client.get(path).headers["cache-control"] for path in ("/", "/page/main.js")} == {"no-cache"}
 
 
 def test_sweep_then_compare_its_jobs_and_open_an_input(page):
