@@ -8,6 +8,7 @@ import { pickToMove, showMoves } from "./moving.js";
 import { holdReports, print, showReport } from "./report.js";
 import { Workbook } from "./workbook.js";
 
+const NOT_STORED = "Your changes are not stored. To keep them, print or download this plan's report. A search may undo them.";
 let job, solution;
 const frame = holdReports(byId("plan-report"));
 const book = new Workbook(byId("plan"), guarded("The plan cannot be priced", price));
@@ -62,7 +63,7 @@ async function price() {
   book.mark(trial?.evaluation.violations ?? errors, trial ? "" : "/plan");
   byId("verdict").textContent = trial ? verdict(trial.evaluation) : "This plan needs mending: see below the table.";
   byId("verdict").classList.toggle("broken", !trial?.evaluation.feasible);
-  if (trial?.evaluation.feasible) allowUse(true, "Your changes are not stored. To keep them, print or download this plan's report. A search may undo them.");
+  if (trial?.evaluation.feasible) allowUse(true, NOT_STORED);
   else allowUse(false, "A search can start only from a plan that breaks no rule, and only such a plan gets a report. Mend it, or press Undo.");
   map.show(trial?.geojson, book.version > 0);
 }
@@ -74,8 +75,10 @@ byId("search-on").addEventListener("click", guarded("The job was not started", a
 
 byId("plan-report-now").addEventListener("click", guarded("The report cannot be shown", async () => {
   const { made } = book;
+  byId("plan-use").textContent = "Drawing the report…";
   const page = await (await call(`jobs/${job.id}/report`, posting({ plan: made.built }))).text();
   if (made !== book.made) return;
+  byId("plan-use").textContent = NOT_STORED;
   showPlanReport(page);
   byId("plan-report-tools").scrollIntoView({ block: "center" });
 }));

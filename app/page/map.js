@@ -161,21 +161,24 @@ export class PlanMap {
         pen.fill();
         pen.stroke();
       }
-      if (!faint && labels.size <= MOST_LABELS && labels.get(`${x} ${y}`)?.facts !== (place ?? null)) labels.set(`${x} ${y}`, { facts, x: x + 9, y: y - 6 });
+      if (!faint && labels.size <= MOST_LABELS && labels.get(`${x} ${y}`)?.facts !== (place ?? null)) labels.set(`${x} ${y}`, { facts, x, y });
     }
     if (labels.size <= MOST_LABELS) this.label(pen, [...labels.values()].reverse());
   }
 
   label(pen, labels) {
     Object.assign(pen, { globalAlpha: 1, font: "12px system-ui, sans-serif", fillStyle: "#1c2733", strokeStyle: "#fff", lineWidth: 3 });
-    const taken = [];
+    // A name takes the first corner of its place where it hides no other place or name, and otherwise is left off.
+    const taken = labels.map(({ x, y }) => ({ left: x - 5, right: x + 5, top: y - 5, bottom: y + 5 }));
+    const isFree = ({ left, right, top, bottom }) => left >= 0 && right <= this.canvas.clientWidth && !taken.some((other) => other.left < right && left < other.right && other.top < bottom && top < other.bottom);
     for (const { facts, x, y } of labels) {
       const text = `${this.emphasis.group && facts.order ? `${facts.order}. ` : ""}${facts.name ?? facts.id}`;
-      const right = x + pen.measureText(text).width;
-      if (taken.some((other) => Math.abs(other.y - y) < 13 && other.x < right && x < other.right)) continue;
-      taken.push({ x, y, right });
-      pen.strokeText(text, x, y);
-      pen.fillText(text, x, y);
+      const { width } = pen.measureText(text);
+      const room = [x + 8, x - 8 - width].flatMap((left) => [y - 16, y + 3].map((top) => ({ left, right: left + width, top, bottom: top + 13 }))).find(isFree);
+      if (!room) continue;
+      taken.push(room);
+      pen.strokeText(text, room.left, room.top + 10);
+      pen.fillText(text, room.left, room.top + 10);
     }
   }
 }

@@ -14,7 +14,9 @@ export function showSweepForm({ job, problem }) {
     return !sheet.owner && problem[sheet.name]?.length ? sheet.columns.filter(isNumeric).map(({ name }) => `${sheet.name}.*.${name}`) : [];
   });
   const records = Object.assign(byId("sweep-records"), { value: "" });
-  const field = fillSelect(byId("sweep-field"), paths.map((path) => [path, path.replace(".*.", ": ")]), paths.find((path) => /holding|cost|capacity/.test(path)));
+  // A field that is empty cannot be multiplied, so it is no use as the first choice.
+  const isSet = (path) => path.split(".").reduce((holder, name) => holder?.[name === "*" ? 0 : name], problem);
+  const field = fillSelect(byId("sweep-field"), paths.map((path) => [path, path.replace(".*.", ": ")]), paths.find((path) => /holding|cost|capacity/.test(path) && isSet(path)));
   field.onchange = () => (records.parentElement.hidden = !field.value.includes("*"));
   field.onchange();
   byId("sweep-form").onsubmit = guarded("The sweep was not started", async (event) => {

@@ -35,6 +35,8 @@ function mark(text, group, place, properties) {
 
 export function showMap(collection) {
   map.show(collection);
+  const unplaced = (collection?.features ?? []).filter(({ geometry, properties }) => !geometry && "id" in properties);
+  byId("unplaced").hidden = !unplaced.length;
   const facts = (collection?.features ?? []).map(({ properties }) => properties).filter(({ group }) => group);
   const times = facts.flatMap((each) => [each.arrival, each.departure, each.return]).filter(Number.isFinite);
   const [first, last] = [times.reduce((a, b) => Math.min(a, b), Infinity), times.reduce((a, b) => Math.max(a, b), 0)];

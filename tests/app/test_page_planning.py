@@ -218,6 +218,7 @@ def test_a_left_out_stop_is_moved_in_and_the_changed_plan_is_printed(page):
     page["plan"].find_element("xpath", ".//button[.='Undo']").click()
     says(page, "verdict", "the same as")
     next(each for each in Select(page["move-what"]).options if f"{MARKUP}, left out" in each.text).click()
+    Select(page["move-to"]).select_by_value("1")
     page["move-now"].click()
     says(page, "verdict", "against it. It breaks no rule.")
     page["plan-report-now"].click()
