@@ -70,8 +70,9 @@ def _priced(
     evaluation = KINDS[problem.kind].evaluate(problem, plan).evaluation()
     priced = {name: getattr(evaluation, name) for name in ("objective", "costs", "metrics", "details")}
     own = {"plan": plan.model_dump(mode="json"), "status": "feasible" if evaluation.feasible else "unknown"}
-    dropped = dict.fromkeys(("partial", "lower_bound", "gap", "baseline")) | {"parties": [], "reasons": []}
-    return problem, solution.model_copy(update=priced | own | dropped | {"warnings": [_BY_HAND]}), evaluation
+    dropped: dict[str, Any] = dict.fromkeys(("partial", "lower_bound", "gap", "baseline"))
+    dropped |= {"parties": [], "reasons": [], "warnings": [_BY_HAND]}
+    return problem, solution.model_copy(update=priced | own | dropped), evaluation
 
 
 def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:

@@ -32,10 +32,10 @@ def test_a_driver_reads_the_whole_day():
         " | Start at Bakery | 06:00 | 06:10 |  |  | 40 kg | ",
         "1 | Café <Anna> (A) | 06:26 | 06:35 | 06:30 to 07:00, 09:00 to 10:00 | 40 kg | 2 crates"
         " | wait until 06:30; address: 1 Mill St",
-        " | Reload at Bakery | 06:51 | 07:01 |  | 2 crates | 45 kg, 1 crates | ",
+        " | Reload at Bakery | 06:51 | 07:01 |  | 2 crates | 45 kg, 1 crate | ",
         " | Break of 15 min | 07:10 | 07:25 |  |  |  | on the way",
         "2 | P | 07:36 | 07:36 |  |  | 3 kg | shipment for Q",
-        "3 | B | 07:46 | 07:46 |  | 45 kg, 1 crates |  | ",
+        "3 | B | 07:46 | 07:46 |  | 45 kg, 1 crate |  | ",
         "4 | Q | 07:56 | 07:56 |  | 3 kg |  | shipment from P",
     ]
 
