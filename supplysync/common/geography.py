@@ -49,6 +49,21 @@ class Geography:
         """Whether no detour is shorter or quicker than the direct leg."""
         return self._travel.ids is None and self._travel.roads is None and self._travel.rounding == "none"
 
+    @property
+    def is_computed(self) -> bool:
+        """Whether every leg follows from the coordinates of its two ends."""
+        return self._distances is None and self._durations is None and self._travel.roads is None
+
+    def points(self, places: ArrayLike) -> Floats:
+        """Three coordinates for each place. Of two computed legs, the longer joins the points further apart."""
+        east, north = self.east[np.asarray(places, np.intp)], self.north[np.asarray(places, np.intp)]
+        if not self.on_globe:
+            return np.column_stack([east, north, np.zeros(len(east))])
+        east, north = np.radians(east), np.radians(north)
+        return self.earth_radius * np.column_stack(
+            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+        )
+
     def distance(self, origin: ArrayLike, destination: ArrayLike) -> Floats:
         leg = np.asarray(origin, dtype=np.intp), np.asarray(destination, dtype=np.intp)
         length = self._computed(*leg) if self._distances is None else self._distances[leg]

@@ -5,6 +5,17 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints
 
 _NEIGHBOURS = 64
+_JITTER = 1e-9  # of the points' spread
+
+
+def nearest_points(points: Floats, width: int = _NEIGHBOURS) -> Ints:
+    """For each row of coordinates, itself and then its nearest others, in memory that is linear in their number."""
+    from scipy.spatial import KDTree  # slow to import, and only large problems need it
+
+    centred = points - points.mean(axis=0)
+    # A tree cannot part points that coincide, and would compare each of them with all the others.
+    centred += np.random.default_rng(0).uniform(-1, 1, points.shape) * _JITTER * (np.abs(centred).max() or 1.0)
+    return np.asarray(KDTree(centred).query(centred, range(1, min(len(points), width) + 1))[1], np.int64)
 
 
 def nearest_first(legs: Floats, legs_into: Floats, count: int) -> Ints:
