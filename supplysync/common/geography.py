@@ -1,6 +1,7 @@
 """Distances and durations between a problem's places. A forbidden leg is infinite."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,17 @@ from supplysync.common.road_legs import RoadLegs
 EARTH_RADIUS_KM = 6371.0088
 _KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 _BLOCK_CELLS = 1_000_000
+# The small addend keeps a value that is exactly on a step from falling below it.
+_ROUNDINGS = {"none": (0.0, 0.0), "nearest": (1.0, 0.5 + 1e-9), "tenth_down": (10.0, 1e-9)}
+
+
+class Ruler(NamedTuple):
+    """How the straight line between two points becomes a leg."""
+
+    radius: float = 0.0  # of the globe; 0 on a plane
+    detour: float = 1.0
+    steps: float = 0.0  # in a unit of length, to which a leg is rounded down; 0 if it is not rounded
+    nudge: float = 0.0  # in steps, added before that
 
 
 class Geography:
@@ -30,6 +42,7 @@ class Geography:
         points = [(place.lon, place.lat) if self.on_globe else (place.x, place.y) for place in places]
         self.east, self.north = np.array(points, dtype=np.float64).reshape(-1, 2).T.copy()
         self._travel = travel
+        self.ruler = Ruler(self.earth_radius * self.on_globe, float(travel.detour_factor), *_ROUNDINGS[travel.rounding])
         self._distances, self._durations = (
             None if matrix is None else _in_order(matrix, travel.ids or [], places)
             for matrix in (travel.distances, travel.durations)
@@ -99,11 +112,9 @@ class Geography:
             direct = 2 * self.earth_radius * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
         else:
             direct = np.sqrt(east * east + north * north)
-        length: Floats = direct * self._travel.detour_factor
-        # The small addend keeps a value that is exactly on a step from falling below it.
-        if self._travel.rounding == "nearest":
-            return np.floor(length + (0.5 + 1e-9))
-        return np.floor(10 * length + 1e-9) / 10 if self._travel.rounding == "tenth_down" else length
+        _, detour, steps, nudge = self.ruler
+        length: Floats = direct * detour
+        return np.floor(steps * length + nudge) / steps if steps else length
 
 
 def shortest_from(legs: Floats, source: int) -> Floats:

@@ -1,5 +1,6 @@
 """Between a routing problem and the engine's arrays."""
 
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, Records, floats, ints
 from supplysync.routing.day_rules import needs_rules, rules_of
 from supplysync.routing.engine import layout
-from supplysync.routing.engine.building import build_model, default_split_unit
+from supplysync.routing.engine.building import MATRIX_UP_TO, build_computed_model, build_model, default_split_unit
 from supplysync.routing.engine.layout import NO_TOURS, State, Tours
 from supplysync.routing.engine.pinning import pinned_tour
 from supplysync.routing.engine.rule_layout import NO_RULES
@@ -53,9 +54,12 @@ class Translation:
         unit = default_split_unit(problem.split_unit, np.append(day.demand, day.capacity))
         numbers = np.append(self.order, count + np.arange(len(problem.depots)))
         self.vehicles = ints(UNLIMITED if vehicle.count is None else vehicle.count for vehicle in types)
-        self.model = build_model(
-            geography.matrix(numbers),
-            geography.matrix(numbers, durations=True) if problem.is_timed and geography.has_durations else None,
+        if geography.is_computed and len(numbers) > MATRIX_UP_TO:
+            build = partial(build_computed_model, geography.points(numbers), geography.ruler)
+        else:
+            times = geography.matrix(numbers, durations=True) if problem.is_timed and geography.has_durations else None
+            build = partial(build_model, geography.matrix(numbers), times)
+        self.model = build(
             nodes,
             profiles,
             count,

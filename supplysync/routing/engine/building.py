@@ -5,11 +5,16 @@ from math import inf
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, Records
-from supplysync.common.neighbours import nearest_first
+from supplysync.common.geography import Ruler
+from supplysync.common.neighbours import nearest_first, nearest_points
 from supplysync.common.pricing import clock_slack
 from supplysync.routing.engine.gaps import gap_share, roads_out, too_slow
 from supplysync.routing.engine.layout import MARGIN, Model, Tours
+from supplysync.routing.engine.legs import lengths, measured
 from supplysync.routing.engine.rule_layout import NO_RULES, Rules
+
+MATRIX_UP_TO = 1500  # nodes; beyond that, legs that can be computed are
+_NO_ROADS = np.zeros((0, 0), np.int64)
 
 
 def build_model(
@@ -27,12 +32,10 @@ def build_model(
 
     The last node may be a nowhere, which the matrices then lack.
     """
-    profiles["capacity"] *= MARGIN
-    for table, field in ((profiles, "longest"), (nodes, "closes")):
-        table[field] += [clock_slack(limit) / 10 for limit in table[field].tolist()]
+    _widen_limits(nodes, profiles)
     forbidden = np.isinf(legs)
     gaps = max(float(forbidden.mean()), gap_share(legs), 0.0 if times is None else gap_share(times))
-    real, roads = len(legs), np.zeros((0, 0), np.int64)
+    real, roads = len(legs), _NO_ROADS
     if len(nodes) > real:
         legs, forbidden, times = (
             np.pad(legs, (0, 1)),
@@ -42,39 +45,86 @@ def build_model(
     if gaps and timed:
         forbidden |= too_slow(legs if times is None else times, nodes, profiles)
     longest = float(legs.max(initial=1e-30, where=~forbidden))
+    slowest = longest if times is None else float(times.max(initial=0.0, where=~forbidden))
+    model = _without_legs(nodes, profiles, customers, timed, split_unit, rules, longest, slowest)
+    stand_in = inf
+    if forbidden.any():
+        stand_in = max(2 * longest, 0.1 * model.ruinous / float(profiles["per_length"].min()))
+        times = np.where(forbidden, 0.0, legs if times is None else times)
+        legs[forbidden] = stand_in
+    legs_into = transposed(legs)
+    if gaps:
+        roads = np.pad(roads_out(legs[:real, :real]), ((0, len(legs) - real), (0, 0)))
+    drives = np.take_along_axis((legs if times is None else times)[: len(roads)], roads[:, :1], axis=1)
+    model = model._replace(
+        legs=legs,
+        legs_into=legs_into,
+        times=legs if times is None else times,
+        times_into=legs_into if times is None else transposed(times),
+        neighbours=nearest_first(legs, legs_into, customers).astype(np.uint32),
+        roads=roads,
+        gaps=gaps,
+        usual_drive=2 * float(drives.sum() / len(legs) * profiles["pace"].min()) or 1.0,
+        forbidden=stand_in,
+    )
+    return _with_round_trips(model)
+
+
+def build_computed_model(
+    points: Floats,
+    ruler: Ruler,
+    nodes: Records,
+    profiles: Records,
+    customers: int,
+    *,
+    timed: bool,
+    split_unit: float | None,
+    rules: Rules = NO_RULES,
+) -> Model:
+    """As `build_model`, in memory that is linear in the nodes. A nowhere has no point."""
+    _widen_limits(nodes, profiles)
+    points = np.pad(points, ((0, len(nodes) - len(points)), (0, 0)), constant_values=np.nan)
+    longest = 2 * float(measured(points, ruler, 0, np.arange(len(points))).max()) or 1e-30
+    model = _without_legs(nodes, profiles, customers, timed, split_unit, rules, longest, longest)
+    neighbours = nearest_points(points[:customers]).astype(np.uint32)
+    return _with_round_trips(model._replace(neighbours=neighbours, computed=True, points=points, ruler=ruler))
+
+
+def _widen_limits(nodes: Records, profiles: Records) -> None:
+    profiles["capacity"] *= MARGIN
+    for table, field in ((profiles, "longest"), (nodes, "closes")):
+        table[field] += [clock_slack(limit) / 10 for limit in table[field].tolist()]
+
+
+def _without_legs(
+    nodes: Records,
+    profiles: Records,
+    customers: int,
+    timed: bool,
+    split_unit: float | None,
+    rules: Rules,
+    longest: float,
+    slowest: float,
+) -> Model:
+    """`longest` and `slowest` are about the most that a leg can measure and take."""
     haul = min(float(profiles["capacity"].max()), float(nodes["demand"].sum()))
     dearest = (
         float((profiles["fixed"] + longest * (2 * profiles["per_length"] + haul * profiles["per_haul"])).max()) or 1.0
     )
     if rules is not NO_RULES:
-        drive = float((legs if times is None else times).max(initial=0.0, where=~forbidden) * profiles["pace"].max())
-        dearest += _dearest_time(rules, nodes, drive)
+        dearest += _dearest_time(rules, nodes, slowest * float(profiles["pace"].max()))
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
-    ruinous, stand_in = 20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))), inf
-    if forbidden.any():
-        stand_in = max(2 * longest, 0.1 * ruinous / float(profiles["per_length"].min()))
-        times = np.where(forbidden, 0.0, legs if times is None else times)
-        legs[forbidden] = stand_in
-    legs_into = transposed(legs)
-    round_trips = legs[:customers, profiles["end"]] + legs_into[:customers, profiles["depot"]]
-    nodes["remoteness"][:customers] = round_trips.min(axis=1)
-    nodes["alone"][:customers] = (profiles["fixed"] + profiles["per_length"] * round_trips).min(axis=1)
-    if gaps:
-        roads = np.pad(roads_out(legs[:real, :real]), ((0, len(legs) - real), (0, 0)))
-    drives = np.take_along_axis((legs if times is None else times)[: len(roads)], roads[:, :1], axis=1)
+    nodes["warmth"] = 1
     return Model(
-        legs=legs,
-        legs_into=legs_into,
-        times=legs if times is None else times,
-        times_into=legs_into if times is None else transposed(times),
+        *[np.zeros((0, 0))] * 4,
         nodes=nodes,
         profiles=profiles,
-        neighbours=nearest_first(legs, legs_into, customers),
+        neighbours=np.zeros((customers, 0), np.uint32),
         rules=rules,
-        roads=roads,
-        gaps=gaps,
-        usual_drive=2 * float(drives.sum() / len(legs) * profiles["pace"].min()) or 1.0,
+        roads=_NO_ROADS,
+        gaps=0.0,
+        usual_drive=1.0,
         optional=bool((nodes["skip"][:customers] < inf).any()),
         timed=timed,
         ruled=rules is not NO_RULES,
@@ -82,9 +132,20 @@ def build_model(
         hauled=bool(profiles["per_haul"].any()),
         splits=split_unit is not None,
         split_unit=float(split_unit or 0),
-        forbidden=stand_in,
-        ruinous=ruinous,
+        forbidden=inf,
+        ruinous=20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))),
     )
+
+
+def _with_round_trips(model: Model) -> Model:
+    customers = np.arange(len(model.neighbours))
+    nodes = model.nodes[: len(customers)]
+    nodes["remoteness"] = nodes["alone"] = inf
+    for each in model.profiles:
+        way = lengths(model, customers, each["end"]) + lengths(model, each["depot"], customers)
+        nodes["remoteness"] = np.minimum(nodes["remoteness"], way)
+        nodes["alone"] = np.minimum(nodes["alone"], each["fixed"] + each["per_length"] * way)
+    return model
 
 
 def _dearest_time(rules: Rules, nodes: Records, longest_drive: float) -> float:
@@ -112,7 +173,8 @@ def default_split_unit(given: float | None, quantities: Floats) -> float:
 def full_loads(model: Model, vehicles: Ints) -> Tours:
     """A start for large quantities: all but their last truckload or two go direct, in the cheapest type per unit."""
     count, profiles = len(model.neighbours), model.profiles
-    there, back = model.legs_into[:count, profiles["depot"]], model.legs[:count, profiles["end"]]
+    customers = np.arange(count)[:, None]
+    there, back = lengths(model, profiles["depot"], customers), lengths(model, customers, profiles["end"])
     unit, nodes = model.split_unit, model.nodes[:count]
     full = np.floor(profiles["capacity"] / unit) * unit if unit else profiles["capacity"] / MARGIN
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -1,44 +1,29 @@
-"""Cooling runs: of walkers side by side, or of one plan whose regions the threads share out.
-
-Optional customers who pay only on a good route would all be dropped from a poor one, and never come back. So a run may
-start with their penalties multiplied by an allure, which fades to 1 as the routes take shape.
-"""
+"""Cooling runs of walkers side by side, and the scale of their heat."""
 
 from collections.abc import Callable
 from math import inf
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
 from supplysync.routing.engine.layout import Model, Tours
+from supplysync.routing.engine.legs import lengths
+from supplysync.routing.engine.patchwork import Patchwork
 from supplysync.routing.engine.recombining import route_costs
+from supplysync.routing.engine.schedules import Keep as Keep
+from supplysync.routing.engine.schedules import Schedule as Schedule
 from supplysync.routing.engine.walker import Walker
 
 # Temperatures, in units of `stop_cost`.
 HOT, COLD = 0.8, 0.006
-ALLURE, _ALLURING_SHARE = 1.6, 0.5
+ALLURE = 1.6
 MOSTLY_GAPS = 0.3
+_LEAST_INNER = 0.01  # of `stop_cost`
 _SLICE_STEPS = 2000
 _SLICE_SECONDS = 0.02
 _EPOCH_SLICES = 12  # between meetings of the threads
-
-Keep = Callable[[float, Callable[[], Tours]], None]
-
-
-class Schedule(NamedTuple):
-    hot: float
-    cold: float
-    pool_below: float = -inf
-    allure: float = 1.0
-
-    def heat_at(self, progress: float) -> float:
-        return float(self.hot * (self.cold / self.hot) ** progress)
-
-    def allure_at(self, progress: float) -> float:
-        return float(self.allure ** (max(0.0, 1 - progress / _ALLURING_SHARE) ** 2))
 
 
 def stop_cost(model: Model, tours: Tours) -> float:
@@ -58,11 +43,21 @@ def stop_cost(model: Model, tours: Tours) -> float:
     return float(costs[usable].sum() / (tours.size[usable] + 1).sum()) or 1e-9 * model.ruinous
 
 
+def inner_cost(model: Model, tours: Tours) -> float:
+    """About what a leg between two customers costs. In a large problem most are far shorter than those to a depot."""
+    inner = np.ones(len(tours.node), bool)
+    inner[np.cumsum(tours.size) - 1] = False
+    legs = lengths(model, tours.node, np.roll(tours.node, -1))
+    way = legs[inner].sum() + lengths(model, model.profiles["depot"][tours.profile], tours.node[~inner]).sum() * 2
+    share = legs[inner].mean() * (len(legs) + len(tours.size)) / way if legs[inner].any() and not model.gaps else 1.0
+    return stop_cost(model, tours) * float(np.clip(share, _LEAST_INNER, 1.0))
+
+
 def dearest_leg(model: Model, tours: Tours) -> float:
     """Among those that are not forbidden."""
     ends, following = np.cumsum(tours.size) - 1, np.roll(tours.node, -1)
     depots, following[ends] = model.profiles["depot"][tours.profile], model.profiles["end"][tours.profile]
-    legs = np.append(model.legs[tours.node, following], model.legs[depots, tours.node[ends + 1 - tours.size]])
+    legs = np.append(lengths(model, tours.node, following), lengths(model, depots, tours.node[ends + 1 - tours.size]))
     return float(legs.max(initial=0.0, where=legs < model.forbidden) * model.profiles["per_length"].mean())
 
 
@@ -104,37 +99,5 @@ def cool(
 def cool_in_regions(
     whole: Walker, vehicles: Ints, schedule: Schedule, budget: Budget, keep: Keep, random: np.random.Generator
 ) -> None:
-    """Each epoch cuts the plan along a new line, and a thread improves each side alone."""
-    model, tours, parts = whole.model, whole.current(), [whole]
-    while not budget.spent():
-        price = float(np.exp(np.mean(np.log([part.overload_price for part in parts]))))
-        breach_price = max(part.breach_price for part in parts)
-        regions = [tours.select(chosen) for chosen in _regions(model, tours, budget.threads, random)]
-        used = [np.bincount(model.profiles["type"][region.profile], minlength=len(vehicles)) for region in regions]
-        spare, unvisited = (
-            vehicles - np.sum(used, axis=0),
-            np.bincount(tours.node, minlength=len(model.neighbours))[: len(model.neighbours)] == 0,
-        )
-        owner = random.integers(len(regions), size=len(unvisited))
-        owner = owner[model.rules.calls["origin"][: len(owner)]] if model.ships else owner
-        parts = []
-        for number, region in enumerate(regions):
-            share = used[number] + (spare + number) // len(regions)
-            parts.append(Walker(model, share, region, random, own=unvisited & (owner == number)))
-            parts[-1].overload_price, parts[-1].price_range = price, whole.price_range
-            parts[-1].breach_price, parts[-1].breach_range = breach_price, whole.breach_range
-            parts[-1].speed, parts[-1].share = whole.speed, 1 / len(regions)
-        _epoch(parts, schedule, budget)
-        whole.speed = parts[0].speed
-        keep(sum(part.best_cost for part in parts), lambda: Tours.join([part.best() for part in parts]))  # noqa: B023
-        served = not any(part.tally["unserved"] for part in parts)
-        tours = Tours.join([part.current() for part in parts]) if served else tours
-
-
-def _regions(model: Model, tours: Tours, count: int, random: np.random.Generator) -> list[Ints]:
-    """Orders the routes from one random customer towards another, and cuts them into equal shares of stops."""
-    one, two = random.choice(tours.node, 2, replace=False)
-    leaning = model.legs[one, tours.node] - model.legs[two, tours.node]
-    order = np.argsort(np.add.reduceat(leaning, np.cumsum(tours.size) - tours.size) / tours.size, kind="stable")
-    share = (np.cumsum(tours.size[order]) - 1) * count // len(tours.node)
-    return [order[share == number] for number in np.unique(share)]
+    """Cools the walker's plan one region at a time."""
+    Patchwork(whole.model, vehicles, whole.current(), keep, random).cool(schedule, schedule.hot / HOT, budget)

@@ -7,13 +7,17 @@ those who are out and not pending.
 
 from math import inf
 
-from supplysync.common.arrays import Floats, Records
+from supplysync.common.arrays import Records
+from supplysync.common.copying import copy_records
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import distance, distance_into
 from supplysync.routing.engine.pending import make_pending as make_pending
 from supplysync.routing.engine.rules.following import follow_rules
 from supplysync.routing.engine.rules.removing import cut_requests
+from supplysync.routing.engine.timing import mark_times as mark_times
+from supplysync.routing.engine.timing import mend_times
 
 LEAST_BREACH = 0.2  # for being late at all, so that a trace of lateness is not free
 
@@ -24,9 +28,11 @@ def touch(state: State, index: int) -> None:
     route, tally = state.routes[index], state.tally[0]
     if not route.touched:
         slot = tally.touched
-        state.touched[slot], state.saved_routes[slot] = index, route
-        for position in range(route.size + 2):
-            state.saved_stops[slot, position] = state.stops[index, position]
+        state.touched[slot] = index
+        copy_records(state.saved_routes, slot, state.routes, index, 1)
+        copy_records(state.saved_stops[slot], 0, state.stops[index], 0, route.size + 2)
+        if state.saved_marks.shape[1]:
+            copy_records(state.saved_marks[slot], 0, state.marks[index], 0, route.size + 2)
         route.touched, tally.touched = True, slot + 1
 
 
@@ -57,32 +63,6 @@ def reprice(model: Model, state: State, route: Records) -> None:
 
 
 @subroutine
-def mark_times(
-    nodes: Records, times: Floats, profile: Records, route: Records, stops: Records, marks: Records
-) -> float:
-    """Returns by how much the route is late or too long. A late stop is charged once, and delays no later one."""
-    last = route.size + 1
-    leave = marks[0].leave = nodes[profile.depot].opens
-    busy = marks[0].busy = 0.0
-    late = 0.0
-    for position in range(1, last + 1):
-        node = nodes[stops[position].node]
-        drive = profile.pace * times[stops[position - 1].node, stops[position].node]
-        start = max(leave + drive, node.opens)
-        if start > node.closes:
-            late, start = late + (start - node.closes), node.closes
-        leave, busy = start + node.service, busy + drive + node.service
-        marks[position].leave, marks[position].busy = leave, busy
-    latest = marks[last].latest = nodes[profile.end].closes
-    for position in range(last - 1, -1, -1):
-        node = nodes[stops[position].node]
-        drive = profile.pace * times[stops[position].node, stops[position + 1].node]
-        latest = marks[position].latest = min(node.closes, latest - drive - node.service)
-    route.last_start, route.first_end = latest, leave
-    return float(late + max(0.0, (busy if late else max(busy, leave - latest)) - profile.longest))
-
-
-@subroutine
 def _count_forbidden(forbidden: float, route: Records, stops: Records) -> None:
     """Makes each forbidden leg a breach instead of a length, so that its price can adapt."""
     route.length = route.haul = 0.0
@@ -95,12 +75,25 @@ def _count_forbidden(forbidden: float, route: Records, stops: Records) -> None:
 
 
 @inline
+def is_mendable(model: Model, route: Records) -> bool:
+    """Whether a change to a few stops needs no `refresh`, only its own sums and then `mend`."""
+    return bool(route.size > 0 and not (model.ruled or model.hauled or model.gaps or route.broken))
+
+
+@inline
+def mend(model: Model, state: State, index: int, first: int, last: int) -> None:
+    """For new legs into the positions `first` to `last`."""
+    route = state.routes[index]
+    if not model.timed or mend_times(model, route, state.stops[index], state.marks[index], first, last):
+        reprice(model, state, route)
+    else:
+        refresh_seldom(model, state, index)
+
+
+@inline
 def refresh(model: Model, state: State, index: int) -> None:
     """Recomputes everything that follows from a route's stops."""
-    if model.ruled:
-        refresh_seldom(model, state, index)
-    else:
-        _refresh_plainly(model, state, index)
+    refresh_seldom(model, state, index)
 
 
 @inline
@@ -121,9 +114,7 @@ def _refresh_plainly(model: Model, state: State, index: int) -> None:
             load -= stops[position].quantity
             marks[position].way, marks[position].on_board = way, load
             way += stops[position].leg
-    late = (
-        mark_times(model.nodes, model.times, model.profiles[route.profile], route, stops, marks) if model.timed else 0.0
-    )
+    late = mark_times(model, route, stops, marks) if model.timed else 0.0
     if late > 0:
         route.breach += LEAST_BREACH + late / model.usual_drive if model.gaps else 1.0
     route.broken = route.breach > 0
@@ -150,8 +141,8 @@ def set_profile(model: Model, state: State, index: int, profile: int) -> None:
         state.spare[model.profiles[profile].type] -= 1
     route.profile = profile
     stops[0].node, stops[route.size + 1].node = depot, model.profiles[profile].end
-    stops[0].leg = model.legs[depot, stops[1].node]
-    stops[route.size].leg = model.legs[stops[route.size].node, stops[route.size + 1].node]
+    stops[0].leg = distance(model, depot, stops[1].node)
+    stops[route.size].leg = distance(model, stops[route.size].node, stops[route.size + 1].node)
 
 
 @inline
@@ -166,37 +157,44 @@ def free_route(state: State) -> int:
 
 
 @inline
+def _shift(model: Model, state: State, index: int, first: int, by: int) -> None:
+    """Moves the stops from `first` on, and their time marks with them."""
+    count = state.routes[index].size + 2 - first
+    copy_records(state.stops[index], first + by, state.stops[index], first, count)
+    if model.timed:
+        copy_records(state.marks[index], first + by, state.marks[index], first, count)
+
+
+@inline
 def insert(model: Model, state: State, index: int, after: int, profile: int, customer: int, quantity: float) -> None:
     """Adds a visit behind position `after`; a negative `after` tops up the visit at `-after`."""
     touch(state, index)
     route, stops = state.routes[index], state.stops[index]
+    mendable = is_mendable(model, route) and profile == route.profile
     if route.size == 0 or profile != route.profile:
         set_profile(model, state, index, profile)
     if route.size == 0:
         state.spare[model.profiles[profile].type] -= 1
-        route.length = route.load = route.breach = 0.0
-        route.broken = False
     if after < 0:
         stops[-after].quantity += quantity
     else:
-        for position in range(route.size + 1, after, -1):
-            stops[position + 1] = stops[position]
+        _shift(model, state, index, after + 1, 1)
         before, new = stops[after], stops[after + 1]
-        new.node, new.quantity, new.leg = customer, quantity, model.legs[customer, stops[after + 2].node]
+        new.node, new.quantity, new.leg = customer, quantity, distance(model, customer, stops[after + 2].node)
         route.length -= before.leg
-        before.leg = model.legs_into[customer, before.node]
+        before.leg = distance_into(model, customer, before.node)
         route.length += before.leg + new.leg
         route.size += 1
     route.load += quantity
-    if model.timed or model.hauled or model.forbidden < inf:
-        _refresh_plainly(model, state, index)
+    if mendable and after >= 0:
+        mend(model, state, index, after + 1, after + 2)
     else:
-        reprice(model, state, route)
+        refresh_seldom(model, state, index)
 
 
 @inline
 def cut(model: Model, state: State, index: int, first: int, count: int) -> None:
-    """Takes `count` stops from a touched route and makes them pending; the caller refreshes it."""
+    """Takes `count` stops from a touched route and makes them pending; the caller refreshes or mends it."""
     route, stops = state.routes[index], state.stops[index]
     if count == 0:
         return
@@ -206,10 +204,13 @@ def cut(model: Model, state: State, index: int, first: int, count: int) -> None:
     for position in range(first, first + count):
         make_pending(state, stops[position].node)
         state.customers[stops[position].node].missing += stops[position].quantity
-    for position in range(first + count, route.size + 2):
-        stops[position - count] = stops[position]
+        route.load -= stops[position].quantity
+        route.length -= stops[position].leg
+    _shift(model, state, index, first + count, -count)
     route.size -= count
-    stops[first - 1].leg = model.legs[stops[first - 1].node, stops[first].node]
+    route.length -= stops[first - 1].leg
+    stops[first - 1].leg = distance(model, stops[first - 1].node, stops[first].node)
+    route.length += stops[first - 1].leg
     if route.size == 0:
         state.spare[model.profiles[route.profile].type] += 1
 
@@ -220,7 +221,7 @@ def reverse(model: Model, stops: Records, low: int, high: int) -> None:
         one, two = stops[low + offset], stops[high - offset]
         one.node, two.node, one.quantity, two.quantity = two.node, one.node, two.quantity, one.quantity
     for position in range(low - 1, high + 1):
-        stops[position].leg = model.legs[stops[position].node, stops[position + 1].node]
+        stops[position].leg = distance(model, stops[position].node, stops[position + 1].node)
 
 
 @subroutine

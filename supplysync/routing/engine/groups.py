@@ -11,6 +11,7 @@ from supplysync.common.draws import below, uniform
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import cost_with, cut, free_route, insert, make_pending, refresh_seldom, touch
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import distance
 from supplysync.routing.engine.scanning import lone_trip
 
 _SMALLEST_GROUP, _LARGEST_GROUP = 4, 100  # a group is k times as large with a chance of 1 in k
@@ -23,7 +24,7 @@ def invite_group(model: Model, state: State, seed: int) -> None:
     slot, most = tally.pending, tally.pending + min(_LARGEST_GROUP, _SMALLEST_GROUP / uniform(state.stream))
     while True:
         for rank in range(model.neighbours.shape[1]):
-            number = model.neighbours[seed, rank]
+            number = int(model.neighbours[seed, rank])
             if state.customers[number].out and tally.pending < most:
                 make_pending(state, number)
         if slot >= tally.pending or tally.pending >= most:
@@ -51,7 +52,7 @@ def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
                 break
             if model.ships and model.rules.calls[stop.node].origin != model.rules.calls[stop.node].destination:
                 break
-            saved, cost = driven - model.legs[stops[first - 1].node, stops[last + 1].node], penalties
+            saved, cost = driven - distance(model, stops[first - 1].node, stops[last + 1].node), penalties
             haul -= stop.quantity * marks[last].way
             if last - first + 1 < route.size:
                 cost += cost_with(profile, route.length - saved, haul - saved * marks[last].on_board, load, price)

@@ -6,14 +6,19 @@ A profile is a vehicle type at one depot.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from supplysync.common.arrays import Floats, Ints, Records, record_type
 from supplysync.common.draws import Stream
+from supplysync.common.geography import Ruler
 from supplysync.common.pricing import TOLERANCE
 from supplysync.routing.engine.rule_layout import Diary, Rules
 
 # Limits are widened by less than the evaluator's tolerance, so that sums in another order still fit.
 MARGIN = 1 + TOLERANCE / 10
+
+# Unsigned numbers spare each look-up numba's test for a negative index.
+Numbers = NDArray[np.uint32]
 
 NODE = record_type(
     demand=np.float64,
@@ -23,6 +28,7 @@ NODE = record_type(
     skip=np.float64,  # infinite if it must be served
     alone=np.float64,  # no new route to it costs less
     remoteness=np.float64,
+    warmth=np.float64,  # multiplies the heat of the steps around it
 )
 PROFILE = record_type(
     type=np.int64,
@@ -38,7 +44,10 @@ PROFILE = record_type(
 
 
 class Model(NamedTuple):
-    """What never changes in a search. The `_into` matrices are transposes, so that a scan reads two rows."""
+    """What never changes in a search. The `_into` matrices are transposes, so that a scan reads two rows.
+
+    A model that is `computed` has points instead of matrices. The `legs` module reads either.
+    """
 
     legs: Floats
     legs_into: Floats
@@ -46,7 +55,7 @@ class Model(NamedTuple):
     times_into: Floats
     nodes: Records
     profiles: Records
-    neighbours: Ints  # by customer, nearest first, starting with itself
+    neighbours: Numbers  # by customer, nearest first, starting with itself
     rules: Rules
     roads: Ints  # by node, where its shortest legs lead; kept only if there are gaps
     gaps: float  # the share of legs that are no real road. If any are, a stop may be reachable only through others
@@ -60,6 +69,9 @@ class Model(NamedTuple):
     split_unit: float
     forbidden: float  # the length that stands for a forbidden leg; infinite if there is none
     ruinous: float  # a cost that no sensible plan would pay to avoid anything
+    computed: bool = False
+    points: Floats = np.zeros((0, 3))  # by node
+    ruler: Ruler = Ruler()
 
 
 ROUTE = record_type(
@@ -76,7 +88,6 @@ ROUTE = record_type(
     broken=np.bool_,  # late, or on a forbidden leg
     touched=np.bool_,  # in this step, so a copy is saved
     unsaved=np.bool_,  # changed since the best plan was recorded
-    stamp=np.int64,  # the last scan that looked at it
     # The rest is kept only under the rules.
     excess=np.float64,  # of load
     time_cost=np.float64,
@@ -89,12 +100,13 @@ ROUTE = record_type(
     forbidden=np.int32,  # legs
     faults=np.int32,  # broken rules, those aside
 )
-# `leg` is the way on to the next stop. An unsigned node spares each look-up numba's test for a negative index.
+# `leg` is the way on to the next stop.
 STOP = record_type(node=np.uint32, leg=np.float64, quantity=np.float64)
 MARK = record_type(
     leave=np.float64,  # at the earliest
     latest=np.float64,  # start of service that misses no later window
     busy=np.float64,  # driving and service up to leaving here
+    drive=np.float64,  # to here
     way=np.float64,
     on_board=np.float64,  # on leaving
 )
@@ -122,6 +134,7 @@ TALLY = record_type(
     stamp=np.int64,
     flawed=np.int64,  # routes that are overloaded or broken
     unserved=np.int64,  # customers that are out but must be served
+    seed=np.int64,  # of the last step
     sound_steps=np.int64,  # steps that ended with no flawed route
     cramped=np.bool_,  # a route ran out of positions, or the state out of routes
 )
@@ -139,12 +152,17 @@ class State(NamedTuple):
     marks: Records  # likewise; kept only if the model is timed or hauled
     customers: Records
     other_visit: Ints  # chains a customer's visits, in the coding of `visit`
+    route_of: Numbers  # by customer, the route of its `visit`; one past the last route if it has none
+    candidates: Numbers  # see `nearby`
+    listed: Ints  # by route, the stamp of the last list of candidates that it was in
     spare: Ints  # vehicles left, by type
     touched: Ints
     saved_routes: Records  # in the order of `touched`
     saved_stops: Records
+    saved_marks: Records
     pending: Ints  # customers to insert
     sort_keys: Floats
+    rows: Floats  # scratch for computed legs; see `legs`
     offers: Records
     cuts: Ints  # see `relinking`
     best_routes: Records

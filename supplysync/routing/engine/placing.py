@@ -6,11 +6,14 @@ breaks a rule is taken out again and tried elsewhere.
 
 from math import inf
 
+from supplysync.common.copying import copy_records
 from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import free_route, refresh_seldom, touch
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import distance, distance_into
+from supplysync.routing.engine.nearby import list_candidates
 from supplysync.routing.engine.pending import make_pending
 from supplysync.routing.engine.rule_layout import COLLECTED, DELIVERED, SHIPPED
 from supplysync.routing.engine.rules.fitting import fit_route
@@ -31,7 +34,7 @@ def _ask(model: Model, state: State, origin: int, destination: int) -> None:
         destination,
         max(calls[origin].ready, calls[destination].ready),
     )
-    place.inner = model.legs[origin, destination] if pair else 0.0
+    place.inner = distance(model, origin, destination) if pair else 0.0
     place.reluctance = _MOST_RELUCTANCE * uniform(state.stream) if model.splits else 0.0
     for measure in range(asked.shape[1]):
         for effect in (DELIVERED, COLLECTED):
@@ -47,11 +50,8 @@ def _fit_new_route(model: Model, state: State, profile: int) -> None:
         quantity = place.missing
         if model.splits:
             quantity, rest = part_that_fits(model, place, model.rules.capacity[profile, 0])
-            cost += (
-                rest
-                + model.profiles[profile].per_haul
-                * quantity
-                * model.legs_into[place.origin, model.profiles[profile].depot]
+            cost += rest + model.profiles[profile].per_haul * quantity * distance_into(
+                model, place.origin, model.profiles[profile].depot
             )
         if cost < place.cost and (model.splits or not excess_alone(model.rules.capacity[profile], state.diary.asked)):
             place.cost, place.route, place.profile, place.quantity = cost, -1, profile, quantity
@@ -61,30 +61,19 @@ def _fit_new_route(model: Model, state: State, profile: int) -> None:
 @subroutine
 def _find_place(model: Model, state: State, nearest: int, refused: int) -> None:
     """Looks at the routes of this step, then at those of the `nearest` customers, or at all if that is 0."""
-    tally, place, width = state.tally[0], state.diary.place[0], state.stops.shape[1]
-    tally.stamp += 1
+    place = state.diary.place[0]
     for profile in range(len(model.profiles)):
         _fit_new_route(model, state, profile)
-    for candidate in range(tally.touched + (nearest if nearest else tally.top)):
-        index = candidate - tally.touched
-        if index < 0:
-            index = state.touched[candidate]
-        elif nearest:
-            visit = state.customers[model.neighbours[place.destination if index % 2 else place.origin, index]].visit
-            if visit < 0:
-                continue
-            index = visit // width
-        route = state.routes[index]
-        if route.stamp != tally.stamp and route.size and route.refused != refused:
-            route.stamp = tally.stamp
+    for candidate in range(list_candidates(model, state, place.origin, place.destination, nearest)):
+        index = int(state.candidates[candidate])
+        if state.routes[index].size and state.routes[index].refused != refused:
             fit_route(model, state, index)
 
 
 @subroutine
 def add_stop(state: State, index: int, after: int, node: int, quantity: float) -> None:
     route, stops = state.routes[index], state.stops[index]
-    for position in range(route.size + 1, after, -1):
-        stops[position + 1] = stops[position]
+    copy_records(stops, after + 2, stops, after + 1, route.size + 1 - after)
     stops[after + 1].node, stops[after + 1].quantity = node, quantity
     route.size += 1
 

@@ -8,6 +8,7 @@ from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.common.highs import BRANCH_ONLY, SCALE, Program
 from supplysync.routing.engine.layout import Model, Pool, Tours
+from supplysync.routing.engine.legs import lengths
 from supplysync.routing.engine.walker import Walker
 
 _MOST_PRICED = 8000
@@ -46,7 +47,7 @@ def ways(model: Model, tours: Tours) -> Floats:
     """How far each stop is along its route."""
     starts, previous = np.cumsum(tours.size) - tours.size, np.roll(tours.node, 1)
     previous[starts] = model.profiles["depot"][tours.profile]
-    legs = model.legs[previous, tours.node]
+    legs = lengths(model, previous, tours.node)
     return np.asarray(np.cumsum(legs) - np.repeat(np.cumsum(legs)[starts] - legs[starts], tours.size))
 
 
@@ -56,7 +57,7 @@ def route_costs(model: Model, tours: Tours) -> Floats:
     if not len(starts):
         return np.zeros(0)
     way, ends = ways(model, tours), starts + tours.size - 1
-    length = way[ends] + model.legs[tours.node[ends], profiles["end"]]
+    length = way[ends] + lengths(model, tours.node[ends], profiles["end"])
     haul = np.add.reduceat(way * tours.quantity, starts)
     return np.asarray(profiles["fixed"] + profiles["per_length"] * length + profiles["per_haul"] * haul)
 

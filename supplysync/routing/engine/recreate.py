@@ -11,6 +11,7 @@ from supplysync.common.pointers import subroutine
 from supplysync.common.strings import insert_sorted
 from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh_seldom, set_profile
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import distance
 from supplysync.routing.engine.placing import serve_request
 from supplysync.routing.engine.rules.vehicles import least_cost_with
 from supplysync.routing.engine.scanning import best_place, least_late_place, lone_trip
@@ -46,10 +47,11 @@ def sort_pending(model: Model, state: State) -> None:
 
 
 @inline
-def _serve(model: Model, state: State, number: int, worth: float, nearest: int, pioneer: bool) -> None:
-    """Places a customer's missing quantity, unless that costs more than `worth`."""
+def _serve(model: Model, state: State, number: int, worth: float, give_up: float, nearest: int, pioneer: bool) -> None:
+    """Places a customer's missing quantity, unless that costs more than `worth` or brings the plan to `give_up`."""
     customer, tally = state.customers[number], state.tally[0]
     before = tally.trial
+    worth = worth if model.splits else min(worth, give_up - before)
     while customer.out:
         quantity, index, position, profile = customer.missing, -1, 0, -1
         if pioneer:  # opens a route of any kind, whatever that costs
@@ -94,7 +96,7 @@ def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers:
             serve_request(model, state, number, inf if at_any_price else generosity, nearest, slot < pioneers)
         else:
             worth = inf if at_any_price else model.nodes[number].skip * generosity
-            _serve(model, state, number, worth, nearest, slot < pioneers)
+            _serve(model, state, number, worth, give_up, nearest, slot < pioneers)
         if tally.trial >= give_up:
             return False
     return True
@@ -110,8 +112,8 @@ def choose_vehicles(model: Model, state: State) -> None:
         for number in range(len(model.profiles) if route.size else 0):
             own, other = route.profile, model.profiles[number]
             if number != own and (state.spare[other.type] > 0 or other.type == model.profiles[own].type):
-                out = model.legs[other.depot, stops[1].node] - stops[0].leg
-                back = model.legs[stops[route.size].node, other.end] - stops[route.size].leg
+                out = distance(model, other.depot, stops[1].node) - stops[0].leg
+                back = distance(model, stops[route.size].node, other.end) - stops[route.size].leg
                 cost = route.cost
                 hoped = cost_with(other, route.length + out + back, route.haul + out * route.load, route.load, price)
                 if hoped < cost and (not model.ruled or hoped + least_cost_with(model, state, index, number) < cost):

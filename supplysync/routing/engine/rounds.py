@@ -7,6 +7,7 @@ import numpy as np
 
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
+from supplysync.routing.engine import savings
 from supplysync.routing.engine.building import full_loads
 from supplysync.routing.engine.cooling import (
     ALLURE,
@@ -17,15 +18,20 @@ from supplysync.routing.engine.cooling import (
     cool,
     cool_in_regions,
     dearest_leg,
+    inner_cost,
     stop_cost,
 )
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
+from supplysync.routing.engine.legs import lengths
+from supplysync.routing.engine.patchwork import Patchwork
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
 from supplysync.routing.engine.shedding import may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker, new_pool
 
 _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
+_WHOLE_UP_TO = 600
+H, C, ALPHA, SAVE = 1.5, 0.05, 0.5, 1
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
@@ -68,6 +74,8 @@ class Rounds:
         ):
             direct = full_loads(self.model, self.vehicles)
             start = direct if len(direct.size) > _MANY_LOADS else start
+        if self._customers > _WHOLE_UP_TO:
+            return self._run_in_regions(start, budget)
         first = Walker(self.model, self.vehicles, start, self.random)
         self._keep(first.best_cost, first.best)
         first.complete(_FIRST_ALLURE)
@@ -107,6 +115,17 @@ class Rounds:
             fruitless = 0 if self.best_cost < before * (1 - 1e-9) else fruitless + 1
             if last and not budget.spent():
                 self._cool([self.best] * budget.threads, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
+
+    def _run_in_regions(self, start: Tours, budget: Budget) -> None:
+        if start is NO_TOURS and savings.suits(self.model) and SAVE:
+            start = savings.savings_tours(self.model, self.vehicles)
+        patchwork = Patchwork(self.model, self.vehicles, start, self._keep, self.random)
+        patchwork.complete(budget, 5, _FIRST_ALLURE)
+        unit = inner_cost(self.model, patchwork.plan.tours)
+        near = self.model.neighbours[:, 1:9]
+        spacing = lengths(self.model, np.arange(len(near))[:, None], near).mean(axis=1)
+        self.model.nodes["warmth"][: len(near)] = (0.1 + 0.9 * spacing / spacing.mean()) ** ALPHA
+        patchwork.cool(Schedule(H * unit, C * unit, allure=ALLURE), stop_cost(self.model, patchwork.plan.tours), budget)
 
     def _descend(self, walker: Walker, budget: Budget) -> None:
         """A quick descent, which shows how fast steps are and what a stop costs."""

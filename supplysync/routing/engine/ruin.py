@@ -7,6 +7,8 @@ for routes that are still untouched, or to name a route.
 
 from math import inf
 
+import numpy as np
+
 from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
@@ -15,14 +17,16 @@ from supplysync.routing.engine.editing import (
     cut,
     drop_visit,
     is_flawed,
+    is_mendable,
     make_pending,
-    refresh,
+    mend,
     refresh_seldom,
     reverse,
     set_profile,
     touch,
 )
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import distance
 from supplysync.routing.engine.rules.removing import align_gaps, cut_barred
 
 _WHOLE_TRIPS = 0.8  # the share of crossings between routes with reloads that exchange whole trips
@@ -30,10 +34,10 @@ _MOST_RETRIED = 8  # customers that were already out
 
 
 @inline
-def pick_seed(state: State) -> int:
+def pick_seed(state: State, stride: int) -> int:
     """A customer that this state is responsible for, and often one that is still unserved."""
     count, wanted = len(state.customers), state.tally[0].unserved > 0 and uniform(state.stream) < 0.5
-    seed = below(state.stream, count)
+    seed = state.tally[0].seed = (state.tally[0].seed + below(state.stream, stride)) % count
     for _ in range(count):
         customer = state.customers[seed]
         if customer.out or (customer.visit >= 0 and not wanted):
@@ -42,14 +46,17 @@ def pick_seed(state: State) -> int:
     return seed
 
 
-@inline
+@subroutine
 def _remove_string(model: Model, state: State, index: int, position: int, longest: float) -> None:
     first, head, kept, count = choose_string(state.stream, state.routes[index].size, position, longest)
     touch(state, index)
     state.routes[index].gap = first - 1
     for start, length in ((first + head + kept, count - head), (first, head)):
         cut(model, state, index, start, length)
-    refresh(model, state, index)
+        if length and is_mendable(model, state.routes[index]):
+            mend(model, state, index, start, start)
+    if not is_mendable(model, state.routes[index]):
+        refresh_seldom(model, state, index)
     state.routes[index].gap = min(state.routes[index].gap, state.routes[index].size)
 
 
@@ -60,12 +67,16 @@ def ruin(model: Model, state: State, seed: int, removals: float, mean_size: floa
     longest, strings = string_limits(state.stream, removals, mean_size)
     retried = 0
     for rank in range(model.neighbours.shape[1]):
-        number = model.neighbours[seed, rank]
+        number = np.int64(model.neighbours[seed, rank])
         customer = state.customers[number]
         if customer.out and not customer.pending and retried < _MOST_RETRIED:
             make_pending(state, number)
             retried += 1
-        visit = customer.visit
+        if not model.splits:
+            index = np.int64(state.route_of[number])
+            if customer.visit >= 0 and not state.routes[index].touched:
+                _remove_string(model, state, index, customer.visit - index * width, longest)
+        visit = customer.visit if model.splits else -1
         while visit >= 0 and tally.touched < strings:
             if not state.routes[visit // width].touched and (
                 state.other_visit[visit] < 0 or uniform(state.stream) < 0.8
@@ -125,7 +136,7 @@ def cross_tails(model: Model, state: State) -> None:
     for index, joint in ((first, one.gap), (second, gap)):
         stops = state.stops[index]
         set_profile(model, state, index, state.routes[index].profile)
-        stops[joint].leg = model.legs[stops[joint].node, stops[joint + 1].node]
+        stops[joint].leg = distance(model, stops[joint].node, stops[joint + 1].node)
         refresh_seldom(model, state, index)
 
 

@@ -6,32 +6,58 @@ position is on time if the customer fits between its two neighbours' marks. Noth
 
 from math import inf
 
-from supplysync.common.arrays import Records
-from supplysync.common.draws import uniform
+import numpy as np
+
+from supplysync.common.arrays import Floats, Records
+from supplysync.common.draws import Stream, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import LEAST_BREACH, cost_with
 from supplysync.routing.engine.layout import Model, State
-
-# The chance of overlooking a position, which makes repeated rebuilds differ.
-_BLINK = 0.01
+from supplysync.routing.engine.legs import distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
+from supplysync.routing.engine.nearby import BLINK, list_candidates
 
 
 @inline
-def _on_time(model: Model, route: Records, stops: Records, marks: Records, after: int, customer: int) -> bool:
-    node, profile, before = model.nodes[customer], model.profiles[route.profile], marks[after]
-    there = profile.pace * model.times_into[customer, stops[after].node]
-    onward = node.service + profile.pace * model.times[customer, stops[after + 1].node]
+def _on_time(
+    model: Model, route: Records, stops: Records, marks: Records, after: int, node: Records, there: float, onward: float
+) -> bool:
+    """`there` is the drive to the customer, and `onward` its service and the drive on."""
+    before, longest = marks[after], model.profiles[route.profile].longest
     start = max(before.leave + there, node.opens)
     if start > node.closes or start + onward > marks[after + 1].latest:
         return False
-    if profile.longest == inf:
+    if longest == inf:
         return True
     # A route lasts as long as it is busy, or from its last start to its first end if that is longer.
     rest = marks[route.size + 1].busy - marks[after + 1].busy + model.nodes[stops[after + 1].node].service
     last_start = min(node.closes, marks[after + 1].latest - onward) - there - before.busy
     waiting_included = max(route.first_end, start + onward + rest) - min(route.last_start, last_start)
-    return bool(max(before.busy + there + onward + rest, waiting_included) <= profile.longest)
+    return bool(max(before.busy + there + onward + rest, waiting_included) <= longest)
+
+
+@inline
+def _first_open(marks: Records, size: int, done: float) -> int:
+    """The first position whose next stop can wait until `done`, found by halving."""
+    first, span = 0, size + 1
+    while span > 1:
+        half = span // 2
+        first, span = first + half * (marks[np.uint64(first + half)].latest < done), span - half
+    return first
+
+
+@inline
+def _shortest_detour(
+    stops: Records, size: int, into: Floats, out: Floats, limit: float, stream: Stream
+) -> tuple[float, int]:
+    shortest, pick, there = limit, 0, into[stops[0].node]
+    for after in range(size + 1):
+        following = stops[np.uint64(after + 1)].node
+        detour = there + out[following] - stops[np.uint64(after)].leg
+        there = into[following]
+        if detour < shortest and uniform(stream) > BLINK:
+            shortest, pick = detour, after
+    return shortest, pick
 
 
 @inline
@@ -39,8 +65,8 @@ def scan_route(
     model: Model, state: State, index: int, profile: Records, customer: int, quantity: float, limit: float
 ) -> tuple[float, int]:
     """The cheapest position's cost, if below `limit`, and that position as `insert` takes it."""
-    route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
-    legs, legs_into, pick = model.legs[customer], model.legs_into[customer], 0
+    row = np.uint64(index)
+    route, stops, marks = state.routes[row], state.stops[row], state.marks[row]
     if model.splits:
         for position in range(1, route.size + 1):
             if stops[position].node == customer:
@@ -48,25 +74,26 @@ def scan_route(
     if route.size + 2 == len(stops):
         state.tally[0].cramped = True
         return inf, 0
+    into, time_into = rows_into(model, state, index, customer)
+    out, time_out = rows_from(model, state, index, customer)
     if not (model.timed or model.hauled):
-        shortest = start = limit / profile.per_length
-        for after in range(route.size + 1):
-            detour = legs_into[stops[after].node] + legs[stops[after + 1].node] - stops[after].leg
-            if detour < shortest and uniform(state.stream) > _BLINK:
-                shortest, pick = detour, after
+        start = limit / profile.per_length
+        shortest, pick = _shortest_detour(stops, route.size, into, out, start, state.stream)
         return (shortest * profile.per_length if shortest < start else inf), pick
-    best, closes = limit, model.nodes[customer].closes
-    for after in range(route.size + 1):
-        if model.timed and marks[after].leave > closes:
+    best, node, pick = limit, model.nodes[customer], 0
+    for after in range(_first_open(marks, route.size, node.opens + node.service) if model.timed else 0, route.size + 1):
+        stop, mark, following = stops[np.uint64(after)], marks[np.uint64(after)], stops[np.uint64(after + 1)].node
+        if model.timed and mark.leave > node.closes:
             break
-        there = legs_into[stops[after].node]
-        detour = there + legs[stops[after + 1].node] - stops[after].leg
+        detour = into[stop.node] + out[following] - stop.leg
         cost = profile.per_length * detour
         if model.hauled:
-            cost += profile.per_haul * (quantity * (marks[after].way + there) + detour * marks[after].on_board)
-        better = cost < best and (not model.timed or _on_time(model, route, stops, marks, after, customer))
-        if better and uniform(state.stream) > _BLINK:
-            best, pick = cost, after
+            cost += profile.per_haul * (quantity * (mark.way + into[stop.node]) + detour * mark.on_board)
+        if cost < best:
+            there, onward = profile.pace * time_into[stop.node], node.service + profile.pace * time_out[following]
+            fits = not model.timed or _on_time(model, route, stops, marks, after, node, there, onward)
+            if fits and uniform(state.stream) > BLINK:
+                best, pick = cost, after
     return (best if best < limit else inf), pick
 
 
@@ -93,11 +120,11 @@ def make_room(model: Model, state: State, route: Records, quantity: float) -> tu
 @inline
 def lone_trip(model: Model, profile: Records, customer: int, quantity: float) -> float:
     """The cost of a new route for this customer alone; infinite if it cannot be on time."""
-    there, back = model.legs_into[customer, profile.depot], model.legs[customer, profile.end]
+    there, back = distance_into(model, customer, profile.depot), distance(model, customer, profile.end)
     if model.timed:
         node, depot = model.nodes[customer], model.nodes[profile.depot]
-        out = profile.pace * model.times_into[customer, profile.depot]
-        home = node.service + profile.pace * model.times[customer, profile.end]
+        out = profile.pace * drive_time_into(model, customer, profile.depot)
+        home = node.service + profile.pace * drive_time(model, customer, profile.end)
         start = max(depot.opens + out, node.opens)
         if start > node.closes or start + home > model.nodes[profile.end].closes or out + home > profile.longest:
             return inf
@@ -107,7 +134,7 @@ def lone_trip(model: Model, profile: Records, customer: int, quantity: float) ->
 @subroutine
 def least_late_place(model: Model, state: State, customer: int, quantity: float, limit: float) -> tuple[int, int, int]:
     """Route, position and profile where lateness is allowed: with gaps, a later stop may bridge the slow leg."""
-    tally, legs, times = state.tally[0], model.legs, model.times
+    tally = state.tally[0]
     best, best_route, best_position, best_profile = limit, -1, 0, -1
     for index in range(tally.top):
         route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
@@ -118,11 +145,15 @@ def least_late_place(model: Model, state: State, customer: int, quantity: float,
             before, following = stops[after].node, stops[after + 1].node
             if following == customer:
                 return index, -(after + 1), route.profile
-            start = max(marks[after].leave + profile.pace * times[before, customer], node.opens)
+            start = max(marks[after].leave + profile.pace * drive_time(model, before, customer), node.opens)
             late = max(0.0, start - node.closes) + profile.pace * (
-                times[before, customer] + times[customer, following] - times[before, following]
+                drive_time(model, before, customer)
+                + drive_time(model, customer, following)
+                - drive_time(model, before, following)
             )
-            cost = profile.per_length * (legs[before, customer] + legs[customer, following] - stops[after].leg)
+            cost = profile.per_length * (
+                distance(model, before, customer) + distance(model, customer, following) - stops[after].leg
+            )
             cost += tally.breach_price * (late / model.usual_drive + (0.0 if route.broken else LEAST_BREACH))
             if cost < best:
                 best, best_route, best_position, best_profile = cost, index, after, route.profile
@@ -134,7 +165,7 @@ def least_late_place(model: Model, state: State, customer: int, quantity: float,
     return best_route, best_position, best_profile
 
 
-@inline
+@subroutine
 def best_place(
     model: Model, state: State, customer: int, quantity: float, limit: float, nearest: int
 ) -> tuple[float, int, int, int]:
@@ -142,24 +173,17 @@ def best_place(
 
     It looks at the routes of this step, then at those of the `nearest` customers, or at all if that is 0.
     """
-    tally, width = state.tally[0], state.stops.shape[1]
-    tally.stamp += 1
     best, best_route, best_position, best_profile = limit, -1, 0, -1
-    for candidate in range(tally.touched + (nearest if nearest else tally.top)):
-        index = candidate - tally.touched
-        if index < 0:
-            index = state.touched[candidate]
-        elif nearest:
-            visit = state.customers[model.neighbours[customer, index]].visit
-            if visit < 0:
-                continue
-            index = visit // width
-        route = state.routes[index]
-        if route.stamp == tally.stamp or route.size == 0:
+    price = state.tally[0].overload_price
+    for candidate in range(list_candidates(model, state, customer, customer, nearest)):
+        index = np.int64(state.candidates[candidate])
+        route = state.routes[np.uint64(index)]
+        if route.size == 0:
             continue
-        route.stamp = tally.stamp
-        extra, profile = 0.0, route.profile
-        if route.load + quantity > model.profiles[profile].capacity:
+        profile = route.profile
+        excess = route.load + quantity - model.profiles[profile].capacity
+        extra = price * min(quantity, excess) if excess > 0 else 0.0
+        if len(model.profiles) > 1 and excess > 0:
             extra, profile = make_room(model, state, route, quantity)
         if extra < best:
             cost, position = scan_route(model, state, index, model.profiles[profile], customer, quantity, best - extra)

@@ -13,6 +13,7 @@ from supplysync.common.draws import uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import MARGIN, Model, State
+from supplysync.routing.engine.legs import distance_into
 from supplysync.routing.engine.scanning import lone_trip, scan_route
 
 
@@ -54,7 +55,7 @@ def _collect(model: Model, state: State, customer: int, need: float, limit: floa
         if state.spare[profile.type] > 0 and room > 0:
             cost = lone_trip(model, profile, customer, room)
             if cost < limit:
-                rate = profile.per_haul * model.legs_into[customer, profile.depot]
+                rate = profile.per_haul * distance_into(model, customer, profile.depot)
                 _note(state.offers[count], -1, 0, number, room, cost, rate)
                 count += 1
     return count

@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supplysync.common.copying import copy_records
 from supplysync.common.draws import tolerated, uniform
 from supplysync.common.jit import inline, kernel
 from supplysync.common.pointers import by_pointer, subroutine
 from supplysync.routing.engine.editing import is_flawed, make_pending, refresh_seldom, set_profile, touch
 from supplysync.routing.engine.groups import commandeer, drop_losses, invite_group
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
+from supplysync.routing.engine.legs import distance
 from supplysync.routing.engine.recreate import choose_vehicles, recreate, sort_pending
 from supplysync.routing.engine.relinking import relink
 from supplysync.routing.engine.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
@@ -43,6 +45,7 @@ class Dials(NamedTuple):
     cross: float  # share of the others that exchange two routes' tails
     group: float  # share of steps that try optional customers as a group
     pool_below: float  # routes of plans cheaper than this are pooled
+    stride: int = 2**31  # a seed's number is less than this beyond the last
 
 
 @subroutine
@@ -95,6 +98,7 @@ def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
             if state.stops[index, position].node < len(state.customers):
                 customer = state.customers[state.stops[index, position].node]
                 state.other_visit[index * width + position], customer.visit = customer.visit, index * width + position
+                state.route_of[state.stops[index, position].node] = index
         tally.flawed += int(is_flawed(model, route)) - int(is_flawed(model, saved))
         route.touched, route.unsaved = False, True
         if tally.cost < pool_below and route.size and route.cost != saved.cost and not is_flawed(model, route):
@@ -107,6 +111,8 @@ def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
         else:
             tally.forgone += change * skip
         customer.pending = False
+        if customer.out or model.splits:
+            state.route_of[state.pending[slot]] = customer.visit // width if customer.visit >= 0 else len(state.routes)
     tally.touched = tally.pending = 0
     true_cost = tally.cost - (tally.allure - 1) * tally.forgone
     if tally.flawed == 0 and tally.unserved == 0 and true_cost < tally.best * (1 - 1e-12):
@@ -114,9 +120,8 @@ def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
         for index in range(tally.top):
             if state.routes[index].unsaved:
                 state.routes[index].unsaved = False
-                state.best_routes[index] = state.routes[index]
-                for position in range(state.routes[index].size + 2):
-                    state.best_stops[index, position] = state.stops[index, position]
+                copy_records(state.best_routes, index, state.routes, index, 1)
+                copy_records(state.best_stops[index], 0, state.stops[index], 0, state.routes[index].size + 2)
 
 
 @inline
@@ -126,10 +131,11 @@ def _undo(model: Model, state: State) -> None:
         index, saved = state.touched[slot], state.saved_routes[slot]
         state.spare[model.profiles[state.routes[index].profile].type] += state.routes[index].size > 0
         state.spare[model.profiles[saved.profile].type] -= saved.size > 0
-        state.routes[index] = saved
-        for position in range(saved.size + 2):
-            state.stops[index, position] = state.saved_stops[slot, position]
-        if model.timed or model.hauled or model.ruled:
+        copy_records(state.routes, index, state.saved_routes, slot, 1)
+        copy_records(state.stops[index], 0, state.saved_stops[slot], 0, saved.size + 2)
+        if state.saved_marks.shape[1]:
+            copy_records(state.marks[index], 0, state.saved_marks[slot], 0, saved.size + 2)
+        if model.ruled:
             refresh_seldom(model, state, index)
     for slot in range(tally.pending):
         customer = state.customers[state.pending[slot]]
@@ -172,7 +178,7 @@ def load_tours(model: Model, state: State, pool: Pool, tours: Tours) -> None:
         state.spare[model.profiles[route.profile].type] -= 1
         for position in range(1, route.size + 1):
             stops[position].node, stops[position].quantity = tours.node[stop], tours.quantity[stop]
-            stops[position - 1].leg = model.legs[stops[position - 1].node, stops[position].node]
+            stops[position - 1].leg = distance(model, stops[position - 1].node, stops[position].node)
             stop += 1
         set_profile(model, state, index, route.profile)
     _recount(model, state)
@@ -227,8 +233,8 @@ def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, com
     tally.overload_price, tally.breach_price, tally.allure = dials.overload_price, dials.breach_price, dials.allure
     mean_size = _recount(model, state)
     for step in range(steps):
-        limit, pioneers, as_group = tally.cost + tolerated(stream, dials.heat), 0, model.optional
-        seed, rebuilding = pick_seed(state), True
+        seed, rebuilding, pioneers, as_group = pick_seed(state, dials.stride), True, 0, model.optional
+        limit = tally.cost + tolerated(stream, dials.heat * model.nodes[seed].warmth)
         if complete and step == 0:
             limit = inf
             for number in range(len(state.customers)):

@@ -20,6 +20,7 @@ _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their hig
 _REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
 _TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
 _LONGEST_CHAIN = 10
+_STRIDE = 2**31
 
 
 _NO_POOL = Pool(np.zeros(1, layout.POOLED), np.zeros(0, np.int64), np.zeros(2, np.int64), np.zeros(0, np.uint64))
@@ -55,7 +56,7 @@ class Walker:
         self.breach_price, self.breach_range = model.ruinous, (model.ruinous, model.ruinous)
         self.best_cost = inf
         self._flawed_slices = 0  # in a row
-        self._earlier_best = tours
+        self._earlier_best = tours, np.full(len(tours.size), inf)
         self._load(tours, 16 + 2 * len(tours.size), 16 + 2 * int(tours.size.max(initial=0)))
 
     @property
@@ -68,8 +69,19 @@ class Walker:
     def best(self) -> Tours:
         """Meaningful once `best_cost` is finite."""
         if self.tally["best"] > self.best_cost:
-            return self._earlier_best
+            return self._earlier_best[0]
         return _tours_of(self.state.best_routes, self.state.best_stops)
+
+    def current_costs(self) -> Floats:
+        """By route of `current`; infinite for one that is flawed."""
+        routes = self.state.routes[self.state.routes["size"] > 0]
+        overloaded = (routes["excess"] > 0) | (routes["load"] > self.model.profiles["capacity"][routes["profile"]])
+        return np.where(routes["broken"] | overloaded, inf, routes["cost"])
+
+    def best_costs(self) -> Floats:
+        if self.tally["best"] > self.best_cost:
+            return self._earlier_best[1]
+        return np.asarray(self.state.best_routes["cost"][self.state.best_routes["size"] > 0])
 
     def complete(self, allure: float = 1.0) -> None:
         """Inserts everyone who is out, as far as they fit."""
@@ -90,7 +102,7 @@ class Walker:
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
         removals = _SPLIT_REMOVALS if model.splits else _REMOVALS
         prices = self.overload_price, self.breach_price, allure
-        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below)
+        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below, _STRIDE)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
@@ -105,7 +117,6 @@ class Walker:
         self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
         self.breach_price = float(np.clip(self.breach_price * change, *self.breach_range))
         if tally["cramped"]:
-            self._earlier_best = self.best()
             self._grow(self.current())
 
     def allow_overloading(self, unit_cost: float) -> None:
@@ -122,6 +133,8 @@ class Walker:
         self.breach_price, self.breach_range = price, (price, price)
 
     def _grow(self, tours: Tours) -> None:
+        self.best_cost = min(self.best_cost, float(self.tally["best"]))
+        self._earlier_best = self.best(), self.best_costs()
         routes, width = self.state.stops.shape
         sizes = self.state.routes["size"]
         wider = sizes.max() + 5 >= width or not sizes.all()
@@ -139,7 +152,7 @@ class Walker:
         tally = np.zeros(1, layout.TALLY)
         tally["best"], tally["overload_price"], tally["breach_price"] = inf, self.overload_price, self.breach_price
         tally["allure"] = 1.0
-        offers = routes + len(model.profiles)
+        offers, marked = routes + len(model.profiles), (model.timed or model.hauled) and not model.ruled
         self.state = State(
             tally=tally,
             routes=np.zeros(routes, layout.ROUTE),
@@ -147,12 +160,17 @@ class Walker:
             marks=np.zeros((routes, width), layout.MARK),
             customers=customers,
             other_visit=np.zeros(routes * width, np.int64),
+            route_of=np.full(count, routes, np.uint32),
+            candidates=np.zeros(routes + 1, np.uint32),
+            listed=np.zeros(routes + 1, np.int64),
             spare=self._vehicles.copy(),
             touched=np.zeros(routes, np.int64),
             saved_routes=np.zeros(routes, layout.ROUTE),
             saved_stops=np.zeros((routes, width), layout.STOP),
+            saved_marks=np.zeros((routes, width if marked else 0), layout.MARK),
             pending=np.zeros(count, np.int64),
             sort_keys=np.zeros(max(count, offers)),
+            rows=np.zeros((2, len(model.nodes) * model.computed)),
             offers=np.zeros(offers, layout.OFFER),
             cuts=np.zeros(_LONGEST_CHAIN, np.int64),
             best_routes=np.zeros(routes, layout.ROUTE),

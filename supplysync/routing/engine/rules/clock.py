@@ -13,6 +13,7 @@ from math import inf
 from supplysync.common.arrays import Records
 from supplysync.common.jit import inline
 from supplysync.routing.engine.layout import Model
+from supplysync.routing.engine.legs import drive_time
 
 Stretch = tuple[float, float, float]  # busy, end and start; a start of minus infinity means that it is late
 
@@ -53,12 +54,12 @@ def mark_clock(model: Model, route: Records, stops: Records, spans: Records) -> 
     so_far, rest = loading(shift, spans[0].ready, inf), (0.0, -inf, shift.closes)
     for position in range(last):
         if position:
-            drive = pace * model.times[stops[position - 1].node, stops[position].node]
+            drive = pace * drive_time(model, stops[position - 1].node, stops[position].node)
             so_far = join(so_far, drive, _stop(model, shift, stops, spans, position))
         spans[position].busy, spans[position].leave, spans[position].depart_by = so_far
     spans[last].rest, spans[last].finish, spans[last].arrive_by = rest
     for position in range(last - 1, -1, -1):
-        drive = pace * model.times[stops[position].node, stops[position + 1].node]
+        drive = pace * drive_time(model, stops[position].node, stops[position + 1].node)
         spans[position].ready_by = rest[2] - drive - shift.loading
         rest = join(_stop(model, shift, stops, spans, position), drive, rest)
         spans[position].rest, spans[position].finish, spans[position].arrive_by = rest

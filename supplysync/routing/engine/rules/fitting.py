@@ -12,13 +12,12 @@ from supplysync.common.draws import uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
+from supplysync.routing.engine.nearby import BLINK
 from supplysync.routing.engine.rule_layout import COLLECTED, DELIVERED, EARLIEST, HERE, LATEST, SHIPPED
 from supplysync.routing.engine.rules.calendars import can_go_on, depart, drive_on, ends_by
 from supplysync.routing.engine.rules.clock import Stretch, before, join, loading, onwards, time_cost, visit
 from supplysync.routing.engine.rules.loads import added_excess, excess_alone, least_excess, part_that_fits
-
-# The chance of overlooking a position, which makes repeated rebuilds differ.
-_BLINK = 0.01
 
 
 @inline
@@ -26,7 +25,9 @@ def _whole_request(model: Model, place: Records, pace: float) -> Stretch:
     if place.origin == place.destination:
         return visit(model, place.origin)
     return join(
-        visit(model, place.origin), pace * model.times[place.origin, place.destination], visit(model, place.destination)
+        visit(model, place.origin),
+        pace * drive_time(model, place.origin, place.destination),
+        visit(model, place.destination),
     )
 
 
@@ -59,7 +60,7 @@ def _calendar_allows(model: Model, state: State, index: int, after: int, until: 
                 spans[position].ready,
                 spans[position].service,
             )
-        drive, here = profile.pace * model.times[here, node], node
+        drive, here = profile.pace * drive_time(model, here, node), node
         if position > route.size:
             return ends_by(rules, shift, leave, drive)[0] < inf
         drive_on(rules, shift, leave, drive, kind, ready, service, leave)
@@ -72,7 +73,7 @@ def _propose(
     model: Model, state: State, index: int, after: int, until: int, new_trip: bool, cost: float, quantity: float
 ) -> None:
     place, profile = state.diary.place[0], state.routes[index].profile
-    if cost < place.cost and uniform(state.stream) > _BLINK:  # noqa: SIM102
+    if cost < place.cost and uniform(state.stream) > BLINK:  # noqa: SIM102
         if not model.rules.shifts[profile].irregular or _calendar_allows(model, state, index, after, until, new_trip):
             place.cost, place.route, place.profile, place.quantity = cost, index, profile, quantity
             place.after, place.until, place.new_trip = after, until, new_trip
@@ -83,11 +84,9 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
     """`least` is what its load costs anywhere in the route."""
     route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]
     profile, shift, loads = model.profiles[route.profile], model.rules.shifts[route.profile], state.diary.loads[index]
-    into, out, capacity = (
-        model.legs_into[place.origin],
-        model.legs[place.destination],
-        model.rules.capacity[route.profile],
-    )
+    into, time_into = rows_into(model, state, index, place.origin)
+    out, time_out = rows_from(model, state, index, place.destination)
+    capacity = model.rules.capacity[route.profile]
     request, price = _whole_request(model, place, profile.pace), state.tally[0].overload_price
     for after in range(route.pinned, route.size + 1):
         if model.timed and spans[after].leave > request[2]:
@@ -116,8 +115,8 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
         elif cost < place.cost and stops[after + 1].node != place.origin and route.visits < shift.most_visits:
             if model.timed:
                 whole = before(shift, spans, after, place.ready)
-                whole = join(whole, profile.pace * model.times_into[place.origin, stops[after].node], request)
-                onward = profile.pace * model.times[place.destination, stops[after + 1].node]
+                whole = join(whole, profile.pace * time_into[stops[after].node], request)
+                onward = profile.pace * time_out[stops[after + 1].node]
                 cost += time_cost(shift, profile, route, join(whole, onward, onwards(spans, after + 1)))
             _propose(model, state, index, after, after, False, cost, quantity)
 
@@ -131,43 +130,51 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
     spans[first].drop = inf
     for until in range(route.size, route.pinned, -1):
         if not model.timed or (spans[until].leave <= delivery[2] and delivery[1] <= spans[until + 1].arrive_by):
-            detour = model.legs_into[destination, stops[until].node] + model.legs[destination, stops[until + 1].node]
+            detour = distance_into(model, destination, stops[until].node) + distance(
+                model, destination, stops[until + 1].node
+            )
             drop = min(drop, detour - stops[until].leg)
         spans[until].drop = drop
     for after in range(route.pinned, route.size):
         if spans[after + 1].drop == inf or (model.timed and spans[after].leave > pickup[2]):
             break
         fetch = (
-            model.legs_into[origin, stops[after].node] + model.legs[origin, stops[after + 1].node] - stops[after].leg
+            distance_into(model, origin, stops[after].node)
+            + distance(model, origin, stops[after + 1].node)
+            - stops[after].leg
         )
         if profile.per_length * (fetch + spans[after + 1].drop) + least >= place.cost:
             continue
         so_far, here = (0.0, 0.0, inf), origin
         if model.timed:
             so_far = join(
-                before(shift, spans, after, place.ready), pace * model.times_into[origin, stops[after].node], pickup
+                before(shift, spans, after, place.ready),
+                pace * drive_time_into(model, origin, stops[after].node),
+                pickup,
             )
         for until in range(after + 1, route.size + 1):
             node = int(stops[until].node)
             if spans[until].trip == until or profile.per_length * (fetch + spans[until].drop) + least >= place.cost:
                 break
             if model.timed:
-                drive, here = pace * model.times[here, node], node
+                drive, here = pace * drive_time(model, here, node), node
                 if so_far[2] == -inf or so_far[1] + drive > spans[until].arrive_by:
                     break
                 so_far = join(so_far, drive, visit(model, node))
             detour = (
                 fetch
-                + model.legs_into[destination, node]
-                + model.legs[destination, stops[until + 1].node]
+                + distance_into(model, destination, node)
+                + distance(model, destination, stops[until + 1].node)
                 - stops[until].leg
             )
             cost = profile.per_length * detour
             if cost + least >= place.cost or (route.length + detour > shift.farthest and detour < model.forbidden / 2):
                 continue
             if model.timed:
-                whole = join(so_far, pace * model.times_into[destination, node], delivery)
-                whole = join(whole, pace * model.times[destination, stops[until + 1].node], onwards(spans, until + 1))
+                whole = join(so_far, pace * drive_time_into(model, destination, node), delivery)
+                whole = join(
+                    whole, pace * drive_time(model, destination, stops[until + 1].node), onwards(spans, until + 1)
+                )
                 cost += time_cost(shift, profile, route, whole)
             if model.hauled:
                 carried = state.diary.asked[SHIPPED, 0] * (spans[until].way - spans[after].way + detour / 2)
@@ -193,26 +200,32 @@ def _fit_own_trip(model: Model, state: State, index: int) -> None:
         quantity, own = part_that_fits(model, place, capacity[0])
     elif excess_alone(capacity, state.diary.asked):
         return
-    out = model.legs_into[origin, depot] + place.inner
+    out = distance_into(model, origin, depot) + place.inner
     own += profile.per_haul * quantity * out
     trip = join(
-        loading(shift, place.ready, inf), pace * model.times_into[origin, depot], _whole_request(model, place, pace)
+        loading(shift, place.ready, inf),
+        pace * drive_time_into(model, origin, depot),
+        _whole_request(model, place, pace),
     )
     after = route.size
     while after >= route.pinned:
         following, detour = int(stops[after + 1].node) if after else depot, out
-        detour += model.legs[stops[after].node, depot] - stops[after].leg if after else 0.0
-        detour += model.legs[destination, following]
+        detour += distance(model, stops[after].node, depot) - stops[after].leg if after else 0.0
+        detour += distance(model, destination, following)
         cost = own + profile.per_length * detour
         if cost < place.cost and route.length + detour <= shift.farthest and not spans[after].carrying:
             if model.timed:
                 whole, rest = trip, onwards(spans, after + 1 if after else 0)
                 if after:
                     reload = trip[0], trip[1], min(trip[2], shift.reloads_by)
-                    whole = join(before(shift, spans, after, 0.0), pace * model.times[stops[after].node, depot], reload)
+                    whole = join(
+                        before(shift, spans, after, 0.0), pace * drive_time(model, stops[after].node, depot), reload
+                    )
                 else:
                     rest = rest[0], rest[1], min(rest[2], shift.reloads_by)
-                cost += time_cost(shift, profile, route, join(whole, pace * model.times[destination, following], rest))
+                cost += time_cost(
+                    shift, profile, route, join(whole, pace * drive_time(model, destination, following), rest)
+                )
             _propose(model, state, index, after, after, True, cost, quantity)
         after = max(0, spans[after].trip - 1) if after else -1
 

@@ -6,6 +6,7 @@ from supplysync.common.arrays import Records
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import drive_time
 from supplysync.routing.engine.rules.access import mark_access
 from supplysync.routing.engine.rules.calendars import mark_calendar
 from supplysync.routing.engine.rules.clock import mark_clock
@@ -39,5 +40,5 @@ def _note_legs(model: Model, route: Records, stops: Records, spans: Records) -> 
     pace = model.profiles[route.profile].pace
     for position in range(1, route.size + 2):
         span, node = spans[position], int(stops[position].node)
-        span.drive, span.service = pace * model.times[stops[position - 1].node, node], model.nodes[node].service
+        span.drive, span.service = pace * drive_time(model, stops[position - 1].node, node), model.nodes[node].service
         span.node = -1 if span.trip == position else node

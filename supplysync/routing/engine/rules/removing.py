@@ -1,8 +1,10 @@
 """Changes that a ruin makes to a route under the rules. The caller refreshes the route."""
 
+from supplysync.common.copying import copy_records
 from supplysync.common.draws import below, uniform
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import drive_time
 from supplysync.routing.engine.pending import make_pending
 
 
@@ -28,8 +30,8 @@ def cut_requests(model: Model, state: State, index: int, first: int, count: int)
             state.customers[node].missing += stops[position].quantity
         else:
             size += 1
-            stops[size] = stops[position]
-    stops[size + 1] = stops[route.size + 1]
+            copy_records(stops, size, stops, position, 1)
+    copy_records(stops, size + 1, stops, route.size + 1, 1)
     state.spare[model.profiles[route.profile].type] += route.size > 0 and size == 0
     route.size, route.gap = size, min(route.gap, size)
 
@@ -57,8 +59,10 @@ def align_gaps(model: Model, state: State, first: int, second: int) -> None:
     for here in range(1, one.size + 1):
         for there in range(1, two.size + 1 if here == one.size or ours[here + 1].trip > here else 0):
             if (there == two.size and here < one.size) or (there < two.size and theirs[there + 1].trip > there):
-                back = pace * model.times[state.stops[first, here].node, state.stops[second, there + 1].node]
-                other_back = pace * model.times[state.stops[second, there].node, state.stops[first, here + 1].node]
+                back = pace * drive_time(model, state.stops[first, here].node, state.stops[second, there + 1].node)
+                other_back = pace * drive_time(
+                    model, state.stops[second, there].node, state.stops[first, here + 1].node
+                )
                 if not model.timed or (
                     ours[here].leave + back <= theirs[there + 1].arrive_by
                     and theirs[there].leave + other_back <= ours[here + 1].arrive_by

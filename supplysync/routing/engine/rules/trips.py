@@ -6,6 +6,7 @@ No trip is empty, and each reload is at the route's own depot. Other steps need 
 from supplysync.common.arrays import Records
 from supplysync.common.jit import inline
 from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.legs import distance
 
 
 @inline
@@ -31,7 +32,7 @@ def mark_trips(model: Model, state: State, route: Records, stops: Records, spans
     state.spare[profile.type] += route.size > 0 and size == 0
     route.size, stops[0].node, stops[size + 1].node, stops[size + 1].quantity = size, profile.depot, profile.end, 0.0
     for position in range(size + 1):
-        leg = stops[position].leg = model.legs[stops[position].node, stops[position + 1].node]
+        leg = stops[position].leg = distance(model, stops[position].node, stops[position + 1].node)
         route.forbidden += leg >= model.forbidden
         spans[position + 1].way = route.length = route.length + (leg if leg < model.forbidden else 0.0)
     return (

@@ -1,0 +1,152 @@
+"""Cuts a plan into regions: some routes that lie together, as a small problem of their own.
+
+A region's model has its own numbers and matrices, so that its steps stay in the processor's cache. The regions share no
+route and no vehicle, so each can be changed alone, on any thread, and their costs add up.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints
+from supplysync.common.neighbours import nearest_first, nearest_points
+from supplysync.routing.engine.building import MATRIX_UP_TO, transposed
+from supplysync.routing.engine.gaps import roads_out
+from supplysync.routing.engine.layout import Model, Numbers, Tours
+from supplysync.routing.engine.legs import lengths, matrix_of
+from supplysync.routing.engine.rule_layout import DELIVERED, Rules
+
+_ANCHORED = 0.2  # the share of cuts that place a route by one of its stops, not by all
+_WEDGED = 0.6
+_FEWEST_VEHICLES = 4  # for a region
+
+
+class Region(NamedTuple):
+    routes: Ints  # of the whole plan
+    lacking: Ints  # customers whose missing demand is this region's to serve
+    vehicles: Ints
+
+
+def missing_demand(model: Model, tours: Tours) -> Floats:
+    """By customer; -1 for one who has all that it needs."""
+    count = len(model.neighbours)
+    demand = model.nodes["demand"][:count]
+    missing = demand - np.bincount(tours.node, tours.quantity, count)[:count]
+    return np.where((np.bincount(tours.node, minlength=count)[:count] == 0) | (missing > 1e-9 * demand), missing, -1)
+
+
+def cut_plan(model: Model, vehicles: Ints, tours: Tours, count: int, random: np.random.Generator) -> list[Region]:
+    """Into at most `count` regions, with about as many customers in each. No two calls cut alike."""
+    lacking = np.flatnonzero(missing_demand(model, tours) >= 0)
+    origin = model.rules.calls["origin"][lacking] if model.ships else lacking
+    # A shipment's destination goes with its origin, which may be pinned in a route.
+    leaders = lacking[origin == lacking]
+    none = np.zeros(len(leaders), np.int64)
+    pieces = Tours.join([tours, Tours(none, none + 1, leaders, np.zeros(len(leaders)))])
+    used = np.bincount(model.profiles["type"][tours.profile], minlength=len(vehicles))
+    fleet = int(vehicles[np.unique(model.profiles["type"])].sum())
+    groups = _halved(model, pieces, np.arange(len(pieces.size)), min(count, fleet // _FEWEST_VEHICLES), random)
+    region_of = np.zeros(len(model.nodes), np.int64)
+    for number, group in enumerate(groups):
+        region_of[pieces.select(group).node] = number
+    owner = region_of[origin]
+    required = np.bincount(owner, model.nodes["skip"][lacking] == inf, len(groups))
+    spare = _shares(vehicles - used, required + 0.1 * (required.mean() or 1), random)
+    regions = []
+    for number, group in enumerate(groups):
+        routes = group[group < len(tours.size)]
+        own = np.bincount(model.profiles["type"][tours.profile[routes]], minlength=len(vehicles))
+        regions.append(Region(routes, lacking[owner == number], own + spare[number]))
+    return regions
+
+
+def _shares(spare: Ints, needs: Floats, random: np.random.Generator) -> Ints:
+    """By region and type. What does not divide goes to whom chance decides, by need."""
+    edges = np.append(0, np.cumsum(needs)) / np.cumsum(needs)[-1]
+    return np.diff(np.floor(edges[:, None] * spare + 0.999 * random.random(len(spare))), axis=0).astype(np.int64)
+
+
+def _halved(model: Model, pieces: Tours, numbers: Ints, count: int, random: np.random.Generator) -> list[Ints]:
+    """Orders the pieces from one random stop towards another, and cuts that row in two, again and again."""
+    if min(count, len(numbers)) <= 1:
+        return [numbers]
+    starts = np.cumsum(pieces.size) - pieces.size
+    anchored = random.random() < _ANCHORED
+    stops = pieces.node[starts + random.integers(pieces.size)] if anchored else pieces.node
+    poles = random.choice(len(numbers), 2, replace=False)
+    one, two = pieces.node[starts[poles] + random.integers(pieces.size[poles])]
+    depot, other = model.profiles["depot"][pieces.profile[poles]]
+    if depot == other and random.random() < _WEDGED:
+        leaning = _cosines(model, depot, two, stops) - _cosines(model, depot, one, stops)
+    else:
+        leaning = lengths(model, one, stops) - lengths(model, two, stops)
+    order = np.argsort(leaning if anchored else np.add.reduceat(leaning, starts) / pieces.size, kind="stable")
+    left = (count + int(random.integers(2))) // 2
+    cut = np.clip(np.searchsorted(np.cumsum(pieces.size[order]), len(pieces.node) * left / count), 1, len(order) - 1)
+    halves = (order[:cut], left), (order[cut:], count - left)
+    return [group for half, n in halves for group in _halved(model, pieces.select(half), numbers[half], n, random)]
+
+
+def _cosines(model: Model, depot: int, node: int, others: Ints) -> Floats:
+    """Of the angles at the depot between a node and others."""
+    side, sides = lengths(model, depot, node), lengths(model, depot, others)
+    return np.asarray((side**2 + sides**2 - lengths(model, node, others) ** 2) / (2 * side * sides + 1e-300))
+
+
+def own_problem(model: Model, tours: Tours, lacking: Ints, missing: Floats, lean: float) -> tuple[Model, Tours, Ints]:
+    """A region's model, its tours in that model's numbers, and the whole model's number for each of its nodes.
+
+    `missing` is the demand of the `lacking` customers.
+    """
+    total = len(model.neighbours)
+    customers = np.union1d(tours.node[tours.node < total], lacking)
+    count, numbers = len(customers), np.append(customers, np.arange(total, len(model.nodes)))
+    tours = tours._replace(node=np.searchsorted(numbers, tours.node))
+    nodes, profiles = model.nodes[numbers], model.profiles.copy()
+    for field in ("depot", "end"):
+        profiles[field] += count - total
+    if model.splits:
+        here = np.bincount(tours.node, tours.quantity, len(numbers))
+        partial = here < nodes["demand"] * (1 - 1e-9)
+        here[np.searchsorted(numbers, lacking)] += missing
+        shared = here < nodes["demand"] * (1 - 1e-9)
+        # An optional delivery is all or nothing, so a part of one must be made whole.
+        nodes["skip"][partial & (shared | np.isin(np.arange(len(numbers)), tours.node))] = inf
+        nodes["demand"][shared] = here[shared]
+    rules = _own_rules(model.rules, numbers, count) if model.ruled else model.rules
+    if model.ruled and model.splits:
+        rules.amounts[shared, DELIVERED, 0] = here[shared]
+    part = _with_legs(model._replace(nodes=nodes, profiles=profiles, rules=rules), numbers)
+    return part._replace(neighbours=_neighbours(part, count, lean)), tours, numbers
+
+
+def _neighbours(model: Model, count: int, lean: float) -> Numbers:
+    if model.computed:
+        return nearest_points(model.points[:count]).astype(np.uint32)
+    way = model.nodes["remoteness"][:count] * (lean / 2)
+    closeness = np.minimum(model.legs, model.legs_into)[:count, :count] - np.abs(way[:, None] - way)
+    return nearest_first(closeness, closeness, count).astype(np.uint32)
+
+
+def _own_rules(rules: Rules, numbers: Ints, count: int) -> Rules:
+    calls = rules.calls[numbers]
+    for field in ("origin", "destination", "pinned_after"):
+        calls[field] = np.where(calls[field] < 0, -1, np.searchsorted(numbers, calls[field]))
+    barred, alone = rules.barred[numbers[:count]], rules.alone[numbers[:count]]
+    return rules._replace(calls=calls, amounts=rules.amounts[numbers], barred=barred, alone=alone)
+
+
+def _with_legs(model: Model, numbers: Ints) -> Model:
+    if model.computed:
+        model = model._replace(points=model.points[numbers])
+        if len(numbers) > MATRIX_UP_TO:
+            return model
+        legs = matrix_of(model.points, model.ruler)
+        return model._replace(legs=legs, legs_into=legs, times=legs, times_into=legs, computed=False)
+    legs = model.legs.take(numbers, axis=0).take(numbers, axis=1)
+    times = legs if model.times is model.legs else model.times.take(numbers, axis=0).take(numbers, axis=1)
+    legs_into = legs if model.legs_into is model.legs else np.ascontiguousarray(legs.T)
+    times_into = legs_into if times is legs else transposed(times)
+    roads = roads_out(legs) if model.gaps else model.roads
+    return model._replace(legs=legs, legs_into=legs_into, times=times, times_into=times_into, roads=roads)
