@@ -25,6 +25,7 @@ class Kind:
     cost_unit: str = ""  # if a cost is not a plain total
     baseline_rule: str = "when each plans alone"
     _: KW_ONLY
+    most_with_matrix: int | None = None  # a lower default where legs come from a matrix, which takes quadratic memory
     question: str = ""  # what a planner would ask, with which the page starts
     example: str = ""  # the one to try first
     order_fields: tuple[str, ...] = ("start_date", "item")  # of `OrderRequest`, those that only some kinds use
@@ -89,7 +90,8 @@ _ROWS = [
     Kind(
         "routing",
         "Routes from several depots, with a mixed fleet, split deliveries and time windows.",
-        12_000,
+        150_000,
+        most_with_matrix=12_000,
         question="How do I route my vans?",
         example="routing-working-day",
     ),

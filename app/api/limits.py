@@ -38,8 +38,11 @@ def check_records(document: Any, limits: Limits) -> None:
             for name, rows in document.items()
             if isinstance(rows, list) and name in kind.problem.model_fields
         }
-        if (total := sum(sizes.values())) > (limit := limits.max_records.get(kind.name, kind.most_records)):
-            detail = f"the problem has {total} records, above {PREFIX}MAX_RECORDS for {kind.name}, {limit}"
+        travel, subject, most = document.get("travel"), kind.name, kind.most_records
+        if kind.most_with_matrix and isinstance(travel, dict) and travel.get("ids") is not None:
+            subject, most = f"{kind.name} with a travel matrix", kind.most_with_matrix
+        if (total := sum(sizes.values())) > (limit := limits.max_records.get(kind.name, most)):
+            detail = f"the problem has {total} records, above {PREFIX}MAX_RECORDS for {subject}, {limit}"
             raise refuse(f"/{max(sizes, key=sizes.__getitem__)}", detail)
 
 

@@ -16,6 +16,7 @@ from supplysync.routing.lone_trips import unservable as unservable
 from supplysync.routing.ways import surely_late, surely_long
 
 MOST_ROUTES = 50_000
+_MOST_COMPARED = 20_000_000  # pairs of customers, for one order of trying them
 
 
 def windows(places: Sequence[Customer | Depot]) -> tuple[Floats, Floats]:
@@ -72,6 +73,8 @@ def too_few_vehicles(problem: RoutingInputs) -> str | None:
     for key in (*-loads.T[loads.any(axis=0)], closes - opens, -service):
         apart, eligible = [], np.ones(len(required), bool)
         for one in np.argsort(key, kind="stable"):
+            if len(apart) * len(required) > _MOST_COMPARED:
+                break
             if eligible[one]:
                 apart.append(problem.customers[required[one]].id)
                 drive = pace * geography.distance(required[one], required) if geography.is_metric else 0

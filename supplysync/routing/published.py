@@ -15,6 +15,7 @@ from supplysync.heuristics.alns import adapt
 from supplysync.heuristics.judge import Judge, repeat
 from supplysync.heuristics.settings import AlnsSettings
 from supplysync.routing.engine.layout import Tours
+from supplysync.routing.engine.legs import lengths
 from supplysync.routing.schema import RoutingPlan, RoutingProblem
 from supplysync.routing.solve import can_start
 from supplysync.routing.translating import Translation
@@ -39,6 +40,7 @@ class _Moves:
             enumerate(profiles[["capacity", "fixed", "per_length", "per_haul"]].tolist()), key=lambda v: v[1]
         )
         self.largest = float(translation.problem.day.capacity.max())
+        self.leg: Callable[[int, int], float] = self._computed_leg if self.model.computed else self.model.legs.item
         self.equip = lru_cache(100_000)(self._equip)
 
     def all(self) -> list[Callable[[Routes], Routes]]:
@@ -74,13 +76,16 @@ class _Moves:
         profiles, sizes = ints(self.equip(route)[1] for route in routes), ints(map(len, routes))
         return self.translation.to_plan(Tours(profiles, sizes, ints(c for c, _ in stops), floats(q for _, q in stops)))
 
+    def _computed_leg(self, origin: int, destination: int) -> float:
+        return float(lengths(self.model, origin, destination))
+
     def _equip(self, route: Route) -> tuple[float, int, bool]:
         """Its cost in the vehicle that it leaves least empty, that vehicle, and whether the route is allowed."""
         here, length, haul, load = self.depot, 0.0, 0.0, 0.0
         for customer, quantity in route:
-            length += self.model.legs.item(here, customer)
+            length += self.leg(here, customer)
             here, haul, load = customer, haul + quantity * length, load + quantity
-        length += self.model.legs.item(here, self.depot)
+        length += self.leg(here, self.depot)
         for profile, (capacity, fixed, per_length, per_haul) in self.vehicles:
             if load <= capacity:
                 return (
@@ -146,9 +151,9 @@ class _Moves:
         return tuple(routes)
 
     def _offer(self, routes: list[Route], index: int, customer: int, part: float) -> tuple[float, int, Route, float]:
-        route, legs = routes[index], self.model.legs
+        route, leg = routes[index], self.leg
         path = [self.depot, *(stop for stop, _ in route), self.depot]
-        detours = [legs.item(a, customer) + legs.item(customer, b) - legs.item(a, b) for a, b in pairwise(path)]
+        detours = [leg(a, customer) + leg(customer, b) - leg(a, b) for a, b in pairwise(path)]
         after = detours.index(min(detours))
         longer = _merged([*route[:after], (customer, part), *route[after:]])
         return (self.equip(longer)[0] - self.equip(route)[0]) / (part or 1), index, longer, part

@@ -10,6 +10,8 @@ from supplysync.common.geography import shortest_from
 from supplysync.common.pricing import TOLERANCE
 from supplysync.routing.inputs import RoutingInputs
 
+_MOST_SEARCHED = 5000  # customers on rounded legs, among which the shortest ways are worth a matrix
+
 
 def _margin(time: ArrayLike) -> Floats:
     """Twice the evaluator's `clock_slack`, since a proof adds the same times in another order."""
@@ -54,7 +56,9 @@ class Ways:
 
     def _reach(self, place: int, *, backwards: bool) -> Floats:
         if (place, backwards) not in self._found:
-            if self._shortest:
+            if self._shortest and self._geography.is_computed and self._count > _MOST_SEARCHED:
+                ways = np.zeros((2, self._count))  # rounding may shorten a way by as much as it has legs
+            elif self._shortest:
                 rows = [shortest_from(legs.T if backwards else legs, place)[: self._count] for legs in self._matrices]
                 ways = np.array([rows[0], rows[-1]])
             else:

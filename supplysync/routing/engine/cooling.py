@@ -18,7 +18,8 @@ from supplysync.routing.engine.walker import Walker
 
 # Temperatures, in units of `stop_cost`.
 HOT, COLD = 0.8, 0.006
-ALLURE = 1.6
+ALLURE, FIRST_ALLURE = 1.6, 4.0  # see `schedules`; the second is for a first plan
+SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
 MOSTLY_GAPS = 0.3
 _LEAST_INNER = 0.01  # of `stop_cost`
 _SLICE_STEPS = 2000
@@ -100,4 +101,5 @@ def cool_in_regions(
     whole: Walker, vehicles: Ints, schedule: Schedule, budget: Budget, keep: Keep, random: np.random.Generator
 ) -> None:
     """Cools the walker's plan one region at a time."""
-    Patchwork(whole.model, vehicles, whole.current(), keep, random).cool(schedule, schedule.hot / HOT, budget)
+    tours = whole.current()
+    Patchwork(whole.model, vehicles, tours, keep, random).cool(schedule, stop_cost(whole.model, tours), budget)

@@ -87,13 +87,7 @@ def mend(model: Model, state: State, index: int, first: int, last: int) -> None:
     if not model.timed or mend_times(model, route, state.stops[index], state.marks[index], first, last):
         reprice(model, state, route)
     else:
-        refresh_seldom(model, state, index)
-
-
-@inline
-def refresh(model: Model, state: State, index: int) -> None:
-    """Recomputes everything that follows from a route's stops."""
-    refresh_seldom(model, state, index)
+        refresh(model, state, index)
 
 
 @inline
@@ -122,14 +116,17 @@ def _refresh_plainly(model: Model, state: State, index: int) -> None:
 
 
 @subroutine
-def refresh_seldom(model: Model, state: State, index: int) -> None:
-    """For callers off the hot path, which would otherwise each compile their own copy."""
+def refresh(model: Model, state: State, index: int) -> None:
+    """Recomputes everything that follows from a route's stops."""
     if model.ruled:
         follow_rules(model, state, index)
         state.routes[index].broken = state.routes[index].breach > 0
         reprice(model, state, state.routes[index])
     else:
         _refresh_plainly(model, state, index)
+
+
+refresh_seldom = refresh  # a released name
 
 
 @inline
@@ -189,7 +186,7 @@ def insert(model: Model, state: State, index: int, after: int, profile: int, cus
     if mendable and after >= 0:
         mend(model, state, index, after + 1, after + 2)
     else:
-        refresh_seldom(model, state, index)
+        refresh(model, state, index)
 
 
 @inline
@@ -230,5 +227,5 @@ def drop_visit(model: Model, state: State, index: int, customer: int) -> None:
         if state.stops[index, position].node == customer:
             touch(state, index)
             cut(model, state, index, position, 1)
-            refresh_seldom(model, state, index)
+            refresh(model, state, index)
             return

@@ -9,7 +9,7 @@ from math import inf
 
 from supplysync.common.draws import below, uniform
 from supplysync.common.pointers import subroutine
-from supplysync.routing.engine.editing import cost_with, cut, free_route, insert, make_pending, refresh_seldom, touch
+from supplysync.routing.engine.editing import cost_with, cut, free_route, insert, make_pending, refresh, touch
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.legs import distance
 from supplysync.routing.engine.scanning import lone_trip
@@ -77,7 +77,7 @@ def drop_losses(model: Model, state: State) -> None:
                 state.customers[number].out = True
                 tally.trial += state.customers[number].penalty
             cut(model, state, index, first, count)
-            refresh_seldom(model, state, index)
+            refresh(model, state, index)
 
 
 @subroutine
@@ -103,7 +103,7 @@ def commandeer(model: Model, state: State, number: int) -> None:
             if route.size and model.profiles[route.profile].type == vehicle.type:
                 touch(state, index)
                 cut(model, state, index, 1, route.size)
-                refresh_seldom(model, state, index)
+                refresh(model, state, index)
                 break
         index = free_route(state) if state.spare[vehicle.type] > 0 and not model.ruled else -1
         if index >= 0:

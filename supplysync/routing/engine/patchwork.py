@@ -16,7 +16,7 @@ from supplysync.routing.engine.walker import Walker
 
 _REGION_CUSTOMERS, _REGION_ROUTES = 700, 16  # a region holds at least about so many of each
 _SWEEP_STEPS = 60  # for each customer
-LEAN, FLOOR = (0.0, 0.7), 2.0
+_MOST_LEAN = 0.7  # see `own_problem`
 _FEWEST_SWEEPS = 12
 _SLICE_STEPS, _SLICE_SECONDS = 1000, 0.02
 _MENDING_SLICES, _MENDING_STEPS, _MENDING_PRICE = 12, 150, 1.3
@@ -34,26 +34,27 @@ class Priced(NamedTuple):
         return Priced(Tours.join([part.tours for part in parts]), np.concatenate([part.costs for part in parts]))
 
 
-# Works on a region's walker, which is the nth of so many in its sweep. Returns the steps that it took.
-Work = Callable[[Walker, int, int], int]
+# Works on a region's walker, which is the nth of so many in its sweep. Returns it or another, and its steps.
+Work = Callable[[Walker, int, int], tuple[Walker, int]]
 
 
 class Patchwork:
     def __init__(self, model: Model, vehicles: Ints, tours: Tours, keep: Keep, random: np.random.Generator) -> None:
         self.model, self.vehicles, self.keep, self.random = model, vehicles, keep, random
         self.plan = Priced(tours, np.full(len(tours.size), inf))
+        self.best_cost = inf
         self.speed = 50_000.0  # steps a second on one thread, as last measured
         self._prices = np.full(len(model.nodes), np.nan)  # the logarithm of the price of overloading near each
 
     def complete(self, budget: Budget, steps: int, allure: float) -> None:
         """Inserts all who are out, as far as they fit, and descends by `steps` for each of them."""
 
-        def work(walker: Walker, *_: int) -> int:
+        def work(walker: Walker, *_: int) -> tuple[Walker, int]:
             out = int(walker.state.customers["out"].sum())
             if out:
                 walker.complete(allure)
                 walker.advance(1 + steps * out, 0.0, allure=allure)
-            return 0
+            return walker, 0
 
         self.sweep(work, budget, lambda: False)
 
@@ -73,13 +74,11 @@ class Patchwork:
         """One sweep of so many `steps` if the run must repeat, and otherwise of so many `seconds`."""
         began, earlier = budget.elapsed, budget.iterations
 
-        def work(walker: Walker, number: int, count: int) -> int:
+        def work(walker: Walker, number: int, count: int) -> tuple[Walker, int]:
             price = walker.overload_price
             walker.allow_overloading(unit)
-            walker.overload_price = price if price < inf else walker.overload_price
-            floor = FLOOR * float(walker.model.nodes["alone"].max() / walker.model.profiles["capacity"].max())
-            walker.price_range = max(floor, walker.price_range[0]), max(floor, walker.price_range[1])
-            walker.overload_price = max(floor, walker.overload_price)
+            if price < inf:
+                walker.overload_price = float(np.clip(price, *walker.price_range))
             done, quota = 0, (steps + number) // count
             deadline = began + seconds * (number // budget.threads + 1) / ceil(count / budget.threads)
             walker.speed = self.speed
@@ -102,13 +101,13 @@ class Patchwork:
                 walker.overload_price *= _MENDING_PRICE
                 walker.advance(_MENDING_STEPS, schedule.heat_at(progress), allure=schedule.allure_at(progress))
             walker.overload_price = price
-            return done
+            return walker, done
 
         self.sweep(work, budget, budget.interrupted)
         if taken := budget.iterations - earlier:
             self.speed = taken / budget.threads / (budget.elapsed - began)
 
-    def sweep(self, work: Work, budget: Budget, is_over: Callable[[], bool]) -> None:
+    def sweep(self, work: Work, budget: Budget, is_over: Callable[[], bool], *, in_turn: bool = False) -> None:
         model, plan = self.model, self.plan
         size = max(_REGION_CUSTOMERS, _REGION_ROUTES * len(plan.tours.node) / max(1, len(plan.tours.size)))
         count = budget.threads * max(1, round(len(model.neighbours) / size / budget.threads))
@@ -122,22 +121,24 @@ class Patchwork:
             if is_over():
                 return start, start, 0
             own, tours, numbers = own_problem(
-                model, start.tours, region.lacking, missing[region.lacking], streams[number].uniform(*LEAN)
+                model, start.tours, region.lacking, missing[region.lacking], streams[number].uniform(0, _MOST_LEAN)
             )
             walker = Walker(own, region.vehicles, tours, streams[number])
             customers = numbers[: len(own.neighbours)]
             if len(known := prices[customers][np.isfinite(prices[customers])]):
                 walker.overload_price = float(np.exp(known.mean()))
-            steps = work(walker, number, len(regions))
+            walker, steps = work(walker, number, len(regions))
             self._prices[customers] = np.log(walker.overload_price)
             current = _renumbered(walker.current(), walker.current_costs(), numbers)
             best = _renumbered(walker.best(), walker.best_costs(), numbers) if walker.best_cost < inf else current
             return best if walker.tally["flawed"] or walker.tally["unserved"] else current, best, steps
 
-        currents, bests, steps = zip(*budget.map(visit, range(len(regions))), strict=True)
+        currents, bests, steps = zip(*(map if in_turn else budget.map)(visit, range(len(regions))), strict=True)
         budget.iterations += sum(steps)
         self.plan, best = Priced.join(list(currents)), Priced.join(list(bests))
-        self.keep(_total(model, best), lambda: best.tours)
+        if (cost := _total(model, best)) < self.best_cost:
+            self.best_cost = cost
+            self.keep(cost, lambda: best.tours)
 
 
 def _renumbered(tours: Tours, costs: Floats, numbers: Ints) -> Priced:

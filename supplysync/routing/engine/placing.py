@@ -10,7 +10,7 @@ from supplysync.common.copying import copy_records
 from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
-from supplysync.routing.engine.editing import free_route, refresh_seldom, touch
+from supplysync.routing.engine.editing import free_route, refresh, touch
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.legs import distance, distance_into
 from supplysync.routing.engine.nearby import list_candidates
@@ -104,11 +104,11 @@ def _take_place(model: Model, state: State, index: int) -> bool:
             )
             state.customers[place.destination].missing = 0.0
         add_stop(state, index, at - 1, place.origin, place.quantity)
-    refresh_seldom(model, state, index)
+    refresh(model, state, index)
     if route.faults <= faults:
         return True
     cut_requests(model, state, index, at, 1)
-    refresh_seldom(model, state, index)
+    refresh(model, state, index)
     return False
 
 
@@ -128,14 +128,14 @@ def _finish_shipment(model: Model, state: State, destination: int) -> None:
         if after >= 0:
             add_stop(state, index, after, destination, customer.missing)
             customer.missing = 0.0
-            refresh_seldom(model, state, index)
+            refresh(model, state, index)
             if turn > size:
                 customer.out = False
                 return
             if route.faults <= faults and route.cost < best and uniform(state.stream) < 0.9:
                 best, pick = route.cost, after
             cut_requests(model, state, index, after + 1, 1)
-            refresh_seldom(model, state, index)
+            refresh(model, state, index)
 
 
 @inline
@@ -172,11 +172,13 @@ def _place_request(model: Model, state: State, worth: float, nearest: int, pione
             for position in range(state.routes[index].size, 0, -1):
                 if state.stops[index, position].node == place.origin:
                     cut_requests(model, state, index, position, 1)
-            refresh_seldom(model, state, index)
+            refresh(model, state, index)
 
 
 @subroutine
-def serve_request(model: Model, state: State, number: int, generosity: float, nearest: int, pioneer: bool) -> None:
+def serve_request(
+    model: Model, state: State, number: int, generosity: float, give_up: float, nearest: int, pioneer: bool
+) -> None:
     """Serves a customer and its shipment's other end, unless that costs more than `generosity` times their penalty."""
     call = model.rules.calls[number]
     if state.customers[number].settled:
@@ -189,9 +191,9 @@ def serve_request(model: Model, state: State, number: int, generosity: float, ne
         _finish_shipment(model, state, number)
     else:
         _ask(model, state, origin, call.destination)
-        _place_request(
-            model, state, generosity * model.nodes[origin].skip if generosity < inf else inf, nearest, pioneer
-        )
+        worth = generosity * model.nodes[origin].skip if generosity < inf else inf
+        worth = worth if model.splits else min(worth, give_up - state.tally[0].trial)
+        _place_request(model, state, worth, nearest, pioneer)
     if state.customers[origin].out:
         state.tally[0].trial += state.customers[origin].penalty
         state.tally[0].trial += state.customers[call.destination].penalty * (origin != call.destination)

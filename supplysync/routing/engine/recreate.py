@@ -9,7 +9,7 @@ from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.common.strings import insert_sorted
-from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh_seldom, set_profile
+from supplysync.routing.engine.editing import cost_with, drop_visit, free_route, insert, refresh, set_profile
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.legs import distance
 from supplysync.routing.engine.placing import serve_request
@@ -93,7 +93,7 @@ def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers:
     for slot in range(tally.pending):
         number = state.pending[slot]
         if model.ruled:
-            serve_request(model, state, number, inf if at_any_price else generosity, nearest, slot < pioneers)
+            serve_request(model, state, number, inf if at_any_price else generosity, give_up, nearest, slot < pioneers)
         else:
             worth = inf if at_any_price else model.nodes[number].skip * generosity
             _serve(model, state, number, worth, give_up, nearest, slot < pioneers)
@@ -119,6 +119,6 @@ def choose_vehicles(model: Model, state: State) -> None:
                 if hoped < cost and (not model.ruled or hoped + least_cost_with(model, state, index, number) < cost):
                     for profile in (number, own):  # back again if the change makes it late
                         set_profile(model, state, index, profile)
-                        refresh_seldom(model, state, index)
+                        refresh(model, state, index)
                         if route.cost < cost:
                             break

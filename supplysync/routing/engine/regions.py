@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints
-from supplysync.common.neighbours import nearest_first, nearest_points
+from supplysync.common.neighbours import nearest_points
 from supplysync.routing.engine.building import MATRIX_UP_TO, transposed
 from supplysync.routing.engine.gaps import roads_out
 from supplysync.routing.engine.layout import Model, Numbers, Tours
@@ -18,7 +18,7 @@ from supplysync.routing.engine.legs import lengths, matrix_of
 from supplysync.routing.engine.rule_layout import DELIVERED, Rules
 
 _ANCHORED = 0.2  # the share of cuts that place a route by one of its stops, not by all
-_WEDGED = 0.6
+_WEDGED = 0.6  # and that go through the depot, along which routes reach far
 _FEWEST_VEHICLES = 4  # for a region
 
 
@@ -97,7 +97,8 @@ def _cosines(model: Model, depot: int, node: int, others: Ints) -> Floats:
 def own_problem(model: Model, tours: Tours, lacking: Ints, missing: Floats, lean: float) -> tuple[Model, Tours, Ints]:
     """A region's model, its tours in that model's numbers, and the whole model's number for each of its nodes.
 
-    `missing` is the demand of the `lacking` customers.
+    `missing` is the demand of the `lacking` customers. A route serves cheaply whoever lies on its way out, so between
+    neighbours the share `lean` of the difference in their distance from the depot does not count.
     """
     total = len(model.neighbours)
     customers = np.union1d(tours.node[tours.node < total], lacking)
@@ -107,7 +108,7 @@ def own_problem(model: Model, tours: Tours, lacking: Ints, missing: Floats, lean
     for field in ("depot", "end"):
         profiles[field] += count - total
     if model.splits:
-        here = np.bincount(tours.node, tours.quantity, len(numbers))
+        here = np.bincount(tours.node, tours.quantity, len(numbers)).astype(np.float64)
         partial = here < nodes["demand"] * (1 - 1e-9)
         here[np.searchsorted(numbers, lacking)] += missing
         shared = here < nodes["demand"] * (1 - 1e-9)
@@ -124,9 +125,17 @@ def own_problem(model: Model, tours: Tours, lacking: Ints, missing: Floats, lean
 def _neighbours(model: Model, count: int, lean: float) -> Numbers:
     if model.computed:
         return nearest_points(model.points[:count]).astype(np.uint32)
-    way = model.nodes["remoteness"][:count] * (lean / 2)
-    closeness = np.minimum(model.legs, model.legs_into)[:count, :count] - np.abs(way[:, None] - way)
-    return nearest_first(closeness, closeness, count).astype(np.uint32)
+    way = (model.nodes["remoteness"][:count] * (lean / 2)).astype(np.float32)
+    closeness = np.minimum(model.legs[:count, :count], model.legs_into[:count, :count], dtype=np.float32)
+    closeness -= np.abs(way[:, None] - way)
+    # Floats that are not negative sort as their bits do, and sorting bits is quickest. The last bits hold the column.
+    keys, column = np.abs(closeness, out=closeness).view(np.int32), 2 ** count.bit_length() - 1
+    keys |= column
+    keys -= column - np.arange(count, dtype=np.int32)
+    keys[np.diag_indices(count)] = np.arange(count) - column - 1
+    width = min(count, model.neighbours.shape[1])
+    keys.partition(width - 1)
+    return (np.sort(keys[:, :width]) & column).astype(np.uint32)
 
 
 def _own_rules(rules: Rules, numbers: Ints, count: int) -> Rules:

@@ -10,7 +10,7 @@ Where roads go both ways, a step may instead turn a stretch of a route round.
 from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
-from supplysync.routing.engine.editing import free_route, refresh_seldom, reverse, set_profile, touch
+from supplysync.routing.engine.editing import free_route, refresh, reverse, set_profile, touch
 from supplysync.routing.engine.layout import Model, State
 
 _CHAINS = 12  # tried in one step
@@ -136,7 +136,7 @@ def _rebuild(model: Model, state: State, count: int, slot: int) -> bool:
     state.spare[model.profiles[route.profile].type] += int(route.size > 0) - int(size > 0)
     route.size, stops[size + 1].quantity = size, 0.0
     set_profile(model, state, index, route.profile)
-    refresh_seldom(model, state, index)
+    refresh(model, state, index)
     return fits
 
 
@@ -163,7 +163,7 @@ def _turn(model: Model, state: State) -> bool:
         return False
     touch(state, index)
     reverse(model, state.stops[index], low, high)
-    refresh_seldom(model, state, index)
+    refresh(model, state, index)
     return True
 
 

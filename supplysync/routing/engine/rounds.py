@@ -7,40 +7,35 @@ import numpy as np
 
 from supplysync.common.arrays import Ints
 from supplysync.common.budget import Budget
-from supplysync.routing.engine import savings
 from supplysync.routing.engine.building import full_loads
 from supplysync.routing.engine.cooling import (
     ALLURE,
     COLD,
+    FIRST_ALLURE,
     HOT,
     MOSTLY_GAPS,
+    SEEKING_SHARE,
     Schedule,
     cool,
     cool_in_regions,
     dearest_leg,
-    inner_cost,
     stop_cost,
 )
+from supplysync.routing.engine.large import search_in_regions
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
-from supplysync.routing.engine.legs import lengths
-from supplysync.routing.engine.patchwork import Patchwork
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
-from supplysync.routing.engine.shedding import may_pay, shed_vehicles
+from supplysync.routing.engine.shedding import SHEDDING_SHARE, may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker, new_pool
 
 _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
-_WHOLE_UP_TO = 600
-H, C, ALPHA, SAVE = 1.5, 0.05, 0.5, 1
+_WHOLE_UP_TO = 600  # customers
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
-_FIRST_ALLURE = 4.0
-_SHEDDING_SHARE = 0.3
 _RULED_HEATS = 2.0, 0.03  # rules that tie stops to vehicles and times freeze a plan sooner
 _PATIENCE = 40  # rounds without a better plan
-_SEEKING_SHARE = 0.6  # of the budget, after which the caller may settle for a partial plan
 # In units of `stop_cost`: a breach's price while simmering, and the cost from which a leg is taken for a missing road.
 _BREACH_PRICE, _STAND_IN = 50.0, 20.0
 _SIMMER_HOT, _SIMMER_COLD = 0.2, 0.1  # of that price
@@ -74,11 +69,12 @@ class Rounds:
         ):
             direct = full_loads(self.model, self.vehicles)
             start = direct if len(direct.size) > _MANY_LOADS else start
-        if self._customers > _WHOLE_UP_TO:
-            return self._run_in_regions(start, budget)
+        if self._customers > _WHOLE_UP_TO and not self.model.gaps:
+            search_in_regions(self.model, self.vehicles, start, budget, self._keep, self.random)
+            return
         first = Walker(self.model, self.vehicles, start, self.random)
         self._keep(first.best_cost, first.best)
-        first.complete(_FIRST_ALLURE)
+        first.complete(FIRST_ALLURE)
         if first.best_cost == inf or first.tally["flawed"]:
             first.advance(_LAST_RESORT_STEPS, 0.0)
         self._keep(first.best_cost, first.best)
@@ -86,7 +82,7 @@ class Rounds:
         self._unit, speed = stop_cost(self.model, first.current()), first.speed
         round_steps = max(1000, 15 * self._customers**2) * budget.threads
         if self.best_cost == inf:
-            with budget.part(_SEEKING_SHARE) as part:
+            with budget.part(SEEKING_SHARE) as part:
                 self._seek(first.current(), round_steps, speed, part)
         fewest = self._shed_vehicles(budget)
         rounds = fruitless = 0
@@ -116,23 +112,12 @@ class Rounds:
             if last and not budget.spent():
                 self._cool([self.best] * budget.threads, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
 
-    def _run_in_regions(self, start: Tours, budget: Budget) -> None:
-        if start is NO_TOURS and savings.suits(self.model) and SAVE:
-            start = savings.savings_tours(self.model, self.vehicles)
-        patchwork = Patchwork(self.model, self.vehicles, start, self._keep, self.random)
-        patchwork.complete(budget, 5, _FIRST_ALLURE)
-        unit = inner_cost(self.model, patchwork.plan.tours)
-        near = self.model.neighbours[:, 1:9]
-        spacing = lengths(self.model, np.arange(len(near))[:, None], near).mean(axis=1)
-        self.model.nodes["warmth"][: len(near)] = (0.1 + 0.9 * spacing / spacing.mean()) ** ALPHA
-        patchwork.cool(Schedule(H * unit, C * unit, allure=ALLURE), stop_cost(self.model, patchwork.plan.tours), budget)
-
     def _descend(self, walker: Walker, budget: Budget) -> None:
         """A quick descent, which shows how fast steps are and what a stop costs."""
         with budget.part(0.05) as part:
             while not part.spent() and part.iterations < 10 * self._customers:
                 steps, started = part.iterations_left(100), part.elapsed
-                walker.advance(steps, 0.0, allure=_FIRST_ALLURE)
+                walker.advance(steps, 0.0, allure=FIRST_ALLURE)
                 walker.speed = steps / (part.elapsed - started)
                 part.iterations += steps
         self._keep(walker.best_cost, walker.best)
@@ -173,7 +158,7 @@ class Rounds:
     def _shed_vehicles(self, budget: Budget) -> Tours | None:
         if self.best_cost == inf or not may_pay(self.model, self.best):
             return None
-        with budget.part(_SHEDDING_SHARE) as part:
+        with budget.part(SHEDDING_SHARE) as part:
             fewest = shed_vehicles(self.model, self.vehicles, self.best, self._unit, part, self._keep, self.random)
         return fewest if len(fewest.size) <= len(self.best.size) else None
 

@@ -20,7 +20,7 @@ from supplysync.routing.engine.editing import (
     is_mendable,
     make_pending,
     mend,
-    refresh_seldom,
+    refresh,
     reverse,
     set_profile,
     touch,
@@ -56,7 +56,7 @@ def _remove_string(model: Model, state: State, index: int, position: int, longes
         if length and is_mendable(model, state.routes[index]):
             mend(model, state, index, start, start)
     if not is_mendable(model, state.routes[index]):
-        refresh_seldom(model, state, index)
+        refresh(model, state, index)
     state.routes[index].gap = min(state.routes[index].gap, state.routes[index].size)
 
 
@@ -137,7 +137,7 @@ def cross_tails(model: Model, state: State) -> None:
         stops = state.stops[index]
         set_profile(model, state, index, state.routes[index].profile)
         stops[joint].leg = distance(model, stops[joint].node, stops[joint + 1].node)
-        refresh_seldom(model, state, index)
+        refresh(model, state, index)
 
 
 @subroutine
@@ -150,11 +150,11 @@ def _refit(model: Model, state: State, index: int, profile: int) -> None:
         cut_barred(model, state, index)
     from_front = uniform(state.stream) < 0.5
     for _ in range(route.size):
-        refresh_seldom(model, state, index)
+        refresh(model, state, index)
         if not is_flawed(model, route):
             return
         cut(model, state, index, 1 if from_front else route.size, 1)
-    refresh_seldom(model, state, index)
+    refresh(model, state, index)
 
 
 @subroutine
@@ -181,4 +181,4 @@ def shake_fleet(model: Model, state: State) -> None:
                     break
         if state.spare[wanted] > 0 or wanted == model.profiles[own].type:
             _refit(model, state, index, profile)
-    refresh_seldom(model, state, index)
+    refresh(model, state, index)

@@ -17,7 +17,7 @@ from supplysync.routing.engine.legs import distance, drive_time, lengths
 from supplysync.routing.engine.rules.clock import Stretch, duration, join
 
 _NEAR_ENDS = 30
-SH, MU = 1.4, 0.7
+_LEG_WEIGHT, _RADIAL_WEIGHT = 1.4, 0.7  # these favour routes that reach out from the depot (Paessens 1988)
 _MOST_PASSES = 12
 _LEAST_JOINED = 0.02  # of the ends, for another pass to be worth it
 
@@ -54,8 +54,8 @@ def savings_tours(model: Model, vehicles: Ints) -> Tours:
         saving = (
             back[loose, None]
             + out[near]
-            - SH * lengths(model, loose[:, None], near)
-            + MU * np.abs(back[loose, None] - out[near])
+            - _LEG_WEIGHT * lengths(model, loose[:, None], near)
+            + _RADIAL_WEIGHT * np.abs(back[loose, None] - out[near])
         )
         order = np.argsort(-saving.ravel().astype(np.float32), kind="stable")
         if _join_all(model, ends, links, loose[order // near.shape[1]], near.ravel()[order]) < _LEAST_JOINED * len(

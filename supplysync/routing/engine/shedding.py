@@ -15,6 +15,7 @@ from supplysync.routing.engine.layout import Model, Tours
 from supplysync.routing.engine.recombining import route_costs
 from supplysync.routing.engine.walker import Walker
 
+SHEDDING_SHARE = 0.3  # of the budget
 _FIXED_SHARE = 0.2  # of a plan's cost, from which on a vehicle fewer is likely to pay
 _HEAT = 5.0  # in units of what a stop costs
 _MOST_STEPS = 20  # for one vehicle, times the square of the customers

@@ -14,7 +14,7 @@ from supplysync.common.copying import copy_records
 from supplysync.common.draws import tolerated, uniform
 from supplysync.common.jit import inline, kernel
 from supplysync.common.pointers import by_pointer, subroutine
-from supplysync.routing.engine.editing import is_flawed, make_pending, refresh_seldom, set_profile, touch
+from supplysync.routing.engine.editing import is_flawed, make_pending, refresh, set_profile, touch
 from supplysync.routing.engine.groups import commandeer, drop_losses, invite_group
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
 from supplysync.routing.engine.legs import distance
@@ -136,7 +136,7 @@ def _undo(model: Model, state: State) -> None:
         if state.saved_marks.shape[1]:
             copy_records(state.marks[index], 0, state.saved_marks[slot], 0, saved.size + 2)
         if model.ruled:
-            refresh_seldom(model, state, index)
+            refresh(model, state, index)
     for slot in range(tally.pending):
         customer = state.customers[state.pending[slot]]
         customer.pending, customer.out, customer.missing = False, customer.was_out, customer.was_missing
@@ -151,7 +151,7 @@ def _recount(model: Model, state: State) -> float:
     tally.flawed, tally.unserved, tally.forgone = 0, 0, 0.0
     for index in range(tally.top):
         route = state.routes[index]
-        refresh_seldom(model, state, index)
+        refresh(model, state, index)
         cost, stops, routes = cost + route.cost, stops + route.size, routes + (route.size > 0)
         tally.flawed += is_flawed(model, route)
     for number in range(len(state.customers)):
@@ -202,7 +202,7 @@ def _unsettle(model: Model, state: State, dials: Dials, seed: int, mean_size: fl
         index = state.touched[0]
         if model.rules.shifts[state.routes[index].profile].most_trips > 1 and state.routes[index].size:
             move_reload(model, state, index)
-            refresh_seldom(model, state, index)
+            refresh(model, state, index)
     if stranded and not model.splits and uniform(stream) < _COMMANDEER:
         commandeer(model, state, seed)
     if model.splits:

@@ -15,6 +15,7 @@ _SOUND_SHARE, _RULED_SOUND_SHARE = 0.45, 0.2  # of steps that should end with no
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
 _NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
+_FREELY_OVERLOADED, _LEAST_PRICE = 300, 2.0  # customers; beyond that, the least price in units of `_dearest_room`
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
 _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
 _REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
@@ -43,7 +44,7 @@ class Walker:
         pool: Pool = _NO_POOL,
     ) -> None:
         """Starts from `tours`. Of the customers in no route, it looks after those marked in `own`."""
-        self.model, self.pool, self._vehicles, self._own = model, pool, vehicles, own
+        self.model, self.pool, self.vehicles, self._own = model, pool, vehicles, own
         mixed_sizes = np.ptp(model.profiles["capacity"]) > 0
         self._shake = 0.3 if mixed_sizes else 0.12 if len(model.profiles) > 1 else 0.03
         reloads = bool((model.rules.shifts["most_trips"] > 1).any())
@@ -127,7 +128,17 @@ class Walker:
         if not self.model.splits and demand.any():
             typical = unit_cost / float(demand[demand > 0].mean())
             highest = typical * max(1e6, 100 * self.model.ruinous / unit_cost)
-            self.overload_price, self.price_range = 10 * typical, (0.1 * typical, highest)
+            least = 0.1 * typical
+            if len(self.model.neighbours) > _FREELY_OVERLOADED:
+                least = max(least, _LEAST_PRICE * self._dearest_room())
+            self.overload_price, self.price_range = max(least, 10 * typical), (least, max(least, highest))
+
+    def _dearest_room(self) -> float:
+        """What a unit of load costs in a full vehicle to the furthest customer.
+
+        At a lower price many far routes overload at once, and mending them opens far routes that stay half empty.
+        """
+        return float(self.model.nodes["alone"].max() / (self.model.profiles["capacity"].max() or inf))
 
     def hold_breach_price(self, price: float) -> None:
         self.breach_price, self.breach_range = price, (price, price)
@@ -163,7 +174,7 @@ class Walker:
             route_of=np.full(count, routes, np.uint32),
             candidates=np.zeros(routes + 1, np.uint32),
             listed=np.zeros(routes + 1, np.int64),
-            spare=self._vehicles.copy(),
+            spare=self.vehicles.copy(),
             touched=np.zeros(routes, np.int64),
             saved_routes=np.zeros(routes, layout.ROUTE),
             saved_stops=np.zeros((routes, width), layout.STOP),

@@ -91,6 +91,8 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
     for after in range(route.pinned, route.size + 1):
         if model.timed and spans[after].leave > request[2]:
             break
+        if model.timed and not model.splits and spans[after + 1].arrive_by < request[1]:
+            continue
         there = into[stops[after].node]
         detour = there + place.inner + out[stops[after + 1].node] - stops[after].leg
         cost, quantity = profile.per_length * detour, place.missing

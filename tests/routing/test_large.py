@@ -1,0 +1,113 @@
+"""The search for large problems, shrunk so that small problems go through all of it."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import supplysync
+from supplysync.routing import solve, translating
+from supplysync.routing.engine import patchwork, regions, rounds
+from supplysync.routing.engine.legs import lengths
+from supplysync.routing.engine.savings import savings_tours
+from supplysync.routing.evaluate import evaluate_routing
+from supplysync.routing.translating import Translation
+from tests.routing.problems import FEATURES, line_problem, tiny_problem
+from tests.routing.random_days import random_day
+from tests.support import changed, solve_checked
+
+
+@pytest.fixture
+def shrunk(monkeypatch):
+    monkeypatch.setattr(rounds, "_WHOLE_UP_TO", 0)
+    monkeypatch.setattr(translating, "MATRIX_UP_TO", 0)
+    monkeypatch.setattr(regions, "MATRIX_UP_TO", 20)  # so that some regions get a matrix and some do not
+    monkeypatch.setattr(patchwork, "_REGION_CUSTOMERS", 15)
+    monkeypatch.setattr(patchwork, "_REGION_ROUTES", 2)
+
+
+def plain_problem(seed):
+    features = [name for at, name in enumerate(FEATURES) if seed * 37 >> at & 1 and name != "forbidden"]
+    problem = tiny_problem(seed, 60, features) | {"split_deliveries": seed % 3 == 0}
+    for vehicle in problem["vehicle_types"]:
+        vehicle |= {key: 20 * vehicle[key] for key in ["count"] if key in vehicle}
+        vehicle |= {key: 40 + vehicle[key] for key in ["max_duration"] if key in vehicle}
+    for customer in problem["customers"]:
+        customer |= {key: 25 + customer[key] for key in ["latest"] if key in customer}
+    return supplysync.load_problem(problem)
+
+
+def city(count, capacity, **fields):
+    points = np.random.default_rng(count).uniform(0, 1000, (count, 2)).tolist()
+    customers = [{"id": f"C{n}", "x": x, "y": y, "demand": 1} for n, (x, y) in enumerate(points)]
+    return line_problem([], capacity, **fields) | {"customers": customers}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_plan_from_regions_is_sound_and_costs_what_they_say(shrunk, seed):
+    problem = plain_problem(seed) if seed % 2 else random_day(seed, 50, splits=seed % 5 == 0)
+    translation, found = Translation(problem, absence_penalty=1e4), []
+    budget = solve.Search(
+        problem, evaluate_routing, supplysync.Options(max_iterations=3000, threads=1 + seed % 3)
+    ).budget
+    search = rounds.Rounds(
+        translation.model, translation.vehicles, np.random.default_rng(seed), lambda *a: found.append(a)
+    )
+    search.run(translation.pinned_tours(), budget)
+    assert found or problem.pinned
+    for claimed, tours in found:
+        pricing = evaluate_routing(problem, translation.to_plan(tours))
+        assert {each.rule for each in pricing.violations} <= {"missing"}
+        priced = pricing.ledger.total + 1e4 * len(pricing.violations)
+        assert priced <= claimed + 1e-4
+        assert translation.model.rules.shifts["irregular"].any() or priced == pytest.approx(claimed, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_savings_plan_breaks_no_rule(shrunk, seed):
+    problem = plain_problem(seed)
+    translation = Translation(problem)
+    tours = savings_tours(translation.model, translation.vehicles)
+    assert {each.rule for each in evaluate_routing(problem, translation.to_plan(tours)).violations} <= {"missing"}
+    assert len(tours.node) > len(tours.size)
+
+
+@pytest.mark.parametrize("on_globe", [False, True])
+@pytest.mark.parametrize("rounding", ["none", "nearest", "tenth_down"])
+def test_computed_legs_are_the_evaluators(shrunk, on_globe, rounding):
+    problem = city(50, 9, travel={"rounding": rounding, "detour_factor": 1.3})
+    for place in (problem["customers"] + problem["depots"]) * on_globe:
+        place |= {"lon": place.pop("x") * 0.36 - 180, "lat": place.pop("y") * 0.17 - 85}
+    translation = Translation(supplysync.load_problem(problem))
+    nodes = np.arange(51)
+    expected = translation.problem.geography.matrix(np.append(translation.order, 50))
+    assert lengths(translation.model, nodes[:, None], nodes) == pytest.approx(expected, rel=1e-12)
+
+
+def test_regions_do_as_well_as_the_whole_and_repeat_on_threads(request):
+    problem = city(120, 8)
+    whole = solve_checked(problem, max_iterations=40_000).objective
+    request.getfixturevalue("shrunk")
+    one, two = (solve_checked(problem, max_iterations=40_000, threads=2) for _ in "12")
+    assert one.plan == two.plan
+    assert one.objective <= 1.02 * whole
+
+
+def test_too_few_vehicles_leave_out_no_more_than_they_must(shrunk):
+    problem = changed(line_problem([6] * 50, 10), {"vehicle_types.0.count": 40})
+    assert len(supplysync.solve(problem, max_iterations=2000).partial.unserved) == 10
+
+
+@pytest.mark.parametrize(("capacity", "most"), [(20, 1.0), (10_000, 1.25)])
+def test_a_city_gets_a_good_first_plan_without_a_matrix(capacity, most):
+    count = 4000
+    problem = supplysync.load_problem(city(count, capacity))
+    supplysync.solve(city(1600, capacity), max_iterations=1)  # so that what it imports is not counted
+    tracemalloc.start()
+    solution = supplysync.solve(problem, max_iterations=1, time_limit=60)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * count**2 / 3
+    # A tour of random points, and each load's way out and back.
+    radial = sum(2 * np.hypot(each.x, each.y) for each in problem.customers) / min(count, capacity)
+    assert solution.objective < most * (0.7124 * 1000 * count**0.5 + radial)
