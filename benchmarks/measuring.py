@@ -100,7 +100,7 @@ def timed(problem: Document, time_limit: float, **options: Any) -> Timed:
     warm_up(KINDS[problem["kind"]])
     started = time.perf_counter()
     solution = supplysync.solve(problem, time_limit=time_limit, **options)
-    return Timed(solution, time.perf_counter() - started, _peak_megabytes())
+    return Timed(solution, time.perf_counter() - started, peak_megabytes(os.getpid()))
 
 
 def timed_alone(problem: Document, time_limit: float, **options: Any) -> Timed:
@@ -162,8 +162,8 @@ def best_known(public: Path, *folders: str) -> Iterator[tuple[str, str, Document
 NO_PUBLIC = "The public benchmark sets were not given; pass their folder as `PUBLIC`."
 
 
-def _peak_megabytes() -> int:
+def peak_megabytes(process: int) -> int:
     # On Linux, getrusage reports the parent's peak if that was higher.
-    if (status := Path(f"/proc/{os.getpid()}/status")).exists():
+    if (status := Path(f"/proc/{process}/status")).exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) // 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 2**20

@@ -1,4 +1,3 @@
-import json
 from collections import defaultdict
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -21,7 +20,6 @@ from supplysync.examples import read_example
 
 _SETS = ("cvrp-x", "mdvrp-cordeau", "vrptw-solomon", "fsm-golden", "real-roads", "sdvrp-dimacs")
 _SECONDS = 10
-_BEST_WITH_PRIZES = 19_594.2
 
 
 def run(public: Path | None) -> Iterator[Table]:
@@ -29,7 +27,6 @@ def run(public: Path | None) -> Iterator[Table]:
         yield Table(NO_PUBLIC)
     else:
         yield from _against_pyvrp(public)
-        yield _prizes(public)
     table = Table("One thread and two, on 1,000 random customers, 5 s; the mean of seeds 0 to 3.")
     large = generate.routing(1000)
     for threads in (1, 2):
@@ -49,20 +46,16 @@ def run(public: Path | None) -> Iterator[Table]:
     yield sizes({f"{count:,} customers": (generate.routing(count), 5) for count in (500, 5000)})
 
 
-def _prizes(public: Path) -> Table:
-    table = Table(f"Gehring and Homberger's RC2_10_1 with PyVRP's prizes: 1,000 optional customers, {_SECONDS} s.")
-    cost = timed(json.loads((public / "large" / "RC2_10_1-prizes.json").read_text()), _SECONDS).solution.objective
-    table.add({"best known": _BEST_WITH_PRIZES, "auto": cost, "above": above(cost, _BEST_WITH_PRIZES)})
-    return table
-
-
 def _against_pyvrp(public: Path) -> Iterator[Table]:
     each = Table("Each case, with how far it ends above the best known value.")
     gaps: dict[str, list[tuple[float, float | None]]] = defaultdict(list)
+    proved: dict[str, list[float | None]] = defaultdict(list)
     for group, name, problem, known in best_known(public, *_SETS):
-        ours = timed(problem, _SECONDS).solution.objective or float("inf")
-        theirs = solve_with_pyvrp(problem, _SECONDS)
+        solution, wall, _ = timed(problem, _SECONDS)
+        ours, theirs = solution.objective or inf, solve_with_pyvrp(problem, _SECONDS)
         row = {"case": name, "best known": known, "auto": ours, "above": above(ours, known)}
+        row |= {"bound": solution.lower_bound, "proved gap": percent(solution.gap), "wall, s": wall}
+        proved[group].append(solution.gap)
         each.add(row | {"PyVRP": theirs, "its above": above(theirs, known)})
         for key in [group, *["all that both solve"] * bool(theirs)] if known else []:
             gaps[key].append((ours / (known or 1) - 1, theirs and theirs / (known or 1) - 1))
@@ -72,12 +65,14 @@ def _against_pyvrp(public: Path) -> Iterator[Table]:
     )
     for group, pairs in sorted(gaps.items()):
         peer = [gap for _, gap in pairs if gap is not None]
+        bounded = [gap for gap in proved[group] if gap is not None]
         means.add(
             {
                 "set": group,
                 "cases": len(pairs),
                 "auto": percent(fmean(gap for gap, _ in pairs)),
                 "PyVRP": percent(fmean(peer)) if peer else None,
+                "proved gap": f"{percent(fmean(bounded))} on {len(bounded)}" if bounded else None,
             }
         )
     yield from (means, each)
