@@ -9,6 +9,7 @@ from supplysync.common.arrays import ints
 from supplysync.common.draws import Stream, new_stream
 from supplysync.common.search import Search
 from supplysync.last_mile.assigning import Assigner
+from supplysync.last_mile.bounds.prover import Prover
 from supplysync.last_mile.draft_layout import Area
 from supplysync.last_mile.drafting import DraftRun, area_of
 from supplysync.last_mile.driving import Streets, Tour, VanRun
@@ -72,10 +73,15 @@ class Rounds:
                 lambda c, stream: None if part.interrupted() else c.stock(8, stream, part),
             )
         fruitless, number = 0, 0
-        while not budget.spent() and fruitless < _PATIENCE:
+        prover = Prover(self.problem, search, lambda: self.best.tours)
+        prover.take_turn()
+        while not search.finished() and fruitless < _PATIENCE:
             before = self._standing()
             self._round(number)
             fruitless, number = 0 if self._standing() < before else fruitless + 1, number + 1
+            prover.take_turn()
+        if not budget.spent():
+            prover.finish()
         if self.best.flawed:
             if not search.proved_infeasible:
                 search.reasons.append("No plan that serves everyone was found, and no cause was proved.")

@@ -1,11 +1,13 @@
 """The last-mile kind's own method: exact for tiny problems, and otherwise a search."""
 
 from contextlib import suppress
+from math import inf
 
 import numpy as np
 
 from supplysync.common.options import Options
 from supplysync.common.search import Search
+from supplysync.last_mile.bounds.proof import Proof
 from supplysync.last_mile.evaluate import evaluate_last_mile
 from supplysync.last_mile.exact import ExactSolver, is_tiny
 from supplysync.last_mile.exact_bounds import UnfinishedError
@@ -65,3 +67,7 @@ def warm_up() -> None:
     problem = LastMileProblem.model_validate(document)
     # Enough iterations to get past the first cooling of the vans, so that every kernel is compiled.
     auto(problem, Search(problem, evaluate_last_mile, Options(time_limit=3600, max_iterations=400)))
+    # The bound prices routes and trips only where customers have their sites, and more of them than it lists walks for.
+    bound = [{"id": y, "x": 0, "y": y, "demand": 0.5, "parking_site": 0} for y in range(11)]
+    for _ in Proof(LastMileProblem.model_validate(document | {"customers": bound}), list, lambda: inf).steps():
+        pass
