@@ -29,8 +29,19 @@ class Area(NamedTuple):
 
 # A trip's first customer holds its `load`; a courier's first holds his `finish` and the `count` that he serves.
 CUSTOMER = record_type(site=int, next=int, starts=int, arrival=float, load=float, finish=float, count=int)
+# Two drafts whose stops have the same `stamp` have the same walks there.
 STOP = record_type(
-    van=int, next=int, first=int, count=int, couriers=int, load=float, wait=float, stay=float, arrival=float, later=int
+    stamp=int,
+    van=int,
+    next=int,
+    first=int,
+    count=int,
+    couriers=int,
+    load=float,
+    wait=float,
+    stay=float,
+    arrival=float,
+    later=int,
 )
 # `crew` is paid for, and may exceed those `walking` until a step ends. `cost` leaves the crew out.
 VAN = record_type(
@@ -42,6 +53,7 @@ class Draft(NamedTuple):
     customers: Records
     stops: Records  # by site
     vans: Records
+    stamps: Ints  # one number, the last stamp given
 
 
 # `after` is a customer where the stop exists, and otherwise the stop before it.

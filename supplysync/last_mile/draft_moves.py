@@ -31,6 +31,7 @@ def _step(one: Records, two: Records, radius: float) -> float:
 @routine
 def measure_stop(area: Area, draft: Draft, site: int) -> None:
     stop, customers, sites = draft.stops[site], draft.customers, len(draft.stops)
+    stop.stamp = draft.stamps[0] = draft.stamps[0] + 1
     stop.count = stop.couriers = 0
     stop.load = stop.wait = stop.stay = time = 0.0
     van = here = area.points[site]

@@ -37,10 +37,17 @@ _FEW_RETRIED, MANY_RETRIED, _RETRY_MANY = 6, 200, 0.05
 
 @routine
 def _copy(source: Draft, target: Draft) -> None:
-    for index in range(len(source.customers)):
-        target.customers[index] = source.customers[index]
-    for index in range(len(source.stops)):
-        target.stops[index] = source.stops[index]
+    """Of the customers, it copies only those whom either draft has at a stop that differs."""
+    for site in range(len(source.stops)):
+        number = NONE if source.stops[site].stamp == target.stops[site].stamp else target.stops[site].first
+        while number != NONE:
+            following = target.customers[number].next
+            target.customers[number], number = source.customers[number], following
+    for site in range(len(source.stops)):
+        number = NONE if source.stops[site].stamp == target.stops[site].stamp else source.stops[site].first
+        while number != NONE:
+            target.customers[number], number = source.customers[number], source.customers[number].next
+        target.stops[site] = source.stops[site]
     for index in range(len(source.vans)):
         target.vans[index] = source.vans[index]
 
@@ -48,8 +55,10 @@ def _copy(source: Draft, target: Draft) -> None:
 @inline
 def _recall_absent(draft: Draft, desk: Desk, most: int) -> None:
     gauge, mood = desk.gauge[0], desk.mood[0]
-    mood.pending = 0
-    for _ in range(len(draft.customers)):
+    mood.pending, absent = 0, len(draft.customers)
+    for index in range(len(draft.vans)):
+        absent -= draft.vans[index].count
+    for _ in range(len(draft.customers) if absent else 0):
         if mood.pending == most:
             break
         gauge.cursor = gauge.cursor + 1 if gauge.cursor + 1 < len(draft.customers) else 0
@@ -182,7 +191,8 @@ def anneal_draft(area: Area, draft: Draft, kept: Draft, best: Draft, desk: Desk,
     """With no steps, it only places absent customers where they fit as things are."""
     mood, stream = desk.mood[0], desk.stream
     for site in range(len(draft.stops)):
-        measure_stop(area, draft, site)
+        if draft.stops[site].stamp == 0:
+            measure_stop(area, draft, site)
     for index in range(len(draft.vans)):
         measure_van(area, draft, index)
     if steps == 0:

@@ -16,7 +16,7 @@ from supplysync.last_mile.schema import LastMileProblem
 from supplysync.last_mile.walks import Cluster, Walk, trip_capacity
 
 _MOST_REROUTED = 250  # places; with more, finding all ways round takes too long
-_SLICE_WORK = 100_000  # steps times customers between looks at the clock
+_SLICE_WORK = 100_000  # steps times their size between looks at the clock
 _COLD = 0.005  # of what a customer costs
 # Ranges that each run draws from, as powers of ten: of what a customer costs, and of the price of an absence.
 _HOT, _FIRST_FLAW, _HOT_IF_HURRIED = (-1.3, 0.5), (0.0, 1.5), (-1.5, -0.3)
@@ -96,7 +96,11 @@ class DraftRun:
             gauge["haste"] = absence * random.uniform(0, _MOST_HASTE) / terms.longest if terms.longest > 0 else 0.0
             cold = hot / 100 if gauge["haste"] else cold
         gauge["flaw"] = unit * 10 ** random.uniform(*_FIRST_FLAW)
-        for count, progress in budget.slices(steps, max(10, _SLICE_WORK // (len(self.draft.customers) + 100))):
+        # A step passes over all sites, and over one stop's customers for each that it moves.
+        size = len(self.draft.stops) + int(self.draft.stops["count"].max()) ** 2 // 10
+        for count, progress in budget.slices(
+            steps, max(10, _SLICE_WORK // (min(size, len(self.draft.customers)) + 100))
+        ):
             self._advance(count, hot * (cold / hot) ** progress)
             change = _STRICTER if gauge["sound_steps"] < _SOUND_SHARE * count else _LAXER
             gauge["flaw"] = min(absence * len(self.draft.customers), max(cold, gauge["flaw"] * change))
@@ -127,8 +131,9 @@ class DraftRun:
             couriers[-1][-1].append(number)
             number = following
         members = tuple(sorted(member for trips in couriers for trip in trips for member in trip))
+        position = {member: index for index, member in enumerate(members)}
         cluster = self._known.get((site, members)) or Cluster(self.streets.problem, site, members)
-        return cluster.walk_of([[[*map(members.index, trip)] for trip in trips] for trips in couriers])
+        return cluster.walk_of([[[position[member] for member in trip] for trip in trips] for trips in couriers])
 
     def _draft(self, tours: list[Tour]) -> Draft:
         problem, terms = self.streets.problem, self.streets.terms
@@ -147,4 +152,4 @@ class DraftRun:
                 customers["site"][order], customers["next"][order] = walk.cluster.site, [*order[1:], NONE]
                 customers["starts"][[trip[0] for trips in couriers for trip in trips]] = NEW_TRIP
                 customers["starts"][[trips[0][0] for trips in couriers]] = NEW_COURIER
-        return Draft(customers, stops, vans)
+        return Draft(customers, stops, vans, np.zeros(1, np.int64))

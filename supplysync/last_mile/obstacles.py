@@ -12,6 +12,8 @@ from supplysync.common.pricing import TOLERANCE, exceeds
 from supplysync.last_mile.inputs import LastMileInputs
 from supplysync.last_mile.limits import load_for_proofs, time_for_proofs
 
+_BLOCK_CELLS = 50_000
+
 
 def given_sites(problem: LastMileInputs) -> Ints:
     """Each customer's site by position, or -1 where it is free."""
@@ -44,6 +46,17 @@ def lone_walks(problem: LastMileInputs, customer: int, sites: Ints) -> Floats:
     return 2 * way / problem.walking_speed + problem.customers[customer].service_time
 
 
+def lone_walks_in_blocks(problem: LastMileInputs, customers: Ints) -> Iterator[tuple[Ints, Floats]]:
+    """Some of the customers at a time, with a row of `lone_walks` from all sites for each."""
+    sites = np.arange(len(problem.parking_sites))
+    rows = max(1, _BLOCK_CELLS // len(sites))
+    for first in range(0, len(customers), rows):
+        block = customers[first : first + rows]
+        service = floats(problem.customers[customer].service_time for customer in block.tolist())
+        ways = problem.paths.distance(sites, len(sites) + block[:, None])
+        yield block, 2 * ways / problem.walking_speed + service[:, None]
+
+
 def usable_sites(problem: LastMileInputs, customer: int, drives: Floats) -> Ints:
     """The sites that `drives`, the round trips, do not rule out for a free customer; nearest first."""
     walks = lone_walks(problem, customer, np.arange(len(drives)))
@@ -51,9 +64,20 @@ def usable_sites(problem: LastMileInputs, customer: int, drives: Floats) -> Ints
     return usable[walks[usable].argsort(kind="stable")]
 
 
+def _quickest_sites(problem: LastMileInputs, site_of: Ints, drives: Floats) -> tuple[list[int], list[float]]:
+    """For each customer, the site where a van for it alone is back soonest, and the lone walk from there."""
+    sites = site_of.copy()
+    for block, walks in lone_walks_in_blocks(problem, np.flatnonzero(site_of < 0)):
+        sites[block] = (drives + walks).argmin(axis=1)
+    ways = problem.paths.distance(sites, len(drives) + np.arange(len(sites)))
+    service = floats(customer.service_time for customer in problem.customers)
+    return sites.tolist(), (2 * ways / problem.walking_speed + service).tolist()
+
+
 def service_faults(problem: LastMileInputs) -> Iterator[Fault]:
     van, site_of, drives = problem.vehicle, given_sites(problem), round_trips(problem)
     limit = time_for_proofs(problem)
+    sites, walks = _quickest_sites(problem, site_of, drives)
     for index, customer in enumerate(problem.customers):
         label = f"customers[{index}] (id {customer.id!r})"
         # A parcel is never split, so one courier and one van carry all of it.
@@ -62,19 +86,16 @@ def service_faults(problem: LastMileInputs) -> Iterator[Fault]:
                 detail = f"{label}: demand {customer.demand:.10g} is above {carrier}.capacity {capacity:.10g}"
                 yield Fault(f"/customers/{index}/demand", detail)
         # Its van drives at least the round trip and stays at least the lone walk, at whichever site serves it.
-        sites = np.arange(len(drives)) if site_of[index] < 0 else site_of[index : index + 1]
-        walks = lone_walks(problem, index, sites)
-        best = int((drives[sites] + walks).argmin())
-        site, drive = int(sites[best]), float(drives[sites[best]])
+        site, drive = sites[index], drives.item(sites[index])
         pointer = f"/customers/{index}" if site_of[index] < 0 else f"/parking_sites/{site}"
         name = f"parking_sites[{site}] (id {problem.parking_sites[site].id!r})"
         if drive == inf:
             yield Fault(pointer, f"{name} cannot be reached to serve {label}: travel forbids every way there or back")
-        elif drive + walks[best] > limit:
+        elif drive + walks[index] > limit:
             yield Fault(
                 pointer,
                 f"{name}{', the quickest for it,' * int(site_of[index] < 0)} is too far to serve {label}: "
-                f"driving there and back takes {drive:.6g} and walking {walks[best]:.6g}, "
+                f"driving there and back takes {drive:.6g} and walking {walks[index]:.6g}, "
                 f"above max_duration {problem.max_duration:.15g}",
             )
     demand = floats(customer.demand for customer in problem.customers)

@@ -21,6 +21,7 @@ from supplysync.last_mile.walks import Cluster, Walk, clusters_of
 Item = TypeVar("Item")
 
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
+_FIRST_STEPS, _FIRST_HEAT, _FIRST_SHARE = 30, 0.1, 0.05  # for each site; of what a site costs; of the time
 _PATIENCE = 60  # rounds without a better plan
 _DRAFT_STEPS, _MOST_DRAFT_STEPS = 20, 300  # for each customer: more in each round, up to a most
 _RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and the most customers for that
@@ -64,7 +65,7 @@ class Rounds:
         first = VanRun(self.streets, clusters, tours, self.random)
         if first.tally["best"] == inf:
             first.advance(_LAST_RESORT_STEPS, 0.0)
-        self._record(first.current())
+        self._record(first.current() if tours or first.tally["best"] == inf else self._settled(first))
         if self.best.flawed:
             self._first_partial()
         with budget.part(0.2, counted=False) as part:
@@ -86,6 +87,12 @@ class Rounds:
             if not search.proved_infeasible:
                 search.reasons.append("No plan that serves everyone was found, and no cause was proved.")
             search.reasons.append(offer_partial(self.problem, search, self.streets.to_plan(self.partial.tours)))
+
+    def _settled(self, first: VanRun) -> list[Tour]:
+        """Placing one site at a time leaves too many vans and too small crews, which a brief cooling mends."""
+        with self.budget.part(_FIRST_SHARE, counted=False) as part:
+            first.cool(_FIRST_STEPS * len(first.clusters), _FIRST_HEAT, 0.01, part, 1)
+        return first.best()
 
     def _standing(self) -> tuple[int, float]:
         return self.partial[:2] if self.best.flawed else (0, self.best.cost)
@@ -214,7 +221,8 @@ class Rounds:
             members = [id_ for trips in couriers for trip in trips for id_ in trip]
             members.sort(key=customers.__getitem__)
             cluster = Cluster(problem, sites[site], tuple(map(customers.__getitem__, members)))
-            walk = cluster.walk_of([[[*map(members.index, trip)] for trip in trips] for trips in couriers])
+            position = {id_: index for index, id_ in enumerate(members)}
+            walk = cluster.walk_of([[[position[id_] for id_ in trip] for trip in trips] for trips in couriers])
             cluster.keep(walk)
             return walk
 

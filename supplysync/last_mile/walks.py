@@ -1,6 +1,7 @@
 """A cluster is a site with its customers. It keeps the walks worth having for each size of crew."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -10,11 +11,16 @@ from supplysync.common.budget import Budget
 from supplysync.common.draws import Stream
 from supplysync.common.pricing import TOLERANCE
 from supplysync.last_mile.limits import load_for_proofs
+from supplysync.last_mile.repacking import repacked
 from supplysync.last_mile.schema import LastMileProblem
+from supplysync.last_mile.trips import Block, Couriers, dealt, first_walks, measured
 from supplysync.last_mile.walk_kernels import Ground, anneal_walk
 from supplysync.last_mile.walk_table import WalkTable
 
 EXACT_UP_TO = 8  # customers
+_SWEPT_UP_TO = 24  # beyond, a first walk is built from savings
+_WHOLE_UP_TO = 80  # beyond, a few trips are annealed at a time
+_HEAT, _HEAT_IF_BUILT = 0.5, 0.08
 MOST_WALKS = 8  # kept for each crew
 _MOST_LABELS = 48
 _MOST_WORK = 20_000_000  # visits priced in one call, which cannot be interrupted
@@ -36,37 +42,33 @@ class Walk:
     def crew(self) -> int:
         return len(self.order) - len(self.cluster.members) + 1
 
-    def couriers(self) -> list[list[list[int]]]:
+    def couriers(self) -> Couriers:
         """Each walking courier's trips, as positions in the problem's customers."""
-        ground, members = self.cluster.ground, self.cluster.members
-        couriers: list[list[list[int]]] = [[]]
-        load = 0.0
-        for number in self.order.tolist():
-            if number == len(members):
-                couriers.append([])
-                continue
-            if not couriers[-1] or self.fresh[number] or load + ground.demand[number] > ground.capacity:
-                couriers[-1].append([])
-                load = 0.0
-            couriers[-1][-1].append(members[number])
-            load += ground.demand[number]
-        return [trips for trips in couriers if trips]
+        members, couriers = self.cluster.members, self.cluster.block.couriers(self.order, self.fresh)
+        return [[[members[number] for number in trip] for trip in trips] for trips in couriers]
 
 
 class Cluster:
     def __init__(self, problem: LastMileProblem, site: int, members: tuple[int, ...]) -> None:
         self.problem, self.site, self.members = problem, site, members
-        places = np.append(len(problem.parking_sites) + ints(members), site)
-        self.ground = Ground(
-            problem.paths.duration(places[:, None], places, problem.walking_speed),
+        self.block = Block(
+            problem.paths,
+            np.append(len(problem.parking_sites) + ints(members), site),
+            problem.walking_speed,
             floats(problem.customers[member].demand for member in members),
             floats(problem.customers[member].service_time for member in members),
             trip_capacity(problem),
         )
-        self.load = float(self.ground.demand.sum())
+        self.load = float(self.block.demand.sum())
         self.largest_crew = min(problem.largest_crew, len(members))
         self.exact = self.stocked = False
         self._walks: dict[int, list[Walk]] = {}
+        self._built: set[int] = set()
+
+    @cached_property
+    def ground(self) -> Ground:
+        """Its steps grow with the square of the customers, so the search does without them at a large site."""
+        return self.block.ground(np.arange(len(self.members)))
 
     def walks(self, crew: int) -> list[Walk]:
         """In order of rising stay. A crew without walks of its own uses a smaller one's."""
@@ -88,19 +90,31 @@ class Cluster:
         self.stocked = True
         if len(self.members) <= EXACT_UP_TO and self._solve_exactly():
             return
-        for crew in sorted({min(self.largest_crew, round(1.4**power)) for power in range(20)}):
+        crews = sorted({min(self.largest_crew, round(1.4**power)) for power in range(20)})
+        if len(self.members) > _SWEPT_UP_TO:
+            self._build(crews)
+            return
+        for crew in crews:
             for weight in (len(self.members), 10 * len(self.members))[: 1 + (effort > 0)]:
                 self.search(crew, weight, 0 if budget.interrupted() else effort, stream)
 
     def search(self, crew: int, weight: float, effort: int, stream: Stream) -> None:
-        """Anneals, with `effort` moves for each pair of customers, from the best walk known for this weight."""
+        """Anneals, with `effort` moves for each pair of neighbours, from the best walk known for this weight."""
         crew, count = min(crew, self.largest_crew), len(self.members)
+        if count > _SWEPT_UP_TO:
+            self._build([crew])
         if crew in self._walks:
             start = min(self._walks[crew], key=lambda walk: walk.wait + weight * walk.stay)
             order, fresh = start.order, start.fresh
         else:
             order, fresh = self._sweep(crew), np.zeros(count + 1, np.bool_)
-        self.keep(self.improve(order, fresh, len(order), weight, effort * count**2, 0.5, stream))
+        if count > _WHOLE_UP_TO:
+            trips = [*chain.from_iterable(self.block.couriers(order, fresh))]
+            trips = repacked(self.block, trips, (weight + count / 2) / crew, effort, stream)
+            self.keep(self.walk_of(dealt(self.block, trips, [crew])[0]), crew=crew)
+        else:
+            moves, heat = effort * count * min(count, _SWEPT_UP_TO), _HEAT if count <= _SWEPT_UP_TO else _HEAT_IF_BUILT
+            self.keep(self.improve(order, fresh, len(order), weight, moves, heat, stream))
 
     def improve(
         self, order: Ints, fresh: Flags, placed: int, weight: float, moves: int, heat: float, stream: Stream
@@ -117,7 +131,10 @@ class Cluster:
         """From each courier's trips, as positions in `members`."""
         van, walking = len(self.members), [trips for trips in couriers if any(trips)]
         order = ints(number for trips in walking for number in [*chain.from_iterable(trips), van])[:-1]
-        fresh = np.isin(np.arange(van + 1), [trip[0] for trips in walking for trip in trips if trip])
+        fresh = np.zeros(van + 1, np.bool_)
+        fresh[[trip[0] for trips in walking for trip in trips if trip]] = True
+        if van > _WHOLE_UP_TO:
+            return Walk(self, *measured(self.block, self.block.couriers(order, fresh)), order, fresh)
         return self.improve(order, fresh, len(order), 0, 0, 0, np.zeros(1, np.uint64))
 
     def keep(self, *walks: Walk, crew: int | None = None) -> None:
@@ -134,6 +151,13 @@ class Cluster:
             ]
             del unbeaten[1 + int(np.argmax(rises))]
         self._walks[crew] = unbeaten
+
+    def _build(self, crews: list[int]) -> None:
+        """Gives a first walk to each of these crews that has had none built."""
+        crews = [crew for crew in crews if crew not in self._built]
+        self._built.update(crews)
+        for crew, couriers in zip(crews, first_walks(self.block, crews), strict=True):
+            self.keep(self.walk_of(couriers), crew=crew)
 
     def _sweep(self, crew: int) -> Ints:
         """Each courier gets a sector around the van."""
@@ -158,6 +182,6 @@ class Cluster:
 
 
 def clusters_of(problem: LastMileProblem, site_of: Ints) -> list[Cluster]:
-    return [
-        Cluster(problem, site, tuple(np.flatnonzero(site_of == site).tolist())) for site in np.unique(site_of).tolist()
-    ]
+    sites, counts = np.unique(site_of, return_counts=True)
+    groups = np.split(site_of.argsort(kind="stable"), counts.cumsum())
+    return [Cluster(problem, site, tuple(group.tolist())) for site, group in zip(sites.tolist(), groups, strict=False)]
