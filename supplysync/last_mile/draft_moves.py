@@ -141,6 +141,8 @@ def _try_stop(area: Area, draft: Draft, desk: Desk, new: Records, site: int) -> 
         return
     way = _step(home, new, area.radius)
     alone = 2 * way + new.service
+    if _price_walk(area, stop, van, haste, way, 0.0, alone) >= desk.placing[0].cost:
+        return  # walks are direct, so no position costs less than this
     if stop.couriers < van.crew or (van.crew < area.largest_crew and desk.mood[0].spare > 0):
         cost = _price_walk(area, stop, van, haste, way, alone, alone)
         cost += area.terms.per_courier * (stop.couriers == van.crew)

@@ -19,6 +19,7 @@ from supplysync.last_mile.draft_routes import before_gap, bridge, swap_tails, tu
 _SCATTERED, _AROUND = 0.2, 0.75
 _MEAN_TAKEN, _MOST_SCATTERED, _MOST_STOPS = 10, 6, 4
 _WHOLE_STOP, _LONG_STRING = 0.4, 0.3
+_HANDY_STOP = 24  # customers
 # The chance that a step moves stretches of stops instead.
 _BRIDGE, _BRIDGE_IF_FLAWED, _MOST_BRIDGES = 0.05, 0.4, 3
 # How it shakes a van, as cumulative chances; otherwise not at all.
@@ -67,10 +68,18 @@ def _recall_absent(draft: Draft, desk: Desk, most: int) -> None:
             mood.pending += 1
 
 
+@inline
+def _handiness(count: int) -> float:
+    """Putting a whole stop back takes work in the square of its customers, so a large one is taken out less often."""
+    return min(1.0, (_HANDY_STOP / count) ** 2)
+
+
 @routine
 def _ruin(area: Area, draft: Draft, desk: Desk, seed: int) -> None:
     stream, draw, site = desk.stream, uniform(desk.stream), draft.customers[seed].site
     stops = 1 + below(stream, _MOST_STOPS)
+    if draw >= _AROUND and site != NONE and draft.stops[site].count > _HANDY_STOP:
+        draw = draw if uniform(stream) < _handiness(draft.stops[site].count) else _SCATTERED
     if draw < _SCATTERED:
         for _ in range(1 + below(stream, _MOST_SCATTERED)):
             if draft.customers[seed].site != NONE:
@@ -81,7 +90,8 @@ def _ruin(area: Area, draft: Draft, desk: Desk, seed: int) -> None:
             other = site if rank < 0 else area.near[seed, rank]
             if stops and other != NONE and draft.stops[other].count and (rank < 0 or other != site):
                 share = uniform(stream) * min(1.0, _MEAN_TAKEN / draft.stops[other].count)
-                take_out(area, draft, desk, other, 1.0 if uniform(stream) < _WHOLE_STOP / stops else share, seed)
+                whole = uniform(stream) < _WHOLE_STOP / stops * _handiness(draft.stops[other].count)
+                take_out(area, draft, desk, other, 1.0 if whole else share, seed)
                 stops -= 1
     else:
         if uniform(stream) < _LONG_STRING:
@@ -114,7 +124,8 @@ def _shake(area: Area, draft: Draft, desk: Desk, site: int) -> None:
     if draw < _OTHER_DEPOT:
         van.depot = len(draft.stops) + below(stream, len(area.legs) - len(draft.stops))
     elif draw < _SMALLER_CREW:
-        if van.walking > 1:
+        count = draft.stops[site].count
+        if van.walking > 1 and (count <= _HANDY_STOP or uniform(stream) < _handiness(count)):
             _dismiss_courier(area, draft, desk, index)
     elif draw < _LARGER_CREW:
         count_spare(area, draft, desk.mood[0])

@@ -150,7 +150,7 @@ class VanRun:
         waiting = {cluster.site: node for node, cluster in enumerate(self.clusters)}
         vans["depot"], vans["crew"] = count, 1
         for index, tour in enumerate(tours):
-            vans[index] = len(tour.stops), tour.depot - self._shift, tour.crew, 0, 0, 0, 0, False, False
+            vans[index] = len(tour.stops), tour.depot - self._shift, tour.crew, 0, 0, 0, 0, False, False, False
             halts["node"][index, 1 : 1 + len(tour.stops)] = [waiting.pop(walk.cluster.site) for walk in tour.stops]
         tally, (van_of, touched, pending) = np.zeros(1, layout.TALLY), np.zeros((3, count), np.int64)
         tally["pending"], pending[: len(waiting)] = len(waiting), list(waiting.values())

@@ -21,7 +21,7 @@ from supplysync.last_mile.walks import Cluster, Walk, clusters_of
 Item = TypeVar("Item")
 
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
-_FIRST_STEPS, _FIRST_HEAT, _FIRST_SHARE = 30, 0.1, 0.05  # for each site; of what a site costs; of the time
+_FIRST_STEPS, _FIRST_HEAT, _FIRST_SHARE = 10, 0.1, 0.05  # for each site; of what a site costs; of the time
 _PATIENCE = 60  # rounds without a better plan
 _DRAFT_STEPS, _MOST_DRAFT_STEPS = 20, 300  # for each customer: more in each round, up to a most
 _RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and the most customers for that

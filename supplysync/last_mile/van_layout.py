@@ -30,9 +30,9 @@ class Town(NamedTuple):
     forbidden: float  # the length that stands for a forbidden leg
 
 
-# `gap` is the position before the stops that were last removed.
+# `gap` is the position before the stops that were last removed. `near` holds only while a site is placed.
 VAN = record_type(
-    size=int, depot=int, crew=int, cost=float, load=float, quickest=float, gap=int, flawed=bool, touched=bool
+    size=int, depot=int, crew=int, cost=float, load=float, quickest=float, gap=int, flawed=bool, touched=bool, near=bool
 )
 # `later` counts the customers behind a stop. Position 0 is the depot, and so is size + 1.
 HALT = record_type(node=int, choice=int, leave=float, later=float)

@@ -15,6 +15,9 @@ from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline, routine
 from supplysync.last_mile.van_layout import Fleet, Town
 
+_SMALL_TOWN, _NEAR_SITES = 160, 16  # sites
+_EVERY_VAN = 0.03  # the chance of trying all vans in a large town too
+
 
 @inline
 def touch(fleet: Fleet, index: int) -> None:
@@ -154,12 +157,27 @@ def _new_van(town: Town, fleet: Fleet, site: int, limit: float, forced: bool) ->
 
 
 @inline
+def _mark_near_vans(town: Town, fleet: Fleet, site: int) -> bool:
+    """In a large town that has a sound plan, most placings try only the vans that stop nearby. Returns whether so."""
+    if len(town.sites) <= _SMALL_TOWN or fleet.tally[0].best == inf or uniform(fleet.stream) < _EVERY_VAN:
+        return False
+    found = False
+    for rank in range(_NEAR_SITES):
+        van = fleet.vans[fleet.van_of[town.neighbours[site, rank]]]
+        van.near, found = True, found or van.size > 0
+    return found
+
+
+@inline
 def place(town: Town, fleet: Fleet, site: int, pioneer: bool) -> None:
     """Puts a site where it costs least; a `pioneer` opens a van if one is free."""
     best, pick, after = inf, -1, 0
+    local = _mark_near_vans(town, fleet, site)
     for index in range(fleet.tally[0].top):
-        if fleet.vans[index].size:
-            cost, position = _scan(town, fleet, fleet.vans[index], fleet.halts[index], site, best)
+        van = fleet.vans[index]
+        near, van.near = van.near or van.touched or not local, False
+        if van.size and near:
+            cost, position = _scan(town, fleet, van, fleet.halts[index], site, best)
             if position >= 0:
                 best, pick, after = cost, index, position
     if best > town.terms.fixed or pioneer:
