@@ -10,9 +10,11 @@ from benchmarks.measuring import (
     best_known,
     cases,
     compared,
+    percent,
     sizes,
     timed,
 )
+from supplysync.common.solution import Solution
 from supplysync.examples import read_example
 
 
@@ -23,25 +25,37 @@ def run(public: Path | None) -> Iterator[Table]:
     yield table
     yield all_methods("last_mile", list(cases("last_mile"))[:2], 5)
 
+    table = Table("The proved bound, 10 s each.")
+    for case in cases("last_mile"):
+        solution = timed(case.problem, 10).solution
+        table.add({"case": case.name, "auto": solution.objective} | _proof(solution))
+    yield table
+
     table, free = Table("Variations, 5 s each."), read_example("last_mile-2")
     for customer in free["customers"]:
         del customer["parking_site"]
     short = {f"last_mile-{n}, max_duration 2": read_example(f"last_mile-{n}") | {"max_duration": 2} for n in (2, 3)}
     for name, problem in ({"last_mile-2, no parking_site": free} | short).items():
         solution = timed(problem, 5).solution
-        table.add({"case": name, "status": solution.status, "auto": solution.objective})
+        table.add({"case": name, "status": solution.status, "auto": solution.objective} | _proof(solution))
     yield table
 
     table = Table(
         "Cumulative routing on the cases of Christofides and others (1979), 10 s each." if public else NO_PUBLIC
     )
     for _, name, problem, known in best_known(public, "ccvrp-cmt") if public else ():
-        cost = timed(problem, 10).solution.objective
-        table.add({"case": name, "best known": known, "auto": cost, "above": above(cost, known)})
+        solution = timed(problem, 10).solution
+        cost = solution.objective
+        table.add({"case": name, "best known": known, "auto": cost, "above": above(cost, known)} | _proof(solution))
     yield table
     yield sizes(
         {
             "30 sites, 500 customers": (generate.last_mile(30, 500), 5),
             "300 sites, 5,000 customers": (generate.last_mile(300, 5000), 60),
+            "1,200 sites, 20,000 customers": (generate.last_mile(1200, 20_000), 60),
         }
     )
+
+
+def _proof(solution: Solution) -> dict[str, object]:
+    return {"bound": solution.lower_bound, "gap": percent(solution.gap)}

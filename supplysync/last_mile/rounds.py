@@ -21,7 +21,8 @@ from supplysync.last_mile.walks import Cluster, Walk, clusters_of
 Item = TypeVar("Item")
 
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
-_FIRST_STEPS, _FIRST_HEAT, _FIRST_SHARE = 10, 0.1, 0.05  # for each site; of what a site costs; of the time
+_FIRST_STEPS, _FIRST_SHARE = 20, 0.05  # of the first plan's cooling: for each site, and of the time
+_HOT, _COLD, _RELAX = 0.5, 0.01, 1000  # see `VanRun.cool`
 _PATIENCE = 60  # rounds without a better plan
 _DRAFT_STEPS, _MOST_DRAFT_STEPS = 20, 300  # for each customer: more in each round, up to a most
 _RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and the most customers for that
@@ -91,7 +92,7 @@ class Rounds:
     def _settled(self, first: VanRun) -> list[Tour]:
         """Placing one site at a time leaves too many vans and too small crews, which a brief cooling mends."""
         with self.budget.part(_FIRST_SHARE, counted=False) as part:
-            first.cool(_FIRST_STEPS * len(first.clusters), _FIRST_HEAT, 0.01, part, 1)
+            first.cool(_FIRST_STEPS * len(first.clusters), _HOT, _COLD, part, _RELAX)
         return first.best()
 
     def _standing(self) -> tuple[int, float]:
@@ -140,9 +141,9 @@ class Rounds:
         steps = budget.iterations_left(wanted * budget.threads)
         budget.iterations += steps
         runs = [VanRun(self.streets, clusters, tours, random) for random in self.random.spawn(budget.threads)]
-        hot = 0.5 * 10 ** self.random.uniform(-0.7, 0.5)
+        hot = _HOT * 10 ** self.random.uniform(-0.7, 0.5)
         with budget.part(0.9 if settled else 0.4, counted=False) as part:
-            budget.map(lambda run: run.cool(steps // len(runs), hot, 0.01, part, 1000), runs)
+            budget.map(lambda run: run.cool(steps // len(runs), hot, _COLD, part, _RELAX), runs)
         for run in runs:
             self._record(run.best() if run.tally["best"] < inf else run.current())
 

@@ -66,7 +66,7 @@ class Columns:
             vans = int(self.bounds.argmin())
 
     def _ascend(self, master: Master, vans: int, tolerance: float, enough: float) -> Steps:
-        """The box follows the best prices so far, as quick pricing judges them (Marsten, Hogan and Blankenship 1975)."""
+        """The box follows the best prices so far, as quick pricing judges them (Marsten and others 1975)."""
         centre = self._centres[min(self._centres, key=lambda known: abs(known - vans))]
         reach, height, proved = _FIRST_REACH, -inf, None
         prices: Prices | None = centre
