@@ -13,7 +13,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints
 from supplysync.last_mile.bounds.master import Master
 from supplysync.last_mile.bounds.outline import Outline
-from supplysync.last_mile.bounds.routes import MOST_LABELS, Priced, Prices, RoutePricer
+from supplysync.last_mile.bounds.routes import Priced, Prices, RoutePricer
 from supplysync.last_mile.bounds.work import Steps
 
 _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 0.05, 0.01, 100.0  # of the box, in what a stop costs
@@ -36,7 +36,7 @@ class Columns:
         """Raises `bounds`, by number of vans, in place. They count the `extras`, which routes leave out."""
         self.pricer, self.outline, self.bounds, self.extras = pricer, pricer.outline, bounds, extras
         self._ceiling = ceiling
-        self._most_slots = min(_MOST_SLOTS, MOST_LABELS // (pricer.levels * len(self.outline.sites)))
+        self._most_slots = min(_MOST_SLOTS, pricer.most_slots)
         self._slots = min(_FIRST_SLOTS, self._most_slots)
         self._centres: dict[int, Prices] = {}  # the best prices for each number of vans that was tried
         self._work = self._proof_work = self._proved_at = 0

@@ -61,6 +61,7 @@ class RoutePricer:
     def __init__(self, outline: Outline, floors: WalkFloors) -> None:
         self.outline, problem, stops = outline, outline.problem, len(outline.sites)
         self.levels = most_customers(outline, floors) + 1
+        self.most_slots = MOST_LABELS // (self.levels * stops)
         self._waits, self._stays = problem.waiting_cost * floors.table(self.levels), floors.stays
         allowed = np.isfinite(outline.legs) & np.isfinite(outline.times)
         self._fares = np.where(allowed, problem.vehicle.cost_per_distance * np.where(allowed, outline.legs, 0), inf)
@@ -85,7 +86,7 @@ class RoutePricer:
             outline.longest,
         )
         self._quick_effort = 1
-        self._files: dict[int, Files] = {}
+        self._files: dict[bool, Files] = {}  # for quick and for complete pricing
         self.group_depots([np.arange(len(problem.depots))])
 
     def group_depots(self, groups: list[Ints]) -> None:
@@ -103,7 +104,7 @@ class RoutePricer:
     def price(self, prices: Prices, slots: int | None) -> Generator[int, None, Priced]:
         """Complete with so many `slots`; without, a quick search that proves nothing."""
         stops, routes = len(prices.stops), []
-        files = self._files_with(slots or _QUICK_SLOTS * self._quick_effort)
+        files = self._files_with(slots or min(self.most_slots, _QUICK_SLOTS * self._quick_effort), complete=bool(slots))
         merged, gains, path = False, np.zeros(files.costs.shape), np.zeros(self.levels, np.int64)
         width = stops if slots else min(_QUICK_WIDTH * self._quick_effort, stops - 1)
         for crew, group, shift in self._shifts:
@@ -142,16 +143,14 @@ class RoutePricer:
             file, work = price_routes(self.network, shift, prices, files, scratch, width, file, STEP)
             yield CALL + work
 
-    def _files_with(self, slots: int) -> Files:
-        if slots not in self._files:
+    def _files_with(self, slots: int, *, complete: bool) -> Files:
+        """Each file has a spare slot, for the label that overflows."""
+        if complete not in self._files or self._files[complete].labels.shape[2] != slots + 1:
             shape = self.levels, len(self.outline.sites)
             sizes, chosen = np.zeros((2, *shape), np.int64)
             labels = np.zeros((*shape, slots + 1), LABEL)
-            self._files = {
-                size: files for size, files in self._files.items() if size <= _QUICK_SLOTS * _MOST_QUICK_EFFORT
-            }
-            self._files[slots] = Files(labels, sizes, np.zeros(shape), np.full(shape, inf), chosen)
-        return self._files[slots]
+            self._files[complete] = Files(labels, sizes, np.zeros(shape), np.full(shape, inf), chosen)
+        return self._files[complete]
 
     def _bounds(self, prices: Prices, gains: Floats) -> Floats:
         """A plan costs the prices of all that it uses, plus its routes' reduced costs, which are at least `gains`.
