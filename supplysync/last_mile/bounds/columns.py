@@ -24,6 +24,8 @@ _MISSED = 0.01  # of the bound; quick pricing that is further out must look hard
 _MOST_ROUNDS = 400  # of one ascent
 _PROOF_EVERY = 3  # times the work of the last complete pricing
 _MOST_DEPOT_GROUPS = 12
+_RISE = 1e-4  # of the bound
+_PATIENCE, _PATIENCE_PER_LEG = 200_000_000, 100_000  # work without such a rise
 
 
 class Start(NamedTuple):
@@ -42,9 +44,15 @@ class Columns:
         self._work = self._proof_work = self._proved_at = 0
 
     def run(self, start: Start) -> Steps:
+        """Ends early once the bound has long stopped rising."""
+        best, risen_at = 0.0, 0
         for work in self._stages(start):
             self._work += work
             yield work
+            if (lowest := float(self.bounds.min())) > best * (1 + _RISE):
+                best, risen_at = lowest, self._work
+            elif self._work - risen_at > max(risen_at, _PATIENCE + _PATIENCE_PER_LEG * self.outline.legs.size):
+                return
 
     def _stages(self, start: Start) -> Steps:
         outline, self._centres[start.vans] = self.outline, start.prices
