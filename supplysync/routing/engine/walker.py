@@ -15,11 +15,13 @@ _SOUND_SHARE, _RULED_SOUND_SHARE = 0.45, 0.2  # of steps that should end with no
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
 _NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
+_FREELY_OVERLOADED, _LEAST_PRICE = 300, 2.0  # customers; beyond that, the least price in units of `_dearest_room`
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
 _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
 _REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
 _TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
 _LONGEST_CHAIN = 10
+_STRIDE = 2**31
 
 
 _NO_POOL = Pool(np.zeros(1, layout.POOLED), np.zeros(0, np.int64), np.zeros(2, np.int64), np.zeros(0, np.uint64))
@@ -42,7 +44,7 @@ class Walker:
         pool: Pool = _NO_POOL,
     ) -> None:
         """Starts from `tours`. Of the customers in no route, it looks after those marked in `own`."""
-        self.model, self.pool, self._vehicles, self._own = model, pool, vehicles, own
+        self.model, self.pool, self.vehicles, self._own = model, pool, vehicles, own
         mixed_sizes = np.ptp(model.profiles["capacity"]) > 0
         self._shake = 0.3 if mixed_sizes else 0.12 if len(model.profiles) > 1 else 0.03
         reloads = bool((model.rules.shifts["most_trips"] > 1).any())
@@ -55,7 +57,7 @@ class Walker:
         self.breach_price, self.breach_range = model.ruinous, (model.ruinous, model.ruinous)
         self.best_cost = inf
         self._flawed_slices = 0  # in a row
-        self._earlier_best = tours
+        self._earlier_best = tours, np.full(len(tours.size), inf)
         self._load(tours, 16 + 2 * len(tours.size), 16 + 2 * int(tours.size.max(initial=0)))
 
     @property
@@ -68,8 +70,19 @@ class Walker:
     def best(self) -> Tours:
         """Meaningful once `best_cost` is finite."""
         if self.tally["best"] > self.best_cost:
-            return self._earlier_best
+            return self._earlier_best[0]
         return _tours_of(self.state.best_routes, self.state.best_stops)
+
+    def current_costs(self) -> Floats:
+        """By route of `current`; infinite for one that is flawed."""
+        routes = self.state.routes[self.state.routes["size"] > 0]
+        overloaded = (routes["excess"] > 0) | (routes["load"] > self.model.profiles["capacity"][routes["profile"]])
+        return np.where(routes["broken"] | overloaded, inf, routes["cost"])
+
+    def best_costs(self) -> Floats:
+        if self.tally["best"] > self.best_cost:
+            return self._earlier_best[1]
+        return np.asarray(self.state.best_routes["cost"][self.state.best_routes["size"] > 0])
 
     def complete(self, allure: float = 1.0) -> None:
         """Inserts everyone who is out, as far as they fit."""
@@ -90,7 +103,7 @@ class Walker:
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
         removals = _SPLIT_REMOVALS if model.splits else _REMOVALS
         prices = self.overload_price, self.breach_price, allure
-        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below)
+        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below, _STRIDE)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
@@ -105,7 +118,6 @@ class Walker:
         self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
         self.breach_price = float(np.clip(self.breach_price * change, *self.breach_range))
         if tally["cramped"]:
-            self._earlier_best = self.best()
             self._grow(self.current())
 
     def allow_overloading(self, unit_cost: float) -> None:
@@ -116,12 +128,24 @@ class Walker:
         if not self.model.splits and demand.any():
             typical = unit_cost / float(demand[demand > 0].mean())
             highest = typical * max(1e6, 100 * self.model.ruinous / unit_cost)
-            self.overload_price, self.price_range = 10 * typical, (0.1 * typical, highest)
+            least = 0.1 * typical
+            if len(self.model.neighbours) > _FREELY_OVERLOADED:
+                least = max(least, _LEAST_PRICE * self._dearest_room())
+            self.overload_price, self.price_range = max(least, 10 * typical), (least, max(least, highest))
+
+    def _dearest_room(self) -> float:
+        """What a unit of load costs in a full vehicle to the furthest customer.
+
+        At a lower price many far routes overload at once, and mending them opens far routes that stay half empty.
+        """
+        return float(self.model.nodes["alone"].max() / (self.model.profiles["capacity"].max() or inf))
 
     def hold_breach_price(self, price: float) -> None:
         self.breach_price, self.breach_range = price, (price, price)
 
     def _grow(self, tours: Tours) -> None:
+        self.best_cost = min(self.best_cost, float(self.tally["best"]))
+        self._earlier_best = self.best(), self.best_costs()
         routes, width = self.state.stops.shape
         sizes = self.state.routes["size"]
         wider = sizes.max() + 5 >= width or not sizes.all()
@@ -139,7 +163,7 @@ class Walker:
         tally = np.zeros(1, layout.TALLY)
         tally["best"], tally["overload_price"], tally["breach_price"] = inf, self.overload_price, self.breach_price
         tally["allure"] = 1.0
-        offers = routes + len(model.profiles)
+        offers, marked = routes + len(model.profiles), (model.timed or model.hauled) and not model.ruled
         self.state = State(
             tally=tally,
             routes=np.zeros(routes, layout.ROUTE),
@@ -147,12 +171,17 @@ class Walker:
             marks=np.zeros((routes, width), layout.MARK),
             customers=customers,
             other_visit=np.zeros(routes * width, np.int64),
-            spare=self._vehicles.copy(),
+            route_of=np.full(count, routes, np.uint32),
+            candidates=np.zeros(routes + 1, np.uint32),
+            listed=np.zeros(routes + 1, np.int64),
+            spare=self.vehicles.copy(),
             touched=np.zeros(routes, np.int64),
             saved_routes=np.zeros(routes, layout.ROUTE),
             saved_stops=np.zeros((routes, width), layout.STOP),
+            saved_marks=np.zeros((routes, width if marked else 0), layout.MARK),
             pending=np.zeros(count, np.int64),
             sort_keys=np.zeros(max(count, offers)),
+            rows=np.zeros((2, len(model.nodes) * model.computed)),
             offers=np.zeros(offers, layout.OFFER),
             cuts=np.zeros(_LONGEST_CHAIN, np.int64),
             best_routes=np.zeros(routes, layout.ROUTE),
