@@ -2,6 +2,7 @@ import random
 import threading
 from math import inf
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -124,6 +125,18 @@ def check_shares_against_every_walk(seed, customers):
 @given(SEEDS, st.integers(2, 8))
 def test_no_walk_beats_the_shares_of_its_trips(seed, customers):
     check_shares_against_every_walk(seed, customers)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_too_few_slots_only_weaken_the_bound(seed):
+    stops = finished(outline.outline_of(supplysync.load_problem(read_example("last_mile-1"))))
+    floors = walk_floors.WalkFloors(stops)
+    finished(floors.start())
+    pricer = routes.RoutePricer(stops, floors)
+    prices = routes.Prices(np.random.default_rng(seed).uniform(10, 80, len(stops.sites)), 0.0, 1.0)
+    few, plenty = (finished(pricer.price(prices, slots)).bounds for slots in (1, 200))
+    assert (few <= plenty + 1e-9).all()
+    assert (few < plenty - 1e-3).any()
 
 
 @pytest.mark.parametrize("given_share", [0.3, 1])
