@@ -19,6 +19,7 @@ from supplysync.last_mile.draft_routes import before_gap, bridge, swap_tails, tu
 _SCATTERED, _AROUND = 0.2, 0.75
 _MEAN_TAKEN, _MOST_SCATTERED, _MOST_STOPS = 10, 6, 4
 _WHOLE_STOP, _LONG_STRING = 0.4, 0.3
+_HANDY_STOP = 24  # customers
 # The chance that a step moves stretches of stops instead.
 _BRIDGE, _BRIDGE_IF_FLAWED, _MOST_BRIDGES = 0.05, 0.4, 3
 # How it shakes a van, as cumulative chances; otherwise not at all.
@@ -37,10 +38,17 @@ _FEW_RETRIED, MANY_RETRIED, _RETRY_MANY = 6, 200, 0.05
 
 @routine
 def _copy(source: Draft, target: Draft) -> None:
-    for index in range(len(source.customers)):
-        target.customers[index] = source.customers[index]
-    for index in range(len(source.stops)):
-        target.stops[index] = source.stops[index]
+    """Of the customers, it copies only those whom either draft has at a stop that differs."""
+    for site in range(len(source.stops)):
+        number = NONE if source.stops[site].stamp == target.stops[site].stamp else target.stops[site].first
+        while number != NONE:
+            following = target.customers[number].next
+            target.customers[number], number = source.customers[number], following
+    for site in range(len(source.stops)):
+        number = NONE if source.stops[site].stamp == target.stops[site].stamp else source.stops[site].first
+        while number != NONE:
+            target.customers[number], number = source.customers[number], source.customers[number].next
+        target.stops[site] = source.stops[site]
     for index in range(len(source.vans)):
         target.vans[index] = source.vans[index]
 
@@ -48,8 +56,10 @@ def _copy(source: Draft, target: Draft) -> None:
 @inline
 def _recall_absent(draft: Draft, desk: Desk, most: int) -> None:
     gauge, mood = desk.gauge[0], desk.mood[0]
-    mood.pending = 0
-    for _ in range(len(draft.customers)):
+    mood.pending, absent = 0, len(draft.customers)
+    for index in range(len(draft.vans)):
+        absent -= draft.vans[index].count
+    for _ in range(len(draft.customers) if absent else 0):
         if mood.pending == most:
             break
         gauge.cursor = gauge.cursor + 1 if gauge.cursor + 1 < len(draft.customers) else 0
@@ -58,10 +68,18 @@ def _recall_absent(draft: Draft, desk: Desk, most: int) -> None:
             mood.pending += 1
 
 
+@inline
+def _handiness(count: int) -> float:
+    """Putting a whole stop back takes work in the square of its customers, so a large one is taken out less often."""
+    return min(1.0, (_HANDY_STOP / count) ** 2)
+
+
 @routine
 def _ruin(area: Area, draft: Draft, desk: Desk, seed: int) -> None:
     stream, draw, site = desk.stream, uniform(desk.stream), draft.customers[seed].site
     stops = 1 + below(stream, _MOST_STOPS)
+    if draw >= _AROUND and site != NONE and draft.stops[site].count > _HANDY_STOP:
+        draw = draw if uniform(stream) < _handiness(draft.stops[site].count) else _SCATTERED
     if draw < _SCATTERED:
         for _ in range(1 + below(stream, _MOST_SCATTERED)):
             if draft.customers[seed].site != NONE:
@@ -72,7 +90,8 @@ def _ruin(area: Area, draft: Draft, desk: Desk, seed: int) -> None:
             other = site if rank < 0 else area.near[seed, rank]
             if stops and other != NONE and draft.stops[other].count and (rank < 0 or other != site):
                 share = uniform(stream) * min(1.0, _MEAN_TAKEN / draft.stops[other].count)
-                take_out(area, draft, desk, other, 1.0 if uniform(stream) < _WHOLE_STOP / stops else share, seed)
+                whole = uniform(stream) < _WHOLE_STOP / stops * _handiness(draft.stops[other].count)
+                take_out(area, draft, desk, other, 1.0 if whole else share, seed)
                 stops -= 1
     else:
         if uniform(stream) < _LONG_STRING:
@@ -105,7 +124,8 @@ def _shake(area: Area, draft: Draft, desk: Desk, site: int) -> None:
     if draw < _OTHER_DEPOT:
         van.depot = len(draft.stops) + below(stream, len(area.legs) - len(draft.stops))
     elif draw < _SMALLER_CREW:
-        if van.walking > 1:
+        count = draft.stops[site].count
+        if van.walking > 1 and (count <= _HANDY_STOP or uniform(stream) < _handiness(count)):
             _dismiss_courier(area, draft, desk, index)
     elif draw < _LARGER_CREW:
         count_spare(area, draft, desk.mood[0])
@@ -182,7 +202,8 @@ def anneal_draft(area: Area, draft: Draft, kept: Draft, best: Draft, desk: Desk,
     """With no steps, it only places absent customers where they fit as things are."""
     mood, stream = desk.mood[0], desk.stream
     for site in range(len(draft.stops)):
-        measure_stop(area, draft, site)
+        if draft.stops[site].stamp == 0:
+            measure_stop(area, draft, site)
     for index in range(len(draft.vans)):
         measure_van(area, draft, index)
     if steps == 0:

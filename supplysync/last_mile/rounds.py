@@ -9,6 +9,7 @@ from supplysync.common.arrays import ints
 from supplysync.common.draws import Stream, new_stream
 from supplysync.common.search import Search
 from supplysync.last_mile.assigning import Assigner
+from supplysync.last_mile.bounds.prover import Prover
 from supplysync.last_mile.draft_layout import Area
 from supplysync.last_mile.drafting import DraftRun, area_of
 from supplysync.last_mile.driving import Streets, Tour, VanRun
@@ -20,6 +21,8 @@ from supplysync.last_mile.walks import Cluster, Walk, clusters_of
 Item = TypeVar("Item")
 
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
+_FIRST_STEPS, _FIRST_SHARE = 20, 0.05  # of the first plan's cooling: for each site, and of the time
+_HOT, _COLD, _RELAX = 0.5, 0.01, 1000  # see `VanRun.cool`
 _PATIENCE = 60  # rounds without a better plan
 _DRAFT_STEPS, _MOST_DRAFT_STEPS = 20, 300  # for each customer: more in each round, up to a most
 _RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and the most customers for that
@@ -63,7 +66,7 @@ class Rounds:
         first = VanRun(self.streets, clusters, tours, self.random)
         if first.tally["best"] == inf:
             first.advance(_LAST_RESORT_STEPS, 0.0)
-        self._record(first.current())
+        self._record(first.current() if tours or first.tally["best"] == inf else self._settled(first))
         if self.best.flawed:
             self._first_partial()
         with budget.part(0.2, counted=False) as part:
@@ -72,14 +75,25 @@ class Rounds:
                 lambda c, stream: None if part.interrupted() else c.stock(8, stream, part),
             )
         fruitless, number = 0, 0
-        while not budget.spent() and fruitless < _PATIENCE:
+        prover = Prover(self.problem, search, lambda: self.best.tours)
+        prover.take_turn()
+        while not search.finished() and fruitless < _PATIENCE:
             before = self._standing()
             self._round(number)
             fruitless, number = 0 if self._standing() < before else fruitless + 1, number + 1
+            prover.take_turn()
+        if not budget.spent():
+            prover.finish()
         if self.best.flawed:
             if not search.proved_infeasible:
                 search.reasons.append("No plan that serves everyone was found, and no cause was proved.")
             search.reasons.append(offer_partial(self.problem, search, self.streets.to_plan(self.partial.tours)))
+
+    def _settled(self, first: VanRun) -> list[Tour]:
+        """Placing one site at a time leaves too many vans and too small crews, which a brief cooling mends."""
+        with self.budget.part(_FIRST_SHARE, counted=False) as part:
+            first.cool(_FIRST_STEPS * len(first.clusters), _HOT, _COLD, part, _RELAX)
+        return first.best()
 
     def _standing(self) -> tuple[int, float]:
         return self.partial[:2] if self.best.flawed else (0, self.best.cost)
@@ -127,9 +141,9 @@ class Rounds:
         steps = budget.iterations_left(wanted * budget.threads)
         budget.iterations += steps
         runs = [VanRun(self.streets, clusters, tours, random) for random in self.random.spawn(budget.threads)]
-        hot = 0.5 * 10 ** self.random.uniform(-0.7, 0.5)
+        hot = _HOT * 10 ** self.random.uniform(-0.7, 0.5)
         with budget.part(0.9 if settled else 0.4, counted=False) as part:
-            budget.map(lambda run: run.cool(steps // len(runs), hot, 0.01, part, 1000), runs)
+            budget.map(lambda run: run.cool(steps // len(runs), hot, _COLD, part, _RELAX), runs)
         for run in runs:
             self._record(run.best() if run.tally["best"] < inf else run.current())
 
@@ -208,7 +222,8 @@ class Rounds:
             members = [id_ for trips in couriers for trip in trips for id_ in trip]
             members.sort(key=customers.__getitem__)
             cluster = Cluster(problem, sites[site], tuple(map(customers.__getitem__, members)))
-            walk = cluster.walk_of([[[*map(members.index, trip)] for trip in trips] for trips in couriers])
+            position = {id_: index for index, id_ in enumerate(members)}
+            walk = cluster.walk_of([[[position[id_] for id_ in trip] for trip in trips] for trips in couriers])
             cluster.keep(walk)
             return walk
 
