@@ -73,9 +73,8 @@ class Geography:
         if not self.on_globe:
             return np.column_stack([east, north, np.zeros(len(east))])
         east, north = np.radians(east), np.radians(north)
-        return self.earth_radius * np.column_stack(
-            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-        )
+        ring = self.earth_radius * np.cos(north)
+        return np.column_stack([ring * np.cos(east), ring * np.sin(east), self.earth_radius * np.sin(north)])
 
     def distance(self, origin: ArrayLike, destination: ArrayLike) -> Floats:
         leg = np.asarray(origin, dtype=np.intp), np.asarray(destination, dtype=np.intp)

@@ -71,7 +71,8 @@ def too_few_vehicles(problem: RoutingInputs) -> str | None:
     # A round trip covers the way between any two of its stops twice.
     crossings = 2 if all(vehicle.returns and vehicle.end_depot is None for vehicle in types) else 1
     for key in (*-loads.T[loads.any(axis=0)], closes - opens, -service):
-        apart, eligible = [], np.ones(len(required), bool)
+        apart: list[str] = []
+        eligible = np.ones(len(required), bool)
         for one in np.argsort(key, kind="stable"):
             if len(apart) * len(required) > _MOST_COMPARED:
                 break

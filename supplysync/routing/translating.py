@@ -57,8 +57,8 @@ class Translation:
         if geography.is_computed and len(numbers) > MATRIX_UP_TO:
             build = partial(build_computed_model, geography.points(numbers), geography.ruler)
         else:
-            times = geography.matrix(numbers, durations=True) if problem.is_timed and geography.has_durations else None
-            build = partial(build_model, geography.matrix(numbers), times)
+            drives = geography.matrix(numbers, durations=True) if problem.is_timed and geography.has_durations else None
+            build = partial(build_model, geography.matrix(numbers), drives)
         self.model = build(
             nodes,
             profiles,

@@ -14,7 +14,7 @@ from supplysync.routing.engine.legs import lengths, measured
 from supplysync.routing.engine.rule_layout import NO_RULES, Rules
 
 MATRIX_UP_TO = 1500  # nodes; beyond that, legs that can be computed are
-_NO_ROADS = np.zeros((0, 0), np.int64)
+_NO_LEGS, _NO_ROADS = np.zeros((0, 0)), np.zeros((0, 0), np.int64)
 
 
 def build_model(
@@ -116,8 +116,13 @@ def _without_legs(
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
     nodes["warmth"] = 1
+    sizes = np.unique(profiles[["depot", "end", "capacity"]])
     return Model(
-        *[np.zeros((0, 0))] * 4,
+        legs=_NO_LEGS,
+        legs_into=_NO_LEGS,
+        times=_NO_LEGS,
+        times_into=_NO_LEGS,
+        upgrades=len(sizes) > len(np.unique(sizes[["depot", "end"]])),
         nodes=nodes,
         profiles=profiles,
         neighbours=np.zeros((customers, 0), np.uint32),

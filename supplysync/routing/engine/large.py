@@ -15,11 +15,11 @@ from supplysync.routing.engine.schedules import Keep, Schedule
 from supplysync.routing.engine.shedding import SHEDDING_SHARE, may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker
 
-_HOT, _COLD = 1.5, 0.05  # in units of `inner_cost`
+_HOT, _COLD = 2.0, 0.05  # in units of `inner_cost`
 _FIRST_STEPS = 5  # for each customer that the start leaves out
 _SHEDDING_SWEEPS = 3
 # A step is warmer where customers lie further apart: by their spacing, over so many neighbours, to this power.
-_SPACED, _WARMING, _LEAST_SPACING = 8, 0.5, 0.1
+_SPACED, _WARMING, _LEAST_SPACING = 8, 0.7, 0.1
 
 
 def search_in_regions(

@@ -3,7 +3,7 @@
 A profile is a vehicle type at one depot.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,9 @@ MARGIN = 1 + TOLERANCE / 10
 
 # Unsigned numbers spare each look-up numba's test for a negative index.
 Numbers = NDArray[np.uint32]
+# numba's `int` leaves a number unsigned, and a sum of a signed and an unsigned one may be a float.
+signed = cast(type[int], np.int64)
+unsigned = cast(type[int], np.uint64)
 
 NODE = record_type(
     demand=np.float64,
@@ -69,6 +72,7 @@ class Model(NamedTuple):
     split_unit: float
     forbidden: float  # the length that stands for a forbidden leg; infinite if there is none
     ruinous: float  # a cost that no sensible plan would pay to avoid anything
+    upgrades: bool = True  # some profile is larger than another that starts and ends where it does
     computed: bool = False
     points: Floats = np.zeros((0, 3))  # by node
     ruler: Ruler = Ruler()

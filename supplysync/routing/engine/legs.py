@@ -9,7 +9,7 @@ from supplysync.common.arrays import Floats, Ints
 from supplysync.common.geography import Ruler
 from supplysync.common.jit import inline, kernel
 from supplysync.common.pointers import subroutine
-from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.layout import Model, State, signed, unsigned
 
 
 @inline
@@ -33,37 +33,37 @@ def _computed(model: Model, one: int, two: int) -> float:
 @inline
 def distance(model: Model, origin: int, destination: int) -> float:
     if model.computed:
-        return _computed(model, np.int64(origin), np.int64(destination))
-    return float(model.legs[np.uint64(origin), np.uint64(destination)])
+        return _computed(model, signed(origin), signed(destination))
+    return float(model.legs[unsigned(origin), unsigned(destination)])
 
 
 @inline
 def distance_into(model: Model, destination: int, origin: int) -> float:
     """The same from the transposed matrix, for loops in which the destination stays."""
     if model.computed:
-        return _computed(model, np.int64(origin), np.int64(destination))
-    return float(model.legs_into[np.uint64(destination), np.uint64(origin)])
+        return _computed(model, signed(origin), signed(destination))
+    return float(model.legs_into[unsigned(destination), unsigned(origin)])
 
 
 @inline
 def drive_time(model: Model, origin: int, destination: int) -> float:
     """At pace 1."""
     if model.computed:
-        return _computed(model, np.int64(origin), np.int64(destination))
-    return float(model.times[np.uint64(origin), np.uint64(destination)])
+        return _computed(model, signed(origin), signed(destination))
+    return float(model.times[unsigned(origin), unsigned(destination)])
 
 
 @inline
 def drive_time_into(model: Model, destination: int, origin: int) -> float:
     if model.computed:
-        return _computed(model, np.int64(origin), np.int64(destination))
-    return float(model.times_into[np.uint64(destination), np.uint64(origin)])
+        return _computed(model, signed(origin), signed(destination))
+    return float(model.times_into[unsigned(destination), unsigned(origin)])
 
 
 @subroutine
 def _fill_row(model: Model, state: State, index: int, node: int, row: Floats) -> None:
     for position in range(state.routes[index].size + 2):
-        other = np.int64(state.stops[index, position].node)
+        other = signed(state.stops[index, position].node)
         row[other] = _measure(model.points, model.ruler, node, other)
 
 
@@ -71,17 +71,17 @@ def _fill_row(model: Model, state: State, index: int, node: int, row: Floats) ->
 def rows_into(model: Model, state: State, index: int, destination: int) -> tuple[Floats, Floats]:
     """The lengths and the times to `destination`, by node, from at least the stops of this route."""
     if model.computed:
-        _fill_row(model, state, index, np.int64(destination), state.rows[0])
+        _fill_row(model, state, index, signed(destination), state.rows[0])
         return state.rows[0], state.rows[0]
-    return model.legs_into[np.uint64(destination)], model.times_into[np.uint64(destination)]
+    return model.legs_into[unsigned(destination)], model.times_into[unsigned(destination)]
 
 
 @inline
 def rows_from(model: Model, state: State, index: int, origin: int) -> tuple[Floats, Floats]:
     if model.computed:
-        _fill_row(model, state, index, np.int64(origin), state.rows[1])
+        _fill_row(model, state, index, signed(origin), state.rows[1])
         return state.rows[1], state.rows[1]
-    return model.legs[np.uint64(origin)], model.times[np.uint64(origin)]
+    return model.legs[unsigned(origin)], model.times[unsigned(origin)]
 
 
 @kernel

@@ -1,11 +1,10 @@
 """Which routes an insertion looks at. No branch asks if a route is listed, as that cannot be predicted."""
 
-import numpy as np
 from numba import config
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from supplysync.common.jit import inline
-from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.layout import Model, State, signed, unsigned
 
 # The chance of overlooking a position, which makes repeated rebuilds differ.
 BLINK = 0.01
@@ -16,16 +15,16 @@ _lowest_bit = (lambda bits: int(bits & -bits).bit_length() - 1) if config.DISABL
 
 @inline
 def _list(state: State, count: int, index: int, stamp: int) -> int:
-    route = np.uint32(index)
-    state.candidates[np.uint64(count)] = route
-    count += state.listed[route] != stamp
+    route = unsigned(index)
+    state.candidates[unsigned(count)] = route
+    count += int(state.listed[route] != stamp)
     state.listed[route] = stamp
     return count
 
 
 @inline
 def _bit(state: State, customer: int) -> int:
-    return 1 << min(np.int64(state.route_of[customer]), _NO_ROUTE_BIT)
+    return 1 << min(signed(state.route_of[customer]), _NO_ROUTE_BIT)
 
 
 @inline
@@ -39,22 +38,22 @@ def list_candidates(model: Model, state: State, one: int, two: int, nearest: int
     if tally.top < _NO_ROUTE_BIT:  # a set of bits is quicker than stamps
         bits = 0 if nearest else -1
         for pair in range(nearest // 2):
-            bits |= _bit(state, near_one[np.uint64(2 * pair)]) | _bit(state, near_two[np.uint64(2 * pair + 1)])
+            bits |= _bit(state, near_one[unsigned(2 * pair)]) | _bit(state, near_two[unsigned(2 * pair + 1)])
         bits &= (1 << int(tally.top)) - 1
         for count in range(tally.touched):
-            state.candidates[np.uint64(count)] = state.touched[np.uint64(count)]
-            bits &= ~(1 << int(state.touched[np.uint64(count)]))
+            state.candidates[unsigned(count)] = state.touched[unsigned(count)]
+            bits &= ~(1 << int(state.touched[unsigned(count)]))
         count = tally.touched
         while bits:
-            state.candidates[np.uint64(count)] = _lowest_bit(bits)
+            state.candidates[unsigned(count)] = _lowest_bit(bits)
             bits, count = bits & (bits - 1), count + 1
-        return count
+        return int(count)
     stamp = state.listed[len(state.routes)] = tally.stamp = tally.stamp + 1
     for slot in range(tally.touched):
         count = _list(state, count, state.touched[slot], stamp)
     for index in range(0 if nearest else tally.top):
         count = _list(state, count, index, stamp)
     for pair in range(nearest // 2):
-        count = _list(state, count, state.route_of[near_one[np.uint64(2 * pair)]], stamp)
-        count = _list(state, count, state.route_of[near_two[np.uint64(2 * pair + 1)]], stamp)
+        count = _list(state, count, state.route_of[near_one[unsigned(2 * pair)]], stamp)
+        count = _list(state, count, state.route_of[near_two[unsigned(2 * pair + 1)]], stamp)
     return count

@@ -16,7 +16,6 @@ from supplysync.routing.engine.walker import Walker
 
 _REGION_CUSTOMERS, _REGION_ROUTES = 700, 16  # a region holds at least about so many of each
 _SWEEP_STEPS = 60  # for each customer
-_MOST_LEAN = 0.7  # see `own_problem`
 _FEWEST_SWEEPS = 12
 _SLICE_STEPS, _SLICE_SECONDS = 1000, 0.02
 _MENDING_SLICES, _MENDING_STEPS, _MENDING_PRICE = 12, 150, 1.3
@@ -120,9 +119,7 @@ class Patchwork:
             start = plan.select(region.routes)
             if is_over():
                 return start, start, 0
-            own, tours, numbers = own_problem(
-                model, start.tours, region.lacking, missing[region.lacking], streams[number].uniform(0, _MOST_LEAN)
-            )
+            own, tours, numbers = own_problem(model, start.tours, region.lacking, missing[region.lacking])
             walker = Walker(own, region.vehicles, tours, streams[number])
             customers = numbers[: len(own.neighbours)]
             if len(known := prices[customers][np.isfinite(prices[customers])]):

@@ -52,7 +52,7 @@ def cut_plan(model: Model, vehicles: Ints, tours: Tours, count: int, random: np.
         region_of[pieces.select(group).node] = number
     owner = region_of[origin]
     required = np.bincount(owner, model.nodes["skip"][lacking] == inf, len(groups))
-    spare = _shares(vehicles - used, required + 0.1 * (required.mean() or 1), random)
+    spare = _shares(vehicles - used, np.asarray(required + 0.1 * (required.mean() or 1), np.float64), random)
     regions = []
     for number, group in enumerate(groups):
         routes = group[group < len(tours.size)]
@@ -64,7 +64,8 @@ def cut_plan(model: Model, vehicles: Ints, tours: Tours, count: int, random: np.
 def _shares(spare: Ints, needs: Floats, random: np.random.Generator) -> Ints:
     """By region and type. What does not divide goes to whom chance decides, by need."""
     edges = np.append(0, np.cumsum(needs)) / np.cumsum(needs)[-1]
-    return np.diff(np.floor(edges[:, None] * spare + 0.999 * random.random(len(spare))), axis=0).astype(np.int64)
+    upto: Ints = (edges[:, None] * spare + 0.999 * random.random(len(spare))).astype(np.int64)
+    return upto[1:] - upto[:-1]
 
 
 def _halved(model: Model, pieces: Tours, numbers: Ints, count: int, random: np.random.Generator) -> list[Ints]:
@@ -94,11 +95,10 @@ def _cosines(model: Model, depot: int, node: int, others: Ints) -> Floats:
     return np.asarray((side**2 + sides**2 - lengths(model, node, others) ** 2) / (2 * side * sides + 1e-300))
 
 
-def own_problem(model: Model, tours: Tours, lacking: Ints, missing: Floats, lean: float) -> tuple[Model, Tours, Ints]:
+def own_problem(model: Model, tours: Tours, lacking: Ints, missing: Floats) -> tuple[Model, Tours, Ints]:
     """A region's model, its tours in that model's numbers, and the whole model's number for each of its nodes.
 
-    `missing` is the demand of the `lacking` customers. A route serves cheaply whoever lies on its way out, so between
-    neighbours the share `lean` of the difference in their distance from the depot does not count.
+    `missing` is the demand of the `lacking` customers.
     """
     total = len(model.neighbours)
     customers = np.union1d(tours.node[tours.node < total], lacking)
@@ -119,15 +119,13 @@ def own_problem(model: Model, tours: Tours, lacking: Ints, missing: Floats, lean
     if model.ruled and model.splits:
         rules.amounts[shared, DELIVERED, 0] = here[shared]
     part = _with_legs(model._replace(nodes=nodes, profiles=profiles, rules=rules), numbers)
-    return part._replace(neighbours=_neighbours(part, count, lean)), tours, numbers
+    return part._replace(neighbours=_neighbours(part, count)), tours, numbers
 
 
-def _neighbours(model: Model, count: int, lean: float) -> Numbers:
+def _neighbours(model: Model, count: int) -> Numbers:
     if model.computed:
         return nearest_points(model.points[:count]).astype(np.uint32)
-    way = (model.nodes["remoteness"][:count] * (lean / 2)).astype(np.float32)
     closeness = np.minimum(model.legs[:count, :count], model.legs_into[:count, :count], dtype=np.float32)
-    closeness -= np.abs(way[:, None] - way)
     # Floats that are not negative sort as their bits do, and sorting bits is quickest. The last bits hold the column.
     keys, column = np.abs(closeness, out=closeness).view(np.int32), 2 ** count.bit_length() - 1
     keys |= column
@@ -135,7 +133,7 @@ def _neighbours(model: Model, count: int, lean: float) -> Numbers:
     keys[np.diag_indices(count)] = np.arange(count) - column - 1
     width = min(count, model.neighbours.shape[1])
     keys.partition(width - 1)
-    return (np.sort(keys[:, :width]) & column).astype(np.uint32)
+    return np.array(np.sort(keys[:, :width]) & column, np.uint32)
 
 
 def _own_rules(rules: Rules, numbers: Ints, count: int) -> Rules:

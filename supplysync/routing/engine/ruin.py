@@ -7,8 +7,6 @@ for routes that are still untouched, or to name a route.
 
 from math import inf
 
-import numpy as np
-
 from supplysync.common.draws import below, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
@@ -25,7 +23,7 @@ from supplysync.routing.engine.editing import (
     set_profile,
     touch,
 )
-from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.layout import Model, State, signed
 from supplysync.routing.engine.legs import distance
 from supplysync.routing.engine.rules.removing import align_gaps, cut_barred
 
@@ -37,7 +35,7 @@ _MOST_RETRIED = 8  # customers that were already out
 def pick_seed(state: State, stride: int) -> int:
     """A customer that this state is responsible for, and often one that is still unserved."""
     count, wanted = len(state.customers), state.tally[0].unserved > 0 and uniform(state.stream) < 0.5
-    seed = state.tally[0].seed = (state.tally[0].seed + below(state.stream, stride)) % count
+    seed = state.tally[0].seed = int(state.tally[0].seed + below(state.stream, stride)) % count
     for _ in range(count):
         customer = state.customers[seed]
         if customer.out or (customer.visit >= 0 and not wanted):
@@ -67,13 +65,13 @@ def ruin(model: Model, state: State, seed: int, removals: float, mean_size: floa
     longest, strings = string_limits(state.stream, removals, mean_size)
     retried = 0
     for rank in range(model.neighbours.shape[1]):
-        number = np.int64(model.neighbours[seed, rank])
+        number = signed(model.neighbours[seed, rank])
         customer = state.customers[number]
         if customer.out and not customer.pending and retried < _MOST_RETRIED:
             make_pending(state, number)
             retried += 1
         if not model.splits:
-            index = np.int64(state.route_of[number])
+            index = signed(state.route_of[number])
             if customer.visit >= 0 and not state.routes[index].touched:
                 _remove_string(model, state, index, customer.visit - index * width, longest)
         visit = customer.visit if model.splits else -1

@@ -6,14 +6,12 @@ position is on time if the customer fits between its two neighbours' marks. Noth
 
 from math import inf
 
-import numpy as np
-
 from supplysync.common.arrays import Floats, Records
 from supplysync.common.draws import Stream, uniform
 from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.editing import LEAST_BREACH, cost_with
-from supplysync.routing.engine.layout import Model, State
+from supplysync.routing.engine.layout import Model, State, signed, unsigned
 from supplysync.routing.engine.legs import distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
 from supplysync.routing.engine.nearby import BLINK, list_candidates
 
@@ -42,7 +40,7 @@ def _first_open(marks: Records, size: int, done: float) -> int:
     first, span = 0, size + 1
     while span > 1:
         half = span // 2
-        first, span = first + half * (marks[np.uint64(first + half)].latest < done), span - half
+        first, span = first + half * (marks[unsigned(first + half)].latest < done), span - half
     return first
 
 
@@ -52,8 +50,8 @@ def _shortest_detour(
 ) -> tuple[float, int]:
     shortest, pick, there = limit, 0, into[stops[0].node]
     for after in range(size + 1):
-        following = stops[np.uint64(after + 1)].node
-        detour = there + out[following] - stops[np.uint64(after)].leg
+        following = stops[unsigned(after + 1)].node
+        detour = there + out[following] - stops[unsigned(after)].leg
         there = into[following]
         if detour < shortest and uniform(stream) > BLINK:
             shortest, pick = detour, after
@@ -65,7 +63,7 @@ def scan_route(
     model: Model, state: State, index: int, profile: Records, customer: int, quantity: float, limit: float
 ) -> tuple[float, int]:
     """The cheapest position's cost, if below `limit`, and that position as `insert` takes it."""
-    row = np.uint64(index)
+    row = unsigned(index)
     route, stops, marks = state.routes[row], state.stops[row], state.marks[row]
     if model.splits:
         for position in range(1, route.size + 1):
@@ -82,7 +80,7 @@ def scan_route(
         return (shortest * profile.per_length if shortest < start else inf), pick
     best, node, pick = limit, model.nodes[customer], 0
     for after in range(_first_open(marks, route.size, node.opens + node.service) if model.timed else 0, route.size + 1):
-        stop, mark, following = stops[np.uint64(after)], marks[np.uint64(after)], stops[np.uint64(after + 1)].node
+        stop, mark, following = stops[unsigned(after)], marks[unsigned(after)], stops[unsigned(after + 1)].node
         if model.timed and mark.leave > node.closes:
             break
         detour = into[stop.node] + out[following] - stop.leg
@@ -176,14 +174,14 @@ def best_place(
     best, best_route, best_position, best_profile = limit, -1, 0, -1
     price = state.tally[0].overload_price
     for candidate in range(list_candidates(model, state, customer, customer, nearest)):
-        index = np.int64(state.candidates[candidate])
-        route = state.routes[np.uint64(index)]
+        index = signed(state.candidates[candidate])
+        route = state.routes[unsigned(index)]
         if route.size == 0:
             continue
         profile = route.profile
         excess = route.load + quantity - model.profiles[profile].capacity
         extra = price * min(quantity, excess) if excess > 0 else 0.0
-        if len(model.profiles) > 1 and excess > 0:
+        if model.upgrades and excess > 0:
             extra, profile = make_room(model, state, route, quantity)
         if extra < best:
             cost, position = scan_route(model, state, index, model.profiles[profile], customer, quantity, best - extra)

@@ -13,15 +13,16 @@ from supplysync.routing.engine.stepping import Dials, anneal, load_tours
 
 _SOUND_SHARE, _RULED_SOUND_SHARE = 0.45, 0.2  # of steps that should end with no overloaded route
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
-_NEAREST = 24
 _POOLED_WITHIN = 1.03  # of the best plan's cost
-_FREELY_OVERLOADED, _LEAST_PRICE = 300, 2.0  # customers; beyond that, the least price in units of `_dearest_room`
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
 _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
-_REMOVALS, _SPLIT_REMOVALS, _CROSS, _GROUP = 10.0, 7.0, 0.15, 0.01  # see `Dials`
+_SPLIT_REMOVALS, _CROSS, _GROUP = 7.0, 0.15, 0.01  # see `Dials`
 _TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
 _LONGEST_CHAIN = 10
-_STRIDE = 2**31
+_LARGE = 300  # customers
+# The dials `removals`, `nearest` and `stride`. In a large model a step starts near the last, for the cache.
+_SMALL_STEPS, _LARGE_STEPS = (10.0, 24, 2**31), (13.0, 32, 16)
+_LEAST_PRICE = 3.0  # of overloading in a large model, in units of `_dearest_room`
 
 
 _NO_POOL = Pool(np.zeros(1, layout.POOLED), np.zeros(0, np.int64), np.zeros(2, np.int64), np.zeros(0, np.uint64))
@@ -45,6 +46,7 @@ class Walker:
     ) -> None:
         """Starts from `tours`. Of the customers in no route, it looks after those marked in `own`."""
         self.model, self.pool, self.vehicles, self._own = model, pool, vehicles, own
+        self._is_large = len(model.neighbours) > _LARGE
         mixed_sizes = np.ptp(model.profiles["capacity"]) > 0
         self._shake = 0.3 if mixed_sizes else 0.12 if len(model.profiles) > 1 else 0.03
         reloads = bool((model.rules.shifts["most_trips"] > 1).any())
@@ -97,13 +99,14 @@ class Walker:
 
     def advance(self, steps: int, heat: float, pool_below: float = -inf, allure: float = 1.0) -> None:
         model, tally = self.model, self.tally
-        nearest = 0 if tally["top"] <= _ALL_ROUTES_UP_TO else min(_NEAREST, model.neighbours.shape[1])
+        removals, nearest, stride = _LARGE_STEPS if self._is_large else _SMALL_STEPS
+        nearest = 0 if tally["top"] <= _ALL_ROUTES_UP_TO else min(nearest, model.neighbours.shape[1])
         tally["sound_steps"] = 0
         # Routes are pooled from plans near the best, and on the way down to them.
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
-        removals = _SPLIT_REMOVALS if model.splits else _REMOVALS
+        removals = _SPLIT_REMOVALS if model.splits else removals
         prices = self.overload_price, self.breach_price, allure
-        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below, _STRIDE)
+        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below, stride)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
@@ -129,7 +132,7 @@ class Walker:
             typical = unit_cost / float(demand[demand > 0].mean())
             highest = typical * max(1e6, 100 * self.model.ruinous / unit_cost)
             least = 0.1 * typical
-            if len(self.model.neighbours) > _FREELY_OVERLOADED:
+            if self._is_large:
                 least = max(least, _LEAST_PRICE * self._dearest_room())
             self.overload_price, self.price_range = max(least, 10 * typical), (least, max(least, highest))
 
