@@ -8,6 +8,8 @@ from supplysync.common.search import Search
 from supplysync.common.solution import Unserved
 from supplysync.routing import exact
 from supplysync.routing.absences import absence_reasons
+from supplysync.routing.bounds.prover import Prover
+from supplysync.routing.bounds.warming import warm_up as warm_up_bound
 from supplysync.routing.engine.layout import Tours
 from supplysync.routing.engine.rounds import Rounds
 from supplysync.routing.evaluate import evaluate_routing
@@ -24,14 +26,15 @@ def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
     can_start(problem, search)
     if search.proved or _solve_tiny(problem, search):
         return
-    translation = Translation(problem)
+    translation, prover = Translation(problem), Prover(problem, search)
     if not search.proved_infeasible:
-        _improve(translation, search)
+        _improve(translation, search, prover)
     if search.cost == inf:
         # One who must be served outweighs all the optional customers whose room it may take.
         penalty = translation.model.ruinous + _penalties(problem)
         del translation  # its matrices may be large
-        _serve_most(Translation(problem, absence_penalty=penalty), search)
+        _serve_most(Translation(problem, absence_penalty=penalty), search, prover)
+    prover.finish()
 
 
 def _penalties(problem: RoutingProblem) -> float:
@@ -71,24 +74,24 @@ def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
     return True
 
 
-def _improve(translation: Translation, search: Search[RoutingPlan]) -> None:
+def _improve(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
     def report(cost: float, tours: Tours) -> None:
-        search.offer(cost, partial(translation.to_plan, tours))
+        prover.offer(cost, partial(translation.to_plan, tours))
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
     given = search.initial_plan
-    rounds.run(translation.to_tours(given) if given else translation.pinned_tours(), search.budget)
+    rounds.run(translation.to_tours(given) if given else translation.pinned_tours(), search.budget, prover.after_round)
 
 
-def _serve_most(translation: Translation, search: Search[RoutingPlan]) -> None:
+def _serve_most(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
     """Searches on with everyone optional, at a penalty above any trip's cost. That may yet find a plan for all."""
 
     def report(cost: float, tours: Tours) -> None:
         if translation.serves_all_required(tours):
-            search.offer(cost, partial(translation.to_plan, tours))
+            prover.offer(cost, partial(translation.to_plan, tours))
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
-    rounds.run(translation.pinned_tours(), search.budget)
+    rounds.run(translation.pinned_tours(), search.budget, prover.after_round)
     if rounds.best_cost == inf and translation.problem.pinned:
         search.reasons.append("No way was found to drive the pinned stops within the rules, even with nobody else.")
     elif search.cost == inf:
@@ -118,4 +121,6 @@ def warm_up() -> None:
             "vehicle_types": [{"id": "V", "capacity": 1, "max_stops": 1}],
         }
     )
-    _improve(Translation(problem), Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2)))
+    search: Search[RoutingPlan] = Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2))
+    _improve(Translation(problem), search, Prover(problem, search))
+    warm_up_bound()

@@ -56,8 +56,8 @@ class Rounds:
         self._pooling = not (model.splits or reloads) and self._customers <= _POOLED_UP_TO
         self._hot, self._cold = _RULED_HEATS if model.ruled and model.timed else (HOT, COLD)
 
-    def run(self, start: Tours, budget: Budget) -> None:
-        """Returns early, with an infinite `best_cost`, if it finds no plan that serves everyone."""
+    def run(self, start: Tours, budget: Budget, after_round: Callable[[], bool] = lambda: False) -> None:
+        """Returns early if `after_round` says so or, with an infinite `best_cost`, if no plan serves everyone."""
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
         if (
@@ -107,6 +107,8 @@ class Rounds:
             fruitless = 0 if self.best_cost < before * (1 - 1e-9) else fruitless + 1
             if last and not budget.spent():
                 self._cool([self.best] * budget.threads, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
+            if after_round():
+                return
 
     def _descend(self, walker: Walker, budget: Budget) -> None:
         """A quick descent, which shows how fast steps are and what a stop costs."""
