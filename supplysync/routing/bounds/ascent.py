@@ -19,21 +19,17 @@ from supplysync.routing.bounds.pricing import Pricer
 from supplysync.routing.bounds.trips import planned_trips
 from supplysync.routing.inputs import RoutingInputs
 
-import os
-
-E = lambda k, d: float(os.environ.get(k, d))
-V = E("V", 0)
 # How far prices move in a turn, in units of the plan's cost per customer.
-_FIRST_REACH, _LEAST_REACH, _MOST_REACH, _TIGHTENED_REACH = 0.07, E("MIN", 0.005), E("MAX", 0.5), E("TR", 0.02)
+_FIRST_REACH, _LEAST_REACH, _MOST_REACH, _TIGHTENED_REACH = 0.07, 0.005, 0.5, 0.02
 _REACH_FACTOR, _MOMENTUM = 1.25, 0.4
 _FIRST_SHARE = 0.96  # of the plan's cost, that the first prices add up to
-_DEFLATIONS, _FITTING = 3, E('FI',0.85)
+_DEFLATIONS, _FITTING = 3, 0.85  # until the trips found cost this share of their prices
 # In shares of the gap to the plan.
-_WILD, _TAME = E("LS", 0.5), E("LL", 0.2)  # what reduced costs below 0 take from the bound
+_WILD, _TAME = 0.5, 0.2  # what reduced costs below 0 take from the bound
 _SETBACK = 0.5  # a loss at which the centre stays where it is
-_FLAT, _FLAT_TURNS = E("ST", 0.1), 6  # a gain at which the prices count as settled
-_WORTH_PROVING = E("WP", 0.2)
-_HASTY_WORK, _MOST_HASTY_WORK = E("CP", 1.5), E("CM", 6)  # between complete passes, in multiples of one
+_WORTH_PROVING = 0.2
+_FLAT, _FLAT_OF_COST, _FLAT_TURNS = 0.1, 0.004, 6  # the prices have settled once so many turns gain less
+_HASTY_WORK, _MOST_HASTY_WORK = 1.0, 4.0  # between complete passes, in multiples of one
 _CUT_EVERY, _PLAN_EVERY = 2, 10  # turns
 _PATIENCE, _LEAST_GAIN = 30, 2e-5  # turns without gaining that share of the cost
 
@@ -76,7 +72,6 @@ class _Ascent:
         first = _first_prices(carriers, _FIRST_SHARE * goal.cost)
         self._master = Master(problem, ints(each.pool for each in carriers), limits, first)
         self._pricer = Pricer(carriers, ladders)
-        self._cheapest = np.min([each.calls["cheapest"] for each in carriers], axis=0)
         self._planned, self._planned_cost = planned_trips(problem, carriers, goal.plan()), goal.cost
         self._turns = self.idle_turns = self._hasty_work = self._complete_work = 0
         self._reach = _FIRST_REACH
@@ -103,23 +98,12 @@ class _Ascent:
         value, estimate = master.value, (yield from self.price(hasty=True))
         gap = max(cost - max(self._proved, (value + estimate) / 2), 1e-4 * cost)
         self._values = [*self._values[-_FLAT_TURNS:], value]
-        is_flat = len(self._values) > _FLAT_TURNS and abs(value - self._values[0]) < _FLAT * gap
+        is_flat = len(self._values) > _FLAT_TURNS and abs(value - self._values[0]) < min(
+            _FLAT * gap, _FLAT_OF_COST * cost
+        )
         is_settled = is_flat and value - estimate < _WILD * gap
         if self._is_worth_proving(estimate, is_settled):
             estimate = yield from self.price(hasty=False)
-        if V:
-            print(
-                self._turns,
-                "val %.3f est %.3f proved %.3f reach %.3f"
-                % (100 * value / cost, 100 * estimate / cost, 100 * self._proved / cost, self._reach),
-                self._pricer.strict,
-                is_settled,
-                self._hasty_work // 10**6,
-                self._complete_work // 10**6,
-                len(master.trips.size),
-                master._sets.shape[1],
-                sum(self._pricer._remembered),
-            )
         self._move(estimate, (value - estimate) / gap)
         if self._turns % _CUT_EVERY == 0 and self._turns > _CUT_EVERY:
             yield master.cut(self._turns)
@@ -132,7 +116,7 @@ class _Ascent:
         """Returns the bound at the master's prices, or an estimate of it."""
         priced = yield from self._pricer.price(self._master.prices(), hasty=hasty)
         self._master.add(priced.trips)
-        bound = self._master.bound(priced.least, self._cheapest)
+        bound = self._master.bound(priced.least)
         if priced.complete:
             self._proved = max(self._proved, bound)
             self._goal.prove(bound)

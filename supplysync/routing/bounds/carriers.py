@@ -1,10 +1,7 @@
-"""A problem relaxed to single trips with one load and one window a customer.
+"""A problem without split deliveries, relaxed to single trips with one load and one window a customer.
 
 Every trip of every feasible plan is a trip of some carrier, and a route costs no less than its trips do here.
 Breaks, the gaps between windows, a shipment's load and its need to stay on one trip are relaxed away.
-
-With split deliveries a trip has no load, which is left to the cuts. Its legs must be shortest ways, so that it loses
-nothing by visiting a customer only once.
 """
 
 from collections.abc import Generator
@@ -16,7 +13,7 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats, Records, floats, record_type
 from supplysync.common.pricing import clock_slack
 from supplysync.routing.bounds.legs import WORK_PER_LEG, Legs
-from supplysync.routing.bounds.loads import SHORTFALL, Loads, loads_of
+from supplysync.routing.bounds.loads import SHORTFALL, loads_of
 from supplysync.routing.inputs import RoutingInputs
 
 _MOST_LEGS = 5_000_000  # over all carriers; beyond that, vehicles are merged
@@ -27,7 +24,6 @@ _MOST_CARRIERS = 24
 CALL = record_type(
     first=np.float64,
     last=np.float64,
-    cheapest=np.float64,  # no real trip that visits it costs less
     weight=np.float64,
     opens=np.float64,
     closes=np.float64,
@@ -66,8 +62,7 @@ def pools_of(problem: RoutingInputs) -> list[list[list[Profile]]]:
 
 def most_trips(problem: RoutingInputs, pool: list[list[Profile]]) -> float:
     types = [problem.vehicle_types[number] for number in {number for carrier in pool for number, _ in carrier}]
-    trips = sum((each.count or inf) * each.max_trips for each in types)
-    return trips if problem.split_deliveries else min(trips, len(problem.customers))
+    return min(len(problem.customers), sum((each.count or inf) * each.max_trips for each in types))
 
 
 class Relaxation:
@@ -81,9 +76,6 @@ class Relaxation:
         self._opens = floats(windows[0][0] for windows in day.windows)
         self._closes = floats(windows[-1][1] for windows in day.windows)
         self._demand, self._pickup = day.demand[:, 0] * (1 - SHORTFALL), day.pickup[:, 0]
-        if problem.split_deliveries:
-            self._loads = Loads(self._loads.weight[:, -1:], self._loads.capacity[:, -1:])
-            self._demand = np.zeros(count)
 
     def carrier(self, pool: int, profiles: list[Profile]) -> Generator[int, None, Carrier]:
         """Yields its work as it goes."""
@@ -94,7 +86,7 @@ class Relaxation:
             yield work
             other, other_out, other_back = self._calls(*profile)
             out, back = np.minimum(out, other_out), np.minimum(back, other_back)
-            for field in ("first", "last", "cheapest", "opens", "first_at"):
+            for field in ("first", "last", "opens", "first_at"):
                 calls[field] = np.minimum(calls[field], other[field])
             for field in ("closes", "last_by"):
                 calls[field] = np.maximum(calls[field], other[field])
@@ -166,8 +158,6 @@ class Relaxation:
         calls["first"][~(served & may_start & (calls["first_at"] <= calls["closes"]))] = inf
         calls["last"][~(served & may_end)] = inf
         calls["opens"][~served], calls["closes"][~served], calls["last_by"][~served] = inf, -inf, -inf
-        trip = vehicle.fixed_cost / vehicle.max_trips + vehicle.cost_per_distance * _finite(out + back)
-        calls["cheapest"] = np.where(served, trip, inf)
         return calls, _finite(out), _finite(back)
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.common.jit import kernel
-from supplysync.routing.bounds.trips import Trips
 
 _SEEDS = 100
 _LARGEST = 250  # customers in a set that is grown
@@ -30,15 +29,20 @@ def entries_needed(shares: Floats, required: Flags, sets: Flags) -> Floats:
     return np.array(needs, np.float64)
 
 
-def violated_sets(trips: Trips, amounts: Floats, shares: Floats, required: Flags, turn: int) -> Flags:
-    """By [customer, set]. Each `turn` grows its sets from other customers."""
+def unknown(found: Flags, known: Flags, most: int) -> Flags:
+    """The sets that are new, as far as there is room for them among `most`."""
+    seen = {each.tobytes() for each in known.T}
+    new = [number for number, each in enumerate(found.T) if each.tobytes() not in seen]
+    return found[:, new[: most - known.shape[1]]]
+
+
+def violated_sets(
+    here: Ints, there: Ints, driven: Floats, visits: Floats, shares: Floats, required: Flags, turn: int
+) -> Flags:
+    """By [customer, set], from how much each leg between customers is `driven`. Each `turn` has other seeds."""
     count = len(shares)
-    weights, goes_on = np.repeat(amounts, trips.size), np.ones(len(trips.stops), bool)
-    goes_on[trips.starts[1:] - 1] = False
-    here, there = trips.stops[goes_on], np.roll(trips.stops, -1)[goes_on]
     legs, leg_of = np.unique(np.append(here * count + there, there * count + here), return_inverse=True)
-    amount = np.bincount(leg_of, np.tile(weights[goes_on], 2), len(legs)).astype(np.float64)
-    visits = np.bincount(trips.stops, weights, count).astype(np.float64)
+    amount = np.bincount(leg_of, np.tile(driven, 2), len(legs)).astype(np.float64)
     flows = _Flows(np.searchsorted(legs, np.arange(count + 1) * count), legs % count, amount, visits)
     seeds = np.random.default_rng(turn).permutation(count)[:_SEEDS]
     sets, violations = np.zeros((len(seeds), count), bool), np.zeros(len(seeds))

@@ -1,6 +1,6 @@
 """All legs of a problem as matrices, for problems that are small enough."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -32,14 +32,6 @@ class Legs:
             rows = [shortest_from(each.T if back else each, self._count + depot)[: self._count] for each in matrices]
             self._shortest[depot, back] = np.array([rows[0], rows[-1]])
         return self._shortest[depot, back]
-
-    def shorten(self) -> Iterator[int]:
-        """Makes each leg the shortest way, by Floyd and Warshall's method. Yields its work as it goes."""
-        for matrix in [] if self._is_metric else self._both[: 1 if self.times is self.lengths else 2]:
-            for middle in range(len(matrix)):
-                np.minimum(matrix, matrix[:, middle, None] + matrix[middle], out=matrix)
-                yield 5000 + 2 * matrix.size
-        self._is_metric = True
 
     @property
     def _both(self) -> tuple[Floats, Floats]:

@@ -33,3 +33,10 @@ def penalties_of(problem: RoutingInputs) -> Floats:
     penalties: Floats = day.skip_penalty.copy()
     penalties[day.origins] = penalties[day.destinations] = day.shipment_penalty / 2
     return penalties
+
+
+def required_shares(problem: RoutingInputs) -> Floats:
+    """By [customer, sum], in largest vehicles; 0 for those who may be left out."""
+    loads = loads_of(problem)
+    largest = loads.capacity[[number for number, _ in problem.fleet()]].max(axis=0)
+    return np.where(problem.day.required[:, None], loads.weight / largest, 0.0)

@@ -1,7 +1,6 @@
 """Finds the trips of least reduced cost: by the table at first, and by labels once it is told to be strict."""
 
 from collections.abc import Generator, Iterator
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +15,8 @@ from supplysync.routing.bounds.trips import Trips, trips_of
 _SLICE = 3_000_000  # work between two yields
 _WORK_PER_CALL = 100_000
 _SHORTLIST = 10
-import os
-
-_FIRST_REMEMBERED = int(os.environ.get("FR", 3))
-_MORE_REMEMBERED = float(os.environ.get("MR", 0.5))  # for each customer on average, at one tightening
-_HASTY_WIDTH = int(os.environ.get("HW", 3))
+_FIRST_REMEMBERED, _MORE_REMEMBERED = 3, 0.4  # for each customer; the second on average, at each tightening
+_HASTY_WIDTH = 3  # labels in a cell
 _FULL_WIDTH = 2000
 _STOPS_PER_CUSTOMER = 60  # room for the trips of one pass
 

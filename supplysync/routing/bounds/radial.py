@@ -16,8 +16,8 @@ _WORK_PER_CALL = 20_000
 _SLICE = 3_000_000
 
 
-def radial_bound(problem: RoutingInputs) -> Generator[int, None, float]:
-    """Yields its work as it goes."""
+def radial_bound(problem: RoutingInputs) -> Generator[int, None, tuple[float, float]]:
+    """Yields its work as it goes. Returns the bound, and one on the cost of the load alone."""
     day, loads, penalties = problem.day, loads_of(problem), penalties_of(problem)
     out, back, slack = yield from _ways(problem)
     # For each customer: the least that a unit of each sum costs, a trip that reaches it, and its goods' own ride.
@@ -44,7 +44,8 @@ def radial_bound(problem: RoutingInputs) -> Generator[int, None, float]:
     held = np.minimum(day.capacity[:, 0], day.demand[:, 0].sum()) * (1 + SHORTFALL)
     rates = floats(each.cost_per_load_distance for each in problem.vehicle_types) * held
     rates += floats(each.cost_per_distance for each in problem.vehicle_types)
-    return max(bounds) * (1 - 1e-9) - slack * count * float(rates.max())
+    rounding = slack * count * float(rates.max())
+    return max(bounds) * (1 - 1e-9) - rounding, float(hauls[required].sum()) * (1 - 1e-9) - rounding
 
 
 def radial_work(problem: RoutingInputs) -> int:

@@ -4,27 +4,42 @@ from collections.abc import Iterator
 
 from supplysync.routing.bounds.ascent import ascend
 from supplysync.routing.bounds.carriers import pools_of
+from supplysync.routing.bounds.edges import cover
 from supplysync.routing.bounds.goal import Goal
 from supplysync.routing.bounds.legs import measure_legs
+from supplysync.routing.bounds.loads import required_shares
 from supplysync.routing.bounds.radial import radial_bound, radial_work
 from supplysync.routing.bounds.steps import cost_step
 from supplysync.routing.inputs import RoutingInputs
 
-_MOST_PLACES, _MOST_SPLIT_PLACES = 1500, 400  # for column generation, which holds matrices
-_LEAST_WORK_PER_LEG = 300  # of each carrier, before column generation proves anything of use
+_MOST_PLACES, _MOST_COVERED_PLACES = 1500, 400  # for the two bounds that hold matrices
+_LEAST_WORK_PER_LEG = 300  # of each carrier, before they prove anything of use
+_LONG_TRIP = 25  # stops, from which covering the edges is the quicker of the two
 
 
 def raise_bound(problem: RoutingInputs, goal: Goal, allowance: float) -> Iterator[int]:
     """Yields its work every few milliseconds. It starts nothing that needs more than the `allowance` to pay."""
+    places, splits, haul = problem.geography.count, problem.split_deliveries, 0.0
     if radial_work(problem) <= allowance:
-        goal.prove((yield from radial_bound(problem)))
-    places = problem.geography.count
-    if places > (_MOST_SPLIT_PLACES if problem.split_deliveries else _MOST_PLACES):
+        bound, haul = yield from radial_bound(problem)
+        goal.prove(bound)
+    least_work = _LEAST_WORK_PER_LEG * places**2
+    if places > _MOST_PLACES or least_work > allowance:
         return
-    if _LEAST_WORK_PER_LEG * places**2 * sum(map(len, pools_of(problem))) <= allowance:
+    covers = places <= _MOST_COVERED_PLACES and all(each.returns for each in problem.vehicle_types)
+    covers = covers and (splits or _has_long_plain_trips(problem))
+    ascends = not splits and least_work * sum(map(len, pools_of(problem))) <= allowance
+    if covers or ascends:
         legs = yield from measure_legs(problem.geography, len(problem.customers))
         goal.step = cost_step(problem, legs.lengths)
         goal.prove(goal.bound)
-        if problem.split_deliveries:
-            yield from legs.shorten()
-        yield from ascend(problem, legs, goal)
+        if covers:
+            yield from cover(problem, legs, haul, goal)
+        if ascends:
+            yield from ascend(problem, legs, goal)
+
+
+def _has_long_plain_trips(problem: RoutingInputs) -> bool:
+    if problem.is_timed or len(problem.fleet()) > 1 or not problem.day.required.all():
+        return False
+    return bool(len(problem.customers) >= _LONG_TRIP * max(1, required_shares(problem).sum(axis=0).max()))

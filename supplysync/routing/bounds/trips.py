@@ -55,5 +55,4 @@ def planned_trips(problem: RoutingInputs, carriers: list[Carrier], plan: Routing
         trips = [trip for route in routes for trip in route.trips if trip]
         stops = ints(problem.customer_numbers[visit.id] for trip in trips for visit in trip)
         parts.append(trips_of(carrier, number, ints(map(len, trips)), stops))
-    joined = Trips.join(parts)
-    return joined.select(np.flatnonzero(np.isfinite(joined.cost)))  # a split may visit a customer twice in a row
+    return Trips.join(parts)
