@@ -46,7 +46,7 @@ def roughened(problem, seed):
 
 
 def split_and_units(seed):
-    """A problem with split deliveries, and the same with a customer for each unit, which is the same if splits are whole."""
+    """A problem with split deliveries, and one with a customer for each unit, whose plans are the whole splits."""
     draw = Random(seed)
     places = [{"id": f"C{n}", "x": draw.randint(-9, 9), "y": draw.randint(-9, 9)} for n in range(3)]
     demands = draw.choice([(2, 2, 2), (3, 2, 1), (4, 1, 1)])

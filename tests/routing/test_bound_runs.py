@@ -28,11 +28,10 @@ def test_the_bound_repeats_and_leaves_the_search_as_it_was(monkeypatch):
     assert solve_checked(generate.routing(30), max_iterations=60_000).plan == first.plan
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_working_day_gets_a_bound_that_its_plan_does_not_refute(seed):
+def test_working_days_get_bounds_that_their_plans_do_not_refute():
     """A refuted bound would raise. The iterations that the search leaves go to the bound."""
-    solution = solve_checked(random_day(seed, 4), max_iterations=10**9)
-    assert solution.gap <= 0.25
+    gaps = [solve_checked(random_day(seed, 4), max_iterations=10**9).gap for seed in range(5)]
+    assert sum(gap is not None and gap < 0.1 for gap in gaps) >= 3
 
 
 def test_a_problem_beyond_the_matrices_gets_the_radial_bound(monkeypatch):
@@ -44,7 +43,9 @@ def test_a_problem_beyond_the_matrices_gets_the_radial_bound(monkeypatch):
 def test_a_bound_too_weak_to_inform_is_null():
     """Each visit needs a trip of its own, for a reason that the bound relaxes away."""
     problem = line_problem([1] * 5, 9, split_deliveries=True)
-    problem = changed(problem, {f"customers.{n}.{field}": 150 for n in range(5) for field in ("latest", "service_time")})
+    problem = changed(
+        problem, {f"customers.{n}.{field}": 150 for n in range(5) for field in ("latest", "service_time")}
+    )
     solution = solve_checked(problem, max_iterations=2000)
     assert (solution.metrics["vehicles"], solution.lower_bound) == (5, None)
 

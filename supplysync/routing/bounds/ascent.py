@@ -12,7 +12,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, floats, ints
 from supplysync.routing.bounds.carriers import Carrier, Relaxation, most_trips, pools_of
 from supplysync.routing.bounds.goal import INFORMATIVE, Goal
-from supplysync.routing.bounds.ladders import Ladder, ladder_of
+from supplysync.routing.bounds.ladders import Ladder, with_ladder
 from supplysync.routing.bounds.legs import WORK_PER_LEG, Legs
 from supplysync.routing.bounds.master import Master
 from supplysync.routing.bounds.pricing import Pricer
@@ -39,8 +39,9 @@ def ascend(problem: RoutingInputs, legs: Legs, goal: Goal) -> Iterator[int]:
     pools, relaxation, carriers, ladders = pools_of(problem), Relaxation(problem, legs), [], []
     for number, pool in enumerate(pools):
         for profiles in pool:
-            carriers.append((yield from relaxation.carrier(number, profiles)))
-            ladders.append(ladder_of(carriers[-1]))
+            carrier, ladder = with_ladder((yield from relaxation.carrier(number, profiles)))
+            carriers.append(carrier)
+            ladders.append(ladder)
     del relaxation
     ascent = _Ascent(problem, carriers, ladders, floats(most_trips(problem, pool) for pool in pools), goal)
     yield WORK_PER_LEG * len(carriers) * legs.lengths.size
@@ -98,10 +99,8 @@ class _Ascent:
         value, estimate = master.value, (yield from self.price(hasty=True))
         gap = max(cost - max(self._proved, (value + estimate) / 2), 1e-4 * cost)
         self._values = [*self._values[-_FLAT_TURNS:], value]
-        is_flat = len(self._values) > _FLAT_TURNS and abs(value - self._values[0]) < min(
-            _FLAT * gap, _FLAT_OF_COST * cost
-        )
-        is_settled = is_flat and value - estimate < _WILD * gap
+        is_flat = abs(value - self._values[0]) < min(_FLAT * gap, _FLAT_OF_COST * cost)
+        is_settled = is_flat and len(self._values) > _FLAT_TURNS and value - estimate < _WILD * gap
         if self._is_worth_proving(estimate, is_settled):
             estimate = yield from self.price(hasty=False)
         self._move(estimate, (value - estimate) / gap)
@@ -109,7 +108,7 @@ class _Ascent:
             yield master.cut(self._turns)
         is_banked = not self._hasty_work or self._proved > estimate - _WORTH_PROVING * gap
         if is_settled and (is_banked or estimate < INFORMATIVE * cost) and self._pricer.tighten(master.used):
-            master.keep(self._pricer.allows)
+            master.revise(self._pricer.costs)
             self._values, self._reach, self.idle_turns = [], min(self._reach, _TIGHTENED_REACH), 0
 
     def price(self, *, hasty: bool) -> Generator[int, None, float]:

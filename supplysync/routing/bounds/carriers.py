@@ -31,6 +31,8 @@ CALL = record_type(
     last_by=np.float64,
 )
 
+NO_LEGS = np.zeros((0, 0))
+
 Profile = tuple[int, int]  # a vehicle type and its depot
 
 
@@ -43,6 +45,17 @@ class Carrier(NamedTuple):
     cost: Floats  # [from, to]; infinite for a leg that it cannot drive
     lapse: Floats  # [from, to]. Empty if time limits nothing
     capacity: float
+    haul: Floats  # [from, to]: the further cost of each unit that rides on past the leg's end; empty if there is none
+    backwards: bool = False
+
+    def reversed(self) -> "Carrier":
+        """Lists each trip from its end, so that what a leg hauls is known: the load of the stops so far."""
+        calls, own = self.calls.copy(), self.calls
+        calls["first"], calls["last"], calls["last_by"] = own["last"], own["first"], -own["first_at"]
+        calls["opens"], calls["closes"] = -own["closes"], -own["opens"]
+        calls["first_at"] = -np.minimum(own["last_by"], own["closes"])
+        cost, lapse, haul = (np.ascontiguousarray(each.T) for each in (self.cost, self.lapse, self.haul))
+        return self._replace(calls=calls, cost=cost, lapse=lapse, haul=haul, backwards=True)
 
 
 def pools_of(problem: RoutingInputs) -> list[list[list[Profile]]]:
@@ -105,15 +118,17 @@ class Relaxation:
         cost = min(each.cost_per_distance for each in types) * self._lengths
         if time_cost := day.time_cost[numbers].min():
             cost += time_cost * (day.service[:, None] + drive)
+        haul, out, back = NO_LEGS, _finite(out), _finite(back)
         if haul_cost := min(each.cost_per_load_distance for each in types):
             # Goods have come at least the shortest way to the stop before theirs, and return so from the next.
             cost += haul_cost * self._demand * (out[:, None] + self._lengths)
             cost += haul_cost * self._pickup[:, None] * (self._lengths + back)
+            if np.array_equal(calls["weight"], day.demand[:, 0]):
+                haul = haul_cost * (1 - SHORTFALL) * np.maximum(0, out[:, None] + self._lengths - out)
         is_timed = np.isfinite(calls["closes"][served]).any() or np.isfinite(calls["last_by"][served]).any()
         yield work
-        return Carrier(
-            pool, profiles, calls, np.where(allowed, cost, inf), lapse if is_timed else np.zeros((0, 0)), capacity
-        )
+        cost[~allowed] = inf
+        return Carrier(pool, profiles, calls, cost, lapse if is_timed else NO_LEGS, capacity, haul)
 
     def _calls(self, number: int, home: int) -> tuple[Records, Floats, Floats]:
         """One profile's calls, timed by the start of service, and the shortest ways to them and back."""
@@ -158,7 +173,7 @@ class Relaxation:
         calls["first"][~(served & may_start & (calls["first_at"] <= calls["closes"]))] = inf
         calls["last"][~(served & may_end)] = inf
         calls["opens"][~served], calls["closes"][~served], calls["last_by"][~served] = inf, -inf, -inf
-        return calls, _finite(out), _finite(back)
+        return calls, out, back
 
 
 def _orders(problem: RoutingInputs) -> tuple[Flags, Flags, Flags]:

@@ -121,9 +121,9 @@ def _joins_front(front: Records, sizes: Ints, label: Records, by_time: bool) -> 
     in all else."""
     for place in range(sizes[label.at] - 1, -1, -1):
         other = front[place]
-        if other.cost <= label.cost and not other.mind & ~label.mind:
-            if other.time <= label.time and other.load <= label.load:
-                return False
+        is_freer = not other.mind & ~label.mind
+        if is_freer and other.cost <= label.cost and other.time <= label.time and other.load <= label.load:
+            return False
     kept = 0
     for place in range(sizes[label.at]):
         other = front[place]
@@ -189,6 +189,10 @@ def extend(net: Net, ahead: Floats, listed: Ints, memory: Memory, store: Labels,
                 if not label.cost + leg.hope < 0:
                     continue
                 there, reached, cost = leg.to, leg.level, label.cost + net.reduced[here, leg.to]
+                if net.haul.size:
+                    cost += (label.load - call.weight) * net.haul[here, there]
+                    if not cost + ahead[reached, there] < 0:
+                        continue
                 if memory.bit[here, there] != NONE and label.mind >> memory.bit[here, there] & 1:
                     continue
                 time = max(label.time + net.lapse[here, there], net.calls[there].opens) if state.times else 0.0

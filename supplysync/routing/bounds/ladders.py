@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, Records, record_type
-from supplysync.routing.bounds.carriers import Carrier
+from supplysync.routing.bounds.carriers import NO_LEGS, Carrier
 
 _SIZE_PER_STOP, _TICKS_PER_STOP = 24, 12  # the levels that a usual leg climbs, of load and of time
 _MOST_CELLS = 150_000
@@ -26,14 +26,17 @@ class Ladder(NamedTuple):
     levels: int
     per_time: float
     zero_time: float
+    least_load: Floats  # [level]: of the customers whose sizes add up to it; empty on a ladder of time
 
 
-def ladder_of(carrier: Carrier) -> Ladder:
-    """On whichever of the two allows fewer stops."""
+def with_ladder(carrier: Carrier) -> tuple[Carrier, Ladder]:
+    """On whichever of the two allows fewer stops. Only a ladder of load, climbed backwards, can price a haul."""
     served = carrier.calls["opens"] <= carrier.calls["closes"]
     weight = carrier.calls["weight"][served]
     stops = len(weight) / max(1.0, weight.sum() / carrier.capacity)
-    return _by_time(carrier, stops) or _by_load(carrier, stops)
+    if ladder := _by_time(carrier, stops):
+        return carrier._replace(haul=NO_LEGS), ladder
+    return carrier.reversed() if carrier.haul.size else carrier, _by_load(carrier, stops)
 
 
 def _by_time(carrier: Carrier, stops_by_load: float) -> Ladder | None:
@@ -61,7 +64,7 @@ def _by_time(carrier: Carrier, stops_by_load: float) -> Ladder | None:
     times = {"low": opens, "high": closes, "first": calls["first_at"][served], "last": calls["last_by"][served]}
     for field, time in times.items():
         rungs[field][served] = np.floor(np.clip((time - opens.min()) / step, -1, span / step + 1))
-    return Ladder(rungs, int(rungs["high"].max()) + 1, 1 / float(step), float(opens.min()))
+    return Ladder(rungs, int(rungs["high"].max()) + 1, 1 / float(step), float(opens.min()), np.zeros(0))
 
 
 def _slowest(carrier: Carrier) -> float:
@@ -90,15 +93,20 @@ def _by_load(carrier: Carrier, stops: float) -> Ladder:
     rungs["size"][served] = sizes
     rungs["low"] = rungs["first"] = rungs["size"]
     rungs["last"] = top
-    return Ladder(rungs, top + 1, 0.0, 0.0)
+    totals, loads = _lightest_first(sizes, weight)
+    return Ladder(rungs, top + 1, 0.0, 0.0, np.interp(np.arange(top + 1), totals, loads))
+
+
+def _lightest_first(sizes: Ints, weight: Floats) -> tuple[Ints, Floats]:
+    """The running sums of sizes and weights, from 0, in the order that a fractional knapsack takes them."""
+    order = np.argsort(weight / sizes, kind="stable")
+    return np.cumsum(np.append(0, sizes[order])), np.cumsum(np.append(0.0, weight[order]))
 
 
 def _most_size(sizes: Ints, weight: Floats, capacity: float) -> int:
-    """The most that the sizes of one trip add up to, by a fractional knapsack. So any sizes are valid."""
-    order = np.argsort(weight / sizes, kind="stable")
-    loads, totals = np.cumsum(np.append(0.0, weight[order])), np.cumsum(np.append(0, sizes[order]))
-    whole = int(np.searchsorted(loads, capacity, side="right")) - 1
-    if whole == len(order):
+    """The most that the sizes of one trip add up to. So any sizes are valid."""
+    totals, loads = _lightest_first(sizes, weight)
+    whole = int(np.searchsorted(loads, capacity, side="right"))
+    if whole == len(loads):
         return int(totals[-1])
-    next_one = order[whole]
-    return int(totals[whole] + sizes[next_one] * (capacity - loads[whole]) / weight[next_one] + 1e-9)
+    return int(np.interp(capacity, loads[whole - 1 : whole + 1], totals[whole - 1 : whole + 1]) + 1e-9)

@@ -104,10 +104,12 @@ class Master:
         chosen = self._random.permutation(np.flatnonzero(kept))
         self.trips, self._amounts, self._reduced = trips.select(chosen), amounts[chosen], np.zeros(len(chosen))
 
-    def keep(self, allows: Callable[[Trips], Flags]) -> None:
+    def revise(self, costs: Callable[[Trips], Floats]) -> None:
+        """Gives the trips new costs, and drops those whose cost is infinite."""
         self._merge_new()
-        kept = allows(self.trips)
-        self.trips = self.trips.select(np.flatnonzero(kept))
+        cost = costs(self.trips)
+        kept = np.flatnonzero(cost < inf)
+        self.trips = self.trips._replace(cost=cost).select(kept)
         self._amounts, self._reduced = self._amounts[kept], self._reduced[kept]
 
     def cut(self, turn: int) -> int:

@@ -1,11 +1,12 @@
 """Finds the trips of least reduced cost: by the table at first, and by labels once it is told to be strict."""
 
 from collections.abc import Generator, Iterator
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.common.arrays import Floats, Ints
 from supplysync.routing.bounds import labels, table
 from supplysync.routing.bounds.carriers import Carrier
 from supplysync.routing.bounds.labels import LATE, MOST_REMEMBERED, NONE, OVERLOADED, RECURS
@@ -40,11 +41,11 @@ class Pricer:
     def __init__(self, carriers: list[Carrier], ladders: list[Ladder]) -> None:
         count, levels = len(carriers[0].calls), max(each.levels for each in ladders)
         self.strict = False
-        self._carriers, self._count, self._passes, self._work = carriers, count, 0, 0
+        self._carriers, self._ladders, self._count, self._passes, self._work = carriers, ladders, count, 0, 0
         start, reduced = np.zeros(count), np.zeros((count, count))
         self._nets = [
-            table.Net(each.calls, rungs, start, reduced, each.lapse, each.capacity, levels, per_time, zero_time)
-            for each, (rungs, levels, per_time, zero_time) in zip(carriers, ladders, strict=True)
+            table.Net(each.calls, ladder.rungs, start, reduced, each.lapse, each.capacity, each.haul, *ladder[1:])
+            for each, ladder in zip(carriers, ladders, strict=True)
         ]
         nearest = [_nearest(each.cost, _SHORTLIST) for each in carriers]
         self._shortlists = [table.Shortlists(each, np.zeros_like(each)) for each in nearest]
@@ -80,7 +81,8 @@ class Pricer:
                 filled = table.trace(net, self._table, least, sizes, self._stops)
             table.note_trips(self._shortlists[number], sizes, self._stops, self._passes)
             np.minimum(lowest, least, out=lowest)
-            found.append(trips_of(carrier, number, sizes[sizes > 0], self._stops[:filled].copy()))
+            ladder = None if self.strict else self._ladders[number]
+            found.append(trips_of(carrier, number, sizes[sizes > 0], self._stops[:filled].copy(), ladder))
         return Priced(lowest, complete, Trips.join(found), self._work)
 
     def _did(self, work: int) -> int:
@@ -128,8 +130,14 @@ class Pricer:
                 room, changed = room - added, changed or added > 0
         return changed
 
-    def allows(self, trips: Trips) -> Flags:
-        return np.asarray(self._faults(trips) & np.array(self._watched)[trips.carrier] == 0)
+    def costs(self, trips: Trips) -> Floats:
+        """What strict passes take the trips to cost; infinite for those that they rule out."""
+        costs = np.full(len(trips.size), inf)
+        allowed = self._faults(trips) & np.array(self._watched)[trips.carrier] == 0
+        for number, carrier in enumerate(self._carriers):
+            own = np.flatnonzero(allowed & (trips.carrier == number))
+            costs[own] = trips_of(carrier, number, trips.size[own], trips.select(own).stops).cost
+        return costs
 
     def _faults(self, trips: Trips) -> Ints:
         faults = np.zeros(len(trips.size), np.int64)

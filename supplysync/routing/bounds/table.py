@@ -23,9 +23,11 @@ class Net(NamedTuple):
     reduced: Floats  # [from, to]
     lapse: Floats
     capacity: float
+    haul: Floats
     levels: int
     per_time: float
     zero_time: float
+    least_load: Floats
 
 
 class Table(NamedTuple):
@@ -113,13 +115,14 @@ def fill(net: Net, table: Table, lists: Shortlists, level: int, every: int, numb
                 continue
             best = net.calls[here].last if level <= rung.last else inf
             second, best_to, second_to = inf, END, END
+            riding = net.least_load[level - rung.size] if net.haul.size else 0.0
             tries_all = (level + here + number) % every == 0
             place, end = -listed, count if tries_all else 0  # the shortlist comes first
             while place < end:
-                if place >= 0 and place % _BLOCK == 0 and place + _BLOCK <= count:
-                    if not _may_beat(reduced, hopes, place, second):
-                        place += _BLOCK
-                        continue
+                starts_block = place >= 0 and place % _BLOCK == 0 and place + _BLOCK <= count
+                if starts_block and not _may_beat(reduced, hopes, place, second):
+                    place += _BLOCK
+                    continue
                 there = place if place >= 0 else lists.to[here, place + listed]
                 place += 1
                 if not reduced[there] + hopes[there] < second or there == best_to:
@@ -127,7 +130,8 @@ def fill(net: Net, table: Table, lists: Shortlists, level: int, every: int, numb
                 reached = climb(net, level, here, there)
                 if reached <= net.rungs[there].high:
                     turns_back = table.best_to[reached, there] == here
-                    cost = reduced[there] + (table.second[reached, there] if turns_back else table.best[reached, there])
+                    cost = table.second[reached, there] if turns_back else table.best[reached, there]
+                    cost += reduced[there] + (riding * net.haul[here, there] if riding else 0.0)
                     if cost < best:
                         second, second_to, best, best_to = best, best_to, cost, there
                     elif cost < second:

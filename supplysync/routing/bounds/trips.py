@@ -7,6 +7,7 @@ import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, ints
 from supplysync.routing.bounds.carriers import Carrier
+from supplysync.routing.bounds.ladders import Ladder
 from supplysync.routing.inputs import RoutingInputs
 from supplysync.routing.plan import RoutingPlan
 
@@ -37,10 +38,15 @@ class Trips(NamedTuple):
 NO_TRIPS = Trips(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
-def trips_of(carrier: Carrier, number: int, sizes: Ints, stops: Ints) -> Trips:
-    """Prices trips of the carrier with this number."""
-    ends = np.cumsum(sizes)
-    legs = carrier.cost[np.roll(stops, 1), stops]
+def trips_of(carrier: Carrier, number: int, sizes: Ints, stops: Ints, ladder: Ladder | None = None) -> Trips:
+    """Prices trips of the carrier with this number. With a `ladder`, loads are only what its levels show."""
+    ends, before = np.cumsum(sizes), np.roll(stops, 1)
+    legs = carrier.cost[before, stops]
+    if carrier.haul.size:
+        amounts = ladder.rungs["size"][stops] if ladder else carrier.calls["weight"][stops]
+        earlier = np.cumsum(amounts) - amounts
+        earlier -= np.repeat(earlier[ends - sizes], sizes)
+        legs += carrier.haul[before, stops] * np.roll(ladder.least_load[earlier] if ladder else earlier, 1)
     legs[ends - sizes] = carrier.calls["first"][stops[ends - sizes]]
     cost = np.add.reduceat(legs, ends - sizes) + carrier.calls["last"][stops[ends - 1]]
     return Trips(np.full(len(sizes), number), cost, sizes, stops)
@@ -52,7 +58,7 @@ def planned_trips(problem: RoutingInputs, carriers: list[Carrier], plan: Routing
     for number, carrier in enumerate(carriers):
         own = {(problem.vehicle_types[type_].id, problem.depots[depot].id) for type_, depot in carrier.profiles}
         routes = [route for route in plan.routes if (route.vehicle_type, route.depot) in own]
-        trips = [trip for route in routes for trip in route.trips if trip]
+        trips = [trip[:: -1 if carrier.backwards else 1] for route in routes for trip in route.trips if trip]
         stops = ints(problem.customer_numbers[visit.id] for trip in trips for visit in trip)
         parts.append(trips_of(carrier, number, ints(map(len, trips)), stops))
     return Trips.join(parts)
