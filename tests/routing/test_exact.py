@@ -51,8 +51,9 @@ def test_the_proof_reaches_twelve_customers(customers, status):
     assert solve_checked(generate.routing(customers), max_iterations=500).status == status
 
 
-def test_splits_get_no_proof():
-    assert solve_checked(line_problem([10] * 3, 15, split_deliveries=True), max_iterations=500).lower_bound is None
+def test_splits_are_not_bounded_by_the_best_plan_without_them():
+    solution = solve_checked(line_problem([10] * 3, 15, split_deliveries=True), max_iterations=500)
+    assert solution.lower_bound <= solution.objective < 600
 
 
 def test_an_interrupted_proof_claims_nothing():

@@ -20,7 +20,8 @@ def test_tiny_ones_are_proved(name, cost):
 @pytest.mark.parametrize(("name", "cost"), TINY)
 def test_the_search_solves_the_tiny_ones_too(name, cost, seed):
     solution = solve_checked(fault(f"routing-{name}"), max_iterations=10_000, seed=seed)
-    assert (solution.status, solution.objective) == ("feasible", cost)
+    assert solution.objective == cost
+    assert solution.run.iterations > 0
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -144,6 +144,7 @@ class Relaxation:
         calls["first_at"] = np.maximum(self._opens, loaded + pace * time)
         per_length = vehicle.cost_per_distance + vehicle.cost_per_load_distance * self._demand
         first = per_length * _finite(length) + time_cost * (depot.loading_time + pace * _finite(time))
+        first -= time_cost * clock_slack(day.last_instant)  # a duration is only as exact as the clock
         calls["first"] = np.where(np.isfinite(length), first + vehicle.fixed_cost / vehicle.max_trips, inf)
 
         # A trip that leaves once everything is open never waits, so none needs to leave later.
@@ -171,7 +172,7 @@ class Relaxation:
             may_start[stops[1:]] &= reloads
             may_end[stops[:-1]] &= reloads
         calls["first"][~(served & may_start & (calls["first_at"] <= calls["closes"]))] = inf
-        calls["last"][~(served & may_end)] = inf
+        calls["first_at"][np.isinf(calls["first"])] = calls["last"][~(served & may_end)] = inf
         calls["opens"][~served], calls["closes"][~served], calls["last_by"][~served] = inf, -inf, -inf
         return calls, out, back
 

@@ -20,6 +20,7 @@ from supplysync.routing.inputs import RoutingInputs
 _REACH = 0.015  # how far prices move in a turn, in units of the plan's cost per customer
 _EDGES_PER_CUSTOMER = 4
 _MOST_CUTS = 600
+_MOST_CROSSINGS = 4_000_000  # overdrawn edges times sets, beyond which prices are not worth mending
 _PATIENCE, _LEAST_GAIN = 40, 1e-4  # turns without gaining that share of the cost
 _WORK_PER_CUSTOMER, _WORK_PER_EDGE = 10_000, 60
 
@@ -100,5 +101,7 @@ def _affordable(sets: Flags, duals: Floats, cost: Floats, reduced: Floats) -> Fl
     """Lowers each price by the share by which the worst edge that crosses its set is overdrawn."""
     noise = 1e-12 * duals.sum()  # the most that rounding hides
     here, there = np.nonzero(np.triu(reduced <= noise))
+    if len(here) * len(duals) > _MOST_CROSSINGS:
+        return np.zeros(len(duals))
     share = cost[here, there] / np.maximum(cost[here, there] - reduced[here, there] + noise, 1e-200)
     return np.asarray(duals * np.where(sets[here] != sets[there], share[:, None], 1.0).min(axis=0, initial=1.0))

@@ -14,6 +14,7 @@ from supplysync.routing.inputs import RoutingInputs
 
 _MOST_PLACES, _MOST_COVERED_PLACES = 1500, 400  # for the two bounds that hold matrices
 _LEAST_WORK_PER_LEG = 300  # of each carrier, before they prove anything of use
+_WORK_PER_PROFILE = 300_000
 _LONG_TRIP = 25  # stops, from which covering the edges is the quicker of the two
 
 
@@ -28,7 +29,8 @@ def raise_bound(problem: RoutingInputs, goal: Goal, allowance: float) -> Iterato
         return
     covers = places <= _MOST_COVERED_PLACES and all(each.returns for each in problem.vehicle_types)
     covers = covers and (splits or _has_long_plain_trips(problem))
-    ascends = not splits and least_work * sum(map(len, pools_of(problem))) <= allowance
+    least_work = least_work * sum(map(len, pools_of(problem))) + _WORK_PER_PROFILE * len(problem.fleet())
+    ascends = not splits and least_work <= allowance
     if covers or ascends:
         legs = yield from measure_legs(problem.geography, len(problem.customers))
         goal.step = cost_step(problem, legs.lengths)
