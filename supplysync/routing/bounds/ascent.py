@@ -124,10 +124,8 @@ class _Ascent:
         if priced.complete or not hasty:
             self._hasty_work, self._complete_work = 0, priced.work
         else:
-            self._hasty_work, self._complete_work = (
-                self._hasty_work + priced.work,
-                max(self._complete_work, priced.work),
-            )
+            self._hasty_work += priced.work
+            self._complete_work = max(self._complete_work, priced.work)
         return bound
 
     def _is_worth_proving(self, estimate: float, is_settled: bool) -> bool:

@@ -11,7 +11,6 @@ from supplysync.routing.bounds.legs import WORK_PER_LEG
 from supplysync.routing.bounds.loads import SHORTFALL, loads_of, penalties_of
 from supplysync.routing.inputs import RoutingInputs
 
-_ROUNDING = {"none": 0.0, "nearest": 0.5, "tenth_down": 0.1}  # the most by which it changes a leg
 _WORK_PER_CALL = 20_000
 _SLICE = 3_000_000
 
@@ -63,7 +62,8 @@ def _ways(problem: RoutingInputs) -> Generator[int, None, tuple[Floats, Floats, 
         back = yield from _shortest(geography, depots, back=True)
         return out[:count], back[:count], 0.0
     # Each leg of a way may be rounded down, and the direct leg up.
-    slack, nearest = _ROUNDING[problem.travel.rounding], np.full(count, inf)
+    _, _, steps, nudge = geography.ruler
+    slack, nearest = max(nudge, 1 - nudge) / steps if steps else 0.0, np.full(count, inf)
     for depot in depots:
         np.minimum(nearest, geography.distance(depot, np.arange(count)), out=nearest)
         yield _WORK_PER_CALL + WORK_PER_LEG * count
@@ -73,7 +73,7 @@ def _ways(problem: RoutingInputs) -> Generator[int, None, tuple[Floats, Floats, 
 
 def _is_rounded(problem: RoutingInputs) -> bool:
     """Whether only rounding breaks the triangle inequality, on no more legs than customers and trips together."""
-    return problem.travel.ids is None and problem.travel.roads is None and not problem.split_deliveries
+    return problem.geography.is_computed and not problem.split_deliveries
 
 
 def _shortest(geography: Geography, depots: Ints, *, back: bool) -> Generator[int, None, Floats]:
