@@ -76,7 +76,7 @@ class _Ascent:
         self._planned, self._planned_cost = planned_trips(problem, carriers, goal.plan()), goal.cost
         self._turns = self.idle_turns = self._hasty_work = self._complete_work = 0
         self._reach = _FIRST_REACH
-        self._proved = self._at_centre = self._best_estimate = -inf
+        self._at_centre = self._best_estimate = -inf
         self._values: list[float] = []  # since the last upset
 
     def deflate(self) -> Iterator[int]:
@@ -97,7 +97,7 @@ class _Ascent:
         master.add(self._planned)
         yield master.solve(self._reach * cost / len(self._problem.customers))
         value, estimate = master.value, (yield from self.price(hasty=True))
-        gap = max(cost - max(self._proved, (value + estimate) / 2), 1e-4 * cost)
+        gap = max(cost - max(self._goal.bound, (value + estimate) / 2), 1e-4 * cost)
         self._values = [*self._values[-_FLAT_TURNS:], value]
         is_flat = abs(value - self._values[0]) < min(_FLAT * gap, _FLAT_OF_COST * cost)
         is_settled = is_flat and len(self._values) > _FLAT_TURNS and value - estimate < _WILD * gap
@@ -106,7 +106,7 @@ class _Ascent:
         self._move(estimate, (value - estimate) / gap)
         if self._turns % _CUT_EVERY == 0 and self._turns > _CUT_EVERY:
             yield master.cut(self._turns)
-        is_banked = not self._hasty_work or self._proved > estimate - _WORTH_PROVING * gap
+        is_banked = not self._hasty_work or self._goal.bound > estimate - _WORTH_PROVING * gap
         if is_settled and (is_banked or estimate < INFORMATIVE * cost) and self._pricer.tighten(master.used):
             master.revise(self._pricer.costs)
             self._values, self._reach, self.idle_turns = [], min(self._reach, _TIGHTENED_REACH), 0
@@ -117,7 +117,6 @@ class _Ascent:
         self._master.add(priced.trips)
         bound = self._master.bound(priced.least)
         if priced.complete:
-            self._proved = max(self._proved, bound)
             self._goal.prove(bound)
         elif not hasty:  # there were too many labels, and a tighter relaxation would have more
             self.idle_turns += _PATIENCE // 2
@@ -130,9 +129,9 @@ class _Ascent:
 
     def _is_worth_proving(self, estimate: float, is_settled: bool) -> bool:
         cost, passes = self._goal.cost, self._hasty_work / self._complete_work
-        if estimate <= max(self._proved, INFORMATIVE * cost) or not passes:
+        if estimate <= max(self._goal.bound, INFORMATIVE * cost) or not passes:
             return False
-        gains_much = estimate - self._proved > _WORTH_PROVING * (cost - estimate)
+        gains_much = estimate - self._goal.bound > _WORTH_PROVING * (cost - estimate)
         return (is_settled and not self._pricer.strict) or passes > (_HASTY_WORK if gains_much else _MOST_HASTY_WORK)
 
     def _move(self, estimate: float, loss: float) -> None:
