@@ -170,7 +170,7 @@ def extend(net: Net, ahead: Floats, listed: Ints, memory: Memory, store: Labels,
         ):
             time, load = call.first_at if state.times else 0.0, call.weight if state.loads else 0.0
             _offer(state, labels, store.waiting[level], here, net.start[here], time, load, 0, NONE)
-        following, legs = np.int64(store.waiting[level, here]), NONE
+        following, legs = int(np.int64(store.waiting[level, here])), NONE
         while following != NONE:
             number, label = following, labels[following]
             following = label.link
@@ -203,7 +203,7 @@ def extend(net: Net, ahead: Floats, listed: Ints, memory: Memory, store: Labels,
                     reached = max(reached, int(min((time - net.zero_time) * net.per_time, net.rungs[there].high)))
                     if not cost + ahead[reached, there] < 0:
                         continue
-                mind = _carried(memory, np.int64(label.mind), here, there)
+                mind = _carried(memory, int(np.int64(label.mind)), here, there)
                 work += 60 + 10 * _offer(state, labels, store.waiting[reached], there, cost, time, load, mind, number)
     return work
 

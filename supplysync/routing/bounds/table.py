@@ -160,7 +160,7 @@ def trace(net: Net, table: Table, least: Floats, sizes: Ints, stops: Ints) -> in
                 stops[filled] = here
                 filled += 1
                 sizes[first] += 1
-                there = np.int64(table.best_to[level, here])
+                there = int(np.int64(table.best_to[level, here]))
                 if there == before:
                     there = table.second_to[level, here]
                 if there != END:
