@@ -10,6 +10,7 @@ from supplysync.routing import exact
 from supplysync.routing.absences import absence_reasons
 from supplysync.routing.bounds.prover import Prover
 from supplysync.routing.bounds.warming import warm_up as warm_up_bound
+from supplysync.routing.engine import large
 from supplysync.routing.engine.layout import Tours
 from supplysync.routing.engine.rounds import Rounds
 from supplysync.routing.evaluate import evaluate_routing
@@ -117,10 +118,12 @@ def warm_up() -> None:
         {
             "kind": "routing",
             "depots": [{"id": "D", "x": 0, "y": 0}],
-            "customers": [{"id": "C", "x": 1, "y": 0, "demand": 1}],
+            "customers": [{"id": x, "x": x, "y": 0, "demand": 1} for x in (1, 2)],
             "vehicle_types": [{"id": "V", "capacity": 1, "max_stops": 1}],
         }
     )
     search: Search[RoutingPlan] = Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2))
-    _improve(Translation(problem), search, Prover(problem, search))
+    translation = Translation(problem)
+    _improve(translation, search, Prover(problem, search))
     warm_up_bound()
+    large.warm_up(translation.model, translation.vehicles)

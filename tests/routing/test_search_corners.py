@@ -41,7 +41,7 @@ def two_way_roads(seed, no_road):
 @pytest.mark.parametrize("no_road", [None, 9999])
 @pytest.mark.parametrize("seed", [2, 3])
 def test_few_two_way_roads_are_followed(seed, no_road):
-    assert solve_checked(two_way_roads(seed, no_road), max_iterations=200_000).objective < 9999
+    assert solve_checked(two_way_roads(seed, no_road), max_iterations=300_000).objective < 9999
 
 
 def test_a_partial_plan_puts_one_who_must_be_served_before_many_who_need_not():

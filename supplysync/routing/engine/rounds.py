@@ -29,7 +29,7 @@ from supplysync.routing.engine.shedding import SHEDDING_SHARE, may_pay, shed_veh
 from supplysync.routing.engine.walker import Walker, new_pool
 
 _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
-_WHOLE_UP_TO = 600  # customers
+_WHOLE_UP_TO = 300  # customers
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
