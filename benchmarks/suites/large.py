@@ -20,7 +20,7 @@ def run(public: Path | None) -> Iterator[Table]:
 def _public_cases(public: Path) -> Table:
     table = Table(
         "Routing at city scale, each case in a new process. The figures of FILO2 and PyVRP are from an earlier, "
-        "separate run with the same limits, on a host about half as fast."
+        "separate run on a host about half as fast. FILO2 had the same limits, and PyVRP had 10 s."
     )
     with (public / "large.csv").open() as file:
         rows = list(csv.DictReader(file))

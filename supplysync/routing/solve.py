@@ -81,7 +81,8 @@ def _improve(translation: Translation, search: Search[RoutingPlan], prover: Prov
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
     given = search.initial_plan
-    rounds.run(translation.to_tours(given) if given else translation.pinned_tours(), search.budget, prover.after_round)
+    start = translation.to_tours(given) if given else translation.pinned_tours()
+    rounds.run(start, search.budget, prover.after_round, prover.after_sweep)
 
 
 def _serve_most(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
@@ -92,7 +93,7 @@ def _serve_most(translation: Translation, search: Search[RoutingPlan], prover: P
             prover.offer(cost, partial(translation.to_plan, tours))
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
-    rounds.run(translation.pinned_tours(), search.budget, prover.after_round)
+    rounds.run(translation.pinned_tours(), search.budget, prover.after_round, prover.after_sweep)
     if rounds.best_cost == inf and translation.problem.pinned:
         search.reasons.append("No way was found to drive the pinned stops within the rules, even with nobody else.")
     elif search.cost == inf:

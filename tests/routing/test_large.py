@@ -1,11 +1,14 @@
 """The search for large problems, shrunk so that small problems go through all of it."""
 
+import json
 import tracemalloc
 
 import numpy as np
 import pytest
 
 import supplysync
+from app.api.intake import read_problem
+from app.settings import Limits
 from supplysync.routing import solve, translating
 from supplysync.routing.engine import patchwork, regions, rounds
 from supplysync.routing.engine.legs import lengths
@@ -111,3 +114,17 @@ def test_a_city_gets_a_good_first_plan_without_a_matrix(capacity, most):
     # A tour of random points, and each load's way out and back.
     radial = sum(2 * np.hypot(each.x, each.y) for each in problem.customers) / min(count, capacity)
     assert solution.objective < most * (0.7124 * 1000 * count**0.5 + radial)
+
+
+def test_the_service_takes_a_city_unless_it_has_a_matrix():
+    problem = city(12_000, 10)
+    assert read_problem(json.dumps(problem).encode(), Limits()).kind == "routing"
+    body = json.dumps(problem | {"travel": {"ids": [], "distances": []}}).encode()
+    with pytest.raises(supplysync.InvalidInput, match=r"12002 records, above .* routing with a travel matrix, 12000"):
+        read_problem(body, Limits())
+
+
+def test_a_large_run_ends_once_its_plan_is_proved():
+    solution = solve_checked(line_problem([10] * 400, 10), time_limit=300)
+    assert solution.status == "optimal"
+    assert solution.run.iterations < 2_000_000

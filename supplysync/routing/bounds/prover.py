@@ -40,6 +40,10 @@ class Prover:
         """Whether the search may end."""
         self._fruitless = 0 if self._goal.cost < self._round_cost else self._fruitless + 1
         self._round_cost, self._rounds = self._goal.cost, self._rounds + 1
+        return self.after_sweep()
+
+    def after_sweep(self) -> bool:
+        """The same within one long cooling run, where a plan that does not improve is no sign of a stall."""
         if self._budget.repeatable:
             self._earn(self._budget.iterations * _WORK_PER_ITERATION)
             self._work_off()

@@ -1,5 +1,6 @@
 """Spends a budget on a large model: a quick first plan, and then one long cooling run, region by region."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -23,9 +24,15 @@ _SPACED, _WARMING, _LEAST_SPACING = 8, 0.7, 0.1
 
 
 def search_in_regions(
-    model: Model, vehicles: Ints, start: Tours, budget: Budget, keep: Keep, random: np.random.Generator
+    model: Model,
+    vehicles: Ints,
+    start: Tours,
+    budget: Budget,
+    keep: Keep,
+    random: np.random.Generator,
+    until: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Returns early if it finds no plan that serves everyone."""
+    """Returns early if `until` says so, or if it finds no plan that serves everyone."""
     if start is NO_TOURS and savings.suits(model):
         start = savings.savings_tours(model, vehicles)
     patchwork = Patchwork(model, vehicles, start, keep, random)
@@ -44,7 +51,7 @@ def search_in_regions(
                 with part.part(1 / left) as sweep:
                     _shed(patchwork, inner, sweep)
     with budget.part(1.0) as rest:
-        patchwork.cool(schedule, unit, rest)
+        patchwork.cool(schedule, unit, rest, until)
     budget.spent()
 
 

@@ -57,8 +57,14 @@ class Rounds:
         self._pooling = not (model.splits or reloads) and self._customers <= _POOLED_UP_TO
         self._hot, self._cold = _RULED_HEATS if model.ruled and model.timed else (HOT, COLD)
 
-    def run(self, start: Tours, budget: Budget, after_round: Callable[[], bool] = lambda: False) -> None:
-        """Returns early if `after_round` says so or, with an infinite `best_cost`, if no plan serves everyone."""
+    def run(
+        self,
+        start: Tours,
+        budget: Budget,
+        after_round: Callable[[], bool] = lambda: False,
+        after_sweep: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Returns early if either callback says so or, with an infinite `best_cost`, if no plan serves everyone."""
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
         if (
@@ -70,7 +76,7 @@ class Rounds:
             direct = full_loads(self.model, self.vehicles)
             start = direct if len(direct.size) > _MANY_LOADS else start
         if self._customers > _WHOLE_UP_TO and not self.model.gaps:
-            search_in_regions(self.model, self.vehicles, start, budget, self._keep, self.random)
+            search_in_regions(self.model, self.vehicles, start, budget, self._keep, self.random, after_sweep)
             return
         first = Walker(self.model, self.vehicles, start, self.random)
         self._keep(first.best_cost, first.best)
