@@ -11,8 +11,10 @@ from app.api.intake import read_problem
 from app.settings import Limits
 from supplysync.routing import solve, translating
 from supplysync.routing.engine import patchwork, regions, rounds
+from supplysync.routing.engine.layout import NO_TOURS
 from supplysync.routing.engine.legs import lengths
 from supplysync.routing.engine.savings import savings_tours
+from supplysync.routing.engine.walker import Walker
 from supplysync.routing.evaluate import evaluate_routing
 from supplysync.routing.translating import Translation
 from tests.routing.problems import FEATURES, line_problem, tiny_problem
@@ -128,3 +130,15 @@ def test_a_large_run_ends_once_its_plan_is_proved():
     solution = solve_checked(line_problem([10] * 400, 10), time_limit=300)
     assert solution.status == "optimal"
     assert solution.run.iterations < 2_000_000
+
+
+@pytest.mark.parametrize("pickup", [0, 1])
+def test_a_first_plan_may_drop_more_routes_than_there_was_room_for(monkeypatch, pickup):
+    problem = city(60, 1)
+    for customer in problem["customers"]:
+        customer |= {"skip_penalty": 1} | ({"pickup": pickup} if pickup else {})
+    translation, grow, chances = Translation(supplysync.load_problem(problem)), Walker._grow, iter(range(5))
+    monkeypatch.setattr(Walker, "_grow", lambda *given: (next(chances), grow(*given)))  # fails rather than hangs
+    walker = Walker(translation.model, translation.vehicles, NO_TOURS, np.random.default_rng(0))
+    walker.complete()
+    assert walker.best_cost == pytest.approx(60)

@@ -150,9 +150,9 @@ class Walker:
         self.best_cost = min(self.best_cost, float(self.tally["best"]))
         self._earlier_best = self.best(), self.best_costs()
         routes, width = self.state.stops.shape
-        sizes = self.state.routes["size"]
-        wider = sizes.max() + 5 >= width or not sizes.all()
-        self._load(tours, routes * (2 if sizes.all() else 1), width * (2 if wider else 1))
+        all_used = self.tally["top"] == routes  # if only for a moment, since a step may drop what it has opened
+        wider = self.state.routes["size"].max() + 5 >= width or not all_used
+        self._load(tours, routes * (2 if all_used else 1), width * (2 if wider else 1))
 
     def _load(self, tours: Tours, routes: int, width: int) -> None:
         model, count = self.model, len(self.model.neighbours)
