@@ -1,6 +1,7 @@
 """The search for large problems, shrunk so that small problems go through all of it."""
 
 import json
+import threading
 import tracemalloc
 
 import numpy as np
@@ -11,8 +12,9 @@ from app.api.intake import read_problem
 from app.settings import Limits
 from supplysync.routing import solve, translating
 from supplysync.routing.engine import patchwork, regions, rounds
-from supplysync.routing.engine.layout import NO_TOURS
+from supplysync.routing.engine.layout import NO_TOURS, Tours
 from supplysync.routing.engine.legs import lengths
+from supplysync.routing.engine.losses import paying_routes
 from supplysync.routing.engine.savings import savings_tours
 from supplysync.routing.engine.walker import Walker
 from supplysync.routing.evaluate import evaluate_routing
@@ -142,3 +144,47 @@ def test_a_first_plan_may_drop_more_routes_than_there_was_room_for(monkeypatch, 
     walker = Walker(translation.model, translation.vehicles, NO_TOURS, np.random.default_rng(0))
     walker.complete()
     assert walker.best_cost == pytest.approx(60)
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_a_short_search_does_no_worse_than_skipping_everyone(split):
+    problem = city(400, 5) | {"split_deliveries": split}
+    for number, customer in enumerate(problem["customers"]):
+        customer |= {"skip_penalty": 150, "demand": 7 if split and number % 2 else 1}
+    assert solve_checked(problem, max_iterations=1).objective <= 400 * 150
+
+
+def test_routes_that_share_a_delivery_pay_together():
+    problem = changed(
+        line_problem([15, 15, 1], 10, split_deliveries=True), {f"customers.{n}.skip_penalty": 9 for n in (0, 1)}
+    )
+    model = Translation(supplysync.load_problem(problem)).model
+    optional = np.flatnonzero(model.nodes["skip"] == 9)
+    nodes = np.array([*optional.repeat(2), 3 - optional.sum()])
+    tours = Tours(np.zeros(5, np.int64), np.ones(5, np.int64), nodes, np.array([10.0, 5, 10, 5, 1]))
+    assert paying_routes(model, tours, np.array([7.0, 1, 7, 3, 99])).tolist() == [0, 1, 4]
+
+
+@pytest.fixture
+def slices(monkeypatch):
+    """The steps of each call that cannot be interrupted."""
+    taken, advance = [], Walker.advance
+    monkeypatch.setattr(
+        Walker, "advance", lambda self, steps, *a, **k: (taken.append(steps), advance(self, steps, *a, **k))
+    )
+    return taken
+
+
+def test_a_first_plan_under_the_rules_does_not_wait_for_a_descent(slices):
+    problem, stop = changed(city(1000, 20), {"vehicle_types.0.max_stops": 15}), threading.Event()
+    supplysync.solve(problem, max_iterations=1)
+    slices.clear()
+    stop.set()
+    assert supplysync.solve(problem, stop=stop).status == "feasible"
+    assert not slices
+
+
+def test_slices_are_short_where_routes_are_long(slices):
+    problem = changed(city(3000, 3000), {"vehicle_types.0.count": 1})
+    assert supplysync.solve(problem, max_iterations=2400).run.iterations == 2400
+    assert max(slices) <= 101

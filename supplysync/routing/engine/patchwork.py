@@ -10,6 +10,7 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.routing.engine.layout import Model, Tours
+from supplysync.routing.engine.losses import paying_routes
 from supplysync.routing.engine.regions import Region, cut_plan, missing_demand, own_problem
 from supplysync.routing.engine.schedules import Keep, Schedule
 from supplysync.routing.engine.walker import Walker
@@ -18,7 +19,10 @@ _REGION_CUSTOMERS, _REGION_ROUTES = 700, 16  # a region holds at least about so 
 _SWEEP_STEPS = 60  # for each customer
 _FEWEST_SWEEPS = 12
 _SLICE_STEPS, _SLICE_SECONDS = 1000, 0.02
+_SHORT_ROUTE = 300  # stops; a step's time grows with its routes, so on longer ones a slice has fewer steps
 _MENDING_SLICES, _MENDING_STEPS, _MENDING_PRICE = 12, 150, 1.3
+_LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
+_DESCENT_SHARE = 0.3  # of the budget, at most
 
 
 class Priced(NamedTuple):
@@ -46,16 +50,29 @@ class Patchwork:
         self._prices = np.full(len(model.nodes), np.nan)  # the logarithm of the price of overloading near each
 
     def complete(self, budget: Budget, steps: int, allure: float) -> None:
-        """Inserts all who are out, as far as they fit, and descends by `steps` for each of them."""
+        """Inserts all who are out, as far as they fit, and descends by up to `steps` for each of them."""
+        out = int((missing_demand(self.model, self.plan.tours) >= 0).sum())
 
-        def work(walker: Walker, *_: int) -> tuple[Walker, int]:
-            out = int(walker.state.customers["out"].sum())
-            if out:
+        def insert(walker: Walker, _: int, count: int) -> tuple[Walker, int]:
+            if walker.state.customers["out"].any():
                 walker.complete(allure)
-                walker.advance(1 + steps * out, 0.0, allure=allure)
+            if walker.tally["unserved"] or walker.tally["flawed"]:
+                walker.advance(_fitted(walker, ceil(_LAST_RESORT_STEPS / count)), 0.0, allure=allure)
             return walker, 0
 
-        self.sweep(work, budget, lambda: False)
+        def descend(walker: Walker, number: int, count: int) -> tuple[Walker, int]:
+            done, quota = 0, (total + number) // count
+            deadline = part.time_limit * _share_until(number, count, part.threads)
+            while done < quota and not part.interrupted() and (part.repeatable or part.elapsed < deadline):
+                size = min(quota - done, _fitted(walker, _MENDING_STEPS))
+                walker.advance(size, 0.0, allure=allure)
+                done += size
+            return walker, done
+
+        self.sweep(insert, budget, lambda: False)
+        with budget.part(_DESCENT_SHARE) as part:
+            if total := part.iterations_left(steps * out):
+                self.sweep(descend, part, part.interrupted)
 
     def cool(self, schedule: Schedule, unit: float, budget: Budget, until: Callable[[], bool] = lambda: False) -> None:
         """`unit` is about what a stop costs."""
@@ -79,26 +96,26 @@ class Patchwork:
             if price < inf:
                 walker.overload_price = float(np.clip(price, *walker.price_range))
             done, quota = 0, (steps + number) // count
-            deadline = began + seconds * (number // budget.threads + 1) / ceil(count / budget.threads)
-            walker.speed = self.speed
+            deadline = began + seconds * _share_until(number, count, budget.threads)
+            walker.speed, most = self.speed, _fitted(walker, _SLICE_STEPS)
             while not budget.interrupted():
                 if budget.max_iterations is None:
-                    size = min(_SLICE_STEPS, ceil(walker.speed * min(_SLICE_SECONDS, deadline - budget.elapsed)))
+                    size = min(most, ceil(walker.speed * min(_SLICE_SECONDS, deadline - budget.elapsed)))
                     progress = budget.elapsed / budget.time_limit
                 else:
-                    size = min(_SLICE_STEPS, quota - done)
+                    size = min(most, quota - done)
                     progress = (earlier + steps * number / count + done) / budget.max_iterations
                 if size <= 0:
                     break
                 started = perf_counter()
                 walker.advance(size, schedule.heat_at(progress), allure=schedule.allure_at(progress))
                 walker.speed, done = size / (perf_counter() - started), done + size
-            price = walker.overload_price
+            price, mending = walker.overload_price, _fitted(walker, _MENDING_STEPS)
             for _ in range(_MENDING_SLICES):
                 if not (done and walker.tally["flawed"]):
                     break
                 walker.overload_price *= _MENDING_PRICE
-                walker.advance(_MENDING_STEPS, schedule.heat_at(progress), allure=schedule.allure_at(progress))
+                walker.advance(mending, schedule.heat_at(progress), allure=schedule.allure_at(progress))
             walker.overload_price = price
             return walker, done
 
@@ -133,9 +150,23 @@ class Patchwork:
         currents, bests, steps = zip(*(map if in_turn else budget.map)(visit, range(len(regions))), strict=True)
         budget.iterations += sum(steps)
         self.plan, best = Priced.join(list(currents)), Priced.join(list(bests))
+        if model.optional:
+            best = best.select(paying_routes(model, best.tours, best.costs))
         if (cost := _total(model, best)) < self.best_cost:
             self.best_cost = cost
             self.keep(cost, lambda: best.tours)
+
+
+def _fitted(walker: Walker, steps: int) -> int:
+    """As many steps as take about as long as these would on short routes. The clock plays no part in it."""
+    sizes = walker.state.routes["size"]
+    usual = (sizes @ sizes) / max(1, sizes.sum())
+    return int(ceil(steps * _SHORT_ROUTE / max(_SHORT_ROUTE, usual)))
+
+
+def _share_until(number: int, count: int, threads: int) -> float:
+    """Of a sweep's time, by the end of the nth of so many regions."""
+    return (number // threads + 1) / ceil(count / threads)
 
 
 def _renumbered(tours: Tours, costs: Floats, numbers: Ints) -> Priced:
