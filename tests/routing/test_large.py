@@ -188,3 +188,22 @@ def test_slices_are_short_where_routes_are_long(slices):
     problem = changed(city(3000, 3000), {"vehicle_types.0.count": 1})
     assert supplysync.solve(problem, max_iterations=2400).run.iterations == 2400
     assert max(slices) <= 101
+
+
+@pytest.mark.parametrize("rare", [{"needs": ["lift"]}, {"demand": 11}], ids=["skill", "size"])
+def test_one_special_vehicle_reaches_its_customers_in_every_region(shrunk, rare):
+    problem = city(300, 10)
+    skills = {"skills": ["lift"]} if "needs" in rare else {}
+    problem["vehicle_types"].append({"id": "special", "capacity": 70, "count": 1} | skills)
+    for customer in problem["customers"][:6]:
+        customer |= rare
+    assert supplysync.solve(problem, max_iterations=6000).status == "feasible"
+
+
+def test_regions_get_the_spare_vehicles_of_their_own_depots(shrunk):
+    problem, corners = city(400, 10), [(x, y) for x in (250, 750) for y in (250, 750)]
+    problem["depots"] = [{"id": f"D{n}", "x": x, "y": y} for n, (x, y) in enumerate(corners)]
+    fleet = [{"id": f"V{n}", "depot": f"D{n}", "capacity": 10, "max_stops": 10} for n in range(4)]
+    limited = [each | {"count": 15} for each in fleet]
+    free, bound = (solve_checked(problem | {"vehicle_types": each}, max_iterations=1) for each in (fleet, limited))
+    assert bound.objective < 1.15 * free.objective

@@ -11,7 +11,7 @@ from supplysync.common.arrays import Floats, Ints
 from supplysync.common.budget import Budget
 from supplysync.routing.engine.layout import Model, Tours
 from supplysync.routing.engine.losses import paying_routes
-from supplysync.routing.engine.regions import Region, cut_plan, missing_demand, own_problem
+from supplysync.routing.engine.regions import Region, cut_plan, missing_demand, own_problem, stranded
 from supplysync.routing.engine.schedules import Keep, Schedule
 from supplysync.routing.engine.walker import Walker
 
@@ -22,6 +22,9 @@ _SLICE_STEPS, _SLICE_SECONDS = 1000, 0.02
 _SHORT_ROUTE = 300  # stops; a step's time grows with its routes, so on longer ones a slice has fewer steps
 _MENDING_SLICES, _MENDING_STEPS, _MENDING_PRICE = 12, 150, 1.3
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
+_MOST_TRIALS = 2e8  # customers who are out times all customers, for inserting them into the whole plan
+_SEEKING_TURN, _MIXED_TURN = 2, 4  # one in so many sweeps leaves the plan whole while customers are stranded
+_SCANNED_SHARE = 0.1  # of the plan, that a step scans on their behalf
 _DESCENT_SHARE = 0.3  # of the budget, at most
 
 
@@ -47,11 +50,12 @@ class Patchwork:
         self.plan = Priced(tours, np.full(len(tours.size), inf))
         self.best_cost = inf
         self.speed = 50_000.0  # steps a second on one thread, as last measured
+        self._sweeps = 0
         self._prices = np.full(len(model.nodes), np.nan)  # the logarithm of the price of overloading near each
 
     def complete(self, budget: Budget, steps: int, allure: float) -> None:
         """Inserts all who are out, as far as they fit, and descends by up to `steps` for each of them."""
-        out = int((missing_demand(self.model, self.plan.tours) >= 0).sum())
+        out = len(self._lacking())
 
         def insert(walker: Walker, _: int, count: int) -> tuple[Walker, int]:
             if walker.state.customers["out"].any():
@@ -70,6 +74,9 @@ class Patchwork:
             return walker, done
 
         self.sweep(insert, budget, lambda: False)
+        lacking = self._lacking()
+        if stranded(self.model, lacking).any() and len(lacking) * len(self.model.neighbours) <= _MOST_TRIALS:
+            self.sweep(insert, budget, lambda: False, whole=True)
         with budget.part(_DESCENT_SHARE) as part:
             if total := part.iterations_left(steps * out):
                 self.sweep(descend, part, part.interrupted)
@@ -119,15 +126,29 @@ class Patchwork:
             walker.overload_price = price
             return walker, done
 
-        self.sweep(work, budget, budget.interrupted)
-        if taken := budget.iterations - earlier:
+        self._sweeps += 1
+        whole = self._is_whole_due()
+        self.sweep(work, budget, budget.interrupted, whole=whole)
+        if (taken := budget.iterations - earlier) and not whole:
             self.speed = taken / budget.threads / (budget.elapsed - began)
 
-    def sweep(self, work: Work, budget: Budget, is_over: Callable[[], bool], *, in_turn: bool = False) -> None:
+    def _lacking(self) -> Ints:
+        return np.flatnonzero(missing_demand(self.model, self.plan.tours) >= 0)
+
+    def _is_whole_due(self) -> bool:
+        """The only vehicle that can take a stranded customer may be too far away to ever share its region."""
+        seeking = self.best_cost == inf
+        if self._sweeps % (_SEEKING_TURN if seeking else _MIXED_TURN) or not (seeking or len(self.vehicles) > 1):
+            return False
+        return bool(stranded(self.model, self._lacking()).any())
+
+    def sweep(
+        self, work: Work, budget: Budget, is_over: Callable[[], bool], *, in_turn: bool = False, whole: bool = False
+    ) -> None:
         model, plan = self.model, self.plan
         size = max(_REGION_CUSTOMERS, _REGION_ROUTES * len(plan.tours.node) / max(1, len(plan.tours.size)))
         count = budget.threads * max(1, round(len(model.neighbours) / size / budget.threads))
-        regions = cut_plan(model, self.vehicles, plan.tours, count, self.random)
+        regions = cut_plan(model, self.vehicles, plan.tours, 1 if whole else count, self.random)
         missing, streams = missing_demand(model, plan.tours), self.random.spawn(len(regions))
         prices = self._prices.copy()
 
@@ -161,6 +182,8 @@ def _fitted(walker: Walker, steps: int) -> int:
     """As many steps as take about as long as these would on short routes. The clock plays no part in it."""
     sizes = walker.state.routes["size"]
     usual = (sizes @ sizes) / max(1, sizes.sum())
+    if walker.state.customers["out"].any():
+        usual = max(usual, _SCANNED_SHARE * sizes.sum())
     return int(ceil(steps * _SHORT_ROUTE / max(_SHORT_ROUTE, usual)))
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
+from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.common.neighbours import nearest_points
 from supplysync.routing.engine.building import MATRIX_UP_TO, transposed
 from supplysync.routing.engine.gaps import roads_out
@@ -20,6 +20,8 @@ from supplysync.routing.engine.rule_layout import DELIVERED, Rules
 _ANCHORED = 0.2  # the share of cuts that place a route by one of its stops, not by all
 _WEDGED = 0.6  # and that go through the depot, along which routes reach far
 _FEWEST_VEHICLES = 4  # for a region
+_NEARNESS = 4  # the power by which a nearer depot's vehicles are preferred
+_UNASKED = 0.1  # of the mean need, which every region is taken to have
 
 
 class Region(NamedTuple):
@@ -50,9 +52,8 @@ def cut_plan(model: Model, vehicles: Ints, tours: Tours, count: int, random: np.
     region_of = np.zeros(len(model.nodes), np.int64)
     for number, group in enumerate(groups):
         region_of[pieces.select(group).node] = number
-    owner = region_of[origin]
-    required = np.bincount(owner, model.nodes["skip"][lacking] == inf, len(groups))
-    spare = _shares(vehicles - used, np.asarray(required + 0.1 * (required.mean() or 1), np.float64), random)
+    owner, spare = region_of[origin], vehicles - used
+    spare = _shares(spare, _needs(model, origin, owner, len(groups), spare), random)
     regions = []
     for number, group in enumerate(groups):
         routes = group[group < len(tours.size)]
@@ -61,10 +62,33 @@ def cut_plan(model: Model, vehicles: Ints, tours: Tours, count: int, random: np.
     return regions
 
 
+def stranded(model: Model, lacking: Ints) -> Flags:
+    """Which of them must be served, or are worth a trip of their own."""
+    return np.asarray(model.nodes["skip"][lacking] > model.nodes["alone"][lacking])
+
+
+def _needs(model: Model, lacking: Ints, owner: Ints, regions: int, spare: Ints) -> Floats:
+    """By region and type. A stranded customer asks for the types that can serve it, mostly the near and plentiful."""
+    lacking, owner = lacking[wanted := stranded(model, lacking)], owner[wanted]
+    asked = np.zeros((len(spare), len(lacking)), np.float32)
+    shortest = model.nodes["remoteness"][lacking] + 1e-300
+    for number, each in enumerate(model.profiles if len(lacking) else ()):
+        able = model.splits | (model.nodes["demand"][lacking] <= each["capacity"])
+        if model.ruled:
+            able &= model.rules.alone[lacking, number] < inf
+        way = lengths(model, each["depot"], lacking) + lengths(model, lacking, each["end"])
+        weight = able * min(spare[each["type"]], len(lacking)) * (shortest / np.maximum(way, shortest)) ** _NEARNESS
+        asked[each["type"]] = np.maximum(asked[each["type"]], weight)
+    asked /= asked.sum(axis=0) + 1e-30
+    needs = np.column_stack([np.bincount(owner, row, regions) for row in asked]).astype(np.float64)
+    mean = needs.mean(axis=0)
+    return np.asarray(needs + _UNASKED * np.where(mean > 0, mean, 1))
+
+
 def _shares(spare: Ints, needs: Floats, random: np.random.Generator) -> Ints:
     """By region and type. What does not divide goes to whom chance decides, by need."""
-    edges = np.append(0, np.cumsum(needs)) / np.cumsum(needs)[-1]
-    upto: Ints = (edges[:, None] * spare + 0.999 * random.random(len(spare))).astype(np.int64)
+    edges = np.cumsum(np.pad(needs, ((1, 0), (0, 0))), axis=0)
+    upto: Ints = (edges / edges[-1] * spare + 0.999 * random.random(len(spare))).astype(np.int64)
     return upto[1:] - upto[:-1]
 
 
