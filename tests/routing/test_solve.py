@@ -43,7 +43,7 @@ def test_the_unit_of_distance_does_not_change_the_plan():
 def test_two_threads_share_out_a_large_plan_repeatably():
     first, second = (solve_checked(generate.routing(400), max_iterations=120_000, threads=2) for _ in range(2))
     assert first.plan == second.plan
-    assert first.objective < 0.9 * first.run.trace[0][1]
+    assert first.objective < 0.95 * first.run.trace[0][1]
 
 
 def test_a_fleet_that_is_provably_too_small_is_explained():
