@@ -11,7 +11,7 @@ import supplysync
 from app.api.intake import read_problem
 from app.settings import Limits
 from supplysync.routing import solve, translating
-from supplysync.routing.engine import patchwork, regions, rounds
+from supplysync.routing.engine import patchwork, regions, rounds, scarcity
 from supplysync.routing.engine.layout import NO_TOURS, Tours
 from supplysync.routing.engine.legs import lengths
 from supplysync.routing.engine.losses import paying_routes
@@ -191,13 +191,15 @@ def test_slices_are_short_where_routes_are_long(slices):
 
 
 @pytest.mark.parametrize("rare", [{"needs": ["lift"]}, {"demand": 11}], ids=["skill", "size"])
-def test_one_special_vehicle_reaches_its_customers_in_every_region(shrunk, rare):
+@pytest.mark.parametrize(("served_first", "steps"), [(6, 1), (0, 6000)])
+def test_one_special_vehicle_reaches_its_customers_in_every_region(shrunk, monkeypatch, rare, served_first, steps):
+    monkeypatch.setattr(scarcity, "_MOST_SERVED", served_first)
     problem = city(300, 10)
     skills = {"skills": ["lift"]} if "needs" in rare else {}
     problem["vehicle_types"].append({"id": "special", "capacity": 70, "count": 1} | skills)
     for customer in problem["customers"][:6]:
         customer |= rare
-    assert supplysync.solve(problem, max_iterations=6000).status == "feasible"
+    assert supplysync.solve(problem, max_iterations=steps).status == "feasible"
 
 
 def test_regions_get_the_spare_vehicles_of_their_own_depots(shrunk):

@@ -12,6 +12,7 @@ from supplysync.routing.engine.cooling import ALLURE, FIRST_ALLURE, SEEKING_SHAR
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.legs import lengths, matrix_of, measured
 from supplysync.routing.engine.patchwork import Patchwork
+from supplysync.routing.engine.scarcity import with_choosy
 from supplysync.routing.engine.schedules import Keep, Schedule
 from supplysync.routing.engine.shedding import SHEDDING_SHARE, may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker
@@ -33,8 +34,10 @@ def search_in_regions(
     until: Callable[[], bool] = lambda: False,
 ) -> None:
     """Returns early if `until` says so, or if it finds no plan that serves everyone."""
-    if start is NO_TOURS and savings.suits(model):
-        start = savings.savings_tours(model, vehicles)
+    by_savings = start is NO_TOURS and savings.suits(model)
+    start = with_choosy(model, vehicles, start, random)
+    if by_savings:
+        start = savings.savings_tours(model, vehicles, start)
     patchwork = Patchwork(model, vehicles, start, keep, random)
     patchwork.complete(budget, _FIRST_STEPS, FIRST_ALLURE)
     _warm_by_spacing(model)

@@ -67,15 +67,19 @@ def stranded(model: Model, lacking: Ints) -> Flags:
     return np.asarray(model.nodes["skip"][lacking] > model.nodes["alone"][lacking])
 
 
+def may_take(model: Model, profile: int, origins: Ints) -> Flags:
+    """By its size and its rules. It may be too hopeful."""
+    fits = model.splits | (model.nodes["demand"][origins] <= model.profiles["capacity"][profile])
+    return np.asarray(fits & (model.rules.alone[origins, profile] < inf) if model.ruled else fits)
+
+
 def _needs(model: Model, lacking: Ints, owner: Ints, regions: int, spare: Ints) -> Floats:
     """By region and type. A stranded customer asks for the types that can serve it, mostly the near and plentiful."""
     lacking, owner = lacking[wanted := stranded(model, lacking)], owner[wanted]
     asked = np.zeros((len(spare), len(lacking)), np.float32)
     shortest = model.nodes["remoteness"][lacking] + 1e-300
     for number, each in enumerate(model.profiles if len(lacking) else ()):
-        able = model.splits | (model.nodes["demand"][lacking] <= each["capacity"])
-        if model.ruled:
-            able &= model.rules.alone[lacking, number] < inf
+        able = may_take(model, number, lacking)
         way = lengths(model, each["depot"], lacking) + lengths(model, lacking, each["end"])
         weight = able * min(spare[each["type"]], len(lacking)) * (shortest / np.maximum(way, shortest)) ** _NEARNESS
         asked[each["type"]] = np.maximum(asked[each["type"]], weight)

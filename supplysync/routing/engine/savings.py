@@ -12,13 +12,14 @@ from supplysync.common.arrays import Ints, Records, record_type
 from supplysync.common.jit import inline, kernel
 from supplysync.common.neighbours import nearest_first, nearest_points
 from supplysync.common.pointers import by_pointer, subroutine
-from supplysync.routing.engine.layout import Model, Tours
+from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.legs import distance, drive_time, lengths
 from supplysync.routing.engine.rules.clock import Stretch, duration, join
 
 _NEAR_ENDS = 30
 _LEG_WEIGHT, _RADIAL_WEIGHT = 1.4, 0.7  # these favour routes that reach out from the depot (Paessens 1988)
 _MOST_PASSES = 12
+_RARE = 0.1  # a type that can carry less than this share of the demand, and of what another at its depot can
 _LEAST_JOINED = 0.02  # of the ends, for another pass to be worth it
 
 END = record_type(
@@ -38,12 +39,14 @@ def suits(model: Model) -> bool:
     return not (model.ruled or model.gaps)
 
 
-def savings_tours(model: Model, vehicles: Ints) -> Tours:
-    """Sound routes. They leave out whoever fits no vehicle alone, and the routes for which none is left."""
+def savings_tours(model: Model, vehicles: Ints, given: Tours = NO_TOURS) -> Tours:
+    """Sound routes, after the `given`. They lack whoever fits no vehicle alone, and those for whom none is left."""
+    vehicles = vehicles - np.bincount(model.profiles["type"][given.profile], minlength=len(vehicles))
     count = len(model.neighbours)
     ends, links = np.zeros(count, END), np.full((count, 2), -1)
-    home = _homes(model)
+    home = _homes(model, vehicles)
     _start_alone(model, ends, home)
+    ends["other"][given.node] = -1
     depots, finishes = model.profiles["depot"][home], model.profiles["end"][home]
     out, back = lengths(model, depots, np.arange(count)), lengths(model, np.arange(count), finishes)
     for _ in range(_MOST_PASSES):
@@ -65,18 +68,21 @@ def savings_tours(model: Model, vehicles: Ints) -> Tours:
     firsts = np.flatnonzero((ends["other"] >= np.arange(count)) & (ends["profile"] >= 0))
     firsts = firsts[np.argsort(-ends["load"][firsts], kind="stable")]
     tours = Tours(np.zeros(len(firsts), np.int64), np.zeros(len(firsts), np.int64), np.zeros(count, np.int64), out)
-    _equip(model, ends, links, firsts, vehicles.copy(), tours)
+    _equip(model, ends, links, firsts, vehicles, tours)
     node, used = tours.node[: tours.size.sum()], tours.size > 0
-    return Tours(tours.profile[used], tours.size[used], node, model.nodes["demand"][node])
+    return Tours.join([given, Tours(tours.profile[used], tours.size[used], node, model.nodes["demand"][node])])
 
 
-def _homes(model: Model) -> Ints:
+def _homes(model: Model, vehicles: Ints) -> Ints:
     """For each customer, the profile that carries a unit there and back most cheaply when it is full."""
     customers, total = np.arange(len(model.neighbours)), model.nodes["demand"].sum()
     home, least = np.zeros(len(customers), np.int64), np.full(len(customers), inf)
+    room = vehicles[model.profiles["type"]] * model.profiles["capacity"]
     for number, each in enumerate(model.profiles):
         way = lengths(model, each["depot"], customers) + lengths(model, customers, each["end"])
         price = (each["fixed"] + each["per_length"] * way) / (min(each["capacity"], total) or 1.0)
+        if room[number] < _RARE * min(total, room[model.profiles["depot"] == each["depot"]].max()):
+            price += model.ruinous  # most routes that were cut to its size would find no vehicle
         better = (price < least) & (model.nodes["demand"][customers] <= each["capacity"])
         home[better], least[better] = number, price[better]
     return home
