@@ -184,7 +184,7 @@ def _fitted(walker: Walker, steps: int) -> int:
     usual = (sizes @ sizes) / max(1, sizes.sum())
     if walker.state.customers["out"].any():
         usual = max(usual, _SCANNED_SHARE * sizes.sum())
-    return int(ceil(steps * _SHORT_ROUTE / max(_SHORT_ROUTE, usual)))
+    return ceil(steps * _SHORT_ROUTE / max(_SHORT_ROUTE, float(usual)))
 
 
 def _share_until(number: int, count: int, threads: int) -> float:
