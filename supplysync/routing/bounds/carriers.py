@@ -18,6 +18,7 @@ from supplysync.routing.inputs import RoutingInputs
 
 _MOST_LEGS = 5_000_000  # over all carriers; beyond that, vehicles are merged
 _MOST_CARRIERS = 24
+_SERVICE_ROUNDING = 1e-12  # of a service, half of which may dwarf its window's own slack
 
 # Times are those halfway through the service, so that a leg takes time if either end does.
 # `first` and `last` are costs, infinite where a trip cannot start or end.
@@ -112,6 +113,8 @@ class Relaxation:
         lapse = (day.service[:, None] + day.service) / 2 + drive
         for field in ("opens", "closes", "first_at", "last_by"):
             calls[field] += day.service / 2
+        for field in ("closes", "last_by"):
+            calls[field] += _SERVICE_ROUNDING * day.service
         allowed = self._may_follow & served & served[:, None]
         allowed &= calls["opens"][:, None] + lapse <= calls["closes"]
         allowed &= calls["weight"][:, None] + calls["weight"] <= capacity
@@ -149,7 +152,9 @@ class Relaxation:
 
         # A trip that leaves once everything is open never waits, so none needs to leave later.
         all_open = max(self._opens.max(), loaded.max())
-        over = min(_limit(vehicle.latest), all_open + _limit(vehicle.max_duration))
+        # One that does leave later has its duration checked on a coarser clock.
+        longest = _limit(vehicle.max_duration) + 2 * clock_slack(day.last_instant)
+        over = min(_limit(vehicle.latest), all_open + longest)
         calls["last"], calls["last_by"], calls["closes"], back = inf, -inf, -inf, np.full(count, inf)
         per_length = vehicle.cost_per_distance + vehicle.cost_per_load_distance * self._pickup
         for end in {problem.end_of(vehicle, home), *[home] * reloads}:
