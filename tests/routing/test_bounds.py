@@ -154,3 +154,45 @@ def test_a_bound_is_rounded_up_to_the_step_but_not_by_noise(proved, bound):
     goal = Goal(9, lambda: None, step=0.5)
     goal.prove(proved)
     assert goal.bound == pytest.approx(bound)
+
+
+UNIX_NOW = 1_700_000_000
+
+
+def on_a_line(customers, **van):
+    rows = [{"id": f"C{n}", "y": 0, "demand": 1} | row for n, row in enumerate(customers)]
+    return line_problem([], 9) | {"customers": rows, "vehicle_types": [{"id": "V", "capacity": 9} | van]}
+
+
+def assert_close_below_one_route(problem, **route):
+    stops = [{"id": row["id"]} for row in problem["customers"]]
+    plan = {"routes": [{"vehicle_type": "V", "depot": "D", "stops": stops, **route}]}
+    evaluation = supplysync.evaluate(problem, plan)
+    assert evaluation.feasible
+    assert 0.9 * evaluation.objective < bound_of(problem, evaluation.objective) <= evaluation.objective * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("now", [UNIX_NOW, 1000 * UNIX_NOW])
+def test_time_costs_no_more_than_a_unix_clock_can_tell(now):
+    """The evaluator's durations are rounded to the clock's own precision, and some of these are rounded down."""
+    for tenths in range(1, 8):
+        customer = {"x": 10 + tenths / 10, "earliest": now}
+        assert_close_below_one_route(on_a_line([customer], cost_per_distance=0, cost_per_time=1))
+
+
+def test_max_duration_is_as_lenient_as_in_a_late_window():
+    customer = {"x": 10, "service_time": 5, "windows": [[0, 50], [UNIX_NOW, UNIX_NOW + 100]]}
+    problem = on_a_line([customer] * 2, max_duration=30 - 1e-5, fixed_cost=100)
+    assert_close_below_one_route(problem, departure=UNIX_NOW)
+
+
+def test_a_long_service_does_not_round_a_window_shut():
+    way = 5e-4
+    first = {"x": way, "latest": way, "service_time": 0.001}
+    second = {"x": 2 * way, "latest": 2 * way + 0.001, "service_time": 1e12 / 7}
+    assert_close_below_one_route(on_a_line([first, second], fixed_cost=100))
+
+
+def test_a_customer_who_is_free_to_serve_and_to_skip_does_not_spoil_the_prices():
+    customers = [{"x": 0, "skip_penalty": 0, "latest": 500}, {"x": 10}, {"x": -10}]
+    assert bound_of(on_a_line(customers, cost_per_time=1, max_stops=1), 80) == pytest.approx(80, rel=1e-4)

@@ -84,8 +84,9 @@ class _Ascent:
         for _ in range(_DEFLATIONS):
             trips = (yield from self._pricer.price(self._master.prices(), hasty=True)).trips
             self._master.add(trips)
-            prizes = np.add.reduceat(self._master.duals[trips.stops], trips.starts[:-1])
-            if not len(prizes) or (fit := trips.cost.sum() / prizes.sum()) > _FITTING:
+            prizes = self._master.duals[trips.stops].sum()
+            # The allowance for the clock's rounding can take a trip's cost below 0, so it may gain without a prize.
+            if prizes <= 0 or (fit := max(0.0, trips.cost.sum()) / prizes) > _FITTING:
                 return
             self._master.scale(fit)
 
