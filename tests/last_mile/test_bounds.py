@@ -182,3 +182,23 @@ def test_a_cancel_stops_the_bound_at_its_next_step():
     Prover(problem, search, tours).finish()
     assert steps == [search.bound]
     assert search.bound < 0.9 * bound_of(problem)
+
+
+@pytest.mark.parametrize("service_time", [1e9 / 7, 1e12 / 7])
+@pytest.mark.parametrize("customers", [1, 3])
+def test_a_long_service_that_delays_nobody_adds_no_rounding_to_the_bound(service_time, customers):
+    for way in np.arange(1, 8) / 7:
+        document = {
+            "kind": "last_mile",
+            "depots": [{"id": "D", "x": 0, "y": 0}],
+            "parking_sites": [{"id": "S", "x": float(way), "y": 0}],
+            "customers": [
+                {"id": n, "x": float(way), "y": 0.1, "demand": 1, "service_time": service_time}
+                for n in range(customers)
+            ],
+            "vehicle": {"capacity": 9, "speed": 1, "fixed_cost": 0, "cost_per_distance": 0, "max_crew": 3},
+            "courier": {"capacity": 1, "speed": 1, "cost": 0},
+            "waiting_cost": 1,
+        }
+        least = customers * (way + 0.1)
+        assert 0.99 * least < bound_of(supplysync.load_problem(document)) <= least

@@ -24,7 +24,8 @@ def summed_bounds(outline: Outline, floors: WalkFloors) -> Floats:
     busy = (spans + stays).sum() + outward + _least_sums(outline.times[:stops, stops:].min(axis=1), vans)
     possible = (busy <= vans * outline.longest * (1 + ROUNDING)) & (driven < inf)
     possible &= outline.loads.sum() <= vans * outline.capacity * (1 + ROUNDING)
-    arrivals = np.maximum(counts @ outline.earliest, _queued(spans + stays, counts, vans) - counts @ stays)
+    departures = _queued(spans + stays, counts, vans) * (1 - ROUNDING)  # which long stays all but cancel
+    arrivals = np.maximum(counts @ outline.earliest, departures - counts @ stays)
     costs = (problem.vehicle.fixed_cost + problem.courier.cost) * vans
     costs = costs + problem.vehicle.cost_per_distance * np.where(possible, driven, 0)
     costs += problem.waiting_cost * (arrivals + floors.waits.min(axis=0).sum())

@@ -9,7 +9,7 @@ from math import perm
 import numpy as np
 
 from supplysync.common.arrays import Floats, floats
-from supplysync.last_mile.bounds.outline import Outline
+from supplysync.last_mile.bounds.outline import ROUNDING, Outline
 from supplysync.last_mile.bounds.trip_shares import fewest_trips, trip_shares
 from supplysync.last_mile.bounds.work import CALL, STEP, Steps
 from supplysync.last_mile.limits import load_for_proofs
@@ -94,6 +94,7 @@ class WalkFloors:
             stay = (work.sum() + per_trip * max(trips, walking)) / walking
             # A courier who turned back after any customer would have worked the shares of all so far.
             behind = np.arange(len(members))[::-1] // crew
-            queued = np.maximum(work, 0) @ (behind + 1) + len(members) * (owed + per_trip) - (ways + service).sum()
+            worked = np.maximum(work, 0) @ (behind + 1) * (1 - ROUNDING)  # which long services all but cancel
+            queued = worked + len(members) * (owed + per_trip) - (ways + service).sum()
             self.stays[kind, stop] = max(self.stays[kind, stop], stay)
             self.waits[kind, stop] = max(self.waits[kind, stop], ways.sum() + np.sort(service) @ behind, queued)
