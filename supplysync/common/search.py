@@ -4,7 +4,7 @@ import logging
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf, isfinite
 from typing import Any, Generic, TypeVar
@@ -124,6 +124,16 @@ class Search(Generic[Plan]):
             self.bound = max(float(bound), self.bound or 0.0)
             if self._is_above(self.bound, self.cost):
                 self._check_offers()
+
+    def guarded(self, steps: Iterator[int]) -> Iterator[int]:
+        """Passes on the steps of a bound. If one fails, the bound ends and the plan is kept."""
+        try:
+            yield from steps
+        except Exception as error:
+            warning = f"The lower bound stopped early on a {type(error).__name__}. The plan is sound."
+            self.warnings.append(warning)
+            logger.exception("A bound failed")
+            self._complain(warning)
 
     @property
     def cutoff(self) -> float:

@@ -51,7 +51,7 @@ def drive(pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route) 
         "load": vehicle.cost_per_load_distance * haul,
     }
     if problem.has_working_day:
-        costs["time"] = vehicle.cost_per_time * (table.end - table.departure) / problem.units.per_hour
+        costs["time"] = vehicle.cost_per_time * itinerary.duration(table)[0] / problem.units.per_hour
     return Driven(route, itinerary, cargo, table, distance, costs)
 
 

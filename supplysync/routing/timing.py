@@ -11,6 +11,8 @@ from supplysync.routing.inputs import RoutingInputs
 from supplysync.routing.plan import BreakStop, ReloadStop, Route
 from supplysync.routing.records import Customer, Depot, Window
 
+_FAR_CLOCK = 1e7
+
 
 class Leg(NamedTuple):
     to: Customer | Depot | None  # None is the end of a route that does not return, which is no way off
@@ -111,6 +113,20 @@ class Itinerary:
         table.broken += self._shift_faults(table)
         return table
 
+    def duration(self, table: Timetable) -> tuple[float, float]:
+        """How long the route takes, and by how much rounding may have changed that.
+
+        A far departure would round short legs away. Once all is open nothing waits, so the legs are added up instead.
+        """
+        if table.departure > _FAR_CLOCK:
+            gates = list(self._gates())
+            openings = [start for gate in gates for start, _ in gate.windows]
+            openings += [rest.earliest + rest.duration for rest in self.vehicle.breaks]
+            if table.departure > (last := max(self._earliest, *openings)):
+                busy = fsum(gate.busy for gate in gates)
+                return busy, clock_slack(last + busy)
+        return table.end - table.departure, clock_slack(table.end)
+
     def _drive(self, leg: Leg, table: Timetable) -> None:
         """Moves the table's `end` on, over one leg and the service that follows it."""
         clock, left, arrival, waiting = table.end, leg.drive, inf, 0.0
@@ -146,12 +162,9 @@ class Itinerary:
             )
         if vehicle.latest is not None and is_late(end, vehicle.latest):
             yield "shift", f"ends at {shown(end)}, after the latest of {vehicle.id!r}, {shown(vehicle.latest)}"
-        # The subtraction is only as exact as the times themselves.
-        if vehicle.max_duration is not None and end - departure > vehicle.max_duration + clock_slack(end):
-            yield (
-                "max_duration",
-                f"takes {shown(end - departure, 10)}, above max_duration {shown(vehicle.max_duration)}",
-            )
+        duration, slack = self.duration(table)
+        if vehicle.max_duration is not None and duration > vehicle.max_duration + slack:
+            yield "max_duration", f"takes {shown(duration, 10)}, above max_duration {shown(vehicle.max_duration)}"
         if self._taken != sorted(set(self._taken)):
             yield "break", f"takes the breaks {', '.join(map(str, self._taken))}, but each is taken once, in order"
         for number, rest in self._untaken.items():

@@ -62,3 +62,23 @@ def test_a_cancel_ends_the_bound_at_its_next_step(monkeypatch):
     monkeypatch.setattr("supplysync.routing.bounds.prover.raise_bound", endless)
     solution = supplysync.solve(generate.routing(20), max_iterations=10**9, stop=stop)
     assert (solution.status, solution.run.stopped_by, steps) == ("feasible", "cancelled", [1])
+
+
+@pytest.mark.parametrize(
+    ("module", "problem"),
+    [
+        ("routing.bounds.prover.raise_bound", generate.routing(30)),
+        ("last_mile.bounds.proof.Proof.steps", generate.last_mile(4, 20)),
+    ],
+)
+def test_a_bound_that_fails_loses_no_plan(monkeypatch, module, problem):
+    def failing(*_):
+        yield 1
+        raise MemoryError
+
+    supplysync.solve(problem, max_iterations=1)  # warming up runs the bound too
+    monkeypatch.setattr(f"supplysync.{module}", failing)
+    monkeypatch.delenv("SUPPLYSYNC_STRICT")
+    solution = supplysync.solve(problem, max_iterations=2000)
+    assert (solution.status, solution.lower_bound) == ("feasible", None)
+    assert "The lower bound stopped early on a MemoryError. The plan is sound." in solution.warnings

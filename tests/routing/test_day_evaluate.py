@@ -184,3 +184,10 @@ def test_the_shortest_departure_agrees_with_trying_every_one():
         assert best == (None if found.broken else (found.end - found.departure, found.departure))
         moved += bool(best and best[1])
     assert moved > 40
+
+
+@pytest.mark.parametrize("departure", [600, 1.8e9, 1e17, 1e20])
+def test_a_far_departure_does_not_round_the_route_away(departure):
+    route = plan("ABC", departure=departure)
+    assert supplysync.evaluate(day(cost_per_time=60, max_duration=75), route).costs["time"] == 75
+    assert [each.rule for each in supplysync.evaluate(day(max_duration=74), route).violations] == ["max_duration"]

@@ -61,7 +61,7 @@ def test_a_killed_solver_is_retried_and_the_third_crash_fails_the_job(backend):
 
 def test_a_job_that_runs_out_of_memory_fails_alone(backend):
     with running(backend, max_memory_mb=1100) as stack:
-        greedy, modest = stack.submit(generate.routing(11_900), time_limit=5), stack.submit(quick_problem())
+        greedy, modest = stack.submit(generate.last_mile(12_000, 12_000), time_limit=5), stack.submit(quick_problem())
         job = stack.ended(greedy)
         assert (job["state"], job["attempts"]) == ("failed", 3)
         assert "memory" in job["error"]

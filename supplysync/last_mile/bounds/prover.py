@@ -17,7 +17,7 @@ class Prover:
     def __init__(self, problem: LastMileProblem, search: Search[LastMilePlan], tours: Callable[[], list[Tour]]) -> None:
         self._search, self._budget = search, search.budget
         self._proof = Proof(problem, tours, lambda: search.cutoff)
-        self._steps = self._proof.steps()
+        self._steps = search.guarded(self._proof.steps())
         self._seconds, self._work = 0.0, 0
 
     def take_turn(self) -> None:

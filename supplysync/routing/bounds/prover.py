@@ -24,7 +24,7 @@ class Prover:
         self._goal = Goal(search.cost, lambda: given or RoutingPlan(routes=[]))
         whole = self._budget.max_iterations
         work = self._budget.time_limit * _WORK_PER_SECOND if whole is None else whole * _WORK_PER_ITERATION
-        self._steps: Iterator[int] | None = raise_bound(problem, self._goal, _SHARE * work)
+        self._steps: Iterator[int] | None = search.guarded(raise_bound(problem, self._goal, _SHARE * work))
         self._credit = self._credited = 0.0  # in seconds or, in a repeatable run, in work
         self._round_cost, self._rounds, self._fruitless = inf, 0, 0
         if not self._budget.repeatable:
