@@ -17,7 +17,7 @@ from supplysync.routing.engine.schedules import Keep, Schedule
 from supplysync.routing.engine.shedding import SHEDDING_SHARE, may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker
 
-_HOT, _COLD = 2.0, 0.05  # in units of `inner_cost`
+_HEATS, _TIMED_HEATS = (2.0, 0.05), (3.0, 0.025)  # the first and the last, in units of `inner_cost`
 _FIRST_STEPS = 5  # for each customer that the start leaves out
 _SHEDDING_SWEEPS = 3
 # A step is warmer where customers lie further apart: by their spacing, over so many neighbours, to this power.
@@ -42,7 +42,8 @@ def search_in_regions(
     patchwork.complete(budget, _FIRST_STEPS, FIRST_ALLURE)
     _warm_by_spacing(model)
     unit, inner = stop_cost(model, patchwork.plan.tours), inner_cost(model, patchwork.plan.tours)
-    schedule = Schedule(_HOT * inner, _COLD * inner, allure=ALLURE)
+    hot, cold = _TIMED_HEATS if model.timed else _HEATS
+    schedule = Schedule(hot * inner, cold * inner, allure=ALLURE)
     if patchwork.best_cost == inf:
         with budget.part(SEEKING_SHARE) as part:
             patchwork.cool(schedule, unit, part, until=lambda: patchwork.best_cost < inf)

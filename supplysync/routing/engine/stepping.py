@@ -27,7 +27,6 @@ from supplysync.routing.engine.rules.shipments import parts_a_shipment
 # Chances. Of the steps that shake the fleet, those that open a route, with one kind of vehicle or several:
 _PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3
 _SHAKE_BESIDE_PIONEER = 0.6
-_PATIENT = 0.5  # that a step with a mixed fleet chooses its vehicles only at its end
 _COMMANDEER = 0.2  # that a seed who is out, and worth a trip, is given a vehicle
 _RELOAD = 0.1  # that a step moves a reload
 _MOST_RELINKED = 0.85
@@ -46,6 +45,7 @@ class Dials(NamedTuple):
     group: float  # share of steps that try optional customers as a group
     pool_below: float  # routes of plans cheaper than this are pooled
     stride: int = 2**31  # a seed's number is less than this beyond the last
+    patient: float = 0.5  # share of steps with a mixed fleet that choose their vehicles only at their end
 
 
 @subroutine
@@ -211,14 +211,14 @@ def _unsettle(model: Model, state: State, dials: Dials, seed: int, mean_size: fl
 
 
 @inline
-def _rebuild(model: Model, state: State, limit: float, nearest: int, pioneers: int, as_group: bool) -> None:
+def _rebuild(model: Model, state: State, limit: float, dials: Dials, pioneers: int, as_group: bool) -> None:
     mixed = len(model.profiles) > 1
     sort_pending(model, state)
     # The cost may yet fall: a gap be bridged, a loss dropped, or a vehicle exchanged for a cheaper one.
-    patient = model.gaps > 0 or as_group or (mixed and uniform(state.stream) < _PATIENT)
+    patient = model.gaps > 0 or as_group or (mixed and uniform(state.stream) < dials.patient)
     if mixed and not patient:
         choose_vehicles(model, state)
-    if recreate(model, state, inf if patient else limit, nearest, pioneers, as_group):
+    if recreate(model, state, inf if patient else limit, dials.nearest, pioneers, as_group):
         if as_group:
             drop_losses(model, state)
         if mixed:
@@ -248,7 +248,7 @@ def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, com
             if as_group:
                 invite_group(model, state, seed)
         if rebuilding:
-            _rebuild(model, state, limit, dials.nearest, pioneers, as_group)
+            _rebuild(model, state, limit, dials, pioneers, as_group)
         if tally.trial < limit and not (model.ships and parts_a_shipment(model, state)):
             _keep(model, state, pool, dials.pool_below)
         else:

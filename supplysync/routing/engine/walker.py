@@ -18,6 +18,8 @@ _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
 _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
 _SPLIT_REMOVALS, _CROSS, _GROUP = 7.0, 0.15, 0.01  # see `Dials`
 _TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
+_TIMED_CROSS = 0.3  # in a large model with time windows
+_PATIENT, _HASTY = 0.5, 0.15  # see `Dials`; the second is for a large model whose vehicles are all of one size
 _LONGEST_CHAIN = 10
 _LARGE = 300  # customers
 # The dials `removals`, `nearest` and `stride`. In a large model a step starts near the last, for the cache.
@@ -50,7 +52,9 @@ class Walker:
         mixed_sizes = np.ptp(model.profiles["capacity"]) > 0
         self._shake = 0.3 if mixed_sizes else 0.12 if len(model.profiles) > 1 else 0.03
         reloads = bool((model.rules.shifts["most_trips"] > 1).any())
-        self._shake, self._cross = (max(self._shake, _TRIP_SHAKE), _TRIP_CROSS) if reloads else (self._shake, _CROSS)
+        cross = _TIMED_CROSS if self._is_large and model.timed else _CROSS
+        self._shake, self._cross = (max(self._shake, _TRIP_SHAKE), _TRIP_CROSS) if reloads else (self._shake, cross)
+        self._patient = _HASTY if self._is_large and not mixed_sizes else _PATIENT
         self.speed = 5000.0  # steps a second, as last measured
         self.share = 1.0  # of the whole plan
         self.price_range = (inf, inf)
@@ -106,7 +110,8 @@ class Walker:
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
         removals = _SPLIT_REMOVALS if model.splits else removals
         prices = self.overload_price, self.breach_price, allure
-        dials = Dials(heat, *prices, removals, nearest, self._shake, self._cross, _GROUP, pool_below, stride)
+        shares = self._shake, self._cross, _GROUP
+        dials = Dials(heat, *prices, removals, nearest, *shares, pool_below, stride, self._patient)
         anneal(model, self.state, self.pool, dials, steps, False)
         self.best_cost = min(self.best_cost, float(tally["best"]))
         sound = tally["sound_steps"] / steps
