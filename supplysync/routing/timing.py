@@ -11,7 +11,7 @@ from supplysync.routing.inputs import RoutingInputs
 from supplysync.routing.plan import BreakStop, ReloadStop, Route
 from supplysync.routing.records import Customer, Depot, Window
 
-_FAR_CLOCK = 1e7
+_FAR_CLOCK = 1e7  # up to here, the clock rounds a leg by less than a billionth
 
 
 class Leg(NamedTuple):

@@ -12,7 +12,7 @@ from supplysync.common.budget import Budget
 from supplysync.routing.engine.layout import Model, Tours
 from supplysync.routing.engine.losses import paying_routes
 from supplysync.routing.engine.regions import Region, cut_plan, missing_demand, own_problem, stranded
-from supplysync.routing.engine.schedules import Keep, Schedule
+from supplysync.routing.engine.schedules import LAST_RESORT_STEPS, Keep, Schedule
 from supplysync.routing.engine.walker import Walker
 
 _REGION_CUSTOMERS, _REGION_ROUTES = 700, 16  # a region holds at least about so many of each
@@ -21,7 +21,6 @@ _FEWEST_SWEEPS = 12
 _SLICE_STEPS, _SLICE_SECONDS = 1000, 0.02
 _SHORT_ROUTE = 300  # stops; a step's time grows with its routes, so on longer ones a slice has fewer steps
 _MENDING_SLICES, _MENDING_STEPS, _MENDING_PRICE = 12, 150, 1.3
-_LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MOST_TRIALS = 2e8  # customers who are out times all customers, for inserting them into the whole plan
 _SEEKING_TURN, _MIXED_TURN = 2, 4  # one in so many sweeps leaves the plan whole while customers are stranded
 _SCANNED_SHARE = 0.1  # of the plan, that a step scans on their behalf
@@ -55,13 +54,13 @@ class Patchwork:
 
     def complete(self, budget: Budget, steps: int, allure: float) -> None:
         """Inserts all who are out, as far as they fit, and descends by up to `steps` for each of them."""
-        out = len(self._lacking())
+        out = len(_lacking(self.model, self.plan))
 
         def insert(walker: Walker, _: int, count: int) -> tuple[Walker, int]:
             if walker.state.customers["out"].any():
                 walker.complete(allure)
             if walker.tally["unserved"] or walker.tally["flawed"]:
-                walker.advance(_fitted(walker, ceil(_LAST_RESORT_STEPS / count)), 0.0, allure=allure)
+                walker.advance(_fitted(walker, ceil(LAST_RESORT_STEPS / count)), 0.0, allure=allure)
             return walker, 0
 
         def descend(walker: Walker, number: int, count: int) -> tuple[Walker, int]:
@@ -74,7 +73,7 @@ class Patchwork:
             return walker, done
 
         self.sweep(insert, budget, lambda: False)
-        lacking = self._lacking()
+        lacking = _lacking(self.model, self.plan)
         if stranded(self.model, lacking).any() and len(lacking) * len(self.model.neighbours) <= _MOST_TRIALS:
             self.sweep(insert, budget, lambda: False, whole=True)
         with budget.part(_DESCENT_SHARE) as part:
@@ -132,15 +131,12 @@ class Patchwork:
         if (taken := budget.iterations - earlier) and not whole:
             self.speed = taken / budget.threads / (budget.elapsed - began)
 
-    def _lacking(self) -> Ints:
-        return np.flatnonzero(missing_demand(self.model, self.plan.tours) >= 0)
-
     def _is_whole_due(self) -> bool:
         """The only vehicle that can take a stranded customer may be too far away to ever share its region."""
         seeking = self.best_cost == inf
         if self._sweeps % (_SEEKING_TURN if seeking else _MIXED_TURN) or not (seeking or len(self.vehicles) > 1):
             return False
-        return bool(stranded(self.model, self._lacking()).any())
+        return bool(stranded(self.model, _lacking(self.model, self.plan)).any())
 
     def sweep(
         self, work: Work, budget: Budget, is_over: Callable[[], bool], *, in_turn: bool = False, whole: bool = False
@@ -196,7 +192,11 @@ def _renumbered(tours: Tours, costs: Floats, numbers: Ints) -> Priced:
     return Priced(tours._replace(node=numbers[tours.node]), costs)
 
 
+def _lacking(model: Model, plan: Priced) -> Ints:
+    return np.flatnonzero(missing_demand(model, plan.tours) >= 0)
+
+
 def _total(model: Model, plan: Priced) -> float:
-    lacking = np.flatnonzero(missing_demand(model, plan.tours) >= 0)
+    lacking = _lacking(model, plan)
     partly_served = np.isin(lacking, plan.tours.node).any()
     return inf if partly_served else float(plan.costs.sum() + model.nodes["skip"][lacking].sum())

@@ -25,6 +25,7 @@ from supplysync.routing.engine.large import search_in_regions
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
+from supplysync.routing.engine.schedules import LAST_RESORT_STEPS
 from supplysync.routing.engine.shedding import SHEDDING_SHARE, may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker, new_pool
 
@@ -32,7 +33,6 @@ _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than
 _WHOLE_UP_TO = 300  # customers
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
-_LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
 _RULED_HEATS = 2.0, 0.03  # rules that tie stops to vehicles and times freeze a plan sooner
 _PATIENCE = 40  # rounds without a better plan
@@ -82,7 +82,7 @@ class Rounds:
         self._keep(first.best_cost, first.best)
         first.complete(FIRST_ALLURE)
         if first.best_cost == inf or first.tally["flawed"]:
-            first.advance(_LAST_RESORT_STEPS, 0.0)
+            first.advance(LAST_RESORT_STEPS, 0.0)
         self._keep(first.best_cost, first.best)
         self._descend(first, budget)
         self._unit, speed = stop_cost(self.model, first.current()), first.speed

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from supplysync.routing.engine.layout import Tours
 
+LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _ALLURING_SHARE = 0.5
 
 Keep = Callable[[float, Callable[[], Tours]], None]

@@ -29,6 +29,7 @@ _PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3
 _SHAKE_BESIDE_PIONEER = 0.6
 _COMMANDEER = 0.2  # that a seed who is out, and worth a trip, is given a vehicle
 _RELOAD = 0.1  # that a step moves a reload
+PATIENT = 0.5  # see `Dials`
 _MOST_RELINKED = 0.85
 _IMPATIENCE = 0.01  # of the ruinous cost
 
@@ -45,7 +46,7 @@ class Dials(NamedTuple):
     group: float  # share of steps that try optional customers as a group
     pool_below: float  # routes of plans cheaper than this are pooled
     stride: int = 2**31  # a seed's number is less than this beyond the last
-    patient: float = 0.5  # share of steps with a mixed fleet that choose their vehicles only at their end
+    patient: float = PATIENT  # share of steps with a mixed fleet that choose their vehicles only at their end
 
 
 @subroutine

@@ -9,7 +9,7 @@ from supplysync.common.draws import new_stream
 from supplysync.routing.engine import layout
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
 from supplysync.routing.engine.rule_layout import new_diary
-from supplysync.routing.engine.stepping import Dials, anneal, load_tours
+from supplysync.routing.engine.stepping import PATIENT, Dials, anneal, load_tours
 
 _SOUND_SHARE, _RULED_SOUND_SHARE = 0.45, 0.2  # of steps that should end with no overloaded route
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
@@ -19,7 +19,7 @@ _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their hig
 _SPLIT_REMOVALS, _CROSS, _GROUP = 7.0, 0.15, 0.01  # see `Dials`
 _TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
 _TIMED_CROSS = 0.3  # in a large model with time windows
-_PATIENT, _HASTY = 0.5, 0.15  # see `Dials`; the second is for a large model whose vehicles are all of one size
+_HASTY = 0.15  # the dial `patient` in a large model whose vehicles are all of one size
 _LONGEST_CHAIN = 10
 _LARGE = 300  # customers
 # The dials `removals`, `nearest` and `stride`. In a large model a step starts near the last, for the cache.
@@ -54,7 +54,7 @@ class Walker:
         reloads = bool((model.rules.shifts["most_trips"] > 1).any())
         cross = _TIMED_CROSS if self._is_large and model.timed else _CROSS
         self._shake, self._cross = (max(self._shake, _TRIP_SHAKE), _TRIP_CROSS) if reloads else (self._shake, cross)
-        self._patient = _HASTY if self._is_large and not mixed_sizes else _PATIENT
+        self._patient = _HASTY if self._is_large and not mixed_sizes else PATIENT
         self.speed = 5000.0  # steps a second, as last measured
         self.share = 1.0  # of the whole plan
         self.price_range = (inf, inf)
