@@ -1,15 +1,31 @@
 """Inputs that are derived from a problem once and stored with it, so that a later release prices a plan the same."""
 
+from collections.abc import Mapping
 from hashlib import sha256
+from typing import Any
+
+from pydantic import model_validator
 
 from supplysync.common.records import Problem, Record, Text
 
 DERIVED = "derived"  # the field that holds them, which sheets leave out
 
 
-class Derived(Record):
+class DerivedPart(Record):
     basis: Text
     """A fingerprint of the problem that these values came from. Once it no longer fits, they are derived anew."""
+
+
+class Derived(Record):
+    """Each field is a `DerivedPart` or None. Each part holds for as long as its own `basis` fits."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_format_1(cls, data: Any) -> Any:
+        """That format had a single part, in the place of the whole."""
+        if isinstance(data, Mapping) and "basis" in data:
+            return {"forecasts" if "forecasts" in data else "roads": data}
+        return data
 
 
 def basis_of(problem: Problem) -> str:

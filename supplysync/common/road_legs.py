@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats
-from supplysync.common.derived import Derived
+from supplysync.common.derived import Derived, DerivedPart
 from supplysync.common.places import Place
 from supplysync.common.records import Amount
 
@@ -19,7 +19,7 @@ LONGEST = 2e8  # metres or seconds: its tenths fit in 32 bits
 _NO_WAY = -1
 
 
-class KeptRoads(Derived):
+class KeptRoads(DerivedPart):
     """What the road server said about the problem's distinct points, which are sorted by `lat` and then `lon`."""
 
     metres: str
@@ -28,6 +28,10 @@ class KeptRoads(Derived):
     """A packed square matrix."""
     off_road: list[Amount]
     """Metres from each point to the nearest road."""
+
+
+class DerivedRoads(Derived):
+    roads: KeptRoads | None = None
 
 
 class RoadLegs(NamedTuple):

@@ -9,7 +9,7 @@ from supplysync.common.errors import refuse
 from supplysync.common.geography import Geography
 from supplysync.common.places import Place, PlaceTables, Travel, located
 from supplysync.common.records import omissible
-from supplysync.common.road_legs import KeptRoads, legs_among, roads_basis, rows_of
+from supplysync.common.road_legs import DerivedRoads, KeptRoads, legs_among, roads_basis, rows_of
 
 _NEAR_ROAD_METRES = 250
 
@@ -20,7 +20,7 @@ class RoadProblem(PlacedProblem):
         @property
         def travel(self) -> Travel: ...
 
-    derived: KeptRoads | None = omissible(None)
+    derived: DerivedRoads | None = omissible(None)
     """The matrices for `travel.roads`, once they are fetched. They hold until the coordinates or the profile change."""
 
     @property
@@ -35,9 +35,9 @@ class RoadProblem(PlacedProblem):
     @cached_property
     def kept_roads(self) -> KeptRoads | None:
         """Those in `derived`, if they still fit."""
-        if self.travel.roads is None or self.derived is None:
+        if self.travel.roads is None or self.derived is None or (kept := self.derived.roads) is None:
             return None
-        return self.derived if self.derived.basis == roads_basis(self.travel.roads, self.driven_places) else None
+        return kept if kept.basis == roads_basis(self.travel.roads, self.driven_places) else None
 
     @property
     def awaits_roads(self) -> bool:
@@ -62,7 +62,7 @@ class RoadProblem(PlacedProblem):
 
     def keeping(self, roads: KeptRoads) -> Self:
         """This problem with these roads, and checked against them."""
-        return self.model_copy(update={"derived": roads}).checked()
+        return self.model_copy(update={"derived": DerivedRoads(roads=roads)}).checked()
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Pydantic would copy what is cached too, which a changed field makes wrong."""

@@ -11,7 +11,8 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.common.dates import WEEKDAYS, Weekday, date_of, day_number
 from supplysync.distribution.demand import outlook
-from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, Forecast, ItemSupplier, Site
+from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site
+from supplysync.distribution.kept import Forecast
 from supplysync.distribution.obstacles import sites_upstream_first
 from supplysync.distribution.stock_flow import Flow, follow
 
@@ -41,8 +42,8 @@ class Link(NamedTuple):
 class Chain:
     """Arrays are by stock, or by stock and day, unless they say otherwise."""
 
-    def __init__(self, problem: DistributionInputs, forecasts: Sequence[Forecast]) -> None:
-        self.problem, self.days, self.start = problem, problem.days, day_number(problem.start_date)
+    def __init__(self, problem: DistributionInputs, days: int, forecasts: Sequence[Forecast]) -> None:
+        self.problem, self.days, self.start = problem, days, day_number(problem.start_date)
         self.dates = [date_of(self.start + day) for day in range(self.days)]
         self.items = {item.id: item for item in problem.items}
         self.site_numbers = {site.id: number for number, site in enumerate(problem.sites)}
@@ -61,7 +62,9 @@ class Chain:
         self.late_penalty = self.shortage_penalty / 10
         self.max_stock = _given((stock.max_stock for stock in stocks), inf)
         self.receipts = self._by_day(problem.receipts)
-        self.demand, self.min_stock = outlook(problem, self._by_day(problem.demands), forecasts)
+        self.waits = np.array([problem.backorders if s.backorders is None else s.backorders for s in stocks], bool)
+        booked, extra = (self._by_day([row for row in problem.demands if row.extra is each]) for each in (False, True))
+        self.demand, self.min_stock, self.min_stock_by_day, self.later_rate = outlook(problem, booked, extra, forecasts)
 
     def _by_day(self, rows: Sequence[DatedQuantity]) -> Floats:
         stocks = ints(self.stock_numbers.get((row.site, row.item), -1) for row in rows)

@@ -1,11 +1,20 @@
 """What follows from a distribution plan."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from supplysync.common.details import Detail, KindDetails, PartyCosts
+from supplysync.distribution.kept import Period, Treatment
 
 Cause = Literal[
-    "no_source", "too_soon", "shelf_life", "max_stock", "storage_full", "lane_full", "origin_empty", "not_ordered"
+    "no_source",
+    "too_soon",
+    "shelf_life",
+    "max_stock",
+    "storage_full",
+    "lane_full",
+    "origin_empty",
+    "minimum_too_large",
+    "not_ordered",
 ]
 
 
@@ -43,6 +52,7 @@ class StockDetail(Detail):
     item: str
     on_hand: float
     min_stock: float
+    """If it varies from day to day, the stock's row of `forecasts` has each day's."""
     arriving: list[float]
     """Orders and receipts."""
     demand: list[float]
@@ -69,31 +79,99 @@ class Shortage(Detail):
     reason: str
 
 
+class CorrectionDetail(Detail):
+    """Something that was done to a stock's history."""
+
+    what: Treatment
+    """A `one_off` sale was left out; the sales of a `stockout`, or while the site was `closed`, counted only as a
+    floor; or those of the item that it is `like` stood in."""
+    date: str
+    until: str
+    quantity: float
+    """The units that were left out, or that were sold on these days."""
+    inferred: bool
+    """Whether it was found in the sales, and not given."""
+
+
+class CoverDetail(Detail):
+    """What a safety stock has to bridge."""
+
+    lead_days: float
+    cycle_days: float
+    """The longer of `review_days` and the days between deliveries."""
+    lot: float
+    """The smallest line."""
+    whole: bool
+    """Whether it sells in whole units."""
+    lead_demand: float
+    lead_error: float
+    demand: float
+    """Units expected over the lead time and the cycle."""
+    error: float
+    """Their standard deviation."""
+    level: float
+    """The stock on hand and on order that is to meet them."""
+    short_before: float
+    """Units expected to run short before the first order can come."""
+
+
 class ForecastDetail(Detail):
-    """What a stock's history gives. Its demand on each day is in `stocks`."""
+    """What a stock's history gives. The demand that is planned for each day is in `stocks`."""
 
     site: str
     item: str
     rate: float
-    """Units per day, over a whole week."""
+    """Units per day, as the mean over the plan's whole weeks."""
     weekday_factors: list[float] | None
-    """What `rate` is multiplied by, from Monday to Sunday, if the sales show a pattern."""
+    """How its weekdays compare with their mean, from Monday to Sunday, if the sales show a pattern."""
     min_stock: float | None
-    """Units of safety stock, if `service_level` set it."""
+    """Units of safety stock, unless the stock has its own `min_stock`."""
     daily_error: float
     """Units by which one day's sales miss the forecast, as a standard deviation."""
     history_days: int
     """The days of sales that it rests on."""
     half_life: int | None
-    """Days after which a sale counts half; null if all days count alike."""
+    """Days after which a sale counts about half; null if all days count alike."""
+    by_day: NotRequired[list[float]]
+    """The forecast's mean for each of `dates`."""
+    low_by_week: NotRequired[list[float] | None]
+    """For each seven days of the plan, or the fewer at its end: demand is below this once in twenty times."""
+    high_by_week: NotRequired[list[float] | None]
+    """And above this once in twenty times."""
+    expected_share: NotRequired[float]
+    """The share of its demand that this plan expects to serve on the day, given that the forecast may miss."""
+    later_rate: NotRequired[float | None]
+    """Units per day in the year after the plan, or in as much of it as its shelf life lasts."""
+    planned_by_day: NotRequired[list[float] | None]
+    """What is planned for in place of `by_day`, where serving all of that does not pay."""
+    min_stock_by_day: NotRequired[list[float] | None]
+    """The safety stock on each of `dates`, if it varies."""
+    cover: NotRequired[CoverDetail | None]
+    past_sales: NotRequired[list[float]]
+    """Units sold between each two of `history.dates`, one-offs included."""
+    corrections: NotRequired[list[CorrectionDetail]]
+
+
+class HistoryDetail(Detail):
+    period: Period
+    """What a row of `history` was taken to be the total of."""
+    inferred: bool
+    """Whether its dates showed that, and no `history_period` was given."""
+    dates: list[str]
+    """The first day of each week or month in the forecasts' `past_sales`, and then the day after the last."""
 
 
 class DistributionDetails(KindDetails):
+    days: NotRequired[int]
+    """How many days are planned."""
+    days_reason: NotRequired[str | None]
+    """Why that is not the problem's own `days`."""
     dates: list[str]
     orders: list[OrderDetail]
     stocks: list[StockDetail]
     shortages: list[Shortage]
     forecasts: list[ForecastDetail]
+    history: NotRequired[HistoryDetail | None]
     forecast_basis: str | None
-    """A fingerprint of the problem that the forecasts came from."""
+    """A fingerprint of the problem that `days` and the forecasts came from."""
     parties: list[PartyCosts]

@@ -1,20 +1,19 @@
 """Checks and prices a distribution plan."""
 
 from math import ceil, fsum, remainder
-from typing import Any, cast
 
 import numpy as np
 
 from supplysync.common.arrays import Floats
 from supplysync.common.dates import day_number
-from supplysync.common.details import party_costs
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
 from supplysync.distribution.chain import Chain, Link, Terms
-from supplysync.distribution.details import DistributionDetails, ForecastDetail, LineDetail, OrderDetail, StockDetail
+from supplysync.distribution.details import LineDetail, OrderDetail
 from supplysync.distribution.inputs import SupplyLane
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
 from supplysync.distribution.shortages import find_shortages, shortage_warnings
 from supplysync.distribution.stock_flow import Flow
+from supplysync.distribution.summary import summarise
 
 COSTS = ("ordering", "lines", "trucks", "premium", "holding", "below_min", "late", "shortage", "waste")
 
@@ -35,28 +34,8 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
     if not detailed:
         return pricing
     shortages = find_shortages(chain, flow, book.sizes)
-    demand = float(chain.demand.sum())
     pricing.warnings = shortage_warnings(shortages)
-    pricing.metrics = {
-        "orders": len(book.orders),
-        "spend": fsum(order["worth"] for order in book.orders if order["origin"] in chain.offers),
-        "share_served": max(0.0, 1 - float(flow.short.sum()) / demand) if demand else 1.0,
-        "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
-        "lines": sum(len(order["lines"]) for order in book.orders),
-        "units_lost": float(flow.lost.sum()),
-        "units_scrapped": float(flow.scrapped.sum()),
-    }
-    pricing.details = dict(
-        DistributionDetails(
-            dates=chain.dates,
-            orders=book.orders,
-            stocks=_stock_details(chain, flow, book),
-            shortages=shortages,
-            forecasts=[cast(ForecastDetail, each.model_dump()) for each in problem.forecasts],
-            forecast_basis=problem.basis if problem.forecasts else None,
-            parties=party_costs(book.ledger),
-        )
-    )
+    summarise(pricing, problem, flow, book.orders, book.arriving, book.leaving, shortages)
     return pricing
 
 
@@ -238,31 +217,3 @@ def _charge_stocks(ledger: Ledger, chain: Chain, flow: Flow) -> None:
         costs = np.bincount(chain.site, rate * units.sum(axis=1), len(chain.site_numbers))
         for site, cost in zip(chain.site_numbers, costs.tolist(), strict=True):
             ledger.charge(name, cost, ("site", site))
-
-
-def _stock_details(chain: Chain, flow: Flow, book: _OrderBook) -> list[StockDetail]:
-    columns = [chain.on_hand, chain.min_stock, book.arriving + chain.receipts, chain.demand, flow.closing]
-    columns += [book.leaving.sum(axis=1), flow.scrapped.sum(axis=1)]
-    return [
-        StockDetail(
-            site=stock.site,
-            item=stock.item,
-            on_hand=on_hand,
-            min_stock=min_stock,
-            arriving=arriving,
-            demand=demand,
-            closing=closing,
-            leaving=leaving,
-            scrapped=scrapped,
-        )
-        for stock, on_hand, min_stock, arriving, demand, closing, leaving, scrapped in zip(
-            chain.problem.stocks, *map(_listed, columns), strict=True
-        )
-    ]
-
-
-def _listed(table: Floats) -> Any:
-    """Drops the digits that sums of decimals leave, as in 13.600000000000001. Equal numbers share their memory."""
-    amounts = np.unique(table)
-    tidy = np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)
-    return tidy.astype(object)[np.searchsorted(amounts, table)].tolist()

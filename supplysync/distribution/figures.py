@@ -24,7 +24,7 @@ _SIZE_OF_DOT = 12, 110  # in square points: the least, and what the largest orde
 
 
 def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Picture]:
-    details, painter = solution.details, _Painter(problem)
+    details, painter = solution.details, _Painter(problem, len(solution.details["dates"]))
     if details["orders"]:
         yield painter.calendar(details["orders"])
     if details["stocks"]:
@@ -38,21 +38,21 @@ def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Pictur
 class _Painter:
     """Days count from the plan's first."""
 
-    def __init__(self, problem: DistributionProblem) -> None:
+    def __init__(self, problem: DistributionProblem, days: int) -> None:
         self.problem, self.names, self.start = problem, Names(problem), day_number(problem.start_date)
-        self.items, self.days = {item.id: item for item in problem.items}, np.arange(problem.days)
+        self.items, self.days = {item.id: item for item in problem.items}, np.arange(days)
 
     def day(self, date: str) -> int:
         return day_number(date) - self.start
 
     def date_axis(self, axes: Axes, most_ticks: int, first: int = 0) -> None:
         """Ticks fall on the plan's first day, and whole days or weeks from it."""
-        step = ceil((self.problem.days - first) / most_ticks)
+        step = ceil((len(self.days) - first) / most_ticks)
         step = step if step < 4 else 7 * ceil(step / 7)
-        ticks = range(-(-first // step * step), self.problem.days, step)
+        ticks = range(-(-first // step * step), len(self.days), step)
         dates = (spoken_date(date_of(self.start + day), self.problem.start_date) for day in ticks)
         axes.set_xticks(ticks, [date.replace(" ", "\n", 1) for date in dates], fontsize=8)
-        axes.set_xlim(first - 0.6, self.problem.days - 0.4)
+        axes.set_xlim(first - 0.6, len(self.days) - 0.4)
 
     def panels(self, titles: Sequence[str], first_day: int = 0) -> Figure:
         rows, columns = ceil(len(titles) / 3), min(3, len(titles))

@@ -7,14 +7,22 @@ import numpy as np
 from supplysync.common.records import LARGEST
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.history import History
-from supplysync.distribution.inputs import DistributionInputs, Forecast
+from supplysync.distribution.inputs import DistributionInputs
+from supplysync.distribution.kept import Forecast, KeptForecasts, KeptHorizon
 from supplysync.distribution.safety_stock import safety_stocks
 from supplysync.distribution.smoothing import Fit, fit
 
 _DIGITS = 6
 
 
-def derive_forecasts(problem: DistributionInputs) -> list[Forecast]:
+def derive_future(problem: DistributionInputs, basis: str, kept: list[Forecast]) -> tuple[KeptHorizon, KeptForecasts]:
+    days = problem.days or 28
+    return KeptHorizon(basis=basis, days=days), KeptForecasts(
+        basis=basis, forecasts=kept or derive_forecasts(problem, days)
+    )
+
+
+def derive_forecasts(problem: DistributionInputs, horizon: int) -> list[Forecast]:
     history = History(problem)
     if not len(history.stocks):
         return []
@@ -39,7 +47,7 @@ def derive_forecasts(problem: DistributionInputs) -> list[Forecast]:
         )
     ]
     if problem.service_level is not None:
-        chain = Chain(problem, list(map(Forecast.model_validate, rows)))
+        chain = Chain(problem, horizon, list(map(Forecast.model_validate, rows)))
         levels = safety_stocks(chain, history.stocks, fitted, problem.service_level).tolist()
         for row, stock, level in zip(rows, stocks, levels, strict=True):
             if stock.min_stock is None:

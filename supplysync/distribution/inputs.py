@@ -5,13 +5,15 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from supplysync.common.dates import Date, Weekdays
-from supplysync.common.derived import Derived
 from supplysync.common.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record
+from supplysync.distribution.kept import DerivedFuture, Period
 
 MOST_DAYS = 750
+MOST_LIFT = 1000
 
 Signed = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
 Days = Annotated[int, Field(ge=0, le=10_000), WHOLE]
+ServiceLevel = Annotated[float, Field(ge=0, lt=1, strict=True)]
 
 
 class Item(Named):
@@ -20,7 +22,15 @@ class Item(Named):
     size: Amount = 1
     """Room that a unit takes, in the unit of `truck_capacity`, `max_size` and `storage_capacity`."""
     pack: Positive | None = None
-    """Units in a pack. Orders are whole packs; without this, any amount."""
+    """Units in a pack. Orders are whole packs."""
+    divisible: Annotated[bool, Field(strict=True)] | None = None
+    """Whether an item without a `pack` may be ordered in fractions. Default: unless all its quantities are whole."""
+    group: Id | None = None
+    """Items of one group sell alike, so they learn their seasons and events from each other."""
+    like: Id | None = None
+    """The item that this one follows or resembles. Its sales stand in until this one has enough of its own."""
+    until: Date | None = None
+    """The last day on which it is sold. It has no forecast after that."""
 
 
 class ItemSupplier(Named):
@@ -60,6 +70,10 @@ class Stock(Record):
     """Money per unit of demand that is lost. Default: 10 times `value`."""
     min_stock_penalty: Amount | None = None
     """Money per day for each unit missing from `min_stock`. Default: `shortage_penalty` over 20."""
+    service_level: ServiceLevel | None = None
+    """The share of its demand to serve from stock, if it has `history`. Default: the problem's."""
+    backorders: Annotated[bool, Field(strict=True)] | None = None
+    """Whether its demand waits when it cannot be served. Default: the problem's."""
 
 
 class DatedQuantity(Record):
@@ -73,6 +87,16 @@ class DatedQuantity(Record):
     """Units. Rows with the same site, item and date add up."""
 
 
+class BookedDemand(DatedQuantity):
+    extra: bool = Field(False, strict=True)
+    """Whether it adds to the forecast. If not, it uses up the forecast of its week."""
+
+
+class Receipt(DatedQuantity):
+    expires: Date | None = None
+    """The last day of these units. Default: by the stock's `shelf_life`."""
+
+
 class Sale(Record):
     site: Id
     """The id of the site that sold it."""
@@ -82,6 +106,10 @@ class Sale(Record):
     """The day of the sale."""
     quantity: Signed
     """Units sold; a return is negative. Rows with the same site, item and date add up."""
+    price: Amount | None = None
+    """The selling price, in money per unit."""
+    one_off: Annotated[bool, Field(strict=True)] | None = None
+    """Whether to leave it out of the forecast. Default: only if it is a lone sale far beyond all others."""
 
 
 class SupplyLane(Record):
@@ -105,6 +133,8 @@ class SupplyLane(Record):
     """The most room, in the items' `size`, that one order may take."""
     min_value: Amount = 0
     """Money that an order must be worth: at the prices paid, or at `value` between sites."""
+    lead_days_spread: Annotated[float, Field(ge=0, le=10_000, strict=True)] = 0
+    """Days by which the lead time varies, as a standard deviation. Safety stock allows for it."""
 
 
 class Offer(Record):
@@ -133,27 +163,49 @@ class Closure(Record):
     """A day on which it neither ships nor receives."""
 
 
-class Forecast(Record):
-    """What a stock's history gives."""
+class Lot(Record):
+    """Some of a stock's `on_hand`."""
 
     site: Id
+    """The site's id."""
     item: Id
-    rate: Amount
-    """Units per day, over a whole week."""
-    weekday_factors: Annotated[list[Amount], Field(min_length=7, max_length=7)] | None = None
-    """What `rate` is multiplied by, from Monday to Sunday, if the sales show a pattern."""
-    min_stock: Amount | None = None
-    """Units of safety stock, if `service_level` sets it."""
-    daily_error: Amount
-    """Units by which one day's sales miss the forecast, as a standard deviation."""
-    history_days: Days
-    """The days of sales that it rests on."""
-    half_life: Days | None = None
-    """Days after which a sale counts half. Without this, all days count alike."""
+    """The item's id."""
+    quantity: Amount
+    """Units. A stock's lots may hold some or all of its `on_hand`."""
+    expires: Date
+    """Their last day, at whose close they are scrapped."""
 
 
-class KeptForecasts(Derived):
-    forecasts: list[Forecast]
+class Stockout(Record):
+    site: Id
+    """The site's id."""
+    item: Id
+    """The item's id."""
+    date: Date
+    """The first day on which the shelf was empty."""
+    until: Date | None = None
+    """The last such day. Default: `date`."""
+
+
+class Event(Record):
+    """It holds for the stocks that match all of its `site`, `item` and `group`. A blank matches all."""
+
+    name: Id
+    """Rows with the same name are the same kind of event, past or to come, such as Easter or a leaflet."""
+    date: Date
+    """Its first day."""
+    until: Date | None = None
+    """Its last day. Default: `date`."""
+    site: Id | None = None
+    """A site's id. Without this, every site."""
+    item: Id | None = None
+    """An item's id. Without this, every item."""
+    group: Id | None = None
+    """The items' `group`. Without this, every group."""
+    lift: Annotated[float, Field(ge=0, le=MOST_LIFT, strict=True)] | None = None
+    """Its factor on demand: 1.5 is half as much again. Without this, it is learned from the past."""
+    price: Positive | None = None
+    """The selling price while it lasts, in money per unit."""
 
 
 class DistributionInputs(Problem):
@@ -162,27 +214,40 @@ class DistributionInputs(Problem):
     kind: Literal["distribution"]
     start_date: Date
     """The first day of the plan."""
-    days: Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE]
-    """The plan's length in days. Stock runs down by its end, so plan further ahead than you act."""
+    days: Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE] | None = None
+    """The fewest days to plan. The plan goes on where lead times call for it. Default: by lead times and cycles."""
+    review_days: Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE] = 7
+    """Days until you plan again. Safety stock covers them."""
     holding_rate: Amount = 0.25
     """The share of an item's `value` that holding it for a year costs."""
-    service_level: Annotated[float, Field(gt=0, lt=1, strict=True)] | None = None
-    """The share of demand to serve from stock. It sets the `min_stock` of forecast stocks that have none."""
+    service_level: ServiceLevel | None = None
+    """The share of demand to serve from stock, for stocks with `history`. Default: 0.95; 0 is no safety stock."""
+    safety: Literal["each", "overall", "least_cost"] = "each"
+    """How much safety stock to hold: enough for `each` stock to reach its service level, the cheapest with which all
+    reach it together (`overall`), or what costs least (`least_cost`)."""
+    history_period: Period | None = None
+    """What a row of `history` is the total of: a `day`, `week` or `month`. Default: what its dates show."""
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""
     items: list[Item]
     suppliers: list[ItemSupplier] = Field([])
     sites: list[Site] = Field(min_length=1)
-    stocks: list[Stock]
+    stocks: list[Stock] = Field(min_length=1)
     lanes: list[SupplyLane]
     offers: list[Offer] = Field([])
-    demands: list[DatedQuantity] = Field([])
+    demands: list[BookedDemand] = Field([])
     """Customers' orders and other known demand."""
-    receipts: list[DatedQuantity] = Field([])
+    receipts: list[Receipt] = Field([])
     """Orders that are already placed, by the day they arrive."""
     history: list[Sale] = Field([])
     """Past sales, without transfers. A missing day is 0."""
     closures: list[Closure] = Field([])
     """Days on which a supplier or a site neither ships nor receives."""
-    derived: KeptForecasts | None = None
-    """Written by the service when it stores a problem with `history`. Leave it out, or leave it as it is."""
+    lots: list[Lot] = Field([])
+    """The last days of what is on hand."""
+    stockouts: list[Stockout] = Field([])
+    """Past days on which a stock was empty, so that its sales say little of its demand."""
+    events: list[Event] = Field([])
+    """Promotions, holidays and whatever else moves demand, past or to come."""
+    derived: DerivedFuture | None = None
+    """Written by the service when it stores a problem. Leave it out, or leave it as it is."""

@@ -80,15 +80,16 @@ def sites_upstream_first(problem: DistributionInputs) -> list[str]:
 
 
 def size_faults(problem: DistributionInputs) -> Iterator[Fault]:
-    if (size := len(problem.stocks) * problem.days) > MOST_STOCK_DAYS:
-        detail = f"{len(problem.stocks):,} stocks over {problem.days} days make {size:,} stock days"
+    days = problem.days or 1
+    if (size := len(problem.stocks) * days) > MOST_STOCK_DAYS:
+        detail = f"{len(problem.stocks):,} stocks over {days} days make {size:,} stock days"
         yield Fault("/days", f"days: {detail}, above the limit of {MOST_STOCK_DAYS:,}; plan fewer days or fewer items")
         return
     held = Counter(stock.site for stock in problem.stocks)
     had = held + Counter(supplier for supplier, _ in {(offer.supplier, offer.item) for offer in problem.offers})
     links = sum(max(1, min(had[lane.origin], held[lane.destination])) for lane in problem.lanes)
-    if links * problem.days > MOST_LINK_DAYS:
-        detail = f"the lanes can carry up to {links:,} lines on each of {problem.days} days"
+    if links * days > MOST_LINK_DAYS:
+        detail = f"the lanes can carry up to {links:,} lines on each of {days} days"
         yield Fault(
             "/lanes", f"lanes: {detail}, above the limit of {MOST_LINK_DAYS:,} in all; plan fewer days or lanes"
         )

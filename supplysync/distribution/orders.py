@@ -30,7 +30,8 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
         raise refuse("", "pack: this plan has its own packs; leave pack out, and give the problem's items a pack")
     if request.lead_days is not None:
         raise refuse("", "lead_days: this plan has its own lead times; leave lead_days out")
-    days = min(request.days or problem.days, problem.days)
+    horizon = len(solution.details["dates"])
+    days = min(request.days or horizon, horizon)
 
     def shipments() -> Iterator[Shipment]:
         for order in in_turn(problem, solution):

@@ -13,8 +13,9 @@ from supplysync.common.records import LARGEST, Id, Record
 from supplysync.common.solution import Solution
 from supplysync.common.validation import validate
 from supplysync.distribution.chain import Chain
-from supplysync.distribution.forecasting import derive_forecasts
-from supplysync.distribution.inputs import DistributionInputs, Forecast, KeptForecasts
+from supplysync.distribution.forecasting import derive_future
+from supplysync.distribution.inputs import DistributionInputs
+from supplysync.distribution.kept import DerivedFuture, Forecast, KeptForecasts, KeptHorizon
 from supplysync.distribution.obstacles import record_faults, size_faults
 
 
@@ -23,29 +24,46 @@ class DistributionProblem(DistributionInputs):
 
     @cached_property
     def chain(self) -> Chain:
-        return Chain(self, self.forecasts)
+        return Chain(self, self.horizon, self.forecasts)
 
     @cached_property
     def basis(self) -> str:
         return basis_of(self)
 
     @cached_property
-    def forecasts(self) -> list[Forecast]:
-        return self.derived.forecasts if self.derived and self._fits(self.derived) else derive_forecasts(self)
+    def future(self) -> tuple[KeptHorizon, KeptForecasts]:
+        """What `derived` holds, as far as that still fits."""
+        kept = self.derived or DerivedFuture()
+        horizon, forecasts = kept.horizon, kept.forecasts
+        if forecasts and not self._fits(forecasts):
+            horizon = forecasts = None
+        if horizon and horizon.basis == self.basis:
+            return horizon, forecasts or KeptForecasts(basis=self.basis, forecasts=[])
+        return derive_future(self, self.basis, forecasts.forecasts if forecasts else [])
 
     def _fits(self, kept: KeptForecasts) -> bool:
         stocks = {(stock.site, stock.item) for stock in self.stocks}
         return kept.basis == self.basis and all((each.site, each.item) in stocks for each in kept.forecasts)
 
+    @property
+    def forecasts(self) -> list[Forecast]:
+        return self.future[1].forecasts
+
     def with_derived(self) -> Self:
-        kept = KeptForecasts(basis=self.basis, forecasts=self.forecasts) if self.forecasts else None
+        horizon, forecasts = self.future
+        kept = DerivedFuture(horizon=horizon, forecasts=forecasts if forecasts.forecasts else None)
         return self if kept == self.derived else self.model_copy(update={"derived": kept})
 
     def as_solved(self, solution: Solution) -> Self:
-        if not self.history or solution.details.get("forecast_basis") != self.basis:
+        details = solution.details
+        if details.get("forecast_basis") != self.basis:
             return self
-        kept = validate(KeptForecasts, {"basis": self.basis, "forecasts": solution.details.get("forecasts")})
-        return self.model_copy(update={"derived": kept})
+        horizon = {"basis": self.basis, "days": len(details["dates"]), "reason": details.get("days_reason")}
+        rows = [{name: row[name] for name in row if name != "expected_share"} for row in details["forecasts"]]
+        forecasts = {"basis": self.basis, "forecasts": rows, "history": details.get("history")}
+        return self.model_copy(
+            update={"derived": validate(DerivedFuture, {"horizon": horizon, "forecasts": forecasts})}
+        )
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Pydantic would copy what is cached too, which a changed field makes wrong."""
@@ -56,7 +74,7 @@ class DistributionProblem(DistributionInputs):
 
     @property
     def horizon(self) -> int:
-        return self.days
+        return self.future[0].days
 
     def faults(self) -> Iterator[Fault]:
         yield from list(size_faults(self)) or record_faults(self)

@@ -68,7 +68,7 @@ def test_what_to_order_and_what_runs_short_come_before_the_costs(text_of):
     [
         ({}, [order("SW", THU, nut=8)], "Nothing has to be ordered today. The first order is due on Tue 5 Jan."),
         ({}, [order("SW", THU, nut=8)], "What will run short Nothing"),
-        ({"stocks": []}, [], "The plan orders nothing"),
+        ({"stocks.0.on_hand": 14}, [], "The plan orders nothing"),
         ({"stocks.0.on_hand": 13.9999}, [], "99.9% of the units"),
         ({"stocks.0.on_hand": 13.9999}, [], "served on the day 99.9%"),
         ({"backorders": True}, [order("SW", SAT, nut=8)], "Thu 7 Jan to Fri 8 Jan 4 0 An order could"),

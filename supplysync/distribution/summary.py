@@ -1,0 +1,100 @@
+"""The metrics and details of a priced plan, beside its orders."""
+
+from math import fsum
+from typing import Any, cast
+
+import numpy as np
+
+from supplysync.common.arrays import Floats
+from supplysync.common.dates import day_number
+from supplysync.common.details import party_costs
+from supplysync.common.pricing import Ledger, Pricing
+from supplysync.distribution.chain import Chain
+from supplysync.distribution.demand import steady
+from supplysync.distribution.details import (
+    DistributionDetails,
+    ForecastDetail,
+    HistoryDetail,
+    OrderDetail,
+    Shortage,
+    StockDetail,
+)
+from supplysync.distribution.schema import DistributionProblem
+from supplysync.distribution.service import Service, expected_service
+from supplysync.distribution.stock_flow import Flow
+
+
+def summarise(
+    pricing: Pricing,
+    problem: DistributionProblem,
+    flow: Flow,
+    orders: list[OrderDetail],
+    ordered: Floats,
+    leaving: Floats,
+    shortages: list[Shortage],
+) -> None:
+    """`ordered` and `leaving` are by stock and day."""
+    chain, (horizon, kept) = problem.chain, problem.future
+    demand, service = float(chain.demand.sum()), expected_service(chain, flow, kept.forecasts)
+    pricing.metrics = {
+        "orders": len(orders),
+        "spend": fsum(order["worth"] for order in orders if order["origin"] in chain.offers),
+        "share_served": max(0.0, 1 - float(flow.short.sum()) / demand) if demand else 1.0,
+        "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
+        "lines": sum(len(order["lines"]) for order in orders),
+        "units_lost": float(flow.lost.sum()),
+        "units_scrapped": float(flow.scrapped.sum()),
+    }
+    pricing.details = dict(
+        DistributionDetails(
+            days=chain.days,
+            days_reason=horizon.reason,
+            dates=chain.dates,
+            orders=orders,
+            stocks=_stock_details(chain, flow, ordered, leaving),
+            shortages=shortages,
+            forecasts=_forecast_details(problem, service),
+            history=cast(HistoryDetail, kept.history.model_dump()) if kept.history else None,
+            forecast_basis=problem.basis,
+            parties=party_costs(cast(Ledger, pricing.ledger)),
+        )
+    )
+
+
+def _forecast_details(problem: DistributionProblem, service: Service) -> list[ForecastDetail]:
+    numbers, shares = problem.chain.stock_numbers, service.share.round(6).tolist()
+    weekdays = (day_number(problem.start_date) - 1 + np.arange(problem.horizon)) % 7
+    rows = []
+    for each in problem.forecasts:
+        row = each.model_dump() | {"expected_share": shares[numbers[each.site, each.item]]}
+        row["by_day"] = row["by_day"] or steady(each)[weekdays].tolist()
+        rows.append(cast(ForecastDetail, row))
+    return rows
+
+
+def _stock_details(chain: Chain, flow: Flow, ordered: Floats, left: Floats) -> list[StockDetail]:
+    columns = [chain.on_hand, chain.min_stock, ordered + chain.receipts, chain.demand, flow.closing]
+    columns += [left.sum(axis=1), flow.scrapped.sum(axis=1)]
+    return [
+        StockDetail(
+            site=stock.site,
+            item=stock.item,
+            on_hand=on_hand,
+            min_stock=min_stock,
+            arriving=arriving,
+            demand=demand,
+            closing=closing,
+            leaving=leaving,
+            scrapped=scrapped,
+        )
+        for stock, on_hand, min_stock, arriving, demand, closing, leaving, scrapped in zip(
+            chain.problem.stocks, *map(_listed, columns), strict=True
+        )
+    ]
+
+
+def _listed(table: Floats) -> Any:
+    """Drops the digits that sums of decimals leave, as in 13.600000000000001. Equal numbers share their memory."""
+    amounts = np.unique(table)
+    tidy = np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)
+    return tidy.astype(object)[np.searchsorted(amounts, table)].tolist()
