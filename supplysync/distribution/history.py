@@ -1,54 +1,128 @@
-"""A problem's past sales, by stock and day."""
+"""Turns a problem's history, stock-outs and events into the forecast's arrays."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
+from math import nan
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.common.arrays import Ints, ints
 from supplysync.common.dates import day_number
-from supplysync.distribution.inputs import DistributionInputs
+from supplysync.distribution.inputs import DistributionInputs, Event, Stockout
+from supplysync.distribution.limits import scopes_of
+from supplysync.forecast import inputs
+from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
 
-MOST_WEEKS = 52
-
-_BLOCK = 2048  # stocks laid out at once, which bounds the memory
-# One or two sales cannot tell a new item from one that seldom sells, so they are spread over some weeks.
-_FEW_SALES, _FEW_SALES_DAYS = 2, 28
+Key = tuple[str, str]  # site and item
 
 
-class History:
-    """Only rows before `start_date` count: the plan's own days are not yet past."""
+class Series:
+    """Those to forecast: first the stocks, and then what only `history` knows but some item is `like`.
+
+    A stock with a `demand_rate` and no sales is among them only if an event or its item's `until` bears on it.
+    """
 
     def __init__(self, problem: DistributionInputs) -> None:
-        numbers = {(s.site, s.item): number for number, s in enumerate(problem.stocks) if s.demand_rate is None}
-        stocks = ints(numbers.get((row.site, row.item), -1) for row in problem.history)
-        days = ints(day_number(row.date) for row in problem.history)
-        past = days < day_number(problem.start_date)
-        self.last_day = int(days[past].max(initial=0))
-        self.span = min(self.last_day - int(days[past].min(initial=self.last_day)) + 1, 7 * MOST_WEEKS)
-        used = np.flatnonzero(past & (stocks >= 0))
-        used = used[np.argsort(stocks[used], kind="stable")]
-        self.stocks, self._rows = np.unique(stocks[used], return_inverse=True)
-        self._ages, self._quantities = self.last_day - days[used], floats(r.quantity for r in problem.history)[used]
+        self.problem, self.items, rows = problem, {item.id: item for item in problem.items}, problem.history
+        numbers: dict[Key, int] = defaultdict(lambda: len(numbers))
+        sellers = ints([numbers[row.site, row.item] for row in rows])
+        days, start = ints(map(day_number, [row.date for row in rows])), day_number(problem.start_date)
+        self.unit = problem.history_period or infer_unit(sellers[days < start], days[days < start])
+        past = first_day_of(slot_of(days, self.unit) + 1, self.unit) <= start
+        sold = {key for key, count in zip(numbers, np.bincount(sellers, past).tolist(), strict=True) if count}
 
-    def blocks(self) -> Iterator[tuple[Floats, Ints]]:
-        """For some `stocks` at a time: their sales in whole weeks up to `last_day`, and how many days count."""
-        width = -(-self.span // 7) * 7
-        for first in range(0, len(self.stocks), _BLOCK):
-            part = slice(*np.searchsorted(self._rows, [first, first + _BLOCK]))
-            rows, ages, count = self._rows[part] - first, self._ages[part], min(_BLOCK, len(self.stocks) - first)
-            cells = rows * width + width - 1 - np.minimum(ages, width - 1)
-            sums = np.bincount(cells, self._quantities[part] * (ages < width), count * width)
-            sales = sums.astype(float, copy=False).reshape(count, width)
-            returned = (sales < 0).any(axis=1)
-            sales[returned] = _less_returns(sales[returned])
-            days = np.where(np.count_nonzero(sales, axis=1) <= _FEW_SALES, _FEW_SALES_DAYS, 0)
-            np.maximum.at(days, rows, ages + 1)
-            yield sales, np.minimum(days, self.span)
+        models = self._models(sold)
+        changed = self._changed_rates()
+        keys = [(stock.site, stock.item) for stock in problem.stocks]
+        self.stocks = ints(n for n, key in enumerate(keys) if key in sold or key in models or key in changed)
+        self.keys = list(dict.fromkeys([*(keys[n] for n in self.stocks), *(m for ms in models.values() for m in ms)]))
+        self.numbers = {key: number for number, key in enumerate(self.keys)}
+        self.has_sales = np.array([keys[n] in sold or keys[n] in models for n in self.stocks], bool)
+        self._heirs = [(self.numbers[heir], self.numbers[each]) for heir, own in models.items() for each in own]
+
+        series = ints(self.numbers.get(key, -1) for key in numbers)[sellers]
+        quantities = np.array([row.quantity for row in rows], float)
+        prices, marks = np.array([row.price for row in rows], float), np.array([row.one_off for row in rows], float)
+        marks = np.nan_to_num(marks, nan=inputs.UNMARKED).astype(np.int64)
+        self.sales = inputs.Sales(series, days, quantities, prices, marks).take(past & (series >= 0))
+        ended = first_day_of(slot_of(ints([start]), self.unit), self.unit) - 1
+        self.calendar = Calendar.spanning(days[past] if past.any() else ended, self.unit, max(1, len(self.keys)))
+
+    def _models(self, sold: set[Key]) -> dict[Key, list[Key]]:
+        """For each stock whose item is `like` another, the series that stand in."""
+        sites: dict[str, list[str]] = defaultdict(list)
+        for site, item in sorted(sold) if any(item.like for item in self.problem.items) else ():
+            sites[item].append(site)
+        models = {}
+        for stock in self.problem.stocks if sites else ():
+            seen, like = {stock.item}, self.items[stock.item].like
+            while like in self.items and like not in sites and like not in seen:
+                seen.add(like)
+                like = self.items[like].like
+            if like in sites and like not in seen:
+                own = (stock.site, like) in sold
+                models[stock.site, stock.item] = [(site, like) for site in ([stock.site] if own else sites[like])]
+        return models
+
+    def _changed_rates(self) -> set[Key]:
+        problem = self.problem
+        scopes = {(e.site, e.item, e.group) for e in problem.events if (e.until or e.date) >= problem.start_date}
+        return {
+            (stock.site, stock.item)
+            for stock in problem.stocks
+            if stock.demand_rate
+            and (self.items[stock.item].until or (scopes and scopes & self._scopes_of((stock.site, stock.item))))
+        }
+
+    def _scopes_of(self, key: Key) -> set[tuple[str | None, str | None, str | None]]:
+        return scopes_of(*key, self._group(key[1]))
+
+    def _group(self, item: str) -> str | None:
+        return self.items[item].group if item in self.items else None
+
+    def catalog(self) -> inputs.Catalog:
+        # An heir learns events and weekdays as its model does.
+        items = [item for _, item in self.keys]
+        for heir, model in self._heirs:
+            items[heir] = self.keys[model][1]
+        empty = np.zeros(len(self.keys), bool)
+        empty[: len(self.stocks)] = [self.problem.stocks[number].on_hand <= 0 for number in self.stocks.tolist()]
+        sites, groups = (site for site, _ in self.keys), (self._group(item) for _, item in self.keys)
+        return inputs.Catalog(_numbered(items), _numbered(sites), _numbered(groups), empty)
+
+    def facts(self) -> inputs.Facts:
+        problem, members = self.problem, defaultdict(list)
+        for number, key in enumerate(self.keys if problem.events or problem.closures else ()):
+            for scope in self._scopes_of(key):
+                members[scope].append(number)
+
+        @cache
+        def within(site: str | None, item: str | None = None, group: str | None = None) -> Ints:
+            return ints(members.get((site, item, group), ()))
+
+        known = [row for row in problem.stockouts if (row.site, row.item) in self.numbers]
+        stockouts = inputs.Spans(ints(self.numbers[row.site, row.item] for row in known), *_spans(known))
+        # The days on which a site is closed every week are part of its weekday pattern.
+        closed = [within(closure.id) for closure in problem.closures]
+        days = np.repeat(ints(day_number(closure.date) for closure in problem.closures), ints(map(len, closed)))
+        kinds: dict[str, list[inputs.Event]] = {name: [] for name in self.event_names}
+        for row, first, last in zip(problem.events, *map(np.ndarray.tolist, _spans(problem.events)), strict=True):
+            lift, series = nan if row.lift is None else row.lift, within(row.site, row.item, row.group)
+            kinds[row.name].append(inputs.Event(series, first, last, lift, row.price or nan))
+        heirs, models = np.array(self._heirs, np.int64).reshape(-1, 2).T
+        closures = inputs.Spans(np.concatenate([ints(()), *closed]), days, days)
+        return inputs.Facts(stockouts, closures, list(kinds.values()), heirs, models)
+
+    @property
+    def event_names(self) -> list[str]:
+        return list(dict.fromkeys(event.name for event in self.problem.events))
 
 
-def _less_returns(sales: Floats) -> Floats:
-    """A return undoes the latest sales before it. One of what was sold before the history began is dropped."""
-    kept, owed = np.zeros_like(sales), np.zeros(len(sales))
-    for day in reversed(range(sales.shape[1])):
-        kept[:, day], owed = np.maximum(sales[:, day] - owed, 0), np.maximum(owed - sales[:, day], 0)
-    return kept
+def _spans(rows: Sequence[Event] | Sequence[Stockout]) -> tuple[Ints, Ints]:
+    return ints(day_number(row.date) for row in rows), ints(day_number(row.until or row.date) for row in rows)
+
+
+def _numbered(labels: Iterable[Hashable]) -> Ints:
+    numbers: dict[Hashable, int] = {}
+    return ints(numbers.setdefault(label, len(numbers)) for label in labels)

@@ -77,7 +77,8 @@ class PastSales(Record):
 class KeptForecasts(DerivedPart):
     forecasts: list[Forecast]
     history: PastSales | None = None
-    warnings: list[Text] = Field([])
+    unlearned_events: list[Id] = Field([])
+    """The names of events to come of which nothing tells what they do."""
 
 
 class KeptHorizon(DerivedPart):

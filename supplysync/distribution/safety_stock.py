@@ -1,105 +1,241 @@
-"""The safety stock that serves a share of demand. docs/forecasts.md has the formulas."""
+"""Turns forecasts into the demand and the safety stock of each day, by the problem's `safety`."""
 
-from functools import cache
-from math import lgamma
+import json
+import os
+from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, floats
-from supplysync.common.records import SMALLEST
+from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.distribution.chain import Chain
-from supplysync.distribution.shortages import smallest_line
-from supplysync.distribution.smoothing import Fit
-from supplysync.distribution.sourcing import cheapest_sources, lane_cycles
+from supplysync.distribution.timing import Timing, next_deliveries
+from supplysync.forecast.distributions import Demand
+from supplysync.forecast.model import Model
+from supplysync.forecast.pooling import ratio
+from supplysync.forecast.safety import Choices, Cycle, level_for_share, lost_until
 
-_SHAPES = np.geomspace(1e-4, 1e6, 400)
-_CELLS = 1024
-_HALVINGS = 20
+P = dict(low=0.0, first=1, typ=1) | json.loads(os.environ.get("SS", "{}"))
+DEFAULT_LEVEL = 0.95
 
-
-def safety_stocks(chain: Chain, stocks: Ints, fit: Fit, service_level: float) -> Floats:
-    """For these stocks of a chain whose demand is already forecast. One that cannot be ordered gets none."""
-    lead, cycle, lot = (column[stocks] for column in _timing(chain))
-    rows = np.flatnonzero((cycle > 0) & (fit.rate > SMALLEST))
-    selling, lead, cycle = Fit._make(column[rows] for column in fit), lead[rows], cycle[rows]
-    # An order placed today must last until the next one arrives; what runs short before it comes is not its fault.
-    until_next, until_this = _Demand(selling, lead + cycle), _Demand(selling, np.maximum(lead, 1e-9))
-    allowed, lot = (1 - service_level) * selling.rate * cycle, np.maximum(lot[rows], until_next.cell)
-    if not chain.problem.backorders:
-        # A lost sale is never made up, so it leaves more of the orders on their way for later customers.
-        allowed *= np.sqrt(1 + lead / cycle) / max(service_level, SMALLEST)
-    low, high = np.zeros(len(rows)), until_next.cell * _CELLS
-    for _ in range(_HALVINGS):
-        level = until_next.mean + (middle := (low + high) / 2)
-        enough = until_next.short(level, lot) - until_this.short(level, lot) <= allowed
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    safety = np.zeros(len(stocks))
-    safety[rows] = low
-    # More than sells within the shelf life would only be scrapped.
-    return np.minimum(safety, np.minimum(chain.max_stock[stocks], fit.rate * (chain.shelf_life[stocks] - 1)))
+_STEADY = 1.2  # the most that demand may vary, as a factor, under one safety stock
+_MARGIN = 0.02  # of a piece, so that a stock that is exactly at its level orders nothing
+_MOST_STRETCHES = 6
+_YEAR = 365
 
 
-def _timing(chain: Chain) -> tuple[Floats, Floats, Floats]:
-    """By stock: the days from ordering to arriving, the days between deliveries, and the smallest line."""
-    sources, lanes = cheapest_sources(chain, chain.demand.mean(axis=1)), chain.problem.lanes
-    gaps = [_days_between(chain, number) for number in range(len(lanes))]
-    cycles = np.maximum(lane_cycles(chain, sources), gaps).tolist()
-    lead, cycle, lot = ([0.0] * len(chain.site) for _ in range(3))
-    for link in reversed(sources.links):
-        stock, origin = link.stock, link.origin
-        lead[stock] = lanes[link.lane].lead_days + min(terms.lead_days for terms in link.terms)
-        cycle[stock], lot[stock] = cycles[link.lane], smallest_line(link)
-        # A site with no safety stock of its own holds only what was planned, so it must order before it can send more.
-        if origin >= 0 and cycle[origin] and not chain.min_stock[origin]:
-            lead[stock] += lead[origin] + max(0, cycle[origin] - cycle[stock]) / 2
-    return floats(lead), floats(cycle), floats(lot)
+class Outlook(NamedTuple):
+    """By stock that is forecast."""
+
+    stocks: Ints
+    mean: Floats  # by day, for at least a lead time and a cycle
+    year: Floats  # the demand of the year from now
+    uncertain: Flags  # whether it has sales to measure that by
+    last_day: Ints  # on which it is sold
 
 
-def _days_between(chain: Chain, number: int) -> float:
-    """The length of the gap between a lane's delivery days in which an average day lies."""
-    lane = chain.problem.lanes[number]
-    days = np.flatnonzero(chain.delivery_days[number])
-    if len(days) < 2:
-        return 7 / len(set(lane.weekdays)) if lane.weekdays else 1
-    return float((np.diff(days) ** 2).sum() / (days[-1] - days[0]))
+class Policy(NamedTuple):
+    """By stock that is forecast."""
+
+    planned: Floats  # by day
+    min_stock_by_day: Floats
+    min_stock: Floats
+    lead: Ints
+    cycle: Ints
+    first: Cycle
+    level: Floats
+    short_before: Floats
 
 
-class _Demand:
-    """Over some days: a gamma distribution, shifted to have the mean, variance and skew of the sales."""
-
-    def __init__(self, fit: Fit, days: Floats) -> None:
-        self.mean = fit.rate * days
-        variance = np.maximum(fit.noise * days + fit.drift * days**2, (1e-6 * self.mean) ** 2)
-        scale = np.maximum(fit.tail + days * fit.drift / fit.rate, 1e-100)
-        self.row = np.searchsorted(np.sqrt(_SHAPES[1:] * _SHAPES[:-1]), variance / scale**2)
-        self.scale = np.sqrt(variance / _SHAPES[self.row])
-        self.cell = self.scale * _reach(_SHAPES[self.row]) / _CELLS
-
-    def short(self, level: Floats, lot: Floats) -> Floats:
-        """The units expected beyond a stock between `level`, which is at least the mean, and a lot more."""
-        return (self._second_loss(level) - self._second_loss(level + lot)) / lot
-
-    def _second_loss(self, level: Floats) -> Floats:
-        place = np.clip((level - self.mean) / self.cell, 0, _CELLS - 1)
-        cell, table = place.astype(np.int64), _second_losses()
-        left, right = table[self.row, cell], table[self.row, cell + 1]
-        loss: Floats = (left + (place - cell) * (right - left)) * self.scale**2
-        return loss
+def spans_of(chain: Chain, timing: Timing, stocks: Ints, days: int) -> tuple[Ints, Ints]:
+    """The days of the lead time and of the cycle that a safety stock covers."""
+    gap, life = timing.gap[stocks], chain.shelf_life[stocks]
+    cycle = np.maximum(np.minimum(timing.economic_cycle[stocks], days), np.maximum(gap, chain.problem.review_days))
+    # What is older than its shelf life is gone, whatever was sold meanwhile.
+    cycle = np.round(np.minimum(cycle, np.maximum(life, gap))).astype(np.int64)
+    return np.round(np.minimum(timing.lead[stocks], np.clip(life - cycle, 0, days))).astype(np.int64), cycle
 
 
-def _reach(shapes: Floats) -> Floats:
-    """How far above its mean a gamma distribution of scale 1 has any weight to speak of."""
-    reach: Floats = 8 * np.sqrt(shapes) + 16
-    return reach
+class Planner:
+    """Arrays are by stock that is forecast, which is also the number of its series in the model."""
+
+    def __init__(self, chain: Chain, timing: Timing, model: Model, outlook: Outlook, days: int) -> None:
+        self.chain, self.model, self.outlook, self.days = chain, model, outlook, days
+        self.timing, stocks = Timing._make(column[outlook.stocks] for column in timing), outlook.stocks
+        self.lead, self.cycle = spans_of(chain, timing, stocks, days)
+        self.rows, self.sums = np.arange(len(stocks)), np.pad(np.cumsum(outlook.mean, axis=1), ((0, 0), (1, 0)))
+        problem, records = chain.problem, [chain.problem.stocks[number] for number in stocks.tolist()]
+        self.given = np.array([stock.min_stock for stock in records], float)
+        self.own_level = np.array([stock.service_level for stock in records], float)
+        self.service_level = DEFAULT_LEVEL if problem.service_level is None else problem.service_level
+        self.whole, self.waits, self.life = model.whole[self.rows], chain.waits[stocks], chain.shelf_life[stocks]
+        self.value, self.penalty = chain.value[stocks], chain.shortage_penalty[stocks]
+        level = self.service_level if problem.safety != "least_cost" else 1
+        self.free = (
+            outlook.uncertain
+            & (self.timing.lane >= 0)
+            & np.isnan(self.given)
+            & (np.where(np.isnan(self.own_level), level, self.own_level) > 0)
+        )
+        """Whether its safety stock is to be chosen."""
+        self._gain: float | None = None
+
+    def _demand(self, rows: Ints, start: Ints, days: Ints, late: bool = True) -> Demand:
+        """With `late`, an order may come later or sooner than planned."""
+        known = np.minimum(days, self.sums.shape[1] - 1 - start)
+        mean = (self.sums[rows, start + known] - self.sums[rows, start]) * ratio(days, known)
+        variance = self.model.spread.variance(rows, mean, days * 1.0) * self.outlook.uncertain[rows]
+        variance += late * self.timing.lead_variance[rows] * ratio(mean, days) ** 2
+        return Demand(mean, variance, self.whole[rows])
+
+    def _cycle(self, rows: Ints, start: Ints) -> Cycle:
+        lead, life = self.lead[rows], np.minimum(self.life[rows], 10 * _YEAR)
+        spans = (self._demand(rows, start, days) for days in (lead, lead + self.cycle[rows], lead + life))
+        lot = np.maximum(self.timing.lot[rows], self.whole[rows])
+        return Cycle(*spans, lot, self.waits[rows])  # type: ignore
+
+    def _highest(self, rows: Ints, cycle: Cycle) -> Floats:
+        """No level is out of proportion to what the stock has sold, will sell, or can keep."""
+        year, mean, stocks = self.outlook.year[rows], cycle.total.mean, self.outlook.stocks[rows]
+        keeps = ratio(mean, self.lead[rows] + self.cycle[rows]) * (self.life[rows] - 1)
+        most = np.minimum(np.minimum(self.model.proven[rows], np.maximum(year, mean)), keeps)
+        high = cycle.rounded(mean + most)
+        # A lot that would mostly be left over is not bought for safety's sake.
+        used = np.minimum(year, keeps + cycle.wanted)
+        pays = self.penalty[rows] * used >= self.value[rows] * (cycle.lot - used - 1)
+        return np.where(pays, np.minimum(high, mean + self.chain.max_stock[stocks]), mean)
+
+    def _levels(self, rows: Ints, cycle: Cycle) -> Floats:
+        safety, mean, free = self.chain.problem.safety, cycle.total.mean, self.free[rows]
+        high = np.where(free, self._highest(rows, cycle), mean + np.nan_to_num(self.given[rows]))
+        # What is not expected to sell a single piece in a year is not worth stocking.
+        high[free & cycle.total.whole & (self.outlook.year[rows] < 0.5)] = 0
+        shares = self.own_level[rows]
+        weighed = free & (safety != "each") & ((self.value[rows] > 0) | (safety == "least_cost"))
+        shares = np.where(np.isnan(shares) & ~weighed, self.service_level, shares)
+        low, floored = np.where(free, 0, high), np.flatnonzero(free & np.isfinite(shares))
+        part = cycle.take(floored)
+        least = part.total.mean - P["low"] * np.minimum((part.lot - 1) / 2, np.sqrt(part.total.variance)).clip(0)
+        low[floored] = level_for_share(part, shares[floored], part.rounded(np.maximum(least, 1e-5)), high[floored])
+        return self._weigh(rows, cycle, low, np.where(weighed, high, low)) if weighed.any() else low
+
+    def _weigh(self, rows: Ints, cycle: Cycle, low: Floats, high: Floats) -> Floats:
+        days, value, stocks = self.cycle[rows], self.value[rows], self.outlook.stocks[rows]
+        # Where holding is free, less stock is still better.
+        holding = np.maximum(self.chain.holding[stocks], 1e-6 * value) * days
+        waste = value * np.minimum(days / self.life[rows], 1) * (self.life[rows] <= 10 * _YEAR)
+        choices = Choices(cycle, low, high, holding, waste)
+        if self.chain.problem.safety == "least_cost":
+            waiting = np.minimum(self.chain.late_penalty[stocks] * (days + 1) / 2, self.penalty[rows])
+            return choices.best(np.where(cycle.waits, waiting, self.penalty[rows]))[0]
+        if self._gain is None:
+            weight = value / days * (self.timing.lane[rows] >= 0) * self.outlook.uncertain[rows]
+            self._gain = choices.gain_for_share(value, weight, self.service_level * float(weight @ cycle.wanted))
+        return choices.best(self._gain * value)[0]
+
+    def policy(self) -> Policy:
+        rows, day = self.rows, np.arange(self.days)
+        first = self._cycle(rows, 0 * rows)
+        level, mean = self._levels(rows, first), self.outlook.mean[:, : self.days]
+        starts = np.maximum(day + 1 - (self.lead + self.cycle)[:, None], 0)
+        ends = np.maximum(day + 1, (self.lead + self.cycle)[:, None])
+        windows = np.take_along_axis(self.sums, ends, axis=1) - np.take_along_axis(self.sums, starts, axis=1)
+        usual = _parts(level, first)
+        safety, share = (np.repeat(column[:, None], self.days, axis=1) for column in usual)
+        # Where demand moves, both follow it to what they would be at its lowest and at its highest.
+        for sign in (-1, 1):
+            at = (sign * windows).argmax(axis=1)
+            far, near = windows[rows, at], first.total.mean
+            moving = np.flatnonzero(self.free & (np.maximum(far, near) > _STEADY * np.minimum(far, near)))
+            cycle = self._cycle(moving, starts[moving, at[moving]])
+            along = np.clip((windows[moving] - near[moving, None]) / (far - near)[moving, None], 0, 1)
+            for table, here, there in zip(
+                (safety, share), usual, _parts(self._levels(moving, cycle), cycle), strict=True
+            ):
+                table[moving] += along * (there - here[moving])[:, None]
+        planned = mean * np.where(self.free[:, None], share, 1)
+        ending = np.flatnonzero(self.outlook.last_day < self.sums.shape[1] - 1)
+        safety[ending] = np.minimum(safety[ending], self.sums[ending, -1:] - self.sums[ending, 1 : self.days + 1])
+        short_before = self._first_order(first, level, planned, safety)
+        self._stiffen(planned, safety)
+        return Policy(planned, safety, usual[0], self.lead, self.cycle, first, level, short_before)
+
+    def _first_order(self, first: Cycle, level: Floats, planned: Floats, safety: Floats) -> Floats:
+        """Suits both tables to the stock as it is today. Returns what is expected to run short before an order comes.
+
+        One future overstates what is sold from a low stock meanwhile, since a day above the mean sells only what is
+        there. So the first order would be too large.
+        """
+        stocks, day = self.outlook.stocks, np.arange(self.days)
+        arrival = np.minimum(self.timing.first_day, self.days)
+        before = day < arrival[:, None]
+        receipts = self.chain.receipts[stocks, : self.days] * before
+        supply = self.chain.on_hand[stocks, None] + np.cumsum(receipts, axis=1)
+        # Stretches end before each receipt; beyond the first few, the receipts count as there already.
+        number = np.minimum(np.cumsum((receipts > 0) & (day > 0), axis=1), _MOST_STRETCHES - 1)
+        ends = np.column_stack([((number <= n) & before).sum(axis=1) for n in range(int(number.max()) + 1)])
+        each = np.repeat(self.rows, ends.shape[1])
+        demand = self._demand(each, 0 * each, ends.ravel(), late=False)
+        supplied = np.take_along_axis(supply, np.maximum(ends - 1, 0), axis=1)
+        lost, spread, shows = lost_until(supplied, *(table.reshape(ends.shape) for table in demand[:2]), self.whole)
+
+        balance = supply - np.cumsum(planned * before, axis=1)
+        planned_lost = np.maximum.accumulate(np.maximum(-balance, 0), axis=1) * ~self.waits[:, None]
+        # No order can lift the stock before then, so a dip there is no fault of the plan's.
+        np.minimum(safety, np.maximum(balance + planned_lost, 0), out=safety, where=before)
+
+        rows = np.flatnonzero(self.free & ~self.waits & (arrival == self.lead) & (level > 0) & self._is_plain())
+        cycle, within = first.take(rows), ~before[rows] & (day < (arrival + self.cycle)[rows, None])
+        target = level[rows] + P["typ"] * (1 - cycle.share(level[rows])) * cycle.lead.mean - lost[rows]
+        if P["first"] == 2:
+            cov = np.maximum(
+                cycle.total.variance
+                - cycle.lead.variance
+                - (vr := self._demand(rows, arrival[rows], self.cycle[rows]).variance),
+                0,
+            )
+            W = Demand(cycle.total.mean - lost[rows], spread[rows] + vr + shows[rows] * cov, cycle.total.whole)
+            h = self.chain.holding[stocks[rows]] * self.cycle[rows]
+            al = h / (h + self.penalty[rows]) * P["typ"]
+            lo, hi = -1 + 0 * target, W.mean + 10 * np.sqrt(W.variance) + 3
+            for _ in range(12):
+                mid = (lo + hi) / 2
+                ok = W.beyond(mid)[0] <= al
+                lo, hi = np.where(ok, lo, mid), np.where(ok, mid, hi)
+            target = hi
+        target = np.where(cycle.total.whole, np.round(target) - _MARGIN, target)
+        needed = target - (supply[rows, -1] - balance[rows, -1] - planned_lost[rows, -1])
+        wanted = (planned[rows] * within).sum(axis=1)
+        fits = (within.sum(axis=1) == self.cycle[rows])[:, None] & within & (P["first"] > 0)
+        safety[rows] = np.where(fits, np.maximum(needed - wanted, 0)[:, None], safety[rows])
+        planned[rows] *= np.where(fits, np.clip(ratio(needed, wanted, 1.0), 0, 1)[:, None], 1)
+        return lost
+
+    def _is_plain(self) -> Flags:
+        """Whether nothing but the forecast draws on it, or spoils, before its first order."""
+        chain = self.chain
+        drawn = {(row.site, row.item) for row in chain.problem.demands}
+        sending = {lane.origin for lane in chain.problem.lanes}
+        records = (chain.problem.stocks[number] for number in self.outlook.stocks.tolist())
+        plain = [s.site not in sending and (s.site, s.item) not in drawn and not s.shelf_life for s in records]
+        return np.array(plain, bool)
+
+    def _stiffen(self, planned: Floats, safety: Floats) -> None:
+        """Where holding is dear, a plan would rather dip under its safety stock for a cycle's last days.
+
+        So there each day's also holds what sells until the next delivery day, which makes a dip cost on every day.
+        """
+        stocks = self.outlook.stocks
+        rows = np.flatnonzero(
+            self.free & (self.chain.min_stock_penalty[stocks] < self.chain.holding[stocks] * self.cycle)
+        )
+        until = np.minimum(next_deliveries(self.chain)[self.timing.lane[rows], 1 : self.days + 1], self.days) - 1
+        sold = np.cumsum(planned[rows], axis=1)
+        stiff = np.take_along_axis(safety[rows] + sold, until, axis=1) - sold
+        safety[rows] = np.where(np.arange(self.days) >= self.timing.first_day[rows, None], stiff, safety[rows])
 
 
-@cache
-def _second_losses() -> Floats:
-    """By shape and by cell above the mean, half the expected square of the excess, at scale 1."""
-    shapes, cell = _SHAPES[:, None], _reach(_SHAPES)[:, None] / _CELLS
-    middles = shapes + cell * (np.arange(_CELLS + 1) + 0.5)
-    density = np.exp((shapes - 1) * np.log(middles) - middles - floats(map(lgamma, _SHAPES))[:, None])
-    beyond = np.cumsum(density[:, ::-1] * cell, axis=1)
-    for _ in range(2):
-        beyond = (np.cumsum(beyond, axis=1) - beyond / 2) * cell
-    return beyond[:, ::-1].copy()
+def _parts(level: Floats, cycle: Cycle) -> tuple[Floats, Floats]:
+    """A level as a safety stock, and the share of the forecast to plan for."""
+    mean = cycle.total.mean
+    safety, share = level - mean - _MARGIN * cycle.total.whole, ratio(level - _MARGIN * cycle.total.whole, mean, 1.0)
+    return np.maximum(safety, 0), np.where(level >= mean * (1 - 1e-6), 1, np.maximum(share, 0))

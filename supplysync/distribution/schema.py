@@ -16,7 +16,8 @@ from supplysync.distribution.chain import Chain
 from supplysync.distribution.forecasting import derive_future
 from supplysync.distribution.inputs import DistributionInputs
 from supplysync.distribution.kept import DerivedFuture, Forecast, KeptForecasts, KeptHorizon
-from supplysync.distribution.obstacles import record_faults, size_faults
+from supplysync.distribution.limits import size_faults, span_faults
+from supplysync.distribution.obstacles import record_faults
 
 
 class DistributionProblem(DistributionInputs):
@@ -77,7 +78,7 @@ class DistributionProblem(DistributionInputs):
         return self.future[0].days
 
     def faults(self) -> Iterator[Fault]:
-        yield from list(size_faults(self)) or record_faults(self)
+        yield from list(size_faults(self)) or [*record_faults(self), *span_faults(self)]
 
 
 class OrderLine(Record):

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
+from supplysync.common.arrays import Floats, floats, ints
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.kept import Forecast
 from supplysync.distribution.stock_flow import Flow
+from supplysync.forecast.distributions import Demand
+from supplysync.forecast.pooling import ratio
+from supplysync.forecast.safety import Cycle
 
 
 class Service(NamedTuple):
@@ -19,5 +22,28 @@ class Service(NamedTuple):
 
 
 def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) -> Service:
-    wanted = chain.demand.sum(axis=1)
-    return Service(wanted, np.clip(1 - flow.short.sum(axis=1) / np.maximum(wanted, 1e-300), 0, 1))
+    """A stock without past sales has no error to go by, so its demand is taken as certain."""
+    wanted, short = chain.demand.sum(axis=1), flow.short.sum(axis=1)
+    covered = [(each, each.cover) for each in forecasts if each.cover]
+    stocks = ints(chain.stock_numbers[each.site, each.item] for each, _ in covered)
+    if len(stocks):
+        fields = ((c.lead_demand, c.lead_error, c.demand, c.error, c.lot, c.level, c.short_before) for _, c in covered)
+        lead_mean, lead_error, mean, error, lot, level, short_before = np.array(list(fields)).T
+        whole = np.array([cover.whole for _, cover in covered])
+        total = Demand(mean, error**2, whole)
+        cycle = Cycle(Demand(lead_mean, lead_error**2, whole), total, total, lot, chain.waits[stocks])
+        demand = chain.demand[stocks]
+        for row, (each, _) in enumerate(covered):
+            if each.planned_by_day and each.by_day:
+                demand[row] += floats(each.by_day) - each.planned_by_day
+        later = np.logical_or.accumulate(chain.reachable[stocks], axis=1)
+        early_short, later_short = ((flow.short[stocks] * days).sum(axis=1) for days in (~later, later))
+        # A plan that holds less than its safety stock, or has more than a lot beyond it all along, moves the level.
+        above = flow.closing[stocks] - chain.min_stock_by_day[stocks]
+        spare = np.maximum(np.where(later, above, np.inf).min(axis=1) - lot, 0) * 1.0
+        lacking = ratio((np.maximum(-above, 0) * later).sum(axis=1), later.sum(axis=1))
+        share = cycle.share(level + np.where(np.isfinite(spare), spare, 0) - lacking)
+        share = np.minimum(share, 1 - ratio(later_short, (chain.demand[stocks] * later).sum(axis=1)))
+        wanted[stocks] = demand.sum(axis=1)
+        short[stocks] = np.maximum(early_short, short_before) + (1 - share) * (demand * later).sum(axis=1)
+    return Service(wanted, np.clip(1 - ratio(short, wanted), 0, 1))

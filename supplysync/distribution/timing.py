@@ -1,0 +1,79 @@
+"""How long each stock waits for goods, and how often they come."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.distribution.chain import Chain
+from supplysync.distribution.shortages import smallest_line
+from supplysync.distribution.sourcing import cheapest_sources, lane_cycles
+
+
+class Timing(NamedTuple):
+    """By stock, from its cheapest source. Times are in days."""
+
+    lane: Ints  # -1 without a source
+    first_day: Ints  # on which an order can arrive
+    lead: Floats  # from planning an order to its arrival
+    lead_variance: Floats
+    economic_cycle: Floats
+    gap: Floats  # between its lane's delivery days
+    lot: Floats  # the smallest line
+
+
+def timing_of(chain: Chain, rates: Floats) -> Timing:
+    """`rates` are by stock, in units a day."""
+    sources, lanes, count = cheapest_sources(chain, rates), chain.problem.lanes, len(chain.site)
+    economic, gaps = lane_cycles(chain, sources), floats(_days_between(chain, n) for n in range(len(lanes)))
+    cycles, is_kept = np.maximum(economic, gaps).tolist(), (chain.min_stock > 0).tolist()
+    lead, variance, cycle, lot = ([0.0] * count for _ in range(4))
+    for link in reversed(sources.links):
+        stock, origin, lane = link.stock, link.origin, lanes[link.lane]
+        lead[stock], variance[stock] = lane.lead_days + min(t.lead_days for t in link.terms), lane.lead_days_spread**2
+        cycle[stock], lot[stock] = cycles[link.lane], smallest_line(link)
+        # A site with no safety stock for others holds only what was planned, so it must order before it sends more.
+        if origin >= 0 and cycle[origin] and not is_kept[origin]:
+            lead[stock] += lead[origin] + max(0, cycle[origin] - cycle[stock]) / 2
+            variance[stock] += variance[origin]
+    lane_of, first_day = np.full(count, -1), np.full(count, chain.days)
+    lane_of[sources.stock], first_day[sources.stock] = sources.lane, sources.first_day
+    # An order is planned at a review, and then waits for its delivery day.
+    waited = np.clip(first_day, lead, floats(lead) + chain.problem.review_days - 1)
+    economic, gaps = (np.append(table, 1.0)[lane_of] for table in (economic, gaps))
+    return Timing(lane_of, first_day, waited, floats(variance), economic, gaps, floats(lot))
+
+
+def _days_between(chain: Chain, number: int) -> float:
+    """The length of the gap between a lane's delivery days in which an average day lies."""
+    lane = chain.problem.lanes[number]
+    days = np.flatnonzero(chain.delivery_days[number])
+    if len(days) < 2:
+        return 7 / len(set(lane.weekdays)) if lane.weekdays else 1
+    return float((np.diff(days) ** 2).sum() / (days[-1] - days[0]))
+
+
+def next_deliveries(chain: Chain) -> Ints:
+    """By lane and day, and for one day more: the first delivery day from then on, or else the chain's length."""
+    days = np.where(chain.delivery_days, np.arange(chain.days), chain.days)
+    days = np.column_stack([days, np.full(len(days), chain.days)])
+    return np.minimum.accumulate(days[:, ::-1], axis=1)[:, ::-1]
+
+
+def first_supply(chain: Chain) -> Floats:
+    """By stock, the first day on which goods could reach it from a supplier.
+
+    That is the chain's length where they take longer, and infinite where no supplier leads to it.
+    """
+    first, deliveries, lanes = np.full(len(chain.site), np.inf), next_deliveries(chain), chain.problem.lanes
+    for number in np.argsort([chain.site_ranks[chain.site_numbers[lane.destination]] for lane in lanes]).tolist():
+        links, stocks = chain.links[number].values(), ints(link.stock for link in chain.links[number].values())
+        if lanes[number].origin in chain.offers:
+            ready = floats(min(terms.lead_days for terms in link.terms) for link in links)
+        else:
+            ready = first[ints(link.origin for link in links)]
+        arrives = deliveries[number, np.minimum(ready + lanes[number].lead_days, chain.days).astype(np.int64)]
+        # A lane that never delivers is no source.
+        never = np.isinf(ready) | ((arrives == chain.days) & (ready + lanes[number].lead_days + 14 < chain.days))
+        first[stocks] = np.minimum(first[stocks], np.where(never, np.inf, arrives))
+    return first

@@ -1,0 +1,184 @@
+"""What events and prices do to demand. Each effect is measured against the sales of the weeks around it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.forecast.events import Cells, cells_of
+from supplysync.forecast.history import History
+from supplysync.forecast.inputs import Event
+from supplysync.forecast.pooling import TINY, ratio, shrunk
+
+_ROUNDS = 3
+_DOUBT = 1
+_STEEPEST = -5  # elasticity
+_WIDEST = np.log(12)  # the most that a price may move demand, either way
+_MOST_LIFT = 50
+_CUT = np.log(0.9)
+_USUAL_FADING = 0.95  # a period
+_STEADY_PERIODS = 4  # after which a price is taken to stay
+
+
+class Effects:
+    def __init__(self, history: History, events: Sequence[Sequence[Event]]) -> None:
+        self._history, self._events, count = history, events, len(history.sold)
+        self._past = [cells_of(kind, history.edges) for kind in events]
+        self._lifts, self._elasticity = np.ones((len(events), count)), np.zeros(count)
+        self._evidence = np.zeros(len(events), bool)
+        self._list_price, self._log_prices = self._read_prices()
+        self.usual = np.ones(count)
+        """By series, the factor of a day to come that has no event."""
+        self.factors = self._event_factors()
+        """By series and slot."""
+
+    @property
+    def explained(self) -> Ints:
+        """The flat positions of the slots with an event or a price cut."""
+        cuts = np.zeros(0, np.int64) if self._log_prices is None else np.flatnonzero(self._log_prices < _CUT)
+        return np.concatenate([cuts, *(each.series * self._history.calendar.slots + each.slot for each in self._past)])
+
+    def _read_prices(self) -> tuple[Floats, np.ndarray | None]:
+        """By series its mean price, and by slot the log of the price over that, if any price varies."""
+        history, sales = self._history, self._history.sales
+        rows = np.flatnonzero((sales.price > 0) & (sales.quantity >= 0))
+        if not len(rows) and not any(np.isfinite(cells.price).any() for cells in self._past):
+            return np.full(len(history.sold), np.nan), None
+        cells, same = np.unique(history.cells[rows], return_inverse=True)
+        logs, weight = np.full(history.sold.shape, np.nan, np.float32), sales.quantity[rows] + TINY
+        for each in self._past:
+            whole = np.isfinite(each.price) & (each.share > 0.5)
+            logs[each.series[whole], each.slot[whole]] = np.log(each.price[whole])
+        promoted = np.isfinite(logs)
+        logs.ravel()[cells] = np.log(np.bincount(same, weight * sales.price[rows]) / np.bincount(same, weight))
+        known = np.isfinite(logs)
+        mean = ratio(np.nansum(logs, axis=1, dtype=float), known.sum(axis=1), np.nan)
+        # A price lasts until the next, but an event's ends with it.
+        latest = np.maximum.accumulate(np.where(known & ~promoted, np.arange(logs.shape[1], dtype=np.int16), 0), axis=1)
+        logs = np.where(known, logs, np.take_along_axis(np.where(promoted, np.nan, logs), latest, axis=1))
+        logs = np.nan_to_num(logs - mean[:, None].astype(np.float32), copy=False)
+        return np.exp(mean), logs if np.abs(logs).max() > 1e-3 else None
+
+    def _event_factors(self) -> np.ndarray:
+        factors = np.ones(self._history.sold.shape, np.float32)
+        for cells, lifts in zip(self._past, self._lifts, strict=True):
+            factors[cells.series, cells.slot] *= _factor(cells, lifts)
+        return factors
+
+    def _price_factors(self, logs: np.ndarray, kinds: Sequence[Cells]) -> np.ndarray:
+        factors = np.exp(
+            np.clip(logs * self._elasticity[:, None].astype(np.float32), -_WIDEST, _WIDEST), dtype=logs.dtype
+        )
+        for cells in kinds:
+            # A lift that is given is the whole effect, that of its price included.
+            given = np.isfinite(cells.lift) & np.isfinite(cells.price)
+            factors[cells.series[given], cells.slot[given]] = 1
+        return np.asarray(factors)
+
+    def learn(self, plain: np.ndarray, poolings: Sequence[Ints]) -> None:
+        """`plain` is the exposure by series and slot, but for events and prices."""
+        history, logs = self._history, self._log_prices
+        if logs is None and not any(len(cells.slot) for cells in self._past):
+            return
+        for number in range(_ROUNDS):
+            exposure = plain * self.factors
+            rate = history.local_rate(history.sold, exposure)
+            if not number:  # a long event would hide in the level around it
+                calm = np.ones(plain.shape, bool)
+                for cells in self._past:
+                    calm[cells.series, cells.slot] = False
+                without = history.local_rate(history.sold * calm, exposure * calm)
+                rate = np.where((without > 0) & (calm.mean(axis=1, keepdims=True) > 0.5), without, rate)
+            expected = history.by_slot(rate) * exposure
+            dispersion = history.dispersion(expected)
+            if logs is not None:
+                before = self._price_factors(logs, self._past)
+                self._learn_elasticity(logs, expected, dispersion, poolings)
+                expected *= self._price_factors(logs, self._past) / before
+            for kind in range(len(self._past)):
+                self._learn_lift(kind, expected, dispersion, poolings)
+            self.factors = self._event_factors()
+            if logs is not None:
+                self.factors *= self._price_factors(logs, self._past)
+
+    def _learn_elasticity(
+        self, logs: np.ndarray, expected: np.ndarray, spread: Floats, poolings: Sequence[Ints]
+    ) -> None:
+        """A Newton step of a Poisson regression. Only a price's difference from those around it counts."""
+        history = self._history
+        apart = logs - history.by_slot(history.local_rate(logs * expected, expected))
+        information = np.einsum("ij,ij,ij->i", apart, apart, expected, dtype=float)
+        step = ratio(np.einsum("ij,ij->i", apart, (history.sold - expected) * (expected > 0), dtype=float), information)
+        precisions = ratio(information, spread)[:, None]
+        found = shrunk((self._elasticity + np.clip(step, -3, 3))[:, None], precisions, 0, poolings, _DOUBT)
+        self._elasticity = np.clip(found[:, 0], _STEEPEST, 0)
+
+    def _learn_lift(self, kind: int, expected: np.ndarray, dispersion: Floats, poolings: Sequence[Ints]) -> None:
+        """Also brings `expected` up to date."""
+        cells, count = self._past[kind], len(expected)
+        if not len(cells.slot):
+            return
+        at = cells.series, cells.slot
+        # What a lift of 0 has wiped out cannot be read back, so it is taken as it was given.
+        without = ratio(expected[at], _factor(cells, self._lifts[kind]))
+        gained = np.bincount(cells.series, cells.share * (self._history.sold[at] - without) * (without > 0), count)
+        weight = np.bincount(cells.series, cells.share**2 * without, count)
+        if weight.any():
+            precisions = ratio(weight, dispersion)[:, None]
+            found = shrunk(1 + ratio(gained, weight)[:, None], precisions, 1, poolings, _DOUBT)
+            self._lifts[kind], self._evidence[kind] = np.clip(found[:, 0], 1e-3, _MOST_LIFT), True
+        elif np.isfinite(cells.lift).any():
+            self._lifts[kind], self._evidence[kind] = np.nanmean(cells.lift), True
+        expected[at] = without * _factor(cells, self._lifts[kind])
+
+    def foreseen(self) -> np.ndarray:
+        """`factors` as they could be known beforehand: a price that no event announced is taken to be the usual one."""
+        history, logs = self._history, self._log_prices
+        if logs is None:
+            return self.factors
+        announced, by_price = np.zeros(logs.shape, bool), self._price_factors(logs, self._past)
+        for cells in self._past:
+            announced[cells.series, cells.slot] |= np.isfinite(cells.price)
+        counted = np.where(announced, np.float32(1e-3), np.float32(1)) * (history.days > 0)
+        sums, weights = history.by_period(by_price * counted).T, history.by_period(counted).T
+        usual, total, weight, lasted = np.ones((len(sums) + 1, len(logs))), *np.zeros((3, len(logs)))
+        latest = np.ones(len(logs))
+        for period, (amount, size) in enumerate(zip(sums, weights, strict=True), 1):
+            total, weight = _USUAL_FADING * total + amount, _USUAL_FADING * weight + size
+            now = np.where(size > 0.5, ratio(amount, size), latest)
+            lasted, latest = (lasted + (size > 0.5)) * (np.abs(now - latest) < 0.02 * latest), now
+            usual[period] = np.where(lasted >= _STEADY_PERIODS - 1, latest, ratio(total, weight, 1.0))
+        self.usual = usual[-1]
+        return np.where(announced, self.factors, self.factors / by_price * history.by_slot(usual[:-1].T))
+
+    def ahead(self, first: int, days: int) -> Floats:
+        """The factors by series and day, after `foreseen`."""
+        factors, logs = np.ones((len(self.usual), days)), np.full((len(self.usual), days), np.nan)
+        kinds = [cells_of(kind, first + np.arange(days + 1)) for kind in self._events]
+        for cells, lifts in zip(kinds, self._lifts, strict=True):
+            at = cells.series, cells.slot
+            factors[at] *= _factor(cells, lifts)
+            logs[at] = np.fmin(logs[at], np.log(cells.price / self._list_price[cells.series]))
+        if np.isnan(logs).all():
+            return np.asarray(factors * self.usual[:, None])
+        return np.asarray(factors * np.where(np.isnan(logs), self.usual[:, None], self._price_factors(logs, kinds)))
+
+    def unlearned(self, first: int, days: int) -> Flags:
+        """By kind: whether it holds on one of these days for a series, and nothing tells what it does there."""
+        priced = np.isfinite(self._list_price) & (self._elasticity < 0)
+        return np.array(
+            [
+                not known
+                and any(
+                    np.isnan(event.lift) and len(event.series) and not (event.price > 0 and priced[event.series].all())
+                    for event in kind
+                    if event.last >= first and event.first < first + days
+                )
+                for kind, known in zip(self._events, self._evidence, strict=True)
+            ],
+            bool,
+        )
+
+
+def _factor(cells: Cells, learned: Floats) -> Floats:
+    return np.asarray(1 + cells.share * (np.where(np.isnan(cells.lift), learned[cells.series], cells.lift) - 1))

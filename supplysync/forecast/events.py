@@ -1,0 +1,34 @@
+"""Lays events out by series and slot."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints, floats, ints
+from supplysync.forecast.inputs import Event, expand
+
+
+class Cells(NamedTuple):
+    """Where one kind of event holds, each cell once."""
+
+    series: Ints
+    slot: Ints
+    share: Floats  # of the slot's days
+    lift: Floats  # NaN if it is to be learned
+    price: Floats
+
+
+def cells_of(events: Sequence[Event], edges: Ints) -> Cells:
+    """`edges` are the slots' first days, and the day after the last. Where rows overlap, the narrowest one holds."""
+    events = sorted((e for e in events if e.last >= edges[0] and e.first < edges[-1]), key=lambda e: len(e.series))
+    first, last = ints(max(e.first, edges[0]) for e in events), ints(min(e.last, edges[-1] - 1) for e in events)
+    row = np.repeat(np.arange(len(events)), ints(len(event.series) for event in events))
+    series = np.concatenate([ints(()), *(event.series for event in events)])
+    pair, slot = expand(*(np.searchsorted(edges, days, "right")[row] - 1 for days in (first, last)))
+    row, series = row[pair], series[pair]
+    days = np.minimum(last[row] + 1, edges[slot + 1]) - np.maximum(first[row], edges[slot])
+    _, kept, same = np.unique(series * len(edges) + slot, return_index=True, return_inverse=True)
+    share = np.minimum(np.bincount(same, days, len(kept)) / np.diff(edges)[slot[kept]], 1)
+    lift, price = floats(event.lift for event in events), floats(event.price for event in events)
+    return Cells(series[kept], slot[kept], share, lift[row[kept]], price[row[kept]])

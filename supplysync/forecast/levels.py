@@ -1,0 +1,72 @@
+"""Follows each series' level and trend with several memories, each weighted by how well it has forecast so far."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Floats, Ints
+from supplysync.forecast.pooling import TINY, ratio
+
+HALF_LIVES = np.array([1, 2, 4, 8, 16, 40])  # in periods
+_TRENDED = [2, 4]  # the memories that also fit a line
+_TREND_PRIOR = 0.3
+_DAMPING = 0.9  # of a trend, each period
+_FORGETTING = 0.95  # of past misses, each period
+# A memory's weight falls with these powers of its misses, in the series itself and in all series.
+_OWN_POWER, _POOLED_POWER = 5, 10
+
+
+class Levels(NamedTuple):
+    """By series and period, after that period's sales. Rates are per unit of exposure."""
+
+    rate: Floats
+    slope: Floats  # per period
+    memories: np.ndarray  # each half-life's own rate, by half-life first
+    half_life: Floats  # by series, at the end
+
+    def ahead(self, series: Ints, period: Ints | int, steps: Ints | int) -> Floats:
+        """The rate so many steps after a period. A trend fades, and never more than doubles a rate."""
+        rate, reach = self.rate[series, period], _DAMPING * (1 - _DAMPING**steps) / (1 - _DAMPING)
+        return np.asarray(np.clip(rate + self.slope[series, period] * reach, 0, 2 * rate))
+
+
+def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats) -> Levels:
+    """`length` is a period's usual exposure. `unseen` is, by series, exposure without a sale before its first."""
+    count, periods = sold.shape
+    sold, exposure = sold.T.copy(), exposure.T.copy()
+    fading, plain = (-np.log(2) / HALF_LIVES)[:, None], len(HALF_LIVES)
+    units, seen = np.zeros((2, plain, count))
+    unit_ages, ages, squared_ages = np.zeros((3, len(_TRENDED), count))
+    rates, slopes, misses = np.zeros((3, plain + len(_TRENDED), count))
+    prior, pooled, weights = (
+        np.array([1] * plain + [_TREND_PRIOR] * len(_TRENDED))[:, None],
+        np.zeros(len(rates)),
+        np.zeros(rates.shape),
+    )
+    rate, slope = np.zeros((2, periods, count))
+    memories = np.zeros((plain, periods, count), np.float32)
+    for period, (amount, size) in enumerate(zip(sold, exposure, strict=True)):
+        begun = seen[-1] > 0
+        # Time passes only as far as there was a chance to sell, so an empty shelf or a dead season erases nothing.
+        step = np.minimum(size / length, 1.5)
+        miss = ratio((amount - size * (rates + slopes)) ** 2, size) * begun
+        misses *= _FORGETTING**step
+        misses += miss
+        pooled = _FORGETTING * pooled + miss @ ratio(np.ones(count), misses.mean(axis=0))
+        fade = np.exp(fading * step)
+        unit_ages = (unit_ages + step * units[_TRENDED]) * fade[_TRENDED]
+        squared_ages = (squared_ages + 2 * step * ages + step**2 * seen[_TRENDED]) * fade[_TRENDED]
+        ages = (ages + step * seen[_TRENDED]) * fade[_TRENDED]
+        units, seen = units * fade + amount, seen * fade + size + unseen * (~begun & (size > 0))
+        memories[:, period] = rates[:plain] = units / (seen + TINY)
+        mean_age, mean = ages / (seen[_TRENDED] + TINY), rates[_TRENDED]
+        line = (mean * ages - unit_ages) / (squared_ages - mean_age * ages + 10 * length)
+        slopes[plain:] = np.clip(line, -mean / (mean_age + 1), mean / (mean_age + 1))
+        rates[plain:] = mean + slopes[plain:] * mean_age
+        say = ((pooled.min() + 1) / (pooled + 1))[:, None] ** _POOLED_POWER
+        floor = 1e-6 * size * rates[0] ** 2 + TINY
+        weights = prior * say * ((misses.min(axis=0) + floor) / (misses + floor)) ** _OWN_POWER
+        weights /= weights.sum(axis=0)
+        rate[period], slope[period] = np.einsum("ij,ij->j", weights, rates), np.einsum("ij,ij->j", weights, slopes)
+    half_life = np.exp(np.log([*HALF_LIVES, *HALF_LIVES[_TRENDED]]) @ weights)
+    return Levels(rate.T, slope.T, memories.transpose(0, 2, 1), half_life)

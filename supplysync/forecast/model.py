@@ -1,0 +1,123 @@
+"""Fits every series' forecast, and reads it out for any days to come."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.forecast.backtest import Backtest
+from supplysync.forecast.boosting import STEPS, boosted_rates
+from supplysync.forecast.effects import Effects
+from supplysync.forecast.heirs import among_models, inherit, note_heirs
+from supplysync.forecast.history import History
+from supplysync.forecast.inputs import Catalog, Facts, Sales, distinct
+from supplysync.forecast.levels import follow_levels
+from supplysync.forecast.outliers import drop_one_offs, find_stockouts
+from supplysync.forecast.periods import Calendar, Unit
+from supplysync.forecast.pooling import ratio
+from supplysync.forecast.seasons import fit_season
+from supplysync.forecast.spread import Spread, fit_spread
+from supplysync.forecast.weekdays import weekday_factors
+
+# One sale cannot tell a new item from one that seldom sells, so it is spread over so many days.
+_FIRST_SALE_DAYS: dict[Unit, float] = {"day": 182, "week": 42, "month": 61}
+_PROOF_HALF_LIFE = 182  # days
+
+
+class Model(NamedTuple):
+    """Arrays are by series."""
+
+    history: History
+    effects: Effects
+    past: Backtest
+    near_rates: Floats  # for each of the next `STEPS` periods
+    weekdays: Floats  # from Monday to Sunday
+    spread: Spread
+    whole: Flags  # whether it sells in whole units
+    proven: Floats  # the units that it has shown it can sell: old sales count less, and so do a few
+
+    def by_day(self, first: int, days: int) -> Floats:
+        """The mean demand by series and day."""
+        dates = first + np.arange(days)
+        periods, at = np.unique(self.history.calendar.period(dates), return_inverse=True)
+        return np.asarray(self._rates(periods)[:, at] * self.shape(first, days))
+
+    def shape(self, first: int, days: int) -> Floats:
+        """The part of `by_day` that is due to weekdays, events and prices."""
+        return np.asarray(self.weekdays[:, (first - 1 + np.arange(days)) % 7] * self.effects.ahead(first, days))
+
+    def total(self, first: int, days: Ints) -> Floats:
+        """The mean demand of the first series, each over its own number of days, without events."""
+        periods, counts = np.unique(self.history.calendar.period(first + np.arange(days.max() + 1)), return_counts=True)
+        inside = np.clip(days[:, None] - (np.cumsum(counts) - counts), 0, counts)
+        return np.asarray((self._rates(periods)[: len(days)] * inside).sum(axis=1) * self.effects.usual[: len(days)])
+
+    def _rates(self, periods: Ints) -> Floats:
+        past, known = self.past, self.history.calendar.periods
+        series, steps = np.arange(len(self.whole))[:, None], np.maximum(periods - known + 1, 1)
+        # Beyond the trees' reach, their last corrections hold.
+        last = np.arange(STEPS - 2, STEPS + 1)
+        factor = ratio(self.near_rates[:, -3:].sum(axis=1), past.levels.ahead(series, known - 1, last).sum(axis=1))
+        far = past.levels.ahead(series, known - 1, steps) * np.minimum(factor, 2)[:, None]
+        rates = np.where(steps <= STEPS, self.near_rates[:, np.minimum(steps, STEPS) - 1], far)
+        years = np.floor((steps - 1) / past.year)
+        return np.asarray(rates * past.season[:, known - 1 + steps - np.round(years * past.year).astype(np.int64)])
+
+
+def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Model:
+    """The history of every series ends with the calendar."""
+    history = History(sales, calendar, len(catalog.item))
+    history.censor({"stockout": facts.stockouts, "closed": facts.closed})
+    effects = Effects(history, facts.events)
+    drop_one_offs(history, effects.explained, catalog.group)
+    history.count_floors(effects.factors)
+    weekdays = weekday_factors(history, effects.factors, catalog.near)
+    pattern = np.tile(weekdays.astype(np.float32), calendar.periods) if calendar.unit == "day" else np.float32(1)
+    effects.learn(history.days * pattern, catalog.near)
+    by_slot = history.days * pattern * effects.factors
+
+    def periods() -> tuple[Floats, Floats]:
+        # What sold where none was expected, as on a day that is usually closed, is no guide.
+        return history.by_period(history.sold * (by_slot > 0)), history.by_period(by_slot)
+
+    sold, exposure = periods()
+    season = fit_season(*inherit(sold, exposure, facts)[:2], calendar.year, catalog.alike)
+    if find_stockouts(history, by_slot, season.factors, catalog.empty).any():
+        by_slot *= history.days > 0
+        sold, exposure = periods()
+    dispersion = history.dispersion(history.by_slot(history.local_rate(history.sold, by_slot)) * by_slot)
+    unforeseen = ratio(history.by_period(history.days * pattern * effects.foreseen()), exposure, 1.0)
+    hits, slots = np.count_nonzero(history.sold, axis=1), np.count_nonzero(history.days, axis=1)
+    whole = np.bincount(sales.series, sales.quantity % 1 != 0, len(hits)) == 0
+
+    sold, exposure, borrowed = inherit(sold, exposure, facts)
+    note_heirs(history, sold * borrowed, borrowed)
+    heirs = np.flatnonzero(borrowed.any(axis=1))
+    for column in (hits, slots, dispersion):
+        column[heirs] = np.maximum(column, among_models(facts, column))[heirs]
+    whole[heirs] &= among_models(facts, ~whole)[heirs] == 0
+    gaps, exposure = 1 - ratio(hits, slots), exposure * season.factors[:, : calendar.periods]
+    levels = follow_levels(sold, exposure, calendar.length, _unseen(history, hits, slots))
+    past = Backtest(sold, exposure, exposure * unforeseen, *season, levels, calendar.year, calendar.length)
+    ages = np.arange(calendar.periods)[::-1] * calendar.length
+    return Model(
+        history,
+        effects,
+        past,
+        boosted_rates(past, distinct([catalog.group, catalog.item, catalog.site])),
+        np.roll(weekdays, (history.edges[0] - 1) % 7, axis=1),
+        fit_spread(past, dispersion, gaps, whole),
+        whole,
+        sold @ 0.5 ** (ages / _PROOF_HALF_LIFE) * hits / (hits + 1),
+    )
+
+
+def _unseen(history: History, hits: Ints, slots: Ints) -> Floats:
+    """By series, the days before its first sale that count as days without one.
+
+    A history begins with a sale, which would flatter a slow seller. So it gets its usual gap, and more if it has few.
+    """
+    calendar, hits = history.calendar, np.maximum(hits, 1)
+    gap = np.minimum((slots / hits - 1).clip(0) * calendar.length / calendar.each, 365)
+    doubt = np.where(hits > 2, 1 - hits / np.maximum(slots, 1), 1) / hits**2
+    return np.asarray(gap + _FIRST_SALE_DAYS[calendar.unit] * doubt)

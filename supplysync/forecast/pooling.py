@@ -1,0 +1,52 @@
+"""Lets series learn from each other. A pooling gives each series the number of its pool, such as its item or site."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from supplysync.common.arrays import Floats, Ints
+
+TINY = 1e-30
+
+
+def totals(pooling: Ints, values: Floats) -> Floats:
+    """Adds up the rows of each pool."""
+    count = len(pooling)
+    members = csr_array((np.ones(count), (pooling, np.arange(count))), (int(pooling.max()) + 1, count))
+    return np.asarray(members @ values)
+
+
+def ratio(above: np.ndarray, below: np.ndarray, otherwise: float | np.ndarray = 0.0) -> Floats:
+    quotient = np.empty(np.broadcast_shapes(above.shape, below.shape))
+    quotient[...] = otherwise
+    return np.asarray(np.divide(above, below, out=quotient, where=below > TINY, dtype=float))
+
+
+def smoothing(periods: int, width: float) -> Floats:
+    """A matrix that adds to each period its neighbours, by a bell curve."""
+    apart = np.arange(periods)[:, None] - np.arange(periods)
+    return np.where(np.abs(apart) <= 3 * width + 1, np.exp(-0.5 * (apart / width) ** 2), 0)
+
+
+def shrunk(estimates: Floats, precisions: Floats, prior: float, poolings: Sequence[Ints], doubt: float) -> Floats:
+    """Empirical Bayes for effects by series and column, such as weekdays. A precision is 1 over a variance.
+
+    From the widest pooling to the narrowest, each pool departs from what is known so far, as far as the pools differ
+    by more than their noise. They must do so by `doubt` standard deviations before it counts at all.
+    """
+    effects = np.full(estimates.shape, prior, float)
+    for pooling in poolings:
+        weight = totals(pooling, precisions)
+        departure = ratio(totals(pooling, precisions * (estimates - effects)), weight)
+        squares, seen = (weight * departure**2).sum(axis=1), (weight > TINY).sum(axis=1)
+        shared = _variance(squares.sum(), seen.sum(), weight.sum(), doubt)
+        # A pool that stands far out is not held back by the many that do not.
+        own = _variance(squares, seen, weight.sum(axis=1), doubt + 2 * np.log10(max(1, np.count_nonzero(seen))) + 1)
+        trust = np.maximum(shared, own)[:, None] * weight
+        effects += (departure * trust / (1 + trust))[pooling]
+    return effects
+
+
+def _variance(squares: Floats, count: Ints, weight: Floats, doubt: float) -> Floats:
+    return ratio(np.maximum(squares - count - doubt * np.sqrt(2 * count), 0), weight)

@@ -1,0 +1,88 @@
+"""How far forecasts miss, measured by the backtest. Series of a like size fill in for each other's lack of sales."""
+
+import json
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.forecast.backtest import Backtest
+from supplysync.forecast.pooling import ratio
+
+P = dict(n0=6, hl=26, pw=0.6, rho=0.15, sc=1.0) | json.loads(os.environ.get("SP", "{}"))
+_ORIGINS = 78  # the latest
+_SPAN = 3  # periods, over which misses are seen to add up
+_PEERS, _MOST_CLASSES = 30, 6
+_DRIFT = 0.25  # of a period's mean: the error that is assumed before any is seen
+
+
+class Spread(NamedTuple):
+    """By series. One period with a mean of m has the variance `scale` * m ** `power`."""
+
+    scale: Floats
+    power: Floats
+    correlation: Floats  # between the misses of any two periods
+    least: Floats  # variance for each unit of the mean
+    length: float  # of a period, in days
+
+    def variance(self, series: Ints, mean: Floats, days: Floats) -> Floats:
+        """Of the demand over so many days, which has this mean."""
+        periods = np.maximum(days / self.length, 1e-9)
+        each = self.scale[series] * (mean / periods) ** self.power[series]
+        variance = each * periods * (1 + self.correlation[series] * (periods - 1))
+        return np.asarray(np.maximum(variance, self.least[series] * mean))
+
+
+def fit_spread(past: Backtest, dispersion: Floats, gaps: Floats, whole: Flags) -> Spread:
+    """`dispersion` is a slot's variance over its mean, and `gaps` the share of slots without a sale."""
+    count, periods = past.sold.shape
+    series, origins = np.arange(count)[:, None], np.arange(max(0, periods - 1 - _ORIGINS), periods - 1)
+    recency = 0.5 ** ((periods - 2 - origins) / P["hl"]) * np.where(past.tested[origins + 1], 1, 0.3)
+    begun = past.levels.memories[-1][:, origins] > 0
+    forecast, sold = past.forecast(series, origins, 1), past.sold[:, origins + 1]
+    weight = recency * begun * (past.foreseen[:, origins + 1] > 0)
+    hits, known = (weight * (sold > 0)).sum(axis=1), weight.sum(axis=1)
+    power = 1 + P["pw"] * ratio(hits, known, 1.0)
+    squares, sizes = (sold - forecast) ** 2, forecast ** power[:, None]
+    own = ratio((weight * squares).sum(axis=1), (weight * sizes).sum(axis=1))
+    mean = np.maximum(past.levels.memories[3][:, -1] * past.length, 1e-20)
+    classes = _size_classes(mean, hits)
+
+    # Without peers, the slots' own scatter has to do.
+    prior = (dispersion * mean + (_DRIFT * mean) ** 2) / mean**power
+    say = np.minimum(hits, 10)
+    peers = np.bincount(classes, say > 1) >= _PEERS / 2
+    shares = ratio(own, prior)
+    cap = 10 * np.median(shares[say > 1]) if peers.any() else 0
+    usual = ratio(np.bincount(classes, say * np.minimum(shares, cap)), np.bincount(classes, say), 1.0)
+    prior *= np.where(peers, usual, 1)[classes]
+    trust = hits / (hits + np.where(peers[classes], P["n0"], 2))
+    scale = trust * own + (1 - trust) * prior
+
+    correlation = _correlation(past, origins, weight, ratio(np.ones(sizes.shape), scale[:, None] * sizes), classes)
+    # A level that rests on few sales is wrong in the same way for every period.
+    correlation = np.maximum(correlation[classes], 1 / (known + 2))
+    return Spread(P["sc"] * scale, power, correlation, whole * gaps, past.length)
+
+
+def _size_classes(mean: Floats, hits: Floats) -> Ints:
+    selling = mean[hits > 1]
+    count = int(np.clip(len(selling) // (2 * _PEERS), 1, _MOST_CLASSES))
+    return np.searchsorted(np.quantile(selling, np.arange(1, count) / count) if count > 1 else [], mean)
+
+
+def _correlation(past: Backtest, origins: Ints, weight: Floats, precision: Floats, classes: Ints) -> Floats:
+    """By class, from how much more the misses of several periods add up to than independent ones would."""
+    usable = max(0, len(origins) - _SPAN + 1)
+    series, origins = np.arange(len(weight))[:, None], origins[:usable]
+    total, squares, weight = 0.0, 0.0, weight[:, :usable].copy()
+    for step in range(1, _SPAN + 1):
+        miss = past.sold[:, origins + step] - past.forecast(series, origins, step)
+        total, squares = total + miss, squares + miss**2
+        weight *= past.foreseen[:, origins + step] > 0
+    # No single miss may decide, however wild.
+    weight *= np.minimum(precision[:, :usable], ratio(np.full(weight.shape, 100.0), np.asarray(squares)))
+    together, apart = (np.bincount(classes, (weight * table).sum(axis=1)) for table in (total**2, squares))
+    prior = 30 * _SPAN
+    return np.clip(((together - apart) / (_SPAN - 1) + prior * P["rho"]) / (apart + prior), 0.02, 0.8)
