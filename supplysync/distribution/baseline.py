@@ -86,7 +86,7 @@ class _Run:
         """A lane's first is the last that is in time for all its stocks; each next is the nearest to a cycle later."""
         chain, lanes = self.chain, self.sources.lane[rows]
         stock = self._projection(rows)
-        low = stock.came - stock.wanted_by < stock.min_stock[:, None]
+        low = stock.came - stock.wanted_by < stock.min_stock
         due = np.where(low.any(axis=1), low.argmax(axis=1), chain.days)
         due = np.minimum(due, np.where(stock.wanted_by[:, -1] > 0, stock.first_expiry + 1, chain.days))
         first_due = np.full(len(self.regular), chain.days)

@@ -14,6 +14,7 @@ from supplysync.distribution.demand import outlook
 from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site
 from supplysync.distribution.kept import Forecast
 from supplysync.distribution.obstacles import sites_upstream_first
+from supplysync.distribution.pieces import item_packs
 from supplysync.distribution.stock_flow import Flow, follow
 
 KEEPS = 10**9  # the shelf life of what does not spoil
@@ -74,8 +75,13 @@ class Chain:
         return table
 
     def follow(self, ordered: Floats, leaving: Floats) -> Flow:
-        arriving, backorders = ordered + self.receipts, self.problem.backorders
-        return follow(self.on_hand, self.first_expiry, self.shelf_life, arriving, leaving, self.demand, backorders)
+        arriving = ordered + self.receipts
+        return follow(self.on_hand, self.first_expiry, self.shelf_life, arriving, leaving, self.demand, self.waits)
+
+    @cached_property
+    def idle(self) -> Flow:
+        """With no orders at all."""
+        return self.follow(nothing := np.zeros_like(self.demand), nothing)
 
     def volumes(self, closing: Floats) -> Floats:
         """By site and day, the room that these stocks take."""
@@ -86,7 +92,7 @@ class Chain:
     @cached_property
     def limits(self) -> tuple[Floats, Floats]:
         """The most closing stock by stock and day, and the most room by site and day. Ordering nothing keeps both."""
-        closing = self.follow(nothing := np.zeros_like(self.demand), nothing).closing
+        closing = self.idle.closing
         rooms = _given((site.storage_capacity for site in self.problem.sites), inf)
         return np.maximum(self.max_stock[:, None], closing), np.maximum(rooms[:, None], self.volumes(closing))
 
@@ -116,6 +122,11 @@ class Chain:
         return allowed
 
     @cached_property
+    def packs(self) -> dict[str, float]:
+        """By item; 0 is any amount."""
+        return item_packs(self.problem)
+
+    @cached_property
     def offers(self) -> dict[str, dict[str, tuple[Terms, ...]]]:
         """By supplier and item."""
         offers: dict[str, dict[str, tuple[Terms, ...]]] = {supplier.id: {} for supplier in self.problem.suppliers}
@@ -125,7 +136,7 @@ class Chain:
         for (_, item), price in zip(known, prices, strict=True):
             lowest[item.id] = min(lowest[item.id], price)
         for (offer, item), price in zip(known, prices, strict=True):
-            pack, premium = offer.pack or item.pack or 0.0, price - lowest[item.id]
+            pack, premium = offer.pack or self.packs[item.id], price - lowest[item.id]
             terms = Terms(price, premium, offer.min_quantity, pack, offer.line_cost, offer.lead_days)
             offers[offer.supplier][item.id] = (*offers[offer.supplier].get(item.id, ()), terms)
         return offers
@@ -136,7 +147,7 @@ class Chain:
         held: dict[str, dict[str, int]] = {site: {} for site in self.site_numbers}
         for (site, item), number in self.stock_numbers.items():
             held[site][item] = number
-        moved = {id_: (Terms(item.value, 0.0, 0.0, item.pack or 0.0, 0.0, 0),) for id_, item in self.items.items()}
+        moved = {id_: (Terms(item.value, 0.0, 0.0, self.packs[id_], 0.0, 0),) for id_, item in self.items.items()}
         links = []
         for number, lane in enumerate(self.problem.lanes):
             here = held[lane.destination]

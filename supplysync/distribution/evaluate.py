@@ -206,10 +206,10 @@ def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -
 
 
 def _charge_stocks(ledger: Ledger, chain: Chain, flow: Flow) -> None:
-    missing = chain.min_stock[:, None] - flow.closing
+    missing = chain.min_stock_by_day - flow.closing
     for name, rate, units in (
         ("holding", chain.holding, flow.closing),
-        ("below_min", chain.min_stock_penalty, np.where(missing > TOLERANCE * chain.min_stock[:, None], missing, 0)),
+        ("below_min", chain.min_stock_penalty, np.where(missing > TOLERANCE * chain.min_stock_by_day, missing, 0)),
         ("late", chain.late_penalty, flow.waiting),
         ("shortage", chain.shortage_penalty, flow.lost),
         ("waste", chain.value, flow.scrapped),

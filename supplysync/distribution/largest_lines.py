@@ -32,8 +32,10 @@ def largest_lines(network: Network) -> Floats:
         room = np.where(own["size"] > 0, lanes["max_size"] / own["size"], inf)
     # Where some terms have no price, a smaller line could fall to them, and so break `min_value`.
     unknown = (cheapest == 0) & (priced < inf) & (lanes["min_value"] > 0)
-    later = network.demand.sum(axis=1)[:, None] + np.zeros(days) if network.backorders else from_the_end(network.demand)
-    largest = np.maximum(later[links["stock"]] + own["min_stock"][:, None], minimum[:, None]) + pack[:, None]
+    waits = stocks["waits"][:, None]
+    later = np.where(waits, network.demand.sum(axis=1)[:, None], from_the_end(network.demand))
+    later += network.min_stock.max(axis=1)[:, None]
+    largest = np.maximum(later[links["stock"]], minimum[:, None]) + pack[:, None]
 
     moved_pack = np.zeros(items)
     np.maximum.at(moved_pack, item[~bought], pack[~bought])
@@ -44,7 +46,7 @@ def largest_lines(network: Network) -> Floats:
             for each in terms["pack"][starts[link] : links["end_terms"][link]]
         )
     transfers = network.usable.sum(axis=1) * ~bought
-    needed = np.bincount(stocks["item"], network.demand.sum(axis=1) + days * stocks["min_stock"], items)
+    needed = np.bincount(stocks["item"], (network.demand + network.min_stock).sum(axis=1), items)
     held_up = np.bincount(item, transfers * minimum, items)
     paths = 2 * np.bincount(item, transfers, items) + days * np.bincount(stocks["item"], minlength=items) + 1
     for_hubs = (needed + held_up)[item] + minimum + paths[item] * step
@@ -56,7 +58,7 @@ def largest_lines(network: Network) -> Floats:
     largest[~bought] = np.minimum(there[item], room)[~bought, None]
     # What neither leaves nor spoils on the day must fit under max_stock, and into the site.
     kept = ~own["is_hub"] & (own["shelf_life"] > 1)
-    sold = np.cumsum(network.demand, axis=1) if network.backorders else network.demand
+    sold = np.where(waits, np.cumsum(network.demand, axis=1), network.demand)
     with np.errstate(all="ignore"):
         stored = np.where(stocks["size"][:, None] > 0, network.most_room[stocks["site"]] / stocks["size"][:, None], inf)
     fitting = (np.minimum(network.most_stock, stored) + sold)[links["stock"]]

@@ -21,7 +21,7 @@ STOCK = record_type(
     rank=np.int64,  # 0 without a link from another stock, and otherwise above all that it draws on
     size=float,
     on_hand=float,
-    min_stock=float,
+    waits=np.bool_,  # whether unserved demand does
     holding=float,
     below=float,
     late=float,
@@ -69,9 +69,9 @@ class Network(NamedTuple):
     usable: Flags  # by link and day
     demand: Floats  # by stock and day
     receipts: Floats
+    min_stock: Floats
     most_stock: Floats
     most_room: Floats  # by site and day
-    backorders: bool
 
 
 def network_of(chain: Chain) -> Network:
@@ -90,11 +90,9 @@ def network_of(chain: Chain) -> Network:
         lanes[name] = (holding + 1e-6 * np.bincount(rows["lane"], flow * carried["lost"], len(lanes)) + 1e-12) / (
             total + 1e-12
         )
-    tables = [np.ascontiguousarray(table) for table in (usable, chain.demand, chain.receipts, *chain.limits)]
-    usable, demand, receipts, most_stock, most_room = tables
-    return Network(
-        stocks, rows, terms, lanes, usable, demand, receipts, most_stock, most_room, chain.problem.backorders
-    )
+    tables = usable, chain.demand, chain.receipts, chain.min_stock_by_day, *chain.limits
+    usable, demand, receipts, min_stock, most_stock, most_room = map(np.ascontiguousarray, tables)
+    return Network(stocks, rows, terms, lanes, usable, demand, receipts, min_stock, most_stock, most_room)
 
 
 def _lanes(chain: Chain) -> Records:
@@ -132,7 +130,7 @@ def _stocks(chain: Chain, links: Records) -> Records:
     stocks, numbers = np.zeros(len(chain.site), STOCK), {id_: number for number, id_ in enumerate(chain.items)}
     stocks["item"] = ints(numbers[stock.item] for stock in chain.problem.stocks)
     stocks["site"], stocks["size"], stocks["on_hand"] = chain.site, chain.size, chain.on_hand
-    stocks["min_stock"], stocks["holding"], stocks["waste"] = chain.min_stock, chain.holding, chain.value
+    stocks["waits"], stocks["holding"], stocks["waste"] = chain.waits, chain.holding, chain.value
     stocks["below"], stocks["late"], stocks["lost"] = (
         chain.min_stock_penalty,
         chain.late_penalty,
@@ -147,9 +145,9 @@ def _stocks(chain: Chain, links: Records) -> Records:
     rank = np.zeros(len(stocks), np.int64)
     while (rank[stock] <= rank[origin]).any():
         np.maximum.at(rank, stock, rank[origin] + 1)
-    useful = chain.demand.sum(axis=1) * max(1, _FILLER_DAYS / chain.days) + chain.min_stock
+    useful = chain.demand.sum(axis=1) * max(1, _FILLER_DAYS / chain.days) + chain.min_stock_by_day.max(axis=1)
     useful -= (chain.on_hand + chain.receipts[:, 0]) * ~stocks["spoils"]
-    packs = floats(chain.items[row.item].pack or 0 for row in chain.problem.stocks)
+    packs = floats(chain.packs[row.item] for row in chain.problem.stocks)
     for each in range(int(rank.max(initial=0)), 0, -1):
         asking = (rank[stock] == each) & (useful[stock] > 0)
         np.add.at(useful, origin[asking], (useful + packs)[stock[asking]])

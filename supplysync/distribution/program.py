@@ -117,15 +117,12 @@ class OrderProgram:
         demand, days = network.demand, np.arange(network.demand.shape[1])
         each = np.ones(demand.shape)
         self.closing = program.add_columns(scale * stocks["holding"] * each, network.most_stock)
-        self.below = program.add_columns(scale * stocks["below"] * each, stocks["min_stock"])
+        self.below = program.add_columns(scale * stocks["below"] * each, network.min_stock)
         self.waste = program.add_columns(
             scale * stocks["waste"] * each, np.where(days >= stocks["first_expiry"], inf, 0)
         )
-        if network.backorders:
-            self.most_short = np.cumsum(demand, axis=1)
-            rate = stocks["late"] + stocks["lost"] * (days == days[-1])
-        else:
-            self.most_short, rate = demand, stocks["lost"] * each
+        self.most_short = np.where(stocks["waits"], np.cumsum(demand, axis=1), demand)
+        rate = np.where(stocks["waits"], stocks["late"] + stocks["lost"] * (days == days[-1]), stocks["lost"])
         self.short = program.add_columns(scale * rate, self.most_short)
         given = network.receipts - demand + stocks["on_hand"] * (days == 0)
         balance = program.add_rows(demand.size, given.ravel(), given.ravel()).reshape(demand.shape)
@@ -138,10 +135,10 @@ class OrderProgram:
         program.add_entries(
             balance[links["origin"], self.day - links["lead"]][moved], self.amount[moved], self.unit[moved]
         )
-        if network.backorders:
-            program.add_entries(balance[:, 1:], self.short[:, :-1], 1)
-            self._at_most(self.short[:, 1:].ravel(), -1, self.short[:, :-1].ravel(), demand[:, 1:].ravel())
-        safe = program.add_rows(demand.size, (stocks["min_stock"] * each).ravel()).reshape(demand.shape)
+        waits = network.stocks["waits"]
+        program.add_entries(balance[waits, 1:], self.short[waits, :-1], 1)
+        self._at_most(self.short[waits, 1:].ravel(), -1, self.short[waits, :-1].ravel(), demand[waits, 1:].ravel())
+        safe = program.add_rows(demand.size, network.min_stock.ravel()).reshape(demand.shape)
         program.add_entries(safe, self.closing, 1)
         program.add_entries(safe, self.below, 1)
         rooms = program.add_rows(network.most_room.size, upper=network.most_room.ravel()).reshape(
@@ -168,8 +165,9 @@ class OrderProgram:
     def _add_covers(self, is_fixed: Flags) -> None:
         """Until a stock's next line, its demand comes out of what it had, or it falls short (Wagner and Whitin).
 
-        For days t to u: closing[t-1] + shortfalls + the demand from each line's day to u >= min_stock + all that
-        demand, less receipts. Should the first line come on day v, the days t to v-1 alone give this.
+        For days t to u: closing[t-1] + shortfalls + what each line would cover >= min_stock[u] + all their demand, less
+        receipts. A line on day v covers the demand from v to u, and any rise of min_stock since v-1. Should the first
+        line come on day v, the days t to v-1 alone give this.
         """
         program, network, (count, days) = self.program, self.network, self.network.demand.shape
         sold, received = (
@@ -188,7 +186,8 @@ class OrderProgram:
             stock, first = np.nonzero(starts & (sold[:, length:] > sold[:, :-length]))
             if not len(stock):
                 continue
-            end, minimum, on_hand = first + length, network.stocks["min_stock"][stock], network.stocks["on_hand"][stock]
+            end, on_hand = first + length, network.stocks["on_hand"][stock]
+            minimum = network.min_stock[stock, end - 1]
             wanted = minimum + sold[stock, end] - sold[stock, first] - received[stock, end] + received[stock, first]
             rows = program.add_rows(len(stock), wanted - (first == 0) * np.maximum(on_hand, minimum))
             for columns in (self.closing, self.below):
@@ -200,7 +199,9 @@ class OrderProgram:
                 program.add_entries(rows, self.short[stock, first + ahead], 1)
                 at = np.where(self.day >= ahead, position[self.stock, self.day - ahead], -1)
                 inside = np.flatnonzero(at >= 0)
-                covered = sold[self.stock[inside], end[at[inside]]] - sold[self.stock[inside], self.day[inside]]
+                own, day = self.stock[inside], self.day[inside]
+                rise = np.maximum(minimum[at[inside]] - network.min_stock[own, day - 1], 0) * (day > 0)
+                covered = sold[own, end[at[inside]]] - sold[own, day] + rise
                 program.add_entries(rows[at[inside]], self.placed[inside], covered)
 
     def _forbid_withholding(self) -> None:

@@ -62,8 +62,8 @@ class Programming:
 
     def _is_well_scaled(self) -> bool:
         network, stocks = self.network, self.network.stocks
-        tables = self._largest[network.usable], network.demand, network.receipts, network.terms["least"]
-        amounts = np.concatenate([*map(np.ravel, tables), stocks["on_hand"], stocks["min_stock"]])
+        tables = self._largest[network.usable], network.demand, network.receipts, network.min_stock
+        amounts = np.concatenate([*map(np.ravel, tables), stocks["on_hand"], network.terms["least"]])
         smallest = amounts.min(initial=1, where=amounts > 0)
         rates = np.concatenate([stocks[name] for name in ("holding", "below", "lost", "waste")])
         dearest = rates.max() * smallest / self._keeper.cost

@@ -25,7 +25,7 @@ class Projection:
         self.wanted = self.demand + asked
         self.wanted_by = np.cumsum(self.wanted, axis=1)
         self.on_hand, self.shelf_life = chain.on_hand[stocks], chain.shelf_life[stocks]
-        self.first_expiry, self.min_stock = chain.first_expiry[stocks], chain.min_stock[stocks]
+        self.first_expiry, self.min_stock = chain.first_expiry[stocks], chain.min_stock_by_day[stocks]
         self.came = self.on_hand[:, None] + np.cumsum(chain.receipts[stocks] + ordered, axis=1)
         self.gone = np.zeros(len(stocks))  # above `came`, demand is waiting
 
@@ -34,8 +34,7 @@ class Projection:
 
     def close(self, rows: Ints, days: Ints) -> None:
         gone = self.gone[rows] + self.wanted[rows, days]
-        if not self.chain.problem.backorders:
-            gone -= np.clip(gone - self.came[rows, days], 0, self.demand[rows, days])
+        gone -= np.clip(gone - self.came[rows, days], 0, self.demand[rows, days]) * ~self.chain.waits[self.stocks[rows]]
         self.gone[rows] = np.maximum(gone, self._expired(rows, days))
 
     def _expired(self, rows: Ints, days: Ints) -> Floats:
@@ -54,7 +53,9 @@ class Projection:
         at_close = np.maximum(opening, np.maximum.accumulate(self._expired(row, day) - wanted, axis=1))
         before_scrapping = np.hstack([opening, at_close[:, :-1]])
         closing, keeps = came - wanted - at_close, steps - self.shelf_life[row] + 1
-        needed = np.where(keeps < 0, self.min_stock[row] - closing, (wanted + before_scrapping - came) * (keeps == 0))
+        needed = np.where(
+            keeps < 0, self.min_stock[row, day] - closing, (wanted + before_scrapping - came) * (keeps == 0)
+        )
         needed[needed <= NOISE * (came + wanted)] = 0
         room = self.chain.max_stock[self.stocks[row]] - closing
         return Prospect(np.maximum.accumulate(needed, axis=1), np.minimum.accumulate(room, axis=1))
@@ -63,5 +64,5 @@ class Projection:
         """About the most of an order that is used before it spoils or the plan ends."""
         last = np.minimum(days + self.shelf_life[rows], self.chain.days) - 1
         wanted = self.wanted_by[rows, last] - self.wanted_by[rows, days] + self.wanted[rows, days]
-        usable: Floats = wanted + self.gone[rows] - self.came[rows, days] + self.min_stock[rows]
+        usable: Floats = wanted + self.gone[rows] - self.came[rows, days] + self.min_stock[rows, last]
         return usable

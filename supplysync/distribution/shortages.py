@@ -21,10 +21,9 @@ def find_shortages(chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], flo
     short, days = flow.short[stocks], np.arange(chain.days)
     latest = np.maximum.accumulate(np.where(chain.reachable[stocks], days, -1), axis=1)
     avoidable = (latest >= 0) & (days - latest < chain.shelf_life[stocks, None])
-    lost = short
-    if chain.problem.backorders:  # the oldest demand is served first, so what is lost in the end is the latest
-        later = np.cumsum(short[:, ::-1], axis=1)[:, ::-1] - short
-        lost = np.clip(flow.lost[stocks, -1:] - later, 0, short)
+    # Where demand waits the oldest is served first, so what is lost in the end is the latest.
+    later = np.cumsum(short[:, ::-1], axis=1)[:, ::-1] - short
+    lost = np.where(chain.waits[stocks, None], np.clip(flow.lost[stocks, -1:] - later, 0, short), short)
     changes = np.diff((short > 0) * (1 + avoidable), axis=1, prepend=0, append=0) != 0
     starts, ends = changes[:, :-1] & (short > 0), changes[:, 1:] & (short > 0)
     rows, firsts = np.nonzero(starts)

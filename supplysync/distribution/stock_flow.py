@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
+from supplysync.common.arrays import Flags, Floats, Ints
 
 # What is left of large amounts by rounding alone is nothing.
 NOISE = 1e-11
@@ -26,7 +26,7 @@ def follow(
     arriving: Floats,
     leaving: Floats,
     demand: Floats,
-    backorders: bool,
+    waits: Flags,
 ) -> Flow:
     """`first_expiry` is the day at whose close `on_hand` is scrapped."""
     count, days = demand.shape
@@ -41,10 +41,8 @@ def follow(
         stock[np.abs(stock) <= noise] = 0
         unserved, stock = np.maximum(-stock, 0), np.maximum(stock, 0)
         flow.short[:, day] = np.minimum(unserved, demand[:, day])
-        if backorders:
-            flow.waiting[:, day] = waiting = unserved
-        if not backorders or day == days - 1:
-            flow.lost[:, day] = unserved
+        flow.waiting[:, day] = waiting = unserved * waits
+        flow.lost[:, day] = unserved if day == days - 1 else unserved - waiting
         # The oldest units go first, so what is left is the youngest, and any excess over those that keep is too old.
         expiring = day - shelf_life + 1
         keeping = arrived[:, day] - np.where(expiring >= 0, arrived[rows, np.maximum(expiring, 0)], 0)

@@ -30,6 +30,21 @@ def week(changes=None):
     return changed(BASE, changes or {})
 
 
+def pinned(document, forecasts=()):
+    """Planned for just its `days`, however long its lead times, and with these forecasts."""
+    basis = supplysync.load_problem(document).basis
+    derived = {"horizon": {"basis": basis, "days": document["days"]}}
+    if forecasts:
+        derived["forecasts"] = {"basis": basis, "forecasts": list(forecasts)}
+    return document | {"derived": derived}
+
+
+def forecast(site, item, by_day, min_stock_by_day, later_rate=None):
+    usual = {"rate": sum(by_day) / len(by_day), "min_stock": sum(min_stock_by_day) / len(by_day)}
+    daily = {"by_day": by_day, "min_stock_by_day": min_stock_by_day, "later_rate": later_rate}
+    return {"site": site, "item": item, "daily_error": 0, "history_days": 28} | usual | daily
+
+
 def order(way, date, **quantities):
     """`way` is two letters, such as SW."""
     lines = [{"item": item, "quantity": quantity} for item, quantity in quantities.items()]

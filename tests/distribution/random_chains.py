@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from random import Random
 
 from supplysync.common.dates import WEEKDAYS
+from tests.distribution.cases import forecast, pinned
 
 SHAPES = [
     ["SA"],
@@ -43,6 +44,7 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
         row |= some(0.7, on_hand=amount(5), demand_rate=amount(2)) | some(0.4, min_stock=amount(2))
         row |= some(0.3, shelf_life=draw.randint(1, 4), age=draw.randint(0, 2))
         row |= some(0.3, shortage_penalty=draw.choice([0, 2, 6]), min_stock_penalty=draw.choice([0, 0.5, 20]))
+        row |= some(0.25, backorders=draw.random() < 0.5)
         return row | some(0.15, max_stock=row.get("min_stock", 0) + amount(5))
 
     def lane(pair):
@@ -58,14 +60,14 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
         row = {"supplier": supplier, "item": item} | some(0.5, price=draw.choice([1, 1.5, 2, 3]))
         return row | some(0.25, min_quantity=amount(5), pack=draw.randint(1, 4), line_cost=2, lead_days=1)
 
-    return {
+    document = {
         "kind": "distribution",
         "start_date": "2027-01-04",
         "days": days,
         "backorders": draw.random() < 0.3,
         "items": [
             {"id": id_, "value": draw.randint(1, 3), "size": draw.choice([0, 0.5, 1, 1, 2])}
-            | some(0.6, pack=draw.randint(1, 4))
+            | some(0.5, pack=draw.randint(1, 4), divisible=draw.random() < 0.8)
             for id_ in ids
         ],
         "suppliers": [{"id": "S"}, {"id": "T"} | some(0.3, weekdays=draw.sample(WEEKDAYS, 5))],
@@ -77,3 +79,11 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
         "receipts": dated(draw.choice([0, 0, 1, 3]), 6),
         "closures": [{"id": draw.choice(["S", *sites]), "date": day()} for _ in range(draw.choice([0, 0, 1]))],
     }
+    forecasts = [
+        forecast(site, item, [amount(2) for _ in range(days)], [amount(3) for _ in range(days)], draw.choice([0, 0.01]))
+        for site in sites
+        for item in ids
+        if draw.random() < 0.3
+    ]
+    sales = [{"site": each["site"], "item": each["item"], "date": "2027-01-03", "quantity": 1} for each in forecasts]
+    return pinned(document | {"history": sales}, forecasts)

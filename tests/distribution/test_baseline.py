@@ -3,6 +3,7 @@ import random
 from supplysync import evaluate, load_problem
 from supplysync.common.dates import WEEKDAYS
 from supplysync.distribution.baseline import reorder_run
+from tests.distribution.cases import forecast, pinned
 
 MAY_PASS = {"max_size", "min_value", "storage_capacity", "max_stock"}
 
@@ -22,9 +23,9 @@ def shop(stock=(), lane=(), item=(), **changes):
     } | changes
 
 
-def run(document):
+def run(document, forecasts=()):
     """The lines as (origin, destination, day, quantity), and their evaluation."""
-    problem = load_problem(document)
+    problem = load_problem(pinned(document, forecasts))
     plan = reorder_run(problem)
     lines = [
         (order.origin, order.destination, problem.chain.dates.index(order.date), line.quantity)
@@ -40,6 +41,16 @@ def deliveries(document):
 
 def test_a_stock_orders_an_economic_cycle_as_late_as_keeps_its_minimum():
     assert deliveries(shop({"on_hand": 25, "min_stock": 5})) == [(2, 40), (6, 40), (10, 20)]
+
+
+def test_an_order_keeps_each_days_own_minimum():
+    lines = run(shop(), [forecast("Shop", "Tea", [10] * 12, [0] * 5 + [25] * 3 + [0] * 4)])[0]
+    assert [line[2:] for line in lines] == [(0, 40), (4, 65), (8, 15)]
+
+
+def test_only_a_stock_whose_demand_waits_orders_for_it():
+    waiting, lost = (deliveries(shop({"backorders": waits}, {"lead_days": 4})) for waits in (True, False))
+    assert (waiting[0], lost[0]) == ((4, 80), (4, 40))
 
 
 def test_receipts_put_orders_off():

@@ -6,7 +6,8 @@ from collections import Counter
 import pytest
 
 import supplysync
-from tests.distribution.cases import FRI, MON, SAT, SUN, THU, TUE, WED, WEEK, order, row, week, with_plan
+from tests.distribution import cases
+from tests.distribution.cases import FRI, MON, SAT, SUN, THU, TUE, WED, WEEK, forecast, order, pinned, row, with_plan
 from tests.support import broken_rules
 
 ENOUGH = order("SW", THU, nut=8)  # closing stock: 4, 2, 0, 6, 4, 2, 0
@@ -14,6 +15,10 @@ BREAKS = [
     {"supplier": "S", "item": "nut", "price": 11},
     {"supplier": "S", "item": "nut", "price": 9, "min_quantity": 10, "line_cost": 25},
 ]
+
+
+def week(changes=None):
+    return pinned(cases.week(changes))
 
 
 def evaluated(changes, *orders):
@@ -55,6 +60,8 @@ def evaluated(changes, *orders):
         ({"stocks.0.shortage_penalty": 3}, [order("SW", SAT, nut=8)], {"shortage": 12}),
         ({"backorders": True}, [order("SW", SAT, nut=8)], {"late": (2 + 4) * 10}),
         ({"backorders": True}, [order("SW", SAT, nut=7)], {"late": (2 + 4 + 1) * 10, "shortage": 100}),
+        ({"stocks.0.backorders": True}, [order("SW", SAT, nut=8)], {"late": (2 + 4) * 10}),
+        ({"backorders": True, "stocks.0.backorders": False}, [order("SW", SAT, nut=4)], {"shortage": 400}),
         ({"stocks.0.shelf_life": 3}, [ENOUGH], {"waste": 20, "shortage": 200}),
         ({"stocks.0.shelf_life": 4}, [ENOUGH], {}),
         ({"stocks.0.shelf_life": 4, "stocks.0.age": 2}, [ENOUGH], {"waste": 20, "shortage": 200}),
@@ -100,12 +107,12 @@ def test_costs_by_hand(changes, orders, costs):
         ({"lanes.0.max_size": 8}, order("SW", THU, nut=2, oil=2), order("SW", THU, nut=3, oil=2), "max_size"),
         ({"lanes.0.min_value": 40, "offers.0.price": 5}, ENOUGH, order("SW", THU, nut=7), "min_value"),
         ({"lanes.1.min_value": 40, "offers.0.price": 5}, order("WR", TUE, nut=4), order("WR", TUE, nut=3), "min_value"),
-        ({"offers.0.min_quantity": 8}, ENOUGH, order("SW", THU, nut=7.9), "min_quantity"),
+        ({"offers.0.min_quantity": 8}, ENOUGH, order("SW", THU, nut=7), "min_quantity"),
         ({"items.0.pack": 4}, ENOUGH, order("SW", THU, nut=6), "pack"),
         ({"items.0.pack": 0.1}, order("SW", THU, nut=0.3), order("SW", THU, nut=0.35), "pack"),
         ({"items.0.pack": 4, "offers.0.pack": 3}, order("SW", THU, nut=6), ENOUGH, "pack"),
         ({"items.0.pack": 4, "offers.0.pack": 3}, order("WR", TUE, nut=4), order("WR", TUE, nut=3), "pack"),
-        ({}, order("WR", WED, nut=4), order("WR", WED, nut=4.1), "stock"),
+        ({"items.0.divisible": True}, order("WR", WED, nut=4), order("WR", WED, nut=4.1), "stock"),
         ({"stocks.0.max_stock": 6}, ENOUGH, order("SW", THU, nut=9), "max_stock"),
         (
             {"sites.0.storage_capacity": 9},
@@ -138,6 +145,35 @@ def test_costs_by_hand(changes, orders, costs):
 def test_each_rule_on_both_sides_of_its_limit(changes, kept, broken, rule):
     assert broken_rules(week(changes), {"orders": []}) == broken_rules(week(changes), {"orders": [kept]}) == []
     assert broken_rules(week(changes), {"orders": [broken]}) == [rule]
+
+
+@pytest.mark.parametrize(
+    ("changes", "whole"),
+    [
+        ({}, True),
+        ({"stocks.0.demand_rate": 0.3}, True),
+        ({"stocks.0.demand_rate": ..., "history": [row("2027-01-03", 2)]}, True),
+        ({"stocks.0.on_hand": 0, "receipts": [row(MON, 2)]}, True),
+        ({"demands": [row(MON, 0.5, "X")]}, True),
+        ({"stocks.0.on_hand": 0.5, "items.0.divisible": False}, True),
+        ({"items.0.divisible": True}, False),
+        ({"stocks.0.on_hand": 0}, False),
+        ({"stocks.0.demand_rate": ..., "demands": [row(MON, 2)]}, False),
+        ({"stocks.2.on_hand": 0.5}, False),
+        ({"demands": [row(MON, 0.5)]}, False),
+        ({"receipts": [row(MON, 0.5)]}, False),
+        ({"history": [row("2027-01-03", 0.5)]}, False),
+        ({"items.0.pack": 0.5}, False),
+    ],
+)
+def test_an_item_that_is_counted_in_whole_units_is_ordered_in_them(changes, whole):
+    plan = {"orders": [order("SW", WED, nut=8.5), order("WR", THU, nut=0.5)]}
+    assert broken_rules(week(changes), plan) == ["pack", "pack"] * whole
+
+
+def test_each_day_is_priced_by_its_own_min_stock():
+    problem = pinned(cases.week(), [forecast("W", "nut", [2] * 7, [0, 3, 0, 9, 0, 0, 1])])
+    assert supplysync.evaluate(problem, {"orders": [ENOUGH]}).costs["below_min"] == (1 + 3 + 1) * 5
 
 
 def test_a_lane_has_one_order_a_day():
@@ -212,8 +248,8 @@ def simulate(problem, orders):
             waiting += stock["demand_rate"] + total("demands", date)
             while waiting and shelf:
                 waiting, shelf = waiting - 1, shelf[1:]
-            costs["late"] += 10 * waiting * problem["backorders"]
-            if not problem["backorders"] or date == SUN:
+            costs["late"] += 10 * waiting * stock["backorders"]
+            if not stock["backorders"] or date == SUN:
                 costs["shortage"], waiting = costs["shortage"] + 100 * waiting, 0
             fresh = [arrived for arrived in shelf if day - arrived < (stock["shelf_life"] or 99) - 1]
             costs["waste"], shelf = costs["waste"] + 10 * (len(shelf) - len(fresh)), fresh
@@ -231,13 +267,13 @@ def random_case(draw):
     stocks = [
         {"site": site, "item": "nut", "on_hand": draw.randint(0, 15), "demand_rate": draw.randint(0, 3)}
         | {"shelf_life": draw.choice([None, 1, 2, 3, 4, 6]), "age": draw.randint(0, 4), "min_stock": draw.randint(0, 4)}
-        | {"holding_cost": draw.randint(0, 3)}
+        | {"holding_cost": draw.randint(0, 3), "backorders": draw.random() < 0.5}
         for site in "WR"
     ]
-    changes = {"stocks": stocks, "demands": rows(), "receipts": rows(), "backorders": draw.random() < 0.5}
+    changes = {"stocks": stocks, "demands": rows(), "receipts": rows(), "items.0.divisible": True}
     changes |= {"lanes.0.lead_days": 0, "lanes.1.lead_days": draw.randint(0, 1)}
     orders = [order("SW", date, nut=draw.randint(1, 14)) for date in WEEK if draw.random() < 0.45]
-    return week(changes), orders + [
+    return cases.week(changes), orders + [
         order("WR", date, nut=draw.randint(1, 6)) for date in WEEK[1:] if draw.random() < 0.3
     ]
 
@@ -256,7 +292,7 @@ def test_the_stocks_agree_with_a_simulation_of_single_units(scaled, unit):
     for seed in range(400):
         problem, orders = random_case(random.Random(seed))
         costs, closings, covered = simulate(problem, orders)
-        evaluation = supplysync.evaluate(scaled(problem), {"orders": scaled(orders)})
+        evaluation = supplysync.evaluate(pinned(scaled(problem)), {"orders": scaled(orders)})
         assert {each.rule for each in evaluation.violations} == (set() if covered else {"stock"}), seed
         assert evaluation.costs == pytest.approx(
             {name: unit * costs[name] for name in evaluation.costs}, rel=1e-9, abs=0

@@ -61,7 +61,8 @@ def best_bound(network, steps):
 
 def enumerable(seed):
     for attempt in range(1000):
-        document = random_chain(1000 * seed + attempt, days=2 + seed % 3, items=1 + seed % 2, shapes=[SHAPES[seed % 7]])
+        days = max(2, 2 + seed % 3 - attempt // 50)
+        document = random_chain(1000 * seed + attempt, days=days, items=1 + seed % 2, shapes=[SHAPES[seed % 7]])
         problem = supplysync.load_problem(document)
         network = network_of(problem.chain)
         choices = choices_of(problem, network, 9)

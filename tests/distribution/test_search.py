@@ -8,7 +8,7 @@ import pytest
 import supplysync
 from benchmarks import generate
 from supplysync.examples import read_example
-from tests.distribution.cases import week
+from tests.distribution.cases import pinned, week
 from tests.support import solve_checked
 
 PROBLEMS = Path(__file__).parents[2] / "benchmarks" / "problems"
@@ -76,7 +76,9 @@ def test_shops_take_what_would_spoil_at_their_warehouse():
         {"site": "W", "item": "nut", "on_hand": 12, "shelf_life": 1},
         {"site": "R", "item": "nut", "on_hand": 2, "demand_rate": 2, "holding_cost": 0.1},
     ]
-    assert solve_checked(week({"stocks": stocks, "lanes.0.lead_days": 0}), max_iterations=500).costs["waste"] == 0
+    assert (
+        solve_checked(pinned(week({"stocks": stocks, "lanes.0.lead_days": 0})), max_iterations=500).costs["waste"] == 0
+    )
 
 
 @pytest.mark.parametrize(
@@ -85,14 +87,16 @@ def test_shops_take_what_would_spoil_at_their_warehouse():
 )
 def test_a_minimum_value_is_not_filled_with_what_nobody_needs(oil, most):
     changes = {"lanes.0.min_value": 400, "lanes.1.line_cost": 50, "stocks.0.holding_cost": 0.2}
-    solution = solve_checked(week(changes | {"stocks.1": {"site": "W", "item": "oil"} | oil}), max_iterations=500)
+    solution = solve_checked(
+        pinned(week(changes | {"stocks.1": {"site": "W", "item": "oil"} | oil})), max_iterations=500
+    )
     assert bought(solution, "nut")
     assert sum(bought(solution, "oil")) <= most
 
 
 def test_quantities_carry_no_trace_of_the_solvers_tolerance():
     changes = {"lanes.0.min_value": 400, "lanes.0.order_cost": 1, "stocks.0.holding_cost": 1, "stocks.1.min_stock": 5}
-    solution = solve_checked(week(changes), max_iterations=500)
+    solution = solve_checked(pinned(week(changes)), max_iterations=500)
     quantities = [line["quantity"] for order in solution.plan["orders"] for line in order["lines"]]
     assert quantities
     assert quantities == [round(quantity, 3) for quantity in quantities]

@@ -59,7 +59,7 @@ class Hubs:
         self.position = np.cumsum(network.stocks["is_hub"]) - 1
         rank = np.where(network.links["origin"] >= 0, network.stocks["rank"][network.links["stock"]], 0)
         self.tiers = [_Tier(network, np.flatnonzero(rank == each)) for each in np.unique(rank[rank > 0])]
-        requirement = need + network.stocks["min_stock"][:, None]
+        requirement = need + network.min_stock
         for tier in reversed(self.tiers):
             theirs = requirement[tier.stock[:, None], tier.covers]
             tier.counts &= theirs > 0

@@ -32,7 +32,6 @@ GRID = record_type(
     reach=float,  # how far a line that is worth ordering may pass what is needed
     slack=float,  # by which rounding up may pass `most`
     noise=float,
-    min_stock=float,
     first_day=np.int64,  # on which an order can arrive
     waits=np.bool_,  # whether unserved demand does
 )
@@ -50,7 +49,8 @@ class Needs(NamedTuple):
 
     need: Floats
     roof: Floats
-    most: Floats  # closing stock
+    minimum: Floats  # closing stock
+    most: Floats
     idle: Floats  # the level before each day, and after the last, if nothing is ordered
 
 
@@ -70,8 +70,8 @@ def needs_of(network: Network) -> Needs:
     idle[:, 0] = np.where(stocks["spoils"], np.minimum(0, first_roof), 0)
     for day in range(days):
         level = np.minimum(idle[:, day], roof[:, day])
-        idle[:, day + 1] = level if network.backorders else np.maximum(level, need[:, day])
-    return Needs(need, roof, network.most_stock.copy(), idle)
+        idle[:, day + 1] = np.where(stocks["waits"], level, np.maximum(level, need[:, day]))
+    return Needs(need, roof, network.min_stock.copy(), network.most_stock.copy(), idle)
 
 
 def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int) -> Levels:
@@ -83,14 +83,13 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     stocks, links, terms, days = network.stocks, network.links, network.terms, needs.need.shape[1]
     grids, rows = np.zeros(len(stocks), GRID), np.arange(len(stocks))
     owner = np.repeat(links["stock"], links["end_terms"] - links["first_terms"])
-    grids["waits"] = network.backorders | stocks["is_hub"]
-    grids["min_stock"] = minimum = np.where(stocks["is_hub"], 0, stocks["min_stock"])
+    grids["waits"] = stocks["waits"] | stocks["is_hub"]
     grids["first_day"] = days
     np.minimum.at(grids["first_day"], links["stock"], np.where(network.usable, np.arange(days), days).min(axis=1))
     start, low = needs.idle[rows, grids["first_day"]], needs.idle.min(axis=1)
     spoils = np.isfinite(needs.roof).any(axis=1)
     roofs = np.where(np.isfinite(needs.roof), needs.roof, start[:, None])
-    top = np.maximum(np.maximum(needs.need + minimum[:, None], roofs).max(axis=1), needs.idle.max(axis=1))
+    top = np.maximum(np.maximum(needs.need + needs.minimum, roofs).max(axis=1), needs.idle.max(axis=1))
     top = np.maximum(top, of_hubs.max(axis=(1, 2), initial=-inf))
     span = top - low + 1e-6 * (np.abs(top) + np.abs(low)) + 1e-9
     pack = terms["pack"]
@@ -108,8 +107,10 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     offsets = np.full((len(stocks), (4 + len(further)) * days + 1), inf)
     # Rounding up does little harm where the level only falls between two after a shortage that no plan would risk.
     fixed = _largest(terms["fixed"], owner, len(stocks))
+    lowest = needs.minimum.min(axis=1, initial=inf, where=np.arange(days) >= grids["first_day"][:, None])
+    lowest[grids["first_day"] == days] = 0
     careful = np.isfinite(needs.most).any(axis=1) | (
-        stocks["below"] * minimum < period * stocks["holding"] * days + fixed
+        stocks["below"] * lowest < period * stocks["holding"] * days + fixed
     )
     jumps, rationed = spoils | ~grids["waits"], _is_rationed(network)
     careful |= rationed
@@ -130,7 +131,7 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
 
     loose = np.flatnonzero(~packed)
     fullest = np.minimum(needs.need[loose] + needs.most[loose], top[loose, None])
-    corners = np.column_stack([marks[loose], needs.need[loose] + minimum[loose, None], fullest])
+    corners = np.column_stack([marks[loose], needs.need[loose] + needs.minimum[loose], fullest])
     corners = np.column_stack([corners, of_hubs[loose].reshape(len(loose), len(further) * days)])
     corners = np.maximum(corners, low[loose, None]) - start[loose, None]
     count = np.isfinite(_distinct(corners, 2 * whole[loose], grids[loose])).sum(axis=1)

@@ -23,7 +23,7 @@ class Lookahead:
         stocks, days = hubs.network.stocks, np.arange(hubs.days)
         ahead = [each for each in _DAYS_AHEAD if each < hubs.days and hubs.tiers]
         ahead = ahead if len(ahead) * need.size <= _MOST_MARKS else []
-        requirement, self._hubs = need + stocks["min_stock"][:, None], hubs
+        requirement, self._hubs = need + hubs.network.min_stock, hubs
         self.marks = np.zeros((len(ahead), *need.shape))
         for marks, each in zip(self.marks, ahead, strict=True):
             marks[:] = requirement[:, np.minimum(days + each, days[-1])]

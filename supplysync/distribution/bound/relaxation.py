@@ -41,7 +41,7 @@ class Relaxation:
         self._lookahead = Lookahead(hubs, needs.need)
         self._hub_need = needs.need[hubs.rows]
         needs.need[hubs.rows], needs.roof[hubs.rows], needs.most[hubs.rows] = hubs.requirement, inf, inf
-        needs.idle[hubs.rows] = 0
+        needs.idle[hubs.rows] = needs.minimum[hubs.rows] = 0
         most_levels = int(np.clip(_CELLS / max(1, network.demand.size), _FEWEST_LEVELS, _MOST_LEVELS))
         self.levels = levels_of(network, needs, self._lookahead.marks, most_levels)
         self._waits = self.levels.grids["waits"][:, None]
@@ -67,7 +67,7 @@ class Relaxation:
         self._settled, self._strain = self._scarcity.value, (np.zeros(0), self._scarcity.value)
         self.hub_prices = np.zeros(self._settled.shape)
         """By hub and day, what the latest steps charged for a unit that leaves."""
-        self._flow = (network.demand.mean(axis=1) + stocks["min_stock"] / days)[:, None]
+        self._flow = (network.demand.mean(axis=1) + network.min_stock.mean(axis=1) / days)[:, None]
         for tier in reversed(hubs.tiers):
             np.add.at(self._flow, tier.origin, self._flow[tier.stock])
         self._further_toll = Price(np.tile(holding, (len(self._lookahead.marks), 1)) / 4, days)
@@ -156,14 +156,15 @@ class Relaxation:
         below, short = stocks["below"][:, None] - rewards, self._short_rates(stocks, rewards)
         lacking = self._lookahead.rates(self._further_toll.value)
         rewarded = from_the_end(np.minimum(lacking, 0).sum(axis=0))
-        short += rewarded * (not network.backorders)
+        short += rewarded * ~stocks["waits"][:, None]
         surplus, credit = from_the_end(holding).copy(), np.zeros(holding.shape)
         refund = surplus - rewarded + (stocks["waste"] * stocks["spoils"])[:, None]
         if min(below.min(initial=0), short.min(initial=0)) < 0:
-            refund -= from_the_end(np.minimum(below, 0) * (stocks["min_stock"][:, None] > 0))
+            refund -= from_the_end(np.minimum(below, 0) * (network.min_stock > 0))
             # One more unit ends a wait on every later day, but saves a lost sale only once.
-            gather = np.add if network.backorders else np.minimum
-            refund -= gather.accumulate(np.minimum(short, 0)[:, ::-1], axis=1)[:, ::-1]
+            gains = np.minimum(short, 0)
+            once = np.minimum.accumulate(gains[:, ::-1], axis=1)[:, ::-1]
+            refund -= np.where(stocks["waits"][:, None], from_the_end(gains), once)
         self._price_spoiling(surplus, credit)
         per_order, allowed_size = self._order_costs()
         per_unit = self.size.value[lane] * self._link_size
@@ -195,10 +196,9 @@ class Relaxation:
         return rates, per_order, allowed_size, own
 
     def _short_rates(self, stocks: Records, rewards: Floats) -> Floats:
-        if not self.network.backorders:
-            return np.asarray(stocks["lost"][:, None] - from_the_end(rewards))
-        short = stocks["late"][:, None] - rewards
-        short[:, -1] += stocks["lost"]
+        short, waits = stocks["lost"][:, None] - from_the_end(rewards), stocks["waits"]
+        short[waits] = stocks["late"][waits, None] - rewards[waits]
+        short[waits, -1] += stocks["lost"][waits]
         return np.asarray(short)
 
     def _price_spoiling(self, surplus: Floats, credit: Floats) -> None:
@@ -238,9 +238,9 @@ class Relaxation:
             np.minimum.at(self._worth.value, network.links["lane"][links], np.where(network.usable[links], most, inf))
 
     def _shortfalls(self) -> Floats:
-        below = np.maximum(self.network.stocks["min_stock"][:, None] - self.choices.closing, 0)
-        short = self.choices.short
-        return np.asarray(below + (short if self.network.backorders else np.cumsum(short, axis=1)))
+        below = np.maximum(self.network.min_stock - self.choices.closing, 0)
+        short, waits = self.choices.short, self.network.stocks["waits"][:, None]
+        return np.asarray(below + np.where(waits, short, np.cumsum(short, axis=1)))
 
     def _run_hubs(
         self, price: Floats, rewards: Floats, scrapped: Floats, closing: Floats, shortfall: Floats
@@ -250,16 +250,13 @@ class Relaxation:
         Returns their cost, and by how much they miss the balance. Sets the hubs' rows of `closing` and `shortfall`.
         """
         network, hubs, scarcity = self.network, self.hubs, self._settled
-        demand, minimum = network.demand[hubs.rows], hubs.stocks["min_stock"][:, None]
+        demand, minimum = network.demand[hubs.rows], network.min_stock[hubs.rows]
         below, short = hubs.stocks["below"][:, None] - rewards, self._short_rates(hubs.stocks, rewards)
         kept = minimum * (scarcity < below)
-        if network.backorders:
-            short -= np.diff(price, axis=1, append=0.0)
-            unserved = behind = np.cumsum(demand, axis=1) * (short < 0)
-        else:
-            short += price
-            unserved = demand * (short < 0)
-            behind = np.cumsum(unserved, axis=1)
+        waits = hubs.stocks["waits"][:, None]
+        short += np.where(waits, -np.diff(price, axis=1, append=0.0), price)
+        unserved = np.where(waits, np.cumsum(demand, axis=1), demand) * (short < 0)
+        behind = np.where(waits, unserved, np.cumsum(unserved, axis=1))
         cost = np.minimum(scarcity, below) * minimum + short * unserved + price * (network.receipts[hubs.rows] - demand)
         implied = (
             np.cumsum(hubs.arriving(self.choices.quantity) - hubs.leaving(self.choices.quantity) - scrapped, axis=1)

@@ -129,7 +129,11 @@ def _sell(
     now: Floats,
 ) -> None:
     first, end, sold_out, full = ranges[0], ranges[1], ranges[2], ranges[3]
-    need, minimum, most = needs.need[stock, day], grid.min_stock, needs.most[stock, day] + grid.slack + grid.noise
+    need, minimum, most = (
+        needs.need[stock, day],
+        needs.minimum[stock, day],
+        needs.most[stock, day] + grid.slack + grid.noise,
+    )
     holding, below, short = rates.holding[stock, day], rates.below[stock, day], rates.short[stock, day]
     start, stop = max(min(first, full), sold_out), min(end, full + 1)
     given, ahead, costs = level[start:stop], later[start:stop], now[start:stop]
@@ -207,7 +211,7 @@ def _read_table(
         out.closing[stock, day], out.short[stock, day] = max(0.0, left), -left if left < -grid.noise else 0.0
         if day < grid.first_day:
             cost += rates.holding[stock, day] * max(0.0, left) + rates.short[stock, day] * out.short[stock, day]
-            cost += rates.below[stock, day] * max(0.0, grid.min_stock - max(0.0, left))
+            cost += rates.below[stock, day] * max(0.0, needs.minimum[stock, day] - max(0.0, left))
             for number in range(len(rates.marks)):
                 lacking = rates.marks[number, stock, day] - needs.idle[stock, day + 1]
                 cost += rates.lacking[number, stock, day] * max(0.0, lacking)

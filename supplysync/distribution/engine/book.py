@@ -51,9 +51,8 @@ def new_book(network: Network) -> Book:
     orders["force"] = inf
     tally = np.zeros(1, TALLY)
     stocks = network.stocks
-    worst = (stocks["lost"] + days * stocks["late"]) @ network.demand.sum(axis=1) + days * stocks["below"] @ stocks[
-        "min_stock"
-    ]
+    worst = (stocks["lost"] + days * stocks["late"]) @ network.demand.sum(axis=1)
+    worst += stocks["below"] @ network.min_stock.sum(axis=1)
     held = (stocks["on_hand"] + network.receipts.sum(axis=1)) @ (days * stocks["holding"] + stocks["waste"])
     tally["best"], tally["ruinous"] = inf, 10 * (worst + held) + 1
     return Book(
@@ -172,15 +171,15 @@ def restock(network: Network, book: Book, number: int) -> float:
         breaches += held < -noise
         held = max(held, 0.0) - waiting - network.demand[number, day]
         unserved, held = -held if held < -noise else 0.0, held if held > noise else 0.0
-        waiting = unserved if network.backorders else 0.0
-        cost += waiting * stock.late + (unserved * stock.lost if not network.backorders or day == days - 1 else 0.0)
+        waiting = unserved if stock.waits else 0.0
+        cost += waiting * stock.late + (unserved * stock.lost if not stock.waits or day == days - 1 else 0.0)
         if day >= stock.first_expiry:
             expiring = day - stock.shelf_life + 1
             scrapped = held - (arrived - (book.arrived[expiring] if expiring >= 0 else 0.0))
             book.scraps[number, day] = scrapped > noise
             if scrapped > noise:
                 held, cost = held - scrapped, cost + scrapped * stock.waste
-        cost += held * stock.holding + stock.below * max(0.0, stock.min_stock - held - noise)
+        cost += held * stock.holding + stock.below * max(0.0, network.min_stock[number, day] - held - noise)
         breaches += held - noise > network.most_stock[number, day]
         room = network.most_room[stock.site, day]
         if room < inf and held != book.closing[number, day]:

@@ -22,6 +22,7 @@ DAY = record_type(
     need=float,
     summed=float,  # the needs of all days before
     roof=float,  # the level above which the day's arrivals spoil
+    minimum=float,
     most=float,  # closing stock, by max_stock
     room=float,  # closing stock, by the site's storage
     demand=float,
@@ -91,7 +92,7 @@ def lay_out_days(network: Network, book: Book, number: int, days: Records) -> fl
         )
         need += row.demand + row.leaving - network.receipts[number, day]
         row.need, row.summed, row.roof, row.most = need, summed, inf, network.most_stock[number, day]
-        row.room = network.most_room[stock.site, day]
+        row.minimum, row.room = network.min_stock[number, day], network.most_room[stock.site, day]
         if row.room < inf:
             row.room = (
                 (row.room - book.volume[stock.site, day]) / stock.size + book.closing[number, day]
@@ -174,7 +175,7 @@ def _read_origin(
             if book.quantity[source, day] > 0:
                 delivered = day
                 break
-    taken, reserve = 0.0, origin.min_stock * keep_minimum
+    taken = 0.0
     for day in range(horizon):
         for source in range(origin.first_link, origin.end_link if style.elastic else 0):
             delivered = day if book.quantity[source, day] > 0 else delivered
@@ -182,6 +183,7 @@ def _read_origin(
         days[day].price = origin.holding * (day - delivered + style.thrift * (day < supplied))
         if style.guided:
             days[day].price = max(days[day].price, outlook.hub_price[link.origin, day])
+        reserve = network.min_stock[link.origin, day] * keep_minimum
         days[day].spare = max(0.0, book.closing[link.origin, day] - reserve) + taken if day < supplied else inf
     for day in range(supplied - 2, -1, -1):
         # What would spoil there anyway is spare, whatever the later days hold.

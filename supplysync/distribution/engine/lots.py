@@ -33,6 +33,7 @@ SPAN = record_type(
     end=np.int64,
     labels=np.int64,  # to keep at `to`
     low=float,  # the level that keeps min_stock throughout
+    minimum=float,  # the min_stock of the day that sets `low`
     high=float,  # the highest that meets no limit and spoils nothing
     target=float,
     roof=float,
@@ -67,9 +68,14 @@ def _down(quantity: float, terms: Records) -> float:
     return float(floor(quantity / terms.pack * (1 + MARGIN / 10)) * terms.pack) if terms.pack else quantity
 
 
+@inline
+def _safe_level(day: Records) -> float:
+    return float(day.need + day.minimum)
+
+
 @routine
 def _live(
-    stock: Records, days: Records, first: int, end: int, level: float, backorders: bool, force: float, ruinous: float
+    stock: Records, days: Records, first: int, end: int, level: float, force: float, ruinous: float
 ) -> tuple[float, float]:
     """The cost of the days from `first` to before `end`, and the level after them."""
     cost, doomed, expiry = 0.0, 0.0, 0
@@ -82,10 +88,10 @@ def _live(
         if left < -1e-12 * abs(row.need):
             if row.leaving and -left > row.demand + 1e-12 * abs(row.need):
                 cost += ruinous
-            cost -= left * (stock.late + stock.lost * (day == len(days) - 2) if backorders else stock.lost)
-            level = level if backorders else row.need
+            cost -= left * (stock.late + stock.lost * (day == len(days) - 2) if stock.waits else stock.lost)
+            level = level if stock.waits else row.need
         left = max(0.0, left) + doomed * (day < expiry)
-        cost += stock.holding * left + stock.below * max(0.0, stock.min_stock - left)
+        cost += stock.holding * left + stock.below * max(0.0, row.minimum - left)
         if left > min(row.most, row.room) + 1e-12 * abs(level):
             cost += excess_cost(left - row.most, row.most, inf, ruinous)
             cost += excess_cost((left - row.room) * stock.size, left * stock.size, force, ruinous)
@@ -115,7 +121,7 @@ def _sizes(stock: Records, terms: Records, chance: Records, span: Records, label
     count, enough, level, spare = 0, 0.0, label.level, chance.spare - label.taken
     if span.target - level > 1e-12 * abs(span.target):
         sizes[0] = enough = _up(span.target - level, terms)
-        sizes[1], count = enough - (terms.pack or stock.min_stock or enough), 2
+        sizes[1], count = enough - (terms.pack or span.minimum or enough), 2
     if level + enough > span.roof:
         sizes[count], sizes[count + 1], count = (
             _down(span.roof - level, terms),
@@ -131,13 +137,11 @@ def _sizes(stock: Records, terms: Records, chance: Records, span: Records, label
 
 
 @inline
-def _sizes_ahead(
-    stock: Records, terms: Records, outlook: Outlook, span: Records, level: float, sizes: Floats, count: int
-) -> int:
+def _sizes_ahead(terms: Records, outlook: Outlook, span: Records, level: float, sizes: Floats, count: int) -> int:
     """Adds the sizes that let the next line, filling the room that its order has left, last until a later chance."""
     free = max(0.0, outlook.chances[span.to].free)
     for ahead in range(span.to + 1, min(span.end, span.to + _LOOK_AHEAD) + 1):
-        wanted = outlook.days[max(0, outlook.chances[ahead].day - 1)].need + stock.min_stock - free
+        wanted = _safe_level(outlook.days[max(0, outlook.chances[ahead].day - 1)]) - free
         if wanted > max(span.low, level):
             sizes[count], count = _up(wanted - level, terms), count + 1
     return count
@@ -153,7 +157,7 @@ def _try_lines(
     until, saving = outlook.chances[span.to].day, outlook.chances[span.to].unit
     count = _sizes(stock, terms, chance, span, label, lots.sizes)
     if span.labels > 2 and outlook.chances[span.to].free < inf:
-        count = _sizes_ahead(stock, terms, outlook, span, label.level, lots.sizes, count)
+        count = _sizes_ahead(terms, outlook, span, label.level, lots.sizes, count)
     for candidate in range(count):
         quantity = lots.sizes[candidate]
         if (
@@ -175,7 +179,7 @@ def _try_lines(
         held = stock.holding * (
             (until - chance.day) * min(level, span.high) - days[until].summed + days[chance.day].summed
         )
-        dip = stock.below * min(span.low - level, stock.min_stock)
+        dip = stock.below * min(span.low - level, span.minimum)
         if span.low - 1e-12 * abs(span.low) <= level <= span.high:
             cost += held
         elif (
@@ -185,7 +189,7 @@ def _try_lines(
             continue
         else:
             force = book.site_force[stock.site]
-            lived, level = _live(stock, days, chance.day, until, level, network.backorders, force, ruinous)
+            lived, level = _live(stock, days, chance.day, until, level, force, ruinous)
             cost += lived
         rank = cost - saving * level
         span.best = min(span.best, rank)
@@ -202,17 +206,19 @@ def _reach(
     """Tries the chances before `span.to`, latest first, until several in a row do no better."""
     days, here, until = outlook.days, lots.labels[span.to], outlook.chances[span.to].day
     span.low, span.high, day, misses = -inf, inf, until, 0
-    last_need = days[len(days) - 2].need + stock.min_stock
+    span.minimum = days[min(until, len(days) - 2)].minimum
+    last_need = _safe_level(days[len(days) - 2])
     for at in range(span.to - 1, 0, -1):
         chance = outlook.chances[at]
         while day > chance.day:
             day -= 1
-            span.low = max(span.low, days[day].need + stock.min_stock)
+            if _safe_level(days[day]) > span.low:
+                span.low, span.minimum = _safe_level(days[day]), days[day].minimum
             span.high = min(span.high, days[day].need + min(days[day].most, days[day].room), days[day].roof)
         span.at, span.best, span.roof, span.target = at, inf, days[day].roof, span.low
         if day == until:
             # Two lines on one day make sense only if the first meets a limit.
-            span.target = days[min(day + 7, len(days) - 2)].need + stock.min_stock
+            span.target = _safe_level(days[min(day + 7, len(days) - 2)])
             if min(chance.free, chance.spare) >= span.target - lots.labels[at, 0].level:
                 continue
         link, may_pay = network.links[chance.link], False
@@ -242,9 +248,7 @@ def choose_lots(
         here = lots.labels[to]
         for slot in range(1, most):
             here[slot].rank = inf
-        cost, level = _live(
-            stock, days, chances[to - 1].day, chances[to].day, level, network.backorders, force, ruinous
-        )
+        cost, level = _live(stock, days, chances[to - 1].day, chances[to].day, level, force, ruinous)
         idle += cost
         here[0].rank, here[0].cost, here[0].level = idle - chances[to].unit * level, idle, level
         here[0].taken, here[0].before = 0.0, 0

@@ -30,10 +30,11 @@ def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], th
     upper = stocks["is_hub"] & (stocks["rank"] <= stocks["rank"][links["stock"][capped]].max())
     is_upper, lanes = upper[links["stock"], None], network.lanes.copy()
     lanes["max_size"][links["lane"][capped]] = inf
-    asking = network._replace(lanes=lanes, stocks=stocks.copy(), terms=network.terms.copy())
+    asking = network._replace(lanes=lanes, terms=network.terms.copy())
     if thrifty:
         lanes["order_cost"] = lanes["truck_cost"] = lanes["min_value"] = 0
-        asking.stocks["min_stock"] = asking.terms["fixed"] = 0
+        asking.terms["fixed"] = 0
+        asking = asking._replace(min_stock=np.zeros_like(network.min_stock))
     days = np.zeros((len(lanes), network.demand.shape[1]), bool)
     wishes = plan(asking, days)
     np.logical_or.at(days, links["lane"], wishes > 0)
