@@ -1,7 +1,5 @@
 """Turns forecasts into the demand and the safety stock of each day, by the problem's `safety`."""
 
-import json
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +12,13 @@ from supplysync.forecast.model import Model
 from supplysync.forecast.pooling import ratio
 from supplysync.forecast.safety import Choices, Cycle, level_for_share, lost_until
 
-P = dict(low=0.0, first=1, typ=1) | json.loads(os.environ.get("SS", "{}"))
 DEFAULT_LEVEL = 0.95
 
 _STEADY = 1.2  # the most that demand may vary, as a factor, under one safety stock
 _MARGIN = 0.02  # of a piece, so that a stock that is exactly at its level orders nothing
 _MOST_STRETCHES = 6
+_NEAR_MISS = 0.4  # of what the last piece adds to the share served
+_USUAL_LOSS = 0.7  # of a fixed level's lost sales: orders that heed the stock on hand lose less
 _YEAR = 365
 
 
@@ -77,7 +76,9 @@ class Planner:
             & (np.where(np.isnan(self.own_level), level, self.own_level) > 0)
         )
         """Whether its safety stock is to be chosen."""
+        # Both are set by the demand of the first cycle, and then hold for later ones.
         self._gain: float | None = None
+        self._miss: float | None = None
 
     def _demand(self, rows: Ints, start: Ints, days: Ints, late: bool = True) -> Demand:
         """With `late`, an order may come later or sooner than planned."""
@@ -114,9 +115,23 @@ class Planner:
         shares = np.where(np.isnan(shares) & ~weighed, self.service_level, shares)
         low, floored = np.where(free, 0, high), np.flatnonzero(free & np.isfinite(shares))
         part = cycle.take(floored)
-        least = part.total.mean - P["low"] * np.minimum((part.lot - 1) / 2, np.sqrt(part.total.variance)).clip(0)
-        low[floored] = level_for_share(part, shares[floored], part.rounded(np.maximum(least, 1e-5)), high[floored])
+        least = np.maximum(part.rounded(part.total.mean * (1 - 1e-6)), part.total.whole & (part.total.mean > 0))
+        low[floored] = level_for_share(part, shares[floored], least, high[floored])
+        if safety == "each":
+            movable = np.isnan(self.own_level[rows[floored]]) & part.total.whole & (low[floored] > least)
+            low[floored] -= self._near_misses(rows[floored], part, low[floored], movable)
         return self._weigh(rows, cycle, low, np.where(weighed, high, low)) if weighed.any() else low
+
+    def _near_misses(self, rows: Ints, cycle: Cycle, level: Floats, movable: Flags) -> Flags:
+        """Whole pieces take slow sellers far past the service level. So those that nearly reach it with a piece less
+        go without that piece, for as long as all stocks together still reach it."""
+        share, less = cycle.share(level), cycle.share(level - 1)
+        miss = np.where(movable & (share >= self.service_level), ratio(self.service_level - less, share - less, 1), 1)
+        if self._miss is None:
+            weight, order = self.value[rows] * cycle.wanted / self.cycle[rows], np.argsort(miss, kind="stable")
+            affordable = np.cumsum((weight * (share - less))[order]) <= weight @ (share - self.service_level)
+            self._miss = float(miss[order][~affordable].min(initial=_NEAR_MISS))
+        return np.asarray(miss < self._miss)
 
     def _weigh(self, rows: Ints, cycle: Cycle, low: Floats, high: Floats) -> Floats:
         days, value, stocks = self.cycle[rows], self.value[rows], self.outlook.stocks[rows]
@@ -176,7 +191,7 @@ class Planner:
         each = np.repeat(self.rows, ends.shape[1])
         demand = self._demand(each, 0 * each, ends.ravel(), late=False)
         supplied = np.take_along_axis(supply, np.maximum(ends - 1, 0), axis=1)
-        lost, spread, shows = lost_until(supplied, *(table.reshape(ends.shape) for table in demand[:2]), self.whole)
+        lost = lost_until(supplied, *(table.reshape(ends.shape) for table in demand[:2]), self.whole)
 
         balance = supply - np.cumsum(planned * before, axis=1)
         planned_lost = np.maximum.accumulate(np.maximum(-balance, 0), axis=1) * ~self.waits[:, None]
@@ -185,27 +200,11 @@ class Planner:
 
         rows = np.flatnonzero(self.free & ~self.waits & (arrival == self.lead) & (level > 0) & self._is_plain())
         cycle, within = first.take(rows), ~before[rows] & (day < (arrival + self.cycle)[rows, None])
-        target = level[rows] + P["typ"] * (1 - cycle.share(level[rows])) * cycle.lead.mean - lost[rows]
-        if P["first"] == 2:
-            cov = np.maximum(
-                cycle.total.variance
-                - cycle.lead.variance
-                - (vr := self._demand(rows, arrival[rows], self.cycle[rows]).variance),
-                0,
-            )
-            W = Demand(cycle.total.mean - lost[rows], spread[rows] + vr + shows[rows] * cov, cycle.total.whole)
-            h = self.chain.holding[stocks[rows]] * self.cycle[rows]
-            al = h / (h + self.penalty[rows]) * P["typ"]
-            lo, hi = -1 + 0 * target, W.mean + 10 * np.sqrt(W.variance) + 3
-            for _ in range(12):
-                mid = (lo + hi) / 2
-                ok = W.beyond(mid)[0] <= al
-                lo, hi = np.where(ok, lo, mid), np.where(ok, mid, hi)
-            target = hi
+        target = level[rows] + _USUAL_LOSS * (1 - cycle.share(level[rows])) * cycle.lead.mean - lost[rows]
         target = np.where(cycle.total.whole, np.round(target) - _MARGIN, target)
         needed = target - (supply[rows, -1] - balance[rows, -1] - planned_lost[rows, -1])
         wanted = (planned[rows] * within).sum(axis=1)
-        fits = (within.sum(axis=1) == self.cycle[rows])[:, None] & within & (P["first"] > 0)
+        fits = (within.sum(axis=1) == self.cycle[rows])[:, None] & within
         safety[rows] = np.where(fits, np.maximum(needed - wanted, 0)[:, None], safety[rows])
         planned[rows] *= np.where(fits, np.clip(ratio(needed, wanted, 1.0), 0, 1)[:, None], 1)
         return lost

@@ -19,10 +19,10 @@ _HALF_LIFE = 52  # periods, of a past case's chance to be drawn
 _ROUNDS, _BINS = 60, 32
 _SETTINGS = {
     "objective": "reg:tweedie",
-    "tweedie_variance_power": 1.3,
+    "tweedie_variance_power": 1.2,
     "eta": 0.12,
-    "max_depth": 5,
-    "min_child_weight": 50,
+    "max_depth": 4,
+    "min_child_weight": 100,
     "max_delta_step": 0.3,
     "colsample_bynode": 0.5,
     "max_bin": _BINS,
@@ -97,6 +97,8 @@ class _Features:
             for pooling in poolings
             for table in (short, long)
         ]
+        begun = past.levels.memories[-2] > 0
+        self._means = [(p, totals(p, past.levels.memories[-2]), totals(p, begun)) for p in poolings]
 
     def of(self, series: Ints, origin: Ints, step: Ints) -> np.ndarray:
         past, year = self._past, round(self._past.year)
@@ -116,4 +118,9 @@ class _Features:
         columns += [last_year, before_that, ratio(last_year, before_that, np.nan), season, season / past.season[at]]
         columns += [ratio(past.foreseen[at], past.season[at])]
         columns += [table[pooling[series], origin] for pooling, table in self._pools]
+        # The others of each pool, toward which a rate that rests on few sales should lean.
+        own = past.levels.memories[-2][at]
+        for pooling, sums, counts in self._means:
+            cell = pooling[series], origin
+            columns.append(ratio(sums[cell] - own, counts[cell] - (own > 0), np.nan) / start)
         return np.minimum(np.column_stack(columns), 1e30).astype(np.float32)

@@ -23,25 +23,25 @@ class Demand(NamedTuple):
     def take(self, rows: Ints | Flags) -> "Demand":
         return Demand(self.mean[rows], self.variance[rows], self.whole[rows])
 
-    def beyond(self, level: Floats) -> tuple[Floats, Floats, Floats]:
-        """The chance that it is above a level, and the mean and the mean square of the amount by which it is."""
+    def beyond(self, level: Floats) -> tuple[Floats, Floats]:
+        """The mean and the mean square of the amount by which it is above a level."""
         mean = np.maximum(self.mean, 1e-30)
         spread = np.maximum(self.variance / mean, 1e-8 * mean)
         pieces = self.whole & (spread > _SCATTERED) & (mean < _MOST_PIECES)
-        chance, first, second = np.zeros((3, *level.shape))
+        first, second = np.zeros((2, *level.shape))
         for rows, tail in ((pieces, _negative_binomial_tail), (~pieces, _gamma_tail)):
-            chance[rows], first[rows], second[rows] = tail(mean[rows], spread[rows], level[rows])
-        return chance, np.maximum(first, 0), np.maximum(second, 0)
+            first[rows], second[rows] = tail(mean[rows], spread[rows], level[rows])
+        return np.maximum(first, 0), np.maximum(second, 0)
 
     def short(self, level: Floats, lot: Floats) -> Floats:
         """The units expected beyond a stock that is anywhere from `level` up to a lot more."""
         width = np.where(self.whole, np.maximum(lot - 1, 0), lot)
         wide = width > 0.3 * np.sqrt(self.variance) + 1e-4 * self.mean
         short = np.zeros(level.shape)
-        short[~wide] = self.take(~wide).beyond((level + width / 2)[~wide])[1]
+        short[~wide] = self.take(~wide).beyond((level + width / 2)[~wide])[0]
         if wide.any():
             demand, start, lot = self.take(wide), (level - 0.5 * self.whole)[wide], lot[wide]
-            short[wide] = (demand.beyond(start)[2] - demand.beyond(start + lot)[2]) / (2 * lot)
+            short[wide] = (demand.beyond(start)[1] - demand.beyond(start + lot)[1]) / (2 * lot)
         return np.maximum(short, 0)
 
     def quantile(self, chance: float) -> Floats:
@@ -58,8 +58,8 @@ def _quantiles(chance: float) -> Floats:
     return np.asarray(gammaincinv(np.exp(_LOG_SHAPES), chance) / np.exp(_LOG_SHAPES))
 
 
-def _negative_binomial_tail(mean: Floats, spread: Floats, level: Floats) -> tuple[Floats, Floats, Floats]:
-    """By Stein's identity at the whole number below the level; between two, the chance stays the same."""
+def _negative_binomial_tail(mean: Floats, spread: Floats, level: Floats) -> tuple[Floats, Floats]:
+    """By Stein's identity at the whole number below the level."""
     extra, count = np.maximum(spread - 1, 1e-4), np.floor(level + 1e-9)
     size, odds, at = mean / extra, extra / (1 + extra), np.maximum(count, 0)
     chance = np.where(count < 0, 1, betainc(at + 1, size, odds))
@@ -67,11 +67,11 @@ def _negative_binomial_tail(mean: Floats, spread: Floats, level: Floats) -> tupl
     mass, pull, rest = np.exp(logs) * (count >= 0), mean + extra * count, level - count
     first = (mean - count) * chance + pull * mass
     second = pull * (chance + mass) + (extra + mean - count) * first
-    return chance, first - rest * chance, second - 2 * rest * first + rest**2 * chance
+    return first - rest * chance, second - 2 * rest * first + rest**2 * chance
 
 
-def _gamma_tail(mean: Floats, scale: Floats, level: Floats) -> tuple[Floats, Floats, Floats]:
+def _gamma_tail(mean: Floats, scale: Floats, level: Floats) -> tuple[Floats, Floats]:
     shape, at = mean / scale, np.maximum(level / scale, 1e-300)
     chance = np.where(level > 0, gammaincc(shape, at), 1)
     first = (mean - level) * chance + scale * np.exp(shape * np.log(at) - at - gammaln(shape)) * (level > 0)
-    return chance, first, scale * (first + level * chance) + (mean - level) * first
+    return first, scale * (first + level * chance) + (mean - level) * first

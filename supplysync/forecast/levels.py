@@ -33,6 +33,9 @@ class Levels(NamedTuple):
 def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats) -> Levels:
     """`length` is a period's usual exposure. `unseen` is, by series, exposure without a sale before its first."""
     count, periods = sold.shape
+    # Each series has the same say in what suits them all.
+    means = ratio(sold.sum(axis=1), exposure.sum(axis=1))[:, None]
+    precision = ratio(np.count_nonzero(exposure, axis=1), ratio((sold - means * exposure) ** 2, exposure).sum(axis=1))
     sold, exposure = sold.T.copy(), exposure.T.copy()
     fading, plain = (-np.log(2) / HALF_LIVES)[:, None], len(HALF_LIVES)
     units, seen = np.zeros((2, plain, count))
@@ -52,7 +55,7 @@ def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats)
         miss = ratio((amount - size * (rates + slopes)) ** 2, size) * begun
         misses *= _FORGETTING**step
         misses += miss
-        pooled = _FORGETTING * pooled + miss @ ratio(np.ones(count), misses.mean(axis=0))
+        pooled = _FORGETTING * pooled + miss @ precision
         fade = np.exp(fading * step)
         unit_ages = (unit_ages + step * units[_TRENDED]) * fade[_TRENDED]
         squared_ages = (squared_ages + 2 * step * ages + step**2 * seen[_TRENDED]) * fade[_TRENDED]

@@ -88,12 +88,13 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Mod
     dispersion = history.dispersion(history.by_slot(history.local_rate(history.sold, by_slot)) * by_slot)
     unforeseen = ratio(history.by_period(history.days * pattern * effects.foreseen()), exposure, 1.0)
     hits, slots = np.count_nonzero(history.sold, axis=1), np.count_nonzero(history.days, axis=1)
+    size = ratio(sold.sum(axis=1), hits)
     whole = np.bincount(sales.series, sales.quantity % 1 != 0, len(hits)) == 0
 
     sold, exposure, borrowed = inherit(sold, exposure, facts)
     note_heirs(history, sold * borrowed, borrowed)
     heirs = np.flatnonzero(borrowed.any(axis=1))
-    for column in (hits, slots, dispersion):
+    for column in (hits, slots, size, dispersion):
         column[heirs] = np.maximum(column, among_models(facts, column))[heirs]
     whole[heirs] &= among_models(facts, ~whole)[heirs] == 0
     gaps, exposure = 1 - ratio(hits, slots), exposure * season.factors[:, : calendar.periods]
@@ -106,7 +107,7 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Mod
         past,
         boosted_rates(past, distinct([catalog.group, catalog.item, catalog.site])),
         np.roll(weekdays, (history.edges[0] - 1) % 7, axis=1),
-        fit_spread(past, dispersion, gaps, whole),
+        fit_spread(past, dispersion, size, gaps, whole),
         whole,
         sold @ 0.5 ** (ages / _PROOF_HALF_LIFE) * hits / (hits + 1),
     )

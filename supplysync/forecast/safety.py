@@ -109,22 +109,20 @@ class Choices:
         return float(np.exp(high))
 
 
-def lost_until(supply: Floats, mean: Floats, variance: Floats, whole: Flags) -> tuple[Floats, Floats, Floats]:
-    """The units expected to be lost while waiting for an order, the variance of those sold, and how much of a miss
-    in the forecast still shows in them.
+def lost_until(supply: Floats, mean: Floats, variance: Floats, whole: Flags) -> Floats:
+    """The units expected to be lost while waiting for an order.
 
     The tables are by stock and stretch between receipts, and add up from the start. What has been sold by the end of
     each stretch is carried on by its mean and variance.
     """
-    sold, spread, before, shows = np.zeros((4, len(whole)))
-    lost = np.zeros(len(whole))
+    sold, spread, before, lost = np.zeros((4, len(whole)))
     for stretch in range(supply.shape[1]):
         added = np.maximum(variance[:, stretch] - before, 0)
         rows = np.flatnonzero(mean[:, stretch] > sold + lost + 1e-9)
         wanted = Demand(mean[:, stretch] - lost, spread + added, whole).take(rows)
-        chance, first, second = wanted.beyond(supply[rows, stretch])
+        first, second = wanted.beyond(supply[rows, stretch])
         lost[rows] += first
         sold[rows], before = wanted.mean - first, variance[:, stretch]
         spread[rows] = wanted.variance - second - 2 * (supply[rows, stretch] - wanted.mean) * first - first**2
-        spread, shows[rows] = np.maximum(spread, 0), 1 - chance
-    return lost, spread, shows
+        spread = np.maximum(spread, 0)
+    return lost

@@ -1,7 +1,5 @@
 """How far forecasts miss, measured by the backtest. Series of a like size fill in for each other's lack of sales."""
 
-import json
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +8,13 @@ from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.backtest import Backtest
 from supplysync.forecast.pooling import ratio
 
-P = dict(n0=6, hl=26, pw=0.6, rho=0.15, sc=1.0) | json.loads(os.environ.get("SP", "{}"))
 _ORIGINS = 78  # the latest
+_HALF_LIFE = 26  # periods, of a miss's weight
+_STEEPEST = 0.6  # what the power of the mean gains, for a series that sells in every period
+_CORRELATION = 0.15  # that is assumed before any is seen
 _SPAN = 3  # periods, over which misses are seen to add up
 _PEERS, _MOST_CLASSES = 30, 6
+_PRIOR, _LONE_PRIOR = 8, 2  # sales' worth, with few peers and with none
 _DRIFT = 0.25  # of a period's mean: the error that is assumed before any is seen
 
 
@@ -34,22 +35,27 @@ class Spread(NamedTuple):
         return np.asarray(np.maximum(variance, self.least[series] * mean))
 
 
-def fit_spread(past: Backtest, dispersion: Floats, gaps: Floats, whole: Flags) -> Spread:
-    """`dispersion` is a slot's variance over its mean, and `gaps` the share of slots without a sale."""
+def fit_spread(past: Backtest, dispersion: Floats, size: Floats, gaps: Floats, whole: Flags) -> Spread:
+    """`dispersion` is a slot's variance over its mean, `size` what a slot with a sale has on average, and `gaps`
+    the share of slots without one.
+    """
     count, periods = past.sold.shape
     series, origins = np.arange(count)[:, None], np.arange(max(0, periods - 1 - _ORIGINS), periods - 1)
-    recency = 0.5 ** ((periods - 2 - origins) / P["hl"]) * np.where(past.tested[origins + 1], 1, 0.3)
+    recency = 0.5 ** ((periods - 2 - origins) / _HALF_LIFE) * np.where(past.tested[origins + 1], 1, 0.3)
     begun = past.levels.memories[-1][:, origins] > 0
     forecast, sold = past.forecast(series, origins, 1), past.sold[:, origins + 1]
     weight = recency * begun * (past.foreseen[:, origins + 1] > 0)
     hits, known = (weight * (sold > 0)).sum(axis=1), weight.sum(axis=1)
-    power = 1 + P["pw"] * ratio(hits, known, 1.0)
+    power = 1 + _STEEPEST * ratio(hits, known, 1.0)
     squares, sizes = (sold - forecast) ** 2, forecast ** power[:, None]
     own = ratio((weight * squares).sum(axis=1), (weight * sizes).sum(axis=1))
     mean = np.maximum(past.levels.memories[3][:, -1] * past.length, 1e-20)
     classes = _size_classes(mean, hits)
 
     # Without peers, the slots' own scatter has to do.
+    # For a slow seller the size of its sales is a steadier guide than their scatter, which one large sale decides.
+    guide = gaps**2
+    dispersion = guide * size * gaps + (1 - guide) * dispersion
     prior = (dispersion * mean + (_DRIFT * mean) ** 2) / mean**power
     say = np.minimum(hits, 10)
     peers = np.bincount(classes, say > 1) >= _PEERS / 2
@@ -57,13 +63,24 @@ def fit_spread(past: Backtest, dispersion: Floats, gaps: Floats, whole: Flags) -
     cap = 10 * np.median(shares[say > 1]) if peers.any() else 0
     usual = ratio(np.bincount(classes, say * np.minimum(shares, cap)), np.bincount(classes, say), 1.0)
     prior *= np.where(peers, usual, 1)[classes]
-    trust = hits / (hits + np.where(peers[classes], P["n0"], 2))
+    halves = (weight * (origins // _SPAN % 2 == half) for half in (0, 1))
+    found = [ratio((half * squares).sum(axis=1), (half * sizes).sum(axis=1) * prior, 1.0) for half in halves]
+    trust = hits / (hits + np.where(peers[classes], _prior_weight(*found, hits), _LONE_PRIOR))
     scale = trust * own + (1 - trust) * prior
 
     correlation = _correlation(past, origins, weight, ratio(np.ones(sizes.shape), scale[:, None] * sizes), classes)
     # A level that rests on few sales is wrong in the same way for every period.
     correlation = np.maximum(correlation[classes], 1 / (known + 2))
-    return Spread(P["sc"] * scale, power, correlation, whole * gaps, past.length)
+    return Spread(scale, power, correlation, whole * gaps, past.length)
+
+
+def _prior_weight(one: Floats, other: Floats, hits: Floats) -> float:
+    """How many sales the peers' word is worth, by how well one half of a series' misses foretells the other."""
+    if np.count_nonzero(rows := hits > 2) < _PEERS:
+        return _PRIOR
+    one, other = (np.minimum(half[rows], 10) for half in (one, other))
+    real, noise = np.cov(one, other, aweights=hits[rows])[0, 1], np.mean((one - other) ** 2 * hits[rows]) / 4
+    return float(np.clip(noise / max(real, 1e-9), _LONE_PRIOR, 100))
 
 
 def _size_classes(mean: Floats, hits: Floats) -> Ints:
@@ -85,4 +102,4 @@ def _correlation(past: Backtest, origins: Ints, weight: Floats, precision: Float
     weight *= np.minimum(precision[:, :usable], ratio(np.full(weight.shape, 100.0), np.asarray(squares)))
     together, apart = (np.bincount(classes, (weight * table).sum(axis=1)) for table in (total**2, squares))
     prior = 30 * _SPAN
-    return np.clip(((together - apart) / (_SPAN - 1) + prior * P["rho"]) / (apart + prior), 0.02, 0.8)
+    return np.clip(((together - apart) / (_SPAN - 1) + prior * _CORRELATION) / (apart + prior), 0.02, 0.8)
