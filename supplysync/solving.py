@@ -92,6 +92,16 @@ def evaluate(problem: ProblemSource, plan: Mapping[str, Any]) -> Evaluation:
     return KINDS[problem.kind].evaluate(recall_roads(problem), checked).evaluation()
 
 
+def evaluate_solution(problem: Problem, solution: Solution) -> Evaluation | None:
+    """Checks a solution's plan on the terms that it was solved on. None if it has no plan of this kind."""
+    if solution.kind != problem.kind or solution.plan is None:
+        return None
+    if (stands := KINDS[problem.kind].parts.stands_as_stored) and stands(problem, solution):
+        priced = {name: getattr(solution, name) for name in ("objective", "costs", "metrics", "details")}
+        return Evaluation(feasible=True, violations=[], **priced)
+    return evaluate(with_roads(problem).as_solved(solution), solution.plan)
+
+
 def with_roads(problem: ProblemSource) -> Problem:
     """The problem with the matrices for its `travel.roads` in it, so that it is priced the same without the server.
 

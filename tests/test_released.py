@@ -10,9 +10,11 @@ from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
+from typer.testing import CliRunner
 
 import supplysync
 from app.api.schemas import ref
+from app.cli import cli
 from app.store.database import Database
 from app.store.idempotency import Idempotency
 from app.store.jobs import Jobs
@@ -20,9 +22,13 @@ from app.store.leases import Leases
 from app.store.outbox import Outbox
 from app.store.problems import Problems
 from app.store.sweeps import Sweeps
-from supplysync.exporting import export_solution
+from supplysync.comparing import compare
+from supplysync.exporting import export_orders, export_solution, export_sweep
 from supplysync.kinds import KINDS
+from supplysync.orders.request import OrderRequest
+from supplysync.solving import evaluate_solution
 from tests.app import spec
+from tests.support import changed
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -38,32 +44,91 @@ def restore(dump, database):
             for table in tables.sorted_tables:
                 if table.name != "alembic_version":
                     rows = reading.execute(sa.Table(table.name, sa.MetaData(), autoload_with=reading).select())
-                    writing.execute(table.insert(), [dict(row) for row in rows.mappings()])
+                    for row in rows.mappings():
+                        writing.execute(table.insert(), dict(row))
 
 
-@pytest.mark.parametrize("dump", sorted(RELEASED.glob("*.sql")), ids=lambda path: path.stem)
-def test_a_released_database_opens_whole(dump, database_url):
+def opened_whole(database):
+    """Each finished job's problem and solution, once they have been seen to keep all that they hold."""
+    jobs, problems, solved = Jobs(database, 99), Problems(database), []
+    for job in jobs.page("default", "succeeded", None, 99, None).items:
+        problem = supplysync.load_problem(json.loads(problems.document("default", job.problem_id)))
+        document = jobs.solution("default", job.id)[0]
+        solution = supplysync.Solution.model_validate_json(document)
+        assert solution.model_dump(mode="json", exclude_unset=True) == json.loads(document)
+        spec.assert_fits(json.loads(document), ref("Solution"))
+        assert evaluate_solution(problem, solution).objective == pytest.approx(solution.objective)
+        assert export_solution(problem, solution, ".zip")
+        assert b"Cost and checks" in export_solution(problem, solution, ".html")
+        solved.append((problem, solution))
+    return solved
+
+
+def test_the_first_database_opens_whole(database_url):
     with closing(Database(database_url)) as database:
-        restore(dump, database)
+        restore(RELEASED / "database-0001.sql", database)
         database.migrate()
-        jobs, problems = Jobs(database, 99), Problems(database)
-        solved = jobs.page("default", "succeeded", None, 99, None).items
-        assert {job.kind for job in solved} == set(KINDS) - {"distribution"}  # newer than the dump
-        for job in solved:
-            problem = supplysync.load_problem(json.loads(problems.document("default", job.problem_id)))
-            document = jobs.solution("default", job.id)[0]
-            solution = supplysync.Solution.model_validate_json(document)
-            assert solution.model_dump(mode="json", exclude_unset=True) == json.loads(document)
-            spec.assert_fits(json.loads(document), ref("Solution"))
-            assert supplysync.evaluate(problem, solution.plan).objective == pytest.approx(solution.objective)
-            assert export_solution(problem, solution, ".zip")
-            assert b"Cost and checks" in export_solution(problem, solution, ".html")
+        assert {problem.kind for problem, _ in opened_whole(database)} == set(KINDS) - {"distribution"}
         [sweep] = Sweeps(database, 99).page("default", 9, None).items
         assert [row.status for row in sweep.rows] == ["invalid", "optimal"]
         with pytest.raises(supplysync.InvalidInput, match="already used"):
-            jobs.submit("default", None, Idempotency("kept", "another request"))
+            Jobs(database, 99).submit("default", None, Idempotency("kept", "another request"))
         assert json.loads(Leases(database, 9).claim().options)["seed"] == 7
         assert [json.loads(message.body)["type"] for message in Outbox(database).take_due(9)] == ["job.cancelled"]
+
+
+def test_a_database_with_forecasts_and_roads_in_format_1_opens_whole(database_url):
+    with closing(Database(database_url)) as database:
+        restore(RELEASED / "database-0002.sql", database)
+        database.migrate()
+        solved = opened_whole(database)
+        [sweep] = Sweeps(database, 99).page("default", 9, None).items
+    assert [problem.name for problem, _ in solved] == ["sales", "sales", "roads", "sales", "rates"]
+    for problem, solution in solved:
+        assert export_solution(problem, solution, ".xlsx")
+        if problem.kind == "distribution":
+            book = json.loads(export_orders(problem, solution, OrderRequest()))
+            assert len(book["orders"]) == sum(len(order["lines"]) for order in solution.plan["orders"])
+            today = problem, supplysync.solve(problem, max_iterations=1)
+            assert compare((problem, solution), today).objective.first == solution.objective
+    assert b"0.98" in export_sweep("Old", sweep.model_dump(), ".html")
+
+
+def exported(name):
+    return [RELEASED / "files-1" / f"{name}{part}.json" for part in ("", ".solution")]
+
+
+def test_an_exported_problem_keeps_its_forecasts():
+    document = json.loads(exported("sales")[0].read_text())
+    stored = supplysync.load_problem(document).with_derived().model_dump(exclude_defaults=True)
+    assert stored["derived"]["forecasts"] == document["derived"]
+    [row] = supplysync.solve(stored, max_iterations=1).details["forecasts"]
+    assert (row["rate"], row["min_stock"], set(row["by_day"])) == (4.36158, 0.696361, {4.36158})
+
+
+def run(*arguments):
+    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.mark.parametrize("name", ["rates", "sales", "roads"])
+def test_the_commands_take_exported_solutions_whatever_their_plans_cost_today(name):
+    files = exported(name)
+    solution = json.loads(files[1].read_text())
+    assert json.loads(run("compare", *files, *files, "--json").output)["objective"]["first"] == solution["objective"]
+    assert "Decisions that differ: 0" in run("compare", *files, *files).output
+    if name != "roads":
+        planned = [line["quantity"] for order in solution["plan"]["orders"] for line in order["lines"]]
+        assert sorted(row["quantity"] for row in json.loads(run("orders", *files).output)["orders"]) == sorted(planned)
+
+
+@pytest.mark.parametrize(
+    "change", [{"stocks.0.on_hand": 7}, {"days": 11}, {"lanes.0.order_cost": 21}, {"stocks.0.max_stock": 5}]
+)
+def test_an_exported_solution_does_not_stand_for_another_problem(change):
+    problem, solution = (json.loads(path.read_text()) for path in exported("rates"))
+    solution = supplysync.Solution.model_validate(solution)
+    assert evaluate_solution(supplysync.load_problem(problem), solution).details == solution.details
+    assert evaluate_solution(supplysync.load_problem(changed(problem, change)), solution).details != solution.details
 
 
 def widened(old, new):

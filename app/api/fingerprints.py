@@ -12,6 +12,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from supplysync.common.derived import DERIVED
 from supplysync.common.records import Problem, Record
 
 
@@ -23,6 +24,8 @@ def fingerprint(request: Record, subject: Problem | str) -> str:
 
 def _lasting(problem: Problem) -> bytes:
     given = problem.model_dump(mode="json", exclude_defaults=True)
+    if len(given.get(DERIVED, ())) == 1:  # format 1 had a single part, in the place of the whole
+        [given[DERIVED]] = given[DERIVED].values()
     fields = _first_fields().get(problem.kind, {})
     return to_json(_arranged(problem.model_dump(mode="json", exclude_none=True, include=set(fields)), given, fields))
 

@@ -14,6 +14,7 @@ from supplysync.common.documents import parse_json
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
 from supplysync.common.validation import validate
+from supplysync.solving import evaluate_solution
 
 _MOST_ROWS = 40
 
@@ -51,8 +52,8 @@ def compare(
 
 def _solved(problem: Problem, path: Path) -> tuple[Problem, supplysync.Solution]:
     solution = validate(supplysync.Solution, parse_json(path.read_bytes()))
-    if solution.kind == problem.kind and solution.plan is not None:
-        cost = supplysync.evaluate(supplysync.with_roads(problem).as_solved(solution), solution.plan).objective
+    if evaluation := evaluate_solution(problem, solution):
+        cost = evaluation.objective
         if cost is None or solution.objective is None or abs(cost - solution.objective) > 1e-6 * max(1, abs(cost)):
             raise refuse("", f"{path.name!r} is not a solution of the problem before it: its plan has another cost")
     return problem, solution

@@ -30,7 +30,7 @@ from supplysync.orders.request import OrderRequest
 from supplysync.report.briefing import sections_of
 from supplysync.report.geojson import require_places
 from supplysync.roads.matrices import awaits_roads
-from supplysync.solving import warm_up
+from supplysync.solving import evaluate_solution, warm_up
 
 
 def solve(
@@ -193,11 +193,7 @@ def orders(
         validate(supplysync.Solution, parse_json(solution.read_bytes())),
     )
     loaded = supplysync.with_roads(loaded)
-    evaluation = (
-        supplysync.evaluate(loaded.as_solved(solved), solved.plan)
-        if solved.plan and solved.kind == loaded.kind
-        else None
-    )
+    evaluation = evaluate_solution(loaded, solved)
     if evaluation is None or not evaluation.feasible:
         raise refuse("", f"{solution.name} holds no feasible plan for this problem")
     sys.stdout.buffer.write(export_orders(loaded, solved.model_copy(update={"details": evaluation.details}), request))

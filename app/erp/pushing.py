@@ -14,6 +14,7 @@ from supplysync.common.records import Problem
 from supplysync.orders.booking import order_book
 from supplysync.orders.erp import documents
 from supplysync.orders.request import OrderRequest
+from supplysync.solving import evaluate_solution
 
 _RERUN = "pull and solve again"
 
@@ -27,7 +28,7 @@ class Plan:
             raise ErpError("this problem did not come from `supplysync erp pull`, or has lost its metadata")
         if (solution.metadata or {}).get("erp_pull") != metadata["erp_pull"]:
             raise ErpError("this solution was made for another pull; solve the problem again")
-        evaluation = solution.plan and supplysync.evaluate(problem.as_solved(solution), solution.plan)
+        evaluation = evaluate_solution(problem, solution)
         if not evaluation or not evaluation.feasible:
             raise ErpError("this solution holds no feasible plan for this problem; solve the problem again")
         book = order_book(problem, solution.model_copy(update={"details": evaluation.details}), OrderRequest(days=days))

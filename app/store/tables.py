@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 # Stored with every document. Raise it, with a migration, when a stored document's shape changes.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class UtcTime(sa.TypeDecorator[datetime]):

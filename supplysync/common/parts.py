@@ -45,6 +45,8 @@ class Parts(Generic[Given, Plan]):
     """Fixes a derived input before any plan is priced."""
     paths: Callable[[Given, Plan], Iterable[Sequence[Place]]] | None = None
     """The places that a checked plan drives through, in order, if the kind can have `travel.roads`."""
+    stands_as_stored: Callable[[Given, Solution], bool] | None = None
+    """Whether a solution is this problem's, but was priced by an earlier release's rules, and so is not priced anew."""
     unpriced_details: type[Mapping[str, object]] | None = None
     """What `evaluate` may still derive from a plan that is too broken to price. Otherwise that is nothing."""
     rows_about: Mapping[str, str] = field(default_factory=dict)

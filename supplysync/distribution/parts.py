@@ -6,6 +6,7 @@ from supplysync.common.lazy import LazyModule
 from supplysync.common.parts import Parts
 from supplysync.distribution.briefing import briefing
 from supplysync.distribution.details import DistributionDetails
+from supplysync.distribution.earlier_solutions import stands_as_stored
 from supplysync.distribution.evaluate import evaluate_distribution
 from supplysync.distribution.methods import METHODS
 from supplysync.distribution.orders import unroll
@@ -29,4 +30,5 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     briefing=briefing,
     sheets=sheets,
     unroll=lambda: unroll,
+    stands_as_stored=stands_as_stored,
 )

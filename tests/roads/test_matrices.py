@@ -95,7 +95,8 @@ def test_only_other_places_or_another_profile_make_kept_roads_stale(front):
         assert variant.awaits_roads == awaits
 
 
-def test_the_stored_format_keeps_opening():
+@pytest.mark.parametrize("stored", [lambda roads: roads, lambda roads: {"roads": roads}], ids=["format 1", "format 2"])
+def test_the_stored_format_keeps_opening(stored):
     basis = "fea2c6ba94805d535ba0fdabbcddae5656f86a58902141ab9d350db69d7464f0"
     derived = {
         "basis": basis,
@@ -103,7 +104,7 @@ def test_the_stored_format_keeps_opening():
         "seconds": "eAFjiGhhYGBiZoABAAykAOI=",
         "off_road": [0, 0],
     }
-    problem = round_trip(derived=derived, units={"time": "seconds", "distance": "m"})
+    problem = round_trip(derived=stored(derived), units={"time": "seconds", "distance": "m"})
     [route] = supplysync.evaluate(problem, visiting("over")).details["routes"]
     assert (route["distance"], route["stops"][0]["arrival"], route["duration"]) == (5000.5, 60, 150)
 
@@ -114,7 +115,7 @@ def test_the_stored_format_keeps_opening():
 def test_damaged_roads_are_refused(damage):
     basis, zeros = roads_basis("car", supplysync.load_problem(round_trip()).driven_places), pack(np.zeros((2, 2)))
     derived = {"basis": basis, "metres": zeros, "seconds": zeros, "off_road": [0, 0]}
-    assert_refused(round_trip(derived=derived | damage), "/derived", "damaged")
+    assert_refused(round_trip(derived={"roads": derived | damage}), "/derived", "damaged")
 
 
 @pytest.mark.parametrize(
