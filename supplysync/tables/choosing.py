@@ -1,5 +1,6 @@
 """Decides which kind the sheets are of, and which table each holds."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from supplysync.common.documents import quote
 from supplysync.common.errors import refuse
 from supplysync.common.validation import suggestion
 from supplysync.kinds import KINDS
-from supplysync.tables.layout import ABOUT, SETTINGS, Column, Layout, misspelling_of, plain_name
+from supplysync.tables.layout import ABOUT, SETTINGS, Column, Layout, match_column, misspelling_of, plain_name
 from supplysync.tables.mapping import ImportMapping, SheetMapping
 from supplysync.tables.proposing import describe, guess_columns
 from supplysync.tables.settings_sheet import settings_rows
@@ -106,12 +107,15 @@ def choose_sheets(
 
 
 def _as_history(sheet: Sheet, layout: Layout, warnings: list[str]) -> SheetMapping | None:
-    """Only if each field has one heading that could be it."""
+    """Only if each required field has one heading that could be it. Any other field with several is left out."""
     known = layout.tables["history"]
-    columns = {heading: guess_columns([heading], known)[heading] for heading in describe(sheet).headings}
-    fields = {heading: field for heading, field in columns.items() if field}
-    if sorted(fields.values()) != sorted(known):
+    columns = {heading: guess_columns([heading], "history", known)[heading] for heading in describe(sheet).headings}
+    counts = Counter(columns.values())
+    fields = {heading: field for heading, field in columns.items() if field and counts[field] == 1}
+    if any(column.required and counts[name] != 1 for name, column in known.items()):
         return None
+    # Under its own name an optional field needs no mapping, and without one it is let go if its cells do not fit.
+    fields = {h: field for h, field in fields.items() if known[field].required or not match_column(h, known)}
     pairs = ", ".join(f"{quote(heading)} as {field}" for heading, field in fields.items())
     warnings.append(f"Sheet {quote(sheet.name)} was read as history, with {pairs}.")
     return SheetMapping(sheet=sheet.name, table="history", columns=dict(fields))

@@ -12,12 +12,14 @@ INSTANTS = _names("earliest latest ready windows departure")
 SHORT_TIMES = _names("service_time loading_time duration")
 PER_HOUR = _names("speed cost_per_time")  # whatever `units.time` is
 SHARES = _names("service_level holding_rate probability flexibility cost_weight detour_factor pace")
+FACTORS = _names("lift")  # in which a percentage may be the whole or the change
 COORDINATES = _names("x y lat lon")
 ROOM = _names("size truck_capacity max_size storage_capacity")  # in `distribution`, a unit of their own
 
 _TIMES = (INSTANTS | SHORT_TIMES) | _names(
     "max_duration travel_time processing_times lifespan handling_time durations breaks work "
-    "min_cycle max_cycle max_horizon dwell_days days days_per_period due_day lead_days shelf_life age"
+    "min_cycle max_cycle max_horizon dwell_days days days_per_period due_day lead_days shelf_life age "
+    "review_days lead_days_spread"
 )
 _PER_TIME = PER_HOUR | _names(
     "demand_rate production_rate rate max_throughput operating_cost holding_cost hub_holding_cost holding_rate "

@@ -1,6 +1,6 @@
-"""The names that the first release read. A near miss of a later one only warns, so that older workbooks still load."""
+"""The names that each kind first had. A near miss of a later one only warns, so that older workbooks still load."""
 
-FIRST_KINDS = (
+_PAPER_KINDS = (
     "replenishment",
     "network",
     "routing",
@@ -10,7 +10,7 @@ FIRST_KINDS = (
     "multi_period",
     "perishable",
 )
-FIRST_NAMES = {
+_PAPER_NAMES = {
     "settings": (
         "kind name metadata vendor.id vendor.name vendor.setup_cost vendor.holding_cost "
         "vendor.production_rate policy max_horizon manufacturer.id manufacturer.name manufacturer.x "
@@ -43,3 +43,25 @@ FIRST_NAMES = {
     "lanes": ("origin destination days unit_cost"),
     "jobs": ("id name size work processing_times lifespan handling_time"),
 }
+_DATED = "site item date quantity"
+_DISTRIBUTION_NAMES = {
+    "settings": (
+        "kind name metadata units.time units.distance units.money units.quantity start_date days holding_rate "
+        "service_level backorders"
+    ),
+    "items": "id name metadata value size pack",
+    "suppliers": "id name metadata weekdays",
+    "sites": "id name metadata weekdays storage_capacity",
+    "stocks": (
+        "site item on_hand demand_rate min_stock max_stock shelf_life age holding_cost shortage_penalty "
+        "min_stock_penalty"
+    ),
+    "lanes": "origin destination lead_days weekdays order_cost line_cost truck_capacity truck_cost max_size min_value",
+    "offers": "supplier item price min_quantity pack line_cost lead_days",
+    "demands": _DATED,
+    "receipts": _DATED,
+    "history": _DATED,
+    "closures": "id date",
+}
+# By kind and table.
+FIRST_NAMES = dict.fromkeys(_PAPER_KINDS, _PAPER_NAMES) | {"distribution": _DISTRIBUTION_NAMES}

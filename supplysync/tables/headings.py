@@ -134,6 +134,8 @@ class _Header:
 
     def _is_readable(self, at: int, column: Column) -> bool:
         cells = self._cells(at)
+        if column.type == "boolean" and _are_counts(cells):  # as of the units on backorder
+            return False
         return not cells or any(_fits(cell, column) for cell in cells)
 
     def _take_units_row(self) -> None:
@@ -269,6 +271,14 @@ def _fits(cell: Any, column: Column) -> bool:
     try:
         if column.type in ("number", "integer"):
             return (column.clock and clock_seconds(cell) is not None) or read_number(cell, ".") is not None
-        return column.type == "date" or read_cell(cell, column) is not None
+        return read_cell(cell, column) is not None
+    except BadCell:
+        # What has digits may be a date that is written wrongly, which is refused and not passed over.
+        return column.type == "date" and bool(re.search(r"\d", str(cell)))
+
+
+def _are_counts(cells: Sequence[Any]) -> bool:
+    try:
+        return not {read_number(cell, ".") for cell in cells} <= {0, 1}
     except BadCell:
         return False

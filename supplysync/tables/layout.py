@@ -12,7 +12,7 @@ from supplysync.common.dates import WEEKDAYS
 from supplysync.common.derived import DERIVED
 from supplysync.common.spelling import differs_by_a_word
 from supplysync.kinds import KINDS
-from supplysync.tables.first_names import FIRST_KINDS, FIRST_NAMES
+from supplysync.tables.first_names import FIRST_NAMES
 from supplysync.tables.unit_words import parse_unit
 
 SETTINGS, ABOUT = "settings", "about"
@@ -55,6 +55,7 @@ def layout_of(kind: str) -> Layout:
     schema = KINDS[kind].problem.model_json_schema()
     schema["properties"].pop(DERIVED, None)
     layout = Layout({}, {}, {}, set(), set())
+    first_names = FIRST_NAMES.get(kind, {})
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
         if "$ref" in node:
@@ -84,7 +85,7 @@ def layout_of(kind: str) -> Layout:
             elif "properties" in item:
                 layout.tables[name] = by_name(name, fields(item, in_table=True))
                 layout.optional.update([] if required else [name])
-                layout.newer.update([name] * (kind in FIRST_KINDS and name not in FIRST_NAMES))
+                layout.newer.update([name] * (kind in FIRST_NAMES and name not in first_names))
             elif tuple(item.get("enum", ())) == WEEKDAYS:
                 yield replace(column, type="weekdays", spread="list")
             elif item.get("format") == "date":
@@ -104,9 +105,8 @@ def layout_of(kind: str) -> Layout:
                 )
 
     def by_name(table: str, columns: Iterator[Column]) -> dict[str, Column]:
-        first = FIRST_NAMES.get(table, "").split()
-        is_old = kind in FIRST_KINDS and table in FIRST_NAMES
-        return {c.name: replace(c, is_newer=is_old and c.name not in first) for c in columns}
+        first = first_names.get(table, "").split()
+        return {c.name: replace(c, is_newer=table in first_names and c.name not in first) for c in columns}
 
     layout.settings.update(by_name(SETTINGS, fields(schema)))
     return layout

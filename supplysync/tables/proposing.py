@@ -64,7 +64,7 @@ def _guess(found: Sequence[FoundSheet], layout: Layout, taken: set[str | None]) 
         if name in layout.matrices:
             candidates.append((9.0, SheetMapping(sheet=sheet.name, table=name)))
         for table, known in layout.tables.items():
-            columns = guess_columns(sheet.headings, known)
+            columns = guess_columns(sheet.headings, table, known)
             fields = {_field(target) for target in columns.values()} - {"metadata"}
             needed = {column.name for column in known.values() if column.required}
             named = 9 * name.endswith(plain_name(table)) or 3 * bool(
@@ -84,7 +84,7 @@ def _field(target: str | None) -> str:
     return re.split(r"[. ]", target or "metadata")[0]
 
 
-def guess_columns(headings: Sequence[str], known: dict[str, Column]) -> dict[str, str | None]:
+def guess_columns(headings: Sequence[str], table: str, known: dict[str, Column]) -> dict[str, str | None]:
     targets: dict[str, str | None] = {}
     for heading in headings:
         if match := match_column(heading, known):
@@ -97,7 +97,10 @@ def guess_columns(headings: Sequence[str], known: dict[str, Column]) -> dict[str
         if loads and word.isalnum() and (unit.masses or unit.label):
             targets[heading] = f"{loads[0]}.{word}"
             continue
-        alike = (name for names in (SURE, LIKELY) for name in free if re.fullmatch(names.get(name, "-"), plain))
+        patterns = (
+            (name, names.get(f"{table}.{name}") or names.get(name, "-")) for names in (SURE, LIKELY) for name in free
+        )
+        alike = (name for name, pattern in patterns if re.fullmatch(pattern, plain))
         targets[heading] = next(alike, None) or misspelling_of(heading, free)
     return {heading: targets[heading] or ("metadata" if "metadata" in known else None) for heading in headings}
 

@@ -18,6 +18,7 @@ from supplysync.tables.grid import Grid
 from supplysync.tables.grouping import grouped
 from supplysync.tables.headings import set_aside, table_grid
 from supplysync.tables.layout import SETTINGS, layout_of
+from supplysync.tables.line_totals import are_line_totals
 from supplysync.tables.mapping import ImportMapping
 from supplysync.tables.matrices import matrix_grid, read_matrix
 from supplysync.tables.series import Series
@@ -94,14 +95,27 @@ class Assembly:
         labels = {str(cell) for grid in matrices for cell in grid.header}
         for name, at, column, _ in columns:
             cells = (str(row[at]) for _, row in tables[name].rows if row[at] is not None)
-            is_foreign = (column.name == "location" and not labels.intersection(cells)) or (
-                column.name == "needs" and all(each[2].name != "skills" for each in columns)
+            is_foreign = (
+                (column.name == "location" and not labels.intersection(cells))
+                or (column.name == "needs" and all(each[2].name != "skills" for each in columns))
+                or (column.name == "like" and self._items_in(tables).isdisjoint(cells))
             )
             if is_foreign and any(row[at] is not None for _, row in tables[name].rows):
                 set_aside(tables[name], at, self._layout.tables[name], self.warnings)
         if any(column.has_measures and key for _, _, column, key in columns):
             for grid in tables.values():
                 grid.key_by_units([column for _, column, _ in grid.columns if column.has_measures])
+
+    @staticmethod
+    def _items_in(tables: dict[str, Grid]) -> set[str]:
+        named = [(tables[name], field) for name, field in (("items", "id"), ("history", "item")) if name in tables]
+        return {
+            str(cell)
+            for grid, field in named
+            for at, c, _ in grid.columns
+            if c.name == field
+            for cell in grid.cells(at)
+        }
 
     def _is_named(self, id_: Any) -> bool:
         return id_ is not None and id_ in self._references
@@ -146,6 +160,13 @@ class Assembly:
             else:
                 holder = self.document.setdefault(self._layout.matrices[name].name.partition(".")[0], {})
                 holder[name] = read_matrix(grid, columns[name][grid.labels], holder, self._faults, self.warnings)
+        if are_line_totals(sales := self.document.get("history", [])):
+            self.warnings.append(
+                f"In {self._grids['history'].place(None, 'price')}, price was ignored: it follows the quantity, "
+                "as a line's total does. Give the price of one unit."
+            )
+            for sale in sales:
+                sale.pop("price", None)
 
     def _series_in(self, name: str, grid: Grid) -> Iterator[tuple[int, Series]]:
         mark = self._mark(name)

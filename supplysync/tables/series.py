@@ -9,7 +9,7 @@ from typing import Any
 from supplysync.tables.calendar_cells import read_date
 from supplysync.tables.cells import is_nothing, read_cell, read_number
 from supplysync.tables.clock_cells import clock_seconds, dotted_seconds
-from supplysync.tables.dimensions import SHARES
+from supplysync.tables.dimensions import FACTORS, SHARES
 from supplysync.tables.layout import Column
 from supplysync.tables.sheet import BadCell, Percent
 
@@ -61,7 +61,10 @@ class Series:
         if self.seconds and (seconds := self.clock(cell)) is not None:
             return seconds / float(self.seconds)
         number = read_number(cell, self.mark)
-        if isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%")):
+        is_percent = isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%"))
+        if self.name in FACTORS:
+            return _factor(number, is_percent, signed=number < 0 or str(cell).startswith("+"), column=self.column)
+        if is_percent:
             if self.name not in SHARES:
                 raise BadCell(f"holds the percentage {number * 100:g}%, but {percent_advice(self.column)}")
         elif self.in_percent:
@@ -76,7 +79,19 @@ class Series:
         return converted
 
 
+def _factor(number: float, is_percent: bool, *, signed: bool, column: Column) -> float:
+    """Only a percentage with a sign is surely a change. A spreadsheet drops the plus of one that is typed as +20%."""
+    if is_percent and signed:
+        return float(f"{1 + number:.15g}")
+    if is_percent or signed:
+        shown = f"{number * 100:g}%" if is_percent else f"{number:+g}"
+        raise BadCell(f"holds {shown}, which could be a factor or a change; {percent_advice(column)}")
+    return number
+
+
 def percent_advice(column: Column) -> str:
+    if column.name in FACTORS:
+        return f"{column.name} is a factor: write 1.2 for 20% more, and 0.8 for 20% less"
     if column.name.endswith("holding_cost"):
         return (
             f"{column.name} is money per unit; for 20% a year of a unit that is worth 50, "

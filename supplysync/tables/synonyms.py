@@ -1,5 +1,9 @@
 """Other names for tables and fields, as `plain_name` leaves them."""
 
+_FIRST_DAY = r"(valid)?(from|start|begin)(s|date)?|firstday|day|datum|von"
+_LAST_DAY = r"(valid)?(to|until|end)(s|date)?|lastday|bis"
+_SELLING_PRICE = r"(unit|selling|sell|sales?|retail|shelf)price|priceperunit|priceeach"
+
 # These can mean nothing else, so they are read without being confirmed.
 SURE = {
     "earliest": r"(time|delivery)?window(start|from|opens?|begin)|twstart|earliest(time|arrival|start|delivery)",
@@ -10,8 +14,11 @@ SURE = {
     "pack": r"packsize",
     "on_hand": r"(stock|quantity|qty)onhand",
     "min_stock": r"safetystock",
+    "expires": r"(expiry|expiration|bestbefore|useby)(date)?|expireson|bbd|mhd",
+    "review_days": r"review(period|interval)",
+    "lead_days_spread": r"leadtime(spread|sd|stdev|stddev|standarddeviation)",
 }
-# These are only proposed.
+# These are only proposed. One with its table before it holds there, in place of the plain one.
 LIKELY = {
     "id": r".*(no|nr|number|code|id)|sku|van|vehicle|truck|type|key|ref",
     "name": r"customer|client|description|title|company|.*name",
@@ -32,6 +39,19 @@ LIKELY = {
     "value": r"(unit)?(cost|price)",
     "price": r"(unit)?(cost|price)",
     "on_hand": r"stock|inventory|qty|quantity",
+    "group": r"(product|item)?(category|family|group)|department|warengruppe",
+    "like": r"predecessor|replaces|similarto",
+    "service_level": r"(target)?fillrate",
+    "lift": r"factor|multiplier",
+    "expires": r"exp(date)?|sellby(date)?",
+    "items.until": r"discontinued(on)?|endoflife|solduntil",
+    "until": _LAST_DAY,
+    "events.name": r"event|promo(tion)?|campaign|holiday|description|title|.*name",
+    "events.date": _FIRST_DAY,
+    "stockouts.date": _FIRST_DAY,
+    # A cost is no selling price, and an amount is a line's total.
+    "history.price": _SELLING_PRICE,
+    "events.price": rf"{_SELLING_PRICE}|(promo(tion)?|deal|offer)price",
 }
 TABLES = {
     "customers": r"orders|stops|deliveries|clients|drops|addresses|kunden",
@@ -47,4 +67,7 @@ TABLES = {
     "offers": r"prices|pricelist",
     "receipts": r"(open)?purchase(order)?s",
     "demands": r"(open|customer)orders",
+    "lots": r"batches|expiry(dates)?",
+    "stockouts": r"outofstocks?|oos",
+    "events": r"promo(tion)?s|campaigns",
 }
