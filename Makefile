@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 TRYTON := .venv/tryton
-TRYTON_MODULES := purchase purchase_product_quantity sale
+TRYTON_MODULES := purchase purchase_product_quantity sale stock_lot_sled
 
 .PHONY: demo serve test test-lowest constraints lint compile tryton bench bench-erp soak
 

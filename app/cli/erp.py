@@ -45,7 +45,9 @@ def pull(
     terms: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A workbook of what the ERP lacks; started if it is missing.")
     ] = None,
-    history_days: Annotated[int, typer.Option(metavar="N", min=0, max=3660, help="Days of past sales.")] = 364,
+    history_days: Annotated[
+        int, typer.Option(metavar="N", min=0, max=3660, help="Days of past sales.")
+    ] = pulling.HISTORY_DAYS,
     planner: Annotated[str, typer.Option(metavar="NAME", help="A push replaces only this name's drafts.")] = "main",
     count_drafts: Annotated[
         bool, typer.Option("--count-drafts", help="Count people's own drafts and quotations as ordered.")

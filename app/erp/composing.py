@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from app.erp.connector import Catalog, Document, ErpError, Flow, Offer
+from app.erp.connector import Catalog, Document, ErpError, Flow, Lot, Offer
 from app.erp.ownership import Scope, fingerprint, warning
-from app.erp.terms import DEFAULTS, KEYS, KIND, Terms
+from app.erp.past import DAY, Past, past_of
+from app.erp.terms import KEYS, KIND, Terms
 from supplysync.common.errors import Fault, InvalidInput
 from supplysync.common.records import Problem
 from supplysync.loading import validate_problem
@@ -23,9 +24,15 @@ class Snapshot(NamedTuple):
     today: datetime.date
     catalog: Catalog
     on_hand: dict[Pair, float]
+    lots: list[Lot]
     commitments: list[Flow]
     documents: Sequence[Document]
-    sales: list[Flow]
+    first_day: datetime.date
+    moves: list[Flow]  # from `first_day` until now
+
+    @property
+    def sales(self) -> list[Flow]:
+        return [flow for flow in self.moves if flow.kind == "sale" and flow.date < self.today]
 
     def active(self) -> set[Pair]:
         """The sites and items with any stock, order or sale."""
@@ -56,10 +63,15 @@ class Composition:
         pairs = self._stocked()
         items = self._items({item for _, item in pairs})
         pairs = {(site, item) for site, item in pairs if item in items}
+        if not pairs:
+            raise ErpError(" ".join(["there is no stock, order or sale to plan for.", *self.warnings]))
         offers = self._offers(items)
         flows = [flow for flow in snapshot.commitments + unconfirmed if (flow.site, flow.item) in pairs]
         sales = [flow for flow in snapshot.sales if (flow.site, flow.item) in pairs]
-        on_hand, demands = _reserved(snapshot.on_hand, flows, {(flow.site, flow.item) for flow in sales})
+        on_hand, pasts = snapshot.on_hand, self._pasts({(flow.site, flow.item) for flow in sales})
+        # A history runs from its first row to the table's last, and days without a sale have none.
+        ends = [(*pair, past.since) for pair, past in pasts.items()]
+        ends += [(*pair, snapshot.today - DAY) for pair in list(pasts)[:1]]
         tables = {
             "items": list(items.values()),
             "suppliers": [self._overruled("suppliers", each._asdict()) for each in catalog.suppliers],
@@ -71,10 +83,17 @@ class Composition:
             "lanes": self._lanes({row["supplier"] for row in offers}),
             "offers": offers,
             "receipts": _dated(flow for flow in flows if flow.kind == "receipt"),
-            "demands": terms.get("demands", []) + _dated(demands),
-            "history": terms.get("history", []) + _dated(sales),
+            "demands": terms.get("demands", []) + _dated(flow for flow in flows if flow.kind != "receipt"),
+            "history": terms.get("history", []) + _dated(sales, ends),
+            "lots": _lots((lot for lot in snapshot.lots if (lot.site, lot.item) in pairs), on_hand),
+            "stockouts": terms.get("stockouts", [])
+            + [
+                {"site": site, "item": item, "date": str(first), "until": str(last)}
+                for (site, item), past in pasts.items()
+                for first, last in past.stockouts
+            ],
         }
-        document = {"kind": KIND, "days": DEFAULTS["days"], **terms, "start_date": str(snapshot.today), **tables}
+        document = {"kind": KIND, "history_period": "day", **terms, "start_date": str(snapshot.today), **tables}
         document.setdefault("name", f"Orders of {snapshot.today}")
         document["metadata"] = terms.get("metadata", {}) | {
             "currency": snapshot.currency,
@@ -87,6 +106,16 @@ class Composition:
             return validate_problem(document)
         except InvalidInput as error:
             raise InvalidInput(self._in_terms(fault, document) for fault in error.errors) from None
+
+    def _pasts(self, selling: set[Pair]) -> dict[Pair, Past]:
+        snapshot, moves = self._snapshot, {pair: list[Flow]() for pair in sorted(selling)}
+        for move in snapshot.moves:
+            if (move.site, move.item) in moves:
+                moves[move.site, move.item].append(move)
+        return {
+            pair: past_of(own, snapshot.on_hand.get(pair, 0), snapshot.first_day, snapshot.today)
+            for pair, own in moves.items()
+        }
 
     def _rows(self, table: str) -> dict[tuple[str, ...], Row]:
         return {_key(table, row): row for row in self._terms.get(table, [])}
@@ -203,33 +232,37 @@ class Composition:
         self.warnings += warning(matter, sorted(map(repr, names)))
 
 
-def _reserved(
-    on_hand: dict[Pair, float], flows: list[Flow], forecast: Collection[Pair]
-) -> tuple[dict[Pair, float], list[Flow]]:
-    """The stock that is left, and the demands.
-
-    A demand uses up its week's forecast, which only a sale should. So a withdrawal is taken from the stock at once.
-    """
-    left, demands = dict(on_hand), []
-    for flow in sorted(flows, key=lambda flow: flow.date):
-        pair, taken = (flow.site, flow.item), 0.0
-        if flow.kind == "withdrawal" and pair in forecast and left.get(pair, 0) > 0:
-            taken = min(left[pair], flow.quantity)
-            left[pair] -= taken
-        if flow.kind != "receipt":
-            demands.append(flow._replace(quantity=flow.quantity - taken))
-    return left, demands
-
-
-def _dated(flows: Iterable[Flow]) -> list[Row]:
-    sums: dict[tuple[str, str, datetime.date], float] = defaultdict(float)
+def _dated(flows: Iterable[Flow], kept: Iterable[tuple[str, str, datetime.date]] = ()) -> list[Row]:
+    """A row for each day's flows of one sort, unless they come to 0. The `kept` days have a row in any case."""
+    always = {(*day, False, "") for day in kept}
+    groups: dict[tuple[str, str, datetime.date, bool, str], list[Flow]] = defaultdict(list, {key: [] for key in always})
     for flow in flows:
-        sums[flow.site, flow.item, flow.date] += flow.quantity
-    return [
-        {"site": site, "item": item, "date": str(date), "quantity": _tidy(quantity)}
-        for (site, item, date), quantity in sorted(sums.items())
-        if quantity
-    ]
+        # A demand uses up its week's forecast, which only a sale should.
+        groups[flow.site, flow.item, flow.date, flow.kind == "withdrawal", str(flow.expires or "")].append(flow)
+    rows = []
+    for key, own in sorted(groups.items()):
+        site, item, date, extra, expires = key
+        if (quantity := _tidy(sum(flow.quantity for flow in own))) or key in always:
+            optional = {"extra": extra, "expires": expires, "price": _mean_price(own)}
+            row = {"site": site, "item": item, "date": str(date), "quantity": quantity}
+            rows.append(row | {name: value for name, value in optional.items() if value})
+    return rows
+
+
+def _mean_price(sales: list[Flow]) -> float | None:
+    priced = [(sale.quantity, sale.price) for sale in sales if sale.price]
+    units = sum(quantity for quantity, _ in priced)
+    return float(f"{sum(quantity * price for quantity, price in priced) / units:.6g}") if units else None
+
+
+def _lots(lots: Iterable[Lot], on_hand: dict[Pair, float]) -> list[Row]:
+    """Goods may have left without their lot being named. They are taken to have been the earliest to expire."""
+    left, rows = dict(on_hand), []
+    for site, item, quantity, expires in sorted(lots, key=lambda lot: (lot.site, lot.item, lot.expires), reverse=True):
+        if (held := _tidy(min(quantity, left.get((site, item), 0)))) > 0:
+            left[site, item] = _tidy(left[site, item] - held)
+            rows.append({"site": site, "item": item, "quantity": held, "expires": str(expires)})
+    return rows[::-1]
 
 
 def _key(table: str, row: Row) -> tuple[str, ...]:

@@ -30,6 +30,8 @@ class Item(NamedTuple):
     name: str
     value: float  # 0 if the ERP has none
     pack: float | None
+    divisible: bool | None = None
+    group: str | None = None
 
 
 class Place(NamedTuple):
@@ -63,6 +65,15 @@ class Flow(NamedTuple):
     date: datetime.date
     quantity: float
     document: str = ""  # the `key` of its purchase or transfer
+    price: float | None = None  # of a past sale
+    expires: datetime.date | None = None  # of a receipt
+
+
+class Lot(NamedTuple):
+    site: str
+    item: str
+    quantity: float
+    expires: datetime.date
 
 
 class Document(NamedTuple):
@@ -109,11 +120,14 @@ class Erp(Protocol):
     def on_hand(self, sites: Iterable[str]) -> dict[tuple[str, str], float]:
         """By site and item."""
 
+    def lots(self, sites: Iterable[str]) -> Iterable[Lot]:
+        """What of that has a last day."""
+
     def commitments(self) -> list[Flow]:
         """What is still to move of all that is confirmed."""
 
-    def sales(self, first: datetime.date, last: datetime.date) -> Iterable[Flow]:
-        """What was shipped to customers. A return is negative."""
+    def moves(self, first: datetime.date, last: datetime.date) -> Iterable[Flow]:
+        """All that reached or left a site on these days. A customer's return is a negative sale."""
 
     def documents(self, reference_part: str | None = None) -> Sequence[Document]:
         """Those that are not confirmed yet, and any whose reference holds `reference_part`. The oldest come first."""

@@ -1,6 +1,5 @@
 """Reads an ERP, and joins what it holds with the terms workbook."""
 
-import datetime
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,11 +7,13 @@ from typing import Any, NamedTuple
 from app.erp.composing import Composition, Snapshot
 from app.erp.connector import Erp, ErpError
 from app.erp.ownership import PLANNER, Scope, unconfirmed, warning
+from app.erp.past import DAY
 from app.erp.terms import Terms, check_terms, starting_terms, write_terms
 from supplysync.common.records import Problem
 from supplysync.tables.sources import MOST_UNPACKED_BYTES, File
 from supplysync.tables.uploads import read_files
 
+HISTORY_DAYS = 3 * 364  # a season is told from chance only once it has come round again
 _TRIES = 3
 
 
@@ -22,7 +23,12 @@ class Pulled(NamedTuple):
 
 
 def pull(
-    erp: Erp, terms_file: Path | None, *, planner: str = "main", history_days: int = 364, count_drafts: bool = False
+    erp: Erp,
+    terms_file: Path | None,
+    *,
+    planner: str = "main",
+    history_days: int = HISTORY_DAYS,
+    count_drafts: bool = False,
 ) -> Pulled:
     """A `terms_file` that does not exist is started."""
     if not re.fullmatch(PLANNER, planner):
@@ -72,10 +78,12 @@ def _snapshot(erp: Erp, history_days: int) -> tuple[Snapshot, list[str]]:
     for _ in range(_TRIES):
         before, documents = after, erp.documents()
         on_hand = erp.on_hand(site.id for site in catalog.sites)
+        today = list(erp.moves(erp.today, erp.today))
+        lots = list(erp.lots(site.id for site in catalog.sites))
         if (after := erp.commitments()) == before:
             break
     moved = sorted({f"{flow.item!r} at {flow.site!r}" for flow in set(before) ^ set(after)})
-    day = datetime.timedelta(1)
-    sales = list(erp.sales(erp.today - history_days * day, erp.today - day)) if history_days else []
-    snapshot = Snapshot(erp.source, erp.currency, erp.today, catalog, on_hand, after, documents, sales)
+    first = erp.today - history_days * DAY
+    moves = [*erp.moves(first, erp.today - DAY), *today] if history_days else []
+    snapshot = Snapshot(erp.source, erp.currency, erp.today, catalog, on_hand, lots, after, documents, first, moves)
     return snapshot, warning("These kept moving while they were read, so their stock may be off", moved)

@@ -11,7 +11,7 @@ from supplysync.tables.problem_sheets import column_notes
 from supplysync.tables.writing import to_workbook
 
 KIND = "distribution"
-DEFAULTS = {"days": 56, "holding_rate": 0.25, "service_level": 0.95}
+_SETTINGS = {"review_days": 7, "holding_rate": 0.25, "service_level": 0.95, "safety": "each"}
 # The columns that tell a table's rows apart. Rows of other tables are added to the ERP's.
 KEYS = {
     "items": ("id",),
@@ -24,11 +24,22 @@ KEYS = {
 _OFFERED = {
     "sites": ["name", "weekdays", "storage_capacity"],
     "suppliers": ["name", "weekdays"],
-    "lanes": ["order_cost", "weekdays", "lead_days", "line_cost", "min_value", "truck_capacity", "truck_cost"],
-    "items": ["value", "size", "pack"],
-    "stocks": ["demand_rate", "min_stock", "max_stock", "shelf_life"],
+    "lanes": [
+        "order_cost",
+        "weekdays",
+        "lead_days",
+        "lead_days_spread",
+        "line_cost",
+        "min_value",
+        "truck_capacity",
+        "truck_cost",
+    ],
+    "items": ["value", "size", "pack", "divisible", "group", "like", "until"],
+    "stocks": ["demand_rate", "min_stock", "max_stock", "shelf_life", "service_level", "backorders"],
     "offers": ["lead_days", "min_quantity", "pack", "line_cost"],
     "closures": ["id", "date"],
+    "events": ["name", "date", "until", "site", "item", "group", "lift", "price"],
+    "stockouts": ["site", "item", "date", "until"],
 }
 
 Terms = dict[str, Any]  # as a problem's document, with any part left out
@@ -49,7 +60,7 @@ def starting_terms(catalog: Catalog, active: Collection[tuple[str, str]]) -> Ter
         holders[item] |= upstream[site]
     buying = sorted({(offer.supplier, site) for offer in catalog.offers for site in holders[offer.item]})
     unknown = [offer for offer in catalog.offers if offer.lead_days is None and holders[offer.item]]
-    return DEFAULTS | {
+    return _SETTINGS | {
         "sites": [site._asdict() for site in catalog.sites],
         "suppliers": [supplier._asdict() for supplier in catalog.suppliers],
         "lanes": [{"origin": origin, "destination": destination} for origin, destination in buying + links],
@@ -58,7 +69,7 @@ def starting_terms(catalog: Catalog, active: Collection[tuple[str, str]]) -> Ter
 
 
 def write_terms(terms: Terms, path: Path) -> None:
-    sheets = {"settings": [["field", "value"], ["kind", KIND], *([name, terms[name]] for name in DEFAULTS)]}
+    sheets = {"settings": [["field", "value"], ["kind", KIND], *([name, terms[name]] for name in _SETTINGS)]}
     for table, offered in _OFFERED.items():
         header = [*KEYS.get(table, ()), *offered]
         sheets[table] = [header, *([row.get(name) for name in header] for row in terms.get(table, []))]
@@ -70,7 +81,7 @@ def write_terms(terms: Terms, path: Path) -> None:
 def check_terms(terms: Terms) -> None:
     """Refuses what changes by the day, since an old value would overrule the ERP's."""
     live = "comes from the ERP with every pull; leave it out"
-    faults = [Fault(f"/{name}", f"{name} {live}") for name in ("start_date", "receipts") if terms.get(name)]
+    faults = [Fault(f"/{name}", f"{name} {live}") for name in ("start_date", "receipts", "lots") if terms.get(name)]
     faults += [
         Fault(f"/stocks/{index}/on_hand", f"on_hand {live}")
         for index, row in enumerate(terms.get("stocks", []))

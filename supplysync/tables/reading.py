@@ -48,7 +48,8 @@ class Assembly:
         rows = [row for row in rows if all((row.column, row.key) != (each.column, each.key) for each in given)] + given
         for name, each in chosen.items():
             self._add_grid(name, each)
-        self._reconcile_tables()
+        required = {column for column in layout.settings.values() if column.required and column.name != "kind"}
+        self._reconcile_tables(is_whole=required <= {row.column for row in rows})
         self._marks = {name: decimal_marks(islice(grid.numeric_cells(), 200_000)) for name, grid in self._grids.items()}
         self._marks[SETTINGS] = decimal_marks(row.cell for row in rows if row.column.type in ("number", "integer"))
         self._delimiters = {name: grid.sheet.delimiter for name, grid in self._grids.items()}
@@ -87,8 +88,8 @@ class Assembly:
         if not self._grids[name].rows and name not in layout.optional:
             self.warnings.append(f"There are no rows in sheet {quote(sheet.name)}.")
 
-    def _reconcile_tables(self) -> None:
-        """Settles the columns whose meaning depends on other sheets."""
+    def _reconcile_tables(self, *, is_whole: bool) -> None:
+        """Settles the columns whose meaning depends on other sheets. Part of a problem may name items it lacks."""
         tables = {name: grid for name, grid in self._grids.items() if name in self._layout.tables}
         columns = [(name, *each) for name, grid in tables.items() for each in grid.columns]
         matrices = [grid for name, grid in self._grids.items() if name not in tables]
@@ -98,7 +99,7 @@ class Assembly:
             is_foreign = (
                 (column.name == "location" and not labels.intersection(cells))
                 or (column.name == "needs" and all(each[2].name != "skills" for each in columns))
-                or (column.name == "like" and self._items_in(tables).isdisjoint(cells))
+                or (column.name == "like" and is_whole and self._items_in(tables).isdisjoint(cells))
             )
             if is_foreign and any(row[at] is not None for _, row in tables[name].rows):
                 set_aside(tables[name], at, self._layout.tables[name], self.warnings)

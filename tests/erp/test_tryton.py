@@ -15,6 +15,7 @@ from app.cli import cli
 from app.erp import pushing
 from app.erp.connector import ErpError, Login, connect
 from app.erp.pulling import pull
+from benchmarks.stack import NotInstalled
 from benchmarks.tryton import TrytonServer
 from tests.erp.wholesaler import PURCHASE, TRANSFER, Wholesaler
 
@@ -154,10 +155,77 @@ def test_pull_converts_units_and_currencies_and_finds_each_variant_and_shelf(fir
     ]
     lanes = [("ACME", "SHOP", 0), ("ACME", "WH", 0), ("MILL", "WH", 0), ("WH", "SHOP", 1)]
     assert table(problem, "lanes", "origin", "destination", "lead_days") == lanes
-    assert dated(firm, problem, "history") == [("SHOP", "BOLT", -5, 10), ("SHOP", "BOLT", -2, -2)]
-    assert dated(firm, pull(erp, None, history_days=4).problem, "history") == [("SHOP", "BOLT", -2, -2)]
+    assert table(problem, "items", "divisible") == [(None,), (True,), (None,), (None,)]
+    assert [row[2:] for row in dated(firm, problem, "history")] == [(-9, 0), (-5, 10), (-2, -2), (-1, 0)]
+    recent = pull(erp, None, history_days=4).problem
+    assert dated(firm, recent, "history") == [
+        ("SHOP", "BOLT", day, units) for day, units in ((-4, 0), (-2, -2), (-1, 0))
+    ]
     for matter, name in ("no lead time", "SHIRT-L"), ("no stock, order or sale", "IDLE"):
         assert any(matter in each and name in each for each in warnings)
+
+
+def test_pull_reads_groups_selling_prices_and_empty_shelves(firm):
+    server, bolt = firm.server, firm.products["BOLT"]
+    offers, hardware = (server.create("product.category", name=name) for name in ("Offers", "Hardware"))
+    categories = [offers, server.create("product.category", name="Fasteners", parent=hardware)]
+    firm.call(
+        "product.template",
+        "write",
+        [server.find("product.template", code="BOLT")],
+        {"categories": [("add", categories)]},
+    )
+    server.move(bolt, 20, server.places["STO"], firm.floor, 1)
+    server.move(bolt, 10, firm.floor, server.places["STO"], 0)
+    sale = server.move(bolt, 12, firm.floor, server.places["CUS"], 4)
+    server.move(bolt, 8, firm.floor, server.places["SUP"], 4)
+    in_boxes = "UPDATE stock_move SET quantity = 1, unit = ?, unit_price = '36', currency = ? WHERE id = ?"
+    server.execute(in_boxes, firm.box, firm.dollar, sale)
+    with connect("tryton", server.login) as erp:
+        problem = pull(erp, None).problem
+    assert table(problem, "items", "id", "group")[:2] == [("BOLT", "Hardware / Fasteners"), ("FLOUR", None)]
+    assert [(row.quantity, row.price) for row in problem.history if row.quantity] == [(10, 1), (12, 1.5), (-2, None)]
+    empty = "SHOP", "BOLT", str(firm.day(-4)), str(firm.day(-3))
+    assert table(problem, "stockouts", "site", "item", "date", "until") == [empty]
+
+
+def test_pull_reads_the_last_days_of_lots_on_hand_and_on_their_way(firm, erp):
+    server, bolt = firm.server, firm.products["BOLT"]
+    if not firm.ids("ir.module", name="stock_lot_sled", state="activated"):
+        raise NotInstalled("Tryton lacks stock_lot_sled; delete .venv/tryton, and run `make tryton`")
+
+    def label(move, **dates):
+        lot = server.create("stock.lot", number=f"L{move}", product=bolt, **{k: firm.day(v) for k, v in dates.items()})
+        server.execute("UPDATE stock_move SET lot = ? WHERE id = ?", lot, move)
+
+    label(server.move(bolt, 6, server.places["SUP"], firm.floor, 3), shelf_life_expiration_date=4, expiration_date=8)
+    label(server.move(bolt, 7, server.places["SUP"], server.places["IN"], 3), expiration_date=-1)
+    label(server.move(bolt, 9, server.places["SUP"], firm.floor, 3))
+    for boxes in 1, 2:
+        firm.confirm(firm.buy(boxes, 2))
+    label(firm.ids("stock.move", state="draft")[0], shelf_life_expiration_date=30)
+    problem = pull(erp, None).problem
+    lots = [("SHOP", 6, str(firm.day(4))), ("WH", 7, str(firm.day(-1)))]
+    assert table(problem, "lots", "site", "quantity", "expires") == lots
+    assert table(problem, "receipts", "quantity", "expires") == [(24, None), (12, str(firm.day(30)))]
+
+
+def test_the_terms_add_what_is_known_of_demand(firm, erp, tmp_path):
+    terms, tomorrow = tmp_path / "terms.xlsx", firm.day(1)
+    pull(erp, terms)
+    edit(
+        terms,
+        items=[{"id": "SHIRT-L", "like": "BOLT", "group": "Shirts"}],
+        stocks=[{"site": "SHOP", "item": "BOLT", "service_level": "98%", "backorders": "yes"}],
+        events=[{"name": "Fair", "date": tomorrow, "group": "Shirts", "lift": "+50%"}],
+        stockouts=[{"site": "SHOP", "item": "BOLT", "date": firm.day(-3)}],
+    )
+    problem = pull(erp, terms).problem
+    assert (problem.days, problem.review_days, problem.safety) == (None, 7, "each")
+    assert table(problem, "items", "id", "like", "group")[-1] == ("SHIRT-L", "BOLT", "Shirts")
+    assert table(problem, "stocks", "service_level", "backorders")[0] == (0.98, True)
+    assert table(problem, "events", "date", "lift") == [(str(tomorrow), 1.5)]
+    assert table(problem, "stockouts", "date") == [(str(firm.day(-3)),)]
 
 
 def test_a_price_without_an_exchange_rate_is_refused(firm):

@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 
-from app.erp.connector import Catalog, Document, Draft, Erp, Flow, Login, Order
-from app.erp.tryton import documents, drafts, movements
+from app.erp.connector import Catalog, Document, Draft, Erp, Flow, Login, Lot, Order
+from app.erp.tryton import documents, drafts, lots, movements
 from app.erp.tryton.company import Company
 from app.erp.tryton.rpc import Session
 
@@ -22,11 +22,14 @@ class Tryton:
     def on_hand(self, sites: Iterable[str]) -> dict[tuple[str, str], float]:
         return movements.on_hand(self._company, sites)
 
+    def lots(self, sites: Iterable[str]) -> Iterable[Lot]:
+        return lots.on_hand(self._company, sites)
+
     def commitments(self) -> list[Flow]:
         return movements.commitments(self._company)
 
-    def sales(self, first: datetime.date, last: datetime.date) -> Iterable[Flow]:
-        return movements.sales(self._company, first, last)
+    def moves(self, first: datetime.date, last: datetime.date) -> Iterable[Flow]:
+        return movements.done(self._company, first, last)
 
     def documents(self, reference_part: str | None = None) -> list[Document]:
         return documents.read(self._company, reference_part)

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from math import ceil
+from typing import Any
 
 from app.erp.connector import Catalog, ErpError, Item, Offer, Place
 from app.erp.tryton.rpc import Row, Session
@@ -12,6 +13,7 @@ from app.erp.tryton.rpc import Row, Session
 GOODS = [("type", "=", "goods"), ("consumable", "=", False)]  # Tryton keeps no count of consumables
 _ZONES = ("input_location", "output_location", "storage_location")
 _QUANTITY_RULES = ["quantity_minimal", "quantity_rounding"]  # of the module purchase_product_quantity
+EXPIRY_DATES = ["shelf_life_expiration_date", "expiration_date"]  # of the module stock_lot_sled
 
 
 class Company:
@@ -49,7 +51,7 @@ class Company:
     @cached_property
     def products(self) -> dict[int, Row]:
         """Each variant, with its template's fields and its `item` id."""
-        fields = ["name", "default_uom", "purchase_uom", "purchasable", "account_category"]
+        fields = ["name", "default_uom", "purchase_uom", "purchasable", "account_category", "categories"]
         templates = self.session.by_id("product.template", GOODS, fields)
         rows = self.session.rows("product.product", GOODS, ["code", "template", "replaced_by"])
         return {
@@ -86,6 +88,16 @@ class Company:
             if above is not None and row["type"] in ("warehouse", "view", "storage"):
                 sites[id_] = roots[above]
         return sites
+
+    def shelves(self, site: str) -> dict[str, Any]:
+        """The context for a site's quantities. Tryton's own figure would miss a zone outside the warehouse's tree."""
+        ids = [id_ for id_, at in self.site_of.items() if at == site and self.locations[id_]["type"] == "storage"]
+        return {"locations": ids, "with_childs": False}
+
+    @cached_property
+    def has_expiry(self) -> bool:
+        fields = (("stock.move", "lot"), ("stock.lot", EXPIRY_DATES[0]))
+        return all(name in self.session.call(model, "fields_get", []) for model, name in fields)
 
     @cached_property
     def suppliers(self) -> dict[str, Row]:
@@ -128,12 +140,15 @@ class Company:
 
     def catalog(self) -> Catalog:
         costs = {row["id"]: row["cost_price"] for row in self.session.rows("product.product", GOODS, ["cost_price"])}
+        categories = self.session.by_id("product.category", [], ["rec_name"])
         items = [
             Item(
                 product["item"],
                 product["name"],
                 float(costs.get(id_) or 0),
-                self._piece(product["default_uom"], product),
+                pack=(pack := self._piece(product["default_uom"], product)),
+                divisible=None if pack else True,
+                group=_group([categories[id_]["rec_name"] for id_ in product["categories"] if id_ in categories]),
             )
             for id_, product in self.products.items()
         ]
@@ -178,6 +193,11 @@ class Company:
             for pair in ((origin, to) for origin in origins for to in destinations if origin != to):
                 days.setdefault(pair, _days(rule["lead_time"] or datetime.timedelta()))
         return days
+
+
+def _group(categories: list[str]) -> str | None:
+    """Of several, the one that lies deepest in its tree says most. An id holds only its last 200 characters."""
+    return min(categories, key=lambda name: (-name.count(" / "), name))[-200:] if categories else None
 
 
 def _size(unit: Row) -> float:

@@ -1,25 +1,24 @@
-"""Tryton's stock, what is confirmed and still to move, and what was sold."""
+"""Tryton's stock, what is confirmed and still to move, and what has moved."""
 
 import datetime
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from contextlib import suppress
+from typing import Any, Literal
 
-from app.erp.connector import Flow
-from app.erp.tryton.company import GOODS, Company
+from app.erp.connector import ErpError, Flow
+from app.erp.tryton.company import EXPIRY_DATES, GOODS, Company
+from app.erp.tryton.lots import last_day
 from app.erp.tryton.rpc import Row
 
 PURCHASE, TRANSFER = "purchase.purchase", "stock.shipment.internal"
-MOVE_FIELDS = ["product", "from_location", "to_location", "internal_quantity"]
+_ENDS = "from_location", "to_location"
+MOVE_FIELDS = ["product", *_ENDS, "internal_quantity"]
 
 
 def on_hand(company: Company, sites: Iterable[str]) -> dict[tuple[str, str], float]:
-    """Tryton's own figure for a warehouse would miss a zone that lies outside its tree."""
     stock = {}
     for site in sites:
-        shelves = [
-            id_ for id_, at in company.site_of.items() if at == site and company.locations[id_]["type"] == "storage"
-        ]
-        for row in company.session.rows("product.product", GOODS, ["quantity"], locations=shelves, with_childs=False):
+        for row in company.session.rows("product.product", GOODS, ["quantity"], **company.shelves(site)):
             if row["quantity"] and row["id"] in company.products:
                 stock[site, company.products[row["id"]]["item"]] = row["quantity"]
     return stock
@@ -34,7 +33,8 @@ def commitments(company: Company) -> list[Flow]:
         f"{TRANSFER},{row['id']}" for row in session.rows(TRANSFER, [own, ("state", "in", ["request", "draft"])], [])
     }
     domain = [own, ("state", "in", ["staging", "draft", "assigned"])]
-    for move in session.rows("stock.move", domain, [*MOVE_FIELDS, "planned_date", "shipment", "origin"]):
+    dates = [f"lot.{name}" for name in EXPIRY_DATES if company.has_expiry]
+    for move in session.rows("stock.move", domain, [*MOVE_FIELDS, "planned_date", "shipment", "origin", *dates]):
         if move["shipment"] not in drafts:
             date = move["planned_date"] or company.today
             flows += flows_of(company, move, date, date, purchase_of.get(move["origin"]) or move["shipment"] or "")
@@ -42,7 +42,7 @@ def commitments(company: Company) -> list[Flow]:
 
 
 def flows_of(company: Company, move: Row, leaves: datetime.date, arrives: datetime.date, key: str) -> Iterator[Flow]:
-    origin, destination = (company.site_of.get(move[end]) for end in ("from_location", "to_location"))
+    origin, destination = (company.site_of.get(move[end]) for end in _ENDS)
     if origin == destination or move["product"] not in company.products or not move["internal_quantity"]:
         return
     item, quantity = company.products[move["product"]]["item"], move["internal_quantity"]
@@ -51,23 +51,43 @@ def flows_of(company: Company, move: Row, leaves: datetime.date, arrives: dateti
         yield Flow("sale" if sold else "withdrawal", origin, item, leaves, quantity, key)
     # A return that is only announced may never come, or come broken.
     if destination and _type_of(company, move["from_location"]) not in ("customer", "lost_found"):
-        yield Flow("receipt", destination, item, arrives, quantity, key)
+        yield Flow("receipt", destination, item, arrives, quantity, key, expires=last_day(move.get("lot.")))
 
 
-def sales(company: Company, first: datetime.date, last: datetime.date) -> Iterator[Flow]:
-    customers = [id_ for id_, row in company.locations.items() if row["type"] == "customer"]
+def done(company: Company, first: datetime.date, last: datetime.date) -> Iterator[Flow]:
+    # Most moves stay within a warehouse, and need not be read.
+    crossing: list[Any] = ["OR"]
+    for site in company.warehouses:
+        own = company.shelves(site)["locations"]
+        crossing += [[(inside, "in", own), (outside, "not in", own)] for inside, outside in (_ENDS, _ENDS[::-1])]
     domain = [
         ("company", "=", company.id),
         ("state", "=", "done"),
         ("effective_date", ">=", first),
         ("effective_date", "<=", last),
-        ["OR", ("to_location", "in", customers), ("from_location", "in", customers)],
+        crossing,
     ]
-    for move in company.session.rows("stock.move", domain, [*MOVE_FIELDS, "effective_date"]):
-        product = company.products.get(move["product"])
-        for end, sign in ("from_location", 1), ("to_location", -1):
-            if product and (site := company.site_of.get(move[end])):
-                yield Flow("sale", site, product["item"], move["effective_date"], sign * move["internal_quantity"])
+    fields = [*MOVE_FIELDS, "effective_date", "quantity", "unit_price", "currency"]
+    for move in company.session.rows("stock.move", domain, fields):
+        if not (product := company.products.get(move["product"])) or not (quantity := move["internal_quantity"]):
+            continue
+        item, date, ends = product["item"], move["effective_date"], [move[end] for end in _ENDS]
+        origin, destination = map(company.site_of.get, ends)
+        returned, sold = (_type_of(company, end) == "customer" for end in ends)
+        if origin:
+            price = _price(company, move) if sold else None
+            yield Flow("sale" if sold else "withdrawal", origin, item, date, quantity, price=price)
+        if destination:
+            yield Flow("sale" if returned else "receipt", destination, item, date, -quantity if returned else quantity)
+
+
+def _price(company: Company, move: Row) -> float | None:
+    """Per stock unit. A forecast can do without it, so a missing exchange rate stops nothing."""
+    if move["unit_price"] and move["unit_price"] > 0 and move["currency"]:
+        with suppress(ErpError):
+            paid = float(move["unit_price"]) * company.worth(move["currency"]) * move["quantity"]
+            return float(paid / move["internal_quantity"])
+    return None
 
 
 def _type_of(company: Company, location: int) -> str | None:
