@@ -9,6 +9,7 @@ from typing import Any
 from supplysync.common.clock import CLOCK_PATTERN, clock_text
 from supplysync.common.derived import DERIVED
 from supplysync.common.errors import refuse
+from supplysync.common.headlines import among
 from supplysync.common.records import Problem, dump_in_full
 from supplysync.common.solution import Result, Solution, Status
 from supplysync.differences import Difference, differences
@@ -34,6 +35,14 @@ class ComparedFigure(Result):
     """`second` - `first`; null unless both are there."""
 
 
+class ComparedHeadline(ComparedFigure):
+    title: str
+    first_text: str
+    """`first` for people to read; empty if it is null."""
+    second_text: str
+    difference_text: str
+
+
 class ListedDifference(Difference):
     first_text: str
     """`first` for people to read, with clock times if its problem has `units.time`."""
@@ -50,6 +59,8 @@ class Comparison(Result):
     kind: str
     first: ComparedRun
     second: ComparedRun
+    headlines: list[ComparedHeadline]
+    """Those of `metrics` that matter more than the cost, if the kind has any."""
     objective: ComparedFigure
     costs: list[ComparedFigure]
     metrics: list[ComparedFigure]
@@ -69,8 +80,9 @@ def compare(first: tuple[Problem, Solution], second: tuple[Problem, Solution]) -
         kind=problem.kind,
         first=ComparedRun(name=problem.name, status=solution.status, partial=solution.partial is not None),
         second=ComparedRun(name=other_problem.name, status=other.status, partial=other.partial is not None),
+        headlines=[*_headlines(solution, other)],
         objective=_figure("objective", solution.objective, other.objective),
-        costs=_figures(solution.costs, other.costs),
+        costs=_figures(_with_zeros(solution.costs, other.costs), _with_zeros(other.costs, solution.costs)),
         metrics=_figures(solution.metrics, other.metrics),
         inputs=_listed(differences(*inputs), *writers),
         decisions=None if None in plans else _listed(differences(*plans), *writers),
@@ -88,6 +100,23 @@ def _figure(name: str, first: float | None, second: float | None) -> ComparedFig
 
 def _figures(first: Mapping[str, float], second: Mapping[str, float]) -> list[ComparedFigure]:
     return [_figure(name, first.get(name), second.get(name)) for name in {**first, **second}]
+
+
+def _with_zeros(costs: Mapping[str, float], others: Mapping[str, float]) -> Mapping[str, float]:
+    """Some costs are listed only when above 0."""
+    return {name: costs.get(name, 0.0) for name in {**costs, **others}} if costs else costs
+
+
+def _headlines(first: Solution, second: Solution) -> Iterator[ComparedHeadline]:
+    for each in among(KINDS[first.kind].parts.headlines, first.metrics | second.metrics):
+        figure = _figure(each.metric, first.metrics.get(each.metric), second.metrics.get(each.metric))
+        yield ComparedHeadline(
+            **dict(figure),
+            title=each.title,
+            first_text="" if figure.first is None else each.text(figure.first),
+            second_text="" if figure.second is None else each.text(figure.second),
+            difference_text=each.change(figure.difference or 0),
+        )
 
 
 def _listed(found: Iterator[Difference], first: Writer, second: Writer) -> Differences:

@@ -9,6 +9,7 @@ from supplysync.orders.booking import order_book
 from supplysync.orders.erp import erpnext_rows, odoo_rows, plain_rows
 from supplysync.orders.request import OrderRequest
 from supplysync.report.geojson import feature_collection
+from supplysync.report.sweeps import sweep_headlines, sweep_sections, sweep_table
 from supplysync.tables.problem_sheets import column_notes, problem_sheets
 from supplysync.tables.solution_sheets import as_rows, solution_sheets
 from supplysync.tables.writing import to_csv, to_workbook, to_zip
@@ -62,14 +63,9 @@ def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -
 
 
 def export_sweep(title: str, result: dict[str, Any], suffix: str) -> bytes:
-    """`result` has the sweep's `parameter`, `mode` and `rows`."""
-    rows = result["rows"]
-    table = [
-        {"value": row["value"], "status": row["status"], "objective": row["objective"], **row["metrics"]}
-        | {f"{name}_cost": amount for name, amount in row["costs"].items()}
-        | ({"error": row["error"]} if row["error"] else {})
-        for row in rows
-    ]
+    """`result` has the sweep's `kind`, `parameter`, `mode` and `rows`."""
+    kind, rows = result["kind"], result["rows"]
+    table = sweep_table(kind, rows)
     if suffix == ".json":
         return json.dumps(result, indent=1).encode()
     if suffix in (".csv", ".xlsx"):
@@ -79,11 +75,13 @@ def export_sweep(title: str, result: dict[str, Any], suffix: str) -> bytes:
     from supplysync.report.page import sweep_page
 
     names = ["objective", *dict.fromkeys(name for row in rows for name in row["metrics"])][:_MOST_PANELS]
+    series = {name: [row.get(name) for row in table] for name in names}
+    if headlines := sweep_headlines(kind, rows):
+        series = {each.title: [row[each.metric] for row in table] for each in headlines}
     axis = f"{result['parameter']}{' (factor)' * (result['mode'] == 'factors')}"
     with house_style():
-        figure = sweep_chart(
-            axis, [row["value"] for row in rows], {name: [row.get(name) for row in table] for name in names}
-        )
-        return (
-            to_svg(figure, "sweep") if suffix == ".svg" else sweep_page(title, Picture("Sweep", "", figure), table)
-        ).encode()
+        shares = {each.title for each in headlines if each.form == "share"}
+        figure = sweep_chart(axis, [row["value"] for row in rows], series, shares)
+        if suffix == ".svg":
+            return to_svg(figure, "sweep").encode()
+        return sweep_page(title, Picture("Sweep", "", figure), sweep_sections(kind, rows), table).encode()

@@ -77,8 +77,9 @@ def test_examples_fit_their_schema_and_solve_without_more_compiling(name):
     if solution.parties:
         assert sum(party.cost for party in solution.parties) == pytest.approx(solution.objective)
         assert sum(party.transfer for party in solution.parties) == pytest.approx(0, abs=1e-6)
+        share = solution.objective / solution.baseline.objective
         for party in solution.parties:
-            assert party.cost - party.transfer == pytest.approx(party.baseline_cost * (1 - solution.baseline.saving))
+            assert party.cost - party.transfer == pytest.approx(party.baseline_cost * share)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

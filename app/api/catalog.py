@@ -14,6 +14,7 @@ from app.api.errors import documented
 from app.api.heading_units import heading_units
 from app.api.service import ServiceOf
 from app.store.records import NotFound
+from supplysync.common.headlines import Headline
 from supplysync.examples import example_index, example_names, read_example
 from supplysync.exporting import export_problem
 from supplysync.kinds import KINDS
@@ -35,6 +36,7 @@ class KindInfo(BaseModel):
     question: str
     example: str
     cost_unit: str
+    headlines: list[Headline] = Field(description="The metrics that matter more than the cost, if there are any.")
     has_map: bool
     has_orders: bool
     order_fields: list[str] = Field(description="Of the orders' parameters that only some kinds use, this kind's.")
@@ -71,6 +73,7 @@ def list_kinds() -> KindList:
             question=kind.question,
             example=kind.example,
             cost_unit=kind.cost_unit,
+            headlines=list(kind.parts.headlines),
             has_map=kind.parts.layout is not None,
             has_orders=kind.has_orders,
             order_fields=list(kind.order_fields) * kind.has_orders,

@@ -8,8 +8,9 @@ import typer
 import supplysync
 from app.cli import arguments
 from app.cli.arguments import Encoding, JsonFlag, ProblemArgument
-from app.cli.display import console, print_table
+from app.cli.display import console, print_section, print_table
 from supplysync import comparing
+from supplysync.common.briefing import Figure, Row, Section
 from supplysync.common.documents import parse_json
 from supplysync.common.errors import refuse
 from supplysync.common.records import Problem
@@ -38,8 +39,11 @@ def compare(
         print(found.model_dump_json())
         return
     console.print(f"The first is {found.first.status}, and the second is {found.second.status}.")
+    if found.headlines:
+        print_section(Section("At a glance", table=[*map(_headline_row, found.headlines)]))
     print_table("Costs", [figure.model_dump() for figure in (found.objective, *found.costs)], most=None)
-    print_table("Figures", [figure.model_dump() for figure in found.metrics], most=None)
+    shown = {each.name for each in found.headlines}
+    print_table("Figures", [figure.model_dump() for figure in found.metrics if figure.name not in shown], most=None)
     for title, listed in (("Inputs", found.inputs), ("Decisions", found.decisions)):
         if listed is None:
             console.print("The decisions cannot be compared, since one of the two has no plan.")
@@ -57,6 +61,11 @@ def _solved(problem: Problem, path: Path) -> tuple[Problem, supplysync.Solution]
         if cost is None or solution.objective is None or abs(cost - solution.objective) > 1e-6 * max(1, abs(cost)):
             raise refuse("", f"{path.name!r} is not a solution of the problem before it: its plan has another cost")
     return problem, solution
+
+
+def _headline_row(each: comparing.ComparedHeadline) -> Row:
+    texts = {"first": each.first_text, "second": each.second_text, "difference": each.difference_text}
+    return {"": each.title, **{heading: Figure(text) for heading, text in texts.items()}}
 
 
 def _row(listed: comparing.ListedDifference) -> dict[str, str]:

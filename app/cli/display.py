@@ -13,8 +13,9 @@ from supplysync.common.briefing import Section, counted, unsaid
 from supplysync.common.clock import clock_text
 from supplysync.common.numbers import readable
 from supplysync.common.records import Units
+from supplysync.common.solution import UNAVOIDABLE
 from supplysync.kinds import KINDS
-from supplysync.report.briefing import cost_text, metrics_in_words
+from supplysync.report.briefing import cost_text, headlines_of, metrics_in_words
 
 # Markup is off, so that a name such as "[bold]" stays text.
 console = Console(markup=False, emoji=False, highlight=False)
@@ -67,13 +68,19 @@ def print_solution(
     console.print(f"{_cell(title or solution.kind)}: {solution.status}", style="bold")
     if solution.partial:
         console.print(f"  plan   only partial: {len(solution.partial.unserved)} unserved")
+    for text in (text for section in sections if section.alert for text in section.sentences):
+        console.print(readable(text), style="bold yellow")
+    _print_headlines(solution, units)
     _print_sections(sections)
     lines = {}
     if solution.objective is not None:
         lines["cost"] = f"{cost_text(solution, solution.objective, units)} {kind.cost_unit}".rstrip()
+    if unavoidable := solution.metrics.get(UNAVOIDABLE):
+        lines["cost"] += f", of which no plan avoids {cost_text(solution, unavoidable, units)}"
     if (baseline := solution.baseline) and baseline.saving is not None:
         alone = cost_text(solution, baseline.objective, units)
         lines["saving"] = f"{baseline.saving:.2%} against {alone} {kind.baseline_rule}"
+        lines["saving"] += ", both without what no plan avoids" * bool(unavoidable)
     if solution.gap is not None and solution.lower_bound is not None:
         lines["gap"] = f"{solution.gap:.3%}: no plan costs less than {cost_text(solution, solution.lower_bound, units)}"
     lines["time"] = f"{solution.run.seconds:.2f} s (stopped by: {solution.run.stopped_by})"
@@ -127,10 +134,20 @@ def print_table(title: str | None, rows: Sequence[Mapping[str, Any]], most: int 
         console.print(f" and {len(rows) - most} more; --json or --output gives all")
 
 
+def _print_headlines(solution: Solution, units: Units) -> None:
+    table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
+    table.add_column()
+    table.add_column(justify="right", style="bold")
+    for each in headlines_of(solution):
+        table.add_row(each.title, readable(each.text(solution.metrics[each.metric], units)), each.note)
+    if table.rows:
+        console.print(table)
+
+
 def _print_sections(sections: Sequence[Section]) -> None:
     for section in sections:
-        if not (section.background or section.handout):
-            _print_section(section, "bold underline")
+        if not (section.alert or section.background or section.handout):
+            print_section(section)
     if handouts := [section for section in sections if section.handout]:
         console.print()
         for section in handouts:
@@ -141,7 +158,7 @@ def _print_sections(sections: Sequence[Section]) -> None:
         console.print()
 
 
-def _print_section(section: Section, style: str) -> None:
+def print_section(section: Section, style: str = "bold underline") -> None:
     console.print()
     console.print(readable(section.heading), style=style)
     for sentence in section.sentences:
@@ -157,7 +174,7 @@ def _print_section(section: Section, style: str) -> None:
         if more := len(section.table) - len(rows):
             console.print(f" and {more:,} more; --json or --output gives all")
     for subsection in section.subsections:
-        _print_section(subsection, "bold")
+        print_section(subsection, "bold")
 
 
 def _print_costs(costs: Mapping[str, float], metrics: Mapping[str, float]) -> None:

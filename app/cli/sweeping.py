@@ -9,13 +9,14 @@ import typer
 import supplysync
 from app.cli import arguments
 from app.cli.arguments import Encoding, JsonFlag, ProblemArgument
-from app.cli.display import LiveProgress, console, print_table
+from app.cli.display import LiveProgress, console, print_section, print_table
 from app.models import Outcome
 from supplysync.common.documents import parse_json
 from supplysync.common.numbers import readable
 from supplysync.common.validation import validate
 from supplysync.exporting import export_sweep
 from supplysync.loading import check_options
+from supplysync.report.sweeps import sweep_sections
 from supplysync.sweeping import Variation
 
 _BAR_WIDTH = 40
@@ -67,13 +68,16 @@ def sweep(
             rows.append({"value": value, **dict(Outcome()), "status": "invalid", "error": str(error)})
         if stop.is_set():
             break
-    result = {"parameter": parameter, "mode": "factors" if factors else "values", "rows": rows}
+    result = {"kind": loaded.kind, "parameter": parameter, "mode": "factors" if factors else "values", "rows": rows}
     try:  # Neither a closed pipe nor a locked file may lose the rows.
         for path in outputs:
             path.write_bytes(export_sweep(loaded.name or loaded.kind, result, path.suffix.lower()))
     finally:
         if as_json:
             print(json.dumps(result))
+        elif sections := sweep_sections(loaded.kind, rows):
+            for section in sections:
+                print_section(section)
         else:
             _show(rows)
 

@@ -31,6 +31,9 @@ export async function showCompare({ job }) {
     const found = other && (await json(`jobs/${job.id}/compare/${other}`));
     if (!found || other !== picker.value) return;
     const partial = found.first.partial || found.second.partial ? [element("p", "One of the plans is only partial.")] : [];
-    byId("comparison").replaceChildren(...partial, ...figures("Costs", [{ ...found.objective, name: "total" }, ...found.costs], true), ...differences("Inputs", found.inputs), ...differences("Decisions", found.decisions), ...figures("Other figures", found.metrics));
+    const leading = found.headlines.map(({ title, first_text: first, second_text: second, difference_text: difference }) => [title, first, second, difference]);
+    const glance = leading.length ? [element("h3", "At a glance"), table(["", "This job", "The other", "Other − this"], leading)] : [];
+    const rest = found.metrics.filter(({ name }) => !found.headlines.some((each) => each.name === name));
+    byId("comparison").replaceChildren(...partial, ...glance, ...figures("Costs", [{ ...found.objective, name: "total" }, ...found.costs], true), ...differences("Inputs", found.inputs), ...differences("Decisions", found.decisions), ...figures("Other figures", rest));
   });
 }

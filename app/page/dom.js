@@ -43,6 +43,9 @@ export function amount(value) {
   return value.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 }
 
+// Rounded down, so that a share that falls short never reads as 100%.
+export const percent = (share) => `${Math.floor(1000 * share + 1e-6) / 10}%`;
+
 export function showErrors(title, details) {
   byId("errors").hidden = !details.length;
   byId("errors-title").textContent = title;

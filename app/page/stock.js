@@ -1,14 +1,17 @@
 // Stock over time, for any site and item that a solution's details follow.
 
-import { byId, element, fillSelect, table } from "./dom.js";
+import { byId, element, fillSelect, percent, table } from "./dom.js";
 import { namesIn } from "./sheets.js";
 
 const MOST_ROWS = 2000;
 const short = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 
 // Each has `points` of time and stock, and the table behind them.
-function seriesOf({ dates, stocks = [], shortages = [], stock = [], stock_curve: curve }) {
+function seriesOf({ dates, stocks = [], shortages = [], stock = [], stock_curve: curve, forecasts = [], history }) {
+  const forecastOf = (site, item) => forecasts.find((each) => each.site === site && each.item === item);
   const daily = stocks.map(({ site, item, arriving, demand, closing, min_stock: least, leaving, scrapped }) => ({ site, item, least, read: () => ({
+    sales: history && forecastOf(site, item) && { ...forecastOf(site, item), past: history, start: dates[0] },
+    floors: forecastOf(site, item)?.min_stock_by_day,
     notes: [
       leaving && `In all, ${short(leaving)} units leave for other sites.`,
       scrapped && `In all, ${short(scrapped)} units are scrapped.`,
@@ -24,19 +27,56 @@ function seriesOf({ dates, stocks = [], shortages = [], stock = [], stock_curve:
   return [...daily, ...periodic.map((rows) => plain(rows[0].distributor, rows[0].scenario, "Period", rows.map((row) => [row.period, row.stock]))), ...(curve ? [plain("the producer", "its product", "Day", curve)] : [])];
 }
 
+const DAY = 86_400_000;
+const TREATMENTS = { one_off: "a one-off sale was left out", stockout: "it was out of stock", closed: "the site was closed", like: "the sales of a like item stand in" };
+const MOST_CORRECTIONS = 8;
+
+// All in units a week. Each bar is a first day, the day after its last, and a height.
+function drawSales({ past, start, past_sales: sales, by_day: byDay, low_by_week: lows, high_by_week: highs, corrections, expected_share: share }) {
+  const day = (date) => Date.parse(date) / DAY;
+  const edges = past.dates.map(day);
+  const sold = sales.map((units, at) => [edges[at], edges[at + 1], (7 * units) / (edges[at + 1] - edges[at])]);
+  // A last few days are left off, as they may be a week's busiest or its quietest.
+  const length = Math.min(7, byDay.length);
+  const weekly = (unitsIn) => Array.from({ length: Math.floor(byDay.length / length) }, (_, week) => [day(start) + length * week, day(start) + length * (week + 1), (7 * unitsIn(week)) / length]);
+  const mean = weekly((week) => byDay.slice(length * week, length * (week + 1)).reduce((sum, units) => sum + units, 0));
+  const [low, high] = [lows, highs].map((units) => (units ? weekly((week) => units[week]) : []));
+  const spans = (what) => corrections.filter((each) => each.what === what).map(({ date, until }) => [day(date), day(until) + 1]);
+  // A one-off would flatten all else, so its bar may run off the top.
+  const oneOffs = spans("one_off");
+  const usual = sold.filter(([from, to]) => oneOffs.every(([first, end]) => to <= first || from >= end));
+  const top = 1.1 * Math.max(...[...usual, ...mean, ...high].map(([, , height]) => height)) || 1;
+  const [first, last] = [edges[0], mean.at(-1)[1]];
+  const corners = (bars) => bars.flatMap(([from, to, height]) => [from, to].map((time) => `${(600 * (time - first)) / (last - first)},${140 - (140 * Math.min(height, top)) / top}`));
+  const filled = (bars) => corners(bars.flatMap(([from, to, height]) => [[from, from, 0], [from, to, height], [to, to, 0]]));
+  const shapes = [filled(sold), filled(spans("stockout").map((span) => [...span, top])), [...corners(high), ...corners(low).reverse()], corners(mean)];
+  shapes.forEach((points, at) => byId("sales-chart").children[at].setAttribute("points", points.join(" ")));
+  byId("sales-levels").replaceChildren(...[top, top / 2, 0].map((level) => element("span", level.toLocaleString("en", { maximumSignificantDigits: 3 }))));
+  byId("sales-times").replaceChildren(...[first, (first + last) / 2, last - 1].map((time) => element("span", new Date(time * DAY).toISOString().slice(0, 10))));
+  byId("sales-scale").textContent = [
+    `Units a week${past.period === "month" ? ", with each past month as its average week" : ""}. Grey is what was sold, and the line is the forecast.`,
+    highs && "Demand should fall within the band in nine weeks out of ten.",
+    `The plan expects to serve ${percent(share)} of it on the day.`,
+    ...corrections.slice(-MOST_CORRECTIONS).map(({ what, date, until, quantity, inferred }) => `${date === until ? `On ${date}` : `From ${date} to ${until}`} ${TREATMENTS[what]} (${short(quantity)} units${inferred ? ", found in the sales" : ""}).`),
+    corrections.length > MOST_CORRECTIONS && `The workbook has all ${short(corrections.length)} corrections.`,
+  ].filter(Boolean).join(" ");
+}
+
 function draw({ read, least = 0 }) {
-  const { points, headings, rows, timeText, notes = [] } = read();
-  const [high, low] = [Math.max, Math.min].map((end) => points.reduce((best, [, held]) => end(best, held), end(least, 0)));
+  const { points, headings, rows, timeText, notes = [], sales, floors } = read();
+  byId("sales").hidden = !sales;
+  if (sales) drawSales(sales);
+  const [high, low] = [Math.max, Math.min].map((end) => points.reduce((best, [, held]) => end(best, held), end(least, 0, ...(floors ?? []))));
   const y = (held) => 135 - (130 * (held - low)) / (high - low || 1);
   const x = (time) => (600 * (time - points[0][0])) / (points.at(-1)[0] - points[0][0] || 1);
   const [line, floor] = byId("stock-chart").children;
   line.setAttribute("points", points.map(([time, held]) => `${x(time)},${y(held)}`).join(" "));
-  floor.setAttribute("points", least ? `0,${y(least)} 600,${y(least)}` : "");
+  floor.setAttribute("points", floors ? floors.map((level, day) => `${x(day)},${y(level)}`).join(" ") : least ? `0,${y(least)} 600,${y(least)}` : "");
   const [first, last] = [points[0][0], points.at(-1)[0]];
   byId("stock-levels").replaceChildren(...[high, (high + low) / 2, low].map((level) => element("span", short(level))));
   byId("stock-times").replaceChildren(...[first, Math.round((first + last) / 2), last].map((time, at) => element("span", at === 1 && last - first < 10 ? "" : timeText(time))));
   const cut = rows.length > MOST_ROWS && `The table shows ${short(MOST_ROWS)} of ${short(rows.length)} rows, and the workbook has them all.`;
-  byId("stock-scale").textContent = [least && `The dashed line is the safety stock, ${short(least)}.`, ...notes, cut].filter(Boolean).join(" ");
+  byId("stock-scale").textContent = [floors ? "The dashed line is the safety stock." : least && `The dashed line is the safety stock, ${short(least)}.`, ...notes, cut].filter(Boolean).join(" ");
   byId("stock-table").replaceChildren(table(headings, rows.slice(0, MOST_ROWS)));
 }
 

@@ -3,9 +3,10 @@
 import { call, download, json, post } from "./api.js";
 import { kindNamed } from "./catalog.js";
 import { numberOr } from "./cells.js";
-import { amount, byId, element, fillSelect, guarded, showErrors, table } from "./dom.js";
+import { amount, byId, element, fillSelect, guarded, percent, showErrors, table } from "./dom.js";
 import { layoutOf } from "./sheets.js";
 
+const FORMS = { money: amount, share: percent, number: (value) => value.toLocaleString("en") };
 const isNumeric = ({ types, name }) => (types?.has("number") || types?.has("integer")) && !/(^|\.)(x|y|lat|lon)$/.test(name);
 
 export function showSweepForm({ job, problem }) {
@@ -35,14 +36,17 @@ export async function showSweep(id, onChange) {
   byId("sweep-stop").onclick = guarded("The sweep was not stopped", () => post(`sweeps/${id}/cancel`));
   byId("sweep-file").onclick = guarded("The download failed", () => download(`sweeps/${id}?format=xlsx`, "sweep.xlsx"));
   for (let wait = 0, running = true; running; wait = 1) {
-    const { parameter, mode, state, rows } = await json(`sweeps/${id}?wait=${wait}`);
+    const { kind, parameter, mode, state, rows } = await json(`sweeps/${id}?wait=${wait}`);
     if (!isShown()) return;
     if (!wait) onChange();
     running = ["queued", "running"].includes(state);
     byId("sweep-title").textContent = `Sweep of ${parameter}`;
     byId("sweep-stop").hidden = !running;
-    byId("sweep-rows").replaceChildren(table([mode === "factors" ? "Factor" : "Value", "Cost", "State"], rows.map((row) => [
+    const { headlines, cost_unit: unit } = kindNamed(kind);
+    const titles = headlines.map(({ title }) => title[0].toUpperCase() + title.slice(1));
+    byId("sweep-rows").replaceChildren(table([mode === "factors" ? "Factor" : "Value", ...titles, headlines.length ? `Cost ${unit}` : "Cost", "State"], rows.map((row) => [
       row.job_id ? element("a", row.value, { href: `#${row.job_id}` }) : `${row.value}`,
+      ...headlines.map(({ metric, form }) => (metric in row.metrics ? FORMS[form](row.metrics[metric]) : "")),
       row.objective === null ? "" : amount(row.objective),
       row.error ?? (row.state === "succeeded" ? row.status : (row.state ?? "deleted")),
     ])));

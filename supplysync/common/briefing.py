@@ -32,6 +32,8 @@ class Section:
     handout: bool = False
     """It is one driver's or supplier's. A report prints it on a page of its own; the command line shows its `gist`."""
     gist: str = ""
+    alert: bool = False
+    """It casts doubt on the whole plan, so its sentences come before all else."""
 
     def shown(self, most: int | None = None) -> list[dict[str, str]]:
         """The first rows, as text."""

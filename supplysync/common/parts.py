@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic
 
 from supplysync.common.briefing import Section
+from supplysync.common.headlines import Headline
 from supplysync.common.layout import Layout
 from supplysync.common.methods import Given, Method
 from supplysync.common.places import Place
@@ -33,6 +34,8 @@ class Parts(Generic[Given, Plan]):
     figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
     briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
     """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
+    headlines: Sequence[Headline] = ()
+    """The metrics that come before the cost, where that is not what people pay."""
     layout: Callable[[Given, Solution], Layout] | None = None
     """Where the plan happens, if the kind has places."""
     schedule: Callable[[Given, Solution], "Rows"] | None = None

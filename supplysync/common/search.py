@@ -18,6 +18,7 @@ from supplysync.common.pricing import Ledger, Pricing, share_saving
 from supplysync.common.records import Problem, Record
 from supplysync.common.solution import (
     OPTIMAL_GAP,
+    UNAVOIDABLE,
     Baseline,
     Partial,
     Progress,
@@ -239,7 +240,10 @@ class Search(Generic[Plan]):
         if self.baseline is None:
             return None
         total = self.baseline.total
-        saving = 1 - objective / total if objective is not None and total > 1e-200 else None
+        floor = self._best.pricing.metrics.get(UNAVOIDABLE, 0.0) if self._best else 0.0
+        if floor > total * (1 - _BOUND_TOLERANCE):  # nothing would be left to take a share of
+            floor = 0.0
+        saving = 1 - (objective - floor) / (total - floor) if objective is not None and total > 1e-200 else None
         return Baseline(objective=total, saving=saving, costs=self.baseline.costs)
 
     def _stopped_by(self, status: Status) -> StoppedBy:

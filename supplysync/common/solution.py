@@ -9,6 +9,8 @@ StoppedBy = Literal["time_limit", "max_iterations", "cancelled", "proof", "exhau
 
 # A plan this close to its bound is reported as optimal.
 OPTIMAL_GAP = 1e-4
+# The metric, in a kind that has it, for a proved floor under the costs that come whatever is planned.
+UNAVOIDABLE = "unavoidable_cost"
 
 
 class Result(BaseModel):
@@ -40,7 +42,7 @@ class Baseline(Result):
 
     objective: float
     saving: float | None
-    """1 - objective / baseline objective."""
+    """1 - objective / baseline objective, after any `metrics.unavoidable_cost` is taken from both."""
     costs: dict[str, float]
 
 

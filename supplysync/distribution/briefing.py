@@ -2,16 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import floor, fsum
 
 from supplysync.common.briefing import Figure, Row, Section, counted, money, spoken_date, without_blank_columns
-from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
-from supplysync.common.wording import Wording, about, called, notes, quantity
-from supplysync.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
-from supplysync.distribution.names import Names
+from supplysync.common.wording import about, called, notes, percent, quantity
+from supplysync.distribution.assumptions import Assumptions
+from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.distribution.free_lanes import NO_ORDER_COST
+from supplysync.distribution.names import Phrases
 from supplysync.distribution.orders import in_turn
 from supplysync.distribution.schema import DistributionProblem
 from supplysync.distribution.shortages import shortage_warnings
@@ -24,33 +25,26 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
     writer, orders, details = _Writer(problem), in_turn(problem, solution), solution.details
     now = [order for order in orders if order["order_by"] == problem.start_date]
     later = orders[len(now) :]
+    if free := [text for text in solution.warnings if text.startswith(NO_ORDER_COST)]:
+        yield Section("Missing order costs", free, restates=free, alert=True)
     yield writer.today(now, later, details["shortages"])
-    yield writer.shortages(details["shortages"], solution.metrics["share_served"])
+    yield writer.shortages(details["shortages"], solution.metrics)
     if spoiling := [stock for stock in details["stocks"] if stock["scrapped"]]:
         yield writer.waste(spoiling)
+    if excess := solution.costs.get("excess"):
+        yield writer.excess(excess)
     if later:
         advice = "Each day is the last on which that order can be placed. If nobody works then, place it before."
         yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
+    yield from Assumptions(problem, solution).sections()
     yield from writer.pages(orders)
-    if forecasts := details["forecasts"]:
-        yield writer.forecasts(forecasts)
 
 
-class _Writer:
+class _Writer(Phrases):
     def __init__(self, problem: DistributionProblem) -> None:
-        self.problem, self.names = problem, Names(problem)
+        super().__init__(problem)
         self.suppliers = {supplier.id for supplier in problem.suppliers}
-        self.say, self.notes = Wording(problem.units), {item.id: notes(item) for item in problem.items}
-        self.values = {item.id: item.value for item in problem.items}
-
-    def day(self, date: str) -> str:
-        return spoken_date(date, self.problem.start_date)
-
-    def site_column(self, heading: str, site: str) -> Row:
-        return {heading: self.names.party(site)} if len(self.problem.sites) > 1 else {}
-
-    def stock_columns(self, site: str, item: str) -> Row:
-        return {"item": self.names.item(item), **self.site_column("at", site)}
+        self.notes = {item.id: notes(item) for item in problem.items}
 
     def totals(self, orders: Sequence[OrderDetail]) -> str:
         bought = [order["worth"] for order in orders if order["origin"] in self.suppliers]
@@ -123,26 +117,29 @@ class _Writer:
             for order in orders
         ]
 
-    def shortages(self, shortages: list[Shortage], share_served: float) -> Section:
+    def shortages(self, shortages: list[Shortage], metrics: Mapping[str, float]) -> Section:
+        # Forecasts miss, so a plan without a shortage must not read as a promise.
+        expected = metrics.get("expected_share_served", 1) if self.problem.history else 1
+        risk = [f"Demand is uncertain: expect to serve {percent(expected)} of its value on the day."] * (expected < 1)
         if not shortages:
-            return Section("What will run short", ["Nothing, if demand is as planned."])
+            return Section("What will run short", ["Nothing, if demand is as planned.", *risk])
         # Rounded down, so that a shortage never reads as 100%.
-        sentence = (
-            f"{min(floor(share_served * 1000 + 1e-9), 999) / 10:.1f}% of the units asked for are served on their day."
-        )
-        sentence += " The rest wait for stock." if self.problem.backorders else " The rest are lost."
+        share = min(floor(metrics["share_served"] * 1000 + 1e-9), 999) / 10
+        waiting = [each["lost"] < each["quantity"] for each in shortages]
+        rest = "wait for stock" if all(waiting) else "are late or lost" if any(waiting) else "are lost"
+        sentence = f"{share:.1f}% of the units asked for are served on their day. The rest {rest}."
         if too_late := sum(not each["avoidable"] for each in shortages):
             which = "this shortage" if len(shortages) == 1 else f"{too_late:,} of these {len(shortages):,} shortages"
             sentence += f" No order can prevent {which}: look for a faster source, or tell the customers."
         table = [
             self.stock_columns(each["site"], each["item"])
-            | {"when": " to ".join(map(self.day, dict.fromkeys([each["first_date"], each["last_date"]])))}
+            | {"when": self.span(each["first_date"], each["last_date"])}
             | {"units short": each["quantity"]}
-            | ({"never served": each["lost"]} if self.problem.backorders else {})
+            | ({"never served": each["lost"]} if any(waiting) else {})
             | {"why": re.sub(r"\d{4}-\d\d-\d\d", lambda date: self.day(date[0]), each["reason"])}
             for each in sorted(shortages, key=lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]]))
         ]
-        return Section("What will run short", [sentence], table, restates=shortage_warnings(shortages))
+        return Section("What will run short", [sentence, *risk], table, restates=shortage_warnings(shortages))
 
     def waste(self, stocks: list[StockDetail]) -> Section:
         def worth(stock: StockDetail) -> float:
@@ -156,15 +153,9 @@ class _Writer:
         total = self.say.money(fsum(map(worth, stocks)))
         return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)
 
-    def forecasts(self, forecasts: Sequence[ForecastDetail]) -> Section:
-        table: list[Row] = []
-        for each in sorted(forecasts, key=lambda each: -each["rate"] * self.values[each["item"]]):
-            factors, safety = each["weekday_factors"], each["min_stock"]
-            table.append(
-                self.stock_columns(each["site"], each["item"])
-                | {"busiest day": WEEKDAYS[factors.index(max(factors))].title() if factors else "none"}
-                | {"units a day": each["rate"], "usual error": each["daily_error"]}
-                | {"safety stock": Figure("") if safety is None else safety, "days of sales": each["history_days"]}
-            )
-        sentence = "These come from past sales. A safety stock is shown where the service level set it."
-        return Section("Forecasts", [sentence], table, background=True)
+    def excess(self, worth: float) -> Section:
+        sentence = (
+            f"Goods worth {self.say.money(worth)} are left on the last day beyond what will sell in a year, or before "
+            "they spoil. Packs and minimum quantities force this, so ask the suppliers for smaller ones."
+        )
+        return Section("What will be left over", [sentence])

@@ -12,14 +12,14 @@ from matplotlib.figure import Figure
 from supplysync.common.briefing import spoken_date
 from supplysync.common.dates import date_of, day_number
 from supplysync.common.solution import Solution
-from supplysync.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.distribution.details import ForecastDetail, HistoryDetail, OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
+from supplysync.distribution.sales_chart import draw_sales
 from supplysync.distribution.schema import DistributionProblem
 from supplysync.report.colours import BLUE, GREY, ORANGE, RED
 from supplysync.report.drawing import Picture, canvas, label, legend_below, plain_numbers
 
-_MOST_LANES, _MOST_STOCKS, _MOST_PANELS = 30, 9, 6
-_MOST_PAST_DAYS = 56
+_MOST_LANES, _MOST_STOCKS, _MOST_PANELS, _MOST_FORECASTS = 30, 9, 6, 8
 _SIZE_OF_DOT = 12, 110  # in square points: the least, and what the largest order adds
 
 
@@ -28,11 +28,11 @@ def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Pictur
     if details["orders"]:
         yield painter.calendar(details["orders"])
     if details["stocks"]:
-        yield painter.stocks(details["stocks"], details["shortages"])
+        yield painter.stocks(details["stocks"], details["shortages"], details["forecasts"])
     if any(site.storage_capacity for site in problem.sites):
         yield painter.storage(details["stocks"])
-    if sold := {(each["site"], each["item"]) for each in details["forecasts"]}:
-        yield painter.forecasts([stock for stock in details["stocks"] if (stock["site"], stock["item"]) in sold])
+    if details["forecasts"] and details.get("history"):
+        yield painter.forecasts(details["forecasts"], details["history"])
 
 
 class _Painter:
@@ -41,29 +41,30 @@ class _Painter:
     def __init__(self, problem: DistributionProblem, days: int) -> None:
         self.problem, self.names, self.start = problem, Names(problem), day_number(problem.start_date)
         self.items, self.days = {item.id: item for item in problem.items}, np.arange(days)
+        self.edges = np.arange(days + 1) - 0.5
 
     def day(self, date: str) -> int:
         return day_number(date) - self.start
 
-    def date_axis(self, axes: Axes, most_ticks: int, first: int = 0) -> None:
+    def date_axis(self, axes: Axes, most_ticks: int) -> None:
         """Ticks fall on the plan's first day, and whole days or weeks from it."""
-        step = ceil((len(self.days) - first) / most_ticks)
+        step = ceil(len(self.days) / most_ticks)
         step = step if step < 4 else 7 * ceil(step / 7)
-        ticks = range(-(-first // step * step), len(self.days), step)
+        ticks = range(0, len(self.days), step)
         dates = (spoken_date(date_of(self.start + day), self.problem.start_date) for day in ticks)
         axes.set_xticks(ticks, [date.replace(" ", "\n", 1) for date in dates], fontsize=8)
-        axes.set_xlim(first - 0.6, len(self.days) - 0.4)
+        axes.set_xlim(-0.6, len(self.days) - 0.4)
 
-    def panels(self, titles: Sequence[str], first_day: int = 0) -> Figure:
+    def panels(self, titles: Sequence[str]) -> Figure:
         rows, columns = ceil(len(titles) / 3), min(3, len(titles))
         figure = Figure(figsize=(8.6, 0.4 + 2.0 * rows))
         for number, title in enumerate(titles, 1):
             axes = figure.add_subplot(rows, columns, number, title=title)
             axes.yaxis.set_major_formatter(plain_numbers())
-            self.date_axis(axes, 12 // columns, first_day)
+            self.date_axis(axes, 12 // columns)
         return figure
 
-    def title(self, stock: StockDetail) -> str:
+    def title(self, stock: StockDetail | ForecastDetail) -> str:
         item = label(self.names.items.get(stock["item"], stock["item"]), 34)
         return f"{item}\n{label(self.names.party(stock['site']), 34)}" if len(self.problem.sites) > 1 else item
 
@@ -94,7 +95,10 @@ class _Painter:
         caption = "A larger dot is an order of greater worth." + _among(len(shown), len(by_lane), "lanes")
         return Picture("Order calendar", caption, figure)
 
-    def stocks(self, stocks: Sequence[StockDetail], shortages: Sequence[Shortage]) -> Picture:
+    def stocks(
+        self, stocks: Sequence[StockDetail], shortages: Sequence[Shortage], forecasts: Sequence[ForecastDetail]
+    ) -> Picture:
+        varying = {(each["site"], each["item"]): each.get("min_stock_by_day") for each in forecasts}
         short: dict[tuple[str, str], list[Shortage]] = defaultdict(list)
         for each in shortages:
             short[each["site"], each["item"]].append(each)
@@ -106,15 +110,14 @@ class _Painter:
         shown = nlargest(_MOST_STOCKS, stocks, key=urgency)
         figure = self.panels([*map(self.title, shown)])
         for axes, stock in zip(figure.axes, shown, strict=True):
-            axes.stairs(
-                stock["closing"], np.arange(len(self.days) + 1) - 0.5, baseline=None, color=BLUE, label="closing stock"
-            )
-            if stock["min_stock"]:
-                axes.axhline(stock["min_stock"], color=ORANGE, linestyle="--", linewidth=1, label="safety stock")
+            safety = varying.get((stock["site"], stock["item"])) or [stock["min_stock"]] * len(self.days)
+            axes.stairs(stock["closing"], self.edges, baseline=None, color=BLUE, label="closing stock")
+            if any(safety):
+                axes.stairs(safety, self.edges, baseline=None, color=ORANGE, linestyle="--", label="safety stock")
             for each in short.get((stock["site"], stock["item"]), ()):
                 first, last = self.day(each["first_date"]), self.day(each["last_date"])
                 axes.axvspan(first - 0.5, last + 0.5, color=RED, alpha=0.25, linewidth=0, label="short")
-            axes.set_ylim(0, 1.08 * max(*stock["closing"], stock["min_stock"]) or 1)
+            axes.set_ylim(0, 1.08 * max(*stock["closing"], *safety) or 1)
         legend_below(figure)
         caption = "Units at each day's close. Stock runs down by the last day, as the plan knows of no later demand."
         if len(shown) < len(stocks):
@@ -132,24 +135,24 @@ class _Painter:
         shown = nlargest(_MOST_PANELS, rooms, key=lambda site: float(used[site].max()) / rooms[site])
         figure = self.panels([label(self.names.party(site), 34) for site in shown])
         for axes, site in zip(figure.axes, shown, strict=True):
-            axes.stairs(used[site], np.arange(len(self.days) + 1) - 0.5, fill=True, color=GREY, label="in use")
+            axes.stairs(used[site], self.edges, fill=True, color=GREY, label="in use")
             axes.axhline(rooms[site], color=RED, linestyle="--", linewidth=1, label="storage capacity")
         legend_below(figure)
         return Picture("Storage", "Room taken at each day's close." + _among(len(shown), len(rooms), "sites"), figure)
 
-    def forecasts(self, stocks: Sequence[StockDetail]) -> Picture:
-        shown = nlargest(_MOST_PANELS, stocks, key=self.turnover)
-        past = min(_MOST_PAST_DAYS, max(1, -self.day(min(row.date for row in self.problem.history))))
-        sales = {(stock["site"], stock["item"]): np.zeros(past) for stock in shown}
-        for row in self.problem.history:
-            if (row.site, row.item) in sales and -past <= (day := self.day(row.date)) < 0:
-                sales[row.site, row.item][day] += row.quantity
-        figure = self.panels([*map(self.title, shown)], -past)
-        for axes, stock, units in zip(figure.axes, shown, sales.values(), strict=True):
-            axes.stairs(units, np.arange(-past, 1) - 0.5, fill=True, color=GREY, label="sold")
-            axes.plot(self.days, stock["demand"], ".-", color=BLUE, linewidth=1, markersize=2, label="planned demand")
+    def forecasts(self, forecasts: Sequence[ForecastDetail], history: HistoryDetail) -> Picture:
+        shown = nlargest(_MOST_FORECASTS, forecasts, key=lambda each: each["rate"] * self.items[each["item"]].value)
+        rows, columns = ceil(len(shown) / 2), min(2, len(shown))
+        figure = Figure(figsize=(8.6, 0.6 + 2.0 * rows))
+        for number, each in enumerate(shown, 1):
+            axes = figure.add_subplot(rows, columns, number, title=self.title(each))
+            draw_sales(axes, each, history["dates"], self.problem.start_date)
         legend_below(figure)
-        return Picture("Sales and forecast", "Units a day." + _among(len(shown), len(stocks), "stocks"), figure)
+        caption = "Units a week" + ", with each past month as its average week" * (history["period"] == "month")
+        caption += ". Demand should fall within the band in nine weeks out of ten."
+        if len(shown) < len(forecasts):
+            caption += f"{_among(len(shown), len(forecasts), 'stocks')} The service's page has this chart for each."
+        return Picture("Sales and forecast", caption, figure)
 
 
 def _among(shown: int, count: int, what: str) -> str:

@@ -1,5 +1,7 @@
-"""What people call a problem's items, suppliers and sites."""
+"""What people call a problem's items, suppliers, sites and days."""
 
+from supplysync.common.briefing import Row, spoken_date
+from supplysync.common.wording import Wording
 from supplysync.distribution.inputs import DistributionInputs
 
 
@@ -18,3 +20,23 @@ class Names:
 
     def party(self, id_: str) -> str:
         return self.parties.get(id_, id_)
+
+
+class Phrases:
+    """What the writers of a plan's sections share."""
+
+    def __init__(self, problem: DistributionInputs) -> None:
+        self.problem, self.names, self.say = problem, Names(problem), Wording(problem.units)
+        self.values = {item.id: item.value for item in problem.items}
+
+    def day(self, date: str) -> str:
+        return spoken_date(date, self.problem.start_date)
+
+    def span(self, first: str, last: str) -> str:
+        return " to ".join(map(self.day, dict.fromkeys([first, last])))
+
+    def site_column(self, heading: str, site: str) -> Row:
+        return {heading: self.names.party(site)} if len(self.problem.sites) > 1 else {}
+
+    def stock_columns(self, site: str, item: str) -> Row:
+        return {"item": self.names.item(item), **self.site_column("at", site)}

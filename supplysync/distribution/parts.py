@@ -8,6 +8,7 @@ from supplysync.distribution.briefing import briefing
 from supplysync.distribution.details import DistributionDetails
 from supplysync.distribution.earlier_solutions import stands_as_stored
 from supplysync.distribution.evaluate import evaluate_distribution
+from supplysync.distribution.headlines import HEADLINES
 from supplysync.distribution.methods import METHODS
 from supplysync.distribution.orders import unroll
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem
@@ -28,6 +29,7 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     warm_up=lambda: solve.warm_up,
     figures=lambda: figures.figures,
     briefing=briefing,
+    headlines=HEADLINES,
     sheets=sheets,
     unroll=lambda: unroll,
     stands_as_stored=stands_as_stored,

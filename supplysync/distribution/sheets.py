@@ -8,6 +8,7 @@ from typing import Any
 
 from supplysync.common.dates import WEEKDAYS
 from supplysync.common.solution import Solution
+from supplysync.distribution.assumptions import Assumptions
 from supplysync.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.distribution.names import Names
 from supplysync.distribution.orders import in_turn
@@ -40,6 +41,8 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
     }
     if forecasts := details["forecasts"]:
         tables["forecasts"] = _forecasts(forecasts)
+        tables |= {title: rows for title, rows in _beside_forecasts(details, days).items() if len(rows) > 1}
+    tables["assumptions"] = [["assumption"], *([text] for text in Assumptions(problem, solution).sentences())]
     by_heading = {"item": names.items} | dict.fromkeys(["site", "from", "to"], names.parties)
     return {title: _with_names(rows, by_heading) for title, rows in tables.items()}
 
@@ -96,11 +99,38 @@ def _stocks(stocks: Sequence[StockDetail], shortages: Sequence[Shortage]) -> Row
 def _forecasts(forecasts: Sequence[ForecastDetail]) -> Rows:
     """Each weekday's column has its units."""
     fields = ["site", "item", "rate", "min_stock", "daily_error", "history_days", "half_life"]
-    rows: list[list[Any]] = [[*fields, *WEEKDAYS]]
+    rows: list[list[Any]] = [[*fields, *WEEKDAYS, "expected_share", "forecast", "planned_for"]]
     for each in forecasts:
         by_weekday = (_tidy(each["rate"] * factor) for factor in each["weekday_factors"] or [1] * len(WEEKDAYS))
-        rows.append([*map(each.get, fields), *by_weekday])
+        totals = [_tidy(fsum(units)) if units else None for units in (each.get("by_day"), each.get("planned_by_day"))]
+        rows.append([*map(each.get, fields), *by_weekday, each.get("expected_share"), *totals])
     return rows
+
+
+def _beside_forecasts(details: Mapping[str, Any], days: list[Any]) -> dict[str, Rows]:
+    forecasts, history = details["forecasts"], details.get("history")
+
+    def rows_of(field: str) -> list[list[Any]]:
+        return [[each["site"], each["item"], *each[field]] for each in forecasts if each.get(field)]
+
+    corrections: list[list[Any]] = [["site", "item", "what", "date", "until", "quantity", "inferred"]]
+    weeks: list[list[Any]] = [["site", "item", "bound", *days[2::7]]]
+    for each in forecasts:
+        key = each["site"], each["item"]
+        for fix in each.get("corrections", ()):
+            span = map(_as_date, (fix["date"], fix["until"]))
+            corrections.append([*key, fix["what"], *span, fix["quantity"], fix["inferred"]])
+        weeks += [[*key, end, *units] for end in ("low", "high") if (units := each.get(f"{end}_by_week"))]
+    return {
+        "corrections": corrections,
+        "forecast_by_day": [days, *rows_of("by_day")],
+        "interval_by_week": weeks,
+        "safety_stock_by_day": [days, *rows_of("min_stock_by_day")],
+        "past_sales": [
+            ["site", "item", *map(_as_date, history["dates"][:-1] if history else ())],
+            *rows_of("past_sales"),
+        ],
+    }
 
 
 def _with_names(rows: Rows, by_heading: Mapping[str, Mapping[str, str]]) -> Rows:

@@ -9,6 +9,7 @@ from supplysync.common.arrays import Floats
 from supplysync.common.dates import day_number
 from supplysync.common.details import party_costs
 from supplysync.common.pricing import Ledger, Pricing
+from supplysync.common.solution import UNAVOIDABLE
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.demand import steady
 from supplysync.distribution.details import (
@@ -19,9 +20,14 @@ from supplysync.distribution.details import (
     Shortage,
     StockDetail,
 )
+from supplysync.distribution.free_lanes import free_lane_warnings
 from supplysync.distribution.schema import DistributionProblem
 from supplysync.distribution.service import Service, expected_service
 from supplysync.distribution.stock_flow import Flow
+from supplysync.distribution.unavoidable import unavoidable_cost
+
+# The other costs are penalties, but for the premium, which is in what is paid for goods.
+_PAID = ("ordering", "lines", "trucks", "holding", "waste")
 
 
 def summarise(
@@ -36,9 +42,17 @@ def summarise(
     """`ordered` and `leaving` are by stock and day."""
     chain, (horizon, kept) = problem.chain, problem.future
     demand, service = float(chain.demand.sum()), expected_service(chain, flow, kept.forecasts)
+    ledger, safety_stock = cast(Ledger, pricing.ledger), chain.min_stock_by_day.mean(axis=1)
+    pricing.warnings[:0] = free_lane_warnings(chain, orders)
     pricing.metrics = {
-        "orders": len(orders),
         "spend": fsum(order["worth"] for order in orders if order["origin"] in chain.offers),
+        "paid_beside_goods": fsum(ledger.costs[name] for name in _PAID),
+        "expected_share_served": _share_served(chain, service),
+        "safety_stock_value": float(chain.value @ safety_stock),
+        "safety_stock_yearly_cost": 365 * float(chain.holding @ safety_stock),
+        "days": chain.days,
+        UNAVOIDABLE: min(unavoidable_cost(chain), ledger.total),  # which it passes only by rounding
+        "orders": len(orders),
         "share_served": max(0.0, 1 - float(flow.short.sum()) / demand) if demand else 1.0,
         "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
         "lines": sum(len(order["lines"]) for order in orders),
@@ -56,9 +70,16 @@ def summarise(
             forecasts=_forecast_details(problem, service),
             history=cast(HistoryDetail, kept.history.model_dump()) if kept.history else None,
             forecast_basis=problem.basis,
-            parties=party_costs(cast(Ledger, pricing.ledger)),
+            parties=party_costs(ledger),
         )
     )
+
+
+def _share_served(chain: Chain, service: Service) -> float:
+    for weights in (chain.value * service.wanted, service.wanted):
+        if weights.any():
+            return 1 - float(np.average(1 - service.share, weights=weights))
+    return 1.0
 
 
 def _forecast_details(problem: DistributionProblem, service: Service) -> list[ForecastDetail]:

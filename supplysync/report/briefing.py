@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from supplysync.common.briefing import Section, counted
+from supplysync.common.headlines import Headline, among, covered_by
 from supplysync.common.numbers import readable
 from supplysync.common.records import Problem, Units
-from supplysync.common.solution import Solution
+from supplysync.common.solution import UNAVOIDABLE, Solution
 from supplysync.common.wording import Wording, percent
 from supplysync.kinds import KINDS
 from supplysync.tables.solution_sheets import with_partial_plan
@@ -13,7 +14,7 @@ from supplysync.tables.solution_sheets import with_partial_plan
 _SHARES = {"service_level": "on time", "share_served": "served on the day"}
 _SPANS = {"makespan", "duration", "mean_wait", "longest_wait"}
 _DAYS = {"horizon": "repeats after", "production_cycle": "production cycle"}
-_MONEY = {"expected_cost", "spend", "mean_stock_value"}
+_MONEY = {"expected_cost", "mean_stock_value"}
 
 
 def sections_of(problem: Problem, solution: Solution) -> list[Section]:
@@ -32,9 +33,17 @@ def cost_text(solution: Solution, amount: float, units: Units) -> str:
     return f"{readable(amount)} {units.money or ''}".rstrip()
 
 
+def headlines_of(solution: Solution) -> list[Headline]:
+    return among(KINDS[solution.kind].parts.headlines, solution.metrics)
+
+
 def metrics_in_words(solution: Solution, units: Units) -> dict[str, str]:
+    """Those that are not shown in a place of their own."""
     wording, said = Wording(units), dict[str, str]()
+    shown = covered_by(headlines_of(solution)) | {UNAVOIDABLE}
     for name, value in solution.metrics.items():
+        if name in shown:
+            continue
         words = name.replace("_", " ")
         if name in _SHARES:
             said[_SHARES[name]] = percent(value)

@@ -1,31 +1,30 @@
 """Pictures that several kinds use."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from supplysync.common.records import Named
 from supplysync.common.solution import Solution
 from supplysync.common.wording import called
 from supplysync.report.colours import BLUE, GREEN, GREY, ORANGE
 from supplysync.report.drawing import Picture, canvas, first_of, lanes, legend_below, plain_numbers
+from supplysync.tables.solution_sheets import cost_rows
 
 MOST_LANES = 40
 
 
 def cost_bars(solution: Solution) -> Picture:
-    names, baseline = list(solution.costs), solution.baseline
+    names, amounts, alone = zip(*cost_rows(solution), strict=True)
     figure, axes = lanes([name.replace("_", " ") for name in names])
     figure.set_figheight(1.0 + 0.32 * len(names))
     rows = np.arange(len(names))
-    axes.barh(rows - 0.19 * bool(baseline), list(solution.costs.values()), 0.38, color=BLUE, label="this plan")
-    if baseline:
-        axes.barh(
-            rows + 0.19, [baseline.costs.get(name, 0) for name in names], 0.38, color=GREY, label="planning alone"
-        )
+    axes.barh(rows - 0.19 * bool(solution.baseline), amounts, 0.38, color=BLUE, label="this plan")
+    if solution.baseline:
+        axes.barh(rows + 0.19, alone, 0.38, color=GREY, label="planning alone")
         legend_below(figure)
     axes.xaxis.set_major_formatter(plain_numbers())
     return Picture("Costs", "", figure)
@@ -86,7 +85,9 @@ def calendar(deliveries: Sequence[dict[str, Any]], horizon: int, what: str, rece
     return Picture(f"Delivery calendar: {what}", caption + first_of(MOST_LANES, len(deliveries), what), figure)
 
 
-def sweep_chart(parameter: str, values: Sequence[Any], series: dict[str, list[float | None]]) -> Figure:
+def sweep_chart(
+    parameter: str, values: Sequence[Any], series: dict[str, list[float | None]], shares: Container[str] = ()
+) -> Figure:
     """A small chart for each of `series` against the swept values."""
     rows = -(-len(series) // 3)
     figure = Figure(figsize=(8.6, 0.3 + 2.2 * rows))
@@ -96,7 +97,7 @@ def sweep_chart(parameter: str, values: Sequence[Any], series: dict[str, list[fl
         axes = figure.add_subplot(rows, min(3, len(series)), number, title=name.replace("_", " "))
         steps = [values[index] if numeric else str(values[index]) for index in order]
         axes.plot(steps, np.array(results, dtype=float)[order], "o-" if numeric else "o", color=BLUE, markersize=4)
-        axes.yaxis.set_major_formatter(plain_numbers())
+        axes.yaxis.set_major_formatter(PercentFormatter(1) if name in shares else plain_numbers())
         axes.grid()
     figure.supxlabel(parameter, fontsize=9)
     return figure

@@ -6,19 +6,19 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from supplysync.common.briefing import unsaid
+from supplysync.common.briefing import Section, unsaid
 from supplysync.common.layout import Layout
 from supplysync.common.numbers import readable
 from supplysync.common.records import Problem
-from supplysync.common.solution import Solution
+from supplysync.common.solution import UNAVOIDABLE, Solution
 from supplysync.common.wording import units_of
 from supplysync.kinds import KINDS
-from supplysync.report.briefing import cost_text, metrics_in_words, sections_of
+from supplysync.report.briefing import cost_text, headlines_of, metrics_in_words, sections_of
 from supplysync.report.charts import convergence, cost_bars
 from supplysync.report.drawing import Picture, house_style, to_svg
 from supplysync.report.ground import Ground
 from supplysync.report.map_sheet import MapSheet
-from supplysync.tables.solution_sheets import as_rows, names_by_id, solution_tables, with_partial_plan
+from supplysync.tables.solution_sheets import as_rows, cost_rows, names_by_id, solution_tables, with_partial_plan
 
 MOST_ROWS = 40  # in a table that asks for no action
 
@@ -56,7 +56,12 @@ def report_page(problem: Problem, solution: Solution, *, by_hand: bool = False) 
         return _PAGES.get_template("report.html").render(
             title=problem.name or problem.kind,
             solution=solution,
-            actions=[each for each in sections if not (each.handout or each.background)],
+            alerts=[text for each in sections if each.alert for text in each.sentences],
+            headlines=[
+                (each, each.text(solution.metrics[each.metric], problem.units)) for each in headlines_of(solution)
+            ],
+            unavoidable=solution.metrics.get(UNAVOIDABLE),
+            actions=[each for each in sections if not (each.alert or each.handout or each.background)],
             handouts=[each for each in sections if each.handout],
             background=[each for each in sections if each.background],
             draw=draw,
@@ -64,6 +69,7 @@ def report_page(problem: Problem, solution: Solution, *, by_hand: bool = False) 
             cost_text=lambda amount: cost_text(solution, amount, problem.units),
             metrics=metrics_in_words(solution, units_of(problem)),
             costs=cost_bars(solution) if len(solution.costs) > 1 else None,
+            cost_rows=cost_rows(solution),
             parties=sorted(solution.parties, key=lambda party: -party.baseline_cost),
             pictures=pictures,
             by_hand=by_hand,
@@ -75,5 +81,5 @@ def report_page(problem: Problem, solution: Solution, *, by_hand: bool = False) 
         )
 
 
-def sweep_page(title: str, chart: Picture, table: Sequence[dict[str, Any]]) -> str:
-    return _PAGES.get_template("sweep.html").render(title=title, chart=chart, table=table)
+def sweep_page(title: str, chart: Picture, sections: Sequence[Section], table: Sequence[dict[str, Any]]) -> str:
+    return _PAGES.get_template("sweep.html").render(title=title, chart=chart, sections=sections, table=table)

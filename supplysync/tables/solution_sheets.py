@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from supplysync.common.clock import SECONDS, clock_text
+from supplysync.common.headlines import among
 from supplysync.common.records import Problem
 from supplysync.common.schedule_cells import time_cell
 from supplysync.common.solution import Solution
@@ -84,19 +85,22 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
     lay_out = KINDS[problem.kind].parts.sheets
     own = lay_out(problem, solution) if lay_out and solution.plan is not None else {}
     cuts = [*_cut(own)] if cut else []
+    headlines = among(KINDS[problem.kind].parts.headlines, solution.metrics)
+    leading = {each.metric: solution.metrics[each.metric] for each in headlines}
     summary = [
         ("name", problem.name),
-        *((field, getattr(solution, field)) for field in ("kind", "status", "objective", "lower_bound", "gap")),
+        *((field, getattr(solution, field)) for field in ("kind", "status")),
+        *leading.items(),
+        *((field, getattr(solution, field)) for field in ("objective", "lower_bound", "gap")),
         *([("partial", f"Not a full plan: {len(partial.unserved)} unserved.")] if partial else []),
         ("baseline", baseline and baseline.objective),
         ("saving", baseline and baseline.saving),
-        *solution.metrics.items(),
+        *(pair for pair in solution.metrics.items() if pair[0] not in leading),
         *((field, getattr(run, field)) for field in ("method", "seed", "seconds", "stopped_by", "version")),
         *((f"metadata.{key}", text) for key, text in (solution.metadata or {}).items()),
         *(("reason", text) for text in solution.reasons),
         *(("warning", text) for text in [*cuts, *solution.warnings]),
     ]
-    costs = [(cost, amount, baseline and baseline.costs.get(cost)) for cost, amount in solution.costs.items()]
     names = names_by_id(problem)
     shown = solution if own else with_partial_plan(problem, solution)
     tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time, exact=True)
@@ -106,9 +110,16 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
         own = {"partial_schedule" if partial else "schedule": schedule(problem, shown)} | own
     sheets: dict[str, Rows] = {
         "summary": [("field", "value"), *summary],
-        "costs": [("cost", "amount", "baseline"), *costs],
+        "costs": [("cost", "amount", "baseline"), *cost_rows(solution)],
     }
     return own | sheets | {title: as_rows(table) for title, table in tables.items()}
+
+
+def cost_rows(solution: Solution) -> list[tuple[str, float, float | None]]:
+    """Each cost of the plan and of its baseline. One that is listed only when above 0 may be in either alone."""
+    alone = solution.baseline.costs if solution.baseline else None
+    names = solution.costs | (alone or {}) if solution.costs else {}
+    return [(name, solution.costs.get(name, 0.0), None if alone is None else alone.get(name, 0.0)) for name in names]
 
 
 def _cut(sheets: dict[str, Rows]) -> Iterator[str]:

@@ -70,7 +70,7 @@ def test_what_to_order_and_what_runs_short_come_before_the_costs(text_of):
         ({}, [order("SW", THU, nut=8)], "What will run short Nothing"),
         ({"stocks.0.on_hand": 14}, [], "The plan orders nothing"),
         ({"stocks.0.on_hand": 13.9999}, [], "99.9% of the units"),
-        ({"stocks.0.on_hand": 13.9999}, [], "served on the day 99.9%"),
+        ({"stocks.0.on_hand": 13.9999}, [], "Expected to be served 99.9%"),
         ({"backorders": True}, [order("SW", SAT, nut=8)], "Thu 7 Jan to Fri 8 Jan 4 0 An order could"),
         ({"stocks.0.shelf_life": 2, "sites.0.storage_capacity": 9}, [], "What will spoil Goods worth 20.00"),
         ({"start_date": "2026-12-31"}, [order("SW", THU, nut=8)], "due on Tue 5 Jan 2027"),
