@@ -16,7 +16,8 @@ from supplysync.kinds import KINDS
 from tests.app.browsing import MARKUP, Page, cell, keys, open_browser, pinch, says, type_in
 from tests.app.page_scripts import LARGE_PLAN, PASTE, ROUND_TRIP, WATCH_PRINTING
 from tests.routing.problems import line_problem
-from tests.support import changed
+from tests.support import changed, fault
+from tests.tables.test_buying_sheets import EVERY_FIELD
 
 
 class Tiles(BaseHTTPRequestHandler):
@@ -60,6 +61,7 @@ def open_job(page, problem, tab):
 
 def test_every_kinds_cells_read_back_as_they_were(page):
     cases = [(kind, "problem", read_example(kind.example)) for kind in KINDS.values()]
+    cases.append((KINDS["distribution"], "problem", EVERY_FIELD))
     for path in (Path(__file__).parents[1] / "priced").glob("*.json"):
         case = json.loads(path.read_text())
         kind = KINDS[case["problem"]["kind"]]
@@ -270,3 +272,38 @@ def test_sweep_then_compare_its_jobs_and_open_an_input(page):
     assert "hub.order_cost" in says(page, "comparison", "Inputs that differ: 1")
     page["open-input"].click()
     says(page, "problem-grid", "order_cost")
+
+
+def test_a_buyer_sees_each_stocks_sales_and_sweeps_and_compares_by_what_is_paid(page):
+    problem = fault("distribution-service-cost")
+    problem["items"].append({"id": "B", "value": 1})
+    problem["stocks"].append({"site": "MAIN", "item": "B", "demand_rate": 1, "on_hand": 999})
+    open_job(page, problem, "see")
+    says(page, "sales-scale", "expects to serve")
+    shapes = page.browser.find_elements("css selector", "#sales-chart polyline")
+    sold, _, band, forecast = (
+        [tuple(map(float, point.split(","))) for point in each.get_attribute("points").split()] for each in shapes
+    )
+    assert sold[-1][0] == pytest.approx(forecast[0][0])
+    assert band[0][1] < forecast[0][1] < band[-1][1]
+    heights = [140 - y for _, y in sold if y < 140]
+    assert 140 - forecast[0][1] == pytest.approx(sum(heights) / len(heights), rel=0.3)
+    Select(page["stock-item"]).select_by_value("B")
+    assert not page["sales"].is_displayed()
+
+    page["tab-sweep"].click()
+    says(page, "sweep-field", "service_level")
+    Select(page["sweep-field"]).select_by_value("service_level")
+    Select(page["sweep-mode"]).select_by_value("values")
+    page["sweep-steps"].clear()
+    page["sweep-steps"].send_keys("0.95 0.98", Keys.ENTER)
+    until(lambda: page.browser.execute_script("return document.querySelector('#sweep-chart img')?.naturalWidth"), 30)
+    last = page.stack.client.get("/v1/sweeps").json()["items"][0]["rows"][-1]
+    text = page["sweep-rows"].text
+    assert text.index(f"{last['metrics']['safety_stock_value']:,.2f}") < text.index(f"{last['objective']:,.2f}")
+    page.browser.find_element("css selector", "#sweep-rows a").click()
+    until(page["tab-compare"].is_displayed, 20)
+    page["tab-compare"].click()
+    says(page, "other", "= 0.98")
+    next(each for each in Select(page["other"]).options if "= 0.98" in each.text).click()
+    assert says(page, "comparison", "safety stock a year").startswith("At a glance")

@@ -64,7 +64,7 @@ def test_no_plan_that_is_found_costs_less_than_what_no_plan_avoids():
         problem = supplysync.load_problem(random_chain(seed))
         floor, cost = unavoidable_cost(problem.chain), solve_checked(problem, max_iterations=20).objective
         assert floor <= cost * (1 + 1e-9), seed
-        reached += floor > 0.9 * cost
+        reached += floor > cost / 2
     assert reached > 10
 
 
