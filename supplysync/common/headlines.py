@@ -14,7 +14,7 @@ class Headline(Result):
     """A key of a solution's `metrics`. One that an earlier release stored may lack it."""
     title: str
     form: Literal["money", "share", "number"]
-    note: str = ""
+    note: str
     replaces: str | None = None
     """A metric that would mislead beside this one, and that people are then not shown."""
 
