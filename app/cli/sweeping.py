@@ -75,11 +75,8 @@ def sweep(
     finally:
         if as_json:
             print(json.dumps(result))
-        elif sections := sweep_sections(loaded.kind, rows):
-            for section in sections:
-                print_section(section)
         else:
-            _show(rows)
+            _show(loaded.kind, rows)
 
 
 def _listed(text: str | None) -> list[Any] | None:
@@ -92,24 +89,23 @@ def _listed(text: str | None) -> list[Any] | None:
     return None if text is None else [value_of(word.strip()) for word in text.split(",")]
 
 
-def _show(rows: list[dict[str, Any]]) -> None:
-    metrics = list(dict.fromkeys(name for row in rows for name in row["metrics"]))[:3]
-    brief = [{"value": str(row["value"]), "status": row["status"], "cost": row["objective"]} for row in rows]
-    print_table(
-        None,
-        [
-            head | {name.replace("_", " "): row["metrics"].get(name) for name in metrics}
-            for head, row in zip(brief, rows, strict=True)
-        ],
-        most=None,
-    )
+def _show(kind: str, rows: list[dict[str, Any]]) -> None:
+    for section in (sections := sweep_sections(kind, rows)):
+        print_section(section)
+    if not sections:
+        metrics = list(dict.fromkeys(name for row in rows for name in row["metrics"]))[:3]
+        table = [
+            {"value": str(row["value"]), "status": row["status"], "cost": row["objective"]}
+            | {name.replace("_", " "): row["metrics"].get(name) for name in metrics}
+            for row in rows
+        ]
+        print_table(None, table, most=None)
     console.print()
-    costs, width = (
+    costs, values = (
         [row["objective"] for row in rows if row["objective"]],
-        max(len(readable(head["value"])) for head in brief),
+        [readable(str(row["value"])) for row in rows],
     )
-    for head, row in zip(brief, rows, strict=True):
+    width = max(map(len, values))
+    for value, row in zip(values, rows, strict=True):
         bar = "█" * round(_BAR_WIDTH * row["objective"] / max(costs)) if row["objective"] else ""
-        console.print(
-            f" {readable(head['value']):>{width}} {bar} {readable(row['error'] or row['objective'])}", soft_wrap=True
-        )
+        console.print(f" {value:>{width}} {bar} {readable(row['error'] or row['objective'])}", soft_wrap=True)

@@ -18,6 +18,10 @@ _TREATMENTS = {
     "closed": "closed, so demand was at least this",
     "like": "the sales of the item that it is like stand in",
 }
+_IF_WRONG = {
+    "one_off": " If a large sale may come again, set its one_off to false.",
+    "stockout": " If an item was not out of stock but is no longer sold, give it an until.",
+}
 
 
 class Assumptions(Phrases):
@@ -36,7 +40,8 @@ class Assumptions(Phrases):
 
     def sentences(self) -> Iterator[str]:
         dates, reason = self.details["dates"], self.details.get("days_reason")
-        yield f"It covers {counted(len(dates), 'day')}, up to {self.day(dates[-1])}. {reason or ''}".rstrip()
+        length = f"It covers {counted(len(dates), 'day')}, up to {self.day(dates[-1])}."
+        yield f"{length} {self.spoken(reason)}" if reason else length
         if history := self.details.get("history"):
             why = ", going by its dates. If that is wrong, set history_period." if history["inferred"] else "."
             yield f"Each row of the history counts as the sales of one {history['period']}{why}"
@@ -53,11 +58,9 @@ class Assumptions(Phrases):
             return None
         found.sort(key=lambda pair: (not pair[1]["inferred"], -pair[0]["rate"] * self.values[pair[0]["item"]]))
         sentence = f"The forecasts rest on {counted(len(found), 'correction')} of the past sales."
-        if inferred := sum(fix["inferred"] for _, fix in found):
-            sentence += (
-                f" Check the {inferred:,} found in the sales themselves: a large sale that may come again needs "
-                "one_off set to false, and an item that is no longer sold needs an until."
-            )
+        if inferred := [fix["what"] for _, fix in found if fix["inferred"]]:
+            sentence += f" Check the {len(inferred):,} that nobody marked."
+            sentence += "".join(advice for what, advice in _IF_WRONG.items() if what in inferred)
         table = [self._correction(*pair) for pair in found[:_MOST_ROWS]]
         return Section("What was done to the history", [sentence + _first_of(found)], table)
 

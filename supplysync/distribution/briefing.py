@@ -1,6 +1,5 @@
 """What a buyer needs first: what to order today, from whom, and what will run short."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -136,7 +135,7 @@ class _Writer(Phrases):
             | {"when": self.span(each["first_date"], each["last_date"])}
             | {"units short": each["quantity"]}
             | ({"never served": each["lost"]} if any(waiting) else {})
-            | {"why": re.sub(r"\d{4}-\d\d-\d\d", lambda date: self.day(date[0]), each["reason"])}
+            | {"why": self.spoken(each["reason"])}
             for each in sorted(shortages, key=lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]]))
         ]
         return Section("What will run short", [sentence, *risk], table, restates=shortage_warnings(shortages))

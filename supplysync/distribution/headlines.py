@@ -17,7 +17,7 @@ HEADLINES = (
         note="of demand by value, on its day",
         replaces="share_served",
     ),
-    Headline(metric="safety_stock_value", title="safety stock", form="money", note="its value on an average day"),
+    Headline(metric="safety_stock_value", title="safety stock", form="money", note="its value at the usual level"),
     Headline(
         metric="safety_stock_yearly_cost", title="safety stock a year", form="money", note="what holding it costs"
     ),

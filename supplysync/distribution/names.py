@@ -1,5 +1,7 @@
 """What people call a problem's items, suppliers, sites and days."""
 
+import re
+
 from supplysync.common.briefing import Row, spoken_date
 from supplysync.common.wording import Wording
 from supplysync.distribution.inputs import DistributionInputs
@@ -31,6 +33,10 @@ class Phrases:
 
     def day(self, date: str) -> str:
         return spoken_date(date, self.problem.start_date)
+
+    def spoken(self, text: str) -> str:
+        """With its dates as people say them. What stands in quotes is an id, however much it looks like a date."""
+        return re.sub(r"""'[^']*'|"[^"]*"|(\d{4}-\d\d-\d\d)""", lambda at: self.day(at[1]) if at[1] else at[0], text)
 
     def span(self, first: str, last: str) -> str:
         return " to ".join(map(self.day, dict.fromkeys([first, last])))

@@ -16,7 +16,7 @@ _HEADROOM = 1.15
 
 def draw_sales(axes: Axes, forecast: ForecastDetail, dates: Sequence[str], start_date: str) -> None:
     edges = floats(map(_day, dates))
-    sold = 7 * floats(forecast["past_sales"]) / np.diff(edges)
+    sold = 7 * floats(forecast["past_sales"] or [0] * (len(dates) - 1)) / np.diff(edges)
     axes.stairs(sold, edges, fill=True, color=GREY, label="sold")
     top, usual = _draw_forecast(axes, forecast, _day(start_date)), np.ones(len(sold), bool)
     for fix in forecast["corrections"]:

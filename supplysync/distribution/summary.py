@@ -42,14 +42,14 @@ def summarise(
     """`ordered` and `leaving` are by stock and day."""
     chain, (horizon, kept) = problem.chain, problem.future
     demand, service = float(chain.demand.sum()), expected_service(chain, flow, kept.forecasts)
-    ledger, safety_stock = cast(Ledger, pricing.ledger), chain.min_stock_by_day.mean(axis=1)
+    ledger = cast(Ledger, pricing.ledger)
     pricing.warnings[:0] = free_lane_warnings(chain, orders)
     pricing.metrics = {
         "spend": fsum(order["worth"] for order in orders if order["origin"] in chain.offers),
         "paid_beside_goods": fsum(ledger.costs[name] for name in _PAID),
         "expected_share_served": _share_served(chain, service),
-        "safety_stock_value": float(chain.value @ safety_stock),
-        "safety_stock_yearly_cost": 365 * float(chain.holding @ safety_stock),
+        "safety_stock_value": float(chain.value @ chain.min_stock),
+        "safety_stock_yearly_cost": 365 * float(chain.holding @ chain.min_stock),
         "days": chain.days,
         UNAVOIDABLE: min(unavoidable_cost(chain), ledger.total),  # which it passes only by rounding
         "orders": len(orders),

@@ -200,10 +200,44 @@ def test_an_item_and_a_site_with_one_id_keep_their_own_names():
     assert book["stocks"][1][:4] == ("W", "Depot", "W", "Washer")
 
 
-def test_a_forecast_is_shown_last_in_the_report_and_has_a_sheet():
-    history = [row(f"2026-12-{number:02}", 3) for number in range(1, 32)]
-    solved = with_plan(week({"stocks.0.demand_rate": ..., "history": history}))
-    assert re.search("Order today.*Sales and forecast.*Forecasts.* nut W none 3 0 31", report_text(*solved))
+def sold(changes=None, **quantities):
+    """Three nuts on each day of December, but for the days named as d25 is."""
+    history = [row(f"2026-12-{number:02}", quantities.get(f"d{number}", 3)) for number in range(1, 32)]
+    return with_plan(week({"stocks.0.demand_rate": ..., "history": history} | (changes or {})))
+
+
+def test_a_forecast_is_shown_last_in_the_report_and_has_its_sheets():
+    solved = sold()
+    assert re.search("Order today.*Sales and forecast.*likely range.*Forecasts.* nut W 3 ", report_text(*solved))
     assert "Forecasts" not in summary_text(*solved)
-    forecast = dict(zip(*workbook(*solved)["forecasts"], strict=True))
+    book = workbook(*solved)
+    forecast = dict(zip(*book["forecasts"], strict=True))
     assert (forecast["item"], forecast["rate"], forecast["sat"]) == ("nut", pytest.approx(3), 3)
+    assert book["forecast_by_day"][1][2:9] == (3,) * 7
+    assert sum(book["past_sales"][1][2:]) == 93
+    low, high = (each[3] for each in book["interval_by_week"][1:])
+    assert low <= 21 <= high
+
+
+def test_what_was_done_to_the_history_is_listed_with_the_unmarked_first():
+    stockout = {"site": "W", "item": "nut", "date": "2026-12-07", "until": "2026-12-08"}
+    solved = sold({"stockouts": [stockout]}, d7=1, d8=0, d22=900)
+    listed = "Check the 1 .*Tue 22 Dec 2026 900 a one-off.* found in.*Mon 7 Dec 2026 to Tue 8 Dec 2026 1 out of.* given"
+    assert all(re.search(listed, text_of(*solved)) for text_of in (report_text, summary_text))
+    rows = sorted(each[2:] for each in workbook(*solved)["corrections"][1:])
+    assert rows[0] == ("one_off", day("2026-12-22"), day("2026-12-22"), 900, True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"lanes.0.lead_days": 30}, "cannot reach 'W' from a supplier until Wed 3 Feb"),
+        ({}, "the sales of one day, going by its dates"),
+        ({"history_period": "week"}, "the sales of one week."),
+        ({"items.0.until": WED}, "nut is sold only until Wed 6 Jan"),
+        ({"safety": "least_cost", "stocks.0.shortage_penalty": 0.01, "holding_rate": 9}, "Not worth stocking in full"),
+        ({"items.1.like": "nut"}, "oil W"),
+    ],
+)
+def test_the_report_says_what_the_plan_assumes(changes, words):
+    assert words in report_text(*sold(changes)).partition("What the plan assumes")[2]
