@@ -114,17 +114,19 @@ def _beside_forecasts(details: Mapping[str, Any], days: list[Any]) -> dict[str, 
         return [[each["site"], each["item"], *each[field]] for each in forecasts if each.get(field)]
 
     corrections: list[list[Any]] = [["site", "item", "what", "date", "until", "quantity", "inferred"]]
-    weeks: list[list[Any]] = [["site", "item", "bound", *days[2::7]]]
+    weeks: list[list[Any]] = [["site", "item", "figure", *days[2::7]]]
     for each in forecasts:
         key = each["site"], each["item"]
         for fix in each.get("corrections", ()):
             span = map(_as_date, (fix["date"], fix["until"]))
             corrections.append([*key, fix["what"], *span, fix["quantity"], fix["inferred"]])
-        weeks += [[*key, end, *units] for end in ("low", "high") if (units := each.get(f"{end}_by_week"))]
+        by_day = each.get("by_day", [])
+        mean = [_tidy(fsum(by_day[first : first + 7])) for first in range(0, len(by_day), 7)]
+        figures = {"low": each.get("low_by_week"), "mean": mean, "high": each.get("high_by_week")}
+        weeks += [[*key, figure, *units] for figure, units in figures.items() if units]
     return {
         "corrections": corrections,
-        "forecast_by_day": [days, *rows_of("by_day")],
-        "interval_by_week": weeks,
+        "forecast_by_week": weeks,
         "safety_stock_by_day": [days, *rows_of("min_stock_by_day")],
         "past_sales": [
             ["site", "item", *map(_as_date, history["dates"][:-1] if history else ())],

@@ -213,10 +213,9 @@ def test_a_forecast_is_shown_last_in_the_report_and_has_its_sheets():
     book = workbook(*solved)
     forecast = dict(zip(*book["forecasts"], strict=True))
     assert (forecast["item"], forecast["rate"], forecast["sat"]) == ("nut", pytest.approx(3), 3)
-    assert book["forecast_by_day"][1][2:9] == (3,) * 7
     assert sum(book["past_sales"][1][2:]) == 93
-    low, high = (each[3] for each in book["interval_by_week"][1:])
-    assert low <= 21 <= high
+    low, mean, high = (each[3] for each in book["forecast_by_week"][1:])
+    assert low < mean == 21 < high
 
 
 def test_what_was_done_to_the_history_is_listed_with_the_unmarked_first():
