@@ -101,8 +101,11 @@ def exported(name):
 def test_an_exported_problem_keeps_its_forecasts():
     document = json.loads(exported("sales")[0].read_text())
     stored = supplysync.load_problem(document).with_derived().model_dump(exclude_defaults=True)
-    assert stored["derived"]["forecasts"] == document["derived"]
-    [row] = supplysync.solve(stored, max_iterations=1).details["forecasts"]
+    assert stored["derived"]["forecasts"]["forecasts"] == document["derived"]["forecasts"]
+    solution = supplysync.solve(stored, max_iterations=1)
+    # They kept no past sales, which a chart would show as none sold.
+    assert b"Sales and forecast" not in export_solution(supplysync.load_problem(stored), solution, ".html")
+    [row] = solution.details["forecasts"]
     assert (row["rate"], row["min_stock"], set(row["by_day"])) == (4.36158, 0.696361, {4.36158})
 
 

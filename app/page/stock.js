@@ -6,11 +6,14 @@ import { namesIn } from "./sheets.js";
 const MOST_ROWS = 2000;
 const short = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 
+// A forecast of format 1 has kept nothing of its past.
+const hasPast = (forecast) => forecast?.past_sales.length || forecast?.corrections.length;
+
 // Each has `points` of time and stock, and the table behind them.
 function seriesOf({ dates, stocks = [], shortages = [], stock = [], stock_curve: curve, forecasts = [], history }) {
   const forecastOf = (site, item) => forecasts.find((each) => each.site === site && each.item === item);
   const daily = stocks.map(({ site, item, arriving, demand, closing, min_stock: least, leaving, scrapped }) => ({ site, item, least, read: () => ({
-    sales: history && forecastOf(site, item) && { ...forecastOf(site, item), past: history, start: dates[0] },
+    sales: history && hasPast(forecastOf(site, item)) && { ...forecastOf(site, item), past: history, start: dates[0] },
     floors: forecastOf(site, item)?.min_stock_by_day,
     notes: [
       leaving && `In all, ${short(leaving)} units leave for other sites.`,

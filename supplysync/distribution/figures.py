@@ -31,8 +31,10 @@ def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Pictur
         yield painter.stocks(details["stocks"], details["shortages"], details["forecasts"])
     if any(site.storage_capacity for site in problem.sites):
         yield painter.storage(details["stocks"])
-    if details["forecasts"] and details.get("history"):
-        yield painter.forecasts(details["forecasts"], details["history"])
+    # A forecast of format 1 has kept nothing of its past.
+    charted = [each for each in details["forecasts"] if each.get("past_sales") or each.get("corrections")]
+    if charted and details["history"]:
+        yield painter.forecasts(charted, details["history"])
 
 
 class _Painter:
