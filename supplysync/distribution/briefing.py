@@ -155,6 +155,6 @@ class _Writer(Phrases):
     def excess(self, worth: float) -> Section:
         sentence = (
             f"Goods worth {self.say.money(worth)} are left on the last day beyond what will sell in a year, or before "
-            "they spoil. Packs and minimum quantities force this, so ask the suppliers for smaller ones."
+            "they spoil. The likely cause is a pack or a minimum quantity, so ask the supplier for less."
         )
         return Section("What will be left over", [sentence])

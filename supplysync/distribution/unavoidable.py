@@ -5,24 +5,14 @@ orders. Until the first transfer from it can arrive, a plan can only add to what
 only goods that are still good on arrival. So both are read off the plan that orders nothing.
 """
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from supplysync.common.arrays import Flags, ints
 from supplysync.distribution.chain import Chain
 
-_known: WeakKeyDictionary[Chain, float] = WeakKeyDictionary()  # a search prices many plans of one chain
-
 
 def unavoidable_cost(chain: Chain) -> float:
-    if chain not in _known:
-        _known[chain] = _floor(chain)
-    return _known[chain]
-
-
-def _floor(chain: Chain) -> float:
-    flow = chain.follow(nothing := np.zeros_like(chain.demand), nothing)
+    flow = chain.idle
     unsupplied = ~np.logical_or.accumulate(chain.reachable, axis=1)
     floors = (
         (chain.min_stock_penalty, np.maximum(chain.min_stock_by_day - flow.closing, 0), unsupplied),

@@ -240,3 +240,10 @@ def test_what_was_done_to_the_history_is_listed_with_the_unmarked_first():
 )
 def test_the_report_says_what_the_plan_assumes(changes, words):
     assert words in report_text(*sold(changes)).partition("What the plan assumes")[2]
+
+
+def test_the_report_says_what_will_be_left_over():
+    problem, solution = with_plan(week())
+    with_excess = solution.model_copy(update={"costs": solution.costs | {"excess": 1234.5}})
+    assert "What will be left over Goods worth 1,234.50" in report_text(problem, with_excess)
+    assert "left over" not in report_text(problem, solution)
