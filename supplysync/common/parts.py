@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic
 
 from supplysync.common.briefing import Section
+from supplysync.common.headlines import Headline
 from supplysync.common.layout import Layout
 from supplysync.common.methods import Given, Method
 from supplysync.common.places import Place
@@ -33,6 +34,8 @@ class Parts(Generic[Given, Plan]):
     figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
     briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
     """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
+    headlines: Sequence[Headline] = ()
+    """The metrics that come before the cost, where that is not what people pay."""
     layout: Callable[[Given, Solution], Layout] | None = None
     """Where the plan happens, if the kind has places."""
     schedule: Callable[[Given, Solution], "Rows"] | None = None
@@ -45,6 +48,8 @@ class Parts(Generic[Given, Plan]):
     """Fixes a derived input before any plan is priced."""
     paths: Callable[[Given, Plan], Iterable[Sequence[Place]]] | None = None
     """The places that a checked plan drives through, in order, if the kind can have `travel.roads`."""
+    stands_as_stored: Callable[[Given, Solution], bool] | None = None
+    """Whether a solution is this problem's, but was priced by an earlier release's rules, and so is not priced anew."""
     unpriced_details: type[Mapping[str, object]] | None = None
     """What `evaluate` may still derive from a plan that is too broken to price. Otherwise that is nothing."""
     rows_about: Mapping[str, str] = field(default_factory=dict)
