@@ -6,7 +6,7 @@ from math import inf
 from supplysync.common.dates import day_number
 from supplysync.common.pricing import exceeds
 from supplysync.distribution.chain import Chain
-from supplysync.distribution.inputs import DatedQuantity, Sale
+from supplysync.distribution.inputs import DatedQuantity, Lot, Sale
 from supplysync.distribution.schema import DistributionProblem
 from supplysync.distribution.shortages import smallest_line
 
@@ -19,7 +19,12 @@ Finding = tuple[str, str, list[int]]  # what is the matter, the table, and its r
 
 def untidy_rows(problem: DistributionProblem) -> list[str]:
     """One warning for each kind of untidy row in each table."""
-    findings = [*_stock_findings(problem.chain), *_row_findings(problem.chain), *_history_findings(problem)]
+    findings = [
+        *_stock_findings(problem.chain),
+        *_row_findings(problem.chain),
+        *_expiry_findings(problem.chain),
+        *_history_findings(problem),
+    ]
     warnings = [f"{matter}: {_listed(problem, table, rows)}." for matter, table, rows in findings if rows]
     if problem.forecasts:
         last = max(row.date for row in problem.history if row.date < problem.start_date)
@@ -56,12 +61,13 @@ def _stock_findings(chain: Chain) -> Iterator[Finding]:
 
 def _row_findings(chain: Chain) -> Iterator[Finding]:
     problem, known = chain.problem, chain.stock_numbers
-    dated: dict[str, Sequence[DatedQuantity | Sale]] = {"demands": problem.demands, "receipts": problem.receipts}
+    dated: dict[str, Sequence[DatedQuantity]] = {"demands": problem.demands, "receipts": problem.receipts}
     for table, rows in dated.items():
         early = [n for n, row in enumerate(rows) if row.date < problem.start_date and (row.site, row.item) in known]
         yield f"{table.capitalize()} dated before start_date count on the first day", table, early
-    for table, rows in (dated | {"history": problem.history}).items():
-        unknown = [number for number, row in enumerate(rows) if (row.site, row.item) not in known]
+    others: dict[str, Sequence[DatedQuantity | Sale | Lot]] = {"history": problem.history, "lots": problem.lots}
+    for table, records in (dated | others).items():
+        unknown = [number for number, row in enumerate(records) if (row.site, row.item) not in known]
         yield f"Rows of {table} whose site and item are not among the stocks are passed over", table, unknown
     yield (
         "Offers whose supplier or item is not in the problem are passed over",
@@ -76,6 +82,30 @@ def _row_findings(chain: Chain) -> Iterator[Finding]:
         "Closures whose id is no supplier and no site are passed over",
         "closures",
         [number for number, closure in enumerate(problem.closures) if closure.id not in chain.open_days],
+    )
+
+
+def _expiry_findings(chain: Chain) -> Iterator[Finding]:
+    problem, known, in_lots = chain.problem, chain.stock_numbers, dict[int, float]()
+    lots = [(number, lot) for number, lot in enumerate(problem.lots) if (lot.site, lot.item) in known and lot.quantity]
+    for _, lot in lots:
+        stock = known[lot.site, lot.item]
+        in_lots[stock] = in_lots.get(stock, 0) + lot.quantity
+    yield (
+        "Where lots hold more than on_hand, on_hand counts, and the earliest lots are taken to be used up",
+        "stocks",
+        sorted(stock for stock, quantity in in_lots.items() if exceeds(quantity, chain.on_hand[stock])),
+    )
+    expired = [number for number, lot in lots if lot.expires < problem.start_date]
+    yield "Lots that have expired are scrapped before the first day", "lots", expired
+    yield (
+        "Receipts that expire before they arrive are scrapped on arrival",
+        "receipts",
+        [
+            number
+            for number, row in enumerate(problem.receipts)
+            if row.expires and row.expires < max(row.date, problem.start_date) and (row.site, row.item) in known
+        ],
     )
 
 

@@ -1,7 +1,7 @@
 """A problem with its defaults filled in and its dated rows laid out by day. Days count from 0."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -11,10 +11,12 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.common.dates import WEEKDAYS, Weekday, date_of, day_number
 from supplysync.distribution.demand import outlook
+from supplysync.distribution.expiry import Supplies, supplies_of
 from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site
 from supplysync.distribution.kept import Forecast
 from supplysync.distribution.obstacles import sites_upstream_first
 from supplysync.distribution.pieces import item_packs
+from supplysync.distribution.shelves import DatedStocks, Transfer
 from supplysync.distribution.stock_flow import Flow, follow
 
 KEEPS = 10**9  # the shelf life of what does not spoil
@@ -74,9 +76,19 @@ class Chain:
         np.add.at(table, (stocks[kept], days[kept]), floats(row.quantity for row in rows)[kept])
         return table
 
-    def follow(self, ordered: Floats, leaving: Floats) -> Flow:
-        arriving = ordered + self.receipts
-        return follow(self.on_hand, self.first_expiry, self.shelf_life, arriving, leaving, self.demand, self.waits)
+    @cached_property
+    def supplies(self) -> Supplies:
+        problem, numbers = self.problem, self.stock_numbers
+        return supplies_of(problem, numbers, self.days, self.on_hand, self.first_expiry, self.shelf_life)
+
+    def follow(self, ordered: Floats, leaving: Floats, transfers: Sequence[Transfer] = ()) -> Flow:
+        """`transfers` are the orders that make up `leaving`."""
+        supplies, lives = self.supplies, (self.first_expiry, self.shelf_life)
+        dated = self.dated if transfers else supplies.irregular
+        lots = DatedStocks(dated, self.shelf_life, supplies.good, ordered, transfers)
+        flow = follow(supplies.on_hand, *lives, ordered + supplies.receipts, leaving, self.demand, self.waits, lots)
+        np.add.at(flow.scrapped, (supplies.expired.stock, supplies.expired.day), supplies.expired.quantity)
+        return flow
 
     @cached_property
     def idle(self) -> Flow:
@@ -165,22 +177,61 @@ class Chain:
         return np.argsort(ints(self.site_numbers[id_] for id_ in sites_upstream_first(self.problem)))
 
     @cached_property
-    def reachable(self) -> Flags:
-        """Whether any order could arrive that day, by the calendars, the lead times and what the origin could have."""
-        reachable, days = np.zeros(self.demand.shape, bool), np.arange(self.days)
+    def lanes_upstream_first(self) -> list[int]:
         ranks = [self.site_ranks[self.site_numbers[lane.destination]] for lane in self.problem.lanes]
-        for number in np.argsort(ranks).tolist():
+        return list(map(int, np.argsort(ranks)))
+
+    @cached_property
+    def perishable(self) -> Flags:
+        """Whether it can ever hold a unit whose last day is within the plan."""
+        perishable = (self.first_expiry < self.days) | self.supplies.irregular
+        for origins, stocks in self._transfer_links():
+            perishable[stocks] |= perishable[origins]
+        return perishable
+
+    @cached_property
+    def dated(self) -> Flags:
+        """Whether its units must be told apart by their last days, and not only by the day they came."""
+        dated = self.supplies.irregular.copy()
+        for origins, stocks in self._transfer_links():
+            dated[origins] |= self.perishable[origins]
+            dated[stocks] |= self.perishable[origins]
+        return dated
+
+    def _transfer_links(self) -> Iterator[tuple[Ints, Ints]]:
+        """For each lane between sites, upstream first, the stocks at its two ends."""
+        for number in self.lanes_upstream_first:
+            if self.problem.lanes[number].origin in self.site_numbers:
+                links = self.links[number].values()
+                yield ints(link.origin for link in links), ints(link.stock for link in links)
+
+    @cached_property
+    def freshest(self) -> Ints:
+        """The latest last day that an order could bring that day, at most `days`; or -1 if none could arrive.
+
+        It goes by the calendars, the lead times and what the origin could have.
+        """
+        freshest, supplied, days = np.full(self.demand.shape, -1), np.full(self.demand.shape, -1), np.arange(self.days)
+        good = self.supplies.good
+        np.maximum.at(supplied, (good.stock, good.day), good.last_day)
+        for number in self.lanes_upstream_first:
             links, lead = self.links[number].values(), self.problem.lanes[number].lead_days
+            stocks = ints(link.stock for link in links)
+            last = np.minimum(days + self.shelf_life[stocks, None] - 1, self.days)
             if self.problem.lanes[number].origin in self.offers:
-                first = ints(min(terms.lead_days for terms in link.terms) for link in links)
+                can = days >= ints(min(terms.lead_days for terms in link.terms) for link in links)[:, None] + lead
             else:
-                origin = ints(link.origin for link in links)
-                filled = reachable[origin] | (self.receipts[origin] > 0) | (self.on_hand[origin, None] > 0)
-                first = np.where(filled.any(axis=1), filled.argmax(axis=1), self.days)
-            reachable[ints(link.stock for link in links)] |= self.delivery_days[number] & (
-                days >= first[:, None] + lead
-            )
-        return reachable
+                origins = ints(link.origin for link in links)
+                held = np.maximum.accumulate(np.maximum(freshest[origins], supplied[origins]), axis=1)
+                last = np.minimum(last, held[:, np.maximum(days - lead, 0)])
+                can = last >= days
+            freshest[stocks] = np.maximum(freshest[stocks], np.where(can & self.delivery_days[number], last, -1))
+        return freshest
+
+    @cached_property
+    def reachable(self) -> Flags:
+        """Whether any order could arrive that day."""
+        return self.freshest >= 0
 
 
 def _given(values: Iterable[float | None], defaults: Floats | float) -> Floats:

@@ -4,13 +4,15 @@ from math import ceil, fsum, remainder
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
+from supplysync.common.arrays import Floats, floats, ints
 from supplysync.common.dates import day_number
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
 from supplysync.distribution.chain import Chain, Link, Terms
 from supplysync.distribution.details import LineDetail, OrderDetail
 from supplysync.distribution.inputs import SupplyLane
+from supplysync.distribution.leftovers import keepable
 from supplysync.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
+from supplysync.distribution.shelves import Transfer
 from supplysync.distribution.shortages import find_shortages, shortage_warnings
 from supplysync.distribution.stock_flow import Flow
 from supplysync.distribution.summary import summarise
@@ -27,13 +29,15 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
         book.add(f"/orders/{index}", order)
     if not book.priced:
         return pricing
-    flow = chain.follow(book.arriving, book.leaving)
+    flow = chain.follow(book.arriving, book.leaving, book.transfers)
     _check_stocks(pricing, chain, flow, book.arriving)
+    may_keep = keepable(chain)
     _charge_stocks(book.ledger, chain, flow)
+    _charge_excess(book.ledger, chain, flow.closing[:, -1], may_keep)
     pricing.ledger = book.ledger
     if not detailed:
         return pricing
-    shortages = find_shortages(chain, flow, book.sizes)
+    shortages = find_shortages(chain, flow, book.sizes, may_keep)
     pricing.warnings = shortage_warnings(shortages)
     summarise(pricing, problem, flow, book.orders, book.arriving, book.leaving, shortages)
     return pricing
@@ -63,6 +67,7 @@ class _OrderBook:
         self.arriving, self.leaving = np.zeros_like(chain.demand), np.zeros_like(chain.demand)
         self.sizes: dict[tuple[int, int], float] = {}  # by lane and day
         self.orders: list[OrderDetail] = []
+        self.transfers: list[Transfer] = []
         self.priced = True
 
     def _refuse(self, rule: str, pointer: str, detail: str) -> None:
@@ -159,10 +164,12 @@ class _OrderBook:
                 carried.append(link)
                 continue
             self._refuse(rule, f"{pointer}/lines/{index}", f"{label}: {detail}")
-        quantities = [line["quantity"] for line in lines.values()]
-        self.arriving[[link.stock for link in carried], day] += quantities
-        if lane.origin in self.chain.site_numbers:
-            self.leaving[[link.origin for link in carried], leaves] += quantities
+        quantities, stocks = floats(line["quantity"] for line in lines.values()), ints(link.stock for link in carried)
+        self.arriving[stocks, day] += quantities
+        if (site := self.chain.site_numbers.get(lane.origin)) is not None:
+            origins, turn = ints(link.origin for link in carried), (self.chain.site_ranks[site], lane.lead_days, number)
+            self.leaving[origins, leaves] += quantities
+            self.transfers.append(Transfer(turn, leaves, day, origins, stocks, quantities))
         return list(lines.values()), line_costs, premium
 
     def _why_not_carried(self, lane: SupplyLane, item: str) -> str:
@@ -188,9 +195,8 @@ def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -
     stocks, (most_stock, most_room) = chain.problem.stocks, chain.limits
     for stock, day in np.argwhere(flow.uncovered)[:_MOST_OF_A_RULE].tolist():
         where = f"{stocks[stock].site!r} on {chain.dates[day]}"
-        detail = (
-            f"orders leaving {where} take {flow.uncovered[stock, day]:.10g} more of {stocks[stock].item!r} than it has"
-        )
+        detail = f"orders leaving {where} take {flow.uncovered[stock, day]:.10g} more of {stocks[stock].item!r} than "
+        detail += "it has in units that are still good on arrival" if chain.perishable[stock] else "it has"
         pricing.violate("stock", "/orders", detail)
     # A closing stock is a difference of sums, whose rounding grows with all that came in.
     slack = TOLERANCE * (chain.on_hand[:, None] + np.cumsum(ordered + chain.receipts, axis=1))
@@ -214,6 +220,17 @@ def _charge_stocks(ledger: Ledger, chain: Chain, flow: Flow) -> None:
         ("shortage", chain.shortage_penalty, flow.lost),
         ("waste", chain.value, flow.scrapped),
     ):
-        costs = np.bincount(chain.site, rate * units.sum(axis=1), len(chain.site_numbers))
-        for site, cost in zip(chain.site_numbers, costs.tolist(), strict=True):
-            ledger.charge(name, cost, ("site", site))
+        _charge_sites(ledger, chain, name, rate * units.sum(axis=1))
+
+
+def _charge_excess(ledger: Ledger, chain: Chain, left: Floats, may_keep: Floats) -> None:
+    costs = chain.value * np.where(left - may_keep > TOLERANCE * may_keep, left - may_keep, 0)
+    if costs.any():
+        ledger.costs["excess"] = 0.0
+        _charge_sites(ledger, chain, "excess", costs)
+
+
+def _charge_sites(ledger: Ledger, chain: Chain, name: str, by_stock: Floats) -> None:
+    costs = np.bincount(chain.site, by_stock, len(chain.site_numbers))
+    for site, cost in zip(chain.site_numbers, costs.tolist(), strict=True):
+        ledger.charge(name, cost, ("site", site))

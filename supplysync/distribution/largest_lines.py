@@ -49,6 +49,7 @@ def largest_lines(network: Network) -> Floats:
     needed = np.bincount(stocks["item"], (network.demand + network.min_stock).sum(axis=1), items)
     held_up = np.bincount(item, transfers * minimum, items)
     paths = 2 * np.bincount(item, transfers, items) + days * np.bincount(stocks["item"], minlength=items) + 1
+    paths *= 1 + (np.bincount(stocks["item"], stocks["dated"], items) > 0)  # which also part by last day
     for_hubs = (needed + held_up)[item] + minimum + paths[item] * step
     largest = np.where(own["is_hub"][:, None], for_hubs[:, None], largest)
     largest = np.minimum(np.where(unknown[:, None], inf, largest), room[:, None])
@@ -57,7 +58,7 @@ def largest_lines(network: Network) -> Floats:
     there += np.bincount(item, np.where(network.usable & bought[:, None], largest, 0).sum(axis=1), items)
     largest[~bought] = np.minimum(there[item], room)[~bought, None]
     # What neither leaves nor spoils on the day must fit under max_stock, and into the site.
-    kept = ~own["is_hub"] & (own["shelf_life"] > 1)
+    kept = ~own["is_hub"] & (own["shelf_life"] > 1) & (links["dated"] < 0)
     sold = np.where(waits, np.cumsum(network.demand, axis=1), network.demand)
     with np.errstate(all="ignore"):
         stored = np.where(stocks["size"][:, None] > 0, network.most_room[stocks["site"]] / stocks["size"][:, None], inf)

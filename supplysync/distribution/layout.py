@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Records, floats, ints, record_type
+from supplysync.common.arrays import Flags, Floats, Ints, Records, floats, ints, record_type
 from supplysync.common.pricing import TOLERANCE
 from supplysync.distribution.chain import Chain, Link
-
-_FILLER_DAYS = 365
+from supplysync.distribution.leftovers import keepable, later_use, write_offs
 
 STOCK = record_type(
     site=np.int64,
@@ -26,17 +25,39 @@ STOCK = record_type(
     below=float,
     late=float,
     lost=float,
-    waste=float,
+    waste=float,  # for a unit that is scrapped, or is excess
+    write_off=float,  # the same as a buyer sees it, by which plans are chosen
+    keep=float,  # on the last day, without excess
+    sunk=float,  # the cost of what has expired, which `on_hand` and `receipts` leave out
     shelf_life=np.int64,
     first_expiry=np.int64,
     spoils=np.bool_,  # within the plan
+    dated=np.bool_,  # whether its units are told apart by their last days; `first_expiry` then says nothing
     is_hub=np.bool_,  # whether links leave it
-    useful=float,  # the most that it and those it supplies could use within a year: the limit on filling an order
+    useful=float,  # the limit on a line that fills an order
     first_link=np.int64,
     end_link=np.int64,
+    first_supply=np.int64,
+    end_supply=np.int64,
+    first_out=np.int64,  # the link that takes its units first, if it is dated; or -1
 )
 LINK = record_type(
-    stock=np.int64, origin=np.int64, lane=np.int64, lead=np.int64, first_terms=np.int64, end_terms=np.int64
+    stock=np.int64,
+    origin=np.int64,
+    lane=np.int64,
+    lead=np.int64,
+    first_terms=np.int64,
+    end_terms=np.int64,
+    dated=np.int64,  # its position among the links from dated stocks; or -1
+    next_out=np.int64,  # the link that takes its origin's units next; or -1
+)
+# Some of a dated stock's `on_hand` or receipts. A last day after the plan is the plan's length.
+SUPPLY = record_type(
+    stock=np.int64,
+    day=np.int64,
+    last_day=np.int64,
+    quantity=float,
+    doomed=float,  # how much of it is scrapped if nothing is ordered
 )
 TERMS = record_type(
     price=float,
@@ -66,8 +87,10 @@ class Network(NamedTuple):
     links: Records  # in order of their stocks
     terms: Records
     lanes: Records
+    supplies: Records  # in order of their stocks and days
     usable: Flags  # by link and day
-    demand: Floats  # by stock and day
+    freshest: Ints  # by stock and day: the latest last day that an order could bring
+    demand: Floats
     receipts: Floats
     min_stock: Floats
     most_stock: Floats
@@ -81,7 +104,11 @@ def network_of(chain: Chain) -> Network:
     usable = chain.delivery_days[rows["lane"]] & chain.reachable[rows["stock"]]
     if links:
         usable &= np.arange(chain.days) >= np.minimum.reduceat(terms["first_day"], rows["first_terms"])[:, None]
-    stocks = _stocks(chain, rows)
+    stocks, supplies = _stocks(chain, rows), _supplies(chain)
+    starts = np.searchsorted(supplies["stock"], np.arange(len(stocks) + 1))
+    stocks["first_supply"], stocks["end_supply"] = starts[:-1], starts[1:]
+    _line_up_outgoing(stocks, rows)
+    stocks["useful"] = _useful(chain, stocks, rows, lanes, terms)
     flow = chain.demand.sum(axis=1)[rows["stock"]] + 1
     carried = stocks[rows["stock"]]
     holding = np.bincount(rows["lane"], flow * carried["holding"], len(lanes))
@@ -90,9 +117,8 @@ def network_of(chain: Chain) -> Network:
         lanes[name] = (holding + 1e-6 * np.bincount(rows["lane"], flow * carried["lost"], len(lanes)) + 1e-12) / (
             total + 1e-12
         )
-    tables = usable, chain.demand, chain.receipts, chain.min_stock_by_day, *chain.limits
-    usable, demand, receipts, min_stock, most_stock, most_room = map(np.ascontiguousarray, tables)
-    return Network(stocks, rows, terms, lanes, usable, demand, receipts, min_stock, most_stock, most_room)
+    tables = chain.demand, chain.supplies.receipts, chain.min_stock_by_day, *chain.limits
+    return Network(stocks, rows, terms, lanes, supplies, usable, chain.freshest, *map(np.ascontiguousarray, tables))
 
 
 def _lanes(chain: Chain) -> Records:
@@ -129,7 +155,7 @@ def _links(chain: Chain, links: Sequence[Link], lanes: Records) -> tuple[Records
 def _stocks(chain: Chain, links: Records) -> Records:
     stocks, numbers = np.zeros(len(chain.site), STOCK), {id_: number for number, id_ in enumerate(chain.items)}
     stocks["item"] = ints(numbers[stock.item] for stock in chain.problem.stocks)
-    stocks["site"], stocks["size"], stocks["on_hand"] = chain.site, chain.size, chain.on_hand
+    stocks["site"], stocks["size"], stocks["on_hand"] = chain.site, chain.size, chain.supplies.on_hand
     stocks["waits"], stocks["holding"], stocks["waste"] = chain.waits, chain.holding, chain.value
     stocks["below"], stocks["late"], stocks["lost"] = (
         chain.min_stock_penalty,
@@ -137,7 +163,9 @@ def _stocks(chain: Chain, links: Records) -> Records:
         chain.shortage_penalty,
     )
     stocks["shelf_life"], stocks["first_expiry"] = chain.shelf_life, chain.first_expiry
-    stocks["spoils"] = chain.first_expiry < chain.days
+    stocks["spoils"], stocks["dated"], expired = chain.perishable, chain.dated, chain.supplies.expired
+    stocks["write_off"], stocks["keep"] = write_offs(chain), keepable(chain)
+    stocks["sunk"] = chain.value * np.bincount(expired.stock, expired.quantity, len(stocks))
     starts = np.searchsorted(links["stock"], np.arange(len(stocks) + 1))
     stocks["first_link"], stocks["end_link"] = starts[:-1], starts[1:]
     origin, stock = links["origin"][links["origin"] >= 0], links["stock"][links["origin"] >= 0]
@@ -145,11 +173,50 @@ def _stocks(chain: Chain, links: Records) -> Records:
     rank = np.zeros(len(stocks), np.int64)
     while (rank[stock] <= rank[origin]).any():
         np.maximum.at(rank, stock, rank[origin] + 1)
-    useful = chain.demand.sum(axis=1) * max(1, _FILLER_DAYS / chain.days) + chain.min_stock_by_day.max(axis=1)
-    useful -= (chain.on_hand + chain.receipts[:, 0]) * ~stocks["spoils"]
-    packs = floats(chain.packs[row.item] for row in chain.problem.stocks)
-    for each in range(int(rank.max(initial=0)), 0, -1):
-        asking = (rank[stock] == each) & (useful[stock] > 0)
-        np.add.at(useful, origin[asking], (useful + packs)[stock[asking]])
-    stocks["rank"], stocks["useful"] = rank, np.maximum(useful, 0)
+    stocks["rank"] = rank
     return stocks
+
+
+def _supplies(chain: Chain) -> Records:
+    good, expired = chain.supplies.good, chain.supplies.expired
+    good = good.where(chain.dated[good.stock])
+    supplies = np.zeros(len(good.stock), SUPPLY)
+    supplies["stock"], supplies["day"], supplies["last_day"], supplies["quantity"] = good
+    if len(supplies):
+        scrapped = np.column_stack([chain.idle.scrapped, np.zeros(len(chain.site))])
+        np.subtract.at(scrapped, (expired.stock, expired.day), expired.quantity)
+        # Of the units that share a last day, those that came last are left.
+        for number in np.argsort(-good.day, kind="stable").tolist():
+            cell = good.stock[number], good.last_day[number]
+            supplies["doomed"][number] = doomed = min(max(scrapped[cell], 0), good.quantity[number])
+            scrapped[cell] -= doomed
+    return supplies[np.lexsort((good.day, good.stock))]
+
+
+def _line_up_outgoing(stocks: Records, links: Records) -> None:
+    """The nearest site takes a dated stock's units first, and then the lane that is listed first."""
+    stocks["first_out"] = links["next_out"] = links["dated"] = -1
+    dated = np.flatnonzero((links["origin"] >= 0) & stocks["dated"][links["origin"]])
+    dated = dated[np.lexsort((links["lane"][dated], links["lead"][dated], links["origin"][dated]))]
+    origins = links["origin"][dated]
+    follows = np.diff(origins, prepend=-1) == 0
+    stocks["first_out"][origins[~follows]] = dated[~follows]
+    links["next_out"][dated[:-1][follows[1:]]] = dated[follows]
+    links["dated"][dated] = np.arange(len(dated))
+
+
+def _useful(chain: Chain, stocks: Records, links: Records, lanes: Records, terms: Records) -> Floats:
+    """What a stock and those it supplies could still use. One that runs low may fill a `min_value` all by itself."""
+    moved, later = links[links["origin"] >= 0], later_use(chain, np.arange(len(stocks)), chain.shelf_life)
+    lacking = chain.demand.sum(axis=1) + chain.min_stock_by_day.max(axis=1)
+    lacking -= (stocks["on_hand"] + chain.supplies.receipts[:, 0]) * ~stocks["spoils"]
+    amounts, packs = np.array([lacking, lacking + later]), floats(chain.packs[row.item] for row in chain.problem.stocks)
+    for rank in range(int(stocks["rank"].max(initial=0)), 0, -1):
+        for amount in amounts:
+            asking = moved[(stocks["rank"][moved["stock"]] == rank) & (amount[moved["stock"]] > 0)]
+            np.add.at(amount, asking["origin"], (amount + packs)[asking["stock"]])
+    lacking, useful = amounts[0], np.maximum(amounts[1], 0)
+    owner = np.repeat(links, links["end_terms"] - links["first_terms"])
+    fills = (lacking[owner["stock"]] > 0) & (terms["price"] > 0)
+    np.maximum.at(useful, owner["stock"][fills], lanes["min_value"][owner["lane"][fills]] / terms["price"][fills])
+    return np.asarray(useful)

@@ -2,7 +2,7 @@
 
 An option is a line on certain terms on a certain day. The plain program lets a stock withhold units from demand and
 scrap them early, which no plan can. So it is a relaxation: its bound holds, and its plan must be priced again. `exact`
-forbids both, at the price of more binaries.
+forbids both, at the price of more binaries. `program_lots` has the rows for dated stocks.
 """
 
 from math import inf
@@ -12,6 +12,7 @@ import numpy as np
 from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.common.highs import Program
 from supplysync.distribution.layout import Network
+from supplysync.distribution.program_lots import Lines, LotFlows
 
 _LONGEST_COVER = 10  # days
 
@@ -51,6 +52,11 @@ class OrderProgram:
         quantities = np.zeros(self.network.usable.shape)
         quantities[self.link[placed], self.day[placed]] = np.maximum(amounts, self.terms["least"])[placed]
         return quantities
+
+    def dead_units(self, values: Floats) -> Floats:
+        """By stock: those that are scrapped or are excess."""
+        excess = np.maximum(values[self.closing[:, -1]] - self.network.stocks["keep"], 0)
+        return np.asarray(values[self.waste].sum(axis=1) + excess)
 
     def start_of(self, quantities: Floats) -> Floats:
         """The values of the first columns for a plan, from which the solver completes the rest."""
@@ -118,9 +124,14 @@ class OrderProgram:
         each = np.ones(demand.shape)
         self.closing = program.add_columns(scale * stocks["holding"] * each, network.most_stock)
         self.below = program.add_columns(scale * stocks["below"] * each, network.min_stock)
-        self.waste = program.add_columns(
-            scale * stocks["waste"] * each, np.where(days >= stocks["first_expiry"], inf, 0)
-        )
+        self.spoiling = (days >= stocks["first_expiry"]) & ~stocks["dated"]
+        lots, scraps = LotFlows(network, self.link, self.day), self.spoiling.copy()
+        scraps[lots.stocks] = lots.scraps
+        self.waste = program.add_columns(scale * stocks["waste"] * each, np.where(scraps, inf, 0))
+        lots.add_to(program, Lines(self.link, self.day, self.amount, self.unit), self.closing, self.waste)
+        excess = program.add_columns(scale * network.stocks["waste"])
+        self._at_most(self.closing[:, -1], -1, excess, network.stocks["keep"])
+        program.offset = scale * float(network.stocks["sunk"].sum())
         self.most_short = np.where(stocks["waits"], np.cumsum(demand, axis=1), demand)
         rate = np.where(stocks["waits"], stocks["late"] + stocks["lost"] * (days == days[-1]), stocks["lost"])
         self.short = program.add_columns(scale * rate, self.most_short)
@@ -150,7 +161,7 @@ class OrderProgram:
     def _keep_fresh(self, sign: int, slack: Floats) -> Ints:
         """Rows by stock and day: sign * (closing - all that arrived and still keeps) <= slack."""
         network, stocks, days = self.network, self.network.stocks, self.network.demand.shape[1]
-        received, spoiling = np.cumsum(network.receipts, axis=1), np.arange(days) >= stocks["first_expiry"][:, None]
+        received, spoiling = np.cumsum(network.receipts, axis=1), self.spoiling
         expiring = np.arange(days) - stocks["shelf_life"][:, None] + 1
         keeping = received - np.where(expiring >= 0, np.take_along_axis(received, np.maximum(expiring, 0), axis=1), 0)
         rows = np.zeros(spoiling.shape, np.int64)
@@ -215,7 +226,7 @@ class OrderProgram:
         self._at_most(self.short[wanted], -self.most_short[wanted], empty)
         for columns in (self.closing, self.waste):
             self._at_most(columns[wanted], most[wanted], empty, most[wanted])
-        spoiling = np.arange(most.shape[1]) >= network.stocks["first_expiry"][:, None]
+        spoiling = self.spoiling
         scraps = program.add_columns(np.zeros(spoiling.sum()), 1, integer=True)
         self._at_most(self.waste[spoiling], -most[spoiling], scraps)
         program.add_entries(self._keep_fresh(-1, most), scraps, most[spoiling])

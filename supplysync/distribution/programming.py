@@ -12,9 +12,11 @@ from supplysync.common.solution import OPTIMAL_GAP
 from supplysync.distribution.largest_lines import largest_lines
 from supplysync.distribution.layout import Network
 from supplysync.distribution.program import OrderProgram
+from supplysync.distribution.program_lots import LotFlows
 
 _PROVED_UP_TO = 400  # possible lines
 _WINDOWS_UP_TO = 12_000  # stock days
+_MOST_LOTS = 20_000  # columns for last days
 # Beyond these, the solver's tolerances could hide a plan: the least amount, the greatest in units of it, and what it
 # may cost in units of a whole plan.
 _SMALLEST, _WIDEST_RANGE, _DEAREST = 1e-4, 1e8, 1e4
@@ -53,7 +55,13 @@ class Keeper(Protocol):
 class Programming:
     def __init__(self, network: Network, keeper: Keeper) -> None:
         self.network, self._keeper, self._next_day = network, keeper, 0
-        small = network.demand.size <= _WINDOWS_UP_TO
+        small = (
+            network.demand.size <= _WINDOWS_UP_TO and LotFlows(network, *np.nonzero(network.usable)).size <= _MOST_LOTS
+        )
+        # Plans are chosen by what dead stock costs a buyer, but bounds must hold for what the rules charge.
+        self._frugal = network._replace(stocks=network.stocks.copy())
+        self._frugal.stocks["waste"] = network.stocks["write_off"]
+        self._undervalued = network.stocks["write_off"] > network.stocks["waste"]
         self._largest = largest_lines(network) if small else np.full(network.usable.shape, inf)
         self.is_usable = small and self._is_well_scaled()
         self.can_prove = self.is_usable and network.usable.sum() <= _PROVED_UP_TO
@@ -63,7 +71,9 @@ class Programming:
     def _is_well_scaled(self) -> bool:
         network, stocks = self.network, self.network.stocks
         tables = self._largest[network.usable], network.demand, network.receipts, network.min_stock
-        amounts = np.concatenate([*map(np.ravel, tables), stocks["on_hand"], network.terms["least"]])
+        amounts = np.concatenate(
+            [*map(np.ravel, tables), stocks["on_hand"], network.terms["least"], network.supplies["quantity"]]
+        )
         smallest = amounts.min(initial=1, where=amounts > 0)
         rates = np.concatenate([stocks[name] for name in ("holding", "below", "lost", "waste")])
         dearest = rates.max() * smallest / self._keeper.cost
@@ -73,18 +83,18 @@ class Programming:
         """Returns a bound. The plain program is tried first, and the exact one if its optimum is no real plan."""
         bound = -inf
         for exact in (False, True):
-            answer = self._solve(self._largest, budget, exact)
+            answer = self._solve(self.network, self._largest, budget, exact)
             bound = max(bound, answer.bound)
             if not answer.complete or max(bound, 0) >= self._keeper.cost * (1 - OPTIMAL_GAP):
                 return bound
-        # The cheapest plan may fill a minimum value with what nobody needs. It bounds all plans, but is not offered.
-        if (self._useful < self._largest)[self.network.usable].any():
-            self._solve(self._useful, budget, exact=True)
+        # The cheapest plan may buy what nobody needs to reach a minimum. It bounds all plans, but is not offered.
+        if (self._useful < self._largest)[self.network.usable].any() or self._undervalued.any():
+            self._solve(self._frugal, self._useful, budget, exact=True)
         return bound
 
-    def _solve(self, largest: Floats, budget: Budget, exact: bool) -> Answer:
+    def _solve(self, network: Network, largest: Floats, budget: Budget, exact: bool) -> Answer:
         scale = SCALE / self._keeper.cost
-        model = OrderProgram(self.network, largest, scale, largest > 0, exact=exact)
+        model = OrderProgram(network, largest, scale, largest > 0, exact=exact)
         start = model.start_of(self._keeper.best)
         checks = _CHECKS_A_PROOF / max(1, self.network.usable.sum() / _FULL_CHECKS_UP_TO) ** 2
         answer = model.program.solve(
@@ -101,13 +111,16 @@ class Programming:
     def _consider(self, model: OrderProgram, answer: Answer) -> None:
         if answer.values is not None:
             quantities = model.quantities(answer.values)
-            if (quantities <= np.maximum(self._useful, self._keeper.best) * (1 + 1e-6)).all():
+            wasteful = (
+                model.network is self.network and (model.dead_units(answer.values)[self._undervalued] > 1e-6).any()
+            )
+            if not wasteful and (quantities <= np.maximum(self._useful, self._keeper.best) * (1 + 1e-6)).all():
                 self._keeper.consider(quantities)
 
     def round_off(self, line_shares: Floats, budget: Budget) -> None:
         """The best quantities on the lines that the bound used most."""
         lines = (line_shares > 0.3) & self._sensible
-        self._try(OrderProgram(self.network, self._useful, SCALE / self._keeper.cost, lines, lines), None, budget)
+        self._try(OrderProgram(self._frugal, self._useful, SCALE / self._keeper.cost, lines, lines), None, budget)
 
     def improve(self, line_shares: Floats, budget: Budget, random: np.random.Generator) -> None:
         """Frees the likely lines of the next few days. Other lines stay, but their amounts may change."""
@@ -122,7 +135,7 @@ class Programming:
         packed = self.network.terms["pack"][self.network.links["first_terms"]] > 0
         frozen = plan * packed[:, None] * ((days < first - _PACKS_MOVE_WITHIN) | (days >= end + _PACKS_MOVE_WITHIN))
         largest = np.where(frozen > 0, frozen, np.maximum(self._useful, plan))
-        model = OrderProgram(self.network, largest, SCALE / self._keeper.cost, free | (plan > 0), (plan > 0) & ~free)
+        model = OrderProgram(self._frugal, largest, SCALE / self._keeper.cost, free | (plan > 0), (plan > 0) & ~free)
         model.keep_at_least(frozen)
         self._try(model, model.start_of(plan), budget)
 

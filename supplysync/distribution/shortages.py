@@ -2,25 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import cached_property
 from math import ceil
 
 import numpy as np
 
+from supplysync.common.arrays import Floats
 from supplysync.common.pricing import TOLERANCE, exceeds
 from supplysync.distribution.chain import Chain, Link
 from supplysync.distribution.details import Cause, Shortage
+from supplysync.distribution.leftovers import stocks_at_or_below
 from supplysync.distribution.stock_flow import Flow
 
 _MOST_WARNINGS = 20
 
 
-def find_shortages(chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float]) -> list[Shortage]:
+def find_shortages(
+    chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float], may_keep: Floats
+) -> list[Shortage]:
     """`sizes` are the orders', by lane and day. A run is cut where an order could first have come in time."""
     if not len(stocks := np.flatnonzero(flow.short.any(axis=1))):
         return []
     short, days = flow.short[stocks], np.arange(chain.days)
     latest = np.maximum.accumulate(np.where(chain.reachable[stocks], days, -1), axis=1)
-    avoidable = (latest >= 0) & (days - latest < chain.shelf_life[stocks, None])
+    avoidable = np.maximum.accumulate(chain.freshest[stocks], axis=1) >= days
     # Where demand waits the oldest is served first, so what is lost in the end is the latest.
     later = np.cumsum(short[:, ::-1], axis=1)[:, ::-1] - short
     lost = np.where(chain.waits[stocks, None], np.clip(flow.lost[stocks, -1:] - later, 0, short), short)
@@ -29,11 +34,11 @@ def find_shortages(chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], flo
     rows, firsts = np.nonzero(starts)
     totals = (np.add.reduceat(units[short > 0], np.flatnonzero(starts[short > 0])) for units in (short, lost))
     columns = [stocks[rows], firsts, np.nonzero(ends)[1], latest[starts], avoidable[starts], *totals]
-    shortages, causes, by_date = [], _Causes(chain, flow, sizes), np.argsort(firsts, kind="stable")
+    shortages, causes, by_date = [], _Causes(chain, flow, sizes, may_keep), np.argsort(firsts, kind="stable")
     for stock, first, last, latest_order, could, quantity, never in zip(
         *(column[by_date].tolist() for column in columns), strict=True
     ):
-        cause, reason = causes.of(stock, first, latest_order)
+        cause, reason = causes.of(stock, first, latest_order, could)
         shortages.append(
             Shortage(
                 site=chain.problem.stocks[stock].site,
@@ -51,15 +56,17 @@ def find_shortages(chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], flo
 
 
 class _Causes:
-    def __init__(self, chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float]) -> None:
+    def __init__(self, chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float], may_keep: Floats) -> None:
         self.chain, self.flow, self.sizes = chain, flow, sizes
+        self.headroom = np.maximum(may_keep - flow.closing[:, -1], 0)
+        self._lane_worths: dict[tuple[int, int], float] = {}
         self.volumes = chain.volumes(flow.closing)
         self.links: dict[int, list[Link]] = defaultdict(list)
         for links in chain.links:
             for link in links.values():
                 self.links[link.stock].append(link)
 
-    def of(self, stock: int, day: int, latest: int) -> tuple[Cause, str]:
+    def of(self, stock: int, day: int, latest: int, avoidable: bool) -> tuple[Cause, str]:
         """`latest` is the last day up to `day` on which an order could have arrived, or -1."""
         chain, links = self.chain, self.links[stock]
         if not links:
@@ -71,7 +78,7 @@ class _Causes:
             )
             return "too_soon", f"No order could have come in time: {first}."
         could = f"An order could have come in time, on {chain.dates[latest]}"
-        if day - latest >= chain.shelf_life[stock]:
+        if not avoidable:
             return "shelf_life", f"No order could have come in time: one on {chain.dates[latest]} spoils before."
         least = min(map(smallest_line, links))
         if exceeds(least - chain.demand[stock, latest], chain.max_stock[stock]):
@@ -85,6 +92,8 @@ class _Causes:
         links = [link for link in links if chain.delivery_days[link.lane, latest]]
         if all(self._is_full(link, latest) for link in links):
             return "lane_full", f"{could}, but max_size leaves no room for more on that day."
+        if minimum := self._too_large(stock, latest):
+            return "minimum_too_large", f"{could}, but {minimum} is more than would ever be used."
         if all(self._is_empty(link, latest) for link in links):
             return "origin_empty", f"{could}, but the site that supplies it has none to spare."
         return "not_ordered", f"{could}. It would cost more than the shortage, or break a limit, or was overlooked."
@@ -97,7 +106,57 @@ class _Causes:
 
     def _is_empty(self, link: Link, day: int) -> bool:
         leaves = day - self.chain.problem.lanes[link.lane].lead_days
-        return link.origin >= 0 and self.flow.closing[link.origin, leaves] < max(smallest_line(link), TOLERANCE)
+        spare = self.flow.closing[link.origin, leaves] - self.flow.scrapped[link.origin, leaves + 1 : day].sum()
+        return link.origin >= 0 and spare < max(smallest_line(link), TOLERANCE)
+
+    def _too_large(self, stock: int, day: int) -> str | None:
+        """Names a minimum, if every way to the stock on that day has one that would leave excess or waste."""
+        links = [link for link in self.links[stock] if self.chain.delivery_days[link.lane, day]]
+        minimums = [self._minimum_in_the_way(link, day) for link in links]
+        return minimums[0] if minimums and all(minimums) else None
+
+    def _minimum_in_the_way(self, link: Link, day: int) -> str | None:
+        lane = self.chain.problem.lanes[link.lane]
+        way = f"from {lane.origin!r} to {lane.destination!r}"
+        if exceeds(least := smallest_line(link), self._could_use(link.stock, day)):
+            return f"the smallest line {way}, of {least:.10g},"
+        if (
+            lane.min_value
+            and (link.lane, day) not in self.sizes
+            and exceeds(lane.min_value, self._worth(link.lane, day))
+        ):
+            return f"the min_value {way}, of {lane.min_value:.10g},"
+        if self._is_empty(link, day):
+            chances = np.flatnonzero(self.chain.reachable[link.origin, : day - lane.lead_days + 1])
+            return self._too_large(link.origin, int(chances[-1])) if len(chances) else None
+        return None
+
+    def _worth(self, lane: int, day: int) -> float:
+        """Of all that could be used of an order."""
+        if (lane, day) not in self._lane_worths:
+            self._lane_worths[lane, day] = sum(
+                self._could_use(link.stock, day) * max(terms.price for terms in link.terms)
+                for link in self.chain.links[lane].values()
+            )
+        return self._lane_worths[lane, day]
+
+    def _could_use(self, stock: int, day: int) -> float:
+        """Of more units that arrive that day: what is short here and below while they keep, and what may be left."""
+        last_day, short = self.chain.freshest[stock, day], self._short_by[stock]
+        if last_day < day:
+            return 0.0
+        earlier = short[day] * (not self.chain.waits[stock])
+        return float(
+            short[last_day + 1] - earlier if last_day < self.chain.days else short[-1] - earlier + self.headroom[stock]
+        )
+
+    @cached_property
+    def _short_by(self) -> Floats:
+        """By stock, before each day and after the last: all that it and the stocks below it have been short."""
+        upper, lower = stocks_at_or_below(self.chain)
+        short, lacking = np.zeros((len(self.headroom), self.chain.days + 1)), self.flow.short.any(axis=1)[lower]
+        np.add.at(short[:, 1:], upper[lacking], self.flow.short[lower[lacking]])
+        return np.cumsum(short, axis=1)
 
 
 def smallest_line(link: Link) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, floats, ints
-from supplysync.distribution.chain import Chain, Link
+from supplysync.distribution.chain import KEEPS, Chain, Link
 
 _USUAL_CYCLE = 7  # days between orders, for comparing sources before their cycles are known
 
@@ -47,10 +47,10 @@ def cheapest_sources(chain: Chain, rates: Floats) -> Sources:
 def _routes(chain: Chain) -> dict[int, list[_Route]]:
     lanes, days = chain.problem.lanes, np.arange(chain.days)
     routes: dict[int, list[_Route]] = defaultdict(list)
-    filled = (chain.receipts > 0) | (chain.on_hand[:, None] > 0)
+    filled = (chain.supplies.receipts > 0) | (chain.supplies.on_hand[:, None] > 0)
     first_stock = np.where(filled.any(axis=1), filled.argmax(axis=1), chain.days).tolist()
     premiums = [inf] * len(first_stock)
-    for number in np.argsort([chain.site_ranks[chain.site_numbers[lane.destination]] for lane in lanes]).tolist():
+    for number in chain.lanes_upstream_first:
         deliveries = np.minimum.accumulate(np.where(chain.delivery_days[number], days, chain.days)[::-1])[::-1].tolist()
         for link in chain.links[number].values():
             if link.origin >= 0:
@@ -92,9 +92,25 @@ def lane_cycles(chain: Chain, sources: Sources) -> Floats:
     sizes = floats(inf if lane.max_size is None else lane.max_size for lane in lanes)
     cycles = np.minimum(cycles, np.minimum(_days(sizes, volume), _storage_days(chain, sources)))
     selling = sources.rate > 0
-    keeps = chain.shelf_life[stock] - (chain.min_stock[stock] > 0)
+    keeps = planning_lives(chain, sources)[stock] - (chain.min_stock[stock] > 0)
     np.minimum.at(cycles, sources.lane[selling], keeps[selling])
     return np.clip(cycles, 1, chain.days)
+
+
+def planning_lives(chain: Chain, sources: Sources) -> Ints:
+    """By stock, the days within which it should use or pass on what it receives.
+
+    A unit keeps its last day when it moves. So a stock and the site that it draws on share what the road leaves of that
+    site's life, half and half, unless the stock's own `shelf_life` is shorter.
+    """
+    on_arrival = chain.shelf_life.tolist()
+    lives = list(on_arrival)
+    for link in reversed(sources.links):
+        if link.origin >= 0 and on_arrival[link.origin] < KEEPS:
+            left = on_arrival[link.origin] - chain.problem.lanes[link.lane].lead_days
+            on_arrival[link.stock] = lives[link.stock] = min(lives[link.stock], max(1, (left + 1) // 2))
+            lives[link.origin] = min(lives[link.origin], max(1, left - lives[link.stock] + 1))
+    return ints(lives)
 
 
 def line_cycles(chain: Chain, sources: Sources) -> Floats:

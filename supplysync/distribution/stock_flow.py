@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints
-
-# What is left of large amounts by rounding alone is nothing.
-NOISE = 1e-11
+from supplysync.distribution.expiry import NOISE
+from supplysync.distribution.shelves import DatedStocks
 
 
 class Flow(NamedTuple):
@@ -27,8 +26,9 @@ def follow(
     leaving: Floats,
     demand: Floats,
     waits: Flags,
+    dated: DatedStocks,
 ) -> Flow:
-    """`first_expiry` is the day at whose close `on_hand` is scrapped."""
+    """`first_expiry` is the day at whose close `on_hand` is scrapped, unless the stock is among the `dated`."""
     count, days = demand.shape
     flow = Flow(*(np.zeros((count, days), order="F") for _ in Flow._fields))
     arrived, rows = np.cumsum(arriving, axis=1), np.arange(count)
@@ -36,17 +36,21 @@ def follow(
     for day in range(days):
         noise = NOISE * (on_hand + arrived[:, day])
         stock = stock + arriving[:, day] - leaving[:, day]
-        flow.uncovered[:, day] = np.where(stock < -100 * noise, -stock, 0)
-        stock = np.maximum(stock, 0) - waiting - demand[:, day]
+        uncovered = np.maximum(-stock, 0)
+        uncovered[dated.stocks] = dated.receive_and_send(day)
+        flow.uncovered[:, day] = np.where(uncovered > 100 * noise, uncovered, 0)
+        stock = np.maximum(stock + uncovered, 0) - waiting - demand[:, day]
         stock[np.abs(stock) <= noise] = 0
         unserved, stock = np.maximum(-stock, 0), np.maximum(stock, 0)
         flow.short[:, day] = np.minimum(unserved, demand[:, day])
         flow.waiting[:, day] = waiting = unserved * waits
         flow.lost[:, day] = unserved if day == days - 1 else unserved - waiting
-        # The oldest units go first, so what is left is the youngest, and any excess over those that keep is too old.
+        # The oldest units go first, so what is left is the youngest, and any more than those that keep are too old.
         expiring = day - shelf_life + 1
         keeping = arrived[:, day] - np.where(expiring >= 0, arrived[rows, np.maximum(expiring, 0)], 0)
-        excess = stock - keeping - np.where(day < first_expiry, on_hand, 0)
-        flow.scrapped[:, day] = np.where(excess > noise, excess, 0)
+        keeping += np.where(day < first_expiry, on_hand, 0)
+        keeping[dated.stocks] = dated.keep(day, stock[dated.stocks])
+        keeping[keeping <= noise] = 0
+        flow.scrapped[:, day] = np.where(stock - keeping > noise, stock - keeping, 0)
         flow.closing[:, day] = stock = stock - flow.scrapped[:, day]
     return flow

@@ -30,19 +30,19 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
     def some(chance, **fields):
         return {name: value for name, value in fields.items() if draw.random() < chance}
 
-    def day():
-        return (date(2027, 1, 4) + timedelta(draw.randrange(days))).isoformat()
+    def day(before=0, after=0):
+        return (date(2027, 1, 4) + timedelta(draw.randrange(-before, days + after))).isoformat()
 
-    def dated(count, most):
+    def dated(count, most, field="date", **span):
         return [
-            {"site": draw.choice(sites), "item": draw.choice(ids), "date": day(), "quantity": amount(most)}
+            {"site": draw.choice(sites), "item": draw.choice(ids), field: day(**span), "quantity": amount(most)}
             for _ in range(count)
         ]
 
     def stock(site, item):
         row = {"site": site, "item": item, "holding_cost": draw.choice([0, 0.1, 0.3, 1])}
         row |= some(0.7, on_hand=amount(5), demand_rate=amount(2)) | some(0.4, min_stock=amount(2))
-        row |= some(0.3, shelf_life=draw.randint(1, 4), age=draw.randint(0, 2))
+        row |= some(0.3, shelf_life=draw.randint(1, 6), age=draw.randint(0, 2))
         row |= some(0.3, shortage_penalty=draw.choice([0, 2, 6]), min_stock_penalty=draw.choice([0, 0.5, 20]))
         row |= some(0.25, backorders=draw.random() < 0.5)
         return row | some(0.15, max_stock=row.get("min_stock", 0) + amount(5))
@@ -58,7 +58,9 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
 
     def offer(supplier, item):
         row = {"supplier": supplier, "item": item} | some(0.5, price=draw.choice([1, 1.5, 2, 3]))
-        return row | some(0.25, min_quantity=amount(5), pack=draw.randint(1, 4), line_cost=2, lead_days=1)
+        return row | some(
+            0.25, min_quantity=amount(draw.choice([5, 5, 20])), pack=draw.randint(1, 4), line_cost=2, lead_days=1
+        )
 
     document = {
         "kind": "distribution",
@@ -75,8 +77,9 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
         "stocks": [stock(site, item) for site in sites for item in ids],
         "lanes": [lane(pair) for pair in lanes],
         "offers": [offer(supplier, item) for supplier in "ST" for item in ids for _ in range(draw.choice([1, 1, 2]))],
-        "demands": dated(draw.randint(0, days), 4),
-        "receipts": dated(draw.choice([0, 0, 1, 3]), 6),
+        "demands": dated(draw.randint(0, days), 4, after=draw.choice([0, 4])),
+        "receipts": [row | some(0.4, expires=day(1, 2)) for row in dated(draw.choice([0, 0, 1, 3]), 6)],
+        "lots": dated(draw.choice([0, 0, 1, 4]), 4, "expires", before=1, after=2),
         "closures": [{"id": draw.choice(["S", *sites]), "date": day()} for _ in range(draw.choice([0, 0, 1]))],
     }
     forecasts = [

@@ -131,7 +131,8 @@ def untidy_chain(seed):
         "suppliers": [{"id": id_} | some(weekdays=calendars) for id_ in suppliers],
         "sites": [{"id": id_} | some(weekdays=calendars, storage_capacity=[0, 80]) for id_ in rng.sample(sites, 4)],
         "stocks": [
-            {"site": site, "item": item} | some(**stock, shelf_life=[1, 2, 5], age=[1, 9], holding_cost=[0, 1])
+            {"site": site, "item": item}
+            | some(**stock, shelf_life=[1, 2, 5, 9], age=[1, 9], backorders=[False, True], holding_cost=[0, 1])
             for site in sites
             for item in items
             if rng.random() < 0.9
@@ -146,7 +147,8 @@ def untidy_chain(seed):
             for _ in range(8)
         ],
         "demands": dated(8),
-        "receipts": dated(3),
+        "receipts": [row | some(expires=[date()]) for row in dated(3)],
+        "lots": [{"expires": row.pop("date")} | row for row in dated(rng.choice([0, 8]))],
         "closures": [{"id": rng.choice(sites + suppliers), "date": date()} for _ in range(3)],
     }
 

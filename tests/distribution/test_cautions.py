@@ -21,6 +21,10 @@ def row(date="2027-01-04", item="Tea"):
     return {"site": "Shop", "item": item, "date": date, "quantity": 1}
 
 
+def lot(expires="2027-01-04", item="Tea"):
+    return {"site": "Shop", "item": item, "expires": expires, "quantity": 1}
+
+
 def warnings_of(**changes):
     return untidy_rows(load_problem(TIDY | changes))
 
@@ -49,6 +53,10 @@ def test_tidy_rows_and_rows_past_the_end_get_no_warning():
             "2026-12-05",
         ),
         ({"offers": [*TIDY["offers"], {"supplier": "Farm", "item": "Tea"}]}, "passed over", "offers[1] ('Tea' from"),
+        ({"lots": [lot(item="Jam")]}, "passed over", "lots[0] ('Jam' at 'Shop')"),
+        ({"lots": [lot(), lot()], "stocks": [STOCK | {"on_hand": 1}]}, "more than on_hand", "stocks[0]"),
+        ({"lots": [lot(), lot("2027-01-03")], "stocks": [STOCK | {"on_hand": 2}]}, "have expired", "lots[1]"),
+        ({"receipts": [row("2027-01-06") | {"expires": "2027-01-05"}]}, "scrapped on arrival", "receipts[0]"),
         ({"closures": [{"id": "Farm", "date": "2027-01-05"}]}, "passed over", "closures[0] ('Farm')"),
     ],
 )

@@ -11,8 +11,8 @@ The levels repeat with a period: `base + offset + k * period`. There are two cas
   that a plan can reach is there. If that makes too many, only some are kept. A level that falls between two is then
   rounded up, and the program is refunded the most that the extra units could ever cost.
 - Without packs, or with very many, any amount may be ordered, and minimum quantities are rounded down to whole periods.
-  The cost is then linear between the offsets of the needs, roofs, minimums and maximums, so a best plan uses only
-  these.
+  The cost is then linear between the offsets of the needs, roofs, minimums, maximums and the ceiling, so a best
+  plan uses only these.
 """
 
 from math import inf
@@ -32,6 +32,8 @@ GRID = record_type(
     reach=float,  # how far a line that is worth ordering may pass what is needed
     slack=float,  # by which rounding up may pass `most`
     noise=float,
+    ceiling=float,  # the level above which there is excess on the last day; infinite if no level is
+    topped=np.bool_,  # whether every unit beyond all need is excess
     first_day=np.int64,  # on which an order can arrive
     waits=np.bool_,  # whether unserved demand does
 )
@@ -91,6 +93,10 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     roofs = np.where(np.isfinite(needs.roof), needs.roof, start[:, None])
     top = np.maximum(np.maximum(needs.need + needs.minimum, roofs).max(axis=1), needs.idle.max(axis=1))
     top = np.maximum(top, of_hubs.max(axis=(1, 2), initial=-inf))
+    # A hub's excess is left out. Elsewhere the levels go up to it, if a smallest line is large enough to pass them.
+    ceiling = np.where(stocks["is_hub"], inf, needs.need[:, -1] + stocks["keep"])
+    oversized = _largest(terms["least"] * (terms["least"] > terms["pack"]), owner, len(stocks))
+    top = np.where((oversized > top - low) & (top + oversized > ceiling), np.maximum(top, ceiling), top)
     span = top - low + 1e-6 * (np.abs(top) + np.abs(low)) + 1e-9
     pack = terms["pack"]
     covering = np.where(pack > 0, pack * (span[owner] // np.where(pack > 0, pack, 1) + 1), span[owner])
@@ -98,13 +104,15 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     grids["reach"] = _largest(least + pack, owner, len(stocks))
     grids["noise"] = 1e-12 * (np.abs(top) + np.abs(low) + grids["reach"] + np.abs(needs.need).max(axis=1))
     whole = span + grids["reach"]
+    has_excess = ceiling < top + grids["reach"]
+    grids["ceiling"], grids["topped"] = np.where(has_excess, ceiling, inf), top >= ceiling
 
     # What spoils is only ever a few days ahead, so most of its levels are not visited on a given day.
     allowed = most_levels * np.where(spoils, np.clip(days / (stocks["shelf_life"] + 2), 1, 4), 1)
     period = _common_divisors(pack, owner, len(stocks))
     packed = (_largest(pack == 0, owner, len(stocks)) == 0) & (period * allowed > whole)
     marks = np.column_stack([needs.need, roofs])
-    offsets = np.full((len(stocks), (4 + len(further)) * days + 1), inf)
+    offsets = np.full((len(stocks), (4 + len(further)) * days + 2), inf)
     # Rounding up does little harm where the level only falls between two after a shortage that no plan would risk.
     fixed = _largest(terms["fixed"], owner, len(stocks))
     lowest = needs.minimum.min(axis=1, initial=inf, where=np.arange(days) >= grids["first_day"][:, None])
@@ -113,7 +121,7 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
         stocks["below"] * lowest < period * stocks["holding"] * days + fixed
     )
     jumps, rationed = spoils | ~grids["waits"], _is_rationed(network)
-    careful |= rationed
+    careful |= rationed | has_excess
     chosen = np.flatnonzero(packed & (spoils | (jumps & careful)))
     offsets[chosen, : 2 * days + 1] = _distinct(marks[chosen] - start[chosen, None], period[chosen], grids[chosen])
     offsets[:, 0] = 0
@@ -132,6 +140,7 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     loose = np.flatnonzero(~packed)
     fullest = np.minimum(needs.need[loose] + needs.most[loose], top[loose, None])
     corners = np.column_stack([marks[loose], needs.need[loose] + needs.minimum[loose], fullest])
+    corners = np.column_stack([corners, np.where(has_excess, ceiling, start)[loose]])
     corners = np.column_stack([corners, of_hubs[loose].reshape(len(loose), len(further) * days)])
     corners = np.maximum(corners, low[loose, None]) - start[loose, None]
     count = np.isfinite(_distinct(corners, 2 * whole[loose], grids[loose])).sum(axis=1)

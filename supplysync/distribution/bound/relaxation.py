@@ -4,7 +4,7 @@
 - An order's size must fit its trucks and `max_size`, and its worth must reach `min_value`. Each gets a price, and what
   an order gains or loses at those prices changes the cost that is shared out.
 - A site's room gets a price for each day, which adds to its stocks' holding costs.
-- `hubs` says how the stocks that supply others are priced.
+- `hubs` says how the stocks that supply others are priced, and `undating` what becomes of last days that travel.
 
 Each stock is then a problem of its own, which `stock_program` solves.
 """
@@ -21,6 +21,7 @@ from supplysync.distribution.bound.lookahead import Lookahead
 from supplysync.distribution.bound.prices import Price, weight_of
 from supplysync.distribution.bound.spoilage import batch_credits, opening_cost
 from supplysync.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
+from supplysync.distribution.bound.undating import undated
 from supplysync.distribution.layout import Network
 
 _CELLS = 20_000_000  # of all the stocks' tables together, about
@@ -34,6 +35,7 @@ _STRAIN = 0.2  # days of its flow that a line counts for each step by which a pr
 
 class Relaxation:
     def __init__(self, network: Network, threads: int) -> None:
+        network, self._certain_cost, self._room_taken = undated(network)
         self.network, self.bound, self.steps = network, -inf, 0
         stocks, links, lanes, days = network.stocks, network.links, network.lanes, network.demand.shape[1]
         self.needs = needs = needs_of(network)
@@ -100,6 +102,7 @@ class Relaxation:
         hub_cost, balance = self._run_hubs(own, rewards[hubs.rows], scrapped, closing, shortfall)
         self.hub_prices += weight_of(self.steps) * (-own - self.hub_prices)
         parts = [
+            self._certain_cost,
             choices.cost.sum(),
             hub_cost,
             np.minimum(per_order, 0).sum(),
@@ -120,7 +123,7 @@ class Relaxation:
         self.size.move(size - placed * allowed_size, rate)
         self._worth.move(placed * network.lanes["min_value"][:, None] - self._by_lane(choices.worth), rate)
         if limited.any():
-            volume = summed(self._site_cells, closing * network.stocks["size"][:, None], limited.shape)
+            volume = summed(self._site_cells, closing * self._room_taken[:, None], limited.shape)
             self._room.move(np.where(limited, volume - network.most_room, 0), rate)
         self._scarcity.move(balance, rate)
         lost = np.cumsum(choices.short, axis=1) * ~self._waits
@@ -152,13 +155,15 @@ class Relaxation:
     def _rates(self, rewards: Floats) -> tuple[Rates, Floats, Floats, Floats]:
         """Also each order's cost to share out, the size that it may have at that cost, and the hubs' prices."""
         network, hubs, stocks, lane = self.network, self.hubs, self.network.stocks, self.network.links["lane"]
-        holding = stocks["holding"][:, None] + stocks["size"][:, None] * self._room.value[stocks["site"]]
+        holding = stocks["holding"][:, None] + self._room_taken[:, None] * self._room.value[stocks["site"]]
         below, short = stocks["below"][:, None] - rewards, self._short_rates(stocks, rewards)
         lacking = self._lookahead.rates(self._further_toll.value)
         rewarded = from_the_end(np.minimum(lacking, 0).sum(axis=0))
         short += rewarded * ~stocks["waits"][:, None]
         surplus, credit = from_the_end(holding).copy(), np.zeros(holding.shape)
-        refund = surplus - rewarded + (stocks["waste"] * stocks["spoils"])[:, None]
+        grids = self.levels.grids
+        refund = surplus - rewarded + (stocks["waste"] * (stocks["spoils"] | (grids["ceiling"] < inf)))[:, None]
+        surplus += (stocks["waste"] * grids["topped"])[:, None]
         if min(below.min(initial=0), short.min(initial=0)) < 0:
             refund -= from_the_end(np.minimum(below, 0) * (network.min_stock > 0))
             # One more unit ends a wait on every later day, but saves a lost sale only once.

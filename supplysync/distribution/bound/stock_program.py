@@ -83,7 +83,7 @@ def _fill_table(network: Network, needs: Needs, levels: Levels, rates: Rates, st
     """Returns the last row, which is the first moment."""
     grid, level, table, row = levels.grids[stock], scratch.levels, scratch.table, 0
     for index in range(grid.count):
-        table[0, index] = 0.0
+        table[0, index] = network.stocks[stock].waste * max(0.0, level[index] - grid.ceiling - grid.noise)
     first, end, sold_out, full = 0, grid.count, grid.count, grid.count
     for day in range(needs.need.shape[1] - 1, grid.first_day - 1, -1):
         roof = needs.roof[stock, day]

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints, Records, record_type
+from supplysync.common.arrays import Floats, Ints, Records, record_type
 from supplysync.common.jit import inline, routine
+from supplysync.distribution.engine.shelves import Shelves, follow_lots, new_shelves, next_stale
 from supplysync.distribution.layout import Network
 
 # Well inside what the evaluator grants.
@@ -36,12 +37,13 @@ class Book(NamedTuple):
     orders: Records  # by lane and day
     leaving: Floats  # by stock and day
     closing: Floats
-    scraps: Flags
+    scraps: Floats  # only of dated stocks
     volume: Floats  # by site and day
     site_force: Floats  # by site: money for each unit of size over its room on a day; infinite unless eased
     stock_cost: Floats
     stock_breaches: Ints
     arrived: Floats  # scratch, by day
+    shelves: Shelves
     tally: Records
 
 
@@ -60,14 +62,21 @@ def new_book(network: Network) -> Book:
         orders=orders,
         leaving=np.zeros((count, days)),
         closing=np.zeros((count, days)),
-        scraps=np.zeros((count, days), bool),
+        scraps=np.zeros((count, days)),
         volume=np.zeros(network.most_room.shape),
         site_force=np.full(len(network.most_room), inf),
         stock_cost=np.zeros(count),
         stock_breaches=np.zeros(count, np.int64),
         arrived=np.zeros(days),
+        shelves=new_shelves(network),
         tally=tally,
     )
+
+
+@inline
+def is_open(lane: Records, order: Records) -> bool:
+    costless = lane.order_cost + lane.truck_cost + lane.min_value == 0
+    return bool(order.wish == OPEN or (order.wish != SHUT and (order.lines > 0 or costless)))
 
 
 @inline
@@ -159,8 +168,19 @@ def write(network: Network, book: Book, number: int, quantities: Floats) -> floa
 
 @routine
 def restock(network: Network, book: Book, number: int) -> float:
+    """Also those below it that now get units with other last days."""
+    change = 0.0
+    while number >= 0:
+        change += _follow(network, book, number)
+        number = next_stale(book.shelves.stale)
+    return change
+
+
+@inline
+def _follow(network: Network, book: Book, number: int) -> float:
     stock, tally, days = network.stocks[number], book.tally[0], len(book.arrived)
-    held, arrived, waiting, cost, breaches, change = stock.on_hand, 0.0, 0.0, 0.0, 0, 0.0
+    held, arrived, waiting, cost, change, noise = stock.on_hand, 0.0, 0.0, stock.sunk, 0.0, 0.0
+    breaches = follow_lots(network, book.quantity, book.shelves, number, book.scraps[number]) if stock.dated else 0
     for day in range(days):
         arriving = network.receipts[number, day]
         for link in range(stock.first_link, stock.end_link):
@@ -173,10 +193,11 @@ def restock(network: Network, book: Book, number: int) -> float:
         unserved, held = -held if held < -noise else 0.0, held if held > noise else 0.0
         waiting = unserved if stock.waits else 0.0
         cost += waiting * stock.late + (unserved * stock.lost if not stock.waits or day == days - 1 else 0.0)
-        if day >= stock.first_expiry:
+        if stock.dated or day >= stock.first_expiry:
             expiring = day - stock.shelf_life + 1
             scrapped = held - (arrived - (book.arrived[expiring] if expiring >= 0 else 0.0))
-            book.scraps[number, day] = scrapped > noise
+            if stock.dated:
+                scrapped = min(held, book.scraps[number, day])
             if scrapped > noise:
                 held, cost = held - scrapped, cost + scrapped * stock.waste
         cost += held * stock.holding + stock.below * max(0.0, network.min_stock[number, day] - held - noise)
@@ -192,6 +213,7 @@ def restock(network: Network, book: Book, number: int) -> float:
             )
             tally.breaches += (new - room > MARGIN * room) - (old - room > MARGIN * room)
         book.closing[number, day] = held
+    cost += stock.waste * (held - stock.keep) * (held - stock.keep > noise)
     tally.cost += cost - book.stock_cost[number]
     tally.breaches += breaches - book.stock_breaches[number]
     change += cost - book.stock_cost[number] + tally.ruinous * (breaches - book.stock_breaches[number])

@@ -12,24 +12,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints, Records, record_type
+from supplysync.common.arrays import Floats, Ints, Records, record_type
 from supplysync.common.draws import Stream, uniform
 from supplysync.common.jit import inline, routine
-from supplysync.distribution.engine.book import OPEN, SHUT, Book, line_of, steering_cost, trucks_for
+from supplysync.distribution.engine.book import SHUT, Book, is_open, line_of, steering_cost, trucks_for
+from supplysync.distribution.engine.freshness import net_off_supplies, read_dated_origin, set_roofs
+from supplysync.distribution.engine.shelves import fresh_until
 from supplysync.distribution.layout import Network
 
 DAY = record_type(
     need=float,
     summed=float,  # the needs of all days before
-    roof=float,  # the level above which the day's arrivals spoil
+    roof=float,  # the level above which the day's arrivals spoil; after the last day, above which there is excess
     minimum=float,
     most=float,  # closing stock, by max_stock
     room=float,  # closing stock, by the site's storage
     demand=float,
     leaving=float,
-    receives=np.bool_,
     price=float,  # scratch: of a unit that leaves the origin that day
     spare=float,  # scratch: what may have left the origin by then
+    # Only at dated stocks:
+    last_day=np.int64,  # scratch: of the units that leave the origin that day
+    good_on=np.int64,  # the day until which the units that leave this stock must keep
+    gross=float,  # all demand and leaving so far
+    outlived=float,  # the supplies that are used and have their last day by then
 )
 CHANCE = record_type(
     day=np.int64,
@@ -44,6 +50,8 @@ CHANCE = record_type(
     unit=float,
     spare=float,  # the most that may have been taken from other stocks, this line included
     noise=float,  # multiplies the line's fixed cost
+    last_day=np.int64,  # of what it brings
+    roof=float,
 )
 STYLE = record_type(
     elastic=np.bool_,
@@ -54,7 +62,8 @@ STYLE = record_type(
     labels=np.int64,
 )
 
-_RESCUE = 0.5  # how often a stock is lured by what would spoil at its hub
+# How often a stock is lured by what would spoil at its hub, counts on its hub's freshest, and is generous as a hub.
+_RESCUE, _HOPEFUL, _GENEROUS = 0.5, 0.25, 0.8
 
 
 class Outlook(NamedTuple):
@@ -63,19 +72,20 @@ class Outlook(NamedTuple):
     supplied: Ints  # by stock: the first day on which it could get as much as it likes, when last planned
     size_price: Floats  # by lane and day
     hub_price: Floats  # by stock and day: of a unit that leaves
+    wanted: Ints  # by dated stock and day: until when the units that leave should keep, when last planned
 
 
 def new_outlook(network: Network) -> Outlook:
     count, days = network.demand.shape
     most = int(np.bincount(network.links["stock"], network.usable.sum(axis=1), 1).max()) + 2
     prices = np.zeros((len(network.lanes), days)), np.zeros((count, days))
-    return Outlook(np.zeros(days + 1, DAY), np.zeros(most, CHANCE), np.zeros(count, np.int64), *prices)
-
-
-@inline
-def is_open(lane: Records, order: Records) -> bool:
-    costless = lane.order_cost + lane.truck_cost + lane.min_value == 0
-    return bool(order.wish == OPEN or (order.wish != SHUT and (order.lines > 0 or costless)))
+    return Outlook(
+        np.zeros(days + 1, DAY),
+        np.zeros(most, CHANCE),
+        np.zeros(count, np.int64),
+        *prices,
+        np.zeros((count, days), np.int64),
+    )
 
 
 @routine
@@ -85,11 +95,7 @@ def lay_out_days(network: Network, book: Book, number: int, days: Records) -> fl
     need, summed, start = -stock.on_hand, 0.0, -stock.on_hand
     for day in range(count):
         row = days[day]
-        row.demand, row.leaving, row.receives = (
-            network.demand[number, day],
-            book.leaving[number, day],
-            network.receipts[number, day] > 0,
-        )
+        row.demand, row.leaving = network.demand[number, day], book.leaving[number, day]
         need += row.demand + row.leaving - network.receipts[number, day]
         row.need, row.summed, row.roof, row.most = need, summed, inf, network.most_stock[number, day]
         row.minimum, row.room = network.min_stock[number, day], network.most_room[stock.site, day]
@@ -101,7 +107,10 @@ def lay_out_days(network: Network, book: Book, number: int, days: Records) -> fl
             )
         summed += need
         start += (row.demand + row.leaving) * (day <= stock.first_expiry)
-    days[count].summed = summed
+    if stock.dated:
+        net_off_supplies(network, book, number, days)
+        return 0.0
+    days[count].summed, days[count].roof = summed, need + stock.keep
     ahead = 0.0  # what goes out after `day`, while its arrivals last
     for day in range(1 - stock.shelf_life if stock.shelf_life <= count else count, count - stock.shelf_life + 1):
         ahead += days[day + stock.shelf_life - 1].demand + days[day + stock.shelf_life - 1].leaving
@@ -121,8 +130,8 @@ def list_chances(network: Network, book: Book, number: int, style: Records, outl
         lane = network.lanes[link.lane]
         if link.origin >= 0:
             _read_origin(network, book, index, style, outlook, uniform(stream) < 0.8)
-            if network.stocks[link.origin].spoils and uniform(stream) < _RESCUE:
-                _reward_rescue(network.stocks[link.origin], book.scraps[link.origin], days, uniform(stream) ** 2)
+        if link.dated >= 0:
+            read_dated_origin(network, book, index, style, days, uniform(stream) < _HOPEFUL, uniform(stream) < _RESCUE)
         for day in range(horizon):
             order = book.orders[link.lane, day]
             if network.usable[index, day] and (is_open(lane, order) or (style.wide and order.wish != SHUT)):
@@ -141,9 +150,14 @@ def list_chances(network: Network, book: Book, number: int, style: Records, outl
                 chance.noise = 1 + style.noise * (2 * uniform(stream) - 1) if style.noise else 1.0
                 if link.origin >= 0:
                     chance.unit, chance.spare = chance.unit + days[day - link.lead].price, days[day - link.lead].spare
+                chance.last_day, chance.roof = fresh_until(stock, day, horizon), days[day].roof
+                if link.dated >= 0:
+                    chance.last_day = min(chance.last_day, days[day - link.lead].last_day)
                 if chance.spare == inf:
                     outlook.supplied[number] = min(outlook.supplied[number], day)
     chances[0].day, chances[count].day, chances[count].unit = 0, horizon, 0.0
+    if stock.dated:
+        set_roofs(network, book, number, days, chances, count, outlook.wanted, uniform(stream) < _GENEROUS)
     return count
 
 
@@ -186,15 +200,4 @@ def _read_origin(
         reserve = network.min_stock[link.origin, day] * keep_minimum
         days[day].spare = max(0.0, book.closing[link.origin, day] - reserve) + taken if day < supplied else inf
     for day in range(supplied - 2, -1, -1):
-        # What would spoil there anyway is spare, whatever the later days hold.
-        if not (origin.spoils and keep_minimum):
-            days[day].spare = min(days[day].spare, days[day + 1].spare)
-
-
-@inline
-def _reward_rescue(origin: Records, scraps: Flags, days: Records, share: float) -> None:
-    """A unit that leaves a hub may be one that it would scrap. Only the book knows, so this is a guess."""
-    until = len(scraps) + origin.shelf_life
-    for day in range(len(scraps) - 1, -1, -1):
-        until = day if scraps[day] else until
-        days[day].price -= share * origin.waste * (until - day < origin.shelf_life)
+        days[day].spare = min(days[day].spare, days[day + 1].spare)

@@ -22,7 +22,7 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
     )
     stored = np.bincount(stocks["site"], flow * stocks["size"], len(network.most_room)) + 1e-100
     cycles = np.minimum(cycles, 0.5 * (network.most_room.min(axis=1) / stored)[lanes["site"]])
-    np.minimum.at(cycles, links["lane"], own["shelf_life"])
+    np.minimum.at(cycles, links["lane"], _lives(network)[links["stock"]])
     worth = np.bincount(links["lane"], carried * network.terms["price"][links["first_terms"]], len(lanes)) + 1e-100
     chosen = np.zeros(can_order.shape, bool)
     for row, possible, cycle in zip(chosen, can_order, np.maximum(cycles, lanes["min_value"] / worth), strict=True):
@@ -31,6 +31,18 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
             if following - last > cycle:
                 row[day], last = True, day
     return chosen | _costless(network, can_order)
+
+
+def _lives(network: Network) -> Floats:
+    """By stock, for how many days an order may be. Stocks that pass units on share the days that these keep."""
+    stocks, days = network.stocks, network.demand.shape[1]
+    lives, dated = stocks["shelf_life"].astype(float), np.flatnonzero(stocks["dated"])
+    freshest = network.freshest[dated]
+    spoiling = (freshest >= 0) & (freshest < days)
+    left = (freshest - np.arange(days) + 1).max(axis=1, initial=0, where=spoiling)
+    shared = stocks["is_hub"][dated] | (left < stocks["shelf_life"][dated])
+    lives[dated] = np.where(shared & (left > 0), np.ceil(left / 2), lives[dated])
+    return np.asarray(lives)
 
 
 def hinted_days(network: Network, can_order: Flags, order_shares: Floats, phase: float) -> Flags:

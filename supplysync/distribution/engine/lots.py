@@ -18,7 +18,7 @@ from supplysync.distribution.engine.chances import Outlook
 from supplysync.distribution.layout import Network
 
 LABEL = record_type(
-    rank=float,  # the cost, less what the level saves on the next line
+    rank=float,  # the cost, less what the level saves on the next line, plus the excess that it leads to
     cost=float,
     level=float,
     taken=float,  # from other stocks
@@ -37,6 +37,7 @@ SPAN = record_type(
     high=float,  # the highest that meets no limit and spoils nothing
     target=float,
     roof=float,
+    ceiling=float,  # the level above which there is excess
     best=float,  # rank, of the lines tried
 )
 MOST_LABELS = 6
@@ -54,7 +55,7 @@ def new_lots(network: Network, outlook: Outlook) -> Lots:
     links = int((network.stocks["end_link"] - network.stocks["first_link"]).max(initial=0))
     draft = np.zeros((links, network.demand.shape[1]))
     return Lots(
-        np.zeros((len(outlook.chances), MOST_LABELS), LABEL), np.zeros(8 + _LOOK_AHEAD), np.zeros(1, SPAN), draft
+        np.zeros((len(outlook.chances), MOST_LABELS), LABEL), np.zeros(10 + _LOOK_AHEAD), np.zeros(1, SPAN), draft
     )
 
 
@@ -75,15 +76,26 @@ def _safe_level(day: Records) -> float:
 
 @routine
 def _live(
-    stock: Records, days: Records, first: int, end: int, level: float, force: float, ruinous: float
+    stock: Records,
+    days: Records,
+    first: int,
+    end: int,
+    level: float,
+    doomed: float,
+    expiry: int,
+    force: float,
+    ruinous: float,
 ) -> tuple[float, float]:
-    """The cost of the days from `first` to before `end`, and the level after them."""
-    cost, doomed, expiry = 0.0, 0.0, 0
+    """The cost of the days from `first` to before `end`, and the level after them.
+
+    Beside the `level` there are `doomed` units, which are scrapped on the day `expiry`.
+    """
+    cost = stock.write_off * doomed
     for day in range(first, end):
         row = days[day]
         if level > row.roof:
             doomed, expiry = doomed * (day < expiry) + level - row.roof, day + stock.shelf_life - 1
-            cost, level = cost + stock.waste * (level - row.roof), row.roof
+            cost, level = cost + stock.write_off * (level - row.roof), row.roof
         left = level - row.need
         if left < -1e-12 * abs(row.need):
             if row.leaving and -left > row.demand + 1e-12 * abs(row.need):
@@ -128,10 +140,12 @@ def _sizes(stock: Records, terms: Records, chance: Records, span: Records, label
             _up(span.roof - level, terms),
             count + 2,
         )
-    for limit in (span.high - level, chance.free, spare):
+    for limit in (span.high - level, span.ceiling - level, chance.free, spare):
         if enough > limit:
             sizes[count], count = _down(limit, terms), count + 1
-    if enough * terms.price < chance.lacking <= stock.useful * terms.price:
+    if chance.unit < 0 and enough < min(span.roof - level, spare) < inf:  # it is paid for what it can use
+        sizes[count], count = _down(min(span.roof - level, spare), terms), count + 1
+    if enough * terms.price < chance.lacking <= stock.useful * terms.price * (1 + MARGIN):
         sizes[count], count = _up(chance.lacking / terms.price, terms), count + 1
     return count
 
@@ -180,7 +194,7 @@ def _try_lines(
             (until - chance.day) * min(level, span.high) - days[until].summed + days[chance.day].summed
         )
         dip = stock.below * min(span.low - level, span.minimum)
-        if span.low - 1e-12 * abs(span.low) <= level <= span.high:
+        if span.low - 1e-12 * abs(span.low) <= level <= min(span.high, span.roof):
             cost += held
         elif (
             level < span.low
@@ -188,10 +202,12 @@ def _try_lines(
         ):
             continue
         else:
-            force = book.site_force[stock.site]
-            lived, level = _live(stock, days, chance.day, until, level, force, ruinous)
+            force, doomed = book.site_force[stock.site], min(quantity, max(0.0, level - span.roof))
+            lived, level = _live(
+                stock, days, chance.day, until, level - doomed, doomed, chance.last_day, force, ruinous
+            )
             cost += lived
-        rank = cost - saving * level
+        rank = cost - saving * level + stock.write_off * max(0.0, level - span.ceiling)
         span.best = min(span.best, rank)
         kept = _keep(here, span.labels, rank, level)
         if kept >= 0:
@@ -215,7 +231,7 @@ def _reach(
             if _safe_level(days[day]) > span.low:
                 span.low, span.minimum = _safe_level(days[day]), days[day].minimum
             span.high = min(span.high, days[day].need + min(days[day].most, days[day].room), days[day].roof)
-        span.at, span.best, span.roof, span.target = at, inf, days[day].roof, span.low
+        span.at, span.best, span.roof, span.target = at, inf, chance.roof, span.low
         if day == until:
             # Two lines on one day make sense only if the first meets a limit.
             span.target = _safe_level(days[min(day + 7, len(days) - 2)])
@@ -243,14 +259,16 @@ def choose_lots(
     """Keeps at `most` so many labels for each chance. `start` is the level before the first day."""
     stock, days, chances, span = network.stocks[number], outlook.days, outlook.chances, lots.span[0]
     force, ruinous, idle, level = book.site_force[stock.site], book.tally[0].ruinous, 0.0, start
+    span.ceiling = days[len(days) - 1].roof
     for to in range(1, end + 1):
         span.to, span.end, span.labels = to, end, most if to < end else 1
         here = lots.labels[to]
         for slot in range(1, most):
             here[slot].rank = inf
-        cost, level = _live(stock, days, chances[to - 1].day, chances[to].day, level, force, ruinous)
+        cost, level = _live(stock, days, chances[to - 1].day, chances[to].day, level, 0.0, 0, force, ruinous)
         idle += cost
         here[0].rank, here[0].cost, here[0].level = idle - chances[to].unit * level, idle, level
+        here[0].rank += stock.write_off * max(0.0, level - span.ceiling)
         here[0].taken, here[0].before = 0.0, 0
         _reach(network, book, stock, outlook, span, most, lots)
     for row in range(stock.end_link - stock.first_link):
