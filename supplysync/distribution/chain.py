@@ -184,7 +184,7 @@ class Chain:
     @cached_property
     def perishable(self) -> Flags:
         """Whether it can ever hold a unit whose last day is within the plan."""
-        perishable = (self.first_expiry < self.days) | self.supplies.irregular
+        perishable: Flags = (self.first_expiry < self.days) | self.supplies.irregular
         for origins, stocks in self._transfer_links():
             perishable[stocks] |= perishable[origins]
         return perishable

@@ -51,7 +51,7 @@ class LotFlows:
     @property
     def size(self) -> int:
         """About how many columns they take."""
-        return int(self.held.sum()) + self.moves.shape[1]
+        return int(self.held.sum() + self.moves.shape[1])
 
     def add_to(self, program: Program, lines: Lines, closing: Ints, waste: Ints) -> None:
         """A cell's row: what stays, leaves or is scrapped <= what was there or arrives. The rest is sold."""

@@ -16,7 +16,7 @@ from supplysync.distribution.program_lots import LotFlows
 
 _PROVED_UP_TO = 400  # possible lines
 _WINDOWS_UP_TO = 12_000  # stock days
-_MOST_LOTS = 20_000  # columns for last days
+_MOST_LOTS = 6_000  # columns for last days
 # Beyond these, the solver's tolerances could hide a plan: the least amount, the greatest in units of it, and what it
 # may cost in units of a whole plan.
 _SMALLEST, _WIDEST_RANGE, _DEAREST = 1e-4, 1e8, 1e4

@@ -154,7 +154,7 @@ class _Causes:
     def _short_by(self) -> Floats:
         """By stock, before each day and after the last: all that it and the stocks below it have been short."""
         upper, lower = stocks_at_or_below(self.chain)
-        short, lacking = np.zeros((len(self.headroom), self.chain.days + 1)), self.flow.short.any(axis=1)[lower]
+        short, lacking = np.zeros((len(self.headroom), self.chain.days + 1)), self.flow.short.sum(axis=1)[lower] > 0
         np.add.at(short[:, 1:], upper[lacking], self.flow.short[lower[lacking]])
         return np.cumsum(short, axis=1)
 

@@ -121,7 +121,7 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
         stocks["below"] * lowest < period * stocks["holding"] * days + fixed
     )
     jumps, rationed = spoils | ~grids["waits"], _is_rationed(network)
-    careful |= rationed | has_excess
+    careful |= rationed | has_excess | (stocks["below"] < stocks["holding"] * days)
     chosen = np.flatnonzero(packed & (spoils | (jumps & careful)))
     offsets[chosen, : 2 * days + 1] = _distinct(marks[chosen] - start[chosen, None], period[chosen], grids[chosen])
     offsets[:, 0] = 0

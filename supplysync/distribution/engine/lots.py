@@ -36,6 +36,7 @@ SPAN = record_type(
     minimum=float,  # the min_stock of the day that sets `low`
     high=float,  # the highest that meets no limit and spoils nothing
     target=float,
+    balanced=float,  # the level, up to `target`, at which holding more would cost more than it saves
     roof=float,
     ceiling=float,  # the level above which there is excess
     best=float,  # rank, of the lines tried
@@ -55,7 +56,7 @@ def new_lots(network: Network, outlook: Outlook) -> Lots:
     links = int((network.stocks["end_link"] - network.stocks["first_link"]).max(initial=0))
     draft = np.zeros((links, network.demand.shape[1]))
     return Lots(
-        np.zeros((len(outlook.chances), MOST_LABELS), LABEL), np.zeros(10 + _LOOK_AHEAD), np.zeros(1, SPAN), draft
+        np.zeros((len(outlook.chances), MOST_LABELS), LABEL), np.zeros(12 + _LOOK_AHEAD), np.zeros(1, SPAN), draft
     )
 
 
@@ -110,6 +111,26 @@ def _live(
     return cost, level
 
 
+@routine
+def _balanced_level(stock: Records, days: Records, first: int, end: int, level: float) -> float:
+    """Goes down from `level`, corner by corner, while that makes the days from `first` to before `end` cheaper."""
+    while True:
+        slope, corner, runs_out = 0.0, -inf, False
+        for day in range(first, end):
+            row = days[day]
+            if level <= row.need:
+                slope, runs_out = slope - stock.late * stock.waits, True
+            elif level <= _safe_level(row):
+                slope, corner = slope + stock.holding - stock.below, max(corner, row.need)
+            else:
+                slope, corner = slope + stock.holding, max(corner, _safe_level(row))
+        if end == len(days) - 1 and level > days[end].roof:
+            slope, corner = slope + stock.write_off, max(corner, days[end].roof)
+        if slope <= stock.lost * (runs_out and (not stock.waits or end == len(days) - 1)):
+            return level
+        level = corner
+
+
 @inline
 def _keep(labels: Records, most: int, rank: float, level: float) -> int:
     """Makes room for a label among those of a chance. Returns its slot, or -1 if it is not good enough."""
@@ -134,6 +155,9 @@ def _sizes(stock: Records, terms: Records, chance: Records, span: Records, label
     if span.target - level > 1e-12 * abs(span.target):
         sizes[0] = enough = _up(span.target - level, terms)
         sizes[1], count = enough - (terms.pack or span.minimum or enough), 2
+    if level < span.balanced < span.target:
+        sizes[count], sizes[count + 1] = _up(span.balanced - level, terms), _down(span.balanced - level, terms)
+        count += 2
     if level + enough > span.roof:
         sizes[count], sizes[count + 1], count = (
             _down(span.roof - level, terms),
@@ -237,6 +261,10 @@ def _reach(
             span.target = _safe_level(days[min(day + 7, len(days) - 2)])
             if min(chance.free, chance.spare) >= span.target - lots.labels[at, 0].level:
                 continue
+        span.balanced = span.target
+        cheapest = stock.below if span.minimum else stock.late if stock.waits else stock.lost
+        if day < until and (stock.holding * (until - day) > cheapest or span.low > span.ceiling):
+            span.balanced = _balanced_level(stock, days, day, until, span.low)
         link, may_pay = network.links[chance.link], False
         for slot in range(most):
             if lots.labels[at, slot].rank == inf:
@@ -248,7 +276,8 @@ def _reach(
                     # A longer line may yet reach a price break.
                     may_pay |= span.low < lots.labels[at, slot].level + terms.least <= min(last_need, span.roof)
         misses = misses + 1 if span.best > here[0].rank and here[0].before and not may_pay else 0
-        if misses > stock.end_link - stock.first_link + (most > 2):
+        # The line that was best up to the chance before may well last this far too.
+        if misses > stock.end_link - stock.first_link + (most > 2) and not 0 < lots.labels[span.to - 1, 0].before < at:
             return
 
 

@@ -23,6 +23,7 @@ _SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bo
 # other steps press so many stocks a step on average.
 _PRESSED = 2
 _THOROUGH_STOCKS = 300  # in larger problems, thorough steps become rarer as they become dearer
+_FEW_CHANCES = 6  # of a site to get an order: with no more, even a first plan can afford all labels
 _GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
 
@@ -81,7 +82,12 @@ def plan_whole_site(
 ) -> None:
     """On the days that the book's wishes open."""
     _plain(desk)
-    stocks = members(index.stocks_of_site, site)
+    stocks, chances = members(index.stocks_of_site, site), 0
+    for lane in members(index.lanes_of_site, site):
+        for day in range(book.orders.shape[1]):
+            chances += index.order_shares[lane, day] >= 0
+    if chances <= _FEW_CHANCES:
+        desk.style[0].labels = MOST_LABELS
     for slot in range(len(stocks)):
         index.queue[slot] = stocks[slot]
     _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks), 2 * guided)
