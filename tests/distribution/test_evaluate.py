@@ -1,6 +1,5 @@
 """Every rule and cost of a distribution plan, by hand."""
 
-
 import pytest
 
 import supplysync

@@ -69,11 +69,14 @@ def read_dated_origin(
             doomed = taken + book.quantity[index, arrives] + _total(scraps, arrives, choice.newest)
             row.spare = min(max(row.spare, doomed) if row.spare < inf else doomed, taken + choice.units)
         if 0 <= choice.oldest < count:
-            if rescues and scraps[choice.oldest] > 0:
-                row.last_day, row.price = choice.oldest, row.price - _RESCUED * origin.waste
-                doomed = taken + _total(book.quantity[index], arrives, choice.oldest) + scraps[choice.oldest]
-                row.spare = min(row.spare, doomed)
-            elif not hopeful and choice.of_oldest > days[choice.oldest].gross - _gross_before(days, arrives):
+            # Taking from an earlier lot makes others take from the one that would spoil.
+            lot = choice.oldest
+            while lot < min(choice.newest, count - 1) and not scraps[lot]:
+                lot += 1
+            if rescues and scraps[lot] > 0:
+                row.last_day, row.price = lot, row.price - _RESCUED * origin.waste
+                row.spare = min(row.spare, taken + _total(book.quantity[index], arrives, lot) + scraps[lot])
+            if not hopeful and choice.of_oldest > days[choice.oldest].gross - _gross_before(days, arrives):
                 row.last_day = choice.oldest  # it cannot get past the oldest lot by using that up
         taken += book.quantity[index, arrives]
 
