@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from supplysync.common.dates import day_number
+import numpy as np
+
+from supplysync.common.dates import date_of, day_number
 from supplysync.common.pricing import exceeds
 from supplysync.distribution.chain import Chain
-from supplysync.distribution.inputs import DatedQuantity, Lot, Sale
+from supplysync.distribution.horizon import STOPS_AT
+from supplysync.distribution.inputs import DatedQuantity, Lot, Sale, Stockout
+from supplysync.distribution.limits import scopes_of
 from supplysync.distribution.schema import DistributionProblem
 from supplysync.distribution.shortages import smallest_line
+from supplysync.forecast.periods import first_day_of, slot_of
 
 _MOST_NAMED = 3
 _SHORT_HISTORY = 14  # days
@@ -26,16 +31,7 @@ def untidy_rows(problem: DistributionProblem) -> list[str]:
         *_history_findings(problem),
     ]
     warnings = [f"{matter}: {_listed(problem, table, rows)}." for matter, table, rows in findings if rows]
-    if problem.forecasts:
-        last = max(row.date for row in problem.history if row.date < problem.start_date)
-        if (age := day_number(problem.start_date) - day_number(last)) > _OLD_HISTORY:
-            warnings.append(
-                f"The history ends on {last}, {age} days before start_date. "
-                "The forecasts take sales to be as they were then."
-            )
-    elif problem.service_level is not None:
-        warnings.append("service_level has no effect: it is for stocks that have history and no demand_rate.")
-    return warnings
+    return [*warnings, *_forecast_warnings(problem)]
 
 
 def _stock_findings(chain: Chain) -> Iterator[Finding]:
@@ -65,9 +61,12 @@ def _row_findings(chain: Chain) -> Iterator[Finding]:
     for table, rows in dated.items():
         early = [n for n, row in enumerate(rows) if row.date < problem.start_date and (row.site, row.item) in known]
         yield f"{table.capitalize()} dated before start_date count on the first day", table, early
-    others: dict[str, Sequence[DatedQuantity | Sale | Lot]] = {"history": problem.history, "lots": problem.lots}
+    others: dict[str, Sequence[DatedQuantity | Sale | Lot | Stockout]] = {"history": problem.history}
+    others |= {"lots": problem.lots, "stockouts": problem.stockouts}
     for table, records in (dated | others).items():
-        unknown = [number for number, row in enumerate(records) if (row.site, row.item) not in known]
+        # What another item is like is of use without a stock.
+        liked = {item.like for item in problem.items} if table in ("history", "stockouts") else set()
+        unknown = [n for n, row in enumerate(records) if (row.site, row.item) not in known and row.item not in liked]
         yield f"Rows of {table} whose site and item are not among the stocks are passed over", table, unknown
     yield (
         "Offers whose supplier or item is not in the problem are passed over",
@@ -110,17 +109,58 @@ def _expiry_findings(chain: Chain) -> Iterator[Finding]:
 
 
 def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
-    known, rows = problem.chain.stock_numbers, problem.history
-    late = [n for n, row in enumerate(rows) if row.date >= problem.start_date and (row.site, row.item) in known]
-    yield "History dated start_date or later is not yet past, and is passed over", "history", late
-    short = [each for each in problem.forecasts if each.history_days < _SHORT_HISTORY]
-    numbers = [known[each.site, each.item] for each in short]
-    yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", numbers
+    chain, history = problem.chain, problem.future[1].history
+    known, unit = chain.stock_numbers, history.period if history else problem.history_period or "day"
+    ended = date_of(int(first_day_of(slot_of(np.array(chain.start), unit), unit)))
+    late = [n for n, row in enumerate(problem.history) if row.date >= ended and (row.site, row.item) in known]
+    when = (
+        "dated start_date or later is not yet past" if unit == "day" else f"of a {unit} that has not ended is not whole"
+    )
+    yield f"History {when}, and is passed over", "history", late
+    short = [
+        known[each.site, each.item]
+        for each in problem.forecasts
+        if 0 < each.history_days < _SHORT_HISTORY and not chain.items[each.item].like
+    ]
+    yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", short
+    liked = {item.like for item in problem.items} - {None}
+    sold = {row.item for row in problem.history} if liked else set()
+    sold |= {item.id for item in problem.items if item.like in sold}
+    unlike = [
+        n for n, item in enumerate(problem.items) if item.like and (item.like not in sold or item.like == item.id)
+    ]
+    yield "An item is like one that has no history, so nothing stands in for its sales", "items", unlike
+    scopes = {
+        scope
+        for site, item in (known if problem.events else ())
+        for scope in scopes_of(site, item, chain.items[item].group)
+    }
+    idle = [n for n, e in enumerate(problem.events) if (e.site, e.item, e.group) not in scopes and e.item not in liked]
+    yield "Events whose site, item and group match no stock are passed over", "events", idle
+
+
+def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
+    horizon, kept = problem.future
+    if STOPS_AT in (horizon.reason or ""):
+        yield f"The plan is shorter than it should be. {horizon.reason}"
+    if names := kept.unlearned_events:
+        named = ", ".join(map(repr, names[:_MOST_NAMED])) + " and more" * (len(names) > _MOST_NAMED)
+        yield f"Neither past events nor prices tell what these events do, so they count as 1; give a lift: {named}."
+    if kept.history:
+        age = day_number(problem.start_date) - day_number(kept.history.dates[-1]) + 1
+        if age > _OLD_HISTORY + 31 * (kept.history.period == "month"):
+            last = date_of(day_number(kept.history.dates[-1]) - 1)
+            yield f"The history ends on {last}, {age} days before start_date. The forecasts go on from the sales then."
+    elif not kept.forecasts and (problem.service_level or problem.safety != "each"):
+        yield f"{'service_level' if problem.service_level else 'safety'} has no effect: it is for stocks that have history."
 
 
 def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:
-    pattern = {"offers": "{0.item!r} from {0.supplier!r}", "closures": "{0.id!r}"}.get(
-        table, "{0.item!r} at {0.site!r}"
-    )
+    pattern = {
+        "offers": "{0.item!r} from {0.supplier!r}",
+        "closures": "{0.id!r}",
+        "items": "{0.id!r}",
+        "events": "{0.name!r}",
+    }.get(table, "{0.item!r} at {0.site!r}")
     named = ", ".join(f"{table}[{row}] ({pattern.format(getattr(problem, table)[row])})" for row in rows[:_MOST_NAMED])
     return named if len(rows) <= _MOST_NAMED else f"{named} and more, {len(rows):,} in all"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats
-from supplysync.common.dates import date_of
+from supplysync.common.dates import date_of, day_number
 from supplysync.common.records import LARGEST
 from supplysync.distribution.history import Series
 from supplysync.distribution.kept import PastSales
@@ -16,6 +16,7 @@ from supplysync.forecast.distributions import Demand
 from supplysync.forecast.model import Model
 
 _DIGITS, _DECIMALS = 5, 6
+_FIRST_DAY = day_number("1900-01-01")  # that a date may be
 _TAIL = 0.05  # of the interval, at each end
 _PAST_WEEKS, _PAST_MONTHS = 60, 24
 _MOST_GIVEN = 5  # of a stock's given stock-outs, and of its closures: the latest
@@ -25,7 +26,11 @@ def past_sales(series: Series) -> PastSales | None:
     if not series.has_sales.any():
         return None
     dates = series.calendar.edges[:: series.calendar.each][-_shown(series) - 1 :].tolist()
-    return PastSales(period=series.unit, inferred=series.problem.history_period is None, dates=[*map(date_of, dates)])
+    return PastSales(
+        period=series.unit,
+        inferred=series.problem.history_period is None,
+        dates=[date_of(max(day, _FIRST_DAY)) for day in dates],
+    )
 
 
 def _shown(series: Series) -> int:
@@ -87,7 +92,13 @@ def _corrections(model: Model) -> dict[int, list[dict[str, Any]]]:
             kept[:-_MOST_GIVEN] = series[:-_MOST_GIVEN] != series[_MOST_GIVEN:]
         columns = (column[kept].tolist() for column in (series, first, last, _tidy(quantity)))
         for number, start, end, units in zip(*columns, strict=True):
-            row = {"what": what, "date": date(start), "until": date(end), "quantity": units, "inferred": inferred}
+            row = {
+                "what": what,
+                "date": date(max(start, _FIRST_DAY)),
+                "until": date(end),
+                "quantity": units,
+                "inferred": inferred,
+            }
             listed[number].append(row)
     return listed
 

@@ -1,6 +1,6 @@
 """How many days a plan covers."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from math import ceil
 
 import numpy as np
@@ -14,12 +14,14 @@ from supplysync.distribution.obstacles import sites_upstream_first
 from supplysync.distribution.timing import Timing, first_supply
 
 LONGEST_CYCLE = 90
+STOPS_AT = "A problem of this size stops at"
+
 _FEWEST_DAYS = 28
 
 
 def longest_wait(problem: DistributionInputs) -> int:
     """No stock that a supplier can reach waits longer than this for its first goods."""
-    closures, lanes = Counter(closure.id for closure in problem.closures), {site.id: [] for site in problem.sites}  # type: ignore[var-annotated]
+    closures, lanes = Counter(closure.id for closure in problem.closures), defaultdict(list)
     waits = Counter[str]()
     for offer in problem.offers:
         waits[offer.supplier] = max(waits[offer.supplier], offer.lead_days)
@@ -45,12 +47,12 @@ def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | 
     if asked and days <= asked:
         return asked, None
     if asked or days > max(_FEWEST_DAYS, last_booked):
-        row = problem.stocks[stock]
+        slowest = problem.stocks[stock]
         when = f"until {date_of(chain.start + int(first[stock]))}" if first[stock] < chain.days else "in these days"
         reason = (
-            f"{row.item!r} cannot reach {row.site!r} from a supplier {when}"
+            f"{slowest.item!r} cannot reach {slowest.site!r} from a supplier {when}"
             if first[stock]
-            else f"{row.item!r} can reach {row.site!r} at once"
+            else f"{slowest.item!r} can reach {slowest.site!r} at once"
         )
         reason += (
             f", and the plan goes on from then for review_days and {'an order cycle' if asked else 'two order cycles'}."
@@ -60,8 +62,5 @@ def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | 
     else:
         days, reason = _FEWEST_DAYS, "Without days, a plan covers at least four weeks."
     if days > (most := most_days(problem)):
-        return most, f"{reason} {STOPPED} {most} days, short of the {days} that this calls for."
+        return most, f"{reason} {STOPS_AT} {most} days, short of the {days} that this calls for."
     return days, reason
-
-
-STOPPED = "A problem of this size stops at"

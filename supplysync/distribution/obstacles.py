@@ -1,15 +1,11 @@
 """What is wrong between the records of a distribution problem."""
 
-from collections import Counter
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from supplysync.common.errors import Fault
 from supplysync.common.records import duplicate_ids, repeats
 from supplysync.distribution.inputs import DistributionInputs
-
-MOST_STOCK_DAYS = 6_000_000
-MOST_LINK_DAYS = 12_000_000
 
 
 def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
@@ -77,19 +73,3 @@ def sites_upstream_first(problem: DistributionInputs) -> list[str]:
         if lane.origin in origins and lane.destination in origins:
             origins[lane.destination].append(lane.origin)
     return list(TopologicalSorter(origins).static_order())
-
-
-def size_faults(problem: DistributionInputs) -> Iterator[Fault]:
-    days = problem.days or 1
-    if (size := len(problem.stocks) * days) > MOST_STOCK_DAYS:
-        detail = f"{len(problem.stocks):,} stocks over {days} days make {size:,} stock days"
-        yield Fault("/days", f"days: {detail}, above the limit of {MOST_STOCK_DAYS:,}; plan fewer days or fewer items")
-        return
-    held = Counter(stock.site for stock in problem.stocks)
-    had = held + Counter(supplier for supplier, _ in {(offer.supplier, offer.item) for offer in problem.offers})
-    links = sum(max(1, min(had[lane.origin], held[lane.destination])) for lane in problem.lanes)
-    if links * days > MOST_LINK_DAYS:
-        detail = f"the lanes can carry up to {links:,} lines on each of {days} days"
-        yield Fault(
-            "/lanes", f"lanes: {detail}, above the limit of {MOST_LINK_DAYS:,} in all; plan fewer days or lanes"
-        )

@@ -84,15 +84,14 @@ class Planner:
         """With `late`, an order may come later or sooner than planned."""
         known = np.minimum(days, self.sums.shape[1] - 1 - start)
         mean = (self.sums[rows, start + known] - self.sums[rows, start]) * ratio(days, known)
-        variance = self.model.spread.variance(rows, mean, days * 1.0) * self.outlook.uncertain[rows]
+        variance = self.model.spread.variance(rows, mean, days) * self.outlook.uncertain[rows]
         variance += late * self.timing.lead_variance[rows] * ratio(mean, days) ** 2
         return Demand(mean, variance, self.whole[rows])
 
     def _cycle(self, rows: Ints, start: Ints) -> Cycle:
         lead, life = self.lead[rows], np.minimum(self.life[rows], 10 * _YEAR)
-        spans = (self._demand(rows, start, days) for days in (lead, lead + self.cycle[rows], lead + life))
-        lot = np.maximum(self.timing.lot[rows], self.whole[rows])
-        return Cycle(*spans, lot, self.waits[rows])  # type: ignore
+        first, total, lasting = (self._demand(rows, start, lead + days) for days in (0, self.cycle[rows], life))
+        return Cycle(first, total, lasting, np.maximum(self.timing.lot[rows], self.whole[rows]), self.waits[rows])
 
     def _highest(self, rows: Ints, cycle: Cycle) -> Floats:
         """No level is out of proportion to what the stock has sold, will sell, or can keep."""
@@ -136,7 +135,7 @@ class Planner:
     def _weigh(self, rows: Ints, cycle: Cycle, low: Floats, high: Floats) -> Floats:
         days, value, stocks = self.cycle[rows], self.value[rows], self.outlook.stocks[rows]
         # Where holding is free, less stock is still better.
-        holding = np.maximum(self.chain.holding[stocks], 1e-6 * value) * days
+        holding = self.chain.holding[stocks].clip(1e-6 * value) * days.astype(float)
         waste = value * np.minimum(days / self.life[rows], 1) * (self.life[rows] <= 10 * _YEAR)
         choices = Choices(cycle, low, high, holding, waste)
         if self.chain.problem.safety == "least_cost":
@@ -191,7 +190,7 @@ class Planner:
         each = np.repeat(self.rows, ends.shape[1])
         demand = self._demand(each, 0 * each, ends.ravel(), late=False)
         supplied = np.take_along_axis(supply, np.maximum(ends - 1, 0), axis=1)
-        lost = lost_until(supplied, *(table.reshape(ends.shape) for table in demand[:2]), self.whole)
+        lost = lost_until(supplied, demand.mean.reshape(ends.shape), demand.variance.reshape(ends.shape), self.whole)
 
         balance = supply - np.cumsum(planned * before, axis=1)
         planned_lost = np.maximum.accumulate(np.maximum(-balance, 0), axis=1) * ~self.waits[:, None]

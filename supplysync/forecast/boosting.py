@@ -66,7 +66,7 @@ def boosted_rates(past: Backtest, poolings: Sequence[Ints]) -> Floats:
 
 
 def _start(past: Backtest, series: Ints, origin: Ints, step: Ints) -> Floats:
-    return np.maximum(past.levels.ahead(series, origin, step), _REVIVAL * past.levels.memories[-1][series, origin])
+    return past.levels.ahead(series, origin, step).clip(_REVIVAL * past.levels.memories[-1][series, origin])
 
 
 def _cases(past: Backtest) -> tuple[Ints, Ints, Ints]:
@@ -106,13 +106,14 @@ class _Features:
 
         def rate(after: Ints, until: Ints) -> Floats:
             after, until = np.maximum(after, 0), np.maximum(until, 0)
-            return ratio(*(sums[series, until] - sums[series, after] for sums in self._sums), np.nan) / start
+            sold, exposure = (sums[series, until] - sums[series, after] for sums in self._sums)
+            return ratio(sold, exposure, np.nan) / start
 
         at, quarter = (series, origin), (series, np.maximum(origin - 13, 0))
         age, hits, quiet, season = self._age[at], self._hits[at], self._quiet[at], past.season[series, origin + step]
         known, then = age - self._age[quarter], np.minimum(origin + step - year + 1, origin)
         last_year, before_that = rate(then - 3, then), rate(origin - year - 4, origin - year)
-        columns = [start, step, age, hits, known, ratio(hits - self._hits[quarter], known)]
+        columns: list[np.ndarray] = [start, step, age, hits, known, ratio(hits - self._hits[quarter], known)]
         columns += [quiet, quiet * ratio(hits, age), *(memory[at] / start for memory in past.levels.memories)]
         columns += [rate(origin - 1, origin), rate(origin - 2, origin - 1), rate(origin - 4, origin - 2)]
         columns += [last_year, before_that, ratio(last_year, before_that, np.nan), season, season / past.season[at]]

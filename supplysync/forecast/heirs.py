@@ -28,7 +28,7 @@ def inherit(sold: Floats, exposure: Floats, facts: Facts) -> tuple[Floats, Float
     periods, hit = np.arange(sold.shape[1]), their_sold > 0
     gap = ratio(np.count_nonzero(their_exposure, axis=1), hit.sum(axis=1)) - 1
     their_exposure *= periods <= ((hit * periods).max(axis=1) + np.minimum(gap, 26))[:, None]
-    their_exposure *= (hit.any(axis=1))[:, None]
+    their_exposure *= hit.any(axis=1, keepdims=True)
     sharers = np.maximum(totals(of, exposure[facts.models] > 0), 1)
     own, own_exposure = sold[heirs], exposure[heirs]
     before = (np.cumsum(own_exposure, axis=1) == 0) & (their_exposure > 0)

@@ -10,7 +10,7 @@ from supplysync.common.arrays import Floats, Ints
 TINY = 1e-30
 
 
-def totals(pooling: Ints, values: Floats) -> Floats:
+def totals(pooling: Ints, values: np.ndarray) -> Floats:
     """Adds up the rows of each pool."""
     count = len(pooling)
     members = csr_array((np.ones(count), (pooling, np.arange(count))), (int(pooling.max()) + 1, count))
@@ -42,7 +42,9 @@ def shrunk(estimates: Floats, precisions: Floats, prior: float, poolings: Sequen
         squares, seen = (weight * departure**2).sum(axis=1), (weight > TINY).sum(axis=1)
         shared = _variance(squares.sum(), seen.sum(), weight.sum(), doubt)
         # A pool that stands far out is not held back by the many that do not.
-        own = _variance(squares, seen, weight.sum(axis=1), doubt + 2 * np.log10(max(1, np.count_nonzero(seen))) + 1)
+        own = _variance(
+            squares, seen, weight.sum(axis=1), doubt + 2 * np.log10(max(1, int(np.count_nonzero(seen)))) + 1
+        )
         trust = np.maximum(shared, own)[:, None] * weight
         effects += (departure * trust / (1 + trust))[pooling]
     return effects

@@ -27,7 +27,9 @@ class Cycle(NamedTuple):
     waits: Flags  # whether demand that is not served does
 
     def take(self, rows: Ints | Flags) -> "Cycle":
-        return Cycle(*(each.take(rows) for each in self[:3]), self.lot[rows], self.waits[rows])  # type: ignore
+        return Cycle(
+            self.lead.take(rows), self.total.take(rows), self.life.take(rows), self.lot[rows], self.waits[rows]
+        )
 
     @property
     def wanted(self) -> Floats:

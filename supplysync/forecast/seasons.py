@@ -110,7 +110,7 @@ class _Years:
         own = np.clip(ratio(product, square), -1, 1)
         if shared:
             prior = _PRIOR_YEARS * self.year / alike
-            return np.clip((pairs * own + prior * _PRIOR) / (pairs + prior), 0, 1)
+            return ratio(pairs * own + prior * _PRIOR, pairs + prior).clip(0, 1)
         live = (square > 1e-9) * np.maximum(pairs - 2, 0)
         return np.tanh(np.maximum(_among_pools(np.arctanh(0.999 * own), live), 0)) * (live > 0)
 

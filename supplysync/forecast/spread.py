@@ -27,7 +27,7 @@ class Spread(NamedTuple):
     least: Floats  # variance for each unit of the mean
     length: float  # of a period, in days
 
-    def variance(self, series: Ints, mean: Floats, days: Floats) -> Floats:
+    def variance(self, series: Ints, mean: Floats, days: np.ndarray) -> Floats:
         """Of the demand over so many days, which has this mean."""
         periods = np.maximum(days / self.length, 1e-9)
         each = self.scale[series] * (mean / periods) ** self.power[series]
@@ -64,8 +64,8 @@ def fit_spread(past: Backtest, dispersion: Floats, size: Floats, gaps: Floats, w
     usual = ratio(np.bincount(classes, say * np.minimum(shares, cap)), np.bincount(classes, say), 1.0)
     prior *= np.where(peers, usual, 1)[classes]
     halves = (weight * (origins // _SPAN % 2 == half) for half in (0, 1))
-    found = [ratio((half * squares).sum(axis=1), (half * sizes).sum(axis=1) * prior, 1.0) for half in halves]
-    trust = hits / (hits + np.where(peers[classes], _prior_weight(*found, hits), _LONE_PRIOR))
+    one, other = [ratio((half * squares).sum(axis=1), (half * sizes).sum(axis=1) * prior, 1.0) for half in halves]
+    trust = hits / (hits + np.where(peers[classes], _prior_weight(one, other, hits), _LONE_PRIOR))
     scale = trust * own + (1 - trust) * prior
 
     correlation = _correlation(past, origins, weight, ratio(np.ones(sizes.shape), scale[:, None] * sizes), classes)
@@ -93,13 +93,14 @@ def _correlation(past: Backtest, origins: Ints, weight: Floats, precision: Float
     """By class, from how much more the misses of several periods add up to than independent ones would."""
     usable = max(0, len(origins) - _SPAN + 1)
     series, origins = np.arange(len(weight))[:, None], origins[:usable]
-    total, squares, weight = 0.0, 0.0, weight[:, :usable].copy()
+    weight = weight[:, :usable].copy()
+    total, squares = np.zeros((2, *weight.shape))
     for step in range(1, _SPAN + 1):
         miss = past.sold[:, origins + step] - past.forecast(series, origins, step)
         total, squares = total + miss, squares + miss**2
         weight *= past.foreseen[:, origins + step] > 0
     # No single miss may decide, however wild.
-    weight *= np.minimum(precision[:, :usable], ratio(np.full(weight.shape, 100.0), np.asarray(squares)))
+    weight *= np.minimum(precision[:, :usable], ratio(np.full(weight.shape, 100.0), squares))
     together, apart = (np.bincount(classes, (weight * table).sum(axis=1)) for table in (total**2, squares))
     prior = 30 * _SPAN
     return np.clip(((together - apart) / (_SPAN - 1) + prior * _CORRELATION) / (apart + prior), 0.02, 0.8)

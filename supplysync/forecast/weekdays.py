@@ -19,7 +19,7 @@ def weekday_factors(history: History, factors: np.ndarray, poolings: Sequence[In
         return np.ones((count, 7))
     tables = history.sold, history.days, factors
     sold, days, factors = (table[:, -7 * _WEEKS :].reshape(count, -1, 7) for table in tables)
-    whole = days.all(axis=2)
+    whole = np.asarray(days.all(axis=2))
     exposure = factors * whole[:, :, None]
     rates = ratio(sold.sum(axis=2) * whole, exposure.sum(axis=2)).astype(np.float32)
     seen, expected = (
