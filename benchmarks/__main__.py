@@ -10,7 +10,7 @@ from pathlib import Path
 from supplysync.kinds import KINDS
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
-SUITES = [*KINDS, "working_day", "large", "roads", "service", "load"]
+SUITES = [*KINDS, "forecasts", "working_day", "large", "roads", "service", "load"]
 
 
 def _hardware() -> str:

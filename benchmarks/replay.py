@@ -1,193 +1,107 @@
-"""Replays real sales: plan from past sales only, place the orders that are due, meet the real sales, and plan again."""
+"""Replays real sales: plan from past sales only, place the week's orders, meet the real sales, and plan again."""
 
-import csv
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from statistics import median
+from collections.abc import Callable
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 import supplysync
-from benchmarks.measuring import NO_PUBLIC, Document, Table
+from benchmarks.measuring import Document
+from benchmarks.sales import Sales
 from supplysync.common.arrays import Floats
-from supplysync.common.dates import date_of, day_number
-from supplysync.distribution.baseline import reorder_run
-from supplysync.distribution.evaluate import evaluate_distribution
-from supplysync.distribution.schema import DistributionProblem
 
-FIRST_DAY = day_number("2017-01-01")
-SERVICE_LEVELS = (0.9, 0.97)
-SECONDS = 0.15  # for each search
-WARM_UP = 3  # rounds that are not counted, while the shelves fill
-
-Sales = dict[tuple[str, str], Floats]  # by site and item, for each day
-Planner = Callable[[DistributionProblem], list[Document]]  # gives `details.orders`
+AVERAGED_WEEKS = 13
 
 
 class Scene(NamedTuple):
-    name: str
-    problem: Document  # without dates, stocks and history
+    """Times are in slots."""
+
     sales: Sales
-    first_day: int
-    round_days: int
-    rounds: int
+    first: int
+    counted: range
+    lead: int
+    pack: int = 1
+    opening: Floats | None = None  # by stock: what is on hand, and then what is due in each of the first slots
+    stock_fields: Document | None = None
+
+    @property
+    def week(self) -> int:
+        return 7 if self.sales.period == "day" else 1
 
 
 class Outcome(NamedTuple):
-    served: float
-    running_cost: float  # orders, lines and holding
-    shortage_cost: float
+    served: float  # by value
+    stock: float  # its mean value
+    units_held: float  # summed over the slots' ends
+    units_lost: float
 
 
-def tables(public: Path | None) -> Iterator[Table]:
-    if public is None:
-        yield Table(NO_PUBLIC)
-        return
-    table = Table(
-        f"Replay of real sales. Each round plans from past sales only, with {SECONDS} s for the search, places the "
-        "orders that are due and meets the real sales. Both planners get the same forecasts and safety stocks. "
-        "Costs are for orders and holding; a lost sale adds 10 times its value. "
-        "Lead times, packs and costs are made up."
-    )
-    for scene in scenes(public / "sales"):
-        for level in SERVICE_LEVELS:
-            ours, theirs = replay(scene, level, by_search), replay(scene, level, by_rule)
-            table.add(
-                {
-                    "sales": scene.name,
-                    "stocks": len(scene.sales),
-                    "rounds": scene.rounds,
-                    "service_level": f"{level:.0%}",
-                    "served": f"{ours.served:.1%}",
-                    "baseline served": f"{theirs.served:.1%}",
-                    "cost": f"{ours.running_cost:,.0f}",
-                    "baseline cost": f"{theirs.running_cost:,.0f}",
-                    "with lost sales": f"{ours.running_cost + ours.shortage_cost:,.0f}",
-                    "baseline with lost sales": f"{theirs.running_cost + theirs.shortage_cost:,.0f}",
-                }
-            )
-    yield table
+Planner = Callable[[Scene, int, Floats, Floats], Floats]  # from the slot, the stock and what is due, to the order
 
 
-def by_search(problem: DistributionProblem) -> list[Document]:
-    return list(supplysync.solve(problem, time_limit=SECONDS).details["orders"])
+def replay(scene: Scene, planner: Planner) -> Outcome:
+    sold, values = scene.sales.sold, scene.sales.values
+    due, on_hand = np.zeros((len(sold), scene.counted.stop + scene.lead)), np.zeros(len(sold))
+    if scene.opening is not None:
+        on_hand += scene.opening[:, 0]
+        due[:, scene.first : scene.first + scene.opening.shape[1] - 1] = scene.opening[:, 1:]
+    held, lost = np.zeros((2, len(sold)))
+    for now in range(scene.first, scene.counted.stop):
+        if (now - scene.first) % scene.week == 0 and now + scene.lead < scene.counted.stop:
+            due[:, now + scene.lead] += planner(scene, now, on_hand, due[:, now:])
+        left = on_hand + due[:, now] - sold[:, now]
+        on_hand = np.maximum(left, 0)
+        if now in scene.counted:
+            held, lost = held + on_hand, lost + on_hand - left
+    served = 1 - values @ lost / (values @ sold[:, scene.counted].sum(axis=1))
+    return Outcome(served, values @ held / len(scene.counted), held.sum(), lost.sum())
 
 
-def by_rule(problem: DistributionProblem) -> list[Document]:
-    return list(evaluate_distribution(problem, reorder_run(problem)).details["orders"])
+def by_supplysync(**settings: object) -> Planner:
+    def planner(scene: Scene, now: int, on_hand: Floats, due: Floats) -> Floats:
+        sales, lead_days = scene.sales, scene.lead * 7 // scene.week
+        problem = sales.problem(now, lead_days + 21, lead_days, scene.pack) | {"receipts": sales.rows(due, now)}
+        for stock, units in zip(problem["stocks"], on_hand.tolist(), strict=True):
+            stock.update(on_hand=units, **scene.stock_fields or {})
+        orders = supplysync.solve(problem | settings, time_limit=60, max_iterations=50).details["orders"]
+        lines = {
+            (order["destination"], line["item"]): line["quantity"]
+            for order in orders
+            if order["order_by"] == problem["start_date"]
+            for line in order["lines"]
+        }
+        return np.array([lines.get(key, 0.0) for key in sales.keys])
+
+    return planner
 
 
-def replay(scene: Scene, service_level: float, planner: Planner) -> Outcome:
-    numbers, sales = {key: number for number, key in enumerate(scene.sales)}, np.array(list(scene.sales.values()))
-    arriving = np.zeros((len(sales), sales.shape[1] + scene.problem["days"]))
-    leaving, on_hand = np.zeros_like(arriving), np.zeros(len(sales))
-    served = wanted = running_cost = shortage_cost = 0.0
-    for number in range(-WARM_UP, scene.rounds):
-        today = scene.first_day + number * scene.round_days
-        problem = DistributionProblem.model_validate(
-            scene.problem
-            | {
-                "start_date": date_of(FIRST_DAY + today),
-                "service_level": service_level,
-                "stocks": [{"site": s, "item": i, "on_hand": float(on_hand[n])} for (s, i), n in numbers.items()],
-                "history": _rows(scene, sales[:, :today], 0),
-                "receipts": _rows(scene, arriving[:, today:], today),
-            }
-        )
-        counted, next_round = number >= 0, today + scene.round_days
-        for order in planner(problem):
-            if (leaves := day_number(order["leaves"]) - FIRST_DAY) < next_round:
-                running_cost += counted * order["cost"]
-                for line in order["lines"]:
-                    arrives = day_number(order["date"]) - FIRST_DAY
-                    arriving[numbers[order["destination"], line["item"]], arrives] += line["quantity"]
-                    if (origin := numbers.get((order["origin"], line["item"]))) is not None:
-                        leaving[origin, leaves] += line["quantity"]
-        for day in range(today, next_round):
-            on_hand += arriving[:, day] - leaving[:, day]
-            sold = np.clip(on_hand, 0, sales[:, day])
-            on_hand -= sold
-            if counted:
-                served, wanted = served + sold.sum(), wanted + sales[:, day].sum()
-                running_cost += float(problem.chain.holding @ on_hand)
-                shortage_cost += float(problem.chain.shortage_penalty @ (sales[:, day] - sold))
-    return Outcome(served / wanted, running_cost, shortage_cost)
+def by_moving_average(service_level: float) -> Planner:
+    """An ERP's reorder rule: up to the average for the lead time and a week, plus a normal safety stock."""
+
+    def planner(scene: Scene, now: int, on_hand: Floats, due: Floats) -> Floats:
+        past = scene.sales.sold[:, now - AVERAGED_WEEKS * scene.week : now]
+        weekly, weeks = past.reshape(len(past), AVERAGED_WEEKS, -1).sum(axis=2), scene.lead / scene.week + 1
+        safety = NormalDist().inv_cdf(service_level) * weekly.std(axis=1, ddof=1) * np.sqrt(weeks)
+        missing = np.round(weekly.mean(axis=1) * weeks + safety) - on_hand - due.sum(axis=1)
+        return np.asarray(np.ceil(np.maximum(missing, 0) / scene.pack) * scene.pack)
+
+    return planner
 
 
-def _rows(scene: Scene, table: Floats, first_day: int) -> list[Document]:
-    keys, dates = list(scene.sales), [date_of(FIRST_DAY + first_day + day) for day in range(table.shape[1])]
-    stocks, days = np.nonzero(table)
-    return [
-        {"site": keys[stock][0], "item": keys[stock][1], "date": dates[day], "quantity": quantity}
-        for stock, day, quantity in zip(stocks.tolist(), days.tolist(), table[stocks, days].tolist(), strict=True)
-    ]
-
-
-def scenes(folder: Path, *, held_out: bool = True) -> Iterator[Scene]:
-    """The formulas were chosen on the other products and stores, which `held_out=False` gives."""
-    sales, prices = _groceries(folder / "daily-sales.csv", held_out)
-    stores, start = sorted({store for store, _ in sales})[:4], 211  # a Monday
-
-    def known(sales: Sales) -> Sales:
-        return {key: days for key, days in sales.items() if days[: start - 7 * WARM_UP].any()}
-
-    # The sales are those of a small panel of households, so the order costs are small too.
-    weekly = {"lead_days": 2, "weekdays": ["wed"], "order_cost": 0.5}
-    shops = known({key: days for key, days in sales.items() if key[0] in stores})
-    yield Scene("groceries that seldom sell, four shops", _buying(shops, prices, 1, weekly, 21), shops, start, 7, 14)
-    summed: Sales = defaultdict(lambda: np.zeros(366))
-    for (_, item), days in sales.items():
-        summed["all", item] += days
-    summed = known(summed)
-    for name, order_cost in (("groceries, twelve shops as one", 3), ("the same, with dear orders", 20)):
-        lane = weekly | {"lead_days": 9, "order_cost": order_cost}
-        yield Scene(name, _buying(summed, prices, 6, lane, 35), summed, start, 7, 14)
-
-    sales, prices = _juices(folder / "orange-juice-weekly.csv", held_out)
-    lane = {"lead_days": 1, "order_cost": 40, "line_cost": 1}
-    direct = _buying(sales, prices, 6, lane, 12) | {"holding_rate": 0.25 * 7}
-    yield Scene("juice with promotions, a week as a day", direct, sales, 80, 1, 40)
-
-
-def _buying(sales: Sales, prices: dict[str, float], pack: int, lane: Document, days: int) -> Document:
-    """Every site buys from one supplier."""
-    sites, items = sorted({site for site, _ in sales}), sorted({item for _, item in sales})
-    return {
-        "kind": "distribution",
-        "days": days,
-        "items": [{"id": item, "value": prices[item], "pack": pack} for item in items],
-        "suppliers": [{"id": "supplier"}],
-        "sites": [{"id": site} for site in sites],
-        "lanes": [{"origin": "supplier", "destination": site} | lane for site in sites],
-        "offers": [{"supplier": "supplier", "item": item} for item in items],
-    }
-
-
-def _groceries(path: Path, held_out: bool) -> tuple[Sales, dict[str, float]]:
-    """Every second product."""
-    with path.open() as file:
-        rows = [row for row in csv.DictReader(file) if float(row["quantity"]) > 0]
-    chosen = set(sorted({row["product_id"] for row in rows}, key=int)[held_out::2])
-    sales: Sales = defaultdict(lambda: np.zeros(366))
-    prices = defaultdict(list)
-    for row in rows:
-        if (item := row["product_id"]) in chosen:
-            sales[row["store_id"], item][day_number(row["date"]) - FIRST_DAY] += float(row["quantity"])
-            prices[item].append(float(row["sales_value"]) / float(row["quantity"]))
-    return sales, {item: max(median(paid), 0.01) for item, paid in prices.items()}
-
-
-def _juices(path: Path, held_out: bool) -> tuple[Sales, dict[str, float]]:
-    """A missing week is unknown, so these are the five stores that miss none, or else five that miss one."""
-    weeks: dict[tuple[str, str], list[float]] = defaultdict(list)
-    prices = defaultdict(list)
-    with path.open() as file:
-        for row in sorted(csv.DictReader(file), key=lambda row: int(row["week"])):
-            weeks[row["store"], row["brand"]].append(float(row["units"]))
-            prices[row["brand"]].append(float(row["price"]))
-    length = max(map(len, weeks.values())) - (not held_out)
-    stores = sorted({store for (store, _), units in weeks.items() if len(units) == length})[:5]
-    sales = {key: np.array(units) for key, units in weeks.items() if key[0] in stores}
-    return sales, {item: median(paid) for item, paid in prices.items()}
+def errors(sales: Sales, origins: range, steps: int, together: int) -> tuple[float, float]:
+    """The WAPE of the forecast, and of a moving average, for each `together` of the next `steps` slots."""
+    wrong, wanted, averaged = np.zeros(2), 0.0, {"day": 7 * AVERAGED_WEEKS, "week": AVERAGED_WEEKS, "month": 12}
+    for now in origins:
+        firsts = [(sales.day(slot) - sales.day(now)).days for slot in range(now, now + steps + 1, together)]
+        found = supplysync.evaluate(sales.problem(now, firsts[-1]), {"orders": []}).details["forecasts"]
+        by_day = {(row["site"], row["item"]): row["by_day"][: firsts[-1]] for row in found}
+        ours = np.add.reduceat([by_day.get(key, [0.0] * firsts[-1]) for key in sales.keys], firsts[:-1], axis=1)
+        theirs = sales.sold[:, now - averaged[sales.period] : now].mean(axis=1, keepdims=True) * together
+        actual = sales.sold[:, now : now + steps].reshape(len(ours), -1, together).sum(axis=2)
+        counted = sales.sold[:, :now].any(axis=1)
+        if sales.stocked is not None:
+            counted &= sales.stocked[:, now : now + steps].all(axis=1)
+        wrong += [np.abs(each - actual)[counted].sum() for each in (ours, theirs)]
+        wanted += actual[counted].sum()
+    return wrong[0] / wanted, wrong[1] / wanted

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from supplysync.common.clock import clock_in
+from supplysync.common.collecting import collecting_seldom
 from supplysync.common.documents import quote
 from supplysync.common.errors import Fault, InvalidInput, faults_under, refuse
 from supplysync.common.options import Options
@@ -91,7 +92,8 @@ def validate_problem(document: Any) -> Problem:
     name = document["kind"]
     if not isinstance(name, str) or name not in KINDS:
         raise refuse("/kind", f"kind is not known, got {quote(name)}; {suggestion(name, list(KINDS))}")
-    return validate(KINDS[name].problem, dict(document))
+    with collecting_seldom():
+        return validate(KINDS[name].problem, dict(document))
 
 
 def validate_plan(problem: Problem, document: Any) -> Record:

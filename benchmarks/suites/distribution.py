@@ -2,8 +2,8 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import generate, replay
-from benchmarks.measuring import NO_PUBLIC, Table, percent, sizes, timed
+from benchmarks import generate
+from benchmarks.measuring import Table, percent, sizes, timed
 
 _PROBLEMS = Path(__file__).parents[1] / "problems"
 # Each case's time limits, and the plan that the direct program had after 60 s.
@@ -37,4 +37,3 @@ def run(public: Path | None) -> Iterator[Table]:
             for items in (200, 2000)
         }
     )
-    yield from replay.tables(public) if public else [Table(NO_PUBLIC)]

@@ -10,6 +10,7 @@ from supplysync.common.pricing import exceeds
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.horizon import STOPS_AT
 from supplysync.distribution.inputs import DatedQuantity, Lot, Sale, Stockout
+from supplysync.distribution.kept import Forecast
 from supplysync.distribution.limits import scopes_of
 from supplysync.distribution.schema import DistributionProblem
 from supplysync.distribution.shortages import smallest_line
@@ -119,7 +120,7 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
     yield f"History {when}, and is passed over", "history", late
     short = [
         known[each.site, each.item]
-        for each in problem.forecasts
+        for each in _from_sales(problem)
         if 0 < each.history_days < _SHORT_HISTORY and not chain.items[each.item].like
     ]
     yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", short
@@ -139,6 +140,12 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
     yield "Events whose site, item and group match no stock are passed over", "events", idle
 
 
+def _from_sales(problem: DistributionProblem) -> list[Forecast]:
+    """Those whose mean is not a given rate."""
+    numbers = problem.chain.stock_numbers
+    return [each for each in problem.forecasts if problem.stocks[numbers[each.site, each.item]].demand_rate is None]
+
+
 def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
     horizon, kept = problem.future
     if STOPS_AT in (horizon.reason or ""):
@@ -146,13 +153,14 @@ def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
     if names := kept.unlearned_events:
         named = ", ".join(map(repr, names[:_MOST_NAMED])) + " and more" * (len(names) > _MOST_NAMED)
         yield f"Neither past events nor prices tell what these events do, so they count as 1; give a lift: {named}."
-    if kept.history:
+    if kept.history and _from_sales(problem):
         age = day_number(problem.start_date) - day_number(kept.history.dates[-1]) + 1
         if age > _OLD_HISTORY + 31 * (kept.history.period == "month"):
             last = date_of(day_number(kept.history.dates[-1]) - 1)
             yield f"The history ends on {last}, {age} days before start_date. The forecasts go on from the sales then."
     elif not kept.forecasts and (problem.service_level or problem.safety != "each"):
-        yield f"{'service_level' if problem.service_level else 'safety'} has no effect: it is for stocks that have history."
+        setting = "service_level" if problem.service_level else "safety"
+        yield f"{setting} has no effect: it is for stocks that have history."
 
 
 def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:

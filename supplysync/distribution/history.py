@@ -7,7 +7,7 @@ from math import nan
 
 import numpy as np
 
-from supplysync.common.arrays import Ints, ints
+from supplysync.common.arrays import Ints, ints, record_type
 from supplysync.common.dates import day_number
 from supplysync.distribution.inputs import DistributionInputs, Event, Stockout
 from supplysync.distribution.limits import scopes_of
@@ -15,6 +15,8 @@ from supplysync.forecast import inputs
 from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
 
 Key = tuple[str, str]  # site and item
+
+_ROW = record_type(seller=np.int64, day=np.int64, quantity=float, price=float, one_off=float)
 
 
 class Series:
@@ -26,8 +28,10 @@ class Series:
     def __init__(self, problem: DistributionInputs) -> None:
         self.problem, self.items, rows = problem, {item.id: item for item in problem.items}, problem.history
         numbers: dict[Key, int] = defaultdict(lambda: len(numbers))
-        sellers = ints([numbers[row.site, row.item] for row in rows])
-        days, start = ints(map(day_number, [row.date for row in rows])), day_number(problem.start_date)
+        # One pass, since millions of rows lie all over the memory.
+        read = ((numbers[r.site, r.item], day_number(r.date), r.quantity, r.price, r.one_off) for r in rows)
+        table, start = np.fromiter(read, _ROW, len(rows)), day_number(problem.start_date)
+        sellers, days = table["seller"], table["day"]
         self.unit = problem.history_period or infer_unit(sellers[days < start], days[days < start])
         past = first_day_of(slot_of(days, self.unit) + 1, self.unit) <= start
         sold = {key for key, count in zip(numbers, np.bincount(sellers, past).tolist(), strict=True) if count}
@@ -42,10 +46,8 @@ class Series:
         self._heirs = [(self.numbers[heir], self.numbers[each]) for heir, own in models.items() for each in own]
 
         series = ints(self.numbers.get(key, -1) for key in numbers)[sellers]
-        quantities = np.array([row.quantity for row in rows], float)
-        prices, marks = np.array([row.price for row in rows], float), np.array([row.one_off for row in rows], float)
-        marks = np.nan_to_num(marks, nan=inputs.UNMARKED).astype(np.int64)
-        self.sales = inputs.Sales(series, days, quantities, prices, marks).take(past & (series >= 0))
+        marks = np.nan_to_num(table["one_off"], nan=inputs.UNMARKED).astype(np.int64)
+        self.sales = inputs.Sales(series, days, table["quantity"], table["price"], marks).take(past & (series >= 0))
         ended = first_day_of(slot_of(ints([start]), self.unit), self.unit) - 1
         self.calendar = Calendar.spanning(days[past] if past.any() else ended, self.unit, max(1, len(self.keys)))
 

@@ -171,6 +171,7 @@ class Planner:
         safety[ending] = np.minimum(safety[ending], self.sums[ending, -1:] - self.sums[ending, 1 : self.days + 1])
         short_before = self._first_order(first, level, planned, safety)
         self._stiffen(planned, safety)
+        safety[self.life == 1] = usual[0][self.life == 1] = 0  # nothing lasts the night
         return Policy(planned, safety, usual[0], self.lead, self.cycle, first, level, short_before)
 
     def _first_order(self, first: Cycle, level: Floats, planned: Floats, safety: Floats) -> Floats:
@@ -205,7 +206,8 @@ class Planner:
         wanted = (planned[rows] * within).sum(axis=1)
         fits = (within.sum(axis=1) == self.cycle[rows])[:, None] & within
         safety[rows] = np.where(fits, np.maximum(needed - wanted, 0)[:, None], safety[rows])
-        planned[rows] *= np.where(fits, np.clip(ratio(needed, wanted, 1.0), 0, 1)[:, None], 1)
+        lowered = (needed < wanted - 2 * _MARGIN) & (self.chain.problem.safety != "each")
+        planned[rows] *= np.where(fits & lowered[:, None], np.clip(ratio(needed, wanted, 1.0), 0, 1)[:, None], 1)
         return lost
 
     def _is_plain(self) -> Flags:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field
 
+from supplysync.common.collecting import collecting_seldom
 from supplysync.common.dates import Date
 from supplysync.common.derived import basis_of
 from supplysync.common.errors import Fault
@@ -40,7 +41,8 @@ class DistributionProblem(DistributionInputs):
             horizon = forecasts = None
         if horizon and horizon.basis == self.basis:
             return horizon, forecasts or KeptForecasts(basis=self.basis, forecasts=[])
-        return derive_future(self, self.basis, forecasts.forecasts if forecasts else [])
+        with collecting_seldom():
+            return derive_future(self, self.basis, forecasts.forecasts if forecasts else [])
 
     def _fits(self, kept: KeptForecasts) -> bool:
         stocks = {(stock.site, stock.item) for stock in self.stocks}

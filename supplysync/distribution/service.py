@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, floats, ints
+from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.kept import Forecast
 from supplysync.distribution.stock_flow import Flow
@@ -40,10 +40,20 @@ def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) ->
         early_short, later_short = ((flow.short[stocks] * days).sum(axis=1) for days in (~later, later))
         # A plan that holds less than its safety stock, or has more than a lot beyond it all along, moves the level.
         above = flow.closing[stocks] - chain.min_stock_by_day[stocks]
-        spare = np.maximum(np.where(later, above, np.inf).min(axis=1) - lot, 0) * 1.0
-        lacking = ratio((np.maximum(-above, 0) * later).sum(axis=1), later.sum(axis=1))
+        spare = np.maximum(np.where(later, above, np.inf).min(axis=1) - lot, 0)
+        lacking = _deepest(np.maximum(-above, 0), later, ints(round(cover.cycle_days) for _, cover in covered))
         share = cycle.share(level + np.where(np.isfinite(spare), spare, 0) - lacking)
         share = np.minimum(share, 1 - ratio(later_short, (chain.demand[stocks] * later).sum(axis=1)))
         wanted[stocks] = demand.sum(axis=1)
         short[stocks] = np.maximum(early_short, short_before) + (1 - share) * (demand * later).sum(axis=1)
     return Service(wanted, np.clip(1 - ratio(short, wanted), 0, 1))
+
+
+def _deepest(dips: Floats, counted: Flags, cycles: Ints) -> Floats:
+    """By stock, the mean over its cycles of the deepest dip in each."""
+    deepest = np.zeros(len(dips))
+    for cycle in np.unique(cycles).tolist():
+        rows, firsts = cycles == cycle, np.arange(0, dips.shape[1], max(cycle, 1))
+        tables = dips[rows] * counted[rows], counted[rows]
+        deepest[rows] = ratio(*(np.maximum.reduceat(table, firsts, axis=1).sum(axis=1) for table in tables))
+    return deepest

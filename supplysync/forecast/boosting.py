@@ -124,4 +124,4 @@ class _Features:
         for pooling, sums, counts in self._means:
             cell = pooling[series], origin
             columns.append(ratio(sums[cell] - own, counts[cell] - (own > 0), np.nan) / start)
-        return np.minimum(np.column_stack(columns), 1e30).astype(np.float32)
+        return np.asarray(np.column_stack(columns).clip(max=1e30), np.float32)

@@ -42,7 +42,7 @@ class Demand(NamedTuple):
         if wide.any():
             demand, start, lot = self.take(wide), (level - 0.5 * self.whole)[wide], lot[wide]
             short[wide] = (demand.beyond(start)[1] - demand.beyond(start + lot)[1]) / (2 * lot)
-        return short.clip(0)
+        return np.asarray(short.clip(0))
 
     def quantile(self, chance: float) -> Floats:
         """Rough, for showing."""

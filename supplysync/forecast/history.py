@@ -39,7 +39,7 @@ class History:
         self.sold = np.zeros((count, calendar.slots), np.float32)
         np.add.at(self.sold.ravel(), self.cells, (self.sales.quantity * ~marked).astype(np.float32))
         returned = np.unique(self.sales.series[self.sales.quantity < 0])
-        self.sold[returned] = _less_returns(self.sold[returned])
+        self.sold[returned] = _less_returns(self.sold[returned], int(calendar.year * calendar.each / 4))
         self.days = np.diff(self.edges).astype(np.float32) * (np.arange(calendar.slots) >= self.first[:, None])
         """The days of a slot on which all demand became sales."""
         self.recorded = self.by_period(self.sold)
@@ -106,9 +106,18 @@ class History:
         return np.asarray(found + size * (1e-6 + 0.5 / (1 + hits**2)))
 
 
-def _less_returns(sold: np.ndarray) -> np.ndarray:
-    """A return undoes the latest sales before it. One of what was sold before the history began is dropped."""
+def _less_returns(sold: np.ndarray, reach: int) -> np.ndarray:
+    """A return undoes the latest sale within `reach` that is as large, or else the latest sales.
+
+    One of what was sold before the history began is dropped.
+    """
+    for slot in np.flatnonzero((sold[:, 1:] < 0).any(axis=0)) + 1:
+        rows = np.flatnonzero(sold[:, slot] < 0)
+        large = sold[rows, max(0, slot - reach) : slot][:, ::-1] >= -sold[rows, slot, None]
+        rows, back = rows[large.any(axis=1)], large[large.any(axis=1)].argmax(axis=1)
+        sold[rows, slot - 1 - back] += sold[rows, slot]
+        sold[rows, slot] = 0
     by_slot, owed = sold.T.copy(), np.zeros(len(sold), sold.dtype)
-    for slot in by_slot[::-1] if len(sold) else ():
-        slot[:], owed = np.maximum(slot - owed, 0), np.maximum(owed - slot, 0)
+    for column in by_slot[::-1] if len(sold) else ():
+        column[:], owed = np.maximum(column - owed, 0), np.maximum(owed - column, 0)
     return by_slot.T

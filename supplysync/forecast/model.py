@@ -35,6 +35,7 @@ class Model(NamedTuple):
     spread: Spread
     whole: Flags  # whether it sells in whole units
     proven: Floats  # the units that it has shown it can sell: old sales count less, and so do a few
+    most_rate: Floats  # a few sales cannot prove a rate far above their mean
 
     def by_day(self, first: int, days: int) -> Floats:
         """The mean demand by series and day."""
@@ -60,6 +61,7 @@ class Model(NamedTuple):
         factor = ratio(self.near_rates[:, -3:].sum(axis=1), past.levels.ahead(series, known - 1, last).sum(axis=1))
         far = past.levels.ahead(series, known - 1, steps) * np.minimum(factor, 2)[:, None]
         rates = np.where(steps <= STEPS, self.near_rates[:, np.minimum(steps, STEPS) - 1], far)
+        rates = np.minimum(rates, self.most_rate[:, None])
         years = np.floor((steps - 1) / past.year)
         return np.asarray(rates * past.season[:, known - 1 + steps - np.round(years * past.year).astype(np.int64)])
 
@@ -89,16 +91,19 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Mod
     unforeseen = ratio(history.by_period(history.days * pattern * effects.foreseen()), exposure, 1.0)
     hits, slots = np.count_nonzero(history.sold, axis=1), np.count_nonzero(history.days, axis=1)
     size = ratio(sold.sum(axis=1), hits)
+    # Where one sale dwarfs the others, they count as hardly more than one.
+    squares = np.einsum("ij,ij->i", history.sold, history.sold, dtype=float)
+    equal_sales = ratio(history.sold.sum(axis=1, dtype=float) ** 2, squares)
     whole = np.bincount(sales.series, sales.quantity % 1 != 0, len(hits)) == 0
 
     sold, exposure, borrowed = inherit(sold, exposure, facts)
     note_heirs(history, sold * borrowed, borrowed)
     heirs = np.flatnonzero(borrowed.any(axis=1))
-    for column in (hits, slots, size, dispersion):
+    for column in (hits, slots, size, equal_sales, dispersion):
         column[heirs] = np.maximum(column, among_models(facts, column))[heirs]
     whole[heirs] &= among_models(facts, ~whole)[heirs] == 0
     gaps, exposure = 1 - ratio(hits, slots), exposure * season.factors[:, : calendar.periods]
-    levels = follow_levels(sold, exposure, calendar.length, _unseen(history, hits, slots))
+    levels = follow_levels(sold, exposure, calendar.length, _unseen(calendar, gaps, equal_sales))
     past = Backtest(sold, exposure, exposure * unforeseen, *season, levels, calendar.year, calendar.length)
     ages = np.arange(calendar.periods)[::-1] * calendar.length
     return Model(
@@ -109,16 +114,16 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Mod
         np.roll(weekdays, (history.edges[0] - 1) % 7, axis=1),
         fit_spread(past, dispersion, size, gaps, whole),
         whole,
-        sold @ 0.5 ** (ages / _PROOF_HALF_LIFE) * hits / (hits + 1),
+        sold @ 0.5 ** (ages / _PROOF_HALF_LIFE) * equal_sales / (equal_sales + 1),
+        levels.memories[-1][:, -1] * (1 + equal_sales / 2),
     )
 
 
-def _unseen(history: History, hits: Ints, slots: Ints) -> Floats:
+def _unseen(calendar: Calendar, gaps: Floats, equal_sales: Floats) -> Floats:
     """By series, the days before its first sale that count as days without one.
 
     A history begins with a sale, which would flatter a slow seller. So it gets its usual gap, and more if it has few.
     """
-    calendar, hits = history.calendar, np.maximum(hits, 1)
-    gap = np.minimum((slots / hits - 1).clip(0) * calendar.length / calendar.each, 365)
-    doubt = np.where(hits > 2, 1 - hits / np.maximum(slots, 1), 1) / hits**2
+    gap = np.minimum(ratio(gaps, 1 - gaps) * calendar.length / calendar.each, 365)
+    doubt = np.maximum(gaps, np.clip(5 - 2 * equal_sales, 0, 1)) / np.maximum(equal_sales, 1) ** 2
     return np.asarray(gap + _FIRST_SALE_DAYS[calendar.unit] * doubt)

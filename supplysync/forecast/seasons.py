@@ -32,11 +32,15 @@ def fit_season(sold: Floats, exposure: Floats, year: float, poolings: Sequence[I
     factors = np.ones((count, periods + ahead))
     if periods < round(year) or not len(rows := _a_year_old(sold, exposure, round(year))):
         return Season(factors, np.ones(periods, bool))
-    expected = _yearly_mean(sold[rows], exposure[rows], round(year)) * exposure[rows]
+    sold, exposure = sold[rows], exposure[rows]
+    expected = _yearly_mean(sold, exposure, round(year)) * exposure
+    # A history mostly begins with a sale, which is no peak of the season.
+    first = np.arange(len(rows)), (exposure > 0).argmax(axis=1)
+    sold[first] = expected[first] = 0
     # Each series counts by how steadily it sells, and not by its size.
-    misses = ratio(((sold[rows] - expected) ** 2).sum(axis=1), expected.sum(axis=1))
+    misses = ratio(((sold - expected) ** 2).sum(axis=1), expected.sum(axis=1))
     weight = 1 / (misses + 0.01 * expected.mean(axis=1) + TINY)[:, None]
-    sold, expected = sold[rows] * weight, expected * weight
+    sold, expected = sold * weight, expected * weight
     hits = np.count_nonzero(sold, axis=1)
     years, bell = _Years(periods, ahead, year), smoothing(periods, _WIDTH * year)
     for number, pooling in enumerate(poolings):
@@ -91,12 +95,14 @@ class _Years:
         """By pool and period, the factor that a `shape` gives. About `alike` neighbouring periods share their noise,
         and a pool has at `most` so many pairs of periods that tell anything.
         """
-        likeness = self._likeness(shape, weight, alike, most, shared)[:, None]
-        years = np.maximum(self.counts, 1)
+        likeness, years = self._likeness(shape, weight, alike, most, shared), np.maximum(self.counts, 1)
+        factors, rows = np.ones((len(shape), len(years))), np.flatnonzero(likeness)
+        shape, weight, likeness = shape[rows], weight[rows], likeness[rows, None]
         others = ratio((shape * weight) @ self.others, weight @ self.others)
         alone = np.flatnonzero(self.counts[: self.periods] == 0)
         others[:, alone] = shape[:, alone]
-        return np.asarray(1 + others * years * likeness / (1 + (years - 1) * likeness))
+        factors[rows] += others * years * likeness / (1 + (years - 1) * likeness)
+        return factors
 
     def _likeness(self, shape: Floats, weight: Floats, alike: float, most: Floats, shared: bool) -> Floats:
         """By pool, the correlation of one year's shape with the next."""
@@ -112,7 +118,7 @@ class _Years:
             prior = _PRIOR_YEARS * self.year / alike
             return ratio(pairs * own + prior * _PRIOR, pairs + prior).clip(0, 1)
         live = (square > 1e-9) * np.maximum(pairs - 2, 0)
-        return np.tanh(np.maximum(_among_pools(np.arctanh(0.999 * own), live), 0)) * (live > 0)
+        return np.where(live > 0, np.tanh(_among_pools(np.arctanh(0.999 * own), live).clip(0)), 0)
 
 
 def _among_pools(estimates: Floats, precisions: Floats) -> Floats:

@@ -53,5 +53,5 @@ def test_a_later_kind_counts_what_was_given_and_not_what_a_release_derives_from_
     problem = next(each for each in (read_example(row["name"]) for row in example_index()) if each.get("history"))
     before = of({"problem": problem})
     assert supplysync.load_problem(problem).with_derived().derived
-    monkeypatch.setattr("supplysync.distribution.forecasting.derive_forecasts", lambda _: [])
+    monkeypatch.setattr("supplysync.distribution.safety_stock._MARGIN", 0.4)
     assert of({"problem": problem}) == before != of({"problem": problem | {"name": "another"}})

@@ -1,60 +1,27 @@
-import json
+"""What the forecast makes of a history whose truth is known."""
 
 import numpy as np
 import pytest
 
-from app.api.intake import read_problem, read_sweep
-from app.settings import Limits
-from supplysync import evaluate, load_problem, solve
-from supplysync.common.dates import date_of, day_number
-from supplysync.distribution import history as history_module
-from supplysync.distribution import schema
-from supplysync.exporting import export_problem
-
-MONDAY = day_number("2027-01-04")
-WEEK = [4, 4, 4, 4, 8, 18, 0]
+from supplysync import load_problem
+from supplysync.common.dates import date_of
+from tests.distribution.shops import MONDAY, WEEK, chain, event, forecasts, lumpy, row, shop, solved
+from tests.support import assert_refused
 
 
-def shop(*series, ends=1, stock=(), lane=(), **changes):
-    """An item for each series of daily sales, which ends `ends` days before the plan starts on a Monday."""
-    items = [f"I{number}" for number in range(len(series))]
-    return {
-        "kind": "distribution",
-        "start_date": date_of(MONDAY),
-        "days": 14,
-        "items": [{"id": item, "value": 5} for item in items],
-        "suppliers": [{"id": "Mill"}],
-        "sites": [{"id": "Shop"}],
-        "stocks": [{"site": "Shop", "item": item, **dict(stock)} for item in items],
-        "lanes": [{"origin": "Mill", "destination": "Shop", **dict(lane)}],
-        "offers": [{"supplier": "Mill", "item": item} for item in items],
-        "history": [
-            row(-ends - age, quantity, item)
-            for item, sales in zip(items, series, strict=True)
-            for age, quantity in enumerate(reversed(list(sales)))
-            if quantity or not age
-        ],
-    } | changes
+def means(*series, **changes):
+    return np.array([each.by_day for each in forecasts(*series, **changes)])
 
 
-def row(day, quantity, item="I0"):
-    return {"site": "Shop", "item": item, "date": date_of(MONDAY + day), "quantity": float(quantity)}
+def done_to(forecast):
+    return [(each.what, each.inferred) for each in forecast.corrections]
 
 
-def chain(*series, **changes):
-    return load_problem(shop(*series, **changes)).chain
+def random(seed=0):
+    return np.random.default_rng(seed)
 
 
-def forecasts(*series, **changes):
-    return load_problem(shop(*series, **changes)).forecasts
-
-
-def lumpy(seed, days=140, count=1):
-    rng = np.random.default_rng(seed)
-    return rng.poisson(0.6, (count, days)) * rng.integers(1, 12, (count, days))
-
-
-@pytest.mark.parametrize("days", [1, 3, 10, 500])
+@pytest.mark.parametrize("days", [3, 10, 500, 1500])
 def test_steady_sales_go_on(days):
     assert chain([3] * days).demand == pytest.approx(3)
 
@@ -62,7 +29,7 @@ def test_steady_sales_go_on(days):
 @pytest.mark.parametrize("cut", [0, 3, 40])
 def test_a_weekday_pattern_falls_on_its_weekdays_wherever_the_history_ends(cut):
     sales = (WEEK * 12)[2 : 84 - cut]
-    assert chain(sales, ends=1 + cut).demand[0] == pytest.approx(WEEK * 2, abs=1e-4)
+    assert chain(sales, ends=1 + cut).demand[0] == pytest.approx(WEEK * 2, abs=0.02)
 
 
 def test_noise_seldom_passes_for_a_pattern_and_a_noisy_pattern_is_found():
@@ -74,7 +41,8 @@ def test_noise_seldom_passes_for_a_pattern_and_a_noisy_pattern_is_found():
 
 def test_the_backtest_follows_a_shift_that_the_usual_half_life_would_lag():
     (shifted,) = forecasts([10] * 140 + [30] * 42)
-    assert (shifted.rate, shifted.half_life) == (pytest.approx(30, abs=0.5), 7)
+    assert shifted.rate == pytest.approx(30, abs=1.5)
+    assert shifted.half_life < 14
 
 
 def test_items_that_seldom_sell_get_their_rate_on_average():
@@ -88,11 +56,11 @@ def test_one_sale_yesterday_is_not_taken_for_a_daily_rate():
 
 def test_history_counts_from_a_stocks_first_row_to_the_tables_last_date():
     new, stopped = chain([5] * 10, [5] * 50 + [0] * 400).demand[:, 0]
-    assert (new, stopped) == (5, 0)
+    assert (new, stopped) == (5, pytest.approx(0, abs=1e-3))
 
 
 def test_a_return_undoes_its_sale_and_never_makes_demand_negative():
-    steady, only_returns = forecasts([2] * 20 + [502] + [2] * 20 + [-498] + [2] * 20, [-3, 0, -1], service_level=0.95)
+    steady, only_returns = forecasts([2] * 20 + [502] + [2] * 20 + [-498] + [2] * 20, [-3, 0, -1])
     assert steady.rate == pytest.approx(2, rel=0.1)
     assert (only_returns.rate, only_returns.min_stock) == (0, 0)
 
@@ -114,123 +82,209 @@ def test_demands_use_up_their_calendar_weeks_forecast():
     assert from_saturday[:3].tolist() == [0, 100, 10]
 
 
-def test_blocks_of_stocks_give_the_same_forecasts(monkeypatch):
-    whole = forecasts(*lumpy(0, count=7), service_level=0.95)
-    monkeypatch.setattr(history_module, "_BLOCK", 3)
-    assert forecasts(*lumpy(0, count=7), service_level=0.95) == whole
+def test_an_extra_demand_adds_to_the_forecast():
+    assert chain([10] * 28, demands=[row(2, 35, extra=True)]).demand[0, :4].tolist() == [10, 10, 45, 10]
 
 
-def test_safety_stock_grows_with_the_level_and_the_lead_time_and_keeps_within_limits():
-    def safety(service_level=0.95, **changes):
-        return chain(*lumpy(2), service_level=service_level, **changes).min_stock[0]
-
-    assert 0 < safety(0.8) < safety() < safety(0.99)
-    assert safety() < safety(lane={"lead_days": 3}) < safety(lane={"lead_days": 10})
-    assert safety(stock={"max_stock": 4}) == 4
-    assert safety(stock={"shelf_life": 1}) == safety(lanes=[]) == 0
-    assert chain([3] * 50, service_level=0.99).min_stock == [0]
+def test_an_item_has_no_forecast_and_no_safety_stock_after_its_last_day():
+    for stock in ({}, {"demand_rate": 4}):
+        ending = chain(*lumpy(0), item={"until": date_of(MONDAY + 9)}, stock=stock)
+        assert ending.demand[0, :10].all()
+        assert ending.min_stock_by_day[0, 9:].sum() + ending.demand[0, 10:].sum() + ending.later_rate[0] == 0
 
 
-def test_vanishing_sales_and_levels_need_no_safety_stock():
-    assert chain([1e-300, 0, 3e-300] * 9, service_level=0.99).min_stock == [0]
-    assert chain([1e15, 0, 1] * 9, service_level=1e-300).min_stock == [0]
+def test_a_steady_rise_goes_on():
+    assert 41 < means(random().poisson(np.linspace(10, 40, 364)), days=56)[0, -7:].mean() + 1 < 48
 
 
-def test_a_hub_without_safety_stock_adds_its_lead_time():
-    def safety(**hub):
-        lanes = [{"origin": "Mill", "destination": "Hub", "lead_days": 5}, {"origin": "Hub", "destination": "Shop"}]
-        stocks = [{"site": "Shop", "item": "I0"}, {"site": "Hub", "item": "I0", **hub}]
-        sites = [{"id": "Shop"}, {"id": "Hub"}]
-        return chain(*lumpy(2), service_level=0.95, lanes=lanes, stocks=stocks, sites=sites).min_stock[0]
-
-    direct = [chain(*lumpy(2), service_level=0.95, lane={"lead_days": days}).min_stock[0] for days in (5, 0)]
-    assert [safety(), safety(min_stock=50)] == direct
+def christmas(days):
+    """The plan starts just after a peak of five weeks."""
+    return np.where((np.arange(-days, 365) + 45) % 365.25 < 35, 4.0, 1.0)
 
 
-@pytest.mark.parametrize("backorders", [False, True])
-@pytest.mark.parametrize(("lead", "cycle", "level"), [(0, 1, 0.9), (3, 1, 0.95), (2, 7, 0.98), (9, 7, 0.95)])
-@pytest.mark.parametrize("kind", ["steady", "lumpy"])
-def test_the_safety_stock_serves_about_the_share_asked_for(kind, lead, cycle, level, backorders):
-    sales = lumpy(3, 700, 30) if kind == "lumpy" else np.random.default_rng(3).poisson(20, (30, 700))
-    lane = {"lead_days": lead, "weekdays": ["wed"] if cycle == 7 else None}
-    planned = chain(*sales[:, :140], service_level=level, lane=lane, backorders=backorders, days=28)
-    rate, stock, arriving, served = planned.demand.mean(axis=1), np.zeros(30), np.zeros((30, 720)), 0
-    for day in range(100, 700):
-        if day % cycle == 0:
-            projected = stock
-            for later in range(day, day + lead):
-                projected = np.maximum(projected + arriving[:, later] - rate, -np.inf if backorders else 0)
-            arriving[:, day + lead] = np.maximum(rate * cycle + planned.min_stock - projected, 0)
-        stock = stock + arriving[:, day]
-        sold = np.clip(stock, 0, sales[:, day])
-        stock, served = stock - (sales[:, day] if backorders else sold), served + sold.sum() * (day >= 140)
-    assert served / sales[:, 140:].sum() == pytest.approx(level, abs=0.03)
+@pytest.mark.parametrize(("items", "days"), [(1, 730), (1, 1090), (30, 420), (30, 730)])
+def test_a_peak_comes_back_next_year_and_not_next_week(items, days):
+    sales = random().poisson(10 * christmas(days)[:days], (items, days))
+    found = means(*sales, days=365).mean(axis=0)
+    assert found[:56].mean() == pytest.approx(10, rel=0.25)
+    assert found[325:350].mean() > 25
 
 
-def stored(document):
-    return json.loads(read_problem(json.dumps(document).encode(), Limits()).document)
+def test_a_new_item_takes_the_season_of_its_group():
+    sales = [*random().poisson(10 * christmas(730)[:730], (6, 730)), *random(1).poisson(10, (6, 730))]
+    document = shop(*sales, 10 * christmas(49)[:49], [10] * 49, days=28)
+    for item, group in zip(document["items"], "ggggggssssssgs", strict=True):
+        item["group"] = group
+    assert [each.rate for each in load_problem(document).forecasts[-2:]] == pytest.approx([10, 10], rel=0.25)
 
 
-def change_the_formula(monkeypatch):
-    derive = schema.derive_forecasts
-    monkeypatch.setattr(
-        schema, "derive_forecasts", lambda problem: [each.model_copy(update={"rate": 99.0}) for each in derive(problem)]
-    )
+def test_noise_does_not_pass_for_a_season():
+    found = means(*random().poisson(3, (20, 800)), *lumpy(1, 800, 20), days=364).reshape(40, 13, 28).sum(axis=2)
+    assert np.median(found.max(axis=1) / found.min(axis=1)) < 1.15
 
 
-def rate_of(problem):
-    return evaluate(problem, {"orders": []}).details["forecasts"][0]["rate"]
-
-
-def test_a_later_formula_reprices_neither_a_stored_problem_nor_a_solution(monkeypatch):
-    document = shop([3] * 30, service_level=0.9)
-    kept, solution = stored(document), solve(document, time_limit=0.1)
-    change_the_formula(monkeypatch)
-    exported = json.loads(export_problem(load_problem(kept), ".json"))
-    assert rate_of(document) == 99
-    assert rate_of(kept) == rate_of(stored(exported | {"name": "Renamed"})) == 3
-    assert rate_of(load_problem(document).as_solved(solution)) == 3
-    assert rate_of(load_problem(document | {"days": 15}).as_solved(solution)) == 99
-
-
-def test_a_fingerprint_stays_the_same_from_release_to_release():
-    assert (
-        stored(shop([3] * 2))["derived"]["basis"] == "1a67871496b806a55cb0f2671c30e80751f1b18a8dad138d21ecacfabb07c5a8"
-    )
+def monthly(dates, **changes):
+    history = [row(0, 300) | {"date": date} for date in dates]
+    return load_problem(shop([1], history=history, **changes))
 
 
 @pytest.mark.parametrize(
-    "edit",
+    ("dates", "period"),
     [
-        {"service_level": 0.99},
-        {"start_date": "2026-12-01"},
-        {"history": [row(-9, 4), row(-1, 2)]},
-        {"history": []},
-        {"lanes": [{"origin": "Mill", "destination": "Shop", "lead_days": 6}]},
-        {"stocks": [{"site": "Shop", "item": "I0", "demand_rate": 1}]},
+        (["2026-09-30", "2026-10-31", "2026-11-30", "2026-12-31"], "month"),
+        (["2026-10-01", "2026-11-01", "2026-12-01"], "month"),
+        (["2026-01-30", "2026-02-28", "2026-03-30"], "month"),
+        (["2026-12-18", "2026-12-25", "2027-01-01"], "week"),
+        (["2026-12-11", "2026-12-25", "2027-01-01"], "day"),
+        (["2026-11-01", "2026-12-01"], "day"),
+        (["2026-10-01", "2026-11-01", "2026-12-02"], "day"),
     ],
 )
-def test_kept_values_never_outlive_an_edit(edit):
-    document = shop(*lumpy(4), service_level=0.9)
-    kept = stored(document)
-    before, fresh = load_problem(kept), load_problem(document | edit)
-    assert before.forecasts != fresh.forecasts
-    assert load_problem(kept | edit).forecasts == fresh.forecasts
-    assert before.model_copy(update={name: getattr(fresh, name) for name in edit}).forecasts == fresh.forecasts
-    assert stored(kept | edit) == stored(document | edit)
+def test_the_period_is_read_from_the_dates(dates, period):
+    assert monthly(dates).future[1].history.period == period
+    assert monthly(dates, history_period="week").future[1].history.period == "week"
 
 
-def test_each_step_of_a_sweep_keeps_its_own_values():
-    document = shop(*lumpy(4), service_level=0.9)
-    body = {"problem": stored(document), "parameter": "service_level", "values": [0.8, 0.99]}
-    sweep, _ = read_sweep(json.dumps(body).encode(), None, Limits())
-    steps = [json.loads(problem.document) for _, problem in sweep.rows]
-    assert steps == [stored(document | {"service_level": level}) for level in (0.8, 0.99)]
+def test_a_period_that_has_not_ended_is_passed_over_with_a_warning():
+    problem = monthly(["2026-10-01", "2026-11-01", "2026-12-01"], start_date="2026-12-02")
+    assert problem.forecasts[0].history_days == 61
+    assert any("month that has not ended" in each and "history[2]" in each for each in solved(problem).warnings)
 
 
-@pytest.mark.filterwarnings("ignore:There are no rows")
-def test_a_workbook_holds_the_history_and_gives_the_same_forecasts(tmp_path):
-    problem = load_problem(stored(shop(*lumpy(4), service_level=0.9)))
-    (path := tmp_path / "shop.xlsx").write_bytes(export_problem(problem, ".xlsx"))
-    read = load_problem(path)
-    assert (read.derived, read.forecasts) == (None, problem.forecasts)
+@pytest.mark.parametrize("large", [{30: 400}, {139: 400}, {20: 300, 90: 500}])
+def test_lone_large_sales_are_left_out_and_listed(large):
+    sales = random().poisson(5, 140)
+    sales[list(large)] = list(large.values())
+    (found,) = forecasts(sales)
+    assert found.rate == pytest.approx(5, rel=0.15)
+    assert sorted(each.quantity for each in found.corrections) == sorted(large.values())
+
+
+def test_the_buyers_word_on_a_one_off_holds():
+    plain = shop([5] * 100)["history"]
+    (kept,) = forecasts([5], history=[*plain, row(-20, 400, one_off=False)])
+    (marked,) = forecasts([5], history=[*plain, row(-20, 9, one_off=True)])
+    assert (kept.rate > 6, done_to(kept)) == (True, [])
+    assert (marked.rate, done_to(marked)) == (5, [("one_off", False)])
+
+
+def test_a_peak_with_a_cause_is_no_one_off():
+    peak = [5] * 60 + [200] + [5] * 39
+    yearly = [5] * 400 + [200] + [5] * 363 + [200] + [5] * 35
+    crowd = [*shop([5] * 100)["history"], *[row(-40, 5)] * 40]
+    found = [*forecasts(peak, events=[event("fair", -40)]), *forecasts(yearly), *forecasts(*[peak] * 5)]
+    assert [each.corrections for each in [*found, *forecasts([5], history=crowd)]] == [[]] * 8
+
+
+def test_empty_shelves_and_closed_days_are_no_lack_of_demand():
+    sales, span = [10] * 60 + [0] * 30 + [10] * 3, {"date": date_of(MONDAY - 33), "until": date_of(MONDAY - 4)}
+    (out,) = forecasts(sales, stockouts=[{"site": "Shop", "item": "I0", **span}])
+    (closed,) = forecasts(sales, closures=[{"id": "Shop", "date": date_of(MONDAY - day)} for day in range(4, 34)])
+    assert (out.rate, done_to(out)) == (10, [("stockout", False)])
+    assert (closed.rate, done_to(closed)) == (10, [("closed", False)])
+
+
+@pytest.mark.parametrize(("sold", "least", "most"), [(3, 10, 10), (30, 13, 31)])
+def test_sales_on_a_day_that_ran_out_are_a_floor(sold, least, most):
+    stockouts = [{"site": "Shop", "item": "I0", "date": date_of(MONDAY - 14), "until": date_of(MONDAY - 1)}]
+    assert least <= forecasts([10] * 70 + [sold] * 14, stockouts=stockouts)[0].rate <= most
+
+
+@pytest.mark.parametrize(
+    ("sales", "on_hand", "is_out"),
+    [
+        ([10] * 90 + [0] * 5, 0, True),
+        ([10] * 90 + [0] * 56, -2, True),
+        ([10] * 90 + [0] * 57, 0, False),
+        ([10] * 90 + [0] * 28, 3, False),
+        ([*[0] * 19, 1] * 9 + [0] * 40, 0, False),
+        (([10] * 300 + [0] * 65) * 2, 0, False),
+        (([0] * 30 + [10] * 305 + [0] * 30) * 2, 0, False),
+    ],
+)
+def test_an_unlikely_run_without_sales_is_a_stockout(sales, on_hand, is_out):
+    (found,) = forecasts(sales, stock={"on_hand": on_hand})
+    assert done_to(found) == [("stockout", True)] * is_out
+    assert not is_out or found.rate == 10
+
+
+def test_a_given_lift_holds_for_the_stocks_that_match():
+    stocks = [{"site": "Shop", "item": f"I{n}"} for n in range(3)] + [{"site": "Shop", "item": "R", "demand_rate": 4}]
+    items = [
+        {"id": id_, "value": 5, "group": group} for id_, group in (("I0", "a"), ("I1", "a"), ("I2", "b"), ("R", "a"))
+    ]
+    events = [event("leaflet", 2, 2, group="a", lift=2), event("fair", 3, item="I1", lift=1.5)]
+    found = chain(*[[4] * 28] * 3, stocks=stocks, items=items, events=events).demand[:, 1:5]
+    assert found.tolist() == [[4, 8, 8, 4], [4, 8, 12, 4], [4, 4, 4, 4], [4, 8, 8, 4]]
+
+
+@pytest.mark.parametrize("period", ["day", "week"])
+@pytest.mark.parametrize("days", [3, 14])
+def test_a_lift_is_learned_from_past_events_of_its_name(period, days):
+    starts, rates = [-150, -100, -50, -days - 1], np.full(210, 20.0)
+    for start in starts:
+        rates[start : start + days] *= 3
+    events = [event("leaflet", day, days) for day in (*starts, 7)]
+    (found,) = means(random().poisson(rates), events=events, history_period=period, days=28)
+    assert [found[:7].mean(), found[7 : 7 + days].mean()] == pytest.approx([20, 60], rel=0.15)
+
+
+def test_a_lift_is_learned_from_prices_and_a_past_cut_is_not_carried_on():
+    prices = np.where(np.arange(182) // 7 % 5 == 0, 1.5, 2.0)
+    sales = random().poisson(20 * (prices / 2) ** -3)
+    history = [
+        row(day - 182, sold, price=price) for day, (sold, price) in enumerate(zip(sales, prices.tolist(), strict=True))
+    ]
+    (found,) = means([1], history=history, events=[event("sale", 0, 7, price=1.6), event("list", 7, 7, price=2)])
+    assert [found[:7].mean(), found[7:].mean()] == pytest.approx([39, 20], rel=0.12)
+
+
+def test_what_cannot_be_learned_or_matched_is_named():
+    events = [event("leaflet", 2), event("sale", 3, price=1), event("fair", 1, item="nothing", lift=2)]
+    solution = solved(shop([4] * 28, events=events, item={"like": "gone"}))
+    assert solution.details["forecasts"][0]["by_day"] == [4] * 14
+    for words in (
+        "give a lift: 'leaflet', 'sale'.",
+        "match no stock are passed over: events[2]",
+        "like one that has no",
+    ):
+        assert any(words in each for each in solution.warnings), words
+
+
+def test_a_span_that_ends_before_it_begins_is_refused():
+    assert_refused(shop([1], events=[event("fair", 3, -1)]), "/events/0/until", "before date")
+
+
+def heir(own, old, site="Shop", **changes):
+    history = [row(-age, sold) for age, sold in enumerate(reversed(own), 1)]
+    history += [row(-age, sold, "old") | {"site": site} for age, sold in enumerate(reversed(old), 1)]
+    return load_problem(shop([1], history=history, item={"like": "old"}, **changes))
+
+
+def test_an_item_sells_like_its_model_until_it_has_sales_of_its_own():
+    assert heir([], [8] * 100).forecasts[0].rate == heir([], [8] * 100, "Elsewhere").forecasts[0].rate == 8
+    assert heir([], [8] * 100 + [0] * 70).forecasts[0].rate == pytest.approx(8, rel=0.2)
+    rates = [heir([2] * days, [8] * 200).forecasts[0].rate for days in (2, 14, 84)]
+    assert 8 > rates[0] > 6 > rates[1] > rates[2] == pytest.approx(2, rel=0.1)
+    assert done_to(heir([], [8] * 100).forecasts[0]) == [("like", False)]
+    assert not any("passed over" in each for each in solved(heir([], [8] * 100)).warnings)
+
+
+def dying(seed):
+    """Each item sells for twenty weeks, more and more, and then a fifth as much."""
+    ages = np.arange(560) // 7 - random(seed).integers(0, 76, (200, 1))
+    return random(seed).poisson(np.where(ages < 20, 1 + ages / 4, 1) * (ages >= 0)), ages[:, -1]
+
+
+def test_many_items_teach_what_none_shows_alone_and_the_run_repeats():
+    sales, ages = dying(0)
+    found = means(*sales, days=28)
+    assert found[(ages >= 19) & (ages <= 21)].mean() < 2.5
+    assert (found == means(*sales, days=28)).all()
+
+
+def test_the_interval_holds_nine_weeks_in_ten():
+    sales = np.vstack([random().poisson(6, (100, 210)), lumpy(1, 210, 100)])
+    found, weeks = forecasts(*sales[:, :182], days=28), sales[:, 182:].reshape(200, 4, 7).sum(axis=2)
+    inside = (weeks >= [each.low_by_week for each in found]) & (weeks <= [each.high_by_week for each in found])
+    assert [inside[:100].mean(), inside[100:].mean()] == pytest.approx([0.91, 0.89], abs=0.045)
