@@ -3,7 +3,10 @@
 from itertools import product
 from random import Random
 
+import numpy as np
+
 from benchmarks.measuring import Document
+from supplysync.common.dates import date_of, day_number
 from supplysync.examples import read_example
 
 
@@ -217,3 +220,17 @@ def distribution(items: int, sites: int, days: int = 28, seed: int = 0) -> Docum
         "lanes": lanes,
         "offers": offers,
     }
+
+
+def with_sales(problem: Document, days: int, seed: int = 0) -> Document:
+    """Each rate of a distribution problem becomes so many days of history, with a sale on about one day in ten."""
+    random, start = np.random.default_rng(seed), day_number(problem["start_date"])
+    selling = [stock for stock in problem["stocks"] if stock.pop("demand_rate", None)]
+    for stock in selling:
+        del stock["min_stock"]
+    chances, history = random.lognormal(-2.8, 1, len(selling)), []
+    for date in map(date_of, range(start - days, start)):
+        for row in np.flatnonzero(random.random(len(selling)) < chances).tolist():
+            stock, quantity = selling[row], int(random.integers(1, 6))
+            history.append({"site": stock["site"], "item": stock["item"], "date": date, "quantity": quantity})
+    return problem | {"history": history}
