@@ -3,12 +3,13 @@
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import supplysync
 from benchmarks import generate
 from supplysync.examples import read_example
-from tests.distribution.cases import pinned, week
+from tests.distribution.cases import forecast, pinned, row, week
 from tests.support import solve_checked
 
 PROBLEMS = Path(__file__).parents[2] / "benchmarks" / "problems"
@@ -71,10 +72,35 @@ def test_the_bound_sees_that_a_plant_is_too_small():
     assert solution.gap < 0.55
 
 
+def weekly_deliveries(count, backorders):
+    """Fractional demand, slow sellers, and safety stocks that drift, start late, drop to 0 or saw."""
+    random, days = np.random.default_rng(0), np.arange(35)
+    shapes = [1 + np.sin(days / 9) / 2, days >= 7, days < 17, 1 - days % 7 / 7, days % 7 / 7]
+    items, stocks, forecasts = [], [], []
+    for number in range(count):
+        id_, rate = f"I{number}", 0.02 * 100 ** random.random()
+        items.append({"id": id_, "value": 10, "pack": [1, 6][number % 2]})
+        costs = {"holding_cost": 0.3, "shortage_penalty": 10} if number % 3 else {}
+        stocks.append({"site": "W", "item": id_, "on_hand": int(random.poisson(9 * rate))} | costs)
+        demand, minimum = rate * random.uniform(0.5, 1.5, 35), (0.9 + 4 * rate) * shapes[number % 5]
+        forecasts.append(forecast("W", id_, demand.tolist(), minimum.tolist(), rate * (number % 5 != 2)))
+    changes = {"days": 35, "holding_rate": 0.25, "backorders": backorders, "items": items, "stocks": stocks}
+    changes["lanes"] = [{"origin": "S", "destination": "W", "lead_days": 7, "weekdays": ["mon"]}]
+    changes["offers"] = [{"supplier": "S", "item": item["id"]} for item in items]
+    return pinned(week(changes | {"history": [row("2027-01-03", 1, item="I0")]}), forecasts)
+
+
+@pytest.mark.parametrize("backorders", [False, True])
+def test_the_first_plan_for_weekly_deliveries_is_proved(backorders):
+    solution = solve_checked(weekly_deliveries(120, backorders), max_iterations=50)
+    assert solution.run.trace[0][1] <= solution.lower_bound * (1 + 1e-6)
+
+
 def test_shops_take_what_would_spoil_at_their_warehouse():
+    """The shop has enough of its own, but that keeps."""
     stocks = [
-        {"site": "W", "item": "nut", "on_hand": 12, "shelf_life": 1},
-        {"site": "R", "item": "nut", "on_hand": 2, "demand_rate": 2, "holding_cost": 0.1},
+        {"site": "W", "item": "nut", "on_hand": 12, "shelf_life": 7},
+        {"site": "R", "item": "nut", "on_hand": 14, "demand_rate": 2, "holding_cost": 0.1},
     ]
     assert (
         solve_checked(pinned(week({"stocks": stocks, "lanes.0.lead_days": 0})), max_iterations=500).costs["waste"] == 0

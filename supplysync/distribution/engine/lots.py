@@ -167,7 +167,7 @@ def _sizes(stock: Records, terms: Records, chance: Records, span: Records, label
     for limit in (span.high - level, span.ceiling - level, chance.free, spare):
         if enough > limit:
             sizes[count], count = _down(limit, terms), count + 1
-    if chance.unit < 0 and enough < min(span.roof - level, spare) < inf:  # it is paid for what it can use
+    if chance.unit < 0 and span.roof < inf and enough < min(span.roof - level, spare):  # it rescues all it can use
         sizes[count], count = _down(min(span.roof - level, spare), terms), count + 1
     if enough * terms.price < chance.lacking <= stock.useful * terms.price * (1 + MARGIN):
         sizes[count], count = _up(chance.lacking / terms.price, terms), count + 1
@@ -276,8 +276,9 @@ def _reach(
                     # A longer line may yet reach a price break.
                     may_pay |= span.low < lots.labels[at, slot].level + terms.least <= min(last_need, span.roof)
         misses = misses + 1 if span.best > here[0].rank and here[0].before and not may_pay else 0
-        # The line that was best up to the chance before may well last this far too.
-        if misses > stock.end_link - stock.first_link + (most > 2) and not 0 < lots.labels[span.to - 1, 0].before < at:
+        # With all labels, it also goes back to the line that was best up to the chance before, which may last this far.
+        may_last = most == MOST_LABELS and 0 < lots.labels[span.to - 1, 0].before < at
+        if misses > stock.end_link - stock.first_link + (most > 2) and not may_last:
             return
 
 

@@ -23,7 +23,7 @@ _SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bo
 # other steps press so many stocks a step on average.
 _PRESSED = 2
 _THOROUGH_STOCKS = 300  # in larger problems, thorough steps become rarer as they become dearer
-_FEW_CHANCES = 6  # of a site to get an order: with no more, even a first plan can afford all labels
+_FEW_CHANCES = 9  # of a site to get an order: with no more, even a first plan can afford all labels
 _GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
 
