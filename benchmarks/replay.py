@@ -55,7 +55,7 @@ def replay(scene: Scene, planner: Planner) -> Outcome:
         if now in scene.counted:
             held, lost = held + on_hand, lost + on_hand - left
     served = 1 - values @ lost / (values @ sold[:, scene.counted].sum(axis=1))
-    return Outcome(served, values @ held / len(scene.counted), held.sum(), lost.sum())
+    return Outcome(served, float(values @ held) / len(scene.counted), held.sum(), lost.sum())
 
 
 def by_supplysync(**settings: object) -> Planner:

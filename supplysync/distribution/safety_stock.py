@@ -16,6 +16,7 @@ DEFAULT_LEVEL = 0.95
 
 _STEADY = 1.2  # the most that demand may vary, as a factor, under one safety stock
 _MARGIN = 0.02  # of a piece, so that a stock that is exactly at its level orders nothing
+_ROUNDING = 1e-4  # of the amounts as they are kept
 _MOST_STRETCHES = 6
 _NEAR_MISS = 0.4  # of what the last piece adds to the share served
 _USUAL_LOSS = 0.7  # of a fixed level's lost sales: orders that heed the stock on hand lose less
@@ -196,7 +197,7 @@ class Planner:
         balance = supply - np.cumsum(planned * before, axis=1)
         planned_lost = np.maximum.accumulate(np.maximum(-balance, 0), axis=1) * ~self.waits[:, None]
         # No order can lift the stock before then, so a dip there is no fault of the plan's.
-        np.minimum(safety, np.maximum(balance + planned_lost, 0), out=safety, where=before)
+        np.minimum(safety, np.maximum(balance + planned_lost - _ROUNDING * supply, 0), out=safety, where=before)
 
         rows = np.flatnonzero(self.free & ~self.waits & (arrival == self.lead) & (level > 0) & self._is_plain())
         cycle, within = first.take(rows), ~before[rows] & (day < (arrival + self.cycle)[rows, None])

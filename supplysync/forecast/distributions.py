@@ -49,7 +49,7 @@ class Demand(NamedTuple):
         mean = np.maximum(self.mean, 1e-30)
         shape = mean**2 / np.maximum(self.variance, 1e-8 * mean**2)
         found = self.mean * np.interp(np.log(shape), _LOG_SHAPES, _quantiles(chance))
-        return np.where(self.whole & (self.variance > _SCATTERED * mean), np.round(found), found)
+        return np.asarray(np.where(self.whole & (self.variance > _SCATTERED * mean), np.round(found), found))
 
 
 @cache
