@@ -11,7 +11,7 @@ from supplysync.distribution.expiry import Parcels
 
 
 class Shelves:
-    """`rows` are positions among some stocks. `days` is one day, or has a day for each row."""
+    """`rows` are positions among some stocks."""
 
     def __init__(self, count: int, days: int) -> None:
         self.units, self._used = np.zeros((days + 1, count)), np.zeros(days + 1, bool)
@@ -20,21 +20,20 @@ class Shelves:
         np.add.at(self.units, (last_days, rows), quantities)
         self._used[last_days] = True
 
-    def good(self, rows: Ints, days: Ints | int) -> Floats:
-        """The units that are still good on `days`."""
-        return np.asarray(self._lots(rows, days)[1].sum(axis=0))
+    def good(self, rows: Ints, day: int) -> Floats:
+        """The units that are still good on `day`."""
+        return np.asarray(self._lots(rows, day)[1].sum(axis=0))
 
-    def take(self, rows: Ints, days: Ints | int, quantities: Floats) -> tuple[Ints, Floats]:
-        """The earliest that are still good on `days`. Returns their last days, and the units by these and by row."""
-        last_days, lots = self._lots(rows, days)
+    def take(self, rows: Ints, day: int, quantities: Floats) -> tuple[Ints, Floats]:
+        """The earliest that are still good on `day`. Returns their last days, and the units by these and by row."""
+        last_days, lots = self._lots(rows, day)
         taken = np.clip(quantities - (np.cumsum(lots, axis=0) - lots), 0, lots)
         self.units[last_days[:, None], rows] -= taken
         return last_days, taken
 
-    def _lots(self, rows: Ints, days: Ints | int) -> tuple[Ints, Floats]:
-        first = int(np.min(days, initial=len(self._used)))
-        last_days = first + np.flatnonzero(self._used[first:])
-        return last_days, self.units[last_days[:, None], rows] * (last_days[:, None] >= days)
+    def _lots(self, rows: Ints, day: int) -> tuple[Ints, Floats]:
+        last_days = day + np.flatnonzero(self._used[day:])
+        return last_days, self.units[last_days[:, None], rows]
 
 
 class Transfer(NamedTuple):
