@@ -85,7 +85,8 @@ def test_the_image_pins_every_dependency_within_its_bounds_and_names_no_host():
     assert [line for line in lines if not re.fullmatch(r"[a-z0-9-]+==[\w.]+", line)] == []
     pins, project = dict(line.split("==") for line in lines), tomllib.loads((ROOT / "pyproject.toml").read_text())
     for wanted in map(Requirement, project["project"]["dependencies"] + project["build-system"]["requires"]):
-        assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+        if not wanted.marker or wanted.marker.evaluate({"sys_platform": "linux"}):
+            assert pins[canonicalize_name(wanted.name)] in wanted.specifier
     assert all("--constraint" in line for line in DOCKERFILE.splitlines() if "pip install" in line)
 
 

@@ -17,6 +17,7 @@ from supplysync.distribution.shortages import smallest_line
 from supplysync.forecast.periods import first_day_of, slot_of
 
 _MOST_NAMED = 3
+_FAR_MORE = 3
 _SHORT_HISTORY = 14  # days
 _OLD_HISTORY = 14  # days before start_date
 
@@ -124,6 +125,11 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
         if 0 < each.history_days < _SHORT_HISTORY and not chain.items[each.item].like
     ]
     yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", short
+    yield (
+        "These sold far more at this time last year than is forecast. If that will come again, give it as an event",
+        "stocks",
+        [known[each.site, each.item] for each in _far_below_last_year(problem)],
+    )
     liked = {item.like for item in problem.items} - {None}
     sold = {row.item for row in problem.history} if liked else set()
     sold |= {item.id for item in problem.items if item.like in sold}
@@ -146,6 +152,18 @@ def _from_sales(problem: DistributionProblem) -> list[Forecast]:
     return [each for each in problem.forecasts if problem.stocks[numbers[each.site, each.item]].demand_rate is None]
 
 
+def _far_below_last_year(problem: DistributionProblem) -> Iterator[Forecast]:
+    """A season that has been seen only once is not forecast."""
+    history, chain = problem.future[1].history, problem.chain
+    firsts = [day_number(date) + 365 - chain.start for date in history.dates[:-1]] if history else []
+    then = [period for period, first in enumerate(firsts) if 0 <= first < chain.days]
+    for each in _from_sales(problem) if then else ():
+        sold = sorted(each.past_sales[then[0] : then[-1] + 1])
+        # Without the largest, which may be a one-off.
+        if sum(sold[:-1]) > _FAR_MORE * sum(each.by_day or [inf]) + 20 and not chain.items[each.item].until:
+            yield each
+
+
 def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
     horizon, kept = problem.future
     if STOPS_AT in (horizon.reason or ""):
@@ -158,9 +176,14 @@ def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
         if age > _OLD_HISTORY + 31 * (kept.history.period == "month"):
             last = date_of(day_number(kept.history.dates[-1]) - 1)
             yield f"The history ends on {last}, {age} days before start_date. The forecasts go on from the sales then."
-    elif not kept.forecasts and (problem.service_level or problem.safety != "each"):
-        setting = "service_level" if problem.service_level else "safety"
-        yield f"{setting} has no effect: it is for stocks that have history."
+    given = {
+        "service_level": problem.service_level or any(stock.service_level for stock in problem.stocks),
+        "safety": problem.safety != "each",
+        "lead_days_spread": any(lane.lead_days_spread for lane in problem.lanes),
+    }
+    if not any(each.min_stock is not None for each in kept.forecasts):
+        for setting in filter(given.get, given):
+            yield f"{setting} has no effect: it is for stocks that have history and no min_stock."
 
 
 def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:

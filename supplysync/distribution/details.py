@@ -99,6 +99,8 @@ class CoverDetail(Detail):
     lead_days: float
     cycle_days: float
     """The longer of `review_days` and the days between deliveries."""
+    deliveries: float
+    """In each cycle."""
     lot: float
     """The smallest line."""
     whole: bool

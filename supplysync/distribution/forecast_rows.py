@@ -53,6 +53,7 @@ def forecast_rows(series: Series, model: Model, mean: Floats, later: Floats, pol
         "lead_days": policy.lead.tolist(),
         "cycle_days": policy.cycle.tolist(),
         "whole": first.total.whole.tolist(),
+        "deliveries": _listed(first.deliveries),
         "lot": _listed(first.lot),
         "lead_demand": _listed(first.lead.mean),
         "lead_error": _listed(np.sqrt(first.lead.variance)),

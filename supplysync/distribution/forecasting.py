@@ -11,7 +11,7 @@ from supplysync.distribution.chain import Chain
 from supplysync.distribution.demand import steady
 from supplysync.distribution.forecast_rows import forecast_rows, past_sales
 from supplysync.distribution.history import Series
-from supplysync.distribution.horizon import LONGEST_CYCLE, horizon_of, longest_wait
+from supplysync.distribution.horizon import LONGEST_CYCLE, horizon_of, longest_wait, needs_more_days
 from supplysync.distribution.inputs import DistributionInputs
 from supplysync.distribution.kept import Forecast, KeptForecasts, KeptHorizon
 from supplysync.distribution.limits import most_days
@@ -28,7 +28,7 @@ def derive_future(
     """`kept` are forecasts of format 1. They stay, and only a safety stock that one lacks is added."""
     series, wait = Series(problem), longest_wait(problem)
     forecasts = KeptForecasts(basis=basis, forecasts=[])
-    if problem.days and 2 * wait < problem.days and not len(series.stocks):
+    if problem.days and not needs_more_days(problem, wait) and not len(series.stocks):
         return KeptHorizon(basis=basis, days=problem.days), forecasts
     # Long enough for any horizon that follows, but for a far booked demand.
     reach = max(problem.days or 0, wait + problem.review_days + 2 * LONGEST_CYCLE)
@@ -64,8 +64,8 @@ class _Means:
 
     def __init__(self, series: Series, kept: Sequence[Forecast]) -> None:
         problem = series.problem
-        self.model = fit(series.sales, series.calendar, series.catalog(), series.facts())
         self._start, stocks = day_number(problem.start_date), [problem.stocks[n] for n in series.stocks.tolist()]
+        self.model = fit(series.sales, series.calendar, series.catalog(), series.facts(), self._start)
         self._rates = np.array([stock.demand_rate for stock in stocks], float)
         self._kept = [(series.numbers[key], each) for each in kept if (key := (each.site, each.item)) in series.numbers]
         self.last_day = ints(day_number(series.items[stock.item].until or "9999-01-01") for stock in stocks)

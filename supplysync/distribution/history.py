@@ -90,8 +90,10 @@ class Series:
             items[heir] = self.keys[model][1]
         empty = np.zeros(len(self.keys), bool)
         empty[: len(self.stocks)] = [self.problem.stocks[number].on_hand <= 0 for number in self.stocks.tolist()]
-        sites, groups = (site for site, _ in self.keys), (self._group(item) for _, item in self.keys)
-        return inputs.Catalog(_numbered(items), _numbered(sites), _numbered(groups), empty)
+        sites, groups = (site for site, _ in self.keys), [self._group(item) for _, item in self.keys]
+        return inputs.Catalog(
+            _numbered(items), _numbered(sites), _numbered(groups), np.array([*map(bool, groups)]), empty
+        )
 
     def facts(self) -> inputs.Facts:
         problem, members = self.problem, defaultdict(list)

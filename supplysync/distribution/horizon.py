@@ -33,6 +33,15 @@ def longest_wait(problem: DistributionInputs) -> int:
     return max(waits[site.id] for site in problem.sites)
 
 
+def needs_more_days(problem: DistributionInputs, first: Floats | int) -> np.ndarray:
+    """Whether `days` is too short for goods that can first come on this day.
+
+    Beyond a week, the time until the next plan must fit in too, or the stock would run out before its orders come.
+    """
+    days, review = problem.days or 0, problem.review_days
+    return np.asarray((2 * first >= days) | ((review > 7) & (first + review > days)))
+
+
 def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | None]:
     """The days, and why they are not the problem's own. `rates` are the stocks' by rate or forecast."""
     problem, first = chain.problem, first_supply(chain)
@@ -42,7 +51,9 @@ def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | 
             day = max(day_number(row.date) - chain.start, 0)
             wanted[stock], last_booked = wanted[stock] or day >= asked, max(last_booked, day)
     cycles = np.minimum(timing.economic_cycle, LONGEST_CYCLE) * (1 if asked else 2)
-    spans = np.where(wanted & np.isfinite(first) & (2 * first >= asked), first + problem.review_days + cycles, 0)
+    spans = np.where(
+        wanted & np.isfinite(first) & needs_more_days(problem, first), first + problem.review_days + cycles, 0
+    )
     days, stock = ceil(spans.max() - 1e-9), int(spans.argmax())
     if asked and days <= asked:
         return asked, None

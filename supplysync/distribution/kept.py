@@ -30,6 +30,8 @@ class Cover(Record):
 
     lead_days: Amount
     cycle_days: Amount
+    deliveries: Amount
+    """In each cycle."""
     lot: Amount
     """The smallest line."""
     whole: bool

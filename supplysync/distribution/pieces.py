@@ -1,5 +1,6 @@
 """Which items come in whole units, though they have no `pack`."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from supplysync.distribution.inputs import DatedQuantity, DistributionInputs, Sale
@@ -20,6 +21,14 @@ def _counted_whole(problem: DistributionInputs, items: set[str]) -> set[str]:
     history, demands, receipts = (
         _quantities(rows, held) for rows in (problem.history, problem.demands, problem.receipts)
     )
+    liked = {item.like for item in problem.items if item.like and item.id in items}
+    models = defaultdict(set)
+    for row in problem.history if liked else ():
+        if row.item in liked:
+            models[row.item].add(row.quantity)
+    history |= {
+        (item.id, each) for item in problem.items if item.like and item.id in items for each in models[item.like]
+    }
     selling = {stock.item for stock in stocks if stock.demand_rate is not None} | {item for item, _ in history}
     quantities = {(stock.item, stock.on_hand) for stock in stocks} | history | demands | receipts
     counted = {item for item, quantity in quantities if quantity}

@@ -17,6 +17,7 @@ DEFAULT_LEVEL = 0.95
 _STEADY = 1.2  # the most that demand may vary, as a factor, under one safety stock
 _MARGIN = 0.02  # of a piece, so that a stock that is exactly at its level orders nothing
 _ROUNDING = 1e-4  # of the amounts as they are kept
+_FALL = 2  # the most that a lead time's demand counts, as a multiple of the cycle's rate
 _MOST_STRETCHES = 6
 _NEAR_MISS = 0.4  # of what the last piece adds to the share served
 _USUAL_LOSS = 0.7  # of a fixed level's lost sales: orders that heed the stock on hand lose less
@@ -92,12 +93,30 @@ class Planner:
     def _cycle(self, rows: Ints, start: Ints) -> Cycle:
         lead, life = self.lead[rows], np.minimum(self.life[rows], 10 * _YEAR)
         first, total, lasting = (self._demand(rows, start, lead + days) for days in (0, self.cycle[rows], life))
-        return Cycle(first, total, lasting, np.maximum(self.timing.lot[rows], self.whole[rows]), self.waits[rows])
+        # However much sells before a delivery, the stock is at worst empty then. So a quiet cycle needs little.
+        kept = self._lead_share(rows, first.mean, total.mean - first.mean)
+        less, calmer = (1 - kept) * first.mean, (1 - kept**2) * first.variance
+        own = self._demand(rows, start + lead, self.cycle[rows]).variance
+        variance = kept**2 * total.variance + (1 - kept**2) * own
+        first = first._replace(mean=first.mean - less, variance=first.variance - calmer)
+        total, lasting = (
+            total._replace(mean=total.mean - less, variance=variance),
+            lasting._replace(mean=lasting.mean - less),
+        )
+        lot, often = (
+            np.maximum(self.timing.lot[rows], self.whole[rows]),
+            np.maximum(self.timing.economic_cycle, self.timing.gap),
+        )
+        return Cycle(first, total, lasting, lot, self.waits[rows], np.maximum(self.cycle[rows] / often[rows], 1))
+
+    def _lead_share(self, rows: Ints, lead: Floats, cycle: Floats) -> Floats:
+        """How much of the demand in the lead time counts, given that in the cycle."""
+        return np.minimum(ratio(_FALL * cycle * self.lead[rows] / self.cycle[rows], lead, 1.0), 1)
 
     def _highest(self, rows: Ints, cycle: Cycle) -> Floats:
         """No level is out of proportion to what the stock has sold, will sell, or can keep."""
         year, mean, stocks = self.outlook.year[rows], cycle.total.mean, self.outlook.stocks[rows]
-        keeps = ratio(mean, self.lead[rows] + self.cycle[rows]) * (self.life[rows] - 1)
+        keeps = ratio(mean, self.lead[rows] + self.cycle[rows]) * np.minimum(self.life[rows] - 1, _YEAR)
         most = np.minimum(np.minimum(self.model.proven[rows], np.maximum(year, mean)), keeps)
         high = cycle.rounded(mean + most)
         # A lot that would mostly be left over is not bought for safety's sake.
@@ -152,8 +171,11 @@ class Planner:
         first = self._cycle(rows, 0 * rows)
         level, mean = self._levels(rows, first), self.outlook.mean[:, : self.days]
         starts = np.maximum(day + 1 - (self.lead + self.cycle)[:, None], 0)
-        ends = np.maximum(day + 1, (self.lead + self.cycle)[:, None])
-        windows = np.take_along_axis(self.sums, ends, axis=1) - np.take_along_axis(self.sums, starts, axis=1)
+        marks = (starts + days[:, None] for days in (0 * rows, self.lead, self.lead + self.cycle))
+        ordered, arrives, ends = (np.take_along_axis(self.sums, mark, axis=1) for mark in marks)
+        windows = (
+            ends - arrives + (arrives - ordered) * self._lead_share(rows[:, None], arrives - ordered, ends - arrives)
+        )
         usual = _parts(level, first)
         safety, share = (np.repeat(column[:, None], self.days, axis=1) for column in usual)
         # Where demand moves, both follow it to what they would be at its lowest and at its highest.
@@ -199,7 +221,8 @@ class Planner:
         # No order can lift the stock before then, so a dip there is no fault of the plan's.
         np.minimum(safety, np.maximum(balance + planned_lost - _ROUNDING * supply, 0), out=safety, where=before)
 
-        rows = np.flatnonzero(self.free & ~self.waits & (arrival == self.lead) & (level > 0) & self._is_plain())
+        in_full = (arrival == self.lead) & np.isclose(first.lead.mean, self.sums[self.rows, self.lead])
+        rows = np.flatnonzero(self.free & ~self.waits & in_full & (level > 0) & self._is_plain())
         cycle, within = first.take(rows), ~before[rows] & (day < (arrival + self.cycle)[rows, None])
         target = level[rows] + _USUAL_LOSS * (1 - cycle.share(level[rows])) * cycle.lead.mean - lost[rows]
         target = np.where(cycle.total.whole, np.round(target) - _MARGIN, target)

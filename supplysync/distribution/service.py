@@ -31,7 +31,8 @@ def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) ->
         lead_mean, lead_error, mean, error, lot, level, short_before = np.array(list(fields)).T
         whole = np.array([cover.whole for _, cover in covered])
         total = Demand(mean, error**2, whole)
-        cycle = Cycle(Demand(lead_mean, lead_error**2, whole), total, total, lot, chain.waits[stocks])
+        deliveries = floats(max(cover.deliveries, 1) for _, cover in covered)
+        cycle = Cycle(Demand(lead_mean, lead_error**2, whole), total, total, lot, chain.waits[stocks], deliveries)
         demand = chain.demand[stocks]
         for row, (each, _) in enumerate(covered):
             if each.planned_by_day and each.by_day:

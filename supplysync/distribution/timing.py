@@ -7,7 +7,9 @@ import numpy as np
 from supplysync.common.arrays import Floats, Ints, floats, ints
 from supplysync.distribution.chain import Chain
 from supplysync.distribution.shortages import smallest_line
-from supplysync.distribution.sourcing import cheapest_sources, lane_cycles
+from supplysync.distribution.sourcing import Sources, cheapest_sources, lane_cycles
+
+_ALIKE = 0.15  # the correlation that is assumed between the misses of one item's forecasts at two sites
 
 
 class Timing(NamedTuple):
@@ -27,6 +29,7 @@ def timing_of(chain: Chain, rates: Floats) -> Timing:
     sources, lanes, count = cheapest_sources(chain, rates), chain.problem.lanes, len(chain.site)
     economic, gaps = lane_cycles(chain, sources), floats(_days_between(chain, n) for n in range(len(lanes)))
     cycles, is_kept = np.maximum(economic, gaps).tolist(), (chain.min_stock > 0).tolist()
+    shared = _shared_risk(chain, sources).tolist()
     lead, variance, cycle, lot = ([0.0] * count for _ in range(4))
     for link in reversed(sources.links):
         stock, origin, lane = link.stock, link.origin, lanes[link.lane]
@@ -34,7 +37,7 @@ def timing_of(chain: Chain, rates: Floats) -> Timing:
         cycle[stock], lot[stock] = cycles[link.lane], smallest_line(link)
         # A site with no safety stock for others holds only what was planned, so it must order before it sends more.
         if origin >= 0 and cycle[origin] and not is_kept[origin]:
-            lead[stock] += lead[origin] + max(0, cycle[origin] - cycle[stock]) / 2
+            lead[stock] += shared[origin] * (lead[origin] + max(0, cycle[origin] - cycle[stock]) / 2)
             variance[stock] += variance[origin]
     lane_of, first_day = np.full(count, -1), np.full(count, chain.days)
     lane_of[sources.stock], first_day[sources.stock] = sources.lane, sources.first_day
@@ -42,6 +45,16 @@ def timing_of(chain: Chain, rates: Floats) -> Timing:
     waited = np.clip(first_day, lead, floats(lead) + chain.problem.review_days - 1)
     economic, gaps = (np.append(table, 1.0)[lane_of] for table in (economic, gaps))
     return Timing(lane_of, first_day, waited, floats(variance), economic, gaps, floats(lot))
+
+
+def _shared_risk(chain: Chain, sources: Sources) -> Floats:
+    """By stock, the share of its own wait that those it supplies must each cover.
+
+    What one of them sells less of meanwhile can still go to another (Eppen and Schrage).
+    """
+    moved, count = sources.origin >= 0, len(chain.site)
+    sizes, roots = (np.bincount(sources.origin[moved], sources.rate[moved] ** power, count) for power in (1, 0.5))
+    return np.asarray(_ALIKE + (1 - _ALIKE) * np.where(roots > 0, sizes / np.maximum(roots**2, 1e-300), 1))
 
 
 def _days_between(chain: Chain, number: int) -> float:

@@ -14,8 +14,7 @@ _ROUNDS = 3
 _DOUBT = 1
 _STEEPEST = -5  # elasticity
 _WIDEST = np.log(12)  # the most that a price may move demand, either way
-_MOST_LIFT = 50
-_CUT = np.log(0.9)
+_MOST_LIFT = 1000  # of one event, and of all together
 _USUAL_FADING = 0.95  # a period
 _STEADY_PERIODS = 4  # after which a price is taken to stay
 
@@ -23,7 +22,7 @@ _STEADY_PERIODS = 4  # after which a price is taken to stay
 class Effects:
     def __init__(self, history: History, events: Sequence[Sequence[Event]]) -> None:
         self._history, self._events, count = history, events, len(history.sold)
-        self._past = [cells_of(kind, history.edges) for kind in events]
+        self.past = [cells_of(kind, history.edges) for kind in events]
         self._lifts, self._elasticity = np.ones((len(events), count)), np.zeros(count)
         self._evidence = np.zeros(len(events), bool)
         self._list_price, self._log_prices = self._read_prices()
@@ -32,21 +31,15 @@ class Effects:
         self.factors = self._event_factors()
         """By series and slot."""
 
-    @property
-    def explained(self) -> Ints:
-        """The flat positions of the slots with an event or a price cut."""
-        cuts = np.zeros(0, np.int64) if self._log_prices is None else np.flatnonzero(self._log_prices < _CUT)
-        return np.concatenate([cuts, *(each.series * self._history.calendar.slots + each.slot for each in self._past)])
-
     def _read_prices(self) -> tuple[Floats, np.ndarray | None]:
         """By series its mean price, and by slot the log of the price over that, if any price varies."""
         history, sales = self._history, self._history.sales
         rows = np.flatnonzero((sales.price > 0) & (sales.quantity >= 0))
-        if not len(rows) and not any(np.isfinite(cells.price).any() for cells in self._past):
+        if not len(rows) and not any(np.isfinite(cells.price).any() for cells in self.past):
             return np.full(len(history.sold), np.nan), None
         cells, same = np.unique(history.cells[rows], return_inverse=True)
         logs, weight = np.full(history.sold.shape, np.nan, np.float32), sales.quantity[rows] + TINY
-        for each in self._past:
+        for each in self.past:
             whole = np.isfinite(each.price) & (each.share > 0.5)
             logs[each.series[whole], each.slot[whole]] = np.log(each.price[whole])
         promoted = np.isfinite(logs)
@@ -61,8 +54,8 @@ class Effects:
 
     def _event_factors(self) -> np.ndarray:
         factors = np.ones(self._history.sold.shape, np.float32)
-        for cells, lifts in zip(self._past, self._lifts, strict=True):
-            factors[cells.series, cells.slot] *= _factor(cells, lifts)
+        for cells, lifts in zip(self.past, self._lifts, strict=True):
+            _multiply(factors, cells, lifts)
         return factors
 
     def _price_factors(self, logs: np.ndarray, kinds: Sequence[Cells]) -> np.ndarray:
@@ -78,28 +71,30 @@ class Effects:
     def learn(self, plain: np.ndarray, poolings: Sequence[Ints]) -> None:
         """`plain` is the exposure by series and slot, but for events and prices."""
         history, logs = self._history, self._log_prices
-        if logs is None and not any(len(cells.slot) for cells in self._past):
+        if logs is None and not any(len(cells.slot) for cells in self.past):
             return
         for number in range(_ROUNDS):
             exposure = plain * self.factors
             rate = history.local_rate(history.sold, exposure)
             if not number:  # a long event would hide in the level around it
                 calm = np.ones(plain.shape, bool)
-                for cells in self._past:
+                for cells in self.past:
                     calm[cells.series, cells.slot] = False
                 without = history.local_rate(history.sold * calm, exposure * calm)
-                rate = np.where((without > 0) & (calm.mean(axis=1, keepdims=True) > 0.5), without, rate)
+                rate = np.where(
+                    calm.mean(axis=1, keepdims=True) > 0.5, np.maximum(without, rate / _MOST_LIFT**0.5), rate
+                )
             expected = history.by_slot(rate) * exposure
             dispersion = history.dispersion(expected)
             if logs is not None:
-                before = self._price_factors(logs, self._past)
+                before = self._price_factors(logs, self.past)
                 self._learn_elasticity(logs, expected, dispersion, poolings)
-                expected *= self._price_factors(logs, self._past) / before
-            for kind in range(len(self._past)):
+                expected *= self._price_factors(logs, self.past) / before
+            for kind in range(len(self.past)):
                 self._learn_lift(kind, expected, dispersion, poolings)
             self.factors = self._event_factors()
             if logs is not None:
-                self.factors *= self._price_factors(logs, self._past)
+                self.factors *= self._price_factors(logs, self.past)
 
     def _learn_elasticity(
         self, logs: np.ndarray, expected: np.ndarray, spread: Floats, poolings: Sequence[Ints]
@@ -115,7 +110,7 @@ class Effects:
 
     def _learn_lift(self, kind: int, expected: np.ndarray, dispersion: Floats, poolings: Sequence[Ints]) -> None:
         """Also brings `expected` up to date."""
-        cells, count = self._past[kind], len(expected)
+        cells, count = self.past[kind], len(expected)
         if not len(cells.slot):
             return
         at = cells.series, cells.slot
@@ -136,8 +131,8 @@ class Effects:
         history, logs = self._history, self._log_prices
         if logs is None:
             return self.factors
-        announced, by_price = np.zeros(logs.shape, bool), self._price_factors(logs, self._past)
-        for cells in self._past:
+        announced, by_price = np.zeros(logs.shape, bool), self._price_factors(logs, self.past)
+        for cells in self.past:
             announced[cells.series, cells.slot] |= np.isfinite(cells.price)
         counted = np.where(announced, np.float32(1e-3), np.float32(1)) * (history.days > 0)
         sums, weights = history.by_period(by_price * counted).T, history.by_period(counted).T
@@ -157,7 +152,7 @@ class Effects:
         kinds = [cells_of(kind, first + np.arange(days + 1)) for kind in self._events]
         for cells, lifts in zip(kinds, self._lifts, strict=True):
             at = cells.series, cells.slot
-            factors[at] *= _factor(cells, lifts)
+            _multiply(factors, cells, lifts)
             logs[at] = np.fmin(logs[at], np.log(cells.price / self._list_price[cells.series]))
         if np.isnan(logs).all():
             return np.asarray(factors * self.usual[:, None])
@@ -178,6 +173,11 @@ class Effects:
             ],
             bool,
         )
+
+
+def _multiply(factors: np.ndarray, cells: Cells, learned: Floats) -> None:
+    at = cells.series, cells.slot
+    factors[at] = np.minimum(factors[at] * _factor(cells, learned), _MOST_LIFT)
 
 
 def _factor(cells: Cells, learned: Floats) -> Floats:

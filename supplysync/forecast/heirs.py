@@ -8,6 +8,7 @@ from supplysync.forecast.inputs import Facts, Spans
 from supplysync.forecast.pooling import ratio, totals
 
 _OWN_ENOUGH = 14  # days, and as many units, at which an heir's own sales count half
+_SAMPLES = 2
 
 
 def among_models(facts: Facts, column: np.ndarray) -> np.ndarray:
@@ -15,6 +16,15 @@ def among_models(facts: Facts, column: np.ndarray) -> np.ndarray:
     largest = np.zeros_like(column)
     np.maximum.at(largest, facts.heirs, column[facts.models])
     return largest
+
+
+def await_launch(history: History, facts: Facts, empty: Flags) -> None:
+    """An heir's own history begins with its first sale. A sample or two from an empty shelf is no launch."""
+    heirs = np.unique(facts.heirs)
+    hits = np.cumsum(history.sold[heirs] > 0, axis=1)
+    launched = (hits > 0) & ~(empty[heirs] & (hits[:, -1] <= _SAMPLES))[:, None]
+    history.days[heirs] *= launched
+    history.sold[heirs] *= launched
 
 
 def inherit(sold: Floats, exposure: Floats, facts: Facts) -> tuple[Floats, Floats, Flags]:

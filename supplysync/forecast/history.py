@@ -32,22 +32,24 @@ class History:
         self.first = np.full(count, calendar.slots)
         """By series, the slot of its first row."""
         np.minimum.at(self.first, sales.series, np.maximum(slots, 0))
-        self.sales, slots = sales.take(slots >= 0), slots[slots >= 0]
+        used = (slots >= 0) & ((sales.mark != ONE_OFF) | (sales.quantity > 0))
+        self.sales, slots = sales.take(used), slots[used]
         self.cells = self.sales.series * calendar.slots + slots
         """By row of `sales`, its flat position in the tables."""
         marked = self.sales.mark == ONE_OFF
         self.sold = np.zeros((count, calendar.slots), np.float32)
-        np.add.at(self.sold.ravel(), self.cells, (self.sales.quantity * ~marked).astype(np.float32))
+        np.add.at(self.sold.ravel(), self.cells, self.sales.quantity.astype(np.float32))
         returned = np.unique(self.sales.series[self.sales.quantity < 0])
-        self.sold[returned] = _less_returns(self.sold[returned], int(calendar.year * calendar.each / 4))
+        self.sold[returned] = _less_returns(self.sold[returned])
         self.days = np.diff(self.edges).astype(np.float32) * (np.arange(calendar.slots) >= self.first[:, None])
         """The days of a slot on which all demand became sales."""
         self.recorded = self.by_period(self.sold)
         """By series and period, with the one-offs."""
         one_offs = self.sales.take(marked)
-        np.add.at(self.recorded, (one_offs.series, calendar.period(one_offs.day)), np.maximum(one_offs.quantity, 0))
+        np.subtract.at(self.sold.ravel(), self.cells[marked], one_offs.quantity.astype(np.float32))
+        self.sold.ravel()[self.cells[marked]] = self.sold.ravel()[self.cells[marked]].clip(0)
         self.days.ravel()[self.cells[marked]] *= self.sold.ravel()[self.cells[marked]] > 0
-        self.note("one_off", False, Spans(one_offs.series, one_offs.day, one_offs.day), np.abs(one_offs.quantity))
+        self.note("one_off", False, Spans(one_offs.series, one_offs.day, one_offs.day), one_offs.quantity)
         self._floors = np.zeros(0, np.int64)
 
     def note(self, what: Treatment, inferred: bool, spans: Spans, quantity: Floats) -> None:
@@ -106,17 +108,17 @@ class History:
         return np.asarray(found + size * (1e-6 + 0.5 / (1 + hits**2)))
 
 
-def _less_returns(sold: np.ndarray, reach: int) -> np.ndarray:
-    """A return undoes the latest sale within `reach` that is as large, or else the latest sales.
+def _less_returns(sold: np.ndarray) -> np.ndarray:
+    """A return undoes the latest sale that is as large, or else the latest sales.
 
-    One of what was sold before the history began is dropped.
+    One that is more than twice any sale is of what was sold before the history began, and is dropped.
     """
     for slot in np.flatnonzero((sold[:, 1:] < 0).any(axis=0)) + 1:
         rows = np.flatnonzero(sold[:, slot] < 0)
-        large = sold[rows, max(0, slot - reach) : slot][:, ::-1] >= -sold[rows, slot, None]
-        rows, back = rows[large.any(axis=1)], large[large.any(axis=1)].argmax(axis=1)
-        sold[rows, slot - 1 - back] += sold[rows, slot]
-        sold[rows, slot] = 0
+        earlier, owed = sold[rows, slot - 1 :: -1], -sold[rows, slot]
+        largest, back = earlier.max(axis=1), (earlier >= owed[:, None]).argmax(axis=1)
+        sold[rows, slot - 1 - back] -= owed * (largest >= owed)
+        sold[rows, slot] *= (largest < owed) & (owed <= 2 * largest)
     by_slot, owed = sold.T.copy(), np.zeros(len(sold), sold.dtype)
     for column in by_slot[::-1] if len(sold) else ():
         column[:], owed = np.maximum(column - owed, 0), np.maximum(owed - column, 0)

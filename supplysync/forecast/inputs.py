@@ -45,6 +45,7 @@ class Catalog(NamedTuple):
     item: Ints
     site: Ints
     group: Ints
+    grouped: Flags  # whether its group is a real one, and not just all that have none
     empty: Flags  # whether nothing is on hand
 
     @property

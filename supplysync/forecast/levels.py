@@ -10,6 +10,7 @@ from supplysync.forecast.pooling import TINY, ratio
 HALF_LIVES = np.array([1, 2, 4, 8, 16, 40])  # in periods
 _TRENDED = [2, 4]  # the memories that also fit a line
 _TREND_PRIOR = 0.3
+_TREND_HITS = 6  # periods with a sale, around which a line begins to count
 _DAMPING = 0.9  # of a trend, each period
 _FORGETTING = 0.95  # of past misses, each period
 # A memory's weight falls with these powers of its misses, in the series itself and in all series.
@@ -46,6 +47,7 @@ def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats)
         np.zeros(len(rates)),
         np.zeros(rates.shape),
     )
+    hits = np.zeros(count)
     rate, slope = np.zeros((2, periods, count))
     memories = np.zeros((plain, periods, count), np.float32)
     for period, (amount, size) in enumerate(zip(sold, exposure, strict=True)):
@@ -69,6 +71,8 @@ def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats)
         say = ((pooled.min() + 1) / (pooled + 1))[:, None] ** _POOLED_POWER
         floor = 1e-6 * size * rates[0] ** 2 + TINY
         weights = prior * say * ((misses.min(axis=0) + floor) / (misses + floor)) ** _OWN_POWER
+        hits += amount > 0
+        weights[plain:] *= np.clip(hits / _TREND_HITS - 0.5, 0, 1)
         weights /= weights.sum(axis=0)
         rate[period], slope[period] = np.einsum("ij,ij->j", weights, rates), np.einsum("ij,ij->j", weights, slopes)
     half_life = np.exp(np.log([*HALF_LIVES, *HALF_LIVES[_TRENDED]]) @ weights)

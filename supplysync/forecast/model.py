@@ -8,19 +8,23 @@ from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.backtest import Backtest
 from supplysync.forecast.boosting import STEPS, boosted_rates
 from supplysync.forecast.effects import Effects
-from supplysync.forecast.heirs import among_models, inherit, note_heirs
+from supplysync.forecast.heirs import among_models, await_launch, inherit, note_heirs
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import Catalog, Facts, Sales, distinct
 from supplysync.forecast.levels import follow_levels
-from supplysync.forecast.outliers import drop_one_offs, find_stockouts
+from supplysync.forecast.outliers import drop_one_offs, tamed
 from supplysync.forecast.periods import Calendar, Unit
 from supplysync.forecast.pooling import ratio
 from supplysync.forecast.seasons import fit_season
 from supplysync.forecast.spread import Spread, fit_spread
+from supplysync.forecast.stockouts import find_stockouts
 from supplysync.forecast.weekdays import weekday_factors
 
 # One sale cannot tell a new item from one that seldom sells, so it is spread over so many days.
 _FIRST_SALE_DAYS: dict[Unit, float] = {"day": 182, "week": 42, "month": 61}
+_ESTABLISHED: dict[Unit, float] = {"day": 7, "week": 3, "month": 3}  # sales in a row, which count in full
+_RECORD = 1.5  # times the best period so far: the most that a level takes from one period, and half of what a miss does
+_WEEKEND = 3  # days without a sale, which mean nothing
 _PROOF_HALF_LIFE = 182  # days
 
 
@@ -36,6 +40,7 @@ class Model(NamedTuple):
     whole: Flags  # whether it sells in whole units
     proven: Floats  # the units that it has shown it can sell: old sales count less, and so do a few
     most_rate: Floats  # a few sales cannot prove a rate far above their mean
+    alive: Floats  # the chance that it still sells
 
     def by_day(self, first: int, days: int) -> Floats:
         """The mean demand by series and day."""
@@ -61,17 +66,18 @@ class Model(NamedTuple):
         factor = ratio(self.near_rates[:, -3:].sum(axis=1), past.levels.ahead(series, known - 1, last).sum(axis=1))
         far = past.levels.ahead(series, known - 1, steps) * np.minimum(factor, 2)[:, None]
         rates = np.where(steps <= STEPS, self.near_rates[:, np.minimum(steps, STEPS) - 1], far)
-        rates = np.minimum(rates, self.most_rate[:, None])
+        rates = np.minimum(rates, self.most_rate[:, None]) * self.alive[:, None]
         years = np.floor((steps - 1) / past.year)
         return np.asarray(rates * past.season[:, known - 1 + steps - np.round(years * past.year).astype(np.int64)])
 
 
-def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Model:
+def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today: int) -> Model:
     """The history of every series ends with the calendar."""
     history = History(sales, calendar, len(catalog.item))
     history.censor({"stockout": facts.stockouts, "closed": facts.closed})
+    await_launch(history, facts, catalog.empty)
     effects = Effects(history, facts.events)
-    drop_one_offs(history, effects.explained, catalog.group)
+    drop_one_offs(history, effects.past, catalog.group)
     history.count_floors(effects.factors)
     weekdays = weekday_factors(history, effects.factors, catalog.near)
     pattern = np.tile(weekdays.astype(np.float32), calendar.periods) if calendar.unit == "day" else np.float32(1)
@@ -83,8 +89,8 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Mod
         return history.by_period(history.sold * (by_slot > 0)), history.by_period(by_slot)
 
     sold, exposure = periods()
-    season = fit_season(*inherit(sold, exposure, facts)[:2], calendar.year, catalog.alike)
-    if find_stockouts(history, by_slot, season.factors, catalog.empty).any():
+    season = fit_season(*inherit(sold, exposure, facts)[:2], calendar, catalog)
+    if find_stockouts(history, by_slot, season.factors, catalog.empty):
         by_slot *= history.days > 0
         sold, exposure = periods()
     dispersion = history.dispersion(history.by_slot(history.local_rate(history.sold, by_slot)) * by_slot)
@@ -103,8 +109,19 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Mod
         column[heirs] = np.maximum(column, among_models(facts, column))[heirs]
     whole[heirs] &= among_models(facts, ~whole)[heirs] == 0
     gaps, exposure = 1 - ratio(hits, slots), exposure * season.factors[:, : calendar.periods]
-    levels = follow_levels(sold, exposure, calendar.length, _unseen(calendar, gaps, equal_sales))
-    past = Backtest(sold, exposure, exposure * unforeseen, *season, levels, calendar.year, calendar.length)
+    unseen = _unseen(calendar, gaps, equal_sales, today - int(history.edges[-1]), slots)
+    levels = follow_levels(tamed(history, sold, exposure, _RECORD), exposure, calendar.length, unseen)
+    past = Backtest(
+        tamed(history, sold, exposure, 2 * _RECORD),
+        exposure,
+        exposure * unforeseen,
+        *season,
+        levels,
+        calendar.year,
+        calendar.length,
+    )
+    alive = _alive(history, by_slot, season.factors, unseen)
+    alive[heirs] = 1
     ages = np.arange(calendar.periods)[::-1] * calendar.length
     return Model(
         history,
@@ -114,16 +131,31 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts) -> Mod
         np.roll(weekdays, (history.edges[0] - 1) % 7, axis=1),
         fit_spread(past, dispersion, size, gaps, whole),
         whole,
-        sold @ 0.5 ** (ages / _PROOF_HALF_LIFE) * equal_sales / (equal_sales + 1),
+        alive * (sold @ 0.5 ** (ages / _PROOF_HALF_LIFE)) * equal_sales / (equal_sales + 1),
         levels.memories[-1][:, -1] * (1 + equal_sales / 2),
+        alive,
     )
 
 
-def _unseen(calendar: Calendar, gaps: Floats, equal_sales: Floats) -> Floats:
+def _alive(history: History, exposure: np.ndarray, season: Floats, unseen: Floats) -> Floats:
+    """A series has probably ended once it has been quiet for longer than it ever sold."""
+    slots, alive = history.calendar.slots, np.ones(len(unseen))
+    end = slots - (history.sold[:, ::-1] > 0).argmax(axis=1)
+    rows = np.flatnonzero(slots - end > (end - history.first) / 8)
+    chances = exposure[rows] * history.by_slot(season[rows, : history.calendar.periods])
+    quiet = (chances * (np.arange(slots) >= end[rows, None])).sum(axis=1)
+    selling = chances.sum(axis=1) - quiet + unseen[rows] + _WEEKEND
+    alive[rows] = 1 / (1 + (np.maximum(quiet - _WEEKEND, 0) / selling) ** 3)
+    return alive
+
+
+def _unseen(calendar: Calendar, gaps: Floats, equal_sales: Floats, stale: int, slots: Ints) -> Floats:
     """By series, the days before its first sale that count as days without one.
 
     A history begins with a sale, which would flatter a slow seller. So it gets its usual gap, and more if it has few.
+    A short history that ended many `stale` days ago says little of today.
     """
-    gap = np.minimum(ratio(gaps, 1 - gaps) * calendar.length / calendar.each, 365)
-    doubt = np.maximum(gaps, np.clip(5 - 2 * equal_sales, 0, 1)) / np.maximum(equal_sales, 1) ** 2
+    days, enough = calendar.length / calendar.each, _ESTABLISHED[calendar.unit] - 0.5
+    gap = np.minimum(ratio(gaps, 1 - gaps) * days, 365) + np.maximum(stale - 2 * days * slots, 0)
+    doubt = np.maximum(gaps, np.clip((enough - equal_sales) / (enough - 1), 0, 1)) / np.maximum(equal_sales, 1) ** 2
     return np.asarray(gap + _FIRST_SALE_DAYS[calendar.unit] * doubt)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Ints
+from supplysync.common.arrays import Flags, Ints
 
 Unit = Literal["day", "week", "month"]
 
@@ -17,6 +17,8 @@ _YEAR = 365.25
 _MOST_WEEKS, _MOST_MONTHS = 166, 62  # a little over three years, and five
 _MOST_CELLS = 80_000_000  # series times slots, beyond which the oldest sales are left out
 _IN_A_ROW = 3
+_SHIFT = 4  # days
+_MOSTLY = 0.85
 
 
 def slot_of(days: Ints, unit: Unit) -> Ints:
@@ -37,9 +39,12 @@ def infer_unit(series: Ints, days: Ints) -> Unit:
         return "day"
     months = slot_of(dates, "month")
     of_month, at_end = dates - first_day_of(months, "month"), slot_of(dates + 1, "month") > months
-    alike: dict[Unit, np.bool_] = {
-        "month": ((of_month == of_month.max()) | at_end).all(),
-        "week": (dates % 7 == dates[0] % 7).all(),
+    # Totals may be dated on the nearest working day, and then no period has two dates.
+    near_turn = (of_month < _SHIFT).all() or (slot_of(dates + _SHIFT, "month") > months).all()
+    on_weekday = np.bincount(dates % 7).max() / len(dates)
+    alike: dict[Unit, bool] = {
+        "month": bool(((of_month == of_month.max()) | at_end).all() or (near_turn and np.diff(months).all())),
+        "week": bool(on_weekday >= _MOSTLY and np.diff(slot_of(dates, "week")).all()),
     }
     for unit, is_alike in alike.items():
         if is_alike:
@@ -86,6 +91,13 @@ class Calendar(NamedTuple):
     def edges(self) -> Ints:
         """Each slot's first day, and then the day after the last."""
         return first_day_of(self.first_slot + np.arange(self.slots + 1), self.unit)
+
+    @property
+    def year_end(self) -> Flags:
+        """By period: whether its middle lies between the middle of November and the new year."""
+        edges = self.edges[:: self.each]
+        middles = (edges[:-1] + edges[1:]) // 2
+        return np.asarray(slot_of(middles + 48, "month") // 12 > slot_of(middles, "month") // 12)
 
     def slot(self, days: Ints) -> Ints:
         return slot_of(days, self.unit) - self.first_slot

@@ -14,6 +14,7 @@ from supplysync.forecast.pooling import TINY, ratio
 
 _LEVELS = 40
 _HALVINGS = 14
+_JUST_IN_TIME = 0.6  # the shortage that it adds, by simulation
 _REACH = 12  # standard deviations
 
 
@@ -25,11 +26,11 @@ class Cycle(NamedTuple):
     life: Demand  # over the lead time and the shelf life
     lot: Floats
     waits: Flags  # whether demand that is not served does
+    deliveries: Floats  # over which a cycle's orders are spread, at least 1
 
     def take(self, rows: Ints | Flags) -> "Cycle":
-        return Cycle(
-            self.lead.take(rows), self.total.take(rows), self.life.take(rows), self.lot[rows], self.waits[rows]
-        )
+        lead, total, life = (each.take(rows) for each in (self.lead, self.total, self.life))
+        return Cycle(lead, total, life, self.lot[rows], self.waits[rows], self.deliveries[rows])
 
     @property
     def wanted(self) -> Floats:
@@ -45,7 +46,10 @@ class Cycle(NamedTuple):
         served, left = np.clip(at_start - at_end, 0, self.wanted), np.maximum(at_end, 0)
         gain = ratio(position, ratio(self.total.mean, self.wanted, 1.0) * served + left, 1.0)
         gain, stocked = np.where(self.waits, 1, gain), level > 0
-        return np.minimum(gain * served, self.wanted) * stocked, gain * left * stocked
+        # What comes just in time is not there for a rush early in the cycle.
+        spread_out = (1 - 1 / self.deliveries) * ratio(self.wanted, self.wanted + 2 * self.lot)
+        share = np.minimum(ratio(gain * served, self.wanted), 1) ** (1 + _JUST_IN_TIME * spread_out)
+        return share * self.wanted * stocked, gain * left * stocked
 
     def share(self, level: Floats) -> Floats:
         return ratio(self.outcome(level)[0], self.wanted, 1.0)

@@ -11,10 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.forecast.inputs import Catalog
+from supplysync.forecast.periods import Calendar
 from supplysync.forecast.pooling import TINY, ratio, shrunk, smoothing, totals
 
 _WIDTH = 1.5 / 52  # of the smoothing, in years
-_LOWEST, _HIGHEST = 0.02, 20
+_LOWEST, _HIGHEST = 0.001, 30
+_REACH, _REACH_AKIN = 3, 10  # how far a borrowed season may move a young series from what it has sold
+_CONTRADICTED = 1.5  # squared errors with the season, over those without
+_PEAK = 2  # times the year's mean
 _SHARED_BY = 10  # series, whose common shape counts before a second year confirms it
 _PRIOR, _PRIOR_YEARS = 0.5, 0.15
 _DOUBT = 1
@@ -26,14 +31,29 @@ class Season(NamedTuple):
     tested: Flags  # by past period: whether its factor is free of its own sales
 
 
-def fit_season(sold: Floats, exposure: Floats, year: float, poolings: Sequence[Ints]) -> Season:
-    """`year` is in periods. `poolings` go from the widest to the narrowest."""
-    (count, periods), ahead = sold.shape, ceil(year) + 1
-    factors = np.ones((count, periods + ahead))
-    if periods < round(year) or not len(rows := _a_year_old(sold, exposure, round(year))):
-        return Season(factors, np.ones(periods, bool))
-    sold, exposure = sold[rows], exposure[rows]
-    expected = _yearly_mean(sold, exposure, round(year)) * exposure
+def fit_season(sold: Floats, exposure: Floats, calendar: Calendar, catalog: Catalog) -> Season:
+    (count, periods), year, years = sold.shape, calendar.year, _Years(calendar)
+    if periods < round(year) or not len(old := _a_year_old(sold, exposure, round(year))):
+        return Season(np.ones((count, len(years.counts))), np.ones(periods, bool))
+    factors = _shapes(sold[old], exposure[old], years, catalog.alike, old)
+    _temper_young(factors, exposure, old, catalog)
+    # A series whose own sales contradict the others' season keeps to its own, or to none.
+    last = slice(periods - round(year), periods)
+    shaped, flat = (_misses(sold[:, last], exposure[:, last] * each) for each in (factors[:, last], np.ones(1)))
+    misfit = shaped / (flat + 1e-3 * sold[:, last].sum(axis=1) + TINY)
+    rows = np.flatnonzero(misfit > 1.1)
+    own, aged = np.ones(factors[rows].shape), np.isin(rows, old)
+    if aged.any():
+        alone = np.arange(aged.sum())
+        own[aged] = _shapes(sold[rows[aged]], exposure[rows[aged]], years, [alone], alone)
+    factors[rows] = own + (factors[rows] - own) / (1 + (np.minimum(misfit[rows, None], 1e3) / _CONTRADICTED) ** 10)
+    return Season(factors, years.counts[:periods] > 0)
+
+
+def _shapes(sold: Floats, exposure: Floats, years: "_Years", poolings: Sequence[Ints], rows: Ints) -> Floats:
+    """For every series of the poolings, from the tables of these `rows` among them."""
+    factors = np.ones((len(poolings[0]), len(years.counts)))
+    expected = _yearly_mean(sold, exposure, round(years.year)) * exposure
     # A history mostly begins with a sale, which is no peak of the season.
     first = np.arange(len(rows)), (exposure > 0).argmax(axis=1)
     sold[first] = expected[first] = 0
@@ -41,21 +61,39 @@ def fit_season(sold: Floats, exposure: Floats, year: float, poolings: Sequence[I
     misses = ratio(((sold - expected) ** 2).sum(axis=1), expected.sum(axis=1))
     weight = 1 / (misses + 0.01 * expected.mean(axis=1) + TINY)[:, None]
     sold, expected = sold * weight, expected * weight
-    hits = np.count_nonzero(sold, axis=1)
-    years, bell = _Years(periods, ahead, year), smoothing(periods, _WIDTH * year)
-    for number, pooling in enumerate(poolings):
+    hits, bell = np.count_nonzero(sold, axis=1), smoothing(years.periods, _WIDTH * years.year)
+    for pooling in poolings:
         pools, members = np.unique(pooling[rows], return_inverse=True)
         seen, usual = totals(members, sold), totals(members, expected)
-        shared, most = not number and len(rows) >= _SHARED_BY, np.bincount(members, hits) / _HITS_A_PAIR
-        wide = ratio(seen @ bell, usual @ bell, 1.0)
-        sharp = ratio(seen, usual * wide, 1.0)
-        shape = years.repeated(wide - 1, usual, max(1, 2.5 * _WIDTH * year), most, shared)
-        shape *= years.repeated(sharp - 1, usual * wide, 1, most, shared)
+        shared, most = len(pools) == 1 and len(rows) >= _SHARED_BY, np.bincount(members, hits) / _HITS_A_PAIR
+        wide, peak = ratio(seen @ bell, usual @ bell, 1.0), years.same_peak(ratio(seen, usual), usual)
+        sharp, shape = ratio(seen, usual * wide, 1.0), np.ones((len(pools), len(years.counts)))
+        for band, weight, alike in ((wide, usual, max(1, 2.5 * _WIDTH * years.year)), (sharp, usual * wide, 1)):
+            shape *= years.repeated(
+                band - 1, weight, np.maximum(years.likeness(band - 1, weight, alike, most, shared), peak)
+            )
         at = np.minimum(np.searchsorted(pools, pooling), len(pools) - 1)
         known = pools[at] == pooling
         factors[known] *= shape[at[known]]
         expected *= (wide * sharp)[members]
-    return Season(np.clip(factors, _LOWEST, _HIGHEST), years.others[:, :periods].any(axis=0))
+    return factors.clip(_LOWEST, _HIGHEST)
+
+
+def _temper_young(factors: Floats, exposure: Floats, old: Ints, catalog: Catalog) -> None:
+    """A series that has not seen a year takes the others' season only as far as it is known to be like them."""
+    young = np.setdiff1d(np.arange(len(factors)), old)
+    same_item = np.isin(catalog.item[young], catalog.item[old])
+    akin = same_item | (catalog.grouped[young] & np.isin(catalog.group[young], catalog.group[old]))
+    shapes = factors[young] ** np.where(akin, 1, max(0, len(old) - 2) / (len(old) + 4))[:, None]
+    seen = ratio((shapes[:, : exposure.shape[1]] * exposure[young]).sum(axis=1), exposure[young].sum(axis=1), 1.0)
+    reach = np.where(akin, _REACH_AKIN, _REACH)
+    factors[young] = np.clip(shapes, (seen / reach * ~akin)[:, None], (seen * reach)[:, None])
+
+
+def _misses(sold: Floats, exposure: Floats) -> Floats:
+    """The squared errors of one level for all of these periods."""
+    misses = sold - ratio(sold.sum(axis=1), exposure.sum(axis=1))[:, None] * exposure
+    return np.asarray(np.einsum("ij,ij->i", misses, misses))
 
 
 def _a_year_old(sold: Floats, exposure: Floats, year: int) -> Ints:
@@ -82,8 +120,9 @@ def _yearly_mean(sold: Floats, exposure: Floats, year: int) -> Floats:
 class _Years:
     """Matrices that carry a past period to the same time of other years."""
 
-    def __init__(self, periods: int, ahead: int, year: float) -> None:
-        apart = np.arange(periods + ahead) - np.arange(periods)[:, None]
+    def __init__(self, calendar: Calendar) -> None:
+        periods, year, self.year_end = calendar.periods, calendar.year, calendar.year_end
+        apart = np.arange(periods + ceil(year) + 1) - np.arange(periods)[:, None]
         turns = np.round(apart / year)
         near = np.maximum(1 - np.abs(apart - turns * year), 0)
         self.year, self.periods = year, periods
@@ -91,11 +130,9 @@ class _Years:
         self.counts = self.others.sum(axis=0)
         self.before = (near * (turns == 1))[:, :periods]
 
-    def repeated(self, shape: Floats, weight: Floats, alike: float, most: Floats, shared: bool) -> Floats:
-        """By pool and period, the factor that a `shape` gives. About `alike` neighbouring periods share their noise,
-        and a pool has at `most` so many pairs of periods that tell anything.
-        """
-        likeness, years = self._likeness(shape, weight, alike, most, shared), np.maximum(self.counts, 1)
+    def repeated(self, shape: Floats, weight: Floats, likeness: Floats) -> Floats:
+        """By pool and period, the factor that a `shape` gives."""
+        years = np.maximum(self.counts, 1)
         factors, rows = np.ones((len(shape), len(years))), np.flatnonzero(likeness)
         shape, weight, likeness = shape[rows], weight[rows], likeness[rows, None]
         others = ratio((shape * weight) @ self.others, weight @ self.others)
@@ -104,8 +141,28 @@ class _Years:
         factors[rows] += others * years * likeness / (1 + (years - 1) * likeness)
         return factors
 
-    def _likeness(self, shape: Floats, weight: Floats, alike: float, most: Floats, shared: bool) -> Floats:
-        """By pool, the correlation of one year's shape with the next."""
+    def same_peak(self, index: Floats, weight: Floats) -> Floats:
+        """By pool, a likeness if it has had a great peak at the same time in two years, and hardly any other.
+
+        An item that sells for a few weeks a year shows nothing but that, which is too little for a correlation.
+        A peak that has been seen only once is more likely a season than not if it came at the year's end.
+        """
+        high, both = index >= _PEAK, (weight > 0) & ((weight > 0) @ self.before > 0.5)
+        then = high @ self.before > 0.5
+        twice, once = (high & then & both).sum(axis=1), ((high | then) & both).sum(axis=1)
+        festive, untried = (high & self.year_end).sum(axis=1), (both & self.year_end).sum(axis=1) < self.year / 17
+        is_festive = untried & (festive >= min(3, self.year / 12)) & (festive >= 0.6 * high.sum(axis=1))
+        # Growth is no peak, and nor are a few sales that fell there by chance.
+        autumn = np.roll(self.year_end, -round(self.year / 7)) & ~self.year_end
+        peak, before = (ratio((index * at).sum(axis=1), (at * (weight > 0)).sum(axis=1)) for at in (high, autumn))
+        is_festive &= (peak > _PEAK * before) & (np.count_nonzero(index, axis=1) > self.year / 4)
+        return np.where((twice >= min(3, self.year / 6)) & (twice >= 0.6 * once), 0.97, 0.8 * is_festive)
+
+    def likeness(self, shape: Floats, weight: Floats, alike: float, most: Floats, shared: bool) -> Floats:
+        """By pool, the correlation of one year's shape with the next.
+
+        About `alike` neighbouring periods share their noise, and a pool has at `most` so many pairs that tell anything.
+        """
         last_weight = weight @ self.before
         last = ratio((shape * weight) @ self.before, last_weight)
         both = ratio(weight * last_weight, weight + last_weight)

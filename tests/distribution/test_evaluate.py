@@ -250,7 +250,8 @@ def test_details_and_metrics_by_hand():
         "R": 5 + 4 + 20,
     }
     metrics = {"orders": 2, "lines": 3, "spend": 80, "share_served": 12 / 14, "units_lost": 2, "units_scrapped": 0}
-    assert evaluation.metrics == pytest.approx(metrics | {"mean_stock_value": (180 + 32) / 7})
+    metrics["mean_stock_value"] = (180 + 32) / 7
+    assert {name: evaluation.metrics[name] for name in metrics} == pytest.approx(metrics)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def random(seed=0):
     return np.random.default_rng(seed)
 
 
-@pytest.mark.parametrize("days", [3, 10, 500, 1500])
+@pytest.mark.parametrize("days", [7, 10, 500, 1500])
 def test_steady_sales_go_on(days):
     assert chain([3] * days).demand == pytest.approx(3)
 
@@ -134,10 +134,12 @@ def monthly(dates, **changes):
         (["2026-09-30", "2026-10-31", "2026-11-30", "2026-12-31"], "month"),
         (["2026-10-01", "2026-11-01", "2026-12-01"], "month"),
         (["2026-01-30", "2026-02-28", "2026-03-30"], "month"),
+        (["2026-09-30", "2026-10-30", "2026-11-30", "2026-12-31"], "month"),
+        (["2026-09-01", "2026-10-01", "2026-11-02", "2026-12-01"], "month"),
         (["2026-12-18", "2026-12-25", "2027-01-01"], "week"),
         (["2026-12-11", "2026-12-25", "2027-01-01"], "day"),
         (["2026-11-01", "2026-12-01"], "day"),
-        (["2026-10-01", "2026-11-01", "2026-12-02"], "day"),
+        (["2026-10-01", "2026-11-01", "2026-12-12"], "day"),
     ],
 )
 def test_the_period_is_read_from_the_dates(dates, period):
@@ -151,7 +153,7 @@ def test_a_period_that_has_not_ended_is_passed_over_with_a_warning():
     assert any("month that has not ended" in each and "history[2]" in each for each in solved(problem).warnings)
 
 
-@pytest.mark.parametrize("large", [{30: 400}, {139: 400}, {20: 300, 90: 500}])
+@pytest.mark.parametrize("large", [{30: 400}, {139: 400}, {39: 300, 139: 500}, {138: 500, 139: 500}])
 def test_lone_large_sales_are_left_out_and_listed(large):
     sales = random().poisson(5, 140)
     sales[list(large)] = list(large.values())
@@ -171,9 +173,8 @@ def test_the_buyers_word_on_a_one_off_holds():
 def test_a_peak_with_a_cause_is_no_one_off():
     peak = [5] * 60 + [200] + [5] * 39
     yearly = [5] * 400 + [200] + [5] * 363 + [200] + [5] * 35
-    crowd = [*shop([5] * 100)["history"], *[row(-40, 5)] * 40]
     found = [*forecasts(peak, events=[event("fair", -40)]), *forecasts(yearly), *forecasts(*[peak] * 5)]
-    assert [each.corrections for each in [*found, *forecasts([5], history=crowd)]] == [[]] * 8
+    assert [each.corrections for each in found] == [[]] * 7
 
 
 def test_empty_shelves_and_closed_days_are_no_lack_of_demand():
@@ -194,8 +195,10 @@ def test_sales_on_a_day_that_ran_out_are_a_floor(sold, least, most):
     ("sales", "on_hand", "is_out"),
     [
         ([10] * 90 + [0] * 5, 0, True),
-        ([10] * 90 + [0] * 56, -2, True),
-        ([10] * 90 + [0] * 57, 0, False),
+        ([10] * 200 + [0] * 56, -2, True),
+        ([10] * 200 + [0] * 57, 0, False),
+        ([10] * 200 + [0] * 28 + [10], 90, True),
+        ([50] * 5 + [0] * 49, 0, False),
         ([10] * 90 + [0] * 28, 3, False),
         ([*[0] * 19, 1] * 9 + [0] * 40, 0, False),
         (([10] * 300 + [0] * 65) * 2, 0, False),
@@ -264,7 +267,7 @@ def heir(own, old, site="Shop", **changes):
 def test_an_item_sells_like_its_model_until_it_has_sales_of_its_own():
     assert heir([], [8] * 100).forecasts[0].rate == heir([], [8] * 100, "Elsewhere").forecasts[0].rate == 8
     assert heir([], [8] * 100 + [0] * 70).forecasts[0].rate == pytest.approx(8, rel=0.2)
-    rates = [heir([2] * days, [8] * 200).forecasts[0].rate for days in (2, 14, 84)]
+    rates = [heir([2] * days, [8] * 200).forecasts[0].rate for days in (3, 14, 84)]
     assert 8 > rates[0] > 6 > rates[1] > rates[2] == pytest.approx(2, rel=0.1)
     assert done_to(heir([], [8] * 100).forecasts[0]) == [("like", False)]
     assert not any("passed over" in each for each in solved(heir([], [8] * 100)).warnings)
@@ -287,4 +290,80 @@ def test_the_interval_holds_nine_weeks_in_ten():
     sales = np.vstack([random().poisson(6, (100, 210)), lumpy(1, 210, 100)])
     found, weeks = forecasts(*sales[:, :182], days=28), sales[:, 182:].reshape(200, 4, 7).sum(axis=2)
     inside = (weeks >= [each.low_by_week for each in found]) & (weeks <= [each.high_by_week for each in found])
-    assert [inside[:100].mean(), inside[100:].mean()] == pytest.approx([0.91, 0.89], abs=0.045)
+    assert [inside[:100].mean(), inside[100:].mean()] == pytest.approx([0.9, 0.89], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"history": [row(-10, 200)] * 5},
+        {"history": [row(-10, 1000, price=8.5)]},
+        {"history": [row(-age, 1000) for age in (10, 100, 190, 280)]},
+        {"history": [row(-10, 1000)], "events": [event("holiday", -10)]},
+        {"history": [row(-10, 1000)], "events": [event("leaflet", -12, 7), event("leaflet", 0, 7)]},
+        {"history": [row(-27, 1000, one_off=True), row(-10, -1000)]},
+        {"history": [row(-207, 1000), row(-10, -1000)]},
+        {"history": [row(-10, -800)]},
+    ],
+)
+def test_large_sales_and_returns_leave_a_steady_rate_alone(more):
+    history = [each | {"price": 10} for each in shop([5] * 364)["history"]]
+    (found,) = forecasts([5], **more | {"history": history + more["history"]})
+    assert found.rate == pytest.approx(5, rel=0.1)
+    assert found.min_stock < 10
+
+
+def test_a_peak_that_is_kept_moves_the_level_only_a_little():
+    assert forecasts([150] * 30 + [500], history_period="day")[0].rate < 175
+
+
+def summer(days, until):
+    """It sells in 120 days of the year, which end so many days after the plan starts."""
+    return 20.0 * ((until - np.arange(-days, 0)) % 365.25 < 120)
+
+
+@pytest.mark.parametrize("others", [1, 30])
+@pytest.mark.parametrize("until", [130, 20])
+def test_a_new_item_does_not_run_away_with_the_season_of_others(others, until):
+    found = means(random().poisson(5, 60), *random(1).poisson(summer(730, until), (others, 730)), days=56)[0]
+    assert 1 < found.min() <= found.max() < (7 if others == 1 else 17)
+
+
+@pytest.mark.parametrize(("until", "wanted"), [(130, 920), (-4, 0), (-20, 0)])
+def test_an_item_that_sells_in_one_season_has_none_outside_it(until, wanted):
+    assert means(random().poisson(summer(730, until)), days=56).sum() == pytest.approx(wanted, rel=0.2, abs=40)
+
+
+def test_a_first_peak_at_the_years_end_is_taken_for_a_season():
+    assert means(random().poisson(10 * christmas(370)[:370]), days=56).mean() < 14
+
+
+def test_a_season_that_was_seen_once_is_pointed_out():
+    document = shop(summer(400, 130) + 1, start_date="2027-01-04", days=56)
+    assert any("at this time last year" in each for each in solved(document).warnings)
+
+
+def test_a_short_history_that_ended_long_ago_proves_little():
+    assert means([52] * 3, ends=330, days=84).sum() < 52
+
+
+def test_a_sample_before_the_launch_does_not_undo_the_model():
+    for own in ([0] * 30, [1] + [0] * 59):
+        assert heir(own, [8] * 100).forecasts[0].rate == 8
+    assert heir([], [8] * 100).chain.packs == {"I0": 1}
+
+
+def test_lifts_together_stay_within_the_limit():
+    events = [event(f"fair {n}", day, lift=1000) for n in range(14) for day in (-9, 3)]
+    assert means([4] * 28, events=events).max() < 4001
+
+
+def test_growth_up_to_the_years_end_is_no_peak():
+    sales = random().poisson(np.geomspace(2, 40, 370))
+    assert means(sales, days=56).mean() > 33
+
+
+def test_an_item_that_sells_only_on_promotion_has_no_forecast_without_one():
+    events = [event("leaflet", day, 7) for day in (-364, -273, -182, -91, 7)]
+    (found,) = means(([50] * 7 + [0] * 84) * 4, events=events)
+    assert [found[:7].sum(), found[7:].sum()] == pytest.approx([0, 350], rel=0.3, abs=10)

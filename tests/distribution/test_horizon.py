@@ -24,6 +24,7 @@ def test_a_long_lead_time_gets_an_order_today_and_its_shortage_named():
         ({"lanes.0.lead_days": 28}, 28 + 7 + 39),
         ({"lanes.0.lead_days": 28, "lanes.0.order_cost": 0}, 56),
         ({"lanes.0.lead_days": 5, "offers.0.lead_days": 70, "review_days": 14}, 75 + 14 + 39),
+        ({"lanes.0.lead_days": 13, "days": 28, "review_days": 30}, 13 + 30 + 39),
         ({"lanes.0.weekdays": ["mon"]}, 77 + 7 + 39),
         ({"lanes.0.order_cost": 5000}, 75 + 7 + 90),
         ({"stocks.0.demand_rate": ...}, 56),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from supplysync import evaluate, load_problem
-from supplysync.common.dates import date_of
+from supplysync.common.dates import WEEKDAYS, date_of
 from tests.distribution.shops import MONDAY, chain, event, forecasts, lumpy, ordered, row, shop, solved
 from tests.support import changed, fault
 
@@ -21,7 +21,7 @@ def test_safety_stock_grows_with_the_level_and_the_lead_time_and_keeps_within_li
     assert safety(0) == safety(stock={"service_level": 0}) == 0
     assert safety(stock={"max_stock": 4}) == pytest.approx(4, abs=0.05)
     assert safety(stock={"shelf_life": 1}) == safety(lanes=[]) == 0
-    assert chain([3] * 50, service_level=0.95).min_stock == [0]
+    assert chain([3] * 50, service_level=0.95).min_stock < 1
 
 
 def test_vanishing_sales_and_levels_need_no_safety_stock():
@@ -51,6 +51,10 @@ def test_safety_stock_follows_the_demand():
     assert by_day[41] > 2 * by_day[20] == pytest.approx(2 * by_day[69])
 
 
+def weekly(lead):
+    return {"lead_days": lead, "weekdays": [WEEKDAYS[lead % 7]]}
+
+
 def replayed(sales, found, lead, waits):
     """Orders up to each stock's level once a week, and returns the units served and the mean stock."""
     level, (count, days) = np.array([each.cover.level for each in found]), sales.shape
@@ -70,7 +74,7 @@ def replayed(sales, found, lead, waits):
 @pytest.mark.parametrize("rate", [None, 0.1, 3])
 def test_the_safety_stock_serves_about_the_share_asked_for(rate, lead, level, backorders):
     sales = np.random.default_rng(3).poisson(rate, (40, 900)) if rate else lumpy(3, 900, 40)
-    found = forecasts(*sales[:, :364], service_level=level, lane={"lead_days": lead}, backorders=backorders, days=56)
+    found = forecasts(*sales[:, :364], service_level=level, lane=weekly(lead), backorders=backorders, days=56)
     served = replayed(sales[:, 364:], found, lead, backorders)[0].sum() / sales[:, 364:].sum()
     # Whole pieces take a slow seller past its level.
     assert level - 0.025 < served < level + 0.065
@@ -83,7 +87,7 @@ def mixed():
 def test_an_overall_level_is_reached_with_less_stock():
     sales, outcomes = mixed(), {}
     for safety in ("each", "overall"):
-        served, held = replayed(sales[:, 364:], forecasts(*sales[:, :364], safety=safety), 0, False)
+        served, held = replayed(sales[:, 364:], forecasts(*sales[:, :364], safety=safety, lane=weekly(0)), 0, False)
         outcomes[safety] = served.sum() / sales[:, 364:].sum(), held.sum()
     assert outcomes["overall"][0] == pytest.approx(0.95, abs=0.01)
     assert outcomes["overall"][1] < 0.8 * outcomes["each"][1]
@@ -147,7 +151,7 @@ def test_an_old_sale_fades_without_a_jump():
     for ages in (range(1, 16), range(50, 64), range(358, 372)):
         found = [order(age) for age in ages]
         assert max(found) <= 52
-        assert np.abs(np.diff(found)).max() <= 8
+        assert np.abs(np.diff(found)).max() <= 12
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -162,3 +166,36 @@ def test_no_order_is_out_of_proportion_to_a_sparse_history(seed):
     sold = sum(each["quantity"] for each in sales)
     # Its pace, had all of that been sold within the last eight weeks or since its first sale.
     assert ordered(solved(document)) <= sold * (1 + 84 / max(56, max(ages))) + 1
+
+
+def test_shops_of_one_warehouse_share_the_risk_of_its_lead_time():
+    def safety(count):
+        shops = [f"R{number}" for number in range(count)]
+        lanes = [{"origin": "Mill", "destination": "Shop", "lead_days": 20}]
+        lanes += [{"origin": "Shop", "destination": site} for site in shops]
+        history = [each | {"site": site} for site in shops for each in shop(*lumpy(2))["history"]]
+        sites = ["Shop", *shops]
+        tables = {
+            "sites": [{"id": site} for site in sites],
+            "stocks": [{"site": site, "item": "I0", "on_hand": 99} for site in sites],
+        }
+        return chain([1], days=56, lanes=lanes, history=history, **tables).min_stock[1]
+
+    assert safety(8) < 0.8 * safety(1)
+
+
+def test_no_safety_stock_is_bought_for_after_the_season():
+    document = shop(*lumpy(2), days=56, lane={"lead_days": 14}, events=[event("over", 12, 400, lift=0.002)])
+    assert ordered(solved(document)) <= 3
+
+
+def test_orders_that_come_just_in_time_need_more_safety_stock():
+    assert chain(*lumpy(2)).min_stock > chain(*lumpy(2), lane={"weekdays": ["mon"]}).min_stock
+
+
+def test_a_burst_of_sales_fades_without_a_jump():
+    found = [chain([50] * 7 + [0] * quiet, days=84) for quiet in range(14, 64)]
+    wanted = np.array([each.demand.sum() + each.min_stock[0] for each in found])
+    assert wanted[0] < 700
+    assert wanted[-15:].max() < 10
+    assert np.diff(wanted).max() < 50

@@ -100,7 +100,7 @@ def test_a_sweep_picks_rows_by_the_ids_that_they_name():
     ("parameter", "steps", "lost"),
     [
         ("stocks.*.demand_rate", {"factors": [0.5, 2]}, [1, 22]),
-        ("days", {"values": [3, 14]}, [0, 22]),
+        ("days", {"values": [5, 14]}, [4, 22]),
         ("start_date", {"values": ["2027-03-01"]}, [8]),
     ],
 )

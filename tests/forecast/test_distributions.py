@@ -36,7 +36,7 @@ def test_what_lies_beyond_a_level(mean, variance, level):
 @pytest.mark.parametrize(("mean", "lead", "lot"), [(0.3, 1, 1), (4.0, 2, 1), (4.0, 1, 12), (40.0, 3, 1)])
 def test_a_level_serves_the_share_that_it_promises(mean, lead, lot, waits):
     first, total = (Demand(*one(mean * cycles, 2 * mean * cycles, True)) for cycles in (lead, lead + 1))
-    cycle = Cycle(first, total, total, *one(float(lot), waits))
+    cycle = Cycle(first, total, total, *one(float(lot), waits, 1.0))
     level = level_for_share(cycle, *one(0.9, 0.0, 1e6))
     assert cycle.share(level - 1) < 0.9 <= cycle.share(level)
     demand = counts(mean, 2 * mean).rvs((300, 500), random_state=0)
