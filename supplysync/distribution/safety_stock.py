@@ -19,7 +19,6 @@ _MARGIN = 0.02  # of a piece, so that a stock that is exactly at its level order
 _ROUNDING = 1e-4  # of the amounts as they are kept
 _FALL = 2  # the most that a lead time's demand counts, as a multiple of the cycle's rate
 _MOST_STRETCHES = 6
-_NEAR_MISS = 0.4  # of what the last piece adds to the share served
 _USUAL_LOSS = 0.7  # of a fixed level's lost sales: orders that heed the stock on hand lose less
 _YEAR = 365
 
@@ -142,14 +141,14 @@ class Planner:
         return self._weigh(rows, cycle, low, np.where(weighed, high, low)) if weighed.any() else low
 
     def _near_misses(self, rows: Ints, cycle: Cycle, level: Floats, movable: Flags) -> Flags:
-        """Whole pieces take slow sellers far past the service level. So those that nearly reach it with a piece less
-        go without that piece, for as long as all stocks together still reach it."""
+        """Whole pieces take slow sellers far past the service level. So those that are nearer to it with a piece
+        less go without that piece, for as long as all stocks together still reach it."""
         share, less = cycle.share(level), cycle.share(level - 1)
         miss = np.where(movable & (share >= self.service_level), ratio(self.service_level - less, share - less, 1), 1)
         if self._miss is None:
             weight, order = self.value[rows] * cycle.wanted / self.cycle[rows], np.argsort(miss, kind="stable")
             affordable = np.cumsum((weight * (share - less))[order]) <= weight @ (share - self.service_level)
-            self._miss = float(miss[order][~affordable].min(initial=_NEAR_MISS))
+            self._miss = float(miss[order][~affordable].min(initial=0.5))
         return np.asarray(miss < self._miss)
 
     def _weigh(self, rows: Ints, cycle: Cycle, low: Floats, high: Floats) -> Floats:

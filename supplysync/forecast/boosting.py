@@ -58,11 +58,13 @@ def boosted_rates(past: Backtest, poolings: Sequence[Ints]) -> Floats:
     own_factor = past.levels.ahead(*cases) / start
     blends = (own_factor + say * (np.minimum(tested, _MOST_FACTOR) - own_factor) + 1e-3 for say in _SAYS)
     say = _SAYS[np.argmin([weight @ (blend - factor * np.log(blend)) for blend in blends])]
-    for each in steps.tolist() if say else ():
-        table = features.of(every, last, np.full(count, each))
-        factor = np.minimum(np.mean([model.inplace_predict(table) for model in models], axis=0), _MOST_FACTOR)
-        plain[:, each - 1] += say * (factor * _start(past, every, last, np.full(count, each)) - plain[:, each - 1])
-    return plain
+    if not say:
+        return plain
+    tables = (features.of(every, last, np.full(count, each)) for each in steps.tolist())
+    factors = np.column_stack([np.mean([model.inplace_predict(each) for model in models], axis=0) for each in tables])
+    # Half of what sets one step apart from the others is noise, which would make the orders jump.
+    factors = np.minimum((factors + factors.mean(axis=1, keepdims=True)) / 2, _MOST_FACTOR)
+    return np.asarray(plain + say * (factors * _start(past, every[:, None], last[:, None], steps) - plain))
 
 
 def _start(past: Backtest, series: Ints, origin: Ints, step: Ints) -> Floats:
