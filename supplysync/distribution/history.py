@@ -7,15 +7,16 @@ from math import nan
 
 import numpy as np
 
-from supplysync.common.arrays import Ints, ints, record_type
+from supplysync.common.arrays import Ints, Records, ints, record_type
 from supplysync.common.dates import day_number
-from supplysync.distribution.inputs import DistributionInputs, Event, Stockout
+from supplysync.distribution.inputs import DistributionInputs, Event, Sale, Stockout
 from supplysync.distribution.limits import scopes_of
 from supplysync.forecast import inputs
 from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
 
 Key = tuple[str, str]  # site and item
 
+_BLOCK = 500
 _ROW = record_type(seller=np.int64, day=np.int64, quantity=float, price=float, one_off=float)
 
 
@@ -28,9 +29,7 @@ class Series:
     def __init__(self, problem: DistributionInputs) -> None:
         self.problem, self.items, rows = problem, {item.id: item for item in problem.items}, problem.history
         numbers: dict[Key, int] = defaultdict(lambda: len(numbers))
-        # One pass, since millions of rows lie all over the memory.
-        read = ((numbers[r.site, r.item], day_number(r.date), r.quantity, r.price, r.one_off) for r in rows)
-        table, start = np.fromiter(read, _ROW, len(rows)), day_number(problem.start_date)
+        table, start = _table(rows, numbers), day_number(problem.start_date)
         sellers, days = table["seller"], table["day"]
         self.unit = problem.history_period or infer_unit(sellers[days < start], days[days < start])
         past = first_day_of(slot_of(days, self.unit) + 1, self.unit) <= start
@@ -121,6 +120,19 @@ class Series:
     @property
     def event_names(self) -> list[str]:
         return list(dict.fromkeys(event.name for event in self.problem.events))
+
+
+def _table(rows: Sequence[Sale], numbers: dict[Key, int]) -> Records:
+    """Millions of rows lie all over the memory, so they are read in blocks that fit the cache."""
+    table = np.zeros(len(rows), _ROW)
+    for first in range(0, len(rows), _BLOCK):
+        block, cells = table[first : first + _BLOCK], [row.__dict__ for row in rows[first : first + _BLOCK]]
+        block["seller"] = [numbers[row["site"], row["item"]] for row in cells]
+        block["day"] = [day_number(row["date"]) for row in cells]
+        for name in ("quantity", "price", "one_off"):
+            column = [row[name] for row in cells]
+            block[name] = np.array(column, float) if column.count(None) < len(column) else nan
+    return table
 
 
 def _spans(rows: Sequence[Event] | Sequence[Stockout]) -> tuple[Ints, Ints]:

@@ -81,8 +81,9 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today:
     history.count_floors(effects.factors)
     weekdays = weekday_factors(history, effects.factors, catalog.near)
     pattern = np.tile(weekdays.astype(np.float32), calendar.periods) if calendar.unit == "day" else np.float32(1)
-    effects.learn(history.days * pattern, catalog.near)
-    by_slot = history.days * pattern * effects.factors
+    plain = history.days * pattern
+    effects.learn(plain, catalog.near)
+    by_slot = plain * effects.factors
 
     def periods() -> tuple[Floats, Floats]:
         # What sold where none was expected, as on a day that is usually closed, is no guide.
@@ -94,7 +95,9 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today:
         by_slot *= history.days > 0
         sold, exposure = periods()
     dispersion = history.dispersion(history.by_slot(history.local_rate(history.sold, by_slot)) * by_slot)
-    unforeseen = ratio(history.by_period(history.days * pattern * effects.foreseen()), exposure, 1.0)
+    foreseen, unforeseen = effects.foreseen(), np.ones(1)
+    if foreseen is not effects.factors:
+        unforeseen = ratio(history.by_period(plain * foreseen), history.by_period(plain * effects.factors), 1.0)
     hits, slots = np.count_nonzero(history.sold, axis=1), np.count_nonzero(history.days, axis=1)
     size = ratio(sold.sum(axis=1), hits)
     # Where one sale dwarfs the others, they count as hardly more than one.

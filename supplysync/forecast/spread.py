@@ -12,6 +12,7 @@ _ORIGINS = 78  # the latest
 _HALF_LIFE = 26  # periods, of a miss's weight
 _STEEPEST = 0.6  # what the power of the mean gains, for a series that sells in every period
 _CORRELATION = 0.15  # that is assumed before any is seen
+_ENOUGH = 5000  # series, for what they all share
 _SPAN = 3  # periods, over which misses are seen to add up
 _PEERS, _MOST_CLASSES = 30, 6
 _PRIOR, _LONE_PRIOR = 8, 2  # sales' worth, with few peers and with none
@@ -92,15 +93,16 @@ def _size_classes(mean: Floats, hits: Floats) -> Ints:
 def _correlation(past: Backtest, origins: Ints, weight: Floats, precision: Floats, classes: Ints) -> Floats:
     """By class, from how much more the misses of several periods add up to than independent ones would."""
     usable = max(0, len(origins) - _SPAN + 1)
-    series, origins = np.arange(len(weight))[:, None], origins[:usable]
-    weight = weight[:, :usable].copy()
+    count, rows = classes.max() + 1, np.arange(0, len(weight), len(weight) // _ENOUGH + 1)
+    series, origins = rows[:, None], origins[:usable]
+    weight, precision, classes = weight[rows, :usable], precision[rows], classes[rows]
     total, squares = np.zeros((2, *weight.shape))
     for step in range(1, _SPAN + 1):
-        miss = past.sold[:, origins + step] - past.forecast(series, origins, step)
+        miss = past.sold[series, origins + step] - past.forecast(series, origins, step)
         total, squares = total + miss, squares + miss**2
-        weight *= past.foreseen[:, origins + step] > 0
+        weight *= past.foreseen[series, origins + step] > 0
     # No single miss may decide, however wild.
     weight *= np.minimum(precision[:, :usable], ratio(np.full(weight.shape, 100.0), squares))
-    together, apart = (np.bincount(classes, (weight * table).sum(axis=1)) for table in (total**2, squares))
+    together, apart = (np.bincount(classes, (weight * table).sum(axis=1), count) for table in (total**2, squares))
     prior = 30 * _SPAN
     return np.clip(((together - apart) / (_SPAN - 1) + prior * _CORRELATION) / (apart + prior), 0.02, 0.8)
