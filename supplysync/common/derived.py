@@ -30,5 +30,6 @@ class Derived(Record):
 
 def basis_of(problem: Problem) -> str:
     """Defaults are left out, so that a field added in a later release changes no fingerprint."""
-    inputs = problem.model_dump_json(exclude={DERIVED, "name", "metadata"}, exclude_defaults=True)
-    return sha256(inputs.encode()).hexdigest()
+    # As `model_dump_json`, but without turning hundreds of megabytes into text and back.
+    writer, left_out = problem.__pydantic_serializer__, {DERIVED, "name", "metadata"}
+    return sha256(writer.to_json(problem, exclude=left_out, exclude_defaults=True)).hexdigest()

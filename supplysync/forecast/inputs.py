@@ -19,7 +19,9 @@ class Sales(NamedTuple):
     price: Floats  # NaN if unknown
     mark: Ints
 
-    def take(self, rows: Flags | Ints) -> "Sales":
+    def take(self, rows: Flags) -> "Sales":
+        if rows.all():
+            return self
         return Sales(self.series[rows], self.day[rows], self.quantity[rows], self.price[rows], self.mark[rows])
 
 

@@ -18,9 +18,10 @@ def totals(pooling: Ints, values: np.ndarray) -> Floats:
 
 
 def ratio(above: np.ndarray, below: np.ndarray, otherwise: float | np.ndarray = 0.0) -> Floats:
-    quotient = np.empty(np.broadcast_shapes(above.shape, below.shape))
-    quotient[...] = otherwise
-    return np.asarray(np.divide(above, below, out=quotient, where=below > TINY, dtype=float))
+    with np.errstate(all="ignore"):
+        quotient = np.asarray(np.divide(above, below, dtype=float))
+    np.copyto(quotient, otherwise, where=~(np.asarray(below) > TINY))
+    return quotient
 
 
 def smoothing(periods: int, width: float) -> Floats:

@@ -67,16 +67,17 @@ def _shapes(sold: Floats, exposure: Floats, years: "_Years", poolings: Sequence[
         seen, usual = totals(members, sold), totals(members, expected)
         shared, most = len(pools) == 1 and len(rows) >= _SHARED_BY, np.bincount(members, hits) / _HITS_A_PAIR
         wide, peak = ratio(seen @ bell, usual @ bell, 1.0), years.same_peak(ratio(seen, usual), usual)
-        sharp, shape = ratio(seen, usual * wide, 1.0), np.ones((len(pools), len(years.counts)))
-        for band, weight, alike in ((wide, usual, max(1, 2.5 * _WIDTH * years.year)), (sharp, usual * wide, 1)):
-            shape *= years.repeated(
-                band - 1, weight, np.maximum(years.likeness(band - 1, weight, alike, most, shared), peak)
-            )
-        at = np.minimum(np.searchsorted(pools, pooling), len(pools) - 1)
-        known = pools[at] == pooling
-        factors[known] *= shape[at[known]]
-        expected *= (wide * sharp)[members]
-    return factors.clip(_LOWEST, _HIGHEST)
+        smooth = usual * wide
+        sharp = ratio(seen, smooth, 1.0)
+        for band, weight, alike in ((wide - 1, usual, max(1, 2.5 * _WIDTH * years.year)), (sharp - 1, smooth, 1)):
+            likeness = np.maximum(years.likeness(band, weight, alike, most, shared), peak)
+            if len(shaped := np.flatnonzero(likeness)):
+                shapes = years.repeated(band[shaped], weight[shaped], likeness[shaped, None])
+                takers = np.flatnonzero(np.isin(pooling, pools[shaped]))
+                factors[takers] *= shapes[np.searchsorted(pools[shaped], pooling[takers])]
+        if pooling is not poolings[-1]:
+            expected *= (wide * sharp)[members]
+    return factors.clip(_LOWEST, _HIGHEST, out=factors)
 
 
 def _temper_young(factors: Floats, exposure: Floats, old: Ints, catalog: Catalog) -> None:
@@ -133,13 +134,10 @@ class _Years:
     def repeated(self, shape: Floats, weight: Floats, likeness: Floats) -> Floats:
         """By pool and period, the factor that a `shape` gives."""
         years = np.maximum(self.counts, 1)
-        factors, rows = np.ones((len(shape), len(years))), np.flatnonzero(likeness)
-        shape, weight, likeness = shape[rows], weight[rows], likeness[rows, None]
         others = ratio((shape * weight) @ self.others, weight @ self.others)
         alone = np.flatnonzero(self.counts[: self.periods] == 0)
         others[:, alone] = shape[:, alone]
-        factors[rows] += others * years * likeness / (1 + (years - 1) * likeness)
-        return factors
+        return np.asarray(1 + others * years * likeness / (1 + (years - 1) * likeness))
 
     def same_peak(self, index: Floats, weight: Floats) -> Floats:
         """By pool, a likeness if it has had a great peak at the same time in two years, and hardly any other.
@@ -163,8 +161,10 @@ class _Years:
 
         About `alike` neighbouring periods share their noise, and a pool has at `most` so many pairs that tell anything.
         """
-        last_weight = weight @ self.before
-        last = ratio((shape * weight) @ self.before, last_weight)
+        paired = np.flatnonzero(self.before.any(axis=0))
+        last_weight = weight @ self.before[:, paired]
+        last = ratio((shape * weight) @ self.before[:, paired], last_weight)
+        shape, weight = (table[:, self.periods - len(paired) :] for table in (shape, weight))
         both = ratio(weight * last_weight, weight + last_weight)
         total = both.sum(axis=1)
         product = ratio(np.einsum("ij,ij,ij->i", both, shape, last), total)
