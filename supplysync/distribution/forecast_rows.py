@@ -82,7 +82,8 @@ def forecast_rows(series: Series, model: Model, mean: Floats, later: Floats, pol
         "past_sales": [row or [] for row in _where(known, _tidy(model.history.recorded[:count, -_shown(series) :]))],
         "corrections": [corrections.get(number, []) for number in range(count)],
     }
-    return _records(columns)
+    records = _records(columns)
+    return [records[row] for row in np.argsort(series.stocks).tolist()]
 
 
 def _corrections(model: Model) -> dict[int, list[dict[str, Any]]]:

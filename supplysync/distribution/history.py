@@ -38,8 +38,11 @@ class Series:
         models = self._models(sold)
         changed = self._changed_rates()
         keys = [(stock.site, stock.item) for stock in problem.stocks]
-        self.stocks = ints(n for n, key in enumerate(keys) if key in sold or key in models or key in changed)
-        self.keys = list(dict.fromkeys([*(keys[n] for n in self.stocks), *(m for ms in models.values() for m in ms)]))
+        wanted = (n for n, key in enumerate(keys) if key in sold or key in models or key in changed)
+        # Sorted, since the trees learn from a sample, which must not depend on the order of a sheet.
+        self.stocks = ints(sorted(wanted, key=keys.__getitem__))
+        others = sorted({model for own in models.values() for model in own})
+        self.keys = list(dict.fromkeys([*(keys[n] for n in self.stocks), *others]))
         self.numbers = {key: number for number, key in enumerate(self.keys)}
         self.has_sales = np.array([keys[n] in sold or keys[n] in models for n in self.stocks], bool)
         self._heirs = [(self.numbers[heir], self.numbers[each]) for heir, own in models.items() for each in own]

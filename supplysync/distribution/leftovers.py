@@ -31,12 +31,18 @@ def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
     within, after = known & (day < chain.days), known & (day >= chain.days) & (day < chain.days + _YEAR)
     busy_days = np.bincount(np.unique(stock[within] * chain.days + day[within]) // chain.days, minlength=count)
     mean = np.bincount(stock[within], quantity[within], count) / chain.days * (busy_days >= _REGULAR_FROM)
+    # What is booked uses up a forecast, and an item that ends has no regular demand after that.
+    records, using = chain.problem.stocks, within & np.array([not row.extra for row in rows], bool)
+    used_up = np.minimum(np.bincount(stock[using], quantity[using], count) / chain.days, chain.later_rate)
+    mean -= np.minimum(used_up, mean) * np.array([each.demand_rate is None for each in records])
+    ends = floats(day_number(until) if (until := chain.items[each.item].until) else inf for each in records)
+    regular = mean[stocks] * np.clip(ends[stocks] + 1 - chain.start - chain.days, 0, window)
     booking, position = np.unique(stock[after], return_inverse=True)
     booked = np.zeros((len(booking) + 1, _YEAR + 1))  # the last row is for the stocks without any
     np.add.at(booked, (position, day[after] - chain.days + 1), quantity[after])
     row_of = np.full(count, -1)
     row_of[booking] = np.arange(len(booking))
-    return np.asarray((chain.later_rate + mean)[stocks] * window + np.cumsum(booked, axis=1)[row_of[stocks], window])
+    return np.asarray(chain.later_rate[stocks] * window + regular + np.cumsum(booked, axis=1)[row_of[stocks], window])
 
 
 def stocks_at_or_below(chain: Chain) -> tuple[Ints, Ints]:

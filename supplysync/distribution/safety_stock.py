@@ -194,6 +194,8 @@ class Planner:
         short_before = self._first_order(first, level, planned, safety)
         self._stiffen(planned, safety)
         safety[self.life == 1] = usual[0][self.life == 1] = 0  # nothing lasts the night
+        most = self.chain.max_stock[self.outlook.stocks]
+        safety, usual = np.minimum(safety, most[:, None]), (np.minimum(usual[0], most), usual[1])
         return Policy(planned, safety, usual[0], self.lead, self.cycle, first, level, short_before)
 
     def _first_order(self, first: Cycle, level: Floats, planned: Floats, safety: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.distribution.chain import Chain
-from supplysync.distribution.kept import Forecast
+from supplysync.distribution.kept import Cover, Forecast
 from supplysync.distribution.stock_flow import Flow
 from supplysync.forecast.distributions import Demand
 from supplysync.forecast.pooling import ratio
@@ -24,7 +24,7 @@ class Service(NamedTuple):
 def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) -> Service:
     """A stock without past sales has no error to go by, so its demand is taken as certain."""
     wanted, short = chain.demand.sum(axis=1), flow.short.sum(axis=1)
-    covered = [(each, each.cover) for each in forecasts if each.cover]
+    covered = [(each, each.cover or _cover_of(chain, each)) for each in forecasts if each.cover or each.daily_error]
     stocks = ints(chain.stock_numbers[each.site, each.item] for each, _ in covered)
     if len(stocks):
         fields = ((c.lead_demand, c.lead_error, c.demand, c.error, c.lot, c.level, c.short_before) for _, c in covered)
@@ -48,6 +48,25 @@ def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) ->
         wanted[stocks] = demand.sum(axis=1)
         short[stocks] = np.maximum(early_short, short_before) + (1 - share) * (demand * later).sum(axis=1)
     return Service(wanted, np.clip(1 - ratio(short, wanted), 0, 1))
+
+
+def _cover_of(chain: Chain, forecast: Forecast) -> Cover:
+    """A forecast of format 1 has only a daily error to go by."""
+    stock, cycle = chain.stock_numbers[forecast.site, forecast.item], chain.problem.review_days
+    lead = int(chain.reachable[stock].argmax())
+    return Cover.model_construct(
+        lead_days=lead,
+        cycle_days=cycle,
+        deliveries=1,
+        lot=0,
+        whole=False,
+        lead_demand=forecast.rate * lead,
+        lead_error=forecast.daily_error * lead**0.5,
+        demand=forecast.rate * (lead + cycle),
+        error=forecast.daily_error * (lead + cycle) ** 0.5,
+        level=forecast.rate * (lead + cycle) + float(chain.min_stock[stock]),
+        short_before=0,
+    )
 
 
 def _deepest(dips: Floats, counted: Flags, cycles: Ints) -> Floats:

@@ -1,6 +1,7 @@
 """Lays events out by series and slot."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,14 @@ class Cells(NamedTuple):
 
 
 def cells_of(events: Sequence[Event], edges: Ints) -> Cells:
-    """`edges` are the slots' first days, and the day after the last. Where rows overlap, the narrowest one holds."""
-    events = sorted((e for e in events if e.last >= edges[0] and e.first < edges[-1]), key=lambda e: len(e.series))
+    """`edges` are the slots' first days, and the day after the last.
+
+    Where rows overlap, the one for the fewest series holds, then the shortest, and then the one with the most lift.
+    """
+    events = sorted(
+        (event for event in events if event.last >= edges[0] and event.first < edges[-1]),
+        key=lambda e: (len(e.series), e.last - e.first, -e.lift if e.lift >= 0 else 1, e.price if e.price > 0 else inf),
+    )
     first, last = ints(max(e.first, edges[0]) for e in events), ints(min(e.last, edges[-1] - 1) for e in events)
     row = np.repeat(np.arange(len(events)), ints(len(event.series) for event in events))
     series = np.concatenate([ints(()), *(event.series for event in events)])

@@ -41,6 +41,7 @@ class Cycle(NamedTuple):
 
         A lost sale leaves more for later customers, which is allowed for as by Bijvank and Johansen (2012).
         """
+        level = np.maximum(level, 0)
         position = level + np.maximum(self.lot - self.total.whole, 0) / 2
         at_start, at_end = (position - each.mean + each.short(level, self.lot) for each in (self.lead, self.total))
         served, left = np.clip(at_start - at_end, 0, self.wanted), np.maximum(at_end, 0)

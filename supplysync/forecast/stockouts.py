@@ -51,10 +51,10 @@ def _censor(history: History, exposure: np.ndarray, season: Floats, runs: Spans,
     sold, plain = history.sold[rows, oldest:], exposure[rows, oldest:] * (history.days[rows, oldest:] > 0)
     chances = plain * history.by_slot(season[rows, oldest // calendar.each : calendar.periods])
     run = (days >= first) & (days < end)
-    before = (days < first) & (days >= first - max(_BEFORE, 8 * calendar.length / calendar.each))
+    before = (plain > 0) & (days < first) & (days >= first - max(_BEFORE, 8 * calendar.length / calendar.each))
     hits: Ints = ((sold > 0) & before).sum(axis=1)
     # A slot with a sale stands for more than one customer where nearly all slots have one.
-    share = hits / (((plain > 0) & before).sum(axis=1) + 0.5)
+    share = hits / (before.sum(axis=1) + 0.5)
     customers = np.minimum(ratio((sold * before).sum(axis=1), hits), -np.log1p(-share) / np.maximum(share, TINY))
     expected = ratio((chances * run).sum(axis=1), (chances * before).sum(axis=1)) * customers.clip(1)
     # An off-season may be too narrow for the season's shape to show.

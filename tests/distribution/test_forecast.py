@@ -367,3 +367,12 @@ def test_an_item_that_sells_only_on_promotion_has_no_forecast_without_one():
     events = [event("leaflet", day, 7) for day in (-364, -273, -182, -91, 7)]
     (found,) = means(([50] * 7 + [0] * 84) * 4, events=events)
     assert [found[:7].sum(), found[7:].sum()] == pytest.approx([0, 350], rel=0.3, abs=10)
+
+
+def test_the_order_of_rows_changes_no_forecast():
+    events = [event("leaflet", 0, 14, lift=1.2), event("leaflet", 3, 2, lift=3)]
+    document = shop(*dying(1)[0][:80], events=events)
+    turned = document | {table: document[table][::-1] for table in ("stocks", "items", "events", "history")}
+    found = load_problem(document).forecasts
+    assert found == load_problem(turned).forecasts[::-1]
+    assert sum(each.by_day[3] for each in found) > 2 * sum(each.by_day[2] for each in found)

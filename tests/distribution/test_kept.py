@@ -81,3 +81,10 @@ def test_a_workbook_holds_the_history_and_gives_the_same_forecasts(tmp_path):
     (path := tmp_path / "shop.xlsx").write_bytes(export_problem(problem, ".xlsx"))
     read = load_problem(path)
     assert (read.derived, read.forecasts) == (None, problem.forecasts)
+
+
+def test_a_forecast_of_format_1_is_not_taken_for_certain():
+    document = shop(*lumpy(4), service_level=0)
+    old = {"site": "Shop", "item": "I0", "rate": 4, "min_stock": 0, "daily_error": 6, "history_days": 140}
+    document["derived"] = {"basis": load_problem(document).basis, "forecasts": [old]}
+    assert 0.5 < solve(document, max_iterations=10).metrics["expected_share_served"] < 0.9
