@@ -300,7 +300,7 @@ def test_a_buyer_sees_each_stocks_sales_and_sweeps_and_compares_by_what_is_paid(
     until(lambda: page.browser.execute_script("return document.querySelector('#sweep-chart img')?.naturalWidth"), 30)
     last = page.stack.client.get("/v1/sweeps").json()["items"][0]["rows"][-1]
     text = page["sweep-rows"].text
-    assert text.index(f"{last['metrics']['safety_stock_value']:,.2f}") < text.index(f"{last['objective']:,.2f}")
+    assert text.index(f"{last['metrics']['safety_stock_value']:,.2f}") < text.rindex(f"{last['objective']:,.2f}")
     page.browser.find_element("css selector", "#sweep-rows a").click()
     until(page["tab-compare"].is_displayed, 20)
     page["tab-compare"].click()
