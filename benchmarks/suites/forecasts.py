@@ -59,8 +59,8 @@ def _timed(items: int) -> dict[str, object]:
 def _accuracy(folder: Path, vn2: sales.Sales, m5: sales.Sales) -> Table:
     table = Table(
         "Forecast error: the units missed, over the units sold (WAPE). Weekly and daily sets are forecast three weeks "
-        "ahead from 13 days four weeks apart, and the car parts three months ahead from five days. The moving average "
-        f"is over {AVERAGED_WEEKS} weeks, or 12 months."
+        "ahead from 13 dates four weeks apart, and the car parts three months ahead from five dates. The moving "
+        f"average is over {AVERAGED_WEEKS} weeks, or 12 months."
     )
 
     def add(name: str, data: sales.Sales, together: int) -> None:
