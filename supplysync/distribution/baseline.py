@@ -11,7 +11,7 @@ import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.common.collecting import collecting_seldom
-from supplysync.distribution.chain import Chain
+from supplysync.distribution.chain import Chain, next_days
 from supplysync.distribution.expiry import NOISE, Parcels
 from supplysync.distribution.leftovers import keepable, write_offs
 from supplysync.distribution.plans import plan_of
@@ -49,13 +49,6 @@ def _site_heights(chain: Chain) -> Ints:
     return heights
 
 
-def _next_days(days: Flags) -> Ints:
-    """By lane and day, the first later day among `days`, or else the plan's length."""
-    count = days.shape[1]
-    later = np.where(np.roll(days, -1, axis=1), np.arange(1, count + 1), count)
-    return np.minimum.accumulate(later[:, ::-1], axis=1)[:, ::-1]
-
-
 def _packs_up(quantities: Floats, packs: Floats) -> Floats:
     return np.where(packs > 0, np.ceil(quantities / np.where(packs > 0, packs, 1) * (1 - NOISE)) * packs, quantities)
 
@@ -72,7 +65,7 @@ class _Run:
         self.sources = sources = cheapest_sources(chain, chain.demand.mean(axis=1))
         self.lane_cycles, self.line_cycles = lane_cycles(chain, sources), line_cycles(chain, sources)
         self.lead = ints(lane.lead_days for lane in chain.problem.lanes)[sources.lane]
-        self.next_delivery = _next_days(chain.delivery_days)
+        self.next_delivery = next_days(chain.delivery_days)[:, 1:]
         self.regular = np.zeros_like(chain.delivery_days)
         self.ordered, self.asked = np.zeros_like(chain.demand), np.zeros_like(chain.demand)
         self.lives, self.write_off = planning_lives(chain, sources), write_offs(chain)
@@ -114,7 +107,7 @@ class _Run:
     def order(self, rows: Ints, *, rationed: bool) -> None:
         """Goes by the day on which orders leave, so that an origin's stock is given out in the order of time."""
         chain, sources, lead = self.chain, self.sources, self.lead[rows] * rationed
-        stock, lanes, next_regular = self._projection(rows, lead), sources.lane[rows], _next_days(self.regular)
+        stock, lanes, next_regular = self._projection(rows, lead), sources.lane[rows], next_days(self.regular)[:, 1:]
         origins = _Origins(chain, sources.origin[rows], lanes, lead, self.received) if rationed else None
         self.ordered[stock.stocks] = 0
         for leaves in range(-int(lead.max()), chain.days):

@@ -233,6 +233,18 @@ class Chain:
         """Whether any order could arrive that day."""
         return self.freshest >= 0
 
+    @cached_property
+    def reached(self) -> Flags:
+        """Whether any order could have arrived by that day."""
+        return np.logical_or.accumulate(self.reachable, axis=1)
+
+
+def next_days(days: Flags) -> Ints:
+    """By lane and day, and for one day more: the first of `days` from then on, or else the plan's length."""
+    count = days.shape[1]
+    numbers = np.column_stack([np.where(days, np.arange(count), count), np.full(len(days), count)])
+    return np.minimum.accumulate(numbers[:, ::-1], axis=1)[:, ::-1]
+
 
 def _given(values: Iterable[float | None], defaults: Floats | float) -> Floats:
     array = floats(np.nan if value is None else value for value in values)

@@ -15,7 +15,7 @@ from supplysync.distribution.horizon import LONGEST_CYCLE, horizon_of, longest_w
 from supplysync.distribution.inputs import DistributionInputs
 from supplysync.distribution.kept import Forecast, KeptForecasts, KeptHorizon
 from supplysync.distribution.limits import most_days
-from supplysync.distribution.safety_stock import Outlook, Planner, spans_of
+from supplysync.distribution.safety_stock import ExpectedDemand, Planner, spans_of
 from supplysync.distribution.timing import timing_of
 from supplysync.forecast.model import fit
 
@@ -34,11 +34,9 @@ def derive_future(
     reach = max(problem.days or 0, wait + problem.review_days + 2 * LONGEST_CYCLE)
     chain = Chain(problem, min(reach, most_days(problem)), [])
     rates = floats(stock.demand_rate or 0 for stock in problem.stocks)
-    booked = chain.demand.mean(axis=1) - rates
+    booked = chain.demand[:, : problem.days].mean(axis=1) - rates
     if means := _Means(series, kept) if len(series.stocks) else None:
         rates[series.stocks] = means.by_day(min(chain.days, wait + LONGEST_CYCLE)).mean(axis=1)
-    if problem.days:
-        booked = chain.demand[:, : problem.days].mean(axis=1) - chain.later_rate
     timing = timing_of(chain, rates + np.maximum(booked, 0))
     days, reason = horizon_of(chain, timing, rates)
     horizon = KeptHorizon(basis=basis, days=days, reason=reason)
@@ -48,7 +46,9 @@ def derive_future(
         chain = Chain(problem, days, [])
     stocks, model = series.stocks, means.model
     mean = means.by_day(max(days, int(np.add(*spans_of(chain, timing, stocks, days)).max())))
-    outlook = Outlook(stocks, mean, means.total(0, np.full(len(stocks), _YEAR)), series.has_sales, means.last_day)
+    outlook = ExpectedDemand(
+        stocks, mean, means.total(0, np.full(len(stocks), _YEAR)), series.has_sales, means.last_day
+    )
     policy = Planner(chain, timing, model, outlook, days).policy()
     later = np.clip(chain.shelf_life[stocks] - 1, 1, _YEAR)
     rows = forecast_rows(series, model, mean[:, :days], means.total(days, later) / later, policy)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Flags, Floats, Ints
-from supplysync.distribution.chain import Chain
-from supplysync.distribution.timing import Timing, next_deliveries
+from supplysync.distribution.chain import Chain, next_days
+from supplysync.distribution.timing import Timing
 from supplysync.forecast.distributions import Demand
 from supplysync.forecast.model import Model
 from supplysync.forecast.pooling import ratio
@@ -23,7 +23,7 @@ _USUAL_LOSS = 0.7  # of a fixed level's lost sales: orders that heed the stock o
 _YEAR = 365
 
 
-class Outlook(NamedTuple):
+class ExpectedDemand(NamedTuple):
     """By stock that is forecast."""
 
     stocks: Ints
@@ -58,7 +58,7 @@ def spans_of(chain: Chain, timing: Timing, stocks: Ints, days: int) -> tuple[Int
 class Planner:
     """Arrays are by stock that is forecast, which is also the number of its series in the model."""
 
-    def __init__(self, chain: Chain, timing: Timing, model: Model, outlook: Outlook, days: int) -> None:
+    def __init__(self, chain: Chain, timing: Timing, model: Model, outlook: ExpectedDemand, days: int) -> None:
         self.chain, self.model, self.outlook, self.days = chain, model, outlook, days
         self.timing, stocks = Timing._make(column[outlook.stocks] for column in timing), outlook.stocks
         self.lead, self.cycle = spans_of(chain, timing, stocks, days)
@@ -253,7 +253,9 @@ class Planner:
         rows = np.flatnonzero(
             self.free & (self.chain.min_stock_penalty[stocks] < self.chain.holding[stocks] * self.cycle)
         )
-        until = np.minimum(next_deliveries(self.chain)[self.timing.lane[rows], 1 : self.days + 1], self.days) - 1
+        until = (
+            np.minimum(next_days(self.chain.delivery_days)[self.timing.lane[rows], 1 : self.days + 1], self.days) - 1
+        )
         sold = np.cumsum(planned[rows], axis=1)
         stiff = np.take_along_axis(safety[rows] + sold, until, axis=1) - sold
         safety[rows] = np.where(np.arange(self.days) >= self.timing.first_day[rows, None], stiff, safety[rows])

@@ -37,7 +37,7 @@ def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) ->
         for row, (each, _) in enumerate(covered):
             if each.planned_by_day and each.by_day:
                 demand[row] += floats(each.by_day) - each.planned_by_day
-        later = np.logical_or.accumulate(chain.reachable[stocks], axis=1)
+        later = chain.reached[stocks]
         early_short, later_short = ((flow.short[stocks] * days).sum(axis=1) for days in (~later, later))
         # A plan that holds less than its safety stock, or has more than a lot beyond it all along, moves the level.
         above = flow.closing[stocks] - chain.min_stock_by_day[stocks]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, floats, ints
-from supplysync.distribution.chain import KEEPS, Chain, Link
+from supplysync.distribution.chain import KEEPS, Chain, Link, next_days
 
 _USUAL_CYCLE = 7  # days between orders, for comparing sources before their cycles are known
 
@@ -45,13 +45,13 @@ def cheapest_sources(chain: Chain, rates: Floats) -> Sources:
 
 
 def _routes(chain: Chain) -> dict[int, list[_Route]]:
-    lanes, days = chain.problem.lanes, np.arange(chain.days)
+    lanes, upcoming = chain.problem.lanes, next_days(chain.delivery_days)
     routes: dict[int, list[_Route]] = defaultdict(list)
     filled = (chain.supplies.receipts > 0) | (chain.supplies.on_hand[:, None] > 0)
     first_stock = np.where(filled.any(axis=1), filled.argmax(axis=1), chain.days).tolist()
     premiums = [inf] * len(first_stock)
     for number in chain.lanes_upstream_first:
-        deliveries = np.minimum.accumulate(np.where(chain.delivery_days[number], days, chain.days)[::-1])[::-1].tolist()
+        deliveries = upcoming[number].tolist()
         for link in chain.links[number].values():
             if link.origin >= 0:
                 ready, premium = first_stock[link.origin], premiums[link.origin]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats, Ints, floats, ints
-from supplysync.distribution.chain import Chain
+from supplysync.distribution.chain import Chain, next_days
 from supplysync.distribution.shortages import smallest_line
 from supplysync.distribution.sourcing import Sources, cheapest_sources, lane_cycles
 
@@ -66,20 +66,13 @@ def _days_between(chain: Chain, number: int) -> float:
     return float((np.diff(days) ** 2).sum() / (days[-1] - days[0]))
 
 
-def next_deliveries(chain: Chain) -> Ints:
-    """By lane and day, and for one day more: the first delivery day from then on, or else the chain's length."""
-    days = np.where(chain.delivery_days, np.arange(chain.days), chain.days)
-    days = np.column_stack([days, np.full(len(days), chain.days)])
-    return np.minimum.accumulate(days[:, ::-1], axis=1)[:, ::-1]
-
-
 def first_supply(chain: Chain) -> Floats:
     """By stock, the first day on which goods could reach it from a supplier.
 
     That is the chain's length where they take longer, and infinite where no supplier leads to it.
     """
-    first, deliveries, lanes = np.full(len(chain.site), np.inf), next_deliveries(chain), chain.problem.lanes
-    for number in np.argsort([chain.site_ranks[chain.site_numbers[lane.destination]] for lane in lanes]).tolist():
+    first, deliveries, lanes = np.full(len(chain.site), np.inf), next_days(chain.delivery_days), chain.problem.lanes
+    for number in chain.lanes_upstream_first:
         links, stocks = chain.links[number].values(), ints(link.stock for link in chain.links[number].values())
         if lanes[number].origin in chain.offers:
             ready = floats(min(terms.lead_days for terms in link.terms) for link in links)

@@ -13,7 +13,7 @@ from supplysync.distribution.chain import Chain
 
 def unavoidable_cost(chain: Chain) -> float:
     flow = chain.idle
-    unsupplied = ~np.logical_or.accumulate(chain.reachable, axis=1)
+    unsupplied = ~chain.reached
     floors = (
         (chain.min_stock_penalty, np.maximum(chain.min_stock_by_day - flow.closing, 0), unsupplied),
         (chain.late_penalty, flow.waiting, unsupplied),

@@ -46,11 +46,8 @@ class Model(NamedTuple):
         """The mean demand by series and day."""
         dates = first + np.arange(days)
         periods, at = np.unique(self.history.calendar.period(dates), return_inverse=True)
-        return np.asarray(self._rates(periods)[:, at] * self.shape(first, days))
-
-    def shape(self, first: int, days: int) -> Floats:
-        """The part of `by_day` that is due to weekdays, events and prices."""
-        return np.asarray(self.weekdays[:, (first - 1 + np.arange(days)) % 7] * self.effects.ahead(first, days))
+        shape = self.weekdays[:, (dates - 1) % 7] * self.effects.ahead(first, days)
+        return np.asarray(self._rates(periods)[:, at] * shape)
 
     def total(self, first: int, days: Ints) -> Floats:
         """The mean demand of the first series, each over its own number of days, without events."""
