@@ -3,7 +3,8 @@
 from typing import Literal, NotRequired
 
 from supplysync.common.details import Detail, KindDetails, PartyCosts
-from supplysync.distribution.kept import Period, Treatment
+from supplysync.forecast.history import Treatment
+from supplysync.forecast.periods import Unit
 
 Cause = Literal[
     "no_source",
@@ -155,7 +156,7 @@ class ForecastDetail(Detail):
 
 
 class HistoryDetail(Detail):
-    period: Period
+    period: Unit
     """What a row of `history` was taken to be the total of."""
     inferred: bool
     """Whether its dates showed that, and no `history_period` was given."""

@@ -6,7 +6,8 @@ from pydantic import Field
 
 from supplysync.common.dates import Date, Weekdays
 from supplysync.common.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record
-from supplysync.distribution.kept import DerivedFuture, Period
+from supplysync.distribution.kept import DerivedFuture
+from supplysync.forecast.periods import Unit
 
 MOST_DAYS = 750
 MOST_LIFT = 1000
@@ -225,7 +226,7 @@ class DistributionInputs(Problem):
     safety: Literal["each", "overall", "least_cost"] = "each"
     """How much safety stock to hold: enough for `each` stock to reach its service level, the cheapest with which all
     reach it together (`overall`), or what costs least (`least_cost`)."""
-    history_period: Period | None = None
+    history_period: Unit | None = None
     """What a row of `history` is the total of: a `day`, `week` or `month`. Default: what its dates show."""
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""

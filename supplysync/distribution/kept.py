@@ -1,15 +1,15 @@
 """The one future that a distribution problem is planned for, as it is kept with the stored problem."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from supplysync.common.dates import Date
 from supplysync.common.derived import Derived, DerivedPart
 from supplysync.common.records import WHOLE, Amount, Id, Record, Text
+from supplysync.forecast.history import Treatment
+from supplysync.forecast.periods import Unit
 
-Period = Literal["day", "week", "month"]
-Treatment = Literal["one_off", "stockout", "closed", "like"]
 Count = Annotated[int, Field(ge=0, le=10**6), WHOLE]
 
 
@@ -71,7 +71,7 @@ class Forecast(Record):
 
 
 class PastSales(Record):
-    period: Period
+    period: Unit
     inferred: bool
     dates: list[Date]
 

@@ -4,7 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc, gammaincc, gammaincinv, gammaln
+import scipy  # its modules load on first use, which a problem without a history is spared
 
 from supplysync.common.arrays import Flags, Floats, Ints
 
@@ -55,14 +55,15 @@ class Demand(NamedTuple):
 @cache
 def _quantiles(chance: float) -> Floats:
     """By shape, in units of the mean."""
-    return np.asarray(gammaincinv(np.exp(_LOG_SHAPES), chance) / np.exp(_LOG_SHAPES))
+    return np.asarray(scipy.special.gammaincinv(np.exp(_LOG_SHAPES), chance) / np.exp(_LOG_SHAPES))
 
 
 def _negative_binomial_tail(mean: Floats, spread: Floats, level: Floats) -> tuple[Floats, Floats]:
     """By Stein's identity at the whole number below the level."""
     extra, count = np.maximum(spread - 1, 1e-4), np.floor(level + 1e-9)
     size, odds, at = mean / extra, extra / (1 + extra), np.maximum(count, 0)
-    chance = np.where(count < 0, 1, betainc(at + 1, size, odds))
+    chance = np.where(count < 0, 1, scipy.special.betainc(at + 1, size, odds))
+    gammaln = scipy.special.gammaln
     logs = gammaln(at + size) - gammaln(size) - gammaln(at + 1) + at * np.log(odds) - size * np.log1p(extra)
     mass, pull, rest = np.exp(logs) * (count >= 0), mean + extra * count, level - count
     first = (mean - count) * chance + pull * mass
@@ -72,6 +73,8 @@ def _negative_binomial_tail(mean: Floats, spread: Floats, level: Floats) -> tupl
 
 def _gamma_tail(mean: Floats, scale: Floats, level: Floats) -> tuple[Floats, Floats]:
     shape, at = mean / scale, np.maximum(level / scale, 1e-300)
-    chance = np.where(level > 0, gammaincc(shape, at), 1)
-    first = (mean - level) * chance + scale * np.exp(shape * np.log(at) - at - gammaln(shape)) * (level > 0)
+    chance = np.where(level > 0, scipy.special.gammaincc(shape, at), 1)
+    first = (mean - level) * chance + scale * np.exp(shape * np.log(at) - at - scipy.special.gammaln(shape)) * (
+        level > 0
+    )
     return first, scale * (first + level * chance) + (mean - level) * first

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy  # its modules load on first use, which a problem without a history is spared
 
 from supplysync.common.arrays import Floats, Ints
 
@@ -13,7 +13,7 @@ TINY = 1e-30
 def totals(pooling: Ints, values: np.ndarray) -> Floats:
     """Adds up the rows of each pool."""
     count = len(pooling)
-    members = csr_array((np.ones(count), (pooling, np.arange(count))), (int(pooling.max()) + 1, count))
+    members = scipy.sparse.csr_array((np.ones(count), (pooling, np.arange(count))), (int(pooling.max()) + 1, count))
     return np.asarray(members @ values)
 
 
