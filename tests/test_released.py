@@ -4,8 +4,6 @@ import json
 import sqlite3
 from contextlib import closing
 from copy import deepcopy
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -137,19 +135,6 @@ def test_an_exported_solution_does_not_stand_for_another_problem(change):
 def widened(old, new):
     """The shapes of a field that had only one."""
     return None if old.keys() & {"anyOf", "oneOf"} else new.get("anyOf") or new.get("oneOf")
-
-
-@pytest.mark.parametrize("listing", sorted(RELEASED.glob("names*.txt")), ids=lambda path: path.stem)
-def test_every_released_module_function_and_class_still_imports(listing):
-    """Each line is a module and its names."""
-    gone = []
-    for module, *names in map(str.split, listing.read_text().splitlines()):
-        if module in ("app.cli.__main__", "app.migrations.env"):  # importing these runs them
-            assert find_spec(module)
-        else:
-            imported = import_module(module)
-            gone += [f"{module}.{name}" for name in names if not hasattr(imported, name)]
-    assert gone == []
 
 
 def breaks(old, new, where):

@@ -5,15 +5,18 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
+from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
-from app import migrations
 from app.settings import SetupError
 from app.store.addresses import masked, parse_address
 from app.store.tables import jobs
 
+# Many projects have a folder called migrations, so the wheel installs ours under a longer name.
+_INSTALLED = Path(__file__).parents[2] / "supplysync_migrations"
+MIGRATIONS = _INSTALLED if _INSTALLED.is_dir() else _INSTALLED.with_name("migrations")
 _MIGRATION_LOCK = 0x5359_4E43
 _OUR_TABLES = {"jobs", "problems", "solutions"}  # in every revision
 _POOLING: dict[str, Any] = {"pool_size": 20, "max_overflow": 0, "pool_use_lifo": True, "hide_parameters": True}
@@ -64,7 +67,7 @@ class Database:
         from alembic import command, config, util
 
         settings = config.Config()
-        settings.set_main_option("script_location", str(migrations.FOLDER).replace("%", "%%"))
+        settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
         try:
             with self.migrating() as connection:
                 settings.attributes["connection"] = connection

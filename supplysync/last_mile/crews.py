@@ -6,7 +6,8 @@ from typing import NamedTuple
 from supplysync.common.places import Place
 from supplysync.common.solution import Solution
 from supplysync.last_mile.details import ParkingDetails, VanDetails
-from supplysync.last_mile.schema import LastMileProblem, Recipient
+from supplysync.last_mile.inputs import Recipient
+from supplysync.last_mile.schema import LastMileProblem
 
 
 class Call(NamedTuple):

@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from supplysync.common.errors import Fault
 from supplysync.common.places import PlaceTables, travel_faults
 from supplysync.common.records import Id, Record, Whole, duplicate_ids
-from supplysync.last_mile.inputs import Courier as Courier
 from supplysync.last_mile.inputs import LastMileInputs
-from supplysync.last_mile.inputs import Recipient as Recipient
-from supplysync.last_mile.inputs import Van as Van
 from supplysync.last_mile.obstacles import service_faults
 
 

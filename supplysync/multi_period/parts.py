@@ -1,21 +1,45 @@
 """The multi_period kind's parts."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from supplysync.common.errors import Fault
 from supplysync.common.lazy import LazyModule
+from supplysync.common.methods import own, published
 from supplysync.common.parts import Parts
 from supplysync.multi_period.briefing import briefing
 from supplysync.multi_period.details import MultiPeriodDetails
 from supplysync.multi_period.evaluate import evaluate_multi_period
-from supplysync.multi_period.methods import METHODS
-from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
+from supplysync.multi_period.methods import ImgaSettings
+from supplysync.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem, in_period
 
 if TYPE_CHECKING:
     from supplysync.multi_period import figures, orders, solve
+    from supplysync.multi_period import published as papers
 else:
+    papers = LazyModule("supplysync.multi_period.published")
     figures = LazyModule("supplysync.multi_period.figures")
     orders = LazyModule("supplysync.multi_period.orders")
     solve = LazyModule("supplysync.multi_period.solve")
+
+
+def _unsupported(problem: MultiPeriodProblem) -> Iterator[Fault]:
+    for index, site in enumerate(problem.distributors):
+        if any(site.initial_stock > in_period(site.storage_capacity, t + 1) for t in range(problem.periods)):
+            yield Fault(
+                f"/distributors/{index}/initial_stock", f"an initial_stock above storage_capacity, as at {site.id!r}"
+            )
+
+
+METHODS = {
+    "auto": own("A mixed-integer program on HiGHS, with a proved gap.", lambda: solve.auto),
+    "imga": published(
+        "Genetic algorithm with mixed coding and local search (Cao and Wang 2022).",
+        lambda: papers.imga,
+        ImgaSettings,
+        _unsupported,
+    ),
+}
 
 PARTS = Parts[MultiPeriodProblem, MultiPeriodPlan](
     problem=MultiPeriodProblem,

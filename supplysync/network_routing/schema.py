@@ -15,7 +15,8 @@ from supplysync.common.pricing import exceeds
 from supplysync.common.records import Amount, Id, Record, Whole, duplicate_ids
 from supplysync.network.schema import Echelons, NetworkPlan
 from supplysync.network_routing.passing import Echelon
-from supplysync.routing.schema import Stop, Truck
+from supplysync.routing.plan import Stop
+from supplysync.routing.records import Truck
 
 _MOST_TRUCKLOADS = 500  # a day; a plan lists every route
 

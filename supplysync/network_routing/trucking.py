@@ -15,7 +15,7 @@ from supplysync.routing.engine.cooling import COLD, HOT, stop_cost
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.recombining import route_costs
 from supplysync.routing.engine.walker import Walker
-from supplysync.routing.schema import Stop
+from supplysync.routing.plan import Stop
 from supplysync.routing.translating import UNLIMITED, clean_quantity, profile_of
 
 _KEPT_PATTERNS = 20_000

@@ -8,7 +8,7 @@ from supplysync.common.places import Place
 from supplysync.common.solution import Solution
 from supplysync.network_routing.details import TruckRouteDetails
 from supplysync.network_routing.schema import NetworkRoutingProblem
-from supplysync.routing.schema import Truck
+from supplysync.routing.records import Truck
 
 
 class Tour(NamedTuple):

@@ -85,9 +85,6 @@ class DatedOrder(BaseModel):
     """Per unit: what is paid, or the item's value between sites. Only where the problem has prices."""
 
 
-Order = DatedOrder  # its released name, which in the API's schemas is multi_period's demand
-
-
 class OpeningStock(BaseModel):
     role: str
     id: str

@@ -1,18 +1,7 @@
-"""The perishable kind's methods. `ga` and `hsa` follow the paper's outline, with details of our own."""
+"""The settings of `ga` and `hsa`, which follow the paper's outline with details of our own."""
 
-from typing import TYPE_CHECKING
-
-from supplysync.common.lazy import LazyModule
-from supplysync.common.methods import own, published
 from supplysync.common.records import Natural
 from supplysync.heuristics.settings import AnnealingSettings, GeneticSettings, Population, Share
-
-if TYPE_CHECKING:
-    from supplysync.perishable import published as papers
-    from supplysync.perishable import solve
-else:
-    papers = LazyModule("supplysync.perishable.published")
-    solve = LazyModule("supplysync.perishable.solve")
 
 
 class RepairingSettings(GeneticSettings):
@@ -25,16 +14,3 @@ class RepairingSettings(GeneticSettings):
 class HybridAnnealingSettings(AnnealingSettings):
     offspring: Natural = 3
     """Mutants and crossings made for each move; the best is tried."""
-
-
-METHODS = {
-    "auto": own(
-        "Annealing over batches, a resource bound, and branch and bound for up to 11 jobs.", lambda: solve.auto
-    ),
-    "ga": published(
-        "Genetic algorithm with repair and penalty (after Bank and others 2020).", lambda: papers.ga, RepairingSettings
-    ),
-    "hsa": published(
-        "Annealing with genetic moves (after Bank and others 2020).", lambda: papers.hsa, HybridAnnealingSettings
-    ),
-}

@@ -6,7 +6,6 @@ from supplysync.common.arrays import floats, ints
 from supplysync.common.cycles import divisors
 from supplysync.replenishment.schema import BuyerSchedule, ReplenishmentPlan, ReplenishmentProblem
 from supplysync.timetabling.frames import Chain, Frame, Schedule
-from supplysync.timetabling.frames import own_costs as own_costs
 
 
 def chain_of(problem: ReplenishmentProblem) -> Chain:

@@ -15,13 +15,6 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from supplysync.common.clock import SECONDS, clock_text
 from supplysync.common.records import Units
-from supplysync.report.colours import BLUE as BLUE
-from supplysync.report.colours import GREEN as GREEN
-from supplysync.report.colours import GREY as GREY
-from supplysync.report.colours import INK as INK
-from supplysync.report.colours import ORANGE as ORANGE
-from supplysync.report.colours import RED as RED
-from supplysync.report.colours import colour as colour
 
 _STYLE = {
     "svg.fonttype": "none",

@@ -11,8 +11,10 @@ from supplysync.common.numbers import readable
 from supplysync.common.pricing import TOLERANCE, clock_slack
 from supplysync.routing.day_absences import FleetInUse
 from supplysync.routing.loads import amount_in
-from supplysync.routing.obstacles import unservable, windows
-from supplysync.routing.schema import RoutingProblem, VehicleType
+from supplysync.routing.lone_trips import unservable
+from supplysync.routing.obstacles import windows
+from supplysync.routing.records import VehicleType
+from supplysync.routing.schema import RoutingProblem
 
 # Pairs of an absent customer and a place in a route. Trying more would take time from the search.
 _MOST_TRIED = 1_500_000

@@ -9,7 +9,7 @@ import numpy as np
 from supplysync.common.arrays import floats, ints
 from supplysync.common.numbers import readable
 from supplysync.common.pricing import TOLERANCE
-from supplysync.routing.day import limits
+from supplysync.routing.inputs import limits
 from supplysync.routing.loads import amount_in, load_text
 from supplysync.routing.schema import RoutingProblem
 

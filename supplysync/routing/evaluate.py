@@ -6,15 +6,15 @@ from itertools import accumulate
 from math import fsum, isclose
 
 from supplysync.common.checks import all_allowed
-from supplysync.common.checks import all_known as all_known
 from supplysync.common.pricing import TOLERANCE, Ledger, Pricing, exceeds
 from supplysync.routing.absences import absence_reasons
 from supplysync.routing.details import RoutingDetails
 from supplysync.routing.driven import drive
 from supplysync.routing.loads import PLAIN, amount_in
+from supplysync.routing.plan import RoutingPlan, Stop
+from supplysync.routing.records import Customer, Truck
 from supplysync.routing.route_rows import route_row
-from supplysync.routing.schema import Customer, RoutingPlan, RoutingProblem, Stop, Truck
-from supplysync.routing.timing import time_route as time_route
+from supplysync.routing.schema import RoutingProblem
 
 
 def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:

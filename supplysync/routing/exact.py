@@ -19,7 +19,9 @@ from supplysync.common.budget import Budget
 from supplysync.common.pricing import TOLERANCE, clock_slack
 from supplysync.routing.loads import amount_in
 from supplysync.routing.obstacles import windows
-from supplysync.routing.schema import Route, RoutingPlan, RoutingProblem, Stop, VehicleType
+from supplysync.routing.plan import Route, RoutingPlan, Stop
+from supplysync.routing.records import VehicleType
+from supplysync.routing.schema import RoutingProblem
 
 MOST_CUSTOMERS = 12
 

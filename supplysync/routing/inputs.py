@@ -1,24 +1,22 @@
 """The fields of a routing problem, and what follows from them directly."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from math import inf
 from typing import ClassVar, Literal
 
+import numpy as np
 from pydantic import Field
 
+from supplysync.common.arrays import Flags, Floats, floats, ints
 from supplysync.common.errors import Fault
 from supplysync.common.geography import Geography
 from supplysync.common.methods import fields_in_use
 from supplysync.common.places import PlaceTables, Travel
 from supplysync.common.records import Amount, omissible
 from supplysync.common.road_problem import RoadProblem
-from supplysync.routing.day import Day
-from supplysync.routing.loads import PLAIN
-from supplysync.routing.records import DAY_FIELDS, Pin, Shipment
-from supplysync.routing.records import Customer as Customer
-from supplysync.routing.records import Depot as Depot
-from supplysync.routing.records import Truck as Truck
-from supplysync.routing.records import VehicleType as VehicleType
+from supplysync.routing.loads import PLAIN, amount_in
+from supplysync.routing.records import DAY_FIELDS, Customer, Depot, Pin, Shipment, VehicleType
 
 
 class RoutingInputs(RoadProblem):
@@ -50,7 +48,7 @@ class RoutingInputs(RoadProblem):
         return self.driven_geography()
 
     @cached_property
-    def day(self) -> Day:
+    def day(self) -> "Day":
         return Day(self)
 
     @cached_property
@@ -115,3 +113,64 @@ class RoutingInputs(RoadProblem):
         if not vehicle.returns:
             return None
         return depot if vehicle.end_depot is None else self.depot_numbers[vehicle.end_depot]
+
+
+class Day:
+    """The rules by position in their lists, for all but the evaluator. An absent limit is infinite."""
+
+    def __init__(self, problem: RoutingInputs) -> None:
+        customers, types, shipments = problem.customers, problem.vehicle_types, problem.shipments
+        numbers, per_hour = problem.customer_numbers, problem.units.per_hour
+
+        self.measures = problem.measures  # plain numbers have one, named ""
+        self.demand = self._by_measure(each.demand for each in customers)  # [customer, measure]
+        self.pickup = self._by_measure(each.pickup for each in customers)
+        self.capacity = self._by_measure(each.capacity for each in types)  # [type, measure]
+
+        self.shipment_load = self._by_measure(each.load for each in shipments)  # [shipment, measure]
+        self.origins = ints(numbers[each.origin] for each in shipments)
+        self.destinations = ints(numbers[each.destination] for each in shipments)
+        self.shipment_of = np.full(len(customers), -1)  # [customer]; -1 for none
+        self.shipment_of[self.origins] = self.shipment_of[self.destinations] = np.arange(len(shipments))
+
+        self.pinned = [
+            (problem.type_numbers[pin.vehicle_type], [numbers[id_] for id_ in pin.stops]) for pin in problem.pinned
+        ]
+        is_pinned = np.zeros(len(customers), bool)
+        is_pinned[[customer for _, stops in self.pinned for customer in stops]] = True
+        # A penalty is infinite where there is none, or where a pin overrules it. A shipment's customers have none.
+        self.skip_penalty = np.where(is_pinned, inf, limits(each.skip_penalty for each in customers))
+        has_pin = is_pinned[self.origins] | is_pinned[self.destinations]
+        self.shipment_penalty = np.where(has_pin, inf, limits(each.skip_penalty for each in shipments))
+        self.required = np.isinf(self.skip_penalty)  # [customer]: no plan may leave it out
+        self.required[self.origins] = self.required[self.destinations] = np.isinf(self.shipment_penalty)
+
+        self.windows = [each.open_times for each in customers]  # rising, and never empty
+        self.service = floats(each.service_time for each in customers)
+        self.ready = floats(each.ready or 0 for each in customers)
+        instants = [time for windows in self.windows for time in windows[-1] if time < inf]
+        instants += [each.earliest or 0 for each in problem.depots] + [each.earliest or 0 for each in types]
+        instants += [rest.earliest + rest.duration for each in types for rest in each.breaks]
+        self.last_instant = max([*instants, *self.ready.tolist()])  # no route gains by starting later
+        self.may_serve = _may_serve(problem)  # [type, customer]
+
+        # [type]: multiplies the geography's durations, or its distances if it has none.
+        self.time_per_distance = floats(
+            each.pace * (1 if problem.has_durations else per_hour / (each.speed or 1)) for each in types
+        )
+        self.time_cost = floats(each.cost_per_time / per_hour for each in types)  # money per unit of time
+
+    def _by_measure(self, loads: Iterable[float | dict[str, float] | None]) -> Floats:
+        amounts = floats(amount_in(load, measure) for load in loads for measure in self.measures)
+        return amounts.reshape(-1, len(self.measures))
+
+
+def limits(values: Iterable[float | None]) -> Floats:
+    return floats(inf if value is None else value for value in values)
+
+
+def _may_serve(problem: RoutingInputs) -> Flags:
+    kinds: dict[frozenset[str], int] = {}
+    kind_of = ints(kinds.setdefault(frozenset(each.needs), len(kinds)) for each in problem.customers)
+    skills = [set(each.skills) for each in problem.vehicle_types]
+    return np.array([[needs <= own for needs in kinds] for own in skills], bool)[:, kind_of]

@@ -8,11 +8,10 @@ import numpy as np
 from supplysync.common.arrays import Floats, floats
 from supplysync.common.errors import Fault
 from supplysync.common.pricing import TOLERANCE, exceeds
-from supplysync.routing.day import limits
-from supplysync.routing.inputs import Customer, Depot, RoutingInputs
+from supplysync.routing.inputs import RoutingInputs, limits
 from supplysync.routing.loads import load_text
-from supplysync.routing.lone_trips import Obstacle
-from supplysync.routing.lone_trips import unservable as unservable
+from supplysync.routing.lone_trips import Obstacle, unservable
+from supplysync.routing.records import Customer, Depot
 from supplysync.routing.ways import surely_late, surely_long
 
 MOST_ROUTES = 50_000

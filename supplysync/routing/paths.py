@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from supplysync.common.places import Place
-from supplysync.routing.schema import RoutingPlan, RoutingProblem
+from supplysync.routing.plan import RoutingPlan
+from supplysync.routing.schema import RoutingProblem
 from supplysync.routing.timing import Itinerary
 
 

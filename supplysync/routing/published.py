@@ -16,7 +16,8 @@ from supplysync.heuristics.judge import Judge, repeat
 from supplysync.heuristics.settings import AlnsSettings
 from supplysync.routing.engine.layout import Tours
 from supplysync.routing.engine.legs import lengths
-from supplysync.routing.schema import RoutingPlan, RoutingProblem
+from supplysync.routing.plan import RoutingPlan
+from supplysync.routing.schema import RoutingProblem
 from supplysync.routing.solve import can_start
 from supplysync.routing.translating import Translation
 

@@ -10,16 +10,6 @@ from supplysync.routing.inputs import RoutingInputs
 from supplysync.routing.lone_trips import Obstacle, unservable
 from supplysync.routing.obstacles import service_faults
 from supplysync.routing.pins import pin_faults
-from supplysync.routing.plan import BreakStop as BreakStop
-from supplysync.routing.plan import ReloadStop as ReloadStop
-from supplysync.routing.plan import Route as Route
-from supplysync.routing.plan import RoutingPlan as RoutingPlan
-from supplysync.routing.plan import Stop as Stop
-from supplysync.routing.plan import Visit as Visit
-from supplysync.routing.records import Customer as Customer
-from supplysync.routing.records import Depot as Depot
-from supplysync.routing.records import Truck as Truck
-from supplysync.routing.records import VehicleType as VehicleType
 
 
 class RoutingProblem(RoutingInputs):

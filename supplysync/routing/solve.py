@@ -15,8 +15,10 @@ from supplysync.routing.engine.layout import Tours
 from supplysync.routing.engine.rounds import Rounds
 from supplysync.routing.evaluate import evaluate_routing
 from supplysync.routing.loads import load_text
-from supplysync.routing.obstacles import too_few_vehicles, unservable
-from supplysync.routing.schema import RoutingPlan, RoutingProblem
+from supplysync.routing.lone_trips import unservable
+from supplysync.routing.obstacles import too_few_vehicles
+from supplysync.routing.plan import RoutingPlan
+from supplysync.routing.schema import RoutingProblem
 from supplysync.routing.translating import Translation
 
 _MOST_NAMED = 20

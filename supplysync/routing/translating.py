@@ -15,7 +15,9 @@ from supplysync.routing.engine.rule_layout import NO_RULES
 from supplysync.routing.engine.rules.surveying import ALONE, BREAKS, survey
 from supplysync.routing.engine.walker import Walker
 from supplysync.routing.obstacles import windows
-from supplysync.routing.schema import Route, RoutingPlan, RoutingProblem, Stop, Truck
+from supplysync.routing.plan import Route, RoutingPlan, Stop
+from supplysync.routing.records import Truck
+from supplysync.routing.schema import RoutingProblem
 from supplysync.routing.timing import time_route
 
 UNLIMITED = 10**9

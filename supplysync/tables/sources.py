@@ -16,7 +16,6 @@ from supplysync.common.documents import ZIP_START, quote
 from supplysync.common.errors import InvalidInput, refuse
 from supplysync.tables.code_pages import sure_code_page
 from supplysync.tables.other_workbooks import UNSAVED, ods_sheets, xls_sheets
-from supplysync.tables.sheet import Padded as Padded
 from supplysync.tables.sheet import Sheet, Unreadable, as_shown
 
 MOST_UNPACKED_BYTES = 512 * 2**20

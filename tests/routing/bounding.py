@@ -6,7 +6,7 @@ from random import Random
 import supplysync
 from supplysync.routing.bounds.goal import Goal
 from supplysync.routing.bounds.stages import raise_bound
-from supplysync.routing.schema import RoutingPlan
+from supplysync.routing.plan import RoutingPlan
 
 
 def finished(steps):

@@ -6,7 +6,7 @@ from random import Random
 
 import supplysync
 from supplysync.routing.evaluate import evaluate_routing
-from supplysync.routing.schema import RoutingPlan
+from supplysync.routing.plan import RoutingPlan
 
 
 def random_day(seed, count, splits=False):

@@ -3,8 +3,8 @@ from random import Random
 import pytest
 
 import supplysync
-from supplysync.routing.evaluate import time_route
-from supplysync.routing.schema import Route, RoutingPlan
+from supplysync.routing.plan import Route, RoutingPlan
+from supplysync.routing.timing import time_route
 from tests.routing.small_day import day, pin, plan, rest, shipment
 from tests.support import broken_rules, evaluate_checked, priced
 

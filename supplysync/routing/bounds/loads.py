@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.common.arrays import Floats
-from supplysync.routing.day import limits
-from supplysync.routing.inputs import RoutingInputs
+from supplysync.routing.inputs import RoutingInputs, limits
 
 # The evaluator lets a delivery fall short by a millionth, and a load pass its capacity by a billionth.
 SHORTFALL = 1.01e-6

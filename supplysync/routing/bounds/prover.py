@@ -6,7 +6,8 @@ from math import inf
 from supplysync.common.search import Search
 from supplysync.routing.bounds.goal import INFORMATIVE, Goal
 from supplysync.routing.bounds.stages import raise_bound
-from supplysync.routing.schema import RoutingPlan, RoutingProblem
+from supplysync.routing.plan import RoutingPlan
+from supplysync.routing.schema import RoutingProblem
 
 _SHARE, _STALLED_SHARE = 0.1, 0.4  # of the run
 _STALLED_AFTER = 3  # rounds without a better plan

@@ -4,7 +4,8 @@ from math import inf
 
 from supplysync.routing.bounds.goal import Goal
 from supplysync.routing.bounds.stages import raise_bound
-from supplysync.routing.schema import RoutingPlan, RoutingProblem
+from supplysync.routing.plan import RoutingPlan
+from supplysync.routing.schema import RoutingProblem
 
 
 def warm_up() -> None:

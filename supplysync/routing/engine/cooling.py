@@ -12,8 +12,7 @@ from supplysync.routing.engine.layout import Model, Tours
 from supplysync.routing.engine.legs import lengths
 from supplysync.routing.engine.patchwork import Patchwork
 from supplysync.routing.engine.recombining import route_costs
-from supplysync.routing.engine.schedules import Keep as Keep
-from supplysync.routing.engine.schedules import Schedule as Schedule
+from supplysync.routing.engine.schedules import Keep, Schedule
 from supplysync.routing.engine.walker import Walker
 
 # Temperatures, in units of `stop_cost`.

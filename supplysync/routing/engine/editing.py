@@ -13,11 +13,10 @@ from supplysync.common.jit import inline
 from supplysync.common.pointers import subroutine
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.legs import distance, distance_into
-from supplysync.routing.engine.pending import make_pending as make_pending
+from supplysync.routing.engine.pending import make_pending
 from supplysync.routing.engine.rules.following import follow_rules
 from supplysync.routing.engine.rules.removing import cut_requests
-from supplysync.routing.engine.timing import mark_times as mark_times
-from supplysync.routing.engine.timing import mend_times
+from supplysync.routing.engine.timing import mark_times, mend_times
 
 LEAST_BREACH = 0.2  # for being late at all, so that a trace of lateness is not free
 
@@ -124,9 +123,6 @@ def refresh(model: Model, state: State, index: int) -> None:
         reprice(model, state, state.routes[index])
     else:
         _refresh_plainly(model, state, index)
-
-
-refresh_seldom = refresh  # a released name
 
 
 @inline

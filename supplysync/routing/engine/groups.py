@@ -9,9 +9,10 @@ from math import inf
 
 from supplysync.common.draws import below, uniform
 from supplysync.common.pointers import subroutine
-from supplysync.routing.engine.editing import cost_with, cut, free_route, insert, make_pending, refresh, touch
+from supplysync.routing.engine.editing import cost_with, cut, free_route, insert, refresh, touch
 from supplysync.routing.engine.layout import Model, State
 from supplysync.routing.engine.legs import distance
+from supplysync.routing.engine.pending import make_pending
 from supplysync.routing.engine.scanning import lone_trip
 
 _SMALLEST_GROUP, _LARGEST_GROUP = 4, 100  # a group is k times as large with a chance of 1 in k

@@ -15,7 +15,6 @@ from supplysync.routing.engine.cooling import (
     HOT,
     MOSTLY_GAPS,
     SEEKING_SHARE,
-    Schedule,
     cool,
     cool_in_regions,
     dearest_leg,
@@ -25,7 +24,7 @@ from supplysync.routing.engine.large import search_in_regions
 from supplysync.routing.engine.layout import NO_TOURS, Model, Tours
 from supplysync.routing.engine.quantities import rebalance
 from supplysync.routing.engine.recombining import recombine
-from supplysync.routing.engine.schedules import LAST_RESORT_STEPS
+from supplysync.routing.engine.schedules import LAST_RESORT_STEPS, Schedule
 from supplysync.routing.engine.shedding import SHEDDING_SHARE, may_pay, shed_vehicles
 from supplysync.routing.engine.walker import Walker, new_pool
 

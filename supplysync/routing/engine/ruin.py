@@ -16,7 +16,6 @@ from supplysync.routing.engine.editing import (
     drop_visit,
     is_flawed,
     is_mendable,
-    make_pending,
     mend,
     refresh,
     reverse,
@@ -25,6 +24,7 @@ from supplysync.routing.engine.editing import (
 )
 from supplysync.routing.engine.layout import Model, State, signed
 from supplysync.routing.engine.legs import distance
+from supplysync.routing.engine.pending import make_pending
 from supplysync.routing.engine.rules.removing import align_gaps, cut_barred
 
 _WHOLE_TRIPS = 0.8  # the share of crossings between routes with reloads that exchange whole trips

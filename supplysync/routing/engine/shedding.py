@@ -10,9 +10,10 @@ import numpy as np
 
 from supplysync.common.arrays import Flags, Ints
 from supplysync.common.budget import Budget
-from supplysync.routing.engine.cooling import Keep, Schedule, cool
+from supplysync.routing.engine.cooling import cool
 from supplysync.routing.engine.layout import Model, Tours
 from supplysync.routing.engine.recombining import route_costs
+from supplysync.routing.engine.schedules import Keep, Schedule
 from supplysync.routing.engine.walker import Walker
 
 SHEDDING_SHARE = 0.3  # of the budget

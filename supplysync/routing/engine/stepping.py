@@ -14,10 +14,11 @@ from supplysync.common.copying import copy_records
 from supplysync.common.draws import tolerated, uniform
 from supplysync.common.jit import inline, kernel
 from supplysync.common.pointers import by_pointer, subroutine
-from supplysync.routing.engine.editing import is_flawed, make_pending, refresh, set_profile, touch
+from supplysync.routing.engine.editing import is_flawed, refresh, set_profile, touch
 from supplysync.routing.engine.groups import commandeer, drop_losses, invite_group
 from supplysync.routing.engine.layout import Model, Pool, State, Tours
 from supplysync.routing.engine.legs import distance
+from supplysync.routing.engine.pending import make_pending
 from supplysync.routing.engine.recreate import choose_vehicles, recreate, sort_pending
 from supplysync.routing.engine.relinking import relink
 from supplysync.routing.engine.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
