@@ -13,9 +13,9 @@ import httpx
 
 from app.models import UNFINISHED, Job
 from supplysync import Solution, SupplySyncError
-from supplysync.common.errors import Fault
-from supplysync.common.records import Problem
-from supplysync.loading import validate_problem
+from supplysync.entry.load import validate_problem
+from supplysync.model.errors import Fault
+from supplysync.model.records import Problem
 
 __all__ = ["Client", "Job", "ServiceError"]
 

@@ -9,10 +9,10 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.broker_urls import check_broker_url
 from supplysync import SupplySyncError
-from supplysync.common.cycles import LONGEST_HORIZON
-from supplysync.kinds import KINDS
+from supplysync.kinds.registry import KINDS
 from supplysync.roads.servers import parse_servers
-from supplysync.tables.sources import MOST_UNPACKED_BYTES
+from supplysync.sheets.files import MOST_UNPACKED_BYTES
+from supplysync.timetable.cycles import LONGEST_HORIZON
 
 PREFIX = "SUPPLYSYNC_"
 QUEUE = "supplysync"

@@ -7,7 +7,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-from supplysync.kinds import KINDS
+from supplysync.kinds.registry import KINDS
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SUITES = [*KINDS, "forecasts", "working_day", "large", "roads", "service", "load"]

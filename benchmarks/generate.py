@@ -6,8 +6,8 @@ from random import Random
 import numpy as np
 
 from benchmarks.measuring import Document
-from supplysync.common.dates import date_of, day_number
 from supplysync.examples import read_example
+from supplysync.model.dates import date_of, day_number
 
 
 def replenishment(buyers: int, seed: int = 0) -> Document:

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import supplysync
+from supplysync.entry.solve import warm_up
 from supplysync.examples import read_example
-from supplysync.kinds import KINDS
-from supplysync.solving import warm_up
+from supplysync.kinds.registry import KINDS
 
 Document = dict[str, Any]
 

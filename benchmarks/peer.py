@@ -7,7 +7,7 @@ from multiprocessing import get_context
 import supplysync
 from benchmarks.measuring import Document
 from benchmarks.peers import with_pyvrp, with_vroom
-from supplysync.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema import RoutingProblem
 
 
 def solve_with_pyvrp(document: Document, seconds: float) -> float | None:

@@ -9,7 +9,7 @@ import numpy as np
 import supplysync
 from benchmarks.measuring import Document
 from benchmarks.sales import Sales
-from supplysync.common.arrays import Floats
+from supplysync.jit.arrays import Floats
 
 AVERAGED_WEEKS = 13
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import Document
-from supplysync.common.arrays import Flags, Floats
-from supplysync.common.dates import WEEKDAYS
+from supplysync.jit.arrays import Flags, Floats
+from supplysync.model.dates import WEEKDAYS
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from app.client import Client
 from app.store.database import Database
 from app.store.upkeep import figures
 from benchmarks.stack import Postgres, Stack, frozen, running, until
+from supplysync.entry.solve import warm_up
 from supplysync.examples import read_example
-from supplysync.kinds import KINDS
-from supplysync.solving import warm_up
+from supplysync.kinds.registry import KINDS
 
 _EXAMPLES = ["replenishment-1", "network-2", "routing-netherlands", "network_routing-2", "last_mile-1"]
 _EXAMPLES += ["supply_hub-3x4", "multi_period-small", "perishable-8"]

@@ -1,10 +1,10 @@
 """SupplySync's solver core. Only the names exported here are public."""
 
-from supplysync.common.errors import InvalidInput, SupplySyncError
-from supplysync.common.options import Options
-from supplysync.common.solution import Evaluation, Progress, Solution
-from supplysync.loading import load_plan, load_problem
-from supplysync.solving import evaluate, solve, with_roads
+from supplysync.entry.load import load_plan, load_problem
+from supplysync.entry.solve import evaluate, solve, with_roads
+from supplysync.model.errors import InvalidInput, SupplySyncError
+from supplysync.model.options import Options
+from supplysync.model.solution import Evaluation, Progress, Solution
 from supplysync.version import __version__
 
 __all__ = [

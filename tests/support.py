@@ -10,9 +10,9 @@ import pytest
 from pydantic import TypeAdapter
 
 import supplysync
-from supplysync.common.budget import Budget
 from supplysync.examples import read_example
-from supplysync.kinds import KINDS
+from supplysync.kinds.registry import KINDS
+from supplysync.search.budget import Budget
 
 ONE_OF_EACH = ["replenishment-1", "network-2", "routing-netherlands", "network_routing-2", "last_mile-1"]
 ONE_OF_EACH += ["supply_hub-3x4", "multi_period-small", "perishable-8", "distribution-shops"]

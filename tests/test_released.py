@@ -20,11 +20,11 @@ from app.store.leases import Leases
 from app.store.outbox import Outbox
 from app.store.problems import Problems
 from app.store.sweeps import Sweeps
-from supplysync.comparing import compare
-from supplysync.exporting import export_orders, export_solution, export_sweep
-from supplysync.kinds import KINDS
+from supplysync.entry.compare import compare
+from supplysync.entry.export import export_orders, export_solution, export_sweep
+from supplysync.entry.solve import evaluate_solution
+from supplysync.kinds.registry import KINDS
 from supplysync.orders.request import OrderRequest
-from supplysync.solving import evaluate_solution
 from tests.app import spec
 from tests.support import changed
 

@@ -14,7 +14,7 @@ from app.store.database import UNAVAILABLE, Database
 from app.store.leases import Claim, Leases
 from app.store.records import Saved
 from supplysync import Options, Progress
-from supplysync.roads import tracing
+from supplysync.roads import fetch_shapes
 from worker.solver_process import Message, SolverProcess
 
 Written = TypeVar("Written")
@@ -111,7 +111,7 @@ class _Attempt:
         elif phase == "solving":
             self.kill_at = min(self.kill_at, monotonic() + 1.25 * self.time_limit + _OVERRUN_GRACE_SECONDS)
         elif phase == "shapes" and not self.stopping:
-            self.kill_at = monotonic() + tracing.MOST_SECONDS + _OVERRUN_GRACE_SECONDS
+            self.kill_at = monotonic() + fetch_shapes.MOST_SECONDS + _OVERRUN_GRACE_SECONDS
 
     def _go_on_with(self, document: str) -> bool:
         """The search starts only from what is stored, so that no plan is priced on roads that could be lost."""

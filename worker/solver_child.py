@@ -17,9 +17,9 @@ from app.settings import load_settings
 from app.store.leases import Claim
 from app.store.records import Saved
 from supplysync import InvalidInput, Options, Progress, Solution, solve
-from supplysync.common.documents import parse_json
-from supplysync.common.records import Problem
-from supplysync.loading import validate_problem
+from supplysync.entry.load import validate_problem
+from supplysync.model.documents import parse_json
+from supplysync.model.records import Problem
 from supplysync.roads.matrices import awaits_roads, fetch_roads
 from supplysync.roads.osrm import Stopped
 from supplysync.roads.servers import RoadsError
@@ -37,7 +37,7 @@ def main() -> None:
     os.dup2(2, 1)  # stray prints must not corrupt the answers
     requests: Requests = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[requests], daemon=True).start()
-    import supplysync.common.jit  # noqa: F401  (loads numba while there is nothing to do)
+    import supplysync.jit.decorators  # noqa: F401  (loads numba while there is nothing to do)
 
     cap_memory(settings.max_memory_mb)
     while True:

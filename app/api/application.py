@@ -3,11 +3,11 @@
 from fastapi_offline import FastAPIOffline
 from starlette.types import ASGIApp
 
-from app.api import catalog, jobs, probes, problems, results, studies, sweeps
 from app.api.access import NEEDS_KEY
 from app.api.errors import documented, handle_errors
 from app.api.gate import Gate
 from app.api.openapi import complete_openapi
+from app.api.routes import catalog, jobs, probes, problems, results, studies, sweeps
 from app.api.service import Service
 from supplysync import __version__
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Query, Response
 
 from app.api.errors import documented
-from supplysync.exporting import MEDIA_TYPES
+from supplysync.entry.export import MEDIA_TYPES
 
 # A report or a chart shows users' text, so nothing in it may run or load.
 INERT = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

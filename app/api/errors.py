@@ -13,9 +13,9 @@ from starlette.requests import ClientDisconnect
 from app.store.database import UNAVAILABLE
 from app.store.records import Conflict, NotFound, TooManyJobs
 from supplysync import InvalidInput
-from supplysync.common.errors import Fault
-from supplysync.common.validation import broken_rule
-from supplysync.tables.mapping import ImportRefused, Proposal
+from supplysync.model.errors import Fault
+from supplysync.model.validation import broken_rule
+from supplysync.sheets.mapping import ImportRefused, Proposal
 
 MEDIA_TYPE = "application/problem+json"
 BODY_ERRORS = (400, 413, 415)

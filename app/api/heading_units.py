@@ -2,8 +2,8 @@
 
 import re
 
-from supplysync.tables.dimensions import CLOCK_KINDS, COORDINATES, PER_HOUR, ROOM, SHARES, dimension_of
-from supplysync.tables.layout import layout_of
+from supplysync.sheets.dimensions import CLOCK_KINDS, COORDINATES, PER_HOUR, ROOM, SHARES, dimension_of
+from supplysync.sheets.tables import tables_of
 
 # Their units depend on other fields, so only their descriptions can give them.
 _UNTOLD = SHARES | COORDINATES | {"work", "shortage_penalty", "delay_penalty", "breaks", "windows"}
@@ -11,7 +11,7 @@ _UNTOLD = SHARES | COORDINATES | {"work", "shortage_penalty", "delay_penalty", "
 
 def heading_units(kind: str) -> dict[str, list[str]]:
     """By field, a unit and those that it is per. `money`, `quantity`, `distance` and `time` are the problem's own."""
-    layout = layout_of(kind)
+    layout = tables_of(kind)
     names = {name.rpartition(".")[2] for columns in (layout.settings, *layout.tables.values()) for name in columns}
     return {name: unit for name in sorted(names - _UNTOLD) if (unit := _unit(kind, name))}
 

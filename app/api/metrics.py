@@ -8,9 +8,9 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from app.store.database import UNAVAILABLE, Database
-from app.store.queueing import DURATION_BUCKETS
+from app.store.job_queue import DURATION_BUCKETS
 from app.store.upkeep import figures
-from supplysync.kinds import KINDS
+from supplysync.kinds.registry import KINDS
 
 
 class Metrics(Collector):

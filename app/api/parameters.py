@@ -7,10 +7,10 @@ from fastapi import Depends, Header, Query, Request
 from app.api.service import MAX_WAIT_SECONDS
 from app.models import ID_PATTERN
 from app.store.idempotency import Idempotency
-from supplysync.common.documents import quote
-from supplysync.common.errors import refuse
-from supplysync.common.validation import suggestion
-from supplysync.kinds import KINDS
+from supplysync.kinds.registry import KINDS
+from supplysync.model.documents import quote
+from supplysync.model.errors import refuse
+from supplysync.model.validation import suggestion
 
 Wait = Annotated[
     float,

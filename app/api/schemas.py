@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from app.api.errors import ProblemDetails
 from app.api.intake import EvaluateRequest, JobRequest, SweepRequest, TrialRequest
-from supplysync.kinds import KINDS, Kind
+from supplysync.kinds.registry import KINDS, Kind
 
 Schema = dict[str, Any]
 

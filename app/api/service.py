@@ -12,7 +12,7 @@ from anyio.to_thread import run_sync
 from fastapi import Depends, Request
 
 from app.api.access import Access
-from app.api.batching import Batcher
+from app.api.batcher import Batcher
 from app.api.metrics import Metrics
 from app.api.webhooks import Courier
 from app.dispatch import CeleryDispatcher, Dispatcher, LocalDispatcher

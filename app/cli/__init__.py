@@ -4,26 +4,26 @@ import sys
 
 import typer
 
-from app.cli import comparing, erp, planning, roads, serving, sweeping
+from app.cli import compare, erp, plans, roads, service, sweeps
 from app.cli.arguments import print_proposal
 from app.cli.display import print_error
-from app.cli.helping import PlainCommand
+from app.cli.plain_help import PlainCommand
 from supplysync import SupplySyncError, __version__
-from supplysync.tables.mapping import ImportRefused
+from supplysync.sheets.mapping import ImportRefused
 
 cli = typer.Typer(rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-cli.command(cls=PlainCommand)(planning.solve)
-cli.command(cls=PlainCommand)(planning.evaluate)
-cli.command(cls=PlainCommand)(sweeping.sweep)
-cli.command(cls=PlainCommand)(comparing.compare)
-cli.command(cls=PlainCommand)(planning.orders)
+cli.command(cls=PlainCommand)(plans.solve)
+cli.command(cls=PlainCommand)(plans.evaluate)
+cli.command(cls=PlainCommand)(sweeps.sweep)
+cli.command(cls=PlainCommand)(compare.compare)
+cli.command(cls=PlainCommand)(plans.orders)
 cli.add_typer(erp.commands, name="erp")
-cli.command(cls=PlainCommand)(planning.examples)
-cli.command(cls=PlainCommand)(planning.convert)
-cli.command("compile", cls=PlainCommand)(planning.compile_kinds)
-cli.command(cls=PlainCommand)(serving.serve)
-cli.command(cls=PlainCommand)(serving.demo)
-cli.command(cls=PlainCommand)(serving.migrate)
+cli.command(cls=PlainCommand)(plans.examples)
+cli.command(cls=PlainCommand)(plans.convert)
+cli.command("compile", cls=PlainCommand)(plans.compile_kinds)
+cli.command(cls=PlainCommand)(service.serve)
+cli.command(cls=PlainCommand)(service.demo)
+cli.command(cls=PlainCommand)(service.migrate)
 cli.command(cls=PlainCommand)(roads.roads)
 
 

@@ -10,13 +10,13 @@ from typing import Annotated, Any
 import typer
 
 from app.cli.display import errors
-from supplysync.common.documents import parse_json
-from supplysync.common.errors import refuse
-from supplysync.common.numbers import readable
-from supplysync.common.records import Problem
-from supplysync.loading import read_plan_at, read_problem
-from supplysync.tables.layout import plain_name
-from supplysync.tables.mapping import ImportRefused, mapping_of
+from supplysync.entry.load import read_plan_at, read_problem
+from supplysync.model.documents import parse_json
+from supplysync.model.errors import refuse
+from supplysync.model.records import Problem
+from supplysync.report.numbers import readable
+from supplysync.sheets.mapping import ImportRefused, mapping_of
+from supplysync.sheets.tables import plain_name
 
 ProblemArgument = Annotated[
     str,

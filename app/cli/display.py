@@ -9,13 +9,13 @@ from rich.console import Console
 from rich.table import Table
 
 from supplysync import Evaluation, Progress, Solution
-from supplysync.common.briefing import Section, counted, unsaid
-from supplysync.common.clock import clock_text
-from supplysync.common.numbers import readable
-from supplysync.common.records import Units
-from supplysync.common.solution import UNAVOIDABLE
-from supplysync.kinds import KINDS
-from supplysync.report.briefing import cost_text, headlines_of, metrics_in_words
+from supplysync.entry.briefing import cost_text, headlines_of, metrics_in_words
+from supplysync.kinds.registry import KINDS
+from supplysync.model.clock import clock_text
+from supplysync.model.records import Units
+from supplysync.model.solution import UNAVOIDABLE
+from supplysync.report.numbers import readable
+from supplysync.report.sections import Section, counted, unsaid
 
 # Markup is off, so that a name such as "[bold]" stays text.
 console = Console(markup=False, emoji=False, highlight=False)

@@ -11,14 +11,15 @@ import typer
 
 from app.cli.arguments import check_outputs, load
 from app.cli.display import console, errors
-from app.cli.helping import PlainCommand
-from app.erp import pulling, pushing
+from app.cli.plain_help import PlainCommand
+from app.erp import pull as pulling
+from app.erp import push as pushing
 from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, connect
 from supplysync import Solution
-from supplysync.common.documents import parse_json
-from supplysync.common.numbers import readable
-from supplysync.common.validation import validate
-from supplysync.exporting import PROBLEM_SUFFIXES, export_problem
+from supplysync.entry.export import PROBLEM_SUFFIXES, export_problem
+from supplysync.model.documents import parse_json
+from supplysync.model.validation import validate
+from supplysync.report.numbers import readable
 
 _PASSWORD = "SUPPLYSYNC_ERP_PASSWORD"
 

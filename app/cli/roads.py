@@ -13,10 +13,10 @@ import typer
 from platformdirs import user_cache_path
 
 from app.cli.display import console
-from app.cli.serving import listen
+from app.cli.service import listen
 from app.settings import SetupError
-from supplysync.common.errors import refuse
-from supplysync.common.validation import suggestion
+from supplysync.model.errors import refuse
+from supplysync.model.validation import suggestion
 from supplysync.roads.servers import SETTING
 
 _SCRIPTS = {"car": "car.lua", "bike": "bicycle.lua", "foot": "foot.lua"}

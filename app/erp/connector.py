@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Literal, NamedTuple, Protocol
 
 from supplysync import SupplySyncError
-from supplysync.common.validation import suggestion
+from supplysync.model.validation import suggestion
 
 # Each has `connect(login)`, a context manager that gives an `Erp`.
 SYSTEMS = {"tryton": "app.erp.tryton"}

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from app.erp.connector import Catalog
-from supplysync.common.errors import Fault, InvalidInput
-from supplysync.tables.problem_sheets import column_notes
-from supplysync.tables.writing import to_workbook
+from supplysync.model.errors import Fault, InvalidInput
+from supplysync.sheets.write import to_workbook
+from supplysync.sheets.write.problem import column_notes
 
 KIND = "distribution"
 _SETTINGS = {"review_days": 7, "holding_rate": 0.25, "service_level": 0.95, "safety": "each"}

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from app.store.database import Database
 from app.store.records import TooManyJobs
 from app.store.tables import idempotency_keys as keys
-from supplysync.common.errors import refuse
+from supplysync.model.errors import refuse
 
 
 class Idempotency(NamedTuple):

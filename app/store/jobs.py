@@ -11,8 +11,8 @@ import sqlalchemy as sa
 from app.models import ID_PATTERN, UNFINISHED, Job, Page
 from app.store.database import Database
 from app.store.idempotency import Idempotency, create_once
+from app.store.job_queue import NewJob, cancel_job, enqueue
 from app.store.problems import delete_jobs
-from app.store.queueing import NewJob, cancel_job, enqueue
 from app.store.records import Conflict, one_row, owned, page_rows
 from app.store.tables import idempotency_keys, jobs, solutions
 from supplysync import Options, Progress, SupplySyncError

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from app.models import State
 from app.store.database import Database
-from app.store.queueing import count, end_job
+from app.store.job_queue import count, end_job
 from app.store.records import Saved
 from app.store.tables import FORMAT_VERSION, jobs, now, problems, solutions
 

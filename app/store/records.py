@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from app.models import ID_PATTERN
 from supplysync import SupplySyncError
-from supplysync.common.documents import quote
+from supplysync.model.documents import quote
 
 Query = sa.Select[*tuple[Any, ...]]
 

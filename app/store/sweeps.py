@@ -8,8 +8,8 @@ import sqlalchemy as sa
 from app.models import UNFINISHED, Outcome, Page, State, Sweep, SweepRow
 from app.store.database import Database
 from app.store.idempotency import Idempotency, create_once
+from app.store.job_queue import NewJob, cancel_job, enqueue
 from app.store.problems import delete_jobs
-from app.store.queueing import NewJob, cancel_job, enqueue
 from app.store.records import Conflict, NewProblem, one_row, owned, page_rows
 from app.store.tables import FORMAT_VERSION, jobs, new_id, now, solutions, sweep_rows, sweeps
 from supplysync import Options

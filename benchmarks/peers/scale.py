@@ -5,9 +5,9 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supplysync.common.arrays import Floats, Ints
-from supplysync.routing.records import VehicleType
-from supplysync.routing.schema import RoutingProblem
+from supplysync.jit.arrays import Floats, Ints
+from supplysync.kinds.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema.records import VehicleType
 
 
 class Scale:

@@ -14,7 +14,7 @@ from pyvrp.stop import MaxRuntime
 
 from benchmarks.measuring import Document
 from benchmarks.peers.scale import Scale, is_beyond_both, shift
-from supplysync.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema import RoutingProblem
 
 
 def can_state(problem: RoutingProblem) -> bool:

@@ -9,7 +9,7 @@ import vroom
 
 from benchmarks.measuring import Document
 from benchmarks.peers.scale import Scale, is_beyond_both, shift
-from supplysync.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema import RoutingProblem
 
 _EXPLORATION_LEVEL = 5  # its highest
 _NEVER = 2**31

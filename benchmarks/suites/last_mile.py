@@ -14,8 +14,8 @@ from benchmarks.measuring import (
     sizes,
     timed,
 )
-from supplysync.common.solution import Solution
 from supplysync.examples import read_example
+from supplysync.model.solution import Solution
 
 
 def run(public: Path | None) -> Iterator[Table]:

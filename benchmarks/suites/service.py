@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.measuring import Table, timed
 from benchmarks.stack import BIN, Postgres, running
 from supplysync.examples import example_index, read_example
-from supplysync.kinds import KINDS
+from supplysync.kinds.registry import KINDS
 
 
 def run(_: Path | None) -> Iterator[Table]:

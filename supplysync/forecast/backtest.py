@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.levels import Levels
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 
 class Backtest(NamedTuple):

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
 from supplysync.forecast.backtest import Backtest
 from supplysync.forecast.pooling import TINY, ratio, totals
+from supplysync.jit.arrays import Floats, Ints
 
 STEPS = 6  # periods ahead
 

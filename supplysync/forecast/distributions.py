@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # its modules load on first use, which a problem without a history is spared
 
-from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 _SCATTERED = 0.6  # variance over mean; steadier sales are no count of independent customers
 _MOST_PIECES = 1e4

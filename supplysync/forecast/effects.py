@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.events import Cells, cells_of
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import Event
 from supplysync.forecast.pooling import TINY, ratio, shrunk
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 _ROUNDS = 3
 _DOUBT = 1

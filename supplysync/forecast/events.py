@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints, floats, ints
 from supplysync.forecast.inputs import Event, expand
+from supplysync.jit.arrays import Floats, Ints, floats, ints
 
 
 class Cells(NamedTuple):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import Facts, Spans
 from supplysync.forecast.pooling import ratio, totals
+from supplysync.jit.arrays import Flags, Floats
 
 _OWN_ENOUGH = 14  # days, and as many units, at which an heir's own sales count half
 _SAMPLES = 2

@@ -4,10 +4,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
 from supplysync.forecast.inputs import ONE_OFF, Sales, Spans, expand
 from supplysync.forecast.periods import Calendar
 from supplysync.forecast.pooling import ratio, smoothing
+from supplysync.jit.arrays import Floats
 
 Treatment = Literal["one_off", "stockout", "closed", "like"]
 

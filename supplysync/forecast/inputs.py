@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 ONE_OFF, KEEP, UNMARKED = 1, 0, -1
 

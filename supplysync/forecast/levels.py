@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
 from supplysync.forecast.pooling import TINY, ratio
+from supplysync.jit.arrays import Floats, Ints
 
 HALF_LIVES = np.array([1, 2, 4, 8, 16, 40])  # in periods
 _TRENDED = [2, 4]  # the memories that also fit a line

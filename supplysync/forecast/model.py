@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.backtest import Backtest
 from supplysync.forecast.boosting import STEPS, boosted_rates
 from supplysync.forecast.effects import Effects
@@ -19,6 +18,7 @@ from supplysync.forecast.seasons import fit_season
 from supplysync.forecast.spread import Spread, fit_spread
 from supplysync.forecast.stockouts import find_stockouts
 from supplysync.forecast.weekdays import weekday_factors
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 # One sale cannot tell a new item from one that seldom sells, so it is spread over so many days.
 _FIRST_SALE_DAYS: dict[Unit, float] = {"day": 182, "week": 42, "month": 61}

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.events import Cells
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import KEEP, Spans
 from supplysync.forecast.pooling import ratio, totals
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 _FEW, _RARE = 3, 0.02  # one-offs are at most so many, or this share of the slots with a sale
 _KNOWN_AFTER = 6  # periods with a sale

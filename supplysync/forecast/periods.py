@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Ints
+from supplysync.jit.arrays import Flags, Ints
 
 Unit = Literal["day", "week", "month"]
 

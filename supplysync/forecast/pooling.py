@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy  # its modules load on first use, which a problem without a history is spared
 
-from supplysync.common.arrays import Floats, Ints
+from supplysync.jit.arrays import Floats, Ints
 
 TINY = 1e-30
 

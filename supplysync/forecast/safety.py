@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.distributions import Demand
 from supplysync.forecast.pooling import TINY, ratio
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 _LEVELS = 40
 _HALVINGS = 14

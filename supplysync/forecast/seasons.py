@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.inputs import Catalog
 from supplysync.forecast.periods import Calendar
 from supplysync.forecast.pooling import TINY, ratio, shrunk, smoothing, totals
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 _WIDTH = 1.5 / 52  # of the smoothing, in years
 _LOWEST, _HIGHEST = 0.001, 30

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.backtest import Backtest
 from supplysync.forecast.pooling import ratio
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 _ORIGINS = 78  # the latest
 _HALF_LIFE = 26  # periods, of a miss's weight

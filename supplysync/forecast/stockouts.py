@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from supplysync.common.arrays import Flags, Floats, Ints
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import Spans
 from supplysync.forecast.pooling import TINY, ratio
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 _LONGEST = 56  # days
 _SHORTEST_ENDED = 7

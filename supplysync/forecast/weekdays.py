@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supplysync.common.arrays import Floats, Ints
 from supplysync.forecast.history import History
 from supplysync.forecast.pooling import ratio, shrunk
+from supplysync.jit.arrays import Floats, Ints
 
 _WEEKS, _FEWEST_WEEKS = 52, 2
 _DOUBT = 3

@@ -5,10 +5,10 @@ from datetime import date, timedelta
 from hashlib import sha256
 from typing import Any
 
-from supplysync.common.errors import refuse
-from supplysync.common.records import Problem
+from supplysync.model.errors import refuse
+from supplysync.model.records import Problem
 from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest, PlacedBook
-from supplysync.tables.writing import Rows
+from supplysync.sheets.write import Rows
 
 ITEM_COLUMNS = [
     "items.item_code",

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from supplysync.common.records import Id, Positive, Record
+from supplysync.model.records import Id, Positive, Record
 
 Party = tuple[str, str]  # role and id
 

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from supplysync.common.records import Named
-from supplysync.common.solution import Solution
-from supplysync.common.wording import called
+from supplysync.model.records import Named
+from supplysync.model.solution import Solution
+from supplysync.report.canvas import Picture, canvas, first_of, lanes, legend_below, plain_numbers
 from supplysync.report.colours import BLUE, GREEN, GREY, ORANGE
-from supplysync.report.drawing import Picture, canvas, first_of, lanes, legend_below, plain_numbers
-from supplysync.tables.solution_sheets import cost_rows
+from supplysync.report.wording import called
+from supplysync.sheets.write.solution import cost_rows
 
 MOST_LANES = 40
 

@@ -3,28 +3,28 @@
 from itertools import groupby
 from typing import Any
 
-from supplysync.common.clock import clock_text
-from supplysync.common.errors import refuse
-from supplysync.common.layout import Layout, Spot, Way
-from supplysync.common.records import Problem
-from supplysync.common.solution import Solution
-from supplysync.common.wording import units_of
-from supplysync.kinds import KINDS
+from supplysync.kinds.registry import KINDS
+from supplysync.model.clock import clock_text
+from supplysync.model.errors import refuse
+from supplysync.model.records import Problem
+from supplysync.model.solution import Solution
 from supplysync.report.colours import colour
 from supplysync.report.ground import ROADS_CREDIT, Ground
-from supplysync.tables.solution_sheets import with_partial_plan
+from supplysync.report.plan_map import PlanMap, Spot, Way
+from supplysync.report.wording import units_of
+from supplysync.sheets.write.solution import with_partial_plan
 
 _INSTANTS = {"arrival", "start", "departure", "return"}
 
 
 def require_places(problem: Problem) -> None:
-    if KINDS[problem.kind].parts.layout is None:
+    if KINDS[problem.kind].parts.plan_map is None:
         raise refuse("", f"{problem.kind} has no places, so its plans have no GeoJSON")
 
 
 def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
     require_places(problem)
-    lay_out, shown = KINDS[problem.kind].parts.layout, with_partial_plan(problem, solution)
+    lay_out, shown = KINDS[problem.kind].parts.plan_map, with_partial_plan(problem, solution)
     collection: dict[str, Any] = {
         "type": "FeatureCollection",
         "name": problem.name or problem.kind,
@@ -35,9 +35,9 @@ def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
     }
     if lay_out is None or shown.plan is None:
         return collection | {"axes": None, "features": []}
-    layout = lay_out(problem, shown)
-    writer = _Writer(problem, layout, Ground(layout.survey, solution, sketch=False))
-    features = [*map(writer.line, layout.ways), *map(writer.point, layout.spots)]
+    plan_map = lay_out(problem, shown)
+    writer = _Writer(problem, plan_map, Ground(plan_map.survey, solution, sketch=False))
+    features = [*map(writer.line, plan_map.ways), *map(writer.point, plan_map.spots)]
     axes = ["lon", "lat"] if writer.ground.on_globe else ["x", "y"]
     # Distances and times that come from the roads need the credit too, even if no shape was fetched.
     if solution.shapes or getattr(getattr(problem, "travel", None), "roads", None):
@@ -49,8 +49,8 @@ def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
 
 
 class _Writer:
-    def __init__(self, problem: Problem, layout: Layout, ground: Ground) -> None:
-        self.unit, self.groups, self.ground = problem.units.time, layout.groups, ground
+    def __init__(self, problem: Problem, plan_map: PlanMap, ground: Ground) -> None:
+        self.unit, self.groups, self.ground = problem.units.time, plan_map.groups, ground
 
     def point(self, spot: Spot) -> dict[str, Any]:
         place, point = spot.place, self.ground.point(spot.place)

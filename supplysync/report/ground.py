@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
-from supplysync.common.layout import Survey, Way
-from supplysync.common.places import Place
-from supplysync.common.solution import Solution
-from supplysync.roads.shapes import leg_shape
+from supplysync.jit.arrays import Floats
+from supplysync.model.places import Place
+from supplysync.model.places.shapes import leg_shape
+from supplysync.model.solution import Solution
+from supplysync.report.plan_map import Survey, Way
 
 Point = tuple[float, float]  # east, north
 ROADS_CREDIT = "Roads © OpenStreetMap contributors."

@@ -1,4 +1,4 @@
-"""A layout as shapes on a sheet, which `map.html` writes as SVG.
+"""A plan's map as shapes on a sheet, which `map.html` writes as SVG.
 
 A report may have hundreds of maps, and matplotlib takes a tenth of a second for each.
 """
@@ -8,12 +8,12 @@ from itertools import groupby, pairwise
 from math import cos, dist, floor, log10, radians
 from typing import NamedTuple
 
-from supplysync.common.layout import Layout, Spot, SpotRole, Way, WayRole
-from supplysync.common.wording import called, number
+from supplysync.report.canvas import label
 from supplysync.report.colours import INK, RED, colour
-from supplysync.report.drawing import label
 from supplysync.report.ground import ROADS_CREDIT, Ground, Point
 from supplysync.report.labels import Box, Room, text_width
+from supplysync.report.plan_map import PlanMap, Spot, SpotRole, Way, WayRole
+from supplysync.report.wording import called, number
 
 _MARGIN, _FONT, _BADGE = 34, 11, 17
 _MOST_NUMBERS, _MOST_NAMES, _MOST_GROUPS = 150, 60, 30
@@ -78,7 +78,7 @@ class Text(NamedTuple):
 
 
 class MapSheet:
-    def __init__(self, layout: Layout, ground: Ground, width: int, distance_unit: str | None) -> None:
+    def __init__(self, plan_map: PlanMap, ground: Ground, width: int, distance_unit: str | None) -> None:
         self.width = width
         self.strokes: list[Stroke] = []
         self.fills: list[Fill] = []
@@ -86,9 +86,9 @@ class MapSheet:
         self.texts: list[Text] = []
         self.legend: dict[str, Stroke | Fill] = {}
         rank = list(_LOOKS)
-        located = [(spot, point) for spot in layout.spots if (point := ground.point(spot.place))]
+        located = [(spot, point) for spot in plan_map.spots if (point := ground.point(spot.place))]
         located.sort(key=lambda each: rank.index(each[0].role))
-        lines = [ground.legs(way) for way in layout.ways]
+        lines = [ground.legs(way) for way in plan_map.ways]
         bends = [point for legs in lines for leg in legs for point in leg]
         self._fit([point for _, point in located] + bends or [(0, 0)], ground.on_globe)
         self._room = Room(width, self.height)
@@ -96,15 +96,15 @@ class MapSheet:
             self._scale_bar(distance_unit or ("km" if ground.on_globe else ""), ground.on_globe)
 
         drawn = [[[*map(self._on_sheet, leg)] for leg in legs] for legs in lines]
-        for way, legs in zip(layout.ways, drawn, strict=True):
+        for way, legs in zip(plan_map.ways, drawn, strict=True):
             self._way(way, legs, thin=len(located) > 400)
         spots = [(spot, self._mark(spot, self._on_sheet(point), len(located))) for spot, point in located]
-        unlabelled = self._label(spots, [*zip(layout.ways, drawn, strict=True)])
-        if len(layout.groups) <= _MOST_GROUPS:
-            self.legend |= {name: Fill("m-8-4h16v8h-16z", _tone(group)) for group, name in layout.groups.items()}
+        unlabelled = self._label(spots, [*zip(plan_map.ways, drawn, strict=True)])
+        if len(plan_map.groups) <= _MOST_GROUPS:
+            self.legend |= {name: Fill("m-8-4h16v8h-16z", _tone(group)) for group, name in plan_map.groups.items()}
         sketch = "The places have no coordinates, so they are laid out from their distances." * ground.is_sketch
         credit = ROADS_CREDIT * any(len(leg) > 2 for legs in lines for leg in legs)
-        self.caption = " ".join(filter(None, [layout.caption, sketch, unlabelled, credit]))
+        self.caption = " ".join(filter(None, [plan_map.caption, sketch, unlabelled, credit]))
 
     def _fit(self, points: Sequence[Point], on_globe: bool) -> None:
         self._meridian = points[0][0] if on_globe else None

@@ -6,14 +6,14 @@ from math import ceil
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
-from supplysync.common.cautions import swap_caution
-from supplysync.common.errors import Fault, InvalidInput
-from supplysync.common.places import located
-from supplysync.common.records import Problem
-from supplysync.common.road_legs import KeptRoads, Point, pack, points_of, roads_basis, rows_of
-from supplysync.common.road_problem import RoadProblem
-from supplysync.common.solution import Progress
+from supplysync.jit.arrays import Floats
+from supplysync.model.errors import Fault, InvalidInput
+from supplysync.model.places import located
+from supplysync.model.places.cautions import swap_caution
+from supplysync.model.places.road_legs import KeptRoads, Point, pack, points_of, roads_basis, rows_of
+from supplysync.model.places.road_problem import RoadProblem
+from supplysync.model.records import Problem
+from supplysync.model.solution import Progress
 from supplysync.roads.osrm import Osrm, TooBig
 
 # OSRM's default limit is on origins times destinations: the square of this.

@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from supplysync.common.arrays import Floats
-from supplysync.common.road_legs import LONGEST, Point
+from supplysync.jit.arrays import Floats
+from supplysync.model.places.road_legs import LONGEST, Point
 from supplysync.roads.servers import SETTING, RoadsError, server_of
 
 RETRY_PAUSES = (0.5, 1.0, 2.0, 4.0)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from urllib.parse import urlsplit
 
-from supplysync.common.errors import SupplySyncError, refuse
-from supplysync.common.validation import suggestion
+from supplysync.model.errors import SupplySyncError, refuse
+from supplysync.model.validation import suggestion
 
 SETTING = "SUPPLYSYNC_ROADS"
 

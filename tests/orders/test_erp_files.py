@@ -10,9 +10,9 @@ from itertools import accumulate
 import pytest
 
 import supplysync
+from supplysync.entry.export import export_orders
 from supplysync.examples import read_example
-from supplysync.exporting import export_orders
-from supplysync.orders.booking import order_book
+from supplysync.orders.book import order_book
 from supplysync.orders.request import OrderRequest
 from tests.support import changed, fault
 

@@ -4,8 +4,8 @@ import re
 from html import unescape
 
 import supplysync
-from supplysync.common.solution import Run
-from supplysync.exporting import export_solution
+from supplysync.entry.export import export_solution
+from supplysync.model.solution import Run
 from tests.support import priced
 
 ROUND = {

@@ -9,11 +9,11 @@ from datetime import timedelta
 import openpyxl
 import pytest
 
-from supplysync.common.records import Units
-from supplysync.common.wording import Wording, duration, number, on_days, percent
-from supplysync.exporting import export_solution
-from supplysync.network_routing.trucks import duties_of, tours_of
-from supplysync.report.briefing import sections_of
+from supplysync.entry.briefing import sections_of
+from supplysync.entry.export import export_solution
+from supplysync.kinds.network_routing.output.trucks import duties_of, tours_of
+from supplysync.model.records import Units
+from supplysync.report.wording import Wording, duration, number, on_days, percent
 from tests.report.plans import bakers_round, priced_plan, report_text, through, with_plan
 from tests.support import priced
 
@@ -80,13 +80,13 @@ def test_times_without_a_unit_are_hours_only_if_nothing_else_fits(speed, latest,
 
 def test_a_route_far_from_its_depot_gets_a_close_up():
     [page] = pages(*through([{"x": n / 10_000, "y": 0} for n in range(5)], 5))
-    assert [len(layout.spots) for layout in page.maps] == [6, 5]
+    assert [len(plan_map.spots) for plan_map in page.maps] == [6, 5]
 
 
 def test_no_stop_is_cut_from_a_long_route():
     problem, solution = through([{"x": n % 13, "y": n // 13} for n in range(130)], 130)
     assert re.findall(r"\((C\d+)\)", report_text(problem, solution)) == [each.id for each in problem.customers]
-    numbered = {spot.order for layout in pages(problem, solution)[0].maps for spot in layout.spots}
+    numbered = {spot.order for plan_map in pages(problem, solution)[0].maps for spot in plan_map.spots}
     assert numbered == {None, *range(1, 131)}
 
 

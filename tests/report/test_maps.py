@@ -7,16 +7,16 @@ from itertools import combinations
 import pytest
 
 from supplysync import InvalidInput
-from supplysync.exporting import export_solution
-from supplysync.kinds import KINDS
+from supplysync.entry.export import export_solution
+from supplysync.kinds.registry import KINDS
 from supplysync.report.ground import Ground
 from supplysync.report.map_sheet import MapSheet
 from tests.report.plans import bakers_round, priced_plan, report_text, through
 
 
 def overview(problem, solution):
-    layout = KINDS[problem.kind].parts.layout(problem, solution)
-    return MapSheet(layout, Ground(layout.survey, solution, sketch=True), 760, None)
+    plan_map = KINDS[problem.kind].parts.plan_map(problem, solution)
+    return MapSheet(plan_map, Ground(plan_map.survey, solution, sketch=True), 760, None)
 
 
 def geojson(problem, solution):

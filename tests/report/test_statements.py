@@ -2,11 +2,11 @@
 
 import pytest
 
-from supplysync.common.cycle_briefing import production_section
-from supplysync.common.records import Named, Units
-from supplysync.common.wording import Wording, duration
-from supplysync.report.briefing import sections_of
+from supplysync.entry.briefing import sections_of
+from supplysync.model.records import Named, Units
 from supplysync.report.ground import Ground
+from supplysync.report.wording import Wording, duration
+from supplysync.timetable.briefing import production_section
 from tests.report.plans import priced_plan, report_text, through, with_plan
 
 

@@ -7,11 +7,11 @@ import pytest
 
 import supplysync
 from benchmarks.stack import free_port
-from supplysync.common.road_legs import pack, roads_basis
-from supplysync.exporting import export_problem
+from supplysync.entry.export import export_problem
+from supplysync.entry.sweep import Variation
+from supplysync.model.places.road_legs import pack, roads_basis
 from supplysync.roads.matrices import fetch_roads
 from supplysync.roads.servers import RoadsError, parse_servers
-from supplysync.sweeping import Variation
 from tests.roads.town import BLOCK_KM, at, round_trip, visiting
 from tests.support import assert_refused, changed
 

@@ -14,9 +14,9 @@ import supplysync
 from app.cli import cli
 from app.settings import SetupError
 from benchmarks.stack import BIN, OSRM, Process, free_port, until
+from supplysync.entry.export import export_problem, export_solution
 from supplysync.examples import read_example
-from supplysync.exporting import export_problem, export_solution
-from supplysync.roads.shapes import decode_polyline, leg_shape
+from supplysync.model.places.shapes import decode_polyline, leg_shape
 from tests.roads.town import STEP, at, round_trip
 from tests.support import changed, solve_checked
 from tests.test_deployment import SERVICES, filled

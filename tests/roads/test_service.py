@@ -3,10 +3,10 @@ import threading
 import pytest
 
 from app.client import Client
+from app.store.job_queue import NewJob
 from app.store.jobs import Jobs
 from app.store.leases import Leases
 from app.store.problems import Problems
-from app.store.queueing import NewJob
 from app.store.records import NewProblem
 from benchmarks.stack import running, until
 from supplysync import Options

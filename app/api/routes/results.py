@@ -1,0 +1,97 @@
+"""Routes for what a job found: its solution, its report and its orders."""
+
+from typing import Annotated, Literal
+
+from anyio.to_thread import run_sync
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import HTMLResponse
+
+from app.api.access import Tenant
+from app.api.bodies import digest, raw_json
+from app.api.downloads import FORMAT, INERT, TABLE_SUFFIXES, Tables, also_as, as_bytes, download, file_route
+from app.api.errors import documented
+from app.api.parameters import only_parameters
+from app.api.service import Service, ServiceOf
+from app.store.records import Conflict
+from supplysync import Solution
+from supplysync.entry.export import export_orders, export_solution, with_import_warnings
+from supplysync.entry.load import validate_problem
+from supplysync.model.documents import parse_json
+from supplysync.orders.request import OrderBook, OrderRequest
+
+router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
+
+PlanFile = Literal[Tables, "geojson"]
+_SUFFIXES = TABLE_SUFFIXES | {"geojson": ".geojson"}
+
+
+class OrderFileRequest(OrderRequest):
+    format: Literal["csv", "erpnext", "odoo"] = "csv"
+
+
+def _export(problem: str, solution: str, wanted: str | OrderRequest, warnings: list[str]) -> bytes:
+    documents = validate_problem(parse_json(problem)), Solution.model_validate_json(solution)
+    if isinstance(wanted, str):
+        return export_solution(documents[0], with_import_warnings(documents[1], warnings), wanted)
+    if documents[1].plan is None:
+        raise Conflict(f"there are no orders, since the solution's status is {documents[1].status}")
+    return export_orders(*documents, wanted)
+
+
+async def _exported(service: Service, tenant: str, job_id: str, wanted: str | OrderRequest) -> bytes:
+    solution, problem_id = await run_sync(service.jobs.solution, tenant, job_id)
+    problem = await run_sync(service.problems.document, tenant, problem_id)
+    warnings = await run_sync(service.problems.warnings, tenant, problem_id)
+    return await digest(service, tenant, _export, problem, solution, wanted, warnings, heavy=True)
+
+
+@router.get("/solution", response_model=Solution, responses=documented(404, 409, 413) | also_as(*_SUFFIXES.values()))
+async def get_solution(
+    service: ServiceOf, tenant: Tenant, job_id: str, format: Annotated[Literal["json", PlanFile], FORMAT] = "json"
+) -> Response:
+    """The solution, or the best so far; 409 while there is none. `csv` is a zip with a file for each table.
+
+    `geojson` has the plan's places and routes, and is a 422 for a kind without places.
+    """
+    if format == "json":
+        return raw_json((await run_sync(service.jobs.solution, tenant, job_id))[0])
+    suffix = _SUFFIXES[format]
+    return download(await _exported(service, tenant, job_id, suffix), f"plan-{job_id}", suffix)
+
+
+@router.get("/solution/file", **file_route(404, 409, 413))
+async def download_solution(service: ServiceOf, tenant: Tenant, job_id: str, format: PlanFile = "xlsx") -> Response:
+    """The solution as a workbook, as a zip of `csv` files, or as GeoJSON."""
+    return as_bytes(await get_solution(service, tenant, job_id, format))
+
+
+@router.get("/report", response_class=HTMLResponse, responses=documented(404, 409, 413))
+async def get_report(service: ServiceOf, tenant: Tenant, job_id: str) -> Response:
+    """One self-contained, printable page."""
+    page = await _exported(service, tenant, job_id, ".html")
+    return HTMLResponse(page, headers={"Content-Security-Policy": INERT})
+
+
+@router.get(
+    "/orders",
+    response_model=OrderBook,
+    dependencies=[only_parameters(*OrderRequest.model_fields)],
+    responses=documented(404, 409, 413) | also_as(".csv"),
+)
+async def get_orders(
+    service: ServiceOf, tenant: Tenant, job_id: str, wanted: Annotated[OrderRequest, Query()]
+) -> Response:
+    """The plan as dated orders, with the stock that each party needs at the start.
+
+    A generated client takes any `format` but `json` from this path with `/file` added.
+    """
+    content = await _exported(service, tenant, job_id, wanted)
+    return raw_json(content.decode()) if wanted.format == "json" else download(content, f"orders-{job_id}", ".csv")
+
+
+@router.get("/orders/file", dependencies=[only_parameters(*OrderRequest.model_fields)], **file_route(404, 409, 413))
+async def download_orders(
+    service: ServiceOf, tenant: Tenant, job_id: str, wanted: Annotated[OrderFileRequest, Query()]
+) -> Response:
+    """The dated orders as a CSV file: plain, or laid out for an ERP's import."""
+    return as_bytes(await get_orders(service, tenant, job_id, wanted))

@@ -1,0 +1,116 @@
+"""Routes that study a job's plan: against another job's, or with a change."""
+
+from typing import Any
+
+from anyio.to_thread import run_sync
+from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
+
+from app.api.access import Tenant
+from app.api.bodies import RawBody, digest, raw_json
+from app.api.downloads import INERT
+from app.api.errors import BODY_ERRORS, documented
+from app.api.intake import TrialRequest
+from app.api.intake.limits import check_nesting
+from app.api.openapi import json_body
+from app.api.service import Service, ServiceOf
+from app.models import Document
+from app.settings import Limits
+from supplysync import Evaluation, Solution
+from supplysync.entry.compare import Comparison, compare
+from supplysync.entry.load import validate_plan, validate_problem
+from supplysync.kinds.registry import KINDS
+from supplysync.model.documents import parse_json
+from supplysync.model.errors import faults_under, refuse
+from supplysync.model.records import Problem
+from supplysync.model.validation import validate
+from supplysync.report.geojson import feature_collection
+
+router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
+
+_BY_HAND = "This plan was changed by hand. It is not the one that the job found."
+
+
+class PlanTrial(Document):
+    evaluation: Evaluation
+    geojson: dict[str, Any] | None
+    """The plan's map. Null if the kind has no places, or the plan is too broken to price."""
+
+
+async def _documents(service: Service, tenant: str, job_id: str) -> tuple[str, str]:
+    solution, problem_id = await run_sync(service.jobs.solution, tenant, job_id)
+    return await run_sync(service.problems.document, tenant, problem_id), solution
+
+
+def _solved(problem: str, solution: str) -> tuple[Problem, Solution]:
+    return validate_problem(parse_json(problem)), Solution.model_validate_json(solution)
+
+
+def _compare(problem: str, solution: str, other_problem: str, other_solution: str) -> str:
+    return compare(_solved(problem, solution), _solved(other_problem, other_solution)).model_dump_json()
+
+
+@router.get("/compare/{other}", response_model=Comparison, responses=documented(404, 409, 413))
+async def compare_jobs(service: ServiceOf, tenant: Tenant, job_id: str, other: str) -> Response:
+    """The inputs, costs and decisions that differ between two jobs of one kind; 409 while either has no solution."""
+    first, second = await _documents(service, tenant, job_id), await _documents(service, tenant, other)
+    return raw_json(await digest(service, tenant, _compare, *first, *second))
+
+
+def _priced(
+    stored_problem: str, stored_solution: str, body: bytes, limits: Limits
+) -> tuple[Problem, Solution, Evaluation]:
+    """The job's solution with the other plan in it, and without what was true of its own plan only."""
+    check_nesting(body, limits)
+    request = validate(TrialRequest, parse_json(body))
+    problem, solution = _solved(stored_problem, stored_solution)
+    problem = problem.as_solved(solution)
+    with faults_under("/plan"):
+        plan = validate_plan(problem, request.plan)
+    evaluation = KINDS[problem.kind].evaluate(problem, plan).evaluation()
+    priced = {name: getattr(evaluation, name) for name in ("objective", "costs", "metrics", "details")}
+    own = {"plan": plan.model_dump(mode="json"), "status": "feasible" if evaluation.feasible else "unknown"}
+    dropped: dict[str, Any] = dict.fromkeys(("partial", "lower_bound", "gap", "baseline"))
+    dropped |= {"parties": [], "reasons": [], "warnings": [_BY_HAND]}
+    return problem, solution.model_copy(update=priced | own | dropped), evaluation
+
+
+def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
+    problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
+    has_map = KINDS[problem.kind].parts.plan_map and evaluation.objective is not None
+    geojson = feature_collection(problem, solution) if has_map else None
+    return PlanTrial(evaluation=evaluation, geojson=geojson).model_dump_json()
+
+
+def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
+    from supplysync.entry.report import report_page  # matplotlib is slow to load
+
+    problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
+    for broken in evaluation.violations:
+        raise refuse(f"/plan{broken.pointer}", f"a plan that breaks a rule gets no report: {broken.detail}")
+    return report_page(problem, solution, by_hand=True)
+
+
+@router.post(
+    "/evaluate",
+    response_model=PlanTrial,
+    responses=documented(404, 409, *BODY_ERRORS),
+    openapi_extra=json_body("TrialRequest"),
+)
+async def try_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody) -> Response:
+    """Prices another plan on the same terms as the job's own, and maps it. Nothing is stored."""
+    documents = await _documents(service, tenant, job_id)
+    return raw_json(await digest(service, tenant, _try, *documents, body, service.limits))
+
+
+@router.post(
+    "/report",
+    response_class=HTMLResponse,
+    responses=documented(404, 409, *BODY_ERRORS),
+    openapi_extra=json_body("TrialRequest"),
+)
+async def report_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody) -> Response:
+    """The report of another plan for the job's problem, which must keep every rule. Nothing is stored."""
+    documents = await _documents(service, tenant, job_id)
+    page = await digest(service, tenant, _report, *documents, body, service.limits, heavy=True)
+    return HTMLResponse(page, headers={"Content-Security-Policy": INERT})

@@ -1,0 +1,127 @@
+"""Makes an ERP's drafts match a plan's next orders."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from math import isclose
+from typing import Any
+
+import supplysync
+from app.erp.connector import Document, Draft, Erp, ErpError, Flow, Line, Order
+from app.erp.ownership import Mark, Scope, fingerprint, mark_of, unconfirmed, warning
+from supplysync.entry.solve import evaluate_solution
+from supplysync.model.records import Problem
+from supplysync.orders.book import order_book
+from supplysync.orders.erp import documents
+from supplysync.orders.request import OrderRequest
+
+_RERUN = "pull and solve again"
+
+
+class Plan:
+    """A solution, checked against the pulled problem that it was made for."""
+
+    def __init__(self, problem: Problem, solution: supplysync.Solution, days: int) -> None:
+        metadata = problem.metadata or {}
+        if not {"erp_source", "erp_planner", "erp_pull"} <= metadata.keys():
+            raise ErpError("this problem did not come from `supplysync erp pull`, or has lost its metadata")
+        if (solution.metadata or {}).get("erp_pull") != metadata["erp_pull"]:
+            raise ErpError("this solution was made for another pull; solve the problem again")
+        evaluation = evaluate_solution(problem, solution)
+        if not evaluation or not evaluation.feasible:
+            raise ErpError("this solution holds no feasible plan for this problem; solve the problem again")
+        book = order_book(problem, solution.model_copy(update={"details": evaluation.details}), OrderRequest(days=days))
+        known = problem.model_dump(include={"sites", "receipts"})
+        self.source, self.start_date = metadata["erp_source"], book.start_date
+        self.id = fingerprint((metadata["erp_pull"], solution.plan))
+        sites = {site["id"] for site in known["sites"]}
+        self.scope = Scope(metadata["erp_planner"], sites, metadata.get("erp_drafts") == "counted")
+        self.receipts: list[dict[str, Any]] = known["receipts"]
+        # Orders come by the day they are placed, so each has the same number for any `days`.
+        self.orders: dict[Mark, Order] = {}
+        for number, rows in enumerate(documents(book), 1):
+            first, lines = rows[0], [Line(row.item, row.quantity, row.price or 0) for row in rows]
+            self.orders[Mark(self.scope.planner, self.id, number, len(lines))] = Order(
+                first.from_role == "supplier", first.sender, first.to, first.order_by or first.date, first.date, lines
+            )
+
+
+@dataclass
+class Changes:
+    delete: list[Document] = field(default_factory=list)
+    create: list[tuple[Order, Draft]] = field(default_factory=list)
+    keep: list[Document] = field(default_factory=list)  # drafts that are already right
+    leave: list[Document] = field(default_factory=list)  # this plan's orders that a person has taken over
+    warnings: list[str] = field(default_factory=list)
+
+
+def changes_for(erp: Erp, plan: Plan, *, allow_stale: bool = False) -> Changes:
+    """Writes nothing."""
+    if plan.source != erp.source:
+        raise ErpError(f"this problem was pulled from {plan.source}, not from {erp.source}")
+    found = erp.documents(plan.id)
+    changes, missing = _compared(plan, found)
+    drafts = unconfirmed(found, plan.scope, erp.today)
+    stale = [f"The plan starts on {plan.start_date}, and today is {erp.today}."] * (plan.start_date != erp.today)
+    stale += _ordered_since(plan, erp.commitments() + drafts.flows, changes.leave)
+    if stale and not allow_stale:
+        raise ErpError(f"the plan is out of date; {_RERUN}, or give --allow-stale. {' '.join(stale)}")
+    items = {(order.destination, line.item) for order in plan.orders.values() for line in order.lines}
+    alike = [each.title for each in drafts.passed_over if any((flow.site, flow.item) in items for flow in each.flows)]
+    changes.warnings = stale + warning("These are not confirmed, and hold items that the plan orders too", alike)
+    changes.create = [(plan.orders[mark], erp.prepare(plan.orders[mark], str(mark))) for mark in missing]
+    return changes
+
+
+def apply(erp: Erp, plan: Plan, changes: Changes, on_done: Callable[[Document | tuple[Order, Draft]], None]) -> None:
+    """Deletes first, so that a push that is cut off leaves orders missing and none twice."""
+    try:
+        for document in changes.delete:
+            erp.delete(document)
+            on_done(document)
+        for order, draft in changes.create:
+            draft.save()
+            on_done((order, draft))
+        left, missing = _compared(plan, erp.documents(plan.id))
+    except ErpError as error:
+        raise ErpError(f"{error}. The push is not complete, and it is safe to run it again") from None
+    if left.delete or missing:
+        raise ErpError("the drafts changed during this push, perhaps by another push; run it again")
+
+
+def _compared(plan: Plan, found: Sequence[Document]) -> tuple[Changes, list[Mark]]:
+    """What becomes of the documents that exist, and the orders that have none."""
+    changes, missing = Changes(), dict.fromkeys(plan.orders)
+    # Of two documents for one order, the one that a person has taken over stays.
+    for document in sorted(found, key=plan.scope.may_replace):
+        mark = mark_of(document)
+        if plan.scope.may_replace(document):
+            (changes.keep if mark in missing else changes.delete).append(document)
+        elif mark and (mark.planner, mark.plan) == (plan.scope.planner, plan.id):
+            changes.leave.append(document)
+        if mark:
+            missing.pop(mark, None)
+    return changes, list(missing)
+
+
+def _ordered_since(plan: Plan, flows: list[Flow], own: list[Document]) -> list[str]:
+    """Receipts that the plan did not know of, for items that it orders."""
+    items, keys = {line.item for order in plan.orders.values() for line in order.lines}, {each.key for each in own}
+    now, then = (defaultdict[tuple[str, str, datetime.date], float](float) for _ in range(2))
+    for flow in flows:
+        if (
+            flow.kind == "receipt"
+            and flow.item in items
+            and flow.site in plan.scope.sites
+            and flow.document not in keys
+        ):
+            now[flow.item, flow.site, max(flow.date, plan.start_date)] += flow.quantity
+    for row in plan.receipts:
+        then[row["item"], row["site"], max(datetime.date.fromisoformat(row["date"]), plan.start_date)] += row[
+            "quantity"
+        ]
+    more = [key for key, quantity in sorted(now.items()) if quantity > then[key] and not isclose(quantity, then[key])]
+    return warning(
+        "More is on its way than at the pull", [f"{item!r} to {site!r} on {day}" for item, site, day in more]
+    )

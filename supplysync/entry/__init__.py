@@ -1,0 +1,1 @@
+"""What a caller can ask for. It wires a kind's parts to the shared packages."""

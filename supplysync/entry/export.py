@@ -1,0 +1,87 @@
+"""Problems, solutions, orders and sweeps as files."""
+
+import json
+from typing import Any
+
+from supplysync.entry.sweep_report import sweep_headlines, sweep_sections, sweep_table
+from supplysync.model.records import Problem
+from supplysync.model.solution import Solution
+from supplysync.orders.book import order_book
+from supplysync.orders.erp import erpnext_rows, odoo_rows, plain_rows
+from supplysync.orders.request import OrderRequest
+from supplysync.report.geojson import feature_collection
+from supplysync.sheets.write import to_csv, to_workbook, to_zip
+from supplysync.sheets.write.problem import column_notes, problem_sheets
+from supplysync.sheets.write.solution import as_rows, solution_sheets
+
+MEDIA_TYPES = {
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".zip": "application/zip",
+    ".csv": "text/csv",
+    ".html": "text/html",
+    ".geojson": "application/geo+json",
+    ".svg": "image/svg+xml",
+}
+PROBLEM_SUFFIXES = (".json", ".xlsx", ".zip")
+SOLUTION_SUFFIXES = (*PROBLEM_SUFFIXES, ".html", ".geojson")
+_MOST_PANELS = 6
+
+
+def export_problem(problem: Problem, suffix: str) -> bytes:
+    if suffix == ".json":
+        return problem.model_dump_json(indent=1, exclude_unset=True).encode()
+    sheets = problem_sheets(problem)
+    return to_workbook(sheets, column_notes(problem.kind)) if suffix == ".xlsx" else to_zip(sheets)
+
+
+def with_import_warnings(solution: Solution, warnings: list[str]) -> Solution:
+    """Whoever reads a report may never have seen what the import assumed."""
+    return solution.model_copy(update={"warnings": [*solution.warnings, *(f"On import: {each}" for each in warnings)]})
+
+
+def export_solution(problem: Problem, solution: Solution, suffix: str) -> bytes:
+    if suffix == ".json":
+        return solution.model_dump_json(indent=1).encode()
+    if suffix == ".html":
+        from supplysync.entry.report import report_page
+
+        return report_page(problem, solution).encode()
+    if suffix == ".geojson":
+        return json.dumps(feature_collection(problem, solution), ensure_ascii=False).encode()
+    if suffix == ".xlsx":
+        return to_workbook(solution_sheets(problem, solution, cut=True))
+    return to_zip(solution_sheets(problem, solution))
+
+
+def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -> bytes:
+    book = order_book(problem, solution, request)
+    if request.format == "json":
+        return book.model_dump_json().encode()
+    if request.format == "erpnext":
+        return to_csv(erpnext_rows(problem, book, request))
+    return to_csv(odoo_rows(problem, book, request) if request.format == "odoo" else plain_rows(book))
+
+
+def export_sweep(title: str, result: dict[str, Any], suffix: str) -> bytes:
+    """`result` has the sweep's `kind`, `parameter`, `mode` and `rows`."""
+    kind, rows = result["kind"], result["rows"]
+    table = sweep_table(kind, rows)
+    if suffix == ".json":
+        return json.dumps(result, indent=1).encode()
+    if suffix in (".csv", ".xlsx"):
+        return to_csv(as_rows(table)) if suffix == ".csv" else to_workbook({"sweep": as_rows(table)})
+    from supplysync.entry.report import sweep_page
+    from supplysync.report.canvas import Picture, house_style, to_svg
+    from supplysync.report.charts import sweep_chart
+
+    names = ["objective", *dict.fromkeys(name for row in rows for name in row["metrics"])][:_MOST_PANELS]
+    series = {name: [row.get(name) for row in table] for name in names}
+    if headlines := sweep_headlines(kind, rows):
+        series = {each.title: [row[each.metric] for row in table] for each in headlines}
+    axis = f"{result['parameter']}{' (factor)' * (result['mode'] == 'factors')}"
+    with house_style():
+        shares = {each.title for each in headlines if each.form == "share"}
+        figure = sweep_chart(axis, [row["value"] for row in rows], series, shares)
+        if suffix == ".svg":
+            return to_svg(figure, "sweep").encode()
+        return sweep_page(title, Picture("Sweep", "", figure), sweep_sections(kind, rows), table).encode()

@@ -1,0 +1,118 @@
+"""From what a user has to validated problems and options."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from supplysync.examples import example_names, read_example
+from supplysync.jit.garbage import collecting_seldom
+from supplysync.kinds.registry import KINDS
+from supplysync.model.clock import clock_in
+from supplysync.model.documents import quote
+from supplysync.model.errors import Fault, InvalidInput, faults_under, refuse
+from supplysync.model.options import Options
+from supplysync.model.records import Problem, Record
+from supplysync.model.validation import suggestion, validate
+from supplysync.sheets.files import MOST_UNPACKED_BYTES, File
+from supplysync.sheets.mapping import ImportMapping, mapping_of
+from supplysync.sheets.read import of_kind, read_files
+from supplysync.sheets.read.plan import read_plan_files
+
+ProblemSource = Problem | Mapping[str, Any] | str | PathLike[str]
+
+
+def load_problem(
+    source: ProblemSource,
+    *,
+    encoding: str | None = None,
+    kind: str | None = None,
+    mapping: Mapping[str, Any] | None = None,
+) -> Problem:
+    """Validates a problem given as a dict, a path or the name of a shipped example.
+
+    A path leads to a workbook, a JSON, VRPLIB or Solomon file, or to a folder or zip of CSV files; `encoding`
+    is for text that is not Unicode. `kind` and `mapping` are for sheets with names of their own.
+    What is ignored or assumed becomes a Python warning.
+    Raises `InvalidInput`, whose `errors` name each field and record at fault.
+    """
+    problem, notes = read_problem(source, encoding, mapping_of(mapping, kind))
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return problem
+
+
+def read_problem(
+    source: ProblemSource, encoding: str | None, mapping: ImportMapping | None = None
+) -> tuple[Problem, list[str]]:
+    mapping = mapping or ImportMapping()
+    if not isinstance(source, str | PathLike):
+        return source if isinstance(source, Problem) else validate_problem(of_kind(source, mapping)), []
+    path = Path(source)
+    if path.is_dir() or path.is_file():
+        return read_files(_files_at(path), encoding, _most_bytes(), validate_problem, mapping)
+    if source not in example_names():
+        raise refuse("", f"no file or example is called {str(source)!r}; {suggestion(source, example_names())}")
+    return validate_problem(of_kind(read_example(str(source)), mapping)), []
+
+
+def load_plan(problem: ProblemSource, path: str | PathLike[str], *, encoding: str | None = None) -> dict[str, Any]:
+    """Reads a plan from a solution's workbook, CSV files or JSON, for `evaluate` or `initial_plan`.
+
+    A Python warning says which sheets and columns were read.
+    """
+    loaded = load_problem(problem)
+    plan, notes = read_plan_at(loaded, Path(path), encoding)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return validate_plan(loaded, plan).model_dump()
+
+
+def read_plan_at(problem: Problem, path: Path, encoding: str | None) -> tuple[Any, list[str]]:
+    return read_plan_files(problem, _files_at(path), encoding, _most_bytes())
+
+
+def _files_at(path: Path) -> list[File]:
+    paths = sorted(child for child in path.iterdir() if child.is_file()) if path.is_dir() else [path]
+    return [File(each.name, each.read_bytes()) for each in paths]
+
+
+def _most_bytes() -> int:
+    return int(os.environ.get("SUPPLYSYNC_MAX_UNPACKED_BYTES") or MOST_UNPACKED_BYTES)
+
+
+def validate_problem(document: Any) -> Problem:
+    """Unlike `load_problem`, this never takes text for a path, so it is safe for a request's body."""
+    if not isinstance(document, Mapping):
+        raise refuse("", f"a problem must be an object, got {quote(document)}")
+    if "kind" not in document:
+        raise refuse("/kind", f"kind is required; expected one of: {', '.join(KINDS)}")
+    name = document["kind"]
+    if not isinstance(name, str) or name not in KINDS:
+        raise refuse("/kind", f"kind is not known, got {quote(name)}; {suggestion(name, list(KINDS))}")
+    with collecting_seldom():
+        return validate(KINDS[name].problem, dict(document))
+
+
+def validate_plan(problem: Problem, document: Any) -> Record:
+    with clock_in(problem.units.time):
+        return validate(KINDS[problem.kind].plan, document)
+
+
+def check_options(problem: Problem, options: Options) -> tuple[Record, Record | None]:
+    """Checks what depends on the problem, and returns the validated method options and initial plan."""
+    kind = KINDS[problem.kind]
+    if options.method not in kind.methods:
+        advice = suggestion(options.method, list(kind.methods))
+        raise refuse("/method", f"method {options.method!r} is not a method of {kind.name}; {advice}")
+    method = kind.methods[options.method]
+    if faults := list(method.unsupported(problem)):
+        raise InvalidInput(Fault("/method", f"method {options.method!r} cannot handle {what}") for _, what in faults)
+    if options.method_options and not method.settings.model_fields:
+        raise refuse("/method_options", f"method {options.method!r} takes no method_options")
+    with faults_under("/method_options"):
+        settings = validate(method.settings, options.method_options or {})
+    with faults_under("/initial_plan"):
+        return settings, None if options.initial_plan is None else validate_plan(problem, options.initial_plan)

@@ -1,0 +1,1 @@
+"""numba's decorators, cache, pointers and random streams."""

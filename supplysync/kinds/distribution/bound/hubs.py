@@ -1,0 +1,155 @@
+"""The stocks that supply others.
+
+A hub's balance is priced away: a unit there on day t has a `price`, which a line that arrives pays and a line that
+leaves earns. That alone would let a hub buy a hundredth of a huge order, at a hundredth of its fixed cost. So a hub
+also answers for the demand of all that it alone supplies. For any stock and day,
+
+    ordered so far  >=  requirement - shortfall,
+
+where the requirement is its `need` plus its `min_stock`, and the shortfall is what is missing from `min_stock`, plus
+the demand lost so far or waiting. A hub has also ordered what has left it, so it adds each such stock's requirement and
+shortfall, for the last day before a later order could arrive there. The hub's program pays a `toll` on each unit by
+which it falls behind its requirement, and the same toll is a reward on the shortfalls.
+"""
+
+from math import inf, prod
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats, Ints
+from supplysync.kinds.distribution.arrays import Network
+
+
+def from_the_end(values: Floats) -> Floats:
+    """Each day's sum with all later days."""
+    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+
+
+def summed(cells: Ints, values: Floats, shape: tuple[int, ...]) -> Floats:
+    """Adds each value to its cell, a flat position in an array of this shape."""
+    return np.asarray(np.bincount(cells.ravel(), values.ravel(), prod(shape)), float).reshape(shape)
+
+
+class _Tier:
+    """The links that reach stocks of one rank from other stocks."""
+
+    def __init__(self, network: Network, links: Ints) -> None:
+        rows, days = network.links[links], network.usable.shape[1]
+        self.links, self.stock, self.origin, self.lane = links, rows["stock"], rows["origin"], rows["lane"]
+        # By link and day of leaving.
+        arrives = np.arange(days) + rows["lead"][:, None]
+        self.arrives = np.minimum(arrives, days - 1)
+        self.can_leave = (arrives < days) & np.take_along_axis(network.usable[links], self.arrives, axis=1)
+        upcoming = np.where(network.usable[links], np.arange(days), days)
+        upcoming = np.column_stack(
+            [np.minimum.accumulate(upcoming[:, ::-1], axis=1)[:, ::-1], np.full(len(links), days)]
+        )
+        self.covers = np.take_along_axis(upcoming, self.arrives + 1, axis=1) - 1
+        stocks = network.stocks[self.stock]
+        self.counts = np.repeat((stocks["end_link"] - stocks["first_link"] == 1)[:, None], days, axis=1)
+        self.leaves = np.maximum(np.arange(days) - rows["lead"][:, None], 0)  # by link and day of arrival
+
+
+class Hubs:
+    """Arrays are by stock and day, unless they are a hub's alone; those are by position in `rows`."""
+
+    def __init__(self, network: Network, need: Floats) -> None:
+        self.network, self.rows = network, np.flatnonzero(network.stocks["is_hub"])
+        self.stocks, self.days = network.stocks[self.rows], need.shape[1]
+        self.position = np.cumsum(network.stocks["is_hub"]) - 1
+        rank = np.where(network.links["origin"] >= 0, network.stocks["rank"][network.links["stock"]], 0)
+        self.tiers = [_Tier(network, np.flatnonzero(rank == each)) for each in np.unique(rank[rank > 0])]
+        requirement = need + network.min_stock
+        for tier in reversed(self.tiers):
+            theirs = requirement[tier.stock[:, None], tier.covers]
+            tier.counts &= theirs > 0
+            requirement[self.rows] += self._sum_by_hub(tier, theirs * tier.counts)
+        self.requirement = requirement[self.rows]
+        self._into = np.flatnonzero(network.stocks["is_hub"][network.links["stock"]])
+        self._premium = np.minimum.reduceat(network.terms["premium"], network.links["first_terms"])
+
+    def _sum_by_hub(self, tier: _Tier, values: Floats) -> Floats:
+        cells = self.position[tier.origin][:, None] * self.days + np.arange(self.days)
+        return summed(cells, values, (len(self.rows), self.days))
+
+    def rewards(self, toll: Floats) -> Floats:
+        """On each stock's shortfall."""
+        rewards = np.zeros(self.network.demand.shape)
+        rewards[self.rows] = toll
+        for tier in self.tiers:
+            cells = tier.stock[:, None] * self.days + tier.covers
+            passed = rewards[tier.origin] * tier.counts
+            rewards += summed(cells, passed, rewards.shape)
+        return rewards
+
+    def shortfalls(self, own: Floats) -> Floats:
+        """Each hub's, with those of the stocks that it answers for. Adds them to `own`."""
+        for tier in reversed(self.tiers):
+            own[self.rows] += self._sum_by_hub(tier, own[tier.stock[:, None], tier.covers] * tier.counts)
+        return own[self.rows]
+
+    def arriving(self, quantity: Floats) -> Floats:
+        """At each hub."""
+        cells = self.position[self.network.links["stock"][self._into], None] * self.days + np.arange(self.days)
+        return summed(cells, quantity[self._into], (len(self.rows), self.days))
+
+    def leaving(self, quantity: Floats) -> Floats:
+        """From each hub."""
+        leaving = np.zeros((len(self.rows), self.days))
+        for tier in self.tiers:
+            leaving += self._sum_by_hub(tier, quantity[tier.links[:, None], tier.arrives] * tier.can_leave)
+        return leaving
+
+    def settle_prices(self, scarcity: Floats, holding: Floats, per_unit: Floats, surplus: Floats) -> Floats:
+        """Sets each hub's price in `surplus`, and takes it off and puts it on the links' `per_unit`.
+
+        The price is the cost of holding a unit to the end, less the `scarcity` of each day left. It is moved as far as
+        it takes for no line to gain from a unit that nobody needs. Returns the scarcity that then holds.
+        """
+        links, held = self.network.links, from_the_end(holding[self.rows])
+        lowest = self._lowest_prices(held, per_unit)
+        highest = np.where(self.stocks["spoils"][:, None], np.minimum(held, self.stocks["waste"][:, None]), held)
+        # Where later days' scarcity is too much in all, each gives way in proportion.
+        excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-200)
+        wanted = -from_the_end(scarcity / np.maximum.accumulate(np.maximum(excess, 1), axis=1))
+        for tier in [*reversed(self.tiers), None]:
+            # `price - held` may not fall from one day to the next, so each limit also binds the days on one side of it.
+            ceiling = np.minimum.accumulate((highest - held)[:, ::-1], axis=1)[:, ::-1]
+            surplus[self.rows] = held + np.clip(wanted, lowest - held, ceiling)
+            if tier is not None:
+                there = per_unit[tier.links[:, None], tier.arrives] + surplus[tier.stock[:, None], tier.arrives]
+                np.minimum.at(highest, self.position[tier.origin], np.where(tier.can_leave, there, inf))
+        for tier in self.tiers:
+            per_unit[tier.links] -= surplus[tier.origin[:, None], tier.leaves]
+        per_unit[self._into] += surplus[links["stock"][self._into]]
+        return np.maximum(np.diff(surplus[self.rows] - held, axis=1, append=0.0), 0)
+
+    def strain(self, scarcity: Floats, holding: Floats, per_unit: Floats, surplus: Floats) -> tuple[Floats, Floats]:
+        """How far `scarcity` would let unneeded units gain, as a share of the prices, before `settle_prices` moves it.
+
+        By link and day for lines, and by hub and day for scrapping. Where this is above 0 the cheapest choice at those
+        prices has no end of such units. The steps must count some, or no price would learn that it holds another back.
+        """
+        links, price, scale = self.network.links, surplus.copy(), np.zeros(surplus.shape)
+        scale[self.rows] = from_the_end(scarcity)
+        price[self.rows] = from_the_end(holding[self.rows]) - scale[self.rows]
+        gain, size = -self._premium[:, None] - per_unit - price[links["stock"]], scale[links["stock"]]
+        for tier in self.tiers:
+            gain[tier.links] += price[tier.origin[:, None], tier.leaves]
+            size[tier.links] += np.abs(price[tier.origin[:, None], tier.leaves])
+        gain = np.maximum(gain, 0) * self.network.usable
+        saved = np.maximum(price[self.rows] - self.stocks["waste"][:, None], 0) * self.stocks["spoils"][:, None]
+        return gain / np.maximum(np.maximum(size, gain), 1e-300), saved / np.maximum(price[self.rows], 1e-300)
+
+    def _lowest_prices(self, held: Floats, per_unit: Floats) -> Floats:
+        """Minus the least that it costs to have one more unit at each hub on each day."""
+        network, into, lowest = self.network, self._into, np.full(held.shape, -inf)
+        for rank in np.unique(self.stocks["rank"]):
+            chosen = into[network.stocks["rank"][network.links["stock"][into]] == rank]
+            links = network.links[chosen]
+            leaves = np.maximum(np.arange(self.days) - links["lead"][:, None], 0)
+            origin = np.where(links["origin"][:, None] >= 0, lowest[self.position[links["origin"]][:, None], leaves], 0)
+            arriving = np.where(network.usable[chosen], origin - self._premium[chosen, None] - per_unit[chosen], -inf)
+            np.maximum.at(lowest, self.position[links["stock"]], arriving)
+            lowest = held + np.maximum.accumulate(lowest - held, axis=1)
+        return lowest

@@ -1,0 +1,251 @@
+"""A problem with its defaults filled in and its dated rows laid out by day. Days count from 0."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
+from supplysync.kinds.distribution.chain.demand import outlook
+from supplysync.kinds.distribution.chain.expiry import Supplies, supplies_of
+from supplysync.kinds.distribution.chain.shelves import DatedStocks, Transfer
+from supplysync.kinds.distribution.chain.stock_flow import Flow, follow
+from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site
+from supplysync.kinds.distribution.inputs.kept import Forecast
+from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
+from supplysync.kinds.distribution.inputs.pieces import item_packs
+from supplysync.model.dates import WEEKDAYS, Weekday, date_of, day_number
+
+KEEPS = 10**9  # the shelf life of what does not spoil
+
+
+class Terms(NamedTuple):
+    """One way to get a line: an offer, or a transfer at the item's value."""
+
+    price: float
+    premium: float  # over the item's lowest price
+    min_quantity: float
+    pack: float  # 0 is any amount
+    line_cost: float  # without the lane's
+    lead_days: int
+
+
+class Link(NamedTuple):
+    """An item that a lane can carry."""
+
+    lane: int
+    stock: int
+    origin: int  # the stock that it leaves; -1 from a supplier
+    terms: tuple[Terms, ...]
+
+
+class Chain:
+    """Arrays are by stock, or by stock and day, unless they say otherwise."""
+
+    def __init__(self, problem: DistributionInputs, days: int, forecasts: Sequence[Forecast]) -> None:
+        self.problem, self.days, self.start = problem, days, day_number(problem.start_date)
+        self.dates = [date_of(self.start + day) for day in range(self.days)]
+        self.items = {item.id: item for item in problem.items}
+        self.site_numbers = {site.id: number for number, site in enumerate(problem.sites)}
+        self.stock_numbers = {(stock.site, stock.item): number for number, stock in enumerate(problem.stocks)}
+        self.lane_numbers = {(lane.origin, lane.destination): number for number, lane in enumerate(problem.lanes)}
+        stocks = problem.stocks
+        self.site = ints(self.site_numbers[stock.site] for stock in stocks)
+        self.value = floats(self.items[stock.item].value for stock in stocks)
+        self.size = floats(self.items[stock.item].size for stock in stocks)
+        self.on_hand = floats(max(stock.on_hand, 0) for stock in stocks)
+        self.shelf_life = ints(stock.shelf_life or KEEPS for stock in stocks)
+        self.first_expiry = np.maximum(self.shelf_life - 1 - ints(stock.age for stock in stocks), 0)
+        self.holding = _given((s.holding_cost for s in stocks), self.value * problem.holding_rate / 365)
+        self.shortage_penalty = _given((s.shortage_penalty for s in stocks), 10 * self.value)
+        self.min_stock_penalty = _given((s.min_stock_penalty for s in stocks), self.shortage_penalty / 20)
+        self.late_penalty = self.shortage_penalty / 10
+        self.max_stock = _given((stock.max_stock for stock in stocks), inf)
+        self.receipts = self._by_day(problem.receipts)
+        self.waits = np.array([problem.backorders if s.backorders is None else s.backorders for s in stocks], bool)
+        booked, extra = (self._by_day([row for row in problem.demands if row.extra is each]) for each in (False, True))
+        self.demand, self.min_stock, self.min_stock_by_day, self.later_rate = outlook(problem, booked, extra, forecasts)
+
+    def _by_day(self, rows: Sequence[DatedQuantity]) -> Floats:
+        stocks = ints(self.stock_numbers.get((row.site, row.item), -1) for row in rows)
+        days = np.maximum(ints(day_number(row.date) for row in rows) - self.start, 0)
+        table, kept = np.zeros((len(self.site), self.days)), (stocks >= 0) & (days < self.days)
+        np.add.at(table, (stocks[kept], days[kept]), floats(row.quantity for row in rows)[kept])
+        return table
+
+    @cached_property
+    def supplies(self) -> Supplies:
+        problem, numbers = self.problem, self.stock_numbers
+        return supplies_of(problem, numbers, self.days, self.on_hand, self.first_expiry, self.shelf_life)
+
+    def follow(self, ordered: Floats, leaving: Floats, transfers: Sequence[Transfer] = ()) -> Flow:
+        """`transfers` are the orders that make up `leaving`."""
+        supplies, lives = self.supplies, (self.first_expiry, self.shelf_life)
+        dated = self.dated if transfers else supplies.irregular
+        lots = DatedStocks(dated, self.shelf_life, supplies.good, ordered, transfers)
+        flow = follow(supplies.on_hand, *lives, ordered + supplies.receipts, leaving, self.demand, self.waits, lots)
+        np.add.at(flow.scrapped, (supplies.expired.stock, supplies.expired.day), supplies.expired.quantity)
+        return flow
+
+    @cached_property
+    def idle(self) -> Flow:
+        """With no orders at all."""
+        return self.follow(nothing := np.zeros_like(self.demand), nothing)
+
+    def volumes(self, closing: Floats) -> Floats:
+        """By site and day, the room that these stocks take."""
+        volumes = np.zeros((len(self.site_numbers), self.days))
+        np.add.at(volumes, self.site, self.size[:, None] * closing)
+        return volumes
+
+    @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        """The most closing stock by stock and day, and the most room by site and day. Ordering nothing keeps both."""
+        closing = self.idle.closing
+        rooms = _given((site.storage_capacity for site in self.problem.sites), inf)
+        return np.maximum(self.max_stock[:, None], closing), np.maximum(rooms[:, None], self.volumes(closing))
+
+    def on_weekdays(self, weekdays: Sequence[Weekday] | None) -> Flags:
+        """By day."""
+        return np.array([name in (weekdays or WEEKDAYS) for name in WEEKDAYS])[
+            (self.start - 1 + np.arange(self.days)) % 7
+        ]
+
+    @cached_property
+    def open_days(self) -> dict[str, Flags]:
+        """For each supplier and site, by day."""
+        parties: list[ItemSupplier | Site] = [*self.problem.suppliers, *self.problem.sites]
+        is_open = {party.id: self.on_weekdays(party.weekdays) for party in parties}
+        for closure in self.problem.closures:
+            if closure.id in is_open and 0 <= (day := day_number(closure.date) - self.start) < self.days:
+                is_open[closure.id][day] = False
+        return is_open
+
+    @cached_property
+    def delivery_days(self) -> Flags:
+        """By lane and day: whether the calendars let an order arrive."""
+        allowed = np.zeros((len(self.problem.lanes), self.days), bool)
+        for row, lane in zip(allowed, self.problem.lanes, strict=True):
+            row[lane.lead_days :] = self.open_days[lane.origin][: max(0, self.days - lane.lead_days)]
+            row &= self.on_weekdays(lane.weekdays) & self.open_days[lane.destination]
+        return allowed
+
+    @cached_property
+    def packs(self) -> dict[str, float]:
+        """By item; 0 is any amount."""
+        return item_packs(self.problem)
+
+    @cached_property
+    def offers(self) -> dict[str, dict[str, tuple[Terms, ...]]]:
+        """By supplier and item."""
+        offers: dict[str, dict[str, tuple[Terms, ...]]] = {supplier.id: {} for supplier in self.problem.suppliers}
+        known = [(o, self.items[o.item]) for o in self.problem.offers if o.supplier in offers and o.item in self.items]
+        prices = [item.value if offer.price is None else offer.price for offer, item in known]
+        lowest: dict[str, float] = defaultdict(lambda: inf)
+        for (_, item), price in zip(known, prices, strict=True):
+            lowest[item.id] = min(lowest[item.id], price)
+        for (offer, item), price in zip(known, prices, strict=True):
+            pack, premium = offer.pack or self.packs[item.id], price - lowest[item.id]
+            terms = Terms(price, premium, offer.min_quantity, pack, offer.line_cost, offer.lead_days)
+            offers[offer.supplier][item.id] = (*offers[offer.supplier].get(item.id, ()), terms)
+        return offers
+
+    @cached_property
+    def links(self) -> list[dict[str, Link]]:
+        """By lane and item."""
+        held: dict[str, dict[str, int]] = {site: {} for site in self.site_numbers}
+        for (site, item), number in self.stock_numbers.items():
+            held[site][item] = number
+        moved = {id_: (Terms(item.value, 0.0, 0.0, self.packs[id_], 0.0, 0),) for id_, item in self.items.items()}
+        links = []
+        for number, lane in enumerate(self.problem.lanes):
+            here = held[lane.destination]
+            if lane.origin in held:
+                had = held[lane.origin].items()
+                links.append({i: Link(number, here[i], origin, moved[i]) for i, origin in had if i in here})
+            else:
+                sold = self.offers[lane.origin].items()
+                links.append({i: Link(number, here[i], -1, terms) for i, terms in sold if i in here})
+        return links
+
+    @cached_property
+    def site_ranks(self) -> Ints:
+        """By site. Every lane between sites leads to a higher rank."""
+        return np.argsort(ints(self.site_numbers[id_] for id_ in sites_upstream_first(self.problem)))
+
+    @cached_property
+    def lanes_upstream_first(self) -> list[int]:
+        ranks = [self.site_ranks[self.site_numbers[lane.destination]] for lane in self.problem.lanes]
+        return list(map(int, np.argsort(ranks)))
+
+    @cached_property
+    def perishable(self) -> Flags:
+        """Whether it can ever hold a unit whose last day is within the plan."""
+        perishable: Flags = (self.first_expiry < self.days) | self.supplies.irregular
+        for origins, stocks in self._transfer_links():
+            perishable[stocks] |= perishable[origins]
+        return perishable
+
+    @cached_property
+    def dated(self) -> Flags:
+        """Whether its units must be told apart by their last days, and not only by the day they came."""
+        dated = self.supplies.irregular.copy()
+        for origins, stocks in self._transfer_links():
+            dated[origins] |= self.perishable[origins]
+            dated[stocks] |= self.perishable[origins]
+        return dated
+
+    def _transfer_links(self) -> Iterator[tuple[Ints, Ints]]:
+        """For each lane between sites, upstream first, the stocks at its two ends."""
+        for number in self.lanes_upstream_first:
+            if self.problem.lanes[number].origin in self.site_numbers:
+                links = self.links[number].values()
+                yield ints(link.origin for link in links), ints(link.stock for link in links)
+
+    @cached_property
+    def freshest(self) -> Ints:
+        """The latest last day that an order could bring that day, at most `days`; or -1 if none could arrive.
+
+        It goes by the calendars, the lead times and what the origin could have.
+        """
+        freshest, supplied, days = np.full(self.demand.shape, -1), np.full(self.demand.shape, -1), np.arange(self.days)
+        good = self.supplies.good
+        np.maximum.at(supplied, (good.stock, good.day), good.last_day)
+        for number in self.lanes_upstream_first:
+            links, lead = self.links[number].values(), self.problem.lanes[number].lead_days
+            stocks = ints(link.stock for link in links)
+            last = np.minimum(days + self.shelf_life[stocks, None] - 1, self.days)
+            if self.problem.lanes[number].origin in self.offers:
+                can = days >= ints(min(terms.lead_days for terms in link.terms) for link in links)[:, None] + lead
+            else:
+                origins = ints(link.origin for link in links)
+                held = np.maximum.accumulate(np.maximum(freshest[origins], supplied[origins]), axis=1)
+                last = np.minimum(last, held[:, np.maximum(days - lead, 0)])
+                can = last >= days
+            freshest[stocks] = np.maximum(freshest[stocks], np.where(can & self.delivery_days[number], last, -1))
+        return freshest
+
+    @cached_property
+    def reachable(self) -> Flags:
+        """Whether any order could arrive that day."""
+        return self.freshest >= 0
+
+    @cached_property
+    def reached(self) -> Flags:
+        """Whether any order could have arrived by that day."""
+        return np.logical_or.accumulate(self.reachable, axis=1)
+
+
+def next_days(days: Flags) -> Ints:
+    """By lane and day, and for one day more: the first of `days` from then on, or else the plan's length."""
+    count = days.shape[1]
+    numbers = np.column_stack([np.where(days, np.arange(count), count), np.full(len(days), count)])
+    return np.minimum.accumulate(numbers[:, ::-1], axis=1)[:, ::-1]
+
+
+def _given(values: Iterable[float | None], defaults: Floats | float) -> Floats:
+    array = floats(np.nan if value is None else value for value in values)
+    return np.where(np.isnan(array), defaults, array)

@@ -1,0 +1,75 @@
+"""What a stock may have left on the last day. Any more will never be used, and is `excess`."""
+
+from collections import defaultdict
+from math import inf
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats, Ints, floats, ints
+from supplysync.kinds.distribution.chain import Chain
+from supplysync.model.dates import day_number
+
+_YEAR = 365
+_REGULAR_FROM = 3  # days with `demands`
+_UNDERVALUED = 0.5  # of the lowest price
+
+
+def keepable(chain: Chain) -> Floats:
+    """By stock: its last `min_stock` and its later use, or what it would have with no orders if that is more."""
+    count, (upper, lower) = len(chain.site), stocks_at_or_below(chain)
+    use = later_use(chain, lower, chain.shelf_life[upper])
+    return np.maximum(chain.min_stock_by_day[:, -1] + np.bincount(upper, use, count), chain.idle.closing[:, -1])
+
+
+def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
+    """The own demand of these stocks in the year after the plan, or for as long as units with these lives keep."""
+    rows, count, window = chain.problem.demands, len(chain.site), np.minimum(shelf_lives - 1, _YEAR)
+    stock = ints(chain.stock_numbers.get((row.site, row.item), -1) for row in rows)
+    day = np.maximum(ints(day_number(row.date) for row in rows) - chain.start, 0)
+    quantity = floats(row.quantity for row in rows)
+    known = (stock >= 0) & (quantity > 0)
+    within, after = known & (day < chain.days), known & (day >= chain.days) & (day < chain.days + _YEAR)
+    busy_days = np.bincount(np.unique(stock[within] * chain.days + day[within]) // chain.days, minlength=count)
+    mean = np.bincount(stock[within], quantity[within], count) / chain.days * (busy_days >= _REGULAR_FROM)
+    # What is booked uses up a forecast, and an item that ends has no regular demand after that.
+    records, using = chain.problem.stocks, within & np.array([not row.extra for row in rows], bool)
+    used_up = np.minimum(np.bincount(stock[using], quantity[using], count) / chain.days, chain.later_rate)
+    mean -= np.minimum(used_up, mean) * np.array([each.demand_rate is None for each in records])
+    ends = floats(day_number(until) if (until := chain.items[each.item].until) else inf for each in records)
+    regular = mean[stocks] * np.clip(ends[stocks] + 1 - chain.start - chain.days, 0, window)
+    booking, position = np.unique(stock[after], return_inverse=True)
+    booked = np.zeros((len(booking) + 1, _YEAR + 1))  # the last row is for the stocks without any
+    np.add.at(booked, (position, day[after] - chain.days + 1), quantity[after])
+    row_of = np.full(count, -1)
+    row_of[booking] = np.arange(len(booking))
+    return np.asarray(chain.later_rate[stocks] * window + regular + np.cumsum(booked, axis=1)[row_of[stocks], window])
+
+
+def stocks_at_or_below(chain: Chain) -> tuple[Ints, Ints]:
+    """Pairs each stock with itself, and with its item's stocks at all the sites that its site's lanes lead to."""
+    above: dict[str, set[str]] = {site: {site} for site in chain.site_numbers}
+    between = [(origin, to) for origin, to in chain.lane_numbers if origin in above]
+    for origin, to in sorted(between, key=lambda pair: chain.site_ranks[chain.site_numbers[pair[1]]]):
+        above[to] |= above[origin]
+    numbers, sites = chain.stock_numbers, {site: sorted(others) for site, others in above.items()}
+    pairs = [
+        (upper, lower)
+        for (site, item), lower in numbers.items()
+        for other in sites[site]
+        if (upper := numbers.get((other, item))) is not None
+    ]
+    return ints(upper for upper, _ in pairs), ints(lower for _, lower in pairs)
+
+
+def write_offs(chain: Chain) -> Floats:
+    """By stock, what a buyer loses on a unit that is never used.
+
+    That is its `value`, as the costs have it, unless the item is valued far below any price that can be paid for it.
+    Dead stock would then look like a bargain, so plans are chosen by the price.
+    """
+    lowest: dict[str, float] = defaultdict(lambda: inf)
+    for offers in chain.offers.values():
+        for item, terms in offers.items():
+            lowest[item] = min(lowest[item], *(each.price for each in terms))
+    price = floats(lowest.get(stock.item, 0) for stock in chain.problem.stocks)
+    return np.where(chain.value < _UNDERVALUED * price, price, chain.value)

@@ -1,0 +1,184 @@
+"""Finds a plan's shortages, and says why each happens."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from math import ceil
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats
+from supplysync.kinds.distribution.chain import Chain, Link
+from supplysync.kinds.distribution.chain.leftovers import stocks_at_or_below
+from supplysync.kinds.distribution.chain.stock_flow import Flow
+from supplysync.kinds.distribution.details import Cause, Shortage
+from supplysync.model.pricing import TOLERANCE, exceeds
+
+_MOST_WARNINGS = 20
+
+
+def find_shortages(
+    chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float], may_keep: Floats
+) -> list[Shortage]:
+    """`sizes` are the orders', by lane and day. A run is cut where an order could first have come in time."""
+    if not len(stocks := np.flatnonzero(flow.short.any(axis=1))):
+        return []
+    short, days = flow.short[stocks], np.arange(chain.days)
+    latest = np.maximum.accumulate(np.where(chain.reachable[stocks], days, -1), axis=1)
+    avoidable = np.maximum.accumulate(chain.freshest[stocks], axis=1) >= days
+    # Where demand waits the oldest is served first, so what is lost in the end is the latest.
+    later = np.cumsum(short[:, ::-1], axis=1)[:, ::-1] - short
+    lost = np.where(chain.waits[stocks, None], np.clip(flow.lost[stocks, -1:] - later, 0, short), short)
+    changes = np.diff((short > 0) * (1 + avoidable), axis=1, prepend=0, append=0) != 0
+    starts, ends = changes[:, :-1] & (short > 0), changes[:, 1:] & (short > 0)
+    rows, firsts = np.nonzero(starts)
+    totals = (np.add.reduceat(units[short > 0], np.flatnonzero(starts[short > 0])) for units in (short, lost))
+    columns = [stocks[rows], firsts, np.nonzero(ends)[1], latest[starts], avoidable[starts], *totals]
+    shortages, causes, by_date = [], _Causes(chain, flow, sizes, may_keep), np.argsort(firsts, kind="stable")
+    for stock, first, last, latest_order, could, quantity, never in zip(
+        *(column[by_date].tolist() for column in columns), strict=True
+    ):
+        cause, reason = causes.of(stock, first, latest_order, could)
+        shortages.append(
+            Shortage(
+                site=chain.problem.stocks[stock].site,
+                item=chain.problem.stocks[stock].item,
+                first_date=chain.dates[first],
+                last_date=chain.dates[last],
+                quantity=quantity,
+                lost=never,
+                avoidable=could,
+                cause=cause,
+                reason=reason,
+            )
+        )
+    return shortages
+
+
+class _Causes:
+    def __init__(self, chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float], may_keep: Floats) -> None:
+        self.chain, self.flow, self.sizes = chain, flow, sizes
+        self.headroom = np.maximum(may_keep - flow.closing[:, -1], 0)
+        self._lane_worths: dict[tuple[int, int], float] = {}
+        self.volumes = chain.volumes(flow.closing)
+        self.links: dict[int, list[Link]] = defaultdict(list)
+        for links in chain.links:
+            for link in links.values():
+                self.links[link.stock].append(link)
+
+    def of(self, stock: int, day: int, latest: int, avoidable: bool) -> tuple[Cause, str]:
+        """`latest` is the last day up to `day` on which an order could have arrived, or -1."""
+        chain, links = self.chain, self.links[stock]
+        if not links:
+            return "no_source", "No order could have come in time: no lane brings this item here."
+        if latest < 0:
+            later = np.flatnonzero(chain.reachable[stock])
+            first = (
+                f"the first can arrive on {chain.dates[later[0]]}" if len(later) else "none can arrive within the plan"
+            )
+            return "too_soon", f"No order could have come in time: {first}."
+        could = f"An order could have come in time, on {chain.dates[latest]}"
+        if not avoidable:
+            return "shelf_life", f"No order could have come in time: one on {chain.dates[latest]} spoils before."
+        least = min(map(smallest_line, links))
+        if exceeds(least - chain.demand[stock, latest], chain.max_stock[stock]):
+            return "max_stock", f"{could}, but the smallest, of {least:.10g}, does not fit under max_stock."
+        # What is not sold on the day it comes takes room that night.
+        site, kept = chain.site[stock], least - chain.demand[stock, latest]
+        if (capacity := chain.problem.sites[site].storage_capacity) is not None and (kept > 0 or latest < day):
+            room = self.volumes[site, latest] + chain.size[stock] * max(kept, 0)
+            if chain.size[stock] and (not capacity or exceeds(room * (1 + 1e-6), capacity)):
+                return "storage_full", f"{could}, but storage_capacity leaves no room for it."
+        links = [link for link in links if chain.delivery_days[link.lane, latest]]
+        if all(self._is_full(link, latest) for link in links):
+            return "lane_full", f"{could}, but max_size leaves no room for more on that day."
+        if minimum := self._too_large(stock, latest):
+            return "minimum_too_large", f"{could}, but {minimum} is more than would ever be used."
+        if all(self._is_empty(link, latest) for link in links):
+            return "origin_empty", f"{could}, but the site that supplies it has none to spare."
+        return "not_ordered", f"{could}. It would cost more than the shortage, or break a limit, or was overlooked."
+
+    def _is_full(self, link: Link, day: int) -> bool:
+        if (most := self.chain.problem.lanes[link.lane].max_size) is None:
+            return False
+        size = self.sizes.get((link.lane, day), 0.0) + self.chain.size[link.stock] * smallest_line(link)
+        return exceeds(size * (1 + 1e-6), most) or bool(self.chain.size[link.stock] and not most)
+
+    def _is_empty(self, link: Link, day: int) -> bool:
+        leaves = day - self.chain.problem.lanes[link.lane].lead_days
+        spare = self.flow.closing[link.origin, leaves] - self.flow.scrapped[link.origin, leaves + 1 : day].sum()
+        return link.origin >= 0 and spare < max(smallest_line(link), TOLERANCE)
+
+    def _too_large(self, stock: int, day: int) -> str | None:
+        """Names a minimum, if every way to the stock on that day has one that would leave excess or waste."""
+        links = [link for link in self.links[stock] if self.chain.delivery_days[link.lane, day]]
+        minimums = [self._minimum_in_the_way(link, day) for link in links]
+        return minimums[0] if minimums and all(minimums) else None
+
+    def _minimum_in_the_way(self, link: Link, day: int) -> str | None:
+        lane = self.chain.problem.lanes[link.lane]
+        way = f"from {lane.origin!r} to {lane.destination!r}"
+        if exceeds(least := smallest_line(link), self._could_use(link.stock, day)):
+            return f"the smallest line {way}, of {least:.10g},"
+        if (
+            lane.min_value
+            and (link.lane, day) not in self.sizes
+            and exceeds(lane.min_value, self._worth(link.lane, day))
+        ):
+            return f"the min_value {way}, of {lane.min_value:.10g},"
+        if self._is_empty(link, day):
+            chances = np.flatnonzero(self.chain.reachable[link.origin, : day - lane.lead_days + 1])
+            return self._too_large(link.origin, int(chances[-1])) if len(chances) else None
+        return None
+
+    def _worth(self, lane: int, day: int) -> float:
+        """Of all that could be used of an order."""
+        if (lane, day) not in self._lane_worths:
+            self._lane_worths[lane, day] = sum(
+                self._could_use(link.stock, day) * max(terms.price for terms in link.terms)
+                for link in self.chain.links[lane].values()
+            )
+        return self._lane_worths[lane, day]
+
+    def _could_use(self, stock: int, day: int) -> float:
+        """Of more units that arrive that day: what is short here and below while they keep, and what may be left."""
+        last_day, short = self.chain.freshest[stock, day], self._short_by[stock]
+        if last_day < day:
+            return 0.0
+        earlier = short[day] * (not self.chain.waits[stock])
+        return float(
+            short[last_day + 1] - earlier if last_day < self.chain.days else short[-1] - earlier + self.headroom[stock]
+        )
+
+    @cached_property
+    def _short_by(self) -> Floats:
+        """By stock, before each day and after the last: all that it and the stocks below it have been short."""
+        upper, lower = stocks_at_or_below(self.chain)
+        short, lacking = np.zeros((len(self.headroom), self.chain.days + 1)), self.flow.short.sum(axis=1)[lower] > 0
+        np.add.at(short[:, 1:], upper[lacking], self.flow.short[lower[lacking]])
+        return np.cumsum(short, axis=1)
+
+
+def smallest_line(link: Link) -> float:
+    return min(
+        terms.pack * max(1, ceil(terms.min_quantity / terms.pack * (1 - TOLERANCE)))
+        if terms.pack
+        else terms.min_quantity
+        for terms in link.terms
+    )
+
+
+def shortage_warnings(shortages: list[Shortage]) -> list[str]:
+    warnings = []
+    for each in shortages[:_MOST_WARNINGS]:
+        first, last = each["first_date"], each["last_date"]
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        warnings.append(
+            f"{each['item']!r} at {each['site']!r} runs {each['quantity']:.6g} short {when}. {each['reason']}"
+        )
+    if rest := shortages[_MOST_WARNINGS:]:
+        warnings.append(
+            f"There are {len(rest):,} more shortages, all listed in details.shortages. "
+            f"An order could have come in time for {sum(each['avoidable'] for each in rest):,} of them."
+        )
+    return warnings

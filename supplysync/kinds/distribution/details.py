@@ -1,0 +1,180 @@
+"""What follows from a distribution plan."""
+
+from typing import Literal, NotRequired
+
+from supplysync.forecast.history import Treatment
+from supplysync.forecast.periods import Unit
+from supplysync.model.details import Detail, KindDetails, PartyCosts
+
+Cause = Literal[
+    "no_source",
+    "too_soon",
+    "shelf_life",
+    "max_stock",
+    "storage_full",
+    "lane_full",
+    "origin_empty",
+    "minimum_too_large",
+    "not_ordered",
+]
+
+
+class LineDetail(Detail):
+    item: str
+    quantity: float
+    pack: float | None
+    """Units in each of its packs."""
+    price: float
+    """Per unit: what is paid, or the item's `value` between sites."""
+    order_by: str
+    """The last day on which this line can be ordered."""
+
+
+class OrderDetail(Detail):
+    origin: str
+    destination: str
+    order_by: str
+    """The last day on which the whole order can be placed."""
+    leaves: str
+    date: str
+    """The day it arrives."""
+    size: float
+    trucks: int
+    worth: float
+    cost: float
+    """For the order, its lines, its trucks and its premium."""
+    lines: list[LineDetail]
+
+
+class StockDetail(Detail):
+    """Each list has a number for each of `dates`."""
+
+    site: str
+    item: str
+    on_hand: float
+    min_stock: float
+    """If it varies from day to day, the stock's row of `forecasts` has each day's."""
+    arriving: list[float]
+    """Orders and receipts."""
+    demand: list[float]
+    closing: list[float]
+    leaving: float
+    """Units sent to other sites in all; the orders give the days."""
+    scrapped: float
+
+
+class Shortage(Detail):
+    """A run of days on which a stock cannot serve all of the day's demand."""
+
+    site: str
+    item: str
+    first_date: str
+    last_date: str
+    quantity: float
+    """Units that are not served on their day."""
+    lost: float
+    """Those of them that are never served."""
+    avoidable: bool
+    """Whether an order could have come in time, by the calendars and lead times."""
+    cause: Cause
+    reason: str
+
+
+class CorrectionDetail(Detail):
+    """Something that was done to a stock's history."""
+
+    what: Treatment
+    """A `one_off` sale was left out; the sales of a `stockout`, or while the site was `closed`, counted only as a
+    floor; or those of the item that it is `like` stood in."""
+    date: str
+    until: str
+    quantity: float
+    """The units that were left out, or that were sold on these days."""
+    inferred: bool
+    """Whether it was found in the sales, and not given."""
+
+
+class CoverDetail(Detail):
+    """What a safety stock has to bridge."""
+
+    lead_days: float
+    cycle_days: float
+    """The longer of `review_days` and the days between deliveries."""
+    deliveries: float
+    """In each cycle."""
+    lot: float
+    """The smallest line."""
+    whole: bool
+    """Whether it sells in whole units."""
+    lead_demand: float
+    lead_error: float
+    demand: float
+    """Units expected over the lead time and the cycle."""
+    error: float
+    """Their standard deviation."""
+    level: float
+    """The stock on hand and on order that is to meet them."""
+    short_before: float
+    """Units expected to run short before the first order can come."""
+
+
+class ForecastDetail(Detail):
+    """What a stock's history gives. The demand that is planned for each day is in `stocks`."""
+
+    site: str
+    item: str
+    rate: float
+    """Units per day, as the mean over the plan's whole weeks."""
+    weekday_factors: list[float] | None
+    """How its weekdays compare with their mean, from Monday to Sunday, if the sales show a pattern."""
+    min_stock: float | None
+    """Units of safety stock, unless the stock has its own `min_stock`."""
+    daily_error: float
+    """Units by which one day's sales miss the forecast, as a standard deviation."""
+    history_days: int
+    """The days of sales that it rests on."""
+    half_life: int | None
+    """Days after which a sale counts about half; null if all days count alike."""
+    by_day: NotRequired[list[float]]
+    """The forecast's mean for each of `dates`."""
+    low_by_week: NotRequired[list[float] | None]
+    """For each seven days of the plan, or the fewer at its end: demand is below this once in twenty times."""
+    high_by_week: NotRequired[list[float] | None]
+    """And above this once in twenty times."""
+    expected_share: NotRequired[float]
+    """The share of its demand that this plan expects to serve on the day, given that the forecast may miss."""
+    later_rate: NotRequired[float | None]
+    """Units per day in the year after the plan, or in as much of it as its shelf life lasts."""
+    planned_by_day: NotRequired[list[float] | None]
+    """What is planned for in place of `by_day`, where serving all of that does not pay."""
+    min_stock_by_day: NotRequired[list[float] | None]
+    """The safety stock on each of `dates`, if it varies."""
+    cover: NotRequired[CoverDetail | None]
+    past_sales: NotRequired[list[float]]
+    """Units sold between each two of `history.dates`, one-offs included."""
+    corrections: NotRequired[list[CorrectionDetail]]
+
+
+class HistoryDetail(Detail):
+    period: Unit
+    """What a row of `history` was taken to be the total of."""
+    inferred: bool
+    """Whether its dates showed that, and no `history_period` was given."""
+    dates: list[str]
+    """The first day of each week or month in the forecasts' `past_sales`, and then the day after the last."""
+
+
+class DistributionDetails(KindDetails):
+    days: NotRequired[int]
+    """How many days are planned."""
+    days_reason: NotRequired[str | None]
+    """Why that is not the problem's own `days`."""
+    dates: list[str]
+    orders: list[OrderDetail]
+    stocks: list[StockDetail]
+    shortages: list[Shortage]
+    forecasts: list[ForecastDetail]
+    history: NotRequired[HistoryDetail | None]
+    forecast_basis: str | None
+    """A fingerprint of the problem that `days` and the forecasts came from."""
+    parties: list[PartyCosts]

@@ -1,0 +1,126 @@
+"""Writes forecasts and safety stocks as the rows that are kept with a problem."""
+
+from collections import defaultdict
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from supplysync.forecast.distributions import Demand
+from supplysync.forecast.model import Model
+from supplysync.jit.arrays import Flags, Floats
+from supplysync.kinds.distribution.future.history import Series
+from supplysync.kinds.distribution.future.safety_stock import Policy
+from supplysync.kinds.distribution.inputs.kept import PastSales
+from supplysync.model.dates import date_of, day_number
+from supplysync.model.records import LARGEST
+
+_DIGITS, _DECIMALS = 5, 6
+_FIRST_DAY = day_number("1900-01-01")  # that a date may be
+_TAIL = 0.05  # of the interval, at each end
+_PAST_WEEKS, _PAST_MONTHS = 60, 24
+_MOST_GIVEN = 5  # of a stock's given stock-outs, and of its closures: the latest
+
+
+def past_sales(series: Series) -> PastSales | None:
+    if not series.has_sales.any():
+        return None
+    dates = series.calendar.edges[:: series.calendar.each][-_shown(series) - 1 :].tolist()
+    return PastSales(
+        period=series.unit,
+        inferred=series.problem.history_period is None,
+        dates=[date_of(max(day, _FIRST_DAY)) for day in dates],
+    )
+
+
+def _shown(series: Series) -> int:
+    return _PAST_MONTHS if series.unit == "month" else _PAST_WEEKS
+
+
+def forecast_rows(series: Series, model: Model, mean: Floats, later: Floats, policy: Policy) -> list[dict[str, Any]]:
+    (count, days), calendar, known = mean.shape, series.calendar, series.has_sales
+    rows, stocks = np.arange(count), [series.problem.stocks[number] for number in series.stocks.tolist()]
+    derived = np.array([stock.min_stock is None for stock in stocks]) & known
+    forecast = np.array([stock.demand_rate is None for stock in stocks])
+    rate = mean[:, : days // 7 * 7 or days].mean(axis=1)
+    firsts = np.arange(0, days, 7)
+    weekly = np.add.reduceat(mean, firsts, axis=1)
+    variance = model.spread.variance(rows[:, None], weekly, np.diff(firsts, append=days) * 1.0)
+    weeks = Demand(weekly, variance, np.broadcast_to(model.whole[:count, None], weekly.shape))
+    mean, planned, safety, usual = map(_tidy, (mean, policy.planned, policy.min_stock_by_day, policy.min_stock))
+    weekdays, first = model.weekdays[:count].round(4), policy.first
+    cover = {
+        "lead_days": policy.lead.tolist(),
+        "cycle_days": policy.cycle.tolist(),
+        "whole": first.total.whole.tolist(),
+        "deliveries": _listed(first.deliveries),
+        "lot": _listed(first.lot),
+        "lead_demand": _listed(first.lead.mean),
+        "lead_error": _listed(np.sqrt(first.lead.variance)),
+        "demand": _listed(first.total.mean),
+        "error": _listed(np.sqrt(first.total.variance)),
+        "level": _listed(policy.level),
+        "short_before": _listed(policy.short_before),
+    }
+    corrections = _corrections(model)
+    columns = {
+        "site": [stock.site for stock in stocks],
+        "item": [stock.item for stock in stocks],
+        "rate": _listed(rate),
+        "weekday_factors": _where((weekdays != 1).any(axis=1) & forecast, weekdays),
+        "min_stock": _where(derived, usual),
+        "daily_error": _listed(np.sqrt(model.spread.variance(rows, rate, np.ones(count))) * known),
+        "history_days": (calendar.edges[-1] - calendar.edges[model.history.first[:count]]).tolist(),
+        "half_life": _where(known, np.round(model.past.levels.half_life[:count] * calendar.length).astype(int)),
+        "by_day": mean.tolist(),
+        "low_by_week": _where(known, _tidy(np.minimum(weeks.quantile(_TAIL), weekly))),
+        "high_by_week": _where(known, _tidy(np.maximum(weeks.quantile(1 - _TAIL), weekly))),
+        "later_rate": _listed(later),
+        "planned_by_day": _where((planned != mean).any(axis=1), planned),
+        "min_stock_by_day": _where(derived & (safety != usual[:, None]).any(axis=1), safety),
+        "cover": [row if has else None for row, has in zip(_records(cover), known.tolist(), strict=True)],
+        "past_sales": [row or [] for row in _where(known, _tidy(model.history.recorded[:count, -_shown(series) :]))],
+        "corrections": [corrections.get(number, []) for number in range(count)],
+    }
+    records = _records(columns)
+    return [records[row] for row in np.argsort(series.stocks).tolist()]
+
+
+def _corrections(model: Model) -> dict[int, list[dict[str, Any]]]:
+    listed, date = defaultdict(list), cache(date_of)
+    for what, inferred, (series, first, last), quantity in model.history.corrections:
+        kept = np.ones(len(series), bool)
+        if what in ("stockout", "closed") and not inferred:
+            kept[:-_MOST_GIVEN] = series[:-_MOST_GIVEN] != series[_MOST_GIVEN:]
+        columns = (column[kept].tolist() for column in (series, first, last, _tidy(quantity)))
+        for number, start, end, units in zip(*columns, strict=True):
+            row = {
+                "what": what,
+                "date": date(max(start, _FIRST_DAY)),
+                "until": date(end),
+                "quantity": units,
+                "inferred": inferred,
+            }
+            listed[number].append(row)
+    return listed
+
+
+def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _where(rows: Flags, table: np.ndarray) -> list[Any]:
+    chosen = iter(table[rows].tolist())
+    return [next(chosen) if is_chosen else None for is_chosen in rows.tolist()]
+
+
+def _listed(amounts: Floats) -> list[float]:
+    return list(_tidy(amounts).tolist())
+
+
+def _tidy(amounts: Floats) -> Floats:
+    """To a few digits, which also keeps a stored problem small."""
+    amounts = np.clip(np.asarray(amounts, float), 0, LARGEST)
+    decimals = np.clip(_DIGITS - 1 - np.floor(np.log10(amounts + 1e-30)), 0, _DECIMALS).astype(np.int64)
+    scale = (10.0 ** np.arange(_DECIMALS + 1))[decimals]
+    return np.asarray(np.round(amounts * scale) / scale)

@@ -1,0 +1,147 @@
+"""Turns a problem's history, stock-outs and events into the forecast's arrays."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
+from math import nan
+
+import numpy as np
+
+from supplysync.forecast import inputs
+from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
+from supplysync.jit.arrays import Ints, Records, ints, record_type
+from supplysync.kinds.distribution.inputs import DistributionInputs, Event, Sale, Stockout
+from supplysync.kinds.distribution.inputs.limits import scopes_of
+from supplysync.model.dates import day_number
+
+Key = tuple[str, str]  # site and item
+
+_BLOCK = 500
+_ROW = record_type(seller=np.int64, day=np.int64, quantity=float, price=float, one_off=float)
+
+
+class Series:
+    """Those to forecast: first the stocks, and then what only `history` knows but some item is `like`.
+
+    A stock with a `demand_rate` and no sales is among them only if an event or its item's `until` bears on it.
+    """
+
+    def __init__(self, problem: DistributionInputs) -> None:
+        self.problem, self.items, rows = problem, {item.id: item for item in problem.items}, problem.history
+        numbers: dict[Key, int] = defaultdict(lambda: len(numbers))
+        table, start = _table(rows, numbers), day_number(problem.start_date)
+        sellers, days = table["seller"], table["day"]
+        self.unit = problem.history_period or infer_unit(sellers[days < start], days[days < start])
+        past = first_day_of(slot_of(days, self.unit) + 1, self.unit) <= start
+        sold = {key for key, count in zip(numbers, np.bincount(sellers, past).tolist(), strict=True) if count}
+
+        models = self._models(sold)
+        changed = self._changed_rates()
+        keys = [(stock.site, stock.item) for stock in problem.stocks]
+        wanted = (n for n, key in enumerate(keys) if key in sold or key in models or key in changed)
+        # Sorted, since the trees learn from a sample, which must not depend on the order of a sheet.
+        self.stocks = ints(sorted(wanted, key=keys.__getitem__))
+        others = sorted({model for own in models.values() for model in own})
+        self.keys = list(dict.fromkeys([*(keys[n] for n in self.stocks), *others]))
+        self.numbers = {key: number for number, key in enumerate(self.keys)}
+        self.has_sales = np.array([keys[n] in sold or keys[n] in models for n in self.stocks], bool)
+        self._heirs = [(self.numbers[heir], self.numbers[each]) for heir, own in models.items() for each in own]
+
+        series = ints(self.numbers.get(key, -1) for key in numbers)[sellers]
+        marks = np.nan_to_num(table["one_off"], nan=inputs.UNMARKED).astype(np.int64)
+        self.sales = inputs.Sales(series, days, table["quantity"], table["price"], marks).take(past & (series >= 0))
+        ended = first_day_of(slot_of(ints([start]), self.unit), self.unit) - 1
+        self.calendar = Calendar.spanning(days[past] if past.any() else ended, self.unit, max(1, len(self.keys)))
+
+    def _models(self, sold: set[Key]) -> dict[Key, list[Key]]:
+        """For each stock whose item is `like` another, the series that stand in."""
+        sites: dict[str, list[str]] = defaultdict(list)
+        for site, item in sorted(sold) if any(item.like for item in self.problem.items) else ():
+            sites[item].append(site)
+        models = {}
+        for stock in self.problem.stocks if sites else ():
+            seen, like = {stock.item}, self.items[stock.item].like
+            while like in self.items and like not in sites and like not in seen:
+                seen.add(like)
+                like = self.items[like].like
+            if like in sites and like not in seen:
+                own = (stock.site, like) in sold
+                models[stock.site, stock.item] = [(site, like) for site in ([stock.site] if own else sites[like])]
+        return models
+
+    def _changed_rates(self) -> set[Key]:
+        problem = self.problem
+        scopes = {(e.site, e.item, e.group) for e in problem.events if (e.until or e.date) >= problem.start_date}
+        return {
+            (stock.site, stock.item)
+            for stock in problem.stocks
+            if stock.demand_rate
+            and (self.items[stock.item].until or (scopes and scopes & self._scopes_of((stock.site, stock.item))))
+        }
+
+    def _scopes_of(self, key: Key) -> set[tuple[str | None, str | None, str | None]]:
+        return scopes_of(*key, self._group(key[1]))
+
+    def _group(self, item: str) -> str | None:
+        return self.items[item].group if item in self.items else None
+
+    def catalog(self) -> inputs.Catalog:
+        # An heir learns events and weekdays as its model does.
+        items = [item for _, item in self.keys]
+        for heir, model in self._heirs:
+            items[heir] = self.keys[model][1]
+        empty = np.zeros(len(self.keys), bool)
+        empty[: len(self.stocks)] = [self.problem.stocks[number].on_hand <= 0 for number in self.stocks.tolist()]
+        sites, groups = (site for site, _ in self.keys), [self._group(item) for _, item in self.keys]
+        return inputs.Catalog(
+            _numbered(items), _numbered(sites), _numbered(groups), np.array([*map(bool, groups)]), empty
+        )
+
+    def facts(self) -> inputs.Facts:
+        problem, members = self.problem, defaultdict(list)
+        for number, key in enumerate(self.keys if problem.events or problem.closures else ()):
+            for scope in self._scopes_of(key):
+                members[scope].append(number)
+
+        @cache
+        def within(site: str | None, item: str | None = None, group: str | None = None) -> Ints:
+            return ints(members.get((site, item, group), ()))
+
+        known = [row for row in problem.stockouts if (row.site, row.item) in self.numbers]
+        stockouts = inputs.Spans(ints(self.numbers[row.site, row.item] for row in known), *_spans(known))
+        # The days on which a site is closed every week are part of its weekday pattern.
+        closed = [within(closure.id) for closure in problem.closures]
+        days = np.repeat(ints(day_number(closure.date) for closure in problem.closures), ints(map(len, closed)))
+        kinds: dict[str, list[inputs.Event]] = {name: [] for name in self.event_names}
+        for row, first, last in zip(problem.events, *map(np.ndarray.tolist, _spans(problem.events)), strict=True):
+            lift, series = nan if row.lift is None else row.lift, within(row.site, row.item, row.group)
+            kinds[row.name].append(inputs.Event(series, first, last, lift, row.price or nan))
+        heirs, models = np.array(self._heirs, np.int64).reshape(-1, 2).T
+        closures = inputs.Spans(np.concatenate([ints(()), *closed]), days, days)
+        return inputs.Facts(stockouts, closures, list(kinds.values()), heirs, models)
+
+    @property
+    def event_names(self) -> list[str]:
+        return list(dict.fromkeys(event.name for event in self.problem.events))
+
+
+def _table(rows: Sequence[Sale], numbers: dict[Key, int]) -> Records:
+    """Millions of rows lie all over the memory, so they are read in blocks that fit the cache."""
+    table = np.zeros(len(rows), _ROW)
+    for first in range(0, len(rows), _BLOCK):
+        block, cells = table[first : first + _BLOCK], [row.__dict__ for row in rows[first : first + _BLOCK]]
+        block["seller"] = [numbers[row["site"], row["item"]] for row in cells]
+        block["day"] = [day_number(row["date"]) for row in cells]
+        for name in ("quantity", "price", "one_off"):
+            column = [row[name] for row in cells]
+            block[name] = np.array(column, float) if column.count(None) < len(column) else nan
+    return table
+
+
+def _spans(rows: Sequence[Event] | Sequence[Stockout]) -> tuple[Ints, Ints]:
+    return ints(day_number(row.date) for row in rows), ints(day_number(row.until or row.date) for row in rows)
+
+
+def _numbered(labels: Iterable[Hashable]) -> Ints:
+    numbers: dict[Hashable, int] = {}
+    return ints(numbers.setdefault(label, len(numbers)) for label in labels)

@@ -1,0 +1,77 @@
+"""How many days a plan covers."""
+
+from collections import Counter, defaultdict
+from math import ceil
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats
+from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.future.lead_times import Timing, first_supply
+from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.kinds.distribution.inputs.limits import most_days
+from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
+from supplysync.model.dates import date_of, day_number
+
+LONGEST_CYCLE = 90
+STOPS_AT = "A problem of this size stops at"
+
+_FEWEST_DAYS = 28
+
+
+def longest_wait(problem: DistributionInputs) -> int:
+    """No stock that a supplier can reach waits longer than this for its first goods."""
+    closures, lanes = Counter(closure.id for closure in problem.closures), defaultdict(list)
+    waits = Counter[str]()
+    for offer in problem.offers:
+        waits[offer.supplier] = max(waits[offer.supplier], offer.lead_days)
+    for lane in problem.lanes:
+        lanes[lane.destination].append(lane)
+    for site in sites_upstream_first(problem):
+        weeks = (waits[e.origin] + e.lead_days + 7 * (closures[e.origin] + closures[site]) + 6 for e in lanes[site])
+        waits[site] = max(weeks, default=0)
+    return max(waits[site.id] for site in problem.sites)
+
+
+def needs_more_days(problem: DistributionInputs, first: Floats | int) -> np.ndarray:
+    """Whether `days` is too short for goods that can first come on this day.
+
+    Beyond a week, the time until the next plan must fit in too, or the stock would run out before its orders come.
+    """
+    days, review = problem.days or 0, problem.review_days
+    return np.asarray((2 * first >= days) | ((review > 7) & (first + review > days)))
+
+
+def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | None]:
+    """The days, and why they are not the problem's own. `rates` are the stocks' by rate or forecast."""
+    problem, first = chain.problem, first_supply(chain)
+    asked, wanted, last_booked = problem.days or 0, rates > 0, 0
+    for row in problem.demands:
+        if row.quantity and (stock := chain.stock_numbers.get((row.site, row.item))) is not None:
+            day = max(day_number(row.date) - chain.start, 0)
+            wanted[stock], last_booked = wanted[stock] or day >= asked, max(last_booked, day)
+    cycles = np.minimum(timing.economic_cycle, LONGEST_CYCLE) * (1 if asked else 2)
+    spans = np.where(
+        wanted & np.isfinite(first) & needs_more_days(problem, first), first + problem.review_days + cycles, 0
+    )
+    days, stock = ceil(spans.max() - 1e-9), int(spans.argmax())
+    if asked and days <= asked:
+        return asked, None
+    if asked or days > max(_FEWEST_DAYS, last_booked):
+        slowest = problem.stocks[stock]
+        when = f"until {date_of(chain.start + int(first[stock]))}" if first[stock] < chain.days else "in these days"
+        reason = (
+            f"{slowest.item!r} cannot reach {slowest.site!r} from a supplier {when}"
+            if first[stock]
+            else f"{slowest.item!r} can reach {slowest.site!r} at once"
+        )
+        reason += (
+            f", and the plan goes on from then for review_days and {'an order cycle' if asked else 'two order cycles'}."
+        )
+    elif last_booked >= _FEWEST_DAYS:
+        days, reason = last_booked + 1, f"The last booked demand is on {date_of(chain.start + last_booked)}."
+    else:
+        days, reason = _FEWEST_DAYS, "Without days, a plan covers at least four weeks."
+    if days > (most := most_days(problem)):
+        return most, f"{reason} {STOPS_AT} {most} days, short of the {days} that this calls for."
+    return days, reason

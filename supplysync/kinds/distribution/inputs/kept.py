@@ -1,0 +1,93 @@
+"""The one future that a distribution problem is planned for, as it is kept with the stored problem."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from supplysync.forecast.history import Treatment
+from supplysync.forecast.periods import Unit
+from supplysync.model.dates import Date
+from supplysync.model.derived import Derived, DerivedPart
+from supplysync.model.records import WHOLE, Amount, Id, Record, Text
+
+Count = Annotated[int, Field(ge=0, le=10**6), WHOLE]
+
+
+class Correction(Record):
+    """Something that was done to a stock's history."""
+
+    what: Treatment
+    date: Date
+    until: Date
+    quantity: Amount
+    """The units that were left out as a one-off, or that were sold on these days."""
+    inferred: bool
+    """Whether it was found in the sales, and not given."""
+
+
+class Cover(Record):
+    """What a safety stock has to bridge."""
+
+    lead_days: Amount
+    cycle_days: Amount
+    deliveries: Amount
+    """In each cycle."""
+    lot: Amount
+    """The smallest line."""
+    whole: bool
+    """Whether it sells in whole units."""
+    lead_demand: Amount
+    lead_error: Amount
+    demand: Amount
+    """Units expected over the lead time and the cycle."""
+    error: Amount
+    """Their standard deviation."""
+    level: Amount
+    """The stock on hand and on order that is to meet them."""
+    short_before: Amount
+    """Units expected to run short before the first order can come."""
+
+
+class Forecast(Record):
+    """What a stock's history gives. One that was stored in format 1 has no field after `half_life`."""
+
+    site: Id
+    item: Id
+    rate: Amount
+    weekday_factors: Annotated[list[Amount], Field(min_length=7, max_length=7)] | None = None
+    min_stock: Amount | None = None
+    daily_error: Amount
+    history_days: Count
+    half_life: Count | None = None
+    by_day: list[Amount] | None = None
+    low_by_week: list[Amount] | None = None
+    high_by_week: list[Amount] | None = None
+    later_rate: Amount | None = None
+    planned_by_day: list[Amount] | None = None
+    min_stock_by_day: list[Amount] | None = None
+    cover: Cover | None = None
+    past_sales: list[Amount] = Field([])
+    corrections: list[Correction] = Field([])
+
+
+class PastSales(Record):
+    period: Unit
+    inferred: bool
+    dates: list[Date]
+
+
+class KeptForecasts(DerivedPart):
+    forecasts: list[Forecast]
+    history: PastSales | None = None
+    unlearned_events: list[Id] = Field([])
+    """The names of events to come of which nothing tells what they do."""
+
+
+class KeptHorizon(DerivedPart):
+    days: Annotated[int, Field(ge=1, le=750), WHOLE]
+    reason: Text | None = None
+
+
+class DerivedFuture(Derived):
+    horizon: KeptHorizon | None = None
+    forecasts: KeptForecasts | None = None

@@ -1,0 +1,75 @@
+"""What is wrong between the records of a distribution problem."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+
+from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.model.errors import Fault
+from supplysync.model.records import duplicate_ids, repeats
+
+
+def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
+    yield from duplicate_ids("items", problem.items)
+    yield from duplicate_ids("suppliers", problem.suppliers)
+    yield from duplicate_ids("sites", problem.sites)
+    suppliers = {supplier.id for supplier in problem.suppliers}
+    for index, site in enumerate(problem.sites):
+        if site.id in suppliers:
+            detail = f"sites[{index}]: id {site.id!r} is a supplier's too, so a lane's origin could mean either"
+            yield Fault(f"/sites/{index}/id", detail)
+    yield from _stock_faults(problem)
+    yield from _lane_faults(problem)
+
+
+def _stock_faults(problem: DistributionInputs) -> Iterator[Fault]:
+    sites, values = {site.id for site in problem.sites}, {item.id: item.value for item in problem.items}
+    wanted: set[tuple[str, str]] = set()
+    if free := {id_ for id_, value in values.items() if not value}:
+        wanted = {(row.site, row.item) for row in problem.demands if row.item in free and row.quantity > 0}
+        wanted |= {(row.site, row.item) for row in problem.history if row.item in free and row.quantity > 0}
+    for index, stock in enumerate(problem.stocks):
+        if stock.site not in sites:
+            field, detail = "site", f"site {stock.site!r} is not among the sites"
+        elif stock.item not in values:
+            field, detail = "item", f"item {stock.item!r} is not among the items"
+        elif stock.max_stock is not None and (stock.min_stock or 0) > stock.max_stock:
+            field, detail = "min_stock", f"min_stock {stock.min_stock:.10g} is above max_stock {stock.max_stock:.10g}"
+        elif (
+            stock.item in free
+            and stock.shortage_penalty is None
+            and (stock.demand_rate or (stock.site, stock.item) in wanted)
+        ):
+            field, detail = "shortage_penalty", "shortage_penalty is required, as the item has demand and value 0"
+        else:
+            continue
+        yield Fault(f"/stocks/{index}/{field}", f"stocks[{index}] ({stock.item!r} at {stock.site!r}): {detail}")
+    for index, first in repeats((stock.site, stock.item) for stock in problem.stocks):
+        stock = problem.stocks[index]
+        yield Fault(f"/stocks/{index}", f"stocks[{index}]: {stock.item!r} at {stock.site!r} repeats stocks[{first}]")
+
+
+def _lane_faults(problem: DistributionInputs) -> Iterator[Fault]:
+    sites, suppliers = {site.id for site in problem.sites}, {supplier.id for supplier in problem.suppliers}
+    pairs = [(lane.origin, lane.destination) for lane in problem.lanes]
+    labels = [f"lanes[{index}] (from {origin!r} to {to!r})" for index, (origin, to) in enumerate(pairs)]
+    for index, (origin, destination) in enumerate(pairs):
+        if origin not in sites and origin not in suppliers:
+            yield Fault(f"/lanes/{index}/origin", f"{labels[index]}: origin {origin!r} is no supplier and no site")
+        if destination not in sites:
+            yield Fault(f"/lanes/{index}/destination", f"{labels[index]}: destination {destination!r} is no site")
+    for index, first in repeats(pairs):
+        yield Fault(f"/lanes/{index}", f"{labels[index]} repeats lanes[{first}]")
+    try:
+        sites_upstream_first(problem)
+    except CycleError as error:
+        circle = error.args[1]
+        index = pairs.index((circle[0], circle[1]))
+        yield Fault(f"/lanes/{index}", f"{labels[index]} is on a circle of lanes: {' to '.join(map(repr, circle))}")
+
+
+def sites_upstream_first(problem: DistributionInputs) -> list[str]:
+    origins: dict[str, list[str]] = {site.id: [] for site in problem.sites}
+    for lane in problem.lanes:
+        if lane.origin in origins and lane.destination in origins:
+            origins[lane.destination].append(lane.origin)
+    return list(TopologicalSorter(origins).static_order())

@@ -1,0 +1,160 @@
+"""What a buyer needs first: what to order today, from whom, and what will run short."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from math import floor, fsum
+
+from supplysync.kinds.distribution.chain.shortages import shortage_warnings
+from supplysync.kinds.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.evaluate.free_lanes import NO_ORDER_COST
+from supplysync.kinds.distribution.output.assumptions import Assumptions
+from supplysync.kinds.distribution.output.names import Phrases
+from supplysync.kinds.distribution.output.orders import in_turn
+from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.model.solution import Solution
+from supplysync.report.sections import Figure, Row, Section, counted, money, spoken_date, without_blank_columns
+from supplysync.report.wording import about, called, notes, percent, quantity
+
+# With more orders than this today, they are listed without their lines.
+_MOST_SPELT_OUT = 8
+
+
+def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Section]:
+    writer, orders, details = _Writer(problem), in_turn(problem, solution), solution.details
+    now = [order for order in orders if order["order_by"] == problem.start_date]
+    later = orders[len(now) :]
+    if free := [text for text in solution.warnings if text.startswith(NO_ORDER_COST)]:
+        yield Section("Missing order costs", free, restates=free, alert=True)
+    yield writer.today(now, later, details["shortages"])
+    yield writer.shortages(details["shortages"], solution.metrics)
+    if spoiling := [stock for stock in details["stocks"] if stock["scrapped"]]:
+        yield writer.waste(spoiling)
+    if excess := solution.costs.get("excess"):
+        yield writer.excess(excess)
+    if later:
+        advice = "Each day is the last on which that order can be placed. If nobody works then, place it before."
+        yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
+    yield from Assumptions(problem, solution).sections()
+    yield from writer.pages(orders)
+
+
+class _Writer(Phrases):
+    def __init__(self, problem: DistributionProblem) -> None:
+        super().__init__(problem)
+        self.suppliers = {supplier.id for supplier in problem.suppliers}
+        self.notes = {item.id: notes(item) for item in problem.items}
+
+    def totals(self, orders: Sequence[OrderDetail]) -> str:
+        bought = [order["worth"] for order in orders if order["origin"] in self.suppliers]
+        parts = [f"{counted(len(bought), 'purchase')} worth {self.say.money(fsum(bought))}"] if bought else []
+        if moved := len(orders) - len(bought):
+            parts.append(f"{counted(moved, 'transfer')} between sites")
+        return f"Place {' and '.join(parts)}."
+
+    def today(self, now: list[OrderDetail], later: list[OrderDetail], shortages: list[Shortage]) -> Section:
+        if now:
+            sentence = self.totals(now)
+        elif later:
+            sentence = f"Nothing has to be ordered today. The first order is due on {self.day(later[0]['order_by'])}."
+        else:
+            sentence = "The plan orders nothing, today or later."
+        if short := {(each["site"], each["item"]) for each in shortages}:
+            sentence += f" {counted(len(short), 'stock')} will run short; see below."
+        heading = f"Order today, {spoken_date(self.problem.start_date)}"
+        if len(now) > _MOST_SPELT_OUT:
+            return Section(heading, [sentence, "Each sender's page in the report has their lines."], self.listed(now))
+        return Section(heading, [sentence], subsections=[*map(self.spelt_out, now)])
+
+    def pages(self, orders: Sequence[OrderDetail]) -> Iterator[Section]:
+        """One for each supplier, and for each site that sends anything."""
+        sent, sites = defaultdict(list), {site.id: site for site in self.problem.sites}
+        for order in orders:
+            sent[order["origin"]].append(order)
+        for party in (*self.problem.suppliers, *self.problem.sites):
+            if own := sent.get(party.id):
+                parts = [
+                    replace(
+                        part,
+                        heading=f"By {spoken_date(order['order_by'])}: {part.heading}",
+                        sentences=[*part.sentences, *about(sites[order["destination"]])],
+                    )
+                    for order, part in zip(own, map(self.spelt_out, own), strict=True)
+                ]
+                heading = f"{'Orders to' if party.id in self.suppliers else 'Transfers from'} {called(party)}"
+                yield Section(heading, [self.totals(own), *about(party)], subsections=parts, handout=True)
+
+    def spelt_out(self, order: OrderDetail) -> Section:
+        bought, lines = order["origin"] in self.suppliers, order["lines"]
+        any_packs = any(line["pack"] not in (None, 1) for line in lines)
+        table: list[Row] = []
+        for line in lines:
+            amount, pack = line["quantity"], line["pack"]
+            row: Row = {"item": self.names.item(line["item"]), "quantity": quantity(amount)}
+            table.append(row)
+            if any_packs:
+                row["packs"] = Figure(f"{round(amount / pack):,} of {pack:,.10g}" if pack and pack != 1 else "")
+            if bought:
+                # A price rounded to two decimals would not give the worth.
+                price = (
+                    f"{line['price']:,.2f}" if round(line["price"], 2) == line["price"] else f"{line['price']:,.10g}"
+                )
+                row |= {"price": Figure(price), "worth": money(line["price"] * amount)}
+            row["notes"] = self.notes[line["item"]]
+        origin, destination = self.names.party(order["origin"]), self.names.party(order["destination"])
+        heading = f"Buy from {origin} for {destination}" if bought else f"Send from {origin} to {destination}"
+        trucks = f", in {order['trucks']:,} trucks" if order["trucks"] > 1 else ""
+        worth = f" worth {self.say.money(order['worth'])}" if bought else ""
+        sentence = f"{counted(len(lines), 'item')}{worth}, arriving on {self.day(order['date'])}{trucks}."
+        return Section(heading, [sentence], without_blank_columns(table))
+
+    def listed(self, orders: Sequence[OrderDetail]) -> list[Row]:
+        return [
+            {"order by": self.day(order["order_by"]), "from": self.names.party(order["origin"])}
+            | self.site_column("to", order["destination"])
+            | {"arrives": self.day(order["date"]), "items": len(order["lines"]), "worth": money(order["worth"])}
+            for order in orders
+        ]
+
+    def shortages(self, shortages: list[Shortage], metrics: Mapping[str, float]) -> Section:
+        # Forecasts miss, so a plan without a shortage must not read as a promise.
+        expected = metrics.get("expected_share_served", 1) if self.problem.history else 1
+        risk = [f"Demand is uncertain: expect to serve {percent(expected)} of its value on the day."] * (expected < 1)
+        if not shortages:
+            return Section("What will run short", ["Nothing, if demand is as planned.", *risk])
+        # Rounded down, so that a shortage never reads as 100%.
+        share = min(floor(metrics["share_served"] * 1000 + 1e-9), 999) / 10
+        waiting = [each["lost"] < each["quantity"] for each in shortages]
+        rest = "wait for stock" if all(waiting) else "are late or lost" if any(waiting) else "are lost"
+        sentence = f"{share:.1f}% of the units asked for are served on their day. The rest {rest}."
+        if too_late := sum(not each["avoidable"] for each in shortages):
+            which = "this shortage" if len(shortages) == 1 else f"{too_late:,} of these {len(shortages):,} shortages"
+            sentence += f" No order can prevent {which}: look for a faster source, or tell the customers."
+        table = [
+            self.stock_columns(each["site"], each["item"])
+            | {"when": self.span(each["first_date"], each["last_date"])}
+            | {"units short": each["quantity"]}
+            | ({"never served": each["lost"]} if any(waiting) else {})
+            | {"why": self.spoken(each["reason"])}
+            for each in sorted(shortages, key=lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]]))
+        ]
+        return Section("What will run short", [sentence, *risk], table, restates=shortage_warnings(shortages))
+
+    def waste(self, stocks: list[StockDetail]) -> Section:
+        def worth(stock: StockDetail) -> float:
+            return stock["scrapped"] * self.values[stock["item"]]
+
+        table: list[Row] = [
+            self.stock_columns(stock["site"], stock["item"])
+            | {"units": stock["scrapped"], "worth": money(worth(stock))}
+            for stock in sorted(stocks, key=worth, reverse=True)
+        ]
+        total = self.say.money(fsum(map(worth, stocks)))
+        return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)
+
+    def excess(self, worth: float) -> Section:
+        sentence = (
+            f"Goods worth {self.say.money(worth)} are left on the last day beyond what will sell in a year, or before "
+            "they spoil. The likely cause is a pack or a minimum quantity, so ask the supplier for less."
+        )
+        return Section("What will be left over", [sentence])

@@ -1,0 +1,161 @@
+"""A distribution plan's pictures, all over the plan's own dates."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from heapq import nlargest
+from math import ceil
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from supplysync.kinds.distribution.details import ForecastDetail, HistoryDetail, OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.output.names import Names
+from supplysync.kinds.distribution.output.sales_chart import draw_sales
+from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.model.dates import date_of, day_number
+from supplysync.model.solution import Solution
+from supplysync.report.canvas import Picture, canvas, label, legend_below, plain_numbers
+from supplysync.report.colours import BLUE, GREY, ORANGE, RED
+from supplysync.report.sections import spoken_date
+
+_MOST_LANES, _MOST_STOCKS, _MOST_PANELS, _MOST_FORECASTS = 30, 9, 6, 8
+_SIZE_OF_DOT = 12, 110  # in square points: the least, and what the largest order adds
+
+
+def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Picture]:
+    details, painter = solution.details, _Painter(problem, len(solution.details["dates"]))
+    if details["orders"]:
+        yield painter.calendar(details["orders"])
+    if details["stocks"]:
+        yield painter.stocks(details["stocks"], details["shortages"], details["forecasts"])
+    if any(site.storage_capacity for site in problem.sites):
+        yield painter.storage(details["stocks"])
+    # A forecast of format 1 has kept nothing of its past.
+    charted = [each for each in details["forecasts"] if each.get("past_sales") or each.get("corrections")]
+    if charted and details["history"]:
+        yield painter.forecasts(charted, details["history"])
+
+
+class _Painter:
+    """Days count from the plan's first."""
+
+    def __init__(self, problem: DistributionProblem, days: int) -> None:
+        self.problem, self.names, self.start = problem, Names(problem), day_number(problem.start_date)
+        self.items, self.days = {item.id: item for item in problem.items}, np.arange(days)
+        self.edges = np.arange(days + 1) - 0.5
+
+    def day(self, date: str) -> int:
+        return day_number(date) - self.start
+
+    def date_axis(self, axes: Axes, most_ticks: int) -> None:
+        """Ticks fall on the plan's first day, and whole days or weeks from it."""
+        step = ceil(len(self.days) / most_ticks)
+        step = step if step < 4 else 7 * ceil(step / 7)
+        ticks = range(0, len(self.days), step)
+        dates = (spoken_date(date_of(self.start + day), self.problem.start_date) for day in ticks)
+        axes.set_xticks(ticks, [date.replace(" ", "\n", 1) for date in dates], fontsize=8)
+        axes.set_xlim(-0.6, len(self.days) - 0.4)
+
+    def panels(self, titles: Sequence[str]) -> Figure:
+        rows, columns = ceil(len(titles) / 3), min(3, len(titles))
+        figure = Figure(figsize=(8.6, 0.4 + 2.0 * rows))
+        for number, title in enumerate(titles, 1):
+            axes = figure.add_subplot(rows, columns, number, title=title)
+            axes.yaxis.set_major_formatter(plain_numbers())
+            self.date_axis(axes, 12 // columns)
+        return figure
+
+    def title(self, stock: StockDetail | ForecastDetail) -> str:
+        item = label(self.names.items.get(stock["item"], stock["item"]), 34)
+        return f"{item}\n{label(self.names.party(stock['site']), 34)}" if len(self.problem.sites) > 1 else item
+
+    def turnover(self, stock: StockDetail) -> float:
+        return (sum(stock["demand"]) + stock["leaving"]) * self.items[stock["item"]].value
+
+    def calendar(self, orders: Sequence[OrderDetail]) -> Picture:
+        by_lane: dict[tuple[str, str], list[OrderDetail]] = defaultdict(list)
+        for order in orders:
+            by_lane[order["origin"], order["destination"]].append(order)
+        shown = nlargest(_MOST_LANES, by_lane, key=lambda lane: sum(order["worth"] for order in by_lane[lane]))
+        figure, axes = canvas(1.2 + 0.3 * len(shown))
+        drawn = [(row, order) for row, lane in enumerate(shown) for order in by_lane[lane]]
+        rows, placed, arrives, worth = np.array(
+            [(row, self.day(order["order_by"]), self.day(order["date"]), order["worth"]) for row, order in drawn]
+        ).T
+        sizes = _SIZE_OF_DOT[0] + _SIZE_OF_DOT[1] * worth / (worth.max() or 1)
+        axes.hlines(rows, placed, arrives, GREY, linewidth=1)
+        axes.scatter(arrives, rows, sizes, BLUE, linewidths=0, label="arrives", zorder=2)
+        axes.plot(placed, rows, "|", color=ORANGE, markersize=10, markeredgewidth=1.6, label="order by")
+        ends = 2 if len(self.problem.sites) > 1 else 1
+        ways = [" to ".join(label(self.names.party(id_), 26) for id_ in lane[:ends]) for lane in shown]
+        axes.set_yticks(range(len(shown)), ways)
+        axes.set_ylim(len(shown) - 0.4, -0.6)
+        axes.grid(axis="x")
+        self.date_axis(axes, 10)
+        legend_below(figure)
+        caption = "A larger dot is an order of greater worth." + _among(len(shown), len(by_lane), "lanes")
+        return Picture("Order calendar", caption, figure)
+
+    def stocks(
+        self, stocks: Sequence[StockDetail], shortages: Sequence[Shortage], forecasts: Sequence[ForecastDetail]
+    ) -> Picture:
+        varying = {(each["site"], each["item"]): each.get("min_stock_by_day") for each in forecasts}
+        short: dict[tuple[str, str], list[Shortage]] = defaultdict(list)
+        for each in shortages:
+            short[each["site"], each["item"]].append(each)
+
+        def urgency(stock: StockDetail) -> tuple[float, float]:
+            units = sum(each["quantity"] for each in short.get((stock["site"], stock["item"]), ()))
+            return units * self.items[stock["item"]].value, self.turnover(stock)
+
+        shown = nlargest(_MOST_STOCKS, stocks, key=urgency)
+        figure = self.panels([*map(self.title, shown)])
+        for axes, stock in zip(figure.axes, shown, strict=True):
+            safety = varying.get((stock["site"], stock["item"])) or [stock["min_stock"]] * len(self.days)
+            axes.stairs(stock["closing"], self.edges, baseline=None, color=BLUE, label="closing stock")
+            if any(safety):
+                axes.stairs(safety, self.edges, baseline=None, color=ORANGE, linestyle="--", label="safety stock")
+            for each in short.get((stock["site"], stock["item"]), ()):
+                first, last = self.day(each["first_date"]), self.day(each["last_date"])
+                axes.axvspan(first - 0.5, last + 0.5, color=RED, alpha=0.25, linewidth=0, label="short")
+            axes.set_ylim(0, 1.08 * max(*stock["closing"], *safety) or 1)
+        legend_below(figure)
+        caption = "Units at each day's close. Stock runs down by the last day, as the plan knows of no later demand."
+        if len(shown) < len(stocks):
+            caption += (
+                f" Of {len(stocks):,} stocks, those that run short come first, then those that move the most value."
+            )
+        return Picture("Stock day by day", caption, figure)
+
+    def storage(self, stocks: Sequence[StockDetail]) -> Picture:
+        rooms = {site.id: site.storage_capacity for site in self.problem.sites if site.storage_capacity}
+        used = {site: np.zeros(len(self.days)) for site in rooms}
+        for stock in stocks:
+            if stock["site"] in used:
+                used[stock["site"]] += self.items[stock["item"]].size * np.array(stock["closing"])
+        shown = nlargest(_MOST_PANELS, rooms, key=lambda site: float(used[site].max()) / rooms[site])
+        figure = self.panels([label(self.names.party(site), 34) for site in shown])
+        for axes, site in zip(figure.axes, shown, strict=True):
+            axes.stairs(used[site], self.edges, fill=True, color=GREY, label="in use")
+            axes.axhline(rooms[site], color=RED, linestyle="--", linewidth=1, label="storage capacity")
+        legend_below(figure)
+        return Picture("Storage", "Room taken at each day's close." + _among(len(shown), len(rooms), "sites"), figure)
+
+    def forecasts(self, forecasts: Sequence[ForecastDetail], history: HistoryDetail) -> Picture:
+        shown = nlargest(_MOST_FORECASTS, forecasts, key=lambda each: each["rate"] * self.items[each["item"]].value)
+        rows, columns = ceil(len(shown) / 2), min(2, len(shown))
+        figure = Figure(figsize=(8.6, 0.6 + 2.0 * rows))
+        for number, each in enumerate(shown, 1):
+            axes = figure.add_subplot(rows, columns, number, title=self.title(each))
+            draw_sales(axes, each, history["dates"], self.problem.start_date)
+        legend_below(figure)
+        caption = "Units a week" + ", with each past month as its average week" * (history["period"] == "month")
+        caption += ". Demand should fall within the band in nine weeks out of ten."
+        if len(shown) < len(forecasts):
+            caption += f"{_among(len(shown), len(forecasts), 'stocks')} The service's page has this chart for each."
+        return Picture("Sales and forecast", caption, figure)
+
+
+def _among(shown: int, count: int, what: str) -> str:
+    return f" The busiest {shown} of {count:,} {what} are shown." if shown < count else ""

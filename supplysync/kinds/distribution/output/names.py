@@ -1,0 +1,48 @@
+"""What people call a problem's items, suppliers, sites and days."""
+
+import re
+
+from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.report.sections import Row, spoken_date
+from supplysync.report.wording import Wording
+
+
+class Names:
+    """An item may have the id of a site, so the two are kept apart."""
+
+    def __init__(self, problem: DistributionInputs) -> None:
+        self.items = {item.id: item.name for item in problem.items if item.name}
+        self.parties = {
+            each.id: each.name for table in (problem.suppliers, problem.sites) for each in table if each.name
+        }
+
+    def item(self, id_: str) -> str:
+        """With its id, by which it is ordered."""
+        return f"{self.items[id_]} ({id_})" if id_ in self.items else id_
+
+    def party(self, id_: str) -> str:
+        return self.parties.get(id_, id_)
+
+
+class Phrases:
+    """What the writers of a plan's sections share."""
+
+    def __init__(self, problem: DistributionInputs) -> None:
+        self.problem, self.names, self.say = problem, Names(problem), Wording(problem.units)
+        self.values = {item.id: item.value for item in problem.items}
+
+    def day(self, date: str) -> str:
+        return spoken_date(date, self.problem.start_date)
+
+    def spoken(self, text: str) -> str:
+        """With its dates as people say them. What stands in quotes is an id, however much it looks like a date."""
+        return re.sub(r"""'[^']*'|"[^"]*"|(\d{4}-\d\d-\d\d)""", lambda at: self.day(at[1]) if at[1] else at[0], text)
+
+    def span(self, first: str, last: str) -> str:
+        return " to ".join(map(self.day, dict.fromkeys([first, last])))
+
+    def site_column(self, heading: str, site: str) -> Row:
+        return {heading: self.names.party(site)} if len(self.problem.sites) > 1 else {}
+
+    def stock_columns(self, site: str, item: str) -> Row:
+        return {"item": self.names.item(item), **self.site_column("at", site)}

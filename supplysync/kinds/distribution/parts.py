@@ -1,0 +1,40 @@
+"""The distribution kind's parts."""
+
+from typing import TYPE_CHECKING
+
+from supplysync.kinds.distribution.details import DistributionDetails
+from supplysync.kinds.distribution.evaluate import evaluate_distribution
+from supplysync.kinds.distribution.evaluate.earlier_solutions import stands_as_stored
+from supplysync.kinds.distribution.output.briefing import briefing
+from supplysync.kinds.distribution.output.headlines import HEADLINES
+from supplysync.kinds.distribution.output.orders import unroll
+from supplysync.kinds.distribution.output.sheets import sheets
+from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.search.methods import own
+
+if TYPE_CHECKING:
+    from supplysync.kinds.distribution import solve
+    from supplysync.kinds.distribution.output import figures
+else:
+    figures = LazyModule("supplysync.kinds.distribution.output.figures")
+    solve = LazyModule("supplysync.kinds.distribution.solve")
+
+METHODS = {
+    "auto": own("Anneals the delivery days, plans each item within them, and proves a bound.", lambda: solve.auto),
+}
+
+PARTS = Parts[DistributionProblem, DistributionPlan](
+    problem=DistributionProblem,
+    plan=DistributionPlan,
+    details=DistributionDetails,
+    evaluate=evaluate_distribution,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+    briefing=briefing,
+    headlines=HEADLINES,
+    sheets=sheets,
+    unroll=lambda: unroll,
+    stands_as_stored=stands_as_stored,
+)

@@ -1,0 +1,273 @@
+"""Simulated annealing over the lanes' delivery days.
+
+A step opens, shuts or moves some of a lane's orders and plans its stocks again, or plans some stocks in another way. It
+is kept only if it breaks no rule. So between steps the book is feasible, no limit is eased and no order has a wish.
+"""
+
+from math import inf
+
+from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.decorators import inline, kernel, routine
+from supplysync.jit.groups import members
+from supplysync.jit.streams import Stream, below, tolerated, uniform
+from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.search.book import OPEN, SHUT, Book, forget, note, restock, undo, write
+from supplysync.kinds.distribution.search.lots import MOST_LABELS
+from supplysync.kinds.distribution.search.replan import Desk, replan
+from supplysync.kinds.distribution.search.shared_limits import Index, ease, first_force, press, shuffle
+
+# How often each sort of step is taken, and each change of days within the first sort.
+_DAYS, _STOCKS = 0.6, 0.2  # the rest plan one item everywhere
+_SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bound's hint
+# On a lane whose orders cost nothing but have a max_size, nine steps in ten refill, and more if it has many items: the
+# other steps press so many stocks a step on average.
+_PRESSED = 2
+_THOROUGH_STOCKS = 300  # in larger problems, thorough steps become rarer as they become dearer
+_FEW_CHANCES = 9  # of a site to get an order: with no more, even a first plan can afford all labels
+_GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
+
+
+@kernel
+def load(network: Network, book: Book, quantities: Floats) -> None:
+    for link in range(len(quantities)):
+        write(network, book, link, quantities[link])
+    for stock in range(len(network.stocks)):
+        restock(network, book, stock)
+
+
+@kernel
+def anneal(
+    network: Network, book: Book, desk: Desk, index: Index, lanes: Ints, steps: int, heat: float, best: Floats
+) -> None:
+    """`lanes` are drawn from at random. The best plan is copied into `best`."""
+    tally, stream = book.tally[0], desk.stream
+    for _ in range(steps):
+        before, lane, draw = tally.cost, lanes[below(stream, len(lanes))], uniform(stream)
+        _plain(desk)
+        site, links = network.lanes[lane].site, members(index.links_of_lane, lane)
+        costless = network.lanes[lane].order_cost + network.lanes[lane].truck_cost + network.lanes[lane].min_value == 0
+        link = network.links[links[below(stream, len(links))]]
+        if draw >= _DAYS + _STOCKS and (link.origin >= 0 or network.stocks[link.stock].is_hub):
+            desk.style[1].wide = uniform(stream) < 0.1
+            _plan_below(
+                network, book, desk, index, link.origin if link.origin >= 0 else link.stock, uniform(stream) < 0.7
+            )
+        elif (
+            costless
+            and network.lanes[lane].max_size < inf
+            and uniform(stream) * len(links) > min(_PRESSED, len(links) / 10)
+        ):
+            _refill(network, book, desk, index, lane)
+        else:
+            if draw < _DAYS and not costless:
+                first, end = _wish_days(network, book, index, lane, stream)
+                count = _queue_affected(network, book, index, site)
+            else:
+                first, end, count = 0, book.orders.shape[1], min(len(links), 1 + below(stream, 3))
+                for slot in range(count):
+                    index.queue[slot] = network.links[links[below(stream, len(links))]].stock
+                desk.style[0].noise, desk.style[0].wide = uniform(stream), uniform(stream) < 0.3
+                desk.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
+            guided = first < end and uniform(stream) < _GUIDED and desk.has_prices[site]
+            _plan_site(network, book, desk, index, site, first, end, count, int(guided))
+        if tally.breaches or tally.cost > before + tolerated(stream, heat):
+            undo(network, book, desk.step)
+            tally.cost = before
+        _close_step(book, desk, best)
+
+
+@kernel
+def plan_whole_site(
+    network: Network, book: Book, desk: Desk, index: Index, site: int, eased: bool, guided: bool
+) -> None:
+    """On the days that the book's wishes open."""
+    _plain(desk)
+    stocks, chances = members(index.stocks_of_site, site), 0
+    for lane in members(index.lanes_of_site, site):
+        for day in range(book.orders.shape[1]):
+            chances += index.order_shares[lane, day] >= 0
+    if chances <= _FEW_CHANCES:
+        desk.style[0].labels = MOST_LABELS
+    for slot in range(len(stocks)):
+        index.queue[slot] = stocks[slot]
+    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks), 2 * guided)
+
+
+@inline
+def _plain(desk: Desk) -> None:
+    for number in range(2):
+        style = desk.style[number]
+        style.wide = style.guided = False
+        style.thrift, style.noise, style.labels = 0.0, 0.0, 2 - number
+
+
+@inline
+def _close_step(book: Book, desk: Desk, best: Floats) -> None:
+    for slot in range(desk.step.used[0]):
+        desk.unsaved[desk.step.links[slot]] = True
+    forget(desk.step)
+    tally = book.tally[0]
+    if tally.cost < tally.best * (1 - 1e-11):
+        tally.best = tally.cost
+        for link in range(len(best)):
+            for day in range(best.shape[1] if desk.unsaved[link] else 0):
+                best[link, day] = book.quantity[link, day]
+            desk.unsaved[link] = False
+
+
+@routine
+def _plan_site(
+    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int, guidance: int
+) -> None:
+    """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`.
+
+    With `guidance` 1 their first plans are made at the bound's prices, and with 2 also those under pressure.
+    """
+    force, style = first_force(desk.stream) if first < end else inf, desk.style[0]
+    ease(network, book, index, site, first, end, force)
+    style.guided = guidance > 0
+    shuffle(index.queue, count, desk.stream)
+    for slot in range(count):
+        replan(network, book, desk, index.queue[slot])
+    style.guided, style.noise, style.wide = False, 0.0, False
+    # Hubs that cannot live with their new days need those below them to adapt, and others may gain by it.
+    thorough = uniform(desk.stream) < min(_THOROUGH, _THOROUGH_STOCKS / len(network.stocks))
+    for slot in range(count):
+        stock = index.queue[slot]
+        if network.stocks[stock].is_hub and (thorough or book.stock_breaches[stock]):
+            _plan_below(network, book, desk, index, stock, book.stock_breaches[stock] > 0)
+    style.guided = guidance > 1
+    press(network, book, desk, index, site, first, end, force)
+    style.guided = False
+    for lane in members(index.lanes_of_site, site):
+        for day in range(book.orders.shape[1]):
+            book.orders[lane, day].wish = 0
+
+
+@routine
+def _refill(network: Network, book: Book, desk: Desk, index: Index, lane: int) -> None:
+    """Takes some days of a few items off a lane, and puts them back one by one within its hard limits."""
+    links, style, days = members(index.links_of_lane, lane), desk.style[0], book.orders.shape[1]
+    count, row = min(len(links), 2 + below(desk.stream, 3)), desk.lots.draft[0]
+    first = below(desk.stream, days + 6) - 6
+    end = first + 4 + below(desk.stream, 12)
+    for slot in range(count):
+        link = links[below(desk.stream, len(links))]
+        index.queue[slot] = network.links[link].stock
+        for day in range(days):
+            row[day] = 0.0 if first <= day < end else book.quantity[link, day]
+        note(desk.step, book.quantity, link)
+        write(network, book, link, row)
+        restock(network, book, network.links[link].stock)
+        if network.links[link].origin >= 0:
+            restock(network, book, network.links[link].origin)
+    style.labels, style.noise = 3, 0.3 * uniform(desk.stream)
+    for slot in range(count):
+        style.guided = slot < count - 1
+        replan(network, book, desk, index.queue[slot])
+    style.guided, style.noise = False, 0.0
+    for slot in range(count - 1):
+        replan(network, book, desk, index.queue[slot])
+
+
+@routine
+def _plan_below(network: Network, book: Book, desk: Desk, index: Index, hub: int, thrifty: bool) -> None:
+    """Plans the stocks that a hub supplies. If `thrifty`, each first takes as little as it can of what is scarce."""
+    count, style = 0, desk.style[0]
+    for stock in members(index.stocks_of_item, network.stocks[hub].item):
+        for link in range(network.stocks[stock].first_link, network.stocks[stock].end_link):
+            index.below[count], count = stock, count + (network.links[link].origin == hub)
+    for number in range(1 - thrifty, 2):
+        style.thrift = (1 - number) * 100 ** uniform(desk.stream)
+        shuffle(index.below, count, desk.stream)
+        for slot in range(count):
+            replan(network, book, desk, index.below[slot])
+
+
+@inline
+def _queue_affected(network: Network, book: Book, index: Index, site: int) -> int:
+    """The stocks that could use an order that opens, or that lose a line."""
+    count = 0
+    for number in members(index.stocks_of_site, site):
+        affected = False
+        for link in range(network.stocks[number].first_link, network.stocks[number].end_link):
+            orders = book.orders[network.links[link].lane]
+            for day in range(len(orders)):
+                affected |= orders[day].wish == OPEN or (orders[day].wish == SHUT and book.quantity[link, day] > 0)
+        index.queue[count], count = number, count + affected
+    return count
+
+
+@inline
+def _next_order(book: Book, lane: int, day: int, way: int) -> int:
+    """From `day` on in one direction; beyond the horizon if there is none."""
+    while 0 <= day < book.orders.shape[1] and not book.orders[lane, day].lines:
+        day += way
+    return day
+
+
+@inline
+def _next_possible(index: Index, lane: int, day: int, way: int) -> int:
+    while 0 <= day < index.order_shares.shape[1] and index.order_shares[lane, day] < 0:
+        day += way
+    return day
+
+
+@inline
+def _wish(book: Book, lane: int, day: int, wanted: bool) -> None:
+    if 0 <= day < book.orders.shape[1]:
+        has = book.orders[lane, day].lines > 0
+        book.orders[lane, day].wish = 0 if has == wanted else OPEN if wanted else SHUT
+
+
+@routine
+def _wish_days(network: Network, book: Book, index: Index, lane: int, stream: Stream) -> tuple[int, int]:
+    """Changes some days, and returns the span of days that this disturbs."""
+    days, draw, way = book.orders.shape[1], uniform(stream), 2 * below(stream, 2) - 1
+    first = last = _next_order(book, lane, below(stream, days), way)
+    if not 0 <= first < days or _SHIFT + _DROP <= draw < _SHIFT + _DROP + _ADD:
+        first = last = _next_possible(index, lane, below(stream, days), way)
+        _wish(book, lane, first, True)
+    elif draw < _SHIFT:
+        way, other = 2 * below(stream, 2) - 1, lane
+        if uniform(stream) < _OTHER_LANE:
+            lanes = members(index.lanes_of_site, network.lanes[lane].site)
+            other = lanes[below(stream, len(lanes))]
+        last = _next_possible(index, other, first + way * (1 + int(3 * uniform(stream) ** 3) - (other != lane)), way)
+        _wish(book, lane, first, False)
+        _wish(book, other, last, True)
+    elif draw < _SHIFT + _DROP:
+        _wish(book, lane, first, False)
+    else:
+        last = min(days - 1, first + int(2 + uniform(stream) ** 2 * min(days, 35)))
+        first = 0 if _next_order(book, lane, first - 1, -1) < 0 else first
+        _redraw(book, index, lane, first, last, draw >= _SHIFT + _DROP + _ADD + _RESPACE, stream)
+    if uniform(stream) < _WHOLE_HORIZON:
+        return 0, days
+    first, last = max(0, min(first, last, days - 1)), min(days - 1, max(first, last, 0))
+    return max(0, _next_order(book, lane, first - 1, -1)), min(days, _next_order(book, lane, last + 1, 1) + 1)
+
+
+@inline
+def _redraw(book: Book, index: Index, lane: int, first: int, last: int, hinted: bool, stream: Stream) -> None:
+    """New days for a span: as the bound hints, or evenly with one order more or fewer, or as many as before."""
+    count, phase = below(stream, 3) - 1, uniform(stream)
+    for day in range(first, last + 1):
+        count += book.orders[lane, day].lines > 0
+        _wish(book, lane, day, False)
+    if hinted:
+        for day in range(first, last + 1):
+            phase += max(0.0, index.order_shares[lane, day])
+            if phase >= 1:
+                phase -= 1
+                _wish(book, lane, day, True)
+        return
+    before, after = _next_order(book, lane, first - 1, -1), _next_order(book, lane, last + 1, 1)
+    start = float(before)
+    if before < 0:  # the first order stays about where it is
+        start = _next_order(book, lane, first, 1) - (after - _next_order(book, lane, first, 1)) / max(1, count)
+    for number in range(1, count + 1):
+        day = int(start + (after - start) * number / (count + 1) + 1.5 * uniform(stream) - 0.25)
+        day = _next_possible(index, lane, max(first, day), 2 * below(stream, 2) - 1)
+        if first <= day <= last:
+            _wish(book, lane, day, True)

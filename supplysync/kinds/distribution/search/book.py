@@ -1,0 +1,263 @@
+"""A plan with its running sums, and the two changes from which every step is built.
+
+`write` replaces a link's quantities and `restock` follows a stock through its days again. After both, every sum matches
+the quantities, `tally.cost` is the plan's true cost, and `tally.breaches` counts the rules that it breaks.
+
+Both return the change in a second, steering cost. In it a breach costs `tally.ruinous`, unless a step has eased that
+limit: passing an eased limit costs only its `force`, which the step raises until the stocks have made room.
+"""
+
+from math import ceil, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats, Ints, Records, record_type
+from supplysync.jit.decorators import inline, routine
+from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.search.shelves import Shelves, follow_lots, new_shelves, next_stale
+
+# Well inside what the evaluator grants.
+MARGIN = 1e-10
+OPEN, SHUT = 1, -1
+
+ORDER = record_type(
+    lines=np.int64,
+    size=float,
+    worth=float,
+    wish=np.int64,  # OPEN or SHUT where the step says so; otherwise it is open if it has lines or costs nothing
+    force=float,  # in days of holding; infinite unless eased
+    room=float,  # the size that it is being pressed into, while eased
+)
+TALLY = record_type(cost=float, breaches=np.int64, best=float, ruinous=float)
+
+
+class Book(NamedTuple):
+    quantity: Floats  # by link and day
+    orders: Records  # by lane and day
+    leaving: Floats  # by stock and day
+    closing: Floats
+    scraps: Floats  # only of dated stocks
+    volume: Floats  # by site and day
+    site_force: Floats  # by site: money for each unit of size over its room on a day; infinite unless eased
+    stock_cost: Floats
+    stock_breaches: Ints
+    arrived: Floats  # scratch, by day
+    shelves: Shelves
+    tally: Records
+
+
+def new_book(network: Network) -> Book:
+    count, days = network.demand.shape
+    orders = np.zeros((len(network.lanes), days), ORDER)
+    orders["force"] = inf
+    tally = np.zeros(1, TALLY)
+    stocks = network.stocks
+    worst = (stocks["lost"] + days * stocks["late"]) @ network.demand.sum(axis=1)
+    worst += stocks["below"] @ network.min_stock.sum(axis=1)
+    held = (stocks["on_hand"] + network.receipts.sum(axis=1)) @ (days * stocks["holding"] + stocks["waste"])
+    tally["best"], tally["ruinous"] = inf, 10 * (worst + held) + 1
+    return Book(
+        quantity=np.zeros(network.usable.shape),
+        orders=orders,
+        leaving=np.zeros((count, days)),
+        closing=np.zeros((count, days)),
+        scraps=np.zeros((count, days)),
+        volume=np.zeros(network.most_room.shape),
+        site_force=np.full(len(network.most_room), inf),
+        stock_cost=np.zeros(count),
+        stock_breaches=np.zeros(count, np.int64),
+        arrived=np.zeros(days),
+        shelves=new_shelves(network),
+        tally=tally,
+    )
+
+
+@inline
+def is_open(lane: Records, order: Records) -> bool:
+    costless = lane.order_cost + lane.truck_cost + lane.min_value == 0
+    return bool(order.wish == OPEN or (order.wish != SHUT and (order.lines > 0 or costless)))
+
+
+@inline
+def trucks_for(lane: Records, size: float) -> float:
+    return max(1.0, ceil(size / lane.truck_capacity * (1 - MARGIN)))
+
+
+@inline
+def excess_cost(excess: float, limit: float, force: float, ruinous: float) -> float:
+    if excess <= MARGIN * limit:
+        return 0.0
+    return force * excess if force < inf else ruinous * (1 + excess / (excess + limit))
+
+
+@inline
+def steering_cost(lane: Records, order: Records, lines: int, size: float, worth: float, ruinous: float) -> float:
+    """Of an order, were it to have these lines, size and worth."""
+    if order.wish == SHUT:
+        return 1000 * ruinous * lines  # worse than any breach that the stock could cause instead
+    if lines == 0 and (order.wish != OPEN or order.force == inf):
+        return float((lane.order_cost + lane.truck_cost) * (order.wish == OPEN))
+    trucks = lane.truck_cost * trucks_for(lane, size)
+    if order.force < inf:
+        paid = lane.truck_cost * (trucks_for(lane, order.room) if order.room < inf else 1.0)
+        trucks = paid + min(max(0.0, trucks - paid), order.force * lane.size_rate * max(0.0, size - order.room))
+    over = excess_cost(size - lane.max_size, lane.max_size, order.force * lane.size_rate, ruinous)
+    under = excess_cost(lane.min_value - worth, lane.min_value, order.force * lane.worth_rate, ruinous)
+    return float(lane.order_cost + trucks + over + under)
+
+
+@inline
+def is_breached(lane: Records, order: Records) -> bool:
+    return bool(
+        order.lines > 0 and (order.size > lane.max_size * (1 + MARGIN) or order.worth < lane.min_value * (1 - MARGIN))
+    )
+
+
+@inline
+def _true_cost(lane: Records, order: Records) -> float:
+    return float(lane.order_cost + lane.truck_cost * trucks_for(lane, order.size)) if order.lines else 0.0
+
+
+@inline
+def line_of(terms: Records, link: Records, day: int, quantity: float) -> tuple[float, float]:
+    """A line's own cost and its worth, on the terms that the evaluator would choose."""
+    cost, worth = inf, 0.0
+    if quantity == 0:
+        return 0.0, 0.0
+    for number in range(link.first_terms, link.end_terms):
+        each = terms[number]
+        if link.end_terms - link.first_terms > 1:
+            packs = quantity / each.pack if each.pack else 0.0
+            if day < each.first_day or quantity < each.least * (1 - 1e-9) or abs(packs - round(packs)) > 1e-9 * packs:
+                continue
+        own = each.fixed + each.premium * quantity
+        if own < cost or (own == cost and each.price * quantity > worth):
+            cost, worth = own, each.price * quantity
+    return cost, worth
+
+
+@routine
+def write(network: Network, book: Book, number: int, quantities: Floats) -> float:
+    """The link's stock and origin are out of date until they are restocked."""
+    link, tally, change = network.links[number], book.tally[0], 0.0
+    lane, size = network.lanes[link.lane], network.stocks[link.stock].size
+    for day in range(len(quantities)):
+        old, new = book.quantity[number, day], quantities[day]
+        if new != old:
+            order = book.orders[link.lane, day]
+            (old_cost, old_worth), (cost, worth) = (
+                line_of(network.terms, link, day, old),
+                line_of(network.terms, link, day, new),
+            )
+            steered = steering_cost(lane, order, order.lines, order.size, order.worth, tally.ruinous)
+            paid, breached = _true_cost(lane, order), is_breached(lane, order)
+            order.lines += (new > 0) - (old > 0)
+            order.size = order.size + size * (new - old) if order.lines else 0.0
+            order.worth = order.worth + (worth - old_worth) if order.lines else 0.0
+            change += steering_cost(lane, order, order.lines, order.size, order.worth, tally.ruinous) - steered
+            change += cost - old_cost
+            tally.cost += _true_cost(lane, order) - paid + cost - old_cost
+            tally.breaches += is_breached(lane, order) - breached
+            book.quantity[number, day] = new
+            if link.origin >= 0:
+                left = book.leaving[link.origin, day - link.lead] + (new - old)
+                book.leaving[link.origin, day - link.lead] = left if left > 1e-12 * old else 0.0
+    return change
+
+
+@routine
+def restock(network: Network, book: Book, number: int) -> float:
+    """Also those below it that now get units with other last days."""
+    change = 0.0
+    while number >= 0:
+        change += _follow(network, book, number)
+        number = next_stale(book.shelves.stale)
+    return change
+
+
+@inline
+def _follow(network: Network, book: Book, number: int) -> float:
+    stock, tally, days = network.stocks[number], book.tally[0], len(book.arrived)
+    held, arrived, waiting, cost, change, noise = stock.on_hand, 0.0, 0.0, stock.sunk, 0.0, 0.0
+    breaches = follow_lots(network, book.quantity, book.shelves, number, book.scraps[number]) if stock.dated else 0
+    for day in range(days):
+        arriving = network.receipts[number, day]
+        for link in range(stock.first_link, stock.end_link):
+            arriving += book.quantity[link, day]
+        book.arrived[day] = arrived = arrived + arriving
+        noise = 1e-11 * (stock.on_hand + arrived)
+        held += arriving - book.leaving[number, day]
+        breaches += held < -noise
+        held = max(held, 0.0) - waiting - network.demand[number, day]
+        unserved, held = -held if held < -noise else 0.0, held if held > noise else 0.0
+        waiting = unserved if stock.waits else 0.0
+        cost += waiting * stock.late + (unserved * stock.lost if not stock.waits or day == days - 1 else 0.0)
+        if stock.dated or day >= stock.first_expiry:
+            expiring = day - stock.shelf_life + 1
+            scrapped = held - (arrived - (book.arrived[expiring] if expiring >= 0 else 0.0))
+            if stock.dated:
+                scrapped = min(held, book.scraps[number, day])
+            if scrapped > noise:
+                held, cost = held - scrapped, cost + scrapped * stock.waste
+        cost += held * stock.holding + stock.below * max(0.0, network.min_stock[number, day] - held - noise)
+        breaches += held - noise > network.most_stock[number, day]
+        room = network.most_room[stock.site, day]
+        if room < inf and held != book.closing[number, day]:
+            old = book.volume[stock.site, day]
+            new = old + stock.size * (held - book.closing[number, day])
+            book.volume[stock.site, day] = new = new if new > 1e-11 * old else 0.0
+            force = book.site_force[stock.site]
+            change += excess_cost(new - room, room, force, tally.ruinous) - excess_cost(
+                old - room, room, force, tally.ruinous
+            )
+            tally.breaches += (new - room > MARGIN * room) - (old - room > MARGIN * room)
+        book.closing[number, day] = held
+    cost += stock.waste * (held - stock.keep) * (held - stock.keep > noise)
+    tally.cost += cost - book.stock_cost[number]
+    tally.breaches += breaches - book.stock_breaches[number]
+    change += cost - book.stock_cost[number] + tally.ruinous * (breaches - book.stock_breaches[number])
+    book.stock_cost[number], book.stock_breaches[number] = cost, breaches
+    return float(change)
+
+
+class Journal(NamedTuple):
+    """The quantities that links had before a change."""
+
+    rows: Floats  # in the order of `links`
+    links: Ints
+    noted: Ints  # by link: 1 if it is among them
+    used: Ints  # one number
+
+
+def new_journal(network: Network, room: int) -> Journal:
+    links, days = network.usable.shape
+    return Journal(np.zeros((room, days)), np.zeros(room, np.int64), np.zeros(links, np.int64), np.zeros(1, np.int64))
+
+
+@inline
+def note(journal: Journal, quantity: Floats, link: int) -> None:
+    if not journal.noted[link]:
+        slot = journal.used[0]
+        journal.noted[link], journal.links[slot], journal.used[0] = 1, link, slot + 1
+        for day in range(quantity.shape[1]):
+            journal.rows[slot, day] = quantity[link, day]
+
+
+@inline
+def forget(journal: Journal) -> None:
+    for slot in range(journal.used[0]):
+        journal.noted[journal.links[slot]] = 0
+    journal.used[0] = 0
+
+
+@routine
+def undo(network: Network, book: Book, journal: Journal) -> None:
+    for slot in range(journal.used[0]):
+        write(network, book, journal.links[slot], journal.rows[slot])
+    for slot in range(journal.used[0]):
+        link = network.links[journal.links[slot]]
+        restock(network, book, link.stock)
+        if link.origin >= 0:
+            restock(network, book, link.origin)
+    forget(journal)

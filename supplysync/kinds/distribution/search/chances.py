@@ -1,0 +1,203 @@
+"""What one stock faces when all others stay as they are: its needs, its room, and its chances to get a line.
+
+Amounts are levels, as in the bound: all that the stock has ordered and lost, less what will spoil. What is left at a
+day's close is the level less that day's `need`.
+
+A hub may be treated as elastic, which means that it will order more if more is taken. Then only what leaves before its
+first chance is limited, and a unit costs the days that it waits there since the hub's last delivery.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats, Ints, Records, record_type
+from supplysync.jit.decorators import inline, routine
+from supplysync.jit.streams import Stream, uniform
+from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.search.book import SHUT, Book, is_open, line_of, steering_cost, trucks_for
+from supplysync.kinds.distribution.search.freshness import net_off_supplies, read_dated_origin, set_roofs
+from supplysync.kinds.distribution.search.shelves import fresh_until
+
+DAY = record_type(
+    need=float,
+    summed=float,  # the needs of all days before
+    roof=float,  # the level above which the day's arrivals spoil; after the last day, above which there is excess
+    minimum=float,
+    most=float,  # closing stock, by max_stock
+    room=float,  # closing stock, by the site's storage
+    demand=float,
+    leaving=float,
+    price=float,  # scratch: of a unit that leaves the origin that day
+    spare=float,  # scratch: what may have left the origin by then
+    # Only at dated stocks:
+    last_day=np.int64,  # scratch: of the units that leave the origin that day
+    good_on=np.int64,  # the day until which the units that leave this stock must keep
+    gross=float,  # all demand and leaving so far
+    outlived=float,  # the supplies that are used and have their last day by then
+)
+CHANCE = record_type(
+    day=np.int64,
+    link=np.int64,
+    lines=np.int64,  # the order's, without this stock
+    size=float,
+    worth=float,
+    without=float,  # its steering cost then
+    fixed=float,  # what a line adds to that, if the line is no larger than `free` and nothing is `lacking`
+    free=float,
+    lacking=float,  # of min_value
+    unit=float,
+    spare=float,  # the most that may have been taken from other stocks, this line included
+    noise=float,  # multiplies the line's fixed cost
+    last_day=np.int64,  # of what it brings
+    roof=float,
+)
+STYLE = record_type(
+    elastic=np.bool_,
+    wide=np.bool_,  # whether it may start new orders
+    guided=np.bool_,  # by the bound's prices on size and at the hubs
+    thrift=float,  # a surcharge on what a hub cannot replace in time, in days of holding
+    noise=float,
+    labels=np.int64,
+)
+
+# How often a stock is lured by what would spoil at its hub, counts on its hub's freshest, and is generous as a hub.
+_RESCUE, _HOPEFUL, _GENEROUS = 0.5, 0.25, 0.8
+
+
+class Outlook(NamedTuple):
+    days: Records
+    chances: Records  # by day; the first is the start and the last the end, where nothing can be ordered
+    supplied: Ints  # by stock: the first day on which it could get as much as it likes, when last planned
+    size_price: Floats  # by lane and day
+    hub_price: Floats  # by stock and day: of a unit that leaves
+    wanted: Ints  # by dated stock and day: until when the units that leave should keep, when last planned
+
+
+def new_outlook(network: Network) -> Outlook:
+    count, days = network.demand.shape
+    most = int(np.bincount(network.links["stock"], network.usable.sum(axis=1), 1).max()) + 2
+    prices = np.zeros((len(network.lanes), days)), np.zeros((count, days))
+    return Outlook(
+        np.zeros(days + 1, DAY),
+        np.zeros(most, CHANCE),
+        np.zeros(count, np.int64),
+        *prices,
+        np.zeros((count, days), np.int64),
+    )
+
+
+@routine
+def lay_out_days(network: Network, book: Book, number: int, days: Records) -> float:
+    """Returns the level at the start."""
+    stock, count = network.stocks[number], len(days) - 1
+    need, summed, start = -stock.on_hand, 0.0, -stock.on_hand
+    for day in range(count):
+        row = days[day]
+        row.demand, row.leaving = network.demand[number, day], book.leaving[number, day]
+        need += row.demand + row.leaving - network.receipts[number, day]
+        row.need, row.summed, row.roof, row.most = need, summed, inf, network.most_stock[number, day]
+        row.minimum, row.room = network.min_stock[number, day], network.most_room[stock.site, day]
+        if row.room < inf:
+            row.room = (
+                (row.room - book.volume[stock.site, day]) / stock.size + book.closing[number, day]
+                if stock.size
+                else inf
+            )
+        summed += need
+        start += (row.demand + row.leaving) * (day <= stock.first_expiry)
+    if stock.dated:
+        net_off_supplies(network, book, number, days)
+        return 0.0
+    days[count].summed, days[count].roof = summed, need + stock.keep
+    ahead = 0.0  # what goes out after `day`, while its arrivals last
+    for day in range(1 - stock.shelf_life if stock.shelf_life <= count else count, count - stock.shelf_life + 1):
+        ahead += days[day + stock.shelf_life - 1].demand + days[day + stock.shelf_life - 1].leaving
+        if day >= 0:
+            ahead -= days[day].demand + days[day].leaving
+            days[day].roof = days[day].need + max(0.0, ahead)
+    return float(min(0.0, start)) if stock.spoils else 0.0
+
+
+@routine
+def list_chances(network: Network, book: Book, number: int, style: Records, outlook: Outlook, stream: Stream) -> int:
+    """Returns the position of the end."""
+    stock, days, chances, count = network.stocks[number], outlook.days, outlook.chances, 1
+    outlook.supplied[number] = horizon = len(days) - 1
+    for index in range(stock.first_link, stock.end_link):
+        link = network.links[index]
+        lane = network.lanes[link.lane]
+        if link.origin >= 0:
+            _read_origin(network, book, index, style, outlook, uniform(stream) < 0.8)
+        if link.dated >= 0:
+            read_dated_origin(network, book, index, style, days, uniform(stream) < _HOPEFUL, uniform(stream) < _RESCUE)
+        for day in range(horizon):
+            order = book.orders[link.lane, day]
+            if network.usable[index, day] and (is_open(lane, order) or (style.wide and order.wish != SHUT)):
+                slot = count
+                while slot > 1 and chances[slot - 1].day > day:
+                    chances[slot] = chances[slot - 1]
+                    slot -= 1
+                chance, own, count = chances[slot], book.quantity[index, day], count + 1
+                chance.day, chance.link, chance.lines = day, index, order.lines - (own > 0)
+                chance.size = order.size - own * stock.size if chance.lines else 0.0
+                chance.worth = (
+                    order.worth - line_of(network.terms, link, day, own)[1] if chance.lines and lane.min_value else 0.0
+                )
+                _read_order(lane, order, stock.size, chance, book.tally[0].ruinous)
+                chance.unit, chance.spare = style.guided * outlook.size_price[link.lane, day] * stock.size, inf
+                chance.noise = 1 + style.noise * (2 * uniform(stream) - 1) if style.noise else 1.0
+                if link.origin >= 0:
+                    chance.unit, chance.spare = chance.unit + days[day - link.lead].price, days[day - link.lead].spare
+                chance.last_day, chance.roof = fresh_until(stock, day, horizon), days[day].roof
+                if link.dated >= 0:
+                    chance.last_day = min(chance.last_day, days[day - link.lead].last_day)
+                if chance.spare == inf:
+                    outlook.supplied[number] = min(outlook.supplied[number], day)
+    chances[0].day, chances[count].day, chances[count].unit = 0, horizon, 0.0
+    if stock.dated:
+        set_roofs(network, book, number, days, chances, count, outlook.wanted, uniform(stream) < _GENEROUS)
+    return count
+
+
+@inline
+def _read_order(lane: Records, order: Records, size: float, chance: Records, ruinous: float) -> None:
+    chance.without = steering_cost(lane, order, chance.lines, chance.size, chance.worth, ruinous)
+    chance.fixed = steering_cost(lane, order, chance.lines + 1, chance.size, chance.worth, ruinous) - chance.without
+    room = order.room if order.force < inf else lane.truck_capacity * trucks_for(lane, chance.size)
+    chance.free = (min(room, lane.max_size) - chance.size) / size if size else inf
+    chance.lacking = lane.min_value - chance.worth
+
+
+@inline
+def _read_origin(
+    network: Network, book: Book, index: int, style: Records, outlook: Outlook, keep_minimum: bool
+) -> None:
+    link, days = network.links[index], outlook.days
+    origin, horizon = network.stocks[link.origin], len(days) - 1
+    supplied = delivered = horizon
+    for source in range(origin.first_link, origin.end_link if style.elastic else 0):
+        feed = network.links[source]
+        for day in range(feed.lead + outlook.supplied[feed.origin] if feed.origin >= 0 else 0, supplied):
+            if network.usable[source, day] and (
+                style.wide or is_open(network.lanes[feed.lane], book.orders[feed.lane, day])
+            ):
+                supplied = day
+                break
+        for day in range(delivered):
+            if book.quantity[source, day] > 0:
+                delivered = day
+                break
+    taken = 0.0
+    for day in range(horizon):
+        for source in range(origin.first_link, origin.end_link if style.elastic else 0):
+            delivered = day if book.quantity[source, day] > 0 else delivered
+        taken += book.quantity[index, day + link.lead] if day + link.lead < horizon else 0.0
+        days[day].price = origin.holding * (day - delivered + style.thrift * (day < supplied))
+        if style.guided:
+            days[day].price = max(days[day].price, outlook.hub_price[link.origin, day])
+        reserve = network.min_stock[link.origin, day] * keep_minimum
+        days[day].spare = max(0.0, book.closing[link.origin, day] - reserve) + taken if day < supplied else inf
+    for day in range(supplied - 2, -1, -1):
+        days[day].spare = min(days[day].spare, days[day + 1].spare)

@@ -1,0 +1,58 @@
+"""Delivery days to start from. Each result is by lane and day."""
+
+import numpy as np
+
+from supplysync.jit.arrays import Flags, Floats
+from supplysync.kinds.distribution.arrays import Network
+
+
+def economic_days(network: Network, can_order: Flags) -> Flags:
+    """Each lane's economic cycle, shortened for shelf life and for what one order can hold."""
+    stocks, links, lanes, days = network.stocks, network.links, network.lanes, can_order.shape[1]
+    flow, sources = network.demand.mean(axis=1), (stocks["end_link"] - stocks["first_link"])[links["stock"]]
+    for rank in range(int(stocks["rank"].max()), 0, -1):
+        moved = np.flatnonzero((links["origin"] >= 0) & (stocks["rank"][links["stock"]] == rank))
+        np.add.at(flow, links["origin"][moved], (flow[links["stock"]] / sources)[moved])
+    carried, own = flow[links["stock"]] / sources, stocks[links["stock"]]
+    holding, size = (
+        np.bincount(links["lane"], carried * own[field], len(lanes)) + 1e-100 for field in ("holding", "size")
+    )
+    cycles = np.minimum(
+        np.sqrt(2 * (lanes["order_cost"] + lanes["truck_cost"]) / holding), 0.8 * lanes["max_size"] / size
+    )
+    stored = np.bincount(stocks["site"], flow * stocks["size"], len(network.most_room)) + 1e-100
+    cycles = np.minimum(cycles, 0.5 * (network.most_room.min(axis=1) / stored)[lanes["site"]])
+    np.minimum.at(cycles, links["lane"], _lives(network)[links["stock"]])
+    worth = np.bincount(links["lane"], carried * network.terms["price"][links["first_terms"]], len(lanes)) + 1e-100
+    chosen = np.zeros(can_order.shape, bool)
+    for row, possible, cycle in zip(chosen, can_order, np.maximum(cycles, lanes["min_value"] / worth), strict=True):
+        options, last = np.flatnonzero(possible).tolist(), -np.inf
+        for day, following in zip(options, [*options[1:], days], strict=False):
+            if following - last > cycle:
+                row[day], last = True, day
+    return chosen | _costless(network, can_order)
+
+
+def _lives(network: Network) -> Floats:
+    """By stock, for how many days an order may be. Stocks that pass units on share the days that these keep."""
+    stocks, days = network.stocks, network.demand.shape[1]
+    lives, dated = stocks["shelf_life"].astype(float), np.flatnonzero(stocks["dated"])
+    freshest = network.freshest[dated]
+    spoiling = (freshest >= 0) & (freshest < days)
+    left = (freshest - np.arange(days) + 1).max(axis=1, initial=0, where=spoiling)
+    shared = stocks["is_hub"][dated] | (left < stocks["shelf_life"][dated])
+    lives[dated] = np.where(shared & (left > 0), np.ceil(left / 2), lives[dated])
+    return np.asarray(lives)
+
+
+def hinted_days(network: Network, can_order: Flags, order_shares: Floats, phase: float) -> Flags:
+    """An order wherever the bound's shares of orders add up to one more. Hubs also get their first chance."""
+    chosen = np.diff(np.floor(np.cumsum(order_shares, axis=1) + phase), axis=1, prepend=0) > 0
+    into_hubs = np.flatnonzero(np.isin(network.lanes["site"], network.lanes["origin_site"]))
+    chosen[into_hubs, can_order.argmax(axis=1)[into_hubs]] = True
+    return (chosen & can_order) | _costless(network, can_order)
+
+
+def _costless(network: Network, can_order: Flags) -> Flags:
+    lanes = network.lanes
+    return np.asarray(can_order & (lanes["order_cost"] + lanes["truck_cost"] + lanes["min_value"] == 0)[:, None])

@@ -1,0 +1,92 @@
+"""Plans one stock again, and then each hub from which it now takes other amounts.
+
+The change stays only if it lowers the steering cost. If the hubs cannot follow, the stock is planned once more, within
+what they already hold.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+from supplysync.jit.arrays import Flags, Floats, Ints, Records
+from supplysync.jit.decorators import inline, routine
+from supplysync.jit.streams import Stream
+from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.search.book import Book, Journal, forget, note, restock, undo, write
+from supplysync.kinds.distribution.search.chances import Outlook, lay_out_days, list_chances
+from supplysync.kinds.distribution.search.lots import Lots, choose_lots
+
+
+class Desk(NamedTuple):
+    outlook: Outlook
+    lots: Lots
+    step: Journal  # since the step began
+    stock: Journal  # since this stock's change began
+    waiting: Ints  # hubs to plan again
+    style: Records  # the step's, and a plain one for the hubs
+    stream: Stream
+    has_prices: Flags  # by site: whether the bound has any to guide it
+    unsaved: Flags  # by link: whether it may differ from the best plan
+
+
+@routine
+def replan(network: Network, book: Book, desk: Desk, stock: int) -> None:
+    style = desk.style[0]
+    # A step that plans against other prices than the book's takes what comes of it.
+    limit = book.tally[0].ruinous / 2 if style.guided or style.thrift or style.noise else 0.0
+    for attempt in range(2):
+        style.elastic = desk.style[1].elastic = attempt == 0
+        desk.waiting[0], waiting, change, hubs = stock, 1, 0.0, 0
+        while waiting:
+            number = desk.waiting[waiting - 1]
+            own = desk.style[min(1, hubs)]
+            labels = 3 if hubs and _is_capped(network, number) else own.labels
+            if attempt and hubs and labels > 1:  # its present lines may be the only ones that fit
+                change, waiting = change + restock(network, book, number), waiting - 1
+                continue
+            start = lay_out_days(network, book, number, desk.outlook.days)
+            end = list_chances(network, book, number, own, desk.outlook, desk.stream)
+            choose_lots(network, book, number, desk.outlook, end, start, labels, desk.lots)
+            gain, waiting = _adopt(network, book, desk, number, waiting - 1, hubs > 0)
+            change, hubs = change + gain, hubs + 1
+        if change <= limit:
+            forget(desk.stock)
+        else:
+            undo(network, book, desk.stock)
+        if hubs == 1 or change < book.tally[0].ruinous / 2:
+            return
+
+
+@inline
+def _is_capped(network: Network, number: int) -> bool:
+    for link in range(network.stocks[number].first_link, network.stocks[number].end_link):
+        if network.lanes[network.links[link].lane].max_size < inf:
+            return True
+    return False
+
+
+@inline
+def _differs(one: Floats, two: Floats) -> bool:
+    for day in range(len(one)):  # noqa: SIM110
+        if abs(one[day] - two[day]) > 1e-13 * one[day]:
+            return True
+    return False
+
+
+@inline
+def _adopt(network: Network, book: Book, desk: Desk, number: int, waiting: int, stale: bool) -> tuple[float, int]:
+    """Writes the draft. Returns the change, and how many hubs now wait; the one furthest downstream is last."""
+    stock, change = network.stocks[number], 0.0
+    for link in range(stock.first_link, stock.end_link):
+        draft, origin = desk.lots.draft[link - stock.first_link], network.links[link].origin
+        if _differs(draft, book.quantity[link]):
+            note(desk.step, book.quantity, link)
+            note(desk.stock, book.quantity, link)
+            change, stale, known = change + write(network, book, link, draft), True, origin < 0
+            for slot in range(waiting):
+                known |= desk.waiting[slot] == origin
+            if not known:
+                slot, waiting = waiting, waiting + 1
+                while slot and network.stocks[desk.waiting[slot - 1]].rank > network.stocks[origin].rank:
+                    desk.waiting[slot], slot = desk.waiting[slot - 1], slot - 1
+                desk.waiting[slot] = origin
+    return change + (restock(network, book, number) if stale else 0.0), waiting

@@ -1,0 +1,61 @@
+"""Each van's stops and its couriers' walks, with the problem's records in place of ids."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from supplysync.kinds.last_mile.details import ParkingDetails, VanDetails
+from supplysync.kinds.last_mile.schema import LastMileProblem
+from supplysync.kinds.last_mile.schema.inputs import Recipient
+from supplysync.model.places import Place
+from supplysync.model.solution import Solution
+
+
+class Call(NamedTuple):
+    order: int  # among all calls from its parking site
+    customer: Recipient
+    arrival: float
+
+
+class Walk(NamedTuple):
+    number: int  # among all walks from its parking site
+    courier: int
+    calls: Sequence[Call]
+
+
+class Halt(NamedTuple):
+    order: int
+    site: Place
+    row: ParkingDetails
+    walks: Sequence[Walk]
+
+
+class Crew(NamedTuple):
+    van: int
+    depot: Place
+    row: VanDetails
+    halts: Sequence[Halt]
+
+
+def crews_of(problem: LastMileProblem, solution: Solution) -> list[Crew]:
+    depots, sites = ({place.id: place for place in places} for places in (problem.depots, problem.parking_sites))
+    customers = {customer.id: customer for customer in problem.customers}
+    arrivals = {row["id"]: row["arrival"] for row in solution.details["customers"]}
+
+    def walks(couriers: list[list[list[str]]]) -> list[Walk]:
+        found: list[Walk] = []
+        done = 0
+        for courier, trips in enumerate(couriers, 1):
+            for trip in filter(None, trips):
+                calls = [Call(order, customers[id_], arrivals[id_]) for order, id_ in enumerate(trip, done + 1)]
+                found.append(Walk(len(found) + 1, courier, calls))
+                done += len(calls)
+        return found
+
+    crews = []
+    for van, (route, row) in enumerate(
+        zip((solution.plan or {})["routes"], solution.details["routes"], strict=True), 1
+    ):
+        stops = enumerate(zip(route["stops"], row["stops"], strict=True), 1)
+        halts = [Halt(order, sites[stop["id"]], times, walks(stop["couriers"])) for order, (stop, times) in stops]
+        crews.append(Crew(van, depots[route["depot"]], row, halts))
+    return crews

@@ -1,0 +1,234 @@
+"""The heuristic search. Rounds take turns at van routes, walks and the choice of sites."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from math import inf
+from typing import NamedTuple, TypeVar
+
+from supplysync.jit.arrays import ints
+from supplysync.jit.streams import Stream, new_stream
+from supplysync.kinds.last_mile.assignment import Assigner
+from supplysync.kinds.last_mile.bound.prover import Prover
+from supplysync.kinds.last_mile.drafts import DraftRun, area_of
+from supplysync.kinds.last_mile.drafts.arrays import Area
+from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
+from supplysync.kinds.last_mile.schema.obstacles import proved_shortage
+from supplysync.kinds.last_mile.unserved import offer_partial
+from supplysync.kinds.last_mile.vans import Streets, Tour, VanRun
+from supplysync.kinds.last_mile.walks import Cluster, Walk, clusters_of
+from supplysync.search.incumbent import Search
+
+Item = TypeVar("Item")
+
+_LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
+_FIRST_STEPS, _FIRST_SHARE = 20, 0.05  # of the first plan's cooling: for each site, and of the time
+_HOT, _COLD, _RELAX = 0.5, 0.01, 1000  # see `VanRun.cool`
+_PATIENCE = 60  # rounds without a better plan
+_DRAFT_STEPS, _MOST_DRAFT_STEPS = 20, 300  # for each customer: more in each round, up to a most
+_RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and the most customers for that
+
+
+class _Found(NamedTuple):
+    flawed: bool
+    cost: float  # penalties included
+    tours: list[Tour]
+
+
+class _Partial(NamedTuple):
+    """Breaks no rule but that some are absent."""
+
+    absent: int
+    cost: float
+    tours: list[Tour]
+
+
+class Rounds:
+    def __init__(self, problem: LastMileProblem, search: Search[LastMilePlan]) -> None:
+        self.problem, self.search, self.budget, self.random = problem, search, search.budget, search.random
+        self.streets = Streets(problem)
+        self.assigner = Assigner(self.streets)
+        self.best = _Found(True, inf, [])  # serves everyone
+        self.partial = _Partial(len(problem.customers), inf, [])
+
+    def run(self) -> None:
+        search, budget = self.search, self.budget
+        tours = self._given_tours(search.initial_plan) if search.initial_plan else []
+        clusters = [walk.cluster for tour in tours for walk in tour.stops] or clusters_of(
+            self.problem, self.assigner.nearest()
+        )
+        self._stock(clusters, 0)
+        fixed = (c for c in clusters if c.exact and (self.assigner.given[ints(c.members)] >= 0).all())
+        if not search.proved_infeasible and (
+            reason := proved_shortage(self.problem, {c.site: c.least_stay() for c in fixed})
+        ):
+            search.reasons.append(reason)
+            search.proved_infeasible = True
+        first = VanRun(self.streets, clusters, tours, self.random)
+        if first.tally["best"] == inf:
+            first.advance(_LAST_RESORT_STEPS, 0.0)
+        self._record(first.current() if tours or first.tally["best"] == inf else self._settled(first))
+        if self.best.flawed:
+            self._first_partial()
+        with budget.part(0.2, counted=False) as part:
+            self._each(
+                [c for c in clusters if not c.exact],
+                lambda c, stream: None if part.interrupted() else c.stock(8, stream, part),
+            )
+        fruitless, number = 0, 0
+        prover = Prover(self.problem, search, lambda: self.best.tours)
+        prover.take_turn()
+        while not search.finished() and fruitless < _PATIENCE:
+            before = self._standing()
+            self._round(number)
+            fruitless, number = 0 if self._standing() < before else fruitless + 1, number + 1
+            prover.take_turn()
+        if not budget.spent():
+            prover.finish()
+        if self.best.flawed:
+            if not search.proved_infeasible:
+                search.reasons.append("No plan that serves everyone was found, and no cause was proved.")
+            search.reasons.append(offer_partial(self.problem, search, self.streets.to_plan(self.partial.tours)))
+
+    def _settled(self, first: VanRun) -> list[Tour]:
+        """Placing one site at a time leaves too many vans and too small crews, which a brief cooling mends."""
+        with self.budget.part(_FIRST_SHARE, counted=False) as part:
+            first.cool(_FIRST_STEPS * len(first.clusters), _HOT, _COLD, part, _RELAX)
+        return first.best()
+
+    def _standing(self) -> tuple[int, float]:
+        return self.partial[:2] if self.best.flawed else (0, self.best.cost)
+
+    def _round(self, number: int) -> None:
+        if not self.search.proved_infeasible:
+            # Forbidden legs are mended sooner by drafting, so until then the vans' cooling stays short.
+            self._route(self.best.tours, 0 if self.best.flawed and self.streets.forbidden < inf else number)
+            self._refine_walks(self.best.tours, number)
+        if self.best.flawed or len(self.assigner.free):
+            self._redraft(number)
+        if self.best.flawed and self.partial.tours and not self.budget.spent():
+            self._route(self.partial.tours, number)
+            self._refine_walks(self.partial.tours, number)
+
+    @cached_property
+    def _area(self) -> Area:
+        return area_of(self.streets, self.assigner.shortlists())
+
+    def _first_partial(self) -> None:
+        """Fills up the vans that break no rule, even when the budget is out."""
+        budget, sound = self.budget, [tour for tour in self.best.tours if self.streets.is_sound(tour)]
+        run = DraftRun(self.streets, self._area, sound, self.random)
+        run.fill(budget)
+        self._adopt(run.best())
+        if self.best.flawed:
+            started = budget.elapsed
+            offer_partial(self.problem, self.search, self.streets.to_plan(self.partial.tours))
+            budget.reserve = min(1.5 * (budget.elapsed - started), 0.5 * budget.time_limit)
+
+    def _each(self, items: list[Item], work: Callable[[Item, Stream], object]) -> None:
+        jobs = [(item, new_stream(self.random)) for item in items]
+        self.budget.map(lambda job: work(*job), jobs)
+
+    def _stock(self, clusters: list[Cluster], effort: int) -> None:
+        unstocked = [cluster for cluster in clusters if not cluster.stocked]
+        self._each(unstocked, lambda cluster, stream: cluster.stock(effort, stream, self.budget))
+
+    def _route(self, tours: list[Tour], number: int) -> None:
+        """Cools the van routes, at a heat that differs from round to round."""
+        budget = self.budget
+        clusters = [walk.cluster for tour in tours for walk in tour.stops]
+        settled = all(cluster.exact for cluster in clusters) and not len(self.assigner.free) and not self.best.flawed
+        wanted = 300 + int(len(clusters) ** 2 * (15 if settled else min(15, 1 + 2 * number)))
+        steps = budget.iterations_left(wanted * budget.threads)
+        budget.iterations += steps
+        runs = [VanRun(self.streets, clusters, tours, random) for random in self.random.spawn(budget.threads)]
+        hot = _HOT * 10 ** self.random.uniform(-0.7, 0.5)
+        with budget.part(0.9 if settled else 0.4, counted=False) as part:
+            budget.map(lambda run: run.cool(steps // len(runs), hot, _COLD, part, _RELAX), runs)
+        for run in runs:
+            self._record(run.best() if run.tally["best"] < inf else run.current())
+
+    def _refine_walks(self, tours: list[Tour], number: int) -> None:
+        """Searches each site's walks for the place that the site now has, and for a crew next to its own."""
+        jobs, effort = [], min(100, 20 + 10 * number)
+        for tour in tours:
+            later, pressed = 0, self.streets.measure(tour)[2] > 0 or self.random.random() < 0.15
+            for walk in reversed(tour.stops):
+                count = len(walk.cluster.members)
+                weight = later + count * 10 ** self.random.uniform(-0.5, 2) * pressed
+                other = max(1, tour.crew + int(self.random.choice([-1, 1]))), count * 10 ** self.random.uniform(-1, 1)
+                jobs += [] if walk.cluster.exact else [(walk.cluster, [(tour.crew, weight), other])]
+                later += count
+        if not jobs or self.budget.interrupted():
+            return
+        with self.budget.part(0.5, counted=False) as part:
+
+            def refine(job: tuple[Cluster, list[tuple[int, float]]], stream: Stream) -> None:
+                for crew, weight in job[1]:
+                    if not part.interrupted():
+                        job[0].search(crew, weight, effort, stream)
+
+            self._each([jobs[index] for index in self.random.permutation(len(jobs))], refine)
+        self._reprice(tours)
+
+    def _redraft(self, number: int) -> None:
+        """Moves single customers, from the best sound plan or, to escape its choice of sites, from nothing."""
+        budget, count = self.budget, len(self.problem.customers)
+        steps = budget.iterations_left(count * min(_MOST_DRAFT_STEPS, _DRAFT_STEPS * (number + 1)) * budget.threads)
+        if not steps or budget.interrupted():
+            return
+        budget.iterations += steps
+        restart = count <= _MOST_RESTARTED and self.random.random() < _RESTART
+        tours = [] if restart else self.partial.tours if self.best.flawed else self.best.tours
+        runs = [DraftRun(self.streets, self._area, tours, random) for random in self.random.spawn(budget.threads)]
+        with budget.part(0.5, counted=False) as part:
+            budget.map(lambda run: run.cool(steps // len(runs), part), runs)
+        self._adopt(min(runs, key=lambda run: (run.gauge["best_absent"], run.gauge["best_cost"])).best())
+
+    def _adopt(self, tours: list[Tour]) -> None:
+        """Records a draft, and gives its new clusters walks for the van search to pick from."""
+        self._record(tours)
+        walks = [walk for tour in tours for walk in tour.stops]
+        for walk in walks:
+            walk.cluster.keep(walk)
+        budget, new = self.budget, [walk.cluster for walk in walks if not walk.cluster.stocked]
+        self._each(new, lambda cluster, stream: None if budget.interrupted() else cluster.stock(8, stream, budget))
+        if tours:
+            self._reprice(tours)
+
+    def _reprice(self, tours: list[Tour]) -> None:
+        """Lets the vans pick among walks that are new since they were routed."""
+        if not self.budget.interrupted():
+            clusters = [walk.cluster for tour in tours for walk in tour.stops]
+            self._record(VanRun(self.streets, clusters, tours, self.random).current())
+
+    def _record(self, tours: list[Tour]) -> None:
+        found = _Found(not all(map(self.streets.is_sound, tours)), sum(map(self.streets.penalised, tours)), tours)
+        if absent := len(self.problem.customers) - sum(len(w.cluster.members) for tour in tours for w in tour.stops):
+            if not found.flawed and (absent, found.cost) < (self.partial.absent, self.partial.cost * (1 - 1e-10)):
+                self.partial = _Partial(absent, found.cost, tours)
+        elif (found.flawed, found.cost) < (self.best.flawed, self.best.cost * (1 - 1e-10)):
+            self.best = found
+            if not found.flawed:
+                self.search.offer(found.cost, partial(self.streets.to_plan, tours))
+
+    def _given_tours(self, plan: LastMilePlan) -> list[Tour]:
+        problem = self.problem
+        sites, depots, customers = (
+            {place.id: number for number, place in enumerate(places)}
+            for places in (problem.parking_sites, problem.depots, problem.customers)
+        )
+
+        def walk_of(site: str, couriers: list[list[list[str]]]) -> Walk:
+            members = [id_ for trips in couriers for trip in trips for id_ in trip]
+            members.sort(key=customers.__getitem__)
+            cluster = Cluster(problem, sites[site], tuple(map(customers.__getitem__, members)))
+            position = {id_: index for index, id_ in enumerate(members)}
+            walk = cluster.walk_of([[[position[id_] for id_ in trip] for trip in trips] for trips in couriers])
+            cluster.keep(walk)
+            return walk
+
+        return [
+            Tour(len(sites) + depots[route.depot], route.crew, tuple(walk_of(s.id, s.couriers) for s in route.stops))
+            for route in plan.routes
+            if route.stops
+        ]

@@ -1,0 +1,138 @@
+"""Builds a large site's trips and deals them to its couriers, in time and memory that grow with its customers alone."""
+
+from heapq import heapreplace
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Flags, Floats, Ints, ints
+from supplysync.kinds.last_mile.walks.kernels import Ground
+from supplysync.model.places.geography import Geography
+from supplysync.search.neighbours import nearest_points
+
+Trip = list[int]
+Couriers = list[list[Trip]]
+
+_NEIGHBOURS = 12
+_ALL_PAIRS_UP_TO = 200  # customers; beyond, a spatial index finds the neighbours
+
+
+class Block(NamedTuple):
+    """The customers of one site, numbered from 0, and then the van."""
+
+    paths: Geography
+    places: Ints
+    speed: float
+    demand: Floats
+    service: Floats
+    capacity: float
+
+    def steps(self, origins: Ints | int, destinations: Ints) -> Floats:
+        return self.paths.duration(self.places[origins], self.places[destinations], self.speed)
+
+    def ground(self, customers: Ints) -> Ground:
+        """For some of the customers, numbered anew."""
+        points = np.append(customers, len(self.demand))
+        steps = self.steps(points[:, None], points)
+        return Ground(steps, self.demand[customers], self.service[customers], self.capacity)
+
+    def couriers(self, order: Ints, fresh: Flags) -> Couriers:
+        return couriers_in(order, fresh, self.demand, self.capacity)
+
+
+def couriers_in(order: Ints, fresh: Flags, demand: Floats, capacity: float) -> Couriers:
+    """Each walking courier's trips, from an order of visits as the kernels take it."""
+    couriers: Couriers = [[]]
+    load, sizes, starts = 0.0, demand.tolist(), fresh.tolist()
+    for number in order.tolist():
+        if number == len(sizes):
+            couriers.append([])
+            continue
+        if not couriers[-1] or starts[number] or load + sizes[number] > capacity:
+            couriers[-1].append([])
+            load = 0.0
+        couriers[-1][-1].append(number)
+        load += sizes[number]
+    return [trips for trips in couriers if trips]
+
+
+def first_walks(block: Block, crews: list[int]) -> list[Couriers]:
+    """No trip has more than one courier's share of the customers. `crews` must rise."""
+    pairs, walks = _joinable_pairs(block) if crews else [], []
+    while crews:
+        trips = _joined_trips(block, pairs, len(block.demand) // crews[0])
+        suited = [crew for crew in crews if crew * max(map(len, trips)) <= len(block.demand)]
+        walks += dealt(block, trips, suited)
+        crews = crews[len(suited) :]
+    return walks
+
+
+def _joinable_pairs(block: Block) -> list[list[int]]:
+    """Pairs of neighbours, first those who save most by sharing a trip (Clarke and Wright 1964)."""
+    van = len(block.demand)
+    customers = np.arange(van)
+    if van <= _ALL_PAIRS_UP_TO:
+        near = block.steps(customers[:, None], customers).argsort(axis=1, kind="stable")[:, : _NEIGHBOURS + 1]
+    else:
+        near = nearest_points(block.paths.points(block.places[:van]), _NEIGHBOURS + 1)
+    one, two = np.divmod(
+        np.unique(np.minimum(customers[:, None], near) * van + np.maximum(customers[:, None], near)), van
+    )
+    ways = block.steps(van, customers)
+    order = (block.steps(one, two) - ways[one] - ways[two]).argsort(kind="stable")
+    pairs: list[list[int]] = np.column_stack([one, two])[order[one[order] != two[order]]].tolist()
+    return pairs
+
+
+def _joined_trips(block: Block, pairs: list[list[int]], longest: int) -> list[Trip]:
+    """Joins trips end to end wherever one courier can carry them, up to `longest` customers."""
+    trip_at: list[Trip | None] = [[customer] for customer in range(len(block.demand))]  # only for a trip's two ends
+    loads = block.demand.tolist()
+    for one, two in pairs:
+        first, second = trip_at[one], trip_at[two]
+        if not first or not second or first is second:
+            continue
+        if (load := loads[one] + loads[two]) <= block.capacity and len(first) + len(second) <= longest:
+            trip = (first if first[-1] == one else first[::-1]) + (second if second[0] == two else second[::-1])
+            trip_at[one] = trip_at[two] = None
+            trip_at[trip[0]] = trip_at[trip[-1]] = trip
+            loads[trip[0]] = loads[trip[-1]] = load
+    return [trip for customer, trip in enumerate(trip_at) if trip and trip[0] == customer]
+
+
+def _timed(block: Block, trips: list[Trip]) -> tuple[Floats, Floats]:
+    """Each trip's duration, and its customers' total wait from its start."""
+    van, sizes, order = len(block.demand), ints(map(len, trips)), ints(chain.from_iterable(trips))
+    starts, before = sizes.cumsum() - sizes, np.append(van, order[:-1])
+    before[starts] = van
+    steps, service = block.steps(before, order), block.service[order]
+    behind = np.repeat(starts + sizes, sizes) - np.arange(len(order)) - 1
+    durations = np.add.reduceat(steps + service, starts) + block.steps(van, order[starts + sizes - 1])
+    return durations, np.add.reduceat(steps + behind * (steps + service), starts)
+
+
+def dealt(block: Block, trips: list[Trip], crews: list[int]) -> list[Couriers]:
+    """Each trip runs the way round that waits least. The quickest for each customer go first, to whoever is free."""
+    durations, waits = (figures.reshape(2, -1) for figures in _timed(block, trips + [trip[::-1] for trip in trips]))
+    turned, spans = (waits[1] < waits[0]).tolist(), durations[0].tolist()
+    order, walks = (durations[0] / ints(map(len, trips))).argsort(kind="stable").tolist(), []
+    for crew in crews:
+        couriers: Couriers = [[] for _ in range(crew)]
+        free = [(0.0, courier) for courier in range(crew)]
+        for index in order:
+            time, courier = free[0]
+            couriers[courier].append(trips[index][::-1] if turned[index] else trips[index])
+            heapreplace(free, (time + spans[index], courier))
+        walks.append(couriers)
+    return walks
+
+
+def measured(block: Block, couriers: Couriers) -> tuple[float, float]:
+    """The customers' total wait, and the van's stay."""
+    wait = stay = 0.0
+    for trips in couriers:
+        durations, waits = _timed(block, trips)
+        wait += float(waits.sum() + durations[:-1].cumsum() @ ints(map(len, trips[1:])))
+        stay = max(stay, float(durations.sum()))
+    return wait, stay

@@ -1,0 +1,1 @@
+"""The integer program, and the quick plans that it starts from."""

@@ -1,0 +1,59 @@
+"""One production cycle, solved exactly: the location program tied to the manufacturer's run."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Flags, Ints
+from supplysync.kinds.network.location.program import LocationProgram
+from supplysync.kinds.network.tariffs import Tariffs, location_of
+from supplysync.search.budget import Budget
+from supplysync.search.highs import SCALE
+from supplysync.timetable.run_grid import RunGrid
+
+
+class Found(NamedTuple):
+    site: Ints
+    cycle: Ints
+    first: Ints
+
+
+def solve_period(
+    tariffs: Tariffs, cycles: Ints, fewest: int, allowed: Flags, cutoff: float, budget: Budget, *, integer: bool
+) -> tuple[float, Found | None]:
+    """A bound on plans with at least `fewest` warehouses, at most `cutoff`, and the best found, which may cost more.
+
+    Each such plan that keeps to `allowed` is a solution at its own cost: the location program prices all but the
+    manufacturer, and the grid prices its one run exactly. Unless `integer`, only the linear relaxation is solved.
+    """
+    period, scale = int(cycles[-1]), SCALE / cutoff
+    model = LocationProgram(location_of(tariffs, cycles, np.zeros(len(cycles)), fewest), allowed, scale)
+    program, share = model.program, tariffs.rate[model.customer] / (tariffs.demand or 1.0)
+    grid = RunGrid(
+        program, period, scale * tariffs.setup, scale * tariffs.holding, tariffs.production_rate, tariffs.demand
+    )
+    program.offset += scale * tariffs.sunk
+    # An open warehouse picks one first day, and all its demand is shipped on that day.
+    shipped, picked = program.add_rows(len(model.opens), 0, 0), program.add_rows(len(model.opens), 0, 0)
+    program.add_entries(shipped[model.opening], model.serves, -share)
+    program.add_entries(picked, model.opens, -1)
+    most = np.minimum(np.bincount(model.opening, share), tariffs.capacity[model.open_site] / (tariffs.demand or 1.0))
+    day_picks = []
+    for opening, mode in enumerate(model.open_mode):
+        flows = grid.add_choices(cycles[mode : mode + 1], np.zeros(1), tariffs.demand, integer=False).columns
+        picks = program.add_columns(np.zeros(len(flows)), 1, integer=True)
+        only_if_picked = program.add_rows(len(flows), upper=0)
+        program.add_entries(only_if_picked, flows, 1)
+        program.add_entries(only_if_picked, picks, -most[opening])
+        program.add_entries(shipped[opening], flows, 1)
+        program.add_entries(picked[opening], picks, 1)
+        day_picks.append(picks)
+    answer = program.solve(budget, seconds=budget.remaining / 2, nodes=2000, cutoff=SCALE, relaxed=not integer)
+    bound = cutoff if answer.bound >= SCALE else answer.bound / scale
+    if not integer or answer.values is None or (site := model.assignment(answer.values)) is None:
+        return bound, None
+    found = Found(site, *np.zeros((2, len(tariffs.operating)), np.int64))
+    for opening in np.flatnonzero((answer.values[model.opens] > 0.5) & np.isin(model.open_site, site)).tolist():
+        found.cycle[model.open_site[opening]] = cycles[model.open_mode[opening]]
+        found.first[model.open_site[opening]] = answer.values[day_picks[opening]].argmax()
+    return bound, found

@@ -1,0 +1,60 @@
+"""The network kind's parts."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from supplysync.kinds.network.details import NetworkDetails
+from supplysync.kinds.network.evaluate import evaluate_network
+from supplysync.kinds.network.output.briefing import briefing
+from supplysync.kinds.network.output.paths import driven_paths
+from supplysync.kinds.network.output.plan_map import plan_map
+from supplysync.kinds.network.schema import NetworkPlan, NetworkProblem
+from supplysync.kinds.network.settings import NetworkAnnealingSettings, NetworkGeneticSettings, NetworkHybridSettings
+from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.model.errors import Fault
+from supplysync.search.methods import fields_in_use, own, published
+
+if TYPE_CHECKING:
+    from supplysync.kinds.network import published as papers
+    from supplysync.kinds.network import solve
+    from supplysync.kinds.network.output import figures, orders
+else:
+    papers = LazyModule("supplysync.kinds.network.published")
+    figures = LazyModule("supplysync.kinds.network.output.figures")
+    orders = LazyModule("supplysync.kinds.network.output.orders")
+    solve = LazyModule("supplysync.kinds.network.solve")
+
+
+def _unsupported(problem: NetworkProblem) -> Iterator[Fault]:
+    yield from fields_in_use("warehouses", problem.warehouses, "max_throughput")
+    yield from fields_in_use("retailers", problem.retailers, "min_cycle", "max_cycle")
+
+
+METHODS = {
+    "auto": own(
+        "Location search with a Lagrangian bound in each production cycle, and proofs where it can.", lambda: solve.auto
+    ),
+    "ga": published("Genetic algorithm (Wei 2016).", lambda: papers.ga, NetworkGeneticSettings, _unsupported),
+    "sa": published("Simulated annealing (Wei 2016).", lambda: papers.sa, NetworkAnnealingSettings, _unsupported),
+    "gasa": published(
+        "Genetic algorithm, then annealing from its best (Wei 2016).",
+        lambda: papers.gasa,
+        NetworkHybridSettings,
+        _unsupported,
+    ),
+}
+
+PARTS = Parts[NetworkProblem, NetworkPlan](
+    problem=NetworkProblem,
+    plan=NetworkPlan,
+    details=NetworkDetails,
+    rows_about={"warehouses": "warehouses", "deliveries": "retailers"},
+    evaluate=evaluate_network,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+    briefing=briefing,
+    plan_map=plan_map,
+    paths=driven_paths,
+    unroll=lambda: orders.unroll,
+)

@@ -1,0 +1,36 @@
+"""Where a network routing plan happens."""
+
+from dataclasses import replace
+
+from supplysync.kinds.network.output.plan_map import plan_map as network_layout
+from supplysync.kinds.network_routing.output.trucks import Tour, tours_of
+from supplysync.kinds.network_routing.schema import NetworkRoutingProblem
+from supplysync.model.solution import Solution
+from supplysync.report.plan_map import PlanMap, Spot, Survey, Way
+
+
+def plan_map(problem: NetworkRoutingProblem, solution: Solution) -> PlanMap:
+    """The network's places, with the trucks' routes and their stops in place of its direct lines."""
+    network = network_layout(problem, solution)
+    groups = {spot.place.id: spot.group for spot in network.spots if spot.role == "warehouse"}
+    spots, ways = list(network.spots), []
+    for tour in tours_of(problem, solution):
+        group = groups.get(tour.origin.id)
+        facts = {"route": tour.number} | {name: value for name, value in tour.row.items() if name != "stops"}
+        ways.append(Way("route", [tour.origin, *tour.stops, tour.origin], group, facts=facts))
+        spots += _stops(tour, group)
+    return replace(network, spots=spots, ways=ways)
+
+
+def tour_map(tour: Tour, group: int, survey: Survey) -> PlanMap:
+    origin = Spot("manufacturer" if tour.row["echelon"] == "inbound" else "warehouse", tour.origin)
+    return PlanMap(
+        survey, [origin, *_stops(tour, group)], [Way("route", [tour.origin, *tour.stops, tour.origin], group)]
+    )
+
+
+def _stops(tour: Tour, group: int | None) -> list[Spot]:
+    return [
+        Spot("stop", place, group, order, {"route": tour.number, "days": tour.row["days"], "unload": stop["quantity"]})
+        for order, (place, stop) in enumerate(zip(tour.stops, tour.row["stops"], strict=True), 1)
+    ]

@@ -1,0 +1,1 @@
+"""Proposes designs, and prices them with real routes."""

@@ -1,0 +1,67 @@
+"""What a kind consists of."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Generic
+
+from supplysync.model.places import Place
+from supplysync.model.pricing import Pricing
+from supplysync.model.solution import Solution
+from supplysync.report.headlines import Headline
+from supplysync.report.plan_map import PlanMap
+from supplysync.report.sections import Section
+from supplysync.search.incumbent import Plan, Search
+from supplysync.search.methods import Given, Method
+
+if TYPE_CHECKING:
+    from supplysync.orders.request import OrderRequest, Unrolled
+    from supplysync.report.canvas import Picture
+    from supplysync.sheets.write import Rows
+
+
+class LazyModule:
+    """Stands in for a module that is imported only under `TYPE_CHECKING`, so that mypy still checks its uses."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(import_module(self._name), attribute)
+
+
+@dataclass(frozen=True)
+class Parts(Generic[Given, Plan]):
+    """The parts that need numba, HiGHS or matplotlib are given as functions that load them."""
+
+    problem: type[Given]
+    plan: type[Plan]
+    details: type[Mapping[str, object]]
+    """A `Detail`: what `evaluate` derives from a plan that it can price."""
+    evaluate: Callable[[Given, Plan], Pricing]
+    methods: Mapping[str, Method[Given, Plan]]
+    warm_up: Callable[[], Callable[[], None]]
+    """Calls every kernel, so that none is compiled on the clock."""
+    figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
+    briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
+    """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
+    headlines: Sequence[Headline] = ()
+    """The metrics that come before the cost, where that is not what people pay."""
+    plan_map: Callable[[Given, Solution], PlanMap] | None = None
+    """Where the plan happens, if the kind has places."""
+    schedule: Callable[[Given, Solution], "Rows"] | None = None
+    """A workbook's first sheet: who is where at what time."""
+    sheets: Callable[[Given, Solution], dict[str, "Rows"]] | None = None
+    """Lays a plan out for a workbook. Without this, each list in the plan and its details is a sheet."""
+    unroll: Callable[[], Callable[[Given, Solution, "OrderRequest"], "Unrolled"]] | None = None
+    """Lists a plan's shipments, if it has dated orders."""
+    settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None
+    """Fixes a derived input before any plan is priced."""
+    paths: Callable[[Given, Plan], Iterable[Sequence[Place]]] | None = None
+    """The places that a checked plan drives through, in order, if the kind can have `travel.roads`."""
+    stands_as_stored: Callable[[Given, Solution], bool] | None = None
+    """Whether a solution is this problem's, but was priced by an earlier release's rules, and so is not priced anew."""
+    unpriced_details: type[Mapping[str, object]] | None = None
+    """What `evaluate` may still derive from a plan that is too broken to price. Otherwise that is nothing."""
+    rows_about: Mapping[str, str] = field(default_factory=dict)
+    """The lists in `details`, by dotted path, whose rows have the `id` of a record, and the table that it is in."""

@@ -1,0 +1,45 @@
+"""The perishable kind's parts."""
+
+from typing import TYPE_CHECKING
+
+from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.perishable.briefing import briefing
+from supplysync.kinds.perishable.details import PerishableDetails
+from supplysync.kinds.perishable.evaluate import evaluate_perishable
+from supplysync.kinds.perishable.schedule import schedule
+from supplysync.kinds.perishable.schema import PerishablePlan, PerishableProblem
+from supplysync.kinds.perishable.settings import HybridAnnealingSettings, RepairingSettings
+from supplysync.search.methods import own, published
+
+if TYPE_CHECKING:
+    from supplysync.kinds.perishable import figures, solve
+    from supplysync.kinds.perishable import published as papers
+else:
+    papers = LazyModule("supplysync.kinds.perishable.published")
+    figures = LazyModule("supplysync.kinds.perishable.figures")
+    solve = LazyModule("supplysync.kinds.perishable.solve")
+
+METHODS = {
+    "auto": own(
+        "Annealing over batches, a resource bound, and branch and bound for up to 11 jobs.", lambda: solve.auto
+    ),
+    "ga": published(
+        "Genetic algorithm with repair and penalty (after Bank and others 2020).", lambda: papers.ga, RepairingSettings
+    ),
+    "hsa": published(
+        "Annealing with genetic moves (after Bank and others 2020).", lambda: papers.hsa, HybridAnnealingSettings
+    ),
+}
+
+PARTS = Parts[PerishableProblem, PerishablePlan](
+    problem=PerishableProblem,
+    plan=PerishablePlan,
+    details=PerishableDetails,
+    rows_about={"jobs": "jobs"},
+    evaluate=evaluate_perishable,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+    briefing=briefing,
+    schedule=schedule,
+)

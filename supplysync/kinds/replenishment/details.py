@@ -1,0 +1,11 @@
+"""What follows from a replenishment plan."""
+
+from supplysync.model.details import Delivery, PartyCosts
+from supplysync.timetable.details import ProductionDetails
+
+
+class ReplenishmentDetails(ProductionDetails):
+    horizon: int
+    """The days after which the schedule repeats."""
+    deliveries: list[Delivery]
+    parties: list[PartyCosts]

@@ -1,0 +1,114 @@
+"""Checks and prices a routing plan."""
+
+from collections import Counter, defaultdict
+from math import fsum
+
+from supplysync.kinds.routing.details import RoutingDetails
+from supplysync.kinds.routing.evaluate.absences import absence_reasons
+from supplysync.kinds.routing.evaluate.driven import drive
+from supplysync.kinds.routing.evaluate.route_rows import route_row
+from supplysync.kinds.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema.loads import PLAIN, amount_in
+from supplysync.kinds.routing.schema.plan import RoutingPlan
+from supplysync.kinds.routing.schema.records import Customer
+from supplysync.model.pricing import Ledger, Pricing
+from supplysync.model.trucks import Stop, same_quantity
+
+
+def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
+    pricing = Pricing()
+    ledger = Ledger(["fixed", "distance", "load", *["time"] * problem.has_working_day, "skipped"])
+    routes = []
+    for index, route in enumerate(plan.routes):
+        if driven := drive(pricing, problem, f"/routes/{index}", route):
+            for name, amount in driven.costs.items():
+                ledger.charge(name, amount)
+            routes.append(route_row(problem, driven))
+    used = Counter(route.vehicle_type for route in plan.routes)
+    for vehicle in problem.vehicle_types:
+        if vehicle.count is not None and used[vehicle.id] > vehicle.count:
+            pricing.violate(
+                "count", "/routes", f"{used[vehicle.id]} routes use {vehicle.id!r}, above count {vehicle.count}"
+            )
+    skipped = _check_deliveries(pricing, problem, plan)
+    _check_shipments(pricing, problem, plan)
+    _check_pins(pricing, problem, plan)
+    absent = {customer.id for customer in skipped}
+    dropped = [each for each in problem.shipments if {each.origin, each.destination} <= absent]
+    penalties = [*(each.skip_penalty for each in skipped), *(each.skip_penalty for each in dropped)]
+    ledger.charge("skipped", fsum(penalty or 0 for penalty in penalties))
+    if len(routes) == len(plan.routes):
+        pricing.ledger = ledger
+        pricing.metrics = {
+            "vehicles": len(routes),
+            "distance": fsum(route["distance"] for route in routes),
+            "skipped": len(skipped),
+        }
+        details: RoutingDetails = {
+            "routes": routes,
+            "vehicle_types": [{"id": v.id, "used": used[v.id], "count": v.count} for v in problem.vehicle_types],
+            "skipped": [customer.id for customer in skipped],
+        }
+        if all(violation.rule == "missing" for violation in pricing.violations):
+            reasons = absence_reasons(problem, routes, [problem.customer_numbers[each.id] for each in skipped])
+            details["skip_reasons"] = [
+                {"id": customer.id, "reason": reason} for customer, reason in zip(skipped, reasons, strict=True)
+            ]
+        pricing.details = dict(details)
+    return pricing
+
+
+def _check_deliveries(pricing: Pricing, problem: RoutingProblem, plan: RoutingPlan) -> list[Customer]:
+    """Returns the customers that are left out at their price, or at their shipment's."""
+    visits: dict[str, list[float | None]] = defaultdict(list)
+    for route in plan.routes:
+        for stop in route.visits:
+            visits[stop.id].append(stop.quantity if isinstance(stop, Stop) else None)
+    skipped, is_plain = [], problem.measures == PLAIN
+    for customer in problem.customers:
+        quantities, demand = visits[customer.id], amount_in(customer.demand, *PLAIN)
+        delivered = fsum(demand if quantity is None else quantity for quantity in quantities)
+        if not quantities and problem.shipment_at.get(customer.id, customer).skip_penalty is not None:
+            skipped.append(customer)
+        elif not quantities:
+            pricing.violate("missing", "/routes", f"{customer.id!r} is not visited, and has no skip_penalty")
+        elif is_plain and not same_quantity(delivered, demand):
+            detail = f"{customer.id!r} gets {delivered:.10g}, but its demand is {demand:.10g}"
+            pricing.violate("quantity", "/routes", detail)
+        if len(quantities) > 1 and not problem.split_deliveries:
+            detail = f"{customer.id!r} is visited {len(quantities)} times, but split_deliveries is off"
+            pricing.violate("split", "/routes", detail)
+    return skipped
+
+
+def _check_shipments(pricing: Pricing, problem: RoutingProblem, plan: RoutingPlan) -> None:
+    if not problem.shipments:
+        return
+    places = {
+        stop.id: ((index, number), at)
+        for index, route in enumerate(plan.routes)
+        for number, trip in enumerate(route.trips)
+        for at, stop in enumerate(trip)
+    }
+    for shipment in problem.shipments:
+        on, off = places.get(shipment.origin), places.get(shipment.destination)
+        if on and off and on[0] == off[0]:
+            complaint = "comes off before it comes on" if off < on else None
+        elif on and off:
+            complaint = "must stay on one trip"
+        else:
+            complaint = "is visited at only one end" if on or off else None
+        if complaint and (place := on or off):
+            detail = f"the shipment from {shipment.origin!r} to {shipment.destination!r} {complaint}"
+            pricing.violate("shipment", f"/routes/{place[0][0]}", detail)
+
+
+def _check_pins(pricing: Pricing, problem: RoutingProblem, plan: RoutingPlan) -> None:
+    if not problem.pinned:
+        return
+    orders = [(route.vehicle_type, [stop.id for stop in route.visits]) for route in plan.routes]
+    by_start = {(vehicle, ids[0]): ids for vehicle, ids in orders if ids}
+    for index, pin in enumerate(problem.pinned):
+        if by_start.get((pin.vehicle_type, pin.stops[0]), [])[: len(pin.stops)] != pin.stops:
+            stops = ", ".join(map(repr, pin.stops[:10])) + (", ..." if len(pin.stops) > 10 else "")
+            pricing.violate("pinned", "/routes", f"no route of {pin.vehicle_type!r} starts as pinned[{index}]: {stops}")

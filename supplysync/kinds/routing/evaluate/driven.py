@@ -1,0 +1,99 @@
+"""Checks and prices one route."""
+
+from collections.abc import Iterator
+from math import fsum, inf
+from typing import NamedTuple
+
+from supplysync.kinds.routing.evaluate.cargo import Cargo
+from supplysync.kinds.routing.evaluate.timetable import Itinerary, Timetable
+from supplysync.kinds.routing.schema.inputs import RoutingInputs
+from supplysync.kinds.routing.schema.loads import PLAIN, amount_in, load_text
+from supplysync.kinds.routing.schema.plan import BreakStop, Route, Visit
+from supplysync.kinds.routing.schema.records import VehicleType
+from supplysync.model.checks import all_allowed, all_known
+from supplysync.model.pricing import Pricing, exceeds
+from supplysync.model.trucks import Stop
+
+
+class Driven(NamedTuple):
+    route: Route
+    itinerary: Itinerary
+    cargo: list[list[Cargo]]  # by trip and measure
+    timetable: Timetable
+    distance: float
+    costs: dict[str, float]
+
+
+def drive(pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route) -> Driven | None:
+    """None if the route names what is not known, or uses a forbidden leg."""
+    if not _is_known(pricing, problem, pointer, route):
+        return None
+    itinerary = Itinerary(problem, route)
+    vehicle, legs = itinerary.vehicle, [leg for leg in itinerary.legs if leg.to]
+    if vehicle.depot not in (None, route.depot):
+        name = f"routes[{pointer.rpartition('/')[2]}]"
+        detail = f"{name}: type {vehicle.id!r} must leave from {vehicle.depot!r}, not {route.depot!r}"
+        pricing.violate("depot", f"{pointer}/depot", detail)
+    cargo = [[Cargo(problem, trip, measure) for measure in problem.measures] for trip in route.trips]
+    distance = fsum(leg.length for leg in legs)
+    for rule, words in (*_overloads(problem, vehicle, cargo), *_limit_faults(problem, vehicle, route, distance)):
+        pricing.violate(rule, pointer, f"{pointer[1:]} {words}")
+    path = [route.depot, *(leg.to.id for leg in legs if leg.to)]
+    if not all_allowed(pricing, pointer, path, [leg.length for leg in legs]):
+        return None
+    table = itinerary.timetable()
+    for rule, words in table.broken:
+        pricing.violate(rule, pointer, f"{pointer[1:]} {words}")
+    trips = zip(cargo, itinerary.trips, strict=True)
+    haul = fsum(load[0].haul([leg.length for leg in trip]) for load, trip in trips)
+    costs = {
+        "fixed": vehicle.fixed_cost,
+        "distance": vehicle.cost_per_distance * distance,
+        "load": vehicle.cost_per_load_distance * haul,
+    }
+    if problem.has_working_day:
+        costs["time"] = vehicle.cost_per_time * itinerary.duration(table)[0] / problem.units.per_hour
+    return Driven(route, itinerary, cargo, table, distance, costs)
+
+
+def _is_known(pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route) -> bool:
+    names = [("vehicle_type", route.vehicle_type, problem.type_numbers), ("depot", route.depot, problem.depot_numbers)]
+    for at, stop in enumerate(route.stops):
+        if isinstance(stop, Stop | Visit) and stop.id not in problem.customer_numbers:
+            names.append((f"stops/{at}/id", stop.id, problem.customer_numbers))
+    if not all_known(pricing, pointer, names):
+        return False
+    vehicle, is_known = problem.vehicle_types[problem.type_numbers[route.vehicle_type]], True
+    for at, stop in enumerate(route.stops):
+        if isinstance(stop, BreakStop) and stop.number > len(vehicle.breaks):
+            detail = f"{pointer[1:]} takes break {stop.number}, but {vehicle.id!r} has {len(vehicle.breaks) or 'none'}"
+            pricing.violate("break", f"{pointer}/stops/{at}/break", detail)
+            is_known = False
+        elif isinstance(stop, Stop) and problem.measures != PLAIN:
+            detail = f"{pointer[1:]} gives {stop.id!r} a plain quantity, but loads are by measure; leave it out"
+            pricing.violate("quantity", f"{pointer}/stops/{at}/quantity", detail)
+    return is_known
+
+
+def _overloads(problem: RoutingInputs, vehicle: VehicleType, cargo: list[list[Cargo]]) -> Iterator[tuple[str, str]]:
+    for number, trip in enumerate(cargo, 1):
+        for measure, load in zip(problem.measures, trip, strict=True):
+            if exceeds(most := max(load.on_board), capacity := amount_in(vehicle.capacity, measure)):
+                carried = load_text(most, measure) + (f" on trip {number}" if len(cargo) > 1 else "")
+                yield "capacity", f"carries {carried}, above the capacity of {vehicle.id!r}, {capacity:.10g}"
+
+
+def _limit_faults(
+    problem: RoutingInputs, vehicle: VehicleType, route: Route, distance: float
+) -> Iterator[tuple[str, str]]:
+    visits, skills = route.visits, set(vehicle.skills)
+    for visit in visits:
+        for need in problem.customers[problem.customer_numbers[visit.id]].needs:
+            if need not in skills:
+                yield "skills", f"visits {visit.id!r}, which needs {need!r}, and {vehicle.id!r} lacks that skill"
+    if vehicle.max_stops is not None and len(visits) > vehicle.max_stops:
+        yield "max_stops", f"makes {len(visits)} visits, above max_stops {vehicle.max_stops}"
+    if len(route.trips) > vehicle.max_trips:
+        yield "max_trips", f"makes {len(route.trips)} trips, above max_trips {vehicle.max_trips}"
+    if distance < inf and exceeds(distance, vehicle.max_distance):
+        yield "max_distance", f"is {distance:.10g} long, above max_distance {vehicle.max_distance:.10g}"

@@ -1,0 +1,58 @@
+"""The routing kind's parts."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.routing.details import RoutingDetails
+from supplysync.kinds.routing.evaluate import evaluate_routing
+from supplysync.kinds.routing.output.briefing import briefing
+from supplysync.kinds.routing.output.paths import driven_paths
+from supplysync.kinds.routing.output.plan_map import plan_map
+from supplysync.kinds.routing.output.schedule import schedule
+from supplysync.kinds.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema.plan import RoutingPlan
+from supplysync.model.errors import Fault
+from supplysync.search.methods import fields_in_use, own, published
+from supplysync.search.papers.settings import AlnsSettings
+
+if TYPE_CHECKING:
+    from supplysync.kinds.routing import published as papers
+    from supplysync.kinds.routing import solve
+    from supplysync.kinds.routing.output import figures
+else:
+    papers = LazyModule("supplysync.kinds.routing.published")
+    figures = LazyModule("supplysync.kinds.routing.output.figures")
+    solve = LazyModule("supplysync.kinds.routing.solve")
+
+
+def _unsupported(problem: RoutingProblem) -> Iterator[Fault]:
+    if len(problem.depots) > 1:
+        yield Fault("/depots", "more than one depot")
+    yield from fields_in_use("depots", problem.depots, "latest")
+    yield from fields_in_use("customers", problem.customers, "latest", "skip_penalty")
+    yield from fields_in_use("vehicle_types", problem.vehicle_types, "count", "max_duration")
+    yield from problem.working_day_rules()
+
+
+METHODS = {
+    "auto": own("Ruin and recreate with annealing, and set partitioning over the routes it finds.", lambda: solve.auto),
+    "alns": published(
+        "Adaptive large neighbourhood search from a sweep (Wei 2016).", lambda: papers.alns, AlnsSettings, _unsupported
+    ),
+}
+
+PARTS = Parts[RoutingProblem, RoutingPlan](
+    problem=RoutingProblem,
+    plan=RoutingPlan,
+    details=RoutingDetails,
+    rows_about={"routes.stops": "customers", "skip_reasons": "customers", "vehicle_types": "vehicle_types"},
+    evaluate=evaluate_routing,
+    methods=METHODS,
+    warm_up=lambda: solve.warm_up,
+    figures=lambda: figures.figures,
+    briefing=briefing,
+    plan_map=plan_map,
+    schedule=schedule,
+    paths=driven_paths,
+)

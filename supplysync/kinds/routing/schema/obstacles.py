@@ -1,0 +1,92 @@
+"""Proofs that not everyone can be served, with the numbers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import fsum, inf
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats, floats
+from supplysync.kinds.routing.schema.inputs import RoutingInputs, limits
+from supplysync.kinds.routing.schema.loads import load_text
+from supplysync.kinds.routing.schema.lone_trips import Obstacle, unservable
+from supplysync.kinds.routing.schema.records import Customer, Depot
+from supplysync.kinds.routing.schema.ways import surely_late, surely_long
+from supplysync.model.errors import Fault
+from supplysync.model.pricing import TOLERANCE, exceeds
+
+MOST_ROUTES = 50_000
+_MOST_COMPARED = 20_000_000  # pairs of customers, for one order of trying them
+
+
+def windows(places: Sequence[Customer | Depot]) -> tuple[Floats, Floats]:
+    return floats(p.earliest or 0 for p in places), limits(p.latest for p in places)
+
+
+def service_faults(problem: RoutingInputs, obstacles: Iterable[Obstacle] | None = None) -> Iterator[Fault]:
+    """`obstacles` are what `unservable` gives, if that is at hand."""
+    day = problem.day
+    for index, field, cause in unservable(problem) if obstacles is None else obstacles:
+        if not day.required[index]:
+            continue
+        label, shipment = f"customers[{index}] (id {problem.customers[index].id!r})", day.shipment_of[index]
+        if shipment < 0:
+            yield Fault(f"/customers/{index}{field}", f"{label} {cause}")
+        elif day.origins[shipment] == index:
+            yield Fault(f"/shipments/{shipment}", f"shipments[{shipment}]: {label} {cause}")
+    yield from (Fault("/vehicle_types", f"vehicle_types: {detail}") for detail in _fleet_faults(problem))
+
+
+def _fleet_faults(problem: RoutingInputs) -> Iterator[str]:
+    day, types = problem.day, problem.vehicle_types
+    trips = [inf if each.count is None else each.count * each.max_trips for each in types]
+    for at, measure in enumerate(day.measures):
+        room = sum(count * held for count, held in zip(trips, day.capacity[:, at].tolist(), strict=True) if held)
+        for field, loads in (("demand", day.demand), ("pickup", day.pickup)):
+            if exceeds(required := fsum(loads[day.required, at].tolist()), room):
+                carried, due = load_text(room, measure), load_text(required, measure)
+                yield f"the fleet is too small; it carries {carried} in all, and {field} is {due}"
+    visits = sum((each.count or inf) * (each.max_stops or inf) for each in types if each.count != 0)
+    if 0 < visits < (needed := int(day.required.sum())):
+        yield f"the fleet is too small; max_stops allows {visits:g} visits in all, and {needed} customers need one"
+    if problem.split_deliveries and (fills := day.demand.sum() / day.capacity.max()) > MOST_ROUTES:
+        yield f"demand fills {fills:.3g} of the largest vehicle, above the limit of {MOST_ROUTES}; check the units"
+
+
+def too_few_vehicles(problem: RoutingInputs) -> str | None:
+    """Looks for more customers that can share no route than there are vehicles."""
+    day, geography = problem.day, problem.geography
+    in_use = np.flatnonzero([vehicle.count != 0 for vehicle in problem.vehicle_types])
+    types = [problem.vehicle_types[index] for index in in_use]
+    vehicles = sum(inf if vehicle.count is None else vehicle.count for vehicle in types)
+    required = np.flatnonzero(day.required)
+    if len(required) <= vehicles:
+        return None
+    loads, service = np.hstack([day.demand, day.pickup])[required], day.service[required]
+    opens, closes = floats(day.windows[n][0][0] for n in required), floats(day.windows[n][-1][1] for n in required)
+    may_serve = day.may_serve[np.ix_(in_use, required)]
+    is_one_load = not problem.split_deliveries and all(vehicle.max_trips == 1 for vehicle in types)
+    capacity = np.tile(day.capacity[in_use].max(axis=0), 2) * (1 + TOLERANCE) if is_one_load else inf
+    pace, longest = day.time_per_distance[in_use].min(), limits(vehicle.max_duration for vehicle in types).max()
+    # A round trip covers the way between any two of its stops twice.
+    crossings = 2 if all(vehicle.returns and vehicle.end_depot is None for vehicle in types) else 1
+    for key in (*-loads.T[loads.any(axis=0)], closes - opens, -service):
+        apart: list[str] = []
+        eligible = np.ones(len(required), bool)
+        for one in np.argsort(key, kind="stable"):
+            if len(apart) * len(required) > _MOST_COMPARED:
+                break
+            if eligible[one]:
+                apart.append(problem.customers[required[one]].id)
+                drive = pace * geography.distance(required[one], required) if geography.is_metric else 0
+                late = surely_late(opens[one] + service[one] + drive, closes)
+                late &= surely_late(opens + service + drive, closes[one])
+                long = surely_long(problem, service[one] + service + crossings * drive, longest)
+                heavy = (loads[one] + loads > capacity).any(axis=1)
+                eligible &= late | long | heavy | ~may_serve[may_serve[:, one]].any(axis=0)
+        if len(apart) > vehicles:
+            causes = "capacity or for time" if may_serve.all() else "capacity, time or skills"
+            return (
+                f"The fleet is too small: it has {vehicles:g} vehicles, but no two of these {len(apart)} customers "
+                f"can share a route, for {causes}: {', '.join(map(repr, apart[:30]))}."
+            )
+    return None

@@ -1,0 +1,132 @@
+"""Solves a routing problem."""
+
+from functools import partial
+from math import fsum, inf
+
+from supplysync.kinds.routing import exact
+from supplysync.kinds.routing.arrays import Translation
+from supplysync.kinds.routing.bound.prover import Prover
+from supplysync.kinds.routing.bound.warm_up import warm_up as warm_up_bound
+from supplysync.kinds.routing.evaluate import evaluate_routing
+from supplysync.kinds.routing.evaluate.absences import absence_reasons
+from supplysync.kinds.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema.loads import load_text
+from supplysync.kinds.routing.schema.lone_trips import unservable
+from supplysync.kinds.routing.schema.obstacles import too_few_vehicles
+from supplysync.kinds.routing.schema.plan import RoutingPlan
+from supplysync.model.options import Options
+from supplysync.model.solution import Unserved
+from supplysync.search.incumbent import Search
+from supplysync.vrp.arrays import Tours
+from supplysync.vrp.runs import large
+from supplysync.vrp.runs.rounds import Rounds
+
+_MOST_NAMED = 20
+_EXACT_SHARE = 0.7  # of the time; the rest is for the search, should the proof not end
+
+
+def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
+    can_start(problem, search)
+    if search.proved or _solve_tiny(problem, search):
+        return
+    translation, prover = Translation(problem), Prover(problem, search)
+    if not search.proved_infeasible:
+        _improve(translation, search, prover)
+    if search.cost == inf:
+        # One who must be served outweighs all the optional customers whose room it may take.
+        penalty = translation.model.ruinous + _penalties(problem)
+        del translation  # its matrices may be large
+        _serve_most(Translation(problem, absence_penalty=penalty), search, prover)
+    prover.finish()
+
+
+def _penalties(problem: RoutingProblem) -> float:
+    return fsum(each.skip_penalty or 0 for table in (problem.customers, problem.shipments) for each in table)
+
+
+def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
+    """Settles what needs no search."""
+    if not problem.day.required.all():
+        for index, _, cause in unservable(problem)[:_MOST_NAMED]:
+            search.warnings.append(f"{problem.customers[index].id!r} is skipped: it {cause}.")
+    if not problem.customers or not problem.fleet():
+        cost = _penalties(problem)
+        search.offer(cost, lambda: RoutingPlan(routes=[]))
+        search.raise_bound(cost)
+        return False
+    if reason := too_few_vehicles(problem):
+        search.reasons.append(reason)
+        search.proved_infeasible = True
+    return not search.proved_infeasible
+
+
+def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
+    if problem.split_deliveries or problem.has_working_day or len(problem.customers) > exact.MOST_CUSTOMERS:
+        return False
+    with search.budget.part(_EXACT_SHARE, counted=False) as part:
+        best = exact.solve_exactly(problem, part)
+    # A plan on the very edge of a tolerance may round the other way in the evaluator.
+    if best is None or any(each.rule != "missing" for each in evaluate_routing(problem, best.plan).violations):
+        return False
+    if best.complete:
+        search.offer(best.cost, lambda: best.plan)
+        search.raise_bound(best.cost)
+    else:
+        search.proved_infeasible = True
+        _offer_partial(problem, best.plan, search, "No plan can serve everyone: every way to route them was checked.")
+    return True
+
+
+def _improve(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
+    def report(cost: float, tours: Tours) -> None:
+        prover.offer(cost, partial(translation.to_plan, tours))
+
+    rounds = Rounds(translation.model, translation.vehicles, search.random, report)
+    given = search.initial_plan
+    start = translation.to_tours(given) if given else translation.pinned_tours()
+    rounds.run(start, search.budget, prover.after_round, prover.after_sweep)
+
+
+def _serve_most(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
+    """Searches on with everyone optional, at a penalty above any trip's cost. That may yet find a plan for all."""
+
+    def report(cost: float, tours: Tours) -> None:
+        if translation.serves_all_required(tours):
+            prover.offer(cost, partial(translation.to_plan, tours))
+
+    rounds = Rounds(translation.model, translation.vehicles, search.random, report)
+    rounds.run(translation.pinned_tours(), search.budget, prover.after_round, prover.after_sweep)
+    if rounds.best_cost == inf and translation.problem.pinned:
+        search.reasons.append("No way was found to drive the pinned stops within the rules, even with nobody else.")
+    elif search.cost == inf:
+        verdict = "" if search.proved_infeasible else "No plan that serves everyone was found, and no cause was proved."
+        _offer_partial(translation.problem, translation.to_plan(rounds.best), search, verdict)
+
+
+def _offer_partial(problem: RoutingProblem, plan: RoutingPlan, search: Search[RoutingPlan], verdict: str) -> None:
+    visited = {stop.id for route in plan.routes for stop in route.visits}
+    absent = [n for n, each in enumerate(problem.customers) if each.id not in visited and problem.day.required[n]]
+    out = [problem.customers[number] for number in absent]
+    reasons = absence_reasons(problem, evaluate_routing(problem, plan).details["routes"], absent)
+    search.offer_partial(plan, [Unserved(id=each.id, reason=text) for each, text in zip(out, reasons, strict=True)])
+    demand = " and ".join(map(load_text, problem.day.demand[absent].sum(axis=0).tolist(), problem.measures))
+    search.reasons.append(
+        f"{verdict} The partial plan leaves out {len(out)} of {len(problem.customers)} customers, with a demand of "
+        f"{demand}. More vehicles, wider limits or a skip_penalty may help.".lstrip()
+    )
+
+
+def warm_up() -> None:
+    problem = RoutingProblem.model_validate(
+        {
+            "kind": "routing",
+            "depots": [{"id": "D", "x": 0, "y": 0}],
+            "customers": [{"id": x, "x": x, "y": 0, "demand": 1} for x in (1, 2)],
+            "vehicle_types": [{"id": "V", "capacity": 1, "max_stops": 1}],
+        }
+    )
+    search: Search[RoutingPlan] = Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2))
+    translation = Translation(problem)
+    _improve(translation, search, Prover(problem, search))
+    warm_up_bound()
+    large.warm_up(translation.model, translation.vehicles)

@@ -1,0 +1,35 @@
+"""The paper's differential evolution over all multipliers; each cycle then follows by a square root (section 4.2)."""
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats
+from supplysync.kinds.supply_hub.hub_cycle import Choice
+from supplysync.kinds.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
+from supplysync.kinds.supply_hub.solve import auto, set_baseline, terms_of, to_plan, unit_costs
+from supplysync.search.incumbent import Search
+from supplysync.search.papers.differential import differ
+from supplysync.search.papers.judge import Judge, repeat
+from supplysync.search.papers.settings import DifferentialSettings
+
+
+def de(problem: SupplyHubProblem, search: Search[SupplyHubPlan], settings: DifferentialSettings) -> None:
+    if not problem.needs:
+        return auto(problem, search)
+    terms, makers, constant = terms_of(problem), len(problem.needs), unit_costs(problem)
+    set_baseline(problem, terms, search)
+
+    def lines(genome: Floats) -> tuple[Floats, Floats]:
+        """By manufacturer, a and b of its cost a / U + b * U."""
+        count, multiplier, starts = genome[:makers], genome[makers:], terms.first_pair[:-1]
+        falling = terms.per_delivery * count + terms.per_reorder + np.add.reduceat(terms.per_batch / multiplier, starts)
+        rising = (terms.at_maker + terms.at_hub * (count - 1)) / count
+        return falling, rising + np.add.reduceat(terms.at_supplier * (multiplier - 1), starts)
+
+    def price(genome: Floats) -> tuple[float, bool]:
+        return constant + 2 * float(np.sqrt(np.multiply(*lines(genome))).sum()), True
+
+    def plan(genome: Floats) -> SupplyHubPlan:
+        return to_plan(problem, Choice(np.sqrt(np.divide(*lines(genome))), genome[:makers], genome[makers:]))
+
+    judge, size = Judge[Floats].offering(search, price, plan), makers + len(terms.per_batch)
+    return repeat(settings.runs, lambda: differ(size, judge, settings, search.random))

@@ -1,0 +1,1 @@
+"""What every kind's problems and solutions are made of."""

@@ -1,0 +1,35 @@
+"""Inputs that are derived from a problem once and stored with it, so that a later release prices a plan the same."""
+
+from collections.abc import Mapping
+from hashlib import sha256
+from typing import Any
+
+from pydantic import model_validator
+
+from supplysync.model.records import Problem, Record, Text
+
+DERIVED = "derived"  # the field that holds them, which sheets leave out
+
+
+class DerivedPart(Record):
+    basis: Text
+    """A fingerprint of the problem that these values came from. Once it no longer fits, they are derived anew."""
+
+
+class Derived(Record):
+    """Each field is a `DerivedPart` or None. Each part holds for as long as its own `basis` fits."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_format_1(cls, data: Any) -> Any:
+        """That format had a single part, in the place of the whole."""
+        if isinstance(data, Mapping) and "basis" in data:
+            return {"forecasts" if "forecasts" in data else "roads": data}
+        return data
+
+
+def basis_of(problem: Problem) -> str:
+    """Defaults are left out, so that a field added in a later release changes no fingerprint."""
+    # As `model_dump_json`, but without turning hundreds of megabytes into text and back.
+    writer, left_out = problem.__pydantic_serializer__, {DERIVED, "name", "metadata"}
+    return sha256(writer.to_json(problem, exclude=left_out, exclude_defaults=True)).hexdigest()

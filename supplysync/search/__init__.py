@@ -1,0 +1,1 @@
+"""What every search uses: its budget, its best plan and bound, cooling, and HiGHS."""

@@ -1,0 +1,55 @@
+"""Reads cells that hold a clock time."""
+
+import re
+from datetime import datetime, time, timedelta
+from typing import Any
+
+from supplysync.model.documents import quote
+from supplysync.sheets.sheet import BadCell, Padded
+
+_CLOCK = re.compile(r"(\d{1,6})[:hu]([0-5]\d)(?::([0-5]\d))? ?(?:h|uhr|uur)?|(\d\d?)\.([0-5]\d) ?(?:uhr|uur)", re.ASCII)
+_HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d)(?::([0-5]\d))?)?\s?([ap])\.?m\.?")
+_DOTTED = re.compile(r"([0-4]?\d)[.,]?([0-5]\d)", re.ASCII)
+_LEADING_ZERO = re.compile(r"0\d[.,]?\d\d", re.ASCII)
+
+
+def clock_seconds(cell: Any) -> float | None:
+    """None unless the cell can only be a clock time."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, time):
+        return cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
+    if isinstance(cell, datetime) and cell < datetime(1900, 2, 1):  # how a workbook keeps 26:00
+        return (cell - datetime(1899, 12, 31)).total_seconds()
+    if not isinstance(cell, str):
+        return None
+    if found := _CLOCK.fullmatch(text := cell.casefold()):
+        return int(found[1] or found[4]) * 3600 + int(found[2] or found[5]) * 60 + int(found[3] or 0)
+    if found := _HALF_DAY.fullmatch(text):
+        return (int(found[1]) % 12 + 12 * (found[4] == "p")) * 3600 + int(found[2] or 0) * 60 + int(found[3] or 0)
+    return None
+
+
+def as_typed(cell: Any) -> str:
+    if isinstance(cell, Padded):
+        return str(int(cell)).zfill(cell.width)
+    return f"{cell:.2f}" if isinstance(cell, float) and cell % 1 and round(cell, 2) == cell else str(cell)
+
+
+def has_leading_zero(cell: Any) -> bool:
+    """As in 08.30 or 0830, which nobody writes for a number."""
+    return isinstance(cell, str | Padded) and bool(_LEADING_ZERO.fullmatch(as_typed(cell)))
+
+
+def fits_dotted(cell: Any) -> bool:
+    return bool(_DOTTED.fullmatch(as_typed(cell)))
+
+
+def dotted_seconds(cell: Any) -> float:
+    """For a column that is known to write its clock times without a colon."""
+    text = as_typed(cell).removesuffix(".0")
+    if found := _DOTTED.fullmatch(text):
+        return int(found[1]) * 3600 + int(found[2]) * 60
+    if re.fullmatch(r"[01]?\d|2[0-4]", text, re.ASCII):
+        return int(text) * 3600
+    raise BadCell(f"holds {quote(text)} among clock times such as 08.30; write it as hours:minutes")

@@ -1,0 +1,184 @@
+"""Converts the units that headings name. One that is not known or does not fit is never passed over."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from supplysync.model.documents import quote
+from supplysync.model.errors import InvalidInput, refuse
+from supplysync.sheets.cells.clocks import clock_seconds
+from supplysync.sheets.cells.series import Series, percent_advice
+from supplysync.sheets.cells.time_units import find_dotted_clocks, settle_time
+from supplysync.sheets.dimensions import CLOCK_KINDS, COORDINATES, PER_HOUR, ROOM, SHARES, Dimension, dimension_of
+from supplysync.sheets.units import DAY, HOUR, KM, LENGTHS, MASSES, MILE, SPANS, YEAR, Unit, name_of, parse_unit
+
+
+class Conversion:
+    """Sets each series' factor. `units` is the problem's field, with what the headings leave no doubt about."""
+
+    def __init__(self, kind: str, series: Sequence[Series], given: dict[str, Any], warnings: list[str]) -> None:
+        """`given` has the settings that say what bare numbers mean."""
+        self.units: dict[str, str] = {}
+        self._kind, self._given, self._warnings = kind, given, warnings
+        numeric = [each for each in series if each.is_numeric and any(cell is not None for cell in each.cells())]
+        self._dimensions = {each: self._dimension(each, numeric) for each in numeric}
+        self._named = {each: self._checked(each) for each in numeric}
+        self._factors = {each: unit.scale / unit.scale_below for each, unit in self._named.items()}
+        self._targets: dict[Series, list[str]] = {each: [] for each in numeric}
+        self._convert_times(self._convert_distances())
+        rooms = [each for each in numeric if kind == "distribution" and each.name in ROOM]
+        self._convert_quantities(rooms)
+        self._convert_quantities([each for each in numeric if each not in rooms and self._dimensions[each].quantity])
+        self._note_clash({unit.currency: each for each, unit in self._named.items() if unit.currency != "$"})
+        for each, factor in self._factors.items():
+            if factor != 1:
+                each.factor, target = factor, " and ".join(self._targets[each])
+                warnings.append(
+                    f"In {each.place}, values in {quote(each.unit)} were multiplied by {float(factor):.6g}"
+                    + (f", to count in {target}." if target else ".")
+                )
+
+    def _dimension(self, series: Series, others: Sequence[Series]) -> Dimension:
+        if self._kind == "perishable" and series.name in ("work", "production_rate"):
+            # A job takes work / production_rate, so only one of the two carries the time.
+            timed = {each.name for each in others if parse_unit(each.unit or "").spans}
+            in_rate = "production_rate" in timed and "work" not in timed
+            return Dimension(-in_rate if series.name == "production_rate" else int(not in_rate), 0, 0)
+        return dimension_of(self._kind, series.name)
+
+    def _checked(self, series: Series) -> Unit:
+        unit, (time, distance, quantity) = parse_unit(series.unit or ""), self._dimensions[series]
+        if series.name in ("lat", "lon", "period", "periods"):
+            return Unit()
+        if series.column.clock and unit.lengths == [1] and not unit.spans:
+            unit = replace(unit, lengths=[], spans=[SPANS["min"]])
+        if quantity > 0 and unit.scale < 1:  # ct is a count here, not a cent
+            unit = replace(unit, scale=Fraction(1), unknown=[*unit.unknown, "ct"])
+        if unit.percent and series.name not in SHARES:
+            raise refuse("", f"{series.place}: the heading says percent, but {percent_advice(series.column)}")
+        series.in_percent = unit.percent
+        strange = (unit.spans and not time) or (unit.lengths and not distance)
+        if series.name in ("min_stock", "max_stock", "on_hand") and not unit.below and max(unit.spans or [HOUR]) >= DAY:
+            raise refuse("", f"{series.place}: {series.name} is a quantity, not a time; multiply it by the demand")
+        if not time and not distance:
+            if strange or unit.unknown:
+                self._warnings.append(
+                    f"In {series.place}, {quote(series.unit)} was not converted: the values were read as they are. "
+                    f"{series.column.description}"
+                )
+                return Unit(label=unit.label or " ".join(unit.unknown) or None, masses=unit.masses)
+            return unit
+        lacking = (time and not unit.spans and not unit.per_period) or (distance and not unit.lengths)
+        if unit.unknown and (lacking or unit.qualified or not (quantity or time < 0 or distance < 0)):
+            raise self._misfit(series, f"{quote(unit.unknown[0])} is not known as a unit")
+        upside_down = (time > 0 and "spans" in unit.below) or (distance > 0 and "lengths" in unit.below)
+        upside_down |= series.name == "speed" and bool(unit.spans) and "spans" not in unit.below
+        # Beside a rate, min may be a minimum.
+        upside_down |= time < 0 and "spans" not in unit.below and any(span < HOUR for span in unit.spans)
+        no_amount = (time > 0 or distance > 0) and (unit.masses or unit.currency or unit.label not in (None, "unit"))
+        no_period = unit.per_period and (self._kind != "multi_period" or time > 0) and self._kind != "supply_hub"
+        if strange or upside_down or no_amount or no_period or len(unit.spans) > 1 or len(unit.lengths) > 1:
+            raise self._misfit(series, f"the unit {quote(series.unit)} does not fit {series.name}")
+        if unit.unknown:
+            self._warnings.append(f"In {series.place}, {quote(unit.unknown[0])} was taken as a label, not converted.")
+        return unit
+
+    def _misfit(self, series: Series, why: str) -> InvalidInput:
+        time, distance, _ = self._dimensions[series]
+        span = "days" if self._kind not in CLOCK_KINDS else "min"
+        example = {(1, 0): span, (-1, 0): "per day", (-1, 1): "km/h", (0, 1): "km"}.get((time, distance), "per km")
+        return refuse("", f"{series.place}: {why}; write a unit such as ({example}), and convert the values if need be")
+
+    def _convert(self, series: Series, size: Fraction, base: Fraction, power: int, sizes: dict[str, Fraction]) -> None:
+        if size != base:
+            self._factors[series] *= (size / base) ** power
+            self._targets[series].append(name_of(base, sizes))
+
+    def _convert_distances(self) -> Fraction | None:
+        """The metres in the problem's unit of distance, if that is known."""
+        lengths = {each: [*self._named[each].lengths, None][0] for each, d in self._dimensions.items() if d.distance}
+        named, names = {size for size in lengths.values() if size}, {each.name for each in self._dimensions}
+        on_globe = "lat" in names and "distances" not in names
+        base = LENGTHS.get(str(self._given.get("units.distance")))
+        if base is None and named:
+            bare = [each for each, size in lengths.items() if not size and any(each.bare_numbers())]
+            measured = (size for each, size in lengths.items() if size and each.name in ("distances", *COORDINATES))
+            base = next(iter(named)) if len(named) == 1 else next(measured, KM)
+            base = KM if base != MILE and "lat" in names and (on_globe or base != 1) else base
+            if bare and (len(named) > 1 or (base not in named and not on_globe)):
+                raise refuse(
+                    "",
+                    f"{bare[0].place}: its unit is in doubt, since other distances are in several; "
+                    "add one to the heading, or give the setting units.distance",
+                )
+            if base in (KM, MILE, 1):
+                self.units["distance"] = name_of(base, LENGTHS)
+            taken = [*dict.fromkeys(each.name for each in bare if not (on_globe and base == KM and named == {KM}))]
+            if taken := taken + ["distances from lat and lon"] * (on_globe and base != KM):
+                self._warnings.append(f"These were taken to count in {name_of(base, LENGTHS)}: {', '.join(taken)}.")
+        for each, size in lengths.items():
+            if size and base:
+                self._convert(each, size, base, self._dimensions[each].distance, LENGTHS)
+        return base or (KM if on_globe else None)
+
+    def _convert_times(self, metres: Fraction | None) -> None:
+        spans = {each: [*self._named[each].spans, None][0] for each, d in self._dimensions.items() if d.time}
+        base: Fraction | None = DAY
+        if self._kind in CLOCK_KINDS:
+            base = self._settle_clock(spans, metres)
+        elif self._kind == "supply_hub":
+            base = next((span for span in spans.values() if span), None)
+            bare = [each for each, span in spans.items() if not span and any(each.bare_numbers())]
+            if base and bare and len(set(spans.values())) > 2:
+                raise refuse("", f"{bare[0].place}: other rates are in several units of time, so this needs one too")
+            if base and bare:
+                names = ", ".join(dict.fromkeys(each.name for each in bare))
+                self._warnings.append(f"These were taken to count in {name_of(base, SPANS)}: {names}.")
+        has_clock = "time" in self.units or self._given.get("units.time")
+        for each, span in spans.items():
+            target, power = base, self._dimensions[each].time
+            if each.name == "holding_rate":
+                target = YEAR
+            elif each.name in PER_HOUR and has_clock:
+                target = HOUR
+            elif self._kind == "multi_period" and power < 0:
+                target = DAY * Fraction(self._given.get("days_per_period") or 7)
+            if span and target:
+                self._convert(each, span, target, power, SPANS)
+
+    def _settle_clock(self, spans: dict[Series, Fraction | None], metres: Fraction | None) -> Fraction | None:
+        times = [each for each in spans if self._dimensions[each].time > 0]
+        find_dotted_clocks([each for each in times if spans[each] in (None, HOUR)], self._warnings)
+        clocked = [each for each in times if each.dotted or any(clock_seconds(c) is not None for c in each.cells())]
+        for each in clocked:
+            if spans[each] not in (None, HOUR):
+                raise refuse("", f"{each.place}: clock times stand under the unit {quote(each.unit)}; write numbers")
+        base = SPANS.get(str(self._given.get("units.time")))
+        if base is None:
+            base = settle_time(spans, clocks=bool(clocked), metres=metres, warnings=self._warnings)
+            # With units.time, a speed without a unit of its own would become one per hour.
+            speeds = [span for each, span in spans.items() if each.name in PER_HOUR]
+            is_clear = all(speeds) and (speeds or self._kind == "perishable" or "durations" in {e.name for e in times})
+            if base == HOUR or (base and base < HOUR and is_clear):
+                self.units["time"] = name_of(base, SPANS)
+        for each in clocked:
+            each.seconds = base
+        return base
+
+    def _convert_quantities(self, alike: Sequence[Series]) -> None:
+        units = {each: self._named[each] for each in alike if not (each.key and each.column.has_measures)}
+        masses = {each: unit.masses[0] for each, unit in units.items() if unit.masses}
+        base = MASSES.get(str(self._given.get("units.quantity")).casefold()) or min(masses.values(), default=None)
+        for each, mass in masses.items():
+            self._convert(each, mass, base or mass, self._dimensions[each].quantity, MASSES)
+        bare = [each.name for each in units if each not in masses and any(each.bare_numbers())]
+        if base and bare and set(masses.values()) - {base}:
+            self._warnings.append(f"These were taken to count in {name_of(base, MASSES)}: {', '.join(bare)}.")
+        # "Per unit" in a cost means whatever is counted.
+        counted = {e: u for e, u in units.items() if u.label != "unit" or self._dimensions[e].quantity > 0}
+        self._note_clash({"mass" if unit.masses else unit.label: each for each, unit in counted.items()})
+
+    def _note_clash(self, by_unit: dict[str | None, Series]) -> None:
+        if len(clashing := [f"{each.name} ({each.unit})" for unit, each in by_unit.items() if unit]) > 1:
+            self._warnings.append(f"{' and '.join(map(quote, clashing))} must share one unit; nothing was converted.")

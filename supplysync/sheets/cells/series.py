@@ -1,0 +1,100 @@
+"""One field's cells as they stand in a file: a table's column, a setting or a matrix."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from supplysync.sheets.cells import is_nothing, read_cell, read_number
+from supplysync.sheets.cells.clocks import clock_seconds, dotted_seconds
+from supplysync.sheets.cells.dates import read_date
+from supplysync.sheets.dimensions import FACTORS, SHARES
+from supplysync.sheets.sheet import BadCell, Percent
+from supplysync.sheets.tables import Column
+
+
+@dataclass(eq=False)
+class Series:
+    """The fields after `cells` say how to read them, and are settled once all series are known."""
+
+    column: Column
+    key: str | None  # a list position or map key
+    unit: str | None
+    place: str  # of its heading
+    cells: Callable[[], Iterator[Any]]
+    mark: str | None = None
+    factor: Fraction | None = None
+    in_percent: bool = False
+    dotted: bool = False  # 08.30 and 0830 are clock times
+    seconds: Fraction | None = None  # in the problem's unit of time, if clock times may stand here
+    day_first: bool | None = None
+
+    @property
+    def name(self) -> str:
+        """Without the object or list that holds it."""
+        return (self.key if self.key and self.column.record_parts else self.column.name).rpartition(".")[2]
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.column.type in ("number", "integer")
+
+    def clock(self, cell: Any) -> float | None:
+        seconds = clock_seconds(cell)
+        return dotted_seconds(cell) if seconds is None and self.dotted else seconds
+
+    def bare_numbers(self) -> Iterator[float]:
+        """Those that are not 0, which is the same in any unit."""
+        for cell in self.cells():
+            with suppress(BadCell):
+                if not is_nothing(cell) and self.clock(cell) is None and (number := read_number(cell, self.mark)):
+                    yield number
+
+    def read(self, cell: Any) -> Any:
+        """None for a cell that is left empty."""
+        if not self.is_numeric and self.column.type != "date":
+            return read_cell(cell, self.column)
+        if is_nothing(cell):
+            return None
+        if self.column.type == "date":
+            return read_date(cell, self.day_first)
+        if self.seconds and (seconds := self.clock(cell)) is not None:
+            return seconds / float(self.seconds)
+        number = read_number(cell, self.mark)
+        is_percent = isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%"))
+        if self.name in FACTORS:
+            return _factor(number, is_percent, signed=number < 0 or str(cell).startswith("+"), column=self.column)
+        if is_percent:
+            if self.name not in SHARES:
+                raise BadCell(f"holds the percentage {number * 100:g}%, but {percent_advice(self.column)}")
+        elif self.in_percent:
+            if 0 < number <= 1:
+                raise BadCell(f"could be {number:g}% or {number * 100:g}%; write it with its % sign")
+            number = float(f"{number / 100:.15g}")
+        if self.factor is None:
+            return number
+        converted = float(f"{number * self.factor.numerator / self.factor.denominator:.15g}")
+        if self.column.type == "integer" and not converted.is_integer():
+            raise BadCell(f"comes to {converted:g} once converted, but must be whole; write it in days")
+        return converted
+
+
+def _factor(number: float, is_percent: bool, *, signed: bool, column: Column) -> float:
+    """Only a percentage with a sign is surely a change. A spreadsheet drops the plus of one that is typed as +20%."""
+    if is_percent and signed:
+        return float(f"{1 + number:.15g}")
+    if is_percent or signed:
+        shown = f"{number * 100:g}%" if is_percent else f"{number:+g}"
+        raise BadCell(f"holds {shown}, which could be a factor or a change; {percent_advice(column)}")
+    return number
+
+
+def percent_advice(column: Column) -> str:
+    if column.name in FACTORS:
+        return f"{column.name} is a factor: write 1.2 for 20% more, and 0.8 for 20% less"
+    if column.name.endswith("holding_cost"):
+        return (
+            f"{column.name} is money per unit; for 20% a year of a unit that is worth 50, "
+            "write 10 under the heading 'holding_cost (per year)'"
+        )
+    return f"{column.name} is no share; write the amount itself"

@@ -1,0 +1,96 @@
+"""Settles the unit of time in the kinds that do not count days, from headings and cells."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from supplysync.model.errors import InvalidInput, refuse
+from supplysync.sheets.cells import is_nothing
+from supplysync.sheets.cells.clocks import as_typed, clock_seconds, fits_dotted, has_leading_zero
+from supplysync.sheets.cells.series import Series
+from supplysync.sheets.dimensions import INSTANTS, PER_HOUR, SHORT_TIMES
+from supplysync.sheets.units import HOUR, SPANS, name_of, parse_unit
+
+_FASTEST = 50  # metres a second; a bare speed above this is in another unit
+
+
+def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
+    """Marks the series that write 08:30 as 08.30 or 0830. One of them speaks for the other times of day."""
+    times = [series for series in times if "decimal" not in (series.unit or "").casefold()]
+    for series in times:
+        series.dotted = parse_unit(series.unit or "").clock or any(map(has_leading_zero, series.cells()))
+    instants = [series for series in times if series.name in INSTANTS]
+    proved = any(series.dotted for series in instants)
+    for series in instants:
+        if series.dotted:
+            continue
+        cells = [cell for cell in series.cells() if not is_nothing(cell) and clock_seconds(cell) is None]
+        parted = [cell for cell in cells if not as_typed(cell).removesuffix(".0").isdecimal()]
+        if proved:
+            # 12.5 may be what a spreadsheet left of 12.50.
+            series.dotted = any(fits_dotted(cell) or re.fullmatch(r"\d\d?[.,][1-5]", str(cell)) for cell in cells)
+        elif all(fits_dotted(cell) and as_typed(cell)[-1] in "05" for cell in parted):
+            telling = next((cell for cell in parted if as_typed(cell)[-2:] in ("15", "30", "45")), None)
+            doubt = f"{as_typed(telling)} could be a clock time or a decimal number"
+            if isinstance(telling, str) and telling.endswith("30") and len(telling) <= 5:
+                raise refuse("", f"{series.place}: {doubt}; write it with a colon, or add (decimal) to the heading")
+            if telling is not None:
+                warnings.append(f"In {series.place}, {doubt}. It was read as a decimal number.")
+    for series in times:
+        if series.dotted and any(clock_seconds(cell) is None and fits_dotted(cell) for cell in series.cells()):
+            warnings.append(f"In {series.place}, times such as 08.30 or 0830 were read as 08:30.")
+        if series.name in SHORT_TIMES:
+            _check_short_time(series, warnings)
+
+
+def _check_short_time(series: Series, warnings: list[str]) -> None:
+    """A stop of 15 or 15:00 is seldom fifteen hours."""
+    for cell in series.cells():
+        if series.dotted and re.fullmatch(r"[1-9]\d?", text := as_typed(cell).removesuffix(".0")):
+            raise refuse("", f"{series.place}: {text} among clock times could be minutes or hours; write hours:minutes")
+    if not series.unit and any((clock_seconds(cell) or 0) >= 5 * HOUR for cell in series.cells()):
+        warnings.append(f"In {series.place}, times such as 15:00 were read as hours and minutes. 15 minutes are 0:15.")
+
+
+def settle_time(
+    spans: dict[Series, Fraction | None], *, clocks: bool, metres: Fraction | None, warnings: list[str]
+) -> Fraction | None:
+    """The seconds in the unit that bare numbers are in. `spans` has each timed series' own unit, if it names one."""
+    named = {span for span in spans.values() if span} | ({HOUR} if clocks else set())
+    if not named:
+        return None
+    mixed = len(named) > 1
+    base = HOUR if mixed else next(iter(named))
+    bare = {series: numbers for series, span in spans.items() if not span and (numbers := [*series.bare_numbers()])}
+    for series, numbers in bare.items():
+        if _in_doubt(series.name, numbers, base, mixed=mixed, clocks=clocks, metres=metres):
+            raise no_unit(series, "other times have one" if not clocks else "other cells are clock times")
+    if bare:
+        names = ", ".join(dict.fromkeys(series.name for series in bare))
+        warnings.append(f"Without a unit of their own, these were taken to count in {name_of(base, SPANS)}: {names}.")
+    return base
+
+
+def _in_doubt(
+    name: str, numbers: list[float], base: Fraction, *, mixed: bool, clocks: bool, metres: Fraction | None
+) -> bool:
+    most = max(numbers)
+    if name == "speed" and base < HOUR:
+        return metres is not None and most * metres / base > _FASTEST
+    if name in INSTANTS or name == "max_duration":
+        if base < HOUR:
+            return most <= 24
+        # A workbook keeps a time as a part of a day, which shows once the cell loses its format.
+        return base == HOUR and (most > (48 if mixed or clocks else 240) or (clocks and most < 1))
+    if name in SHORT_TIMES and base == HOUR:
+        return most >= 5 or ((mixed or clocks) and all(number % 1 == 0 for number in numbers))
+    return name not in PER_HOUR and (mixed or (clocks and name != "waiting_cost" and most > 24))
+
+
+def no_unit(series: Series, why: str) -> InvalidInput:
+    example = {"speed": "km/h", "waiting_cost": "per hour"}.get(series.name, "min")
+    return refuse(
+        "",
+        f"{series.place}: its unit is in doubt, since it has none and {why}; "
+        f"add one, as in '{series.name} ({example})', or give the setting units.time",
+    )

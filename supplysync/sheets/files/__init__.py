@@ -1,0 +1,212 @@
+"""Turns files into sheets of cells: workbooks, CSV files as spreadsheets save them, and zips of those."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple
+
+from supplysync.model.documents import ZIP_START, quote
+from supplysync.model.errors import InvalidInput, refuse
+from supplysync.sheets.files.code_pages import sure_code_page
+from supplysync.sheets.files.other_workbooks import UNSAVED, ods_sheets, xls_sheets
+from supplysync.sheets.sheet import Sheet, Unreadable, as_shown
+
+MOST_UNPACKED_BYTES = 512 * 2**20
+OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
+_ODS_CONTENT = {"mimetype", "content.xml"}
+_DELIMITERS = "\t;|,"
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{4}")
+_MOST_MEMBERS = 1000
+_BYTES_PER_CELL = 16  # what a cell counts against the limit, so that a far-off cell cannot fill the memory
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+
+
+class Unpacker:
+    def __init__(self, encoding: str | None, most_bytes: int) -> None:
+        self.warnings: list[str] = []
+        self._encoding, self._limit, self._left = encoding, most_bytes, most_bytes
+
+    def expand(self, files: list[File]) -> list[File]:
+        """Replaces zips by their members, and drops what file managers leave behind."""
+        expanded = []
+        for file in files:
+            if not file.content.startswith(b"PK") or not zipfile.is_zipfile(io.BytesIO(file.content)):
+                expanded.append(file)
+                continue
+            with _damage(file), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+                if "[Content_Types].xml" in archive.namelist() or _ODS_CONTENT.issubset(archive.namelist()):
+                    expanded.append(file)
+                    continue
+                self._charge_for(archive, file)
+                expanded += [
+                    File(member.filename, archive.read(member)) for member in archive.infolist() if not member.is_dir()
+                ]
+        return [
+            file
+            for file in expanded
+            if not re.search(r"(^|/)(\.[^./]|~\$|__MACOSX/|Thumbs\.db|desktop\.ini)", file.name)
+        ]
+
+    def sheets(self, file: File) -> list[Sheet]:
+        if file.content.startswith(ZIP_START):
+            with _damage(file):
+                return self._workbook(file)
+        if file.content.startswith(OLD_WORKBOOK_START):
+            if "EncryptedPackage".encode("utf-16-le") in file.content:
+                raise refuse("", f"{quote(file.name)} is password-protected; save it as a plain .xlsx")
+            with _damage(file):
+                return xls_sheets(file.content, lambda cells: self._charge(_BYTES_PER_CELL * cells, file))
+        return [self._csv(file)]
+
+    def text(self, file: File) -> str:
+        content = file.content
+        for mark, marked in (
+            (codecs.BOM_UTF32_LE, "utf-32"),
+            (codecs.BOM_UTF32_BE, "utf-32"),
+            (b"\xff\xfe", "utf-16"),
+            (b"\xfe\xff", "utf-16"),
+        ):
+            if content.startswith(mark):
+                return self._decode(file, marked)
+        if b"\0" in content[:4]:
+            return self._decode(file, "utf-16-be" if content[0] == 0 else "utf-16-le")
+        try:
+            return content.decode("utf-8").lstrip("\ufeff")
+        except UnicodeDecodeError:
+            codec = self._encoding or sure_code_page(content)
+            # Western European text has neither UTF-8's sequences nor long runs of accented letters.
+            if content.startswith(codecs.BOM_UTF8) or (not codec and _NOT_WESTERN.search(content)):
+                return self._decode(file, "utf-8")
+        text = self._decode(file, codec or "cp1252")
+        if not self._encoding:
+            sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+            self.warnings.append(
+                f"{quote(file.name)} is not Unicode, so it was read as {codec or 'Windows-1252 (Western European)'}. "
+                f"If {quote(sample and sample[0])} is wrong, name its encoding or save it as UTF-8."
+            )
+        return text
+
+    def _decode(self, file: File, codec: str) -> str:
+        try:
+            return file.content.decode(codec)
+        except UnicodeDecodeError as error:
+            line = file.content.count(b"\n", 0, error.start) + 1
+            raise refuse(
+                "", f"{quote(file.name)}, row {line}, is not {codec} text; name its encoding or save it as UTF-8"
+            ) from None
+        except (LookupError, ValueError):
+            raise refuse("", f"there is no encoding {quote(codec)}; an example is cp1250") from None
+
+    def _charge(self, size: int, file: File) -> None:
+        self._left -= size
+        if self._left < 0:
+            raise refuse("", f"{quote(file.name)} unpacks to more than SUPPLYSYNC_MAX_UNPACKED_BYTES, {self._limit}")
+
+    def _charge_for(self, archive: zipfile.ZipFile, file: File) -> None:
+        """zipfile never gives more than a member says it holds, so the sizes can be trusted."""
+        if len(archive.infolist()) > _MOST_MEMBERS:
+            raise refuse("", f"{quote(file.name)} holds more than {_MOST_MEMBERS} files")
+        self._charge(sum(member.file_size for member in archive.infolist()), file)
+
+    def _csv(self, file: File) -> Sheet:
+        text, name = self.text(file).rstrip("\x1a"), PurePosixPath(file.name.replace("\\", "/")).stem
+        if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
+            text = text[declared.end() :]
+        delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
+        # The reader takes a quotation mark left open as running to the end, where it would swallow the added row.
+        reader = csv.reader(io.StringIO(text + "\nend", newline=""), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [[_unguarded(cell.strip()) or None for cell in row] for row in reader]
+        except (csv.Error, ValueError) as error:
+            raise refuse("", f"sheet {quote(name)}, row {reader.line_num}: {error}") from None
+        for number, row in enumerate(rows, 1):
+            swallowed = any(cell and "\n" in cell and cell.count(delimiter) >= len(row) for cell in row)
+            if swallowed or (number == len(rows) and row != ["end"]):
+                raise refuse("", f"sheet {quote(name)}, row {number}: a quotation mark is not closed")
+        return Sheet(name, rows[:-1], delimiter)
+
+    def _workbook(self, file: File) -> list[Sheet]:
+        from openpyxl import load_workbook
+
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            self._charge_for(archive, file)
+            if _ODS_CONTENT.issubset(archive.namelist()):
+                return ods_sheets(archive.read("content.xml"), lambda n: self._charge(_BYTES_PER_CELL * n, file))
+            sheets = []
+            for page in load_workbook(io.BytesIO(file.content), read_only=True, data_only=True).worksheets:
+                page.reset_dimensions()
+                sheet = Sheet(page.title, [])
+                for row in page.iter_rows():
+                    self._charge(_BYTES_PER_CELL * len(row) + 1, file)
+                    sheet.rows.append([_value_of(cell) for cell in row])
+                _mend(sheet, archive.read(page._worksheet_path))
+                sheets.append(sheet)
+            return sheets
+
+
+@contextmanager
+def _damage(file: File) -> Iterator[None]:
+    try:
+        yield
+    except (InvalidInput, MemoryError):
+        raise
+    except Exception as error:  # the parsers raise almost anything on a damaged file
+        raise refuse("", f"{quote(file.name)} is not a readable workbook or zip ({type(error).__name__})") from None
+
+
+def _regularity(text: str, delimiter: str) -> int:
+    """How many rows have the most common number of cells, if that is more than one."""
+    try:
+        widths = Counter(len(row) for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
+    except csv.Error:
+        return 0
+    return max((rows for width, rows in widths.items() if width > 1), default=0)
+
+
+def _unguarded(text: str) -> str:
+    """Undoes the two ways in which CSV files keep text from being taken for a formula or a number."""
+    if re.match(r"'+[=+\-@\t\r]", text):
+        return text[1:]
+    return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+
+
+def _value_of(cell: Any) -> Any:
+    value = cell.value
+    if cell.data_type == "e":
+        return Unreadable(f"holds the error {value}")
+    if isinstance(value, str):
+        return value.strip() or None
+    return as_shown(value, cell.number_format or "") if type(value) in (int, float) else value
+
+
+def _mend(sheet: Sheet, xml: bytes) -> None:
+    """Adds what reading values alone misses: formulas that were never calculated, and cells merged downwards."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    def put(row: int, column: int, value: Any) -> None:
+        if row <= len(sheet.rows):
+            cells = sheet.rows[row - 1]
+            cells += [None] * (column - len(cells))
+            cells[column - 1] = value
+
+    for place, attributes in re.findall(
+        rb'<c r="(\w+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>', xml
+    ):
+        if b't="str"' not in attributes:
+            row, column = coordinate_to_tuple(place.decode())
+            put(row, column, Unreadable(UNSAVED))
+    for letters, top, bottom in re.findall(rb'<mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', xml):
+        row, column = coordinate_to_tuple((letters + top).decode())
+        sheet.fill_down(row - 1, int(bottom), column - 1)

@@ -1,0 +1,87 @@
+"""How someone's own sheets and headings map to a kind's tables and fields, and what a refusal proposes."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from pydantic import Field
+
+from supplysync.model.errors import Fault, InvalidInput, faults_under, refuse
+from supplysync.model.records import Record, Text
+from supplysync.model.validation import validate
+
+Constant = bool | int | float | str
+
+
+class SheetMapping(Record):
+    sheet: Text | None = None
+    """A sheet's name, or a CSV file's without its ending. Without this, the table is one row of `constants`."""
+    table: Text | None
+    """The table or matrix that it holds, or `settings`. Null leaves the sheet out."""
+    columns: dict[Text, Text | None] = Field({}, max_length=1000)
+    """From heading to field, such as `demand.kg` or `service_time (min)`. `metadata` keeps a column as a note, and
+    null leaves it out. A heading that is not listed is read by its own name."""
+    constants: dict[Text, Constant] = Field({}, max_length=100)
+    """By field, the value for every row, where the sheet has no such column."""
+    distinct: bool = False
+    """Whether rows that are alike in all their mapped columns count once, and other columns are left out."""
+
+
+class ImportMapping(Record):
+    kind: Text | None = None
+    """The problem's kind, if no `settings` sheet gives it."""
+    sheets: list[SheetMapping] = Field([], max_length=100)
+    """A sheet that is not listed is read by its own name. One sheet may fill several tables."""
+    settings: dict[Text, Constant] = Field({}, max_length=100)
+    """Fields outside the tables, such as `start_date`. They replace those in a `settings` sheet."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """How to read 01/02/2027 where no other date shows it."""
+
+
+def mapping_of(document: Any, kind: str | None) -> ImportMapping:
+    with faults_under("/mapping"):
+        mapping = validate(ImportMapping, {} if document is None else document)
+    if kind and mapping.kind not in (None, kind):
+        raise refuse("/kind", f"the kind is given as {kind!r}, but as {mapping.kind!r} in the mapping")
+    return mapping.model_copy(update={"kind": kind or mapping.kind})
+
+
+class FoundSheet(Record):
+    name: str
+    headings: list[str]
+    rows: int
+    """Filled rows below the headings."""
+    sample: list[list[str]]
+    """The first of them as text, with a cell for each heading."""
+
+
+class FieldChoice(Record):
+    name: str
+    required: bool
+    description: str
+
+
+class TableChoice(Record):
+    name: str
+    required: bool
+    fields: list[FieldChoice]
+
+
+class Proposal(Record):
+    found: list[FoundSheet]
+    mapping: ImportMapping
+    """A guess from names, which is never used until it is sent back as the import's `mapping`."""
+    missing: list[str]
+    """What the kind needs and the mapping lacks, as `table` or `table.field`."""
+    tables: list[TableChoice]
+    """What sheets and headings can be mapped to. It is empty if no kind fits."""
+
+
+class ImportRefused(InvalidInput):
+    """Sheets whose names or headings do not make a problem, with a mapping that might."""
+
+    def __init__(self, errors: Iterable[Fault], proposal: Proposal) -> None:
+        super().__init__(errors)
+        self.proposal = proposal
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.errors, self.proposal)

@@ -1,0 +1,79 @@
+"""Reads a problem from files of any supported format."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from supplysync.kinds.routing.vrplib import looks_like_benchmark, read_benchmark
+from supplysync.model.documents import ZIP_START, parse_json, quote
+from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.records import Problem
+from supplysync.sheets.files import OLD_WORKBOOK_START, File, Unpacker
+from supplysync.sheets.mapping import ImportMapping, ImportRefused
+from supplysync.sheets.read.assembly import Assembly
+from supplysync.sheets.read.choice import kind_of, settings_in
+from supplysync.sheets.read.proposal import propose
+from supplysync.sheets.sheet import Sheet
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_BINARY = (ZIP_START, OLD_WORKBOOK_START)
+_MOST_WARNINGS = 100
+
+
+def read_files(
+    files: list[File],
+    encoding: str | None,
+    most_bytes: int,
+    validate: Callable[[Any], Problem],
+    mapping: ImportMapping | None = None,
+) -> tuple[Problem, list[str]]:
+    """The problem, and what was ignored or assumed. `encoding` is for text that is not Unicode."""
+    unpacker, mapping = Unpacker(encoding, most_bytes), mapping or ImportMapping()
+    files = unpacker.expand(files)
+    if len(files) == 1 and not files[0].content.startswith(_BINARY):
+        text = unpacker.text(files[0])
+        is_json = files[0].name.lower().endswith(".json") or text.lstrip().startswith(("{", "["))
+        if is_json or looks_like_benchmark(text):
+            document = parse_json(text) if is_json else read_benchmark(text)
+            return validate(of_kind(document, mapping)), unpacker.warnings
+        if not files[0].name.lower().endswith((".csv", ".tsv")) and not mapping.sheets:
+            raise refuse("", "one text file must be JSON, VRPLIB, Solomon, or CSV with a name that ends in .csv")
+        unpacker.warnings.clear()  # the file is decoded again below
+    sheets = sheets_in(files, unpacker)
+    try:
+        problem = Assembly(sheets, unpacker.warnings, mapping).validated(validate)
+    except InvalidInput as error:
+        # A mapping can mend names, but not a row's values.
+        if all(re.match(r"/\w+/\d+/", fault.pointer) for fault in error.errors) and not mapping.sheets:
+            raise
+        raise ImportRefused(error.errors, propose(sheets, _kind_if_known(sheets, mapping), mapping)) from None
+    warnings = list(dict.fromkeys(unpacker.warnings))
+    if (more := len(warnings) - _MOST_WARNINGS) > 0:
+        warnings[_MOST_WARNINGS:] = [f"The import gave {more} more warnings."]
+    return problem, warnings
+
+
+def sheets_in(files: list[File], unpacker: Unpacker) -> list[Sheet]:
+    tables = [file for file in files if len(files) == 1 or file.name.lower().endswith(_TABLE_SUFFIXES)]
+    unpacker.warnings += [
+        f"The file {file.name!r} was ignored: it is no table." for file in files if file not in tables
+    ]
+    return [sheet for file in tables for sheet in unpacker.sheets(file)]
+
+
+def of_kind(document: Any, mapping: ImportMapping) -> Any:
+    """What is no sheet can only take its kind from a mapping."""
+    if mapping != ImportMapping(kind=mapping.kind):
+        raise refuse("/mapping", "a mapping is for workbooks and CSV files, and this is neither")
+    if mapping.kind is None or not isinstance(document, Mapping):
+        return document
+    if document.get("kind", mapping.kind) != mapping.kind:
+        raise refuse("/kind", f"the kind is {quote(document['kind'])}, but the import was told {quote(mapping.kind)}")
+    return {"kind": mapping.kind, **document}
+
+
+def _kind_if_known(sheets: list[Sheet], mapping: ImportMapping) -> str | None:
+    try:
+        return kind_of(settings_in(sheets, mapping), mapping.kind)
+    except InvalidInput:
+        return None

@@ -1,0 +1,284 @@
+"""Decides which field each column of a table holds."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from supplysync.model.documents import quote
+from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.validation import suggestion
+from supplysync.sheets.cells import is_nothing, read_cell, read_number
+from supplysync.sheets.cells.clocks import clock_seconds
+from supplysync.sheets.dimensions import dimension_of
+from supplysync.sheets.mapping import SheetMapping
+from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded, records_in
+from supplysync.sheets.sheet import BadCell, Sheet
+from supplysync.sheets.synonyms import SURE
+from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
+from supplysync.sheets.units import DAY, parse_unit
+
+METADATA = "metadata"
+_HEADER_WITHIN = 50  # filled rows
+_MOST_NOTES = 50  # in a record's metadata
+_UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "per")
+
+
+def table_grid(sheet: Sheet, known: dict[str, Column], warnings: list[str], mapped: SheetMapping | None = None) -> Grid:
+    return _Header(sheet, known, mapped or SheetMapping(table=None), warnings).grid
+
+
+def with_unit_after(heading: str, known: dict[str, Column]) -> tuple[Column, str] | None:
+    """For a unit without brackets, as in service_time_min."""
+    for cut in reversed([*re.finditer(r"[_ ,]+", heading[:100])]):
+        match, text = match_column(heading[: cut.start()], known), heading[cut.end() :]
+        if before := unit_in(heading[: cut.start()]):  # as in "Demand rate (per week) (units)"
+            text = f"{before}, {text}"
+        if match and not match[1] and match[0].type in ("number", "integer") and not (unit := parse_unit(text)).unknown:
+            time, distance, quantity = dimension_of("", match[0].name.rpartition(".")[2])
+            # In cycle_min, min is no unit.
+            timed = time and unit.spans and (match[0].clock or text.casefold() != "min")
+            if timed or (distance and unit.lengths) or (quantity and not unit.spans and (unit.masses or unit.label)):
+                return match[0], text
+    return None
+
+
+class _Header:
+    def __init__(self, sheet: Sheet, known: dict[str, Column], mapped: SheetMapping, warnings: list[str]) -> None:
+        self._known, self._mapped, self._warnings = known, mapped, warnings
+        filled, self._title = filled_rows(sheet), f"sheet {quote(sheet.name)}"
+        self._targets = {_tidy(heading): target for heading, target in mapped.columns.items()}
+        scores = [sum(map(self._is_known, row[:5000])) for _, row in filled[:_HEADER_WITHIN]]
+        if not any(scores):
+            raise refuse("", f"{self._title} has no header row; expected columns such as {', '.join(list(known)[:5])}")
+        start = scores.index(max(scores))
+        self._number, header = filled[start]
+        self.grid = grid = Grid(sheet, list(header), [], [], width=len(header))
+        self._rows = filled[start + 1 :]
+        others = [*self._match_names()]
+        others = [at for at in others if not self._match_other_name(at)]
+        self._take_units_row()
+        if start:
+            self._take_units_above(*filled[start - 1])
+        others += self._release_foreign()
+        self._key_measures()
+        self._refuse_repeats()
+        others = [at for at in sorted(others) if self._is_no_slip(at)]
+        grid.rows = list(records_in(grid, self._rows, warnings))
+        for at in others:
+            self._set_aside(at)
+        self._add_constants()
+        given = {column.name for _, column, _ in grid.columns}
+        if missing := [name for name, column in known.items() if column.required and name not in given]:
+            raise refuse("", f"{self._title}, row {self._number}: the column {missing[0]} is required")
+        if mapped.distinct:
+            firsts = {tuple(row[1][at] for at, _, _ in grid.columns): row for row in reversed(grid.rows)}
+            grid.rows = sorted(firsts.values(), key=lambda row: row[0])
+
+    def _is_known(self, cell: Any) -> bool:
+        return _tidy(cell) in self._targets or (isinstance(cell, str) and bool(match_column(cell, self._known)))
+
+    def _place(self, at: int) -> str:
+        return f"{self._title}, row {self._number}, column {letters(at)}"
+
+    def _cells(self, at: int) -> list[Any]:
+        return [row[at] for _, row in self._rows[:200] if at < len(row) and not is_nothing(row[at])]
+
+    def _add(self, at: int, column: Column, key: str | None, unit: str | None) -> None:
+        self.grid.columns.append((at, column, key))
+        if unit and not (key and key.endswith((")", "]"))):
+            self.grid.units[at] = unit
+
+    def _field(self, target: str) -> tuple[Column, str | None]:
+        if match := match_column(target, self._known):
+            return match
+        advice = suggestion(target, list(self._known))
+        raise refuse("/mapping", f"the mapping of {self._title}: {quote(target)} is not a known field; {advice}")
+
+    def _match_names(self) -> Iterator[int]:
+        """Yields the columns that are left."""
+        headings = {_tidy(heading) for heading in self.grid.header}
+        if absent := [heading for heading in self._mapped.columns if _tidy(heading) not in headings]:
+            raise refuse("/mapping", f"the mapping names the heading {quote(absent[0])}, which {self._title} lacks")
+        for at, heading in enumerate(self.grid.header):
+            if heading is None:
+                continue
+            if _tidy(heading) in self._targets:
+                if (target := self._targets[_tidy(heading)]) == METADATA and METADATA in self._known:
+                    self._add(at, self._known[METADATA], str(heading)[:200], None)
+                    self.grid.notes.add(at)
+                elif target:
+                    self._add(at, *self._field(target), unit_in(target) or unit_in(str(heading)))
+            elif isinstance(heading, str) and at < 5000 and (match := match_column(heading, self._known)):
+                self._add(at, *match, unit_in(heading))
+            else:
+                yield at
+
+    def _match_other_name(self, at: int) -> bool:
+        heading, taken = (
+            str(self.grid.header[at]),
+            {c.name for p, c, _ in self.grid.columns if p not in self.grid.units},
+        )
+        free = {name: column for name, column in self._known.items() if name not in taken}
+        found = with_unit_after(heading, free) or next(
+            ((free[name], unit_in(heading)) for name in free if re.fullmatch(SURE.get(name, "-"), plain_name(heading))),
+            None,
+        )
+        if not found or found[0].name in self._mapped.constants or not self._is_readable(at, found[0]):
+            return False
+        if any(column is found[0] for _, column, _ in self.grid.columns) and not found[0].has_measures:
+            return False
+        self._add(at, found[0], None, found[1])
+        self._warnings.append(f"Column {quote(heading)} was read as {found[0].name} ({self._place(at)}).")
+        return True
+
+    def _is_readable(self, at: int, column: Column) -> bool:
+        cells = self._cells(at)
+        if column.type == "boolean" and _are_counts(cells):  # as of the units on backorder
+            return False
+        return not cells or any(_fits(cell, column) for cell in cells)
+
+    def _take_units_row(self) -> None:
+        if not self._rows:
+            return
+        number, cells = self._rows[0][0], padded(self._rows[0][1], self.grid.width)
+        own = [(at, column, cells[at]) for at, column, _ in self.grid.columns if not is_nothing(cells[at])]
+        numeric = [(at, column, cell) for at, column, cell in own if column.type in ("number", "integer")]
+        units = {at: cell.strip("()[] ") for at, _, cell in numeric if isinstance(cell, str)}
+        labels = [str(cell) for _, column, cell in own if column.required and column.type == "string"]
+        if (
+            len(units) == len(numeric)
+            and all(cell == "000" or not _fits(cell, column) for _, column, cell in numeric)
+            and any(not parse_unit(unit).unknown for unit in units.values())
+            and all(plain_name(label) in (*_UNIT_HEADINGS, "", "text", "id", "code") for label in labels)
+        ):
+            self._rows = self._rows[1:]
+            for at, unit in units.items():
+                if parse_unit(self.grid.units.setdefault(at, unit)) != parse_unit(unit):
+                    raise refuse("", f"{self._place(at)}: the heading's unit is not {quote(unit)}, as in row {number}")
+            self._warnings.append(f"Row {number} of {self._title} was read as the columns' units.")
+
+    def _take_units_above(self, number: int, cells: list[Any]) -> None:
+        """Titles stand here too, so only a unit in brackets or with a "per" is taken."""
+        numeric = {at for at, column, _ in self.grid.columns if column.type in ("number", "integer")}
+        for at, cell in enumerate(cells[:5000]):
+            if not isinstance(cell, str) or at in self.grid.units:
+                continue
+            unit, place = parse_unit(text := cell.strip("()[] ")), f"{self._title}, row {number}, column {letters(at)}"
+            is_unit = at in numeric and not unit.unknown and bool(unit.spans or unit.lengths or unit.scale != 1)
+            if is_unit and (unit.below or text != cell):
+                self.grid.units[at] = text
+                self._warnings.append(f"{quote(cell)} was read as its column's unit ({place}).")
+            elif is_unit or "spans" in unit.below:
+                self._warnings.append(f"{quote(cell)} was not read as a unit; if it is, put it in a heading ({place}).")
+
+    def _release_foreign(self) -> list[int]:
+        """An older workbook may use a newer field's name for something else, such as Pickup for yes or no."""
+        foreign = [
+            at
+            for at, column, _ in self.grid.columns
+            if column.is_newer
+            and _tidy(self.grid.header[at]) not in self._targets
+            and not self._is_readable(at, column)
+        ]
+        self.grid.columns = [each for each in self.grid.columns if each[0] not in foreign]
+        return foreign
+
+    def _key_measures(self) -> None:
+        counts = Counter(column for _, column, _ in self.grid.columns if column.has_measures)
+        self.grid.key_by_units([column for column, count in counts.items() if count > 1 and self._has_units(column)])
+
+    def _has_units(self, column: Column) -> bool:
+        return sum(each is column and bool(key or self.grid.units.get(at)) for at, each, key in self.grid.columns) > 1
+
+    def _refuse_repeats(self) -> None:
+        seen: dict[tuple[str, str | None], int] = {}
+        for at, column, key in self.grid.columns:
+            if (first := seen.setdefault((column.name, key), at)) != at:
+                both = f"columns {letters(first)} and {letters(at)}"
+                raise refuse("", f"{self._title}, row {self._number}: {both} repeat a field")
+
+    def _is_no_slip(self, at: int) -> bool:
+        given = {column.name for _, column, _ in self.grid.columns} | self._mapped.constants.keys()
+        absent = [name for name, c in self._known.items() if name not in given or (c.spread and not c.has_measures)]
+        heading = str(self.grid.header[at])
+        if meant := misspelling_of(heading, [name for name in absent if not self._known[name].is_newer]):
+            raise refuse("", f"{self._place(at)}: {quote(heading)} is not a known field; did you mean {meant!r}?")
+        if (meant := misspelling_of(heading, absent)) and plain_name(meant) != plain_name(heading):
+            self._warnings.append(f"Column {quote(heading)} is not a known field; did you mean {meant!r}?")
+        is_plain = plain_name(heading) in _UNIT_HEADINGS
+        if is_plain or re.search(r"(unit|uom|basis|period)$", plain_name(heading)):
+            units = [parse_unit(str(cell)) for cell in self._cells(at)]
+            if any(unit.spans not in ([], [DAY]) and (is_plain or "spans" in unit.below) for unit in units):
+                raise self._units_by_row(at)
+        if is_plain:
+            self._refuse_mixed_units(at)
+        return True
+
+    def _refuse_mixed_units(self, at: int) -> None:
+        """Lines of one item add up, which 2 kg and 500 g do not."""
+        positions = {column.name: position for position, column, _ in self.grid.columns}
+        if not {"item", "quantity"} <= positions.keys():
+            return
+        firsts: dict[Any, str] = {}
+        for number, row in self._rows:
+            item, unit = (padded(row, self.grid.width)[each] for each in (positions["item"], at))
+            if unit is not None and parse_unit(first := firsts.setdefault(item, str(unit))) != parse_unit(str(unit)):
+                raise refuse(
+                    "",
+                    f"{self._title}, row {number}, column {letters(at)}: {quote(item)} counts in {quote(unit)} here "
+                    f"and in {quote(first)} above; convert its quantities to one unit",
+                )
+
+    def _units_by_row(self, at: int) -> InvalidInput:
+        advice = "put each column's unit in its heading, as in 'demand_rate (per week)', and delete this column"
+        return refuse("", f"{self._place(at)}: units of time cannot be given row by row; {advice}")
+
+    def _set_aside(self, at: int) -> None:
+        if not self._mapped.distinct:
+            set_aside(self.grid, at, self._known, self._warnings)
+
+    def _add_constants(self) -> None:
+        grid = self.grid
+        for target, value in self._mapped.constants.items():
+            column, key = self._field(target)
+            if any(each is column and own == key for _, each, own in grid.columns):
+                raise refuse("/mapping", f"the mapping of {self._title}: {quote(target)} is a column and a constant")
+            self._add(len(grid.header), column, key, unit_in(target))
+            grid.rows = [(number, [*cells[: len(grid.header)], value]) for number, cells in grid.rows]
+            grid.header.append(target)
+
+
+def set_aside(grid: Grid, at: int, known: dict[str, Column], warnings: list[str]) -> None:
+    """Keeps a column that is no field as its records' metadata, where they have any."""
+    key = str(grid.header[at])[:200].replace("\0", "")
+    keys: Sequence[str | None] = [own for _, column, own in grid.columns if column.name == METADATA]
+    grid.columns = [each for each in grid.columns if each[0] != at]
+    place = f"sheet {quote(grid.sheet.name)}, column {letters(at)}"
+    if METADATA in known and key and key not in keys and len(keys) < _MOST_NOTES:
+        grid.columns.append((at, known[METADATA], key))
+        grid.notes.add(at)
+        warnings.append(f"Column {quote(key)} was kept as metadata, and plays no part in the plan ({place}).")
+    else:
+        warnings.append(f"Column {quote(key)} was ignored ({place}).")
+
+
+def _tidy(heading: Any) -> str:
+    return " ".join(str(heading).casefold().split())
+
+
+def _fits(cell: Any, column: Column) -> bool:
+    try:
+        if column.type in ("number", "integer"):
+            return (column.clock and clock_seconds(cell) is not None) or read_number(cell, ".") is not None
+        return read_cell(cell, column) is not None
+    except BadCell:
+        # What has digits may be a date that is written wrongly, which is refused and not passed over.
+        return column.type == "date" and bool(re.search(r"\d", str(cell)))
+
+
+def _are_counts(cells: Sequence[Any]) -> bool:
+    try:
+        return not {read_number(cell, ".") for cell in cells} <= {0, 1}
+    except BadCell:
+        return False

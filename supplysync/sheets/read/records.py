@@ -1,0 +1,58 @@
+"""Turns a table's rows into records."""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain
+from typing import Any
+
+from supplysync.model.errors import Fault
+from supplysync.sheets.cells import note_text
+from supplysync.sheets.cells.series import Series
+from supplysync.sheets.read.grid import Grid
+from supplysync.sheets.sheet import BadCell
+from supplysync.sheets.tables import Column
+
+
+def read_records(name: str, grid: Grid, series: Mapping[int, Series], faults: list[Fault]) -> Iterator[dict[str, Any]]:
+    lists = {column for _, column, key in grid.columns if column.spread == "list" and key}
+    readers = [
+        (at, [column.name, *([key] if key else [])], note_text if at in grid.notes else series[at].read)
+        for at, column, key in grid.columns
+    ]
+    for index, (_, cells) in enumerate(grid.rows):
+        record: dict[str, Any] = {}
+        unread = {}
+        for at, path, read in readers:
+            try:
+                put(record, path, read(cells[at]))
+            except BadCell as error:
+                faults.append(Fault(f"/{name}/{index}/{path[0]}", f"{grid.place(index, path[0], at)}: {error}"))
+                unread[path[0]] = error  # no field accepts this, so nothing is checked against a gap
+        for column in lists:
+            if isinstance(spread := record.get(column.name), dict):
+                record[column.name] = _as_list(column, spread)
+        yield record | unread
+
+
+def _as_list(column: Column, spread: dict[str, Any]) -> list[Any]:
+    """A gap becomes null, which validation then refuses at that position."""
+    if column.type in ("weekdays", "texts"):
+        return list(dict.fromkeys(chain.from_iterable(spread.values())))
+    if column.parts:
+        numbers = sorted({int(key.partition(".")[0]) for key in spread})
+        items = [{part: spread.get(f"{number}.{part}") for part in column.parts} for number in numbers]
+        if column.record_parts:
+            return [{part: value for part, value in item.items() if value is not None} for item in items]
+        return [list(item.values()) for item in items]
+    length = min(len(spread) + 1, max(map(int, spread)) or 1)
+    return [spread.get(str(n + 1)) for n in range(length)] + [None] * ("0" in spread)
+
+
+def put(holder: dict[str, Any], path: list[str], value: Any) -> None:
+    if value is None:
+        return
+    for name in path[:-1]:
+        if not isinstance(holder := holder.setdefault(name, {}), dict):
+            raise BadCell(f"{name} is given both as one value and in parts")
+    if path[-1] in holder:
+        raise BadCell(f"{'.'.join(path)} is given twice")
+    holder[path[-1]] = value

@@ -1,0 +1,142 @@
+"""Finds rows of totals and averages by their numbers, so that their language does not matter."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
+from itertools import accumulate
+from typing import Any
+
+from supplysync.model.documents import quote
+from supplysync.model.errors import refuse
+from supplysync.sheets.cells import read_number
+from supplysync.sheets.dimensions import COORDINATES
+from supplysync.sheets.read.grid import Grid
+from supplysync.sheets.sheet import BadCell
+
+_WORDS = re.compile(
+    r"\b((grand ?|sub-? ?)?tota(l|ls|al|le|ux)|sum|(zwischen|gesamt)?summe|gesamt|somme|suma|summa|razem|celkem|toplam"
+    r"|итого|всего|average|avg|mean|mittelwert|durchschnitt|gemiddelde?|moyenne|promedio)\b|合計|合计|小計|小计|平均|합계",
+    re.IGNORECASE,
+)
+Span = tuple[int, int]
+
+
+@lru_cache(maxsize=65536)
+def _says_total(label: str) -> bool:
+    return bool(_WORDS.search(label))
+
+
+def _shape(label: Any) -> str:
+    """B7 and B12 are alike, and so are A and C."""
+    return "." if len(str(label)) == 1 else re.sub(r"\d+", "0", str(label))
+
+
+def drop_totals(grid: Grid, mark: str | None, in_use: Callable[[Any], bool], warnings: list[str]) -> None:
+    """`in_use` says whether another sheet names an id, which makes it a record whatever its numbers."""
+    if found := set(_Totals(grid, mark, in_use, warnings).find()):
+        rows = ", ".join(str(grid.rows[index][0]) for index in sorted(found)[:10]) + ", …" * (len(found) > 10)
+        label = next(cell for cell in grid.rows[min(found)][1] if cell is not None)
+        warnings.append(
+            f"In sheet {quote(grid.sheet.name)}, totals or averages of other rows were left out: "
+            f"row {rows} ({quote(label)})."
+        )
+        grid.rows = [row for index, row in enumerate(grid.rows) if index not in found]
+
+
+class _Totals:
+    def __init__(self, grid: Grid, mark: str | None, in_use: Callable[[Any], bool], warnings: list[str]) -> None:
+        self._grid, self._mark, self._in_use, self._warnings = grid, mark, in_use, warnings
+        self._rows = [cells for _, cells in grid.rows]
+        read = [(at, column) for at, column, _ in grid.columns if at < grid.width and column.name != "metadata"]
+        self._numeric = [at for at, column in read if column.type in ("number", "integer")]
+        self._labels = [at for at, column in read if column.type in ("string", "date")]
+        self._needed = [at for at, column in read if column.required or column.name in COORDINATES]
+        self._id = next((at for at, column in read if column.name == "id"), None)
+        self._running = cache(self._sums)
+        self._found: list[int] = []
+
+    def find(self) -> Iterator[int]:
+        block = previous = (0, 0)
+        for index, cells in enumerate(self._rows):
+            block = (block[0], index)
+            worded = any(isinstance(cells[at], str) and _says_total(cells[at]) for at in self._labels)
+            gapped = any(cells[at] is None and self._rows[index - 1][at] is not None for at in self._needed)
+            if not (worded or gapped or self._id is not None):
+                continue
+            spans = [block if block[0] < index else previous, (0, index)] if index else [(1, len(self._rows))]
+            evidence = max(self._evidence(index, span, worded) for span in spans)
+            if self._is_total(index, evidence, worded=worded, gapped=gapped):
+                self._found.append(index)
+                previous, block = block if block[0] < index else previous, (index + 1, index + 1)
+                yield index
+
+    def _is_total(self, index: int, evidence: int, *, worded: bool, gapped: bool) -> bool:
+        cells, place = self._rows[index], self._grid.place(index, "")
+        label = next((cells[at] for at in self._labels if cells[at] is not None), "")
+        if evidence and self._id is not None and not (worded and gapped) and self._in_use(cells[self._id]):
+            return False
+        # Where rows have no id, the same names stand in many, so a word alone says little.
+        is_new = self._id is not None or gapped or all(row[self._labels[0]] != label for row in self._rows[:index][-1:])
+        if evidence > 0 and ((worded and is_new) or (gapped and (self._id is None or not self._is_alike(index)))):
+            return True
+        if evidence > 0 and self._id is not None and not self._is_alike(index):
+            if evidence > (1 if index > 2 else 2):
+                return True
+            if evidence > 1 or (index == len(self._rows) - 1 and len(self._numeric) > 1):
+                self._warnings.append(f"{quote(label)} may be a total or an average, but was kept ({place}).")
+        elif worded and is_new and _WORDS.fullmatch(str(label).strip(" :")) and index == len(self._rows) - 1:
+            raise refuse("", f"{place}: {quote(label)} looks like a row of totals; delete it, or rename the record")
+        elif worded and self._id is not None and _says_total(str(label)):
+            self._warnings.append(f"{quote(label)} was kept, since it is no total of the rows above it ({place}).")
+        return False
+
+    def _is_alike(self, index: int) -> bool:
+        """Whether its id is of a kind with its neighbour's."""
+        own, other = (self._rows[at][self._id or 0] for at in (index, index - 1 if index else 1))
+        return _shape(own) == _shape(other)
+
+    def _number(self, cell: Any) -> float | None:
+        try:
+            return None if cell is None else read_number(cell, self._mark)
+        except BadCell:
+            return None
+
+    def _sums(self, at: int) -> tuple[list[float | None], list[float], list[int]]:
+        numbers = [self._number(cells[at]) for cells in self._rows]
+        sums = [*accumulate((number or 0.0 for number in numbers), initial=0.0)]
+        return numbers, sums, [*accumulate((number is not None for number in numbers), initial=0)]
+
+    def _evidence(self, index: int, span: Span, worded: bool) -> int:
+        """How many of the row's numbers are a telling sum or mean of the span's; 0 if any is neither."""
+        (start, end), evidence, weak = span, 0, 0
+        within = self._found if start == 0 else []
+        if end - start - len(within) < (1 if worded and index else 2):
+            return 0
+        for at in self._numeric:
+            if self._rows[index][at] is None:
+                continue
+            numbers, sums, counts = self._running(at)
+            if (number := numbers[index]) is None:
+                continue
+            total = sums[end] - sums[start] - sum(numbers[each] or 0 for each in within)
+            count = counts[end] - counts[start] - sum(numbers[each] is not None for each in within)
+            # A shown total is rounded, but a whole number is trusted to be one unless a word says otherwise.
+            decimals = len(f"{number:.9f}".rstrip("0").partition(".")[2])
+            may_be_rounded = worded or decimals > (0 if index == len(self._rows) - 1 else 1)
+            slack = 1e-9 * abs(sums[end]) + (0.5001 * 10**-decimals if may_be_rounded else 0)
+            if count and abs(total - number) <= min(slack, 0.02 * abs(total) + 1e-9):
+                evidence += number != 0 and (worded or (count > 1 and not self._is_place(at)))
+            elif count and abs(total / count - number) <= min(slack, 0.05 * abs(number) + 1e-9):
+                is_rounded = abs(total / count - number) > 1e-9 * abs(sums[end])
+                varies = any(numbers[row] != number for row in range(start, min(end, start + 50)) if row not in within)
+                if varies and (worded or not is_rounded or count > 2) and not self._is_place(at):
+                    # Round figures recur, so one that another row has too may well be a record's own.
+                    recurs = not worded and number in numbers[start:end]
+                    evidence, weak = evidence + (not recurs), weak + recurs
+            else:
+                return 0
+        return evidence + min(weak, 1)
+
+    def _is_place(self, at: int) -> bool:
+        """On a grid, a place is often the sum or the middle of others."""
+        return any(position == at and column.name in COORDINATES for position, column, _ in self._grid.columns)

@@ -1,0 +1,108 @@
+"""A problem as sheets that read back to it, with each column explained."""
+
+import re
+from datetime import date
+from functools import reduce
+from typing import Any
+
+from supplysync.model.records import Problem, dump_in_full
+from supplysync.sheets.cells import is_nothing
+from supplysync.sheets.tables import ABOUT, SETTINGS, Column, tables_of
+from supplysync.sheets.write import Rows
+
+_FORMS = {
+    "date": " A date cell, or text such as 2027-01-31.",
+    "weekdays": " One cell, such as Mon, Thu or Mon-Fri.",
+    "texts": " One cell, with commas between them.",
+}
+
+
+def problem_sheets(problem: Problem) -> dict[str, Rows]:
+    layout, document = tables_of(problem.kind), dump_in_full(problem)
+
+    def lookup(column: Column) -> Any:
+        return reduce(dict.__getitem__, column.name.split("."), document)
+
+    settings = [
+        [name, value, column.description]
+        for column in layout.settings.values()
+        for name, value in _spread(column, lookup(column)).items()
+    ]
+    sheets: dict[str, Rows] = {SETTINGS: [["field", "value", "description"], *settings]}
+    for table, columns in layout.tables.items():
+        records = [
+            {k: v for name, column in columns.items() for k, v in _spread(column, record[name]).items()}
+            for record in document[table]
+        ]
+        used = dict.fromkeys(heading for record in records for heading in record)
+        header = [
+            h
+            for name, column in columns.items()
+            for h in [name] * column.plain + ([h for h in used if h.startswith(f"{name}.")] or _first_item(column))
+        ]
+        sheets[table] = [header, *([record.get(heading) for heading in header] for record in records)]
+    for name, column in layout.matrices.items():
+        if (matrix := lookup(column)) is not None:
+            ids = document[column.name.partition(".")[0]]["ids"]
+            rows = (
+                [id_, *("null" if cell is None else cell for cell in row)] for id_, row in zip(ids, matrix, strict=True)
+            )
+            sheets[name] = [["from \\ to", *ids], *rows]
+    about = [[table, name, column.required, note] for (table, name), (column, note) in _explained(problem.kind).items()]
+    return sheets | {ABOUT: [["sheet", "column", "required", "meaning"], *about]}
+
+
+def column_notes(kind: str) -> dict[tuple[str, str], str]:
+    return {place: note for place, (_, note) in _explained(kind).items()}
+
+
+def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
+    layout, explained = tables_of(kind), {}
+    for table, columns in layout.tables.items():
+        for name, column in columns.items():
+            spread = {
+                "list": f" Or one column a period: {name}.1, {name}.2 and so on.",
+                "map": f" One column each: {name}.<id>.",
+            }
+            form = _FORMS.get(column.type) or spread.get(column.spread or "", "")
+            if column.parts:
+                form = f" Columns {', '.join(_first_item(column))}, then the same with 2, and so on."
+            elif column.has_measures:
+                form = f" One column for each measure: {name}.kg, {name}.pallets."
+            elif name == "metadata":
+                form = " One column each: metadata.<key>."
+            explained[table, name] = column, column.description + form
+    for name, column in layout.matrices.items():
+        explained[name, "(optional sheet)"] = (
+            column,
+            f"A square with ids along its first row and column. {column.description}",
+        )
+    return explained
+
+
+def _first_item(column: Column) -> list[str]:
+    return [f"{column.name}.1.{part}" for part in column.parts]
+
+
+def _listed(text: str) -> str:
+    needs_quotes = re.search(r'[,;"\r\n]', text) or is_nothing(text)
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
+
+
+def _spread(column: Column, value: Any) -> dict[str, Any]:
+    if column.type == "texts":
+        return {column.name: ", ".join(map(_listed, value or [])) or None}
+    if column.parts:
+        return {
+            f"{column.name}.{number}.{part}": item[part if column.record_parts else at]
+            for number, item in enumerate(value or [], 1)
+            for at, part in enumerate(column.parts)
+        }
+    if value is not None and column.type in _FORMS:
+        return {column.name: date.fromisoformat(value) if column.type == "date" else ", ".join(value).title()}
+    if isinstance(value, list | dict):
+        return {
+            f"{column.name}.{key}": part
+            for key, part in (value.items() if isinstance(value, dict) else enumerate(value, 1))
+        }
+    return {column.name: value} if column.plain else {}

@@ -1,0 +1,97 @@
+"""Builds a schedule in a frame and anneals it."""
+
+from math import inf, lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.streams import new_stream
+from supplysync.search.budget import Budget
+from supplysync.timetable.anneal import Calendar, anneal, place_deliveries
+from supplysync.timetable.frames import Chain, Frame, Hint, Schedule
+from supplysync.timetable.queueing_bound import regrets
+
+_SLICE_WORK = 4_000_000  # days of calendar re-priced between looks at the clock
+
+
+class Attempt(NamedTuple):
+    frame: Frame
+    start: Hint | Schedule | None
+    moves: int
+    random: np.random.Generator
+
+
+def improve(chain: Chain, attempt: Attempt, budget: Budget, *, one_run: bool = False) -> Schedule | None:
+    """The best feasible schedule found. With `one_run` there is one whenever the limits allow it."""
+    frame, start, moves, random = attempt
+    regret = regrets(chain, frame)
+    needed = lcm(frame.period, *set(start.cycle.tolist())) if isinstance(start, Schedule) else frame.period
+    horizon = _choose_horizon(frame, regret, needed, frame.period if one_run else int(frame.cycles[-1]), random)
+    if horizon is None:
+        return None
+    fits = horizon % frame.cycles == 0
+    calendar = _empty_calendar(frame.period, frame.cycles[fits], horizon, len(chain.rate))
+    if isinstance(start, Schedule):
+        calendar.option[:], calendar.first[:] = calendar.cycles.searchsorted(start.cycle), start.first
+    else:
+        _construct(chain, calendar, regret[:, fits], start, random)
+
+    # Moving a buyer by a day costs about this much: the scale of its smallest steps.
+    steps = chain.holding * chain.rate + 1e-4 * chain.per_delivery / calendar.cycles[calendar.option] + 1e-100
+    cold = 0.02 * float(np.quantile(steps, 0.2))
+    hot = max(cold, 0.5 * float(steps.max())) if start is None else cold * (steps.max() / cold) ** random.random()
+    stream = new_stream(random)
+    cost = anneal(chain, calendar, 0, cold, 1.0, inf, stream)
+    for count, progress in budget.slices(moves, _SLICE_WORK // (horizon + 100)):
+        # Overlong runs are cheap at first, as a way between feasible schedules.
+        strictness = 0.05 * 400**progress
+        cost = anneal(chain, calendar, count, hot * (cold / hot) ** progress, strictness, cost, stream)
+    if cost == inf:
+        return None
+    return Schedule(max(cost, 0.0), frame.period, calendar.cycles[calendar.best_option], calendar.best_first)
+
+
+def _choose_horizon(frame: Frame, regret: Floats, needed: int, limit: int, random: np.random.Generator) -> int | None:
+    """One of the multiples of `needed` whose divisors suit the buyers best."""
+    horizons = np.arange(needed, max(limit, needed) + 1, needed)
+    horizons = horizons[2 * horizons > limit]  # any other divides one of these
+    losses = np.array([regret[:, horizon % frame.cycles == 0].min(axis=1).sum() for horizon in horizons])
+    ranked = [index for index in np.argsort(losses, kind="stable") if losses[index] < inf]
+    return int(horizons[ranked[min(random.geometric(0.7), len(ranked)) - 1]]) if ranked else None
+
+
+def _empty_calendar(period: int, cycles: Ints, horizon: int, buyers: int) -> Calendar:
+    runs = horizon // period
+    return Calendar(
+        period=period,
+        cycles=cycles,
+        option=np.zeros(buyers, np.int64),
+        first=np.full(buyers, -1, np.int64),
+        every_run=np.zeros(period),
+        one_run=np.zeros((runs, period)),
+        lead=np.zeros(runs),
+        size=np.zeros(runs),
+        stale=np.ones(runs, np.bool_),
+        saved=np.zeros((2, runs)),
+        best_option=np.zeros(buyers, np.int64),
+        best_first=np.zeros(buyers, np.int64),
+    )
+
+
+def _construct(
+    chain: Chain, calendar: Calendar, regret: Floats, hint: Hint | None, random: np.random.Generator
+) -> None:
+    spans = np.minimum(calendar.cycles, calendar.period)
+    calendar.option[:] = regret.argmin(axis=1)
+    if hint is None:
+        largest = float((chain.rate * spans[calendar.option]).max()) / chain.production_rate
+        lead = max(largest, 0.5) * random.uniform(0.5, 1.5)
+    else:
+        hinted = np.where(spans == hint.cycle[:, None], regret, inf)
+        usable = np.isfinite(hinted.min(axis=1))
+        calendar.option[usable], calendar.first[usable] = hinted.argmin(axis=1)[usable], hint.first[usable]
+        lead = hint.lead
+    # Short cycles first is Smith's rule for the queue of first deliveries.
+    order = np.lexsort((spans[calendar.option], calendar.first < 0))
+    place_deliveries(chain, calendar, order, float(lead))

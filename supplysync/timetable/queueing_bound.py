@@ -1,0 +1,89 @@
+"""A quick bound on a frame, which treats first deliveries as jobs queueing for one machine.
+
+With c' = min(c, T), the vendor's mean stock is at least
+    DT(1 - D/P)/2 - sum d c'/2 + sum d^2 c/2P + sum_i sum_j d_i d_j min(c'_i, c'_j)/2P.
+In each run, no delivery leaves before it and all earlier ones are made. Take each buyer's first delivery as a job,
+weighted by all that the buyer gets in that run. Smith's rule gives the least weighted wait: short cycles first, and
+those above T last. The square of the latter's load cancels against the run's own length, so the runs can be averaged.
+
+The double sum is the integral over u of W(u)^2, where W(u) is the demand of buyers with c' > u.
+Any tangent of the square separates the buyers and gives a bound; Frank-Wolfe steps seek the best.
+"""
+
+from math import inf
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.decorators import kernel
+from supplysync.timetable.frames import Chain, Frame, own_costs
+
+
+def tighten_by_queueing(chain: Chain, frame: Frame, steps: int) -> None:
+    scratch = np.zeros((4, len(frame.cycles)))
+    bound = _best_tangent(chain, frame.period, frame.cycles, steps, scratch[0], scratch[1], scratch[2], scratch[3])
+    if bound > frame.queueing_bound:
+        frame.queueing_bound, frame.prices = bound, scratch[0]
+        frame.bound = max(frame.bound, bound)
+
+
+def regrets(chain: Chain, frame: Frame) -> Floats:
+    """Buyer by cycle: how far that choice lifts the frame's queueing bound, which is a sum of each buyer's least."""
+    rate = chain.rate[:, None]
+    waiting = chain.holding / (2 * chain.production_rate) * rate**2 * frame.cycles
+    costs = own_costs(chain, frame.cycles) + waiting + rate * frame.prices
+    return np.asarray(costs - costs.min(axis=1, keepdims=True))
+
+
+@kernel
+def _best_tangent(
+    chain: Chain,
+    period: int,
+    cycles: Ints,
+    steps: int,
+    best_prices: Floats,
+    prices: Floats,
+    tangent: Floats,
+    chosen: Floats,
+) -> float:
+    crowding = chain.holding / (2 * chain.production_rate)
+    idle_share = 1 - chain.demand / chain.production_rate
+    best = -inf
+    for step in range(steps):
+        bound = chain.setup / period + chain.holding * chain.demand * period * idle_share / 2
+        size = bound
+        price, previous = 0.0, 0
+        for option in range(len(cycles)):
+            capped = min(cycles[option], period)
+            price += 2 * crowding * (capped - previous) * tangent[option]
+            bound -= crowding * (capped - previous) * tangent[option] ** 2
+            prices[option] = price - chain.holding * capped / 2
+            chosen[option], previous = 0.0, capped
+        for buyer in range(len(chain.rate)):
+            rate = chain.rate[buyer]
+            slope = chain.per_cycle_day[buyer] + crowding * rate * rate
+            cheapest, pick, last_long = inf, 0, inf
+            for option in range(len(cycles)):
+                cycle = cycles[option]
+                if chain.shortest[buyer] <= cycle <= chain.longest[buyer]:
+                    cost = chain.per_delivery[buyer] / cycle + slope * cycle + rate * prices[option]
+                    if cost < cheapest:
+                        cheapest, pick = cost, option
+                    # From T on the price is fixed and the cost convex, so once it rises there it keeps rising.
+                    # A cheaper cycle below T says nothing about that.
+                    if cycle >= period:
+                        if cost >= last_long:
+                            break
+                        last_long = cost
+            bound += cheapest
+            chosen[pick] += rate
+        bound -= 1e-13 * size  # large terms cancel, so allow for rounding
+        if bound > best:
+            best = bound
+            for option in range(len(cycles)):
+                best_prices[option] = prices[option]
+        demand_above = 0.0
+        for option in range(len(cycles) - 1, -1, -1):
+            demand_above += chosen[option]
+            tangent[option] += (demand_above - tangent[option]) * 2 / (step + 2)
+    return best

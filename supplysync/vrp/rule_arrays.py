@@ -1,0 +1,120 @@
+"""The rules' data. A reload is a stop at the route's own depot, and a request is a customer or a whole shipment."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Flags, Floats, Ints, Records, record_type
+
+CALL = record_type(
+    ready=np.float64,
+    origin=np.int64,  # the two ends of its request; both are itself unless it is in a shipment
+    destination=np.int64,
+    pinned=np.bool_,
+    pinned_after=np.int64,  # the pinned visit before it, or -1
+    pinned_type=np.int64,
+    first_window=np.int64,  # in `Rules.windows`
+    end_window=np.int64,
+)
+SHIFT = record_type(
+    opens=np.float64,
+    closes=np.float64,
+    reloads_by=np.float64,
+    loading=np.float64,
+    per_time=np.float64,
+    farthest=np.float64,
+    most_visits=np.int64,
+    most_trips=np.int64,
+    first_break=np.int64,  # in `Rules.breaks`
+    breaks=np.int64,
+    irregular=np.bool_,  # it has breaks, or some customer has several windows
+    clocked=np.bool_,  # its duration has a price or a limit
+)
+BREAK = record_type(duration=np.float64, opens=np.float64, closes=np.float64)
+# What a visit does to the load: goods from the depot come off, goods for the depot go on, and a shipment goes on or
+# off.
+DELIVERED, COLLECTED, SHIPPED = 0, 1, 2
+
+
+class Rules(NamedTuple):
+    """Measures are scaled so that a usual load is about as large in each."""
+
+    calls: Records  # by node
+    shifts: Records  # by profile
+    amounts: Floats  # by node, effect and measure
+    capacity: Floats  # by profile and measure
+    barred: Flags  # by customer and profile
+    alone: Floats  # by origin and profile: the cost of a route for that request alone, infinite if there is none
+    windows: Floats  # rows of from and to
+    breaks: Records
+
+
+# `clock` explains the two stretches, each of which is three numbers.
+SPAN = record_type(
+    busy=np.float64,  # from the departure to leaving here
+    leave=np.float64,
+    depart_by=np.float64,
+    rest=np.float64,  # from arriving here to the end
+    finish=np.float64,
+    arrive_by=np.float64,
+    ready=np.float64,  # of the trip that leaves here, at a depot
+    ready_by=np.float64,
+    way=np.float64,
+    trip=np.int64,  # the position of the depot that its trip left
+    carrying=np.int64,  # shipments, on leaving
+    node=np.int64,  # these three are for `calendars`; a reload is -1
+    drive=np.float64,  # to here
+    service=np.float64,
+    drop=np.float64,  # scratch: the least detour for a destination from here on
+)
+# Loads on leaving a position: there, and the most in its trip up to there and from there on.
+HERE, SO_FAR, FROM_HERE = 0, 1, 2
+EARLIEST, LATEST = 0, 1
+PLACE = record_type(
+    cost=np.float64,
+    route=np.int64,  # -1 is a new one
+    profile=np.int64,  # -1 if there is no place
+    after=np.int64,  # the position that the origin follows
+    until=np.int64,  # the position, counted before any change, that the destination follows
+    new_trip=np.bool_,
+    quantity=np.float64,
+    # The request that is being placed.
+    origin=np.int64,
+    destination=np.int64,
+    ready=np.float64,
+    missing=np.float64,
+    inner=np.float64,  # the leg between its ends
+    pioneer=np.bool_,  # only a trip of its own will do
+    reluctance=np.float64,  # to split it
+)
+
+
+class Diary(NamedTuple):
+    """The rules' marks, by route and position."""
+
+    spans: Records
+    loads: Floats  # and then by HERE, SO_FAR or FROM_HERE, and measure
+    times: Floats  # and then by EARLIEST or LATEST, and breaks behind. The last route is scratch
+    place: Records  # one record
+    asked: Floats  # by effect and measure, for that request; SHIPPED is all that rides between its ends
+    seen: Ints  # scratch, by node
+
+
+NO_RULES = Rules(
+    np.zeros(0, CALL),
+    np.zeros(0, SHIFT),
+    np.zeros((0, 3, 0)),
+    np.zeros((0, 0)),
+    np.zeros((0, 0), np.bool_),
+    np.zeros((0, 0)),
+    np.zeros((0, 2)),
+    np.zeros(0, BREAK),
+)
+
+
+def new_diary(rules: Rules, routes: int, width: int) -> Diary:
+    routes, measures = routes * bool(len(rules.shifts)), rules.capacity.shape[1]
+    layers = int(rules.shifts["breaks"].max(initial=0)) + 1
+    times = np.zeros((routes * bool(rules.shifts["irregular"].any()) + 1, width, 2, layers))
+    loads, seen = np.zeros((routes, width, 3, measures)), np.zeros(len(rules.calls), np.int64)
+    return Diary(np.zeros((routes, width), SPAN), loads, times, np.zeros(1, PLACE), np.zeros((3, measures)), seen)

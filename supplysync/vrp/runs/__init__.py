@@ -1,0 +1,1 @@
+"""Spends a budget on a model, in cooling runs of many steps."""

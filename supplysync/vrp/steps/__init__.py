@@ -1,0 +1,1 @@
+"""The kernels of one step: ruin, recreate, and keep or undo."""

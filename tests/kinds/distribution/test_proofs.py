@@ -1,0 +1,108 @@
+"""The search, the bound and the integer program, against brute force and against each other."""
+
+from itertools import product
+from math import inf, prod
+
+import numpy as np
+import pytest
+
+import supplysync
+from supplysync.kinds.distribution.arrays import network_of
+from supplysync.kinds.distribution.bound import relaxation
+from supplysync.kinds.distribution.evaluate import evaluate_distribution, fitting_terms
+from supplysync.kinds.distribution.plans import to_plan
+from supplysync.kinds.distribution.program.uses import Programming
+from supplysync.kinds.distribution.search.annealer import Walker
+from tests.kinds.distribution.random_chains import SHAPES, random_chain
+from tests.support import solve_checked, unhurried_budget
+
+
+def choices_of(problem, network, most):
+    """Each possible line, with the whole quantities up to `most` that it may have."""
+    chain, choices = problem.chain, {}
+    for number, day in np.argwhere(network.usable).tolist():
+        row = network.links[number]
+        link = chain.links[row["lane"]][problem.stocks[row["stock"]].item]
+        choices[number, day] = [0, *(q for q in range(1, most + 1) if fitting_terms(link, q, day - row["lead"]))]
+    return choices
+
+
+def price(problem, network, quantities):
+    pricing = evaluate_distribution(problem, to_plan(problem.chain, network, quantities), detailed=False)
+    return pricing.ledger.total if pricing.feasible else inf
+
+
+def brute_force(problem, network, choices):
+    """The book prices each plan quickly; the test below holds it to the evaluator."""
+    walker, quantities = Walker(network, np.random.default_rng(0)), np.zeros(network.usable.shape)
+    cells = tuple(np.array(list(choices), int).reshape(-1, 2).T)
+    for amounts in product(*choices.values()):
+        quantities[cells] = amounts
+        walker.move_to(quantities)
+    return price(problem, network, walker.best)
+
+
+class Cheapest:
+    def __init__(self, problem, network):
+        self.problem, self.network, self.cost = problem, network, inf
+        self.consider(np.zeros(network.usable.shape))
+
+    def consider(self, quantities):
+        if (cost := price(self.problem, self.network, quantities)) < self.cost:
+            self.best, self.cost = quantities, cost
+
+
+def best_bound(network, steps):
+    bound = relaxation.Relaxation(network, 1)
+    for step in range(steps):
+        bound.step(step / steps, unhurried_budget())
+    return bound.bound
+
+
+def enumerable(seed):
+    for attempt in range(1000):
+        days = max(2, 2 + seed % 3 - attempt // 50)
+        document = random_chain(1000 * seed + attempt, days=days, items=1 + seed % 2, shapes=[SHAPES[seed % 7]])
+        problem = supplysync.load_problem(document)
+        network = network_of(problem.chain)
+        choices = choices_of(problem, network, 9)
+        if 30 < prod(map(len, choices.values())) <= 5000:
+            return problem, network, choices
+    raise AssertionError("no problem is small enough")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_book_prices_any_plan_as_the_evaluator_does(seed):
+    problem = supplysync.load_problem(random_chain(seed, whole=seed % 2))
+    network, random = network_of(problem.chain), np.random.default_rng(seed)
+    walker, choices = Walker(network, random), choices_of(problem, network, 9)
+    for density in np.linspace(0, 0.4, 10):
+        quantities = np.zeros(network.usable.shape)
+        for cell, amounts in choices.items():
+            quantities[cell] = random.choice(amounts) * (random.random() < density)
+        walker.move_to(quantities)
+        assert walker.cost == pytest.approx(price(problem, network, quantities))
+
+
+@pytest.mark.parametrize("seed", range(35))
+def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed):
+    problem, network, choices = enumerable(seed)
+    least = brute_force(problem, network, choices)
+    assert best_bound(network, 60) <= least + 1e-7
+    solution = solve_checked(problem, max_iterations=3000, seed=seed)
+    assert solution.lower_bound <= least + 1e-7
+    if (network.stocks["useful"] >= 9).all():
+        assert solution.objective <= least * (1 + 1e-4) + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_relaxation_stays_below_the_programs_plan_however_few_its_levels(seed, monkeypatch):
+    problem = supplysync.load_problem(random_chain(seed, days=5, items=1, scale=1 + 5 * (seed % 3), whole=seed % 2))
+    network = network_of(problem.chain)
+    keeper = Cheapest(problem, network)
+    if network.usable.any() and keeper.cost > 0:
+        assert Programming(network, keeper).prove(unhurried_budget()) <= keeper.cost + 1e-6
+    for levels in (4, 5000):
+        monkeypatch.setattr(relaxation, "_FEWEST_LEVELS", levels)
+        monkeypatch.setattr(relaxation, "_MOST_LEVELS", levels)
+        assert not network.usable.any() or best_bound(network, 50) <= keeper.cost + 1e-6

@@ -1,0 +1,138 @@
+"""Seeded random problems with any mix of the working day's rules, and a brute force for tiny ones."""
+
+from itertools import combinations_with_replacement, permutations, product
+from math import inf
+from random import Random
+
+import supplysync
+from supplysync.kinds.routing.evaluate import evaluate_routing
+from supplysync.kinds.routing.schema.plan import RoutingPlan
+
+
+def random_day(seed, count, splits=False):
+    """The first valid problem for this seed."""
+    for attempt in range(500):
+        try:
+            return supplysync.load_problem(_draw(Random(f"{seed} {attempt}"), count, splits))
+        except supplysync.InvalidInput:
+            continue
+    raise AssertionError("no valid problem")
+
+
+def _draw(draw, count, splits):
+    rules = {name for name in _RULES if draw.random() < 0.35} - (
+        {"measures", "pickup", "ship", "pin"} if splits else set()
+    )
+
+    def some(rule, chance=0.6, **fields):
+        return fields if rule in rules and draw.random() < chance else {}
+
+    def load(low, high):
+        return (
+            {"kg": draw.randint(low, high), "box": draw.randint(low, high)}
+            if "measures" in rules
+            else draw.randint(low, high)
+        )
+
+    def place(id_):
+        return {"id": id_, "x": draw.randint(-20, 20), "y": draw.randint(-20, 20)}
+
+    def customer(number):
+        opens = draw.randint(0, 120)
+        row = place(f"C{number}") | {"demand": load(0, 12 if splits else 5), "service_time": draw.choice([0, 5])}
+        times = some("windows", windows=[[opens, opens + 30], [opens + 70, opens + 110]])
+        row |= times or some("window", earliest=opens, latest=opens + draw.randint(20, 90))
+        row |= (
+            some("pickup", pickup=load(0, 5))
+            | some("skills", 0.3, needs=["cold"])
+            | some("ready", ready=draw.randint(0, 70))
+        )
+        return row | some("optional", 0.5, skip_penalty=draw.randint(10, 90))
+
+    def vehicle(number):
+        row = {"id": f"V{number}", "capacity": load(6, 12), "fixed_cost": draw.choice([0, 30]), "count": 1 + count // 3}
+        row |= some("skills", 0.7, skills=["cold"]) | some("trips", 0.9, max_trips=draw.randint(2, 3))
+        row |= some("shift", earliest=draw.randint(0, 40), latest=draw.randint(170, 300))
+        row |= some("ends", returns=False) or some("ends", end_depot=depots[-1]["id"])
+        row |= (
+            some("time", 0.9, cost_per_time=0.5)
+            | some("time", pace=1.5)
+            | some("duration", max_duration=draw.randint(90, 200))
+        )
+        row |= some("size", max_stops=draw.randint(2, 4)) | some("size", max_distance=draw.randint(70, 140))
+        row |= some("haul", "measures" not in rules, cost_per_load_distance=0.1)
+        breaks = [{"duration": 15, "earliest": start, "latest": start + 25} for start in (40, 110)]
+        return row | some("breaks", 0.9, breaks=breaks[: draw.randint(1, 2)])
+
+    depots = [
+        place(f"D{number}") | some("loading", loading_time=10) | some("shift", 0.4, earliest=10, latest=250)
+        for number in range(draw.randint(1, 2))
+    ]
+    customers, types = [*map(customer, range(count))], [*map(vehicle, range(draw.randint(1, 2)))]
+    shipments = []
+    for number in range(0, 2 * (1 + count // 5) * ("ship" in rules), 2):
+        for end in customers[number : number + 2]:
+            end.pop("skip_penalty", None)
+        ends = {"origin": f"C{number}", "destination": f"C{number + 1}", "load": load(1, 4)}
+        shipments.append(ends | some("optional", skip_penalty=draw.randint(20, 150)))
+    pinned = [
+        {"vehicle_type": "V0", "stops": [f"C{number}" for number in draw.sample(range(count), draw.randint(1, 2))]}
+    ]
+    tables = {"depots": depots, "customers": customers, "vehicle_types": types, "shipments": shipments}
+    return {"kind": "routing", **tables, "split_deliveries": splits, **some("pin", 1, pinned=pinned)}
+
+
+_RULES = ["measures", "pickup", "ship", "pin", "windows", "window", "skills", "ready", "optional", "trips", "shift"]
+_RULES += ["ends", "time", "duration", "size", "haul", "breaks", "loading"]
+
+
+def _routes(problem, group):
+    """Every way to drive these customers in one route."""
+    for (number, depot), order in product(problem.fleet(), permutations(group)):
+        vehicle = problem.vehicle_types[number]
+        for reloads in product(range(1 + (vehicle.max_trips > 1)), repeat=len(order) - 1):
+            stops = [{"id": order[0]}]
+            for reload, id_ in zip(reloads, order[1:], strict=True):
+                stops += [*[{"reload": True}] * reload, {"id": id_}]
+            for taken in product(range(2), repeat=len(vehicle.breaks)):
+                numbers = [index + 1 for index, each in enumerate(taken) if each]
+                for places in combinations_with_replacement(range(len(stops) + 1), len(numbers)):
+                    own = list(stops)
+                    for place, each in reversed(list(zip(places, numbers, strict=True))):
+                        own.insert(place, {"break": each})
+                    yield {"vehicle_type": vehicle.id, "depot": problem.depots[depot].id, "stops": own}
+
+
+def _price(problem, routes):
+    return evaluate_routing(problem, RoutingPlan.model_validate({"routes": routes}))
+
+
+def _partitions(ids):
+    if not ids:
+        yield []
+        return
+    for rest in _partitions(ids[1:]):
+        yield rest
+        yield [(ids[0],), *rest]
+        for index, group in enumerate(rest):
+            yield [*rest[:index], (ids[0], *group), *rest[index + 1 :]]
+
+
+def least_cost(problem):
+    """Only the evaluator judges: first each route alone, and then each plan of the best routes."""
+    ids, best, pinned = [each.id for each in problem.customers], {}, [pin.stops for pin in problem.pinned]
+    for group in {group for partition in _partitions(ids) for group in partition}:
+        cheapest = {}
+        for route in _routes(problem, group):
+            pricing = _price(problem, [route])
+            broken = [each.rule for each in pricing.violations if each.rule != "missing"]
+            if pricing.ledger and broken == ["pinned"] * sum(stops[0] not in group for stops in pinned):
+                option = pricing.ledger.total, route
+                cheapest[route["vehicle_type"]] = min(
+                    cheapest.get(route["vehicle_type"], option), option, key=lambda o: o[0]
+                )
+        best[group] = [route for _, route in cheapest.values()]
+    plans = (routes for partition in _partitions(ids) for routes in product(*(best[group] for group in partition)))
+    return min(
+        (pricing.ledger.total for routes in plans if (pricing := _price(problem, list(routes))).feasible), default=inf
+    )

@@ -1,0 +1,76 @@
+import io
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import supplysync
+from supplysync.sheets.files.code_pages import sure_code_page
+from tests.sheets.test_reading import BUYERS, CLEAN, SETTINGS, read, read_one
+
+SPACES = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+RUSSIAN = "Магазин Северный, Пекарня на Тверской, Склад Москва"
+
+
+def ods(**odd_cells):
+    def cell(text):
+        is_number = text.replace(".", "").isdigit()
+        kind = odd_cells.get(f"n{text}") or (f'office:value-type="float" office:value="{text}"' if is_number else "")
+        shown = "#N/A" if "formula" in kind else text
+        return f"<table:table-cell {kind}><text:p>{shown}</text:p></table:table-cell>"
+
+    def table(name, text):
+        edge = '<table:table-cell table:number-columns-repeated="16000"/>'
+        rows = (f"<table:table-row>{''.join(map(cell, r.split(',')))}{edge}</table:table-row>" for r in text.split())
+        end = f'<table:table-row table:number-rows-repeated="1000000">{edge}</table:table-row>'
+        return f'<table:table table:name="{name}">{"".join(rows)}{end}</table:table>'
+
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("content.xml", f"<all {SPACES}>{table('settings', SETTINGS)}{table('buyers', BUYERS)}</all>")
+    return content.getvalue()
+
+
+def test_ods_and_xls_give_the_same_problem():
+    assert read_one(ods(), "p.ods") == (CLEAN, [])
+    assert read_one(Path(__file__).with_name("buyers.xls").read_bytes(), "p.xls") == (CLEAN, [])
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [('office:value-type="percentage" office:value="0.2"', "percentage 20%"), ('table:formula="NA()"', "error #N/A")],
+)
+def test_an_ods_keeps_percentages_and_errors(cell, message):
+    with pytest.raises(supplysync.InvalidInput, match=f"row 3, column C.*{message}"):
+        read_one(ods(n36=cell), "p.ods")
+
+
+@pytest.mark.parametrize(
+    ("codec", "text"),
+    [
+        ("cp1251", RUSSIAN),
+        ("koi8-r", RUSSIAN),
+        ("cp866", RUSSIAN),
+        ("cp932", "東京支店 さくらパン株式会社 大阪倉庫"),
+        ("gbk", "北京朝阳仓库 上海浦东新区商店 深圳市中心"),
+        ("cp950", "台北市中山分店 高雄食品有限公司 新竹倉庫"),
+        ("cp949", "서울 강남지점 부산 해운대 물류센터 대전 한빛상회 인천공항"),
+    ],
+)
+def test_a_code_page_that_is_sure_is_read_aloud(codec, text):
+    problem, (warning,) = read(settings=SETTINGS, buyers=BUYERS.replace("Café", f'"{text}"').encode(codec))
+    assert (problem.buyers[1].id, codec in warning) == (text, True)
+
+
+@pytest.mark.parametrize(
+    ("codec", "text"),
+    [
+        ("cp1252", "Bäckerei Müller, Café Crème, Hôtel Élysée, Größe, São João, Årø, Peña"),
+        ("cp1253", "Κατάστημα Αθήνας, Αποθήκη Θεσσαλονίκης, Φούρνος Πάτρας"),
+        ("cp1255", "מחסן תל אביב, מאפיית ירושלים, חנות חיפה"),
+        ("cp1256", "مستودع القاهرة مخبز الرياض متجر دبي"),
+        ("cp874", "คลังสินค้ากรุงเทพ ร้านเชียงใหม่"),
+    ],
+)
+def test_other_scripts_are_not_taken_for_one(codec, text):
+    assert sure_code_page(text.encode(codec)) is None
