@@ -1,1 +1,1 @@
-"""Measures SupplySync and writes docs/benchmarks.md. Run it with `make bench`."""
+"""Measures SupplySync and writes docs/reference/benchmarks.md. Run it with `make bench`."""

@@ -1,4 +1,4 @@
-"""Runs benchmark suites, and rewrites their sections of docs/benchmarks.md."""
+"""Runs benchmark suites, and rewrites their sections of docs/reference/benchmarks.md."""
 
 import argparse
 import os
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from supplysync.kinds.registry import KINDS
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "benchmarks.md"
 SUITES = [*KINDS, "forecasts", "working_day", "large", "roads", "service", "load"]
 
 

@@ -17,7 +17,7 @@ HOME = Path(__file__).parents[1] / ".venv" / "tryton"
 
 
 class TrytonServer(Process):
-    """`admin` is a session of its administrator, and `login` is of a user with the groups in docs/erp.md."""
+    """`admin` is a session of its administrator, and `login` is of a user with the groups in docs/how-to/tryton.md."""
 
     def __init__(self, folder: Path, **settings: str) -> None:
         if not (HOME / ".ready").exists():

@@ -1,1 +1,1 @@
-"""Forecasts and safety stock from past sales: arrays in, arrays out. docs/forecasts.md explains the steps."""
+"""Forecasts and safety stock from past sales: arrays in, arrays out. docs/reference/forecasts.md explains the steps."""
