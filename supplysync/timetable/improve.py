@@ -8,6 +8,7 @@ import numpy as np
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.jit.streams import new_stream
 from supplysync.search.budget import Budget
+from supplysync.search.cooling import geometric, slices
 from supplysync.timetable.anneal import Calendar, anneal, place_deliveries
 from supplysync.timetable.frames import Chain, Frame, Hint, Schedule
 from supplysync.timetable.queueing_bound import regrets
@@ -43,10 +44,10 @@ def improve(chain: Chain, attempt: Attempt, budget: Budget, *, one_run: bool = F
     hot = max(cold, 0.5 * float(steps.max())) if start is None else cold * (steps.max() / cold) ** random.random()
     stream = new_stream(random)
     cost = anneal(chain, calendar, 0, cold, 1.0, inf, stream)
-    for count, progress in budget.slices(moves, _SLICE_WORK // (horizon + 100)):
+    for count, progress in slices(budget, moves, _SLICE_WORK // (horizon + 100)):
         # Overlong runs are cheap at first, as a way between feasible schedules.
-        strictness = 0.05 * 400**progress
-        cost = anneal(chain, calendar, count, hot * (cold / hot) ** progress, strictness, cost, stream)
+        strictness = geometric(0.05, 20, progress)
+        cost = anneal(chain, calendar, count, geometric(hot, cold, progress), strictness, cost, stream)
     if cost == inf:
         return None
     return Schedule(max(cost, 0.0), frame.period, calendar.cycles[calendar.best_option], calendar.best_first)

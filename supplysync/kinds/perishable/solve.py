@@ -24,6 +24,7 @@ from supplysync.kinds.perishable.shop import (
 )
 from supplysync.model.options import Options
 from supplysync.search.budget import Budget
+from supplysync.search.cooling import temperatures
 from supplysync.search.incumbent import Search
 
 _PATIENCE = 200  # rounds without a better plan
@@ -91,11 +92,9 @@ class _Rounds:
         unit = self.best_makespan / len(self.best)
         hot, cold, packing = unit * 0.15 * 10 ** random.uniform(-0.5, 0.3), unit * 0.008, random.random()
         makespan = anneal(shop, board, 0, 0.0, packing, inf, stream)
-        for count, progress in budget.slices(moves, 10_000_000 // (100 + len(self.best) * shop.vehicles)):
-            previous, makespan = (
-                makespan,
-                anneal(shop, board, count, hot * (cold / hot) ** progress, packing, makespan, stream),
-            )
+        size = 10_000_000 // (100 + len(self.best) * shop.vehicles)
+        for count, temperature in temperatures(budget, moves, size, hot, cold):
+            previous, makespan = makespan, anneal(shop, board, count, temperature, packing, makespan, stream)
             if budget.threads == 1 and makespan < min(previous, self.best_makespan):
                 self._record(_batches_on(shop, board.best))
         return _batches_on(shop, board.best)

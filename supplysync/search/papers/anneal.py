@@ -5,6 +5,7 @@ from itertools import count
 from math import log
 from random import Random
 
+from supplysync.search.cooling import geometric
 from supplysync.search.papers.judge import Genome, Judge, Scored, by_cost
 from supplysync.search.papers.settings import AnnealingSettings
 
@@ -35,7 +36,7 @@ def anneal(
         idle += 1
         for _ in range(settings.moves_per_temperature or size):
             candidate = neighbour(current.genome)
-            if accepts(current.cost, candidate.cost, hot * (cold / hot) ** progress, random):
+            if accepts(current.cost, candidate.cost, geometric(hot, cold, progress), random):
                 idle *= candidate.cost == current.cost
                 current, best = candidate, min(best, candidate, key=by_cost)
     return best

@@ -14,6 +14,7 @@ from supplysync.kinds.last_mile.schema.obstacles import given_sites
 from supplysync.kinds.last_mile.vans import Streets, Tour
 from supplysync.kinds.last_mile.walks import Cluster, Walk, trip_capacity
 from supplysync.search.budget import Budget
+from supplysync.search.cooling import AdaptivePenalty, temperatures
 
 _MOST_REROUTED = 250  # places; with more, finding all ways round takes too long
 _SLICE_WORK = 100_000  # steps times their size between looks at the clock
@@ -21,7 +22,7 @@ _COLD = 0.005  # of what a customer costs
 # Ranges that each run draws from, as powers of ten: of what a customer costs, and of the price of an absence.
 _HOT, _FIRST_FLAW, _HOT_IF_HURRIED = (-1.3, 0.5), (0.0, 1.5), (-1.5, -0.3)
 _MOST_HASTE = 3.0  # absences that a van's whole day may be priced at
-_SOUND_SHARE, _STRICTER, _LAXER = 0.4, 1.6, 1 / 1.3  # how the price of a flaw follows the share of sound steps
+_PENALTY = AdaptivePenalty(0.4, 1.6, 1 / 1.3)
 
 
 def area_of(streets: Streets, near: Ints) -> Area:
@@ -98,11 +99,10 @@ class DraftRun:
         gauge["flaw"] = unit * 10 ** random.uniform(*_FIRST_FLAW)
         # A step passes over all sites, and over one stop's customers for each that it moves.
         size = len(self.draft.stops) + int(self.draft.stops["count"].max()) ** 2 // 10
-        for count, progress in budget.slices(
-            steps, max(10, _SLICE_WORK // (min(size, len(self.draft.customers)) + 100))
-        ):
-            self._advance(count, hot * (cold / hot) ** progress)
-            change = _STRICTER if gauge["sound_steps"] < _SOUND_SHARE * count else _LAXER
+        at_once = max(10, _SLICE_WORK // (min(size, len(self.draft.customers)) + 100))
+        for count, temperature in temperatures(budget, steps, at_once, hot, cold):
+            self._advance(count, temperature)
+            change = _PENALTY.factor(gauge["sound_steps"] / count)
             gauge["flaw"] = min(absence * len(self.draft.customers), max(cold, gauge["flaw"] * change))
 
     def best(self) -> list[Tour]:

@@ -15,7 +15,10 @@ from supplysync.kinds.last_mile.vans.arrays import Fleet, Terms, Town
 from supplysync.kinds.last_mile.walks import MOST_WALKS, Cluster, Walk
 from supplysync.model.pricing import TOLERANCE
 from supplysync.search.budget import Budget
+from supplysync.search.cooling import AdaptivePenalty, temperatures
 from supplysync.search.neighbours import nearest_first
+
+_PENALTY = AdaptivePenalty(0.4, 1.4, 1 / 1.2)
 
 
 class Tour(NamedTuple):
@@ -120,11 +123,12 @@ class VanRun:
         tally, sites = self.tally, len(self.clusters)
         unit = sum(min(self.streets.measure(tour)[0], self.streets.ruinous) for tour in self.current()) / sites
         strictness, prices = 1 / relax, (tally["load_price"], tally["time_price"])
-        for count, progress in budget.slices(steps, max(10, 200_000 // (sites + 100))):
+        for count, temperature in temperatures(
+            budget, steps, max(10, 200_000 // (sites + 100)), unit * hot, unit * cold
+        ):
             tally["load_price"], tally["time_price"] = strictness * prices[0], strictness * prices[1]
-            self.advance(count, unit * hot * (cold / hot) ** progress)
-            change = 1.4 if tally["sound_steps"] < 0.4 * count else 1 / 1.2
-            strictness = min(100.0, max(1e-6, strictness * change))
+            self.advance(count, temperature)
+            strictness = min(100.0, max(1e-6, strictness * _PENALTY.factor(tally["sound_steps"] / count)))
 
     def _town(self, crews: int) -> Town:
         streets, count = self.streets, len(self.clusters)

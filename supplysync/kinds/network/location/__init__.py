@@ -16,6 +16,7 @@ from supplysync.kinds.network.location.kernels import (
     relax,
 )
 from supplysync.search.budget import Budget
+from supplysync.search.cooling import temperatures
 
 
 def first_fit(location: Location) -> Ints | None:
@@ -60,14 +61,15 @@ def improve_layout(
     current, trial, best = (Assignment(site.copy(), np.full(sites, -1), np.zeros(sites)) for _ in range(3))
     space = Workspace(current, trial, best, np.zeros((sites, modes + 2)), site.copy(), np.zeros(customers))
     cost = anneal_sites(location, space, 0, 0.0, inf, stream)
-    heat = cost / (best.mode >= 0).sum() * 10 ** random.uniform(-2.7, -1.7)
-    for count, progress in budget.slices(moves, 1 + 1_000_000 // (customers + 10 * sites)):
-        cost = anneal_sites(location, space, count, heat * 0.02**progress, cost, stream)
+    hot = cost / (best.mode >= 0).sum() * 10 ** random.uniform(-2.7, -1.7)
+    for count, temperature in temperatures(budget, moves, 1 + 1_000_000 // (customers + 10 * sites), hot, hot / 50):
+        cost = anneal_sites(location, space, count, temperature, cost, stream)
     if moves and (best.load + location.demand.max() > location.capacity).any():
         for target, source in zip(current, best, strict=True):
             target[:] = source
-        for count, progress in budget.slices(2 * moves * customers, 2_000_000):
-            anneal_customers(location, current, count, 0.05 * cost / customers * 0.01**progress, stream)
+        hot = 0.05 * cost / customers
+        for count, temperature in temperatures(budget, 2 * moves * customers, 2_000_000, hot, hot / 100):
+            anneal_customers(location, current, count, temperature, stream)
         cost = anneal_sites(location, space, 0, 0.0, cost, stream)
     return best, cost
 
