@@ -69,6 +69,7 @@ class Search(Generic[Plan]):
         self.budget = Budget(options, stop or threading.Event(), self._report)
         self.random = np.random.default_rng(options.seed)
         self.cost = inf
+        self.make_plan: Callable[[], Plan] | None = None  # of the latest offer that was kept
         self.bound: float | None = None
         self.baseline: Ledger | None = None
         self.initial_plan: Plan | None = None
@@ -102,7 +103,7 @@ class Search(Generic[Plan]):
         """Keeps a cheaper plan. It is built only when needed, so `make_plan` must own its data."""
         if not cost < self.cost * (1 - 1e-12):
             return False
-        self.cost = float(cost)
+        self.cost, self.make_plan = float(cost), make_plan
         self._offers.append(make_plan)
         if len(self._trace) >= _TRACE_POINTS:
             self._trace = self._trace[::2]

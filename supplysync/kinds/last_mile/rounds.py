@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from supplysync.jit.arrays import ints
 from supplysync.jit.streams import Stream, new_stream
 from supplysync.kinds.last_mile.assignment import Assigner
-from supplysync.kinds.last_mile.bound.prover import Prover
+from supplysync.kinds.last_mile.bound.proof import prover_of
 from supplysync.kinds.last_mile.drafts import DraftRun, area_of
 from supplysync.kinds.last_mile.drafts.arrays import Area
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
@@ -75,15 +75,14 @@ class Rounds:
                 lambda c, stream: None if part.interrupted() else c.stock(8, stream, part),
             )
         fruitless, number = 0, 0
-        prover = Prover(self.problem, search, lambda: self.best.tours)
-        prover.take_turn()
+        prover = prover_of(self.problem, search, lambda: self.best.tours)
+        prover.after_round()
         while not search.finished() and fruitless < _PATIENCE:
             before = self._standing()
             self._round(number)
             fruitless, number = 0 if self._standing() < before else fruitless + 1, number + 1
-            prover.take_turn()
-        if not budget.spent():
-            prover.finish()
+            prover.after_round()
+        prover.finish(unlimited=not budget.spent())
         if self.best.flawed:
             if not search.proved_infeasible:
                 search.reasons.append("No plan that serves everyone was found, and no cause was proved.")

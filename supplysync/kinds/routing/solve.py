@@ -5,7 +5,7 @@ from math import fsum, inf
 
 from supplysync.kinds.routing import exact
 from supplysync.kinds.routing.arrays import Translation
-from supplysync.kinds.routing.bound.prover import Prover
+from supplysync.kinds.routing.bound.stages import prover_of
 from supplysync.kinds.routing.bound.warm_up import warm_up as warm_up_bound
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.evaluate.absences import absence_reasons
@@ -17,6 +17,7 @@ from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.model.options import Options
 from supplysync.model.solution import Unserved
 from supplysync.search.incumbent import Search
+from supplysync.search.prover import Prover
 from supplysync.vrp.arrays import Tours
 from supplysync.vrp.runs import large
 from supplysync.vrp.runs.rounds import Rounds
@@ -29,7 +30,7 @@ def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
     can_start(problem, search)
     if search.proved or _solve_tiny(problem, search):
         return
-    translation, prover = Translation(problem), Prover(problem, search)
+    translation, prover = Translation(problem), prover_of(problem, search)
     if not search.proved_infeasible:
         _improve(translation, search, prover)
     if search.cost == inf:
@@ -79,7 +80,7 @@ def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
 
 def _improve(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
     def report(cost: float, tours: Tours) -> None:
-        prover.offer(cost, partial(translation.to_plan, tours))
+        search.offer(cost, partial(translation.to_plan, tours))
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
     given = search.initial_plan
@@ -92,7 +93,7 @@ def _serve_most(translation: Translation, search: Search[RoutingPlan], prover: P
 
     def report(cost: float, tours: Tours) -> None:
         if translation.serves_all_required(tours):
-            prover.offer(cost, partial(translation.to_plan, tours))
+            search.offer(cost, partial(translation.to_plan, tours))
 
     rounds = Rounds(translation.model, translation.vehicles, search.random, report)
     rounds.run(translation.pinned_tours(), search.budget, prover.after_round, prover.after_sweep)
@@ -127,6 +128,6 @@ def warm_up() -> None:
     )
     search: Search[RoutingPlan] = Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2))
     translation = Translation(problem)
-    _improve(translation, search, Prover(problem, search))
+    _improve(translation, search, prover_of(problem, search))
     warm_up_bound()
     large.warm_up(translation.model, translation.vehicles)

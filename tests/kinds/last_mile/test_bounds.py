@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 import supplysync
 from supplysync.examples import read_example
 from supplysync.kinds.last_mile.bound import columns, outline, routes, walk_floors
-from supplysync.kinds.last_mile.bound.proof import Proof
-from supplysync.kinds.last_mile.bound.prover import Prover
+from supplysync.kinds.last_mile.bound.proof import Proof, prover_of
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.exact import ExactSolver
 from supplysync.kinds.last_mile.walks.table import WalkTable
@@ -179,7 +178,7 @@ def test_a_cancel_stops_the_bound_at_its_next_step():
         steps.append(search.bound)
         return []
 
-    Prover(problem, search, tours).finish()
+    prover_of(problem, search, tours).finish()
     assert steps == [search.bound]
     assert search.bound < 0.9 * bound_of(problem)
 

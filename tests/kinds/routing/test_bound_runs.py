@@ -7,7 +7,7 @@ import pytest
 import supplysync
 from benchmarks import generate
 from supplysync.kinds.routing.bound import stages
-from supplysync.kinds.routing.bound.prover import Prover
+from supplysync.search.prover import Prover
 from tests.kinds.routing.problems import line_problem
 from tests.kinds.routing.random_days import random_day
 from tests.support import changed, solve_checked
@@ -59,7 +59,7 @@ def test_a_cancel_ends_the_bound_at_its_next_step(monkeypatch):
             steps.append(1)
             yield 1
 
-    monkeypatch.setattr("supplysync.kinds.routing.bound.prover.raise_bound", endless)
+    monkeypatch.setattr("supplysync.kinds.routing.bound.stages.raise_bound", endless)
     solution = supplysync.solve(generate.routing(20), max_iterations=10**9, stop=stop)
     assert (solution.status, solution.run.stopped_by, steps) == ("feasible", "cancelled", [1])
 
@@ -67,8 +67,8 @@ def test_a_cancel_ends_the_bound_at_its_next_step(monkeypatch):
 @pytest.mark.parametrize(
     ("module", "problem"),
     [
-        ("routing.bounds.prover.raise_bound", generate.routing(30)),
-        ("last_mile.bounds.proof.Proof.steps", generate.last_mile(4, 20)),
+        ("kinds.routing.bound.stages.raise_bound", generate.routing(30)),
+        ("kinds.last_mile.bound.proof.Proof.steps", generate.last_mile(4, 20)),
     ],
 )
 def test_a_bound_that_fails_loses_no_plan(monkeypatch, module, problem):

@@ -12,11 +12,19 @@ from supplysync.kinds.last_mile.bound.routes import MOST_LABELS, Prices, RoutePr
 from supplysync.kinds.last_mile.bound.sums import summed_bounds
 from supplysync.kinds.last_mile.bound.walk_floors import WalkFloors
 from supplysync.kinds.last_mile.bound.work import CALL, Steps
-from supplysync.kinds.last_mile.schema import LastMileProblem
+from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.vans import Tour
+from supplysync.search.incumbent import Search
+from supplysync.search.prover import Pace, Prover
 
 _MOST_PLACES, _MOST_PRICED_STOPS = 2000, 600
 _FEWEST_SLOTS = 4
+_PACE = Pace(work_per_iteration=2000, informative=2 / 3)
+
+
+def prover_of(problem: LastMileProblem, search: Search[LastMilePlan], tours: Callable[[], list[Tour]]) -> Prover:
+    proof = Proof(problem, tours, lambda: search.cutoff)
+    return Prover(search, proof.steps(), lambda: proof.bound, _PACE)
 
 
 class Proof:

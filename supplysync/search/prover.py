@@ -1,67 +1,67 @@
-"""Shares a run between the search and the bound."""
+"""Shares a run between the search and the lower bound.
+
+A bound is computed in short steps, by a generator that yields the work that each took. Work is counted, never timed,
+so that a repeatable run can be paced by it.
+"""
 
 from collections.abc import Callable, Iterator
 from math import inf
+from typing import Any, NamedTuple
 
-from supplysync.kinds.routing.bound.goal import INFORMATIVE, Goal
-from supplysync.kinds.routing.bound.stages import raise_bound
-from supplysync.kinds.routing.schema import RoutingProblem
-from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.search.incumbent import Search
 
-_SHARE, _STALLED_SHARE = 0.1, 0.4  # of the run
+SHARE = 0.1  # of the run
 _STALLED_AFTER = 3  # rounds without a better plan
 _HEAD_START = 1.0  # seconds, or the first share of the run, in which the search finds a plan to steer by
 _LONGEST_TURN = 0.1  # seconds
-_WORK_PER_SECOND, _WORK_PER_ITERATION = 1e9, 5000
+
+
+class Pace(NamedTuple):
+    work_per_iteration: int  # about what an iteration of the search takes, in the bound's units
+    informative: float  # of the plan's cost; a bound below this would say more about itself than about the plan
+    stalled_share: float = SHARE  # of the run, while the search finds nothing better
 
 
 class Prover:
     """In a timed run the bound has its turns whenever progress is reported, so also within a long round. In a
     repeatable run it has them between rounds, and its share is reckoned in work and iterations."""
 
-    def __init__(self, problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
-        self._search, self._budget, given = search, search.budget, search.initial_plan
-        self._goal = Goal(search.cost, lambda: given or RoutingPlan(routes=[]))
-        whole = self._budget.max_iterations
-        work = self._budget.time_limit * _WORK_PER_SECOND if whole is None else whole * _WORK_PER_ITERATION
-        self._steps: Iterator[int] | None = search.guarded(raise_bound(problem, self._goal, _SHARE * work))
+    def __init__(self, search: Search[Any], steps: Iterator[int], bound: Callable[[], float], pace: Pace) -> None:
+        """`bound` gives what the `steps` have proved so far."""
+        self._search, self._budget, self._bound, self._pace = search, search.budget, bound, pace
+        self._steps: Iterator[int] | None = search.guarded(steps)
         self._credit = self._credited = 0.0  # in seconds or, in a repeatable run, in work
         self._round_cost, self._rounds, self._fruitless = inf, 0, 0
         if not self._budget.repeatable:
             search.before_report = self._take_timed_turn
 
-    def offer(self, cost: float, make_plan: Callable[[], RoutingPlan]) -> None:
-        """Passes a plan on to the search."""
-        if self._search.offer(cost, make_plan):
-            self._goal.cost, self._goal.plan = cost, make_plan
-            self._publish()
-
     def after_round(self) -> bool:
         """Whether the search may end."""
-        self._fruitless = 0 if self._goal.cost < self._round_cost else self._fruitless + 1
-        self._round_cost, self._rounds = self._goal.cost, self._rounds + 1
+        self._fruitless = 0 if self._search.cost < self._round_cost else self._fruitless + 1
+        self._round_cost, self._rounds = self._search.cost, self._rounds + 1
         return self.after_sweep()
 
     def after_sweep(self) -> bool:
         """The same within one long cooling run, where a plan that does not improve is no sign of a stall."""
+        self._publish()
         if self._budget.repeatable:
-            self._earn(self._budget.iterations * _WORK_PER_ITERATION)
+            self._earn(self._budget.iterations * self._pace.work_per_iteration)
             self._work_off()
         return self._search.proved
 
-    def finish(self) -> None:
-        """Takes whatever the search has left."""
+    def finish(self, *, unlimited: bool = False) -> None:
+        """Takes whatever the search has left. If `unlimited`, only the clock can end it, in a repeatable run too."""
         budget, self._search.before_report = self._budget, lambda: None
-        if budget.max_iterations is None:
+        self.after_sweep()
+        if unlimited or budget.max_iterations is None:
             self._credit = inf
         else:
-            self._earn(budget.iterations * _WORK_PER_ITERATION)
-            self._credit += budget.iterations_left(budget.max_iterations) * _WORK_PER_ITERATION
+            self._credit += budget.iterations_left(budget.max_iterations) * self._pace.work_per_iteration
         self._work_off()
 
     def _earn(self, spent: float) -> None:
-        self._credit += (_STALLED_SHARE if self._fruitless >= _STALLED_AFTER else _SHARE) * (spent - self._credited)
+        share = self._pace.stalled_share if self._fruitless >= _STALLED_AFTER else SHARE
+        self._credit += share * (spent - self._credited)
         self._credited = spent
 
     def _work_off(self) -> None:
@@ -71,8 +71,9 @@ class Prover:
     def _take_timed_turn(self) -> None:
         """The budget calls this, and looks for a cancel straight after. Asking it here would call this again."""
         budget, began = self._budget, self._budget.elapsed
+        self._publish()
         self._earn(began)
-        if self._rounds or began > min(_HEAD_START, _SHARE * budget.time_limit):
+        if self._rounds or began > min(_HEAD_START, SHARE * budget.time_limit):
             turn = min(self._credit, _LONGEST_TURN, budget.remaining)
             while self._has_work and budget.elapsed < began + turn:
                 self._step()
@@ -80,7 +81,7 @@ class Prover:
 
     @property
     def _has_work(self) -> bool:
-        return self._steps is not None and self._goal.cost < inf and not self._search.proved
+        return self._steps is not None and self._search.cost < inf and not self._search.proved
 
     def _step(self) -> int:
         work = next(self._steps, None) if self._steps else None
@@ -90,5 +91,5 @@ class Prover:
         return work or 0
 
     def _publish(self) -> None:
-        if self._goal.bound >= INFORMATIVE * self._goal.cost:
-            self._search.raise_bound(self._goal.bound)
+        if self._bound() >= self._pace.informative * self._search.cost:
+            self._search.raise_bound(self._bound())
