@@ -19,6 +19,7 @@ from supplysync.entry.export import (
     export_orders,
     export_problem,
     export_solution,
+    require_places,
     with_import_warnings,
 )
 from supplysync.entry.solve import evaluate_solution, warm_up
@@ -29,7 +30,6 @@ from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
 from supplysync.model.validation import suggestion, validate
 from supplysync.orders.request import OrderRequest
-from supplysync.report.geojson import require_places
 from supplysync.roads.matrices import awaits_roads
 
 

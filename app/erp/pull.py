@@ -9,6 +9,7 @@ from app.erp.connector import Erp, ErpError
 from app.erp.ownership import PLANNER, Scope, unconfirmed, warning
 from app.erp.past import DAY
 from app.erp.terms import Terms, check_terms, starting_terms, write_terms
+from supplysync.kinds.registry import KINDS
 from supplysync.model.records import Problem
 from supplysync.sheets.files import MOST_UNPACKED_BYTES, File
 from supplysync.sheets.read import read_files
@@ -59,7 +60,7 @@ def pull(
                 raise ErpError(f"the terms must be an .xlsx workbook, not {terms_file.name!r}")
             return problem_of(document)
 
-        problem, notes = read_files(files, None, MOST_UNPACKED_BYTES, from_file)
+        problem, notes = read_files(files, None, MOST_UNPACKED_BYTES, from_file, KINDS)
         # A sheet of exceptions is often empty.
         return Pulled(problem, [note for note in notes if not note.startswith("There are no rows")] + warnings)
     terms = starting_terms(snapshot.catalog, snapshot.active())

@@ -10,9 +10,9 @@ from typing import Any
 import supplysync
 from app.erp.connector import Document, Draft, Erp, ErpError, Flow, Line, Order
 from app.erp.ownership import Mark, Scope, fingerprint, mark_of, unconfirmed, warning
+from supplysync.entry.export import order_book
 from supplysync.entry.solve import evaluate_solution
 from supplysync.model.records import Problem
-from supplysync.orders.book import order_book
 from supplysync.orders.erp import documents
 from supplysync.orders.request import OrderRequest
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from app.erp.connector import Catalog
+from supplysync.kinds.registry import KINDS
 from supplysync.model.errors import Fault, InvalidInput
 from supplysync.sheets.write import to_workbook
 from supplysync.sheets.write.problem import column_notes
@@ -73,7 +74,7 @@ def write_terms(terms: Terms, path: Path) -> None:
     for table, offered in _OFFERED.items():
         header = [*KEYS.get(table, ()), *offered]
         sheets[table] = [header, *([row.get(name) for name in header] for row in terms.get(table, []))]
-    content = to_workbook(sheets, column_notes(KIND))
+    content = to_workbook(sheets, column_notes(KINDS[KIND].problem))
     with path.open("xb") as file:
         file.write(content)
 

@@ -10,12 +10,13 @@ export async function loadCatalog() {
   Object.assign(catalog, { kinds: kinds.items, examples: examples.items, settings });
 }
 
-// A field's unit in words. It is empty if the problem does not name the unit that leads it.
-export function unitOf({ kind, units = {} }, field) {
-  const [first, ...per] = catalog.settings.units[kind][field.split(".").at(-1)] ?? [];
-  const named = { money: units.money, quantity: units.quantity, distance: units.distance, time: units.time, days: "days" };
+// A field's `x-unit` in words. It is empty if the problem does not name the unit that leads it.
+export function unitOf({ units = {} }, dimension) {
+  const [first, ...per] = dimension?.split("/") ?? [];
+  const named = { money: units.money, quantity: units.quantity, distance: units.distance, time: units.time, day: "days" };
   const each = { quantity: "unit", distance: units.distance ?? "unit of distance", day: "day", period: "period" };
   each.time = units.time?.slice(0, -1) ?? "unit of time";
   each.hour = units.time ? "hour" : each.time;
+  if (!(first in named)) return "";
   return [named[first] ?? "", ...per.map((unit) => each[unit])].join(" per ").trim();
 }

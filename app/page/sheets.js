@@ -26,7 +26,7 @@ export function layoutOf(schema) {
       const choices = shapes[0].enum ? ` One of: ${shapes[0].enum.join(", ")}.` : "";
       const about = (node.description ?? "").replaceAll("`", "").replace(/\s+/g, " ") + choices;
       const required = records.every((record) => record.required?.includes(field));
-      const column = { name, about, required, types: new Set(shapes.map(({ type }) => type)), inner: items.at(-1)?.type, clock: shapes.some(isClock) };
+      const column = { name, about, required, types: new Set(shapes.map(({ type }) => type)), inner: items.at(-1)?.type, clock: shapes.some(isClock), dimension: node["x-unit"] };
       if (shapes[0].properties && !owner) walk(shapes, columns, `${name}.`);
       else if (items[0]?.properties) {
         const sheet = { name: owner ? `${owner.name}.${name}` : name, field, owner, required, columns: [] };

@@ -101,7 +101,7 @@ export class Workbook {
     const [rows, owners] = [this.rows[sheet.name], this.rows[sheet.owner?.name] ?? []];
     const numbers = new Map(owners.map(({ key }, at) => [key, at]));
     const errors = new Map(this.faults.filter((fault) => fault.sheet === sheet).map(({ row, column, isWholeRow, detail }) => [isWholeRow ? row : `${row} ${column}`, detail]));
-    const titled = ({ name, title, required }) => (title ?? name) + (required ? " *" : "") + (unitOf(problem, name) && ` (${unitOf(problem, name)})`);
+    const titled = ({ name, title, required, dimension }) => (title ?? name) + (required ? " *" : "") + (!title && unitOf(problem, dimension) ? ` (${unitOf(problem, dimension)})` : "");
     const text = (row, at) => {
       if (!rows[row]) return "";
       const [{ values, parent }, column] = [rows[row], this.column(row, at)];

@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from supplysync.kinds.registry import KINDS
+from supplysync.kinds.registry import KINDS, with_partial_plan
 from supplysync.model.records import Problem, Units
 from supplysync.model.solution import UNAVOIDABLE, Solution
 from supplysync.report.headlines import Headline, among, covered_by
 from supplysync.report.numbers import readable
 from supplysync.report.sections import Section, counted
 from supplysync.report.wording import Wording, percent
-from supplysync.sheets.write.solution import with_partial_plan
 
 _SHARES = {"service_level": "on time", "share_served": "served on the day"}
 _SPANS = {"makespan", "duration", "mean_wait", "longest_wait"}

@@ -4,15 +4,18 @@ import json
 from typing import Any
 
 from supplysync.entry.sweep_report import sweep_headlines, sweep_sections, sweep_table
+from supplysync.entry.workbook import solution_sheets
+from supplysync.kinds.registry import KINDS, with_partial_plan
+from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
-from supplysync.orders.book import order_book
+from supplysync.orders.book import dated_orders
 from supplysync.orders.erp import erpnext_rows, odoo_rows, plain_rows
-from supplysync.orders.request import OrderRequest
+from supplysync.orders.request import OrderBook, OrderRequest
 from supplysync.report.geojson import feature_collection
 from supplysync.sheets.write import to_csv, to_workbook, to_zip
 from supplysync.sheets.write.problem import column_notes, problem_sheets
-from supplysync.sheets.write.solution import as_rows, solution_sheets
+from supplysync.sheets.write.solution import as_rows
 
 MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -31,7 +34,7 @@ def export_problem(problem: Problem, suffix: str) -> bytes:
     if suffix == ".json":
         return problem.model_dump_json(indent=1, exclude_unset=True).encode()
     sheets = problem_sheets(problem)
-    return to_workbook(sheets, column_notes(problem.kind)) if suffix == ".xlsx" else to_zip(sheets)
+    return to_workbook(sheets, column_notes(type(problem))) if suffix == ".xlsx" else to_zip(sheets)
 
 
 def with_import_warnings(solution: Solution, warnings: list[str]) -> Solution:
@@ -47,10 +50,28 @@ def export_solution(problem: Problem, solution: Solution, suffix: str) -> bytes:
 
         return report_page(problem, solution).encode()
     if suffix == ".geojson":
-        return json.dumps(feature_collection(problem, solution), ensure_ascii=False).encode()
+        return json.dumps(geojson_of(problem, solution), ensure_ascii=False).encode()
     if suffix == ".xlsx":
         return to_workbook(solution_sheets(problem, solution, cut=True))
     return to_zip(solution_sheets(problem, solution))
+
+
+def require_places(problem: Problem) -> None:
+    if KINDS[problem.kind].parts.plan_map is None:
+        raise refuse("", f"{problem.kind} has no places, so its plans have no GeoJSON")
+
+
+def geojson_of(problem: Problem, solution: Solution) -> dict[str, Any]:
+    require_places(problem)
+    plan_map, shown = KINDS[problem.kind].parts.plan_map, with_partial_plan(problem, solution)
+    return feature_collection(problem, solution, plan_map(problem, shown) if plan_map and shown.plan else None)
+
+
+def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> OrderBook:
+    if (load := KINDS[problem.kind].parts.unroll) is None:
+        with_orders = [name for name, kind in KINDS.items() if kind.has_orders]
+        raise refuse("", f"a {problem.kind} plan has no dated orders; these kinds have: {', '.join(with_orders)}")
+    return dated_orders(problem, load()(problem, solution, request), request)
 
 
 def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -> bytes:

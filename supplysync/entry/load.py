@@ -16,7 +16,7 @@ from supplysync.model.errors import Fault, InvalidInput, faults_under, refuse
 from supplysync.model.options import Options
 from supplysync.model.records import Problem, Record
 from supplysync.model.validation import suggestion, validate
-from supplysync.sheets.files import MOST_UNPACKED_BYTES, File
+from supplysync.sheets.files import MOST_UNPACKED_BYTES, File, Unpacker
 from supplysync.sheets.mapping import ImportMapping, mapping_of
 from supplysync.sheets.read import of_kind, read_files
 from supplysync.sheets.read.plan import read_plan_files
@@ -52,7 +52,7 @@ def read_problem(
         return source if isinstance(source, Problem) else validate_problem(of_kind(source, mapping)), []
     path = Path(source)
     if path.is_dir() or path.is_file():
-        return read_files(_files_at(path), encoding, _most_bytes(), validate_problem, mapping)
+        return read_files(_files_at(path), encoding, _most_bytes(), validate_problem, KINDS, mapping)
     if source not in example_names():
         raise refuse("", f"no file or example is called {str(source)!r}; {suggestion(source, example_names())}")
     return validate_problem(of_kind(read_example(str(source)), mapping)), []
@@ -71,7 +71,12 @@ def load_plan(problem: ProblemSource, path: str | PathLike[str], *, encoding: st
 
 
 def read_plan_at(problem: Problem, path: Path, encoding: str | None) -> tuple[Any, list[str]]:
-    return read_plan_files(problem, _files_at(path), encoding, _most_bytes())
+    return read_plan(problem, _files_at(path), encoding, _most_bytes())
+
+
+def read_plan(problem: Problem, files: list[File], encoding: str | None, most_bytes: int) -> tuple[Any, list[str]]:
+    parts = KINDS[problem.kind].parts
+    return read_plan_files(problem, parts.plan, parts.plan_readers, files, Unpacker(encoding, most_bytes))
 
 
 def _files_at(path: Path) -> list[File]:

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from supplysync.entry.briefing import cost_text, headlines_of, metrics_in_words, sections_of
-from supplysync.kinds.registry import KINDS
+from supplysync.kinds.registry import KINDS, with_partial_plan
 from supplysync.model.records import Problem
 from supplysync.model.solution import UNAVOIDABLE, Solution
 from supplysync.report.canvas import Picture, house_style, to_svg
@@ -18,7 +18,7 @@ from supplysync.report.numbers import readable
 from supplysync.report.plan_map import PlanMap
 from supplysync.report.sections import Section, unsaid
 from supplysync.report.wording import units_of
-from supplysync.sheets.write.solution import as_rows, cost_rows, names_by_id, solution_tables, with_partial_plan
+from supplysync.sheets.write.solution import as_rows, cost_rows, names_by_id, solution_tables
 
 MOST_ROWS = 40  # in a table that asks for no action
 

@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any, Generic
 from supplysync.model.places import Place
 from supplysync.model.pricing import Pricing
 from supplysync.model.solution import Solution
+from supplysync.orders.request import OrderRequest, Unrolled
 from supplysync.report.headlines import Headline
 from supplysync.report.plan_map import PlanMap
 from supplysync.report.sections import Section
 from supplysync.search.incumbent import Plan, Search
 from supplysync.search.methods import Given, Method
+from supplysync.sheets.read.plan import PlanReaders
+from supplysync.sheets.read.readers import SheetRules
+from supplysync.sheets.write import Rows
 
 if TYPE_CHECKING:
-    from supplysync.orders.request import OrderRequest, Unrolled
     from supplysync.report.canvas import Picture
-    from supplysync.sheets.write import Rows
 
 
 class LazyModule:
@@ -49,11 +51,15 @@ class Parts(Generic[Given, Plan]):
     """The metrics that come before the cost, where that is not what people pay."""
     plan_map: Callable[[Given, Solution], PlanMap] | None = None
     """Where the plan happens, if the kind has places."""
-    schedule: Callable[[Given, Solution], "Rows"] | None = None
+    schedule: Callable[[Given, Solution], Rows] | None = None
     """A workbook's first sheet: who is where at what time."""
-    sheets: Callable[[Given, Solution], dict[str, "Rows"]] | None = None
+    sheets: Callable[[Given, Solution], dict[str, Rows]] | None = None
     """Lays a plan out for a workbook. Without this, each list in the plan and its details is a sheet."""
-    unroll: Callable[[], Callable[[Given, Solution, "OrderRequest"], "Unrolled"]] | None = None
+    sheet_rules: SheetRules = field(default_factory=SheetRules)
+    plan_readers: PlanReaders = field(default_factory=dict)
+    exact_times: Mapping[str, str] = field(default_factory=dict)
+    """By sheet, a time that is a decision. If its cell rounds it, it also stands as a number, to be read back."""
+    unroll: Callable[[], Callable[[Given, Solution, OrderRequest], Unrolled]] | None = None
     """Lists a plan's shipments, if it has dated orders."""
     settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None
     """Fixes a derived input before any plan is priced."""

@@ -14,7 +14,9 @@ from supplysync.kinds.parts import Parts
 from supplysync.model.metadata import echo_metadata
 from supplysync.model.pricing import Pricing
 from supplysync.model.records import Problem, Record
+from supplysync.model.solution import Solution
 from supplysync.search.methods import Method
+from supplysync.sheets.read.readers import SheetRules
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Kind:
     question: str = ""  # what a planner would ask, with which the page starts
     example: str = ""  # the one to try first
     order_fields: tuple[str, ...] = ("start_date", "item")  # of `OrderRequest`, those that only some kinds use
+    text_format: str = ""  # its module that reads problems in a text format of its own
 
     def module(self, name: str) -> ModuleType:
         return import_module(f"supplysync.kinds.{self.name}.{name}")
@@ -45,6 +48,14 @@ class Kind:
     @property
     def plan(self) -> type[Record]:
         return self.parts.plan
+
+    @property
+    def sheet_rules(self) -> SheetRules:
+        return self.parts.sheet_rules
+
+    def read_text(self, text: str) -> dict[str, Any] | None:
+        """None unless the text is in this kind's own format."""
+        return self.module(self.text_format).read_text(text) if self.text_format else None
 
     def evaluate(self, problem: Problem, plan: Record) -> Pricing:
         pricing = self.parts.evaluate(problem, plan)
@@ -94,6 +105,7 @@ _ROWS = [
         most_with_matrix=12_000,
         question="How do I route my vans?",
         example="routing-working-day",
+        text_format="vrplib",
     ),
     Kind(
         "network_routing",
@@ -138,3 +150,12 @@ _ROWS = [
 ]
 
 KINDS = {kind.name: kind for kind in _ROWS}
+
+
+def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
+    """For drawing and tabulating only: any partial plan and its details stand where the full plan's would."""
+    if solution.partial is None:
+        return solution
+    kind, plan = KINDS[problem.kind], solution.partial.plan
+    details = kind.evaluate(problem.as_solved(solution), kind.plan.model_validate(plan)).details
+    return solution.model_copy(update={"plan": plan, "details": details})

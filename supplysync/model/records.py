@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ModelWrapVal
 
 from supplysync.model.clock import SECONDS, ClockText, TimeUnit, clock_in, clock_text, read_clock
 from supplysync.model.errors import Fault, InvalidInput, refuse
+from supplysync.model.fields import Headings
 from supplysync.model.solution import Solution
 
 # Products of a few such numbers stay far inside a float's range.
@@ -15,6 +16,8 @@ LARGEST = 1e15
 SMALLEST = 1e-9
 # PostgreSQL cannot store NUL.
 NO_NUL = r"^[^\x00]*$"
+
+_AS_NAME = Headings("customer|client|description|title|company|.*name")
 
 
 def _no_boolean(value: Any) -> Any:
@@ -51,9 +54,9 @@ class Record(BaseModel):
 
 
 class Named(Record):
-    id: Id
+    id: Annotated[Id, Headings(".*(no|nr|number|code|id)|sku|van|vehicle|truck|type|key|ref")]
     """Unique within its list. A number is taken as text."""
-    name: Text | None = None
+    name: Annotated[Text | None, _AS_NAME] = None
     """For people; never used as a key."""
     metadata: dict[Id, Text] | None = omissible(None, max_length=50)
     """The caller's own keys, such as an address. They are echoed beside this record, and never read by a solver."""
@@ -85,7 +88,7 @@ class Problem(Record):
     has_clock: ClassVar[bool] = False  # whether `units.time` applies
 
     kind: str
-    name: Text | None = None
+    name: Annotated[Text | None, _AS_NAME] = None
     """A title for people."""
     metadata: dict[Id, Text] | None = Field(None, max_length=50)
     """The caller's own keys, stored and echoed."""

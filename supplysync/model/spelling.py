@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from difflib import SequenceMatcher
 
-_LONG_FORMS = {"latitude": "lat", "longitude": "lon"}
+from rapidfuzz.distance import OSA, Indel
+
+_LONG_FORMS = {"latitude": "lat", "longitude": "lon", "lng": "lon"}
 # Shorter words differ by one letter without any slip, and only from the longer length may two letters be wrong.
 _SHORTEST_WORD, _LONG_WORD = 3, 6
 # Words that share less than this part of their letters are unrelated.
@@ -15,7 +16,7 @@ def likely_meant(text: str, known: Sequence[str]) -> str | None:
     typed = [_LONG_FORMS.get(word, word) for word in _words(text)]
     names = {name: words for name in known if (words := _words(name))}
     if slips := [name for name, words in names.items() if _is_slip(typed, words)]:
-        return max(slips, key=lambda name: _likeness("".join(typed), "".join(names[name])))
+        return max(slips, key=lambda name: Indel.normalized_similarity("".join(typed), "".join(names[name])))
     # Words added, as in capacity_kg, or left out, as in demand for demand_rate, if only one name fits.
     fitting = [
         name
@@ -31,7 +32,7 @@ def differs_by_a_word(text: str, name: str) -> bool:
     if len(typed) != len(words) or _is_slip(typed, words):
         return False
     return any(
-        _likeness(one, two) < _RELATED and not _is_shortening(*sorted((one, two), key=len))
+        Indel.normalized_similarity(one, two) < _RELATED and not _is_shortening(*sorted((one, two), key=len))
         for one, two in zip(typed, words, strict=True)
     )
 
@@ -42,10 +43,10 @@ def _words(text: str) -> list[str]:
 
 def _is_slip(typed: list[str], words: list[str]) -> bool:
     whole, name = "".join(typed), "".join(words)
-    if sorted(typed) == sorted(words) or (len(name) >= _SHORTEST_WORD and _wrong_letters(whole, name) <= 1):
+    if sorted(typed) == sorted(words) or (len(name) >= _SHORTEST_WORD and OSA.distance(whole, name) <= 1):
         return True
     if len(typed) != len(words):
-        return len(name) >= 2 * _LONG_WORD and _wrong_letters(whole, name) <= 2
+        return len(name) >= 2 * _LONG_WORD and OSA.distance(whole, name) <= 2
     # Alone, a longer word is another word: country is no slip for count. In maximum_cycle it is.
     return all(
         _is_misspelt(one, two) or _is_start(one, two) or (len(words) > 1 and _is_start(two, one))
@@ -55,7 +56,7 @@ def _is_slip(typed: list[str], words: list[str]) -> bool:
 
 def _is_misspelt(typed: str, word: str) -> bool:
     is_long = max(len(typed), len(word)) >= _LONG_WORD and typed[0] == word[0] and abs(len(typed) - len(word)) <= 1
-    return _wrong_letters(typed, word) <= (2 if is_long else 1 if len(word) >= _SHORTEST_WORD else 0)
+    return OSA.distance(typed, word) <= (2 if is_long else 1 if len(word) >= _SHORTEST_WORD else 0)
 
 
 def _is_start(part: str, word: str) -> bool:
@@ -63,13 +64,4 @@ def _is_start(part: str, word: str) -> bool:
 
 
 def _is_shortening(short: str, word: str) -> bool:
-    return short[0] == word[0] and _wrong_letters(short, word) == len(word) - len(short)
-
-
-def _wrong_letters(one: str, two: str) -> int:
-    """Two neighbours that changed places count as one."""
-    return max(len(one), len(two)) - sum(block.size for block in SequenceMatcher(None, one, two).get_matching_blocks())
-
-
-def _likeness(one: str, two: str) -> float:
-    return SequenceMatcher(None, one, two).ratio()
+    return short[0] == word[0] and OSA.distance(short, word) == len(word) - len(short)

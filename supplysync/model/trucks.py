@@ -3,20 +3,22 @@
 from collections.abc import Sequence
 from itertools import accumulate
 from math import fsum, isclose
+from typing import Annotated
 
 from supplysync.model.checks import all_allowed
+from supplysync.model.fields import AS_CAPACITY, Dimension
 from supplysync.model.pricing import TOLERANCE, Pricing, exceeds
 from supplysync.model.records import Amount, Id, Named, Positive, Record
 
 
 class Truck(Named):
-    capacity: Positive
+    capacity: Annotated[Positive, Dimension("quantity"), AS_CAPACITY]
     """Units."""
-    fixed_cost: Amount = 0
+    fixed_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per route."""
-    cost_per_distance: Amount = 1
+    cost_per_distance: Annotated[Amount, Dimension("money/distance")] = 1
     """Money per unit of distance."""
-    cost_per_load_distance: Amount = 0
+    cost_per_load_distance: Annotated[Amount, Dimension("money/quantity/distance")] = 0
     """Money per unit on board per unit of distance."""
 
 

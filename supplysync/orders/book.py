@@ -5,21 +5,24 @@ from datetime import UTC, datetime, timedelta
 from itertools import islice, pairwise
 from typing import Any
 
-from supplysync.kinds.registry import KINDS
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
-from supplysync.model.solution import Solution
 from supplysync.orders.packs import in_covered_packs, in_packs
-from supplysync.orders.request import DatedOrder, OpeningStock, OrderBook, OrderRequest, Party, PlacedBook, Shipment
+from supplysync.orders.request import (
+    DatedOrder,
+    OpeningStock,
+    OrderBook,
+    OrderRequest,
+    Party,
+    PlacedBook,
+    Shipment,
+    Unrolled,
+)
 
 MOST_ORDERS = 500_000
 
 
-def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> OrderBook:
-    if (load := KINDS[problem.kind].parts.unroll) is None:
-        with_orders = [name for name, kind in KINDS.items() if kind.has_orders]
-        raise refuse("", f"a {problem.kind} plan has no dated orders; these kinds have: {', '.join(with_orders)}")
-    unrolled = load()(problem, solution, request)
+def dated_orders(problem: Problem, unrolled: Unrolled, request: OrderRequest) -> OrderBook:
     shipments = list(islice(unrolled.shipments, MOST_ORDERS + 1))
     if len(shipments) > MOST_ORDERS:
         raise refuse("", f"that would be more than {MOST_ORDERS} orders; ask for fewer days")

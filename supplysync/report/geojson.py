@@ -3,28 +3,18 @@
 from itertools import groupby
 from typing import Any
 
-from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import clock_text
-from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
 from supplysync.report.colours import colour
 from supplysync.report.ground import ROADS_CREDIT, Ground
 from supplysync.report.plan_map import PlanMap, Spot, Way
 from supplysync.report.wording import units_of
-from supplysync.sheets.write.solution import with_partial_plan
 
 _INSTANTS = {"arrival", "start", "departure", "return"}
 
 
-def require_places(problem: Problem) -> None:
-    if KINDS[problem.kind].parts.plan_map is None:
-        raise refuse("", f"{problem.kind} has no places, so its plans have no GeoJSON")
-
-
-def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
-    require_places(problem)
-    lay_out, shown = KINDS[problem.kind].parts.plan_map, with_partial_plan(problem, solution)
+def feature_collection(problem: Problem, solution: Solution, plan_map: PlanMap | None) -> dict[str, Any]:
     collection: dict[str, Any] = {
         "type": "FeatureCollection",
         "name": problem.name or problem.kind,
@@ -33,9 +23,8 @@ def feature_collection(problem: Problem, solution: Solution) -> dict[str, Any]:
         "partial": solution.partial is not None,
         "units": units_of(problem).model_dump(exclude_none=True),
     }
-    if lay_out is None or shown.plan is None:
+    if plan_map is None:
         return collection | {"axes": None, "features": []}
-    plan_map = lay_out(problem, shown)
     writer = _Writer(problem, plan_map, Ground(plan_map.survey, solution, sketch=False))
     features = [*map(writer.line, plan_map.ways), *map(writer.point, plan_map.spots)]
     axes = ["lon", "lat"] if writer.ground.on_globe else ["x", "y"]

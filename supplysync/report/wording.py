@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from math import floor, isclose
 
+from pluralizer import Pluralizer
+
 from supplysync.model.clock import SECONDS, clock_text
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Named, Problem, Units
 from supplysync.report.numbers import readable
-from supplysync.report.plurals import unit_after
 from supplysync.report.sections import Figure, counted, money
 
 Load = float | Mapping[str, float]
@@ -128,3 +129,9 @@ def notes(record: Named) -> str:
 def about(record: Named) -> list[str]:
     """A sentence with its notes, if it has any."""
     return [f"{called(record)}: {text}"] if (text := notes(record)) else []
+
+
+def unit_after(amount: float, unit: str) -> str:
+    """Units are named in the plural. In `cases of 12`, the word before `of` is the one that is counted."""
+    noun, of, rest = unit.partition(" of ")
+    return f"{Pluralizer().singular(noun)}{of}{rest}" if amount == 1 and noun else unit  # type: ignore[no-untyped-call]

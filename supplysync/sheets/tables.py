@@ -3,21 +3,26 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
-from supplysync.kinds.registry import KINDS
+from pydantic import BaseModel
+from rapidfuzz import process
+from rapidfuzz.distance import Indel
+
 from supplysync.model.clock import CLOCK_PATTERN
 from supplysync.model.dates import WEEKDAYS
 from supplysync.model.derived import DERIVED
+from supplysync.model.fields import Dimension, Headings
+from supplysync.model.records import Problem
 from supplysync.model.spelling import differs_by_a_word
-from supplysync.sheets.first_names import FIRST_NAMES
 from supplysync.sheets.units import parse_unit
 
 SETTINGS, ABOUT = "settings", "about"
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]][\s*:]*$")
 _OTHER_NAMES = re.compile(r"(?P<lat>latitude)$|(?P<lon>longitude|long|lng)$")
+_NO_NUMBER, _NO_OTHER_NAMES = Dimension(""), Headings()
+_DECLARED = {Dimension: "dimension", Headings: "headings"}
 
 Type = Literal["string", "number", "integer", "boolean", "date", "weekdays", "texts"]
 
@@ -32,9 +37,11 @@ class Column:
     plain: bool = True  # may hold one value
     spread: Literal["list", "map"] | None = None  # may be spread over columns name.1, name.2 or name.key
     parts: tuple[str, ...] = ()  # of each item of a list, as in windows.1.from
-    record_parts: bool = False  # whether they are a record's fields, not a pair's ends
+    record_parts: tuple["Column", ...] = ()  # if they are a record's fields, not a pair's ends
     clock: bool = False  # may hold a clock time
-    is_newer: bool = False  # than its kind's first release
+    dimension: Dimension = _NO_NUMBER
+    headings: Headings = _NO_OTHER_NAMES
+    default: Any = None
 
     @property
     def has_measures(self) -> bool:
@@ -47,15 +54,14 @@ class Tables:
     tables: dict[str, dict[str, Column]]
     matrices: dict[str, Column]  # by sheet name; their labels are the sibling field `ids`
     optional: set[str]  # the tables that may be left out
-    newer: set[str]  # the tables that came after their kind's first release
+    headings: dict[str, Headings]  # the tables' other names
 
 
 @cache
-def tables_of(kind: str) -> Tables:
-    schema = KINDS[kind].problem.model_json_schema()
+def tables_of(problem: type[Problem]) -> Tables:
+    schema = problem.model_json_schema()
     schema["properties"].pop(DERIVED, None)
-    layout = Tables({}, {}, {}, set(), set())
-    first_names = FIRST_NAMES.get(kind, {})
+    tables = Tables({}, {}, {}, set(), {})
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
         if "$ref" in node:
@@ -63,7 +69,9 @@ def tables_of(kind: str) -> Tables:
         choices = node.get("anyOf") or node.get("oneOf")
         return [form for choice in choices for form in forms(choice)] if choices else [node] * (node["type"] != "null")
 
-    def fields(record: dict[str, Any], prefix: str = "", *, in_table: bool = False) -> Iterator[Column]:
+    def fields(
+        record: dict[str, Any], model: type[BaseModel], prefix: str = "", *, in_table: bool = False
+    ) -> Iterator[Column]:
         for name, node in record["properties"].items():
             shapes, required = forms(node), name in record.get("required", [])
             last = shapes[-1]
@@ -76,22 +84,26 @@ def tables_of(kind: str) -> Tables:
             item = items[-1]
             about = " ".join(node.get("description", "").replace("`", "").split())
             about += f" Default: {node['default']}." if node.get("default") not in (None, "") else ""
-            column = Column(prefix + name, "number", about.strip(), required)
+            field = model.model_fields[name]
+            records = _records_in(field.annotation)
+            declared = {_DECLARED[type(each)]: each for each in field.metadata if type(each) in _DECLARED}
+            column = Column(prefix + name, "number", about.strip(), required, default=node.get("default"), **declared)
             if "properties" in last:
-                yield from fields(last, f"{name}.")
+                yield from fields(last, records[0], f"{name}.")
             elif in_table and ("properties" in item or item["type"] == "array"):
-                parts, named = tuple(item.get("properties", ("from", "to"))), "properties" in item
+                named = tuple(part for each in records for part in fields(item, each))
+                parts = tuple(part.name for part in named) or ("from", "to")
                 yield replace(column, plain=False, spread="list", parts=parts, record_parts=named, clock=True)
             elif "properties" in item:
-                layout.tables[name] = by_name(name, fields(item, in_table=True))
-                layout.optional.update([] if required else [name])
-                layout.newer.update([name] * (kind in FIRST_NAMES and name not in first_names))
+                tables.tables[name] = {c.name: c for c in fields(item, records[0], in_table=True)}
+                tables.optional.update([] if required else [name])
+                tables.headings[name] = column.headings
             elif tuple(item.get("enum", ())) == WEEKDAYS:
                 yield replace(column, type="weekdays", spread="list")
             elif item.get("format") == "date":
                 yield replace(column, type="date")
             elif item["type"] == "array":
-                layout.matrices[name] = replace(column, clock=name == "durations")
+                tables.matrices[name] = replace(column, clock=name == "durations")
             elif last["type"] == "array" and item["type"] == "string":
                 yield from [replace(column, type="texts", spread="list")] * (name != "ids")
             else:
@@ -104,12 +116,14 @@ def tables_of(kind: str) -> Tables:
                     clock=any(each.get("pattern") == CLOCK_PATTERN for each in items),
                 )
 
-    def by_name(table: str, columns: Iterator[Column]) -> dict[str, Column]:
-        first = first_names.get(table, "").split()
-        return {c.name: replace(c, is_newer=table in first_names and c.name not in first) for c in columns}
+    tables.settings.update((column.name, column) for column in fields(schema, problem))
+    return tables
 
-    layout.settings.update(by_name(SETTINGS, fields(schema)))
-    return layout
+
+def _records_in(annotation: Any) -> tuple[type[BaseModel], ...]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return (annotation,)
+    return tuple(record for each in get_args(annotation) for record in _records_in(each))
 
 
 def plain_name(text: str) -> str:
@@ -149,7 +163,7 @@ def misspelling_of(heading: str, names: list[str]) -> str | None:
         plain = plain_name(word[:200])
         # Two more letters make another word of a short name: country is no slip for count.
         near = [name for name in by_name if len(name) > 5 or len(plain) <= len(name) + 1]
-        for close in get_close_matches(plain, near, cutoff=0.8):
+        for close, _, _ in process.extract(plain, near, scorer=Indel.normalized_similarity, score_cutoff=0.8):
             if not differs_by_a_word(_UNIT.sub("", word[:200]), by_name[close]):
                 return by_name[close]
     # A setting given without the object that it belongs to.

@@ -8,6 +8,8 @@ from typing import Annotated
 from pydantic import Field
 
 from supplysync.model.errors import Fault
+from supplysync.model.fields import AS_DEMAND_RATE, Dimension
+from supplysync.model.places.cautions import listed
 from supplysync.model.pricing import Ledger, PartyKey, Pricing
 from supplysync.model.records import WHOLE, Amount, Named, Natural
 
@@ -18,15 +20,15 @@ Horizon = Annotated[int, Field(ge=1, le=LONGEST_HORIZON), WHOLE]
 class Stockist(Named):
     """A party that meets a steady demand from stock, which it orders in a fixed cycle."""
 
-    demand_rate: Amount
+    demand_rate: Annotated[Amount, Dimension("quantity/day"), AS_DEMAND_RATE]
     """Units per day."""
-    order_cost: Amount
+    order_cost: Annotated[Amount, Dimension("money")]
     """Money per order."""
-    holding_cost: Amount
+    holding_cost: Annotated[Amount, Dimension("money/quantity/day")]
     """Money per unit in stock per day."""
-    min_cycle: Natural | None = None
+    min_cycle: Annotated[Natural | None, Dimension("day")] = None
     """Fewest days between deliveries."""
-    max_cycle: Natural | None = None
+    max_cycle: Annotated[Natural | None, Dimension("day")] = None
     """Most days between deliveries."""
 
     def cycle_range(self, horizon: int) -> tuple[int, int]:
@@ -101,3 +103,11 @@ def clashing_cycle_ranges(
         if len(left) < len(periods):
             narrowing.append(f"{record.id!r} ({shortest} to {longest})")
         periods = left
+
+
+def free_holding(stockists: Sequence[Stockist]) -> Iterator[str]:
+    if free := [each for each in stockists if each.demand_rate and not each.holding_cost and not each.max_cycle]:
+        yield (
+            f"holding_cost is 0 and there is no max_cycle for {listed(free)}. In the baseline each orders only once in "
+            "max_horizon days and its supplier stocks that order, which inflates the saving."
+        )

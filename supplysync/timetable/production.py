@@ -4,19 +4,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from math import fsum
-from typing import Any
+from typing import Annotated, Any
 
 from supplysync.model.errors import Fault
+from supplysync.model.fields import Dimension
 from supplysync.model.records import Amount, Named, Positive
 from supplysync.timetable.cycles import economic_cycle
 
 
 class Producer(Named):
-    setup_cost: Amount
+    setup_cost: Annotated[Amount, Dimension("money")]
     """Money per production run."""
-    holding_cost: Amount
+    holding_cost: Annotated[Amount, Dimension("money/quantity/day")]
     """Money per unit in stock per day."""
-    production_rate: Positive
+    production_rate: Annotated[Positive, Dimension("quantity/day")]
     """Units per day while a run lasts. It must exceed total demand."""
 
     def rate_faults(self, field: str, demand: float) -> Iterator[Fault]:

@@ -13,6 +13,7 @@ from supplysync.entry.solve import warm_up
 from supplysync.examples import example_index, read_example
 from supplysync.jit.compilation import when_compiling
 from supplysync.kinds.registry import KINDS
+from supplysync.sheets.tables import tables_of
 from tests.support import ONE_OF_EACH, changed, evaluate_checked, priced_cases, solve_checked
 
 PRICED = priced_cases()
@@ -104,3 +105,13 @@ def test_loading_a_problem_does_not_load_the_solvers():
         "import supplysync as s, sys; s.load_problem('replenishment-1'); print({'numba', 'highspy'} & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_number_in_a_problem_declares_its_dimension(kind):
+    tables = tables_of(KINDS[kind].problem)
+    columns = [c for each in (tables.settings, tables.matrices, *tables.tables.values()) for c in each.values()]
+    numbers = [part for c in columns for part in c.record_parts or [c] if part.type in ("number", "integer")]
+    words = "money quantity distance time room work hour day period year degree count share factor"
+    assert numbers
+    assert [c.name for c in numbers if not {c.dimension.of, *c.dimension.per} <= set(words.split())] == []

@@ -37,7 +37,7 @@ def small(name):
 def extreme_problem(name, seed):
     """Keeps each random change that leaves the problem legal."""
     draw, problem = random.Random(seed), small(name)
-    layout = tables_of(problem["kind"])
+    layout = tables_of(KINDS[problem["kind"]].problem)
     fields = [(None, column) for column in layout.settings.values()]
     fields += [(table, column) for table, columns in layout.tables.items() for column in columns.values()]
     for table, column in draw.choices(

@@ -10,9 +10,8 @@ from itertools import accumulate
 import pytest
 
 import supplysync
-from supplysync.entry.export import export_orders
+from supplysync.entry.export import export_orders, order_book
 from supplysync.examples import read_example
-from supplysync.orders.book import order_book
 from supplysync.orders.request import OrderRequest
 from tests.support import changed, fault
 

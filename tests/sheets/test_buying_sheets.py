@@ -1,4 +1,4 @@
-"""The sheets and columns for expiry and uncertain demand, and older workbooks that use their names for other things."""
+"""The sheets and columns for expiry and uncertain demand."""
 
 import pytest
 
@@ -82,16 +82,14 @@ def test_a_lift_that_could_be_either_is_refused(cell, heading):
     ("table", "text", "field"),
     [
         ("items", "id,value,Until\nnut,1,further notice\n", "until"),
-        ("items", "id,value,Like\nnut,1,very much\n", "like"),
         ("stocks", "site,item,Backorders\nW,nut,12\n", "backorders"),
         ("demands", f"site,item,date,quantity,Extra\nW,nut,{MON},1,ring first\n", "extra"),
         ("history", "site,item,date,quantity,Price\nW,nut,2026-12-01,1,list\n", "price"),
     ],
 )
-def test_an_older_column_with_a_newer_name_stays_a_note(table, text, field):
-    problem, warnings = chain(**{table: text})
-    assert not getattr(getattr(problem, table)[0], field)
-    assert f"Column {field.title()!r} was" in warnings
+def test_a_column_with_a_fields_name_is_that_field(table, text, field):
+    with pytest.raises(supplysync.InvalidInput, match=f"{field.title()}.*must be"):
+        chain(**{table: text})
 
 
 def test_a_wrong_date_is_no_note():
@@ -99,14 +97,18 @@ def test_a_wrong_date_is_no_note():
         chain(items="id,value,until\nnut,1,31 Janury 2027\n")
 
 
-def test_a_near_miss_of_a_newer_name_only_warns():
-    _, warnings = chain(
-        settings=CHAIN["settings"] + "review_day,3\n",
-        items="id,value,groups\nnut,1,a\n",
-        event="what,when\nFair,May\n",
-        lots="lot,supplier\n1,S\n",
-    )
-    assert all(name in warnings for name in ("'review_days'?", "'group'?", "'events'?", "Sheet 'lots' was ignored"))
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        ({"settings": CHAIN["settings"] + "review_day,3\n"}, "did you mean 'review_days'"),
+        ({"items": "id,value,groups\nnut,1,a\n"}, "did you mean 'group'"),
+        ({"event": "what,when\nFair,May\n"}, "did you mean 'events'"),
+        ({"lots": "site,item,quantity\nW,nut,1\n"}, "the column expires is required"),
+    ],
+)
+def test_no_rule_is_lost_to_a_near_miss(sheets, words):
+    with pytest.raises(supplysync.InvalidInput, match=words):
+        chain(**sheets)
 
 
 def till(heading, *cells, quantities=(1, 3, 2)):

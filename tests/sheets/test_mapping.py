@@ -4,6 +4,7 @@ import pytest
 
 import supplysync
 from supplysync.entry.load import validate_problem
+from supplysync.kinds.registry import KINDS
 from supplysync.sheets.files import File
 from supplysync.sheets.mapping import ImportRefused, mapping_of
 from supplysync.sheets.read import read_files
@@ -26,7 +27,7 @@ def completed(mapping):
 
 def read(files, mapping=None, kind=None):
     given = [File(f"{name}.csv", text.encode()) for name, text in files.items()]
-    return read_files(given, None, 10**7, validate_problem, mapping_of(mapping, kind))
+    return read_files(given, None, 10**7, validate_problem, KINDS, mapping_of(mapping, kind))
 
 
 def proposal_for(files):

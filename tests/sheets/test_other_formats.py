@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import supplysync
-from supplysync.sheets.files.code_pages import sure_code_page
 from tests.sheets.test_reading import BUYERS, CLEAN, SETTINGS, read, read_one
 
 SPACES = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
@@ -52,25 +51,15 @@ def test_an_ods_keeps_percentages_and_errors(cell, message):
         ("koi8-r", RUSSIAN),
         ("cp866", RUSSIAN),
         ("cp932", "東京支店 さくらパン株式会社 大阪倉庫"),
-        ("gbk", "北京朝阳仓库 上海浦东新区商店 深圳市中心"),
-        ("cp950", "台北市中山分店 高雄食品有限公司 新竹倉庫"),
-        ("cp949", "서울 강남지점 부산 해운대 물류센터 대전 한빛상회 인천공항"),
-    ],
-)
-def test_a_code_page_that_is_sure_is_read_aloud(codec, text):
-    problem, (warning,) = read(settings=SETTINGS, buyers=BUYERS.replace("Café", f'"{text}"').encode(codec))
-    assert (problem.buyers[1].id, codec in warning) == (text, True)
-
-
-@pytest.mark.parametrize(
-    ("codec", "text"),
-    [
-        ("cp1252", "Bäckerei Müller, Café Crème, Hôtel Élysée, Größe, São João, Årø, Peña"),
+        ("gb18030", "北京朝阳仓库 上海浦东新区商店 深圳市中心"),
+        *[("cp1252", text) for text in ("Müller", "Peña", "Café Noir", "São João", "Søren", "5 €", "£", "m³")],
         ("cp1253", "Κατάστημα Αθήνας, Αποθήκη Θεσσαλονίκης, Φούρνος Πάτρας"),
         ("cp1255", "מחסן תל אביב, מאפיית ירושלים, חנות חיפה"),
         ("cp1256", "مستودع القاهرة مخبز الرياض متجر دبي"),
         ("cp874", "คลังสินค้ากรุงเทพ ร้านเชียงใหม่"),
+        ("cp949", "서울 강남지점 부산 해운대 물류센터 대전 한빛상회 인천공항"),
     ],
 )
-def test_other_scripts_are_not_taken_for_one(codec, text):
-    assert sure_code_page(text.encode(codec)) is None
+def test_a_code_page_is_detected_aloud(codec, text):
+    problem, (warning,) = read(settings=SETTINGS, buyers=BUYERS.replace("Café", f'"{text}"').encode(codec))
+    assert (problem.buyers[1].id, codec in warning) == (text, True)

@@ -8,9 +8,9 @@ import pytest
 
 import supplysync
 from supplysync.entry.export import export_solution
+from supplysync.entry.load import read_plan
 from supplysync.model.solution import Run
 from supplysync.sheets.files import File
-from supplysync.sheets.read.plan import read_plan_files
 from tests.support import priced
 
 PRICED = sorted(path.stem for path in (Path(__file__).parents[1] / "priced").glob("*.json"))
@@ -31,7 +31,7 @@ def solved(name, **changes):
 
 
 def read_back(problem, content):
-    return read_plan_files(problem, [File("plan", content)], None, 10**8)
+    return read_plan(problem, [File("plan", content)], None, 10**8)
 
 
 def edited(name, edit, **changes):

@@ -9,6 +9,7 @@ import supplysync
 from supplysync.entry.export import export_problem
 from supplysync.entry.load import validate_problem
 from supplysync.examples import example_names, read_example
+from supplysync.kinds.registry import KINDS
 from supplysync.sheets.files import File
 from supplysync.sheets.read import read_files
 from supplysync.sheets.tables import tables_of
@@ -23,11 +24,11 @@ BUYERS = HEADER + "007,1250.5,78,0.031,52\nCafé,2,36,0.045,63\n"
 
 def read(encoding=None, most_bytes=10**7, **files):
     given = [File(f"{name}.csv", text if isinstance(text, bytes) else text.encode()) for name, text in files.items()]
-    return read_files(given, encoding, most_bytes, validate_problem)
+    return read_files(given, encoding, most_bytes, validate_problem, KINDS)
 
 
 def read_one(content, name="p.xlsx", most_bytes=10**8):
-    return read_files([File(name, content)], None, most_bytes, validate_problem)
+    return read_files([File(name, content)], None, most_bytes, validate_problem, KINDS)
 
 
 CLEAN = read(settings=SETTINGS, buyers=BUYERS)[0]
@@ -53,7 +54,7 @@ def test_a_template_reads_back_to_the_same_problem(source, suffix):
 
 def test_every_column_is_explained():
     for kind in {read_example(name)["kind"] for name in example_names()}:
-        layout = tables_of(kind)
+        layout = tables_of(KINDS[kind].problem)
         columns = [*layout.settings.values(), *(c for table in layout.tables.values() for c in table.values())]
         assert [column.name for column in columns if not column.description] == ["kind"]
 
@@ -78,12 +79,13 @@ def test_files_as_people_save_them_give_the_same_problem(buyers):
     assert read(Settings=SETTINGS, **{"March - Buyers": buyers})[0] == CLEAN
 
 
-def test_a_code_page_is_assumed_aloud_or_named():
+def test_an_encoding_is_detected_aloud_or_named():
     buyers = BUYERS.replace("Café", "Łódź").encode("cp1250")
-    assert "Windows-1252" in read(settings=SETTINGS, buyers=buyers)[1][0]
+    assert "name its encoding" in read(settings=SETTINGS, buyers=buyers)[1][0]
+    problem, warnings = read("cp1250", settings=SETTINGS.encode("utf-16"), buyers=buyers)
+    assert (problem.buyers[1].id, warnings) == ("Łódź", [])
     with pytest.raises(supplysync.InvalidInput, match=r"row 3.*name its encoding"):
-        read(settings=SETTINGS, buyers=BUYERS.replace("Café", "Москва").encode("cp1251"))
-    assert read("cp1250", settings=SETTINGS, buyers=buyers)[0].buyers[1].id == "Łódź"
+        read("ascii", settings=SETTINGS, buyers=buyers)
 
 
 def test_extra_columns_become_metadata_and_extra_sheets_are_ignored():

@@ -170,11 +170,10 @@ def test_a_working_day_reads_back(name, suffix):
     assert (read_back.model_dump(), warnings) == (problem.model_dump(), [])
 
 
-def test_an_older_workbook_may_use_newer_names_for_other_things():
-    others = {"shipments": "ref,carrier\n1,x\n", "shipment": "a,b\n", "settings": GLOBE["settings"] + "units,kg\n"}
-    problem, _ = customers("Location,Pickup,Needs,Window,Pickups", "Back door,yes,a call,am,2", **others)
+def test_a_location_that_names_no_row_of_a_matrix_is_a_note():
+    problem, _ = customers("Location,metadata.Pickup", "Back door,yes")
     assert not problem.has_working_day
-    assert set(problem.customers[0].metadata) == {"Location", "Pickup", "Needs", "Window", "Pickups"}
+    assert problem.customers[0].metadata == {"Location": "Back door", "Pickup": "yes"}
 
 
 @pytest.mark.parametrize(

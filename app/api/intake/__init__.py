@@ -80,7 +80,7 @@ def read_upload(
     files: list[File], encoding: str | None, limits: Limits, mapping: ImportMapping | None = None
 ) -> tuple[NewProblem, list[str]]:
     problem, warnings = read_files(
-        files, encoding, limits.max_unpacked_bytes, lambda document: _admit(document, limits), mapping
+        files, encoding, limits.max_unpacked_bytes, lambda document: _admit(document, limits), KINDS, mapping
     )
     return _to_store(problem), warnings
 

@@ -9,11 +9,10 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.settings import Limits
-from supplysync.entry.load import validate_plan, validate_problem
+from supplysync.entry.load import read_plan, validate_plan, validate_problem
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import refuse
 from supplysync.sheets.files import File
-from supplysync.sheets.read.plan import read_plan_files
 
 _LARGEST_MAPPING = 2**18
 
@@ -48,5 +47,5 @@ async def form_in(request: Request, body: bytes, *fields: str) -> tuple[list[Fil
 
 def read_plan_upload(stored: str, files: list[File], encoding: str | None, limits: Limits) -> str:
     problem = validate_problem(parse_json(stored))
-    document, warnings = read_plan_files(problem, files, encoding, limits.max_unpacked_bytes)
+    document, warnings = read_plan(problem, files, encoding, limits.max_unpacked_bytes)
     return f'{{"warnings":{json.dumps(warnings)},"plan":{validate_plan(problem, document).model_dump_json()}}}'

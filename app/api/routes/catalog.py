@@ -11,7 +11,6 @@ from app.api.access import Tenant
 from app.api.bodies import digest, raw_json
 from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import documented
-from app.api.heading_units import heading_units
 from app.api.service import ServiceOf
 from app.store.records import NotFound
 from supplysync.entry.export import export_problem
@@ -88,8 +87,7 @@ def list_kinds() -> KindList:
 @router.get("/v1/page", include_in_schema=False)
 def get_page_settings(service: ServiceOf) -> dict[str, Any]:
     """It needs a key, since the address of the tiles may hold one of the operator's."""
-    units = {kind: heading_units(kind) for kind in KINDS}
-    return {"tiles": service.settings.map_tiles, "attribution": service.settings.map_attribution, "units": units}
+    return {"tiles": service.settings.map_tiles, "attribution": service.settings.map_attribution}
 
 
 @router.get("/v1/examples")

@@ -18,13 +18,13 @@ from app.models import Document
 from app.settings import Limits
 from supplysync import Evaluation, Solution
 from supplysync.entry.compare import Comparison, compare
+from supplysync.entry.export import geojson_of
 from supplysync.entry.load import validate_plan, validate_problem
 from supplysync.kinds.registry import KINDS
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import faults_under, refuse
 from supplysync.model.records import Problem
 from supplysync.model.validation import validate
-from supplysync.report.geojson import feature_collection
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
@@ -78,7 +78,7 @@ def _priced(
 def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
     problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
     has_map = KINDS[problem.kind].parts.plan_map and evaluation.objective is not None
-    geojson = feature_collection(problem, solution) if has_map else None
+    geojson = geojson_of(problem, solution) if has_map else None
     return PlanTrial(evaluation=evaluation, geojson=geojson).model_dump_json()
 
 

@@ -8,10 +8,12 @@ from supplysync.kinds.distribution.evaluate.earlier_solutions import stands_as_s
 from supplysync.kinds.distribution.output.briefing import briefing
 from supplysync.kinds.distribution.output.headlines import HEADLINES
 from supplysync.kinds.distribution.output.orders import unroll
-from supplysync.kinds.distribution.output.sheets import sheets
+from supplysync.kinds.distribution.output.sheets import read_orders, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.kinds.distribution.sheet_rules import drop_line_totals, refuse_mixed_units
 from supplysync.kinds.parts import LazyModule, Parts
 from supplysync.search.methods import own
+from supplysync.sheets.read.readers import SheetRules
 
 if TYPE_CHECKING:
     from supplysync.kinds.distribution import solve
@@ -37,4 +39,6 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     sheets=sheets,
     unroll=lambda: unroll,
     stands_as_stored=stands_as_stored,
+    sheet_rules=SheetRules(refuse_mixed_units, drop_line_totals),
+    plan_readers={"orders": read_orders},
 )

@@ -8,6 +8,7 @@ from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.output.briefing import briefing
 from supplysync.kinds.last_mile.output.paths import driven_paths
 from supplysync.kinds.last_mile.output.plan_map import plan_map
+from supplysync.kinds.last_mile.output.read_back import read_routes
 from supplysync.kinds.last_mile.output.schedule import schedule
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.settings import LastMileAlnsSettings, LastMileGeneticSettings
@@ -63,4 +64,5 @@ PARTS = Parts[LastMileProblem, LastMilePlan](
     plan_map=plan_map,
     schedule=schedule,
     paths=driven_paths,
+    plan_readers={"routes": read_routes},
 )

@@ -7,6 +7,15 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Field, Tag
 
 from supplysync.model.errors import Fault
+from supplysync.model.fields import (
+    AS_CAPACITY,
+    AS_DESTINATION,
+    AS_ORIGIN,
+    AS_QUANTITY,
+    AS_RETAILERS,
+    AS_SUPPLIERS,
+    Dimension,
+)
 from supplysync.model.records import WHOLE, Amount, Id, Named, Natural, Problem, Record, Whole, duplicate_ids, repeats
 from supplysync.model.solution import Solution
 
@@ -24,63 +33,63 @@ def in_period(value: float | list[float], period: int) -> float:
 
 
 class Scenario(Named):
-    probability: float = Field(ge=0, le=1, strict=True)
+    probability: Annotated[float, Dimension("share")] = Field(ge=0, le=1, strict=True)
     """All scenarios' probabilities sum to 1."""
 
 
 class Supplier(Named):
-    startup_cost: ByPeriod
+    startup_cost: Annotated[ByPeriod, Dimension("money")]
     """Money for a period in which it ships."""
-    unit_cost: ByPeriod
+    unit_cost: Annotated[ByPeriod, Dimension("money/quantity")]
     """Money per unit."""
-    capacity: ByPeriod
+    capacity: Annotated[ByPeriod, Dimension("quantity/period"), AS_CAPACITY]
     """Units per period, before flexibility."""
-    flexibility: float = Field(0, ge=0, le=1000, strict=True)
+    flexibility: Annotated[float, Dimension("share")] = Field(0, ge=0, le=1000, strict=True)
     """The share by which it can exceed its capacity."""
 
 
 class Manufacturer(Named):
-    capacity: ByPeriod
+    capacity: Annotated[ByPeriod, Dimension("quantity/period"), AS_CAPACITY]
     """Units per period."""
 
 
 class Distributor(Named):
-    holding_cost: ByPeriod
+    holding_cost: Annotated[ByPeriod, Dimension("money/quantity/period")]
     """Money per unit in stock at a period's end."""
-    storage_capacity: ByPeriod
+    storage_capacity: Annotated[ByPeriod, Dimension("quantity")]
     """Units in stock at a period's end."""
-    initial_stock: Amount = 0
+    initial_stock: Annotated[Amount, Dimension("quantity")] = 0
     """Units at the start. The horizon must end with no more."""
 
 
 class Store(Named):
-    due_day: Whole
+    due_day: Annotated[Whole, Dimension("day")]
     """The day of each period by which its order should arrive."""
-    delay_penalty: Amount
+    delay_penalty: Annotated[Amount, Dimension("money/quantity")]
     """Money per unit that arrives late."""
-    shortage_penalty: Amount
+    shortage_penalty: Annotated[Amount, Dimension("money/quantity")]
     """Money per unit of a lost order."""
 
 
 class Lane(Record):
-    origin: Id
+    origin: Annotated[Id, AS_ORIGIN]
     """A supplier, manufacturer or distributor."""
-    destination: Id
+    destination: Annotated[Id, AS_DESTINATION]
     """One echelon on from the origin."""
-    days: Whole
+    days: Annotated[Whole, Dimension("day")]
     """Days in transit."""
-    unit_cost: ByPeriod = 0
+    unit_cost: Annotated[ByPeriod, Dimension("money/quantity")] = 0
     """Money per unit."""
 
 
 class Order(Record):
     scenario: Id
     """A scenario's id."""
-    period: Natural
+    period: Annotated[Natural, Dimension("count")]
     """Counted from 1."""
     retailer: Id
     """A retailer's id."""
-    quantity: Amount
+    quantity: Annotated[Amount, Dimension("quantity"), AS_QUANTITY]
     """Units."""
 
 
@@ -91,21 +100,21 @@ class MultiPeriodProblem(Problem):
     """Suppliers, manufacturers, distributors and retailers, over periods and demand scenarios."""
 
     kind: Literal["multi_period"]
-    periods: Annotated[int, Field(ge=1, le=3660), WHOLE]
+    periods: Annotated[int, Field(ge=1, le=3660), WHOLE, Dimension("count")]
     """How many periods the plan covers."""
-    days_per_period: Annotated[int, Field(ge=1, le=366), WHOLE] = 7
+    days_per_period: Annotated[int, Field(ge=1, le=366), WHOLE, Dimension("day/period")] = 7
     """Days from one period's start to the next's."""
-    service_value: Amount | None = None
+    service_value: Annotated[Amount | None, Dimension("money/quantity")] = None
     """Money per unit that is not on time. Give this or `cost_weight`."""
-    cost_weight: float | None = Field(None, ge=0, le=1, strict=True)
+    cost_weight: Annotated[float | None, Dimension("share")] = Field(None, ge=0, le=1, strict=True)
     """From 0 (only service counts) to 1 (only cost counts); `service_value` is derived from it."""
     commit_suppliers: bool = Field(False, strict=True)
     """Whether a period's start-ups must be the same in all scenarios."""
     scenarios: list[Scenario] = Field(min_length=1)
-    suppliers: list[Supplier] = Field(min_length=1)
+    suppliers: Annotated[list[Supplier], AS_SUPPLIERS] = Field(min_length=1)
     manufacturers: list[Manufacturer] = Field(min_length=1)
     distributors: list[Distributor] = Field(min_length=1)
-    retailers: list[Store] = Field(min_length=1)
+    retailers: Annotated[list[Store], AS_RETAILERS] = Field(min_length=1)
     lanes: list[Lane]
     demands: list[Order]
 

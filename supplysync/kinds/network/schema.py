@@ -3,20 +3,21 @@
 from collections.abc import Iterator
 from functools import cached_property
 from math import fsum, inf
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from supplysync.jit.arrays import Flags, Floats, floats
 from supplysync.model.errors import Fault
+from supplysync.model.fields import AS_RETAILERS, Dimension
 from supplysync.model.places import Place, PlaceTables, Travel, travel_faults
 from supplysync.model.places.cautions import listed
 from supplysync.model.places.geography import Geography
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.pricing import TOLERANCE, exceeds
 from supplysync.model.records import Amount, Id, Natural, Record, Whole, duplicate_ids
-from supplysync.timetable.cycles import Horizon, Stockist, clashing_cycle_ranges, empty_cycle_ranges
+from supplysync.timetable.cycles import Horizon, Stockist, clashing_cycle_ranges, empty_cycle_ranges, free_holding
 from supplysync.timetable.production import Producer
 
 
@@ -25,13 +26,13 @@ class Factory(Producer, Place):
 
 
 class Warehouse(Place):
-    operating_cost: Amount
+    operating_cost: Annotated[Amount, Dimension("money/day")]
     """Money per day while it is open."""
-    order_cost: Amount
+    order_cost: Annotated[Amount, Dimension("money")]
     """Money per order."""
-    holding_cost: Amount
+    holding_cost: Annotated[Amount, Dimension("money/quantity/day")]
     """Money per unit in stock per day."""
-    max_throughput: Amount | None = None
+    max_throughput: Annotated[Amount | None, Dimension("quantity/day")] = None
     """Units per day: a limit on the sum of its retailers' demand rates."""
     must_open: bool = Field(False, strict=True)
     """It is open in every plan. If it serves nobody, it pays `operating_cost` only."""
@@ -46,12 +47,12 @@ class Echelons(RoadProblem):
 
     manufacturer: Factory
     warehouses: list[Warehouse] = Field(min_length=1)
-    retailers: list[Retailer] = Field(min_length=1)
-    max_warehouses: Natural | None = None
+    retailers: Annotated[list[Retailer], AS_RETAILERS] = Field(min_length=1)
+    max_warehouses: Annotated[Natural | None, Dimension("count")] = None
     """The most that may be open, counting those that must."""
-    dwell_days: Whole = 1
+    dwell_days: Annotated[Whole, Dimension("day")] = 1
     """Days that goods spend in a warehouse before they can leave."""
-    max_horizon: Horizon = 365
+    max_horizon: Annotated[Horizon, Dimension("day")] = 365
     """The longest production cycle, in days."""
     travel: Travel = Travel()
 
@@ -109,6 +110,10 @@ class Echelons(RoadProblem):
         sites = 1 + np.arange(len(self.warehouses))
         retailers = 1 + len(sites) + np.arange(len(self.retailers))
         return self.geography.distance(0, sites), self.geography.distance(sites[:, None], retailers)
+
+    def cautions(self) -> Iterator[str]:
+        yield from super().cautions()
+        yield from free_holding(self.retailers)
 
     def faults(self) -> Iterator[Fault]:
         yield from self.manufacturer.rate_faults("manufacturer", self.demand)
@@ -174,9 +179,9 @@ class NetworkProblem(Echelons):
     """A manufacturer serves retailers through warehouses, each delivery priced by its distance."""
 
     kind: Literal["network"]
-    cost_per_distance: Amount
+    cost_per_distance: Annotated[Amount, Dimension("money/distance")]
     """Money per delivery per unit of one-way distance."""
-    cost_per_unit_distance: Amount = 0
+    cost_per_unit_distance: Annotated[Amount, Dimension("money/quantity/distance")] = 0
     """Money per unit shipped per unit of one-way distance, on top of `cost_per_distance`."""
 
     @property

@@ -8,6 +8,7 @@ from supplysync.kinds.network_routing.evaluate import evaluate_network_routing
 from supplysync.kinds.network_routing.output.briefing import briefing
 from supplysync.kinds.network_routing.output.paths import driven_paths
 from supplysync.kinds.network_routing.output.plan_map import plan_map
+from supplysync.kinds.network_routing.output.read_back import read_routes
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.kinds.parts import LazyModule, Parts
 from supplysync.search.methods import own
@@ -41,4 +42,5 @@ PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     plan_map=plan_map,
     paths=driven_paths,
     unroll=lambda: orders.unroll,
+    plan_readers={"routes": read_routes},
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -11,6 +11,7 @@ from supplysync.jit.arrays import Floats
 from supplysync.kinds.network.schema import Echelons, NetworkPlan
 from supplysync.kinds.network_routing.echelon import Echelon
 from supplysync.model.errors import Fault
+from supplysync.model.fields import AS_FLEET, Dimension
 from supplysync.model.places import shared_ids
 from supplysync.model.places.geography import shortest_from
 from supplysync.model.pricing import exceeds
@@ -24,11 +25,11 @@ class NetworkRoutingProblem(Echelons):
     """A manufacturer serves retailers through warehouses, by trucks that combine and split deliveries."""
 
     kind: Literal["network_routing"]
-    vehicle_types: list[Truck] = Field(min_length=1)
+    vehicle_types: Annotated[list[Truck], AS_FLEET] = Field(min_length=1)
     """Any number of each is at every origin."""
-    split_unit: Amount | None = None
+    split_unit: Annotated[Amount | None, Dimension("quantity")] = None
     """Splits are multiples of this; 0 is any amount. Default: 1 if all demands and capacities are whole, else 0."""
-    location_cost_per_distance: Amount | None = None
+    location_cost_per_distance: Annotated[Amount | None, Dimension("money/distance")] = None
     """The price of distance when the baseline picks its sites. Default: the largest type's, there and back."""
 
     @cached_property

@@ -6,9 +6,9 @@ from supplysync.kinds.parts import LazyModule, Parts
 from supplysync.kinds.perishable.briefing import briefing
 from supplysync.kinds.perishable.details import PerishableDetails
 from supplysync.kinds.perishable.evaluate import evaluate_perishable
-from supplysync.kinds.perishable.schedule import schedule
 from supplysync.kinds.perishable.schema import PerishablePlan, PerishableProblem
 from supplysync.kinds.perishable.settings import HybridAnnealingSettings, RepairingSettings
+from supplysync.kinds.perishable.sheets import read_trips, schedule
 from supplysync.search.methods import own, published
 
 if TYPE_CHECKING:
@@ -42,4 +42,6 @@ PARTS = Parts[PerishableProblem, PerishablePlan](
     figures=lambda: figures.figures,
     briefing=briefing,
     schedule=schedule,
+    plan_readers={"trips": read_trips},
+    exact_times={"trips": "pickup", "jobs": "start"},
 )

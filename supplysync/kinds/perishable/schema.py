@@ -1,11 +1,12 @@
 """A perishable problem and its plan."""
 
 from collections.abc import Iterator
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from supplysync.model.errors import Fault
+from supplysync.model.fields import AS_CAPACITY, AS_COUNT, Dimension
 from supplysync.model.pricing import clock_slack, exceeds
 from supplysync.model.records import (
     Amount,
@@ -23,29 +24,29 @@ from supplysync.model.records import (
 
 
 class Plant(Named):
-    travel_time: Clock
+    travel_time: Annotated[Clock, Dimension("time")]
     """Time between it and the distributor, one way."""
-    production_rate: Positive = 1
+    production_rate: Annotated[Positive, Dimension("work/time")] = 1
     """Work done per unit of time."""
 
 
 class Carrier(Record):
-    capacity: Positive
+    capacity: Annotated[Positive, Dimension("quantity"), AS_CAPACITY]
     """In the unit of the jobs' sizes."""
-    count: Natural = 1
+    count: Annotated[Natural, Dimension("count"), AS_COUNT] = 1
     """Vehicles, all alike."""
 
 
 class PerishableJob(Named):
-    size: Amount
+    size: Annotated[Amount, Dimension("quantity")]
     """The room that it takes in a vehicle."""
-    work: Amount | None = None
+    work: Annotated[Amount | None, Dimension("work")] = None
     """It takes work / production_rate anywhere. Give this or `processing_times`."""
-    processing_times: dict[Id, Clock] | None = None
+    processing_times: Annotated[dict[Id, Clock] | None, Dimension("time")] = None
     """Time by manufacturer; those not listed cannot make it."""
-    lifespan: Clock | None = None
+    lifespan: Annotated[Clock | None, Dimension("time")] = None
     """Most time from being finished to being delivered."""
-    handling_time: Clock = 0
+    handling_time: Annotated[Clock, Dimension("time")] = 0
     """Time that it adds to its trip."""
 
     def time_at(self, plant: Plant) -> float | None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from math import fsum
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from supplysync.model.errors import Fault
+from supplysync.model.fields import AS_RETAILERS, Dimension
 from supplysync.model.records import Amount, Id, Natural, Problem, Record, Whole, duplicate_ids
-from supplysync.timetable.cycles import Horizon, Stockist, clashing_cycle_ranges, empty_cycle_ranges
+from supplysync.timetable.cycles import Horizon, Stockist, clashing_cycle_ranges, empty_cycle_ranges, free_holding
 from supplysync.timetable.production import Producer
 
 
@@ -18,7 +19,7 @@ class Vendor(Producer):
 
 
 class Buyer(Stockist):
-    shipment_cost: Amount
+    shipment_cost: Annotated[Amount, Dimension("money")]
     """Money per delivery, paid by the vendor."""
 
 
@@ -27,16 +28,19 @@ class ReplenishmentProblem(Problem):
 
     kind: Literal["replenishment"]
     vendor: Vendor
-    buyers: list[Buyer] = Field(min_length=1)
+    buyers: Annotated[list[Buyer], AS_RETAILERS] = Field(min_length=1)
     policy: Literal["clustered", "synchronized", "common_cycle"] = "clustered"
     """A buyer's cycle divides the production cycle (`synchronized`), may also be a multiple of it
     (`clustered`), or divides it and is the same for all (`common_cycle`)."""
-    max_horizon: Horizon = 365
+    max_horizon: Annotated[Horizon, Dimension("day")] = 365
     """The schedule repeats within this many days."""
 
     @property
     def demand(self) -> float:
         return fsum(buyer.demand_rate for buyer in self.buyers)
+
+    def cautions(self) -> Iterator[str]:
+        return free_holding(self.buyers)
 
     def faults(self) -> Iterator[Fault]:
         yield from duplicate_ids("buyers", self.buyers)

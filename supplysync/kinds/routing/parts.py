@@ -9,12 +9,15 @@ from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.output.briefing import briefing
 from supplysync.kinds.routing.output.paths import driven_paths
 from supplysync.kinds.routing.output.plan_map import plan_map
+from supplysync.kinds.routing.output.read_back import read_routes
 from supplysync.kinds.routing.output.schedule import schedule
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
+from supplysync.kinds.routing.sheet_rules import set_addresses_aside
 from supplysync.model.errors import Fault
 from supplysync.search.methods import fields_in_use, own, published
 from supplysync.search.papers.settings import AlnsSettings
+from supplysync.sheets.read.readers import SheetRules
 
 if TYPE_CHECKING:
     from supplysync.kinds.routing import published as papers
@@ -55,4 +58,6 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     plan_map=plan_map,
     schedule=schedule,
     paths=driven_paths,
+    sheet_rules=SheetRules(set_addresses_aside),
+    plan_readers={"routes": read_routes},
 )

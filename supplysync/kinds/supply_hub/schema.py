@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from supplysync.model.errors import Fault
+from supplysync.model.fields import AS_SUPPLIER, AS_SUPPLIERS, Dimension
 from supplysync.model.records import Amount, Id, Named, Natural, Problem, Record, duplicate_ids, repeats
 
 # A cost below this is as good as zero: it would drive a cycle beyond what a float can hold.
@@ -16,40 +17,40 @@ NEGLIGIBLE = 1e-30
 class Hub(Named):
     id: Id = "hub"
     """Names the hub in `parties`."""
-    order_cost: Amount
+    order_cost: Annotated[Amount, Dimension("money")]
     """Money each time the hub reorders for one manufacturer."""
 
 
 class HubManufacturer(Named):
-    order_cost: Amount
+    order_cost: Annotated[Amount, Dimension("money")]
     """Money per order."""
-    delivery_cost: Amount
+    delivery_cost: Annotated[Amount, Dimension("money")]
     """Money per delivery from the hub, paid by the hub."""
-    delivery_unit_cost: Amount = 0
+    delivery_unit_cost: Annotated[Amount, Dimension("money/quantity")] = 0
     """Money per unit delivered, paid by the hub."""
 
 
 class HubSupplier(Named):
-    order_cost: Amount
+    order_cost: Annotated[Amount, Dimension("money")]
     """Money per batch that it makes or buys for one manufacturer."""
-    holding_cost: Amount
+    holding_cost: Annotated[Amount, Dimension("money/quantity/time")]
     """Money per unit in its own stock per unit of time."""
-    hub_holding_cost: Amount
+    hub_holding_cost: Annotated[Amount, Dimension("money/quantity/time")]
     """Money per unit of its part in the hub per unit of time."""
 
 
 class HubDemand(Record):
-    supplier: Id
+    supplier: Annotated[Id, AS_SUPPLIER]
     """The supplier of the part."""
     manufacturer: Id
     """The manufacturer that needs it."""
-    rate: Amount
+    rate: Annotated[Amount, Dimension("quantity/time")]
     """Units per unit of time."""
-    holding_cost: Amount
+    holding_cost: Annotated[Amount, Dimension("money/quantity/time")]
     """Money per unit in the manufacturer's stock per unit of time."""
-    shipment_cost: Amount
+    shipment_cost: Annotated[Amount, Dimension("money")]
     """Money per shipment to the hub, paid by the supplier."""
-    shipment_unit_cost: Amount = 0
+    shipment_unit_cost: Annotated[Amount, Dimension("money/quantity")] = 0
     """Money per unit shipped to the hub, paid by the supplier."""
 
 
@@ -59,7 +60,7 @@ class SupplyHubProblem(Problem):
     kind: Literal["supply_hub"]
     hub: Hub
     manufacturers: list[HubManufacturer] = Field(min_length=1)
-    suppliers: list[HubSupplier] = Field(min_length=1)
+    suppliers: Annotated[list[HubSupplier], AS_SUPPLIERS] = Field(min_length=1)
     demands: list[HubDemand]
 
     @cached_property

@@ -7,12 +7,15 @@ from pydantic import BeforeValidator, Field
 
 from supplysync.model.clock import ClockText, read_clocks
 from supplysync.model.errors import Fault
+from supplysync.model.fields import Dimension
 from supplysync.model.records import LARGEST, Amount, Id, Named, Record, repeats
 
 # Their road matrices are stored with the problem, and grow with the square of this.
 MOST_ROAD_PLACES = 3000
 
 Coordinate = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
+_Latitude = Annotated[float, Field(ge=-90, le=90, strict=True)]
+_Longitude = Annotated[float, Field(ge=-180, le=180, strict=True)]
 Matrix = list[list[Amount | None]]
 _Durations = Annotated[
     list[Amount | None], BeforeValidator(read_clocks, json_schema_input_type=list[ClockText | Amount | None])
@@ -20,13 +23,13 @@ _Durations = Annotated[
 
 
 class Place(Named):
-    x: Coordinate | None = None
+    x: Annotated[Coordinate | None, Dimension("distance", "coordinate")] = None
     """With `y`: a point on a plane, in units of distance."""
-    y: Coordinate | None = None
+    y: Annotated[Coordinate | None, Dimension("distance", "coordinate")] = None
     """See `x`."""
-    lat: Annotated[float, Field(ge=-90, le=90, strict=True)] | None = None
+    lat: Annotated[_Latitude | None, Dimension("degree", "coordinate")] = None
     """With `lon`: degrees north. Distances are then great circles, in km unless `units.distance` is set."""
-    lon: Annotated[float, Field(ge=-180, le=180, strict=True)] | None = None
+    lon: Annotated[_Longitude | None, Dimension("degree", "coordinate")] = None
     """Degrees east."""
 
     @property
@@ -40,7 +43,7 @@ class Place(Named):
 
 
 class Travel(Record):
-    detour_factor: float = Field(1, gt=0, le=1000, strict=True)
+    detour_factor: Annotated[float, Dimension("share")] = Field(1, gt=0, le=1000, strict=True)
     """Multiplies distances computed from coordinates."""
     rounding: Literal["none", "nearest", "tenth_down"] = "none"
     """Applied to computed distances after the detour factor; halves go up."""
@@ -49,9 +52,9 @@ class Travel(Record):
     times if `units.time` is set."""
     ids: list[Id] | None = None
     """The places that the matrices' rows and columns stand for, in order."""
-    distances: Matrix | None = None
+    distances: Annotated[Matrix | None, Dimension("distance")] = None
     """Row = from, column = to. `null` forbids the leg."""
-    durations: list[_Durations] | None = None
+    durations: Annotated[list[_Durations] | None, Dimension("time")] = None
     """Travel times, which replace distance / speed. `null` forbids the leg."""
 
     def uses_durations_as_distances(self, places: Sequence[Place]) -> bool:

@@ -9,7 +9,6 @@ from supplysync.model.places import Place, Travel
 from supplysync.model.places.geography import Geography
 from supplysync.model.places.swaps import look_swapped
 from supplysync.model.records import Named, Problem
-from supplysync.timetable.cycles import Stockist
 
 _MOST_NAMED = 5
 # A stray is this far from the middle, in km, and this many times as far as the median place.
@@ -25,12 +24,6 @@ class PlacedProblem(Problem):
 def cautions(problem: Problem) -> Iterator[str]:
     yield from problem.cautions()
     records = list(problem.named_records())
-    stockists = (record for record in records if isinstance(record, Stockist))
-    if free := [each for each in stockists if each.demand_rate and not each.holding_cost and not each.max_cycle]:
-        yield (
-            f"holding_cost is 0 and there is no max_cycle for {listed(free)}. In the baseline each orders only once in "
-            "max_horizon days and its supplier stocks that order, which inflates the saving."
-        )
     if swap := swap_caution(problem):
         yield swap
     if strays := _strays(_on_globe(problem)[0]):

@@ -3,31 +3,49 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from supplysync.model.documents import quote
 from supplysync.model.errors import InvalidInput, refuse
 from supplysync.sheets.cells.clocks import clock_seconds
 from supplysync.sheets.cells.series import Series, percent_advice
 from supplysync.sheets.cells.time_units import find_dotted_clocks, settle_time
-from supplysync.sheets.dimensions import CLOCK_KINDS, COORDINATES, PER_HOUR, ROOM, SHARES, Dimension, dimension_of
 from supplysync.sheets.units import DAY, HOUR, KM, LENGTHS, MASSES, MILE, SPANS, YEAR, Unit, name_of, parse_unit
+
+
+class _Powers(NamedTuple):
+    time: int
+    distance: int
+    quantity: int
+
+
+def _powers(series: Series, others: Sequence[Series]) -> _Powers:
+    if series.dimension.of != "work":
+        return _Powers(*series.dimension.powers)
+    # A time is work over its rate, so only one of the two carries the unit of time.
+    timed = {each.dimension.unit for each in others if parse_unit(each.unit or "").spans}
+    in_rate = "work/time" in timed and "work" not in timed
+    return _Powers(-in_rate if series.dimension.per else int(not in_rate), 0, 0)
 
 
 class Conversion:
     """Sets each series' factor. `units` is the problem's field, with what the headings leave no doubt about."""
 
-    def __init__(self, kind: str, series: Sequence[Series], given: dict[str, Any], warnings: list[str]) -> None:
-        """`given` has the settings that say what bare numbers mean."""
+    def __init__(
+        self, series: Sequence[Series], given: dict[str, Any], warnings: list[str], *, has_clock: bool
+    ) -> None:
+        """`given` has the settings that say what bare numbers mean, with a period's days under `period`."""
         self.units: dict[str, str] = {}
-        self._kind, self._given, self._warnings = kind, given, warnings
+        self._has_clock, self._given, self._warnings = has_clock, given, warnings
         numeric = [each for each in series if each.is_numeric and any(cell is not None for cell in each.cells())]
-        self._dimensions = {each: self._dimension(each, numeric) for each in numeric}
+        self._dimensions = {each: _powers(each, numeric) for each in numeric}
+        # Without a clock, rates that are per `time` may be per any span, if all are per the same.
+        self._any_span = not has_clock and any("time" in each.dimension.per for each in numeric)
         self._named = {each: self._checked(each) for each in numeric}
         self._factors = {each: unit.scale / unit.scale_below for each, unit in self._named.items()}
         self._targets: dict[Series, list[str]] = {each: [] for each in numeric}
         self._convert_times(self._convert_distances())
-        rooms = [each for each in numeric if kind == "distribution" and each.name in ROOM]
+        rooms = [each for each in numeric if each.dimension.of == "room"]
         self._convert_quantities(rooms)
         self._convert_quantities([each for each in numeric if each not in rooms and self._dimensions[each].quantity])
         self._note_clash({unit.currency: each for each, unit in self._named.items() if unit.currency != "$"})
@@ -39,27 +57,19 @@ class Conversion:
                     + (f", to count in {target}." if target else ".")
                 )
 
-    def _dimension(self, series: Series, others: Sequence[Series]) -> Dimension:
-        if self._kind == "perishable" and series.name in ("work", "production_rate"):
-            # A job takes work / production_rate, so only one of the two carries the time.
-            timed = {each.name for each in others if parse_unit(each.unit or "").spans}
-            in_rate = "production_rate" in timed and "work" not in timed
-            return Dimension(-in_rate if series.name == "production_rate" else int(not in_rate), 0, 0)
-        return dimension_of(self._kind, series.name)
-
     def _checked(self, series: Series) -> Unit:
         unit, (time, distance, quantity) = parse_unit(series.unit or ""), self._dimensions[series]
-        if series.name in ("lat", "lon", "period", "periods"):
+        if series.dimension.of == "degree" or (series.dimension.of == "count" and "period" in series.name):
             return Unit()
         if series.column.clock and unit.lengths == [1] and not unit.spans:
             unit = replace(unit, lengths=[], spans=[SPANS["min"]])
         if quantity > 0 and unit.scale < 1:  # ct is a count here, not a cent
             unit = replace(unit, scale=Fraction(1), unknown=[*unit.unknown, "ct"])
-        if unit.percent and series.name not in SHARES:
+        if unit.percent and series.dimension.of != "share":
             raise refuse("", f"{series.place}: the heading says percent, but {percent_advice(series.column)}")
         series.in_percent = unit.percent
         strange = (unit.spans and not time) or (unit.lengths and not distance)
-        if series.name in ("min_stock", "max_stock", "on_hand") and not unit.below and max(unit.spans or [HOUR]) >= DAY:
+        if series.dimension.role == "stock" and not unit.below and max(unit.spans or [HOUR]) >= DAY:
             raise refuse("", f"{series.place}: {series.name} is a quantity, not a time; multiply it by the demand")
         if not time and not distance:
             if strange or unit.unknown:
@@ -73,11 +83,11 @@ class Conversion:
         if unit.unknown and (lacking or unit.qualified or not (quantity or time < 0 or distance < 0)):
             raise self._misfit(series, f"{quote(unit.unknown[0])} is not known as a unit")
         upside_down = (time > 0 and "spans" in unit.below) or (distance > 0 and "lengths" in unit.below)
-        upside_down |= series.name == "speed" and bool(unit.spans) and "spans" not in unit.below
+        upside_down |= (time, distance) == (-1, 1) and bool(unit.spans) and "spans" not in unit.below
         # Beside a rate, min may be a minimum.
         upside_down |= time < 0 and "spans" not in unit.below and any(span < HOUR for span in unit.spans)
         no_amount = (time > 0 or distance > 0) and (unit.masses or unit.currency or unit.label not in (None, "unit"))
-        no_period = unit.per_period and (self._kind != "multi_period" or time > 0) and self._kind != "supply_hub"
+        no_period = unit.per_period and ("period" not in series.dimension.per or time > 0) and not self._any_span
         if strange or upside_down or no_amount or no_period or len(unit.spans) > 1 or len(unit.lengths) > 1:
             raise self._misfit(series, f"the unit {quote(series.unit)} does not fit {series.name}")
         if unit.unknown:
@@ -86,7 +96,7 @@ class Conversion:
 
     def _misfit(self, series: Series, why: str) -> InvalidInput:
         time, distance, _ = self._dimensions[series]
-        span = "days" if self._kind not in CLOCK_KINDS else "min"
+        span = "min" if self._has_clock else "days"
         example = {(1, 0): span, (-1, 0): "per day", (-1, 1): "km/h", (0, 1): "km"}.get((time, distance), "per km")
         return refuse("", f"{series.place}: {why}; write a unit such as ({example}), and convert the values if need be")
 
@@ -103,7 +113,7 @@ class Conversion:
         base = LENGTHS.get(str(self._given.get("units.distance")))
         if base is None and named:
             bare = [each for each, size in lengths.items() if not size and any(each.bare_numbers())]
-            measured = (size for each, size in lengths.items() if size and each.name in ("distances", *COORDINATES))
+            measured = (size for each, size in lengths.items() if size and each.name in ("distances", "x", "y"))
             base = next(iter(named)) if len(named) == 1 else next(measured, KM)
             base = KM if base != MILE and "lat" in names and (on_globe or base != 1) else base
             if bare and (len(named) > 1 or (base not in named and not on_globe)):
@@ -125,9 +135,9 @@ class Conversion:
     def _convert_times(self, metres: Fraction | None) -> None:
         spans = {each: [*self._named[each].spans, None][0] for each, d in self._dimensions.items() if d.time}
         base: Fraction | None = DAY
-        if self._kind in CLOCK_KINDS:
+        if self._has_clock:
             base = self._settle_clock(spans, metres)
-        elif self._kind == "supply_hub":
+        elif self._any_span:
             base = next((span for span in spans.values() if span), None)
             bare = [each for each, span in spans.items() if not span and any(each.bare_numbers())]
             if base and bare and len(set(spans.values())) > 2:
@@ -135,15 +145,15 @@ class Conversion:
             if base and bare:
                 names = ", ".join(dict.fromkeys(each.name for each in bare))
                 self._warnings.append(f"These were taken to count in {name_of(base, SPANS)}: {names}.")
-        has_clock = "time" in self.units or self._given.get("units.time")
+        has_unit = "time" in self.units or self._given.get("units.time")
         for each, span in spans.items():
             target, power = base, self._dimensions[each].time
-            if each.name == "holding_rate":
+            if "year" in each.dimension.per:
                 target = YEAR
-            elif each.name in PER_HOUR and has_clock:
+            elif "hour" in each.dimension.per and has_unit:
                 target = HOUR
-            elif self._kind == "multi_period" and power < 0:
-                target = DAY * Fraction(self._given.get("days_per_period") or 7)
+            elif "period" in each.dimension.per and power < 0:
+                target = DAY * Fraction(self._given["period"])
             if span and target:
                 self._convert(each, span, target, power, SPANS)
 
@@ -158,8 +168,9 @@ class Conversion:
         if base is None:
             base = settle_time(spans, clocks=bool(clocked), metres=metres, warnings=self._warnings)
             # With units.time, a speed without a unit of its own would become one per hour.
-            speeds = [span for each, span in spans.items() if each.name in PER_HOUR]
-            is_clear = all(speeds) and (speeds or self._kind == "perishable" or "durations" in {e.name for e in times})
+            speeds = [span for each, span in spans.items() if "hour" in each.dimension.per]
+            drives = any(each.dimension.role == "coordinate" or each.name == "distances" for each in self._dimensions)
+            is_clear = all(speeds) and (speeds or not drives or "durations" in {each.name for each in times})
             if base == HOUR or (base and base < HOUR and is_clear):
                 self.units["time"] = name_of(base, SPANS)
         for each in clocked:

@@ -9,7 +9,6 @@ from typing import Any
 from supplysync.sheets.cells import is_nothing, read_cell, read_number
 from supplysync.sheets.cells.clocks import clock_seconds, dotted_seconds
 from supplysync.sheets.cells.dates import read_date
-from supplysync.sheets.dimensions import FACTORS, SHARES
 from supplysync.sheets.sheet import BadCell, Percent
 from supplysync.sheets.tables import Column
 
@@ -30,10 +29,10 @@ class Series:
     seconds: Fraction | None = None  # in the problem's unit of time, if clock times may stand here
     day_first: bool | None = None
 
-    @property
-    def name(self) -> str:
-        """Without the object or list that holds it."""
-        return (self.key if self.key and self.column.record_parts else self.column.name).rpartition(".")[2]
+    def __post_init__(self) -> None:
+        part = (self.key or "").rpartition(".")[2]
+        own = next((each for each in self.column.record_parts if each.name == part), self.column)
+        self.name, self.dimension = own.name.rpartition(".")[2], own.dimension
 
     @property
     def is_numeric(self) -> bool:
@@ -62,10 +61,10 @@ class Series:
             return seconds / float(self.seconds)
         number = read_number(cell, self.mark)
         is_percent = isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%"))
-        if self.name in FACTORS:
+        if self.dimension.of == "factor":
             return _factor(number, is_percent, signed=number < 0 or str(cell).startswith("+"), column=self.column)
         if is_percent:
-            if self.name not in SHARES:
+            if self.dimension.of != "share":
                 raise BadCell(f"holds the percentage {number * 100:g}%, but {percent_advice(self.column)}")
         elif self.in_percent:
             if 0 < number <= 1:
@@ -90,11 +89,11 @@ def _factor(number: float, is_percent: bool, *, signed: bool, column: Column) ->
 
 
 def percent_advice(column: Column) -> str:
-    if column.name in FACTORS:
+    if column.dimension.of == "factor":
         return f"{column.name} is a factor: write 1.2 for 20% more, and 0.8 for 20% less"
-    if column.name.endswith("holding_cost"):
+    if column.dimension.powers == (-1, 0, -1):
         return (
             f"{column.name} is money per unit; for 20% a year of a unit that is worth 50, "
-            "write 10 under the heading 'holding_cost (per year)'"
+            f"write 10 under the heading '{column.name} (per year)'"
         )
     return f"{column.name} is no share; write the amount itself"

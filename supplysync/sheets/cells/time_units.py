@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.fields import Dimension
 from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.cells.clocks import as_typed, clock_seconds, fits_dotted, has_leading_zero
 from supplysync.sheets.cells.series import Series
-from supplysync.sheets.dimensions import INSTANTS, PER_HOUR, SHORT_TIMES
 from supplysync.sheets.units import HOUR, SPANS, name_of, parse_unit
 
 _FASTEST = 50  # metres a second; a bare speed above this is in another unit
@@ -19,7 +19,7 @@ def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
     times = [series for series in times if "decimal" not in (series.unit or "").casefold()]
     for series in times:
         series.dotted = parse_unit(series.unit or "").clock or any(map(has_leading_zero, series.cells()))
-    instants = [series for series in times if series.name in INSTANTS]
+    instants = [series for series in times if series.dimension.role == "instant"]
     proved = any(series.dotted for series in instants)
     for series in instants:
         if series.dotted:
@@ -39,7 +39,7 @@ def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
     for series in times:
         if series.dotted and any(clock_seconds(cell) is None and fits_dotted(cell) for cell in series.cells()):
             warnings.append(f"In {series.place}, times such as 08.30 or 0830 were read as 08:30.")
-        if series.name in SHORT_TIMES:
+        if series.dimension.role == "stop":
             _check_short_time(series, warnings)
 
 
@@ -63,7 +63,7 @@ def settle_time(
     base = HOUR if mixed else next(iter(named))
     bare = {series: numbers for series, span in spans.items() if not span and (numbers := [*series.bare_numbers()])}
     for series, numbers in bare.items():
-        if _in_doubt(series.name, numbers, base, mixed=mixed, clocks=clocks, metres=metres):
+        if _in_doubt(series.dimension, numbers, base, mixed=mixed, clocks=clocks, metres=metres):
             raise no_unit(series, "other times have one" if not clocks else "other cells are clock times")
     if bare:
         names = ", ".join(dict.fromkeys(series.name for series in bare))
@@ -72,23 +72,23 @@ def settle_time(
 
 
 def _in_doubt(
-    name: str, numbers: list[float], base: Fraction, *, mixed: bool, clocks: bool, metres: Fraction | None
+    dimension: Dimension, numbers: list[float], base: Fraction, *, mixed: bool, clocks: bool, metres: Fraction | None
 ) -> bool:
     most = max(numbers)
-    if name == "speed" and base < HOUR:
+    if dimension.of == "distance" and base < HOUR:
         return metres is not None and most * metres / base > _FASTEST
-    if name in INSTANTS or name == "max_duration":
+    if dimension.role in ("instant", "shift"):
         if base < HOUR:
             return most <= 24
         # A workbook keeps a time as a part of a day, which shows once the cell loses its format.
         return base == HOUR and (most > (48 if mixed or clocks else 240) or (clocks and most < 1))
-    if name in SHORT_TIMES and base == HOUR:
+    if dimension.role == "stop" and base == HOUR:
         return most >= 5 or ((mixed or clocks) and all(number % 1 == 0 for number in numbers))
-    return name not in PER_HOUR and (mixed or (clocks and name != "waiting_cost" and most > 24))
+    return "hour" not in dimension.per and (mixed or (clocks and not dimension.per and most > 24))
 
 
 def no_unit(series: Series, why: str) -> InvalidInput:
-    example = {"speed": "km/h", "waiting_cost": "per hour"}.get(series.name, "min")
+    example = {"distance": "km/h", "money": "per hour"}.get(series.dimension.of, "min")
     return refuse(
         "",
         f"{series.place}: its unit is in doubt, since it has none and {why}; "

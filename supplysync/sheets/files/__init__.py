@@ -1,6 +1,5 @@
 """Turns files into sheets of cells: workbooks, CSV files as spreadsheets save them, and zips of those."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,7 +13,6 @@ from typing import Any, NamedTuple
 
 from supplysync.model.documents import ZIP_START, quote
 from supplysync.model.errors import InvalidInput, refuse
-from supplysync.sheets.files.code_pages import sure_code_page
 from supplysync.sheets.files.other_workbooks import UNSAVED, ods_sheets, xls_sheets
 from supplysync.sheets.sheet import Sheet, Unreadable, as_shown
 
@@ -22,7 +20,9 @@ MOST_UNPACKED_BYTES = 512 * 2**20
 OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
 _ODS_CONTENT = {"mimetype", "content.xml"}
 _DELIMITERS = "\t;|,"
-_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{4}")
+# Central European and Big5 are left out: small Western files would often be taken for them.
+_DETECTED = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "koi8-r", "cp866", "cp874", "cp932"]
+_DETECTED += ["ascii", "cp949", "gb18030", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"]
 _MOST_MEMBERS = 1000
 _BYTES_PER_CELL = 16  # what a cell counts against the limit, so that a far-off cell cannot fill the memory
 
@@ -70,43 +70,29 @@ class Unpacker:
         return [self._csv(file)]
 
     def text(self, file: File) -> str:
-        content = file.content
-        for mark, marked in (
-            (codecs.BOM_UTF32_LE, "utf-32"),
-            (codecs.BOM_UTF32_BE, "utf-32"),
-            (b"\xff\xfe", "utf-16"),
-            (b"\xfe\xff", "utf-16"),
-        ):
-            if content.startswith(mark):
-                return self._decode(file, marked)
-        if b"\0" in content[:4]:
-            return self._decode(file, "utf-16-be" if content[0] == 0 else "utf-16-le")
-        try:
-            return content.decode("utf-8").lstrip("\ufeff")
-        except UnicodeDecodeError:
-            codec = self._encoding or sure_code_page(content)
-            # Western European text has neither UTF-8's sequences nor long runs of accented letters.
-            if content.startswith(codecs.BOM_UTF8) or (not codec and _NOT_WESTERN.search(content)):
-                return self._decode(file, "utf-8")
-        text = self._decode(file, codec or "cp1252")
-        if not self._encoding:
-            sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-            self.warnings.append(
-                f"{quote(file.name)} is not Unicode, so it was read as {codec or 'Windows-1252 (Western European)'}. "
-                f"If {quote(sample and sample[0])} is wrong, name its encoding or save it as UTF-8."
-            )
-        return text
+        """A given encoding overrules the detected one, but for Unicode, as a folder may hold files of both sorts."""
+        import chardet
 
-    def _decode(self, file: File, codec: str) -> str:
+        content = file.content.removesuffix(b"\x1a")  # DOS's end of file
+        found = chardet.detect(content, include_encodings=_DETECTED, compat_names=False, max_bytes=len(content) + 1)
+        codec = found["encoding"] or "utf-8"
+        codec = self._encoding if self._encoding and not (found["encoding"] or "").startswith("utf") else codec
         try:
-            return file.content.decode(codec)
+            text = content.decode(codec).lstrip("\ufeff")
         except UnicodeDecodeError as error:
-            line = file.content.count(b"\n", 0, error.start) + 1
+            line = content.count(b"\n", 0, error.start) + 1
             raise refuse(
                 "", f"{quote(file.name)}, row {line}, is not {codec} text; name its encoding or save it as UTF-8"
             ) from None
         except (LookupError, ValueError):
             raise refuse("", f"there is no encoding {quote(codec)}; an example is cp1250") from None
+        if not (self._encoding or codec.startswith(("utf", "ascii"))):
+            sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+            self.warnings.append(
+                f"{quote(file.name)} is not Unicode, so it was read as {codec}. "
+                f"If {quote(sample and sample[0])} is wrong, name its encoding or save it as UTF-8."
+            )
+        return text
 
     def _charge(self, size: int, file: File) -> None:
         self._left -= size
@@ -120,7 +106,7 @@ class Unpacker:
         self._charge(sum(member.file_size for member in archive.infolist()), file)
 
     def _csv(self, file: File) -> Sheet:
-        text, name = self.text(file).rstrip("\x1a"), PurePosixPath(file.name.replace("\\", "/")).stem
+        text, name = self.text(file), PurePosixPath(file.name.replace("\\", "/")).stem
         if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
             text = text[declared.end() :]
         delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _regularity(text[:100_000], each))

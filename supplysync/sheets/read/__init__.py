@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from supplysync.kinds.routing.vrplib import looks_like_benchmark, read_benchmark
 from supplysync.model.documents import ZIP_START, parse_json, quote
 from supplysync.model.errors import InvalidInput, refuse
 from supplysync.model.records import Problem
@@ -13,6 +12,7 @@ from supplysync.sheets.mapping import ImportMapping, ImportRefused
 from supplysync.sheets.read.assembly import Assembly
 from supplysync.sheets.read.choice import kind_of, settings_in
 from supplysync.sheets.read.proposal import propose
+from supplysync.sheets.read.readers import Kinds
 from supplysync.sheets.sheet import Sheet
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -25,6 +25,7 @@ def read_files(
     encoding: str | None,
     most_bytes: int,
     validate: Callable[[Any], Problem],
+    kinds: Kinds,
     mapping: ImportMapping | None = None,
 ) -> tuple[Problem, list[str]]:
     """The problem, and what was ignored or assumed. `encoding` is for text that is not Unicode."""
@@ -32,21 +33,22 @@ def read_files(
     files = unpacker.expand(files)
     if len(files) == 1 and not files[0].content.startswith(_BINARY):
         text = unpacker.text(files[0])
-        is_json = files[0].name.lower().endswith(".json") or text.lstrip().startswith(("{", "["))
-        if is_json or looks_like_benchmark(text):
-            document = parse_json(text) if is_json else read_benchmark(text)
+        if files[0].name.lower().endswith(".json") or text.lstrip().startswith(("{", "[")):
+            return validate(of_kind(parse_json(text), mapping)), unpacker.warnings
+        if document := next(filter(None, (kind.read_text(text) for kind in kinds.values())), None):
             return validate(of_kind(document, mapping)), unpacker.warnings
         if not files[0].name.lower().endswith((".csv", ".tsv")) and not mapping.sheets:
             raise refuse("", "one text file must be JSON, VRPLIB, Solomon, or CSV with a name that ends in .csv")
-        unpacker.warnings.clear()  # the file is decoded again below
     sheets = sheets_in(files, unpacker)
     try:
-        problem = Assembly(sheets, unpacker.warnings, mapping).validated(validate)
+        problem = Assembly(sheets, unpacker.warnings, mapping, kinds).validated(validate)
     except InvalidInput as error:
         # A mapping can mend names, but not a row's values.
         if all(re.match(r"/\w+/\d+/", fault.pointer) for fault in error.errors) and not mapping.sheets:
             raise
-        raise ImportRefused(error.errors, propose(sheets, _kind_if_known(sheets, mapping), mapping)) from None
+        raise ImportRefused(
+            error.errors, propose(sheets, _kind_if_known(sheets, mapping, kinds), mapping, kinds)
+        ) from None
     warnings = list(dict.fromkeys(unpacker.warnings))
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"The import gave {more} more warnings."]
@@ -72,8 +74,8 @@ def of_kind(document: Any, mapping: ImportMapping) -> Any:
     return {"kind": mapping.kind, **document}
 
 
-def _kind_if_known(sheets: list[Sheet], mapping: ImportMapping) -> str | None:
+def _kind_if_known(sheets: list[Sheet], mapping: ImportMapping, kinds: Kinds) -> str | None:
     try:
-        return kind_of(settings_in(sheets, mapping), mapping.kind)
+        return kind_of(settings_in(sheets, mapping), mapping.kind, kinds)
     except InvalidInput:
         return None

@@ -1,20 +1,19 @@
 """Decides which kind the sheets are of, and which table each holds."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from supplysync.kinds.registry import KINDS
 from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.mapping import ImportMapping, SheetMapping
 from supplysync.sheets.read.proposal import describe, guess_columns
+from supplysync.sheets.read.readers import Kinds
 from supplysync.sheets.read.settings import settings_rows
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import ABOUT, SETTINGS, Column, Tables, match_column, misspelling_of, plain_name
-
-_SALES = ("sales", "saleshistory", "salesexport", "pastsales")
 
 
 class Chosen(NamedTuple):
@@ -52,14 +51,14 @@ def settings_in(sheets: Sequence[Sheet], mapping: ImportMapping) -> Sheet | None
     )
 
 
-def kind_of(settings: Sheet | None, given: str | None) -> str:
-    if given is not None and given not in KINDS:
-        raise refuse("/kind", f"kind {quote(given)} is not known; {suggestion(given, list(KINDS))}")
+def kind_of(settings: Sheet | None, given: str | None, kinds: Kinds) -> str:
+    if given is not None and given not in kinds:
+        raise refuse("/kind", f"kind {quote(given)} is not known; {suggestion(given, list(kinds))}")
     rows = settings_rows(settings, {"kind": Column("kind", "string", "", True)}, [], strict=False) if settings else []
     for row in rows:
-        kind = next((name for name in KINDS if plain_name(name) == plain_name(str(row.cell))), None)
+        kind = next((name for name in kinds if plain_name(name) == plain_name(str(row.cell))), None)
         if kind is None:
-            raise refuse("/kind", f"{row.place}: kind {quote(row.cell)} is not known; {suggestion(row.cell, [*KINDS])}")
+            raise refuse("/kind", f"{row.place}: kind {quote(row.cell)} is not known; {suggestion(row.cell, [*kinds])}")
         if given not in (None, kind):
             raise refuse("/kind", f"{row.place}: the kind is {kind}, but the import was told {given}")
         return kind
@@ -68,15 +67,15 @@ def kind_of(settings: Sheet | None, given: str | None) -> str:
     if settings is None:
         raise refuse("", f"a sheet or file named {SETTINGS!r} is required, with the problem's kind; or give the kind")
     raise refuse(
-        "/kind", f"sheet {quote(settings.name)} needs a row with the field kind and one of: {', '.join(KINDS)}"
+        "/kind", f"sheet {quote(settings.name)} needs a row with the field kind and one of: {', '.join(kinds)}"
     )
 
 
 def choose_sheets(
-    sheets: Sequence[Sheet], layout: Tables, mapping: ImportMapping, warnings: list[str]
+    sheets: Sequence[Sheet], tables: Tables, mapping: ImportMapping, warnings: list[str]
 ) -> tuple[dict[str, Chosen], list[str]]:
     """The sheet of each table and matrix, and the names of those that are ignored."""
-    names, chosen = [*layout.tables, *layout.matrices], dict[str, Chosen]()
+    names, chosen = [*tables.tables, *tables.matrices], dict[str, Chosen]()
     used = [settings_in(sheets, mapping)]
     for mapped in mapping.sheets:
         used.append(sheet := _mapped_sheet(sheets, mapped))
@@ -95,21 +94,20 @@ def choose_sheets(
     strays = []
     for sheet in (sheet for sheet in free if not any(sheet is each for each in used)):
         absent = [name for name in names if name not in chosen]
-        if meant := misspelling_of(sheet.name, [name for name in absent if name not in layout.newer]):
+        if meant := misspelling_of(sheet.name, absent):
             raise refuse("", f"sheet {quote(sheet.name)} is not known; did you mean {meant!r}?")
-        if "history" in absent and plain_name(sheet.name) in _SALES and (sales := _as_history(sheet, layout, warnings)):
-            chosen["history"] = Chosen(sheet, sales)
+        sure = (name for name, other in tables.headings.items() if re.fullmatch(other.sure, plain_name(sheet.name)))
+        if (name := next(sure, "")) in absent and (guessed := _as_table(sheet, name, tables.tables[name], warnings)):
+            chosen[name] = Chosen(sheet, guessed)
         elif any(map(any, sheet.rows)):
             strays.append(sheet.name)
-            hint = f" Did you mean {meant!r}?" if (meant := misspelling_of(sheet.name, absent)) else ""
-            warnings.append(f"Sheet {quote(sheet.name)} was ignored: this kind has no such table.{hint}")
+            warnings.append(f"Sheet {quote(sheet.name)} was ignored: this kind has no such table.")
     return {name: chosen[name] for name in names if name in chosen}, strays
 
 
-def _as_history(sheet: Sheet, layout: Tables, warnings: list[str]) -> SheetMapping | None:
+def _as_table(sheet: Sheet, table: str, known: dict[str, Column], warnings: list[str]) -> SheetMapping | None:
     """Only if each required field has one heading that could be it. Any other field with several is left out."""
-    known = layout.tables["history"]
-    columns = {heading: guess_columns([heading], "history", known)[heading] for heading in describe(sheet).headings}
+    columns = {heading: guess_columns([heading], known)[heading] for heading in describe(sheet).headings}
     counts = Counter(columns.values())
     fields = {heading: field for heading, field in columns.items() if field and counts[field] == 1}
     if any(column.required and counts[name] != 1 for name, column in known.items()):
@@ -117,5 +115,5 @@ def _as_history(sheet: Sheet, layout: Tables, warnings: list[str]) -> SheetMappi
     # Under its own name an optional field needs no mapping, and without one it is let go if its cells do not fit.
     fields = {h: field for h, field in fields.items() if known[field].required or not match_column(h, known)}
     pairs = ", ".join(f"{quote(heading)} as {field}" for heading, field in fields.items())
-    warnings.append(f"Sheet {quote(sheet.name)} was read as history, with {pairs}.")
-    return SheetMapping(sheet=sheet.name, table="history", columns=dict(fields))
+    warnings.append(f"Sheet {quote(sheet.name)} was read as {table}, with {pairs}.")
+    return SheetMapping(sheet=sheet.name, table=table, columns=dict(fields))

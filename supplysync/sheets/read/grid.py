@@ -25,6 +25,7 @@ class Grid:
     width: int = 0  # of the sheet's own header; a mapping's constants follow it
     units: dict[int, str] = field(default_factory=dict)  # by position
     notes: set[int] = field(default_factory=set)  # the positions of other columns, which are kept as metadata
+    metadata: Column | None = None  # if its records have that field
 
     def cells(self, position: int) -> Iterator[Any]:
         return (cells[position] for _, cells in self.rows)

@@ -10,18 +10,16 @@ from supplysync.model.errors import InvalidInput, refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing, read_cell, read_number
 from supplysync.sheets.cells.clocks import clock_seconds
-from supplysync.sheets.dimensions import dimension_of
 from supplysync.sheets.mapping import SheetMapping
 from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded, records_in
 from supplysync.sheets.sheet import BadCell, Sheet
-from supplysync.sheets.synonyms import SURE
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
 from supplysync.sheets.units import DAY, parse_unit
 
 METADATA = "metadata"
 _HEADER_WITHIN = 50  # filled rows
 _MOST_NOTES = 50  # in a record's metadata
-_UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "per")
+UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "eenheid", "unité", "unidad", "per")
 
 
 def table_grid(sheet: Sheet, known: dict[str, Column], warnings: list[str], mapped: SheetMapping | None = None) -> Grid:
@@ -35,7 +33,7 @@ def with_unit_after(heading: str, known: dict[str, Column]) -> tuple[Column, str
         if before := unit_in(heading[: cut.start()]):  # as in "Demand rate (per week) (units)"
             text = f"{before}, {text}"
         if match and not match[1] and match[0].type in ("number", "integer") and not (unit := parse_unit(text)).unknown:
-            time, distance, quantity = dimension_of("", match[0].name.rpartition(".")[2])
+            time, distance, quantity = match[0].dimension.powers
             # In cycle_min, min is no unit.
             timed = time and unit.spans and (match[0].clock or text.casefold() != "min")
             if timed or (distance and unit.lengths) or (quantity and not unit.spans and (unit.masses or unit.label)):
@@ -53,17 +51,17 @@ class _Header:
             raise refuse("", f"{self._title} has no header row; expected columns such as {', '.join(list(known)[:5])}")
         start = scores.index(max(scores))
         self._number, header = filled[start]
-        self.grid = grid = Grid(sheet, list(header), [], [], width=len(header))
+        self.grid = grid = Grid(sheet, list(header), [], [], width=len(header), metadata=known.get(METADATA))
         self._rows = filled[start + 1 :]
         others = [*self._match_names()]
         others = [at for at in others if not self._match_other_name(at)]
         self._take_units_row()
         if start:
             self._take_units_above(*filled[start - 1])
-        others += self._release_foreign()
         self._key_measures()
         self._refuse_repeats()
-        others = [at for at in sorted(others) if self._is_no_slip(at)]
+        for at in others:
+            self._refuse_slip(at)
         grid.rows = list(records_in(grid, self._rows, warnings))
         for at in others:
             self._set_aside(at)
@@ -121,8 +119,7 @@ class _Header:
         )
         free = {name: column for name, column in self._known.items() if name not in taken}
         found = with_unit_after(heading, free) or next(
-            ((free[name], unit_in(heading)) for name in free if re.fullmatch(SURE.get(name, "-"), plain_name(heading))),
-            None,
+            ((c, unit_in(heading)) for c in free.values() if re.fullmatch(c.headings.sure, plain_name(heading))), None
         )
         if not found or found[0].name in self._mapped.constants or not self._is_readable(at, found[0]):
             return False
@@ -134,8 +131,6 @@ class _Header:
 
     def _is_readable(self, at: int, column: Column) -> bool:
         cells = self._cells(at)
-        if column.type == "boolean" and _are_counts(cells):  # as of the units on backorder
-            return False
         return not cells or any(_fits(cell, column) for cell in cells)
 
     def _take_units_row(self) -> None:
@@ -150,7 +145,7 @@ class _Header:
             len(units) == len(numeric)
             and all(cell == "000" or not _fits(cell, column) for _, column, cell in numeric)
             and any(not parse_unit(unit).unknown for unit in units.values())
-            and all(plain_name(label) in (*_UNIT_HEADINGS, "", "text", "id", "code") for label in labels)
+            and all(plain_name(label) in (*UNIT_HEADINGS, "", "text", "id", "code") for label in labels)
         ):
             self._rows = self._rows[1:]
             for at, unit in units.items():
@@ -172,18 +167,6 @@ class _Header:
             elif is_unit or "spans" in unit.below:
                 self._warnings.append(f"{quote(cell)} was not read as a unit; if it is, put it in a heading ({place}).")
 
-    def _release_foreign(self) -> list[int]:
-        """An older workbook may use a newer field's name for something else, such as Pickup for yes or no."""
-        foreign = [
-            at
-            for at, column, _ in self.grid.columns
-            if column.is_newer
-            and _tidy(self.grid.header[at]) not in self._targets
-            and not self._is_readable(at, column)
-        ]
-        self.grid.columns = [each for each in self.grid.columns if each[0] not in foreign]
-        return foreign
-
     def _key_measures(self) -> None:
         counts = Counter(column for _, column, _ in self.grid.columns if column.has_measures)
         self.grid.key_by_units([column for column, count in counts.items() if count > 1 and self._has_units(column)])
@@ -198,37 +181,18 @@ class _Header:
                 both = f"columns {letters(first)} and {letters(at)}"
                 raise refuse("", f"{self._title}, row {self._number}: {both} repeat a field")
 
-    def _is_no_slip(self, at: int) -> bool:
+    def _refuse_slip(self, at: int) -> None:
         given = {column.name for _, column, _ in self.grid.columns} | self._mapped.constants.keys()
         absent = [name for name, c in self._known.items() if name not in given or (c.spread and not c.has_measures)]
         heading = str(self.grid.header[at])
-        if meant := misspelling_of(heading, [name for name in absent if not self._known[name].is_newer]):
-            raise refuse("", f"{self._place(at)}: {quote(heading)} is not a known field; did you mean {meant!r}?")
-        if (meant := misspelling_of(heading, absent)) and plain_name(meant) != plain_name(heading):
-            self._warnings.append(f"Column {quote(heading)} is not a known field; did you mean {meant!r}?")
-        is_plain = plain_name(heading) in _UNIT_HEADINGS
+        if meant := misspelling_of(heading, absent):
+            advice = f"did you mean {meant!r}? If not, rename it or map it to {METADATA}."
+            raise refuse("", f"{self._place(at)}: {quote(heading)} is not a known field; {advice}")
+        is_plain = plain_name(heading) in UNIT_HEADINGS
         if is_plain or re.search(r"(unit|uom|basis|period)$", plain_name(heading)):
             units = [parse_unit(str(cell)) for cell in self._cells(at)]
             if any(unit.spans not in ([], [DAY]) and (is_plain or "spans" in unit.below) for unit in units):
                 raise self._units_by_row(at)
-        if is_plain:
-            self._refuse_mixed_units(at)
-        return True
-
-    def _refuse_mixed_units(self, at: int) -> None:
-        """Lines of one item add up, which 2 kg and 500 g do not."""
-        positions = {column.name: position for position, column, _ in self.grid.columns}
-        if not {"item", "quantity"} <= positions.keys():
-            return
-        firsts: dict[Any, str] = {}
-        for number, row in self._rows:
-            item, unit = (padded(row, self.grid.width)[each] for each in (positions["item"], at))
-            if unit is not None and parse_unit(first := firsts.setdefault(item, str(unit))) != parse_unit(str(unit)):
-                raise refuse(
-                    "",
-                    f"{self._title}, row {number}, column {letters(at)}: {quote(item)} counts in {quote(unit)} here "
-                    f"and in {quote(first)} above; convert its quantities to one unit",
-                )
 
     def _units_by_row(self, at: int) -> InvalidInput:
         advice = "put each column's unit in its heading, as in 'demand_rate (per week)', and delete this column"
@@ -236,7 +200,7 @@ class _Header:
 
     def _set_aside(self, at: int) -> None:
         if not self._mapped.distinct:
-            set_aside(self.grid, at, self._known, self._warnings)
+            set_aside(self.grid, at, self._warnings)
 
     def _add_constants(self) -> None:
         grid = self.grid
@@ -249,14 +213,14 @@ class _Header:
             grid.header.append(target)
 
 
-def set_aside(grid: Grid, at: int, known: dict[str, Column], warnings: list[str]) -> None:
+def set_aside(grid: Grid, at: int, warnings: list[str]) -> None:
     """Keeps a column that is no field as its records' metadata, where they have any."""
     key = str(grid.header[at])[:200].replace("\0", "")
     keys: Sequence[str | None] = [own for _, column, own in grid.columns if column.name == METADATA]
     grid.columns = [each for each in grid.columns if each[0] != at]
     place = f"sheet {quote(grid.sheet.name)}, column {letters(at)}"
-    if METADATA in known and key and key not in keys and len(keys) < _MOST_NOTES:
-        grid.columns.append((at, known[METADATA], key))
+    if grid.metadata and key and key not in keys and len(keys) < _MOST_NOTES:
+        grid.columns.append((at, grid.metadata, key))
         grid.notes.add(at)
         warnings.append(f"Column {quote(key)} was kept as metadata, and plays no part in the plan ({place}).")
     else:
@@ -275,10 +239,3 @@ def _fits(cell: Any, column: Column) -> bool:
     except BadCell:
         # What has digits may be a date that is written wrongly, which is refused and not passed over.
         return column.type == "date" and bool(re.search(r"\d", str(cell)))
-
-
-def _are_counts(cells: Sequence[Any]) -> bool:
-    try:
-        return not {read_number(cell, ".") for cell in cells} <= {0, 1}
-    except BadCell:
-        return False

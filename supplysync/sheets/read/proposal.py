@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from supplysync.kinds.registry import KINDS
 from supplysync.sheets.mapping import FieldChoice, FoundSheet, ImportMapping, Proposal, SheetMapping, TableChoice
+from supplysync.sheets.read.readers import Kinds
 from supplysync.sheets.sheet import Sheet
-from supplysync.sheets.synonyms import LIKELY, SURE, TABLES
 from supplysync.sheets.tables import (
     ABOUT,
     SETTINGS,
@@ -35,40 +34,40 @@ def describe(sheet: Sheet) -> FoundSheet:
     return FoundSheet(name=sheet.name[:200], headings=headings, rows=max(0, len(filled) - start - 1), sample=sample)
 
 
-def propose(sheets: Sequence[Sheet], kind: str | None, given: ImportMapping) -> Proposal:
+def propose(sheets: Sequence[Sheet], kind: str | None, given: ImportMapping, kinds: Kinds) -> Proposal:
     """What `given` says is kept."""
     found = [each for each in map(describe, sheets[:_MOST_SHEETS]) if each.headings]
     listed = {plain_name(each.sheet or "") for each in given.sheets} | {SETTINGS, ABOUT}
     free, taken = [each for each in found if plain_name(each.name) not in listed], {e.table for e in given.sheets}
-    guesses = {name: _guess(free, tables_of(name), taken) for name in ([kind] if kind else KINDS)}
+    guesses = {name: _guess(free, tables_of(kinds[name].problem), taken) for name in ([kind] if kind else kinds)}
     best = max(guesses, key=lambda name: guesses[name][0])
     if not kind and not guesses[best][0]:
         return Proposal(found=found, mapping=given, missing=["kind"], tables=[])
-    layout = tables_of(best)
+    tables = tables_of(kinds[best].problem)
     mapping = given.model_copy(update={"kind": best, "sheets": [*given.sheets, *guesses[best][1]][:100]})
-    tables = [
+    choices = [
         TableChoice(
             name=name,
-            required=name != SETTINGS and name not in layout.optional,
+            required=name != SETTINGS and name not in tables.optional,
             fields=[FieldChoice(name=c.name, required=c.required, description=c.description) for c in columns.values()],
         )
-        for name, columns in ({SETTINGS: layout.settings} | layout.tables).items()
-    ] + [TableChoice(name=name, required=False, fields=[]) for name in layout.matrices]
-    return Proposal(found=found, mapping=mapping, missing=[*_missing(found, mapping, layout)], tables=tables)
+        for name, columns in ({SETTINGS: tables.settings} | tables.tables).items()
+    ] + [TableChoice(name=name, required=False, fields=[]) for name in tables.matrices]
+    return Proposal(found=found, mapping=mapping, missing=[*_missing(found, mapping, tables)], tables=choices)
 
 
-def _guess(found: Sequence[FoundSheet], layout: Tables, taken: set[str | None]) -> tuple[float, list[SheetMapping]]:
+def _guess(found: Sequence[FoundSheet], tables: Tables, taken: set[str | None]) -> tuple[float, list[SheetMapping]]:
     candidates = []
     for sheet in found:
         name = plain_name(sheet.name)
-        if name in layout.matrices:
+        if name in tables.matrices:
             candidates.append((9.0, SheetMapping(sheet=sheet.name, table=name)))
-        for table, known in layout.tables.items():
-            columns = guess_columns(sheet.headings, table, known)
+        for table, known in tables.tables.items():
+            columns = guess_columns(sheet.headings, known)
             fields = {_field(target) for target in columns.values()} - {"metadata"}
             needed = {column.name for column in known.values() if column.required}
             named = 9 * name.endswith(plain_name(table)) or 3 * bool(
-                re.fullmatch(TABLES.get(table, "-"), name) or misspelling_of(sheet.name, [table])
+                re.fullmatch(tables.headings[table].likely, name) or misspelling_of(sheet.name, [table])
             )
             if named or (len(fields) > 1 and len(needed - fields) < 2):
                 score = named + len(fields) - len(needed - fields) / 2
@@ -84,7 +83,7 @@ def _field(target: str | None) -> str:
     return re.split(r"[. ]", target or "metadata")[0]
 
 
-def guess_columns(headings: Sequence[str], table: str, known: dict[str, Column]) -> dict[str, str | None]:
+def guess_columns(headings: Sequence[str], known: dict[str, Column]) -> dict[str, str | None]:
     targets: dict[str, str | None] = {}
     for heading in headings:
         if match := match_column(heading, known):
@@ -97,26 +96,24 @@ def guess_columns(headings: Sequence[str], table: str, known: dict[str, Column])
         if loads and word.isalnum() and (unit.masses or unit.label):
             targets[heading] = f"{loads[0]}.{word}"
             continue
-        patterns = (
-            (name, names.get(f"{table}.{name}") or names.get(name, "-")) for names in (SURE, LIKELY) for name in free
-        )
+        patterns = ((name, getattr(known[name].headings, how)) for how in ("sure", "likely") for name in free)
         alike = (name for name, pattern in patterns if re.fullmatch(pattern, plain))
         targets[heading] = next(alike, None) or misspelling_of(heading, free)
     return {heading: targets[heading] or ("metadata" if "metadata" in known else None) for heading in headings}
 
 
-def _missing(found: Sequence[FoundSheet], mapping: ImportMapping, layout: Tables) -> Iterator[str]:
+def _missing(found: Sequence[FoundSheet], mapping: ImportMapping, tables: Tables) -> Iterator[str]:
     if not any(plain_name(each.name).endswith(SETTINGS) for each in found):
-        needed = (name for name, column in layout.settings.items() if column.required and name != "kind")
+        needed = (name for name, column in tables.settings.items() if column.required and name != "kind")
         yield from (f"{SETTINGS}.{name}" for name in needed if name not in mapping.settings)
     by_table = {each.table: each for each in mapping.sheets}
-    for table, known in layout.tables.items():
+    for table, known in tables.tables.items():
         if (each := by_table.get(table)) is None:
-            yield from [table] * (table not in layout.optional)
+            yield from [table] * (table not in tables.optional)
             continue
         headings = [heading for sheet in found if sheet.name == each.sheet for heading in sheet.headings]
         targets = [*(each.columns.get(heading, heading) or "" for heading in headings), *each.constants]
         fields = {match[0].name for target in targets if (match := match_column(target, known))}
         yield from (f"{table}.{name}" for name, column in known.items() if column.required and name not in fields)
-        if "lat" in known and not fields & {"lat", "x"} and not by_table.keys() & layout.matrices.keys():
+        if "lat" in known and not fields & {"lat", "x"} and not by_table.keys() & tables.matrices.keys():
             yield from (f"{table}.lat", f"{table}.lon")

@@ -8,12 +8,10 @@ from supplysync.model.errors import refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.read.grid import filled_rows, letters, padded
-from supplysync.sheets.read.headings import with_unit_after
+from supplysync.sheets.read.headings import UNIT_HEADINGS, with_unit_after
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
 from supplysync.sheets.units import parse_unit
-
-_UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "eenheid", "unité", "unidad")
 
 
 class Setting(NamedTuple):
@@ -48,7 +46,7 @@ def settings_rows(
         field = next((at for _, row in filled for at, cell in enumerate(row) if plain_name(str(cell)) == "kind"), 0)
         value = field + 1
     width = len(header[1]) if header else value + 1
-    units = next((at for at, name in enumerate(names) if name in _UNIT_HEADINGS), None)
+    units = next((at for at, name in enumerate(names) if name in UNIT_HEADINGS), None)
     for number, row in filled:
         cells = padded(row, width)
         if (header and (number <= header[0] or row == header[1])) or cells[field] is None:
@@ -67,12 +65,11 @@ def settings_rows(
                 raise refuse("", f"{place}: the units {quote(unit)} and {quote(beside)} differ; keep one")
             yield Setting(number, value, *match, cells[value], unit or beside, f"{place}, column {letters(value)}")
         elif strict and cells[value] is not None:
-            if meant := misspelling_of(name, [each for each, column in known.items() if not column.is_newer]):
+            if meant := misspelling_of(name, list(known)):
                 raise refuse(
                     "", f"{place}, column {letters(field)}: {quote(name)} is not a known field; did you mean {meant!r}?"
                 )
-            hint = f" Did you mean {meant!r}?" if (meant := misspelling_of(name, list(known))) else ""
-            warnings.append(f"The setting {quote(name)} was ignored ({place}).{hint}")
+            warnings.append(f"The setting {quote(name)} was ignored ({place}).")
 
 
 def _unit_beside(cells: list[Any], units: int | None, value: int) -> str | None:

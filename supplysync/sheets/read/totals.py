@@ -9,7 +9,6 @@ from typing import Any
 from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
 from supplysync.sheets.cells import read_number
-from supplysync.sheets.dimensions import COORDINATES
 from supplysync.sheets.read.grid import Grid
 from supplysync.sheets.sheet import BadCell
 
@@ -50,7 +49,7 @@ class _Totals:
         read = [(at, column) for at, column, _ in grid.columns if at < grid.width and column.name != "metadata"]
         self._numeric = [at for at, column in read if column.type in ("number", "integer")]
         self._labels = [at for at, column in read if column.type in ("string", "date")]
-        self._needed = [at for at, column in read if column.required or column.name in COORDINATES]
+        self._needed = [at for at, column in read if column.required or column.dimension.role == "coordinate"]
         self._id = next((at for at, column in read if column.name == "id"), None)
         self._running = cache(self._sums)
         self._found: list[int] = []
@@ -139,4 +138,4 @@ class _Totals:
 
     def _is_place(self, at: int) -> bool:
         """On a grid, a place is often the sum or the middle of others."""
-        return any(position == at and column.name in COORDINATES for position, column, _ in self._grid.columns)
+        return any(position == at and each.dimension.role == "coordinate" for position, each, _ in self._grid.columns)

@@ -18,18 +18,18 @@ _FORMS = {
 
 
 def problem_sheets(problem: Problem) -> dict[str, Rows]:
-    layout, document = tables_of(problem.kind), dump_in_full(problem)
+    tables, document = tables_of(type(problem)), dump_in_full(problem)
 
     def lookup(column: Column) -> Any:
         return reduce(dict.__getitem__, column.name.split("."), document)
 
     settings = [
         [name, value, column.description]
-        for column in layout.settings.values()
+        for column in tables.settings.values()
         for name, value in _spread(column, lookup(column)).items()
     ]
     sheets: dict[str, Rows] = {SETTINGS: [["field", "value", "description"], *settings]}
-    for table, columns in layout.tables.items():
+    for table, columns in tables.tables.items():
         records = [
             {k: v for name, column in columns.items() for k, v in _spread(column, record[name]).items()}
             for record in document[table]
@@ -41,24 +41,25 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
             for h in [name] * column.plain + ([h for h in used if h.startswith(f"{name}.")] or _first_item(column))
         ]
         sheets[table] = [header, *([record.get(heading) for heading in header] for record in records)]
-    for name, column in layout.matrices.items():
+    for name, column in tables.matrices.items():
         if (matrix := lookup(column)) is not None:
             ids = document[column.name.partition(".")[0]]["ids"]
             rows = (
                 [id_, *("null" if cell is None else cell for cell in row)] for id_, row in zip(ids, matrix, strict=True)
             )
             sheets[name] = [["from \\ to", *ids], *rows]
-    about = [[table, name, column.required, note] for (table, name), (column, note) in _explained(problem.kind).items()]
+    explained = _explained(type(problem))
+    about = [[table, name, column.required, note] for (table, name), (column, note) in explained.items()]
     return sheets | {ABOUT: [["sheet", "column", "required", "meaning"], *about]}
 
 
-def column_notes(kind: str) -> dict[tuple[str, str], str]:
-    return {place: note for place, (_, note) in _explained(kind).items()}
+def column_notes(problem: type[Problem]) -> dict[tuple[str, str], str]:
+    return {place: note for place, (_, note) in _explained(problem).items()}
 
 
-def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
-    layout, explained = tables_of(kind), {}
-    for table, columns in layout.tables.items():
+def _explained(problem: type[Problem]) -> dict[tuple[str, str], tuple[Column, str]]:
+    tables, explained = tables_of(problem), {}
+    for table, columns in tables.tables.items():
         for name, column in columns.items():
             spread = {
                 "list": f" Or one column a period: {name}.1, {name}.2 and so on.",
@@ -72,7 +73,7 @@ def _explained(kind: str) -> dict[tuple[str, str], tuple[Column, str]]:
             elif name == "metadata":
                 form = " One column each: metadata.<key>."
             explained[table, name] = column, column.description + form
-    for name, column in layout.matrices.items():
+    for name, column in tables.matrices.items():
         explained[name, "(optional sheet)"] = (
             column,
             f"A square with ids along its first row and column. {column.description}",

@@ -1,42 +1,29 @@
-"""A solution as sheets: a summary, the costs, and a table for each list in its plan and details."""
+"""A table for each list in a solution's plan and details."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import SECONDS, clock_text
 from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
-from supplysync.report.headlines import among
 from supplysync.sheets.write import Rows
 from supplysync.sheets.write.schedule import time_cell
 
 Table = list[dict[str, Any]]
 
-# In one sheet. A workbook is written many times more slowly than CSV.
-MOST_CELLS = 400_000
 # The instants and durations in the details of the kinds that have a clock.
 _TIMES = {"arrival", "start", "end", "departure", "return", "duration", "waiting", "loading", "window"}
 _TIMES |= {"pickup", "delivery", "finish", "remaining_life"}
 _NESTED = ("breaks",)  # tables within a row that may be empty there
 
 
-def with_partial_plan(problem: Problem, solution: Solution) -> Solution:
-    """For drawing and tabulating only: any partial plan and its details stand where the full plan's would."""
-    if solution.partial is None:
-        return solution
-    kind, plan = KINDS[problem.kind], solution.partial.plan
-    details = kind.evaluate(problem.as_solved(solution), kind.plan.model_validate(plan)).details
-    return solution.model_copy(update={"plan": plan, "details": details})
-
-
 def solution_tables(
-    solution: Solution, names: dict[str, str], time_unit: str | None = None, *, exact: bool = False
+    solution: Solution, names: dict[str, str], time_unit: str | None = None, exact: Mapping[str, str] | None = None
 ) -> dict[str, Table]:
     """What a planner acts on. A list inside a row becomes a table of its own, with that row's number.
 
-    A partial plan's tables have titles of their own, so that no import takes them for a full plan's. With `exact`,
-    a `perishable` plan's pickups and starts also stand as numbers, if a time cell rounds any of them.
+    A partial plan's tables have titles of their own, so that no import takes them for a full plan's. The `exact`
+    times also stand as numbers, if a time cell rounds any of them.
     """
     tables: dict[str, Table] = {}
     for name, rows in solution.details.items():
@@ -45,8 +32,8 @@ def solution_tables(
     for name, rows in (solution.plan or {}).items():
         if _is_table(rows) and not any(map(_is_table, rows[0].values())):
             _add(tables, f"plan_{name}" if name in tables else name, rows)
-    if exact and time_unit and solution.kind == "perishable":
-        for title, field in ("trips", "pickup"), ("jobs", "start"):
+    if exact and time_unit:
+        for title, field in exact.items():
             seconds = (row[field] * SECONDS[time_unit] for row in tables.get(title, []))
             if any(abs(each - round(each)) > 1e-9 for each in seconds):
                 tables[title] = [row | {f"exact_{field}": row[field]} for row in tables[title]]
@@ -55,7 +42,7 @@ def solution_tables(
     if solution.partial:
         unserved = [*map(dict, solution.partial.unserved)]
         tables = {"unserved": unserved} | {f"partial_{title}": table for title, table in tables.items()}
-    return {title: _with_names(table, names) for title, table in tables.items()}
+    return {title: with_names(table, names) for title, table in tables.items()}
 
 
 def _time_shown(time: Any, unit: str | None) -> Any:
@@ -79,42 +66,6 @@ def names_by_id(problem: Problem) -> dict[str, str]:
     return {id_: name for id_, name in names.items() if name}
 
 
-def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) -> dict[str, Rows]:
-    """A kind's own sheets come first. With `cut`, those too long for a workbook end early, and say so."""
-    baseline, partial, run = solution.baseline, solution.partial, solution.run
-    lay_out = KINDS[problem.kind].parts.sheets
-    own = lay_out(problem, solution) if lay_out and solution.plan is not None else {}
-    cuts = [*_cut(own)] if cut else []
-    headlines = among(KINDS[problem.kind].parts.headlines, solution.metrics)
-    leading = {each.metric: solution.metrics[each.metric] for each in headlines}
-    summary = [
-        ("name", problem.name),
-        *((field, getattr(solution, field)) for field in ("kind", "status")),
-        *leading.items(),
-        *((field, getattr(solution, field)) for field in ("objective", "lower_bound", "gap")),
-        *([("partial", f"Not a full plan: {len(partial.unserved)} unserved.")] if partial else []),
-        ("baseline", baseline and baseline.objective),
-        ("saving", baseline and baseline.saving),
-        *(pair for pair in solution.metrics.items() if pair[0] not in leading),
-        *((field, getattr(run, field)) for field in ("method", "seed", "seconds", "stopped_by", "version")),
-        *((f"metadata.{key}", text) for key, text in (solution.metadata or {}).items()),
-        *(("reason", text) for text in solution.reasons),
-        *(("warning", text) for text in [*cuts, *solution.warnings]),
-    ]
-    names = names_by_id(problem)
-    shown = solution if own else with_partial_plan(problem, solution)
-    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time, exact=True)
-    if solution.parties:
-        tables["parties"] = _with_names([*map(dict, solution.parties)], names)
-    if (schedule := KINDS[problem.kind].parts.schedule) and shown.plan is not None:
-        own = {"partial_schedule" if partial else "schedule": schedule(problem, shown)} | own
-    sheets: dict[str, Rows] = {
-        "summary": [("field", "value"), *summary],
-        "costs": [("cost", "amount", "baseline"), *cost_rows(solution)],
-    }
-    return own | sheets | {title: as_rows(table) for title, table in tables.items()}
-
-
 def cost_rows(solution: Solution) -> list[tuple[str, float, float | None]]:
     """Each cost of the plan and of its baseline. One that is listed only when above 0 may be in either alone."""
     alone = solution.baseline.costs if solution.baseline else None
@@ -122,20 +73,12 @@ def cost_rows(solution: Solution) -> list[tuple[str, float, float | None]]:
     return [(name, solution.costs.get(name, 0.0), None if alone is None else alone.get(name, 0.0)) for name in names]
 
 
-def _cut(sheets: dict[str, Rows]) -> Iterator[str]:
-    for title, rows in sheets.items():
-        if (kept := MOST_CELLS // len(rows[0])) < len(rows) - 1:
-            note = f"The sheet {title} holds only {kept:,} of its {len(rows) - 1:,} rows. The CSV files have them all."
-            sheets[title] = [*rows[: kept + 1], [note]]
-            yield note
-
-
 def as_rows(table: Sequence[Mapping[str, Any]]) -> Rows:
     header = list(dict.fromkeys(heading for row in table for heading in row))
     return [header, *([row.get(heading) for heading in header] for row in table)]
 
 
-def _with_names(table: Table, names: dict[str, str]) -> Table:
+def with_names(table: Table, names: dict[str, str]) -> Table:
     if not any(row.get("id") in names for row in table):
         return table
     fields = list(table[0])

@@ -7,8 +7,7 @@ import pytest
 
 import supplysync
 from benchmarks import generate
-from supplysync.entry.export import export_problem, export_solution
-from supplysync.orders.book import order_book
+from supplysync.entry.export import export_problem, export_solution, order_book
 from supplysync.orders.request import OrderRequest
 from tests.support import assert_refused, broken_rules, changed, solve_checked
 

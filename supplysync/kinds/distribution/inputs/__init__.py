@@ -7,6 +7,16 @@ from pydantic import Field
 from supplysync.forecast.periods import Unit
 from supplysync.kinds.distribution.inputs.kept import DerivedFuture
 from supplysync.model.dates import Date, Weekdays
+from supplysync.model.fields import (
+    AS_DEMAND_RATE,
+    AS_DESTINATION,
+    AS_ORIGIN,
+    AS_QUANTITY,
+    AS_SUPPLIER,
+    AS_SUPPLIERS,
+    Dimension,
+    Headings,
+)
 from supplysync.model.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record
 
 MOST_DAYS = 750
@@ -14,23 +24,42 @@ MOST_LIFT = 1000
 
 Signed = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
 Days = Annotated[int, Field(ge=0, le=10_000), WHOLE]
+Lift = Annotated[float, Field(ge=0, le=MOST_LIFT, strict=True)]
 ServiceLevel = Annotated[float, Field(ge=0, lt=1, strict=True)]
+
+_AS_ON_HAND = Headings("stock|inventory|qty|quantity", sure="(stock|quantity|qty)onhand")
+_AS_SALE_PRICE = Headings("(unit|selling|sell|sales?|retail|shelf)price|priceperunit|priceeach")
+_AS_LEAD_DAYS_SPREAD = Headings(sure="leadtime(spread|sd|stdev|stddev|standarddeviation)")
+_AS_PACK = Headings(sure="packsize")
+_AS_LEAD_DAYS = Headings(sure="leadtime")
+_AS_EXPIRES = Headings("exp(date)?|sellby(date)?", sure="(expiry|expiration|bestbefore|useby)(date)?|expireson|bbd|mhd")
+_AS_DATE = Headings("(valid)?(from|start|begin)(s|date)?|firstday|day|datum|von")
+_AS_UNTIL = Headings("(valid)?(to|until|end)(s|date)?|lastday|bis")
+_AS_SITE = Headings("(store|shop|warehouse|location|branch|plant|outlet|site|filiale)(id|no|code|name)?")
+_AS_ITEM = Headings("(sku|product|article|artikel|material|part|item)(id|no|nr|code|number)?")
+_AS_GROUP = Headings("(product|item)?(category|family|group)|department|warengruppe")
+_AS_LIFT = Headings("factor|multiplier")
+_AS_PRICE = Headings(
+    "(unit|selling|sell|sales?|retail|shelf)price|priceperunit|priceeach|(promo(tion)?|deal|offer)price"
+)
+_AS_SERVICE_LEVEL = Headings("(target)?fillrate")
+_AS_HISTORY = Headings(".*sales.*|transactions|sold|pos", sure="sales|saleshistory|salesexport|pastsales")
 
 
 class Item(Named):
-    value: Amount
+    value: Annotated[Amount, Dimension("money/quantity"), Headings("(unit)?(cost|price)")]
     """Money per unit. It sets the default price, and the default costs of holding, shortage and waste."""
-    size: Amount = 1
+    size: Annotated[Amount, Dimension("room")] = 1
     """Room that a unit takes, in the unit of `truck_capacity`, `max_size` and `storage_capacity`."""
-    pack: Positive | None = None
+    pack: Annotated[Positive | None, Dimension("quantity"), _AS_PACK] = None
     """Units in a pack. Orders are whole packs."""
     divisible: Annotated[bool, Field(strict=True)] | None = None
     """Whether an item without a `pack` may be ordered in fractions. Default: unless all its quantities are whole."""
-    group: Id | None = None
+    group: Annotated[Id | None, _AS_GROUP] = None
     """Items of one group sell alike, so they learn their seasons and events from each other."""
-    like: Id | None = None
+    like: Annotated[Id | None, Headings("predecessor|replaces|similarto")] = None
     """The item that this one follows or resembles. Its sales stand in until this one has enough of its own."""
-    until: Date | None = None
+    until: Annotated[Date | None, Headings("discontinued(on)?|endoflife|solduntil")] = None
     """The last day on which it is sold. It has no forecast after that."""
 
 
@@ -42,49 +71,49 @@ class ItemSupplier(Named):
 class Site(Named):
     weekdays: Weekdays | None = None
     """The days on which it receives and ships. Without this, every day."""
-    storage_capacity: Amount | None = None
+    storage_capacity: Annotated[Amount | None, Dimension("room")] = None
     """The most room, in the items' `size`, that its closing stock may take."""
 
 
 class Stock(Record):
     """One item at one site."""
 
-    site: Id
+    site: Annotated[Id, _AS_SITE]
     """The id of the site that holds it."""
-    item: Id
+    item: Annotated[Id, _AS_ITEM]
     """The item's id. A site holds only the items that it has a row for."""
-    on_hand: Signed = 0
+    on_hand: Annotated[Signed, Dimension("quantity", "stock"), _AS_ON_HAND] = 0
     """Units at the start of the first day. A negative number counts as 0."""
-    demand_rate: Amount | None = None
+    demand_rate: Annotated[Amount | None, Dimension("quantity/day"), AS_DEMAND_RATE] = None
     """Units per day, beside `demands`. Without this, `history` gives a forecast."""
-    min_stock: Amount | None = None
+    min_stock: Annotated[Amount | None, Dimension("quantity", "stock"), Headings(sure="safetystock")] = None
     """Units of safety stock. Closing below it costs `min_stock_penalty`."""
-    max_stock: Amount | None = None
+    max_stock: Annotated[Amount | None, Dimension("quantity", "stock")] = None
     """Units that the closing stock may never pass. This is a physical limit, not a level to order up to."""
-    shelf_life: Natural | None = None
+    shelf_life: Annotated[Natural | None, Dimension("day")] = None
     """Days for which a unit keeps at this site, counting the day it arrives."""
-    age: Days = 0
+    age: Annotated[Days, Dimension("day")] = 0
     """Days of its shelf life that `on_hand` has spent."""
-    holding_cost: Amount | None = None
+    holding_cost: Annotated[Amount | None, Dimension("money/quantity/day")] = None
     """Money per unit and day. Default: `value` times `holding_rate` over 365."""
-    shortage_penalty: Amount | None = None
+    shortage_penalty: Annotated[Amount | None, Dimension("money/quantity")] = None
     """Money per unit of demand that is lost. Default: 10 times `value`."""
-    min_stock_penalty: Amount | None = None
+    min_stock_penalty: Annotated[Amount | None, Dimension("money/quantity/day")] = None
     """Money per day for each unit missing from `min_stock`. Default: `shortage_penalty` over 20."""
-    service_level: ServiceLevel | None = None
+    service_level: Annotated[ServiceLevel | None, Dimension("share"), _AS_SERVICE_LEVEL] = None
     """The share of its demand to serve from stock, if it has `history`. Default: the problem's."""
     backorders: Annotated[bool, Field(strict=True)] | None = None
     """Whether its demand waits when it cannot be served. Default: the problem's."""
 
 
 class DatedQuantity(Record):
-    site: Id
+    site: Annotated[Id, _AS_SITE]
     """The site's id."""
-    item: Id
+    item: Annotated[Id, _AS_ITEM]
     """The item's id."""
-    date: Date
+    date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
     """The day it is due. An earlier one than `start_date` counts as the first day."""
-    quantity: Amount
+    quantity: Annotated[Amount, Dimension("quantity"), AS_QUANTITY]
     """Units. Rows with the same site, item and date add up."""
 
 
@@ -94,118 +123,118 @@ class BookedDemand(DatedQuantity):
 
 
 class Receipt(DatedQuantity):
-    expires: Date | None = None
+    expires: Annotated[Date | None, _AS_EXPIRES] = None
     """The last day of these units. Default: by the stock's `shelf_life`."""
 
 
 class Sale(Record):
-    site: Id
+    site: Annotated[Id, _AS_SITE]
     """The id of the site that sold it."""
-    item: Id
+    item: Annotated[Id, _AS_ITEM]
     """The item's id."""
-    date: Date
+    date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
     """The day of the sale."""
-    quantity: Signed
+    quantity: Annotated[Signed, Dimension("quantity"), AS_QUANTITY]
     """Units sold; a return is negative. Rows with the same site, item and date add up."""
-    price: Amount | None = None
+    price: Annotated[Amount | None, Dimension("money/quantity"), _AS_SALE_PRICE] = None
     """The selling price, in money per unit."""
     one_off: Annotated[bool, Field(strict=True)] | None = None
     """Whether to leave it out of the forecast. Default: only if it is a lone sale far beyond all others."""
 
 
 class SupplyLane(Record):
-    origin: Id
+    origin: Annotated[Id, AS_ORIGIN]
     """A supplier or a site."""
-    destination: Id
+    destination: Annotated[Id, AS_DESTINATION]
     """A site."""
-    lead_days: Days = 0
+    lead_days: Annotated[Days, Dimension("day"), _AS_LEAD_DAYS] = 0
     """Calendar days from leaving to arriving."""
     weekdays: Weekdays | None = None
     """The days on which an order may arrive. Without this, every day."""
-    order_cost: Amount = 0
+    order_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per order."""
-    line_cost: Amount = 0
+    line_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per item in an order."""
-    truck_capacity: Positive | None = None
+    truck_capacity: Annotated[Positive | None, Dimension("room")] = None
     """Room in one truck, in the items' `size`. Without this, an order takes one truck."""
-    truck_cost: Amount = 0
+    truck_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per truck."""
-    max_size: Amount | None = None
+    max_size: Annotated[Amount | None, Dimension("room")] = None
     """The most room, in the items' `size`, that one order may take."""
-    min_value: Amount = 0
+    min_value: Annotated[Amount, Dimension("money")] = 0
     """Money that an order must be worth: at the prices paid, or at `value` between sites."""
-    lead_days_spread: Annotated[float, Field(ge=0, le=10_000, strict=True)] = 0
+    lead_days_spread: Annotated[float, Field(ge=0, le=10_000, strict=True), Dimension("day"), _AS_LEAD_DAYS_SPREAD] = 0
     """Days by which the lead time varies, as a standard deviation. Safety stock allows for it."""
 
 
 class Offer(Record):
     """Several offers of one item by one supplier are price breaks."""
 
-    supplier: Id
+    supplier: Annotated[Id, AS_SUPPLIER]
     """The supplier's id."""
-    item: Id
+    item: Annotated[Id, _AS_ITEM]
     """The item's id. Several rows for one supplier and item are price breaks."""
-    price: Amount | None = None
+    price: Annotated[Amount | None, Dimension("money/quantity"), Headings("(unit)?(cost|price)")] = None
     """Money per unit. Default: the item's `value`."""
-    min_quantity: Amount = 0
+    min_quantity: Annotated[Amount, Dimension("quantity"), Headings(sure="moq|minimumorderquantity")] = 0
     """The fewest units in a line."""
-    pack: Positive | None = None
+    pack: Annotated[Positive | None, Dimension("quantity"), _AS_PACK] = None
     """Units in a pack. Default: the item's `pack`."""
-    line_cost: Amount = 0
+    line_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per line, beside the lane's; for a production line, its setup."""
-    lead_days: Days = 0
+    lead_days: Annotated[Days, Dimension("day"), _AS_LEAD_DAYS] = 0
     """Calendar days from ordering to leaving the supplier."""
 
 
 class Closure(Record):
     id: Id
     """A supplier or a site."""
-    date: Date
+    date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
     """A day on which it neither ships nor receives."""
 
 
 class Lot(Record):
     """Some of a stock's `on_hand`."""
 
-    site: Id
+    site: Annotated[Id, _AS_SITE]
     """The site's id."""
-    item: Id
+    item: Annotated[Id, _AS_ITEM]
     """The item's id."""
-    quantity: Amount
+    quantity: Annotated[Amount, Dimension("quantity"), AS_QUANTITY]
     """Units. A stock's lots may hold some or all of its `on_hand`."""
-    expires: Date
+    expires: Annotated[Date, _AS_EXPIRES]
     """Their last day, at whose close they are scrapped."""
 
 
 class Stockout(Record):
-    site: Id
+    site: Annotated[Id, _AS_SITE]
     """The site's id."""
-    item: Id
+    item: Annotated[Id, _AS_ITEM]
     """The item's id."""
-    date: Date
+    date: Annotated[Date, _AS_DATE]
     """The first day on which the shelf was empty."""
-    until: Date | None = None
+    until: Annotated[Date | None, _AS_UNTIL] = None
     """The last such day. Default: `date`."""
 
 
 class Event(Record):
     """It holds for the stocks that match all of its `site`, `item` and `group`. A blank matches all."""
 
-    name: Id
+    name: Annotated[Id, Headings("event|promo(tion)?|campaign|holiday|description|title|.*name")]
     """Rows with the same name are the same kind of event, past or to come, such as Easter or a leaflet."""
-    date: Date
+    date: Annotated[Date, _AS_DATE]
     """Its first day."""
-    until: Date | None = None
+    until: Annotated[Date | None, _AS_UNTIL] = None
     """Its last day. Default: `date`."""
-    site: Id | None = None
+    site: Annotated[Id | None, _AS_SITE] = None
     """A site's id. Without this, every site."""
-    item: Id | None = None
+    item: Annotated[Id | None, _AS_ITEM] = None
     """An item's id. Without this, every item."""
-    group: Id | None = None
+    group: Annotated[Id | None, _AS_GROUP] = None
     """The items' `group`. Without this, every group."""
-    lift: Annotated[float, Field(ge=0, le=MOST_LIFT, strict=True)] | None = None
+    lift: Annotated[Lift | None, Dimension("factor"), _AS_LIFT] = None
     """Its factor on demand: 1.5 is half as much again. Without this, it is learned from the past."""
-    price: Positive | None = None
+    price: Annotated[Positive | None, Dimension("money/quantity"), _AS_PRICE] = None
     """The selling price while it lasts, in money per unit."""
 
 
@@ -215,13 +244,15 @@ class DistributionInputs(Problem):
     kind: Literal["distribution"]
     start_date: Date
     """The first day of the plan."""
-    days: Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE] | None = None
+    days: Annotated[Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE] | None, Dimension("day")] = None
     """The fewest days to plan. The plan goes on where lead times call for it. Default: by lead times and cycles."""
-    review_days: Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE] = 7
+    review_days: Annotated[
+        int, Field(ge=1, le=MOST_DAYS), WHOLE, Dimension("day"), Headings(sure="review(period|interval)")
+    ] = 7
     """Days until you plan again. Safety stock covers them."""
-    holding_rate: Amount = 0.25
+    holding_rate: Annotated[Amount, Dimension("share/year")] = 0.25
     """The share of an item's `value` that holding it for a year costs."""
-    service_level: ServiceLevel | None = None
+    service_level: Annotated[ServiceLevel | None, Dimension("share"), _AS_SERVICE_LEVEL] = None
     """The share of demand to serve from stock, for stocks with `history`. Default: 0.95; 0 is no safety stock."""
     safety: Literal["each", "overall", "least_cost"] = "each"
     """How much safety stock to hold: enough for `each` stock to reach its service level, the cheapest with which all
@@ -230,25 +261,25 @@ class DistributionInputs(Problem):
     """What a row of `history` is the total of: a `day`, `week` or `month`. Default: what its dates show."""
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""
-    items: list[Item]
-    suppliers: list[ItemSupplier] = Field([])
-    sites: list[Site] = Field(min_length=1)
-    stocks: list[Stock] = Field(min_length=1)
+    items: Annotated[list[Item], Headings("products|articles|skus|materials")]
+    suppliers: Annotated[list[ItemSupplier], AS_SUPPLIERS] = Field([])
+    sites: Annotated[list[Site], Headings("stores|shops|warehouses|locations")] = Field(min_length=1)
+    stocks: Annotated[list[Stock], Headings("stock|inventory|onhand")] = Field(min_length=1)
     lanes: list[SupplyLane]
-    offers: list[Offer] = Field([])
-    demands: list[BookedDemand] = Field([])
+    offers: Annotated[list[Offer], Headings("prices|pricelist")] = Field([])
+    demands: Annotated[list[BookedDemand], Headings("(open|customer)orders")] = Field([])
     """Customers' orders and other known demand."""
-    receipts: list[Receipt] = Field([])
+    receipts: Annotated[list[Receipt], Headings("(open)?purchase(order)?s")] = Field([])
     """Orders that are already placed, by the day they arrive."""
-    history: list[Sale] = Field([])
+    history: Annotated[list[Sale], _AS_HISTORY] = Field([])
     """Past sales, without transfers. A missing day is 0."""
     closures: list[Closure] = Field([])
     """Days on which a supplier or a site neither ships nor receives."""
-    lots: list[Lot] = Field([])
+    lots: Annotated[list[Lot], Headings("batches|expiry(dates)?")] = Field([])
     """The last days of what is on hand."""
-    stockouts: list[Stockout] = Field([])
+    stockouts: Annotated[list[Stockout], Headings("outofstocks?|oos")] = Field([])
     """Past days on which a stock was empty, so that its sales say little of its demand."""
-    events: list[Event] = Field([])
+    events: Annotated[list[Event], Headings("promo(tion)?s|campaigns")] = Field([])
     """Promotions, holidays and whatever else moves demand, past or to come."""
     derived: DerivedFuture | None = None
     """Written by the service when it stores a problem. Leave it out, or leave it as it is."""

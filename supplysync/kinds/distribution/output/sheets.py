@@ -1,9 +1,11 @@
 """A distribution plan as sheets, with those that a buyer acts on first."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from itertools import groupby
 from math import fsum
+from operator import itemgetter
 from typing import Any
 
 from supplysync.kinds.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
@@ -12,7 +14,9 @@ from supplysync.kinds.distribution.output.names import Names
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import WEEKDAYS
+from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
+from supplysync.sheets.read.plan_rows import PLACE, PlanRows, Row, columns_of, only
 from supplysync.sheets.write import Rows
 
 _as_date = date.fromisoformat
@@ -148,3 +152,19 @@ def _with_names(rows: Rows, by_heading: Mapping[str, Mapping[str, str]]) -> Rows
 
 def _tidy(amount: float) -> float:
     return float(f"{amount:.12g}")
+
+
+def read_orders(book: PlanRows, _: Problem) -> Iterator[Row]:
+    columns = columns_of(to="string", arrives="date", item="string", quantity="number", **{"from": "string"})  # type: ignore[arg-type]
+    order, line = itemgetter("from", "to", "arrives"), itemgetter("from", "to", "arrives", "item", "quantity")
+    rows = book.rows("order_lines", columns)
+    lines = set(map(line, rows))
+    differing = [row for row in book.rows("order_today", columns, counts=False) if line(row) not in lines]
+    book.warnings += [f"{row[PLACE]} differs from 'order_lines', which alone counts." for row in differing[:1]]
+    for (origin, destination, day), own in groupby(sorted((row for row in rows if row["quantity"]), key=order), order):
+        yield {
+            "origin": origin,
+            "destination": destination,
+            "date": day,
+            "lines": [only(row, "item", "quantity") for row in own],
+        }

@@ -1,10 +1,19 @@
 """The records and fields of a last-mile problem."""
 
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from supplysync.model.fields import (
+    AS_CAPACITY,
+    AS_COUNT,
+    AS_CUSTOMERS,
+    AS_DEMAND,
+    AS_DEPOTS,
+    AS_SERVICE_TIME,
+    Dimension,
+)
 from supplysync.model.places import Place, PlaceTables, Travel
 from supplysync.model.places.geography import Geography
 from supplysync.model.places.road_problem import RoadProblem
@@ -12,37 +21,37 @@ from supplysync.model.records import Amount, Clock, Id, Natural, Positive, Recor
 
 
 class Recipient(Place):
-    demand: Amount
+    demand: Annotated[Amount, Dimension("quantity"), AS_DEMAND]
     """The size of its parcel, in the unit of the capacities."""
     parking_site: Id | None = None
     """The only site it may be served from. Without this, any."""
-    service_time: Clock = 0
+    service_time: Annotated[Clock, Dimension("time", "stop"), AS_SERVICE_TIME] = 0
     """Time that the courier spends there after arriving."""
 
 
 class Van(Record):
-    capacity: Positive
+    capacity: Annotated[Positive, Dimension("quantity"), AS_CAPACITY]
     """Units."""
-    speed: Positive | None = None
+    speed: Annotated[Positive | None, Dimension("distance/hour")] = None
     """Distance per unit of time, or per hour with `units.time`. Required unless `travel` gives the times."""
-    fixed_cost: Amount
+    fixed_cost: Annotated[Amount, Dimension("money")]
     """Money per van used."""
-    cost_per_distance: Amount
+    cost_per_distance: Annotated[Amount, Dimension("money/distance")]
     """Money per unit of distance driven."""
-    max_crew: Natural
+    max_crew: Annotated[Natural, Dimension("count")]
     """Couriers that one van can take."""
-    count: Natural | None = None
+    count: Annotated[Natural | None, Dimension("count"), AS_COUNT] = None
     """Vans over all depots."""
 
 
 class Courier(Record):
-    capacity: Positive
+    capacity: Annotated[Positive, Dimension("quantity"), AS_CAPACITY]
     """Units that one trip on foot can carry."""
-    speed: Positive
+    speed: Annotated[Positive, Dimension("distance/hour")]
     """Distance walked per unit of time, or per hour with `units.time`."""
-    cost: Amount
+    cost: Annotated[Amount, Dimension("money")]
     """Money per courier in a crew."""
-    count: Natural | None = None
+    count: Annotated[Natural | None, Dimension("count"), AS_COUNT] = None
     """Couriers over all vans."""
 
 
@@ -52,14 +61,14 @@ class LastMileInputs(RoadProblem):
     has_clock: ClassVar[bool] = True
 
     kind: Literal["last_mile"]
-    depots: list[Place] = Field(min_length=1)
+    depots: Annotated[list[Place], AS_DEPOTS] = Field(min_length=1)
     parking_sites: list[Place] = Field(min_length=1)
-    customers: list[Recipient]
+    customers: Annotated[list[Recipient], AS_CUSTOMERS]
     vehicle: Van
     courier: Courier
-    waiting_cost: Amount
+    waiting_cost: Annotated[Amount, Dimension("money/time")]
     """Money per customer per unit of time until the courier arrives."""
-    max_duration: Clock | None = None
+    max_duration: Annotated[Clock | None, Dimension("time", "shift")] = None
     """All vans leave at time 0 and are back by this time."""
     travel: Travel = Travel()
     """For vans only; walks are always direct."""

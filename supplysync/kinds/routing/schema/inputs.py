@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import inf
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -12,6 +12,7 @@ from supplysync.jit.arrays import Flags, Floats, floats, ints
 from supplysync.kinds.routing.schema.loads import PLAIN, amount_in
 from supplysync.kinds.routing.schema.records import DAY_FIELDS, Customer, Depot, Pin, Shipment, VehicleType
 from supplysync.model.errors import Fault
+from supplysync.model.fields import AS_CUSTOMERS, AS_DEPOTS, AS_FLEET, Dimension
 from supplysync.model.places import PlaceTables, Travel
 from supplysync.model.places.geography import Geography
 from supplysync.model.places.road_problem import RoadProblem
@@ -25,16 +26,16 @@ class RoutingInputs(RoadProblem):
     has_clock: ClassVar[bool] = True
 
     kind: Literal["routing"]
-    depots: list[Depot] = Field(min_length=1)
-    customers: list[Customer]
-    vehicle_types: list[VehicleType] = Field(min_length=1)
+    depots: Annotated[list[Depot], AS_DEPOTS] = Field(min_length=1)
+    customers: Annotated[list[Customer], AS_CUSTOMERS]
+    vehicle_types: Annotated[list[VehicleType], AS_FLEET] = Field(min_length=1)
     shipments: list[Shipment] = omissible([])
     """Loads that go from one customer to another."""
     pinned: list[Pin] = omissible([])
     """Routes whose first visits are settled."""
     split_deliveries: bool = Field(False, strict=True)
     """Whether several visits may share a customer's demand."""
-    split_unit: Amount | None = None
+    split_unit: Annotated[Amount | None, Dimension("quantity")] = None
     """Splits are multiples of this; 0 is any amount. Default: 1 if all demands and capacities are whole, else 0."""
     travel: Travel = Travel()
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag
 
 from supplysync.model.records import Amount, Id, Positive
-from supplysync.report.plurals import unit_after
+from supplysync.report.wording import unit_after
 
 PLAIN = ("",)  # the measures of a problem in plain numbers
 MOST_MEASURES = 20

@@ -6,42 +6,63 @@ from typing import Annotated
 from pydantic import Field
 
 from supplysync.kinds.routing.schema.loads import Capacity, Load
+from supplysync.model.fields import (
+    AS_CAPACITY,
+    AS_COUNT,
+    AS_DEMAND,
+    AS_DESTINATION,
+    AS_ORIGIN,
+    AS_SERVICE_TIME,
+    Dimension,
+    Headings,
+)
 from supplysync.model.places import Place
 from supplysync.model.records import Amount, Clock, Id, Natural, Positive, Record, Whole, omissible
 from supplysync.model.trucks import Truck
 
 Window = tuple[float, float]
 
+_AS_EARLIEST = Headings(
+    "from|opens?|start|after|von|notbefore",
+    sure="(time|delivery)?window(start|from|opens?|begin)|twstart|earliest(time|arrival|start|delivery)",
+)
+_AS_LATEST = Headings(
+    "until|to|closes?|end|before|by|bis|deadline|due",
+    sure="(time|delivery)?window(end|to|until|closes?)|twend|latest(time|arrival|start|delivery)",
+)
+
 
 class Depot(Place):
-    earliest: Clock | None = None
+    earliest: Annotated[Clock | None, Dimension("time", "instant"), _AS_EARLIEST] = None
     """No route leaves before this time."""
-    latest: Clock | None = None
+    latest: Annotated[Clock | None, Dimension("time", "instant"), _AS_LATEST] = None
     """Every route that reloads or ends here arrives by this time."""
-    loading_time: Clock = omissible(0)
+    loading_time: Annotated[Clock, Dimension("time", "stop")] = omissible(0)
     """Time that loading takes before each trip."""
 
 
 class Customer(Place):
-    demand: Load | None = None
+    demand: Annotated[Load | None, Dimension("quantity"), AS_DEMAND] = None
     """Units to deliver, as a number or by measure. Required, unless it has a `pickup` or is in a shipment."""
-    pickup: Load | None = omissible(None)
+    pickup: Annotated[Load | None, Dimension("quantity")] = omissible(None)
     """Units to take back to the depot, as a number or by measure."""
-    service_time: Clock = 0
+    service_time: Annotated[Clock, Dimension("time", "stop"), AS_SERVICE_TIME] = 0
     """Time that each visit takes."""
-    earliest: Clock | None = None
+    earliest: Annotated[Clock | None, Dimension("time", "instant"), _AS_EARLIEST] = None
     """Service starts no sooner; waiting is free."""
-    latest: Clock | None = None
+    latest: Annotated[Clock | None, Dimension("time", "instant"), _AS_LATEST] = None
     """Service starts no later."""
-    windows: list[Annotated[list[Clock], Field(min_length=2, max_length=2)]] = omissible([], max_length=100)
+    windows: Annotated[
+        list[Annotated[list[Clock], Field(min_length=2, max_length=2)]], Dimension("time", "instant")
+    ] = omissible([], max_length=100)
     """Times [from, to], in rising order. Service starts within one. They replace `earliest` and `latest`."""
-    ready: Clock | None = omissible(None)
+    ready: Annotated[Clock | None, Dimension("time", "instant")] = omissible(None)
     """The time at which its goods are at the depot. Its trip is loaded no sooner."""
     needs: list[Id] = omissible([], max_length=100)
     """The skills that its vehicle must have."""
     location: Id | None = omissible(None)
     """Its row in `travel.ids`, which others may share. Default: its id."""
-    skip_penalty: Amount | None = None
+    skip_penalty: Annotated[Amount | None, Dimension("money")] = None
     """Money for leaving it out. Without this it must be served."""
 
     @property
@@ -57,43 +78,43 @@ class Customer(Place):
 
 
 class DriverBreak(Record):
-    duration: Clock
+    duration: Annotated[Clock, Dimension("time", "stop")]
     """Time that the break takes."""
-    earliest: Clock
+    earliest: Annotated[Clock, Dimension("time", "instant")]
     """The break starts no sooner."""
-    latest: Clock
+    latest: Annotated[Clock, Dimension("time", "instant")]
     """The break starts no later."""
 
 
 class VehicleType(Truck):
-    capacity: Capacity  # type: ignore[assignment]
+    capacity: Annotated[Capacity, Dimension("quantity"), AS_CAPACITY]  # type: ignore[assignment]
     """Units, as a number or by measure."""
-    count: Whole | None = None
+    count: Annotated[Whole | None, Dimension("count"), AS_COUNT] = None
     """Vehicles of this type over all depots; each drives one route."""
     depot: Id | None = None
     """The only depot that this type may start from."""
-    speed: Positive | None = None
+    speed: Annotated[Positive | None, Dimension("distance/hour")] = None
     """Distance per unit of time, or per hour with `units.time`. It defaults to 1, except that `lat` and `lon` with a
     time rule require it."""
-    max_duration: Clock | None = None
+    max_duration: Annotated[Clock | None, Dimension("time", "shift")] = None
     """Time from departure to the route's end, with waiting and breaks."""
-    earliest: Clock | None = omissible(None)
+    earliest: Annotated[Clock | None, Dimension("time", "instant"), _AS_EARLIEST] = omissible(None)
     """The shift starts at this time."""
-    latest: Clock | None = omissible(None)
+    latest: Annotated[Clock | None, Dimension("time", "instant"), _AS_LATEST] = omissible(None)
     """The route ends by this time."""
     end_depot: Id | None = omissible(None)
     """The depot at which the route ends. Default: where it began."""
     returns: bool = omissible(True, strict=True)
     """If false, the route ends at its last customer."""
-    cost_per_time: Amount = omissible(0)
+    cost_per_time: Annotated[Amount, Dimension("money/hour")] = omissible(0)
     """Money per unit of time, or per hour with `units.time`, from departure to the route's end."""
-    pace: Annotated[Positive, Field(le=1000)] = omissible(1)
+    pace: Annotated[Positive, Field(le=1000), Dimension("share")] = omissible(1)
     """Driving takes this many times as long as usual."""
-    max_distance: Amount | None = omissible(None)
+    max_distance: Annotated[Amount | None, Dimension("distance")] = omissible(None)
     """Distance over all of a route's trips."""
-    max_stops: Natural | None = omissible(None)
+    max_stops: Annotated[Natural | None, Dimension("count")] = omissible(None)
     """Visits over all of a route's trips."""
-    max_trips: Natural = omissible(1)
+    max_trips: Annotated[Natural, Dimension("count")] = omissible(1)
     """Trips in one route. Between two, the vehicle reloads at the depot where it began."""
     skills: list[Id] = omissible([], max_length=1000)
     """What it has that customers may need."""
@@ -102,13 +123,13 @@ class VehicleType(Truck):
 
 
 class Shipment(Record):
-    origin: Id
+    origin: Annotated[Id, AS_ORIGIN]
     """The customer at which the load comes on."""
-    destination: Id
+    destination: Annotated[Id, AS_DESTINATION]
     """The customer at which it comes off, later on the same trip."""
-    load: Load
+    load: Annotated[Load, Dimension("quantity")]
     """Units, as a number or by measure."""
-    skip_penalty: Amount | None = None
+    skip_penalty: Annotated[Amount | None, Dimension("money")] = None
     """Money for leaving both customers out. Without this it must be carried."""
 
 

@@ -15,13 +15,11 @@ _SECTIONS = {"EDGE_WEIGHT", "DEPOT", "DISPLAY_DATA", _PAIRS, *FLEET_NAMES, *_PLA
 _WITH_RETURNS, _WITH_SHIPMENTS = ("VRPSPD", "VRPSPDTW", "VRPMPD", "VRPMPDTW"), ("PDPTW", "PDP")
 
 
-def looks_like_benchmark(text: str) -> bool:
-    return "_SECTION" in text or ("VEHICLE" in text and "CUSTOMER" in text)
-
-
-def read_benchmark(text: str) -> Document:
+def read_text(text: str) -> Document | None:
     """Ids are the file's node numbers. Distances are rounded as each format's best known values are."""
     solomon = "_SECTION" not in text
+    if solomon and not ("VEHICLE" in text and "CUSTOMER" in text):
+        return None
     try:
         return {"kind": "routing"} | (_read_solomon(text) if solomon else _read_vrplib(VrplibText(text)))
     except KeyError as error:

@@ -1,7 +1,7 @@
 import pytest
 
 import supplysync
-from supplysync.kinds.routing.vrplib import read_benchmark
+from supplysync.kinds.routing.vrplib import read_text
 
 PLACES = "NODE_COORD_SECTION\n1 0 0\n3 6 8\n2 3 4\n"
 DEMANDS = "DEMAND_SECTION\n1 0\n3 9\n2 1\n"
@@ -9,7 +9,7 @@ PAIRS = "PICKUP_AND_DELIVERY_SECTION\n1 0 0 99 0 0 0\n2 4 5 50 1 0 3\n3 -4 6 60 
 
 
 def read(sections, head="CAPACITY : 10"):
-    return supplysync.load_problem(read_benchmark(f"DIMENSION : 3\n{head}\n{sections}DEPOT_SECTION\n1\n-1\nEOF\n"))
+    return supplysync.load_problem(read_text(f"DIMENSION : 3\n{head}\n{sections}DEPOT_SECTION\n1\n-1\nEOF\n"))
 
 
 def column(records, field):
@@ -33,7 +33,7 @@ def test_rows_go_by_their_node_numbers():
 def test_every_layout_gives_the_same_matrix(layouts, values):
     for layout in layouts.split():
         head = f"CAPACITY : 10\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : {layout}\n"
-        travel = read_benchmark(f"{head}EDGE_WEIGHT_SECTION\n{values}\n{DEMANDS}4 1\n")["travel"]
+        travel = read_text(f"{head}EDGE_WEIGHT_SECTION\n{values}\n{DEMANDS}4 1\n")["travel"]
         assert travel["distances"] == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 
 

@@ -1,0 +1,64 @@
+"""A solution as sheets: its kind's own, a summary, the costs, and its tables."""
+
+from collections.abc import Iterator
+
+from supplysync.kinds.registry import KINDS, with_partial_plan
+from supplysync.model.records import Problem
+from supplysync.model.solution import Solution
+from supplysync.report.headlines import among
+from supplysync.sheets.write import Rows
+from supplysync.sheets.write.solution import (
+    as_rows,
+    cost_rows,
+    metadata_table,
+    names_by_id,
+    solution_tables,
+    with_names,
+)
+
+# In one sheet. A workbook is written many times more slowly than CSV.
+MOST_CELLS = 400_000
+
+
+def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) -> dict[str, Rows]:
+    """A kind's own sheets come first. With `cut`, those too long for a workbook end early, and say so."""
+    baseline, partial, run = solution.baseline, solution.partial, solution.run
+    parts = KINDS[problem.kind].parts
+    own = parts.sheets(problem, solution) if parts.sheets and solution.plan is not None else {}
+    cuts = [*_cut(own)] if cut else []
+    headlines = among(parts.headlines, solution.metrics)
+    leading = {each.metric: solution.metrics[each.metric] for each in headlines}
+    summary = [
+        ("name", problem.name),
+        *((field, getattr(solution, field)) for field in ("kind", "status")),
+        *leading.items(),
+        *((field, getattr(solution, field)) for field in ("objective", "lower_bound", "gap")),
+        *([("partial", f"Not a full plan: {len(partial.unserved)} unserved.")] if partial else []),
+        ("baseline", baseline and baseline.objective),
+        ("saving", baseline and baseline.saving),
+        *(pair for pair in solution.metrics.items() if pair[0] not in leading),
+        *((field, getattr(run, field)) for field in ("method", "seed", "seconds", "stopped_by", "version")),
+        *((f"metadata.{key}", text) for key, text in (solution.metadata or {}).items()),
+        *(("reason", text) for text in solution.reasons),
+        *(("warning", text) for text in [*cuts, *solution.warnings]),
+    ]
+    names = names_by_id(problem)
+    shown = solution if own else with_partial_plan(problem, solution)
+    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time, parts.exact_times)
+    if solution.parties:
+        tables["parties"] = with_names([*map(dict, solution.parties)], names)
+    if parts.schedule and shown.plan is not None:
+        own = {"partial_schedule" if partial else "schedule": parts.schedule(problem, shown)} | own
+    sheets: dict[str, Rows] = {
+        "summary": [("field", "value"), *summary],
+        "costs": [("cost", "amount", "baseline"), *cost_rows(solution)],
+    }
+    return own | sheets | {title: as_rows(table) for title, table in tables.items()}
+
+
+def _cut(sheets: dict[str, Rows]) -> Iterator[str]:
+    for title, rows in sheets.items():
+        if (kept := MOST_CELLS // len(rows[0])) < len(rows) - 1:
+            note = f"The sheet {title} holds only {kept:,} of its {len(rows) - 1:,} rows. The CSV files have them all."
+            sheets[title] = [*rows[: kept + 1], [note]]
+            yield note
