@@ -13,7 +13,6 @@ import pytest
 
 import supplysync
 from app.cli.display import console, print_solution
-from supplysync.entry import workbook
 from supplysync.entry.briefing import sections_of
 from supplysync.entry.export import export_orders, export_solution
 from supplysync.orders.request import OrderRequest
@@ -116,7 +115,7 @@ def test_the_workbook_opens_with_today_and_has_real_dates():
 
 
 def test_a_sheet_that_is_cut_says_so_and_the_csv_files_are_whole(monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_CELLS", 40)
+    monkeypatch.setattr("supplysync.entry.workbook.MOST_CELLS", 40)
     solved = with_plan(NAMED, *ORDERS)
     book, note = workbook(*solved), "The sheet order_lines holds only 3 of its 4 rows. The CSV files have them all."
     assert (book["order_lines"][4][0], len(book["order_today"])) == (note, 4)
