@@ -80,11 +80,6 @@ def _warn(warnings: list[str]) -> None:
         errors.print(f"warning: {readable(warning)}", style="yellow", soft_wrap=True)
 
 
-def read_plan(path: Path) -> Any:
-    document = parse_json(path.read_bytes())
-    return document["plan"] if isinstance(document, dict) and "plan" in document else document
-
-
 def check_outputs(outputs: list[Path] | None, suffixes: Collection[str], problem: str | None = None) -> list[Path]:
     """Fails before a long solve, not after it."""
     for output in outputs or []:

@@ -2,12 +2,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import generate
-from benchmarks.measuring import (
-    Table,
-    cases,
-    compared,
-    sizes,
-)
+from benchmarks.measuring import Table, cases, compared, sizes
 from supplysync.examples import read_example
 
 

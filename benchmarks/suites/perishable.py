@@ -2,13 +2,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import generate
-from benchmarks.measuring import (
-    Table,
-    all_methods,
-    cases,
-    compared,
-    sizes,
-)
+from benchmarks.measuring import Table, all_methods, cases, compared, sizes
 
 
 def run(_: Path | None) -> Iterator[Table]:

@@ -2,15 +2,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import generate
-from benchmarks.measuring import (
-    Table,
-    all_methods,
-    cases,
-    compared,
-    percent,
-    sizes,
-    timed,
-)
+from benchmarks.measuring import Table, all_methods, cases, compared, percent, sizes, timed
 
 
 def run(_: Path | None) -> Iterator[Table]:

@@ -6,15 +6,7 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks import generate
-from benchmarks.measuring import (
-    NO_PUBLIC,
-    Table,
-    above,
-    best_known,
-    percent,
-    sizes,
-    timed,
-)
+from benchmarks.measuring import NO_PUBLIC, Table, above, best_known, percent, sizes, timed
 from benchmarks.peer import solve_with_pyvrp
 from supplysync.examples import read_example
 

@@ -68,10 +68,10 @@ def geojson_of(problem: Problem, solution: Solution) -> dict[str, Any]:
 
 
 def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> OrderBook:
-    if (load := KINDS[problem.kind].parts.unroll) is None:
+    if (unroll := KINDS[problem.kind].parts.unroll) is None:
         with_orders = [name for name, kind in KINDS.items() if kind.has_orders]
         raise refuse("", f"a {problem.kind} plan has no dated orders; these kinds have: {', '.join(with_orders)}")
-    return dated_orders(problem, load()(problem, solution, request), request)
+    return dated_orders(problem, unroll(problem, solution, request), request)
 
 
 def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -> bytes:

@@ -50,7 +50,7 @@ def report_page(problem: Problem, solution: Solution, *, by_hand: bool = False) 
         return MapSheet(plan_map, grounds[key], width, problem.units.distance)
 
     with house_style():
-        pictures = [] if shown.plan is None else [*kind.parts.figures()(problem, shown)]
+        pictures = [] if shown.plan is None else [*kind.parts.figures(problem, shown)]
         if solution.partial:
             pictures = [picture._replace(title=f"{picture.title} of the partial plan") for picture in pictures]
         return _PAGES.get_template("report.html").render(

@@ -68,7 +68,7 @@ def _solve(
         search.warnings.append(f"The {kind.name} solver was compiled first, once, outside the time limit.")
     search.warnings += cautions(problem)
     if kind.parts.settle:
-        problem = search.problem = kind.parts.settle()(problem, search)
+        problem = search.problem = kind.parts.settle(problem, search)
     if initial_plan is not None:
         search.start_from(initial_plan)
     kind.methods[options.method].run(problem, search, settings)
@@ -127,6 +127,6 @@ def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -
             logger.warning("Compiling the %s solver; this happens once.", kind.name)
 
     with _warming, collecting_seldom(), when_compiling(announce):
-        kind.parts.warm_up()()
+        kind.parts.warm_up()
     _warm_kinds.add(kind.name)
     return compiled

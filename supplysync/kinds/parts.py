@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import resolve_name
 from typing import TYPE_CHECKING, Any, Generic
 
 from supplysync.model.places import Place
@@ -22,19 +23,22 @@ if TYPE_CHECKING:
     from supplysync.report.canvas import Picture
 
 
-class LazyModule:
-    """Stands in for a module that is imported only under `TYPE_CHECKING`, so that mypy still checks its uses."""
-
+class _LazyModule:
     def __init__(self, name: str) -> None:
         self._name = name
 
-    def __getattr__(self, attribute: str) -> Any:
-        return getattr(import_module(self._name), attribute)
+    def __getattr__(self, function: str) -> Callable[..., Any]:
+        return lambda *arguments: getattr(import_module(self._name), function)(*arguments)
+
+
+def lazily(package: str, *modules: str) -> Iterable[Any]:
+    """Stand-ins for modules that are imported only under `TYPE_CHECKING`. Each loads at its first call."""
+    return [_LazyModule(resolve_name(name, package)) for name in modules]
 
 
 @dataclass(frozen=True)
 class Parts(Generic[Given, Plan]):
-    """The parts that need numba, HiGHS or matplotlib are given as functions that load them."""
+    """The parts that need numba, HiGHS or matplotlib come from modules that load `lazily`."""
 
     problem: type[Given]
     plan: type[Plan]
@@ -42,9 +46,9 @@ class Parts(Generic[Given, Plan]):
     """A `Detail`: what `evaluate` derives from a plan that it can price."""
     evaluate: Callable[[Given, Plan], Pricing]
     methods: Mapping[str, Method[Given, Plan]]
-    warm_up: Callable[[], Callable[[], None]]
+    warm_up: Callable[[], None]
     """Calls every kernel, so that none is compiled on the clock."""
-    figures: Callable[[], Callable[[Given, Solution], Iterable["Picture"]]]
+    figures: Callable[[Given, Solution], Iterable["Picture"]]
     briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
     """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
     headlines: Sequence[Headline] = ()
@@ -59,9 +63,9 @@ class Parts(Generic[Given, Plan]):
     plan_readers: PlanReaders = field(default_factory=dict)
     exact_times: Mapping[str, str] = field(default_factory=dict)
     """By sheet, a time that is a decision. If its cell rounds it, it also stands as a number, to be read back."""
-    unroll: Callable[[], Callable[[Given, Solution, OrderRequest], Unrolled]] | None = None
+    unroll: Callable[[Given, Solution, OrderRequest], Unrolled] | None = None
     """Lists a plan's shipments, if it has dated orders."""
-    settle: Callable[[], Callable[[Given, Search[Plan]], Given]] | None = None
+    settle: Callable[[Given, Search[Plan]], Given] | None = None
     """Fixes a derived input before any plan is priced."""
     paths: Callable[[Given, Plan], Iterable[Sequence[Place]]] | None = None
     """The places that a checked plan drives through, in order, if the kind can have `travel.roads`."""

@@ -18,7 +18,7 @@ class NoSettings(Record):
 
 @dataclass(frozen=True)
 class Method(Generic[Given, Plan]):
-    """Made by `own` or `published`, which load the solver only when it runs."""
+    """Made by `own` or `published`."""
 
     summary: str
     run: Callable[[Given, Search[Plan], Any], None]  # the last is an instance of `settings`
@@ -27,18 +27,18 @@ class Method(Generic[Given, Plan]):
     is_published: bool = False
 
 
-def own(summary: str, load: Callable[[], Callable[[Given, Search[Plan]], None]]) -> Method[Given, Plan]:
-    return Method(summary, lambda problem, search, _: load()(problem, search))
+def own(summary: str, run: Callable[[Given, Search[Plan]], None]) -> Method[Given, Plan]:
+    return Method(summary, lambda problem, search, _: run(problem, search))
 
 
 def published(
     summary: str,
-    load: Callable[[], Callable[[Given, Search[Plan], Settings], None]],
+    run: Callable[[Given, Search[Plan], Settings], None],
     settings: type[Settings],
     unsupported: Callable[[Given], Iterable[Fault]] = lambda _: (),
 ) -> Method[Given, Plan]:
     """A paper's algorithm."""
-    return Method(summary, lambda problem, search, given: load()(problem, search, given), settings, unsupported, True)
+    return Method(summary, run, settings, unsupported, True)
 
 
 def fields_in_use(table: str, records: Sequence[Named], *fields: str) -> Iterator[Fault]:

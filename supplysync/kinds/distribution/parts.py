@@ -11,7 +11,7 @@ from supplysync.kinds.distribution.output.orders import unroll
 from supplysync.kinds.distribution.output.sheets import read_orders, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.kinds.distribution.sheet_rules import drop_line_totals, refuse_mixed_units
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.search.methods import own
 from supplysync.sheets.read.readers import SheetRules
 
@@ -19,11 +19,10 @@ if TYPE_CHECKING:
     from supplysync.kinds.distribution import solve
     from supplysync.kinds.distribution.output import figures
 else:
-    figures = LazyModule("supplysync.kinds.distribution.output.figures")
-    solve = LazyModule("supplysync.kinds.distribution.solve")
+    figures, solve = lazily(__package__, ".output.figures", ".solve")
 
 METHODS = {
-    "auto": own("Anneals the delivery days, plans each item within them, and proves a bound.", lambda: solve.auto),
+    "auto": own("Anneals the delivery days, plans each item within them, and proves a bound.", solve.auto),
 }
 
 PARTS = Parts[DistributionProblem, DistributionPlan](
@@ -32,12 +31,12 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     details=DistributionDetails,
     evaluate=evaluate_distribution,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
     headlines=HEADLINES,
     sheets=sheets,
-    unroll=lambda: unroll,
+    unroll=unroll,
     stands_as_stored=stands_as_stored,
     sheet_rules=SheetRules(refuse_mixed_units, drop_line_totals),
     plan_readers={"orders": read_orders},

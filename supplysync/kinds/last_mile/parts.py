@@ -12,7 +12,7 @@ from supplysync.kinds.last_mile.output.read_back import read_routes
 from supplysync.kinds.last_mile.output.schedule import schedule
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.settings import LastMileAlnsSettings, LastMileGeneticSettings
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.model.errors import Fault
 from supplysync.search.methods import own, published
 
@@ -21,9 +21,7 @@ if TYPE_CHECKING:
     from supplysync.kinds.last_mile import solve
     from supplysync.kinds.last_mile.output import figures
 else:
-    papers = LazyModule("supplysync.kinds.last_mile.published")
-    figures = LazyModule("supplysync.kinds.last_mile.output.figures")
-    solve = LazyModule("supplysync.kinds.last_mile.solve")
+    papers, figures, solve = lazily(__package__, ".published", ".output.figures", ".solve")
 
 
 def _unsupported(problem: LastMileProblem) -> Iterator[Fault]:
@@ -34,20 +32,12 @@ def _unsupported(problem: LastMileProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": own(
-        "Exact up to 6 customers; otherwise van routes, crews, walks and sites improved in turn.", lambda: solve.auto
-    ),
+    "auto": own("Exact up to 6 customers; otherwise van routes, crews, walks and sites improved in turn.", solve.auto),
     "ga": published(
-        "Genetic algorithm over walks solved beforehand (Wei 2016).",
-        lambda: papers.ga,
-        LastMileGeneticSettings,
-        _unsupported,
+        "Genetic algorithm over walks solved beforehand (Wei 2016).", papers.ga, LastMileGeneticSettings, _unsupported
     ),
     "alns": published(
-        "Adaptive neighbourhood search on both levels (Wei 2016).",
-        lambda: papers.alns,
-        LastMileAlnsSettings,
-        _unsupported,
+        "Adaptive neighbourhood search on both levels (Wei 2016).", papers.alns, LastMileAlnsSettings, _unsupported
     ),
 }
 
@@ -58,8 +48,8 @@ PARTS = Parts[LastMileProblem, LastMilePlan](
     rows_about={"customers": "customers", "routes.stops": "parking_sites"},
     evaluate=evaluate_last_mile,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
     plan_map=plan_map,
     schedule=schedule,

@@ -8,7 +8,7 @@ from supplysync.kinds.multi_period.details import MultiPeriodDetails
 from supplysync.kinds.multi_period.evaluate import evaluate_multi_period
 from supplysync.kinds.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem, in_period
 from supplysync.kinds.multi_period.settings import ImgaSettings
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.model.errors import Fault
 from supplysync.search.methods import own, published
 
@@ -16,10 +16,7 @@ if TYPE_CHECKING:
     from supplysync.kinds.multi_period import figures, orders, solve
     from supplysync.kinds.multi_period import published as papers
 else:
-    papers = LazyModule("supplysync.kinds.multi_period.published")
-    figures = LazyModule("supplysync.kinds.multi_period.figures")
-    orders = LazyModule("supplysync.kinds.multi_period.orders")
-    solve = LazyModule("supplysync.kinds.multi_period.solve")
+    papers, figures, orders, solve = lazily(__package__, ".published", ".figures", ".orders", ".solve")
 
 
 def _unsupported(problem: MultiPeriodProblem) -> Iterator[Fault]:
@@ -31,10 +28,10 @@ def _unsupported(problem: MultiPeriodProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": own("A mixed-integer program on HiGHS, with a proved gap.", lambda: solve.auto),
+    "auto": own("A mixed-integer program on HiGHS, with a proved gap.", solve.auto),
     "imga": published(
         "Genetic algorithm with mixed coding and local search (Cao and Wang 2022).",
-        lambda: papers.imga,
+        papers.imga,
         ImgaSettings,
         _unsupported,
     ),
@@ -47,9 +44,9 @@ PARTS = Parts[MultiPeriodProblem, MultiPeriodPlan](
     rows_about={"scenarios": "scenarios"},
     evaluate=evaluate_multi_period,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
-    unroll=lambda: orders.unroll,
-    settle=lambda: solve.settle,
+    unroll=orders.unroll,
+    settle=solve.settle,
 )

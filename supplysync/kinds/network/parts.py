@@ -10,7 +10,7 @@ from supplysync.kinds.network.output.paths import driven_paths
 from supplysync.kinds.network.output.plan_map import plan_map
 from supplysync.kinds.network.schema import NetworkPlan, NetworkProblem
 from supplysync.kinds.network.settings import NetworkAnnealingSettings, NetworkGeneticSettings, NetworkHybridSettings
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.model.errors import Fault
 from supplysync.search.methods import fields_in_use, own, published
 
@@ -19,10 +19,7 @@ if TYPE_CHECKING:
     from supplysync.kinds.network import solve
     from supplysync.kinds.network.output import figures, orders
 else:
-    papers = LazyModule("supplysync.kinds.network.published")
-    figures = LazyModule("supplysync.kinds.network.output.figures")
-    orders = LazyModule("supplysync.kinds.network.output.orders")
-    solve = LazyModule("supplysync.kinds.network.solve")
+    papers, figures, orders, solve = lazily(__package__, ".published", ".output.figures", ".output.orders", ".solve")
 
 
 def _unsupported(problem: NetworkProblem) -> Iterator[Fault]:
@@ -32,15 +29,12 @@ def _unsupported(problem: NetworkProblem) -> Iterator[Fault]:
 
 METHODS = {
     "auto": own(
-        "Location search with a Lagrangian bound in each production cycle, and proofs where it can.", lambda: solve.auto
+        "Location search with a Lagrangian bound in each production cycle, and proofs where it can.", solve.auto
     ),
-    "ga": published("Genetic algorithm (Wei 2016).", lambda: papers.ga, NetworkGeneticSettings, _unsupported),
-    "sa": published("Simulated annealing (Wei 2016).", lambda: papers.sa, NetworkAnnealingSettings, _unsupported),
+    "ga": published("Genetic algorithm (Wei 2016).", papers.ga, NetworkGeneticSettings, _unsupported),
+    "sa": published("Simulated annealing (Wei 2016).", papers.sa, NetworkAnnealingSettings, _unsupported),
     "gasa": published(
-        "Genetic algorithm, then annealing from its best (Wei 2016).",
-        lambda: papers.gasa,
-        NetworkHybridSettings,
-        _unsupported,
+        "Genetic algorithm, then annealing from its best (Wei 2016).", papers.gasa, NetworkHybridSettings, _unsupported
     ),
 }
 
@@ -51,10 +45,10 @@ PARTS = Parts[NetworkProblem, NetworkPlan](
     rows_about={"warehouses": "warehouses", "deliveries": "retailers"},
     evaluate=evaluate_network,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
     plan_map=plan_map,
     paths=driven_paths,
-    unroll=lambda: orders.unroll,
+    unroll=orders.unroll,
 )

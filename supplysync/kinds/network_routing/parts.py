@@ -10,22 +10,18 @@ from supplysync.kinds.network_routing.output.paths import driven_paths
 from supplysync.kinds.network_routing.output.plan_map import plan_map
 from supplysync.kinds.network_routing.output.read_back import read_routes
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.search.methods import own
 
 if TYPE_CHECKING:
     from supplysync.kinds.network.output import figures, orders
     from supplysync.kinds.network_routing import solve
 else:
-    figures = LazyModule("supplysync.kinds.network.output.figures")
-    orders = LazyModule("supplysync.kinds.network.output.orders")
-    solve = LazyModule("supplysync.kinds.network_routing.solve")
+    figures, orders, solve = lazily(__package__, "..network.output.figures", "..network.output.orders", ".solve")
 
 METHODS = {
-    "auto": own(
-        "Lets truck costs shape the sites, cycles and delays, starting from the sequential plan.", lambda: solve.auto
-    ),
-    "sequential": own("Sites and cycles with shipping left out, then routes (Wei 2016).", lambda: solve.sequential),
+    "auto": own("Lets truck costs shape the sites, cycles and delays, starting from the sequential plan.", solve.auto),
+    "sequential": own("Sites and cycles with shipping left out, then routes (Wei 2016).", solve.sequential),
 }
 
 PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
@@ -36,11 +32,11 @@ PARTS = Parts[NetworkRoutingProblem, NetworkRoutingPlan](
     rows_about={"warehouses": "warehouses", "deliveries": "retailers"},
     evaluate=evaluate_network_routing,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
     plan_map=plan_map,
     paths=driven_paths,
-    unroll=lambda: orders.unroll,
+    unroll=orders.unroll,
     plan_readers={"routes": read_routes},
 )

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.kinds.perishable.briefing import briefing
 from supplysync.kinds.perishable.details import PerishableDetails
 from supplysync.kinds.perishable.evaluate import evaluate_perishable
@@ -15,20 +15,14 @@ if TYPE_CHECKING:
     from supplysync.kinds.perishable import figures, solve
     from supplysync.kinds.perishable import published as papers
 else:
-    papers = LazyModule("supplysync.kinds.perishable.published")
-    figures = LazyModule("supplysync.kinds.perishable.figures")
-    solve = LazyModule("supplysync.kinds.perishable.solve")
+    papers, figures, solve = lazily(__package__, ".published", ".figures", ".solve")
 
 METHODS = {
-    "auto": own(
-        "Annealing over batches, a resource bound, and branch and bound for up to 11 jobs.", lambda: solve.auto
-    ),
+    "auto": own("Annealing over batches, a resource bound, and branch and bound for up to 11 jobs.", solve.auto),
     "ga": published(
-        "Genetic algorithm with repair and penalty (after Bank and others 2020).", lambda: papers.ga, RepairingSettings
+        "Genetic algorithm with repair and penalty (after Bank and others 2020).", papers.ga, RepairingSettings
     ),
-    "hsa": published(
-        "Annealing with genetic moves (after Bank and others 2020).", lambda: papers.hsa, HybridAnnealingSettings
-    ),
+    "hsa": published("Annealing with genetic moves (after Bank and others 2020).", papers.hsa, HybridAnnealingSettings),
 }
 
 PARTS = Parts[PerishableProblem, PerishablePlan](
@@ -38,8 +32,8 @@ PARTS = Parts[PerishableProblem, PerishablePlan](
     rows_about={"jobs": "jobs"},
     evaluate=evaluate_perishable,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
     schedule=schedule,
     plan_readers={"trips": read_trips},

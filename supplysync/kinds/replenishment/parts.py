@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.kinds.replenishment.briefing import briefing
 from supplysync.kinds.replenishment.details import ReplenishmentDetails
 from supplysync.kinds.replenishment.evaluate import evaluate_replenishment
@@ -17,10 +17,7 @@ if TYPE_CHECKING:
     from supplysync.kinds.replenishment import figures, orders, solve
     from supplysync.kinds.replenishment import published as papers
 else:
-    papers = LazyModule("supplysync.kinds.replenishment.published")
-    figures = LazyModule("supplysync.kinds.replenishment.figures")
-    orders = LazyModule("supplysync.kinds.replenishment.orders")
-    solve = LazyModule("supplysync.kinds.replenishment.solve")
+    papers, figures, orders, solve = lazily(__package__, ".published", ".figures", ".orders", ".solve")
 
 
 def _unsupported(problem: ReplenishmentProblem) -> Iterator[Fault]:
@@ -30,27 +27,19 @@ def _unsupported(problem: ReplenishmentProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": own("Annealing within the production cycles that two proved bounds leave open.", lambda: solve.auto),
+    "auto": own("Annealing within the production cycles that two proved bounds leave open.", solve.auto),
     "iga": published(
-        "Incremental clustering with a genetic algorithm (Wei 2016).", lambda: papers.iga, GeneticSettings, _unsupported
+        "Incremental clustering with a genetic algorithm (Wei 2016).", papers.iga, GeneticSettings, _unsupported
     ),
-    "isa": published(
-        "Incremental clustering with annealing (Wei 2016).", lambda: papers.isa, AnnealingSettings, _unsupported
-    ),
+    "isa": published("Incremental clustering with annealing (Wei 2016).", papers.isa, AnnealingSettings, _unsupported),
     "ecga": published(
-        "Economic-cycle clustering with a genetic algorithm (Wei 2016).",
-        lambda: papers.ecga,
-        GeneticSettings,
-        _unsupported,
+        "Economic-cycle clustering with a genetic algorithm (Wei 2016).", papers.ecga, GeneticSettings, _unsupported
     ),
     "ecsa": published(
-        "Economic-cycle clustering with annealing (Wei 2016).", lambda: papers.ecsa, AnnealingSettings, _unsupported
+        "Economic-cycle clustering with annealing (Wei 2016).", papers.ecsa, AnnealingSettings, _unsupported
     ),
     "ecsaga": published(
-        "Economic-cycle clustering, annealed and then bred (Wei 2016).",
-        lambda: papers.ecsaga,
-        HybridSettings,
-        _unsupported,
+        "Economic-cycle clustering, annealed and then bred (Wei 2016).", papers.ecsaga, HybridSettings, _unsupported
     ),
 }
 
@@ -61,8 +50,8 @@ PARTS = Parts[ReplenishmentProblem, ReplenishmentPlan](
     rows_about={"deliveries": "buyers"},
     evaluate=evaluate_replenishment,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
-    unroll=lambda: orders.unroll,
+    unroll=orders.unroll,
 )

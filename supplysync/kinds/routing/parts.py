@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.kinds.routing.details import RoutingDetails
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.output.briefing import briefing
@@ -24,9 +24,7 @@ if TYPE_CHECKING:
     from supplysync.kinds.routing import solve
     from supplysync.kinds.routing.output import figures
 else:
-    papers = LazyModule("supplysync.kinds.routing.published")
-    figures = LazyModule("supplysync.kinds.routing.output.figures")
-    solve = LazyModule("supplysync.kinds.routing.solve")
+    papers, figures, solve = lazily(__package__, ".published", ".output.figures", ".solve")
 
 
 def _unsupported(problem: RoutingProblem) -> Iterator[Fault]:
@@ -39,9 +37,9 @@ def _unsupported(problem: RoutingProblem) -> Iterator[Fault]:
 
 
 METHODS = {
-    "auto": own("Ruin and recreate with annealing, and set partitioning over the routes it finds.", lambda: solve.auto),
+    "auto": own("Ruin and recreate with annealing, and set partitioning over the routes it finds.", solve.auto),
     "alns": published(
-        "Adaptive large neighbourhood search from a sweep (Wei 2016).", lambda: papers.alns, AlnsSettings, _unsupported
+        "Adaptive large neighbourhood search from a sweep (Wei 2016).", papers.alns, AlnsSettings, _unsupported
     ),
 }
 
@@ -52,8 +50,8 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     rows_about={"routes.stops": "customers", "skip_reasons": "customers", "vehicle_types": "vehicle_types"},
     evaluate=evaluate_routing,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
     plan_map=plan_map,
     schedule=schedule,

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from supplysync.kinds.parts import LazyModule, Parts
+from supplysync.kinds.parts import Parts, lazily
 from supplysync.kinds.supply_hub.briefing import briefing
 from supplysync.kinds.supply_hub.details import SupplyHubDetails
 from supplysync.kinds.supply_hub.evaluate import evaluate_supply_hub
@@ -14,16 +14,11 @@ if TYPE_CHECKING:
     from supplysync.kinds.supply_hub import figures, orders, solve
     from supplysync.kinds.supply_hub import published as papers
 else:
-    papers = LazyModule("supplysync.kinds.supply_hub.published")
-    figures = LazyModule("supplysync.kinds.supply_hub.figures")
-    orders = LazyModule("supplysync.kinds.supply_hub.orders")
-    solve = LazyModule("supplysync.kinds.supply_hub.solve")
+    papers, figures, orders, solve = lazily(__package__, ".published", ".figures", ".orders", ".solve")
 
 METHODS = {
-    "auto": own("Exact, one manufacturer at a time.", lambda: solve.auto),
-    "de": published(
-        "Auto-adapted differential evolution (the Supply-Hub paper).", lambda: papers.de, DifferentialSettings
-    ),
+    "auto": own("Exact, one manufacturer at a time.", solve.auto),
+    "de": published("Auto-adapted differential evolution (the Supply-Hub paper).", papers.de, DifferentialSettings),
 }
 
 PARTS = Parts[SupplyHubProblem, SupplyHubPlan](
@@ -33,8 +28,8 @@ PARTS = Parts[SupplyHubProblem, SupplyHubPlan](
     rows_about={"manufacturers": "manufacturers"},
     evaluate=evaluate_supply_hub,
     methods=METHODS,
-    warm_up=lambda: solve.warm_up,
-    figures=lambda: figures.figures,
+    warm_up=solve.warm_up,
+    figures=figures.figures,
     briefing=briefing,
-    unroll=lambda: orders.unroll,
+    unroll=orders.unroll,
 )
