@@ -20,6 +20,9 @@ from supplysync.kinds.registry import KINDS
 
 Document = dict[str, Any]
 
+# Printed while a suite runs, but left off the page: they follow from other columns, or only say how the run went.
+_NOT_ON_PAGE = {"against target", "bound", "cost", "status", "wall, s"}
+
 
 @dataclass
 class Table:
@@ -34,8 +37,10 @@ class Table:
         if not self.rows:
             return self.note
         used = [name for name in self.rows[0] if any(_cell(row.get(name)) for row in self.rows)]
-        lines = [used, ["---"] * len(used), *([_cell(row.get(name)) for name in used] for row in self.rows)]
-        return self.note + "\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        shown = [name for name in used if name not in _NOT_ON_PAGE]
+        cells = [shown, *([_cell(row.get(name)) for name in shown] for row in self.rows)]
+        header, *body = (f"| {' | '.join(line)} |" for line in cells)
+        return "\n".join([self.note, "", header, "|---" * len(shown) + "|", *body])
 
 
 def _cell(value: object) -> str:
@@ -83,17 +88,6 @@ class Timed(NamedTuple):
     seconds: float
     megabytes: int
 
-    def summary(self) -> dict[str, object]:
-        solution = self.solution
-        return {
-            "status": solution.status,
-            "cost": solution.objective,
-            "gap": percent(solution.gap),
-            "first plan, s": solution.run.trace[0][0] if solution.run.trace else None,
-            "wall, s": self.seconds,
-            "peak, MB": self.megabytes,
-        }
-
 
 def timed(problem: Document, time_limit: float, **options: Any) -> Timed:
     """Wall time covers the whole call to `solve`, validation and write-up included."""
@@ -128,10 +122,8 @@ def compared(case: Case, seconds: float) -> dict[str, object]:
 
 def all_methods(kind: str, chosen: list[Case], seconds: float) -> Table:
     """Each published method against the published value, or else the target. Two run at once, a core each."""
-    table = Table(
-        f"Every published method with {seconds:g} s, two at a time: how far it ends above "
-        "the best published value or, without one, the target."
-    )
+    reference = "the published value" if chosen[0].published else "the target in `benchmarks/targets.csv`"
+    table = Table(f"Every published method against {reference}, with {seconds:g} s and two running at a time.")
     methods = [name for name, method in KINDS[kind].methods.items() if method.is_published]
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         runs = [{name: pool.submit(timed, case.problem, seconds, method=name) for name in methods} for case in chosen]
@@ -140,13 +132,6 @@ def all_methods(kind: str, chosen: list[Case], seconds: float) -> Table:
             table.add(
                 {"case": case.name} | {name: above(cost, case.published or case.target) for name, cost in costs.items()}
             )
-    return table
-
-
-def sizes(problems: Mapping[str, tuple[Document, float]]) -> Table:
-    table = Table("Time and memory on seeded random problems, each in a new process.")
-    for name, (problem, seconds) in problems.items():
-        table.add({"problem": name, "limit, s": seconds} | timed_alone(problem, seconds).summary())
     return table
 
 

@@ -96,17 +96,19 @@ def _costs(scenes: dict[str, Scene]) -> Table:
 
 def _service(scenes: dict[str, Scene]) -> Table:
     table = Table(
-        "The share of sales value that is served, and the mean value of the stock, with weekly orders. The groceries "
-        "run for 18 weeks, as one shop with 9 days' lead time and packs of 6, and as four with 2 days. M5 runs for its "
-        "last 26 weeks with 7 days. The last column is the stock that the reorder rule needs to serve the same share."
+        "For each `safety` and `service_level`, with weekly orders: the share of sales value that is served, the mean "
+        "value of the stock, and in brackets the stock that the reorder rule needs for that share. The groceries run "
+        "for 18 weeks, as one shop with 9 days' lead time and packs of 6, and as four with 2 days. M5 runs for its "
+        "last 26 weeks with 7 days."
     )
     levels = 1 - np.geomspace(0.6, 1e-9, 30)
     for name, scene in scenes.items():
         shares, stocks = np.array([replay(scene, by_moving_average(level))[:2] for level in levels]).T
+        row = {"sales": name}
         for safety, level in (*(("each", level) for level in _LEVELS), ("overall", 0.95)):
             ours = replay(scene, by_supplysync(safety=safety, service_level=level))
             needed = np.interp(ours.served, shares, stocks, right=np.nan)
-            row = {"sales": name, "safety": safety, "service_level": f"{level:.0%}", "served": f"{ours.served:.1%}"}
             rule = f"{needed:,.0f}" if np.isfinite(needed) else "never"
-            table.add(row | {"stock": f"{ours.stock:,.0f}", "reorder rule's stock": rule})
+            row[f"{safety}, {level:.0%}"] = f"{ours.served:.1%}, {ours.stock:,.0f} ({rule})"
+        table.add(row)
     return table

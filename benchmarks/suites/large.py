@@ -19,8 +19,8 @@ def run(public: Path | None) -> Iterator[Table]:
 
 def _public_cases(public: Path) -> Table:
     table = Table(
-        "Routing at city scale, each case in a new process. The figures of FILO2 and PyVRP are from an earlier, "
-        "separate run on a host about half as fast. FILO2 had the same limits, and PyVRP had 10 s."
+        "Routing at city scale, each case in a new process. The figures of FILO2, with the same limits, and PyVRP, "
+        "with 10 s, are recorded in `large.csv`. Their host was about half as fast, so they are only a guide."
     )
     with (public / "large.csv").open() as file:
         rows = list(csv.DictReader(file))
@@ -29,14 +29,17 @@ def _public_cases(public: Path) -> Table:
         problem = json.loads((public / row["file"]).read_text())
         for threads, limit in [(1, seconds), *[(2, _THREADED_SHARE * seconds)] * (name == _THREADED)]:
             solution, _, megabytes = timed_alone(problem, limit, threads=threads)
-            first_seconds, first_cost = solution.run.trace[0]
             peers = {peer: row[f"{peer.lower()}_percent"] * (threads == 1) for peer in ("FILO2", "PyVRP")}
+            case = name if threads == 1 else f"{name}, {threads} threads"
             table.add(
-                {"case": name, "customers": len(problem["customers"]), "limit, s": round(limit), "threads": threads}
+                {"case": case, "customers": len(problem["customers"]), "limit, s": round(limit)}
                 | {"above best known": above(solution.objective, known)}
                 | {peer: figure and f"+{figure}%" for peer, figure in peers.items()}
-                | {"proved gap": percent(solution.gap), "first plan, s": first_seconds}
-                | {"first plan above": above(first_cost, known), "peak, MB": megabytes}
+                | {
+                    "proved gap": percent(solution.gap),
+                    "first plan, s": solution.run.trace[0][0],
+                    "peak, MB": megabytes,
+                }
             )
     return table
 

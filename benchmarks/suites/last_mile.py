@@ -1,19 +1,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import generate
-from benchmarks.measuring import (
-    NO_PUBLIC,
-    Table,
-    above,
-    all_methods,
-    best_known,
-    cases,
-    compared,
-    percent,
-    sizes,
-    timed,
-)
+from benchmarks.measuring import NO_PUBLIC, Table, above, all_methods, best_known, cases, compared, percent, timed
 from supplysync.examples import read_example
 from supplysync.model.solution import Solution
 
@@ -24,12 +12,6 @@ def run(public: Path | None) -> Iterator[Table]:
         table.add(compared(case, 5))
     yield table
     yield all_methods("last_mile", list(cases("last_mile"))[:2], 5)
-
-    table = Table("The proved bound, 10 s each.")
-    for case in cases("last_mile"):
-        solution = timed(case.problem, 10).solution
-        table.add({"case": case.name, "auto": solution.objective} | _proof(solution))
-    yield table
 
     table, free = Table("Variations, 5 s each."), read_example("last_mile-2")
     for customer in free["customers"]:
@@ -46,15 +28,8 @@ def run(public: Path | None) -> Iterator[Table]:
     for _, name, problem, known in best_known(public, "ccvrp-cmt") if public else ():
         solution = timed(problem, 10).solution
         cost = solution.objective
-        table.add({"case": name, "best known": known, "auto": cost, "above": above(cost, known)} | _proof(solution))
+        table.add({"case": name, "cost": cost, "above best known": above(cost, known)} | _proof(solution))
     yield table
-    yield sizes(
-        {
-            "30 sites, 500 customers": (generate.last_mile(30, 500), 5),
-            "300 sites, 5,000 customers": (generate.last_mile(300, 5000), 60),
-            "1,200 sites, 20,000 customers": (generate.last_mile(1200, 20_000), 60),
-        }
-    )
 
 
 def _proof(solution: Solution) -> dict[str, object]:

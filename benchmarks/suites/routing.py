@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks import generate
-from benchmarks.measuring import NO_PUBLIC, Table, above, best_known, percent, sizes, timed
+from benchmarks.measuring import NO_PUBLIC, Table, above, best_known, percent, timed
 from benchmarks.peer import solve_with_pyvrp
 from supplysync.examples import read_example
 
@@ -18,14 +18,14 @@ def run(public: Path | None) -> Iterator[Table]:
     if public is None:
         yield Table(NO_PUBLIC)
     else:
-        yield from _against_pyvrp(public)
+        yield _against_pyvrp(public)
     table = Table("One thread and two, on 1,000 random customers, 5 s; the mean of seeds 0 to 3.")
     large = generate.routing(1000)
     for threads in (1, 2):
         solutions = [timed(large, 5, threads=threads, seed=seed).solution for seed in range(4)]
         steps = fmean(each.run.iterations for each in solutions)
         cost = fmean(each.objective or inf for each in solutions)
-        table.add({"threads": threads, "steps": round(steps), "cost": cost})
+        table.add({"threads": threads, "steps": round(steps), "mean cost": cost})
     yield table
     table = Table("The shipped case with split deliveries, 5 s.")
     table.add(
@@ -35,11 +35,11 @@ def run(public: Path | None) -> Iterator[Table]:
         }
     )
     yield table
-    yield sizes({f"{count:,} customers": (generate.routing(count), 5) for count in (500, 5000)})
 
 
-def _against_pyvrp(public: Path) -> Iterator[Table]:
-    each = Table("Each case, with how far it ends above the best known value.")
+def _against_pyvrp(public: Path) -> Table:
+    each = Table("Printed as the suite runs.")
+    named: dict[str, list[str]] = defaultdict(list)
     gaps: dict[str, list[tuple[float, float | None]]] = defaultdict(list)
     proved: dict[str, list[float | None]] = defaultdict(list)
     for group, name, problem, known in best_known(public, *_SETS):
@@ -48,6 +48,7 @@ def _against_pyvrp(public: Path) -> Iterator[Table]:
         row = {"case": name, "best known": known, "auto": ours, "above": above(ours, known)}
         row |= {"bound": solution.lower_bound, "proved gap": percent(solution.gap), "wall, s": wall}
         proved[group].append(solution.gap)
+        named[group].append(f"{name} {above(ours, known) or '(none known)'}")
         each.add(row | {"PyVRP": theirs, "its above": above(theirs, known)})
         for key in [group, *["all that both solve"] * bool(theirs)] if known else []:
             gaps[key].append((ours / (known or 1) - 1, theirs and theirs / (known or 1) - 1))
@@ -65,6 +66,7 @@ def _against_pyvrp(public: Path) -> Iterator[Table]:
                 "auto": percent(fmean(gap for gap, _ in pairs)),
                 "PyVRP": percent(fmean(peer)) if peer else None,
                 "proved gap": f"{percent(fmean(bounded))} on {len(bounded)}" if bounded else None,
+                "auto, case by case": ", ".join(named[group]),
             }
         )
-    yield from (means, each)
+    return means

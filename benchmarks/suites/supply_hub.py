@@ -1,8 +1,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import generate
-from benchmarks.measuring import Table, cases, compared, sizes
+from benchmarks.measuring import Table, cases, compared
 
 
 def run(_: Path | None) -> Iterator[Table]:
@@ -10,6 +9,3 @@ def run(_: Path | None) -> Iterator[Table]:
     for case in cases("supply_hub"):
         table.add(compared(case, 10))
     yield table
-    yield sizes(
-        {f"{100 * suppliers:,} demands": (generate.supply_hub(100, suppliers), 10) for suppliers in (1, 10, 1000)}
-    )

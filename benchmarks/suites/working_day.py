@@ -8,8 +8,7 @@ from pathlib import Path
 from statistics import fmean
 from time import perf_counter
 
-from benchmarks.generate_day import working_day
-from benchmarks.measuring import NO_PUBLIC, Table, above, percent, sizes, timed
+from benchmarks.measuring import NO_PUBLIC, Table, above, percent, timed
 from benchmarks.peer import solve_with_pyvrp, solve_with_vroom
 
 _SECONDS = 10
@@ -18,8 +17,7 @@ _SHIPMENTS = "pdptw-lilim"  # the only public set on which VROOM is run
 
 def run(public: Path | None) -> Iterator[Table]:
     yield _generated_days()
-    yield from [Table(NO_PUBLIC)] if public is None else _public_sets(public)
-    yield sizes({"2,000 stops with every rule": (working_day(2000), 5)})
+    yield Table(NO_PUBLIC) if public is None else _public_sets(public)
 
 
 def _generated_days() -> Table:
@@ -28,23 +26,21 @@ def _generated_days() -> Table:
         f"{version('pyvroom')}, whose most thorough search runs to its end. All have one thread, and our evaluator "
         "prices their plans. A blank cell is a day that the peer cannot state."
     )
-    leads = []
     for path in sorted((Path(__file__).parents[1] / "problems").glob("routing-*.json")):
         problem = json.loads(path.read_text())
         ours, pyvrp = timed(problem, _SECONDS).solution.objective or inf, solve_with_pyvrp(problem, _SECONDS)
         started = perf_counter()
         vroom = solve_with_vroom(problem, None)
         better = min(pyvrp or inf, vroom or inf)
-        leads += [ours / better - 1] * (better < inf)
         row = {"day": path.stem.removeprefix("routing-"), "auto": ours, "PyVRP": _shown(pyvrp), "VROOM": _shown(vroom)}
         row["its time, s"] = vroom and perf_counter() - started
         table.add(row | {"against the better": above(ours, better) if better < inf else None})
-    table.add({"day": "mean", "against the better": percent(fmean(leads), "+")})
     return table
 
 
-def _public_sets(public: Path) -> Iterator[Table]:
-    each = Table("Each case, with how far it ends above the best known value.")
+def _public_sets(public: Path) -> Table:
+    each = Table("Printed as the suite runs.")
+    named: dict[str, list[str]] = defaultdict(list)
     gaps: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     with (public / "working-day.csv").open() as file:
         rows = [(Path(row["file"]), float(row["best_known"])) for row in csv.DictReader(file)]
@@ -57,6 +53,7 @@ def _public_sets(public: Path) -> Iterator[Table]:
         }
         row: dict[str, object] = {"case": path.stem, "best known": known}
         each.add(row | {solver: _gap(cost and cost / known - 1) for solver, cost in costs.items()})
+        named[group].append(f"{path.stem} {_gap((costs['auto'] or inf) / known - 1)}")
         for solver, cost in costs.items():
             gaps[group][solver] += [] if cost is None else [cost / known - 1]
     means = Table(
@@ -64,8 +61,9 @@ def _public_sets(public: Path) -> Iterator[Table]:
         "cases on which that solver has no feasible plan, and says how many those are."
     )
     for group, by_solver in gaps.items():
-        means.add({"set": group, "cases": len(by_solver["auto"])} | {k: _mean(v) for k, v in by_solver.items()})
-    yield from (means, each)
+        by_case = {"auto, case by case": ", ".join(named[group])}
+        means.add({"set": group} | {k: _mean(v) for k, v in by_solver.items()} | by_case)
+    return means
 
 
 def _shown(cost: float | None) -> object:
