@@ -1,4 +1,4 @@
-"""Settings, read from SUPPLYSYNC_* environment variables. docs/how-to/deploy.md describes each."""
+"""Settings, read from SUPPLYSYNC_* environment variables. docs/reference/settings.md describes each."""
 
 import re
 from base64 import b64decode

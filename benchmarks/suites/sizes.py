@@ -24,18 +24,25 @@ def run(_: Path | None) -> Iterator[Table]:
 
 def _problems() -> Iterator[tuple[str, Document, int]]:
     """Each with its name and its time limit."""
-    yield "2,000 items, 50 sites, 28 days", generate.distribution(2000, 50), 120
-    yield "2,000 buyers", generate.replenishment(2000), 30
+    for items, limit in ((200, 12), (2000, 120)):
+        yield f"{items:,} items, 50 sites, 28 days", generate.distribution(items, 50), limit
+    for buyers, limit in ((200, 5), (2000, 30)):
+        yield f"{buyers:,} buyers", generate.replenishment(buyers), limit
+    yield "20 sites, 200 retailers, throughput 1.5 times demand", generate.network(20, 200, capacity=1.5), 5
     yield "100 sites, 2,000 retailers", generate.network(100, 2000), 60
     yield "the same, throughput 1.5 times demand", generate.network(100, 2000, capacity=1.5), 60
-    yield "100,000 demands", generate.supply_hub(100, 1000), 10
-    yield "5,000 customers", generate.routing(5000), 5
+    for suppliers in (1, 10, 1000):
+        yield f"{100 * suppliers:,} demands", generate.supply_hub(100, suppliers), 10
+    for customers in (500, 5000):
+        yield f"{customers:,} customers", generate.routing(customers), 5
     yield "2,000 stops with every rule", working_day(2000), 5
-    yield "50 sites, 1,000 retailers", generate.network_routing(50, 1000), 20
-    for sites, customers in ((300, 5000), (1200, 20_000)):
-        yield f"{sites:,} sites, {customers:,} customers", generate.last_mile(sites, customers), 60
+    for sites, shops, limit in ((20, 100, 5), (50, 1000, 20)):
+        yield f"{sites} sites, {shops:,} retailers", generate.network_routing(sites, shops), limit
+    for sites, customers, limit in ((30, 500, 5), (300, 5000, 60), (1200, 20_000, 60)):
+        yield f"{sites:,} sites, {customers:,} customers", generate.last_mile(sites, customers), limit
     given = read_example("multi_period-1")
     yield "as given", given, 30
     yield "with commit_suppliers", given | {"commit_suppliers": True}, 30
     yield "ten times the retailers and capacities, 12 periods, 5 scenarios", generate.multi_period(10, 12, 5), 120
+    yield "50 jobs, 4 manufacturers, 1 vehicle", generate.perishable(50, 4, 1), 5
     yield "500 jobs, 10 manufacturers, 3 vehicles", generate.perishable(500, 10, 3), 30

@@ -1,4 +1,4 @@
-"""Orders in the import layouts of ERPNext and Odoo. docs/how-to/tryton.md gives the rules of each."""
+"""Orders in the import layouts of ERPNext and Odoo. docs/reference/orders.md gives the rules of each."""
 
 from collections import defaultdict
 from datetime import date, timedelta

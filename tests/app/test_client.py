@@ -68,7 +68,7 @@ def test_the_command_line_solves_on_a_server(service):
 
 
 def test_the_how_to_runs_as_written(service, tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "how-to" / "tryton.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "how-to" / "erp-files.md").read_text()
     for name, text in re.findall(r"`(\w+\.csv)`\n\n```csv\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(text)
     script, settings = (
