@@ -18,7 +18,7 @@ class Scale:
         self.legs, self._times = problem.geography.matrix(), problem.geography.matrix(durations=True)
         lengths = [self.legs, *(self._times * pace for pace in set(problem.day.time_per_distance.tolist()))]
         self.fine = next((factor for factor in (1, 10) if all(_are_whole(factor * each) for each in lengths)), 1000)
-        rates = np.array([*(each.cost_per_distance for each in problem.vehicle_types), *problem.day.time_cost])
+        rates = np.array([rate for v in problem.day.vehicle_types for rate in (v.cost_per_distance, v.cost_per_time)])
         self.price = 1 if _are_whole(rates) else 10 if _are_whole(10 * rates) else 100
 
     def whole(self, value: float) -> int:

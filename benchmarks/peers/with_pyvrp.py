@@ -39,7 +39,8 @@ def solve(problem: RoutingProblem, seconds: float) -> list[Document]:
 
 class _Model:
     def __init__(self, problem: RoutingProblem) -> None:
-        self.problem, self.day, self.scale, self.fleet = problem, problem.day, Scale(problem), problem.fleet()
+        self.problem, self.day, self.scale = problem, problem.day, Scale(problem)
+        self.fleet = [(each.type, each.depot) for each in self.day.profiles]
         self.counts_stops = any(each.max_stops for each in problem.vehicle_types)
         self.has_open_end = not all(each.returns for each in problem.vehicle_types)
         alone = np.flatnonzero(self.day.shipment_of < 0).tolist()
@@ -125,7 +126,7 @@ class _Model:
             len(problem.depots) if end is None else end,
             fixed_cost=scale.money(vehicle.fixed_cost),
             unit_distance_cost=round(scale.price * vehicle.cost_per_distance),
-            unit_duration_cost=round(scale.price * self.day.time_cost[type_index]),
+            unit_duration_cost=round(scale.price * self.day.vehicle_types[type_index].cost_per_time),
             profile=profile,
             **self._window(*shift(problem, vehicle, depot)),
             **{name: scale.whole(limit) for name, limit in limits.items() if limit is not None},

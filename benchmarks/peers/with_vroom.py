@@ -41,7 +41,7 @@ class _Model:
         self.problem, self.day, self.scale = problem, problem.day, Scale(problem)
         needs = dict.fromkeys(need for customer in problem.customers for need in customer.needs)
         self.skills = {need: number for number, need in enumerate(needs)}
-        self.vehicles = [pair for pair in problem.fleet() for _ in range(self._count(pair[0]))]
+        self.vehicles = [(t, depot) for t, depot, _ in self.day.profiles for _ in range(self._count(t))]
 
     def _count(self, type_index: int) -> int:
         """Every vehicle slows it, so an unlimited type gets only as many as loads could call for."""
@@ -49,7 +49,9 @@ class _Model:
         if count := problem.vehicle_types[type_index].count:
             return count
         loads = np.maximum(day.demand, day.pickup).sum(axis=0) / np.maximum(day.capacity[type_index], 1e-9)
-        return len(problem.customers) if problem.is_timed else min(len(problem.customers), 2 * ceil(loads.max()) + 1)
+        return (
+            len(problem.customers) if problem.day.is_timed else min(len(problem.customers), 2 * ceil(loads.max()) + 1)
+        )
 
     def data(self) -> Any:
         problem, day, scale, data = self.problem, self.day, self.scale, vroom.Input()

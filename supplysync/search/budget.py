@@ -90,16 +90,6 @@ class Budget:
         self.iterations += part.iterations if counted else 0
         self.interrupted()
 
-    def slices(self, steps: int, size: int, fewest: int = 40) -> Iterator[tuple[int, float]]:
-        """Cuts a cooling run into (steps, progress from 0 to 1), hurrying if time would run out first."""
-        started, available = perf_counter(), self.remaining
-        size = max(1, min(size, steps // fewest))
-        for done in range(0, steps, size):
-            if self.interrupted():
-                return
-            clock = 0.0 if self.repeatable else min(1.0, (perf_counter() - started) / available)
-            yield min(size, steps - done), max(done / steps, clock)
-
     def map(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         """Runs `work` on the run's threads; results come in the order of `items`."""
         if self.threads == 1 or len(items) <= 1:

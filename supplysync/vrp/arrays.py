@@ -3,6 +3,7 @@
 A profile is a vehicle type at one depot.
 """
 
+from math import inf
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -12,7 +13,7 @@ from supplysync.jit.arrays import Floats, Ints, Records, record_type
 from supplysync.jit.streams import Stream
 from supplysync.model.places.geography import Ruler
 from supplysync.model.pricing import TOLERANCE
-from supplysync.vrp.rule_arrays import Diary, Rules
+from supplysync.vrp.rule_arrays import Rules
 
 # Limits are widened by less than the evaluator's tolerance, so that sums in another order still fit.
 MARGIN = 1 + TOLERANCE / 10
@@ -31,7 +32,7 @@ NODE = record_type(
     skip=np.float64,  # infinite if it must be served
     alone=np.float64,  # no new route to it costs less
     remoteness=np.float64,
-    warmth=np.float64,  # multiplies the heat of the steps around it
+    temperature_scale=np.float64,  # for the steps around it
 )
 PROFILE = record_type(
     type=np.int64,
@@ -52,17 +53,10 @@ class Model(NamedTuple):
     A model that is `computed` has points instead of matrices. The `legs` module reads either.
     """
 
-    legs: Floats
-    legs_into: Floats
-    times: Floats  # at pace 1
-    times_into: Floats
     nodes: Records
     profiles: Records
     neighbours: Numbers  # by customer, nearest first, starting with itself
     rules: Rules
-    roads: Ints  # by node, where its shortest legs lead; kept only if there are gaps
-    gaps: float  # the share of legs that are no real road. If any are, a stop may be reachable only through others
-    usual_drive: float  # the unit in which lateness is a breach
     optional: bool  # some customer may be skipped
     timed: bool
     ruled: bool  # it has rules that only the `rules` package knows
@@ -70,9 +64,16 @@ class Model(NamedTuple):
     hauled: bool  # some cost depends on the load
     splits: bool
     split_unit: float
-    forbidden: float  # the length that stands for a forbidden leg; infinite if there is none
-    ruinous: float  # a cost that no sensible plan would pay to avoid anything
-    upgrades: bool = True  # some profile is larger than another that starts and ends where it does
+    upgrades: bool  # some profile is larger than another that starts and ends where it does
+    big_m: float = inf  # a cost that no sensible plan would pay to avoid anything
+    legs: Floats = np.zeros((0, 0))
+    legs_into: Floats = np.zeros((0, 0))
+    times: Floats = np.zeros((0, 0))  # at pace 1
+    times_into: Floats = np.zeros((0, 0))
+    forbidden: float = inf  # the length that stands for a forbidden leg; infinite if there is none
+    gaps: float = 0.0  # the share of legs that are no real road, so that a stop may be reachable only through others
+    roads: Ints = np.zeros((0, 0), np.int64)  # by node, where its shortest legs lead; kept only if there are gaps
+    usual_drive: float = 1.0  # the unit in which lateness is a breach
     computed: bool = False
     points: Floats = np.zeros((0, 3))  # by node
     ruler: Ruler = Ruler()
@@ -124,23 +125,23 @@ CUSTOMER = record_type(
     was_missing=np.float64,
     penalty=np.float64,  # for being out
 )
-TALLY = record_type(
+TOTALS = record_type(
     cost=np.float64,
     trial=np.float64,
     best=np.float64,
     overload_price=np.float64,
     breach_price=np.float64,
-    allure=np.float64,  # skip penalties count this many times
+    prize_weight=np.float64,  # skip penalties count this many times
     forgone=np.float64,  # the true penalties of the optional customers who are out
     top=np.int64,  # routes from here on are unused
     touched=np.int64,
     pending=np.int64,
     stamp=np.int64,
-    flawed=np.int64,  # routes that are overloaded or broken
+    infeasible=np.int64,  # routes that are overloaded or broken
     unserved=np.int64,  # customers that are out but must be served
     seed=np.int64,  # of the last step
-    sound_steps=np.int64,  # steps that ended with no flawed route
-    cramped=np.bool_,  # a route ran out of positions, or the state out of routes
+    feasible_steps=np.int64,  # steps that ended with no infeasible route
+    overflow=np.bool_,  # a route ran out of positions, or the state out of routes
 )
 OFFER = record_type(
     route=np.int64, position=np.int64, profile=np.int64, room=np.float64, cost=np.float64, rate=np.float64
@@ -150,7 +151,7 @@ OFFER = record_type(
 class State(NamedTuple):
     """A plan under change. Each step saves the routes it touches, so that it can be undone."""
 
-    tally: Records  # one record
+    totals: Records  # one record
     routes: Records
     stops: Records  # by route and position
     marks: Records  # likewise; kept only if the model is timed or hauled
@@ -168,38 +169,23 @@ class State(NamedTuple):
     sort_keys: Floats
     rows: Floats  # scratch for computed legs; see `legs`
     offers: Records
-    cuts: Ints  # see `relinking`
+    cuts: Ints  # see `relink`
     best_routes: Records
     best_stops: Records
-    diary: Diary
     stream: Stream
+    # The rest is kept only under the rules.
+    spans: Records  # by route and position
+    loads: Floats  # and then by HERE, SO_FAR or FROM_HERE, and measure
+    times: Floats  # and then by EARLIEST or LATEST, and breaks behind. The last route is scratch
+    place: Records  # one record
+    asked: Floats  # by effect and measure, for that request; SHIPPED is all that rides between its ends
+    seen: Ints  # scratch, by node
 
-
-class Tours(NamedTuple):
-    """Routes in a compact form that outlives a state."""
-
-    profile: Ints
-    size: Ints
-    node: Ints  # all routes' stops, one route after another
-    quantity: Floats
-
-    def select(self, chosen: Ints) -> "Tours":
-        starts = np.cumsum(self.size) - self.size
-        size = self.size[chosen]
-        stops = np.repeat(starts[chosen] - (np.cumsum(size) - size), size) + np.arange(size.sum())
-        return Tours(self.profile[chosen], size, self.node[stops], self.quantity[stops])
-
-    @staticmethod
-    def join(parts: list["Tours"]) -> "Tours":
-        return Tours(*(np.concatenate(arrays) for arrays in zip(NO_TOURS, *parts, strict=True)))
-
-
-NO_TOURS = Tours(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 POOLED = record_type(
     key=np.uint64,  # 0 marks a free slot
     cost=np.float64,
-    company=np.float64,  # the cost of the best plan it was part of
+    plan_cost=np.float64,  # the cost of the best plan it was part of
     profile=np.int64,
     size=np.int64,
     first=np.int64,  # in the pool's nodes

@@ -1,4 +1,4 @@
-"""Makes the engine's model from arrays."""
+"""Makes the engine's model from an instance."""
 
 from math import inf
 
@@ -6,50 +6,93 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records
 from supplysync.model.places.geography import Ruler
-from supplysync.model.pricing import clock_slack
 from supplysync.search.neighbours import nearest_first, nearest_points
-from supplysync.vrp.arrays import MARGIN, Model, Tours
+from supplysync.vrp.arrays import MARGIN, NODE, PROFILE, Model
 from supplysync.vrp.gaps import gap_share, roads_out, too_slow
+from supplysync.vrp.instance import Depot, Instance
 from supplysync.vrp.legs import lengths, measured
 from supplysync.vrp.rule_arrays import NO_RULES, Rules
+from supplysync.vrp.rules.build import needs_rules, rules_of, widened
 
 MATRIX_UP_TO = 1500  # nodes; beyond that, legs that can be computed are
-_NO_LEGS, _NO_ROADS = np.zeros((0, 0)), np.zeros((0, 0), np.int64)
 
 
-def build_model(
-    legs: Floats,
-    times: Floats | None,
-    nodes: Records,
-    profiles: Records,
-    customers: int,
-    *,
-    timed: bool,
-    split_unit: float | None,
-    rules: Rules = NO_RULES,
-) -> Model:
-    """Takes over its arrays. `times` defaults to `legs`; a `split_unit` of None forbids splits.
+def model_without_legs(instance: Instance, order: Ints, absence_penalty: float) -> Model:
+    """`order` has the customers in the engine's order. `with_matrices` or `with_points` completes the model."""
+    nodes = _nodes(instance, order, absence_penalty)
+    profiles, ruled = _profiles(instance, nowhere=len(nodes) - 1), needs_rules(instance)
+    rules = rules_of(instance, order, len(nodes)) if ruled else NO_RULES
+    if ruled:  # these only say how large each is, beside the others
+        nodes["demand"] = np.abs(rules.amounts).max(axis=1).sum(axis=1)
+        profiles["capacity"] = rules.capacity.sum(axis=1)
+    profiles["capacity"] *= MARGIN
+    sizes = set(profiles[["depot", "end", "capacity"]].tolist())
+    return Model(
+        nodes=nodes,
+        profiles=profiles,
+        neighbours=np.zeros((len(order), 0), np.uint32),
+        rules=rules,
+        optional=bool((nodes["skip"] < inf).any()),
+        timed=instance.is_timed,
+        ruled=ruled,
+        ships=len(instance.origins) > 0,
+        hauled=bool(profiles["per_haul"].any()),
+        splits=instance.split_unit is not None,
+        split_unit=float(instance.split_unit or 0),
+        upgrades=len(sizes) > len({size[:2] for size in sizes}),
+    )
 
-    The last node may be a nowhere, which the matrices then lack.
-    """
-    _widen_limits(nodes, profiles)
-    forbidden = np.isinf(legs)
+
+def _nodes(instance: Instance, order: Ints, absence_penalty: float) -> Records:
+    count, depots, origins = len(order), instance.depots, instance.origins
+    skip = np.where(instance.required, absence_penalty, instance.skip_penalty)
+    skip[origins] = np.where(instance.required[origins], 2 * absence_penalty, instance.shipment_penalty)
+    skip[instance.is_pinned] = inf
+    skip[instance.destinations] = np.where(skip[origins] < inf, 0, inf)
+    places = [*depots, *[Depot()] * any(profile.end is None for profile in instance.profiles)]
+    nodes = np.zeros(count + len(places), NODE)
+    nodes["skip"], nodes["temperature_scale"] = inf, 1
+    nodes["opens"] = [*instance.opens[order].tolist(), *(each.opens for each in places)]
+    nodes["closes"] = [*map(widened, instance.closes[order].tolist()), *(widened(each.closes) for each in places)]
+    for field, values in (("demand", instance.demand[:, 0]), ("service", instance.service), ("skip", skip)):
+        nodes[field][:count] = values[order]
+    return nodes
+
+
+def _profiles(instance: Instance, nowhere: int) -> Records:
+    profiles, count = np.zeros(len(instance.profiles), PROFILE), instance.customers
+    for row, (number, depot, end) in enumerate(instance.profiles):
+        vehicle, ends = instance.vehicle_types[number], (count + depot, nowhere if end is None else count + end)
+        costs = vehicle.fixed_cost, vehicle.cost_per_distance, vehicle.cost_per_load_distance
+        profiles[row] = number, *ends, vehicle.capacity[0], *costs, vehicle.pace, widened(vehicle.max_duration)
+    return profiles
+
+
+def with_points(model: Model, points: Floats, ruler: Ruler) -> Model:
+    """In memory that is linear in the nodes. A nowhere has no point."""
+    points = np.pad(points, ((0, len(model.nodes) - len(points)), (0, 0)), constant_values=np.nan)
+    longest = 2 * float(measured(points, ruler, 0, np.arange(len(points))).max()) or 1e-30
+    model = _with_cost_scale(model, longest, longest)
+    neighbours = nearest_points(points[: len(model.neighbours)]).astype(np.uint32)
+    return _with_round_trips(model._replace(neighbours=neighbours, computed=True, points=points, ruler=ruler))
+
+
+def with_matrices(model: Model, legs: Floats, times: Floats | None) -> Model:
+    """Takes over the matrices, which lack the nowhere. `times` defaults to `legs`."""
+    nodes, profiles, forbidden = model.nodes, model.profiles, np.isinf(legs)
     gaps = max(float(forbidden.mean()), gap_share(legs), 0.0 if times is None else gap_share(times))
-    real, roads = len(legs), _NO_ROADS
+    real, roads = len(legs), model.roads
     if len(nodes) > real:
-        legs, forbidden, times = (
-            np.pad(legs, (0, 1)),
-            np.pad(forbidden, (0, 1)),
-            None if times is None else np.pad(times, (0, 1)),
-        )
-    if gaps and timed:
+        legs, forbidden = np.pad(legs, (0, 1)), np.pad(forbidden, (0, 1))
+        times = None if times is None else np.pad(times, (0, 1))
+    if gaps and model.timed:
         forbidden |= too_slow(legs if times is None else times, nodes, profiles)
     longest = float(legs.max(initial=1e-30, where=~forbidden))
     slowest = longest if times is None else float(times.max(initial=0.0, where=~forbidden))
-    model = _without_legs(nodes, profiles, customers, timed, split_unit, rules, longest, slowest)
+    model = _with_cost_scale(model, longest, slowest)
     stand_in = inf
     if forbidden.any():
-        stand_in = max(2 * longest, 0.1 * model.ruinous / float(profiles["per_length"].min()))
+        stand_in = max(2 * longest, 0.1 * model.big_m / float(profiles["per_length"].min()))
         times = np.where(forbidden, 0.0, legs if times is None else times)
         legs[forbidden] = stand_in
     legs_into = transposed(legs)
@@ -61,7 +104,7 @@ def build_model(
         legs_into=legs_into,
         times=legs if times is None else times,
         times_into=legs_into if times is None else transposed(times),
-        neighbours=nearest_first(legs, legs_into, customers).astype(np.uint32),
+        neighbours=nearest_first(legs, legs_into, len(model.neighbours)).astype(np.uint32),
         roads=roads,
         gaps=gaps,
         usual_drive=2 * float(drives.sum() / len(legs) * profiles["pace"].min()) or 1.0,
@@ -70,76 +113,17 @@ def build_model(
     return _with_round_trips(model)
 
 
-def build_computed_model(
-    points: Floats,
-    ruler: Ruler,
-    nodes: Records,
-    profiles: Records,
-    customers: int,
-    *,
-    timed: bool,
-    split_unit: float | None,
-    rules: Rules = NO_RULES,
-) -> Model:
-    """As `build_model`, in memory that is linear in the nodes. A nowhere has no point."""
-    _widen_limits(nodes, profiles)
-    points = np.pad(points, ((0, len(nodes) - len(points)), (0, 0)), constant_values=np.nan)
-    longest = 2 * float(measured(points, ruler, 0, np.arange(len(points))).max()) or 1e-30
-    model = _without_legs(nodes, profiles, customers, timed, split_unit, rules, longest, longest)
-    neighbours = nearest_points(points[:customers]).astype(np.uint32)
-    return _with_round_trips(model._replace(neighbours=neighbours, computed=True, points=points, ruler=ruler))
-
-
-def _widen_limits(nodes: Records, profiles: Records) -> None:
-    profiles["capacity"] *= MARGIN
-    for table, field in ((profiles, "longest"), (nodes, "closes")):
-        table[field] += [clock_slack(limit) / 10 for limit in table[field].tolist()]
-
-
-def _without_legs(
-    nodes: Records,
-    profiles: Records,
-    customers: int,
-    timed: bool,
-    split_unit: float | None,
-    rules: Rules,
-    longest: float,
-    slowest: float,
-) -> Model:
+def _with_cost_scale(model: Model, longest: float, slowest: float) -> Model:
     """`longest` and `slowest` are about the most that a leg can measure and take."""
+    nodes, profiles = model.nodes, model.profiles
     haul = min(float(profiles["capacity"].max()), float(nodes["demand"].sum()))
-    dearest = (
-        float((profiles["fixed"] + longest * (2 * profiles["per_length"] + haul * profiles["per_haul"])).max()) or 1.0
-    )
-    if rules is not NO_RULES:
-        dearest += _dearest_time(rules, nodes, slowest * float(profiles["pace"].max()))
+    trips = profiles["fixed"] + longest * (2 * profiles["per_length"] + haul * profiles["per_haul"])
+    dearest = float(trips.max()) or 1.0
+    if model.ruled:
+        dearest += _dearest_time(model.rules, nodes, slowest * float(profiles["pace"].max()))
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
-    nodes["warmth"] = 1
-    sizes = np.unique(profiles[["depot", "end", "capacity"]])
-    return Model(
-        legs=_NO_LEGS,
-        legs_into=_NO_LEGS,
-        times=_NO_LEGS,
-        times_into=_NO_LEGS,
-        upgrades=len(sizes) > len(np.unique(sizes[["depot", "end"]])),
-        nodes=nodes,
-        profiles=profiles,
-        neighbours=np.zeros((customers, 0), np.uint32),
-        rules=rules,
-        roads=_NO_ROADS,
-        gaps=0.0,
-        usual_drive=1.0,
-        optional=bool((nodes["skip"][:customers] < inf).any()),
-        timed=timed,
-        ruled=rules is not NO_RULES,
-        ships=bool((rules.calls["origin"] != rules.calls["destination"]).any()),
-        hauled=bool(profiles["per_haul"].any()),
-        splits=split_unit is not None,
-        split_unit=float(split_unit or 0),
-        forbidden=inf,
-        ruinous=20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))),
-    )
+    return model._replace(big_m=20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))))
 
 
 def _with_round_trips(model: Model) -> Model:
@@ -169,23 +153,10 @@ def transposed(matrix: Floats) -> Floats:
     return matrix if symmetric else np.ascontiguousarray(matrix.T)
 
 
-def default_split_unit(given: float | None, quantities: Floats) -> float:
-    if given is None:
-        return float((quantities % 1 == 0).all())
-    return given if given > 1e-12 * quantities.max() else 0.0  # finer than a float can tell
-
-
-def full_loads(model: Model, vehicles: Ints) -> Tours:
-    """A start for large quantities: all but their last truckload or two go direct, in the cheapest type per unit."""
-    count, profiles = len(model.neighbours), model.profiles
-    customers = np.arange(count)[:, None]
-    there, back = lengths(model, profiles["depot"], customers), lengths(model, customers, profiles["end"])
-    unit, nodes = model.split_unit, model.nodes[:count]
-    full = np.floor(profiles["capacity"] / unit) * unit if unit else profiles["capacity"] / MARGIN
-    with np.errstate(divide="ignore", invalid="ignore"):
-        per_unit = (profiles["fixed"] + profiles["per_length"] * (there + back)) / full + profiles["per_haul"] * there
-        truck = per_unit.argmin(axis=1)
-        ample = vehicles[profiles["type"]] * full >= nodes["demand"].sum()
-        loads = np.where(ample[truck] & (nodes["skip"] == inf), nodes["demand"] // full[truck] - 1, 0)
-    node = np.repeat(np.arange(count), np.maximum(loads, 0).astype(np.int64))
-    return Tours(truck[node], np.ones(len(node), np.int64), node, full[truck[node]])
+def curve_order(east: Floats, north: Floats) -> Ints:
+    """Along a Z-order curve; as given if some have no coordinates."""
+    if np.isnan(east).any():
+        return np.arange(len(east))
+    cells = [np.unique(axis, return_inverse=True)[1] * 1024 // len(axis) for axis in (east, north)]
+    keys = sum(((cells[axis] >> bit) & 1) << (2 * bit + axis) for axis in (0, 1) for bit in range(10))
+    return np.argsort(keys, kind="stable")

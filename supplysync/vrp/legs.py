@@ -5,7 +5,7 @@ from math import asin, floor, isnan, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.arrays import Floats, Ints, Records
 from supplysync.jit.decorators import inline, kernel
 from supplysync.jit.pointers import subroutine
 from supplysync.model.places.geography import Ruler
@@ -43,6 +43,13 @@ def distance_into(model: Model, destination: int, origin: int) -> float:
     if model.computed:
         return _computed(model, signed(origin), signed(destination))
     return float(model.legs_into[unsigned(destination), unsigned(origin)])
+
+
+@inline
+def detour_to(model: Model, stops: Records, after: int, node: int) -> float:
+    """How much longer a route gets with `node` behind the position `after`."""
+    way = distance_into(model, node, stops[after].node) + distance(model, node, stops[after + 1].node)
+    return float(way - stops[after].leg)
 
 
 @inline

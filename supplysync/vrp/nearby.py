@@ -34,24 +34,24 @@ def list_candidates(model: Model, state: State, one: int, two: int, nearest: int
     First come the routes of this step. Then come those of the `nearest` customers, taken in turn from the neighbours of
     `one` and of `two`, or else all routes if `nearest` is 0.
     """
-    tally, count, near_one, near_two = state.tally[0], 0, model.neighbours[one], model.neighbours[two]
-    if tally.top < _NO_ROUTE_BIT:  # a set of bits is quicker than stamps
+    totals, count, near_one, near_two = state.totals[0], 0, model.neighbours[one], model.neighbours[two]
+    if totals.top < _NO_ROUTE_BIT:  # a set of bits is quicker than stamps
         bits = 0 if nearest else -1
         for pair in range(nearest // 2):
             bits |= _bit(state, near_one[unsigned(2 * pair)]) | _bit(state, near_two[unsigned(2 * pair + 1)])
-        bits &= (1 << int(tally.top)) - 1
-        for count in range(tally.touched):
+        bits &= (1 << int(totals.top)) - 1
+        for count in range(totals.touched):
             state.candidates[unsigned(count)] = state.touched[unsigned(count)]
             bits &= ~(1 << int(state.touched[unsigned(count)]))
-        count = tally.touched
+        count = totals.touched
         while bits:
             state.candidates[unsigned(count)] = _lowest_bit(bits)
             bits, count = bits & (bits - 1), count + 1
         return int(count)
-    stamp = state.listed[len(state.routes)] = tally.stamp = tally.stamp + 1
-    for slot in range(tally.touched):
+    stamp = state.listed[len(state.routes)] = totals.stamp = totals.stamp + 1
+    for slot in range(totals.touched):
         count = _list(state, count, state.touched[slot], stamp)
-    for index in range(0 if nearest else tally.top):
+    for index in range(0 if nearest else totals.top):
         count = _list(state, count, index, stamp)
     for pair in range(nearest // 2):
         count = _list(state, count, state.route_of[near_one[unsigned(2 * pair)]], stamp)

@@ -9,12 +9,12 @@ from supplysync.vrp.arrays import State
 
 @inline
 def make_pending(state: State, number: int) -> None:
-    customer, tally = state.customers[number], state.tally[0]
+    customer, totals = state.customers[number], state.totals[0]
     if not customer.pending:
         customer.pending, customer.was_out, customer.was_missing = True, customer.out, customer.missing
         customer.settled = False
-        state.pending[tally.pending] = number
-        tally.pending += 1
+        state.pending[totals.pending] = number
+        totals.pending += 1
         if customer.out:
-            tally.trial -= customer.penalty
+            totals.trial -= customer.penalty
         customer.out = True

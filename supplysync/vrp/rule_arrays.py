@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.jit.arrays import Flags, Floats, Ints, Records, record_type
+from supplysync.jit.arrays import Flags, Floats, Records, record_type
 
 CALL = record_type(
     ready=np.float64,
@@ -84,20 +84,9 @@ PLACE = record_type(
     ready=np.float64,
     missing=np.float64,
     inner=np.float64,  # the leg between its ends
-    pioneer=np.bool_,  # only a trip of its own will do
-    reluctance=np.float64,  # to split it
+    own_trip=np.bool_,  # only a trip of its own will do
+    split_bias=np.float64,  # against splitting it
 )
-
-
-class Diary(NamedTuple):
-    """The rules' marks, by route and position."""
-
-    spans: Records
-    loads: Floats  # and then by HERE, SO_FAR or FROM_HERE, and measure
-    times: Floats  # and then by EARLIEST or LATEST, and breaks behind. The last route is scratch
-    place: Records  # one record
-    asked: Floats  # by effect and measure, for that request; SHIPPED is all that rides between its ends
-    seen: Ints  # scratch, by node
 
 
 NO_RULES = Rules(
@@ -110,11 +99,3 @@ NO_RULES = Rules(
     np.zeros((0, 2)),
     np.zeros(0, BREAK),
 )
-
-
-def new_diary(rules: Rules, routes: int, width: int) -> Diary:
-    routes, measures = routes * bool(len(rules.shifts)), rules.capacity.shape[1]
-    layers = int(rules.shifts["breaks"].max(initial=0)) + 1
-    times = np.zeros((routes * bool(rules.shifts["irregular"].any()) + 1, width, 2, layers))
-    loads, seen = np.zeros((routes, width, 3, measures)), np.zeros(len(rules.calls), np.int64)
-    return Diary(np.zeros((routes, width), SPAN), loads, times, np.zeros(1, PLACE), np.zeros((3, measures)), seen)

@@ -4,7 +4,7 @@ A plan is an array of quantities by link and day of arrival. A link is an item o
 """
 
 from collections.abc import Sequence
-from math import ceil, inf
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ import numpy as np
 from supplysync.jit.arrays import Flags, Floats, Ints, Records, floats, ints, record_type
 from supplysync.kinds.distribution.chain import Chain, Link
 from supplysync.kinds.distribution.chain.leftovers import keepable, later_use, write_offs
-from supplysync.model.pricing import TOLERANCE
 
 STOCK = record_type(
     site=np.int64,
@@ -60,6 +59,7 @@ SUPPLY = record_type(
     doomed=float,  # how much of it is scrapped if nothing is ordered
 )
 TERMS = record_type(
+    link=np.int64,
     price=float,
     premium=float,
     least=float,  # the smallest line, in whole packs
@@ -76,6 +76,7 @@ LANE = record_type(
     truck_capacity=float,
     max_size=float,
     min_value=float,
+    costless=np.bool_,  # whether an order has no fixed cost and no minimum, so that every day is open
     # What a day's holding costs for a unit of size and of worth: the scale of any price on these.
     size_rate=float,
     worth_rate=float,
@@ -96,6 +97,12 @@ class Network(NamedTuple):
     most_stock: Floats
     most_room: Floats  # by site and day
 
+    def order_days(self) -> Flags:
+        """By lane and day: whether any line is usable."""
+        days = np.zeros((len(self.lanes), self.usable.shape[1]), bool)
+        np.logical_or.at(days, self.links["lane"], self.usable)
+        return days
+
 
 def network_of(chain: Chain) -> Network:
     links = sorted((link for links in chain.links for link in links.values()), key=lambda link: link.stock)
@@ -111,12 +118,10 @@ def network_of(chain: Chain) -> Network:
     stocks["useful"] = _useful(chain, stocks, rows, lanes, terms)
     flow = chain.demand.sum(axis=1)[rows["stock"]] + 1
     carried = stocks[rows["stock"]]
-    holding = np.bincount(rows["lane"], flow * carried["holding"], len(lanes))
+    holding, lost = (np.bincount(rows["lane"], flow * carried[name], len(lanes)) for name in ("holding", "lost"))
     for name, amounts in (("size_rate", carried["size"]), ("worth_rate", terms["price"][rows["first_terms"]])):
         total = np.bincount(rows["lane"], flow * amounts, len(lanes))
-        lanes[name] = (holding + 1e-6 * np.bincount(rows["lane"], flow * carried["lost"], len(lanes)) + 1e-12) / (
-            total + 1e-12
-        )
+        lanes[name] = (holding + 1e-6 * lost + 1e-12) / (total + 1e-12)
     tables = chain.demand, chain.supplies.receipts, chain.min_stock_by_day, *chain.limits
     return Network(stocks, rows, terms, lanes, supplies, usable, chain.freshest, *map(np.ascontiguousarray, tables))
 
@@ -128,6 +133,7 @@ def _lanes(chain: Chain) -> Records:
         row["lead"], row["order_cost"], row["truck_cost"] = lane.lead_days, lane.order_cost, lane.truck_cost
         row["truck_capacity"] = lane.truck_capacity if lane.truck_capacity and lane.truck_cost else inf
         row["max_size"], row["min_value"] = inf if lane.max_size is None else lane.max_size, lane.min_value
+    lanes["costless"] = lanes["order_cost"] + lanes["truck_cost"] + lanes["min_value"] == 0
     return lanes
 
 
@@ -140,12 +146,9 @@ def _links(chain: Chain, links: Sequence[Link], lanes: Records) -> tuple[Records
     rows["first_terms"] = rows["end_terms"] - counts
     given = [terms for link in links for terms in link.terms]
     terms, lane = np.zeros(len(given), TERMS), np.repeat(rows["lane"], counts)
+    terms["link"] = np.repeat(np.arange(len(links)), counts)
     terms["price"], terms["premium"] = floats(each.price for each in given), floats(each.premium for each in given)
-    terms["pack"] = floats(each.pack for each in given)
-    terms["least"] = floats(
-        each.pack * max(1, ceil(each.min_quantity / each.pack * (1 - TOLERANCE))) if each.pack else each.min_quantity
-        for each in given
-    )
+    terms["pack"], terms["least"] = floats(each.pack for each in given), floats(each.least for each in given)
     line_costs = floats(each.line_cost for each in chain.problem.lanes)
     terms["fixed"] = floats(each.line_cost for each in given) + line_costs[lane]
     terms["first_day"] = ints(each.lead_days for each in given) + lanes["lead"][lane]
@@ -157,11 +160,8 @@ def _stocks(chain: Chain, links: Records) -> Records:
     stocks["item"] = ints(numbers[stock.item] for stock in chain.problem.stocks)
     stocks["site"], stocks["size"], stocks["on_hand"] = chain.site, chain.size, chain.supplies.on_hand
     stocks["waits"], stocks["holding"], stocks["waste"] = chain.waits, chain.holding, chain.value
-    stocks["below"], stocks["late"], stocks["lost"] = (
-        chain.min_stock_penalty,
-        chain.late_penalty,
-        chain.shortage_penalty,
-    )
+    stocks["below"] = chain.min_stock_penalty
+    stocks["late"], stocks["lost"] = chain.late_penalty, chain.shortage_penalty
     stocks["shelf_life"], stocks["first_expiry"] = chain.shelf_life, chain.first_expiry
     stocks["spoils"], stocks["dated"], expired = chain.perishable, chain.dated, chain.supplies.expired
     stocks["write_off"], stocks["keep"] = write_offs(chain), keepable(chain)
@@ -216,7 +216,7 @@ def _useful(chain: Chain, stocks: Records, links: Records, lanes: Records, terms
             asking = moved[(stocks["rank"][moved["stock"]] == rank) & (amount[moved["stock"]] > 0)]
             np.add.at(amount, asking["origin"], (amount + packs)[asking["stock"]])
     lacking, useful = amounts[0], np.maximum(amounts[1], 0)
-    owner = np.repeat(links, links["end_terms"] - links["first_terms"])
+    owner = links[terms["link"]]
     fills = (lacking[owner["stock"]] > 0) & (terms["price"] > 0)
     np.maximum.at(useful, owner["stock"][fills], lanes["min_value"][owner["lane"][fills]] / terms["price"][fills])
     return np.asarray(useful)

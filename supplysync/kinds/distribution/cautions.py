@@ -7,7 +7,6 @@ import numpy as np
 
 from supplysync.forecast.periods import first_day_of, slot_of
 from supplysync.kinds.distribution.chain import Chain
-from supplysync.kinds.distribution.chain.shortages import smallest_line
 from supplysync.kinds.distribution.future.horizon import STOPS_AT
 from supplysync.kinds.distribution.inputs import DatedQuantity, Lot, Sale, Stockout
 from supplysync.kinds.distribution.inputs.kept import Forecast
@@ -44,7 +43,7 @@ def _stock_findings(chain: Chain) -> Iterator[Finding]:
         for link in links.values():
             supplied.add(link.stock)
             if stocks[link.stock].max_stock is not None:
-                smallest[link.stock] = min(smallest.get(link.stock, inf), smallest_line(link))
+                smallest[link.stock] = min(smallest.get(link.stock, inf), link.smallest_line)
     yield (
         "A stock cannot be ordered if no lane comes from a supplier that offers its item or a site that holds it",
         "stocks",

@@ -15,39 +15,39 @@ from supplysync.kinds.network_routing.baseline import routed_baseline
 from supplysync.kinds.network_routing.evaluate import evaluate_network_routing
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.kinds.network_routing.search.candidates import Candidate, design_of
-from supplysync.kinds.network_routing.search.patterns import Pattern, Trucking
+from supplysync.kinds.network_routing.search.patterns import Pattern, Router
 from supplysync.kinds.network_routing.search.proposer import Proposer
 from supplysync.kinds.network_routing.search.rates import Rates
 from supplysync.kinds.network_routing.search.tweaks import tweak
-from supplysync.kinds.routing.solve import warm_up as warm_up_routing
 from supplysync.model.options import Options
 from supplysync.search.budget import Budget
 from supplysync.search.incumbent import Search
+from supplysync.vrp import engine
 
 # Routing steps per stop: to compare proposals, and at most.
-_GLANCE, _MOST_EFFORT = 25, 30_000
+_QUICK_EFFORT, _MOST_EFFORT = 25, 30_000
 _PATIENCE = 400  # proposals without a better one
 _FINALISTS = 4
 # With few retailers, single trucks and stops decide, which the proposals' estimates cannot see.
 _FEW_RETAILERS = 15
-# The walk ends after this many rounds without a better plan. Each starts at the best, and cools from some heat.
-_WALK_PATIENCE, _ROUND_STEPS = 12, 200
+# Annealing ends after this many rounds without a better plan. Each starts at the best, and cools from some temperature.
+_ROUND_PATIENCE, _ROUND_STEPS = 12, 200
 _KEPT_CANDIDATES = 1000
-_HEATS = (0.003, 0.02, 0.1)  # shares of the plan's cost
+_TEMPERATURES = (0.003, 0.02, 0.1)  # shares of the plan's cost
 
 
 def auto(problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan]) -> None:
     if planner := _Planner.start(problem, search):
         if search.initial_plan is not None:
-            planner.consider(*design_of(problem, search.initial_plan), _GLANCE, search.budget)
+            planner.consider(*design_of(problem, search.initial_plan), _QUICK_EFFORT, search.budget)
         if len(problem.retailers) <= _FEW_RETAILERS:
             planner.propose(0.2, _PATIENCE // 4)
-            planner.walk(0.9)
+            planner.anneal(0.9)
             planner.polish()
         else:
             planner.propose(0.7, _PATIENCE)
             planner.polish()
-            if planner.walk(0.5):
+            if planner.anneal(0.5):
                 planner.polish()
 
 
@@ -59,7 +59,7 @@ def sequential(problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan
 
 def warm_up() -> None:
     with compiling_alongside("supplysync.kinds.network.solve", "supplysync.kinds.network_routing.search.stagger"):
-        warm_up_routing()
+        engine.warm_up(search=False)
     document = {"kind": "network_routing", "vehicle_types": [{"id": "V", "capacity": 1}], **tiny_echelons()}
     problem = NetworkRoutingProblem.model_validate(document)
     auto(problem, Search(problem, evaluate_network_routing, Options(time_limit=3600, max_iterations=60)))
@@ -68,7 +68,7 @@ def warm_up() -> None:
 class _Planner:
     def __init__(self, problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan], site: Ints) -> None:
         self.problem, self.search, self.budget, self.site = problem, search, search.budget, site
-        self.plain, self.rates, self.trucking = tariffs_of(problem, 0.0), Rates(problem), Trucking(problem)
+        self.plain, self.rates, self.router = tariffs_of(problem, 0.0), Rates(problem), Router(problem)
         self.candidates: list[Candidate] = []
         self.seeds: list[Design] = []
 
@@ -118,7 +118,7 @@ class _Planner:
                 else:
                     key = key if number % 2 == 0 else list(proposers)[random.integers(len(proposers))]
                     proposal = proposers[key].fresh(part)
-                self.consider(*proposal, _GLANCE, part)
+                self.consider(*proposal, _QUICK_EFFORT, part)
                 fruitless = 0 if self.candidates[0] is not best else fruitless + 1
 
     def _new_seed(self, budget: Budget) -> Design:
@@ -134,19 +134,19 @@ class _Planner:
         assert designs.best is not None
         return designs.best
 
-    def walk(self, share: float) -> bool:
+    def anneal(self, share: float) -> bool:
         """Anneals over small changes, each priced with real routes. Returns whether it found a better plan."""
         start, fruitless = self.candidates[0], 0
         priced: dict[bytes, Candidate] = {}
         with self.budget.part(share) as part:
-            while fruitless < _WALK_PATIENCE and not (part.spent() or self.search.proved):
+            while fruitless < _ROUND_PATIENCE and not (part.spent() or self.search.proved):
                 cost = self.candidates[0].cost
                 priced = priced if len(priced) < _KEPT_CANDIDATES else {}
-                self._walk_round(_HEATS[fruitless % len(_HEATS)], priced, part)
+                self._anneal_round(_TEMPERATURES[fruitless % len(_TEMPERATURES)], priced, part)
                 fruitless = 0 if self.candidates[0].cost < cost * (1 - 1e-9) else fruitless + 1
         return self.candidates[0] is not start
 
-    def _walk_round(self, heat: float, priced: dict[bytes, Candidate], budget: Budget) -> None:
+    def _anneal_round(self, temperature: float, priced: dict[bytes, Candidate], budget: Budget) -> None:
         current, random = self.candidates[0], self.search.random
         for step in range(_ROUND_STEPS):
             if budget.spent():
@@ -155,57 +155,49 @@ class _Planner:
             if (proposal := tweak(current.design, current.delay, self.plain, self.problem.max_horizon, random)) is None:
                 continue
             design, delay = proposal
-            key = np.concatenate(
-                [[design.period], design.site, design.retailer_cycle, design.cycle, design.first, delay]
-            )
+            key = np.hstack([design.period, design.site, design.retailer_cycle, design.cycle, design.first, delay])
             if (candidate := priced.get(key.tobytes())) is None:
-                candidate = priced[key.tobytes()] = Candidate.of(design, delay, self.plain, self.trucking)
-            limit = current.cost * (1 + heat * (1 - step / _ROUND_STEPS) * random.exponential())
-            if self._may_beat(candidate, limit):
-                if unrouted := [pattern for pattern in candidate.days if pattern.effort < _GLANCE]:
-                    self._route(unrouted, _GLANCE, budget)
+                candidate = priced[key.tobytes()] = Candidate.of(design, delay, self.plain, self.router)
+            limit = current.cost * (1 + temperature * (1 - step / _ROUND_STEPS) * random.exponential())
+            if candidate.inventory < limit:  # shipping is never negative
+                if unrouted := [pattern for pattern in candidate.days if pattern.effort < _QUICK_EFFORT]:
+                    self._route(unrouted, _QUICK_EFFORT, budget)
                 if candidate.cost < limit:
                     self._admit(current := candidate)
 
     def consider(self, design: Design, delay: Ints, effort: int, budget: Budget) -> None:
-        candidate = Candidate.of(design, delay, self.plain, self.trucking)
-        if not self.candidates or self._may_beat(candidate, self.candidates[0].cost):
+        candidate = Candidate.of(design, delay, self.plain, self.router)
+        if not self.candidates or candidate.inventory < self.candidates[0].cost:
             self._route([pattern for pattern in candidate.days if pattern.effort < effort], effort, budget)
             self._admit(candidate)
 
-    @staticmethod
-    def _may_beat(candidate: Candidate, cost: float) -> bool:
-        """Shipping is never negative, and `inventory` is all the rest."""
-        return candidate.inventory < cost
-
     def _admit(self, candidate: Candidate) -> None:
-        if all(candidate.cost != other.cost for other in self.candidates) or not self.candidates:
+        if all(candidate.cost != other.cost for other in self.candidates):
             self.candidates.append(candidate)
         self._rank(_FINALISTS)
 
     def polish(self) -> None:
         """Spends ever more on the routes of ever fewer finalists."""
-        effort = _GLANCE
+        effort = _QUICK_EFFORT
         while not self.search.finished() and effort < _MOST_EFFORT:
             effort *= 3
-            self._route(
-                list(dict.fromkeys(p for candidate in self.candidates for p in candidate.days)), effort, self.budget
-            )
+            patterns = dict.fromkeys(pattern for candidate in self.candidates for pattern in candidate.days)
+            self._route(list(patterns), effort, self.budget)
             self._rank(max(1, len(self.candidates) - 1))
         if self.candidates[0].cost == inf:
             self.search.reasons.append("No routes were found that keep to split_unit, and no cause was proved.")
 
     def _route(self, patterns: list[Pattern], effort: int, budget: Budget) -> None:
-        """An iteration is a proposal, or one glance's worth of routing for one pattern."""
-        budget.iterations += budget.iterations_left(max(1, len(patterns) * effort // _GLANCE))
+        """An iteration is a proposal, or the quick routing of one pattern."""
+        budget.iterations += budget.iterations_left(max(1, len(patterns) * effort // _QUICK_EFFORT))
         jobs = list(zip(patterns, self.search.random.spawn(len(patterns)), strict=True))
         self.budget.map(partial(self._route_one, effort), jobs)
 
     def _route_one(self, effort: int, job: tuple[Pattern, np.random.Generator]) -> None:
         if not self.candidates or not self.budget.interrupted():
-            self.trucking.route(job[0], effort, self.budget, job[1])
+            self.router.route(job[0], effort, self.budget, job[1])
 
     def _rank(self, keep: int) -> None:
         self.candidates = sorted(self.candidates, key=lambda candidate: candidate.cost)[:keep]
         if self.candidates[0].cost < self.search.cost:
-            self.search.offer(self.candidates[0].cost, self.candidates[0].plan_maker(self.trucking))
+            self.search.offer(self.candidates[0].cost, self.candidates[0].plan_maker(self.router))

@@ -53,7 +53,7 @@ def solve_exactly(problem: RoutingProblem, budget: Budget) -> Best | None:
     count, types = len(problem.customers), problem.vehicle_types
     costs = np.full((len(types), 1 << count), inf)
     orders, depots = np.zeros_like(costs, np.int64), np.zeros_like(costs, np.int64)
-    for type_, depot in problem.fleet():
+    for type_, depot, _ in problem.day.profiles:
         for members, cost, order in _routes(problem, types[type_], depot, budget):
             better = cost < costs[type_, members]
             costs[type_, members[better]], orders[type_, members[better]] = cost[better], order[better]

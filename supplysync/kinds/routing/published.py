@@ -9,8 +9,7 @@ from random import Random
 
 import numpy as np
 
-from supplysync.jit.arrays import floats, ints
-from supplysync.kinds.routing.arrays import Translation
+from supplysync.kinds.routing.plans import to_plan
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.kinds.routing.solve import can_start
@@ -18,8 +17,9 @@ from supplysync.search.incumbent import Search
 from supplysync.search.papers.alns import adapt
 from supplysync.search.papers.judge import Judge, repeat
 from supplysync.search.papers.settings import AlnsSettings
-from supplysync.vrp.arrays import Tours
+from supplysync.vrp.engine import build
 from supplysync.vrp.legs import lengths
+from supplysync.vrp.tours import Tours
 
 Route = tuple[tuple[int, float], ...]  # customers with their quantities
 Routes = tuple[Route, ...]
@@ -27,20 +27,21 @@ Routes = tuple[Route, ...]
 
 def alns(problem: RoutingProblem, search: Search[RoutingPlan], settings: AlnsSettings) -> None:
     if can_start(problem, search):
-        moves, random = _Moves(Translation(problem), Random(search.options.seed)), Random(search.options.seed + 1)
+        moves, random = _Moves(problem, Random(search.options.seed)), Random(search.options.seed + 1)
         judge = Judge[Routes].offering(search, moves.price, moves.to_plan)
         repeat(settings.runs, lambda: adapt(judge(moves.sweep()), moves.all(), judge, settings, random))
 
 
 class _Moves:
-    def __init__(self, translation: Translation, random: Random) -> None:
-        self.translation, self.model, self.random = translation, translation.model, random
-        self.depot, self.demand = len(translation.customers), self.model.nodes["demand"].tolist()
-        profiles = self.model.profiles
-        self.vehicles = sorted(
-            enumerate(profiles[["capacity", "fixed", "per_length", "per_haul"]].tolist()), key=lambda v: v[1]
-        )
-        self.largest = float(translation.problem.day.capacity.max())
+    """Customers go by the engine's numbers."""
+
+    def __init__(self, problem: RoutingProblem, random: Random) -> None:
+        self.problem, self.engine, self.random = problem, build(problem.day, problem.geography), random
+        self.model, self.depot = self.engine.model, len(problem.customers)
+        self.demand = self.model.nodes["demand"].tolist()
+        vehicles = self.model.profiles[["capacity", "fixed", "per_length", "per_haul"]].tolist()
+        self.vehicles = sorted(enumerate(vehicles), key=lambda vehicle: vehicle[1])
+        self.largest = float(problem.day.capacity.max())
         self.leg: Callable[[int, int], float] = self._computed_leg if self.model.computed else self.model.legs.item
         self.equip = lru_cache(100_000)(self._equip)
 
@@ -57,7 +58,7 @@ class _Moves:
 
     def sweep(self) -> Routes:
         """Fills the largest vehicle with customers in order of their angle around the depot (algorithm 5.2)."""
-        places, order = self.translation.problem.geography, self.translation.order
+        places, order = self.problem.geography, self.engine.places[: self.depot]
         angles = np.arctan2(places.north[order] - places.north[-1], places.east[order] - places.east[-1])
         routes: list[Route] = [()]
         for customer in np.argsort(angles, kind="stable").tolist():
@@ -73,9 +74,8 @@ class _Moves:
         return sum(cost for cost, _, _ in costs), all(allowed for _, _, allowed in costs)
 
     def to_plan(self, routes: Routes) -> RoutingPlan:
-        stops = [stop for route in routes for stop in route]
-        profiles, sizes = ints(self.equip(route)[1] for route in routes), ints(map(len, routes))
-        return self.translation.to_plan(Tours(profiles, sizes, ints(c for c, _ in stops), floats(q for _, q in stops)))
+        tours = Tours.of([(self.equip(route)[1], route) for route in routes])
+        return to_plan(self.problem, self.engine, tours._replace(node=self.engine.places[tours.node]))
 
     def _computed_leg(self, origin: int, destination: int) -> float:
         return float(lengths(self.model, origin, destination))
@@ -89,11 +89,8 @@ class _Moves:
         length += self.leg(here, self.depot)
         for profile, (capacity, fixed, per_length, per_haul) in self.vehicles:
             if load <= capacity:
-                return (
-                    fixed + per_length * length + per_haul * haul if route else 0.0,
-                    profile,
-                    length < self.model.forbidden,
-                )
+                cost = fixed + per_length * length + per_haul * haul if route else 0.0
+                return cost, profile, length < self.model.forbidden
         return inf, 0, False
 
     def _portion(self, route: Route, need: float) -> float:

@@ -3,24 +3,24 @@
 from functools import partial
 from math import fsum, inf
 
+import numpy as np
+
 from supplysync.kinds.routing import exact
-from supplysync.kinds.routing.arrays import Translation
-from supplysync.kinds.routing.bound.stages import prover_of
-from supplysync.kinds.routing.bound.warm_up import warm_up as warm_up_bound
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.evaluate.absences import absence_reasons
+from supplysync.kinds.routing.plans import to_plan, to_tours
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.loads import load_text
 from supplysync.kinds.routing.schema.lone_trips import unservable
 from supplysync.kinds.routing.schema.obstacles import too_few_vehicles
 from supplysync.kinds.routing.schema.plan import RoutingPlan
-from supplysync.model.options import Options
 from supplysync.model.solution import Unserved
 from supplysync.search.incumbent import Search
 from supplysync.search.prover import Prover
-from supplysync.vrp.arrays import Tours
-from supplysync.vrp.runs import large
-from supplysync.vrp.runs.rounds import Rounds
+from supplysync.vrp import bound
+from supplysync.vrp.engine import Engine, build
+from supplysync.vrp.engine import warm_up as warm_up_engine
+from supplysync.vrp.tours import NO_TOURS, Tours
 
 _MOST_NAMED = 20
 _EXACT_SHARE = 0.7  # of the time; the rest is for the search, should the proof not end
@@ -30,14 +30,15 @@ def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
     can_start(problem, search)
     if search.proved or _solve_tiny(problem, search):
         return
-    translation, prover = Translation(problem), prover_of(problem, search)
+    engine = build(problem.day, problem.geography)
+    prover = bound.prover_of(problem.day, problem.geography, search, partial(to_tours, problem))
     if not search.proved_infeasible:
-        _improve(translation, search, prover)
+        _improve(problem, engine, search, prover)
     if search.cost == inf:
         # One who must be served outweighs all the optional customers whose room it may take.
-        penalty = translation.model.ruinous + _penalties(problem)
-        del translation  # its matrices may be large
-        _serve_most(Translation(problem, absence_penalty=penalty), search, prover)
+        penalty = engine.model.big_m + _penalties(problem)
+        del engine  # its matrices may be large
+        _serve_most(problem, build(problem.day, problem.geography, absence_penalty=penalty), search, prover)
     prover.finish()
 
 
@@ -50,7 +51,7 @@ def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
     if not problem.day.required.all():
         for index, _, cause in unservable(problem)[:_MOST_NAMED]:
             search.warnings.append(f"{problem.customers[index].id!r} is skipped: it {cause}.")
-    if not problem.customers or not problem.fleet():
+    if not problem.customers or not problem.day.profiles:
         cost = _penalties(problem)
         search.offer(cost, lambda: RoutingPlan(routes=[]))
         search.raise_bound(cost)
@@ -78,30 +79,27 @@ def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
     return True
 
 
-def _improve(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
+def _improve(problem: RoutingProblem, engine: Engine, search: Search[RoutingPlan], prover: Prover) -> None:
     def report(cost: float, tours: Tours) -> None:
-        search.offer(cost, partial(translation.to_plan, tours))
+        search.offer(cost, partial(to_plan, problem, engine, tours))
 
-    rounds = Rounds(translation.model, translation.vehicles, search.random, report)
-    given = search.initial_plan
-    start = translation.to_tours(given) if given else translation.pinned_tours()
-    rounds.run(start, search.budget, prover.after_round, prover.after_sweep)
+    start = to_tours(problem, search.initial_plan) if search.initial_plan else None
+    engine.search(start, search.budget, search.random, report, prover.after_round, prover.after_sweep)
 
 
-def _serve_most(translation: Translation, search: Search[RoutingPlan], prover: Prover) -> None:
+def _serve_most(problem: RoutingProblem, engine: Engine, search: Search[RoutingPlan], prover: Prover) -> None:
     """Searches on with everyone optional, at a penalty above any trip's cost. That may yet find a plan for all."""
 
     def report(cost: float, tours: Tours) -> None:
-        if translation.serves_all_required(tours):
-            search.offer(cost, partial(translation.to_plan, tours))
+        if np.isin(np.flatnonzero(problem.day.required), tours.node).all():
+            search.offer(cost, partial(to_plan, problem, engine, tours))
 
-    rounds = Rounds(translation.model, translation.vehicles, search.random, report)
-    rounds.run(translation.pinned_tours(), search.budget, prover.after_round, prover.after_sweep)
-    if rounds.best_cost == inf and translation.problem.pinned:
+    best = engine.search(None, search.budget, search.random, report, prover.after_round, prover.after_sweep)
+    if best is None and problem.pinned:
         search.reasons.append("No way was found to drive the pinned stops within the rules, even with nobody else.")
     elif search.cost == inf:
         verdict = "" if search.proved_infeasible else "No plan that serves everyone was found, and no cause was proved."
-        _offer_partial(translation.problem, translation.to_plan(rounds.best), search, verdict)
+        _offer_partial(problem, to_plan(problem, engine, best or NO_TOURS), search, verdict)
 
 
 def _offer_partial(problem: RoutingProblem, plan: RoutingPlan, search: Search[RoutingPlan], verdict: str) -> None:
@@ -118,16 +116,5 @@ def _offer_partial(problem: RoutingProblem, plan: RoutingPlan, search: Search[Ro
 
 
 def warm_up() -> None:
-    problem = RoutingProblem.model_validate(
-        {
-            "kind": "routing",
-            "depots": [{"id": "D", "x": 0, "y": 0}],
-            "customers": [{"id": x, "x": x, "y": 0, "demand": 1} for x in (1, 2)],
-            "vehicle_types": [{"id": "V", "capacity": 1, "max_stops": 1}],
-        }
-    )
-    search: Search[RoutingPlan] = Search(problem, evaluate_routing, Options(time_limit=3600, max_iterations=2))
-    translation = Translation(problem)
-    _improve(translation, search, prover_of(problem, search))
-    warm_up_bound()
-    large.warm_up(translation.model, translation.vehicles)
+    warm_up_engine()
+    bound.warm_up()

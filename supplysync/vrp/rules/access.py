@@ -1,8 +1,11 @@
 """Who may serve whom: skills, and pinned visits, which open their route in their order and are never removed."""
 
+from math import inf
+
 from supplysync.jit.arrays import Records
 from supplysync.jit.decorators import inline
-from supplysync.vrp.arrays import Model
+from supplysync.vrp.arrays import Model, State
+from supplysync.vrp.rule_arrays import FROM_HERE
 
 
 @inline
@@ -19,3 +22,20 @@ def mark_access(model: Model, route: Records, stops: Records, customers: int) ->
                 route.pinned = position
             previous = node
     return faults
+
+
+@inline
+def least_cost_with(model: Model, state: State, index: int, profile: int) -> float:
+    """A quick look at another vehicle: about what it would pay for time and excess, or infinity if it surely cannot."""
+    route, shift, capacity = state.routes[index], model.rules.shifts[profile], model.rules.capacity[profile]
+    if route.trips > shift.most_trips or route.visits > shift.most_visits:
+        return inf
+    for position in range(1, route.size + 1):
+        node = state.stops[index, position].node
+        if node < len(state.customers) and model.rules.barred[node, profile]:
+            return inf
+    excess = 0.0
+    for measure in range(len(capacity)):
+        excess += max(0.0, state.loads[index, 0, FROM_HERE, measure] - capacity[measure])
+    busy = state.spans[index, 0].rest * min(1.0, model.profiles[profile].pace / model.profiles[route.profile].pace)
+    return float(shift.per_time * busy + (state.totals[0].overload_price * excess if excess else 0.0))

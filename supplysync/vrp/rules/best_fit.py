@@ -12,7 +12,7 @@ from supplysync.jit.decorators import inline
 from supplysync.jit.pointers import subroutine
 from supplysync.jit.streams import uniform
 from supplysync.vrp.arrays import Model, State
-from supplysync.vrp.legs import distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
+from supplysync.vrp.legs import detour_to, distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
 from supplysync.vrp.nearby import BLINK
 from supplysync.vrp.rule_arrays import COLLECTED, DELIVERED, EARLIEST, HERE, LATEST, SHIPPED
 from supplysync.vrp.rules.calendars import can_go_on, depart, drive_on, ends_by
@@ -24,18 +24,15 @@ from supplysync.vrp.rules.loads import added_excess, excess_alone, least_excess,
 def _whole_request(model: Model, place: Records, pace: float) -> Stretch:
     if place.origin == place.destination:
         return visit(model, place.origin)
-    return join(
-        visit(model, place.origin),
-        pace * drive_time(model, place.origin, place.destination),
-        visit(model, place.destination),
-    )
+    drive = pace * drive_time(model, place.origin, place.destination)
+    return join(visit(model, place.origin), drive, visit(model, place.destination))
 
 
 @subroutine
 def _calendar_allows(model: Model, state: State, index: int, after: int, until: int, new_trip: bool) -> bool:
     """Drives from the last stop that stays as it is, through the changed ones, to the next."""
-    route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]
-    rules, times, leave = model.rules, state.diary.times[index], state.diary.times[-1, 0, EARLIEST]
+    route, stops, spans, place = state.routes[index], state.stops[index], state.spans[index], state.place[0]
+    rules, times, leave = model.rules, state.times[index], state.times[-1, 0, EARLIEST]
     shift, profile = rules.shifts[route.profile], model.profiles[route.profile]
     position = spans[after].trip if not new_trip and place.ready > spans[spans[after].trip].ready else after
     for behind in range(shift.breaks + 1):
@@ -54,12 +51,8 @@ def _calendar_allows(model: Model, state: State, index: int, after: int, until: 
             node, kind, ready, placed = profile.depot, -1, spans[0].ready, ends + 1
         else:
             position, placed = position + 1, placed + (placed == ends)
-            node, kind, ready, service = (
-                int(stops[position].node),
-                spans[position].node,
-                spans[position].ready,
-                spans[position].service,
-            )
+            span = spans[position]
+            node, kind, ready, service = int(stops[position].node), span.node, span.ready, span.service
         drive, here = profile.pace * drive_time(model, here, node), node
         if position > route.size:
             return ends_by(rules, shift, leave, drive)[0] < inf
@@ -72,7 +65,7 @@ def _calendar_allows(model: Model, state: State, index: int, after: int, until: 
 def _propose(
     model: Model, state: State, index: int, after: int, until: int, new_trip: bool, cost: float, quantity: float
 ) -> None:
-    place, profile = state.diary.place[0], state.routes[index].profile
+    place, profile = state.place[0], state.routes[index].profile
     if cost < place.cost and uniform(state.stream) > BLINK:  # noqa: SIM102
         if not model.rules.shifts[profile].irregular or _calendar_allows(model, state, index, after, until, new_trip):
             place.cost, place.route, place.profile, place.quantity = cost, index, profile, quantity
@@ -82,12 +75,12 @@ def _propose(
 @inline
 def _fit_together(model: Model, state: State, index: int, least: float) -> None:
     """`least` is what its load costs anywhere in the route."""
-    route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]
-    profile, shift, loads = model.profiles[route.profile], model.rules.shifts[route.profile], state.diary.loads[index]
+    route, stops, spans, place = state.routes[index], state.stops[index], state.spans[index], state.place[0]
+    profile, shift, loads = model.profiles[route.profile], model.rules.shifts[route.profile], state.loads[index]
     into, time_into = rows_into(model, state, index, place.origin)
     out, time_out = rows_from(model, state, index, place.destination)
     capacity = model.rules.capacity[route.profile]
-    request, price = _whole_request(model, place, profile.pace), state.tally[0].overload_price
+    request, price = _whole_request(model, place, profile.pace), state.totals[0].overload_price
     for after in range(route.pinned, route.size + 1):
         if model.timed and spans[after].leave > request[2]:
             break
@@ -103,13 +96,13 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
             quantity, rest = part_that_fits(model, place, capacity[0] - loads[trip, HERE, 0])
             cost += rest
         else:
-            excess = added_excess(capacity, loads, state.diary.asked, after, after)
+            excess = added_excess(capacity, loads, state.asked, after, after)
             cost += price * excess if excess else 0.0
         if model.hauled:
-            delivered = quantity if model.splits else state.diary.asked[DELIVERED, 0]
+            delivered = quantity if model.splits else state.asked[DELIVERED, 0]
             haul = delivered * (spans[after].way - spans[trip].way + there) + detour * loads[after, HERE, 0]
-            haul += state.diary.asked[COLLECTED, 0] * (route.length - spans[after].way) / route.trips
-            cost += profile.per_haul * (haul + state.diary.asked[SHIPPED, 0] * place.inner)
+            haul += state.asked[COLLECTED, 0] * (route.length - spans[after].way) / route.trips
+            cost += profile.per_haul * (haul + state.asked[SHIPPED, 0] * place.inner)
         if model.splits and stops[after].node == place.origin:  # it tops that visit up, which takes no time
             if cost < place.cost:
                 place.cost, place.route, place.profile, place.quantity = cost, index, route.profile, quantity
@@ -125,35 +118,25 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
 
 @inline
 def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
-    route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]
-    profile, shift, loads = model.profiles[route.profile], model.rules.shifts[route.profile], state.diary.loads[index]
+    route, stops, spans, place = state.routes[index], state.stops[index], state.spans[index], state.place[0]
+    profile, shift, loads = model.profiles[route.profile], model.rules.shifts[route.profile], state.loads[index]
     origin, destination, pace, drop = place.origin, place.destination, profile.pace, inf
     pickup, delivery, first = visit(model, origin), visit(model, destination), route.size + 1
     spans[first].drop = inf
     for until in range(route.size, route.pinned, -1):
         if not model.timed or (spans[until].leave <= delivery[2] and delivery[1] <= spans[until + 1].arrive_by):
-            detour = distance_into(model, destination, stops[until].node) + distance(
-                model, destination, stops[until + 1].node
-            )
-            drop = min(drop, detour - stops[until].leg)
+            drop = min(drop, detour_to(model, stops, until, destination))
         spans[until].drop = drop
     for after in range(route.pinned, route.size):
         if spans[after + 1].drop == inf or (model.timed and spans[after].leave > pickup[2]):
             break
-        fetch = (
-            distance_into(model, origin, stops[after].node)
-            + distance(model, origin, stops[after + 1].node)
-            - stops[after].leg
-        )
+        fetch = detour_to(model, stops, after, origin)
         if profile.per_length * (fetch + spans[after + 1].drop) + least >= place.cost:
             continue
         so_far, here = (0.0, 0.0, inf), origin
         if model.timed:
-            so_far = join(
-                before(shift, spans, after, place.ready),
-                pace * drive_time_into(model, origin, stops[after].node),
-                pickup,
-            )
+            drive = pace * drive_time_into(model, origin, stops[after].node)
+            so_far = join(before(shift, spans, after, place.ready), drive, pickup)
         for until in range(after + 1, route.size + 1):
             node = int(stops[until].node)
             if spans[until].trip == until or profile.per_length * (fetch + spans[until].drop) + least >= place.cost:
@@ -163,52 +146,41 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
                 if so_far[2] == -inf or so_far[1] + drive > spans[until].arrive_by:
                     break
                 so_far = join(so_far, drive, visit(model, node))
-            detour = (
-                fetch
-                + distance_into(model, destination, node)
-                + distance(model, destination, stops[until + 1].node)
-                - stops[until].leg
-            )
+            following = stops[until + 1].node
+            detour = fetch + distance_into(model, destination, node) + distance(model, destination, following)
+            detour -= stops[until].leg
             cost = profile.per_length * detour
             if cost + least >= place.cost or (route.length + detour > shift.farthest and detour < model.forbidden / 2):
                 continue
             if model.timed:
                 whole = join(so_far, pace * drive_time_into(model, destination, node), delivery)
-                whole = join(
-                    whole, pace * drive_time(model, destination, stops[until + 1].node), onwards(spans, until + 1)
-                )
+                whole = join(whole, pace * drive_time(model, destination, following), onwards(spans, until + 1))
                 cost += time_cost(shift, profile, route, whole)
             if model.hauled:
-                carried = state.diary.asked[SHIPPED, 0] * (spans[until].way - spans[after].way + detour / 2)
+                carried = state.asked[SHIPPED, 0] * (spans[until].way - spans[after].way + detour / 2)
                 cost += profile.per_haul * (carried + detour * loads[after, HERE, 0])
             if cost + least < place.cost:
-                excess = added_excess(model.rules.capacity[route.profile], loads, state.diary.asked, after, until)
-                cost += state.tally[0].overload_price * excess if excess else 0.0
+                excess = added_excess(model.rules.capacity[route.profile], loads, state.asked, after, until)
+                cost += state.totals[0].overload_price * excess if excess else 0.0
                 _propose(model, state, index, after, until, False, cost, place.missing)
 
 
 @inline
 def _fit_own_trip(model: Model, state: State, index: int) -> None:
     """Before the first trip, or after any."""
-    route, stops, spans, place = state.routes[index], state.stops[index], state.diary.spans[index], state.diary.place[0]
-    profile, shift, capacity = (
-        model.profiles[route.profile],
-        model.rules.shifts[route.profile],
-        model.rules.capacity[route.profile],
-    )
+    route, stops, spans, place = state.routes[index], state.stops[index], state.spans[index], state.place[0]
+    profile, shift = model.profiles[route.profile], model.rules.shifts[route.profile]
+    capacity = model.rules.capacity[route.profile]
     depot, pace, origin, destination = profile.depot, profile.pace, place.origin, place.destination
     quantity, own = place.missing, 0.0
     if model.splits:
         quantity, own = part_that_fits(model, place, capacity[0])
-    elif excess_alone(capacity, state.diary.asked):
+    elif excess_alone(capacity, state.asked):
         return
     out = distance_into(model, origin, depot) + place.inner
     own += profile.per_haul * quantity * out
-    trip = join(
-        loading(shift, place.ready, inf),
-        pace * drive_time_into(model, origin, depot),
-        _whole_request(model, place, pace),
-    )
+    drive = pace * drive_time_into(model, origin, depot)
+    trip = join(loading(shift, place.ready, inf), drive, _whole_request(model, place, pace))
     after = route.size
     while after >= route.pinned:
         following, detour = int(stops[after + 1].node) if after else depot, out
@@ -220,40 +192,33 @@ def _fit_own_trip(model: Model, state: State, index: int) -> None:
                 whole, rest = trip, onwards(spans, after + 1 if after else 0)
                 if after:
                     reload = trip[0], trip[1], min(trip[2], shift.reloads_by)
-                    whole = join(
-                        before(shift, spans, after, 0.0), pace * drive_time(model, stops[after].node, depot), reload
-                    )
+                    back = pace * drive_time(model, stops[after].node, depot)
+                    whole = join(before(shift, spans, after, 0.0), back, reload)
                 else:
                     rest = rest[0], rest[1], min(rest[2], shift.reloads_by)
-                cost += time_cost(
-                    shift, profile, route, join(whole, pace * drive_time(model, destination, following), rest)
-                )
+                whole = join(whole, pace * drive_time(model, destination, following), rest)
+                cost += time_cost(shift, profile, route, whole)
             _propose(model, state, index, after, after, True, cost, quantity)
         after = max(0, spans[after].trip - 1) if after else -1
 
 
 @inline
 def fit_route(model: Model, state: State, index: int) -> None:
-    """Changes `diary.place` if the route has a cheaper one."""
-    route, place = state.routes[index], state.diary.place[0]
+    """Changes `state.place` if the route has a cheaper one."""
+    route, place = state.routes[index], state.place[0]
     shift, barred, pair = model.rules.shifts[route.profile], model.rules.barred, place.origin != place.destination
     has_stops = route.visits + pair < shift.most_visits
-    if (
-        barred[place.origin, route.profile]
-        or barred[place.destination, route.profile]
-        or not (has_stops or model.splits)
-    ):
+    is_barred = barred[place.origin, route.profile] or barred[place.destination, route.profile]
+    if is_barred or not (has_stops or model.splits):
         return
     if route.size + 5 > state.stops.shape[1]:
-        state.tally[0].cramped = True
+        state.totals[0].overflow = True
         return
     least = 0.0
     if route.trips == 1 and not model.splits:
-        least = least_excess(
-            model.rules.capacity[route.profile], state.diary.loads[index], state.diary.asked, route.size
-        )
-        least = least * state.tally[0].overload_price if least else 0.0
-    if least < place.cost and not place.pioneer:
+        least = least_excess(model.rules.capacity[route.profile], state.loads[index], state.asked, route.size)
+        least = least * state.totals[0].overload_price if least else 0.0
+    if least < place.cost and not place.own_trip:
         _fit_together(model, state, index, least)
         if pair:
             _fit_apart(model, state, index, least)

@@ -113,17 +113,8 @@ def forwards(rules: Rules, shift: Records, legs: Records, size: int, departure: 
     """Returns the end. `legs` are the route's spans, which say what each stop is and how long the drive to it takes."""
     depart(rules, shift, departure, legs[0].ready, times[0, EARLIEST])
     for position in range(1, size + 1):
-        leg = legs[position]
-        drive_on(
-            rules,
-            shift,
-            times[position - 1, EARLIEST],
-            leg.drive,
-            leg.node,
-            leg.ready,
-            leg.service,
-            times[position, EARLIEST],
-        )
+        leg, before = legs[position], times[position - 1, EARLIEST]
+        drive_on(rules, shift, before, leg.drive, leg.node, leg.ready, leg.service, times[position, EARLIEST])
     return ends_by(rules, shift, times[size, EARLIEST], legs[size + 1].drive)[0]
 
 
@@ -136,9 +127,8 @@ def _backwards(rules: Rules, shift: Records, legs: Records, size: int, end: floa
             if position == size:
                 arrive_by = min(end, _end_by(rules, shift, behind))
             else:
-                arrive_by = _arrive_by(
-                    rules, shift, leg.node, leg.ready, leg.service, times[position + 1, LATEST, behind]
-                )
+                leave_by = times[position + 1, LATEST, behind]
+                arrive_by = _arrive_by(rules, shift, leg.node, leg.ready, leg.service, leave_by)
             leave[behind] = -inf
             for earlier in range(behind + 1):
                 leave[earlier] = max(leave[earlier], _latest_leave(rules, shift, arrive_by, leg.drive, earlier, behind))
@@ -187,9 +177,8 @@ def place_breaks(rules: Rules, shift: Records, route: Records, legs: Records, ti
     """By position, how many breaks are behind the vehicle on arriving there."""
     if forwards(rules, shift, legs, route.size, route.departure, times) == inf:
         forwards(rules, shift, legs, route.size, -inf, times)
-    _, behind, behind_at[route.size + 1] = ends_by(
-        rules, shift, times[route.size, EARLIEST], legs[route.size + 1].drive
-    )
+    end = route.size + 1
+    _, behind, behind_at[end] = ends_by(rules, shift, times[end - 1, EARLIEST], legs[end].drive)
     for position in range(route.size, 0, -1):
         behind_at[position], soonest = behind, inf
         for earlier in range(behind_at[position] + 1):

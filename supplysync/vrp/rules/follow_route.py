@@ -18,17 +18,17 @@ from supplysync.vrp.rules.trips import mark_trips
 @subroutine
 def follow_rules(model: Model, state: State, index: int) -> None:
     """Sets all of the route's sums but its cost. Its `load` stays 0, as `excess` says whether it is too full."""
-    route, stops, diary = state.routes[index], state.stops[index], state.diary
-    spans, shift, faults = diary.spans[index], model.rules.shifts[route.profile], 0
+    route, stops = state.routes[index], state.stops[index]
+    spans, shift, faults = state.spans[index], model.rules.shifts[route.profile], 0
     faults += mark_trips(model, state, route, stops, spans)
     faults += mark_access(model, route, stops, len(state.customers))
     if model.ships:
-        faults += mark_shipments(model, route, stops, spans, diary.seen)
-    mark_loads(model, route, stops, spans, diary.loads[index])
+        faults += mark_shipments(model, route, stops, spans, state.seen)
+    mark_loads(model, route, stops, spans, state.loads[index])
     duration = route.plain_duration = mark_clock(model, route, stops, spans) if model.timed else 0.0
     if shift.irregular:
         _note_legs(model, route, stops, spans)
-        duration = mark_calendar(model.rules, shift, route, spans, diary.times[index], diary.times[-1])
+        duration = mark_calendar(model.rules, shift, route, spans, state.times[index], state.times[-1])
     faults += duration == inf or duration > model.profiles[route.profile].longest
     route.time_cost = shift.per_time * duration if duration < inf else 0.0
     route.faults, route.load = faults * (route.size > 0), 0.0

@@ -43,16 +43,12 @@ def added_excess(capacity: Floats, loads: Floats, asked: Floats, after: int, unt
     """For a request whose origin follows position `after`, and whose destination follows `until`."""
     excess = 0.0
     for measure in range(len(capacity)):
-        before, later, between = (
-            loads[after, SO_FAR, measure],
-            loads[until, FROM_HERE, measure],
-            loads[after, HERE, measure],
-        )
+        before, later = loads[after, SO_FAR, measure], loads[until, FROM_HERE, measure]
+        between = loads[after, HERE, measure]
         for position in range(after + 1, until + 1):
             between = max(between, loads[position, HERE, measure])
-        highest = max(
-            before + asked[DELIVERED, measure], later + asked[COLLECTED, measure], between + asked[SHIPPED, measure]
-        )
+        ends = max(before + asked[DELIVERED, measure], later + asked[COLLECTED, measure])
+        highest = max(ends, between + asked[SHIPPED, measure])
         excess += max(0.0, highest - max(capacity[measure], before, later, between))
     return excess
 
@@ -62,9 +58,8 @@ def least_excess(capacity: Floats, loads: Floats, asked: Floats, size: int) -> f
     """Wherever the request goes in a route of one trip."""
     excess = 0.0
     for measure in range(len(capacity)):
-        ends = max(
-            loads[0, HERE, measure] + asked[DELIVERED, measure], loads[size, HERE, measure] + asked[COLLECTED, measure]
-        )
+        out, back = loads[0, HERE, measure], loads[size, HERE, measure]
+        ends = max(out + asked[DELIVERED, measure], back + asked[COLLECTED, measure])
         excess += max(0.0, ends - max(capacity[measure], loads[0, FROM_HERE, measure]))
     return excess
 
@@ -73,9 +68,8 @@ def least_excess(capacity: Floats, loads: Floats, asked: Floats, size: int) -> f
 def excess_alone(capacity: Floats, asked: Floats) -> float:
     excess = 0.0
     for measure in range(len(capacity)):
-        excess += max(
-            0.0, max(asked[DELIVERED, measure], asked[COLLECTED, measure], asked[SHIPPED, measure]) - capacity[measure]
-        )
+        highest = max(asked[DELIVERED, measure], asked[COLLECTED, measure], asked[SHIPPED, measure])
+        excess += max(0.0, highest - capacity[measure])
     return excess
 
 
@@ -87,4 +81,4 @@ def part_that_fits(model: Model, place: Records, room: float) -> tuple[float, fl
     part = floor(room / model.split_unit) * model.split_unit if model.split_unit else room * (1 - 1e-10)
     if part <= 1e-6 * place.missing:
         return 0.0, inf
-    return part, model.nodes[place.origin].alone * (place.reluctance + (place.missing - part) / (place.missing + room))
+    return part, model.nodes[place.origin].alone * (place.split_bias + (place.missing - part) / (place.missing + room))

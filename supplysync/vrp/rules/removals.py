@@ -11,7 +11,7 @@ from supplysync.vrp.pending import make_pending
 @subroutine
 def cut_requests(model: Model, state: State, index: int, first: int, count: int) -> None:
     """Takes the visits in a span from a touched route, with their shipments' other ends. Reloads and pins stay."""
-    route, stops, calls, marked = state.routes[index], state.stops[index], model.rules.calls, state.diary.seen
+    route, stops, calls, marked = state.routes[index], state.stops[index], model.rules.calls, state.seen
     for position in range(1, route.size + 1):
         marked[stops[position].node] = 0
     for position in range(max(first, 1), min(first + count, route.size + 1) if model.ships else 0):
@@ -21,11 +21,8 @@ def cut_requests(model: Model, state: State, index: int, first: int, count: int)
     size = 0
     for position in range(1, route.size + 1):
         node = int(stops[position].node)
-        if (
-            node < len(state.customers)
-            and not calls[node].pinned
-            and (marked[node] or first <= position < first + count)
-        ):
+        is_free = node < len(state.customers) and not calls[node].pinned
+        if is_free and (marked[node] or first <= position < first + count):
             make_pending(state, node)
             state.customers[node].missing += stops[position].quantity
         else:
@@ -49,20 +46,14 @@ def cut_barred(model: Model, state: State, index: int) -> None:
 @subroutine
 def align_gaps(model: Model, state: State, first: int, second: int) -> None:
     """Moves two routes' gaps to the ends of trips at which each has time to take over the other's later trips."""
-    one, two, ours, theirs = (
-        state.routes[first],
-        state.routes[second],
-        state.diary.spans[first],
-        state.diary.spans[second],
-    )
+    one, two, ours, theirs = state.routes[first], state.routes[second], state.spans[first], state.spans[second]
+    our_stops, their_stops = state.stops[first], state.stops[second]
     pace, found = model.profiles[one.profile].pace, 0
     for here in range(1, one.size + 1):
         for there in range(1, two.size + 1 if here == one.size or ours[here + 1].trip > here else 0):
             if (there == two.size and here < one.size) or (there < two.size and theirs[there + 1].trip > there):
-                back = pace * drive_time(model, state.stops[first, here].node, state.stops[second, there + 1].node)
-                other_back = pace * drive_time(
-                    model, state.stops[second, there].node, state.stops[first, here + 1].node
-                )
+                back = pace * drive_time(model, our_stops[here].node, their_stops[there + 1].node)
+                other_back = pace * drive_time(model, their_stops[there].node, our_stops[here + 1].node)
                 if not model.timed or (
                     ours[here].leave + back <= theirs[there + 1].arrive_by
                     and theirs[there].leave + other_back <= ours[here + 1].arrive_by
@@ -78,7 +69,7 @@ def move_reload(model: Model, state: State, index: int) -> None:
     route, stops, draw = state.routes[index], state.stops[index], uniform(state.stream)
     full = route.trips >= model.rules.shifts[route.profile].most_trips
     if route.trips > 1 and (full or draw < 0.6):
-        dropped = state.diary.spans[index, 1 + below(state.stream, route.size)].trip
+        dropped = state.spans[index, 1 + below(state.stream, route.size)].trip
         for position in range(dropped, route.size + 1 if dropped else 0):
             stops[position] = stops[position + 1]
         route.size, full = route.size - (dropped > 0), full and not dropped

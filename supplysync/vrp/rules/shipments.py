@@ -26,8 +26,8 @@ def parts_a_shipment(model: Model, state: State) -> bool:
 
     No such step is kept at any price, since removing and crossing count on finding both ends in one route, in order.
     """
-    seen = state.diary.seen
-    for slot in range(state.tally[0].touched):
+    seen = state.seen
+    for slot in range(state.totals[0].touched):
         route, stops = state.routes[state.touched[slot]], state.stops[state.touched[slot]]
         for position in range(1, route.size + 1 if route.faults else 0):
             node = int(stops[position].node)

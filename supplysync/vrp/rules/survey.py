@@ -25,13 +25,9 @@ def survey(model: Model, state: State, question: int, behind: Ints) -> None:
         index, number, profile = 0 if question == ALONE else turn, turn // profiles, turn % profiles
         route, stops = state.routes[index], state.stops[index]
         if question == ALONE:
-            call = model.rules.calls[number]
-            stops[1].node, stops[2].node, route.size, route.profile = (
-                number,
-                call.destination,
-                1 + (call.destination != number),
-                profile,
-            )
+            destination = model.rules.calls[number].destination
+            stops[1].node, stops[2].node = number, destination
+            route.size, route.profile = 1 + (destination != number), profile
         follow_rules(model, state, index)
         vehicle, shift = model.profiles[route.profile], model.rules.shifts[route.profile]
         if question == ALONE:
@@ -39,4 +35,4 @@ def survey(model: Model, state: State, question: int, behind: Ints) -> None:
             cost = vehicle.fixed + vehicle.per_length * length + vehicle.per_haul * route.haul + route.time_cost
             model.rules.alone[number, profile] = inf if route.faults else cost
         elif shift.breaks:
-            place_breaks(model.rules, shift, route, state.diary.spans[index], state.diary.times[-1], behind[index])
+            place_breaks(model.rules, shift, route, state.spans[index], state.times[-1], behind[index])

@@ -35,6 +35,5 @@ def mark_trips(model: Model, state: State, route: Records, stops: Records, spans
         leg = stops[position].leg = distance(model, stops[position].node, stops[position + 1].node)
         route.forbidden += leg >= model.forbidden
         spans[position + 1].way = route.length = route.length + (leg if leg < model.forbidden else 0.0)
-    return (
-        int(route.trips > shift.most_trips) + int(route.visits > shift.most_visits) + int(route.length > shift.farthest)
-    )
+    too_many = int(route.trips > shift.most_trips) + int(route.visits > shift.most_visits)
+    return too_many + int(route.length > shift.farthest)

@@ -6,23 +6,26 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints, Records
 from supplysync.jit.streams import new_stream
+from supplysync.search.cooling import AdaptivePenalty
 from supplysync.vrp import arrays
-from supplysync.vrp.arrays import Model, Pool, State, Tours
-from supplysync.vrp.rule_arrays import new_diary
-from supplysync.vrp.steps.anneal import PATIENT, Dials, anneal, load_tours
+from supplysync.vrp.arrays import Model, Pool, State
+from supplysync.vrp.rule_arrays import PLACE, SPAN
+from supplysync.vrp.runs.measures import missing_demand
+from supplysync.vrp.steps.anneal import DEFERRED, Parameters, anneal, load_tours
+from supplysync.vrp.tours import Tours
 
-_SOUND_SHARE, _RULED_SOUND_SHARE = 0.45, 0.2  # of steps that should end with no overloaded route
+_FEASIBLE_SHARE, _RULED_FEASIBLE_SHARE = 0.45, 0.2  # of steps that should end with no overloaded route
 _ALL_ROUTES_UP_TO = 25  # beyond this, an insertion looks only at the routes of near customers
 _POOLED_WITHIN = 1.03  # of the best plan's cost
 _PRICE_STEP, _PRICE_LEAP = 1.15, 2.0
 _EVEN_LEAPS, _LONGEST_LEAP = 4, 8  # slices before the leaps grow, and their highest power
-_SPLIT_REMOVALS, _CROSS, _GROUP = 7.0, 0.15, 0.01  # see `Dials`
+_SPLIT_REMOVALS, _CROSS, _GROUP = 7.0, 0.15, 0.01  # see `Parameters`
 _TRIP_SHAKE, _TRIP_CROSS = 0.2, 0.4  # where vehicles reload
 _TIMED_CROSS = 0.3  # in a large model with time windows
-_HASTY = 0.15  # the dial `patient` in a large model whose vehicles are all of one size
+_LARGE_DEFERRED = 0.15  # the parameter `deferred` in a large model whose vehicles are all of one size
 _LONGEST_CHAIN = 10
 _LARGE = 300  # customers
-# The dials `removals`, `nearest` and `stride`. In a large model a step starts near the last, for the cache.
+# The parameters `removals`, `nearest` and `stride`. In a large model a step starts near the last, for the cache.
 _SMALL_STEPS, _LARGE_STEPS = (10.0, 24, 2**31), (13.0, 32, 16)
 _LEAST_PRICE = 3.0  # of overloading in a large model, in units of `_dearest_room`
 
@@ -35,7 +38,7 @@ def new_pool(model: Model, routes: int, random: np.random.Generator) -> Pool:
     return Pool(np.zeros(2 * routes + 1, arrays.POOLED), np.zeros(16 * routes, np.int64), np.zeros(2, np.int64), salts)
 
 
-class Walker:
+class Annealer:
     def __init__(
         self,
         model: Model,
@@ -54,88 +57,84 @@ class Walker:
         reloads = bool((model.rules.shifts["most_trips"] > 1).any())
         cross = _TIMED_CROSS if self._is_large and model.timed else _CROSS
         self._shake, self._cross = (max(self._shake, _TRIP_SHAKE), _TRIP_CROSS) if reloads else (self._shake, cross)
-        self._patient = _HASTY if self._is_large and not mixed_sizes else PATIENT
+        self._deferred = _LARGE_DEFERRED if self._is_large and not mixed_sizes else DEFERRED
         self.speed = 5000.0  # steps a second, as last measured
-        self.share = 1.0  # of the whole plan
         self.price_range = (inf, inf)
         self._stream = new_stream(random)
         self.overload_price = inf
-        self.breach_price, self.breach_range = model.ruinous, (model.ruinous, model.ruinous)
+        self.breach_price, self.breach_range = model.big_m, (model.big_m, model.big_m)
         self.best_cost = inf
-        self._flawed_slices = 0  # in a row
+        self._infeasible_slices = 0  # in a row
         self._earlier_best = tours, np.full(len(tours.size), inf)
         self._load(tours, 16 + 2 * len(tours.size), 16 + 2 * int(tours.size.max(initial=0)))
 
     @property
-    def tally(self) -> Records:
-        return self.state.tally[0]
+    def totals(self) -> Records:
+        return self.state.totals[0]
 
     def current(self) -> Tours:
         return _tours_of(self.state.routes, self.state.stops)
 
     def best(self) -> Tours:
         """Meaningful once `best_cost` is finite."""
-        if self.tally["best"] > self.best_cost:
+        if self.totals["best"] > self.best_cost:
             return self._earlier_best[0]
         return _tours_of(self.state.best_routes, self.state.best_stops)
 
     def current_costs(self) -> Floats:
-        """By route of `current`; infinite for one that is flawed."""
+        """By route of `current`; infinite for one that is infeasible."""
         routes = self.state.routes[self.state.routes["size"] > 0]
         overloaded = (routes["excess"] > 0) | (routes["load"] > self.model.profiles["capacity"][routes["profile"]])
         return np.where(routes["broken"] | overloaded, inf, routes["cost"])
 
     def best_costs(self) -> Floats:
-        if self.tally["best"] > self.best_cost:
+        if self.totals["best"] > self.best_cost:
             return self._earlier_best[1]
         return np.asarray(self.state.best_routes["cost"][self.state.best_routes["size"] > 0])
 
-    def complete(self, allure: float = 1.0) -> None:
+    def complete(self, prize_weight: float = 1.0) -> None:
         """Inserts everyone who is out, as far as they fit."""
         start = self.current()
         while True:
-            dials = Dials(0.0, inf, self.model.ruinous, allure, 0.0, 0, 0.0, 0.0, 0.0, -inf)
-            anneal(self.model, self.state, self.pool, dials, 1, True)
-            if not self.tally["cramped"]:
+            params = Parameters(0.0, inf, self.model.big_m, prize_weight, 0.0, 0, 0.0, 0.0, 0.0, -inf)
+            anneal(self.model, self.state, self.pool, params, 1, True)
+            if not self.totals["overflow"]:
                 break
             self._grow(start)
-        self.best_cost = min(self.best_cost, float(self.tally["best"]))
+        self.best_cost = min(self.best_cost, float(self.totals["best"]))
 
-    def advance(self, steps: int, heat: float, pool_below: float = -inf, allure: float = 1.0) -> None:
-        model, tally = self.model, self.tally
+    def advance(self, steps: int, temperature: float, prize_weight: float = 1.0, pool_below: float = -inf) -> None:
+        model, totals = self.model, self.totals
         removals, nearest, stride = _LARGE_STEPS if self._is_large else _SMALL_STEPS
-        nearest = 0 if tally["top"] <= _ALL_ROUTES_UP_TO else min(nearest, model.neighbours.shape[1])
-        tally["sound_steps"] = 0
+        nearest = 0 if totals["top"] <= _ALL_ROUTES_UP_TO else min(nearest, model.neighbours.shape[1])
+        totals["feasible_steps"] = 0
         # Routes are pooled from plans near the best, and on the way down to them.
         pool_below = min(pool_below, self.best_cost * _POOLED_WITHIN)
         removals = _SPLIT_REMOVALS if model.splits else removals
-        prices = self.overload_price, self.breach_price, allure
+        prices = self.overload_price, self.breach_price, prize_weight
         shares = self._shake, self._cross, _GROUP
-        dials = Dials(heat, *prices, removals, nearest, *shares, pool_below, stride, self._patient)
-        anneal(model, self.state, self.pool, dials, steps, False)
-        self.best_cost = min(self.best_cost, float(tally["best"]))
-        sound = tally["sound_steps"] / steps
-        change = (
-            _PRICE_STEP
-            if sound < (_RULED_SOUND_SHARE if model.ruled else _SOUND_SHARE) ** self.share
-            else 1 / _PRICE_STEP
-        )
-        self._flawed_slices = 0 if sound else self._flawed_slices + 1
-        if sound == 0 and model.optional:  # a flaw may be dodging a penalty that is larger by many powers of ten
-            change = _PRICE_LEAP ** min(max(1, self._flawed_slices - _EVEN_LEAPS), _LONGEST_LEAP)
+        params = Parameters(temperature, *prices, removals, nearest, *shares, pool_below, stride, self._deferred)
+        anneal(model, self.state, self.pool, params, steps, False)
+        self.best_cost = min(self.best_cost, float(totals["best"]))
+        feasible = totals["feasible_steps"] / steps
+        target = _RULED_FEASIBLE_SHARE if model.ruled else _FEASIBLE_SHARE
+        change = AdaptivePenalty(target, _PRICE_STEP, 1 / _PRICE_STEP).factor(feasible)
+        self._infeasible_slices = 0 if feasible else self._infeasible_slices + 1
+        if feasible == 0 and model.optional:  # an overload may be dodging a penalty larger by many powers of ten
+            change = _PRICE_LEAP ** min(max(1, self._infeasible_slices - _EVEN_LEAPS), _LONGEST_LEAP)
         self.overload_price = float(np.clip(self.overload_price * change, *self.price_range))
         self.breach_price = float(np.clip(self.breach_price * change, *self.breach_range))
-        if tally["cramped"]:
+        if totals["overflow"]:
             self._grow(self.current())
 
     def allow_overloading(self, unit_cost: float) -> None:
         """And, where the matrix has gaps, breaches. `unit_cost` is about what a stop costs."""
         if self.model.gaps:
-            self.breach_price, self.breach_range = 3 * unit_cost, (unit_cost, self.model.ruinous)
+            self.breach_price, self.breach_range = 3 * unit_cost, (unit_cost, self.model.big_m)
         demand: Floats = self.model.nodes["demand"]
         if not self.model.splits and demand.any():
             typical = unit_cost / float(demand[demand > 0].mean())
-            highest = typical * max(1e6, 100 * self.model.ruinous / unit_cost)
+            highest = typical * max(1e6, 100 * self.model.big_m / unit_cost)
             least = 0.1 * typical
             if self._is_large:
                 least = max(least, _LEAST_PRICE * self._dearest_room())
@@ -152,10 +151,10 @@ class Walker:
         self.breach_price, self.breach_range = price, (price, price)
 
     def _grow(self, tours: Tours) -> None:
-        self.best_cost = min(self.best_cost, float(self.tally["best"]))
+        self.best_cost = min(self.best_cost, float(self.totals["best"]))
         self._earlier_best = self.best(), self.best_costs()
         routes, width = self.state.stops.shape
-        all_used = self.tally["top"] == routes  # if only for a moment, since a step may drop what it has opened
+        all_used = self.totals["top"] == routes  # if only for a moment, since a step may drop what it has opened
         wider = self.state.routes["size"].max() + 5 >= width or not all_used
         self._load(tours, routes * (2 if all_used else 1), width * (2 if wider else 1))
 
@@ -163,17 +162,18 @@ class Walker:
         model, count = self.model, len(self.model.neighbours)
         width = width if model.ruled else min(width, count + 3)
         nodes, customers = model.nodes[:count], np.zeros(count, arrays.CUSTOMER)
-        missing = nodes["demand"] - np.bincount(tours.node, tours.quantity, count)[:count]
-        visited = np.bincount(tours.node, minlength=count)[:count] > 0
-        customers["visit"], customers["out"] = -1, self._own & (~visited | (missing > 1e-9 * nodes["demand"]))
+        missing = missing_demand(model, tours)
+        customers["visit"], customers["out"] = -1, self._own & (missing >= 0)
         customers["missing"] = np.where(customers["out"], missing, 0)
-        customers["penalty"] = np.where(nodes["skip"] < inf, nodes["skip"], model.ruinous)
-        tally = np.zeros(1, arrays.TALLY)
-        tally["best"], tally["overload_price"], tally["breach_price"] = inf, self.overload_price, self.breach_price
-        tally["allure"] = 1.0
+        customers["penalty"] = np.where(nodes["skip"] < inf, nodes["skip"], model.big_m)
+        totals = np.zeros(1, arrays.TOTALS)
+        totals["best"], totals["overload_price"], totals["breach_price"] = inf, self.overload_price, self.breach_price
+        totals["prize_weight"] = 1.0
         offers, marked = routes + len(model.profiles), (model.timed or model.hauled) and not model.ruled
+        rules, measures = model.rules, model.rules.capacity.shape[1]
+        ruled_routes, layers = routes * model.ruled, int(rules.shifts["breaks"].max(initial=0)) + 1
         self.state = State(
-            tally=tally,
+            totals=totals,
             routes=np.zeros(routes, arrays.ROUTE),
             stops=np.zeros((routes, width), arrays.STOP),
             marks=np.zeros((routes, width), arrays.MARK),
@@ -194,17 +194,25 @@ class Walker:
             cuts=np.zeros(_LONGEST_CHAIN, np.int64),
             best_routes=np.zeros(routes, arrays.ROUTE),
             best_stops=np.zeros((routes, width), arrays.STOP),
-            diary=new_diary(model.rules, routes, width),
             stream=self._stream,
+            spans=np.zeros((ruled_routes, width), SPAN),
+            loads=np.zeros((ruled_routes, width, 3, measures)),
+            times=np.zeros((routes * bool(rules.shifts["irregular"].any()) + 1, width, 2, layers)),
+            place=np.zeros(1, PLACE),
+            asked=np.zeros((3, measures)),
+            seen=np.zeros(len(rules.calls), np.int64),
         )
         load_tours(model, self.state, self.pool, tours)
-        self.best_cost = min(self.best_cost, float(self.tally["best"]))
+        self.best_cost = min(self.best_cost, float(self.totals["best"]))
+
+
+def state_of(model: Model, vehicles: Ints, tours: Tours) -> State:
+    """With each route priced and marked, for a caller that takes no steps."""
+    return Annealer(model, vehicles, tours, np.random.default_rng(0)).state
 
 
 def _tours_of(routes: Records, stops: Records) -> Tours:
     used = np.flatnonzero(routes["size"])
-    size = routes["size"][used].astype(np.int64)
+    size = routes["size"][used]
     visits = stops[used, 1:][np.arange(stops.shape[1] - 1) < size[:, None]]
-    return Tours(
-        routes["profile"][used].astype(np.int64), size, visits["node"].astype(np.int64), visits["quantity"].copy()
-    )
+    return Tours(routes["profile"][used], size, visits["node"].astype(np.int64), visits["quantity"].copy())

@@ -10,15 +10,15 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Ints
 from supplysync.search.budget import Budget
-from supplysync.vrp.arrays import Model, Tours
-from supplysync.vrp.runs.annealer import Walker
-from supplysync.vrp.runs.cooling import cool
-from supplysync.vrp.runs.schedules import Keep, Schedule
-from supplysync.vrp.runs.set_partition import route_costs
+from supplysync.vrp.arrays import Model
+from supplysync.vrp.runs.annealer import Annealer
+from supplysync.vrp.runs.cooling import Keep, Schedule, cool
+from supplysync.vrp.runs.measures import route_costs, vehicles_used
+from supplysync.vrp.tours import Tours
 
 SHEDDING_SHARE = 0.3  # of the budget
 _FIXED_SHARE = 0.2  # of a plan's cost, from which on a vehicle fewer is likely to pay
-_HEAT = 5.0  # in units of what a stop costs
+_TEMPERATURE = 5.0  # in units of what a stop costs
 _MOST_STEPS = 20  # for one vehicle, times the square of the customers
 
 
@@ -37,15 +37,15 @@ def shed_vehicles(
         rest = tours.select(np.delete(np.arange(len(worth)), worth.argmax()))
         if not worth.any() or _is_too_small(model, rest):
             break
-        used = np.bincount(model.profiles["type"][rest.profile], minlength=len(vehicles))
-        walkers = [Walker(model, used, rest, random) for _ in range(budget.threads)]
+        used = vehicles_used(model, vehicles, rest)
+        annealers = [Annealer(model, used, rest, random) for _ in range(budget.threads)]
         give_up = budget.iterations + max(2000, _MOST_STEPS * len(model.neighbours) ** 2)
 
-        def is_over(walkers: list[Walker] = walkers, give_up: int = give_up) -> bool:
-            return budget.iterations > give_up or any(walker.best_cost < inf for walker in walkers)
+        def is_over(annealers: list[Annealer] = annealers, give_up: int = give_up) -> bool:
+            return budget.iterations > give_up or any(annealer.best_cost < inf for annealer in annealers)
 
-        cool(walkers, Schedule(_HEAT * unit, _HEAT * unit), budget, keep, until=is_over)
-        best = min(walkers, key=lambda walker: walker.best_cost)
+        cool(annealers, Schedule(_TEMPERATURE * unit, _TEMPERATURE * unit), budget, keep, until=is_over)
+        best = min(annealers, key=lambda annealer: annealer.best_cost)
         if best.best_cost == inf:
             break
         tours = best.best()
@@ -57,7 +57,7 @@ def _must_stay(model: Model, tours: Tours) -> Flags:
     bound = (np.bincount(tours.node)[tours.node] > 1) & (model.nodes["skip"][tours.node] < inf)
     if model.ruled:
         bound |= model.rules.calls["pinned"][tours.node]
-    return np.logical_or.reduceat(bound, np.cumsum(tours.size) - tours.size)
+    return np.logical_or.reduceat(bound, tours.starts)
 
 
 def _is_too_small(model: Model, tours: Tours) -> bool:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.jit.arrays import Ints, ints
-from supplysync.vrp.arrays import Model, Tours
-from supplysync.vrp.runs.annealer import Walker
+from supplysync.jit.arrays import Ints
+from supplysync.vrp.arrays import Model
+from supplysync.vrp.runs.annealer import state_of
+from supplysync.vrp.tours import Tours
 
 _MOST_DRAFTS = 100
 
@@ -72,14 +73,13 @@ def _grown(model: Model, vehicles: Ints, profiles: list[int], row: list[int]) ->
 
 
 def _judged(model: Model, vehicles: Ints, drafts: list[_Draft]) -> list[tuple[_Verdict, _Draft]]:
-    state = Walker(model, vehicles, _tours(model, drafts), np.random.default_rng(0)).state
+    state = state_of(model, vehicles, _tours(model, drafts))
     routes = state.routes[: len(drafts)]
-    leave = state.diary.spans["leave"][np.arange(len(drafts)), routes["size"]]
+    leave = state.spans["leave"][np.arange(len(drafts)), routes["size"]]
     columns = routes["faults"] + (routes["excess"] > 0), routes["forbidden"], routes["trips"], leave, routes["cost"]
     return list(zip(map(_Verdict, *(column.tolist() for column in columns)), drafts, strict=True))
 
 
 def _tours(model: Model, drafts: list[_Draft]) -> Tours:
-    nodes = ints(node for draft in drafts for node in draft.nodes)
-    sizes = ints(len(draft.nodes) for draft in drafts)
-    return Tours(ints(draft.profile for draft in drafts), sizes, nodes, model.nodes["demand"][nodes])
+    demand = model.nodes["demand"]
+    return Tours.of([(draft.profile, [(node, demand[node]) for node in draft.nodes]) for draft in drafts])

@@ -4,8 +4,9 @@ import numpy as np
 
 from supplysync.search.budget import Budget
 from supplysync.search.highs import Program
-from supplysync.vrp.arrays import Model, Tours
-from supplysync.vrp.runs.set_partition import ways
+from supplysync.vrp.arrays import Model
+from supplysync.vrp.runs.measures import ways
+from supplysync.vrp.tours import Tours
 
 
 def rebalance(model: Model, tours: Tours, budget: Budget) -> Tours | None:

@@ -11,11 +11,13 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.search.neighbours import nearest_points
-from supplysync.vrp.arrays import Model, Numbers, Tours
+from supplysync.vrp.arrays import Model, Numbers
 from supplysync.vrp.build import MATRIX_UP_TO, transposed
 from supplysync.vrp.gaps import roads_out
 from supplysync.vrp.legs import lengths, matrix_of
 from supplysync.vrp.rule_arrays import DELIVERED, Rules
+from supplysync.vrp.runs.measures import missing_demand, vehicles_used
+from supplysync.vrp.tours import Tours
 
 _ANCHORED = 0.2  # the share of cuts that place a route by one of its stops, not by all
 _WEDGED = 0.6  # and that go through the depot, along which routes reach far
@@ -30,14 +32,6 @@ class Region(NamedTuple):
     vehicles: Ints
 
 
-def missing_demand(model: Model, tours: Tours) -> Floats:
-    """By customer; -1 for one who has all that it needs."""
-    count = len(model.neighbours)
-    demand = model.nodes["demand"][:count]
-    missing = demand - np.bincount(tours.node, tours.quantity, count)[:count]
-    return np.where((np.bincount(tours.node, minlength=count)[:count] == 0) | (missing > 1e-9 * demand), missing, -1)
-
-
 def cut_plan(model: Model, vehicles: Ints, tours: Tours, count: int, random: np.random.Generator) -> list[Region]:
     """Into at most `count` regions, with about as many customers in each. No two calls cut alike."""
     lacking = np.flatnonzero(missing_demand(model, tours) >= 0)
@@ -46,13 +40,12 @@ def cut_plan(model: Model, vehicles: Ints, tours: Tours, count: int, random: np.
     leaders = lacking[origin == lacking]
     none = np.zeros(len(leaders), np.int64)
     pieces = Tours.join([tours, Tours(none, none + 1, leaders, np.zeros(len(leaders)))])
-    used = np.bincount(model.profiles["type"][tours.profile], minlength=len(vehicles))
     fleet = int(vehicles[np.unique(model.profiles["type"])].sum())
     groups = _halved(model, pieces, np.arange(len(pieces.size)), min(count, fleet // _FEWEST_VEHICLES), random)
     region_of = np.zeros(len(model.nodes), np.int64)
     for number, group in enumerate(groups):
         region_of[pieces.select(group).node] = number
-    owner, spare = region_of[origin], vehicles - used
+    owner, spare = region_of[origin], vehicles - vehicles_used(model, vehicles, tours)
     spare = _shares(spare, _needs(model, origin, owner, len(groups), spare), random)
     regions = []
     for number, group in enumerate(groups):
@@ -100,8 +93,7 @@ def _halved(model: Model, pieces: Tours, numbers: Ints, count: int, random: np.r
     """Orders the pieces from one random stop towards another, and cuts that row in two, again and again."""
     if min(count, len(numbers)) <= 1:
         return [numbers]
-    starts = np.cumsum(pieces.size) - pieces.size
-    anchored = random.random() < _ANCHORED
+    starts, anchored = pieces.starts, random.random() < _ANCHORED
     stops = pieces.node[starts + random.integers(pieces.size)] if anchored else pieces.node
     poles = random.choice(len(numbers), 2, replace=False)
     one, two = pieces.node[starts[poles] + random.integers(pieces.size[poles])]

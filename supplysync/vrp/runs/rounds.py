@@ -7,37 +7,37 @@ import numpy as np
 
 from supplysync.jit.arrays import Ints
 from supplysync.search.budget import Budget
-from supplysync.vrp.arrays import NO_TOURS, Model, Tours
-from supplysync.vrp.build import full_loads
-from supplysync.vrp.runs.annealer import Walker, new_pool
+from supplysync.vrp.arrays import Model
+from supplysync.vrp.runs import direct
+from supplysync.vrp.runs.annealer import Annealer, new_pool
 from supplysync.vrp.runs.cooling import (
-    ALLURE,
     COLD,
-    FIRST_ALLURE,
+    FIRST_PRIZE_WEIGHT,
     HOT,
-    MOSTLY_GAPS,
+    LAST_RESORT_STEPS,
+    PRIZE_WEIGHT,
     SEEKING_SHARE,
+    Schedule,
     cool,
-    cool_in_regions,
-    dearest_leg,
-    stop_cost,
 )
+from supplysync.vrp.runs.decomposition import Decomposition
 from supplysync.vrp.runs.fleet_reduction import SHEDDING_SHARE, may_pay, shed_vehicles
 from supplysync.vrp.runs.large import search_in_regions
+from supplysync.vrp.runs.measures import MOSTLY_GAPS, dearest_leg, stop_cost
 from supplysync.vrp.runs.quantities import rebalance
-from supplysync.vrp.runs.schedules import LAST_RESORT_STEPS, Schedule
 from supplysync.vrp.runs.set_partition import recombine
+from supplysync.vrp.tours import NO_TOURS, Tours
 
 _POOLED_UP_TO = 300  # customers; beyond that the partitioning takes longer than it is worth
 _WHOLE_UP_TO = 300  # customers
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
-_RULED_HEATS = 2.0, 0.03  # rules that tie stops to vehicles and times freeze a plan sooner
+_RULED_TEMPERATURES = 2.0, 0.03  # rules that tie stops to vehicles and times freeze a plan sooner
 _PATIENCE = 40  # rounds without a better plan
-# In units of `stop_cost`: a breach's price while simmering, and the cost from which a leg is taken for a missing road.
+# In units of `stop_cost`: a breach's price at a held temperature, and the cost of a leg that stands for no road.
 _BREACH_PRICE, _STAND_IN = 50.0, 20.0
-_SIMMER_HOT, _SIMMER_COLD = 0.2, 0.1  # of that price
+_HELD_HOT, _HELD_COLD = 0.2, 0.1  # of that price
 _OVERLOADS = 100.0  # that price over the unit in which overloading is priced
 
 
@@ -54,7 +54,7 @@ class Rounds:
         self._customers = len(model.neighbours)
         reloads = (model.rules.shifts["most_trips"] > 1).any()  # whole days of trips seldom fit together anew
         self._pooling = not (model.splits or reloads) and self._customers <= _POOLED_UP_TO
-        self._hot, self._cold = _RULED_HEATS if model.ruled and model.timed else (HOT, COLD)
+        self._hot, self._cold = _RULED_TEMPERATURES if model.ruled and model.timed else (HOT, COLD)
 
     def run(
         self,
@@ -66,21 +66,16 @@ class Rounds:
         """Returns early if either callback says so or, with an infinite `best_cost`, if no plan serves everyone."""
         size = _POOLED_ROUTES if self._pooling else 0
         self._pools = [new_pool(self.model, size, self.random) for _ in range(budget.threads)]
-        if (
-            start is NO_TOURS
-            and self.model.splits
-            and not (self.model.timed or self.model.ruled)
-            and self.model.forbidden == inf
-        ):
-            direct = full_loads(self.model, self.vehicles)
-            start = direct if len(direct.size) > _MANY_LOADS else start
+        if start is NO_TOURS and direct.suits(self.model) and self.model.forbidden == inf:
+            loads = direct.full_loads(self.model, self.vehicles)
+            start = loads if len(loads.size) > _MANY_LOADS else start
         if self._customers > _WHOLE_UP_TO and not self.model.gaps:
             search_in_regions(self.model, self.vehicles, start, budget, self._keep, self.random, after_sweep)
             return
-        first = Walker(self.model, self.vehicles, start, self.random)
+        first = Annealer(self.model, self.vehicles, start, self.random)
         self._keep(first.best_cost, first.best)
-        first.complete(FIRST_ALLURE)
-        if first.best_cost == inf or first.tally["flawed"]:
+        first.complete(FIRST_PRIZE_WEIGHT)
+        if first.best_cost == inf or first.totals["infeasible"]:
             first.advance(LAST_RESORT_STEPS, 0.0)
         self._keep(first.best_cost, first.best)
         self._descend(first, budget)
@@ -115,19 +110,19 @@ class Rounds:
                     recombining += part.elapsed
             fruitless = 0 if self.best_cost < before * (1 - 1e-9) else fruitless + 1
             if last and not budget.spent():
-                self._cool([self.best] * budget.threads, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
+                self._cool(self.best, Schedule(6 * COLD * self._unit, COLD * self._unit), budget)
             if after_round():
                 return
 
-    def _descend(self, walker: Walker, budget: Budget) -> None:
+    def _descend(self, annealer: Annealer, budget: Budget) -> None:
         """A quick descent, which shows how fast steps are and what a stop costs."""
         with budget.part(0.05) as part:
             while not part.spent() and part.iterations < 10 * self._customers:
                 steps, started = part.iterations_left(100), part.elapsed
-                walker.advance(steps, 0.0, allure=FIRST_ALLURE)
-                walker.speed = steps / (part.elapsed - started)
+                annealer.advance(steps, 0.0, prize_weight=FIRST_PRIZE_WEIGHT)
+                annealer.speed = steps / (part.elapsed - started)
                 part.iterations += steps
-        self._keep(walker.best_cost, walker.best)
+        self._keep(annealer.best_cost, annealer.best)
 
     def _seek(self, start: Tours, round_steps: int, speed: float, budget: Budget) -> None:
         """Cools again and again, until some plan serves everyone."""
@@ -136,31 +131,31 @@ class Rounds:
                 return
             with budget.part(min(1.0, round_steps / _steps_left(budget, speed))) as part:
                 if self.model.forbidden < inf and (number % 3 == 2) != (self.model.gaps > MOSTLY_GAPS):
-                    walkers = self._simmer(start, _BREACH_PRICE * self._unit, inf, part)
+                    annealers = self._hold_temperature(start, _BREACH_PRICE * self._unit, inf, part)
                 else:
-                    walkers = [self._walker(start, thread) for thread in range(budget.threads)]
-                    cool(walkers, self._schedule(start, number), part, self._keep, until=lambda: self.best_cost < inf)
-            start = walkers[0].current()
+                    annealers = self._annealers(start, budget)
+                    cool(annealers, self._schedule(start, number), part, self._keep, until=lambda: self.best_cost < inf)
+            start = annealers[0].current()
 
-    def _simmer(self, start: Tours, price: float, goal: float, budget: Budget) -> list[Walker]:
-        """Holds a heat at which missing roads of this `price` come and go, until a plan costs less than `goal`.
+    def _hold_temperature(self, start: Tours, price: float, goal: float, budget: Budget) -> list[Annealer]:
+        """Holds a temperature at which missing roads of this `price` come and go, until a plan costs less than `goal`.
 
         Cooling would freeze the last of them in.
         """
-        walkers = [self._walker(start, thread) for thread in range(budget.threads)]
-        for walker in walkers:
-            walker.allow_overloading(price / _OVERLOADS)
-            walker.hold_breach_price(price)
-        schedule = Schedule(_SIMMER_HOT * price, _SIMMER_COLD * price)
-        cool(walkers, schedule, budget, self._keep, until=lambda: self.best_cost < goal)
-        return walkers
+        annealers = self._annealers(start, budget)
+        for annealer in annealers:
+            annealer.allow_overloading(price / _OVERLOADS)
+            annealer.hold_breach_price(price)
+        schedule = Schedule(_HELD_HOT * price, _HELD_COLD * price)
+        cool(annealers, schedule, budget, self._keep, until=lambda: self.best_cost < goal)
+        return annealers
 
     def _shed_stand_ins(self, budget: Budget) -> None:
         """Tries to rid the best plan of the long legs that stand for missing roads."""
         while not budget.spent() and len(self.best.size):
             if (price := dearest_leg(self.model, self.best)) < _STAND_IN * self._unit:
                 return
-            self._simmer(self.best, price, self.best_cost - price / 2, budget)
+            self._hold_temperature(self.best, price, self.best_cost - price / 2, budget)
 
     def _shed_vehicles(self, budget: Budget) -> Tours | None:
         if self.best_cost == inf or not may_pay(self.model, self.best):
@@ -170,38 +165,39 @@ class Rounds:
         return fewest if len(fewest.size) <= len(self.best.size) else None
 
     def _schedule(self, start: Tours, number: int) -> Schedule:
-        # Rounds differ in heat, so that some polish the best plan and others forget it.
+        # Rounds differ in temperature, so that some polish the best plan and others forget it.
         hot = self._hot * self._unit * (1.0 if number == 0 else 10 ** self.random.uniform(-0.5, 0.8))
         if self.model.gaps and number % 2 and len(start.size):
-            # A stand-in for a missing road is shed only in a heat at which others come and go.
+            # A stand-in for a missing road is shed only at a temperature at which others come and go.
             hot = max(hot, 0.2 * dearest_leg(self.model, start))
-        return Schedule(
-            hot,
-            self._cold * self._unit,
-            allure=ALLURE ** self.random.uniform(0, 2) if number and self.model.optional else ALLURE,
-        )
+        prize_weight = PRIZE_WEIGHT ** self.random.uniform(0, 2) if number and self.model.optional else PRIZE_WEIGHT
+        return Schedule(hot, self._cold * self._unit, prize_weight=prize_weight)
 
     def _round(self, start: Tours, number: int, last: bool, budget: Budget) -> None:
         schedule = self._schedule(start, number)
         divisible = len(start.size) >= 4 * budget.threads and not (self.model.splits and self.model.optional)
         if budget.threads > 1 and number == 0 and last and divisible:
-            cool_in_regions(self._walker(start, 0), self.vehicles, schedule, budget, self._keep, self.random)
+            tours = self._annealer(start, 0).current()
+            parts = Decomposition(self.model, self.vehicles, tours, self._keep, self.random)
+            parts.cool(schedule, stop_cost(self.model, tours), budget)
         else:
-            self._cool([start] * budget.threads, schedule._replace(pool_below=inf if self._pooling else -inf), budget)
+            self._cool(start, schedule._replace(pool_below=inf if self._pooling else -inf), budget)
 
-    def _walker(self, start: Tours, thread: int) -> Walker:
-        walker = Walker(self.model, self.vehicles, start, self.random, pool=self._pools[thread])
-        walker.allow_overloading(self._unit)
-        return walker
+    def _annealer(self, start: Tours, thread: int) -> Annealer:
+        annealer = Annealer(self.model, self.vehicles, start, self.random, pool=self._pools[thread])
+        annealer.allow_overloading(self._unit)
+        return annealer
 
-    def _cool(self, starts: list[Tours], schedule: Schedule, budget: Budget) -> None:
-        walkers = [self._walker(start, thread) for thread, start in enumerate(starts)]
-        cool(walkers, schedule, budget, self._keep)
+    def _annealers(self, start: Tours, budget: Budget) -> list[Annealer]:
+        return [self._annealer(start, thread) for thread in range(budget.threads)]
+
+    def _cool(self, start: Tours, schedule: Schedule, budget: Budget) -> None:
+        cool(self._annealers(start, budget), schedule, budget, self._keep)
 
     def _adopt(self, found: Tours | None) -> None:
         if found:
-            walker = Walker(self.model, self.vehicles, found, self.random)
-            self._keep(walker.best_cost, walker.best)
+            annealer = Annealer(self.model, self.vehicles, found, self.random)
+            self._keep(annealer.best_cost, annealer.best)
 
     def _keep(self, cost: float, tours: Callable[[], Tours]) -> None:
         if cost < self.best_cost * (1 - 1e-12):

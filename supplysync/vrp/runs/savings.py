@@ -12,9 +12,11 @@ from supplysync.jit.arrays import Ints, Records, record_type
 from supplysync.jit.decorators import inline, kernel
 from supplysync.jit.pointers import by_pointer, subroutine
 from supplysync.search.neighbours import nearest_first, nearest_points
-from supplysync.vrp.arrays import NO_TOURS, Model, Tours
+from supplysync.vrp.arrays import Model
 from supplysync.vrp.legs import distance, drive_time, lengths
-from supplysync.vrp.rules.clock import Stretch, duration, join
+from supplysync.vrp.rules.clock import Stretch, duration, join, visit
+from supplysync.vrp.runs.measures import vehicles_used
+from supplysync.vrp.tours import NO_TOURS, Tours
 
 _NEAR_ENDS = 30
 _LEG_WEIGHT, _RADIAL_WEIGHT = 1.4, 0.7  # these favour routes that reach out from the depot (Paessens 1988)
@@ -40,8 +42,8 @@ def suits(model: Model) -> bool:
 
 
 def savings_tours(model: Model, vehicles: Ints, given: Tours = NO_TOURS) -> Tours:
-    """Sound routes, after the `given`. They lack whoever fits no vehicle alone, and those for whom none is left."""
-    vehicles = vehicles - np.bincount(model.profiles["type"][given.profile], minlength=len(vehicles))
+    """Feasible routes, after the `given`. They lack whoever fits no vehicle alone, and those for whom none is left."""
+    vehicles = vehicles - vehicles_used(model, vehicles, given)
     count = len(model.neighbours)
     ends, links = np.zeros(count, END), np.full((count, 2), -1)
     home = _homes(model, vehicles)
@@ -54,16 +56,11 @@ def savings_tours(model: Model, vehicles: Ints, given: Tours = NO_TOURS) -> Tour
         if len(loose) < 2:
             break
         near = _near_ends(model, loose)
-        saving = (
-            back[loose, None]
-            + out[near]
-            - _LEG_WEIGHT * lengths(model, loose[:, None], near)
-            + _RADIAL_WEIGHT * np.abs(back[loose, None] - out[near])
-        )
+        saving = back[loose, None] + out[near] - _LEG_WEIGHT * lengths(model, loose[:, None], near)
+        saving += _RADIAL_WEIGHT * np.abs(back[loose, None] - out[near])
         order = np.argsort(-saving.ravel().astype(np.float32), kind="stable")
-        if _join_all(model, ends, links, loose[order // near.shape[1]], near.ravel()[order]) < _LEAST_JOINED * len(
-            loose
-        ):
+        joined = _join_all(model, ends, links, loose[order // near.shape[1]], near.ravel()[order])
+        if joined < _LEAST_JOINED * len(loose):
             break
     firsts = np.flatnonzero((ends["other"] >= np.arange(count)) & (ends["profile"] >= 0))
     firsts = firsts[np.argsort(-ends["load"][firsts], kind="stable")]
@@ -82,7 +79,7 @@ def _homes(model: Model, vehicles: Ints) -> Ints:
         way = lengths(model, each["depot"], customers) + lengths(model, customers, each["end"])
         price = (each["fixed"] + each["per_length"] * way) / (min(each["capacity"], total) or 1.0)
         if room[number] < _RARE * min(total, room[model.profiles["depot"] == each["depot"]].max()):
-            price += model.ruinous  # most routes that were cut to its size would find no vehicle
+            price += model.big_m  # most routes that were cut to its size would find no vehicle
         better = (price < least) & (model.nodes["demand"][customers] <= each["capacity"])
         home[better], least[better] = number, price[better]
     return home
@@ -137,8 +134,7 @@ def _note(end: Records, other: int, profile: int, cost: float, sums: Sums) -> No
 def _start_alone(model: Model, ends: Records, home: Ints) -> None:
     model = by_pointer(model)
     for number in range(len(ends)):
-        node = model.nodes[number]
-        sums = node.demand, 0.0, (node.service, node.opens + node.service, node.closes)
+        sums = model.nodes[number].demand, 0.0, visit(model, number)
         cost = _cost(model, home[number], number, number, sums)
         _note(ends[number], number, home[number] if cost < inf else -1, cost, sums)
 

@@ -7,9 +7,9 @@ import numpy as np
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.search.budget import Budget
 from supplysync.search.highs import BRANCH_ONLY, SCALE, Program
-from supplysync.vrp.arrays import Model, Pool, Tours
-from supplysync.vrp.legs import lengths
-from supplysync.vrp.runs.annealer import Walker
+from supplysync.vrp.arrays import Model, Pool
+from supplysync.vrp.runs.annealer import state_of
+from supplysync.vrp.tours import Tours, ranges
 
 _MOST_PRICED = 8000
 _MOST_BRANCHED = 3000
@@ -21,7 +21,7 @@ def recombine(
 ) -> Tours | None:
     """The best plan found within the budget among the pooled routes and those of `best`. It may be no better."""
     tours, costs = _candidates(model, pools)
-    own = Walker(model, vehicles, best, np.random.default_rng(0)).state.routes["cost"][: len(best.size)]
+    own = state_of(model, vehicles, best).routes["cost"][: len(best.size)]
     tours, costs = Tours.join([best, tours]), np.concatenate([own, costs])
     scale = SCALE / best_cost
     program = _partitioning(model, vehicles, tours, scale * costs, scale)
@@ -29,9 +29,7 @@ def recombine(
     if relaxed.duals is None or relaxed.bound >= SCALE * (1 - 1e-7):
         return None
     count = len(model.neighbours)
-    prices = np.add.reduceat(
-        np.append(relaxed.duals[:count], 0)[np.minimum(tours.node, count)], np.cumsum(tours.size) - tours.size
-    )
+    prices = np.add.reduceat(np.append(relaxed.duals[:count], 0)[np.minimum(tours.node, count)], tours.starts)
     reduced = scale * costs - prices - relaxed.duals[count + model.profiles["type"][tours.profile]]
     reduced[: len(best.size)] = -inf
     chosen = np.argsort(reduced, kind="stable")[:_MOST_BRANCHED]
@@ -43,33 +41,14 @@ def recombine(
     return None if answer.values is None else tours.select(np.flatnonzero(answer.values[: len(chosen)] > 0.5))
 
 
-def ways(model: Model, tours: Tours) -> Floats:
-    """How far each stop is along its route."""
-    starts, previous = np.cumsum(tours.size) - tours.size, np.roll(tours.node, 1)
-    previous[starts] = model.profiles["depot"][tours.profile]
-    legs = lengths(model, previous, tours.node)
-    return np.asarray(np.cumsum(legs) - np.repeat(np.cumsum(legs)[starts] - legs[starts], tours.size))
-
-
-def route_costs(model: Model, tours: Tours) -> Floats:
-    """Without what the rules add."""
-    profiles, starts = model.profiles[tours.profile], np.cumsum(tours.size) - tours.size
-    if not len(starts):
-        return np.zeros(0)
-    way, ends = ways(model, tours), starts + tours.size - 1
-    length = way[ends] + lengths(model, tours.node[ends], profiles["end"])
-    haul = np.add.reduceat(way * tours.quantity, starts)
-    return np.asarray(profiles["fixed"] + profiles["per_length"] * length + profiles["per_haul"] * haul)
-
-
 def _candidates(model: Model, pools: list[Pool]) -> tuple[Tours, Floats]:
-    """The routes that kept the best company."""
+    """The routes that were part of the best plans."""
     parts, costs = [], []
     for pool in pools:
         entries = pool.entries[pool.entries["key"] != 0]
-        entries = entries[np.argsort(entries["company"], kind="stable")[: _MOST_PRICED // len(pools)]]
+        entries = entries[np.argsort(entries["plan_cost"], kind="stable")[: _MOST_PRICED // len(pools)]]
         size = entries["size"].copy()
-        nodes = pool.nodes[np.repeat(entries["first"] - (np.cumsum(size) - size), size) + np.arange(size.sum())]
+        nodes = pool.nodes[ranges(entries["first"], size)]
         parts.append(Tours(entries["profile"].copy(), size, nodes, model.nodes["demand"][nodes]))
         costs.append(entries["cost"])
     return Tours.join(parts), np.concatenate(costs)

@@ -1,8 +1,8 @@
 """The annealing loop: ruin, recreate, then keep the step or undo it (Christiaens and Vanden Berghe 2020).
 
 A step works on the live plan and saves only the routes that it touches. Between steps nothing is touched or pending,
-`tally.trial` equals `tally.cost`, and each customer's `visit` says where it is. The live plan may be flawed, at a
-price; only a plan with no flaw and nobody missing is recorded as the best.
+`totals.trial` equals `totals.cost`, and each customer's `visit` says where it is. The live plan may be infeasible, at a
+price; only a plan with no infeasible route and nobody missing is recorded as the best.
 """
 
 from math import inf
@@ -14,32 +14,33 @@ from supplysync.jit.copy_records import copy_records
 from supplysync.jit.decorators import inline, kernel
 from supplysync.jit.pointers import by_pointer, subroutine
 from supplysync.jit.streams import tolerated, uniform
-from supplysync.vrp.arrays import Model, Pool, State, Tours
+from supplysync.vrp.arrays import Model, Pool, State
 from supplysync.vrp.legs import distance
 from supplysync.vrp.pending import make_pending
 from supplysync.vrp.rules.removals import move_reload
 from supplysync.vrp.rules.shipments import parts_a_shipment
-from supplysync.vrp.steps.edits import is_flawed, refresh, set_profile, touch
-from supplysync.vrp.steps.groups import commandeer, drop_losses, invite_group
+from supplysync.vrp.steps.edits import is_infeasible, refresh, set_profile, touch, undo
+from supplysync.vrp.steps.groups import drop_losses, invite_group, take_vehicle
 from supplysync.vrp.steps.recreate import choose_vehicles, recreate, sort_pending
 from supplysync.vrp.steps.relink import relink
 from supplysync.vrp.steps.ruin import cross_tails, gather_splits, pick_seed, ruin, shake_fleet
+from supplysync.vrp.tours import Tours
 
 # Chances. Of the steps that shake the fleet, those that open a route, with one kind of vehicle or several:
-_PIONEER_ALIKE, _PIONEER_MIXED = 0.7, 1 / 3
-_SHAKE_BESIDE_PIONEER = 0.6
-_COMMANDEER = 0.2  # that a seed who is out, and worth a trip, is given a vehicle
+_NEW_ROUTE_ALIKE, _NEW_ROUTE_MIXED = 0.7, 1 / 3
+_SHAKE_TOO = 0.6
+_TAKE_VEHICLE = 0.2  # that a seed who is out, and worth a trip, is given a vehicle
 _RELOAD = 0.1  # that a step moves a reload
-PATIENT = 0.5  # see `Dials`
+DEFERRED = 0.5  # see `Parameters`
 _MOST_RELINKED = 0.85
-_IMPATIENCE = 0.01  # of the ruinous cost
+_ABSENCE_STEP = 0.01  # of `big_m`
 
 
-class Dials(NamedTuple):
-    heat: float
+class Parameters(NamedTuple):
+    temperature: float
     overload_price: float
     breach_price: float
-    allure: float  # see `cooling`
+    prize_weight: float  # see `cooling`
     removals: float  # mean stops removed in a step
     nearest: int  # customers whose routes an insertion looks at; 0 is all routes
     shake: float  # share of steps that change a vehicle or open a route
@@ -47,7 +48,7 @@ class Dials(NamedTuple):
     group: float  # share of steps that try optional customers as a group
     pool_below: float  # routes of plans cheaper than this are pooled
     stride: int = 2**31  # a seed's number is less than this beyond the last
-    patient: float = PATIENT  # share of steps with a mixed fleet that choose their vehicles only at their end
+    deferred: float = DEFERRED  # share of steps with a mixed fleet that choose their vehicles only at their end
 
 
 @subroutine
@@ -64,10 +65,10 @@ def _remember(model: Model, state: State, pool: Pool, index: int) -> None:
         if 2 * pool.used[0] >= len(pool.entries) or pool.used[1] + route.size > len(pool.nodes):
             return
         entry.key, entry.profile, entry.size, entry.first = key, route.profile, route.size, pool.used[1]
-        entry.cost = entry.company = inf
+        entry.cost = entry.plan_cost = inf
         pool.used[0] += 1
         pool.used[1] += route.size
-    entry.company = min(entry.company, state.tally[0].cost)
+    entry.plan_cost = min(entry.plan_cost, state.totals[0].cost)
     if route.cost < entry.cost and entry.size == route.size:
         entry.cost = route.cost
         for position in range(route.size):
@@ -87,13 +88,13 @@ def _unlink(state: State, node: int, visit: int) -> None:
 
 @subroutine
 def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
-    tally, width = state.tally[0], state.stops.shape[1]
-    tally.cost = tally.trial
-    for slot in range(tally.touched):
+    totals, width = state.totals[0], state.stops.shape[1]
+    totals.cost = totals.trial
+    for slot in range(totals.touched):
         for position in range(1, state.saved_routes[slot].size + 1):
             if state.saved_stops[slot, position].node < len(state.customers):
                 _unlink(state, state.saved_stops[slot, position].node, state.touched[slot] * width + position)
-    for slot in range(tally.touched):
+    for slot in range(totals.touched):
         index = state.touched[slot]
         route, saved = state.routes[index], state.saved_routes[slot]
         for position in range(1, route.size + 1):
@@ -101,70 +102,51 @@ def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
                 customer = state.customers[state.stops[index, position].node]
                 state.other_visit[index * width + position], customer.visit = customer.visit, index * width + position
                 state.route_of[state.stops[index, position].node] = index
-        tally.flawed += int(is_flawed(model, route)) - int(is_flawed(model, saved))
+        totals.infeasible += int(is_infeasible(model, route)) - int(is_infeasible(model, saved))
         route.touched, route.unsaved = False, True
-        if tally.cost < pool_below and route.size and route.cost != saved.cost and not is_flawed(model, route):
+        if totals.cost < pool_below and route.size and route.cost != saved.cost and not is_infeasible(model, route):
             _remember(model, state, pool, index)
-    for slot in range(tally.pending):
+    for slot in range(totals.pending):
         customer = state.customers[state.pending[slot]]
         skip, change = model.nodes[state.pending[slot]].skip, int(customer.out) - int(customer.was_out)
         if skip == inf:
-            tally.unserved += change
+            totals.unserved += change
         else:
-            tally.forgone += change * skip
+            totals.forgone += change * skip
         customer.pending = False
         if customer.out or model.splits:
             state.route_of[state.pending[slot]] = customer.visit // width if customer.visit >= 0 else len(state.routes)
-    tally.touched = tally.pending = 0
-    true_cost = tally.cost - (tally.allure - 1) * tally.forgone
-    if tally.flawed == 0 and tally.unserved == 0 and true_cost < tally.best * (1 - 1e-12):
-        tally.best = true_cost
-        for index in range(tally.top):
+    totals.touched = totals.pending = 0
+    true_cost = totals.cost - (totals.prize_weight - 1) * totals.forgone
+    if totals.infeasible == 0 and totals.unserved == 0 and true_cost < totals.best * (1 - 1e-12):
+        totals.best = true_cost
+        for index in range(totals.top):
             if state.routes[index].unsaved:
                 state.routes[index].unsaved = False
                 copy_records(state.best_routes, index, state.routes, index, 1)
                 copy_records(state.best_stops[index], 0, state.stops[index], 0, state.routes[index].size + 2)
 
 
-@inline
-def _undo(model: Model, state: State) -> None:
-    tally = state.tally[0]
-    for slot in range(tally.touched):
-        index, saved = state.touched[slot], state.saved_routes[slot]
-        state.spare[model.profiles[state.routes[index].profile].type] += state.routes[index].size > 0
-        state.spare[model.profiles[saved.profile].type] -= saved.size > 0
-        copy_records(state.routes, index, state.saved_routes, slot, 1)
-        copy_records(state.stops[index], 0, state.saved_stops[slot], 0, saved.size + 2)
-        if state.saved_marks.shape[1]:
-            copy_records(state.marks[index], 0, state.saved_marks[slot], 0, saved.size + 2)
-        if model.ruled:
-            refresh(model, state, index)
-    for slot in range(tally.pending):
-        customer = state.customers[state.pending[slot]]
-        customer.pending, customer.out, customer.missing = False, customer.was_out, customer.was_missing
-    tally.trial, tally.touched, tally.pending = tally.cost, 0, 0
-
-
 @subroutine
 def _recount(model: Model, state: State) -> float:
     """Sums the plan afresh, which sheds rounding and applies new prices. Returns the mean route size."""
-    tally = state.tally[0]
+    totals = state.totals[0]
     cost, stops, routes = 0.0, 0, 0
-    tally.flawed, tally.unserved, tally.forgone = 0, 0, 0.0
-    for index in range(tally.top):
+    totals.infeasible, totals.unserved, totals.forgone = 0, 0, 0.0
+    for index in range(totals.top):
         route = state.routes[index]
         refresh(model, state, index)
         cost, stops, routes = cost + route.cost, stops + route.size, routes + (route.size > 0)
-        tally.flawed += is_flawed(model, route)
+        totals.infeasible += is_infeasible(model, route)
     for number in range(len(state.customers)):
         customer, skip = state.customers[number], model.nodes[number].skip
         if skip < inf:
-            customer.penalty = tally.allure * skip
+            customer.penalty = totals.prize_weight * skip
         if customer.out:
             cost += customer.penalty
-            tally.unserved += skip == inf
-            tally.forgone += skip if skip < inf else 0.0
-    tally.cost = tally.trial = cost
+            totals.unserved += skip == inf
+            totals.forgone += skip if skip < inf else 0.0
+    totals.cost = totals.trial = cost
     return max(1.0, stops / max(routes, 1))
 
 
@@ -172,7 +154,7 @@ def _recount(model: Model, state: State) -> float:
 def load_tours(model: Model, state: State, pool: Pool, tours: Tours) -> None:
     """Fills an empty state, whose customers already say what these tours leave missing."""
     model, state, pool, stop = by_pointer(model), by_pointer(state), by_pointer(pool), 0
-    state.tally[0].top = len(tours.size)
+    state.totals[0].top = len(tours.size)
     for index in range(len(tours.size)):
         touch(state, index)
         route, stops = state.routes[index], state.stops[index]
@@ -189,38 +171,38 @@ def load_tours(model: Model, state: State, pool: Pool, tours: Tours) -> None:
 
 
 @inline
-def _unsettle(model: Model, state: State, dials: Dials, seed: int, mean_size: float) -> int:
+def _perturb(model: Model, state: State, params: Parameters, seed: int, mean_size: float) -> int:
     """Ruins the plan around `seed`. Returns how many of the pending customers must open a route."""
-    tally, stream, mixed, pioneers = state.tally[0], state.stream, len(model.profiles) > 1, 0
+    totals, stream, mixed, new_routes = state.totals[0], state.stream, len(model.profiles) > 1, 0
     stranded = state.customers[seed].out and model.nodes[seed].skip > model.nodes[seed].alone
-    ruin(model, state, seed, dials.removals, mean_size)
-    if tally.touched and uniform(stream) < dials.shake:
-        pioneers = int(uniform(stream) < (_PIONEER_MIXED if mixed else _PIONEER_ALIKE))
-        if pioneers == 0 or (mixed and uniform(stream) < _SHAKE_BESIDE_PIONEER):
+    ruin(model, state, seed, params.removals, mean_size)
+    if totals.touched and uniform(stream) < params.shake:
+        new_routes = int(uniform(stream) < (_NEW_ROUTE_MIXED if mixed else _NEW_ROUTE_ALIKE))
+        if new_routes == 0 or (mixed and uniform(stream) < _SHAKE_TOO):
             shake_fleet(model, state)
-    elif tally.touched > 1 and not model.splits and uniform(stream) < dials.cross:
+    elif totals.touched > 1 and not model.splits and uniform(stream) < params.cross:
         cross_tails(model, state)
-    elif model.ruled and tally.touched and uniform(stream) < _RELOAD:
+    elif model.ruled and totals.touched and uniform(stream) < _RELOAD:
         index = state.touched[0]
         if model.rules.shifts[state.routes[index].profile].most_trips > 1 and state.routes[index].size:
             move_reload(model, state, index)
             refresh(model, state, index)
-    if stranded and not model.splits and uniform(stream) < _COMMANDEER:
-        commandeer(model, state, seed)
+    if stranded and not model.splits and uniform(stream) < _TAKE_VEHICLE:
+        take_vehicle(model, state, seed)
     if model.splits:
         gather_splits(model, state)
-    return pioneers
+    return new_routes
 
 
 @inline
-def _rebuild(model: Model, state: State, limit: float, dials: Dials, pioneers: int, as_group: bool) -> None:
+def _rebuild(model: Model, state: State, limit: float, params: Parameters, new_routes: int, as_group: bool) -> None:
     mixed = len(model.profiles) > 1
     sort_pending(model, state)
     # The cost may yet fall: a gap be bridged, a loss dropped, or a vehicle exchanged for a cheaper one.
-    patient = model.gaps > 0 or as_group or (mixed and uniform(state.stream) < dials.patient)
-    if mixed and not patient:
+    deferred = model.gaps > 0 or as_group or (mixed and uniform(state.stream) < params.deferred)
+    if mixed and not deferred:
         choose_vehicles(model, state)
-    if recreate(model, state, inf if patient else limit, dials.nearest, pioneers, as_group):
+    if recreate(model, state, inf if deferred else limit, params.nearest, new_routes, as_group):
         if as_group:
             drop_losses(model, state)
         if mixed:
@@ -228,35 +210,36 @@ def _rebuild(model: Model, state: State, limit: float, dials: Dials, pioneers: i
 
 
 @kernel
-def anneal(model: Model, state: State, pool: Pool, dials: Dials, steps: int, complete: bool) -> None:
+def anneal(model: Model, state: State, pool: Pool, params: Parameters, steps: int, complete: bool) -> None:
     """Takes `steps` steps. With `complete`, the first inserts all who are out and removes nobody."""
     model, state, pool = by_pointer(model), by_pointer(state), by_pointer(pool)
-    tally, stream = state.tally[0], state.stream
-    tally.overload_price, tally.breach_price, tally.allure = dials.overload_price, dials.breach_price, dials.allure
+    totals, stream = state.totals[0], state.stream
+    totals.overload_price, totals.breach_price = params.overload_price, params.breach_price
+    totals.prize_weight = params.prize_weight
     mean_size = _recount(model, state)
     for step in range(steps):
-        seed, rebuilding, pioneers, as_group = pick_seed(state, dials.stride), True, 0, model.optional
-        limit = tally.cost + tolerated(stream, dials.heat * model.nodes[seed].warmth)
+        seed, rebuilding, new_routes, as_group = pick_seed(state, params.stride), True, 0, model.optional
+        limit = totals.cost + tolerated(stream, params.temperature * model.nodes[seed].temperature_scale)
         if complete and step == 0:
             limit = inf
             for number in range(len(state.customers)):
                 if state.customers[number].out:
                     make_pending(state, number)
         elif model.gaps and uniform(stream) < min(_MOST_RELINKED, 2 * model.gaps):
-            limit, rebuilding = limit if relink(model, state, limit - tally.cost) else -inf, False
+            limit, rebuilding = limit if relink(model, state, limit - totals.cost) else -inf, False
         else:
-            pioneers = _unsettle(model, state, dials, seed, mean_size)
-            as_group = model.optional and uniform(stream) < dials.group
+            new_routes = _perturb(model, state, params, seed, mean_size)
+            as_group = model.optional and uniform(stream) < params.group
             if as_group:
                 invite_group(model, state, seed)
         if rebuilding:
-            _rebuild(model, state, limit, dials, pioneers, as_group)
-        if tally.trial < limit and not (model.ships and parts_a_shipment(model, state)):
-            _keep(model, state, pool, dials.pool_below)
+            _rebuild(model, state, limit, params, new_routes, as_group)
+        if totals.trial < limit and not (model.ships and parts_a_shipment(model, state)):
+            _keep(model, state, pool, params.pool_below)
         else:
-            _undo(model, state)
-        tally.sound_steps += tally.flawed == 0
+            undo(model, state)
+        totals.feasible_steps += totals.infeasible == 0
         if state.customers[seed].out and model.nodes[seed].skip == inf:
             # The longer a customer stays out, the readier the search is to swap it for an easier one.
-            state.customers[seed].penalty += _IMPATIENCE * model.ruinous
-            tally.cost = tally.trial = tally.cost + _IMPATIENCE * model.ruinous
+            state.customers[seed].penalty += _ABSENCE_STEP * model.big_m
+            totals.cost = totals.trial = totals.cost + _ABSENCE_STEP * model.big_m

@@ -1,7 +1,7 @@
 """The elementary changes to a state's routes, from which every step is built.
 
 A route is touched, which saves a copy, before it first changes in a step. After each change its sums and marks match
-its stops, `spare` counts the vehicles not on a route, and `tally.trial` is the routes' costs plus the penalties of
+its stops, `spare` counts the vehicles not on a route, and `totals.trial` is the routes' costs plus the penalties of
 those who are out and not pending.
 """
 
@@ -24,15 +24,15 @@ LEAST_BREACH = 0.2  # for being late at all, so that a trace of lateness is not 
 @inline
 def touch(state: State, index: int) -> None:
     """Must come before a route's first change in a step."""
-    route, tally = state.routes[index], state.tally[0]
+    route, totals = state.routes[index], state.totals[0]
     if not route.touched:
-        slot = tally.touched
+        slot = totals.touched
         state.touched[slot] = index
         copy_records(state.saved_routes, slot, state.routes, index, 1)
         copy_records(state.saved_stops[slot], 0, state.stops[index], 0, route.size + 2)
         if state.saved_marks.shape[1]:
             copy_records(state.saved_marks[slot], 0, state.marks[index], 0, route.size + 2)
-        route.touched, tally.touched = True, slot + 1
+        route.touched, totals.touched = True, slot + 1
 
 
 @inline
@@ -42,7 +42,7 @@ def cost_with(profile: Records, length: float, haul: float, load: float, overloa
 
 
 @inline
-def is_flawed(model: Model, route: Records) -> bool:
+def is_infeasible(model: Model, route: Records) -> bool:
     return bool(
         route.size > 0 and (route.broken or route.excess > 0 or route.load > model.profiles[route.profile].capacity)
     )
@@ -50,14 +50,14 @@ def is_flawed(model: Model, route: Records) -> bool:
 
 @inline
 def reprice(model: Model, state: State, route: Records) -> None:
-    tally, cost = state.tally[0], 0.0
+    totals, cost = state.totals[0], 0.0
     if route.size:
-        cost = cost_with(model.profiles[route.profile], route.length, route.haul, route.load, tally.overload_price)
+        cost = cost_with(model.profiles[route.profile], route.length, route.haul, route.load, totals.overload_price)
         if model.ruled:
-            cost += route.time_cost + (tally.overload_price * route.excess if route.excess else 0.0)
+            cost += route.time_cost + (totals.overload_price * route.excess if route.excess else 0.0)
         # Kept finite even where overloading is priced out, so that it can be subtracted again.
-        cost = (cost if cost < inf else 100 * model.ruinous) + tally.breach_price * route.breach
-    tally.trial += cost - route.cost
+        cost = (cost if cost < inf else 100 * model.big_m) + totals.breach_price * route.breach
+    totals.trial += cost - route.cost
     route.cost = cost
 
 
@@ -140,12 +140,12 @@ def set_profile(model: Model, state: State, index: int, profile: int) -> None:
 
 @inline
 def free_route(state: State) -> int:
-    tally = state.tally[0]
+    totals = state.totals[0]
     for index in range(len(state.routes)):
         if state.routes[index].size == 0:
-            tally.top = max(tally.top, index + 1)
+            totals.top = max(totals.top, index + 1)
             return index
-    tally.cramped = True
+    totals.overflow = True
     return -1
 
 
@@ -225,3 +225,22 @@ def drop_visit(model: Model, state: State, index: int, customer: int) -> None:
             cut(model, state, index, position, 1)
             refresh(model, state, index)
             return
+
+
+@inline
+def undo(model: Model, state: State) -> None:
+    totals = state.totals[0]
+    for slot in range(totals.touched):
+        index, saved = state.touched[slot], state.saved_routes[slot]
+        state.spare[model.profiles[state.routes[index].profile].type] += state.routes[index].size > 0
+        state.spare[model.profiles[saved.profile].type] -= saved.size > 0
+        copy_records(state.routes, index, state.saved_routes, slot, 1)
+        copy_records(state.stops[index], 0, state.saved_stops[slot], 0, saved.size + 2)
+        if state.saved_marks.shape[1]:
+            copy_records(state.marks[index], 0, state.saved_marks[slot], 0, saved.size + 2)
+        if model.ruled:
+            refresh(model, state, index)
+    for slot in range(totals.pending):
+        customer = state.customers[state.pending[slot]]
+        customer.pending, customer.out, customer.missing = False, customer.was_out, customer.was_missing
+    totals.trial, totals.touched, totals.pending = totals.cost, 0, 0

@@ -21,14 +21,14 @@ _SMALLEST_GROUP, _LARGEST_GROUP = 4, 100  # a group is k times as large with a c
 @subroutine
 def invite_group(model: Model, state: State, seed: int) -> None:
     """Makes customers who are out pending, spreading from `seed` through their neighbours."""
-    tally = state.tally[0]
-    slot, most = tally.pending, tally.pending + min(_LARGEST_GROUP, _SMALLEST_GROUP / uniform(state.stream))
+    totals = state.totals[0]
+    slot, most = totals.pending, totals.pending + min(_LARGEST_GROUP, _SMALLEST_GROUP / uniform(state.stream))
     while True:
         for rank in range(model.neighbours.shape[1]):
             number = int(model.neighbours[seed, rank])
-            if state.customers[number].out and tally.pending < most:
+            if state.customers[number].out and totals.pending < most:
                 make_pending(state, number)
-        if slot >= tally.pending or tally.pending >= most:
+        if slot >= totals.pending or totals.pending >= most:
             return
         seed, slot = state.pending[slot], slot + 1
 
@@ -37,18 +37,19 @@ def invite_group(model: Model, state: State, seed: int) -> None:
 def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
     """The first position and length of the run of optional stops whose removal saves most; the length may be 0."""
     route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
-    profile, price, allure = model.profiles[route.profile], state.tally[0].overload_price, state.tally[0].allure
+    profile, totals = model.profiles[route.profile], state.totals[0]
+    price, prize_weight = totals.overload_price, totals.prize_weight
     plain = not model.hauled and route.load <= profile.capacity
     best, pick, count = cost_with(profile, route.length, route.haul, route.load, price), 0, 0
     for first in range(1, route.size + 1):
         # Keeping a run's first stop adds at most the way there and back, so one worth more starts no worst run.
-        worth = model.nodes[stops[first].node].skip * allure
+        worth = model.nodes[stops[first].node].skip * prize_weight
         if plain and first > 1 and worth > 2 * profile.per_length * stops[first - 1].leg:
             continue
         penalties, driven, load, haul = 0.0, stops[first - 1].leg, route.load, route.haul
         for last in range(first, route.size + 1):
             stop, node = stops[last], model.nodes[stops[last].node]
-            penalties, driven, load = penalties + node.skip * allure, driven + stop.leg, load - stop.quantity
+            penalties, driven, load = penalties + node.skip * prize_weight, driven + stop.leg, load - stop.quantity
             if penalties >= best or stop.quantity < node.demand:  # a part of a split stays with the others
                 break
             if model.ships and model.rules.calls[stop.node].origin != model.rules.calls[stop.node].destination:
@@ -65,8 +66,8 @@ def _worst_run(model: Model, state: State, index: int) -> tuple[int, int]:
 @subroutine
 def drop_losses(model: Model, state: State) -> None:
     """Ends a step: leaves out the runs of stops in its routes that do not pay."""
-    tally = state.tally[0]
-    for slot in range(tally.touched):
+    totals = state.totals[0]
+    for slot in range(totals.touched):
         index = state.touched[slot]
         while True:
             first, count = _worst_run(model, state, index)
@@ -76,18 +77,18 @@ def drop_losses(model: Model, state: State) -> None:
                 number = state.stops[index, position].node
                 make_pending(state, number)
                 state.customers[number].out = True
-                tally.trial += state.customers[number].penalty
+                totals.trial += state.customers[number].penalty
             cut(model, state, index, first, count)
             refresh(model, state, index)
 
 
 @subroutine
-def commandeer(model: Model, state: State, number: int) -> None:
+def take_vehicle(model: Model, state: State, number: int) -> None:
     """Starts a route for a pending customer, in a vehicle that can serve it alone, emptying one if none is spare.
 
     Under the rules it only frees the vehicle.
     """
-    customer, kinds, top = state.customers[number], len(model.profiles), state.tally[0].top
+    customer, kinds, top = state.customers[number], len(model.profiles), state.totals[0].top
     quantity, offset = customer.missing, below(state.stream, kinds)
     for turn in range(kinds):
         profile = (offset + turn) % kinds

@@ -11,7 +11,7 @@ from supplysync.jit.decorators import inline
 from supplysync.jit.pointers import subroutine
 from supplysync.jit.streams import Stream, uniform
 from supplysync.vrp.arrays import Model, State, signed, unsigned
-from supplysync.vrp.legs import distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
+from supplysync.vrp.legs import detour_to, distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
 from supplysync.vrp.nearby import BLINK, list_candidates
 from supplysync.vrp.steps.edits import LEAST_BREACH, cost_with
 
@@ -70,7 +70,7 @@ def scan_route(
             if stops[position].node == customer:
                 return (profile.per_haul * quantity * marks[position].way if model.hauled else 0.0), -position
     if route.size + 2 == len(stops):
-        state.tally[0].cramped = True
+        state.totals[0].overflow = True
         return inf, 0
     into, time_into = rows_into(model, state, index, customer)
     out, time_out = rows_from(model, state, index, customer)
@@ -98,18 +98,14 @@ def scan_route(
 @inline
 def make_room(model: Model, state: State, route: Records, quantity: float) -> tuple[float, int]:
     """The cheaper way to take more than fits, overloading or a larger vehicle: its cost and profile."""
-    own, price, load = model.profiles[route.profile], state.tally[0].overload_price, route.load + quantity
+    own, price, load = model.profiles[route.profile], state.totals[0].overload_price, route.load + quantity
     best, pick = price * min(quantity, load - own.capacity), route.profile
     for number in range(len(model.profiles)):
         other = model.profiles[number]
-        # It must be no slower, or the route's time marks would not vouch for it.
-        if (
-            other.capacity > own.capacity
-            and other.depot == own.depot
-            and other.end == own.end
-            and state.spare[other.type] > 0
-        ):
+        is_larger = other.capacity > own.capacity and other.depot == own.depot and other.end == own.end
+        if is_larger and state.spare[other.type] > 0:
             cost = cost_with(other, route.length, route.haul, load, price) - route.cost
+            # It must be no slower, or the route's time marks would not vouch for it.
             if cost < best and not route.broken and other.pace <= own.pace and other.longest >= own.longest:
                 best, pick = cost, number
     return best, pick
@@ -132,9 +128,9 @@ def lone_trip(model: Model, profile: Records, customer: int, quantity: float) ->
 @subroutine
 def least_late_place(model: Model, state: State, customer: int, quantity: float, limit: float) -> tuple[int, int, int]:
     """Route, position and profile where lateness is allowed: with gaps, a later stop may bridge the slow leg."""
-    tally = state.tally[0]
+    totals = state.totals[0]
     best, best_route, best_position, best_profile = limit, -1, 0, -1
-    for index in range(tally.top):
+    for index in range(totals.top):
         route, stops, marks = state.routes[index], state.stops[index], state.marks[index]
         profile, node = model.profiles[route.profile], model.nodes[customer]
         if route.size == 0 or route.size + 2 == len(stops) or route.load + quantity > profile.capacity:
@@ -143,16 +139,12 @@ def least_late_place(model: Model, state: State, customer: int, quantity: float,
             before, following = stops[after].node, stops[after + 1].node
             if following == customer:
                 return index, -(after + 1), route.profile
-            start = max(marks[after].leave + profile.pace * drive_time(model, before, customer), node.opens)
-            late = max(0.0, start - node.closes) + profile.pace * (
-                drive_time(model, before, customer)
-                + drive_time(model, customer, following)
-                - drive_time(model, before, following)
-            )
-            cost = profile.per_length * (
-                distance(model, before, customer) + distance(model, customer, following) - stops[after].leg
-            )
-            cost += tally.breach_price * (late / model.usual_drive + (0.0 if route.broken else LEAST_BREACH))
+            there = drive_time(model, before, customer)
+            start = max(marks[after].leave + profile.pace * there, node.opens)
+            delay = there + drive_time(model, customer, following) - drive_time(model, before, following)
+            late = max(0.0, start - node.closes) + profile.pace * delay
+            cost = profile.per_length * detour_to(model, stops, after, customer)
+            cost += totals.breach_price * (late / model.usual_drive + (0.0 if route.broken else LEAST_BREACH))
             if cost < best:
                 best, best_route, best_position, best_profile = cost, index, after, route.profile
     offset = int(uniform(state.stream) * len(model.profiles))
@@ -172,7 +164,7 @@ def best_place(
     It looks at the routes of this step, then at those of the `nearest` customers, or at all if that is 0.
     """
     best, best_route, best_position, best_profile = limit, -1, 0, -1
-    price = state.tally[0].overload_price
+    price = state.totals[0].overload_price
     for candidate in range(list_candidates(model, state, customer, customer, nearest)):
         index = signed(state.candidates[candidate])
         route = state.routes[unsigned(index)]

@@ -11,7 +11,7 @@ from supplysync.jit.streams import below, uniform
 from supplysync.search.strings import insert_sorted
 from supplysync.vrp.arrays import Model, State
 from supplysync.vrp.legs import distance
-from supplysync.vrp.rules.vehicles import least_cost_with
+from supplysync.vrp.rules.access import least_cost_with
 from supplysync.vrp.steps.edits import cost_with, drop_visit, free_route, insert, refresh, set_profile
 from supplysync.vrp.steps.insertion import best_place, least_late_place, lone_trip
 from supplysync.vrp.steps.requests import serve_request
@@ -28,7 +28,7 @@ def sort_pending(model: Model, state: State) -> None:
     """By chance, size, remoteness or time window; the rule is drawn anew for each step."""
     rule = uniform(state.stream) * (_LATE_FIRST if model.timed else _NEAR_FIRST)
     by_penalty = model.optional and uniform(state.stream) < _BY_PENALTY
-    for slot in range(state.tally[0].pending):
+    for slot in range(state.totals[0].pending):
         number = state.pending[slot]
         node = model.nodes[number]
         if by_penalty:
@@ -47,14 +47,16 @@ def sort_pending(model: Model, state: State) -> None:
 
 
 @inline
-def _serve(model: Model, state: State, number: int, worth: float, give_up: float, nearest: int, pioneer: bool) -> None:
+def _serve(
+    model: Model, state: State, number: int, worth: float, give_up: float, nearest: int, new_route: bool
+) -> None:
     """Places a customer's missing quantity, unless that costs more than `worth` or brings the plan to `give_up`."""
-    customer, tally = state.customers[number], state.tally[0]
-    before = tally.trial
+    customer, totals = state.customers[number], state.totals[0]
+    before = totals.trial
     worth = worth if model.splits else min(worth, give_up - before)
     while customer.out:
         quantity, index, position, profile = customer.missing, -1, 0, -1
-        if pioneer:  # opens a route of any kind, whatever that costs
+        if new_route:  # opens a route of any kind, whatever that costs
             profile = below(state.stream, len(model.profiles))
             vehicle = model.profiles[profile]
             fits = state.spare[vehicle.type] > 0 and quantity <= vehicle.capacity
@@ -68,7 +70,7 @@ def _serve(model: Model, state: State, number: int, worth: float, give_up: float
         if profile < 0 and nearest and worth > model.nodes[number].alone:
             nearest = 0
             continue
-        if profile < 0 and model.gaps and model.timed and worth > tally.breach_price:
+        if profile < 0 and model.gaps and model.timed and worth > totals.breach_price:
             index, position, profile = least_late_place(model, state, number, quantity, worth)
         if profile >= 0 and index < 0:
             index = free_route(state)
@@ -77,27 +79,27 @@ def _serve(model: Model, state: State, number: int, worth: float, give_up: float
         insert(model, state, index, position, profile, number, quantity)
         customer.out = quantity < customer.missing
         customer.missing -= quantity
-    if model.splits and model.nodes[number].skip < inf and (customer.out or tally.trial - before > worth):
-        for slot in range(tally.touched):
+    if model.splits and model.nodes[number].skip < inf and (customer.out or totals.trial - before > worth):
+        for slot in range(totals.touched):
             drop_visit(model, state, state.touched[slot], number)
         customer.out = True
     if customer.out:
-        tally.trial += customer.penalty
+        totals.trial += customer.penalty
 
 
 @inline
-def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers: int, at_any_price: bool) -> bool:
+def recreate(model: Model, state: State, give_up: float, nearest: int, new_routes: int, at_any_price: bool) -> bool:
     """Stops, and returns False, once the trial cost reaches `give_up`: insertions only add to it."""
-    tally = state.tally[0]
-    generosity = tally.allure / (uniform(state.stream) if model.optional and uniform(state.stream) < _AT_A_LOSS else 1)
-    for slot in range(tally.pending):
+    totals, at_a_loss = state.totals[0], model.optional and uniform(state.stream) < _AT_A_LOSS
+    weight = totals.prize_weight / (uniform(state.stream) if at_a_loss else 1)
+    for slot in range(totals.pending):
         number = state.pending[slot]
         if model.ruled:
-            serve_request(model, state, number, inf if at_any_price else generosity, give_up, nearest, slot < pioneers)
+            serve_request(model, state, number, inf if at_any_price else weight, give_up, nearest, slot < new_routes)
         else:
-            worth = inf if at_any_price else model.nodes[number].skip * generosity
-            _serve(model, state, number, worth, give_up, nearest, slot < pioneers)
-        if tally.trial >= give_up:
+            worth = inf if at_any_price else model.nodes[number].skip * weight
+            _serve(model, state, number, worth, give_up, nearest, slot < new_routes)
+        if totals.trial >= give_up:
             return False
     return True
 
@@ -105,8 +107,8 @@ def recreate(model: Model, state: State, give_up: float, nearest: int, pioneers:
 @subroutine
 def choose_vehicles(model: Model, state: State) -> None:
     """Gives each touched route the cheapest vehicle and depot that is free."""
-    price = state.tally[0].overload_price
-    for slot in range(state.tally[0].touched):
+    price = state.totals[0].overload_price
+    for slot in range(state.totals[0].touched):
         index = state.touched[slot]
         route, stops = state.routes[index], state.stops[index]
         for number in range(len(model.profiles) if route.size else 0):

@@ -22,7 +22,7 @@ _TURNING_ROADS, _TWO_WAY = 6, 1.5  # it tries so many of the shortest roads, if 
 @inline
 def _leg_cost(model: Model, state: State, rate: float, origin: int, destination: int) -> float:
     leg = model.legs[origin, destination]
-    return float(state.tally[0].breach_price if leg >= model.forbidden else rate * leg)
+    return float(state.totals[0].breach_price if leg >= model.forbidden else rate * leg)
 
 
 @inline
@@ -48,7 +48,7 @@ def _leg_into(model: Model, state: State, node: int, idle: int) -> int:
     """The cut before a customer, or before the end of some route at that depot; -1 if there is none."""
     if node < len(state.customers):
         return int(max(-1, state.customers[node].visit - 1))
-    index = below(state.stream, state.tally[0].top)
+    index = below(state.stream, state.totals[0].top)
     route = state.routes[index]
     if (route.size == 0 and index != idle) or model.profiles[route.profile].end != node:
         return -1
@@ -90,7 +90,7 @@ def _find_chain(model: Model, state: State, tolerated: float, idle: int) -> int:
     lateness = route.breach
     for position in range(route.size + 1 if route.broken else 0):
         lateness -= state.stops[index, position].leg >= model.forbidden
-    gain = tolerated + _leg_cost(model, state, rate, start, end) + lateness * state.tally[0].breach_price
+    gain = tolerated + _leg_cost(model, state, rate, start, end) + lateness * state.totals[0].breach_price
     for count in range(1, len(state.cuts)):
         choices, reach = 1, min(gain / rate, model.forbidden)
         while choices < model.roads.shape[1] and model.legs[start, model.roads[start, choices]] < reach:
@@ -126,7 +126,7 @@ def _rebuild(model: Model, state: State, count: int, slot: int) -> bool:
             break
         stop = state.saved_stops[source, position]
         fits = size + 2 < width
-        state.tally[0].cramped |= not fits
+        state.totals[0].overflow |= not fits
         for earlier in range(1, size + 1 if model.splits and not model.ruled else 0):
             fits &= stops[earlier].node != stop.node
         if fits:
@@ -182,7 +182,7 @@ def relink(model: Model, state: State, tolerated: float) -> bool:
         count = _find_chain(model, state, tolerated, idle)
         for number in range(count):
             touch(state, state.cuts[number] // state.stops.shape[1])
-        for slot in range(state.tally[0].touched):
+        for slot in range(state.totals[0].touched):
             if not _rebuild(model, state, count, slot):
                 return False
         if count:

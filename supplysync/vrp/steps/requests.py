@@ -21,21 +21,18 @@ from supplysync.vrp.rules.removals import cut_requests
 from supplysync.vrp.steps.edits import free_route, refresh, touch
 
 _MOST_REFUSALS = 4
-_OWN_TRIP = 0.8  # the chance that a pioneer takes a trip where it can, rather than a vehicle
-_MOST_RELUCTANCE = 0.5  # to split, as a share of a trip for that customer alone
+_OWN_TRIP = 0.8  # the chance that a request that must open a route opens a trip instead, where it can
+_MOST_SPLIT_BIAS = 0.5  # against splitting, as a share of a trip for that customer alone
 
 
 @inline
 def _ask(model: Model, state: State, origin: int, destination: int) -> None:
-    place, asked, amounts, calls = state.diary.place[0], state.diary.asked, model.rules.amounts, model.rules.calls
+    place, asked, amounts, calls = state.place[0], state.asked, model.rules.amounts, model.rules.calls
     pair = origin != destination
-    place.origin, place.destination, place.ready = (
-        origin,
-        destination,
-        max(calls[origin].ready, calls[destination].ready),
-    )
+    place.origin, place.destination = origin, destination
+    place.ready = max(calls[origin].ready, calls[destination].ready)
     place.inner = distance(model, origin, destination) if pair else 0.0
-    place.reluctance = _MOST_RELUCTANCE * uniform(state.stream) if model.splits else 0.0
+    place.split_bias = _MOST_SPLIT_BIAS * uniform(state.stream) if model.splits else 0.0
     for measure in range(asked.shape[1]):
         for effect in (DELIVERED, COLLECTED):
             asked[effect, measure] = amounts[origin, effect, measure] + pair * amounts[destination, effect, measure]
@@ -45,15 +42,14 @@ def _ask(model: Model, state: State, origin: int, destination: int) -> None:
 
 @inline
 def _fit_new_route(model: Model, state: State, profile: int) -> None:
-    place, cost = state.diary.place[0], model.rules.alone[state.diary.place[0].origin, profile]
+    place, cost = state.place[0], model.rules.alone[state.place[0].origin, profile]
     if cost < place.cost and state.spare[model.profiles[profile].type] > 0:
         quantity = place.missing
         if model.splits:
             quantity, rest = part_that_fits(model, place, model.rules.capacity[profile, 0])
-            cost += rest + model.profiles[profile].per_haul * quantity * distance_into(
-                model, place.origin, model.profiles[profile].depot
-            )
-        if cost < place.cost and (model.splits or not excess_alone(model.rules.capacity[profile], state.diary.asked)):
+            way = distance_into(model, place.origin, model.profiles[profile].depot)
+            cost += rest + model.profiles[profile].per_haul * quantity * way
+        if cost < place.cost and (model.splits or not excess_alone(model.rules.capacity[profile], state.asked)):
             place.cost, place.route, place.profile, place.quantity = cost, -1, profile, quantity
             place.after, place.until, place.new_trip = 0, 0, False
 
@@ -61,7 +57,7 @@ def _fit_new_route(model: Model, state: State, profile: int) -> None:
 @subroutine
 def _find_place(model: Model, state: State, nearest: int, refused: int) -> None:
     """Looks at the routes of this step, then at those of the `nearest` customers, or at all if that is 0."""
-    place = state.diary.place[0]
+    place = state.place[0]
     for profile in range(len(model.profiles)):
         _fit_new_route(model, state, profile)
     for candidate in range(list_candidates(model, state, place.origin, place.destination, nearest)):
@@ -81,7 +77,7 @@ def add_stop(state: State, index: int, after: int, node: int, quantity: float) -
 @inline
 def _take_place(model: Model, state: State, index: int) -> bool:
     """Returns whether the route is no more broken than it was. If it is, the request has left it again."""
-    route, place = state.routes[index], state.diary.place[0]
+    route, place = state.routes[index], state.place[0]
     touch(state, index)
     if route.size == 0:
         route.profile, route.faults = place.profile, 0
@@ -95,14 +91,9 @@ def _take_place(model: Model, state: State, index: int) -> bool:
             add_stop(state, index, place.after, depot, 0.0)
             at += place.after > 0
         if place.destination != place.origin:
-            add_stop(
-                state,
-                index,
-                at - 1 + place.until - place.after,
-                place.destination,
-                state.customers[place.destination].missing,
-            )
-            state.customers[place.destination].missing = 0.0
+            receiver = state.customers[place.destination]
+            add_stop(state, index, at - 1 + place.until - place.after, place.destination, receiver.missing)
+            receiver.missing = 0.0
         add_stop(state, index, at - 1, place.origin, place.quantity)
     refresh(model, state, index)
     if route.faults <= faults:
@@ -119,7 +110,7 @@ def _finish_shipment(model: Model, state: State, destination: int) -> None:
     index, best, pick = visit // state.stops.shape[1], inf, -1
     route, stops = state.routes[index], state.stops[index]
     if visit < 0 or route.size + 5 > len(stops):
-        state.tally[0].cramped |= visit >= 0
+        state.totals[0].overflow |= visit >= 0
         return
     touch(state, index)
     faults, size = route.faults, route.size
@@ -139,20 +130,20 @@ def _finish_shipment(model: Model, state: State, destination: int) -> None:
 
 
 @inline
-def _place_request(model: Model, state: State, worth: float, nearest: int, pioneer: bool) -> None:
-    tally, place = state.tally[0], state.diary.place[0]
-    customer, before, refusals = state.customers[place.origin], tally.trial, 0
-    refused = tally.stamp = tally.stamp + 1
+def _place_request(model: Model, state: State, worth: float, nearest: int, new_route: bool) -> None:
+    totals, place = state.totals[0], state.place[0]
+    customer, before, refusals = state.customers[place.origin], totals.trial, 0
+    refused = totals.stamp = totals.stamp + 1
     while customer.out and refusals < _MOST_REFUSALS:
         place.cost, place.profile, place.missing = inf, -1, customer.missing
-        place.pioneer = pioneer
-        if pioneer:  # opens a route of any kind or else a trip, whatever that costs
+        place.own_trip = new_route
+        if new_route:  # opens a route of any kind or else a trip, whatever that costs
             profile = below(state.stream, len(model.profiles))
             if model.rules.shifts[profile].most_trips > 1 and uniform(state.stream) < _OWN_TRIP:
                 _find_place(model, state, 0, refused)
             else:
                 _fit_new_route(model, state, profile)
-            pioneer = place.pioneer = False
+            new_route = place.own_trip = False
         if place.profile < 0:
             place.cost = inf if model.splits else worth
             _find_place(model, state, nearest, refused)
@@ -166,8 +157,8 @@ def _place_request(model: Model, state: State, worth: float, nearest: int, pione
             customer.out = state.customers[place.destination].out = place.quantity < place.missing
         else:
             state.routes[index].refused, refusals = refused, refusals + 1
-    if model.splits and model.nodes[place.origin].skip < inf and (customer.out or tally.trial - before > worth):
-        for slot in range(tally.touched):
+    if model.splits and model.nodes[place.origin].skip < inf and (customer.out or totals.trial - before > worth):
+        for slot in range(totals.touched):
             index, customer.out = state.touched[slot], True
             for position in range(state.routes[index].size, 0, -1):
                 if state.stops[index, position].node == place.origin:
@@ -177,9 +168,9 @@ def _place_request(model: Model, state: State, worth: float, nearest: int, pione
 
 @subroutine
 def serve_request(
-    model: Model, state: State, number: int, generosity: float, give_up: float, nearest: int, pioneer: bool
+    model: Model, state: State, number: int, prize_weight: float, give_up: float, nearest: int, new_route: bool
 ) -> None:
-    """Serves a customer and its shipment's other end, unless that costs more than `generosity` times their penalty."""
+    """Serves a customer and its shipment's other end, unless that costs more than their weighted penalty."""
     call = model.rules.calls[number]
     if state.customers[number].settled:
         return
@@ -191,9 +182,9 @@ def serve_request(
         _finish_shipment(model, state, number)
     else:
         _ask(model, state, origin, call.destination)
-        worth = generosity * model.nodes[origin].skip if generosity < inf else inf
-        worth = worth if model.splits else min(worth, give_up - state.tally[0].trial)
-        _place_request(model, state, worth, nearest, pioneer)
+        worth = prize_weight * model.nodes[origin].skip if prize_weight < inf else inf
+        worth = worth if model.splits else min(worth, give_up - state.totals[0].trial)
+        _place_request(model, state, worth, nearest, new_route)
     if state.customers[origin].out:
-        state.tally[0].trial += state.customers[origin].penalty
-        state.tally[0].trial += state.customers[call.destination].penalty * (origin != call.destination)
+        state.totals[0].trial += state.customers[origin].penalty
+        state.totals[0].trial += state.customers[call.destination].penalty * (origin != call.destination)

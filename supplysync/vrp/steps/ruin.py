@@ -18,7 +18,7 @@ from supplysync.vrp.rules.removals import align_gaps, cut_barred
 from supplysync.vrp.steps.edits import (
     cut,
     drop_visit,
-    is_flawed,
+    is_infeasible,
     is_mendable,
     mend,
     refresh,
@@ -34,8 +34,8 @@ _MOST_RETRIED = 8  # customers that were already out
 @inline
 def pick_seed(state: State, stride: int) -> int:
     """A customer that this state is responsible for, and often one that is still unserved."""
-    count, wanted = len(state.customers), state.tally[0].unserved > 0 and uniform(state.stream) < 0.5
-    seed = state.tally[0].seed = int(state.tally[0].seed + below(state.stream, stride)) % count
+    count, wanted = len(state.customers), state.totals[0].unserved > 0 and uniform(state.stream) < 0.5
+    seed = state.totals[0].seed = int(state.totals[0].seed + below(state.stream, stride)) % count
     for _ in range(count):
         customer = state.customers[seed]
         if customer.out or (customer.visit >= 0 and not wanted):
@@ -61,7 +61,7 @@ def _remove_string(model: Model, state: State, index: int, position: int, longes
 @inline
 def ruin(model: Model, state: State, seed: int, removals: float, mean_size: float) -> None:
     """Removes about `removals` stops, one string from each of the routes nearest to `seed`."""
-    tally, width = state.tally[0], state.stops.shape[1]
+    totals, width = state.totals[0], state.stops.shape[1]
     longest, strings = string_limits(state.stream, removals, mean_size)
     retried = 0
     for rank in range(model.neighbours.shape[1]):
@@ -75,13 +75,13 @@ def ruin(model: Model, state: State, seed: int, removals: float, mean_size: floa
             if customer.visit >= 0 and not state.routes[index].touched:
                 _remove_string(model, state, index, customer.visit - index * width, longest)
         visit = customer.visit if model.splits else -1
-        while visit >= 0 and tally.touched < strings:
+        while visit >= 0 and totals.touched < strings:
             if not state.routes[visit // width].touched and (
                 state.other_visit[visit] < 0 or uniform(state.stream) < 0.8
             ):
                 _remove_string(model, state, visit // width, visit % width, longest)
             visit = state.other_visit[visit]
-        if tally.touched >= strings:
+        if totals.touched >= strings:
             break
 
 
@@ -89,7 +89,7 @@ def ruin(model: Model, state: State, seed: int, removals: float, mean_size: floa
 def gather_splits(model: Model, state: State) -> None:
     """Removes pending customers' other visits too: always if they may be skipped, since that is all or nothing."""
     everyone = uniform(state.stream) < 0.5
-    for slot in range(state.tally[0].pending):
+    for slot in range(state.totals[0].pending):
         number = state.pending[slot]
         visit = state.customers[number].visit
         if everyone or model.nodes[number].skip < inf:
@@ -112,7 +112,7 @@ def cross_tails(model: Model, state: State) -> None:
         head_two += b[position].quantity
     if model.ruled:  # their loads are judged afterwards, but a shipment must not be left halfway
         head_one = head_two = 0.0
-        carrying = state.diary.spans[first, one.gap].carrying + state.diary.spans[second, two.gap].carrying
+        carrying = state.spans[first, one.gap].carrying + state.spans[second, two.gap].carrying
         if carrying or one.gap < one.pinned or two.gap < two.pinned:
             return
     # Where direction does not matter, a head may as well be joined to a head.
@@ -149,7 +149,7 @@ def _refit(model: Model, state: State, index: int, profile: int) -> None:
     from_front = uniform(state.stream) < 0.5
     for _ in range(route.size):
         refresh(model, state, index)
-        if not is_flawed(model, route):
+        if not is_infeasible(model, route):
             return
         cut(model, state, index, 1 if from_front else route.size, 1)
     refresh(model, state, index)
@@ -158,8 +158,8 @@ def _refit(model: Model, state: State, index: int, profile: int) -> None:
 @subroutine
 def shake_fleet(model: Model, state: State) -> None:
     """Empties, reverses or re-equips a ruined route: changes that single insertions are too timid for."""
-    stream, tally = state.stream, state.tally[0]
-    index = state.touched[below(stream, tally.touched)]
+    stream, totals = state.stream, state.totals[0]
+    index = state.touched[below(stream, totals.touched)]
     route, stops, draw = state.routes[index], state.stops[index], uniform(stream)
     if route.size == 0:
         return
@@ -171,9 +171,9 @@ def shake_fleet(model: Model, state: State) -> None:
         profile, own = below(stream, len(model.profiles)), route.profile
         wanted = model.profiles[profile].type
         if state.spare[wanted] == 0 and wanted != model.profiles[own].type:
-            start = below(stream, tally.top)
-            for offset in range(tally.top):  # trade vehicles with a route that has one
-                other = (start + offset) % tally.top
+            start = below(stream, totals.top)
+            for offset in range(totals.top):  # trade vehicles with a route that has one
+                other = (start + offset) % totals.top
                 if state.routes[other].size and model.profiles[state.routes[other].profile].type == wanted:
                     _refit(model, state, other, own)
                     break

@@ -38,7 +38,7 @@ def _note(offer: Records, route: int, position: int, profile: int, room: float, 
 def _collect(model: Model, state: State, customer: int, need: float, limit: float) -> int:
     """Lists what each route and each spare vehicle could take, at `cost` plus `rate` a unit."""
     count = 0
-    for index in range(state.tally[0].top):
+    for index in range(state.totals[0].top):
         route = state.routes[index]
         profile = model.profiles[route.profile]
         if route.size and route.load < profile.capacity * (1 - 1e-8):
@@ -76,13 +76,9 @@ def best_part(model: Model, state: State, customer: int, need: float, whole: flo
     for slot in range(count):
         if offers[slot].room < need and (cheapest < 0 or state.sort_keys[slot] < state.sort_keys[cheapest]):
             cheapest = slot
-    if (
-        pick < 0
-        and cheapest >= 0
-        and (whole == inf or (count > 24 and _cover(state, count, cheapest, need, best) < best))
-    ):
-        return cheapest
-    return pick
+    if pick >= 0 or cheapest < 0:
+        return pick
+    return cheapest if whole == inf or (count > 24 and _cover(state, count, cheapest, need, best) < best) else -1
 
 
 @subroutine

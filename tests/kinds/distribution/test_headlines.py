@@ -10,7 +10,7 @@ import supplysync
 from app.cli import cli
 from app.cli.display import console
 from supplysync.entry.compare import compare
-from supplysync.kinds.distribution.chain.unavoidable import unavoidable_cost
+from supplysync.kinds.distribution.evaluate.stock_costs import unavoidable_cost
 from supplysync.kinds.registry import KINDS
 from supplysync.model.pricing import Ledger
 from supplysync.search.incumbent import Search

@@ -11,8 +11,8 @@ from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.bound import relaxation
 from supplysync.kinds.distribution.evaluate import evaluate_distribution, fitting_terms
 from supplysync.kinds.distribution.plans import to_plan
-from supplysync.kinds.distribution.program.uses import Programming
-from supplysync.kinds.distribution.search.annealer import Walker
+from supplysync.kinds.distribution.program.uses import MipSearch
+from supplysync.kinds.distribution.search.annealer import Annealer
 from tests.kinds.distribution.random_chains import SHAPES, random_chain
 from tests.support import solve_checked, unhurried_budget
 
@@ -34,12 +34,12 @@ def price(problem, network, quantities):
 
 def brute_force(problem, network, choices):
     """The book prices each plan quickly; the test below holds it to the evaluator."""
-    walker, quantities = Walker(network, np.random.default_rng(0)), np.zeros(network.usable.shape)
+    annealer, quantities = Annealer(network, np.random.default_rng(0)), np.zeros(network.usable.shape)
     cells = tuple(np.array(list(choices), int).reshape(-1, 2).T)
     for amounts in product(*choices.values()):
         quantities[cells] = amounts
-        walker.move_to(quantities)
-    return price(problem, network, walker.best)
+        annealer.move_to(quantities)
+    return price(problem, network, annealer.best)
 
 
 class Cheapest:
@@ -75,13 +75,13 @@ def enumerable(seed):
 def test_the_book_prices_any_plan_as_the_evaluator_does(seed):
     problem = supplysync.load_problem(random_chain(seed, whole=seed % 2))
     network, random = network_of(problem.chain), np.random.default_rng(seed)
-    walker, choices = Walker(network, random), choices_of(problem, network, 9)
+    annealer, choices = Annealer(network, random), choices_of(problem, network, 9)
     for density in np.linspace(0, 0.4, 10):
         quantities = np.zeros(network.usable.shape)
         for cell, amounts in choices.items():
             quantities[cell] = random.choice(amounts) * (random.random() < density)
-        walker.move_to(quantities)
-        assert walker.cost == pytest.approx(price(problem, network, quantities))
+        annealer.move_to(quantities)
+        assert annealer.cost == pytest.approx(price(problem, network, quantities))
 
 
 @pytest.mark.parametrize("seed", range(35))
@@ -99,10 +99,10 @@ def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed):
 def test_the_relaxation_stays_below_the_programs_plan_however_few_its_levels(seed, monkeypatch):
     problem = supplysync.load_problem(random_chain(seed, days=5, items=1, scale=1 + 5 * (seed % 3), whole=seed % 2))
     network = network_of(problem.chain)
-    keeper = Cheapest(problem, network)
-    if network.usable.any() and keeper.cost > 0:
-        assert Programming(network, keeper).prove(unhurried_budget()) <= keeper.cost + 1e-6
+    incumbent = Cheapest(problem, network)
+    if network.usable.any() and incumbent.cost > 0:
+        assert MipSearch(network, incumbent).prove(unhurried_budget()) <= incumbent.cost + 1e-6
     for levels in (4, 5000):
         monkeypatch.setattr(relaxation, "_FEWEST_LEVELS", levels)
         monkeypatch.setattr(relaxation, "_MOST_LEVELS", levels)
-        assert not network.usable.any() or best_bound(network, 50) <= keeper.cost + 1e-6
+        assert not network.usable.any() or best_bound(network, 50) <= incumbent.cost + 1e-6

@@ -140,7 +140,7 @@ def test_the_expected_share_is_the_plans_own():
     ("name", "least", "most"),
     [("dead-item", 0, 52), ("two-sales", 1, 20), ("monthly", 400, 430), ("one-off", 130, 140), ("stockout", 690, 730)],
 )
-def test_orders_that_were_ruinous(name, least, most):
+def test_orders_that_were_big_m(name, least, most):
     assert least <= ordered(solved(fault(f"distribution-{name}")), "A") <= most
 
 

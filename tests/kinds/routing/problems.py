@@ -3,6 +3,8 @@
 import random
 from itertools import pairwise
 
+from supplysync.vrp.engine import build
+
 
 def sparse_problem(seed, *, customers=50, density=0.1, no_road=None, rule="max_duration"):
     """Few legs are roads, among them those of a plan that is returned too. Others are `no_road` long."""
@@ -73,3 +75,7 @@ def tiny_problem(seed, size, features):
     matrix = [[0 if a == b else None if draw.random() < 0.25 else draw.randint(1, 20) for b in ids] for a in ids]
     travel = maybe("forbidden", 1, ids=ids, distances=matrix)
     return {"kind": "routing", "customers": customers, "depots": depots, "vehicle_types": types, "travel": travel}
+
+
+def engine_of(problem, **options):
+    return build(problem.day, problem.geography, **options)

@@ -88,7 +88,7 @@ _RULES += ["ends", "time", "duration", "size", "haul", "breaks", "loading"]
 
 def _routes(problem, group):
     """Every way to drive these customers in one route."""
-    for (number, depot), order in product(problem.fleet(), permutations(group)):
+    for (number, depot, _), order in product(problem.day.profiles, permutations(group)):
         vehicle = problem.vehicle_types[number]
         for reloads in product(range(1 + (vehicle.max_trips > 1)), repeat=len(order) - 1):
             stops = [{"id": order[0]}]

@@ -3,6 +3,7 @@ from random import Random
 import pytest
 
 import supplysync
+from supplysync.kinds.routing.schema.lone_trips import unservable
 from supplysync.kinds.routing.schema.obstacles import too_few_vehicles
 from supplysync.model.places.cautions import cautions
 from tests.kinds.routing.small_day import day, pin, plan, rest, shipment
@@ -91,7 +92,7 @@ def test_a_pin_that_cannot_be_driven_is_refused(problem, words):
 
 def test_one_who_may_be_skipped_has_a_reason_instead():
     problem = supplysync.load_problem(day({"shipments": [shipment(pallets=3, skip_penalty=5)]}))
-    assert ["too heavy" in (problem.why_unservable(number) or "") for number in range(3)] == [True, False, True]
+    assert [each.customer for each in unservable(problem) if "too heavy" in each.cause] == [0, 2]
 
 
 def test_skills_can_keep_customers_apart():

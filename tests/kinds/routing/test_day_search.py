@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import supplysync
-from supplysync.kinds.routing.arrays import Translation
 from supplysync.kinds.routing.evaluate import evaluate_routing
-from supplysync.vrp.runs.annealer import Walker
+from supplysync.kinds.routing.plans import to_plan
+from supplysync.vrp.runs.annealer import Annealer
+from tests.kinds.routing.problems import engine_of
 from tests.kinds.routing.random_days import least_cost, random_day
 from tests.support import priced, solve_checked
 
@@ -21,24 +22,24 @@ def test_tiny_days_end_at_the_least_cost(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_every_plan_that_the_engine_calls_sound_is_sound_and_costs_what_it_says(seed):
+def test_every_plan_that_the_engine_calls_feasible_is_feasible_and_costs_what_it_says(seed):
     problem = random_day(seed, 14, splits=seed % 5 == 0)
-    translation = Translation(problem, absence_penalty=1000)
-    walker = Walker(translation.model, translation.vehicles, translation.pinned_tours(), np.random.default_rng(seed))
-    walker.complete()
+    engine = engine_of(problem, absence_penalty=1000)
+    annealer = Annealer(engine.model, engine.vehicles, engine._start(None), np.random.default_rng(seed))
+    annealer.complete()
     for _ in range(8):
-        walker.advance(40, 30.0)
-        tours, routes = walker.current(), walker.state.routes
-        pricing = evaluate_routing(problem, translation.to_plan(tours))
+        annealer.advance(40, 30.0)
+        tours, routes = annealer.current(), annealer.state.routes
+        pricing = evaluate_routing(problem, to_plan(problem, engine, engine._outward(tours)))
         broken = {each.rule for each in pricing.violations} - {"missing"}
-        if walker.tally["flawed"] or walker.tally["unserved"]:
+        if annealer.totals["infeasible"] or annealer.totals["unserved"]:
             assert problem.pinned  # only pins can force a flaw
             continue
         assert not broken
         driven, claimed = pricing.ledger.total - pricing.ledger.costs["skipped"], routes["cost"].sum()
         assert driven <= claimed + 1e-6
         # With breaks or several windows, the evaluator may find a better departure.
-        assert translation.model.rules.shifts["irregular"].any() or driven == pytest.approx(claimed)
+        assert engine.model.rules.shifts["irregular"].any() or driven == pytest.approx(claimed)
 
 
 @pytest.mark.parametrize("name", ["routing-wholesale", "routing-couriers", "routing-reloads"])

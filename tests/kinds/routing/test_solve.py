@@ -92,7 +92,7 @@ def test_a_split_unit_that_fits_no_vehicle_is_refused():
 
 @pytest.mark.usefixtures("heuristic")
 def test_a_trivial_problem_does_not_wait_out_the_clock_even_without_a_bound(monkeypatch):
-    monkeypatch.setattr("supplysync.kinds.routing.bound.stages.raise_bound", lambda *_: iter([]))
+    monkeypatch.setattr("supplysync.vrp.bound.raise_bound", lambda *_: iter([]))
     places = {"depots": [{"id": "D", "x": 0, "y": 0}], "customers": [{"id": "C", "x": 3, "y": 4, "demand": 1}]}
     solution = solve_checked(
         {"kind": "routing", **places, "vehicle_types": [{"id": "V", "capacity": 1}]}, time_limit=30

@@ -18,6 +18,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.chain import next_days
 
 
 def from_the_end(values: Floats) -> Floats:
@@ -40,11 +41,7 @@ class _Tier:
         arrives = np.arange(days) + rows["lead"][:, None]
         self.arrives = np.minimum(arrives, days - 1)
         self.can_leave = (arrives < days) & np.take_along_axis(network.usable[links], self.arrives, axis=1)
-        upcoming = np.where(network.usable[links], np.arange(days), days)
-        upcoming = np.column_stack(
-            [np.minimum.accumulate(upcoming[:, ::-1], axis=1)[:, ::-1], np.full(len(links), days)]
-        )
-        self.covers = np.take_along_axis(upcoming, self.arrives + 1, axis=1) - 1
+        self.covers = np.take_along_axis(next_days(network.usable[links]), self.arrives + 1, axis=1) - 1
         stocks = network.stocks[self.stock]
         self.counts = np.repeat((stocks["end_link"] - stocks["first_link"] == 1)[:, None], days, axis=1)
         self.leaves = np.maximum(np.arange(days) - rows["lead"][:, None], 0)  # by link and day of arrival

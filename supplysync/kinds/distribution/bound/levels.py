@@ -84,7 +84,7 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     of_hubs = np.where(network.stocks["is_hub"][:, None], further, needs.need).transpose(1, 0, 2)
     stocks, links, terms, days = network.stocks, network.links, network.terms, needs.need.shape[1]
     grids, rows = np.zeros(len(stocks), GRID), np.arange(len(stocks))
-    owner = np.repeat(links["stock"], links["end_terms"] - links["first_terms"])
+    owner = links["stock"][terms["link"]]
     grids["waits"] = stocks["waits"] | stocks["is_hub"]
     grids["first_day"] = days
     np.minimum.at(grids["first_day"], links["stock"], np.where(network.usable, np.arange(days), days).min(axis=1))
@@ -117,9 +117,8 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     fixed = _largest(terms["fixed"], owner, len(stocks))
     lowest = needs.minimum.min(axis=1, initial=inf, where=np.arange(days) >= grids["first_day"][:, None])
     lowest[grids["first_day"] == days] = 0
-    careful = np.isfinite(needs.most).any(axis=1) | (
-        stocks["below"] * lowest < period * stocks["holding"] * days + fixed
-    )
+    careful = stocks["below"] * lowest < period * stocks["holding"] * days + fixed
+    careful |= np.isfinite(needs.most).any(axis=1)
     jumps, rationed = spoils | ~grids["waits"], _is_rationed(network)
     careful |= rationed | has_excess | (stocks["below"] < stocks["holding"] * days)
     chosen = np.flatnonzero(packed & (spoils | (jumps & careful)))
@@ -133,9 +132,8 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
         offsets[stock, : kept[stock]] = offsets[stock, np.arange(kept[stock]) * found[stock] // kept[stock]]
     grids["slack"] = np.where(packed & jumps & (kept < found), period, 0)
     # The evaluator grants this much for rounding.
-    grids["slack"] += TOLERANCE * (
-        network.demand.sum(axis=1) + stocks["on_hand"] + network.receipts.sum(axis=1) + whole
-    )
+    turnover = network.demand.sum(axis=1) + stocks["on_hand"] + network.receipts.sum(axis=1)
+    grids["slack"] += TOLERANCE * (turnover + whole)
 
     loose = np.flatnonzero(~packed)
     fullest = np.minimum(needs.need[loose] + needs.most[loose], top[loose, None])

@@ -1,6 +1,6 @@
 """Makes a hub answer for the whole lots that it sends, and not only for each day's requirement.
 
-Give each stock that a hub alone supplies a mark: the level that would last it some days beyond its next chance. What it
+Give each stock that a hub alone supplies a mark: the level that would last it some days beyond its next order. What it
 has got is at least its mark, less what it still lacks of it, less the demand that it has lost. The hub has ordered all
 that, so it is behind the sum of the marks by no more than the sum of these amounts and its own shortfall. The hub pays
 a toll on each unit that it is behind, and the toll is a reward on the amounts. So a stock that takes a long lot pays
@@ -31,9 +31,8 @@ class Lookahead:
         pairs = [np.zeros((2, 0), np.int64)]
         for tier in hubs.tiers:
             alone = (stocks["end_link"] - stocks["first_link"] == 1) & ~stocks["is_hub"]
-            which, link, day = np.nonzero(
-                (self.marks[:, tier.stock[:, None], tier.covers] > 0) & alone[tier.stock, None]
-            )
+            counted = (self.marks[:, tier.stock[:, None], tier.covers] > 0) & alone[tier.stock, None]
+            which, link, day = np.nonzero(counted)
             cells = [tier.origin[link] * hubs.days + day, tier.stock[link] * hubs.days + tier.covers[link, day]]
             pairs.append(which * need.size + np.array(cells))
         self._hub, self._stock = np.concatenate(pairs, axis=1)

@@ -4,7 +4,7 @@
 - An order's size must fit its trucks and `max_size`, and its worth must reach `min_value`. Each gets a price, and what
   an order gains or loses at those prices changes the cost that is shared out.
 - A site's room gets a price for each day, which adds to its stocks' holding costs.
-- `hubs` says how the stocks that supply others are priced, and `undating` what becomes of last days that travel.
+- `hubs` says how the stocks that supply others are priced, and `undated` what becomes of last days that travel.
 
 Each stock is then a problem of its own, which `stock_program` solves.
 """
@@ -23,6 +23,7 @@ from supplysync.kinds.distribution.bound.spoilage import batch_credits, opening_
 from supplysync.kinds.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
 from supplysync.kinds.distribution.bound.undated import undated
 from supplysync.search.budget import Budget
+from supplysync.search.cooling import geometric
 
 _CELLS = 20_000_000  # of all the stocks' tables together, about
 _FEWEST_LEVELS, _MOST_LEVELS = 48, 5000
@@ -55,7 +56,7 @@ class Relaxation:
         self._lane_cells = (links["lane"][:, None] * days + np.arange(days)).ravel()
         self._site_cells = (stocks["site"][:, None] * days + np.arange(days)).ravel()
         self._link_size = stocks["size"][links["stock"], None]
-        self.can_order = self._by_lane(network.usable.astype(float)) > 0
+        self.can_order = network.order_days()
         self._weights = network.usable.astype(float)
         self.order_shares = np.zeros(self.can_order.shape)
         """By lane and day, how much of an order the latest steps used: a hint of where good plans have theirs."""
@@ -78,9 +79,8 @@ class Relaxation:
     def is_tight(self) -> bool:
         """Whether `max_size` or storage binds on many days."""
         lanes, room = self.network.lanes, self._room.value
-        sizes = (
-            self.size.value[np.isfinite(lanes["max_size"])] / lanes["size_rate"][np.isfinite(lanes["max_size"]), None]
-        )
+        capped = np.isfinite(lanes["max_size"])
+        sizes = self.size.value[capped] / lanes["size_rate"][capped, None]
         return bool((sizes > 0.1).sum() + (room > 0.1 * lanes["size_rate"].mean()).sum() > 0.15 * room.shape[1])
 
     def _by_lane(self, values: Floats) -> Floats:
@@ -97,7 +97,7 @@ class Relaxation:
         self.steps += 1
         limited = np.isfinite(network.most_room)
         closing, shortfall = choices.closing.copy(), self._shortfalls()
-        rate, used = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress, choices.quantity > 0
+        rate, used = geometric(_FIRST_RATE, _LAST_RATE, progress), choices.quantity > 0
         scrapped = self._add_unneeded(_STRAIN / rate)
         hub_cost, balance = self._run_hubs(own, rewards[hubs.rows], scrapped, closing, shortfall)
         self.hub_prices += weight_of(self.steps) * (-own - self.hub_prices)
@@ -110,9 +110,8 @@ class Relaxation:
             opening_cost(network, -self.needs.idle[:, 0], rates.holding),
         ]
         # Large terms cancel, so allow for rounding.
-        self.bound = max(
-            self.bound, float(sum(parts) - 1e-10 * (np.abs(np.array(parts)).sum() + np.abs(choices.cost).sum()))
-        )
+        rounding = 1e-10 * (np.abs(np.array(parts)).sum() + np.abs(choices.cost).sum())
+        self.bound = max(self.bound, float(sum(parts) - rounding))
 
         share = self._by_lane(self._weights * used)
         self.order_shares += weight_of(self.steps) * (share - self.order_shares)
@@ -185,19 +184,8 @@ class Relaxation:
         per_order = (per_order + self._worth.value * network.lanes["min_value"][:, None]) * self.can_order
         self._weights /= np.maximum(self._by_lane(self._weights), 1e-300)[lane]
         per_line = self._weights * np.maximum(per_order, 0)[lane]
-        rates = Rates(
-            holding,
-            below,
-            short,
-            surplus,
-            credit,
-            refund,
-            self._lookahead.marks,
-            lacking,
-            per_unit,
-            self._worth.value[lane],
-            per_line,
-        )
+        by_stock = holding, below, short, surplus, credit, refund, self._lookahead.marks, lacking
+        rates = Rates(*by_stock, per_unit, self._worth.value[lane], per_line)
         return rates, per_order, allowed_size, own
 
     def _short_rates(self, stocks: Records, rewards: Floats) -> Floats:
@@ -221,9 +209,7 @@ class Relaxation:
         """An order's least cost, when it earns the price of all the size that its trucks allow; and that size."""
         lanes = self.network.lanes[:, None]
         truck, capacity, most = lanes["truck_cost"], lanes["truck_capacity"], lanes["max_size"]
-        price = self.size.value = np.where(
-            np.isinf(most), np.minimum(self.size.value, truck / capacity), self.size.value
-        )
+        price = self.size.value = np.minimum(self.size.value, np.where(np.isinf(most), truck / capacity, inf))
         most_trucks = np.maximum(1, np.ceil(np.where(np.isinf(most), 0, most) / capacity * (1 - 1e-9)))
         trucks = np.array([np.ones_like(most), np.maximum(1, most_trucks - 1), most_trucks])
         sizes = np.nan_to_num(np.minimum(trucks * capacity, most), posinf=0)
@@ -236,9 +222,9 @@ class Relaxation:
         """No line may gain from a unit that nobody needs, which costs `unwanted` by link and day."""
         network = self.network
         if network.lanes["min_value"].any():
-            links = np.repeat(np.arange(len(unwanted)), network.links["end_terms"] - network.links["first_terms"])
-            chosen = np.flatnonzero(network.lanes["min_value"][network.links["lane"][links]] * network.terms["price"])
-            links, terms = links[chosen], network.terms[chosen][:, None]
+            terms = network.terms
+            terms = terms[network.lanes["min_value"][network.links["lane"][terms["link"]]] * terms["price"] > 0]
+            links, terms = terms["link"], terms[:, None]
             most = np.maximum(unwanted[links] + terms["premium"], 0) / terms["price"]
             np.minimum.at(self._worth.value, network.links["lane"][links], np.where(network.usable[links], most, inf))
 
@@ -263,11 +249,8 @@ class Relaxation:
         unserved = np.where(waits, np.cumsum(demand, axis=1), demand) * (short < 0)
         behind = np.where(waits, unserved, np.cumsum(unserved, axis=1))
         cost = np.minimum(scarcity, below) * minimum + short * unserved + price * (network.receipts[hubs.rows] - demand)
-        implied = (
-            np.cumsum(hubs.arriving(self.choices.quantity) - hubs.leaving(self.choices.quantity) - scrapped, axis=1)
-            - self._hub_need
-            + behind
-        )
+        gained = hubs.arriving(self.choices.quantity) - hubs.leaving(self.choices.quantity) - scrapped
+        implied = np.cumsum(gained, axis=1) - self._hub_need + behind
         # Where stock is scarce the hub keeps the least it may. Elsewhere any amount will do, so take the one that
         # balances.
         closing[hubs.rows] = np.where(scarcity > hubs.stocks["holding"][:, None], kept, np.maximum(implied, 0))

@@ -95,7 +95,7 @@ def _fill_table(network: Network, needs: Needs, levels: Levels, rates: Rates, st
         ranges = scratch.ranges[day]
         ranges[0], ranges[1], ranges[2], ranges[3] = first, end, sold_out, full
         row += 1
-        _sell(needs, rates, grid, stock, day, level, ranges, table[row - 1], table[row])
+        _sell(needs, rates, grid, stock, day, scratch, row)
         for link in range(network.stocks[stock].first_link, network.stocks[stock].end_link):
             if network.usable[link, day]:
                 row += 1
@@ -117,23 +117,11 @@ def _line_prices(terms: Records, step: Records, rates: Rates, link: int, stock: 
 
 
 @inline
-def _sell(
-    needs: Needs,
-    rates: Rates,
-    grid: Records,
-    stock: int,
-    day: int,
-    level: Floats,
-    ranges: Ints,
-    later: Floats,
-    now: Floats,
-) -> None:
+def _sell(needs: Needs, rates: Rates, grid: Records, stock: int, day: int, scratch: Scratch, row: int) -> None:
+    level, ranges, later, now = scratch.levels, scratch.ranges[day], scratch.table[row - 1], scratch.table[row]
     first, end, sold_out, full = ranges[0], ranges[1], ranges[2], ranges[3]
-    need, minimum, most = (
-        needs.need[stock, day],
-        needs.minimum[stock, day],
-        needs.most[stock, day] + grid.slack + grid.noise,
-    )
+    need, minimum = needs.need[stock, day], needs.minimum[stock, day]
+    most = needs.most[stock, day] + grid.slack + grid.noise
     holding, below, short = rates.holding[stock, day], rates.below[stock, day], rates.short[stock, day]
     start, stop = max(min(first, full), sold_out), min(end, full + 1)
     given, ahead, costs = level[start:stop], later[start:stop], now[start:stop]

@@ -3,21 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from math import inf
+from math import ceil, inf
 from typing import NamedTuple
 
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
-from supplysync.kinds.distribution.chain.demand import outlook
+from supplysync.kinds.distribution.chain.dated_stocks import DatedStocks, Transfer
+from supplysync.kinds.distribution.chain.demand import daily_demand
 from supplysync.kinds.distribution.chain.expiry import Supplies, supplies_of
-from supplysync.kinds.distribution.chain.shelves import DatedStocks, Transfer
 from supplysync.kinds.distribution.chain.stock_flow import Flow, follow
 from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site
 from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
 from supplysync.kinds.distribution.inputs.pieces import item_packs
 from supplysync.model.dates import WEEKDAYS, Weekday, date_of, day_number
+from supplysync.model.pricing import TOLERANCE
 
 KEEPS = 10**9  # the shelf life of what does not spoil
 
@@ -32,6 +33,13 @@ class Terms(NamedTuple):
     line_cost: float  # without the lane's
     lead_days: int
 
+    @property
+    def least(self) -> float:
+        """The smallest line, in whole packs."""
+        if not self.pack:
+            return self.min_quantity
+        return self.pack * max(1, ceil(self.min_quantity / self.pack * (1 - TOLERANCE)))
+
 
 class Link(NamedTuple):
     """An item that a lane can carry."""
@@ -40,6 +48,15 @@ class Link(NamedTuple):
     stock: int
     origin: int  # the stock that it leaves; -1 from a supplier
     terms: tuple[Terms, ...]
+
+    @property
+    def smallest_line(self) -> float:
+        return min(terms.least for terms in self.terms)
+
+    @property
+    def lead_days(self) -> int:
+        """On its quickest terms, without the lane's."""
+        return min(terms.lead_days for terms in self.terms)
 
 
 class Chain:
@@ -67,13 +84,19 @@ class Chain:
         self.receipts = self._by_day(problem.receipts)
         self.waits = np.array([problem.backorders if s.backorders is None else s.backorders for s in stocks], bool)
         booked, extra = (self._by_day([row for row in problem.demands if row.extra is each]) for each in (False, True))
-        self.demand, self.min_stock, self.min_stock_by_day, self.later_rate = outlook(problem, booked, extra, forecasts)
+        daily = daily_demand(problem, booked, extra, forecasts)
+        self.demand, self.min_stock, self.min_stock_by_day, self.later_rate = daily
 
-    def _by_day(self, rows: Sequence[DatedQuantity]) -> Floats:
+    def cells(self, rows: Sequence[DatedQuantity]) -> tuple[Ints, Ints, Floats]:
+        """Each row's stock or -1, its day or 0 if it is overdue, and its quantity."""
         stocks = ints(self.stock_numbers.get((row.site, row.item), -1) for row in rows)
         days = np.maximum(ints(day_number(row.date) for row in rows) - self.start, 0)
+        return stocks, days, floats(row.quantity for row in rows)
+
+    def _by_day(self, rows: Sequence[DatedQuantity]) -> Floats:
+        stocks, days, quantities = self.cells(rows)
         table, kept = np.zeros((len(self.site), self.days)), (stocks >= 0) & (days < self.days)
-        np.add.at(table, (stocks[kept], days[kept]), floats(row.quantity for row in rows)[kept])
+        np.add.at(table, (stocks[kept], days[kept]), quantities[kept])
         return table
 
     @cached_property
@@ -110,9 +133,8 @@ class Chain:
 
     def on_weekdays(self, weekdays: Sequence[Weekday] | None) -> Flags:
         """By day."""
-        return np.array([name in (weekdays or WEEKDAYS) for name in WEEKDAYS])[
-            (self.start - 1 + np.arange(self.days)) % 7
-        ]
+        chosen = np.array([name in (weekdays or WEEKDAYS) for name in WEEKDAYS])
+        return chosen[(self.start - 1 + np.arange(self.days)) % 7]
 
     @cached_property
     def open_days(self) -> dict[str, Flags]:
@@ -219,7 +241,7 @@ class Chain:
             stocks = ints(link.stock for link in links)
             last = np.minimum(days + self.shelf_life[stocks, None] - 1, self.days)
             if self.problem.lanes[number].origin in self.offers:
-                can = days >= ints(min(terms.lead_days for terms in link.terms) for link in links)[:, None] + lead
+                can = days >= ints(link.lead_days for link in links)[:, None] + lead
             else:
                 origins = ints(link.origin for link in links)
                 held = np.maximum.accumulate(np.maximum(freshest[origins], supplied[origins]), axis=1)
@@ -240,7 +262,7 @@ class Chain:
 
 
 def next_days(days: Flags) -> Ints:
-    """By lane and day, and for one day more: the first of `days` from then on, or else the plan's length."""
+    """By row and day, and for one day more: the first of `days` from then on, or else the plan's length."""
     count = days.shape[1]
     numbers = np.column_stack([np.where(days, np.arange(count), count), np.full(len(days), count)])
     return np.minimum.accumulate(numbers[:, ::-1], axis=1)[:, ::-1]

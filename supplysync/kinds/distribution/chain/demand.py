@@ -11,14 +11,16 @@ from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.model.dates import day_number
 
 
-class Outlook(NamedTuple):
+class DailyDemand(NamedTuple):
     demand: Floats  # by stock and day
     min_stock: Floats  # by stock: the usual level, for rules of thumb. Plans are priced by the next
     min_stock_by_day: Floats
     later_rate: Floats  # by stock: units a day after the plan, by its rate or forecast
 
 
-def outlook(problem: DistributionInputs, booked: Floats, extra: Floats, forecasts: Sequence[Forecast]) -> Outlook:
+def daily_demand(
+    problem: DistributionInputs, booked: Floats, extra: Floats, forecasts: Sequence[Forecast]
+) -> DailyDemand:
     """`booked` and `extra` are the `demands` table, by stock and day."""
     days, stocks = booked.shape[1], problem.stocks
     later_rate, min_stock = floats(s.demand_rate or 0 for s in stocks), floats(s.min_stock or 0 for s in stocks)
@@ -38,7 +40,7 @@ def outlook(problem: DistributionInputs, booked: Floats, extra: Floats, forecast
         firsts = np.flatnonzero(np.diff(weeks, prepend=-1))
         total, taken = (np.add.reduceat(table[rows], firsts, axis=1) for table in (expected, booked))
         expected[rows] *= (np.maximum(total - taken, 0) / np.where(total > 0, total, 1))[:, weeks]
-    return Outlook(booked + extra + expected, min_stock, by_day, later_rate)
+    return DailyDemand(booked + extra + expected, min_stock, by_day, later_rate)
 
 
 def steady(forecast: Forecast) -> Floats:

@@ -24,9 +24,7 @@ def keepable(chain: Chain) -> Floats:
 def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
     """The own demand of these stocks in the year after the plan, or for as long as units with these lives keep."""
     rows, count, window = chain.problem.demands, len(chain.site), np.minimum(shelf_lives - 1, _YEAR)
-    stock = ints(chain.stock_numbers.get((row.site, row.item), -1) for row in rows)
-    day = np.maximum(ints(day_number(row.date) for row in rows) - chain.start, 0)
-    quantity = floats(row.quantity for row in rows)
+    stock, day, quantity = chain.cells(rows)
     known = (stock >= 0) & (quantity > 0)
     within, after = known & (day < chain.days), known & (day >= chain.days) & (day < chain.days + _YEAR)
     busy_days = np.bincount(np.unique(stock[within] * chain.days + day[within]) // chain.days, minlength=count)

@@ -9,7 +9,7 @@ from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.expiry import NOISE, Parcels
 
 
-class Prospect(NamedTuple):
+class Requirements(NamedTuple):
     """For an order that arrives on some day. Columns count the days from then."""
 
     needed: Floats  # to serve demand and keep `min_stock` up to that day
@@ -89,7 +89,7 @@ class Projection:
         """Before any day is followed: the first last day of the supplies, or else the plan's length."""
         return np.asarray((self._coming == 0).sum(axis=1))
 
-    def ahead(self, rows: Ints, days: Ints, length: int) -> Prospect:
+    def ahead(self, rows: Ints, days: Ints, length: int) -> Requirements:
         """From the morning of `days`, for `length` days. Past the plan's end, its last day repeats."""
         row, steps = rows[:, None], np.arange(length)
         day = np.minimum(days[:, None] + steps, self.chain.days - 1)
@@ -104,7 +104,7 @@ class Projection:
         needed = np.where(keeps < 0, self.min_stock[row, day] - closing, on_last_day)
         needed[needed <= NOISE * (came + wanted)] = 0
         room = self.chain.max_stock[self.stocks[row]] - closing
-        return Prospect(np.maximum.accumulate(needed, axis=1), np.minimum.accumulate(room, axis=1))
+        return Requirements(np.maximum.accumulate(needed, axis=1), np.minimum.accumulate(room, axis=1))
 
     def usable(self, rows: Ints, days: Ints) -> Floats:
         """About the most of an order that is used before it spoils or the plan ends."""

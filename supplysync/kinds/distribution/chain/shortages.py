@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
-from math import ceil
 
 import numpy as np
 
@@ -35,9 +34,8 @@ def find_shortages(
     totals = (np.add.reduceat(units[short > 0], np.flatnonzero(starts[short > 0])) for units in (short, lost))
     columns = [stocks[rows], firsts, np.nonzero(ends)[1], latest[starts], avoidable[starts], *totals]
     shortages, causes, by_date = [], _Causes(chain, flow, sizes, may_keep), np.argsort(firsts, kind="stable")
-    for stock, first, last, latest_order, could, quantity, never in zip(
-        *(column[by_date].tolist() for column in columns), strict=True
-    ):
+    runs = zip(*(column[by_date].tolist() for column in columns), strict=True)
+    for stock, first, last, latest_order, could, quantity, never in runs:
         cause, reason = causes.of(stock, first, latest_order, could)
         shortages.append(
             Shortage(
@@ -80,7 +78,7 @@ class _Causes:
         could = f"An order could have come in time, on {chain.dates[latest]}"
         if not avoidable:
             return "shelf_life", f"No order could have come in time: one on {chain.dates[latest]} spoils before."
-        least = min(map(smallest_line, links))
+        least = min(link.smallest_line for link in links)
         if exceeds(least - chain.demand[stock, latest], chain.max_stock[stock]):
             return "max_stock", f"{could}, but the smallest, of {least:.10g}, does not fit under max_stock."
         # What is not sold on the day it comes takes room that night.
@@ -101,13 +99,13 @@ class _Causes:
     def _is_full(self, link: Link, day: int) -> bool:
         if (most := self.chain.problem.lanes[link.lane].max_size) is None:
             return False
-        size = self.sizes.get((link.lane, day), 0.0) + self.chain.size[link.stock] * smallest_line(link)
+        size = self.sizes.get((link.lane, day), 0.0) + self.chain.size[link.stock] * link.smallest_line
         return exceeds(size * (1 + 1e-6), most) or bool(self.chain.size[link.stock] and not most)
 
     def _is_empty(self, link: Link, day: int) -> bool:
         leaves = day - self.chain.problem.lanes[link.lane].lead_days
         spare = self.flow.closing[link.origin, leaves] - self.flow.scrapped[link.origin, leaves + 1 : day].sum()
-        return link.origin >= 0 and spare < max(smallest_line(link), TOLERANCE)
+        return link.origin >= 0 and spare < max(link.smallest_line, TOLERANCE)
 
     def _too_large(self, stock: int, day: int) -> str | None:
         """Names a minimum, if every way to the stock on that day has one that would leave excess or waste."""
@@ -118,17 +116,14 @@ class _Causes:
     def _minimum_in_the_way(self, link: Link, day: int) -> str | None:
         lane = self.chain.problem.lanes[link.lane]
         way = f"from {lane.origin!r} to {lane.destination!r}"
-        if exceeds(least := smallest_line(link), self._could_use(link.stock, day)):
+        if exceeds(least := link.smallest_line, self._could_use(link.stock, day)):
             return f"the smallest line {way}, of {least:.10g},"
-        if (
-            lane.min_value
-            and (link.lane, day) not in self.sizes
-            and exceeds(lane.min_value, self._worth(link.lane, day))
-        ):
+        is_new = (link.lane, day) not in self.sizes
+        if lane.min_value and is_new and exceeds(lane.min_value, self._worth(link.lane, day)):
             return f"the min_value {way}, of {lane.min_value:.10g},"
         if self._is_empty(link, day):
-            chances = np.flatnonzero(self.chain.reachable[link.origin, : day - lane.lead_days + 1])
-            return self._too_large(link.origin, int(chances[-1])) if len(chances) else None
+            arrivals = np.flatnonzero(self.chain.reachable[link.origin, : day - lane.lead_days + 1])
+            return self._too_large(link.origin, int(arrivals[-1])) if len(arrivals) else None
         return None
 
     def _worth(self, lane: int, day: int) -> float:
@@ -146,9 +141,9 @@ class _Causes:
         if last_day < day:
             return 0.0
         earlier = short[day] * (not self.chain.waits[stock])
-        return float(
-            short[last_day + 1] - earlier if last_day < self.chain.days else short[-1] - earlier + self.headroom[stock]
-        )
+        if last_day < self.chain.days:
+            return float(short[last_day + 1] - earlier)
+        return float(short[-1] - earlier + self.headroom[stock])
 
     @cached_property
     def _short_by(self) -> Floats:
@@ -157,15 +152,6 @@ class _Causes:
         short, lacking = np.zeros((len(self.headroom), self.chain.days + 1)), self.flow.short.sum(axis=1)[lower] > 0
         np.add.at(short[:, 1:], upper[lacking], self.flow.short[lower[lacking]])
         return np.cumsum(short, axis=1)
-
-
-def smallest_line(link: Link) -> float:
-    return min(
-        terms.pack * max(1, ceil(terms.min_quantity / terms.pack * (1 - TOLERANCE)))
-        if terms.pack
-        else terms.min_quantity
-        for terms in link.terms
-    )
 
 
 def shortage_warnings(shortages: list[Shortage]) -> list[str]:

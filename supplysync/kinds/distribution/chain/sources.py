@@ -23,7 +23,7 @@ class Sources(NamedTuple):
     rate: Floats  # with what the stock passes on to other sites
 
 
-class _Route(NamedTuple):
+class _Source(NamedTuple):
     link: Link
     first_day: int
     premium: float  # paid where the goods enter the chain; infinite if they never do
@@ -31,22 +31,22 @@ class _Route(NamedTuple):
 
 def cheapest_sources(chain: Chain, rates: Floats) -> Sources:
     """A source that can be refilled goes before one that cannot. Downstream stocks come first in the result."""
-    routes, passing, chosen = _routes(chain), rates.tolist(), []
+    by_stock, passing, chosen = _sources_of(chain), rates.tolist(), []
     for stock in np.argsort(-chain.site_ranks[chain.site], kind="stable").tolist():
-        if options := routes.get(stock):
+        if options := by_stock.get(stock):
             best = options[0] if len(options) == 1 else min(options, key=lambda r: _cost(chain, r, passing[stock]))
             chosen.append(best)
             if best.link.origin >= 0:
                 passing[best.link.origin] += passing[stock]
-    links = [route.link for route in chosen]
+    links = [source.link for source in chosen]
     stocks, lanes = ints(link.stock for link in links), ints(link.lane for link in links)
     origins = ints(link.origin for link in links)
-    return Sources(links, stocks, lanes, origins, ints(route.first_day for route in chosen), floats(passing)[stocks])
+    return Sources(links, stocks, lanes, origins, ints(source.first_day for source in chosen), floats(passing)[stocks])
 
 
-def _routes(chain: Chain) -> dict[int, list[_Route]]:
+def _sources_of(chain: Chain) -> dict[int, list[_Source]]:
     lanes, upcoming = chain.problem.lanes, next_days(chain.delivery_days)
-    routes: dict[int, list[_Route]] = defaultdict(list)
+    by_stock: dict[int, list[_Source]] = defaultdict(list)
     filled = (chain.supplies.receipts > 0) | (chain.supplies.on_hand[:, None] > 0)
     first_stock = np.where(filled.any(axis=1), filled.argmax(axis=1), chain.days).tolist()
     premiums = [inf] * len(first_stock)
@@ -56,24 +56,24 @@ def _routes(chain: Chain) -> dict[int, list[_Route]]:
             if link.origin >= 0:
                 ready, premium = first_stock[link.origin], premiums[link.origin]
             else:
-                ready, premium = min(t.lead_days for t in link.terms), min(t.premium for t in link.terms)
+                ready, premium = link.lead_days, min(t.premium for t in link.terms)
             if (day := ready + lanes[number].lead_days) < chain.days and (day := deliveries[day]) < chain.days:
-                routes[link.stock].append(_Route(link, day, premium))
+                by_stock[link.stock].append(_Source(link, day, premium))
                 first_stock[link.stock] = min(first_stock[link.stock], day)
                 premiums[link.stock] = min(premiums[link.stock], premium)
-    return routes
+    return by_stock
 
 
-def _cost(chain: Chain, route: _Route, rate: float) -> tuple[bool, float, int]:
+def _cost(chain: Chain, source: _Source, rate: float) -> tuple[bool, float, int]:
     """Roughly, over the plan: the premium, the freight, the orders, and what is lost before the first can come."""
-    link, units = route.link, rate * chain.days
-    lane, stock, runs_out = chain.problem.lanes[link.lane], link.stock, route.premium == inf
+    link, units = source.link, rate * chain.days
+    lane, stock, runs_out = chain.problem.lanes[link.lane], link.stock, source.premium == inf
     freight = lane.truck_cost * chain.size[stock] / lane.truck_capacity if lane.truck_capacity else 0
     shared = (lane.order_cost + lane.truck_cost) / len(chain.links[link.lane])
     per_order = shared + lane.line_cost + min(terms.line_cost for terms in link.terms)
-    lost = max(0, rate * route.first_day - chain.on_hand[stock] - chain.receipts[stock, : route.first_day].sum())
-    cost = (freight + (0 if runs_out else route.premium)) * units + per_order * chain.days / _USUAL_CYCLE
-    return runs_out, cost + lost * chain.shortage_penalty[stock], route.first_day
+    lost = max(0, rate * source.first_day - chain.on_hand[stock] - chain.receipts[stock, : source.first_day].sum())
+    cost = (freight + (0 if runs_out else source.premium)) * units + per_order * chain.days / _USUAL_CYCLE
+    return runs_out, cost + lost * chain.shortage_penalty[stock], source.first_day
 
 
 def lane_cycles(chain: Chain, sources: Sources) -> Floats:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
+from supplysync.kinds.distribution.chain.dated_stocks import DatedStocks
 from supplysync.kinds.distribution.chain.expiry import NOISE
-from supplysync.kinds.distribution.chain.shelves import DatedStocks
 
 
 class Flow(NamedTuple):

@@ -6,11 +6,12 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, floats, ints
 from supplysync.kinds.distribution.chain import Chain, Link, Terms
+from supplysync.kinds.distribution.chain.dated_stocks import Transfer
 from supplysync.kinds.distribution.chain.leftovers import keepable
-from supplysync.kinds.distribution.chain.shelves import Transfer
 from supplysync.kinds.distribution.chain.shortages import find_shortages, shortage_warnings
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.details import LineDetail, OrderDetail
+from supplysync.kinds.distribution.evaluate.stock_costs import charge_stocks
 from supplysync.kinds.distribution.evaluate.summary import summarise
 from supplysync.kinds.distribution.inputs import SupplyLane
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
@@ -32,8 +33,7 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
     flow = chain.follow(book.arriving, book.leaving, book.transfers)
     _check_stocks(pricing, chain, flow, book.arriving)
     may_keep = keepable(chain)
-    _charge_stocks(book.ledger, chain, flow)
-    _charge_excess(book.ledger, chain, flow.closing[:, -1], may_keep)
+    charge_stocks(book.ledger, chain, flow, may_keep)
     pricing.ledger = book.ledger
     if not detailed:
         return pricing
@@ -182,8 +182,7 @@ class _OrderBook:
 
 def _misfit(link: Link, item: str, quantity: float, leaves: int) -> tuple[str, str]:
     if not (timely := [terms for terms in link.terms if leaves >= terms.lead_days]):
-        days = min(terms.lead_days for terms in link.terms)
-        return "lead_time", f"{item!r} needs {days} days from ordering to leaving, and only {leaves} are left"
+        return "lead_time", f"{item!r} needs {link.lead_days} days from ordering to leaving, and only {leaves} are left"
     if not (large := [terms for terms in timely if not exceeds(terms.min_quantity, quantity)]):
         least = min(terms.min_quantity for terms in timely)
         return "min_quantity", f"{quantity:.10g} of {item!r} is below min_quantity {least:.10g}"
@@ -209,28 +208,3 @@ def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -
         site = chain.problem.sites[number]
         where = f"{site.id!r} closes {chain.dates[day]} with stock of size {volumes[number, day]:.10g}"
         pricing.violate("storage_capacity", "/orders", f"{where}, above storage_capacity {site.storage_capacity:.10g}")
-
-
-def _charge_stocks(ledger: Ledger, chain: Chain, flow: Flow) -> None:
-    missing = chain.min_stock_by_day - flow.closing
-    for name, rate, units in (
-        ("holding", chain.holding, flow.closing),
-        ("below_min", chain.min_stock_penalty, np.where(missing > TOLERANCE * chain.min_stock_by_day, missing, 0)),
-        ("late", chain.late_penalty, flow.waiting),
-        ("shortage", chain.shortage_penalty, flow.lost),
-        ("waste", chain.value, flow.scrapped),
-    ):
-        _charge_sites(ledger, chain, name, rate * units.sum(axis=1))
-
-
-def _charge_excess(ledger: Ledger, chain: Chain, left: Floats, may_keep: Floats) -> None:
-    costs = chain.value * np.where(left - may_keep > TOLERANCE * may_keep, left - may_keep, 0)
-    if costs.any():
-        ledger.costs["excess"] = 0.0
-        _charge_sites(ledger, chain, "excess", costs)
-
-
-def _charge_sites(ledger: Ledger, chain: Chain, name: str, by_stock: Floats) -> None:
-    costs = np.bincount(chain.site, by_stock, len(chain.site_numbers))
-    for site, cost in zip(chain.site_numbers, costs.tolist(), strict=True):
-        ledger.charge(name, cost, ("site", site))

@@ -9,7 +9,6 @@ from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.demand import steady
 from supplysync.kinds.distribution.chain.stock_flow import Flow
-from supplysync.kinds.distribution.chain.unavoidable import unavoidable_cost
 from supplysync.kinds.distribution.details import (
     DistributionDetails,
     ForecastDetail,
@@ -20,6 +19,7 @@ from supplysync.kinds.distribution.details import (
 )
 from supplysync.kinds.distribution.evaluate.free_lanes import free_lane_warnings
 from supplysync.kinds.distribution.evaluate.service import Service, expected_service
+from supplysync.kinds.distribution.evaluate.stock_costs import unavoidable_cost
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import day_number
 from supplysync.model.details import party_costs

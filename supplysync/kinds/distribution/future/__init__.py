@@ -1,6 +1,7 @@
 """Derives the one future that a problem is planned for: its horizon, its forecasts and its safety stocks."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -46,15 +47,12 @@ def derive_future(
         chain = Chain(problem, days, [])
     stocks, model = series.stocks, means.model
     mean = means.by_day(max(days, int(np.add(*spans_of(chain, timing, stocks, days)).max())))
-    outlook = ExpectedDemand(
-        stocks, mean, means.total(0, np.full(len(stocks), _YEAR)), series.has_sales, means.last_day
-    )
-    policy = Planner(chain, timing, model, outlook, days).policy()
+    year = means.total(0, np.full(len(stocks), _YEAR))
+    expected = ExpectedDemand(stocks, mean, year, series.has_sales, means.last_day)
+    policy = Planner(chain, timing, model, expected, days).policy()
     later = np.clip(chain.shelf_life[stocks] - 1, 1, _YEAR)
     rows = forecast_rows(series, model, mean[:, :days], means.total(days, later) / later, policy)
-    unknown = [
-        name for name, flag in zip(series.event_names, model.effects.unlearned(chain.start, days), strict=True) if flag
-    ]
+    unknown = list(compress(series.event_names, model.effects.unlearned(chain.start, days)))
     found = {"forecasts": _with_kept(rows, kept), "history": past_sales(series), "unlearned_events": unknown}
     return horizon, KeptForecasts.model_validate({"basis": basis, **found})
 

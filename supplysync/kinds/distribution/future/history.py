@@ -93,9 +93,8 @@ class Series:
         empty = np.zeros(len(self.keys), bool)
         empty[: len(self.stocks)] = [self.problem.stocks[number].on_hand <= 0 for number in self.stocks.tolist()]
         sites, groups = (site for site, _ in self.keys), [self._group(item) for _, item in self.keys]
-        return inputs.Catalog(
-            _numbered(items), _numbered(sites), _numbered(groups), np.array([*map(bool, groups)]), empty
-        )
+        has_group = np.array([*map(bool, groups)])
+        return inputs.Catalog(_numbered(items), _numbered(sites), _numbered(groups), has_group, empty)
 
     def facts(self) -> inputs.Facts:
         problem, members = self.problem, defaultdict(list)

@@ -11,7 +11,7 @@ from supplysync.kinds.distribution.future.lead_times import Timing, first_supply
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.inputs.limits import most_days
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
-from supplysync.model.dates import date_of, day_number
+from supplysync.model.dates import date_of
 
 LONGEST_CYCLE = 90
 STOPS_AT = "A problem of this size stops at"
@@ -45,15 +45,12 @@ def needs_more_days(problem: DistributionInputs, first: Floats | int) -> np.ndar
 def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | None]:
     """The days, and why they are not the problem's own. `rates` are the stocks' by rate or forecast."""
     problem, first = chain.problem, first_supply(chain)
-    asked, wanted, last_booked = problem.days or 0, rates > 0, 0
-    for row in problem.demands:
-        if row.quantity and (stock := chain.stock_numbers.get((row.site, row.item))) is not None:
-            day = max(day_number(row.date) - chain.start, 0)
-            wanted[stock], last_booked = wanted[stock] or day >= asked, max(last_booked, day)
+    asked, wanted, (stocks, booked_on, quantities) = problem.days or 0, rates > 0, chain.cells(problem.demands)
+    booked = (stocks >= 0) & (quantities > 0)
+    wanted[stocks[booked & (booked_on >= asked)]], last_booked = True, int(booked_on.max(initial=0, where=booked))
     cycles = np.minimum(timing.economic_cycle, LONGEST_CYCLE) * (1 if asked else 2)
-    spans = np.where(
-        wanted & np.isfinite(first) & needs_more_days(problem, first), first + problem.review_days + cycles, 0
-    )
+    too_late = wanted & np.isfinite(first) & needs_more_days(problem, first)
+    spans = np.where(too_late, first + problem.review_days + cycles, 0)
     days, stock = ceil(spans.max() - 1e-9), int(spans.argmax())
     if asked and days <= asked:
         return asked, None

@@ -6,7 +6,6 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats, ints
 from supplysync.kinds.distribution.chain import Chain, next_days
-from supplysync.kinds.distribution.chain.shortages import smallest_line
 from supplysync.kinds.distribution.chain.sources import Sources, cheapest_sources, lane_cycles
 
 _ALIKE = 0.15  # the correlation that is assumed between the misses of one item's forecasts at two sites
@@ -33,8 +32,8 @@ def timing_of(chain: Chain, rates: Floats) -> Timing:
     lead, variance, cycle, lot = ([0.0] * count for _ in range(4))
     for link in reversed(sources.links):
         stock, origin, lane = link.stock, link.origin, lanes[link.lane]
-        lead[stock], variance[stock] = lane.lead_days + min(t.lead_days for t in link.terms), lane.lead_days_spread**2
-        cycle[stock], lot[stock] = cycles[link.lane], smallest_line(link)
+        lead[stock], variance[stock] = lane.lead_days + link.lead_days, lane.lead_days_spread**2
+        cycle[stock], lot[stock] = cycles[link.lane], link.smallest_line
         # A site with no safety stock for others holds only what was planned, so it must order before it sends more.
         if origin >= 0 and cycle[origin] and not is_kept[origin]:
             lead[stock] += shared[origin] * (lead[origin] + max(0, cycle[origin] - cycle[stock]) / 2)
@@ -75,7 +74,7 @@ def first_supply(chain: Chain) -> Floats:
     for number in chain.lanes_upstream_first:
         links, stocks = chain.links[number].values(), ints(link.stock for link in chain.links[number].values())
         if lanes[number].origin in chain.offers:
-            ready = floats(min(terms.lead_days for terms in link.terms) for link in links)
+            ready = floats(link.lead_days for link in links)
         else:
             ready = first[ints(link.origin for link in links)]
         arrives = deliveries[number, np.minimum(ready + lanes[number].lead_days, chain.days).astype(np.int64)]

@@ -58,11 +58,11 @@ def spans_of(chain: Chain, timing: Timing, stocks: Ints, days: int) -> tuple[Int
 class Planner:
     """Arrays are by stock that is forecast, which is also the number of its series in the model."""
 
-    def __init__(self, chain: Chain, timing: Timing, model: Model, outlook: ExpectedDemand, days: int) -> None:
-        self.chain, self.model, self.outlook, self.days = chain, model, outlook, days
-        self.timing, stocks = Timing._make(column[outlook.stocks] for column in timing), outlook.stocks
+    def __init__(self, chain: Chain, timing: Timing, model: Model, expected: ExpectedDemand, days: int) -> None:
+        self.chain, self.model, self.expected, self.days = chain, model, expected, days
+        self.timing, stocks = Timing._make(column[expected.stocks] for column in timing), expected.stocks
         self.lead, self.cycle = spans_of(chain, timing, stocks, days)
-        self.rows, self.sums = np.arange(len(stocks)), np.pad(np.cumsum(outlook.mean, axis=1), ((0, 0), (1, 0)))
+        self.rows, self.sums = np.arange(len(stocks)), np.pad(np.cumsum(expected.mean, axis=1), ((0, 0), (1, 0)))
         problem, records = chain.problem, [chain.problem.stocks[number] for number in stocks.tolist()]
         self.given = np.array([stock.min_stock for stock in records], float)
         self.own_level = np.array([stock.service_level for stock in records], float)
@@ -70,12 +70,8 @@ class Planner:
         self.whole, self.waits, self.life = model.whole[self.rows], chain.waits[stocks], chain.shelf_life[stocks]
         self.value, self.penalty = chain.value[stocks], chain.shortage_penalty[stocks]
         level = self.service_level if problem.safety != "least_cost" else 1
-        self.free = (
-            outlook.uncertain
-            & (self.timing.lane >= 0)
-            & np.isnan(self.given)
-            & (np.where(np.isnan(self.own_level), level, self.own_level) > 0)
-        )
+        wants_safety = np.where(np.isnan(self.own_level), level, self.own_level) > 0
+        self.free = expected.uncertain & (self.timing.lane >= 0) & np.isnan(self.given) & wants_safety
         """Whether its safety stock is to be chosen."""
         # Both are set by the demand of the first cycle, and then hold for later ones.
         self._gain: float | None = None
@@ -85,7 +81,7 @@ class Planner:
         """With `late`, an order may come later or sooner than planned."""
         known = np.minimum(days, self.sums.shape[1] - 1 - start)
         mean = (self.sums[rows, start + known] - self.sums[rows, start]) * ratio(days, known)
-        variance = self.model.spread.variance(rows, mean, days) * self.outlook.uncertain[rows]
+        variance = self.model.spread.variance(rows, mean, days) * self.expected.uncertain[rows]
         variance += late * self.timing.lead_variance[rows] * ratio(mean, days) ** 2
         return Demand(mean, variance, self.whole[rows])
 
@@ -98,14 +94,10 @@ class Planner:
         own = self._demand(rows, start + lead, self.cycle[rows]).variance
         variance = kept**2 * total.variance + (1 - kept**2) * own
         first = first._replace(mean=first.mean - less, variance=first.variance - calmer)
-        total, lasting = (
-            total._replace(mean=total.mean - less, variance=variance),
-            lasting._replace(mean=lasting.mean - less),
-        )
-        lot, often = (
-            np.maximum(self.timing.lot[rows], self.whole[rows]),
-            np.maximum(self.timing.economic_cycle, self.timing.gap),
-        )
+        total = total._replace(mean=total.mean - less, variance=variance)
+        lasting = lasting._replace(mean=lasting.mean - less)
+        lot = np.maximum(self.timing.lot[rows], self.whole[rows])
+        often = np.maximum(self.timing.economic_cycle, self.timing.gap)
         return Cycle(first, total, lasting, lot, self.waits[rows], np.maximum(self.cycle[rows] / often[rows], 1))
 
     def _lead_share(self, rows: Ints, lead: Floats, cycle: Floats) -> Floats:
@@ -114,7 +106,7 @@ class Planner:
 
     def _highest(self, rows: Ints, cycle: Cycle) -> Floats:
         """No level is out of proportion to what the stock has sold, will sell, or can keep."""
-        year, mean, stocks = self.outlook.year[rows], cycle.total.mean, self.outlook.stocks[rows]
+        year, mean, stocks = self.expected.year[rows], cycle.total.mean, self.expected.stocks[rows]
         keeps = ratio(mean, self.lead[rows] + self.cycle[rows]) * np.minimum(self.life[rows] - 1, _YEAR)
         most = np.minimum(np.minimum(self.model.proven[rows], np.maximum(year, mean)), keeps)
         high = cycle.rounded(mean + most)
@@ -127,7 +119,7 @@ class Planner:
         safety, mean, free = self.chain.problem.safety, cycle.total.mean, self.free[rows]
         high = np.where(free, self._highest(rows, cycle), mean + np.nan_to_num(self.given[rows]))
         # What is not expected to sell a single piece in a year is not worth stocking.
-        high[free & cycle.total.whole & (self.outlook.year[rows] < 0.5)] = 0
+        high[free & cycle.total.whole & (self.expected.year[rows] < 0.5)] = 0
         shares = self.own_level[rows]
         weighed = free & (safety != "each") & ((self.value[rows] > 0) | (safety == "least_cost"))
         shares = np.where(np.isnan(shares) & ~weighed, self.service_level, shares)
@@ -152,7 +144,7 @@ class Planner:
         return np.asarray(miss < self._miss)
 
     def _weigh(self, rows: Ints, cycle: Cycle, low: Floats, high: Floats) -> Floats:
-        days, value, stocks = self.cycle[rows], self.value[rows], self.outlook.stocks[rows]
+        days, value, stocks = self.cycle[rows], self.value[rows], self.expected.stocks[rows]
         # Where holding is free, less stock is still better.
         holding = self.chain.holding[stocks].clip(1e-6 * value) * days.astype(float)
         waste = value * np.minimum(days / self.life[rows], 1) * (self.life[rows] <= 10 * _YEAR)
@@ -161,20 +153,19 @@ class Planner:
             waiting = np.minimum(self.chain.late_penalty[stocks] * (days + 1) / 2, self.penalty[rows])
             return choices.best(np.where(cycle.waits, waiting, self.penalty[rows]))[0]
         if self._gain is None:
-            weight = value / days * (self.timing.lane[rows] >= 0) * self.outlook.uncertain[rows]
+            weight = value / days * (self.timing.lane[rows] >= 0) * self.expected.uncertain[rows]
             self._gain = choices.gain_for_share(value, weight, self.service_level * float(weight @ cycle.wanted))
         return choices.best(self._gain * value)[0]
 
     def policy(self) -> Policy:
         rows, day = self.rows, np.arange(self.days)
         first = self._cycle(rows, 0 * rows)
-        level, mean = self._levels(rows, first), self.outlook.mean[:, : self.days]
+        level, mean = self._levels(rows, first), self.expected.mean[:, : self.days]
         starts = np.maximum(day + 1 - (self.lead + self.cycle)[:, None], 0)
         marks = (starts + days[:, None] for days in (0 * rows, self.lead, self.lead + self.cycle))
         ordered, arrives, ends = (np.take_along_axis(self.sums, mark, axis=1) for mark in marks)
-        windows = (
-            ends - arrives + (arrives - ordered) * self._lead_share(rows[:, None], arrives - ordered, ends - arrives)
-        )
+        in_lead, in_cycle = arrives - ordered, ends - arrives
+        windows = in_cycle + in_lead * self._lead_share(rows[:, None], in_lead, in_cycle)
         usual = _parts(level, first)
         safety, share = (np.repeat(column[:, None], self.days, axis=1) for column in usual)
         # Where demand moves, both follow it to what they would be at its lowest and at its highest.
@@ -184,17 +175,16 @@ class Planner:
             moving = np.flatnonzero(self.free & (np.maximum(far, near) > _STEADY * np.minimum(far, near)))
             cycle = self._cycle(moving, starts[moving, at[moving]])
             along = np.clip((windows[moving] - near[moving, None]) / (far - near)[moving, None], 0, 1)
-            for table, here, there in zip(
-                (safety, share), usual, _parts(self._levels(moving, cycle), cycle), strict=True
-            ):
+            extreme = _parts(self._levels(moving, cycle), cycle)
+            for table, here, there in zip((safety, share), usual, extreme, strict=True):
                 table[moving] += along * (there - here[moving])[:, None]
         planned = mean * np.where(self.free[:, None], share, 1)
-        ending = np.flatnonzero(self.outlook.last_day < self.sums.shape[1] - 1)
+        ending = np.flatnonzero(self.expected.last_day < self.sums.shape[1] - 1)
         safety[ending] = np.minimum(safety[ending], self.sums[ending, -1:] - self.sums[ending, 1 : self.days + 1])
         short_before = self._first_order(first, level, planned, safety)
         self._stiffen(planned, safety)
         safety[self.life == 1] = usual[0][self.life == 1] = 0  # nothing lasts the night
-        most = self.chain.max_stock[self.outlook.stocks]
+        most = self.chain.max_stock[self.expected.stocks]
         safety, usual = np.minimum(safety, most[:, None]), (np.minimum(usual[0], most), usual[1])
         return Policy(planned, safety, usual[0], self.lead, self.cycle, first, level, short_before)
 
@@ -204,7 +194,7 @@ class Planner:
         One future overstates what is sold from a low stock meanwhile, since a day above the mean sells only what is
         there. So the first order would be too large.
         """
-        stocks, day = self.outlook.stocks, np.arange(self.days)
+        stocks, day = self.expected.stocks, np.arange(self.days)
         arrival = np.minimum(self.timing.first_day, self.days)
         before = day < arrival[:, None]
         receipts = self.chain.receipts[stocks, : self.days] * before
@@ -240,7 +230,7 @@ class Planner:
         chain = self.chain
         drawn = {(row.site, row.item) for row in chain.problem.demands}
         sending = {lane.origin for lane in chain.problem.lanes}
-        records = (chain.problem.stocks[number] for number in self.outlook.stocks.tolist())
+        records = (chain.problem.stocks[number] for number in self.expected.stocks.tolist())
         plain = [s.site not in sending and (s.site, s.item) not in drawn and not s.shelf_life for s in records]
         return np.array(plain, bool)
 
@@ -249,13 +239,9 @@ class Planner:
 
         So there each day's also holds what sells until the next delivery day, which makes a dip cost on every day.
         """
-        stocks = self.outlook.stocks
-        rows = np.flatnonzero(
-            self.free & (self.chain.min_stock_penalty[stocks] < self.chain.holding[stocks] * self.cycle)
-        )
-        until = (
-            np.minimum(next_days(self.chain.delivery_days)[self.timing.lane[rows], 1 : self.days + 1], self.days) - 1
-        )
+        chain, stocks = self.chain, self.expected.stocks
+        rows = np.flatnonzero(self.free & (chain.min_stock_penalty[stocks] < chain.holding[stocks] * self.cycle))
+        until = np.minimum(next_days(chain.delivery_days)[self.timing.lane[rows], 1 : self.days + 1], self.days) - 1
         sold = np.cumsum(planned[rows], axis=1)
         stiff = np.take_along_axis(safety[rows] + sold, until, axis=1) - sold
         safety[rows] = np.where(np.arange(self.days) >= self.timing.first_day[rows, None], stiff, safety[rows])

@@ -2,7 +2,7 @@
 
 An option is a line on certain terms on a certain day. The plain program lets a stock withhold units from demand and
 scrap them early, which no plan can. So it is a relaxation: its bound holds, and its plan must be priced again. `exact`
-forbids both, at the price of more binaries. `program_lots` has the rows for dated stocks.
+forbids both, at the price of more binaries. `lots` has the rows for dated stocks.
 """
 
 from math import inf
@@ -29,15 +29,12 @@ class OrderProgram:
     ) -> None:
         """By link and day, a line is `allowed`, or `fixed` to be there. Costs are multiplied by `scale`."""
         self.network, self.scale, self.program = network, scale, Program()
-        links, days = network.links, network.demand.shape[1]
-        owner = np.repeat(np.arange(len(links)), links["end_terms"] - links["first_terms"])
+        links, days, owner = network.links, network.demand.shape[1], network.terms["link"]
         possible = (np.arange(days) >= network.terms["first_day"][:, None]) & (allowed & network.usable)[owner]
         number, self.day = np.nonzero(possible & (largest[owner] * (1 + 1e-9) >= network.terms["least"][:, None]))
         self.link, self.terms = owner[number], network.terms[number]
-        self.stock, self.largest = (
-            links["stock"][self.link],
-            np.maximum(largest[self.link, self.day], self.terms["least"]),
-        )
+        self.stock = links["stock"][self.link]
+        self.largest = np.maximum(largest[self.link, self.day], self.terms["least"])
         fixed = np.zeros(allowed.shape, bool) if fixed is None else fixed
         self._add_lines(fixed)
         self._add_orders()
@@ -143,18 +140,15 @@ class OrderProgram:
         program.add_entries(balance[self.stock, self.day], self.amount, -self.unit)
         links = network.links[self.link]
         moved = links["origin"] >= 0
-        program.add_entries(
-            balance[links["origin"], self.day - links["lead"]][moved], self.amount[moved], self.unit[moved]
-        )
+        left = balance[links["origin"], self.day - links["lead"]]
+        program.add_entries(left[moved], self.amount[moved], self.unit[moved])
         waits = network.stocks["waits"]
         program.add_entries(balance[waits, 1:], self.short[waits, :-1], 1)
         self._at_most(self.short[waits, 1:].ravel(), -1, self.short[waits, :-1].ravel(), demand[waits, 1:].ravel())
         safe = program.add_rows(demand.size, network.min_stock.ravel()).reshape(demand.shape)
         program.add_entries(safe, self.closing, 1)
         program.add_entries(safe, self.below, 1)
-        rooms = program.add_rows(network.most_room.size, upper=network.most_room.ravel()).reshape(
-            network.most_room.shape
-        )
+        rooms = program.add_rows(network.most_room.size, upper=network.most_room.ravel()).reshape(-1, len(days))
         program.add_entries(rooms[network.stocks["site"]], self.closing, stocks["size"])
         self._keep_fresh(1, np.zeros(demand.shape))
 
@@ -181,9 +175,7 @@ class OrderProgram:
         line come on day v, the days t to v-1 alone give this.
         """
         program, network, (count, days) = self.program, self.network, self.network.demand.shape
-        sold, received = (
-            np.column_stack([np.zeros(count), np.cumsum(x, axis=1)]) for x in (network.demand, network.receipts)
-        )
+        sold, received = (np.pad(np.cumsum(x, axis=1), ((0, 0), (1, 0))) for x in (network.demand, network.receipts))
         has_line = np.zeros((count, days), bool)
         has_line[self.stock, self.day] = True
         has_line[:, 0] = True
@@ -191,7 +183,7 @@ class OrderProgram:
         sure[self.stock[is_fixed], self.day[is_fixed] + 1] = unsure[self.stock[~is_fixed], self.day[~is_fixed] + 1] = 1
         sure, unsure = np.cumsum(sure, axis=1), np.cumsum(unsure, axis=1)
         for length in range(1, min(days, _LONGEST_COVER) + 1):
-            # Only just before the next chance does such a row bind.
+            # Only just before the next possible delivery does such a row bind.
             starts = has_line[:, : days - length + 1] & np.column_stack([has_line[:, length:], np.ones(count, bool)])
             starts &= (sure[:, length:] == sure[:, :-length]) & (unsure[:, length:] > unsure[:, :-length])
             stock, first = np.nonzero(starts & (sold[:, length:] > sold[:, :-length]))

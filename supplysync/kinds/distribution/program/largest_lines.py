@@ -41,10 +41,8 @@ def largest_lines(network: Network) -> Floats:
     np.maximum.at(moved_pack, item[~bought], pack[~bought])
     step = np.maximum(pack, moved_pack[item])
     for link in np.flatnonzero(bought & own["is_hub"] & (moved_pack[item] > 0)).tolist():
-        step[link] = max(
-            _common_step(each, moved_pack[item[link]])
-            for each in terms["pack"][starts[link] : links["end_terms"][link]]
-        )
+        packs = terms["pack"][starts[link] : links["end_terms"][link]]
+        step[link] = max(_common_step(each, moved_pack[item[link]]) for each in packs)
     transfers = network.usable.sum(axis=1) * ~bought
     needed = np.bincount(stocks["item"], (network.demand + network.min_stock).sum(axis=1), items)
     held_up = np.bincount(item, transfers * minimum, items)

@@ -44,7 +44,7 @@ def _useful_lines(network: Network) -> Floats:
     return np.where(clears, inf, np.maximum(useful + pack, least) * (useful > 0))
 
 
-class Keeper(Protocol):
+class Incumbent(Protocol):
     best: Floats
     cost: float
 
@@ -52,12 +52,11 @@ class Keeper(Protocol):
         """Prices a plan, and keeps it if it is the best."""
 
 
-class Programming:
-    def __init__(self, network: Network, keeper: Keeper) -> None:
-        self.network, self._keeper, self._next_day = network, keeper, 0
-        small = (
-            network.demand.size <= _WINDOWS_UP_TO and LotFlows(network, *np.nonzero(network.usable)).size <= _MOST_LOTS
-        )
+class MipSearch:
+    def __init__(self, network: Network, incumbent: Incumbent) -> None:
+        self.network, self._incumbent, self._next_day = network, incumbent, 0
+        small = network.demand.size <= _WINDOWS_UP_TO
+        small = small and LotFlows(network, *np.nonzero(network.usable)).size <= _MOST_LOTS
         # Plans are chosen by what dead stock costs a buyer, but bounds must hold for what the rules charge.
         self._frugal = network._replace(stocks=network.stocks.copy())
         self._frugal.stocks["waste"] = network.stocks["write_off"]
@@ -71,12 +70,11 @@ class Programming:
     def _is_well_scaled(self) -> bool:
         network, stocks = self.network, self.network.stocks
         tables = self._largest[network.usable], network.demand, network.receipts, network.min_stock
-        amounts = np.concatenate(
-            [*map(np.ravel, tables), stocks["on_hand"], network.terms["least"], network.supplies["quantity"]]
-        )
+        columns = stocks["on_hand"], network.terms["least"], network.supplies["quantity"]
+        amounts = np.concatenate([*tables, *columns], axis=None)
         smallest = amounts.min(initial=1, where=amounts > 0)
         rates = np.concatenate([stocks[name] for name in ("holding", "below", "lost", "waste")])
-        dearest = rates.max() * smallest / self._keeper.cost
+        dearest = rates.max() * smallest / self._incumbent.cost
         return bool(smallest >= _SMALLEST and amounts.max() <= _WIDEST_RANGE * smallest and dearest <= _DEAREST)
 
     def prove(self, budget: Budget) -> float:
@@ -85,7 +83,7 @@ class Programming:
         for exact in (False, True):
             answer = self._solve(self.network, self._largest, budget, exact)
             bound = max(bound, answer.bound)
-            if not answer.complete or max(bound, 0) >= self._keeper.cost * (1 - OPTIMAL_GAP):
+            if not answer.complete or max(bound, 0) >= self._incumbent.cost * (1 - OPTIMAL_GAP):
                 return bound
         # The cheapest plan may buy what nobody needs to reach a minimum. It bounds all plans, but is not offered.
         if (self._useful < self._largest)[self.network.usable].any() or self._undervalued.any():
@@ -93,17 +91,12 @@ class Programming:
         return bound
 
     def _solve(self, network: Network, largest: Floats, budget: Budget, exact: bool) -> Answer:
-        scale = SCALE / self._keeper.cost
+        scale = SCALE / self._incumbent.cost
         model = OrderProgram(network, largest, scale, largest > 0, exact=exact)
-        start = model.start_of(self._keeper.best)
+        start = model.start_of(self._incumbent.best)
         checks = _CHECKS_A_PROOF / max(1, self.network.usable.sum() / _FULL_CHECKS_UP_TO) ** 2
-        answer = model.program.solve(
-            budget,
-            checks=checks if self.can_prove else _CHECKS_A_BOUND,
-            start=start,
-            mip_rel_gap=OPTIMAL_GAP / 2,
-            **_SETTINGS,
-        )
+        checks = checks if self.can_prove else _CHECKS_A_BOUND
+        answer = model.program.solve(budget, checks=checks, start=start, mip_rel_gap=OPTIMAL_GAP / 2, **_SETTINGS)
         self._consider(model, answer)
         # Ordering nothing is always a solution, so a program without one has failed.
         return Answer(answer.bound / scale, answer.complete) if answer.bound < inf else Answer(-inf, complete=False)
@@ -114,17 +107,17 @@ class Programming:
             wasteful = (
                 model.network is self.network and (model.dead_units(answer.values)[self._undervalued] > 1e-6).any()
             )
-            if not wasteful and (quantities <= np.maximum(self._useful, self._keeper.best) * (1 + 1e-6)).all():
-                self._keeper.consider(quantities)
+            if not wasteful and (quantities <= np.maximum(self._useful, self._incumbent.best) * (1 + 1e-6)).all():
+                self._incumbent.consider(quantities)
 
     def round_off(self, line_shares: Floats, budget: Budget) -> None:
         """The best quantities on the lines that the bound used most."""
         lines = (line_shares > 0.3) & self._sensible
-        self._try(OrderProgram(self._frugal, self._useful, SCALE / self._keeper.cost, lines, lines), None, budget)
+        self._try(OrderProgram(self._frugal, self._useful, SCALE / self._incumbent.cost, lines, lines), None, budget)
 
     def improve(self, line_shares: Floats, budget: Budget, random: np.random.Generator) -> None:
         """Frees the likely lines of the next few days. Other lines stay, but their amounts may change."""
-        plan, size, days = self._keeper.best, random.integers(*_LINES_IN_A_WINDOW), np.arange(line_shares.shape[1])
+        plan, size, days = self._incumbent.best, random.integers(*_LINES_IN_A_WINDOW), np.arange(line_shares.shape[1])
         likely = (line_shares > random.choice([0.02, 0.1])) | (plan > 0) | (random.random(plan.shape) < 0.05)
         # Where a day has many lines, only some of the items take part.
         likely &= self._sensible & (random.random((len(plan), 1)) * likely.sum(axis=0).mean() < size)
@@ -135,7 +128,7 @@ class Programming:
         packed = self.network.terms["pack"][self.network.links["first_terms"]] > 0
         frozen = plan * packed[:, None] * ((days < first - _PACKS_MOVE_WITHIN) | (days >= end + _PACKS_MOVE_WITHIN))
         largest = np.where(frozen > 0, frozen, np.maximum(self._useful, plan))
-        model = OrderProgram(self._frugal, largest, SCALE / self._keeper.cost, free | (plan > 0), (plan > 0) & ~free)
+        model = OrderProgram(self._frugal, largest, SCALE / self._incumbent.cost, free | (plan > 0), (plan > 0) & ~free)
         model.keep_at_least(frozen)
         self._try(model, model.start_of(plan), budget)
 

@@ -1,7 +1,7 @@
 """Simulated annealing over the lanes' delivery days.
 
 A step opens, shuts or moves some of a lane's orders and plans its stocks again, or plans some stocks in another way. It
-is kept only if it breaks no rule. So between steps the book is feasible, no limit is eased and no order has a wish.
+is kept only if it breaks no rule. So between steps the book is feasible, no limit is softened and no order has a wish.
 """
 
 from math import inf
@@ -12,18 +12,18 @@ from supplysync.jit.groups import members
 from supplysync.jit.streams import Stream, below, tolerated, uniform
 from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.search.book import OPEN, SHUT, Book, forget, note, restock, undo, write
-from supplysync.kinds.distribution.search.lots import MOST_LABELS
-from supplysync.kinds.distribution.search.replan import Desk, replan
-from supplysync.kinds.distribution.search.shared_limits import Index, ease, first_force, press, shuffle
+from supplysync.kinds.distribution.search.lot_sizing import MOST_LABELS
+from supplysync.kinds.distribution.search.replan import Workspace, replan
+from supplysync.kinds.distribution.search.shared_limits import Index, first_penalty, shuffle, soften, tighten
 
 # How often each sort of step is taken, and each change of days within the first sort.
 _DAYS, _STOCKS = 0.6, 0.2  # the rest plan one item everywhere
 _SHIFT, _DROP, _ADD, _RESPACE = 0.35, 0.12, 0.12, 0.26  # the rest follow the bound's hint
 # On a lane whose orders cost nothing but have a max_size, nine steps in ten refill, and more if it has many items: the
-# other steps press so many stocks a step on average.
-_PRESSED = 2
+# other steps tighten so many stocks a step on average.
+_TIGHTENED = 2
 _THOROUGH_STOCKS = 300  # in larger problems, thorough steps become rarer as they become dearer
-_FEW_CHANCES = 9  # of a site to get an order: with no more, even a first plan can afford all labels
+_FEW_DELIVERIES = 9  # that a site could get: with no more, even a first plan can afford all labels
 _GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
 
@@ -37,27 +37,29 @@ def load(network: Network, book: Book, quantities: Floats) -> None:
 
 @kernel
 def anneal(
-    network: Network, book: Book, desk: Desk, index: Index, lanes: Ints, steps: int, heat: float, best: Floats
+    network: Network,
+    book: Book,
+    work: Workspace,
+    index: Index,
+    lanes: Ints,
+    steps: int,
+    temperature: float,
+    best: Floats,
 ) -> None:
     """`lanes` are drawn from at random. The best plan is copied into `best`."""
-    tally, stream = book.tally[0], desk.stream
+    totals, stream = book.totals[0], work.stream
     for _ in range(steps):
-        before, lane, draw = tally.cost, lanes[below(stream, len(lanes))], uniform(stream)
-        _plain(desk)
+        before, lane, draw = totals.cost, lanes[below(stream, len(lanes))], uniform(stream)
+        _plain(work)
         site, links = network.lanes[lane].site, members(index.links_of_lane, lane)
-        costless = network.lanes[lane].order_cost + network.lanes[lane].truck_cost + network.lanes[lane].min_value == 0
+        costless, capped = network.lanes[lane].costless, network.lanes[lane].max_size < inf
         link = network.links[links[below(stream, len(links))]]
         if draw >= _DAYS + _STOCKS and (link.origin >= 0 or network.stocks[link.stock].is_hub):
-            desk.style[1].wide = uniform(stream) < 0.1
-            _plan_below(
-                network, book, desk, index, link.origin if link.origin >= 0 else link.stock, uniform(stream) < 0.7
-            )
-        elif (
-            costless
-            and network.lanes[lane].max_size < inf
-            and uniform(stream) * len(links) > min(_PRESSED, len(links) / 10)
-        ):
-            _refill(network, book, desk, index, lane)
+            work.style[1].wide = uniform(stream) < 0.1
+            hub = link.origin if link.origin >= 0 else link.stock
+            _plan_below(network, book, work, index, hub, uniform(stream) < 0.7)
+        elif costless and capped and uniform(stream) * len(links) > min(_TIGHTENED, len(links) / 10):
+            _refill(network, book, work, index, lane)
         else:
             if draw < _DAYS and not costless:
                 first, end = _wish_days(network, book, index, lane, stream)
@@ -66,78 +68,86 @@ def anneal(
                 first, end, count = 0, book.orders.shape[1], min(len(links), 1 + below(stream, 3))
                 for slot in range(count):
                     index.queue[slot] = network.links[links[below(stream, len(links))]].stock
-                desk.style[0].noise, desk.style[0].wide = uniform(stream), uniform(stream) < 0.3
-                desk.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
-            guided = first < end and uniform(stream) < _GUIDED and desk.has_prices[site]
-            _plan_site(network, book, desk, index, site, first, end, count, int(guided))
-        if tally.breaches or tally.cost > before + tolerated(stream, heat):
-            undo(network, book, desk.step)
-            tally.cost = before
-        _close_step(book, desk, best)
+                work.style[0].noise, work.style[0].wide = uniform(stream), uniform(stream) < 0.3
+                work.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
+            guided = first < end and uniform(stream) < _GUIDED and work.has_prices[site]
+            _plan_site(network, book, work, index, site, first, end, count, int(guided))
+        if totals.breaches or totals.cost > before + tolerated(stream, temperature):
+            undo(network, book, work.step)
+            totals.cost = before
+        _close_step(book, work, best)
 
 
 @kernel
 def plan_whole_site(
-    network: Network, book: Book, desk: Desk, index: Index, site: int, eased: bool, guided: bool
+    network: Network, book: Book, work: Workspace, index: Index, site: int, softened: bool, guided: bool
 ) -> None:
     """On the days that the book's wishes open."""
-    _plain(desk)
-    stocks, chances = members(index.stocks_of_site, site), 0
+    _plain(work)
+    stocks, deliveries = members(index.stocks_of_site, site), 0
     for lane in members(index.lanes_of_site, site):
         for day in range(book.orders.shape[1]):
-            chances += index.order_shares[lane, day] >= 0
-    if chances <= _FEW_CHANCES:
-        desk.style[0].labels = MOST_LABELS
+            deliveries += index.order_shares[lane, day] >= 0
+    if deliveries <= _FEW_DELIVERIES:
+        work.style[0].labels = MOST_LABELS
     for slot in range(len(stocks)):
         index.queue[slot] = stocks[slot]
-    _plan_site(network, book, desk, index, site, 0, book.orders.shape[1] * eased, len(stocks), 2 * guided)
+    _plan_site(network, book, work, index, site, 0, book.orders.shape[1] * softened, len(stocks), 2 * guided)
 
 
 @inline
-def _plain(desk: Desk) -> None:
+def _plain(work: Workspace) -> None:
     for number in range(2):
-        style = desk.style[number]
+        style = work.style[number]
         style.wide = style.guided = False
         style.thrift, style.noise, style.labels = 0.0, 0.0, 2 - number
 
 
 @inline
-def _close_step(book: Book, desk: Desk, best: Floats) -> None:
-    for slot in range(desk.step.used[0]):
-        desk.unsaved[desk.step.links[slot]] = True
-    forget(desk.step)
-    tally = book.tally[0]
-    if tally.cost < tally.best * (1 - 1e-11):
-        tally.best = tally.cost
+def _close_step(book: Book, work: Workspace, best: Floats) -> None:
+    for slot in range(work.step.used[0]):
+        work.unsaved[work.step.links[slot]] = True
+    forget(work.step)
+    totals = book.totals[0]
+    if totals.cost < totals.best * (1 - 1e-11):
+        totals.best = totals.cost
         for link in range(len(best)):
-            for day in range(best.shape[1] if desk.unsaved[link] else 0):
+            for day in range(best.shape[1] if work.unsaved[link] else 0):
                 best[link, day] = book.quantity[link, day]
-            desk.unsaved[link] = False
+            work.unsaved[link] = False
 
 
 @routine
 def _plan_site(
-    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, count: int, guidance: int
+    network: Network,
+    book: Book,
+    work: Workspace,
+    index: Index,
+    site: int,
+    first: int,
+    end: int,
+    count: int,
+    guidance: int,
 ) -> None:
-    """Plans the first `count` stocks of the queue, with the limits eased from day `first` to before `end`.
+    """Plans the first `count` stocks of the queue, with the limits softened from day `first` to before `end`.
 
-    With `guidance` 1 their first plans are made at the bound's prices, and with 2 also those under pressure.
+    With `guidance` 1 their first plans are made at the bound's prices, and with 2 also those while the limits tighten.
     """
-    force, style = first_force(desk.stream) if first < end else inf, desk.style[0]
-    ease(network, book, index, site, first, end, force)
+    penalty, style = first_penalty(work.stream) if first < end else inf, work.style[0]
+    soften(network, book, index, site, first, end, penalty)
     style.guided = guidance > 0
-    shuffle(index.queue, count, desk.stream)
+    shuffle(index.queue, count, work.stream)
     for slot in range(count):
-        replan(network, book, desk, index.queue[slot])
+        replan(network, book, work, index.queue[slot])
     style.guided, style.noise, style.wide = False, 0.0, False
     # Hubs that cannot live with their new days need those below them to adapt, and others may gain by it.
-    thorough = uniform(desk.stream) < min(_THOROUGH, _THOROUGH_STOCKS / len(network.stocks))
+    thorough = uniform(work.stream) < min(_THOROUGH, _THOROUGH_STOCKS / len(network.stocks))
     for slot in range(count):
         stock = index.queue[slot]
         if network.stocks[stock].is_hub and (thorough or book.stock_breaches[stock]):
-            _plan_below(network, book, desk, index, stock, book.stock_breaches[stock] > 0)
+            _plan_below(network, book, work, index, stock, book.stock_breaches[stock] > 0)
     style.guided = guidance > 1
-    press(network, book, desk, index, site, first, end, force)
+    tighten(network, book, work, index, site, first, end, penalty)
     style.guided = False
     for lane in members(index.lanes_of_site, site):
         for day in range(book.orders.shape[1]):
@@ -145,43 +155,43 @@ def _plan_site(
 
 
 @routine
-def _refill(network: Network, book: Book, desk: Desk, index: Index, lane: int) -> None:
+def _refill(network: Network, book: Book, work: Workspace, index: Index, lane: int) -> None:
     """Takes some days of a few items off a lane, and puts them back one by one within its hard limits."""
-    links, style, days = members(index.links_of_lane, lane), desk.style[0], book.orders.shape[1]
-    count, row = min(len(links), 2 + below(desk.stream, 3)), desk.lots.draft[0]
-    first = below(desk.stream, days + 6) - 6
-    end = first + 4 + below(desk.stream, 12)
+    links, style, days = members(index.links_of_lane, lane), work.style[0], book.orders.shape[1]
+    count, row = min(len(links), 2 + below(work.stream, 3)), work.sizing.draft[0]
+    first = below(work.stream, days + 6) - 6
+    end = first + 4 + below(work.stream, 12)
     for slot in range(count):
-        link = links[below(desk.stream, len(links))]
+        link = links[below(work.stream, len(links))]
         index.queue[slot] = network.links[link].stock
         for day in range(days):
             row[day] = 0.0 if first <= day < end else book.quantity[link, day]
-        note(desk.step, book.quantity, link)
+        note(work.step, book.quantity, link)
         write(network, book, link, row)
         restock(network, book, network.links[link].stock)
         if network.links[link].origin >= 0:
             restock(network, book, network.links[link].origin)
-    style.labels, style.noise = 3, 0.3 * uniform(desk.stream)
+    style.labels, style.noise = 3, 0.3 * uniform(work.stream)
     for slot in range(count):
         style.guided = slot < count - 1
-        replan(network, book, desk, index.queue[slot])
+        replan(network, book, work, index.queue[slot])
     style.guided, style.noise = False, 0.0
     for slot in range(count - 1):
-        replan(network, book, desk, index.queue[slot])
+        replan(network, book, work, index.queue[slot])
 
 
 @routine
-def _plan_below(network: Network, book: Book, desk: Desk, index: Index, hub: int, thrifty: bool) -> None:
+def _plan_below(network: Network, book: Book, work: Workspace, index: Index, hub: int, thrifty: bool) -> None:
     """Plans the stocks that a hub supplies. If `thrifty`, each first takes as little as it can of what is scarce."""
-    count, style = 0, desk.style[0]
+    count, style = 0, work.style[0]
     for stock in members(index.stocks_of_item, network.stocks[hub].item):
         for link in range(network.stocks[stock].first_link, network.stocks[stock].end_link):
             index.below[count], count = stock, count + (network.links[link].origin == hub)
     for number in range(1 - thrifty, 2):
-        style.thrift = (1 - number) * 100 ** uniform(desk.stream)
-        shuffle(index.below, count, desk.stream)
+        style.thrift = (1 - number) * 100 ** uniform(work.stream)
+        shuffle(index.below, count, work.stream)
         for slot in range(count):
-            replan(network, book, desk, index.below[slot])
+            replan(network, book, work, index.below[slot])
 
 
 @inline

@@ -10,19 +10,18 @@ from supplysync.jit.streams import new_stream
 from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.search.anneal import anneal, load, plan_whole_site
 from supplysync.kinds.distribution.search.book import OPEN, new_book, new_journal
-from supplysync.kinds.distribution.search.chances import STYLE, new_outlook
-from supplysync.kinds.distribution.search.lots import new_lots
-from supplysync.kinds.distribution.search.replan import Desk
+from supplysync.kinds.distribution.search.lot_sizing import new_lot_sizing
+from supplysync.kinds.distribution.search.replan import Workspace
 from supplysync.kinds.distribution.search.shared_limits import Index
+from supplysync.kinds.distribution.search.stock_view import STYLE, new_view
 from supplysync.search.budget import Budget
 
 
-class Walker:
+class Annealer:
     def __init__(self, network: Network, random: np.random.Generator) -> None:
         self.network, stocks, links, lanes = network, network.stocks, network.links, network.lanes
-        self.can_order = np.zeros((len(lanes), network.usable.shape[1]), bool)
-        np.logical_or.at(self.can_order, links["lane"], network.usable)
-        sites, outlook = len(network.most_room), new_outlook(network)
+        self.can_order = network.order_days()
+        sites, view = len(network.most_room), new_view(network)
         self._index = Index(
             grouped(lanes["site"], sites),
             grouped(stocks["site"], sites),
@@ -30,13 +29,14 @@ class Walker:
             grouped(links["lane"], len(lanes)),
             np.zeros(len(stocks) + 3, np.int64),
             np.zeros(len(stocks) + 1, np.int64),
-            self.can_order - 1.0,
+            np.where(self.can_order, 0.0, -1.0),
         )
         of_one_item = int(np.bincount(stocks["item"][links["stock"]], minlength=1).max())
         journals = new_journal(network, len(links)), new_journal(network, of_one_item)
         waiting, styles = np.zeros(len(stocks) + 1, np.int64), np.zeros(2, STYLE)
         flags = np.zeros(sites, bool), np.ones(len(links), bool)
-        self._desk = Desk(outlook, new_lots(network, outlook), *journals, waiting, styles, new_stream(random), *flags)
+        sizing = new_lot_sizing(network, view)
+        self._work = Workspace(view, sizing, *journals, waiting, styles, new_stream(random), *flags)
         self.lanes = np.flatnonzero(self.can_order.any(axis=1))
         self.best, self.best_cost = np.zeros(network.usable.shape), inf
         self.start_from(self.best)
@@ -48,7 +48,7 @@ class Walker:
 
     def move_to(self, quantities: Floats) -> None:
         load(self.network, self._book, quantities)
-        self._desk.unsaved[:] = True
+        self._work.unsaved[:] = True
         self._keep()
 
     @property
@@ -57,40 +57,40 @@ class Walker:
 
     @property
     def cost(self) -> float:
-        return inf if self._book.tally["breaches"][0] else float(self._book.tally["cost"][0])
+        return inf if self._book.totals["breaches"][0] else float(self._book.totals["cost"][0])
 
     def _keep(self) -> None:
         if self.cost < self.best_cost:
             self.best, self.best_cost = self._book.quantity.copy(), self.cost
-        self._book.tally["best"] = self.best_cost
+        self._book.totals["best"] = self.best_cost
 
     def take_hints(self, order_shares: Floats, size_price: Floats, hub_price: Floats) -> None:
         """`hub_price` is by hub and day, for a unit that leaves."""
         self._index.order_shares[:] = np.where(self.can_order, order_shares, -1)
-        stocks, links, desk = self.network.stocks, self.network.links, self._desk
-        desk.outlook.size_price[:], desk.outlook.hub_price[stocks["is_hub"]] = size_price, hub_price
-        scarce = desk.outlook.hub_price.max(axis=1) > size_price.shape[1] * stocks["holding"]
+        stocks, links, work = self.network.stocks, self.network.links, self._work
+        work.stock_view.size_price[:], work.stock_view.hub_price[stocks["is_hub"]] = size_price, hub_price
+        scarce = work.stock_view.hub_price.max(axis=1) > size_price.shape[1] * stocks["holding"]
         priced = (size_price.max(axis=1) > 0)[links["lane"]] | ((links["origin"] >= 0) & scarce[links["origin"]])
-        desk.has_prices[:] = np.bincount(stocks["site"][links["stock"][priced]], minlength=len(desk.has_prices))
+        work.has_prices[:] = np.bincount(stocks["site"][links["stock"][priced]], minlength=len(work.has_prices))
 
-    def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool, hasty: bool = False) -> None:
+    def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool, one_pass: bool = False) -> None:
         """Plans from nothing, on the `days` that are open by lane. `sites` must have those downstream first.
 
         If `guided`, each site's first plan is made at the bound's prices, so that what is scarce goes where it pays.
-        If `hasty`, it gets no second one.
+        If `one_pass`, it gets no second one.
         """
         network, days = self.network, days.copy()
-        for eased in (True, True, False, False):
+        for softened in (True, True, False, False):
             self.start_from(np.zeros(network.usable.shape))
             book = self._book
-            for turn, site in enumerate([*reversed(sites), *sites * (not hasty)]):
+            for turn, site in enumerate([*reversed(sites), *sites * (not one_pass)]):
                 if budget.interrupted():
                     break
                 book.orders["wish"] = OPEN * days
-                again = guided and turn >= len(sites)
-                plan_whole_site(network, book, self._desk, self._index, site, eased and not again, guided and not again)
+                first = not guided or turn < len(sites)
+                plan_whole_site(network, book, self._work, self._index, site, softened and first, guided and first)
             book.orders["wish"] = 0
-            self._desk.step.noted[:], self._desk.step.used[0] = 0, 0
+            self._work.step.noted[:], self._work.step.used[0] = 0, 0
             self.start_from(book.quantity)
             if self.cost < inf:
                 return None
@@ -99,6 +99,6 @@ class Walker:
             days &= book.orders["worth"] >= network.lanes["min_value"][:, None]
         return self.start_from(self.best)
 
-    def advance(self, steps: int, heat: float) -> None:
-        anneal(self.network, self._book, self._desk, self._index, self.lanes, steps, heat, self.best)
-        self.best_cost = float(self._book.tally["best"][0])
+    def advance(self, steps: int, temperature: float) -> None:
+        anneal(self.network, self._book, self._work, self._index, self.lanes, steps, temperature, self.best)
+        self.best_cost = float(self._book.totals["best"][0])

@@ -1,10 +1,10 @@
 """A plan with its running sums, and the two changes from which every step is built.
 
 `write` replaces a link's quantities and `restock` follows a stock through its days again. After both, every sum matches
-the quantities, `tally.cost` is the plan's true cost, and `tally.breaches` counts the rules that it breaks.
+the quantities, `totals.cost` is the plan's true cost, and `totals.breaches` counts the rules that it breaks.
 
-Both return the change in a second, steering cost. In it a breach costs `tally.ruinous`, unless a step has eased that
-limit: passing an eased limit costs only its `force`, which the step raises until the stocks have made room.
+Both return the change in a second, steering cost. In it a breach costs `totals.big_m`, unless a step has softened that
+limit: passing an softened limit costs only its `penalty`, which the step raises until the stocks have made room.
 """
 
 from math import ceil, inf
@@ -26,10 +26,10 @@ ORDER = record_type(
     size=float,
     worth=float,
     wish=np.int64,  # OPEN or SHUT where the step says so; otherwise it is open if it has lines or costs nothing
-    force=float,  # in days of holding; infinite unless eased
-    room=float,  # the size that it is being pressed into, while eased
+    penalty=float,  # in days of holding; infinite unless softened
+    room=float,  # the size that it is being cut down to, while softened
 )
-TALLY = record_type(cost=float, breaches=np.int64, best=float, ruinous=float)
+TOTALS = record_type(cost=float, breaches=np.int64, best=float, big_m=float)
 
 
 class Book(NamedTuple):
@@ -39,24 +39,24 @@ class Book(NamedTuple):
     closing: Floats
     scraps: Floats  # only of dated stocks
     volume: Floats  # by site and day
-    site_force: Floats  # by site: money for each unit of size over its room on a day; infinite unless eased
+    site_penalty: Floats  # by site: money for each unit of size over its room on a day; infinite unless softened
     stock_cost: Floats
     stock_breaches: Ints
     arrived: Floats  # scratch, by day
     shelves: Shelves
-    tally: Records
+    totals: Records
 
 
 def new_book(network: Network) -> Book:
     count, days = network.demand.shape
     orders = np.zeros((len(network.lanes), days), ORDER)
-    orders["force"] = inf
-    tally = np.zeros(1, TALLY)
+    orders["penalty"] = inf
+    totals = np.zeros(1, TOTALS)
     stocks = network.stocks
     worst = (stocks["lost"] + days * stocks["late"]) @ network.demand.sum(axis=1)
     worst += stocks["below"] @ network.min_stock.sum(axis=1)
     held = (stocks["on_hand"] + network.receipts.sum(axis=1)) @ (days * stocks["holding"] + stocks["waste"])
-    tally["best"], tally["ruinous"] = inf, 10 * (worst + held) + 1
+    totals["best"], totals["big_m"] = inf, 10 * (worst + held) + 1
     return Book(
         quantity=np.zeros(network.usable.shape),
         orders=orders,
@@ -64,19 +64,18 @@ def new_book(network: Network) -> Book:
         closing=np.zeros((count, days)),
         scraps=np.zeros((count, days)),
         volume=np.zeros(network.most_room.shape),
-        site_force=np.full(len(network.most_room), inf),
+        site_penalty=np.full(len(network.most_room), inf),
         stock_cost=np.zeros(count),
         stock_breaches=np.zeros(count, np.int64),
         arrived=np.zeros(days),
         shelves=new_shelves(network),
-        tally=tally,
+        totals=totals,
     )
 
 
 @inline
 def is_open(lane: Records, order: Records) -> bool:
-    costless = lane.order_cost + lane.truck_cost + lane.min_value == 0
-    return bool(order.wish == OPEN or (order.wish != SHUT and (order.lines > 0 or costless)))
+    return bool(order.wish == OPEN or (order.wish != SHUT and (order.lines > 0 or lane.costless)))
 
 
 @inline
@@ -85,25 +84,25 @@ def trucks_for(lane: Records, size: float) -> float:
 
 
 @inline
-def excess_cost(excess: float, limit: float, force: float, ruinous: float) -> float:
+def excess_cost(excess: float, limit: float, penalty: float, big_m: float) -> float:
     if excess <= MARGIN * limit:
         return 0.0
-    return force * excess if force < inf else ruinous * (1 + excess / (excess + limit))
+    return penalty * excess if penalty < inf else big_m * (1 + excess / (excess + limit))
 
 
 @inline
-def steering_cost(lane: Records, order: Records, lines: int, size: float, worth: float, ruinous: float) -> float:
+def steering_cost(lane: Records, order: Records, lines: int, size: float, worth: float, big_m: float) -> float:
     """Of an order, were it to have these lines, size and worth."""
     if order.wish == SHUT:
-        return 1000 * ruinous * lines  # worse than any breach that the stock could cause instead
-    if lines == 0 and (order.wish != OPEN or order.force == inf):
+        return 1000 * big_m * lines  # worse than any breach that the stock could cause instead
+    if lines == 0 and (order.wish != OPEN or order.penalty == inf):
         return float((lane.order_cost + lane.truck_cost) * (order.wish == OPEN))
     trucks = lane.truck_cost * trucks_for(lane, size)
-    if order.force < inf:
+    if order.penalty < inf:
         paid = lane.truck_cost * (trucks_for(lane, order.room) if order.room < inf else 1.0)
-        trucks = paid + min(max(0.0, trucks - paid), order.force * lane.size_rate * max(0.0, size - order.room))
-    over = excess_cost(size - lane.max_size, lane.max_size, order.force * lane.size_rate, ruinous)
-    under = excess_cost(lane.min_value - worth, lane.min_value, order.force * lane.worth_rate, ruinous)
+        trucks = paid + min(max(0.0, trucks - paid), order.penalty * lane.size_rate * max(0.0, size - order.room))
+    over = excess_cost(size - lane.max_size, lane.max_size, order.penalty * lane.size_rate, big_m)
+    under = excess_cost(lane.min_value - worth, lane.min_value, order.penalty * lane.worth_rate, big_m)
     return float(lane.order_cost + trucks + over + under)
 
 
@@ -140,25 +139,23 @@ def line_of(terms: Records, link: Records, day: int, quantity: float) -> tuple[f
 @routine
 def write(network: Network, book: Book, number: int, quantities: Floats) -> float:
     """The link's stock and origin are out of date until they are restocked."""
-    link, tally, change = network.links[number], book.tally[0], 0.0
+    link, totals, change = network.links[number], book.totals[0], 0.0
     lane, size = network.lanes[link.lane], network.stocks[link.stock].size
     for day in range(len(quantities)):
         old, new = book.quantity[number, day], quantities[day]
         if new != old:
             order = book.orders[link.lane, day]
-            (old_cost, old_worth), (cost, worth) = (
-                line_of(network.terms, link, day, old),
-                line_of(network.terms, link, day, new),
-            )
-            steered = steering_cost(lane, order, order.lines, order.size, order.worth, tally.ruinous)
+            old_cost, old_worth = line_of(network.terms, link, day, old)
+            cost, worth = line_of(network.terms, link, day, new)
+            steered = steering_cost(lane, order, order.lines, order.size, order.worth, totals.big_m)
             paid, breached = _true_cost(lane, order), is_breached(lane, order)
             order.lines += (new > 0) - (old > 0)
             order.size = order.size + size * (new - old) if order.lines else 0.0
             order.worth = order.worth + (worth - old_worth) if order.lines else 0.0
-            change += steering_cost(lane, order, order.lines, order.size, order.worth, tally.ruinous) - steered
+            change += steering_cost(lane, order, order.lines, order.size, order.worth, totals.big_m) - steered
             change += cost - old_cost
-            tally.cost += _true_cost(lane, order) - paid + cost - old_cost
-            tally.breaches += is_breached(lane, order) - breached
+            totals.cost += _true_cost(lane, order) - paid + cost - old_cost
+            totals.breaches += is_breached(lane, order) - breached
             book.quantity[number, day] = new
             if link.origin >= 0:
                 left = book.leaving[link.origin, day - link.lead] + (new - old)
@@ -178,7 +175,7 @@ def restock(network: Network, book: Book, number: int) -> float:
 
 @inline
 def _follow(network: Network, book: Book, number: int) -> float:
-    stock, tally, days = network.stocks[number], book.tally[0], len(book.arrived)
+    stock, totals, days = network.stocks[number], book.totals[0], len(book.arrived)
     held, arrived, waiting, cost, change, noise = stock.on_hand, 0.0, 0.0, stock.sunk, 0.0, 0.0
     breaches = follow_lots(network, book.quantity, book.shelves, number, book.scraps[number]) if stock.dated else 0
     for day in range(days):
@@ -207,16 +204,14 @@ def _follow(network: Network, book: Book, number: int) -> float:
             old = book.volume[stock.site, day]
             new = old + stock.size * (held - book.closing[number, day])
             book.volume[stock.site, day] = new = new if new > 1e-11 * old else 0.0
-            force = book.site_force[stock.site]
-            change += excess_cost(new - room, room, force, tally.ruinous) - excess_cost(
-                old - room, room, force, tally.ruinous
-            )
-            tally.breaches += (new - room > MARGIN * room) - (old - room > MARGIN * room)
+            penalty, big_m = book.site_penalty[stock.site], totals.big_m
+            change += excess_cost(new - room, room, penalty, big_m) - excess_cost(old - room, room, penalty, big_m)
+            totals.breaches += (new - room > MARGIN * room) - (old - room > MARGIN * room)
         book.closing[number, day] = held
     cost += stock.waste * (held - stock.keep) * (held - stock.keep > noise)
-    tally.cost += cost - book.stock_cost[number]
-    tally.breaches += breaches - book.stock_breaches[number]
-    change += cost - book.stock_cost[number] + tally.ruinous * (breaches - book.stock_breaches[number])
+    totals.cost += cost - book.stock_cost[number]
+    totals.breaches += breaches - book.stock_breaches[number]
+    change += cost - book.stock_cost[number] + totals.big_m * (breaches - book.stock_breaches[number])
     book.stock_cost[number], book.stock_breaches[number] = cost, breaches
     return float(change)
 

@@ -14,12 +14,10 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
         moved = np.flatnonzero((links["origin"] >= 0) & (stocks["rank"][links["stock"]] == rank))
         np.add.at(flow, links["origin"][moved], (flow[links["stock"]] / sources)[moved])
     carried, own = flow[links["stock"]] / sources, stocks[links["stock"]]
-    holding, size = (
-        np.bincount(links["lane"], carried * own[field], len(lanes)) + 1e-100 for field in ("holding", "size")
-    )
-    cycles = np.minimum(
-        np.sqrt(2 * (lanes["order_cost"] + lanes["truck_cost"]) / holding), 0.8 * lanes["max_size"] / size
-    )
+    holding = np.bincount(links["lane"], carried * own["holding"], len(lanes)) + 1e-100
+    size = np.bincount(links["lane"], carried * own["size"], len(lanes)) + 1e-100
+    economic = np.sqrt(2 * (lanes["order_cost"] + lanes["truck_cost"]) / holding)
+    cycles = np.minimum(economic, 0.8 * lanes["max_size"] / size)
     stored = np.bincount(stocks["site"], flow * stocks["size"], len(network.most_room)) + 1e-100
     cycles = np.minimum(cycles, 0.5 * (network.most_room.min(axis=1) / stored)[lanes["site"]])
     np.minimum.at(cycles, links["lane"], _lives(network)[links["stock"]])
@@ -30,7 +28,8 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
         for day, following in zip(options, [*options[1:], days], strict=False):
             if following - last > cycle:
                 row[day], last = True, day
-    return chosen | _costless(network, can_order)
+    chosen[lanes["costless"]] = True
+    return chosen & can_order
 
 
 def _lives(network: Network) -> Floats:
@@ -46,13 +45,9 @@ def _lives(network: Network) -> Floats:
 
 
 def hinted_days(network: Network, can_order: Flags, order_shares: Floats, phase: float) -> Flags:
-    """An order wherever the bound's shares of orders add up to one more. Hubs also get their first chance."""
+    """An order wherever the bound's shares of orders add up to one more. Hubs also get their first possible day."""
     chosen = np.diff(np.floor(np.cumsum(order_shares, axis=1) + phase), axis=1, prepend=0) > 0
     into_hubs = np.flatnonzero(np.isin(network.lanes["site"], network.lanes["origin_site"]))
     chosen[into_hubs, can_order.argmax(axis=1)[into_hubs]] = True
-    return (chosen & can_order) | _costless(network, can_order)
-
-
-def _costless(network: Network, can_order: Flags) -> Flags:
-    lanes = network.lanes
-    return np.asarray(can_order & (lanes["order_cost"] + lanes["truck_cost"] + lanes["min_value"] == 0)[:, None])
+    chosen[network.lanes["costless"]] = True
+    return np.asarray(chosen & can_order)

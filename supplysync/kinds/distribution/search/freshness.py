@@ -1,7 +1,7 @@
-"""What a dated stock faces, in the terms of `chances`. These are estimates; the book says what a plan costs.
+"""What a dated stock faces, in the terms of `stock_view`. These are estimates; the book says what a plan costs.
 
 Its own supplies are netted off first, as in a requirements plan, so that its needs are only what they leave uncovered.
-Each chance then gets the last day of what it would bring, and with that a roof of its own.
+Each delivery then gets the last day of what it would bring, and with that a roof of its own.
 """
 
 from math import inf
@@ -96,27 +96,36 @@ def _gross_before(days: Records, day: int) -> float:
 
 @routine
 def set_roofs(
-    network: Network, book: Book, number: int, days: Records, chances: Records, end: int, wanted: Ints, generous: bool
+    network: Network,
+    book: Book,
+    number: int,
+    days: Records,
+    deliveries: Records,
+    end: int,
+    wanted: Ints,
+    generous: bool,
 ) -> None:
     """A hub must send units that are good on arrival. If `generous`, they also last until they are used, if any can."""
     count, at, freshest = len(days) - 1, 1, -1
     _read_wishes(network, book, number, days, wanted)
     for day in range(count):
-        while at < end and chances[at].day == day:
-            freshest, at = max(freshest, chances[at].last_day), at + 1
+        while at < end and deliveries[at].day == day:
+            freshest, at = max(freshest, deliveries[at].last_day), at + 1
         if generous:
             days[day].good_on = max(days[day].good_on, min(wanted[number, day], freshest))
     for at in range(1, end):
-        chance = chances[at]
-        chance.roof, last = inf, chance.day - 1
-        if chance.last_day < count:
-            while last < chance.last_day and not (days[last + 1].leaving and days[last + 1].good_on > chance.last_day):
+        delivery = deliveries[at]
+        delivery.roof, last = inf, delivery.day - 1
+        if delivery.last_day < count:
+            while last < delivery.last_day and not (
+                days[last + 1].leaving and days[last + 1].good_on > delivery.last_day
+            ):
                 last += 1
-            chance.roof = days[chance.day - 1].need if chance.day else 0.0
-            if last >= chance.day:
+            delivery.roof = days[delivery.day - 1].need if delivery.day else 0.0
+            if last >= delivery.day:
                 # It goes before the supplies that keep longer, which then serve later needs.
-                chance.roof += days[last].gross - _gross_before(days, chance.day)
-                chance.roof = max(days[last].need, min(chance.roof, days[last].gross - days[last].outlived))
+                delivery.roof += days[last].gross - _gross_before(days, delivery.day)
+                delivery.roof = max(days[last].need, min(delivery.roof, days[last].gross - days[last].outlived))
 
 
 @inline

@@ -33,7 +33,7 @@ def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], th
     asking = network._replace(lanes=lanes, terms=network.terms.copy())
     if thrifty:
         lanes["order_cost"] = lanes["truck_cost"] = lanes["min_value"] = 0
-        asking.terms["fixed"] = 0
+        lanes["costless"], asking.terms["fixed"] = True, 0
         asking = asking._replace(min_stock=np.zeros_like(network.min_stock))
     days = np.zeros((len(lanes), network.demand.shape[1]), bool)
     wishes = plan(asking, days)
@@ -49,14 +49,13 @@ def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], th
 
     receipts = network.receipts.copy()
     np.add.at(receipts, links["stock"], supply)
+    has_upper = np.isin(range(len(network.most_room)), stocks["site"][upper])
     below = network._replace(
         receipts=receipts,
         demand=network.demand + _leaving(network, supply),
         usable=network.usable & ~is_upper,
         most_stock=np.where(upper[:, None], inf, network.most_stock),
-        most_room=np.where(
-            np.isin(range(len(network.most_room)), stocks["site"][upper])[:, None], inf, network.most_room
-        ),
+        most_room=np.where(has_upper[:, None], inf, network.most_room),
     )
     return supply + plan(below, days)
 

@@ -12,13 +12,13 @@ from supplysync.jit.decorators import inline, routine
 from supplysync.jit.streams import Stream
 from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.search.book import Book, Journal, forget, note, restock, undo, write
-from supplysync.kinds.distribution.search.chances import Outlook, lay_out_days, list_chances
-from supplysync.kinds.distribution.search.lots import Lots, choose_lots
+from supplysync.kinds.distribution.search.lot_sizing import LotSizing, choose_lots
+from supplysync.kinds.distribution.search.stock_view import StockView, lay_out_days, list_deliveries
 
 
-class Desk(NamedTuple):
-    outlook: Outlook
-    lots: Lots
+class Workspace(NamedTuple):
+    stock_view: StockView
+    sizing: LotSizing
     step: Journal  # since the step began
     stock: Journal  # since this stock's change began
     waiting: Ints  # hubs to plan again
@@ -29,30 +29,30 @@ class Desk(NamedTuple):
 
 
 @routine
-def replan(network: Network, book: Book, desk: Desk, stock: int) -> None:
-    style = desk.style[0]
+def replan(network: Network, book: Book, work: Workspace, stock: int) -> None:
+    style = work.style[0]
     # A step that plans against other prices than the book's takes what comes of it.
-    limit = book.tally[0].ruinous / 2 if style.guided or style.thrift or style.noise else 0.0
+    limit = book.totals[0].big_m / 2 if style.guided or style.thrift or style.noise else 0.0
     for attempt in range(2):
-        style.elastic = desk.style[1].elastic = attempt == 0
-        desk.waiting[0], waiting, change, hubs = stock, 1, 0.0, 0
+        style.elastic = work.style[1].elastic = attempt == 0
+        work.waiting[0], waiting, change, hubs = stock, 1, 0.0, 0
         while waiting:
-            number = desk.waiting[waiting - 1]
-            own = desk.style[min(1, hubs)]
+            number = work.waiting[waiting - 1]
+            own = work.style[min(1, hubs)]
             labels = 3 if hubs and _is_capped(network, number) else own.labels
             if attempt and hubs and labels > 1:  # its present lines may be the only ones that fit
                 change, waiting = change + restock(network, book, number), waiting - 1
                 continue
-            start = lay_out_days(network, book, number, desk.outlook.days)
-            end = list_chances(network, book, number, own, desk.outlook, desk.stream)
-            choose_lots(network, book, number, desk.outlook, end, start, labels, desk.lots)
-            gain, waiting = _adopt(network, book, desk, number, waiting - 1, hubs > 0)
+            start = lay_out_days(network, book, number, work.stock_view.days)
+            end = list_deliveries(network, book, number, own, work.stock_view, work.stream)
+            choose_lots(network, book, number, work.stock_view, end, start, labels, work.sizing)
+            gain, waiting = _adopt(network, book, work, number, waiting - 1, hubs > 0)
             change, hubs = change + gain, hubs + 1
         if change <= limit:
-            forget(desk.stock)
+            forget(work.stock)
         else:
-            undo(network, book, desk.stock)
-        if hubs == 1 or change < book.tally[0].ruinous / 2:
+            undo(network, book, work.stock)
+        if hubs == 1 or change < book.totals[0].big_m / 2:
             return
 
 
@@ -73,20 +73,20 @@ def _differs(one: Floats, two: Floats) -> bool:
 
 
 @inline
-def _adopt(network: Network, book: Book, desk: Desk, number: int, waiting: int, stale: bool) -> tuple[float, int]:
+def _adopt(network: Network, book: Book, work: Workspace, number: int, waiting: int, stale: bool) -> tuple[float, int]:
     """Writes the draft. Returns the change, and how many hubs now wait; the one furthest downstream is last."""
     stock, change = network.stocks[number], 0.0
     for link in range(stock.first_link, stock.end_link):
-        draft, origin = desk.lots.draft[link - stock.first_link], network.links[link].origin
+        draft, origin = work.sizing.draft[link - stock.first_link], network.links[link].origin
         if _differs(draft, book.quantity[link]):
-            note(desk.step, book.quantity, link)
-            note(desk.stock, book.quantity, link)
+            note(work.step, book.quantity, link)
+            note(work.stock, book.quantity, link)
             change, stale, known = change + write(network, book, link, draft), True, origin < 0
             for slot in range(waiting):
-                known |= desk.waiting[slot] == origin
+                known |= work.waiting[slot] == origin
             if not known:
                 slot, waiting = waiting, waiting + 1
-                while slot and network.stocks[desk.waiting[slot - 1]].rank > network.stocks[origin].rank:
-                    desk.waiting[slot], slot = desk.waiting[slot - 1], slot - 1
-                desk.waiting[slot] = origin
+                while slot and network.stocks[work.waiting[slot - 1]].rank > network.stocks[origin].rank:
+                    work.waiting[slot], slot = work.waiting[slot - 1], slot - 1
+                work.waiting[slot] = origin
     return change + (restock(network, book, number) if stale else 0.0), waiting

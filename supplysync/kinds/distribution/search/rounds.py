@@ -1,6 +1,7 @@
 """Spends a budget in rounds of bounding and searching, each longer than the last."""
 
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -9,12 +10,13 @@ from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.bound.relaxation import Relaxation
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.plans import to_plan
-from supplysync.kinds.distribution.program.uses import Programming
+from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.schema import DistributionPlan
-from supplysync.kinds.distribution.search.annealer import Walker
+from supplysync.kinds.distribution.search.annealer import Annealer
 from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days
 from supplysync.kinds.distribution.search.ration import capped_links, rationed_plan
 from supplysync.model.solution import OPTIMAL_GAP
+from supplysync.search.cooling import geometric, slices
 from supplysync.search.incumbent import Search
 
 _BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
@@ -23,11 +25,11 @@ _BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE, _SMALL_SHARE = 0.45, 0.85, 0.5,
 _VARIANT_SHARE = 0.1
 _WIDE_GAP, _VERY_WIDE_GAP = 0.05, 0.25
 _PROOF_GAPS = {0: _VERY_WIDE_GAP, 2: _WIDE_GAP, 4: _VERY_WIDE_GAP}  # by round: beyond which the program is tried
-_STEPS_A_CHANCE = 15  # of a lane to deliver, in the first round
+_STEPS_A_DELIVERY = 15  # that a lane could make, in the first round
 _LONGEST_ROUND = 30  # times the first
 _SLICE_WORK = 60_000  # stock days planned between looks at the clock
-_HEAT, _COOLING = 0.05, 0.03  # the first in units of an order's fixed cost
-_HASTY_ABOVE = 1_000_000  # possible lines
+_TEMPERATURE, _COOLING = 0.05, 0.03  # the first in units of an order's fixed cost
+_ONE_PASS_ABOVE = 1_000_000  # possible lines
 _STEPS_A_WINDOW = 50
 _PATIENCE = 25  # rounds without a better plan
 
@@ -35,66 +37,66 @@ _PATIENCE = 25  # rounds without a better plan
 class Rounds:
     def __init__(self, chain: Chain, network: Network, search: Search[DistributionPlan]) -> None:
         self.chain, self.network, self.search, self.budget = chain, network, search, search.budget
-        self.walkers = [Walker(network, random) for random in search.random.spawn(search.budget.threads)]
-        self.best, self.cost = self.walkers[0].best.copy(), self.walkers[0].best_cost
+        self.annealers = [Annealer(network, random) for random in search.random.spawn(search.budget.threads)]
+        self.best, self.cost = self.annealers[0].best.copy(), self.annealers[0].best_cost
         self._downstream_first = np.argsort(-chain.site_ranks).tolist()
-        self._slice = max(1, _SLICE_WORK * len(self.walkers[0].lanes) // max(1, network.usable.size))
+        self._slice = max(1, _SLICE_WORK * len(self.annealers[0].lanes) // max(1, network.usable.size))
         self._has_capped_hubs = capped_links(network).any()
 
     def start(self) -> None:
         """Offers a first plan."""
-        self._build(economic_days(self.network, self.walkers[0].can_order), hasty=self.best.size > _HASTY_ABOVE)
+        self._build(economic_days(self.network, self.annealers[0].can_order), one_pass=self.best.size > _ONE_PASS_ABOVE)
         self._keep(self.cost, self.best)
         # The last plan takes longer to write up than the first, whose memory it has to free.
         self.budget.reserve = min(1.3 * self.budget.reserve, 0.5 * self.budget.time_limit)
 
     def call_every_kernel(self) -> None:
         self.start()
-        self.walkers[0].advance(1, 0.0)
+        self.annealers[0].advance(1, 0.0)
         Relaxation(self.network, 1).step(0.0, self.budget)
 
     def consider(self, quantities: Floats) -> None:
-        self.walkers[0].start_from(quantities)
-        self._keep(self.walkers[0].cost, quantities)
+        self.annealers[0].start_from(quantities)
+        self._keep(self.annealers[0].cost, quantities)
 
     def run(self) -> None:
-        if not len(self.walkers[0].lanes):
-            return self.search.raise_bound(self.cost)  # there is no other plan
+        if not len(self.annealers[0].lanes):
+            self.search.raise_bound(self.cost)  # there is no other plan
+            return
         self.search.raise_bound(0.0)
         if self._is_done():
-            return None
+            return
         relaxation = Relaxation(self.network, self.budget.threads)
-        programming, fruitless = Programming(self.network, self), 0
-        for number in range(2**62):
+        mip, fruitless = MipSearch(self.network, self), 0
+        for number in count():
             before = self.cost
-            self._round(relaxation, programming, number)
+            self._round(relaxation, mip, number)
             fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
             if self._is_done() or fruitless >= _PATIENCE:
                 break
-        return None
 
-    def _round(self, relaxation: Relaxation, programming: Programming, number: int) -> None:
-        tiny = programming.can_prove
+    def _round(self, relaxation: Relaxation, mip: MipSearch, number: int) -> None:
+        tiny = mip.can_prove
         if number in _BOUND_STEPS:
             self._bound(relaxation, _TINY_BOUND_STEPS if tiny and not number else _BOUND_STEPS[number])
-        tight = programming.is_usable and relaxation.is_tight and not tiny and not self._has_capped_hubs
+        tight = mip.is_usable and relaxation.is_tight and not tiny and not self._has_capped_hubs
         if tight and not number:  # the windows rest on the bound's hints
             self._bound(relaxation, _BOUND_STEPS[2])
         # A wide gap on a small problem comes from limits that the search or the relaxation handles badly.
-        wide = programming.is_usable and not self._is_within(_WIDE_GAP)
+        wide = mip.is_usable and not self._is_within(_WIDE_GAP)
         if self._has_capped_hubs and (number in _BOUND_STEPS or number % 3 == 1):
             for thrifty in (False, True):
                 if not self._is_done() and not (thrifty and self._is_within(_VERY_WIDE_GAP)):
                     self.consider(rationed_plan(self.network, partial(self._plan_variant, relaxation), thrifty))
         if tight:
-            self._work_windows(programming, relaxation, number, _WINDOWS_SHARE)
+            self._work_windows(mip, relaxation, number, _WINDOWS_SHARE)
         elif wide and number % 2:
-            self._work_windows(programming, relaxation, number, _SMALL_SHARE)
+            self._work_windows(mip, relaxation, number, _SMALL_SHARE)
         self._anneal(relaxation, number)
         hopeful = not number if tiny else wide and not self._is_within(_PROOF_GAPS.get(number, 1.0))
         if hopeful and not self._is_done():
             with self.budget.part(_PROVING_SHARE if tiny else _SMALL_SHARE, counted=False) as part:
-                self.search.raise_bound(programming.prove(part))
+                self.search.raise_bound(mip.prove(part))
 
     def _is_within(self, gap: float) -> bool:
         return (self.search.bound or 0.0) >= self.cost * (1 - gap)
@@ -107,48 +109,48 @@ class Rounds:
             self.best, self.cost = quantities.copy(), cost
             self.search.offer(max(cost, 0.0), partial(to_plan, self.chain, self.network, self.best))
 
-    def _build(self, days: Flags, guided: bool = False, hasty: bool = False) -> None:
-        walker = self.walkers[0]
-        walker.build(days, self._downstream_first, self.budget, guided, hasty)
-        self._keep(walker.best_cost, walker.best)
+    def _build(self, days: Flags, guided: bool = False, one_pass: bool = False) -> None:
+        annealer = self.annealers[0]
+        annealer.build(days, self._downstream_first, self.budget, guided, one_pass)
+        self._keep(annealer.best_cost, annealer.best)
 
     def _plan_variant(self, relaxation: Relaxation, network: Network, likely: Flags) -> Floats:
         """A quick plan for a network that has the same links."""
-        walker, random = Walker(network, self.search.random), self.search.random
-        if not len(walker.lanes):
-            return walker.best
+        annealer, random = Annealer(network, self.search.random), self.search.random
+        if not len(annealer.lanes):
+            return annealer.best
         capped = np.isfinite(network.lanes["max_size"])[:, None]
-        walker.take_hints(relaxation.order_shares, relaxation.size.value * capped, 0 * relaxation.hub_prices)
-        hinted = hinted_days(network, walker.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
-        for days in (likely, economic_days(network, walker.can_order), hinted):
+        annealer.take_hints(relaxation.order_shares, relaxation.size.value * capped, 0 * relaxation.hub_prices)
+        hinted = hinted_days(network, annealer.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
+        for days in (likely, economic_days(network, annealer.can_order), hinted):
             if days.any():
-                walker.build(days & walker.can_order, self._downstream_first, self.budget, guided=days is hinted)
-        walker.start_from(walker.best)
+                annealer.build(days & annealer.can_order, self._downstream_first, self.budget, guided=days is hinted)
+        annealer.start_from(annealer.best)
         with self.budget.part(_VARIANT_SHARE) as part:
-            steps = part.iterations_left(_STEPS_A_CHANCE * int(walker.can_order.sum()))
+            steps = part.iterations_left(_STEPS_A_DELIVERY * int(annealer.can_order.sum()))
             part.iterations += steps
-            for count, _ in part.slices(steps, self._slice):
-                walker.advance(count, 0.0)
-        return walker.best
+            for size, _ in slices(part, steps, self._slice):
+                annealer.advance(size, 0.0)
+        return annealer.best
 
     def _bound(self, relaxation: Relaxation, steps: int) -> None:
         """A later run starts from the prices that the last one left, and moves them less."""
         start = 0.25 if relaxation.steps else 0.0
         with self.budget.part(_BOUNDING_SHARE) as part:
-            for _, progress in part.slices(part.iterations_left(steps), 1):
+            for _, progress in slices(part, part.iterations_left(steps), 1):
                 relaxation.step(start + (1 - start) * progress, part)
                 part.iterations += 1
                 self.search.raise_bound(relaxation.bound)
                 if self._is_done():
                     return
-        for walker in self.walkers:
-            walker.take_hints(relaxation.order_shares, relaxation.size.value, relaxation.hub_prices)
+        for annealer in self.annealers:
+            annealer.take_hints(relaxation.order_shares, relaxation.size.value, relaxation.hub_prices)
 
     def _anneal(self, relaxation: Relaxation, number: int) -> None:
         """Some rounds start afresh from the bound's hints, and the others from the best plan."""
         if self._is_done():
             return
-        random, first, budget = self.search.random, self.walkers[0], self.budget
+        random, first, budget = self.search.random, self.annealers[0], self.budget
         start = self.best
         if number in _BOUND_STEPS or number % 3 == 1:
             days = hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
@@ -156,34 +158,33 @@ class Rounds:
             start = first.plan if first.cost < self.cost * (1.1 if number else 1.0) else self.best
         lanes = self.network.lanes[first.lanes]
         unit = (lanes["order_cost"] + lanes["truck_cost"]).mean() + 0.3 * self.network.terms["fixed"].mean()
-        heat = (
-            _HEAT * (unit or 1e-3 * self.cost / first.can_order.sum()) * 10 ** random.uniform(-0.7, 0.5 * bool(number))
-        )
-        steps = _STEPS_A_CHANCE * int(first.can_order.sum()) * min(2 ** min(number, 10), _LONGEST_ROUND)
+        unit = unit or 1e-3 * self.cost / first.can_order.sum()
+        temperature = _TEMPERATURE * unit * 10 ** random.uniform(-0.7, 0.5 * bool(number))
+        steps = _STEPS_A_DELIVERY * int(first.can_order.sum()) * min(2 ** min(number, 10), _LONGEST_ROUND)
         steps = budget.iterations_left(steps * budget.threads)
         budget.iterations += steps
-        budget.map(partial(self._cool, start, steps // budget.threads, heat), self.walkers)
-        for walker in self.walkers:
-            if walker.best_cost < self.cost * (1 + 1e-9):
-                self.consider(walker.best.copy())
+        budget.map(partial(self._cool, start, steps // budget.threads, temperature), self.annealers)
+        for annealer in self.annealers:
+            if annealer.best_cost < self.cost * (1 + 1e-9):
+                self.consider(annealer.best.copy())
 
-    def _cool(self, start: Floats, steps: int, heat: float, walker: Walker) -> None:
-        walker.start_from(start)
+    def _cool(self, start: Floats, steps: int, temperature: float, annealer: Annealer) -> None:
+        annealer.start_from(start)
         offered = 0.0
-        for count, progress in self.budget.slices(steps, self._slice):
-            walker.advance(count, heat * _COOLING**progress)
-            if self.budget.threads == 1 and walker.best_cost < self.cost and progress > offered + 0.03:
-                self._keep(walker.best_cost, walker.best)
+        for size, progress in slices(self.budget, steps, self._slice):
+            annealer.advance(size, geometric(temperature, _COOLING * temperature, progress))
+            if self.budget.threads == 1 and annealer.best_cost < self.cost and progress > offered + 0.03:
+                self._keep(annealer.best_cost, annealer.best)
                 offered = progress
 
-    def _work_windows(self, programming: Programming, relaxation: Relaxation, number: int, share: float) -> None:
+    def _work_windows(self, mip: MipSearch, relaxation: Relaxation, number: int, share: float) -> None:
         """Until a whole pass over the days gains nothing."""
         with self.budget.part(share) as budget:
             if number in _BOUND_STEPS:
-                programming.round_off(relaxation.line_shares, budget)
+                mip.round_off(relaxation.line_shares, budget)
             fruitless = 0
             while fruitless < self.chain.days and not budget.spent() and not self._is_done():
                 before = self.cost
-                programming.improve(relaxation.line_shares, budget, self.search.random)
+                mip.improve(relaxation.line_shares, budget, self.search.random)
                 budget.iterations += budget.iterations_left(_STEPS_A_WINDOW)
                 fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1

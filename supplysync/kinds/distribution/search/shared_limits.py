@@ -1,6 +1,6 @@
 """Makes the stocks at a site share its trucks, its room and its minimum values.
 
-Planned one after another against hard limits, the first stocks would take all the room. So a step eases the site's
+Planned one after another against hard limits, the first stocks would take all the room. So a step softens the site's
 limits on some days, lets each stock plan nearly as it likes, and then raises the price of passing them, round by round.
 Those who can give way cheaply do so first. In the last round the limits are hard again.
 """
@@ -14,9 +14,9 @@ from supplysync.jit.groups import Groups, members
 from supplysync.jit.streams import Stream, below, uniform
 from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.search.book import MARGIN, OPEN, SHUT, Book, is_breached
-from supplysync.kinds.distribution.search.replan import Desk, replan
+from supplysync.kinds.distribution.search.replan import Workspace, replan
 
-_FIRST_FORCE, _GROWTH, _ROUNDS = 0.5, 3.0, 5
+_FIRST_PENALTY, _GROWTH, _ROUNDS = 0.5, 3.0, 5
 _FARSIGHTED_STOCKS = 4  # for each step, on average: they may enlarge a line to make up for a full order later
 
 
@@ -38,50 +38,50 @@ def shuffle(queue: Ints, count: int, stream: Stream) -> None:
 
 
 @routine
-def ease(network: Network, book: Book, index: Index, site: int, first: int, end: int, force: float) -> None:
-    """With an infinite force, this makes the limits hard again."""
-    book.site_force[site] = inf
+def soften(network: Network, book: Book, index: Index, site: int, first: int, end: int, penalty: float) -> None:
+    """With an infinite penalty, this makes the limits hard again."""
+    book.site_penalty[site] = inf
     for lane in members(index.lanes_of_site, site):
-        book.site_force[site] = min(book.site_force[site], force * network.lanes[lane].size_rate)
+        book.site_penalty[site] = min(book.site_penalty[site], penalty * network.lanes[lane].size_rate)
         for day in range(first, end):
             order = book.orders[lane, day]
-            if order.force == inf:
+            if order.penalty == inf:
                 order.room = inf
                 order.wish = OPEN if order.wish == 0 and order.lines > 1 else order.wish
-            order.force = force
+            order.penalty = penalty
 
 
 @inline
-def first_force(stream: Stream) -> float:
-    return float(_FIRST_FORCE * 10 ** (uniform(stream) - 0.7))
+def first_penalty(stream: Stream) -> float:
+    return float(_FIRST_PENALTY * 10 ** (uniform(stream) - 0.7))
 
 
 @routine
-def press(
-    network: Network, book: Book, desk: Desk, index: Index, site: int, first: int, end: int, force: float
+def tighten(
+    network: Network, book: Book, work: Workspace, index: Index, site: int, first: int, end: int, penalty: float
 ) -> None:
-    """The rounds after the first. An order whose last truck is nearly empty is pressed into one truck fewer."""
-    emptiest = 0.8 * uniform(desk.stream)
+    """The rounds after the first. An order whose last truck is nearly empty is cut down to one truck fewer."""
+    emptiest = 0.8 * uniform(work.stream)
     for lane in members(index.lanes_of_site, site):
         capacity = network.lanes[lane].truck_capacity
         for day in range(first, end if capacity < inf else 0):
             trucks = book.orders[lane, day].size / capacity
             book.orders[lane, day].room = capacity * max(1, floor(trucks) if trucks % 1 < emptiest else ceil(trucks))
-    stocks, labels = members(index.stocks_of_site, site), desk.style[0].labels
-    if uniform(desk.stream) * len(stocks) < _FARSIGHTED_STOCKS:
-        desk.style[0].labels = max(labels, 4)
+    stocks, labels = members(index.stocks_of_site, site), work.style[0].labels
+    if uniform(work.stream) * len(stocks) < _FARSIGHTED_STOCKS:
+        work.style[0].labels = max(labels, 4)
     for number in range(_ROUNDS + 1):
-        force = force * _GROWTH if number < _ROUNDS else inf
-        ease(network, book, index, site, first, end, force)
-        offset, stride = below(desk.stream, len(stocks)), 1 if uniform(desk.stream) < 0.5 else len(stocks) - 1
+        penalty = penalty * _GROWTH if number < _ROUNDS else inf
+        soften(network, book, index, site, first, end, penalty)
+        offset, stride = below(work.stream, len(stocks)), 1 if uniform(work.stream) < 0.5 else len(stocks) - 1
         for turn in range(len(stocks)):
             stock = stocks[(offset + turn * stride) % len(stocks)]
             if _can_help(network, book, stock, first, end):
-                replan(network, book, desk, stock)
-        if not _is_pressed(network, book, index, site, first, end):
+                replan(network, book, work, stock)
+        if not _is_over_limits(network, book, index, site, first, end):
             break
-    desk.style[0].labels = labels
-    ease(network, book, index, site, first, end, inf)
+    work.style[0].labels = labels
+    soften(network, book, index, site, first, end, inf)
 
 
 @inline
@@ -109,7 +109,7 @@ def _is_overfull(network: Network, book: Book, site: int) -> bool:
 
 
 @inline
-def _is_pressed(network: Network, book: Book, index: Index, site: int, first: int, end: int) -> bool:
+def _is_over_limits(network: Network, book: Book, index: Index, site: int, first: int, end: int) -> bool:
     for lane in members(index.lanes_of_site, site):
         for day in range(first, end):
             order = book.orders[lane, day]

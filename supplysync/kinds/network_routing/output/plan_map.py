@@ -24,9 +24,8 @@ def plan_map(problem: NetworkRoutingProblem, solution: Solution) -> PlanMap:
 
 def tour_map(tour: Tour, group: int, survey: Survey) -> PlanMap:
     origin = Spot("manufacturer" if tour.row["echelon"] == "inbound" else "warehouse", tour.origin)
-    return PlanMap(
-        survey, [origin, *_stops(tour, group)], [Way("route", [tour.origin, *tour.stops, tour.origin], group)]
-    )
+    way = Way("route", [tour.origin, *tour.stops, tour.origin], group)
+    return PlanMap(survey, [origin, *_stops(tour, group)], [way])
 
 
 def _stops(tour: Tour, group: int | None) -> list[Spot]:

@@ -10,7 +10,7 @@ import numpy as np
 from supplysync.jit.arrays import Ints, ints
 from supplysync.kinds.network.tariffs import Design, Tariffs, downstream_cost, to_plan
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
-from supplysync.kinds.network_routing.search.patterns import Pattern, Trucking
+from supplysync.kinds.network_routing.search.patterns import Pattern, Router
 from supplysync.timetable.production import Production
 
 
@@ -22,7 +22,7 @@ class Candidate:
     days: dict[Pattern, list[int]]
 
     @classmethod
-    def of(cls, design: Design, delay: Ints, plain: Tariffs, trucking: Trucking) -> "Candidate":
+    def of(cls, design: Design, delay: Ints, plain: Tariffs, router: Router) -> "Candidate":
         """`plain` are the tariffs without any shipping."""
         period, opened = design.period, np.flatnonzero(design.cycle)
         inbound = np.bincount(design.site, plain.rate, len(design.cycle)) * design.cycle
@@ -32,33 +32,31 @@ class Candidate:
             due = opened[((day - design.first[opened]) % design.cycle[opened] == 0) & (inbound[opened] > 0)]
             if len(due):
                 outflow[day] = float(inbound[due].sum())
-                days[trucking.pattern(0, 1 + due, inbound[due])].append(day + 1)
+                days[router.pattern(0, 1 + due, inbound[due])].append(day + 1)
         for site in opened.tolist():
             shops = np.flatnonzero((design.site == site) & (plain.rate > 0))
-            cycle, first = int(design.cycle[site]), int(design.first[site]) + trucking.problem.dwell_days
+            cycle, first = int(design.cycle[site]), int(design.first[site]) + router.problem.dwell_days
             schedule = (np.arange(cycle)[:, None] - delay[shops]) % design.retailer_cycle[shops] == 0
             for offset in np.flatnonzero(schedule.any(axis=1)).tolist():
                 due = shops[schedule[offset]]
                 quantity = plain.rate[due] * design.retailer_cycle[due]
-                pattern = trucking.pattern(1 + site, 1 + len(design.cycle) + due, quantity)
+                pattern = router.pattern(1 + site, 1 + len(design.cycle) + due, quantity)
                 days[pattern] += range((first + offset) % cycle + 1, period + 1, cycle)
         stock = Production.schedule(outflow, period, plain.production_rate).mean_stock
-        return cls(
-            design, delay, plain.setup / period + plain.holding * stock + downstream_cost(plain, design, delay), days
-        )
+        inventory = plain.setup / period + plain.holding * stock + downstream_cost(plain, design, delay)
+        return cls(design, delay, inventory, days)
 
     @property
     def cost(self) -> float:
-        return (
-            self.inventory + fsum(pattern.cost * len(days) for pattern, days in self.days.items()) / self.design.period
-        )
+        shipping = fsum(pattern.cost * len(days) for pattern, days in self.days.items())
+        return self.inventory + shipping / self.design.period
 
-    def plan_maker(self, trucking: Trucking) -> Callable[[], NetworkRoutingPlan]:
+    def plan_maker(self, router: Router) -> Callable[[], NetworkRoutingPlan]:
         routed = [(pattern, pattern.tours, sorted(days)) for pattern, days in self.days.items()]
 
         def make_plan() -> NetworkRoutingPlan:
-            routes = [route for day in routed for route in trucking.routes(*day)]
-            return NetworkRoutingPlan(**dict(to_plan(trucking.problem, self.design, self.delay)), routes=routes)
+            routes = [route for day in routed for route in router.routes(*day)]
+            return NetworkRoutingPlan(**dict(to_plan(router.problem, self.design, self.delay)), routes=routes)
 
         return make_plan
 

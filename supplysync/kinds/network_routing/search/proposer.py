@@ -9,7 +9,7 @@ from supplysync.jit.streams import new_stream
 from supplysync.kinds.network.tariffs import Design, Tariffs
 from supplysync.kinds.network.timetable import complete_design, demand_above, stock_tangent
 from supplysync.kinds.network_routing.search.rates import Rates
-from supplysync.kinds.network_routing.search.stagger import Week, fleet_costs, stagger
+from supplysync.kinds.network_routing.search.stagger import SiteCycle, fleet_costs, stagger
 from supplysync.search.budget import Budget
 from supplysync.timetable.cycles import divisors
 
@@ -77,10 +77,8 @@ class Proposer:
         site, load = int(self.opened[index]), self.load[index]
         own = self._own_costs(site, np.flatnonzero(self.seed.site == site), self.days).T
         retailers = np.array([own[ints(divisors(cycle)) - 1].min(axis=0).sum() for cycle in self.days.tolist()])
-        trucks = np.zeros(len(self.days))
-        fleet_costs(
-            self.rates.trip_costs(self.rates.problem.legs[0][site]), load * self.days.astype(np.float64), trucks
-        )
+        trucks, trips = np.zeros(len(self.days)), self.rates.trip_costs(self.rates.problem.legs[0][site])
+        fleet_costs(trips, load * self.days.astype(np.float64), trucks)
         stock = self.plain.site_holding[site] * load * self.days / 2
         return np.asarray(retailers + stock + (self.plain.per_order[site] + trucks) / self.days)
 
@@ -99,9 +97,8 @@ class Proposer:
         detour = radius * float(self.rates.per_length[self.rates.capacity.argmax()]) * 10 ** random.uniform(-0.4, 0.4)
         trucks = self.rates.trip_costs(radius)
         option, waits = own.argmin(axis=1), np.zeros(len(shops), np.int64)
-        week = Week(
-            cycles, own, rate, plain.site_holding[site], trucks, detour, option, waits, *np.zeros((2, cycles[-1]))
-        )
-        heat = (float(trucks[1].max()) + detour) / cycles[-1] * 10 ** random.uniform(-2, -0.5)
-        stagger(week, min(150 * len(shops), 20_000), heat, new_stream(random))
+        holding, (load, visits) = plain.site_holding[site], np.zeros((2, cycles[-1]))
+        days = SiteCycle(cycles, own, rate, holding, trucks, detour, option, waits, load, visits)
+        temperature = (float(trucks[1].max()) + detour) / cycles[-1] * 10 ** random.uniform(-2, -0.5)
+        stagger(days, min(150 * len(shops), 20_000), temperature, new_stream(random))
         design.retailer_cycle[shops], delay[shops] = cycles[option], waits

@@ -18,7 +18,7 @@ from supplysync.jit.decorators import inline, kernel
 from supplysync.jit.streams import Stream, below, new_stream, tolerated, uniform
 
 
-class Week(NamedTuple):
+class SiteCycle(NamedTuple):
     """One warehouse cycle. Costs are per day."""
 
     cycles: Ints  # the divisors of its length
@@ -52,44 +52,44 @@ def fleet_costs(trucks: Floats, loads: Floats, costs: Floats) -> None:
 
 
 @inline
-def _book(week: Week, shop: int, sign: float) -> float:
+def _book(days: SiteCycle, shop: int, sign: float) -> float:
     """Adds or removes a retailer's deliveries, and returns the change in cost."""
-    cycle, change = week.cycles[week.option[shop]], 0.0
-    for day in range(week.delay[shop], len(week.load) if week.rate[shop] > 0 else 0, cycle):
-        change -= _fleet_cost(week.trucks, week.load[day]) + week.detour * sqrt(week.visits[day])
-        week.visits[day] += sign
-        week.load[day] = week.load[day] + sign * week.rate[shop] * cycle if week.visits[day] else 0.0
-        change += _fleet_cost(week.trucks, week.load[day]) + week.detour * sqrt(week.visits[day])
-    own = week.own[shop, week.option[shop]] + week.holding * week.rate[shop] * week.delay[shop]
-    return float(change / len(week.load) + sign * own)
+    cycle, change = days.cycles[days.option[shop]], 0.0
+    for day in range(days.delay[shop], len(days.load) if days.rate[shop] > 0 else 0, cycle):
+        change -= _fleet_cost(days.trucks, days.load[day]) + days.detour * sqrt(days.visits[day])
+        days.visits[day] += sign
+        days.load[day] = days.load[day] + sign * days.rate[shop] * cycle if days.visits[day] else 0.0
+        change += _fleet_cost(days.trucks, days.load[day]) + days.detour * sqrt(days.visits[day])
+    own = days.own[shop, days.option[shop]] + days.holding * days.rate[shop] * days.delay[shop]
+    return float(change / len(days.load) + sign * own)
 
 
 @inline
-def _move(week: Week, shop: int, option: int, delay: int) -> float:
-    change = _book(week, shop, -1.0)
-    week.option[shop], week.delay[shop] = option, delay
-    return change + _book(week, shop, 1.0)
+def _move(days: SiteCycle, shop: int, option: int, delay: int) -> float:
+    change = _book(days, shop, -1.0)
+    days.option[shop], days.delay[shop] = option, delay
+    return change + _book(days, shop, 1.0)
 
 
 @kernel
-def stagger(week: Week, moves: int, heat: float, stream: Stream) -> None:
+def stagger(days: SiteCycle, moves: int, temperature: float, stream: Stream) -> None:
     """Anneals `option` and `delay`, with `load` and `visits` given empty."""
-    for shop in range(len(week.rate)):
-        _book(week, shop, 1.0)
+    for shop in range(len(days.rate)):
+        _book(days, shop, 1.0)
     for step in range(moves):
-        shop = below(stream, len(week.rate))
-        old_option, old_delay = week.option[shop], week.delay[shop]
-        option = min(len(week.cycles) - 1, max(0, old_option + below(stream, 5) - 2))
+        shop = below(stream, len(days.rate))
+        old_option, old_delay = days.option[shop], days.delay[shop]
+        option = min(len(days.cycles) - 1, max(0, old_option + below(stream, 5) - 2))
         # Joining another retailer's day is the usual way to save a stop or a truck.
-        day = week.delay[below(stream, len(week.rate))] if uniform(stream) < 0.8 else below(stream, len(week.load))
-        if week.own[shop, option] < inf:
-            change = _move(week, shop, option, day % week.cycles[option])
-            if change > tolerated(stream, heat * 0.003 ** (step / moves)):
-                _move(week, shop, old_option, old_delay)
+        day = days.delay[below(stream, len(days.rate))] if uniform(stream) < 0.8 else below(stream, len(days.load))
+        if days.own[shop, option] < inf:
+            change = _move(days, shop, option, day % days.cycles[option])
+            if change > tolerated(stream, temperature * 0.003 ** (step / moves)):
+                _move(days, shop, old_option, old_delay)
 
 
 def warm_up() -> None:
     trucks, index = np.ones((3, 1)), np.zeros(1, np.int64)
     fleet_costs(trucks, np.ones(1), np.ones(1))
-    week = Week(index + 1, np.ones((1, 1)), np.ones(1), 1.0, trucks, 1.0, index, index, np.zeros(1), np.zeros(1))
-    stagger(week, 0, 1.0, new_stream(np.random.default_rng(0)))
+    days = SiteCycle(index + 1, np.ones((1, 1)), np.ones(1), 1.0, trucks, 1.0, index, index, np.zeros(1), np.zeros(1))
+    stagger(days, 0, 1.0, new_stream(np.random.default_rng(0)))

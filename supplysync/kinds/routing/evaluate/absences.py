@@ -36,7 +36,7 @@ def absence_reasons(problem: RoutingProblem, routes: Sequence[Mapping[str, Any]]
         in_use = FleetInUse(problem, routes)
         return [causes.get(index) or in_use.reason(index) for index in absent]
     types, used = problem.vehicle_types, [route["vehicle_type"] for route in routes]
-    spare = [(t, depot) for t, depot in problem.fleet() if used.count(types[t].id) != types[t].count]
+    spare = [(t, depot) for t, depot, _ in problem.day.profiles if used.count(types[t].id) != types[t].count]
     new = [{"vehicle_type": types[t].id, "depot": problem.depots[depot].id, "stops": []} for t, depot in spare]
     if len(absent) * sum(len(route["stops"]) + 1 for route in [*routes, *new]) > _MOST_TRIED:
         return [causes.get(index) or _untried(problem, index) for index in absent]
@@ -75,15 +75,14 @@ class _Trial:
     def __init__(self, problem: RoutingProblem, absent: Ints) -> None:
         self.passed, self.cost = np.zeros(len(absent), np.int64), np.full(len(absent), inf)
         self._geography, self._absent, self._per_hour = problem.geography, absent, problem.units.per_hour
-        self._customers = {customer.id: number for number, customer in enumerate(problem.customers)}
-        self._depots = {depot.id: number for number, depot in enumerate(problem.depots, len(problem.customers))}
+        self._customers, self._depots = problem.customer_numbers, problem.depot_numbers
         self._opens, closes = windows([*problem.customers, *problem.depots])
         self._closes = closes + floats(map(clock_slack, closes.tolist()))
         self._service = floats([*(each.service_time for each in problem.customers), *[0] * len(problem.depots)])
         self._demand = floats(problem.customers[index].demand for index in absent)
 
     def add_to(self, route: Mapping[str, Any], vehicle: VehicleType) -> None:
-        depot, stops = self._depots[route["depot"]], route["stops"]
+        depot, stops = len(self._customers) + self._depots[route["depot"]], route["stops"]
         path = ints([depot, *(self._customers[stop["id"]] for stop in stops), depot])
         on_board = floats([route.get("load", 0), *(stop["load"] for stop in stops)])
         fits = on_board[0] + self._demand <= amount_in(vehicle.capacity, "") * (1 + TOLERANCE)
@@ -115,8 +114,7 @@ class _Trial:
         late_after = np.minimum.accumulate(late[::-1])[::-1][1:] - delay
         early_new = np.maximum(early_before, opens[new] - there)
         on_time = (early_new <= closes[new] - there) & (early_new <= late_after)
-        waiting = np.maximum(early_new, early_after) - np.minimum(
-            np.minimum(late_before, closes[new] - there), late_after
-        )
+        late_new = np.minimum(late_before, closes[new] - there)
+        waiting = np.maximum(early_new, early_after) - np.minimum(late_new, late_after)
         longest = inf if vehicle.max_duration is None else vehicle.max_duration + clock_slack(vehicle.max_duration)
         return on_time, offset[-1] + delay + np.maximum(0, waiting) <= longest

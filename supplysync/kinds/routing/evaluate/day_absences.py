@@ -8,7 +8,6 @@ import numpy as np
 
 from supplysync.jit.arrays import floats, ints
 from supplysync.kinds.routing.schema import RoutingProblem
-from supplysync.kinds.routing.schema.inputs import limits
 from supplysync.kinds.routing.schema.loads import amount_in, load_text
 from supplysync.model.pricing import TOLERANCE
 from supplysync.report.numbers import readable
@@ -17,15 +16,13 @@ from supplysync.report.numbers import readable
 class FleetInUse:
     def __init__(self, problem: RoutingProblem, routes: Sequence[Mapping[str, Any]]) -> None:
         """`routes` are the evaluator's rows."""
-        self.problem, types = problem, problem.vehicle_types
+        self.problem, types = problem, problem.day.vehicle_types
         self.types = ints(problem.type_numbers[route["vehicle_type"]] for route in routes)
-        self.has_spare = np.bincount(self.types, minlength=len(types)) < limits(each.count for each in types)
+        self.has_spare = np.bincount(self.types, minlength=len(types)) < floats(each.count for each in types)
         taken = floats(amount_in(route["load"], measure) for route in routes for measure in problem.measures)
         most = problem.day.capacity * floats(each.max_trips for each in types)[:, None] * (1 + TOLERANCE)
         self.room = most[self.types] - taken.reshape(len(routes), len(problem.measures))
-        self.is_full = (
-            ints(len(route["stops"]) for route in routes) >= limits(each.max_stops for each in types)[self.types]
-        )
+        self.is_full = ints(len(route["stops"]) for route in routes) >= floats(t.max_stops for t in types)[self.types]
 
     def reason(self, customer: int) -> str:
         problem, day = self.problem, self.problem.day

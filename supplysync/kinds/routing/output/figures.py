@@ -15,16 +15,9 @@ def figures(problem: RoutingProblem, solution: Solution) -> Iterator[Picture]:
     if has_times(problem) and (shown := [each.row for each in shifts[:MOST_LANES]]):
         figure, axes = lanes([each.title for each in shifts[:MOST_LANES]])
         for lane, route in enumerate(shown):
-            axes.barh(
-                lane, route["duration"], 0.55, route["departure"], color=colour(shifts[lane].number - 1), alpha=0.35
-            )
-            axes.plot(
-                [stop["start"] for stop in route["stops"]],
-                [lane] * len(route["stops"]),
-                "|",
-                color=colour(shifts[lane].number - 1),
-                markersize=8,
-            )
+            ink, starts = colour(shifts[lane].number - 1), [stop["start"] for stop in route["stops"]]
+            axes.barh(lane, route["duration"], 0.55, route["departure"], color=ink, alpha=0.35)
+            axes.plot(starts, [lane] * len(starts), "|", color=ink, markersize=8)
             for rest in route.get("breaks", ()):
                 axes.barh(lane, rest["end"] - rest["start"], 0.55, rest["start"], color=INK, alpha=0.3)
         time_axis(axes, shown_units(problem))

@@ -55,7 +55,7 @@ def has_times(problem: RoutingProblem) -> bool:
     """Without any of these, a route's times are only its distances over again."""
     return bool(
         problem.units.time
-        or problem.is_timed
+        or problem.day.is_timed
         or problem.travel.durations
         or any(vehicle.speed for vehicle in problem.vehicle_types)
         or any(customer.service_time or customer.earliest for customer in problem.customers)

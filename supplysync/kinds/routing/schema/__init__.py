@@ -1,11 +1,9 @@
 """A routing problem and its plan."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from supplysync.kinds.routing.schema import validation
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
-from supplysync.kinds.routing.schema.lone_trips import Obstacle, unservable
 from supplysync.kinds.routing.schema.obstacles import service_faults
 from supplysync.kinds.routing.schema.pins import pin_faults
 from supplysync.model.errors import Fault
@@ -21,18 +19,9 @@ class RoutingProblem(RoutingInputs):
             list(validation.record_faults(self))
             or list(travel_faults(places, self.travel, spare_rows=True))
             or list(validation.speed_faults(self))
-            or ([] if self.awaits_roads else list(service_faults(self, self._obstacles.values())) or pin_faults(self))
+            or ([] if self.awaits_roads else list(service_faults(self)) or pin_faults(self))
         )
 
     def cautions(self) -> Iterator[str]:
         yield from super().cautions()
         yield from validation.cautions(self)
-
-    def why_unservable(self, customer: int) -> str | None:
-        """Words that follow "It", if it is proved that no plan serves this customer, or the shipment that it is in."""
-        obstacle = self._obstacles.get(customer)
-        return obstacle.cause if obstacle else None
-
-    @cached_property
-    def _obstacles(self) -> dict[int, Obstacle]:
-        return {obstacle.customer: obstacle for obstacle in unservable(self)}

@@ -18,6 +18,7 @@ from supplysync.model.places.geography import Geography
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Amount, omissible
 from supplysync.search.methods import fields_in_use
+from supplysync.vrp import instance as vrp
 
 
 class RoutingInputs(RoadProblem):
@@ -88,27 +89,6 @@ class RoutingInputs(RoadProblem):
         for table, fields in DAY_FIELDS.items():
             yield from fields_in_use(table, getattr(self, table), *fields)
 
-    @cached_property
-    def is_timed(self) -> bool:
-        """Whether time can make a route infeasible or dearer."""
-        return (
-            any(depot.latest is not None for depot in self.depots)
-            or any(customer.latest is not None or customer.windows for customer in self.customers)
-            or any(
-                each.max_duration is not None or each.latest is not None or each.breaks or each.cost_per_time
-                for each in self.vehicle_types
-            )
-        )
-
-    def fleet(self) -> list[tuple[int, int]]:
-        """Each vehicle type and depot that go together, by position in their lists."""
-        return [
-            (type_index, depot_index)
-            for type_index, vehicle in enumerate(self.vehicle_types)
-            for depot_index, depot in enumerate(self.depots)
-            if vehicle.depot in (None, depot.id) and vehicle.count != 0
-        ]
-
     def end_of(self, vehicle: VehicleType, depot: int) -> int | None:
         """The depot at which a route from `depot` ends, or None if it ends at its last customer."""
         if not vehicle.returns:
@@ -116,58 +96,70 @@ class RoutingInputs(RoadProblem):
         return depot if vehicle.end_depot is None else self.depot_numbers[vehicle.end_depot]
 
 
-class Day:
-    """The rules by position in their lists, for all but the evaluator. An absent limit is infinite."""
+class Day(vrp.Instance):
+    """The rules by position in their lists, for all but the evaluator."""
 
     def __init__(self, problem: RoutingInputs) -> None:
-        customers, types, shipments = problem.customers, problem.vehicle_types, problem.shipments
+        customers, types = problem.customers, problem.vehicle_types
         numbers, per_hour = problem.customer_numbers, problem.units.per_hour
-
         self.measures = problem.measures  # plain numbers have one, named ""
-        self.demand = self._by_measure(each.demand for each in customers)  # [customer, measure]
-        self.pickup = self._by_measure(each.pickup for each in customers)
-        self.capacity = self._by_measure(each.capacity for each in types)  # [type, measure]
-
-        self.shipment_load = self._by_measure(each.load for each in shipments)  # [shipment, measure]
-        self.origins = ints(numbers[each.origin] for each in shipments)
-        self.destinations = ints(numbers[each.destination] for each in shipments)
-        self.shipment_of = np.full(len(customers), -1)  # [customer]; -1 for none
-        self.shipment_of[self.origins] = self.shipment_of[self.destinations] = np.arange(len(shipments))
-
-        self.pinned = [
-            (problem.type_numbers[pin.vehicle_type], [numbers[id_] for id_ in pin.stops]) for pin in problem.pinned
-        ]
-        is_pinned = np.zeros(len(customers), bool)
-        is_pinned[[customer for _, stops in self.pinned for customer in stops]] = True
-        # A penalty is infinite where there is none, or where a pin overrules it. A shipment's customers have none.
-        self.skip_penalty = np.where(is_pinned, inf, limits(each.skip_penalty for each in customers))
-        has_pin = is_pinned[self.origins] | is_pinned[self.destinations]
-        self.shipment_penalty = np.where(has_pin, inf, limits(each.skip_penalty for each in shipments))
-        self.required = np.isinf(self.skip_penalty)  # [customer]: no plan may leave it out
-        self.required[self.origins] = self.required[self.destinations] = np.isinf(self.shipment_penalty)
-
-        self.windows = [each.open_times for each in customers]  # rising, and never empty
-        self.service = floats(each.service_time for each in customers)
-        self.ready = floats(each.ready or 0 for each in customers)
-        instants = [time for windows in self.windows for time in windows[-1] if time < inf]
-        instants += [each.earliest or 0 for each in problem.depots] + [each.earliest or 0 for each in types]
-        instants += [rest.earliest + rest.duration for each in types for rest in each.breaks]
-        self.last_instant = max([*instants, *self.ready.tolist()])  # no route gains by starting later
-        self.may_serve = _may_serve(problem)  # [type, customer]
-
         # [type]: multiplies the geography's durations, or its distances if it has none.
         self.time_per_distance = floats(
             each.pace * (1 if problem.has_durations else per_hour / (each.speed or 1)) for each in types
         )
-        self.time_cost = floats(each.cost_per_time / per_hour for each in types)  # money per unit of time
+        super().__init__(
+            self._amounts(each.demand for each in customers),
+            [self._vehicle_type(problem, number) for number in range(len(types))],
+            [vrp.Depot(each.earliest or 0, _limit(each.latest), each.loading_time) for each in problem.depots],
+            pickup=self._amounts(each.pickup for each in customers),
+            service=[each.service_time for each in customers],
+            ready=[each.ready or 0 for each in customers],
+            windows=[each.open_times for each in customers],
+            skip_penalty=limits(each.skip_penalty for each in customers),
+            may_serve=_may_serve(problem),
+            shipments=[
+                vrp.Shipment(numbers[s.origin], numbers[s.destination], self._amounts([s.load]), _limit(s.skip_penalty))
+                for s in problem.shipments
+            ],
+            pinned=[(problem.type_numbers[p.vehicle_type], [numbers[id_] for id_ in p.stops]) for p in problem.pinned],
+        )
+        if problem.split_deliveries:
+            self.split_unit = vrp.default_split_unit(problem.split_unit, np.append(self.demand, self.capacity))
+        self.shipment_of = np.full(len(customers), -1)  # [customer]; -1 for none
+        self.shipment_of[self.origins] = self.shipment_of[self.destinations] = np.arange(len(self.origins))
 
-    def _by_measure(self, loads: Iterable[float | dict[str, float] | None]) -> Floats:
-        amounts = floats(amount_in(load, measure) for load in loads for measure in self.measures)
-        return amounts.reshape(-1, len(self.measures))
+    def _amounts(self, loads: Iterable[float | dict[str, float] | None]) -> list[float]:
+        return [amount_in(load, measure) for load in loads for measure in self.measures]
+
+    def _vehicle_type(self, problem: RoutingInputs, number: int) -> vrp.VehicleType:
+        vehicle = problem.vehicle_types[number]
+        return vrp.VehicleType(
+            self._amounts([vehicle.capacity]),
+            vehicle.fixed_cost,
+            vehicle.cost_per_distance,
+            vehicle.cost_per_load_distance,
+            vehicle.cost_per_time / problem.units.per_hour,
+            count=_limit(vehicle.count),
+            pace=self.time_per_distance[number],
+            depot=problem.depot_numbers.get(vehicle.depot or ""),
+            end_depot=problem.depot_numbers.get(vehicle.end_depot or ""),
+            returns=vehicle.returns,
+            opens=vehicle.earliest or 0,
+            closes=_limit(vehicle.latest),
+            max_duration=_limit(vehicle.max_duration),
+            max_distance=_limit(vehicle.max_distance),
+            max_stops=_limit(vehicle.max_stops),
+            max_trips=vehicle.max_trips,
+            breaks=[(rest.duration, rest.earliest, rest.latest) for rest in vehicle.breaks],
+        )
+
+
+def _limit(value: float | None) -> float:
+    return inf if value is None else value
 
 
 def limits(values: Iterable[float | None]) -> Floats:
-    return floats(inf if value is None else value for value in values)
+    return floats(map(_limit, values))
 
 
 def _may_serve(problem: RoutingInputs) -> Flags:

@@ -13,8 +13,10 @@ import numpy as np
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import PLAIN, load_text
-from supplysync.kinds.routing.schema.ways import Ways, surely_late, surely_long
+from supplysync.kinds.routing.schema.margins import surely_late, surely_long
+from supplysync.model.places.ways import Ways
 from supplysync.model.pricing import TOLERANCE
+from supplysync.vrp.instance import Profile
 
 # The tests that a vehicle must pass, in order. The furthest that any vehicle gets is the cause.
 _TESTS = ("skills", "capacity", "stops", "way", "distance", "shift", "window", "depot", "shift_end", "duration")
@@ -49,7 +51,7 @@ class _Jobs:
 
     def __init__(self, problem: RoutingInputs, first: Ints, last: Ints, *, shortest: bool) -> None:
         self.first, self.last, self._problem, self._is_pair = first, last, problem, first != last
-        self._ways = Ways(problem, shortest=shortest)
+        self._ways = Ways(problem.geography, len(problem.customers), shortest=shortest)
         self._between = np.zeros((2, len(first)))  # length and time
         pairs = np.flatnonzero(self._is_pair)[: _MOST_SEARCHED if shortest else None]
         self._between[:, pairs] = self._ways.between(first[pairs], last[pairs])
@@ -60,8 +62,8 @@ class _Jobs:
         self._opens, self._closes = padded[:, :, 0], padded[:, :, 1]
         # For each job: the most tests that one vehicle passes in a row, and its numbers in the next.
         self._passed, self._numbers = np.full(len(first), -1), np.zeros((3, len(first)))
-        for type_index, depot in problem.fleet():
-            self._try(type_index, depot)
+        for profile in problem.day.profiles:
+            self._try(profile)
         self.failed = self._passed < len(_TESTS)
 
     def _peak_loads(self) -> Floats:
@@ -74,9 +76,9 @@ class _Jobs:
         loads = day.demand[self.first] + later, collected + carried + later, collected + pair * day.pickup[self.last]
         return np.asarray(np.max(loads, axis=0))
 
-    def _try(self, type_index: int, depot: int) -> None:
+    def _try(self, profile: Profile) -> None:
         count = len(self.first)
-        tests = [*self._tests(type_index, depot), _Test(True)]
+        tests = [*self._tests(*profile), _Test(True)]
         table = np.array([[np.broadcast_to(part, count) for part in test] for test in tests], np.float64)
         passed = table[:, 0].argmax(axis=0)
         numbers = table[passed, 1:, np.arange(count)].T
@@ -84,10 +86,9 @@ class _Jobs:
         better = (passed > self._passed) | ((passed == self._passed) & closer)
         self._passed[better], self._numbers[:, better] = passed[better], numbers[:, better]
 
-    def _tests(self, type_index: int, depot_index: int) -> Iterator[_Test]:
+    def _tests(self, type_index: int, depot_index: int, end: int | None) -> Iterator[_Test]:
         problem, day, first, last = self._problem, self._problem.day, self.first, self.last
-        vehicle, depot = problem.vehicle_types[type_index], problem.depots[depot_index]
-        end = problem.end_of(vehicle, depot_index)
+        vehicle, depot = day.vehicle_types[type_index], day.depots[depot_index]
         yield _Test(~(day.may_serve[type_index, first] & day.may_serve[type_index, last]))
         capacity = day.capacity[type_index]
         over = self._peak > capacity * (1 + TOLERANCE)
@@ -98,29 +99,25 @@ class _Jobs:
         legs = np.array([self._ways.out(depot_index)[:, first], self._between, self._ways.back(end)[:, last]])
         length = legs[:, 0].sum(axis=0)
         yield _Test(np.isinf(length))
-        farthest = inf if vehicle.max_distance is None else vehicle.max_distance
-        yield _Test(length > farthest * (1 + TOLERANCE), length, farthest)
+        yield _Test(length > vehicle.max_distance * (1 + TOLERANCE), length, vehicle.max_distance)
 
-        out, between, back = np.where(np.isinf(length), 0, legs[:, 1]) * day.time_per_distance[type_index]
-        goods = np.maximum(np.maximum(day.ready[first], day.ready[last]), depot.earliest or 0)
-        shift_start, shift_end = vehicle.earliest or 0, inf if vehicle.latest is None else vehicle.latest
-        closing = np.minimum(self._closes[first, -1], self._closes[last, -1])
-        opening = np.maximum(self._opens[first, 0], self._opens[last, 0])
-        yield _Test(surely_late(shift_start, closing) | surely_late(opening, shift_end))
+        out, between, back = np.where(np.isinf(length), 0, legs[:, 1]) * vehicle.pace
+        goods = np.maximum(np.maximum(day.ready[first], day.ready[last]), depot.opens)
+        closing = np.minimum(day.closes[first], day.closes[last])
+        opening = np.maximum(day.opens[first], day.opens[last])
+        yield _Test(surely_late(vehicle.opens, closing) | surely_late(opening, vehicle.closes))
         between += self._is_pair * day.service[first]
-        start = self._start(first, np.maximum(goods, shift_start) + depot.loading_time + out)
+        start = self._start(first, np.maximum(goods, vehicle.opens) + depot.loading_time + out)
         second = self._start(last, start + between)
         is_first = surely_late(start, self._closes[first, -1])
         at, who = np.where(is_first, start, second), np.where(is_first, first, last)
         yield _Test(surely_late(at, self._closes[who, -1]), at, self._closes[who, -1], who)
         finish = second + day.service[last] + back
-        closes = None if end is None else problem.depots[end].latest
-        for limit in (inf if closes is None else closes, shift_end):
+        for limit in (inf if end is None else day.depots[end].closes, vehicle.closes):
             yield _Test(surely_late(finish, limit), finish, limit)
         between = np.maximum(between, second - self._closes[first, -1])
         duration = depot.loading_time + out + between + day.service[last] + back
-        longest = inf if vehicle.max_duration is None else vehicle.max_duration
-        yield _Test(surely_long(problem, duration, longest), duration, longest)
+        yield _Test(surely_long(problem, duration, vehicle.max_duration), duration, vehicle.max_duration)
 
     def _start(self, customers: Ints, arrival: Floats) -> Floats:
         missed = surely_late(arrival[:, None], self._closes[customers, :-1]).sum(axis=1)

@@ -1,6 +1,6 @@
 """Proofs that not everyone can be served, with the numbers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import fsum, inf
 
 import numpy as np
@@ -8,9 +8,9 @@ import numpy as np
 from supplysync.jit.arrays import Floats, floats
 from supplysync.kinds.routing.schema.inputs import RoutingInputs, limits
 from supplysync.kinds.routing.schema.loads import load_text
-from supplysync.kinds.routing.schema.lone_trips import Obstacle, unservable
+from supplysync.kinds.routing.schema.lone_trips import unservable
+from supplysync.kinds.routing.schema.margins import surely_late, surely_long
 from supplysync.kinds.routing.schema.records import Customer, Depot
-from supplysync.kinds.routing.schema.ways import surely_late, surely_long
 from supplysync.model.errors import Fault
 from supplysync.model.pricing import TOLERANCE, exceeds
 
@@ -22,10 +22,9 @@ def windows(places: Sequence[Customer | Depot]) -> tuple[Floats, Floats]:
     return floats(p.earliest or 0 for p in places), limits(p.latest for p in places)
 
 
-def service_faults(problem: RoutingInputs, obstacles: Iterable[Obstacle] | None = None) -> Iterator[Fault]:
-    """`obstacles` are what `unservable` gives, if that is at hand."""
+def service_faults(problem: RoutingInputs) -> Iterator[Fault]:
     day = problem.day
-    for index, field, cause in unservable(problem) if obstacles is None else obstacles:
+    for index, field, cause in unservable(problem):
         if not day.required[index]:
             continue
         label, shipment = f"customers[{index}] (id {problem.customers[index].id!r})", day.shipment_of[index]
@@ -37,15 +36,15 @@ def service_faults(problem: RoutingInputs, obstacles: Iterable[Obstacle] | None 
 
 
 def _fleet_faults(problem: RoutingInputs) -> Iterator[str]:
-    day, types = problem.day, problem.vehicle_types
-    trips = [inf if each.count is None else each.count * each.max_trips for each in types]
+    day, types = problem.day, problem.day.vehicle_types
+    trips = [each.count * each.max_trips for each in types]
     for at, measure in enumerate(day.measures):
         room = sum(count * held for count, held in zip(trips, day.capacity[:, at].tolist(), strict=True) if held)
         for field, loads in (("demand", day.demand), ("pickup", day.pickup)):
             if exceeds(required := fsum(loads[day.required, at].tolist()), room):
                 carried, due = load_text(room, measure), load_text(required, measure)
                 yield f"the fleet is too small; it carries {carried} in all, and {field} is {due}"
-    visits = sum((each.count or inf) * (each.max_stops or inf) for each in types if each.count != 0)
+    visits = sum(each.count * each.max_stops for each in types if each.count != 0)
     if 0 < visits < (needed := int(day.required.sum())):
         yield f"the fleet is too small; max_stops allows {visits:g} visits in all, and {needed} customers need one"
     if problem.split_deliveries and (fills := day.demand.sum() / day.capacity.max()) > MOST_ROUTES:
@@ -62,7 +61,7 @@ def too_few_vehicles(problem: RoutingInputs) -> str | None:
     if len(required) <= vehicles:
         return None
     loads, service = np.hstack([day.demand, day.pickup])[required], day.service[required]
-    opens, closes = floats(day.windows[n][0][0] for n in required), floats(day.windows[n][-1][1] for n in required)
+    opens, closes = day.opens[required], day.closes[required]
     may_serve = day.may_serve[np.ix_(in_use, required)]
     is_one_load = not problem.split_deliveries and all(vehicle.max_trips == 1 for vehicle in types)
     capacity = np.tile(day.capacity[in_use].max(axis=0), 2) * (1 + TOLERANCE) if is_one_load else inf

@@ -12,15 +12,16 @@ from supplysync.jit.arrays import Floats
 from supplysync.kinds.routing.schema.departures import Gate, shortest_run
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import load_text
+from supplysync.kinds.routing.schema.margins import surely_late, surely_long
 from supplysync.kinds.routing.schema.records import Depot, VehicleType
 from supplysync.kinds.routing.schema.validation import fault_at
-from supplysync.kinds.routing.schema.ways import Ways, surely_late, surely_long
 from supplysync.model.errors import Fault
+from supplysync.model.places.ways import Ways
 from supplysync.model.pricing import TOLERANCE, exceeds
 
 
 def pin_faults(problem: RoutingInputs) -> Iterator[Fault]:
-    direct, shortest = Ways(problem, shortest=False), Ways(problem, shortest=True)
+    direct, shortest = (Ways(problem.geography, len(problem.customers), shortest=each) for each in (False, True))
     for index, (type_index, stops) in enumerate(problem.day.pinned):
         pin = _Pin(problem, type_index, stops)
         cause = pin.misfit() or pin.overload() or (pin.road_cause(direct) and pin.road_cause(shortest))
@@ -89,7 +90,7 @@ class _Pin:
 
     def road_cause(self, ways: Ways) -> str | None:
         """The cause at the first depot, if every depot has one."""
-        depots = [depot for type_index, depot in self.problem.fleet() if type_index == self.type_index]
+        depots = [depot for type_index, depot, _ in self.day.profiles if type_index == self.type_index]
         causes = [self._road_cause(depot, ways) for depot in depots]
         if not all(causes):
             return None

@@ -164,7 +164,7 @@ def speed_faults(problem: RoutingInputs) -> Iterator[Fault]:
 def _needs_speed(problem: RoutingInputs) -> bool:
     waits = any(each.earliest or each.ready for each in problem.customers)
     shifts = any(each.earliest for each in problem.vehicle_types)
-    return (problem.is_timed or waits or shifts) and not problem.has_durations
+    return (problem.day.is_timed or waits or shifts) and not problem.has_durations
 
 
 def cautions(problem: RoutingInputs) -> Iterator[str]:
