@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import httpx
+from httpx_retries import Retry, retry_request
 
 from app.models import UNFINISHED, Job
 from supplysync import Solution, SupplySyncError
@@ -18,8 +19,6 @@ from supplysync.model.errors import Fault
 from supplysync.model.records import Problem
 
 __all__ = ["Client", "Job", "ServiceError"]
-
-_RETRIED = (429, 502, 503, 504)
 
 
 class ServiceError(SupplySyncError):
@@ -35,10 +34,8 @@ class Client:
 
     def __init__(self, url: str = "http://127.0.0.1:8000", api_key: str | None = None, *, retries: int = 5) -> None:
         headers = {"Authorization": f"Bearer {api_key}"} if api_key else {}
-        self._http, self._retries = (
-            httpx.Client(base_url=url, headers=headers, timeout=httpx.Timeout(120, connect=10)),
-            retries,
-        )
+        self._http = httpx.Client(base_url=url, headers=headers, timeout=httpx.Timeout(120, connect=10))
+        self._retry = Retry(retries, ["GET", "POST"], backoff_factor=0.25, backoff_jitter=0, max_backoff_wait=30)
 
     def __enter__(self) -> Self:
         return self
@@ -102,29 +99,19 @@ class Client:
 
     def orders(self, job: Job | str, **query: str | float | date) -> bytes:
         """The plan's dated orders as a file. The keywords are the route's parameters, such as `format="odoo"`."""
-        return self._call(
-            "GET", f"{_path(job)}/orders", params={name: str(value) for name, value in query.items()}
-        ).content
+        parameters = {name: str(value) for name, value in query.items()}
+        return self._call("GET", f"{_path(job)}/orders", params=parameters).content
 
     def _call(self, method: str, path: str, **request: Any) -> httpx.Response:
-        attempt = 0
-        while True:
-            pause, last = min(0.5 * 2**attempt, 30), attempt >= self._retries
-            try:
-                answer = self._http.request(method, path, **request)
-            except httpx.TransportError as error:
-                if isinstance(error, httpx.UnsupportedProtocol):
-                    raise ServiceError("the service's URL must start with http:// or https://") from error
-                if last or isinstance(error, httpx.LocalProtocolError):
-                    raise ServiceError(f"cannot reach {self._http.base_url}: {type(error).__name__}") from error
-            else:
-                if answer.is_success:
-                    return answer
-                if last or answer.status_code not in _RETRIED:
-                    raise _refusal(answer)
-                pause = int(asked) if (asked := answer.headers.get("retry-after", "")).isdecimal() else pause
-            time.sleep(pause)
-            attempt += 1
+        try:
+            answer = retry_request(self._http, method, path, retry=self._retry, **request)
+        except httpx.UnsupportedProtocol as error:
+            raise ServiceError("the service's URL must start with http:// or https://") from error
+        except httpx.TransportError as error:
+            raise ServiceError(f"cannot reach {self._http.base_url}: {type(error).__name__}") from error
+        if not answer.is_success:
+            raise _refusal(answer)
+        return answer
 
 
 def _path(job: Job | str) -> str:
@@ -135,6 +122,5 @@ def _refusal(answer: httpx.Response) -> ServiceError:
     if answer.headers.get("content-type") != "application/problem+json":
         return ServiceError(f"the service answered {answer.status_code}", answer.status_code)
     body = answer.json()
-    return ServiceError(
-        body["detail"], answer.status_code, [Fault(error["pointer"], error["detail"]) for error in body["errors"]]
-    )
+    faults = [Fault(error["pointer"], error["detail"]) for error in body["errors"]]
+    return ServiceError(body["detail"], answer.status_code, faults)

@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Callable
-from functools import partial
 from math import inf
-from time import monotonic, sleep
-from typing import TypeVar
+from time import monotonic
+from typing import Any, TypeVar
+
+from tenacity import Retrying, retry_if_exception_type, wait_fixed
 
 from app import logs
 from app.models import State
@@ -24,6 +25,7 @@ logger = logging.getLogger("supplysync.worker")
 _RENEW_SECONDS = 0.25  # also how soon a cancel is noticed
 _STOP_GRACE_SECONDS = 1.2
 _OVERRUN_GRACE_SECONDS = 8.0
+_UNTIL_AVAILABLE = Retrying(retry=retry_if_exception_type(UNAVAILABLE), wait=wait_fixed(0.5), reraise=True)
 
 
 class Slot:
@@ -102,7 +104,7 @@ class _Attempt:
             case (_, cause):
                 logger.warning("Crashed: %s.", cause)
                 self.solver.restart()
-                self._persist(partial(self.leases.release, self.claim, self.unsaved, cause))
+                self._persist(self.leases.release, self.unsaved, cause)
         return True
 
     def _enter(self, phase: str | None) -> None:
@@ -115,7 +117,7 @@ class _Attempt:
 
     def _go_on_with(self, document: str) -> bool:
         """The search starts only from what is stored, so that no plan is priced on roads that could be lost."""
-        claim = self._persist(partial(self.leases.keep_problem, self.claim, document))
+        claim = self._persist(self.leases.keep_problem, document)
         if claim is None:
             logger.warning("The lease was taken; dropping this attempt.")
         elif self.stopping:
@@ -154,20 +156,15 @@ class _Attempt:
             self._finish("cancelled")
         else:
             logger.info("Handed back.")
-            self._persist(partial(self.leases.release, self.claim, self.unsaved, None))
+            self._persist(self.leases.release, self.unsaved, None)
 
     def _finish(self, state: State, error: str | None = None) -> None:
         progress = self.progress.model_copy(update={"phase": None, "fetched": None}).model_dump_json()
-        if self._persist(partial(self.leases.finish, self.claim, state, progress, self.unsaved, error)):
+        if self._persist(self.leases.finish, state, progress, self.unsaved, error):
             logger.info("Ended: %s.", state)
 
-    def _persist(self, write: Callable[[], Written]) -> Written:
+    def _persist(self, write: Callable[..., Written], *arguments: Any) -> Written:
         """Waits out a database restart for as long as a lease; after that the sweeper takes over."""
         deadline = monotonic() + self.leases.seconds
-        while True:
-            try:
-                return write()
-            except UNAVAILABLE:
-                if monotonic() > deadline or self.shutting_down():
-                    raise
-                sleep(0.5)
+        retrying = _UNTIL_AVAILABLE.copy(stop=lambda _: monotonic() > deadline or self.shutting_down())
+        return retrying(write, self.claim, *arguments)

@@ -1,7 +1,6 @@
 """Connections, transactions and migrations, alike on SQLite and PostgreSQL."""
 
 import sqlite3
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
+from tenacity import Retrying, retry_if_exception_message, stop_after_attempt, wait_fixed
 
 from app.settings import SetupError
 from app.store.addresses import masked, parse_address
@@ -128,11 +128,6 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None
     connection.execute("PRAGMA foreign_keys = ON")
     # Switching to WAL does not wait for a lock, so processes that start together must retry.
-    for tries_left in reversed(range(100)):
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if not tries_left or "locked" not in str(error):
-                raise
-            time.sleep(0.05)
+    locked = retry_if_exception_message(match=".*locked")
+    retrying = Retrying(retry=locked, stop=stop_after_attempt(100), wait=wait_fixed(0.05), reraise=True)
+    retrying(connection.execute, "PRAGMA journal_mode = WAL")

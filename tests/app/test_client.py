@@ -43,7 +43,7 @@ def test_a_refusal_carries_its_errors(client):
 
 
 def test_a_submit_whose_answer_is_lost_makes_one_job(client, monkeypatch):
-    answers, send = [], client._http.request
+    answers, send = [], client._http.send
 
     def lose_the_first_answer(*arguments, **keywords):
         answers.append(send(*arguments, **keywords))
@@ -51,7 +51,7 @@ def test_a_submit_whose_answer_is_lost_makes_one_job(client, monkeypatch):
             raise httpx.ReadError("lost")
         return answers[-1]
 
-    monkeypatch.setattr(client._http, "request", lose_the_first_answer)
+    monkeypatch.setattr(client._http, "send", lose_the_first_answer)
     assert client.submit(quick_problem()).id == answers[0].json()["id"]
 
 
