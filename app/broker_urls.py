@@ -11,7 +11,7 @@ _TLS = (*_FILES, "ssl_ca_path", "ssl_cert_reqs", "ssl_check_hostname", "ssl_ciph
 _PARAMETERS = (*_TLS, "credential_provider", "heartbeat")
 
 
-def check_broker_url(urls: str) -> None:
+def checked_broker_url(urls: str) -> str:
     """Raises `ValueError`. Celery takes several URLs with `;` between them, and tries each in turn."""
     for url in urls.split(";"):
         scheme = url.partition("://")[0]
@@ -32,6 +32,7 @@ def check_broker_url(urls: str) -> None:
                 raise ValueError("its database must be a number, as in redis://host:6379/0")
             if scheme != "redis+socket":
                 _check_parameters(query)
+    return urls
 
 
 def _check_parameters(query: dict[str, str]) -> None:

@@ -5,21 +5,10 @@ import os
 import subprocess
 import sys
 import threading
-from typing import Protocol
 
 from app.settings import PREFIX, RUN_JOB_TASK, Settings
 
 logger = logging.getLogger("supplysync.dispatch")
-
-
-class Dispatcher(Protocol):
-    def publish(self, job_id: str) -> bool:
-        """Whether the message went out."""
-
-    def maintain(self) -> None:
-        """Called regularly, to mend what has broken."""
-
-    def close(self) -> None: ...
 
 
 class CeleryDispatcher:
@@ -31,6 +20,7 @@ class CeleryDispatcher:
         self._celery.conf.update(task_publish_retry=False, broker_transport_options=IMPATIENT)
 
     def publish(self, job_id: str) -> bool:
+        """Whether the message went out."""
         try:
             self._celery.send_task(RUN_JOB_TASK, args=[job_id], ignore_result=True)
         except Exception as error:  # whatever it is, the caller must still learn of its job

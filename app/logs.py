@@ -27,8 +27,7 @@ class _JsonLines(logging.Formatter):
 def configure_logging(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonLines())
-    logging.basicConfig(
-        level=max(logging.WARNING, logging.getLevelNamesMapping()[level]), handlers=[handler], force=True
-    )
+    of_libraries = max(logging.WARNING, logging.getLevelNamesMapping()[level])
+    logging.basicConfig(level=of_libraries, handlers=[handler], force=True)
     logging.getLogger("supplysync").setLevel(level)
     logging.captureWarnings(True)

@@ -2,12 +2,21 @@
 
 import re
 from base64 import b64decode
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from app.broker_urls import check_broker_url
+from app.broker_urls import checked_broker_url
 from supplysync import SupplySyncError
 from supplysync.kinds.registry import KINDS
 from supplysync.roads.servers import parse_servers
@@ -25,11 +34,26 @@ class SetupError(SupplySyncError):
     """The service cannot start as it is configured."""
 
 
-def _split(value: Any) -> Any:
-    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+def _from_text(parse: Callable[[str], object]) -> BeforeValidator:
+    """The environment gives text, and Python the value itself."""
+    return BeforeValidator(lambda value: parse(value) if isinstance(value, str) else value)
 
 
-Words = Annotated[list[str], NoDecode, BeforeValidator(_split)]
+def _split(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def _by_kind(text: str) -> dict[str, str]:
+    """One number for all kinds, or `kind:number,...`."""
+    limits: dict[str, str] = {}
+    for kind, _, number in (entry.rpartition(":") for entry in _split(text)):
+        if kind and kind not in KINDS:
+            raise ValueError(f"there is no kind {kind!r}")
+        limits |= dict.fromkeys([kind] if kind else KINDS, number)
+    return limits
+
+
+Words = Annotated[list[str], NoDecode, _from_text(_split)]
 
 
 class Limits(BaseSettings):
@@ -40,7 +64,7 @@ class Limits(BaseSettings):
     max_body_bytes: int = Field(192 * 2**20, ge=1)
     max_unpacked_bytes: int = Field(MOST_UNPACKED_BYTES, ge=1)
     max_nesting: int = Field(32, ge=12, le=200)
-    max_records: Annotated[dict[str, int], NoDecode] = {}
+    max_records: Annotated[dict[str, int], NoDecode, _from_text(_by_kind)] = {}
     max_horizon: int = Field(LONGEST_HORIZON, ge=1)
     max_time_limit: float = Field(3600, gt=0)
     max_threads: int = Field(8, ge=1)
@@ -48,32 +72,14 @@ class Limits(BaseSettings):
     max_unfinished_jobs: int = Field(10_000, ge=1)
     max_memory_mb: int = Field(8192, ge=1)
     webhook_hosts: Words = []
-    roads: Annotated[dict[str, str], NoDecode] = {}
-
-    @field_validator("roads", mode="before")
-    @classmethod
-    def _by_profile(cls, value: Any) -> Any:
-        return parse_servers(value) if isinstance(value, str) else value
-
-    @field_validator("max_records", mode="before")
-    @classmethod
-    def _by_kind(cls, value: Any) -> Any:
-        """One number for all kinds, or `kind:number,...`."""
-        if isinstance(value, dict):
-            return value
-        limits: dict[str, str] = {}
-        for kind, _, number in (entry.rpartition(":") for entry in _split(str(value))):
-            if kind and kind not in KINDS:
-                raise ValueError(f"there is no kind {kind!r}")
-            limits |= dict.fromkeys([kind] if kind else KINDS, number)
-        return limits
+    roads: Annotated[dict[str, str], NoDecode, _from_text(parse_servers)] = {}
 
 
 class Settings(Limits):
     database_url: str = "sqlite:///supplysync.db"
-    broker_url: str | None = None
+    broker_url: Annotated[str, AfterValidator(checked_broker_url)] | None = None
     lease_seconds: float = Field(30, ge=1, le=86_400)
-    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
+    api_keys: Annotated[list[SecretStr], NoDecode, _from_text(_split)] = []
     allow_no_keys: bool = False
     allowed_hosts: Words = []
     webhook_secret: SecretStr | None = None
@@ -81,13 +87,6 @@ class Settings(Limits):
     map_tiles: str | None = None
     map_attribution: str | None = None
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
-
-    @field_validator("broker_url")
-    @classmethod
-    def _usable_broker(cls, url: str | None) -> str | None:
-        if url:
-            check_broker_url(url)
-        return url
 
     @field_validator("map_tiles")
     @classmethod

@@ -41,9 +41,7 @@ def _run(
         if not settings.broker_url:
             raise SetupError("SUPPLYSYNC_BROKER_URL is not set; without a broker, `supplysync serve` runs the jobs")
         check_broker(settings.broker_url)
-        database = Database(settings.database_url)
-        database.migrate()
-        database.close()
+        Database(settings.database_url).migrate()
     except SetupError as error:
         typer.echo(f"error: {error}", err=True)
         raise typer.Exit(2) from None

@@ -7,10 +7,10 @@ import queue
 import signal
 import sys
 import threading
+from functools import partial
 from typing import Any, BinaryIO
 
 from app import logs
-from app.logs import configure_logging
 from app.memory import cap_memory
 from app.models import Outcome
 from app.settings import load_settings
@@ -32,7 +32,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     settings = load_settings()
-    configure_logging(settings.log_level)
+    logs.configure_logging(settings.log_level)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # stray prints must not corrupt the answers
     requests: Requests = queue.SimpleQueue()
@@ -69,20 +69,15 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
         saved = Saved(solution.model_dump_json(), solution.model_dump_json(include=set(Outcome.model_fields)))
         send(label, progress, saved, solution.run.stopped_by)
 
+    report = partial(send, "progress")
     logs.job_id.set(claim.job_id)
     try:
         problem, options = _task_of(claim)
         if awaits_roads(problem):
-            problem = fetch_roads(problem, stop, lambda progress: send("progress", progress))
+            problem = fetch_roads(problem, stop, report)
             send("fetched", problem.model_dump_json(exclude_none=True))
             return
-        solution = solve(
-            problem,
-            options,
-            stop=stop,
-            on_progress=lambda progress: send("progress", progress),
-            on_solution=lambda best: send_solution("best", best),
-        )
+        solution = solve(problem, options, stop=stop, on_progress=report, on_solution=partial(send_solution, "best"))
         send_solution("done", solution)
     except Stopped:
         send("stopped")

@@ -93,11 +93,10 @@ async def digest_request(
     heavy: bool = False,
 ) -> Outcome:
     """For a body that may name a stored problem, which `read` then asks for."""
-    stored = None
-    while isinstance(
-        outcome := await digest(service, tenant, read, body, stored, service.limits, heavy=heavy), StoredProblemNeeded
-    ):
+    outcome = await digest(service, tenant, read, body, None, service.limits, heavy=heavy)
+    while isinstance(outcome, StoredProblemNeeded):
         stored = await to_thread.run_sync(service.problems.document, tenant, outcome.id)
+        outcome = await digest(service, tenant, read, body, stored, service.limits, heavy=heavy)
     return outcome
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from app.models import Document
 from app.store.database import UNAVAILABLE
 from app.store.records import Conflict, NotFound, TooManyJobs
 from supplysync import InvalidInput
@@ -21,9 +22,7 @@ MEDIA_TYPE = "application/problem+json"
 BODY_ERRORS = (400, 413, 415)
 
 
-class FieldError(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
+class FieldError(Document):
     pointer: str
     """A JSON Pointer into the request's body; empty for the body as a whole or a parameter."""
     detail: str
@@ -55,9 +54,8 @@ def error_response(
     proposal: Proposal | None = None,
 ) -> Response:
     errors = [FieldError(pointer=pointer, detail=text) for pointer, text in faults]
-    body = ProblemDetails(
-        title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors, proposal=proposal
-    )
+    title = HTTPStatus(status).phrase
+    body = ProblemDetails(title=title, status=status, detail=detail, errors=errors, proposal=proposal)
     return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
 
 

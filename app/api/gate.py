@@ -5,7 +5,7 @@ import re
 import secrets
 from time import perf_counter
 
-from starlette.datastructures import Headers
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app import logs
@@ -34,11 +34,7 @@ class Gate:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                message["headers"] = [
-                    *message["headers"],
-                    (b"x-request-id", id_.encode()),
-                    (b"x-content-type-options", b"nosniff"),
-                ]
+                MutableHeaders(scope=message).update({"x-request-id": id_, "x-content-type-options": "nosniff"})
             await send(message)
 
         objection = self._service.access.objection(scope["path"], headers.get("host", ""), headers.get("origin"))

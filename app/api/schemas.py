@@ -43,9 +43,8 @@ def completed(of_routes: Mapping[str, Schema]) -> dict[str, Schema]:
     schemas, kinds = deepcopy(dict(of_routes)), KINDS.values()
     details = [each for kind in kinds for each in (kind.parts.details, kind.parts.unpriced_details) if each]
     inputs = [model for kind in kinds for model in (kind.problem, kind.plan)]
-    _add(
-        schemas, _schemas_of(JobRequest, SweepRequest, EvaluateRequest, TrialRequest, ProblemDetails, *inputs, *details)
-    )
+    requests = JobRequest, SweepRequest, EvaluateRequest, TrialRequest
+    _add(schemas, _schemas_of(*requests, ProblemDetails, *inputs, *details))
     solution, partial = schemas.pop("Solution"), schemas.pop("Partial")
     for kind in kinds:
         _add(schemas, _solution_schemas(kind, solution, partial))

@@ -1,4 +1,4 @@
-"""What the routes share: the store, the dispatcher, long polling and the chores that run in the background."""
+"""What the routes share: the store, the dispatcher, long polling and the periodic tasks."""
 
 import asyncio
 import logging
@@ -15,7 +15,7 @@ from app.api.access import Access
 from app.api.batcher import Batcher
 from app.api.metrics import Metrics
 from app.api.webhooks import Courier
-from app.dispatch import CeleryDispatcher, Dispatcher, LocalDispatcher
+from app.dispatch import CeleryDispatcher, LocalDispatcher
 from app.models import Job
 from app.settings import Settings
 from app.store.database import UNAVAILABLE, Database
@@ -45,9 +45,8 @@ class Service:
         self.uploads: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self.heavy_work: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._leases = Leases(self.database, settings.lease_seconds)
-        self._dispatcher: Dispatcher = (
-            CeleryDispatcher(settings.broker_url) if settings.broker_url else LocalDispatcher(settings, local_workers)
-        )
+        broker = settings.broker_url
+        self._dispatcher = CeleryDispatcher(broker) if broker else LocalDispatcher(settings, local_workers)
         self._lookups = Batcher(self.jobs.get_many)
         self._readiness: Batcher[None, bool] = Batcher(lambda _: {None: self.database.takes_jobs()})
         self._intakes: dict[str, Batcher[Submission, Submitted]] = {}
@@ -56,10 +55,9 @@ class Service:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         courier = Courier(Outbox(self.database), self.settings) if self.settings.webhook_secret else None
-        chores = [_every(1.0, partial(run_sync, self._sweep)), _every(0.02, self._wake_long_polls)]
-        tasks = [
-            asyncio.create_task(chore) for chore in [*chores, *([_every(0.2, courier.send_due)] if courier else [])]
-        ]
+        loops = [_every(1.0, partial(run_sync, self._sweep)), _every(0.02, self._wake_long_polls)]
+        loops += [_every(0.2, courier.send_due)] if courier else []
+        tasks = [asyncio.create_task(loop) for loop in loops]
         yield
         for task in tasks:
             task.cancel()
@@ -126,14 +124,13 @@ class Service:
             expire(self.database, self.settings.retention_days)
 
 
-async def _every(seconds: float, chore: Callable[[], Awaitable[None]]) -> None:
+async def _every(seconds: float, work: Callable[[], Awaitable[None]]) -> None:
     while True:
         try:
-            await chore()
+            await work()
         except Exception as error:
-            logger.warning(
-                "A background chore failed and will run again: %s", error, exc_info=not isinstance(error, UNAVAILABLE)
-            )
+            unforeseen = not isinstance(error, UNAVAILABLE)
+            logger.warning("A background task failed and will run again: %s", error, exc_info=unforeseen)
             await asyncio.sleep(1)
         await asyncio.sleep(seconds)
 

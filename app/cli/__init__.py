@@ -15,7 +15,7 @@ cli = typer.Typer(rich_markup_mode=None, no_args_is_help=True, add_completion=Fa
 cli.command(cls=PlainCommand)(plans.solve)
 cli.command(cls=PlainCommand)(plans.evaluate)
 cli.command(cls=PlainCommand)(sweeps.sweep)
-cli.command(cls=PlainCommand)(compare.compare)
+cli.command("compare", cls=PlainCommand)(compare.compare_solutions)
 cli.command(cls=PlainCommand)(plans.orders)
 cli.add_typer(erp.commands, name="erp")
 cli.command(cls=PlainCommand)(plans.examples)

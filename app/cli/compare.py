@@ -9,7 +9,7 @@ import supplysync
 from app.cli import arguments
 from app.cli.arguments import Encoding, JsonFlag, ProblemArgument
 from app.cli.display import console, print_section, print_table
-from supplysync.entry import compare as comparing
+from supplysync.entry.compare import MOST_DIFFERENCES, ComparedHeadline, ListedDifference, compare
 from supplysync.entry.solve import evaluate_solution
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import refuse
@@ -20,7 +20,7 @@ from supplysync.report.sections import Figure, Row, Section
 _MOST_ROWS = 40
 
 
-def compare(
+def compare_solutions(
     problem: ProblemArgument,
     solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="Its solution, as a JSON file.")],
     other_problem: Annotated[str, typer.Argument(metavar="OTHER_PROBLEM", help="The second problem, or the same.")],
@@ -31,7 +31,7 @@ def compare(
     mapping: arguments.MappingFile = None,
 ) -> None:
     """Show the inputs, costs and decisions that differ between two solved problems."""
-    found = comparing.compare(
+    found = compare(
         _solved(arguments.load(problem, encoding, kind, mapping), solution),
         _solved(arguments.load(other_problem, encoding, kind, mapping), other_solution),
     )
@@ -50,7 +50,7 @@ def compare(
             continue
         rows = [_row(each) for each in listed.items[:_MOST_ROWS]]
         print_table(title, rows, most=None)
-        more = f"; --json lists up to {comparing.MOST_DIFFERENCES:,}" * (listed.total > _MOST_ROWS)
+        more = f"; --json lists up to {MOST_DIFFERENCES:,}" * (listed.total > _MOST_ROWS)
         console.print(f"{title} that differ: {listed.total:,}{more}.")
 
 
@@ -63,11 +63,11 @@ def _solved(problem: Problem, path: Path) -> tuple[Problem, supplysync.Solution]
     return problem, solution
 
 
-def _headline_row(each: comparing.ComparedHeadline) -> Row:
+def _headline_row(each: ComparedHeadline) -> Row:
     texts = {"first": each.first_text, "second": each.second_text, "difference": each.difference_text}
     return {"": each.title, **{heading: Figure(text) for heading, text in texts.items()}}
 
 
-def _row(listed: comparing.ListedDifference) -> dict[str, str]:
+def _row(listed: ListedDifference) -> dict[str, str]:
     values = {"first": listed.first_text, "second": listed.second_text}
     return listed.model_dump(include={"record", "field", "change"}) | values

@@ -12,9 +12,9 @@ import typer
 from app.cli.arguments import check_outputs, load
 from app.cli.display import console, errors
 from app.cli.plain_help import PlainCommand
-from app.erp import pull as pulling
-from app.erp import push as pushing
 from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, connect
+from app.erp.pull import HISTORY_DAYS, pull
+from app.erp.push import Plan, apply, changes_for
 from supplysync import Solution
 from supplysync.entry.export import PROBLEM_SUFFIXES, export_problem
 from supplysync.model.documents import parse_json
@@ -38,17 +38,15 @@ System = Annotated[str, typer.Option(metavar="NAME", help=f"One of: {', '.join(S
 commands = typer.Typer(no_args_is_help=True, help="Pull a problem from a live ERP, and push its orders back.")
 
 
-@commands.command(cls=PlainCommand)
-def pull(
+@commands.command("pull", cls=PlainCommand)
+def pull_problem(
     url: Url,
     user: User,
     output: Annotated[Path, typer.Option(metavar="FILE", help="The problem: a .json, .xlsx or .zip file.")],
     terms: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A workbook of what the ERP lacks; started if it is missing.")
     ] = None,
-    history_days: Annotated[
-        int, typer.Option(metavar="N", min=0, max=3660, help="Days of past sales.")
-    ] = pulling.HISTORY_DAYS,
+    history_days: Annotated[int, typer.Option(metavar="N", min=0, max=3660, help="Days of past sales.")] = HISTORY_DAYS,
     planner: Annotated[str, typer.Option(metavar="NAME", help="A push replaces only this name's drafts.")] = "main",
     count_drafts: Annotated[
         bool, typer.Option("--count-drafts", help="Count people's own drafts and quotations as ordered.")
@@ -62,9 +60,7 @@ def pull(
         raise ErpError("--terms must be an .xlsx file in a folder that exists, and not the same file as --output")
     starting = terms is not None and not terms.exists()
     with _connected(system, url, user, password_file) as erp:
-        problem, warnings = pulling.pull(
-            erp, terms, planner=planner, history_days=history_days, count_drafts=count_drafts
-        )
+        problem, warnings = pull(erp, terms, planner=planner, history_days=history_days, count_drafts=count_drafts)
     output.write_bytes(export_problem(problem, output.suffix.lower()))
     _warn(warnings)
     tables = [(name, rows) for name, rows in problem if isinstance(rows, list) and rows]
@@ -73,8 +69,8 @@ def pull(
         _say(f"Started {terms}. Fill in its order costs and delivery days, and pull again.")
 
 
-@commands.command(cls=PlainCommand)
-def push(
+@commands.command("push", cls=PlainCommand)
+def push_orders(
     problem: Annotated[str, typer.Argument(help="The file that `erp pull` wrote.")],
     solution: Annotated[Path, typer.Argument(help="The JSON file that `solve --output` wrote.")],
     url: Url,
@@ -90,9 +86,9 @@ def push(
     system: System = "tryton",
 ) -> None:
     """Write a plan's next orders as drafts, in place of earlier ones that nobody has touched."""
-    plan = pushing.Plan(load(problem, None), validate(Solution, parse_json(solution.read_bytes())), days)
+    plan = Plan(load(problem, None), validate(Solution, parse_json(solution.read_bytes())), days)
     with _connected(system, url, user, password_file) as erp:
-        changes = pushing.changes_for(erp, plan, allow_stale=allow_stale)
+        changes = changes_for(erp, plan, allow_stale=allow_stale)
         _warn(changes.warnings)
         for document in changes.leave:
             _say(f"leave  {document.title}, which is {'edited' if document.state == 'draft' else document.state}")
@@ -102,7 +98,7 @@ def push(
             for creation in changes.create:
                 _show(creation)
         else:
-            pushing.apply(erp, plan, changes, _show)
+            apply(erp, plan, changes, _show)
     counts = f"{len(changes.create)} created, {len(changes.delete)} deleted, {len(changes.keep)} unchanged"
     counts += f", {len(changes.leave)} left to people"
     _say(f"Dry run, so nothing was written. It would be: {counts}." if dry_run else f"Drafts: {counts}.")

@@ -108,14 +108,11 @@ class Composition:
             raise InvalidInput(self._in_terms(fault, document) for fault in error.errors) from None
 
     def _pasts(self, selling: set[Pair]) -> dict[Pair, Past]:
-        snapshot, moves = self._snapshot, {pair: list[Flow]() for pair in sorted(selling)}
+        snapshot, moves = self._snapshot, defaultdict[Pair, list[Flow]](list)
         for move in snapshot.moves:
-            if (move.site, move.item) in moves:
-                moves[move.site, move.item].append(move)
-        return {
-            pair: past_of(own, snapshot.on_hand.get(pair, 0), snapshot.first_day, snapshot.today)
-            for pair, own in moves.items()
-        }
+            moves[move.site, move.item].append(move)
+        span = snapshot.first_day, snapshot.today
+        return {pair: past_of(moves[pair], snapshot.on_hand.get(pair, 0), *span) for pair in sorted(selling)}
 
     def _rows(self, table: str) -> dict[tuple[str, ...], Row]:
         return {_key(table, row): row for row in self._terms.get(table, [])}
@@ -149,13 +146,9 @@ class Composition:
         catalog, prices = self._snapshot.catalog, defaultdict[str, list[float]](list)
         for offer in catalog.offers:
             prices[offer.item] += filter(None, offer.prices.values())
-        rows = {
-            item.id: self._overruled(
-                "items", item._asdict() | {"value": item.value or min(prices[item.id], default=None)}
-            )
-            for item in catalog.items
-            if item.id in stocked
-        }
+        items = [item for item in catalog.items if item.id in stocked]
+        valued = [item._asdict() | {"value": item.value or min(prices[item.id], default=None)} for item in items]
+        rows = {row["id"]: self._overruled("items", row) for row in valued}
         unvalued = {id_ for id_, row in rows.items() if "value" not in row}
         self._warn("These items have no cost or price, and are left out; give a value in the sheet 'items'", unvalued)
         self._warn(
@@ -181,11 +174,7 @@ class Composition:
         )
         self._warn(
             "These offers cost more a unit in larger quantities, which the plan does not see",
-            [
-                pair
-                for pair, offer in offers.items()
-                if any(a[1] < b[1] for a, b in pairwise(sorted(offer.prices.items())))
-            ],
+            [pair for pair, offer in offers.items() if _rises(offer.prices)],
         )
         return rows
 
@@ -197,9 +186,8 @@ class Composition:
             return
         # Breaks below the minimum become one, at the price of the highest.
         breaks = {max(quantity, least): price for quantity, price in sorted(offer.prices.items())}
-        yield from (
-            row | {"min_quantity": _tidy(quantity), "price": _tidy(price)} for quantity, price in breaks.items()
-        )
+        for quantity, price in breaks.items():
+            yield row | {"min_quantity": _tidy(quantity), "price": _tidy(price)}
 
     def _lanes(self, selling: set[str]) -> list[Row]:
         transit, lanes = self._snapshot.catalog.transit_days, self._given["lanes"]
@@ -247,6 +235,10 @@ def _dated(flows: Iterable[Flow], kept: Iterable[tuple[str, str, datetime.date]]
             row = {"site": site, "item": item, "date": str(date), "quantity": quantity}
             rows.append(row | {name: value for name, value in optional.items() if value})
     return rows
+
+
+def _rises(prices: dict[float, float]) -> bool:
+    return any(prices[less] < prices[more] for less, more in pairwise(sorted(prices)))
 
 
 def _mean_price(sales: list[Flow]) -> float | None:

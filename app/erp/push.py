@@ -110,18 +110,12 @@ def _ordered_since(plan: Plan, flows: list[Flow], own: list[Document]) -> list[s
     items, keys = {line.item for order in plan.orders.values() for line in order.lines}, {each.key for each in own}
     now, then = (defaultdict[tuple[str, str, datetime.date], float](float) for _ in range(2))
     for flow in flows:
-        if (
-            flow.kind == "receipt"
-            and flow.item in items
-            and flow.site in plan.scope.sites
-            and flow.document not in keys
-        ):
+        planned = flow.item in items and flow.site in plan.scope.sites
+        if planned and flow.kind == "receipt" and flow.document not in keys:
             now[flow.item, flow.site, max(flow.date, plan.start_date)] += flow.quantity
     for row in plan.receipts:
-        then[row["item"], row["site"], max(datetime.date.fromisoformat(row["date"]), plan.start_date)] += row[
-            "quantity"
-        ]
+        date = datetime.date.fromisoformat(row["date"])
+        then[row["item"], row["site"], max(date, plan.start_date)] += row["quantity"]
     more = [key for key, quantity in sorted(now.items()) if quantity > then[key] and not isclose(quantity, then[key])]
-    return warning(
-        "More is on its way than at the pull", [f"{item!r} to {site!r} on {day}" for item, site, day in more]
-    )
+    names = [f"{item!r} to {site!r} on {day}" for item, site, day in more]
+    return warning("More is on its way than at the pull", names)

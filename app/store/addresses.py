@@ -5,7 +5,7 @@ import re
 import sqlalchemy as sa
 
 from app.settings import SetupError
-from app.url_secrets import CUT_PASSWORD, after_password, has_cut_password
+from app.url_secrets import CUT_PASSWORD, after_password
 
 # After a bare @, the rest of a password would be taken for the host, and printed as one.
 _AT_IN_PASSWORD = re.compile(r"[\w+]+://[^:/]*:[^@]*@([^?]*|[^=]*)@")
@@ -26,7 +26,7 @@ def parse_address(url: str) -> sa.URL:
         others = [value for name, value in address.query.items() if not name.endswith("password")]
         if "password=" in str([address.username, address.host, address.database, others]).lower():
             raise SetupError("SUPPLYSYNC_DATABASE_URL needs ? before its first parameter, and & before each other")
-        if after_password(url) and has_cut_password(url, _parameter_names()):
+        if not all(map(_is_parameter, after_password(url))):
             raise SetupError(f"SUPPLYSYNC_DATABASE_URL has an unknown parameter after its password: {CUT_PASSWORD}")
         return address.set(drivername="postgresql+psycopg")
     if address.get_backend_name() != "sqlite" or address.database in (None, "", ":memory:"):
@@ -34,10 +34,11 @@ def parse_address(url: str) -> sa.URL:
     return address
 
 
-def _parameter_names() -> set[str]:
+def _is_parameter(part: str) -> bool:
     from psycopg.pq import Conninfo  # SQLite's users need not wait for psycopg to load
 
-    return {option.keyword.decode() for option in Conninfo.get_defaults()} | _DRIVERS_OWN
+    known = {option.keyword.decode() for option in Conninfo.get_defaults()} | _DRIVERS_OWN
+    return "=" in part and part.partition("=")[0] in known
 
 
 def masked(address: sa.URL) -> str:

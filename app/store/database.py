@@ -36,10 +36,8 @@ class Database:
         # Single reads need no transaction, which spares two round trips.
         self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
 
-    @contextmanager
-    def reading(self) -> Iterator[sa.Connection]:
-        with self._reader.connect() as connection:
-            yield connection
+    def reading(self) -> sa.Connection:
+        return self._reader.connect()
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
@@ -100,10 +98,8 @@ class Database:
 
 
 def _objection(connection: sa.Connection) -> str | None:
-    if (
-        connection.dialect.name == "postgresql"
-        and (found := connection.scalar(sa.text("SHOW server_encoding"))) != "UTF8"
-    ):
+    found = connection.scalar(sa.text("SHOW server_encoding")) if connection.dialect.name == "postgresql" else "UTF8"
+    if found != "UTF8":
         return f"its encoding is {found}, not UTF8; make one with `createdb --encoding UTF8 --template template0`"
     tables = set(sa.inspect(connection).get_table_names())
     versioned = "alembic_version" in tables and connection.scalar(sa.text("SELECT count(*) FROM alembic_version"))

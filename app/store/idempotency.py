@@ -1,6 +1,6 @@
 """Makes a request that is repeated with the same Idempotency-Key create one thing only."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
@@ -14,6 +14,11 @@ from supplysync.model.errors import refuse
 class Idempotency(NamedTuple):
     key: str
     fingerprint: str  # of the request that the key came with
+
+
+def keep_keys(connection: sa.Connection, tenant: str, column: str, by_id: Mapping[str, Idempotency | None]) -> None:
+    if rows := [{"tenant": tenant, column: id_, **key._asdict()} for id_, key in by_id.items() if key]:
+        connection.execute(keys.insert(), rows)
 
 
 def create_once(
@@ -39,8 +44,7 @@ def create_once(
     try:
         with database.writing() as connection:
             id_ = create(connection)
-            if idempotency:
-                connection.execute(keys.insert(), {"tenant": tenant, **idempotency._asdict(), column: id_})
+            keep_keys(connection, tenant, column, {id_: idempotency})
     except (sa.exc.IntegrityError, TooManyJobs):
         if id_ := earlier():  # another request with this key won the race
             return id_, False

@@ -12,7 +12,7 @@ from app.models import UNFINISHED, Outcome, State
 from app.settings import PREFIX
 from app.store.problems import SUMMARY, problem_row
 from app.store.records import NewProblem, TooManyJobs, one_row
-from app.store.tables import FORMAT_VERSION, counters, jobs, new_id, now, outbox, problems, solutions
+from app.store.tables import counters, jobs, new_record, now, outbox, problems, solutions
 from supplysync import Options, Progress
 
 DURATION_BUCKETS = (0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 1000, 3600)  # seconds; changing them needs a migration
@@ -26,7 +26,8 @@ _STANDING = sa.select(
 )
 _TENANT_LOCK = sa.select(sa.func.pg_advisory_xact_lock(sa.cast(sa.bindparam("key"), sa.BigInteger)))
 _BACKLOG = 8
-_NOT_STARTED = Progress().model_dump_json()
+_NOT_STARTED = {"state": "queued", "attempts": 0, "crashes": 0, "cancel_requested": False, "error": None}
+_NOT_STARTED |= {"started_at": None, "finished_at": None, "progress": Progress().model_dump_json()}
 
 
 class NewJob(NamedTuple):
@@ -44,33 +45,15 @@ def enqueue(connection: sa.Connection, tenant: str, new_jobs: list[NewJob], most
         raise TooManyJobs(f"{unfinished} jobs are unfinished, and {PREFIX}MAX_UNFINISHED_JOBS is {most}")
     # Behind a backlog, workers are busy and will come to a job unasked; the sweeper publishes it if they do not.
     published_at = None if own_last is not None and own_last - current >= _BACKLOG else now()
-    rows, inline = [], []
-    for turn, (problem, options, callback_url) in enumerate(
-        new_jobs, (current or 0) if own_last is None else own_last + 1
-    ):
+    rows, inline, first_turn = [], [], (current or 0) if own_last is None else own_last + 1
+    for turn, (problem, options, callback_url) in enumerate(new_jobs, first_turn):
         if isinstance(problem, str):
             stored = one_row(connection, SUMMARY.with_for_update(read=True), "problem", tenant, problem)._mapping
         else:
             inline.append(stored := problem_row(tenant, problem, inline=True))
-        rows.append(
-            {
-                "id": new_id(),
-                "tenant": tenant,
-                "problem_id": stored["id"],
-                "kind": stored["kind"],
-                "name": stored["name"],
-            }
-            | {"state": "queued", "turn": turn, "attempts": 0, "crashes": 0, "cancel_requested": False}
-            | {
-                "created_at": now(),
-                "published_at": published_at,
-                "started_at": None,
-                "finished_at": None,
-                "error": None,
-            }
-            | {"format_version": FORMAT_VERSION, "progress": _NOT_STARTED, "options": options.model_dump_json()}
-            | {"callback_url": callback_url}
-        )
+        row = new_record(tenant, stored["kind"]) | _NOT_STARTED | {"turn": turn, "published_at": published_at}
+        row |= {"problem_id": stored["id"], "name": stored["name"]}
+        rows.append(row | {"options": options.model_dump_json(), "callback_url": callback_url})
     for table, new_rows in ((problems, inline), (jobs, rows)):
         if new_rows:
             connection.execute(table.insert(), new_rows)
@@ -87,9 +70,8 @@ def end_job(connection: sa.Connection, job_id: str, state: State, error: str | N
         data = {"id": job.id, "kind": job.kind, "state": state, "problem_id": job.problem_id, "error": error}
         data |= Outcome.model_validate_json(outcome or "{}").model_dump()
         body = json.dumps({"type": f"job.{state}", "timestamp": job.finished_at.isoformat(), "data": data})
-        connection.execute(
-            outbox.insert(), {"id": job.id, "url": job.callback_url, "body": body, "attempts": 0, "due_at": now()}
-        )
+        message = {"id": job.id, "url": job.callback_url, "body": body, "attempts": 0, "due_at": now()}
+        connection.execute(outbox.insert(), message)
     seconds = (job.finished_at - (job.started_at or job.finished_at)).total_seconds()
     count(connection, job.kind, state, bisect_left(DURATION_BUCKETS, seconds), seconds)
 

@@ -10,11 +10,11 @@ import sqlalchemy as sa
 
 from app.models import ID_PATTERN, UNFINISHED, Job, Page
 from app.store.database import Database
-from app.store.idempotency import Idempotency, create_once
+from app.store.idempotency import Idempotency, create_once, keep_keys
 from app.store.job_queue import NewJob, cancel_job, enqueue
 from app.store.problems import delete_jobs
 from app.store.records import Conflict, one_row, owned, page_rows
-from app.store.tables import idempotency_keys, jobs, solutions
+from app.store.tables import jobs, solutions
 from supplysync import Options, Progress, SupplySyncError
 
 _JOB = owned(jobs.select(), jobs)
@@ -41,28 +41,20 @@ class Jobs:
         self._database, self._most_unfinished = database, most_unfinished
 
     def submit(self, tenant: str, job: NewJob, idempotency: Idempotency | None = None) -> tuple[Job, bool]:
-        """Returns the job, and whether to publish it now."""
-        rows: list[dict[str, Any]] = []
+        """Returns the job, and whether it is new."""
 
         def create(connection: sa.Connection) -> str:
-            rows[:] = enqueue(connection, tenant, [job], self._most_unfinished)
-            return str(rows[0]["id"])
+            return str(enqueue(connection, tenant, [job], self._most_unfinished)[0]["id"])
 
         id_, new = create_once(self._database, tenant, idempotency, "job_id", create)
-        return _to_job(rows[0]) if new else self.get(tenant, id_), new and rows[0]["published_at"] is not None
+        return self.get(tenant, id_), new
 
     def submit_together(self, tenant: str, submissions: Collection[Submission]) -> dict[Submission, Submitted]:
         """One transaction for all, unless any is a repeat or is refused: then each takes its own turn."""
         with suppress(sa.exc.IntegrityError, SupplySyncError), self._database.writing() as connection:
             rows = enqueue(connection, tenant, [each.job for each in submissions], self._most_unfinished)
             made = list(zip(submissions, rows, strict=True))
-            keys = [
-                {"tenant": tenant, "job_id": row["id"], **each.idempotency._asdict()}
-                for each, row in made
-                if each.idempotency
-            ]
-            if keys:
-                connection.execute(idempotency_keys.insert(), keys)
+            keep_keys(connection, tenant, "job_id", {row["id"]: each.idempotency for each, row in made})
             return {each: (_to_job(row), row["published_at"] is not None) for each, row in made}
         outcomes: dict[Submission, Submitted] = {}
         for each in submissions:

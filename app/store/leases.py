@@ -41,11 +41,9 @@ class Leases:
             attempts=jobs.c.attempts + 1,
             started_at=sa.func.coalesce(jobs.c.started_at, sa.literal(now(), jobs.c.started_at.type)),
             lease_expires_at=now() + self._length,
-        )
+        ).returning(jobs.c.id, jobs.c.attempts, jobs.c.problem_id, jobs.c.options)
         with self._database.writing() as connection:
-            job = connection.execute(
-                take.returning(jobs.c.id, jobs.c.attempts, jobs.c.problem_id, jobs.c.options)
-            ).first()
+            job = connection.execute(take).first()
             if job is None:
                 return None
             problem = connection.scalar(sa.select(problems.c.document).where(problems.c.id == job.problem_id))
@@ -111,9 +109,8 @@ class Leases:
         job = connection.execute(held.values(**values).returning(*_STANDING)).first()
         if job is not None and solution is not None:
             connection.execute(solutions.delete().where(solutions.c.job_id == job.id))
-            connection.execute(
-                solutions.insert(), {"job_id": job.id, "format_version": FORMAT_VERSION, **solution._asdict()}
-            )
+            row = {"job_id": job.id, "format_version": FORMAT_VERSION, **solution._asdict()}
+            connection.execute(solutions.insert(), row)
         return job
 
     def _requeue(self, connection: sa.Connection, job: Any, crash: str | None) -> None:

@@ -33,9 +33,7 @@ class Outbox:
         take = outbox.update().where(outbox.c.id.in_(due.with_for_update(skip_locked=True)))
         take = take.values(due_at=now() + _IN_FLIGHT, attempts=outbox.c.attempts + 1)
         with self._database.writing() as connection:
-            return [
-                Message(*row) for row in connection.execute(take.returning(*(outbox.c[f] for f in Message._fields)))
-            ]
+            return [Message(*row) for row in connection.execute(take.returning(*outbox.c[Message._fields]))]
 
     def settle(self, message: Message, delivered: bool) -> None:
         own = outbox.c.id == message.id

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from app.models import Page, ProblemSummary
 from app.store.database import Database
 from app.store.records import Conflict, NewProblem, one_row, owned, page_rows
-from app.store.tables import FORMAT_VERSION, jobs, new_id, now, problems
+from app.store.tables import jobs, new_record, problems
 
 _SUMMARIES = sa.select(problems.c.id, problems.c.tenant, problems.c.kind, problems.c.name, problems.c.created_at)
 SUMMARY = owned(_SUMMARIES, problems)
@@ -18,8 +18,7 @@ _WARNINGS = owned(sa.select(problems.c.warnings), problems)
 
 
 def problem_row(tenant: str, problem: NewProblem, *, inline: bool) -> dict[str, Any]:
-    stamps = {"id": new_id(), "created_at": now(), "format_version": FORMAT_VERSION}
-    return {**problem._asdict(), **stamps, "tenant": tenant, "inline": inline}
+    return new_record(tenant, problem.kind) | problem._asdict() | {"inline": inline}
 
 
 def delete_jobs(connection: sa.Connection, ids: Collection[str]) -> None:

@@ -11,7 +11,7 @@ from app.store.idempotency import Idempotency, create_once
 from app.store.job_queue import NewJob, cancel_job, enqueue
 from app.store.problems import delete_jobs
 from app.store.records import Conflict, NewProblem, one_row, owned, page_rows
-from app.store.tables import FORMAT_VERSION, jobs, new_id, now, solutions, sweep_rows, sweeps
+from app.store.tables import jobs, new_record, solutions, sweep_rows, sweeps
 from supplysync import Options
 
 _SWEEP = owned(sweeps.select(), sweeps)
@@ -36,9 +36,8 @@ def _load(connection: sa.Connection, sweep: Any) -> Sweep:
     for row in connection.execute(_ROWS, {"id": sweep.id}):
         outcome = dict(Outcome.model_validate_json(row.outcome or "{}"))
         outcome |= {"status": "invalid", "state": "failed"} if row.error else {"state": row.state}
-        rows.append(
-            SweepRow(value=json.loads(row.value), job_id=row.job_id, error=row.error or row.job_error, **outcome)
-        )
+        error = row.error or row.job_error
+        rows.append(SweepRow(value=json.loads(row.value), job_id=row.job_id, error=error, **outcome))
     states = {row.state for row in rows if row.job_id}
     state: State = "cancelled" if sweep.cancelled else "succeeded" if "succeeded" in states else "failed"
     if states & set(UNFINISHED):
@@ -53,22 +52,16 @@ class Sweeps:
     def submit(self, tenant: str, sweep: NewSweep, idempotency: Idempotency | None) -> tuple[Sweep, bool]:
         def create(connection: sa.Connection) -> str:
             new_jobs = [NewJob(problem, sweep.options) for _, problem in sweep.rows if not isinstance(problem, str)]
-            job_ids, id_ = (row["id"] for row in enqueue(connection, tenant, new_jobs, self._most_unfinished)), new_id()
-            head = {"id": id_, "tenant": tenant, "kind": sweep.kind, "parameter": sweep.parameter, "mode": sweep.mode}
-            connection.execute(
-                sweeps.insert(), head | {"cancelled": False, "created_at": now(), "format_version": FORMAT_VERSION}
-            )
-            rows = [
-                {"sweep_id": id_, "position": position, "value": json.dumps(value)}
-                | (
-                    {"job_id": None, "error": problem}
-                    if isinstance(problem, str)
-                    else {"job_id": next(job_ids), "error": None}
-                )
-                for position, (value, problem) in enumerate(sweep.rows)
-            ]
+            job_ids = (row["id"] for row in enqueue(connection, tenant, new_jobs, self._most_unfinished))
+            head = new_record(tenant, sweep.kind) | {"parameter": sweep.parameter, "mode": sweep.mode}
+            connection.execute(sweeps.insert(), head | {"cancelled": False})
+            rows = []
+            for position, (value, problem) in enumerate(sweep.rows):
+                row = {"sweep_id": head["id"], "position": position, "value": json.dumps(value)}
+                job_id, error = (None, problem) if isinstance(problem, str) else (next(job_ids), None)
+                rows.append(row | {"job_id": job_id, "error": error})
             connection.execute(sweep_rows.insert(), rows)
-            return id_
+            return str(head["id"])
 
         id_, new = create_once(self._database, tenant, idempotency, "sweep_id", create)
         return self.get(tenant, id_), new

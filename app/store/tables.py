@@ -28,9 +28,10 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
-def new_id() -> str:
-    """Sorts by time of creation, so that an id also serves as a paging cursor."""
-    return f"{time_ns() // 1000:014x}{secrets.token_hex(9)}"
+def new_record(tenant: str, kind: str) -> dict[str, Any]:
+    """Values for `_record_columns`. Ids sort by time of creation, so that they also serve as paging cursors."""
+    id_ = f"{time_ns() // 1000:014x}{secrets.token_hex(9)}"
+    return {"id": id_, "tenant": tenant, "kind": kind, "created_at": now(), "format_version": FORMAT_VERSION}
 
 
 metadata = sa.MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
@@ -40,17 +41,19 @@ def _required(name: str, type_: Any) -> sa.Column[Any]:
     return sa.Column(name, type_, nullable=False)
 
 
+def _record_columns() -> list[sa.Column[Any]]:
+    """What a problem, a job and a sweep all have."""
+    types = {"tenant": sa.String(64), "kind": sa.String(40), "created_at": UtcTime, "format_version": sa.Integer}
+    return [sa.Column("id", sa.String(32), primary_key=True), *map(_required, types, types.values())]
+
+
 # Documents are JSON in text columns: JSONB would reorder keys, and nothing queries inside them.
 problems = sa.Table(
     "problems",
     metadata,
-    sa.Column("id", sa.String(32), primary_key=True),
-    _required("tenant", sa.String(64)),
-    _required("kind", sa.String(40)),
+    *_record_columns(),
     sa.Column("name", sa.Text),
     _required("inline", sa.Boolean),  # came with a job, and goes with its last job
-    _required("created_at", UtcTime),
-    _required("format_version", sa.Integer),
     _required("document", sa.Text),
     sa.Column("warnings", sa.Text),  # a JSON list of what its import ignored or assumed
     sa.Index("ix_problems_tenant", "tenant", "id"),
@@ -59,24 +62,20 @@ problems = sa.Table(
 jobs = sa.Table(
     "jobs",
     metadata,
-    sa.Column("id", sa.String(32), primary_key=True),
-    _required("tenant", sa.String(64)),
+    *_record_columns(),
     _required("problem_id", sa.ForeignKey("problems.id")),
-    _required("kind", sa.String(40)),
     sa.Column("name", sa.Text),
     _required("state", sa.String(16)),
     _required("turn", sa.BigInteger),
     _required("attempts", sa.Integer),
     _required("crashes", sa.Integer),  # attempts that were not handed back in good order
     _required("cancel_requested", sa.Boolean),
-    _required("created_at", UtcTime),
     sa.Column("published_at", UtcTime),
     sa.Column("started_at", UtcTime),
     sa.Column("lease_expires_at", UtcTime),
     sa.Column("finished_at", UtcTime),
     sa.Column("error", sa.Text),
     sa.Column("callback_url", sa.Text),
-    _required("format_version", sa.Integer),
     _required("progress", sa.Text),
     _required("options", sa.Text),
     sa.Index("ix_jobs_queue", "state", "turn", "id"),
@@ -98,14 +97,10 @@ solutions = sa.Table(
 sweeps = sa.Table(
     "sweeps",
     metadata,
-    sa.Column("id", sa.String(32), primary_key=True),
-    _required("tenant", sa.String(64)),
-    _required("kind", sa.String(40)),
+    *_record_columns(),
     _required("parameter", sa.Text),
     _required("mode", sa.String(16)),
     _required("cancelled", sa.Boolean),
-    _required("created_at", UtcTime),
-    _required("format_version", sa.Integer),
     sa.Index("ix_sweeps_tenant", "tenant", "id"),
 )
 

@@ -74,7 +74,6 @@ def _negative_binomial_tail(mean: Floats, spread: Floats, level: Floats) -> tupl
 def _gamma_tail(mean: Floats, scale: Floats, level: Floats) -> tuple[Floats, Floats]:
     shape, at = mean / scale, np.maximum(level / scale, 1e-300)
     chance = np.where(level > 0, scipy.special.gammaincc(shape, at), 1)
-    first = (mean - level) * chance + scale * np.exp(shape * np.log(at) - at - scipy.special.gammaln(shape)) * (
-        level > 0
-    )
+    density = np.exp(shape * np.log(at) - at - scipy.special.gammaln(shape))  # times the level
+    first = (mean - level) * chance + scale * density * (level > 0)
     return first, scale * (first + level * chance) + (mean - level) * first

@@ -7,11 +7,10 @@ import numpy as np
 from supplysync.forecast.events import Cells, cells_of
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import Event
-from supplysync.forecast.pooling import TINY, ratio, shrunk
+from supplysync.forecast.pooling import TINY, ratio, shrunk_column
 from supplysync.jit.arrays import Flags, Floats, Ints
 
 _ROUNDS = 3
-_DOUBT = 1
 _STEEPEST = -5  # elasticity
 _WIDEST = np.log(12)  # the most that a price may move demand, either way
 _MOST_LIFT = 1000  # of one event, and of all together
@@ -59,9 +58,8 @@ class Effects:
         return factors
 
     def _price_factors(self, logs: np.ndarray, kinds: Sequence[Cells]) -> np.ndarray:
-        factors = np.exp(
-            np.clip(logs * self._elasticity[:, None].astype(np.float32), -_WIDEST, _WIDEST), dtype=logs.dtype
-        )
+        exponents = logs * self._elasticity[:, None].astype(np.float32)
+        factors = np.exp(np.clip(exponents, -_WIDEST, _WIDEST), dtype=logs.dtype)
         for cells in kinds:
             # A lift that is given is the whole effect, that of its price included.
             given = np.isfinite(cells.lift) & np.isfinite(cells.price)
@@ -81,9 +79,8 @@ class Effects:
                 for cells in self.past:
                     calm[cells.series, cells.slot] = False
                 without = history.local_rate(history.sold * calm, exposure * calm)
-                rate = np.where(
-                    calm.mean(axis=1, keepdims=True) > 0.5, np.maximum(without, rate / _MOST_LIFT**0.5), rate
-                )
+                mostly_calm = calm.mean(axis=1, keepdims=True) > 0.5
+                rate = np.where(mostly_calm, np.maximum(without, rate / _MOST_LIFT**0.5), rate)
             expected = history.by_slot(rate) * exposure
             dispersion = history.dispersion(expected)
             if logs is not None:
@@ -104,9 +101,8 @@ class Effects:
         apart = logs - history.by_slot(history.local_rate(logs * expected, expected))
         information = np.einsum("ij,ij,ij->i", apart, apart, expected, dtype=float)
         step = ratio(np.einsum("ij,ij->i", apart, (history.sold - expected) * (expected > 0), dtype=float), information)
-        precisions = ratio(information, spread)[:, None]
-        found = shrunk((self._elasticity + np.clip(step, -3, 3))[:, None], precisions, 0, poolings, _DOUBT)
-        self._elasticity = np.clip(found[:, 0], _STEEPEST, 0)
+        found = shrunk_column(self._elasticity + np.clip(step, -3, 3), ratio(information, spread), 0, poolings)
+        self._elasticity = np.clip(found, _STEEPEST, 0)
 
     def _learn_lift(self, kind: int, expected: np.ndarray, dispersion: Floats, poolings: Sequence[Ints]) -> None:
         """Also brings `expected` up to date."""
@@ -119,9 +115,8 @@ class Effects:
         gained = np.bincount(cells.series, cells.share * (self._history.sold[at] - without) * (without > 0), count)
         weight = np.bincount(cells.series, cells.share**2 * without, count)
         if weight.any():
-            precisions = ratio(weight, dispersion)[:, None]
-            found = shrunk(1 + ratio(gained, weight)[:, None], precisions, 1, poolings, _DOUBT)
-            self._lifts[kind], self._evidence[kind] = np.clip(found[:, 0], 1e-3, _MOST_LIFT), True
+            found = shrunk_column(1 + ratio(gained, weight), ratio(weight, dispersion), 1, poolings)
+            self._lifts[kind], self._evidence[kind] = np.clip(found, 1e-3, _MOST_LIFT), True
         elif np.isfinite(cells.lift).any():
             self._lifts[kind], self._evidence[kind] = np.nanmean(cells.lift), True
         expected[at] = without * _factor(cells, self._lifts[kind])
@@ -161,18 +156,12 @@ class Effects:
     def unlearned(self, first: int, days: int) -> Flags:
         """By kind: whether it holds on one of these days for a series, and nothing tells what it does there."""
         priced = np.isfinite(self._list_price) & (self._elasticity < 0)
-        return np.array(
-            [
-                not known
-                and any(
-                    np.isnan(event.lift) and len(event.series) and not (event.price > 0 and priced[event.series].all())
-                    for event in kind
-                    if event.last >= first and event.first < first + days
-                )
-                for kind, known in zip(self._events, self._evidence, strict=True)
-            ],
-            bool,
-        )
+
+        def lacks_lift(event: Event) -> bool:
+            holds = len(event.series) > 0 and event.last >= first and event.first < first + days
+            return bool(holds and np.isnan(event.lift) and not (event.price > 0 and priced[event.series].all()))
+
+        return ~self._evidence & np.array([any(map(lacks_lift, kind)) for kind in self._events], bool)
 
 
 def _multiply(factors: np.ndarray, cells: Cells, learned: Floats) -> None:

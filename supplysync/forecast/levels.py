@@ -42,12 +42,8 @@ def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats)
     units, seen = np.zeros((2, plain, count))
     unit_ages, ages, squared_ages = np.zeros((3, len(_TRENDED), count))
     rates, slopes, misses = np.zeros((3, plain + len(_TRENDED), count))
-    prior, pooled, weights = (
-        np.array([1] * plain + [_TREND_PRIOR] * len(_TRENDED))[:, None],
-        np.zeros(len(rates)),
-        np.zeros(rates.shape),
-    )
-    hits = np.zeros(count)
+    prior = np.array([1] * plain + [_TREND_PRIOR] * len(_TRENDED))[:, None]
+    pooled, weights, hits = np.zeros(len(rates)), np.zeros(rates.shape), np.zeros(count)
     rate, slope = np.zeros((2, periods, count))
     memories = np.zeros((plain, periods, count), np.float32)
     for period, (amount, size) in enumerate(zip(sold, exposure, strict=True)):

@@ -111,15 +111,8 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today:
     gaps, exposure = 1 - ratio(hits, slots), exposure * season.factors[:, : calendar.periods]
     unseen = _unseen(calendar, gaps, equal_sales, today - int(history.edges[-1]), slots)
     levels = follow_levels(tamed(history, sold, exposure, _RECORD), exposure, calendar.length, unseen)
-    past = Backtest(
-        tamed(history, sold, exposure, 2 * _RECORD),
-        exposure,
-        exposure * unforeseen,
-        *season,
-        levels,
-        calendar.year,
-        calendar.length,
-    )
+    actuals = tamed(history, sold, exposure, 2 * _RECORD)
+    past = Backtest(actuals, exposure, exposure * unforeseen, *season, levels, calendar.year, calendar.length)
     alive = _alive(history, by_slot, season.factors, unseen)
     alive[heirs] = 1
     ages = np.arange(calendar.periods)[::-1] * calendar.length

@@ -43,12 +43,16 @@ def shrunk(estimates: Floats, precisions: Floats, prior: float, poolings: Sequen
         squares, seen = (weight * departure**2).sum(axis=1), (weight > TINY).sum(axis=1)
         shared = _variance(squares.sum(), seen.sum(), weight.sum(), doubt)
         # A pool that stands far out is not held back by the many that do not.
-        own = _variance(
-            squares, seen, weight.sum(axis=1), doubt + 2 * np.log10(max(1, int(np.count_nonzero(seen)))) + 1
-        )
+        pools = max(1, int(np.count_nonzero(seen)))
+        own = _variance(squares, seen, weight.sum(axis=1), doubt + 2 * np.log10(pools) + 1)
         trust = np.maximum(shared, own)[:, None] * weight
         effects += (departure * trust / (1 + trust))[pooling]
     return effects
+
+
+def shrunk_column(estimates: Floats, precisions: Floats, prior: float, poolings: Sequence[Ints]) -> Floats:
+    """For one effect by series."""
+    return shrunk(estimates[:, None], precisions[:, None], prior, poolings, doubt=1)[:, 0]
 
 
 def _variance(squares: Floats, count: Ints, weight: Floats, doubt: float) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from supplysync.forecast.inputs import Catalog
 from supplysync.forecast.periods import Calendar
-from supplysync.forecast.pooling import TINY, ratio, shrunk, smoothing, totals
+from supplysync.forecast.pooling import TINY, ratio, shrunk_column, smoothing, totals
 from supplysync.jit.arrays import Flags, Floats, Ints
 
 _WIDTH = 1.5 / 52  # of the smoothing, in years
@@ -22,7 +22,6 @@ _CONTRADICTED = 1.5  # squared errors with the season, over those without
 _PEAK = 2  # times the year's mean
 _SHARED_BY = 10  # series, whose common shape counts before a second year confirms it
 _PRIOR, _PRIOR_YEARS = 0.5, 0.15
-_DOUBT = 1
 _HITS_A_PAIR = 4  # periods with a sale: a few that fall a year apart by chance are no season
 
 
@@ -175,10 +174,5 @@ class _Years:
             prior = _PRIOR_YEARS * self.year / alike
             return ratio(pairs * own + prior * _PRIOR, pairs + prior).clip(0, 1)
         live = (square > 1e-9) * np.maximum(pairs - 2, 0)
-        return np.where(live > 0, np.tanh(_among_pools(np.arctanh(0.999 * own), live).clip(0)), 0)
-
-
-def _among_pools(estimates: Floats, precisions: Floats) -> Floats:
-    count = len(estimates)
-    poolings = [np.zeros(count, np.int64), np.arange(count)]
-    return shrunk(estimates[:, None], precisions[:, None], 0, poolings, _DOUBT)[:, 0]
+        pooled = shrunk_column(np.arctanh(0.999 * own), live, 0, [np.zeros(len(own), np.int64), np.arange(len(own))])
+        return np.where(live > 0, np.tanh(pooled.clip(0)), 0)

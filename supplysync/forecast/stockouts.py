@@ -39,9 +39,8 @@ def _censor(history: History, exposure: np.ndarray, season: Floats, runs: Spans,
     """`runs` are in slots."""
     calendar, edges = history.calendar, history.edges
     first, end = edges[runs.first], edges[runs.last + 1]
-    runs = Spans._make(
-        column[first - edges[history.first[runs.series]] >= _SOLD_FOR * (end - first)] for column in runs
-    )
+    established = first - edges[history.first[runs.series]] >= _SOLD_FOR * (end - first)
+    runs = Spans._make(column[established] for column in runs)
     # Only about a year's slots are looked at.
     oldest = int(np.searchsorted(edges, edges[-1] - 365 - 3 * _LONGEST)) // calendar.each * calendar.each
     rows, days = runs.series, edges[oldest:-1]

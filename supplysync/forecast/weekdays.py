@@ -22,9 +22,8 @@ def weekday_factors(history: History, factors: np.ndarray, poolings: Sequence[In
     whole = np.asarray(days.all(axis=2))
     exposure = factors * whole[:, :, None]
     rates = ratio(sold.sum(axis=2) * whole, exposure.sum(axis=2)).astype(np.float32)
-    seen, expected = (
-        np.einsum("ij,ijk->ik", *pair).astype(float) for pair in ((whole.astype(np.float32), sold), (rates, exposure))
-    )
+    seen = np.einsum("ij,ijk->ik", whole.astype(np.float32), sold).astype(float)
+    expected = np.einsum("ij,ijk->ik", rates, exposure).astype(float)
     pattern = ratio(seen, expected, 1.0)
     misses = sold * whole[:, :, None] - rates[:, :, None] * exposure * pattern[:, None, :].astype(np.float32)
     weeks, units = np.count_nonzero(rates, axis=1), seen.sum(axis=1)

@@ -26,24 +26,25 @@ class Company:
             raise ErpError("this Tryton user has no current company; choose one in the user's preferences")
         session.context = {name: value for name, value in preferences.items() if name != "locale"}
         self.id: int = preferences["company"]
-        self.currency: int = session.call("company.company", "read", [self.id], ["currency"])[0]["currency"]
+        self.currency_id: int = session.call("company.company", "read", [self.id], ["currency"])[0]["currency"]
         self.today: datetime.date = session.call("ir.date", "today")
-        self.units = session.by_id(
-            "product.uom", [], ["symbol", "factor", "rate", "rounding", "digits"], active_test=False
-        )
+        fields = ["symbol", "factor", "rate", "rounding", "digits"]
+        self.units = session.by_id("product.uom", [], fields, active_test=False)
         self._currencies = session.by_id("currency.currency", [], ["code", "rate"], active_test=False, date=self.today)
+        self.currency = self.currency_code(self.currency_id)
+        self.source = f"Tryton {session.place}, company {self.id}"
 
     def currency_code(self, currency: int) -> str:
         return str(self._currencies[currency]["code"])
 
     def worth(self, currency: int) -> float:
         """Of one unit of that currency, in the company's, at today's rate."""
-        if currency == self.currency:
+        if currency == self.currency_id:
             return 1
-        for each in (currency, self.currency):
+        for each in (currency, self.currency_id):
             if not self._currencies[each]["rate"]:
                 raise ErpError(f"Tryton has no exchange rate for {self.currency_code(each)} on {self.today}; add one")
-        return float(self._currencies[self.currency]["rate"] / self._currencies[currency]["rate"])
+        return float(self._currencies[self.currency_id]["rate"] / self._currencies[currency]["rate"])
 
     def stock_units_in(self, unit: int, product: Row) -> float:
         return float(f"{_size(self.units[unit]) / _size(self.units[product['default_uom']]):.12g}")
@@ -102,9 +103,8 @@ class Company:
     @cached_property
     def suppliers(self) -> dict[str, Row]:
         domain = [("id", "in", sorted({row["party"] for row in self._product_suppliers}))]
-        return {
-            row["code"]: row for row in self.session.rows("party.party", domain, ["code", "name", "supplier_lead_time"])
-        }
+        rows = self.session.rows("party.party", domain, ["code", "name", "supplier_lead_time"])
+        return {row["code"]: row for row in rows}
 
     @cached_property
     def sources(self) -> dict[tuple[str, str], Row]:
@@ -131,10 +131,8 @@ class Company:
 
     @cached_property
     def _product_suppliers(self) -> list[Row]:
-        model, fields = (
-            "purchase.product_supplier",
-            ["template", "product", "party", "lead_time", "currency", "sequence"],
-        )
+        model = "purchase.product_supplier"
+        fields = ["template", "product", "party", "lead_time", "currency", "sequence"]
         fields += [name for name in self.session.call(model, "fields_get", []) if name in _QUANTITY_RULES]
         return list(self.session.rows(model, [("company", "=", self.id)], fields))
 
@@ -176,9 +174,8 @@ class Company:
             pack = (source.get("quantity_rounding") or 0) * each or self._piece(product["purchase_uom"], product)
             if pack and pack < (self._piece(product["default_uom"], product) or 0):
                 pack = None
-            lead = (
-                self.suppliers[supplier]["supplier_lead_time"] if source["lead_time"] is None else source["lead_time"]
-            )
+            if (lead := source["lead_time"]) is None:
+                lead = self.suppliers[supplier]["supplier_lead_time"]
             least = (source.get("quantity_minimal") or 0) * each
             yield Offer(supplier, item, prices, least, pack, None if lead is None else _days(lead))
 

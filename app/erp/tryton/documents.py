@@ -18,7 +18,7 @@ _UNCONFIRMED = ["draft", "quotation", "request"]
 _STAMPS = ["create_date", "write_date", "_timestamp"]
 
 
-def read(company: Company, reference_part: str | None) -> list[Document]:
+def read(company: Company, reference_part: str | None = None) -> list[Document]:
     wanted: list[Any] = ["OR", ("state", "in", _UNCONFIRMED)]
     wanted += [("reference", "like", f"%{reference_part}%")] if reference_part else []
     domain = [("company", "=", company.id), wanted]
@@ -40,9 +40,8 @@ def _purchases(company: Company, domain: list[Any]) -> Iterator[Document]:
         for line in row["lines."]:
             if site and (product := company.products.get(line["product"])) and line["quantity"] > 0:
                 quantity = line["quantity"] * company.stock_units_in(line["unit"], product)
-                flows.append(
-                    Flow("receipt", site, product["item"], line["delivery_date"] or company.today, quantity, key)
-                )
+                date = line["delivery_date"] or company.today
+                flows.append(Flow("receipt", site, product["item"], date, quantity, key))
         title = f"purchase {_number(row)} from {row['party.']['rec_name']}"
         yield _document(key, title, row, site, "purchase.line", row["lines."], flows)
 

@@ -17,7 +17,7 @@ _PRICE_DIGITS = 4  # Tryton's default
 def purchase(company: Company, order: Order, reference: str) -> Draft:
     """Tryton fills in the address, payment term and taxes, as it does for a person."""
     party = _found(company.suppliers, order.origin, "supplier")["id"]
-    values = {"company": company.id, "party": party, "currency": company.currency}
+    values = {"company": company.id, "party": party, "currency": company.currency_id}
     blank: Row = {"id": -1, "invoice_party": None, "payment_term": None, "lines": []}
     filled = company.session.call(PURCHASE, "on_change", values | blank, ["party"])
     values |= {name: filled[name] for name in _FROM_PARTY if name in filled}
@@ -92,9 +92,8 @@ def _rounded_up(quantity: float, unit: Row) -> float:
 
 
 def _shown(company: Company, line: Row) -> str:
-    return (
-        f"{company.products[line['product']]['item']}: {line['quantity']:.12g} {company.units[line['unit']]['symbol']}"
-    )
+    product, unit = company.products[line["product"]], company.units[line["unit"]]
+    return f"{product['item']}: {line['quantity']:.12g} {unit['symbol']}"
 
 
 def _found(rows: Mapping[str, Row], id_: str, what: str) -> Row:

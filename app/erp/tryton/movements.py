@@ -29,9 +29,8 @@ def commitments(company: Company) -> list[Flow]:
     purchases, sales = _open_lines(company, "purchase", "received"), _open_lines(company, "sale", "sent")
     flows = [*_without_moves(company, "purchase", purchases), *_without_moves(company, "sale", sales)]
     purchase_of = {f"purchase.line,{id_}": f"{PURCHASE},{line['purchase']}" for id_, line in purchases.items()}
-    drafts = {
-        f"{TRANSFER},{row['id']}" for row in session.rows(TRANSFER, [own, ("state", "in", ["request", "draft"])], [])
-    }
+    unconfirmed = session.rows(TRANSFER, [own, ("state", "in", ["request", "draft"])], [])
+    drafts = {f"{TRANSFER},{row['id']}" for row in unconfirmed}
     domain = [own, ("state", "in", ["staging", "draft", "assigned"])]
     dates = [f"lot.{name}" for name in EXPIRY_DATES if company.has_expiry]
     for move in session.rows("stock.move", domain, [*MOVE_FIELDS, "planned_date", "shipment", "origin", *dates]):
@@ -113,16 +112,14 @@ def _without_moves(company: Company, parent: Literal["purchase", "sale"], lines:
     rests = {}
     for id_, line in lines.items():
         if product := company.products.get(line["product"]):
-            moved = sum(
-                move["internal_quantity"] for move in line["moves."] if move["id"] not in line["moves_recreated"]
-            )
+            moves = [move for move in line["moves."] if move["id"] not in line["moves_recreated"]]
+            moved = sum(move["internal_quantity"] for move in moves)
             rest = line["quantity"] * company.stock_units_in(line["unit"], product) - moved
             if rest > company.units[product["default_uom"]]["rounding"] / 2:
                 rests[id_] = product["item"], rest, f"{parent}.{parent},{line[parent]}"
     date = "delivery_date" if parent == "purchase" else "shipping_date"
-    for row in (
-        company.session.rows(f"{parent}.line", [("id", "in", list(rests))], ["warehouse", date]) if rests else ()
-    ):
+    domain = [("id", "in", list(rests))]
+    for row in company.session.rows(f"{parent}.line", domain, ["warehouse", date]) if rests else ():
         if site := company.site_of.get(row["warehouse"]):
             item, rest, key = rests[row["id"]]
             yield Flow("receipt" if parent == "purchase" else "sale", site, item, row[date] or company.today, rest, key)

@@ -12,9 +12,9 @@ from typer.testing import CliRunner
 
 import supplysync
 from app.cli import cli
-from app.erp import push as pushing
 from app.erp.connector import ErpError, Login, connect
 from app.erp.pull import pull
+from app.erp.push import Plan, apply, changes_for
 from benchmarks.stack import NotInstalled
 from benchmarks.tryton import TrytonServer
 from tests.app.erp.wholesaler import PURCHASE, TRANSFER, Wholesaler
@@ -62,7 +62,7 @@ def planned(firm, problem, *orders, days=10):
         for origin, to, day, lines in orders
     ]
     solution = supplysync.solve(problem, max_iterations=1).model_copy(update={"plan": {"orders": plan}})
-    return pushing.Plan(problem, solution, days)
+    return Plan(problem, solution, days)
 
 
 BOLTS = "ACME", "WH", 3, {"BOLT": 120, "SHIRT-S": 5}
@@ -72,8 +72,8 @@ TO_SHOP = "WH", "SHOP", 1, {"BOLT": 8}
 
 def push(erp, plan, **options):
     """How many drafts were created, deleted, kept, and left to people."""
-    changes = pushing.changes_for(erp, plan, **options)
-    pushing.apply(erp, plan, changes, lambda _: None)
+    changes = changes_for(erp, plan, **options)
+    apply(erp, plan, changes, lambda _: None)
     return tuple(map(len, (changes.create, changes.delete, changes.keep, changes.leave)))
 
 
@@ -337,7 +337,7 @@ def test_a_cancelled_draft_is_not_made_again_and_a_persons_own_is_never_deleted(
     own = firm.buy(2, 3)
     problem = pull(erp, None).problem
     plan = planned(firm, problem, BOLTS, FLOUR)
-    assert f"(id {own})" in pushing.changes_for(erp, plan).warnings[0]
+    assert f"(id {own})" in changes_for(erp, plan).warnings[0]
     push(erp, plan)
     cancelled = firm.ids(PURCHASE)[1]
     firm.press(PURCHASE, cancelled, "cancel")
@@ -371,17 +371,17 @@ def test_a_push_that_is_cut_off_at_any_step_can_be_run_again(firm, erp):
 
     for drafts in range(3):
         with pytest.raises(ErpError, match="safe to run it again"):
-            pushing.apply(erp, plan, pushing.changes_for(erp, plan), lose_the_answer)
+            apply(erp, plan, changes_for(erp, plan), lose_the_answer)
         assert len(erp.documents()) == drafts
     assert push(erp, plan) == (0, 0, 2, 0)
 
 
 def test_two_pushes_at_once_are_noticed_and_mended(firm, erp):
     plan = planned(firm, pull(erp, None).problem, BOLTS)
-    slower = pushing.changes_for(erp, plan)
+    slower = changes_for(erp, plan)
     push(erp, plan)
     with pytest.raises(ErpError, match="another push"):
-        pushing.apply(erp, plan, slower, lambda _: None)
+        apply(erp, plan, slower, lambda _: None)
     assert push(erp, plan) == (0, 1, 1, 0)
 
 
@@ -411,7 +411,7 @@ def test_a_stale_plan_is_refused(firm, erp):
     with pytest.raises(ErpError, match=f"More is on its way.*{firm.day(8)}"):
         push(erp, plan)
     with pytest.raises(ErpError, match="made for another pull"):
-        pushing.Plan(pull(erp, None).problem, solution, 1)
+        Plan(pull(erp, None).problem, solution, 1)
     flour = planned(firm, problem, FLOUR)
     erp.today += timedelta(1)
     with pytest.raises(ErpError, match="today is"):
