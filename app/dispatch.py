@@ -13,11 +13,11 @@ logger = logging.getLogger("supplysync.dispatch")
 
 class CeleryDispatcher:
     def __init__(self, broker_url: str) -> None:
-        from app.broker import IMPATIENT, check_broker, new_celery
+        from app.broker import SHORT_TIMEOUTS, check_broker, new_celery
 
         check_broker(broker_url)
         self._celery = new_celery(broker_url, set_as_current=False)
-        self._celery.conf.update(task_publish_retry=False, broker_transport_options=IMPATIENT)
+        self._celery.conf.update(task_publish_retry=False, broker_transport_options=SHORT_TIMEOUTS)
 
     def publish(self, job_id: str) -> bool:
         """Whether the message went out."""

@@ -12,7 +12,7 @@ import psutil
 
 from app.client import Client
 from app.store.database import Database
-from app.store.upkeep import figures
+from app.store.maintenance import statistics
 from benchmarks.stack import Postgres, Stack, frozen, running, until
 from supplysync.entry.solve import warm_up
 from supplysync.examples import read_example
@@ -97,7 +97,7 @@ def main() -> None:
                 memory.append(_megabytes(stack))
         events = Counter[str]()
         with closing(Database(stack.database_url)) as database:
-            for row in figures(database).counters:
+            for row in statistics(database).counters:
                 events[row.event] += row.times
     retried = events.pop("retried", 0)
     twice, settled = events.total() - len(ended), memory[calm // 2 - 1]  # by then each solver has loaded every kind

@@ -13,7 +13,7 @@ from app.models import State
 from app.settings import Settings
 from app.store.database import UNAVAILABLE, Database
 from app.store.leases import Claim, Leases
-from app.store.records import Saved
+from app.store.records import SavedSolution
 from supplysync import Options, Progress
 from supplysync.roads import fetch_shapes
 from worker.solver_process import Message, SolverProcess
@@ -56,7 +56,7 @@ class _Attempt:
         self.claim, self.leases, self.solver, self.shutting_down = claim, leases, solver, shutting_down
         self.time_limit = Options.model_validate_json(claim.options).time_limit
         self.progress = Progress()
-        self.unsaved: Saved | None = None
+        self.unsaved: SavedSolution | None = None
         self.has_plan = claim.saved_solution is not None
         self.cancelled = self.stopping = False
         self.kill_at = inf
@@ -130,17 +130,17 @@ class _Attempt:
 
     def _renew(self) -> bool:
         try:
-            standing = self.leases.renew(self.claim, self.progress.model_dump_json(), self.unsaved)
+            lease = self.leases.renew(self.claim, self.progress.model_dump_json(), self.unsaved)
             self.unsaved = None
         except UNAVAILABLE as error:
             logger.warning("Could not renew the lease: %s", error)
-            standing = "held"
-        self.cancelled |= standing == "cancel"
+            lease = "held"
+        self.cancelled |= lease == "cancel"
         if (self.cancelled or self.shutting_down()) and not self.stopping:
             self.stopping = True
             self.solver.ask_to_stop()
             self.kill_at = monotonic() + _STOP_GRACE_SECONDS
-        return standing != "lost"
+        return lease != "lost"
 
     def _end_after_kill(self) -> None:
         if self.stopping:

@@ -15,7 +15,7 @@ from app.memory import cap_memory
 from app.models import Outcome
 from app.settings import load_settings
 from app.store.leases import Claim
-from app.store.records import Saved
+from app.store.records import SavedSolution
 from supplysync import InvalidInput, Options, Progress, Solution, solve
 from supplysync.entry.load import validate_problem
 from supplysync.model.documents import parse_json
@@ -66,7 +66,7 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
         progress = Progress(
             seconds=solution.run.seconds, objective=solution.objective, lower_bound=solution.lower_bound
         )
-        saved = Saved(solution.model_dump_json(), solution.model_dump_json(include=set(Outcome.model_fields)))
+        saved = SavedSolution(solution.model_dump_json(), solution.model_dump_json(include=set(Outcome.model_fields)))
         send(label, progress, saved, solution.run.stopped_by)
 
     report = partial(send, "progress")

@@ -5,7 +5,7 @@ from starlette.types import ASGIApp
 
 from app.api.access import NEEDS_KEY
 from app.api.errors import documented, handle_errors
-from app.api.gate import Gate
+from app.api.middleware import RequestMiddleware
 from app.api.openapi import complete_openapi
 from app.api.routes import catalog, jobs, probes, problems, results, studies, sweeps
 from app.api.service import Service
@@ -32,4 +32,4 @@ def create_app(service: Service) -> ASGIApp:
     app.mount("/page", probes.PageFiles(directory=probes.PAGE))
     handle_errors(app)
     complete_openapi(app)
-    return Gate(app, service)
+    return RequestMiddleware(app, service)

@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 
 from app.store.database import UNAVAILABLE, Database
 from app.store.job_queue import DURATION_BUCKETS
-from app.store.upkeep import figures
+from app.store.maintenance import statistics
 from supplysync.kinds.registry import KINDS
 
 
@@ -27,7 +27,7 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         """These come from the database, so every replica reports the same."""
         try:
-            store = figures(self._database)
+            store = statistics(self._database)
         except UNAVAILABLE:
             yield GaugeMetricFamily("supplysync_database_up", "Whether the database answers.", 0)
             return

@@ -14,18 +14,18 @@ from fastapi import Depends, Request
 from app.api.access import Access
 from app.api.batcher import Batcher
 from app.api.metrics import Metrics
-from app.api.webhooks import Courier
+from app.api.webhooks import WebhookSender
 from app.dispatch import CeleryDispatcher, LocalDispatcher
 from app.models import Job
 from app.settings import Settings
 from app.store.database import UNAVAILABLE, Database
 from app.store.jobs import Jobs, Submission, Submitted
 from app.store.leases import Leases
+from app.store.maintenance import expire
 from app.store.outbox import Outbox
 from app.store.problems import Problems
 from app.store.records import NotFound
 from app.store.sweeps import Sweeps
-from app.store.upkeep import expire
 
 logger = logging.getLogger("supplysync.api")
 
@@ -54,16 +54,16 @@ class Service:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        courier = Courier(Outbox(self.database), self.settings) if self.settings.webhook_secret else None
+        sender = WebhookSender(Outbox(self.database), self.settings) if self.settings.webhook_secret else None
         loops = [_every(1.0, partial(run_sync, self._sweep)), _every(0.02, self._wake_long_polls)]
-        loops += [_every(0.2, courier.send_due)] if courier else []
+        loops += [_every(0.2, sender.send_due)] if sender else []
         tasks = [asyncio.create_task(loop) for loop in loops]
         yield
         for task in tasks:
             task.cancel()
         await asyncio.wait(tasks)
-        if courier:
-            await courier.close()
+        if sender:
+            await sender.close()
         await run_sync(self._dispatcher.close)
         self.database.close()
 

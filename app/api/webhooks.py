@@ -34,7 +34,7 @@ def objection_to(url: str, hosts: Collection[str]) -> str | None:
     return None
 
 
-class Courier:
+class WebhookSender:
     def __init__(self, outbox: Outbox, settings: Settings) -> None:
         assert settings.webhook_secret is not None
         self._outbox, self._hosts = outbox, settings.webhook_hosts

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from app.erp.connector import Catalog, Document, ErpError, Flow, Lot, Offer
 from app.erp.ownership import Scope, fingerprint, warning
-from app.erp.past import DAY, Past, past_of
+from app.erp.stock_history import DAY, StockHistory, stock_history
 from app.erp.terms import KEYS, KIND, Terms
 from supplysync.entry.load import validate_problem
 from supplysync.model.errors import Fault, InvalidInput
@@ -68,16 +68,18 @@ class Composition:
         offers = self._offers(items)
         flows = [flow for flow in snapshot.commitments + unconfirmed if (flow.site, flow.item) in pairs]
         sales = [flow for flow in snapshot.sales if (flow.site, flow.item) in pairs]
-        on_hand, pasts = snapshot.on_hand, self._pasts({(flow.site, flow.item) for flow in sales})
+        on_hand, histories = snapshot.on_hand, self._histories({(flow.site, flow.item) for flow in sales})
         # A history runs from its first row to the table's last, and days without a sale have none.
-        ends = [(*pair, past.since) for pair, past in pasts.items()]
-        ends += [(*pair, snapshot.today - DAY) for pair in list(pasts)[:1]]
+        ends = [(*pair, history.since) for pair, history in histories.items()]
+        ends += [(*pair, snapshot.today - DAY) for pair in list(histories)[:1]]
         tables = {
             "items": list(items.values()),
             "suppliers": [self._overruled("suppliers", each._asdict()) for each in catalog.suppliers],
             "sites": [self._overruled("sites", each._asdict()) for each in catalog.sites if each.id in self.sites],
             "stocks": [
-                self._overruled("stocks", {"site": site, "item": item, "on_hand": _tidy(on_hand.get((site, item), 0))})
+                self._overruled(
+                    "stocks", {"site": site, "item": item, "on_hand": _rounded(on_hand.get((site, item), 0))}
+                )
                 for site, item in sorted(pairs)
             ],
             "lanes": self._lanes({row["supplier"] for row in offers}),
@@ -89,8 +91,8 @@ class Composition:
             "stockouts": terms.get("stockouts", [])
             + [
                 {"site": site, "item": item, "date": str(first), "until": str(last)}
-                for (site, item), past in pasts.items()
-                for first, last in past.stockouts
+                for (site, item), history in histories.items()
+                for first, last in history.stockouts
             ],
         }
         document = {"kind": KIND, "history_period": "day", **terms, "start_date": str(snapshot.today), **tables}
@@ -107,12 +109,12 @@ class Composition:
         except InvalidInput as error:
             raise InvalidInput(self._in_terms(fault, document) for fault in error.errors) from None
 
-    def _pasts(self, selling: set[Pair]) -> dict[Pair, Past]:
+    def _histories(self, selling: set[Pair]) -> dict[Pair, StockHistory]:
         snapshot, moves = self._snapshot, defaultdict[Pair, list[Flow]](list)
         for move in snapshot.moves:
             moves[move.site, move.item].append(move)
         span = snapshot.first_day, snapshot.today
-        return {pair: past_of(moves[pair], snapshot.on_hand.get(pair, 0), *span) for pair in sorted(selling)}
+        return {pair: stock_history(moves[pair], snapshot.on_hand.get(pair, 0), *span) for pair in sorted(selling)}
 
     def _rows(self, table: str) -> dict[tuple[str, ...], Row]:
         return {_key(table, row): row for row in self._terms.get(table, [])}
@@ -148,7 +150,7 @@ class Composition:
             prices[offer.item] += filter(None, offer.prices.values())
         items = [item for item in catalog.items if item.id in stocked]
         valued = [item._asdict() | {"value": item.value or min(prices[item.id], default=None)} for item in items]
-        rows = {row["id"]: self._overruled("items", row) for row in valued}
+        rows = {item.id: self._overruled("items", row) for item, row in zip(items, valued, strict=True)}
         unvalued = {id_ for id_, row in rows.items() if "value" not in row}
         self._warn("These items have no cost or price, and are left out; give a value in the sheet 'items'", unvalued)
         self._warn(
@@ -187,7 +189,7 @@ class Composition:
         # Breaks below the minimum become one, at the price of the highest.
         breaks = {max(quantity, least): price for quantity, price in sorted(offer.prices.items())}
         for quantity, price in breaks.items():
-            yield row | {"min_quantity": _tidy(quantity), "price": _tidy(price)}
+            yield row | {"min_quantity": _rounded(quantity), "price": _rounded(price)}
 
     def _lanes(self, selling: set[str]) -> list[Row]:
         transit, lanes = self._snapshot.catalog.transit_days, self._given["lanes"]
@@ -230,7 +232,7 @@ def _dated(flows: Iterable[Flow], kept: Iterable[tuple[str, str, datetime.date]]
     rows = []
     for key, own in sorted(groups.items()):
         site, item, date, extra, expires = key
-        if (quantity := _tidy(sum(flow.quantity for flow in own))) or key in always:
+        if (quantity := _rounded(sum(flow.quantity for flow in own))) or key in always:
             optional = {"extra": extra, "expires": expires, "price": _mean_price(own)}
             row = {"site": site, "item": item, "date": str(date), "quantity": quantity}
             rows.append(row | {name: value for name, value in optional.items() if value})
@@ -251,8 +253,8 @@ def _lots(lots: Iterable[Lot], on_hand: dict[Pair, float]) -> list[Row]:
     """Goods may have left without their lot being named. They are taken to have been the earliest to expire."""
     left, rows = dict(on_hand), []
     for site, item, quantity, expires in sorted(lots, key=lambda lot: (lot.site, lot.item, lot.expires), reverse=True):
-        if (held := _tidy(min(quantity, left.get((site, item), 0)))) > 0:
-            left[site, item] = _tidy(left[site, item] - held)
+        if (held := _rounded(min(quantity, left.get((site, item), 0)))) > 0:
+            left[site, item] = _rounded(left[site, item] - held)
             rows.append({"site": site, "item": item, "quantity": held, "expires": str(expires)})
     return rows[::-1]
 
@@ -261,5 +263,5 @@ def _key(table: str, row: Row) -> tuple[str, ...]:
     return tuple(row[column] for column in KEYS[table])
 
 
-def _tidy(number: float) -> float:
+def _rounded(number: float) -> float:
     return float(f"{number:.12g}")

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from app.erp.connector import Document, Flow
 
 PLANNER = r"[A-Za-z0-9_-]{1,30}"
-_MARK = re.compile(rf"SupplySync ({PLANNER}) ([0-9a-f]{{12}})/([0-9]+) \(([0-9]+) lines?\)")
+_REFERENCE = re.compile(rf"SupplySync ({PLANNER}) ([0-9a-f]{{12}})/([0-9]+) \(([0-9]+) lines?\)")
 _MOST_NAMED = 5
 
 
-class Mark(NamedTuple):
+class Reference(NamedTuple):
     """The reference of a pushed draft. Nothing else is kept, so any computer can push again."""
 
     planner: str
@@ -25,9 +25,9 @@ class Mark(NamedTuple):
         return f"SupplySync {self.planner} {self.plan}/{self.number} ({self.lines} line{'s' * (self.lines != 1)})"
 
 
-def mark_of(document: Document) -> Mark | None:
-    found = _MARK.fullmatch(document.reference)
-    return Mark(found[1], found[2], int(found[3]), int(found[4])) if found else None
+def reference_of(document: Document) -> Reference | None:
+    found = _REFERENCE.fullmatch(document.reference)
+    return Reference(found[1], found[2], int(found[3]), int(found[4])) if found else None
 
 
 class Scope(NamedTuple):
@@ -38,10 +38,10 @@ class Scope(NamedTuple):
     count_drafts: bool
 
     def may_replace(self, document: Document) -> bool:
-        mark = mark_of(document)
+        reference = reference_of(document)
         return (
-            mark is not None
-            and (mark.planner, mark.lines, document.state) == (self.planner, document.lines, "draft")
+            reference is not None
+            and (reference.planner, reference.lines, document.state) == (self.planner, document.lines, "draft")
             and not document.edited
             and document.destination in self.sites
         )
@@ -66,7 +66,7 @@ def unconfirmed(documents: Iterable[Document], scope: Scope, today: datetime.dat
     for document in documents:
         if any(flow.site in scope.sites for flow in document.flows) and not scope.may_replace(document):
             current = max(flow.date for flow in document.flows) >= today
-            counts = current and (scope.count_drafts or mark_of(document) is not None)
+            counts = current and (scope.count_drafts or reference_of(document) is not None)
             (found.counted if counts else found.passed_over).append(document)
     return found
 

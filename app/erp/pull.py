@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from app.erp.composition import Composition, Snapshot
 from app.erp.connector import Erp, ErpError
 from app.erp.ownership import PLANNER, Scope, unconfirmed, warning
-from app.erp.past import DAY
+from app.erp.stock_history import DAY
 from app.erp.terms import Terms, check_terms, starting_terms, write_terms
 from supplysync.kinds.registry import KINDS
 from supplysync.model.records import Problem

@@ -9,7 +9,7 @@ from typing import Any
 
 import supplysync
 from app.erp.connector import Document, Draft, Erp, ErpError, Flow, Line, Order
-from app.erp.ownership import Mark, Scope, fingerprint, mark_of, unconfirmed, warning
+from app.erp.ownership import Reference, Scope, fingerprint, reference_of, unconfirmed, warning
 from supplysync.entry.export import order_book
 from supplysync.entry.solve import evaluate_solution
 from supplysync.model.records import Problem
@@ -39,10 +39,10 @@ class Plan:
         self.scope = Scope(metadata["erp_planner"], sites, metadata.get("erp_drafts") == "counted")
         self.receipts: list[dict[str, Any]] = known["receipts"]
         # Orders come by the day they are placed, so each has the same number for any `days`.
-        self.orders: dict[Mark, Order] = {}
+        self.orders: dict[Reference, Order] = {}
         for number, rows in enumerate(documents(book), 1):
             first, lines = rows[0], [Line(row.item, row.quantity, row.price or 0) for row in rows]
-            self.orders[Mark(self.scope.planner, self.id, number, len(lines))] = Order(
+            self.orders[Reference(self.scope.planner, self.id, number, len(lines))] = Order(
                 first.from_role == "supplier", first.sender, first.to, first.order_by or first.date, first.date, lines
             )
 
@@ -70,7 +70,9 @@ def changes_for(erp: Erp, plan: Plan, *, allow_stale: bool = False) -> Changes:
     items = {(order.destination, line.item) for order in plan.orders.values() for line in order.lines}
     alike = [each.title for each in drafts.passed_over if any((flow.site, flow.item) in items for flow in each.flows)]
     changes.warnings = stale + warning("These are not confirmed, and hold items that the plan orders too", alike)
-    changes.create = [(plan.orders[mark], erp.prepare(plan.orders[mark], str(mark))) for mark in missing]
+    changes.create = [
+        (plan.orders[reference], erp.prepare(plan.orders[reference], str(reference))) for reference in missing
+    ]
     return changes
 
 
@@ -90,18 +92,18 @@ def apply(erp: Erp, plan: Plan, changes: Changes, on_done: Callable[[Document | 
         raise ErpError("the drafts changed during this push, perhaps by another push; run it again")
 
 
-def _compared(plan: Plan, found: Sequence[Document]) -> tuple[Changes, list[Mark]]:
+def _compared(plan: Plan, found: Sequence[Document]) -> tuple[Changes, list[Reference]]:
     """What becomes of the documents that exist, and the orders that have none."""
     changes, missing = Changes(), dict.fromkeys(plan.orders)
     # Of two documents for one order, the one that a person has taken over stays.
     for document in sorted(found, key=plan.scope.may_replace):
-        mark = mark_of(document)
+        reference = reference_of(document)
         if plan.scope.may_replace(document):
-            (changes.keep if mark in missing else changes.delete).append(document)
-        elif mark and (mark.planner, mark.plan) == (plan.scope.planner, plan.id):
+            (changes.keep if reference in missing else changes.delete).append(document)
+        elif reference and (reference.planner, reference.plan) == (plan.scope.planner, plan.id):
             changes.leave.append(document)
-        if mark:
-            missing.pop(mark, None)
+        if reference:
+            missing.pop(reference, None)
     return changes, list(missing)
 
 

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from tenacity import Retrying, retry_if_exception_message, stop_after_attempt, wait_fixed
 
 from app.settings import SetupError
-from app.store.addresses import masked, parse_address
+from app.store.database_urls import masked, parse_database_url
 from app.store.tables import jobs
 
 # Many projects have a folder called migrations, so the wheel installs ours under a longer name.
@@ -27,7 +27,7 @@ UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutErr
 
 class Database:
     def __init__(self, url: str) -> None:
-        address = parse_address(url)
+        address = parse_database_url(url)
         self.is_sqlite = address.get_backend_name() == "sqlite"
         try:
             self.engine = _sqlite_engine(address) if self.is_sqlite else _postgresql_engine(address)

@@ -19,7 +19,7 @@ DURATION_BUCKETS = (0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 1000, 3600)  # seco
 
 _TENANT = jobs.c.tenant == sa.bindparam("tenant")
 _QUEUED = jobs.c.state == "queued"
-_STANDING = sa.select(
+_QUEUE_STATUS = sa.select(
     sa.select(sa.func.count()).where(_TENANT, jobs.c.state.in_(UNFINISHED)).scalar_subquery(),
     sa.select(sa.func.min(jobs.c.turn)).where(_QUEUED).scalar_subquery(),
     sa.select(sa.func.max(jobs.c.turn)).where(_QUEUED, _TENANT).scalar_subquery(),
@@ -40,7 +40,7 @@ def enqueue(connection: sa.Connection, tenant: str, new_jobs: list[NewJob], most
     """Jobs run in order of `turn`. A tenant's next turn follows its own last, so a backlog delays only its owner."""
     if connection.dialect.name == "postgresql":
         connection.execute(_TENANT_LOCK, {"key": crc32(tenant.encode())})
-    unfinished, current, own_last = connection.execute(_STANDING, {"tenant": tenant}).one()
+    unfinished, current, own_last = connection.execute(_QUEUE_STATUS, {"tenant": tenant}).one()
     if unfinished + len(new_jobs) > most:
         raise TooManyJobs(f"{unfinished} jobs are unfinished, and {PREFIX}MAX_UNFINISHED_JOBS is {most}")
     # Behind a backlog, workers are busy and will come to a job unasked; the sweeper publishes it if they do not.

@@ -8,14 +8,14 @@ import sqlalchemy as sa
 from app.models import State
 from app.store.database import Database
 from app.store.job_queue import count, end_job
-from app.store.records import Saved
+from app.store.records import SavedSolution
 from app.store.tables import FORMAT_VERSION, jobs, now, problems, solutions
 
 MAX_CRASHES = 3
 # Only the head of the queue is published again, or a long backlog would flood the broker.
 _REPUBLISH_WINDOW = 50
 _QUEUE = sa.select(jobs.c.id).where(jobs.c.state == "queued").order_by(jobs.c.turn, jobs.c.id)
-_STANDING = jobs.c.id, jobs.c.kind, jobs.c.crashes, jobs.c.cancel_requested
+_STATUS = jobs.c.id, jobs.c.kind, jobs.c.crashes, jobs.c.cancel_requested
 
 
 class Claim(NamedTuple):
@@ -50,7 +50,7 @@ class Leases:
             saved = connection.scalar(sa.select(solutions.c.document).where(solutions.c.job_id == job.id))
         return Claim(job.id, job.attempts, str(problem), job.options, saved)
 
-    def renew(self, claim: Claim, progress: str, solution: Saved | None) -> Literal["held", "cancel", "lost"]:
+    def renew(self, claim: Claim, progress: str, solution: SavedSolution | None) -> Literal["held", "cancel", "lost"]:
         with self._database.writing() as connection:
             job = self._write(connection, claim, solution, progress=progress, lease_expires_at=now() + self._length)
         return "lost" if job is None else "cancel" if job.cancel_requested else "held"
@@ -67,7 +67,7 @@ class Leases:
         return claim._replace(problem=document)
 
     def finish(
-        self, claim: Claim, state: State, progress: str, solution: Saved | None, error: str | None = None
+        self, claim: Claim, state: State, progress: str, solution: SavedSolution | None, error: str | None = None
     ) -> bool:
         """Returns whether this attempt was still the one to end the job."""
         with self._database.writing() as connection:
@@ -75,14 +75,14 @@ class Leases:
                 end_job(connection, job.id, state, error)
         return job is not None
 
-    def release(self, claim: Claim, solution: Saved | None, crash: str | None) -> None:
+    def release(self, claim: Claim, solution: SavedSolution | None, crash: str | None) -> None:
         """Gives the job up: after a `crash`, or in good order, which does not count against it."""
         with self._database.writing() as connection:
             if job := self._write(connection, claim, solution, lease_expires_at=None):
                 self._requeue(connection, job, crash)
 
     def requeue_expired(self) -> list[str]:
-        expired = sa.select(*_STANDING).where(jobs.c.state == "running", jobs.c.lease_expires_at < now())
+        expired = sa.select(*_STATUS).where(jobs.c.state == "running", jobs.c.lease_expires_at < now())
         with self._database.writing() as connection:
             found = connection.execute(expired.with_for_update(skip_locked=True)).all()
             for job in found:
@@ -103,10 +103,10 @@ class Leases:
         with self._database.writing() as connection:
             connection.execute(jobs.update().where(jobs.c.id.in_(job_ids)).values(published_at=None))
 
-    def _write(self, connection: sa.Connection, claim: Claim, solution: Saved | None, **values: Any) -> Any:
+    def _write(self, connection: sa.Connection, claim: Claim, solution: SavedSolution | None, **values: Any) -> Any:
         """Updates the job and stores the solution, unless the attempt is no longer current."""
         held = jobs.update().filter_by(id=claim.job_id, attempts=claim.attempt, state="running")
-        job = connection.execute(held.values(**values).returning(*_STANDING)).first()
+        job = connection.execute(held.values(**values).returning(*_STATUS)).first()
         if job is not None and solution is not None:
             connection.execute(solutions.delete().where(solutions.c.job_id == job.id))
             row = {"job_id": job.id, "format_version": FORMAT_VERSION, **solution._asdict()}

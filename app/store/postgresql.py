@@ -4,7 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.store.silence import Watch
+from app.store.watchdog import Watchdog
 
 # The URL may set these otherwise. The keepalives notice a link that was cut without a word, in 15 s.
 _DEFAULTS = {"connect_timeout": 3, "keepalives_idle": 5, "keepalives_interval": 2, "keepalives_count": 5}
@@ -17,7 +17,7 @@ _READ_ONLY = "25006"
 def create_engine(address: sa.URL, **pooling: Any) -> sa.Engine:
     options = {name: value for name, value in _DEFAULTS.items() if name not in address.query} | _REQUIRED
     engine = sa.create_engine(address, connect_args=options, pool_pre_ping=True, **pooling)
-    sa.event.listen(engine, "do_connect", Watch().connect)
+    sa.event.listen(engine, "do_connect", Watchdog().connect)
     sa.event.listen(engine, "handle_error", _as_unavailable)
     return engine
 

@@ -32,7 +32,7 @@ class NewProblem(NamedTuple):
     document: str  # JSON, as validated
 
 
-class Saved(NamedTuple):
+class SavedSolution(NamedTuple):
     """A solution as JSON, whole and as an `Outcome`."""
 
     document: str

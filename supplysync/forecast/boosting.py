@@ -1,7 +1,7 @@
 """Boosted trees over all series, which correct the forecasts by how such forecasts have missed before.
 
 They learn what no single series shows: how new items settle, how sales die, and what a quiet spell means. Two models
-are grown on alternate quarters. Each is tested on the other's, and that sets how much say they get.
+are grown on alternate quarters. Each is tested on the other's, and that sets their weight in the blend.
 """
 
 from collections.abc import Sequence
@@ -29,8 +29,8 @@ _SETTINGS = {
     "base_score": 1.0,
     "nthread": 1,
 }
-_SAYS = np.linspace(0, 1, 11)
-_REVIVAL = 0.1  # of the longest memory's rate: the least that the trees start from
+_BLEND_WEIGHTS = np.linspace(0, 1, 11)
+_LEAST_START = 0.1  # of the longest average: the least that the trees start from
 _MOST_FACTOR = 3
 
 
@@ -56,25 +56,28 @@ def boosted_rates(past: Backtest, poolings: Sequence[Ints]) -> Floats:
         models.append(xgboost.train(_SETTINGS, matrix, _ROUNDS))
         tested[~own] = models[-1].inplace_predict(table[~own])
     own_factor = past.levels.ahead(*cases) / start
-    blends = (own_factor + say * (np.minimum(tested, _MOST_FACTOR) - own_factor) + 1e-3 for say in _SAYS)
-    say = _SAYS[np.argmin([weight @ (blend - factor * np.log(blend)) for blend in blends])]
-    if not say:
+    blends = (
+        own_factor + blend_weight * (np.minimum(tested, _MOST_FACTOR) - own_factor) + 1e-3
+        for blend_weight in _BLEND_WEIGHTS
+    )
+    blend_weight = _BLEND_WEIGHTS[np.argmin([weight @ (blend - factor * np.log(blend)) for blend in blends])]
+    if not blend_weight:
         return plain
     tables = (features.of(every, last, np.full(count, each)) for each in steps.tolist())
     factors = np.column_stack([np.mean([model.inplace_predict(each) for model in models], axis=0) for each in tables])
     # Half of what sets one step apart from the others is noise, which would make the orders jump.
     factors = np.minimum((factors + factors.mean(axis=1, keepdims=True)) / 2, _MOST_FACTOR)
-    return np.asarray(plain + say * (factors * _start(past, every[:, None], last[:, None], steps) - plain))
+    return np.asarray(plain + blend_weight * (factors * _start(past, every[:, None], last[:, None], steps) - plain))
 
 
 def _start(past: Backtest, series: Ints, origin: Ints, step: Ints) -> Floats:
-    return past.levels.ahead(series, origin, step).clip(_REVIVAL * past.levels.memories[-1][series, origin])
+    return past.levels.ahead(series, origin, step).clip(_LEAST_START * past.levels.averages[-1][series, origin])
 
 
 def _cases(past: Backtest) -> tuple[Ints, Ints, Ints]:
     """Series, origins and steps ahead to learn from, drawn evenly but for favouring the recent and the near."""
     periods = past.sold.shape[1]
-    begun = past.levels.memories[-1][:, :-1] > 0
+    begun = past.levels.averages[-1][:, :-1] > 0
     chances = np.cumsum(begun * 0.5 ** (np.arange(periods - 1, 0, -1) / _HALF_LIFE))
     if not (size := min(_MOST_CASES, 3 * int(begun.sum()))):
         return (np.zeros(0, np.int64),) * 3
@@ -92,15 +95,15 @@ class _Features:
         self._age, self._hits = (np.cumsum(table, axis=1, dtype=np.int16) for table in (past.exposure > 0, hit))
         self._quiet = self._age - np.maximum.accumulate(self._age * hit, axis=1)
         self._sums = np.cumsum(past.sold, axis=1), np.cumsum(past.exposure, axis=1)
-        short, middle, long = (np.sqrt(past.levels.memories[number]) for number in (0, 3, -1))
+        short, middle, long = (np.sqrt(past.levels.averages[number]) for number in (0, 3, -1))
         # How each pool has sold of late, with roots so that its largest series do not decide alone.
         self._pools = [
             (pooling, ratio(totals(pooling, table), totals(pooling, middle), 1.0))
             for pooling in poolings
             for table in (short, long)
         ]
-        begun = past.levels.memories[-2] > 0
-        self._means = [(p, totals(p, past.levels.memories[-2]), totals(p, begun)) for p in poolings]
+        begun = past.levels.averages[-2] > 0
+        self._means = [(p, totals(p, past.levels.averages[-2]), totals(p, begun)) for p in poolings]
 
     def of(self, series: Ints, origin: Ints, step: Ints) -> np.ndarray:
         past, year = self._past, round(self._past.year)
@@ -116,13 +119,13 @@ class _Features:
         known, then = age - self._age[quarter], np.minimum(origin + step - year + 1, origin)
         last_year, before_that = rate(then - 3, then), rate(origin - year - 4, origin - year)
         columns: list[np.ndarray] = [start, step, age, hits, known, ratio(hits - self._hits[quarter], known)]
-        columns += [quiet, quiet * ratio(hits, age), *(memory[at] / start for memory in past.levels.memories)]
+        columns += [quiet, quiet * ratio(hits, age), *(average[at] / start for average in past.levels.averages)]
         columns += [rate(origin - 1, origin), rate(origin - 2, origin - 1), rate(origin - 4, origin - 2)]
         columns += [last_year, before_that, ratio(last_year, before_that, np.nan), season, season / past.season[at]]
         columns += [ratio(past.foreseen[at], past.season[at])]
         columns += [table[pooling[series], origin] for pooling, table in self._pools]
         # The others of each pool, toward which a rate that rests on few sales should lean.
-        own = past.levels.memories[-2][at]
+        own = past.levels.averages[-2][at]
         for pooling, sums, counts in self._means:
             cell = pooling[series], origin
             columns.append(ratio(sums[cell] - own, counts[cell] - (own > 0), np.nan) / start)

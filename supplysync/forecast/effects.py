@@ -161,7 +161,7 @@ class Effects:
             holds = len(event.series) > 0 and event.last >= first and event.first < first + days
             return bool(holds and np.isnan(event.lift) and not (event.price > 0 and priced[event.series].all()))
 
-        return ~self._evidence & np.array([any(map(lacks_lift, kind)) for kind in self._events], bool)
+        return np.logical_and(~self._evidence, [any(map(lacks_lift, kind)) for kind in self._events])
 
 
 def _multiply(factors: np.ndarray, cells: Cells, learned: Floats) -> None:

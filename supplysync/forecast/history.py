@@ -100,8 +100,8 @@ class History:
 
     def dispersion(self, expected: np.ndarray) -> Floats:
         """By series, a slot's variance over its mean."""
-        misses = (self.sold - expected) * (self.days > 0)
-        found = ratio(np.einsum("ij,ij->i", misses, misses, dtype=float), expected.sum(axis=1, dtype=float))
+        errors = (self.sold - expected) * (self.days > 0)
+        found = ratio(np.einsum("ij,ij->i", errors, errors, dtype=float), expected.sum(axis=1, dtype=float))
         # A few slots always fit well, so they are taken to be as lumpy as their own sales.
         hits = np.count_nonzero(self.sold, axis=1)
         size = ratio(self.sold.sum(axis=1, dtype=float), hits)

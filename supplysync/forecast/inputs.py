@@ -61,14 +61,14 @@ class Catalog(NamedTuple):
         return distinct([0 * self.item, self.site, self.group, self.item, np.arange(len(self.item))])
 
 
-class Facts(NamedTuple):
+class Covariates(NamedTuple):
     """What is known beside the sales."""
 
     stockouts: Spans
     closed: Spans
     events: Sequence[Sequence[Event]]  # by kind
-    heirs: Ints  # with `models`: pairs of a series, and one whose sales stand in for it
-    models: Ints
+    new: Ints  # with `analogues`: pairs of a series, and one whose sales stand in for it
+    analogues: Ints
 
 
 def distinct(poolings: Sequence[Ints]) -> list[Ints]:

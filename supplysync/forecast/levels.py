@@ -1,4 +1,4 @@
-"""Follows each series' level and trend with several memories, each weighted by how well it has forecast so far."""
+"""Follows each series' level and trend with several moving averages, weighted by how well each has forecast."""
 
 from typing import NamedTuple
 
@@ -8,12 +8,12 @@ from supplysync.forecast.pooling import TINY, ratio
 from supplysync.jit.arrays import Floats, Ints
 
 HALF_LIVES = np.array([1, 2, 4, 8, 16, 40])  # in periods
-_TRENDED = [2, 4]  # the memories that also fit a line
+_TRENDED = [2, 4]  # the averages that also fit a line
 _TREND_PRIOR = 0.3
 _TREND_HITS = 6  # periods with a sale, around which a line begins to count
 _DAMPING = 0.9  # of a trend, each period
-_FORGETTING = 0.95  # of past misses, each period
-# A memory's weight falls with these powers of its misses, in the series itself and in all series.
+_FORGETTING = 0.95  # of past errors, each period
+# An average's weight falls with these powers of its errors, in the series itself and in all series.
 _OWN_POWER, _POOLED_POWER = 5, 10
 
 
@@ -22,7 +22,7 @@ class Levels(NamedTuple):
 
     rate: Floats
     slope: Floats  # per period
-    memories: np.ndarray  # each half-life's own rate, by half-life first
+    averages: np.ndarray  # each half-life's own rate, by half-life first
     half_life: Floats  # by series, at the end
 
     def ahead(self, series: Ints, period: Ints | int, steps: Ints | int) -> Floats:
@@ -34,42 +34,42 @@ class Levels(NamedTuple):
 def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats) -> Levels:
     """`length` is a period's usual exposure. `unseen` is, by series, exposure without a sale before its first."""
     count, periods = sold.shape
-    # Each series has the same say in what suits them all.
+    # Each series has the same weight in what suits them all.
     means = ratio(sold.sum(axis=1), exposure.sum(axis=1))[:, None]
     precision = ratio(np.count_nonzero(exposure, axis=1), ratio((sold - means * exposure) ** 2, exposure).sum(axis=1))
     sold, exposure = sold.T.copy(), exposure.T.copy()
     fading, plain = (-np.log(2) / HALF_LIVES)[:, None], len(HALF_LIVES)
     units, seen = np.zeros((2, plain, count))
     unit_ages, ages, squared_ages = np.zeros((3, len(_TRENDED), count))
-    rates, slopes, misses = np.zeros((3, plain + len(_TRENDED), count))
+    rates, slopes, errors = np.zeros((3, plain + len(_TRENDED), count))
     prior = np.array([1] * plain + [_TREND_PRIOR] * len(_TRENDED))[:, None]
     pooled, weights, hits = np.zeros(len(rates)), np.zeros(rates.shape), np.zeros(count)
     rate, slope = np.zeros((2, periods, count))
-    memories = np.zeros((plain, periods, count), np.float32)
+    averages = np.zeros((plain, periods, count), np.float32)
     for period, (amount, size) in enumerate(zip(sold, exposure, strict=True)):
         begun = seen[-1] > 0
         # Time passes only as far as there was a chance to sell, so an empty shelf or a dead season erases nothing.
         step = np.minimum(size / length, 1.5)
-        miss = ratio((amount - size * (rates + slopes)) ** 2, size) * begun
-        misses *= _FORGETTING**step
-        misses += miss
-        pooled = _FORGETTING * pooled + miss @ precision
+        error = ratio((amount - size * (rates + slopes)) ** 2, size) * begun
+        errors *= _FORGETTING**step
+        errors += error
+        pooled = _FORGETTING * pooled + error @ precision
         fade = np.exp(fading * step)
         unit_ages = (unit_ages + step * units[_TRENDED]) * fade[_TRENDED]
         squared_ages = (squared_ages + 2 * step * ages + step**2 * seen[_TRENDED]) * fade[_TRENDED]
         ages = (ages + step * seen[_TRENDED]) * fade[_TRENDED]
         units, seen = units * fade + amount, seen * fade + size + unseen * (~begun & (size > 0))
-        memories[:, period] = rates[:plain] = units / (seen + TINY)
+        averages[:, period] = rates[:plain] = units / (seen + TINY)
         mean_age, mean = ages / (seen[_TRENDED] + TINY), rates[_TRENDED]
         line = (mean * ages - unit_ages) / (squared_ages - mean_age * ages + 10 * length)
         slopes[plain:] = np.clip(line, -mean / (mean_age + 1), mean / (mean_age + 1))
         rates[plain:] = mean + slopes[plain:] * mean_age
-        say = ((pooled.min() + 1) / (pooled + 1))[:, None] ** _POOLED_POWER
+        pooled_weight = ((pooled.min() + 1) / (pooled + 1))[:, None] ** _POOLED_POWER
         floor = 1e-6 * size * rates[0] ** 2 + TINY
-        weights = prior * say * ((misses.min(axis=0) + floor) / (misses + floor)) ** _OWN_POWER
+        weights = prior * pooled_weight * ((errors.min(axis=0) + floor) / (errors + floor)) ** _OWN_POWER
         hits += amount > 0
         weights[plain:] *= np.clip(hits / _TREND_HITS - 0.5, 0, 1)
         weights /= weights.sum(axis=0)
         rate[period], slope[period] = np.einsum("ij,ij->j", weights, rates), np.einsum("ij,ij->j", weights, slopes)
     half_life = np.exp(np.log([*HALF_LIVES, *HALF_LIVES[_TRENDED]]) @ weights)
-    return Levels(rate.T, slope.T, memories.transpose(0, 2, 1), half_life)
+    return Levels(rate.T, slope.T, averages.transpose(0, 2, 1), half_life)

@@ -4,26 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supplysync.forecast.analogues import among_analogues, backfill, note_borrowed, trim_to_launch
 from supplysync.forecast.backtest import Backtest
 from supplysync.forecast.boosting import STEPS, boosted_rates
 from supplysync.forecast.effects import Effects
-from supplysync.forecast.heirs import among_models, await_launch, inherit, note_heirs
 from supplysync.forecast.history import History
-from supplysync.forecast.inputs import Catalog, Facts, Sales, distinct
+from supplysync.forecast.inputs import Catalog, Covariates, Sales, distinct
 from supplysync.forecast.levels import follow_levels
-from supplysync.forecast.outliers import drop_one_offs, tamed
+from supplysync.forecast.outliers import capped, drop_one_offs
 from supplysync.forecast.periods import Calendar, Unit
 from supplysync.forecast.pooling import ratio
 from supplysync.forecast.seasons import fit_season
-from supplysync.forecast.spread import Spread, fit_spread
 from supplysync.forecast.stockouts import find_stockouts
+from supplysync.forecast.variance import ErrorModel, fit_errors
 from supplysync.forecast.weekdays import weekday_factors
 from supplysync.jit.arrays import Flags, Floats, Ints
 
 # One sale cannot tell a new item from one that seldom sells, so it is spread over so many days.
 _FIRST_SALE_DAYS: dict[Unit, float] = {"day": 182, "week": 42, "month": 61}
 _ESTABLISHED: dict[Unit, float] = {"day": 7, "week": 3, "month": 3}  # sales in a row, which count in full
-_RECORD = 1.5  # times the best period so far: the most that a level takes from one period, and half of what a miss does
+_RECORD = 1.5  # times the best period so far: the cap on a period in the levels, and half of that in the backtest
 _WEEKEND = 3  # days without a sale, which mean nothing
 _PROOF_HALF_LIFE = 182  # days
 
@@ -36,7 +36,7 @@ class Model(NamedTuple):
     past: Backtest
     near_rates: Floats  # for each of the next `STEPS` periods
     weekdays: Floats  # from Monday to Sunday
-    spread: Spread
+    errors: ErrorModel
     whole: Flags  # whether it sells in whole units
     proven: Floats  # the units that it has shown it can sell: old sales count less, and so do a few
     most_rate: Floats  # a few sales cannot prove a rate far above their mean
@@ -68,12 +68,12 @@ class Model(NamedTuple):
         return np.asarray(rates * past.season[:, known - 1 + steps - np.round(years * past.year).astype(np.int64)])
 
 
-def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today: int) -> Model:
+def fit(sales: Sales, calendar: Calendar, catalog: Catalog, covariates: Covariates, today: int) -> Model:
     """The history of every series ends with the calendar."""
     history = History(sales, calendar, len(catalog.item))
-    history.censor({"stockout": facts.stockouts, "closed": facts.closed})
-    await_launch(history, facts, catalog.empty)
-    effects = Effects(history, facts.events)
+    history.censor({"stockout": covariates.stockouts, "closed": covariates.closed})
+    trim_to_launch(history, covariates, catalog.empty)
+    effects = Effects(history, covariates.events)
     drop_one_offs(history, effects.past, catalog.group)
     history.count_floors(effects.factors)
     weekdays = weekday_factors(history, effects.factors, catalog.near)
@@ -87,7 +87,7 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today:
         return history.by_period(history.sold * (by_slot > 0)), history.by_period(by_slot)
 
     sold, exposure = periods()
-    season = fit_season(*inherit(sold, exposure, facts)[:2], calendar, catalog)
+    season = fit_season(*backfill(sold, exposure, covariates)[:2], calendar, catalog)
     if find_stockouts(history, by_slot, season.factors, catalog.empty):
         by_slot *= history.days > 0
         sold, exposure = periods()
@@ -102,19 +102,19 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today:
     equal_sales = ratio(history.sold.sum(axis=1, dtype=float) ** 2, squares)
     whole = np.bincount(sales.series, sales.quantity % 1 != 0, len(hits)) == 0
 
-    sold, exposure, borrowed = inherit(sold, exposure, facts)
-    note_heirs(history, sold * borrowed, borrowed)
-    heirs = np.flatnonzero(borrowed.any(axis=1))
+    sold, exposure, borrowed = backfill(sold, exposure, covariates)
+    note_borrowed(history, sold * borrowed, borrowed)
+    new = np.flatnonzero(borrowed.any(axis=1))
     for column in (hits, slots, size, equal_sales, dispersion):
-        column[heirs] = np.maximum(column, among_models(facts, column))[heirs]
-    whole[heirs] &= among_models(facts, ~whole)[heirs] == 0
+        column[new] = np.maximum(column, among_analogues(covariates, column))[new]
+    whole[new] &= among_analogues(covariates, ~whole)[new] == 0
     gaps, exposure = 1 - ratio(hits, slots), exposure * season.factors[:, : calendar.periods]
     unseen = _unseen(calendar, gaps, equal_sales, today - int(history.edges[-1]), slots)
-    levels = follow_levels(tamed(history, sold, exposure, _RECORD), exposure, calendar.length, unseen)
-    actuals = tamed(history, sold, exposure, 2 * _RECORD)
+    levels = follow_levels(capped(history, sold, exposure, _RECORD), exposure, calendar.length, unseen)
+    actuals = capped(history, sold, exposure, 2 * _RECORD)
     past = Backtest(actuals, exposure, exposure * unforeseen, *season, levels, calendar.year, calendar.length)
     alive = _alive(history, by_slot, season.factors, unseen)
-    alive[heirs] = 1
+    alive[new] = 1
     ages = np.arange(calendar.periods)[::-1] * calendar.length
     return Model(
         history,
@@ -122,10 +122,10 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, facts: Facts, today:
         past,
         boosted_rates(past, distinct([catalog.group, catalog.item, catalog.site])),
         np.roll(weekdays, (history.edges[0] - 1) % 7, axis=1),
-        fit_spread(past, dispersion, size, gaps, whole),
+        fit_errors(past, dispersion, size, gaps, whole),
         whole,
         alive * (sold @ 0.5 ** (ages / _PROOF_HALF_LIFE)) * equal_sales / (equal_sales + 1),
-        levels.memories[-1][:, -1] * (1 + equal_sales / 2),
+        levels.averages[-1][:, -1] * (1 + equal_sales / 2),
         alive,
     )
 

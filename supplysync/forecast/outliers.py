@@ -59,7 +59,7 @@ def _far_beyond(history: History) -> tuple[Ints, Ints]:
     return rows[which], slot
 
 
-def tamed(history: History, sold: Floats, exposure: Floats, factor: float) -> Floats:
+def capped(history: History, sold: Floats, exposure: Floats, factor: float) -> Floats:
     """By series and period: none counts for more than `factor` times the best one before it, but for rows to keep."""
     most, kept = np.full(sold.shape, np.inf), history.sales.take(history.sales.mark == KEEP)
     best = np.maximum.accumulate(ratio(sold, exposure), axis=1)[:, :-1]

@@ -38,7 +38,7 @@ def fit_season(sold: Floats, exposure: Floats, calendar: Calendar, catalog: Cata
     _temper_young(factors, exposure, old, catalog)
     # A series whose own sales contradict the others' season keeps to its own, or to none.
     last = slice(periods - round(year), periods)
-    shaped, flat = (_misses(sold[:, last], exposure[:, last] * each) for each in (factors[:, last], np.ones(1)))
+    shaped, flat = (_squared_errors(sold[:, last], exposure[:, last] * each) for each in (factors[:, last], np.ones(1)))
     misfit = shaped / (flat + 1e-3 * sold[:, last].sum(axis=1) + TINY)
     rows = np.flatnonzero(misfit > 1.1)
     own, aged = np.ones(factors[rows].shape), np.isin(rows, old)
@@ -57,8 +57,8 @@ def _shapes(sold: Floats, exposure: Floats, years: "_Years", poolings: Sequence[
     first = np.arange(len(rows)), (exposure > 0).argmax(axis=1)
     sold[first] = expected[first] = 0
     # Each series counts by how steadily it sells, and not by its size.
-    misses = ratio(((sold - expected) ** 2).sum(axis=1), expected.sum(axis=1))
-    weight = 1 / (misses + 0.01 * expected.mean(axis=1) + TINY)[:, None]
+    errors = ratio(((sold - expected) ** 2).sum(axis=1), expected.sum(axis=1))
+    weight = 1 / (errors + 0.01 * expected.mean(axis=1) + TINY)[:, None]
     sold, expected = sold * weight, expected * weight
     hits, bell = np.count_nonzero(sold, axis=1), smoothing(years.periods, _WIDTH * years.year)
     for pooling in poolings:
@@ -69,9 +69,9 @@ def _shapes(sold: Floats, exposure: Floats, years: "_Years", poolings: Sequence[
         smooth = usual * wide
         sharp = ratio(seen, smooth, 1.0)
         for band, weight, alike in ((wide - 1, usual, max(1, 2.5 * _WIDTH * years.year)), (sharp - 1, smooth, 1)):
-            likeness = np.maximum(years.likeness(band, weight, alike, most, shared), peak)
-            if len(shaped := np.flatnonzero(likeness)):
-                shapes = years.repeated(band[shaped], weight[shaped], likeness[shaped, None])
+            correlation = np.maximum(years.correlation(band, weight, alike, most, shared), peak)
+            if len(shaped := np.flatnonzero(correlation)):
+                shapes = years.repeated(band[shaped], weight[shaped], correlation[shaped, None])
                 takers = np.flatnonzero(np.isin(pooling, pools[shaped]))
                 factors[takers] *= shapes[np.searchsorted(pools[shaped], pooling[takers])]
         if pooling is not poolings[-1]:
@@ -90,10 +90,10 @@ def _temper_young(factors: Floats, exposure: Floats, old: Ints, catalog: Catalog
     factors[young] = np.clip(shapes, (seen / reach * ~akin)[:, None], (seen * reach)[:, None])
 
 
-def _misses(sold: Floats, exposure: Floats) -> Floats:
+def _squared_errors(sold: Floats, exposure: Floats) -> Floats:
     """The squared errors of one level for all of these periods."""
-    misses = sold - ratio(sold.sum(axis=1), exposure.sum(axis=1))[:, None] * exposure
-    return np.asarray(np.einsum("ij,ij->i", misses, misses))
+    errors = sold - ratio(sold.sum(axis=1), exposure.sum(axis=1))[:, None] * exposure
+    return np.asarray(np.einsum("ij,ij->i", errors, errors))
 
 
 def _a_year_old(sold: Floats, exposure: Floats, year: int) -> Ints:
@@ -130,16 +130,16 @@ class _Years:
         self.counts = self.others.sum(axis=0)
         self.before = (near * (turns == 1))[:, :periods]
 
-    def repeated(self, shape: Floats, weight: Floats, likeness: Floats) -> Floats:
+    def repeated(self, shape: Floats, weight: Floats, correlation: Floats) -> Floats:
         """By pool and period, the factor that a `shape` gives."""
         years = np.maximum(self.counts, 1)
         others = ratio((shape * weight) @ self.others, weight @ self.others)
         alone = np.flatnonzero(self.counts[: self.periods] == 0)
         others[:, alone] = shape[:, alone]
-        return np.asarray(1 + others * years * likeness / (1 + (years - 1) * likeness))
+        return np.asarray(1 + others * years * correlation / (1 + (years - 1) * correlation))
 
     def same_peak(self, index: Floats, weight: Floats) -> Floats:
-        """By pool, a likeness if it has had a great peak at the same time in two years, and hardly any other.
+        """By pool, a correlation if it has had a great peak at the same time in two years, and hardly any other.
 
         An item that sells for a few weeks a year shows nothing but that, which is too little for a correlation.
         A peak that has been seen only once is more likely a season than not if it came at the year's end.
@@ -155,7 +155,7 @@ class _Years:
         is_festive &= (peak > _PEAK * before) & (np.count_nonzero(index, axis=1) > self.year / 4)
         return np.where((twice >= min(3, self.year / 6)) & (twice >= 0.6 * once), 0.97, 0.8 * is_festive)
 
-    def likeness(self, shape: Floats, weight: Floats, alike: float, most: Floats, shared: bool) -> Floats:
+    def correlation(self, shape: Floats, weight: Floats, alike: float, most: Floats, shared: bool) -> Floats:
         """By pool, the correlation of one year's shape with the next.
 
         About `alike` neighbouring periods share their noise, and a pool has at `most` so many pairs that tell anything.

@@ -9,7 +9,7 @@ from supplysync.forecast.pooling import ratio, shrunk
 from supplysync.jit.arrays import Floats, Ints
 
 _WEEKS, _FEWEST_WEEKS = 52, 2
-_DOUBT = 3
+_THRESHOLD = 3
 
 
 def weekday_factors(history: History, factors: np.ndarray, poolings: Sequence[Ints]) -> Floats:
@@ -25,14 +25,14 @@ def weekday_factors(history: History, factors: np.ndarray, poolings: Sequence[In
     seen = np.einsum("ij,ijk->ik", whole.astype(np.float32), sold).astype(float)
     expected = np.einsum("ij,ijk->ik", rates, exposure).astype(float)
     pattern = ratio(seen, expected, 1.0)
-    misses = sold * whole[:, :, None] - rates[:, :, None] * exposure * pattern[:, None, :].astype(np.float32)
+    errors = sold * whole[:, :, None] - rates[:, :, None] * exposure * pattern[:, None, :].astype(np.float32)
     weeks, units = np.count_nonzero(rates, axis=1), seen.sum(axis=1)
     # Each week's level and each weekday's factor were fitted, which leaves so much of the variance.
     left = 6 / 7 * (1 - 1 / np.maximum(weeks, _FEWEST_WEEKS))
-    dispersion = ratio(np.einsum("ijk,ijk->i", misses, misses, dtype=float), units * left)
+    dispersion = ratio(np.einsum("ijk,ijk->i", errors, errors, dtype=float), units * left)
     # Sales that fall on one weekday by chance fit a pattern too well.
     hits = np.count_nonzero(sold, axis=(1, 2))
     dispersion = dispersion * (1 + 6 / (hits + 1)) + ratio(units, hits) * (1e-9 + np.exp(-hits / 4))
     precisions = ratio(expected, dispersion[:, None]) * (weeks >= _FEWEST_WEEKS)[:, None]
-    found = np.maximum(shrunk(pattern, precisions, 1, poolings, _DOUBT), 0)
+    found = np.maximum(shrunk(pattern, precisions, 1, poolings, _THRESHOLD), 0)
     return ratio(found, found.mean(axis=1, keepdims=True), 1.0)

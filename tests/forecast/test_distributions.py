@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from supplysync.forecast.distributions import Demand
-from supplysync.forecast.safety import Cycle, level_for_share, lost_until
+from supplysync.forecast.order_up_to import Cycle, level_for_share, lost_until
 
 
 def one(*numbers):

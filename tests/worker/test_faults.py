@@ -9,7 +9,7 @@ import pytest
 
 from app.dispatch import CeleryDispatcher
 from app.store.database import Database
-from app.store.upkeep import figures
+from app.store.maintenance import statistics
 from benchmarks import generate
 from benchmarks.stack import BIN, running, until
 from tests.support import endless_problem, quick_problem
@@ -29,7 +29,7 @@ def until_attempt(stack, job_id, attempt):
 
 def endings(stack):
     with closing(Database(stack.database_url)) as database:
-        return sum(row.times for row in figures(database).counters if row.event != "retried")
+        return sum(row.times for row in statistics(database).counters if row.event != "retried")
 
 
 def cancel_and_check(stack, job_id, saved):

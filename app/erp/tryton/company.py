@@ -37,7 +37,7 @@ class Company:
     def currency_code(self, currency: int) -> str:
         return str(self._currencies[currency]["code"])
 
-    def worth(self, currency: int) -> float:
+    def exchange_rate(self, currency: int) -> float:
         """Of one unit of that currency, in the company's, at today's rate."""
         if currency == self.currency_id:
             return 1
@@ -90,7 +90,7 @@ class Company:
                 sites[id_] = roots[above]
         return sites
 
-    def shelves(self, site: str) -> dict[str, Any]:
+    def stock_context(self, site: str) -> dict[str, Any]:
         """The context for a site's quantities. Tryton's own figure would miss a zone outside the warehouse's tree."""
         ids = [id_ for id_, at in self.site_of.items() if at == site and self.locations[id_]["type"] == "storage"]
         return {"locations": ids, "with_childs": False}
@@ -166,7 +166,7 @@ class Company:
             product, rows = self.items[item], self.price_lists.get(source["id"], [])
             each = self.stock_units_in(product["purchase_uom"], product)
             prices = {
-                least * each: float(row["unit_price"]) * self.worth(source["currency"]) / each
+                least * each: float(row["unit_price"]) * self.exchange_rate(source["currency"]) / each
                 for row in rows
                 for least in {other["quantity"] for other in rows}
                 if row["quantity"] <= least

@@ -65,7 +65,7 @@ def _purchase_line(
     if company.units[product["default_uom"]]["rounding"] >= 1 and not isclose(quantity * each, line.quantity):
         unit, each = product["default_uom"], 1
         quantity = _rounded_up(line.quantity, company.units[unit])
-    planned = round(Decimal(line.price * each / company.worth(head["currency"])), _PRICE_DIGITS)
+    planned = round(Decimal(line.price * each / company.exchange_rate(head["currency"])), _PRICE_DIGITS)
     values = {"type": "line", "product": product["id"], "unit": unit, "quantity": quantity, "unit_price": planned}
     values["product_supplier"] = source and source["id"]
     category, price = product["account_category"], None

@@ -13,7 +13,7 @@ def on_hand(company: Company, sites: Iterable[str]) -> Iterator[Lot]:
     dated: list[Any] = ["OR", *((name, "!=", None) for name in EXPIRY_DATES)]
     for site in sites if company.has_expiry else ():
         domain, fields = [dated, ("quantity", ">", 0)], ["product", "quantity", *EXPIRY_DATES]
-        for row in company.session.rows("stock.lot", domain, fields, **company.shelves(site)):
+        for row in company.session.rows("stock.lot", domain, fields, **company.stock_context(site)):
             if (product := company.products.get(row["product"])) and (expires := last_day(row)):
                 yield Lot(site, product["item"], row["quantity"], expires)
 

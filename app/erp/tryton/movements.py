@@ -18,7 +18,7 @@ MOVE_FIELDS = ["product", *_ENDS, "internal_quantity"]
 def on_hand(company: Company, sites: Iterable[str]) -> dict[tuple[str, str], float]:
     stock = {}
     for site in sites:
-        for row in company.session.rows("product.product", GOODS, ["quantity"], **company.shelves(site)):
+        for row in company.session.rows("product.product", GOODS, ["quantity"], **company.stock_context(site)):
             if row["quantity"] and row["id"] in company.products:
                 stock[site, company.products[row["id"]]["item"]] = row["quantity"]
     return stock
@@ -57,7 +57,7 @@ def done(company: Company, first: datetime.date, last: datetime.date) -> Iterato
     # Most moves stay within a warehouse, and need not be read.
     crossing: list[Any] = ["OR"]
     for site in company.warehouses:
-        own = company.shelves(site)["locations"]
+        own = company.stock_context(site)["locations"]
         crossing += [[(inside, "in", own), (outside, "not in", own)] for inside, outside in (_ENDS, _ENDS[::-1])]
     domain = [
         ("company", "=", company.id),
@@ -84,7 +84,7 @@ def _price(company: Company, move: Row) -> float | None:
     """Per stock unit. A forecast can do without it, so a missing exchange rate stops nothing."""
     if move["unit_price"] and move["unit_price"] > 0 and move["currency"]:
         with suppress(ErpError):
-            paid = float(move["unit_price"]) * company.worth(move["currency"]) * move["quantity"]
+            paid = float(move["unit_price"]) * company.exchange_rate(move["currency"]) * move["quantity"]
             return float(paid / move["internal_quantity"])
     return None
 

@@ -94,10 +94,10 @@ class Session:
             kind, details = document["error"][:2]
         except (ValueError, LookupError, TypeError):
             raise ErpError(f"{self.place} does not answer as Tryton does") from None
-        raise ErpError(f"Tryton refused {method.removeprefix('model.')}: {_complaint(kind, details)}")
+        raise ErpError(f"Tryton refused {method.removeprefix('model.')}: {_error_message(kind, details)}")
 
 
-def _complaint(kind: str, details: Any) -> str:
+def _error_message(kind: str, details: Any) -> str:
     """Where Tryton did not foresee the error, `details` is a traceback."""
     if kind == "ConcurrencyException":
         return "someone changed it meanwhile"

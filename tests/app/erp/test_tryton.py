@@ -319,7 +319,7 @@ TOUCHES = {
 }
 
 
-@pytest.mark.parametrize("touch", TOUCHES)
+@pytest.reference.parametrize("touch", TOUCHES)
 def test_a_draft_that_a_person_touched_stays_and_counts(firm, erp, touch):
     plan = planned(firm, pull(erp, None).problem, BOLTS)
     push(erp, plan)
@@ -455,7 +455,7 @@ def test_the_terms_overrule_the_erp_and_outlast_a_withdrawn_product(firm, erp, t
             pull(erp, terms)
 
 
-@pytest.mark.parametrize(
+@pytest.reference.parametrize(
     ("url", "words"),
     [
         ("http://{host}/erp", "refused the user name or password"),

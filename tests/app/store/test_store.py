@@ -12,13 +12,13 @@ from app.store.idempotency import Idempotency
 from app.store.job_queue import NewJob
 from app.store.jobs import Jobs
 from app.store.leases import Leases
-from app.store.records import Conflict, NewProblem, NotFound, Saved, TooManyJobs
+from app.store.maintenance import expire, statistics
+from app.store.records import Conflict, NewProblem, NotFound, SavedSolution, TooManyJobs
 from app.store.tables import metadata
-from app.store.upkeep import expire, figures
 from supplysync import Options
 
 JOB = NewJob(NewProblem("replenishment", None, "{}"), Options())
-SAVED, STALE = Saved('"saved"', "{}"), Saved('"stale"', "{}")
+SAVED, STALE = SavedSolution('"saved"', "{}"), SavedSolution('"stale"', "{}")
 
 
 def at_once(work, count=8):
@@ -126,4 +126,4 @@ def test_only_jobs_that_ended_long_enough_ago_expire(database, jobs, job_id):
     with pytest.raises(NotFound):
         jobs.get("acme", job_id)
     assert jobs.get("acme", waiting).state == "queued"
-    assert [(row.event, row.times) for row in figures(database).counters] == [("cancelled", 1)]
+    assert [(row.event, row.times) for row in statistics(database).counters] == [("cancelled", 1)]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.forecast.distributions import Demand
+from supplysync.forecast.order_up_to import Cycle
 from supplysync.forecast.pooling import ratio
-from supplysync.forecast.safety import Cycle
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.stock_flow import Flow

@@ -45,7 +45,7 @@ def forecast_rows(series: Series, model: Model, mean: Floats, later: Floats, pol
     rate = mean[:, : days // 7 * 7 or days].mean(axis=1)
     firsts = np.arange(0, days, 7)
     weekly = np.add.reduceat(mean, firsts, axis=1)
-    variance = model.spread.variance(rows[:, None], weekly, np.diff(firsts, append=days) * 1.0)
+    variance = model.errors.variance(rows[:, None], weekly, np.diff(firsts, append=days) * 1.0)
     weeks = Demand(weekly, variance, np.broadcast_to(model.whole[:count, None], weekly.shape))
     mean, planned, safety, usual = map(_tidy, (mean, policy.planned, policy.min_stock_by_day, policy.min_stock))
     weekdays, first = model.weekdays[:count].round(4), policy.first
@@ -69,7 +69,7 @@ def forecast_rows(series: Series, model: Model, mean: Floats, later: Floats, pol
         "rate": _listed(rate),
         "weekday_factors": _where((weekdays != 1).any(axis=1) & forecast, weekdays),
         "min_stock": _where(derived, usual),
-        "daily_error": _listed(np.sqrt(model.spread.variance(rows, rate, np.ones(count))) * known),
+        "daily_error": _listed(np.sqrt(model.errors.variance(rows, rate, np.ones(count))) * known),
         "history_days": (calendar.edges[-1] - calendar.edges[model.history.first[:count]]).tolist(),
         "half_life": _where(known, np.round(model.past.levels.half_life[:count] * calendar.length).astype(int)),
         "by_day": mean.tolist(),

@@ -96,7 +96,7 @@ class Series:
         has_group = np.array([*map(bool, groups)])
         return inputs.Catalog(_numbered(items), _numbered(sites), _numbered(groups), has_group, empty)
 
-    def facts(self) -> inputs.Facts:
+    def facts(self) -> inputs.Covariates:
         problem, members = self.problem, defaultdict(list)
         for number, key in enumerate(self.keys if problem.events or problem.closures else ()):
             for scope in self._scopes_of(key):
@@ -117,7 +117,7 @@ class Series:
             kinds[row.name].append(inputs.Event(series, first, last, lift, row.price or nan))
         heirs, models = np.array(self._heirs, np.int64).reshape(-1, 2).T
         closures = inputs.Spans(np.concatenate([ints(()), *closed]), days, days)
-        return inputs.Facts(stockouts, closures, list(kinds.values()), heirs, models)
+        return inputs.Covariates(stockouts, closures, list(kinds.values()), heirs, models)
 
     @property
     def event_names(self) -> list[str]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from supplysync.forecast.distributions import Demand
 from supplysync.forecast.model import Model
+from supplysync.forecast.order_up_to import CandidateLevels, Cycle, level_for_share, lost_until
 from supplysync.forecast.pooling import ratio
-from supplysync.forecast.safety import Choices, Cycle, level_for_share, lost_until
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.chain import Chain, next_days
 from supplysync.kinds.distribution.future.lead_times import Timing
@@ -81,7 +81,7 @@ class Planner:
         """With `late`, an order may come later or sooner than planned."""
         known = np.minimum(days, self.sums.shape[1] - 1 - start)
         mean = (self.sums[rows, start + known] - self.sums[rows, start]) * ratio(days, known)
-        variance = self.model.spread.variance(rows, mean, days) * self.expected.uncertain[rows]
+        variance = self.model.errors.variance(rows, mean, days) * self.expected.uncertain[rows]
         variance += late * self.timing.lead_variance[rows] * ratio(mean, days) ** 2
         return Demand(mean, variance, self.whole[rows])
 
@@ -148,7 +148,7 @@ class Planner:
         # Where holding is free, less stock is still better.
         holding = self.chain.holding[stocks].clip(1e-6 * value) * days.astype(float)
         waste = value * np.minimum(days / self.life[rows], 1) * (self.life[rows] <= 10 * _YEAR)
-        choices = Choices(cycle, low, high, holding, waste)
+        choices = CandidateLevels(cycle, low, high, holding, waste)
         if self.chain.problem.safety == "least_cost":
             waiting = np.minimum(self.chain.late_penalty[stocks] * (days + 1) / 2, self.penalty[rows])
             return choices.best(np.where(cycle.waits, waiting, self.penalty[rows]))[0]

@@ -80,7 +80,7 @@ def _top(demand: Demand, reach: float) -> Floats:
     return np.asarray(demand.mean + reach * (np.sqrt(demand.variance) + ratio(demand.variance, demand.mean) / 3))
 
 
-class Choices:
+class CandidateLevels:
     """Some levels for each stock, with what each serves and costs in a cycle."""
 
     def __init__(self, cycle: Cycle, low: Floats, high: Floats, holding: Floats, waste: Floats) -> None:

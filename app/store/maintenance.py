@@ -1,4 +1,4 @@
-"""Looks at the whole store, across tenants: its figures, and what has expired."""
+"""Looks at the whole store, across tenants: its statistics, and what has expired."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -14,19 +14,19 @@ from app.store.tables import counters, jobs, now, outbox, sweep_rows, sweeps
 _BATCH = 500
 
 
-class Figures(NamedTuple):
+class Statistics(NamedTuple):
     unfinished: dict[str, int]  # by state
     oldest_queued_seconds: float
     pending_webhooks: int
     counters: Sequence[Any]
 
 
-def figures(database: Database) -> Figures:
+def statistics(database: Database) -> Statistics:
     by_state = sa.select(jobs.c.state, sa.func.count(), sa.func.min(jobs.c.created_at))
     with database.reading() as connection:
         states = connection.execute(by_state.where(jobs.c.state.in_(UNFINISHED)).group_by(jobs.c.state)).all()
         oldest = next((created for state, _, created in states if state == "queued"), None)
-        return Figures(
+        return Statistics(
             dict.fromkeys(UNFINISHED, 0) | {state: number for state, number, _ in states},
             (now() - oldest).total_seconds() if oldest else 0.0,
             connection.execute(sa.select(sa.func.count()).select_from(outbox)).scalar_one(),

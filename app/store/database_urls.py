@@ -14,7 +14,7 @@ _HARMLESS = ("host", "hostaddr", "port", "dbname", "user", "sslmode")
 _DRIVERS_OWN = {"autocommit", "prepare_threshold", "plugin"}
 
 
-def parse_address(url: str) -> sa.URL:
+def parse_database_url(url: str) -> sa.URL:
     try:
         address = sa.make_url(url)
     except (sa.exc.ArgumentError, ValueError):

@@ -45,7 +45,7 @@ class WatchedConnection(psycopg.Connection[Any]):
             return end.value
 
 
-class Watch:
+class Watchdog:
     """Makes one pool's connections. They share each verdict, so that requests do not wait for theirs in turn."""
 
     def __init__(self) -> None:

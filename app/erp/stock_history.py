@@ -15,13 +15,13 @@ _NOISE = 1e-6
 Span = tuple[datetime.date, datetime.date]  # a first and a last day
 
 
-class Past(NamedTuple):
+class StockHistory(NamedTuple):
     since: datetime.date
     """The first day on which it was held or moved."""
     stockouts: list[Span]
 
 
-def past_of(moves: Iterable[Flow], on_hand: float, first: datetime.date, today: datetime.date) -> Past:
+def stock_history(moves: Iterable[Flow], on_hand: float, first: datetime.date, today: datetime.date) -> StockHistory:
     """Counts back from `on_hand` through one stock's `moves`, which are all from `first` until now."""
     changes: dict[datetime.date, float] = defaultdict(float)
     for move in moves:
@@ -36,5 +36,5 @@ def past_of(moves: Iterable[Flow], on_hand: float, first: datetime.date, today: 
             empty.append((start, following - DAY))
     # What is mostly not there is bought to order, and loses no sale by that.
     if 2 * sum((last - start).days + 1 for start, last in empty) > (today - since).days:
-        return Past(since, [])
-    return Past(since, [(start, last) for start, last in empty if last - start < _LONGEST_STOCKOUT])
+        return StockHistory(since, [])
+    return StockHistory(since, [(start, last) for start, last in empty if last - start < _LONGEST_STOCKOUT])
