@@ -1,11 +1,15 @@
 """Drives the page in headless Chromium."""
 
 import os
+import re
 import shutil
+from contextlib import suppress
 
 import pytest
 from selenium import webdriver
+from selenium.common import NoSuchElementException, StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.remote.webelement import WebElement
 
 from benchmarks.stack import NotInstalled, until
 
@@ -25,12 +29,30 @@ def open_browser(downloads):
     ]:
         options.add_argument(f"--{flag}")
     options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     return webdriver.Chrome(options, webdriver.ChromeService(driver))
 
 
 class Page:
+    """Leaving its `with` fails the test if the console has shown an error that the test did not `allow`."""
+
     def __init__(self, browser):
-        self.browser = browser
+        self.browser, self._allowed = browser, []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        assert (errors := self.console_errors()) == [], "\n".join(errors)
+
+    def allow(self, path, status):
+        """Chromium reports every refused request as an error. `path` is a pattern for the end of the URL's path."""
+        self._allowed.append(rf"\S*{path}(\?\S*)? - Failed to load resource: .* status of {status} ")
+
+    def console_errors(self):
+        """Since the last call, with uncaught exceptions."""
+        messages = [entry["message"] for entry in self.browser.get_log("browser")]
+        return [each for each in messages if not any(re.match(pattern, each) for pattern in self._allowed)]
 
     def __getitem__(self, id_):
         return self.browser.find_element("id", id_)
@@ -52,14 +74,24 @@ class Page:
 
 def says(page, id_, text):
     try:
-        until(lambda: text in page[id_].text, 20)
+        until(lambda: text in page[id_].text)
     except TimeoutError:
         pytest.fail(f"{id_} lacks {text!r}: {page['result'].text[-600:]}")
     return page[id_].text
 
 
-def cell(page, grid, row, column):
-    return page.browser.find_element("css selector", f"#{grid}-grid [data-row='{row}'][data-column='{column}']")
+def on_first(page, selector, action=WebElement.click):
+    """The page draws its grids and lists anew at any moment, so an element may be gone before it is used."""
+
+    def attempt():
+        with suppress(NoSuchElementException, StaleElementReferenceException):
+            return [action(page.browser.find_element("css selector", selector))]
+
+    return until(attempt)[0]
+
+
+def cell(grid, row, column):
+    return f"#{grid}-grid [data-row='{row}'][data-column='{column}']"
 
 
 def keys(page, *typed):
@@ -78,5 +110,5 @@ def pinch(page, node, *spreads):
 
 
 def type_in(page, grid, row, column, text):
-    cell(page, grid, row, column).click()
+    on_first(page, cell(grid, row, column))
     keys(page, text, Keys.ENTER)

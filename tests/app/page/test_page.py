@@ -6,20 +6,21 @@ import pytest
 from selenium.webdriver import Keys
 from selenium.webdriver.support.ui import Select
 
-from benchmarks.stack import running, until
+from benchmarks.stack import until
 from tests.app.page.browser import MARKUP, Page, open_browser
 from tests.kinds.routing.problems import line_problem
 from tests.support import changed, endless_problem
 
 
 @pytest.fixture
-def page(tmp_path):
-    with running(api_keys="acme:key") as stack, open_browser(tmp_path) as browser:
+def page(serve, tmp_path):
+    with serve(api_keys="acme:key") as stack, open_browser(tmp_path) as browser, Page(browser) as opened:
+        opened.allow("/v1/(kinds|examples|page)", 401)  # which is how the page learns that it needs a key
         browser.get(stack.url)
-        opened = Page(browser)
         until(opened["key"].is_displayed)
         opened.press("key", Keys.ENTER)
         until(lambda: opened["chosen"].text)
+        browser.execute_script("arguments[0].value = 600", opened["time-limit"])
         yield opened
 
 
@@ -42,6 +43,7 @@ def test_solve_an_example_by_keyboard_on_a_narrow_screen(page, tmp_path):
 
 
 def test_errors_by_row_then_stop_and_keep_with_markup_staying_text(page, tmp_path):
+    page.allow("/v1/problems/import", 422)
     (tmp_path / "settings.csv").write_text("kind,perishable\nvehicle.capacity,5")
     (tmp_path / "manufacturers.csv").write_text("id,travel_time\nM,1")
     (tmp_path / "jobs.csv").write_text(f"id,size,work\nA,1,1\n{MARKUP},9,1")
@@ -54,7 +56,7 @@ def test_errors_by_row_then_stop_and_keep_with_markup_staying_text(page, tmp_pat
     (tmp_path / "big.json").write_text(json.dumps(changed(endless_problem(), {"name": MARKUP})))
     page["files"].send_keys(str(tmp_path / "big.json"))
     until(page["solve"].is_enabled)
-    page["time-limit"].send_keys("00", Keys.ENTER)
+    page["time-limit"].send_keys(Keys.ENTER)
     until(lambda: "Cost" in page["figures"].text)
     page.tab_to("stop")
     page.press(Keys.ENTER)

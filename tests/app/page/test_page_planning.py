@@ -9,11 +9,11 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select
 
-from benchmarks.stack import running, until
+from benchmarks.stack import until
 from supplysync.examples import read_example
 from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import clock_in
-from tests.app.page.browser import MARKUP, Page, cell, keys, open_browser, pinch, says, type_in
+from tests.app.page.browser import MARKUP, Page, cell, on_first, open_browser, pinch, says, type_in
 from tests.app.page.page_scripts import LARGE_PLAN, PASTE, ROUND_TRIP, WATCH_PRINTING
 from tests.kinds.routing.problems import line_problem
 from tests.sheets.test_buying_sheets import EVERY_FIELD
@@ -27,12 +27,12 @@ class Tiles(BaseHTTPRequestHandler):
 
 
 @pytest.fixture(scope="module")
-def session(tmp_path_factory):
+def session(serve, tmp_path_factory):
     with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as tiles:
         tiles.asked = []
         threading.Thread(target=tiles.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}.png"
-        with running(map_tiles=address) as stack, open_browser(tmp_path_factory.mktemp("downloads")) as browser:
+        with serve(map_tiles=address) as stack, open_browser(tmp_path_factory.mktemp("downloads")) as browser:
             browser.set_window_size(1280, 1000)
             yield stack, browser, tiles.asked
         tiles.shutdown()
@@ -43,20 +43,37 @@ def page(session):
     stack, browser, _ = session
     browser.get(f"{stack.url}/healthz")
     browser.get(stack.url)
-    opened = Page(browser)
-    opened.stack = stack
-    until(lambda: opened["chosen"].text, 20)
-    return opened
+    with Page(browser) as opened:
+        opened.stack = stack
+        until(lambda: opened["chosen"].text)
+        yield opened
 
 
 def open_job(page, problem, tab):
     problem = read_example(problem) if isinstance(problem, str) else problem
-    job = page.stack.ended(page.stack.submit(problem, time_limit=0.5))
+    job = page.stack.ended(page.stack.submit(problem, max_iterations=200, time_limit=600))
     page.browser.get(f"{page.stack.url}/#{job['id']}")
-    until(page[f"tab-{tab}"].is_displayed, 20)
+    until(page[f"tab-{tab}"].is_displayed)
     page[f"tab-{tab}"].click()
-    until(page[f"{tab}-panel"].is_displayed, 20)
+    until(page[f"{tab}-panel"].is_displayed)
     return job
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("console.error('wrong'); done()", "wrong"),
+        ("onerror = () => void setTimeout(done); setTimeout(() => missing())", "missing is not defined"),
+        ("Promise.resolve().then(() => { setTimeout(() => setTimeout(done)); null.x })", "TypeError"),
+        ("fetch('/v1/jobs?limit=0').then(() => fetch('/v1/jobs/0')).then((answer) => answer.text()).then(done)", "404"),
+    ],
+)
+def test_a_console_error_or_an_uncaught_exception_fails_a_test(page, script, words):
+    watched = Page(page.browser)
+    watched.allow("/v1/jobs", 422)
+    with pytest.raises(AssertionError, match=words) as caught, watched:
+        page.browser.execute_async_script(f"const [done] = arguments; {script}")
+    assert "status of 422" not in str(caught.value)
 
 
 def test_every_kinds_cells_read_back_as_they_were(page):
@@ -79,10 +96,10 @@ def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
     Select(page["example"]).select_by_value("replenishment-1")
     page["edit"].click()
     assert "demand_rate * (per day)" in says(page, "problem-grid", "B1")
-    cell(page, "problem", 1, 2).click()
-    keys(page, "1,500", Keys.ENTER)
+    page.allow("/v1/validate", 422)
+    type_in(page, "problem", 1, 2, "1,500")
     says(page, "problem-faults", "demand_rate")
-    assert cell(page, "problem", 1, 2).get_attribute("aria-invalid") == "true"
+    assert on_first(page, cell("problem", 1, 2), lambda each: each.get_attribute("aria-invalid")) == "true"
     ActionChains(page.browser).key_down(Keys.CONTROL).send_keys("z", Keys.DOWN).key_up(Keys.CONTROL).perform()
     says(page, "editor-state", "is valid")
 
@@ -101,6 +118,7 @@ def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
 
 
 def test_a_mapping_is_confirmed_and_remembered(page, tmp_path):
+    page.allow("/v1/problems/import", 422)
     (tmp_path / "settings.csv").write_text("kind,perishable\nvehicle.capacity,5")
     (tmp_path / "manufacturers.csv").write_text("id,travel_time\nM,1")
     (tmp_path / "jobs.csv").write_text("id,Kisten,work\nA,1,1")
@@ -119,6 +137,7 @@ def test_a_mapping_is_confirmed_and_remembered(page, tmp_path):
 
 
 def test_the_mapping_form_asks_for_a_table_and_a_field_that_are_missing(page, tmp_path):
+    page.allow("/v1/problems/import", 422)
     (tmp_path / "Orders.csv").write_text("Customer no,Kg,lat,lon,Until\nK1,5,52.1,5.1,08:30")
     (tmp_path / "Vans.csv").write_text("id,capacity.kg,cost_per_distance\nV,10,1")
     page["files"].send_keys("\n".join(map(str, sorted(tmp_path.glob("*.csv")))))
@@ -134,17 +153,17 @@ def test_the_mapping_form_asks_for_a_table_and_a_field_that_are_missing(page, tm
 
 def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     job = open_job(page, "routing-netherlands", "see")
-    assert until(lambda: session[2], 20)[0].endswith(".png")
-    until(lambda: page.browser.find_elements("css selector", "#timeline div button"), 20)[0].send_keys(Keys.ENTER)
+    assert until(lambda: session[2])[0].endswith(".png")
+    on_first(page, "#timeline div button", lambda each: each.send_keys(Keys.ENTER))
     says(page, "see-map", "arrival")
     canvas = page.browser.find_element("css selector", "#see-map canvas")
     before = canvas.screenshot_as_png
     canvas.send_keys("+", Keys.LEFT)
     page.browser.execute_script("document.activeElement.blur()")
-    until(lambda: canvas.screenshot_as_png != before, 20)
+    until(lambda: canvas.screenshot_as_png != before)
     nearest = max(int(path.split("/")[1]) for path in session[2])
     pinch(page, canvas, 20, 320)
-    until(lambda: any(path.startswith(f"/{nearest + 4}/") for path in session[2]), 20)
+    until(lambda: any(path.startswith(f"/{nearest + 4}/") for path in session[2]))
 
     page["tab-change"].click()
     says(page, "verdict", "the same as the job's plan. It breaks no rule.")
@@ -164,7 +183,7 @@ def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     page["plan-files"].send_keys(str(tmp_path / "own.xlsx"))
     says(page, "verdict", "the same as the job's plan. It breaks no rule.")
     page["search-on"].click()
-    until(lambda: job["id"] not in page.browser.current_url, 20)
+    until(lambda: job["id"] not in page.browser.current_url)
     assert page.stack.ended(page.browser.current_url[-32:])["options"]["initial_plan"]["routes"]
 
 
@@ -193,14 +212,14 @@ def test_see_stock_change_an_order_and_only_the_order_fields_that_apply(page):
     assert not page["search-on"].is_enabled()
 
 
-def test_an_encoding_is_asked_for_and_holds_for_those_files_only(page, tmp_path):
+def test_an_encoding_can_be_named_and_holds_for_those_files_only(page, tmp_path):
     (tmp_path / "settings.csv").write_text("kind,perishable\nvehicle.capacity,5")
     (tmp_path / "manufacturers.csv").write_text("id,travel_time\nM,1")
     for name, encoding in (("Łódź ťŤ", "cp1250"), ("Crème", "cp1252")):
         (tmp_path / "jobs.csv").write_text(f"id,name,size,work\nA,{name},1,1", encoding)
         page["files"].send_keys("\n".join(map(str, tmp_path.glob("*.csv"))))
         if encoding == "cp1250":
-            says(page, "error-list", "name its encoding")
+            until(page["encoding"].is_displayed)
             page["encoding"].send_keys(encoding, Keys.ENTER)
         says(page, "chosen", "Ready")
         page["edit"].click()
@@ -225,9 +244,7 @@ def test_a_left_out_stop_is_moved_in_and_the_changed_plan_is_printed(page):
     says(page, "verdict", "against it. It breaks no rule.")
     page["plan-report-now"].click()
     frame = page["plan-report"]
-    until(
-        lambda: page.browser.execute_script("return !!arguments[0].contentDocument.querySelector('.print')", frame), 30
-    )
+    until(lambda: page.browser.execute_script("return !!arguments[0].contentDocument.querySelector('.print')", frame))
     page.browser.execute_script(WATCH_PRINTING, frame)
     page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     try:
@@ -244,10 +261,10 @@ def test_a_left_out_stop_is_moved_in_and_the_changed_plan_is_printed(page):
 
 def test_a_large_plan_draws_and_lists_only_what_is_in_sight(page):
     page.browser.execute_async_script(LARGE_PLAN)
-    until(lambda: page.browser.find_elements("css selector", "#timeline div button"), 20)
+    until(lambda: page.browser.find_elements("css selector", "#timeline div button"))
     assert len(page.browser.find_elements("css selector", "#timeline div button")) < 1000
     page.browser.execute_script("timeline.scrollTop = 1e6")
-    until(lambda: page.browser.find_elements("css selector", "#timeline [title^='stop C14999 ']"), 20)
+    until(lambda: page.browser.find_elements("css selector", "#timeline [title^='stop C14999 ']"))
     assert "300 of 15,000" in page["move-note"].text
     page["move-find"].send_keys("c14999")
     assert [each.text for each in Select(page["move-what"]).options] == ["C14999, in route 600"]
@@ -262,10 +279,10 @@ def test_sweep_then_compare_its_jobs_and_open_an_input(page):
     Select(page["sweep-field"]).select_by_value("hub.order_cost")
     page["sweep-steps"].clear()
     page["sweep-steps"].send_keys("1 2", Keys.ENTER)
-    until(lambda: page.browser.execute_script("return document.querySelector('#sweep-chart img')?.naturalWidth"), 30)
+    until(lambda: page.browser.execute_script("return document.querySelector('#sweep-chart img')?.naturalWidth"))
     says(page, "jobs", "hub.order_cost times 2")
-    page.browser.find_element("css selector", "#sweep-rows a").click()
-    until(page["tab-compare"].is_displayed, 20)
+    on_first(page, "#sweep-rows a")
+    until(page["tab-compare"].is_displayed)
     page["tab-compare"].click()
     says(page, "other", "times 2")
     next(each for each in Select(page["other"]).options if "times 2" in each.text).click()
@@ -297,12 +314,12 @@ def test_a_buyer_sees_each_stocks_sales_and_sweeps_and_compares_by_what_is_paid(
     Select(page["sweep-mode"]).select_by_value("values")
     page["sweep-steps"].clear()
     page["sweep-steps"].send_keys("0.95 0.98", Keys.ENTER)
-    until(lambda: page.browser.execute_script("return document.querySelector('#sweep-chart img')?.naturalWidth"), 30)
+    until(lambda: page.browser.execute_script("return document.querySelector('#sweep-chart img')?.naturalWidth"))
     last = page.stack.client.get("/v1/sweeps").json()["items"][0]["rows"][-1]
     text = page["sweep-rows"].text
     assert text.index(f"{last['metrics']['safety_stock_value']:,.2f}") < text.rindex(f"{last['objective']:,.2f}")
-    page.browser.find_element("css selector", "#sweep-rows a").click()
-    until(page["tab-compare"].is_displayed, 20)
+    on_first(page, "#sweep-rows a")
+    until(page["tab-compare"].is_displayed)
     page["tab-compare"].click()
     says(page, "other", "= 0.98")
     next(each for each in Select(page["other"]).options if "= 0.98" in each.text).click()
