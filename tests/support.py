@@ -62,7 +62,7 @@ def broken_rules(problem, plan):
 
 def solve_checked(problem, **options):
     """Solves, and checks what every solution with a plan promises."""
-    solution = supplysync.solve(problem, **{"time_limit": 60, **options})
+    solution = supplysync.solve(problem, **options)
     assert solution.plan is not None, solution.reasons
     evaluation = evaluate_checked(supplysync.load_problem(problem).as_solved(solution), solution.plan)
     assert evaluation.violations == []

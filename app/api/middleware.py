@@ -20,11 +20,11 @@ _METHODS = ("GET", "HEAD", "POST", "DELETE")
 
 class RequestMiddleware:
     def __init__(self, app: ASGIApp, service: Service) -> None:
-        self._app, self._service = app, service
+        self.app, self._service = app, service
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
-            return await self._app(scope, receive, send)
+            return await self.app(scope, receive, send)
         headers, started, status = Headers(scope=scope), perf_counter(), 500
         given = headers.get("x-request-id", "")
         logs.request_id.set(id_ := given if re.fullmatch(r"[\w.:-]{1,80}", given, re.ASCII) else secrets.token_hex(8))
@@ -39,7 +39,7 @@ class RequestMiddleware:
 
         objection = self._service.access.objection(scope["path"], headers.get("host", ""), headers.get("origin"))
         try:
-            return await (error_response(403, objection) if objection else self._app)(scope, receive, send_with_id)
+            return await (error_response(403, objection) if objection else self.app)(scope, receive, send_with_id)
         finally:
             # Only the route's template is recorded: a path or a query may hold anything, even a key.
             route, seconds = getattr(scope.get("route"), "path", "other"), perf_counter() - started

@@ -1,4 +1,4 @@
-"""The variance of the forecasts' errors, from the backtest. Series of a like size make up for each other's few sales."""
+"""The variance of forecast errors, from the backtest. Series of a like size make up for each other's few sales."""
 
 from typing import NamedTuple
 

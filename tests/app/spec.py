@@ -5,13 +5,12 @@ from functools import cache
 
 from jsonschema import Draft202012Validator
 
-from benchmarks.stack import running
+from app.api.application import create_app
 
 
 @cache
 def document():
-    with running(slots=0) as stack:
-        return stack.client.get("/openapi.json").raise_for_status().json()
+    return create_app(service=None).app.openapi()
 
 
 def schemas():

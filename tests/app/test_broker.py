@@ -44,7 +44,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def server(folder):
+def redis_server(folder):
     """It has a password, a socket, and a TLS port whose certificate names only 127.0.0.1."""
     make = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -keyout key.pem -out cert.pem"
     names = "-subj /CN=test -addext subjectAltName=IP:127.0.0.1"
@@ -59,15 +59,17 @@ def server(folder):
 
 
 @pytest.fixture
-def delivered(server, folder, monkeypatch):
+def delivered(redis_server, folder, monkeypatch):
     """Publishes through a URL, and counts the messages that reach database 0."""
 
     def publish(url):
         pools.reset()  # or an earlier URL's connection to the same port would be used
-        monkeypatch.setenv("SUPPLYSYNC_BROKER_URL", url.format(plain=server.port, tls=server.tls_port, folder=folder))
+        monkeypatch.setenv(
+            "SUPPLYSYNC_BROKER_URL", url.format(plain=redis_server.port, tls=redis_server.tls_port, folder=folder)
+        )
         with closing(CeleryDispatcher(load_settings().broker_url)) as dispatcher:
             dispatcher.publish("job")
-        with redis.Redis("127.0.0.1", server.port, password="a/b") as client:
+        with redis.Redis("127.0.0.1", redis_server.port, password="a/b") as client:
             return len(client.lpop(QUEUE, 9) or [])
 
     return publish
@@ -115,6 +117,6 @@ def test_a_broker_that_is_down_does_not_stop_the_start(caplog):
 
 
 @pytest.mark.parametrize("name", ["CELERY_BROKER_URL", "CELERY_BROKER_WRITE_URL"])
-def test_another_programs_celery_variables_are_ignored(delivered, server, monkeypatch, name):
-    monkeypatch.setenv(name, f"redis://:a%2Fb@127.0.0.1:{server.port}/1")
+def test_another_programs_celery_variables_are_ignored(delivered, redis_server, monkeypatch, name):
+    monkeypatch.setenv(name, f"redis://:a%2Fb@127.0.0.1:{redis_server.port}/1")
     assert delivered("redis://:a%2Fb@127.0.0.1:{plain}/0") == 1

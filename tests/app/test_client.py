@@ -12,19 +12,19 @@ import httpx
 import pytest
 
 from app.client import Client, ServiceError
-from benchmarks.stack import BIN, running
+from benchmarks.stack import BIN
 from tests.support import endless_problem, quick_problem
 
 
 @pytest.fixture(scope="module")
-def service():
-    with running(api_keys="acme:key") as stack:
+def service(serve):
+    with serve(api_keys="acme:key") as stack:
         yield stack
 
 
 @pytest.fixture
 def client(service):
-    with Client(service.url, "key") as opened:
+    with Client(service.url, "key", retries=10) as opened:
         yield opened
 
 

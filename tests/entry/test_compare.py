@@ -5,7 +5,6 @@ import subprocess
 import sys
 
 import supplysync
-from benchmarks.stack import running
 from supplysync.entry.compare import compare
 from supplysync.entry.differences import differences
 from supplysync.examples import read_example
@@ -59,10 +58,10 @@ def test_values_are_also_given_as_people_read_them():
     assert texts["walks"] == ("[A; B]", "[A]; [B]")
 
 
-def test_the_route_and_the_command_agree(tmp_path):
+def test_the_route_and_the_command_agree(serve, tmp_path):
     problem = read_example("supply_hub-3x4")
     problems, files = [problem, changed(problem, {"hub.order_cost": 9000})], []
-    with running() as stack:
+    with serve() as stack:
         jobs = [stack.ended(stack.submit(each)) for each in problems]
         for job, each in zip(jobs, problems, strict=True):
             for document in (each, stack.solution(job["id"])):

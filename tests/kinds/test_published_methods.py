@@ -17,7 +17,7 @@ def test_a_method_improves_repeatably_and_stops_when_told(kind, method):
     assert first.plan == second.plan
     assert first.run.iterations <= 4000
     assert first.objective < first.run.trace[0][1]
-    assert supplysync.solve(EXAMPLE_OF[kind], method=method, time_limit=0.02).run.stopped_by == "time_limit"
+    assert supplysync.solve(EXAMPLE_OF[kind], method=method, time_limit=1e-9).run.stopped_by == "time_limit"
     stop = threading.Event()
     stop.set()
     assert supplysync.solve(EXAMPLE_OF[kind], method=method, stop=stop).run.stopped_by == "cancelled"

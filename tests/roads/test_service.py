@@ -8,15 +8,15 @@ from app.store.jobs import Jobs
 from app.store.leases import Leases
 from app.store.problems import Problems
 from app.store.records import NewProblem
-from benchmarks.stack import running, until
+from benchmarks.stack import until
 from supplysync import Options
 from tests.roads.town import round_trip, visiting
 from tests.support import assert_problem_details
 
 
 @pytest.fixture(scope="module")
-def service(_front):
-    with running(roads=f"car={_front.url}") as stack:
+def service(serve, _front):
+    with serve(roads=f"car={_front.url}") as stack:
         yield stack
 
 
@@ -52,10 +52,11 @@ def test_roads_are_fetched_once_and_a_failure_loses_nothing(service, front):
 
 def test_a_job_is_cancelled_while_the_server_is_silent(service, front):
     over = threading.Event()
-    front.meddle = lambda path: over.wait(60) and None
+    front.meddle = lambda path: over.wait(600) and None
     job_id = service.submit(round_trip())
     until(lambda: service.job(job_id)["progress"].get("fetched") == 0)
-    job = service.client.post(f"/v1/jobs/{job_id}/cancel?wait=10").json()
+    service.client.post(f"/v1/jobs/{job_id}/cancel")
+    job = service.ended(job_id)
     over.set()
     assert job["state"] == "cancelled"
 

@@ -10,8 +10,9 @@ import pytest
 from app.dispatch import CeleryDispatcher
 from app.store.database import Database
 from app.store.maintenance import statistics
+from app.store.tables import jobs
 from benchmarks import generate
-from benchmarks.stack import BIN, running, until
+from benchmarks.stack import BIN, until
 from tests.support import endless_problem, quick_problem
 
 
@@ -32,6 +33,13 @@ def endings(stack):
         return sum(row.times for row in statistics(database).counters if row.event != "retried")
 
 
+def end_the_lease(stack, meanwhile=lambda: None):
+    """A short lease would also run out under a worker that is merely slow. `meanwhile` runs while the job is locked."""
+    with closing(Database(stack.database_url)) as database, database.writing() as connection:
+        connection.execute(jobs.update().values(lease_expires_at=jobs.c.created_at))
+        meanwhile()
+
+
 def cancel_and_check(stack, job_id, saved):
     assert stack.client.post(f"/v1/jobs/{job_id}/cancel?wait=30").json()["state"] == "cancelled"
     assert stack.solution(job_id)["objective"] <= saved["objective"]
@@ -43,8 +51,8 @@ def start_endless(stack, time_limit=600):
     return job_id, stack.solution(job_id)
 
 
-def test_a_killed_solver_is_retried_and_the_third_crash_fails_the_job(backend):
-    with running(backend) as stack:
+def test_a_killed_solver_is_retried_and_the_third_crash_fails_the_job(serve, backend):
+    with serve(backend) as stack:
         job_id, saved = start_endless(stack)
         for attempt in (1, 2, 3):
             until_attempt(stack, job_id, attempt)
@@ -59,49 +67,56 @@ def test_a_killed_solver_is_retried_and_the_third_crash_fails_the_job(backend):
         assert endings(stack) == 2
 
 
-def test_a_job_that_runs_out_of_memory_fails_alone(backend):
-    with running(backend, max_memory_mb=1100) as stack:
-        greedy, modest = stack.submit(generate.last_mile(12_000, 12_000), time_limit=5), stack.submit(quick_problem())
+def test_a_job_that_runs_out_of_memory_fails_alone(serve, backend):
+    with serve(backend, max_memory_mb=1100) as stack:
+        greedy, modest = stack.submit(generate.last_mile(12_000, 12_000), time_limit=600), stack.submit(quick_problem())
         job = stack.ended(greedy)
         assert (job["state"], job["attempts"]) == ("failed", 3)
         assert "memory" in job["error"]
         assert stack.ended(modest)["state"] == "succeeded"
 
 
-def test_a_solver_that_ignores_its_limit_is_killed_and_its_best_plan_kept(backend):
-    with running(backend) as stack:
-        job_id, saved = start_endless(stack, time_limit=3)
-        (solver := solver_of(stack)).suspend()
-        assert stack.ended(job_id)["state"] == "succeeded"
+def test_a_solver_that_ignores_its_limit_is_killed_and_its_best_plan_kept(serve, backend):
+    with serve(backend) as stack:
+        for time_limit in (2, 8, 32):  # a longer one if the search ended before it could be frozen
+            job_id, saved = start_endless(stack, time_limit)
+            (solver := solver_of(stack)).suspend()
+            assert stack.ended(job_id)["state"] == "succeeded"
+            if gone([solver]):
+                break
+            solver.resume()
         assert gone([solver])
         assert stack.solution(job_id)["objective"] <= saved["objective"]
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=["sigterm", "kill"])
-def test_a_stopped_worker_loses_no_job_and_leaves_no_orphans(backend, how):
+def test_a_stopped_worker_loses_no_job_and_leaves_no_orphans(serve, backend, how):
     """Embedded, this stops the whole service. SIGTERM must hand the job back without waiting for a lease."""
-    with running(backend, lease_seconds=600 if how == signal.SIGTERM else 2) as stack:
+    with serve(backend, lease_seconds=600) as stack:
         job_id, saved = start_endless(stack)
         runner, family = stack.worker or stack.api, stack.processes()
         runner.stop(how)
         until(lambda: gone(family))
+        if how == signal.SIGKILL:
+            end_the_lease(stack)
         runner.start()
         until_attempt(stack, job_id, 2)
         cancel_and_check(stack, job_id, saved)
 
 
-def test_a_killed_local_supervisor_is_replaced():
-    with running(lease_seconds=2) as stack:
+def test_a_killed_local_supervisor_is_replaced(serve):
+    with serve(lease_seconds=600) as stack:
         job_id, saved = start_endless(stack)
         family = stack.processes()
         stack.processes("worker.local")[0].kill()
+        until(lambda: gone(family))
+        end_the_lease(stack)
         until_attempt(stack, job_id, 2)
-        assert gone(family)
         cancel_and_check(stack, job_id, saved)
 
 
-def test_a_killed_api_does_not_disturb_celery_workers(postgres):
-    with running(postgres) as stack:
+def test_a_killed_api_does_not_disturb_celery_workers(serve, postgres):
+    with serve(postgres) as stack:
         job_id, _ = start_endless(stack, time_limit=2)
         stack.api.stop(signal.SIGKILL)
         stack.api.start()
@@ -109,18 +124,12 @@ def test_a_killed_api_does_not_disturb_celery_workers(postgres):
         assert (job["state"], job["attempts"], endings(stack)) == ("succeeded", 1, 1)
 
 
-def test_a_frozen_worker_that_wakes_after_its_lease_was_taken_writes_nothing(backend):
-    with running(backend, lease_seconds=2) as stack:
+def test_a_frozen_worker_that_wakes_after_its_lease_was_taken_writes_nothing(serve, backend):
+    with serve(backend, lease_seconds=600) as stack:
         job_id, saved = start_endless(stack)
         sleeper = solver_of(stack).parent()
-        while True:  # frozen inside a transaction, it would only hold a lock, which is another matter
-            sleeper.suspend()
-            try:
-                until(lambda: stack.job(job_id)["state"] == "queued", 8)
-                break
-            except TimeoutError:
-                sleeper.resume()
-                time.sleep(0.1)
+        end_the_lease(stack, meanwhile=sleeper.suspend)
+        until(lambda: stack.job(job_id)["state"] == "queued")
         assert stack.client.post(f"/v1/jobs/{job_id}/cancel").json()["state"] == "cancelled"
         before = stack.job(job_id), stack.solution(job_id)
         sleeper.resume()
@@ -130,8 +139,8 @@ def test_a_frozen_worker_that_wakes_after_its_lease_was_taken_writes_nothing(bac
         assert endings(stack) == 2
 
 
-def test_redis_down_at_submit_and_restarted_empty(postgres):
-    with running(postgres, lease_seconds=2) as stack:
+def test_redis_down_at_submit_and_restarted_empty(serve, postgres):
+    with serve(postgres) as stack:
         stack.worker.stop()
         published = stack.submit(quick_problem())
         stack.redis.stop(signal.SIGKILL)
@@ -149,13 +158,13 @@ def test_redis_down_at_submit_and_restarted_empty(postgres):
         assert endings(stack) == 4
 
 
-def test_postgresql_restarted_in_mid_solve(postgres):
-    with running(postgres) as stack:
+def test_postgresql_restarted_in_mid_solve(serve, postgres):
+    with serve(postgres, lease_seconds=600) as stack:
         job_id, saved = start_endless(stack, time_limit=2)
         postgres.stop(signal.SIGQUIT)
         try:
             assert stack.client.get(f"/v1/jobs/{job_id}").status_code == stack.client.get("/readyz").status_code == 503
-            time.sleep(2.5)  # the solve ends meanwhile
+            time.sleep(2.5)  # so that the solve ends meanwhile; if it ends later, all of this holds too
         finally:
             postgres.start()
         job = stack.ended(job_id)
@@ -163,8 +172,8 @@ def test_postgresql_restarted_in_mid_solve(postgres):
         assert stack.solution(job_id)["objective"] <= saved["objective"]
 
 
-def test_a_message_delivered_twice_runs_once(postgres):
-    with running(postgres, slots=2) as stack, closing(CeleryDispatcher(stack.redis.url)) as dispatcher:
+def test_a_message_delivered_twice_runs_once(serve, postgres):
+    with serve(postgres, slots=2) as stack, closing(CeleryDispatcher(stack.redis.url)) as dispatcher:
         job_id = stack.submit(endless_problem(), time_limit=1)
         assert dispatcher.publish(job_id)
         stack.ended(job_id)
@@ -179,10 +188,10 @@ def test_replicas_can_migrate_at_once(database_url):
     assert [replica.wait(60) for replica in replicas] == [0, 0, 0]
 
 
-def test_a_spawned_pool_runs_jobs_and_hands_them_back(postgres):
+def test_a_spawned_pool_runs_jobs_and_hands_them_back(serve, postgres):
     """As on macOS, and with another program's Celery variables about."""
     spawning = "import billiard; billiard.set_start_method('spawn'); from worker.celery_app import main; main()"
-    with running(postgres, lease_seconds=600) as stack:
+    with serve(postgres, lease_seconds=600) as stack:
         stack.worker.close()
         stack.settings |= dict.fromkeys(["CELERY_BROKER_URL", "CELERY_BROKER_READ_URL"], f"{stack.redis.url[:-1]}1")
         stack.worker = stack.launch("python", "-c", spawning, "--concurrency", 1)

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from benchmarks.stack import running
 from tests.support import assert_problem_details, quick_problem
 
 ACME, BOLT = ({"Authorization": f"Bearer {secret}"} for secret in ("acme-s3cret", "bolt:s3cret"))
@@ -15,9 +14,9 @@ LIMITS |= {"max_threads": 2, "max_sweep_size": 3, "max_unfinished_jobs": 4}
 
 
 @pytest.fixture(scope="module")
-def service():
+def service(serve):
     """It has no workers, so jobs stay queued."""
-    with running(slots=0, api_keys="acme:acme-s3cret, bolt:bolt:s3cret, many:m", **LIMITS) as stack:
+    with serve(slots=0, api_keys="acme:acme-s3cret, bolt:bolt:s3cret, many:m", **LIMITS) as stack:
         yield stack
 
 
@@ -95,8 +94,8 @@ def test_the_body_limit_holds_however_the_body_comes(service):
     assert_problem_details(post(gzip.compress(fine)[:-9], **zipped), 400)
 
 
-def test_without_keys_foreign_hosts_and_origins_are_refused_and_memory_is_capped():
-    with running(slots=0, allowed_hosts="planner.test", max_memory_mb=400) as stack:
+def test_without_keys_foreign_hosts_and_origins_are_refused_and_memory_is_capped(serve):
+    with serve(slots=0, allowed_hosts="planner.test", max_memory_mb=400) as stack:
         statuses = {
             ("Host", "planner.test:80"): 200,
             ("Host", "localhost"): 200,

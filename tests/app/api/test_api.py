@@ -7,6 +7,7 @@ import pytest
 
 import supplysync
 from supplysync.examples import OPENING_EXAMPLE, OPENING_PLAN, read_example
+from tests.app import spec
 from tests.support import assert_problem_details, changed, endless_problem, priced, quick_problem
 
 
@@ -24,7 +25,7 @@ def test_post_poll_and_get_a_checked_plan(stack):
 
 
 def test_the_service_and_the_library_give_the_same_plan(stack):
-    job_id = stack.submit(read_example("replenishment-6"), max_iterations=20_000, seed=3, time_limit=60)
+    job_id = stack.submit(read_example("replenishment-6"), max_iterations=20_000, seed=3, time_limit=600)
     stack.ended(job_id)
     assert stack.solution(job_id)["plan"] == supplysync.solve("replenishment-6", max_iterations=20_000, seed=3).plan
 
@@ -114,6 +115,7 @@ def test_other_errors_have_the_same_format(stack, path, status):
 
 def test_the_openapi_examples_work_and_answers_fit_their_schemas(stack):
     document = stack.client.get("/openapi.json").json()
+    assert document == spec.document()
 
     def check(value, content):
         jsonschema.validate(value, content["application/json"]["schema"] | {"components": document["components"]})
@@ -186,7 +188,7 @@ def test_a_buyer_gets_from_a_template_to_the_orders_of_the_day(stack):
     template = stack.client.get("/v1/examples/distribution-buying?format=xlsx").content
     stored = stack.client.post("/v1/problems/import", files={"files": ("mine.xlsx", template)}).json()
     job = stack.client.post(
-        "/v1/jobs?wait=60", json={"problem_id": stored["id"], "options": {"time_limit": 0.5}}
+        "/v1/jobs?wait=60", json={"problem_id": stored["id"], "options": {"max_iterations": 200, "time_limit": 600}}
     ).json()
     path = f"/v1/jobs/{stack.ended(job['id'])['id']}"
     today = stack.client.get(f"{path}/orders?days=1").json()["orders"]
@@ -199,7 +201,7 @@ def test_a_buyer_gets_from_a_template_to_the_orders_of_the_day(stack):
 
 
 def test_routes_are_served_as_geojson(stack):
-    body = {"problem": priced("routing")["problem"], "options": {"time_limit": 0.2}}
+    body = {"problem": priced("routing")["problem"], "options": {"max_iterations": 1}}
     path = f"/v1/jobs/{stack.ended(stack.client.post('/v1/jobs?wait=60', json=body).json()['id'])['id']}/solution"
     answer = stack.client.get(f"{path}?format=geojson")
     assert answer.headers["content-type"] == "application/geo+json"

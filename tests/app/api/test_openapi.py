@@ -15,7 +15,7 @@ import pytest
 
 import supplysync
 from app.api.schemas import completed
-from benchmarks.stack import NotInstalled, running
+from benchmarks.stack import NotInstalled
 from supplysync.examples import example_index, read_example
 from supplysync.kinds.registry import KINDS
 from tests.app.spec import assert_documented, assert_fits, document, operations, sample, schemas
@@ -28,8 +28,8 @@ BRIEF = {"max_iterations": 1, "time_limit": 0.5}
 
 
 @pytest.fixture(scope="module")
-def service():
-    with running() as stack:
+def service(serve):
+    with serve() as stack:
         yield stack
 
 
@@ -217,8 +217,8 @@ def test_a_sweep_comes_as_a_table_or_a_chart_in_which_text_stays_text(http):
     assert_problem_details(http.get(location, params={"format": "pdf"}), 422, "format", "xlsx")
 
 
-def test_the_file_of_an_unfinished_sweep_says_so():
-    with running(slots=0) as idle:
+def test_the_file_of_an_unfinished_sweep_says_so(serve):
+    with serve(slots=0) as idle:
         body = {"problem": quick_problem(), "parameter": "vendor.setup_cost", "values": [1]}
         location = idle.client.post("/v1/sweeps", json=body).headers["location"]
         for name in ("csv", "html"):

@@ -7,7 +7,7 @@ import pytest
 from standardwebhooks.webhooks import Webhook
 
 from app.api.webhooks import objection_to
-from benchmarks.stack import running, until
+from benchmarks.stack import until
 from tests.support import quick_problem
 
 SECRET = "whsec_c2VjcmV0IGZvciB0ZXN0cyBvbmx5ISEh"
@@ -32,9 +32,9 @@ def receiver():
         server.shutdown()
 
 
-def test_a_signed_message_is_retried_across_a_restart_until_it_is_taken(backend, receiver):
+def test_a_signed_message_is_retried_across_a_restart_until_it_is_taken(serve, backend, receiver):
     host, received = receiver
-    with running(backend, webhook_hosts=host, webhook_secret=SECRET) as stack:
+    with serve(backend, webhook_hosts=host, webhook_secret=SECRET) as stack:
         job = stack.client.post(
             "/v1/jobs", json={"problem": quick_problem(), "callback_url": f"http://{host}/done"}
         ).json()

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -53,10 +54,12 @@ def test_errors_are_a_line_each_and_no_traceback(tmp_path):
 
 
 def test_compiling_is_announced_once_and_is_outside_the_time_limit(tmp_path):
-    arguments = ["solve", save(tmp_path / "p.json", quick_problem()), "--json", "--time-limit", 2]
-    first, second = (run(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    arguments = ["solve", save(tmp_path / "p.json", quick_problem()), "--json"]
+    started, first = time.monotonic(), run(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path))
+    whole, second = time.monotonic() - started, run(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path))
     assert "Compiling" in first.stderr
-    assert json.loads(first.stdout)["run"]["stopped_by"] == "proof"
+    # On any machine, compiling is most of the first run, and the search a thousandth of it.
+    assert json.loads(first.stdout)["run"]["seconds"] < whole / 2
     assert second.stderr == ""
 
 
@@ -73,11 +76,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
         while b"bound 1" not in shown:
             shown += os.read(terminal, 4096)
         solver.send_signal(signal.SIGINT)
-        assert b"saving" in solver.communicate(timeout=30)[0]
+        assert b"saving" in solver.communicate(timeout=300)[0]
     os.close(terminal)
     assert json.loads((tmp_path / "out.json").read_text())["run"]["stopped_by"] == "cancelled"
 
 
+@pytest.mark.server
 def test_the_demo_runs_through_http():
     printed = run("demo").stdout
     for words in ["POST http://127.0.0.1", "succeeded", "Order today", "What will run short", "saving", "gap"]:

@@ -55,7 +55,7 @@ def test_a_days_price_is_the_mean_of_its_units():
     assert [(row.quantity, row.price) for row in composed(moves=sales)[0].history] == [(0, None), (2, 2.5)]
 
 
-@pytest.reference.parametrize(
+@pytest.mark.parametrize(
     ("moves", "on_hand", "stockouts"),
     [
         ([("sale", -20, 9), ("receipt", -15, 4), ("sale", -15, 4), ("receipt", -10, 5)], 5, [(-20, -11)]),

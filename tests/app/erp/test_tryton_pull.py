@@ -186,7 +186,7 @@ def test_the_terms_overrule_the_erp_and_outlast_a_withdrawn_product(firm, erp, t
             pull(erp, terms)
 
 
-@pytest.reference.parametrize(
+@pytest.mark.parametrize(
     ("url", "words"),
     [
         ("http://{host}/erp", "refused the user name or password"),

@@ -104,7 +104,7 @@ TOUCHES = {
 }
 
 
-@pytest.reference.parametrize("touch", TOUCHES)
+@pytest.mark.parametrize("touch", TOUCHES)
 def test_a_draft_that_a_person_touched_stays_and_counts(firm, erp, touch):
     plan = planned(firm, pull(erp, None).problem, BOLTS)
     push(erp, plan)

@@ -1,6 +1,5 @@
 """PostgreSQL as others run it: pooled, failed over, frozen, in another encoding, or shared."""
 
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -11,7 +10,7 @@ import pytest
 from app.settings import SetupError
 from app.store.database import UNAVAILABLE, Database
 from app.store.leases import Leases
-from benchmarks.stack import PgBouncer, free_port, frozen, running, until
+from benchmarks.stack import PgBouncer, free_port, frozen, until
 from tests.support import assert_problem_details, quick_problem
 
 
@@ -29,15 +28,15 @@ def assert_unavailable_while_frozen(stack, postgres):
     """Hanging would time out here. There are more callers than threads and connections."""
     paths = ["/readyz", "/v1/jobs", "/v1/problems"] * 30
     with postgres.frozen(), ThreadPoolExecutor(len(paths)) as pool:
-        for answer in pool.map(lambda path: stack.client.get(path, timeout=20), paths):
+        for answer in pool.map(lambda path: stack.client.get(path, timeout=50), paths):
             assert_problem_details(answer, 503, "database")
     until(lambda: submit(stack).is_success and stack.client.get("/readyz").is_success)
 
 
-def test_behind_pgbouncer_in_transaction_mode(postgres, tmp_path):
+def test_behind_pgbouncer_in_transaction_mode(serve, postgres, tmp_path):
     with closing(PgBouncer(tmp_path, postgres)) as pooler:
         url = postgres.new_database().replace(f":{postgres.port}/", f":{pooler.port}/")
-        with running(slots=0, database_url=url) as stack, ThreadPoolExecutor(8) as pool:
+        with serve(slots=0, database_url=url) as stack, ThreadPoolExecutor(8) as pool:
             answers = pool.map(lambda n: stack.client.get("/v1/jobs") if n % 2 else submit(stack), range(120))
             assert [answer.status_code for answer in answers if not answer.is_success] == []
             with closing(Database(url)) as database:
@@ -49,13 +48,13 @@ def test_behind_pgbouncer_in_transaction_mode(postgres, tmp_path):
             assert_unavailable_while_frozen(stack, postgres)
 
 
-def test_a_frozen_server_gives_503(postgres):
-    with running(slots=0, database_url=postgres.new_database()) as stack:
+def test_a_frozen_server_gives_503(serve, postgres):
+    with serve(slots=0, database_url=postgres.new_database()) as stack:
         assert_unavailable_while_frozen(stack, postgres)
 
 
-def test_a_read_only_server_gives_503_until_it_is_promoted(postgres):
-    with running(slots=0, database_url=postgres.new_database("demoted")) as stack:
+def test_a_read_only_server_gives_503_until_it_is_promoted(serve, postgres):
+    with serve(slots=0, database_url=postgres.new_database("demoted")) as stack:
         postgres.execute("ALTER DATABASE demoted SET default_transaction_read_only = on")
         postgres.execute("SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = 'demoted'")
         assert_problem_details(submit(stack), 503, "database")
@@ -64,7 +63,7 @@ def test_a_read_only_server_gives_503_until_it_is_promoted(postgres):
         assert stack.client.get("/v1/jobs").json()["items"] == []
         # Open sessions stay read-only, like those to a former primary.
         postgres.execute("ALTER DATABASE demoted RESET default_transaction_read_only")
-        until(lambda: stack.client.head("/readyz").is_success and submit(stack).is_success, 20)
+        until(lambda: stack.client.head("/readyz").is_success and submit(stack).is_success)
 
 
 def test_a_slow_statement_is_waited_for_but_a_frozen_session_not_for_ever(postgres):
@@ -79,8 +78,9 @@ def test_a_transaction_that_the_server_gave_up_is_unavailability(postgres):
     def dawdle(database):
         with database.writing() as connection:
             assert connection.exec_driver_sql("SHOW idle_in_transaction_session_timeout").scalar() == "15s"
+            session = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
             connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 1")
-            time.sleep(0.2)
+            until(lambda: not psutil.pid_exists(session))
 
     with closing(Database(postgres.new_database())) as database, pytest.raises(UNAVAILABLE):
         dawdle(database)

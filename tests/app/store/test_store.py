@@ -1,4 +1,3 @@
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -63,10 +62,9 @@ def test_a_raced_idempotency_key_makes_one_job(jobs):
 
 
 def test_an_attempt_whose_lease_was_taken_writes_nothing(database, jobs, job_id):
-    leases = Leases(database, 0.001)
+    leases = Leases(database, -1)  # each has run out as it is given
     stale = leases.claim()
     assert leases.renew(stale, "{}", SAVED) == "held"
-    time.sleep(0.01)
     leases.requeue_expired()
     assert leases.take_unpublished() == [job_id]
     assert leases.claim().saved_solution == '"saved"'

@@ -29,7 +29,8 @@ def test_steady_sales_go_on(days):
 @pytest.mark.parametrize("cut", [0, 3, 40])
 def test_a_weekday_pattern_falls_on_its_weekdays_wherever_the_history_ends(cut):
     sales = (WEEK * 12)[2 : 84 - cut]
-    assert chain(sales, ends=1 + cut).demand[0] == pytest.approx(WEEK * 2, abs=0.02)
+    # The model puts a fifth of a day without a sale before the first, which is 0.5% of the shortest of these histories.
+    assert chain(sales, ends=1 + cut).demand[0] == pytest.approx(WEEK * 2, rel=0.005, abs=0.02)
 
 
 def test_noise_seldom_passes_for_a_pattern_and_a_noisy_pattern_is_found():

@@ -29,7 +29,7 @@ def rate_of(problem):
 
 def test_a_later_formula_reprices_neither_a_stored_problem_nor_a_solution(monkeypatch):
     document = shop([3] * 30, service_level=0.9)
-    kept, solution = stored(document), solve(document, time_limit=0.1)
+    kept, solution = stored(document), solve(document, max_iterations=1)
     change_the_formula(monkeypatch)
     exported = json.loads(export_problem(load_problem(kept), ".json"))
     assert rate_of(document) == 99

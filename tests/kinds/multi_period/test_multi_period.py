@@ -1,5 +1,6 @@
 import itertools
 import random
+import threading
 from math import inf
 
 import pytest
@@ -82,8 +83,11 @@ def test_committing_suppliers_costs_more_and_starts_the_same_everywhere():
 
 def test_a_very_short_limit_gives_a_plan_and_quantities_are_clean():
     problem = changed(read_example("multi_period-1"), {"cost_weight": ..., "service_value": 40})
-    assert solve_checked(problem, time_limit=0.001).status == "feasible"
-    solution = solve_checked(problem, time_limit=1.5)
+    first, stop = solve_checked(problem, time_limit=1e-9), threading.Event()
+    assert first.status == "feasible"
+    solution = solve_checked(
+        problem, stop=stop, on_solution=lambda best: best.objective < first.objective and stop.set()
+    )
     assert min(flow["quantity"] for flow in solution.plan["flows"]) > 1e-3
     assert min(row["stock"] for row in solution.details["stock"]) == 0
 

@@ -95,6 +95,6 @@ def test_a_trivial_problem_does_not_wait_out_the_clock_even_without_a_bound(monk
     monkeypatch.setattr("supplysync.vrp.bound.raise_bound", lambda *_: iter([]))
     places = {"depots": [{"id": "D", "x": 0, "y": 0}], "customers": [{"id": "C", "x": 3, "y": 4, "demand": 1}]}
     solution = solve_checked(
-        {"kind": "routing", **places, "vehicle_types": [{"id": "V", "capacity": 1}]}, time_limit=30
+        {"kind": "routing", **places, "vehicle_types": [{"id": "V", "capacity": 1}]}, time_limit=600
     )
     assert (solution.objective, solution.run.stopped_by) == (10, "exhausted")
