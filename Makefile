@@ -4,13 +4,18 @@ LOWEST := .venv/lowest
 TRYTON := .venv/tryton
 TRYTON_MODULES := purchase purchase_product_quantity sale stock_lot_sled
 
-.PHONY: demo serve test test-lowest constraints lint compile tryton bench bench-erp soak
+.PHONY: demo serve check test test-lowest constraints lint compile tryton image bench bench-erp soak
 
 demo: .venv/.app
 	$(BIN)/supplysync demo
 
 serve: .venv/.app
 	$(BIN)/supplysync serve
+
+# Lint, types, and the tests that need no server, with a third of their random cases.
+check: .venv/.dev .venv/generator
+	$(MAKE) --no-print-directory -j2 compile lint
+	$(BIN)/pytest -n 2 --dist loadfile --quick
 
 # Compiling first keeps the test processes from each doing it.
 test: .venv/.dev .venv/generator .venv/osrm
@@ -41,6 +46,10 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# ENGINE is docker, podman or buildah, instead of the first that works. BUILD_FLAGS go to its build.
+image: .venv/.dev
+	$(BIN)/python -m benchmarks.image $(if $(ENGINE),--engine $(ENGINE)) $(BUILD_FLAGS)
 
 # SUITES names some suites instead of all; PUBLIC is the folder of other people's benchmark sets.
 bench: .venv/.bench .venv/osrm

@@ -7,59 +7,40 @@ import sys
 import tomllib
 import zipfile
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 import httpx
-import yaml
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from app.settings import PREFIX, Settings
+from benchmarks.compose import DOCKERFILE, ROOT, SERVICES, Compose
+from benchmarks.image import ENGINES, working_engine
 from benchmarks.stack import BIN, Process, Redis, free_port, until
 from tests.support import quick_problem
-
-ROOT = Path(__file__).parents[1]
-SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-DOCKERFILE = (ROOT / "Dockerfile").read_text()
-
-
-def filled(text, variables):
-    return re.sub(r"\$\{(\w+):-(.*?)\}", lambda match: variables.get(match[1], match[2]), text)
 
 
 def solve_through(port):
     with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=90, trust_env=False) as client:
         until(lambda: client.get("/readyz").is_success)
-        return client.post("/v1/jobs?wait=60", json={"problem": quick_problem()}).json()["state"]
+        path = client.post("/v1/jobs", json={"problem": quick_problem()}).headers["location"]
+        return until(lambda: (job := client.get(path, params={"wait": 5}).json())["finished_at"] and job)["state"]
 
 
 def test_the_compose_commands_make_a_working_service(postgres, tmp_path):
-    port = free_port()
     given = {
         "POSTGRES_PASSWORD": "p@ss/w:rd #%41'",
         "SUPPLYSYNC_MAX_THREADS": "3",
         "SUPPLYSYNC_ALLOWED_HOSTS": "plans.test",
     }
-    server = {key: filled(value, given) for key, value in SERVICES["postgres"]["environment"].items()}
-    postgres.new_database(server["POSTGRES_DB"])
-    postgres.require_password(server["POSTGRES_DB"], server["POSTGRES_PASSWORD"])
     with ExitStack() as cleanup:
-        redis = cleanup.enter_context(closing(Redis(tmp_path)))
-        addresses = {
-            "postgres:5432": f"127.0.0.1:{postgres.port}",
-            "redis:6379": f"127.0.0.1:{redis.port}",
-            "0.0.0.0": "127.0.0.1",
-            "8000": str(port),
-        }
-
-        def local(text):
-            text = filled(text, given)
-            return re.sub("|".join(map(re.escape, addresses)), lambda match: addresses[match[0]], text)
+        compose = Compose(postgres, cleanup.enter_context(closing(Redis(tmp_path))), **given)
+        port = compose.port
 
         def start(name):
-            program, *arguments = map(local, SERVICES[name]["command"])
-            settings = {key: local(value) for key, value in SERVICES[name]["environment"].items()}
-            return cleanup.enter_context(closing(Process([BIN / program, *arguments], tmp_path, settings)))
+            program, *arguments = compose.command(name)
+            process = Process([BIN / program, *arguments], tmp_path, compose.environment(name))
+            return cleanup.enter_context(closing(process))
 
         assert start("migrate").process.wait(60) == 0
         start("api")
@@ -70,8 +51,7 @@ def test_the_compose_commands_make_a_working_service(postgres, tmp_path):
             assert [client.get("/v1/jobs", headers={"Host": host}).status_code for host in hosts] == [200, 200, 403]
             refusal = client.post("/v1/jobs", json={"problem": quick_problem(), "options": {"threads": 4}})
             assert "SUPPLYSYNC_MAX_THREADS" in refusal.text
-        health_check = yaml.safe_load(re.search(r"HEALTHCHECK.*?CMD (\[.*?\])\n", DOCKERFILE, re.DOTALL)[1])
-        subprocess.run([sys.executable, *map(local, health_check[1:])], check=True)
+        subprocess.run([sys.executable, *compose.health_check()[1:]], check=True)
 
 
 def test_compose_passes_on_every_setting():
@@ -95,6 +75,19 @@ def test_compose_publishes_only_on_loopback_and_the_image_is_not_root():
     assert re.findall(r"^USER (\w+)", DOCKERFILE, re.MULTILINE) == ["supplysync"]
 
 
+@pytest.mark.parametrize(
+    ("statuses", "chosen"), [((0, 0, 0), "docker"), ((1, 0, 0), "podman"), ((1, None, 0), "buildah")]
+)
+def test_the_image_is_built_with_the_first_engine_that_works(statuses, chosen, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    for engine, status in zip(ENGINES, statuses, strict=True):
+        if status is not None:
+            (tmp_path / engine).write_text(f"#!/bin/sh\nexit {status}\n")
+            (tmp_path / engine).chmod(0o755)
+    assert working_engine() == chosen
+
+
+@pytest.mark.server
 def test_the_wheel_holds_all_that_the_service_needs(tmp_path):
     """It is built from only what the image copies."""
     (source := tmp_path / "src").mkdir()

@@ -13,13 +13,13 @@ from typer.testing import CliRunner
 import supplysync
 from app.cli import cli
 from app.settings import SetupError
+from benchmarks.compose import SERVICES, filled
 from benchmarks.stack import BIN, OSRM, Process, free_port, until
 from supplysync.entry.export import export_problem, export_solution
 from supplysync.examples import read_example
 from supplysync.model.places.shapes import decode_polyline, leg_shape
 from tests.roads.town import STEP, at, round_trip
 from tests.support import changed, solve_checked
-from tests.test_deployment import SERVICES, filled
 
 KM_PER_DEGREE = 111
 
@@ -134,7 +134,7 @@ def test_the_compose_command_serves_the_map(road_server, tmp_path):
     path = os.pathsep.join([str(OSRM), os.environ.get("PYTHONPATH", "")])
     settings = {"PYTHONPATH": path, "SUPPLYSYNC_CACHE_DIR": str(folder)}
     with closing(Process([BIN / program, *arguments], tmp_path, settings)):
-        answer = until(lambda: httpx.get(f"http://127.0.0.1:{port}/nearest/v1/driving/0,0", trust_env=False), 30)
+        answer = until(lambda: httpx.get(f"http://127.0.0.1:{port}/nearest/v1/driving/0,0", trust_env=False))
     assert answer.json()["code"] == "Ok"
 
 
