@@ -60,7 +60,7 @@ def containers(engine: str) -> Iterator[Wrap]:
 
 def solve_with_history(url: str) -> None:
     """So many series make the forecast use XGBoost, whose library needs an OpenMP that a slim image may lack."""
-    problem = generate.with_sales(generate.distribution(30, 3), 364)
+    problem = generate.with_sales(generate.distribution(30, 3), 800)
     supplysync.evaluate(problem, {"orders": []})
     assert "xgboost" in sys.modules, "the problem no longer needs XGBoost"
     with Client(url, retries=8) as client:
@@ -84,8 +84,8 @@ def run_one_job(engine: str) -> None:
         subprocess.run(migrate, stdin=subprocess.DEVNULL, check=True)
         for command in services:
             process = cleanup.enter_context(closing(Process(command, folder, stdin=subprocess.DEVNULL)))
-            cleanup.callback(lambda log: print(log.read_text(), end="", file=sys.stderr), process.log)
             cleanup.callback(process.stop)
+            cleanup.callback(lambda log: print(log.read_text(), end="", file=sys.stderr), process.log)
         solve_with_history(f"http://127.0.0.1:{compose.port}")
         subprocess.run(wrap(compose.health_check(), {}), stdin=subprocess.DEVNULL, check=True)
 
