@@ -9,9 +9,9 @@ from supplysync.kinds.last_mile.bound.proof import Proof
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.exact import ExactSolver, is_tiny
 from supplysync.kinds.last_mile.exact.bounds import UnfinishedError
-from supplysync.kinds.last_mile.rounds import Rounds
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.schema.obstacles import proved_shortage
+from supplysync.kinds.last_mile.search.rounds import Rounds
 from supplysync.kinds.last_mile.unserved import offer_partial
 from supplysync.model.options import Options
 from supplysync.search.incumbent import Search

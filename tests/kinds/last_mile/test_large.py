@@ -6,10 +6,10 @@ import pytest
 import supplysync
 from benchmarks import generate
 from supplysync.jit.streams import new_stream
-from supplysync.kinds.last_mile.assignment import Assigner
-from supplysync.kinds.last_mile.drafts import DraftRun, area_of
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
-from supplysync.kinds.last_mile.vans import Streets, Tour
+from supplysync.kinds.last_mile.search.annealer import CustomerAnnealer, model_of
+from supplysync.kinds.last_mile.search.assignment import Assigner
+from supplysync.kinds.last_mile.tours import Streets, Tour
 from supplysync.kinds.last_mile.walks import Cluster
 from tests.support import changed, solve_checked, unhurried_budget
 
@@ -53,13 +53,15 @@ def test_the_first_plan_of_a_large_town_is_near_a_searched_one():
     assert solution.run.trace[0][1] < 1.1 * solution.objective
 
 
-def test_copying_only_the_stops_that_differ_keeps_drafts_alike():
+def test_copying_only_the_stops_that_differ_keeps_states_alike():
     document = generate.last_mile(12, 80)
     for customer in document["customers"]:
         del customer["parking_site"]
-    streets = Streets(supplysync.load_problem(changed(document, {"vehicle.count": 2, "vehicle.capacity": 250})))
-    run = DraftRun(streets, area_of(streets, Assigner(streets).shortlists()), [], np.random.default_rng(0))
-    run.cool(500, unhurried_budget())
-    assert 0 < run.gauge["best_absent"] < 80
-    assert run.draft.customers.tolist() == run._kept.customers.tolist()
-    assert sum(streets.measure(tour)[0] for tour in run.best()) == pytest.approx(run.gauge["best_cost"])
+    streets = Streets(supplysync.load_problem(changed(document, {"vehicle.count": 2, "vehicle.capacity": 180})))
+    annealer = CustomerAnnealer(
+        streets, model_of(streets, Assigner(streets).shortlists()), [], np.random.default_rng(0)
+    )
+    annealer.cool(500, unhurried_budget())
+    assert 0 < annealer.run["best_absent"] < 80
+    assert annealer.state.customers.tolist() == annealer._kept.customers.tolist()
+    assert sum(streets.measure(tour)[0] for tour in annealer.best()) == pytest.approx(annealer.run["best_cost"])

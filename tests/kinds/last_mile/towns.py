@@ -6,8 +6,8 @@ from math import hypot, inf
 
 import supplysync
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
-from supplysync.kinds.last_mile.rounds import Rounds
 from supplysync.kinds.last_mile.schema import LastMilePlan
+from supplysync.kinds.last_mile.search.rounds import Rounds
 from supplysync.model.options import Options
 from supplysync.search.incumbent import Search
 

@@ -13,7 +13,7 @@ from supplysync.kinds.last_mile.bound.sums import summed_bounds
 from supplysync.kinds.last_mile.bound.walk_floors import WalkFloors
 from supplysync.kinds.last_mile.bound.work import CALL, Steps
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
-from supplysync.kinds.last_mile.vans import Tour
+from supplysync.kinds.last_mile.tours import Tour
 from supplysync.search.incumbent import Search
 from supplysync.search.prover import Pace, Prover
 

@@ -12,7 +12,7 @@ from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.schema.obstacles import given_sites
 from supplysync.kinds.last_mile.settings import LastMileAlnsSettings, LastMileGeneticSettings, WalkSettings
 from supplysync.kinds.last_mile.solve import auto
-from supplysync.kinds.last_mile.vans import Streets, Tour
+from supplysync.kinds.last_mile.tours import Streets, Tour
 from supplysync.kinds.last_mile.walks import clusters_of
 from supplysync.search.incumbent import Search
 from supplysync.search.papers.alns import adapt

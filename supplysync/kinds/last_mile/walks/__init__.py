@@ -1,5 +1,6 @@
 """A cluster is a site with its customers. It keeps the walks worth having for each size of crew."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -185,3 +186,13 @@ def clusters_of(problem: LastMileProblem, site_of: Ints) -> list[Cluster]:
     sites, counts = np.unique(site_of, return_counts=True)
     groups = np.split(site_of.argsort(kind="stable"), counts.cumsum())
     return [Cluster(problem, site, tuple(group.tolist())) for site, group in zip(sites.tolist(), groups, strict=False)]
+
+
+def walk_at(
+    problem: LastMileProblem, site: int, couriers: Couriers, known: Mapping[tuple[int, tuple[int, ...]], Cluster]
+) -> Walk:
+    """The inverse of `Walk.couriers`. Its cluster is new unless it is `known` by its site and members."""
+    members = tuple(sorted(member for trips in couriers for trip in trips for member in trip))
+    position = {member: index for index, member in enumerate(members)}
+    cluster = known.get((site, members)) or Cluster(problem, site, members)
+    return cluster.walk_of([[[position[member] for member in trip] for trip in trips] for trips in couriers])

@@ -7,7 +7,7 @@ import numpy as np
 from supplysync.jit.arrays import Ints, floats
 from supplysync.kinds.last_mile.schema.limits import time_for_proofs
 from supplysync.kinds.last_mile.schema.obstacles import given_sites, lone_walks_in_blocks, round_trips, usable_sites
-from supplysync.kinds.last_mile.vans import Streets
+from supplysync.kinds.last_mile.tours import Streets
 
 _OPTIONS = 12  # nearest sites that a customer considers
 

@@ -1,28 +1,27 @@
 """The heuristic search. Rounds take turns at van routes, walks and the choice of sites."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from math import inf
 from typing import NamedTuple, TypeVar
 
 from supplysync.jit.arrays import ints
 from supplysync.jit.streams import Stream, new_stream
-from supplysync.kinds.last_mile.assignment import Assigner
 from supplysync.kinds.last_mile.bound.proof import prover_of
-from supplysync.kinds.last_mile.drafts import DraftRun, area_of
-from supplysync.kinds.last_mile.drafts.arrays import Area
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.schema.obstacles import proved_shortage
+from supplysync.kinds.last_mile.search.annealer import CustomerAnnealer, StopAnnealer, model_of
+from supplysync.kinds.last_mile.search.assignment import Assigner
+from supplysync.kinds.last_mile.tours import Streets, Tour
 from supplysync.kinds.last_mile.unserved import offer_partial
-from supplysync.kinds.last_mile.vans import Streets, Tour, VanRun
-from supplysync.kinds.last_mile.walks import Cluster, Walk, clusters_of
+from supplysync.kinds.last_mile.walks import Cluster, Walk, clusters_of, walk_at
 from supplysync.search.incumbent import Search
 
 Item = TypeVar("Item")
 
 _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _FIRST_STEPS, _FIRST_SHARE = 20, 0.05  # of the first plan's cooling: for each site, and of the time
-_HOT, _COLD, _RELAX = 0.5, 0.01, 1000  # see `VanRun.cool`
+_HOT = 0.5  # of what a stop costs
 _PATIENCE = 60  # rounds without a better plan
 _DRAFT_STEPS, _MOST_DRAFT_STEPS = 20, 300  # for each customer: more in each round, up to a most
 _RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and the most customers for that
@@ -47,6 +46,7 @@ class Rounds:
         self.problem, self.search, self.budget, self.random = problem, search, search.budget, search.random
         self.streets = Streets(problem)
         self.assigner = Assigner(self.streets)
+        self.model = model_of(self.streets, self.assigner.shortlists())
         self.best = _Found(True, inf, [])  # serves everyone
         self.partial = _Partial(len(problem.customers), inf, [])
 
@@ -63,10 +63,7 @@ class Rounds:
         ):
             search.reasons.append(reason)
             search.proved_infeasible = True
-        first = VanRun(self.streets, clusters, tours, self.random)
-        if first.tally["best"] == inf:
-            first.advance(_LAST_RESORT_STEPS, 0.0)
-        self._record(first.current() if tours or first.tally["best"] == inf else self._settled(first))
+        self._record(self._first_tours(clusters, tours))
         if self.best.flawed:
             self._first_partial()
         with budget.part(0.2, counted=False) as part:
@@ -88,10 +85,16 @@ class Rounds:
                 search.reasons.append("No plan that serves everyone was found, and no cause was proved.")
             search.reasons.append(offer_partial(self.problem, search, self.streets.to_plan(self.partial.tours)))
 
-    def _settled(self, first: VanRun) -> list[Tour]:
-        """Placing one site at a time leaves too many vans and too small crews, which a brief cooling mends."""
+    def _first_tours(self, clusters: list[Cluster], given: list[Tour]) -> list[Tour]:
+        """Inserting one stop at a time leaves too many vans and too small crews, which a brief cooling mends."""
+        first = StopAnnealer(self.streets, self.model, clusters, given, self.random)
+        if first.run["best_cost"] == inf:
+            first.advance(_LAST_RESORT_STEPS, 0.0)
+        if given or first.run["best_cost"] == inf:
+            return first.best()
+        first = StopAnnealer(self.streets, self.model, clusters, first.best(), self.random)  # with fewer idle vans
         with self.budget.part(_FIRST_SHARE, counted=False) as part:
-            first.cool(_FIRST_STEPS * len(first.clusters), _HOT, _COLD, part, _RELAX)
+            first.cool(_FIRST_STEPS * len(clusters), _HOT, part)
         return first.best()
 
     def _standing(self) -> tuple[int, float]:
@@ -108,14 +111,10 @@ class Rounds:
             self._route(self.partial.tours, number)
             self._refine_walks(self.partial.tours, number)
 
-    @cached_property
-    def _area(self) -> Area:
-        return area_of(self.streets, self.assigner.shortlists())
-
     def _first_partial(self) -> None:
         """Fills up the vans that break no rule, even when the budget is out."""
         budget, sound = self.budget, [tour for tour in self.best.tours if self.streets.is_sound(tour)]
-        run = DraftRun(self.streets, self._area, sound, self.random)
+        run = CustomerAnnealer(self.streets, self.model, sound, self.random)
         run.fill(budget)
         self._adopt(run.best())
         if self.best.flawed:
@@ -139,12 +138,15 @@ class Rounds:
         wanted = 300 + int(len(clusters) ** 2 * (15 if settled else min(15, 1 + 2 * number)))
         steps = budget.iterations_left(wanted * budget.threads)
         budget.iterations += steps
-        runs = [VanRun(self.streets, clusters, tours, random) for random in self.random.spawn(budget.threads)]
+        runs = [
+            StopAnnealer(self.streets, self.model, clusters, tours, random)
+            for random in self.random.spawn(budget.threads)
+        ]
         hot = _HOT * 10 ** self.random.uniform(-0.7, 0.5)
         with budget.part(0.9 if settled else 0.4, counted=False) as part:
-            budget.map(lambda run: run.cool(steps // len(runs), hot, _COLD, part, _RELAX), runs)
+            budget.map(lambda run: run.cool(steps // len(runs), hot, part), runs)
         for run in runs:
-            self._record(run.best() if run.tally["best"] < inf else run.current())
+            self._record(run.best())
 
     def _refine_walks(self, tours: list[Tour], number: int) -> None:
         """Searches each site's walks for the place that the site now has, and for a crew next to its own."""
@@ -178,10 +180,12 @@ class Rounds:
         budget.iterations += steps
         restart = count <= _MOST_RESTARTED and self.random.random() < _RESTART
         tours = [] if restart else self.partial.tours if self.best.flawed else self.best.tours
-        runs = [DraftRun(self.streets, self._area, tours, random) for random in self.random.spawn(budget.threads)]
+        runs = [
+            CustomerAnnealer(self.streets, self.model, tours, random) for random in self.random.spawn(budget.threads)
+        ]
         with budget.part(0.5, counted=False) as part:
             budget.map(lambda run: run.cool(steps // len(runs), part), runs)
-        self._adopt(min(runs, key=lambda run: (run.gauge["best_absent"], run.gauge["best_cost"])).best())
+        self._adopt(min(runs, key=lambda annealer: (annealer.run["best_absent"], annealer.run["best_cost"])).best())
 
     def _adopt(self, tours: list[Tour]) -> None:
         """Records a draft, and gives its new clusters walks for the van search to pick from."""
@@ -198,7 +202,7 @@ class Rounds:
         """Lets the vans pick among walks that are new since they were routed."""
         if not self.budget.interrupted():
             clusters = [walk.cluster for tour in tours for walk in tour.stops]
-            self._record(VanRun(self.streets, clusters, tours, self.random).current())
+            self._record(StopAnnealer(self.streets, self.model, clusters, tours, self.random).best())
 
     def _record(self, tours: list[Tour]) -> None:
         found = _Found(not all(map(self.streets.is_sound, tours)), sum(map(self.streets.penalised, tours)), tours)
@@ -218,12 +222,9 @@ class Rounds:
         )
 
         def walk_of(site: str, couriers: list[list[list[str]]]) -> Walk:
-            members = [id_ for trips in couriers for trip in trips for id_ in trip]
-            members.sort(key=customers.__getitem__)
-            cluster = Cluster(problem, sites[site], tuple(map(customers.__getitem__, members)))
-            position = {id_: index for index, id_ in enumerate(members)}
-            walk = cluster.walk_of([[[position[id_] for id_ in trip] for trip in trips] for trips in couriers])
-            cluster.keep(walk)
+            numbers = [[[customers[id_] for id_ in trip] for trip in trips] for trips in couriers]
+            walk = walk_at(problem, sites[site], numbers, {})
+            walk.cluster.keep(walk)
             return walk
 
         return [

@@ -1,0 +1,1 @@
+"""The heuristic: ruin and recreate, of whole stops or of single customers."""
