@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from math import inf, isnan
@@ -21,6 +21,7 @@ _STATUS = highspy.HighsModelStatus
 _ERROR = highspy.HighsStatus.kError
 _STOPPED = ("kTimeLimit", "kSolutionLimit", "kIterationLimit", "kInterrupt", "kHighsInterrupt")
 _POLL_SECONDS = 0.05
+_PIVOTS, _MOST_PASSES = 300, 100  # of a growing program: between looks at the clock, and of those in one solve
 
 # Objectives are scaled to about this, far above the solver's absolute tolerances.
 SCALE = 1e4
@@ -44,6 +45,8 @@ class Answer:
     values: Floats | None = None
     duals: Floats | None = None
     """Row prices, for a linear program solved to the end."""
+    reduced_costs: Floats | None = None
+    """By column, for the same."""
     failed: bool = False
     """HiGHS met an error, of which the solution warns. Bounds that it gave `on_bound` are in doubt."""
 
@@ -75,6 +78,12 @@ class Program:
         """No (row, column) may be given twice."""
         self._entries.append(_flat(rows, columns, values))
 
+    def add_at_most(self, smaller: Ints, larger: Ints, factor: float = 1.0) -> None:
+        """Each of the columns `smaller` is at most `factor` times its column in `larger`."""
+        rows = self.add_rows(len(smaller), upper=0)
+        self.add_entries(rows, smaller, 1)
+        self.add_entries(rows, larger, -factor)
+
     def solve(
         self,
         budget: Budget,
@@ -99,14 +108,10 @@ class Program:
         self._warn = budget.warn
         if budget.interrupted():
             return Answer(-inf, complete=False)
-        highs = highspy.Highs()
-        settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0} | settings
         integer = not relaxed and any(block[2].any() for block in self._columns)
         if budget.repeatable and nodes is not None:
             settings["mip_max_nodes"] = nodes
-        for name, value in settings.items():
-            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise ValueError(f"HiGHS refused the option {name}={value!r}")
+        highs = _new_highs(**{"mip_rel_gap": 1e-7, "mip_abs_gap": 0.0} | settings)
         if self._pass_to(highs, relaxed) == _ERROR:
             return self._fail("it refused the program's numbers")
         if start is not None:
@@ -119,18 +124,14 @@ class Program:
 
     def solve_fixed(self, columns: Ints, values: Floats) -> Floats | None:
         """The best values of the other columns, to a tight tolerance, however late it is."""
-        highs = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "primal_feasibility_tolerance": 1e-10}.items():
-            highs.setOptionValue(name, value)
+        highs = _new_highs(primal_feasibility_tolerance=1e-10)
         if _ERROR in (
             self._pass_to(highs, relaxed=True),
             highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values),
         ):
             self._fail("it refused the program's numbers")
             return None
-        with ThreadPoolExecutor(1) as own_thread:  # see `_run`
-            outcome = own_thread.submit(highs.run).result()
-        if outcome == _ERROR or highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInfeasible):
+        if _run_unwatched(highs) == _ERROR or highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInfeasible):
             self._fail(_status_of(highs))
             return None
         return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _STATUS.kOptimal else None
@@ -162,6 +163,56 @@ class Program:
                 (integer * (not relaxed)).astype(np.int32),
             ),
         )
+
+
+class GrowingProgram:
+    """A linear program for column generation. Columns come and go, and each solve goes on from the last basis."""
+
+    def __init__(self, lower: Floats, upper: Floats) -> None:
+        """It starts with these rows, and no column."""
+        # The primal simplex, because new columns and new costs leave the last basis feasible.
+        self._highs = _new_highs(presolve="off", simplex_strategy=4, simplex_iteration_limit=_PIVOTS)
+        self._highs.addRows(len(lower), lower, upper, 0, *np.zeros((2, 0), np.int32), np.zeros(0))
+
+    def add_columns(self, cost: Floats, entries: Floats, upper: ArrayLike = inf) -> bool:
+        """`entries` is by new column and row. False if HiGHS refused the numbers."""
+        columns, rows = entries.nonzero()
+        starts = columns.searchsorted(np.arange(len(cost)))
+        sparse = starts.astype(np.int32), rows.astype(np.int32), entries[columns, rows]
+        return bool(self._highs.addCols(len(cost), *_flat(cost, 0, upper), len(rows), *sparse) != _ERROR)
+
+    def drop_columns(self, columns: Ints) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def set_first_costs(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def fix_row(self, row: int, value: float) -> None:
+        self._highs.changeRowBounds(row, value, value)
+
+    def solve(self) -> Generator[int, None, Answer | None]:
+        """Yields its work, in passes of an inner loop, every few pivots. None unless it comes to an optimum."""
+        highs = self._highs
+        for _ in range(_MOST_PASSES):
+            _run_unwatched(highs)
+            pivots = max(0, highs.getInfo().simplex_iteration_count)
+            yield 200_000 + (10 + pivots) * (3 * highs.getNumNz() // 2 + 2000)
+            if highs.getModelStatus() != _STATUS.kIterationLimit:
+                break
+        return _answer(highs, False, inf) if highs.getModelStatus() == _STATUS.kOptimal else None
+
+
+def _new_highs(**settings: Any) -> Any:
+    highs = highspy.Highs()
+    for name, value in ({"output_flag": False, "threads": 1} | settings).items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refused the option {name}={value!r}")
+    return highs
+
+
+def _run_unwatched(highs: Any) -> Any:
+    with ThreadPoolExecutor(1) as own_thread:  # see `_run`
+        return own_thread.submit(highs.run).result()
 
 
 def _flat(*arrays: ArrayLike) -> list[Floats]:
@@ -242,4 +293,5 @@ def _answer(highs: Any, integer: bool, cutoff: float) -> Answer | None:
         return None
     solution = highs.getSolution()
     values = np.array(solution.col_value) if info.primal_solution_status == highspy.kSolutionStatusFeasible else None
-    return Answer(min(bound, cutoff), complete, values, None if integer else np.array(solution.row_dual))
+    duals = (None, None) if integer else (np.array(solution.row_dual), np.array(solution.col_dual))
+    return Answer(min(bound, cutoff), complete, values, *duals)

@@ -2,9 +2,10 @@ from concurrent.futures import ThreadPoolExecutor
 from math import inf, nan
 
 import highspy
+import numpy as np
 import pytest
 
-from supplysync.search.highs import Program
+from supplysync.search.highs import GrowingProgram, Program
 from tests.support import solve_checked, unhurried_budget
 
 
@@ -56,3 +57,26 @@ def test_a_cutoff_proves_no_more_than_itself():
 
 def test_a_cutoff_hides_no_solution():
     assert at_least_three().solve(unhurried_budget(), cutoff=1.25).values.tolist() == [2]
+
+
+def solved(program):
+    steps = program.solve()
+    try:
+        while True:
+            assert next(steps) > 0
+    except StopIteration as end:
+        return end.value
+
+
+def test_a_growing_program_follows_its_columns_costs_and_rows():
+    program = GrowingProgram(np.ones(2), np.ones(2))
+    assert program.add_columns(np.array([3.0, 4.0]), np.eye(2))
+    assert (solved(program).bound, solved(program).duals.tolist()) == (7, [3, 4])
+    program.add_columns(np.array([5.0]), np.ones((1, 2)))
+    assert solved(program).values.tolist() == [0, 0, 1]
+    program.set_first_costs(np.array([2.0, 1.0]))
+    assert (solved(program).bound, solved(program).reduced_costs.tolist()) == (3, [0, 0, 2])
+    program.fix_row(0, 2)
+    assert solved(program).bound == 5
+    program.drop_columns(np.array([0, 2]))
+    assert solved(program) is None

@@ -42,9 +42,7 @@ def solve_period(
     for opening, mode in enumerate(model.open_mode):
         flows = grid.add_choices(cycles[mode : mode + 1], np.zeros(1), tariffs.demand, integer=False).columns
         picks = program.add_columns(np.zeros(len(flows)), 1, integer=True)
-        only_if_picked = program.add_rows(len(flows), upper=0)
-        program.add_entries(only_if_picked, flows, 1)
-        program.add_entries(only_if_picked, picks, -most[opening])
+        program.add_at_most(flows, picks, most[opening])
         program.add_entries(shipped[opening], flows, 1)
         program.add_entries(picked[opening], picks, 1)
         day_picks.append(picks)

@@ -4,7 +4,7 @@ from math import ceil, inf
 
 import numpy as np
 
-from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.arrays import Floats
 from supplysync.kinds.perishable.shop import Shop
 from supplysync.model.pricing import TOLERANCE
 from supplysync.search.budget import Budget
@@ -73,8 +73,8 @@ class _Resources:
         """A manufacturer must be done before its own last trip and, with one vehicle, before the later last trips."""
         program, travel = self.program, self.travel
         used = program.add_columns(np.zeros(len(travel)), 1, integer=True)
-        self._at_most(self.share, used[self.plant])
-        self._at_most(used, self.trips)
+        program.add_at_most(self.share, used[self.plant])
+        program.add_at_most(used, self.trips)
         program.add_entries(self.machines, used, self.scale * (travel - travel.min()))
         if self.shop.vehicles > 1 or len(travel) > _ORDERED_UP_TO:
             return
@@ -90,18 +90,13 @@ class _Resources:
         """Within the life of a trip's first job, its other jobs are made, and all are handled and driven."""
         program, shop, job, plant = self.program, self.shop, self.job, self.plant
         first = program.add_columns(np.zeros(len(job)))
-        self._at_most(first, self.share)
+        program.add_at_most(first, self.share)
         one_each, fresh = program.add_rows(len(self.trips), 0, 0), program.add_rows(len(self.trips), upper=0)
         program.add_entries(one_each[plant], first, 1)
         program.add_entries(one_each, self.trips, -1)
         time, life = shop.time[job, plant], np.minimum(shop.life[job], self.cutoff) * (1 + 10 * TOLERANCE)
         program.add_entries(fresh[plant], self.share, self.scale * (time + shop.handling[job]))
         program.add_entries(fresh[plant], first, -self.scale * (time + life - self.travel[plant]))
-
-    def _at_most(self, smaller: Ints, larger: Ints) -> None:
-        rows = self.program.add_rows(len(smaller), upper=0)
-        self.program.add_entries(rows, smaller, 1)
-        self.program.add_entries(rows, larger, -1)
 
 
 def _packing_weights(fill: Floats) -> list[Floats]:

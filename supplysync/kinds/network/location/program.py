@@ -45,9 +45,7 @@ class LocationProgram:
         if location.most_optional < location.optional.sum():
             counted = self.opens[location.optional[self.open_site]]
             program.add_entries(program.add_rows(1, upper=location.most_optional), counted, 1)
-        only_if_open = program.add_rows(len(self.serves), upper=0)
-        program.add_entries(only_if_open, self.serves, 1)
-        program.add_entries(only_if_open, self.opens[self.opening], -1)
+        program.add_at_most(self.serves, self.opens[self.opening])
         limited = location.capacity[site] < inf
         within = program.add_rows(len(self.opens), upper=0)
         share = location.demand[self.customer[limited]] / (location.capacity[site[limited]] + 1e-300)
