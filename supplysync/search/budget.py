@@ -46,6 +46,11 @@ class Budget:
     def remaining(self) -> float:
         return max(0.0, self.time_limit - self.reserve - self.elapsed)
 
+    @property
+    def progress(self) -> float:
+        """The share that is used: of the iterations in a repeatable run, and otherwise of the time."""
+        return self.iterations / self.max_iterations if self.max_iterations else self.elapsed / self.time_limit
+
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)

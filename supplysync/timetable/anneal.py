@@ -117,10 +117,7 @@ def _propose(chain: Chain, calendar: Calendar, buyer: int, stream: Stream) -> tu
 @inline
 def _keep(calendar: Calendar) -> None:
     for buyer in range(len(calendar.option)):
-        calendar.best_option[buyer], calendar.best_first[buyer] = (
-            calendar.option[buyer],
-            calendar.first[buyer],
-        )
+        calendar.best_option[buyer], calendar.best_first[buyer] = calendar.option[buyer], calendar.first[buyer]
 
 
 @kernel

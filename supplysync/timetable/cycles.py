@@ -49,6 +49,16 @@ class Stockist(Named):
             pricing.violate("max_cycle", pointer, f"{self.id!r}: cycle {cycle} is above max_cycle {self.max_cycle}")
 
 
+def check_first_delivery(pricing: Pricing, pointer: str, id_: str, first: int, cycle: int) -> None:
+    if not 1 <= first <= cycle:
+        detail = f"{id_!r}: first_delivery {first} is not within 1 to its cycle, {cycle}"
+        pricing.violate("first_delivery", f"{pointer}/first_delivery", detail)
+
+
+def delivery_days(first: int, cycle: int, horizon: int) -> list[int]:
+    return list(range((first - 1) % cycle + 1, horizon + 1, cycle))
+
+
 def economic_cycle(ordering: float, holding: float, shortest: float, longest: float) -> float:
     """The t within the limits that minimises ordering / t + holding * t / 2."""
     if holding <= 0:

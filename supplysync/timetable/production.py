@@ -4,8 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from math import fsum
-from typing import Annotated, Any
+from typing import Annotated
 
+from pydantic import Field
+
+from supplysync.model.details import Detail, KindDetails
 from supplysync.model.errors import Fault
 from supplysync.model.fields import Dimension
 from supplysync.model.records import Amount, Named, Positive
@@ -40,6 +43,18 @@ class Producer(Named):
         return self.setup_cost / cycle, self._holding(demand) * cycle / 2
 
 
+class ProductionRun(Detail):
+    start: float
+    """A day; it may lie before day 0."""
+    end: float
+    quantity: float
+
+
+class ProductionDetails(KindDetails):
+    production_runs: list[ProductionRun]
+    stock_curve: Annotated[list[list[float]], Field(description="Corners [day, stock], from day 0 to the horizon.")]
+
+
 @dataclass(frozen=True)
 class Production:
     """Each run makes what leaves in its cycle, as late as it can. Day 1 is `outflow[0]`."""
@@ -69,7 +84,7 @@ class Production:
         made = fsum(q * (start + q / (2 * self.rate)) for q, start in zip(self.quantities, self.starts, strict=True))
         return max(0.0, (leaving - made) / len(self.outflow))
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> ProductionDetails:
         runs = zip(self.quantities, self.starts, strict=True)
         return {
             "production_runs": [{"start": start, "end": start + q / self.rate, "quantity": q} for q, start in runs],

@@ -21,7 +21,7 @@ from supplysync.timetable.frames import Chain, Frame, own_costs
 
 def tighten_by_queueing(chain: Chain, frame: Frame, steps: int) -> None:
     scratch = np.zeros((4, len(frame.cycles)))
-    bound = _best_tangent(chain, frame.period, frame.cycles, steps, scratch[0], scratch[1], scratch[2], scratch[3])
+    bound = _best_tangent(chain, frame.period, frame.cycles, steps, scratch)
     if bound > frame.queueing_bound:
         frame.queueing_bound, frame.prices = bound, scratch[0]
         frame.bound = max(frame.bound, bound)
@@ -36,16 +36,8 @@ def regrets(chain: Chain, frame: Frame) -> Floats:
 
 
 @kernel
-def _best_tangent(
-    chain: Chain,
-    period: int,
-    cycles: Ints,
-    steps: int,
-    best_prices: Floats,
-    prices: Floats,
-    tangent: Floats,
-    chosen: Floats,
-) -> float:
+def _best_tangent(chain: Chain, period: int, cycles: Ints, steps: int, scratch: Floats) -> float:
+    best_prices, prices, tangent, chosen = scratch[0], scratch[1], scratch[2], scratch[3]
     crowding = chain.holding / (2 * chain.production_rate)
     idle_share = 1 - chain.demand / chain.production_rate
     best = -inf

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from supplysync.kinds.last_mile.details import LastMileDetails
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.output.briefing import briefing
-from supplysync.kinds.last_mile.output.paths import driven_paths
-from supplysync.kinds.last_mile.output.plan_map import plan_map
+from supplysync.kinds.last_mile.output.plan_map import driven_paths, plan_map
 from supplysync.kinds.last_mile.output.read_back import read_routes
 from supplysync.kinds.last_mile.output.schedule import schedule
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem

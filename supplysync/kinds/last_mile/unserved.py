@@ -64,7 +64,7 @@ class _Gaps:
         if site < 0:
             site = int(usable_sites(problem, customer, self.drives)[0])
         name, demand = f"{problem.parking_sites[site].id!r}, {role}", problem.customers[customer].demand
-        walk = float(lone_walks(problem, customer, ints([site]))[0])
+        walk = float(lone_walks(problem, customer, [site])[0])
         if site not in self.van_at:
             own, others = self._own_van(site, walk), self._other_vans(site, demand, walk)
             return f"No van stops at {name}. {own}{others}" if own and others is not None else _UNPLACED

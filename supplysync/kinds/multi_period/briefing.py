@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from supplysync.kinds.multi_period.schema import MultiPeriodProblem
-from supplysync.model.records import Named
+from supplysync.kinds.multi_period.schema import ECHELONS, MultiPeriodProblem
 from supplysync.model.solution import Solution
 from supplysync.report.sections import Row, Section, counted, without_blank_columns
 from supplysync.report.wording import Wording, about, called, called_in_full, joined, notes, percent
@@ -39,20 +38,11 @@ def _by(field: str, rows: Iterable[Entry]) -> dict[Any, list[Entry]]:
     return found
 
 
-def _by_id(records: Sequence[Named]) -> dict[str, Named]:
-    return {record.id: record for record in records}
-
-
 class _Writer:
     def __init__(self, problem: MultiPeriodProblem) -> None:
         self.problem, self.say = problem, Wording(problem.units)
         self.scenarios = {each.id: (number, each) for number, each in enumerate(problem.scenarios)}
-        self.records = {
-            "supplier": _by_id(problem.suppliers),
-            "manufacturer": _by_id(problem.manufacturers),
-            "distributor": _by_id(problem.distributors),
-            "retailer": _by_id(problem.retailers),
-        }
+        self.records = {table[:-1]: {row.id: row for row in getattr(problem, table)} for table in ECHELONS}
         self.due = {store.id: store.due_day for store in problem.retailers}
 
     def name(self, role: str, row: Entry) -> str:

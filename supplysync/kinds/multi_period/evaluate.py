@@ -94,9 +94,8 @@ class _Audit:
         for pointer, flow in self._rows("flows", plan.flows, path, path):
             lanes = self.lanes[flow.supplier, flow.manufacturer], self.lanes[flow.manufacturer, flow.distributor]
             ledger, days = self.ledgers[flow.scenario], lanes[0].days + lanes[1].days
-            ledger.charge(
-                "material", flow.quantity * in_period(self.records["supplier"][flow.supplier].unit_cost, flow.period)
-            )
+            unit_cost = self.records["supplier"][flow.supplier].unit_cost
+            ledger.charge("material", flow.quantity * in_period(unit_cost, flow.period))
             ledger.charge("transport", flow.quantity * sum(in_period(lane.unit_cost, flow.period) for lane in lanes))
             if flow.quantity and flow.scenario not in started[flow.period, flow.supplier]:
                 pricing.violate("not_started", pointer, f"{pointer[1:]}: {flow.supplier!r} ships without a start-up")
@@ -144,10 +143,8 @@ class _Audit:
                     "arrival": way.day + lane.days,
                 }
             if outcome["status"] != "on_time":
-                ledger.charge(
-                    "delay" if way else "shortage",
-                    order.quantity * (store.delay_penalty if way else store.shortage_penalty),
-                )
+                name, penalty = ("delay", store.delay_penalty) if way else ("shortage", store.shortage_penalty)
+                ledger.charge(name, order.quantity * penalty)
                 ledger.charge("missed_service", order.quantity * self.service_value)
             orders.append(outcome)
         return orders
@@ -166,22 +163,15 @@ class _Audit:
                         if change < 0 and stock < 0:
                             self.pricing.violate("stock", "/dispatches", f"{where} is {-stock:.10g} short on day {day}")
                     limits = {"storage_capacity": in_period(site.storage_capacity, period)}
-                    for rule, limit in (
-                        limits | {"initial_stock": site.initial_stock} if period == self.problem.periods else limits
-                    ).items():
+                    if period == self.problem.periods:
+                        limits["initial_stock"] = site.initial_stock
+                    for rule, limit in limits.items():
                         if stock > limit + TOLERANCE * turnover:
-                            self.pricing.violate(
-                                rule, "/flows", f"{where} ends with {stock:.10g}, above {rule} {limit:.10g}"
-                            )
+                            detail = f"{where} ends with {stock:.10g}, above {rule} {limit:.10g}"
+                            self.pricing.violate(rule, "/flows", detail)
                     self.ledgers[scenario.id].charge("holding", max(stock, 0) * in_period(site.holding_cost, period))
-                    rows.append(
-                        {
-                            "scenario": scenario.id,
-                            "period": period,
-                            "distributor": site.id,
-                            "stock": float(f"{stock:.12g}"),
-                        }
-                    )
+                    shown = float(f"{stock:.12g}")
+                    rows.append({"scenario": scenario.id, "period": period, "distributor": site.id, "stock": shown})
         return rows
 
     def sum_up(self, orders: list[OrderOutcome], stock: list[ClosingStock]) -> None:
@@ -215,10 +205,8 @@ class _Audit:
 
 
 def _summary(ledger: Ledger, units: dict[str, float]) -> ServiceSummary:
-    cost, demand = (
-        fsum(amount for name, amount in ledger.costs.items() if name != "missed_service"),
-        fsum(units.values()),
-    )
+    cost = fsum(amount for name, amount in ledger.costs.items() if name != "missed_service")
+    demand = fsum(units.values())
     per_unit, level = (cost / demand, units["on_time"] / demand) if demand > 1e-100 else (0.0, 1.0)
     return {
         "cost": cost,

@@ -19,11 +19,8 @@ def figures(problem: MultiPeriodProblem, solution: Solution) -> Iterator[Picture
     details, flows = solution.details, (solution.plan or {})["flows"]
     more = first_of(_MOST_SCENARIOS, len(problem.scenarios), "scenarios")
     statuses = {"on_time": GREEN, "late": ORANGE, "short": RED}
-    yield Picture(
-        "Orders",
-        "Units on time, late and lost." + more,
-        _stacks(problem, details["orders"], "status", "quantity", statuses),
-    )
+    orders = _stacks(problem, details["orders"], "status", "quantity", statuses)
+    yield Picture("Orders", "Units on time, late and lost." + more, orders)
     for title, rows, field, amount, records in (
         ("Flows from suppliers", flows, "supplier", "quantity", problem.suppliers),
         ("Flows into distributors", flows, "distributor", "quantity", problem.distributors),
@@ -39,10 +36,8 @@ def _stacks(
 ) -> Figure:
     """Whatever has no colour is summed as "others"."""
     scenarios = {scenario.id: index for index, scenario in enumerate(problem.scenarios[:_MOST_SCENARIOS])}
-    series, totals = (
-        {name: index for index, name in enumerate(colours)},
-        np.zeros((len(scenarios), len(colours) + 1, problem.periods)),
-    )
+    series = {name: index for index, name in enumerate(colours)}
+    totals = np.zeros((len(scenarios), len(colours) + 1, problem.periods))
     for row in (row for row in rows if row["scenario"] in scenarios):
         totals[scenarios[row["scenario"]], series.get(row[field], -1), row["period"] - 1] += row[amount]
     lines = (len(scenarios) + 2) // 3
@@ -55,15 +50,8 @@ def _stacks(
             [*colours.items(), ("others", GREY)], totals[index], totals[index].cumsum(axis=0), strict=True
         ):
             if heights.any():
-                # matplotlib hides a legend entry that starts with an underscore.
-                axes.bar(
-                    range(1, problem.periods + 1),
-                    heights,
-                    0.7,
-                    tops - heights,
-                    color=tone,
-                    label=label(name).replace("_", " "),
-                )
+                entry = label(name).replace("_", " ")  # matplotlib hides one that starts with an underscore
+                axes.bar(range(1, problem.periods + 1), heights, 0.7, tops - heights, color=tone, label=entry)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.yaxis.set_major_formatter(plain_numbers())
     legend_below(figure)

@@ -15,11 +15,9 @@ def unroll(problem: MultiPeriodProblem, solution: Solution, request: OrderReques
         raise refuse("", f"scenario must be one of: {', '.join(map(repr, ids[:20]))}")
     lanes = {(lane.origin, lane.destination): lane.days for lane in problem.lanes}
     moved: dict[tuple[int, Party, Party], float] = defaultdict(float)
-    for flow in (solution.plan or {})["flows"]:
+    for flow in (flow for flow in (solution.plan or {})["flows"] if flow["scenario"] == scenario):
         day = (flow["period"] - 1) * problem.days_per_period
-        for sender, receiver in (("supplier", "manufacturer"), ("manufacturer", "distributor")) * (
-            flow["scenario"] == scenario
-        ):
+        for sender, receiver in (("supplier", "manufacturer"), ("manufacturer", "distributor")):
             day += lanes[flow[sender], flow[receiver]]
             moved[day, (sender, flow[sender]), (receiver, flow[receiver])] += flow["quantity"]
     for order in solution.details["orders"]:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from supplysync.kinds.network.details import InventoryDetails, RetailerDelivery, WarehouseDelivery
 from supplysync.kinds.network.schema import Echelons, NetworkPlan, NetworkProblem, RetailerSchedule, WarehouseSchedule
 from supplysync.model.pricing import Ledger, Pricing, exceeds
-from supplysync.timetable.cycles import LONGEST_HORIZON
-from supplysync.timetable.details import production_details
+from supplysync.timetable.cycles import LONGEST_HORIZON, check_first_delivery, delivery_days
 from supplysync.timetable.production import Production
 
 COSTS = (
@@ -105,9 +104,7 @@ def _check_open_sites(pricing: Pricing, problem: Echelons, plan: NetworkPlan) ->
 
 
 def _check_warehouse(pricing: Pricing, pointer: str, plan: NetworkPlan, row: WarehouseSchedule) -> bool:
-    if not 1 <= row.first_delivery <= row.cycle:
-        detail = f"{row.id!r}: first_delivery {row.first_delivery} is not within 1 to its cycle, {row.cycle}"
-        pricing.violate("first_delivery", f"{pointer}/first_delivery", detail)
+    check_first_delivery(pricing, pointer, row.id, row.first_delivery, row.cycle)
     if uneven := plan.production_cycle % row.cycle:
         detail = f"{row.id!r}: cycle {row.cycle} does not divide the production cycle, {plan.production_cycle}"
         pricing.violate("cycle", f"{pointer}/cycle", detail)
@@ -123,10 +120,6 @@ def _check_retailer(pricing: Pricing, pointer: str, row: RetailerSchedule, site:
         detail = f"{row.id!r}: cycle {row.cycle} does not divide its warehouse's cycle, {site.cycle}"
         pricing.violate("cycle", f"{pointer}/cycle", detail)
     return site is not None and site.cycle % row.cycle == 0
-
-
-def _days(first: int, cycle: int, period: int) -> list[int]:
-    return list(range((first - 1) % cycle + 1, period + 1, cycle))
 
 
 def _price(
@@ -152,7 +145,7 @@ def _price(
             warehouses.append({"id": id_, "throughput": 0.0, "quantity": 0.0, "days": []})
             continue
         ledger.charge("warehouse_ordering", site.order_cost / plan.cycle, WAREHOUSES)
-        quantity, days = throughput[id_] * plan.cycle, _days(plan.first_delivery, plan.cycle, period)
+        quantity, days = throughput[id_] * plan.cycle, delivery_days(plan.first_delivery, plan.cycle, period)
         for day in days:
             outflow[day - 1] += quantity
         supplies.append(Supply(0, places[id_], quantity, days))
@@ -164,7 +157,7 @@ def _price(
         held = retailer.demand_rate * (wait + (plan.cycle - row.cycle) / 2)
         ledger.charge("warehouse_holding", site.holding_cost * held, WAREHOUSES)
         retailer.charge(ledger, "retailer", row.cycle)
-        quantity, days = retailer.demand_rate * row.cycle, _days(plan.first_delivery + wait, row.cycle, period)
+        quantity, days = retailer.demand_rate * row.cycle, delivery_days(plan.first_delivery + wait, row.cycle, period)
         supplies.append(Supply(places[site.id], number, quantity, days))
         deliveries.append({"id": retailer.id, "warehouse": site.id, "quantity": quantity, "days": days})
     production = Production.schedule(outflow, period, factory.production_rate)
@@ -174,7 +167,7 @@ def _price(
         "horizon": period,
         "warehouses": warehouses,
         "deliveries": deliveries,
-        **production_details(production),
+        **production.details(),
     }
     pricing.details = dict(details)
     return supplies

@@ -1,7 +1,5 @@
 """One production cycle, solved exactly: the location program tied to the manufacturer's run."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Ints
@@ -12,19 +10,14 @@ from supplysync.search.highs import SCALE
 from supplysync.timetable.run_grid import RunGrid
 
 
-class Found(NamedTuple):
-    site: Ints
-    cycle: Ints
-    first: Ints
-
-
 def solve_period(
     tariffs: Tariffs, cycles: Ints, fewest: int, allowed: Flags, cutoff: float, budget: Budget, *, integer: bool
-) -> tuple[float, Found | None]:
+) -> tuple[float, tuple[Ints, Ints, Ints] | None]:
     """A bound on plans with at least `fewest` warehouses, at most `cutoff`, and the best found, which may cost more.
 
     Each such plan that keeps to `allowed` is a solution at its own cost: the location program prices all but the
     manufacturer, and the grid prices its one run exactly. Unless `integer`, only the linear relaxation is solved.
+    What is found is a `Design`'s site, cycle and first day.
     """
     period, scale = int(cycles[-1]), SCALE / cutoff
     model = LocationProgram(location_of(tariffs, cycles, np.zeros(len(cycles)), fewest), allowed, scale)
@@ -50,8 +43,8 @@ def solve_period(
     bound = cutoff if answer.bound >= SCALE else answer.bound / scale
     if not integer or answer.values is None or (site := model.assignment(answer.values)) is None:
         return bound, None
-    found = Found(site, *np.zeros((2, len(tariffs.operating)), np.int64))
+    cycle, first = np.zeros((2, len(tariffs.operating)), np.int64)
     for opening in np.flatnonzero((answer.values[model.opens] > 0.5) & np.isin(model.open_site, site)).tolist():
-        found.cycle[model.open_site[opening]] = cycles[model.open_mode[opening]]
-        found.first[model.open_site[opening]] = answer.values[day_picks[opening]].argmax()
-    return bound, found
+        cycle[model.open_site[opening]] = cycles[model.open_mode[opening]]
+        first[model.open_site[opening]] = answer.values[day_picks[opening]].argmax()
+    return bound, (site, cycle, first)

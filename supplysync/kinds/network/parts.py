@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from supplysync.kinds.network.details import NetworkDetails
 from supplysync.kinds.network.evaluate import evaluate_network
 from supplysync.kinds.network.output.briefing import briefing
-from supplysync.kinds.network.output.paths import driven_paths
-from supplysync.kinds.network.output.plan_map import plan_map
+from supplysync.kinds.network.output.plan_map import driven_paths, plan_map
 from supplysync.kinds.network.schema import NetworkPlan, NetworkProblem
 from supplysync.kinds.network.settings import NetworkAnnealingSettings, NetworkGeneticSettings, NetworkHybridSettings
 from supplysync.kinds.parts import Parts, lazily

@@ -67,9 +67,8 @@ class _Study:
         self.fitting: dict[int, Ints] = {}
         self.judge = Judge[_Chromosome].offering(search, self._price, lambda g: to_plan(problem, self._design(g)))
         everywhere = np.ones(self.sites, np.int64)
-        repeat(
-            1, lambda: self.judge(self._repair(1, everywhere, everywhere, everywhere, np.ones(self.shops, np.int64)))
-        )
+        daily = self._repair(1, everywhere, everywhere, everywhere, np.ones(self.shops, np.int64))
+        repeat(1, lambda: self.judge(daily))
         siting = siting_problem(problem, problem.cost_per_distance, problem.unit_freight)
         if (site := any_assignment(problem, siting, search)) is not None:
             search.baseline = independent_baseline(problem, choose_sites(siting, site, search, 0.1))

@@ -116,14 +116,11 @@ class DesignSearch:
         weak = [p for p in self.open if p.visits < most and (p.bound < floor or p.visits < 3)]
         # The exact program is slow, so it waits until annealing has had its turn.
         costly = bool(weak) and weak[0].visits >= _RELAXED_VISIT
-        if weak and (not costly or (round_ % 4 == 0 and self.fruitless > 3)):
-            for period in weak[:count]:
+        is_due = weak and (not costly or (round_ % 4 == 0 and self.fruitless > 3))
+        if chosen := (weak if is_due else [period for period in self.open if period.visits < 3])[:count]:
+            for period in chosen:
                 period.visits += 1
-            return [(period, *_EFFORT[period.visits - 1]) for period in weak[:count]]
-        if unseen := [period for period in self.open if period.visits < 3][:count]:
-            for period in unseen:
-                period.visits += 1
-            return [(period, *_EFFORT[period.visits - 1]) for period in unseen]
+            return [(period, *_EFFORT[period.visits - 1]) for period in chosen]
         self.fruitless += 1
         if not weak and self.fruitless > self.patience:
             return []
@@ -173,7 +170,8 @@ class DesignSearch:
             bound, found = solve_period(tariffs, period.cycles, self.fewest, allowed, cutoff, budget, integer=integer)
             period.bound = max(period.bound, bound)
             if found:
-                return [complete_design(tariffs, days, found.site, found.cycle, budget, random, found.first)]
+                site, cycle, first = found
+                return [complete_design(tariffs, days, site, cycle, budget, random, first)]
         return []
 
     def _single_site(

@@ -32,10 +32,8 @@ def _sum_up(shop: Shop, batch: Records, jobs: Ints) -> bool:
     plant = batch.plant
     for slot in range(1, batch.size):
         job = jobs[slot]
-        while (
-            slot
-            and shop.life[jobs[slot - 1]] + shop.time[jobs[slot - 1], plant] < shop.life[job] + shop.time[job, plant]
-        ):
+        due = shop.life[job] + shop.time[job, plant]
+        while slot and shop.life[jobs[slot - 1]] + shop.time[jobs[slot - 1], plant] < due:
             jobs[slot], slot = jobs[slot - 1], slot - 1
         jobs[slot] = job
     batch.load = batch.work = batch.handling = 0.0

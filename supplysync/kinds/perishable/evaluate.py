@@ -46,15 +46,11 @@ def _is_after(time: float, limit: float) -> bool:
 def _follow_trip(
     pricing: Pricing, problem: PerishableProblem, index: int, trip: Trip, plant: Plant, jobs: list[PerishableJob]
 ) -> TripTiming:
-    load, limit = fsum(job.size for job in jobs), problem.vehicle
+    pointer, load, limit = f"/trips/{index}", fsum(job.size for job in jobs), problem.vehicle
     if not 1 <= trip.vehicle <= limit.count:
-        pricing.violate(
-            "vehicle", f"/trips/{index}/vehicle", f"trips[{index}]: vehicle is not within 1 to {limit.count}"
-        )
+        pricing.violate("vehicle", f"{pointer}/vehicle", f"trips[{index}]: vehicle is not within 1 to {limit.count}")
     if exceeds(load, limit.capacity):
-        pricing.violate(
-            "capacity", f"/trips/{index}", f"trips[{index}] carries {load:.10g}, above {limit.capacity:.10g}"
-        )
+        pricing.violate("capacity", pointer, f"trips[{index}] carries {load:.10g}, above {limit.capacity:.10g}")
     return {
         "trip": index + 1,
         "vehicle": trip.vehicle,
@@ -77,9 +73,8 @@ def _follow_jobs(
             continue
         finish = planned.start + time
         if _is_after(finish, trip.pickup):
-            pricing.violate(
-                "not_ready", pointer, f"{job.id!r} is done at {finish:.15g}, after its pickup at {trip.pickup:.15g}"
-            )
+            detail = f"{job.id!r} is done at {finish:.15g}, after its pickup at {trip.pickup:.15g}"
+            pricing.violate("not_ready", pointer, detail)
         life = None if job.lifespan is None else finish + job.lifespan - delivery
         if spoilt := job.lifespan is not None and _is_after(delivery, finish + job.lifespan):
             detail = f"{job.id!r} is {delivery - finish:.10g} old on delivery, above its lifespan {job.lifespan:.10g}"

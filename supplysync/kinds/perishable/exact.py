@@ -30,6 +30,9 @@ class _Load(NamedTuple):
     way_back: float  # handling included
 
 
+_Trips = list[tuple[int, _Load]]  # each with its vehicle, in order of pickup
+
+
 class _OutOfBudget(Exception):
     pass
 
@@ -55,11 +58,9 @@ class ExactSearch:
 
     def run(self, budget: Budget) -> bool:
         """Whether it came to an end, so that no plan is below `pruned_at`."""
-        self.budget = budget
+        self.budget, free, made = budget, [0.0] * self.shop.vehicles, [0.0] * len(self.shop.travel)
         try:
-            self._extend(
-                [], self.loads, 2**self.count - 1, [0.0] * self.shop.vehicles, [0.0] * len(self.shop.travel), 0.0
-            )
+            self._extend([], self.loads, 2**self.count - 1, free, made, 0.0)
         except _OutOfBudget:
             return False
         return True
@@ -87,13 +88,7 @@ class ExactSearch:
             raise _OutOfBudget
 
     def _extend(
-        self,
-        trips: list[tuple[int, _Load]],
-        loads: list[_Load],
-        left: int,
-        free: list[float],
-        made: list[float],
-        last: float,
+        self, trips: _Trips, loads: list[_Load], left: int, free: list[float], made: list[float], last: float
     ) -> None:
         """`free`, `made` and `last` (the latest pickup) ignore lifespans, so they are lower bounds."""
         self._count_node()
@@ -117,7 +112,7 @@ class ExactSearch:
                     now_free[vehicle], now_made[load.plant] = back, ready
                     self._extend([*trips, (vehicle, load)], loads, rest, now_free, now_made, pickup)
 
-    def _arcs(self, trips: list[tuple[int, _Load]]) -> list[Arc]:
+    def _arcs(self, trips: _Trips) -> list[Arc]:
         """Events are the jobs' finishes, then the trips' pickups, then time 0."""
         shop, origin = self.shop, self.count + len(trips)
         arcs: list[Arc] = []
@@ -133,7 +128,7 @@ class ExactSearch:
             arcs += [(before, event, way_back + load.travel, 0.0), (max(event - 1, self.count), event, 0.0, 0.0)]
         return arcs
 
-    def _sequence(self, trips: list[tuple[int, _Load]], arcs: list[Arc]) -> None:
+    def _sequence(self, trips: _Trips, arcs: list[Arc]) -> None:
         """Further arcs only delay events, so the makespan with overlaps bounds every way to resolve them."""
         self._count_node()
         if (times := _earliest(arcs, self.count + len(trips) + 1)) is None:

@@ -17,15 +17,11 @@ def figures(problem: PerishableProblem, solution: Solution) -> Iterator[Picture]
     names = {plant.id: called(plant) for plant in problem.manufacturers}
     figure, axes = lanes([names[name] if isinstance(name, str) else f"Vehicle {name}" for name in shown])
     figure.set_figheight(0.9 + 0.38 * len(shown))
+    outline = 0.5 if len(jobs) < 150 else 0
 
     def bar(lane: str | int, start: float, end: float, trip: int, text: str, alpha: float = 1.0) -> None:
         if lane in shown:
-            style = {
-                "facecolor": colour(trip - 1),
-                "edgecolor": "white",
-                "linewidth": 0.5 if len(jobs) < 150 else 0,
-                "alpha": alpha,
-            }
+            style = {"facecolor": colour(trip - 1), "edgecolor": "white", "linewidth": outline, "alpha": alpha}
             axes.broken_barh([(start, end - start)], (shown.index(lane) - 0.35, 0.7), **style)  # type: ignore[arg-type]
             if (end - start) / makespan > 0.0085 * len(text):
                 axes.text(
@@ -44,13 +40,8 @@ def figures(problem: PerishableProblem, solution: Solution) -> Iterator[Picture]
 
     if perishing := [job for job in jobs if job["remaining_life"] is not None]:
         figure, axes = canvas(2.2)
-        axes.plot(
-            *([job[field] for job in perishing] for field in ("delivery", "remaining_life")),
-            "o",
-            color=BLUE,
-            markersize=4,
-            clip_on=False,
-        )
+        times, lives = ([job[field] for job in perishing] for field in ("delivery", "remaining_life"))
+        axes.plot(times, lives, "o", color=BLUE, markersize=4, clip_on=False)
         life = f"{problem.units.time or 'life'} left"
         axes.set(ylabel=life, xlim=(0, makespan), ylim=(0, None))
         time_axis(axes, problem.units, "time of delivery")

@@ -26,9 +26,7 @@ class Shop(NamedTuple):
 
 def shop_of(problem: PerishableProblem) -> Shop:
     jobs, plants = problem.jobs, problem.manufacturers
-    time = np.array([[job.time_at(plant) for plant in plants] for job in jobs], dtype=np.float64).reshape(
-        -1, len(plants)
-    )
+    time = np.array([job.time_at(plant) for job in jobs for plant in plants], np.float64).reshape(-1, len(plants))
     handling, travel = floats(job.handling_time for job in jobs), floats(plant.travel_time for plant in plants)
     life = floats(inf if job.lifespan is None else job.lifespan for job in jobs)
     oldest = life + floats(map(clock_slack, life.tolist()))

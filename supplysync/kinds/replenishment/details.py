@@ -1,7 +1,7 @@
 """What follows from a replenishment plan."""
 
 from supplysync.model.details import Delivery, PartyCosts
-from supplysync.timetable.details import ProductionDetails
+from supplysync.timetable.production import ProductionDetails
 
 
 class ReplenishmentDetails(ProductionDetails):

@@ -6,8 +6,7 @@ from supplysync.kinds.replenishment.details import ReplenishmentDetails
 from supplysync.kinds.replenishment.schema import Buyer, BuyerSchedule, ReplenishmentPlan, ReplenishmentProblem
 from supplysync.model.details import Delivery, party_costs
 from supplysync.model.pricing import Ledger, Pricing, exceeds
-from supplysync.timetable.cycles import LONGEST_HORIZON
-from supplysync.timetable.details import production_details
+from supplysync.timetable.cycles import LONGEST_HORIZON, check_first_delivery, delivery_days
 from supplysync.timetable.production import Production
 
 COSTS = ("setup", "vendor_holding", "shipment", "buyer_ordering", "buyer_holding")
@@ -19,7 +18,7 @@ def evaluate_replenishment(problem: ReplenishmentProblem, plan: ReplenishmentPla
     schedules: dict[str, BuyerSchedule] = {}
     for index in pricing.known_once("buyers", [row.id for row in plan.buyers], buyers):
         row = schedules[plan.buyers[index].id] = plan.buyers[index]
-        _check_buyer(pricing, f"/buyers/{index}", problem, plan, buyers[row.id], row)
+        _check_buyer(pricing, problem, plan, index, buyers[row.id])
     complete = pricing.require_all("buyers", schedules, buyers)
 
     horizon = lcm(plan.production_cycle, *{row.cycle for row in schedules.values()})
@@ -33,7 +32,7 @@ def evaluate_replenishment(problem: ReplenishmentProblem, plan: ReplenishmentPla
     outflow = [0.0] * horizon
     for row in schedules.values():
         quantity = buyers[row.id].demand_rate * row.cycle
-        for day in _days(row, horizon):
+        for day in delivery_days(row.first_delivery, row.cycle, horizon):
             outflow[day - 1] += quantity
     production = Production.schedule(outflow, plan.production_cycle, problem.vendor.production_rate)
     capacity = problem.vendor.production_rate * plan.production_cycle
@@ -47,17 +46,11 @@ def evaluate_replenishment(problem: ReplenishmentProblem, plan: ReplenishmentPla
 
 
 def _check_buyer(
-    pricing: Pricing,
-    pointer: str,
-    problem: ReplenishmentProblem,
-    plan: ReplenishmentPlan,
-    buyer: Buyer,
-    row: BuyerSchedule,
+    pricing: Pricing, problem: ReplenishmentProblem, plan: ReplenishmentPlan, index: int, buyer: Buyer
 ) -> None:
+    pointer, row = f"/buyers/{index}", plan.buyers[index]
     buyer.check_cycle(pricing, f"{pointer}/cycle", row.cycle)
-    if not 1 <= row.first_delivery <= row.cycle:
-        detail = f"{row.id!r}: first_delivery {row.first_delivery} is not within 1 to its cycle, {row.cycle}"
-        pricing.violate("first_delivery", f"{pointer}/first_delivery", detail)
+    check_first_delivery(pricing, pointer, row.id, row.first_delivery, row.cycle)
     period, clustered = plan.production_cycle, problem.policy == "clustered"
     if period % row.cycle and not (clustered and row.cycle % period == 0):
         relation = "neither divides nor is a multiple of" if clustered else "does not divide"
@@ -68,10 +61,6 @@ def _check_buyer(
         pricing.violate("policy", f"{pointer}/cycle", detail)
 
 
-def _days(row: BuyerSchedule, horizon: int) -> range:
-    return range((row.first_delivery - 1) % row.cycle + 1, horizon + 1, row.cycle)
-
-
 def _price(
     pricing: Pricing,
     problem: ReplenishmentProblem,
@@ -80,11 +69,7 @@ def _price(
     production: Production,
 ) -> None:
     ledger = pricing.ledger = Ledger(COSTS)
-    vendor, horizon, mean_stock = (
-        ("vendor", problem.vendor.id),
-        len(production.outflow),
-        production.mean_stock,
-    )
+    vendor, horizon, mean_stock = ("vendor", problem.vendor.id), len(production.outflow), production.mean_stock
     ledger.charge("setup", problem.vendor.setup_cost / period, vendor)
     ledger.charge("vendor_holding", problem.vendor.holding_cost * mean_stock, vendor)
     deliveries: list[Delivery] = []
@@ -93,7 +78,9 @@ def _price(
         ledger.charge("shipment", buyer.shipment_cost / row.cycle, vendor)
         buyer.charge(ledger, "buyer", row.cycle)
         quantity = buyer.demand_rate * row.cycle
-        deliveries.append({"id": buyer.id, "quantity": quantity, "days": list(_days(row, horizon))})
+        deliveries.append(
+            {"id": buyer.id, "quantity": quantity, "days": delivery_days(row.first_delivery, row.cycle, horizon)}
+        )
     pricing.metrics = {
         "production_cycle": period,
         "horizon": horizon,
@@ -103,7 +90,7 @@ def _price(
     details: ReplenishmentDetails = {
         "horizon": horizon,
         "deliveries": deliveries,
-        **production_details(production),
+        **production.details(),
         "parties": party_costs(ledger),
     }
     pricing.details = dict(details)

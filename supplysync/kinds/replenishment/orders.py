@@ -9,16 +9,10 @@ from supplysync.orders.request import OrderRequest, Unrolled
 
 
 def unroll(problem: ReplenishmentProblem, solution: Solution, request: OrderRequest) -> Unrolled:
-    horizon, deliveries, vendor = (
-        solution.details["horizon"],
-        solution.details["deliveries"],
-        ("vendor", problem.vendor.id),
-    )
+    horizon, deliveries = solution.details["horizon"], solution.details["deliveries"]
+    vendor = "vendor", problem.vendor.id
     days, stock = request.days or horizon, {vendor: stock_on_day_one(solution.details["stock_curve"])}
     for buyer, delivery in zip(problem.buyers, deliveries, strict=True):
         stock["buyer", buyer.id] = buyer.demand_rate * (delivery["days"][0] - 1)
-    return Unrolled(
-        days,
-        chain.from_iterable(repeated(row, horizon, days, vendor, ("buyer", row["id"])) for row in deliveries),
-        stock,
-    )
+    shipments = (repeated(row, horizon, days, vendor, ("buyer", row["id"])) for row in deliveries)
+    return Unrolled(days, chain.from_iterable(shipments), stock)

@@ -8,10 +8,9 @@ from supplysync.kinds.replenishment.briefing import briefing
 from supplysync.kinds.replenishment.details import ReplenishmentDetails
 from supplysync.kinds.replenishment.evaluate import evaluate_replenishment
 from supplysync.kinds.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
-from supplysync.kinds.replenishment.settings import HybridSettings
 from supplysync.model.errors import Fault
 from supplysync.search.methods import fields_in_use, own, published
-from supplysync.search.papers.settings import AnnealingSettings, GeneticSettings
+from supplysync.search.papers.settings import AnnealingSettings, GeneticSettings, HybridSettings
 
 if TYPE_CHECKING:
     from supplysync.kinds.replenishment import figures, orders, solve

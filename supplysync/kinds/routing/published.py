@@ -14,7 +14,7 @@ from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.kinds.routing.solve import can_start
 from supplysync.search.incumbent import Search
-from supplysync.search.papers.alns import adapt
+from supplysync.search.papers.anneal import adapt
 from supplysync.search.papers.judge import Judge, repeat
 from supplysync.search.papers.settings import AlnsSettings
 from supplysync.vrp.engine import build

@@ -28,8 +28,5 @@ def figures(problem: SupplyHubProblem, solution: Solution) -> Iterator[Picture]:
         axes.set(xlabel="time, in the unit of the rates")
         figure.set_figheight(figure.get_figheight() + 0.4)
         legend_below(figure)
-        yield Picture(
-            "Delivery calendar",
-            "Each manufacturer has its own rhythm." + first_of(MOST_LANES, len(makers), "manufacturers"),
-            figure,
-        )
+        more = first_of(MOST_LANES, len(makers), "manufacturers")
+        yield Picture("Delivery calendar", "Each manufacturer has its own rhythm." + more, figure)

@@ -7,8 +7,7 @@ from supplysync.kinds.supply_hub.hub_cycle import Choice
 from supplysync.kinds.supply_hub.schema import SupplyHubPlan, SupplyHubProblem
 from supplysync.kinds.supply_hub.solve import auto, set_baseline, terms_of, to_plan, unit_costs
 from supplysync.search.incumbent import Search
-from supplysync.search.papers.differential import differ
-from supplysync.search.papers.judge import Judge, repeat
+from supplysync.search.papers.judge import Judge, Scored, by_cost, repeat
 from supplysync.search.papers.settings import DifferentialSettings
 
 
@@ -32,4 +31,25 @@ def de(problem: SupplyHubProblem, search: Search[SupplyHubPlan], settings: Diffe
         return to_plan(problem, Choice(np.sqrt(np.divide(*lines(genome))), genome[:makers], genome[makers:]))
 
     judge, size = Judge[Floats].offering(search, price, plan), makers + len(terms.per_batch)
-    return repeat(settings.runs, lambda: differ(size, judge, settings, search.random))
+    return repeat(settings.runs, lambda: _evolve(size, judge, settings, search.random))
+
+
+def _evolve(
+    size: int, judge: Judge[Floats], settings: DifferentialSettings, random: np.random.Generator
+) -> Scored[Floats]:
+    """Over whole numbers, with a crossover rate that adapts."""
+    count, top = settings.population or min(max(size, 4), 200), settings.largest_multiplier
+    population = [judge(random.integers(1, top + 1, size).astype(np.float64)) for _ in range(count)]
+    rate = settings.most_crossover_rate
+    for _ in range(settings.generations):
+        before = min(population, key=by_cost).cost
+        for index, target in enumerate(population):
+            base, plus, minus = (population[other].genome for other in random.choice(count, 3, replace=False))
+            scale = settings.least_scale + random.random() * (settings.most_scale - settings.least_scale)
+            crossed = random.random(size) <= rate
+            crossed[random.integers(size)] = True
+            trial = judge(np.where(crossed, np.clip(np.rint(base + scale * (plus - minus)), 1, top), target.genome))
+            population[index] = trial if trial.cost <= target.cost else target
+        if min(population, key=by_cost).cost >= before:
+            rate = max(settings.least_crossover_rate, 0.95 * rate)
+    return min(population, key=by_cost)

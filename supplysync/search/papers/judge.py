@@ -52,18 +52,10 @@ class Judge(Generic[Genome]):
             raise Spent
         return scored
 
-    @property
-    def progress(self) -> float:
-        """The share of the budget that is used."""
-        budget = self.budget
-        return (
-            budget.iterations / budget.max_iterations if budget.max_iterations else budget.elapsed / budget.time_limit
-        )
-
     def hurry(self, share: float = 1.0) -> Callable[[], float]:
         """Tells how much of this `share` of the remaining budget is used, so that cooling can end in time."""
-        start = self.progress
-        return lambda: (self.progress - start) / max(share * (1 - start), 1e-12)
+        start = self.budget.progress
+        return lambda: (self.budget.progress - start) / max(share * (1 - start), 1e-12)
 
 
 def repeat(runs: int, run: Callable[[], object]) -> None:

@@ -58,3 +58,7 @@ class DifferentialSettings(Repeated):
     least_crossover_rate: Share = 0.2
     most_crossover_rate: Share = 0.8
     largest_multiplier: Annotated[int, Field(ge=1, le=10**6), WHOLE] = 12
+
+
+class HybridSettings(GeneticSettings, AnnealingSettings):
+    pass

@@ -113,7 +113,7 @@ def check_shares_against_every_walk(seed, customers):
         patch.setattr(walk_floors, "_LISTED_UP_TO", 0)
         finished(floors.start())
         finished(floors.tighten())
-    table = WalkTable(floors._ground(0), floors.outline.crews[-1][1], 200)
+    table = WalkTable(floors._blocks[0].ground(), floors.outline.crews[-1][1], 200)
     for kind, (_, crew) in enumerate(floors.outline.crews):
         walks = table.labels[crew, -1, : table.counts[crew, -1]]
         assert floors.stays[kind, 0] <= walks["stay"].min() + 1e-9

@@ -12,9 +12,8 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.kinds.last_mile.bound.master import Master
-from supplysync.kinds.last_mile.bound.outline import Outline
+from supplysync.kinds.last_mile.bound.outline import Outline, Steps
 from supplysync.kinds.last_mile.bound.routes import Priced, Prices, RoutePricer
-from supplysync.kinds.last_mile.bound.work import Steps
 
 _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 0.05, 0.01, 100.0  # of the box, in what a stop costs
 _WIDER, _NARROWER = 1.5, 0.85

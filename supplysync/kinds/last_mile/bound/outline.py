@@ -11,11 +11,16 @@ from math import ceil, inf
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats
-from supplysync.kinds.last_mile.bound.work import CALL
 from supplysync.kinds.last_mile.schema import LastMileProblem
 from supplysync.kinds.last_mile.schema.limits import load_for_proofs, time_for_proofs
 from supplysync.kinds.last_mile.schema.obstacles import given_sites
 from supplysync.model.places.geography import shortest_from
+
+# The bound is computed by generators that yield their work. A unit is one pass of an inner loop.
+Steps = Generator[int, None, None]
+STEP = 2_000_000  # the work at which a kernel returns to Python
+CALL = 10_000  # the work of a few lines of numpy
+
 
 ROUNDING = 1e-9  # relative; granted wherever a proof adds up in another order than the evaluator
 _BLOCK_CELLS = 200_000

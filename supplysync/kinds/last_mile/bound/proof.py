@@ -5,13 +5,11 @@ from math import inf
 
 import numpy as np
 
-from supplysync.jit.arrays import Floats
+from supplysync.jit.arrays import Floats, Ints
 from supplysync.kinds.last_mile.bound.columns import Columns, Start
-from supplysync.kinds.last_mile.bound.outline import ROUNDING, Outline, outline_of
+from supplysync.kinds.last_mile.bound.outline import CALL, ROUNDING, Outline, Steps, outline_of
 from supplysync.kinds.last_mile.bound.routes import MOST_LABELS, Prices, RoutePricer, most_customers
-from supplysync.kinds.last_mile.bound.sums import summed_bounds
 from supplysync.kinds.last_mile.bound.walk_floors import WalkFloors
-from supplysync.kinds.last_mile.bound.work import CALL, Steps
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.tours import Tour
 from supplysync.search.incumbent import Search
@@ -49,10 +47,10 @@ class Proof:
             return
         floors = WalkFloors(outline)
         yield from floors.start()
-        self._bounds = summed_bounds(outline, floors) + extras
+        self._bounds = _summed_bounds(outline, floors) + extras
         yield 5 * CALL + outline.legs.size
         yield from floors.tighten()
-        self._bounds = np.maximum(self._bounds, summed_bounds(outline, floors) + extras)
+        self._bounds = np.maximum(self._bounds, _summed_bounds(outline, floors) + extras)
         yield 5 * CALL + outline.legs.size
         files = stops * (most_customers(outline, floors) + 1)
         if stops <= _MOST_PRICED_STOPS and files * max(_FEWEST_SLOTS, len(outline.crews)) <= MOST_LABELS:
@@ -66,10 +64,8 @@ class Proof:
         shares, roads, van = np.zeros(len(problem.parking_sites)), problem.roads, problem.vehicle
         for tour in tours:
             path = np.array([tour.depot, *(walk.cluster.site for walk in tour.stops), tour.depot])
-            legs, times = (
-                roads.distance(path[:-1], path[1:]),
-                roads.duration(path[:-1], path[1:], problem.driving_speed),
-            )
+            legs = roads.distance(path[:-1], path[1:])
+            times = roads.duration(path[:-1], path[1:], problem.driving_speed)
             counts, waits, stays = np.array([(len(w.cluster.members), w.wait, w.stay) for w in tour.stops]).T
             spans = stays + (times[:-1] + times[1:]) / 2
             waits += counts * ((times[:-1] + stays).cumsum() - stays).dot(counts) / counts.sum()
@@ -88,3 +84,38 @@ def _extras(outline: Outline) -> Floats:
     hire = problem.vehicle.fixed_cost + problem.courier.cost
     extras: Floats = (hire * more_vans + problem.waiting_cost * outline.others_wait) * (1 - ROUNDING)
     return extras
+
+
+def _summed_bounds(outline: Outline, floors: WalkFloors) -> Floats:
+    """A quick bound for each number of vans, from sums over the stops; infinite where they cannot do the work."""
+    problem, stops, counts = outline.problem, len(outline.sites), outline.counts
+    vans = np.arange(1, outline.most_vans + 1)
+    stays, spans = floors.stays.min(axis=0), outline.times[:, :stops].min(axis=0)
+    lengths = outline.legs[:, :stops].min(axis=0)
+    if not np.isfinite(spans + lengths).all():
+        return np.full(len(vans) + 1, inf)
+    # Each van's first and last legs are at stops of its own.
+    driven = lengths.sum() + _least_sums(outline.legs[stops:, :stops].min(axis=0) - lengths, vans)
+    driven += _least_sums(outline.legs[:stops, stops:].min(axis=1), vans)
+    outward = _least_sums(outline.times[stops:, :stops].min(axis=0) - spans, vans)
+    busy = (spans + stays).sum() + outward + _least_sums(outline.times[:stops, stops:].min(axis=1), vans)
+    possible = (busy <= vans * outline.longest * (1 + ROUNDING)) & (driven < inf)
+    possible &= outline.loads.sum() <= vans * outline.capacity * (1 + ROUNDING)
+    departures = _queued(spans + stays, counts, vans) * (1 - ROUNDING)  # which long stays all but cancel
+    arrivals = np.maximum(counts @ outline.earliest, departures - counts @ stays)
+    costs = (problem.vehicle.fixed_cost + problem.courier.cost) * vans
+    costs = costs + problem.vehicle.cost_per_distance * np.where(possible, driven, 0)
+    costs += problem.waiting_cost * (arrivals + floors.waits.min(axis=0).sum())
+    return np.append(inf, np.where(possible, costs * (1 - ROUNDING), inf))
+
+
+def _least_sums(values: Floats, sizes: Ints) -> Floats:
+    sums: Floats = np.sort(values).cumsum()[sizes - 1]
+    return sums
+
+
+def _queued(spans: Floats, counts: Ints, vans: Ints) -> Floats:
+    """The least sum of departures, each times its count, by the bound of Eastman, Even and Isaacs (1964)."""
+    order = np.argsort(spans / counts, kind="stable")
+    queued: Floats = (counts[order] @ spans[order].cumsum()) / vans + (vans - 1) / (2 * vans) * (counts @ spans)
+    return queued

@@ -100,9 +100,8 @@ def price_heads(network: Network, shift: Shift, prices: Floats, heads: Floats, l
             if level + network.counts[before] < len(heads):
                 cost = heads[level + network.counts[before], before] + shift.waits[level, before] - prices[before]
                 for stop in range(stops):
-                    row[stop] = min(
-                        row[stop], cost + network.fares[before, stop] + weight * network.times[before, stop]
-                    )
+                    onward = cost + network.fares[before, stop] + weight * network.times[before, stop]
+                    row[stop] = min(row[stop], onward)
         level, quota = level - 1, quota - stops * stops
     return level
 
@@ -128,10 +127,8 @@ def _extend(
             label.cost, work = step + tail.cost, work + 1
             if label.cost >= ceiling:
                 break
-            time, label.load = (
-                shift.stays[here] + network.times[here, there] + tail.time,
-                network.loads[here] + tail.load,
-            )
+            time = shift.stays[here] + network.times[here, there] + tail.time
+            label.load = network.loads[here] + tail.load
             if time > latest or label.load > network.capacity or tail.memory & network.bits[there, here]:
                 continue
             label.time, label.memory = time if latest < inf else 0.0, _recall(network, here, there, tail.memory)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
-from supplysync.kinds.last_mile.bound.outline import ROUNDING, Outline
+from supplysync.kinds.last_mile.bound.outline import CALL, ROUNDING, STEP, Outline
 from supplysync.kinds.last_mile.bound.route_labels import (
     LABEL,
     Files,
@@ -18,7 +18,6 @@ from supplysync.kinds.last_mile.bound.route_labels import (
     spell_route,
 )
 from supplysync.kinds.last_mile.bound.walk_floors import WalkFloors
-from supplysync.kinds.last_mile.bound.work import CALL, STEP
 
 MOST_LABELS = 1_500_000
 _REMEMBERED = 6

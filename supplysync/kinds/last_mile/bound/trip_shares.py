@@ -1,19 +1,41 @@
-"""Raises the prices from which the customers of one site get their shares of its trips."""
+"""Shares of walking time for the customers of one site, such that no trip is shorter than its customers' shares.
+
+Each customer has a price. Among the relaxed trips through a customer, which may return to others, one has the least
+time less prices for each unit of load. Its share is its price plus that rate for its own load (Christofides, Mingozzi
+and Toth 1981). Whatever the prices, a real trip's shares then add up to no more than its time less the price of a trip.
+"""
 
 from collections.abc import Generator
 from math import ceil, inf
+from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.jit.arrays import Floats, Ints
-from supplysync.kinds.last_mile.bound.outline import ROUNDING
-from supplysync.kinds.last_mile.bound.trip_pricer import PATH, Parcels, Tally, share_trips
-from supplysync.kinds.last_mile.bound.work import CALL, STEP
+from supplysync.jit.arrays import Floats, Ints, Records, record_type
+from supplysync.jit.decorators import inline, kernel, routine
+from supplysync.kinds.last_mile.bound.outline import CALL, ROUNDING, STEP
 from supplysync.kinds.last_mile.walks.kernels import Ground
 
 _LOAD_UNITS = 40  # in a full trip
 _STRIDES = np.geomspace(0.2, 0.03, 15)  # of the mean step to a nearest neighbour
 _FIRST_RADIAL = 1.5  # a first price has this many ways from the van, for a full load
+# From the van to a customer. `slot` is that of the path to the customer before.
+PATH = record_type(cost=float, before=int, slot=int)
+
+
+class Parcels(NamedTuple):
+    steps: Floats  # walking times; the van comes last
+    sizes: Ints  # at least 1, and such that every trip that is allowed fits the table of paths
+    fewest_trips: int
+
+
+class Tally(NamedTuple):
+    """All but the paths are by customer, with one more entry for the trips."""
+
+    prices: Floats
+    slopes: Floats
+    shares: Floats
+    paths: Records  # by load and last customer: the best, and the best with another customer before
 
 
 def fewest_trips(demand: Floats, capacity: float) -> int:
@@ -31,7 +53,7 @@ def trip_shares(ground: Ground) -> Generator[int, None, Floats]:
     prices = np.append(nearest + _FIRST_RADIAL * ground.steps[count, :count] * ground.demand / ground.capacity, 0.0)
     tally = Tally(prices, np.zeros(count + 1), np.zeros(count + 1), np.zeros((room + 1, count, 2), PATH))
     for stride in (nearest.mean() * _STRIDES).tolist():
-        if (total := share_trips(parcels, tally, stride)) > best:
+        if (total := _share_trips(parcels, tally, stride)) > best:
             best, shares = total, tally.shares.copy()
         yield CALL // 5 + work
     return shares
@@ -47,3 +69,74 @@ def _in_units(ground: Ground) -> tuple[Ints, int]:
         sizes, room = (demand / ground.capacity * (_LOAD_UNITS + 0.99)).astype(np.int64), _LOAD_UNITS
     room, sizes = room + int((sizes == 0).sum()), np.maximum(sizes, 1)
     return sizes, min(room, int(sizes.sum()))
+
+
+@inline
+def _list_paths(parcels: Parcels, tally: Tally) -> None:
+    van, paths = len(parcels.sizes), tally.paths
+    for load in range(len(paths)):
+        for here in range(van):
+            best, second, rest = paths[load, here, 0], paths[load, here, 1], load - parcels.sizes[here]
+            best.cost = parcels.steps[van, here] - tally.prices[here] if rest == 0 else inf
+            second.cost, best.before, second.before = inf, van, van
+            for before in range(van if rest > 0 else 0):
+                slot = 1 if paths[rest, before, 0].before == here else 0
+                cost = paths[rest, before, slot].cost + parcels.steps[here, before] - tally.prices[here]
+                if cost < second.cost and before != here:
+                    second.cost, second.before, second.slot = cost, before, slot
+                    if cost < best.cost:
+                        paths[load, here, 1] = best
+                        best.cost, best.before, best.slot = cost, before, slot
+
+
+@routine
+def _count_visits(parcels: Parcels, tally: Tally, load: int, here: int, slot: int, weight: float) -> None:
+    while here != len(parcels.sizes):
+        tally.slopes[here] -= weight
+        path = tally.paths[load, here, slot]
+        load, here, slot = load - parcels.sizes[here], path.before, path.slot
+
+
+@inline
+def _share(parcels: Parcels, tally: Tally, here: int) -> None:
+    """Joins two paths to a customer, which come from different customers."""
+    van, paths, size = len(parcels.sizes), tally.paths, parcels.sizes[here]
+    rate, out_load, out_slot, back_load, back_slot = inf, size, 0, size, 0
+    for out in range(size, len(paths)):
+        for back in range(size, min(out, len(paths) - 1 + size - out) + 1):
+            one, two = paths[out, here], paths[back, here]
+            first = second = 0
+            if one[0].before == two[0].before and one[0].before != van:
+                first = 1 if one[1].cost + two[0].cost < one[0].cost + two[1].cost else 0
+                second = 1 - first
+            cost = one[first].cost + two[second].cost + tally.prices[here] - tally.prices[van]
+            if cost < rate * (out + back - size):
+                rate, out_load, out_slot, back_load, back_slot = cost / (out + back - size), out, first, back, second
+    tally.shares[here] = tally.prices[here] + size * rate
+    weight = size / (out_load + back_load - size)
+    _count_visits(parcels, tally, out_load, here, out_slot, weight)
+    _count_visits(parcels, tally, back_load, here, back_slot, weight)
+    tally.slopes[here] += weight
+    tally.slopes[van] -= weight
+
+
+@kernel
+def _share_trips(parcels: Parcels, tally: Tally, stride: float) -> float:
+    """Sets the shares and returns the least time of all trips. Then it moves the prices up their slopes."""
+    van = len(parcels.sizes)
+    _list_paths(parcels, tally)
+    for customer in range(van):
+        tally.slopes[customer] = 1.0
+    tally.slopes[van], tally.shares[van] = parcels.fewest_trips, tally.prices[van]
+    total, length = parcels.fewest_trips * tally.prices[van], 1e-9
+    for customer in range(van):
+        _share(parcels, tally, customer)
+        total += tally.shares[customer]
+    if tally.prices[van] == 0:
+        tally.slopes[van] = max(0.0, tally.slopes[van])
+    for row in range(van + 1):
+        length += tally.slopes[row] ** 2
+    for row in range(van + 1):
+        tally.prices[row] += stride * tally.slopes[row] * (van / length) ** 0.5
+    tally.prices[van] = max(0.0, tally.prices[van])
+    return float(total)

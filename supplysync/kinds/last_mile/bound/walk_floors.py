@@ -8,13 +8,13 @@ from math import perm
 
 import numpy as np
 
-from supplysync.jit.arrays import Floats, floats
-from supplysync.kinds.last_mile.bound.outline import ROUNDING, Outline
+from supplysync.jit.arrays import Floats
+from supplysync.kinds.last_mile.bound.outline import CALL, ROUNDING, STEP, Outline, Steps
 from supplysync.kinds.last_mile.bound.trip_shares import fewest_trips, trip_shares
-from supplysync.kinds.last_mile.bound.work import CALL, STEP, Steps
 from supplysync.kinds.last_mile.schema.limits import load_for_proofs
 from supplysync.kinds.last_mile.walks.kernels import Ground
 from supplysync.kinds.last_mile.walks.table import WalkTable
+from supplysync.kinds.last_mile.walks.trips import Block
 
 _LISTED_UP_TO, _MOST_LABELS = 10, 48
 _LISTING_WORK = 40_000_000  # for all stops; after that only the smallest are listed
@@ -27,20 +27,17 @@ class WalkFloors:
     def __init__(self, outline: Outline) -> None:
         self.outline, problem = outline, outline.problem
         self.stays, self.waits = np.zeros((2, len(outline.crews), len(outline.sites)))
-        self._demand = floats(customer.demand for customer in problem.customers)
-        self._service = floats(customer.service_time for customer in problem.customers)
-        self._capacity = load_for_proofs(problem.courier.capacity)
+        capacity, stops = load_for_proofs(problem.courier.capacity), zip(outline.sites, outline.members, strict=True)
+        self._blocks = [Block.at(problem, site, members, capacity) for site, members in stops]
         self._fronts: dict[tuple[int, int], tuple[Floats, Floats]] = {}  # every unbeaten wait and stay
 
     def start(self) -> Steps:
         """A trip is no shorter than the way to any of its customers and back, so each owes its share of a full one."""
-        outline, problem = self.outline, self.outline.problem
-        for stop, members in enumerate(outline.members):
-            places, service = len(problem.parking_sites) + members, self._service[members]
-            ways = problem.paths.duration(outline.sites[stop], places, problem.walking_speed)
-            self.stays[:, stop] = (2 * ways + service).max()
-            self._share_out(stop, ways, 2 * ways * self._demand[members] / self._capacity, 0.0)
-            yield CALL * (1 + len(outline.crews))
+        for stop, block in enumerate(self._blocks):
+            ways = block.steps(len(block.demand), np.arange(len(block.demand)))
+            self.stays[:, stop] = (2 * ways + block.service).max()
+            self._share_out(stop, ways, 2 * ways * block.demand / block.capacity, 0.0)
+            yield CALL * (1 + len(self.outline.crews))
 
     def tighten(self) -> Steps:
         """Bounds the time that the trips take, or lists the best walks where the customers are few."""
@@ -48,7 +45,7 @@ class WalkFloors:
         for stop in counts.argsort(kind="stable").tolist():
             if not 1 < (count := int(counts[stop])) <= _SHARED_UP_TO:
                 continue
-            ground = self._ground(stop)
+            ground = self._blocks[stop].ground()
             if count <= _LISTED_UP_TO and (work := self._listing_work(ground)) <= min(max(spare, CALL * 20), 4 * STEP):
                 spare -= work
                 self._list_exactly(stop, ground)
@@ -65,12 +62,6 @@ class WalkFloors:
             table[kind, :, stop] = (waits + later[:, None] * stays).min(axis=1)
         return table
 
-    def _ground(self, stop: int) -> Ground:
-        problem, members = self.outline.problem, self.outline.members[stop]
-        places = np.append(len(problem.parking_sites) + members, self.outline.sites[stop])
-        steps = problem.paths.duration(places[:, None], places, problem.walking_speed)
-        return Ground(steps, self._demand[members], self._service[members], self._capacity)
-
     def _listing_work(self, ground: Ground) -> int:
         """Every order of every trip is tried, and every way to split every set for each size of crew."""
         count, longest = len(ground.demand), int((np.sort(ground.demand).cumsum() <= ground.capacity).sum())
@@ -86,15 +77,15 @@ class WalkFloors:
 
     def _share_out(self, stop: int, ways: Floats, shares: Floats, per_trip: float) -> None:
         """No trip walks for less than `per_trip` and its customers' `shares`."""
-        members = self.outline.members[stop]
-        service, trips = self._service[members], fewest_trips(self._demand[members], self._capacity)
+        block, count = self._blocks[stop], len(ways)
+        service, trips = block.service, fewest_trips(block.demand, block.capacity)
         work, owed = np.sort(shares + service), float(np.minimum(shares + service, 0).sum())
         for kind, (_, crew) in enumerate(self.outline.crews):
-            walking = min(crew, len(members))  # an idle courier could take a customer over, and delay nobody
+            walking = min(crew, count)  # an idle courier could take a customer over, and delay nobody
             stay = (work.sum() + per_trip * max(trips, walking)) / walking
             # A courier who turned back after any customer would have worked the shares of all so far.
-            behind = np.arange(len(members))[::-1] // crew
+            behind = np.arange(count)[::-1] // crew
             worked = np.maximum(work, 0) @ (behind + 1) * (1 - ROUNDING)  # which long services all but cancel
-            queued = worked + len(members) * (owed + per_trip) - (ways + service).sum()
+            queued = worked + count * (owed + per_trip) - (ways + service).sum()
             self.stays[kind, stop] = max(self.stays[kind, stop], stay)
             self.waits[kind, stop] = max(self.waits[kind, stop], ways.sum() + np.sort(service) @ behind, queued)

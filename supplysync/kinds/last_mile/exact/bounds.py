@@ -12,8 +12,8 @@ from supplysync.jit.arrays import Records, floats, ints, record_type
 from supplysync.kinds.last_mile.schema import LastMileProblem
 from supplysync.kinds.last_mile.schema.limits import load_for_proofs, time_for_proofs
 from supplysync.kinds.last_mile.schema.obstacles import given_sites
-from supplysync.kinds.last_mile.walks import Cluster
 from supplysync.kinds.last_mile.walks.table import WalkTable
+from supplysync.kinds.last_mile.walks.trips import Block
 from supplysync.search.budget import Budget
 
 STOP = record_type(site=int, crew=int, group=int, slot=int, wait=float, stay=float)
@@ -61,9 +61,8 @@ class Catalogue:
         self.stops = np.concatenate([self._stops_at(site, budget) for site in range(self.sites)])
 
     def walks_at(self, site: int) -> WalkTable:
-        ground = Cluster(self.problem, site, tuple(range(len(self.problem.customers)))).ground
-        ground = ground._replace(capacity=load_for_proofs(self.problem.courier.capacity))
-        return WalkTable(ground, self.largest_crew, _WALK_SLOTS)
+        everyone, capacity = np.arange(len(self.problem.customers)), load_for_proofs(self.problem.courier.capacity)
+        return WalkTable(Block.at(self.problem, site, everyone, capacity).ground(), self.largest_crew, _WALK_SLOTS)
 
     def _stops_at(self, site: int, budget: Budget) -> Records:
         """A walk touches the rest of a plan only by its wait and its stay, and less of either never harms.

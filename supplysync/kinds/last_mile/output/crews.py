@@ -51,10 +51,8 @@ def crews_of(problem: LastMileProblem, solution: Solution) -> list[Crew]:
                 done += len(calls)
         return found
 
-    crews = []
-    for van, (route, row) in enumerate(
-        zip((solution.plan or {})["routes"], solution.details["routes"], strict=True), 1
-    ):
+    crews, routes = [], zip((solution.plan or {})["routes"], solution.details["routes"], strict=True)
+    for van, (route, row) in enumerate(routes, 1):
         stops = enumerate(zip(route["stops"], row["stops"], strict=True), 1)
         halts = [Halt(order, sites[stop["id"]], times, walks(stop["couriers"])) for order, (stop, times) in stops]
         crews.append(Crew(van, depots[route["depot"]], row, halts))

@@ -17,10 +17,7 @@ def figures(problem: LastMileProblem, solution: Solution) -> Iterator[Picture]:
     figure, axes = lanes([f"Van {number} (crew {van['crew']})" for number, van in enumerate(vans, 1)])
     for lane, van in enumerate(vans):
         axes.barh(lane, van["return"], 0.15, color=colour(lane))
-        axes.broken_barh(
-            [(stop["arrival"], stop["departure"] - stop["arrival"]) for stop in van["stops"]],
-            (lane - 0.3, 0.6),
-            color=colour(lane),
-        )
+        parked = [(stop["arrival"], stop["departure"] - stop["arrival"]) for stop in van["stops"]]
+        axes.broken_barh(parked, (lane - 0.3, 0.6), color=colour(lane))
     time_axis(axes, problem.units)
     yield Picture("Timelines", "Thick parts are spent parked." + first_of(MOST_LANES, len(routes), "vans"), figure)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from supplysync.kinds.last_mile.output.crews import Crew, Halt, Walk, crews_of
-from supplysync.kinds.last_mile.schema import LastMileProblem
+from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.model.places import Place
 from supplysync.model.solution import Solution
 from supplysync.report.plan_map import PlanMap, Spot, Survey, Way
@@ -58,3 +58,9 @@ def _drive(crew: Crew, label: str = "") -> Way:
 
 def _path(halt: Halt, walk: Walk) -> list[Place]:
     return [halt.site, *(call.customer for call in walk.calls), halt.site]
+
+
+def driven_paths(problem: LastMileProblem, plan: LastMilePlan) -> Iterator[list[Place]]:
+    depots, sites = ({place.id: place for place in table} for table in (problem.depots, problem.parking_sites))
+    for route in plan.routes:
+        yield [depots[route.depot], *(sites[stop.id] for stop in route.stops), depots[route.depot]]

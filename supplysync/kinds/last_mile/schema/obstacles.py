@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import fsum, inf
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from supplysync.jit.arrays import Floats, Ints, floats, ints
 from supplysync.kinds.last_mile.schema.inputs import LastMileInputs
@@ -37,24 +38,22 @@ def round_trips(problem: LastMileInputs) -> Floats:
     return np.asarray(trips.min(axis=0) / (1 if roads.has_durations else problem.driving_speed))
 
 
-def lone_walks(problem: LastMileInputs, customer: int, sites: Ints) -> Floats:
-    """The time to walk from each of `sites` to a customer, serve it and return.
+def lone_walks(problem: LastMileInputs, customers: ArrayLike, sites: ArrayLike) -> Floats:
+    """The time to walk from a site to a customer, serve it and return. The arguments are broadcast.
 
     Walks are direct, so no trip that includes the customer is quicker, and the van stays at least this long.
     """
-    way = problem.paths.distance(sites, len(problem.parking_sites) + customer)
-    return 2 * way / problem.walking_speed + problem.customers[customer].service_time
+    numbers = np.asarray(customers)
+    service = floats(problem.customers[number].service_time for number in numbers.flat).reshape(numbers.shape)
+    return 2 * problem.paths.distance(sites, len(problem.parking_sites) + numbers) / problem.walking_speed + service
 
 
 def lone_walks_in_blocks(problem: LastMileInputs, customers: Ints) -> Iterator[tuple[Ints, Floats]]:
     """Some of the customers at a time, with a row of `lone_walks` from all sites for each."""
-    sites = np.arange(len(problem.parking_sites))
-    rows = max(1, _BLOCK_CELLS // len(sites))
+    rows = max(1, _BLOCK_CELLS // len(problem.parking_sites))
     for first in range(0, len(customers), rows):
         block = customers[first : first + rows]
-        service = floats(problem.customers[customer].service_time for customer in block.tolist())
-        ways = problem.paths.distance(sites, len(sites) + block[:, None])
-        yield block, 2 * ways / problem.walking_speed + service[:, None]
+        yield block, lone_walks(problem, block[:, None], np.arange(len(problem.parking_sites)))
 
 
 def usable_sites(problem: LastMileInputs, customer: int, drives: Floats) -> Ints:
@@ -69,9 +68,7 @@ def _quickest_sites(problem: LastMileInputs, site_of: Ints, drives: Floats) -> t
     sites = site_of.copy()
     for block, walks in lone_walks_in_blocks(problem, np.flatnonzero(site_of < 0)):
         sites[block] = (drives + walks).argmin(axis=1)
-    ways = problem.paths.distance(sites, len(drives) + np.arange(len(sites)))
-    service = floats(customer.service_time for customer in problem.customers)
-    return sites.tolist(), (2 * ways / problem.walking_speed + service).tolist()
+    return sites.tolist(), lone_walks(problem, np.arange(len(sites)), sites).tolist()
 
 
 def service_faults(problem: LastMileInputs) -> Iterator[Fault]:
@@ -103,9 +100,8 @@ def service_faults(problem: LastMileInputs) -> Iterator[Fault]:
     for site, load in enumerate(np.bincount(site_of[site_of >= 0], demand[site_of >= 0]).tolist()):
         if load > load_for_proofs(van.capacity):
             detail = f"its customers' demand totals {load:.10g}, above vehicle.capacity {van.capacity:.10g}"
-            yield Fault(
-                f"/parking_sites/{site}", f"parking_sites[{site}] (id {problem.parking_sites[site].id!r}): {detail}"
-            )
+            name = f"parking_sites[{site}] (id {problem.parking_sites[site].id!r})"
+            yield Fault(f"/parking_sites/{site}", f"{name}: {detail}")
     # Each van that delivers needs a courier and a site of its own.
     limits = {"/vehicle/count": van.count, "/courier/count": problem.courier.count, "/parking_sites": len(drives)}
     for pointer, vans in limits.items():
@@ -126,9 +122,8 @@ def proved_shortage(problem: LastMileInputs, parking: dict[int, float]) -> str |
     load, work, stay = np.zeros((3, len(sites)))
     for index, site in enumerate(sites.tolist()):
         members = np.flatnonzero(site_of == site)
-        demand, service = (
-            floats(getattr(problem.customers[m], f) for m in members) for f in ("demand", "service_time")
-        )
+        demand = floats(problem.customers[member].demand for member in members)
+        service = floats(problem.customers[member].service_time for member in members)
         walks = 2 * problem.paths.distance(site, len(drives) + members) / problem.walking_speed
         # A trip is at least as long as the round trip to each of its customers, so each owes its share of a full one.
         walking = max(walks.max(), walks @ demand / load_for_proofs(courier.capacity))
@@ -151,9 +146,8 @@ def proved_shortage(problem: LastMileInputs, parking: dict[int, float]) -> str |
     # either round trip; on metric roads, also the leg between them and half of each. Sites that pairwise cannot share
     # need a van each, and so a courier each. The order only decides how many such sites are found.
     apart, eligible = [], np.ones(len(sites), bool)
-    for one in np.argsort(
-        -(drives[sites] + stay) / np.clip(limit, 1e-300, 1e300) - load / problem.vehicle.capacity
-    ).tolist():
+    burden = (drives[sites] + stay) / np.clip(limit, 1e-300, 1e300) + load / problem.vehicle.capacity
+    for one in np.argsort(-burden).tolist():
         if eligible[one]:
             apart.append(problem.parking_sites[sites[one]].id)
             drive = np.maximum(drives[sites], drives[sites[one]])

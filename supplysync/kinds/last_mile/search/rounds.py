@@ -15,6 +15,7 @@ from supplysync.kinds.last_mile.search.assignment import Assigner
 from supplysync.kinds.last_mile.tours import Streets, Tour
 from supplysync.kinds.last_mile.unserved import offer_partial
 from supplysync.kinds.last_mile.walks import Cluster, Walk, clusters_of, walk_at
+from supplysync.search.budget import Budget
 from supplysync.search.incumbent import Search
 
 Item = TypeVar("Item")
@@ -28,17 +29,16 @@ _RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and
 
 
 class _Found(NamedTuple):
-    flawed: bool
+    faults: int  # of a whole plan, 1 if it breaks a rule; of a partial one, the customers left out
     cost: float  # penalties included
     tours: list[Tour]
 
+    def beats(self, other: "_Found") -> bool:
+        return (self.faults, self.cost) < (other.faults, other.cost * (1 - 1e-10))
 
-class _Partial(NamedTuple):
-    """Breaks no rule but that some are absent."""
 
-    absent: int
-    cost: float
-    tours: list[Tour]
+def _clusters_in(tours: list[Tour]) -> list[Cluster]:
+    return [walk.cluster for tour in tours for walk in tour.stops]
 
 
 class Rounds:
@@ -47,16 +47,14 @@ class Rounds:
         self.streets = Streets(problem)
         self.assigner = Assigner(self.streets)
         self.model = model_of(self.streets, self.assigner.shortlists())
-        self.best = _Found(True, inf, [])  # serves everyone
-        self.partial = _Partial(len(problem.customers), inf, [])
+        self.best = _Found(1, inf, [])  # serves everyone
+        self.partial = _Found(len(problem.customers), inf, [])  # breaks no other rule
 
     def run(self) -> None:
         search, budget = self.search, self.budget
         tours = self._given_tours(search.initial_plan) if search.initial_plan else []
-        clusters = [walk.cluster for tour in tours for walk in tour.stops] or clusters_of(
-            self.problem, self.assigner.nearest()
-        )
-        self._stock(clusters, 0)
+        clusters = _clusters_in(tours) or clusters_of(self.problem, self.assigner.nearest())
+        self._each(clusters, lambda cluster, stream: cluster.stock(0, stream, budget))
         fixed = (c for c in clusters if c.exact and (self.assigner.given[ints(c.members)] >= 0).all())
         if not search.proved_infeasible and (
             reason := proved_shortage(self.problem, {c.site: c.least_stay() for c in fixed})
@@ -64,13 +62,10 @@ class Rounds:
             search.reasons.append(reason)
             search.proved_infeasible = True
         self._record(self._first_tours(clusters, tours))
-        if self.best.flawed:
+        if self.best.faults:
             self._first_partial()
         with budget.part(0.2, counted=False) as part:
-            self._each(
-                [c for c in clusters if not c.exact],
-                lambda c, stream: None if part.interrupted() else c.stock(8, stream, part),
-            )
+            self._stock([cluster for cluster in clusters if not cluster.exact], part)
         fruitless, number = 0, 0
         prover = prover_of(self.problem, search, lambda: self.best.tours)
         prover.after_round()
@@ -80,7 +75,7 @@ class Rounds:
             fruitless, number = 0 if self._standing() < before else fruitless + 1, number + 1
             prover.after_round()
         prover.finish(unlimited=not budget.spent())
-        if self.best.flawed:
+        if self.best.faults:
             if not search.proved_infeasible:
                 search.reasons.append("No plan that serves everyone was found, and no cause was proved.")
             search.reasons.append(offer_partial(self.problem, search, self.streets.to_plan(self.partial.tours)))
@@ -98,16 +93,16 @@ class Rounds:
         return first.best()
 
     def _standing(self) -> tuple[int, float]:
-        return self.partial[:2] if self.best.flawed else (0, self.best.cost)
+        return self.partial[:2] if self.best.faults else (0, self.best.cost)
 
     def _round(self, number: int) -> None:
         if not self.search.proved_infeasible:
             # Forbidden legs are mended sooner by drafting, so until then the vans' cooling stays short.
-            self._route(self.best.tours, 0 if self.best.flawed and self.streets.forbidden < inf else number)
+            self._route(self.best.tours, 0 if self.best.faults and self.streets.forbidden < inf else number)
             self._refine_walks(self.best.tours, number)
-        if self.best.flawed or len(self.assigner.free):
+        if self.best.faults or len(self.assigner.free):
             self._redraft(number)
-        if self.best.flawed and self.partial.tours and not self.budget.spent():
+        if self.best.faults and self.partial.tours and not self.budget.spent():
             self._route(self.partial.tours, number)
             self._refine_walks(self.partial.tours, number)
 
@@ -117,7 +112,7 @@ class Rounds:
         run = CustomerAnnealer(self.streets, self.model, sound, self.random)
         run.fill(budget)
         self._adopt(run.best())
-        if self.best.flawed:
+        if self.best.faults:
             started = budget.elapsed
             offer_partial(self.problem, self.search, self.streets.to_plan(self.partial.tours))
             budget.reserve = min(1.5 * (budget.elapsed - started), 0.5 * budget.time_limit)
@@ -126,15 +121,13 @@ class Rounds:
         jobs = [(item, new_stream(self.random)) for item in items]
         self.budget.map(lambda job: work(*job), jobs)
 
-    def _stock(self, clusters: list[Cluster], effort: int) -> None:
-        unstocked = [cluster for cluster in clusters if not cluster.stocked]
-        self._each(unstocked, lambda cluster, stream: cluster.stock(effort, stream, self.budget))
+    def _stock(self, clusters: list[Cluster], budget: Budget) -> None:
+        self._each(clusters, lambda cluster, stream: None if budget.interrupted() else cluster.stock(8, stream, budget))
 
     def _route(self, tours: list[Tour], number: int) -> None:
         """Cools the van routes, at a heat that differs from round to round."""
-        budget = self.budget
-        clusters = [walk.cluster for tour in tours for walk in tour.stops]
-        settled = all(cluster.exact for cluster in clusters) and not len(self.assigner.free) and not self.best.flawed
+        budget, clusters = self.budget, _clusters_in(tours)
+        settled = all(cluster.exact for cluster in clusters) and not len(self.assigner.free) and not self.best.faults
         wanted = 300 + int(len(clusters) ** 2 * (15 if settled else min(15, 1 + 2 * number)))
         steps = budget.iterations_left(wanted * budget.threads)
         budget.iterations += steps
@@ -179,7 +172,7 @@ class Rounds:
             return
         budget.iterations += steps
         restart = count <= _MOST_RESTARTED and self.random.random() < _RESTART
-        tours = [] if restart else self.partial.tours if self.best.flawed else self.best.tours
+        tours = [] if restart else self.partial.tours if self.best.faults else self.best.tours
         runs = [
             CustomerAnnealer(self.streets, self.model, tours, random) for random in self.random.spawn(budget.threads)
         ]
@@ -190,28 +183,25 @@ class Rounds:
     def _adopt(self, tours: list[Tour]) -> None:
         """Records a draft, and gives its new clusters walks for the van search to pick from."""
         self._record(tours)
-        walks = [walk for tour in tours for walk in tour.stops]
-        for walk in walks:
+        for walk in (walk for tour in tours for walk in tour.stops):
             walk.cluster.keep(walk)
-        budget, new = self.budget, [walk.cluster for walk in walks if not walk.cluster.stocked]
-        self._each(new, lambda cluster, stream: None if budget.interrupted() else cluster.stock(8, stream, budget))
+        self._stock([cluster for cluster in _clusters_in(tours) if not cluster.stocked], self.budget)
         if tours:
             self._reprice(tours)
 
     def _reprice(self, tours: list[Tour]) -> None:
         """Lets the vans pick among walks that are new since they were routed."""
         if not self.budget.interrupted():
-            clusters = [walk.cluster for tour in tours for walk in tour.stops]
-            self._record(StopAnnealer(self.streets, self.model, clusters, tours, self.random).best())
+            self._record(StopAnnealer(self.streets, self.model, _clusters_in(tours), tours, self.random).best())
 
     def _record(self, tours: list[Tour]) -> None:
         found = _Found(not all(map(self.streets.is_sound, tours)), sum(map(self.streets.penalised, tours)), tours)
-        if absent := len(self.problem.customers) - sum(len(w.cluster.members) for tour in tours for w in tour.stops):
-            if not found.flawed and (absent, found.cost) < (self.partial.absent, self.partial.cost * (1 - 1e-10)):
-                self.partial = _Partial(absent, found.cost, tours)
-        elif (found.flawed, found.cost) < (self.best.flawed, self.best.cost * (1 - 1e-10)):
+        if absent := len(self.problem.customers) - sum(len(cluster.members) for cluster in _clusters_in(tours)):
+            if not found.faults and found._replace(faults=absent).beats(self.partial):
+                self.partial = found._replace(faults=absent)
+        elif found.beats(self.best):
             self.best = found
-            if not found.flawed:
+            if not found.faults:
                 self.search.offer(found.cost, partial(self.streets.to_plan, tours))
 
     def _given_tours(self, plan: LastMilePlan) -> list[Tour]:

@@ -199,7 +199,7 @@ def _scan(
 
 @routine
 def _open_van(model: Model, pool: WalkPool, state: State, work: Workspace, site: int, limit: float) -> bool:
-    """Readies the idle van if this stop alone costs less than `limit` in it. With no limit, it may get a larger crew."""
+    """Readies the idle van if this stop alone costs less than `limit` in it. With no limit, its crew may be larger."""
     terms, step, best = model.terms, work.step[0], limit
     count_spare(model, state, step)
     crews = min(pool.starts.shape[1] - 1, step.spare) if step.idle_van != NONE else 0

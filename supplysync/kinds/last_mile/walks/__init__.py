@@ -7,14 +7,13 @@ from itertools import chain
 
 import numpy as np
 
-from supplysync.jit.arrays import Flags, Ints, floats, ints
+from supplysync.jit.arrays import Flags, Ints, ints
 from supplysync.jit.streams import Stream
 from supplysync.kinds.last_mile.schema import LastMileProblem
 from supplysync.kinds.last_mile.schema.limits import load_for_proofs
-from supplysync.kinds.last_mile.walks.kernels import Ground, anneal_walk
-from supplysync.kinds.last_mile.walks.repack import repacked
+from supplysync.kinds.last_mile.walks.kernels import Couriers, Ground, anneal_walk
 from supplysync.kinds.last_mile.walks.table import WalkTable
-from supplysync.kinds.last_mile.walks.trips import Block, Couriers, dealt, first_walks, measured
+from supplysync.kinds.last_mile.walks.trips import Block, dealt, first_walks, measured, repacked
 from supplysync.model.pricing import TOLERANCE
 from supplysync.search.budget import Budget
 
@@ -52,14 +51,7 @@ class Walk:
 class Cluster:
     def __init__(self, problem: LastMileProblem, site: int, members: tuple[int, ...]) -> None:
         self.problem, self.site, self.members = problem, site, members
-        self.block = Block(
-            problem.paths,
-            np.append(len(problem.parking_sites) + ints(members), site),
-            problem.walking_speed,
-            floats(problem.customers[member].demand for member in members),
-            floats(problem.customers[member].service_time for member in members),
-            trip_capacity(problem),
-        )
+        self.block = Block.at(problem, site, ints(members), trip_capacity(problem))
         self.load = float(self.block.demand.sum())
         self.largest_crew = min(problem.largest_crew, len(members))
         self.exact = self.stocked = False
@@ -69,7 +61,7 @@ class Cluster:
     @cached_property
     def ground(self) -> Ground:
         """Its steps grow with the square of the customers, so the search does without them at a large site."""
-        return self.block.ground(np.arange(len(self.members)))
+        return self.block.ground()
 
     def walks(self, crew: int) -> list[Walk]:
         """In order of rising stay. A crew without walks of its own uses a smaller one's."""
@@ -115,28 +107,23 @@ class Cluster:
             self.keep(self.walk_of(dealt(self.block, trips, [crew])[0]), crew=crew)
         else:
             moves, heat = effort * count * min(count, _SWEPT_UP_TO), _HEAT if count <= _SWEPT_UP_TO else _HEAT_IF_BUILT
-            self.keep(self.improve(order, fresh, len(order), weight, moves, heat, stream))
+            self.keep(self._anneal(order, fresh, weight, moves, heat, stream))
 
-    def improve(
-        self, order: Ints, fresh: Flags, placed: int, weight: float, moves: int, heat: float, stream: Stream
-    ) -> Walk:
+    def _anneal(self, order: Ints, fresh: Flags, weight: float, moves: int, heat: float, stream: Stream) -> Walk:
         """`heat` is relative to what one step costs."""
         orders, flags, count = np.array([order, order]), np.array([fresh, fresh]), len(self.members)
         crew = len(order) - count + 1
         step = float(self.ground.steps[-1].sum()) / count * min(1, 3 / count**0.5) * (weight + count / 2) / crew
         moves = min(moves, _MOST_WORK // len(order))
-        wait, stay = anneal_walk(self.ground, orders, flags, placed, float(weight), moves, heat * step, stream)
+        wait, stay = anneal_walk(self.ground, orders, flags, float(weight), moves, heat * step, stream)
         return Walk(self, wait, stay, orders[1], flags[1])
 
-    def walk_of(self, couriers: list[list[list[int]]]) -> Walk:
+    def walk_of(self, couriers: Couriers) -> Walk:
         """From each courier's trips, as positions in `members`."""
-        van, walking = len(self.members), [trips for trips in couriers if any(trips)]
-        order = ints(number for trips in walking for number in [*chain.from_iterable(trips), van])[:-1]
-        fresh = np.zeros(van + 1, np.bool_)
-        fresh[[trip[0] for trips in walking for trip in trips if trip]] = True
-        if van > _WHOLE_UP_TO:
+        order, fresh = self._order_of(couriers)
+        if len(self.members) > _WHOLE_UP_TO:
             return Walk(self, *measured(self.block, self.block.couriers(order, fresh)), order, fresh)
-        return self.improve(order, fresh, len(order), 0, 0, 0, np.zeros(1, np.uint64))
+        return self._anneal(order, fresh, 0, 0, 0, np.zeros(1, np.uint64))
 
     def keep(self, *walks: Walk, crew: int | None = None) -> None:
         crew = crew or walks[0].crew
@@ -153,6 +140,12 @@ class Cluster:
             del unbeaten[1 + int(np.argmax(rises))]
         self._walks[crew] = unbeaten
 
+    def _order_of(self, couriers: Couriers) -> tuple[Ints, Flags]:
+        van, walking = len(self.members), [trips for trips in couriers if any(trips)]
+        fresh = np.zeros(van + 1, np.bool_)
+        fresh[[trip[0] for trips in walking for trip in trips if trip]] = True
+        return ints(number for trips in walking for number in [*chain.from_iterable(trips), van])[:-1], fresh
+
     def _build(self, crews: list[int]) -> None:
         """Gives a first walk to each of these crews that has had none built."""
         crews = [crew for crew in crews if crew not in self._built]
@@ -167,17 +160,12 @@ class Cluster:
         return np.insert(angles.argsort(kind="stable"), np.arange(1, crew) * len(places) // crew, len(places))
 
     def _solve_exactly(self) -> bool:
-        count = len(self.members)
-        table = WalkTable(self.ground, self.largest_crew, _MOST_LABELS)
+        table, everyone = WalkTable(self.ground, self.largest_crew, _MOST_LABELS), 2 ** len(self.members) - 1
         # There is no walk at all if a parcel fits only by the evaluator's allowance for rounding.
         self.exact = table.complete and bool(table.counts[1, -1])
         for crew in range(1, self.largest_crew + 1 if self.exact else 0):
-            walks = []
-            for slot in range(table.counts[crew, -1]):
-                order, fresh = ints(table.spell(crew, 2**count - 1, slot)), np.zeros(count + 1, np.bool_)
-                fresh[-1 - order[order < 0]] = True
-                wait, stay, *_ = table.labels[crew, -1, slot].item()
-                walks.append(Walk(self, wait, stay, np.where(order < 0, -1 - order, order), fresh))
+            labels = enumerate(table.labels[crew, -1, : table.counts[crew, -1]].tolist())
+            walks = [Walk(self, *label[:2], *self._order_of(table.couriers(crew, everyone, n))) for n, label in labels]
             self.keep(*walks, crew=crew)
         return self.exact
 

@@ -1,4 +1,4 @@
-"""Builds a large site's trips and deals them to its couriers, in time and memory that grow with its customers alone."""
+"""Builds, improves and deals out a large site's trips, in time and memory that grow with its customers alone."""
 
 from heapq import heapreplace
 from itertools import chain
@@ -6,16 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.jit.arrays import Flags, Floats, Ints, ints
-from supplysync.kinds.last_mile.walks.kernels import Ground
+from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
+from supplysync.jit.streams import Stream
+from supplysync.kinds.last_mile.schema import LastMileProblem
+from supplysync.kinds.last_mile.walks.kernels import Couriers, Ground, Trip, anneal_walk
 from supplysync.model.places.geography import Geography
 from supplysync.search.neighbours import nearest_points
 
-Trip = list[int]
-Couriers = list[list[Trip]]
-
 _NEIGHBOURS = 12
 _ALL_PAIRS_UP_TO = 200  # customers; beyond, a spatial index finds the neighbours
+_PIECE, _LARGEST_PIECE = 16, 300  # customers; the largest is for a trip that is too long by itself
+_MOVES = 12  # for each customer and unit of effort
+_MOST_WORK = 20_000_000  # visits priced in one call, which cannot be interrupted
+_PIECE_WORK = 30_000  # what it costs to set a piece up
+_HOT = 0.3  # of what one step costs
 
 
 class Block(NamedTuple):
@@ -28,11 +32,19 @@ class Block(NamedTuple):
     service: Floats
     capacity: float
 
+    @classmethod
+    def at(cls, problem: LastMileProblem, site: int, members: Ints, capacity: float) -> "Block":
+        customers = [problem.customers[member] for member in members.tolist()]
+        demand, service = floats(each.demand for each in customers), floats(each.service_time for each in customers)
+        places = np.append(len(problem.parking_sites) + members, site)
+        return cls(problem.paths, places, problem.walking_speed, demand, service, capacity)
+
     def steps(self, origins: Ints | int, destinations: Ints) -> Floats:
         return self.paths.duration(self.places[origins], self.places[destinations], self.speed)
 
-    def ground(self, customers: Ints) -> Ground:
-        """For some of the customers, numbered anew."""
+    def ground(self, some: Ints | None = None) -> Ground:
+        """For all the customers, or for `some`, numbered anew."""
+        customers = np.arange(len(self.demand)) if some is None else some
         points = np.append(customers, len(self.demand))
         steps = self.steps(points[:, None], points)
         return Ground(steps, self.demand[customers], self.service[customers], self.capacity)
@@ -136,3 +148,39 @@ def measured(block: Block, couriers: Couriers) -> tuple[float, float]:
         wait += float(waits.sum() + durations[:-1].cumsum() @ ints(map(len, trips[1:])))
         stay = max(stay, float(durations.sum()))
     return wait, stay
+
+
+def repacked(block: Block, trips: list[Trip], weight: float, effort: int, stream: Stream) -> list[Trip]:
+    """Anneals a few neighbouring trips at a time. `weight` is how many wait for a moment more of walking."""
+    random, van = np.random.default_rng(stream), len(block.demand)
+    points = block.paths.points(block.places[:van])
+    sizes, order = ints(map(len, trips)), ints(chain.from_iterable(trips))
+    centres = np.add.reduceat(points[order], sizes.cumsum() - sizes) / sizes[:, None]
+    done, result, work = sizes > _LARGEST_PIECE, [trip for trip in trips if len(trip) > _LARGEST_PIECE], 0
+    for seed in random.permutation(len(trips)).tolist():
+        if done[seed]:
+            continue
+        if work >= _MOST_WORK:
+            result.append(trips[seed])
+            continue
+        left = np.flatnonzero(~done)
+        gaps = np.where(left == seed, -1, ((centres[left] - centres[seed]) ** 2).sum(axis=1))
+        near = left[gaps.argsort(kind="stable")[:_PIECE]]
+        near = near[: max(1, int((sizes[near].cumsum() <= _PIECE + sizes[seed]).sum()))]
+        done[near], count = True, int(sizes[near].sum())
+        moves = min(_MOVES * effort * count, _MOST_WORK // count)
+        result += _annealed(block, [trips[index] for index in near.tolist()], weight, moves, stream)
+        work += _PIECE_WORK + moves * count
+    return result
+
+
+def _annealed(block: Block, trips: list[Trip], weight: float, moves: int, stream: Stream) -> list[Trip]:
+    """As if one courier walked them all."""
+    customers = ints(chain.from_iterable(trips))
+    ground, count = block.ground(customers), len(customers)
+    orders, flags = np.tile(np.arange(count), (2, 1)), np.zeros((2, count + 1), np.bool_)
+    flags[:, np.cumsum([0, *map(len, trips[:-1])])] = True
+    step = float(np.sort(ground.steps[:count], axis=1)[:, : 1 + _PIECE // 2].mean())
+    anneal_walk(ground, orders, flags, weight, moves, _HOT * step * weight, stream)
+    (walked,) = couriers_in(orders[1], flags[1], ground.demand, ground.capacity)
+    return [customers[trip].tolist() for trip in walked]

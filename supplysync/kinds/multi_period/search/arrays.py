@@ -63,18 +63,15 @@ class Chain:
         self.path_maker = ints(self.makers[b.origin] for _, b in pairs)
         self.path_site = ints(self.sites[b.destination] for _, b in pairs)
         self.path_day = ints(a.days + b.days for a, b in pairs)
-        self.path_cost = self._by_period(supplier.unit_cost for supplier in self.problem.suppliers)[
-            :, self.path_supplier
-        ]
-        self.path_cost += self._by_period(a.unit_cost for a, _ in pairs) + self._by_period(
-            b.unit_cost for _, b in pairs
-        )
+        material = self._by_period(supplier.unit_cost for supplier in self.problem.suppliers)
+        freight = self._by_period(a.unit_cost for a, _ in pairs) + self._by_period(b.unit_cost for _, b in pairs)
+        self.path_cost = material[:, self.path_supplier] + freight
 
     def _list_ways(self) -> None:
         """Only the last day on time and the period's last day matter.
 
         Moving a dispatch to the next of those days keeps it on time or late, so it costs the same, and leaves at
-        least as much stock on every day and the same at the period's end. `dispatching` finds the real days.
+        least as much stock on every day and the same at the period's end. `prompt_plan` finds the real days.
         """
         ways = []
         for lane in (lane for lane in self.problem.lanes if lane.destination in self.stores):
@@ -86,10 +83,9 @@ class Chain:
         self.ways_of = [np.flatnonzero(self.way_store == store).tolist() for store in range(len(self.stores))]
         self.way_day = ints(day for _, _, day in ways)
         self.way_on_time = np.array([day + lane.days <= store.due_day for lane, store, day in ways], dtype=bool)
-        delay = floats(store.delay_penalty for _, store, _ in ways) * ~self.way_on_time
+        self.way_delay = floats(store.delay_penalty for _, store, _ in ways) * ~self.way_on_time
         self.way_first_late = ints(max(0, store.due_day - lane.days + 1) for lane, store, _ in ways)
-        self.way_delay = delay
-        self.way_cost = self._by_period(lane.unit_cost for lane, _, _ in ways) + delay  # per unit
+        self.way_cost = self._by_period(lane.unit_cost for lane, _, _ in ways) + self.way_delay  # per unit
 
     @property
     def is_well_scaled(self) -> bool:
@@ -168,12 +164,7 @@ class Chain:
                     for when, p, quantity in rows(decisions.flow)
                 ],
                 "dispatches": [
-                    when
-                    | {
-                        "retailer": stores[self.way_store[w]],
-                        "distributor": sites[self.way_site[w]],
-                        "day": day,
-                    }
+                    when | {"retailer": stores[self.way_store[w]], "distributor": sites[self.way_site[w]], "day": day}
                     for (when, w, _), day in zip(rows(decisions.sent), days[decisions.sent].tolist(), strict=True)
                 ],
             }
@@ -183,17 +174,14 @@ class Chain:
         """For a feasible plan. Each dispatch moves to the next day that matters, which costs the same."""
         decisions = self.nothing()
         paths = {key: p for p, key in enumerate(zip(self.path_supplier, self.path_maker, self.path_site, strict=True))}
-        for startup in plan.startups:
-            decisions.started[
-                self.scenarios[startup.scenario], startup.period - 1, self.suppliers[startup.supplier]
-            ] = True
+        for start in plan.startups:
+            decisions.started[self.scenarios[start.scenario], start.period - 1, self.suppliers[start.supplier]] = True
         for flow in plan.flows:
             path = paths[self.suppliers[flow.supplier], self.makers[flow.manufacturer], self.sites[flow.distributor]]
             decisions.flow[self.scenarios[flow.scenario], flow.period - 1, path] = flow.quantity
         for row in plan.dispatches:
             lane = (self.way_site == self.sites[row.distributor]) & (self.way_store == self.stores[row.retailer])
-            decisions.sent[
-                self.scenarios[row.scenario], row.period - 1, (lane & (self.way_day >= row.day)).argmax()
-            ] = True
+            way = (lane & (self.way_day >= row.day)).argmax()
+            decisions.sent[self.scenarios[row.scenario], row.period - 1, way] = True
         decisions.sent[self.demand[..., self.way_store] == 0] = False
         return decisions

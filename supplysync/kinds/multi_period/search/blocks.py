@@ -3,6 +3,7 @@
 import threading
 from contextlib import suppress
 from math import ceil, inf
+from typing import Any
 
 import numpy as np
 
@@ -110,10 +111,8 @@ class Block:
 
     @property
     def _is_small(self) -> bool:
-        prices = self.prices
-        return bool(
-            len(self.scenarios) * (prices.started[0].size + prices.flow[0].size + prices.sent[0].size) <= _TIE_COLUMNS
-        )
+        columns = self.prices.started[0].size + self.prices.flow[0].size + self.prices.sent[0].size
+        return bool(len(self.scenarios) * columns <= _TIE_COLUMNS)
 
     def _consider_choices(self, model: ScenarioProgram, values: Floats) -> None:
         # The solver's flows are right only to its tolerances; with the choices fixed, they come out clean.
@@ -143,30 +142,25 @@ class Block:
         if not self._is_lateness_free and not self._is_small:
             return
         model = ScenarioProgram(self.prices, self.cost, punctual=True)
-        start = model.to_values(self.best)
-        answer = model.program.solve(
-            budget, seconds=seconds, start=start, mip_max_nodes=_TIE_NODES, mip_feasibility_tolerance=self._tolerance
-        )
-        if answer.values is not None:
-            self._consider_choices(ScenarioProgram(self.prices, self.cost), answer.values)
+        if (values := self._among_equals(model, self.best, budget, seconds)) is not None:
+            self._consider_choices(ScenarioProgram(self.prices, self.cost), values)
+
+    def _among_equals(
+        self, model: ScenarioProgram, start: Decisions, budget: Budget, seconds: float, gap: float = 1e-7
+    ) -> Floats | None:
+        limits: dict[str, Any] = {"mip_max_nodes": _TIE_NODES, "mip_feasibility_tolerance": self._tolerance}
+        return model.program.solve(
+            budget, seconds=seconds, start=model.to_values(start), mip_rel_gap=gap, **limits
+        ).values
 
     def _buy_sooner(self, budget: Budget, seconds: float) -> None:
         """At the same cost and service, takes the goods that arrive first, so that orders can leave sooner."""
         best, days = self.best, self.chain.path_day
         if not (best and self._is_small and best.flow[..., days > days.min(initial=self.chain.last_day)].any()):
             return
-        model = ScenarioProgram(self.prices, self.cost, sooner_than=best)
-        answer = model.program.solve(
-            budget,
-            seconds=seconds,
-            start=model.to_values(best),
-            mip_max_nodes=_TIE_NODES,
-            mip_rel_gap=0.0,
-            mip_feasibility_tolerance=self._tolerance,
-        )
-        other = Block(self.prices)
-        if answer.values is not None:
-            other._consider_choices(model, answer.values)
+        model, other = ScenarioProgram(self.prices, self.cost, sooner_than=best), Block(self.prices)
+        if (values := self._among_equals(model, best, budget, seconds, gap=0.0)) is not None:
+            other._consider_choices(model, values)
         if other.cost <= self.cost * (1 + SAME_COST) and other.missed <= self.missed:
             self.best, self.cost, self.missed = other.best, other.cost, other.missed
 

@@ -21,11 +21,8 @@ class PeriodSupply:
     """What one period can still supply. Paths are used in order of `price`."""
 
     def __init__(self, chain: Chain, period: int, price: Floats) -> None:
-        self._chain, self._supply, self._throughput = (
-            chain,
-            chain.supply[period].tolist(),
-            chain.throughput[period].tolist(),
-        )
+        self._chain = chain
+        self._supply, self._throughput = chain.supply[period].tolist(), chain.throughput[period].tolist()
         self._paths: list[list[tuple[int, float, int, int, int]]] = [[] for _ in chain.sites]
         order = np.argsort(price, kind="stable")
         columns = (array[order].tolist() for array in (price, chain.path_day, chain.path_supplier, chain.path_maker))

@@ -1,7 +1,7 @@
 """Kernels for a location problem: open sites, each in one mode, and serve every customer from one.
 
 Plans come from annealing. A move opens, closes or swaps sites and reassigns the customers it touches; a second
-annealer shifts single customers where capacities bind. A assignment that is kept has every customer at an open site,
+annealer shifts single customers where capacities bind. An assignment that is kept has every customer at an open site,
 every load within its capacity, and at most `most_optional` optional sites open. Once settled, no open site is empty.
 
 Bounds come from Lagrangian relaxation. The rule that each customer is served once is dropped, and a site earns the
@@ -237,11 +237,8 @@ def _reassign(location: Location, assignment: Assignment, one: int, two: int, qu
     for slot in range(count):
         customer, best, pick = queue[slot], inf, -1
         for site in range(sites):
-            fits = (
-                assignment.mode[site] >= 0
-                and assignment.load[site] + location.demand[customer] <= location.capacity[site]
-            )
-            if fits and _paid(location, assignment, site, customer) < best:
+            fits = assignment.load[site] + location.demand[customer] <= location.capacity[site]
+            if assignment.mode[site] >= 0 and fits and _paid(location, assignment, site, customer) < best:
                 best, pick = _paid(location, assignment, site, customer), site
         if pick < 0:
             return False

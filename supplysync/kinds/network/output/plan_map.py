@@ -1,6 +1,9 @@
 """Where a network plan happens."""
 
-from supplysync.kinds.network.schema import Echelons
+from collections.abc import Iterator
+
+from supplysync.kinds.network.schema import Echelons, NetworkPlan, NetworkProblem
+from supplysync.model.places import Place
 from supplysync.model.solution import Solution
 from supplysync.report.plan_map import PlanMap, Spot, Survey, Way
 from supplysync.report.wording import called
@@ -26,3 +29,9 @@ def plan_map(problem: Echelons, solution: Solution) -> PlanMap:
         ways.append(Way("outbound", [sites[row["warehouse"]], shop], group, facts=facts))
     survey = Survey([factory, *problem.warehouses, *problem.retailers], problem.geography)
     return PlanMap(survey, spots, ways, {number: f"served by {called(sites[id_])}" for id_, number in groups.items()})
+
+
+def driven_paths(problem: NetworkProblem, plan: NetworkPlan) -> Iterator[list[Place]]:
+    sites, shops = {site.id: site for site in problem.warehouses}, {shop.id: shop for shop in problem.retailers}
+    for row in plan.retailers:
+        yield [problem.manufacturer, sites[row.warehouse], shops[row.id]]

@@ -3,21 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from math import inf
 from random import Random
 
 import numpy as np
 
-from supplysync.kinds.last_mile.published.walks import least_waiting
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.schema.obstacles import given_sites
 from supplysync.kinds.last_mile.settings import LastMileAlnsSettings, LastMileGeneticSettings, WalkSettings
 from supplysync.kinds.last_mile.solve import auto
 from supplysync.kinds.last_mile.tours import Streets, Tour
-from supplysync.kinds.last_mile.walks import clusters_of
+from supplysync.kinds.last_mile.walks import Cluster, Walk, clusters_of
+from supplysync.kinds.last_mile.walks.kernels import Couriers
+from supplysync.search.budget import Budget
 from supplysync.search.incumbent import Search
-from supplysync.search.papers.alns import adapt
+from supplysync.search.papers.anneal import adapt
 from supplysync.search.papers.genetic import evolve, order_crossover
 from supplysync.search.papers.judge import Judge, repeat
+from supplysync.search.papers.settings import AlnsSettings
 
 Vans = tuple[tuple[int, int, tuple[int, ...]], ...]  # each a depot, a crew and sites
 
@@ -59,7 +62,7 @@ class _Study:
         with search.budget.part(0.5) as walking:
             for number, (cluster, crew) in enumerate(jobs):
                 with walking.part(1 / (len(jobs) - number)) as part:
-                    cluster.keep(least_waiting(cluster, crew, settings.walk_iterations, part, self.random), crew=crew)
+                    cluster.keep(_least_waiting(cluster, crew, settings.walk_iterations, part, self.random), crew=crew)
         self.priced = lru_cache(100_000)(self._price_van)
         self.judge = Judge[Vans].offering(
             search, self._price, lambda vans: self.streets.to_plan([*map(self._tour, vans)])
@@ -74,9 +77,8 @@ class _Study:
     def _price(self, vans: Vans) -> tuple[float, bool]:
         terms, priced = self.streets.terms, [self.priced(van) for van in vans]
         excess = max(0, len(vans) - terms.vans) + max(0, sum(crew for _, crew, _ in vans) - terms.couriers)
-        return sum(cost for cost, _ in priced) + excess * self.streets.ruinous, not excess and all(
-            ok for _, ok in priced
-        )
+        feasible = not excess and all(ok for _, ok in priced)
+        return sum(cost for cost, _ in priced) + excess * self.streets.ruinous, feasible
 
     def _load(self, sites: list[int] | tuple[int, ...]) -> float:
         return sum(self.clusters[site].load for site in sites)
@@ -123,14 +125,14 @@ class _Study:
         """The rate is per gene, of which there are four a site; at most one operator is applied."""
         if self.random.random() < (1 - rate) ** (4 * len(self.clusters)):
             return genome
-        edits = [
+        edits = (
             self.swap_sites,
             self.change_crew,
             self.change_depot,
             self.split_route,
             self.swap_depots,
             self.swap_within,
-        ]
+        )
         if (pick := self.random.randrange(len(edits) + 1)) < len(edits):
             return self.edited(edits[pick], genome)
         order = _order_of(genome)
@@ -172,3 +174,44 @@ class _Study:
 
     def change_crew(self, one: _Van, _: _Van, __: list[_Van]) -> None:
         one.crew = self.random.randint(1, self.largest_crew)
+
+
+def _least_waiting(cluster: Cluster, crew: int, iterations: int, budget: Budget, random: Random) -> Walk:
+    """The thesis's walk: the least waiting at this site alone (section 6.4.3)."""
+    ground, van = cluster.ground, len(cluster.members)
+    steps, demand, service = ground.steps.tolist(), ground.demand.tolist(), ground.service.tolist()
+    best = [(inf, [[[customer] for customer in range(first, van, crew)] for first in range(crew)])]
+
+    def waiting(couriers: Couriers) -> float:
+        total = 0.0
+        for trips in couriers:
+            time = 0.0
+            for trip in trips:
+                if sum(demand[customer] for customer in trip) > ground.capacity and len(trip) > 1:
+                    return inf
+                for here, there in zip([van, *trip], trip, strict=False):
+                    total, time = total + time + steps[here][there], time + steps[here][there] + service[there]
+                time += steps[trip[-1]][van]
+        best[0] = min(best[0], (total, couriers))
+        return total
+
+    def moved(kind: str, couriers: Couriers) -> Couriers:
+        couriers = [[list(trip) for trip in trips] for trips in couriers]
+        all_trips = [trip for trips in couriers for trip in trips]
+        one, two = random.choice(all_trips), random.choice(all_trips)
+        a, b = random.randrange(len(one)), random.randrange(len(two))
+        if kind == "swap customers":
+            one[a], two[b] = two[b], one[a]
+        elif kind == "move a customer":
+            two.insert(random.randint(0, len(two)), one.pop(a))
+        elif kind == "new trip":
+            trips = random.choice(couriers)
+            trips.insert(random.randint(0, len(trips)), [one.pop(a)])
+        else:
+            one[:], two[:] = two[:], one[:]
+        return [[trip for trip in trips if trip] for trips in couriers]
+
+    judge = Judge(budget, waiting)
+    moves = [partial(moved, kind) for kind in ("swap customers", "move a customer", "new trip", "swap trips")]
+    repeat(1, lambda: adapt(judge(best[0][1]), moves, judge, AlnsSettings(iterations=iterations), random))
+    return cluster.walk_of(best[0][1])
