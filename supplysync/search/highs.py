@@ -38,7 +38,7 @@ BRANCH_ONLY: dict[str, Any] = {
 
 
 @dataclass(frozen=True)
-class Answer:
+class Result:
     bound: float
     """Proved, and at most the cutoff; -inf if nothing was proved."""
     complete: bool
@@ -97,7 +97,7 @@ class Program:
         on_values: Callable[[Floats], None] | None = None,
         on_bound: Callable[[float], None] | None = None,
         **settings: Any,
-    ) -> Answer:
+    ) -> Result:
         """A repeatable run is limited by `nodes` and `checks`, any other by `seconds`. `relaxed` drops integrality.
 
         HiGHS checks whether to stop at fixed points of its work, such as each round of cuts, which `nodes` misses.
@@ -107,7 +107,7 @@ class Program:
         """
         self._warn = budget.warn
         if budget.interrupted():
-            return Answer(-inf, complete=False)
+            return Result(-inf, complete=False)
         integer = not relaxed and any(block[2].any() for block in self._columns)
         if budget.repeatable and nodes is not None:
             settings["mip_max_nodes"] = nodes
@@ -119,7 +119,7 @@ class Program:
         highs.setOptionValue("time_limit", min(budget.remaining, inf if budget.repeatable else seconds) + 1e-3)
         outcome = _run(highs, budget, integer, checks if budget.repeatable else inf, on_values, on_bound)
         budget.interrupted()
-        answer = None if outcome == _ERROR else _answer(highs, integer, cutoff)
+        answer = None if outcome == _ERROR else _result(highs, integer, cutoff)
         return answer or self._fail(_status_of(highs))
 
     def solve_fixed(self, columns: Ints, values: Floats) -> Floats | None:
@@ -136,12 +136,12 @@ class Program:
             return None
         return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _STATUS.kOptimal else None
 
-    def _fail(self, cause: str) -> Answer:
+    def _fail(self, cause: str) -> Result:
         self._warn(
             f"The HiGHS solver failed in a step of the search ({cause}). "
             "The plan may cost more, and the bound may be lower, than they otherwise would."
         )
-        return Answer(-inf, complete=False, failed=True)
+        return Result(-inf, complete=False, failed=True)
 
     def _pass_to(self, highs: Any, relaxed: bool) -> Any:
         cost, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
@@ -190,7 +190,7 @@ class GrowingProgram:
     def fix_row(self, row: int, value: float) -> None:
         self._highs.changeRowBounds(row, value, value)
 
-    def solve(self) -> Generator[int, None, Answer | None]:
+    def solve(self) -> Generator[int, None, Result | None]:
         """Yields its work, in passes of an inner loop, every few pivots. None unless it comes to an optimum."""
         highs = self._highs
         for _ in range(_MOST_PASSES):
@@ -199,7 +199,7 @@ class GrowingProgram:
             yield 200_000 + (10 + pivots) * (3 * highs.getNumNz() // 2 + 2000)
             if highs.getModelStatus() != _STATUS.kIterationLimit:
                 break
-        return _answer(highs, False, inf) if highs.getModelStatus() == _STATUS.kOptimal else None
+        return _result(highs, False, inf) if highs.getModelStatus() == _STATUS.kOptimal else None
 
 
 def _new_highs(**settings: Any) -> Any:
@@ -275,18 +275,18 @@ def _status_of(highs: Any) -> str:
     return f"its status is {highs.modelStatusToString(highs.getModelStatus())!r}"
 
 
-def _answer(highs: Any, integer: bool, cutoff: float) -> Answer | None:
+def _result(highs: Any, integer: bool, cutoff: float) -> Result | None:
     """What a run without an error proved, or None if its status is one that our programs should never have."""
     status, info = highs.getModelStatus(), highs.getInfo()
     # The program may leave out whatever costs more than the cutoff, so "infeasible" proves the cutoff and no more.
     if status == _STATUS.kInfeasible:
-        return Answer(cutoff, complete=True)
+        return Result(cutoff, complete=True)
     complete = status == _STATUS.kOptimal
     if not complete and status.name not in _STOPPED:
         return None
     # A linear program's objective bounds nothing before the end, and figures that are not valid are mere defaults.
     if not complete and not (integer and info.valid):
-        return Answer(-inf, complete=False)
+        return Result(-inf, complete=False)
     # "Optimal" allows a gap, so an integer program's proof is its dual bound, never its objective.
     bound = info.mip_dual_bound if integer else info.objective_function_value
     if isnan(bound) or not info.valid:
@@ -294,4 +294,4 @@ def _answer(highs: Any, integer: bool, cutoff: float) -> Answer | None:
     solution = highs.getSolution()
     values = np.array(solution.col_value) if info.primal_solution_status == highspy.kSolutionStatusFeasible else None
     duals = (None, None) if integer else (np.array(solution.row_dual), np.array(solution.col_dual))
-    return Answer(min(bound, cutoff), complete, values, *duals)
+    return Result(min(bound, cutoff), complete, values, *duals)

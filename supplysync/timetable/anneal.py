@@ -4,7 +4,7 @@ A move gives one or two buyers a new cycle or first day. Most of the cost is a s
 their terms. The rest is the vendor's stock that comes from starting each run early enough for its deliveries and for
 the runs after it; that is found from the loads by day, and only stale runs are scanned again.
 
-Between moves the calendar's loads are the sum of all buyers' deliveries, and each first day is below its cycle. A run
+Between moves the state's loads are the sum of all buyers' deliveries, and each first day is below its cycle. A run
 may be longer than the production cycle, at a price, but only a schedule without such a run is kept as the best.
 """
 
@@ -14,10 +14,10 @@ from typing import NamedTuple
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.jit.decorators import inline, kernel
 from supplysync.jit.streams import Stream, below, tolerated, uniform
-from supplysync.timetable.frames import Chain
+from supplysync.timetable.arrays import LineData
 
 
-class Calendar(NamedTuple):
+class State(NamedTuple):
     """A schedule and the sums that price it. Days count from 0; loads are in days of production."""
 
     period: int
@@ -35,160 +35,158 @@ class Calendar(NamedTuple):
 
 
 @inline
-def _book(chain: Chain, calendar: Calendar, buyer: int, sign: float) -> float:
+def _book(line: LineData, state: State, buyer: int, sign: float) -> float:
     """Adds or removes a buyer's deliveries, and returns the change in the costs that are its alone."""
-    period, cycle, first = calendar.period, calendar.cycles[calendar.option[buyer]], calendar.first[buyer]
-    load = sign * chain.rate[buyer] * cycle / chain.production_rate
+    period, cycle, first = state.period, state.cycles[state.option[buyer]], state.first[buyer]
+    load = sign * line.rate[buyer] * cycle / line.production_rate
     if cycle <= period:
         for day in range(first, period, cycle):
-            calendar.every_run[day] += load
-        for run in range(len(calendar.stale)):
-            calendar.stale[run] = True
+            state.every_run[day] += load
+        for run in range(len(state.stale)):
+            state.stale[run] = True
         mean_day = first + (period - cycle) / 2
     else:
         mean_day = day = first % period
-        for run in range(first // period, len(calendar.stale), cycle // period):
-            calendar.one_run[run, day] += load
-            calendar.stale[run] = True
-    own = chain.per_delivery[buyer] / cycle + chain.per_cycle_day[buyer] * cycle
-    return float(sign * (own + chain.holding * chain.rate[buyer] * mean_day))
+        for run in range(first // period, len(state.stale), cycle // period):
+            state.one_run[run, day] += load
+            state.stale[run] = True
+    own = line.per_delivery[buyer] / cycle + line.per_cycle_day[buyer] * cycle
+    return float(sign * (own + line.holding * line.rate[buyer] * mean_day))
 
 
 @inline
-def _move(chain: Chain, calendar: Calendar, buyer: int, option: int, first: int) -> float:
-    change = _book(chain, calendar, buyer, -1.0)
-    calendar.option[buyer], calendar.first[buyer] = option, first
-    return change + _book(chain, calendar, buyer, 1.0)
+def _move(line: LineData, state: State, buyer: int, option: int, first: int) -> float:
+    change = _book(line, state, buyer, -1.0)
+    state.option[buyer], state.first[buyer] = option, first
+    return change + _book(line, state, buyer, 1.0)
 
 
 @inline
-def _run_costs(chain: Chain, calendar: Calendar) -> tuple[float, float]:
+def _run_costs(line: LineData, state: State) -> tuple[float, float]:
     """The rest of the vendor's holding cost, and the days by which runs are too long."""
-    period, runs = calendar.period, len(calendar.lead)
+    period, runs = state.period, len(state.lead)
     for run in range(runs):
-        if calendar.stale[run]:
+        if state.stale[run]:
             left = lead = 0.0
             for day in range(period):
-                left += calendar.every_run[day] + calendar.one_run[run, day]
+                left += state.every_run[day] + state.one_run[run, day]
                 lead = max(lead, left - day)
-            calendar.lead[run], calendar.size[run], calendar.stale[run] = lead, left, False
+            state.lead[run], state.size[run], state.stale[run] = lead, left, False
     # The first round finds how early run 0 is pushed by the runs after it; the second prices.
     lead = stock = overload = 0.0
     for _ in range(2):
         stock = overload = 0.0
         for run in range(runs - 1, -1, -1):
-            size = calendar.size[run]
-            lead = max(calendar.lead[run], lead - period + size)
+            size = state.size[run]
+            lead = max(state.lead[run], lead - period + size)
             stock += size * (lead - size / 2)
             overload += max(0.0, size - period * (1 + 1e-10))
-    return chain.holding * chain.production_rate * stock / (period * runs), overload
+    return line.holding * line.production_rate * stock / (period * runs), overload
 
 
 @inline
-def _day_for(calendar: Calendar, option: int, day: int, stream: Stream) -> int:
+def _day_for(state: State, option: int, day: int, stream: Stream) -> int:
     """A first day for a cycle: on `day` of a run, and in a random run if the cycle spans several."""
-    cycle, period = calendar.cycles[option], calendar.period
+    cycle, period = state.cycles[option], state.period
     if cycle <= period:
         return int(day % cycle)
     return int(day % period + period * below(stream, cycle // period))
 
 
 @inline
-def _propose(chain: Chain, calendar: Calendar, buyer: int, stream: Stream) -> tuple[int, int]:
-    option, first = calendar.option[buyer], calendar.first[buyer]
-    day = first % calendar.period
+def _propose(line: LineData, state: State, buyer: int, stream: Stream) -> tuple[int, int]:
+    option, first = state.option[buyer], state.first[buyer]
+    day = first % state.period
     if uniform(stream) < 0.35:
         other = option + (1 + int(2 * uniform(stream) ** 3)) * (1 if uniform(stream) < 0.5 else -1)
-        if 0 <= other < len(calendar.cycles) and (
-            chain.shortest[buyer] <= calendar.cycles[other] <= chain.longest[buyer]
-        ):
+        if 0 <= other < len(state.cycles) and (line.shortest[buyer] <= state.cycles[other] <= line.longest[buyer]):
             option = other
-    span = min(calendar.cycles[option], calendar.period)
+    span = min(state.cycles[option], state.period)
     draw = uniform(stream)
     if draw < 0.25:
         day = below(stream, span)
     elif draw < 0.75:
         day = (day + (1 if draw < 0.5 else span - 1)) % span
-    if option == calendar.option[buyer] and draw < 0.6:
-        return option, first - first % calendar.period + day
-    return option, _day_for(calendar, option, day, stream)
+    if option == state.option[buyer] and draw < 0.6:
+        return option, first - first % state.period + day
+    return option, _day_for(state, option, day, stream)
 
 
 @inline
-def _keep(calendar: Calendar) -> None:
-    for buyer in range(len(calendar.option)):
-        calendar.best_option[buyer], calendar.best_first[buyer] = calendar.option[buyer], calendar.first[buyer]
+def _keep(state: State) -> None:
+    for buyer in range(len(state.option)):
+        state.best_option[buyer], state.best_first[buyer] = state.option[buyer], state.first[buyer]
 
 
 @kernel
 def anneal(
-    chain: Chain, calendar: Calendar, moves: int, temperature: float, strictness: float, best: float, stream: Stream
+    line: LineData, state: State, moves: int, temperature: float, strictness: float, best: float, stream: Stream
 ) -> float:
     """Tries `moves` changes of one or two buyers. Returns the cheapest feasible cost seen, or `best`."""
-    buyers, runs, period = len(chain.rate), len(calendar.lead), calendar.period
+    buyers, runs, period = len(line.rate), len(state.lead), state.period
     # Booking everyone afresh also sheds the rounding of earlier calls.
     for day in range(period):
-        calendar.every_run[day] = 0.0
+        state.every_run[day] = 0.0
         for run in range(runs):
-            calendar.one_run[run, day], calendar.stale[run] = 0.0, True
-    separate = chain.setup / period
+            state.one_run[run, day], state.stale[run] = 0.0, True
+    separate = line.setup / period
     for buyer in range(buyers):
-        separate += _book(chain, calendar, buyer, 1.0)
-    shared, overload = _run_costs(chain, calendar)
+        separate += _book(line, state, buyer, 1.0)
+    shared, overload = _run_costs(line, state)
     overload_price = strictness * (abs(separate) + abs(shared)) + 1e-9
     current = separate + shared + overload_price * overload
     if overload == 0 and current < best:
         best = current
-        _keep(calendar)
+        _keep(state)
 
     for _ in range(moves):
         one = below(stream, buyers)
-        one_option, one_first = calendar.option[one], calendar.first[one]
+        one_option, one_first = state.option[one], state.first[one]
         # A partner of like size can take the room that the first leaves.
         two = one + int((uniform(stream) - 0.5) * uniform(stream) * min(2 * buyers, 40))
         paired = two != one and 0 <= two < buyers and uniform(stream) < 0.7
         two = two if paired else one
-        two_option, two_first = calendar.option[two], calendar.first[two]
-        option, first = _propose(chain, calendar, one, stream)
+        two_option, two_first = state.option[two], state.first[two]
+        option, first = _propose(line, state, one, stream)
         if paired and uniform(stream) < 0.6:
-            first = _day_for(calendar, option, two_first % period, stream)
-            partner = two_option, _day_for(calendar, two_option, one_first % period, stream)
+            first = _day_for(state, option, two_first % period, stream)
+            partner = two_option, _day_for(state, two_option, one_first % period, stream)
         else:
-            partner = _propose(chain, calendar, two, stream) if paired else (option, first)
+            partner = _propose(line, state, two, stream) if paired else (option, first)
         if option == one_option and first == one_first:
             continue
         for run in range(runs):
-            calendar.saved[0, run], calendar.saved[1, run] = calendar.lead[run], calendar.size[run]
-        change = _move(chain, calendar, one, option, first)
+            state.saved[0, run], state.saved[1, run] = state.lead[run], state.size[run]
+        change = _move(line, state, one, option, first)
         if paired:
-            change += _move(chain, calendar, two, partner[0], partner[1])
-        shared, overload = _run_costs(chain, calendar)
+            change += _move(line, state, two, partner[0], partner[1])
+        shared, overload = _run_costs(line, state)
         cost = separate + change + shared + overload_price * overload
         if cost <= current or cost <= current + tolerated(stream, temperature):
             separate, current = separate + change, cost
             if overload == 0 and cost < best - 1e-11 * abs(cost):
                 best = cost
-                _keep(calendar)
+                _keep(state)
             continue
-        _move(chain, calendar, one, one_option, one_first)
+        _move(line, state, one, one_option, one_first)
         if paired:
-            _move(chain, calendar, two, two_option, two_first)
+            _move(line, state, two, two_option, two_first)
         for run in range(runs):
-            calendar.lead[run], calendar.size[run] = calendar.saved[0, run], calendar.saved[1, run]
-            calendar.stale[run] = False
+            state.lead[run], state.size[run] = state.saved[0, run], state.saved[1, run]
+            state.stale[run] = False
     return best
 
 
 @kernel
-def place_deliveries(chain: Chain, calendar: Calendar, order: Ints, lead: float) -> None:
+def place_deliveries(line: LineData, state: State, order: Ints, lead: float) -> None:
     """Gives each buyer without a day (-1) the earliest that a run starting `lead` early can serve."""
-    period, runs = calendar.period, len(calendar.lead)
-    load, room = calendar.every_run, calendar.one_run[0]  # both describe the average run here
+    period, runs = state.period, len(state.lead)
+    load, room = state.every_run, state.one_run[0]  # both describe the average run here
     for buyer in order:
-        cycle = calendar.cycles[calendar.option[buyer]]
+        cycle = state.cycles[state.option[buyer]]
         span = min(cycle, period)
-        each = chain.rate[buyer] * span / chain.production_rate
-        if calendar.first[buyer] < 0:
+        each = line.rate[buyer] * span / line.production_rate
+        if state.first[buyer] < 0:
             left = 0.0
             for day in range(period):
                 left += load[day]
@@ -201,18 +199,18 @@ def place_deliveries(chain: Chain, calendar: Calendar, order: Ints, lead: float)
                 for count in range(period // span):
                     shortfall = max(shortfall, (count + 1) * each - room[first + count * span])
                 if shortfall < least - 1e-9:
-                    least, calendar.first[buyer] = shortfall, first
+                    least, state.first[buyer] = shortfall, first
             lead += least
-        for day in range(calendar.first[buyer], period, span):
+        for day in range(state.first[buyer], period, span):
             load[day] += each
         if cycle > period:
             least, emptiest = inf, 0
             for phase in range(cycle // period):
                 fullest = 0.0
                 for run in range(phase, runs, cycle // period):
-                    fullest = max(fullest, calendar.size[run])
+                    fullest = max(fullest, state.size[run])
                 if fullest < least:
                     least, emptiest = fullest, phase
             for run in range(emptiest, runs, cycle // period):
-                calendar.size[run] += chain.rate[buyer] * cycle
-            calendar.first[buyer] += emptiest * period
+                state.size[run] += line.rate[buyer] * cycle
+            state.first[buyer] += emptiest * period

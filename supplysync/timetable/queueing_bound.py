@@ -1,4 +1,4 @@
-"""A quick bound on a frame, which treats first deliveries as jobs queueing for one machine.
+"""A quick bound on a branch, which treats first deliveries as jobs queueing for one machine.
 
 With c' = min(c, T), the vendor's mean stock is at least
     DT(1 - D/P)/2 - sum d c'/2 + sum d^2 c/2P + sum_i sum_j d_i d_j min(c'_i, c'_j)/2P.
@@ -16,49 +16,49 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.jit.decorators import kernel
-from supplysync.timetable.frames import Chain, Frame, own_costs
+from supplysync.timetable.arrays import Branch, LineData, own_costs
 
 
-def tighten_by_queueing(chain: Chain, frame: Frame, steps: int) -> None:
-    scratch = np.zeros((4, len(frame.cycles)))
-    bound = _best_tangent(chain, frame.period, frame.cycles, steps, scratch)
-    if bound > frame.queueing_bound:
-        frame.queueing_bound, frame.prices = bound, scratch[0]
-        frame.bound = max(frame.bound, bound)
+def tighten_by_queueing(line: LineData, branch: Branch, steps: int) -> None:
+    scratch = np.zeros((4, len(branch.cycles)))
+    bound = _best_tangent(line, branch.period, branch.cycles, steps, scratch)
+    if bound > branch.queueing_bound:
+        branch.queueing_bound, branch.prices = bound, scratch[0]
+        branch.bound = max(branch.bound, bound)
 
 
-def regrets(chain: Chain, frame: Frame) -> Floats:
-    """Buyer by cycle: how far that choice lifts the frame's queueing bound, which is a sum of each buyer's least."""
-    rate = chain.rate[:, None]
-    waiting = chain.holding / (2 * chain.production_rate) * rate**2 * frame.cycles
-    costs = own_costs(chain, frame.cycles) + waiting + rate * frame.prices
+def regrets(line: LineData, branch: Branch) -> Floats:
+    """Buyer by cycle: how far that choice lifts the branch's queueing bound, which is a sum of each buyer's least."""
+    rate = line.rate[:, None]
+    waiting = line.holding / (2 * line.production_rate) * rate**2 * branch.cycles
+    costs = own_costs(line, branch.cycles) + waiting + rate * branch.prices
     return np.asarray(costs - costs.min(axis=1, keepdims=True))
 
 
 @kernel
-def _best_tangent(chain: Chain, period: int, cycles: Ints, steps: int, scratch: Floats) -> float:
+def _best_tangent(line: LineData, period: int, cycles: Ints, steps: int, scratch: Floats) -> float:
     best_prices, prices, tangent, chosen = scratch[0], scratch[1], scratch[2], scratch[3]
-    crowding = chain.holding / (2 * chain.production_rate)
-    idle_share = 1 - chain.demand / chain.production_rate
+    crowding = line.holding / (2 * line.production_rate)
+    idle_share = 1 - line.demand / line.production_rate
     best = -inf
     for step in range(steps):
-        bound = chain.setup / period + chain.holding * chain.demand * period * idle_share / 2
+        bound = line.setup / period + line.holding * line.demand * period * idle_share / 2
         size = bound
         price, previous = 0.0, 0
         for option in range(len(cycles)):
             capped = min(cycles[option], period)
             price += 2 * crowding * (capped - previous) * tangent[option]
             bound -= crowding * (capped - previous) * tangent[option] ** 2
-            prices[option] = price - chain.holding * capped / 2
+            prices[option] = price - line.holding * capped / 2
             chosen[option], previous = 0.0, capped
-        for buyer in range(len(chain.rate)):
-            rate = chain.rate[buyer]
-            slope = chain.per_cycle_day[buyer] + crowding * rate * rate
+        for buyer in range(len(line.rate)):
+            rate = line.rate[buyer]
+            slope = line.per_cycle_day[buyer] + crowding * rate * rate
             cheapest, pick, last_long = inf, 0, inf
             for option in range(len(cycles)):
                 cycle = cycles[option]
-                if chain.shortest[buyer] <= cycle <= chain.longest[buyer]:
-                    cost = chain.per_delivery[buyer] / cycle + slope * cycle + rate * prices[option]
+                if line.shortest[buyer] <= cycle <= line.longest[buyer]:
+                    cost = line.per_delivery[buyer] / cycle + slope * cycle + rate * prices[option]
                     if cost < cheapest:
                         cheapest, pick = cost, option
                     # From T on the price is fixed and the cost convex, so once it rises there it keeps rising.

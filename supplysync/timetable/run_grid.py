@@ -13,7 +13,7 @@ from supplysync.jit.arrays import Floats, Ints
 from supplysync.search.highs import Program
 
 
-class Choices(NamedTuple):
+class DeliveryColumns(NamedTuple):
     """A column for each cycle and first day (from 0) that some demand could be delivered on."""
 
     columns: Ints
@@ -35,7 +35,7 @@ class RunGrid:
         program.add_entries(self._days, left_over, 1)
         program.add_entries(self._days, np.concatenate([self.lead, left_over[:-1]]), -1)
 
-    def add_choices(self, cycles: Ints, costs: Floats, demand: float, *, integer: bool) -> Choices:
+    def add_choices(self, cycles: Ints, costs: Floats, demand: float, *, integer: bool) -> DeliveryColumns:
         """Each column is the share of `demand` that takes that choice."""
         first = np.concatenate([np.arange(cycle) for cycle in cycles])
         cycle = np.repeat(cycles, cycles)
@@ -43,4 +43,4 @@ class RunGrid:
         columns = self._program.add_columns(np.repeat(costs, cycles) + waiting, 1.0, integer=integer)
         choice, day = np.nonzero(np.arange(self._period) % cycle[:, None] == first[:, None])
         self._program.add_entries(self._days[day], columns[choice], demand * cycle[choice] / self._rate)
-        return Choices(columns, cycle, first)
+        return DeliveryColumns(columns, cycle, first)

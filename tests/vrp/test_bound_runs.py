@@ -68,7 +68,7 @@ def test_a_cancel_ends_the_bound_at_its_next_step(monkeypatch):
     ("module", "problem"),
     [
         ("vrp.bound.raise_bound", generate.routing(30)),
-        ("kinds.last_mile.bound.proof.Proof.steps", generate.last_mile(4, 20)),
+        ("kinds.last_mile.bound.stages.LowerBound.steps", generate.last_mile(4, 20)),
     ],
 )
 def test_a_bound_that_fails_loses_no_plan(monkeypatch, module, problem):

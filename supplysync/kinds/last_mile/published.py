@@ -12,14 +12,14 @@ from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.schema.obstacles import given_sites
 from supplysync.kinds.last_mile.settings import LastMileAlnsSettings, LastMileGeneticSettings, WalkSettings
 from supplysync.kinds.last_mile.solve import auto
-from supplysync.kinds.last_mile.tours import Streets, Tour
+from supplysync.kinds.last_mile.tours import LastMileData, Tour
 from supplysync.kinds.last_mile.walks import Cluster, Walk, clusters_of
-from supplysync.kinds.last_mile.walks.kernels import Couriers
+from supplysync.kinds.last_mile.walks.anneal import Couriers
 from supplysync.search.budget import Budget
 from supplysync.search.incumbent import Search
-from supplysync.search.papers.anneal import adapt
+from supplysync.search.papers.anneal import adaptive_search
+from supplysync.search.papers.fitness import Fitness, repeat
 from supplysync.search.papers.genetic import evolve, order_crossover
-from supplysync.search.papers.judge import Judge, repeat
 from supplysync.search.papers.settings import AlnsSettings
 
 Vans = tuple[tuple[int, int, tuple[int, ...]], ...]  # each a depot, a crew and sites
@@ -28,17 +28,20 @@ Vans = tuple[tuple[int, int, tuple[int, ...]], ...]  # each a depot, a crew and 
 def ga(problem: LastMileProblem, search: Search[LastMilePlan], settings: LastMileGeneticSettings) -> None:
     if not problem.customers:
         return auto(problem, search)
-    study = _Study(problem, search, settings)
-    return repeat(settings.runs, lambda: evolve(study, study.judge, settings, study.random))
+    encoding = _Encoding(problem, search, settings)
+    return repeat(settings.runs, lambda: evolve(encoding, encoding.fitness, settings, encoding.random))
 
 
 def alns(problem: LastMileProblem, search: Search[LastMilePlan], settings: LastMileAlnsSettings) -> None:
     if not problem.customers:
         return auto(problem, search)
-    study = _Study(problem, search, settings)
-    edits = study.swap_sites, study.move_site, study.new_route, study.change_depot, study.change_crew
-    moves, judge = [partial(study.edited, edit) for edit in edits], study.judge
-    return repeat(settings.runs, lambda: adapt(judge(study.nearest_first()), moves, judge, settings, study.random))
+    encoding = _Encoding(problem, search, settings)
+    edits = encoding.swap_sites, encoding.move_site, encoding.new_route, encoding.change_depot, encoding.change_crew
+    moves, fitness = [partial(encoding.edited, edit) for edit in edits], encoding.fitness
+    return repeat(
+        settings.runs,
+        lambda: adaptive_search(fitness(encoding.nearest_first()), moves, fitness, settings, encoding.random),
+    )
 
 
 def _order_of(vans: Vans) -> list[int]:
@@ -52,9 +55,9 @@ class _Van:
     sites: list[int]
 
 
-class _Study:
+class _Encoding:
     def __init__(self, problem: LastMileProblem, search: Search[LastMilePlan], settings: WalkSettings) -> None:
-        self.streets, self.random = Streets(problem), Random(search.options.seed)
+        self.data, self.random = LastMileData(problem), Random(search.options.seed)
         self.clusters = {cluster.site: cluster for cluster in clusters_of(problem, given_sites(problem))}
         self.depots = range(len(problem.parking_sites), problem.roads.count)
         self.largest_crew = max(cluster.largest_crew for cluster in self.clusters.values())
@@ -64,21 +67,21 @@ class _Study:
                 with walking.part(1 / (len(jobs) - number)) as part:
                     cluster.keep(_least_waiting(cluster, crew, settings.walk_iterations, part, self.random), crew=crew)
         self.priced = lru_cache(100_000)(self._price_van)
-        self.judge = Judge[Vans].offering(
-            search, self._price, lambda vans: self.streets.to_plan([*map(self._tour, vans)])
+        self.fitness = Fitness[Vans].offering(
+            search, self._price, lambda vans: self.data.to_plan([*map(self._tour, vans)])
         )
 
     def _tour(self, van: tuple[int, int, tuple[int, ...]]) -> Tour:
         return Tour(van[0], van[1], tuple(self.clusters[site].walks(van[1])[0] for site in van[2]))
 
     def _price_van(self, van: tuple[int, int, tuple[int, ...]]) -> tuple[float, bool]:
-        return self.streets.penalised(self._tour(van)), self.streets.is_sound(self._tour(van))
+        return self.data.penalised(self._tour(van)), self.data.is_feasible(self._tour(van))
 
     def _price(self, vans: Vans) -> tuple[float, bool]:
-        terms, priced = self.streets.terms, [self.priced(van) for van in vans]
+        terms, priced = self.data.terms, [self.priced(van) for van in vans]
         excess = max(0, len(vans) - terms.vans) + max(0, sum(crew for _, crew, _ in vans) - terms.couriers)
         feasible = not excess and all(ok for _, ok in priced)
-        return sum(cost for cost, _ in priced) + excess * self.streets.ruinous, feasible
+        return sum(cost for cost, _ in priced) + excess * self.data.ruinous, feasible
 
     def _load(self, sites: list[int] | tuple[int, ...]) -> float:
         return sum(self.clusters[site].load for site in sites)
@@ -87,14 +90,14 @@ class _Study:
         """The fuller a van, the likelier the next site starts a new one (algorithms 6.2 and 6.4)."""
         vans: list[_Van] = []
         for site in sites:
-            room = 1 - self._load(vans[-1].sites) / self.streets.terms.capacity if vans else 0.0
-            if self.random.random() >= room or self.clusters[site].load > room * self.streets.terms.capacity:
+            room = 1 - self._load(vans[-1].sites) / self.data.terms.capacity if vans else 0.0
+            if self.random.random() >= room or self.clusters[site].load > room * self.data.terms.capacity:
                 vans.append(_Van(depot_of(len(vans)), 1, []))
             vans[-1].sites.append(site)
         return vans
 
     def _staffed(self, vans: list[_Van]) -> Vans:
-        spare = self.streets.terms.couriers - len(vans)
+        spare = self.data.terms.couriers - len(vans)
         for van in self.random.sample(vans, len(vans)):
             van.crew = 1 + self.random.randint(0, max(0, min(self.largest_crew - 1, spare)))
             spare -= van.crew - 1
@@ -104,7 +107,7 @@ class _Study:
         return self._staffed(self._cut(sites, lambda number: self.depots[number % len(self.depots)]))
 
     def nearest_first(self) -> Vans:
-        home = {site: self.depots[int(np.argmin(self.streets.legs[self.depots, site]))] for site in self.clusters}
+        home = {site: self.depots[int(np.argmin(self.data.legs[self.depots, site]))] for site in self.clusters}
         groups = {depot: [site for site in home if home[site] == depot] for depot in self.depots}
         return self._staffed([van for depot, sites in groups.items() for van in self._cut(sites, lambda _: depot)])  # noqa: B023
 
@@ -119,7 +122,7 @@ class _Study:
         """The same vans with their sites in a new order, mapped afresh if one would be overloaded."""
         sites = iter(order)
         child = tuple((depot, crew, tuple(next(sites) for _ in old)) for depot, crew, old in vans)
-        return child if all(self._load(van[2]) <= self.streets.terms.capacity for van in child) else self._mapped(order)
+        return child if all(self._load(van[2]) <= self.data.terms.capacity for van in child) else self._mapped(order)
 
     def mutate(self, genome: Vans, rate: float) -> Vans:
         """The rate is per gene, of which there are four a site; at most one operator is applied."""
@@ -178,8 +181,8 @@ class _Study:
 
 def _least_waiting(cluster: Cluster, crew: int, iterations: int, budget: Budget, random: Random) -> Walk:
     """The thesis's walk: the least waiting at this site alone (section 6.4.3)."""
-    ground, van = cluster.ground, len(cluster.members)
-    steps, demand, service = ground.steps.tolist(), ground.demand.tolist(), ground.service.tolist()
+    matrix, van = cluster.matrix, len(cluster.members)
+    steps, demand, service = matrix.steps.tolist(), matrix.demand.tolist(), matrix.service.tolist()
     best = [(inf, [[[customer] for customer in range(first, van, crew)] for first in range(crew)])]
 
     def waiting(couriers: Couriers) -> float:
@@ -187,7 +190,7 @@ def _least_waiting(cluster: Cluster, crew: int, iterations: int, budget: Budget,
         for trips in couriers:
             time = 0.0
             for trip in trips:
-                if sum(demand[customer] for customer in trip) > ground.capacity and len(trip) > 1:
+                if sum(demand[customer] for customer in trip) > matrix.capacity and len(trip) > 1:
                     return inf
                 for here, there in zip([van, *trip], trip, strict=False):
                     total, time = total + time + steps[here][there], time + steps[here][there] + service[there]
@@ -211,7 +214,7 @@ def _least_waiting(cluster: Cluster, crew: int, iterations: int, budget: Budget,
             one[:], two[:] = two[:], one[:]
         return [[trip for trip in trips if trip] for trips in couriers]
 
-    judge = Judge(budget, waiting)
+    fitness = Fitness(budget, waiting)
     moves = [partial(moved, kind) for kind in ("swap customers", "move a customer", "new trip", "swap trips")]
-    repeat(1, lambda: adapt(judge(best[0][1]), moves, judge, AlnsSettings(iterations=iterations), random))
+    repeat(1, lambda: adaptive_search(fitness(best[0][1]), moves, fitness, AlnsSettings(iterations=iterations), random))
     return cluster.walk_of(best[0][1])

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from supplysync.kinds.last_mile.bound.proof import Proof
+from supplysync.kinds.last_mile.bound.stages import LowerBound
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.exact import ExactSolver, is_tiny
 from supplysync.kinds.last_mile.exact.bounds import UnfinishedError
@@ -69,5 +69,5 @@ def warm_up() -> None:
     auto(problem, Search(problem, evaluate_last_mile, Options(time_limit=3600, max_iterations=400)))
     # The bound prices routes and trips only where customers have their sites, and more of them than it lists walks for.
     bound = [{"id": y, "x": 0, "y": y, "demand": 0.5, "parking_site": 0} for y in range(11)]
-    for _ in Proof(LastMileProblem.model_validate(document | {"customers": bound}), list, lambda: inf).steps():
+    for _ in LowerBound(LastMileProblem.model_validate(document | {"customers": bound}), list, lambda: inf).steps():
         pass

@@ -28,7 +28,7 @@ class Terms(NamedTuple):
     couriers: int
 
 
-class Streets:
+class LastMileData:
     """The problem's roads and prices as arrays."""
 
     def __init__(self, problem: LastMileProblem) -> None:
@@ -70,7 +70,7 @@ class Streets:
         late = (time - terms.longest) / time if time > self._latest else 0.0
         return cost if tour.stops else 0.0, max(0.0, load / terms.capacity - 1), late
 
-    def is_sound(self, tour: Tour) -> bool:
+    def is_feasible(self, tour: Tour) -> bool:
         path = [tour.depot, *(walk.cluster.site for walk in tour.stops), tour.depot]
         return not any(self.measure(tour)[1:]) and bool((self.legs[path[:-1], path[1:]] < self.forbidden).all())
 

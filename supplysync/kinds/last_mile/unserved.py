@@ -19,21 +19,23 @@ _UNPLACED = "The search ended before it was placed."
 
 def offer_partial(problem: LastMileProblem, search: Search[LastMilePlan], plan: LastMilePlan) -> str:
     """Returns a sentence about the plan, for `reasons`."""
-    gaps = _Gaps(problem, plan)
+    reasons = _Reasons(problem, plan)
     unserved = [
-        Unserved(id=c.id, reason=gaps.reason(n)) for n, c in enumerate(problem.customers) if c.id not in gaps.served
+        Unserved(id=c.id, reason=reasons.reason(n))
+        for n, c in enumerate(problem.customers)
+        if c.id not in reasons.served
     ]
     search.offer_partial(plan, unserved)
     names = ", ".join(repr(customer.id) for customer in unserved[:_MOST_NAMES])
     more = f" and {len(unserved) - _MOST_NAMES} more" if len(unserved) > _MOST_NAMES else ""
-    using = f", using {' and '.join(gaps.used_up)}," if gaps.used_up else ""
+    using = f", using {' and '.join(reasons.used_up)}," if reasons.used_up else ""
     return (
-        f"The partial plan serves {len(gaps.served)} of {len(problem.customers)} customers{using} "
+        f"The partial plan serves {len(reasons.served)} of {len(problem.customers)} customers{using} "
         f"and leaves out {names}{more}."
     )
 
 
-class _Gaps:
+class _Reasons:
     """Each sentence is a fact about this plan, from the evaluator's timeline; none speaks of other plans."""
 
     def __init__(self, problem: LastMileProblem, plan: LastMilePlan) -> None:

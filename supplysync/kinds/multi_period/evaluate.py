@@ -132,18 +132,18 @@ class _Audit:
                 "day": None,
                 "arrival": None,
             }
-            if way := sent.get((order.scenario, order.period, order.retailer)):
-                lane = self.lanes[way.distributor, way.retailer]
+            if dispatch := sent.get((order.scenario, order.period, order.retailer)):
+                lane = self.lanes[dispatch.distributor, dispatch.retailer]
                 ledger.charge("transport", order.quantity * in_period(lane.unit_cost, order.period))
-                self.moves[order.scenario, order.period, way.distributor].append((way.day, -order.quantity))
+                self.moves[order.scenario, order.period, dispatch.distributor].append((dispatch.day, -order.quantity))
                 outcome |= {
-                    "status": "on_time" if way.day + lane.days <= store.due_day else "late",
-                    "distributor": way.distributor,
-                    "day": way.day,
-                    "arrival": way.day + lane.days,
+                    "status": "on_time" if dispatch.day + lane.days <= store.due_day else "late",
+                    "distributor": dispatch.distributor,
+                    "day": dispatch.day,
+                    "arrival": dispatch.day + lane.days,
                 }
             if outcome["status"] != "on_time":
-                name, penalty = ("delay", store.delay_penalty) if way else ("shortage", store.shortage_penalty)
+                name, penalty = ("delay", store.delay_penalty) if dispatch else ("shortage", store.shortage_penalty)
                 ledger.charge(name, order.quantity * penalty)
                 ledger.charge("missed_service", order.quantity * self.service_value)
             orders.append(outcome)

@@ -1,7 +1,7 @@
 """The paper's genetic algorithm (Cao and Wang 2022, section IV).
 
 For each scenario and period a chromosome holds a decimal weight for every path and a whole number for
-every order: the way it is sent, or none. Flows follow from those, so every chromosome is feasible.
+every order: the slot it is sent in, or none. Flows follow from those, so every chromosome is feasible.
 """
 
 from functools import lru_cache
@@ -11,40 +11,40 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, ints
 from supplysync.kinds.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
-from supplysync.kinds.multi_period.search.arrays import Chain, Decisions
+from supplysync.kinds.multi_period.search.arrays import Decisions, SupplyChain
 from supplysync.kinds.multi_period.search.dispatches import prompt_plan
 from supplysync.kinds.multi_period.search.greedy import PeriodSupply, start_suppliers
 from supplysync.kinds.multi_period.search.shortages import Cause, warn_of_shortages
 from supplysync.kinds.multi_period.settings import ImgaSettings
 from supplysync.search.incumbent import Search
+from supplysync.search.papers.fitness import Fitness, Individual, by_cost, repeat
 from supplysync.search.papers.genetic import evolve, stochastic_universal
-from supplysync.search.papers.judge import Judge, Scored, by_cost, repeat
 
 
 def imga(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan], settings: ImgaSettings) -> None:
-    study, random = _Study(problem, search), Random(search.options.seed)
+    encoding, random = _Encoding(problem, search), Random(search.options.seed)
     parents = max(2, round(settings.selection_rate * settings.population))
 
-    def refine(child: Scored[Floats]) -> Scored[Floats]:
+    def refine(child: Individual[Floats]) -> Individual[Floats]:
         tries = settings.population // 10 if random.random() < settings.local_search_rate else 0
-        return min([child, *(study.judge(study.reweighted(child.genome)) for _ in range(tries))], key=by_cost)
+        return min([child, *(encoding.fitness(encoding.reweighted(child.genome)) for _ in range(tries))], key=by_cost)
 
-    def select(population: list[Scored[Floats]]) -> list[Scored[Floats]]:
+    def select(population: list[Individual[Floats]]) -> list[Individual[Floats]]:
         return stochastic_universal(population, parents, random)
 
-    repeat(settings.runs, lambda: evolve(study, study.judge, settings, random, select=select, refine=refine))
+    repeat(settings.runs, lambda: evolve(encoding, encoding.fitness, settings, random, select=select, refine=refine))
     if plan := search.solution(final=False).plan:
-        decisions = study.chain.from_plan(MultiPeriodPlan.model_validate(plan))
-        warn_of_shortages(study.chain, decisions, search, [Cause.UNPROVED] * len(problem.scenarios))
+        decisions = encoding.chain.from_plan(MultiPeriodPlan.model_validate(plan))
+        warn_of_shortages(encoding.chain, decisions, search, [Cause.UNPROVED] * len(problem.scenarios))
 
 
-class _Study:
+class _Encoding:
     def __init__(self, problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
-        self.chain = chain = Chain(problem)
+        self.chain = chain = SupplyChain(problem)
         self.random, self.service_value, self.paths = search.random, problem.service_value or 0.0, len(chain.path_day)
-        self.choices = ints(len(ways) + 1 for ways in chain.ways_of)
+        self.choices = ints(len(slots) + 1 for slots in chain.slots_of)
         self.shape = *chain.demand.shape[:2], self.paths + len(chain.stores)
-        self.judge = Judge[Floats].offering(
+        self.fitness = Fitness[Floats].offering(
             search, self._price, lambda genome: prompt_plan(chain, self._decode(genome))
         )
         self.period = lru_cache(4096)(self._decode_period)
@@ -70,11 +70,11 @@ class _Study:
     def _decode_period(self, scenario: int, period: int, genes: bytes) -> tuple[Floats, Flags]:
         chain, values = self.chain, np.frombuffer(genes)
         supply = PeriodSupply(chain, period, values[: self.paths])
-        for ways, choice, need in zip(
-            chain.ways_of, values[self.paths :], chain.demand[scenario, period].tolist(), strict=True
+        for slots, choice, need in zip(
+            chain.slots_of, values[self.paths :], chain.demand[scenario, period].tolist(), strict=True
         ):
-            if need and choice < len(ways) and (offer := supply.offer(ways[int(choice)], need)):
-                supply.take(offer)
+            if need and choice < len(slots) and (allocation := supply.allocate(slots[int(choice)], need)):
+                supply.take(allocation)
         return supply.flow, supply.sent
 
     def _decode(self, genome: Floats) -> Decisions:

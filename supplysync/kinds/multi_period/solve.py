@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from supplysync.kinds.multi_period.schema import MultiPeriodPlan, MultiPeriodProblem
-from supplysync.kinds.multi_period.search.arrays import Chain, Decisions
+from supplysync.kinds.multi_period.search.arrays import Decisions, SupplyChain
 from supplysync.kinds.multi_period.search.blocks import SAME_COST, Block, Blocks
 from supplysync.kinds.multi_period.search.dispatches import prompt_plan
 from supplysync.kinds.multi_period.search.greedy import greedy_decisions
@@ -22,7 +22,7 @@ def settle(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> Mult
     """Turns `cost_weight` into a service value, from the cheapest plan and the most punctual."""
     if problem.cost_weight is None:
         return problem
-    weight, chain = max(problem.cost_weight, _LEAST_COST_WEIGHT), Chain(problem)
+    weight, chain = max(problem.cost_weight, _LEAST_COST_WEIGHT), SupplyChain(problem)
     if weight == 1 or not chain.demand.any():
         return problem.valued_at(0.0)
     ends = []
@@ -45,18 +45,18 @@ def settle(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> Mult
     return problem.valued_at(min(1e15, (1 - weight) / weight * slope))
 
 
-def _extreme_service_values(chain: Chain) -> tuple[float, float]:
+def _extreme_service_values(chain: SupplyChain) -> tuple[float, float]:
     """A trace, which only breaks the cheapest plan's ties, and a vast value, which puts service before any cost."""
     startup = chain.startup_cost / typical_order(chain.demand)
-    rates = [chain.way_cost, chain.shortage, chain.path_cost, chain.holding, startup]
-    against_losing = np.abs(chain.way_cost - chain.shortage[chain.way_store]).max(initial=0)
+    rates = [chain.slot_cost, chain.shortage, chain.path_cost, chain.holding, startup]
+    against_losing = np.abs(chain.slot_cost - chain.shortage[chain.slot_store]).max(initial=0)
     dearest = against_losing + chain.path_cost.max(initial=0) + chain.holding.sum(axis=0).max() + startup.max() or 1.0
-    cheapest = min(rate.min(initial=inf, where=rate > 0) for rate in [*rates, chain.way_delay])
+    cheapest = min(rate.min(initial=inf, where=rate > 0) for rate in [*rates, chain.slot_delay])
     return float(min(1e-6 * dearest, 1e-4 * cheapest)), float(1e3 * dearest)
 
 
 def auto(problem: MultiPeriodProblem, search: Search[MultiPeriodPlan]) -> None:
-    chain = Chain(problem)
+    chain = SupplyChain(problem)
     given = [chain.from_plan(plan) for plan in [search.initial_plan, *search.hints] if plan]
     blocks = _start(chain, problem.service_value or 0.0, search.budget, given)
 
@@ -105,5 +105,5 @@ def warm_up() -> None:
     """Nothing is compiled for this kind."""
 
 
-def _start(chain: Chain, service_value: float, budget: Budget, given: list[Decisions]) -> Blocks:
+def _start(chain: SupplyChain, service_value: float, budget: Budget, given: list[Decisions]) -> Blocks:
     return Blocks(chain, service_value, [chain.nothing(), greedy_decisions(chain, service_value, budget), *given])

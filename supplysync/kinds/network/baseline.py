@@ -7,7 +7,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats
 from supplysync.kinds.network.evaluate import COSTS, WAREHOUSES, charge_shipment
-from supplysync.kinds.network.location import first_fit, improve_layout, raise_duals, shared_costs
+from supplysync.kinds.network.location import first_fit, improve_assignment, raise_duals, shared_costs
 from supplysync.kinds.network.location.kernels import Location
 from supplysync.kinds.network.location.program import LocationProgram, promising
 from supplysync.kinds.network.schema import Echelons, NetworkProblem
@@ -77,7 +77,7 @@ def choose_sites(siting: Location, site: Ints, search: Search[Any], share: float
 def _solve(siting: Location, site: Ints, budget: Budget) -> tuple[Ints, float, float]:
     random = np.random.default_rng(0)
     with budget.part(0.5, counted=False) as part:
-        assignment, cost = improve_layout(siting, site, 100 * len(siting.capacity), part, random)
+        assignment, cost = improve_assignment(siting, site, 100 * len(siting.capacity), part, random)
     if cost == 0:
         return assignment.site, 0.0, 0.0
     cutoff = cost * (1 - 1e-7)
@@ -90,7 +90,7 @@ def _solve(siting: Location, site: Ints, budget: Budget) -> tuple[Ints, float, f
         answer = model.program.solve(budget, nodes=200, cutoff=SCALE)
         bound = max(bound, answer.bound * cutoff / SCALE)
         if answer.values is not None and (found := model.assignment(answer.values)) is not None:
-            other, other_cost = improve_layout(siting, found, 0, budget, random)
+            other, other_cost = improve_assignment(siting, found, 0, budget, random)
             assignment, cost = (other, other_cost) if other_cost < cost else (assignment, cost)
     return assignment.site, cost, bound
 

@@ -7,38 +7,41 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Ints, ints
+from supplysync.kinds.network.arrays import Design, downstream_cost, network_data, to_plan
 from supplysync.kinds.network.baseline import any_assignment, choose_sites, independent_baseline, siting_problem
 from supplysync.kinds.network.schema import NetworkPlan, NetworkProblem
 from supplysync.kinds.network.settings import NetworkAnnealingSettings, NetworkGeneticSettings, NetworkHybridSettings
-from supplysync.kinds.network.tariffs import Design, downstream_cost, tariffs_of, to_plan
 from supplysync.search.incumbent import Search
 from supplysync.search.methods import Settings
 from supplysync.search.papers.anneal import anneal
+from supplysync.search.papers.fitness import Fitness, Individual, repeat
 from supplysync.search.papers.genetic import evolve
-from supplysync.search.papers.judge import Judge, Scored, repeat
 from supplysync.search.papers.settings import AnnealingSettings, GeneticSettings
+from supplysync.timetable.arrays import random_period
 from supplysync.timetable.cycles import divisors, nearest
-from supplysync.timetable.frames import random_period
 from supplysync.timetable.production import Production
 
 
 def ga(problem: NetworkProblem, search: Search[NetworkPlan], settings: NetworkGeneticSettings) -> None:
-    study, settings = _Study(problem, search), _filled(settings, patience=min(1000, 100 * len(problem.warehouses)))
-    repeat(settings.runs, lambda: study.genetic(settings))
+    encoding, settings = (
+        _Encoding(problem, search),
+        _filled(settings, patience=min(1000, 100 * len(problem.warehouses))),
+    )
+    repeat(settings.runs, lambda: encoding.genetic(settings))
 
 
 def sa(problem: NetworkProblem, search: Search[NetworkPlan], settings: NetworkAnnealingSettings) -> None:
-    study = _Study(problem, search)
+    encoding = _Encoding(problem, search)
     settings = _filled(settings, annealing_patience=min(1000, 100 * len(problem.warehouses)))
-    repeat(settings.runs, lambda: study.annealing(settings, study.judge(study.create())))
+    repeat(settings.runs, lambda: encoding.annealing(settings, encoding.fitness(encoding.create())))
 
 
 def gasa(problem: NetworkProblem, search: Search[NetworkPlan], settings: NetworkHybridSettings) -> None:
     sites, tens = len(problem.warehouses), len(problem.warehouses) // 10
     formulas = {"patience": min(1000, 100 * sites), "generations": 200 + 100 * tens}
-    study = _Study(problem, search)
+    encoding = _Encoding(problem, search)
     settings = _filled(settings, **formulas, moves_per_temperature=2 * sites, annealing_patience=400 + 200 * tens)
-    repeat(settings.runs, lambda: study.annealing(settings, study.genetic(settings)))
+    repeat(settings.runs, lambda: encoding.annealing(settings, encoding.genetic(settings)))
 
 
 def _filled(settings: Settings, **formulas: int) -> Settings:
@@ -57,31 +60,31 @@ class _Chromosome(NamedTuple):
     retailer_cycle: Ints
 
 
-class _Study:
+class _Encoding:
     def __init__(self, problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
         self.problem, self.random = problem, Random(search.options.seed)
-        self.tariffs = tariffs_of(problem, problem.cost_per_distance, problem.unit_freight)
-        self.distance = np.where(np.isfinite(self.tariffs.per_day), problem.legs[1], inf)
+        self.data = network_data(problem, problem.cost_per_distance, problem.unit_freight)
+        self.distance = np.where(np.isfinite(self.data.per_day), problem.legs[1], inf)
         self.sites, self.shops = self.distance.shape
         # By a warehouse's cycle and a wish: the nearest cycle that divides it.
         self.fitting: dict[int, Ints] = {}
-        self.judge = Judge[_Chromosome].offering(search, self._price, lambda g: to_plan(problem, self._design(g)))
+        self.fitness = Fitness[_Chromosome].offering(search, self._price, lambda g: to_plan(problem, self._design(g)))
         everywhere = np.ones(self.sites, np.int64)
         daily = self._repair(1, everywhere, everywhere, everywhere, np.ones(self.shops, np.int64))
-        repeat(1, lambda: self.judge(daily))
+        repeat(1, lambda: self.fitness(daily))
         siting = siting_problem(problem, problem.cost_per_distance, problem.unit_freight)
         if (site := any_assignment(problem, siting, search)) is not None:
             search.baseline = independent_baseline(problem, choose_sites(siting, site, search, 0.1))
 
-    def genetic(self, settings: GeneticSettings) -> Scored[_Chromosome]:
-        return evolve(self, self.judge, settings, self.random)
+    def genetic(self, settings: GeneticSettings) -> Individual[_Chromosome]:
+        return evolve(self, self.fitness, settings, self.random)
 
-    def annealing(self, settings: AnnealingSettings, start: Scored[_Chromosome]) -> Scored[_Chromosome]:
-        def neighbour(genome: _Chromosome) -> Scored[_Chromosome]:
-            return self.judge(self._mutate_at(genome, [self.random.randrange(1 + 3 * self.sites + self.shops)]))
+    def annealing(self, settings: AnnealingSettings, start: Individual[_Chromosome]) -> Individual[_Chromosome]:
+        def neighbour(genome: _Chromosome) -> Individual[_Chromosome]:
+            return self.fitness(self._mutate_at(genome, [self.random.randrange(1 + 3 * self.sites + self.shops)]))
 
         return anneal(
-            start, neighbour, self.judge, settings, self.random, size=2 * (self.sites + self.shops), share=0.6
+            start, neighbour, self.fitness, settings, self.random, size=2 * (self.sites + self.shops), share=0.6
         )
 
     def create(self) -> _Chromosome:
@@ -139,9 +142,9 @@ class _Study:
 
     def _within_limits(self, is_open: Ints) -> Ints:
         """Opens the sites that must, and closes others at random until few enough are left."""
-        is_open = is_open | ~self.tariffs.optional
-        chosen = np.flatnonzero(is_open & self.tariffs.optional).tolist()
-        is_open[self.random.sample(chosen, max(0, len(chosen) - self.tariffs.most_optional))] = 0
+        is_open = is_open | ~self.data.optional
+        chosen = np.flatnonzero(is_open & self.data.optional).tolist()
+        is_open[self.random.sample(chosen, max(0, len(chosen) - self.data.most_optional))] = 0
         return is_open
 
     def _fit(self, period: int) -> Ints:
@@ -152,15 +155,15 @@ class _Study:
         return self.fitting[period]
 
     def _design(self, genome: _Chromosome) -> Design:
-        is_charged = self.tariffs.optional | (np.bincount(genome.site, minlength=self.sites) > 0)
+        is_charged = self.data.optional | (np.bincount(genome.site, minlength=self.sites) > 0)
         usable = genome.is_open * np.isfinite(self.problem.legs[0]) * is_charged
         return Design(0.0, genome.period, genome.site, genome.retailer_cycle, genome.cycle * usable, genome.first)
 
     def _price(self, genome: _Chromosome) -> tuple[float, bool]:
-        tariffs, design, outflow = self.tariffs, self._design(genome), np.zeros(genome.period)
-        load = np.bincount(genome.site, tariffs.rate, self.sites) * genome.cycle
+        data, design, outflow = self.data, self._design(genome), np.zeros(genome.period)
+        load = np.bincount(genome.site, data.rate, self.sites) * genome.cycle
         for site in np.flatnonzero(design.cycle).tolist():
             outflow[genome.first[site] :: genome.cycle[site]] += load[site]
-        stock = Production.schedule(outflow.tolist(), genome.period, tariffs.production_rate).mean_stock
-        cost = tariffs.setup / genome.period + tariffs.holding * stock + downstream_cost(tariffs, design)
+        stock = Production.schedule(outflow.tolist(), genome.period, data.production_rate).mean_stock
+        cost = data.setup / genome.period + data.holding * stock + downstream_cost(data, design)
         return cost, cost < inf

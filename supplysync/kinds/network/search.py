@@ -4,7 +4,7 @@ A cycle's first bound covers all its plans. Its first visit enumerates those wit
 bound raised, so from there on it need only cover two or more. An empty warehouse or a delay only adds cost, so
 plans with either are left out. Every plan thus costs at least the cutoff or the bound of a cycle that is still open.
 
-Only warehouses that serve someone count as open here. Those that must open add `tariffs.sunk` to every cost and bound.
+Only warehouses that serve someone count as open here. Those that must open add `data.sunk` to every cost and bound.
 """
 
 from collections.abc import Callable
@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, ints
+from supplysync.kinds.network.arrays import Design, NetworkData, location_of
 from supplysync.kinds.network.exact import solve_period
-from supplysync.kinds.network.location import improve_layout, raise_duals, shared_costs
+from supplysync.kinds.network.location import improve_assignment, raise_duals, shared_costs
 from supplysync.kinds.network.location.kernels import Duals, Location
 from supplysync.kinds.network.location.program import promising
-from supplysync.kinds.network.tariffs import Design, Tariffs, location_of
 from supplysync.kinds.network.timetable import complete_design, demand_above, stock_tangent
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
@@ -37,8 +37,8 @@ class _Period:
     cycles: Ints
     bound: float
     visits: int = 0
-    worth: Floats | None = None
-    above: Floats | None = None  # the tangent that `worth` goes with
+    prizes: Floats | None = None
+    above: Floats | None = None  # the tangent that `prizes` go with
     best: Design | None = None
 
 
@@ -52,21 +52,21 @@ class _Visit(NamedTuple):
 class DesignSearch:
     def __init__(
         self,
-        tariffs: Tariffs,
+        data: NetworkData,
         horizon: int,
         site: Ints,
         random: np.random.Generator,
         report: Callable[[Design], object],
     ) -> None:
         """`site` is any assignment within the limits. Each better design is passed to `report`."""
-        self.tariffs, self.random, self.report = tariffs, random, report
+        self.data, self.random, self.report = data, random, report
         self.start, self.fruitless = site, 0
         self.best: Design | None = None
-        self.worth: Floats | None = None
+        self.prizes: Floats | None = None
         # Fewer than this many fall short of the demand even if they are the largest.
-        needed = np.searchsorted(np.cumsum(np.sort(tariffs.capacity)[::-1]), tariffs.demand) + 1
+        needed = np.searchsorted(np.cumsum(np.sort(data.capacity)[::-1]), data.demand) + 1
         self.fewest = max(2, int(needed))
-        self.open = _periods_of(tariffs, horizon)
+        self.open = _periods_of(data, horizon)
 
     @property
     def cutoff(self) -> float:
@@ -89,7 +89,7 @@ class DesignSearch:
         self.patience = patience
         if self.best is None:
             self.try_assignment(self.start, budget)
-        sites = len(self.tariffs.operating)
+        sites = len(self.data.operating)
         chosen = [(period, *_EFFORT[2]) for period in self.open[: budget.threads]]
         self._prune()
         for round_ in range(2**62):
@@ -134,18 +134,18 @@ class DesignSearch:
         assert self.best is not None
         above = self._tangent(period)
         location, constant = self._location(period, above)
-        designs = self._single_site(period, location, above, budget, random) if period.worth is None else []
+        designs = self._single_site(period, location, above, budget, random) if period.prizes is None else []
         if moves:
             start = period.best if period.best and random.random() < 0.6 else self.best
             designs.append(self._anneal(period, location, start.site, moves, budget, random))
         if steps >= 0:
             cutoff = min([self.cutoff, *(design.cost for design in designs)])
-            worth = self.worth if period.worth is None else period.worth
-            if worth is None:
-                assignment, _ = improve_layout(location, (designs or [self.best])[-1].site, 0, budget, random)
-                worth = shared_costs(location, assignment)
-            duals, bound = raise_duals(location, worth, steps, cutoff - constant, budget)
-            period.worth, period.above = duals.worth, above
+            prizes = self.prizes if period.prizes is None else period.prizes
+            if prizes is None:
+                assignment, _ = improve_assignment(location, (designs or [self.best])[-1].site, 0, budget, random)
+                prizes = shared_costs(location, assignment)
+            duals, bound = raise_duals(location, prizes, steps, cutoff - constant, budget)
+            period.prizes, period.above = duals.prizes, above
             period.bound = max(period.bound, bound + constant)
             if period.visits > _RELAXED_VISIT and period.bound < cutoff:
                 designs += self._solve_exactly(period, location, duals, cutoff - constant - bound, budget, random)
@@ -161,17 +161,17 @@ class DesignSearch:
         random: np.random.Generator,
     ) -> list[Design]:
         """Any plan that beats the best so far uses only promising choices, so the program over those bounds it."""
-        tariffs, cutoff, days = self.tariffs, self.cutoff, int(period.cycles[-1])
+        data, cutoff, days = self.data, self.cutoff, int(period.cycles[-1])
         allowed = promising(location, duals, slack)
         if not allowed.any(axis=(0, 1)).all():
             period.bound = cutoff
-        elif allowed.sum() <= _MOST_COLUMNS and tariffs.holding * tariffs.demand * days < 1e4 * cutoff:
+        elif allowed.sum() <= _MOST_COLUMNS and data.holding * data.demand * days < 1e4 * cutoff:
             integer = period.visits > _EXACT_VISIT
-            bound, found = solve_period(tariffs, period.cycles, self.fewest, allowed, cutoff, budget, integer=integer)
+            bound, found = solve_period(data, period.cycles, self.fewest, allowed, cutoff, budget, integer=integer)
             period.bound = max(period.bound, bound)
             if found:
                 site, cycle, first = found
-                return [complete_design(tariffs, days, site, cycle, budget, random, first)]
+                return [complete_design(data, days, site, cycle, budget, random, first)]
         return []
 
     def _single_site(
@@ -183,52 +183,52 @@ class DesignSearch:
         then DN(1 - D/P)/2 + Dk(D/P - 1/2), which takes the toll's place: `costs` are exact, not bounds.
         Any one warehouse is within the limit, since those that can never open have no finite price.
         """
-        tariffs, cycles = self.tariffs, period.cycles
-        busy = tariffs.demand / tariffs.production_rate
-        stock = tariffs.demand * (cycles[-1] * (1 - busy) / 2 + cycles * (busy - 0.5))
-        toll, _ = stock_tangent(tariffs, cycles, above)
-        costs = location.fixed + location.price.sum(axis=2) - toll * tariffs.demand + tariffs.holding * stock
-        costs[tariffs.capacity < tariffs.demand] = inf
+        data, cycles = self.data, period.cycles
+        busy = data.demand / data.production_rate
+        stock = data.demand * (cycles[-1] * (1 - busy) / 2 + cycles * (busy - 0.5))
+        toll, _ = stock_tangent(data, cycles, above)
+        costs = location.fixed + location.price.sum(axis=2) - toll * data.demand + data.holding * stock
+        costs[data.capacity < data.demand] = inf
         site, mode = np.unravel_index(costs.argmin(), costs.shape)
-        if tariffs.sunk + tariffs.setup / cycles[-1] + costs[site, mode] >= self.cutoff:
+        if data.sunk + data.setup / cycles[-1] + costs[site, mode] >= self.cutoff:
             return []
         cycle = np.where(np.arange(len(costs)) == site, cycles[mode], 0)
-        return [complete_design(tariffs, int(cycles[-1]), np.full(len(tariffs.rate), site), cycle, budget, random)]
+        return [complete_design(data, int(cycles[-1]), np.full(len(data.rate), site), cycle, budget, random)]
 
     def _anneal(
         self, period: _Period, location: Location, site: Ints, moves: int, budget: Budget, random: np.random.Generator
     ) -> Design:
-        assignment, _ = improve_layout(location, site, moves, budget, random)
+        assignment, _ = improve_assignment(location, site, moves, budget, random)
         cycle = np.where(assignment.mode >= 0, period.cycles[assignment.mode], 0)
-        return complete_design(self.tariffs, int(period.cycles[-1]), assignment.site, cycle, budget, random)
+        return complete_design(self.data, int(period.cycles[-1]), assignment.site, cycle, budget, random)
 
     def _tangent(self, period: _Period) -> Floats:
         """Moves towards the best design known, whose own tangent is about the tightest."""
         design = period.best or self.best
         if design is None:
-            return np.full(len(period.cycles), self.tariffs.demand / 2)
-        above = demand_above(self.tariffs, design, period.cycles)
+            return np.full(len(period.cycles), self.data.demand / 2)
+        above = demand_above(self.data, design, period.cycles)
         return above if period.above is None else (above + period.above) / 2
 
     def _location(self, period: _Period, above: Floats) -> tuple[Location, float]:
-        toll, constant = stock_tangent(self.tariffs, period.cycles, above)
-        return location_of(self.tariffs, period.cycles, toll, self.fewest), constant + self.tariffs.sunk
+        toll, constant = stock_tangent(self.data, period.cycles, above)
+        return location_of(self.data, period.cycles, toll, self.fewest), constant + self.data.sunk
 
     def _record(self, period: _Period, design: Design) -> None:
         if period.best is None or design.cost < period.best.cost:
             period.best = design
         if self.best is None or design.cost < self.best.cost * (1 - 1e-12):
             self.best, self.fruitless = design, 0
-            self.worth = self.worth if period.worth is None else period.worth
+            self.prizes = self.prizes if period.prizes is None else period.prizes
             self.report(design)
 
     def _prune(self) -> None:
-        if self.worth is None:
-            self.worth = next((period.worth for period in self.open if period.worth is not None), None)
+        if self.prizes is None:
+            self.prizes = next((period.prizes for period in self.open if period.prizes is not None), None)
         self.open = sorted((period for period in self.open if period.bound < self.cutoff), key=lambda p: p.bound)
 
 
-def _periods_of(tariffs: Tariffs, horizon: int) -> list[_Period]:
+def _periods_of(data: NetworkData, horizon: int) -> list[_Period]:
     """Every production cycle that the retailers' limits allow, with a first bound, lowest first.
 
     Each retailer gets its cheapest warehouse for each cost apart, and some warehouse is open. The manufacturer holds
@@ -236,17 +236,17 @@ def _periods_of(tariffs: Tariffs, horizon: int) -> list[_Period]:
     cancel, and neither stock is negative, so the sum may be priced at the cheapest holder.
     """
     days = np.arange(1, horizon + 1)[:, None]
-    reachable = np.isfinite(tariffs.per_day)
-    own = np.where(reachable, tariffs.per_delivery, inf).min(axis=0) / days
-    own += tariffs.retailer_holding * tariffs.rate * days / 2 + tariffs.per_day.min(axis=0)
-    own[(days < tariffs.shortest) | (days > tariffs.longest)] = inf
-    holding = min(tariffs.holding, tariffs.site_holding.min())
-    own -= holding * tariffs.rate * days / 2
-    cheapest = holding * tariffs.demand * (1 - tariffs.demand / tariffs.production_rate) / 2 * (1 - 1e-12)
+    reachable = np.isfinite(data.per_day)
+    own = np.where(reachable, data.per_delivery, inf).min(axis=0) / days
+    own += data.retailer_holding * data.rate * days / 2 + data.per_day.min(axis=0)
+    own[(days < data.shortest) | (days > data.longest)] = inf
+    holding = min(data.holding, data.site_holding.min())
+    own -= holding * data.rate * days / 2
+    cheapest = holding * data.demand * (1 - data.demand / data.production_rate) / 2 * (1 - 1e-12)
     periods = []
     for period in range(1, horizon + 1):
         cycles = ints(divisors(period))
-        bound = tariffs.setup / period + cheapest * period + float(own[cycles - 1].min(axis=0).sum())
+        bound = data.setup / period + cheapest * period + float(own[cycles - 1].min(axis=0).sum())
         if bound < inf:
-            periods.append(_Period(cycles, bound + float(tariffs.operating.min()) + tariffs.sunk))
+            periods.append(_Period(cycles, bound + float(data.operating.min()) + data.sunk))
     return sorted(periods, key=lambda period: period.bound)

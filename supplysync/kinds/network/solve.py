@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from supplysync.kinds.network.arrays import Design, network_data, to_plan
 from supplysync.kinds.network.baseline import any_assignment, choose_sites, independent_baseline, siting_problem
 from supplysync.kinds.network.evaluate import evaluate_network
 from supplysync.kinds.network.schema import NetworkPlan, NetworkProblem
 from supplysync.kinds.network.search import DesignSearch
-from supplysync.kinds.network.tariffs import Design, tariffs_of, to_plan
 from supplysync.model.options import Options
 from supplysync.search.incumbent import Search
 
@@ -22,8 +22,8 @@ def auto(problem: NetworkProblem, search: Search[NetworkPlan]) -> None:
     def report(design: Design) -> None:
         search.offer(design.cost, partial(to_plan, problem, design))
 
-    tariffs = tariffs_of(problem, problem.cost_per_distance, problem.unit_freight)
-    designs = DesignSearch(tariffs, problem.max_horizon, site, search.random, report)
+    data = network_data(problem, problem.cost_per_distance, problem.unit_freight)
+    designs = DesignSearch(data, problem.max_horizon, site, search.random, report)
     designs.try_assignment(site, search.budget)
     site = choose_sites(siting, site, search, BASELINE_SHARE)
     search.baseline = independent_baseline(problem, site)

@@ -7,10 +7,10 @@ import numpy as np
 
 from supplysync.jit.arrays import Ints
 from supplysync.jit.compilation import compiling_alongside
+from supplysync.kinds.network.arrays import Design, NetworkData, network_data
 from supplysync.kinds.network.baseline import any_assignment, choose_sites, siting_problem
 from supplysync.kinds.network.search import DesignSearch
 from supplysync.kinds.network.solve import tiny_echelons
-from supplysync.kinds.network.tariffs import Design, Tariffs, tariffs_of
 from supplysync.kinds.network_routing.baseline import routed_baseline
 from supplysync.kinds.network_routing.evaluate import evaluate_network_routing
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
@@ -68,7 +68,7 @@ def warm_up() -> None:
 class _Planner:
     def __init__(self, problem: NetworkRoutingProblem, search: Search[NetworkRoutingPlan], site: Ints) -> None:
         self.problem, self.search, self.budget, self.site = problem, search, search.budget, site
-        self.plain, self.rates, self.router = tariffs_of(problem, 0.0), Rates(problem), Router(problem)
+        self.plain, self.rates, self.router = network_data(problem, 0.0), Rates(problem), Router(problem)
         self.candidates: list[Candidate] = []
         self.seeds: list[Design] = []
 
@@ -83,17 +83,19 @@ class _Planner:
             return None
         planner = cls(problem, search, site)
         # A trace of shipping cost breaks ties between otherwise equal sites.
-        design = planner.design(tariffs_of(problem, 0.0, 1e-6 * planner.rates.least_per_unit), 0.1)
+        design = planner.design(network_data(problem, 0.0, 1e-6 * planner.rates.least_per_unit), 0.1)
         planner.consider(design, np.zeros_like(site), 0, search.budget)
         sites = choose_sites(siting, site, search, 0.1)
         with search.budget.part(0.3, counted=False) as part:
             search.baseline = routed_baseline(problem, sites, part, search.warnings)
         # Any plan costs at least its network does with shipping at `least_per_unit` and no delays, since a delay only
         # adds stock. So a bound on that network holds here. No other design search may report its bound.
-        planner.seeds.append(planner.design(tariffs_of(problem, 0.0, planner.rates.least_per_unit), 0.15, bounds=True))
+        planner.seeds.append(
+            planner.design(network_data(problem, 0.0, planner.rates.least_per_unit), 0.15, bounds=True)
+        )
         return planner
 
-    def design(self, tariffs: Tariffs, share: float, *, bounds: bool = False) -> Design:
+    def design(self, tariffs: NetworkData, share: float, *, bounds: bool = False) -> Design:
         designs = DesignSearch(tariffs, self.problem.max_horizon, self.site, self.search.random, lambda _: None)
         with self.budget.part(share) as part:
             designs.run(part, self.search.raise_bound if bounds else lambda _: None, patience=3)
@@ -126,7 +128,7 @@ class _Planner:
         random, rates = self.search.random, self.rates
         per_unit = rates.least_per_unit * random.uniform(1.0, 1.2) * random.normal(1, 0.03, (len(rates.inbound), 1))
         per_distance = float(rates.per_length[rates.capacity.argmax()]) * 10 ** random.uniform(-1.5, 0)
-        tariffs = tariffs_of(self.problem, per_distance, per_unit)
+        tariffs = network_data(self.problem, per_distance, per_unit)
         tariffs.per_order[:] += float(rates.fixed.mean()) / 2
         designs = DesignSearch(tariffs, self.problem.max_horizon, self.seeds[0].site, random, lambda _: None)
         with budget.part(0.1) as part:

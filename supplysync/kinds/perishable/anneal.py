@@ -1,7 +1,7 @@
 """Simulated annealing over batches, their manufacturers and their order.
 
 A batch's jobs are made one after another, so a few sums describe it and timing a plan takes one
-pass over the batches. The timing is that of `shop.schedule`.
+pass over the batches. The timing is that of `arrays.schedule`.
 """
 
 from math import inf
@@ -10,13 +10,13 @@ from typing import NamedTuple
 from supplysync.jit.arrays import Floats, Ints, Records, record_type
 from supplysync.jit.decorators import inline, kernel, routine
 from supplysync.jit.streams import Stream, below, tolerated, uniform
-from supplysync.kinds.perishable.shop import Shop
+from supplysync.kinds.perishable.arrays import PerishableData
 
 # `slack`: how long the batch may wait between being finished and being picked up.
 BATCH = record_type(plant=int, size=int, load=float, work=float, handling=float, slack=float)
 
 
-class Board(NamedTuple):
+class State(NamedTuple):
     batches: Records
     jobs: Ints  # by batch, in order of production; the last two rows save the batches under change
     order: Ints  # the batches in use come first
@@ -27,40 +27,40 @@ class Board(NamedTuple):
 
 
 @routine
-def _sum_up(shop: Shop, batch: Records, jobs: Ints) -> bool:
+def _sum_up(data: PerishableData, batch: Records, jobs: Ints) -> bool:
     """Sorts a batch's jobs for freshness, and returns whether it fits a vehicle and arrives fresh."""
     plant = batch.plant
     for slot in range(1, batch.size):
         job = jobs[slot]
-        due = shop.life[job] + shop.time[job, plant]
-        while slot and shop.life[jobs[slot - 1]] + shop.time[jobs[slot - 1], plant] < due:
+        due = data.life[job] + data.time[job, plant]
+        while slot and data.life[jobs[slot - 1]] + data.time[jobs[slot - 1], plant] < due:
             jobs[slot], slot = jobs[slot - 1], slot - 1
         jobs[slot] = job
     batch.load = batch.work = batch.handling = 0.0
     freshness = inf
     for slot in range(batch.size - 1, -1, -1):
         job = jobs[slot]
-        freshness = min(freshness, shop.life[job] - batch.work)
-        batch.load, batch.work = batch.load + shop.size[job], batch.work + shop.time[job, plant]
-        batch.handling += shop.handling[job]
-    batch.slack = freshness - batch.handling - shop.travel[plant]
-    fresh = batch.size <= 1 or batch.slack >= -2e-14 * (batch.work + batch.handling + shop.travel[plant])
-    return bool(batch.load <= shop.capacity and batch.work < inf and fresh)
+        freshness = min(freshness, data.life[job] - batch.work)
+        batch.load, batch.work = batch.load + data.size[job], batch.work + data.time[job, plant]
+        batch.handling += data.handling[job]
+    batch.slack = freshness - batch.handling - data.travel[plant]
+    fresh = batch.size <= 1 or batch.slack >= -2e-14 * (batch.work + batch.handling + data.travel[plant])
+    return bool(batch.load <= data.capacity and batch.work < inf and fresh)
 
 
 @routine
-def _time(shop: Shop, board: Board, packing: float) -> tuple[float, float]:
+def _time(data: PerishableData, state: State, packing: float) -> tuple[float, float]:
     """The makespan, and a smoother score that also favours early machines, short driving and full loads."""
-    machine, free = board.machine, board.free
+    machine, free = state.machine, state.free
     for plant in range(len(machine)):
         machine[plant] = 0.0
     for vehicle in range(len(free)):
         free[vehicle] = 0.0
     makespan = driving = work = 0.0
-    for position in range(board.used[0]):
-        batch = board.batches[board.order[position]]
+    for position in range(state.used[0]):
+        batch = state.batches[state.order[position]]
         if batch.size:
-            travel, ready, pick = shop.travel[batch.plant], machine[batch.plant] + batch.work, 0
+            travel, ready, pick = data.travel[batch.plant], machine[batch.plant] + batch.work, 0
             for vehicle in range(1, len(free)):
                 late = free[pick] + travel > ready
                 if free[vehicle] < free[pick] if late else free[pick] < free[vehicle] <= ready - travel:
@@ -68,7 +68,7 @@ def _time(shop: Shop, board: Board, packing: float) -> tuple[float, float]:
             pickup = max(ready, free[pick] + travel)
             machine[batch.plant], free[pick] = max(ready, pickup - batch.slack), pickup + batch.handling + travel
             makespan, work = max(makespan, free[pick]), work + batch.work
-            driving += 2 * travel * (1 - packing * (batch.load / shop.capacity) ** 2)
+            driving += 2 * travel * (1 - packing * (batch.load / data.capacity) ** 2)
     return makespan, makespan + 0.3 * driving / len(free) + 0.1 * work / len(machine)
 
 
@@ -89,18 +89,18 @@ def _take(batch: Records, jobs: Ints, slot: int) -> int:
 
 
 @routine
-def _copy(board: Board, source: int, target: int) -> None:
-    board.batches[target] = board.batches[source]
-    for slot in range(board.batches[source].size):
-        board.jobs[target, slot] = board.jobs[source, slot]
+def _copy(state: State, source: int, target: int) -> None:
+    state.batches[target] = state.batches[source]
+    for slot in range(state.batches[source].size):
+        state.jobs[target, slot] = state.jobs[source, slot]
 
 
 @inline
-def _mix(shop: Shop, board: Board, first: int, second: int, draw: float, stream: Stream) -> None:
+def _mix(data: PerishableData, state: State, first: int, second: int, draw: float, stream: Stream) -> None:
     """Moves jobs between two batches, of which the second may be empty, or changes their manufacturers."""
-    one, two, a, b = board.batches[first], board.batches[second], board.jobs[first], board.jobs[second]
+    one, two, a, b = state.batches[first], state.batches[second], state.jobs[first], state.jobs[second]
     if draw < 0.12:
-        one.plant = below(stream, len(shop.travel))
+        one.plant = below(stream, len(data.travel))
     elif draw < 0.18:
         one.plant, two.plant = two.plant, one.plant
     else:
@@ -116,63 +116,65 @@ def _mix(shop: Shop, board: Board, first: int, second: int, draw: float, stream:
             a[one.size] = _take(two, b, staying)
             one.size += 1
         if uniform(stream) < 0.05:
-            two.plant = below(stream, len(shop.travel))
+            two.plant = below(stream, len(data.travel))
 
 
 @inline
-def _note_best(board: Board) -> None:
-    for position in range(board.used[0]):
-        batch = board.order[position]
-        for slot in range(board.batches[batch].size):
-            board.best[board.jobs[batch, slot], 0] = position
-            board.best[board.jobs[batch, slot], 1] = board.batches[batch].plant
+def _note_best(state: State) -> None:
+    for position in range(state.used[0]):
+        batch = state.order[position]
+        for slot in range(state.batches[batch].size):
+            state.best[state.jobs[batch, slot], 0] = position
+            state.best[state.jobs[batch, slot], 1] = state.batches[batch].plant
 
 
 @kernel
-def anneal(shop: Shop, board: Board, moves: int, heat: float, packing: float, best: float, stream: Stream) -> float:
+def anneal(
+    data: PerishableData, state: State, moves: int, temperature: float, packing: float, best: float, stream: Stream
+) -> float:
     """Returns the lowest makespan seen, or `best`."""
-    order, spare = board.order, len(board.order)
-    for position in range(board.used[0]):
-        _sum_up(shop, board.batches[order[position]], board.jobs[order[position]])
-    makespan, score = _time(shop, board, packing)
+    order, spare = state.order, len(state.order)
+    for position in range(state.used[0]):
+        _sum_up(data, state.batches[order[position]], state.jobs[order[position]])
+    makespan, score = _time(data, state, packing)
     for _ in range(moves + 1):
         if makespan < best * (1 - 1e-12):
             best = makespan
-            _note_best(board)
-        used, draw = board.used[0], uniform(stream)
+            _note_best(state)
+        used, draw = state.used[0], uniform(stream)
         here = source = target = below(stream, used)
         there = below(stream, used) if uniform(stream) < 0.5 else min(used - 1, max(0, here + below(stream, 9) - 4))
         first, second, reordering = order[here], order[there], uniform(stream) < 0.2
         if not reordering and (here == there or uniform(stream) < 0.04):  # a new batch
             source, target, second = used, there, order[used]
-            board.batches[second].plant = below(stream, len(shop.travel))
-            board.used[0] += 1
+            state.batches[second].plant = below(stream, len(data.travel))
+            state.used[0] += 1
         swapping, allowed = reordering and draw < 0.4, True
         if reordering:
             source, target = (here, here) if swapping else (here, there)
         else:
-            _copy(board, first, spare)
-            _copy(board, second, spare + 1)
-            _mix(shop, board, first, second, draw, stream)
-            allowed = _sum_up(shop, board.batches[first], board.jobs[first])
-            allowed = allowed and _sum_up(shop, board.batches[second], board.jobs[second])
+            _copy(state, first, spare)
+            _copy(state, second, spare + 1)
+            _mix(data, state, first, second, draw, stream)
+            allowed = _sum_up(data, state.batches[first], state.jobs[first])
+            allowed = allowed and _sum_up(data, state.batches[second], state.jobs[second])
         if allowed:
             _shift(order, source, target)
             if swapping:
                 order[here], order[there] = second, first
-            tried_makespan, tried = _time(shop, board, packing)
-            if tried <= score or tried < score + tolerated(stream, heat):
+            tried_makespan, tried = _time(data, state, packing)
+            if tried <= score or tried < score + tolerated(stream, temperature):
                 makespan, score = tried_makespan, tried
-                for position in range(board.used[0] - 1, -1, -1):
-                    if board.batches[order[position]].size == 0:
-                        board.used[0] -= 1
-                        _shift(order, position, board.used[0])
+                for position in range(state.used[0] - 1, -1, -1):
+                    if state.batches[order[position]].size == 0:
+                        state.used[0] -= 1
+                        _shift(order, position, state.used[0])
                 continue
             if swapping:
                 order[here], order[there] = first, second
             _shift(order, target, source)
-        board.used[0] = used
+        state.used[0] = used
         if not reordering:
-            _copy(board, spare, first)
-            _copy(board, spare + 1, second)
+            _copy(state, spare, first)
+            _copy(state, spare + 1, second)
     return best

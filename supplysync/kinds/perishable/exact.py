@@ -9,7 +9,7 @@ from itertools import combinations
 from math import inf
 from typing import NamedTuple
 
-from supplysync.kinds.perishable.shop import Shop, Timed, freshest_order
+from supplysync.kinds.perishable.arrays import PerishableData, Timed, freshest_order
 from supplysync.search.budget import Budget
 
 EXACT_UP_TO = 11  # jobs
@@ -40,9 +40,11 @@ class _OutOfBudget(Exception):
 class ExactSearch:
     """Branches on trips in order of pickup, and then on the order of jobs that would overlap."""
 
-    def __init__(self, shop: Shop, cutoff: Callable[[], float], report: Callable[[float, Timed], object]) -> None:
-        self.shop, self.cutoff, self.report = shop, cutoff, report
-        self.count = len(shop.size)
+    def __init__(
+        self, data: PerishableData, cutoff: Callable[[], float], report: Callable[[float, Timed], object]
+    ) -> None:
+        self.data, self.cutoff, self.report = data, cutoff, report
+        self.count = len(data.size)
         self.pruned_at = inf  # the lowest cutoff seen; it rises again if the evaluator refuses a plan
         self.loads = [load for members in range(1, 2**self.count) for load in self._loads(members)]
         by_lowest = [[load for load in self.loads if load.members >> job & 1] for job in range(self.count)]
@@ -50,7 +52,7 @@ class ExactSearch:
         self.driving, self.making = [0.0] * 2**self.count, [0.0] * 2**self.count
         for members in range(1, 2**self.count):
             lowest = (members & -members).bit_length() - 1
-            self.making[members] = self.making[members & members - 1] + float(shop.time[lowest].min())
+            self.making[members] = self.making[members & members - 1] + float(data.time[lowest].min())
             fitting = (load for load in by_lowest[lowest] if not load.members & ~members)
             self.driving[members] = min(
                 self.driving[members ^ each.members] + each.travel + each.way_back for each in fitting
@@ -58,7 +60,7 @@ class ExactSearch:
 
     def run(self, budget: Budget) -> bool:
         """Whether it came to an end, so that no plan is below `pruned_at`."""
-        self.budget, free, made = budget, [0.0] * self.shop.vehicles, [0.0] * len(self.shop.travel)
+        self.budget, free, made = budget, [0.0] * self.data.vehicles, [0.0] * len(self.data.travel)
         try:
             self._extend([], self.loads, 2**self.count - 1, free, made, 0.0)
         except _OutOfBudget:
@@ -71,14 +73,14 @@ class ExactSearch:
 
     def _loads(self, members: int) -> list[_Load]:
         """The trips that could carry these jobs. Jobs that spoil when made back to back spoil in any timing."""
-        shop, loads = self.shop, []
+        data, loads = self.data, []
         jobs = [job for job in range(self.count) if members >> job & 1]
-        fits = len(jobs) == 1 or shop.size[jobs].sum() <= shop.capacity
-        for plant, travel in enumerate(shop.travel.tolist() if fits else []):
-            way_back, work, fresh = travel + float(shop.handling[jobs].sum()), 0.0, True
-            for job in reversed(freshest_order(shop, plant, jobs)):
-                fresh &= len(jobs) == 1 or work + way_back <= shop.life[job] * (1 + _ROUNDING)
-                work += shop.time.item(job, plant)
+        fits = len(jobs) == 1 or data.size[jobs].sum() <= data.capacity
+        for plant, travel in enumerate(data.travel.tolist() if fits else []):
+            way_back, work, fresh = travel + float(data.handling[jobs].sum()), 0.0, True
+            for job in reversed(freshest_order(data, plant, jobs)):
+                fresh &= len(jobs) == 1 or work + way_back <= data.life[job] * (1 + _ROUNDING)
+                work += data.time.item(job, plant)
             loads += [_Load(members, plant, jobs, work, travel, way_back)] if fresh and work < inf else []
         return loads
 
@@ -99,7 +101,7 @@ class ExactSearch:
         # Vehicles are alike, so one unused vehicle stands for all.
         vehicles = range(min(len(free), 1 + len({vehicle for vehicle, _ in trips})))
         # Some manufacturer ends up with at least the mean work, and its last job is then driven back.
-        if (sum(made) + self.making[left]) / len(made) + min(self.shop.travel) >= cutoff:
+        if (sum(made) + self.making[left]) / len(made) + min(self.data.travel) >= cutoff:
             return
         for load in loads:
             rest, ready = left ^ load.members, made[load.plant] + load.work
@@ -114,16 +116,16 @@ class ExactSearch:
 
     def _arcs(self, trips: _Trips) -> list[Arc]:
         """Events are the jobs' finishes, then the trips' pickups, then time 0."""
-        shop, origin = self.shop, self.count + len(trips)
+        data, origin = self.data, self.count + len(trips)
         arcs: list[Arc] = []
         previous: dict[int, tuple[int, float]] = {}
         for event, (vehicle, load) in enumerate(trips, self.count):
             before, way_back = previous.get(vehicle, (origin, 0.0))
             previous[vehicle] = event, load.way_back
             for job in load.jobs:
-                arcs += [(origin, job, shop.time.item(job, load.plant), 0.0), (job, event, 0.0, 0.0)]
+                arcs += [(origin, job, data.time.item(job, load.plant), 0.0), (job, event, 0.0, 0.0)]
                 # A lifespan that is met exactly closes a cycle of length 0, which rounding must not make positive.
-                life = shop.life.item(job)
+                life = data.life.item(job)
                 arcs.append((event, job, min(0.0, load.way_back - life), _ROUNDING * life))
             arcs += [(before, event, way_back + load.travel, 0.0), (max(event - 1, self.count), event, 0.0, 0.0)]
         return arcs
@@ -137,7 +139,7 @@ class ExactSearch:
         if makespan >= self._cutoff():
             return
         plant = {job: load.plant for _, load in trips for job in load.jobs}
-        time = {job: self.shop.time.item(job, plant[job]) for job in plant}
+        time = {job: self.data.time.item(job, plant[job]) for job in plant}
         for one, two in combinations(plant, 2):
             gap = max(times[two] - time[two] - times[one], times[one] - time[one] - times[two])
             if plant[one] == plant[two] and gap < -_ROUNDING * max(times[one], times[two]):

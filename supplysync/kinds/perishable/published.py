@@ -5,41 +5,41 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supplysync.kinds.perishable.arrays import Batch, data_of, freshest_order, make_plan, makespan_of, schedule
 from supplysync.kinds.perishable.schema import PerishablePlan, PerishableProblem
 from supplysync.kinds.perishable.settings import HybridAnnealingSettings, RepairingSettings
-from supplysync.kinds.perishable.shop import Batch, freshest_order, make_plan, makespan_of, schedule, shop_of
 from supplysync.kinds.perishable.solve import auto
 from supplysync.search.incumbent import Search
 from supplysync.search.papers.anneal import anneal
+from supplysync.search.papers.fitness import Fitness, Individual, by_cost, repeat
 from supplysync.search.papers.genetic import evolve, order_crossover
-from supplysync.search.papers.judge import Judge, Scored, by_cost, repeat
 
 
 def ga(problem: PerishableProblem, search: Search[PerishablePlan], settings: RepairingSettings) -> None:
     if not problem.jobs:
         return auto(problem, search)
-    study = _Study(problem, search, settings.repair_rate)
-    return repeat(settings.runs, lambda: evolve(study, study.judge, settings, study.random))
+    encoding = _Encoding(problem, search, settings.repair_rate)
+    return repeat(settings.runs, lambda: evolve(encoding, encoding.fitness, settings, encoding.random))
 
 
 def hsa(problem: PerishableProblem, search: Search[PerishablePlan], settings: HybridAnnealingSettings) -> None:
     if not problem.jobs:
         return auto(problem, search)
-    study = _Study(problem, search, 1.0)
+    encoding = _Encoding(problem, search, 1.0)
 
     def run() -> None:
-        mate = study.judge(study.create())
+        mate = encoding.fitness(encoding.create())
 
-        def neighbour(genome: _Chromosome) -> Scored[_Chromosome]:
+        def neighbour(genome: _Chromosome) -> Individual[_Chromosome]:
             """Selects the best of some mutants, and at times of a crossing with the best met so far."""
             nonlocal mate
-            brood = [study.mutant(genome) for _ in range(settings.offspring)]
-            brood[0] = study.cross(genome, mate.genome)[0] if study.random.random() < 0.1 else brood[0]
-            best = min(map(study.judge, brood), key=by_cost)
+            brood = [encoding.mutant(genome) for _ in range(settings.offspring)]
+            brood[0] = encoding.cross(genome, mate.genome)[0] if encoding.random.random() < 0.1 else brood[0]
+            best = min(map(encoding.fitness, brood), key=by_cost)
             mate = min(mate, best, key=by_cost)
             return best
 
-        anneal(mate, neighbour, study.judge, settings, study.random, size=2 * len(problem.jobs))
+        anneal(mate, neighbour, encoding.fitness, settings, encoding.random, size=2 * len(problem.jobs))
 
     return repeat(settings.runs, run)
 
@@ -51,13 +51,13 @@ class _Chromosome(NamedTuple):
     repaired: bool = True
 
 
-class _Study:
+class _Encoding:
     def __init__(self, problem: PerishableProblem, search: Search[PerishablePlan], repair_rate: float) -> None:
-        self.shop = shop = shop_of(problem)
+        self.data = data = data_of(problem)
         self.random, self.repair_rate, self.count = Random(search.options.seed), repair_rate, len(problem.jobs)
-        self.plants = [np.flatnonzero(np.isfinite(times)).tolist() for times in shop.time]
-        self.judge = Judge[_Chromosome].offering(
-            search, self._price, lambda g: make_plan(problem, schedule(shop, self._batches(g)))
+        self.plants = [np.flatnonzero(np.isfinite(times)).tolist() for times in data.time]
+        self.fitness = Fitness[_Chromosome].offering(
+            search, self._price, lambda g: make_plan(problem, schedule(data, self._batches(g)))
         )
 
     def create(self) -> _Chromosome:
@@ -91,24 +91,24 @@ class _Study:
 
     def _spoilage(self, plant: int, jobs: list[int]) -> float:
         """By how long the batch's worst job is too old on delivery."""
-        shop, worst = self.shop, 0.0
-        age = shop.travel.item(plant) + sum(map(shop.handling.item, jobs))
-        for job in reversed(freshest_order(shop, plant, jobs)):
-            worst, age = max(worst, age - shop.life.item(job)), age + shop.time.item(job, plant)
+        data, worst = self.data, 0.0
+        age = data.travel.item(plant) + sum(map(data.handling.item, jobs))
+        for job in reversed(freshest_order(data, plant, jobs)):
+            worst, age = max(worst, age - data.life.item(job)), age + data.time.item(job, plant)
         return worst if len(jobs) > 1 else 0.0
 
     def _batches(self, genome: _Chromosome) -> list[Batch]:
         batches: list[tuple[int, list[int]]] = []
         for job in genome.order:
             plant, jobs = batches[-1] if batches and not genome.leads[job] else (-1, [])
-            fits = plant in self.plants[job] and sum(map(self.shop.size.item, [*jobs, job])) <= self.shop.capacity
+            fits = plant in self.plants[job] and sum(map(self.data.size.item, [*jobs, job])) <= self.data.capacity
             if fits and not (genome.repaired and self._spoilage(plant, [*jobs, job])):
                 jobs.append(job)
             else:
                 batches.append((genome.plant[job], [job]))
-        return [(plant, freshest_order(self.shop, plant, jobs)) for plant, jobs in batches]
+        return [(plant, freshest_order(self.data, plant, jobs)) for plant, jobs in batches]
 
     def _price(self, genome: _Chromosome) -> tuple[float, bool]:
         batches = self._batches(genome)
         spoilage = 0.0 if genome.repaired else sum(self._spoilage(plant, list(jobs)) for plant, jobs in batches)
-        return makespan_of(self.shop, schedule(self.shop, batches)) + 2 * spoilage, not spoilage
+        return makespan_of(self.data, schedule(self.data, batches)) + 2 * spoilage, not spoilage

@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import ints
+from supplysync.kinds.replenishment.arrays import line_of, to_plan
 from supplysync.kinds.replenishment.baseline import independent_baseline
-from supplysync.kinds.replenishment.frames import chain_of, to_plan
 from supplysync.kinds.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
 from supplysync.model.pricing import exceeds
 from supplysync.search.incumbent import Search
 from supplysync.search.papers.anneal import anneal
+from supplysync.search.papers.fitness import Fitness, Individual, repeat
 from supplysync.search.papers.genetic import evolve
-from supplysync.search.papers.judge import Judge, Scored, repeat
 from supplysync.search.papers.settings import AnnealingSettings, GeneticSettings, HybridSettings
+from supplysync.timetable.arrays import LineData, Schedule, random_period
 from supplysync.timetable.cycles import divisors, nearest
-from supplysync.timetable.frames import Chain, Schedule, random_period
 from supplysync.timetable.production import Production
 
 
@@ -34,19 +34,19 @@ class _Chromosome(NamedTuple):
         return Schedule(0.0, self.period, ints(cycle for cycle, _ in self.genes), ints(day for _, day in self.genes))
 
 
-def _price(chain: Chain, chromosome: _Chromosome) -> tuple[float, bool]:
+def _price(line: LineData, chromosome: _Chromosome) -> tuple[float, bool]:
     cycles = ints(cycle for cycle, _ in chromosome.genes)
     loads: dict[tuple[int, int], float] = {}
-    for gene, rate in zip(chromosome.genes, chain.rate.tolist(), strict=True):
+    for gene, rate in zip(chromosome.genes, line.rate.tolist(), strict=True):
         loads[gene] = loads.get(gene, 0.0) + rate * gene[0]
     outflow = np.zeros(lcm(chromosome.period, *{cycle for cycle, _ in loads}))
     for (cycle, first), load in loads.items():
         outflow[first::cycle] += load
-    production = Production.schedule(outflow.tolist(), chromosome.period, chain.production_rate)
-    if exceeds(max(production.quantities), chain.production_rate * chromosome.period):
+    production = Production.schedule(outflow.tolist(), chromosome.period, line.production_rate)
+    if exceeds(max(production.quantities), line.production_rate * chromosome.period):
         return inf, False
-    own = float(chain.per_delivery @ (1 / cycles) + chain.per_cycle_day @ cycles)
-    return own + chain.setup / chromosome.period + chain.holding * production.mean_stock, True
+    own = float(line.per_delivery @ (1 / cycles) + line.per_cycle_day @ cycles)
+    return own + line.setup / chromosome.period + line.holding * production.mean_stock, True
 
 
 class _Operators:
@@ -115,64 +115,64 @@ class _Operators:
 
 
 def iga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: GeneticSettings) -> None:
-    study = _Study(problem, search)
-    repeat(settings.runs, lambda: study.incremental(partial(study.genetic, settings)))
+    encoding = _Encoding(problem, search)
+    repeat(settings.runs, lambda: encoding.incremental(partial(encoding.genetic, settings)))
 
 
 def isa(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: AnnealingSettings) -> None:
-    study = _Study(problem, search)
-    repeat(settings.runs, lambda: study.incremental(partial(study.annealing, settings)))
+    encoding = _Encoding(problem, search)
+    repeat(settings.runs, lambda: encoding.incremental(partial(encoding.annealing, settings)))
 
 
 def ecga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: GeneticSettings) -> None:
-    study = _Study(problem, search)
-    repeat(settings.runs, lambda: study.genetic(settings, study.economic_count))
+    encoding = _Encoding(problem, search)
+    repeat(settings.runs, lambda: encoding.genetic(settings, encoding.economic_count))
 
 
 def ecsa(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: AnnealingSettings) -> None:
-    study = _Study(problem, search)
-    repeat(settings.runs, lambda: study.annealing(settings, study.economic_count))
+    encoding = _Encoding(problem, search)
+    repeat(settings.runs, lambda: encoding.annealing(settings, encoding.economic_count))
 
 
 def ecsaga(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan], settings: HybridSettings) -> None:
-    study = _Study(problem, search)
-    repeat(settings.runs, lambda: study.hybrid(settings, study.economic_count))
+    encoding = _Encoding(problem, search)
+    repeat(settings.runs, lambda: encoding.hybrid(settings, encoding.economic_count))
 
 
-class _Study:
+class _Encoding:
     def __init__(self, problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
         search.baseline = independent_baseline(problem)
         self.problem, self.random = problem, Random(search.options.seed)
-        chain, horizon = chain_of(problem), problem.max_horizon
-        self.judge = Judge[_Chromosome].offering(
-            search, lambda genome: _price(chain, genome), lambda genome: to_plan(problem, chain, genome.schedule())
+        line, horizon = line_of(problem), problem.max_horizon
+        self.fitness = Fitness[_Chromosome].offering(
+            search, lambda genome: _price(line, genome), lambda genome: to_plan(problem, line, genome.schedule())
         )
-        own = [problem.buyers[position].own_cycle(horizon) for position in chain.position]
+        own = [problem.buyers[position].own_cycle(horizon) for position in line.position]
         self.ranks = np.argsort(np.argsort(np.negative(own), kind="stable")).tolist()  # 0 has the longest own cycle
         self.most_long = len(own) if problem.policy == "clustered" else 0
         vendor = problem.vendor.own_cycle(problem.demand, horizon)
         self.economic_count = min(self.most_long, max(1, sum(cycle > vendor for cycle in own)))
         # Random chromosomes may all overload a run, so one that cannot is priced first.
-        repeat(1, lambda: self.judge(_Chromosome(1, ((1, 0),) * len(own))))
+        repeat(1, lambda: self.fitness(_Chromosome(1, ((1, 0),) * len(own))))
 
     def _operators(self, count: int) -> _Operators:
         return _Operators([rank < count for rank in self.ranks], self.problem.max_horizon, self.random)
 
-    def genetic(self, settings: GeneticSettings, count: int) -> Scored[_Chromosome]:
-        return evolve(self._operators(count), self.judge, settings, self.random)
+    def genetic(self, settings: GeneticSettings, count: int) -> Individual[_Chromosome]:
+        return evolve(self._operators(count), self.fitness, settings, self.random)
 
-    def annealing(self, settings: AnnealingSettings, count: int, share: float = 0.25) -> Scored[_Chromosome]:
-        operators, judge, size = self._operators(count), self.judge, 2 * len(self.ranks)
-        start = judge(operators.create())
+    def annealing(self, settings: AnnealingSettings, count: int, share: float = 0.25) -> Individual[_Chromosome]:
+        operators, fitness, size = self._operators(count), self.fitness, 2 * len(self.ranks)
+        start = fitness(operators.create())
         return anneal(
-            start, lambda g: judge(operators.neighbour(g)), judge, settings, self.random, size=size, share=share
+            start, lambda g: fitness(operators.neighbour(g)), fitness, settings, self.random, size=size, share=share
         )
 
-    def hybrid(self, settings: HybridSettings, count: int) -> Scored[_Chromosome]:
+    def hybrid(self, settings: HybridSettings, count: int) -> Individual[_Chromosome]:
         founders = [self.annealing(settings, count, 0.08) for _ in range(settings.population // 2)]
-        return evolve(self._operators(count), self.judge, settings, self.random, founders=founders)
+        return evolve(self._operators(count), self.fitness, settings, self.random, founders=founders)
 
-    def incremental(self, solver: Callable[[int], Scored[_Chromosome]]) -> None:
+    def incremental(self, solver: Callable[[int], Individual[_Chromosome]]) -> None:
         """Starts from the buyers whose synchronized cycle is the production cycle, and climbs (algorithm 3.1)."""
         synchronized, solve = solver(0).genome, cache(solver)
         count = min(self.most_long, max(1, sum(cycle == synchronized.period for cycle, _ in synchronized.genes)))

@@ -1,29 +1,29 @@
-"""The replenishment search: bound the frames best first, and anneal in those the bounds leave open."""
+"""The replenishment search: bound the branches best first, and anneal in those the bounds leave open."""
 
 from collections.abc import Sequence
 from functools import partial
 from math import inf, log
 
+from supplysync.kinds.replenishment.arrays import branches_of, from_plan, line_of, to_plan
 from supplysync.kinds.replenishment.baseline import independent_baseline
 from supplysync.kinds.replenishment.evaluate import evaluate_replenishment
-from supplysync.kinds.replenishment.frames import chain_of, frames_of, from_plan, to_plan
 from supplysync.kinds.replenishment.grid_bound import tighten_on_grid
 from supplysync.kinds.replenishment.schema import ReplenishmentPlan, ReplenishmentProblem
 from supplysync.model.options import Options
 from supplysync.search.incumbent import Search
-from supplysync.timetable.frames import Frame, Hint, Schedule
+from supplysync.timetable.arrays import Branch, Hint, Schedule
 from supplysync.timetable.improve import Attempt, improve
 from supplysync.timetable.queueing_bound import tighten_by_queueing
 
 _BOUND_SHARE = 0.6  # of the time, while there is a bound to raise
-_OPENING_FRAMES = 6
+_OPENING_BRANCHES = 6
 _PATIENCE = 200  # fruitless attempts, after the last bound, before giving up
 _MOST_SINGLED = 128  # beyond this the grid program is too large to help
 
 
 def auto(problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
     search.baseline = independent_baseline(problem)
-    _FrameSearch(problem, search).run()
+    _BranchSearch(problem, search).run()
 
 
 def warm_up() -> None:
@@ -34,31 +34,31 @@ def warm_up() -> None:
     auto(problem, Search(problem, evaluate_replenishment, Options(time_limit=3600, max_iterations=100)))
 
 
-class _FrameSearch:
+class _BranchSearch:
     def __init__(self, problem: ReplenishmentProblem, search: Search[ReplenishmentPlan]) -> None:
         self.problem, self.search, self.budget = problem, search, search.budget
-        self.chain = chain_of(problem)
-        self.open = frames_of(problem, self.chain)
+        self.line = line_of(problem)
+        self.open = branches_of(problem, self.line)
         self.moves = 400 * len(problem.buyers) + min(10_000, 200 * len(problem.buyers) ** 2)
-        self.dropped_at = inf  # no dropped frame has a cheaper plan
+        self.dropped_at = inf  # no dropped branch has a cheaper plan
         self.bound_seconds = 0.0
         self.fruitless = 0
 
     def run(self) -> None:
         self._start()
-        for frame in self.open:
-            if frame.bound < self.search.cutoff and not self.budget.interrupted():
-                tighten_by_queueing(self.chain, frame, 4)
+        for branch in self.open:
+            if branch.bound < self.search.cutoff and not self.budget.interrupted():
+                tighten_by_queueing(self.line, branch, 4)
         self._prune()
-        for frame in self.open[: 4 * _OPENING_FRAMES]:
+        for branch in self.open[: 4 * _OPENING_BRANCHES]:
             if not self.budget.interrupted():
-                tighten_by_queueing(self.chain, frame, 30)
+                tighten_by_queueing(self.line, branch, 30)
         self._prune()
         if not self.search.finished():
-            self._anneal([(frame, None) for frame in self.open[:_OPENING_FRAMES]], self.moves // 4)
+            self._anneal([(branch, None) for branch in self.open[:_OPENING_BRANCHES]], self.moves // 4)
         while not self.search.finished():
-            # Only the lowest bound counts, so nothing above a settled frame is worth more than a first look.
-            floor = min((frame.bound for frame in self.open if frame.settled), default=inf)
+            # Only the lowest bound counts, so nothing above a settled branch is worth more than a first look.
+            floor = min((branch.bound for branch in self.open if branch.settled), default=inf)
             weak = [f for f in self.open if not f.settled and (f.bound < floor or f.depth < 3)]
             if weak and (self.budget.repeatable or self.bound_seconds < _BOUND_SHARE * self.budget.elapsed):
                 self._refine(weak[: self.budget.threads])
@@ -71,72 +71,72 @@ class _FrameSearch:
                 self._anneal([self._pick() for _ in range(self.budget.threads)], moves)
 
     def _start(self) -> None:
-        """Gets a plan at once, from the frame nearest the vendor's own cycle."""
-        chain, search = self.chain, self.search
+        """Gets a plan at once, from the branch nearest the vendor's own cycle."""
+        line, search = self.line, self.search
         if search.initial_plan is not None:
-            given = from_plan(self.problem, chain, search.initial_plan, search.cost)
+            given = from_plan(self.problem, line, search.initial_plan, search.cost)
             next(f for f in self.open if f.period == given.period and given.cycle[0] in f.cycles).best = given
-        own = self.problem.vendor.own_cycle(chain.demand, self.problem.max_horizon)
-        for frame in sorted(self.open, key=lambda frame: abs(log(frame.period / own))):
-            tighten_by_queueing(chain, frame, 2)
-            if schedule := improve(chain, Attempt(frame, None, 0, search.random), self.budget, one_run=True):
-                self._record(frame, schedule)
+        own = self.problem.vendor.own_cycle(line.demand, self.problem.max_horizon)
+        for branch in sorted(self.open, key=lambda branch: abs(log(branch.period / own))):
+            tighten_by_queueing(line, branch, 2)
+            if schedule := improve(line, Attempt(branch, None, 0, search.random), self.budget, one_run=True):
+                self._record(branch, schedule)
                 return
 
     def _prune(self) -> None:
-        """Every plan is in an open frame or a dropped one. The cutoff rises again if the evaluator refuses a plan."""
+        """Every plan is in an open branch or a dropped one. The cutoff rises again if the evaluator refuses a plan."""
         cutoff = self.search.cutoff
         self.dropped_at = min(self.dropped_at, cutoff)
-        self.open = sorted((frame for frame in self.open if frame.bound < cutoff), key=lambda frame: frame.bound)
+        self.open = sorted((branch for branch in self.open if branch.bound < cutoff), key=lambda branch: branch.bound)
         self.search.raise_bound(min(self.dropped_at, self.open[0].bound if self.open else inf))
 
-    def _refine(self, frames: list[Frame]) -> None:
+    def _refine(self, branches: list[Branch]) -> None:
         started = self.budget.elapsed
-        hints = self.budget.map(self._tighten, frames)
+        hints = self.budget.map(self._tighten, branches)
         self.bound_seconds += self.budget.elapsed - started
         self._prune()
-        hinted = [(frame, hint) for frame, hint in zip(frames, hints, strict=True) if hint and frame in self.open]
+        hinted = [(branch, hint) for branch, hint in zip(branches, hints, strict=True) if hint and branch in self.open]
         self._anneal(hinted, self.moves // 4)
 
-    def _tighten(self, frame: Frame) -> Hint | None:
+    def _tighten(self, branch: Branch) -> Hint | None:
         """Each call does more: the queueing bound, the pooled grid, then ever more buyers singled out."""
-        frame.depth += 1
-        if frame.depth == 1:
-            tighten_by_queueing(self.chain, frame, 60)
+        branch.depth += 1
+        if branch.depth == 1:
+            tighten_by_queueing(self.line, branch, 60)
             return None
-        most = min(len(self.chain.rate), _MOST_SINGLED)
-        singled = 0 if frame.depth == 2 else min(most, round(3 * 1.6 ** (frame.depth - 3)))
+        most = min(len(self.line.rate), _MOST_SINGLED)
+        singled = 0 if branch.depth == 2 else min(most, round(3 * 1.6 ** (branch.depth - 3)))
         seconds = self.budget.remaining / (3 if singled else 1)
-        hint, complete = tighten_on_grid(self.chain, frame, self.search.cutoff, singled, self.budget, seconds)
-        frame.settled = singled == most or not complete
+        hint, complete = tighten_on_grid(self.line, branch, self.search.cutoff, singled, self.budget, seconds)
+        branch.settled = singled == most or not complete
         return hint
 
-    def _pick(self) -> tuple[Frame, Schedule | None]:
-        """Mostly one of the frames with the best plans, and sometimes any that is open."""
+    def _pick(self) -> tuple[Branch, Schedule | None]:
+        """Mostly one of the branches with the best plans, and sometimes any that is open."""
         random = self.search.random
-        tried = sorted((f for f in self.open if f.best), key=lambda frame: frame.best.cost if frame.best else inf)
+        tried = sorted((f for f in self.open if f.best), key=lambda branch: branch.best.cost if branch.best else inf)
         ranked, focus = (tried, 0.5) if tried and random.random() < 0.85 else (self.open, 0.15)
-        frame = ranked[(random.geometric(focus) - 1) % len(ranked)]
-        return frame, frame.best if random.random() < 0.8 else None
+        branch = ranked[(random.geometric(focus) - 1) % len(ranked)]
+        return branch, branch.best if random.random() < 0.8 else None
 
-    def _anneal(self, starts: Sequence[tuple[Frame, Hint | Schedule | None]], moves: int) -> None:
+    def _anneal(self, starts: Sequence[tuple[Branch, Hint | Schedule | None]], moves: int) -> None:
         attempts = []
-        for frame, start in starts:
+        for branch, start in starts:
             count = self.budget.iterations_left(moves)
             if count and not self.budget.interrupted():
                 self.budget.iterations += count
-                attempts.append(Attempt(frame, start, count, self.search.random.spawn(1)[0]))
+                attempts.append(Attempt(branch, start, count, self.search.random.spawn(1)[0]))
         for attempt, schedule in zip(attempts, self.budget.map(self._improve, attempts), strict=True):
             self.fruitless += 1
             if schedule:
-                self._record(attempt.frame, schedule)
+                self._record(attempt.branch, schedule)
         self._prune()
 
     def _improve(self, attempt: Attempt) -> Schedule | None:
-        return None if self.budget.interrupted() else improve(self.chain, attempt, self.budget)
+        return None if self.budget.interrupted() else improve(self.line, attempt, self.budget)
 
-    def _record(self, frame: Frame, schedule: Schedule) -> None:
-        if frame.best is None or schedule.cost < frame.best.cost:
-            frame.best = schedule
-        if self.search.offer(schedule.cost, partial(to_plan, self.problem, self.chain, schedule)):
+    def _record(self, branch: Branch, schedule: Schedule) -> None:
+        if branch.best is None or schedule.cost < branch.best.cost:
+            branch.best = schedule
+        if self.search.offer(schedule.cost, partial(to_plan, self.problem, self.line, schedule)):
             self.fruitless = 0

@@ -14,8 +14,8 @@ from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.kinds.routing.solve import can_start
 from supplysync.search.incumbent import Search
-from supplysync.search.papers.anneal import adapt
-from supplysync.search.papers.judge import Judge, repeat
+from supplysync.search.papers.anneal import adaptive_search
+from supplysync.search.papers.fitness import Fitness, repeat
 from supplysync.search.papers.settings import AlnsSettings
 from supplysync.vrp.engine import build
 from supplysync.vrp.legs import lengths
@@ -28,8 +28,8 @@ Routes = tuple[Route, ...]
 def alns(problem: RoutingProblem, search: Search[RoutingPlan], settings: AlnsSettings) -> None:
     if can_start(problem, search):
         moves, random = _Moves(problem, Random(search.options.seed)), Random(search.options.seed + 1)
-        judge = Judge[Routes].offering(search, moves.price, moves.to_plan)
-        repeat(settings.runs, lambda: adapt(judge(moves.sweep()), moves.all(), judge, settings, random))
+        fitness = Fitness[Routes].offering(search, moves.price, moves.to_plan)
+        repeat(settings.runs, lambda: adaptive_search(fitness(moves.sweep()), moves.all(), fitness, settings, random))
 
 
 class _Moves:

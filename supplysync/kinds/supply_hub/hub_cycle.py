@@ -15,7 +15,7 @@ LARGEST_MULTIPLIER = 1e9  # as in the plan's schema
 STACK_DEPTH = 80
 
 
-class Terms(NamedTuple):
+class HubData(NamedTuple):
     """Holding costs are per unit of cycle length: holding cost times rate, halved."""
 
     per_delivery: Floats  # by manufacturer
@@ -27,7 +27,7 @@ class Terms(NamedTuple):
     at_supplier: Floats
 
 
-class Choice(NamedTuple):
+class Policy(NamedTuple):
     hub_cycle: Floats  # by manufacturer
     hub_multiplier: Floats
     multiplier: Floats  # by pair
@@ -42,20 +42,20 @@ def _best_multiple(falling: float, rising: float) -> float:
 
 
 @routine
-def _line(terms: Terms, maker: int, cycle: float, choice: Choice) -> tuple[float, float]:
-    """Puts the best multipliers for this hub cycle into `choice`, and returns their a and b.
+def _line(data: HubData, maker: int, cycle: float, policy: Policy) -> tuple[float, float]:
+    """Puts the best multipliers for this hub cycle into `policy`, and returns their a and b.
 
     With U fixed, no term of the cost has two multipliers in it, so each is chosen alone.
     """
     # Where the hub holds stock at least as dearly as the manufacturer, it should keep none.
-    saved = terms.at_maker[maker] - terms.at_hub[maker]
-    count = choice.hub_multiplier[maker] = _best_multiple(saved * cycle**2, terms.per_delivery[maker])
-    falling = terms.per_delivery[maker] * count + terms.per_reorder[maker]
-    rising = (terms.at_maker[maker] + terms.at_hub[maker] * (count - 1)) / count
-    for pair in range(terms.first_pair[maker], terms.first_pair[maker + 1]):
-        count = choice.multiplier[pair] = _best_multiple(terms.per_batch[pair], terms.at_supplier[pair] * cycle**2)
-        falling += terms.per_batch[pair] / count
-        rising += terms.at_supplier[pair] * (count - 1)
+    saved = data.at_maker[maker] - data.at_hub[maker]
+    count = policy.hub_multiplier[maker] = _best_multiple(saved * cycle**2, data.per_delivery[maker])
+    falling = data.per_delivery[maker] * count + data.per_reorder[maker]
+    rising = (data.at_maker[maker] + data.at_hub[maker] * (count - 1)) / count
+    for pair in range(data.first_pair[maker], data.first_pair[maker + 1]):
+        count = policy.multiplier[pair] = _best_multiple(data.per_batch[pair], data.at_supplier[pair] * cycle**2)
+        falling += data.per_batch[pair] / count
+        rising += data.at_supplier[pair] * (count - 1)
     return falling, rising
 
 
@@ -71,23 +71,23 @@ def _chord_bound(low: float, at_low: float, high: float, at_high: float) -> floa
 
 @kernel
 def optimise(
-    terms: Terms, first: int, last: int, tolerance: float, choice: Choice, stack: Floats
+    data: HubData, first: int, last: int, tolerance: float, policy: Policy, stack: Floats
 ) -> tuple[float, float]:
     """Solves some manufacturers to within `tolerance`; returns their total cost and its lower bound."""
     total = total_bound = 0.0
     for maker in range(first, last):
         # No multipliers make a or b smaller than these: b is at least a mean of `at_maker` and `at_hub`, in which
         # the first weighs 1 / hub_multiplier. A better plan has a/U and bU below `best`, which limits U on both sides.
-        least_falling = terms.per_delivery[maker] + terms.per_reorder[maker]
-        for pair in range(terms.first_pair[maker], terms.first_pair[maker + 1]):
-            least_falling += terms.per_batch[pair] / LARGEST_MULTIPLIER
-        at_maker = terms.at_maker[maker]
-        least_rising = min(at_maker, max(terms.at_hub[maker], at_maker / LARGEST_MULTIPLIER))
+        least_falling = data.per_delivery[maker] + data.per_reorder[maker]
+        for pair in range(data.first_pair[maker], data.first_pair[maker + 1]):
+            least_falling += data.per_batch[pair] / LARGEST_MULTIPLIER
+        at_maker = data.at_maker[maker]
+        least_rising = min(at_maker, max(data.at_hub[maker], at_maker / LARGEST_MULTIPLIER))
         best_at = sqrt(least_falling / at_maker)
-        falling, rising = _line(terms, maker, best_at, choice)
+        falling, rising = _line(data, maker, best_at, policy)
         best = bound = 2 * sqrt(falling * rising)
         for end, cycle in enumerate((least_falling / best, best / least_rising)):
-            falling, rising = _line(terms, maker, cycle, choice)
+            falling, rising = _line(data, maker, cycle, policy)
             stack[0, 2 * end], stack[0, 2 * end + 1] = cycle, falling + rising * cycle**2
         depth, visited = 1, 0
         while depth:
@@ -100,14 +100,14 @@ def optimise(
                 bound = min(bound, floor)
                 continue
             middle = sqrt(low * high)
-            falling, rising = _line(terms, maker, middle, choice)
+            falling, rising = _line(data, maker, middle, policy)
             if 2 * sqrt(falling * rising) < best:
                 best, best_at = 2 * sqrt(falling * rising), middle
             stack[depth, 2] = stack[depth + 1, 0] = middle
             stack[depth, 3] = stack[depth + 1, 1] = falling + rising * middle**2
             stack[depth + 1, 2], stack[depth + 1, 3] = high, at_high
             depth += 2
-        falling, rising = _line(terms, maker, best_at, choice)
-        choice.hub_cycle[maker] = sqrt(falling / rising)
+        falling, rising = _line(data, maker, best_at, policy)
+        policy.hub_cycle[maker] = sqrt(falling / rising)
         total, total_bound = total + best, total_bound + min(bound, best)
     return total, total_bound

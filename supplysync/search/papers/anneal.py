@@ -6,7 +6,7 @@ from math import isfinite, log
 from random import Random
 
 from supplysync.search.cooling import geometric
-from supplysync.search.papers.judge import Genome, Judge, Scored, by_cost
+from supplysync.search.papers.fitness import Fitness, Genome, Individual, by_cost
 from supplysync.search.papers.settings import AlnsSettings, AnnealingSettings
 
 # For the adaptive search, the thesis gives neither scores nor an acceptance rule; these are ours.
@@ -18,20 +18,20 @@ def _accepts(current: float, candidate: float, temperature: float, random: Rando
 
 
 def anneal(
-    start: Scored[Genome],
-    neighbour: Callable[[Genome], Scored[Genome]],
-    judge: Judge[Genome],
+    start: Individual[Genome],
+    neighbour: Callable[[Genome], Individual[Genome]],
+    fitness: Fitness[Genome],
     settings: AnnealingSettings,
     random: Random,
     *,
     size: int,
     share: float = 1.0,
-) -> Scored[Genome]:
+) -> Individual[Genome]:
     """`size` stands in for settings left null. It cools faster if it would overrun its `share` of the budget."""
     hot, cold = settings.initial_temperature or size, settings.final_temperature
     steps = max(1.0, log(cold / hot) / log(settings.cooling_rate)) if settings.cooling_rate else 1000
     current = best = start
-    used, idle = judge.hurry(share), 0
+    used, idle = fitness.progress(share), 0
     for step in count():
         progress = max(step / steps, used())
         if progress >= 1 or (settings.annealing_patience is not None and idle >= settings.annealing_patience):
@@ -45,19 +45,19 @@ def anneal(
     return best
 
 
-def adapt(
-    start: Scored[Genome],
+def adaptive_search(
+    start: Individual[Genome],
     moves: Sequence[Callable[[Genome], Genome]],
-    judge: Judge[Genome],
+    fitness: Fitness[Genome],
     settings: AlnsSettings,
     random: Random,
-) -> Scored[Genome]:
+) -> Individual[Genome]:
     """Adaptive large neighbourhood search (Wei 2016, section 5.6.1, after Ropke and Pisinger 2006)."""
     current = best = start
-    weights, scores, used = [1.0] * len(moves), [1.0] * len(moves), judge.hurry()
+    weights, scores, used = [1.0] * len(moves), [1.0] * len(moves), fitness.progress()
     for iteration in range(1, settings.iterations + 1):
         [move] = random.choices(range(len(moves)), weights)
-        candidate = judge(moves[move](current.genome))
+        candidate = fitness(moves[move](current.genome))
         scores[move] += _NEW_BEST if candidate.cost < best.cost else _BETTER * (candidate.cost < current.cost)
         hot = settings.start_tolerance * best.cost / log(2) if isfinite(best.cost) else 0.0
         temperature = geometric(hot, hot * _COOLING, max(iteration / settings.iterations, used()))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import Protocol
 
-from supplysync.search.papers.judge import Genome, Judge, Scored, by_cost
+from supplysync.search.papers.fitness import Fitness, Genome, Individual, by_cost
 from supplysync.search.papers.settings import GeneticSettings
 
 
@@ -18,25 +18,25 @@ class Breeding(Protocol[Genome]):
 
 def evolve(
     breeding: Breeding[Genome],
-    judge: Judge[Genome],
+    fitness: Fitness[Genome],
     settings: GeneticSettings,
     random: Random,
     *,
-    founders: Sequence[Scored[Genome]] = (),
-    select: Callable[[list[Scored[Genome]]], list[Scored[Genome]]] = list,
-    refine: Callable[[Scored[Genome]], Scored[Genome]] = lambda child: child,
-) -> Scored[Genome]:
+    founders: Sequence[Individual[Genome]] = (),
+    select: Callable[[list[Individual[Genome]]], list[Individual[Genome]]] = list,
+    refine: Callable[[Individual[Genome]], Individual[Genome]] = lambda child: child,
+) -> Individual[Genome]:
     """`select` picks the parents from a population sorted by cost; `refine` is a local search on each child."""
-    population = [*founders, *(judge(breeding.create()) for _ in range(settings.population - len(founders)))]
+    population = [*founders, *(fitness(breeding.create()) for _ in range(settings.population - len(founders)))]
     population.sort(key=by_cost)
     idle = 0
     for _ in range(settings.generations):
-        parents, children = select(population), list[Scored[Genome]]()
+        parents, children = select(population), list[Individual[Genome]]()
         random.shuffle(parents)
         for one, two in zip(parents[::2], parents[1::2], strict=False):
             pair = one.genome, two.genome
             for genome in breeding.cross(*pair) if random.random() < settings.crossover_rate else pair:
-                children.append(refine(judge(breeding.mutate(genome, settings.mutation_rate))))
+                children.append(refine(fitness(breeding.mutate(genome, settings.mutation_rate))))
         best = population[0].cost
         # Copies go last, or they would soon fill the population.
         ranked = sorted(population + children, key=by_cost)
@@ -48,7 +48,7 @@ def evolve(
     return population[0]
 
 
-def stochastic_universal(population: list[Scored[Genome]], count: int, random: Random) -> list[Scored[Genome]]:
+def stochastic_universal(population: list[Individual[Genome]], count: int, random: Random) -> list[Individual[Genome]]:
     """Evenly spaced picks, with chances that fall linearly with rank."""
     start = random.random()
     return [population[int(len(population) * (1 - (1 - (start + pick) / count) ** 0.5))] for pick in range(count)]

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import supplysync
 from supplysync.examples import read_example
-from supplysync.kinds.last_mile.bound import columns, outline, routes, walk_floors
-from supplysync.kinds.last_mile.bound.proof import Proof, prover_of
+from supplysync.kinds.last_mile.bound import columns, core, routes, walk_bounds
+from supplysync.kinds.last_mile.bound.stages import LowerBound, prover_of
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.exact import ExactSolver
 from supplysync.kinds.last_mile.walks.table import WalkTable
@@ -22,12 +22,12 @@ from tests.support import changed, solve_checked, unhurried_budget
 SEEDS = st.integers(0, 10**6)
 # Larger problems take these paths.
 COARSE = [
-    (walk_floors, "_LISTED_UP_TO", 0),
+    (walk_bounds, "_LISTED_UP_TO", 0),
     (columns, "_MOST_SLOTS", 1),
     (columns, "_MOST_DEPOT_GROUPS", 1),
     (routes, "_REMEMBERED", 1),
-    (outline, "_EVERY_CREW_UP_TO", 0),
-    (outline, "_CREW_GROWTH", 3),
+    (core, "_EVERY_CREW_UP_TO", 0),
+    (core, "_CREW_GROWTH", 3),
 ]
 
 
@@ -64,9 +64,9 @@ def bound_of(problem, coarse_seed=None):
         for module, name, value in COARSE if coarse_seed is not None else ():
             if draw.random() < 0.6:
                 patch.setattr(module, name, value)
-        proof = Proof(problem, list, lambda: inf)
-        finished(proof.steps())
-    return proof.bound
+        lower_bound = LowerBound(problem, list, lambda: inf)
+        finished(lower_bound.steps())
+    return lower_bound.bound
 
 
 @settings(max_examples=15)
@@ -108,13 +108,13 @@ def test_the_bound_is_never_above_the_exact_optimum(seed, customers, sites):
 
 def check_shares_against_every_walk(seed, customers):
     document = changed(varied_town(seed, customers, 1), {"max_duration": None, "vehicle.capacity": 99, "travel": {}})
-    floors = walk_floors.WalkFloors(finished(outline.outline_of(supplysync.load_problem(document))))
+    floors = walk_bounds.WalkBounds(finished(core.core_of(supplysync.load_problem(document))))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(walk_floors, "_LISTED_UP_TO", 0)
+        patch.setattr(walk_bounds, "_LISTED_UP_TO", 0)
         finished(floors.start())
         finished(floors.tighten())
-    table = WalkTable(floors._blocks[0].ground(), floors.outline.crews[-1][1], 200)
-    for kind, (_, crew) in enumerate(floors.outline.crews):
+    table = WalkTable(floors._data[0].matrix(), floors.core.crews[-1][1], 200)
+    for kind, (_, crew) in enumerate(floors.core.crews):
         walks = table.labels[crew, -1, : table.counts[crew, -1]]
         assert floors.stays[kind, 0] <= walks["stay"].min() + 1e-9
         assert floors.waits[kind, 0] <= walks["wait"].min() + 1e-9
@@ -128,11 +128,11 @@ def test_no_walk_beats_the_shares_of_its_trips(seed, customers):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_too_few_slots_only_weaken_the_bound(seed):
-    stops = finished(outline.outline_of(supplysync.load_problem(read_example("last_mile-1"))))
-    floors = walk_floors.WalkFloors(stops)
+    stops = finished(core.core_of(supplysync.load_problem(read_example("last_mile-1"))))
+    floors = walk_bounds.WalkBounds(stops)
     finished(floors.start())
     pricer = routes.RoutePricer(stops, floors)
-    prices = routes.Prices(np.random.default_rng(seed).uniform(10, 80, len(stops.sites)), 0.0, 1.0)
+    prices = routes.Duals(np.random.default_rng(seed).uniform(10, 80, len(stops.sites)), 0.0, 1.0)
     few, plenty = (finished(pricer.price(prices, slots)).bounds for slots in (1, 200))
     assert (few <= plenty + 1e-9).all()
     assert (few < plenty - 1e-3).any()

@@ -9,7 +9,7 @@ from supplysync.jit.streams import new_stream
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.search.annealer import CustomerAnnealer, model_of
 from supplysync.kinds.last_mile.search.assignment import Assigner
-from supplysync.kinds.last_mile.tours import Streets, Tour
+from supplysync.kinds.last_mile.tours import LastMileData, Tour
 from supplysync.kinds.last_mile.walks import Cluster
 from tests.support import changed, solve_checked, unhurried_budget
 
@@ -22,17 +22,17 @@ def test_a_large_sites_walks_cost_what_the_evaluator_says(customers, trip_capaci
     for number, customer in enumerate(document["customers"]):
         customer |= {"service_time": number % 3 / 100, "demand": customer["demand"] * (number % 7 > 0) * 0.9}
     problem, stream = supplysync.load_problem(document), new_stream(np.random.default_rng(0))
-    streets, cluster = Streets(problem), Cluster(problem, 0, tuple(range(customers)))
-    cluster.stock(0, stream, unhurried_budget())
+    data, cluster = LastMileData(problem), Cluster(problem, 0, tuple(range(customers)))
+    cluster.prepare(0, stream, unhurried_budget())
     built = cluster.walks(1) + cluster.walks(3)
     for crew in (1, 3):
         cluster.search(crew, customers, 20, stream)
         for walk in cluster.walks(crew):
             tour = Tour(1, crew, (walk,))
-            pricing = evaluate_last_mile(problem, streets.to_plan([tour]))
+            pricing = evaluate_last_mile(problem, data.to_plan([tour]))
             stop = pricing.details["routes"][0]["stops"][0]
             assert pricing.feasible
-            assert pricing.ledger.total == pytest.approx(streets.measure(tour)[0])
+            assert pricing.ledger.total == pytest.approx(data.measure(tour)[0])
             assert stop["departure"] - stop["arrival"] == pytest.approx(walk.stay)
     assert cluster.walks(1) + cluster.walks(3) != built
 
@@ -57,11 +57,9 @@ def test_copying_only_the_stops_that_differ_keeps_states_alike():
     document = generate.last_mile(12, 80)
     for customer in document["customers"]:
         del customer["parking_site"]
-    streets = Streets(supplysync.load_problem(changed(document, {"vehicle.count": 2, "vehicle.capacity": 180})))
-    annealer = CustomerAnnealer(
-        streets, model_of(streets, Assigner(streets).shortlists()), [], np.random.default_rng(0)
-    )
+    data = LastMileData(supplysync.load_problem(changed(document, {"vehicle.count": 2, "vehicle.capacity": 180})))
+    annealer = CustomerAnnealer(data, model_of(data, Assigner(data).shortlists()), [], np.random.default_rng(0))
     annealer.cool(500, unhurried_budget())
     assert 0 < annealer.run["best_absent"] < 80
     assert annealer.state.customers.tolist() == annealer._kept.customers.tolist()
-    assert sum(streets.measure(tour)[0] for tour in annealer.best()) == pytest.approx(annealer.run["best_cost"])
+    assert sum(data.measure(tour)[0] for tour in annealer.best()) == pytest.approx(annealer.run["best_cost"])

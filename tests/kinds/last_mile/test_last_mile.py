@@ -66,7 +66,7 @@ def test_small_clusters_get_exact_walks_and_annealing_agrees(seed):
         Cluster(problem, 0, tuple(range(5))),
         new_stream(np.random.default_rng(0)),
     )
-    exact.stock(0, stream, Budget(supplysync.Options(), threading.Event(), lambda: None))
+    exact.prepare(0, stream, Budget(supplysync.Options(), threading.Event(), lambda: None))
     assert exact.exact
     for crew in (1, 2):
         every = [exact.walk_of(couriers) for couriers in all_walks(range(5), crew)]

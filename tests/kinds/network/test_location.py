@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from supplysync.kinds.network.location import first_fit, improve_layout, raise_duals
+from supplysync.kinds.network.location import first_fit, improve_assignment, raise_duals
 from supplysync.kinds.network.location.kernels import Location
 from supplysync.kinds.network.location.program import LocationProgram, promising
 from tests.support import unhurried_budget
@@ -56,5 +56,5 @@ def test_annealing_and_the_program_keep_to_the_limit(seed):
     model = LocationProgram(location, np.isfinite(location.price), 1.0)
     assert model.program.solve(unhurried_budget()).bound == pytest.approx(optimum)
     if (start := first_fit(location)) is not None:
-        assignment, cost = improve_layout(location, start, 300, unhurried_budget(), random)
+        assignment, cost = improve_assignment(location, start, 300, unhurried_budget(), random)
         assert cost in [pytest.approx(known) for known, site, _ in every if (site == assignment.site).all()]

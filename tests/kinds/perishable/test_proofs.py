@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import supplysync
+from supplysync.kinds.perishable.arrays import data_of
 from supplysync.kinds.perishable.bound import resource_bound, round_up, single_job_bound, workload_bound
 from supplysync.kinds.perishable.exact import ExactSearch
-from supplysync.kinds.perishable.shop import shop_of
 from tests.proofs import assert_claims_hold, one_of, runs
 from tests.support import solve_checked, unhurried_budget
 
@@ -76,10 +76,10 @@ def brute_force(problem):
     return plans
 
 
-def exact_optimum(shop):
+def exact_optimum(data):
     """What the branch and bound finds with no plan from the annealing to hide its misses."""
     found = [inf]
-    assert ExactSearch(shop, lambda: min(found), lambda makespan, _: found.append(makespan)).run(unhurried_budget())
+    assert ExactSearch(data, lambda: min(found), lambda makespan, _: found.append(makespan)).run(unhurried_budget())
     return min(found)
 
 
@@ -87,12 +87,12 @@ def exact_optimum(shop):
 @given(problems(), runs(), runs("ga", "hsa"))
 def test_every_claim_holds_against_brute_force(document, own, published):
     problem = supplysync.load_problem(document)
-    plans, shop = brute_force(problem), shop_of(problem)
+    plans, data = brute_force(problem), data_of(problem)
     optimum = min(plans)
-    assert exact_optimum(shop) == pytest.approx(optimum, rel=1e-9)
-    bounds = [single_job_bound(shop), workload_bound(shop)]
+    assert exact_optimum(data) == pytest.approx(optimum, rel=1e-9)
+    bounds = [single_job_bound(data), workload_bound(data)]
     for cutoff in (optimum, 2 * optimum) if optimum else ():
-        bounds.append(round_up(shop, resource_bound(shop, cutoff, unhurried_budget())))
+        bounds.append(round_up(data, resource_bound(data, cutoff, unhurried_budget())))
     assert max(bounds) <= optimum * (1 + 1e-7)
     assert_claims_hold(problem, plans, own)
     assert_claims_hold(problem, plans, published)
@@ -109,11 +109,11 @@ def one_manufacturer(travel_time, jobs):
 def test_rounding_does_not_rule_out_a_lifespan_that_is_met_exactly(handling):
     job = {"size": 1, "work": 0.1, "lifespan": round(handling + 0.2, 6)}
     problem = one_manufacturer(0.1, [job, job | {"handling_time": handling}])
-    assert exact_optimum(shop_of(problem)) == pytest.approx(handling + 0.3)
+    assert exact_optimum(data_of(problem)) == pytest.approx(handling + 0.3)
 
 
 def test_a_job_that_overfills_the_vehicle_by_rounding_takes_one_trip():
     problem = one_manufacturer(5, [{"size": CAPACITY * (1 + 9e-10), "work": work} for work in (1, 5, 3, 7)])
     solution = solve_checked(problem)
-    assert (solution.status, solution.objective, exact_optimum(shop_of(problem))) == ("optimal", 40, 40)
-    assert resource_bound(shop_of(problem), 80, unhurried_budget()) == pytest.approx(40)
+    assert (solution.status, solution.objective, exact_optimum(data_of(problem))) == ("optimal", 40, 40)
+    assert resource_bound(data_of(problem), 80, unhurried_budget()) == pytest.approx(40)

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import supplysync
-from supplysync.kinds.replenishment.frames import chain_of, frames_of
+from supplysync.kinds.replenishment.arrays import branches_of, line_of
 from supplysync.kinds.replenishment.grid_bound import tighten_on_grid
-from supplysync.timetable.frames import own_costs
+from supplysync.timetable.arrays import own_costs
 from supplysync.timetable.production import Production
 from supplysync.timetable.queueing_bound import tighten_by_queueing
 from tests.proofs import assert_claims_hold, one_of, runs
@@ -86,17 +86,17 @@ def test_published_methods_claim_nothing(document, run):
 
 @settings(max_examples=40)
 @given(problems(), one_of(3, 1.001, 1e-4))
-def test_the_bound_of_every_frame_holds(document, cutoff_share):
+def test_the_bound_of_every_branch_holds(document, cutoff_share):
     problem, best, bounds = supplysync.load_problem(document), {}, {}
     for cost, plan in brute_force(problem):
         best[plan["production_cycle"]] = min(best.get(plan["production_cycle"], inf), cost)
-    chain = chain_of(problem)
-    for frame in frames_of(problem, chain):
-        tighten_by_queueing(chain, frame, 50)
-        cutoff = cutoff_share * best.get(frame.period, 1) + 1e-6
+    line = line_of(problem)
+    for branch in branches_of(problem, line):
+        tighten_by_queueing(line, branch, 50)
+        cutoff = cutoff_share * best.get(branch.period, 1) + 1e-6
         for singled in sorted({0, 1, len(problem.buyers)}):
-            tighten_on_grid(chain, frame, cutoff, singled, unhurried_budget(), 60)
-        bounds[frame.period] = min(bounds.get(frame.period, inf), frame.bound)
+            tighten_on_grid(line, branch, cutoff, singled, unhurried_budget(), 60)
+        bounds[branch.period] = min(bounds.get(branch.period, inf), branch.bound)
     for period, cost in best.items():
         assert bounds[period] <= cost * (1 + 1e-7) + 1e-9
 
@@ -116,17 +116,17 @@ def busy_lines(draw):
 def test_the_queueing_bound_is_below_its_formula_for_all_cycles(document):
     """Without first days to try, the horizon can be long enough for many multiples of the production cycle."""
     problem = supplysync.load_problem(document | {"max_horizon": 30, "policy": "clustered"})
-    chain = chain_of(problem)
-    for frame in frames_of(problem, chain):
-        tighten_by_queueing(chain, frame, 30)
-        options = np.indices([len(frame.cycles)] * len(chain.rate)).reshape(len(chain.rate), -1).T
-        cycles = frame.cycles[options]
-        capped = np.minimum(cycles, frame.period)
-        queue = cycles @ chain.rate**2 + np.minimum(capped[:, None], capped[..., None]) @ chain.rate @ chain.rate
-        stock = chain.demand * frame.period * (1 - chain.demand / chain.production_rate) - capped @ chain.rate
-        costs = own_costs(chain, frame.cycles)[np.arange(len(chain.rate)), options].sum(axis=1)
-        costs += chain.setup / frame.period + chain.holding * (stock + queue / chain.production_rate) / 2
-        assert frame.queueing_bound <= costs.min() + 1e-8
+    line = line_of(problem)
+    for branch in branches_of(problem, line):
+        tighten_by_queueing(line, branch, 30)
+        options = np.indices([len(branch.cycles)] * len(line.rate)).reshape(len(line.rate), -1).T
+        cycles = branch.cycles[options]
+        capped = np.minimum(cycles, branch.period)
+        queue = cycles @ line.rate**2 + np.minimum(capped[:, None], capped[..., None]) @ line.rate @ line.rate
+        stock = line.demand * branch.period * (1 - line.demand / line.production_rate) - capped @ line.rate
+        costs = own_costs(line, branch.cycles)[np.arange(len(line.rate)), options].sum(axis=1)
+        costs += line.setup / branch.period + line.holding * (stock + queue / line.production_rate) / 2
+        assert branch.queueing_bound <= costs.min() + 1e-8
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -12,7 +12,7 @@ from supplysync.kinds.distribution.program.largest_lines import largest_lines
 from supplysync.kinds.distribution.program.lots import LotFlows
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
-from supplysync.search.highs import BRANCH_ONLY, SCALE, Answer
+from supplysync.search.highs import BRANCH_ONLY, SCALE, Result
 
 _PROVED_UP_TO = 400  # possible lines
 _WINDOWS_UP_TO = 12_000  # stock days
@@ -90,7 +90,7 @@ class MipSearch:
             self._solve(self._frugal, self._useful, budget, exact=True)
         return bound
 
-    def _solve(self, network: Network, largest: Floats, budget: Budget, exact: bool) -> Answer:
+    def _solve(self, network: Network, largest: Floats, budget: Budget, exact: bool) -> Result:
         scale = SCALE / self._incumbent.cost
         model = OrderProgram(network, largest, scale, largest > 0, exact=exact)
         start = model.start_of(self._incumbent.best)
@@ -99,9 +99,9 @@ class MipSearch:
         answer = model.program.solve(budget, checks=checks, start=start, mip_rel_gap=OPTIMAL_GAP / 2, **_SETTINGS)
         self._consider(model, answer)
         # Ordering nothing is always a solution, so a program without one has failed.
-        return Answer(answer.bound / scale, answer.complete) if answer.bound < inf else Answer(-inf, complete=False)
+        return Result(answer.bound / scale, answer.complete) if answer.bound < inf else Result(-inf, complete=False)
 
-    def _consider(self, model: OrderProgram, answer: Answer) -> None:
+    def _consider(self, model: OrderProgram, answer: Result) -> None:
         if answer.values is not None:
             quantities = model.quantities(answer.values)
             wasteful = (

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
+from supplysync.kinds.last_mile.bound.core import CoreProblem, Steps
 from supplysync.kinds.last_mile.bound.master import Master
-from supplysync.kinds.last_mile.bound.outline import Outline, Steps
-from supplysync.kinds.last_mile.bound.routes import Priced, Prices, RoutePricer
+from supplysync.kinds.last_mile.bound.routes import Duals, PricingResult, RoutePricer
 
 _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 0.05, 0.01, 100.0  # of the box, in what a stop costs
 _WIDER, _NARROWER = 1.5, 0.85
@@ -29,17 +29,17 @@ _PATIENCE, _PATIENCE_PER_LEG = 200_000_000, 100_000  # work without such a rise
 
 class Start(NamedTuple):
     vans: int
-    prices: Prices
+    prices: Duals
 
 
-class Columns:
+class ColumnGeneration:
     def __init__(self, pricer: RoutePricer, bounds: Floats, extras: Floats, ceiling: Callable[[], float]) -> None:
         """Raises `bounds`, by number of vans, in place. They count the `extras`, which routes leave out."""
-        self.pricer, self.outline, self.bounds, self.extras = pricer, pricer.outline, bounds, extras
+        self.pricer, self.core, self.bounds, self.extras = pricer, pricer.core, bounds, extras
         self._ceiling = ceiling
         self._most_slots = min(_MOST_SLOTS, pricer.most_slots)
         self._slots = min(_FIRST_SLOTS, self._most_slots)
-        self._centres: dict[int, Prices] = {}  # the best prices for each number of vans that was tried
+        self._centres: dict[int, Duals] = {}  # the best prices for each number of vans that was tried
         self._work = self._proof_work = self._proved_at = 0
 
     def run(self, start: Start) -> Steps:
@@ -50,15 +50,15 @@ class Columns:
             yield work
             if (lowest := float(self.bounds.min())) > best * (1 + _RISE):
                 best, risen_at = lowest, self._work
-            elif self._work - risen_at > max(risen_at, _PATIENCE + _PATIENCE_PER_LEG * self.outline.legs.size):
+            elif self._work - risen_at > max(risen_at, _PATIENCE + _PATIENCE_PER_LEG * self.core.legs.size):
                 return
 
     def _stages(self, start: Start) -> Steps:
-        outline, self._centres[start.vans] = self.outline, start.prices
-        shape = len(outline.sites), outline.problem.courier.count, float(np.abs(start.prices.stops).mean()) or 1.0
+        core, self._centres[start.vans] = self.core, start.prices
+        shape = len(core.sites), core.problem.courier.count, float(np.abs(start.prices.stops).mean()) or 1.0
         master = Master(*shape)
         yield from self._raise_lowest(master, start.vans, _ROUGH)
-        if len(groups := _depot_groups(outline)) > 1:
+        if len(groups := _depot_groups(core)) > 1:
             self.pricer.group_depots(groups)
             master = Master(*shape)
             yield from self._raise_lowest(master, int(self.bounds.argmin()), _ROUGH)
@@ -76,7 +76,7 @@ class Columns:
         """The box follows the best prices so far, as quick pricing judges them (Marsten and others 1975)."""
         centre = self._centres[min(self._centres, key=lambda known: abs(known - vans))]
         reach, height, proved = _FIRST_REACH, -inf, None
-        prices: Prices | None = centre
+        prices: Duals | None = centre
         for number in range(_MOST_ROUNDS):
             if prices is None or self.bounds[vans] >= enough:
                 return
@@ -104,7 +104,9 @@ class Columns:
             master.aim(vans, centre, reach)
             prices = yield from master.solve()
 
-    def _prove(self, prices: Prices, vans: int, estimate: float, *, thorough: bool) -> Generator[int, None, Priced]:
+    def _prove(
+        self, prices: Duals, vans: int, estimate: float, *, thorough: bool
+    ) -> Generator[int, None, PricingResult]:
         """If `thorough`, it takes more slots for as long as merged labels hold the bound down."""
         while True:
             before, first = self._work, not self._proof_work
@@ -122,10 +124,10 @@ class Columns:
                 return priced
 
 
-def _depot_groups(outline: Outline) -> list[Ints]:
+def _depot_groups(core: CoreProblem) -> list[Ints]:
     """Each depot alone or, if they are many, with the nearest of a few that lie far apart."""
-    stops = len(outline.sites)
-    reach = np.minimum(outline.times[stops:, :stops], 1e100)
+    stops = len(core.sites)
+    reach = np.minimum(core.times[stops:, :stops], 1e100)
     gaps = [np.abs(reach - reach[0]).sum(axis=1)]
     while len(gaps) < _MOST_DEPOT_GROUPS and (nearest := np.min(gaps, axis=0)).any():
         gaps.append(np.abs(reach - reach[nearest.argmax()]).sum(axis=1))

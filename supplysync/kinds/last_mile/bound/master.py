@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from supplysync.jit.arrays import Floats, floats
-from supplysync.kinds.last_mile.bound.routes import Prices, Route
+from supplysync.kinds.last_mile.bound.routes import Duals, RelaxedRoute
 from supplysync.search.highs import GrowingProgram
 
 _ROUTES_PER_ROW = 8  # beyond which the dearer half is dropped
@@ -27,13 +27,13 @@ class Master:
         self.boxed = True  # whether the box held a price back
         self._known: list[tuple[int, int, bytes]] = []
 
-    def aim(self, vans: int, centre: Prices, reach: float) -> None:
+    def aim(self, vans: int, centre: Duals, reach: float) -> None:
         """Prices may differ from `centre` by `reach` units."""
         middle = np.append(centre.stops, [centre.van, -centre.courier]) / self._unit
         self._program.set_first_costs(np.append(middle + reach, reach - middle))
         self._program.fix_row(self._stops, vans)
 
-    def add(self, routes: list[Route], prices: Prices) -> int:
+    def add(self, routes: list[RelaxedRoute], prices: Duals) -> int:
         """Returns how many were new and gain at these prices."""
         known, keys, costs, columns = set(self._known), [], [], []
         for route in routes:
@@ -48,7 +48,7 @@ class Master:
         self._known += keys
         return len(keys)
 
-    def solve(self) -> Generator[int, None, Prices | None]:
+    def solve(self) -> Generator[int, None, Duals | None]:
         """None if HiGHS fails."""
         answer, slacks = (yield from self._program.solve()), 2 * self._rows
         if answer is None or answer.values is None or answer.duals is None or answer.reduced_costs is None:
@@ -57,7 +57,7 @@ class Master:
             return None
         self.value, self.boxed = self._unit * answer.bound, answer.values[:slacks].max() > _GAIN
         self._prune(answer.reduced_costs[slacks:])
-        return Prices(duals[:-2], float(duals[-2]), max(0.0, -float(duals[-1])) if self._limited else 0.0)
+        return Duals(duals[:-2], float(duals[-2]), max(0.0, -float(duals[-1])) if self._limited else 0.0)
 
     def _prune(self, reduced: Floats) -> None:
         if len(reduced) > _ROUTES_PER_ROW * self._rows:

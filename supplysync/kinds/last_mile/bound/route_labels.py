@@ -1,9 +1,10 @@
 """Finds the cheapest relaxed van routes at given prices, building them backwards from the depot.
 
-A leg delays every customer who is yet to be served, so labels are filed by stop and by that number, their level. A
-route may return to a stop once it has passed one that does not remember it (Baldacci, Mingozzi and Roberti 2011).
+A leg delays every customer who is yet to be served, so labels go into buckets by stop and by that number, their
+level. A route may return to a stop once it has passed one that does not remember it (the ng-routes of Baldacci,
+Mingozzi and Roberti 2011).
 
-Each file has a fixed number of slots. Complete pricing merges what overflows into the last slot, which then has the
+Each bucket has a fixed number of slots. Complete pricing merges what overflows into the last slot, which then has the
 least cost, time, load and memory of them all. So no route is lost, however few the slots: the bound only gets weaker.
 """
 
@@ -18,11 +19,11 @@ LABEL = record_type(cost=float, time=float, load=float, memory=int, next=int, sl
 HOME = -1
 
 
-class Network(NamedTuple):
+class Graph(NamedTuple):
     counts: Ints
     loads: Floats
     earliest: Floats
-    fares: Floats  # what each leg costs to drive
+    costs: Floats  # what each leg costs to drive
     times: Floats
     successors: Ints  # by stop, nearest first
     remembered: Ints  # by stop, itself first
@@ -32,18 +33,18 @@ class Network(NamedTuple):
     longest: float
 
 
-class Shift(NamedTuple):
+class VanType(NamedTuple):
     """One size of crew, from one group of depots."""
 
     waits: Floats  # what the walks cost, by level of the next stop, and stop
     stays: Floats
-    out_fares: Floats  # with the van and its crew
+    out_costs: Floats  # with the van and its crew
     out_times: Floats
-    home_fares: Floats
+    home_costs: Floats
     home_times: Floats
 
 
-class Files(NamedTuple):
+class Buckets(NamedTuple):
     """By level and stop."""
 
     labels: Records  # in order of rising cost
@@ -54,7 +55,7 @@ class Files(NamedTuple):
 
 
 @inline
-def _file(labels: Records, size: int, new: Records, complete: bool) -> int:
+def _add_label(labels: Records, size: int, new: Records, complete: bool) -> int:
     """Adds a label unless another is as good in every way, and returns the new size. Quick pricing ignores memory."""
     place = 0
     while place < size and labels[place].cost <= new.cost:
@@ -81,26 +82,26 @@ def _file(labels: Records, size: int, new: Records, complete: bool) -> int:
 
 
 @inline
-def _recall(network: Network, here: int, there: int, memory: int) -> int:
+def _recall(graph: Graph, here: int, there: int, memory: int) -> int:
     recalled = 1
-    for bit in range(network.remembered.shape[1]):
-        recalled |= network.bits[here, network.remembered[there, bit]] * (memory >> bit & 1)
+    for bit in range(graph.remembered.shape[1]):
+        recalled |= graph.bits[here, graph.remembered[there, bit]] * (memory >> bit & 1)
     return recalled
 
 
 @kernel
-def price_heads(network: Network, shift: Shift, prices: Floats, heads: Floats, level: int, quota: int) -> int:
+def price_heads(graph: Graph, van: VanType, prices: Floats, heads: Floats, level: int, quota: int) -> int:
     """Fills `heads` from `level` down, heeding no limit, until `quota` is used. Returns the next level."""
     stops = len(prices)
     while level > 0 and quota > 0:
-        weight, row = network.per_wait * level, heads[level]
+        weight, row = graph.per_wait * level, heads[level]
         for stop in range(stops):
-            row[stop] = shift.out_fares[stop] + weight * shift.out_times[stop] if shift.out_times[stop] < inf else inf
+            row[stop] = van.out_costs[stop] + weight * van.out_times[stop] if van.out_times[stop] < inf else inf
         for before in range(stops):
-            if level + network.counts[before] < len(heads):
-                cost = heads[level + network.counts[before], before] + shift.waits[level, before] - prices[before]
+            if level + graph.counts[before] < len(heads):
+                cost = heads[level + graph.counts[before], before] + van.waits[level, before] - prices[before]
                 for stop in range(stops):
-                    onward = cost + network.fares[before, stop] + weight * network.times[before, stop]
+                    onward = cost + graph.costs[before, stop] + weight * graph.times[before, stop]
                     row[stop] = min(row[stop], onward)
         level, quota = level - 1, quota - stops * stops
     return level
@@ -108,74 +109,74 @@ def price_heads(network: Network, shift: Shift, prices: Floats, heads: Floats, l
 
 @inline
 def _extend(
-    network: Network, shift: Shift, files: Files, label: Records, price: float, level: int, here: int, width: int
+    graph: Graph, van: VanType, buckets: Buckets, label: Records, price: float, level: int, here: int, width: int
 ) -> int:
-    """Fills one file from those of the stops that may come next. Returns the work done."""
-    later, labels, complete = level - network.counts[here], files.labels[level, here], width == len(network.counts)
-    own, ceiling = shift.waits[later, here] - price, -files.heads[level, here]
-    latest, size, work = network.longest - network.earliest[here], 0, width
+    """Fills one bucket from those of the stops that may come next. Returns the work done."""
+    later, labels, complete = level - graph.counts[here], buckets.labels[level, here], width == len(graph.counts)
+    own, ceiling = van.waits[later, here] - price, -buckets.heads[level, here]
+    latest, size, work = graph.longest - graph.earliest[here], 0, width
     if later == 0:
-        label.cost, label.time = own + shift.home_fares[here], shift.stays[here] + shift.home_times[here]
-        label.load, label.memory, label.next, label.merged = network.loads[here], 1, HOME, False
+        label.cost, label.time = own + van.home_costs[here], van.stays[here] + van.home_times[here]
+        label.load, label.memory, label.next, label.merged = graph.loads[here], 1, HOME, False
         if label.cost < ceiling and label.time <= latest:
-            size = _file(labels, size, label, complete)
+            size = _add_label(labels, size, label, complete)
     for rank in range(width if later else 0):
-        there = network.successors[here, rank]
-        step = own + network.fares[here, there] + network.per_wait * later * network.times[here, there]
-        for slot in range(files.sizes[later, there]):
-            tail = files.labels[later, there, slot]
+        there = graph.successors[here, rank]
+        step = own + graph.costs[here, there] + graph.per_wait * later * graph.times[here, there]
+        for slot in range(buckets.sizes[later, there]):
+            tail = buckets.labels[later, there, slot]
             label.cost, work = step + tail.cost, work + 1
             if label.cost >= ceiling:
                 break
-            time = shift.stays[here] + network.times[here, there] + tail.time
-            label.load = network.loads[here] + tail.load
-            if time > latest or label.load > network.capacity or tail.memory & network.bits[there, here]:
+            time = van.stays[here] + graph.times[here, there] + tail.time
+            label.load = graph.loads[here] + tail.load
+            if time > latest or label.load > graph.capacity or tail.memory & graph.bits[there, here]:
                 continue
-            label.time, label.memory = time if latest < inf else 0.0, _recall(network, here, there, tail.memory)
+            label.time, label.memory = time if latest < inf else 0.0, _recall(graph, here, there, tail.memory)
             label.next, label.slot, label.merged = there, slot, tail.merged
-            size = _file(labels, size, label, complete)
+            size = _add_label(labels, size, label, complete)
             work += 4 + size // 2
             if not complete and size == len(labels) - 1:
                 ceiling = labels[size - 1].cost
-    files.sizes[level, here] = size
+    buckets.sizes[level, here] = size
     return work
 
 
 @kernel
 def price_routes(
-    network: Network, shift: Shift, prices: Floats, files: Files, scratch: Records, width: int, file: int, quota: int
+    graph: Graph, van: VanType, prices: Floats, buckets: Buckets, scratch: Records, width: int, bucket: int, quota: int
 ) -> tuple[int, int]:
-    """Fills the files, level by level, from number `file` until `quota` is used. Returns the next, and the work done.
+    """Fills the buckets by level, from number `bucket` until `quota` is used. Returns the next, and the work done.
 
     Pricing is complete if `width` is the number of stops. Labels that cannot end below a cost of 0 are dropped.
     """
     work = 0
-    while file < files.sizes.size and work < quota:
-        level, here = file // len(prices), file % len(prices)
-        files.sizes[level, here], files.costs[level, here], file = 0, inf, file + 1
-        if level >= network.counts[here]:
-            work += _extend(network, shift, files, scratch[0], prices[here], level, here, width)
-        for slot in range(files.sizes[level, here] if shift.out_times[here] < inf else 0):
-            label = files.labels[level, here, slot]
-            if label.time + shift.out_times[here] <= network.longest:
-                start = shift.out_fares[here] + network.per_wait * level * shift.out_times[here]
-                files.costs[level, here], files.slots[level, here] = start + label.cost, slot
+    while bucket < buckets.sizes.size and work < quota:
+        level, here = bucket // len(prices), bucket % len(prices)
+        buckets.sizes[level, here], buckets.costs[level, here], bucket = 0, inf, bucket + 1
+        if level >= graph.counts[here]:
+            work += _extend(graph, van, buckets, scratch[0], prices[here], level, here, width)
+        for slot in range(buckets.sizes[level, here] if van.out_times[here] < inf else 0):
+            label = buckets.labels[level, here, slot]
+            if label.time + van.out_times[here] <= graph.longest:
+                start = van.out_costs[here] + graph.per_wait * level * van.out_times[here]
+                buckets.costs[level, here], buckets.slots[level, here] = start + label.cost, slot
                 break
-    return file, work
+    return bucket, work
 
 
 @kernel
-def spell_route(network: Network, shift: Shift, files: Files, level: int, stop: int, route: Ints) -> tuple[int, float]:
-    """Writes out the route that `files.costs` names. Returns its length, and its cost without prices."""
-    slot, size = files.slots[level, stop], 0
-    cost = shift.out_fares[stop] + network.per_wait * level * shift.out_times[stop]
+def trace_route(graph: Graph, van: VanType, buckets: Buckets, level: int, stop: int, route: Ints) -> tuple[int, float]:
+    """Writes out the route that `buckets.costs` names. Returns its length, and its cost without prices."""
+    slot, size = buckets.slots[level, stop], 0
+    cost = van.out_costs[stop] + graph.per_wait * level * van.out_times[stop]
     while stop != HOME:
-        label, route[size] = files.labels[level, stop, slot], stop
-        level, size = level - network.counts[stop], size + 1
-        cost += shift.waits[level, stop]
+        label, route[size] = buckets.labels[level, stop, slot], stop
+        level, size = level - graph.counts[stop], size + 1
+        cost += van.waits[level, stop]
         if label.next == HOME:
-            cost += shift.home_fares[stop]
+            cost += van.home_costs[stop]
         else:
-            cost += network.fares[stop, label.next] + network.per_wait * level * network.times[stop, label.next]
+            cost += graph.costs[stop, label.next] + graph.per_wait * level * graph.times[stop, label.next]
         stop, slot = label.next, label.slot
     return size, cost

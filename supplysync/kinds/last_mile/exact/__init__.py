@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Records
-from supplysync.kinds.last_mile.exact.bounds import Bounds, Catalogue, UnfinishedError, check, subsets
+from supplysync.kinds.last_mile.exact.bounds import CompletionBounds, StopTable, UnfinishedError, check, subsets
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.search.budget import Budget
 
@@ -27,7 +27,7 @@ _MOST_STEPS, _MOST_BRANCHES = 2_000_000, 10_000_000
 _DEPTH_BONUS = 1e-13
 
 
-class Answer(NamedTuple):
+class Optimum(NamedTuple):
     cost: float
     plan: LastMilePlan
 
@@ -63,19 +63,19 @@ class ExactSolver:
     """Raises UnfinishedError when it is cut short."""
 
     def __init__(self, problem: LastMileProblem, budget: Budget) -> None:
-        self.problem, self.budget, self.catalogue = problem, budget, Catalogue(problem, budget)
+        self.problem, self.budget, self.table = problem, budget, StopTable(problem, budget)
         self._steps = self._branches = self._guarded = 0
 
-    def cheapest(self, served: int) -> Answer | None:
+    def cheapest(self, served: int) -> Optimum | None:
         """The cheapest plan that serves exactly so many customers, or None if there is none."""
         best = None
         for target in subsets(2 ** len(self.problem.customers) - 1):
             if target.bit_count() == served:
                 best = self._serve(target, best.cost if best else inf) or best
-        return Answer(best.cost, self._plan(best)) if best else None
+        return Optimum(best.cost, self._plan(best)) if best else None
 
     def _serve(self, target: int, cutoff: float) -> _Label | None:
-        self._bounds, self._guarded = Bounds(self.catalogue, target, self.budget), 0
+        self._bounds, self._guarded = CompletionBounds(self.table, target, self.budget), 0
         self._stops: dict[tuple[int, int], Records] = {}
         while last := self._best_first(target, cutoff):
             visits = Counter(label.stop[0] for label in _history(last) if label.stop)
@@ -118,7 +118,7 @@ class ExactSolver:
         problem, (customers, vans, couriers, *_) = self.problem, label.state
         for bound, group, crew, depot in sorted(self._bounds.next_vans(customers, vans, couriers)):
             state = _spare(customers ^ group, vans - 1, couriers - crew)
-            state = state._replace(aboard=group, depot=depot, crew=crew, place=self.catalogue.sites + depot)
+            state = state._replace(aboard=group, depot=depot, crew=crew, place=self.table.sites + depot)
             cost = label.cost + problem.vehicle.fixed_cost + problem.courier.cost * crew
             yield _Label(label.cost + bound, cost, 0.0, label.used, state, label, None, label.depth + 1)
 
@@ -132,32 +132,32 @@ class ExactSolver:
             if label.used >> site & 1:
                 continue
             aboard = state.aboard ^ group
-            cost = label.cost + self.catalogue.leg_costs.item(state.aboard.bit_count(), state.place, site)
+            cost = label.cost + self.table.leg_costs.item(state.aboard.bit_count(), state.place, site)
             cost += self.problem.waiting_cost * (wait + aboard.bit_count() * stay)
             onward = cost + self._bounds.cost.item(state.depot, state.crew, aboard, site)
             used = label.used | self._guarded & 1 << site
             if aboard:
                 # Without max_duration the clock decides nothing, and leaving it at 0 lets more labels be dropped.
-                time = label.time + self.catalogue.times.item(state.place, site) + stay
-                step = cost, time * (self.catalogue.limit < inf), used, state._replace(aboard=aboard, place=site)
+                time = label.time + self.table.times.item(state.place, site) + stay
+                step = cost, time * (self.table.limit < inf), used, state._replace(aboard=aboard, place=site)
             else:  # with nobody aboard, the bound is just the way home
                 step = onward, 0.0, used, _State(*spare)
             yield _Label(onward + later_vans, *step, label, (site, group, slot), label.depth + 1)
 
     def _sorted_stops(self, label: _Label) -> tuple[Records, Any]:
         """The van's possible next stops, and by rising bound those after which even the quickest way is not late."""
-        catalogue, bounds, state = self.catalogue, self._bounds, label.state
+        table, bounds, state = self.table, self._bounds, label.state
         key = state.crew, state.aboard
         if key not in self._stops:
             every = bounds.stops
             self._stops[key] = every[(every["crew"] == state.crew) & (every["group"] & ~state.aboard == 0)]
         stops = self._stops[key]
         site, rest = stops["site"], state.aboard ^ stops["group"]
-        back = catalogue.times[state.place, site] + stops["stay"] + bounds.time[state.depot, state.crew, rest, site]
-        cost = catalogue.leg_costs[state.aboard.bit_count(), state.place, site]
-        cost += self.problem.waiting_cost * (stops["wait"] + catalogue.sizes[rest] * stops["stay"])
+        back = table.times[state.place, site] + stops["stay"] + bounds.time[state.depot, state.crew, rest, site]
+        cost = table.leg_costs[state.aboard.bit_count(), state.place, site]
+        cost += self.problem.waiting_cost * (stops["wait"] + table.sizes[rest] * stops["stay"])
         cost += bounds.cost[state.depot, state.crew, rest, site]
-        possible = np.flatnonzero((cost < inf) & (label.time + back <= catalogue.limit))
+        possible = np.flatnonzero((cost < inf) & (label.time + back <= table.limit))
         return stops, possible[cost[possible].argsort(kind="stable")]
 
     def _plan(self, last: _Label) -> LastMilePlan:
@@ -168,7 +168,7 @@ class ExactSolver:
                 routes.append({"depot": problem.depots[label.state.depot].id, "crew": label.state.crew, "stops": []})
                 continue
             site, group, slot = label.stop
-            walks = self.catalogue.walks_at(site).couriers(routes[-1]["crew"], group, slot)
+            walks = self.table.walks_at(site).couriers(routes[-1]["crew"], group, slot)
             couriers = [[[problem.customers[c].id for c in trip] for trip in trips] for trips in walks]
             routes[-1]["stops"].append({"id": problem.parking_sites[site].id, "couriers": couriers})
         for route in routes:  # where couriers are free, idle ones tie

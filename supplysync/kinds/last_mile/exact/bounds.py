@@ -13,7 +13,7 @@ from supplysync.kinds.last_mile.schema import LastMileProblem
 from supplysync.kinds.last_mile.schema.limits import load_for_proofs, time_for_proofs
 from supplysync.kinds.last_mile.schema.obstacles import given_sites
 from supplysync.kinds.last_mile.walks.table import WalkTable
-from supplysync.kinds.last_mile.walks.trips import Block
+from supplysync.kinds.last_mile.walks.trips import WalkData
 from supplysync.search.budget import Budget
 
 STOP = record_type(site=int, crew=int, group=int, slot=int, wait=float, stay=float)
@@ -34,7 +34,7 @@ def check(budget: Budget) -> None:
         raise UnfinishedError
 
 
-class Catalogue:
+class StopTable:
     """The roads, and every stop worth making."""
 
     def __init__(self, problem: LastMileProblem, budget: Budget) -> None:
@@ -62,7 +62,7 @@ class Catalogue:
 
     def walks_at(self, site: int) -> WalkTable:
         everyone, capacity = np.arange(len(self.problem.customers)), load_for_proofs(self.problem.courier.capacity)
-        return WalkTable(Block.at(self.problem, site, everyone, capacity).ground(), self.largest_crew, _WALK_SLOTS)
+        return WalkTable(WalkData.at(self.problem, site, everyone, capacity).matrix(), self.largest_crew, _WALK_SLOTS)
 
     def _stops_at(self, site: int, budget: Budget) -> Records:
         """A walk touches the rest of a plan only by its wait and its stay, and less of either never harms.
@@ -83,7 +83,7 @@ class Catalogue:
         ]
 
 
-class Bounds:
+class CompletionBounds:
     """For plans that serve exactly `target`.
 
     `cost` and `time` are indexed by depot, crew, the customers that a van has yet to serve, and the place that it
@@ -91,13 +91,13 @@ class Bounds:
     routes are among those ways, so none does better.
     """
 
-    def __init__(self, catalogue: Catalogue, target: int, budget: Budget) -> None:
-        self.catalogue, self.problem, self.target = catalogue, catalogue.problem, target
-        stops = catalogue.stops
+    def __init__(self, table: StopTable, target: int, budget: Budget) -> None:
+        self.table, self.problem, self.target = table, table.problem, target
+        stops = table.stops
         # A site has one visit, which must therefore serve all who are bound to it.
-        left_behind = catalogue.bound_to[stops["site"]] & target & ~stops["group"]
+        left_behind = table.bound_to[stops["site"]] & target & ~stops["group"]
         self.stops = stops[(stops["group"] & ~target == 0) & (left_behind == 0)]
-        shape = len(self.problem.depots), catalogue.largest_crew + 1, len(catalogue.sizes), len(catalogue.times)
+        shape = len(self.problem.depots), table.largest_crew + 1, len(table.sizes), len(table.times)
         self.cost, self.time = np.full(shape, inf), np.full(shape, inf)
         self._fill(budget)
         self._routes = {group: self._whole_routes(group) for group in subsets(target)}
@@ -125,7 +125,7 @@ class Bounds:
         return self._fleet_costs[key]
 
     def _fill(self, budget: Budget) -> None:
-        catalogue, stops, sites = self.catalogue, self.stops, self.catalogue.sites
+        table, stops, sites = self.table, self.stops, self.table.sites
         where, shape = (stops["crew"], stops["group"], stops["site"]), (*self.cost.shape[1:3], sites)
         stays, prices = np.full(shape, inf), np.full((self.target.bit_count(), *shape), inf)
         np.minimum.at(stays, where, stops["stay"])
@@ -133,24 +133,24 @@ class Bounds:
             np.minimum.at(price, where, self.problem.waiting_cost * (stops["wait"] + later * stops["stay"]))
         prices = prices.swapaxes(0, 1)
         for depot, (cost, time) in enumerate(zip(self.cost, self.time, strict=True), sites):
-            cost[:, 0], time[:, 0] = catalogue.leg_costs[0, :, depot], catalogue.times[:, depot]
+            cost[:, 0], time[:, 0] = table.leg_costs[0, :, depot], table.times[:, depot]
             for customers in subsets(self.target):
                 check(budget)
                 groups = ints(subsets(customers))
                 rest = customers ^ groups
-                on_arrival = (prices[1:, catalogue.sizes[rest], groups] + cost[1:, rest, :sites]).min(axis=1)
-                legs = catalogue.leg_costs[customers.bit_count(), :, :sites]
+                on_arrival = (prices[1:, table.sizes[rest], groups] + cost[1:, rest, :sites]).min(axis=1)
+                legs = table.leg_costs[customers.bit_count(), :, :sites]
                 cost[1:, customers] = (legs + on_arrival[:, None]).min(axis=2)
                 on_arrival = (stays[1:, groups] + time[1:, rest, :sites]).min(axis=1)
-                time[1:, customers] = (catalogue.times[:, :sites] + on_arrival[:, None]).min(axis=2)
+                time[1:, customers] = (table.times[:, :sites] + on_arrival[:, None]).min(axis=2)
 
     def _whole_routes(self, group: int) -> list[tuple[float, int, int]]:
         """A bound, a crew and a depot for each van that might carry `group` and be back in time."""
-        catalogue, problem = self.catalogue, self.problem
+        table, problem = self.table, self.problem
         return [
             (problem.vehicle.fixed_cost + problem.courier.cost * crew + cost, crew, depot)
-            for crew in range(1, min(catalogue.largest_crew, group.bit_count()) + 1 if catalogue.fits[group] else 0)
+            for crew in range(1, min(table.largest_crew, group.bit_count()) + 1 if table.fits[group] else 0)
             for depot in range(len(problem.depots))
-            if (cost := self.cost.item(depot, crew, group, catalogue.sites + depot)) < inf
-            and self.time.item(depot, crew, group, catalogue.sites + depot) <= catalogue.limit
+            if (cost := self.cost.item(depot, crew, group, table.sites + depot)) < inf
+            and self.time.item(depot, crew, group, table.sites + depot) <= table.limit
         ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import fsum
 
-from supplysync.kinds.last_mile.output.crews import Crew, Halt, crews_of
+from supplysync.kinds.last_mile.output.crews import Crew, Stop, crews_of
 from supplysync.kinds.last_mile.output.plan_map import plan_map, survey_of, van_map, walks_map
 from supplysync.kinds.last_mile.schema import LastMileProblem
 from supplysync.model.solution import Solution
@@ -19,8 +19,8 @@ def briefing(problem: LastMileProblem, solution: Solution) -> Iterator[Section]:
             "van": crew.van,
             "from": called(crew.depot),
             "couriers": crew.row["crew"],
-            "stops": len(crew.halts),
-            "customers": sum(len(walk.calls) for halt in crew.halts for walk in halt.walks),
+            "stops": len(crew.stops),
+            "customers": sum(len(walk.calls) for stop in crew.stops for walk in stop.walks),
             "load": say.load(crew.row["load"]),
             "distance": say.distance(crew.row["distance"]),
             "back after": say.span(crew.row["return"]),
@@ -43,31 +43,31 @@ def _page(crew: Crew, say: Wording, survey: Survey) -> Section:
     row = crew.row
     text = (
         f"Load {say.load(row['load'])} at {called(crew.depot)}, and take {counted(row['crew'], 'courier')}. "
-        f"Park at {counted(len(crew.halts), 'site')}, and be back at {say.instant(row['return'])}. {_clock(say)}"
+        f"Park at {counted(len(crew.stops), 'site')}, and be back at {say.instant(row['return'])}. {_clock(say)}"
     )
     table: list[Row] = [
         {
-            "stop": halt.order,
-            "park at": called_in_full(halt.site),
-            "arrive": say.instant(halt.row["arrival"]),
-            "leave": say.instant(halt.row["departure"]),
-            "unload": say.load(halt.row["quantity"]),
-            "notes": notes(halt.site),
+            "stop": stop.order,
+            "park at": called_in_full(stop.site),
+            "arrive": say.instant(stop.row["arrival"]),
+            "leave": say.instant(stop.row["departure"]),
+            "unload": say.load(stop.row["quantity"]),
+            "notes": notes(stop.site),
         }
-        for halt in crew.halts
+        for stop in crew.stops
     ]
     return Section(
         f"Van {crew.van}",
         [text, *about(crew.depot)],
         without_blank_columns(table),
-        [_walks(crew, halt, say, survey) for halt in crew.halts],
+        [_walks(crew, stop, say, survey) for stop in crew.stops],
         maps=[van_map(crew, survey)],
         handout=True,
-        gist=" → ".join(map(called, [crew.depot, *(halt.site for halt in crew.halts), crew.depot])),
+        gist=" → ".join(map(called, [crew.depot, *(stop.site for stop in crew.stops), crew.depot])),
     )
 
 
-def _walks(crew: Crew, halt: Halt, say: Wording, survey: Survey) -> Section:
+def _walks(crew: Crew, stop: Stop, say: Wording, survey: Survey) -> Section:
     table: list[Row] = [
         {
             "call": call.order,
@@ -79,12 +79,12 @@ def _walks(crew: Crew, halt: Halt, say: Wording, survey: Survey) -> Section:
             "deliver": say.load(call.customer.demand),
             "notes": notes(call.customer),
         }
-        for walk in halt.walks
+        for walk in stop.walks
         for at, call in enumerate(walk.calls)
     ]
     return Section(
-        f"Van {crew.van}, stop {halt.order}: {called(halt.site)}",
-        [f"Each walk starts and ends at the van, which leaves at {say.instant(halt.row['departure'])}."],
+        f"Van {crew.van}, stop {stop.order}: {called(stop.site)}",
+        [f"Each walk starts and ends at the van, which leaves at {say.instant(stop.row['departure'])}."],
         without_blank_columns(table),
-        maps=[walks_map(halt, survey)],
+        maps=[walks_map(stop, survey)],
     )

@@ -16,24 +16,24 @@ class Call(NamedTuple):
     arrival: float
 
 
-class Walk(NamedTuple):
+class FootTrip(NamedTuple):
     number: int  # among all walks from its parking site
     courier: int
     calls: Sequence[Call]
 
 
-class Halt(NamedTuple):
+class Stop(NamedTuple):
     order: int
     site: Place
     row: ParkingDetails
-    walks: Sequence[Walk]
+    walks: Sequence[FootTrip]
 
 
 class Crew(NamedTuple):
     van: int
     depot: Place
     row: VanDetails
-    halts: Sequence[Halt]
+    stops: Sequence[Stop]
 
 
 def crews_of(problem: LastMileProblem, solution: Solution) -> list[Crew]:
@@ -41,19 +41,19 @@ def crews_of(problem: LastMileProblem, solution: Solution) -> list[Crew]:
     customers = {customer.id: customer for customer in problem.customers}
     arrivals = {row["id"]: row["arrival"] for row in solution.details["customers"]}
 
-    def walks(couriers: list[list[list[str]]]) -> list[Walk]:
-        found: list[Walk] = []
+    def walks(couriers: list[list[list[str]]]) -> list[FootTrip]:
+        found: list[FootTrip] = []
         done = 0
         for courier, trips in enumerate(couriers, 1):
             for trip in filter(None, trips):
                 calls = [Call(order, customers[id_], arrivals[id_]) for order, id_ in enumerate(trip, done + 1)]
-                found.append(Walk(len(found) + 1, courier, calls))
+                found.append(FootTrip(len(found) + 1, courier, calls))
                 done += len(calls)
         return found
 
     crews, routes = [], zip((solution.plan or {})["routes"], solution.details["routes"], strict=True)
     for van, (route, row) in enumerate(routes, 1):
-        stops = enumerate(zip(route["stops"], row["stops"], strict=True), 1)
-        halts = [Halt(order, sites[stop["id"]], times, walks(stop["couriers"])) for order, (stop, times) in stops]
-        crews.append(Crew(van, depots[route["depot"]], row, halts))
+        numbered = enumerate(zip(route["stops"], row["stops"], strict=True), 1)
+        stops = [Stop(order, sites[stop["id"]], times, walks(stop["couriers"])) for order, (stop, times) in numbered]
+        crews.append(Crew(van, depots[route["depot"]], row, stops))
     return crews

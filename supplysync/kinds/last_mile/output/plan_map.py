@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from supplysync.kinds.last_mile.output.crews import Crew, Halt, Walk, crews_of
+from supplysync.kinds.last_mile.output.crews import Crew, FootTrip, Stop, crews_of
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.model.places import Place
 from supplysync.model.solution import Solution
@@ -20,14 +20,14 @@ def plan_map(problem: LastMileProblem, solution: Solution) -> PlanMap:
     ways = [_drive(crew, f"Van {crew.van}") for crew in crews]
     for crew in crews:
         spots += _parked(crew)
-        for halt in crew.halts:
-            for walk in halt.walks:
-                who = {"route": crew.van, "parking_site": halt.site.id, "courier": walk.courier, "walk": walk.number}
-                ways.append(Way("walk", _path(halt, walk), crew.van, facts=who))
+        for stop in crew.stops:
+            for walk in stop.walks:
+                who = {"route": crew.van, "parking_site": stop.site.id, "courier": walk.courier, "walk": walk.number}
+                ways.append(Way("walk", _path(stop, walk), crew.van, facts=who))
                 for call in walk.calls:
                     facts = {"call": call.order, "arrival": call.arrival, "unload": call.customer.demand}
                     spots.append(Spot("customer", call.customer, crew.van, facts=who | facts))
-    used = {halt.site.id for crew in crews for halt in crew.halts}
+    used = {stop.site.id for crew in crews for stop in crew.stops}
     spots += [Spot("unused_parking_site", site) for site in problem.parking_sites if site.id not in used]
     for each in solution.partial.unserved if solution.partial else []:
         spots.append(Spot("unserved", customers[each.id], facts={"reason": each.reason}))
@@ -38,26 +38,26 @@ def van_map(crew: Crew, survey: Survey) -> PlanMap:
     return PlanMap(survey, [Spot("depot", crew.depot), *_parked(crew)], [_drive(crew)])
 
 
-def walks_map(halt: Halt, survey: Survey) -> PlanMap:
-    calls = [Spot("customer", call.customer, walk.courier, call.order) for walk in halt.walks for call in walk.calls]
-    ways = [Way("walk", _path(halt, walk), walk.courier, f"walk {walk.number}") for walk in halt.walks]
-    couriers = {walk.courier: f"courier {walk.courier}" for walk in halt.walks}
-    return PlanMap(survey, [Spot("parking_site", halt.site), *calls], ways, couriers)
+def walks_map(stop: Stop, survey: Survey) -> PlanMap:
+    calls = [Spot("customer", call.customer, walk.courier, call.order) for walk in stop.walks for call in walk.calls]
+    ways = [Way("walk", _path(stop, walk), walk.courier, f"walk {walk.number}") for walk in stop.walks]
+    couriers = {walk.courier: f"courier {walk.courier}" for walk in stop.walks}
+    return PlanMap(survey, [Spot("parking_site", stop.site), *calls], ways, couriers)
 
 
 def _parked(crew: Crew) -> Iterator[Spot]:
-    for halt in crew.halts:
-        times = {"arrival": halt.row["arrival"], "departure": halt.row["departure"], "unload": halt.row["quantity"]}
-        yield Spot("parking_site", halt.site, crew.van, halt.order, {"route": crew.van} | times)
+    for stop in crew.stops:
+        times = {"arrival": stop.row["arrival"], "departure": stop.row["departure"], "unload": stop.row["quantity"]}
+        yield Spot("parking_site", stop.site, crew.van, stop.order, {"route": crew.van} | times)
 
 
 def _drive(crew: Crew, label: str = "") -> Way:
     facts = {"route": crew.van} | {name: value for name, value in crew.row.items() if name != "stops"}
-    return Way("route", [crew.depot, *(halt.site for halt in crew.halts), crew.depot], crew.van, label, facts)
+    return Way("route", [crew.depot, *(stop.site for stop in crew.stops), crew.depot], crew.van, label, facts)
 
 
-def _path(halt: Halt, walk: Walk) -> list[Place]:
-    return [halt.site, *(call.customer for call in walk.calls), halt.site]
+def _path(stop: Stop, walk: FootTrip) -> list[Place]:
+    return [stop.site, *(call.customer for call in walk.calls), stop.site]
 
 
 def driven_paths(problem: LastMileProblem, plan: LastMilePlan) -> Iterator[list[Place]]:

@@ -16,11 +16,11 @@ def schedule(problem: LastMileProblem, solution: Solution) -> Rows:
     for crew in crews_of(problem, solution):
         depot = {"van": crew.van} | record_cells(crew.depot)
         table.append(depot | {"action": "load", "leave": 0.0, "quantity": crew.row["load"]})
-        for halt in crew.halts:
-            at = {"van": crew.van, "stop": halt.order}
-            times = {"arrive": halt.row["arrival"], "leave": halt.row["departure"], "quantity": halt.row["quantity"]}
-            table.append(at | record_cells(halt.site) | times | {"action": "park"})
-            for walk in halt.walks:
+        for stop in crew.stops:
+            at = {"van": crew.van, "stop": stop.order}
+            times = {"arrive": stop.row["arrival"], "leave": stop.row["departure"], "quantity": stop.row["quantity"]}
+            table.append(at | record_cells(stop.site) | times | {"action": "park"})
+            for walk in stop.walks:
                 who = at | {"action": "deliver", "courier": walk.courier, "walk": walk.number}
                 table += [
                     who | record_cells(call.customer) | {"arrive": call.arrival, "quantity": call.customer.demand}

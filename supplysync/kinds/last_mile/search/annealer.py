@@ -13,7 +13,7 @@ from supplysync.kinds.last_mile.search import arrays
 from supplysync.kinds.last_mile.search.anneal import anneal
 from supplysync.kinds.last_mile.search.arrays import NEW_COURIER, NEW_TRIP, NONE, SAME_TRIP, Model, State, WalkPool
 from supplysync.kinds.last_mile.search.customer_steps import MANY_RETRIED
-from supplysync.kinds.last_mile.tours import Streets, Tour
+from supplysync.kinds.last_mile.tours import LastMileData, Tour
 from supplysync.kinds.last_mile.walks import Cluster, Walk, trip_capacity, walk_at
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import AdaptivePenalty, temperatures
@@ -26,14 +26,16 @@ _STOPS_COLD, _CUSTOMERS_COLD = 0.01, 0.005  # of what a stop, or a customer, cos
 _HOT, _FIRST_PENALTY, _HOT_IF_HURRIED = (-1.3, 0.5), (0.0, 1.5), (-1.5, -0.3)
 _MOST_TIME_PRICE = 3.0  # absences that a van's whole day may be priced at
 _SPARE_VANS = 8  # that a run over stops may add to those it starts with
-_NO_POOL = WalkPool(ints([]), np.zeros(0, arrays.WALK), *np.zeros((2, 0, 0), np.int64), np.zeros(0))
+_NO_POOL = WalkPool(
+    ints([]), np.zeros(0, arrays.WALK), np.zeros((0, 0), np.int64), np.zeros((0, 0), np.int64), floats([])
+)
 
 
-def model_of(streets: Streets, near: Ints) -> Model:
-    problem, (legs, times, gaps) = streets.problem, _ways_round(streets)
+def model_of(data: LastMileData, near: Ints) -> Model:
+    problem, (legs, times, gaps) = data.problem, _ways_round(data)
     radius = problem.paths.earth_radius / problem.walking_speed if problem.paths.on_globe else 0.0
-    limits = streets.terms, trip_capacity(problem), problem.largest_crew
-    return Model(_points(problem, radius), radius, legs, times, gaps, streets.forbidden < inf, near, *limits, 1.0)
+    limits = data.terms, trip_capacity(problem), problem.largest_crew
+    return Model(_points(problem, radius), radius, legs, times, gaps, data.forbidden < inf, near, *limits, 1.0)
 
 
 def _points(problem: LastMileProblem, radius: float) -> Records:
@@ -52,12 +54,12 @@ def _points(problem: LastMileProblem, radius: float) -> Records:
     return points
 
 
-def _ways_round(streets: Streets) -> tuple[Floats, Floats, Floats]:
+def _ways_round(data: LastMileData) -> tuple[Floats, Floats, Floats]:
     """Lengths, times and gaps. Counting the sites that a forbidden leg lacks rewards each one that is added."""
-    forbidden, sites = streets.legs >= streets.forbidden, len(streets.problem.parking_sites)
+    forbidden, sites = data.legs >= data.forbidden, len(data.problem.parking_sites)
     if not forbidden.any():
-        return streets.legs, streets.times, np.zeros(forbidden.shape)
-    direct = np.array([streets.legs, streets.times, np.ones(forbidden.shape)])
+        return data.legs, data.times, np.zeros(forbidden.shape)
+    direct = np.array([data.legs, data.times, np.ones(forbidden.shape)])
     ways = np.where(forbidden, inf, direct)
     for site in range(sites if len(forbidden) <= _MOST_REROUTED else 0):
         np.minimum(ways, ways[:, :, site, None] + ways[:, None, site], out=ways)
@@ -72,16 +74,16 @@ class _Annealer(ABC):
     _penalty: AdaptivePenalty
 
     def __init__(
-        self, streets: Streets, model: Model, tours: list[Tour], vans: int, random: np.random.Generator
+        self, data: LastMileData, model: Model, tours: list[Tour], vans: int, random: np.random.Generator
     ) -> None:
         """It uses at most so many `vans`."""
-        self.streets, self.model, self.random, count = streets, model, random, len(streets.problem.customers)
+        self.data, self.model, self.random, count = data, model, random, len(data.problem.customers)
         run, step, insertion = (np.zeros(1, kind) for kind in (arrays.RUN, arrays.STEP, arrays.INSERTION))
         self.work = arrays.Workspace(
             run, step, insertion, np.zeros(count, np.int64), np.zeros(count), new_stream(random)
         )
         self.run = run[0]
-        self.run["best_absent"], self.run["best_cost"], self.run["penalty"] = count, inf, streets.ruinous
+        self.run["best_absent"], self.run["best_cost"], self.run["penalty"] = count, inf, data.ruinous
         self.state, self._kept, self._best = (self._empty_state(vans) for _ in range(3))
         for index, tour in enumerate(tours):
             route, van = [walk.cluster.site for walk in tour.stops], self.state.vans[index]
@@ -116,10 +118,10 @@ class _Annealer(ABC):
         for count, temperature in temperatures(budget, steps, max(10, _SLICE_WORK // (size + 100)), hot, cold):
             self.advance(count, temperature)
             penalty = self.run["penalty"] * self._penalty.factor(self.run["feasible_steps"] / count)
-            self.run["penalty"] = min(most_penalty, max(cold, 1e-9 * self.streets.ruinous, penalty))
+            self.run["penalty"] = min(most_penalty, max(cold, 1e-9 * self.data.ruinous, penalty))
 
     def _empty_state(self, most_vans: int) -> State:
-        problem, terms, sites = self.streets.problem, self.model.terms, len(self.streets.problem.parking_sites)
+        problem, terms, sites = self.data.problem, self.model.terms, len(self.data.problem.parking_sites)
         customers, stops = np.zeros(len(problem.customers), arrays.CUSTOMER), np.zeros(sites, arrays.STOP)
         vans = np.zeros(min(most_vans, sites, terms.vans, terms.couriers), arrays.VAN)
         customers["site"], stops["first"], vans["first"], vans["depot"] = NONE, NONE, NONE, sites
@@ -132,11 +134,11 @@ class StopAnnealer(_Annealer):
     _penalty = AdaptivePenalty(0.4, 1.4, 1 / 1.2)
 
     def __init__(
-        self, streets: Streets, model: Model, clusters: list[Cluster], tours: list[Tour], random: np.random.Generator
+        self, data: LastMileData, model: Model, clusters: list[Cluster], tours: list[Tour], random: np.random.Generator
     ) -> None:
         """Starts from `tours` or, if there are none, by inserting every cluster."""
         vans = len(tours) + _SPARE_VANS if tours else len(clusters)
-        super().__init__(streets, model._replace(least_violation=0.0), tours, min(vans, len(clusters)), random)
+        super().__init__(data, model._replace(least_violation=0.0), tours, min(vans, len(clusters)), random)
         sites, stops = ints(cluster.site for cluster in clusters), self.state.stops
         stops["count"][sites], stops["load"][sites] = [len(c.members) for c in clusters], [c.load for c in clusters]
         self.work.pending[: len(sites)], self.work.step["pending"] = sites, 0 if tours else len(sites)
@@ -148,7 +150,7 @@ class StopAnnealer(_Annealer):
             for crew in range(1, crews + 1):
                 self._walks += cluster.walks(crew)
                 starts[cluster.site, crew] = len(self._walks)
-        legs = streets.legs[np.ix_(sites, sites)]
+        legs = data.legs[np.ix_(sites, sites)]
         nearest = sites[nearest_first(legs, legs.T, len(sites))]
         neighbours = np.zeros((len(stops), nearest.shape[1]), np.int64)
         neighbours[sites] = nearest
@@ -158,7 +160,7 @@ class StopAnnealer(_Annealer):
 
     def cool(self, steps: int, hot: float, budget: Budget) -> None:
         """`hot` is a share of what a stop costs. Limits start out cheap to break."""
-        sites, ruinous = len(self.pool.sites), self.streets.ruinous
+        sites, ruinous = len(self.pool.sites), self.data.ruinous
         unit, self.run["penalty"] = self.cost / sites, ruinous / 1000
         self._cool(steps, sites, unit * hot, unit * _STOPS_COLD, 100 * ruinous, budget)
 
@@ -171,9 +173,9 @@ class CustomerAnnealer(_Annealer):
 
     _penalty = AdaptivePenalty(0.4, 1.6, 1 / 1.3)
 
-    def __init__(self, streets: Streets, model: Model, tours: list[Tour], random: np.random.Generator) -> None:
-        super().__init__(streets, model, tours, len(streets.problem.customers), random)
-        self.run["absence_price"], customers = streets.ruinous, self.state.customers
+    def __init__(self, data: LastMileData, model: Model, tours: list[Tour], random: np.random.Generator) -> None:
+        super().__init__(data, model, tours, len(data.problem.customers), random)
+        self.run["absence_price"], customers = data.ruinous, self.state.customers
         self._known = {(walk.cluster.site, walk.cluster.members): walk.cluster for t in tours for walk in t.stops}
         for walk in (walk for tour in tours for walk in tour.stops):
             couriers = walk.couriers()
@@ -195,8 +197,8 @@ class CustomerAnnealer(_Annealer):
         run, random, state, longest = self.run, self.random, self.state, self.model.terms.longest
         self.fill(budget)
         served, cost, count = int(state.vans["count"].sum()), self.cost, len(state.customers)
-        unit = cost / served if cost > 0 else self.streets.ruinous / 100
-        run["absence_price"] = absence = self.streets.ruinous / 30 + cost
+        unit = cost / served if cost > 0 else self.data.ruinous / 100
+        run["absence_price"] = absence = self.data.ruinous / 30 + cost
         hot, cold = unit * 10 ** random.uniform(*_HOT), unit * _CUSTOMERS_COLD
         if served < count and random.random() < 0.5:
             hot = absence * 10 ** random.uniform(*_HOT_IF_HURRIED)
@@ -217,4 +219,4 @@ class CustomerAnnealer(_Annealer):
                 couriers[-1].append([])
             couriers[-1][-1].append(number)
             number = following.item(number)
-        return walk_at(self.streets.problem, site, couriers, self._known)
+        return walk_at(self.data.problem, site, couriers, self._known)

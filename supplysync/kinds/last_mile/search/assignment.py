@@ -7,14 +7,14 @@ import numpy as np
 from supplysync.jit.arrays import Ints, floats
 from supplysync.kinds.last_mile.schema.limits import time_for_proofs
 from supplysync.kinds.last_mile.schema.obstacles import given_sites, lone_walks_in_blocks, round_trips, usable_sites
-from supplysync.kinds.last_mile.tours import Streets
+from supplysync.kinds.last_mile.tours import LastMileData
 
 _OPTIONS = 12  # nearest sites that a customer considers
 
 
 class Assigner:
-    def __init__(self, streets: Streets) -> None:
-        self.streets, self.problem = streets, streets.problem
+    def __init__(self, data: LastMileData) -> None:
+        self.data, self.problem = data, data.problem
         self.given = given_sites(self.problem)
         self.free = np.flatnonzero(self.given < 0)
         self._drives = drives = round_trips(self.problem)
@@ -32,9 +32,9 @@ class Assigner:
         load = np.bincount(site_of[site_of >= 0], demand[site_of >= 0], len(self.problem.parking_sites)).astype(float)
         for customer in self.free[np.argsort(-demand[self.free], kind="stable")].tolist():
             site_of[customer] = self._near[customer, 0]
-            if load[site_of[customer]] + demand[customer] > self.streets.terms.capacity:
+            if load[site_of[customer]] + demand[customer] > self.data.terms.capacity:
                 options = usable_sites(self.problem, customer, self._drives)
-                site_of[customer] = options[(load[options] + demand[customer] <= self.streets.terms.capacity).argmax()]
+                site_of[customer] = options[(load[options] + demand[customer] <= self.data.terms.capacity).argmax()]
             load[site_of[customer]] += demand[customer]
         return site_of
 

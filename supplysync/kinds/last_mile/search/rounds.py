@@ -7,12 +7,12 @@ from typing import NamedTuple, TypeVar
 
 from supplysync.jit.arrays import ints
 from supplysync.jit.streams import Stream, new_stream
-from supplysync.kinds.last_mile.bound.proof import prover_of
+from supplysync.kinds.last_mile.bound.stages import prover_of
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.schema.obstacles import proved_shortage
 from supplysync.kinds.last_mile.search.annealer import CustomerAnnealer, StopAnnealer, model_of
 from supplysync.kinds.last_mile.search.assignment import Assigner
-from supplysync.kinds.last_mile.tours import Streets, Tour
+from supplysync.kinds.last_mile.tours import LastMileData, Tour
 from supplysync.kinds.last_mile.unserved import offer_partial
 from supplysync.kinds.last_mile.walks import Cluster, Walk, clusters_of, walk_at
 from supplysync.search.budget import Budget
@@ -24,8 +24,8 @@ _LAST_RESORT_STEPS = 300  # taken for a first plan even when the budget is out
 _FIRST_STEPS, _FIRST_SHARE = 20, 0.05  # of the first plan's cooling: for each site, and of the time
 _HOT = 0.5  # of what a stop costs
 _PATIENCE = 60  # rounds without a better plan
-_DRAFT_STEPS, _MOST_DRAFT_STEPS = 20, 300  # for each customer: more in each round, up to a most
-_RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of drafting from nothing, and the most customers for that
+_CUSTOMER_STEPS, _MOST_CUSTOMER_STEPS = 20, 300  # for each customer: more in each round, up to a most
+_RESTART, _MOST_RESTARTED = 0.4, 150  # the chance of starting from nothing, and the most customers for that
 
 
 class _Found(NamedTuple):
@@ -44,9 +44,9 @@ def _clusters_in(tours: list[Tour]) -> list[Cluster]:
 class Rounds:
     def __init__(self, problem: LastMileProblem, search: Search[LastMilePlan]) -> None:
         self.problem, self.search, self.budget, self.random = problem, search, search.budget, search.random
-        self.streets = Streets(problem)
-        self.assigner = Assigner(self.streets)
-        self.model = model_of(self.streets, self.assigner.shortlists())
+        self.data = LastMileData(problem)
+        self.assigner = Assigner(self.data)
+        self.model = model_of(self.data, self.assigner.shortlists())
         self.best = _Found(1, inf, [])  # serves everyone
         self.partial = _Found(len(problem.customers), inf, [])  # breaks no other rule
 
@@ -54,7 +54,7 @@ class Rounds:
         search, budget = self.search, self.budget
         tours = self._given_tours(search.initial_plan) if search.initial_plan else []
         clusters = _clusters_in(tours) or clusters_of(self.problem, self.assigner.nearest())
-        self._each(clusters, lambda cluster, stream: cluster.stock(0, stream, budget))
+        self._each(clusters, lambda cluster, stream: cluster.prepare(0, stream, budget))
         fixed = (c for c in clusters if c.exact and (self.assigner.given[ints(c.members)] >= 0).all())
         if not search.proved_infeasible and (
             reason := proved_shortage(self.problem, {c.site: c.least_stay() for c in fixed})
@@ -65,7 +65,7 @@ class Rounds:
         if self.best.faults:
             self._first_partial()
         with budget.part(0.2, counted=False) as part:
-            self._stock([cluster for cluster in clusters if not cluster.exact], part)
+            self._prepare([cluster for cluster in clusters if not cluster.exact], part)
         fruitless, number = 0, 0
         prover = prover_of(self.problem, search, lambda: self.best.tours)
         prover.after_round()
@@ -78,16 +78,16 @@ class Rounds:
         if self.best.faults:
             if not search.proved_infeasible:
                 search.reasons.append("No plan that serves everyone was found, and no cause was proved.")
-            search.reasons.append(offer_partial(self.problem, search, self.streets.to_plan(self.partial.tours)))
+            search.reasons.append(offer_partial(self.problem, search, self.data.to_plan(self.partial.tours)))
 
     def _first_tours(self, clusters: list[Cluster], given: list[Tour]) -> list[Tour]:
         """Inserting one stop at a time leaves too many vans and too small crews, which a brief cooling mends."""
-        first = StopAnnealer(self.streets, self.model, clusters, given, self.random)
+        first = StopAnnealer(self.data, self.model, clusters, given, self.random)
         if first.run["best_cost"] == inf:
             first.advance(_LAST_RESORT_STEPS, 0.0)
         if given or first.run["best_cost"] == inf:
             return first.best()
-        first = StopAnnealer(self.streets, self.model, clusters, first.best(), self.random)  # with fewer idle vans
+        first = StopAnnealer(self.data, self.model, clusters, first.best(), self.random)  # with fewer idle vans
         with self.budget.part(_FIRST_SHARE, counted=False) as part:
             first.cool(_FIRST_STEPS * len(clusters), _HOT, part)
         return first.best()
@@ -97,43 +97,44 @@ class Rounds:
 
     def _round(self, number: int) -> None:
         if not self.search.proved_infeasible:
-            # Forbidden legs are mended sooner by drafting, so until then the vans' cooling stays short.
-            self._route(self.best.tours, 0 if self.best.faults and self.streets.forbidden < inf else number)
+            # Forbidden legs are mended sooner by moving customers, so until then the stops' cooling stays short.
+            self._move_stops(self.best.tours, 0 if self.best.faults and self.data.forbidden < inf else number)
             self._refine_walks(self.best.tours, number)
         if self.best.faults or len(self.assigner.free):
-            self._redraft(number)
+            self._move_customers(number)
         if self.best.faults and self.partial.tours and not self.budget.spent():
-            self._route(self.partial.tours, number)
+            self._move_stops(self.partial.tours, number)
             self._refine_walks(self.partial.tours, number)
 
     def _first_partial(self) -> None:
         """Fills up the vans that break no rule, even when the budget is out."""
-        budget, sound = self.budget, [tour for tour in self.best.tours if self.streets.is_sound(tour)]
-        run = CustomerAnnealer(self.streets, self.model, sound, self.random)
+        budget, feasible = self.budget, [tour for tour in self.best.tours if self.data.is_feasible(tour)]
+        run = CustomerAnnealer(self.data, self.model, feasible, self.random)
         run.fill(budget)
         self._adopt(run.best())
         if self.best.faults:
             started = budget.elapsed
-            offer_partial(self.problem, self.search, self.streets.to_plan(self.partial.tours))
+            offer_partial(self.problem, self.search, self.data.to_plan(self.partial.tours))
             budget.reserve = min(1.5 * (budget.elapsed - started), 0.5 * budget.time_limit)
 
     def _each(self, items: list[Item], work: Callable[[Item, Stream], object]) -> None:
         jobs = [(item, new_stream(self.random)) for item in items]
         self.budget.map(lambda job: work(*job), jobs)
 
-    def _stock(self, clusters: list[Cluster], budget: Budget) -> None:
-        self._each(clusters, lambda cluster, stream: None if budget.interrupted() else cluster.stock(8, stream, budget))
+    def _prepare(self, clusters: list[Cluster], budget: Budget) -> None:
+        self._each(
+            clusters, lambda cluster, stream: None if budget.interrupted() else cluster.prepare(8, stream, budget)
+        )
 
-    def _route(self, tours: list[Tour], number: int) -> None:
-        """Cools the van routes, at a heat that differs from round to round."""
+    def _move_stops(self, tours: list[Tour], number: int) -> None:
+        """Anneals the van routes, from a temperature that differs from round to round."""
         budget, clusters = self.budget, _clusters_in(tours)
         settled = all(cluster.exact for cluster in clusters) and not len(self.assigner.free) and not self.best.faults
         wanted = 300 + int(len(clusters) ** 2 * (15 if settled else min(15, 1 + 2 * number)))
         steps = budget.iterations_left(wanted * budget.threads)
         budget.iterations += steps
         runs = [
-            StopAnnealer(self.streets, self.model, clusters, tours, random)
-            for random in self.random.spawn(budget.threads)
+            StopAnnealer(self.data, self.model, clusters, tours, random) for random in self.random.spawn(budget.threads)
         ]
         hot = _HOT * 10 ** self.random.uniform(-0.7, 0.5)
         with budget.part(0.9 if settled else 0.4, counted=False) as part:
@@ -145,7 +146,7 @@ class Rounds:
         """Searches each site's walks for the place that the site now has, and for a crew next to its own."""
         jobs, effort = [], min(100, 20 + 10 * number)
         for tour in tours:
-            later, pressed = 0, self.streets.measure(tour)[2] > 0 or self.random.random() < 0.15
+            later, pressed = 0, self.data.measure(tour)[2] > 0 or self.random.random() < 0.15
             for walk in reversed(tour.stops):
                 count = len(walk.cluster.members)
                 weight = later + count * 10 ** self.random.uniform(-0.5, 2) * pressed
@@ -164,45 +165,45 @@ class Rounds:
             self._each([jobs[index] for index in self.random.permutation(len(jobs))], refine)
         self._reprice(tours)
 
-    def _redraft(self, number: int) -> None:
-        """Moves single customers, from the best sound plan or, to escape its choice of sites, from nothing."""
+    def _move_customers(self, number: int) -> None:
+        """Moves single customers, from the best feasible plan or, to escape its choice of sites, from nothing."""
         budget, count = self.budget, len(self.problem.customers)
-        steps = budget.iterations_left(count * min(_MOST_DRAFT_STEPS, _DRAFT_STEPS * (number + 1)) * budget.threads)
+        steps = budget.iterations_left(
+            count * min(_MOST_CUSTOMER_STEPS, _CUSTOMER_STEPS * (number + 1)) * budget.threads
+        )
         if not steps or budget.interrupted():
             return
         budget.iterations += steps
         restart = count <= _MOST_RESTARTED and self.random.random() < _RESTART
         tours = [] if restart else self.partial.tours if self.best.faults else self.best.tours
-        runs = [
-            CustomerAnnealer(self.streets, self.model, tours, random) for random in self.random.spawn(budget.threads)
-        ]
+        runs = [CustomerAnnealer(self.data, self.model, tours, random) for random in self.random.spawn(budget.threads)]
         with budget.part(0.5, counted=False) as part:
             budget.map(lambda run: run.cool(steps // len(runs), part), runs)
         self._adopt(min(runs, key=lambda annealer: (annealer.run["best_absent"], annealer.run["best_cost"])).best())
 
     def _adopt(self, tours: list[Tour]) -> None:
-        """Records a draft, and gives its new clusters walks for the van search to pick from."""
+        """Records the tours, and gives their new clusters walks to pick from."""
         self._record(tours)
         for walk in (walk for tour in tours for walk in tour.stops):
             walk.cluster.keep(walk)
-        self._stock([cluster for cluster in _clusters_in(tours) if not cluster.stocked], self.budget)
+        self._prepare([cluster for cluster in _clusters_in(tours) if not cluster.prepared], self.budget)
         if tours:
             self._reprice(tours)
 
     def _reprice(self, tours: list[Tour]) -> None:
         """Lets the vans pick among walks that are new since they were routed."""
         if not self.budget.interrupted():
-            self._record(StopAnnealer(self.streets, self.model, _clusters_in(tours), tours, self.random).best())
+            self._record(StopAnnealer(self.data, self.model, _clusters_in(tours), tours, self.random).best())
 
     def _record(self, tours: list[Tour]) -> None:
-        found = _Found(not all(map(self.streets.is_sound, tours)), sum(map(self.streets.penalised, tours)), tours)
+        found = _Found(not all(map(self.data.is_feasible, tours)), sum(map(self.data.penalised, tours)), tours)
         if absent := len(self.problem.customers) - sum(len(cluster.members) for cluster in _clusters_in(tours)):
             if not found.faults and found._replace(faults=absent).beats(self.partial):
                 self.partial = found._replace(faults=absent)
         elif found.beats(self.best):
             self.best = found
             if not found.faults:
-                self.search.offer(found.cost, partial(self.streets.to_plan, tours))
+                self.search.offer(found.cost, partial(self.data.to_plan, tours))
 
     def _given_tours(self, plan: LastMilePlan) -> list[Tour]:
         problem = self.problem

@@ -11,16 +11,16 @@ from supplysync.jit.arrays import Flags, Ints, ints
 from supplysync.jit.streams import Stream
 from supplysync.kinds.last_mile.schema import LastMileProblem
 from supplysync.kinds.last_mile.schema.limits import load_for_proofs
-from supplysync.kinds.last_mile.walks.kernels import Couriers, Ground, anneal_walk
+from supplysync.kinds.last_mile.walks.anneal import Couriers, WalkMatrix, anneal_walk
 from supplysync.kinds.last_mile.walks.table import WalkTable
-from supplysync.kinds.last_mile.walks.trips import Block, dealt, first_walks, measured, repacked
+from supplysync.kinds.last_mile.walks.trips import WalkData, dealt, first_walks, measured, repacked
 from supplysync.model.pricing import TOLERANCE
 from supplysync.search.budget import Budget
 
 EXACT_UP_TO = 8  # customers
 _SWEPT_UP_TO = 24  # beyond, a first walk is built from savings
 _WHOLE_UP_TO = 80  # beyond, a few trips are annealed at a time
-_HEAT, _HEAT_IF_BUILT = 0.5, 0.08
+_HOT, _HOT_IF_BUILT = 0.5, 0.08
 MOST_WALKS = 8  # kept for each crew
 _MOST_LABELS = 48
 _MOST_WORK = 20_000_000  # visits priced in one call, which cannot be interrupted
@@ -44,24 +44,24 @@ class Walk:
 
     def couriers(self) -> Couriers:
         """Each walking courier's trips, as positions in the problem's customers."""
-        members, couriers = self.cluster.members, self.cluster.block.couriers(self.order, self.fresh)
+        members, couriers = self.cluster.members, self.cluster.data.couriers(self.order, self.fresh)
         return [[[members[number] for number in trip] for trip in trips] for trips in couriers]
 
 
 class Cluster:
     def __init__(self, problem: LastMileProblem, site: int, members: tuple[int, ...]) -> None:
         self.problem, self.site, self.members = problem, site, members
-        self.block = Block.at(problem, site, ints(members), trip_capacity(problem))
-        self.load = float(self.block.demand.sum())
+        self.data = WalkData.at(problem, site, ints(members), trip_capacity(problem))
+        self.load = float(self.data.demand.sum())
         self.largest_crew = min(problem.largest_crew, len(members))
-        self.exact = self.stocked = False
+        self.exact = self.prepared = False
         self._walks: dict[int, list[Walk]] = {}
         self._built: set[int] = set()
 
     @cached_property
-    def ground(self) -> Ground:
+    def matrix(self) -> WalkMatrix:
         """Its steps grow with the square of the customers, so the search does without them at a large site."""
-        return self.block.ground()
+        return self.data.matrix()
 
     def walks(self, crew: int) -> list[Walk]:
         """In order of rising stay. A crew without walks of its own uses a smaller one's."""
@@ -72,15 +72,15 @@ class Cluster:
         if not self.exact:
             return 0.0
         count = len(self.members)
-        loads = (np.arange(2**count)[:, None] >> np.arange(count) & 1) @ self.ground.demand
-        doubtful = (loads > self.ground.capacity * (1 - TOLERANCE / 100)) & (
+        loads = (np.arange(2**count)[:, None] >> np.arange(count) & 1) @ self.matrix.demand
+        doubtful = (loads > self.matrix.capacity * (1 - TOLERANCE / 100)) & (
             loads <= load_for_proofs(self.problem.courier.capacity)
         )
         return 0.0 if doubtful.any() else self.walks(self.largest_crew)[0].stay
 
-    def stock(self, effort: int, stream: Stream, budget: Budget) -> None:
+    def prepare(self, effort: int, stream: Stream, budget: Budget) -> None:
         """Gives every crew something to choose from, without searching once the budget is out."""
-        self.stocked = True
+        self.prepared = True
         if len(self.members) <= EXACT_UP_TO and self._solve_exactly():
             return
         crews = sorted({min(self.largest_crew, round(1.4**power)) for power in range(20)})
@@ -102,27 +102,30 @@ class Cluster:
         else:
             order, fresh = self._sweep(crew), np.zeros(count + 1, np.bool_)
         if count > _WHOLE_UP_TO:
-            trips = [*chain.from_iterable(self.block.couriers(order, fresh))]
-            trips = repacked(self.block, trips, (weight + count / 2) / crew, effort, stream)
-            self.keep(self.walk_of(dealt(self.block, trips, [crew])[0]), crew=crew)
+            trips = [*chain.from_iterable(self.data.couriers(order, fresh))]
+            trips = repacked(self.data, trips, (weight + count / 2) / crew, effort, stream)
+            self.keep(self.walk_of(dealt(self.data, trips, [crew])[0]), crew=crew)
         else:
-            moves, heat = effort * count * min(count, _SWEPT_UP_TO), _HEAT if count <= _SWEPT_UP_TO else _HEAT_IF_BUILT
-            self.keep(self._anneal(order, fresh, weight, moves, heat, stream))
+            moves, temperature = (
+                effort * count * min(count, _SWEPT_UP_TO),
+                _HOT if count <= _SWEPT_UP_TO else _HOT_IF_BUILT,
+            )
+            self.keep(self._anneal(order, fresh, weight, moves, temperature, stream))
 
-    def _anneal(self, order: Ints, fresh: Flags, weight: float, moves: int, heat: float, stream: Stream) -> Walk:
-        """`heat` is relative to what one step costs."""
+    def _anneal(self, order: Ints, fresh: Flags, weight: float, moves: int, temperature: float, stream: Stream) -> Walk:
+        """`temperature` is relative to what one step costs."""
         orders, flags, count = np.array([order, order]), np.array([fresh, fresh]), len(self.members)
         crew = len(order) - count + 1
-        step = float(self.ground.steps[-1].sum()) / count * min(1, 3 / count**0.5) * (weight + count / 2) / crew
+        step = float(self.matrix.steps[-1].sum()) / count * min(1, 3 / count**0.5) * (weight + count / 2) / crew
         moves = min(moves, _MOST_WORK // len(order))
-        wait, stay = anneal_walk(self.ground, orders, flags, float(weight), moves, heat * step, stream)
+        wait, stay = anneal_walk(self.matrix, orders, flags, float(weight), moves, temperature * step, stream)
         return Walk(self, wait, stay, orders[1], flags[1])
 
     def walk_of(self, couriers: Couriers) -> Walk:
         """From each courier's trips, as positions in `members`."""
         order, fresh = self._order_of(couriers)
         if len(self.members) > _WHOLE_UP_TO:
-            return Walk(self, *measured(self.block, self.block.couriers(order, fresh)), order, fresh)
+            return Walk(self, *measured(self.data, self.data.couriers(order, fresh)), order, fresh)
         return self._anneal(order, fresh, 0, 0, 0, np.zeros(1, np.uint64))
 
     def keep(self, *walks: Walk, crew: int | None = None) -> None:
@@ -150,7 +153,7 @@ class Cluster:
         """Gives a first walk to each of these crews that has had none built."""
         crews = [crew for crew in crews if crew not in self._built]
         self._built.update(crews)
-        for crew, couriers in zip(crews, first_walks(self.block, crews), strict=True):
+        for crew, couriers in zip(crews, first_walks(self.data, crews), strict=True):
             self.keep(self.walk_of(couriers), crew=crew)
 
     def _sweep(self, crew: int) -> Ints:
@@ -160,12 +163,14 @@ class Cluster:
         return np.insert(angles.argsort(kind="stable"), np.arange(1, crew) * len(places) // crew, len(places))
 
     def _solve_exactly(self) -> bool:
-        table, everyone = WalkTable(self.ground, self.largest_crew, _MOST_LABELS), 2 ** len(self.members) - 1
+        table, everyone = WalkTable(self.matrix, self.largest_crew, _MOST_LABELS), 2 ** len(self.members) - 1
         # There is no walk at all if a parcel fits only by the evaluator's allowance for rounding.
         self.exact = table.complete and bool(table.counts[1, -1])
         for crew in range(1, self.largest_crew + 1 if self.exact else 0):
-            labels = enumerate(table.labels[crew, -1, : table.counts[crew, -1]].tolist())
-            walks = [Walk(self, *label[:2], *self._order_of(table.couriers(crew, everyone, n))) for n, label in labels]
+            walks = [
+                Walk(self, wait, stay, *self._order_of(table.couriers(crew, everyone, slot)))
+                for slot, (wait, stay, *_) in enumerate(table.labels[crew, -1, : table.counts[crew, -1]].tolist())
+            ]
             self.keep(*walks, crew=crew)
         return self.exact
 

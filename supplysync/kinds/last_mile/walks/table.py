@@ -4,7 +4,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records, record_type
 from supplysync.jit.decorators import kernel, routine
-from supplysync.kinds.last_mile.walks.kernels import Couriers, Ground
+from supplysync.kinds.last_mile.walks.anneal import Couriers, WalkMatrix
 
 # Of a trip: its customers, four bits each. Otherwise: the first part's customers, and both parts' slots.
 LABEL = record_type(wait=float, stay=float, first=int, first_slot=int, rest_slot=int)
@@ -29,9 +29,9 @@ def _offer(labels: Records, count: int, wait: float, stay: float, first: int, fi
 
 
 @routine
-def _list_trips(ground: Ground, labels: Records, counts: Ints, path: Ints, clock: Floats) -> None:
+def _list_trips(matrix: WalkMatrix, labels: Records, counts: Ints, path: Ints, clock: Floats) -> None:
     """Tries every order of every set that one trip can carry. `clock` holds time, wait and load by depth."""
-    van, depth, members, code = len(ground.demand), 0, 0, 0
+    van, depth, members, code = len(matrix.demand), 0, 0, 0
     path[0] = -1
     while depth >= 0:
         path[depth] += 1
@@ -39,23 +39,23 @@ def _list_trips(ground: Ground, labels: Records, counts: Ints, path: Ints, clock
         if customer == van:
             depth -= 1
             members, code = members & ~(1 << path[max(depth, 0)]), code >> 4
-        elif not members >> customer & 1 and clock[depth, 2] + ground.demand[customer] <= ground.capacity:
-            arrival = clock[depth, 0] + ground.steps[path[depth - 1] if depth else van, customer]
-            clock[depth + 1, 0], clock[depth + 1, 1] = arrival + ground.service[customer], clock[depth, 1] + arrival
-            clock[depth + 1, 2] = clock[depth, 2] + ground.demand[customer]
+        elif not members >> customer & 1 and clock[depth, 2] + matrix.demand[customer] <= matrix.capacity:
+            arrival = clock[depth, 0] + matrix.steps[path[depth - 1] if depth else van, customer]
+            clock[depth + 1, 0], clock[depth + 1, 1] = arrival + matrix.service[customer], clock[depth, 1] + arrival
+            clock[depth + 1, 2] = clock[depth, 2] + matrix.demand[customer]
             depth, members, code = depth + 1, members | 1 << customer, code << 4 | customer + 1
-            stay, path[depth] = clock[depth, 0] + ground.steps[customer, van], -1
+            stay, path[depth] = clock[depth, 0] + matrix.steps[customer, van], -1
             counts[members] = _offer(labels[members], counts[members], clock[depth, 1], stay, code, 0, 0)
 
 
 @kernel
-def _list_best_walks(ground: Ground, labels: Records, counts: Ints, path: Ints, clock: Floats) -> None:
+def _list_best_walks(matrix: WalkMatrix, labels: Records, counts: Ints, path: Ints, clock: Floats) -> None:
     """Every unbeaten walk, by level and set of customers. Level 0 is one trip; level c is c couriers.
 
     A courier's round is a first trip and a round; a crew's walk is a round and a smaller crew's walk. The whole's wait
     and stay never fall when a part's rise, so putting an unbeaten part for a beaten one loses nothing.
     """
-    _list_trips(ground, labels[0], counts[0], path, clock)
+    _list_trips(matrix, labels[0], counts[0], path, clock)
     for level in range(1, len(counts)):
         counts[level, 0] = _offer(labels[level, 0], 0, 0.0, 0.0, 0, 0, 0)
         first_level, rest_level = min(1, level - 1), max(1, level - 1)
@@ -63,7 +63,7 @@ def _list_best_walks(ground: Ground, labels: Records, counts: Ints, path: Ints, 
             first, count = members, 0
             while first:
                 rest, later = members ^ first, 0
-                for customer in range(len(ground.demand)):
+                for customer in range(len(matrix.demand)):
                     later += rest >> customer & 1
                 # Couriers are alike, so the first of several may be taken to have the lowest customer.
                 for one in range(counts[first_level, first] if level == 1 or first & members & -members else 0):
@@ -79,11 +79,11 @@ def _list_best_walks(ground: Ground, labels: Records, counts: Ints, path: Ints, 
 class WalkTable:
     """Indexed by crew, set of customers as bits, and slot. Row 0 holds single trips."""
 
-    def __init__(self, ground: Ground, largest_crew: int, slots: int) -> None:
-        count = len(ground.demand)
+    def __init__(self, matrix: WalkMatrix, largest_crew: int, slots: int) -> None:
+        count = len(matrix.demand)
         self.labels = np.empty((largest_crew + 1, 2**count, slots), LABEL)
         self.counts = np.zeros(self.labels.shape[:2], np.int64)
-        _list_best_walks(ground, self.labels, self.counts, np.zeros(count + 1, np.int64), np.zeros((count + 1, 3)))
+        _list_best_walks(matrix, self.labels, self.counts, np.zeros(count + 1, np.int64), np.zeros((count + 1, 3)))
         self.complete = bool((self.counts >= 0).all())
 
     def couriers(self, crew: int, members: int, slot: int) -> Couriers:

@@ -21,11 +21,11 @@ class Decisions(NamedTuple):
 
     started: Flags  # by scenario, period and supplier
     flow: Floats  # by scenario, period and path
-    sent: Flags  # by scenario, period and way
+    sent: Flags  # by scenario, period and slot
 
 
-class Chain:
-    """A path leads from a supplier to a distributor. A way is a lane to a retailer with a day to leave on."""
+class SupplyChain:
+    """A path leads from a supplier to a distributor. A slot is a lane to a retailer with a day to leave on."""
 
     def __init__(self, problem: MultiPeriodProblem) -> None:
         self.problem, self.last_day = problem, problem.days_per_period
@@ -48,7 +48,7 @@ class Chain:
         for order in problem.demands:
             self.demand[self.scenarios[order.scenario], order.period - 1, self.stores[order.retailer]] = order.quantity
         self._list_paths()
-        self._list_ways()
+        self._list_slots()
 
     def _by_period(self, values: Iterable[float | list[float]]) -> Floats:
         rows = [np.broadcast_to(value, self.problem.periods) for value in values]
@@ -67,25 +67,25 @@ class Chain:
         freight = self._by_period(a.unit_cost for a, _ in pairs) + self._by_period(b.unit_cost for _, b in pairs)
         self.path_cost = material[:, self.path_supplier] + freight
 
-    def _list_ways(self) -> None:
+    def _list_slots(self) -> None:
         """Only the last day on time and the period's last day matter.
 
         Moving a dispatch to the next of those days keeps it on time or late, so it costs the same, and leaves at
         least as much stock on every day and the same at the period's end. `prompt_plan` finds the real days.
         """
-        ways = []
+        slots = []
         for lane in (lane for lane in self.problem.lanes if lane.destination in self.stores):
             store = self.problem.retailers[self.stores[lane.destination]]
             days = {min(store.due_day - lane.days, self.last_day), self.last_day}
-            ways += [(lane, store, day) for day in sorted(days) if day >= 0]
-        self.way_site = ints(self.sites[lane.origin] for lane, _, _ in ways)
-        self.way_store = ints(self.stores[store.id] for _, store, _ in ways)
-        self.ways_of = [np.flatnonzero(self.way_store == store).tolist() for store in range(len(self.stores))]
-        self.way_day = ints(day for _, _, day in ways)
-        self.way_on_time = np.array([day + lane.days <= store.due_day for lane, store, day in ways], dtype=bool)
-        self.way_delay = floats(store.delay_penalty for _, store, _ in ways) * ~self.way_on_time
-        self.way_first_late = ints(max(0, store.due_day - lane.days + 1) for lane, store, _ in ways)
-        self.way_cost = self._by_period(lane.unit_cost for lane, _, _ in ways) + self.way_delay  # per unit
+            slots += [(lane, store, day) for day in sorted(days) if day >= 0]
+        self.slot_site = ints(self.sites[lane.origin] for lane, _, _ in slots)
+        self.slot_store = ints(self.stores[store.id] for _, store, _ in slots)
+        self.slots_of = [np.flatnonzero(self.slot_store == store).tolist() for store in range(len(self.stores))]
+        self.slot_day = ints(day for _, _, day in slots)
+        self.slot_on_time = np.array([day + lane.days <= store.due_day for lane, store, day in slots], dtype=bool)
+        self.slot_delay = floats(store.delay_penalty for _, store, _ in slots) * ~self.slot_on_time
+        self.slot_first_late = ints(max(0, store.due_day - lane.days + 1) for lane, store, _ in slots)
+        self.slot_cost = self._by_period(lane.unit_cost for lane, _, _ in slots) + self.slot_delay  # per unit
 
     @property
     def is_well_scaled(self) -> bool:
@@ -112,12 +112,12 @@ class Chain:
 
     def nothing(self) -> Decisions:
         shape = self.demand.shape[:2]
-        started, sent = (np.zeros((*shape, count), bool) for count in (len(self.suppliers), len(self.way_day)))
+        started, sent = (np.zeros((*shape, count), bool) for count in (len(self.suppliers), len(self.slot_day)))
         return Decisions(started, np.zeros((*shape, len(self.path_day))), sent)
 
     def closing_stock(self, scenarios: Ints, decisions: Decisions) -> Floats:
         sites = np.eye(len(self.initial))
-        leaving = (decisions.sent * self.demand[scenarios][..., self.way_store]) @ sites[self.way_site]
+        leaving = (decisions.sent * self.demand[scenarios][..., self.slot_store]) @ sites[self.slot_site]
         arriving = decisions.flow @ sites[self.path_site]
         stock = self.initial + np.cumsum(arriving - leaving, axis=1)
         # What rounding alone leaves is nothing, as in the evaluator; a vast holding cost would make much of it.
@@ -125,23 +125,23 @@ class Chain:
         return np.where(np.abs(stock) <= TOLERANCE * turnover, 0.0, stock)
 
     def served(self, sent: Flags) -> Flags:
-        """Turns flags by way into flags by retailer."""
+        """Turns flags by slot into flags by retailer."""
         served = np.zeros((*sent.shape[:2], len(self.stores)), bool)
-        scenario, period, way = np.nonzero(sent)
-        served[scenario, period, self.way_store[way]] = True
+        scenario, period, slot = np.nonzero(sent)
+        served[scenario, period, self.slot_store[slot]] = True
         return served
 
     def missed(self, scenarios: Ints, decisions: Decisions) -> float:
         """These scenarios' part of the expected units that are not on time."""
-        units = self.demand[scenarios] * ~self.served(decisions.sent & self.way_on_time)
+        units = self.demand[scenarios] * ~self.served(decisions.sent & self.slot_on_time)
         return float(self.probability[scenarios] @ units.sum(axis=(1, 2)))
 
     def outcome(self, scenarios: Ints, decisions: Decisions) -> tuple[float, float]:
         """These scenarios' part of the expected cost, and `missed`. Nothing is subtracted, so no digits are lost."""
         demand, stock = self.demand[scenarios], np.maximum(0, self.closing_stock(scenarios, decisions))
-        units, lost = decisions.sent * demand[..., self.way_store], demand * ~self.served(decisions.sent)
+        units, lost = decisions.sent * demand[..., self.slot_store], demand * ~self.served(decisions.sent)
         parts = [decisions.started * self.startup_cost, decisions.flow * self.path_cost, stock * self.holding]
-        costs = sum(part.sum(axis=(1, 2)) for part in [*parts, units * self.way_cost, lost * self.shortage])
+        costs = sum(part.sum(axis=(1, 2)) for part in [*parts, units * self.slot_cost, lost * self.shortage])
         return float(self.probability[scenarios] @ costs), self.missed(scenarios, decisions)
 
     def to_plan(self, decisions: Decisions, days: Ints) -> MultiPeriodPlan:
@@ -164,7 +164,7 @@ class Chain:
                     for when, p, quantity in rows(decisions.flow)
                 ],
                 "dispatches": [
-                    when | {"retailer": stores[self.way_store[w]], "distributor": sites[self.way_site[w]], "day": day}
+                    when | {"retailer": stores[self.slot_store[w]], "distributor": sites[self.slot_site[w]], "day": day}
                     for (when, w, _), day in zip(rows(decisions.sent), days[decisions.sent].tolist(), strict=True)
                 ],
             }
@@ -180,8 +180,8 @@ class Chain:
             path = paths[self.suppliers[flow.supplier], self.makers[flow.manufacturer], self.sites[flow.distributor]]
             decisions.flow[self.scenarios[flow.scenario], flow.period - 1, path] = flow.quantity
         for row in plan.dispatches:
-            lane = (self.way_site == self.sites[row.distributor]) & (self.way_store == self.stores[row.retailer])
-            way = (lane & (self.way_day >= row.day)).argmax()
-            decisions.sent[self.scenarios[row.scenario], row.period - 1, way] = True
-        decisions.sent[self.demand[..., self.way_store] == 0] = False
+            lane = (self.slot_site == self.sites[row.distributor]) & (self.slot_store == self.stores[row.retailer])
+            slot = (lane & (self.slot_day >= row.day)).argmax()
+            decisions.sent[self.scenarios[row.scenario], row.period - 1, slot] = True
+        decisions.sent[self.demand[..., self.slot_store] == 0] = False
         return decisions

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.multi_period.search.arrays import Chain, Decisions
-from supplysync.kinds.multi_period.search.dispatches import hastened
-from supplysync.kinds.multi_period.search.prices import Prices
+from supplysync.kinds.multi_period.search.arrays import Decisions, SupplyChain
+from supplysync.kinds.multi_period.search.dispatches import sent_on_time
+from supplysync.kinds.multi_period.search.prices import DecisionPrices
 from supplysync.kinds.multi_period.search.program import ScenarioProgram, typical_order
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
@@ -35,7 +35,7 @@ class _OutOfScale(Exception):
 class Block:
     """Scenarios that must be solved together, with their best decisions so far."""
 
-    def __init__(self, prices: Prices) -> None:
+    def __init__(self, prices: DecisionPrices) -> None:
         self.prices, self.chain, self.scenarios = prices, prices.chain, prices.scenarios
         self.best: Decisions | None = None
         self.cost, self.missed, self.bound = inf, inf, 0.0
@@ -49,7 +49,7 @@ class Block:
 
     def consider(self, decisions: Decisions) -> None:
         """Keeps the cheaper decisions or, at the same cost, the more punctual."""
-        decisions = hastened(self.chain, self.scenarios, decisions)
+        decisions = sent_on_time(self.chain, self.scenarios, decisions)
         cost, missed = self.prices.total(decisions), self.chain.missed(self.scenarios, decisions)
         is_tie = self.cost * (1 - SAME_COST) <= cost <= self.cost * (1 + SAME_COST)
         if (missed, cost) < (self.missed, self.cost) if is_tie else cost < self.cost:
@@ -168,8 +168,8 @@ class Block:
     def _is_lateness_free(self) -> bool:
         """Whether some order could be late for too little to show within the gap."""
         chain, sent = self.chain, self.prices.sent
-        late = np.flatnonzero(~chain.way_on_time & (chain.way_first_late > 0))
-        orders = (chain.probability[self.scenarios, None, None] * chain.demand[self.scenarios])[..., chain.way_store]
+        late = np.flatnonzero(~chain.slot_on_time & (chain.slot_first_late > 0))
+        orders = (chain.probability[self.scenarios, None, None] * chain.demand[self.scenarios])[..., chain.slot_store]
         share = orders[..., late] / (orders.sum() or 1)
         return bool(((sent[..., late] - sent[..., late - 1] <= OPTIMAL_GAP * self.cost * share) & (share > 0)).any())
 
@@ -177,11 +177,11 @@ class Block:
 class Blocks:
     """Unless suppliers are committed, no rule joins two scenarios, so their costs and their bounds add up."""
 
-    def __init__(self, chain: Chain, service_value: float, starts: list[Decisions]) -> None:
+    def __init__(self, chain: SupplyChain, service_value: float, starts: list[Decisions]) -> None:
         """`starts` are decisions for all scenarios; those that overfill a store are passed over."""
         everything = np.arange(len(chain.scenarios))
         groups = [everything] if chain.problem.commit_suppliers else list(everything[:, None])
-        self.parts = [Block(Prices.of(chain, scenarios, service_value)) for scenarios in groups]
+        self.parts = [Block(DecisionPrices.of(chain, scenarios, service_value)) for scenarios in groups]
         for block in self.parts:
             room = chain.storage + 1e-10 * typical_order(chain.demand[block.scenarios])
             for start in starts:

@@ -5,30 +5,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
-from supplysync.kinds.multi_period.search.arrays import Chain, Decisions
+from supplysync.kinds.multi_period.search.arrays import Decisions, SupplyChain
 
 # A charge is vast if it is this many times all smaller costs together.
 _VAST = 100
 
 
 @dataclass(frozen=True)
-class Prices:
+class DecisionPrices:
     """Expected money, by scenario and period. None is negative, so each charge is at most its plan's total."""
 
-    chain: Chain
+    chain: SupplyChain
     scenarios: Ints
     started: Floats  # by supplier; committed suppliers have one row for all scenarios
-    sent: Floats  # by way, for the whole order
+    sent: Floats  # by slot, for the whole order
     lost: Floats  # by retailer, for the whole order
     flow: Floats  # by path, per unit
     stock: Floats  # by distributor, per unit
 
     @classmethod
-    def of(cls, chain: Chain, scenarios: Ints, service_value: float) -> "Prices":
+    def of(cls, chain: SupplyChain, scenarios: Ints, service_value: float) -> "DecisionPrices":
         weight = chain.probability[scenarios, None, None]
         shared = weight.sum(axis=0, keepdims=True) if chain.problem.commit_suppliers else weight
         demand = weight * chain.demand[scenarios]
-        sent = demand[..., chain.way_store] * (chain.way_cost + service_value * ~chain.way_on_time)
+        sent = demand[..., chain.slot_store] * (chain.slot_cost + service_value * ~chain.slot_on_time)
         lost = demand * (chain.shortage + service_value)
         return cls(
             chain, scenarios, shared * chain.startup_cost, sent, lost, weight * chain.path_cost, weight * chain.holding
@@ -38,7 +38,7 @@ class Prices:
         startups, orders, running = self._charges(decisions)
         return float(startups.sum() + orders.sum() + running)
 
-    def without_vast(self, decisions: Decisions) -> "Prices | None":
+    def without_vast(self, decisions: Decisions) -> "DecisionPrices | None":
         """These prices with the vast charges that `decisions` pay waived, if they pay any.
 
         No plan is let off more than `decisions` are, so one that beats them at the new prices does at the old too.
@@ -50,10 +50,10 @@ class Prices:
             return None
         least, rest = charges[steps[-1]], below[steps[-1]]
         # Of an order's options that cost nearly the same, the cheapest is waived, so they keep their differences.
-        waived, store = np.where(orders >= least, orders, 0.0), self.chain.way_store
+        waived, store = np.where(orders >= least, orders, 0.0), self.chain.slot_store
         floor = waived - rest
-        s, t, way = np.nonzero(self.sent >= floor[..., store])
-        np.minimum.at(waived, (s, t, store[way]), self.sent[s, t, way])
+        s, t, slot = np.nonzero(self.sent >= floor[..., store])
+        np.minimum.at(waived, (s, t, store[slot]), self.sent[s, t, slot])
         waived = np.where(self.lost >= floor, np.minimum(waived, self.lost), waived)
         return replace(
             self,
@@ -65,8 +65,8 @@ class Prices:
     def _charges(self, decisions: Decisions) -> tuple[Floats, Floats, float]:
         """For each start-up, for each order, and for all flows and stock."""
         orders = self.lost * ~self.chain.served(decisions.sent)
-        s, t, way = np.nonzero(decisions.sent)
-        orders[s, t, self.chain.way_store[way]] = self.sent[s, t, way]
+        s, t, slot = np.nonzero(decisions.sent)
+        orders[s, t, self.chain.slot_store[slot]] = self.sent[s, t, slot]
         stock = np.maximum(0, self.chain.closing_stock(self.scenarios, decisions))
         running = float((self.flow * decisions.flow).sum() + (self.stock * stock).sum())
         return self.started * decisions.started[: len(self.started)], orders, running

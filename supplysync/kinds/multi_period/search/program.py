@@ -5,7 +5,7 @@ import numpy as np
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.kinds.multi_period.search.arrays import LEAST_SHARE, Decisions
 from supplysync.kinds.multi_period.search.greedy import start_suppliers
-from supplysync.kinds.multi_period.search.prices import Prices
+from supplysync.kinds.multi_period.search.prices import DecisionPrices
 from supplysync.search.highs import SCALE, Program
 
 # In multiples of the ceiling: the most that a choice costs, and the most that moving or holding the least order costs.
@@ -33,12 +33,12 @@ class ScenarioProgram:
     """
 
     def __init__(
-        self, prices: Prices, ceiling: float, *, punctual: bool = False, sooner_than: Decisions | None = None
+        self, prices: DecisionPrices, ceiling: float, *, punctual: bool = False, sooner_than: Decisions | None = None
     ) -> None:
         self.chain, self.scenarios, self.ceiling, self.program = prices.chain, prices.scenarios, ceiling, Program()
         chain, program, demand = self.chain, self.program, self.chain.demand[self.scenarios]
         self.unit = typical_order(demand)
-        self.orders = demand[..., chain.way_store] / self.unit
+        self.orders = demand[..., chain.slot_store] / self.unit
 
         def scaled(money: Floats, most: float = _DEAREST_CHOICE) -> Floats:
             if not ceiling:
@@ -49,14 +49,14 @@ class ScenarioProgram:
         # Every order is charged as lost, and sending it takes that charge back.
         lost = scaled(prices.lost)
         costs = [scaled(prices.started), scaled(self.unit * prices.flow, rate)]
-        costs += [scaled(prices.sent) - lost[..., chain.way_store], scaled(self.unit * prices.stock, rate)]
+        costs += [scaled(prices.sent) - lost[..., chain.slot_store], scaled(self.unit * prices.stock, rate)]
         objective, sendable = costs, self.orders > 0
         if sooner_than:
             costs[1] = costs[1] + _HASTE * chain.path_day / chain.last_day
-            sendable &= sooner_than.sent | chain.way_on_time
+            sendable &= sooner_than.sent | chain.slot_on_time
         if punctual:
             objective = [np.zeros_like(cost) for cost in costs]
-            on_time = chain.probability[self.scenarios, None, None] * self.orders * chain.way_on_time
+            on_time = chain.probability[self.scenarios, None, None] * self.orders * chain.slot_on_time
             objective[2] = -SCALE * on_time / (on_time.sum() or 1)
         else:
             program.offset = float(lost.sum())
@@ -69,7 +69,7 @@ class ScenarioProgram:
             program.add_entries(row, np.arange(program.column_count), np.concatenate([c.ravel() for c in costs]))
         self._limit_supply(demand / self.unit)
         self._balance_stock()
-        program.add_entries(self._rows(len(chain.stores), upper=1)[..., chain.way_store], self.sent, 1)
+        program.add_entries(self._rows(len(chain.stores), upper=1)[..., chain.slot_store], self.sent, 1)
 
     def in_money(self, bound: float) -> float:
         """The solver's bound, less what its tolerances leave in doubt. No price is negative, so 0 always holds."""
@@ -102,7 +102,7 @@ class ScenarioProgram:
         Stock falls only on those days, so it cannot be negative on any other.
         """
         chain, program, sites = self.chain, self.program, np.arange(len(self.chain.sites))
-        early = np.unique(np.array([chain.way_site, chain.way_day])[:, chain.way_day < chain.last_day], axis=1)
+        early = np.unique(np.array([chain.slot_site, chain.slot_day])[:, chain.slot_day < chain.last_day], axis=1)
         site, day = np.append(sites, early[0]), np.append(np.full(len(sites), chain.last_day), early[1])
         opening = np.zeros((self.flow.shape[1], len(site)))
         opening[0] = chain.initial[site] / self.unit
@@ -111,8 +111,8 @@ class ScenarioProgram:
         program.add_entries(rows[..., sites], self.stock, -1)
         row, path = np.nonzero((site[:, None] == chain.path_site) & (day[:, None] >= chain.path_day))
         program.add_entries(rows[..., row], self.flow[..., path], 1)
-        row, way = np.nonzero((site[:, None] == chain.way_site) & (day[:, None] >= chain.way_day))
-        program.add_entries(rows[..., row], self.sent[..., way], -self.orders[..., way])
+        row, slot = np.nonzero((site[:, None] == chain.slot_site) & (day[:, None] >= chain.slot_day))
+        program.add_entries(rows[..., row], self.sent[..., slot], -self.orders[..., slot])
 
     def to_values(self, decisions: Decisions) -> Floats:
         values = np.zeros(self.program.column_count)

@@ -7,7 +7,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.kinds.multi_period.schema import MultiPeriodPlan
-from supplysync.kinds.multi_period.search.arrays import Chain, Decisions
+from supplysync.kinds.multi_period.search.arrays import Decisions, SupplyChain
 from supplysync.model.places.cautions import listed
 from supplysync.search.incumbent import Search
 
@@ -24,7 +24,7 @@ class Cause(Enum):
 
 
 def warn_of_shortages(
-    chain: Chain, decisions: Decisions, search: Search[MultiPeriodPlan], causes: Sequence[Cause]
+    chain: SupplyChain, decisions: Decisions, search: Search[MultiPeriodPlan], causes: Sequence[Cause]
 ) -> None:
     """`causes` has one for each scenario."""
     problem = chain.problem
@@ -46,12 +46,12 @@ def warn_of_shortages(
             )
 
 
-def _warn_of_impossible_orders(chain: Chain, search: Search[MultiPeriodPlan]) -> None:
-    linked = np.isin(np.arange(len(chain.stores)), chain.way_store)
+def _warn_of_impossible_orders(chain: SupplyChain, search: Search[MultiPeriodPlan]) -> None:
+    linked = np.isin(np.arange(len(chain.stores)), chain.slot_store)
     if unlinked := [chain.problem.retailers[n] for n in np.flatnonzero(~linked & chain.demand.any(axis=(0, 1)))]:
         search.warnings.append(f"No lane leads to {listed(unlinked)}, so every order there is lost.")
     most = np.zeros(chain.demand.shape[1:])
-    np.maximum.at(most.T, chain.way_store, _most_on_hand(chain).T[chain.way_site])
+    np.maximum.at(most.T, chain.slot_store, _most_on_hand(chain).T[chain.slot_site])
     if len(oversized := np.argwhere(linked & (chain.demand > most * (1 + 1e-6)))):
         scenario, period, store = oversized[0].tolist()
         search.warnings.append(
@@ -62,7 +62,7 @@ def _warn_of_impossible_orders(chain: Chain, search: Search[MultiPeriodPlan]) ->
         )
 
 
-def _most_on_hand(chain: Chain) -> Floats:
+def _most_on_hand(chain: SupplyChain) -> Floats:
     """By period and distributor, if all that can reach it went there and nothing left."""
     fed_by = np.zeros((len(chain.suppliers), len(chain.sites))), np.zeros((len(chain.makers), len(chain.sites)))
     fed_by[0][chain.path_supplier, chain.path_site] = fed_by[1][chain.path_maker, chain.path_site] = 1
@@ -73,7 +73,7 @@ def _most_on_hand(chain: Chain) -> Floats:
     return on_hand
 
 
-def _servable(chain: Chain, decisions: Decisions) -> Flags:
+def _servable(chain: SupplyChain, decisions: Decisions) -> Flags:
     """The lost orders for which the plan leaves enough supply unused."""
     sites = np.eye(len(chain.sites))
     supply = chain.supply - decisions.flow @ np.eye(len(chain.suppliers))[chain.path_supplier]
@@ -88,6 +88,6 @@ def _servable(chain: Chain, decisions: Decisions) -> Flags:
             left[..., chain.path_supplier[path]] -= amount
             passing[..., chain.path_maker[path]] -= amount
             spare = spare + amount
-        stores = np.unique(chain.way_store[chain.way_site == site])
+        stores = np.unique(chain.slot_store[chain.slot_site == site])
         servable[..., stores] |= lost[..., stores] & (chain.demand[..., stores] <= spare[..., None] * (1 + 1e-9))
     return servable

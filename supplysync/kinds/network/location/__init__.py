@@ -52,7 +52,7 @@ def _pack(cost: Floats, demand: Floats, capacity: Floats) -> Ints | None:
     return None
 
 
-def improve_layout(
+def improve_assignment(
     location: Location, site: Ints, moves: int, budget: Budget, random: np.random.Generator
 ) -> tuple[Assignment, float]:
     """Anneals from a feasible assignment, which comes back with its best modes if `moves` is 0."""
@@ -74,32 +74,32 @@ def improve_layout(
     return best, cost
 
 
-def raise_duals(location: Location, worth: Floats, steps: int, target: float, budget: Budget) -> tuple[Duals, float]:
-    """The best bound within `steps` deflected subgradient steps from `worth`; it stops at `target`."""
-    shape, size = location.fixed.shape, len(worth)
-    duals = Duals(worth.copy(), np.zeros(shape), np.zeros(shape), np.zeros(shape[0], np.int64), *np.zeros((3, size)))
-    best, best_worth = relax(location, duals), worth
+def raise_duals(location: Location, prizes: Floats, steps: int, target: float, budget: Budget) -> tuple[Duals, float]:
+    """The best bound within `steps` deflected subgradient steps from `prizes`; it stops at `target`."""
+    shape, size = location.fixed.shape, len(prizes)
+    duals = Duals(prizes.copy(), np.zeros(shape), np.zeros(shape), np.zeros(shape[0], np.int64), *np.zeros((3, size)))
+    best, best_prizes = relax(location, duals), prizes
     direction, pace, idle = duals.unserved.copy(), 0.3, 0
     for _ in range(steps):
         length = float(direction @ direction)
         if best >= target or length < 1e-18 or pace < 1e-4 or budget.interrupted():
             break
         # Aiming a little beyond the target keeps the steps from dying out just short of it.
-        duals.worth[:] = best_worth + pace * (target - best + 1e-3 * abs(target)) / length * direction
+        duals.prizes[:] = best_prizes + pace * (target - best + 1e-3 * abs(target)) / length * direction
         bound = relax(location, duals)
         direction += 0.15 * (duals.unserved - direction)
         if bound > best:
-            best, best_worth, pace, idle = bound, duals.worth.copy(), min(2.0, 1.15 * pace), 0
+            best, best_prizes, pace, idle = bound, duals.prizes.copy(), min(2.0, 1.15 * pace), 0
         elif (idle := idle + 1) % 6 == 0:
             pace *= 0.6
     if steps:
-        duals.worth[:] = best_worth
+        duals.prizes[:] = best_prizes
         relax(location, duals)
-    return duals, best - 1e-13 * float(np.abs(best_worth).sum())
+    return duals, best - 1e-13 * float(np.abs(best_prizes).sum())
 
 
 def shared_costs(location: Location, assignment: Assignment) -> Floats:
-    """What each customer pays in an assignment, with an equal share of its site: a good first `worth`."""
+    """What each customer pays in an assignment, with an equal share of its site: good first `prizes`."""
     site, mode = assignment.site, assignment.mode[assignment.site]
     members = np.bincount(site)[site]
     return np.asarray(location.price[site, mode, np.arange(len(site))] + location.fixed[site, mode] / members)

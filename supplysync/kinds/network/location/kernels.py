@@ -5,7 +5,7 @@ annealer shifts single customers where capacities bind. An assignment that is ke
 every load within its capacity, and at most `most_optional` optional sites open. Once settled, no open site is empty.
 
 Bounds come from Lagrangian relaxation. The rule that each customer is served once is dropped, and a site earns the
-customer's `worth` for serving it instead, so each site can be priced by itself. Any worths give a true bound; the
+customer's prize for serving it instead, so each site can be priced by itself. Any prizes give a true bound; the
 caller moves them towards a higher one, up for customers whom no site wants and down for those whom several do.
 """
 
@@ -34,9 +34,9 @@ class Assignment(NamedTuple):
 
 
 class Duals(NamedTuple):
-    """The Lagrangian relaxation of "each customer is served once", at the prices `worth`."""
+    """The Lagrangian relaxation of "each customer is served once", at the multipliers `prizes`."""
 
-    worth: Floats  # by customer
+    prizes: Floats  # by customer
     value: Floats  # by site and mode: what opening it adds to the bound
     rent: Floats  # by site and mode: the price of a unit of its capacity
     mode: Ints  # by site: its best mode if the relaxation opens it, else -1
@@ -73,20 +73,20 @@ def _value_of(location: Location, duals: Duals, site: int, mode: int, incumbent:
     price, demand = location.price[site, mode], location.demand
     value, rent = location.fixed[site, mode], 0.0
     for customer in range(len(demand)):
-        value += min(0.0, price[customer] - duals.worth[customer])
+        value += min(0.0, price[customer] - duals.prizes[customer])
     # Capacity can only raise the value, so it matters only for a mode that would be the site's best.
     if location.capacity[site] < inf and value < incumbent:
         count = 0
         for customer in range(len(demand)):
-            if price[customer] < duals.worth[customer] and demand[customer] > 0:
-                duals.ratio[count] = (duals.worth[customer] - price[customer]) / demand[customer]
+            if price[customer] < duals.prizes[customer] and demand[customer] > 0:
+                duals.ratio[count] = (duals.prizes[customer] - price[customer]) / demand[customer]
                 duals.weight[count] = demand[customer]
                 count += 1
         rent = _rent(duals, count, location.capacity[site])
         if rent > 0:
             value = location.fixed[site, mode] - rent * location.capacity[site]
             for customer in range(len(demand)):
-                value += min(0.0, price[customer] + rent * demand[customer] - duals.worth[customer])
+                value += min(0.0, price[customer] + rent * demand[customer] - duals.prizes[customer])
     duals.value[site, mode], duals.rent[site, mode] = value, rent
 
 
@@ -119,7 +119,7 @@ def _open_best(location: Location, duals: Duals) -> float:
 def _count_served(location: Location, duals: Duals, site: int, mode: int) -> None:
     room, critical = location.capacity[site], -1
     for customer in range(len(location.demand)):
-        gain = duals.worth[customer] - location.price[site, mode, customer]
+        gain = duals.prizes[customer] - location.price[site, mode, customer]
         cost = duals.rent[site, mode] * location.demand[customer]
         if gain > cost * (1 + 1e-12):
             duals.unserved[customer] -= 1.0
@@ -132,10 +132,10 @@ def _count_served(location: Location, duals: Duals, site: int, mode: int) -> Non
 
 @kernel
 def relax(location: Location, duals: Duals) -> float:
-    """The bound at `duals.worth`; fills in the rest of `duals`.
+    """The bound at `duals.prizes`; fills in the rest of `duals`.
 
-    Take `worth` off each customer's price and add it back once, and charge each site a rent on its load less its
-    capacity: no assignment gets dearer. Now let each site serve whom it likes. That holds for any worth and rent >= 0.
+    Take each customer's prize off its price and add it back once, and charge each site a rent on its load less its
+    capacity: no assignment gets dearer. Now let each site serve whom it likes. That holds for any prizes and rent >= 0.
     """
     sites, modes = location.fixed.shape
     for site in range(sites):
@@ -146,7 +146,7 @@ def relax(location: Location, duals: Duals) -> float:
         duals.mode[site] = -1
     bound = _open_best(location, duals)
     for customer in range(len(location.demand)):
-        bound += duals.worth[customer]
+        bound += duals.prizes[customer]
         duals.unserved[customer] = 1.0
     for site in range(sites):
         if duals.mode[site] >= 0:
@@ -288,7 +288,9 @@ class Workspace(NamedTuple):
 
 
 @kernel
-def anneal_sites(location: Location, space: Workspace, moves: int, heat: float, best: float, stream: Stream) -> float:
+def anneal_sites(
+    location: Location, space: Workspace, moves: int, temperature: float, best: float, stream: Stream
+) -> float:
     """Opens, closes and swaps sites. Returns the lowest cost seen, or `best`."""
     current, trial = space.current, space.trial
     sites, modes = location.fixed.shape
@@ -312,7 +314,7 @@ def anneal_sites(location: Location, space: Workspace, moves: int, heat: float, 
         _keep_to_limit(location, trial, one, two, stream)
         if _reassign(location, trial, one, two, space.queue, space.urgency):
             tried = _settle(location, trial, current, space.sums)
-            if tried < cost + tolerated(stream, heat):
+            if tried < cost + tolerated(stream, temperature):
                 cost = tried
                 _copy(trial, current)
                 if cost < best:
@@ -322,7 +324,9 @@ def anneal_sites(location: Location, space: Workspace, moves: int, heat: float, 
 
 
 @kernel
-def anneal_customers(location: Location, assignment: Assignment, moves: int, heat: float, stream: Stream) -> None:
+def anneal_customers(
+    location: Location, assignment: Assignment, moves: int, temperature: float, stream: Stream
+) -> None:
     """Shifts and swaps customers among the open sites, within their capacities."""
     demand, customers = location.demand, len(assignment.site)
     for _ in range(moves):
@@ -335,10 +339,10 @@ def anneal_customers(location: Location, assignment: Assignment, moves: int, hea
             change += _paid(location, assignment, here, two) - _paid(location, assignment, there, two)
             moved -= demand[two]
         if (
-            change < 15 * heat
+            change < 15 * temperature
             and assignment.load[there] + moved <= location.capacity[there]
             and assignment.load[here] - moved <= location.capacity[here]
-            and change < tolerated(stream, heat)
+            and change < tolerated(stream, temperature)
         ):
             assignment.site[one], assignment.site[two] = there, here if swapped else there
             assignment.load[there] += moved

@@ -26,7 +26,7 @@ def promising(location: Location, duals: Duals, slack: float) -> Flags:
         replaced[location.optional & ~is_open] = own[counted].max(initial=-inf)
     with np.errstate(invalid="ignore"):  # an impossible mode may give NaN, which is not promising either
         lift = duals.value - replaced[:, None]
-    reduced = location.price + duals.rent[:, :, None] * location.demand - duals.worth
+    reduced = location.price + duals.rent[:, :, None] * location.demand - duals.prizes
     return np.asarray(lift[:, :, None] + np.maximum(reduced, 0) <= slack)
 
 

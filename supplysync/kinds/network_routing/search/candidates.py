@@ -8,7 +8,7 @@ from math import fsum
 import numpy as np
 
 from supplysync.jit.arrays import Ints, ints
-from supplysync.kinds.network.tariffs import Design, Tariffs, downstream_cost, to_plan
+from supplysync.kinds.network.arrays import Design, NetworkData, downstream_cost, to_plan
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.kinds.network_routing.search.patterns import Pattern, Router
 from supplysync.timetable.production import Production
@@ -22,7 +22,7 @@ class Candidate:
     days: dict[Pattern, list[int]]
 
     @classmethod
-    def of(cls, design: Design, delay: Ints, plain: Tariffs, router: Router) -> "Candidate":
+    def of(cls, design: Design, delay: Ints, plain: NetworkData, router: Router) -> "Candidate":
         """`plain` are the tariffs without any shipping."""
         period, opened = design.period, np.flatnonzero(design.cycle)
         inbound = np.bincount(design.site, plain.rate, len(design.cycle)) * design.cycle

@@ -6,7 +6,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, ints
 from supplysync.jit.streams import new_stream
-from supplysync.kinds.network.tariffs import Design, Tariffs
+from supplysync.kinds.network.arrays import Design, NetworkData
 from supplysync.kinds.network.timetable import complete_design, demand_above, stock_tangent
 from supplysync.kinds.network_routing.search.rates import Rates
 from supplysync.kinds.network_routing.search.stagger import SiteCycle, fleet_costs, stagger
@@ -19,7 +19,7 @@ Proposal = tuple[Design, Ints]  # with each retailer's delay
 class Proposer:
     """Works within one assignment of retailers to warehouses."""
 
-    def __init__(self, seed: Design, plain: Tariffs, rates: Rates, random: np.random.Generator) -> None:
+    def __init__(self, seed: Design, plain: NetworkData, rates: Rates, random: np.random.Generator) -> None:
         self.seed, self.plain, self.rates, self.random = seed, plain, rates, random
         self.opened = np.flatnonzero(seed.cycle)
         self.load = np.bincount(seed.site, plain.rate, len(seed.cycle))[self.opened]

@@ -5,7 +5,7 @@ from math import lcm
 import numpy as np
 
 from supplysync.jit.arrays import Ints
-from supplysync.kinds.network.tariffs import Design, Tariffs
+from supplysync.kinds.network.arrays import Design, NetworkData
 from supplysync.kinds.network_routing.search.proposer import Proposal
 from supplysync.timetable.cycles import divisors
 
@@ -14,7 +14,9 @@ _ALIKE = 0.5  # the chance that a change copies a neighbour's days, or takes the
 _NEAR = 0.7  # the chance that a new production cycle is close to the old one
 
 
-def tweak(design: Design, delay: Ints, plain: Tariffs, horizon: int, random: np.random.Generator) -> Proposal | None:
+def tweak(
+    design: Design, delay: Ints, plain: NetworkData, horizon: int, random: np.random.Generator
+) -> Proposal | None:
     """A neighbour of the design, or None if the changes drawn break a limit. Its `cost` is not kept up."""
     draft = _Draft(design, delay, plain, horizon, random)
     changes = [draft.new_period, draft.new_site_cycle, draft.new_retailer_days, draft.new_retailer_days]
@@ -28,7 +30,9 @@ def tweak(design: Design, delay: Ints, plain: Tariffs, horizon: int, random: np.
 class _Draft:
     """Changes set the cycles that are wished for, and `nested` makes them fit."""
 
-    def __init__(self, design: Design, delay: Ints, plain: Tariffs, horizon: int, random: np.random.Generator) -> None:
+    def __init__(
+        self, design: Design, delay: Ints, plain: NetworkData, horizon: int, random: np.random.Generator
+    ) -> None:
         self.plain, self.horizon, self.random, self.period = plain, horizon, random, design.period
         self.site, self.own, self.delay = design.site.copy(), design.retailer_cycle.copy(), delay.copy()
         self.cycle, self.first = design.cycle.copy(), design.first.copy()

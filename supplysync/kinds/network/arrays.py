@@ -22,7 +22,7 @@ from supplysync.kinds.network.schema import Echelons, NetworkPlan, RetailerSched
 from supplysync.model.pricing import TOLERANCE
 
 
-class Tariffs(NamedTuple):
+class NetworkData(NamedTuple):
     setup: float
     holding: float
     production_rate: float
@@ -51,7 +51,7 @@ class Design(NamedTuple):
     first: Ints  # by site, counted from 0
 
 
-def tariffs_of(problem: Echelons, cost_per_distance: float, per_unit: Floats | float = 0.0) -> Tariffs:
+def network_data(problem: Echelons, cost_per_distance: float, per_unit: Floats | float = 0.0) -> NetworkData:
     """Shipping costs `cost_per_distance` for each delivery, and `per_unit` (by site and retailer) for each unit."""
     usable = problem.usable
     inbound, outbound = (cost_per_distance * np.nan_to_num(legs, posinf=0) for legs in problem.legs)
@@ -59,7 +59,7 @@ def tariffs_of(problem: Echelons, cost_per_distance: float, per_unit: Floats | f
     rate, site_holding = floats(r.demand_rate for r in retailers), floats(site.holding_cost for site in sites)
     ranges = [retailer.cycle_range(problem.max_horizon) for retailer in retailers]
     each_unit = problem.dwell_days * site_holding[:, None] + np.where(usable, per_unit, 0)
-    return Tariffs(
+    return NetworkData(
         setup=problem.manufacturer.setup_cost,
         holding=problem.manufacturer.holding_cost,
         production_rate=problem.manufacturer.production_rate,
@@ -80,53 +80,53 @@ def tariffs_of(problem: Echelons, cost_per_distance: float, per_unit: Floats | f
     )
 
 
-def location_of(tariffs: Tariffs, cycles: Ints, toll: Floats, fewest: int) -> Location:
+def location_of(data: NetworkData, cycles: Ints, toll: Floats, fewest: int) -> Location:
     """`cycles` are the divisors of the production cycle, and `toll` a price on each unit of demand in each."""
-    price = np.empty((len(tariffs.operating), len(cycles), len(tariffs.rate)))
-    _fill_prices(tariffs, cycles, toll, price)
-    fixed = tariffs.operating[:, None] + tariffs.per_order[:, None] / cycles
-    return Location(fixed, price, tariffs.rate, tariffs.capacity, fewest, tariffs.optional, tariffs.most_optional)
+    price = np.empty((len(data.operating), len(cycles), len(data.rate)))
+    _fill_prices(data, cycles, toll, price)
+    fixed = data.operating[:, None] + data.per_order[:, None] / cycles
+    return Location(fixed, price, data.rate, data.capacity, fewest, data.optional, data.most_optional)
 
 
 @kernel
-def _fill_prices(tariffs: Tariffs, cycles: Ints, toll: Floats, price: Floats) -> None:
+def _fill_prices(data: NetworkData, cycles: Ints, toll: Floats, price: Floats) -> None:
     sites, modes, retailers = price.shape
     for site in range(sites):
-        held = tariffs.site_holding[site]
+        held = data.site_holding[site]
         for mode in range(modes):
             cycle, row = cycles[mode], price[site, mode]
             for shop in range(retailers):
-                own = tariffs.per_delivery[site, shop] / cycle
-                own += (tariffs.retailer_holding[shop] - held) * tariffs.rate[shop] * cycle / 2
-                row[shop] = own if (tariffs.shortest[shop] <= cycle) & (cycle <= tariffs.longest[shop]) else inf
+                own = data.per_delivery[site, shop] / cycle
+                own += (data.retailer_holding[shop] - held) * data.rate[shop] * cycle / 2
+                row[shop] = own if (data.shortest[shop] <= cycle) & (cycle <= data.longest[shop]) else inf
             for lower in range(mode):
                 if cycle % cycles[lower] == 0:
                     for shop in range(retailers):
                         row[shop] = min(row[shop], price[site, lower, shop])
         for mode in range(modes):
             for shop in range(retailers):
-                waiting = tariffs.rate[shop] * (held * cycles[mode] / 2 + toll[mode])
-                price[site, mode, shop] += waiting + tariffs.per_day[site, shop]
+                waiting = data.rate[shop] * (held * cycles[mode] / 2 + toll[mode])
+                price[site, mode, shop] += waiting + data.per_day[site, shop]
 
 
-def retailer_cycles(tariffs: Tariffs, cycles: Ints, site: Ints, cycle: Ints) -> Ints:
+def retailer_cycles(data: NetworkData, cycles: Ints, site: Ints, cycle: Ints) -> Ints:
     """Each retailer's best cycle under its warehouse's."""
     shops = np.arange(len(site))
-    held = (tariffs.site_holding[site] * tariffs.rate)[:, None] * (cycle[site][:, None] - cycles)
-    costs = tariffs.per_delivery[site, shops][:, None] / cycles
-    costs += (held + (tariffs.retailer_holding * tariffs.rate)[:, None] * cycles) / 2
-    within = (tariffs.shortest[:, None] <= cycles) & (cycles <= tariffs.longest[:, None])
+    held = (data.site_holding[site] * data.rate)[:, None] * (cycle[site][:, None] - cycles)
+    costs = data.per_delivery[site, shops][:, None] / cycles
+    costs += (held + (data.retailer_holding * data.rate)[:, None] * cycles) / 2
+    within = (data.shortest[:, None] <= cycles) & (cycles <= data.longest[:, None])
     costs = np.where(within & (cycle[site][:, None] % cycles == 0), costs, inf)
     return np.asarray(cycles[costs.argmin(axis=1)])
 
 
-def downstream_cost(tariffs: Tariffs, design: Design, delay: Ints | int = 0) -> float:
+def downstream_cost(data: NetworkData, design: Design, delay: Ints | int = 0) -> float:
     """The cost of all but the manufacturer."""
     site, own, opened, shops = design.site, design.retailer_cycle, design.cycle > 0, np.arange(len(design.site))
-    held = tariffs.retailer_holding * own / 2 + tariffs.site_holding[site] * (delay + (design.cycle[site] - own) / 2)
-    retailers = tariffs.per_delivery[site, shops] / own + tariffs.rate * held + tariffs.per_day[site, shops]
-    sites = tariffs.operating[opened] + tariffs.per_order[opened] / design.cycle[opened]
-    return float(retailers.sum() + sites.sum()) + tariffs.sunk
+    held = data.retailer_holding * own / 2 + data.site_holding[site] * (delay + (design.cycle[site] - own) / 2)
+    retailers = data.per_delivery[site, shops] / own + data.rate * held + data.per_day[site, shops]
+    sites = data.operating[opened] + data.per_order[opened] / design.cycle[opened]
+    return float(retailers.sum() + sites.sum()) + data.sunk
 
 
 def to_plan(problem: Echelons, design: Design, delay: Ints | None = None) -> NetworkPlan:

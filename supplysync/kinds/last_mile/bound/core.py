@@ -28,7 +28,7 @@ _EVERY_CREW_UP_TO, _CREW_GROWTH = 4, 1.4
 
 
 @dataclass(frozen=True)
-class Outline:
+class CoreProblem:
     problem: LastMileProblem
     sites: Ints  # the stops
     members: list[Ints]  # by stop
@@ -50,7 +50,7 @@ class Outline:
         return min(stops, self.problem.vehicle.count or stops, self.problem.courier.count or stops)
 
 
-def outline_of(problem: LastMileProblem) -> Generator[int, None, Outline]:
+def core_of(problem: LastMileProblem) -> Generator[int, None, CoreProblem]:
     roads, count = problem.roads, len(problem.parking_sites)
     legs = roads.matrix()
     times = roads.matrix(durations=True) if roads.has_durations else legs / problem.driving_speed
@@ -72,7 +72,7 @@ def outline_of(problem: LastMileProblem) -> Generator[int, None, Outline]:
     legs, times = (matrix[np.ix_(places, places)] for matrix in (legs, times))
     for matrix in (legs, times):
         np.fill_diagonal(matrix, inf)
-    return Outline(
+    return CoreProblem(
         problem=problem,
         sites=sites,
         members=members,

@@ -1,4 +1,4 @@
-"""A line with its buyers, and the frames that its schedules fall into: a production cycle with the buyers' cycles."""
+"""A line with its buyers as arrays, and the branches of its schedules: a production cycle with the buyers' cycles."""
 
 from dataclasses import dataclass
 from math import inf
@@ -10,7 +10,7 @@ import numpy as np
 from supplysync.jit.arrays import Floats, Ints
 
 
-class Chain(NamedTuple):
+class LineData(NamedTuple):
     """The problem as arrays, with buyers in order of falling demand."""
 
     setup: float
@@ -33,7 +33,7 @@ class Schedule(NamedTuple):
 
 
 @dataclass(eq=False)
-class Frame:
+class Branch:
     period: int
     cycles: Ints  # rising
     bound: float
@@ -52,10 +52,10 @@ class Hint(NamedTuple):
     lead: float  # days that the run starts before the first day
 
 
-def own_costs(chain: Chain, cycles: Ints) -> Floats:
+def own_costs(line: LineData, cycles: Ints) -> Floats:
     """Buyer by cycle: ordering, shipment and its own stock. Infinite outside its limits."""
-    costs = chain.per_delivery[:, None] / cycles + chain.per_cycle_day[:, None] * cycles
-    return np.where((chain.shortest[:, None] <= cycles) & (cycles <= chain.longest[:, None]), costs, inf)
+    costs = line.per_delivery[:, None] / cycles + line.per_cycle_day[:, None] * cycles
+    return np.where((line.shortest[:, None] <= cycles) & (cycles <= line.longest[:, None]), costs, inf)
 
 
 def random_period(horizon: int, random: Random) -> int:

@@ -12,20 +12,20 @@ from supplysync.search.incumbent import Search
 Genome = TypeVar("Genome")  # never changed once made
 
 
-class Scored(NamedTuple, Generic[Genome]):
+class Individual(NamedTuple, Generic[Genome]):
     cost: float
     genome: Genome
 
 
-def by_cost(scored: Scored[Any]) -> float:
-    return scored.cost
+def by_cost(individual: Individual[Any]) -> float:
+    return individual.cost
 
 
-class Spent(Exception):
+class BudgetSpent(Exception):
     """Ends a heuristic wherever it is."""
 
 
-class Judge(Generic[Genome]):
+class Fitness(Generic[Genome]):
     """Each candidate is one iteration."""
 
     def __init__(self, budget: Budget, price: Callable[[Genome], float]) -> None:
@@ -34,7 +34,7 @@ class Judge(Generic[Genome]):
     @classmethod
     def offering(
         cls, search: Search[Any], price: Callable[[Genome], tuple[float, bool]], to_plan: Callable[[Genome], Record]
-    ) -> "Judge[Genome]":
+    ) -> "Fitness[Genome]":
         """`price` gives a candidate's cost, penalties included, and whether it is feasible."""
 
         def price_and_offer(genome: Genome) -> float:
@@ -45,20 +45,20 @@ class Judge(Generic[Genome]):
 
         return cls(search.budget, price_and_offer)
 
-    def __call__(self, genome: Genome) -> Scored[Genome]:
-        scored = Scored(self._price(genome), genome)
+    def __call__(self, genome: Genome) -> Individual[Genome]:
+        individual = Individual(self._price(genome), genome)
         self.budget.iterations += self.budget.iterations_left(1)
         if self.budget.spent():
-            raise Spent
-        return scored
+            raise BudgetSpent
+        return individual
 
-    def hurry(self, share: float = 1.0) -> Callable[[], float]:
+    def progress(self, share: float = 1.0) -> Callable[[], float]:
         """Tells how much of this `share` of the remaining budget is used, so that cooling can end in time."""
         start = self.budget.progress
         return lambda: (self.budget.progress - start) / max(share * (1 - start), 1e-12)
 
 
 def repeat(runs: int, run: Callable[[], object]) -> None:
-    with suppress(Spent):
+    with suppress(BudgetSpent):
         for _ in range(runs):
             run()

@@ -15,7 +15,7 @@ Trip = list[int]
 Couriers = list[list[Trip]]  # each one's trips
 
 
-class Ground(NamedTuple):
+class WalkMatrix(NamedTuple):
     steps: Floats  # walking times
     demand: Floats
     service: Floats
@@ -23,20 +23,20 @@ class Ground(NamedTuple):
 
 
 @routine
-def _measure(ground: Ground, order: Ints, fresh: Flags) -> tuple[float, float]:
+def _measure(matrix: WalkMatrix, order: Ints, fresh: Flags) -> tuple[float, float]:
     """A courier goes back to the van before a `fresh` customer, and whenever the next parcel does not fit."""
-    here = van = len(ground.demand)
+    here = van = len(matrix.demand)
     wait = stay = time = load = 0.0
     for there in order:
         if there == van:
-            stay, time, load = max(stay, time + ground.steps[here, van]), 0.0, 0.0
+            stay, time, load = max(stay, time + matrix.steps[here, van]), 0.0, 0.0
         else:
-            if fresh[there] or load + ground.demand[there] > ground.capacity:
-                time, load, here = time + ground.steps[here, van], 0.0, van
-            time += ground.steps[here, there]
-            wait, time, load = wait + time, time + ground.service[there], load + ground.demand[there]
+            if fresh[there] or load + matrix.demand[there] > matrix.capacity:
+                time, load, here = time + matrix.steps[here, van], 0.0, van
+            time += matrix.steps[here, there]
+            wait, time, load = wait + time, time + matrix.service[there], load + matrix.demand[there]
         here = there
-    return wait, max(stay, time + ground.steps[here, van])
+    return wait, max(stay, time + matrix.steps[here, van])
 
 
 @inline
@@ -47,7 +47,7 @@ def _reverse(order: Ints, first: int, last: int) -> None:
 
 @kernel
 def anneal_walk(
-    ground: Ground, orders: Ints, flags: Flags, weight: float, moves: int, heat: float, stream: Stream
+    matrix: WalkMatrix, orders: Ints, flags: Flags, weight: float, moves: int, temperature: float, stream: Stream
 ) -> tuple[float, float]:
     """Minimises wait + weight * stay. Row 0 holds the start; the best walk ends up in row 1, and its figures return."""
     order, fresh, count = orders[0], flags[0], orders.shape[1]
@@ -80,8 +80,8 @@ def anneal_walk(
                         _reverse(order, first, last)
             if undoing:
                 break
-            wait, stay = _measure(ground, order, fresh)
-            if wait + weight * stay <= current or wait + weight * stay < current + tolerated(stream, heat):
+            wait, stay = _measure(matrix, order, fresh)
+            if wait + weight * stay <= current or wait + weight * stay < current + tolerated(stream, temperature):
                 current = wait + weight * stay
                 if current < best:
                     best, best_wait, best_stay = current, wait, stay
@@ -90,5 +90,5 @@ def anneal_walk(
                     for customer in range(len(fresh)):
                         flags[1, customer] = fresh[customer]
                 break
-        heat *= cooling
+        temperature *= cooling
     return best_wait, best_stay
