@@ -36,12 +36,7 @@ def alns(problem: LastMileProblem, search: Search[LastMilePlan], settings: LastM
     if not problem.customers:
         return auto(problem, search)
     encoding = _Encoding(problem, search, settings)
-    edits = encoding.swap_sites, encoding.move_site, encoding.new_route, encoding.change_depot, encoding.change_crew
-    moves, fitness = [partial(encoding.edited, edit) for edit in edits], encoding.fitness
-    return repeat(
-        settings.runs,
-        lambda: adaptive_search(fitness(encoding.nearest_first()), moves, fitness, settings, encoding.random),
-    )
+    return repeat(settings.runs, lambda: encoding.adaptive(settings))
 
 
 def _order_of(vans: Vans) -> list[int]:
@@ -70,6 +65,11 @@ class _Encoding:
         self.fitness = Fitness[Vans].offering(
             search, self._price, lambda vans: self.data.to_plan([*map(self._tour, vans)])
         )
+
+    def adaptive(self, settings: LastMileAlnsSettings) -> None:
+        edits = self.swap_sites, self.move_site, self.new_route, self.change_depot, self.change_crew
+        moves = [partial(self.edited, edit) for edit in edits]
+        adaptive_search(self.fitness(self.nearest_first()), moves, self.fitness, settings, self.random)
 
     def _tour(self, van: tuple[int, int, tuple[int, ...]]) -> Tour:
         return Tour(van[0], van[1], tuple(self.clusters[site].walks(van[1])[0] for site in van[2]))
@@ -128,14 +128,8 @@ class _Encoding:
         """The rate is per gene, of which there are four a site; at most one operator is applied."""
         if self.random.random() < (1 - rate) ** (4 * len(self.clusters)):
             return genome
-        edits = (
-            self.swap_sites,
-            self.change_crew,
-            self.change_depot,
-            self.split_route,
-            self.swap_depots,
-            self.swap_within,
-        )
+        edits = [self.swap_sites, self.change_crew, self.change_depot]
+        edits += [self.split_route, self.swap_depots, self.swap_within]
         if (pick := self.random.randrange(len(edits) + 1)) < len(edits):
             return self.edited(edits[pick], genome)
         order = _order_of(genome)

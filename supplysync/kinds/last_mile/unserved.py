@@ -20,11 +20,8 @@ _UNPLACED = "The search ended before it was placed."
 def offer_partial(problem: LastMileProblem, search: Search[LastMilePlan], plan: LastMilePlan) -> str:
     """Returns a sentence about the plan, for `reasons`."""
     reasons = _Reasons(problem, plan)
-    unserved = [
-        Unserved(id=c.id, reason=reasons.reason(n))
-        for n, c in enumerate(problem.customers)
-        if c.id not in reasons.served
-    ]
+    absent = ((number, each) for number, each in enumerate(problem.customers) if each.id not in reasons.served)
+    unserved = [Unserved(id=each.id, reason=reasons.reason(number)) for number, each in absent]
     search.offer_partial(plan, unserved)
     names = ", ".join(repr(customer.id) for customer in unserved[:_MOST_NAMES])
     more = f" and {len(unserved) - _MOST_NAMES} more" if len(unserved) > _MOST_NAMES else ""

@@ -23,10 +23,8 @@ from supplysync.timetable.production import Production
 
 
 def ga(problem: NetworkProblem, search: Search[NetworkPlan], settings: NetworkGeneticSettings) -> None:
-    encoding, settings = (
-        _Encoding(problem, search),
-        _filled(settings, patience=min(1000, 100 * len(problem.warehouses))),
-    )
+    encoding = _Encoding(problem, search)
+    settings = _filled(settings, patience=min(1000, 100 * len(problem.warehouses)))
     repeat(settings.runs, lambda: encoding.genetic(settings))
 
 
@@ -46,9 +44,8 @@ def gasa(problem: NetworkProblem, search: Search[NetworkPlan], settings: Network
 
 def _filled(settings: Settings, **formulas: int) -> Settings:
     """`formulas` fill the settings that are null."""
-    return settings.model_copy(
-        update={name: formulas[name] for name, value in settings if value is None and name in formulas}
-    )
+    nulls = {name for name, value in settings if value is None}
+    return settings.model_copy(update={name: value for name, value in formulas.items() if name in nulls})
 
 
 class _Chromosome(NamedTuple):
@@ -83,16 +80,14 @@ class _Encoding:
         def neighbour(genome: _Chromosome) -> Individual[_Chromosome]:
             return self.fitness(self._mutate_at(genome, [self.random.randrange(1 + 3 * self.sites + self.shops)]))
 
-        return anneal(
-            start, neighbour, self.fitness, settings, self.random, size=2 * (self.sites + self.shops), share=0.6
-        )
+        size = 2 * (self.sites + self.shops)
+        return anneal(start, neighbour, self.fitness, settings, self.random, size=size, share=0.6)
 
     def create(self) -> _Chromosome:
         period, random = self.random.randint(1, self.problem.max_horizon), self.random
         cycle, wish = (ints(random.choices(divisors(period), k=count)) for count in (self.sites, self.shops))
-        return self._repair(
-            period, ints(random.choices((0, 1), k=self.sites)), cycle, ints(map(random.randrange, cycle.tolist())), wish
-        )
+        is_open = ints(random.choices((0, 1), k=self.sites))
+        return self._repair(period, is_open, cycle, ints(map(random.randrange, cycle.tolist())), wish)
 
     def cross(self, one: _Chromosome, two: _Chromosome) -> tuple[_Chromosome, _Chromosome]:
         """One cut through the warehouses, and one through the retailers."""

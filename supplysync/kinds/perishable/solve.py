@@ -118,9 +118,8 @@ def _one_job_a_trip(data: PerishableData) -> list[Batch]:
 
 
 def _batches_of(problem: PerishableProblem, data: PerishableData, plan: PerishablePlan) -> list[Batch]:
-    plants, jobs = (
-        {row.id: number for number, row in enumerate(rows)} for rows in (problem.manufacturers, problem.jobs)
-    )
+    plants = {plant.id: number for number, plant in enumerate(problem.manufacturers)}
+    jobs = {job.id: number for number, job in enumerate(problem.jobs)}
     trips = sorted((trip for trip in plan.trips if trip.jobs), key=lambda trip: trip.pickup)
     loads = [(plants[trip.manufacturer], [jobs[job.id] for job in trip.jobs]) for trip in trips]
     return [(plant, freshest_order(data, plant, members)) for plant, members in loads]

@@ -77,10 +77,8 @@ def _price(
         row = schedules[buyer.id]
         ledger.charge("shipment", buyer.shipment_cost / row.cycle, vendor)
         buyer.charge(ledger, "buyer", row.cycle)
-        quantity = buyer.demand_rate * row.cycle
-        deliveries.append(
-            {"id": buyer.id, "quantity": quantity, "days": delivery_days(row.first_delivery, row.cycle, horizon)}
-        )
+        days = delivery_days(row.first_delivery, row.cycle, horizon)
+        deliveries.append({"id": buyer.id, "quantity": buyer.demand_rate * row.cycle, "days": days})
     pricing.metrics = {
         "production_cycle": period,
         "horizon": horizon,

@@ -57,7 +57,9 @@ def test_copying_only_the_stops_that_differ_keeps_states_alike():
     document = generate.last_mile(12, 80)
     for customer in document["customers"]:
         del customer["parking_site"]
-    data = LastMileData(supplysync.load_problem(changed(document, {"vehicle.count": 2, "vehicle.capacity": 180})))
+    data = LastMileData(
+        supplysync.load_problem(changed(document, {"vehicle.count": 2, "vehicle.capacity": 250, "courier.count": 2}))
+    )
     annealer = CustomerAnnealer(data, model_of(data, Assigner(data).shortlists()), [], np.random.default_rng(0))
     annealer.cool(500, unhurried_budget())
     assert 0 < annealer.run["best_absent"] < 80

@@ -10,17 +10,17 @@ CASE = priced("supply_hub")
 def tiny_problem(seed):
     draw = random.Random(seed)
     suppliers = [
-        {"id": s, "order_cost": draw.policy([0, 30, 400]), "holding_cost": draw.uniform(0.5, 3)}
-        | {"hub_holding_cost": draw.policy([0.3, 1, 9])}
+        {"id": s, "order_cost": draw.choice([0, 30, 400]), "holding_cost": draw.uniform(0.5, 3)}
+        | {"hub_holding_cost": draw.choice([0.3, 1, 9])}
         for s in range(2)
     ]
     demands = [
         {"supplier": s, "manufacturer": "M", "rate": draw.uniform(1, 9), "holding_cost": draw.uniform(0.5, 6)}
-        | {"shipment_cost": draw.policy([0, 20])}
+        | {"shipment_cost": draw.choice([0, 20])}
         for s in range(2)
     ]
-    maker = {"id": "M", "order_cost": draw.uniform(2, 30), "delivery_cost": draw.policy([0, 5])}
-    hub = {"order_cost": draw.policy([0, 60])}
+    maker = {"id": "M", "order_cost": draw.uniform(2, 30), "delivery_cost": draw.choice([0, 5])}
+    hub = {"order_cost": draw.choice([0, 60])}
     return {"kind": "supply_hub", "hub": hub, "manufacturers": [maker], "suppliers": suppliers, "demands": demands}
 
 

@@ -103,9 +103,8 @@ class RoutePricer:
     def price(self, prices: Duals, slots: int | None) -> Generator[int, None, PricingResult]:
         """Complete with so many `slots`; without, a quick search that proves nothing."""
         stops, routes = len(prices.stops), []
-        buckets = self._buckets_with(
-            slots or min(self.most_slots, _QUICK_SLOTS * self._quick_effort), complete=bool(slots)
-        )
+        quick_slots = min(self.most_slots, _QUICK_SLOTS * self._quick_effort)
+        buckets = self._buckets_with(slots or quick_slots, complete=bool(slots))
         merged, gains, path = False, np.zeros(buckets.costs.shape), np.zeros(self.levels, np.int64)
         width = stops if slots else min(_QUICK_WIDTH * self._quick_effort, stops - 1)
         for crew, group, van in self._van_types:

@@ -78,9 +78,8 @@ class StopTable:
         stops["site"], stops["crew"], stops["group"], stops["slot"] = site, crew, group, slot
         stops["wait"], stops["stay"] = labels["wait"], labels["stay"]
         barred = self.bound_to.sum() - self.bound_to[site]
-        return stops[
-            (crew > 0) & (group > 0) & (group & barred == 0) & self.fits[group] & (stops["stay"] <= self.limit)
-        ]
+        fits = self.fits[group] & (stops["stay"] <= self.limit)
+        return stops[(crew > 0) & (group > 0) & (group & barred == 0) & fits]
 
 
 class CompletionBounds:

@@ -26,9 +26,8 @@ _STOPS_COLD, _CUSTOMERS_COLD = 0.01, 0.005  # of what a stop, or a customer, cos
 _HOT, _FIRST_PENALTY, _HOT_IF_HURRIED = (-1.3, 0.5), (0.0, 1.5), (-1.5, -0.3)
 _MOST_TIME_PRICE = 3.0  # absences that a van's whole day may be priced at
 _SPARE_VANS = 8  # that a run over stops may add to those it starts with
-_NO_POOL = WalkPool(
-    ints([]), np.zeros(0, arrays.WALK), np.zeros((0, 0), np.int64), np.zeros((0, 0), np.int64), floats([])
-)
+_NO_TABLE = np.zeros((0, 0), np.int64)
+_NO_POOL = WalkPool(ints([]), np.zeros(0, arrays.WALK), _NO_TABLE, _NO_TABLE, floats([]))
 
 
 def model_of(data: LastMileData, near: Ints) -> Model:
@@ -79,9 +78,8 @@ class _Annealer(ABC):
         """It uses at most so many `vans`."""
         self.data, self.model, self.random, count = data, model, random, len(data.problem.customers)
         run, step, insertion = (np.zeros(1, kind) for kind in (arrays.RUN, arrays.STEP, arrays.INSERTION))
-        self.work = arrays.Workspace(
-            run, step, insertion, np.zeros(count, np.int64), np.zeros(count), new_stream(random)
-        )
+        pending, sort_keys = np.zeros(count, np.int64), np.zeros(count)
+        self.work = arrays.Workspace(run, step, insertion, pending, sort_keys, new_stream(random))
         self.run = run[0]
         self.run["best_absent"], self.run["best_cost"], self.run["penalty"] = count, inf, data.ruinous
         self.state, self._kept, self._best = (self._empty_state(vans) for _ in range(3))
@@ -100,8 +98,11 @@ class _Annealer(ABC):
         anneal(self.model, self.pool, self.state, self._kept, self._best, self.work, steps, temperature)
 
     def best(self) -> list[Tour]:
-        """The feasible state that serves most, and among those the cheapest; the current one if none was feasible."""
-        state, tours = self._best if self.run["best_cost"] < inf else self.state, []
+        """The feasible state that serves most, and among those the cheapest."""
+        return self._tours(self._best)
+
+    def _tours(self, state: State) -> list[Tour]:
+        tours = []
         for van in state.vans[state.vans["count"] > 0]:
             site, walks = int(van["first"]), []
             while site != NONE:
@@ -163,6 +164,10 @@ class StopAnnealer(_Annealer):
         sites, ruinous = len(self.pool.sites), self.data.ruinous
         unit, self.run["penalty"] = self.cost / sites, ruinous / 1000
         self._cool(steps, sites, unit * hot, unit * _STOPS_COLD, 100 * ruinous, budget)
+
+    def best(self) -> list[Tour]:
+        """If no state was feasible, the current one, which at least keeps to the numbers of vans and couriers."""
+        return self._tours(self._best if self.run["best_cost"] < inf else self.state)
 
     def _walk(self, state: State, site: int) -> Walk:
         return self._walks[int(state.stops["walk"][site])]

@@ -109,9 +109,9 @@ class Rounds:
     def _first_partial(self) -> None:
         """Fills up the vans that break no rule, even when the budget is out."""
         budget, feasible = self.budget, [tour for tour in self.best.tours if self.data.is_feasible(tour)]
-        run = CustomerAnnealer(self.data, self.model, feasible, self.random)
-        run.fill(budget)
-        self._adopt(run.best())
+        annealer = CustomerAnnealer(self.data, self.model, feasible, self.random)
+        annealer.fill(budget)
+        self._adopt(annealer.best())
         if self.best.faults:
             started = budget.elapsed
             offer_partial(self.problem, self.search, self.data.to_plan(self.partial.tours))
@@ -122,9 +122,7 @@ class Rounds:
         self.budget.map(lambda job: work(*job), jobs)
 
     def _prepare(self, clusters: list[Cluster], budget: Budget) -> None:
-        self._each(
-            clusters, lambda cluster, stream: None if budget.interrupted() else cluster.prepare(8, stream, budget)
-        )
+        self._each(clusters, lambda each, stream: None if budget.interrupted() else each.prepare(8, stream, budget))
 
     def _move_stops(self, tours: list[Tour], number: int) -> None:
         """Anneals the van routes, from a temperature that differs from round to round."""
@@ -133,14 +131,13 @@ class Rounds:
         wanted = 300 + int(len(clusters) ** 2 * (15 if settled else min(15, 1 + 2 * number)))
         steps = budget.iterations_left(wanted * budget.threads)
         budget.iterations += steps
-        runs = [
-            StopAnnealer(self.data, self.model, clusters, tours, random) for random in self.random.spawn(budget.threads)
-        ]
+        randoms = self.random.spawn(budget.threads)
+        annealers = [StopAnnealer(self.data, self.model, clusters, tours, random) for random in randoms]
         hot = _HOT * 10 ** self.random.uniform(-0.7, 0.5)
         with budget.part(0.9 if settled else 0.4, counted=False) as part:
-            budget.map(lambda run: run.cool(steps // len(runs), hot, part), runs)
-        for run in runs:
-            self._record(run.best())
+            budget.map(lambda each: each.cool(steps // len(annealers), hot, part), annealers)
+        for annealer in annealers:
+            self._record(annealer.best())
 
     def _refine_walks(self, tours: list[Tour], number: int) -> None:
         """Searches each site's walks for the place that the site now has, and for a crew next to its own."""
@@ -168,18 +165,18 @@ class Rounds:
     def _move_customers(self, number: int) -> None:
         """Moves single customers, from the best feasible plan or, to escape its choice of sites, from nothing."""
         budget, count = self.budget, len(self.problem.customers)
-        steps = budget.iterations_left(
-            count * min(_MOST_CUSTOMER_STEPS, _CUSTOMER_STEPS * (number + 1)) * budget.threads
-        )
+        wanted = count * min(_MOST_CUSTOMER_STEPS, _CUSTOMER_STEPS * (number + 1))
+        steps = budget.iterations_left(wanted * budget.threads)
         if not steps or budget.interrupted():
             return
         budget.iterations += steps
         restart = count <= _MOST_RESTARTED and self.random.random() < _RESTART
         tours = [] if restart else self.partial.tours if self.best.faults else self.best.tours
-        runs = [CustomerAnnealer(self.data, self.model, tours, random) for random in self.random.spawn(budget.threads)]
+        randoms = self.random.spawn(budget.threads)
+        annealers = [CustomerAnnealer(self.data, self.model, tours, random) for random in randoms]
         with budget.part(0.5, counted=False) as part:
-            budget.map(lambda run: run.cool(steps // len(runs), part), runs)
-        self._adopt(min(runs, key=lambda annealer: (annealer.run["best_absent"], annealer.run["best_cost"])).best())
+            budget.map(lambda each: each.cool(steps // len(annealers), part), annealers)
+        self._adopt(min(annealers, key=lambda each: (each.run["best_absent"], each.run["best_cost"])).best())
 
     def _adopt(self, tours: list[Tour]) -> None:
         """Records the tours, and gives their new clusters walks to pick from."""

@@ -119,11 +119,9 @@ def _ruin(model: Model, pool: WalkPool, state: State, work: Workspace) -> tuple[
             first, head, kept, count = choose_string(work.stream, size, position, longest)
             _remove(state, work, index, first, head, kept, count)
             _choose_walks(model, pool, state, index)
-            one, two, strings = (
-                index if one == NONE else one,
-                index if one != NONE and two == NONE else two,
-                strings - 1,
-            )
+            strings -= 1
+            if two == NONE:
+                one, two = (index, NONE) if one == NONE else (one, index)
     return one, two
 
 
@@ -139,10 +137,8 @@ def _change(model: Model, pool: WalkPool, state: State, index: int, depot: int, 
 def _shake(model: Model, pool: WalkPool, state: State, work: Workspace, index: int) -> None:
     """Empties a van, or gives it any depot and crew, taking a courier from another van if need be."""
     stream, step, van, sites = work.stream, work.step[0], state.vans[index], len(state.stops)
-    crew, donor = (
-        1 + below(stream, pool.starts.shape[1] - 1),
-        state.stops[pool.sites[below(stream, len(pool.sites))]].van,
-    )
+    crew = 1 + below(stream, pool.starts.shape[1] - 1)
+    donor = state.stops[pool.sites[below(stream, len(pool.sites))]].van
     if uniform(stream) < 0.3 or van.count == 0:
         _remove(state, work, index, 1, sites, 0, sites)
         _choose_walks(model, pool, state, index)
@@ -182,10 +178,8 @@ def _scan(
     while base < limit:
         there, walk = van.depot if onward == NONE else onward, pool.walks[_best_walk(pool, site, van.crew, later)]
         delay = detour(times, here, site, there)
-        cost = base + terms.per_wait * (
-            new.count * (leave + times[here, site]) + walk.wait + later * (delay + walk.stay)
-        )
-        cost += terms.per_length * detour(model.legs, here, site, there)
+        wait = new.count * (leave + times[here, site]) + walk.wait + later * (delay + walk.stay)
+        cost = base + terms.per_wait * wait + terms.per_length * detour(model.legs, here, site, there)
         cost += penalty * (excess(quickest + delay + least_stay, terms.longest) - late)
         cost += penalty * detour(model.gaps, here, site, there) if model.has_gaps else 0.0
         if cost < best and (limit == inf or uniform(work.stream) > 0.01):

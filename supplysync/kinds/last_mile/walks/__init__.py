@@ -73,9 +73,8 @@ class Cluster:
             return 0.0
         count = len(self.members)
         loads = (np.arange(2**count)[:, None] >> np.arange(count) & 1) @ self.matrix.demand
-        doubtful = (loads > self.matrix.capacity * (1 - TOLERANCE / 100)) & (
-            loads <= load_for_proofs(self.problem.courier.capacity)
-        )
+        lowest, highest = self.matrix.capacity * (1 - TOLERANCE / 100), load_for_proofs(self.problem.courier.capacity)
+        doubtful = (lowest < loads) & (loads <= highest)
         return 0.0 if doubtful.any() else self.walks(self.largest_crew)[0].stay
 
     def prepare(self, effort: int, stream: Stream, budget: Budget) -> None:
@@ -106,11 +105,8 @@ class Cluster:
             trips = repacked(self.data, trips, (weight + count / 2) / crew, effort, stream)
             self.keep(self.walk_of(dealt(self.data, trips, [crew])[0]), crew=crew)
         else:
-            moves, temperature = (
-                effort * count * min(count, _SWEPT_UP_TO),
-                _HOT if count <= _SWEPT_UP_TO else _HOT_IF_BUILT,
-            )
-            self.keep(self._anneal(order, fresh, weight, moves, temperature, stream))
+            moves, hot = effort * count * min(count, _SWEPT_UP_TO), _HOT if count <= _SWEPT_UP_TO else _HOT_IF_BUILT
+            self.keep(self._anneal(order, fresh, weight, moves, hot, stream))
 
     def _anneal(self, order: Ints, fresh: Flags, weight: float, moves: int, temperature: float, stream: Stream) -> Walk:
         """`temperature` is relative to what one step costs."""

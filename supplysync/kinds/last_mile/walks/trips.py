@@ -88,9 +88,8 @@ def _joinable_pairs(data: WalkData) -> list[list[int]]:
         near = data.steps(customers[:, None], customers).argsort(axis=1, kind="stable")[:, : _NEIGHBOURS + 1]
     else:
         near = nearest_points(data.paths.points(data.places[:van]), _NEIGHBOURS + 1)
-    one, two = np.divmod(
-        np.unique(np.minimum(customers[:, None], near) * van + np.maximum(customers[:, None], near)), van
-    )
+    lower, higher = np.minimum(customers[:, None], near), np.maximum(customers[:, None], near)
+    one, two = np.divmod(np.unique(lower * van + higher), van)
     ways = data.steps(van, customers)
     order = (data.steps(one, two) - ways[one] - ways[two]).argsort(kind="stable")
     pairs: list[list[int]] = np.column_stack([one, two])[order[one[order] != two[order]]].tolist()

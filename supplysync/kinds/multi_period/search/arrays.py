@@ -105,9 +105,7 @@ class SupplyChain:
 
     def _shares(self) -> Floats:
         """Each quantity but 0, as a share of the largest order or initial stock."""
-        amounts = np.concatenate(
-            [a.ravel() for a in (self.demand, self.initial, self.supply, self.throughput, self.storage)]
-        )
+        amounts = np.concatenate([self.demand, self.initial, self.supply, self.throughput, self.storage], axis=None)
         return np.asarray(amounts[amounts > 0] / self._largest)
 
     def nothing(self) -> Decisions:
@@ -146,9 +144,8 @@ class SupplyChain:
 
     def to_plan(self, decisions: Decisions, days: Ints) -> MultiPeriodPlan:
         """`days` has the day of each dispatch, in the shape of `decisions.sent`."""
-        scenarios, suppliers, makers, sites, stores = map(
-            list, (self.scenarios, self.suppliers, self.makers, self.sites, self.stores)
-        )
+        tables = self.scenarios, self.suppliers, self.makers, self.sites, self.stores
+        scenarios, suppliers, makers, sites, stores = map(list, tables)
 
         def rows(chosen: Flags | Floats) -> list[tuple[dict[str, object], int, float]]:
             cells = zip(np.argwhere(chosen).tolist(), chosen[chosen != 0].tolist(), strict=True)

@@ -52,9 +52,8 @@ class PeriodSupply:
 def start_suppliers(chain: SupplyChain, flow: Floats, sent: Flags) -> Decisions:
     """Starts just the suppliers that ship: in every scenario, if they are committed."""
     used = (flow > 0) @ np.eye(len(chain.suppliers), dtype=bool)[chain.path_supplier]
-    return Decisions(
-        np.broadcast_to(used.any(axis=0) if chain.problem.commit_suppliers else used, used.shape), flow, sent
-    )
+    started = used.any(axis=0) if chain.problem.commit_suppliers else used
+    return Decisions(np.broadcast_to(started, used.shape), flow, sent)
 
 
 def greedy_decisions(chain: SupplyChain, service_value: float, budget: Budget) -> Decisions:
