@@ -15,7 +15,7 @@ serve: .venv/.app
 # Lint, types, and the tests that need no server, with a third of their random cases.
 check: .venv/.dev .venv/generator
 	$(MAKE) --no-print-directory -j2 compile lint
-	$(BIN)/pytest -n 2 --dist loadfile --quick
+	$(BIN)/pytest -n 2 --dist worksteal --quick
 
 # Compiling first keeps the test processes from each doing it.
 test: .venv/.dev .venv/generator .venv/osrm

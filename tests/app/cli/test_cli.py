@@ -4,14 +4,34 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
+from typer.testing import CliRunner
 
+from app.cli import main
 from benchmarks.stack import BIN
 from tests.support import changed, endless_problem, quick_problem
 
 
 def run(*arguments, code=0, **settings):
+    """In this process, which spares the start of another."""
+    with (
+        CliRunner().isolation(env=settings) as (stdout, stderr, _),
+        patch("sys.argv", ["supplysync", *map(str, arguments)]),
+        patch("signal.signal"),
+    ):
+        with pytest.raises(SystemExit) as ended:
+            main()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        done = SimpleNamespace(stdout=stdout.getvalue().decode(), stderr=stderr.getvalue().decode())
+    assert ended.value.code == code, done.stderr
+    return done
+
+
+def run_apart(*arguments, code=0, **settings):
     command = [BIN / "supplysync", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, env=os.environ | settings)
     assert done.returncode == code, done.stderr
@@ -55,8 +75,8 @@ def test_errors_are_a_line_each_and_no_traceback(tmp_path):
 
 def test_compiling_is_announced_once_and_is_outside_the_time_limit(tmp_path):
     arguments = ["solve", save(tmp_path / "p.json", quick_problem()), "--json"]
-    started, first = time.monotonic(), run(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path))
-    whole, second = time.monotonic() - started, run(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path))
+    started, first = time.monotonic(), run_apart(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path))
+    whole, second = time.monotonic() - started, run_apart(*arguments, SUPPLYSYNC_CACHE_DIR=str(tmp_path))
     assert "Compiling" in first.stderr
     # On any machine, compiling is most of the first run, and the search a thousandth of it.
     assert json.loads(first.stdout)["run"]["seconds"] < whole / 2
@@ -83,7 +103,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):
 
 @pytest.mark.server
 def test_the_demo_runs_through_http():
-    printed = run("demo").stdout
+    printed = run_apart("demo").stdout
     for words in ["POST http://127.0.0.1", "succeeded", "Order today", "What will run short", "saving", "gap"]:
         assert words in printed
 
@@ -106,7 +126,7 @@ def test_a_template_is_solved_to_a_workbook_and_orders(tmp_path):
 
 
 def test_without_keys_the_service_stays_on_loopback():
-    assert "--allow-no-keys" in run("serve", "--host", "0.0.0.0", code=2).stderr
-    refusal = run("serve", code=2, SUPPLYSYNC_API_KEYS="topsecret").stderr
+    assert "--allow-no-keys" in run_apart("serve", "--host", "0.0.0.0", code=2).stderr
+    refusal = run_apart("serve", code=2, SUPPLYSYNC_API_KEYS="topsecret").stderr
     assert "tenant:secret" in refusal
     assert "topsecret" not in refusal
