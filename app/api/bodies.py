@@ -65,7 +65,7 @@ async def end_upload(request: Request) -> None:
     await request.state.upload.aclose()
 
 
-async def digest(
+async def offload(
     service: Service, tenant: str, work: Callable[..., Outcome], *arguments: Any, heavy: bool = False
 ) -> Outcome:
     """Runs `work` in a thread or, if it is `heavy` or its arguments are large, in a process under the memory cap."""
@@ -84,7 +84,7 @@ def _capped(megabytes: int, work: Callable[..., Outcome], *arguments: Any) -> Ou
     return work(*arguments)
 
 
-async def digest_request(
+async def offload_request(
     service: Service,
     tenant: str,
     read: Callable[..., Outcome | StoredProblemNeeded],
@@ -93,10 +93,10 @@ async def digest_request(
     heavy: bool = False,
 ) -> Outcome:
     """For a body that may name a stored problem, which `read` then asks for."""
-    outcome = await digest(service, tenant, read, body, None, service.limits, heavy=heavy)
+    outcome = await offload(service, tenant, read, body, None, service.limits, heavy=heavy)
     while isinstance(outcome, StoredProblemNeeded):
         stored = await to_thread.run_sync(service.problems.document, tenant, outcome.id)
-        outcome = await digest(service, tenant, read, body, stored, service.limits, heavy=heavy)
+        outcome = await offload(service, tenant, read, body, stored, service.limits, heavy=heavy)
     return outcome
 
 

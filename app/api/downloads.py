@@ -12,7 +12,7 @@ from app.api.errors import documented
 from supplysync.entry.export import MEDIA_TYPES
 
 # A report or a chart shows users' text, so nothing in it may run or load.
-INERT = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+NO_SCRIPTS_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 FORMAT = Query(description="A generated client takes any but `json` from this path with `/file` added.")
 Tables = Literal["xlsx", "csv"]
@@ -38,7 +38,10 @@ def _files(*media_types: str) -> dict[int | str, dict[str, Any]]:
 
 def download(content: bytes, name: str, suffix: str) -> Response:
     """`name` must not be a user's text."""
-    headers = {"Content-Disposition": f'attachment; filename="{name}{suffix}"', "Content-Security-Policy": INERT}
+    headers = {
+        "Content-Disposition": f'attachment; filename="{name}{suffix}"',
+        "Content-Security-Policy": NO_SCRIPTS_POLICY,
+    }
     return Response(content, media_type=MEDIA_TYPES[suffix], headers=headers)
 
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from app.api.access import Tenant
-from app.api.bodies import digest, raw_json
+from app.api.bodies import offload, raw_json
 from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import documented
 from app.api.service import ServiceOf
@@ -103,7 +103,7 @@ async def get_example(service: ServiceOf, tenant: Tenant, name: str, format: Jso
     if format == "json":
         return raw_json(json.dumps(read_example(name)))
     suffix = TABLE_SUFFIXES[format]
-    return download(await digest(service, tenant, _template, name, suffix, heavy=True), name, suffix)
+    return download(await offload(service, tenant, _template, name, suffix, heavy=True), name, suffix)
 
 
 @router.get("/v1/examples/{name}/file", **file_route(404, 413))

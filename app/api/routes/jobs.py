@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from app import logs
 from app.api.access import Tenant
-from app.api.bodies import RawBody, digest_request, end_upload
+from app.api.bodies import RawBody, end_upload, offload_request
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_job
 from app.api.openapi import json_body
@@ -37,7 +37,7 @@ async def submit_job(
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Validates a problem and queues it. Poll the `Location` for the job's end."""
-    new_job, fingerprint = await digest_request(service, tenant, partial(read_job, keyed=bool(idempotency_key)), body)
+    new_job, fingerprint = await offload_request(service, tenant, partial(read_job, keyed=bool(idempotency_key)), body)
     job = await service.submit(tenant, Submission(new_job, idempotency_of(idempotency_key, fingerprint)))
     await end_upload(request)
     logs.job_id.set(job.id)

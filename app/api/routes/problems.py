@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from app.api.access import Tenant
-from app.api.bodies import RawBody, digest, digest_request, raw_json
+from app.api.bodies import RawBody, offload, offload_request, raw_json
 from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_problem, read_upload, run_evaluation
@@ -65,7 +65,7 @@ _CREATES: dict[str, Any] = {"status_code": 201, "response_model": StoredProblem,
 @router.post("/problems", **_CREATES, openapi_extra=json_body("Problem"))
 async def store_problem(service: ServiceOf, tenant: Tenant, body: RawBody) -> Response:
     """Stores a problem, so that jobs, sweeps and evaluations can name it by `problem_id`."""
-    return await _created(service, tenant, await digest(service, tenant, read_problem, body, service.limits), [])
+    return await _created(service, tenant, await offload(service, tenant, read_problem, body, service.limits), [])
 
 
 @router.post("/problems/import", **_CREATES, openapi_extra=IMPORT_BODY)
@@ -86,7 +86,7 @@ async def import_problem(
         check_nesting(fields.get("mapping", b""), service.limits)
         document = parse_json(fields["mapping"]) if "mapping" in fields else None
     mapping = mapping_of(document, kind or fields.get("kind", b"").decode(errors="replace"))
-    read = await digest(service, tenant, read_upload, files, encoding, service.limits, mapping, heavy=True)
+    read = await offload(service, tenant, read_upload, files, encoding, service.limits, mapping, heavy=True)
     return await _created(service, tenant, *read)
 
 
@@ -103,7 +103,7 @@ async def import_plan(
     stored = await run_sync(service.problems.document, tenant, problem_id)
     files, _ = await form_in(request, body)
     return raw_json(
-        await digest(service, tenant, read_plan_upload, stored, files, encoding, service.limits, heavy=True)
+        await offload(service, tenant, read_plan_upload, stored, files, encoding, service.limits, heavy=True)
     )
 
 
@@ -124,7 +124,7 @@ async def get_problem(service: ServiceOf, tenant: Tenant, problem_id: str, forma
     if format == "json":
         return await run_sync(_stored, summary, document, await run_sync(service.problems.warnings, tenant, problem_id))
     suffix = TABLE_SUFFIXES[format]
-    content = await digest(service, tenant, _export, document, suffix, heavy=True)
+    content = await offload(service, tenant, _export, document, suffix, heavy=True)
     return download(content, f"problem-{summary.id}", suffix)
 
 
@@ -147,7 +147,7 @@ def delete_problem(service: ServiceOf, tenant: Tenant, problem_id: str) -> None:
 @router.post("/validate", responses=documented(*BODY_ERRORS), openapi_extra=json_body("Problem"))
 async def validate_problem(service: ServiceOf, tenant: Tenant, body: RawBody) -> Validity:
     """Checks a problem and stores nothing. An invalid one is a 422."""
-    return Validity(valid=True, kind=(await digest(service, tenant, read_problem, body, service.limits)).kind)
+    return Validity(valid=True, kind=(await offload(service, tenant, read_problem, body, service.limits)).kind)
 
 
 @router.post(
@@ -158,4 +158,4 @@ async def validate_problem(service: ServiceOf, tenant: Tenant, body: RawBody) ->
 )
 async def evaluate_plan(service: ServiceOf, tenant: Tenant, body: RawBody) -> Response:
     """Prices a plan and lists every rule it breaks."""
-    return raw_json(await digest_request(service, tenant, run_evaluation, body))
+    return raw_json(await offload_request(service, tenant, run_evaluation, body))

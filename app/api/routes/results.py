@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
 
 from app.api.access import Tenant
-from app.api.bodies import digest, raw_json
-from app.api.downloads import FORMAT, INERT, TABLE_SUFFIXES, Tables, also_as, as_bytes, download, file_route
+from app.api.bodies import offload, raw_json
+from app.api.downloads import FORMAT, NO_SCRIPTS_POLICY, TABLE_SUFFIXES, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import documented
 from app.api.parameters import only_parameters
 from app.api.service import Service, ServiceOf
@@ -42,7 +42,7 @@ async def _exported(service: Service, tenant: str, job_id: str, wanted: str | Or
     solution, problem_id = await run_sync(service.jobs.solution, tenant, job_id)
     problem = await run_sync(service.problems.document, tenant, problem_id)
     warnings = await run_sync(service.problems.warnings, tenant, problem_id)
-    return await digest(service, tenant, _export, problem, solution, wanted, warnings, heavy=True)
+    return await offload(service, tenant, _export, problem, solution, wanted, warnings, heavy=True)
 
 
 @router.get("/solution", response_model=Solution, responses=documented(404, 409, 413) | also_as(*_SUFFIXES.values()))
@@ -69,7 +69,7 @@ async def download_solution(service: ServiceOf, tenant: Tenant, job_id: str, for
 async def get_report(service: ServiceOf, tenant: Tenant, job_id: str) -> Response:
     """One self-contained, printable page."""
     page = await _exported(service, tenant, job_id, ".html")
-    return HTMLResponse(page, headers={"Content-Security-Policy": INERT})
+    return HTMLResponse(page, headers={"Content-Security-Policy": NO_SCRIPTS_POLICY})
 
 
 @router.get(

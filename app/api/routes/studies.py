@@ -7,8 +7,8 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 
 from app.api.access import Tenant
-from app.api.bodies import RawBody, digest, raw_json
-from app.api.downloads import INERT
+from app.api.bodies import RawBody, offload, raw_json
+from app.api.downloads import NO_SCRIPTS_POLICY
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import TrialRequest
 from app.api.intake.limits import check_nesting
@@ -54,7 +54,7 @@ def _compare(problem: str, solution: str, other_problem: str, other_solution: st
 async def compare_jobs(service: ServiceOf, tenant: Tenant, job_id: str, other: str) -> Response:
     """The inputs, costs and decisions that differ between two jobs of one kind; 409 while either has no solution."""
     first, second = await _documents(service, tenant, job_id), await _documents(service, tenant, other)
-    return raw_json(await digest(service, tenant, _compare, *first, *second))
+    return raw_json(await offload(service, tenant, _compare, *first, *second))
 
 
 def _priced(
@@ -100,7 +100,7 @@ def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limi
 async def try_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody) -> Response:
     """Prices another plan on the same terms as the job's own, and maps it. Nothing is stored."""
     documents = await _documents(service, tenant, job_id)
-    return raw_json(await digest(service, tenant, _try, *documents, body, service.limits))
+    return raw_json(await offload(service, tenant, _try, *documents, body, service.limits))
 
 
 @router.post(
@@ -112,5 +112,5 @@ async def try_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBod
 async def report_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody) -> Response:
     """The report of another plan for the job's problem, which must keep every rule. Nothing is stored."""
     documents = await _documents(service, tenant, job_id)
-    page = await digest(service, tenant, _report, *documents, body, service.limits, heavy=True)
-    return HTMLResponse(page, headers={"Content-Security-Policy": INERT})
+    page = await offload(service, tenant, _report, *documents, body, service.limits, heavy=True)
+    return HTMLResponse(page, headers={"Content-Security-Policy": NO_SCRIPTS_POLICY})

@@ -6,7 +6,7 @@ from anyio.to_thread import run_sync
 from fastapi import APIRouter, Request, Response
 
 from app.api.access import Tenant
-from app.api.bodies import RawBody, digest, digest_request, end_upload
+from app.api.bodies import RawBody, end_upload, offload, offload_request
 from app.api.downloads import FORMAT, also_as, as_bytes, download, file_route
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_sweep
@@ -38,7 +38,7 @@ async def _as_file(service: Service, tenant: str, sweep: Sweep, suffix: str) -> 
     for row in result["rows"]:
         if row["state"] in (*UNFINISHED, "cancelled"):
             row["error"] = f"its job is {row['state']}"
-    content = await digest(service, tenant, export_sweep, sweep.kind, result, suffix, heavy=True)
+    content = await offload(service, tenant, export_sweep, sweep.kind, result, suffix, heavy=True)
     return download(content, f"sweep-{sweep.id}", suffix)
 
 
@@ -53,7 +53,7 @@ async def submit_sweep(
     idempotency_key: IdempotencyKey = None,
 ) -> Sweep:
     """Queues a job for each value of one parameter. A value that makes the problem invalid fails its own row only."""
-    new_sweep, fingerprint = await digest_request(service, tenant, read_sweep, body, heavy=True)
+    new_sweep, fingerprint = await offload_request(service, tenant, read_sweep, body, heavy=True)
     sweep, new = await run_sync(service.sweeps.submit, tenant, new_sweep, idempotency_of(idempotency_key, fingerprint))
     await run_sync(service.publish, _job_ids(sweep) * new)
     await end_upload(request)
