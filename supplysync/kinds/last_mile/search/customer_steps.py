@@ -160,7 +160,7 @@ def trim_crews(state: State) -> None:
         state.vans[index].crew = state.vans[index].walking
 
 
-@inline
+@routine
 def insert_absent(model: Model, state: State, work: Workspace) -> None:
     """Wherever they fit as things are."""
     work.step[0].banned = NONE
@@ -168,7 +168,7 @@ def insert_absent(model: Model, state: State, work: Workspace) -> None:
     _recreate(model, state, work, True)
 
 
-@inline
+@routine
 def move_customers(model: Model, state: State, work: Workspace, feasible: bool) -> None:
     stream = work.stream
     _recall_absent(state, work, MANY_RETRIED if uniform(stream) < _RETRY_MANY else 1 + below(stream, _FEW_RETRIED))

@@ -65,8 +65,10 @@ def measure_van(model: Model, state: State, index: int) -> None:
     link(state, index, last, NONE)
     van.last, van.count, van.load, van.walking = last, count, load, walking
     van.time, van.violation = time + model.times[here, van.depot], gaps + model.gaps[here, van.depot]
-    for value, limit in ((van.time, terms.longest), (load, terms.capacity)):
-        van.violation += model.least_violation + excess(value, limit) if value > limit else 0.0
+    if van.time > terms.longest:
+        van.violation += model.least_violation + excess(van.time, terms.longest)
+    if load > terms.capacity:
+        van.violation += model.least_violation + excess(load, terms.capacity)
     cost = terms.fixed + terms.per_length * (length + model.legs[here, van.depot]) + terms.per_wait * wait
     van.cost, van.crew = (cost, max(van.crew, walking)) if count else (0.0, 0)
     site = van.first

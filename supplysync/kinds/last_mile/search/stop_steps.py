@@ -28,13 +28,13 @@ _EVERY_VAN = 0.03  # the chance of trying all vans among many sites too
 
 
 @inline
-def _best_walk(pool: WalkPool, site: int, crew: int, later: int) -> int:
+def _best_walk(walks: Records, first: int, end: int, later: int) -> int:
     """Each moment that the van stays is waited by all who come `later`."""
-    walks, pick = pool.walks, pool.starts[site, crew - 1]
-    for walk in range(pick + 1, pool.starts[site, crew]):
+    pick = first
+    for walk in range(first + 1, end):
         if walks[walk].wait + later * walks[walk].stay < walks[pick].wait + later * walks[pick].stay:
             pick = walk
-    return int(pick)
+    return pick
 
 
 @inline
@@ -71,10 +71,9 @@ def _choose_walks(model: Model, pool: WalkPool, state: State, index: int) -> Non
         later, site = later + stops[site].count, stops[site].next
     site = van.first
     while site != NONE:
-        later -= stops[site].count
-        _take_walk(pool, stops[site], _best_walk(pool, site, van.crew, later))
-        van.spare_time += stops[site].stay - pool.walks[pool.starts[site, van.crew - 1]].stay
-        site = stops[site].next
+        stop, first, later = stops[site], pool.starts[site, van.crew - 1], later - stops[site].count
+        _take_walk(pool, stop, _best_walk(pool.walks, first, pool.starts[site, van.crew], later))
+        van.spare_time, site = van.spare_time + (stop.stay - pool.walks[first].stay), stop.next
     measure_van(model, state, index)
     if van.time > model.terms.longest and van.spare_time > 0:
         _hurry(pool, state, van, van.time - model.terms.longest)
@@ -172,15 +171,17 @@ def _scan(
     """The cheapest position in a van, if below `limit`, with the other stops' walks as they are."""
     terms, penalty, new, times = model.terms, work.run[0].penalty, state.stops[site], model.times
     base = penalty * (excess(van.load + new.load, terms.capacity) - excess(van.load, terms.capacity))
-    quickest, least_stay = van.time - van.spare_time, pool.walks[pool.starts[site, van.crew - 1]].stay
+    first, end = pool.starts[site, van.crew - 1], pool.starts[site, van.crew]
+    quickest, least_stay = van.time - van.spare_time, pool.walks[first].stay
     best, pick, late = limit, NONE, excess(quickest, terms.longest)
     here, after, onward, leave, later = van.depot, NONE, van.first, 0.0, van.count
     while base < limit:
-        there, walk = van.depot if onward == NONE else onward, pool.walks[_best_walk(pool, site, van.crew, later)]
+        there, walk = van.depot if onward == NONE else onward, pool.walks[_best_walk(pool.walks, first, end, later)]
         delay = detour(times, here, site, there)
         wait = new.count * (leave + times[here, site]) + walk.wait + later * (delay + walk.stay)
         cost = base + terms.per_wait * wait + terms.per_length * detour(model.legs, here, site, there)
-        cost += penalty * (excess(quickest + delay + least_stay, terms.longest) - late)
+        if late or quickest + delay + least_stay > terms.longest:
+            cost += penalty * (excess(quickest + delay + least_stay, terms.longest) - late)
         cost += penalty * detour(model.gaps, here, site, there) if model.has_gaps else 0.0
         if cost < best and (limit == inf or uniform(work.stream) > 0.01):
             best, pick = cost, after
@@ -283,7 +284,7 @@ def _recreate(model: Model, pool: WalkPool, state: State, work: Workspace, limit
     return True
 
 
-@inline
+@routine
 def complete_routes(model: Model, pool: WalkPool, state: State, work: Workspace) -> None:
     """Chooses all walks, and inserts the stops that a run starts with as pending."""
     for index in range(len(state.vans)):
@@ -291,7 +292,7 @@ def complete_routes(model: Model, pool: WalkPool, state: State, work: Workspace)
     _recreate(model, pool, state, work, inf, False)
 
 
-@inline
+@routine
 def move_stops(model: Model, pool: WalkPool, state: State, work: Workspace, limit: float) -> bool:
     """False if the step was given up halfway, because it would cost more than `limit`."""
     stream, work.step[0].pending = work.stream, 0
