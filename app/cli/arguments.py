@@ -9,12 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli.display import errors
+from app.cli.display import errors, print_warnings
 from supplysync.entry.load import read_plan_at, read_problem
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
-from supplysync.report.numbers import readable
 from supplysync.sheets.mapping import ImportRefused, mapping_of
 from supplysync.sheets.tables import plain_name
 
@@ -52,7 +51,7 @@ def load_with_warnings(
 ) -> tuple[Problem, list[str]]:
     given = mapping_of(parse_json(mapping.read_bytes()) if mapping else None, kind)
     problem, warnings = read_problem(source, encoding, given)
-    _warn(warnings)
+    print_warnings(warnings)
     return problem, warnings
 
 
@@ -71,13 +70,8 @@ def print_proposal(error: ImportRefused) -> None:
 
 def load_plan(problem: Problem, path: Path, encoding: str | None) -> Any:
     plan, warnings = read_plan_at(problem, path, encoding)
-    _warn(warnings)
+    print_warnings(warnings)
     return plan
-
-
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        errors.print(f"warning: {readable(warning)}", style="yellow", soft_wrap=True)
 
 
 def check_outputs(outputs: list[Path] | None, suffixes: Collection[str], problem: str | None = None) -> list[Path]:

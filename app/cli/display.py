@@ -199,3 +199,8 @@ def _cell(value: Any) -> str:
         more = f" (+{len(value) - _MOST_ITEMS})" if len(value) > _MOST_ITEMS else ""
         return ", ".join(map(_cell, value[:_MOST_ITEMS])) + more
     return readable(value)
+
+
+def print_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
+        errors.print(f"warning: {readable(warning)}", style="yellow", soft_wrap=True)

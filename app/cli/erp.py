@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from app.cli.arguments import check_outputs, load
-from app.cli.display import console, errors
+from app.cli.display import console, print_warnings
 from app.cli.plain_help import PlainCommand
 from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, connect
 from app.erp.pull import HISTORY_DAYS, pull
@@ -62,7 +62,7 @@ def pull_problem(
     with _connected(system, url, user, password_file) as erp:
         problem, warnings = pull(erp, terms, planner=planner, history_days=history_days, count_drafts=count_drafts)
     output.write_bytes(export_problem(problem, output.suffix.lower()))
-    _warn(warnings)
+    print_warnings(warnings)
     tables = [(name, rows) for name, rows in problem if isinstance(rows, list) and rows]
     _say(f"Wrote {output}: " + ", ".join(f"{name} {len(rows):,}" for name, rows in tables))
     if starting:
@@ -89,7 +89,7 @@ def push_orders(
     plan = Plan(load(problem, None), validate(Solution, parse_json(solution.read_bytes())), days)
     with _connected(system, url, user, password_file) as erp:
         changes = changes_for(erp, plan, allow_stale=allow_stale)
-        _warn(changes.warnings)
+        print_warnings(changes.warnings)
         for document in changes.leave:
             _say(f"leave  {document.title}, which is {'edited' if document.state == 'draft' else document.state}")
         if dry_run:
@@ -107,7 +107,7 @@ def push_orders(
 def _connected(system: str, url: str, user: str, password_file: Path | None) -> AbstractContextManager[Erp]:
     """No option takes the password itself, which would show in the shell's history and the list of processes."""
     if url.lower().startswith("http://") and not url[7:].startswith(("localhost:", "127.0.0.1:", "[::1]:")):
-        _warn(["Over http the password travels unencrypted; use https."])
+        print_warnings(["Over http the password travels unencrypted; use https."])
     if password_file:
         try:
             password = password_file.read_text(encoding="utf-8-sig").rstrip("\r\n")
@@ -133,8 +133,3 @@ def _show(change: Document | tuple[Order, Draft]) -> None:
 
 def _say(text: str) -> None:
     console.print(readable(text), soft_wrap=True)
-
-
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        errors.print(f"warning: {readable(warning)}", style="yellow", soft_wrap=True)

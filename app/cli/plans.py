@@ -62,13 +62,12 @@ def solve(
     loaded, warnings = arguments.load_with_warnings(problem, encoding, kind, mapping)
     if any(path.suffix.lower() == ".geojson" for path in outputs):
         require_places(loaded)
-    options: dict[str, Any] = {
-        "time_limit": time_limit,
-        "seed": seed,
+    options: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "max_iterations": max_iterations}
+    options |= {
         "threads": threads,
-        "max_iterations": max_iterations,
+        "method": method,
+        "method_options": parse_json(method_options) if method_options else None,
     }
-    options |= {"method": method, "method_options": parse_json(method_options) if method_options else None}
     options |= {"initial_plan": load_plan(loaded, initial_plan, encoding) if initial_plan else None}
     stop = arguments.stop_on_interrupt()
     with LiveProgress(time_limit, animate=not as_json) as progress:
@@ -188,10 +187,8 @@ def orders(
 ) -> None:
     """Print a solution as dated orders."""
     request = validate(OrderRequest, dict(setting.partition("=")[::2] for setting in settings or []))
-    loaded, solved = (
-        load(problem, encoding, kind, mapping),
-        validate(supplysync.Solution, parse_json(solution.read_bytes())),
-    )
+    loaded = load(problem, encoding, kind, mapping)
+    solved = validate(supplysync.Solution, parse_json(solution.read_bytes()))
     loaded = supplysync.with_roads(loaded)
     evaluation = evaluate_solution(loaded, solved)
     if evaluation is None or not evaluation.feasible:

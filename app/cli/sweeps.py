@@ -13,8 +13,7 @@ from app.cli.display import LiveProgress, console, print_section, print_table
 from app.models import Outcome
 from supplysync.entry.export import export_sweep
 from supplysync.entry.load import check_options
-from supplysync.entry.sweep import Variation
-from supplysync.entry.sweep_report import sweep_sections
+from supplysync.entry.sweep import Variation, sweep_sections
 from supplysync.model.documents import parse_json
 from supplysync.model.validation import validate
 from supplysync.report.numbers import readable
@@ -47,14 +46,8 @@ def sweep(
     outputs = arguments.check_outputs(output, (".html", ".svg", ".xlsx", ".csv", ".json"), problem)
     loaded = arguments.load(problem, encoding, kind, mapping)
     variation = validate(Variation, {"parameter": parameter, "values": _listed(values), "factors": _listed(factors)})
-    settings = {
-        "time_limit": time_limit,
-        "seed": seed,
-        "method": method,
-        "threads": threads,
-        "max_iterations": max_iterations,
-    }
-    check_options(loaded, options := validate(supplysync.Options, settings))
+    settings = {"time_limit": time_limit, "seed": seed, "method": method, "threads": threads}
+    check_options(loaded, options := validate(supplysync.Options, settings | {"max_iterations": max_iterations}))
     loaded = supplysync.with_roads(loaded)  # once, for every row with the same places
     rows, stop = [], arguments.stop_on_interrupt()
     for value, variant in zip(variation.steps, variation.apply(loaded), strict=True):
@@ -101,10 +94,8 @@ def _show(kind: str, rows: list[dict[str, Any]]) -> None:
         ]
         print_table(None, table, most=None)
     console.print()
-    costs, values = (
-        [row["objective"] for row in rows if row["objective"]],
-        [readable(str(row["value"])) for row in rows],
-    )
+    costs = [row["objective"] for row in rows if row["objective"]]
+    values = [readable(str(row["value"])) for row in rows]
     width = max(map(len, values))
     for value, row in zip(values, rows, strict=True):
         bar = "█" * round(_BAR_WIDTH * row["objective"] / max(costs)) if row["objective"] else ""

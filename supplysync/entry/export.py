@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from supplysync.entry.sweep_report import sweep_headlines, sweep_sections, sweep_table
+from supplysync.entry.sweep import sweep_headlines, sweep_sections, sweep_table
 from supplysync.entry.workbook import solution_sheets
 from supplysync.kinds.registry import KINDS, with_partial_plan
 from supplysync.model.errors import refuse

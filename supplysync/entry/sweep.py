@@ -1,15 +1,20 @@
-"""Varies one parameter of a problem."""
+"""Varies one parameter of a problem, and lays the rows out for people."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from supplysync.entry.load import validate_problem
+from supplysync.kinds.registry import KINDS
 from supplysync.model.derived import DERIVED
 from supplysync.model.errors import InvalidInput, refuse
 from supplysync.model.records import Amount, Id, Problem, Record, dump_in_full
+from supplysync.model.solution import UNAVOIDABLE
 from supplysync.model.validation import suggestion
+from supplysync.report.headlines import Headline, among
+from supplysync.report.numbers import readable
+from supplysync.report.sections import Figure, Row, Section, money, without_blank_columns
 
 
 class Variation(Record):
@@ -82,3 +87,65 @@ def _scaled(value: Any, factor: float) -> Any:
             return None
         return dict(zip(value, parts, strict=True)) if isinstance(value, dict) else parts
     return float(f"{value * factor:.15g}") if isinstance(value, int | float) and not isinstance(value, bool) else None
+
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def sweep_headlines(kind: str, rows: Rows) -> list[Headline]:
+    return among(KINDS[kind].parts.headlines, {name for row in rows for name in row["metrics"]})
+
+
+def sweep_table(kind: str, rows: Rows) -> list[dict[str, Any]]:
+    """Every figure, by its own name."""
+    leading = [each.metric for each in sweep_headlines(kind, rows)]
+    return [
+        {"value": row["value"], "status": row["status"], **dict.fromkeys(leading), "objective": row["objective"]}
+        | row["metrics"]
+        | {f"{name}_cost": amount for name, amount in row["costs"].items()}
+        | ({"error": row["error"]} if row["error"] else {})
+        for row in rows
+    ]
+
+
+def sweep_sections(kind: str, rows: Rows) -> list[Section]:
+    """The headlines, and apart from them the cost that the search makes least. Nothing, if the kind has none."""
+    if not (headlines := sweep_headlines(kind, rows)):
+        return []
+    leading: list[Row] = [
+        {"value": _value(row), **{each.title: _or_blank(each, row["metrics"].get(each.metric)) for each in headlines}}
+        for row in rows
+    ]
+    costs: list[Row] = [
+        {"value": _value(row), "status": row["status"] or "", "cost": _money(row["objective"])}
+        | {"no plan avoids": _money(row["metrics"].get(UNAVOIDABLE)), "error": row["error"] or ""}
+        for row in rows
+    ]
+    return [
+        Section("What each value gives", _change(headlines, rows), leading),
+        Section(f"Cost {KINDS[kind].cost_unit}".rstrip(), table=without_blank_columns(costs)),
+    ]
+
+
+def _change(headlines: Sequence[Headline], rows: Rows) -> list[str]:
+    if len(solved := [row for row in rows if row["metrics"]]) < 2:
+        return []
+    first, last = solved[0]["metrics"], solved[-1]["metrics"]
+    changes = [
+        f"{each.title} {change}"
+        for each in among(headlines, first.keys() & last.keys())
+        if (change := each.change(last[each.metric] - first[each.metric]))
+    ]
+    return [f"From {_value(solved[0])} to {_value(solved[-1])}: {'; '.join(changes) or 'none of these changes'}."]
+
+
+def _value(row: Mapping[str, Any]) -> str:
+    return readable(str(row["value"]))
+
+
+def _or_blank(headline: Headline, value: float | None) -> Figure:
+    return Figure("") if value is None else headline.text(value)
+
+
+def _money(amount: float | None) -> Figure:
+    return Figure("") if amount is None else money(amount)

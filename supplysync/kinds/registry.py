@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from supplysync.kinds.parts import Parts
-from supplysync.model.metadata import echo_metadata
+from supplysync.model.details import echo_metadata
 from supplysync.model.pricing import Pricing
 from supplysync.model.records import Problem, Record
 from supplysync.model.solution import Solution

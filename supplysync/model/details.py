@@ -1,6 +1,7 @@
 """The types of `details` that several kinds share. They describe plain dicts, for mypy and the API's schemas."""
 
-from typing import Annotated, NotRequired, cast
+from collections.abc import Mapping
+from typing import Annotated, Any, NotRequired, cast
 
 from pydantic import ConfigDict, Field, with_config
 
@@ -8,6 +9,7 @@ from pydantic import ConfigDict, Field, with_config
 from typing_extensions import TypedDict
 
 from supplysync.model.pricing import Ledger
+from supplysync.model.records import Problem
 
 
 @with_config(ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False))
@@ -53,3 +55,21 @@ class Delivery(AboutRecord):
 
 def party_costs(ledger: Ledger) -> list[PartyCosts]:
     return cast(list[PartyCosts], ledger.party_rows())
+
+
+def echo_metadata(problem: Problem, details: dict[str, Any], rows_about: Mapping[str, str]) -> None:
+    """What finds no row of its own is listed under `metadata`. Ids may repeat between tables, so rows go by table."""
+    notes = {(table, each.id): each.metadata for table, each in problem.tabled_records() if each.metadata}
+    if not notes or not details:
+        return
+    placed = set()
+    for path, table in rows_about.items():
+        rows = [details]
+        for name in path.split("."):
+            rows = [inner for row in rows for inner in row.get(name, ())]
+        for row in rows:
+            if (key := (table, row["id"])) in notes:
+                row["metadata"] = dict(notes[key])
+                placed.add(key)
+    if rest := [key for key in notes if key not in placed]:
+        details["metadata"] = [{"table": table, "id": id_, "metadata": dict(notes[table, id_])} for table, id_ in rest]

@@ -5,9 +5,8 @@ from itertools import accumulate
 from math import fsum, isclose
 from typing import Annotated
 
-from supplysync.model.checks import all_allowed
 from supplysync.model.fields import AS_CAPACITY, Dimension
-from supplysync.model.pricing import TOLERANCE, Pricing, exceeds
+from supplysync.model.pricing import TOLERANCE, Pricing, all_allowed, exceeds
 from supplysync.model.records import Amount, Id, Named, Positive, Record
 
 

@@ -43,15 +43,9 @@ def dated_orders(problem: Problem, unrolled: Unrolled, request: OrderRequest) ->
         shipments.sort(key=lambda shipment: shipment.day)
     orders = [
         DatedOrder.model_validate(
-            {
-                "date": start + timedelta(day),
-                "from": sender[1],
-                "from_role": sender[0],
-                "to": receiver[1],
-                "to_role": receiver[0],
-            }
-            | {"item": "-".join(filter(None, [item, part])) or "ITEM", "quantity": _tidy(quantity)}
-            | {"order_by": None if order_day is None else start + timedelta(order_day), "price": price}
+            {"date": start + timedelta(day), "from": sender[1], "from_role": sender[0], "to": receiver[1]}
+            | {"to_role": receiver[0], "item": "-".join(filter(None, [item, part])) or "ITEM", "price": price}
+            | {"quantity": _tidy(quantity), "order_by": None if order_day is None else start + timedelta(order_day)}
         )
         for day, sender, receiver, quantity, part, order_day, price in shipments
         if quantity > 0 and request.to in (None, receiver[1])

@@ -11,12 +11,7 @@ from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest, Place
 from supplysync.sheets.write import Rows
 
 ITEM_COLUMNS = [
-    "items.item_code",
-    "items.schedule_date",
-    "items.qty",
-    "items.uom",
-    "items.conversion_factor",
-    "items.warehouse",
+    f"items.{name}" for name in ("item_code", "schedule_date", "qty", "uom", "conversion_factor", "warehouse")
 ]
 _PURCHASE_ORDER = ["supplier", "company", "transaction_date", "schedule_date", *ITEM_COLUMNS]
 _MATERIAL_REQUEST = ["material_request_type", "company", "transaction_date", *ITEM_COLUMNS, "items.from_warehouse"]

@@ -61,9 +61,7 @@ class Unrolled(NamedTuple):
     days: int
     shipments: Iterable[Shipment]  # within `days`
     opening_stock: dict[Party, float]
-    start_date: datetime.date | None = (
-        None  # of a problem with its own dates and items, which `part` then names in full
-    )
+    start_date: datetime.date | None = None  # of a problem with its own dates, whose items `part` names in full
     receivers: Collection[str] = ()  # beside those with an opening stock
     passes_on: bool = False  # whether a middle party lives on its deliveries, and not on an opening stock
 

@@ -6,8 +6,7 @@ from math import fsum
 from supplysync.kinds.last_mile.details import CourierTrip, CustomerArrival, LastMileDetails, ParkingDetails, VanDetails
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem, ParkingStop, VanRoute
 from supplysync.kinds.last_mile.schema.limits import latest_return
-from supplysync.model.checks import all_allowed, all_known
-from supplysync.model.pricing import Ledger, Pricing, exceeds
+from supplysync.model.pricing import Ledger, Pricing, all_allowed, all_known, exceeds
 
 
 def evaluate_last_mile(problem: LastMileProblem, plan: LastMilePlan) -> Pricing:

@@ -6,8 +6,7 @@ from math import fsum
 from supplysync.kinds.network.evaluate import Supply, charge_shipment, price_inventory
 from supplysync.kinds.network_routing.details import Direction, FleetNeed, TruckRouteDetails
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
-from supplysync.model.checks import all_known
-from supplysync.model.pricing import Pricing
+from supplysync.model.pricing import Pricing, all_known
 from supplysync.model.trucks import price_trip, same_quantity
 
 Delivered = dict[tuple[int, int, int], float]  # by origin, destination and day

@@ -6,8 +6,7 @@ from supplysync.kinds.network.details import InventoryDetails
 from supplysync.kinds.network_routing.details import NetworkRoutingDetails
 from supplysync.kinds.network_routing.evaluate import evaluate_network_routing
 from supplysync.kinds.network_routing.output.briefing import briefing
-from supplysync.kinds.network_routing.output.paths import driven_paths
-from supplysync.kinds.network_routing.output.plan_map import plan_map
+from supplysync.kinds.network_routing.output.plan_map import driven_paths, plan_map
 from supplysync.kinds.network_routing.output.read_back import read_routes
 from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
 from supplysync.kinds.parts import Parts, lazily

@@ -5,8 +5,7 @@ from math import fsum
 
 from supplysync.kinds.perishable.details import JobTiming, PerishableDetails, TripTiming
 from supplysync.kinds.perishable.schema import PerishableJob, PerishablePlan, PerishableProblem, Plant, Trip
-from supplysync.model.checks import all_known
-from supplysync.model.pricing import Ledger, Pricing, clock_slack, exceeds
+from supplysync.model.pricing import Ledger, Pricing, all_known, clock_slack, exceeds
 
 
 def evaluate_perishable(problem: PerishableProblem, plan: PerishablePlan) -> Pricing:

@@ -17,12 +17,11 @@ from supplysync.sheets.cells.date_order import settle_date_order
 from supplysync.sheets.cells.series import Series
 from supplysync.sheets.mapping import ImportMapping
 from supplysync.sheets.read.choice import Chosen, choose_sheets, kind_of, settings_in
-from supplysync.sheets.read.faults import grouped
 from supplysync.sheets.read.grid import Grid
 from supplysync.sheets.read.headings import table_grid
 from supplysync.sheets.read.matrices import matrix_grid, read_matrix
 from supplysync.sheets.read.readers import Kinds
-from supplysync.sheets.read.records import put, read_records
+from supplysync.sheets.read.records import grouped, put, read_records
 from supplysync.sheets.read.settings import Setting, given_settings, settings_rows
 from supplysync.sheets.read.totals import drop_totals
 from supplysync.sheets.sheet import BadCell, Sheet

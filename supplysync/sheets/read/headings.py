@@ -113,10 +113,8 @@ class _Header:
                 yield at
 
     def _match_other_name(self, at: int) -> bool:
-        heading, taken = (
-            str(self.grid.header[at]),
-            {c.name for p, c, _ in self.grid.columns if p not in self.grid.units},
-        )
+        heading = str(self.grid.header[at])
+        taken = {c.name for p, c, _ in self.grid.columns if p not in self.grid.units}
         free = {name: column for name, column in self._known.items() if name not in taken}
         found = with_unit_after(heading, free) or next(
             ((c, unit_in(heading)) for c in free.values() if re.fullmatch(c.headings.sure, plain_name(heading))), None

@@ -11,8 +11,8 @@ from supplysync.model.errors import Fault, InvalidInput, refuse
 from supplysync.sheets.cells import decimal_marks
 from supplysync.sheets.cells.date_order import settle_date_order
 from supplysync.sheets.cells.series import Series
-from supplysync.sheets.read.faults import grouped
 from supplysync.sheets.read.grid import Grid, filled_rows, records_in
+from supplysync.sheets.read.records import grouped
 from supplysync.sheets.sheet import BadCell, Sheet
 from supplysync.sheets.tables import Column, Type, plain_name
 

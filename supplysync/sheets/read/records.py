@@ -1,6 +1,7 @@
-"""Turns a table's rows into records."""
+"""Turns a table's rows into records, and a column's like errors into one."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any
 
@@ -56,3 +57,22 @@ def put(holder: dict[str, Any], path: list[str], value: Any) -> None:
     if path[-1] in holder:
         raise BadCell(f"{'.'.join(path)} is given twice")
     holder[path[-1]] = value
+
+
+_PLACE = re.compile(r"(sheet .*?), row (\d+)(, column [A-Z]+)(.*)", re.DOTALL)
+_PARTICULARS = re.compile(r"""'[^']*'|"[^"]*"|-?\d[\d.:e+-]*""")
+_MOST_ROWS = 10
+
+
+def grouped(faults: Iterable[Fault]) -> Iterator[Fault]:
+    """The first of each group stands for it, and lists the other rows."""
+    groups: dict[object, tuple[Fault, list[str]]] = {}
+    for fault in faults:
+        found = _PLACE.fullmatch(fault.detail)
+        in_table = found and re.match(r"/\w+/\d+", fault.pointer)
+        likeness = (found[1], found[3], _PARTICULARS.sub("", found[4])) if found and in_table else fault
+        groups.setdefault(likeness, (fault, []))[1].append(found[2] if found else "")
+    for fault, (_, *rows) in groups.values():
+        more = f" and at least {len(rows) - _MOST_ROWS} more" * (len(rows) > _MOST_ROWS)
+        likewise = f"; likewise in row{'s' * (len(rows) > 1)} {', '.join(rows[:_MOST_ROWS])}{more}"
+        yield Fault(fault.pointer, fault.detail + likewise * any(rows))

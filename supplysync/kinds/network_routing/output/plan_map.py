@@ -1,10 +1,12 @@
 """Where a network routing plan happens."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from supplysync.kinds.network.output.plan_map import plan_map as network_layout
 from supplysync.kinds.network_routing.output.trucks import Tour, tours_of
-from supplysync.kinds.network_routing.schema import NetworkRoutingProblem
+from supplysync.kinds.network_routing.schema import NetworkRoutingPlan, NetworkRoutingProblem
+from supplysync.model.places import Place
 from supplysync.model.solution import Solution
 from supplysync.report.plan_map import PlanMap, Spot, Survey, Way
 
@@ -33,3 +35,11 @@ def _stops(tour: Tour, group: int | None) -> list[Spot]:
         Spot("stop", place, group, order, {"route": tour.number, "days": tour.row["days"], "unload": stop["quantity"]})
         for order, (place, stop) in enumerate(zip(tour.stops, tour.row["stops"], strict=True), 1)
     ]
+
+
+def driven_paths(problem: NetworkRoutingProblem, plan: NetworkRoutingPlan) -> Iterator[list[Place]]:
+    sites: dict[str, Place] = {site.id: site for site in problem.warehouses}
+    shops: dict[str, Place] = {shop.id: shop for shop in problem.retailers}
+    for route in plan.routes:
+        origin, stops = (sites[route.origin], shops) if route.origin in sites else (problem.manufacturer, sites)
+        yield [origin, *(stops[stop.id] for stop in route.stops), origin]

@@ -10,8 +10,7 @@ from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import PLAIN, amount_in, load_text
 from supplysync.kinds.routing.schema.plan import BreakStop, Route, Visit
 from supplysync.kinds.routing.schema.records import VehicleType
-from supplysync.model.checks import all_allowed, all_known
-from supplysync.model.pricing import Pricing, exceeds
+from supplysync.model.pricing import Pricing, all_allowed, all_known, exceeds
 from supplysync.model.trucks import Stop
 
 
