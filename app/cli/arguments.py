@@ -42,15 +42,16 @@ Threads = Annotated[int, typer.Option(metavar="N", help="Cores to use.")]
 MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many steps, repeatably.")]
 
 
-def load(source: str, encoding: str | None, kind: str | None = None, mapping: Path | None = None) -> Problem:
-    return load_with_warnings(source, encoding, kind, mapping)[0]
+def load(source: str, encoding: str | None, kind: str | None, mapping: Path | None) -> Problem:
+    """For a problem that already has a plan."""
+    return load_with_warnings(source, encoding, kind, mapping, is_new=False)[0]
 
 
 def load_with_warnings(
-    source: str, encoding: str | None, kind: str | None, mapping: Path | None
+    source: str, encoding: str | None, kind: str | None, mapping: Path | None, *, is_new: bool = True
 ) -> tuple[Problem, list[str]]:
     given = mapping_of(parse_json(mapping.read_bytes()) if mapping else None, kind)
-    problem, warnings = read_problem(source, encoding, given)
+    problem, warnings = read_problem(source, encoding, given, is_new=is_new)
     print_warnings(warnings)
     return problem, warnings
 

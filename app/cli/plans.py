@@ -147,7 +147,7 @@ def convert(
 ) -> None:
     """Check a problem, and write it in another format."""
     outputs = check_outputs([output] if output else [], (".json",) if with_roads else PROBLEM_SUFFIXES, problem)
-    loaded = load(problem, encoding, kind, mapping)
+    loaded, _ = arguments.load_with_warnings(problem, encoding, kind, mapping)
     _write_problem(supplysync.with_roads(loaded) if with_roads else loaded, outputs)
 
 

@@ -44,7 +44,7 @@ def sweep(
 ) -> None:
     """Solve once for each value of one parameter. The time limit is for each. Ctrl-C keeps the rows so far."""
     outputs = arguments.check_outputs(output, (".html", ".svg", ".xlsx", ".csv", ".json"), problem)
-    loaded = arguments.load(problem, encoding, kind, mapping)
+    loaded, _ = arguments.load_with_warnings(problem, encoding, kind, mapping)
     variation = validate(Variation, {"parameter": parameter, "values": _listed(values), "factors": _listed(factors)})
     settings = {"time_limit": time_limit, "seed": seed, "method": method, "threads": threads}
     check_options(loaded, options := validate(supplysync.Options, settings | {"max_iterations": max_iterations}))

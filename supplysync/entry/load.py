@@ -5,12 +5,13 @@ import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from supplysync.examples import example_names, read_example
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import clock_in
+from supplysync.model.derived import DERIVED
 from supplysync.model.documents import quote
 from supplysync.model.errors import Fault, InvalidInput, faults_under, refuse
 from supplysync.model.options import Options
@@ -21,6 +22,7 @@ from supplysync.sheets.mapping import ImportMapping, mapping_of
 from supplysync.sheets.read import of_kind, read_files
 from supplysync.sheets.read.plan import read_plan_files
 
+Result = TypeVar("Result")
 ProblemSource = Problem | Mapping[str, Any] | str | PathLike[str]
 
 
@@ -38,21 +40,30 @@ def load_problem(
     What is ignored or assumed becomes a Python warning.
     Raises `InvalidInput`, whose `errors` name each field and record at fault.
     """
-    problem, notes = read_problem(source, encoding, mapping_of(mapping, kind))
+    return _aloud(*read_problem(source, encoding, mapping_of(mapping, kind)))
+
+
+def open_problem(source: ProblemSource) -> Problem:
+    """As `load_problem`, for a problem that already has a plan."""
+    return _aloud(*read_problem(source, None, is_new=False))
+
+
+def _aloud(result: Result, notes: list[str]) -> Result:
     for note in notes:
-        warnings.warn(note, stacklevel=2)
-    return problem
+        warnings.warn(note, stacklevel=3)
+    return result
 
 
 def read_problem(
-    source: ProblemSource, encoding: str | None, mapping: ImportMapping | None = None
+    source: ProblemSource, encoding: str | None, mapping: ImportMapping | None = None, *, is_new: bool = True
 ) -> tuple[Problem, list[str]]:
-    mapping = mapping or ImportMapping()
+    """A problem that comes with its plan is not `is_new`, and so is not refused for doubts."""
+    mapping, check = mapping or ImportMapping(), admit_problem if is_new else validate_problem
     if not isinstance(source, str | PathLike):
-        return source if isinstance(source, Problem) else validate_problem(of_kind(source, mapping)), []
+        return source if isinstance(source, Problem) else check(of_kind(source, mapping)), []
     path = Path(source)
     if path.is_dir() or path.is_file():
-        return read_files(_files_at(path), encoding, _most_bytes(), validate_problem, KINDS, mapping)
+        return read_files(_files_at(path), encoding, _most_bytes(), check, KINDS, mapping)
     if source not in example_names():
         raise refuse("", f"no file or example is called {str(source)!r}; {suggestion(source, example_names())}")
     return validate_problem(of_kind(read_example(str(source)), mapping)), []
@@ -63,11 +74,8 @@ def load_plan(problem: ProblemSource, path: str | PathLike[str], *, encoding: st
 
     A Python warning says which sheets and columns were read.
     """
-    loaded = load_problem(problem)
-    plan, notes = read_plan_at(loaded, Path(path), encoding)
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
-    return validate_plan(loaded, plan).model_dump()
+    loaded = open_problem(problem)
+    return validate_plan(loaded, _aloud(*read_plan_at(loaded, Path(path), encoding))).model_dump()
 
 
 def read_plan_at(problem: Problem, path: Path, encoding: str | None) -> tuple[Any, list[str]]:
@@ -99,6 +107,14 @@ def validate_problem(document: Any) -> Problem:
         raise refuse("/kind", f"kind is not known, got {quote(name)}; {suggestion(name, list(KINDS))}")
     with collecting_seldom():
         return validate(KINDS[name].problem, dict(document))
+
+
+def admit_problem(document: Any) -> Problem:
+    """Validates new input. A problem with `derived` values has been stored before."""
+    problem = validate_problem(document)
+    if not document.get(DERIVED) and (error := InvalidInput(problem.doubts())).errors:
+        raise error
+    return problem
 
 
 def validate_plan(problem: Problem, document: Any) -> Record:

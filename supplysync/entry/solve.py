@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from supplysync.entry.load import ProblemSource, check_options, load_problem, validate_plan
+from supplysync.entry.load import ProblemSource, check_options, load_problem, open_problem, validate_plan
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.registry import KINDS, Kind
 from supplysync.model.options import Options
@@ -87,7 +87,7 @@ def evaluate(problem: ProblemSource, plan: Mapping[str, Any]) -> Evaluation:
 
     With `travel.roads`, it uses the roads that `solve` last used for the same places, or else fetches them.
     """
-    problem = load_problem(problem)
+    problem = open_problem(problem)
     checked = validate_plan(problem, plan)
     return KINDS[problem.kind].evaluate(recall_roads(problem), checked).evaluation()
 
@@ -107,7 +107,7 @@ def with_roads(problem: ProblemSource) -> Problem:
 
     Like `evaluate`, it prefers the roads that `solve` last used for the same places.
     """
-    return recall_roads(load_problem(problem))
+    return recall_roads(open_problem(problem))
 
 
 def warm_up(kind: Kind, on_progress: Callable[[Progress], None] | None = None) -> bool:

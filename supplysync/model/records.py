@@ -99,6 +99,10 @@ class Problem(Record):
         """What is wrong between fields that are each valid alone."""
         yield from ()
 
+    def doubts(self) -> Iterator[Fault]:
+        """What is legal but would very likely give a wrong plan. New input is refused for it, and nothing stored is."""
+        yield from ()
+
     def cautions(self) -> Iterator[str]:
         """Warnings of its own kind, about data that is legal but probably a slip."""
         yield from ()

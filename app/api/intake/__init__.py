@@ -13,7 +13,7 @@ from app.store.job_queue import NewJob
 from app.store.records import NewProblem
 from app.store.sweeps import NewSweep
 from supplysync import InvalidInput, Options
-from supplysync.entry.load import check_options, validate_plan, validate_problem
+from supplysync.entry.load import admit_problem, check_options, validate_plan, validate_problem
 from supplysync.entry.sweep import Variation
 from supplysync.kinds.registry import KINDS
 from supplysync.model.documents import parse_json
@@ -180,7 +180,7 @@ def _problem_of(request: _AboutProblem, stored: str | None, limits: Limits) -> P
 
 def _admit(document: Any, limits: Limits) -> Problem:
     check_records(document, limits)
-    problem = validate_problem(document)
+    problem = admit_problem(document)
     check_horizon(problem, limits)
     check_roads(problem, limits)
     return problem
