@@ -86,7 +86,7 @@ def push_orders(
     system: System = "tryton",
 ) -> None:
     """Write a plan's next orders as drafts, in place of earlier ones that nobody has touched."""
-    plan = Plan(load(problem, None), validate(Solution, parse_json(solution.read_bytes())), days)
+    plan = Plan(load(problem, None, None, None), validate(Solution, parse_json(solution.read_bytes())), days)
     with _connected(system, url, user, password_file) as erp:
         changes = changes_for(erp, plan, allow_stale=allow_stale)
         print_warnings(changes.warnings)
