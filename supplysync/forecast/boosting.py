@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supplysync.forecast.backtest import Backtest
+from supplysync.forecast.levels import Backtest
 from supplysync.forecast.pooling import TINY, ratio, totals
 from supplysync.jit.arrays import Floats, Ints
 
@@ -56,10 +56,7 @@ def boosted_rates(past: Backtest, poolings: Sequence[Ints]) -> Floats:
         models.append(xgboost.train(_SETTINGS, matrix, _ROUNDS))
         tested[~own] = models[-1].inplace_predict(table[~own])
     own_factor = past.levels.ahead(*cases) / start
-    blends = (
-        own_factor + blend_weight * (np.minimum(tested, _MOST_FACTOR) - own_factor) + 1e-3
-        for blend_weight in _BLEND_WEIGHTS
-    )
+    blends = (own_factor + each * (np.minimum(tested, _MOST_FACTOR) - own_factor) + 1e-3 for each in _BLEND_WEIGHTS)
     blend_weight = _BLEND_WEIGHTS[np.argmin([weight @ (blend - factor * np.log(blend)) for blend in blends])]
     if not blend_weight:
         return plain

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.forecast.pooling import TINY, ratio
-from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.arrays import Flags, Floats, Ints
 
 HALF_LIVES = np.array([1, 2, 4, 8, 16, 40])  # in periods
 _TRENDED = [2, 4]  # the averages that also fit a line
@@ -29,6 +29,26 @@ class Levels(NamedTuple):
         """The rate so many steps after a period. A trend fades, and never more than doubles a rate."""
         rate, reach = self.rate[series, period], _DAMPING * (1 - _DAMPING**steps) / (1 - _DAMPING)
         return np.asarray(np.clip(rate + self.slope[series, period] * reach, 0, 2 * rate))
+
+
+class Backtest(NamedTuple):
+    """The past, with the forecasts that could have been made along the way.
+
+    Tables are by series and period. An exposure is days, each counted by all the factors on its demand.
+    """
+
+    sold: Floats
+    exposure: Floats
+    foreseen: Floats  # the exposure as it could be known beforehand
+    season: Floats  # with a year more
+    tested: Flags  # by period: whether its season was read from other years alone
+    levels: Levels
+    year: float  # in periods
+    length: float  # of a period, in days
+
+    def forecast(self, series: Ints, origin: Ints, steps: int) -> Floats:
+        """Made at the end of `origin`, for the period so many steps later."""
+        return np.asarray(self.levels.ahead(series, origin, steps) * self.foreseen[series, origin + steps])
 
 
 def follow_levels(sold: Floats, exposure: Floats, length: float, unseen: Floats) -> Levels:

@@ -5,19 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.forecast.analogues import among_analogues, backfill, note_borrowed, trim_to_launch
-from supplysync.forecast.backtest import Backtest
 from supplysync.forecast.boosting import STEPS, boosted_rates
 from supplysync.forecast.effects import Effects
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import Catalog, Covariates, Sales, distinct
-from supplysync.forecast.levels import follow_levels
+from supplysync.forecast.levels import Backtest, follow_levels
 from supplysync.forecast.outliers import capped, drop_one_offs
 from supplysync.forecast.periods import Calendar, Unit
 from supplysync.forecast.pooling import ratio
-from supplysync.forecast.seasons import fit_season
+from supplysync.forecast.seasons import fit_season, weekday_factors
 from supplysync.forecast.stockouts import find_stockouts
 from supplysync.forecast.variance import ErrorModel, fit_errors
-from supplysync.forecast.weekdays import weekday_factors
 from supplysync.jit.arrays import Flags, Floats, Ints
 
 # One sale cannot tell a new item from one that seldom sells, so it is spread over so many days.
@@ -87,8 +85,8 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, covariates: Covariat
         return history.by_period(history.sold * (by_slot > 0)), history.by_period(by_slot)
 
     sold, exposure = periods()
-    season = fit_season(*backfill(sold, exposure, covariates)[:2], calendar, catalog)
-    if find_stockouts(history, by_slot, season.factors, catalog.empty):
+    season, tested = fit_season(*backfill(sold, exposure, covariates)[:2], calendar, catalog)
+    if find_stockouts(history, by_slot, season, catalog.empty):
         by_slot *= history.days > 0
         sold, exposure = periods()
     dispersion = history.dispersion(history.by_slot(history.local_rate(history.sold, by_slot)) * by_slot)
@@ -108,12 +106,12 @@ def fit(sales: Sales, calendar: Calendar, catalog: Catalog, covariates: Covariat
     for column in (hits, slots, size, equal_sales, dispersion):
         column[new] = np.maximum(column, among_analogues(covariates, column))[new]
     whole[new] &= among_analogues(covariates, ~whole)[new] == 0
-    gaps, exposure = 1 - ratio(hits, slots), exposure * season.factors[:, : calendar.periods]
+    gaps, exposure = 1 - ratio(hits, slots), exposure * season[:, : calendar.periods]
     unseen = _unseen(calendar, gaps, equal_sales, today - int(history.edges[-1]), slots)
     levels = follow_levels(capped(history, sold, exposure, _RECORD), exposure, calendar.length, unseen)
     actuals = capped(history, sold, exposure, 2 * _RECORD)
-    past = Backtest(actuals, exposure, exposure * unforeseen, *season, levels, calendar.year, calendar.length)
-    alive = _alive(history, by_slot, season.factors, unseen)
+    past = Backtest(actuals, exposure, exposure * unforeseen, season, tested, levels, calendar.year, calendar.length)
+    alive = _alive(history, by_slot, season, unseen)
     alive[new] = 1
     ages = np.arange(calendar.periods)[::-1] * calendar.length
     return Model(

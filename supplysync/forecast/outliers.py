@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from supplysync.forecast.events import Cells
+from supplysync.forecast.effects import Cells
 from supplysync.forecast.history import History
 from supplysync.forecast.inputs import KEEP, Spans
 from supplysync.forecast.pooling import ratio, totals

@@ -1,18 +1,18 @@
-"""The shape of the year: what all series share, and what a group, an item or one series adds to it.
+"""The shapes of the week and the year: what all series share, and what a site, group, item or series adds to them.
 
-A shape counts as far as it has come back a year later. Each period's factor is read from the other years, so a backtest
-never sees the sales that it is to forecast.
+A year's shape counts as far as it has come back a year later. Each period's factor is read from the other years, so a
+backtest never sees the sales that it is to forecast.
 """
 
 from collections.abc import Sequence
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 
+from supplysync.forecast.history import History
 from supplysync.forecast.inputs import Catalog
 from supplysync.forecast.periods import Calendar
-from supplysync.forecast.pooling import TINY, ratio, shrunk_column, smoothing, totals
+from supplysync.forecast.pooling import TINY, ratio, shrunk, shrunk_column, smoothing, totals
 from supplysync.jit.arrays import Flags, Floats, Ints
 
 _WIDTH = 1.5 / 52  # of the smoothing, in years
@@ -23,17 +23,40 @@ _PEAK = 2  # times the year's mean
 _SHARED_BY = 10  # series, whose common shape counts before a second year confirms it
 _PRIOR, _PRIOR_YEARS = 0.5, 0.15
 _HITS_A_PAIR = 4  # periods with a sale: a few that fall a year apart by chance are no season
+_WEEKS, _FEWEST_WEEKS, _WEEKDAY_THRESHOLD = 52, 2, 3
 
 
-class Season(NamedTuple):
-    factors: Floats  # by series and period, for the past and for a year more
-    tested: Flags  # by past period: whether its factor is free of its own sales
+def weekday_factors(history: History, factors: np.ndarray, poolings: Sequence[Ints]) -> Floats:
+    """By series and by day of the history's weeks, with a mean of 1. `factors` are those of events and prices."""
+    count = len(history.sold)
+    if history.calendar.unit != "day":
+        return np.ones((count, 7))
+    tables = history.sold, history.days, factors
+    sold, days, factors = (table[:, -7 * _WEEKS :].reshape(count, -1, 7) for table in tables)
+    whole = np.asarray(days.all(axis=2))
+    exposure = factors * whole[:, :, None]
+    rates = ratio(sold.sum(axis=2) * whole, exposure.sum(axis=2)).astype(np.float32)
+    seen = np.einsum("ij,ijk->ik", whole.astype(np.float32), sold).astype(float)
+    expected = np.einsum("ij,ijk->ik", rates, exposure).astype(float)
+    pattern = ratio(seen, expected, 1.0)
+    errors = sold * whole[:, :, None] - rates[:, :, None] * exposure * pattern[:, None, :].astype(np.float32)
+    weeks, units = np.count_nonzero(rates, axis=1), seen.sum(axis=1)
+    # Each week's level and each weekday's factor were fitted, which leaves so much of the variance.
+    left = 6 / 7 * (1 - 1 / np.maximum(weeks, _FEWEST_WEEKS))
+    dispersion = ratio(np.einsum("ijk,ijk->i", errors, errors, dtype=float), units * left)
+    # Sales that fall on one weekday by chance fit a pattern too well.
+    hits = np.count_nonzero(sold, axis=(1, 2))
+    dispersion = dispersion * (1 + 6 / (hits + 1)) + ratio(units, hits) * (1e-9 + np.exp(-hits / 4))
+    precisions = ratio(expected, dispersion[:, None]) * (weeks >= _FEWEST_WEEKS)[:, None]
+    found = np.maximum(shrunk(pattern, precisions, 1, poolings, _WEEKDAY_THRESHOLD), 0)
+    return ratio(found, found.mean(axis=1, keepdims=True), 1.0)
 
 
-def fit_season(sold: Floats, exposure: Floats, calendar: Calendar, catalog: Catalog) -> Season:
+def fit_season(sold: Floats, exposure: Floats, calendar: Calendar, catalog: Catalog) -> tuple[Floats, Flags]:
+    """The factors by series and period, with a year more; and by past period, whether its factor ignores its sales."""
     (count, periods), year, years = sold.shape, calendar.year, _Years(calendar)
     if periods < round(year) or not len(old := _a_year_old(sold, exposure, round(year))):
-        return Season(np.ones((count, len(years.counts))), np.ones(periods, bool))
+        return np.ones((count, len(years.counts))), np.ones(periods, bool)
     factors = _shapes(sold[old], exposure[old], years, catalog.alike, old)
     _temper_young(factors, exposure, old, catalog)
     # A series whose own sales contradict the others' season keeps to its own, or to none.
@@ -46,7 +69,7 @@ def fit_season(sold: Floats, exposure: Floats, calendar: Calendar, catalog: Cata
         alone = np.arange(aged.sum())
         own[aged] = _shapes(sold[rows[aged]], exposure[rows[aged]], years, [alone], alone)
     factors[rows] = own + (factors[rows] - own) / (1 + (np.minimum(misfit[rows, None], 1e3) / _CONTRADICTED) ** 10)
-    return Season(factors, years.counts[:periods] > 0)
+    return factors, years.counts[:periods] > 0
 
 
 def _shapes(sold: Floats, exposure: Floats, years: "_Years", poolings: Sequence[Ints], rows: Ints) -> Floats:

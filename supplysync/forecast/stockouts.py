@@ -40,13 +40,12 @@ def _censor(history: History, exposure: np.ndarray, season: Floats, runs: Spans,
     calendar, edges = history.calendar, history.edges
     first, end = edges[runs.first], edges[runs.last + 1]
     established = first - edges[history.first[runs.series]] >= _SOLD_FOR * (end - first)
-    runs = Spans._make(column[established] for column in runs)
+    if not established.any():
+        return False
+    rows, first, end = runs.series[established], first[established, None], end[established, None]
     # Only about a year's slots are looked at.
     oldest = int(np.searchsorted(edges, edges[-1] - 365 - 3 * _LONGEST)) // calendar.each * calendar.each
-    rows, days = runs.series, edges[oldest:-1]
-    if not len(rows):
-        return False
-    first, end = edges[runs.first, None], edges[runs.last + 1, None]
+    days = edges[oldest:-1]
     sold, plain = history.sold[rows, oldest:], exposure[rows, oldest:] * (history.days[rows, oldest:] > 0)
     chances = plain * history.by_slot(season[rows, oldest // calendar.each : calendar.periods])
     run = (days >= first) & (days < end)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.forecast.backtest import Backtest
+from supplysync.forecast.levels import Backtest
 from supplysync.forecast.pooling import ratio
 from supplysync.jit.arrays import Flags, Floats, Ints
 
