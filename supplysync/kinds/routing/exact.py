@@ -16,13 +16,11 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats
 from supplysync.kinds.routing.schema import RoutingProblem
-from supplysync.kinds.routing.schema.loads import amount_in
-from supplysync.kinds.routing.schema.obstacles import windows
 from supplysync.kinds.routing.schema.plan import Route, RoutingPlan
-from supplysync.kinds.routing.schema.records import VehicleType
 from supplysync.model.pricing import TOLERANCE, clock_slack
 from supplysync.model.trucks import Stop
 from supplysync.search.budget import Budget
+from supplysync.vrp.instance import VehicleType
 
 MOST_CUSTOMERS = 12
 
@@ -50,7 +48,7 @@ class _Tails(NamedTuple):
 
 def solve_exactly(problem: RoutingProblem, budget: Budget) -> Best | None:
     """None if the budget ran out first."""
-    count, types = len(problem.customers), problem.vehicle_types
+    count, types = len(problem.customers), problem.day.vehicle_types
     costs = np.full((len(types), 1 << count), inf)
     orders, depots = np.zeros_like(costs, np.int64), np.zeros_like(costs, np.int64)
     for type_, depot, _ in problem.day.profiles:
@@ -60,7 +58,7 @@ def solve_exactly(problem: RoutingProblem, budget: Budget) -> Best | None:
             depots[type_, members[better]] = depot
         if budget.interrupted():
             return None
-    stages = _partition(costs, [count if each.count is None else min(each.count, count) for each in types], budget)
+    stages = _partition(costs, [int(min(each.count, count)) for each in types], budget)
     if budget.interrupted():
         return None
     absent = ~_membership(count)
@@ -68,7 +66,7 @@ def solve_exactly(problem: RoutingProblem, budget: Budget) -> Best | None:
     totals = stages[-1][1] + absent @ floats(each.skip_penalty or 0 for each in problem.customers)
     served = int(np.lexsort((totals, missing, np.isinf(totals)))[0])
     routes = [
-        _route(problem, types[type_], int(depots[type_, members]), int(orders[type_, members]))
+        _route(problem, type_, int(depots[type_, members]), int(orders[type_, members]))
         for type_, members in _trace_back(stages, costs, served)
     ]
     return Best(RoutingPlan(routes=routes), float(totals[served]), complete=bool(missing[served] == 0))
@@ -85,12 +83,9 @@ def _routes(
     count, geography = len(problem.customers), problem.geography
     places = np.append(np.arange(count), count + depot)
     legs = geography.matrix(places)
-    drives = geography.matrix(places, durations=True) * problem.day.time_per_distance[problem.type_numbers[vehicle.id]]
-    opens, closes = windows([*problem.customers, problem.depots[depot]])
-    closes += floats(map(clock_slack, closes.tolist()))
-    service = floats([*(each.service_time for each in problem.customers), 0])
-    loads = _membership(count) @ floats(amount_in(each.demand, "") for each in problem.customers)
-    longest = inf if vehicle.max_duration is None else vehicle.max_duration
+    drives = geography.matrix(places, durations=True) * vehicle.pace
+    opens, closes, service = (times[places] for times in problem.day.place_times())
+    loads, longest = _membership(count) @ problem.day.demand[:, 0], vehicle.max_duration
 
     def put_in_front(tails: _Tails, place: Ints) -> _Tails:
         """Only what is on time remains. The depot joins no set and no order."""
@@ -113,7 +108,7 @@ def _routes(
     tails = _Tails(nobody, home, nobody, floats([vehicle.fixed_cost]), np.zeros(1), closes[home], np.zeros(1))
     while len(tails.cost) and not budget.interrupted():
         row, place = np.nonzero(~(tails.members[:, None] >> np.arange(count)) & 1)
-        fits = loads[tails.members[row] | 1 << place] <= amount_in(vehicle.capacity, "") * (1 + TOLERANCE)
+        fits = loads[tails.members[row] | 1 << place] <= vehicle.capacity[0] * (1 + TOLERANCE)
         tails = put_in_front(tails.select(row[fits]), place[fits])
         tails = _undominated(tails.select(_within(tails, longest)), count, longest < inf, budget)
         whole = put_in_front(tails, np.full(len(tails.cost), count))
@@ -173,7 +168,7 @@ def _trace_back(stages: list[tuple[int, Floats]], costs: Floats, served: int) ->
             served ^= members
 
 
-def _route(problem: RoutingProblem, vehicle: VehicleType, depot: int, order: int) -> Route:
+def _route(problem: RoutingProblem, type_: int, depot: int, order: int) -> Route:
     customers = [problem.customers[int(digit, 16) - 1] for digit in reversed(f"{order:x}")]
     stops = [Stop(id=customer.id, quantity=customer.demand) for customer in customers]
-    return Route(vehicle_type=vehicle.id, depot=problem.depots[depot].id, stops=stops)
+    return Route(vehicle_type=problem.vehicle_types[type_].id, depot=problem.depots[depot].id, stops=stops)

@@ -7,10 +7,8 @@ from supplysync.kinds.parts import Parts, lazily
 from supplysync.kinds.routing.details import RoutingDetails
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.output.briefing import briefing
-from supplysync.kinds.routing.output.paths import driven_paths
-from supplysync.kinds.routing.output.plan_map import plan_map
-from supplysync.kinds.routing.output.read_back import read_routes
-from supplysync.kinds.routing.output.schedule import schedule
+from supplysync.kinds.routing.output.plan_map import driven_paths, plan_map
+from supplysync.kinds.routing.output.sheets import read_routes, schedule
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.kinds.routing.sheet_rules import set_addresses_aside

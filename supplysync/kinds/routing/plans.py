@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from supplysync.kinds.routing.evaluate.timetable import time_route
+from supplysync.kinds.routing.evaluate.timetable import Itinerary
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import Route, RoutingPlan
 from supplysync.model.trucks import Stop
@@ -21,7 +21,7 @@ def to_plan(problem: RoutingProblem, engine: Engine, tours: Tours) -> RoutingPla
         ids = {"vehicle_type": problem.vehicle_types[type_].id, "depot": problem.depots[depot].id}
         route = Route.model_validate(ids | {"stops": stops})
         if problem.has_working_day:
-            route = route.model_copy(update={"departure": time_route(problem, route).departure})
+            route = route.model_copy(update={"departure": Itinerary(problem, route).timetable().departure})
         routes.append(route)
     return RoutingPlan(routes=routes)
 

@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 import supplysync
-from supplysync.kinds.routing.evaluate.timetable import time_route
+from supplysync.kinds.routing.evaluate.timetable import Itinerary
 from supplysync.kinds.routing.schema.plan import Route, RoutingPlan
 from tests.kinds.routing.small_day import day, pin, plan, rest, shipment
 from tests.support import broken_rules, evaluate_checked, priced
@@ -178,9 +178,9 @@ def test_the_shortest_departure_agrees_with_trying_every_one():
     draw, moved = Random(0), 0
     for _ in range(150):
         problem, route = random_route(draw)
-        tables = (time_route(problem, route.model_copy(update={"departure": at})) for at in range(300))
+        tables = (Itinerary(problem, route.model_copy(update={"departure": at})).timetable() for at in range(300))
         best = min(((each.end - each.departure, each.departure) for each in tables if not each.broken), default=None)
-        found = time_route(problem, route)
+        found = Itinerary(problem, route).timetable()
         assert best == (None if found.broken else (found.end - found.departure, found.departure))
         moved += bool(best and best[1])
     assert moved > 40

@@ -27,9 +27,8 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
     used = Counter(route.vehicle_type for route in plan.routes)
     for vehicle in problem.vehicle_types:
         if vehicle.count is not None and used[vehicle.id] > vehicle.count:
-            pricing.violate(
-                "count", "/routes", f"{used[vehicle.id]} routes use {vehicle.id!r}, above count {vehicle.count}"
-            )
+            detail = f"{used[vehicle.id]} routes use {vehicle.id!r}, above count {vehicle.count}"
+            pricing.violate("count", "/routes", detail)
     skipped = _check_deliveries(pricing, problem, plan)
     _check_shipments(pricing, problem, plan)
     _check_pins(pricing, problem, plan)

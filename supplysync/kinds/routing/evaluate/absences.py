@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats, ints
-from supplysync.kinds.routing.evaluate.day_absences import FleetInUse
 from supplysync.kinds.routing.schema import RoutingProblem
-from supplysync.kinds.routing.schema.loads import amount_in
+from supplysync.kinds.routing.schema.loads import amount_in, load_text
 from supplysync.kinds.routing.schema.lone_trips import unservable
-from supplysync.kinds.routing.schema.obstacles import windows
 from supplysync.kinds.routing.schema.records import VehicleType
 from supplysync.model.pricing import TOLERANCE, clock_slack
 from supplysync.report.numbers import readable
@@ -33,7 +31,7 @@ def absence_reasons(problem: RoutingProblem, routes: Sequence[Mapping[str, Any]]
         return []
     causes = {index: f"It {cause}." for index, _, cause in unservable(problem)}
     if problem.has_working_day:
-        in_use = FleetInUse(problem, routes)
+        in_use = _FleetInUse(problem, routes)
         return [causes.get(index) or in_use.reason(index) for index in absent]
     types, used = problem.vehicle_types, [route["vehicle_type"] for route in routes]
     spare = [(t, depot) for t, depot, _ in problem.day.profiles if used.count(types[t].id) != types[t].count]
@@ -76,10 +74,8 @@ class _Trial:
         self.passed, self.cost = np.zeros(len(absent), np.int64), np.full(len(absent), inf)
         self._geography, self._absent, self._per_hour = problem.geography, absent, problem.units.per_hour
         self._customers, self._depots = problem.customer_numbers, problem.depot_numbers
-        self._opens, closes = windows([*problem.customers, *problem.depots])
-        self._closes = closes + floats(map(clock_slack, closes.tolist()))
-        self._service = floats([*(each.service_time for each in problem.customers), *[0] * len(problem.depots)])
-        self._demand = floats(problem.customers[index].demand for index in absent)
+        self._opens, self._closes, self._service = problem.day.place_times()
+        self._demand = problem.day.demand[absent, 0]
 
     def add_to(self, route: Mapping[str, Any], vehicle: VehicleType) -> None:
         depot, stops = len(self._customers) + self._depots[route["depot"]], route["stops"]
@@ -118,3 +114,38 @@ class _Trial:
         waiting = np.maximum(early_new, early_after) - np.minimum(late_new, late_after)
         longest = inf if vehicle.max_duration is None else vehicle.max_duration + clock_slack(vehicle.max_duration)
         return on_time, offset[-1] + delay + np.maximum(0, waiting) <= longest
+
+
+class _FleetInUse:
+    """Why a working day's plan leaves a customer out, as far as the fleet's sums show it."""
+
+    def __init__(self, problem: RoutingProblem, routes: Sequence[Mapping[str, Any]]) -> None:
+        self.problem, types = problem, problem.day.vehicle_types
+        self.types = ints(problem.type_numbers[route["vehicle_type"]] for route in routes)
+        self.has_spare = np.bincount(self.types, minlength=len(types)) < floats(each.count for each in types)
+        taken = floats(amount_in(route["load"], measure) for route in routes for measure in problem.measures)
+        most = problem.day.capacity * floats(each.max_trips for each in types)[:, None] * (1 + TOLERANCE)
+        self.room = most[self.types] - taken.reshape(len(routes), len(problem.measures))
+        self.is_full = ints(len(route["stops"]) for route in routes) >= floats(t.max_stops for t in types)[self.types]
+
+    def reason(self, customer: int) -> str:
+        problem, day = self.problem, self.problem.day
+        shipment = day.shipment_of[customer]
+        ends = [customer] if shipment < 0 else [day.origins[shipment], day.destinations[shipment]]
+        penalty = day.skip_penalty[customer] if shipment < 0 else day.shipment_penalty[shipment]
+        what, able = "it" if shipment < 0 else "its shipment", np.asarray(day.may_serve[:, ends].all(axis=1))
+        not_found = f"No place for {what} was found that keeps every window, shift and limit"
+        if penalty < inf:
+            not_found += f", for less than its skip_penalty of {readable(float(penalty), trim=True)}"
+        if (able & self.has_spare).any():
+            return f"{not_found}."
+        needs = " and ".join(sorted({repr(need) for end in ends for need in problem.customers[end].needs}))
+        fleet, theirs = f"Every vehicle{'' if able.all() else f' with {needs}'} is in use", able[self.types]
+        demand = day.demand[ends].sum(axis=0)
+        lacking = self.room[theirs] < demand
+        if theirs.any() and lacking.any(axis=1).all() and not problem.split_deliveries:
+            loads = " and ".join(load_text(demand[at], day.measures[at]) for at in np.flatnonzero(lacking.any(axis=0)))
+            return f"{fleet}, and none of them has room for its demand of {loads}."
+        if theirs.any() and self.is_full[theirs].all():
+            return f"{fleet}, and each of them makes its max_stops."
+        return f"{fleet}. {not_found}."

@@ -1,10 +1,10 @@
 """Checks and prices one route."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from math import fsum, inf
 from typing import NamedTuple
 
-from supplysync.kinds.routing.evaluate.cargo import Cargo
 from supplysync.kinds.routing.evaluate.timetable import Itinerary, Timetable
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import PLAIN, amount_in, load_text
@@ -12,6 +12,40 @@ from supplysync.kinds.routing.schema.plan import BreakStop, Route, Visit
 from supplysync.kinds.routing.schema.records import VehicleType
 from supplysync.model.pricing import Pricing, all_allowed, all_known, exceeds
 from supplysync.model.trucks import Stop
+
+
+class Cargo:
+    """One trip's load in one measure. The depot's goods ride up to their stop, and pickups ride on from it."""
+
+    def __init__(self, problem: RoutingInputs, visits: Sequence[Stop | Visit], measure: str) -> None:
+        self.delivered: list[float] = []
+        self._collected: list[float] = []  # less a shipment that comes off
+        under_way = set()
+        for visit in visits:
+            customer = problem.customers[problem.customer_numbers[visit.id]]
+            stated = visit.quantity if isinstance(visit, Stop) and measure in PLAIN else customer.demand
+            self.delivered.append(amount_in(stated, measure))
+            collected = amount_in(customer.pickup, measure)
+            if shipment := problem.shipment_at.get(visit.id):
+                if visit.id == shipment.origin:
+                    collected += amount_in(shipment.load, measure)
+                    under_way.add(shipment.destination)
+                elif visit.id in under_way:
+                    collected -= amount_in(shipment.load, measure)
+                    under_way.remove(visit.id)
+            self._collected.append(collected)
+        to_deliver = list(accumulate(reversed(self.delivered), initial=0.0))[::-1]
+        gathered = accumulate(self._collected, initial=0.0)
+        # On leaving the depot, and then each visit.
+        self.on_board = [out + max(0.0, back) for out, back in zip(to_deliver, gathered, strict=True)]
+
+    def haul(self, legs: Sequence[float]) -> float:
+        """The sum of each leg's length times the load on it."""
+        ways = list(accumulate(legs))
+        return fsum(
+            delivered * way + collected * (ways[-1] - way)
+            for delivered, collected, way in zip(self.delivered, self._collected, ways, strict=False)
+        )
 
 
 class Driven(NamedTuple):
@@ -28,17 +62,16 @@ def drive(pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route) 
     if not _is_known(pricing, problem, pointer, route):
         return None
     itinerary = Itinerary(problem, route)
-    vehicle, legs = itinerary.vehicle, [leg for leg in itinerary.legs if leg.to]
+    vehicle, lengths = itinerary.vehicle, [leg.length for leg in itinerary.legs if leg.to]
     if vehicle.depot not in (None, route.depot):
         name = f"routes[{pointer.rpartition('/')[2]}]"
         detail = f"{name}: type {vehicle.id!r} must leave from {vehicle.depot!r}, not {route.depot!r}"
         pricing.violate("depot", f"{pointer}/depot", detail)
     cargo = [[Cargo(problem, trip, measure) for measure in problem.measures] for trip in route.trips]
-    distance = fsum(leg.length for leg in legs)
+    distance = fsum(lengths)
     for rule, words in (*_overloads(problem, vehicle, cargo), *_limit_faults(problem, vehicle, route, distance)):
         pricing.violate(rule, pointer, f"{pointer[1:]} {words}")
-    path = [route.depot, *(leg.to.id for leg in legs if leg.to)]
-    if not all_allowed(pricing, pointer, path, [leg.length for leg in legs]):
+    if not all_allowed(pricing, pointer, [place.id for place in itinerary.places], lengths):
         return None
     table = itinerary.timetable()
     for rule, words in table.broken:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import fsum, inf
 from typing import NamedTuple
 
@@ -52,27 +53,16 @@ class Timetable:
     broken: list[tuple[str, str]] = field(default_factory=list)  # a rule's name, and words that follow the route's
 
 
-def time_route(problem: RoutingInputs, route: Route) -> Timetable:
-    """Without a `departure` of its own, the route gets the earliest that makes it shortest.
-
-    Its ids and breaks must be known, and its legs allowed.
-    """
-    return Itinerary(problem, route).timetable()
-
-
 class Itinerary:
-    """A route as legs, trip by trip. A trip's last leg leads to a reload or to the route's end."""
+    """A route with known ids and breaks, as legs. A trip's last leg leads to a reload or to the route's end."""
 
     def __init__(self, problem: RoutingInputs, route: Route) -> None:
         self.vehicle = problem.vehicle_types[problem.type_numbers[route.vehicle_type]]
         self.depot = problem.depots[problem.depot_numbers[route.depot]]
-        self.trips: list[list[Leg]] = [[]]
-        for leg in self._legs(problem, route):
-            self.trips[-1].append(leg)
-            if not isinstance(leg.to, Customer):
-                self.trips.append([])
-        self.trips.pop()
-        self.legs = [leg for trip in self.trips for leg in trip]
+        self.legs = list(self._legs(problem, route))
+        self.places = [self.depot, *(leg.to for leg in self.legs if leg.to)]
+        ends = [count for count, leg in enumerate(self.legs, 1) if not isinstance(leg.to, Customer)]
+        self.trips = [self.legs[first:end] for first, end in pairwise([0, *ends])]
         self._given_departure, self._shown = route.departure, problem.units.time_text
         self._earliest = max(self.depot.earliest or 0.0, self.vehicle.earliest or 0.0)
         self._taken = [number for leg in self.legs for number in leg.breaks]
@@ -100,6 +90,7 @@ class Itinerary:
             yield Leg(None, 0.0, 0.0, breaks[-1])
 
     def timetable(self) -> Timetable:
+        """Its legs must be allowed. Without a `departure` of its own, it gets the earliest that makes it shortest."""
         departure = self._given_departure
         if departure is None:
             departure, _ = shortest_run(self._earliest, self._gates(), self._untaken.values())
@@ -156,10 +147,8 @@ class Itinerary:
         vehicle, shown, departure, end = self.vehicle, self._shown, table.departure, table.end
         if is_late(self._earliest, departure):
             owner = self.depot if self.depot.earliest == self._earliest else vehicle
-            yield (
-                "departure",
-                f"begins at {shown(departure)}, before the earliest of {owner.id!r}, {shown(self._earliest)}",
-            )
+            words = f"begins at {shown(departure)}, before the earliest of {owner.id!r}, {shown(self._earliest)}"
+            yield "departure", words
         if vehicle.latest is not None and is_late(end, vehicle.latest):
             yield "shift", f"ends at {shown(end)}, after the latest of {vehicle.id!r}, {shown(vehicle.latest)}"
         duration, slack = self.duration(table)

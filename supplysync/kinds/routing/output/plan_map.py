@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from supplysync.kinds.routing.evaluate.timetable import Itinerary
 from supplysync.kinds.routing.output.shifts import Shift, Step, shifts_of
 from supplysync.kinds.routing.schema import RoutingProblem
+from supplysync.kinds.routing.schema.plan import RoutingPlan
+from supplysync.model.places import Place
 from supplysync.model.solution import Solution
 from supplysync.report.plan_map import PlanMap, Spot, Survey, Way
 
@@ -64,3 +67,7 @@ def _way(shift: Shift, steps: Sequence[Step], label: str = "") -> Way:
     facts = {name: row[name] for name in ("vehicle_type", "depot", "departure", "return", "distance", "load", "cost")}
     places = [step.place for step in steps if step.place]
     return Way("route", places, shift.number, label, {"route": shift.number} | facts)
+
+
+def driven_paths(problem: RoutingProblem, plan: RoutingPlan) -> Iterator[Sequence[Place]]:
+    return (Itinerary(problem, route).places for route in plan.routes)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf, nextafter
-from typing import Literal
+from typing import Literal, cast
 
 from supplysync.kinds.routing.details import RouteDetails, StopDetails, TripDetails
 from supplysync.kinds.routing.schema import RoutingProblem
@@ -84,16 +84,8 @@ def shifts_of(problem: RoutingProblem, solution: Solution) -> list[Shift]:
 def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
     """A route without the working day, or from an earlier release, has no `trips`, `breaks` or `end_depot`."""
     depot, stops, done = problem.depots[problem.depot_numbers[row["depot"]]], row["stops"], 0
-    trips: list[TripDetails] = row.get("trips") or [
-        {
-            "loading": row["departure"],
-            "departure": row["departure"],
-            "return": row["return"],
-            "visits": len(stops),
-            "distance": row["distance"],
-            "load": row["load"],
-        }
-    ]
+    whole = cast(TripDetails, {**row, "loading": row["departure"], "visits": len(stops)})
+    trips = row.get("trips") or [whole]
     breaks = list(row.get("breaks", []))
 
     def breaks_before(time: float, arrival: float) -> Iterator[Step]:

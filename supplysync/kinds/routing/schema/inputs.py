@@ -16,6 +16,7 @@ from supplysync.model.fields import AS_CUSTOMERS, AS_DEPOTS, AS_FLEET, Dimension
 from supplysync.model.places import PlaceTables, Travel
 from supplysync.model.places.geography import Geography
 from supplysync.model.places.road_problem import RoadProblem
+from supplysync.model.pricing import clock_slack
 from supplysync.model.records import Amount, omissible
 from supplysync.search.methods import fields_in_use
 from supplysync.vrp import instance as vrp
@@ -115,7 +116,7 @@ class Day(vrp.Instance):
             service=[each.service_time for each in customers],
             ready=[each.ready or 0 for each in customers],
             windows=[each.open_times for each in customers],
-            skip_penalty=limits(each.skip_penalty for each in customers),
+            skip_penalty=[_limit(each.skip_penalty) for each in customers],
             may_serve=_may_serve(problem),
             shipments=[
                 vrp.Shipment(numbers[s.origin], numbers[s.destination], self._amounts([s.load]), _limit(s.skip_penalty))
@@ -127,6 +128,12 @@ class Day(vrp.Instance):
             self.split_unit = vrp.default_split_unit(problem.split_unit, np.append(self.demand, self.capacity))
         self.shipment_of = np.full(len(customers), -1)  # [customer]; -1 for none
         self.shipment_of[self.origins] = self.shipment_of[self.destinations] = np.arange(len(self.origins))
+
+    def place_times(self) -> tuple[Floats, Floats, Floats]:
+        """By customer and then by depot: when it opens, when it closes allowing for rounding, and its service time."""
+        opens, closes, _ = np.array(self.depots, float).T
+        opens, closes = np.append(self.opens, opens), np.append(self.closes, closes)
+        return opens, closes + floats(map(clock_slack, closes.tolist())), np.pad(self.service, (0, len(self.depots)))
 
     def _amounts(self, loads: Iterable[float | dict[str, float] | None]) -> list[float]:
         return [amount_in(load, measure) for load in loads for measure in self.measures]
@@ -156,10 +163,6 @@ class Day(vrp.Instance):
 
 def _limit(value: float | None) -> float:
     return inf if value is None else value
-
-
-def limits(values: Iterable[float | None]) -> Floats:
-    return floats(map(_limit, values))
 
 
 def _may_serve(problem: RoutingInputs) -> Flags:

@@ -9,11 +9,11 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import PLAIN, load_text
-from supplysync.kinds.routing.schema.margins import surely_late, surely_long
 from supplysync.model.places.ways import Ways
 from supplysync.model.pricing import TOLERANCE
 from supplysync.vrp.instance import Profile
@@ -195,3 +195,18 @@ def _lacking_skills(problem: RoutingInputs, needs: list[str]) -> str:
     if lacking := [need for need in needs if need not in offered]:
         return f"needs {lacking[0]!r}, and no vehicle has that skill"
     return f"needs {' and '.join(map(repr, needs))}, and no vehicle has these skills together"
+
+
+def _margin(time: ArrayLike) -> Floats:
+    """Twice the evaluator's `clock_slack`, since a proof adds the same times in another order."""
+    times = np.asarray(time, np.float64)
+    return np.asarray(2 * np.maximum(np.minimum(TOLERANCE * times, 1e-6), 1e-13 * times))
+
+
+def surely_late(time: ArrayLike, limit: ArrayLike) -> Flags:
+    return np.asarray(np.asarray(time) > np.asarray(limit) + _margin(limit))
+
+
+def surely_long(problem: RoutingInputs, duration: ArrayLike, longest: float) -> Flags:
+    """A duration is only as exact as the clock at the route's end."""
+    return np.asarray(np.asarray(duration) > longest + _margin(problem.day.last_instant + longest))

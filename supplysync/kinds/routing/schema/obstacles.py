@@ -1,16 +1,14 @@
 """Proofs that not everyone can be served, with the numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import fsum, inf
 
 import numpy as np
 
-from supplysync.jit.arrays import Floats, floats
-from supplysync.kinds.routing.schema.inputs import RoutingInputs, limits
+from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import load_text
-from supplysync.kinds.routing.schema.lone_trips import unservable
-from supplysync.kinds.routing.schema.margins import surely_late, surely_long
-from supplysync.kinds.routing.schema.records import Customer, Depot
+from supplysync.kinds.routing.schema.lone_trips import surely_late, surely_long, unservable
+from supplysync.kinds.routing.schema.validation import label_of
 from supplysync.model.errors import Fault
 from supplysync.model.pricing import TOLERANCE, exceeds
 
@@ -18,16 +16,12 @@ MOST_ROUTES = 50_000
 _MOST_COMPARED = 20_000_000  # pairs of customers, for one order of trying them
 
 
-def windows(places: Sequence[Customer | Depot]) -> tuple[Floats, Floats]:
-    return floats(p.earliest or 0 for p in places), limits(p.latest for p in places)
-
-
 def service_faults(problem: RoutingInputs) -> Iterator[Fault]:
     day = problem.day
     for index, field, cause in unservable(problem):
         if not day.required[index]:
             continue
-        label, shipment = f"customers[{index}] (id {problem.customers[index].id!r})", day.shipment_of[index]
+        label, shipment = label_of(problem, "customers", index), day.shipment_of[index]
         if shipment < 0:
             yield Fault(f"/customers/{index}{field}", f"{label} {cause}")
         elif day.origins[shipment] == index:
@@ -54,10 +48,9 @@ def _fleet_faults(problem: RoutingInputs) -> Iterator[str]:
 def too_few_vehicles(problem: RoutingInputs) -> str | None:
     """Looks for more customers that can share no route than there are vehicles."""
     day, geography = problem.day, problem.geography
-    in_use = np.flatnonzero([vehicle.count != 0 for vehicle in problem.vehicle_types])
-    types = [problem.vehicle_types[index] for index in in_use]
-    vehicles = sum(inf if vehicle.count is None else vehicle.count for vehicle in types)
-    required = np.flatnonzero(day.required)
+    in_use = np.flatnonzero([vehicle.count for vehicle in day.vehicle_types])
+    types = [day.vehicle_types[index] for index in in_use.tolist()]
+    vehicles, required = sum(vehicle.count for vehicle in types), np.flatnonzero(day.required)
     if len(required) <= vehicles:
         return None
     loads, service = np.hstack([day.demand, day.pickup])[required], day.service[required]
@@ -65,7 +58,7 @@ def too_few_vehicles(problem: RoutingInputs) -> str | None:
     may_serve = day.may_serve[np.ix_(in_use, required)]
     is_one_load = not problem.split_deliveries and all(vehicle.max_trips == 1 for vehicle in types)
     capacity = np.tile(day.capacity[in_use].max(axis=0), 2) * (1 + TOLERANCE) if is_one_load else inf
-    pace, longest = day.time_per_distance[in_use].min(), limits(vehicle.max_duration for vehicle in types).max()
+    pace, longest = day.time_per_distance[in_use].min(), max(vehicle.max_duration for vehicle in types)
     # A round trip covers the way between any two of its stops twice.
     crossings = 2 if all(vehicle.returns and vehicle.end_depot is None for vehicle in types) else 1
     for key in (*-loads.T[loads.any(axis=0)], closes - opens, -service):

@@ -12,7 +12,7 @@ from supplysync.jit.arrays import Floats
 from supplysync.kinds.routing.schema.departures import Gate, shortest_run
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import load_text
-from supplysync.kinds.routing.schema.margins import surely_late, surely_long
+from supplysync.kinds.routing.schema.lone_trips import surely_late, surely_long
 from supplysync.kinds.routing.schema.records import Depot, VehicleType
 from supplysync.kinds.routing.schema.validation import fault_at
 from supplysync.model.errors import Fault

@@ -172,7 +172,6 @@ def cautions(problem: RoutingInputs) -> Iterator[str]:
         yield f"earliest and latest are ignored for {listed(both)}, since windows replace them."
     if open_ended := [each for each in problem.vehicle_types if each.end_depot and not each.returns]:
         yield f"end_depot is ignored for {listed(open_ended)}, since returns is false."
-    if problem.units.time and _needs_speed(problem):
-        slow = [each for each in problem.vehicle_types if each.speed is None]
-        if slow:
-            yield f"There is no speed for {listed(slow)}, so it is 1 unit of distance per hour."
+    slow = [each for each in problem.vehicle_types if each.speed is None]
+    if slow and problem.units.time and _needs_speed(problem):
+        yield f"There is no speed for {listed(slow)}, so it is 1 unit of distance per hour."

@@ -1,4 +1,4 @@
-"""Reads routes back from a plan's workbook."""
+"""A routing plan's workbook: its schedule, and its routes as they are read back."""
 
 from collections.abc import Iterator
 from math import inf
@@ -6,24 +6,49 @@ from operator import itemgetter
 from typing import Any
 
 from supplysync.kinds.routing.evaluate import evaluate_routing
+from supplysync.kinds.routing.output.shifts import Step, has_times, shifts_of, shown_units
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
+from supplysync.model.solution import Solution
 from supplysync.model.validation import validate
 from supplysync.sheets.read.plan_rows import PlanRows, Row, by_key, columns_of, only
 from supplysync.sheets.tables import Column
 from supplysync.sheets.units import SPANS
+from supplysync.sheets.write import Rows
+from supplysync.sheets.write.schedule import record_cells, schedule_rows, time_cell
+
+_HEADINGS = ["route", "vehicle_type", "stop", "action", "id", "name", "arrive", "start", "leave"]
+_HEADINGS += ["window", "unload", "load", "on_board", "remark", "metadata"]
+
+
+def schedule(problem: RoutingProblem, solution: Solution) -> Rows:
+    """Every vehicle's day on one sheet."""
+    timed, unit = has_times(problem), shown_units(problem).time
+
+    def cells(step: Step) -> dict[str, Any]:
+        row: dict[str, Any] = {"stop": step.order, "action": step.action, "remark": step.remark or None}
+        times = {"arrive": step.arrival, "start": step.start, "leave": step.departure} if timed else {}
+        for number, (opens, closes) in enumerate(step.windows, 1):
+            times |= {f"window.{number}.from": opens, f"window.{number}.to": closes}
+        for name, load in (("unload", step.off), ("load", step.on), ("on_board", step.on_board)):
+            row |= {f"{name}.{key}": amount for key, amount in load.items()} if isinstance(load, dict) else {name: load}
+        row |= {name: time_cell(time, unit) for name, time in times.items()}
+        return row | (record_cells(step.place) if step.place else {})
+
+    table = [
+        {"route": shift.number, "vehicle_type": shift.vehicle.id} | cells(step)
+        for shift in shifts_of(problem, solution)
+        for step in shift.steps
+    ]
+    return schedule_rows(_HEADINGS, table)
 
 
 def _routes(book: PlanRows, problem: RoutingProblem) -> Iterator[Row]:
     # Without a working day, a departure follows from the stops.
     timed = [Column("departure", "number", "", False, clock=True)] * problem.has_working_day
     heads = [*columns_of(vehicle_type="string", depot="string"), *timed]
-    stop_columns = [
-        *columns_of(id="string"),
-        Column("quantity", "number", "", False),
-        Column("trip", "integer", "", False),
-    ]
-    routes = list(book.nested("routes", heads, "stops", stop_columns))
+    optional = Column("quantity", "number", "", False), Column("trip", "integer", "", False)
+    routes = list(book.nested("routes", heads, "stops", [*columns_of(id="string"), *optional]))
     breaks = _breaks(book, [head for head, _ in routes])
     for head, visits in routes:
         stops, pending = list[Row](), breaks[head["route"]]
