@@ -105,7 +105,7 @@ class Network(NamedTuple):
 
 
 def network_of(chain: Chain) -> Network:
-    links = sorted((link for links in chain.links for link in links.values()), key=lambda link: link.stock)
+    links = [link for own in chain.links_into for link in own]
     lanes = _lanes(chain)
     rows, terms = _links(chain, links, lanes)
     usable = chain.delivery_days[rows["lane"]] & chain.reachable[rows["stock"]]
@@ -162,7 +162,7 @@ def _stocks(chain: Chain, links: Records) -> Records:
     stocks["waits"], stocks["holding"], stocks["waste"] = chain.waits, chain.holding, chain.value
     stocks["below"] = chain.min_stock_penalty
     stocks["late"], stocks["lost"] = chain.late_penalty, chain.shortage_penalty
-    stocks["shelf_life"], stocks["first_expiry"] = chain.shelf_life, chain.first_expiry
+    stocks["shelf_life"], stocks["first_expiry"] = chain.shelf_life, chain.supplies.first_expiry
     stocks["spoils"], stocks["dated"], expired = chain.perishable, chain.dated, chain.supplies.expired
     stocks["write_off"], stocks["keep"] = write_offs(chain), keepable(chain)
     stocks["sunk"] = chain.value * np.bincount(expired.stock, expired.quantity, len(stocks))

@@ -32,8 +32,10 @@ def reorder_run(problem: DistributionProblem) -> DistributionPlan:
     for rows in _groups(run.transfers_from_outside()):
         if len(moved := rows[sources.origin[rows] >= 0]):
             run.order(moved, rationed=True)
+    rows, days = np.nonzero(run.ordered[sources.stock])
+    stocks = sources.stock[rows]
     with collecting_seldom():
-        return run.plan()
+        return plan_of(run.chain, days, sources.lane[rows], stocks, run.ordered[stocks, days], stocks)
 
 
 def _groups(keys: Ints) -> list[Ints]:
@@ -43,9 +45,9 @@ def _groups(keys: Ints) -> list[Ints]:
 def _site_heights(chain: Chain) -> Ints:
     """By site, the most lanes that goods can take from it."""
     numbers, heights = chain.site_numbers, np.zeros(len(chain.site_numbers), np.int64)
-    pairs = [(numbers[origin], numbers[to]) for origin, to in chain.lane_numbers if origin in numbers]
-    for origin, destination in sorted(pairs, key=lambda pair: -chain.site_ranks[pair[0]]):
-        heights[origin] = max(heights[origin], heights[destination] + 1)
+    for _, lane in reversed(chain.lanes_upstream_first):
+        if (origin := numbers.get(lane.origin)) is not None:
+            heights[origin] = max(heights[origin], heights[numbers[lane.destination]] + 1)
     return heights
 
 
@@ -121,13 +123,13 @@ class _Run:
             own, days = live[can], today[can]
             lane = lanes[own]
             until = np.where(self.regular[lane, days], next_regular[lane, days], self.next_delivery[lane, days])
-            low = _needed(stock, own, days, until)[0] > 0
+            low = stock.needed(own, days, until)[0] > 0
             own, days, lane = own[low], days[low], lane[low]
             if len(own):
                 # Up to the regular day that is nearest to the end of the line's own cycle.
                 reach = (days + np.maximum(self.line_cycles[rows[own]] - self.lane_cycles[lane] / 2, 0)).astype(int)
-                wanted, room = _needed(stock, own, days, next_regular[lane, np.minimum(reach, chain.days - 1)])
-                urgent = _needed(stock, own, days, self.next_delivery[lane, days])[0]
+                wanted, room = stock.needed(own, days, next_regular[lane, np.minimum(reach, chain.days - 1)])
+                urgent = stock.needed(own, days, self.next_delivery[lane, days])[0]
                 quantities = self._fit(rows[own], days, urgent, wanted, stock.usable(own, days), room)
                 if origins:
                     quantities = origins.give(leaves, own, urgent, quantities, self.pack[self.first_terms[rows[own]]])
@@ -135,10 +137,8 @@ class _Run:
                     self._receive(stock, own[lines], days[lines], last_days, units, settled=True)
                 else:
                     # A transfer is only asked for so far, and taken to have the life that it is planned with.
-                    bought = sources.origin[rows[own]] < 0
-                    last_days = np.where(
-                        bought, chain.days, days + stock.life[own] + self.margin[stock.stocks[own]] - 1
-                    )
+                    bought, life = sources.origin[rows[own]] < 0, stock.life[own] + self.margin[stock.stocks[own]]
+                    last_days = np.where(bought, chain.days, days + life - 1)
                     self._receive(stock, own, days, last_days, quantities, settled=bought)
                 self.ordered[stock.stocks[own], days] = quantities
             stock.close(live, today)
@@ -162,9 +162,7 @@ class _Run:
         stock, usable = self.sources.stock[row], np.maximum(usable[of], wanted)
         pack, least = self.pack[terms], self.min_quantity[terms]
         spoils = day + self.lives[stock] <= chain.days
-        quantity = np.where(
-            spoils, np.minimum(_packs_up(wanted, pack), _packs_down(usable, pack)), _packs_up(wanted, pack)
-        )
+        quantity = np.minimum(_packs_up(wanted, pack), np.where(spoils, _packs_down(usable, pack), np.inf))
         quantity = np.maximum(quantity, _packs_up(urgent, pack))
         quantity = np.where(quantity > 0, np.maximum(quantity, _packs_up(least, pack)), 0)
         quantity = np.minimum(quantity, _packs_down(np.clip(room, 0, 2 * quantity), pack))
@@ -196,20 +194,6 @@ class _Run:
             counts[link.stock] = counts[link.origin] + 1 if link.origin >= 0 else 0
         return ints(counts)[self.sources.stock]
 
-    def plan(self) -> DistributionPlan:
-        sources = self.sources
-        rows, days = np.nonzero(self.ordered[sources.stock])
-        order = np.lexsort((sources.stock[rows], sources.lane[rows], days))
-        stocks, lanes, days = sources.stock[rows[order]], sources.lane[rows[order]], days[order]
-        return plan_of(self.chain, days, lanes, stocks, self.ordered[stocks, days])
-
-
-def _needed(stock: Projection, rows: Ints, days: Ints, until: Ints) -> tuple[Floats, Floats]:
-    """What must arrive on `days` to last until the morning of `until`, and the most that there is room for."""
-    needed, room = stock.ahead(rows, days, int((until - days).max(initial=1)))
-    last = np.arange(len(rows)), until - days - 1
-    return needed[last], room[last]
-
 
 class _Origins:
     """The real stock of the sites that others order from. `rows` are positions among the stocks that order."""
@@ -231,11 +215,9 @@ class _Origins:
         """Those furthest away go first, since fewer units are still good for them."""
         given, leads = np.zeros(len(rows)), self.leads[rows] * self.perishable[rows]
         for lead in np.unique(leads)[::-1].tolist():
-            spare = self.spare(day, day + lead) - np.bincount(self.of[rows], given, len(self.all))
+            spare = np.maximum(self.spare(day, day + lead) - np.bincount(self.of[rows], given, len(self.all)), 0)
             these = leads == lead
-            given[these] = _share(
-                np.maximum(spare, 0), self.of[rows[these]], urgent[these], quantities[these], packs[these]
-            )
+            given[these] = _share(spare, self.of[rows[these]], urgent[these], quantities[these], packs[these])
         return given
 
     def send(self, day: int, rows: Ints, quantities: Floats) -> tuple[Ints, Ints, Floats]:

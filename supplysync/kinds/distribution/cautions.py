@@ -1,5 +1,6 @@
-"""Warns of an ERP's untidy rows, which are planned around and not refused."""
+"""Warns of an ERP's untidy rows and missing costs, which are planned around and not refused."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from math import inf
 
@@ -7,13 +8,16 @@ import numpy as np
 
 from supplysync.forecast.periods import first_day_of, slot_of
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.details import OrderDetail
 from supplysync.kinds.distribution.future.horizon import STOPS_AT
-from supplysync.kinds.distribution.inputs import DatedQuantity, Lot, Sale, Stockout
 from supplysync.kinds.distribution.inputs.kept import Forecast
-from supplysync.kinds.distribution.inputs.limits import scopes_of
+from supplysync.kinds.distribution.inputs.limits import stocks_by_event
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.pricing import exceeds
+from supplysync.report.wording import joined
+
+NO_ORDER_COST = "No order_cost is given for "
 
 _MOST_NAMED = 3
 _FAR_MORE = 3
@@ -25,88 +29,55 @@ Finding = tuple[str, str, list[int]]  # what is the matter, the table, and its r
 
 def untidy_rows(problem: DistributionProblem) -> list[str]:
     """One warning for each kind of untidy row in each table."""
-    findings = [
-        *_stock_findings(problem.chain),
-        *_row_findings(problem.chain),
-        *_expiry_findings(problem.chain),
-        *_history_findings(problem),
-    ]
+    checks = _stock_findings, _row_findings, _expiry_findings, _history_findings
+    findings = [finding for check in checks for finding in check(problem)]
     warnings = [f"{matter}: {_listed(problem, table, rows)}." for matter, table, rows in findings if rows]
     return [*warnings, *_forecast_warnings(problem)]
 
 
-def _stock_findings(chain: Chain) -> Iterator[Finding]:
-    stocks = chain.problem.stocks
+def _stock_findings(problem: DistributionProblem) -> Iterator[Finding]:
+    stocks, links = problem.stocks, problem.chain.links_into
     yield "A negative on_hand counts as 0", "stocks", [n for n, stock in enumerate(stocks) if stock.on_hand < 0]
-    supplied, smallest = set(), dict[int, float]()
-    for links in chain.links:
-        for link in links.values():
-            supplied.add(link.stock)
-            if stocks[link.stock].max_stock is not None:
-                smallest[link.stock] = min(smallest.get(link.stock, inf), link.smallest_line)
-    yield (
-        "A stock cannot be ordered if no lane comes from a supplier that offers its item or a site that holds it",
-        "stocks",
-        [number for number in range(len(stocks)) if number not in supplied],
-    )
+    matter = "A stock cannot be ordered if no lane comes from a supplier that offers its item or a site that holds it"
+    yield matter, "stocks", [n for n, own in enumerate(links) if not own]
+    limited = (n for n, stock in enumerate(stocks) if stock.max_stock is not None and links[n])
     yield (
         "No pack or minimum quantity fits under max_stock, which is a physical limit and not a level to order up to",
         "stocks",
-        sorted(number for number, least in smallest.items() if exceeds(least, stocks[number].max_stock)),
+        [n for n in limited if all(exceeds(link.smallest_line, stocks[n].max_stock) for link in links[n])],
     )
 
 
-def _row_findings(chain: Chain) -> Iterator[Finding]:
-    problem, known = chain.problem, chain.stock_numbers
-    dated: dict[str, Sequence[DatedQuantity]] = {"demands": problem.demands, "receipts": problem.receipts}
-    for table, rows in dated.items():
-        early = [n for n, row in enumerate(rows) if row.date < problem.start_date and (row.site, row.item) in known]
+def _row_findings(problem: DistributionProblem) -> Iterator[Finding]:
+    chain, known = problem.chain, problem.chain.stock_numbers
+    for table in ("demands", "receipts"):
+        rows = enumerate(getattr(problem, table))
+        early = [n for n, row in rows if row.date < problem.start_date and (row.site, row.item) in known]
         yield f"{table.capitalize()} dated before start_date count on the first day", table, early
-    others: dict[str, Sequence[DatedQuantity | Sale | Lot | Stockout]] = {"history": problem.history}
-    others |= {"lots": problem.lots, "stockouts": problem.stockouts}
-    for table, records in (dated | others).items():
+    for table in ("demands", "receipts", "history", "lots", "stockouts"):
         # What another item is like is of use without a stock.
         liked = {item.like for item in problem.items} if table in ("history", "stockouts") else set()
-        unknown = [n for n, row in enumerate(records) if (row.site, row.item) not in known and row.item not in liked]
+        rows = enumerate(getattr(problem, table))
+        unknown = [n for n, row in rows if (row.site, row.item) not in known and row.item not in liked]
         yield f"Rows of {table} whose site and item are not among the stocks are passed over", table, unknown
-    yield (
-        "Offers whose supplier or item is not in the problem are passed over",
-        "offers",
-        [
-            n
-            for n, offer in enumerate(problem.offers)
-            if offer.supplier not in chain.offers or offer.item not in chain.items
-        ],
-    )
-    yield (
-        "Closures whose id is no supplier and no site are passed over",
-        "closures",
-        [number for number, closure in enumerate(problem.closures) if closure.id not in chain.open_days],
-    )
+    unknown = [n for n, o in enumerate(problem.offers) if o.supplier not in chain.offers or o.item not in chain.items]
+    yield "Offers whose supplier or item is not in the problem are passed over", "offers", unknown
+    unknown = [n for n, closure in enumerate(problem.closures) if closure.id not in chain.open_days]
+    yield "Closures whose id is no supplier and no site are passed over", "closures", unknown
 
 
-def _expiry_findings(chain: Chain) -> Iterator[Finding]:
-    problem, known, in_lots = chain.problem, chain.stock_numbers, dict[int, float]()
+def _expiry_findings(problem: DistributionProblem) -> Iterator[Finding]:
+    known, start, in_lots = problem.chain.stock_numbers, problem.start_date, defaultdict[int, float](float)
     lots = [(number, lot) for number, lot in enumerate(problem.lots) if (lot.site, lot.item) in known and lot.quantity]
     for _, lot in lots:
-        stock = known[lot.site, lot.item]
-        in_lots[stock] = in_lots.get(stock, 0) + lot.quantity
-    yield (
-        "Where lots hold more than on_hand, on_hand counts, and the earliest lots are taken to be used up",
-        "stocks",
-        sorted(stock for stock, quantity in in_lots.items() if exceeds(quantity, chain.on_hand[stock])),
-    )
-    expired = [number for number, lot in lots if lot.expires < problem.start_date]
+        in_lots[known[lot.site, lot.item]] += lot.quantity
+    matter = "Where lots hold more than on_hand, on_hand counts, and the earliest lots are taken to be used up"
+    yield matter, "stocks", sorted(n for n, quantity in in_lots.items() if exceeds(quantity, problem.chain.on_hand[n]))
+    expired = [number for number, lot in lots if lot.expires < start]
     yield "Lots that have expired are scrapped before the first day", "lots", expired
-    yield (
-        "Receipts that expire before they arrive are scrapped on arrival",
-        "receipts",
-        [
-            number
-            for number, row in enumerate(problem.receipts)
-            if row.expires and row.expires < max(row.date, problem.start_date) and (row.site, row.item) in known
-        ],
-    )
+    receipts = ((number, row) for number, row in enumerate(problem.receipts) if (row.site, row.item) in known)
+    expired = [number for number, row in receipts if row.expires and row.expires < max(row.date, start)]
+    yield "Receipts that expire before they arrive are scrapped on arrival", "receipts", expired
 
 
 def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
@@ -118,17 +89,11 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
         "dated start_date or later is not yet past" if unit == "day" else f"of a {unit} that has not ended is not whole"
     )
     yield f"History {when}, and is passed over", "history", late
-    short = [
-        known[each.site, each.item]
-        for each in _from_sales(problem)
-        if 0 < each.history_days < _SHORT_HISTORY and not chain.items[each.item].like
-    ]
+    unaided = [(n, each) for n, each in _from_sales(problem) if not chain.items[each.item].like]
+    short = [n for n, each in unaided if 0 < each.history_days < _SHORT_HISTORY]
     yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", short
-    yield (
-        "These sold far more at this time last year than is forecast. If that will come again, give it as an event",
-        "stocks",
-        [known[each.site, each.item] for each in _far_below_last_year(problem)],
-    )
+    matter = "These sold far more at this time last year than is forecast. If that will come again, give it as an event"
+    yield matter, "stocks", list(_far_below_last_year(problem))
     liked = {item.like for item in problem.items} - {None}
     sold = {row.item for row in problem.history} if liked else set()
     sold |= {item.id for item in problem.items if item.like in sold}
@@ -136,31 +101,26 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
         n for n, item in enumerate(problem.items) if item.like and (item.like not in sold or item.like == item.id)
     ]
     yield "An item is like one that has no history, so nothing stands in for its sales", "items", unlike
-    scopes = {
-        scope
-        for site, item in (known if problem.events else ())
-        for scope in scopes_of(site, item, chain.items[item].group)
-    }
-    idle = [n for n, e in enumerate(problem.events) if (e.site, e.item, e.group) not in scopes and e.item not in liked]
+    idle = [n for n, count in enumerate(stocks_by_event(problem)) if not count and problem.events[n].item not in liked]
     yield "Events whose site, item and group match no stock are passed over", "events", idle
 
 
-def _from_sales(problem: DistributionProblem) -> list[Forecast]:
-    """Those whose mean is not a given rate."""
-    numbers = problem.chain.stock_numbers
-    return [each for each in problem.forecasts if problem.stocks[numbers[each.site, each.item]].demand_rate is None]
+def _from_sales(problem: DistributionProblem) -> list[tuple[int, Forecast]]:
+    """Those whose mean is not a given rate, each after its stock."""
+    numbered = ((problem.chain.stock_numbers[each.site, each.item], each) for each in problem.forecasts)
+    return [(number, each) for number, each in numbered if problem.stocks[number].demand_rate is None]
 
 
-def _far_below_last_year(problem: DistributionProblem) -> Iterator[Forecast]:
+def _far_below_last_year(problem: DistributionProblem) -> Iterator[int]:
     """A season that has been seen only once is not forecast."""
     history, chain = problem.future[1].history, problem.chain
     firsts = [day_number(date) + 365 - chain.start for date in history.dates[:-1]] if history else []
     then = [period for period, first in enumerate(firsts) if 0 <= first < chain.days]
-    for each in _from_sales(problem) if then else ():
+    for number, each in _from_sales(problem) if then else ():
         sold = sorted(each.past_sales[then[0] : then[-1] + 1])
         # Without the largest, which may be a one-off.
         if sum(sold[:-1]) > _FAR_MORE * sum(each.by_day or [inf]) + 20 and not chain.items[each.item].until:
-            yield each
+            yield number
 
 
 def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
@@ -194,3 +154,26 @@ def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:
     }.get(table, "{0.item!r} at {0.site!r}")
     named = ", ".join(f"{table}[{row}] ({pattern.format(getattr(problem, table)[row])})" for row in rows[:_MOST_NAMED])
     return named if len(rows) <= _MOST_NAMED else f"{named} and more, {len(rows):,} in all"
+
+
+def free_lane_warnings(chain: Chain, orders: Sequence[OrderDetail]) -> list[str]:
+    """Where ordering costs nothing, the plan orders as often as it can."""
+    counts = Counter((order["origin"], order["destination"]) for order in orders)
+    free = [(way, count) for way, count in counts.most_common() if count > 1 and _is_free(chain, way)]
+    if not free:
+        return []
+    named = [f"{origin!r} to {destination!r}" for (origin, destination), _ in free[:_MOST_NAMED]]
+    named += [f"{len(free) - _MOST_NAMED:,} more"] * (len(free) > _MOST_NAMED)
+    return [
+        f"{NO_ORDER_COST}the lane{'s' * (len(free) > 1)} from {joined(named)}, so ordering looks free, and the plan "
+        f"places {sum(count for _, count in free):,} orders there. Give what it costs to place and receive one order."
+    ]
+
+
+def _is_free(chain: Chain, way: tuple[str, str]) -> bool:
+    """Whether nothing holds its orders apart: no cost, no minimum value, and no weekly delivery day."""
+    number = chain.lane_numbers[way]
+    lane = chain.problem.lanes[number]
+    if lane.order_cost or lane.line_cost or lane.truck_cost or lane.min_value or len(lane.weekdays or ()) == 1:
+        return False
+    return not any(terms.line_cost for link in chain.links[number].values() for terms in link.terms)

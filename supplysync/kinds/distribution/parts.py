@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 from supplysync.kinds.distribution.details import DistributionDetails
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.evaluate.earlier_solutions import stands_as_stored
-from supplysync.kinds.distribution.output.briefing import briefing
-from supplysync.kinds.distribution.output.headlines import HEADLINES
+from supplysync.kinds.distribution.output.briefing import HEADLINES, briefing
 from supplysync.kinds.distribution.output.orders import unroll
 from supplysync.kinds.distribution.output.sheets import read_orders, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem

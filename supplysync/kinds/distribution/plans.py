@@ -12,8 +12,10 @@ from supplysync.kinds.distribution.schema import DistributionPlan, OrderLine, Pl
 from supplysync.model.dates import day_number
 
 
-def plan_of(chain: Chain, days: Ints, lanes: Ints, stocks: Ints, quantities: Floats) -> DistributionPlan:
-    """The arrays are by line, and an order's lines stand together."""
+def plan_of(chain: Chain, days: Ints, lanes: Ints, stocks: Ints, quantities: Floats, ranks: Ints) -> DistributionPlan:
+    """The arrays are by line. An order lists its lines by their `ranks`."""
+    turn = np.lexsort((ranks, lanes, days))
+    days, lanes, stocks, quantities = days[turn], lanes[turn], stocks[turn], quantities[turn]
 
     @cache  # most lines of a large plan are like some other, and records cannot change
     def line_of(item: str, quantity: float) -> OrderLine:
@@ -34,8 +36,7 @@ def to_plan(chain: Chain, network: Network, quantities: Floats) -> DistributionP
     lane, stock, amounts = network.links["lane"][link], network.links["stock"][link], quantities[link, day]
     # Only the last digits go, which sums of decimals leave.
     amounts = np.where(np.abs(amounts.round(6) - amounts) <= 1e-13 * amounts, amounts.round(6), amounts)
-    order = np.lexsort((network.stocks["item"][stock], lane, day))
-    return plan_of(chain, day[order], lane[order], stock[order], amounts[order])
+    return plan_of(chain, day, lane, stock, amounts, network.stocks["item"][stock])
 
 
 def from_plan(chain: Chain, network: Network, plan: DistributionPlan) -> Floats:

@@ -11,7 +11,7 @@ from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.future import derive_future
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.inputs.kept import DerivedFuture, Forecast, KeptForecasts, KeptHorizon
-from supplysync.kinds.distribution.inputs.limits import size_faults, span_faults
+from supplysync.kinds.distribution.inputs.limits import size_faults
 from supplysync.kinds.distribution.inputs.obstacles import record_faults
 from supplysync.model.dates import Date
 from supplysync.model.derived import basis_of
@@ -64,9 +64,8 @@ class DistributionProblem(DistributionInputs):
         horizon = {"basis": self.basis, "days": len(details["dates"]), "reason": details.get("days_reason")}
         rows = [{name: row[name] for name in row if name != "expected_share"} for row in details["forecasts"]]
         forecasts = {"basis": self.basis, "forecasts": rows, "history": details.get("history")}
-        return self.model_copy(
-            update={"derived": validate(DerivedFuture, {"horizon": horizon, "forecasts": forecasts})}
-        )
+        derived = validate(DerivedFuture, {"horizon": horizon, "forecasts": forecasts})
+        return self.model_copy(update={"derived": derived})
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Pydantic would copy what is cached too, which a changed field makes wrong."""
@@ -80,7 +79,7 @@ class DistributionProblem(DistributionInputs):
         return self.future[0].days
 
     def faults(self) -> Iterator[Fault]:
-        yield from list(size_faults(self)) or [*record_faults(self), *span_faults(self)]
+        yield from list(size_faults(self)) or record_faults(self)
 
 
 class OrderLine(Record):

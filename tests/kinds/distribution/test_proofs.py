@@ -9,7 +9,8 @@ import pytest
 import supplysync
 from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.bound import relaxation
-from supplysync.kinds.distribution.evaluate import evaluate_distribution, fitting_terms
+from supplysync.kinds.distribution.evaluate import evaluate_distribution
+from supplysync.kinds.distribution.evaluate.order_book import fitting_terms
 from supplysync.kinds.distribution.plans import to_plan
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.annealer import Annealer

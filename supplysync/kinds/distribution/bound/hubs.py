@@ -60,13 +60,13 @@ class Hubs:
         for tier in reversed(self.tiers):
             theirs = requirement[tier.stock[:, None], tier.covers]
             tier.counts &= theirs > 0
-            requirement[self.rows] += self._sum_by_hub(tier, theirs * tier.counts)
+            requirement[self.rows] += self._sum_by_hub(tier.origin, theirs * tier.counts)
         self.requirement = requirement[self.rows]
         self._into = np.flatnonzero(network.stocks["is_hub"][network.links["stock"]])
         self._premium = np.minimum.reduceat(network.terms["premium"], network.links["first_terms"])
 
-    def _sum_by_hub(self, tier: _Tier, values: Floats) -> Floats:
-        cells = self.position[tier.origin][:, None] * self.days + np.arange(self.days)
+    def _sum_by_hub(self, hubs: Ints, values: Floats) -> Floats:
+        cells = self.position[hubs][:, None] * self.days + np.arange(self.days)
         return summed(cells, values, (len(self.rows), self.days))
 
     def rewards(self, toll: Floats) -> Floats:
@@ -82,19 +82,18 @@ class Hubs:
     def shortfalls(self, own: Floats) -> Floats:
         """Each hub's, with those of the stocks that it answers for. Adds them to `own`."""
         for tier in reversed(self.tiers):
-            own[self.rows] += self._sum_by_hub(tier, own[tier.stock[:, None], tier.covers] * tier.counts)
+            own[self.rows] += self._sum_by_hub(tier.origin, own[tier.stock[:, None], tier.covers] * tier.counts)
         return own[self.rows]
 
     def arriving(self, quantity: Floats) -> Floats:
         """At each hub."""
-        cells = self.position[self.network.links["stock"][self._into], None] * self.days + np.arange(self.days)
-        return summed(cells, quantity[self._into], (len(self.rows), self.days))
+        return self._sum_by_hub(self.network.links["stock"][self._into], quantity[self._into])
 
     def leaving(self, quantity: Floats) -> Floats:
         """From each hub."""
         leaving = np.zeros((len(self.rows), self.days))
         for tier in self.tiers:
-            leaving += self._sum_by_hub(tier, quantity[tier.links[:, None], tier.arrives] * tier.can_leave)
+            leaving += self._sum_by_hub(tier.origin, quantity[tier.links[:, None], tier.arrives] * tier.can_leave)
         return leaving
 
     def settle_prices(self, scarcity: Floats, holding: Floats, per_unit: Floats, surplus: Floats) -> Floats:

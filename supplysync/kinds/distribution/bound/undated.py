@@ -13,7 +13,6 @@
 """
 
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,17 +23,12 @@ from supplysync.kinds.distribution.arrays import Network
 _LEAST_SURPLUS = 0.02
 
 
-class Undated(NamedTuple):
-    network: Network
-    cost: float  # that every plan has besides
-    room: Floats  # by stock: what a unit takes of its site's
-
-
-def undated(network: Network) -> Undated:
+def undated(network: Network) -> tuple[Network, float, Floats]:
+    """Also the cost that every plan has besides, and by stock the room that a unit takes of its site's."""
     stocks, days = network.stocks.copy(), network.demand.shape[1]
     cost = float(stocks["sunk"].sum())
     if not stocks["dated"].any():
-        return Undated(network, cost, stocks["size"])
+        return network, cost, stocks["size"]
     supplies = network.supplies.copy()
     owner, doomed = supplies["stock"], _surely_scrapped(network)
     supplies["quantity"] -= doomed
@@ -65,7 +59,7 @@ def undated(network: Network) -> Undated:
         most_stock=np.where(loose[:, None], inf, np.maximum(network.most_stock - dying, 0)),
         most_room=np.maximum(most_room, 0),
     )
-    return Undated(plain, cost, stocks["size"] * ~loose)
+    return plain, cost, stocks["size"] * ~loose
 
 
 def _surely_scrapped(network: Network) -> Floats:

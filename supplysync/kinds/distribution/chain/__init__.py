@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
-from supplysync.kinds.distribution.chain.dated_stocks import DatedStocks, Transfer
-from supplysync.kinds.distribution.chain.demand import daily_demand
-from supplysync.kinds.distribution.chain.expiry import Supplies, supplies_of
-from supplysync.kinds.distribution.chain.stock_flow import Flow, follow
-from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site
+from supplysync.kinds.distribution.chain.expiry import Supplies
+from supplysync.kinds.distribution.chain.stock_flow import DatedStocks, Flow, Transfer, follow
+from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site, SupplyLane
 from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
 from supplysync.kinds.distribution.inputs.pieces import item_packs
@@ -65,6 +63,7 @@ class Chain:
     def __init__(self, problem: DistributionInputs, days: int, forecasts: Sequence[Forecast]) -> None:
         self.problem, self.days, self.start = problem, days, day_number(problem.start_date)
         self.dates = [date_of(self.start + day) for day in range(self.days)]
+        self.weekdays = (self.start - 1 + np.arange(days)) % 7  # by day; 0 is Monday
         self.items = {item.id: item for item in problem.items}
         self.site_numbers = {site.id: number for number, site in enumerate(problem.sites)}
         self.stock_numbers = {(stock.site, stock.item): number for number, stock in enumerate(problem.stocks)}
@@ -75,17 +74,42 @@ class Chain:
         self.size = floats(self.items[stock.item].size for stock in stocks)
         self.on_hand = floats(max(stock.on_hand, 0) for stock in stocks)
         self.shelf_life = ints(stock.shelf_life or KEEPS for stock in stocks)
-        self.first_expiry = np.maximum(self.shelf_life - 1 - ints(stock.age for stock in stocks), 0)
         self.holding = _given((s.holding_cost for s in stocks), self.value * problem.holding_rate / 365)
         self.shortage_penalty = _given((s.shortage_penalty for s in stocks), 10 * self.value)
         self.min_stock_penalty = _given((s.min_stock_penalty for s in stocks), self.shortage_penalty / 20)
         self.late_penalty = self.shortage_penalty / 10
         self.max_stock = _given((stock.max_stock for stock in stocks), inf)
+        self.storage_capacity = _given((site.storage_capacity for site in problem.sites), inf)  # by site
         self.receipts = self._by_day(problem.receipts)
         self.waits = np.array([problem.backorders if s.backorders is None else s.backorders for s in stocks], bool)
-        booked, extra = (self._by_day([row for row in problem.demands if row.extra is each]) for each in (False, True))
-        daily = daily_demand(problem, booked, extra, forecasts)
-        self.demand, self.min_stock, self.min_stock_by_day, self.later_rate = daily
+        self.later_rate = floats(stock.demand_rate or 0 for stock in stocks)  # units a day after the plan
+        self.min_stock = floats(stock.min_stock or 0 for stock in stocks)  # the usual level, for rules of thumb
+        self.demand = np.repeat(self.later_rate[:, None], days, axis=1)
+        self.min_stock_by_day = np.repeat(self.min_stock[:, None], days, axis=1)  # by which plans are priced
+        self._add_demands(self._take_forecasts(forecasts))
+
+    def _take_forecasts(self, forecasts: Sequence[Forecast]) -> Flags:
+        """Returns which stocks have their demand from a forecast, and not from a rate."""
+        is_forecast = np.zeros(len(self.site), bool)
+        for each in forecasts:
+            number = self.stock_numbers[each.site, each.item]
+            self.demand[number] = each.planned_by_day or each.by_day or each.steady[self.weekdays]
+            self.later_rate[number] = each.rate if each.later_rate is None else each.later_rate
+            is_forecast[number] = self.problem.stocks[number].demand_rate is None
+            if each.min_stock is not None:
+                self.min_stock[number] = each.min_stock
+                self.min_stock_by_day[number] = each.min_stock_by_day or each.min_stock
+        return is_forecast
+
+    def _add_demands(self, is_forecast: Flags) -> None:
+        """What is booked uses up its week's forecast, from Monday to Sunday, and the rest keeps the week's pattern."""
+        booked, extra = (self._by_day([r for r in self.problem.demands if r.extra is each]) for each in (False, True))
+        if len(rows := np.flatnonzero(is_forecast & booked.any(axis=1))):
+            weeks = (self.weekdays[0] + np.arange(self.days)) // 7
+            firsts = np.flatnonzero(np.diff(weeks, prepend=-1))
+            total, taken = (np.add.reduceat(table[rows], firsts, axis=1) for table in (self.demand, booked))
+            self.demand[rows] *= (np.maximum(total - taken, 0) / np.where(total > 0, total, 1))[:, weeks]
+        self.demand += booked + extra
 
     def cells(self, rows: Sequence[DatedQuantity]) -> tuple[Ints, Ints, Floats]:
         """Each row's stock or -1, its day or 0 if it is overdue, and its quantity."""
@@ -101,17 +125,12 @@ class Chain:
 
     @cached_property
     def supplies(self) -> Supplies:
-        problem, numbers = self.problem, self.stock_numbers
-        return supplies_of(problem, numbers, self.days, self.on_hand, self.first_expiry, self.shelf_life)
+        return Supplies(self.problem, self.stock_numbers, self.days, self.on_hand, self.shelf_life)
 
     def follow(self, ordered: Floats, leaving: Floats, transfers: Sequence[Transfer] = ()) -> Flow:
         """`transfers` are the orders that make up `leaving`."""
-        supplies, lives = self.supplies, (self.first_expiry, self.shelf_life)
-        dated = self.dated if transfers else supplies.irregular
-        lots = DatedStocks(dated, self.shelf_life, supplies.good, ordered, transfers)
-        flow = follow(supplies.on_hand, *lives, ordered + supplies.receipts, leaving, self.demand, self.waits, lots)
-        np.add.at(flow.scrapped, (supplies.expired.stock, supplies.expired.day), supplies.expired.quantity)
-        return flow
+        dated = DatedStocks(self.dated if transfers else self.supplies.irregular, self.supplies, ordered, transfers)
+        return follow(self.supplies, dated, ordered, leaving, self.demand, self.waits)
 
     @cached_property
     def idle(self) -> Flow:
@@ -127,14 +146,12 @@ class Chain:
     @cached_property
     def limits(self) -> tuple[Floats, Floats]:
         """The most closing stock by stock and day, and the most room by site and day. Ordering nothing keeps both."""
-        closing = self.idle.closing
-        rooms = _given((site.storage_capacity for site in self.problem.sites), inf)
+        closing, rooms = self.idle.closing, self.storage_capacity
         return np.maximum(self.max_stock[:, None], closing), np.maximum(rooms[:, None], self.volumes(closing))
 
     def on_weekdays(self, weekdays: Sequence[Weekday] | None) -> Flags:
         """By day."""
-        chosen = np.array([name in (weekdays or WEEKDAYS) for name in WEEKDAYS])
-        return chosen[(self.start - 1 + np.arange(self.days)) % 7]
+        return np.array([name in (weekdays or WEEKDAYS) for name in WEEKDAYS])[self.weekdays]
 
     @cached_property
     def open_days(self) -> dict[str, Flags]:
@@ -194,19 +211,29 @@ class Chain:
         return links
 
     @cached_property
+    def links_into(self) -> list[list[Link]]:
+        """By stock, in the order of the lanes."""
+        into: list[list[Link]] = [[] for _ in self.problem.stocks]
+        for links in self.links:
+            for link in links.values():
+                into[link.stock].append(link)
+        return into
+
+    @cached_property
     def site_ranks(self) -> Ints:
         """By site. Every lane between sites leads to a higher rank."""
         return np.argsort(ints(self.site_numbers[id_] for id_ in sites_upstream_first(self.problem)))
 
     @cached_property
-    def lanes_upstream_first(self) -> list[int]:
+    def lanes_upstream_first(self) -> list[tuple[int, SupplyLane]]:
+        """Each after its number."""
         ranks = [self.site_ranks[self.site_numbers[lane.destination]] for lane in self.problem.lanes]
-        return list(map(int, np.argsort(ranks)))
+        return [(number, self.problem.lanes[number]) for number in np.argsort(ranks).tolist()]
 
     @cached_property
     def perishable(self) -> Flags:
         """Whether it can ever hold a unit whose last day is within the plan."""
-        perishable: Flags = (self.first_expiry < self.days) | self.supplies.irregular
+        perishable: Flags = (self.supplies.first_expiry < self.days) | self.supplies.irregular
         for origins, stocks in self._transfer_links():
             perishable[stocks] |= perishable[origins]
         return perishable
@@ -222,8 +249,8 @@ class Chain:
 
     def _transfer_links(self) -> Iterator[tuple[Ints, Ints]]:
         """For each lane between sites, upstream first, the stocks at its two ends."""
-        for number in self.lanes_upstream_first:
-            if self.problem.lanes[number].origin in self.site_numbers:
+        for number, lane in self.lanes_upstream_first:
+            if lane.origin in self.site_numbers:
                 links = self.links[number].values()
                 yield ints(link.origin for link in links), ints(link.stock for link in links)
 
@@ -236,11 +263,11 @@ class Chain:
         freshest, supplied, days = np.full(self.demand.shape, -1), np.full(self.demand.shape, -1), np.arange(self.days)
         good = self.supplies.good
         np.maximum.at(supplied, (good.stock, good.day), good.last_day)
-        for number in self.lanes_upstream_first:
-            links, lead = self.links[number].values(), self.problem.lanes[number].lead_days
+        for number, lane in self.lanes_upstream_first:
+            links, lead = self.links[number].values(), lane.lead_days
             stocks = ints(link.stock for link in links)
             last = np.minimum(days + self.shelf_life[stocks, None] - 1, self.days)
-            if self.problem.lanes[number].origin in self.offers:
+            if lane.origin in self.offers:
                 can = days >= ints(link.lead_days for link in links)[:, None] + lead
             else:
                 origins = ints(link.origin for link in links)

@@ -46,9 +46,8 @@ def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
 def stocks_at_or_below(chain: Chain) -> tuple[Ints, Ints]:
     """Pairs each stock with itself, and with its item's stocks at all the sites that its site's lanes lead to."""
     above: dict[str, set[str]] = {site: {site} for site in chain.site_numbers}
-    between = [(origin, to) for origin, to in chain.lane_numbers if origin in above]
-    for origin, to in sorted(between, key=lambda pair: chain.site_ranks[chain.site_numbers[pair[1]]]):
-        above[to] |= above[origin]
+    for _, lane in chain.lanes_upstream_first:
+        above[lane.destination] |= above.get(lane.origin, set())
     numbers, sites = chain.stock_numbers, {site: sorted(others) for site, others in above.items()}
     pairs = [
         (upper, lower)

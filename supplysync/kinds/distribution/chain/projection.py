@@ -1,19 +1,10 @@
 """Stock as an ERP projects it: running totals of what has come and what has gone, earliest last day first."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.expiry import NOISE, Parcels
-
-
-class Requirements(NamedTuple):
-    """For an order that arrives on some day. Columns count the days from then."""
-
-    needed: Floats  # to serve demand and keep `min_stock` up to that day
-    room: Floats  # the most that stays within `max_stock` up to that day
 
 
 class Projection:
@@ -89,9 +80,9 @@ class Projection:
         """Before any day is followed: the first last day of the supplies, or else the plan's length."""
         return np.asarray((self._coming == 0).sum(axis=1))
 
-    def ahead(self, rows: Ints, days: Ints, length: int) -> Requirements:
-        """From the morning of `days`, for `length` days. Past the plan's end, its last day repeats."""
-        row, steps = rows[:, None], np.arange(length)
+    def needed(self, rows: Ints, days: Ints, until: Ints) -> tuple[Floats, Floats]:
+        """What must arrive on `days` to keep `min_stock` until the morning of `until`, and the most that fits."""
+        row, steps = rows[:, None], np.arange((until - days).max(initial=1))
         day = np.minimum(days[:, None] + steps, self.chain.days - 1)
         came, wanted = self.came[row, day], self.wanted_by[row, day]
         opening = (self.gone[rows] + self.wanted[rows, days])[:, None] - wanted[:, :1]
@@ -104,7 +95,8 @@ class Projection:
         needed = np.where(keeps < 0, self.min_stock[row, day] - closing, on_last_day)
         needed[needed <= NOISE * (came + wanted)] = 0
         room = self.chain.max_stock[self.stocks[row]] - closing
-        return Requirements(np.maximum.accumulate(needed, axis=1), np.minimum.accumulate(room, axis=1))
+        last = np.arange(len(rows)), until - days - 1
+        return np.maximum.accumulate(needed, axis=1)[last], np.minimum.accumulate(room, axis=1)[last]
 
     def usable(self, rows: Ints, days: Ints) -> Floats:
         """About the most of an order that is used before it spoils or the plan ends."""

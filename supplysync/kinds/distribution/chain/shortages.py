@@ -1,6 +1,5 @@
 """Finds a plan's shortages, and says why each happens."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -59,14 +58,10 @@ class _Causes:
         self.headroom = np.maximum(may_keep - flow.closing[:, -1], 0)
         self._lane_worths: dict[tuple[int, int], float] = {}
         self.volumes = chain.volumes(flow.closing)
-        self.links: dict[int, list[Link]] = defaultdict(list)
-        for links in chain.links:
-            for link in links.values():
-                self.links[link.stock].append(link)
 
     def of(self, stock: int, day: int, latest: int, avoidable: bool) -> tuple[Cause, str]:
         """`latest` is the last day up to `day` on which an order could have arrived, or -1."""
-        chain, links = self.chain, self.links[stock]
+        chain, links = self.chain, self.chain.links_into[stock]
         if not links:
             return "no_source", "No order could have come in time: no lane brings this item here."
         if latest < 0:
@@ -79,10 +74,10 @@ class _Causes:
         if not avoidable:
             return "shelf_life", f"No order could have come in time: one on {chain.dates[latest]} spoils before."
         least = min(link.smallest_line for link in links)
-        if exceeds(least - chain.demand[stock, latest], chain.max_stock[stock]):
-            return "max_stock", f"{could}, but the smallest, of {least:.10g}, does not fit under max_stock."
         # What is not sold on the day it comes takes room that night.
         site, kept = chain.site[stock], least - chain.demand[stock, latest]
+        if exceeds(kept, chain.max_stock[stock]):
+            return "max_stock", f"{could}, but the smallest, of {least:.10g}, does not fit under max_stock."
         if (capacity := chain.problem.sites[site].storage_capacity) is not None and (kept > 0 or latest < day):
             room = self.volumes[site, latest] + chain.size[stock] * max(kept, 0)
             if chain.size[stock] and (not capacity or exceeds(room * (1 + 1e-6), capacity)):
@@ -109,7 +104,7 @@ class _Causes:
 
     def _too_large(self, stock: int, day: int) -> str | None:
         """Names a minimum, if every way to the stock on that day has one that would leave excess or waste."""
-        links = [link for link in self.links[stock] if self.chain.delivery_days[link.lane, day]]
+        links = [link for link in self.chain.links_into[stock] if self.chain.delivery_days[link.lane, day]]
         minimums = [self._minimum_in_the_way(link, day) for link in links]
         return minimums[0] if minimums and all(minimums) else None
 

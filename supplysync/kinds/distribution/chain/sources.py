@@ -45,19 +45,19 @@ def cheapest_sources(chain: Chain, rates: Floats) -> Sources:
 
 
 def _sources_of(chain: Chain) -> dict[int, list[_Source]]:
-    lanes, upcoming = chain.problem.lanes, next_days(chain.delivery_days)
+    upcoming = next_days(chain.delivery_days)
     by_stock: dict[int, list[_Source]] = defaultdict(list)
     filled = (chain.supplies.receipts > 0) | (chain.supplies.on_hand[:, None] > 0)
     first_stock = np.where(filled.any(axis=1), filled.argmax(axis=1), chain.days).tolist()
     premiums = [inf] * len(first_stock)
-    for number in chain.lanes_upstream_first:
+    for number, lane in chain.lanes_upstream_first:
         deliveries = upcoming[number].tolist()
         for link in chain.links[number].values():
             if link.origin >= 0:
                 ready, premium = first_stock[link.origin], premiums[link.origin]
             else:
                 ready, premium = link.lead_days, min(t.premium for t in link.terms)
-            if (day := ready + lanes[number].lead_days) < chain.days and (day := deliveries[day]) < chain.days:
+            if (day := ready + lane.lead_days) < chain.days and (day := deliveries[day]) < chain.days:
                 by_stock[link.stock].append(_Source(link, day, premium))
                 first_stock[link.stock] = min(first_stock[link.stock], day)
                 premiums[link.stock] = min(premiums[link.stock], premium)
@@ -123,10 +123,8 @@ def line_cycles(chain: Chain, sources: Sources) -> Floats:
 
 def _storage_days(chain: Chain, sources: Sources) -> Floats:
     """By lane, the days of demand that its destination has room for, beside the safety stock."""
-    sites = chain.problem.sites
-    rooms = floats(inf if site.storage_capacity is None else site.storage_capacity for site in sites)
-    rooms -= np.bincount(chain.site, chain.size * chain.min_stock, len(sites))
-    volume = np.bincount(chain.site[sources.stock], chain.size[sources.stock] * sources.rate, len(sites))
+    rooms = chain.storage_capacity - np.bincount(chain.site, chain.size * chain.min_stock, len(chain.site_numbers))
+    volume = np.bincount(chain.site[sources.stock], chain.size[sources.stock] * sources.rate, len(rooms))
     days = _days(np.maximum(rooms, 0), volume.astype(float))
     return days[ints(chain.site_numbers[each.destination] for each in chain.problem.lanes)]
 

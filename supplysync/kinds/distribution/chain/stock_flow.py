@@ -1,12 +1,13 @@
 """What happens at the stocks, day by day. Arrays are by stock and day."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
-from supplysync.kinds.distribution.chain.dated_stocks import DatedStocks
-from supplysync.kinds.distribution.chain.expiry import NOISE
+from supplysync.kinds.distribution.chain.expiry import NOISE, Supplies
 
 
 class Flow(NamedTuple):
@@ -18,18 +19,92 @@ class Flow(NamedTuple):
     scrapped: Floats
 
 
+class Transfer(NamedTuple):
+    """An order between sites. The arrays are by line."""
+
+    turn: tuple[int, int, int]  # among those that leave on a day: the origin's rank, the lead time and the lane
+    leaves: int
+    arrives: int
+    origins: Ints
+    stocks: Ints
+    quantities: Floats
+
+
+class DatedStocks:
+    """Follows the last days of the units at the `dated` stocks, and on the road between them.
+
+    Their oldest units need not be the first to expire. `rows` are positions among them.
+    """
+
+    def __init__(self, dated: Flags, supplies: Supplies, ordered: Floats, transfers: Iterable[Transfer]) -> None:
+        self.stocks, self._row, self._days = np.flatnonzero(dated), np.cumsum(dated) - 1, ordered.shape[1]
+        self._all, self._shelf_life = np.arange(len(self.stocks)), supplies.shelf_life[self.stocks]
+        self._units = np.zeros((self._days + 1, len(self.stocks)))  # by last day and row
+        self._used, self._fresh = np.zeros(self._days + 1, bool), ordered[self.stocks]
+        self._due: dict[int, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
+        good = supplies.good.where(dated[supplies.good.stock])
+        for day in np.unique(good.day).tolist():
+            stocks, _, last_days, quantities = good.where(good.day == day)
+            self._due[day].append((self._row[stocks], last_days, quantities))
+        self._leaving: dict[int, list[Transfer]] = defaultdict(list)
+        for each in sorted(transfers, key=lambda each: each.turn):
+            if (lines := dated[each.origins]).any():
+                origins, stocks = self._row[each.origins[lines]], self._row[each.stocks[lines]]
+                self._fresh[stocks, each.arrives] -= each.quantities[lines]
+                dated_part = each._replace(origins=origins, stocks=stocks, quantities=each.quantities[lines])
+                self._leaving[each.leaves].append(dated_part)
+
+    def receive_and_send(self, day: int) -> Floats:
+        """Returns what the day's transfers ask for beyond the units that are still good on arrival."""
+        self._shelve(day, self._all, np.full(len(self._all), self._days), np.maximum(self._fresh[:, day], 0))
+        for rows, last_days, quantities in self._due.pop(day, []):
+            self._put(rows, last_days, quantities)
+        uncovered = np.zeros(len(self._all))
+        for each in self._leaving[day]:
+            last_days, taken = self._take(each.origins, each.arrives, each.quantities)
+            missing = np.maximum(each.quantities - taken.sum(axis=0), 0)
+            uncovered[each.origins] += missing
+            # A plan that breaks the rule is still priced, as if what is missing were fresh.
+            last_days, taken = np.append(last_days, self._days), np.vstack([taken, missing])
+            lots, lines = np.nonzero(taken)
+            self._shelve(each.arrives, each.stocks[lines], last_days[lots], taken[lots, lines], each.arrives > day)
+        return uncovered
+
+    def _shelve(self, day: int, rows: Ints, last_days: Ints, quantities: Floats, later: bool = False) -> None:
+        """Units keep their last day, unless the new site's shelf life ends sooner."""
+        last_days = np.minimum(last_days, day + self._shelf_life[rows] - 1)
+        if later:
+            self._due[day].append((rows, last_days, quantities))
+        else:
+            self._put(rows, last_days, quantities)
+
+    def keep(self, day: int, unsold: Floats) -> Floats:
+        """Returns how many of the `unsold` units are still good tomorrow. The earliest were sold first."""
+        good = self._lots(self._all, day + 1)[1].sum(axis=0)
+        self._take(self._all, day + 1, good - unsold)
+        return np.asarray(np.minimum(good, unsold))
+
+    def _put(self, rows: Ints, last_days: Ints, quantities: Floats) -> None:
+        np.add.at(self._units, (last_days, rows), quantities)
+        self._used[last_days] = True
+
+    def _take(self, rows: Ints, day: int, quantities: Floats) -> tuple[Ints, Floats]:
+        """The earliest of `_lots`, in the same form."""
+        last_days, lots = self._lots(rows, day)
+        taken = np.clip(quantities - (np.cumsum(lots, axis=0) - lots), 0, lots)
+        self._units[last_days[:, None], rows] -= taken
+        return last_days, taken
+
+    def _lots(self, rows: Ints, day: int) -> tuple[Ints, Floats]:
+        """The last days of the units that are still good on `day`, and the units by these and by row."""
+        last_days = day + np.flatnonzero(self._used[day:])
+        return last_days, self._units[last_days[:, None], rows]
+
+
 def follow(
-    on_hand: Floats,
-    first_expiry: Ints,
-    shelf_life: Ints,
-    arriving: Floats,
-    leaving: Floats,
-    demand: Floats,
-    waits: Flags,
-    dated: DatedStocks,
+    supplies: Supplies, dated: DatedStocks, ordered: Floats, leaving: Floats, demand: Floats, waits: Flags
 ) -> Flow:
-    """`first_expiry` is the day at whose close `on_hand` is scrapped, unless the stock is among the `dated`."""
-    count, days = demand.shape
+    (count, days), on_hand, arriving = demand.shape, supplies.on_hand, ordered + supplies.receipts
     flow = Flow(*(np.zeros((count, days), order="F") for _ in Flow._fields))
     arrived, rows = np.cumsum(arriving, axis=1), np.arange(count)
     stock, waiting = on_hand.copy(), np.zeros(count)
@@ -46,11 +121,12 @@ def follow(
         flow.waiting[:, day] = waiting = unserved * waits
         flow.lost[:, day] = unserved if day == days - 1 else unserved - waiting
         # The oldest units go first, so what is left is the youngest, and any more than those that keep are too old.
-        expiring = day - shelf_life + 1
+        expiring = day - supplies.shelf_life + 1
         keeping = arrived[:, day] - np.where(expiring >= 0, arrived[rows, np.maximum(expiring, 0)], 0)
-        keeping += np.where(day < first_expiry, on_hand, 0)
+        keeping += np.where(day < supplies.first_expiry, on_hand, 0)
         keeping[dated.stocks] = dated.keep(day, stock[dated.stocks])
         keeping[keeping <= noise] = 0
         flow.scrapped[:, day] = np.where(stock - keeping > noise, stock - keeping, 0)
         flow.closing[:, day] = stock = stock - flow.scrapped[:, day]
+    np.add.at(flow.scrapped, (supplies.expired.stock, supplies.expired.day), supplies.expired.quantity)
     return flow

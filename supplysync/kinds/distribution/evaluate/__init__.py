@@ -1,31 +1,34 @@
 """Checks and prices a distribution plan."""
 
-from math import ceil, fsum, remainder
+from math import fsum
+from typing import Any, cast
 
 import numpy as np
 
-from supplysync.jit.arrays import Floats, floats, ints
-from supplysync.kinds.distribution.chain import Chain, Link, Terms
-from supplysync.kinds.distribution.chain.dated_stocks import Transfer
+from supplysync.jit.arrays import Floats
+from supplysync.kinds.distribution.cautions import free_lane_warnings
+from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.leftovers import keepable
 from supplysync.kinds.distribution.chain.shortages import find_shortages, shortage_warnings
 from supplysync.kinds.distribution.chain.stock_flow import Flow
-from supplysync.kinds.distribution.details import LineDetail, OrderDetail
-from supplysync.kinds.distribution.evaluate.stock_costs import charge_stocks
-from supplysync.kinds.distribution.evaluate.summary import summarise
-from supplysync.kinds.distribution.inputs import SupplyLane
-from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem, PlannedOrder
-from supplysync.model.dates import day_number
-from supplysync.model.pricing import TOLERANCE, Ledger, Pricing, exceeds
-
-COSTS = ("ordering", "lines", "trucks", "premium", "holding", "below_min", "late", "shortage", "waste")
+from supplysync.kinds.distribution.details import DistributionDetails, ForecastDetail, HistoryDetail, StockDetail
+from supplysync.kinds.distribution.evaluate.order_book import OrderBook
+from supplysync.kinds.distribution.evaluate.service import expected_service
+from supplysync.kinds.distribution.evaluate.stock_costs import charge_stocks, unavoidable_cost
+from supplysync.kinds.distribution.future.forecast_rows import rows_of
+from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.model.details import party_costs
+from supplysync.model.pricing import TOLERANCE, Pricing
+from supplysync.model.solution import UNAVOIDABLE
 
 _MOST_OF_A_RULE = 100  # broken at the stocks, where a large plan could break one a million times
+# The other costs are penalties, but for the premium, which is in what is paid for goods.
+_PAID = ("ordering", "lines", "trucks", "holding", "waste")
 
 
 def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, *, detailed: bool = True) -> Pricing:
     pricing, chain = Pricing(), problem.chain
-    book = _OrderBook(chain, pricing)
+    book = OrderBook(chain, pricing)
     for index, order in enumerate(plan.orders):
         book.add(f"/orders/{index}", order)
     if not book.priced:
@@ -37,157 +40,25 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
     pricing.ledger = book.ledger
     if not detailed:
         return pricing
+    horizon, kept = problem.future
     shortages = find_shortages(chain, flow, book.sizes, may_keep)
-    pricing.warnings = shortage_warnings(shortages)
-    summarise(pricing, problem, flow, book.orders, book.arriving, book.leaving, shortages)
+    shares, served = expected_service(chain, flow, kept.forecasts)
+    pricing.warnings = [*free_lane_warnings(chain, book.orders), *shortage_warnings(shortages)]
+    pricing.metrics = _metrics(book, flow, served)
+    details: DistributionDetails = {
+        "days": chain.days,
+        "days_reason": horizon.reason,
+        "dates": chain.dates,
+        "orders": book.orders,
+        "stocks": _stock_details(book, flow),
+        "shortages": shortages,
+        "forecasts": _forecast_details(problem, shares.round(6).tolist()),
+        "history": cast(HistoryDetail, kept.history.model_dump()) if kept.history else None,
+        "forecast_basis": problem.basis,
+        "parties": party_costs(book.ledger),
+    }
+    pricing.details = dict(details)
     return pricing
-
-
-def fitting_terms(link: Link, quantity: float, leaves: int) -> Terms | None:
-    """The cheapest terms that a line fits. Of equally cheap ones, those worth most, then the quickest."""
-    if len(link.terms) == 1:
-        return link.terms[0] if _fits(link.terms[0], quantity, leaves) else None
-    fitting = (terms for terms in link.terms if _fits(terms, quantity, leaves))
-    return min(fitting, key=lambda t: (t.price * quantity + t.line_cost, -t.price, t.lead_days), default=None)
-
-
-def _fits(terms: Terms, quantity: float, leaves: int) -> bool:
-    slack = TOLERANCE * quantity
-    whole = not terms.pack or abs(remainder(quantity, terms.pack)) <= slack
-    return whole and leaves >= terms.lead_days and quantity + slack >= terms.min_quantity
-
-
-def trucks_for(lane: SupplyLane, size: float) -> int:
-    return max(1, ceil(size / lane.truck_capacity * (1 - TOLERANCE))) if lane.truck_capacity else 1
-
-
-class _OrderBook:
-    def __init__(self, chain: Chain, pricing: Pricing) -> None:
-        self.chain, self.pricing, self.ledger = chain, pricing, Ledger(COSTS)
-        self.arriving, self.leaving = np.zeros_like(chain.demand), np.zeros_like(chain.demand)
-        self.sizes: dict[tuple[int, int], float] = {}  # by lane and day
-        self.orders: list[OrderDetail] = []
-        self.transfers: list[Transfer] = []
-        self.priced = True
-
-    def _refuse(self, rule: str, pointer: str, detail: str) -> None:
-        self.pricing.violate(rule, pointer, detail)
-        self.priced = False
-
-    def add(self, pointer: str, order: PlannedOrder) -> None:
-        chain, label = self.chain, f"the order from {order.origin!r} to {order.destination!r} on {order.date}"
-        number, day = chain.lane_numbers.get((order.origin, order.destination)), day_number(order.date) - chain.start
-        if number is None:
-            return self._refuse("unknown_id", pointer, f"{label} is on no lane")
-        lane = chain.problem.lanes[number]
-        if not 0 <= day < chain.days:
-            return self._refuse(
-                "horizon", f"{pointer}/date", f"{label} is outside {chain.dates[0]} to {chain.dates[-1]}"
-            )
-        if day < lane.lead_days:
-            return self._refuse("lead_time", f"{pointer}/date", f"{label} would have to leave before {chain.dates[0]}")
-        if (number, day) in self.sizes:
-            return self._refuse("duplicate", pointer, f"{label} is planned twice")
-        if not order.lines:
-            return self._refuse("empty", f"{pointer}/lines", f"{label} has no lines")
-        self._check_calendars(f"{pointer}/date", label, lane, day)
-        lines, line_costs, premium = self._add_lines(pointer, label, order, number, day)
-        size = self.sizes[number, day] = fsum(chain.items[line["item"]].size * line["quantity"] for line in lines)
-        worth, trucks = fsum(line["price"] * line["quantity"] for line in lines), trucks_for(lane, size)
-        if exceeds(size, lane.max_size):
-            self.pricing.violate(
-                "max_size", pointer, f"{label} has size {size:.10g}, above max_size {lane.max_size:.10g}"
-            )
-        if exceeds(lane.min_value, worth):
-            detail = f"{label} is worth {worth:.10g}, below min_value {lane.min_value:.10g}"
-            self.pricing.violate("min_value", pointer, detail)
-        costs = {
-            "ordering": lane.order_cost,
-            "lines": line_costs,
-            "trucks": trucks * lane.truck_cost,
-            "premium": premium,
-        }
-        for name, cost in costs.items():
-            self.ledger.charge(name, cost, ("site", order.destination))
-        leaves = chain.dates[day - lane.lead_days]
-        return self.orders.append(
-            OrderDetail(
-                origin=order.origin,
-                destination=order.destination,
-                order_by=min((line["order_by"] for line in lines), default=leaves),
-                leaves=leaves,
-                date=order.date,
-                size=size,
-                trucks=trucks,
-                worth=worth,
-                cost=fsum(costs.values()),
-                lines=lines,
-            )
-        )
-
-    def _check_calendars(self, pointer: str, label: str, lane: SupplyLane, day: int) -> None:
-        if not self.chain.on_weekdays(lane.weekdays)[day]:
-            self.pricing.violate(
-                "weekday", pointer, f"{label}: the lane delivers only on {', '.join(lane.weekdays or [])}"
-            )
-        for party, when in ((lane.destination, day), (lane.origin, day - lane.lead_days)):
-            if not self.chain.open_days[party][when]:
-                self.pricing.violate("closed", pointer, f"{label}: {party!r} is closed on {self.chain.dates[when]}")
-
-    def _add_lines(
-        self, pointer: str, label: str, order: PlannedOrder, number: int, day: int
-    ) -> tuple[list[LineDetail], float, float]:
-        """The lines that can be priced, their line costs and their premium."""
-        lane, links, dates = self.chain.problem.lanes[number], self.chain.links[number], self.chain.dates
-        lines: dict[str, LineDetail] = {}
-        leaves, line_costs, premium = day - lane.lead_days, 0.0, 0.0
-        carried: list[Link] = []
-        for index, line in enumerate(order.lines):
-            item, quantity = line.item, line.quantity
-            if (link := links.get(item)) is None:
-                rule, detail = "unknown_id", self._why_not_carried(lane, item)
-            elif item in lines:
-                rule, detail = "duplicate", f"{item!r} has two lines"
-            elif not quantity:
-                rule, detail = "empty", f"the quantity of {item!r} is 0"
-            elif (terms := fitting_terms(link, quantity, leaves)) is None:
-                rule, detail = _misfit(link, item, quantity, leaves)
-            else:
-                lines[item] = {
-                    "item": item,
-                    "quantity": quantity,
-                    "pack": terms.pack or None,
-                    "price": terms.price,
-                    "order_by": dates[leaves - terms.lead_days],
-                }
-                line_costs, premium = line_costs + lane.line_cost + terms.line_cost, premium + terms.premium * quantity
-                carried.append(link)
-                continue
-            self._refuse(rule, f"{pointer}/lines/{index}", f"{label}: {detail}")
-        quantities, stocks = floats(line["quantity"] for line in lines.values()), ints(link.stock for link in carried)
-        self.arriving[stocks, day] += quantities
-        if (site := self.chain.site_numbers.get(lane.origin)) is not None:
-            origins, turn = ints(link.origin for link in carried), (self.chain.site_ranks[site], lane.lead_days, number)
-            self.leaving[origins, leaves] += quantities
-            self.transfers.append(Transfer(turn, leaves, day, origins, stocks, quantities))
-        return list(lines.values()), line_costs, premium
-
-    def _why_not_carried(self, lane: SupplyLane, item: str) -> str:
-        if item not in self.chain.items:
-            return f"{item!r} is not among the items"
-        if (lane.destination, item) not in self.chain.stock_numbers:
-            return f"{lane.destination!r} has no stock of {item!r}"
-        return f"{lane.origin!r} has no {'offer' if lane.origin in self.chain.offers else 'stock'} of {item!r}"
-
-
-def _misfit(link: Link, item: str, quantity: float, leaves: int) -> tuple[str, str]:
-    if not (timely := [terms for terms in link.terms if leaves >= terms.lead_days]):
-        return "lead_time", f"{item!r} needs {link.lead_days} days from ordering to leaving, and only {leaves} are left"
-    if not (large := [terms for terms in timely if not exceeds(terms.min_quantity, quantity)]):
-        least = min(terms.min_quantity for terms in timely)
-        return "min_quantity", f"{quantity:.10g} of {item!r} is below min_quantity {least:.10g}"
-    packs = " or ".join(f"{pack:.10g}" for pack in sorted({terms.pack for terms in large}))
-    return "pack", f"{quantity:.10g} of {item!r} is not whole packs of {packs}"
 
 
 def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -> None:
@@ -208,3 +79,54 @@ def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -
         site = chain.problem.sites[number]
         where = f"{site.id!r} closes {chain.dates[day]} with stock of size {volumes[number, day]:.10g}"
         pricing.violate("storage_capacity", "/orders", f"{where}, above storage_capacity {site.storage_capacity:.10g}")
+
+
+def _metrics(book: OrderBook, flow: Flow, served: float) -> dict[str, float]:
+    chain, orders, ledger, demand = book.chain, book.orders, book.ledger, float(book.chain.demand.sum())
+    return {
+        "spend": fsum(order["worth"] for order in orders if order["origin"] in chain.offers),
+        "paid_beside_goods": fsum(ledger.costs[name] for name in _PAID),
+        "expected_share_served": served,
+        "safety_stock_value": float(chain.value @ chain.min_stock),
+        "safety_stock_yearly_cost": 365 * float(chain.holding @ chain.min_stock),
+        "days": chain.days,
+        UNAVOIDABLE: min(unavoidable_cost(chain), ledger.total),  # which it passes only by rounding
+        "orders": len(orders),
+        "share_served": max(0.0, 1 - float(flow.short.sum()) / demand) if demand else 1.0,
+        "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
+        "lines": sum(len(order["lines"]) for order in orders),
+        "units_lost": float(flow.lost.sum()),
+        "units_scrapped": float(flow.scrapped.sum()),
+    }
+
+
+def _forecast_details(problem: DistributionProblem, shares: list[float]) -> list[ForecastDetail]:
+    chain, rows = problem.chain, []
+    for each in problem.forecasts:
+        row = each.model_dump() | {"expected_share": shares[chain.stock_numbers[each.site, each.item]]}
+        row["by_day"] = row["by_day"] or each.steady[chain.weekdays].tolist()
+        rows.append(cast(ForecastDetail, row))
+    return rows
+
+
+def _stock_details(book: OrderBook, flow: Flow) -> list[StockDetail]:
+    chain = book.chain
+    columns = {
+        "site": [stock.site for stock in chain.problem.stocks],
+        "item": [stock.item for stock in chain.problem.stocks],
+        "on_hand": _listed(chain.on_hand),
+        "min_stock": _listed(chain.min_stock),
+        "arriving": _listed(book.arriving + chain.receipts),
+        "demand": _listed(chain.demand),
+        "closing": _listed(flow.closing),
+        "leaving": _listed(book.leaving.sum(axis=1)),
+        "scrapped": _listed(flow.scrapped.sum(axis=1)),
+    }
+    return cast(list[StockDetail], rows_of(columns))
+
+
+def _listed(table: Floats) -> Any:
+    """Drops the digits that sums of decimals leave, as in 13.600000000000001. Equal numbers share their memory."""
+    amounts = np.unique(table)
+    tidy = np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)
+    return tidy.astype(object)[np.searchsorted(amounts, table)].tolist()

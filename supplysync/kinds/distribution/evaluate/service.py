@@ -1,7 +1,6 @@
 """The share of demand that a plan can expect to serve, given that forecasts miss."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +13,11 @@ from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.inputs.kept import Cover, Forecast
 
 
-class Service(NamedTuple):
-    """By stock, over the whole plan."""
+def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) -> tuple[Floats, float]:
+    """By stock, and of all by value. Demand counts by the forecast's mean, and not by what is planned for.
 
-    wanted: Floats  # units, by the forecast's mean and not by what is planned for
-    share: Floats
-
-
-def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) -> Service:
-    """A stock without past sales has no error to go by, so its demand is taken as certain."""
+    A stock without past sales has no error to go by, so its demand is taken as certain.
+    """
     wanted, short = chain.demand.sum(axis=1), flow.short.sum(axis=1)
     covered = [(each, each.cover or _cover_of(chain, each)) for each in forecasts if each.cover or each.daily_error]
     stocks = ints(chain.stock_numbers[each.site, each.item] for each, _ in covered)
@@ -47,7 +42,9 @@ def expected_service(chain: Chain, flow: Flow, forecasts: Sequence[Forecast]) ->
         share = np.minimum(share, 1 - ratio(later_short, (chain.demand[stocks] * later).sum(axis=1)))
         wanted[stocks] = demand.sum(axis=1)
         short[stocks] = np.maximum(early_short, short_before) + (1 - share) * (demand * later).sum(axis=1)
-    return Service(wanted, np.clip(1 - ratio(short, wanted), 0, 1))
+    shares, worth = np.clip(1 - ratio(short, wanted), 0, 1), chain.value * wanted
+    weights = worth if worth.any() else wanted
+    return shares, 1 - float(np.average(1 - shares, weights=weights)) if weights.any() else 1.0
 
 
 def _cover_of(chain: Chain, forecast: Forecast) -> Cover:

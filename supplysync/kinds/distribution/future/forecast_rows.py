@@ -9,8 +9,8 @@ import numpy as np
 from supplysync.forecast.distributions import Demand
 from supplysync.forecast.model import Model
 from supplysync.jit.arrays import Flags, Floats
-from supplysync.kinds.distribution.future.history import Series
-from supplysync.kinds.distribution.future.safety_stock import Policy
+from supplysync.kinds.distribution.future.history import Means, Series
+from supplysync.kinds.distribution.future.safety_stock import YEAR, Policy
 from supplysync.kinds.distribution.inputs.kept import PastSales
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.records import LARGEST
@@ -25,21 +25,19 @@ _MOST_GIVEN = 5  # of a stock's given stock-outs, and of its closures: the lates
 def past_sales(series: Series) -> PastSales | None:
     if not series.has_sales.any():
         return None
-    dates = series.calendar.edges[:: series.calendar.each][-_shown(series) - 1 :].tolist()
-    return PastSales(
-        period=series.unit,
-        inferred=series.problem.history_period is None,
-        dates=[date_of(max(day, _FIRST_DAY)) for day in dates],
-    )
+    edges = series.calendar.edges[:: series.calendar.each][-_shown(series) - 1 :].tolist()
+    dates = [date_of(max(day, _FIRST_DAY)) for day in edges]
+    return PastSales(period=series.unit, inferred=series.problem.history_period is None, dates=dates)
 
 
 def _shown(series: Series) -> int:
     return _PAST_MONTHS if series.unit == "month" else _PAST_WEEKS
 
 
-def forecast_rows(series: Series, model: Model, mean: Floats, later: Floats, policy: Policy) -> list[dict[str, Any]]:
+def forecast_rows(means: Means, policy: Policy) -> list[dict[str, Any]]:
+    series, model, mean = means.series, means.model, policy.mean
     (count, days), calendar, known = mean.shape, series.calendar, series.has_sales
-    rows, stocks = np.arange(count), [series.problem.stocks[number] for number in series.stocks.tolist()]
+    rows, stocks, later = np.arange(count), series.records, np.clip(policy.life - 1, 1, YEAR)
     derived = np.array([stock.min_stock is None for stock in stocks]) & known
     forecast = np.array([stock.demand_rate is None for stock in stocks])
     rate = mean[:, : days // 7 * 7 or days].mean(axis=1)
@@ -75,14 +73,14 @@ def forecast_rows(series: Series, model: Model, mean: Floats, later: Floats, pol
         "by_day": mean.tolist(),
         "low_by_week": _where(known, _tidy(np.minimum(weeks.quantile(_TAIL), weekly))),
         "high_by_week": _where(known, _tidy(np.maximum(weeks.quantile(1 - _TAIL), weekly))),
-        "later_rate": _listed(later),
+        "later_rate": _listed(means.total(days, later) / later),
         "planned_by_day": _where((planned != mean).any(axis=1), planned),
         "min_stock_by_day": _where(derived & (safety != usual[:, None]).any(axis=1), safety),
-        "cover": [row if has else None for row, has in zip(_records(cover), known.tolist(), strict=True)],
+        "cover": [row if has else None for row, has in zip(rows_of(cover), known.tolist(), strict=True)],
         "past_sales": [row or [] for row in _where(known, _tidy(model.history.recorded[:count, -_shown(series) :]))],
         "corrections": [corrections.get(number, []) for number in range(count)],
     }
-    records = _records(columns)
+    records = rows_of(columns)
     return [records[row] for row in np.argsort(series.stocks).tolist()]
 
 
@@ -92,20 +90,14 @@ def _corrections(model: Model) -> dict[int, list[dict[str, Any]]]:
         kept = np.ones(len(series), bool)
         if what in ("stockout", "closed") and not inferred:
             kept[:-_MOST_GIVEN] = series[:-_MOST_GIVEN] != series[_MOST_GIVEN:]
-        columns = (column[kept].tolist() for column in (series, first, last, _tidy(quantity)))
+        columns = (column[kept].tolist() for column in (series, np.maximum(first, _FIRST_DAY), last, _tidy(quantity)))
         for number, start, end, units in zip(*columns, strict=True):
-            row = {
-                "what": what,
-                "date": date(max(start, _FIRST_DAY)),
-                "until": date(end),
-                "quantity": units,
-                "inferred": inferred,
-            }
+            row = {"what": what, "date": date(start), "until": date(end), "quantity": units, "inferred": inferred}
             listed[number].append(row)
     return listed
 
 
-def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+def rows_of(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

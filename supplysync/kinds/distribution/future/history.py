@@ -1,4 +1,4 @@
-"""Turns a problem's history, stock-outs and events into the forecast's arrays."""
+"""Turns a problem's history, stock-outs and events into the forecast's arrays, and those into mean demand."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -8,9 +8,11 @@ from math import nan
 import numpy as np
 
 from supplysync.forecast import inputs
+from supplysync.forecast.model import fit
 from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
-from supplysync.jit.arrays import Ints, Records, ints, record_type
+from supplysync.jit.arrays import Floats, Ints, Records, ints, record_type
 from supplysync.kinds.distribution.inputs import DistributionInputs, Event, Sale, Stockout
+from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.limits import scopes_of
 from supplysync.model.dates import day_number
 
@@ -41,10 +43,12 @@ class Series:
         wanted = (n for n, key in enumerate(keys) if key in sold or key in models or key in changed)
         # Sorted, since the trees learn from a sample, which must not depend on the order of a sheet.
         self.stocks = ints(sorted(wanted, key=keys.__getitem__))
+        self.records = [problem.stocks[number] for number in self.stocks.tolist()]
         others = sorted({model for own in models.values() for model in own})
         self.keys = list(dict.fromkeys([*(keys[n] for n in self.stocks), *others]))
         self.numbers = {key: number for number, key in enumerate(self.keys)}
         self.has_sales = np.array([keys[n] in sold or keys[n] in models for n in self.stocks], bool)
+        self.event_names = list(dict.fromkeys(event.name for event in problem.events))
         self._heirs = [(self.numbers[heir], self.numbers[each]) for heir, own in models.items() for each in own]
 
         series = ints(self.numbers.get(key, -1) for key in numbers)[sellers]
@@ -91,7 +95,7 @@ class Series:
         for heir, model in self._heirs:
             items[heir] = self.keys[model][1]
         empty = np.zeros(len(self.keys), bool)
-        empty[: len(self.stocks)] = [self.problem.stocks[number].on_hand <= 0 for number in self.stocks.tolist()]
+        empty[: len(self.stocks)] = [stock.on_hand <= 0 for stock in self.records]
         sites, groups = (site for site, _ in self.keys), [self._group(item) for _, item in self.keys]
         has_group = np.array([*map(bool, groups)])
         return inputs.Catalog(_numbered(items), _numbered(sites), _numbered(groups), has_group, empty)
@@ -119,9 +123,32 @@ class Series:
         closures = inputs.Spans(np.concatenate([ints(()), *closed]), days, days)
         return inputs.Covariates(stockouts, closures, list(kinds.values()), heirs, models)
 
-    @property
-    def event_names(self) -> list[str]:
-        return list(dict.fromkeys(event.name for event in self.problem.events))
+
+class Means:
+    """The mean demand of the stocks that are forecast. Days count from the plan's first."""
+
+    def __init__(self, series: Series, kept: Sequence[Forecast]) -> None:
+        self.series, self._start, stocks = series, day_number(series.problem.start_date), series.records
+        self.model = fit(series.sales, series.calendar, series.catalog(), series.facts(), self._start)
+        self._rates = np.array([stock.demand_rate for stock in stocks], float)
+        self._kept = [(series.numbers[key], each) for each in kept if (key := (each.site, each.item)) in series.numbers]
+        self.last_day = ints(day_number(series.items[stock.item].until or "9999-01-01") for stock in stocks)
+        self.last_day -= self._start
+
+    def by_day(self, days: int) -> Floats:
+        count, rated = len(self._rates), np.flatnonzero(np.isfinite(self._rates))
+        mean, effects = self.model.by_day(self._start, days)[:count], self.model.effects
+        if len(rated):
+            mean[rated] = effects.ahead(self._start, days)[rated] * (self._rates[rated] / effects.usual[rated])[:, None]
+        for number, each in self._kept:
+            mean[number] = each.steady[(self._start - 1 + np.arange(days)) % 7]
+        mean[np.arange(days) > self.last_day[:, None]] = 0
+        return mean
+
+    def total(self, first: int, days: np.ndarray) -> Floats:
+        days = np.clip(self.last_day + 1 - first, 0, days)
+        forecast = self.model.total(self._start + first, days)
+        return np.where(np.isnan(self._rates), forecast, self._rates * days)
 
 
 def _table(rows: Sequence[Sale], numbers: dict[Key, int]) -> Records:

@@ -62,9 +62,8 @@ def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | 
             if first[stock]
             else f"{slowest.item!r} can reach {slowest.site!r} at once"
         )
-        reason += (
-            f", and the plan goes on from then for review_days and {'an order cycle' if asked else 'two order cycles'}."
-        )
+        after = "an order cycle" if asked else "two order cycles"
+        reason += f", and the plan goes on from then for review_days and {after}."
     elif last_booked >= _FEWEST_DAYS:
         days, reason = last_booked + 1, f"The last booked demand is on {date_of(chain.start + last_booked)}."
     else:

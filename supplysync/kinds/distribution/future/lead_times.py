@@ -70,15 +70,15 @@ def first_supply(chain: Chain) -> Floats:
 
     That is the chain's length where they take longer, and infinite where no supplier leads to it.
     """
-    first, deliveries, lanes = np.full(len(chain.site), np.inf), next_days(chain.delivery_days), chain.problem.lanes
-    for number in chain.lanes_upstream_first:
+    first, deliveries = np.full(len(chain.site), np.inf), next_days(chain.delivery_days)
+    for number, lane in chain.lanes_upstream_first:
         links, stocks = chain.links[number].values(), ints(link.stock for link in chain.links[number].values())
-        if lanes[number].origin in chain.offers:
+        if lane.origin in chain.offers:
             ready = floats(link.lead_days for link in links)
         else:
             ready = first[ints(link.origin for link in links)]
-        arrives = deliveries[number, np.minimum(ready + lanes[number].lead_days, chain.days).astype(np.int64)]
+        arrives = deliveries[number, np.minimum(ready + lane.lead_days, chain.days).astype(np.int64)]
         # A lane that never delivers is no source.
-        never = np.isinf(ready) | ((arrives == chain.days) & (ready + lanes[number].lead_days + 14 < chain.days))
+        never = np.isinf(ready) | ((arrives == chain.days) & (ready + lane.lead_days + 14 < chain.days))
         first[stocks] = np.minimum(first[stocks], np.where(never, np.inf, arrives))
     return first

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from supplysync.forecast.history import Treatment
 from supplysync.forecast.periods import Unit
+from supplysync.jit.arrays import Floats, floats
 from supplysync.model.dates import Date
 from supplysync.model.derived import Derived, DerivedPart
 from supplysync.model.records import WHOLE, Amount, Id, Record, Text
@@ -68,6 +69,11 @@ class Forecast(Record):
     cover: Cover | None = None
     past_sales: list[Amount] = Field([])
     corrections: list[Correction] = Field([])
+
+    @property
+    def steady(self) -> Floats:
+        """From Monday to Sunday, the demand if there is no `by_day`."""
+        return floats(self.rate * factor for factor in self.weekday_factors or [1.0] * 7)
 
 
 class PastSales(Record):

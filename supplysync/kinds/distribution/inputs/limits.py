@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from supplysync.kinds.distribution.inputs import MOST_DAYS, DistributionInputs
+from supplysync.kinds.distribution.inputs import MOST_DAYS, DistributionInputs, Event, Stockout
 from supplysync.model.dates import day_number
 from supplysync.model.errors import Fault
 
@@ -32,9 +32,8 @@ def size_faults(problem: DistributionInputs) -> Iterator[Fault]:
         yield Fault("/days", f"days: {detail}, above the limit of {MOST_STOCK_DAYS:,}; plan fewer days or fewer items")
     elif (links := _links(problem)) * days > MOST_LINK_DAYS:
         detail = f"the lanes can carry up to {links:,} lines on each of {days} days"
-        yield Fault(
-            "/lanes", f"lanes: {detail}, above the limit of {MOST_LINK_DAYS:,} in all; plan fewer days or lanes"
-        )
+        advice = "plan fewer days or lanes"
+        yield Fault("/lanes", f"lanes: {detail}, above the limit of {MOST_LINK_DAYS:,} in all; {advice}")
     if (names := len({event.name for event in problem.events})) > MOST_EVENT_NAMES:
         advice = "give one name to all events of a kind, so that it can be learned"
         yield Fault("/events", f"events: {names:,} names are above the limit of {MOST_EVENT_NAMES:,}; {advice}")
@@ -45,29 +44,20 @@ def size_faults(problem: DistributionInputs) -> Iterator[Fault]:
 
 
 def _spanned(problem: DistributionInputs) -> dict[str, int]:
-    groups = {item.id: item.group for item in problem.items}
-    stocks = Counter(
-        scope
-        for stock in (problem.stocks if problem.events else ())
-        for scope in scopes_of(stock.site, stock.item, groups.get(stock.item))
-    )
+    def days(row: Event | Stockout) -> int:
+        return max(0, min(day_number(row.until or row.date) - day_number(row.date) + 1, _LONGEST_SPAN))
 
-    def days(first: str, last: str | None) -> int:
-        return max(0, min(day_number(last or first) - day_number(first) + 1, _LONGEST_SPAN))
+    events = sum(count * days(event) for event, count in zip(problem.events, stocks_by_event(problem), strict=True))
+    return {"events": events, "stockouts": sum(map(days, problem.stockouts))}
 
-    return {
-        "events": sum(stocks[e.site, e.item, e.group] * days(e.date, e.until) for e in problem.events),
-        "stockouts": sum(days(row.date, row.until) for row in problem.stockouts),
-    }
+
+def stocks_by_event(problem: DistributionInputs) -> list[int]:
+    """For how many each holds."""
+    groups, stocks = {item.id: item.group for item in problem.items}, problem.stocks if problem.events else ()
+    counts = Counter(scope for stock in stocks for scope in scopes_of(stock.site, stock.item, groups.get(stock.item)))
+    return [counts[event.site, event.item, event.group] for event in problem.events]
 
 
 def scopes_of(site: str, item: str, group: str | None) -> set[tuple[str | None, str | None, str | None]]:
     """The site, item and group of every event that would hold for a stock."""
     return {(s, i, g) for s in (None, site) for i in (None, item) for g in (None, group)}
-
-
-def span_faults(problem: DistributionInputs) -> Iterator[Fault]:
-    for table in ("stockouts", "events"):
-        for index, row in enumerate(getattr(problem, table)):
-            if row.until and row.until < row.date:
-                yield Fault(f"/{table}/{index}/until", f"{table}[{index}]: until {row.until} is before date {row.date}")

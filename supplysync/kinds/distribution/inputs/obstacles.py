@@ -19,6 +19,10 @@ def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
             yield Fault(f"/sites/{index}/id", detail)
     yield from _stock_faults(problem)
     yield from _lane_faults(problem)
+    for table in ("stockouts", "events"):
+        for index, row in enumerate(getattr(problem, table)):
+            if row.until and row.until < row.date:
+                yield Fault(f"/{table}/{index}/until", f"{table}[{index}]: until {row.until} is before date {row.date}")
 
 
 def _stock_faults(problem: DistributionInputs) -> Iterator[Fault]:

@@ -1,9 +1,6 @@
 """Which items come in whole units, though they have no `pack`."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-
-from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, Sale
+from supplysync.kinds.distribution.inputs import DistributionInputs
 
 
 def item_packs(problem: DistributionInputs) -> dict[str, float]:
@@ -18,22 +15,15 @@ def _counted_whole(problem: DistributionInputs, items: set[str]) -> set[str]:
         return set()
     stocks = [stock for stock in problem.stocks if stock.item in items]
     held = {(stock.site, stock.item) for stock in stocks}
-    history, demands, receipts = (
-        _quantities(rows, held) for rows in (problem.history, problem.demands, problem.receipts)
-    )
-    liked = {item.like for item in problem.items if item.like and item.id in items}
-    models = defaultdict(set)
-    for row in problem.history if liked else ():
-        if row.item in liked:
+    heirs = [item for item in problem.items if item.like and item.id in items]
+    models: dict[str | None, set[float]] = {item.like: set() for item in heirs}
+    for row in problem.history if models else ():
+        if row.item in models:
             models[row.item].add(row.quantity)
-    history |= {
-        (item.id, each) for item in problem.items if item.like and item.id in items for each in models[item.like]
-    }
-    selling = {stock.item for stock in stocks if stock.demand_rate is not None} | {item for item, _ in history}
-    quantities = {(stock.item, stock.on_hand) for stock in stocks} | history | demands | receipts
+    sales = {(row.item, row.quantity) for row in problem.history if (row.site, row.item) in held}
+    sales |= {(item.id, quantity) for item in heirs for quantity in models[item.like]}
+    dated = {(row.item, row.quantity) for row in (*problem.demands, *problem.receipts) if (row.site, row.item) in held}
+    selling = {stock.item for stock in stocks if stock.demand_rate is not None} | {item for item, _ in sales}
+    quantities = {(stock.item, stock.on_hand) for stock in stocks} | sales | dated
     counted = {item for item, quantity in quantities if quantity}
     return (selling & counted) - {item for item, quantity in quantities if quantity % 1}
-
-
-def _quantities(rows: Sequence[DatedQuantity | Sale], held: set[tuple[str, str]]) -> set[tuple[str, float]]:
-    return {(row.item, row.quantity) for row in rows if (row.site, row.item) in held}

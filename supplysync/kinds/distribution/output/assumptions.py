@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import fsum
 
 from supplysync.kinds.distribution.details import CorrectionDetail, ForecastDetail
-from supplysync.kinds.distribution.output.names import Phrases
+from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import WEEKDAYS
 from supplysync.model.solution import Solution
@@ -45,10 +45,9 @@ class Assumptions(Phrases):
         if history := self.details.get("history"):
             why = ", going by its dates. If that is wrong, set history_period." if history["inferred"] else "."
             yield f"Each row of the history counts as the sales of one {history['period']}{why}"
-        if ending := sorted(
-            (item.until, item.id) for item in self.problem.items if item.until and item.until < dates[-1]
-        ):
-            first = f"{self.names.item(ending[0][1])} is sold only until {self.day(ending[0][0])}"
+        items = self.problem.items
+        if ending := sorted((item.until, item.id) for item in items if item.until and item.until < dates[-1]):
+            first = f"{self.item(ending[0][1])} is sold only until {self.day(ending[0][0])}"
             more = f" The same holds for {counted(len(ending) - 1, 'more item')}, by their own until."
             yield f"{first}, and has no forecast after that.{more * (len(ending) > 1)}"
 

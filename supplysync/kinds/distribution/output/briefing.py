@@ -5,16 +5,41 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import floor, fsum
 
+from supplysync.kinds.distribution.cautions import NO_ORDER_COST
 from supplysync.kinds.distribution.chain.shortages import shortage_warnings
 from supplysync.kinds.distribution.details import OrderDetail, Shortage, StockDetail
-from supplysync.kinds.distribution.evaluate.free_lanes import NO_ORDER_COST
 from supplysync.kinds.distribution.output.assumptions import Assumptions
-from supplysync.kinds.distribution.output.names import Phrases
 from supplysync.kinds.distribution.output.orders import in_turn
+from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.solution import Solution
+from supplysync.report.headlines import Headline
 from supplysync.report.sections import Figure, Row, Section, counted, money, spoken_date, without_blank_columns
 from supplysync.report.wording import about, called, notes, percent, quantity
+
+# The money that is really paid, and the service that it buys.
+HEADLINES = (
+    Headline(metric="spend", title="paid for goods", form="money", note="at the suppliers' prices"),
+    Headline(
+        metric="paid_beside_goods",
+        title="paid beside goods",
+        form="money",
+        note="orders, lines, trucks, holding and waste",
+    ),
+    Headline(
+        metric="expected_share_served",
+        title="expected to be served",
+        form="share",
+        note="of demand by value, on its day",
+        replaces="share_served",
+    ),
+    Headline(metric="safety_stock_value", title="safety stock", form="money", note="its value at the usual level"),
+    Headline(
+        metric="safety_stock_yearly_cost", title="safety stock a year", form="money", note="what holding it costs"
+    ),
+    # Sums over plans of different lengths cannot be compared, and a changed input may change the length.
+    Headline(metric="days", title="days planned", form="number", note="what is paid is for all of them"),
+)
 
 # With more orders than this today, they are listed without their lines.
 _MOST_SPELT_OUT = 8
@@ -89,19 +114,17 @@ class _Writer(Phrases):
         any_packs = any(line["pack"] not in (None, 1) for line in lines)
         table: list[Row] = []
         for line in lines:
-            amount, pack = line["quantity"], line["pack"]
-            row: Row = {"item": self.names.item(line["item"]), "quantity": quantity(amount)}
+            amount, pack, price = line["quantity"], line["pack"], line["price"]
+            row: Row = {"item": self.item(line["item"]), "quantity": quantity(amount)}
             table.append(row)
             if any_packs:
                 row["packs"] = Figure(f"{round(amount / pack):,} of {pack:,.10g}" if pack and pack != 1 else "")
             if bought:
                 # A price rounded to two decimals would not give the worth.
-                price = (
-                    f"{line['price']:,.2f}" if round(line["price"], 2) == line["price"] else f"{line['price']:,.10g}"
-                )
-                row |= {"price": Figure(price), "worth": money(line["price"] * amount)}
+                shown = f"{price:,.2f}" if round(price, 2) == price else f"{price:,.10g}"
+                row |= {"price": Figure(shown), "worth": money(price * amount)}
             row["notes"] = self.notes[line["item"]]
-        origin, destination = self.names.party(order["origin"]), self.names.party(order["destination"])
+        origin, destination = self.party(order["origin"]), self.party(order["destination"])
         heading = f"Buy from {origin} for {destination}" if bought else f"Send from {origin} to {destination}"
         trucks = f", in {order['trucks']:,} trucks" if order["trucks"] > 1 else ""
         worth = f" worth {self.say.money(order['worth'])}" if bought else ""
@@ -110,7 +133,7 @@ class _Writer(Phrases):
 
     def listed(self, orders: Sequence[OrderDetail]) -> list[Row]:
         return [
-            {"order by": self.day(order["order_by"]), "from": self.names.party(order["origin"])}
+            {"order by": self.day(order["order_by"]), "from": self.party(order["origin"])}
             | self.site_column("to", order["destination"])
             | {"arrives": self.day(order["date"]), "items": len(order["lines"]), "worth": money(order["worth"])}
             for order in orders

@@ -1,4 +1,4 @@
-"""A distribution plan's pictures, all over the plan's own dates."""
+"""A distribution plan's pictures."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,20 +7,21 @@ from math import ceil
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
+from supplysync.jit.arrays import Floats, floats
 from supplysync.kinds.distribution.details import ForecastDetail, HistoryDetail, OrderDetail, Shortage, StockDetail
-from supplysync.kinds.distribution.output.names import Names
-from supplysync.kinds.distribution.output.sales_chart import draw_sales
+from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.solution import Solution
 from supplysync.report.canvas import Picture, canvas, label, legend_below, plain_numbers
-from supplysync.report.colours import BLUE, GREY, ORANGE, RED
-from supplysync.report.sections import spoken_date
+from supplysync.report.colours import BLUE, GREY, INK, ORANGE, RED
 
 _MOST_LANES, _MOST_STOCKS, _MOST_PANELS, _MOST_FORECASTS = 30, 9, 6, 8
 _SIZE_OF_DOT = 12, 110  # in square points: the least, and what the largest order adds
+_HEADROOM = 1.15
 
 
 def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Picture]:
@@ -37,25 +38,25 @@ def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Pictur
         yield painter.forecasts(charted, details["history"])
 
 
-class _Painter:
+class _Painter(Phrases):
     """Days count from the plan's first."""
 
     def __init__(self, problem: DistributionProblem, days: int) -> None:
-        self.problem, self.names, self.start = problem, Names(problem), day_number(problem.start_date)
-        self.items, self.days = {item.id: item for item in problem.items}, np.arange(days)
-        self.edges = np.arange(days + 1) - 0.5
+        super().__init__(problem)
+        self.start, self.days, self.edges = day_number(problem.start_date), days, np.arange(days + 1) - 0.5
+        self.sizes = {item.id: item.size for item in problem.items}
 
-    def day(self, date: str) -> int:
+    def offset(self, date: str) -> int:
         return day_number(date) - self.start
 
     def date_axis(self, axes: Axes, most_ticks: int) -> None:
         """Ticks fall on the plan's first day, and whole days or weeks from it."""
-        step = ceil(len(self.days) / most_ticks)
+        step = ceil(self.days / most_ticks)
         step = step if step < 4 else 7 * ceil(step / 7)
-        ticks = range(0, len(self.days), step)
-        dates = (spoken_date(date_of(self.start + day), self.problem.start_date) for day in ticks)
+        ticks = range(0, self.days, step)
+        dates = (self.day(date_of(self.start + day)) for day in ticks)
         axes.set_xticks(ticks, [date.replace(" ", "\n", 1) for date in dates], fontsize=8)
-        axes.set_xlim(-0.6, len(self.days) - 0.4)
+        axes.set_xlim(-0.6, self.days - 0.4)
 
     def panels(self, titles: Sequence[str]) -> Figure:
         rows, columns = ceil(len(titles) / 3), min(3, len(titles))
@@ -67,11 +68,8 @@ class _Painter:
         return figure
 
     def title(self, stock: StockDetail | ForecastDetail) -> str:
-        item = label(self.names.items.get(stock["item"], stock["item"]), 34)
-        return f"{item}\n{label(self.names.party(stock['site']), 34)}" if len(self.problem.sites) > 1 else item
-
-    def turnover(self, stock: StockDetail) -> float:
-        return (sum(stock["demand"]) + stock["leaving"]) * self.items[stock["item"]].value
+        item = label(self.item_names.get(stock["item"], stock["item"]), 34)
+        return f"{item}\n{label(self.party(stock['site']), 34)}" if len(self.problem.sites) > 1 else item
 
     def calendar(self, orders: Sequence[OrderDetail]) -> Picture:
         by_lane: dict[tuple[str, str], list[OrderDetail]] = defaultdict(list)
@@ -81,14 +79,14 @@ class _Painter:
         figure, axes = canvas(1.2 + 0.3 * len(shown))
         drawn = [(row, order) for row, lane in enumerate(shown) for order in by_lane[lane]]
         rows, placed, arrives, worth = np.array(
-            [(row, self.day(order["order_by"]), self.day(order["date"]), order["worth"]) for row, order in drawn]
+            [(row, self.offset(order["order_by"]), self.offset(order["date"]), order["worth"]) for row, order in drawn]
         ).T
         sizes = _SIZE_OF_DOT[0] + _SIZE_OF_DOT[1] * worth / (worth.max() or 1)
         axes.hlines(rows, placed, arrives, GREY, linewidth=1)
         axes.scatter(arrives, rows, sizes, BLUE, linewidths=0, label="arrives", zorder=2)
         axes.plot(placed, rows, "|", color=ORANGE, markersize=10, markeredgewidth=1.6, label="order by")
         ends = 2 if len(self.problem.sites) > 1 else 1
-        ways = [" to ".join(label(self.names.party(id_), 26) for id_ in lane[:ends]) for lane in shown]
+        ways = [" to ".join(label(self.party(id_), 26) for id_ in lane[:ends]) for lane in shown]
         axes.set_yticks(range(len(shown)), ways)
         axes.set_ylim(len(shown) - 0.4, -0.6)
         axes.grid(axis="x")
@@ -107,35 +105,35 @@ class _Painter:
 
         def urgency(stock: StockDetail) -> tuple[float, float]:
             units = sum(each["quantity"] for each in short.get((stock["site"], stock["item"]), ()))
-            return units * self.items[stock["item"]].value, self.turnover(stock)
+            value, turnover = self.values[stock["item"]], sum(stock["demand"]) + stock["leaving"]
+            return units * value, turnover * value
 
         shown = nlargest(_MOST_STOCKS, stocks, key=urgency)
         figure = self.panels([*map(self.title, shown)])
         for axes, stock in zip(figure.axes, shown, strict=True):
-            safety = varying.get((stock["site"], stock["item"])) or [stock["min_stock"]] * len(self.days)
+            safety = varying.get((stock["site"], stock["item"])) or [stock["min_stock"]] * self.days
             axes.stairs(stock["closing"], self.edges, baseline=None, color=BLUE, label="closing stock")
             if any(safety):
                 axes.stairs(safety, self.edges, baseline=None, color=ORANGE, linestyle="--", label="safety stock")
             for each in short.get((stock["site"], stock["item"]), ()):
-                first, last = self.day(each["first_date"]), self.day(each["last_date"])
+                first, last = self.offset(each["first_date"]), self.offset(each["last_date"])
                 axes.axvspan(first - 0.5, last + 0.5, color=RED, alpha=0.25, linewidth=0, label="short")
             axes.set_ylim(0, 1.08 * max(*stock["closing"], *safety) or 1)
         legend_below(figure)
         caption = "Units at each day's close. Stock runs down by the last day, as the plan knows of no later demand."
         if len(shown) < len(stocks):
-            caption += (
-                f" Of {len(stocks):,} stocks, those that run short come first, then those that move the most value."
-            )
+            chosen = "those that run short come first, then those that move the most value"
+            caption += f" Of {len(stocks):,} stocks, {chosen}."
         return Picture("Stock day by day", caption, figure)
 
     def storage(self, stocks: Sequence[StockDetail]) -> Picture:
         rooms = {site.id: site.storage_capacity for site in self.problem.sites if site.storage_capacity}
-        used = {site: np.zeros(len(self.days)) for site in rooms}
+        used = {site: np.zeros(self.days) for site in rooms}
         for stock in stocks:
             if stock["site"] in used:
-                used[stock["site"]] += self.items[stock["item"]].size * np.array(stock["closing"])
+                used[stock["site"]] += self.sizes[stock["item"]] * np.array(stock["closing"])
         shown = nlargest(_MOST_PANELS, rooms, key=lambda site: float(used[site].max()) / rooms[site])
-        figure = self.panels([label(self.names.party(site), 34) for site in shown])
+        figure = self.panels([label(self.party(site), 34) for site in shown])
         for axes, site in zip(figure.axes, shown, strict=True):
             axes.stairs(used[site], self.edges, fill=True, color=GREY, label="in use")
             axes.axhline(rooms[site], color=RED, linestyle="--", linewidth=1, label="storage capacity")
@@ -143,12 +141,12 @@ class _Painter:
         return Picture("Storage", "Room taken at each day's close." + _among(len(shown), len(rooms), "sites"), figure)
 
     def forecasts(self, forecasts: Sequence[ForecastDetail], history: HistoryDetail) -> Picture:
-        shown = nlargest(_MOST_FORECASTS, forecasts, key=lambda each: each["rate"] * self.items[each["item"]].value)
+        shown = nlargest(_MOST_FORECASTS, forecasts, key=lambda each: each["rate"] * self.values[each["item"]])
         rows, columns = ceil(len(shown) / 2), min(2, len(shown))
         figure = Figure(figsize=(8.6, 0.6 + 2.0 * rows))
         for number, each in enumerate(shown, 1):
             axes = figure.add_subplot(rows, columns, number, title=self.title(each))
-            draw_sales(axes, each, history["dates"], self.problem.start_date)
+            _draw_sales(axes, each, history["dates"], self.problem.start_date)
         legend_below(figure)
         caption = "Units a week" + ", with each past month as its average week" * (history["period"] == "month")
         caption += ". Demand should fall within the band in nine weeks out of ten."
@@ -159,3 +157,46 @@ class _Painter:
 
 def _among(shown: int, count: int, what: str) -> str:
     return f" The busiest {shown} of {count:,} {what} are shown." if shown < count else ""
+
+
+def _draw_sales(axes: Axes, forecast: ForecastDetail, dates: Sequence[str], start_date: str) -> None:
+    """One stock's past sales with its forecast and interval, all in units a week."""
+    edges = floats(map(_day, dates))
+    sold = 7 * floats(forecast["past_sales"] or [0] * (len(dates) - 1)) / np.diff(edges)
+    axes.stairs(sold, edges, fill=True, color=GREY, label="sold")
+    top, usual = _draw_forecast(axes, forecast, _day(start_date)), np.ones(len(sold), bool)
+    for fix in forecast["corrections"]:
+        first, end = _day(fix["date"]), _day(fix["until"]) + 1
+        if fix["what"] == "stockout":
+            axes.axvspan(first, end, color=RED, alpha=0.2, linewidth=0, label="out of stock")
+        elif fix["what"] == "one_off":
+            usual &= (edges[1:] <= first) | (edges[:-1] >= end)
+            axes.plot(first, 0.96, "^", color=INK, transform=axes.get_xaxis_transform(), label="one-off, left out")
+    # A one-off would flatten all else, so its bar may run off the top.
+    axes.set_ylim(0, _HEADROOM * sold.max(where=usual, initial=top) or 1)
+    axes.set_xlim(edges[0], None)
+    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
+    axes.yaxis.set_major_formatter(plain_numbers())
+
+
+def _draw_forecast(axes: Axes, forecast: ForecastDetail, start: float) -> float:
+    """Returns its highest point. A last few days are left off, as they may be a week's busiest or its quietest."""
+    length = min(7, len(forecast["by_day"]))
+    weeks = len(forecast["by_day"]) // length
+    edges = start + length * np.arange(weeks + 1)
+
+    def weekly(units: Sequence[float]) -> Floats:
+        return 7 / length * floats(units[:weeks])
+
+    top = mean = weekly(np.reshape(forecast["by_day"][: weeks * length], (weeks, length)).sum(axis=1).tolist())
+    if (low := forecast["low_by_week"]) and (high := forecast["high_by_week"]):
+        top = np.maximum(mean, weekly(high))
+        axes.stairs(weekly(high), edges, baseline=weekly(low), fill=True, color=BLUE, alpha=0.2, label="likely range")
+    axes.stairs(mean, edges, baseline=None, color=BLUE, linewidth=1.5, label="forecast")
+    return float(top.max())
+
+
+def _day(date: str) -> float:
+    return float(np.datetime64(date, "D").astype(int))  # as matplotlib counts days

@@ -10,7 +10,6 @@ from typing import Any
 
 from supplysync.kinds.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.kinds.distribution.output.assumptions import Assumptions
-from supplysync.kinds.distribution.output.names import Names
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import WEEKDAYS
@@ -19,135 +18,121 @@ from supplysync.model.solution import Solution
 from supplysync.sheets.read.plan_rows import PLACE, PlanRows, Row, columns_of, only
 from supplysync.sheets.write import Rows
 
+Table = Iterable[list[Any]]  # the headings, and then the rows
+
 _as_date = date.fromisoformat
 
 
 def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
-    details, names = solution.details, Names(problem)
-    orders, stocks = list(enumerate(in_turn(problem, solution), 1)), details["stocks"]
-    days = ["site", "item", *map(_as_date, details["dates"])]
-    tables: dict[str, Rows] = {
+    details, writer = solution.details, Assumptions(problem, solution)
+    orders, stocks, dates = list(enumerate(in_turn(problem, solution), 1)), details["stocks"], details["dates"]
+    arrivals = (s | {"arriving": [units or None for units in s["arriving"]]} for s in stocks if any(s["arriving"]))
+    tables: dict[str, Table] = {
         "order_today": _lines(each for each in orders if each[1]["order_by"] == problem.start_date),
         "shortages": _shortages(details["shortages"]),
         "orders": _orders(orders),
         "order_lines": _lines(orders),
         "stocks": _stocks(stocks, details["shortages"]),
-        "stock_by_day": [days, *([s["site"], s["item"], *s["closing"]] for s in stocks)],
-        "demand_by_day": [days, *([s["site"], s["item"], *s["demand"]] for s in stocks if any(s["demand"]))],
-        "arrivals_by_day": [
-            days,
-            *(
-                [s["site"], s["item"], *(units or None for units in s["arriving"])]
-                for s in stocks
-                if any(s["arriving"])
-            ),
-        ],
+        "stock_by_day": _by_date(dates, stocks, "closing"),
+        "demand_by_day": _by_date(dates, (stock for stock in stocks if any(stock["demand"])), "demand"),
+        "arrivals_by_day": _by_date(dates, arrivals, "arriving"),
     }
     if forecasts := details["forecasts"]:
-        tables["forecasts"] = _forecasts(forecasts)
-        tables |= {title: rows for title, rows in _beside_forecasts(details, days).items() if len(rows) > 1}
-    tables["assumptions"] = [["assumption"], *([text] for text in Assumptions(problem, solution).sentences())]
-    by_heading = {"item": names.items} | dict.fromkeys(["site", "from", "to"], names.parties)
-    return {title: _with_names(rows, by_heading) for title, rows in tables.items()}
+        past = details["history"]["dates"][:-1] if details.get("history") else []
+        beside = {
+            "forecasts": _forecasts(forecasts),
+            "corrections": _corrections(forecasts),
+            "forecast_by_week": _weeks(dates, forecasts),
+            "safety_stock_by_day": _by_date(dates, forecasts, "min_stock_by_day"),
+            "past_sales": _by_date(past, forecasts, "past_sales"),
+        }
+        tables |= {title: rows for title, table in beside.items() if len(rows := list(table)) > 1}
+    tables["assumptions"] = [["assumption"], *([text] for text in writer.sentences())]
+    by_heading = {"item": writer.item_names} | dict.fromkeys(["site", "from", "to"], writer.party_names)
+    return {title: _with_names(list(table), by_heading) for title, table in tables.items()}
 
 
 def _head(number: int, order: OrderDetail) -> list[Any]:
     return [number, _as_date(order["order_by"]), order["origin"], order["destination"], _as_date(order["date"])]
 
 
-def _orders(orders: Iterable[tuple[int, OrderDetail]]) -> Rows:
-    rows: list[list[Any]] = [["order", "order_by", "from", "to", "arrives", "leaves", "lines", "trucks"]]
-    rows[0] += ["size", "worth", "cost"]
+def _orders(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
+    yield ["order", "order_by", "from", "to", "arrives", "leaves", "lines", "trucks", "size", "worth", "cost"]
     for number, order in orders:
         amounts = map(_tidy, (order["size"], order["worth"], order["cost"]))
-        rows.append([*_head(number, order), _as_date(order["leaves"]), len(order["lines"]), order["trucks"], *amounts])
-    return rows
+        yield [*_head(number, order), _as_date(order["leaves"]), len(order["lines"]), order["trucks"], *amounts]
 
 
-def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Rows:
-    rows: list[list[Any]] = [
-        ["order", "order_by", "from", "to", "arrives", "item", "quantity", "packs", "price", "worth"]
-    ]
+def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
+    yield ["order", "order_by", "from", "to", "arrives", "item", "quantity", "packs", "price", "worth"]
     for number, order in orders:
         head = _head(number, order)
         for line in order["lines"]:
             quantity, pack, price = line["quantity"], line["pack"], line["price"]
             packs = round(quantity / pack) if pack else None
-            rows.append([*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity)])
-    return rows
+            yield [*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity)]
 
 
-def _shortages(shortages: Sequence[Shortage]) -> Rows:
-    rows: list[list[Any]] = [["site", "item", "first_date", "last_date", "quantity", "lost", "avoidable", "cause"]]
-    rows[0].append("reason")
+def _shortages(shortages: Sequence[Shortage]) -> Table:
+    yield ["site", "item", "first_date", "last_date", "quantity", "lost", "avoidable", "cause", "reason"]
     for each in shortages:
         run = [_as_date(each["first_date"]), _as_date(each["last_date"]), _tidy(each["quantity"]), _tidy(each["lost"])]
-        rows.append([each["site"], each["item"], *run, each["avoidable"], each["cause"], each["reason"]])
-    return rows
+        yield [each["site"], each["item"], *run, each["avoidable"], each["cause"], each["reason"]]
 
 
-def _stocks(stocks: Sequence[StockDetail], shortages: Sequence[Shortage]) -> Rows:
+def _stocks(stocks: Sequence[StockDetail], shortages: Sequence[Shortage]) -> Table:
     short: dict[tuple[str, str], float] = defaultdict(float)
     for each in shortages:
         short[each["site"], each["item"]] += each["quantity"]
-    rows: list[list[Any]] = [["site", "item", "on_hand", "arriving", "leaving", "demand", "short", "scrapped"]]
-    rows[0] += ["last_closing", "lowest_closing", "min_stock"]
+    totals = ["arriving", "leaving", "demand", "short", "scrapped"]
+    yield ["site", "item", "on_hand", *totals, "last_closing", "lowest_closing", "min_stock"]
     for stock in stocks:
         key, closing = (stock["site"], stock["item"]), stock["closing"]
         moved = [_tidy(fsum(stock["arriving"])), stock["leaving"], _tidy(fsum(stock["demand"]))]
         unsold = [_tidy(short.get(key, 0.0)), stock["scrapped"]]
-        rows.append([*key, stock["on_hand"], *moved, *unsold, closing[-1], min(closing), stock["min_stock"]])
-    return rows
+        yield [*key, stock["on_hand"], *moved, *unsold, closing[-1], min(closing), stock["min_stock"]]
 
 
-def _forecasts(forecasts: Sequence[ForecastDetail]) -> Rows:
+def _by_date(dates: Sequence[str], rows: Iterable[Mapping[str, Any]], field: str) -> Table:
+    yield ["site", "item", *map(_as_date, dates)]
+    yield from ([row["site"], row["item"], *row[field]] for row in rows if row.get(field))
+
+
+def _forecasts(forecasts: Sequence[ForecastDetail]) -> Table:
     """Each weekday's column has its units."""
     fields = ["site", "item", "rate", "min_stock", "daily_error", "history_days", "half_life"]
-    rows: list[list[Any]] = [[*fields, *WEEKDAYS, "expected_share", "forecast", "planned_for"]]
+    yield [*fields, *WEEKDAYS, "expected_share", "forecast", "planned_for"]
     for each in forecasts:
         by_weekday = (_tidy(each["rate"] * factor) for factor in each["weekday_factors"] or [1] * len(WEEKDAYS))
         totals = [_tidy(fsum(units)) if units else None for units in (each.get("by_day"), each.get("planned_by_day"))]
-        rows.append([*map(each.get, fields), *by_weekday, each.get("expected_share"), *totals])
-    return rows
+        yield [*map(each.get, fields), *by_weekday, each.get("expected_share"), *totals]
 
 
-def _beside_forecasts(details: Mapping[str, Any], days: list[Any]) -> dict[str, Rows]:
-    forecasts, history = details["forecasts"], details.get("history")
-
-    def rows_of(field: str) -> list[list[Any]]:
-        return [[each["site"], each["item"], *each[field]] for each in forecasts if each.get(field)]
-
-    corrections: list[list[Any]] = [["site", "item", "what", "date", "until", "quantity", "inferred"]]
-    weeks: list[list[Any]] = [["site", "item", "figure", *days[2::7]]]
+def _corrections(forecasts: Sequence[ForecastDetail]) -> Table:
+    yield ["site", "item", "what", "date", "until", "quantity", "inferred"]
     for each in forecasts:
-        key = each["site"], each["item"]
         for fix in each.get("corrections", ()):
             span = map(_as_date, (fix["date"], fix["until"]))
-            corrections.append([*key, fix["what"], *span, fix["quantity"], fix["inferred"]])
+            yield [each["site"], each["item"], fix["what"], *span, fix["quantity"], fix["inferred"]]
+
+
+def _weeks(dates: Sequence[str], forecasts: Sequence[ForecastDetail]) -> Table:
+    yield ["site", "item", "figure", *map(_as_date, dates[::7])]
+    for each in forecasts:
         by_day = each.get("by_day", [])
         mean = [_tidy(fsum(by_day[first : first + 7])) for first in range(0, len(by_day), 7)]
         figures = {"low": each.get("low_by_week"), "mean": mean, "high": each.get("high_by_week")}
-        weeks += [[*key, figure, *units] for figure, units in figures.items() if units]
-    return {
-        "corrections": corrections,
-        "forecast_by_week": weeks,
-        "safety_stock_by_day": [days, *rows_of("min_stock_by_day")],
-        "past_sales": [
-            ["site", "item", *map(_as_date, history["dates"][:-1] if history else ())],
-            *rows_of("past_sales"),
-        ],
-    }
+        yield from ([each["site"], each["item"], figure, *units] for figure, units in figures.items() if units)
 
 
-def _with_names(rows: Rows, by_heading: Mapping[str, Mapping[str, str]]) -> Rows:
+def _with_names(rows: list[list[Any]], by_heading: Mapping[str, Mapping[str, str]]) -> Rows:
     """Adds a column of names after each column of ids, unless the problem gives none."""
     named = [(at, heading, names) for at, heading in enumerate(rows[0]) if (names := by_heading.get(heading))]
-    table = [*map(list, rows)]
     for at, heading, names in reversed(named):
-        table[0].insert(at + 1, f"{heading}_name")
-        for row in table[1:]:
+        rows[0].insert(at + 1, f"{heading}_name")
+        for row in rows[1:]:
             row.insert(at + 1, names.get(row[at]))
-    return table
+    return rows
 
 
 def _tidy(amount: float) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.arrays import Network
-from supplysync.kinds.distribution.program.lots import Lines, LotFlows
+from supplysync.kinds.distribution.program.lots import LotFlows
 from supplysync.search.highs import Program
 
 _LONGEST_COVER = 10  # days
@@ -19,23 +19,20 @@ _LONGEST_COVER = 10  # days
 
 class OrderProgram:
     def __init__(
-        self,
-        network: Network,
-        largest: Floats,
-        scale: float,
-        allowed: Flags,
-        fixed: Flags | None = None,
-        exact: bool = False,
+        self, network: Network, largest: Floats, scale: float, fixed: Flags | None = None, exact: bool = False
     ) -> None:
-        """By link and day, a line is `allowed`, or `fixed` to be there. Costs are multiplied by `scale`."""
+        """By link and day: the `largest` line, or 0 for none, and whether it is `fixed` to be there.
+
+        Costs are multiplied by `scale`.
+        """
         self.network, self.scale, self.program = network, scale, Program()
         links, days, owner = network.links, network.demand.shape[1], network.terms["link"]
-        possible = (np.arange(days) >= network.terms["first_day"][:, None]) & (allowed & network.usable)[owner]
+        possible = (np.arange(days) >= network.terms["first_day"][:, None]) & ((largest > 0) & network.usable)[owner]
         number, self.day = np.nonzero(possible & (largest[owner] * (1 + 1e-9) >= network.terms["least"][:, None]))
         self.link, self.terms = owner[number], network.terms[number]
         self.stock = links["stock"][self.link]
         self.largest = np.maximum(largest[self.link, self.day], self.terms["least"])
-        fixed = np.zeros(allowed.shape, bool) if fixed is None else fixed
+        fixed = np.zeros(largest.shape, bool) if fixed is None else fixed
         self._add_lines(fixed)
         self._add_orders()
         self._add_stocks()
@@ -125,7 +122,7 @@ class OrderProgram:
         lots, scraps = LotFlows(network, self.link, self.day), self.spoiling.copy()
         scraps[lots.stocks] = lots.scraps
         self.waste = program.add_columns(scale * stocks["waste"] * each, np.where(scraps, inf, 0))
-        lots.add_to(program, Lines(self.link, self.day, self.amount, self.unit), self.closing, self.waste)
+        lots.add_to(program, self.amount, self.unit, self.closing, self.waste)
         excess = program.add_columns(scale * network.stocks["waste"])
         self._at_most(self.closing[:, -1], -1, excess, network.stocks["keep"])
         program.offset = scale * float(network.stocks["sunk"].sum())

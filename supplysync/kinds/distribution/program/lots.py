@@ -4,22 +4,11 @@ Any unit that is still good may be sold or sent, and not only the earliest. Ever
 program's bound holds, but its own plan may be one that the rules do not allow.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.arrays import Network
 from supplysync.search.highs import Program
-
-
-class Lines(NamedTuple):
-    """Possible lines: each brings `unit` times its column `amount`."""
-
-    link: Ints
-    day: Ints
-    amount: Ints
-    unit: Floats
 
 
 class LotFlows:
@@ -47,19 +36,20 @@ class LotFlows:
             arrives[there] = True
             moves.append(np.array([sent[which], origin[which], leaves[which], last, *there]))
         self.moves, self.held = np.concatenate(moves, axis=1), _held(arrives)
+        self.size = int(self.held.sum() + self.moves.shape[1])  # about how many columns they take
+        # By dated stock and day: whether any unit can have its last day then.
+        self.scraps = self.held.diagonal(axis1=1, axis2=2)
 
-    @property
-    def size(self) -> int:
-        """About how many columns they take."""
-        return int(self.held.sum() + self.moves.shape[1])
+    def add_to(self, program: Program, amount: Ints, unit: Floats, closing: Ints, waste: Ints) -> None:
+        """Each possible line brings `unit` times its column `amount`.
 
-    def add_to(self, program: Program, lines: Lines, closing: Ints, waste: Ints) -> None:
-        """A cell's row: what stays, leaves or is scrapped <= what was there or arrives. The rest is sold."""
+        A cell's row: what stays, leaves or is scrapped <= what was there or arrives. The rest is sold.
+        """
         held, supplied, days = self.held, np.zeros(self.held.shape), closing.shape[1]
         np.add.at(supplied, self.supply_cells, self.network.supplies["quantity"])
         rows = np.zeros(held.shape, np.int64)
         rows[held] = program.add_rows(int(held.sum()), upper=supplied[held])
-        program.add_entries(rows[self.bought_cells], lines.amount[self.bought], -lines.unit[self.bought])
+        program.add_entries(rows[self.bought_cells], amount[self.bought], -unit[self.bought])
 
         row, day, last = np.nonzero(held)
         ends = last == day
@@ -73,15 +63,10 @@ class LotFlows:
         program.add_entries(totals[row, day], kept, 1)
 
         moved, wholes = program.add_columns(np.zeros(self.moves.shape[1])), program.add_rows(len(self.sent), 0, 0)
-        program.add_entries(wholes, lines.amount[self.sent], -lines.unit[self.sent])
+        program.add_entries(wholes, amount[self.sent], -unit[self.sent])
         program.add_entries(wholes[self.moves[0]], moved, 1)
         program.add_entries(rows[tuple(self.moves[1:4])], moved, 1)
         program.add_entries(rows[tuple(self.moves[4:])], moved, -1)
-
-    @property
-    def scraps(self) -> Flags:
-        """By dated stock and day: whether any unit can have its last day then."""
-        return np.asarray(self.held.diagonal(axis1=1, axis2=2))
 
 
 def _held(arrives: Flags) -> Flags:

@@ -92,7 +92,7 @@ class MipSearch:
 
     def _solve(self, network: Network, largest: Floats, budget: Budget, exact: bool) -> Result:
         scale = SCALE / self._incumbent.cost
-        model = OrderProgram(network, largest, scale, largest > 0, exact=exact)
+        model = OrderProgram(network, largest, scale, exact=exact)
         start = model.start_of(self._incumbent.best)
         checks = _CHECKS_A_PROOF / max(1, self.network.usable.sum() / _FULL_CHECKS_UP_TO) ** 2
         checks = checks if self.can_prove else _CHECKS_A_BOUND
@@ -104,16 +104,16 @@ class MipSearch:
     def _consider(self, model: OrderProgram, answer: Result) -> None:
         if answer.values is not None:
             quantities = model.quantities(answer.values)
-            wasteful = (
-                model.network is self.network and (model.dead_units(answer.values)[self._undervalued] > 1e-6).any()
-            )
+            dead = model.dead_units(answer.values)[self._undervalued]
+            wasteful = model.network is self.network and (dead > 1e-6).any()
             if not wasteful and (quantities <= np.maximum(self._useful, self._incumbent.best) * (1 + 1e-6)).all():
                 self._incumbent.consider(quantities)
 
     def round_off(self, line_shares: Floats, budget: Budget) -> None:
         """The best quantities on the lines that the bound used most."""
         lines = (line_shares > 0.3) & self._sensible
-        self._try(OrderProgram(self._frugal, self._useful, SCALE / self._incumbent.cost, lines, lines), None, budget)
+        model = OrderProgram(self._frugal, np.where(lines, self._useful, 0), SCALE / self._incumbent.cost, lines)
+        self._try(model, None, budget)
 
     def improve(self, line_shares: Floats, budget: Budget, random: np.random.Generator) -> None:
         """Frees the likely lines of the next few days. Other lines stay, but their amounts may change."""
@@ -127,8 +127,8 @@ class MipSearch:
         free = likely & (first <= days) & (days < end)
         packed = self.network.terms["pack"][self.network.links["first_terms"]] > 0
         frozen = plan * packed[:, None] * ((days < first - _PACKS_MOVE_WITHIN) | (days >= end + _PACKS_MOVE_WITHIN))
-        largest = np.where(frozen > 0, frozen, np.maximum(self._useful, plan))
-        model = OrderProgram(self._frugal, largest, SCALE / self._incumbent.cost, free | (plan > 0), (plan > 0) & ~free)
+        largest = np.where(frozen > 0, frozen, np.where(free | (plan > 0), np.maximum(self._useful, plan), 0))
+        model = OrderProgram(self._frugal, largest, SCALE / self._incumbent.cost, (plan > 0) & ~free)
         model.keep_at_least(frozen)
         self._try(model, model.start_of(plan), budget)
 

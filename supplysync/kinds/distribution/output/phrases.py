@@ -7,29 +7,21 @@ from supplysync.report.sections import Row, spoken_date
 from supplysync.report.wording import Wording
 
 
-class Names:
-    """An item may have the id of a site, so the two are kept apart."""
+class Phrases:
+    """An item may have the id of a site, so their names are kept apart."""
 
     def __init__(self, problem: DistributionInputs) -> None:
-        self.items = {item.id: item.name for item in problem.items if item.name}
-        self.parties = {
-            each.id: each.name for table in (problem.suppliers, problem.sites) for each in table if each.name
-        }
+        self.problem, self.say = problem, Wording(problem.units)
+        self.values = {item.id: item.value for item in problem.items}
+        self.item_names = {item.id: item.name for item in problem.items if item.name}
+        self.party_names = {each.id: each.name for each in (*problem.suppliers, *problem.sites) if each.name}
 
     def item(self, id_: str) -> str:
         """With its id, by which it is ordered."""
-        return f"{self.items[id_]} ({id_})" if id_ in self.items else id_
+        return f"{self.item_names[id_]} ({id_})" if id_ in self.item_names else id_
 
     def party(self, id_: str) -> str:
-        return self.parties.get(id_, id_)
-
-
-class Phrases:
-    """What the writers of a plan's sections share."""
-
-    def __init__(self, problem: DistributionInputs) -> None:
-        self.problem, self.names, self.say = problem, Names(problem), Wording(problem.units)
-        self.values = {item.id: item.value for item in problem.items}
+        return self.party_names.get(id_, id_)
 
     def day(self, date: str) -> str:
         return spoken_date(date, self.problem.start_date)
@@ -42,7 +34,7 @@ class Phrases:
         return " to ".join(map(self.day, dict.fromkeys([first, last])))
 
     def site_column(self, heading: str, site: str) -> Row:
-        return {heading: self.names.party(site)} if len(self.problem.sites) > 1 else {}
+        return {heading: self.party(site)} if len(self.problem.sites) > 1 else {}
 
     def stock_columns(self, site: str, item: str) -> Row:
-        return {"item": self.names.item(item), **self.site_column("at", site)}
+        return {"item": self.item(item), **self.site_column("at", site)}
