@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 TRYTON := .venv/tryton
-TRYTON_MODULES := purchase purchase_product_quantity sale stock_lot_sled
+TRYTON_MODULES := purchase sale product_kit production purchase_product_quantity sale_supply_drop_shipment stock_lot_sled
+TRYTON_ADMIN := TRYTOND_DATABASE__PATH=$(abspath $(TRYTON)) $(TRYTON)/bin/trytond-admin --database erp --activate-dependencies
 
 .PHONY: demo serve check test test-lowest constraints lint compile tryton image bench bench-erp soak
 
@@ -81,19 +82,21 @@ $(BIN)/uv: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --target $@ --python-version 3.12 --only-binary :all: \
 		--constraint constraints.txt osrm-bindings
 
-# Tryton is GPL, so it only runs as a server, from an environment of its own. Tests copy its empty database.
-tryton: $(TRYTON)/.ready
+# Tryton is GPL, so it only runs as a server, from an environment of its own. Tests copy its empty databases: `full` has
+# all the modules, and `plain` only those that the connector needs.
+tryton: $(TRYTON)/full.sqlite
 
-$(TRYTON)/.ready: | $(BIN)/python
+$(TRYTON)/full.sqlite: | $(BIN)/python
 	rm -rf $(TRYTON)
 	$(BIN)/python -m venv --without-pip $(TRYTON)
 	$(BIN)/python -m pip --python $(TRYTON)/bin/python install --quiet --no-compile \
 		$(foreach module,$(TRYTON_MODULES),'trytond_$(module)~=8.2.0')
 	touch $(TRYTON)/erp.sqlite
 	echo only-for-tests > $(TRYTON)/password
-	TRYTONPASSFILE=$(TRYTON)/password TRYTOND_DATABASE__PATH=$(abspath $(TRYTON)) $(TRYTON)/bin/trytond-admin \
-		--database erp --email admin@example.com --update $(TRYTON_MODULES) --activate-dependencies
-	@touch $@
+	TRYTONPASSFILE=$(TRYTON)/password $(TRYTON_ADMIN) --email admin@example.com --update purchase sale
+	cp $(TRYTON)/erp.sqlite $(TRYTON)/plain.sqlite
+	$(TRYTON_ADMIN) --update $(filter-out purchase sale,$(TRYTON_MODULES))
+	mv $(TRYTON)/erp.sqlite $@
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'

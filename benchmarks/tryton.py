@@ -17,14 +17,16 @@ HOME = Path(__file__).parents[1] / ".venv" / "tryton"
 
 
 class TrytonServer(Process):
-    """`admin` is a session of its administrator, and `login` is of a user with the groups in docs/how-to/tryton.md."""
+    """`admin` is a session of its administrator, and `login` is of a user with the groups in docs/how-to/tryton.md.
 
-    def __init__(self, folder: Path, **settings: str) -> None:
-        if not (HOME / ".ready").exists():
+    A `plain` one has only the modules that the connector needs.
+    """
+
+    def __init__(self, folder: Path, *, plain: bool = False, **settings: str) -> None:
+        if not (HOME / "full.sqlite").exists():
             raise NotInstalled("Tryton is not installed; run `make tryton`")
-        for file in HOME.glob("erp.sqlite*"):
-            shutil.copy(file, folder)
-        self.database, self.port = folder / "erp.sqlite", free_port()
+        self.database, self.port, self.plain = folder / "erp.sqlite", free_port(), plain
+        shutil.copy(HOME / ("plain.sqlite" if plain else "full.sqlite"), self.database)
         settings |= {"TRYTOND_DATABASE__PATH": str(folder), "TRYTOND_WEB__LISTEN": f"127.0.0.1:{self.port}"}
         super().__init__([HOME / "bin" / "trytond", "--database", "erp"], folder, settings | {"PYTHONPATH": ""})
         self.login = Login(f"http://127.0.0.1:{self.port}/erp", "planner", "a planner's pässword")
@@ -57,6 +59,8 @@ class TrytonServer(Process):
         """Its id and that of its one zone, which lies outside its tree."""
         zone = self.create("stock.location", name=f"{code} floor", type="storage")
         zones = dict.fromkeys(["input_location", "output_location", "storage_location"], zone)
+        if not self.plain:
+            zones["production_location"] = self.find("stock.location", type="production")
         return self.create("stock.location", name=code.title(), code=code, type="warehouse", **zones), zone
 
     def move(self, product: int, quantity: float, origin: int, to: int, days_ago: int = 0) -> int:

@@ -12,7 +12,7 @@ import typer
 from app.cli.arguments import check_outputs, load
 from app.cli.display import console, print_warnings
 from app.cli.plain_help import PlainCommand
-from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, connect
+from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, check_encryption, connect
 from app.erp.pull import HISTORY_DAYS, pull
 from app.erp.push import Plan, apply, changes_for
 from supplysync import Solution
@@ -82,32 +82,36 @@ def push_orders(
     allow_stale: Annotated[
         bool, typer.Option("--allow-stale", help="Push even if the day has passed, or more was ordered since the pull.")
     ] = False,
+    restore_deleted: Annotated[
+        bool, typer.Option("--restore-deleted", help="Write again this plan's drafts that a person has deleted.")
+    ] = False,
     password_file: PasswordFile = None,
     system: System = "tryton",
 ) -> None:
     """Write a plan's next orders as drafts, in place of earlier ones that nobody has touched."""
     plan = Plan(load(problem, None, None, None), validate(Solution, parse_json(solution.read_bytes())), days)
     with _connected(system, url, user, password_file) as erp:
-        changes = changes_for(erp, plan, allow_stale=allow_stale)
+        changes = changes_for(erp, plan, allow_stale=allow_stale, restore_deleted=restore_deleted)
         print_warnings(changes.warnings)
         for document in changes.leave:
             _say(f"leave  {document.title}, which is {'edited' if document.state == 'draft' else document.state}")
+        for order in changes.skip:
+            _say(f"skip   {_described(order)}, whose draft was deleted")
         if dry_run:
             for document in changes.delete:
                 _show(document)
-            for creation in changes.create:
+            for creation in changes.create.values():
                 _show(creation)
         else:
             apply(erp, plan, changes, _show)
     counts = f"{len(changes.create)} created, {len(changes.delete)} deleted, {len(changes.keep)} unchanged"
-    counts += f", {len(changes.leave)} left to people"
+    counts += f", {len(changes.leave) + len(changes.skip)} left to people"
     _say(f"Dry run, so nothing was written. It would be: {counts}." if dry_run else f"Drafts: {counts}.")
 
 
 def _connected(system: str, url: str, user: str, password_file: Path | None) -> AbstractContextManager[Erp]:
     """No option takes the password itself, which would show in the shell's history and the list of processes."""
-    if url.lower().startswith("http://") and not url[7:].startswith(("localhost:", "127.0.0.1:", "[::1]:")):
-        print_warnings(["Over http the password travels unencrypted; use https."])
+    check_encryption(url)  # before anyone types a password
     if password_file:
         try:
             password = password_file.read_text(encoding="utf-8-sig").rstrip("\r\n")
@@ -125,10 +129,14 @@ def _show(change: Document | tuple[Order, Draft]) -> None:
         _say(f"delete {change.title}")
         return
     order, draft = change
-    what = f"{'purchase' if order.purchase else 'transfer'} from {order.origin} to {order.destination}"
-    _say(f"create {what}, to place by {order.order_by}, arriving {order.date}")
+    _say(f"create {_described(order)}")
     for line in draft.lines:
         _say(f"         {line}")
+
+
+def _described(order: Order) -> str:
+    what = f"{'purchase' if order.purchase else 'transfer'} from {order.origin} to {order.destination}"
+    return f"{what}, to place by {order.order_by}, arriving {order.date}"
 
 
 def _say(text: str) -> None:

@@ -1,72 +1,52 @@
 """Makes a distribution problem of an ERP's data and the terms. A filled cell of the terms overrules the ERP."""
 
 import datetime
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from statistics import median_low
 
-from app.erp.connector import Catalog, Document, ErpError, Flow, Lot, Offer
+from app.erp.connector import ErpError, Flow, Lot, Offer
+from app.erp.lead_times import LeadTimes
+from app.erp.matched_terms import LookUp, MatchedTerms
 from app.erp.ownership import Scope, fingerprint, warning
+from app.erp.snapshot import Pair, Snapshot
 from app.erp.stock_history import DAY, StockHistory, stock_history
-from app.erp.terms import KEYS, KIND, Terms
-from supplysync.entry.load import validate_problem
+from app.erp.terms import KIND, Row, Terms
+from supplysync.entry.load import admit_problem
 from supplysync.model.errors import Fault, InvalidInput
 from supplysync.model.records import Problem
 
-Row = dict[str, Any]
-Pair = tuple[str, str]
 
-
-class Snapshot(NamedTuple):
-    source: str
-    currency: str
-    today: datetime.date
-    catalog: Catalog
-    on_hand: dict[Pair, float]
-    lots: list[Lot]
-    commitments: list[Flow]
-    documents: Sequence[Document]
-    first_day: datetime.date
-    moves: list[Flow]  # from `first_day` until now
-
-    @property
-    def sales(self) -> list[Flow]:
-        return [flow for flow in self.moves if flow.kind == "sale" and flow.date < self.today]
-
-    def active(self) -> set[Pair]:
-        """The sites and items with any stock, order or sale."""
-        moving = {(flow.site, flow.item) for flows in (self.commitments, self.sales) for flow in flows}
-        return moving | {pair for pair, quantity in self.on_hand.items() if quantity}
+class Incomplete(ErpError):
+    """The plan would rest on a guess at something that neither the ERP nor the terms give."""
 
 
 class Composition:
-    def __init__(self, snapshot: Snapshot, terms: Terms) -> None:
-        self.warnings: list[str] = []
-        self._snapshot, self._terms, catalog = snapshot, terms, snapshot.catalog
-        sites, suppliers, items = (
-            {each.id for each in table} for table in (catalog.sites, catalog.suppliers, catalog.items)
-        )
-        self.sites = {id_ for (id_,) in self._known("sites", sites)} if terms.get("sites") else sites
-        self._given = {
-            "sites": self._rows("sites"),
-            "items": self._known("items", items),
-            "suppliers": self._known("suppliers", suppliers),
-            "stocks": self._known("stocks", self.sites, items),
-            "lanes": self._known("lanes", self.sites | suppliers, self.sites),
-            "offers": self._known("offers", suppliers, items),
-        }
-        self._warn("These warehouses are not in the sheet 'sites', and are not planned", sites - self.sites)
+    def __init__(self, snapshot: Snapshot, terms: Terms, look_up: LookUp) -> None:
+        self._snapshot, self._terms, self._matched = snapshot, terms, MatchedTerms(terms, snapshot.catalog, look_up)
+        self._given, self._overruled = self._matched.keyed, self._matched.overruled
+        self._lead_times = LeadTimes(snapshot.catalog, self._matched)
+        self._gaps: list[str] = []
+        self.sites, self.warnings = self._matched.sites, self._matched.warnings
+        self._offered = {(offer.supplier, offer.item): offer for offer in snapshot.catalog.offers}
+        for supplier, item in self._given["offers"]:
+            self._offered.setdefault((supplier, item), Offer(supplier, item, {}, 0, None, None))
 
     def problem(self, scope: Scope, unconfirmed: list[Flow]) -> Problem:
         snapshot, catalog, terms = self._snapshot, self._snapshot.catalog, self._terms
         pairs = self._stocked()
-        items = self._items({item for _, item in pairs})
+        items = self._items(pairs)
         pairs = {(site, item) for site, item in pairs if item in items}
+        lanes = self._lanes(pairs)
+        offers = self._offers(pairs, lanes)
+        flows = self._flows(flow for flow in snapshot.commitments + unconfirmed if (flow.site, flow.item) in pairs)
+        if self._gaps:
+            raise Incomplete(" ".join(["the plan needs more than the ERP and the terms give.", *self._gaps]))
         if not pairs:
             raise ErpError(" ".join(["there is no stock, order or sale to plan for.", *self.warnings]))
-        offers = self._offers(items)
-        flows = [flow for flow in snapshot.commitments + unconfirmed if (flow.site, flow.item) in pairs]
+        self._matched.narrow_to(pairs)
+        given = {table: list(rows.values()) for table, rows in self._matched.rows.items()}
         sales = [flow for flow in snapshot.sales if (flow.site, flow.item) in pairs]
         on_hand, histories = snapshot.on_hand, self._histories({(flow.site, flow.item) for flow in sales})
         # A history runs from its first row to the table's last, and days without a sale have none.
@@ -82,13 +62,15 @@ class Composition:
                 )
                 for site, item in sorted(pairs)
             ],
-            "lanes": self._lanes({row["supplier"] for row in offers}),
+            "lanes": lanes,
             "offers": offers,
             "receipts": _dated(flow for flow in flows if flow.kind == "receipt"),
-            "demands": terms.get("demands", []) + _dated(flow for flow in flows if flow.kind != "receipt"),
-            "history": terms.get("history", []) + _dated(sales, ends),
+            "demands": given["demands"] + _dated(flow for flow in flows if flow.kind != "receipt"),
+            "history": given["history"] + _dated(sales, ends),
             "lots": _lots((lot for lot in snapshot.lots if (lot.site, lot.item) in pairs), on_hand),
-            "stockouts": terms.get("stockouts", [])
+            "closures": given["closures"],
+            "events": given["events"],
+            "stockouts": given["stockouts"]
             + [
                 {"site": site, "item": item, "date": str(first), "until": str(last)}
                 for (site, item), history in histories.items()
@@ -105,7 +87,7 @@ class Composition:
             "erp_pull": f"pull-{fingerprint(document)}",
         }
         try:
-            return validate_problem(document)
+            return admit_problem(document)
         except InvalidInput as error:
             raise InvalidInput(self._in_terms(fault, document) for fault in error.errors) from None
 
@@ -116,26 +98,11 @@ class Composition:
         span = snapshot.first_day, snapshot.today
         return {pair: stock_history(moves[pair], snapshot.on_hand.get(pair, 0), *span) for pair in sorted(selling)}
 
-    def _rows(self, table: str) -> dict[tuple[str, ...], Row]:
-        return {_key(table, row): row for row in self._terms.get(table, [])}
-
-    def _known(self, table: str, *ids: Collection[str]) -> dict[tuple[str, ...], Row]:
-        """A product may be withdrawn any day, so a row about it must not stop the pull."""
-        rows = self._rows(table)
-        known = {key: row for key, row in rows.items() if all(id_ in each for id_, each in zip(key, ids, strict=True))}
-        matter = f"These rows of the sheet {table!r} name what the ERP lacks or is not planned, and are passed over"
-        self._warn(matter, [key if len(key) > 1 else key[0] for key in rows.keys() - known.keys()])
-        return known
-
-    def _overruled(self, table: str, row: Row) -> Row:
-        filled = {name: value for name, value in row.items() if value is not None}
-        return filled | self._given[table].get(_key(table, row), {})
-
     def _stocked(self) -> set[Pair]:
         """A site also holds what it can buy for the sites that it supplies."""
         pairs = {pair for pair in self._snapshot.active() if pair[0] in self.sites}
-        pairs |= {(site, item) for site, item in self._given["stocks"]}
-        offered = {offer.item for offer in self._snapshot.catalog.offers} | {item for _, item in self._given["offers"]}
+        pairs |= self._matched.pairs("stocks", "demands", "history")
+        offered = {item for _, item in self._offered}
         sources: dict[str, list[str]] = defaultdict(list)
         for origin, destination in self._given["lanes"]:
             sources[destination] += [origin] * (origin in self.sites)
@@ -144,7 +111,8 @@ class Composition:
             pairs |= added
         return pairs
 
-    def _items(self, stocked: set[str]) -> dict[str, Row]:
+    def _items(self, pairs: set[Pair]) -> dict[str, Row]:
+        stocked = Counter(item for _, item in pairs)
         catalog, prices = self._snapshot.catalog, defaultdict[str, list[float]](list)
         for offer in catalog.offers:
             prices[offer.item] += filter(None, offer.prices.values())
@@ -152,35 +120,50 @@ class Composition:
         valued = [item._asdict() | {"value": item.value or min(prices[item.id], default=None)} for item in items]
         rows = {item.id: self._overruled("items", row) for item, row in zip(items, valued, strict=True)}
         unvalued = {id_ for id_, row in rows.items() if "value" not in row}
-        self._warn("These items have no cost or price, and are left out; give a value in the sheet 'items'", unvalued)
+        needed = {flow.item for flow in self._snapshot.commitments + self._snapshot.sales if flow.kind != "receipt"}
+        needed |= {item for _, item in self._matched.pairs("stocks", "demands", "history")}
+        obtainable = {item for _, item in self._offered} | {item for item, sites in stocked.items() if sites > 1}
+        missed = unvalued & needed & obtainable
+        self._lack("These items have no cost or price; give a value in the sheet 'items'", map(repr, missed))
+        self._warn("These items have no cost or price, nor anything to order, and are left out", unvalued - missed)
         self._warn(
             "These items have no stock, order or sale, and are left out; give a demand_rate in the sheet 'stocks'",
-            {offer.item for offer in catalog.offers} - stocked,
+            {offer.item for offer in catalog.offers} - stocked.keys(),
         )
         return {id_: row for id_, row in rows.items() if id_ not in unvalued}
 
-    def _offers(self, items: Collection[str]) -> list[Row]:
-        offers = {(offer.supplier, offer.item): offer for offer in self._snapshot.catalog.offers}
-        for supplier, item in self._given["offers"]:
-            offers.setdefault((supplier, item), Offer(supplier, item, {}, 0, None, None))
-        offers = {pair: offer for pair, offer in offers.items() if offer.item in items}
-        rows = [row for offer in offers.values() for row in self._price_breaks(offer)]
-        timed = {origin for (origin, _), lane in self._given["lanes"].items() if "lead_days" in lane}
-        self._warn(
-            "These offers have no lead time, and count as arriving at once; give lead_days in the sheet 'offers'",
-            {_key("offers", row) for row in rows if "lead_days" not in row and row["supplier"] not in timed},
-        )
-        self._warn(
-            "These offers have no price, and are planned at the item's value",
-            {_key("offers", row) for row in rows if "price" not in row},
-        )
-        self._warn(
-            "These offers cost more a unit in larger quantities, which the plan does not see",
-            [pair for pair, offer in offers.items() if _rises(offer.prices)],
-        )
+    def _offers(self, pairs: set[Pair], lanes: list[Row]) -> list[Row]:
+        """Those that a lane can bring to a stock."""
+        leaving, rows = defaultdict[str, list[Row]](list), list[Row]()
+        for lane in lanes:
+            leaving[lane["origin"]].append(lane)
+        untimed, rising, unpriced, priced = list[Offer](), list[Offer](), dict[Pair, bool](), set[str]()
+        for (supplier, item), offer in self._offered.items():
+            if not (used := [lane for lane in leaving[supplier] if (lane["destination"], item) in pairs]):
+                continue
+            rows += (breaks := list(self._price_breaks(offer)))
+            if any(self._lead_times.between(supplier, lane["destination"], item) is None for lane in used):
+                untimed.append(offer)
+            if "price" not in breaks[0]:
+                unpriced[supplier, item] = any(lane.get("min_value") for lane in used)
+                continue
+            priced.add(item)
+            if any(less["price"] < more["price"] for less, more in pairwise(breaks)):
+                rising.append(offer)
+        # Elsewhere, the price decides nothing.
+        deciding = [self._offered[pair] for pair, has_minimum in unpriced.items() if has_minimum or pair[1] in priced]
+        for offers, fault, column in [
+            (untimed, "have no lead time", "lead_days"),
+            (deciding, "have no price to set against another's or a min_value", "a price"),
+            (rising, "cost more a unit in larger quantities", "one price"),
+        ]:
+            matter = f"These offers {fault}; give {column} in the ERP or in the sheet 'offers'"
+            self._lack(matter, (f"{offer.item!r} from {offer.supplier!r}" for offer in offers))
+        self._warn("These offers have no price, and their spend is shown at the item's value", unpriced)
         return rows
 
     def _price_breaks(self, offer: Offer) -> Iterator[Row]:
+        offer = offer._replace(lead_days=self._lead_times.of_offer(offer.supplier, offer.item))
         row = self._overruled("offers", {name: value for name, value in offer._asdict().items() if name != "prices"})
         least = row["min_quantity"]
         if "price" in row or not offer.prices or not isinstance(least, int | float) or least < 0:
@@ -191,35 +174,66 @@ class Composition:
         for quantity, price in breaks.items():
             yield row | {"min_quantity": _rounded(quantity), "price": _rounded(price)}
 
-    def _lanes(self, selling: set[str]) -> list[Row]:
-        transit, lanes = self._snapshot.catalog.transit_days, self._given["lanes"]
+    def _lanes(self, pairs: set[Pair]) -> list[Row]:
+        lanes = [
+            self._overruled(
+                "lanes", {"origin": origin, "destination": to, "lead_days": self._lead_times.of_lane(origin, to)}
+            )
+            for origin, to in self._given["lanes"]
+        ]
+        untimed = [row for row in lanes if row["origin"] in self.sites and "lead_days" not in row]
+        self._lack(
+            "These lanes have no lead time; give lead_days in the sheet 'lanes'",
+            (f"{row['origin']!r} to {row['destination']!r}" for row in untimed),
+        )
+        lanes += self._new_lanes(pairs, lanes)
+        items = {item for _, item in pairs}
         self._warn(
             "Nothing is ordered from these suppliers, which have no row in the sheet 'lanes'",
-            selling - {origin for origin, _ in lanes},
+            {supplier for supplier, item in self._offered if item in items} - {row["origin"] for row in lanes},
         )
-        if lanes and not any(row.keys() & {"order_cost", "line_cost", "truck_cost"} for row in lanes.values()):
+        if lanes and not any(row.keys() & {"order_cost", "line_cost", "truck_cost"} for row in lanes):
             self.warnings.append("No lane has an order_cost, so the plan may order every day; give them in the terms.")
-        return [
-            self._overruled("lanes", {"origin": origin, "destination": to, "lead_days": transit.get((origin, to))})
-            for origin, to in lanes
-        ]
+        return lanes
+
+    def _new_lanes(self, pairs: set[Pair], lanes: list[Row]) -> list[Row]:
+        """A supplier that the terms do not list delivers where the others do, at their middle order cost."""
+        listed = {row["origin"] for row in lanes} | {id_ for (id_,) in self._given["suppliers"]}
+        bought = [row for row in lanes if row["origin"] not in self.sites]
+        buying = self.sites - {row["destination"] for row in lanes} | {row["destination"] for row in bought}
+        costs = [row["order_cost"] for row in bought if isinstance(row.get("order_cost"), int | float)]
+        costs = [cost for cost in costs if cost >= 0]  # any other is refused with its own cell
+        cost = {"order_cost": median_low(costs)} if costs else {}
+        offers = [(supplier, item) for supplier, item in self._offered if supplier not in listed]
+        new = sorted({(supplier, site) for supplier, item in offers for site in buying if (site, item) in pairs})
+        self.warnings += warning(
+            "These suppliers are new, and deliver on any day, with no minimum, until the sheet 'lanes' has their terms",
+            [f"{origin!r} to {site!r} at an order_cost of {cost.get('order_cost', 0):g}" for origin, site in new],
+        )
+        return [{"origin": origin, "destination": site} | cost for origin, site in new]
+
+    def _flows(self, flows: Iterable[Flow]) -> list[Flow]:
+        dated = [self._lead_times.dated(flow) for flow in flows]
+        self._lack(
+            "These receipts have no date and no lead time; give either in the ERP, or lead_days in the sheet 'lanes'",
+            {f"{flow.item!r} in {flow.undated.title}" for flow in dated if flow.undated},
+        )
+        return dated
 
     def _in_terms(self, fault: Fault, document: Row) -> Fault:
         """Points a fault at the row of the terms that it came from."""
         _, table, *rest = fault.pointer.split("/") if fault.pointer else ("", "")
-        given = self._terms.get(table, [])
         if not rest or not rest[0].isdecimal():
             return fault
-        index = int(rest[0])
-        if table in KEYS:
-            keys, key = [_key(table, row) for row in given], _key(table, document[table][index])
-            index = keys.index(key) if key in keys else len(given)
-        if index >= len(given):
+        if (index := self._matched.index_of(table, int(rest[0]), document[table][int(rest[0])])) is None:
             raise ErpError(f"the ERP's data cannot be planned: {fault.detail}")
         return Fault("/".join(["", table, str(index), *rest[1:]]), fault.detail)
 
     def _warn(self, matter: str, names: Iterable[object]) -> None:
         self.warnings += warning(matter, sorted(map(repr, names)))
+
+    def _lack(self, matter: str, names: Iterable[str]) -> None:
+        self._gaps += warning(matter, sorted(names))
 
 
 def _dated(flows: Iterable[Flow], kept: Iterable[tuple[str, str, datetime.date]] = ()) -> list[Row]:
@@ -239,10 +253,6 @@ def _dated(flows: Iterable[Flow], kept: Iterable[tuple[str, str, datetime.date]]
     return rows
 
 
-def _rises(prices: dict[float, float]) -> bool:
-    return any(prices[less] < prices[more] for less, more in pairwise(sorted(prices)))
-
-
 def _mean_price(sales: list[Flow]) -> float | None:
     priced = [(sale.quantity, sale.price) for sale in sales if sale.price]
     units = sum(quantity for quantity, _ in priced)
@@ -257,10 +267,6 @@ def _lots(lots: Iterable[Lot], on_hand: dict[Pair, float]) -> list[Row]:
             left[site, item] = _rounded(left[site, item] - held)
             rows.append({"site": site, "item": item, "quantity": held, "expires": str(expires)})
     return rows[::-1]
-
-
-def _key(table: str, row: Row) -> tuple[str, ...]:
-    return tuple(row[column] for column in KEYS[table])
 
 
 def _rounded(number: float) -> float:

@@ -1,17 +1,21 @@
 """What a module for one ERP provides. Quantities are in an item's stock unit, and money in the company's currency."""
 
 import datetime
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from importlib import import_module
+from ipaddress import ip_address
 from typing import Literal, NamedTuple, Protocol
+from urllib.parse import urlsplit
 
 from supplysync import SupplySyncError
 from supplysync.model.validation import suggestion
 
 # Each has `connect(login)`, a context manager that gives an `Erp`.
 SYSTEMS = {"tryton": "app.erp.tryton"}
+
+Role = Literal["item", "supplier", "site"]
 
 
 class ErpError(SupplySyncError):
@@ -53,7 +57,16 @@ class Catalog(NamedTuple):
     suppliers: list[Place]
     sites: list[Place]
     offers: list[Offer]
-    transit_days: dict[tuple[str, str], int]  # between the sites that the ERP links
+    transit_days: dict[tuple[str, str], int | None]  # between the sites that the ERP links
+    lead_days: Mapping[str, int] = {}  # by supplier, for what it has no offer of
+
+
+class Undated(NamedTuple):
+    """Stands for a day of arrival that the ERP lacks. It is the lead time from `origin` after `since`."""
+
+    origin: str | None
+    since: datetime.date
+    title: str  # of the document
 
 
 class Flow(NamedTuple):
@@ -67,6 +80,13 @@ class Flow(NamedTuple):
     document: str = ""  # the `key` of its purchase or transfer
     price: float | None = None  # of a past sale
     expires: datetime.date | None = None  # of a receipt
+    undated: Undated | None = None  # of a receipt, whose `date` is then only the earliest
+
+
+def receipt(site: str, item: str, arrives: datetime.date | Undated, quantity: float, document: str) -> Flow:
+    if isinstance(arrives, Undated):
+        return Flow("receipt", site, item, arrives.since, quantity, document, undated=arrives)
+    return Flow("receipt", site, item, arrives, quantity, document)
 
 
 class Lot(NamedTuple):
@@ -77,7 +97,7 @@ class Lot(NamedTuple):
 
 
 class Document(NamedTuple):
-    """A purchase, or a transfer between sites."""
+    """A purchase, a transfer between sites, or anything else that is to move goods."""
 
     key: str
     title: str  # by which a person finds it
@@ -88,6 +108,7 @@ class Document(NamedTuple):
     lines: int
     flows: list[Flow]  # what it would move; empty once it is confirmed or cancelled
     version: dict[str, str]  # for `Erp.delete` alone
+    requested: bool = False  # by the ERP itself, to meet a need
 
 
 class Line(NamedTuple):
@@ -117,6 +138,9 @@ class Erp(Protocol):
 
     def catalog(self) -> Catalog: ...
 
+    def look_up(self, role: Role, ids: Collection[str]) -> Mapping[str, bool]:
+        """Of ids that the catalog lacks, those that the ERP still has a record of, and whether that is active."""
+
     def on_hand(self, sites: Iterable[str]) -> dict[tuple[str, str], float]:
         """By site and item."""
 
@@ -138,9 +162,31 @@ class Erp(Protocol):
     def delete(self, document: Document) -> None:
         """Raises `ErpError` if the document has changed since it was read."""
 
+    def journal(self) -> str:
+        """The text that a push kept last, from whichever computer."""
+
+    def turn(self) -> AbstractContextManager[Callable[[str], None]]:
+        """Shuts out all other pushes, or raises `ErpError`.
+
+        It gives a function that keeps a journal and prolongs the turn, or raises `ErpError` if that has been lost.
+        """
+
+
+def is_local(url: str) -> bool:
+    with suppress(ValueError):
+        host = urlsplit(url).hostname
+        return host == "localhost" or ip_address(host or "").is_loopback
+    return False
+
+
+def check_encryption(url: str) -> None:
+    if not url.strip().lower().startswith("https://") and not is_local(url):
+        raise ErpError("over http the password would travel unencrypted; use https://, or a tunnel to localhost")
+
 
 def connect(system: str, login: Login) -> AbstractContextManager[Erp]:
     if system not in SYSTEMS:
         raise ErpError(f"there is no connector for {system!r}; {suggestion(system, list(SYSTEMS))}")
+    check_encryption(login.url)
     opened: AbstractContextManager[Erp] = import_module(SYSTEMS[system]).connect(login)
     return opened

@@ -14,7 +14,7 @@ _MOST_NAMED = 5
 
 
 class Reference(NamedTuple):
-    """The reference of a pushed draft. Nothing else is kept, so any computer can push again."""
+    """The reference of a pushed draft. Nothing is kept outside the ERP, so any computer can push again."""
 
     planner: str
     plan: str
@@ -23,6 +23,10 @@ class Reference(NamedTuple):
 
     def __str__(self) -> str:
         return f"SupplySync {self.planner} {self.plan}/{self.number} ({self.lines} line{'s' * (self.lines != 1)})"
+
+
+def references_of(documents: Iterable[Document]) -> list[Reference]:
+    return list(filter(None, map(reference_of, documents)))
 
 
 def reference_of(document: Document) -> Reference | None:
@@ -57,7 +61,7 @@ class Unconfirmed(NamedTuple):
 
 
 def unconfirmed(documents: Iterable[Document], scope: Scope, today: datetime.date) -> Unconfirmed:
-    """A pushed draft that stays is counted, or its goods would be ordered twice.
+    """A pushed draft that stays is counted, as is what the ERP has requested, or their goods would be ordered twice.
 
     One that a person made may be one of several requests for a price, and one whose date has passed is likely
     forgotten. To count those would leave a shelf empty.
@@ -66,7 +70,7 @@ def unconfirmed(documents: Iterable[Document], scope: Scope, today: datetime.dat
     for document in documents:
         if any(flow.site in scope.sites for flow in document.flows) and not scope.may_replace(document):
             current = max(flow.date for flow in document.flows) >= today
-            counts = current and (scope.count_drafts or reference_of(document) is not None)
+            counts = current and (scope.count_drafts or document.requested or reference_of(document) is not None)
             (found.counted if counts else found.passed_over).append(document)
     return found
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.erp.composition import Composition, Snapshot
-from app.erp.connector import Erp, ErpError
+from app.erp.composition import Composition, Incomplete
+from app.erp.connector import Document, Erp, ErpError
 from app.erp.ownership import PLANNER, Scope, unconfirmed, warning
-from app.erp.stock_history import DAY
+from app.erp.snapshot import read_snapshot
 from app.erp.terms import Terms, check_terms, starting_terms, write_terms
 from supplysync.kinds.registry import KINDS
 from supplysync.model.records import Problem
@@ -15,7 +15,6 @@ from supplysync.sheets.files import MOST_UNPACKED_BYTES, File
 from supplysync.sheets.read import read_files
 
 HISTORY_DAYS = 3 * 364  # a season is told from chance only once it has come round again
-_TRIES = 3
 
 
 class Pulled(NamedTuple):
@@ -34,20 +33,20 @@ def pull(
     """A `terms_file` that does not exist is started."""
     if not re.fullmatch(PLANNER, planner):
         raise ErpError(f"--planner must be 1 to 30 letters, digits, - or _, not {planner!r}")
-    snapshot, warnings = _snapshot(erp, history_days)
+    snapshot, warnings = read_snapshot(erp, history_days), list[str]()
 
     def problem_of(terms: Terms) -> Problem:
         check_terms(terms)
-        composition = Composition(snapshot, terms)
+        composition = Composition(snapshot, terms, erp.look_up)
         scope = Scope(planner, composition.sites, count_drafts)
         drafts = unconfirmed(snapshot.documents, scope, erp.today)
         problem = composition.problem(scope, drafts.flows)
         warnings.extend(
             composition.warnings
-            + warning("These are not confirmed, but count as ordered", [each.title for each in drafts.counted])
+            + warning("These are not confirmed, but count as ordered", _titles(drafts.counted))
             + warning(
                 "These are not confirmed and do not count as ordered, since a person made them or their date is past",
-                [each.title for each in drafts.passed_over],
+                _titles(drafts.passed_over),
             )
         )
         return problem
@@ -64,27 +63,17 @@ def pull(
         # A sheet of exceptions is often empty.
         return Pulled(problem, [note for note in notes if not note.startswith("There are no rows")] + warnings)
     terms = starting_terms(snapshot.catalog, snapshot.active())
-    problem = problem_of(terms)
+    try:
+        problem = problem_of(terms)
+    except Incomplete as error:
+        if not terms_file:
+            raise Incomplete(f"{error} --terms starts the workbook that has these sheets.") from None
+        write_terms(terms, terms_file)
+        raise Incomplete(f"{error} Started {terms_file}; fill it in, and pull again.") from None
     if terms_file:
         write_terms(terms, terms_file)
     return Pulled(problem, warnings)
 
 
-def _snapshot(erp: Erp, history_days: int) -> tuple[Snapshot, list[str]]:
-    catalog = erp.catalog()
-    if not catalog.sites:
-        raise ErpError(f"{erp.source} has no warehouse")
-    # Goods that are received between two of these reads would count twice, or not at all.
-    after = erp.commitments()
-    for _ in range(_TRIES):
-        before, documents = after, erp.documents()
-        on_hand = erp.on_hand(site.id for site in catalog.sites)
-        today = list(erp.moves(erp.today, erp.today))
-        lots = list(erp.lots(site.id for site in catalog.sites))
-        if (after := erp.commitments()) == before:
-            break
-    moved = sorted({f"{flow.item!r} at {flow.site!r}" for flow in set(before) ^ set(after)})
-    first = erp.today - history_days * DAY
-    moves = [*erp.moves(first, erp.today - DAY), *today] if history_days else []
-    snapshot = Snapshot(erp.source, erp.currency, erp.today, catalog, on_hand, lots, after, documents, first, moves)
-    return snapshot, warning("These kept moving while they were read, so their stock may be off", moved)
+def _titles(documents: list[Document]) -> list[str]:
+    return list(dict.fromkeys(each.title for each in documents))

@@ -1,6 +1,5 @@
 """Makes an ERP's drafts match a plan's next orders."""
 
-import datetime
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +8,8 @@ from typing import Any
 
 import supplysync
 from app.erp.connector import Document, Draft, Erp, ErpError, Flow, Line, Order
-from app.erp.ownership import Reference, Scope, fingerprint, reference_of, unconfirmed, warning
+from app.erp.journal import Journal
+from app.erp.ownership import Reference, Scope, fingerprint, reference_of, references_of, unconfirmed, warning
 from supplysync.entry.export import order_book
 from supplysync.entry.solve import evaluate_solution
 from supplysync.model.records import Problem
@@ -17,6 +17,8 @@ from supplysync.orders.erp import documents
 from supplysync.orders.request import OrderRequest
 
 _RERUN = "pull and solve again"
+
+OnDone = Callable[[Document | tuple[Order, Draft]], None]
 
 
 class Plan:
@@ -50,18 +52,23 @@ class Plan:
 @dataclass
 class Changes:
     delete: list[Document] = field(default_factory=list)
-    create: list[tuple[Order, Draft]] = field(default_factory=list)
+    create: dict[Reference, tuple[Order, Draft]] = field(default_factory=dict)
     keep: list[Document] = field(default_factory=list)  # drafts that are already right
     leave: list[Document] = field(default_factory=list)  # this plan's orders that a person has taken over
+    skip: list[Order] = field(default_factory=list)  # this plan's orders whose drafts a person has deleted
     warnings: list[str] = field(default_factory=list)
+    basis: tuple[str, list[Document]] = ("", [])  # the journal and the pushed documents, as they were read
 
 
-def changes_for(erp: Erp, plan: Plan, *, allow_stale: bool = False) -> Changes:
+def changes_for(erp: Erp, plan: Plan, *, allow_stale: bool = False, restore_deleted: bool = False) -> Changes:
     """Writes nothing."""
     if plan.source != erp.source:
         raise ErpError(f"this problem was pulled from {plan.source}, not from {erp.source}")
-    found = erp.documents(plan.id)
+    journal, found = erp.journal(), erp.documents(plan.id)
     changes, missing = _compared(plan, found)
+    changes.basis = _basis(journal, found)
+    written = Journal("" if restore_deleted else journal)
+    changes.skip = [plan.orders[reference] for reference in missing if reference in written]
     drafts = unconfirmed(found, plan.scope, erp.today)
     stale = [f"The plan starts on {plan.start_date}, and today is {erp.today}."] * (plan.start_date != erp.today)
     stale += _ordered_since(plan, erp.commitments() + drafts.flows, changes.leave)
@@ -70,26 +77,48 @@ def changes_for(erp: Erp, plan: Plan, *, allow_stale: bool = False) -> Changes:
     items = {(order.destination, line.item) for order in plan.orders.values() for line in order.lines}
     alike = [each.title for each in drafts.passed_over if any((flow.site, flow.item) in items for flow in each.flows)]
     changes.warnings = stale + warning("These are not confirmed, and hold items that the plan orders too", alike)
-    changes.create = [
-        (plan.orders[reference], erp.prepare(plan.orders[reference], str(reference))) for reference in missing
-    ]
+    changes.create = {
+        reference: (plan.orders[reference], erp.prepare(plan.orders[reference], str(reference)))
+        for reference in missing
+        if reference not in written
+    }
     return changes
 
 
-def apply(erp: Erp, plan: Plan, changes: Changes, on_done: Callable[[Document | tuple[Order, Draft]], None]) -> None:
-    """Deletes first, so that a push that is cut off leaves orders missing and none twice."""
+def apply(erp: Erp, plan: Plan, changes: Changes, on_done: OnDone) -> None:
     try:
-        for document in changes.delete:
-            erp.delete(document)
-            on_done(document)
-        for order, draft in changes.create:
-            draft.save()
-            on_done((order, draft))
-        left, missing = _compared(plan, erp.documents(plan.id))
+        with erp.turn() as keep:
+            if _basis(erp.journal(), erp.documents(plan.id)) != changes.basis:
+                raise ErpError("the drafts have just changed, perhaps by another push")
+            _write(erp, changes, keep, on_done)
     except ErpError as error:
         raise ErpError(f"{error}. The push is not complete, and it is safe to run it again") from None
-    if left.delete or missing:
-        raise ErpError("the drafts changed during this push, perhaps by another push; run it again")
+
+
+def _write(erp: Erp, changes: Changes, keep: Callable[[str], None], on_done: OnDone) -> None:
+    """Deletes first, so that a push that is cut off leaves orders missing and none twice.
+
+    For the same reason the journal forgets a draft before it is deleted, and lists one only once it is written.
+    """
+    journal = Journal(changes.basis[0])
+    journal.remove([*references_of(changes.delete), *changes.create])
+    journal.add(references_of(changes.keep + changes.leave))
+    for document in changes.delete:
+        keep(str(journal))
+        erp.delete(document)
+        on_done(document)
+    try:
+        for reference, (order, draft) in changes.create.items():
+            keep(str(journal))
+            draft.save()
+            journal.add([reference])
+            on_done((order, draft))
+    finally:
+        keep(str(journal))
+
+
+def _basis(journal: str, documents: Sequence[Document]) -> tuple[str, list[Document]]:
+    return journal, [each for each in documents if reference_of(each)]
 
 
 def _compared(plan: Plan, found: Sequence[Document]) -> tuple[Changes, list[Reference]]:
@@ -110,14 +139,22 @@ def _compared(plan: Plan, found: Sequence[Document]) -> tuple[Changes, list[Refe
 def _ordered_since(plan: Plan, flows: list[Flow], own: list[Document]) -> list[str]:
     """Receipts that the plan did not know of, for items that it orders."""
     items, keys = {line.item for order in plan.orders.values() for line in order.lines}, {each.key for each in own}
-    now, then = (defaultdict[tuple[str, str, datetime.date], float](float) for _ in range(2))
+    # By item, site and day. Under no day is a stock's total, which is all that an undated receipt can be held against.
+    now, then = (defaultdict[tuple[str, str, str], float](float) for _ in range(2))
+    undated, start = set[tuple[str, str]](), str(plan.start_date)
     for flow in flows:
         planned = flow.item in items and flow.site in plan.scope.sites
         if planned and flow.kind == "receipt" and flow.document not in keys:
-            now[flow.item, flow.site, max(flow.date, plan.start_date)] += flow.quantity
+            now[flow.item, flow.site, ""] += flow.quantity
+            if flow.undated:
+                undated.add((flow.item, flow.site))
+            else:
+                now[flow.item, flow.site, max(str(flow.date), start)] += flow.quantity
     for row in plan.receipts:
-        date = datetime.date.fromisoformat(row["date"])
-        then[row["item"], row["site"], max(date, plan.start_date)] += row["quantity"]
+        for day in "", max(row["date"], start):
+            then[row["item"], row["site"], day] += row["quantity"]
     more = [key for key, quantity in sorted(now.items()) if quantity > then[key] and not isclose(quantity, then[key])]
-    names = [f"{item!r} to {site!r} on {day}" for item, site, day in more]
+    names = [
+        f"{item!r} to {site!r}{day and f' on {day}'}" for item, site, day in more if day or (item, site) in undated
+    ]
     return warning("More is on its way than at the pull", names)

@@ -43,7 +43,12 @@ _OFFERED = {
     "stockouts": ["site", "item", "date", "until"],
 }
 
+Row = dict[str, Any]
 Terms = dict[str, Any]  # as a problem's document, with any part left out
+
+
+def key_of(table: str, row: Row) -> tuple[str, ...]:
+    return tuple(row[column] for column in KEYS[table])
 
 
 def starting_terms(catalog: Catalog, active: Collection[tuple[str, str]]) -> Terms:
@@ -60,10 +65,11 @@ def starting_terms(catalog: Catalog, active: Collection[tuple[str, str]]) -> Ter
     for site, item in active:
         holders[item] |= upstream[site]
     buying = sorted({(offer.supplier, site) for offer in catalog.offers for site in holders[offer.item]})
+    selling = {supplier for supplier, _ in buying}  # one that is listed without a lane would be shut out
     unknown = [offer for offer in catalog.offers if offer.lead_days is None and holders[offer.item]]
     return _SETTINGS | {
         "sites": [site._asdict() for site in catalog.sites],
-        "suppliers": [supplier._asdict() for supplier in catalog.suppliers],
+        "suppliers": [supplier._asdict() for supplier in catalog.suppliers if supplier.id in selling],
         "lanes": [{"origin": origin, "destination": destination} for origin, destination in buying + links],
         "offers": [{"supplier": offer.supplier, "item": offer.item} for offer in unknown],
     }

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from app.erp.connector import Document, Draft, Erp, Login, Order
-from app.erp.tryton import documents, drafts, lots, movements
+from app.erp.connector import Document, Draft, Erp, ErpError, Login, Order
+from app.erp.tryton import documents, drafts, lots, movements, open_moves, turns
 from app.erp.tryton.company import Company
 from app.erp.tryton.rpc import Session
 
@@ -12,14 +12,18 @@ from app.erp.tryton.rpc import Session
 class Tryton(Company):
     on_hand = movements.on_hand
     lots = lots.on_hand
-    commitments = movements.commitments
+    commitments = open_moves.commitments
     moves = movements.done
     documents = documents.read
+    journal = turns.journal
+    turn = turns.turn
 
     def prepare(self, order: Order, reference: str) -> Draft:
         return (drafts.purchase if order.purchase else drafts.transfer)(self, order, reference)
 
     def delete(self, document: Document) -> None:
+        if documents.discussed(self, [document]):
+            raise ErpError(f"{document.title} stays, since someone changed it meanwhile")
         model, id_ = document.key.split(",")
         self.session.call(model, "delete", [int(id_)], _timestamp=document.version)
 

@@ -1,16 +1,18 @@
 """A Tryton company's products, warehouses and suppliers, and the ids that a problem gives them."""
 
 import datetime
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from math import ceil
 from typing import Any
 
-from app.erp.connector import Catalog, ErpError, Item, Offer, Place
+from app.erp.connector import Catalog, ErpError, Item, Offer, Place, Role
 from app.erp.tryton.rpc import Row, Session
 
 GOODS = [("type", "=", "goods"), ("consumable", "=", False)]  # Tryton keeps no count of consumables
+_MODELS = {"item": "product.product", "supplier": "party.party", "site": "stock.location"}
 _ZONES = ("input_location", "output_location", "storage_location")
 _QUANTITY_RULES = ["quantity_minimal", "quantity_rounding"]  # of the module purchase_product_quantity
 EXPIRY_DATES = ["shelf_life_expiration_date", "expiration_date"]  # of the module stock_lot_sled
@@ -26,13 +28,22 @@ class Company:
             raise ErpError("this Tryton user has no current company; choose one in the user's preferences")
         session.context = {name: value for name, value in preferences.items() if name != "locale"}
         self.id: int = preferences["company"]
-        self.currency_id: int = session.call("company.company", "read", [self.id], ["currency"])[0]["currency"]
+        [own] = session.call("company.company", "read", [self.id], ["currency", "party"])
+        self.currency_id: int = own["currency"]
+        self.party = f"party.party,{own['party']}"
+        self._fields: dict[str, Collection[str]] = {}
         self.today: datetime.date = session.call("ir.date", "today")
         fields = ["symbol", "factor", "rate", "rounding", "digits"]
         self.units = session.by_id("product.uom", [], fields, active_test=False)
         self._currencies = session.by_id("currency.currency", [], ["code", "rate"], active_test=False, date=self.today)
         self.currency = self.currency_code(self.currency_id)
         self.source = f"Tryton {session.place}, company {self.id}"
+
+    def has(self, model: str, field: str) -> bool:
+        """Tells whether the module that adds this field is active."""
+        if model not in self._fields:
+            self._fields[model] = self.session.call(model, "fields_get", []).keys()
+        return field in self._fields[model]
 
     def currency_code(self, currency: int) -> str:
         return str(self._currencies[currency]["code"])
@@ -66,6 +77,19 @@ class Company:
         return {product["item"]: product for product in self.products.values()}
 
     @cached_property
+    def kits(self) -> dict[int, Row]:
+        """Each with its `parts`: the variant's own, or else its template's."""
+        if not self.has("product.product", "components"):
+            return {}
+        fields = [f"components.{name}" for name in ("product", "unit", "quantity", "fixed", "parent_product")]
+        fields += [f"template.{name}" for name in fields]
+        kits = self.session.by_id("product.product", [("type", "=", "kit")], ["default_uom", *fields])
+        for kit in kits.values():
+            shared = [part for part in kit["template."]["components."] if not part["parent_product"]]
+            kit["parts"] = kit["components."] or shared
+        return kits
+
+    @cached_property
     def locations(self) -> dict[int, Row]:
         fields = ["name", "code", "type", "parent", "active", *_ZONES]
         return self.session.by_id("stock.location", [], fields, active_test=False)
@@ -90,6 +114,9 @@ class Company:
                 sites[id_] = roots[above]
         return sites
 
+    def type_of(self, location: int) -> str | None:
+        return self.locations.get(location, {}).get("type")
+
     def stock_context(self, site: str) -> dict[str, Any]:
         """The context for a site's quantities. Tryton's own figure would miss a zone outside the warehouse's tree."""
         ids = [id_ for id_, at in self.site_of.items() if at == site and self.locations[id_]["type"] == "storage"]
@@ -97,27 +124,30 @@ class Company:
 
     @cached_property
     def has_expiry(self) -> bool:
-        fields = (("stock.move", "lot"), ("stock.lot", EXPIRY_DATES[0]))
-        return all(name in self.session.call(model, "fields_get", []) for model, name in fields)
+        return self.has("stock.move", "lot") and self.has("stock.lot", EXPIRY_DATES[0])
 
     @cached_property
     def suppliers(self) -> dict[str, Row]:
         domain = [("id", "in", sorted({row["party"] for row in self._product_suppliers}))]
-        rows = self.session.rows("party.party", domain, ["code", "name", "supplier_lead_time"])
+        rows = self.session.rows("party.party", domain, ["code", "name"])
         return {row["code"]: row for row in rows}
 
     @cached_property
     def sources(self) -> dict[tuple[str, str], Row]:
         """By supplier and item, the record that Tryton would use: a variant's own before its template's."""
+        return {pair: rows[0] for pair, rows in self._all_sources.items()}
+
+    @cached_property
+    def _all_sources(self) -> dict[tuple[str, str], list[Row]]:
         codes, variants = {row["id"]: code for code, row in self.suppliers.items()}, defaultdict(list)
         for product in self.products.values():
             if product["purchasable"] and not product["replaced_by"]:
                 variants[product["template"]].append(product)
-        sources: dict[tuple[str, str], Row] = {}
-        for row in sorted(self._product_suppliers, key=lambda row: (row["product"] is None, *_in_sequence(row))):
+        sources = defaultdict(list)
+        for row in sorted(self._product_suppliers, key=lambda row: (row["product"] is None, *in_sequence(row))):
             for product in variants[row["template"]]:
                 if row["party"] in codes and row["product"] in (None, product["id"]):
-                    sources.setdefault((codes[row["party"]], product["item"]), row)
+                    sources[codes[row["party"]], product["item"]].append(row)
         return sources
 
     @cached_property
@@ -125,7 +155,7 @@ class Company:
         """By the id of a source. The last row that fits a quantity sets its price, however the rows are sorted."""
         lists, fields = defaultdict(list), ["product_supplier", "quantity", "unit_price", "sequence"]
         domain = [("product_supplier.company", "=", self.id)]
-        for row in sorted(self.session.rows("purchase.product_supplier.price", domain, fields), key=_in_sequence):
+        for row in sorted(self.session.rows("purchase.product_supplier.price", domain, fields), key=in_sequence):
             lists[row["product_supplier"]].append(row)
         return lists
 
@@ -133,7 +163,7 @@ class Company:
     def _product_suppliers(self) -> list[Row]:
         model = "purchase.product_supplier"
         fields = ["template", "product", "party", "lead_time", "currency", "sequence"]
-        fields += [name for name in self.session.call(model, "fields_get", []) if name in _QUANTITY_RULES]
+        fields += [name for name in _QUANTITY_RULES if self.has(model, name)]
         return list(self.session.rows(model, [("company", "=", self.id)], fields))
 
     def catalog(self) -> Catalog:
@@ -154,14 +184,25 @@ class Company:
             [Place(id_, row["name"] or id_) for id_, row in table.items()]
             for table in (self.suppliers, self.warehouses)
         )
-        return Catalog(items, suppliers, sites, list(self._offers()), self._transit_days())
+        timed = [("supplier_lead_times.supplier_lead_time", "!=", None)]
+        parties = self.session.rows("party.party", timed, ["code", "supplier_lead_time"])
+        lead_days = {row["code"]: days for row in parties if (days := _days(row["supplier_lead_time"])) is not None}
+        return Catalog(items, suppliers, sites, list(self._offers(lead_days)), self._transit_days(), lead_days)
+
+    def look_up(self, role: Role, ids: Collection[str]) -> dict[str, bool]:
+        numbers = [int(id_[1:]) for id_ in ids if re.fullmatch("#[0-9]{1,9}", id_)]
+        domain = ["OR", ("code", "in", sorted(ids)), [("id", "in", numbers), ("code", "in", [None, ""])]]
+        # An active location that is no site cannot be meant.
+        gone = [("active", "=", False)] if role == "site" else []
+        rows = self.session.rows(_MODELS[role], [domain, *gone], ["code", "active"], active_test=False)
+        return {row["code"] or f"#{row['id']}": row["active"] for row in rows}
 
     def _piece(self, unit: int, product: Row) -> float | None:
         """The stock units in the least of `unit` that can be written, unless it is measured in fractions."""
         rounding = self.units[unit]["rounding"]
         return rounding * self.stock_units_in(unit, product) if rounding >= 1 else None
 
-    def _offers(self) -> Iterator[Offer]:
+    def _offers(self, lead_days: dict[str, int]) -> Iterator[Offer]:
         for (supplier, item), source in self.sources.items():
             product, rows = self.items[item], self.price_lists.get(source["id"], [])
             each = self.stock_units_in(product["purchase_uom"], product)
@@ -174,21 +215,21 @@ class Company:
             pack = (source.get("quantity_rounding") or 0) * each or self._piece(product["purchase_uom"], product)
             if pack and pack < (self._piece(product["default_uom"], product) or 0):
                 pack = None
-            if (lead := source["lead_time"]) is None:
-                lead = self.suppliers[supplier]["supplier_lead_time"]
+            own, *others = (_days(row["lead_time"]) for row in self._all_sources[supplier, item])
+            lead = next((days for days in (own, lead_days.get(supplier), *others) if days is not None), None)
             least = (source.get("quantity_minimal") or 0) * each
-            yield Offer(supplier, item, prices, least, pack, None if lead is None else _days(lead))
+            yield Offer(supplier, item, prices, least, pack, lead)
 
-    def _transit_days(self) -> dict[tuple[str, str], int]:
+    def _transit_days(self) -> dict[tuple[str, str], int | None]:
         """A rule that leaves a warehouse open holds for all, and the first that fits counts."""
         fields = ["warehouse_from", "warehouse_to", "lead_time", "sequence"]
-        days: dict[tuple[str, str], int] = {}
-        for rule in sorted(self.session.rows("stock.location.lead_time", [], fields), key=_in_sequence):
+        days: dict[tuple[str, str], int | None] = {}
+        for rule in sorted(self.session.rows("stock.location.lead_time", [], fields), key=in_sequence):
             origins, destinations = (
                 [site for site, row in self.warehouses.items() if rule[end] in (None, row["id"])] for end in fields[:2]
             )
             for pair in ((origin, to) for origin in origins for to in destinations if origin != to):
-                days.setdefault(pair, _days(rule["lead_time"] or datetime.timedelta()))
+                days.setdefault(pair, _days(rule["lead_time"]))
         return days
 
 
@@ -203,9 +244,9 @@ def _size(unit: Row) -> float:
     return float(unit["factor"] if unit["factor"] and digits["factor"] <= digits["rate"] else 1 / unit["rate"])
 
 
-def _in_sequence(row: Row) -> tuple[bool, int, int]:
+def in_sequence(row: Row) -> tuple[bool, int, int]:
     return row["sequence"] is not None, row["sequence"] or 0, row["id"]
 
 
-def _days(time: datetime.timedelta) -> int:
-    return ceil(time / datetime.timedelta(1))
+def _days(time: datetime.timedelta | None) -> int | None:
+    return None if time is None else ceil(time / datetime.timedelta(1))

@@ -11,10 +11,11 @@ from urllib.parse import urlsplit
 
 import httpx
 
-from app.erp.connector import ErpError, Login
+from app.erp.connector import ErpError, Login, is_local
 
 Row = dict[str, Any]
 
+TIMEOUT = datetime.timedelta(minutes=5)
 _PAGE = 2000
 _REFUSALS = {
     401: "Tryton refused the user name or password",
@@ -37,8 +38,8 @@ class Session:
         self._page = _PAGE
         self._url = f"{login.url.rstrip('/')}/rpc/"
         # A proxy cannot reach this computer's own addresses.
-        local = urlsplit(login.url).hostname in ("localhost", "127.0.0.1", "::1")
-        self._http = httpx.Client(timeout=httpx.Timeout(300, connect=15), trust_env=not local)
+        timeout = httpx.Timeout(TIMEOUT.total_seconds(), connect=15)
+        self._http = httpx.Client(timeout=timeout, trust_env=not is_local(login.url))
         try:
             user_id, token, *_ = self._post("common.db.login", [login.user, {"password": login.password}])
         except ErpError as error:

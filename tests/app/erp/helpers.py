@@ -3,6 +3,8 @@
 import openpyxl
 
 import supplysync
+from app.erp.connector import connect
+from app.erp.pull import pull
 from app.erp.push import Plan, apply, changes_for
 
 
@@ -13,6 +15,12 @@ def table(problem, name, *fields):
 def dated(firm, problem, name):
     days = {str(firm.day(offset)): offset for offset in range(-40, 40)}
     return [(row.site, row.item, days[row.date], row.quantity) for row in getattr(problem, name)]
+
+
+def pulled(firm, terms=None, **options):
+    """In a new session, since one reads the products and suppliers only once."""
+    with connect("tryton", firm.server.login) as erp:
+        return pull(erp, terms, **options)
 
 
 def planned(firm, problem, *orders, days=10):
@@ -46,8 +54,10 @@ def edit(path, **sheets):
     """Each sheet's rows become these dicts."""
     book = openpyxl.load_workbook(path)
     for name, rows in sheets.items():
-        page = book[name]
-        header = list(dict.fromkeys([cell.value for cell in page[1]] + [key for row in rows for key in row]))
+        page = book[name] if name in book else book.create_sheet(name)
+        header = list(
+            dict.fromkeys([cell.value for cell in page[1] if cell.value] + [key for row in rows for key in row])
+        )
         page.delete_rows(1, page.max_row)
         for cells in header, *([row.get(heading) for heading in header] for row in rows):
             page.append(cells)

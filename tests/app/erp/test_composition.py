@@ -5,10 +5,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.erp.composition import Composition, Snapshot
+from app.erp.composition import Composition
 from app.erp.connector import Catalog, ErpError, Flow, Item, Lot, Offer, Place
 from app.erp.ownership import Scope
 from app.erp.pull import pull
+from app.erp.snapshot import Snapshot
 from app.erp.terms import starting_terms
 
 TODAY = date(2027, 1, 4)
@@ -18,7 +19,7 @@ CATALOG = Catalog([Item("nut", "Nut", 2, 1)], [Place("S", "S")], [Place(id_, id_
 def composed(catalog=CATALOG, commitments=(), moves=(), on_hand=50, lots=()):
     held = {("A", "nut"): on_hand}
     snapshot = Snapshot("ERP", "EUR", TODAY, catalog, held, list(lots), list(commitments), [], day(-364), list(moves))
-    composition = Composition(snapshot, starting_terms(catalog, snapshot.active()))
+    composition = Composition(snapshot, starting_terms(catalog, snapshot.active()), lambda *_: {})
     return composition.problem(Scope("main", composition.sites, False), []), " ".join(composition.warnings)
 
 
@@ -77,16 +78,15 @@ def test_lots_hold_no_more_than_is_on_hand():
 
 
 def test_links_that_would_close_a_circle_get_no_lane():
-    links = dict.fromkeys(("AB", "BC", "CA", "BA", "AC"), 1)
+    links = dict.fromkeys(map(tuple, ("AB", "BC", "CA", "BA", "AC")), 1)
     problem, _ = composed(CATALOG._replace(transit_days=links))
     assert [lane.origin + lane.destination for lane in problem.lanes] == ["AB", "BC", "AC"]
 
 
 def test_an_item_without_a_cost_takes_its_lowest_price_or_is_left_out():
     free = CATALOG._replace(items=[Item("nut", "Nut", 0, 1)])
-    problem, warnings = composed(free._replace(offers=[Offer("S", "nut", {0: 3, 10: 4}, 0, None, 1)]))
+    problem, _ = composed(free._replace(offers=[Offer("S", "nut", {0: 4, 10: 3}, 0, None, 1)]))
     assert problem.items[0].value == 3
-    assert "cost more a unit in larger quantities" in warnings
     with pytest.raises(ErpError, match=r"no stock, order or sale to plan for.*no cost or price"):
         composed(free)
 
@@ -97,6 +97,7 @@ def test_a_started_terms_workbook_reads_back_without_a_word(tmp_path):
         currency="EUR",
         today=TODAY,
         catalog=lambda: CATALOG._replace(offers=[Offer("S", "nut", {0: 3}, 0, None, 1)]),
+        look_up=lambda *_: {},
         commitments=list,
         documents=list,
         on_hand=lambda _: {("A", "nut"): 50},

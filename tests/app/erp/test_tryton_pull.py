@@ -1,15 +1,18 @@
 """Pull from a real Tryton server."""
 
+from contextlib import closing
 from decimal import Decimal
+from itertools import cycle
 
+import httpx
 import pytest
 
 import supplysync
 from app.erp.connector import ErpError, Login, connect
 from app.erp.pull import pull
-from benchmarks.stack import NotInstalled
-from tests.app.erp.helpers import dated, edit, planned, push, table
-from tests.app.erp.wholesaler import PURCHASE
+from benchmarks.tryton import TrytonServer
+from tests.app.erp.helpers import BOLTS, TO_SHOP, dated, edit, planned, push, table
+from tests.app.erp.wholesaler import PURCHASE, Wholesaler
 
 
 def test_pull_converts_units_and_currencies_and_finds_each_variant_and_shelf(firm, erp):
@@ -26,7 +29,7 @@ def test_pull_converts_units_and_currencies_and_finds_each_variant_and_shelf(fir
         ("BOLT", 24, 1, 12, 3),
         ("BOLT", 120, 0.8, 12, 3),
         ("FLOUR", 0, pytest.approx(2, rel=1e-4), None, 2),
-        ("SHIRT-L", 4, 7, 1, 0),
+        ("SHIRT-L", 4, 7, 1, 3),
         ("SHIRT-S", 0, 5, 5, 3),
     ]
     lanes = [("ACME", "SHOP", 0), ("ACME", "WH", 0), ("MILL", "WH", 0), ("WH", "SHOP", 1)]
@@ -37,8 +40,7 @@ def test_pull_converts_units_and_currencies_and_finds_each_variant_and_shelf(fir
     assert dated(firm, recent, "history") == [
         ("SHOP", "BOLT", day, units) for day, units in ((-4, 0), (-2, -2), (-1, 0))
     ]
-    for matter, name in ("no lead time", "SHIRT-L"), ("no stock, order or sale", "IDLE"):
-        assert any(matter in each and name in each for each in warnings)
+    assert any("no stock, order or sale" in each and "IDLE" in each for each in warnings)
 
 
 def test_pull_reads_groups_selling_prices_and_empty_shelves(firm):
@@ -67,8 +69,6 @@ def test_pull_reads_groups_selling_prices_and_empty_shelves(firm):
 
 def test_pull_reads_the_last_days_of_lots_on_hand_and_on_their_way(firm, erp):
     server, bolt = firm.server, firm.products["BOLT"]
-    if not firm.ids("ir.module", name="stock_lot_sled", state="activated"):
-        raise NotInstalled("Tryton lacks stock_lot_sled; delete .venv/tryton, and run `make tryton`")
 
     def label(move, **dates):
         lot = server.create("stock.lot", number=f"L{move}", product=bolt, **{k: firm.day(v) for k, v in dates.items()})
@@ -154,9 +154,27 @@ def test_goods_that_arrive_during_a_pull_count_once(firm, erp, monkeypatch):
     assert (problem.receipts, problem.stocks[1].on_hand) == ([], 85 + 12)
 
 
+def test_a_busy_warehouse_is_read_stock_by_stock_and_one_that_never_rests_is_refused(firm, erp, monkeypatch):
+    read, busy = erp.on_hand, cycle(["BOLT", "SHIRT-S"])
+
+    def order_first(sites):
+        firm.confirm(firm.order(PURCHASE, firm.acme, next(busy), 1, firm.piece, delivery_date=firm.day(2)))
+        return read(sites)
+
+    monkeypatch.setattr(erp, "on_hand", order_first)
+    problem, warnings = pull(erp, None)
+    assert (dated(firm, problem, "receipts"), problem.stocks[1].on_hand) == ([("WH", "BOLT", 2, 1)], 85)
+    assert not any("kept moving" in each for each in warnings)
+    busy = cycle(["BOLT"])
+    with pytest.raises(ErpError, match=r"kept moving.*'BOLT' at 'WH'"):
+        pull(erp, None)
+
+
 def test_the_terms_overrule_the_erp_and_outlast_a_withdrawn_product(firm, erp, tmp_path):
     terms = tmp_path / "terms.xlsx"
     pull(erp, terms)
+    firm.template("GONE", firm.piece, firm.piece)
+    firm.change("product.product", {"active": False}, code="GONE")
     edit(
         terms,
         lanes=[{"origin": "ACME", "destination": "WH", "weekdays": "Mon-Sun"}, {"origin": "WH", "destination": "SHOP"}],
@@ -200,3 +218,39 @@ def test_a_failed_login_says_why_without_the_password(firm, url, words):
     with pytest.raises(ErpError, match=words) as caught, connect("tryton", login):
         pass
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("url", "sent"),
+    [
+        ("http://erp.example.com/shop", False),
+        ("HTTP://192.0.2.1:8000/shop", False),
+        ("http://localhost.example.com:8000/shop", False),
+        ("https://erp.example.com/shop", True),
+        ("http://localhost/shop", True),
+        ("http://127.0.0.2:8000/shop", True),
+        ("http://[::1]:8000/shop", True),
+    ],
+)
+def test_the_password_leaves_this_computer_only_encrypted(monkeypatch, url, sent):
+    posted = []
+    monkeypatch.setattr(httpx.Client, "post", lambda _, to, **__: posted.append(to) or httpx.Response(401))
+    with (
+        pytest.raises(ErpError, match="refused the user name" if sent else "use https"),
+        connect("tryton", Login(url, "planner", "hunter2")),
+    ):
+        pass
+    assert bool(posted) == sent
+
+
+def test_the_connector_needs_no_module_but_purchase_and_sale(tmp_path):
+    with closing(TrytonServer(tmp_path, plain=True)) as server:
+        firm = Wholesaler(server)
+        firm.confirm(firm.buy(1, 2))
+        firm.sell("BOLT", 4, 1, shipment_method="manual")
+        with connect("tryton", server.login) as erp:
+            problem = pull(erp, None).problem
+            assert dated(firm, problem, "receipts") == [("WH", "BOLT", 2, 12)]
+            assert dated(firm, problem, "demands") == [("WH", "BOLT", 1, 4)]
+            plan = planned(firm, problem, BOLTS, TO_SHOP)
+            assert [push(erp, plan), push(erp, plan)] == [(2, 0, 0, 0), (0, 0, 2, 0)]

@@ -1,15 +1,18 @@
 """Push to a real Tryton server."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
+from threading import Barrier
 
 import pytest
 from typer.testing import CliRunner
 
 import supplysync
 from app.cli import cli
-from app.erp.connector import ErpError
+from app.erp.connector import ErpError, connect
 from app.erp.pull import pull
 from app.erp.push import Plan, apply, changes_for
 from tests.app.erp.helpers import BOLTS, FLOUR, TO_SHOP, dated, edit, planned, push, table
@@ -46,6 +49,8 @@ def test_the_whole_loop_on_the_command_line(firm, tmp_path, monkeypatch):
     assert sum(map(len, drafts)) == len(due)
     assert f"0 created, 0 deleted, {len(due)} unchanged" in run("erp push problem.json plan.json --days 7")
 
+    firm.call(TRANSFER, "delete", [drafts[1].pop()])
+    assert "whose draft was deleted" in run("erp push problem.json plan.json --days 7")
     firm.confirm(drafts[0][0])
     assert "which is confirmed" in run("erp push problem.json plan.json --days 7")
     assert (firm.ids(PURCHASE), firm.ids(TRANSFER)) == drafts
@@ -100,6 +105,10 @@ TOUCHES = {
     "a line less": lambda firm, id_: firm.call("purchase.line", "delete", firm.ids("purchase.line")[1:]),
     "the date": lambda firm, id_: firm.call(PURCHASE, "write", [id_], {"delivery_date": firm.day(6)}),
     "a note": lambda firm, id_: firm.server.create("ir.note", resource=f"{PURCHASE},{id_}", message="Ask Ann"),
+    "mailed": lambda firm, id_: firm.call(
+        "ir.email", "send", "acme@example.com", "", "", "Order", "", [], [PURCHASE, id_]
+    ),
+    "a chat": lambda firm, id_: firm.call("ir.chat.channel", "post", f"{PURCHASE},{id_}", "Phoned it through"),
     "quoted": lambda firm, id_: firm.press(PURCHASE, id_, "quote"),
 }
 
@@ -146,6 +155,29 @@ def test_what_is_touched_during_a_push_is_not_deleted(firm, erp):
     assert (len(firm.ids("purchase.line")), len(firm.ids(TRANSFER))) == (2, 1)
 
 
+def test_what_is_mailed_during_a_push_is_not_deleted(firm, erp):
+    push(erp, planned(firm, pull(erp, None).problem, BOLTS))
+    [draft] = erp.documents()
+    TOUCHES["mailed"](firm, *firm.ids(PURCHASE))
+    with pytest.raises(ErpError, match="changed it meanwhile"):
+        erp.delete(draft)
+
+
+def test_a_draft_that_a_person_deleted_does_not_return(firm, erp):
+    problem = pull(erp, None).problem
+    plan = planned(firm, problem, BOLTS, FLOUR, TO_SHOP)
+    push(erp, plan)
+    firm.call(PURCHASE, "delete", firm.ids(PURCHASE, party=firm.acme))
+    firm.call(TRANSFER, "delete", firm.ids(TRANSFER))
+    with connect("tryton", firm.server.login) as elsewhere:
+        assert push(elsewhere, plan) == (0, 0, 1, 0)
+    # What a push deleted does return.
+    assert push(erp, planned(firm, problem)) == (0, 1, 0, 0)
+    assert push(erp, plan) == (1, 0, 0, 0)
+    assert firm.ids(PURCHASE) == firm.ids(PURCHASE, party=firm.mill)
+    assert push(erp, plan, restore_deleted=True) == (2, 0, 1, 0)
+
+
 def test_a_push_that_is_cut_off_at_any_step_can_be_run_again(firm, erp):
     problem = pull(erp, None).problem
     push(erp, planned(firm, problem, FLOUR))
@@ -161,13 +193,46 @@ def test_a_push_that_is_cut_off_at_any_step_can_be_run_again(firm, erp):
     assert push(erp, plan) == (0, 0, 2, 0)
 
 
-def test_two_pushes_at_once_are_noticed_and_mended(firm, erp):
-    plan = planned(firm, pull(erp, None).problem, BOLTS)
+@pytest.mark.parametrize("planner", ["main", "ann"])
+def test_a_push_that_another_overtook_writes_nothing(firm, erp, planner):
+    plan, other = (planned(firm, pull(erp, None, planner=name).problem, BOLTS) for name in ("main", planner))
     slower = changes_for(erp, plan)
-    push(erp, plan)
+    push(erp, other)
     with pytest.raises(ErpError, match="another push"):
         apply(erp, plan, slower, lambda _: None)
-    assert push(erp, plan) == (0, 1, 1, 0)
+    assert len(firm.ids(PURCHASE)) == 1
+
+
+def test_pushes_from_several_computers_at_once_write_each_draft_once(firm, erp):
+    plan, together = planned(firm, pull(erp, None).problem, BOLTS, FLOUR, TO_SHOP), Barrier(3, timeout=120)
+
+    def push_from_elsewhere(_):
+        with connect("tryton", firm.server.login) as own, suppress(ErpError):
+            changes = changes_for(own, plan)
+            together.wait()
+            apply(own, plan, changes, lambda _: None)
+
+    with ThreadPoolExecutor(together.parties) as computers:
+        list(computers.map(push_from_elsewhere, range(together.parties)))
+    references = [each.reference for each in erp.documents()]
+    assert len(references) == len(set(references))
+    push(erp, plan)
+    assert len(erp.documents()) == 3
+
+
+def test_a_push_that_hangs_holds_up_others_for_a_while_and_then_writes_no_more(firm, erp):
+    plan = planned(firm, pull(erp, None).problem, BOLTS, FLOUR, TO_SHOP)
+
+    def hang(_):
+        with connect("tryton", firm.server.login) as other:
+            with pytest.raises(ErpError, match="another push is writing"):
+                push(other, plan)
+            firm.server.execute("UPDATE ir_attachment SET write_date = datetime(write_date, '-7 minutes')")
+            assert push(other, plan) == (2, 0, 1, 0)
+
+    with pytest.raises(ErpError, match="not complete"):
+        apply(erp, plan, changes_for(erp, plan), hang)
+    assert (len(erp.documents()), len(firm.ids("ir.attachment"))) == (3, 1)
 
 
 def test_planners_count_each_others_drafts_and_leave_them(firm, erp):

@@ -65,9 +65,10 @@ class Wholesaler:
 
     def template(self, code, unit, bought_in, variants=(None,), **values):
         values |= {"default_uom": unit, "purchase_uom": bought_in, "sale_uom": unit, "purchasable": True}
+        values.setdefault("type", "goods")
         values["lead_time"] = timedelta(0)  # without which a sale ships today
         template = self.server.create(
-            "product.template", name=code.title(), code=code, type="goods", salable=True, products=[], **values
+            "product.template", name=code.title(), code=code, salable=True, products=[], **values
         )
         for suffix in variants:
             product = self.server.create(
@@ -78,7 +79,9 @@ class Wholesaler:
 
     def offer(self, template, party, currency, prices, **values):
         rows = [("create", [{"quantity": least, "unit_price": Decimal(price)} for least, price in prices.items()])]
-        self.server.create(
+        if self.server.plain:
+            values = {name: value for name, value in values.items() if not name.startswith("quantity_")}
+        return self.server.create(
             "purchase.product_supplier", template=template, party=party, currency=currency, prices=rows, **values
         )
 
@@ -91,6 +94,26 @@ class Wholesaler:
 
     def buy(self, boxes, days):
         return self.order(PURCHASE, self.acme, "BOLT", boxes, self.box, delivery_date=self.day(days))
+
+    def sell(self, item, quantity, days, **values):
+        sale = self.order(
+            "sale.sale", self.customer, item, quantity, self.piece, shipping_date=self.day(days), **values
+        )
+        self.confirm(sale, "sale.sale")
+
+    def stock(self, code, party, prices, **values):
+        """A new product, of which WH holds 5."""
+        offer = self.offer(self.template(code, self.piece, self.piece), party, self.server.euro, prices, **values)
+        self.server.move(self.products[code], 5, self.server.places["SUP"], self.server.places["STO"], 30)
+        return offer
+
+    def goods(self, item, quantity, origin, to, **values):
+        """The values of a move that is yet to be done."""
+        ends = {"from_location": origin, "to_location": to}
+        return {"product": self.products[item], "quantity": quantity, "unit": self.piece, **ends, **values}
+
+    def change(self, model, values, **equal):
+        self.call(model, "write", self.ids(model, **equal), values)
 
     def press(self, model, id_, *buttons):
         for button in buttons:
