@@ -162,7 +162,18 @@ def breaks(old, new, where):
 
 NOW_LOOSER = {"Customer"}
 # Answers may gain fields that are always present.
-ANSWERS = {"Job", "Solution", "Run", "Evaluation", "Sweep", "SweepRow", "StoredProblem", "KindInfo", "MethodInfo"}
+ANSWERS = {
+    "Validity",
+    "Job",
+    "Solution",
+    "Run",
+    "Evaluation",
+    "Sweep",
+    "SweepRow",
+    "StoredProblem",
+    "KindInfo",
+    "MethodInfo",
+}
 
 
 def take_narrowed(released):

@@ -5,9 +5,9 @@ import sys
 import typer
 
 from app.cli import compare, erp, plans, roads, service, sweeps
-from app.cli.arguments import print_proposal
 from app.cli.display import print_error
 from app.cli.plain_help import PlainCommand
+from app.cli.proposal import print_proposal
 from supplysync import SupplySyncError, __version__
 from supplysync.sheets.mapping import ImportRefused
 

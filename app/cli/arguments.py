@@ -9,13 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli.display import errors, print_warnings
+from app.cli.display import print_warnings
+from app.cli.proposal import confirmed, describe, is_telling
 from supplysync.entry.load import read_plan_at, read_problem
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
 from supplysync.sheets.mapping import ImportRefused, mapping_of
-from supplysync.sheets.tables import plain_name
 
 ProblemArgument = Annotated[
     str,
@@ -31,7 +31,7 @@ Encoding = Annotated[
 ]
 Kind = Annotated[str | None, typer.Option(metavar="NAME", help="The problem's kind, if its sheets have no settings.")]
 MappingFile = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A JSON file that maps your own sheets and headings to fields.")
+    Path | None, typer.Option(metavar="FILE", help="A JSON file that maps your own sheets to fields, or `guess`.")
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Seconds, compiling aside.")]
@@ -42,6 +42,10 @@ Threads = Annotated[int, typer.Option(metavar="N", help="Cores to use.")]
 MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many steps, repeatably.")]
 
 
+def is_terminal() -> bool:
+    return sys.stdin.isatty()
+
+
 def load(source: str, encoding: str | None, kind: str | None, mapping: Path | None) -> Problem:
     """For a problem that already has a plan."""
     return load_with_warnings(source, encoding, kind, mapping, is_new=False)[0]
@@ -50,23 +54,22 @@ def load(source: str, encoding: str | None, kind: str | None, mapping: Path | No
 def load_with_warnings(
     source: str, encoding: str | None, kind: str | None, mapping: Path | None, *, is_new: bool = True
 ) -> tuple[Problem, list[str]]:
-    given = mapping_of(parse_json(mapping.read_bytes()) if mapping else None, kind)
-    problem, warnings = read_problem(source, encoding, given, is_new=is_new)
+    """At a terminal, a proposed mapping is shown, and used if it is confirmed."""
+    guess = mapping == Path("guess") and not mapping.exists()
+    given = mapping_of(parse_json(mapping.read_bytes()) if mapping and not guess else None, kind)
+    try:
+        problem, warnings = read_problem(source, encoding, given, is_new=is_new)
+    except ImportRefused as error:
+        proposal, asks = error.proposal, not mapping and is_terminal() and is_telling(error)
+        if guess and not proposal.missing:
+            describe(given := proposal.mapping)
+        elif asks and proposal.tables and (answer := confirmed(proposal)):
+            given = answer
+        else:
+            raise
+        problem, warnings = read_problem(source, encoding, given, is_new=is_new)
     print_warnings(warnings)
     return problem, warnings
-
-
-def print_proposal(error: ImportRefused) -> None:
-    """Only if it says more than the names in the file do."""
-    mapping, missing = error.proposal.mapping, error.proposal.missing
-    renames = [(each.sheet, each.table) for each in mapping.sheets]
-    renames += [pair for each in mapping.sheets for pair in each.columns.items() if pair[1] not in (None, "metadata")]
-    if error.errors[0].pointer == "/kind" or any(
-        plain_name(own or "") != plain_name(name or "") for own, name in renames
-    ):
-        lacks = f" It still lacks {', '.join(missing)}." if missing else ""
-        errors.print(f"This mapping is a guess. Check it, save it, and give it as --mapping.{lacks}", soft_wrap=True)
-        print(mapping.model_dump_json(indent=1, exclude_defaults=True), file=sys.stderr)
 
 
 def load_plan(problem: Problem, path: Path, encoding: str | None) -> Any:

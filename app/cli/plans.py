@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,6 +20,7 @@ from supplysync.entry.export import (
     export_orders,
     export_problem,
     export_solution,
+    export_template,
     require_places,
     with_import_warnings,
 )
@@ -163,14 +165,13 @@ def examples(
     elif name not in example_names():
         raise refuse("", f"there is no example {name!r}; {suggestion(name, example_names())}")
     else:
-        _write_problem(
-            supplysync.load_problem(read_example(name)), check_outputs([output] if output else [], PROBLEM_SUFFIXES)
-        )
+        outputs = check_outputs([output] if output else [], PROBLEM_SUFFIXES)
+        _write_problem(supplysync.load_problem(read_example(name)), outputs, export_template)
 
 
-def _write_problem(problem: Problem, outputs: list[Path]) -> None:
+def _write_problem(problem: Problem, outputs: list[Path], export: Callable[..., bytes] = export_problem) -> None:
     for path in outputs:
-        path.write_bytes(export_problem(problem, path.suffix.lower()))
+        path.write_bytes(export(problem, path.suffix.lower()))
     if not outputs:
         sys.stdout.buffer.write(export_problem(problem, ".json") + b"\n")
 
@@ -189,7 +190,7 @@ def orders(
     request = validate(OrderRequest, dict(setting.partition("=")[::2] for setting in settings or []))
     loaded = load(problem, encoding, kind, mapping)
     solved = validate(supplysync.Solution, parse_json(solution.read_bytes()))
-    loaded = supplysync.with_roads(loaded)
+    loaded = supplysync.with_roads(loaded).as_solved(solved)
     evaluation = evaluate_solution(loaded, solved)
     if evaluation is None or not evaluation.feasible:
         raise refuse("", f"{solution.name} holds no feasible plan for this problem")

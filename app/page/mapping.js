@@ -3,22 +3,40 @@
 import { catalog } from "./catalog.js";
 import { box, button, byId, element, fillSelect, labelled, showView, table } from "./dom.js";
 
-const memoryKey = (found) => `supplysync-mapping ${JSON.stringify(found.map(({ name, headings }) => [name, headings]))}`;
+const headingsOf = ({ headings }) => JSON.stringify(headings);
+const memoryKey = (found) => `supplysync-mapping ${found.map(headingsOf).sort()}`;
 const fieldOf = (target) => (target ?? "").split(/[. ]/)[0];
+const renamed = (mapping, rename) => ({ ...mapping, sheets: mapping.sheets.map((entry) => ({ ...entry, sheet: entry.sheet && rename(entry.sheet) })) });
+// Sheets with the same headings are told apart by the order of their names.
+const inOrder = (found) => found.toSorted((a, b) => headingsOf(a).localeCompare(headingsOf(b)) || a.name.localeCompare(b.name));
 
-export const recall = (found) => JSON.parse(localStorage.getItem(memoryKey(found)));
-export const remember = (found, mapping) => localStorage.setItem(memoryKey(found), JSON.stringify(mapping));
+// An export's name and dates change from week to week, so a sheet is known by its headings, and no date is kept.
+export function remember(found, mapping) {
+  const undated = (values = {}) => Object.fromEntries(Object.entries(values).filter(([name]) => !/^(name|until|expires|.*date)$/.test(name)));
+  const lasting = { ...mapping, settings: undated(mapping.settings), sheets: mapping.sheets.map((entry) => ({ ...entry, constants: undated(entry.constants) })) };
+  localStorage.setItem(memoryKey(found), JSON.stringify(renamed(lasting, (name) => `${inOrder(found).findIndex((sheet) => sheet.name === name)}`)));
+}
+
+export function recall(found) {
+  const known = JSON.parse(localStorage.getItem(memoryKey(found)));
+  return known && renamed(known, (place) => inOrder(found)[place].name);
+}
+
+function filtersOf({ keep = {}, drop = {} }) {
+  const said = (filters, verb) => Object.entries(filters).map(([heading, values]) => `${verb} “${heading}” is ${values.map((value) => value || "blank").join(" or ")}.`);
+  return [...said(keep, "Only rows whose"), ...said(drop, "No rows whose")].join(" ");
+}
 
 function valueInput(text, holder, name, title) {
   const oninput = ({ target: { value } }) => (value ? (holder[name] = value) : delete holder[name]);
   return labelled(text, element("input", "", { title, value: holder[name] ?? "", oninput }));
 }
 
-function sheetForm(entry, number, { found, tables }, redraw) {
+function sheetForm(entry, number, { found, tables, missing }, redraw) {
   const sheet = found.find(({ name }) => name === entry.sheet);
   const fields = tables.find(({ name }) => name === entry.table)?.fields ?? [];
   const holds = fillSelect(element("select", ""), [["", "nothing: leave it out"], ...tables.map(({ name }) => [name, name])], entry.table ?? "");
-  holds.onchange = () => redraw(Object.assign(entry, { table: holds.value || null, columns: {}, constants: {} }));
+  holds.onchange = () => redraw(Object.assign(entry, { table: holds.value || null, columns: {}, constants: {}, keep: {}, drop: {} }));
   holds.id = `holds-${number}`;
   const form = box("fieldset", {}, element("legend", sheet ? `Sheet “${sheet.name}”, ${sheet.rows} ${sheet.rows === 1 ? "row" : "rows"}` : "One row, typed here"), labelled("It holds", holds));
   if (!fields.length || entry.table === "settings") return form;
@@ -31,15 +49,17 @@ function sheetForm(entry, number, { found, tables }, redraw) {
   });
   const mapped = new Set(sheet?.headings.map((heading) => fieldOf(target(heading))));
   const free = fields.filter(({ name }) => !mapped.has(name) || name in entry.constants);
-  const inputs = free.map(({ name, required, description }) => {
-    const label = valueInput(name + (required ? " *" : ""), entry.constants, name, description);
+  const isAsked = ({ name, required }) => required || missing.includes(`${entry.table}.${name}`);
+  const inputs = free.toSorted((a, b) => isAsked(b) - isAsked(a)).map((field) => {
+    const { name, description } = field;
+    const label = valueInput(name + (isAsked(field) ? " *" : ""), entry.constants, name, description);
     label.lastChild.dataset.field = `${entry.table}/${name}`;
     return label;
   });
-  const open = !sheet || free.some(({ name, required }) => required || name in entry.constants);
+  const open = !sheet || free.some((field) => isAsked(field) || field.name in entry.constants);
   const distinct = element("input", "", { type: "checkbox", checked: entry.distinct, onchange: () => (entry.distinct = distinct.checked) });
   form.append(box("datalist", { id: `fields-${number}` }, ...fields.map(({ name, description }) => element("option", description, { value: name }))));
-  if (sheet) form.append(table(["Your heading", "Field", "First values"], rows), box("label", {}, distinct, " Rows that are alike count once"));
+  if (sheet) form.append(table(["Your heading", "Field", "First values"], rows), box("label", {}, distinct, " Rows that are alike count once"), element("p", filtersOf(entry), { className: "quiet" }));
   form.append(box("details", { open }, element("summary", "One value for every row"), box("div", { className: "row" }, ...inputs)));
   return form;
 }

@@ -38,6 +38,12 @@ export function editStored(problem) {
   if (edit(problem.problem, chooseStored)) chooseStored(problem);
 }
 
+// The service's day may be another than the user's.
+function datedHere(mapping) {
+  const settings = Object.entries(mapping.settings ?? {}).map(([name, value]) => [name, name.endsWith("date") && value === "today" ? new Date().toLocaleDateString("sv") : value]);
+  return { ...mapping, settings: Object.fromEntries(settings) };
+}
+
 // `found` comes with a confirmed mapping, which is then remembered for those sheets.
 async function upload(files, { mapping, found } = {}) {
   if (!files.length) return;
@@ -53,7 +59,7 @@ async function upload(files, { mapping, found } = {}) {
   const encoding = byId("encoding").value.trim();
   let problem;
   try {
-    problem = await postFiles(`problems/import${encoding && `?${new URLSearchParams({ encoding })}`}`, files, mapping && { mapping });
+    problem = await postFiles(`problems/import${encoding && `?${new URLSearchParams({ encoding })}`}`, files, mapping && { mapping: datedHere(mapping) });
   } catch (error) {
     if (files !== lastFiles) return;
     byId("chosen").textContent = "";
@@ -82,7 +88,7 @@ function offer(proposal, files, tried) {
   // Without a name, every job would be listed under its kind.
   const hasSettings = proposal.found.some(({ name }) => /settings$/i.test(name));
   const name = hasSettings ? {} : { name: tried?.settings?.name ?? files[0].name };
-  const named = (mapping) => ({ ...mapping, settings: { ...mapping.settings, ...name } });
+  const named = (mapping) => ({ ...mapping, settings: { ...proposal.mapping.settings, ...mapping.settings, ...name } });
   if (usable) showMapping({ ...proposal, mapping: named(known), missing: [] }, "This is the mapping that you last used for these headings.", send);
   else showMapping({ ...proposal, mapping: named(proposal.mapping) }, "Check this guess, and change what is wrong.", send);
 }

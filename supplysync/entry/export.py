@@ -37,6 +37,12 @@ def export_problem(problem: Problem, suffix: str) -> bytes:
     return to_workbook(sheets, column_notes(type(problem))) if suffix == ".xlsx" else to_zip(sheets)
 
 
+def export_template(example: Problem, suffix: str) -> bytes:
+    """Sheets to fill in start on the day on which they are read."""
+    settings = {} if suffix == ".json" else KINDS[example.kind].sheet_rules.settings
+    return export_problem(example.model_copy(update=settings), suffix)
+
+
 def with_import_warnings(solution: Solution, warnings: list[str]) -> Solution:
     """Whoever reads a report may never have seen what the import assumed."""
     return solution.model_copy(update={"warnings": [*solution.warnings, *(f"On import: {each}" for each in warnings)]})

@@ -84,7 +84,19 @@ def read_plan_at(problem: Problem, path: Path, encoding: str | None) -> tuple[An
 
 def read_plan(problem: Problem, files: list[File], encoding: str | None, most_bytes: int) -> tuple[Any, list[str]]:
     parts = KINDS[problem.kind].parts
-    return read_plan_files(problem, parts.plan, parts.plan_readers, files, Unpacker(encoding, most_bytes))
+    plan, notes = read_plan_files(problem, parts.plan, parts.plan_readers, files, Unpacker(encoding, most_bytes))
+    ids = {record.id for record in problem.named_records()}
+    padded = {id_.strip(): id_ for id_ in ids if id_.strip() not in ids}
+    return _with_padding(plan, padded) if padded else plan, notes
+
+
+def _with_padding(value: Any, padded: Mapping[str, str]) -> Any:
+    """Cells are read without the spaces around them, with which an ERP may pad its ids."""
+    if isinstance(value, dict):
+        return {name: _with_padding(each, padded) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_with_padding(each, padded) for each in value]
+    return padded.get(value, value) if isinstance(value, str) else value
 
 
 def _files_at(path: Path) -> list[File]:

@@ -9,7 +9,6 @@ from supplysync.entry.load import ProblemSource, check_options, load_problem, op
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.registry import KINDS, Kind
 from supplysync.model.options import Options
-from supplysync.model.places.cautions import cautions
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Problem
 from supplysync.model.solution import Evaluation, Progress, Solution
@@ -66,7 +65,7 @@ def _solve(
     search = Search(problem, kind.evaluate, options, stop=stop, on_progress=on_progress, on_solution=on_solution)
     if compiled:
         search.warnings.append(f"The {kind.name} solver was compiled first, once, outside the time limit.")
-    search.warnings += cautions(problem)
+    search.warnings += kind.cautions(problem)
     if kind.parts.settle:
         problem = search.problem = kind.parts.settle(problem, search)
     if initial_plan is not None:

@@ -59,6 +59,8 @@ class Parts(Generic[Given, Plan]):
     """A workbook's first sheet: who is where at what time."""
     sheets: Callable[[Given, Solution], dict[str, Rows]] | None = None
     """Lays a plan out for a workbook. Without this, each list in the plan and its details is a sheet."""
+    cautions: Callable[[Given], Iterable[str]] = lambda _: ()
+    """Warnings about the problem that need more than its schema knows, the weightiest first."""
     sheet_rules: SheetRules = field(default_factory=SheetRules)
     plan_readers: PlanReaders = field(default_factory=dict)
     exact_times: Mapping[str, str] = field(default_factory=dict)

@@ -12,6 +12,7 @@ from typing import Any
 
 from supplysync.kinds.parts import Parts
 from supplysync.model.details import echo_metadata
+from supplysync.model.places.cautions import cautions
 from supplysync.model.pricing import Pricing
 from supplysync.model.records import Problem, Record
 from supplysync.model.solution import Solution
@@ -56,6 +57,9 @@ class Kind:
     def read_text(self, text: str) -> dict[str, Any] | None:
         """None unless the text is in this kind's own format."""
         return self.module(self.text_format).read_text(text) if self.text_format else None
+
+    def cautions(self, problem: Problem) -> list[str]:
+        return [*self.parts.cautions(problem), *cautions(problem)]
 
     def evaluate(self, problem: Problem, plan: Record) -> Pricing:
         pricing = self.parts.evaluate(problem, plan)

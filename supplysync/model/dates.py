@@ -4,13 +4,14 @@ import datetime
 from functools import lru_cache
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from supplysync.model.documents import quote
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
+TODAY = "today"
 _YEARS = range(1900, 3000)
 
 
@@ -45,6 +46,19 @@ def _iso_date(value: Any) -> str:
     return _checked(str(value))
 
 
+def today() -> str:
+    return datetime.date.today().isoformat()
+
+
+class Today(str):
+    """A date that was given as the word `today`."""
+
+
+def _fix_today(value: Any, as_date: ValidatorFunctionWrapHandler) -> Any:
+    return Today(today()) if isinstance(value, str) and value.casefold() == TODAY else as_date(value)
+
+
 # Kept as text, so that a plan stays plain JSON.
 Date = Annotated[str, BeforeValidator(_iso_date), Field(json_schema_extra={"format": "date"})]
+StartDate = Annotated[Date, WrapValidator(_fix_today, json_schema_input_type=Date | Literal["today"])]
 Weekdays = Annotated[list[Weekday], Field(min_length=1, max_length=7)]

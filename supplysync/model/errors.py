@@ -46,3 +46,7 @@ def faults_under(prefix: str) -> Iterator[None]:
         yield
     except InvalidInput as error:
         raise InvalidInput(Fault(prefix + pointer, detail) for pointer, detail in error.errors) from None
+
+
+class Aside(str):
+    """A warning that says only what was done with something harmless, and so is listed after the others."""

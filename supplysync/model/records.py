@@ -64,7 +64,7 @@ class Named(Record):
 
 class Units(Record):
     time: TimeUnit | None = None
-    """The unit of bare instants and durations, in `routing`, `last_mile` and `perishable`. With it they may also be
+    """The unit of bare instants and durations, in the kinds that have times of day. With it they may also be
     clock times such as 08:30, and `speed` and `cost_per_time` are per hour."""
     distance: Literal["km", "m", "mi"] | None = None
     """The unit of all distances, those computed from `lat` and `lon` too, which are otherwise in km."""
@@ -151,7 +151,7 @@ class Problem(Record):
     def checked(self) -> Self:
         """Raises its faults, which a copy is made without looking for."""
         if self.units.time and not self.has_clock:
-            raise refuse("/units/time", f"units.time is for routing, last_mile and perishable, not for {self.kind}")
+            raise refuse("/units/time", f"units.time is for the kinds with times of day, not for {self.kind}")
         error = InvalidInput(self.faults())
         if error.errors:
             if caution := self.likely_cause():

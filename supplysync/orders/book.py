@@ -7,7 +7,7 @@ from typing import Any
 
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
-from supplysync.orders.packs import in_covered_packs, in_packs
+from supplysync.orders.packs import in_covered_packs
 from supplysync.orders.request import (
     DatedOrder,
     OpeningStock,
@@ -29,10 +29,7 @@ def dated_orders(problem: Problem, unrolled: Unrolled, request: OrderRequest) ->
     if request.to not in {None, *unrolled.receivers, *(id_ for _, id_ in unrolled.opening_stock)}:
         raise refuse("", f"to: nobody in the plan has the id {request.to!r}")
     opening = unrolled.opening_stock
-    pack = request.pack or (1 if (request.format, request.uom) == ("erpnext", "Nos") else None)
-    if pack and unrolled.start_date:
-        shipments = in_packs(shipments, pack)
-    elif pack:
+    if not unrolled.start_date and (pack := request.pack or float(request.is_counted(None))):
         shipments, extra = in_covered_packs(shipments, pack, passes_on=unrolled.passes_on)
         opening = {party: held + extra.get(party, 0) for party, held in opening.items()}
     if unrolled.start_date:
@@ -45,9 +42,10 @@ def dated_orders(problem: Problem, unrolled: Unrolled, request: OrderRequest) ->
         DatedOrder.model_validate(
             {"date": start + timedelta(day), "from": sender[1], "from_role": sender[0], "to": receiver[1]}
             | {"to_role": receiver[0], "item": "-".join(filter(None, [item, part])) or "ITEM", "price": price}
+            | {"unit": unit, "on_order": on_order}
             | {"quantity": _tidy(quantity), "order_by": None if order_day is None else start + timedelta(order_day)}
         )
-        for day, sender, receiver, quantity, part, order_day, price in shipments
+        for day, sender, receiver, quantity, part, order_day, price, unit, on_order in shipments
         if quantity > 0 and request.to in (None, receiver[1])
     ]
     stock = [OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in opening.items()]

@@ -1,5 +1,6 @@
 """Orders in the import layouts of ERPNext and Odoo. docs/reference/orders.md gives the rules of each."""
 
+import re
 from collections import defaultdict
 from datetime import date, timedelta
 from hashlib import sha256
@@ -13,13 +14,15 @@ from supplysync.sheets.write import Rows
 ITEM_COLUMNS = [
     f"items.{name}" for name in ("item_code", "schedule_date", "qty", "uom", "conversion_factor", "warehouse")
 ]
+_SYMBOLS = {"€": "EUR", "£": "GBP"}
 _PURCHASE_ORDER = ["supplier", "company", "transaction_date", "schedule_date", *ITEM_COLUMNS]
 _MATERIAL_REQUEST = ["material_request_type", "company", "transaction_date", *ITEM_COLUMNS, "items.from_warehouse"]
 
 
 def plain_rows(book: OrderBook) -> Rows:
     placed = isinstance(book, PlacedBook)
-    fields = {name: field for name, field in DatedOrder.model_fields.items() if placed or field.is_required()}
+    fields = {name: field for name, field in DatedOrder.model_fields.items() if not field.exclude}
+    fields = {name: field for name, field in fields.items() if placed or field.is_required()}
     header = [field.alias or name for name, field in fields.items()]
     return [header, *([getattr(order, name) for name in fields] for order in book.orders)]
 
@@ -50,32 +53,41 @@ def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Ro
             head = ["Purchase" if from_supplier else "Material Transfer", owner, _order_date(first, book, request)]
         for line in lines:
             last = [line.price] * priced if buying else [None if from_supplier else warehouse(line.sender)]
-            rows.append([*head, line.item, line.date, line.quantity, request.uom, 1, receiver, *last])
+            rows.append([*head, line.item, line.date, line.quantity, line.unit or request.uom, 1, receiver, *last])
             head = [None] * len(head)  # which continues the document above
     return rows
 
 
-def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest | None = None) -> Rows:
-    """Orders and lines get the same ids from any plan for this problem, so that a second import updates them."""
-    request, placed, priced = request or OrderRequest(), isinstance(book, PlacedBook), _has_prices(book)
+def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
+    """Orders and lines get the same ids from any plan for this problem, so that a second import updates them.
+
+    A top-up gets others, or it would overwrite the order that it adds to.
+    """
+    placed, money = isinstance(book, PlacedBook), request.currency or problem.units.money or ""
+    # Odoo would take a bare price to be in the vendor's currency.
+    currency = _SYMBOLS.get(money, money.upper())
+    priced = _has_prices(book) and bool(re.fullmatch("[A-Z]{3}", currency))
     purchases = [lines for lines in documents(book) if not placed or lines[0].from_role == "supplier"]
     if book.orders and not purchases:
         raise refuse("", "format: Odoo's layout is for purchases, and these orders are all transfers; use format=csv")
-    fields = ["product_id", "product_qty", "id", "date_planned", *["price_unit"] * priced]
+    fields = ["product_id", "product_qty", "id", "date_planned", *["price_unit"] * priced, "product_uom"]
     rows: list[list[Any]] = [["id", "partner_id", "date_order", *(f"order_line/{field}" for field in fields)]]
+    rows[0] += ["currency_id"] * priced
     # Problems of one item each may share a name, and must not overwrite each other's orders.
     item = request.item or (problem.metadata or {}).get("item") or "ITEM"
     for lines in purchases:
         first = lines[0]
         identity: tuple[str | None, ...]
         if placed:
-            identity = problem.name, first.sender, first.to, str(first.date)
+            identity = problem.name, first.sender, first.to, str(first.date), *filter(None, [first.on_order])
         else:
             identity = problem.name, first.from_role, first.sender, first.to_role, first.to, str(first.date), item
         head: list[Any] = [_external_id(*identity), first.sender, _order_date(first, book, request)]
         for line in lines:
             line_id = _external_id(*identity, line.item)
-            rows.append([*head, line.item, line.quantity, line_id, line.date, *[line.price] * priced])
+            unit = "Units" if (unit := line.unit or request.uom) == "Nos" else unit
+            rows.append([*head, line.item, line.quantity, line_id, line.date, *[line.price] * priced, unit])
+            rows[-1] += [currency if line is first else None] * priced
             head = [None] * len(head)
     return rows
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
+from pydantic.json_schema import SkipJsonSchema
 
 from supplysync.model.records import Id, Positive, Record
 
@@ -37,12 +38,18 @@ class OrderRequest(Record):
     abbr: Id | None = None
     """For ERPNext: the company's abbreviation, which ends its warehouses' names. Default: `metadata.abbr`."""
     uom: Id = "Nos"
-    """For ERPNext: the item's stock unit."""
+    """For ERPNext and Odoo: the stock unit of the items that name none. Odoo's name for `Nos` is `Units`."""
+    currency: Id | None = None
+    """For Odoo: the code of the prices' currency. Default: `units.money`. Without one, Odoo uses its own prices."""
     doctype: Literal["purchase_order", "material_request"] | None = None
     """For ERPNext. Default: purchase orders if all is bought, else material requests.
 
     Of a distribution plan, `purchase_order` gives only the purchases, and `material_request` only the transfers.
     """
+
+    def is_counted(self, unit: str | None) -> bool:
+        """Whether the file can hold only whole numbers of an item with this unit."""
+        return self.format == "erpnext" and (unit or self.uom) == "Nos"
 
 
 class Shipment(NamedTuple):
@@ -53,6 +60,8 @@ class Shipment(NamedTuple):
     part: str | None = None  # tells items apart, where a plan has several
     order_day: int | None = None  # the last on which it can be ordered, where the kind has lead times
     price: float | None = None
+    unit: str | None = None
+    on_order: str = ""  # tells this order from an earlier one for the same day, which is now among the receipts
 
 
 class Unrolled(NamedTuple):
@@ -81,6 +90,8 @@ class DatedOrder(BaseModel):
     """The last day on which the order with this line can be placed. Only in plans with lead times."""
     price: float | None = Field(None, exclude_if=lambda value: value is None)
     """Per unit: what is paid, or the item's value between sites. Only where the problem has prices."""
+    unit: SkipJsonSchema[str | None] = Field(None, exclude=True)
+    on_order: SkipJsonSchema[str] = Field("", exclude=True)
 
 
 class OpeningStock(BaseModel):

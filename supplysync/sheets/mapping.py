@@ -14,16 +14,27 @@ Constant = bool | int | float | str
 
 class SheetMapping(Record):
     sheet: Text | None = None
-    """A sheet's name, or a CSV file's without its ending. Without this, the table is one row of `constants`."""
+    """A sheet's name, or a CSV file's without its ending. If none has it, the one sheet with these headings is read.
+    Without this, the table is one row of `constants`."""
     table: Text | None
     """The table or matrix that it holds, or `settings`. Null leaves the sheet out."""
     columns: dict[Text, Text | None] = Field({}, max_length=1000)
     """From heading to field, such as `demand.kg` or `service_time (min)`. `metadata` keeps a column as a note, and
     null leaves it out. A heading that is not listed is read by its own name."""
     constants: dict[Text, Constant] = Field({}, max_length=100)
-    """By field, the value for every row, where the sheet has no such column."""
+    """By field, the value for every row that has none."""
     distinct: bool = False
     """Whether rows that are alike in all their mapped columns count once, and other columns are left out."""
+    keep: dict[Text, list[Text]] = Field({}, max_length=100)
+    """By heading, the values that a row must have to be read. An empty text stands for a blank cell."""
+    drop: dict[Text, list[Text]] = Field({}, max_length=100)
+    """By heading, the values for which a row is left out."""
+    shared: dict[Text, Text] = Field({}, max_length=100)
+    """From a heading that only an order's first line fills, to the heading that tells the order."""
+
+    @property
+    def headings(self) -> list[str]:
+        return [*self.columns, *self.keep, *self.drop, *self.shared, *self.shared.values()]
 
 
 class ImportMapping(Record):
@@ -69,7 +80,7 @@ class TableChoice(Record):
 class Proposal(Record):
     found: list[FoundSheet]
     mapping: ImportMapping
-    """A guess from names, which is never used until it is sent back as the import's `mapping`."""
+    """A guess from names and cells, which is never used until it is sent back as the import's `mapping`."""
     missing: list[str]
     """What the kind needs and the mapping lacks, as `table` or `table.field`."""
     tables: list[TableChoice]

@@ -100,7 +100,7 @@ def tables_of(problem: type[Problem]) -> Tables:
                 tables.headings[name] = column.headings
             elif tuple(item.get("enum", ())) == WEEKDAYS:
                 yield replace(column, type="weekdays", spread="list")
-            elif item.get("format") == "date":
+            elif any(each.get("format") == "date" for each in items):
                 yield replace(column, type="date")
             elif item["type"] == "array":
                 tables.matrices[name] = replace(column, clock=name == "durations")
@@ -161,8 +161,9 @@ def misspelling_of(heading: str, names: list[str]) -> str | None:
     by_name = {plain_name(name): name for name in names}
     for word in (heading, heading.rpartition(".")[0]):
         plain = plain_name(word[:200])
-        # Two more letters make another word of a short name: country is no slip for count.
-        near = [name for name in by_name if len(name) > 5 or len(plain) <= len(name) + 1]
+        # More letters make another word of a short name: country is no slip for count, nor place for pace.
+        near = [name for name in by_name if len(name) > 5 or len(plain.rstrip("s")) <= len(name) + (len(name) == 5)]
+        near = [name for name in near if name[:1] == plain[:1] or abs(len(name) - len(plain)) + (len(name) < 6) < 2]
         for close, _, _ in process.extract(plain, near, scorer=Indel.normalized_similarity, score_cutoff=0.8):
             if not differs_by_a_word(_UNIT.sub("", word[:200]), by_name[close]):
                 return by_name[close]

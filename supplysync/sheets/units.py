@@ -64,7 +64,7 @@ _CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "$": "$
 _PIECES = re.compile(r"units?|pcs?|pieces?|pièces?|items?|each|ea|st(ü|ue)ck|stk|stuks?|unités?|unidad(es)?|qty")
 _LABELS = re.compile(r"(pallet|case|crate|carton|pack|bottle|bag|roll|parcel|litre|liter|ton)s?|box(es)?|l|m3|m³")
 _FILLERS = re.compile(
-    r"optional|required|and|und|in|of|calendar|decimal|money|avg|average|approx|whole|number|one|way|distance|time"
+    r"optional|required|not|editable|current|and|und|in|of|calendar|decimal|money|avg|average|approx|whole|number|one|way|distance|time"
     r"|order|delivery|run|route|trip|stop|visit|customer|vehicle|van|truck|line|shipment|setup|deg|degrees"
 )
 _SHORTHANDS = (

@@ -27,3 +27,8 @@ def test_a_heading_with_another_word_is_no_misspelling():
     assert misspelling_of("min_duration", KNOWN) is None
     for heading in ("Max duraton (h)", "maximum duration", "mx_duration", "maxduratoin", "max_duratn"):
         assert misspelling_of(heading, KNOWN) == "max_duration"
+
+
+def test_another_word_is_no_slip_for_a_short_name():
+    names = ["pace", "pack", "divisible"]
+    assert [misspelling_of(each, names) for each in ("Place", "Space", "Visible", "Packs")] == [None] * 3 + ["pack"]

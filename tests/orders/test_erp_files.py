@@ -133,5 +133,8 @@ def test_a_supplier_is_paid_the_price_of_the_period_in_which_it_ships():
     assert all((order.order_by - START).days % problem.days_per_period == 0 for order in bought)
     query = {"to": bought[0].to, "doctype": "purchase_order"}
     assert float(rows("multi_period-small", format="erpnext", **query)[0]["items.rate"]) == bought[0].price
-    assert float(rows("multi_period-small", format="odoo", **query)[0]["order_line/price_unit"]) == bought[0].price
+    assert (
+        float(rows("multi_period-small", format="odoo", currency="eur", **query)[0]["order_line/price_unit"])
+        == bought[0].price
+    )
     assert "order_line/price_unit" not in rows("fractions", format="odoo")[0]

@@ -57,7 +57,7 @@ def test_a_refusal_proposes_a_mapping_that_loads_once_completed():
             {"sheet": "Orders", "table": "customers", "columns": {"Kilos": "demand"}},
             "'Kilos', which sheet 'Orders' lacks",
         ),
-        ({"sheet": "Orders", "table": "customers", "constants": {"lat": 1}}, "is a column and a constant"),
+        ({"sheet": "Orders", "table": "customers", "columns": {"Kg": "demand"}}, "'From' may hold earliest"),
     ],
 )
 def test_a_slip_in_a_mapping_is_named(sheet, message):

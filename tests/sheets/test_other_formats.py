@@ -52,7 +52,24 @@ def test_an_ods_keeps_percentages_and_errors(cell, message):
         ("cp866", RUSSIAN),
         ("cp932", "東京支店 さくらパン株式会社 大阪倉庫"),
         ("gb18030", "北京朝阳仓库 上海浦东新区商店 深圳市中心"),
-        *[("cp1252", text) for text in ("Müller", "Peña", "Café Noir", "São João", "Søren", "5 €", "£", "m³")],
+        *[
+            ("cp1252", text)
+            for text in (
+                "Müller",
+                "CAFÉ",
+                "MÜSLI",
+                "L\u2019Étoile",
+                "Peña",
+                "Café Noir",
+                "São João",
+                "Søren",
+                "5 €",
+                "£",
+                "m³",
+            )
+        ],
+        ("cp1251", "ПЯТЁРОЧКА"),
+        ("cp950", "台北市中山分店 高雄食品有限公司 新竹倉庫"),
         ("cp1253", "Κατάστημα Αθήνας, Αποθήκη Θεσσαλονίκης, Φούρνος Πάτρας"),
         ("cp1255", "מחסן תל אביב, מאפיית ירושלים, חנות חיפה"),
         ("cp1256", "مستودع القاهرة مخبز الرياض متجر دبي"),
@@ -62,4 +79,12 @@ def test_an_ods_keeps_percentages_and_errors(cell, message):
 )
 def test_a_code_page_is_detected_aloud(codec, text):
     problem, (warning,) = read(settings=SETTINGS, buyers=BUYERS.replace("Café", f'"{text}"').encode(codec))
-    assert (problem.buyers[1].id, codec in warning) == (text, True)
+    assert (problem.buyers[1].id, "name its encoding" in warning) == (text, True)
+
+
+def test_a_long_column_of_pounds_is_western():
+    rows = "".join(f"B{number},1,£{number}.15,1,1\n" for number in range(500))
+    problem, _ = read(
+        settings=SETTINGS, buyers=f"id,demand_rate,order_cost,holding_cost,shipment_cost\n{rows}".encode("cp1252")
+    )
+    assert problem.buyers[7].order_cost == 7.15

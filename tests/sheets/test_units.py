@@ -51,7 +51,7 @@ def customers(headings, *rows, **others):
     ],
 )
 def test_a_heading_s_unit_is_converted_aloud(field, heading, cell, value):
-    found, (*_, warning) = buyer(field, heading, cell)
+    found, (warning, *_) = buyer(field, heading, cell)
     assert (found, "multiplied by" in warning) == (pytest.approx(value), True)
 
 

@@ -77,6 +77,7 @@ def test_a_place_is_no_sum_of_places():
         ("stocks", "site,item,demand_rate,Demand unit\nW,nut,7,per week\n", "row by row"),
         ("stocks", "site,item,Safety stock (weeks)\nW,nut,2\n", "a quantity, not a time"),
         ("history", "site,item,date,quantity,UoM\nW,nut,2026-12-01,2,kg\nW,nut,2026-12-02,5,g\n", "row 3, column E"),
+        ("stocks", "Demand per week\nsite,item,demand_rate\nW,nut,7\n", "may be a unit"),
     ],
 )
 def test_a_unit_that_cannot_be_applied_is_refused(table, rows, message):
@@ -88,7 +89,6 @@ def test_a_unit_that_cannot_be_applied_is_refused(table, rows, message):
     ("rows", "rate", "warning"),
     [
         (",,per week\nsite,item,demand_rate\nW,nut,7\n", 1, "read as its column's unit"),
-        ("Demand per week\nsite,item,demand_rate\nW,nut,7\n", 7, "not read as a unit"),
         ("site,item,demand_rate,Unit\nW,nut,7,per day\n", 7, "was ignored"),
     ],
 )

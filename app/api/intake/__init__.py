@@ -68,12 +68,22 @@ class StoredProblemNeeded(NamedTuple):
 
 
 def read_problem(body: bytes, limits: Limits) -> NewProblem:
+    return _to_store(_problem_in(body, limits))
+
+
+def check_problem(body: bytes, limits: Limits) -> tuple[str, list[str]]:
+    """Its kind, and the warnings that its plan would have."""
+    problem = _problem_in(body, limits)
+    return problem.kind, KINDS[problem.kind].cautions(problem)
+
+
+def _problem_in(body: bytes, limits: Limits) -> Problem:
     """A problem, bare or wrapped as `{"problem": ...}` like in a job request."""
     check_nesting(body, limits)
     document = parse_json(body)
     wrapped = isinstance(document, dict) and list(document) == ["problem"]
     with faults_under("/problem" * wrapped):
-        return _to_store(_admit(document["problem"] if wrapped else document, limits))
+        return _admit(document["problem"] if wrapped else document, limits)
 
 
 def read_upload(

@@ -12,6 +12,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from supplysync.model.dates import TODAY, Today
 from supplysync.model.derived import DERIVED
 from supplysync.model.records import Problem, Record
 
@@ -23,6 +24,8 @@ def fingerprint(request: Record, subject: Problem | str) -> str:
 
 
 def _lasting(problem: Problem) -> bytes:
+    # A retry after midnight is the same request.
+    problem = problem.model_copy(update={name: TODAY for name, value in problem if isinstance(value, Today)})
     given = problem.model_dump(mode="json", exclude_defaults=True)
     if len(given.get(DERIVED, ())) == 1:  # format 1 had a single part, in the place of the whole
         [given[DERIVED]] = given[DERIVED].values()

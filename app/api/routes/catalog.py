@@ -13,7 +13,7 @@ from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_
 from app.api.errors import documented
 from app.api.service import ServiceOf
 from app.store.records import NotFound
-from supplysync.entry.export import export_problem
+from supplysync.entry.export import export_template
 from supplysync.entry.load import validate_problem
 from supplysync.examples import example_index, example_names, read_example
 from supplysync.kinds.registry import KINDS
@@ -113,4 +113,4 @@ async def download_example(service: ServiceOf, tenant: Tenant, name: str, format
 
 
 def _template(name: str, suffix: str) -> bytes:
-    return export_problem(validate_problem(read_example(name)), suffix)
+    return export_template(validate_problem(read_example(name)), suffix)

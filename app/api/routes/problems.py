@@ -11,7 +11,7 @@ from app.api.access import Tenant
 from app.api.bodies import RawBody, offload, offload_request, raw_json
 from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import BODY_ERRORS, documented
-from app.api.intake import read_problem, read_upload, run_evaluation
+from app.api.intake import check_problem, read_problem, read_upload, run_evaluation
 from app.api.intake.limits import check_nesting
 from app.api.intake.uploads import form_in, read_plan_upload
 from app.api.openapi import FILES_BODY, IMPORT_BODY, json_body
@@ -44,6 +44,8 @@ class ImportedPlan(BaseModel):
 class Validity(BaseModel):
     valid: Literal[True]
     kind: str
+    warnings: list[str]
+    """What is legal but may be a slip, the weightiest first."""
 
 
 def _stored(summary: ProblemSummary, document: str, warnings: list[str]) -> Response:
@@ -147,7 +149,8 @@ def delete_problem(service: ServiceOf, tenant: Tenant, problem_id: str) -> None:
 @router.post("/validate", responses=documented(*BODY_ERRORS), openapi_extra=json_body("Problem"))
 async def validate_problem(service: ServiceOf, tenant: Tenant, body: RawBody) -> Validity:
     """Checks a problem and stores nothing. An invalid one is a 422."""
-    return Validity(valid=True, kind=(await offload(service, tenant, read_problem, body, service.limits)).kind)
+    kind, warnings = await offload(service, tenant, check_problem, body, service.limits)
+    return Validity(valid=True, kind=kind, warnings=warnings)
 
 
 @router.post(

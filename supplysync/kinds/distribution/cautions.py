@@ -1,5 +1,6 @@
 """Warns of an ERP's untidy rows and missing costs, which are planned around and not refused."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from math import inf
@@ -29,8 +30,9 @@ Finding = tuple[str, str, list[int]]  # what is the matter, the table, and its r
 
 def untidy_rows(problem: DistributionProblem) -> list[str]:
     """One warning for each kind of untidy row in each table."""
-    checks = _stock_findings, _row_findings, _expiry_findings, _history_findings
+    checks = _row_findings, _stock_findings, _expiry_findings, _history_findings
     findings = [finding for check in checks for finding in check(problem)]
+    findings.sort(key=lambda finding: not re.search("passed over|cannot be ordered", finding[0]))
     warnings = [f"{matter}: {_listed(problem, table, rows)}." for matter, table, rows in findings if rows]
     return [*warnings, *_forecast_warnings(problem)]
 

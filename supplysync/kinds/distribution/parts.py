@@ -2,17 +2,17 @@
 
 from typing import TYPE_CHECKING
 
+from supplysync.kinds.distribution.cautions import untidy_rows
 from supplysync.kinds.distribution.details import DistributionDetails
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.evaluate.earlier_solutions import stands_as_stored
+from supplysync.kinds.distribution.exports.rules import DistributionSheets
 from supplysync.kinds.distribution.output.briefing import HEADLINES, briefing
 from supplysync.kinds.distribution.output.orders import unroll
 from supplysync.kinds.distribution.output.sheets import read_orders, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
-from supplysync.kinds.distribution.sheet_rules import drop_line_totals, refuse_mixed_units
 from supplysync.kinds.parts import Parts, lazily
 from supplysync.search.methods import own
-from supplysync.sheets.read.readers import SheetRules
 
 if TYPE_CHECKING:
     from supplysync.kinds.distribution import solve
@@ -37,6 +37,7 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     sheets=sheets,
     unroll=unroll,
     stands_as_stored=stands_as_stored,
-    sheet_rules=SheetRules(refuse_mixed_units, drop_line_totals),
+    sheet_rules=DistributionSheets(),
+    cautions=untidy_rows,
     plan_readers={"orders": read_orders},
 )

@@ -8,12 +8,13 @@ from pydantic import Field
 
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.doubts import doubts
 from supplysync.kinds.distribution.future import derive_future
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.inputs.kept import DerivedFuture, Forecast, KeptForecasts, KeptHorizon
 from supplysync.kinds.distribution.inputs.limits import size_faults
 from supplysync.kinds.distribution.inputs.obstacles import record_faults
-from supplysync.model.dates import Date
+from supplysync.model.dates import Date, Today
 from supplysync.model.derived import basis_of
 from supplysync.model.errors import Fault
 from supplysync.model.records import LARGEST, Id, Record
@@ -59,6 +60,8 @@ class DistributionProblem(DistributionInputs):
 
     def as_solved(self, solution: Solution) -> Self:
         details = solution.details
+        if isinstance(self.start_date, Today) and details.get("dates"):  # the day on which it was solved
+            return self.model_copy(update={"start_date": details["dates"][0]}).as_solved(solution)
         if details.get("forecast_basis") != self.basis:
             return self
         horizon = {"basis": self.basis, "days": len(details["dates"]), "reason": details.get("days_reason")}
@@ -77,6 +80,9 @@ class DistributionProblem(DistributionInputs):
     @property
     def horizon(self) -> int:
         return self.future[0].days
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def faults(self) -> Iterator[Fault]:
         yield from list(size_faults(self)) or record_faults(self)

@@ -2,7 +2,6 @@
 
 from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.baseline import reorder_run
-from supplysync.kinds.distribution.cautions import untidy_rows
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.plans import from_plan
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
@@ -15,7 +14,6 @@ _LOSS = "This plan costs more than the baseline, which does not keep every limit
 
 def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None:
     chain = problem.chain
-    search.warnings += untidy_rows(problem)
     search.loss_warning = _LOSS
     network = network_of(chain)
     rounds = Rounds(chain, network, search)

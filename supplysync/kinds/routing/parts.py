@@ -11,11 +11,10 @@ from supplysync.kinds.routing.output.plan_map import driven_paths, plan_map
 from supplysync.kinds.routing.output.sheets import read_routes, schedule
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
-from supplysync.kinds.routing.sheet_rules import set_addresses_aside
+from supplysync.kinds.routing.sheet_rules import RoutingSheets
 from supplysync.model.errors import Fault
 from supplysync.search.methods import fields_in_use, own, published
 from supplysync.search.papers.settings import AlnsSettings
-from supplysync.sheets.read.readers import SheetRules
 
 if TYPE_CHECKING:
     from supplysync.kinds.routing import published as papers
@@ -54,6 +53,6 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     plan_map=plan_map,
     schedule=schedule,
     paths=driven_paths,
-    sheet_rules=SheetRules(set_addresses_aside),
+    sheet_rules=RoutingSheets(),
     plan_readers={"routes": read_routes},
 )

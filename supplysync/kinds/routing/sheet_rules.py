@@ -4,6 +4,12 @@ from collections.abc import Mapping
 
 from supplysync.sheets.read.grid import Grid
 from supplysync.sheets.read.headings import set_aside
+from supplysync.sheets.read.readers import SheetRules
+
+
+class RoutingSheets(SheetRules):
+    def settle(self, grids: Mapping[str, Grid], warnings: list[str]) -> None:
+        set_addresses_aside(grids, warnings)
 
 
 def set_addresses_aside(grids: Mapping[str, Grid], warnings: list[str]) -> None:

@@ -29,12 +29,18 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+_AROUND = "$€£ \xa0\u202f"
+_NEGATIVE = re.compile(r"\((.+)\)|(.+)-|-(.+)")  # as accountants, SAP and tills write it
+_SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d|\dE\+\d\d")
 _LONGEST_NOTE = 1000
 AS_WRITTEN = "as written "  # before a mark: it is decimal, but the other one might be too
 
 
 def _bare(text: str) -> str:
-    return _SPACED.sub("", text.replace("\u2212", "-").removesuffix("%").strip("$€£ \xa0\u202f"))
+    text = text.replace("\u2212", "-").removesuffix("%").strip(_AROUND)
+    if negative := _NEGATIVE.fullmatch(text):
+        text = "-" + (negative[1] or negative[2] or negative[3]).strip(_AROUND)
+    return _SPACED.sub("", text)
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -113,7 +119,8 @@ def read_cell(cell: Any, column: Column, mark: str | None = None) -> Any:
     if column.type == "weekdays":  # a blank is every day, which a dash or "none" may not mean
         return read_weekdays(read_text(cell))
     if column.type == "string":
-        text = read_text(cell)
+        if _SHORTENED.fullmatch(text := read_text(cell)) and column.name not in ("name", "metadata"):
+            raise BadCell(f"holds {text}, a long id that a spreadsheet has cut short; export it again as text")
         return next((choice for choice in column.choices if _is_choice(text, choice)), text)
     if is_nothing(cell):
         return None

@@ -5,12 +5,14 @@ import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from supplysync.model.dates import WEEKDAYS
+from supplysync.model.dates import TODAY, WEEKDAYS
 from supplysync.model.documents import quote
 from supplysync.sheets.sheet import BadCell, Unreadable
 
-# A time with a zone is left out: its day depends on where the site is.
-_TIME = r"(?:,?[T ]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:\s?[AaPp][Mm])?)?"
+# With a zone, the day that is written is the local one.
+_ZONE = r"(?: ?(?:[Zz]|[+-]\d\d(?::?\d\d)?|[A-Za-z]{2,4}[Tt]|UTC|utc))?"
+_TIME = rf"(?:,?[T ]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:\s?[AaPp][Mm])?{_ZONE})?"
+_WHOLE_MONTH = re.compile(r"\d{4}-\d\d", re.ASCII)
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d)){_TIME}", re.ASCII)
 # With dashes, 27-01-04 could start with its year.
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{{4}}|(?<!-)\d\d){_TIME}", re.ASCII)
@@ -55,12 +57,14 @@ def _year(digits: str) -> int:
 
 
 def read_date(cell: Any, day_first: bool | None = None) -> str:
-    """As ISO text. A time of day is dropped."""
+    """As ISO text. A time of day is dropped, and a month stands for its first day."""
     if isinstance(cell, datetime.date):
         return cell.isoformat()[:10]
     if isinstance(cell, Unreadable):
         raise BadCell(cell.why)
-    return _date_in(str(cell), day_first)
+    if (text := str(cell)).casefold() == TODAY:
+        return TODAY
+    return _date_in(f"{text}-01" if _WHOLE_MONTH.fullmatch(text) else text, day_first)
 
 
 @lru_cache(maxsize=8192)

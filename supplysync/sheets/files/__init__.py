@@ -2,14 +2,17 @@
 
 import csv
 import io
+import json
 import re
 import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
+
+import chardetng_py
 
 from supplysync.model.documents import ZIP_START, quote
 from supplysync.model.errors import InvalidInput, refuse
@@ -20,9 +23,7 @@ MOST_UNPACKED_BYTES = 512 * 2**20
 OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
 _ODS_CONTENT = {"mimetype", "content.xml"}
 _DELIMITERS = "\t;|,"
-# Central European and Big5 are left out: small Western files would often be taken for them.
-_DETECTED = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "koi8-r", "cp866", "cp874", "cp932"]
-_DETECTED += ["ascii", "cp949", "gb18030", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"]
+_NAME_ENCODING = "name its encoding or save it as UTF-8"
 _MOST_MEMBERS = 1000
 _BYTES_PER_CELL = 16  # what a cell counts against the limit, so that a far-off cell cannot fill the memory
 
@@ -70,28 +71,23 @@ class Unpacker:
         return [self._csv(file)]
 
     def text(self, file: File) -> str:
-        """A given encoding overrules the detected one, but for Unicode, as a folder may hold files of both sorts."""
-        import chardet
-
-        content = file.content.removesuffix(b"\x1a")  # DOS's end of file
-        found = chardet.detect(content, include_encodings=_DETECTED, compat_names=False, max_bytes=len(content) + 1)
-        codec = found["encoding"] or "utf-8"
-        codec = self._encoding if self._encoding and not (found["encoding"] or "").startswith("utf") else codec
+        """A given encoding is for the files that are not Unicode, as a folder may hold both sorts."""
+        content = file.content
+        codec: str = json.detect_encoding(content)  # tells Unicode's forms apart, in any text that starts in ASCII
+        with suppress(UnicodeDecodeError):
+            return content.decode(codec)
+        if codec == "utf-8":
+            codec = self._encoding or _code_page(content)
         try:
-            text = content.decode(codec).lstrip("\ufeff")
+            text = content.decode(codec)
         except UnicodeDecodeError as error:
             line = content.count(b"\n", 0, error.start) + 1
-            raise refuse(
-                "", f"{quote(file.name)}, row {line}, is not {codec} text; name its encoding or save it as UTF-8"
-            ) from None
+            raise refuse("", f"{quote(file.name)}, row {line}, is not {codec} text; {_NAME_ENCODING}") from None
         except (LookupError, ValueError):
             raise refuse("", f"there is no encoding {quote(codec)}; an example is cp1250") from None
-        if not (self._encoding or codec.startswith(("utf", "ascii"))):
-            sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-            self.warnings.append(
-                f"{quote(file.name)} is not Unicode, so it was read as {codec}. "
-                f"If {quote(sample and sample[0])} is wrong, name its encoding or save it as UTF-8."
-            )
+        if not self._encoding:
+            sample = quote(next(iter(re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:1_000_000])), "its text"))
+            self.warnings.append(f"{quote(file.name)} was read as {codec}. If {sample} is wrong, {_NAME_ENCODING}.")
         return text
 
     def _charge(self, size: int, file: File) -> None:
@@ -106,7 +102,7 @@ class Unpacker:
         self._charge(sum(member.file_size for member in archive.infolist()), file)
 
     def _csv(self, file: File) -> Sheet:
-        text, name = self.text(file), PurePosixPath(file.name.replace("\\", "/")).stem
+        text, name = self.text(file).rstrip("\x1a"), PurePosixPath(file.name.replace("\\", "/")).stem
         if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
             text = text[declared.end() :]
         delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
@@ -140,6 +136,13 @@ class Unpacker:
                 _mend(sheet, archive.read(page._worksheet_path))
                 sheets.append(sheet)
             return sheets
+
+
+def _code_page(content: bytes) -> str:
+    """Each word counts once and Western wins a tie, or a till's column of £ would be taken for Polish."""
+    words = dict.fromkeys(re.findall(rb"[@-~]{0,20}[\x80-\xff][@-\xff]*", content))
+    codec: str = chardetng_py.detect(b" ".join([*words, b""]), tld=b"uk")
+    return {"Shift_JIS": "cp932", "EUC-KR": "cp949"}.get(codec, codec)  # as Windows writes them
 
 
 @contextmanager

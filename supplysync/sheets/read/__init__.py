@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from supplysync.model.documents import ZIP_START, parse_json, quote
-from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.errors import Aside, InvalidInput, refuse
 from supplysync.model.records import Problem
 from supplysync.sheets.files import OLD_WORKBOOK_START, File, Unpacker
 from supplysync.sheets.mapping import ImportMapping, ImportRefused
@@ -49,7 +49,7 @@ def read_files(
         raise ImportRefused(
             error.errors, propose(sheets, _kind_if_known(sheets, mapping, kinds), mapping, kinds)
         ) from None
-    warnings = list(dict.fromkeys(unpacker.warnings))
+    warnings = [*map(str, sorted(dict.fromkeys(unpacker.warnings), key=lambda each: isinstance(each, Aside)))]
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"The import gave {more} more warnings."]
     return problem, warnings

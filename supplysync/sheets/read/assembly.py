@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain, islice
 from typing import Any
@@ -20,7 +21,7 @@ from supplysync.sheets.read.choice import Chosen, choose_sheets, kind_of, settin
 from supplysync.sheets.read.grid import Grid
 from supplysync.sheets.read.headings import table_grid
 from supplysync.sheets.read.matrices import matrix_grid, read_matrix
-from supplysync.sheets.read.readers import Kinds
+from supplysync.sheets.read.readers import Kinds, SheetRules
 from supplysync.sheets.read.records import grouped, put, read_records
 from supplysync.sheets.read.settings import Setting, given_settings, settings_rows
 from supplysync.sheets.read.totals import drop_totals
@@ -44,11 +45,17 @@ class Assembly:
         self._settings = f"sheet {quote(settings.name)}" if settings else "the mapping's settings"
         chosen, self._strays = choose_sheets(sheets, tables, mapping, warnings)
         given = list(given_settings(mapping.settings, tables.settings))
+        if not settings:
+            given += [
+                each
+                for each in given_settings(rules.settings, tables.settings)
+                if all(each.column is not g.column for g in given)
+            ]
         rows = [*settings_rows(settings, tables.settings, warnings)] if settings else []
         rows = [row for row in rows if all((row.column, row.key) != (each.column, each.key) for each in given)] + given
         for name, each in chosen.items():
-            self._add_grid(name, each)
-        rules.columns(self._grids, warnings)
+            self._add_grid(name, each, rules)
+        rules.settle(self._grids, warnings)
         self._key_measures()
         self._marks = {name: decimal_marks(islice(grid.numeric_cells(), 200_000)) for name, grid in self._grids.items()}
         self._marks[SETTINGS] = decimal_marks(row.cell for row in rows if row.column.type in ("number", "integer"))
@@ -58,7 +65,7 @@ class Assembly:
             drop_totals(self._grids[name], self._mark(name), self._is_named, warnings)
         self._read(rows, mapping, has_clock=problem.has_clock)
         self.document["kind"] = kind
-        rules.document(self._grids, warnings, self.document)
+        rules.mend(self.document, self._grids, warnings)
 
     def validated(self, validate: Callable[[Any], Problem]) -> Problem:
         """Unreadable cells and invalid values are refused together, so that one pass can mend them all."""
@@ -71,7 +78,7 @@ class Assembly:
             invalid = [self._locate(fault) for fault in error.errors if fault.pointer not in unread]
         raise InvalidInput(grouped(self._faults + invalid))
 
-    def _add_grid(self, name: str, chosen: Chosen) -> None:
+    def _add_grid(self, name: str, chosen: Chosen, rules: SheetRules) -> None:
         tables, (sheet, mapped) = self._tables, chosen
         # A cleared sheet is meant so, but an empty file is what a failed export leaves.
         if name in tables.optional and not sheet.delimiter and not any(map(any, sheet.rows)):
@@ -79,7 +86,11 @@ class Assembly:
         if name in tables.matrices:
             self._grids[name] = matrix_grid(sheet, tables.matrices[name])
             return
-        self._grids[name] = table_grid(sheet, tables.tables[name], self.warnings, mapped)
+        known = tables.tables[name]
+        known = known | {
+            field: replace(c, required=False) for field, c in known.items() if f"{name}.{field}" in rules.implied
+        }
+        self._grids[name] = table_grid(sheet, known, self.warnings, mapped and rules.refine(sheet, mapped))
         if not self._grids[name].rows and name not in tables.optional:
             self.warnings.append(f"There are no rows in sheet {quote(sheet.name)}.")
 
@@ -147,7 +158,7 @@ class Assembly:
     def _locate(self, fault: Fault) -> Fault:
         """Adds the sheet, row and column to a fault that validation found."""
         _, table, *rest = fault.pointer.split("/") if fault.pointer else ("", "")
-        if table in self._tables.tables and table not in self._grids:
+        if table in self._tables.tables and table not in self._grids and not rest:
             ignored = f"; these were ignored: {', '.join(map(quote, self._strays[:10]))}" if self._strays else ""
             return Fault(fault.pointer, f"a sheet or file named {table!r} is required{ignored}")
         place = self._places.get(fault.pointer) or self._settings
@@ -155,7 +166,8 @@ class Assembly:
             matrices = (self._grids[name] for name in (rest[0], *self._tables.matrices) if name in self._grids)
             place = next((f"sheet {quote(grid.sheet.name)}" for grid in matrices), place)
         elif grid := self._grids.get(table):
-            place = grid.place(int(rest[0]) if rest else None, ".".join(rest[1:]))
+            # A row may stand for several records.
+            place = grid.place(int(rest[0]) % len(grid.rows) if rest else None, ".".join(rest[1:]))
         return Fault(fault.pointer, f"{place}: {fault.detail}")
 
     def _mark(self, name: str) -> str | None:

@@ -9,11 +9,12 @@ from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.mapping import ImportMapping, SheetMapping
-from supplysync.sheets.read.proposal import describe, guess_columns
+from supplysync.sheets.read.filters import tidy
 from supplysync.sheets.read.readers import Kinds
 from supplysync.sheets.read.settings import settings_rows
+from supplysync.sheets.read.survey import Survey
 from supplysync.sheets.sheet import Sheet
-from supplysync.sheets.tables import ABOUT, SETTINGS, Column, Tables, match_column, misspelling_of, plain_name
+from supplysync.sheets.tables import ABOUT, SETTINGS, Column, Tables, misspelling_of, plain_name
 
 
 class Chosen(NamedTuple):
@@ -37,6 +38,10 @@ def _mapped_sheet(sheets: Sequence[Sheet], mapped: SheetMapping) -> Sheet:
     exact = [sheet for sheet in sheets if sheet.name == mapped.sheet]
     if sheet := named_like(exact or sheets, mapped.sheet):
         return sheet
+    # An export's name changes with its date, and its headings do not.
+    alike = [sheet for sheet in sheets if {*map(tidy, mapped.headings)} <= {*map(tidy, Survey(sheet).headings)}]
+    if mapped.headings and len(alike) == 1:
+        return alike[0]
     advice = suggestion(mapped.sheet, [sheet.name for sheet in sheets[:50]])
     raise refuse("/mapping", f"the mapping names the sheet {quote(mapped.sheet)}, which is not there; {advice}")
 
@@ -107,13 +112,12 @@ def choose_sheets(
 
 def _as_table(sheet: Sheet, table: str, known: dict[str, Column], warnings: list[str]) -> SheetMapping | None:
     """Only if each required field has one heading that could be it. Any other field with several is left out."""
-    columns = {heading: guess_columns([heading], known)[heading] for heading in describe(sheet).headings}
+    survey = Survey(sheet)
+    columns = {heading: survey.guess(known, [heading]).get(heading) for heading in survey.headings}
     counts = Counter(columns.values())
     fields = {heading: field for heading, field in columns.items() if field and counts[field] == 1}
     if any(column.required and counts[name] != 1 for name, column in known.items()):
         return None
-    # Under its own name an optional field needs no mapping, and without one it is let go if its cells do not fit.
-    fields = {h: field for h, field in fields.items() if known[field].required or not match_column(h, known)}
     pairs = ", ".join(f"{quote(heading)} as {field}" for heading, field in fields.items())
     warnings.append(f"Sheet {quote(sheet.name)} was read as {table}, with {pairs}.")
-    return SheetMapping(sheet=sheet.name, table=table, columns=dict(fields))
+    return SheetMapping(sheet=sheet.name, table=table, columns=dict.fromkeys(columns) | fields)

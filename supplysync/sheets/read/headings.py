@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from supplysync.model.documents import quote
-from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.errors import Aside, InvalidInput, refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing, read_cell, read_number
 from supplysync.sheets.cells.clocks import clock_seconds
 from supplysync.sheets.mapping import SheetMapping
+from supplysync.sheets.read.filters import filtered, tidy
 from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded, records_in
 from supplysync.sheets.sheet import BadCell, Sheet
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
@@ -19,7 +20,7 @@ from supplysync.sheets.units import DAY, parse_unit
 METADATA = "metadata"
 _HEADER_WITHIN = 50  # filled rows
 _MOST_NOTES = 50  # in a record's metadata
-UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "eenheid", "unité", "unidad", "per")
+UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "per")
 
 
 def table_grid(sheet: Sheet, known: dict[str, Column], warnings: list[str], mapped: SheetMapping | None = None) -> Grid:
@@ -45,15 +46,15 @@ class _Header:
     def __init__(self, sheet: Sheet, known: dict[str, Column], mapped: SheetMapping, warnings: list[str]) -> None:
         self._known, self._mapped, self._warnings = known, mapped, warnings
         filled, self._title = filled_rows(sheet), f"sheet {quote(sheet.name)}"
-        self._targets = {_tidy(heading): target for heading, target in mapped.columns.items()}
+        self._targets = {tidy(heading): target for heading, target in mapped.columns.items()}
         scores = [sum(map(self._is_known, row[:5000])) for _, row in filled[:_HEADER_WITHIN]]
         if not any(scores):
             raise refuse("", f"{self._title} has no header row; expected columns such as {', '.join(list(known)[:5])}")
         start = scores.index(max(scores))
         self._number, header = filled[start]
         self.grid = grid = Grid(sheet, list(header), [], [], width=len(header), metadata=known.get(METADATA))
-        self._rows = filled[start + 1 :]
         others = [*self._match_names()]
+        self._rows = filtered(filled[start + 1 :], header, mapped, self._note)
         others = [at for at in others if not self._match_other_name(at)]
         self._take_units_row()
         if start:
@@ -73,8 +74,11 @@ class _Header:
             firsts = {tuple(row[1][at] for at, _, _ in grid.columns): row for row in reversed(grid.rows)}
             grid.rows = sorted(firsts.values(), key=lambda row: row[0])
 
+    def _note(self, text: str) -> None:
+        self._warnings.append(f"In {self._title}, {text}.")
+
     def _is_known(self, cell: Any) -> bool:
-        return _tidy(cell) in self._targets or (isinstance(cell, str) and bool(match_column(cell, self._known)))
+        return tidy(cell) in self._targets or (isinstance(cell, str) and bool(match_column(cell, self._known)))
 
     def _place(self, at: int) -> str:
         return f"{self._title}, row {self._number}, column {letters(at)}"
@@ -95,14 +99,14 @@ class _Header:
 
     def _match_names(self) -> Iterator[int]:
         """Yields the columns that are left."""
-        headings = {_tidy(heading) for heading in self.grid.header}
-        if absent := [heading for heading in self._mapped.columns if _tidy(heading) not in headings]:
+        headings = {tidy(heading) for heading in self.grid.header}
+        if absent := [heading for heading in self._mapped.headings if tidy(heading) not in headings]:
             raise refuse("/mapping", f"the mapping names the heading {quote(absent[0])}, which {self._title} lacks")
         for at, heading in enumerate(self.grid.header):
             if heading is None:
                 continue
-            if _tidy(heading) in self._targets:
-                if (target := self._targets[_tidy(heading)]) == METADATA and METADATA in self._known:
+            if tidy(heading) in self._targets:
+                if (target := self._targets[tidy(heading)]) == METADATA and METADATA in self._known:
                     self._add(at, self._known[METADATA], str(heading)[:200], None)
                     self.grid.notes.add(at)
                 elif target:
@@ -124,12 +128,12 @@ class _Header:
         if any(column is found[0] for _, column, _ in self.grid.columns) and not found[0].has_measures:
             return False
         self._add(at, found[0], None, found[1])
-        self._warnings.append(f"Column {quote(heading)} was read as {found[0].name} ({self._place(at)}).")
+        self._warnings.append(Aside(f"Column {quote(heading)} was read as {found[0].name} ({self._place(at)})."))
         return True
 
     def _is_readable(self, at: int, column: Column) -> bool:
         cells = self._cells(at)
-        return not cells or any(_fits(cell, column) for cell in cells)
+        return not cells or any(fits(cell, column) for cell in cells)
 
     def _take_units_row(self) -> None:
         if not self._rows:
@@ -141,7 +145,7 @@ class _Header:
         labels = [str(cell) for _, column, cell in own if column.required and column.type == "string"]
         if (
             len(units) == len(numeric)
-            and all(cell == "000" or not _fits(cell, column) for _, column, cell in numeric)
+            and all(cell == "000" or not fits(cell, column) for _, column, cell in numeric)
             and any(not parse_unit(unit).unknown for unit in units.values())
             and all(plain_name(label) in (*UNIT_HEADINGS, "", "text", "id", "code") for label in labels)
         ):
@@ -154,6 +158,7 @@ class _Header:
     def _take_units_above(self, number: int, cells: list[Any]) -> None:
         """Titles stand here too, so only a unit in brackets or with a "per" is taken."""
         numeric = {at for at, column, _ in self.grid.columns if column.type in ("number", "integer")}
+        has_rates = any(c.dimension.powers[0] < 0 and at not in self.grid.units for at, c, _ in self.grid.columns)
         for at, cell in enumerate(cells[:5000]):
             if not isinstance(cell, str) or at in self.grid.units:
                 continue
@@ -162,8 +167,8 @@ class _Header:
             if is_unit and (unit.below or text != cell):
                 self.grid.units[at] = text
                 self._warnings.append(f"{quote(cell)} was read as its column's unit ({place}).")
-            elif is_unit or "spans" in unit.below:
-                self._warnings.append(f"{quote(cell)} was not read as a unit; if it is, put it in a heading ({place}).")
+            elif is_unit or (has_rates and "spans" in unit.below):
+                raise refuse("", f"{place}: {quote(cell)} may be a unit; put it in its column's heading, or delete it")
 
     def _key_measures(self) -> None:
         counts = Counter(column for _, column, _ in self.grid.columns if column.has_measures)
@@ -184,8 +189,14 @@ class _Header:
         absent = [name for name, c in self._known.items() if name not in given or (c.spread and not c.has_measures)]
         heading = str(self.grid.header[at])
         if meant := misspelling_of(heading, absent):
+            meant += f".1.{parts[0]}" if (parts := self._known[meant].parts) else ""
             advice = f"did you mean {meant!r}? If not, rename it or map it to {METADATA}."
             raise refuse("", f"{self._place(at)}: {quote(heading)} is not a known field; {advice}")
+        for column in (self._known[name] for name in absent if name not in given and not self._mapped.distinct):
+            likely = column.type != "string" and re.fullmatch(column.headings.likely, plain_name(heading))
+            if likely and self._cells(at) and self._is_readable(at, column):
+                advice = f"rename it {column.name!r} if so, and otherwise map it to null or delete it"
+                raise refuse("", f"{self._place(at)}: {quote(heading)} may hold {column.name}; {advice}")
         is_plain = plain_name(heading) in UNIT_HEADINGS
         if is_plain or re.search(r"(unit|uom|basis|period)$", plain_name(heading)):
             units = [parse_unit(str(cell)) for cell in self._cells(at)]
@@ -204,8 +215,15 @@ class _Header:
         grid = self.grid
         for target, value in self._mapped.constants.items():
             column, key = self._field(target)
-            if any(each is column and own == key for _, each, own in grid.columns):
-                raise refuse("/mapping", f"the mapping of {self._title}: {quote(target)} is a column and a constant")
+            if (at := next((p for p, each, own in grid.columns if each is column and own == key), None)) is not None:
+                if unit_in(target) not in (None, grid.units.get(at)):
+                    raise refuse(
+                        "/mapping", f"the mapping of {self._title}: {quote(target)} must be in its column's unit"
+                    )
+                grid.rows = [
+                    (n, row if row[at] is not None else [*row[:at], value, *row[at + 1 :]]) for n, row in grid.rows
+                ]
+                continue
             self._add(len(grid.header), column, key, unit_in(target))
             grid.rows = [(number, [*cells[: len(grid.header)], value]) for number, cells in grid.rows]
             grid.header.append(target)
@@ -220,16 +238,12 @@ def set_aside(grid: Grid, at: int, warnings: list[str]) -> None:
     if grid.metadata and key and key not in keys and len(keys) < _MOST_NOTES:
         grid.columns.append((at, grid.metadata, key))
         grid.notes.add(at)
-        warnings.append(f"Column {quote(key)} was kept as metadata, and plays no part in the plan ({place}).")
+        warnings.append(Aside(f"Column {quote(key)} was kept as metadata, and plays no part in the plan ({place})."))
     else:
         warnings.append(f"Column {quote(key)} was ignored ({place}).")
 
 
-def _tidy(heading: Any) -> str:
-    return " ".join(str(heading).casefold().split())
-
-
-def _fits(cell: Any, column: Column) -> bool:
+def fits(cell: Any, column: Column) -> bool:
     try:
         if column.type in ("number", "integer"):
             return (column.clock and clock_seconds(cell) is not None) or read_number(cell, ".") is not None

@@ -46,7 +46,7 @@ def settings_rows(
         field = next((at for _, row in filled for at, cell in enumerate(row) if plain_name(str(cell)) == "kind"), 0)
         value = field + 1
     width = len(header[1]) if header else value + 1
-    units = next((at for at, name in enumerate(names) if name in UNIT_HEADINGS), None)
+    units = next((at for at, name in enumerate(names) if name in (*UNIT_HEADINGS, "eenheid", "unité", "unidad")), None)
     for number, row in filled:
         cells = padded(row, width)
         if (header and (number <= header[0] or row == header[1])) or cells[field] is None:

@@ -5,6 +5,7 @@ from datetime import date
 from functools import reduce
 from typing import Any
 
+from supplysync.model.dates import TODAY
 from supplysync.model.records import Problem, dump_in_full
 from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.tables import ABOUT, SETTINGS, Column, tables_of
@@ -99,7 +100,7 @@ def _spread(column: Column, value: Any) -> dict[str, Any]:
             for number, item in enumerate(value or [], 1)
             for at, part in enumerate(column.parts)
         }
-    if value is not None and column.type in _FORMS:
+    if value not in (None, TODAY) and column.type in _FORMS:
         return {column.name: date.fromisoformat(value) if column.type == "date" else ", ".join(value).title()}
     if isinstance(value, list | dict):
         return {

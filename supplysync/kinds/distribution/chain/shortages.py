@@ -63,7 +63,10 @@ class _Causes:
         """`latest` is the last day up to `day` on which an order could have arrived, or -1."""
         chain, links = self.chain, self.chain.links_into[stock]
         if not links:
-            return "no_source", "No order could have come in time: no lane brings this item here."
+            item = chain.problem.stocks[stock].item
+            is_offered = any(item in offers for offers in chain.offers.values())
+            lacking = "no lane brings this item here" if is_offered else "no supplier has a row in offers for this item"
+            return "no_source", f"No order could have come in time: {lacking}."
         if latest < 0:
             later = np.flatnonzero(chain.reachable[stock])
             first = (

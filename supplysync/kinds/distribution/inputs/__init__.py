@@ -6,7 +6,7 @@ from pydantic import Field
 
 from supplysync.forecast.periods import Unit
 from supplysync.kinds.distribution.inputs.kept import DerivedFuture
-from supplysync.model.dates import Date, Weekdays
+from supplysync.model.dates import Date, StartDate, Weekdays
 from supplysync.model.fields import (
     AS_DEMAND_RATE,
     AS_DESTINATION,
@@ -27,11 +27,19 @@ Days = Annotated[int, Field(ge=0, le=10_000), WHOLE]
 Lift = Annotated[float, Field(ge=0, le=MOST_LIFT, strict=True)]
 ServiceLevel = Annotated[float, Field(ge=0, lt=1, strict=True)]
 
-_AS_ON_HAND = Headings("stock|inventory|qty|quantity", sure="(stock|quantity|qty)onhand")
-_AS_SALE_PRICE = Headings("(unit|selling|sell|sales?|retail|shelf)price|priceperunit|priceeach")
+_AS_ON_HAND = Headings(
+    "inventory|qty|quantity|count|counted|balance|available.*|currentquantity.*|variantinventoryqty|(lager)?bestand",
+    sure="(stock|quantity|qty)onhand|onhand(qty|quantity)|(qty|quantity|units)?instock|(current)?stock(level|qty)?|soh",
+)
+_COSTS = "(default|purchase|supplier|standard|average)?(unit)?cost(price|perunit|peritem|each)?|einkaufspreis"
+_COSTS += "|(purchase|buy|buying|wholesale|supplier|trade)price"
+_AS_SALE_PRICE = Headings(sure="(unit|selling|sell|sales?|retail|shelf|lineitem)price|priceperunit|priceeach")
 _AS_LEAD_DAYS_SPREAD = Headings(sure="leadtime(spread|sd|stdev|stddev|standarddeviation)")
-_AS_PACK = Headings(sure="packsize")
-_AS_LEAD_DAYS = Headings(sure="leadtime")
+_AS_MOQ = Headings(sure="moq|min(imum)?order(quantity|qty)")
+_AS_ORDER_COST = Headings("(delivery|shipping|freight|ordering)(charge|cost|fee)s?|freight|carriage")
+_AS_MIN_VALUE = Headings("min(imum)?(order|spend)(value|amount)?|mov|mindestbestellwert")
+_AS_PACK = Headings("multiple|(units|qty)per(case|pack|box)", sure="(pack|case)(size|qty|quantity)|ordermultiple")
+_AS_LEAD_DAYS = Headings("lieferzeit|deliverytime", sure="leadtime(days)?")
 _AS_EXPIRES = Headings("exp(date)?|sellby(date)?", sure="(expiry|expiration|bestbefore|useby)(date)?|expireson|bbd|mhd")
 _AS_DATE = Headings("(valid)?(from|start|begin)(s|date)?|firstday|day|datum|von")
 _AS_UNTIL = Headings("(valid)?(to|until|end)(s|date)?|lastday|bis")
@@ -47,7 +55,7 @@ _AS_HISTORY = Headings(".*sales.*|transactions|sold|pos", sure="sales|saleshisto
 
 
 class Item(Named):
-    value: Annotated[Amount, Dimension("money/quantity"), Headings("(unit)?(cost|price)")]
+    value: Annotated[Amount, Dimension("money/quantity"), Headings(_COSTS)]
     """Money per unit. It sets the default price, and the default costs of holding, shortage and waste."""
     size: Annotated[Amount, Dimension("room")] = 1
     """Room that a unit takes, in the unit of `truck_capacity`, `max_size` and `storage_capacity`."""
@@ -149,9 +157,9 @@ class SupplyLane(Record):
     """A site."""
     lead_days: Annotated[Days, Dimension("day"), _AS_LEAD_DAYS] = 0
     """Calendar days from leaving to arriving."""
-    weekdays: Weekdays | None = None
+    weekdays: Annotated[Weekdays | None, Headings("deliver(y|s|ies)(days?|on)|liefertage?")] = None
     """The days on which an order may arrive. Without this, every day."""
-    order_cost: Annotated[Amount, Dimension("money")] = 0
+    order_cost: Annotated[Amount, Dimension("money"), _AS_ORDER_COST] = 0
     """Money per order."""
     line_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per item in an order."""
@@ -161,7 +169,7 @@ class SupplyLane(Record):
     """Money per truck."""
     max_size: Annotated[Amount | None, Dimension("room")] = None
     """The most room, in the items' `size`, that one order may take."""
-    min_value: Annotated[Amount, Dimension("money")] = 0
+    min_value: Annotated[Amount, Dimension("money"), _AS_MIN_VALUE] = 0
     """Money that an order must be worth: at the prices paid, or at `value` between sites."""
     lead_days_spread: Annotated[float, Field(ge=0, le=10_000, strict=True), Dimension("day"), _AS_LEAD_DAYS_SPREAD] = 0
     """Days by which the lead time varies, as a standard deviation. Safety stock allows for it."""
@@ -174,9 +182,9 @@ class Offer(Record):
     """The supplier's id."""
     item: Annotated[Id, _AS_ITEM]
     """The item's id. Several rows for one supplier and item are price breaks."""
-    price: Annotated[Amount | None, Dimension("money/quantity"), Headings("(unit)?(cost|price)")] = None
+    price: Annotated[Amount | None, Dimension("money/quantity"), Headings(f"{_COSTS}|unitprice")] = None
     """Money per unit. Default: the item's `value`."""
-    min_quantity: Annotated[Amount, Dimension("quantity"), Headings(sure="moq|minimumorderquantity")] = 0
+    min_quantity: Annotated[Amount, Dimension("quantity"), _AS_MOQ] = 0
     """The fewest units in a line."""
     pack: Annotated[Positive | None, Dimension("quantity"), _AS_PACK] = None
     """Units in a pack. Default: the item's `pack`."""
@@ -187,7 +195,7 @@ class Offer(Record):
 
 
 class Closure(Record):
-    id: Id
+    id: Annotated[Id, Headings("(supplier|vendor|site|store)(id|no|code)?")]
     """A supplier or a site."""
     date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
     """A day on which it neither ships nor receives."""
@@ -242,8 +250,8 @@ class DistributionInputs(Problem):
     """The fields of a problem, each valid alone."""
 
     kind: Literal["distribution"]
-    start_date: Date
-    """The first day of the plan."""
+    start_date: StartDate
+    """The first day of the plan, or `today`, which becomes a date when the problem is read."""
     days: Annotated[Annotated[int, Field(ge=1, le=MOST_DAYS), WHOLE] | None, Dimension("day")] = None
     """The fewest days to plan. The plan goes on where lead times call for it. Default: by lead times and cycles."""
     review_days: Annotated[

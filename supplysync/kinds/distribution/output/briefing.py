@@ -1,5 +1,6 @@
 """What a buyer needs first: what to order today, from whom, and what will run short."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,10 +13,13 @@ from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.model.dates import today
+from supplysync.model.records import Named
 from supplysync.model.solution import Solution
 from supplysync.report.headlines import Headline
 from supplysync.report.sections import Figure, Row, Section, counted, money, spoken_date, without_blank_columns
 from supplysync.report.wording import about, called, notes, percent, quantity
+from supplysync.sheets.tables import plain_name
 
 # The money that is really paid, and the service that it buys.
 HEADLINES = (
@@ -41,6 +45,10 @@ HEADLINES = (
     Headline(metric="days", title="days planned", form="number", note="what is paid is for all of them"),
 )
 
+_FOR_SUPPLIERS = re.compile(
+    "forsupplier.*|(supplier|vendor|manufacturer)s?(item|part|article)?(sku|code|ref|no|number)|ean|gtin|upc|barcode|mpn"
+    "|unit|uom|(delivery)?address.*|street|city|town|postcode|zip|(tele)?phone|e?mail|contact|account(no|number)?"
+)
 # With more orders than this today, they are listed without their lines.
 _MOST_SPELT_OUT = 8
 
@@ -51,7 +59,7 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
     later = orders[len(now) :]
     if free := [text for text in solution.warnings if text.startswith(NO_ORDER_COST)]:
         yield Section("Missing order costs", free, restates=free, alert=True)
-    yield writer.today(now, later, details["shortages"])
+    yield writer.first_day(now, later, details["shortages"])
     yield writer.shortages(details["shortages"], solution.metrics)
     if spoiling := [stock for stock in details["stocks"] if stock["scrapped"]]:
         yield writer.waste(spoiling)
@@ -64,11 +72,17 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
     yield from writer.pages(orders)
 
 
+def _shared(record: Named) -> Named:
+    """Without the notes that a supplier should not see, such as a retail price or a margin."""
+    kept = {key: text for key, text in (record.metadata or {}).items() if _FOR_SUPPLIERS.fullmatch(plain_name(key))}
+    return record.model_copy(update={"metadata": kept})
+
+
 class _Writer(Phrases):
     def __init__(self, problem: DistributionProblem) -> None:
         super().__init__(problem)
         self.suppliers = {supplier.id for supplier in problem.suppliers}
-        self.notes = {item.id: notes(item) for item in problem.items}
+        self.records = {item.id: item for item in problem.items}
 
     def totals(self, orders: Sequence[OrderDetail]) -> str:
         bought = [order["worth"] for order in orders if order["origin"] in self.suppliers]
@@ -77,16 +91,20 @@ class _Writer(Phrases):
             parts.append(f"{counted(moved, 'transfer')} between sites")
         return f"Place {' and '.join(parts)}."
 
-    def today(self, now: list[OrderDetail], later: list[OrderDetail], shortages: list[Shortage]) -> Section:
+    def first_day(self, now: list[OrderDetail], later: list[OrderDetail], shortages: list[Shortage]) -> Section:
+        start = self.problem.start_date
+        when = "today" if start == today() else f"on {spoken_date(start)}"
         if now:
             sentence = self.totals(now)
         elif later:
-            sentence = f"Nothing has to be ordered today. The first order is due on {self.day(later[0]['order_by'])}."
+            sentence = f"Nothing has to be ordered {when}. The first order is due on {self.day(later[0]['order_by'])}."
         else:
-            sentence = "The plan orders nothing, today or later."
+            sentence = f"The plan orders nothing, {when} or later."
         if short := {(each["site"], each["item"]) for each in shortages}:
             sentence += f" {counted(len(short), 'stock')} will run short; see below."
-        heading = f"Order today, {spoken_date(self.problem.start_date)}"
+        heading = f"Order today, {spoken_date(start)}" if when == "today" else f"Order {when}"
+        if start < today():
+            sentence = f"That day has passed, so plan again with the stock as it is now before you order. {sentence}"
         if len(now) > _MOST_SPELT_OUT:
             return Section(heading, [sentence, "Each sender's page in the report has their lines."], self.listed(now))
         return Section(heading, [sentence], subsections=[*map(self.spelt_out, now)])
@@ -98,16 +116,17 @@ class _Writer(Phrases):
             sent[order["origin"]].append(order)
         for party in (*self.problem.suppliers, *self.problem.sites):
             if own := sent.get(party.id):
+                show = _shared if party.id in self.suppliers else lambda record: record
                 parts = [
                     replace(
                         part,
                         heading=f"By {spoken_date(order['order_by'])}: {part.heading}",
-                        sentences=[*part.sentences, *about(sites[order["destination"]])],
+                        sentences=[*part.sentences, *about(show(sites[order["destination"]]))],
                     )
                     for order, part in zip(own, map(self.spelt_out, own), strict=True)
                 ]
                 heading = f"{'Orders to' if party.id in self.suppliers else 'Transfers from'} {called(party)}"
-                yield Section(heading, [self.totals(own), *about(party)], subsections=parts, handout=True)
+                yield Section(heading, [self.totals(own), *about(show(party))], subsections=parts, handout=True)
 
     def spelt_out(self, order: OrderDetail) -> Section:
         bought, lines = order["origin"] in self.suppliers, order["lines"]
@@ -123,7 +142,7 @@ class _Writer(Phrases):
                 # A price rounded to two decimals would not give the worth.
                 shown = f"{price:,.2f}" if round(price, 2) == price else f"{price:,.10g}"
                 row |= {"price": Figure(shown), "worth": money(price * amount)}
-            row["notes"] = self.notes[line["item"]]
+            row["notes"] = notes(_shared(self.records[line["item"]]) if bought else self.records[line["item"]])
         origin, destination = self.party(order["origin"]), self.party(order["destination"])
         heading = f"Buy from {origin} for {destination}" if bought else f"Send from {origin} to {destination}"
         trucks = f", in {order['trucks']:,} trucks" if order["trucks"] > 1 else ""

@@ -1,13 +1,16 @@
 """A distribution plan's orders, in the sequence in which they are placed."""
 
 import datetime
-from collections.abc import Iterator
+from collections import defaultdict
 
 from supplysync.kinds.distribution.details import OrderDetail
-from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.kinds.distribution.evaluate import evaluate_distribution
+from supplysync.kinds.distribution.inputs import Item
+from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.model.dates import day_number
 from supplysync.model.errors import refuse
 from supplysync.model.solution import Solution
+from supplysync.orders.packs import in_packs
 from supplysync.orders.request import OrderRequest, Shipment, Unrolled
 
 
@@ -33,13 +36,48 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
     horizon = len(solution.details["dates"])
     days = min(request.days or horizon, horizon)
 
-    def shipments() -> Iterator[Shipment]:
-        for order in in_turn(problem, solution):
-            placed, day = (day_number(date) - start.toordinal() for date in (order["order_by"], order["date"]))
-            if placed < days and request.to in (None, order["destination"]):
-                sender = ("site" if order["origin"] in sites else "supplier", order["origin"])
-                receiver = ("site", order["destination"])
-                for line in order["lines"]:
-                    yield Shipment(day, sender, receiver, line["quantity"], line["item"], placed, line["price"])
+    units = {item.id: _unit_of(item) for item in problem.items}
+    # Files of release 0.1.0 may have been imported, and a second copy must keep their ids.
+    tells_top_ups = request.format == "odoo" and solution.run.version != "0.1.0"
+    shipments = []
+    for order in in_turn(problem, solution):
+        placed, day = (day_number(date) - start.toordinal() for date in (order["order_by"], order["date"]))
+        sender = ("site" if order["origin"] in sites else "supplier", order["origin"])
+        receiver, earlier = ("site", order["destination"]), _on_order(problem, order) if tells_top_ups else ""
+        for line in order["lines"]:
+            item, quantity = line["item"], line["quantity"]
+            shipments.append(
+                Shipment(day, sender, receiver, quantity, item, placed, line["price"], units[item], earlier)
+            )
+    if any(each.quantity % 1 and request.is_counted(each.unit) for each in shipments):
+        shipments = _in_whole_units(problem, shipments, request)
+    due = (each for each in shipments if (each.order_day or 0) < days and request.to in (None, each.receiver[1]))
+    return Unrolled(days, due, {}, start, sites)
 
-    return Unrolled(days, shipments(), {}, start, sites)
+
+def _unit_of(item: Item) -> str | None:
+    named = (text for key, text in (item.metadata or {}).items() if key.casefold() in ("unit", "uom"))
+    return next(named, None) or None
+
+
+def _on_order(problem: DistributionProblem, order: OrderDetail) -> str:
+    """What is already on its way of the items that the order's supplier offers, for its day or later."""
+    offered, site, date = problem.chain.offers.get(order["origin"], ()), order["destination"], order["date"]
+    receipts = (each for each in problem.receipts if each.site == site and max(each.date, problem.start_date) >= date)
+    coming = [(each.item, each.quantity) for each in receipts]
+    if date == problem.start_date:  # what was ordered this morning may be on the shelf by now
+        coming += [(stock.item, stock.on_hand) for stock in problem.stocks if stock.site == site]
+    return repr(own) if (own := sorted(each for each in coming if each[0] in offered and each[1])) else ""
+
+
+def _in_whole_units(problem: DistributionProblem, shipments: list[Shipment], request: OrderRequest) -> list[Shipment]:
+    pairs = zip(shipments, in_packs(shipments, 1), strict=True)
+    rounded = [whole if request.is_counted(exact.unit) else exact for exact, whole in pairs]
+    orders, dates = defaultdict(list), problem.chain.dates
+    for each in (each for each in rounded if each.quantity):
+        orders[each.sender[1], each.receiver[1], each.day].append({"item": each.part, "quantity": each.quantity})
+    plan = [{"origin": a, "destination": b, "date": dates[day], "lines": own} for (a, b, day), own in orders.items()]
+    for broken in evaluate_distribution(problem, DistributionPlan.model_validate({"orders": plan})).violations:
+        advice = "Give uom or the item's metadata.unit if it is measured, or plan again with divisible false"
+        raise refuse("", f"uom: in whole Nos, these orders would break a rule: {broken.detail}. {advice}")
+    return rounded

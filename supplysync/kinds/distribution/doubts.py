@@ -1,0 +1,86 @@
+"""Rows that would be passed over, where that is far more likely a slip than meant."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.model.errors import Fault
+
+_SHORTEST_MISTYPED = 4  # letters
+_MOST_COMPARED = 200  # ids that stand in one row each; more are no slips of the hand
+
+
+def bare_id(id_: str) -> str:
+    """What a spreadsheet or a typist leaves of an id."""
+    return id_.strip().casefold().lstrip("0")
+
+
+def doubts(problem: DistributionInputs) -> Iterator[Fault]:
+    yield from list(_slips(problem)) or _nothing_to_plan(problem)
+
+
+def _slips(problem: DistributionInputs) -> Iterator[Fault]:
+    items = {item.id for item in problem.items} | {item.like for item in problem.items if item.like}
+    known = {"item": items, "site": {each.id for each in problem.sites}, "supplier": {s.id for s in problem.suppliers}}
+    for table in ("offers", "demands", "receipts", "lots", "history", "stockouts", "events"):
+        rows: Sequence[Any] = getattr(problem, table)
+        for field in [field for field in known if rows and hasattr(rows[0], field)]:
+            ids = [getattr(row, field) for row in rows]
+            unknown = {id_: count for id_, count in Counter(ids).items() if id_ and id_ not in known[field]}
+            # The past is written by a till, which has many other items and mistypes none.
+            for id_, meant in _meant(unknown, known[field], is_typed=table not in ("history", "stockouts")):
+                index, advice = ids.index(id_), f"Correct it, or list it among the {field}s if it is another"
+                detail = f"{table}[{index}]: {field} {id_!r} is not known; did you mean {meant!r}? {advice}"
+                yield Fault(f"/{table}/{index}/{field}", detail)
+
+
+def _meant(unknown: dict[str, int], known: Collection[str], *, is_typed: bool) -> Iterator[tuple[str, str]]:
+    by_bare = {bare_id(id_): id_ for id_ in sorted(known)} if unknown else {}
+    lone = [id_ for id_, count in unknown.items() if count == 1 and len(id_) >= _SHORTEST_MISTYPED]
+    typed = set(lone) if is_typed and len(lone) <= _MOST_COMPARED else set()
+    for id_ in unknown:
+        if (bare := bare_id(id_)) in by_bare:
+            yield id_, by_bare[bare]
+        elif id_ in typed:
+            near = process.extract(bare, list(by_bare), scorer=OSA.distance, score_cutoff=1)
+            # Ids that differ in their numbers alone are other sizes, or the next in line.
+            yield from [(id_, by_bare[each]) for each, _, _ in near if _letters(each) != _letters(bare)][:1]
+
+
+def _letters(id_: str) -> list[str]:
+    return [character for character in id_ if not character.isdigit()]
+
+
+def _nothing_to_plan(problem: DistributionInputs) -> Iterator[Fault]:
+    stocks = {(stock.site, stock.item) for stock in problem.stocks}
+    wanted = {stock.item for stock in problem.stocks if stock.demand_rate or stock.min_stock}
+    strays = {}
+    for table in ("history", "demands"):
+        rows = getattr(problem, table)
+        pairs = {(row.site, row.item) for row in rows}
+        wanted |= {item for _, item in pairs & stocks}
+        if len(pairs - stocks) > len(pairs & stocks):
+            strays[table] = next((n, row) for n, row in enumerate(rows) if (row.site, row.item) not in stocks)
+    wanted |= {item.id for item in problem.items if item.like}
+    if 2 * len(wanted) < len({item for _, item in stocks}):
+        for table, (index, row) in strays.items():
+            site, item = min(stocks)
+            yield Fault(
+                f"/{table}/{index}/item",
+                f"{table}[{index}]: most of {table} is of no stock, as {row.item!r} at {row.site!r} is, while most "
+                f"stocks have no demand, as they are called like {item!r} at {site!r}. Use the same ids in both",
+            )
+    suppliers = {supplier.id for supplier in problem.suppliers}
+    bought = {lane.origin for lane in problem.lanes} & suppliers
+    is_meant = "offers" in problem.model_fields_set and not problem.offers
+    if (
+        wanted
+        and bought
+        and not is_meant
+        and not any(each.supplier in bought and each.item in wanted for each in problem.offers)
+    ):
+        yield Fault("/offers", "offers: no supplier offers an item that is in demand, so nothing could be ordered")

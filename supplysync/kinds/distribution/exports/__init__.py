@@ -1,0 +1,1 @@
+"""Reads what a till, a web shop or an ERP exports."""

@@ -1,0 +1,67 @@
+"""Fills in what a shop's lists leave unsaid: its one site, its suppliers, and ids that lost their zeros."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from supplysync.kinds.distribution.doubts import bare_id
+from supplysync.model.documents import quote
+
+Document = dict[str, Any]
+
+ONE_SITE, ONE_SUPPLIER = "Main", "Supplier"
+AT_A_SITE = ("stocks", "demands", "receipts", "history", "lots", "stockouts")
+
+
+def _values(document: Document, field: str, *tables: str) -> list[str]:
+    cells = (row.get(field) for table in tables for row in document.get(table, ()))
+    return [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+
+
+def fill_parties(document: Document) -> None:
+    """A lane without an origin is from every supplier, and one without a destination to every site."""
+    if "sites" not in document:
+        ids = _values(document, "site", "stocks") or _values(document, "site", *AT_A_SITE) or [ONE_SITE]
+        document["sites"] = [{"id": id_} for id_ in dict.fromkeys(ids + _values(document, "destination", "lanes"))]
+    sites = _values(document, "id", "sites")
+    if "suppliers" not in document and document.get("offers"):
+        ids = _values(document, "supplier", "offers") + _values(document, "origin", "lanes") or [ONE_SUPPLIER]
+        document["suppliers"] = [{"id": id_} for id_ in dict.fromkeys(ids) if id_ not in sites]
+    suppliers = _values(document, "id", "suppliers")
+    for field, only, tables in (("site", sites, AT_A_SITE), ("supplier", suppliers, ["offers"])):
+        for row in (row for table in tables for row in document.get(table, ())) if len(only) == 1 else ():
+            row.setdefault(field, only[0])
+    if lanes := document.get("lanes"):
+        for field, ids in (("origin", suppliers), ("destination", sites)):
+            if ids and not any(field in lane for lane in lanes):
+                lanes[:] = [lane | {field: id_} for id_ in ids for lane in lanes]
+
+
+def fill_values(document: Document) -> None:
+    """An item without a `value`, or with one for each of its suppliers, is worth its lowest price."""
+    lowest: dict[Any, float] = {}
+    for offer in document.get("offers", ()):
+        if isinstance(price := offer.get("price"), int | float):
+            lowest[offer.get("item")] = min(price, lowest.get(offer.get("item"), price))
+    for item in document.get("items", ()):
+        if "value" not in item and item.get("id") in lowest:
+            item["value"] = lowest[item["id"]]
+
+
+def restore_zeros(document: Document) -> Iterable[str]:
+    """A spreadsheet drops an id's leading zeros. Two ids that one table holds side by side are two items."""
+    items, by_bare = set(_values(document, "id", "items")), defaultdict(list)
+    for id_ in items:
+        by_bare[bare_id(id_)].append(id_)
+    for table in (*AT_A_SITE, "offers", "events"):
+        own, meant = defaultdict(list), {}
+        for id_ in _values(document, "item", table):
+            own[bare_id(id_)].append(id_)
+        for bare, (id_, *others) in own.items():
+            if id_.isdecimal() and id_ not in items and not others and len(by_bare[bare]) == 1:
+                meant[id_] = by_bare[bare][0]
+        for row in document[table] if meant else ():
+            if row.get("item") in meant:
+                row["item"] = meant[row["item"]]
+        for id_, item in list(meant.items())[:1]:
+            yield f"In {table}, {len(meant):,} ids were matched without leading zeros: {quote(id_)} is {quote(item)}."

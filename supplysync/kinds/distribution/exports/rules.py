@@ -1,0 +1,132 @@
+"""What goes wrong in an ERP's or a till's exports, beyond what the schema can tell."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from math import isclose
+from typing import Any, ClassVar
+
+from supplysync.kinds.distribution.exports.guess import guess_tables
+from supplysync.kinds.distribution.exports.implied import AT_A_SITE, fill_parties, fill_values, restore_zeros
+from supplysync.kinds.distribution.exports.shop_systems import with_filters
+from supplysync.model.dates import TODAY
+from supplysync.model.documents import quote
+from supplysync.model.errors import refuse
+from supplysync.sheets.mapping import SheetMapping
+from supplysync.sheets.read.grid import Grid
+from supplysync.sheets.read.headings import UNIT_HEADINGS
+from supplysync.sheets.read.readers import SheetRules
+from supplysync.sheets.read.survey import Survey
+from supplysync.sheets.sheet import Sheet
+from supplysync.sheets.tables import Tables, plain_name
+from supplysync.sheets.units import parse_unit
+
+_ROUNDING = 0.005  # of a total, to cents
+# Each with what makes up for it.
+_NEEDED = (
+    ("history", "demands", "stocks.demand_rate"),
+    ("stocks.on_hand",),
+    ("items.value", "offers.price"),
+    ("offers",),
+    ("lanes.lead_days", "offers.lead_days"),
+    ("lanes.order_cost", "lanes.truck_cost", "lanes.line_cost", "lanes.min_value"),
+)
+
+
+class DistributionSheets(SheetRules):
+    implied = frozenset(["sites", "items.value", "offers.supplier", "lanes.origin", "lanes.destination"])
+    implied |= {f"{table}.site" for table in AT_A_SITE}
+    settings: ClassVar[Mapping[str, str]] = {"start_date": TODAY}
+
+    def guess(self, surveys: Sequence[Survey], named: Mapping[str, str], tables: Tables) -> list[SheetMapping] | None:
+        is_template = {"items", "stocks", "lanes"} <= {plain_name(survey.name) for survey in surveys}
+        return None if is_template else guess_tables(surveys, named, tables)
+
+    def missing(self, fields: Mapping[str, Collection[str]]) -> Iterator[str]:
+        """Each has a default that gives a plan, and seldom the right one."""
+        given = {*fields, *(f"{table}.{field}" for table, own in fields.items() for field in own)}
+        yield from (name for name, *others in _NEEDED if given.isdisjoint([name, *others]))
+
+    def refine(self, sheet: Sheet, mapped: SheetMapping) -> SheetMapping:
+        return with_filters(Survey(sheet), mapped)
+
+    def settle(self, grids: Mapping[str, Grid], warnings: list[str]) -> None:
+        _refuse_mixed_units(grids)
+        _refuse_unknowns(grids)
+        for table, needed in (("history", ("item", "quantity")), ("lots", ("expires",))):
+            if table in grids:
+                _pass_over_blanks(grids[table], needed, warnings)
+
+    def mend(self, document: dict[str, Any], grids: Mapping[str, Grid], warnings: list[str]) -> None:
+        if "start_date" in document:  # and so not part of a problem, such as an ERP's terms
+            fill_parties(document)
+            warnings += restore_zeros(document)
+            fill_values(document)
+        _drop_line_totals(grids, warnings, document)
+
+
+def _pass_over_blanks(grid: Grid, fields: Collection[str], warnings: list[str]) -> None:
+    """A till also lists tips, deposits and custom amounts, and not every lot has a last day."""
+    positions = [at for at, column, _ in grid.columns if column.name in fields]
+    kept = [(number, row) for number, row in grid.rows if all(row[at] is not None for at in positions)]
+    if blank := len(grid.rows) - len(kept):
+        first = next(index for index, row in enumerate(grid.rows) if index >= len(kept) or row[0] != kept[index][0])
+        lacking = f"{blank:,} of {len(grid.rows):,} rows have no {' or '.join(fields)}"
+        if "item" in fields and blank > len(kept):
+            raise refuse("", f"{grid.place(first, '')}: {lacking}; fill them in, or drop them in a mapping")
+        warnings.append(f"{lacking}, and were passed over (the first is {grid.place(first, '')}).")
+        grid.rows = kept
+
+
+def _refuse_unknowns(grids: Mapping[str, Grid]) -> None:
+    """A stock or a lead time that nobody knows is not 0."""
+    for grid in grids.values():
+        for at in (at for at, column, _ in grid.columns if column.name in ("on_hand", "lead_days")):
+            for index, cell in enumerate(grid.cells(at)):
+                if isinstance(cell, str) and cell.casefold() in ("n/a", "na", "null"):
+                    raise refuse(
+                        "", f"{grid.place(index, '', at)}: holds {quote(cell)}; write the number, even if it is 0"
+                    )
+
+
+def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
+    """Lines of one item add up, which 2 kg and 500 g do not."""
+    for grid in grids.values():
+        at = {column.name: position for position, column, _ in grid.columns}
+        units = [position for position, heading in enumerate(grid.header) if plain_name(str(heading)) in UNIT_HEADINGS]
+        firsts: dict[Any, str] = {}
+        for index, (_number, row) in enumerate(grid.rows if units and {"item", "quantity"} <= at.keys() else ()):
+            item, unit = row[at["item"]], row[units[0]]
+            if unit is not None and parse_unit(first := firsts.setdefault(item, str(unit))) != parse_unit(str(unit)):
+                raise refuse(
+                    "",
+                    f"{grid.place(index, '', units[0])}: {quote(item)} counts in {quote(unit)} here "
+                    f"and in {quote(first)} above; convert its quantities to one unit",
+                )
+
+
+def _drop_line_totals(grids: Mapping[str, Grid], warnings: list[str], document: dict[str, Any]) -> None:
+    """Line totals and prices are both often headed Price."""
+    if are_line_totals(sales := document.get("history", [])):
+        warnings.append(
+            f"In {grids['history'].place(None, 'price')}, price was ignored: it follows the quantity, "
+            "as a line's total does. Give the price of one unit."
+        )
+        for sale in sales:
+            sale.pop("price", None)
+
+
+def are_line_totals(sales: Iterable[Mapping[str, Any]]) -> bool:
+    """Whether `price` follows an item's quantity more often than it stays put, or is negative, as a refund is."""
+    latest: dict[str, tuple[float, float]] = {}
+    votes = 0
+    for sale in sales:
+        item, quantity, price = str(sale.get("item")), sale.get("quantity"), sale.get("price")
+        if not (isinstance(quantity, int | float) and isinstance(price, int | float) and quantity and price):
+            continue
+        if price < 0 and quantity < 0:
+            return True
+        other_quantity, other_price = latest.get(item, (abs(quantity), price))
+        latest[item] = abs(quantity), price
+        if abs(quantity) != other_quantity:
+            each, other_each = price / abs(quantity), other_price / other_quantity
+            votes += -1 if price == other_price else isclose(each, other_each, rel_tol=_ROUNDING)
+    return votes > 0
