@@ -76,11 +76,7 @@ def _nothing_to_plan(problem: DistributionInputs) -> Iterator[Fault]:
             )
     suppliers = {supplier.id for supplier in problem.suppliers}
     bought = {lane.origin for lane in problem.lanes} & suppliers
-    is_meant = "offers" in problem.model_fields_set and not problem.offers
-    if (
-        wanted
-        and bought
-        and not is_meant
-        and not any(each.supplier in bought and each.item in wanted for each in problem.offers)
-    ):
-        yield Fault("/offers", "offers: no supplier offers an item that is in demand, so nothing could be ordered")
+    if wanted and bought and "offers" not in problem.model_fields_set:
+        yield Fault(
+            "/offers", "offers is required: without a row for each item of a supplier, nothing could be ordered"
+        )

@@ -1,6 +1,8 @@
 """Editing, mapping, changing, comparing and sweeping on the page. The tests share one service and one browser."""
 
 import json
+import re
+import shutil
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -15,6 +17,7 @@ from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import clock_in
 from tests.app.page.browser import MARKUP, Page, cell, on_first, open_browser, pinch, says, type_in
 from tests.app.page.page_scripts import LARGE_PLAN, PASTE, ROUND_TRIP, WATCH_PRINTING
+from tests.kinds.distribution.test_exports import EXPORTS
 from tests.kinds.routing.problems import line_problem
 from tests.sheets.test_buying_sheets import EVERY_FIELD
 from tests.support import changed, fault
@@ -324,3 +327,17 @@ def test_a_buyer_sees_each_stocks_sales_and_sweeps_and_compares_by_what_is_paid(
     says(page, "other", "= 0.98")
     next(each for each in Select(page["other"]).options if "= 0.98" in each.text).click()
     assert says(page, "comparison", "safety stock a year").startswith("At a glance")
+
+
+def test_a_shops_exports_are_confirmed_and_known_again_under_other_names(page, tmp_path):
+    page.allow("/v1/problems/import", 422)
+    for note, prefix in ("guess", ""), ("last used", "2027-01-09 "):
+        files = [shutil.copy(each, tmp_path / f"{prefix}{each.name}") for each in sorted((EXPORTS / "shop").iterdir())]
+        page["files"].send_keys("\n".join(map(str, files)))
+        assert "Still needed" not in says(page, "mapping-note", note)
+        page["confirm"].click()
+        says(page, "chosen", f"Ready: {prefix}sales.csv")
+    assert not re.search(r"\d{4}-\d\d-\d\d", page.browser.execute_script("return JSON.stringify(localStorage)"))
+    page["time-limit"].clear()
+    page["time-limit"].send_keys("0.5", Keys.ENTER)
+    assert "Order today" in until(lambda: "Dale Dairy" in (text := page.report_text()) and text)
