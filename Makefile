@@ -42,11 +42,15 @@ constraints: $(BIN)/uv
 compile: .venv/.dev
 	$(BIN)/supplysync compile
 
-lint: .venv/.dev
+lint: .venv/.dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	npm run --silent lint
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --no-audit --no-fund
 
 # ENGINE is docker, podman or buildah, instead of the first that works. BUILD_FLAGS go to its build.
 image: .venv/.dev

@@ -38,6 +38,7 @@ class Page:
 
     def __init__(self, browser):
         self.browser, self._allowed = browser, []
+        self.allow("/favicon.ico", 404)  # asked for on a visit to a route that is no page
 
     def __enter__(self):
         return self
