@@ -45,6 +45,11 @@ export class Workbook {
   get sheet() { return this.sheets.find(({ name }) => name === this.picker.value); }
   get document() { return this.made.built; }
 
+  // Ends an open edit, and resolves once `document` holds all that was typed or pasted.
+  async ready() {
+    this.grid.endEdit(true);
+  }
+
   column(row, column) {
     return this.sheet.fields && column === 1 ? this.sheet.fields[row] : this.sheet.columns[column];
   }
