@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
+from supplysync.entry.workbook import plan_sheets
 from supplysync.examples import example_names, read_example
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.registry import KINDS
@@ -15,12 +16,15 @@ from supplysync.model.derived import DERIVED
 from supplysync.model.documents import quote
 from supplysync.model.errors import Fault, InvalidInput, faults_under, refuse
 from supplysync.model.options import Options
+from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Problem, Record
+from supplysync.model.solution import Solution
 from supplysync.model.validation import suggestion, validate
 from supplysync.sheets.files import MOST_UNPACKED_BYTES, File, Unpacker
 from supplysync.sheets.mapping import ImportMapping, mapping_of
 from supplysync.sheets.read import of_kind, read_files
 from supplysync.sheets.read.plan import read_plan_files
+from supplysync.sheets.read.plan_views import Rewritten
 
 Result = TypeVar("Result")
 ProblemSource = Problem | Mapping[str, Any] | str | PathLike[str]
@@ -84,10 +88,18 @@ def read_plan_at(problem: Problem, path: Path, encoding: str | None) -> tuple[An
 
 def read_plan(problem: Problem, files: list[File], encoding: str | None, most_bytes: int) -> tuple[Any, list[str]]:
     parts = KINDS[problem.kind].parts
-    plan, notes = read_plan_files(problem, parts.plan, parts.plan_readers, files, Unpacker(encoding, most_bytes))
     ids = {record.id for record in problem.named_records()}
     padded = {id_.strip(): id_ for id_ in ids if id_.strip() not in ids}
-    return _with_padding(plan, padded) if padded else plan, notes
+
+    def restored(plan: Any) -> Any:
+        return _with_padding(plan, padded) if padded else plan
+
+    def rewrite(plan: Any) -> Rewritten | None:
+        return _rewritten(problem, restored(plan))
+
+    unpacker = Unpacker(encoding, most_bytes)
+    plan, notes = read_plan_files(problem, parts.plan, parts.plan_readers, parts.plan_views, rewrite, files, unpacker)
+    return restored(plan), notes
 
 
 def _with_padding(value: Any, padded: Mapping[str, str]) -> Any:
@@ -97,6 +109,19 @@ def _with_padding(value: Any, padded: Mapping[str, str]) -> Any:
     if isinstance(value, list):
         return [_with_padding(each, padded) for each in value]
     return padded.get(value, value) if isinstance(value, str) else value
+
+
+def _rewritten(problem: Problem, plan: Any) -> Rewritten | None:
+    """None for a plan that cannot be priced here."""
+    if isinstance(problem, RoadProblem) and problem.awaits_roads:
+        return None
+    checked = validate_plan(problem, plan)
+    priced = KINDS[problem.kind].evaluate(problem, checked).evaluation()
+    if priced.objective is None:
+        return None
+    solution = Solution.model_construct(**dict(priced), kind=problem.kind, plan=checked.model_dump())
+    own, tables = plan_sheets(problem, solution)
+    return Rewritten(priced.objective, own | tables)
 
 
 def _files_at(path: Path) -> list[File]:

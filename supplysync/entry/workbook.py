@@ -6,6 +6,8 @@ from supplysync.kinds.registry import KINDS, with_partial_plan
 from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
 from supplysync.report.headlines import among
+from supplysync.sheets.read.plan import views_in
+from supplysync.sheets.read.plan_views import checksums
 from supplysync.sheets.write import Rows
 from supplysync.sheets.write.solution import (
     as_rows,
@@ -24,8 +26,9 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
     """A kind's own sheets come first. With `cut`, those too long for a workbook end early, and say so."""
     baseline, partial, run = solution.baseline, solution.partial, solution.run
     parts = KINDS[problem.kind].parts
-    own = parts.sheets(problem, solution) if parts.sheets and solution.plan is not None else {}
-    cuts = [*_cut(own)] if cut else []
+    own, tables = plan_sheets(problem, solution)
+    sums = [*checksums(views_in(parts.plan, parts.plan_views, tables), own | tables)]
+    cuts = [*_cut(own)] if cut and parts.sheets else []
     headlines = among(parts.headlines, solution.metrics)
     leading = {each.metric: solution.metrics[each.metric] for each in headlines}
     summary = [
@@ -42,18 +45,24 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
         *(("reason", text) for text in solution.reasons),
         *(("warning", text) for text in [*cuts, *solution.warnings]),
     ]
-    names = names_by_id(problem)
-    shown = solution if own else with_partial_plan(problem, solution)
-    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time, parts.exact_times)
     if solution.parties:
-        tables["parties"] = with_names([*map(dict, solution.parties)], names)
-    if parts.schedule and shown.plan is not None:
-        own = {"partial_schedule" if partial else "schedule": parts.schedule(problem, shown)} | own
+        tables["parties"] = as_rows(with_names([*map(dict, solution.parties)], names_by_id(problem)))
     sheets: dict[str, Rows] = {
-        "summary": [("field", "value"), *summary],
+        "summary": [("field", "value"), *summary, *sums],
         "costs": [("cost", "amount", "baseline"), *cost_rows(solution)],
     }
-    return own | sheets | {title: as_rows(table) for title, table in tables.items()}
+    return own | sheets | tables
+
+
+def plan_sheets(problem: Problem, solution: Solution) -> tuple[dict[str, Rows], dict[str, Rows]]:
+    """Those that its kind lays out, and its plain tables."""
+    parts, names = KINDS[problem.kind].parts, names_by_id(problem)
+    own = parts.sheets(problem, solution) if parts.sheets and solution.plan is not None else {}
+    shown = solution if own else with_partial_plan(problem, solution)
+    tables = metadata_table(solution) if own else solution_tables(shown, names, problem.units.time, parts.exact_times)
+    if parts.schedule and shown.plan is not None:
+        own = {"partial_schedule" if solution.partial else "schedule": parts.schedule(problem, shown)} | own
+    return own, {title: as_rows(table) for title, table in tables.items()}
 
 
 def _cut(sheets: dict[str, Rows]) -> Iterator[str]:

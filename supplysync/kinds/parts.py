@@ -16,6 +16,7 @@ from supplysync.report.sections import Section
 from supplysync.search.incumbent import Plan, Search
 from supplysync.search.methods import Given, Method
 from supplysync.sheets.read.plan import PlanReaders
+from supplysync.sheets.read.plan_views import View
 from supplysync.sheets.read.readers import SheetRules
 from supplysync.sheets.write import Rows
 
@@ -63,6 +64,8 @@ class Parts(Generic[Given, Plan]):
     """Warnings about the problem that need more than its schema knows, the weightiest first."""
     sheet_rules: SheetRules = field(default_factory=SheetRules)
     plan_readers: PlanReaders = field(default_factory=dict)
+    plan_views: Mapping[str, View] = field(default_factory=dict)
+    """By title, the sheets that show a plan's decisions but are not read back."""
     exact_times: Mapping[str, str] = field(default_factory=dict)
     """By sheet, a time that is a decision. If its cell rounds it, it also stands as a number, to be read back."""
     unroll: Callable[[Given, Solution, OrderRequest], Unrolled] | None = None

@@ -17,7 +17,7 @@ SMALLEST = 1e-9
 # PostgreSQL cannot store NUL.
 NO_NUL = r"^[^\x00]*$"
 
-_AS_NAME = Headings("customer|client|description|title|company|.*name")
+_AS_NAME = Headings("customer|client|description|title|company|.*name", sure="locationname")
 
 
 def _no_boolean(value: Any) -> Any:
@@ -173,8 +173,8 @@ def _restore(record: Record, document: dict[str, Any]) -> None:
         value = getattr(record, name)
         if field.exclude_if and name not in document:
             document[name] = value.model_dump() if isinstance(value, Record) else copy(value)
-        # Only records with an id have such fields, and other tables may have millions of rows.
-        if isinstance(value, Named):
+        # In a table, only records with an id have such fields, and the others may be millions.
+        if isinstance(value, Record) and name in document:
             _restore(value, document[name])
         elif isinstance(value, list) and value and isinstance(value[0], Named):
             for each, row in zip(value, document[name], strict=True):

@@ -8,6 +8,7 @@ from pydantic import Field
 from supplysync.model.errors import Fault, InvalidInput, faults_under, refuse
 from supplysync.model.records import Record, Text
 from supplysync.model.validation import validate
+from supplysync.sheets.sheet import Choice
 
 Constant = bool | int | float | str
 
@@ -46,6 +47,10 @@ class ImportMapping(Record):
     """Fields outside the tables, such as `start_date`. They replace those in a `settings` sheet."""
     date_order: Literal["day_first", "month_first"] | None = None
     """How to read 01/02/2027 where no other date shows it."""
+    hidden_rows: Choice | None = None
+    """What to do with rows that are hidden or filtered out. Without this they are refused."""
+    totals: Choice | None = None
+    """`read` takes every row as a record, and `skip` also leaves out the rows that only may be totals."""
 
 
 def mapping_of(document: Any, kind: str | None) -> ImportMapping:

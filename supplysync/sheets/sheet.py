@@ -1,8 +1,11 @@
 """A sheet of cells, whatever file it came from."""
 
-import re
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Charge = Callable[[int], None]  # counts cells against the limit on size
+Choice = Literal["read", "skip"]  # what becomes of rows that may or may not be meant
 
 
 @dataclass(frozen=True)
@@ -10,6 +13,13 @@ class Unreadable:
     """A cell whose value cannot be known."""
 
     why: str
+
+
+UNCALCULATED = Unreadable(
+    "is a formula without a saved value; open the workbook in a spreadsheet program, recalculate it and save it, "
+    "or type the value"
+)
+_MERGED = Unreadable("is merged with the cell to its left; unmerge them, and give each its value")
 
 
 class BadCell(ValueError):
@@ -21,13 +31,25 @@ class Sheet:
     name: str
     rows: list[list[Any]]  # row 1 first; a blank cell is None
     delimiter: str | None = None  # of a CSV file
+    hidden: set[int] = field(default_factory=set)  # the numbers of rows that are hidden or filtered out
 
-    def fill_down(self, top: int, bottom: int, column: int) -> None:
-        """For cells merged downwards. Positions count from 0, and `bottom` is the first row past them."""
-        above = self.rows[top][column : column + 1] if top < len(self.rows) else []
-        for cells in self.rows[top + 1 : bottom] if above else []:
-            cells += [None] * (column + 1 - len(cells))
-            cells[column] = above[0]
+    def merge(self, rows: range, columns: range, charge: Charge) -> None:
+        """A merged cell holds for each of its rows. Positions count from 0."""
+        covered = self.rows[rows.start : rows.stop]
+        if not covered or (value := next(iter(covered[0][columns.start :]), None)) is None:
+            return
+        # Text across columns is a title, but an amount could be each column's or their sum.
+        values = [value] + [_MERGED] * (0 if isinstance(value, str) else len(columns) - 1)
+        charge(len(covered) * (columns.start + len(values)))
+        for cells in covered:
+            cells += [None] * (columns.start - len(cells))
+            cells[columns.start : columns.start + len(values)] = values
+
+    def settle_hidden(self, choice: Choice | None) -> None:
+        if choice == "skip":
+            self.rows = [[] if number in self.hidden else row for number, row in enumerate(self.rows, 1)]
+        if choice:
+            self.hidden = set()
 
 
 class Padded(int):
@@ -40,12 +62,10 @@ class Percent(float):
     """A number that the workbook shows as a percentage."""
 
 
-def as_shown(number: float, number_format: str) -> float:
-    """Keeps what a number's format says about its meaning."""
-    if "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
-        return Percent(number)
-    if re.fullmatch("00+", number_format) and number % 1 == 0:
-        padded = Padded(number)
-        padded.width = len(number_format)
-        return padded
-    return number
+class Measured(float):
+    """A number that the workbook shows with a unit, as in 10 min."""
+
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self:.15g}"

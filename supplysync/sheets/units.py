@@ -49,8 +49,8 @@ MASSES = _by_word(
 )
 _SCALES = _by_word(
     {
-        "000 000s k thousand thousands tsd tausend duizend milliers keur teur kusd kgbp": 1000,
-        "million millions mio mln meur musd": 10**6,
+        "000 000s k thousand thousands tsd tausend duizend milliers": 1000,
+        "million millions mio mln": 10**6,
         "billion billions bn mrd": 10**9,
         "hundred hundreds 00s": 100,
         "dozen dozens doz": 12,
@@ -58,17 +58,22 @@ _SCALES = _by_word(
         "cent cents ct pence": Fraction(1, 100),
     }
 )
-_CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "$": "$", "dollars": "$", "¥": "¥"} | {
-    code: code for code in re.split(" ", "eur usd gbp chf jpy cny rmb inr cad aud nzd hkd sek nok dkk pln czk brl zar")
-}
+_CODES = "eur|usd|gbp|chf|jpy|cny|inr|cad|aud|nzd|hkd|sgd|mxn|sek|nok|dkk|pln|czk|huf|ron|brl|zar|krw|aed"
+_CURRENCIES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "$": "$", "dollars": "$", "¥": "¥"}
+_CURRENCIES |= {"zł": "pln", "kč": "czk", "rmb": "cny", "kr": "kr"} | {code: code for code in _CODES.split("|")}
+# The currencies that a sign may stand for.
+SIGNS = {"$": {"usd", "cad", "aud", "nzd", "hkd", "sgd", "mxn"}, "¥": {"jpy", "cny"}, "kr": {"sek", "nok", "dkk"}}
 _PIECES = re.compile(r"units?|pcs?|pieces?|pièces?|items?|each|ea|st(ü|ue)ck|stk|stuks?|unités?|unidad(es)?|qty")
 _LABELS = re.compile(r"(pallet|case|crate|carton|pack|bottle|bag|roll|parcel|litre|liter|ton)s?|box(es)?|l|m3|m³")
 _FILLERS = re.compile(
     r"optional|required|not|editable|current|and|und|in|of|calendar|decimal|money|avg|average|approx|whole|number|one|way|distance|time"
     r"|order|delivery|run|route|trip|stop|visit|customer|vehicle|van|truck|line|shipment|setup|deg|degrees"
+    r"|net|gross|fixed|total|max|current|sold|est|estimated|not|editable|(in|ex)cl(uding)?|ex|vat|tax"
 )
 _SHORTHANDS = (
     (r"\b(incl|excl|inkl|ex)\w*\.? ?[\d.,]+ ?% ?(vat|tax|mwst|btw|tva|iva)\b", ""),
+    (rf"\b[kt]({_CODES})\b", r"thousand \1"),
+    (rf"\bm({_CODES})\b", r"million \1"),
     (r", (19|20)\d\d$", ""),
     # The size of a pack is part of its name: 70 bags of 10 kg are 70.
     (rf"\b\d+([.,]\d+)? ?(kg|g|lbs?|m?l)[ -](?=({_LABELS.pattern})\b)", ""),
@@ -104,6 +109,19 @@ class Unit:
     per_period: bool = False
     unknown: list[str] = field(default_factory=list)
     qualified: bool = False  # an unknown word changes the size, as in "working days" or "per 2.5 kg"
+    unknown_above: list[str] = field(default_factory=list)  # those that stand before any "per"
+
+    @property
+    def _measures(self) -> tuple[object, ...]:
+        return self.spans, self.lengths, self.masses or self.label
+
+    def lacks(self, text: str) -> bool:
+        """Whether that unit only adds to this one."""
+        return not any(own and other for own, other in zip(self._measures, parse_unit(text)._measures, strict=True))
+
+    def contradicts(self, text: str) -> bool:
+        pairs = zip(self._measures, parse_unit(text)._measures, strict=True)
+        return any(own and other and own != other for own, other in pairs)
 
 
 @lru_cache(maxsize=1024)
@@ -121,6 +139,7 @@ def parse_unit(text: str) -> Unit:
             word for at, word in enumerate(words) if not _take(unit, word, below=index > 0, divides=at < leading)
         ]
         unit.unknown += unknown
+        unit.unknown_above += [] if index else unknown
         unit.qualified |= bool(unknown) and any(word in SPANS or word in LENGTHS for word in words)
         unit.qualified |= any(word[0].isdecimal() and (index > 0 or "^" in word) for word in unknown)
     return unit
@@ -149,10 +168,16 @@ def _take(unit: Unit, word: str, *, below: bool, divides: bool) -> bool:
     elif _PIECES.fullmatch(word):
         unit.label = unit.label or "unit"
     elif _LABELS.fullmatch(word):
-        unit.label = re.sub(r"(?<=x)es$|s$", "", word)
+        # Units per case are units.
+        unit.label = unit.label if below and unit.label else label_of(word)
     else:
         return bool(_FILLERS.fullmatch(word))
     return True
+
+
+def label_of(words: str) -> str:
+    singular = re.sub(r"(?<=x)es$|s$", "", words)
+    return {"liter": "litre", "l": "litre", "m³": "m3", "ct": "unit"}.get(singular, singular)
 
 
 def name_of(size: Fraction, sizes: dict[str, Fraction]) -> str:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import supplysync
+from supplysync.entry.load import validate_problem
 from supplysync.examples import read_example
 from supplysync.model.places.swaps import look_swapped
 from tests.support import assert_refused, changed, fault, solve_checked
@@ -16,12 +17,12 @@ def scattered(box, count, seed):
     return np.random.default_rng(seed).uniform(box[::2], box[1::2], (count, 2))
 
 
-def test_swapped_places_are_named_in_a_warning_or_in_the_refusal():
-    warnings = [
-        text for text in solve_checked(fault("routing-half-swapped"), max_iterations=50).warnings if "lat " in text
-    ]
-    assert len(warnings) == 1
-    assert "of 'c3', 'c4', 'c5': they look swapped" in warnings[0]
+def test_swapped_places_are_refused_unless_they_are_trusted():
+    problem = fault("routing-half-swapped")
+    assert_refused(problem, "/customers/2/lat", "of 'c3', 'c4', 'c5': they look swapped")
+    assert validate_problem(problem).customers[2].lat == -1.66
+    trusted = solve_checked(problem | {"travel": {"trust_coordinates": True}}, max_iterations=50)
+    assert not any("swapped" in text for text in trusted.warnings)
     assert_refused(fault("routing-depot-swapped"), "/customers/0", "of 'D': they look swapped")
 
 
@@ -49,6 +50,7 @@ def test_durations_alone_serve_as_distances_but_not_beside_coordinates():
     problem = fault("routing-durations-only")
     assert solve_checked(problem, max_iterations=50).objective == 9
     assert_refused(changed(problem, {"travel.detour_factor": 2}), "/travel/detour_factor", "travel.durations")
+    assert_refused(changed(problem, {"vehicle_types.0.max_distance": 99}), "/vehicle_types/0/max_distance", "distances")
     problem = changed(problem, {"depots.0.x": 0, "depots.0.y": 0, "customers.0.x": 0, "customers.0.y": 10})
     assert_refused(problem, "/customers/1", "needs coordinates")
     solution = solve_checked(changed(problem, {"customers.1.x": 0, "customers.1.y": 20}), max_iterations=50)

@@ -20,7 +20,7 @@ SALES = "Receipt,Sold at,Store,SKU,Qty\n1,2026-12-01 09:12,W,nut,2\n2,2026-12-01
 
 def completed(mapping):
     vans = next(each for each in mapping["sheets"] if each["sheet"] == "Vans")
-    vans["constants"] = {"speed (km/h)": 25}
+    vans["constants"] = {"speed (km/h)": 25, "count": 1}
     mapping["sheets"].append({"table": "depots", "constants": {"id": "D", "lat": 52, "lon": 5}})
     return mapping
 
@@ -38,7 +38,7 @@ def proposal_for(files):
 
 def test_a_refusal_proposes_a_mapping_that_loads_once_completed():
     proposal = proposal_for(OWN)
-    assert (proposal.mapping.kind, proposal.missing) == ("routing", ["depots"])
+    assert (proposal.mapping.kind, proposal.missing) == ("routing", ["depots", "vehicle_types.count"])
     assert proposal.found[1].sample == [["Sprinter", "900", "6"]]
     problem, _ = read(OWN, completed(proposal.mapping.model_dump()))
     (customer,) = problem.customers

@@ -84,9 +84,47 @@ def test_an_order_line_of_nothing_is_left_out():
     assert sum(len(o["lines"]) for o in after["orders"]) == sum(len(o["lines"]) for o in before["orders"]) - 1
 
 
-def test_an_edit_in_a_sheet_that_does_not_count_is_pointed_out():
-    *_, warnings = edited("supply_hub", lambda book: setattr(cell(book["manufacturers"], "cycle", 2), "value", 9))
-    assert "row 2 differs from 'plan_manufacturers'" in warnings[1]
+def without_checksums(book):
+    for row in book["summary"].iter_rows():
+        if row[0].value.startswith("checksum"):
+            row[1].value = None
+
+
+@pytest.mark.parametrize("prepare", [lambda _: None, without_checksums])
+@pytest.mark.parametrize(
+    ("name", "sheet", "heading", "value"),
+    [
+        ("supply_hub", "manufacturers", "cycle", 9),
+        ("routing", "schedule", "route", 2),
+        ("last_mile", "schedule", "id", "elsewhere"),
+        ("perishable-two-vehicles", "schedule", "vehicle", 7),
+        ("distribution-small", "orders", "arrives", "2031-01-01"),
+    ],
+)
+def test_an_edit_in_a_sheet_that_does_not_count_is_refused(name, sheet, heading, value, prepare):
+    def edit(book):
+        prepare(book)
+        cell(book[sheet], heading, 2).value = value
+
+    with pytest.raises(supplysync.InvalidInput, match=f"'{sheet}', row 2, column {heading}: this edit would be lost"):
+        edited(name, edit)
+
+
+def test_a_row_deleted_from_the_schedule_is_refused_and_the_whole_sheet_may_go():
+    with pytest.raises(supplysync.InvalidInput, match=r"'schedule', row 3.*delete 'schedule'"):
+        edited("routing", lambda book: book["schedule"].delete_rows(3))
+    before, after, _ = edited("routing", lambda book: book.remove(book["schedule"]))
+    assert after == before
+
+
+def test_an_edit_that_counts_needs_no_checksum():
+    def edit(book):
+        without_checksums(book)
+        cell(book["plan_manufacturers"], "cycle", 2).value *= 2
+
+    before, after, warnings = edited("supply_hub", edit)
+    assert after["manufacturers"][0]["cycle"] == 2 * before["manufacturers"][0]["cycle"]
+    assert "differs from sheet 'manufacturers', row 2" in warnings[1]
 
 
 @pytest.mark.parametrize(

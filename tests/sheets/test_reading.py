@@ -7,10 +7,11 @@ import pytest
 
 import supplysync
 from supplysync.entry.export import export_problem
-from supplysync.entry.load import validate_problem
+from supplysync.entry.load import admit_problem
 from supplysync.examples import example_names, read_example
 from supplysync.kinds.registry import KINDS
 from supplysync.sheets.files import File
+from supplysync.sheets.mapping import mapping_of
 from supplysync.sheets.read import read_files
 from supplysync.sheets.tables import tables_of
 from tests.support import ONE_OF_EACH, changed, priced
@@ -22,13 +23,13 @@ HEADER = "id,demand_rate,order_cost,holding_cost,shipment_cost\n"
 BUYERS = HEADER + "007,1250.5,78,0.031,52\nCafé,2,36,0.045,63\n"
 
 
-def read(encoding=None, most_bytes=10**7, **files):
+def read(encoding=None, most_bytes=10**7, mapping=None, **files):
     given = [File(f"{name}.csv", text if isinstance(text, bytes) else text.encode()) for name, text in files.items()]
-    return read_files(given, encoding, most_bytes, validate_problem, KINDS)
+    return read_files(given, encoding, most_bytes, admit_problem, KINDS, mapping_of(mapping, None))
 
 
-def read_one(content, name="p.xlsx", most_bytes=10**8):
-    return read_files([File(name, content)], None, most_bytes, validate_problem, KINDS)
+def read_one(content, name="p.xlsx", most_bytes=10**8, mapping=None):
+    return read_files([File(name, content)], None, most_bytes, admit_problem, KINDS, mapping_of(mapping, None))
 
 
 CLEAN = read(settings=SETTINGS, buyers=BUYERS)[0]
@@ -200,10 +201,10 @@ def test_a_matrix_may_have_a_title_of_several_cells():
     assert problem.model_dump()["travel"]["distances"] == [[0, 3], [4, 0]]
 
 
-def test_headings_in_different_units_are_pointed_out():
+def test_headings_in_different_units_are_refused():
     files = {"customers": "id,x,y,demand (kg)\nA,1,1,2\n", "vehicle_types": "id,capacity (pallets)\nV,9\n"}
-    _, (warning,) = read(**ROUTING | files)
-    assert "'demand (kg)' and 'capacity (pallets)' must share one unit" in warning
+    with pytest.raises(supplysync.InvalidInput, match=r"column B.*'pallets' cannot be converted to 'kg'.*column D"):
+        read(**ROUTING | files)
 
 
 def test_coordinates_may_be_spelt_out():

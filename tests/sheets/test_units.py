@@ -180,16 +180,16 @@ def test_a_location_that_names_no_row_of_a_matrix_is_a_note():
     ("rows", "kept"),
     [
         ("North Total,22,10,0.2,6", "AB"),
-        ("Yhteensä,22,10,0.2,6\nKeskiarvo,11,5,0.1,3", "ABKeskiarvo"),
+        ("Yhteensä,22,10,0.2,6\nKeskiarvo,11,5,0.1,3", "AB"),
         ("Totaal,22,,,\nAverage,11,5,0.1,3", "AB"),
-        ("Nord,22,10,0.2,6\nC,1,2,0.3,4\nSouth total,1,2,0.3,4\nAlles,23,12,0.5,10", "ABC"),
+        ("Total Nord,22,10,0.2,6\nC,1,2,0.3,4\nSouth total,1,2,0.3,4\nSum,23,12,0.5,10", "ABC"),
         ("C,22,10,0.2,6", "ABC"),
         ("Total Energies,7,5,0.1,3", "ABTotal Energies"),
     ],
 )
 def test_totals_are_known_by_their_numbers(rows, kept):
     problem, warnings = read(settings=SETTINGS, buyers=f"{HEADER}A,12,5,0.1,3\nB,10,5,0.1,3\n{rows}\n")
-    assert ("".join(each.id for each in problem.buyers), bool(warnings)) == (kept, kept != "ABC" or "Nord" in rows)
+    assert ("".join(each.id for each in problem.buyers), bool(warnings)) == (kept, kept == "AB" or "Nord" in rows)
 
 
 def test_a_record_that_another_sheet_names_is_no_total():

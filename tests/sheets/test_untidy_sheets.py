@@ -3,10 +3,10 @@
 import pytest
 
 import supplysync
-from supplysync.entry.export import export_solution
+from supplysync.entry.export import export_problem, export_solution
 from tests.sheets import test_plan_reading
 from tests.sheets.test_plan_reading import cell, edited, read_back, solved
-from tests.sheets.test_reading import HEADER, SETTINGS, read
+from tests.sheets.test_reading import HEADER, SETTINGS, read, read_one
 from tests.sheets.test_units import CHAIN, GLOBE, buyer, customers
 from tests.support import priced
 
@@ -51,24 +51,146 @@ def test_a_number_in_doubt_among_clock_times_is_refused(headings, row):
         customers(headings, row)
 
 
-def test_a_stop_of_fifteen_hours_is_pointed_out():
-    assert any("15 minutes are 0:15" in warning for warning in customers("service_time", "15:00")[1])
+@pytest.mark.parametrize(
+    ("heading", "cells", "message", "settled", "value"),
+    [
+        ("service_time", ["15:00"], "15:00 could be hours or minutes", "(hh:mm)", 15),
+        ("latest", ["8.15", "9.3", "12"], "8.15 could be a clock time", "(decimal)", 8.15),
+        ("latest", ["8.20", "9.40"], "8.20 could be a clock time", "(decimal)", 8.2),
+    ],
+)
+def test_a_time_in_doubt_is_refused_until_its_heading_says_what_it_is(heading, cells, message, settled, value):
+    with pytest.raises(supplysync.InvalidInput, match=f"row 2, column E.*{message}"):
+        customers(heading, *cells)
+    assert getattr(customers(f"{heading} {settled}", *cells)[0].customers[0], heading) == value
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".zip"])
+def test_decimal_hours_that_look_like_clock_times_read_back(suffix):
+    problem = customers("windows.1.from (decimal),windows.1.to (decimal)", "8.15,9.3")[0]
+    assert read_one(export_problem(problem, suffix), f"p{suffix}")[0].customers[0].windows == [[8.15, 9.3]]
 
 
 @pytest.mark.parametrize(
-    ("rows", "kept"),
+    "rows",
     [
-        ("Ann,10,20,1,1 Bob,30,40,1,1 Cyd,20,30,1,1 Dora,20,30,1,1 Ed,22,30,1,1", 5),
-        ("Ann,10,20,1,1 Bob,30,45,2,2 Cy,30,45,2,2 Keskiarvo,23.3,36.7,1.7,1.7", 3),
+        "Ann,10,20,1,1 Bob,30,40,1,1 Cy,5,5,1,1 Dora,45,65,3,3",
+        "Ann,10,20,1,1 Bob,30,45,2,2 Cy,30,45,2,2 Schnitt,23.3,36.7,1.7,1.7",
+        "Ann,10,20,1,1 Total-Energies,10,20,1,1 Bob,1,2,3,4 Cy,7,7,7,7",
+        "Ann,10,20,1,1 Bob,30,45,2,2 Subtotal,35,65,3,3 Cy,7,7,7,7",
     ],
 )
-def test_an_average_is_told_from_an_average_buyer(rows, kept):
-    assert len(read(settings=SETTINGS, buyers=HEADER + rows.replace(" ", "\n"))[0].buyers) == kept
+def test_a_row_that_may_be_a_total_is_refused_until_a_mapping_says(rows):
+    files = {"settings": SETTINGS, "buyers": HEADER + rows.replace(" ", "\n")}
+    with pytest.raises(supplysync.InvalidInput, match=r"'buyers', row \d.*total.*read or skip"):
+        read(**files)
+    assert [len(read(mapping={"totals": how}, **files)[0].buyers) for how in ("read", "skip")] == [4, 3]
+
+
+def test_a_sale_of_an_item_called_total_is_no_total():
+    rows = "W,nut,2026-12-01,1\nW,nut,2026-12-02,3\nV,Colgate Total,2026-12-02,2\n"
+    files = {"sites": "id\nV\nW\n", "items": "id,value\nnut,1\nColgate Total,2\n"}
+    files |= {"stocks": "site,item\nW,nut\nV,Colgate Total\n", "history": "site,item,date,quantity\n" + rows}
+    assert len(read(**CHAIN | files)[0].history) == 3
 
 
 def test_a_place_is_no_sum_of_places():
-    rows = "id,x,y,demand\nAnn,1,0,1\nBob,0,1,1\nCy,1,1,2\nDi,2,2,4\n"
+    rows = "id,x,y,demand\nAnn,1,0,1\nBob,0,1,1\nCy,1,1,2\nDi,2,2,5\n"
     assert len(read(**GLOBE | {"depots": "id,x,y\nD,0,0\n", "customers": rows})[0].customers) == 4
+
+
+@pytest.mark.parametrize(
+    ("demand", "vehicle", "message"),
+    [
+        ("demand (Kisten)", "capacity (Paletten),fixed_cost,cost_per_distance", "cannot be converted"),
+        ("demand", "capacity,fixed_cost ($),cost_per_distance (EUR/km)", "cannot be converted"),
+        ("demand (per week)", "capacity,fixed_cost,cost_per_distance", "does not fit"),
+        ("demand", "capacity,fixed_cost (per month),cost_per_distance", "does not fit"),
+        ("demand", "capacity,fixed_cost (tys.),cost_per_distance", "'tys' is not known"),
+        ("demand (1000 Kisten)", "capacity,fixed_cost,cost_per_distance", "'kisten' is not known"),
+    ],
+)
+def test_a_unit_that_would_be_left_unconverted_is_refused(demand, vehicle, message):
+    files = {"customers": f"id,lat,lon,{demand}\nA,52,5,2\n", "vehicle_types": f"id,{vehicle}\nV,9,1,1\n"}
+    with pytest.raises(supplysync.InvalidInput, match=message):
+        read(**GLOBE | files)
+
+
+def test_units_that_agree_are_no_clash():
+    fleet = "id,capacity (trays),fixed_cost (kSEK),cost_per_distance (kr/km)\nV,9,2,1\n"
+    problem, _ = read(**GLOBE | {"customers": "id,lat,lon,demand (tray)\nA,52,5,2\n", "vehicle_types": fleet})
+    assert (problem.vehicle_types[0].capacity, problem.vehicle_types[0].fixed_cost) == (9, 2000)
+
+
+def test_a_blank_leg_is_refused_and_null_forbids_it():
+    files = GLOBE | {"customers": "id,lat,lon,demand\nA,52,5,2\nB,52,5,1\n"}
+    matrix = ",D,A,B\nD,,1,2\nA,1,,{}\nB,2,3,\n"
+    with pytest.raises(supplysync.InvalidInput, match=r"row 3, column D: is blank.*null"):
+        read(**files, distances=matrix.format(""))
+    assert read(**files, distances=matrix.format("null"))[0].travel.distances[1] == [1, 0, None]
+
+
+WINDOW = "Time Window Start,Time Window End"
+
+
+@pytest.mark.parametrize(
+    ("row", "window"),
+    [
+        ("2027-01-04T09:00:00.000Z,2027-01-04T10:30:00.000Z", (9, 10.5)),
+        ("2027-01-04T09:00+01:00,2027-01-04T09:30Z", (9, 10.5)),
+        ("1/4/2027 9:00 AM,1/4/2027 1:30 PM", (9, 13.5)),
+        ("04/01/2027 22:00,05/01/2027 02:00", (22, 26)),
+        ("01/04/2027 22:00,01/05/2027 02:00", (22, 26)),
+        ("09:00,4 Jan 2027 10:30", (9, 10.5)),
+    ],
+)
+def test_a_window_with_a_date_is_a_window(row, window):
+    first = customers(WINDOW, row)[0].customers[0]
+    assert (first.earliest, first.latest) == window
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["2027-01-04 09:00,2027-01-04 10:00", "2027-01-06 09:00,2027-01-06 10:00"], "more than a day"),
+        (["2027-01-04T09:00Z,10:00"], "time zone"),
+        (["2027-01-04 22:00,2027-01-05 02:00", "01:00,03:00"], "on two days"),
+        (["2027-01-04,2027-01-05"], "must be a number"),
+    ],
+)
+def test_a_dated_window_in_doubt_is_refused(rows, message):
+    with pytest.raises(supplysync.InvalidInput, match=f"row 2, column E.*{message}"):
+        customers(WINDOW, *rows)
+
+
+def test_a_location_s_name_is_a_name():
+    assert customers("Location Name", "Shop 0")[0].customers[0].name == "Shop 0"
+
+
+def test_minutes_on_a_plane_need_a_speed():
+    files = {"depots": "id,x,y\nD,0,0\n", "vehicle_types": "id,capacity\nV,9\n"}
+    with pytest.raises(supplysync.InvalidInput, match=r"'vehicle_types', row 2.*speed \(distance per hour\)"):
+        read(**GLOBE | files | {"customers": "id,x,y,demand,latest (min)\nA,3,4,1,600\n"})
+
+
+@pytest.mark.parametrize(
+    ("sheet", "rows", "counts"),
+    [
+        ("Vans", "id,capacity\nSprinter,9\nCaddy,5", None),
+        ("vehicle_types", "id,capacity\nSprinter AB-12-CD,9", None),
+        ("Vans", "id,capacity,Number plate\nSprinter,9,AB-12-CD\nCaddy,5,EF-34-GH", [1, 1]),
+        ("Vans", "id,capacity,count\nSprinter,9,2\nCaddy,5,", [2, None]),
+        ("vehicle_types", "id,capacity\nSprinter,9", [None]),
+    ],
+)
+def test_a_list_of_vans_is_no_unlimited_fleet(sheet, rows, counts):
+    files = {name: text for name, text in GLOBE.items() if name != "vehicle_types"} | {sheet: rows}
+    files["mapping"] = {"sheets": [{"sheet": sheet, "table": "vehicle_types"}]}
+    if counts is None:
+        with pytest.raises(supplysync.InvalidInput, match=r"row 2, column A.*how many of 'Sprinter"):
+            read(**files)
+    else:
+        assert [each.count for each in read(**files)[0].vehicle_types] == counts
 
 
 @pytest.mark.parametrize(

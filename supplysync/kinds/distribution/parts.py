@@ -9,7 +9,7 @@ from supplysync.kinds.distribution.evaluate.earlier_solutions import stands_as_s
 from supplysync.kinds.distribution.exports.rules import DistributionSheets
 from supplysync.kinds.distribution.output.briefing import HEADLINES, briefing
 from supplysync.kinds.distribution.output.orders import unroll
-from supplysync.kinds.distribution.output.sheets import read_orders, sheets
+from supplysync.kinds.distribution.output.sheets import VIEWS, read_orders, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.kinds.parts import Parts, lazily
 from supplysync.search.methods import own
@@ -40,4 +40,5 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     sheet_rules=DistributionSheets(),
     cautions=untidy_rows,
     plan_readers={"orders": read_orders},
+    plan_views=VIEWS,
 )

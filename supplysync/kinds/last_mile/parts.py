@@ -7,7 +7,7 @@ from supplysync.kinds.last_mile.details import LastMileDetails
 from supplysync.kinds.last_mile.evaluate import evaluate_last_mile
 from supplysync.kinds.last_mile.output.briefing import briefing
 from supplysync.kinds.last_mile.output.plan_map import driven_paths, plan_map
-from supplysync.kinds.last_mile.output.read_back import read_routes
+from supplysync.kinds.last_mile.output.read_back import VIEWS, read_routes
 from supplysync.kinds.last_mile.output.schedule import schedule
 from supplysync.kinds.last_mile.schema import LastMilePlan, LastMileProblem
 from supplysync.kinds.last_mile.settings import LastMileAlnsSettings, LastMileGeneticSettings
@@ -54,4 +54,5 @@ PARTS = Parts[LastMileProblem, LastMilePlan](
     schedule=schedule,
     paths=driven_paths,
     plan_readers={"routes": read_routes},
+    plan_views=VIEWS,
 )

@@ -8,7 +8,7 @@ from supplysync.kinds.perishable.details import PerishableDetails
 from supplysync.kinds.perishable.evaluate import evaluate_perishable
 from supplysync.kinds.perishable.schema import PerishablePlan, PerishableProblem
 from supplysync.kinds.perishable.settings import HybridAnnealingSettings, RepairingSettings
-from supplysync.kinds.perishable.sheets import read_trips, schedule
+from supplysync.kinds.perishable.sheets import VIEWS, read_trips, schedule
 from supplysync.search.methods import own, published
 
 if TYPE_CHECKING:
@@ -37,5 +37,6 @@ PARTS = Parts[PerishableProblem, PerishablePlan](
     briefing=briefing,
     schedule=schedule,
     plan_readers={"trips": read_trips},
+    plan_views=VIEWS,
     exact_times={"trips": "pickup", "jobs": "start"},
 )

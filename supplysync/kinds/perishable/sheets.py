@@ -7,6 +7,7 @@ from supplysync.kinds.perishable.schema import PerishableProblem
 from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
 from supplysync.sheets.read.plan_rows import PlanRows, Row, by_key, columns_of, only
+from supplysync.sheets.read.plan_views import view_of
 from supplysync.sheets.tables import Column
 from supplysync.sheets.units import SPANS
 from supplysync.sheets.write import Rows
@@ -45,3 +46,10 @@ def read_trips(book: PlanRows, problem: Problem) -> Iterator[Row]:
     for trip in trips:
         if own := [only(job, "id", "start") for job in jobs[trip["trip"]]]:
             yield only(trip, "vehicle", "manufacturer", "pickup") | {"jobs": own}
+
+
+VIEWS = {
+    "schedule": view_of(
+        "'trips' or 'jobs'", ["start", "pickup"], id="string", manufacturer="string", vehicle="integer", trip="integer"
+    )
+}

@@ -8,7 +8,7 @@ from supplysync.kinds.routing.details import RoutingDetails
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.output.briefing import briefing
 from supplysync.kinds.routing.output.plan_map import driven_paths, plan_map
-from supplysync.kinds.routing.output.sheets import read_routes, schedule
+from supplysync.kinds.routing.output.sheets import VIEWS, read_routes, schedule
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.kinds.routing.sheet_rules import RoutingSheets
@@ -55,4 +55,5 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     paths=driven_paths,
     sheet_rules=RoutingSheets(),
     plan_readers={"routes": read_routes},
+    plan_views=VIEWS,
 )

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from supplysync.model.clock import ClockText, read_clocks
 from supplysync.model.errors import Fault
 from supplysync.model.fields import Dimension
-from supplysync.model.records import LARGEST, Amount, Id, Named, Record, repeats
+from supplysync.model.records import LARGEST, Amount, Id, Named, Record, omissible, repeats
 
 # Their road matrices are stored with the problem, and grow with the square of this.
 MOST_ROAD_PLACES = 3000
@@ -56,6 +56,8 @@ class Travel(Record):
     """Row = from, column = to. `null` forbids the leg."""
     durations: Annotated[list[_Durations] | None, Dimension("time")] = None
     """Travel times, which replace distance / speed. `null` forbids the leg."""
+    trust_coordinates: bool = omissible(False, strict=True)
+    """If true, places whose `lat` and `lon` look swapped are taken as they are."""
 
     def uses_durations_as_distances(self, places: Sequence[Place]) -> bool:
         return self.distances is None and self.durations is not None and not all(each.coordinates for each in places)

@@ -1,10 +1,11 @@
-"""Warnings about data that is legal but probably a slip."""
+"""Warnings and doubts about data that is legal but probably a slip."""
 
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
 import numpy as np
 
+from supplysync.model.errors import Fault
 from supplysync.model.places import Place, Travel
 from supplysync.model.places.geography import Geography
 from supplysync.model.places.swaps import look_swapped
@@ -19,6 +20,13 @@ class PlacedProblem(Problem):
     def likely_cause(self) -> str | None:
         # Swapped coordinates show only as what follows from them, such as a customer out of reach.
         return swap_caution(self)
+
+    def doubts(self) -> Iterator[Fault]:
+        if caution := swap_caution(self):
+            first = _on_globe(self)[1][0]
+            table = next(table for table, record in self.tabled_records() if record is first)
+            index = "" if (records := getattr(self, table)) is first else f"/{records.index(first)}"
+            yield Fault(f"/{table}{index}/lat", f"{caution} If all are right, set travel.trust_coordinates to true.")
 
 
 def cautions(problem: Problem) -> Iterator[str]:
@@ -37,7 +45,8 @@ def cautions(problem: Problem) -> Iterator[str]:
 
 
 def swap_caution(problem: Problem) -> str | None:
-    if swapped := _on_globe(problem)[1]:
+    is_trusted = isinstance(travel := getattr(problem, "travel", None), Travel) and travel.trust_coordinates
+    if not is_trusted and (swapped := _on_globe(problem)[1]):
         return (
             f"Check lat and lon of {listed(swapped)}: they look swapped, as the other way round they fit the other "
             "places. If they are right, those of the other places may be swapped."

@@ -1,6 +1,7 @@
 """Reads cells that hold a clock time."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -43,6 +44,15 @@ def has_leading_zero(cell: Any) -> bool:
 
 def fits_dotted(cell: Any) -> bool:
     return bool(_DOTTED.fullmatch(as_typed(cell)))
+
+
+def maybe_dotted(cells: Iterable[Any]) -> list[Any]:
+    """Those such as 8.15 or 8.3, if all fractions could be minutes. 8.25 and 8.5 are plain quarters and halves."""
+    typed = {cell: re.fullmatch(r"(\d+)[.,](\d+)", as_typed(cell)) for cell in cells}
+    parts = {cell: (float(found[1]), found[2].ljust(2, "0")) for cell, found in typed.items() if found}
+    if not all(hours < 50 and re.fullmatch("[0-5][05]", minutes) for hours, minutes in parts.values()):
+        return []
+    return [cell for cell, (hours, minutes) in parts.items() if hours and minutes not in ("00", "25", "50")]
 
 
 def dotted_seconds(cell: Any) -> float:

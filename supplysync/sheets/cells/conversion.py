@@ -8,9 +8,24 @@ from typing import Any, NamedTuple
 from supplysync.model.documents import quote
 from supplysync.model.errors import InvalidInput, refuse
 from supplysync.sheets.cells.clocks import clock_seconds
+from supplysync.sheets.cells.dated_times import find_dated_times
 from supplysync.sheets.cells.series import Series, percent_advice
 from supplysync.sheets.cells.time_units import find_dotted_clocks, settle_time
-from supplysync.sheets.units import DAY, HOUR, KM, LENGTHS, MASSES, MILE, SPANS, YEAR, Unit, name_of, parse_unit
+from supplysync.sheets.units import (
+    DAY,
+    HOUR,
+    KM,
+    LENGTHS,
+    MASSES,
+    MILE,
+    SIGNS,
+    SPANS,
+    YEAR,
+    Unit,
+    label_of,
+    name_of,
+    parse_unit,
+)
 
 
 class _Powers(NamedTuple):
@@ -38,6 +53,8 @@ class Conversion:
         self.units: dict[str, str] = {}
         self._has_clock, self._given, self._warnings = has_clock, given, warnings
         numeric = [each for each in series if each.is_numeric and any(cell is not None for cell in each.cells())]
+        for each in numeric:
+            each.adopt_shown_unit()
         self._dimensions = {each: _powers(each, numeric) for each in numeric}
         # Without a clock, rates that are per `time` may be per any span, if all are per the same.
         self._any_span = not has_clock and any("time" in each.dimension.per for each in numeric)
@@ -48,7 +65,8 @@ class Conversion:
         rooms = [each for each in numeric if each.dimension.of == "room"]
         self._convert_quantities(rooms)
         self._convert_quantities([each for each in numeric if each not in rooms and self._dimensions[each].quantity])
-        self._note_clash({unit.currency: each for each, unit in self._named.items() if unit.currency != "$"})
+        currencies = {unit.currency: each for each, unit in self._named.items()}
+        _refuse_clash({c: each for c, each in currencies.items() if SIGNS.get(c or "", set()).isdisjoint(currencies)})
         for each, factor in self._factors.items():
             if factor != 1:
                 each.factor, target = factor, " and ".join(self._targets[each])
@@ -71,14 +89,11 @@ class Conversion:
         strange = (unit.spans and not time) or (unit.lengths and not distance)
         if series.dimension.role == "stock" and not unit.below and max(unit.spans or [HOUR]) >= DAY:
             raise refuse("", f"{series.place}: {series.name} is a quantity, not a time; multiply it by the demand")
+        money = str(self._given.get("units.money")).casefold()
+        if series.dimension.of == "money" and (words := [word for word in unit.unknown_above if word not in money]):
+            raise self._misfit(series, f"{quote(words[0])} is not known as a unit, nor is it the setting units.money")
         if not time and not distance:
-            if strange or unit.unknown:
-                self._warnings.append(
-                    f"In {series.place}, {quote(series.unit)} was not converted: the values were read as they are. "
-                    f"{series.column.description}"
-                )
-                return Unit(label=unit.label or " ".join(unit.unknown) or None, masses=unit.masses)
-            return unit
+            return self._as_label(series, unit) if strange or unit.unknown else unit
         lacking = (time and not unit.spans and not unit.per_period) or (distance and not unit.lengths)
         if unit.unknown and (lacking or unit.qualified or not (quantity or time < 0 or distance < 0)):
             raise self._misfit(series, f"{quote(unit.unknown[0])} is not known as a unit")
@@ -92,11 +107,32 @@ class Conversion:
             raise self._misfit(series, f"the unit {quote(series.unit)} does not fit {series.name}")
         if unit.unknown:
             self._warnings.append(f"In {series.place}, {quote(unit.unknown[0])} was taken as a label, not converted.")
-        return unit
+        return replace(unit, label=unit.label or self._own_label(series, unit))
+
+    def _as_label(self, series: Series, unit: Unit) -> Unit:
+        """For a field without time or distance, where a unit can only name what is counted, as in metres of cable."""
+        is_counted = self._dimensions[series].quantity
+        if "spans" in unit.below or ((unit.spans or unit.lengths) and not is_counted):
+            raise self._misfit(series, f"the unit {quote(series.unit)} does not fit {series.name}")
+        if unit.unknown and unit.scale != unit.scale_below:
+            raise self._misfit(series, f"{quote(unit.unknown[0])} is not known as a unit")
+        self._warnings.append(
+            f"In {series.place}, {quote(series.unit)} was not converted: the values were read as they are. "
+            f"{series.column.description}"
+        )
+        sizes = [*(name_of(size, SPANS) for size in unit.spans), *(name_of(size, LENGTHS) for size in unit.lengths)]
+        return replace(unit, label=unit.label or " ".join(sizes) or self._own_label(series, unit), spans=[], lengths=[])
+
+    def _own_label(self, series: Series, unit: Unit) -> str | None:
+        """In an amount of money, what is counted stands after the "per"."""
+        words = unit.unknown[len(unit.unknown_above) :] if series.dimension.of == "money" else unit.unknown
+        return label_of(" ".join(words)) or None
 
     def _misfit(self, series: Series, why: str) -> InvalidInput:
         time, distance, _ = self._dimensions[series]
         span = "min" if self._has_clock else "days"
+        if not time and not distance:
+            return refuse("", f"{series.place}: {why}; convert the values if need be, and take it out of the heading")
         example = {(1, 0): span, (-1, 0): "per day", (-1, 1): "km/h", (0, 1): "km"}.get((time, distance), "per km")
         return refuse("", f"{series.place}: {why}; write a unit such as ({example}), and convert the values if need be")
 
@@ -159,8 +195,13 @@ class Conversion:
 
     def _settle_clock(self, spans: dict[Series, Fraction | None], metres: Fraction | None) -> Fraction | None:
         times = [each for each in spans if self._dimensions[each].time > 0]
+        find_dated_times([each for each in times if each.dimension.role == "instant"], self._warnings)
         find_dotted_clocks([each for each in times if spans[each] in (None, HOUR)], self._warnings)
-        clocked = [each for each in times if each.dotted or any(clock_seconds(c) is not None for c in each.cells())]
+        clocked = [
+            each
+            for each in times
+            if each.dotted or each.dated or any(clock_seconds(c) is not None for c in each.cells())
+        ]
         for each in clocked:
             if spans[each] not in (None, HOUR):
                 raise refuse("", f"{each.place}: clock times stand under the unit {quote(each.unit)}; write numbers")
@@ -169,9 +210,7 @@ class Conversion:
             base = settle_time(spans, clocks=bool(clocked), metres=metres, warnings=self._warnings)
             # With units.time, a speed without a unit of its own would become one per hour.
             speeds = [span for each, span in spans.items() if "hour" in each.dimension.per]
-            drives = any(each.dimension.role == "coordinate" or each.name == "distances" for each in self._dimensions)
-            is_clear = all(speeds) and (speeds or not drives or "durations" in {each.name for each in times})
-            if base == HOUR or (base and base < HOUR and is_clear):
+            if base == HOUR or (base and base < HOUR and all(speeds)):
                 self.units["time"] = name_of(base, SPANS)
         for each in clocked:
             each.seconds = base
@@ -180,16 +219,27 @@ class Conversion:
     def _convert_quantities(self, alike: Sequence[Series]) -> None:
         units = {each: self._named[each] for each in alike if not (each.key and each.column.has_measures)}
         masses = {each: unit.masses[0] for each, unit in units.items() if unit.masses}
-        base = MASSES.get(str(self._given.get("units.quantity")).casefold()) or min(masses.values(), default=None)
+        given = MASSES.get(str(self._given.get("units.quantity")).casefold())
+        base = given or min(masses.values(), default=None)
         for each, mass in masses.items():
             self._convert(each, mass, base or mass, self._dimensions[each].quantity, MASSES)
-        bare = [each.name for each in units if each not in masses and any(each.bare_numbers())]
-        if base and bare and set(masses.values()) - {base}:
-            self._warnings.append(f"These were taken to count in {name_of(base, MASSES)}: {', '.join(bare)}.")
+        bare = (each for each in units if each not in masses and any(each.bare_numbers()))
+        if not given and len(set(masses.values())) > 1 and (doubtful := next(bare, None)):
+            raise refuse(
+                "",
+                f"{doubtful.place}: its unit is in doubt, since other weights are in several; "
+                "add one to the heading, or give the setting units.quantity",
+            )
         # "Per unit" in a cost means whatever is counted.
         counted = {e: u for e, u in units.items() if u.label != "unit" or self._dimensions[e].quantity > 0}
-        self._note_clash({"mass" if unit.masses else unit.label: each for each, unit in counted.items()})
+        _refuse_clash({"mass" if unit.masses else unit.label: each for each, unit in counted.items()})
 
-    def _note_clash(self, by_unit: dict[str | None, Series]) -> None:
-        if len(clashing := [f"{each.name} ({each.unit})" for unit, each in by_unit.items() if unit]) > 1:
-            self._warnings.append(f"{' and '.join(map(quote, clashing))} must share one unit; nothing was converted.")
+
+def _refuse_clash(by_unit: dict[str | None, Series]) -> None:
+    if len(clashing := [each for unit, each in by_unit.items() if unit]) > 1:
+        one, other = clashing[:2]
+        raise refuse(
+            "",
+            f"{other.place}: {quote(other.unit)} cannot be converted to {quote(one.unit)}, the unit of {one.place}; "
+            "convert the values if need be, and name the same unit in both headings",
+        )

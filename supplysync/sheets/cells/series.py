@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from supplysync.sheets.cells import is_nothing, read_cell, read_number
 from supplysync.sheets.cells.clocks import clock_seconds, dotted_seconds
 from supplysync.sheets.cells.dates import read_date
-from supplysync.sheets.sheet import BadCell, Percent
+from supplysync.sheets.sheet import BadCell, Measured, Percent
 from supplysync.sheets.tables import Column
+from supplysync.sheets.units import parse_unit
 
 
 @dataclass(eq=False)
@@ -28,6 +29,9 @@ class Series:
     dotted: bool = False  # 08.30 and 0830 are clock times
     seconds: Fraction | None = None  # in the problem's unit of time, if clock times may stand here
     day_first: bool | None = None
+    dated: dict[Any, float] = field(default_factory=dict)  # the seconds of each time that has a date
+    doubts: dict[Any, str] = field(default_factory=dict)  # why a cell is refused, which only its column shows
+    shown_unit: str | None = None  # of the cells' format, where the heading has none
 
     def __post_init__(self) -> None:
         part = (self.key or "").rpartition(".")[2]
@@ -38,8 +42,23 @@ class Series:
     def is_numeric(self) -> bool:
         return self.column.type in ("number", "integer")
 
+    def adopt_shown_unit(self) -> None:
+        """A unit in the cells' format, as in 10 min, counts like one in the heading."""
+        shown = next((cell.unit for cell in self.cells() if type(cell) is Measured), None)
+        if shown and not (self.key and self.column.has_measures) and parse_unit(self.unit or "").lacks(shown):
+            self.shown_unit = shown
+            parts = sorted(filter(None, (self.unit, shown)), key=lambda text: bool(parse_unit(text).below))
+            self.unit = " ".join(parts)
+
+    def _check_shown_unit(self, cell: Any) -> None:
+        named = self.key if self.key and self.column.has_measures else self.unit
+        if type(cell) is Measured and parse_unit(named or "").contradicts(cell.unit):
+            raise BadCell(f"is shown in {cell.unit!r}, but its column is in {named!r}; write all in one unit")
+        if self.shown_unit and type(cell) is not Measured and cell:
+            raise BadCell(f"has no unit, among cells shown in {self.shown_unit!r}; put the unit in the heading")
+
     def clock(self, cell: Any) -> float | None:
-        seconds = clock_seconds(cell)
+        seconds = self.dated[cell] if cell in self.dated else clock_seconds(cell)
         return dotted_seconds(cell) if seconds is None and self.dotted else seconds
 
     def bare_numbers(self) -> Iterator[float]:
@@ -57,9 +76,14 @@ class Series:
             return None
         if self.column.type == "date":
             return read_date(cell, self.day_first)
+        if cell in self.doubts:
+            raise BadCell(self.doubts[cell])
         if self.seconds and (seconds := self.clock(cell)) is not None:
             return seconds / float(self.seconds)
         number = read_number(cell, self.mark)
+        if self.shown_unit or type(cell) is Measured:
+            self._check_shown_unit(cell)
+            number = float(number)
         is_percent = isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%"))
         if self.dimension.of == "factor":
             return _factor(number, is_percent, signed=number < 0 or str(cell).startswith("+"), column=self.column)

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
+from supplysync.model.clock import clock_text
 from supplysync.model.errors import InvalidInput, refuse
 from supplysync.model.fields import Dimension
 from supplysync.sheets.cells import is_nothing
-from supplysync.sheets.cells.clocks import as_typed, clock_seconds, fits_dotted, has_leading_zero
+from supplysync.sheets.cells.clocks import as_typed, clock_seconds, fits_dotted, has_leading_zero, maybe_dotted
 from supplysync.sheets.cells.series import Series
 from supplysync.sheets.units import HOUR, SPANS, name_of, parse_unit
 
@@ -24,32 +25,32 @@ def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
     for series in instants:
         if series.dotted:
             continue
-        cells = [cell for cell in series.cells() if not is_nothing(cell) and clock_seconds(cell) is None]
-        parted = [cell for cell in cells if not as_typed(cell).removesuffix(".0").isdecimal()]
+        cells = [cell for cell in series.cells() if not is_nothing(cell) and series.clock(cell) is None]
         if proved:
             # 12.5 may be what a spreadsheet left of 12.50.
             series.dotted = any(fits_dotted(cell) or re.fullmatch(r"\d\d?[.,][1-5]", str(cell)) for cell in cells)
-        elif all(fits_dotted(cell) and as_typed(cell)[-1] in "05" for cell in parted):
-            telling = next((cell for cell in parted if as_typed(cell)[-2:] in ("15", "30", "45")), None)
-            doubt = f"{as_typed(telling)} could be a clock time or a decimal number"
-            if isinstance(telling, str) and telling.endswith("30") and len(telling) <= 5:
-                raise refuse("", f"{series.place}: {doubt}; write it with a colon, or add (decimal) to the heading")
-            if telling is not None:
-                warnings.append(f"In {series.place}, {doubt}. It was read as a decimal number.")
+            continue
+        advice = "write it with a colon, or add (decimal) to the heading"
+        for cell in maybe_dotted(cells):
+            series.doubts[cell] = f"{as_typed(cell)} could be a clock time or a decimal number; {advice}"
     for series in times:
         if series.dotted and any(clock_seconds(cell) is None and fits_dotted(cell) for cell in series.cells()):
             warnings.append(f"In {series.place}, times such as 08.30 or 0830 were read as 08:30.")
         if series.dimension.role == "stop":
-            _check_short_time(series, warnings)
+            _check_short_time(series)
 
 
-def _check_short_time(series: Series, warnings: list[str]) -> None:
+def _check_short_time(series: Series) -> None:
     """A stop of 15 or 15:00 is seldom fifteen hours."""
     for cell in series.cells():
         if series.dotted and re.fullmatch(r"[1-9]\d?", text := as_typed(cell).removesuffix(".0")):
             raise refuse("", f"{series.place}: {text} among clock times could be minutes or hours; write hours:minutes")
-    if not series.unit and any((clock_seconds(cell) or 0) >= 5 * HOUR for cell in series.cells()):
-        warnings.append(f"In {series.place}, times such as 15:00 were read as hours and minutes. 15 minutes are 0:15.")
+        seconds = series.clock(cell) if fits_dotted(cell) else clock_seconds(cell)
+        if not series.unit and seconds and seconds >= 5 * HOUR:
+            series.doubts[cell] = (
+                f"{clock_text(seconds, 'seconds')} could be hours or minutes; "
+                "write 0:15 for 15 minutes, or add (hh:mm) to the heading"
+            )
 
 
 def settle_time(

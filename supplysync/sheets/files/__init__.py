@@ -4,20 +4,18 @@ import csv
 import io
 import json
 import re
-import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import PurePosixPath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import chardetng_py
 
 from supplysync.model.documents import ZIP_START, quote
 from supplysync.model.errors import InvalidInput, refuse
-from supplysync.sheets.files.other_workbooks import UNSAVED, ods_sheets, xls_sheets
-from supplysync.sheets.sheet import Sheet, Unreadable, as_shown
+from supplysync.sheets.sheet import Sheet
 
 MOST_UNPACKED_BYTES = 512 * 2**20
 OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
@@ -60,15 +58,12 @@ class Unpacker:
         ]
 
     def sheets(self, file: File) -> list[Sheet]:
-        if file.content.startswith(ZIP_START):
-            with _damage(file):
-                return self._workbook(file)
-        if file.content.startswith(OLD_WORKBOOK_START):
-            if "EncryptedPackage".encode("utf-16-le") in file.content:
-                raise refuse("", f"{quote(file.name)} is password-protected; save it as a plain .xlsx")
-            with _damage(file):
-                return xls_sheets(file.content, lambda cells: self._charge(_BYTES_PER_CELL * cells, file))
-        return [self._csv(file)]
+        if not file.content.startswith((ZIP_START, OLD_WORKBOOK_START)):
+            return [self._csv(file)]
+        if file.content.startswith(OLD_WORKBOOK_START) and "EncryptedPackage".encode("utf-16-le") in file.content:
+            raise refuse("", f"{quote(file.name)} is password-protected; save it as a plain .xlsx")
+        with _damage(file):
+            return self._workbook(file)
 
     def text(self, file: File) -> str:
         """A given encoding is for the files that are not Unicode, as a folder may hold both sorts."""
@@ -119,23 +114,20 @@ class Unpacker:
         return Sheet(name, rows[:-1], delimiter)
 
     def _workbook(self, file: File) -> list[Sheet]:
-        from openpyxl import load_workbook
+        from supplysync.sheets.files.ods import ods_sheets
+        from supplysync.sheets.files.xls import xls_sheets
+        from supplysync.sheets.files.xlsx import xlsx_sheets
 
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+        def charge(cells: int) -> None:
+            self._charge(_BYTES_PER_CELL * cells, file)
+
+        if file.content.startswith(OLD_WORKBOOK_START):
+            return xls_sheets(file.content, charge)
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             self._charge_for(archive, file)
             if _ODS_CONTENT.issubset(archive.namelist()):
-                return ods_sheets(archive.read("content.xml"), lambda n: self._charge(_BYTES_PER_CELL * n, file))
-            sheets = []
-            for page in load_workbook(io.BytesIO(file.content), read_only=True, data_only=True).worksheets:
-                page.reset_dimensions()
-                sheet = Sheet(page.title, [])
-                for row in page.iter_rows():
-                    self._charge(_BYTES_PER_CELL * len(row) + 1, file)
-                    sheet.rows.append([_value_of(cell) for cell in row])
-                _mend(sheet, archive.read(page._worksheet_path))
-                sheets.append(sheet)
-            return sheets
+                return ods_sheets(archive.read("content.xml"), charge)
+        return xlsx_sheets(file.content, charge)
 
 
 def _code_page(content: bytes) -> str:
@@ -169,33 +161,3 @@ def _unguarded(text: str) -> str:
     if re.match(r"'+[=+\-@\t\r]", text):
         return text[1:]
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
-
-
-def _value_of(cell: Any) -> Any:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unreadable(f"holds the error {value}")
-    if isinstance(value, str):
-        return value.strip() or None
-    return as_shown(value, cell.number_format or "") if type(value) in (int, float) else value
-
-
-def _mend(sheet: Sheet, xml: bytes) -> None:
-    """Adds what reading values alone misses: formulas that were never calculated, and cells merged downwards."""
-    from openpyxl.utils.cell import coordinate_to_tuple
-
-    def put(row: int, column: int, value: Any) -> None:
-        if row <= len(sheet.rows):
-            cells = sheet.rows[row - 1]
-            cells += [None] * (column - len(cells))
-            cells[column - 1] = value
-
-    for place, attributes in re.findall(
-        rb'<c r="(\w+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>', xml
-    ):
-        if b't="str"' not in attributes:
-            row, column = coordinate_to_tuple(place.decode())
-            put(row, column, Unreadable(UNSAVED))
-    for letters, top, bottom in re.findall(rb'<mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', xml):
-        row, column = coordinate_to_tuple((letters + top).decode())
-        sheet.fill_down(row - 1, int(bottom), column - 1)

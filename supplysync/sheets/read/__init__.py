@@ -40,6 +40,8 @@ def read_files(
         if not files[0].name.lower().endswith((".csv", ".tsv")) and not mapping.sheets:
             raise refuse("", "one text file must be JSON, VRPLIB, Solomon, or CSV with a name that ends in .csv")
     sheets = sheets_in(files, unpacker)
+    for sheet in sheets:
+        sheet.settle_hidden(mapping.hidden_rows)
     try:
         problem = Assembly(sheets, unpacker.warnings, mapping, kinds).validated(validate)
     except InvalidInput as error:

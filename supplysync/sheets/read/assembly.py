@@ -62,7 +62,7 @@ class Assembly:
         self._delimiters = {name: grid.sheet.delimiter for name, grid in self._grids.items()}
         self._delimiters[SETTINGS] = settings.delimiter if settings else None
         for name in filter(tables.tables.__contains__, self._grids):
-            drop_totals(self._grids[name], self._mark(name), self._is_named, warnings)
+            drop_totals(self._grids[name], self._mark(name), self._is_named, mapping.totals, warnings)
         self._read(rows, mapping, has_clock=problem.has_clock)
         self.document["kind"] = kind
         rules.mend(self.document, self._grids, warnings)
@@ -144,7 +144,7 @@ class Assembly:
                 self.document[name] = list(read_records(name, grid, columns[name], self._faults))
             else:
                 holder = self.document.setdefault(self._tables.matrices[name].name.partition(".")[0], {})
-                holder[name] = read_matrix(grid, columns[name][grid.labels], holder, self._faults, self.warnings)
+                holder[name] = read_matrix(grid, columns[name][grid.labels], holder, self._faults)
 
     def _series_in(self, name: str, grid: Grid) -> Iterator[tuple[int, Series]]:
         mark = self._mark(name)

@@ -89,4 +89,10 @@ def records_in(grid: Grid, rows: list[tuple[int, list[Any]]], warnings: list[str
         used = [cells[position] for position, _, _ in grid.columns if cells[position] is not None]
         # A printed export repeats its header on every page, and may rule it off with dashes.
         if any(not isinstance(cell, str) or cell.strip("-") for cell in used) and cells[:width] != grid.header:
+            if number in grid.sheet.hidden:
+                raise refuse(
+                    "",
+                    f"{title}, row {number} is hidden or filtered out, so it may not be meant; show all rows and "
+                    "delete those that are not, or give hidden_rows in a mapping: read or skip",
+                )
             yield number, cells

@@ -13,7 +13,7 @@ from supplysync.sheets.cells.clocks import clock_seconds
 from supplysync.sheets.mapping import SheetMapping
 from supplysync.sheets.read.filters import filtered, tidy
 from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded, records_in
-from supplysync.sheets.sheet import BadCell, Sheet
+from supplysync.sheets.sheet import BadCell, Sheet, Unreadable
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
 from supplysync.sheets.units import DAY, parse_unit
 
@@ -249,5 +249,6 @@ def fits(cell: Any, column: Column) -> bool:
             return (column.clock and clock_seconds(cell) is not None) or read_number(cell, ".") is not None
         return read_cell(cell, column) is not None
     except BadCell:
-        # What has digits may be a date that is written wrongly, which is refused and not passed over.
-        return column.type == "date" and bool(re.search(r"\d", str(cell)))
+        # What has digits may be a date or time that is written wrongly, which is refused and not passed over.
+        is_timed = column.type == "date" or column.clock
+        return isinstance(cell, Unreadable) or (is_timed and bool(re.search(r"\d", str(cell))))

@@ -50,9 +50,7 @@ def _unit_named(title: str) -> str | None:
     return text if is_unit else None
 
 
-def read_matrix(
-    grid: Grid, series: Series, holder: dict[str, Any], faults: list[Fault], warnings: list[str]
-) -> list[list[Any]]:
+def read_matrix(grid: Grid, series: Series, holder: dict[str, Any], faults: list[Fault]) -> list[list[Any]]:
     """In the order of the holder's `ids`, which the first matrix sets."""
     title = f"sheet {quote(grid.sheet.name)}"
     try:
@@ -67,24 +65,31 @@ def read_matrix(
         )
     if len(across) < len(grid.columns) or len(down) < len(grid.rows):
         raise refuse("", f"{title} is not a labelled square: a label is repeated or missing")
-    matrix, blanks, as_it_is = [], [0, 0], series.factor is None and not series.dotted
+    matrix, blanks = [], list[tuple[int, int]]()
+    as_it_is = series.factor is None and not series.dotted and not series.shown_unit
+
+    def place(row: int, column: int) -> str:
+        return f"{title}, row {down[ids[row]][0]}, column {letters(across[ids[column]])}"
+
     for row, origin in enumerate(ids):
-        number, cells = down[origin]
+        cells = down[origin][1]
         matrix.append(values := [cells[across[id_]] for id_ in ids])
         for column, cell in enumerate(values):
-            if is_nothing(cell):
-                values[column] = 0.0 if cell is None and row == column else None
-                blanks[row < column] += cell is None and row != column
+            if cell is None and row != column:
+                blanks.append((row, column))
+            elif is_nothing(cell):
+                values[column] = 0.0 if cell is None else None
             elif type(cell) is not float or cell < 0 or not as_it_is:
                 try:
                     values[column] = series.read(cell)
                     if values[column] < 0:
                         raise BadCell("must not be negative")
                 except BadCell as error:
-                    place = f"{title}, row {number}, column {letters(across[ids[column]])}"
-                    faults.append(Fault(pointer_to([*series.column.name.split("."), row, column]), f"{place}: {error}"))
-    if len(ids) > 2 and max(blanks) == len(ids) * (len(ids) - 1) // 2:
-        raise refuse("", f"{title} is blank on one side of its diagonal; fill both, or write null to forbid a leg")
-    if any(blanks):
-        warnings.append(f"In {title}, {sum(blanks)} blank cells were taken as forbidden legs.")
+                    pointer = pointer_to([*series.column.name.split("."), row, column])
+                    faults.append(Fault(pointer, f"{place(row, column)}: {error}"))
+    if blanks:
+        is_half = len(blanks) == len(ids) * (len(ids) - 1) // 2 and len({row < column for row, column in blanks}) == 1
+        what = "the matrix is blank on one side of its diagonal" if is_half else "is blank"
+        others = f", like {len(blanks) - 1} more" * (len(blanks) > 1 and not is_half)
+        raise refuse("", f"{place(*blanks[0])}: {what}{others}; fill in every leg, or write null to forbid one")
     return matrix

@@ -1,8 +1,6 @@
 """Reads a plan back from its solution's sheets, which may have been edited. Only decisions are read."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from math import isclose
+from collections.abc import Callable, Container, Iterator, Mapping
 from typing import Any
 
 from supplysync.model.documents import ZIP_START, parse_json, quote
@@ -12,7 +10,8 @@ from supplysync.sheets.cells import read_number
 from supplysync.sheets.files import OLD_WORKBOOK_START, File, Unpacker
 from supplysync.sheets.read import sheets_in
 from supplysync.sheets.read.grid import filled_rows
-from supplysync.sheets.read.plan_rows import PLACE, PlanRows, Row, only
+from supplysync.sheets.read.plan_rows import PlanRows, Row, only
+from supplysync.sheets.read.plan_views import Rewritten, View, refuse_edits
 from supplysync.sheets.sheet import BadCell
 from supplysync.sheets.tables import Column
 from supplysync.sheets.units import SPANS
@@ -22,7 +21,13 @@ PlanReaders = Mapping[str, Callable[[PlanRows, Any], Iterator[Row]]]
 
 
 def read_plan_files(
-    problem: Problem, plan_type: type[Record], readers: PlanReaders, files: list[File], unpacker: Unpacker
+    problem: Problem,
+    plan_type: type[Record],
+    readers: PlanReaders,
+    views: Mapping[str, View],
+    rewrite: Callable[[Any], Rewritten | None],
+    files: list[File],
+    unpacker: Unpacker,
 ) -> tuple[Any, list[str]]:
     """The plan, not yet validated, and what was read or assumed. One JSON file may hold a plan or a solution."""
     files = unpacker.expand(files)
@@ -36,18 +41,21 @@ def read_plan_files(
         if read := readers.get(name):
             plan[name] = list(read(book, problem))
         elif "items" in node:
-            plan[name] = _flat(book, name, schema["$defs"][node["items"]["$ref"].rpartition("/")[2]])
+            plan[name] = _flat(book, name, _columns(plan_type, name))
         else:
             try:
                 plan[name], book.read_from["summary"] = read_number(summary.get(name, ""), None), [name]
             except BadCell as error:
                 raise refuse(f"/{name}", f"sheet 'summary', {name}: {error}") from None
     sources = "; ".join(f"{name} ({', '.join(columns)})" for name, columns in book.read_from.items())
-    others = " Edits in 'schedule' do not count." * ("schedule" in book.sheets)
-    return plan, [
-        f"The plan was read from these sheets and columns alone: {sources or 'none'}.{others}",
-        *book.warnings,
-    ]
+    refuse_edits(book, views_in(plan_type, views, book.sheets), summary, lambda: rewrite(plan))
+    return plan, [f"The plan was read from these sheets and columns alone: {sources or 'none'}.", *book.warnings]
+
+
+def views_in(plan_type: type[Record], own: Mapping[str, View], titles: Container[str]) -> dict[str, View]:
+    """A kind's `own`, and each table of details that has the name of one of the plan's lists."""
+    twins = (name for name in plan_type.model_fields if f"plan_{name}" in titles)
+    return dict(own) | {name: View(f"'plan_{name}'", _columns(plan_type, name)) for name in twins}
 
 
 def _summary(book: PlanRows, kind: str) -> Row:
@@ -61,20 +69,14 @@ def _summary(book: PlanRows, kind: str) -> Row:
     return summary
 
 
-def _flat(book: PlanRows, name: str, record: dict[str, Any]) -> list[Row]:
-    columns = [
+def _columns(plan_type: type[Record], name: str) -> list[Column]:
+    schema = plan_type.model_json_schema()
+    record = schema["$defs"][schema["properties"][name]["items"]["$ref"].rpartition("/")[2]]
+    return [
         Column(field, node["type"], "", field in record["required"]) for field, node in record["properties"].items()
     ]
-    title = f"plan_{name}" if f"plan_{name}" in book.sheets else name
-    rows = book.rows(title, columns)
-    if title != name and "id" in record["properties"]:
-        shown = book.rows(name, [replace(column, required=False) for column in columns], counts=False)
-        by_id = {row["id"]: row for row in rows}
-        differing = (row for row in shown if _differ(row, by_id.get(row.get("id"), row)))
-        book.warnings += [f"{row[PLACE]} differs from {title!r}, which alone counts." for row in differing][:1]
-    return [only(row, *record["properties"]) for row in rows]
 
 
-def _differ(one: Row, two: Row) -> bool:
-    pairs = ((one[name], two[name]) for name in one.keys() & two.keys() - {PLACE})
-    return any(a != b if isinstance(a, str) else not isclose(a, b, rel_tol=1e-6) for a, b in pairs)
+def _flat(book: PlanRows, name: str, columns: list[Column]) -> list[Row]:
+    rows = book.rows(f"plan_{name}" if f"plan_{name}" in book.sheets else name, columns)
+    return [only(row, *(column.name for column in columns)) for row in rows]

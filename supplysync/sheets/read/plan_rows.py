@@ -36,6 +36,9 @@ class PlanRows:
         if name not in self.sheets or not (filled := filled_rows(self.sheets[name])):
             self.warnings += [f"There is no sheet {name!r}, so the plan has none."] * counts
             return []
+        if self.sheets[name].hidden:
+            self.warnings += [f"The hidden rows of sheet {name!r} are part of the plan."] * counts
+            self.sheets[name].settle_hidden("read")
         grid = self._grid(self.sheets[name], filled, columns)
         if counts:
             self.read_from[name] = [column.name for _, column, _ in grid.columns]

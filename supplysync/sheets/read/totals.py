@@ -10,13 +10,15 @@ from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
 from supplysync.sheets.cells import read_number
 from supplysync.sheets.read.grid import Grid
-from supplysync.sheets.sheet import BadCell
+from supplysync.sheets.sheet import BadCell, Choice
 
 _WORDS = re.compile(
     r"\b((grand ?|sub-? ?)?tota(l|ls|al|le|ux)|sum|(zwischen|gesamt)?summe|gesamt|somme|suma|summa|razem|celkem|toplam"
+    r"|totalt|yhteensä|összesen|ukupno|keskiarvo"
     r"|итого|всего|average|avg|mean|mittelwert|durchschnitt|gemiddelde?|moyenne|promedio)\b|合計|合计|小計|小计|平均|합계",
     re.IGNORECASE,
 )
+_ENDS_IN_WORD = re.compile(rf"({_WORDS.pattern})[\s:.]*$", re.IGNORECASE)
 Span = tuple[int, int]
 
 
@@ -30,9 +32,11 @@ def _shape(label: Any) -> str:
     return "." if len(str(label)) == 1 else re.sub(r"\d+", "0", str(label))
 
 
-def drop_totals(grid: Grid, mark: str | None, in_use: Callable[[Any], bool], warnings: list[str]) -> None:
+def drop_totals(
+    grid: Grid, mark: str | None, in_use: Callable[[Any], bool], choice: Choice | None, warnings: list[str]
+) -> None:
     """`in_use` says whether another sheet names an id, which makes it a record whatever its numbers."""
-    if found := set(_Totals(grid, mark, in_use, warnings).find()):
+    if choice != "read" and (found := set(_Totals(grid, mark, in_use, skips_doubtful=choice == "skip").find())):
         rows = ", ".join(str(grid.rows[index][0]) for index in sorted(found)[:10]) + ", …" * (len(found) > 10)
         label = next(cell for cell in grid.rows[min(found)][1] if cell is not None)
         warnings.append(
@@ -43,8 +47,8 @@ def drop_totals(grid: Grid, mark: str | None, in_use: Callable[[Any], bool], war
 
 
 class _Totals:
-    def __init__(self, grid: Grid, mark: str | None, in_use: Callable[[Any], bool], warnings: list[str]) -> None:
-        self._grid, self._mark, self._in_use, self._warnings = grid, mark, in_use, warnings
+    def __init__(self, grid: Grid, mark: str | None, in_use: Callable[[Any], bool], *, skips_doubtful: bool) -> None:
+        self._grid, self._mark, self._in_use, self._skips_doubtful = grid, mark, in_use, skips_doubtful
         self._rows = [cells for _, cells in grid.rows]
         read = [(at, column) for at, column, _ in grid.columns if at < grid.width and column.name != "metadata"]
         self._numeric = [at for at, column in read if column.type in ("number", "integer")]
@@ -63,31 +67,42 @@ class _Totals:
             if not (worded or gapped or self._id is not None):
                 continue
             spans = [block if block[0] < index else previous, (0, index)] if index else [(1, len(self._rows))]
-            evidence = max(self._evidence(index, span, worded) for span in spans)
-            if self._is_total(index, evidence, worded=worded, gapped=gapped):
+            evidence, rows = max((self._evidence(index, span, worded), span[1] - span[0]) for span in spans)
+            if self._is_total(index, evidence, rows, worded=worded, gapped=gapped):
                 self._found.append(index)
                 previous, block = block if block[0] < index else previous, (index + 1, index + 1)
                 yield index
 
-    def _is_total(self, index: int, evidence: int, *, worded: bool, gapped: bool) -> bool:
-        cells, place = self._rows[index], self._grid.place(index, "")
+    def _is_total(self, index: int, evidence: int, rows: int, *, worded: bool, gapped: bool) -> bool:
+        """Numbers alone prove nothing, since a record's may happen to add up. `rows` are those that they sum."""
+        cells, has_id, is_last = self._rows[index], self._id is not None, index == len(self._rows) - 1
         label = next((cells[at] for at in self._labels if cells[at] is not None), "")
-        if evidence and self._id is not None and not (worded and gapped) and self._in_use(cells[self._id]):
+        id_ = None if self._id is None else cells[self._id]
+        if (evidence or worded) and not (worded and gapped) and self._in_use(id_):
             return False
         # Where rows have no id, the same names stand in many, so a word alone says little.
-        is_new = self._id is not None or gapped or all(row[self._labels[0]] != label for row in self._rows[:index][-1:])
-        if evidence > 0 and ((worded and is_new) or (gapped and (self._id is None or not self._is_alike(index)))):
+        is_word = bool(_WORDS.fullmatch(str(label).strip(" :")))
+        worded &= has_id or gapped or (is_word and (not index or label not in self._rows[index - 1]))
+        # "North total" is one, but "Total Energies" may be a customer.
+        is_called_so = worded and bool(_ENDS_IN_WORD.search(str(label)))
+        is_telling = evidence > 1 and rows > 1
+        if not evidence:
+            is_doubtful = is_called_so and (has_id or (is_last and is_word))
+            return is_doubtful and self._ask(index, f"{quote(label)} looks like a row of totals, but does not add up")
+        if is_called_so or (worded and (gapped or is_telling)) or (gapped and id_ is None):
             return True
-        if evidence > 0 and self._id is not None and not self._is_alike(index):
-            if evidence > (1 if index > 2 else 2):
-                return True
-            if evidence > 1 or (index == len(self._rows) - 1 and len(self._numeric) > 1):
-                self._warnings.append(f"{quote(label)} may be a total or an average, but was kept ({place}).")
-        elif worded and is_new and _WORDS.fullmatch(str(label).strip(" :")) and index == len(self._rows) - 1:
-            raise refuse("", f"{place}: {quote(label)} looks like a row of totals; delete it, or rename the record")
-        elif worded and self._id is not None and _says_total(str(label)):
-            self._warnings.append(f"{quote(label)} was kept, since it is no total of the rows above it ({place}).")
-        return False
+        if not worded and (not has_id or self._is_alike(index)):
+            return False
+        if gapped and is_telling:
+            return True
+        is_doubtful = worded or gapped or evidence > 1 or (is_last and len(self._numeric) > 1)
+        return is_doubtful and self._ask(index, f"{quote(label)} may be a total or an average of other rows")
+
+    def _ask(self, index: int, doubt: str) -> bool:
+        if self._skips_doubtful:
+            return True
+        advice = "delete the row if it is no record, or give totals in a mapping: read or skip"
+        raise refuse("", f"{self._grid.place(index, '')}: {doubt}; {advice}")
 
     def _is_alike(self, index: int) -> bool:
         """Whether its id is of a kind with its neighbour's."""

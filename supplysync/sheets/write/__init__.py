@@ -97,7 +97,7 @@ def to_workbook(sheets: Mapping[str, Rows], notes: Mapping[tuple[str, str], str]
             cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE8F0")
             if cell.is_date:
                 cell.number_format = _DAY_HEADING
-            elif note := (notes or {}).get((name, cell.value.partition(".")[0])):
+            elif note := (notes or {}).get((name, re.split("[. ]", cell.value)[0])):
                 cell.comment = Comment(note, "SupplySync", width=320, height=100)
         page.append(header)
         for row in rows[1:]:

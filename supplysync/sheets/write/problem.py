@@ -8,6 +8,7 @@ from typing import Any
 from supplysync.model.dates import TODAY
 from supplysync.model.records import Problem, dump_in_full
 from supplysync.sheets.cells import is_nothing
+from supplysync.sheets.cells.clocks import maybe_dotted
 from supplysync.sheets.tables import ABOUT, SETTINGS, Column, tables_of
 from supplysync.sheets.write import Rows
 
@@ -41,7 +42,8 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
             for name, column in columns.items()
             for h in [name] * column.plain + ([h for h in used if h.startswith(f"{name}.")] or _first_item(column))
         ]
-        sheets[table] = [header, *([record.get(heading) for heading in header] for record in records)]
+        marked = [_marked(heading, columns[heading.partition(".")[0]], records) for heading in header]
+        sheets[table] = [marked, *([record.get(heading) for heading in header] for record in records)]
     for name, column in tables.matrices.items():
         if (matrix := lookup(column)) is not None:
             ids = document[column.name.partition(".")[0]]["ids"]
@@ -52,6 +54,12 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
     explained = _explained(type(problem))
     about = [[table, name, column.required, note] for (table, name), (column, note) in explained.items()]
     return sheets | {ABOUT: [["sheet", "column", "required", "meaning"], *about]}
+
+
+def _marked(heading: str, column: Column, records: list[dict[str, Any]]) -> str:
+    """8.15 would otherwise be refused, as it could be a clock time."""
+    is_instant = column.clock and column.dimension.role in ("instant", None)
+    return heading + " (decimal)" * bool(is_instant and maybe_dotted(record.get(heading) for record in records))
 
 
 def column_notes(problem: type[Problem]) -> dict[tuple[str, str], str]:

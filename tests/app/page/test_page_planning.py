@@ -149,6 +149,8 @@ def test_the_mapping_form_asks_for_a_table_and_a_field_that_are_missing(page, tm
         path = f"//fieldset[legend='One row, typed here']//label[normalize-space()='{name}']/input"
         page.browser.find_element("xpath", path).send_keys(value)
     page["confirm"].click()
+    says(page, "error-list", "how many")
+    page.browser.find_element("css selector", "#mapping [aria-invalid=true]").send_keys("1", Keys.ENTER)
     says(page, "error-list", "speed")
     page.browser.find_element("css selector", "#mapping [aria-invalid=true]").send_keys("25", Keys.ENTER)
     says(page, "chosen", "Ready: Orders.csv")

@@ -3,9 +3,9 @@ from random import Random
 import pytest
 
 import supplysync
+from supplysync.entry.load import validate_problem
 from supplysync.kinds.routing.schema.lone_trips import unservable
 from supplysync.kinds.routing.schema.obstacles import too_few_vehicles
-from supplysync.model.places.cautions import cautions
 from tests.kinds.routing.small_day import day, pin, plan, rest, shipment
 from tests.support import assert_refused, changed, evaluate_checked
 
@@ -103,15 +103,22 @@ def test_skills_can_keep_customers_apart():
 
 
 @pytest.mark.parametrize(
-    ("problem", "words"),
+    ("problem", "pointer"),
     [
-        (day({"customers.0.windows": [[500, 600]], "customers.0.latest": 9}), "ignored for 'A'"),
-        (day(end_depot="E", returns=False), "end_depot is ignored for 'van'"),
-        (day(speed=None, latest=10**5), "no speed for 'van'"),
+        (day({"customers.0.windows": [[500, 600]], "customers.0.latest": 9}), "/customers/0/latest"),
+        (day({"customers.0.windows": [[500, 600]], "customers.0.earliest": 550}), "/customers/0/earliest"),
+        (day(end_depot="E", returns=False), "/vehicle_types/0/end_depot"),
+        (day(speed=None, latest=10**5), "/vehicle_types/0/speed"),
     ],
 )
-def test_what_is_overruled_or_assumed_is_said(problem, words):
-    assert words in " ".join(cautions(supplysync.load_problem(problem)))
+def test_what_would_be_overruled_or_assumed_is_refused_but_still_opens(problem, pointer):
+    assert_refused(problem, pointer, pointer.rpartition("/")[2])
+    assert [doubt.pointer for doubt in validate_problem(problem).doubts()] == [pointer]
+
+
+def test_bounds_that_the_windows_keep_are_no_doubt():
+    problem = day({"customers.0.windows": [[500, 600]], "customers.0.earliest": 400, "customers.0.latest": 600})
+    assert supplysync.load_problem(problem).customers[0].open_times == [(500, 600)]
 
 
 @pytest.mark.parametrize(("changes", "words"), [({}, "by measure"), (PLAIN | {"vehicle_types.0.pace": 2}, "pace")])
@@ -156,6 +163,7 @@ def test_no_proof_refuses_a_day_whose_limits_one_route_just_meets():
         for stop in route["stops"]:
             windows = [[0, 0.01], [stop["start"], stop["start"]], [2 * UNIX, 3 * UNIX]]
             limits[f"customers.{'ABC'.index(stop['id'])}.windows"] = windows[draw.randrange(2) : draw.randint(2, 3)]
+            limits[f"customers.{'ABC'.index(stop['id'])}.earliest"] = None
         tight = supplysync.load_problem(changed(problem, limits))
         assert evaluate_checked(tight, mine).violations == []
         assert too_few_vehicles(tight) is None

@@ -15,7 +15,9 @@ from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import WEEKDAYS
 from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
-from supplysync.sheets.read.plan_rows import PLACE, PlanRows, Row, columns_of, only
+from supplysync.sheets.read.plan_rows import PlanRows, Row, columns_of, only
+from supplysync.sheets.read.plan_views import View
+from supplysync.sheets.tables import Column
 from supplysync.sheets.write import Rows
 
 Table = Iterable[list[Any]]  # the headings, and then the rows
@@ -139,13 +141,16 @@ def _tidy(amount: float) -> float:
     return float(f"{amount:.12g}")
 
 
+_ORDER = [Column("from", "string", "", True), *columns_of(to="string", arrives="date")]
+_LINE = [*_ORDER, *columns_of(item="string", quantity="number")]
+VIEWS = {
+    "order_today": View("'order_lines'", [*_LINE, *columns_of(packs="number")]),
+    "orders": View("'order_lines'", [*_ORDER, *columns_of(order_by="date", leaves="date")]),
+}
+
+
 def read_orders(book: PlanRows, _: Problem) -> Iterator[Row]:
-    columns = columns_of(to="string", arrives="date", item="string", quantity="number", **{"from": "string"})  # type: ignore[arg-type]
-    order, line = itemgetter("from", "to", "arrives"), itemgetter("from", "to", "arrives", "item", "quantity")
-    rows = book.rows("order_lines", columns)
-    lines = set(map(line, rows))
-    differing = [row for row in book.rows("order_today", columns, counts=False) if line(row) not in lines]
-    book.warnings += [f"{row[PLACE]} differs from 'order_lines', which alone counts." for row in differing[:1]]
+    order, rows = itemgetter("from", "to", "arrives"), book.rows("order_lines", _LINE)
     for (origin, destination, day), own in groupby(sorted((row for row in rows if row["quantity"]), key=order), order):
         yield {
             "origin": origin,

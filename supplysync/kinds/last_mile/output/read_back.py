@@ -7,6 +7,7 @@ from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
 from supplysync.sheets.read.plan_rows import PLACE, PlanRows, Row, by_key, columns_of, only
+from supplysync.sheets.read.plan_views import view_of
 
 
 def read_routes(book: PlanRows, _: Problem) -> Iterator[Row]:
@@ -23,3 +24,17 @@ def read_routes(book: PlanRows, _: Problem) -> Iterator[Row]:
         if stops:
             parked = [{"id": s["id"], "couriers": [[*t.values()] for t in walks[s["id"]].values()]} for s in stops]
             yield only(head, "depot", "crew") | {"stops": parked}
+
+
+VIEWS = {
+    "schedule": view_of(
+        "'routes', 'stops' or 'customers'",
+        ["arrive", "leave"],
+        ordered=True,
+        van="integer",
+        stop="number",
+        courier="integer",
+        walk="integer",
+        id="string",
+    )
+}

@@ -12,6 +12,7 @@ from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.model.solution import Solution
 from supplysync.model.validation import validate
 from supplysync.sheets.read.plan_rows import PlanRows, Row, by_key, columns_of, only
+from supplysync.sheets.read.plan_views import view_of
 from supplysync.sheets.tables import Column
 from supplysync.sheets.units import SPANS
 from supplysync.sheets.write import Rows
@@ -91,3 +92,17 @@ def _breaks(book: PlanRows, routes: list[Row]) -> dict[Any, list[Row]]:
         loaded = [trip for trip in own if trip.get("loading", inf) <= each.get("start", -1)]
         each["after_loading"] = sum(trip.get("visits", 0) for trip in loaded) > each["stops_before"]
     return by_key(sorted(breaks, key=itemgetter("break")), "route", routes, "route")
+
+
+VIEWS = {
+    "schedule": view_of(
+        "'routes', 'stops' or 'breaks'",
+        ["arrive", "start", "leave"],
+        ordered=True,
+        route="integer",
+        vehicle_type="string",
+        stop="number",
+        id="string",
+        unload="number",
+    )
+}

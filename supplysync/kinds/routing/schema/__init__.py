@@ -22,6 +22,6 @@ class RoutingProblem(RoutingInputs):
             or ([] if self.awaits_roads else list(service_faults(self)) or pin_faults(self))
         )
 
-    def cautions(self) -> Iterator[str]:
-        yield from super().cautions()
-        yield from validation.cautions(self)
+    def doubts(self) -> Iterator[Fault]:
+        yield from super().doubts()
+        yield from validation.doubts(self)

@@ -55,7 +55,7 @@ class Customer(Place):
     windows: Annotated[
         list[Annotated[list[Clock], Field(min_length=2, max_length=2)]], Dimension("time", "instant")
     ] = omissible([], max_length=100)
-    """Times [from, to], in rising order. Service starts within one. They replace `earliest` and `latest`."""
+    """Times [from, to], in rising order. Service starts within one. They lie within `earliest` and `latest`."""
     ready: Annotated[Clock | None, Dimension("time", "instant")] = omissible(None)
     """The time at which its goods are at the depot. Its trip is loaded no sooner."""
     needs: list[Id] = omissible([], max_length=100)
@@ -94,8 +94,8 @@ class VehicleType(Truck):
     depot: Id | None = None
     """The only depot that this type may start from."""
     speed: Annotated[Positive | None, Dimension("distance/hour")] = None
-    """Distance per unit of time, or per hour with `units.time`. It defaults to 1, except that `lat` and `lon` with a
-    time rule require it."""
+    """Distance per unit of time, or per hour with `units.time`. It defaults to 1, but a time rule requires it beside
+    `lat` and `lon`, `units`, or another type's speed."""
     max_duration: Annotated[Clock | None, Dimension("time", "shift")] = None
     """Time from departure to the route's end, with waiting and breaks."""
     earliest: Annotated[Clock | None, Dimension("time", "instant"), _AS_EARLIEST] = omissible(None)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
+from supplysync.kinds.routing.schema.records import Customer
 from supplysync.model.errors import Fault
-from supplysync.model.places.cautions import listed
 from supplysync.model.records import duplicate_ids
 from supplysync.model.validation import pointer_to, suggestion
 
@@ -167,11 +167,29 @@ def _needs_speed(problem: RoutingInputs) -> bool:
     return (problem.day.is_timed or waits or shifts) and not problem.has_durations
 
 
-def cautions(problem: RoutingInputs) -> Iterator[str]:
-    if both := [each for each in problem.customers if each.windows and (each.earliest, each.latest) != (None, None)]:
-        yield f"earliest and latest are ignored for {listed(both)}, since windows replace them."
-    if open_ended := [each for each in problem.vehicle_types if each.end_depot and not each.returns]:
-        yield f"end_depot is ignored for {listed(open_ended)}, since returns is false."
-    slow = [each for each in problem.vehicle_types if each.speed is None]
-    if slow and problem.units.time and _needs_speed(problem):
-        yield f"There is no speed for {listed(slow)}, so it is 1 unit of distance per hour."
+def doubts(problem: RoutingInputs) -> Iterator[Fault]:
+    for index, customer in enumerate(problem.customers):
+        if customer.windows and (field := _bound_within(customer)):
+            complaint = f"{field} would be ignored beside windows that pass it; narrow the windows, or leave it out"
+            yield fault_at(problem, "customers", index, field, complaint)
+    types, units = problem.vehicle_types, problem.units
+    # Where nothing has a unit or a speed, time is distance, as in the published instances.
+    needs_speed = (units.time or units.distance or any(each.speed for each in types)) and _needs_speed(problem)
+    counts_time = problem.travel.uses_durations_as_distances(problem.driven_places)
+    for index, vehicle in enumerate(types):
+        if vehicle.end_depot and not vehicle.returns:
+            complaint = "end_depot would be ignored, since returns is false; leave one of them out"
+            yield fault_at(problem, "vehicle_types", index, "end_depot", complaint)
+        if needs_speed and vehicle.speed is None:
+            unit = f"{units.distance or 'distance'} per {'hour' if units.time else 'unit of time'}"
+            complaint = f"speed ({unit}) is required, since there is a rule about time; give it, even if it is 1"
+            yield fault_at(problem, "vehicle_types", index, "speed", complaint)
+        if counts_time and vehicle.max_distance is not None:
+            complaint = "max_distance would limit travel time, as there are only durations; give travel.distances too"
+            yield fault_at(problem, "vehicle_types", index, "max_distance", complaint)
+
+
+def _bound_within(customer: Customer) -> str | None:
+    if (customer.earliest or 0) > customer.windows[0][0]:
+        return "earliest"
+    return "latest" if customer.latest is not None and customer.latest < customer.windows[-1][1] else None
