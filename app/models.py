@@ -50,6 +50,7 @@ class Outcome(Document):
 
     status: Status | None = None
     objective: float | None = None
+    lower_bound: float | None = None
     costs: dict[str, float] = {}
     metrics: dict[str, float] = {}
 
@@ -63,6 +64,9 @@ class SweepRow(Document):
     status: Status | Literal["invalid"] | None
     """The solution's; null while there is none."""
     objective: float | None
+    lower_bound: float | None = None
+    within_noise: bool | None = None
+    """Whether its cost differs from the row before by no more than the dearer one's proved gap. Null if unknown."""
     costs: dict[str, float]
     metrics: dict[str, float]
     error: str | None

@@ -42,6 +42,8 @@ def compare_solutions(
     if found.headlines:
         print_section(Section("At a glance", table=[*map(_headline_row, found.headlines)]))
     print_table("Costs", [figure.model_dump() for figure in (found.objective, *found.costs)], most=None)
+    if found.within_noise:
+        console.print("The difference in cost lies within the dearer run's proved gap, so it may be only the search's.")
     shown = {each.name for each in found.headlines}
     print_table("Figures", [figure.model_dump() for figure in found.metrics if figure.name not in shown], most=None)
     for title, listed in (("Inputs", found.inputs), ("Decisions", found.decisions)):
@@ -70,4 +72,4 @@ def _headline_row(each: ComparedHeadline) -> Row:
 
 def _row(listed: ListedDifference) -> dict[str, str]:
     values = {"first": listed.first_text, "second": listed.second_text}
-    return listed.model_dump(include={"record", "field", "change"}) | values
+    return {"record": listed.record_text, "field": listed.field, "change": listed.change} | values

@@ -13,6 +13,7 @@ from app.cli.display import LiveProgress, console, print_section, print_table
 from app.models import Outcome
 from supplysync.entry.export import export_sweep
 from supplysync.entry.load import check_options
+from supplysync.entry.noise import with_noise
 from supplysync.entry.sweep import Variation, sweep_sections
 from supplysync.model.documents import parse_json
 from supplysync.model.validation import validate
@@ -61,6 +62,7 @@ def sweep(
             rows.append({"value": value, **dict(Outcome()), "status": "invalid", "error": str(error)})
         if stop.is_set():
             break
+    rows = [*with_noise(rows)]
     result = {"kind": loaded.kind, "parameter": parameter, "mode": "factors" if factors else "values", "rows": rows}
     try:  # Neither a closed pipe nor a locked file may lose the rows.
         for path in outputs:
@@ -99,4 +101,5 @@ def _show(kind: str, rows: list[dict[str, Any]]) -> None:
     width = max(map(len, values))
     for value, row in zip(values, rows, strict=True):
         bar = "█" * round(_BAR_WIDTH * row["objective"] / max(costs)) if row["objective"] else ""
-        console.print(f" {value:>{width}} {bar} {readable(row['error'] or row['objective'])}", soft_wrap=True)
+        mark = " (the step may be only the search's)" * bool(row["within_noise"])
+        console.print(f" {value:>{width}} {bar} {readable(row['error'] or row['objective'])}{mark}", soft_wrap=True)

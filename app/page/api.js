@@ -32,6 +32,30 @@ export async function json(path, options) {
 export const posting = (body) => ({ method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
 export const post = (path, body) => json(path, posting(body));
 
+// Repeats a request that may be repeated, for as long as the service is out of reach.
+let waiting = 0;
+export async function persist(request) {
+  const notice = document.getElementById("offline");
+  for (let pause = 300; ; pause = Math.min(2 * pause, 3000)) {
+    try {
+      return await request();
+    } catch (error) {
+      // A connection that drops in mid-answer fails as a TypeError.
+      if (!(error instanceof TypeError && /fetch|network|load failed/i.test(error.message)) && ![0, 502, 503, 504].includes(error.status)) throw error;
+    }
+    notice.hidden = !++waiting;
+    await new Promise((resume) => setTimeout(resume, pause));
+    notice.hidden = !--waiting;
+  }
+}
+
+// Its key lets it be repeated, and still start only one job.
+export function submit(path, body) {
+  const options = posting(body);
+  options.headers["Idempotency-Key"] = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  return persist(() => json(path, options));
+}
+
 export function postFiles(path, files, fields = {}) {
   const body = new FormData();
   for (const file of files) body.append("files", file);

@@ -6,6 +6,7 @@ import { amount, byId, fillList, guarded, showErrors } from "./dom.js";
 import { PlanMap } from "./map.js";
 import { pickToMove, showMoves } from "./moving.js";
 import { holdReports, print, showReport } from "./report.js";
+import { tryPlan, wholeMap } from "./trial.js";
 import { Workbook } from "./workbook.js";
 
 const NOT_STORED = "Your changes are not stored. To keep them, print or download this plan's report. A search may undo them.";
@@ -45,13 +46,13 @@ function showPlanReport(page) {
 
 async function price() {
   const { made } = book;
-  showMoves(book, [...(solution.details.skipped ?? []), ...(solution.partial?.unserved ?? []).map(({ id }) => id)]);
+  showMoves(book, { job, problem: book.problem, solution });
   showPlanReport(null);
   allowUse(false, "");
   byId("verdict").textContent = "Pricing…";
   let [trial, errors] = [null, []];
   try {
-    if (!made.faults.length) trial = await post(`jobs/${job.id}/evaluate`, { plan: made.built });
+    if (!made.faults.length) trial = await tryPlan(job, made.built);
   } catch (error) {
     if (error.status !== 422) {
       if (made === book.made) byId("verdict").textContent = "This plan was not priced.";
@@ -65,7 +66,8 @@ async function price() {
   byId("verdict").classList.toggle("broken", !trial?.evaluation.feasible);
   if (trial?.evaluation.feasible) allowUse(true, NOT_STORED);
   else allowUse(false, "A search can start only from a plan that breaks no rule, and only such a plan gets a report. Mend it, or press Undo.");
-  map.show(trial?.geojson, book.version > 0);
+  const geojson = await wholeMap(job, trial?.geojson);
+  if (made === book.made) map.show(geojson, book.version > 0);
 }
 
 byId("search-on").addEventListener("click", guarded("The job was not started", async () => {

@@ -3,6 +3,7 @@
 import { catalog } from "./catalog.js";
 import { box, button, element, words } from "./dom.js";
 import { steer, ZOOM_STEP } from "./gestures.js";
+import { timeText } from "./times.js";
 
 const SITES = ["depot", "warehouse", "manufacturer", "parking_site"];
 const MOST_LABELS = 80;
@@ -11,14 +12,24 @@ const isSite = ({ role }) => /depot|warehouse|manufacturer|site/.test(role);
 const colourOf = (facts) => facts.colour ?? (facts.reason || ["skipped", "unserved"].includes(facts.role) ? "#c0443a" : SITES.includes(facts.role) ? "#1c2733" : "#8794a0");
 const mercator = ([lon, lat]) => [lon / 360 + 0.5, 0.5 - Math.asinh(Math.tan((Math.max(-85, Math.min(85, lat)) * Math.PI) / 180)) / (2 * Math.PI)];
 
+const REACH = { dot: 9, line: 6, near: 16 }; // pixels from a click
+
+function distanceTo([x, y], [[fromX, fromY], [toX, toY] = [fromX, fromY]]) {
+  const [across, down] = [toX - fromX, toY - fromY];
+  const part = Math.max(0, Math.min(1, ((x - fromX) * across + (y - fromY) * down) / (across ** 2 + down ** 2 || 1)));
+  return Math.hypot(fromX + part * across - x, fromY + part * down - y);
+}
+
 export function describe(facts) {
-  const times = ["arrival", "departure"].filter((name) => name in facts).map((name) => `${name} ${facts[`${name}_clock`] ?? +facts[name].toFixed(2)}`);
-  return [`${words(facts.role)} ${facts.name ?? facts.id}`, facts.group_name, ...times, facts.reason].filter(Boolean).join(" · ");
+  const times = ["arrival", "departure", "return"].filter((name) => name in facts).map((name) => `${name} ${facts[`${name}_clock`] ?? timeText(facts[name])}`);
+  const title = facts.ids ? facts.role !== "route" && words(facts.role) : `${words(facts.role)} ${facts.name ?? facts.id}`;
+  return [title, facts.group_name, ...times, facts.reason].filter(Boolean).join(" · ");
 }
 
 export class PlanMap {
   tiles = new Map();
   shapes = [];
+  stacked = []; // what lay under the last click
   emphasis = {}; // a `group` and a `place` that are picked, and the `time` up to which stops are made
 
   constructor(holder, onPick) {
@@ -57,7 +68,9 @@ export class PlanMap {
 
   emphasise(emphasis) {
     this.emphasis = emphasis;
-    this.caption.textContent = emphasis.place ? describe(emphasis.place) : "Drag to pan, scroll or pinch to zoom, and click a place. Zoom in to see more names.";
+    const at = this.stacked.indexOf(emphasis.place);
+    const more = at >= 0 && this.stacked.length > 1 ? ` · ${at + 1} of ${this.stacked.length} here; click again for the next` : "";
+    this.caption.textContent = emphasis.place ? describe(emphasis.place) + more : "Drag to pan, scroll or pinch to zoom, and click a place or a route. Zoom in to see more names.";
     this.draw();
   }
 
@@ -86,13 +99,16 @@ export class PlanMap {
 
   pixel = ([x, y]) => [(x - this.corner[0]) * this.scale, (y - this.corner[1]) * this.scale];
 
+  // A dot under the click comes first, then a line, then a dot nearby. Of several on one spot, each click takes the next.
   nearest(x, y) {
-    let [found, least] = [undefined, 16];
-    for (const { facts, isPoint, points } of this.shapes) {
-      const [across, down] = this.pixel(points[0]);
-      if (isPoint && Math.hypot(across - x, down - y) <= least) [found, least] = [facts, Math.hypot(across - x, down - y)];
-    }
-    return found;
+    const click = [x / this.scale + this.corner[0], y / this.scale + this.corner[1]];
+    const away = (points) => this.scale * points.reduce((least, _, at) => Math.min(least, distanceTo(click, points.slice(at, at + 2))), Infinity);
+    const near = this.shapes.map(({ facts, isPoint, points }) => ({ facts, isPoint, pixels: away(points) })).filter(({ pixels }) => pixels <= REACH.near);
+    const within = (dots, reach) => near.filter(({ isPoint, pixels }) => isPoint === dots && pixels <= reach);
+    const found = [within(true, REACH.dot), within(false, REACH.line), within(true, REACH.near)].find(({ length }) => length) ?? [];
+    const least = found.reduce((best, { pixels }) => Math.min(best, pixels), Infinity);
+    this.stacked = found.filter(({ pixels }) => pixels < least + 0.5).map(({ facts }) => facts).reverse();
+    return this.stacked[(this.stacked.indexOf(this.emphasis.place) + 1) % this.stacked.length];
   }
 
   drawTiles(pen, width, height) {

@@ -9,10 +9,29 @@ const short = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 }
 // A forecast of format 1 has kept nothing of its past.
 const hasPast = (forecast) => forecast?.past_sales.length || forecast?.corrections.length;
 
+// The columns that lead from each day's opening stock to its closing stock. Those that are all 0 may be left out.
+function ledger({ site, item, on_hand: onHand, arriving, demand, closing, scrapped, scrapped_by_day: spoiled }, dates, orders) {
+  const leaving = dates.map(() => 0);
+  for (const { leaves, lines } of orders.filter(({ origin }) => origin === site)) {
+    for (const line of lines) if (line.item === item) leaving[dates.indexOf(leaves)] += line.quantity;
+  }
+  const opening = [onHand, ...closing.slice(0, -1)];
+  const rest = closing.map((held, day) => held - (opening[day] + arriving[day] - leaving[day] - demand[day] - (spoiled?.[day] ?? 0)));
+  // A solution of an earlier release does not say on which days units were scrapped.
+  const late = scrapped && !spoiled ? "− Scrapped or served late" : "− Served late";
+  const rare = [["− Leaves", leaving], ["+ Short", rest.map((units) => Math.max(0, units))], [late, rest.map((units) => Math.max(0, -units))], ["− Scrapped", spoiled ?? []]];
+  const [sent, ...others] = rare.map((column) => (column[1].some((units) => units >= 0.005) ? [column] : []));
+  return [["Opening stock", opening], ["+ Arrives", arriving], ...sent, ["− Demand", demand], ...others.flat(), ["= Closing stock", closing]];
+}
+
+function tableOf(dates, columns) {
+  return { headings: ["Date", ...columns.map(([heading]) => heading)], rows: dates.map((date, day) => [date, ...columns.map(([, units]) => short(units[day]))]) };
+}
+
 // Each has `points` of time and stock, and the table behind them.
-function seriesOf({ dates, stocks = [], shortages = [], stock = [], stock_curve: curve, forecasts = [], history }) {
+function seriesOf({ dates, orders, stocks = [], shortages = [], stock = [], stock_curve: curve, forecasts = [], history }) {
   const forecastOf = (site, item) => forecasts.find((each) => each.site === site && each.item === item);
-  const daily = stocks.map(({ site, item, arriving, demand, closing, min_stock: least, leaving, scrapped }) => ({ site, item, least, read: () => ({
+  const daily = stocks.map(({ site, item, closing, min_stock: least, leaving, scrapped }, at) => ({ site, item, least, read: () => ({
     sales: history && hasPast(forecastOf(site, item)) && { ...forecastOf(site, item), past: history, start: dates[0] },
     floors: forecastOf(site, item)?.min_stock_by_day,
     notes: [
@@ -22,8 +41,7 @@ function seriesOf({ dates, stocks = [], shortages = [], stock = [], stock_curve:
     ],
     timeText: (day) => dates[day] ?? "",
     points: closing.map((held, day) => [day, held]),
-    headings: ["Date", "Arrives", "Demand", "Closing stock"],
-    rows: dates.map((date, day) => [date, ...[arriving, demand, closing].map((list) => short(list[day]))]),
+    ...tableOf(dates, ledger(stocks[at], dates, orders)),
   }) }));
   const plain = (site, item, unit, points) => ({ site, item, of: unit === "Period" && "Scenario", read: () => ({ points, timeText: (time) => `${unit} ${short(time)}`, headings: [unit, "Stock"], rows: points.map(([time, held]) => [`${unit} ${short(time)}`, short(held)]) }) });
   const periodic = [...Map.groupBy(stock, (row) => JSON.stringify([row.distributor, row.scenario])).values()];

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from app.models import UNFINISHED, Outcome, Page, State, Sweep, SweepRow
+from app.models import UNFINISHED, Outcome, Page, State, Sweep
 from app.store.database import Database
 from app.store.idempotency import Idempotency, create_once
 from app.store.job_queue import NewJob, cancel_job, enqueue
@@ -13,6 +13,7 @@ from app.store.problems import delete_jobs
 from app.store.records import Conflict, NewProblem, one_row, owned, page_rows
 from app.store.tables import jobs, new_record, solutions, sweep_rows, sweeps
 from supplysync import Options
+from supplysync.entry.noise import with_noise
 
 _SWEEP = owned(sweeps.select(), sweeps)
 _ROWS = (
@@ -37,12 +38,12 @@ def _load(connection: sa.Connection, sweep: Any) -> Sweep:
         outcome = dict(Outcome.model_validate_json(row.outcome or "{}"))
         outcome |= {"status": "invalid", "state": "failed"} if row.error else {"state": row.state}
         error = row.error or row.job_error
-        rows.append(SweepRow(value=json.loads(row.value), job_id=row.job_id, error=error, **outcome))
-    states = {row.state for row in rows if row.job_id}
+        rows.append({"value": json.loads(row.value), "job_id": row.job_id, "error": error} | outcome)
+    states = {row["state"] for row in rows if row["job_id"]}
     state: State = "cancelled" if sweep.cancelled else "succeeded" if "succeeded" in states else "failed"
     if states & set(UNFINISHED):
         state = "queued" if states == {"queued"} else "running"
-    return Sweep.model_validate({**sweep._mapping, "state": state, "rows": rows})
+    return Sweep.model_validate({**sweep._mapping, "state": state, "rows": [*with_noise(rows)]})
 
 
 class Sweeps:

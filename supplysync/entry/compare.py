@@ -1,12 +1,13 @@
 """Compares two solved problems of one kind: their inputs, their costs and their decisions."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import islice
 from typing import Any
 
-from supplysync.entry.differences import Difference, differences
+from supplysync.entry.differences import Change, Difference, Trail, differences
+from supplysync.entry.noise import within_noise
 from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import CLOCK_PATTERN, clock_text
 from supplysync.model.derived import DERIVED
@@ -14,10 +15,10 @@ from supplysync.model.errors import refuse
 from supplysync.model.records import Problem, dump_in_full
 from supplysync.model.solution import Result, Solution, Status
 from supplysync.report.headlines import among
+from supplysync.report.wording import called_in_full
 
 MOST_DIFFERENCES = 1000
-
-Writer = Callable[[str, Any], str]  # from a field and its value to text
+_DIGITS, _ALL_DIGITS = 7, 15  # the second where two values would otherwise read the same
 
 
 class ComparedRun(Result):
@@ -43,9 +44,18 @@ class ComparedHeadline(ComparedFigure):
     difference_text: str
 
 
-class ListedDifference(Difference):
+class ListedDifference(Result):
+    record: str
+    """Its table and its id, or the fields that name it, such as `stocks[DC, MILK]`. Empty for a plain setting."""
+    field: str
+    """Empty if the whole record was added or removed."""
+    change: Change
+    first: Any
+    second: Any
+    record_text: str
+    """`record` for people to read."""
     first_text: str
-    """`first` for people to read, with clock times if its problem has `units.time`."""
+    """`first` for people to read, with names for ids, and with clock times."""
     second_text: str
 
 
@@ -62,6 +72,9 @@ class Comparison(Result):
     headlines: list[ComparedHeadline]
     """Those of `metrics` that matter more than the cost, if the kind has any."""
     objective: ComparedFigure
+    within_noise: bool | None
+    """Whether the objectives differ by no more than the dearer run's proved gap, so that a longer search could undo
+    the difference. Null if that run has no bound."""
     costs: list[ComparedFigure]
     metrics: list[ComparedFigure]
     inputs: Differences
@@ -75,13 +88,14 @@ def compare(first: tuple[Problem, Solution], second: tuple[Problem, Solution]) -
         raise refuse("", f"only plans of one kind can be compared, and these are {' and '.join(kinds)}")
     plans = _plan(solution), _plan(other)
     inputs = dump_in_full(problem, {DERIVED}), dump_in_full(other_problem, {DERIVED})
-    writers = _writer(problem), _writer(other_problem)
+    writers = _Writer(problem), _Writer(other_problem)
     return Comparison(
         kind=problem.kind,
         first=ComparedRun(name=problem.name, status=solution.status, partial=solution.partial is not None),
         second=ComparedRun(name=other_problem.name, status=other.status, partial=other.partial is not None),
         headlines=[*_headlines(solution, other)],
         objective=_figure("objective", solution.objective, other.objective),
+        within_noise=within_noise(dict(solution), dict(other)),
         costs=_figures(_with_zeros(solution.costs, other.costs), _with_zeros(other.costs, solution.costs)),
         metrics=_figures(solution.metrics, other.metrics),
         inputs=_listed(differences(*inputs), *writers),
@@ -119,34 +133,88 @@ def _headlines(first: Solution, second: Solution) -> Iterator[ComparedHeadline]:
         )
 
 
-def _listed(found: Iterator[Difference], first: Writer, second: Writer) -> Differences:
-    items = [
-        ListedDifference(
-            **dict(each), first_text=first(each.field, each.first), second_text=second(each.field, each.second)
-        )
-        for each in islice(found, MOST_DIFFERENCES)
-    ]
+class _Writer:
+    """Writes a problem's records and values, and those of its plan, for people."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._unit, self._clocks = KINDS[problem.kind].parts.time_unit(problem), _clock_fields(problem.kind)
+        self._in_table = {(table, each.id): called_in_full(each) for table, each in problem.tabled_records()}
+        self._names: dict[str, str] = {}
+        for (_, id_), name in self._in_table.items():
+            # An id that two tables use for different things stays bare.
+            self._names[id_] = name if self._names.get(id_, name) == name else id_
+
+    def record(self, trail: Trail) -> str:
+        parts = []
+        for table, _, key, number in trail:
+            names = ", ".join(self._in_table.get((table, each), self._names.get(each, each)) for each in key)
+            title = _words(table) + (f", no. {number}" if number else "")
+            parts.append(f"{title}: {names}" if names else title)
+        return "; ".join(parts)
+
+    def value(self, field: str, value: Any, digits: int, *, inner: bool = False) -> str:
+        path = field.split(".")
+        if isinstance(value, list):
+            listed = "; ".join(self.value(field, each, digits, inner=True) for each in value)
+            return f"[{listed}]" if inner and not any(isinstance(each, dict) for each in value) else listed
+        if isinstance(value, dict):
+            return self._fields(field, value, digits, inner=inner)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if not isinstance(value, int | float):
+            return (value if {"name", "metadata"}.intersection(path) else self._names.get(value, value)) or ""
+        if self._unit and self._clocks.intersection(path):
+            return clock_text(value, self._unit)
+        return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
+
+    def whole(self, trail: Trail, row: dict[str, Any] | None) -> str:
+        """A record that only one side has, without the fields that name it."""
+        if row is None:
+            return ""
+        rest = {name: each for name, each in row.items() if name != "name" and each not in trail[-1].key}
+        return self._fields("", rest, _DIGITS, inner=False) or "listed"
+
+    def _fields(self, field: str, record: dict[str, Any], digits: int, *, inner: bool) -> str:
+        heads, rest = list[str](), list[str]()
+        for name, each in record.items():
+            if each in (None, [], {}):
+                continue
+            text = self.value(f"{field}.{name}", each, digits, inner=True)
+            if inner and not heads and isinstance(each, str):
+                heads.append(text)
+            else:
+                rest.append(_words(name) if each is True else f"{_words(name)} {text}")
+        listed = ", ".join([*heads, *rest])
+        return f"({listed})" if inner and not heads and len(rest) > 1 else listed
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _listed(found: Iterator[Difference], first: _Writer, second: _Writer) -> Differences:
+    items = [_written(each, first, second) for each in islice(found, MOST_DIFFERENCES)]
     return Differences(total=len(items) + sum(1 for _ in found), items=items)
 
 
-def _writer(problem: Problem) -> Writer:
-    unit, clocks = problem.units.time, _clock_fields(problem.kind)
-
-    def text(field: str, value: Any, inner: bool = False) -> str:
-        if isinstance(value, list):
-            listed = "; ".join(text(field, each, inner=True) for each in value)
-            return f"[{listed}]" if inner else listed
-        if isinstance(value, dict):
-            filled = {name: each for name, each in value.items() if each not in (None, [], {})}
-            listed = ", ".join(f"{name} {text(f'{field}.{name}', each, inner=True)}" for name, each in filled.items())
-            return f"({listed})" if inner else listed
-        if isinstance(value, bool):
-            return json.dumps(value)
-        if not isinstance(value, int | float):
-            return value or ""
-        return clock_text(value, unit) if unit and clocks.intersection(field.split(".")) else f"{value:.12g}"
-
-    return text
+def _written(found: Difference, first: _Writer, second: _Writer) -> ListedDifference:
+    trail, field, change, ours, theirs = found
+    if change != "changed":
+        texts = first.whole(trail, ours), second.whole(trail, theirs)
+    else:
+        texts = first.value(field, ours, _DIGITS), second.value(field, theirs, _DIGITS)
+        if texts[0] == texts[1]:
+            texts = first.value(field, ours, _ALL_DIGITS), second.value(field, theirs, _ALL_DIGITS)
+    return ListedDifference(
+        record=found.record,
+        field=field,
+        change=change,
+        first=ours,
+        second=theirs,
+        record_text=(second if change == "added" else first).record(trail),
+        first_text=texts[0],
+        second_text=texts[1],
+    )
 
 
 @cache

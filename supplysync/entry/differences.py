@@ -3,28 +3,40 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import Any, Literal
-
-from supplysync.model.solution import Result
+from typing import Any, Literal, NamedTuple
 
 Row = dict[str, Any]
+Change = Literal["added", "removed", "changed"]
 
 # Beside a record's texts, these numbers say which record it is.
 _NAMING_NUMBERS = ("period", "vehicle", "break")
 _MOST_PAIRINGS = 250_000
 
 
-class Difference(Result):
-    record: str
-    """Its table and its id, or the fields that name it, such as `stocks[DC, MILK]`. Empty for a plain setting."""
+class Located(NamedTuple):
+    table: str
+    row: Row
+    key: tuple[str, ...]  # its id, or the fields that name it
+    number: int | None  # its position from 1, if others have its key
+
+
+Trail = tuple[Located, ...]  # a record, after those that hold it
+
+
+class Difference(NamedTuple):
+    trail: Trail
     field: str
-    """Empty if the whole record was added or removed."""
-    change: Literal["added", "removed", "changed"]
+    change: Change
     first: Any
     second: Any
 
+    @property
+    def record(self) -> str:
+        names = (", ".join(each.key) + (f" #{each.number}" if each.number else "") for each in self.trail)
+        return ".".join(f"{each.table}[{name.strip()}]" for each, name in zip(self.trail, names, strict=True))
 
-def differences(first: Any, second: Any, record: str = "", field: str = "") -> Iterator[Difference]:
+
+def differences(first: Any, second: Any, record: Trail = (), field: str = "") -> Iterator[Difference]:
     if first == second:
         return
     if isinstance(first, dict) and isinstance(second, dict):
@@ -43,8 +55,8 @@ def differences(first: Any, second: Any, record: str = "", field: str = "") -> I
         yield _changed(record, field, _in_brief(first), _in_brief(second))
 
 
-def _changed(record: str, field: str, first: Any, second: Any) -> Difference:
-    return Difference(record=record, field=field, change="changed", first=first, second=second)
+def _changed(record: Trail, field: str, first: Any, second: Any) -> Difference:
+    return Difference(record, field, "changed", first, second)
 
 
 def _in_brief(value: Any) -> Any:
@@ -55,7 +67,7 @@ def _lists_of(item: type, *values: Any) -> bool:
     return all(isinstance(value, list) and all(isinstance(each, item) for each in value) for value in values)
 
 
-def _of_tables(first: list[Row], second: list[Row], owner: str, table: str) -> Iterator[Difference]:
+def _of_tables(first: list[Row], second: list[Row], owner: Trail, table: str) -> Iterator[Difference]:
     # The ids inside a record, such as a route's stops, are a sequence.
     in_sequence = bool(owner) and any("id" in row for row in first + second)
     if in_sequence and (names := [*map(_name, first)]) != (others := [*map(_name, second)]):
@@ -65,17 +77,16 @@ def _of_tables(first: list[Row], second: list[Row], owner: str, table: str) -> I
         for row in rows:
             groups[_key(row)][side].append(row)
     numbers = [{id(row): number for number, row in enumerate(rows, 1)} for rows in (first, second)]
-    for group in groups.values():
+    for key, group in groups.items():
         for ours, theirs in _pairs(*group):
             either = theirs if ours is None else ours
             assert either is not None
-            number = f" #{numbers[ours is None][id(either)]}" * (max(map(len, group)) > 1 or not _key(either))
-            record = f"{owner}{'.' * bool(owner)}{table}[{(_name(either) + number).strip()}]"
+            needs_number = max(map(len, group)) > 1 or not key
+            record = (*owner, Located(table, either, key, numbers[ours is None][id(either)] if needs_number else None))
             if ours is not None and theirs is not None:
                 yield from differences(ours, theirs, record)
             elif not in_sequence:
-                change: Literal["added", "removed"] = "added" if ours is None else "removed"
-                yield Difference(record=record, field="", change=change, first=ours, second=theirs)
+                yield Difference(record, "", "added" if ours is None else "removed", ours, theirs)
 
 
 def _key(row: Row) -> tuple[str, ...]:

@@ -69,8 +69,9 @@ def require_places(problem: Problem) -> None:
 
 def geojson_of(problem: Problem, solution: Solution) -> dict[str, Any]:
     require_places(problem)
-    plan_map, shown = KINDS[problem.kind].parts.plan_map, with_partial_plan(problem, solution)
-    return feature_collection(problem, solution, plan_map(problem, shown) if plan_map and shown.plan else None)
+    parts, shown = KINDS[problem.kind].parts, with_partial_plan(problem, solution)
+    plan_map = parts.plan_map(problem, shown) if parts.plan_map and shown.plan else None
+    return feature_collection(problem, solution, plan_map, parts.time_unit(problem))
 
 
 def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> OrderBook:

@@ -6,6 +6,7 @@ from importlib import import_module
 from importlib.util import resolve_name
 from typing import TYPE_CHECKING, Any, Generic
 
+from supplysync.model.clock import TimeUnit
 from supplysync.model.places import Place
 from supplysync.model.pricing import Pricing
 from supplysync.model.solution import Solution
@@ -50,12 +51,18 @@ class Parts(Generic[Given, Plan]):
     warm_up: Callable[[], None]
     """Calls every kernel, so that none is compiled on the clock."""
     figures: Callable[[Given, Solution], Iterable["Picture"]]
+    evaluate_again: Callable[[Given, Plan, dict[Any, Any]], Pricing] | None = None
+    """As `evaluate`, with a memo in which it keeps what it can use again for the same problem's next plan."""
     briefing: Callable[[Given, Solution], Iterable[Section]] | None = None
     """Says what to do with a plan. In the report and the summary, this takes the place of its plain tables."""
     headlines: Sequence[Headline] = ()
     """The metrics that come before the cost, where that is not what people pay."""
     plan_map: Callable[[Given, Solution], PlanMap] | None = None
     """Where the plan happens, if the kind has places."""
+    changed_map: Callable[[Given, Solution, Solution], PlanMap] | None = None
+    """The first solution's map, without the groups that are `unchanged` from the second's."""
+    time_unit: Callable[[Given], TimeUnit | None] = lambda problem: problem.units.time
+    """The unit in which its times are read, to show them as on a clock."""
     schedule: Callable[[Given, Solution], Rows] | None = None
     """A workbook's first sheet: who is where at what time."""
     sheets: Callable[[Given, Solution], dict[str, Rows]] | None = None

@@ -61,8 +61,9 @@ class Kind:
     def cautions(self, problem: Problem) -> list[str]:
         return [*self.parts.cautions(problem), *cautions(problem)]
 
-    def evaluate(self, problem: Problem, plan: Record) -> Pricing:
-        pricing = self.parts.evaluate(problem, plan)
+    def evaluate(self, problem: Problem, plan: Record, memo: dict[Any, Any] | None = None) -> Pricing:
+        again = self.parts.evaluate_again
+        pricing = again(problem, plan, memo) if again and memo is not None else self.parts.evaluate(problem, plan)
         echo_metadata(problem, pricing.details, self.parts.rows_about)
         return pricing
 

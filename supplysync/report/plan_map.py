@@ -63,3 +63,5 @@ class PlanMap:
     groups: Mapping[int, str] = field(default_factory=dict)
     """What the legend calls each group."""
     caption: str = ""
+    unchanged: Mapping[int, int] = field(default_factory=dict)
+    """The groups that are left out because an earlier map has them, each with its number there."""

@@ -12,7 +12,7 @@ from tests.support import changed
 
 
 def listed(first, second):
-    return [tuple(dict(each).values()) for each in differences(first, second)]
+    return [(each.record, *each[1:]) for each in differences(first, second)]
 
 
 def route(*ids):

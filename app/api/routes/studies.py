@@ -1,9 +1,10 @@
 """Routes that study a job's plan: against another job's, or with a change."""
 
-from typing import Any
+from functools import lru_cache
+from typing import Annotated, Any
 
 from anyio.to_thread import run_sync
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
 
 from app.api.access import Tenant
@@ -18,9 +19,9 @@ from app.models import Document
 from app.settings import Limits
 from supplysync import Evaluation, Solution
 from supplysync.entry.compare import Comparison, compare
-from supplysync.entry.export import geojson_of
 from supplysync.entry.load import validate_plan, validate_problem
-from supplysync.kinds.registry import KINDS
+from supplysync.entry.trials import Trials
+from supplysync.jit.garbage import collecting_seldom
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import faults_under, refuse
 from supplysync.model.records import Problem
@@ -29,6 +30,8 @@ from supplysync.model.validation import validate
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
 _BY_HAND = "This plan was changed by hand. It is not the one that the job found."
+_MOST_KEPT_BYTES = 2**24  # of JSON; what is read from it takes about ten times as much memory
+_ONLY_CHANGES = Query(description="Leaves out `details`, and the routes that are the same on the job's own map.")
 
 
 class PlanTrial(Document):
@@ -57,29 +60,48 @@ async def compare_jobs(service: ServiceOf, tenant: Tenant, job_id: str, other: s
     return raw_json(await offload(service, tenant, _compare, *first, *second))
 
 
+@lru_cache(maxsize=1)
+def _last_trials(problem: str, solution: str) -> Trials:
+    return Trials(*_solved(problem, solution))
+
+
+def _trials(problem: str, solution: str) -> Trials:
+    """A planner tries many changes to one job, so each process keeps the last job that it has read."""
+    if len(problem) + len(solution) <= _MOST_KEPT_BYTES:
+        return _last_trials(problem, solution)
+    _last_trials.cache_clear()
+    return Trials(*_solved(problem, solution))
+
+
 def _priced(
     stored_problem: str, stored_solution: str, body: bytes, limits: Limits
 ) -> tuple[Problem, Solution, Evaluation]:
+    trials = _trials(stored_problem, stored_solution)
+    return trials.problem, *_tried(trials, body, limits)
+
+
+def _tried(trials: Trials, body: bytes, limits: Limits) -> tuple[Solution, Evaluation]:
     """The job's solution with the other plan in it, and without what was true of its own plan only."""
     check_nesting(body, limits)
     request = validate(TrialRequest, parse_json(body))
-    problem, solution = _solved(stored_problem, stored_solution)
-    problem = problem.as_solved(solution)
+    problem, solution = trials.problem, trials.solution
     with faults_under("/plan"):
         plan = validate_plan(problem, request.plan)
-    evaluation = KINDS[problem.kind].evaluate(problem, plan).evaluation()
+    evaluation = trials.evaluate(plan)
     priced = {name: getattr(evaluation, name) for name in ("objective", "costs", "metrics", "details")}
     own = {"plan": plan.model_dump(mode="json"), "status": "feasible" if evaluation.feasible else "unknown"}
     dropped: dict[str, Any] = dict.fromkeys(("partial", "lower_bound", "gap", "baseline"))
     dropped |= {"parties": [], "reasons": [], "warnings": [_BY_HAND]}
-    return problem, solution.model_copy(update=priced | own | dropped), evaluation
+    return solution.model_copy(update=priced | own | dropped), evaluation
 
 
-def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
-    problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
-    has_map = KINDS[problem.kind].parts.plan_map and evaluation.objective is not None
-    geojson = geojson_of(problem, solution) if has_map else None
-    return PlanTrial(evaluation=evaluation, geojson=geojson).model_dump_json()
+def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits, only_changes: bool = False) -> str:
+    with collecting_seldom():
+        trials = _trials(stored_problem, stored_solution)
+        solution, evaluation = _tried(trials, body, limits)
+        geojson = trials.geojson(solution, only_changes=only_changes)
+        shown = evaluation.model_copy(update={"details": {}}) if only_changes else evaluation
+        return PlanTrial(evaluation=shown, geojson=geojson).model_dump_json()
 
 
 def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
@@ -97,10 +119,12 @@ def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limi
     responses=documented(404, 409, *BODY_ERRORS),
     openapi_extra=json_body("TrialRequest"),
 )
-async def try_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody) -> Response:
+async def try_plan(
+    service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody, only_changes: Annotated[bool, _ONLY_CHANGES] = False
+) -> Response:
     """Prices another plan on the same terms as the job's own, and maps it. Nothing is stored."""
     documents = await _documents(service, tenant, job_id)
-    return raw_json(await offload(service, tenant, _try, *documents, body, service.limits))
+    return raw_json(await offload(service, tenant, _try, *documents, body, service.limits, only_changes))
 
 
 @router.post(

@@ -61,6 +61,8 @@ class StockDetail(Detail):
     leaving: float
     """Units sent to other sites in all; the orders give the days."""
     scrapped: float
+    scrapped_by_day: NotRequired[list[float]]
+    """Absent if nothing is scrapped."""
 
 
 class Shortage(Detail):

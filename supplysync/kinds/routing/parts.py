@@ -7,8 +7,9 @@ from supplysync.kinds.parts import Parts, lazily
 from supplysync.kinds.routing.details import RoutingDetails
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.output.briefing import briefing
-from supplysync.kinds.routing.output.plan_map import driven_paths, plan_map
+from supplysync.kinds.routing.output.plan_map import changed_map, driven_paths, plan_map
 from supplysync.kinds.routing.output.sheets import VIEWS, read_routes, schedule
+from supplysync.kinds.routing.output.shifts import shown_units
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.kinds.routing.sheet_rules import RoutingSheets
@@ -46,11 +47,14 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     details=RoutingDetails,
     rows_about={"routes.stops": "customers", "skip_reasons": "customers", "vehicle_types": "vehicle_types"},
     evaluate=evaluate_routing,
+    evaluate_again=evaluate_routing,
     methods=METHODS,
     warm_up=solve.warm_up,
     figures=figures.figures,
     briefing=briefing,
     plan_map=plan_map,
+    changed_map=changed_map,
+    time_unit=lambda problem: shown_units(problem).time,
     schedule=schedule,
     paths=driven_paths,
     sheet_rules=RoutingSheets(),

@@ -30,7 +30,7 @@ Promise.all(["timeline", "moving"].map((name) => import(`/page/${name}.js`))).th
   const point = (properties, n) => ({ properties, geometry: { type: "Point", coordinates: [n % 99, n / 99] } });
   showMap({ axes: ["x", "y"], units: {}, features: stops.map(point) });
   const routes = [...Map.groupBy(stops, ({ group }) => group).values()].map((own) => ({ stops: own }));
-  const sheets = [{ field: "stops", owner: { name: "routes" }, columns: [] }];
-  showMoves({ sheets, document: { routes }, names: new Map() }, []);
+  const sheets = [{ field: "stops", owner: { name: "routes", columns: [] }, columns: [] }];
+  showMoves({ sheets, document: { routes } }, { problem: {}, solution: { details: {} } });
   done();
 });"""

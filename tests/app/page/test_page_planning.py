@@ -291,7 +291,7 @@ def test_sweep_then_compare_its_jobs_and_open_an_input(page):
     page["tab-compare"].click()
     says(page, "other", "times 2")
     next(each for each in Select(page["other"]).options if "times 2" in each.text).click()
-    assert "hub.order_cost" in says(page, "comparison", "Inputs that differ: 1")
+    assert "hub order cost" in says(page, "comparison", "Inputs that differ: 1")
     page["open-input"].click()
     says(page, "problem-grid", "order_cost")
 

@@ -89,9 +89,10 @@ def swept(parameter, **steps):
 def test_a_sweep_picks_rows_by_the_ids_that_they_name():
     (problem,) = swept("stocks.item=nut.min_stock", values=[3])
     assert [stock.min_stock for stock in problem.stocks] == [3, None, 3]
-    doubled, fractional = swept("lanes.origin=W.lead_days", factors=[2, 1.5])
+    doubled, rounded = swept("lanes.origin=W.lead_days", factors=[2, 2.5])
     assert [lane.lead_days for lane in doubled.lanes] == [2, 2]
-    assert "whole number" in str(fractional)
+    assert [lane.lead_days for lane in rounded.lanes] == [2, 3]
+    assert "whole number" in str(*swept("lanes.origin=W.lead_days", values=[1.5]))
     with pytest.raises(supplysync.InvalidInput, match="did you mean 'item=nut'"):
         swept("stocks.item=nuts.min_stock", values=[3])
 

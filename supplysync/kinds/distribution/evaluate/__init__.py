@@ -122,7 +122,10 @@ def _stock_details(book: OrderBook, flow: Flow) -> list[StockDetail]:
         "leaving": _listed(book.leaving.sum(axis=1)),
         "scrapped": _listed(flow.scrapped.sum(axis=1)),
     }
-    return cast(list[StockDetail], rows_of(columns))
+    rows, spoiling = cast(list[StockDetail], rows_of(columns)), np.flatnonzero(flow.scrapped.any(axis=1))
+    for stock, units in zip(spoiling.tolist(), _listed(flow.scrapped[spoiling]), strict=True):
+        rows[stock]["scrapped_by_day"] = units
+    return rows
 
 
 def _listed(table: Floats) -> Any:

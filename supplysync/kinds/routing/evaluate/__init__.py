@@ -1,9 +1,10 @@
 """Checks and prices a routing plan."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from math import fsum
 
-from supplysync.kinds.routing.details import RoutingDetails
+from supplysync.kinds.routing.details import RouteDetails, RoutingDetails
 from supplysync.kinds.routing.evaluate.absences import absence_reasons
 from supplysync.kinds.routing.evaluate.driven import drive
 from supplysync.kinds.routing.evaluate.route_rows import route_row
@@ -14,16 +15,18 @@ from supplysync.kinds.routing.schema.records import Customer
 from supplysync.model.pricing import Ledger, Pricing
 from supplysync.model.trucks import Stop, same_quantity
 
+PricedRoute = tuple[dict[str, float], RouteDetails]  # its costs and its row
+Memo = dict[str, PricedRoute]  # by the route as JSON
 
-def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
+
+def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan, memo: Memo | None = None) -> Pricing:
     pricing = Pricing()
     ledger = Ledger(["fixed", "distance", "load", *["time"] * problem.has_working_day, "skipped"])
     routes = []
-    for index, route in enumerate(plan.routes):
-        if driven := drive(pricing, problem, f"/routes/{index}", route):
-            for name, amount in driven.costs.items():
-                ledger.charge(name, amount)
-            routes.append(route_row(problem, driven))
+    for costs, row in _priced_routes(pricing, problem, plan, memo):
+        for name, amount in costs.items():
+            ledger.charge(name, amount)
+        routes.append(row)
     used = Counter(route.vehicle_type for route in plan.routes)
     for vehicle in problem.vehicle_types:
         if vehicle.count is not None and used[vehicle.id] > vehicle.count:
@@ -55,6 +58,25 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan) -> Pricing:
             ]
         pricing.details = dict(details)
     return pricing
+
+
+def _priced_routes(
+    pricing: Pricing, problem: RoutingProblem, plan: RoutingPlan, memo: Memo | None
+) -> Iterator[PricedRoute]:
+    """The memo is left with this plan's routes that break no rule. A violation names the route's position."""
+    known, sound = memo or {}, Memo()
+    for index, route in enumerate(plan.routes):
+        key, broken = "" if memo is None else route.model_dump_json(), len(pricing.violations)
+        priced = known.get(key)
+        if not priced and (driven := drive(pricing, problem, f"/routes/{index}", route)):
+            priced = driven.costs, route_row(problem, driven)
+        if priced:
+            if len(pricing.violations) == broken:
+                sound[key] = priced
+            yield priced
+    if memo is not None:
+        memo.clear()
+        memo.update(sound)
 
 
 def _check_deliveries(pricing: Pricing, problem: RoutingProblem, plan: RoutingPlan) -> list[Customer]:

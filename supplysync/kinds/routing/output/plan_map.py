@@ -1,6 +1,7 @@
 """Where a routing plan happens."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from supplysync.kinds.routing.evaluate.timetable import Itinerary
@@ -30,6 +31,20 @@ def plan_map(problem: RoutingProblem, solution: Solution) -> PlanMap:
     ]
     ways = [_way(shift, shift.steps, f"Route {shift.number}") for shift in shifts]
     return PlanMap(survey_of(problem), spots, ways, {shift.number: shift.title for shift in shifts})
+
+
+def changed_map(problem: RoutingProblem, solution: Solution, earlier: Solution) -> PlanMap:
+    rows, before = solution.details["routes"], earlier.details.get("routes", [])
+    starts = {row["stops"][0]["id"]: number for number, row in enumerate(before, 1) if row["stops"]}
+    unchanged, titles = {}, {}
+    for number, row in enumerate(rows, 1):
+        if row["stops"] and (was := starts.get(row["stops"][0]["id"])) and before[was - 1] == row:
+            vehicle = problem.vehicle_types[problem.type_numbers[row["vehicle_type"]]]
+            unchanged[number], titles[number] = was, Shift(number, vehicle, row, []).title
+    # A route without stops is not drawn, and the others keep their numbers.
+    rest = [row | {"stops": []} if number in unchanged else row for number, row in enumerate(rows, 1)]
+    found = plan_map(problem, solution.model_copy(update={"details": solution.details | {"routes": rest}}))
+    return replace(found, groups={**found.groups, **titles}, unchanged=unchanged)
 
 
 def maps_of(shift: Shift, survey: Survey) -> Iterator[PlanMap]:
@@ -65,6 +80,8 @@ def _stops(shift: Shift, steps: Sequence[Step]) -> Iterator[Spot]:
 def _way(shift: Shift, steps: Sequence[Step], label: str = "") -> Way:
     row = dict(shift.row)
     facts = {name: row[name] for name in ("vehicle_type", "depot", "departure", "return", "distance", "load", "cost")}
+    facts["breaks"] = [[step.start, step.departure] for step in steps if step.action == "break"] or None
+    facts["reloads"] = [[step.arrival, step.departure] for step in steps if step.action == "reload"] or None
     places = [step.place for step in steps if step.place]
     return Way("route", places, shift.number, label, {"route": shift.number} | facts)
 
