@@ -7,7 +7,7 @@ from app.api.access import NEEDS_KEY
 from app.api.errors import documented, handle_errors
 from app.api.middleware import RequestMiddleware
 from app.api.openapi import complete_openapi
-from app.api.routes import catalog, jobs, probes, problems, results, studies, sweeps
+from app.api.routes import catalog, cells, jobs, probes, problems, results, studies, sweeps
 from app.api.service import Service
 from supplysync import __version__
 
@@ -28,6 +28,7 @@ def create_app(service: Service) -> ASGIApp:
     app.state.service = service
     for router in (jobs.router, results.router, studies.router, sweeps.router, problems.router, catalog.router):
         app.include_router(router, dependencies=[NEEDS_KEY], responses=documented(401, 403, 422, 503))
+    app.include_router(cells.router, dependencies=[NEEDS_KEY])
     app.include_router(probes.router)
     app.mount("/page", probes.PageFiles(directory=probes.PAGE))
     handle_errors(app)

@@ -1,6 +1,9 @@
 // A document as flat sheets, by its JSON Schema, and back.
 // A row is { key, values, parent }, and is replaced rather than changed. A list inside a record is a sheet of its own.
 
+import { aligned } from "./matrix.js";
+import { Typed, valueIn } from "./reader.js";
+
 let keys = 0;
 export const newRow = (values = {}, parent) => ({ key: ++keys, values, parent });
 const dig = (source, path) => path.reduce((holder, name) => holder?.[name], source);
@@ -26,7 +29,7 @@ export function layoutOf(schema) {
       const choices = shapes[0].enum ? ` One of: ${shapes[0].enum.join(", ")}.` : "";
       const about = (node.description ?? "").replaceAll("`", "").replace(/\s+/g, " ") + choices;
       const required = records.every((record) => record.required?.includes(field));
-      const column = { name, about, required, types: new Set(shapes.map(({ type }) => type)), inner: items.at(-1)?.type, clock: shapes.some(isClock), dimension: node["x-unit"] };
+      const column = { name, about, standard: node.default, isDate: shapes.some(({ format }) => format === "date"), required, types: new Set(shapes.map(({ type }) => type)), inner: items.at(-1)?.type, clock: shapes.some(isClock), dimension: node["x-unit"] };
       if (shapes[0].properties && !owner) walk(shapes, columns, `${name}.`);
       else if (items[0]?.properties) {
         const sheet = { name: owner ? `${owner.name}.${name}` : name, field, owner, required, columns: [] };
@@ -42,23 +45,47 @@ export function layoutOf(schema) {
   return sheets.filter((sheet) => sheet.fields?.length !== 0);
 }
 
-// The sheets that this document has, and the rows of each by its name.
-export function toSheets(layout, source) {
+const idsField = (sheet) => sheet.name.replace(/[^.]*$/, "ids");
+const isUnread = (value, { types, isDate, clock }) => {
+  if (typeof value !== "string" || !types) return false;
+  if (clock) return !/^\d+(:[0-5]\d){1,2}$/.test(value);
+  return isDate ? !/^(\d{4}-\d\d-\d\d|today)$/.test(value) : !types.has("string");
+};
+// A draft may hold text that was not read, or could not be.
+const held = (value, column) => (isUnread(value, column) ? new Typed(value, "is not read yet") : value);
+
+// The rows of each sheet by its name.
+export function toRows(sheets, source) {
   const rows = {};
-  const sheets = layout.flatMap((sheet) => {
-    const path = sheet.name.split(".");
-    if (sheet.fields) rows[sheet.name] = sheet.fields.map(({ name, about }) => newRow({ field: name, value: dig(source, name.split(".")), meaning: about }));
-    else if (sheet.owner) rows[sheet.name] = rows[sheet.owner.name].flatMap(({ key, values }) => (values[sheet.field] ?? []).map((each) => newRow(each, key)));
-    else if (!sheet.matrix) rows[sheet.name] = (source[sheet.name] ?? []).map((each) => newRow(each));
-    else if (dig(source, path)) {
-      rows[sheet.name] = dig(source, path).map((each) => newRow(each));
-      const ids = dig(source, [...path.slice(0, -1), "ids"]) ?? rows[sheet.name].map((_, at) => `${at + 1}`);
-      const columns = ids.map((id, at) => ({ ...sheet.matrix, name: `${at}`, title: id, required: false }));
-      return { ...sheet, ids, columns: [{ name: "from \\ to", isLabel: true }, ...columns] };
-    } else return [];
-    return sheet;
-  });
-  return { sheets, rows };
+  for (const sheet of sheets) {
+    const rowOf = (record, parent) => {
+      const unread = sheet.columns.filter((column) => isUnread(record[column.name], column));
+      return newRow(unread.length ? { ...record, ...Object.fromEntries(unread.map((column) => [column.name, held(record[column.name], column)])) } : record, parent);
+    };
+    if (sheet.fields) rows[sheet.name] = sheet.fields.map((field) => newRow({ field: field.name, value: held(dig(source, field.name.split(".")), field), meaning: field.about }));
+    else if (sheet.owner) rows[sheet.name] = rows[sheet.owner.name].flatMap(({ key, values }) => (values[sheet.field] ?? []).map((each) => rowOf(each, key)));
+    else if (!sheet.matrix) rows[sheet.name] = (source[sheet.name] ?? []).map((each) => rowOf(each));
+    else rows[sheet.name] = (dig(source, sheet.name.split(".")) ?? []).map((each) => ({ ...newRow(each.map((value) => held(value, sheet.matrix))), ids: idsOf(sheet, rows) }));
+  }
+  return rows;
+}
+
+function idsOf(sheet, rows) {
+  const ids = valueIn(rows.settings.find(({ values }) => values.field === idsField(sheet))?.values.value);
+  return Array.isArray(ids) && ids.length ? ids : undefined;
+}
+
+export const withIds = (sheet, rows, ids) => ({ ...rows, settings: rows.settings.map((row) => (row.values.field === idsField(sheet) ? { ...row, values: { ...row.values, value: ids } } : row)) });
+export const matrixRows = (sheet, rows) => aligned(rows[sheet.name], idsOf(sheet, rows), newRow);
+
+// Gives a matrix its rows and headings for the ids as they are now.
+export function layOutMatrix(sheet, rows) {
+  const given = idsOf(sheet, rows);
+  if (sheet.columns && sheet.from === rows[sheet.name] && sheet.given === given) return;
+  const own = matrixRows(sheet, rows);
+  const ids = own.map((row, at) => (row.ids ? row.ids[at] : `${at + 1}`));
+  const columns = ids.map((id, at) => ({ ...sheet.matrix, name: `${at}`, title: id, required: false }));
+  Object.assign(sheet, { from: rows[sheet.name], given, rows: own, ids, hasIds: Boolean(own[0]?.ids), columns: [{ name: "from \\ to", isLabel: true }, ...columns] });
 }
 
 // The document; `places`, from a JSON Pointer to its sheet and row; and the faults that only the sheets can have.
@@ -70,11 +97,25 @@ export function toDocument(sheets, rows, original) {
     const holder = path.slice(0, -1).reduce((outer, each) => (outer[each] = { ...outer[each] }), built);
     holder[path.at(-1)] = value;
   };
+  const noteFault = (sheet, row, name, cell) => {
+    if (!cell?.fault || !cell.isRead) return;
+    const column = sheet.columns.findIndex((each) => each.name === `${name}`);
+    const place = sheet.fields ? sheet.fields[row].name : `${sheet.name}, row ${row + 1}, ${sheet.columns[column].title ?? name}`;
+    faults.push({ sheet, row, column, detail: `${place}: ${cell.fault}` });
+  };
+  const recordOf = (sheet, row, values) => {
+    const read = (cell, name) => (cell instanceof Typed ? (noteFault(sheet, row, name, cell), cell.value) : cell);
+    if (sheet.matrix) return values.map((cell, at) => read(cell, at) ?? null);
+    const record = {};
+    for (const name in values) record[name] = read(values[name], name);
+    return record;
+  };
   for (const sheet of sheets) {
     const base = `/${sheet.name.replaceAll(".", "/")}`;
     if (sheet.fields) {
       rows[sheet.name].forEach(({ values }, row) => {
-        put(values.field, values.value);
+        put(values.field, valueIn(values.value));
+        noteFault(sheet, row, "value", values.value);
         places.set(`/${values.field.replaceAll(".", "/")}`, { sheet, row, column: 1 });
       });
       continue;
@@ -84,17 +125,19 @@ export function toDocument(sheets, rows, original) {
       const record = records.get(key)?.record;
       if (record && (sheet.required || record[sheet.field])) record[sheet.field] = [];
     }
-    rows[sheet.name].forEach(({ key, values, parent }, row) => {
-      if (Object.values(values).every((value) => value === undefined)) return;
+    (sheet.matrix ? sheet.rows : rows[sheet.name]).forEach(({ key, values, parent }, row) => {
+      if (!sheet.matrix && Object.values(values).every((value) => valueIn(value) === undefined)) return;
       const owner = records.get(parent);
       if (sheet.owner && !owner) return faults.push({ sheet, row, column: 0, detail: `${sheet.name}, row ${row + 1}: give the number of a filled row of ${sheet.owner.name}` });
-      const record = sheet.matrix ? values : { ...values };
+      const record = recordOf(sheet, row, values);
       const at = (owner ? (owner.record[sheet.field] ??= []) : list).push(record) - 1;
       const pointer = owner ? `${owner.pointer}/${sheet.field}/${at}` : `${base}/${at}`;
       records.set(key, { record, pointer });
       places.set(pointer, { sheet, row });
     });
-    if (!sheet.owner) put(sheet.name, list);
+    // Of two matrices, one may be left out.
+    const isBlank = sheet.matrix && list.length !== 1 && list.every((line, row) => line.every((value, at) => value === null || at === row));
+    if (!sheet.owner) put(sheet.name, isBlank || (sheet.matrix && !rows[sheet.name].length) ? undefined : list);
   }
   return { built, places, faults };
 }

@@ -54,6 +54,10 @@ class Headings:
     """These can mean nothing else, so they are read at once."""
 
 
+class Key:
+    """Marks an optional field that tells rows apart, beside the ids and dates that they must have."""
+
+
 # Those that several kinds share.
 AS_CAPACITY = Headings("payload|max(load|weight)?")
 AS_COUNT = Headings("available|vans|vehicles|trucks|fleet")

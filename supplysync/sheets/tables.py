@@ -13,7 +13,7 @@ from rapidfuzz.distance import Indel
 from supplysync.model.clock import CLOCK_PATTERN
 from supplysync.model.dates import WEEKDAYS
 from supplysync.model.derived import DERIVED
-from supplysync.model.fields import Dimension, Headings
+from supplysync.model.fields import Dimension, Headings, Key
 from supplysync.model.records import Problem
 from supplysync.model.spelling import differs_by_a_word
 from supplysync.sheets.units import parse_unit
@@ -42,6 +42,7 @@ class Column:
     dimension: Dimension = _NO_NUMBER
     headings: Headings = _NO_OTHER_NAMES
     default: Any = None
+    key: bool = False  # tells rows apart, though it may be left out
 
     @property
     def has_measures(self) -> bool:
@@ -88,6 +89,7 @@ def tables_of(problem: type[Problem]) -> Tables:
             records = _records_in(field.annotation)
             declared = {_DECLARED[type(each)]: each for each in field.metadata if type(each) in _DECLARED}
             column = Column(prefix + name, "number", about.strip(), required, default=node.get("default"), **declared)
+            column = replace(column, key=Key in field.metadata)
             if "properties" in last:
                 yield from fields(last, records[0], f"{name}.")
             elif in_table and ("properties" in item or item["type"] == "array"):

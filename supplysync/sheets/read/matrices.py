@@ -37,12 +37,12 @@ def matrix_grid(sheet: Sheet, column: Column = _NUMBER) -> Grid:
     grid = Grid(sheet, header, list(columns), [(n, padded(row, len(header))) for n, row in rows], labels)
     corner = header[: labels + 1]
     titles = [cell for cell in [*corner, *(c for _, row in filled[:start] for c in row)] if isinstance(cell, str)]
-    if unit := unit_in(sheet.name) or next(filter(None, map(_unit_named, titles)), None):
+    if unit := unit_in(sheet.name) or next(filter(None, map(unit_named, titles)), None):
         grid.units[labels] = unit
     return grid
 
 
-def _unit_named(title: str) -> str | None:
+def unit_named(title: str) -> str | None:
     text = unit_in(title) or title.casefold().rpartition(" in ")[2]
     unit = parse_unit(text)
     # A title such as "Week 3" or "Day shift" names no unit.

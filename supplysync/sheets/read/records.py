@@ -30,11 +30,11 @@ def read_records(name: str, grid: Grid, series: Mapping[int, Series], faults: li
                 unread[path[0]] = error  # no field accepts this, so nothing is checked against a gap
         for column in lists:
             if isinstance(spread := record.get(column.name), dict):
-                record[column.name] = _as_list(column, spread)
+                record[column.name] = as_list(column, spread)
         yield record | unread
 
 
-def _as_list(column: Column, spread: dict[str, Any]) -> list[Any]:
+def as_list(column: Column, spread: dict[str, Any]) -> list[Any]:
     """A gap becomes null, which validation then refuses at that position."""
     if column.type in ("weekdays", "texts"):
         return list(dict.fromkeys(chain.from_iterable(spread.values())))

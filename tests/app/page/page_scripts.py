@@ -3,18 +3,20 @@
 PASTE = """const data = new DataTransfer(); data.setData("text/plain", arguments[0]);
 document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData: data, bubbles: true }));"""
 
-# Each cell goes to its text and back, and the sheets are then put together again.
-ROUND_TRIP = """const [source, kind, schema, done] = arguments;
-Promise.all(["sheets", "cells", "catalog"].map((name) => import(`/page/${name}.js`))).then(([sheet, cell, catalog]) => {
-  const { sheets, rows } = sheet.toSheets(sheet.layoutOf(catalog.kindNamed(kind)[schema]), source);
-  for (const each of sheets) rows[each.name].forEach((row, at) => {
-    row.values = structuredClone(row.values);
-    for (const [name, column] of each.fields ? [["value", each.fields[at]]] : each.columns.map((c) => [c.name, c])) {
-      if (!column.types) continue;
-      row.values[name] = cell.valueOf(cell.textOf(row.values[name], column, source.units?.time), column);
-    }
-  });
-  done(JSON.stringify(sheet.toDocument(sheets, rows, source).built));
+# Each table's cells are copied, cleared and pasted back.
+ROUND_TRIP = """const [source, problem, schema, done] = arguments;
+Promise.all(["workbook", "catalog"].map((name) => import(`/page/${name}.js`))).then(async ([{ Workbook }, catalog]) => {
+  const book = new Workbook(document.createElement("div"), () => {});
+  book.open(catalog.kindNamed((problem ?? source).kind)[schema], source, problem ?? undefined);
+  for (const sheet of book.sheets.filter((each) => book.rowsOf(each).length)) {
+    book.goTo({ sheet, row: 0, column: 0 });
+    book.grid.selectAll();
+    const texts = book.grid.selected(book.grid.source.text);
+    book.grid.clear();
+    book.grid.source.write(0, 0, texts);
+    await book.ready();
+  }
+  done(JSON.stringify([book.document, book.faults.map(({ detail }) => detail)]));
 }).catch((error) => done(error.stack));"""
 
 WATCH_PRINTING = """const { contentWindow: inside, contentDocument: report } = arguments[0];

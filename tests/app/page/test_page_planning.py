@@ -80,16 +80,18 @@ def test_a_console_error_or_an_uncaught_exception_fails_a_test(page, script, wor
 
 
 def test_every_kinds_cells_read_back_as_they_were(page):
-    cases = [(kind, "problem", read_example(kind.example)) for kind in KINDS.values()]
-    cases.append((KINDS["distribution"], "problem", EVERY_FIELD))
+    cases = [(kind, read_example(kind.example), None) for kind in KINDS.values()]
+    cases.append((KINDS["distribution"], EVERY_FIELD, None))
     for path in (Path(__file__).parents[2] / "priced").glob("*.json"):
         case = json.loads(path.read_text())
         kind = KINDS[case["problem"]["kind"]]
         with clock_in(case["problem"].get("units", {}).get("time")):
             plan = kind.plan.model_validate(case["plan"]).model_dump(mode="json")
-        cases += [(kind, "problem", case["problem"]), (kind, "plan", plan)]
-    for kind, part, source in cases:
-        built = json.loads(page.browser.execute_async_script(ROUND_TRIP, source, kind.name, f"{part}_schema"))
+        cases += [(kind, case["problem"], None), (kind, plan, case["problem"])]
+    for kind, source, problem in cases:
+        part = "plan" if problem else "problem"
+        built, faults = json.loads(page.browser.execute_async_script(ROUND_TRIP, source, problem, f"{part}_schema"))
+        assert faults == []
         read = getattr(kind, part).model_validate
         assert read(built).model_dump() == read(source).model_dump()
 
@@ -99,7 +101,6 @@ def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
     Select(page["example"]).select_by_value("replenishment-1")
     page["edit"].click()
     assert "demand_rate * (per day)" in says(page, "problem-grid", "B1")
-    page.allow("/v1/validate", 422)
     type_in(page, "problem", 1, 2, "1,500")
     says(page, "problem-faults", "demand_rate")
     assert on_first(page, cell("problem", 1, 2), lambda each: each.get_attribute("aria-invalid")) == "true"
@@ -109,6 +110,7 @@ def test_edit_with_a_fault_on_its_cell_undo_and_a_large_paste(page):
     rows = "".join(f'N{n}\t"{MARKUP}\t""a"""\t0.001\t1\t1\t1\r\n' for n in range(20_000))
     headings = "id\tname\tDemand rate\torder_cost\tholding_cost\tshipment_cost\r\n"
     page.browser.execute_script(PASTE, headings + rows)
+    says(page, "problem-note", "20,000 rows added")
     assert page["problem-grid"].get_attribute("aria-rowcount") == "20012"
     assert len(page.browser.find_elements("css selector", "#problem-grid [role=row]")) < 40
     page["save"].click()

@@ -16,6 +16,7 @@ from supplysync.model.fields import (
     AS_SUPPLIERS,
     Dimension,
     Headings,
+    Key,
 )
 from supplysync.model.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record
 
@@ -184,7 +185,7 @@ class Offer(Record):
     """The item's id. Several rows for one supplier and item are price breaks."""
     price: Annotated[Amount | None, Dimension("money/quantity"), Headings(f"{_COSTS}|unitprice")] = None
     """Money per unit. Default: the item's `value`."""
-    min_quantity: Annotated[Amount, Dimension("quantity"), _AS_MOQ] = 0
+    min_quantity: Annotated[Amount, Dimension("quantity"), _AS_MOQ, Key] = 0
     """The fewest units in a line."""
     pack: Annotated[Positive | None, Dimension("quantity"), _AS_PACK] = None
     """Units in a pack. Default: the item's `pack`."""
@@ -234,11 +235,11 @@ class Event(Record):
     """Its first day."""
     until: Annotated[Date | None, _AS_UNTIL] = None
     """Its last day. Default: `date`."""
-    site: Annotated[Id | None, _AS_SITE] = None
+    site: Annotated[Id | None, _AS_SITE, Key] = None
     """A site's id. Without this, every site."""
-    item: Annotated[Id | None, _AS_ITEM] = None
+    item: Annotated[Id | None, _AS_ITEM, Key] = None
     """An item's id. Without this, every item."""
-    group: Annotated[Id | None, _AS_GROUP] = None
+    group: Annotated[Id | None, _AS_GROUP, Key] = None
     """The items' `group`. Without this, every group."""
     lift: Annotated[Lift | None, Dimension("factor"), _AS_LIFT] = None
     """Its factor on demand: 1.5 is half as much again. Without this, it is learned from the past."""
