@@ -4,7 +4,7 @@ import { joinCopied, splitPasted } from "./cells.js";
 import { box, element } from "./dom.js";
 
 const [ROW, HEAD] = [28, 52];
-const MOST_FROZEN = 0.55; // of the grid's width
+const MOST_FROZEN = 0.6; // of the grid's width
 const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1], PageUp: [-12, 0], PageDown: [12, 0], Home: [0, -1e9], End: [0, 1e9] };
 const within = (value, count) => Math.max(0, Math.min(count - 1, value));
 const role = (node, name) => (node.setAttribute("role", name), node);

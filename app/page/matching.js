@@ -6,12 +6,13 @@ import { valueIn } from "./reader.js";
 /** @typedef {{ values: Record<string, any> }} Row */
 
 /**
- * `targets` has each pasted row's position, or undefined if it is new. `implied` has the parts of the key that were not
- * pasted, and that all of the table's rows agree on.
+ * `targets` has each pasted row's position, or undefined if it is new. `implied` has the required parts of the key that
+ * were not pasted, and that all of the table's rows agree on.
  * @param {Row[]} rows @param {Record<string, any[]>} pasted by field @param {Record<string, any>} key with its defaults
+ * @param {string[]} required
  * @returns {{ refusal: string } | { by: string[], targets: (number | undefined)[], implied: Record<string, any> }}
  */
-export function matchRows(rows, pasted, key) {
+export function matchRows(rows, pasted, key, required) {
   const by = Object.keys(key).filter((name) => name in pasted);
   const lacking = Object.keys(key).filter((name) => !(name in pasted));
   if (!by.length && rows.length) return { refusal: `rows are matched by ${lacking.join(" and ")}; paste that too, or leave the headings out to paste by position` };
@@ -32,6 +33,6 @@ export function matchRows(rows, pasted, key) {
     return { refusal: `${named} is in ${own.length} rows; ${differing.length ? `paste ${differing.join(" and ")} too` : "paste all of them, or delete some"}` };
   }
   const shared = lacking.map((name) => /** @type {const} */ ([name, [...new Set(rows.map(({ values }) => valueIn(values[name])))]]));
-  const implied = shared.filter(([name, values]) => values.length === 1 && key[name] === null && rows.length > 1).map(([name, [value]]) => [name, value]);
+  const implied = shared.filter(([name, values]) => values.length === 1 && required.includes(name) && rows.length > 1).map(([name, [value]]) => [name, value]);
   return { by, targets, implied: Object.fromEntries(implied) };
 }

@@ -119,7 +119,8 @@ function pasteRows(book, sheet, top, left, block) {
     if (refusal) return refuse(book, refusal);
     if (!key && block.some((line) => line.slice(columns.length).some((text) => text.trim()))) return refuse(book, NO_ROOM);
     if (key && !values[names[0]]?.length) return refuse(book, "there are no rows below the headings");
-    const match = key && Object.keys(key).length ? matchRows(rows, values, key) : null;
+    const required = sheet.columns.filter((/** @type {any} */ column) => column.required).map((/** @type {any} */ { name }) => name);
+    const match = key && Object.keys(key).length ? matchRows(rows, values, key, required) : null;
     if (match && "refusal" in match) return refuse(book, match.refusal);
     const found = rows.findIndex((row) => row.key === anchor);
     const targets = match?.targets ?? (key ? values[names[0]] : block).map((/** @type {unknown} */ _, /** @type {number} */ at) => (found < 0 ? before : found) + at);
@@ -143,13 +144,16 @@ function pasteRows(book, sheet, top, left, block) {
       }
     });
     const added = rows.length - before;
-    const done = `${counted(targets.length - added, "row")} ${match ? `matched by ${match.by.join(" and ") || "key"}` : "overwritten"}, ${counted(added, "row")} added.`;
+    const implied = Object.entries((added && match?.implied) || {}).map(([name, value]) => ` with ${name} ${value}`).join(" and");
+    const done = `${counted(targets.length - added, "row")} ${match ? `matched by ${match.by.join(" and ") || "key"}` : "overwritten"}, ${counted(added, "row")} added${implied}.`;
     book.say([`Pasted into ${sheet.name}: ${done}`, ...(blanks ? [`${counted(blanks, "blank cell")} changed nothing.`] : []), ...notes].join(" "));
     book.keepEditBelow(sheet, before, added);
     book.record({ ...book.rows, [sheet.name]: rows });
   };
   const width = block.reduce((most, line) => Math.max(most, line.length), 0);
   const fields = columns.slice(0, width).map((/** @type {any} */ { name, isLabel, isParent }) => (isLabel || isParent ? null : name));
-  book.reader.add({ isPaste: true, take, block: { table: sheet.name, rows: block, fields, pasted: true, may_have_headings: true, has_measures: book.hasMeasures() } });
+  // A van may well be called "van", which is a heading too.
+  const isData = fields.some((name, at) => name && block[0][at] && book.rows[sheet.name].some((/** @type {any} */ { values }) => valueIn(values[name]) === block[0][at].trim()));
+  book.reader.add({ isPaste: true, take, block: { table: sheet.name, rows: block, fields, pasted: true, may_have_headings: !isData, has_measures: book.hasMeasures() } });
   book.say("");
 }

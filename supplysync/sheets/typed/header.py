@@ -45,8 +45,8 @@ def _header(sheet: Sheet, known: dict[str, Column]) -> list[str]:
         cells = {position: cell for position, cell in enumerate(row) if cell is not None}
         named = [position for position, cell in cells.items() if _is_heading(cell, known)]
         recurs = any(below[p : p + 1] == [row[p]] and below != row for below in rows[at + 1 :] for p in named)
-        has_number = any(re.fullmatch(r"[-+\d.,: ]+", cell) for cell in cells.values())
-        if len(named) > 1 or (named and not (at or recurs or has_number or row in rows[1:])):
+        numbers = sum(bool(re.fullmatch(r"[-+\d.,: ]+", cell)) for cell in cells.values())
+        if len(named) > max(1, numbers) or (named and not (at or recurs or numbers or row in rows[1:])):
             return list(cells.values())
         if len(cells) > 1:
             break

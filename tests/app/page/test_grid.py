@@ -148,6 +148,12 @@ def test_rows_pasted_into_an_open_cell_are_rows_and_a_measure_leaves_the_others(
     assert first == {"id": "A", "demand": {"kg": 7, "pallets": 2}, "windows": [[540, 600]]}
 
 
+def test_values_that_look_like_headings_are_values(page):
+    page.open(changed(MATRIX, {"vehicle_types.0.id": "van"}))
+    vans = page.paste("vehicle_types", "van\tDepot\ncar\tHub")["vehicle_types"]
+    assert [(each["id"], each["name"]) for each in vans] == [("van", "Depot"), ("car", "Hub")]
+
+
 def test_cells_are_read_as_the_sheets_read_them(page):
     page.open(MATRIX)
     page.type("customers", 0, "windows", "0900-1030")
