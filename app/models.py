@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from supplysync import Options, Progress
 from supplysync.model.solution import Status
+from supplysync.search.methods import KEEP
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
@@ -35,6 +36,8 @@ class Job(Document):
     """Whether the job ran. What it found is its solution's `status`."""
     problem_id: str
     options: Options
+    kept_from: str | None
+    """With the method `keep`: the job whose plan was changed. It may since have been deleted."""
     callback_url: str | None
     attempts: int
     progress: Progress
@@ -43,6 +46,11 @@ class Job(Document):
     finished_at: datetime | None
     error: str | None
     """Why a failed job failed."""
+
+
+def source_of(options: Options) -> str | None:
+    job = (options.method_options or {}).get("job") if options.method == KEEP else None
+    return None if job is None else str(job)
 
 
 class Outcome(Document):

@@ -16,8 +16,9 @@ from app.models import Outcome
 from app.settings import load_settings
 from app.store.leases import Claim
 from app.store.records import SavedSolution
-from supplysync import InvalidInput, Options, Progress, Solution, solve
+from supplysync import InvalidInput, Options, Progress, Solution
 from supplysync.entry.load import validate_problem
+from supplysync.entry.solve import run
 from supplysync.model.documents import parse_json
 from supplysync.model.records import Problem
 from supplysync.roads.matrices import awaits_roads, fetch_roads
@@ -77,7 +78,8 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
             problem = fetch_roads(problem, stop, report)
             send("fetched", problem.model_dump_json(exclude_none=True))
             return
-        solution = solve(problem, options, stop=stop, on_progress=report, on_solution=partial(send_solution, "best"))
+        source = Solution.model_validate_json(claim.source_solution) if claim.source_solution else None
+        solution = run(problem, options, stop, report, partial(send_solution, "best"), source)
         send_solution("done", solution)
     except Stopped:
         send("stopped")

@@ -11,12 +11,18 @@ import typer
 
 from app.cli.display import print_warnings
 from app.cli.proposal import confirmed, describe, is_telling
+from supplysync import Solution, solve
 from supplysync.entry.load import read_plan_at, read_problem
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
+from supplysync.model.validation import validate
+from supplysync.search.methods import KEEP
 from supplysync.sheets.mapping import ImportRefused, mapping_of
 
+SolutionArgument = Annotated[
+    Path, typer.Argument(help="What `solve --output` wrote: JSON, or a workbook, edited or not.")
+]
 ProblemArgument = Annotated[
     str,
     typer.Argument(
@@ -76,6 +82,24 @@ def load_plan(problem: Problem, path: Path, encoding: str | None) -> Any:
     plan, warnings = read_plan_at(problem, path, encoding)
     print_warnings(warnings)
     return plan
+
+
+def solution_in(path: Path) -> Solution | None:
+    """None if the file holds only a plan."""
+    is_json = path.is_file() and path.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods", ".zip")
+    document = parse_json(path.read_bytes()) if is_json else None
+    return validate(Solution, document) if isinstance(document, dict) and "run" in document else None
+
+
+def solution_to_order(problem: Problem, path: Path, encoding: str | None) -> Solution:
+    """A plan that was edited is kept first. One that breaks a rule must have been kept on purpose."""
+    if (solution := solution_in(path)) is None:
+        solution = solve(problem, method=KEEP, initial_plan=load_plan(problem, path, encoding))
+        for text in solution.broken_rules:
+            advice = "Mend it, or keep it with `solve --method keep --initial-plan` and give that solution"
+            raise refuse("", f"{path.name} breaks a rule: {text}. {advice}")
+    print_warnings([f"This plan breaks a rule: {text}" for text in solution.broken_rules])
+    return solution
 
 
 def check_outputs(outputs: list[Path] | None, suffixes: Collection[str], problem: str | None = None) -> list[Path]:

@@ -8,7 +8,7 @@ import typer
 import supplysync
 from app.cli import arguments
 from app.cli.arguments import Encoding, JsonFlag, ProblemArgument
-from app.cli.display import console, print_section, print_table
+from app.cli.display import console, print_section, print_table, print_warnings
 from supplysync.entry.compare import MOST_DIFFERENCES, ComparedHeadline, ListedDifference, compare
 from supplysync.entry.solve import evaluate_solution
 from supplysync.model.documents import parse_json
@@ -39,6 +39,8 @@ def compare_solutions(
         print(found.model_dump_json())
         return
     console.print(f"The first is {found.first.status}, and the second is {found.second.status}.")
+    for which, run in (("first", found.first), ("second", found.second)):
+        print_warnings([f"The {which} breaks a rule: {text}" for text in run.broken_rules])
     if found.headlines:
         print_section(Section("At a glance", table=[*map(_headline_row, found.headlines)]))
     print_table("Costs", [figure.model_dump() for figure in (found.objective, *found.costs)], most=None)

@@ -68,6 +68,8 @@ def print_solution(
     console.print(f"{_cell(title or solution.kind)}: {solution.status}", style="bold")
     if solution.partial:
         console.print(f"  plan   only partial: {len(solution.partial.unserved)} unserved")
+    for text in solution.broken_rules:
+        console.print(f"  breaks {readable(text)}", style="red", soft_wrap=True)
     for text in (text for section in sections if section.alert for text in section.sentences):
         console.print(readable(text), style="bold yellow")
     _print_headlines(solution, units)

@@ -9,16 +9,13 @@ from typing import Annotated
 
 import typer
 
-from app.cli.arguments import check_outputs, load
+from app.cli.arguments import SolutionArgument, check_outputs, load, solution_to_order
 from app.cli.display import console, print_warnings
 from app.cli.plain_help import PlainCommand
 from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, check_encryption, connect
 from app.erp.pull import HISTORY_DAYS, pull
 from app.erp.push import Plan, apply, changes_for
-from supplysync import Solution
 from supplysync.entry.export import PROBLEM_SUFFIXES, export_problem
-from supplysync.model.documents import parse_json
-from supplysync.model.validation import validate
 from supplysync.report.numbers import readable
 
 _PASSWORD = "SUPPLYSYNC_ERP_PASSWORD"
@@ -72,7 +69,7 @@ def pull_problem(
 @commands.command("push", cls=PlainCommand)
 def push_orders(
     problem: Annotated[str, typer.Argument(help="The file that `erp pull` wrote.")],
-    solution: Annotated[Path, typer.Argument(help="The JSON file that `solve --output` wrote.")],
+    solution: SolutionArgument,
     url: Url,
     user: User,
     days: Annotated[
@@ -89,7 +86,8 @@ def push_orders(
     system: System = "tryton",
 ) -> None:
     """Write a plan's next orders as drafts, in place of earlier ones that nobody has touched."""
-    plan = Plan(load(problem, None, None, None), validate(Solution, parse_json(solution.read_bytes())), days)
+    loaded = load(problem, None, None, None)
+    plan = Plan(loaded, solution_to_order(loaded, solution, None), days)
     with _connected(system, url, user, password_file) as erp:
         changes = changes_for(erp, plan, allow_stale=allow_stale, restore_deleted=restore_deleted)
         print_warnings(changes.warnings)

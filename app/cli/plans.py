@@ -24,7 +24,7 @@ from supplysync.entry.export import (
     require_places,
     with_import_warnings,
 )
-from supplysync.entry.solve import evaluate_solution, warm_up
+from supplysync.entry.solve import for_ordering, warm_up
 from supplysync.examples import example_index, example_names, read_example
 from supplysync.kinds.registry import KINDS
 from supplysync.model.documents import parse_json
@@ -44,7 +44,7 @@ def solve(
     threads: arguments.Threads = 1,
     max_iterations: arguments.MaxIterations = None,
     initial_plan: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A plan or solution to start from, as JSON or a workbook.")
+        Path | None, typer.Option(metavar="FILE", help="A plan to start from, or to keep, as JSON or a workbook.")
     ] = None,
     as_json: JsonFlag = False,
     output: Annotated[
@@ -59,7 +59,7 @@ def solve(
     kind: arguments.Kind = None,
     mapping: arguments.MappingFile = None,
 ) -> None:
-    """Find a plan. Ctrl-C stops early and keeps the best so far. Exits with 1 if there is none."""
+    """Find a plan. Ctrl-C stops early and keeps the best so far. Exits with 1 if there is none, or it breaks a rule."""
     outputs = check_outputs(output, SOLUTION_SUFFIXES, problem)
     loaded, warnings = arguments.load_with_warnings(problem, encoding, kind, mapping)
     if any(path.suffix.lower() == ".geojson" for path in outputs):
@@ -86,7 +86,7 @@ def solve(
             print(solution.model_dump_json())
         else:
             print_solution(solution, loaded.name, sections_of(loaded, solution), loaded.units)
-    raise typer.Exit(0 if solution.plan is not None else 1)
+    raise typer.Exit(0 if solution.plan is not None and not solution.violations else 1)
 
 
 def _solve_remotely(
@@ -122,11 +122,8 @@ def evaluate(
     mapping: arguments.MappingFile = None,
 ) -> None:
     """Price a plan and list every rule it breaks. Exits with 1 if it breaks any."""
-    loaded, document = load(problem, encoding, kind, mapping), None
-    if plan.is_file() and plan.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods", ".zip"):
-        document = parse_json(plan.read_bytes())
-    if isinstance(document, dict) and "run" in document:
-        loaded = loaded.as_solved(validate(supplysync.Solution, document))
+    loaded = load(problem, encoding, kind, mapping)
+    loaded = loaded.as_solved(solved) if (solved := arguments.solution_in(plan)) else loaded
     evaluation = supplysync.evaluate(loaded, load_plan(loaded, plan, encoding))
     if as_json:
         print(evaluation.model_dump_json())
@@ -178,7 +175,7 @@ def _write_problem(problem: Problem, outputs: list[Path], export: Callable[..., 
 
 def orders(
     problem: ProblemArgument,
-    solution: Annotated[Path, typer.Argument(help="The JSON file that `solve --output` wrote.")],
+    solution: arguments.SolutionArgument,
     settings: Annotated[
         list[str] | None, typer.Argument(help="The route's parameters, such as start_date=2027-01-04 format=csv.")
     ] = None,
@@ -188,13 +185,10 @@ def orders(
 ) -> None:
     """Print a solution as dated orders."""
     request = validate(OrderRequest, dict(setting.partition("=")[::2] for setting in settings or []))
-    loaded = load(problem, encoding, kind, mapping)
-    solved = validate(supplysync.Solution, parse_json(solution.read_bytes()))
-    loaded = supplysync.with_roads(loaded).as_solved(solved)
-    evaluation = evaluate_solution(loaded, solved)
-    if evaluation is None or not evaluation.feasible:
-        raise refuse("", f"{solution.name} holds no feasible plan for this problem")
-    sys.stdout.buffer.write(export_orders(loaded, solved.model_copy(update={"details": evaluation.details}), request))
+    loaded = supplysync.with_roads(load(problem, encoding, kind, mapping))
+    solved = arguments.solution_to_order(loaded, solution, encoding)
+    loaded = loaded.as_solved(solved)
+    sys.stdout.buffer.write(export_orders(loaded, for_ordering(loaded, solved), request))
 
 
 def compile_kinds(kinds: Annotated[list[str] | None, typer.Argument(help="All, if none is named.")] = None) -> None:

@@ -11,7 +11,7 @@ from app.erp.connector import Document, Draft, Erp, ErpError, Flow, Line, Order
 from app.erp.journal import Journal
 from app.erp.ownership import Reference, Scope, fingerprint, reference_of, references_of, unconfirmed, warning
 from supplysync.entry.export import order_book
-from supplysync.entry.solve import evaluate_solution
+from supplysync.entry.solve import for_ordering
 from supplysync.model.records import Problem
 from supplysync.orders.erp import documents
 from supplysync.orders.request import OrderRequest
@@ -30,10 +30,7 @@ class Plan:
             raise ErpError("this problem did not come from `supplysync erp pull`, or has lost its metadata")
         if (solution.metadata or {}).get("erp_pull") != metadata["erp_pull"]:
             raise ErpError("this solution was made for another pull; solve the problem again")
-        evaluation = evaluate_solution(problem, solution)
-        if not evaluation or not evaluation.feasible:
-            raise ErpError("this solution holds no feasible plan for this problem; solve the problem again")
-        book = order_book(problem, solution.model_copy(update={"details": evaluation.details}), OrderRequest(days=days))
+        book = order_book(problem, for_ordering(problem, solution), OrderRequest(days=days))
         known = problem.model_dump(include={"sites", "receipts"})
         self.source, self.start_date = metadata["erp_source"], book.start_date
         self.id = fingerprint((metadata["erp_pull"], solution.plan))

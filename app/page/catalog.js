@@ -1,12 +1,12 @@
 // What the service can do, read once.
 
-import { json } from "./api.js";
+import { json, persist } from "./api.js";
 
 export const catalog = { kinds: [], examples: [], settings: {} };
 export const kindNamed = (name) => catalog.kinds.find((kind) => kind.name === name);
 
 export async function loadCatalog() {
-  const [kinds, examples, settings] = await Promise.all([json("kinds"), json("examples"), json("page")]);
+  const [kinds, examples, settings] = await persist(() => Promise.all([json("kinds"), json("examples"), json("page")]));
   Object.assign(catalog, { kinds: kinds.items, examples: examples.items, settings });
 }
 

@@ -1,24 +1,42 @@
-// Changes a job's plan by hand or from a workbook, prices each change, and searches on from it.
+// Changes a job's plan by hand or from a workbook, prices each change, and keeps it or searches on from it.
 
-import { call, post, postFiles, posting, saveFile } from "./api.js";
+import { post, postFiles, submit } from "./api.js";
 import { kindNamed } from "./catalog.js";
 import { amount, byId, fillList, guarded, showErrors } from "./dom.js";
+import { draftOf, setDraft } from "./drafts.js";
 import { PlanMap } from "./map.js";
 import { pickToMove, showMoves } from "./moving.js";
-import { holdReports, print, showReport } from "./report.js";
 import { tryPlan, wholeMap } from "./trial.js";
+import { go } from "./work.js";
 import { Workbook } from "./workbook.js";
 
-const NOT_STORED = "Your changes are not stored. To keep them, print or download this plan's report. A search may undo them.";
-let job, solution;
-const frame = holdReports(byId("plan-report"));
-const book = new Workbook(byId("plan"), guarded("The plan cannot be priced", price));
+const NOT_KEPT = "Keep this plan to get its report and files. Until then, only this browser has your changes.";
+let job, solution, problem, tell;
+let untouched = null; // the book's rows, if it was opened without a draft
+const book = new Workbook(byId("plan"), guarded("The plan cannot be priced", () => (note(book.rows === untouched ? undefined : book.document), price())));
 const map = new PlanMap(byId("change-map"), (place) => (map.emphasise({ group: place?.group, place }), pickToMove(place)));
 
+export const planDraft = ({ id }) => `plan=${id}`;
+export const onChanged = (listener) => (tell = listener);
+
+function note(draft) {
+  setDraft(planDraft(job), draft);
+  showChanged(Boolean(draft));
+}
+
+function showChanged(isChanged) {
+  byId("discard-plan").disabled = !isChanged;
+  tell(isChanged);
+}
+
 export async function showChange(shown) {
-  ({ job, solution } = shown);
+  await book.ready();
+  const draft = await draftOf(planDraft(shown.job));
+  ({ job, solution, problem } = shown);
   fillList("plan-notes", []);
-  book.open(kindNamed(job.kind).plan_schema, solution.plan ?? solution.partial.plan, shown.problem);
+  book.open(kindNamed(job.kind).plan_schema, draft ?? solution.plan ?? solution.partial.plan, problem);
+  untouched = draft ? null : book.rows;
+  showChanged(Boolean(draft));
   map.show(null);
   await price();
 }
@@ -34,21 +52,17 @@ function verdict({ objective, feasible, violations }) {
   return `${cost}. The job's plan saves ${amount(extra)} (${((100 * extra) / Math.abs(objective)).toFixed(1)}%) against it. ${rules}`;
 }
 
-function allowUse(allowed, note) {
-  byId("search-on").disabled = byId("plan-report-now").disabled = !allowed;
-  byId("plan-use").textContent = note;
-}
-
-function showPlanReport(page) {
-  showReport(frame, page);
-  byId("plan-report-tools").hidden = !page;
+function allowUse(evaluation) {
+  byId("keep").disabled = (evaluation?.objective ?? null) === null;
+  byId("search-on").disabled = !evaluation?.feasible;
+  const broken = " Its files will show the broken rules. A search needs a plan without any.";
+  byId("plan-use").textContent = byId("keep").disabled ? "" : NOT_KEPT + (evaluation.feasible ? "" : broken);
 }
 
 async function price() {
   const { made } = book;
-  showMoves(book, { job, problem: book.problem, solution });
-  showPlanReport(null);
-  allowUse(false, "");
+  showMoves(book, { job, problem, solution });
+  allowUse(null);
   byId("verdict").textContent = "Pricing…";
   let [trial, errors] = [null, []];
   try {
@@ -64,28 +78,26 @@ async function price() {
   book.mark(trial?.evaluation.violations ?? errors, trial ? "" : "/plan");
   byId("verdict").textContent = trial ? verdict(trial.evaluation) : "This plan needs mending: see below the table.";
   byId("verdict").classList.toggle("broken", !trial?.evaluation.feasible);
-  if (trial?.evaluation.feasible) allowUse(true, NOT_STORED);
-  else allowUse(false, "A search can start only from a plan that breaks no rule, and only such a plan gets a report. Mend it, or press Undo.");
+  allowUse(trial?.evaluation);
   const geojson = await wholeMap(job, trial?.geojson);
   if (made === book.made) map.show(geojson, book.version > 0);
 }
 
-byId("search-on").addEventListener("click", guarded("The job was not started", async () => {
-  const options = { time_limit: job.options.time_limit, initial_plan: book.document };
-  location.hash = (await post("jobs", { problem_id: job.problem_id, options })).id;
-}));
+// The new job holds the changes, so the draft is done with.
+async function handOver(request) {
+  await book.ready();
+  const [from, { id }] = [job, await request(book.document)];
+  setDraft(planDraft(from));
+  go(id);
+}
 
-byId("plan-report-now").addEventListener("click", guarded("The report cannot be shown", async () => {
-  const { made } = book;
-  byId("plan-use").textContent = "Drawing the report…";
-  const page = await (await call(`jobs/${job.id}/report`, posting({ plan: made.built }))).text();
-  if (made !== book.made) return;
-  byId("plan-use").textContent = NOT_STORED;
-  showPlanReport(page);
-  byId("plan-report-tools").scrollIntoView({ block: "center" });
+byId("keep").addEventListener("click", guarded("The plan was not kept", () => handOver((plan) => submit(`jobs/${job.id}/keep`, { plan }))));
+byId("search-on").addEventListener("click", guarded("The job was not started", () => handOver((plan) => submit("jobs", { problem_id: job.problem_id, options: { time_limit: job.options.time_limit, initial_plan: plan } }))));
+byId("discard-plan").addEventListener("click", guarded("The plan cannot be priced", async () => {
+  if (!confirm("Discard your changes to this plan?")) return;
+  note(undefined);
+  await showChange({ job, solution, problem });
 }));
-byId("plan-print").addEventListener("click", () => print(frame));
-byId("plan-report-file").addEventListener("click", () => saveFile(new Blob([frame.srcdoc], { type: "text/html" }), "changed-plan.html"));
 
 byId("plan-files").addEventListener("change", guarded("The plan's file needs mending", async ({ target }) => {
   const [files, asked] = [[...target.files], job];

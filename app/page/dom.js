@@ -53,16 +53,32 @@ export function showErrors(title, details) {
   if (details.length) byId("errors").focus();
 }
 
-// Wraps an event handler, so that a refusal is shown, or a key asked for.
+let refused = null;
+export const onceSignedIn = (action) => (refused = action);
+export const takeRefused = () => [refused, (refused = null)][0];
+
+// Wraps an event handler, so that a refusal is shown, or a key asked for. A press is ignored while the last is under way.
 export function guarded(title, handler) {
   return async (event) => {
+    const pressed = ["click", "submit"].includes(event?.type) && !event.target.closest("#tabs") ? event.target : null;
+    if (pressed?.ariaBusy) return event.preventDefault();
+    if (pressed) pressed.ariaBusy = true;
     try {
       await handler(event);
     } catch (error) {
       if (error.status !== 401) return showErrors(title, error.details ?? [error.message]);
-      if (event?.type === "submit") showErrors(title, ["The key was not accepted."]);
+      if (event?.target?.id === "key-form") showErrors(title, ["The key was not accepted."]);
       byId("key-form").hidden = false;
       byId("key").focus();
+    } finally {
+      if (pressed) pressed.ariaBusy = null;
     }
   };
 }
+
+// The first click of a double click may be done with before the second comes.
+document.addEventListener("click", (event) => {
+  if (event.detail < 2 || !event.target.closest("form button:not([type=button]), .once")) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+}, true);

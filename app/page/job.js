@@ -1,39 +1,33 @@
 // Shows one job: its falling cost while it runs, then its report.
 
-import { call, download, json, post } from "./api.js";
+import { call, download, json, persist, post } from "./api.js";
 import { kindNamed } from "./catalog.js";
-import { amount, byId, guarded, showErrors } from "./dom.js";
+import { amount, byId, fillList, guarded, showErrors } from "./dom.js";
 import { holdReports, print, showReport } from "./report.js";
-import { editStored } from "./start.js";
 import { showTabs } from "./tabs.js";
+import { go } from "./work.js";
 
 const LARGEST_REPORTED = 1_000_000; // bytes of a solution, or some 4,000 stops; a larger one's report waits to be asked for
 const frame = holdReports(byId("report"));
 let shown = null; // a new object for each visit, so that an older visit's loop can tell it is stale
 
-export async function showJob(id, onChange) {
-  const visit = (shown = { id, points: [], state: null });
-  for (const part of ["downloads", "orders", "report-note", "large-report", "print"]) byId(part).hidden = true;
+export const leaveJob = () => (shown = null);
+
+export async function showJob(id, onChange, tab) {
+  const visit = (shown = { id, tab, points: [], state: null });
+  byId("job-title").textContent = byId("job-state").textContent = "";
+  fillList("broken-rules", []);
+  for (const part of ["kept-from", "live", "stop", "downloads", "orders", "report-note", "large-report", "print"]) byId(part).hidden = true;
   showReport(frame, null);
   showTabs(null);
-  let job = await json(`jobs/${id}`);
+  let job = await persist(() => json(`jobs/${id}`));
   visit.problemId = job.problem_id;
   while (shown === visit) {
     draw(job, visit.points);
     if (job.state !== visit.state) onChange();
     visit.state = job.state;
     if (job.finished_at) return showResult(job, visit);
-    job = await poll(job);
-  }
-}
-
-async function poll(job) {
-  try {
-    return await json(`jobs/${job.id}?wait=0.3`);
-  } catch (error) {
-    if (error.status && error.status < 500) throw error;
-    await new Promise((resume) => setTimeout(resume, 1500)); // the service may be restarting
-    return job;
+    job = await persist(() => json(`jobs/${id}?wait=0.3`));
   }
 }
 
@@ -48,6 +42,7 @@ function draw(job, points) {
   const states = { queued: "Waiting for a worker…", running, succeeded: "Finished.", cancelled: "Stopped.", failed: "Failed." };
   byId("job-title").textContent = job.name || job.kind;
   if (byId("job-state").textContent !== states[job.state]) byId("job-state").textContent = states[job.state];
+  Object.assign(byId("kept-from"), { hidden: !job.kept_from, href: `#${job.kept_from}` });
   if (job.finished_at && document.activeElement === byId("stop")) byId("job").focus();
   byId("stop").hidden = byId("live").hidden = Boolean(job.finished_at);
   byId("progress").value = seconds / job.options.time_limit;
@@ -61,11 +56,11 @@ function draw(job, points) {
 
 async function showResult(job, visit) {
   if (job.error) showErrors("The job failed", [job.error]);
-  let isLarge, partial;
+  let isLarge, partial, violations;
   try {
-    const answer = await call(`jobs/${job.id}/solution`);
+    const answer = await persist(() => call(`jobs/${job.id}/solution`));
     isLarge = answer.headers.get("Content-Length") > LARGEST_REPORTED;
-    if (job.progress.objective === null) ({ partial } = await answer.json());
+    if (job.progress.objective === null || job.options.method === "keep") ({ partial, violations } = await answer.json());
     else answer.body.cancel();
   } catch (error) {
     if (error.status !== 409) throw error;
@@ -74,20 +69,22 @@ async function showResult(job, visit) {
   }
   if (shown !== visit) return;
   if (partial) byId("job-state").textContent += ` It has only a partial plan, with ${partial.unserved.length} unserved.`;
+  if (job.options.method === "keep") byId("job-state").textContent = `This plan was kept as you gave it. It breaks ${violations ? "these rules:" : "no rule."}`;
+  fillList("broken-rules", (violations ?? []).slice(0, 10).map(({ detail }) => detail).concat(violations?.length > 10 ? [`${violations.length - 10} more, in the report.`] : []));
+  visit.mark = violations ? "-breaks-rules" : "";
   const kind = kindNamed(job.kind);
   byId("downloads").hidden = false;
   byId("geojson").hidden = !kind.has_map;
   byId("orders").hidden = !kind.has_orders || job.progress.objective === null;
   for (const name of ["start_date", "item", "scenario", "days_per_time_unit"]) showOrderField(name, kind.order_fields.includes(name));
-  showTabs(job, Boolean(partial) || job.progress.objective !== null);
   byId("large-report").hidden = !isLarge;
-  if (!isLarge) await loadReport(visit);
+  await Promise.all([showTabs(job, Boolean(partial) || job.progress.objective !== null, visit.tab), isLarge || loadReport(visit)]);
 }
 
 async function loadReport(visit) {
   [byId("large-report").hidden, byId("report-note").hidden] = [true, false];
   try {
-    const page = await (await call(`jobs/${visit.id}/report`)).text();
+    const page = await persist(async () => (await call(`jobs/${visit.id}/report`)).text());
     if (shown !== visit) return;
     showReport(frame, page);
     byId("print").hidden = false;
@@ -102,7 +99,9 @@ function showOrderField(name, needed) {
 }
 
 function showLayoutFields() {
-  for (const name of ["company", "doctype"]) showOrderField(name, byId("orders-form").elements.format.value === "erpnext");
+  const layout = byId("orders-form").elements.format.value;
+  for (const name of ["company", "doctype"]) showOrderField(name, layout === "erpnext");
+  showOrderField("currency", layout === "odoo");
 }
 
 byId("show-report").addEventListener("click", guarded("The report cannot be shown", () => loadReport(shown)));
@@ -111,10 +110,10 @@ byId("print").addEventListener("click", () => print(frame));
 byId("orders-form").addEventListener("change", showLayoutFields);
 showLayoutFields();
 
-byId("open-input").addEventListener("click", guarded("The data cannot be opened", async () => editStored(await json(`problems/${shown.problemId}`))));
+byId("open-input").addEventListener("click", () => go("data", `problem=${shown.problemId}`));
 byId("download-input").addEventListener("click", guarded("The download failed", () => download(`problems/${shown.problemId}?format=xlsx`, "problem.xlsx")));
 
-byId("stop").addEventListener("click", guarded("The job was not stopped", () => post(`jobs/${shown.id}/cancel`)));
+byId("stop").addEventListener("click", guarded("The job was not stopped", (_, { id } = shown) => persist(() => post(`jobs/${id}/cancel`))));
 
 byId("downloads").addEventListener("click", guarded("The download failed", async ({ target: { dataset } }) => {
   if (dataset.path) await download(`jobs/${shown.id}/${dataset.path}`, dataset.name);
@@ -123,6 +122,6 @@ byId("downloads").addEventListener("click", guarded("The download failed", async
 byId("orders-form").addEventListener("submit", guarded("There are no orders", async (event) => {
   event.preventDefault();
   const query = new URLSearchParams([...new FormData(event.target)].filter(([, value]) => value));
-  await download(`jobs/${shown.id}/orders?${query}`, query.get("format") === "json" ? "orders.json" : "orders.csv");
+  await download(`jobs/${shown.id}/orders?${query}`, `orders${shown.mark}.${query.get("format") === "json" ? "json" : "csv"}`);
   showErrors("", []);
 }));

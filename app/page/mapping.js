@@ -84,7 +84,7 @@ export function showMapping(proposal, note, send) {
   const { found, mapping, missing, tables } = proposal;
   const blank = (sheet, name = null) => ({ sheet, table: name, columns: {}, constants: {}, distinct: false });
   const unlisted = found.filter(({ name }) => !mapping.sheets.some(({ sheet }) => sheet === name));
-  const lacking = missing.filter((name) => tables.some((each) => each.name === name));
+  const lacking = missing.filter((name) => tables.some((each) => each.name === name) && !mapping.sheets.some((entry) => entry.table === name));
   mapping.sheets.push(...unlisted.map(({ name }) => blank(name, /settings$/i.test(name) ? "settings" : null)), ...lacking.map((name) => blank(null, name)));
   const settings = new Set([...Object.keys(mapping.settings), ...missing.filter((name) => name.startsWith("settings.")).map((name) => name.slice(9))]);
   const redraw = () => {
@@ -97,11 +97,12 @@ export function showMapping(proposal, note, send) {
   fillSelect(byId("mapping-kind"), [["", "Choose a question"], ...catalog.kinds.map(({ name, question }) => [name, question])], mapping.kind ?? "");
   byId("mapping-kind").onchange = (event) => send({ kind: event.target.value || null }, false, event);
   byId("date-order").value = mapping.date_order ?? "";
+  byId("date-order").onchange = ({ target }) => (mapping.date_order = target.value || null);
   byId("mapping-note").textContent = note + stillNeeded(missing);
   byId("mapping").onsubmit = (event) => {
     event.preventDefault();
     const sheets = mapping.sheets.filter((entry) => entry.sheet || (entry.table && Object.keys(entry.constants).length));
-    send({ ...mapping, sheets, date_order: byId("date-order").value || null }, true, event);
+    send({ ...mapping, sheets }, true, event);
   };
   redraw();
   showView("mapping", false);

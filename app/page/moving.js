@@ -100,6 +100,4 @@ export function pickToMove(place) {
   if (own.length) listChoices(own.find(({ from }) => from === place.route - 1) ?? own[0]);
 }
 
-// A move is over before a double click's second half arrives.
-byId("move-now").addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
 find.addEventListener("input", () => listChoices());

@@ -1,6 +1,7 @@
 // A report in a frame, and the printing of it: whole, or one page to hand out.
 
 import { element } from "./dom.js";
+import { takeDrops } from "./upload.js";
 
 // The frame grows to its report, so that the page has one scroll bar.
 function fit(frame) {
@@ -31,6 +32,7 @@ function prepare(frame) {
     target.scrollIntoView();
     target.querySelector(".print")?.focus({ preventScroll: true });
   });
+  takeDrops(report);
   fit(frame);
 }
 

@@ -5,6 +5,7 @@ import { kindNamed } from "./catalog.js";
 import { numberOr } from "./cells.js";
 import { amount, byId, element, fillSelect, guarded, percent, showErrors, table, words } from "./dom.js";
 import { layoutOf } from "./sheets.js";
+import { go, view } from "./work.js";
 
 const FORMS = { money: amount, share: percent, number: (value) => value.toLocaleString("en") };
 const isNumeric = ({ types, name }) => (types?.has("number") || types?.has("integer")) && !/(^|\.)(x|y|lat|lon)$/.test(name);
@@ -44,12 +45,12 @@ export function showSweepForm({ job, problem }) {
     const steps = byId("sweep-steps").value.trim().split(/\s*;\s*|,?\s+/).filter(Boolean).map(numberOr);
     const parameter = byId("sweep-field").value.replace("*", () => picking(problem[field.value.split(".")[0]], records.value.trim()));
     const options = { time_limit: byId("sweep-seconds").valueAsNumber };
-    location.hash = `sweep-${(await submit("sweeps", { problem_id: job.problem_id, parameter, [byId("sweep-mode").value]: steps, options })).id}`;
+    go(`sweep-${(await submit("sweeps", { problem_id: job.problem_id, parameter, [byId("sweep-mode").value]: steps, options })).id}`);
   });
 }
 
 export async function showSweep(id, onChange) {
-  const isShown = () => location.hash === `#sweep-${id}`;
+  const isShown = () => view() === `sweep-${id}`;
   for (const part of ["title", "chart", "rows", "note"]) byId(`sweep-${part}`).replaceChildren();
   byId("sweep-stop").onclick = guarded("The sweep was not stopped", () => (showErrors("", []), persist(() => post(`sweeps/${id}/cancel`))));
   byId("sweep-file").onclick = guarded("The download failed", () => (showErrors("", []), download(`sweeps/${id}?format=xlsx`, "sweep.xlsx")));

@@ -1,13 +1,15 @@
 // The tabs of a finished job. Each loads what it needs when it is first opened.
 
-import { json } from "./api.js";
+import { json, persist } from "./api.js";
 import { kindNamed } from "./catalog.js";
-import { showChange } from "./change.js";
+import { onChanged, planDraft, showChange } from "./change.js";
 import { showCompare } from "./compare.js";
 import { byId, guarded, showErrors } from "./dom.js";
+import { draftOf } from "./drafts.js";
 import { showStock } from "./stock.js";
 import { showSweepForm } from "./sweep.js";
 import { showMap } from "./timeline.js";
+import { rename } from "./work.js";
 
 const FILLERS = {
   see: ({ geojson, solution, problem }) => {
@@ -33,11 +35,12 @@ async function open(name) {
     byId(`${tab.value}-panel`).hidden = tab.value !== name || name !== "report";
   }
   visit.tab = name;
+  if (visit.job) rename(name === "report" ? visit.job.id : `${visit.job.id}/${name}`);
   byId("loading").hidden = true;
   if (FILLERS[name] && !visit.filled.has(name)) {
     byId("loading").hidden = false;
     try {
-      await Promise.all(NEEDS[name].map(async (part) => (visit[part] ??= await LOADERS[part](visit.job))));
+      await Promise.all(NEEDS[name].map(async (part) => (visit[part] ??= await persist(() => LOADERS[part](visit.job)))));
     } finally {
       if (visit === shown && visit.tab === name) byId("loading").hidden = true;
     }
@@ -49,12 +52,21 @@ async function open(name) {
   window.dispatchEvent(new Event("resize")); // the report could not be fitted while hidden
 }
 
-// Without a job, only the report's panel is left.
-export function showTabs(job, hasPlan) {
-  shown = { job, filled: new Set() };
-  byId("tabs").hidden = !job;
-  byId("tab-see").hidden = byId("tab-change").hidden = !hasPlan;
-  open("report");
+// The other tabs and their downloads have the job's own plan, so they wait until a changed one is kept or discarded.
+function lock(isChanged) {
+  for (const tab of byId("tabs").children) tab.disabled = isChanged && tab.value !== "change";
 }
 
+// Without a job, only the report's panel is left.
+export async function showTabs(job, hasPlan, tab) {
+  const visit = (shown = { job, filled: new Set() });
+  const isChanged = Boolean(hasPlan && (await draftOf(planDraft(job))));
+  if (visit !== shown) return;
+  byId("tabs").hidden = !job;
+  byId("tab-see").hidden = byId("tab-change").hidden = !hasPlan;
+  lock(isChanged);
+  await open(isChanged ? "change" : byId(`tab-${tab}`)?.hidden === false ? tab : "report");
+}
+
+onChanged(lock);
 byId("tabs").addEventListener("click", guarded("This cannot be shown", ({ target }) => target.value && (showErrors("", []), open(target.value))));

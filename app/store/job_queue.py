@@ -65,10 +65,16 @@ def end_job(connection: sa.Connection, job_id: str, state: State, error: str | N
     ending = jobs.update().where(jobs.c.id == job_id, jobs.c.state.in_(UNFINISHED))
     ending = ending.values(state=state, error=error, finished_at=now(), lease_expires_at=None)
     job = connection.execute(ending.returning(*(column for column in jobs.c if column.name != "options"))).one()
+    progress = Progress.model_validate_json(job.progress)
+    is_cut_short = state != "succeeded" or progress.objective is None
+    saved = sa.select(solutions.c.outcome).where(solutions.c.job_id == job_id)
+    outcome = Outcome.model_validate_json(((is_cut_short or job.callback_url) and connection.scalar(saved)) or "{}")
+    if is_cut_short and progress.objective != outcome.objective:  # the plan is an earlier attempt's
+        progress = progress.model_copy(update={"objective": outcome.objective, "phase": None})
+        connection.execute(jobs.update().where(jobs.c.id == job_id).values(progress=progress.model_dump_json()))
     if job.callback_url:
-        outcome = connection.scalar(sa.select(solutions.c.outcome).where(solutions.c.job_id == job_id))
         data = {"id": job.id, "kind": job.kind, "state": state, "problem_id": job.problem_id, "error": error}
-        data |= Outcome.model_validate_json(outcome or "{}").model_dump()
+        data |= outcome.model_dump()
         body = json.dumps({"type": f"job.{state}", "timestamp": job.finished_at.isoformat(), "data": data})
         message = {"id": job.id, "url": job.callback_url, "body": body, "attempts": 0, "due_at": now()}
         connection.execute(outbox.insert(), message)

@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.models import ID_PATTERN, UNFINISHED, Job, Page
+from app.models import ID_PATTERN, UNFINISHED, Job, Outcome, Page, source_of
 from app.store.database import Database
 from app.store.idempotency import Idempotency, create_once, keep_keys
 from app.store.job_queue import NewJob, cancel_job, enqueue
@@ -19,12 +19,13 @@ from supplysync import Options, Progress, SupplySyncError
 
 _JOB = owned(jobs.select(), jobs)
 _SOME = jobs.select().where(jobs.c.id.in_(sa.bindparam("ids", expanding=True)))
+_OUTCOME = owned(sa.select(jobs.c.id, solutions.c.outcome).outerjoin(solutions), jobs)
 _SOLUTION = owned(sa.select(jobs.c.state, jobs.c.problem_id, solutions.c.document).outerjoin(solutions), jobs)
 
 
 def _to_job(row: Mapping[Any, Any]) -> Job:
     options, progress = Options.model_validate_json(row["options"]), Progress.model_validate_json(row["progress"])
-    return Job.model_validate({**row, "options": options, "progress": progress})
+    return Job.model_validate({**row, "options": options, "progress": progress, "kept_from": source_of(options)})
 
 
 Submitted = tuple[Job, bool] | Exception  # the job and whether to publish it, or its refusal
@@ -93,6 +94,10 @@ class Jobs:
             ending = "no plan yet" if row.state in UNFINISHED else "no plan"
             raise Conflict(f"job {id_} has {ending}: its state is {row.state}")
         return row.document, row.problem_id
+
+    def outcome(self, tenant: str, id_: str) -> Outcome:
+        with self._database.reading() as connection:
+            return Outcome.model_validate_json(one_row(connection, _OUTCOME, "job", tenant, id_).outcome or "{}")
 
     def cancel(self, tenant: str, id_: str) -> Job:
         with self._database.writing() as connection:

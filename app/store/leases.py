@@ -5,11 +5,12 @@ from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sa
 
-from app.models import State
+from app.models import State, source_of
 from app.store.database import Database
 from app.store.job_queue import count, end_job
 from app.store.records import SavedSolution
 from app.store.tables import FORMAT_VERSION, jobs, now, problems, solutions
+from supplysync import Options
 
 MAX_CRASHES = 3
 # Only the head of the queue is published again, or a long backlog would flood the broker.
@@ -24,6 +25,7 @@ class Claim(NamedTuple):
     problem: str
     options: str
     saved_solution: str | None
+    source_solution: str | None = None  # of the job that a plan to be kept came from
 
 
 class Leases:
@@ -48,7 +50,11 @@ class Leases:
                 return None
             problem = connection.scalar(sa.select(problems.c.document).where(problems.c.id == job.problem_id))
             saved = connection.scalar(sa.select(solutions.c.document).where(solutions.c.job_id == job.id))
-        return Claim(job.id, job.attempts, str(problem), job.options, saved)
+            if source := source_of(Options.model_validate_json(job.options)):
+                # Only a job of the same problem will do, which is also the same tenant's.
+                same = sa.select(solutions.c.document).join(jobs).where(jobs.c.problem_id == job.problem_id)
+                source = connection.scalar(same.where(jobs.c.id == source))
+        return Claim(job.id, job.attempts, str(problem), job.options, saved, source)
 
     def renew(self, claim: Claim, progress: str, solution: SavedSolution | None) -> Literal["held", "cancel", "lost"]:
         with self._database.writing() as connection:

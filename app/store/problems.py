@@ -52,9 +52,12 @@ class Problems:
         with self._database.reading() as connection:
             return list(json.loads(one_row(connection, _WARNINGS, "problem", tenant, id_).warnings or "[]"))
 
-    def page(self, tenant: str, kind: str | None, limit: int, cursor: str | None) -> Page[ProblemSummary]:
+    def page(
+        self, tenant: str, kind: str | None, limit: int, cursor: str | None, *, saved: bool = False
+    ) -> Page[ProblemSummary]:
+        query = _SUMMARIES.where(~problems.c.inline) if saved else _SUMMARIES
         with self._database.reading() as connection:
-            rows, next_cursor = page_rows(connection, _SUMMARIES, {"tenant": tenant, "kind": kind}, limit, cursor)
+            rows, next_cursor = page_rows(connection, query, {"tenant": tenant, "kind": kind}, limit, cursor)
         return Page(items=[ProblemSummary(**row._mapping) for row in rows], next_cursor=next_cursor)
 
     def delete(self, tenant: str, id_: str) -> None:

@@ -26,6 +26,8 @@ class ComparedRun(Result):
     status: Status
     partial: bool
     """Whether it has only a partial plan, whose decisions are then the ones compared."""
+    broken_rules: list[str]
+    """Of a kept plan."""
 
 
 class ComparedFigure(Result):
@@ -91,8 +93,18 @@ def compare(first: tuple[Problem, Solution], second: tuple[Problem, Solution]) -
     writers = _Writer(problem), _Writer(other_problem)
     return Comparison(
         kind=problem.kind,
-        first=ComparedRun(name=problem.name, status=solution.status, partial=solution.partial is not None),
-        second=ComparedRun(name=other_problem.name, status=other.status, partial=other.partial is not None),
+        first=ComparedRun(
+            name=problem.name,
+            status=solution.status,
+            partial=solution.partial is not None,
+            broken_rules=solution.broken_rules,
+        ),
+        second=ComparedRun(
+            name=other_problem.name,
+            status=other.status,
+            partial=other.partial is not None,
+            broken_rules=other.broken_rules,
+        ),
         headlines=[*_headlines(solution, other)],
         objective=_figure("objective", solution.objective, other.objective),
         within_noise=within_noise(dict(solution), dict(other)),

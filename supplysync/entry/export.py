@@ -78,7 +78,8 @@ def order_book(problem: Problem, solution: Solution, request: OrderRequest) -> O
     if (unroll := KINDS[problem.kind].parts.unroll) is None:
         with_orders = [name for name, kind in KINDS.items() if kind.has_orders]
         raise refuse("", f"a {problem.kind} plan has no dated orders; these kinds have: {', '.join(with_orders)}")
-    return dated_orders(problem, unroll(problem, solution, request), request)
+    book = dated_orders(problem, unroll(problem, solution, request), request)
+    return book.model_copy(update={"broken_rules": solution.broken_rules})
 
 
 def export_orders(problem: Problem, solution: Solution, request: OrderRequest) -> bytes:

@@ -20,6 +20,7 @@ from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Problem, Record
 from supplysync.model.solution import Solution
 from supplysync.model.validation import suggestion, validate
+from supplysync.search.methods import KEEP
 from supplysync.sheets.files import MOST_UNPACKED_BYTES, File, Unpacker
 from supplysync.sheets.mapping import ImportMapping, mapping_of
 from supplysync.sheets.read import of_kind, read_files
@@ -168,6 +169,8 @@ def check_options(problem: Problem, options: Options) -> tuple[Record, Record | 
     method = kind.methods[options.method]
     if faults := list(method.unsupported(problem)):
         raise InvalidInput(Fault("/method", f"method {options.method!r} cannot handle {what}") for _, what in faults)
+    if options.method == KEEP and options.initial_plan is None:
+        raise refuse("/initial_plan", f"initial_plan is required, since the method {KEEP} keeps that plan")
     if options.method_options and not method.settings.model_fields:
         raise refuse("/method_options", f"method {options.method!r} takes no method_options")
     with faults_under("/method_options"):

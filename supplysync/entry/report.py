@@ -18,6 +18,7 @@ from supplysync.report.numbers import readable
 from supplysync.report.plan_map import PlanMap
 from supplysync.report.sections import Section, unsaid
 from supplysync.report.wording import units_of
+from supplysync.search.methods import KEEP
 from supplysync.sheets.write.solution import as_rows, cost_rows, names_by_id, solution_tables
 
 MOST_ROWS = 40  # in a table that asks for no action
@@ -39,8 +40,8 @@ _PAGES.filters |= {
 _PAGES.globals["most_rows"] = MOST_ROWS
 
 
-def report_page(problem: Problem, solution: Solution, *, by_hand: bool = False) -> str:
-    """A plan that was made `by_hand` has no search to tell of."""
+def report_page(problem: Problem, solution: Solution) -> str:
+    by_hand = solution.run.method == KEEP  # and so with no search to tell of
     kind, shown, names = KINDS[problem.kind], with_partial_plan(problem, solution), names_by_id(problem)
     sections, grounds = sections_of(problem, solution), dict[int, Ground]()
 

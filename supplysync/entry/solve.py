@@ -5,9 +5,11 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from supplysync.entry.keep import keep
 from supplysync.entry.load import ProblemSource, check_options, load_problem, open_problem, validate_plan
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.registry import KINDS, Kind
+from supplysync.model.errors import refuse
 from supplysync.model.options import Options
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Problem
@@ -17,6 +19,7 @@ from supplysync.roads.fetch_shapes import with_shapes
 from supplysync.roads.matrices import fetch_roads, recall_roads, remember_roads
 from supplysync.roads.osrm import Stopped
 from supplysync.search.incumbent import Search
+from supplysync.search.methods import KEEP
 
 logger = logging.getLogger("supplysync")
 
@@ -38,18 +41,22 @@ def solve(
     Setting `stop` ends the run with its best plan. `on_progress` is called about ten times a
     second, and `on_solution` with the best solution so far, at most twice a second.
     """
-    with collecting_seldom():
-        problem = load_problem(problem)
-        return _solve(problem, validate(Options, dict(options or {}) | overrides), stop, on_progress, on_solution)
+    return run(
+        load_problem(problem), validate(Options, dict(options or {}) | overrides), stop, on_progress, on_solution
+    )
 
 
-def _solve(
+@collecting_seldom()
+def run(
     problem: Problem,
     options: Options,
-    stop: threading.Event | None,
-    on_progress: Callable[[Progress], None] | None,
-    on_solution: Callable[[Solution], None] | None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_solution: Callable[[Solution], None] | None = None,
+    source: Solution | None = None,
 ) -> Solution:
+    """`source` is the solution that a plan to be kept was made from."""
+    problem = problem.as_solved(source) if source else problem
     kind = KINDS[problem.kind]
     settings, initial_plan = check_options(problem, options)
     try:
@@ -59,7 +66,7 @@ def _solve(
         search.budget.stopped_by, search.reasons = "cancelled", ["The run was stopped while its roads were fetched."]
         return search.solution()
     remember_roads(problem)
-    compiled = warm_up(kind, on_progress)
+    compiled = options.method != KEEP and warm_up(kind, on_progress)
     if on_progress:
         on_progress(Progress(phase="solving"))
     search = Search(problem, kind.evaluate, options, stop=stop, on_progress=on_progress, on_solution=on_solution)
@@ -68,10 +75,13 @@ def _solve(
     search.warnings += kind.cautions(problem)
     if kind.parts.settle:
         problem = search.problem = kind.parts.settle(problem, search)
-    if initial_plan is not None:
-        search.start_from(initial_plan)
-    kind.methods[options.method].run(problem, search, settings)
-    solution = search.solution()
+    if initial_plan is not None and options.method == KEEP:
+        solution = keep(search, initial_plan, source)
+    else:
+        if initial_plan is not None:
+            search.start_from(initial_plan)
+        kind.methods[options.method].run(problem, search, settings)
+        solution = search.solution()
     plan = solution.partial.plan if solution.partial else solution.plan
     if not (isinstance(problem, RoadProblem) and problem.travel.roads and kind.parts.paths and plan):
         return solution
@@ -99,6 +109,14 @@ def evaluate_solution(problem: Problem, solution: Solution) -> Evaluation | None
         priced = {name: getattr(solution, name) for name in ("objective", "costs", "metrics", "details")}
         return Evaluation(feasible=True, violations=[], **priced)
     return evaluate(with_roads(problem).as_solved(solution), solution.plan)
+
+
+def for_ordering(problem: Problem, solution: Solution) -> Solution:
+    """With details that are this problem's own. Its plan may break rules only if it was kept as such."""
+    evaluation = evaluate_solution(problem, solution)
+    if evaluation is None or evaluation.objective is None or not (evaluation.feasible or solution.violations):
+        raise refuse("", "this solution holds no feasible plan for this problem; solve the problem again")
+    return solution.model_copy(update={"details": evaluation.details, "violations": evaluation.violations})
 
 
 def with_roads(problem: ProblemSource) -> Problem:

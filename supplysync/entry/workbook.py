@@ -37,6 +37,7 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
         *leading.items(),
         *((field, getattr(solution, field)) for field in ("objective", "lower_bound", "gap")),
         *([("partial", f"Not a full plan: {len(partial.unserved)} unserved.")] if partial else []),
+        *(("breaks", text) for text in solution.broken_rules),
         ("baseline", baseline and baseline.objective),
         ("saving", baseline and baseline.saving),
         *(pair for pair in solution.metrics.items() if pair[0] not in leading),
@@ -51,6 +52,8 @@ def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) 
         "summary": [("field", "value"), *summary, *sums],
         "costs": [("cost", "amount", "baseline"), *cost_rows(solution)],
     }
+    if solution.violations:  # first, so that the workbook opens on it
+        own = {"broken_rules": as_rows([*map(dict, solution.violations)])} | own
     return own | sheets | tables
 
 

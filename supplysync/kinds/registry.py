@@ -16,7 +16,7 @@ from supplysync.model.places.cautions import cautions
 from supplysync.model.pricing import Pricing
 from supplysync.model.records import Problem, Record
 from supplysync.model.solution import Solution
-from supplysync.search.methods import Method
+from supplysync.search.methods import KEEP, KEEP_METHOD, Method
 from supplysync.sheets.read.readers import SheetRules
 
 
@@ -69,7 +69,7 @@ class Kind:
 
     @property
     def methods(self) -> Mapping[str, Method[Any, Any]]:
-        return self.parts.methods
+        return {**self.parts.methods, KEEP: KEEP_METHOD}
 
     @property
     def has_orders(self) -> bool:

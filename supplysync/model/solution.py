@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "breaks_rules"]
 StoppedBy = Literal["time_limit", "max_iterations", "cancelled", "proof", "exhausted"]
 
 # A plan this close to its bound is reported as optimal.
@@ -82,7 +82,8 @@ class Run(Result):
 class Solution(Result):
     kind: str
     status: Status
-    """`optimal` and `infeasible` are proved; `unknown` means that no plan was found."""
+    """`optimal` and `infeasible` are proved; `unknown` means that no plan was found. Only the method `keep` gives
+    `breaks_rules`: a plan with `violations`."""
     objective: float | None
     lower_bound: float | None
     """No plan costs less. Null where nothing is proved."""
@@ -101,6 +102,8 @@ class Solution(Result):
     """Why there is no plan."""
     partial: Partial | None = None
     """Without a plan for everyone: a plan for as many as fit, in the kinds that can leave some out."""
+    violations: list[Violation] = Field(default_factory=list, exclude_if=lambda violations: not violations)
+    """The rules that a kept plan breaks."""
     warnings: list[str]
     metadata: dict[str, str] | None = None
     """The problem's own, echoed."""
@@ -108,6 +111,10 @@ class Solution(Result):
     """With `travel.roads`: the course of each driven leg, by the ids of its origin and then its destination, as an
     encoded polyline with five decimals."""
     run: Run
+
+    @property
+    def broken_rules(self) -> list[str]:
+        return [violation.detail for violation in self.violations]
 
 
 class Progress(Result):

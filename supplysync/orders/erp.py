@@ -24,7 +24,9 @@ def plain_rows(book: OrderBook) -> Rows:
     fields = {name: field for name, field in DatedOrder.model_fields.items() if not field.exclude}
     fields = {name: field for name, field in fields.items() if placed or field.is_required()}
     header = [field.alias or name for name, field in fields.items()]
-    return [header, *([getattr(order, name) for name in fields] for order in book.orders)]
+    broken = ["; ".join(book.broken_rules[:10])] * bool(book.broken_rules)
+    rows = ([*(getattr(order, name) for name in fields), *broken] for order in book.orders)
+    return [header + ["plan_breaks"] * len(broken), *rows]
 
 
 def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:

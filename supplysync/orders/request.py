@@ -108,6 +108,8 @@ class OrderBook(BaseModel):
     orders: list[DatedOrder]
     opening_stock: list[OpeningStock]
     """What each party must hold before the first day's orders move. Empty where the problem gives the stock."""
+    broken_rules: list[str] = Field(default_factory=list, exclude_if=lambda rules: not rules)
+    """Of a kept plan."""
 
 
 class PlacedBook(OrderBook):

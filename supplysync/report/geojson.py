@@ -23,6 +23,7 @@ def feature_collection(
         "kind": problem.kind,
         "status": solution.status,
         "partial": solution.partial is not None,
+        **({"broken_rules": solution.broken_rules} if solution.violations else {}),
         "units": units_of(problem).model_copy(update={"time": time_unit}).model_dump(exclude_none=True),
     }
     if plan_map is None:

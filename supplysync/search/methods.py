@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from supplysync.model.errors import Fault
-from supplysync.model.records import Named, Problem, Record
+from supplysync.model.records import Id, Named, Problem, Record
 from supplysync.search.incumbent import Plan, Search
 
 Given = TypeVar("Given", bound=Problem)
@@ -49,3 +49,14 @@ def fields_in_use(table: str, records: Sequence[Named], *fields: str) -> Iterato
             if getattr(record, field) != default:
                 yield Fault(f"/{table}/{index}/{field}", f"{field}, which {table}[{index}] (id {record.id!r}) sets")
                 break
+
+
+class KeepSettings(Record):
+    job: Id | None = None
+    """In the service, the job of the same problem that the plan came from. Its baseline and bound are taken over."""
+
+
+KEEP = "keep"  # every kind has it, and no search runs for it
+KEEP_METHOD = Method[Any, Any](
+    "Keeps `initial_plan` as it is, priced, even if it breaks rules.", lambda *_: None, KeepSettings
+)

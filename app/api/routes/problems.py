@@ -109,11 +109,16 @@ async def import_plan(
     )
 
 
-@router.get("/problems", dependencies=[only_parameters("kind", "limit", "cursor")])
+@router.get("/problems", dependencies=[only_parameters("kind", "limit", "cursor", "saved")])
 def list_problems(
-    service: ServiceOf, tenant: Tenant, kind: KindFilter = None, limit: Limit = 50, cursor: Cursor = None
+    service: ServiceOf,
+    tenant: Tenant,
+    kind: KindFilter = None,
+    limit: Limit = 50,
+    cursor: Cursor = None,
+    saved: Annotated[bool, Query(description="Leave out the problems that came with a job.")] = False,
 ) -> Page[ProblemSummary]:
-    return service.problems.page(tenant, kind, limit, cursor)
+    return service.problems.page(tenant, kind, limit, cursor, saved=saved)
 
 
 @router.get(

@@ -86,7 +86,11 @@ async def get_orders(
     A generated client takes any `format` but `json` from this path with `/file` added.
     """
     content = await _exported(service, tenant, job_id, wanted)
-    return raw_json(content.decode()) if wanted.format == "json" else download(content, f"orders-{job_id}", ".csv")
+    if wanted.format == "json":
+        return raw_json(content.decode())
+    # An ERP's layout has no column for it.
+    is_broken = (await run_sync(service.jobs.outcome, tenant, job_id)).status == "breaks_rules"
+    return download(content, f"orders-{'breaks-rules-' * is_broken}{job_id}", ".csv")
 
 
 @router.get("/orders/file", dependencies=[only_parameters(*OrderRequest.model_fields)], **file_route(404, 409, 413))

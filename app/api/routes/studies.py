@@ -1,6 +1,7 @@
 """Routes that study a job's plan: against another job's, or with a change."""
 
 from functools import lru_cache
+from hashlib import sha256
 from typing import Annotated, Any
 
 from anyio.to_thread import run_sync
@@ -14,11 +15,15 @@ from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import TrialRequest
 from app.api.intake.limits import check_nesting
 from app.api.openapi import json_body
+from app.api.parameters import IdempotencyKey, idempotency_of
 from app.api.service import Service, ServiceOf
-from app.models import Document
+from app.models import Document, Job
 from app.settings import Limits
-from supplysync import Evaluation, Solution
+from app.store.job_queue import NewJob
+from app.store.jobs import Submission
+from supplysync import Evaluation, Options, Solution
 from supplysync.entry.compare import Comparison, compare
+from supplysync.entry.keep import unpriced
 from supplysync.entry.load import validate_plan, validate_problem
 from supplysync.entry.trials import Trials
 from supplysync.jit.garbage import collecting_seldom
@@ -26,6 +31,7 @@ from supplysync.model.documents import parse_json
 from supplysync.model.errors import faults_under, refuse
 from supplysync.model.records import Problem
 from supplysync.model.validation import validate
+from supplysync.search.methods import KEEP
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
@@ -110,7 +116,7 @@ def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limi
     problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
     for broken in evaluation.violations:
         raise refuse(f"/plan{broken.pointer}", f"a plan that breaks a rule gets no report: {broken.detail}")
-    return report_page(problem, solution, by_hand=True)
+    return report_page(problem, solution.model_copy(update={"run": solution.run.model_copy(update={"method": KEEP})}))
 
 
 @router.post(
@@ -138,3 +144,35 @@ async def report_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: Raw
     documents = await _documents(service, tenant, job_id)
     page = await offload(service, tenant, _report, *documents, body, service.limits, heavy=True)
     return HTMLResponse(page, headers={"Content-Security-Policy": NO_SCRIPTS_POLICY})
+
+
+def _to_keep(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> dict[str, Any] | None:
+    _, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
+    if evaluation.objective is None:
+        raise unpriced(evaluation.violations, "/plan")
+    return solution.plan
+
+
+@router.post(
+    "/keep", status_code=202, responses=documented(404, 409, 429, *BODY_ERRORS), openapi_extra=json_body("TrialRequest")
+)
+async def keep_plan(
+    service: ServiceOf,
+    tenant: Tenant,
+    job_id: str,
+    body: RawBody,
+    response: Response,
+    idempotency_key: IdempotencyKey = None,
+) -> Job:
+    """Stores another plan for the job's problem as a job of its own, with the method `keep`. It may break rules."""
+    source = await service.job(tenant, job_id)
+    plan = await offload(service, tenant, _to_keep, *await _documents(service, tenant, job_id), body, service.limits)
+    options = Options(
+        method=KEEP, method_options={"job": job_id}, initial_plan=plan, time_limit=source.options.time_limit
+    )
+    fingerprint = sha256(options.model_dump_json().encode()).hexdigest()
+    job = await service.submit(
+        tenant, Submission(NewJob(source.problem_id, options), idempotency_of(idempotency_key, fingerprint))
+    )
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return job

@@ -64,7 +64,7 @@ def _summary(book: PlanRows, kind: str) -> Row:
     summary = {str(row[0]): row[1] for _, row in filled_rows(book.sheets["summary"]) if len(row) > 1}
     if summary.get("kind") != kind:
         raise refuse("", f"the workbook's plan is of the kind {quote(summary.get('kind'))}, not {kind}")
-    if summary.get("status") not in ("optimal", "feasible"):
+    if summary.get("status") not in ("optimal", "feasible", "breaks_rules"):
         raise refuse("", f"the workbook holds no full plan: its status is {quote(summary.get('status'))}")
     return summary
 

@@ -50,7 +50,7 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
                 Shipment(day, sender, receiver, quantity, item, placed, line["price"], units[item], earlier)
             )
     if any(each.quantity % 1 and request.is_counted(each.unit) for each in shipments):
-        shipments = _in_whole_units(problem, shipments, request)
+        shipments = _in_whole_units(problem, shipments, request, len(solution.violations))
     due = (each for each in shipments if (each.order_day or 0) < days and request.to in (None, each.receiver[1]))
     return Unrolled(days, due, {}, start, sites)
 
@@ -70,14 +70,17 @@ def _on_order(problem: DistributionProblem, order: OrderDetail) -> str:
     return repr(own) if (own := sorted(each for each in coming if each[0] in offered and each[1])) else ""
 
 
-def _in_whole_units(problem: DistributionProblem, shipments: list[Shipment], request: OrderRequest) -> list[Shipment]:
+def _in_whole_units(
+    problem: DistributionProblem, shipments: list[Shipment], request: OrderRequest, kept: int
+) -> list[Shipment]:
+    """`kept` counts the rules that the plan breaks as it is."""
     pairs = zip(shipments, in_packs(shipments, 1), strict=True)
     rounded = [whole if request.is_counted(exact.unit) else exact for exact, whole in pairs]
     orders, dates = defaultdict(list), problem.chain.dates
     for each in (each for each in rounded if each.quantity):
         orders[each.sender[1], each.receiver[1], each.day].append({"item": each.part, "quantity": each.quantity})
     plan = [{"origin": a, "destination": b, "date": dates[day], "lines": own} for (a, b, day), own in orders.items()]
-    for broken in evaluate_distribution(problem, DistributionPlan.model_validate({"orders": plan})).violations:
+    for broken in evaluate_distribution(problem, DistributionPlan.model_validate({"orders": plan})).violations[kept:]:
         advice = "Give uom or the item's metadata.unit if it is measured, or plan again with divisible false"
         raise refuse("", f"uom: in whole Nos, these orders would break a rule: {broken.detail}. {advice}")
     return rounded

@@ -1,0 +1,40 @@
+"""The method `keep`: a person's plan as a solution, priced and unchanged."""
+
+from supplysync.kinds.registry import KINDS
+from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.pricing import Ledger
+from supplysync.model.records import Record
+from supplysync.model.solution import Solution, Violation
+from supplysync.search.incumbent import Search
+from supplysync.version import __version__
+
+
+def keep(search: Search[Record], plan: Record, source: Solution | None) -> Solution:
+    """`source` is the solution that the plan was made from. Its baseline and bound hold for any plan of the problem."""
+    pricing = KINDS[search.problem.kind].evaluate(search.problem, plan)
+    if pricing.ledger is None:
+        raise unpriced(pricing.violations, "/initial_plan")
+    if pricing.feasible:
+        search.start_from(plan)
+        if source and source.run.version == __version__:  # another release may have priced by other rules
+            search.baseline, search.loss_warning = _baseline_of(source), "This plan costs more than the baseline."
+            if source.lower_bound is not None:
+                search.raise_bound(source.lower_bound)
+        return search.solution()
+    found = pricing.evaluation()
+    priced = {name: getattr(found, name) for name in ("objective", "costs", "metrics", "details", "violations")}
+    broken = {"status": "breaks_rules", "plan": plan.model_dump(), "reasons": []}
+    return search.solution().model_copy(update=priced | broken | {"warnings": [*search.warnings, *pricing.warnings]})
+
+
+def unpriced(violations: list[Violation], pointer: str) -> InvalidInput:
+    return refuse(pointer + violations[0].pointer, f"a plan that cannot be priced is not kept: {violations[0].detail}")
+
+
+def _baseline_of(source: Solution) -> Ledger | None:
+    if source.baseline is None:
+        return None
+    ledger = Ledger()
+    ledger.costs = source.baseline.costs
+    ledger.parties.update({(party.role, party.id): {"all": party.baseline_cost} for party in source.parties})
+    return ledger
