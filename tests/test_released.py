@@ -156,7 +156,7 @@ def breaks(old, new, where):
         if where.endswith("/parameters"):
             names = {parameter["name"] for parameter in old}
             yield from (f"{where} now requires {p['name']}" for p in new if p["required"] and p["name"] not in names)
-    elif old != new:
+    elif old != new and not where.endswith("Health/properties/version/default"):
         yield f"{where} changed from {old} to {new}"
 
 

@@ -14,7 +14,7 @@ async function load(subject) {
   const [type, id] = subject.split("=");
   if (type === "problem") {
     const { kind, name, warnings, problem } = await persist(() => json(`problems/${id}`));
-    return { subject, id, kind, warnings, text: `Ready: ${name || "your data"} (${kind}).`, document: async () => problem };
+    return { subject, id, kind, warnings, text: `Ready: ${name || (await draftOf(`file=${id}`)) || "your data"} (${kind}).`, document: async () => problem };
   }
   const kind = catalog.examples.find(({ name }) => name === id)?.kind;
   return kind && { subject, kind, warnings: [], text: kindNamed(kind).summary, document: () => persist(() => json(`examples/${id}`)) };

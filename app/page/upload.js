@@ -44,6 +44,7 @@ async function send(upload, mapping, isConfirmed = false) {
     throw error;
   }
   refreshHistory(undefined);
+  setDraft(`file=${problem.id}`, upload.files[0].name);
   if (!isCurrent()) return; // something else was chosen meanwhile
   if (isConfirmed) remember(upload.proposal.found, mapping);
   // A mapping is easy to get wrong, so what it gave is shown, and Back leads to the mapping again.

@@ -7,11 +7,13 @@ import time
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
 from app.cli import main
 from benchmarks.stack import BIN
+from supplysync.examples import read_example
 from tests.support import changed, endless_problem, quick_problem
 
 
@@ -130,3 +132,23 @@ def test_without_keys_the_service_stays_on_loopback():
     refusal = run_apart("serve", code=2, SUPPLYSYNC_API_KEYS="topsecret").stderr
     assert "tenant:secret" in refusal
     assert "topsecret" not in refusal
+
+
+def test_orders_are_those_of_an_edited_workbook_and_a_broken_one_must_be_kept_on_purpose(tmp_path):
+    problem, workbook, kept = tmp_path / "shop.json", tmp_path / "plan.xlsx", tmp_path / "kept.json"
+    problem.write_text(json.dumps(read_example("distribution-shops")))
+    run("solve", problem, "--max-iterations", 20, "--output", workbook)
+    book = openpyxl.load_workbook(workbook)
+    columns = {cell.value: cell.column for cell in book["order_lines"][1]}
+    row = next(cell.row for cells in book["order_lines"] if (cell := cells[columns["from"] - 1]).value == "DC")
+    cell = book["order_lines"].cell(row, next(at for name, at in columns.items() if name.startswith("quantity")))
+    cell.value = 120_000
+    book.save(workbook)
+    assert "plan.xlsx breaks a rule" in run("orders", problem, workbook, code=2).stderr
+    run("solve", problem, "--method", "keep", "--initial-plan", workbook, "--output", kept, code=1)
+    done = run("orders", problem, kept)
+    assert ("120000" in done.stdout, "breaks a rule" in done.stderr) == (True, True)
+    cell.value = 0
+    book.save(workbook)
+    lines = len(run("orders", problem, workbook).stdout.splitlines())
+    assert lines == len(done.stdout.splitlines()) - 1

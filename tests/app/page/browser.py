@@ -113,3 +113,7 @@ def pinch(page, node, *spreads):
 def type_in(page, grid, row, column, text):
     on_first(page, cell(grid, row, column))
     keys(page, text, Keys.ENTER)
+
+
+def shown_job(page):
+    return re.search("#([0-9a-f]{32})", page.browser.current_url)[1]

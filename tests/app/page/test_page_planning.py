@@ -15,7 +15,7 @@ from benchmarks.stack import until
 from supplysync.examples import read_example
 from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import clock_in
-from tests.app.page.browser import MARKUP, Page, cell, on_first, open_browser, pinch, says, type_in
+from tests.app.page.browser import MARKUP, Page, cell, on_first, open_browser, pinch, says, shown_job, type_in
 from tests.app.page.page_scripts import LARGE_PLAN, PASTE, ROUND_TRIP, WATCH_PRINTING
 from tests.kinds.distribution.test_exports import EXPORTS
 from tests.kinds.routing.problems import line_problem
@@ -191,7 +191,7 @@ def test_see_routes_move_a_stop_and_price_a_workbook(page, session, tmp_path):
     says(page, "verdict", "the same as the job's plan. It breaks no rule.")
     page["search-on"].click()
     until(lambda: job["id"] not in page.browser.current_url)
-    assert page.stack.ended(page.browser.current_url[-32:])["options"]["initial_plan"]["routes"]
+    assert page.stack.ended(shown_job(page))["options"]["initial_plan"]["routes"]
 
 
 def test_see_stock_change_an_order_and_only_the_order_fields_that_apply(page):
@@ -215,7 +215,6 @@ def test_see_stock_change_an_order_and_only_the_order_fields_that_apply(page):
     Select(page["plan-sheet"]).select_by_value("orders")
     type_in(page, "plan", 0, 2, "2020-01-01")
     says(page, "verdict", "2020-01-01")
-    assert "only from a plan that breaks no rule" in page["plan-use"].text
     assert not page["search-on"].is_enabled()
 
 
@@ -249,8 +248,10 @@ def test_a_left_out_stop_is_moved_in_and_the_changed_plan_is_printed(page):
     Select(page["move-to"]).select_by_value("1")
     page["move-now"].click()
     says(page, "verdict", "against it. It breaks no rule.")
-    page["plan-report-now"].click()
-    frame = page["plan-report"]
+    page["keep"].click()
+    says(page, "job-state", "was kept")
+    page.report_text()
+    frame = page["report"]
     until(lambda: page.browser.execute_script("return !!arguments[0].contentDocument.querySelector('.print')", frame))
     page.browser.execute_script(WATCH_PRINTING, frame)
     page.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})

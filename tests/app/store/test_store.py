@@ -125,3 +125,21 @@ def test_only_jobs_that_ended_long_enough_ago_expire(database, jobs, job_id):
         jobs.get("acme", job_id)
     assert jobs.get("acme", waiting).state == "queued"
     assert [(row.event, row.times) for row in statistics(database).counters] == [("cancelled", 1)]
+
+
+def test_a_job_that_is_stopped_just_after_a_restart_keeps_its_cost(database, jobs, job_id):
+    leases = Leases(database, -1)
+    leases.renew(leases.claim(), '{"objective": 7}', SavedSolution('"saved"', '{"objective": 7}'))
+    leases.requeue_expired()
+    leases.finish(leases.claim(), "cancelled", "{}", None)
+    assert jobs.get("acme", job_id).progress.objective == 7
+
+
+def test_a_kept_plan_draws_only_on_a_job_of_its_own_problem(database, jobs, job_id):
+    leases = Leases(database, 30)
+    leases.finish(leases.claim(), "succeeded", "{}", SAVED)
+    options = Options(method="keep", method_options={"job": job_id}, initial_plan={})
+    jobs.submit("acme", NewJob(jobs.get("acme", job_id).problem_id, options))
+    assert leases.claim().source_solution == '"saved"'
+    jobs.submit("bolt", NewJob(JOB.problem, options))
+    assert leases.claim().source_solution is None
