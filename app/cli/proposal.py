@@ -6,7 +6,7 @@ import typer
 
 from app.cli.display import errors
 from supplysync.report.numbers import readable
-from supplysync.sheets.mapping import ImportMapping, ImportRefused, Proposal
+from supplysync.sheets.mapping import ASKED, ImportMapping, ImportRefused, Proposal
 from supplysync.sheets.tables import SETTINGS, plain_name
 
 
@@ -32,9 +32,12 @@ def describe(mapping: ImportMapping) -> None:
         pairs = [
             f"{field} from {heading!r}" for heading, field in each.columns.items() if field not in (None, "metadata")
         ]
+        pairs += [f"{field} {value!r}" for field, value in each.constants.items() if value != ASKED]
         pairs += [f"only where {heading!r} is {_any_of(values)}" for heading, values in each.keep.items()]
         pairs += [f"not where {heading!r} is {_any_of(values)}" for heading, values in each.drop.items()]
-        if each.sheet:
+        if each.table is None:
+            errors.print(readable(f"  {each.sheet!r} is left out"))
+        elif each.sheet:
             errors.print(readable(f"  {each.table} in {each.sheet!r}: {', '.join(pairs)}"), soft_wrap=True)
     for name, value in mapping.settings.items():
         errors.print(readable(f"  {name}: {value}"))
@@ -55,9 +58,14 @@ def confirmed(proposal: Proposal) -> ImportMapping | None:
         table, _, field = name.partition(".")
         if not field:
             continue
-        holders = [each["constants"] for each in mapping["sheets"] if each["table"] == table]
-        if table != SETTINGS and not holders:
-            mapping["sheets"].append({"table": table, "constants": (holders := [{}])[0]})
         errors.print(meanings.get(name, ""), style="dim")
-        (mapping["settings"] if table == SETTINGS else holders[0])[field] = typer.prompt(name, err=True)
+        if table == SETTINGS:
+            mapping["settings"][field] = typer.prompt(name, err=True)
+            continue
+        if all(each["table"] != table for each in mapping["sheets"]):
+            mapping["sheets"].append({"sheet": None, "table": table, "columns": {}, "constants": {}})
+        for each in (each for each in mapping["sheets"] if each["table"] == table):
+            if each["constants"].get(field, None if field in each["columns"].values() else ASKED) == ASKED:
+                where = f" for the rows of {each['sheet']!r} without one" if each["sheet"] else ""
+                each["constants"][field] = typer.prompt(readable(name + where), err=True)
     return ImportMapping.model_validate(mapping)

@@ -63,8 +63,8 @@ AS_CAPACITY = Headings("payload|max(load|weight)?")
 AS_COUNT = Headings("available|vans|vehicles|trucks|fleet")
 AS_DEMAND = Headings("qty|quantity|weight|load|amount|menge")
 AS_DEMAND_RATE = Headings("demand|usage|sales|consumption")
-AS_QUANTITY = Headings("(lineitem|net|order)?(qty|quantity|units)(sold|ordered)?|(items)?sold|menge|pieces")
-AS_SUPPLIER = Headings("(default|preferred|main)?(vendor|supplier|lieferant)(id|no|code|name)?")
+AS_QUANTITY = Headings("(lineitem|net|order)?(qty|quantity|units)(sold|ordered)?|(items)?sold|menge|quantité|pieces")
+AS_SUPPLIER = Headings("(default|preferred|main)?(vendor|supplier|lieferant|fournisseur)(s|id|no|code|name)?")
 AS_ORIGIN, AS_DESTINATION = Headings("from|source|supplier|vendor"), Headings("to|site|store|warehouse")
 AS_SERVICE_TIME = Headings(
     "unload(ing)?|service|stop|duration", "(unload|unloading|stop)(time|duration)|serviceduration"

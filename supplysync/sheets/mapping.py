@@ -11,6 +11,7 @@ from supplysync.model.validation import validate
 from supplysync.sheets.sheet import Choice
 
 Constant = bool | int | float | str
+ASKED = ""  # a constant that a proposal leaves to the user
 
 
 class SheetMapping(Record):
@@ -23,7 +24,7 @@ class SheetMapping(Record):
     """From heading to field, such as `demand.kg` or `service_time (min)`. `metadata` keeps a column as a note, and
     null leaves it out. A heading that is not listed is read by its own name."""
     constants: dict[Text, Constant] = Field({}, max_length=100)
-    """By field, the value for every row that has none."""
+    """By field, the value for every row that has none. A proposal has an empty text where it asks for one."""
     distinct: bool = False
     """Whether rows that are alike in all their mapped columns count once, and other columns are left out."""
     keep: dict[Text, list[Text]] = Field({}, max_length=100)
@@ -42,7 +43,7 @@ class ImportMapping(Record):
     kind: Text | None = None
     """The problem's kind, if no `settings` sheet gives it."""
     sheets: list[SheetMapping] = Field([], max_length=100)
-    """A sheet that is not listed is read by its own name. One sheet may fill several tables."""
+    """A sheet that is not listed is read by its own name. One sheet may fill several tables, and several one."""
     settings: dict[Text, Constant] = Field({}, max_length=100)
     """Fields outside the tables, such as `start_date`. They replace those in a `settings` sheet."""
     date_order: Literal["day_first", "month_first"] | None = None

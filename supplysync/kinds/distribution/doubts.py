@@ -1,5 +1,6 @@
 """Rows that would be passed over, where that is far more likely a slip than meant."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
@@ -16,7 +17,7 @@ _MOST_COMPARED = 200  # ids that stand in one row each; more are no slips of the
 
 def bare_id(id_: str) -> str:
     """What a spreadsheet or a typist leaves of an id."""
-    return id_.strip().casefold().lstrip("0")
+    return id_.strip().casefold().removesuffix(".0").lstrip("0")
 
 
 def doubts(problem: DistributionInputs) -> Iterator[Fault]:
@@ -32,7 +33,8 @@ def _slips(problem: DistributionInputs) -> Iterator[Fault]:
             ids = [getattr(row, field) for row in rows]
             unknown = {id_: count for id_, count in Counter(ids).items() if id_ and id_ not in known[field]}
             # The past is written by a till, which has many other items and mistypes none.
-            for id_, meant in _meant(unknown, known[field], is_typed=table not in ("history", "stockouts")):
+            slips = _meant(unknown, known[field], is_typed=table not in ("history", "stockouts"))
+            for id_, meant in {**dict(_respelt(unknown, known[field].difference(ids))), **dict(slips)}.items():
                 index, advice = ids.index(id_), f"Correct it, or list it among the {field}s if it is another"
                 detail = f"{table}[{index}]: {field} {id_!r} is not known; did you mean {meant!r}? {advice}"
                 yield Fault(f"/{table}/{index}/{field}", detail)
@@ -49,6 +51,12 @@ def _meant(unknown: dict[str, int], known: Collection[str], *, is_typed: bool) -
             near = process.extract(bare, list(by_bare), scorer=OSA.distance, score_cutoff=1)
             # Ids that differ in their numbers alone are other sizes, or the next in line.
             yield from [(id_, by_bare[each]) for each, _, _ in near if _letters(each) != _letters(bare)][:1]
+
+
+def _respelt(unknown: Collection[str], unused: set[str]) -> Iterator[tuple[str, str]]:
+    """Such as A-1, where A1 has no row."""
+    by_signs = {re.sub(r"[\s_-]", "", bare_id(id_)): id_ for id_ in sorted(unused)} if unknown else {}
+    yield from ((id_, meant) for id_ in unknown if (meant := by_signs.get(re.sub(r"[\s_-]", "", bare_id(id_)))))
 
 
 def _letters(id_: str) -> list[str]:

@@ -18,7 +18,7 @@ from supplysync.sheets.cells.date_order import settle_date_order
 from supplysync.sheets.cells.series import Series
 from supplysync.sheets.mapping import ImportMapping
 from supplysync.sheets.read.choice import Chosen, choose_sheets, kind_of, settings_in
-from supplysync.sheets.read.grid import Grid
+from supplysync.sheets.read.grid import Grid, drop_repeats, grids_of, table_of
 from supplysync.sheets.read.headings import table_grid
 from supplysync.sheets.read.matrices import matrix_grid, read_matrix
 from supplysync.sheets.read.readers import Kinds, SheetRules
@@ -55,13 +55,16 @@ class Assembly:
         rows = [row for row in rows if all((row.column, row.key) != (each.column, each.key) for each in given)] + given
         for name, each in chosen.items():
             self._add_grid(name, each, rules)
+        distinct = {key: self._grids[key] for key, (_, m) in chosen.items() if m and m.distinct and key in self._grids}
+        for table in tables.tables:
+            drop_repeats(grids_of(distinct, table))
         rules.settle(self._grids, warnings)
         self._key_measures()
         self._marks = {name: decimal_marks(islice(grid.numeric_cells(), 200_000)) for name, grid in self._grids.items()}
         self._marks[SETTINGS] = decimal_marks(row.cell for row in rows if row.column.type in ("number", "integer"))
         self._delimiters = {name: grid.sheet.delimiter for name, grid in self._grids.items()}
         self._delimiters[SETTINGS] = settings.delimiter if settings else None
-        for name in filter(tables.tables.__contains__, self._grids):
+        for name in (key for key in self._grids if table_of(key) in tables.tables):
             drop_totals(self._grids[name], self._mark(name), self._is_named, mapping.totals, warnings)
         self._read(rows, mapping, has_clock=problem.has_clock)
         self.document["kind"] = kind
@@ -78,8 +81,8 @@ class Assembly:
             invalid = [self._locate(fault) for fault in error.errors if fault.pointer not in unread]
         raise InvalidInput(grouped(self._faults + invalid))
 
-    def _add_grid(self, name: str, chosen: Chosen, rules: SheetRules) -> None:
-        tables, (sheet, mapped) = self._tables, chosen
+    def _add_grid(self, key: str, chosen: Chosen, rules: SheetRules) -> None:
+        tables, (sheet, mapped), name = self._tables, chosen, table_of(key)
         # A cleared sheet is meant so, but an empty file is what a failed export leaves.
         if name in tables.optional and not sheet.delimiter and not any(map(any, sheet.rows)):
             return
@@ -90,13 +93,13 @@ class Assembly:
         known = known | {
             field: replace(c, required=False) for field, c in known.items() if f"{name}.{field}" in rules.implied
         }
-        self._grids[name] = table_grid(sheet, known, self.warnings, mapped and rules.refine(sheet, mapped))
-        if not self._grids[name].rows and name not in tables.optional:
+        self._grids[key] = table_grid(sheet, known, self.warnings, mapped and rules.refine(sheet, mapped))
+        if not self._grids[key].rows and name not in tables.optional:
             self.warnings.append(f"There are no rows in sheet {quote(sheet.name)}.")
 
     def _key_measures(self) -> None:
         """If any load is given by measure, the unit in another's heading is its measure."""
-        grids = [grid for name, grid in self._grids.items() if name in self._tables.tables]
+        grids = [grid for name, grid in self._grids.items() if table_of(name) in self._tables.tables]
         if any(column.has_measures and key for grid in grids for _, column, key in grid.columns):
             for grid in grids:
                 grid.key_by_units([column for _, column, _ in grid.columns if column.has_measures])
@@ -140,8 +143,9 @@ class Assembly:
         if units:
             self.document["units"] = units | self.document.get("units", {})
         for name, grid in self._grids.items():
-            if name in self._tables.tables:
-                self.document[name] = list(read_records(name, grid, columns[name], self._faults))
+            if (table := table_of(name)) in self._tables.tables:
+                records = self.document.setdefault(table, [])
+                records += read_records(table, grid, columns[name], self._faults, len(records))
             else:
                 holder = self.document.setdefault(self._tables.matrices[name].name.partition(".")[0], {})
                 holder[name] = read_matrix(grid, columns[name][grid.labels], holder, self._faults)
@@ -165,9 +169,12 @@ class Assembly:
         if table == "travel" and rest and (rest[0] in self._grids or rest[0] == "ids"):
             matrices = (self._grids[name] for name in (rest[0], *self._tables.matrices) if name in self._grids)
             place = next((f"sheet {quote(grid.sheet.name)}" for grid in matrices), place)
-        elif grid := self._grids.get(table):
+        elif grids := grids_of(self._grids, table):
             # A row may stand for several records.
-            place = grid.place(int(rest[0]) % len(grid.rows) if rest else None, ".".join(rest[1:]))
+            index = int(rest[0]) % sum(len(grid.rows) for grid in grids) if rest else None
+            while index is not None and index >= len(grids[0].rows):
+                index -= len(grids.pop(0).rows)
+            place = grids[0].place(index, ".".join(rest[1:]))
         return Fault(fault.pointer, f"{place}: {fault.detail}")
 
     def _mark(self, name: str) -> str | None:

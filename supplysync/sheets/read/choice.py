@@ -10,6 +10,7 @@ from supplysync.model.errors import refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.mapping import ImportMapping, SheetMapping
 from supplysync.sheets.read.filters import tidy
+from supplysync.sheets.read.grid import table_of
 from supplysync.sheets.read.readers import Kinds
 from supplysync.sheets.read.settings import settings_rows
 from supplysync.sheets.read.survey import Survey
@@ -84,10 +85,12 @@ def choose_sheets(
     used = [settings_in(sheets, mapping)]
     for mapped in mapping.sheets:
         used.append(sheet := _mapped_sheet(sheets, mapped))
-        if mapped.table in chosen:
-            raise refuse("/mapping", f"the mapping has two sheets for the table {mapped.table}; keep one")
+        if mapped.table in chosen and mapped.table in tables.matrices:
+            raise refuse("/mapping", f"the mapping has two sheets for the matrix {mapped.table}; keep one")
         if mapped.table in names:
-            chosen[mapped.table] = Chosen(sheet, mapped if mapped.sheet else None)
+            chosen[f"{mapped.table}+{len(used)}" if mapped.table in chosen else mapped.table] = Chosen(
+                sheet, mapped if mapped.sheet else None
+            )
         elif mapped.table not in (None, SETTINGS):
             raise refuse("/mapping", f"table {quote(mapped.table)} is not known; {suggestion(mapped.table, names)}")
     free = [sheet for sheet in sheets if not any(sheet is each for each in used)]
@@ -104,10 +107,18 @@ def choose_sheets(
         sure = (name for name, other in tables.headings.items() if re.fullmatch(other.sure, plain_name(sheet.name)))
         if (name := next(sure, "")) in absent and (guessed := _as_table(sheet, name, tables.tables[name], warnings)):
             chosen[name] = Chosen(sheet, guessed)
+        elif twin := next((each.sheet for each in chosen.values() if _are_alike(each.sheet, sheet)), None):
+            advice = "map it to the same table to read both, or to null to leave it out"
+            raise refuse("", f"sheet {quote(sheet.name)} has the same headings as {quote(twin.name)}; {advice}")
         elif any(map(any, sheet.rows)):
             strays.append(sheet.name)
             warnings.append(f"Sheet {quote(sheet.name)} was ignored: this kind has no such table.")
-    return {name: chosen[name] for name in names if name in chosen}, strays
+    return {key: each for name in names for key, each in chosen.items() if table_of(key) == name}, strays
+
+
+def _are_alike(one: Sheet, two: Sheet) -> bool:
+    """As files, such as two months' sales. In a workbook, a copy is more often an old version."""
+    return bool(one.delimiter and two.delimiter and len(two.rows) > 1) and one.rows[:1] == two.rows[:1]
 
 
 def _as_table(sheet: Sheet, table: str, known: dict[str, Column], warnings: list[str]) -> SheetMapping | None:

@@ -1,6 +1,6 @@
 """A sheet's data, once its header is found among titles, notes and blank rows."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,6 +53,28 @@ class Grid:
         row = "" if record is None else f", row {self.rows[record][0]}"
         column = "" if position is None else f", column {letters(position)} ({quote(self.header[position])})"
         return f"sheet {quote(self.sheet.name)}{row}{column}"
+
+
+def table_of(key: str) -> str:
+    """A table's first sheet goes by its name, and its others by keys such as history+2."""
+    return key.partition("+")[0]
+
+
+def grids_of(grids: Mapping[str, Grid], table: str) -> list[Grid]:
+    return [grid for key, grid in grids.items() if table_of(key) == table]
+
+
+def drop_repeats(grids: list[Grid]) -> None:
+    """Leaves the first of rows that are alike in their mapped columns."""
+    seen = set()
+    for grid in grids:
+        columns = sorted(grid.columns, key=lambda each: (each[1].name, each[2] or ""))
+        fields, kept = tuple((column.name, key) for _, column, key in columns), []
+        for row in grid.rows:
+            if (likeness := (fields, *(row[1][at] for at, _, _ in columns))) not in seen:
+                seen.add(likeness)
+                kept.append(row)
+        grid.rows = kept
 
 
 def _key_of(part: str, columns: list[tuple[int, Column, str | None]], name: str) -> str:

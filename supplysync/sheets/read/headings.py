@@ -10,7 +10,7 @@ from supplysync.model.errors import Aside, InvalidInput, refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing, read_cell, read_number
 from supplysync.sheets.cells.clocks import clock_seconds
-from supplysync.sheets.mapping import SheetMapping
+from supplysync.sheets.mapping import ASKED, SheetMapping
 from supplysync.sheets.read.filters import filtered, tidy
 from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded, records_in
 from supplysync.sheets.sheet import BadCell, Sheet, Unreadable
@@ -70,9 +70,6 @@ class _Header:
         given = {column.name for _, column, _ in grid.columns}
         if missing := [name for name, column in known.items() if column.required and name not in given]:
             raise refuse("", f"{self._title}, row {self._number}: the column {missing[0]} is required")
-        if mapped.distinct:
-            firsts = {tuple(row[1][at] for at, _, _ in grid.columns): row for row in reversed(grid.rows)}
-            grid.rows = sorted(firsts.values(), key=lambda row: row[0])
 
     def _note(self, text: str) -> None:
         self._warnings.append(f"In {self._title}, {text}.")
@@ -132,8 +129,8 @@ class _Header:
         return True
 
     def _is_readable(self, at: int, column: Column) -> bool:
-        cells = self._cells(at)
-        return not cells or any(fits(cell, column) for cell in cells)
+        cells, heading = self._cells(at), str(self.grid.header[at])
+        return not is_flag_for(heading, column) and (not cells or any(fits(cell, column) for cell in cells))
 
     def _take_units_row(self) -> None:
         if not self._rows:
@@ -214,6 +211,8 @@ class _Header:
     def _add_constants(self) -> None:
         grid = self.grid
         for target, value in self._mapped.constants.items():
+            if value == ASKED:
+                continue
             column, key = self._field(target)
             if (at := next((p for p, each, own in grid.columns if each is column and own == key), None)) is not None:
                 if unit_in(target) not in (None, grid.units.get(at)):
@@ -241,6 +240,11 @@ def set_aside(grid: Grid, at: int, warnings: list[str]) -> None:
         warnings.append(Aside(f"Column {quote(key)} was kept as metadata, and plays no part in the plan ({place})."))
     else:
         warnings.append(f"Column {quote(key)} was ignored ({place}).")
+
+
+def is_flag_for(heading: str, column: Column) -> bool:
+    """Such as "In stock?", whose 1 is no amount."""
+    return heading.endswith("?") and column.type in ("number", "integer")
 
 
 def fits(cell: Any, column: Column) -> bool:

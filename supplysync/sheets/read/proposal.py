@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from supplysync.sheets.mapping import FieldChoice, ImportMapping, Proposal, SheetMapping, TableChoice
+from supplysync.sheets.mapping import ASKED, FieldChoice, ImportMapping, Proposal, SheetMapping, TableChoice
 from supplysync.sheets.read.readers import Kinds, Readable, SheetRules
 from supplysync.sheets.read.survey import Survey
 from supplysync.sheets.sheet import Sheet
@@ -68,7 +68,7 @@ def _guess(surveys: Sequence[Survey], kind: Readable, taken: set[str | None]) ->
         if each.table not in taken and all(each.sheet != c.sheet and each.table != c.table for c in chosen):
             total, chosen = total + score, [*chosen, each]
     if own := kind.sheet_rules.guess(surveys, named, tables):
-        chosen = [*{each.table: each for each in reversed(own) if each.table not in taken}.values()][::-1]
+        chosen = [each for each in own if each.table is None or each.table not in taken]
         total += len({(e.sheet, h) for e in chosen for h, target in e.columns.items() if _field(target) != "metadata"})
     return total, chosen
 
@@ -83,7 +83,9 @@ def _missing(surveys: Sequence[Survey], mapping: ImportMapping, tables: Tables, 
         headings = [heading for sheet in surveys if sheet.name == each.sheet for heading in sheet.headings]
         targets = [*(each.columns.get(heading, heading) or "" for heading in headings or each.columns), *each.constants]
         known = tables.tables.get(str(each.table), {})
-        fields[str(each.table)] = {match[0].name for target in targets if (match := match_column(target, known))}
+        own = {match[0].name for target in targets if (match := match_column(target, known))}
+        fields[str(each.table)] = own & fields.get(str(each.table), own)
+        yield from (f"{each.table}.{field}" for field, value in each.constants.items() if value == ASKED)
     for table, known in tables.tables.items():
         if table not in fields:
             yield from [table] * (table not in (*tables.optional, *rules.implied))

@@ -13,7 +13,10 @@ from supplysync.sheets.sheet import BadCell
 from supplysync.sheets.tables import Column
 
 
-def read_records(name: str, grid: Grid, series: Mapping[int, Series], faults: list[Fault]) -> Iterator[dict[str, Any]]:
+def read_records(
+    name: str, grid: Grid, series: Mapping[int, Series], faults: list[Fault], before: int = 0
+) -> Iterator[dict[str, Any]]:
+    """`before` counts the records of the table's earlier sheets."""
     lists = {column for _, column, key in grid.columns if column.spread == "list" and key}
     readers = [
         (at, [column.name, *([key] if key else [])], note_text if at in grid.notes else series[at].read)
@@ -26,7 +29,9 @@ def read_records(name: str, grid: Grid, series: Mapping[int, Series], faults: li
             try:
                 put(record, path, read(cells[at]))
             except BadCell as error:
-                faults.append(Fault(f"/{name}/{index}/{path[0]}", f"{grid.place(index, path[0], at)}: {error}"))
+                faults.append(
+                    Fault(f"/{name}/{before + index}/{path[0]}", f"{grid.place(index, path[0], at)}: {error}")
+                )
                 unread[path[0]] = error  # no field accepts this, so nothing is checked against a gap
         for column in lists:
             if isinstance(spread := record.get(column.name), dict):

@@ -7,12 +7,13 @@ from typing import Any
 
 from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.mapping import FoundSheet
-from supplysync.sheets.read.headings import fits
+from supplysync.sheets.read.headings import fits, is_flag_for
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name
 from supplysync.sheets.units import parse_unit
 
 _MOST_HEADINGS, _SAMPLE_ROWS, _SURVEYED_ROWS, _JUDGED_CELLS = 100, 3, 20_000, 100
+WITH_NAME = re.compile(r"^\[(.+?)\] .*")  # an id as Odoo writes it
 _CONTACT = re.compile(r".*(phone|mobile|fax|telefon|mail|postcode|zip).*|tel(no|nr)?")
 
 
@@ -45,10 +46,15 @@ class Survey:
 
     def values(self, heading: str) -> set[str]:
         """As ids compare once a spreadsheet has had them."""
-        return {str(cell).casefold().removesuffix(".0").lstrip("0") for cell in self.cells(heading)}
+        return {
+            WITH_NAME.sub(r"\1", str(c)).casefold().removesuffix(".0").lstrip("0") for c in set(self.cells(heading))
+        }
 
-    def is_full(self, heading: str) -> bool:
-        return len(self.cells(heading)) == len(self._rows)
+    def is_full(self, heading: str, within: str | None = None) -> bool:
+        """Rows with the same cell in `within` are one order, whose first line is enough."""
+        groups = self._column(within) if within else range(len(self._rows))
+        filled = {group for group, cell in zip(groups, self._column(heading), strict=True) if not is_nothing(cell)}
+        return len(filled) == len(set(groups))
 
     def is_unique(self, heading: str) -> bool:
         return len(self.values(heading)) == len(self.cells(heading))
@@ -59,7 +65,7 @@ class Survey:
         return len(pairs) == len({first for first, _ in pairs})
 
     def suits(self, heading: str, column: Column) -> bool:
-        if column.name == "id" and _CONTACT.fullmatch(plain_name(heading)):
+        if (column.name == "id" and _CONTACT.fullmatch(plain_name(heading))) or is_flag_for(heading, column):
             return False
         cells = self.cells(heading)[:_JUDGED_CELLS]
         return 2 * sum(fits(cell, column) for cell in cells) >= len(cells)

@@ -146,9 +146,9 @@ def test_orders_are_those_of_an_edited_workbook_and_a_broken_one_must_be_kept_on
     book.save(workbook)
     assert "plan.xlsx breaks a rule" in run("orders", problem, workbook, code=2).stderr
     run("solve", problem, "--method", "keep", "--initial-plan", workbook, "--output", kept, code=1)
-    done = run("orders", problem, kept, "--format", "csv")
+    done = run("orders", problem, kept, "format=csv")
     assert ("120000" in done.stdout, "breaks a rule" in done.stderr) == (True, True)
     cell.value = 0
     book.save(workbook)
-    lines = len(run("orders", problem, workbook, "--format", "csv").stdout.splitlines())
+    lines = len(run("orders", problem, workbook, "format=csv").stdout.splitlines())
     assert lines == len(done.stdout.splitlines()) - 1

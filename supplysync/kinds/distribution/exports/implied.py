@@ -1,11 +1,13 @@
-"""Fills in what a shop's lists leave unsaid: its one site, its suppliers, and ids that lost their zeros."""
+"""Fills in what a shop's lists leave unsaid: its one site, its suppliers, and ids in another form."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 from supplysync.kinds.distribution.doubts import bare_id
 from supplysync.model.documents import quote
+from supplysync.sheets.read.survey import WITH_NAME
 
 Document = dict[str, Any]
 
@@ -48,8 +50,8 @@ def fill_values(document: Document) -> None:
             item["value"] = lowest[item["id"]]
 
 
-def restore_zeros(document: Document) -> Iterable[str]:
-    """A spreadsheet drops an id's leading zeros. Two ids that one table holds side by side are two items."""
+def restore_ids(document: Document) -> Iterable[str]:
+    """A spreadsheet drops an id's leading zeros, and Odoo adds the name. Two forms in one table are two items."""
     items, by_bare = set(_values(document, "id", "items")), defaultdict(list)
     for id_ in items:
         by_bare[bare_id(id_)].append(id_)
@@ -57,11 +59,13 @@ def restore_zeros(document: Document) -> Iterable[str]:
         own, meant = defaultdict(list), {}
         for id_ in _values(document, "item", table):
             own[bare_id(id_)].append(id_)
+            if id_ not in items and (code := WITH_NAME.sub(r"\1", id_)) in items:
+                meant[id_] = code
         for bare, (id_, *others) in own.items():
-            if id_.isdecimal() and id_ not in items and not others and len(by_bare[bare]) == 1:
+            if re.fullmatch(r"\d+(\.0)?", id_) and id_ not in items and not others and len(by_bare[bare]) == 1:
                 meant[id_] = by_bare[bare][0]
         for row in document[table] if meant else ():
             if row.get("item") in meant:
                 row["item"] = meant[row["item"]]
         for id_, item in list(meant.items())[:1]:
-            yield f"In {table}, {len(meant):,} ids were matched without leading zeros: {quote(id_)} is {quote(item)}."
+            yield f"In {table}, {len(meant):,} ids were matched to items: {quote(id_)} is {quote(item)}."

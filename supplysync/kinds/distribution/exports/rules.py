@@ -1,17 +1,21 @@
 """What goes wrong in an ERP's or a till's exports, beyond what the schema can tell."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import isclose
 from typing import Any, ClassVar
 
+from supplysync.kinds.distribution.exports.flat_lists import read_flat_list
 from supplysync.kinds.distribution.exports.guess import guess_tables
-from supplysync.kinds.distribution.exports.implied import AT_A_SITE, fill_parties, fill_values, restore_zeros
-from supplysync.kinds.distribution.exports.shop_systems import with_filters
+from supplysync.kinds.distribution.exports.implied import AT_A_SITE, fill_parties, fill_values, restore_ids
+from supplysync.kinds.distribution.exports.lines import by_sheet, read_lines
+from supplysync.kinds.distribution.exports.statuses import with_filters
 from supplysync.model.dates import TODAY
 from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
+from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.mapping import SheetMapping
-from supplysync.sheets.read.grid import Grid
+from supplysync.sheets.read.grid import Grid, grids_of
 from supplysync.sheets.read.headings import UNIT_HEADINGS
 from supplysync.sheets.read.readers import SheetRules
 from supplysync.sheets.read.survey import Survey
@@ -19,6 +23,7 @@ from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Tables, plain_name
 from supplysync.sheets.units import parse_unit
 
+_SPAN = re.compile(r"(\d{1,4}) ?(?:days?|(weeks?))", re.IGNORECASE)
 _ROUNDING = 0.005  # of a total, to cents
 # Each with what makes up for it.
 _NEEDED = (
@@ -52,15 +57,22 @@ class DistributionSheets(SheetRules):
         _refuse_mixed_units(grids)
         _refuse_unknowns(grids)
         for table, needed in (("history", ("item", "quantity")), ("lots", ("expires",))):
-            if table in grids:
-                _pass_over_blanks(grids[table], needed, warnings)
+            for grid in grids_of(grids, table):
+                _pass_over_blanks(grid, needed, warnings)
+        for grid in (*grids_of(grids, "lanes"), *grids_of(grids, "offers")):
+            _read_spans(grid)
+        for grid in grids_of(grids, "lanes"):
+            _settle_terms(grid)
 
     def mend(self, document: dict[str, Any], grids: Mapping[str, Grid], warnings: list[str]) -> None:
+        read_lines(document, grids)
         if "start_date" in document:  # and so not part of a problem, such as an ERP's terms
             fill_parties(document)
-            warnings += restore_zeros(document)
+            warnings += restore_ids(document)
+            read_flat_list(document, grids)
             fill_values(document)
-        _drop_line_totals(grids, warnings, document)
+        for grid, sales in by_sheet(document, grids, "history"):
+            _drop_line_totals(grid, sales, warnings)
 
 
 def _pass_over_blanks(grid: Grid, fields: Collection[str], warnings: list[str]) -> None:
@@ -87,6 +99,25 @@ def _refuse_unknowns(grids: Mapping[str, Grid]) -> None:
                     )
 
 
+def _read_spans(grid: Grid) -> None:
+    for at in (at for at, column, _ in grid.columns if column.name == "lead_days" and at not in grid.units):
+        for _, cells in grid.rows:
+            if found := _SPAN.fullmatch(str(cells[at])):
+                cells[at] = int(found[1]) * (7 if found[2] else 1)
+
+
+def _settle_terms(grid: Grid) -> None:
+    """In a supplier list, free delivery costs 0, but a lead time that is left out is not 0."""
+    for at, column, _ in grid.columns:
+        if column.name == "min_value" and (unit := parse_unit(grid.units.get(at, ""))) and (unit.label or unit.masses):
+            raise refuse("", f"{grid.place(None, '', at)}: a supplier's minimum must be money; give what it is worth")
+        for index, (_number, cells) in enumerate(grid.rows):
+            if column.name == "order_cost" and str(cells[at]).casefold() == "free":
+                cells[at] = 0
+            elif column.name == "lead_days" and is_nothing(cells[at]) and "leaddays" not in plain_name(grid.header[at]):
+                raise refuse("", f"{grid.place(index, '', at)}: has no lead time; write the number, even if it is 0")
+
+
 def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
     """Lines of one item add up, which 2 kg and 500 g do not."""
     for grid in grids.values():
@@ -103,11 +134,11 @@ def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
                 )
 
 
-def _drop_line_totals(grids: Mapping[str, Grid], warnings: list[str], document: dict[str, Any]) -> None:
+def _drop_line_totals(grid: Grid, sales: list[dict[str, Any]], warnings: list[str]) -> None:
     """Line totals and prices are both often headed Price."""
-    if are_line_totals(sales := document.get("history", [])):
+    if are_line_totals(sales):
         warnings.append(
-            f"In {grids['history'].place(None, 'price')}, price was ignored: it follows the quantity, "
+            f"In {grid.place(None, 'price')}, price was ignored: it follows the quantity, "
             "as a line's total does. Give the price of one unit."
         )
         for sale in sales:

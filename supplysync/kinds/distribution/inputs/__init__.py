@@ -32,15 +32,19 @@ _AS_ON_HAND = Headings(
     "inventory|qty|quantity|count|counted|balance|available.*|currentquantity.*|variantinventoryqty|(lager)?bestand",
     sure="(stock|quantity|qty)onhand|onhand(qty|quantity)|(qty|quantity|units)?instock|(current)?stock(level|qty)?|soh",
 )
-_COSTS = "(default|purchase|supplier|standard|average)?(unit)?cost(price|perunit|peritem|each)?|einkaufspreis"
-_COSTS += "|(purchase|buy|buying|wholesale|supplier|trade)price"
+_COSTS = (
+    "(default|purchase|supplier|standard|average)?(unit)?cost(price|perunit|peritem|each)?|einkaufspreis|ek(preis)?"
+)
+_COSTS += "|(purchase|buy|buying|wholesale|supplier|trade)price|prixdachat"
 _AS_SALE_PRICE = Headings(sure="(unit|selling|sell|sales?|retail|shelf|lineitem)price|priceperunit|priceeach")
 _AS_LEAD_DAYS_SPREAD = Headings(sure="leadtime(spread|sd|stdev|stddev|standarddeviation)")
 _AS_MOQ = Headings(sure="moq|min(imum)?order(quantity|qty)")
-_AS_ORDER_COST = Headings("(delivery|shipping|freight|ordering)(charge|cost|fee)s?|freight|carriage")
+_AS_ORDER_COST = Headings(
+    "(delivery|shipping|freight|ordering)(charge|cost|fee)s?|freight|carriage|versandkosten|fraisdeport"
+)
 _AS_MIN_VALUE = Headings("min(imum)?(order|spend)(value|amount)?|mov|mindestbestellwert")
-_AS_PACK = Headings("multiple|(units|qty)per(case|pack|box)", sure="(pack|case)(size|qty|quantity)|ordermultiple")
-_AS_LEAD_DAYS = Headings("lieferzeit|deliverytime", sure="leadtime(days)?")
+_AS_PACK = Headings("multiple|(units|qty)per(case|pack|box)|vpe", sure="(pack|case)(size|qty|quantity)|ordermultiple")
+_AS_LEAD_DAYS = Headings("lieferzeit|deliverytime|délai", sure="leadtime(days)?")
 _AS_EXPIRES = Headings("exp(date)?|sellby(date)?", sure="(expiry|expiration|bestbefore|useby)(date)?|expireson|bbd|mhd")
 _AS_DATE = Headings("(valid)?(from|start|begin)(s|date)?|firstday|day|datum|von")
 _AS_UNTIL = Headings("(valid)?(to|until|end)(s|date)?|lastday|bis")
@@ -141,7 +145,12 @@ class Sale(Record):
     """The id of the site that sold it."""
     item: Annotated[Id, _AS_ITEM]
     """The item's id."""
-    date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
+    date: Annotated[
+        Date,
+        Headings(
+            ".*date|day|datum|timestamp|datetime|sold(at|on)|createdat|week(ending|starting|commencing|of)?|month"
+        ),
+    ]
     """The day of the sale."""
     quantity: Annotated[Signed, Dimension("quantity"), AS_QUANTITY]
     """Units sold; a return is negative. Rows with the same site, item and date add up."""

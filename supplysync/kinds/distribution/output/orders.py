@@ -61,9 +61,11 @@ def _unit_of(item: Item) -> str | None:
 
 
 def _on_order(problem: DistributionProblem, order: OrderDetail) -> str:
-    """What is already on its way of the items that the order's supplier offers, for its day or later."""
+    """What is already on its way of the items that the order's supplier offers, from the day it is placed."""
     offered, site, date = problem.chain.offers.get(order["origin"], ()), order["destination"], order["date"]
-    receipts = (each for each in problem.receipts if each.site == site and max(each.date, problem.start_date) >= date)
+    # An earlier order of that day may have been confirmed for another date.
+    placed = order["order_by"]
+    receipts = (each for each in problem.receipts if each.site == site and max(each.date, problem.start_date) >= placed)
     coming = [(each.item, each.quantity) for each in receipts]
     if date == problem.start_date:  # what was ordered this morning may be on the shelf by now
         coming += [(stock.item, stock.on_hand) for stock in problem.stocks if stock.site == site]

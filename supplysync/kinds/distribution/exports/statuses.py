@@ -1,9 +1,15 @@
-"""What the rows of Shopify's exports mean. Square's need no rule: a refund is a negative quantity there."""
+"""Which rows of an export count, by their status. Square's need no rule: a refund is a negative quantity there."""
 
 from supplysync.sheets.mapping import SheetMapping
 from supplysync.sheets.read.survey import Survey
 
 NOT_STOCKED = "not stocked"
+STATUS = "(order|line|payment|receipt|transaction|sale|po)?status"
+RECEIVED = "(qty|quantity|units)(received|delivered)|(received|delivered)(qty|quantity)"
+OUTSTANDING = "(qty|quantity)?(outstanding|remaining|open)(qty|quantity)?"
+_VOID = ["cancelled", "canceled", "void", "voided", "deleted", "failed", "draft", "storniert"]
+_OVER = [*_VOID, "received", "fully received", "delivered", "closed", "complete", "completed", "done"]
+_LEFT_OUT = {"history": _VOID, "demands": [*_OVER, "shipped"], "receipts": _OVER, "offers": ["discontinued"]}
 
 
 def with_filters(survey: Survey, mapped: SheetMapping) -> SheetMapping:
@@ -20,6 +26,8 @@ def with_filters(survey: Survey, mapped: SheetMapping) -> SheetMapping:
         shared = dict.fromkeys(survey.named("title|vendor|type|status"), handles[0])
         drop = {heading: [NOT_STOCKED] for heading in survey.named("available|onhand")[:1]}
         drop |= {heading: [""] for heading in survey.named("(variant)?sku")}  # rows that only add a picture
+    elif mapped.table in _LEFT_OUT:
+        drop = dict.fromkeys(survey.named(STATUS), _LEFT_OUT[mapped.table])
     own = mapped.keep.keys() | mapped.drop.keys()
     keep, drop = ({heading: values for heading, values in each.items() if heading not in own} for each in (keep, drop))
     filters = {"keep": keep | mapped.keep, "drop": drop | mapped.drop, "shared": shared | mapped.shared}
