@@ -2,12 +2,12 @@
 
 import { post, postFiles, submit } from "./api.js";
 import { kindNamed } from "./catalog.js";
-import { amount, byId, fillList, guarded, showErrors } from "./dom.js";
+import { amount, byId, fillList, guarded, showErrors, whileLocked } from "./dom.js";
 import { draftOf, setDraft } from "./drafts.js";
 import { PlanMap } from "./map.js";
 import { pickToMove, showMoves } from "./moving.js";
 import { tryPlan, wholeMap } from "./trial.js";
-import { go } from "./work.js";
+import { go, view } from "./work.js";
 import { Workbook } from "./workbook.js";
 
 const NOT_KEPT = "Keep this plan to get its report and files. Until then, only this browser has your changes.";
@@ -85,10 +85,10 @@ async function price() {
 
 // The new job holds the changes, so the draft is done with.
 async function handOver(request) {
-  await book.ready();
-  const [from, { id }] = [job, await request(book.document)];
+  const from = job;
+  const { id } = await whileLocked(["plan", "move", "plan-files"], async () => (await book.ready(), request(book.document)));
   setDraft(planDraft(from));
-  go(id);
+  if (view().startsWith(from.id)) go(id);
 }
 
 byId("keep").addEventListener("click", guarded("The plan was not kept", () => handOver((plan) => submit(`jobs/${job.id}/keep`, { plan }))));

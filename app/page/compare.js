@@ -40,9 +40,10 @@ export async function showCompare({ job }) {
     const found = other && (await persist(() => json(`jobs/${job.id}/compare/${other}`)));
     if (!found || other !== picker.value) return;
     const partial = found.first.partial || found.second.partial ? [element("p", "One of the plans is only partial.")] : [];
+    const broken = [["This job", found.first], ["The other", found.second]].flatMap(([which, { broken_rules: rules = [] }]) => rules.slice(0, 10).map((rule) => element("p", `${which} breaks a rule: ${rule}`, { className: "faults" })));
     const leading = found.headlines.map(({ title, first_text: first, second_text: second, difference_text: difference }) => [title, first, second, difference]);
     const glance = leading.length ? [element("h3", "At a glance"), table(["", "This job", "The other", "Other − this"], leading)] : [];
     const rest = found.metrics.filter(({ name }) => !found.headlines.some((each) => each.name === name));
-    byId("comparison").replaceChildren(...partial, ...noise(found), ...glance, ...figures("Costs", [{ ...found.objective, name: "total" }, ...found.costs], true), ...differences("Inputs", found.inputs), ...differences("Decisions", found.decisions), ...figures("Other figures", rest));
+    byId("comparison").replaceChildren(...broken, ...partial, ...noise(found), ...glance, ...figures("Costs", [{ ...found.objective, name: "total" }, ...found.costs], true), ...differences("Inputs", found.inputs), ...differences("Decisions", found.decisions), ...figures("Other figures", rest));
   });
 }

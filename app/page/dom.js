@@ -53,6 +53,16 @@ export function showErrors(title, details) {
   if (details.length) byId("errors").focus();
 }
 
+// What is typed while data is on its way would be shown, and not be in it.
+export async function whileLocked(ids, action) {
+  for (const id of ids) byId(id).inert = true;
+  try {
+    return await action();
+  } finally {
+    for (const id of ids) byId(id).inert = false;
+  }
+}
+
 let refused = null;
 export const onceSignedIn = (action) => (refused = action);
 export const takeRefused = () => [refused, (refused = null)][0];
@@ -77,8 +87,12 @@ export function guarded(title, handler) {
 }
 
 // The first click of a double click may be done with before the second comes.
+let lastPress = {};
 document.addEventListener("click", (event) => {
-  if (event.detail < 2 || !event.target.closest("form button:not([type=button]), .once")) return;
+  const isByKey = !event.detail && event.target === document.activeElement;
+  const isSecond = event.detail > 1 || (isByKey && lastPress.target === event.target && event.timeStamp - lastPress.timeStamp < 400);
+  lastPress = { target: event.target, timeStamp: event.timeStamp };
+  if (!isSecond || !event.target.closest("form button:not([type=button]), .once")) return;
   event.preventDefault();
   event.stopImmediatePropagation();
 }, true);

@@ -2,11 +2,11 @@
 
 import { persist, post } from "./api.js";
 import { kindNamed } from "./catalog.js";
-import { byId, fillList, guarded, showErrors, showView } from "./dom.js";
+import { byId, fillList, guarded, showErrors, showView, whileLocked } from "./dom.js";
 import { draftOf, setDraft } from "./drafts.js";
 import { refreshHistory } from "./history.js";
 import { Workbook } from "./workbook.js";
-import { go, view } from "./work.js";
+import { go, view, working } from "./work.js";
 
 let timer, tell;
 let open = null; // the facts of the subject in the book
@@ -78,7 +78,7 @@ export async function saved(facts) {
   if (!(await draftOf(facts.subject))) return facts;
   if (view() !== "data") await go("data", facts.subject);
   clearTimeout(timer);
-  const stored = await send((data) => post("problems", data));
+  const stored = await whileLocked(["problem"], () => send((data) => post("problems", data)));
   if (!stored) {
     const fault = book.faults.find(({ sheet }) => sheet);
     if (fault) book.goTo(fault);
@@ -88,6 +88,7 @@ export async function saved(facts) {
   open = { ...facts, id: stored.id, subject: `problem=${stored.id}` };
   untouched = book.rows;
   refreshHistory();
+  if (view() !== "data" || working() !== facts.subject) return null; // something else was chosen meanwhile
   await go("data", open.subject, { replace: true, focus: false });
   byId("editor-state").textContent = "Saved as a new problem. Press Solve to plan it.";
   return open;

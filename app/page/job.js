@@ -70,7 +70,7 @@ async function showResult(job, visit) {
   if (shown !== visit) return;
   if (partial) byId("job-state").textContent += ` It has only a partial plan, with ${partial.unserved.length} unserved.`;
   if (job.options.method === "keep") byId("job-state").textContent = `This plan was kept as you gave it. It breaks ${violations ? "these rules:" : "no rule."}`;
-  fillList("broken-rules", (violations ?? []).slice(0, 10).map(({ detail }) => detail).concat(violations?.length > 10 ? [`${violations.length - 10} more, in the report.`] : []));
+  fillList("broken-rules", (violations ?? []).slice(0, 10).map(({ detail }) => detail.replace(/^([a-z_]+)s\/(\d+)\b/, (_, name, at) => `${name} ${+at + 1}`)).concat(violations?.length > 10 ? [`${violations.length - 10} more, in the report.`] : []));
   visit.mark = violations ? "-breaks-rules" : "";
   const kind = kindNamed(job.kind);
   byId("downloads").hidden = false;

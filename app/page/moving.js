@@ -39,8 +39,9 @@ async function setDate(job, problem, dates, plan, earlier) {
 }
 
 // What the job's plan does not serve can be moved into it.
-export function showMoves(book, { job, problem, solution: { details, partial } }) {
-  const leftOut = [...(details.skipped ?? []), ...(partial?.unserved ?? []).map(({ id }) => id)];
+export function showMoves(book, { job, problem, solution: { details, partial, violations } }) {
+  const unserved = violations && job.kind === "routing" ? problem.customers : (partial?.unserved ?? []);
+  const leftOut = [...new Set([...(details.skipped ?? []), ...unserved.map(({ id }) => id)])];
   if (named.problem !== problem) named = { problem, names: namesIn(problem) };
   const { names } = named;
   const sheet = book.sheets.find(({ owner }) => owner);

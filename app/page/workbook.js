@@ -33,7 +33,7 @@ export class Workbook {
     const tools = box("div", { className: "row" }, labelled("Table", this.picker), this.undo, this.redo, this.remove);
     holder.append(tools, this.grid.node, box("div", { className: "grid-status" }, this.note, this.help, this.list), element("p", KEYS, { className: "quiet grid-keys" }));
     // Unread cells reach a draft as text, but a paste that is under way would be lost.
-    window.addEventListener("pagehide", () => this.reader.tasks.length && this.onChange());
+    window.addEventListener("pagehide", () => (this.grid.endEdit(true), this.reader.tasks.length && this.onChange()));
     window.addEventListener("beforeunload", (event) => this.reader.tasks.some(({ isPaste }) => isPaste) && event.preventDefault());
   }
 

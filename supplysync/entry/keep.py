@@ -14,6 +14,13 @@ def keep(search: Search[Record], plan: Record, source: Solution | None) -> Solut
     pricing = KINDS[search.problem.kind].evaluate(search.problem, plan)
     if pricing.ledger is None:
         raise unpriced(pricing.violations, "/initial_plan")
+    if (short := _without_idle_routes(plan)) is not plan:
+        again = KINDS[search.problem.kind].evaluate(search.problem, short)
+        if again.ledger and (again.ledger.costs, len(again.violations)) == (
+            pricing.ledger.costs,
+            len(pricing.violations),
+        ):
+            plan, pricing = short, again
     if pricing.feasible:
         search.start_from(plan)
         if source and source.run.version == __version__:  # another release may have priced by other rules
@@ -25,6 +32,13 @@ def keep(search: Search[Record], plan: Record, source: Solution | None) -> Solut
     priced = {name: getattr(found, name) for name in ("objective", "costs", "metrics", "details", "violations")}
     broken = {"status": "breaks_rules", "plan": plan.model_dump(), "reasons": []}
     return search.solution().model_copy(update=priced | broken | {"warnings": [*search.warnings, *pricing.warnings]})
+
+
+def _without_idle_routes(plan: Record) -> Record:
+    """Reports leave out a route whose stops were all moved away, and their numbers must be the plan's."""
+    routes = getattr(plan, "routes", [])
+    driven = [route for route in routes if route.stops]
+    return plan if len(driven) == len(routes) else plan.model_copy(update={"routes": driven})
 
 
 def unpriced(violations: list[Violation], pointer: str) -> InvalidInput:

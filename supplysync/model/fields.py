@@ -60,7 +60,7 @@ class Key:
 
 # Those that several kinds share.
 AS_CAPACITY = Headings("payload|max(load|weight)?")
-AS_COUNT = Headings("available|vans|vehicles|trucks|fleet")
+AS_COUNT = Headings("available|((number|no)of)?(vans|vehicles|trucks)|fleet|qty|quantity")
 AS_DEMAND = Headings("qty|quantity|weight|load|amount|menge")
 AS_DEMAND_RATE = Headings("demand|usage|sales|consumption")
 AS_QUANTITY = Headings("(lineitem|net|order)?(qty|quantity|units)(sold|ordered)?|(items)?sold|menge|quantité|pieces")

@@ -1,5 +1,6 @@
 """What solving and evaluating return."""
 
+import re
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -11,6 +12,8 @@ StoppedBy = Literal["time_limit", "max_iterations", "cancelled", "proof", "exhau
 OPTIMAL_GAP = 1e-4
 # The metric, in a kind that has it, for a proved floor under the costs that come whatever is planned.
 UNAVOIDABLE = "unavoidable_cost"
+
+_PATH = re.compile(r"^([a-z_]+)s/(\d+)\b")
 
 
 class Result(BaseModel):
@@ -114,7 +117,8 @@ class Solution(Result):
 
     @property
     def broken_rules(self) -> list[str]:
-        return [violation.detail for violation in self.violations]
+        """For people, who count a plan's routes from 1."""
+        return [_PATH.sub(lambda path: f"{path[1]} {int(path[2]) + 1}", each.detail) for each in self.violations]
 
 
 class Progress(Result):

@@ -1,5 +1,6 @@
 """A sheet of cells, whatever file it came from."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -39,7 +40,8 @@ class Sheet:
         if not covered or (value := next(iter(covered[0][columns.start :]), None)) is None:
             return
         # Text across columns is a title, but an amount could be each column's or their sum.
-        values = [value] + [_MERGED] * (0 if isinstance(value, str) else len(columns) - 1)
+        is_title = isinstance(value, str) and not re.fullmatch(r"[\d:.,]+", value)
+        values = [value] + [_MERGED] * (0 if is_title else len(columns) - 1)
         charge(len(covered) * (columns.start + len(values)))
         for cells in covered:
             cells += [None] * (columns.start - len(cells))

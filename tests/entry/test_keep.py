@@ -41,7 +41,9 @@ def test_a_plan_is_kept_unchanged_with_the_evaluators_price_and_verdict(path):
         solution = kept(problem, plan)
         assert solution.objective == pytest.approx(expected.objective)
         assert (solution.status, solution.lower_bound) == ("feasible" if expected.feasible else "breaks_rules", None)
-        assert solution.violations == expected.violations == supplysync.evaluate(problem, solution.plan).violations
+        assert solution.violations == supplysync.evaluate(problem, solution.plan).violations
+        assert [each.rule for each in solution.violations] == [each.rule for each in expected.violations]
+        export_solution(problem, solution, ".zip")
         if solution.violations and not is_shown:
             is_shown = True
             assert "breaks" in report_page(problem, solution)
@@ -58,6 +60,13 @@ def test_a_partial_plan_is_kept_and_names_who_is_left_out():
     solution = kept(problem, plan | {"routes": [route for route in plan["routes"] if route["stops"]]})
     assert solution.status == "breaks_rules"
     assert left_out in solution.broken_rules[0]
+
+
+def test_a_broken_rule_names_its_route_as_the_report_numbers_it():
+    problem = supplysync.load_problem(line_problem([6, 6], 10))
+    first, second = supplysync.solve(problem, max_iterations=20).plan["routes"]
+    solution = kept(problem, {"routes": [first | {"stops": []}, second | {"stops": first["stops"] + second["stops"]}]})
+    assert solution.broken_rules[0].startswith("route 1 carries 12")
 
 
 def test_the_orders_are_the_kept_plans_and_say_what_it_breaks():

@@ -4,11 +4,12 @@ import pytest
 
 import supplysync
 from supplysync.entry.export import export_problem, export_solution
+from tests.kinds.routing.problems import line_problem
 from tests.sheets import test_plan_reading
 from tests.sheets.test_plan_reading import cell, edited, read_back, solved
 from tests.sheets.test_reading import HEADER, SETTINGS, read, read_one
 from tests.sheets.test_units import CHAIN, GLOBE, buyer, customers
-from tests.support import priced
+from tests.support import changed, priced
 
 
 @pytest.mark.parametrize(
@@ -38,6 +39,33 @@ def test_a_number_in_a_unit_counts_where_it_stands(field, unit, value):
 def test_a_number_that_is_not_understood_is_refused(unit):
     with pytest.raises(supplysync.InvalidInput, match="is not known as a unit"):
         buyer("holding_cost", f'"holding_cost ({unit})"', "7")
+
+
+@pytest.mark.parametrize("window", ["08:00-12:30", "8am - 12:30pm", "0800-1230", "2027-01-04 08:00-12:30"])
+def test_a_window_in_one_cell_is_a_window_under_any_heading(window):
+    first = customers("Time slot", window)[0].customers[0]
+    assert (first.earliest, first.latest) == (8, 12.5)
+
+
+@pytest.mark.parametrize(
+    ("headings", "row", "words"),
+    [
+        ("Deliver from,Deliver by", "08:00,12:00", "may hold earliest"),
+        ("earliest,service_time", "09.30,0.30", "could be a clock time"),
+        ("skip_penalty (EUR)", "£50", "use one currency"),
+    ],
+)
+def test_a_time_or_an_amount_that_would_be_misread_is_refused(headings, row, words):
+    with pytest.raises(supplysync.InvalidInput, match=words):
+        customers(headings, row)
+
+
+def test_our_own_export_has_no_totals_whatever_its_numbers_and_names():
+    sizes = {"small": 500, "medium": 1000, "large": 1500}
+    fleet = [{"id": id_, "capacity": size, "count": 1 + size // 1500} for id_, size in sizes.items()]
+    document = changed(line_problem([1, 2, 3], 10), {"vehicle_types": fleet, "customers.2.name": "Garage Total"})
+    problem = supplysync.load_problem(document)
+    assert read_one(export_problem(problem, ".xlsx"))[0] == problem
 
 
 def test_decimal_hours_are_no_clock_times():
@@ -179,6 +207,9 @@ def test_minutes_on_a_plane_need_a_speed():
         ("Vans", "id,capacity\nSprinter,9\nCaddy,5", None),
         ("vehicle_types", "id,capacity\nSprinter AB-12-CD,9", None),
         ("Vans", "id,capacity,Number plate\nSprinter,9,AB-12-CD\nCaddy,5,EF-34-GH", [1, 1]),
+        ("vehicle_types", "id,capacity,name\nSprinter,9,7ABC123", None),
+        ("vehicle_types", "id,capacity,plate\nSprinter,9,AB-12-CD\nCaddy,5,", [1, 1]),
+        ("vehicle_types", "id,capacity\nvan-3-5t,9\nVAN3500,9", [None, None]),
         ("Vans", "id,capacity,count\nSprinter,9,2\nCaddy,5,", [2, None]),
         ("vehicle_types", "id,capacity\nSprinter,9", [None]),
     ],

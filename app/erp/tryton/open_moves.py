@@ -8,7 +8,7 @@ from app.erp.connector import Flow, Undated, receipt
 from app.erp.tryton.company import EXPIRY_DATES, Company, in_sequence
 from app.erp.tryton.lots import last_day
 from app.erp.tryton.movements import ENDS, MOVE_FIELDS, TRANSFER
-from app.erp.tryton.order_lines import arrival, open_lines, without_moves
+from app.erp.tryton.order_lines import arrival, is_reckoned, open_lines, without_moves
 from app.erp.tryton.rpc import Row
 
 _ORDERS = ("purchase.", "sale.")  # their lines have moves only once they are confirmed
@@ -29,6 +29,8 @@ def commitments(company: Company) -> list[Flow]:
     arrivals = dict(_undated_transfers(company)) | dict(_undated_productions(company))
     for move in _read(company, []):
         if line := purchases.get(move["origin"]):
+            if is_reckoned(line, move["planned_date"]):
+                move["planned_date"] = None
             flows += _planned(company, move, line["key"], arrival(company, line))
         elif not _is_draft(move):
             flows += _planned(company, move, move["key"], arrivals.get(move["key"]))

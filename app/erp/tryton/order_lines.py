@@ -11,7 +11,12 @@ from app.erp.tryton.rpc import Row
 Parent = Literal["purchase", "sale"]
 
 _GOODS = ["product", "unit", "quantity", "moves.internal_quantity", "moves_recreated"]
-_DATING = ["delivery_date_edit", "delivery_date_store"]
+_DATING = [
+    "delivery_date_edit",
+    "delivery_date_store",
+    "product_supplier.lead_time",
+    "purchase.party.supplier_lead_time",
+]
 _DATING += [f"purchase.{name}" for name in ("number", "party.code", "purchase_date", "delivery_date")]
 
 
@@ -53,6 +58,13 @@ def arrival(company: Company, line: Row) -> datetime.date | Undated:
     )
 
 
+def is_reckoned(line: Row, date: datetime.date | None) -> bool:
+    """Whether a move's date is only what Tryton worked out. It knows no lane, and may overlook a lead time."""
+    head = line["purchase."]
+    lead_times = (line["product_supplier."] or {}).get("lead_time"), head["party."]["supplier_lead_time"]
+    return bool(date and head["purchase_date"]) and date - head["purchase_date"] in lead_times
+
+
 def without_moves(company: Company, parent: Parent, lines: dict[str, Row]) -> Iterator[Flow]:
     """What Tryton has yet to make moves for: an order in its queue, or a sale that ships only once it is paid.
 
@@ -67,12 +79,12 @@ def without_moves(company: Company, parent: Parent, lines: dict[str, Row]) -> It
             if rest > company.units[product["default_uom"]]["rounding"] / 2:
                 rests.append((line, product["item"], rest))
     # Tryton works these out for each line, so only these few are asked for.
-    place, date = ("to_location", "delivery_date") if parent == "purchase" else ("warehouse", "shipping_date")
+    place, *dates = ["to_location"] if parent == "purchase" else ["warehouse", "shipping_date"]
     domain = [("id", "in", sorted({line["line"] for line, *_ in rests}))]
-    rows = company.session.by_id(f"{parent}.line", domain, [place, date]) if rests else {}
+    rows = company.session.by_id(f"{parent}.line", domain, [place, *dates]) if rests else {}
     for line, item, rest in rests:
         if (row := rows.get(line["line"])) and (site := company.site_of.get(row[place])):
             if parent == "purchase":
-                yield receipt(site, item, row[date] or arrival(company, line), rest, line["key"])
+                yield receipt(site, item, arrival(company, line), rest, line["key"])
             else:
-                yield Flow("sale", site, item, row[date] or company.today, rest, line["key"])
+                yield Flow("sale", site, item, row["shipping_date"] or company.today, rest, line["key"])

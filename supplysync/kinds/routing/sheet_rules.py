@@ -15,7 +15,8 @@ _PLATE_HEADING = re.compile(
     r"(number|licen[cs]e)?plate(no|number)?|(vehicle)?reg(istration)?(no|number)?|vin|kennzeichen|kenteken"
     r"|immatriculation|matr[ií]cula|targa"
 )
-_PLATE = re.compile(r"\b(\w{1,3}-\w{1,3}-\w{1,4}|[A-Z]{2}\d\d ?[A-Z]{3}|[A-Z]{1,3}[- ][A-Z]{1,2} ?\d{2,4})\b")
+# Five to nine capitals and digits, with some of each and no word among them.
+_PLATE = re.compile(r"(?!.*[A-Z]{4}|VAN)(?=.*[A-Z].*[A-Z])(?=.*\d)[A-Z\d]{5,9}")
 
 
 class RoutingSheets(SheetRules):
@@ -44,12 +45,13 @@ def count_vehicles(grids: Mapping[str, Grid], warnings: list[str], document: dic
     if not grid or not grid.rows or any(column.name == "count" for _, column, _ in grid.columns):
         return
     for at, heading in enumerate(grid.header[: grid.width]):
-        if _PLATE_HEADING.fullmatch(plain_name(str(heading))) and len({*grid.cells(at)} - {None}) == len(grid.rows):
+        given = [cell for cell in grid.cells(at) if cell is not None]
+        if _PLATE_HEADING.fullmatch(plain_name(str(heading))) and 0 < len(given) == len(set(given)):
             for vehicle in document["vehicle_types"]:
                 vehicle["count"] = 1
             warnings.append(f"Each row was taken as one vehicle, as it has a plate ({grid.place(None, '', at)}).")
             return
-    plates = (index for index, each in enumerate(document["vehicle_types"]) if _PLATE.search(str(each.get("id"))))
+    plates = (index for index, each in enumerate(document["vehicle_types"]) if _has_plate(each))
     index = next(plates, None)
     if index is not None or "type" not in plain_name(grid.sheet.name):
         index = index or 0
@@ -59,3 +61,9 @@ def count_vehicles(grids: Mapping[str, Grid], warnings: list[str], document: dic
             f"{grid.place(index, 'id')}: how many of {name} are there? Add a column count, or that constant in a "
             "mapping: 1 if each row is one vehicle, and an empty cell for as many as are needed",
         )
+
+
+def _has_plate(vehicle: Mapping[str, Any]) -> bool:
+    """Alone, or after a word as in Sprinter AB12 CDE."""
+    texts = (re.sub(r"\S*[a-z]\S*|[\W_]", "", str(vehicle.get(field, ""))) for field in ("id", "name"))
+    return any(map(_PLATE.fullmatch, texts))

@@ -1,7 +1,7 @@
 """Reads cells that hold a clock time."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -11,6 +11,9 @@ from supplysync.sheets.sheet import BadCell, Padded
 _CLOCK = re.compile(r"(\d{1,6})[:hu]([0-5]\d)(?::([0-5]\d))? ?(?:h|uhr|uur)?|(\d\d?)\.([0-5]\d) ?(?:uhr|uur)", re.ASCII)
 _HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d)(?::([0-5]\d))?)?\s?([ap])\.?m\.?")
 _DOTTED = re.compile(r"([0-4]?\d)[.,]?([0-5]\d)", re.ASCII)
+# After a T, what follows the dash is a time zone.
+_DATED_RANGE = re.compile(r"(\S{6,12} \d\d?:\d\d) ?(?:[-\u2013]|to) ?((?:\S{6,12} )?\d\d?:\d\d)")
+_HHMM = re.compile(r"[0-2]\d[.]?[0-5]\d", re.ASCII)
 _LEADING_ZERO = re.compile(r"0\d[.,]?\d\d", re.ASCII)
 
 
@@ -29,6 +32,22 @@ def clock_seconds(cell: Any) -> float | None:
     if found := _HALF_DAY.fullmatch(text):
         return (int(found[1]) % 12 + 12 * (found[4] == "p")) * 3600 + int(found[2] or 0) * 60 + int(found[3] or 0)
     return None
+
+
+def clock_range(cell: Any) -> list[str] | None:
+    """The two ends of a cell such as 08:00-12:00."""
+    if isinstance(cell, str) and (dated := _DATED_RANGE.fullmatch(cell)):
+        return [dated[1], dated[2]]
+    ends = re.split(r" ?[-\u2013] ?| to ", cell) if isinstance(cell, str) else []
+    return (
+        ends if len(ends) == 2 and all(clock_seconds(end) is not None or _HHMM.fullmatch(end) for end in ends) else None
+    )
+
+
+def are_ranges(cells: Sequence[Any]) -> bool:
+    """Only a colon or a leading zero tells 1000-1200 from a range of other numbers."""
+    ranges = [*filter(None, map(clock_range, cells))]
+    return 2 * len(ranges) > len(cells) and any(not _HHMM.fullmatch(a) or has_leading_zero(a) for a, _ in ranges)
 
 
 def as_typed(cell: Any) -> str:
@@ -52,7 +71,10 @@ def maybe_dotted(cells: Iterable[Any]) -> list[Any]:
     parts = {cell: (float(found[1]), found[2].ljust(2, "0")) for cell, found in typed.items() if found}
     if not all(hours < 50 and re.fullmatch("[0-5][05]", minutes) for hours, minutes in parts.values()):
         return []
-    return [cell for cell, (hours, minutes) in parts.items() if hours and minutes not in ("00", "25", "50")]
+    # So is 8.50 beside a quarter.
+    usual = ("00", "25", "50") if any(minutes == "25" for _, minutes in parts.values()) else ("00",)
+    plain = {cell for cell, (_, minutes) in parts.items() if minutes in usual or str(cell)[-2:] in (".5", ",5")}
+    return [cell for cell, (hours, _) in parts.items() if hours and cell not in plain]
 
 
 def dotted_seconds(cell: Any) -> float:

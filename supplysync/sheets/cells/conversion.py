@@ -67,6 +67,7 @@ class Conversion:
         self._convert_quantities([each for each in numeric if each not in rooms and self._dimensions[each].quantity])
         currencies = {unit.currency: each for each, unit in self._named.items()}
         _refuse_clash({c: each for c, each in currencies.items() if SIGNS.get(c or "", set()).isdisjoint(currencies)})
+        _refuse_other_signs([each for each in numeric if each.dimension.of == "money"], currencies)
         for each, factor in self._factors.items():
             if factor != 1:
                 each.factor, target = factor, " and ".join(self._targets[each])
@@ -196,7 +197,8 @@ class Conversion:
     def _settle_clock(self, spans: dict[Series, Fraction | None], metres: Fraction | None) -> Fraction | None:
         times = [each for each in spans if self._dimensions[each].time > 0]
         find_dated_times([each for each in times if each.dimension.role == "instant"], self._warnings)
-        find_dotted_clocks([each for each in times if spans[each] in (None, HOUR)], self._warnings)
+        in_hours = SPANS.get(str(self._given.get("units.time")), HOUR) == HOUR
+        find_dotted_clocks([each for each in times if spans[each] in (None, HOUR)], self._warnings, in_hours=in_hours)
         clocked = [
             each
             for each in times
@@ -233,6 +235,20 @@ class Conversion:
         # "Per unit" in a cost means whatever is counted.
         counted = {e: u for e, u in units.items() if u.label != "unit" or self._dimensions[e].quantity > 0}
         _refuse_clash({"mass" if unit.masses else unit.label: each for each, unit in counted.items()})
+
+
+def _refuse_other_signs(amounts: Sequence[Series], named: dict[str | None, Series]) -> None:
+    """Such as £50 under a heading in euros, or beside $80."""
+    seen = {currency: each for currency, each in named.items() if currency}
+    for each in amounts:
+        texts = "".join({cell for cell in each.cells() if isinstance(cell, str)})
+        for sign in (sign for sign in "$€£" if sign in texts):
+            own = str(parse_unit(sign).currency)
+            if other := next((c for c in seen if c != own and c not in SIGNS.get(own, ())), None):
+                raise refuse(
+                    "", f"{each.place}: holds {sign}, but {seen[other].place} is in {other.upper()}; use one currency"
+                )
+            seen = seen or {own: each}
 
 
 def _refuse_clash(by_unit: dict[str | None, Series]) -> None:

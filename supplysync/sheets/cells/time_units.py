@@ -15,7 +15,7 @@ from supplysync.sheets.units import HOUR, SPANS, name_of, parse_unit
 _FASTEST = 50  # metres a second; a bare speed above this is in another unit
 
 
-def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
+def find_dotted_clocks(times: Sequence[Series], warnings: list[str], *, in_hours: bool = True) -> None:
     """Marks the series that write 08:30 as 08.30 or 0830. One of them speaks for the other times of day."""
     times = [series for series in times if "decimal" not in (series.unit or "").casefold()]
     for series in times:
@@ -30,14 +30,19 @@ def find_dotted_clocks(times: Sequence[Series], warnings: list[str]) -> None:
             # 12.5 may be what a spreadsheet left of 12.50.
             series.dotted = any(fits_dotted(cell) or re.fullmatch(r"\d\d?[.,][1-5]", str(cell)) for cell in cells)
             continue
-        advice = "write it with a colon, or add (decimal) to the heading"
-        for cell in maybe_dotted(cells):
-            series.doubts[cell] = f"{as_typed(cell)} could be a clock time or a decimal number; {advice}"
+        _doubt(series, maybe_dotted(cells) if in_hours else [])
     for series in times:
+        if proved and in_hours and not series.dotted and series.dimension.role in ("stop", "shift"):
+            _doubt(series, [cell for cell in series.cells() if re.fullmatch(r"\d+[.,](?!00)[0-5]\d", as_typed(cell))])
         if series.dotted and any(clock_seconds(cell) is None and fits_dotted(cell) for cell in series.cells()):
             warnings.append(f"In {series.place}, times such as 08.30 or 0830 were read as 08:30.")
         if series.dimension.role == "stop":
             _check_short_time(series)
+
+
+def _doubt(series: Series, cells: Sequence[object]) -> None:
+    advice = "write it with a colon, or add (decimal) to the heading"
+    series.doubts |= {cell: f"{as_typed(cell)} could be a clock time or a decimal number; {advice}" for cell in cells}
 
 
 def _check_short_time(series: Series) -> None:

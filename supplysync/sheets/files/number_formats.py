@@ -30,6 +30,9 @@ def reader_for(number_format: str, epoch: datetime) -> Callable[[float], Any]:
         return partial(as_padded, width=len(shown))
     words = _LITERAL.sub(lambda found: found[1] or found[2] or "", shown)
     if unit := unit_shown(words):
+        others = (_LITERAL.sub(lambda found: found[1] or found[2] or "", each) for each in number_format.split(";"))
+        if any(parse_unit(unit).contradicts(other) for other in filter(None, map(unit_shown, others))):
+            return lambda _: Unreadable("has a format that shows several units; put one unit in the heading")
         # Each comma after the digits shows the number a thousand times smaller.
         commas = re.search(r"[0#?](,*)[^0#?]*$", codes)
         return partial(as_measured, unit=unit, thousands=len(commas[1]) if commas else 0)

@@ -27,7 +27,11 @@ def xlsx_sheets(content: bytes, charge: Charge) -> list[Sheet]:
         reader.read()
         # openpyxl reports this flag as set wherever it is absent.
         calculation = fromstring(reader.archive.read(reader.parser.workbook_part_name)).iterfind("{*}calcPr")
-        awaits_calculation = any(each.get("fullCalcOnLoad") in _TRUE for each in calculation)
+        awaits_calculation = any(
+            each.get("fullCalcOnLoad") in _TRUE
+            or (each.get("calcOnSave", "1") not in _TRUE and each.get("calcMode") == "manual")
+            for each in calculation
+        )
         return [_Parser(page, awaits_calculation).sheet(charge) for page in reader.wb.worksheets]
 
 

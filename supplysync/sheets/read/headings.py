@@ -9,7 +9,7 @@ from supplysync.model.documents import quote
 from supplysync.model.errors import Aside, InvalidInput, refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing, read_cell, read_number
-from supplysync.sheets.cells.clocks import clock_seconds
+from supplysync.sheets.cells.clocks import are_ranges, clock_range, clock_seconds
 from supplysync.sheets.mapping import ASKED, SheetMapping
 from supplysync.sheets.read.filters import filtered, tidy
 from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded, records_in
@@ -18,6 +18,7 @@ from supplysync.sheets.tables import Column, match_column, misspelling_of, plain
 from supplysync.sheets.units import DAY, parse_unit
 
 METADATA = "metadata"
+WINDOW = ("earliest", "latest", "windows")
 _HEADER_WITHIN = 50  # filled rows
 _MOST_NOTES = 50  # in a record's metadata
 UNIT_HEADINGS = ("unit", "units", "uom", "einheit", "per")
@@ -56,6 +57,7 @@ class _Header:
         others = [*self._match_names()]
         self._rows = filtered(filled[start + 1 :], header, mapped, self._note)
         others = [at for at in others if not self._match_other_name(at)]
+        others = [at for at in others if not self._match_window(at)]
         self._take_units_row()
         if start:
             self._take_units_above(*filled[start - 1])
@@ -66,6 +68,7 @@ class _Header:
         grid.rows = list(records_in(grid, self._rows, warnings))
         for at in others:
             self._set_aside(at)
+        self._split_windows()
         self._add_constants()
         given = {column.name for _, column, _ in grid.columns}
         if missing := [name for name, column in known.items() if column.required and name not in given]:
@@ -127,6 +130,27 @@ class _Header:
         self._add(at, found[0], None, found[1])
         self._warnings.append(Aside(f"Column {quote(heading)} was read as {found[0].name} ({self._place(at)})."))
         return True
+
+    def _match_window(self, at: int) -> bool:
+        taken = {column.name for _, column, _ in self.grid.columns}
+        if is_window := "earliest" in self._known and taken.isdisjoint(WINDOW) and are_ranges(self._cells(at)):
+            self._add(at, self._known["earliest"], None, None)
+            self._warnings.append(Aside(f"The times in {self._place(at)} were read as earliest and latest."))
+        return is_window
+
+    def _split_windows(self) -> None:
+        """A cell of `earliest` such as 08:00-12:00 holds `latest` too."""
+        grid, positions = self.grid, {column.name: at for at, column, _ in self.grid.columns}
+        if "latest" in positions or (at := positions.get("earliest")) is None or not are_ranges(self._cells(at)):
+            return
+        width = len(grid.header)
+        for index, (number, cells) in enumerate(grid.rows):
+            first, last = clock_range(cells[at]) or (cells[at], None)
+            if last is None and not is_nothing(first):
+                raise refuse("", f"{grid.place(index, '', at)}: {quote(first)} is no window such as 08:00-12:00")
+            grid.rows[index] = number, [*cells[:at], first, *cells[at + 1 : width], last]
+        self._add(width, self._known["latest"], None, None)
+        grid.header.append(grid.header[at])
 
     def _is_readable(self, at: int, column: Column) -> bool:
         cells, heading = self._cells(at), str(self.grid.header[at])

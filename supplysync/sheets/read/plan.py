@@ -48,13 +48,15 @@ def read_plan_files(
             except BadCell as error:
                 raise refuse(f"/{name}", f"sheet 'summary', {name}: {error}") from None
     sources = "; ".join(f"{name} ({', '.join(columns)})" for name, columns in book.read_from.items())
-    refuse_edits(book, views_in(plan_type, views, book.sheets), summary, lambda: rewrite(plan))
+    refuse_edits(book, views_in(plan_type, readers, views, book.sheets), summary, lambda: rewrite(plan))
     return plan, [f"The plan was read from these sheets and columns alone: {sources or 'none'}.", *book.warnings]
 
 
-def views_in(plan_type: type[Record], own: Mapping[str, View], titles: Container[str]) -> dict[str, View]:
+def views_in(
+    plan_type: type[Record], readers: PlanReaders, own: Mapping[str, View], titles: Container[str]
+) -> dict[str, View]:
     """A kind's `own`, and each table of details that has the name of one of the plan's lists."""
-    twins = (name for name in plan_type.model_fields if f"plan_{name}" in titles)
+    twins = (name for name in plan_type.model_fields if f"plan_{name}" in titles and name not in readers)
     return dict(own) | {name: View(f"'plan_{name}'", _columns(plan_type, name)) for name in twins}
 
 

@@ -6,8 +6,9 @@ from functools import cache
 from typing import Any
 
 from supplysync.sheets.cells import is_nothing
+from supplysync.sheets.cells.clocks import are_ranges
 from supplysync.sheets.mapping import FoundSheet
-from supplysync.sheets.read.headings import fits, is_flag_for
+from supplysync.sheets.read.headings import WINDOW, fits, is_flag_for
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name
 from supplysync.sheets.units import parse_unit
@@ -82,6 +83,9 @@ class Survey:
                 word = re.sub(r"^(max(imum)?|total)\W*", "", heading.casefold())
                 if word.isalnum() and ((unit := parse_unit(word)).masses or unit.label):
                     targets[heading] = f"{loads}.{word}"
+        if "earliest" in known and not any(target.startswith(WINDOW) for target in targets.values()):
+            windows = [h for h in headings if h not in targets and are_ranges(self.cells(h)[:_JUDGED_CELLS])]
+            targets |= dict.fromkeys(windows[:1], "earliest")
         for resembles in (_surely, _likely, lambda heading, column: misspelling_of(heading, [column.name])):
             for name, column in known.items():
                 alike = [h for h in headings if h not in targets and resembles(h, column) and self.suits(h, column)]

@@ -19,6 +19,7 @@ _WORDS = re.compile(
     re.IGNORECASE,
 )
 _ENDS_IN_WORD = re.compile(rf"({_WORDS.pattern})[\s:.]*$", re.IGNORECASE)
+_MOST_TYPED = 5  # columns
 Span = tuple[int, int]
 
 
@@ -55,6 +56,8 @@ class _Totals:
         self._labels = [at for at, column in read if column.type in ("string", "date")]
         self._needed = [at for at, column in read if column.required or column.dimension.role == "coordinate"]
         self._id = next((at for at, column in read if column.name == "id"), None)
+        # As in our own exports, which have every column and no totals.
+        self._is_own = len(read) > _MOST_TYPED and all(str(grid.header[at]).startswith(c.name) for at, c in read)
         self._running = cache(self._sums)
         self._found: list[int] = []
 
@@ -79,6 +82,15 @@ class _Totals:
         label = next((cells[at] for at in self._labels if cells[at] is not None), "")
         id_ = None if self._id is None else cells[self._id]
         if (evidence or worded) and not (worded and gapped) and self._in_use(id_):
+            return False
+        # A row that is complete, and has a place of its own or an id like its neighbour's, is a record.
+        is_placed = not evidence and any(self._is_place(at) and cells[at] is not None for at in self._numeric)
+        is_named = has_id and not _WORDS.fullmatch(str(id_).strip(" :"))
+        if (
+            is_named
+            and not gapped
+            and (is_placed or self._is_own or (self._is_alike(index) and not _says_total(str(id_))))
+        ):
             return False
         # Where rows have no id, the same names stand in many, so a word alone says little.
         is_word = bool(_WORDS.fullmatch(str(label).strip(" :")))
@@ -106,7 +118,7 @@ class _Totals:
 
     def _is_alike(self, index: int) -> bool:
         """Whether its id is of a kind with its neighbour's."""
-        own, other = (self._rows[at][self._id or 0] for at in (index, index - 1 if index else 1))
+        own, other = (self._rows[at][self._id or 0] for at in (index, index - 1))
         return _shape(own) == _shape(other)
 
     def _number(self, cell: Any) -> float | None:

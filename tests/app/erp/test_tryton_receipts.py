@@ -34,6 +34,15 @@ def test_a_purchase_without_a_date_arrives_its_lead_time_after_it_was_placed(fir
         push(erp, plan)
 
 
+def test_trytons_own_reckoning_gives_way_to_the_whole_lead_time_but_a_persons_date_does_not(firm, tmp_path):
+    pulled(firm, terms := tmp_path / "terms.xlsx")
+    edit(terms, lanes=[{"origin": "MILL", "destination": "WH", "lead_days": 7}])
+    firm.confirm(firm.order(PURCHASE, firm.mill, "FLOUR", 5, firm.kilogram))
+    assert coming(firm, terms) == [("WH", "FLOUR", 9, 5)]
+    firm.call("stock.move", "write", firm.ids("stock.move", state="draft"), {"planned_date": firm.day(4)})
+    assert coming(firm, terms) == [("WH", "FLOUR", 4, 5)]
+
+
 def test_a_purchase_with_neither_a_date_nor_a_lead_time_is_refused(firm):
     stranger = firm.server.party("STRANGER")
     firm.confirm(firm.order(PURCHASE, stranger, "BOLT", 5, firm.piece))

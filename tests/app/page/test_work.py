@@ -15,6 +15,8 @@ from tests.kinds.routing.problems import line_problem
 DROP = """const data = new DataTransfer();
 data.items.add(new File([arguments[0]], "dropped.json"));
 report.contentDocument.body.dispatchEvent(new DragEvent("drop", { dataTransfer: data, bubbles: true }));"""
+HOLD = """const [send, held] = [fetch, new Promise((resolve) => (window.release = resolve))];
+window.fetch = (...request) => held.then(() => send(...request));"""
 DEMAND = cell("problem", 1, 2)
 
 
@@ -124,6 +126,42 @@ def test_a_changed_plan_outlives_a_reload_hides_the_old_one_and_is_kept_with_its
     page["kept-from"].click()
     says(page, "job-state", "Finished")
     assert "carries 12" not in page.report_text()
+    page["tab-compare"].click()
+    on_first(page, f"#other [value='{kept['id']}']")
+    says(page, "comparison", "The other breaks a rule: route 1 carries 12")
+
+
+def planned_rate(page):
+    page["time-limit"].send_keys(Keys.CONTROL, "a", Keys.NULL, "0.2", Keys.ENTER)
+    says(page, "job-state", "Finished")
+    problem_id = page.stack.job(shown_job(page))["problem_id"]
+    return page.stack.client.get(f"/v1/problems/{problem_id}").json()["problem"]["buyers"][1]["demand_rate"]
+
+
+def test_each_tab_plans_what_it_shows_and_keeps_its_own_draft(page):
+    edit(page)
+    first = page.browser.current_window_handle
+    page.browser.switch_to.new_window("tab")
+    page.browser.get(f"{page.stack.url}/#data?example=replenishment-1")
+    until(lambda: text_of(page, DEMAND) == "77")
+    type_in(page, "problem", 1, 2, "88")
+    says(page, "editor-state", "is valid")
+    assert planned_rate(page) == 88
+    page.browser.close()
+    page.browser.switch_to.window(first)
+    page.browser.refresh()
+    until(lambda: text_of(page, DEMAND) == "77")
+    assert planned_rate(page) == 77
+
+
+def test_the_grid_takes_no_edit_while_it_is_being_saved(page):
+    edit(page)
+    page.browser.execute_script(HOLD)
+    page["save"].click()
+    until(lambda: page["problem"].get_property("inert"))
+    page.browser.execute_script("release()")
+    says(page, "editor-state", "Saved")
+    assert not page["problem"].get_property("inert")
 
 
 def test_a_file_dropped_on_a_report_is_imported(page):

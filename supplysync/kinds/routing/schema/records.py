@@ -23,11 +23,11 @@ from supplysync.model.trucks import Truck
 Window = tuple[float, float]
 
 _AS_EARLIEST = Headings(
-    "from|opens?|start|after|von|notbefore",
+    "(deliver|delivery|time)?(from|after)|(opens?|opening|start)(time)?|von|notbefore",
     sure="(time|delivery)?window(start|from|opens?|begin)|twstart|earliest(time|arrival|start|delivery)",
 )
 _AS_LATEST = Headings(
-    "until|to|closes?|end|before|by|bis|deadline|due",
+    "(deliver|delivery|time)?(until|to|before|by)|(closes?|closing|end)(time)?|bis|deadline|due",
     sure="(time|delivery)?window(end|to|until|closes?)|twend|latest(time|arrival|start|delivery)",
 )
 
