@@ -30,7 +30,7 @@ def find_dotted_clocks(times: Sequence[Series], warnings: list[str], *, in_hours
             # 12.5 may be what a spreadsheet left of 12.50.
             series.dotted = any(fits_dotted(cell) or re.fullmatch(r"\d\d?[.,][1-5]", str(cell)) for cell in cells)
             continue
-        _doubt(series, maybe_dotted(cells) if in_hours else [])
+        _doubt(series, maybe_dotted(cells))
     for series in times:
         if proved and in_hours and not series.dotted and series.dimension.role in ("stop", "shift"):
             _doubt(series, [cell for cell in series.cells() if re.fullmatch(r"\d+[.,](?!00)[0-5]\d", as_typed(cell))])

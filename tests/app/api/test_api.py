@@ -186,7 +186,8 @@ def test_from_a_template_to_a_workbook_a_report_and_orders(stack):
 
 def test_a_buyer_gets_from_a_template_to_the_orders_of_the_day(stack):
     template = stack.client.get("/v1/examples/distribution-buying?format=xlsx").content
-    stored = stack.client.post("/v1/problems/import", files={"files": ("mine.xlsx", template)}).json()
+    dated = {"mapping": '{"settings": {"start_date": "2027-01-04"}}'}  # in place of today
+    stored = stack.client.post("/v1/problems/import", files={"files": ("mine.xlsx", template)}, data=dated).json()
     job = stack.client.post(
         "/v1/jobs?wait=60", json={"problem_id": stored["id"], "options": {"max_iterations": 200, "time_limit": 600}}
     ).json()

@@ -105,7 +105,7 @@ def test_every_route_answers_as_documented_in_every_format(http):
         body = content.get("application/json", {}).get("example")
         if body and "options" in body:
             body = body | {"options": BRIEF}
-        if body and path.endswith("/report"):  # the example's plan was made for another problem
+        if body and path.endswith(("/report", "/keep")):  # the example's plan was made for another problem
             body = {"plan": http.get(f"/v1/jobs/{job}/solution").json()["plan"]}
         formats = [each["schema"]["enum"] for each in operation.get("parameters", []) if each["name"] == "format"]
         for query in [{"format": name} for name in formats[0]] if formats else [{}]:
