@@ -112,6 +112,9 @@ def test_every_route_answers_as_documented_in_every_format(http):
             own = ids | {"job_id": routed} if query.get("format") == "geojson" else ids
             answer = http.request(method, path.format(**own), params=query, json=body).raise_for_status()
             assert ("content-disposition" in answer.headers) == (query.get("format", "json") != "json")
+            if path.endswith("/keep"):
+                http.get(f"{answer.headers['location']}?wait=60")
+                http.delete(answer.headers["location"]).raise_for_status()
         if "{" in path:
             assert http.request(method, path.format(**dict.fromkeys(ids, "0" * 32))).status_code == 404
     assert http.served == {operation["operationId"] for *_, operation in operations()}
