@@ -10,6 +10,7 @@ import supplysync
 from benchmarks.measuring import Document
 from benchmarks.sales import Sales
 from supplysync.jit.arrays import Floats
+from supplysync.model.dates import WEEKDAYS
 
 AVERAGED_WEEKS = 13
 
@@ -62,6 +63,7 @@ def by_supplysync(**settings: object) -> Planner:
     def planner(scene: Scene, now: int, on_hand: Floats, due: Floats) -> Floats:
         sales, lead_days = scene.sales, scene.lead * 7 // scene.week
         problem = sales.problem(now, lead_days + 21, lead_days, scene.pack) | {"receipts": sales.rows(due, now)}
+        problem["order_weekdays"] = list(WEEKDAYS)  # a data set's weeks may start on any day
         for stock, units in zip(problem["stocks"], on_hand.tolist(), strict=True):
             stock.update(on_hand=units, **scene.stock_fields or {})
         orders = supplysync.solve(problem | settings, time_limit=60, max_iterations=50).details["orders"]

@@ -64,6 +64,12 @@ def _row_findings(problem: DistributionProblem) -> Iterator[Finding]:
         yield f"Rows of {table} whose site and item are not among the stocks are passed over", table, unknown
     unknown = [n for n, o in enumerate(problem.offers) if o.supplier not in chain.offers or o.item not in chain.items]
     yield "Offers whose supplier or item is not in the problem are passed over", "offers", unknown
+    grouped = {item.group for item in problem.items}
+    yield (
+        "Groups that no item has are passed over",
+        "groups",
+        [n for n, g in enumerate(problem.groups) if g.id not in grouped],
+    )
     unknown = [n for n, closure in enumerate(problem.closures) if closure.id not in chain.open_days]
     yield "Closures whose id is no supplier and no site are passed over", "closures", unknown
 
@@ -139,6 +145,8 @@ def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
             yield f"The history ends on {last}, {age} days before start_date. The forecasts go on from the sales then."
     given = {
         "service_level": problem.service_level or any(stock.service_level for stock in problem.stocks),
+        "groups": problem.groups,
+        "abc_levels": problem.abc_levels,
         "safety": problem.safety != "each",
         "lead_days_spread": any(lane.lead_days_spread for lane in problem.lanes),
     }
@@ -152,6 +160,7 @@ def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:
         "offers": "{0.item!r} from {0.supplier!r}",
         "closures": "{0.id!r}",
         "items": "{0.id!r}",
+        "groups": "{0.id!r}",
         "events": "{0.name!r}",
     }.get(table, "{0.item!r} at {0.site!r}")
     named = ", ".join(f"{table}[{row}] ({pattern.format(getattr(problem, table)[row])})" for row in rows[:_MOST_NAMED])

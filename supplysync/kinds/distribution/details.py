@@ -19,6 +19,54 @@ Cause = Literal[
 ]
 
 
+ActionName = Literal["expedite", "postpone", "cancel", "excess", "dead", "overdue", "order_late"]
+SizeReason = Literal["demand", "pack", "minimum", "price_break", "full_truck", "min_value"]
+Doubt = Literal["no_demand", "long_cover", "above_sales"]
+
+
+class Action(Detail):
+    """Advice on a receipt, a stock or a booked demand. It changes no cost."""
+
+    action: ActionName
+    site: str
+    item: str
+    quantity: float
+    worth: float
+    """At the item's `value`."""
+    date: NotRequired[str]
+    """That of the receipt, the booked demand or the order."""
+    to: NotRequired[str]
+    """The day on which the receipt is needed, or on which a late order would come."""
+    origin: NotRequired[str]
+    reference: NotRequired[str]
+
+
+class DueLine(Detail):
+    """A line to order before the next run, with its reasons."""
+
+    site: str
+    item: str
+    origin: str
+    order_by: str
+    date: str
+    quantity: float
+    worth: float
+    on_hand: float
+    on_order: float
+    """The receipts within the plan."""
+    sold_per_week: float | None
+    """In the last four weeks or so of its history."""
+    demand_per_week: float
+    """In the four weeks from its arrival, with what is sent to other sites."""
+    min_stock: float
+    weeks_before: float | None
+    """The weeks of that demand in stock just before it arrives."""
+    weeks_after: float | None
+    size_reason: SizeReason
+    doubts: list[Doubt]
+    """Why it deserves a look."""
+
+
 class LineDetail(Detail):
     item: str
     quantity: float
@@ -27,7 +75,7 @@ class LineDetail(Detail):
     price: float
     """Per unit: what is paid, or the item's `value` between sites."""
     order_by: str
-    """The last day on which this line can be ordered."""
+    """The last of the `order_weekdays` on which this line can be ordered, or else `start_date`."""
 
 
 class OrderDetail(Detail):
@@ -175,6 +223,10 @@ class DistributionDetails(KindDetails):
     orders: list[OrderDetail]
     stocks: list[StockDetail]
     shortages: list[Shortage]
+    actions: NotRequired[list[Action]]
+    """The most money first."""
+    due_lines: NotRequired[list[DueLine]]
+    """Those with `doubts` first, and then the most money."""
     forecasts: list[ForecastDetail]
     history: NotRequired[HistoryDetail | None]
     forecast_basis: str | None

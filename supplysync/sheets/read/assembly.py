@@ -22,7 +22,7 @@ from supplysync.sheets.read.grid import Grid, drop_repeats, grids_of, table_of
 from supplysync.sheets.read.headings import table_grid
 from supplysync.sheets.read.matrices import matrix_grid, read_matrix
 from supplysync.sheets.read.readers import Kinds, SheetRules
-from supplysync.sheets.read.records import grouped, put, read_records
+from supplysync.sheets.read.records import as_list, grouped, put, read_records
 from supplysync.sheets.read.settings import Setting, given_settings, settings_rows
 from supplysync.sheets.read.totals import drop_totals
 from supplysync.sheets.sheet import BadCell, Sheet
@@ -140,6 +140,9 @@ class Assembly:
                 put(self.document, path, each.read(row.cell))
             except BadCell as error:
                 self._faults.append(Fault(pointer_to(path), f"{row.place}: {error}"))
+        for column in {row.column for row in rows if row.column.spread == "list" and row.key}:
+            if isinstance(spread := self.document.get(column.name), dict):
+                self.document[column.name] = as_list(column, spread)
         if units:
             self.document["units"] = units | self.document.get("units", {})
         for name, grid in self._grids.items():

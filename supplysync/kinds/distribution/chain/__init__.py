@@ -159,9 +159,16 @@ class Chain:
         parties: list[ItemSupplier | Site] = [*self.problem.suppliers, *self.problem.sites]
         is_open = {party.id: self.on_weekdays(party.weekdays) for party in parties}
         for closure in self.problem.closures:
-            if closure.id in is_open and 0 <= (day := day_number(closure.date) - self.start) < self.days:
-                is_open[closure.id][day] = False
+            if closure.id in is_open:
+                first, last = (day_number(date) - self.start for date in (closure.date, closure.until or closure.date))
+                is_open[closure.id][max(first, 0) : max(last + 1, 0)] = False
         return is_open
+
+    @cached_property
+    def order_dates(self) -> list[str]:
+        """By day, the last date up to then on which the buyer works, or else the first."""
+        working = np.where(self.on_weekdays(self.problem.order_weekdays), np.arange(self.days), 0)
+        return [self.dates[day] for day in np.maximum.accumulate(working).tolist()]
 
     @cached_property
     def delivery_days(self) -> Flags:

@@ -12,6 +12,8 @@ from supplysync.kinds.distribution.chain.leftovers import keepable
 from supplysync.kinds.distribution.chain.shortages import find_shortages, shortage_warnings
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.details import DistributionDetails, ForecastDetail, HistoryDetail, StockDetail
+from supplysync.kinds.distribution.evaluate.actions import find_actions
+from supplysync.kinds.distribution.evaluate.due_lines import due_lines
 from supplysync.kinds.distribution.evaluate.order_book import OrderBook
 from supplysync.kinds.distribution.evaluate.service import expected_service
 from supplysync.kinds.distribution.evaluate.stock_costs import charge_stocks, unavoidable_cost
@@ -52,6 +54,8 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
         "orders": book.orders,
         "stocks": _stock_details(book, flow),
         "shortages": shortages,
+        "actions": find_actions(chain, flow, book.arriving, book.leaving, may_keep),
+        "due_lines": due_lines(problem, book, flow),
         "forecasts": _forecast_details(problem, shares.round(6).tolist()),
         "history": cast(HistoryDetail, kept.history.model_dump()) if kept.history else None,
         "forecast_basis": problem.basis,

@@ -2,6 +2,7 @@
 
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.model.dates import WEEKDAYS
 from supplysync.model.solution import Solution
 from supplysync.model.validation import validate
 
@@ -15,9 +16,9 @@ def stands_as_stored(problem: DistributionProblem, solution: Solution) -> bool:
         return False
     if stored["forecast_basis"] not in (None, problem.basis):
         return False
-    # Its plan could order fractions of any item, and ended after `days`.
+    # Its plan could order fractions of any item, on any day, and ended after `days`.
     items = [item if item.pack else item.model_copy(update={"divisible": True}) for item in problem.items]
-    then = problem.model_copy(update={"items": items})
+    then = problem.model_copy(update={"items": items, "order_weekdays": list(WEEKDAYS)})
     then = then.as_solved(solution.model_copy(update={"details": stored | {"forecast_basis": then.basis}}))
     pricing = evaluate_distribution(then, validate(DistributionPlan, solution.plan))
     # Its transfers could take goods that expire on the way.

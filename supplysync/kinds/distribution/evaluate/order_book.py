@@ -100,7 +100,7 @@ class OrderBook:
         self, pointer: str, label: str, order: PlannedOrder, number: int, day: int
     ) -> tuple[list[LineDetail], float, float]:
         """The lines that can be priced, their line costs and their premium."""
-        lane, links, dates = self.chain.problem.lanes[number], self.chain.links[number], self.chain.dates
+        lane, links, dates = self.chain.problem.lanes[number], self.chain.links[number], self.chain.order_dates
         lines: dict[str, LineDetail] = {}
         leaves, line_costs, premium = day - lane.lead_days, 0.0, 0.0
         carried: list[Link] = []

@@ -11,7 +11,7 @@ from supplysync.forecast import inputs
 from supplysync.forecast.model import fit
 from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
 from supplysync.jit.arrays import Floats, Ints, Records, ints, record_type
-from supplysync.kinds.distribution.inputs import DistributionInputs, Event, Sale, Stockout
+from supplysync.kinds.distribution.inputs import Closure, DistributionInputs, Event, Sale, Stockout
 from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.limits import scopes_of
 from supplysync.model.dates import day_number
@@ -114,13 +114,13 @@ class Series:
         stockouts = inputs.Spans(ints(self.numbers[row.site, row.item] for row in known), *_spans(known))
         # The days on which a site is closed every week are part of its weekday pattern.
         closed = [within(closure.id) for closure in problem.closures]
-        days = np.repeat(ints(day_number(closure.date) for closure in problem.closures), ints(map(len, closed)))
+        firsts, lasts = (np.repeat(days, ints(map(len, closed))) for days in _spans(problem.closures))
         kinds: dict[str, list[inputs.Event]] = {name: [] for name in self.event_names}
         for row, first, last in zip(problem.events, *map(np.ndarray.tolist, _spans(problem.events)), strict=True):
             lift, series = nan if row.lift is None else row.lift, within(row.site, row.item, row.group)
             kinds[row.name].append(inputs.Event(series, first, last, lift, row.price or nan))
         heirs, models = np.array(self._heirs, np.int64).reshape(-1, 2).T
-        closures = inputs.Spans(np.concatenate([ints(()), *closed]), days, days)
+        closures = inputs.Spans(np.concatenate([ints(()), *closed]), firsts, lasts)
         return inputs.Covariates(stockouts, closures, list(kinds.values()), heirs, models)
 
 
@@ -164,7 +164,7 @@ def _table(rows: Sequence[Sale], numbers: dict[Key, int]) -> Records:
     return table
 
 
-def _spans(rows: Sequence[Event] | Sequence[Stockout]) -> tuple[Ints, Ints]:
+def _spans(rows: Sequence[Event | Stockout | Closure]) -> tuple[Ints, Ints]:
     return ints(day_number(row.date) for row in rows), ints(day_number(row.until or row.date) for row in rows)
 
 

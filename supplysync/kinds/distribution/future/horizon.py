@@ -11,7 +11,7 @@ from supplysync.kinds.distribution.future.lead_times import Timing, first_supply
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.inputs.limits import most_days
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
-from supplysync.model.dates import date_of
+from supplysync.model.dates import date_of, day_number
 
 LONGEST_CYCLE = 90
 STOPS_AT = "A problem of this size stops at"
@@ -21,8 +21,9 @@ _FEWEST_DAYS = 28
 
 def longest_wait(problem: DistributionInputs) -> int:
     """No stock that a supplier can reach waits longer than this for its first goods."""
-    closures, lanes = Counter(closure.id for closure in problem.closures), defaultdict(list)
-    waits = Counter[str]()
+    closures, waits, lanes = Counter[str](), Counter[str](), defaultdict(list)
+    for closure in problem.closures:
+        closures[closure.id] += 1 + day_number(closure.until or closure.date) - day_number(closure.date)
     for offer in problem.offers:
         waits[offer.supplier] = max(waits[offer.supplier], offer.lead_days)
     for lane in problem.lanes:

@@ -9,6 +9,7 @@ from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.chain import Chain, next_days
 from supplysync.kinds.distribution.future.history import Means
 from supplysync.kinds.distribution.future.lead_times import Timing
+from supplysync.kinds.distribution.future.service_levels import own_levels
 
 DEFAULT_LEVEL = 0.95
 YEAR = 365
@@ -29,7 +30,7 @@ class Policy:
         self.chain, self.model, self.stocks, self.records, self.days = chain, model, stocks, records, days
         self.timing, self.rows = Timing._make(column[stocks] for column in timing), np.arange(len(stocks))
         self.given = np.array([stock.min_stock for stock in records], float)
-        self.own_level = np.array([stock.service_level for stock in records], float)
+        self.own_level = own_levels(problem, records)
         self.service_level = DEFAULT_LEVEL if problem.service_level is None else problem.service_level
         self.whole, self.waits, self.life = model.whole[self.rows], chain.waits[stocks], chain.shelf_life[stocks]
         self.lead, self.cycle = self._spans()

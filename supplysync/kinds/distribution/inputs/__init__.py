@@ -18,7 +18,7 @@ from supplysync.model.fields import (
     Headings,
     Key,
 )
-from supplysync.model.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record
+from supplysync.model.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record, omissible
 
 MOST_DAYS = 750
 MOST_LIFT = 1000
@@ -138,6 +138,10 @@ class BookedDemand(DatedQuantity):
 class Receipt(DatedQuantity):
     expires: Annotated[Date | None, _AS_EXPIRES] = None
     """The last day of these units. Default: by the stock's `shelf_life`."""
+    origin: Annotated[Id | None, AS_SUPPLIER] = omissible(None)
+    """Who sends it. This is only repeated in advice."""
+    reference: Annotated[Id | None, Headings("(po|(purchase)?order)(no|number|ref)?|bestellnummer")] = omissible(None)
+    """The order's number, which is only repeated in advice."""
 
 
 class Sale(Record):
@@ -209,6 +213,13 @@ class Closure(Record):
     """A supplier or a site."""
     date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
     """A day on which it neither ships nor receives."""
+    until: Annotated[Date | None, _AS_UNTIL] = omissible(None)
+    """The last such day. Default: `date`."""
+
+
+class Group(Named):
+    service_level: Annotated[ServiceLevel, Dimension("share"), _AS_SERVICE_LEVEL]
+    """For the items with this `group`, where a stock has none of its own."""
 
 
 class Lot(Record):
@@ -272,6 +283,12 @@ class DistributionInputs(Problem):
     """The share of an item's `value` that holding it for a year costs."""
     service_level: Annotated[ServiceLevel | None, Dimension("share"), _AS_SERVICE_LEVEL] = None
     """The share of demand to serve from stock, for stocks with `history`. Default: 0.95; 0 is no safety stock."""
+    abc_levels: Annotated[list[ServiceLevel], Field(min_length=3, max_length=3), Dimension("share")] | None = omissible(
+        None
+    )
+    """The service levels of the items that make the first 80%, the next 15% and the last 5% of the sales value."""
+    order_weekdays: Weekdays = omissible(["mon", "tue", "wed", "thu", "fri"])
+    """The days on which you place orders. `order_by` moves back to the last of them, which changes no cost."""
     safety: Literal["each", "overall", "least_cost"] = "each"
     """How much safety stock to hold: enough for `each` stock to reach its service level, the cheapest with which all
     reach it together (`overall`), or what costs least (`least_cost`)."""
@@ -291,6 +308,8 @@ class DistributionInputs(Problem):
     """Orders that are already placed, by the day they arrive."""
     history: Annotated[list[Sale], _AS_HISTORY] = Field([])
     """Past sales, without transfers. A missing day is 0."""
+    groups: list[Group] = omissible([])
+    """Service levels by the items' `group`."""
     closures: list[Closure] = Field([])
     """Days on which a supplier or a site neither ships nor receives."""
     lots: Annotated[list[Lot], Headings("batches|expiry(dates)?")] = Field([])

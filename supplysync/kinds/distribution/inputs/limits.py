@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from supplysync.kinds.distribution.inputs import MOST_DAYS, DistributionInputs, Event, Stockout
+from supplysync.kinds.distribution.inputs import MOST_DAYS, Closure, DistributionInputs, Event, Stockout
 from supplysync.model.dates import day_number
 from supplysync.model.errors import Fault
 
@@ -44,11 +44,13 @@ def size_faults(problem: DistributionInputs) -> Iterator[Fault]:
 
 
 def _spanned(problem: DistributionInputs) -> dict[str, int]:
-    def days(row: Event | Stockout) -> int:
+    def days(row: Event | Stockout | Closure) -> int:
         return max(0, min(day_number(row.until or row.date) - day_number(row.date) + 1, _LONGEST_SPAN))
 
     events = sum(count * days(event) for event, count in zip(problem.events, stocks_by_event(problem), strict=True))
-    return {"events": events, "stockouts": sum(map(days, problem.stockouts))}
+    held = Counter(stock.site for stock in problem.stocks) if problem.history else Counter()
+    closures = sum(held[row.id] * days(row) for row in problem.closures if row.until)
+    return {"closures": closures, "events": events, "stockouts": sum(map(days, problem.stockouts))}
 
 
 def stocks_by_event(problem: DistributionInputs) -> list[int]:

@@ -12,6 +12,7 @@ def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
     yield from duplicate_ids("items", problem.items)
     yield from duplicate_ids("suppliers", problem.suppliers)
     yield from duplicate_ids("sites", problem.sites)
+    yield from duplicate_ids("groups", problem.groups)
     suppliers = {supplier.id for supplier in problem.suppliers}
     for index, site in enumerate(problem.sites):
         if site.id in suppliers:
@@ -19,7 +20,7 @@ def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
             yield Fault(f"/sites/{index}/id", detail)
     yield from _stock_faults(problem)
     yield from _lane_faults(problem)
-    for table in ("stockouts", "events"):
+    for table in ("stockouts", "events", "closures"):
         for index, row in enumerate(getattr(problem, table)):
             if row.until and row.until < row.date:
                 yield Fault(f"/{table}/{index}/until", f"{table}[{index}]: until {row.until} is before date {row.date}")

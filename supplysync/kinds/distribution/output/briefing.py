@@ -9,6 +9,8 @@ from math import floor, fsum
 from supplysync.kinds.distribution.cautions import NO_ORDER_COST
 from supplysync.kinds.distribution.chain.shortages import shortage_warnings
 from supplysync.kinds.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.evaluate.due_lines import next_run
+from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.output.phrases import Phrases
@@ -60,13 +62,21 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
     if free := [text for text in solution.warnings if text.startswith(NO_ORDER_COST)]:
         yield Section("Missing order costs", free, restates=free, alert=True)
     yield writer.first_day(now, later, details["shortages"])
+    limit = next_run(problem)
+    if soon := [order for order in later if order["order_by"] < limit]:
+        sentence = f"{writer.totals(soon)} These cannot wait until you plan again on {writer.day(limit)}."
+        yield Section("Order before the next run", [sentence], writer.listed(soon))
     yield writer.shortages(details["shortages"], solution.metrics)
+    if actions := details.get("actions"):
+        yield Advice(problem).actions(actions)
+    if lines := details.get("due_lines"):
+        yield Advice(problem).reasons(lines)
     if spoiling := [stock for stock in details["stocks"] if stock["scrapped"]]:
         yield writer.waste(spoiling)
     if excess := solution.costs.get("excess"):
         yield writer.excess(excess)
-    if later:
-        advice = "Each day is the last on which that order can be placed. If nobody works then, place it before."
+    if later := later[len(soon) :]:
+        advice = "Each day is the last on which that order can be placed."
         yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
     yield from Assumptions(problem, solution).sections()
     yield from writer.pages(orders)

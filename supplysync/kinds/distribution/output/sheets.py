@@ -8,7 +8,8 @@ from math import fsum
 from operator import itemgetter
 from typing import Any
 
-from supplysync.kinds.distribution.details import ForecastDetail, OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.details import Action, DueLine, ForecastDetail, OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.schema import DistributionProblem
@@ -32,6 +33,8 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
     tables: dict[str, Table] = {
         "order_today": _lines(each for each in orders if each[1]["order_by"] == problem.start_date),
         "shortages": _shortages(details["shortages"]),
+        **({"actions": _actions(problem, details["actions"])} if details.get("actions") else {}),
+        **({"order_now": _due_lines(details["due_lines"])} if details.get("due_lines") else {}),
         "orders": _orders(orders),
         "order_lines": _lines(orders),
         "stocks": _stocks(stocks, details["shortages"]),
@@ -73,6 +76,24 @@ def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
             quantity, pack, price = line["quantity"], line["pack"], line["price"]
             packs = round(quantity / pack) if pack else None
             yield [*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity)]
+
+
+def _actions(problem: DistributionProblem, actions: Sequence[Action]) -> Table:
+    yield ["action", "site", "item", "quantity", "worth", "date", "needed_or_comes", "from", "reference", "advice"]
+    advice = Advice(problem)
+    for each in actions:
+        dates = (_as_date(day) if day else None for day in (each.get("date"), each.get("to")))
+        what = [each["action"], each["site"], each["item"], each["quantity"], each["worth"]]
+        yield [*what, *dates, each.get("origin"), each.get("reference"), advice.sentence(each)]
+
+
+def _due_lines(lines: Sequence[DueLine]) -> Table:
+    why = ["item", "quantity", "worth", "on_hand", "on_order", "sold_per_week", "demand_per_week", "min_stock"]
+    why += ["weeks_before", "weeks_after", "size_reason"]
+    yield ["order_by", "from", "to", "arrives", *why, "doubts"]
+    for line in lines:
+        head = [_as_date(line["order_by"]), line["origin"], line["site"], _as_date(line["date"])]
+        yield [*head, *map(line.get, why), ", ".join(line["doubts"]) or None]
 
 
 def _shortages(shortages: Sequence[Shortage]) -> Table:
@@ -145,6 +166,7 @@ _ORDER = [Column("from", "string", "", True), *columns_of(to="string", arrives="
 _LINE = [*_ORDER, *columns_of(item="string", quantity="number")]
 VIEWS = {
     "order_today": View("'order_lines'", [*_LINE, *columns_of(packs="number")]),
+    "order_now": View("'order_lines'", _LINE),
     "orders": View("'order_lines'", [*_ORDER, *columns_of(order_by="date", leaves="date")]),
 }
 

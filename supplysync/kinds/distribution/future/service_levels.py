@@ -1,0 +1,33 @@
+"""The service level that a stock has by its group, or by its item's share of the sales."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from math import nan
+
+from supplysync.jit.arrays import Floats, floats
+from supplysync.kinds.distribution.inputs import DistributionInputs, Stock
+from supplysync.model.dates import date_of, day_number
+
+_ABC = (0.8, 0.95)  # the shares of sales value at which classes B and C begin
+
+
+def own_levels(problem: DistributionInputs, stocks: Iterable[Stock]) -> Floats:
+    """NaN where the problem's holds."""
+    groups = {group.id: group.service_level for group in problem.groups}
+    levels = _by_class(problem) | {item.id: groups[item.group] for item in problem.items if item.group in groups}
+    return floats(levels.get(s.item, nan) if s.service_level is None else s.service_level for s in stocks)
+
+
+def _by_class(problem: DistributionInputs) -> dict[str, float]:
+    """By the value of each item's sales at all sites, in the year up to the last sale."""
+    if not problem.abc_levels or not problem.history:
+        return {}
+    units, since = defaultdict[str, float](float), date_of(day_number(max(row.date for row in problem.history)) - 365)
+    for row in problem.history:
+        units[row.item] += row.quantity * (row.date > since)
+    worths = {item.id: max(units[item.id], 0) * item.value for item in problem.items}
+    levels, before, total = {}, 0.0, sum(worths.values())
+    for item in sorted(worths, key=lambda item: -worths[item]):
+        levels[item] = problem.abc_levels[sum(before >= share * total for share in _ABC)]
+        before += worths[item]
+    return levels
