@@ -173,12 +173,18 @@ def _restore(record: Record, document: dict[str, Any]) -> None:
         value = getattr(record, name)
         if field.exclude_if and name not in document:
             document[name] = value.model_dump() if isinstance(value, Record) else copy(value)
-        # In a table, only records with an id have such fields, and the others may be millions.
         if isinstance(value, Record) and name in document:
             _restore(value, document[name])
-        elif isinstance(value, list) and value and isinstance(value[0], Named):
+        elif isinstance(value, list) and value and _may_omit(value[0]):
             for each, row in zip(value, document[name], strict=True):
                 _restore(each, row)
+
+
+def _may_omit(row: object) -> bool:
+    """Other rows are not visited, since they may be millions."""
+    return isinstance(row, Named) or (
+        isinstance(row, Record) and any(f.exclude_if for f in type(row).model_fields.values())
+    )
 
 
 def repeats(keys: Iterable[Hashable]) -> Iterator[tuple[int, int]]:

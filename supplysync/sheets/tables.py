@@ -84,11 +84,12 @@ def tables_of(problem: type[Problem]) -> Tables:
             items = forms(inner) if inner else shapes
             item = items[-1]
             about = " ".join(node.get("description", "").replace("`", "").split())
-            about += f" Default: {node['default']}." if node.get("default") not in (None, "") else ""
+            default = ", ".join(map(str, given)) if isinstance(given := node.get("default"), list) else given
+            about += f" Default: {default}." if default not in (None, "") else ""
             field = model.model_fields[name]
             records = _records_in(field.annotation)
             declared = {_DECLARED[type(each)]: each for each in field.metadata if type(each) in _DECLARED}
-            column = Column(prefix + name, "number", about.strip(), required, default=node.get("default"), **declared)
+            column = Column(prefix + name, "number", about.strip(), required, default=default, **declared)
             column = replace(column, key=Key in field.metadata)
             if "properties" in last:
                 yield from fields(last, records[0], f"{name}.")

@@ -52,10 +52,10 @@ def test_what_to_order_and_what_runs_short_come_before_the_costs(text_of):
         "Buy from Smith & Co for Depot 2 items worth 56.50, arriving on Thu 7 Jan.",
         "Hex nut (nut) 4 2 of 2 9.125 36.50 oil 5 4.00 20.00",
         "Send from Depot to R 1 item, arriving on Tue 5 Jan.",
+        "Order before the next run",
+        "Thu 7 Jan Smith & Co Depot Sat 9 Jan 1 36.50",
         "What will run short 82.3% of the units",
         "Hex nut (nut) R Mon 4 Jan 3 No order could have come in time: the first can arrive on Tue 5 Jan.",
-        "Order later",
-        "Thu 7 Jan Smith & Co Depot Sat 9 Jan 1 36.50",
         "holding",
     ]
     assert re.search(".*".join(map(re.escape, expected)), text), text
@@ -100,7 +100,7 @@ def day(date):
 
 def test_the_workbook_opens_with_today_and_has_real_dates():
     book = workbook(*with_plan(NAMED, *ORDERS))
-    assert list(book)[:4] == ["order_today", "shortages", "orders", "order_lines"]
+    assert list(book)[:6] == ["order_today", "shortages", "actions", "order_now", "orders", "order_lines"]
     assert book["order_today"][1:] == [
         (1, day(MON), "S", "Smith & Co", "W", "Depot", day(THU), "nut", "Hex nut", 4, 2, 9.125, 36.5),
         (1, day(MON), "S", "Smith & Co", "W", "Depot", day(THU), "oil", None, 5, None, 4, 20),
