@@ -59,6 +59,7 @@ def test_a_closure_lasts_until_its_last_day():
         ({"stocks.1.on_hand": 5, "demands": [row(day(200), 5, item="oil")]}, []),
         ({"stocks.0.demand_rate": 0, "stocks.2.demand_rate": 1}, []),
         ({"receipts": [row(day(-15), 9), row(day(-14), 1)], "review_days": 14}, [("overdue", 9, day(-15), None)]),
+        ({"receipts": [row(day(-15), 9)], "stocks.0.on_hand": 60}, [("overdue", 9, day(-15), None)]),
         ({"demands": [row(TUE, 500, item="oil")]}, [("order_late", 500, TUE, WED)]),
     ],
 )

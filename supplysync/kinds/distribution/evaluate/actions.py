@@ -85,7 +85,7 @@ class _Adviser:
                     chased += lacking
                 elif needed == len(needs) and day < len(needs):
                     yield self._about(row, "cancel", stock, row.quantity)
-                elif needed < len(needs) and needed - max(day, 0) > chain.problem.review_days:
+                elif day >= -_OVERDUE and needed < len(needs) and needed - max(day, 0) > chain.problem.review_days:
                     yield self._about(row, "postpone", stock, row.quantity, needed)
                 supplied += row.quantity
 

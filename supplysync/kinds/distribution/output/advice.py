@@ -68,5 +68,5 @@ class Advice(Phrases):
         ]
         sentence = "Each line to order before the next run. Cover is just before and after it arrives."
         if doubtful := sum(bool(line["doubts"]) for line in lines):
-            sentence += f" Check the first {counted(doubtful, 'line')}."
+            sentence += f" Those to check come first: {counted(doubtful, 'line')}."
         return Section("Why these lines", [sentence], without_blank_columns(table), background=not doubtful)
