@@ -17,6 +17,8 @@ from tests.kinds.distribution.cases import FRI, MON, SAT, THU, TUE, WED, order, 
 from tests.sheets.test_reading import read_one
 from tests.support import assert_refused, broken_rules
 
+LOT = {"site": "W", "item": "nut", "quantity": 200}
+
 
 def day(offset):
     return str(date.fromisoformat(MON) + timedelta(offset))
@@ -60,11 +62,30 @@ def test_a_closure_lasts_until_its_last_day():
         ({"stocks.0.demand_rate": 0, "stocks.2.demand_rate": 1}, []),
         ({"receipts": [row(day(-15), 9), row(day(-14), 1)], "review_days": 14}, [("overdue", 9, day(-15), None)]),
         ({"receipts": [row(day(-15), 9)], "stocks.0.on_hand": 60}, [("overdue", 9, day(-15), None)]),
+        ({"receipts": [row(day(-60), 2000), row(THU, 9)]}, [("overdue", 2000, day(-60), None)]),
+        ({"stocks.1.on_hand": 5, "stocks.1.min_stock": 9}, []),
+        ({"stocks.0.on_hand": 0, "stocks.0.shelf_life": 3, "receipts": [row(SAT, 99)]}, [("expedite", 6, SAT, MON)]),
+        (
+            {"stocks.0.on_hand": 800, "stocks.0.shelf_life": 90, "receipts": [row(day(85), 9)]},
+            [("excess", 620, None, None)],
+        ),
+        ({"stocks.0.on_hand": 200, "stocks.0.shelf_life": 9, "lots": [LOT | {"expires": day(200)}]}, []),
+        ({"stocks.0.on_hand": 200, "lots": [LOT | {"expires": TUE}]}, [("excess", 196, None, None)]),
         ({"demands": [row(TUE, 500, item="oil")]}, [("order_late", 500, TUE, WED)]),
     ],
 )
 def test_each_action_is_advised_where_it_holds(changes, expected):
     assert advice(changes) == expected
+
+
+@pytest.mark.parametrize(
+    ("is_seasonal", "events"), [(True, []), (False, [{"name": "Fair", "date": day(70), "lift": 20}])]
+)
+def test_an_order_is_not_put_off_past_a_season_or_an_event_after_the_plan(is_seasonal, events):
+    history = [row(day(-n), 30 if is_seasonal and 200 < n < 260 else 1) for n in range(1, 330)]
+    changes = {"stocks.0.demand_rate": ..., "stocks.0.on_hand": 900, "history": history, "events": events}
+    found = supplysync.evaluate(week(changes | {"receipts": [row(day(30), 500)]}), {"orders": []}).details
+    assert found["actions"] == []
 
 
 def test_a_minimum_that_will_never_be_used_is_excess():

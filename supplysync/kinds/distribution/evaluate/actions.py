@@ -6,20 +6,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.distribution.chain import Chain, next_days
-from supplysync.kinds.distribution.chain.leftovers import later_use, stocks_at_or_below
+from supplysync.kinds.distribution.chain import next_days
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.details import Action, ActionName
+from supplysync.kinds.distribution.evaluate.outlook import YEAR, Outlook
 from supplysync.kinds.distribution.inputs import Receipt
+from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
 
-_YEAR = 365
 _OVERDUE = 14  # days
 _NOISE = 1e-6  # units
 
 
-def find_actions(chain: Chain, flow: Flow, ordered: Floats, leaving: Floats, may_keep: Floats) -> list[Action]:
-    adviser = _Adviser(chain, flow, leaving)
+def find_actions(
+    problem: DistributionProblem, flow: Flow, ordered: Floats, leaving: Floats, may_keep: Floats
+) -> list[Action]:
+    adviser = _Adviser(problem, flow, leaving)
     found = [
         *adviser.on_receipts(),
         *adviser.on_stocks(),
@@ -30,20 +32,9 @@ def find_actions(chain: Chain, flow: Flow, ordered: Floats, leaving: Floats, may
 
 
 class _Adviser:
-    def __init__(self, chain: Chain, flow: Flow, leaving: Floats) -> None:
-        self.chain, self.flow, count = chain, flow, len(chain.site)
-        self.use = chain.demand + leaving
-        upper, lower = stocks_at_or_below(chain)
-        stocks, days, quantities = chain.cells(chain.problem.demands)
-        after = (stocks >= 0) & (days >= chain.days) & (days < chain.days + _YEAR)
-        self.booked = np.bincount(upper, np.bincount(stocks[after], quantities[after], count)[lower], count)
-        self.first_booked = np.full(count, chain.days + _YEAR)
-        own = self.first_booked.copy()
-        np.minimum.at(own, stocks[after], days[after])
-        np.minimum.at(self.first_booked, upper, own[lower])
-        later = np.bincount(upper, later_use(chain, lower, np.full(len(lower), _YEAR + 1)), count)
-        self.later_rate = np.maximum(later - self.booked, 0) / _YEAR
-        self.has_demand = np.bincount(upper, chain.demand.sum(axis=1)[lower], count) + later > 0
+    def __init__(self, problem: DistributionProblem, flow: Flow, leaving: Floats) -> None:
+        self.chain, self.flow, self.outlook = problem.chain, flow, Outlook(problem)
+        self.use = self.chain.demand + leaving
 
     def _action(self, name: ActionName, stock: int, quantity: float) -> Action:
         record, quantity = self.chain.problem.stocks[stock], round(float(quantity), 6)
@@ -55,14 +46,12 @@ class _Adviser:
 
     def _needs(self, stock: int) -> Floats:
         """By day, for a year or the whole plan: all that must have come by then."""
-        chain, later = self.chain, np.arange(self.chain.days, _YEAR)
-        # What spoils must be replaced, so it counts as use. That errs towards keeping an order.
-        used = np.cumsum(self.use[stock] + self.flow.scrapped[stock])
-        within = used + chain.min_stock_by_day[stock]
-        # Later bookings all count from the first, which again errs towards keeping an order.
-        beyond = (later - chain.days + 1) * self.later_rate[stock] + (later >= self.first_booked[stock]) * self.booked[
-            stock
-        ]
+        chain, outlook, later = self.chain, self.outlook, np.arange(self.chain.days, YEAR, dtype=float)
+        # What spoils must be replaced, so it counts as use.
+        within = np.cumsum(self.use[stock] + self.flow.scrapped[stock]) + chain.min_stock_by_day[stock]
+        beyond = outlook.use_by(stock, later)
+        if outlook.is_wanted[stock] and (outlook.expires[stock] or outlook.has_events[stock]):
+            beyond += np.inf  # the plan does not tell what is left by then
         return np.maximum.accumulate(np.concatenate([within, within[-1] + beyond]))
 
     def on_receipts(self) -> Iterator[Action]:
@@ -76,18 +65,19 @@ class _Adviser:
             for row in rows:
                 day = day_number(row.date) - chain.start
                 needed = int(np.searchsorted(needs, supplied + _NOISE))
-                lacking = min(row.quantity, short[min(day, chain.days) - 1] - chased) if day > 0 else 0
+                first = int(np.searchsorted(short, chased + _NOISE))
+                last = min(day, chain.days, first + chain.shelf_life[stock]) - 1
+                lacking = min(row.quantity, short[last] - chased) if day > 0 else 0
                 if day < -_OVERDUE:
                     yield self._about(row, "overdue", stock, row.quantity)
                 if lacking > _NOISE:
-                    first = int(np.searchsorted(short, chased + _NOISE))
                     yield self._about(row, "expedite", stock, lacking, first)
                     chased += lacking
                 elif needed == len(needs) and day < len(needs):
                     yield self._about(row, "cancel", stock, row.quantity)
                 elif day >= -_OVERDUE and needed < len(needs) and needed - max(day, 0) > chain.problem.review_days:
                     yield self._about(row, "postpone", stock, row.quantity, needed)
-                supplied += row.quantity
+                supplied += row.quantity * (day >= -_OVERDUE)  # no order is given up for one that may never come
 
     def _about(self, row: Receipt, name: ActionName, stock: int, quantity: float, to: int | None = None) -> Action:
         action = self._action(name, stock, quantity)
@@ -101,14 +91,17 @@ class _Adviser:
         return action
 
     def on_stocks(self) -> Iterator[Action]:
-        chain = self.chain
-        window = np.minimum(chain.supplies.first_expiry + 1, _YEAR)  # the days for which what is on hand may be sold
+        chain, outlook = self.chain, self.outlook
+        # The days for which what is on hand may be sold. Lots have their own, and the plan shows what they lose.
+        window = np.where(outlook.in_lots, YEAR, np.minimum(chain.supplies.first_expiry + 1, YEAR))
         sold = np.where(np.arange(chain.days) < window[:, None], self.use, 0).sum(axis=1)
-        sold += np.maximum(window - chain.days, 0) * self.later_rate + (self.first_booked < window) * self.booked
-        spare = chain.on_hand - sold - chain.min_stock * (window == _YEAR)
-        for stock in np.flatnonzero((chain.on_hand > 0) & ~self.has_demand).tolist():
+        sold += outlook.use_by(slice(None), window - 1.0)
+        spare = chain.on_hand - sold - chain.min_stock * (window == YEAR)
+        spare[outlook.has_events & (window > chain.days)] = 0
+        spare = np.maximum(spare, np.minimum(self.flow.scrapped.sum(axis=1), chain.on_hand) * outlook.in_lots)
+        for stock in np.flatnonzero((chain.on_hand > 0) & ~outlook.is_wanted).tolist():
             yield self._action("dead", stock, chain.on_hand[stock])
-        for stock in np.flatnonzero(self.has_demand & (spare > _NOISE)).tolist():
+        for stock in np.flatnonzero(outlook.is_wanted & (spare > _NOISE)).tolist():
             yield self._action("excess", stock, spare[stock])
 
     def on_purchases(self, ordered: Floats, may_keep: Floats) -> Iterator[Action]:
