@@ -27,6 +27,7 @@ Signed = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
 Days = Annotated[int, Field(ge=0, le=10_000), WHOLE]
 Lift = Annotated[float, Field(ge=0, le=MOST_LIFT, strict=True)]
 ServiceLevel = Annotated[float, Field(ge=0, lt=1, strict=True)]
+AbcLevels = Annotated[list[ServiceLevel], Field(min_length=3, max_length=3)]
 
 _AS_ON_HAND = Headings(
     "inventory|qty|quantity|count|counted|balance|available.*|currentquantity.*|variantinventoryqty|(lager)?bestand",
@@ -283,9 +284,7 @@ class DistributionInputs(Problem):
     """The share of an item's `value` that holding it for a year costs."""
     service_level: Annotated[ServiceLevel | None, Dimension("share"), _AS_SERVICE_LEVEL] = None
     """The share of demand to serve from stock, for stocks with `history`. Default: 0.95; 0 is no safety stock."""
-    abc_levels: Annotated[list[ServiceLevel], Field(min_length=3, max_length=3), Dimension("share")] | None = omissible(
-        None
-    )
+    abc_levels: Annotated[AbcLevels | None, Dimension("share")] = omissible(None)
     """The service levels of the items that make the first 80%, the next 15% and the last 5% of the sales value."""
     order_weekdays: Weekdays = omissible(["mon", "tue", "wed", "thu", "fri"])
     """The days on which you place orders. `order_by` moves back to the last of them, which changes no cost."""
