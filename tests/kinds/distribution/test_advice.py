@@ -170,3 +170,17 @@ def test_a_service_level_is_the_stocks_then_its_groups_then_its_classes():
     problem = supplysync.load_problem(document)
     assert own_levels(problem, problem.stocks).tolist() == [0.99, 0.99, 0.9, 0.7, 0.5, 0.8]
     assert read_one(export_problem(problem, ".xlsx"))[0] == problem
+
+
+def test_an_edit_to_a_lines_packs_alone_is_not_lost():
+    problem, solution = with_plan(pinned(week({"items.0.pack": 4})), order("SW", FRI, nut=8))
+    book = openpyxl.load_workbook(io.BytesIO(export_solution(problem, solution, ".xlsx")))
+
+    def read_with(cell, value):
+        book["order_lines"][cell] = value
+        book.save(edited := io.BytesIO())
+        return read_plan(problem, [File("plan.xlsx", edited.getvalue())], None, 10**8)[0]
+
+    with pytest.raises(supplysync.InvalidInput, match="column packs: this edit would be lost"):
+        read_with("H2", 3)
+    assert read_with("G2", 12).orders[0].lines[0].quantity == 12

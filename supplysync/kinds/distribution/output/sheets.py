@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import groupby
-from math import fsum
+from math import fsum, isclose
 from operator import itemgetter
 from typing import Any
 
@@ -14,9 +14,9 @@ from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import WEEKDAYS
-from supplysync.model.records import Problem
+from supplysync.model.errors import refuse
 from supplysync.model.solution import Solution
-from supplysync.sheets.read.plan_rows import PlanRows, Row, columns_of, only
+from supplysync.sheets.read.plan_rows import PLACE, PlanRows, Row, columns_of, only
 from supplysync.sheets.read.plan_views import View
 from supplysync.sheets.tables import Column
 from supplysync.sheets.write import Rows
@@ -171,8 +171,28 @@ VIEWS = {
 }
 
 
-def read_orders(book: PlanRows, _: Problem) -> Iterator[Row]:
+_WITNESSES = [Column(name, "number", "", False) for name in ("packs", "price", "worth")]
+
+
+def _refuse_edited_packs(book: PlanRows, problem: DistributionProblem) -> None:
+    """A quantity that still gives its line's worth was not edited, so packs that disagree with it were."""
+    chain = problem.chain
+    for row in book.rows("order_lines", [*_LINE, *_WITNESSES], counts=False):
+        packs, quantity, lane = row.get("packs"), row["quantity"], chain.lane_numbers.get((row["from"], row["to"]))
+        link = None if lane is None else chain.links[lane].get(row["item"])
+        is_unedited = row.get("worth") and isclose(quantity * row.get("price", 0), row["worth"], rel_tol=1e-6)
+        if (
+            link
+            and is_unedited
+            and packs is not None
+            and not any(isclose(packs * t.pack, quantity) for t in link.terms)
+        ):
+            raise refuse("", f"{row[PLACE]}, column packs: this edit would be lost; change the quantity")
+
+
+def read_orders(book: PlanRows, problem: DistributionProblem) -> Iterator[Row]:
     order, rows = itemgetter("from", "to", "arrives"), book.rows("order_lines", _LINE)
+    _refuse_edited_packs(book, problem)
     for (origin, destination, day), own in groupby(sorted((row for row in rows if row["quantity"]), key=order), order):
         yield {
             "origin": origin,
