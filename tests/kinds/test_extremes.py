@@ -56,6 +56,15 @@ def extreme_problem(name, seed):
     return problem
 
 
+def test_a_vast_pack_gives_no_false_bound():
+    problem = small("distribution-shops")
+    problem["items"] = [item | {"pack": 1e12} for item in problem["items"]]
+    problem["stocks"] = [stock | {"on_hand": 1e-9, "min_stock_penalty": 1e6} for stock in problem["stocks"]]
+    problem["lanes"] = [problem["lanes"][0] | {"order_cost": 1e12}, *problem["lanes"][1:]]
+    solution = supplysync.solve(problem, max_iterations=300)
+    assert 0 < solution.lower_bound <= solution.objective
+
+
 @pytest.mark.parametrize("seed", [*range(20), 47, 96, 157])  # the last three put costs of 1e15 beside ordinary ones
 @pytest.mark.parametrize("name", ONE_OF_EACH)
 def test_extreme_numbers_give_a_sound_answer(name, seed):

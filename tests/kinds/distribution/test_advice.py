@@ -183,4 +183,4 @@ def test_an_edit_to_a_lines_packs_alone_is_not_lost():
 
     with pytest.raises(supplysync.InvalidInput, match="column packs: this edit would be lost"):
         read_with("H2", 3)
-    assert read_with("G2", 12).orders[0].lines[0].quantity == 12
+    assert read_with("G2", 12)["orders"][0]["lines"][0]["quantity"] == 12

@@ -43,6 +43,7 @@ STEP = record_type(
     beyond=float,  # units of the smallest line that are past all need, and are priced without levels
 )
 
+_VAST = 1e6  # times all that a stock needs
 _DIGITS = 1e6  # packs and minimums with no more decimals than this have a common divisor
 
 
@@ -98,7 +99,8 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     oversized = _largest(terms["least"] * (terms["least"] > terms["pack"]), owner, len(stocks))
     top = np.where((oversized > top - low) & (top + oversized > ceiling), np.maximum(top, ceiling), top)
     span = top - low + 1e-6 * (np.abs(top) + np.abs(low)) + 1e-9
-    pack = terms["pack"]
+    # A vast pack counts only as a minimum, or its rounding noise would blur whole units of need.
+    pack = np.where(terms["pack"] > _VAST * span[owner], 0, terms["pack"])
     covering = np.where(pack > 0, pack * (span[owner] // np.where(pack > 0, pack, 1) + 1), span[owner])
     least = np.minimum(terms["least"], covering)
     grids["reach"] = _largest(least + pack, owner, len(stocks))
