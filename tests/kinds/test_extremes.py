@@ -65,6 +65,14 @@ def test_a_vast_pack_gives_no_false_bound():
     assert 0 < solution.lower_bound <= solution.objective
 
 
+def test_vast_amounts_beside_small_ones_give_no_false_bound():
+    problem = small("distribution-shops")
+    problem["stocks"] = [stock | {"shelf_life": 2} for stock in problem["stocks"]]
+    problem["stocks"][0] |= {"on_hand": 1e12, "shortage_penalty": 1e15}
+    solution = supplysync.solve(problem, max_iterations=300)
+    assert (solution.lower_bound or 0) <= solution.objective
+
+
 @pytest.mark.parametrize("seed", [*range(20), 47, 96, 157])  # the last three put costs of 1e15 beside ordinary ones
 @pytest.mark.parametrize("name", ONE_OF_EACH)
 def test_extreme_numbers_give_a_sound_answer(name, seed):

@@ -22,6 +22,7 @@ from supplysync.kinds.distribution.bound.prices import Price, weight_of
 from supplysync.kinds.distribution.bound.spoilage import batch_credits, opening_cost
 from supplysync.kinds.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
 from supplysync.kinds.distribution.bound.undated import undated
+from supplysync.kinds.distribution.chain.expiry import NOISE
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import geometric
 
@@ -29,6 +30,7 @@ _CELLS = 20_000_000  # of all the stocks' tables together, about
 _FEWEST_LEVELS, _MOST_LEVELS = 48, 5000
 _STOCKS_A_CALL = 2000
 _FIRST_RATE, _LAST_RATE = 0.25, 0.002
+_HARMLESS_NOISE = 1e-3  # units
 _SHARE_RATE = 5.0
 _MOST_STRAIN = 4  # times the price that holds
 _STRAIN = 0.2  # days of its flow that a line counts for each step by which a price is strained
@@ -36,6 +38,7 @@ _STRAIN = 0.2  # days of its flow that a line counts for each step by which a pr
 
 class Relaxation:
     def __init__(self, network: Network, threads: int) -> None:
+        supplied = (network.stocks["on_hand"] + network.receipts.sum(axis=1)).max()
         network, self._certain_cost, self._room_taken = undated(network)
         self.network, self.bound, self.steps = network, -inf, 0
         stocks, links, lanes, days = network.stocks, network.links, network.lanes, network.demand.shape[1]
@@ -47,6 +50,11 @@ class Relaxation:
         needs.idle[hubs.rows] = needs.minimum[hubs.rows] = 0
         most_levels = int(np.clip(_CELLS / max(1, network.demand.size), _FEWEST_LEVELS, _MOST_LEVELS))
         self.levels = levels_of(network, needs, self._lookahead.marks, most_levels)
+        amounts = np.concatenate([network.demand, network.min_stock])
+        smallest = amounts.min(initial=inf, where=amounts > 0)
+        # Beside billions, rounding blurs small amounts. The prices then still guide the search, but prove nothing.
+        noise = max(self.levels.grids["noise"].max(), NOISE * supplied)
+        self._proves = noise <= max(_HARMLESS_NOISE, 1e-6 * smallest)
         self._waits = self.levels.grids["waits"][:, None]
         self._scratches = [new_scratch(network, self.levels) for _ in range(threads)]
         by_stock, by_link = network.demand.shape, network.usable.shape
@@ -111,7 +119,7 @@ class Relaxation:
         ]
         # Large terms cancel, so allow for rounding.
         rounding = 1e-10 * (np.abs(np.array(parts)).sum() + np.abs(choices.cost).sum())
-        self.bound = max(self.bound, float(sum(parts) - rounding))
+        self.bound = max(self.bound, float(sum(parts) - rounding) if self._proves else -inf)
 
         share = self._by_lane(self._weights * used)
         self.order_shares += weight_of(self.steps) * (share - self.order_shares)
