@@ -7,6 +7,7 @@ from datetime import timedelta
 from decimal import Decimal
 from threading import Barrier
 
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
@@ -38,6 +39,14 @@ def test_the_whole_loop_on_the_command_line(firm, tmp_path, monkeypatch):
     edit("terms.xlsx", lanes=lanes, stocks=[{"site": "SHOP", "item": "BOLT", "demand_rate": 15}])
     run("erp pull --terms terms.xlsx --output problem.json")
     run("solve problem.json --max-iterations 50 --output plan.json")
+
+    run("solve problem.json --method keep --initial-plan plan.json --output plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    headings, *rows = book["order_lines"]
+    lines = [dict(zip((each.value for each in headings), row, strict=True)) for row in rows]
+    next(line for line in lines if line["from"].value == "ACME")["quantity"].value = 120_000
+    book.save("plan.xlsx")
+    assert "10000 box at" in run("erp push problem.json plan.xlsx --days 7 --dry-run").replace(",", "")
 
     assert "box at" in run("erp push problem.json plan.json --days 7 --dry-run")
     assert firm.ids(PURCHASE) == firm.ids(TRANSFER) == []
