@@ -29,7 +29,7 @@ export async function json(path, options) {
   return (await call(path, options)).json();
 }
 
-export const posting = (body) => ({ method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+const posting = (body) => ({ method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
 export const post = (path, body) => json(path, posting(body));
 
 // Repeats a request that may be repeated, for as long as the service is out of reach.
@@ -68,7 +68,7 @@ export async function download(path, name) {
   saveFile(await (await call(path)).blob(), name);
 }
 
-export function saveFile(blob, name) {
+function saveFile(blob, name) {
   const url = URL.createObjectURL(blob);
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);

@@ -79,13 +79,6 @@ def _trials(problem: str, solution: str) -> Trials:
     return Trials(*_solved(problem, solution))
 
 
-def _priced(
-    stored_problem: str, stored_solution: str, body: bytes, limits: Limits
-) -> tuple[Problem, Solution, Evaluation]:
-    trials = _trials(stored_problem, stored_solution)
-    return trials.problem, *_tried(trials, body, limits)
-
-
 def _tried(trials: Trials, body: bytes, limits: Limits) -> tuple[Solution, Evaluation]:
     """The job's solution with the other plan in it, and without what was true of its own plan only."""
     check_nesting(body, limits)
@@ -113,10 +106,13 @@ def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits,
 def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
     from supplysync.entry.report import report_page  # matplotlib is slow to load
 
-    problem, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
+    trials = _trials(stored_problem, stored_solution)
+    solution, evaluation = _tried(trials, body, limits)
     for broken in evaluation.violations:
         raise refuse(f"/plan{broken.pointer}", f"a plan that breaks a rule gets no report: {broken.detail}")
-    return report_page(problem, solution.model_copy(update={"run": solution.run.model_copy(update={"method": KEEP})}))
+    return report_page(
+        trials.problem, solution.model_copy(update={"run": solution.run.model_copy(update={"method": KEEP})})
+    )
 
 
 @router.post(
@@ -147,7 +143,7 @@ async def report_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: Raw
 
 
 def _to_keep(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> dict[str, Any] | None:
-    _, solution, evaluation = _priced(stored_problem, stored_solution, body, limits)
+    solution, evaluation = _tried(_trials(stored_problem, stored_solution), body, limits)
     if evaluation.objective is None:
         raise unpriced(evaluation.violations, "/plan")
     return solution.plan

@@ -9,7 +9,7 @@ from selenium.webdriver.support.ui import Select
 
 from benchmarks.stack import until
 from supplysync.examples import read_example
-from tests.app.page.browser import MARKUP, Page, cell, keys, on_first, open_browser, says, type_in
+from tests.app.page.browser import MARKUP, Page, cell, keys, on_first, says, type_in
 from tests.app.page.page_scripts import PASTE
 from tests.support import changed
 
@@ -71,13 +71,6 @@ class Book(Page):
 
     def active(self):
         return self.run("return [book.picker.value, ...book.grid.at, book.grid.source.text(...book.grid.at)]")
-
-
-@pytest.fixture(scope="module")
-def session(serve, tmp_path_factory):
-    with serve() as stack, open_browser(tmp_path_factory.mktemp("downloads")) as browser:
-        browser.set_window_size(1280, 1000)
-        yield stack, browser
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from selenium.webdriver.support.ui import Select
 
 from benchmarks.stack import until
 from supplysync.examples import read_example
-from tests.app.page.browser import MARKUP, Page, open_browser, says
+from tests.app.page.browser import MARKUP, Page, says
 from tests.support import changed
 
 TWO_VANS = json.loads((Path(__file__).parent / "two-vans.json").read_text())
@@ -27,13 +27,6 @@ import("/page/trial.js").then(async ({ tryPlan, wholeMap }) => {
   const { geojson } = await tryPlan({ id }, plan);
   done([geojson.features.length, (await wholeMap({ id }, geojson)).features]);
 });"""
-
-
-@pytest.fixture(scope="module")
-def session(serve, tmp_path_factory):
-    with serve() as stack, open_browser(tmp_path_factory.mktemp("downloads")) as browser:
-        browser.set_window_size(1280, 1000)
-        yield stack, browser
 
 
 @pytest.fixture

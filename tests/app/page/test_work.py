@@ -8,7 +8,7 @@ from selenium.webdriver.support.ui import Select
 
 from benchmarks.stack import until
 from supplysync.examples import read_example
-from tests.app.page.browser import Page, cell, on_first, open_browser, says, shown_job, type_in
+from tests.app.page.browser import Page, cell, on_first, says, shown_job, type_in
 from tests.app.page.test_views import WATCH, open_job
 from tests.kinds.routing.problems import line_problem
 
@@ -18,13 +18,6 @@ report.contentDocument.body.dispatchEvent(new DragEvent("drop", { dataTransfer: 
 HOLD = """const [send, held] = [fetch, new Promise((resolve) => (window.release = resolve))];
 window.fetch = (...request) => held.then(() => send(...request));"""
 DEMAND = cell("problem", 1, 2)
-
-
-@pytest.fixture(scope="module")
-def session(serve, tmp_path_factory):
-    with serve() as stack, open_browser(tmp_path_factory.mktemp("downloads")) as browser:
-        browser.set_window_size(1280, 1000)
-        yield stack, browser
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from supplysync.jit.arrays import Floats, Ints, floats, ints
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.model.dates import day_number
 
-_YEAR = 365
+YEAR = 365
 _REGULAR_FROM = 3  # days with `demands`
 _UNDERVALUED = 0.5  # of the lowest price
 
@@ -23,10 +23,10 @@ def keepable(chain: Chain) -> Floats:
 
 def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
     """The own demand of these stocks in the year after the plan, or for as long as units with these lives keep."""
-    rows, count, window = chain.problem.demands, len(chain.site), np.minimum(shelf_lives - 1, _YEAR)
+    rows, count, window = chain.problem.demands, len(chain.site), np.minimum(shelf_lives - 1, YEAR)
     stock, day, quantity = chain.cells(rows)
     known = (stock >= 0) & (quantity > 0)
-    within, after = known & (day < chain.days), known & (day >= chain.days) & (day < chain.days + _YEAR)
+    within, after = known & (day < chain.days), known & (day >= chain.days) & (day < chain.days + YEAR)
     busy_days = np.bincount(np.unique(stock[within] * chain.days + day[within]) // chain.days, minlength=count)
     mean = np.bincount(stock[within], quantity[within], count) / chain.days * (busy_days >= _REGULAR_FROM)
     # What is booked uses up a forecast, and an item that ends has no regular demand after that.
@@ -36,7 +36,7 @@ def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
     ends = floats(day_number(until) if (until := chain.items[each.item].until) else inf for each in records)
     regular = mean[stocks] * np.clip(ends[stocks] + 1 - chain.start - chain.days, 0, window)
     booking, position = np.unique(stock[after], return_inverse=True)
-    booked = np.zeros((len(booking) + 1, _YEAR + 1))  # the last row is for the stocks without any
+    booked = np.zeros((len(booking) + 1, YEAR + 1))  # the last row is for the stocks without any
     np.add.at(booked, (position, day[after] - chain.days + 1), quantity[after])
     row_of = np.full(count, -1)
     row_of[booking] = np.arange(len(booking))

@@ -7,9 +7,10 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import next_days
+from supplysync.kinds.distribution.chain.leftovers import YEAR
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.details import Action, ActionName
-from supplysync.kinds.distribution.evaluate.outlook import YEAR, Outlook
+from supplysync.kinds.distribution.evaluate.outlook import Outlook
 from supplysync.kinds.distribution.inputs import Receipt
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number

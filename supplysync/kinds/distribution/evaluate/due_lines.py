@@ -28,11 +28,11 @@ def due_lines(problem: DistributionProblem, book: OrderBook, flow: Flow) -> list
         span = slice(day, day + _RECENT)
         for line in order["lines"]:
             stock = (link := links[line["item"]]).stock
-            weekly = 7 * float(chain.demand[stock, span].mean() + book.leaving[stock, span].mean())
+            daily = float(chain.demand[stock, span].mean())
+            weekly = 7 * (daily + float(book.leaving[stock, span].mean()))
             before = float(flow.closing[stock, day - 1] if day else chain.on_hand[stock])
             sold = recent.get((order["destination"], line["item"]))
             weeks = [round(units / weekly, 1) if weekly else None for units in (before, before + line["quantity"])]
-            forecast = 7 * float(chain.demand[stock, span].mean())
             lines.append(
                 DueLine(
                     site=order["destination"],
@@ -50,7 +50,7 @@ def due_lines(problem: DistributionProblem, book: OrderBook, flow: Flow) -> list
                     weeks_before=weeks[0],
                     weeks_after=weeks[1],
                     size_reason=_size_reason(book, order, line, link),
-                    doubts=[*_doubts(weeks[1], sold, forecast)],
+                    doubts=[*_doubts(weeks[1], sold, 7 * daily)],
                 )
             )
     return sorted(lines, key=lambda line: (not line["doubts"], -line["worth"]))

@@ -4,12 +4,10 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.kinds.distribution.chain import KEEPS
-from supplysync.kinds.distribution.chain.leftovers import later_use, stocks_at_or_below
+from supplysync.kinds.distribution.chain.leftovers import YEAR, later_use, stocks_at_or_below
 from supplysync.kinds.distribution.inputs.limits import scopes_of
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
-
-YEAR = 365
 
 
 class Outlook:

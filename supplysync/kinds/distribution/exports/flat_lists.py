@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from supplysync.kinds.distribution.exports.implied import Document
 from supplysync.kinds.distribution.exports.lines import by_sheet
 from supplysync.model.documents import quote
-from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.errors import Fault, InvalidInput, refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.read.grid import Grid, grids_of
 
@@ -35,11 +35,11 @@ def _match_suppliers(document: Document, grids: Mapping[str, Grid]) -> None:
                 offer["supplier"] = known.get(" ".join(name.split()), name)
                 if offer["supplier"] not in known.values() and name not in faults:
                     place, advice = grid.place(index, "supplier"), suggestion(name, list(known))
-                    faults[name] = refuse(
+                    faults[name] = Fault(
                         "", f"{place}: the supplier list lacks {quote(name)}; add it there, or {advice}"
                     )
     if faults:
-        raise InvalidInput([error.errors[0] for error in faults.values()])
+        raise InvalidInput(faults.values())
 
 
 def _whole_lead_times(document: Document) -> None:

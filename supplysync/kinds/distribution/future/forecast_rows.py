@@ -9,8 +9,9 @@ import numpy as np
 from supplysync.forecast.distributions import Demand
 from supplysync.forecast.model import Model
 from supplysync.jit.arrays import Flags, Floats
+from supplysync.kinds.distribution.chain.leftovers import YEAR
 from supplysync.kinds.distribution.future.history import Means, Series
-from supplysync.kinds.distribution.future.safety_stock import YEAR, Policy
+from supplysync.kinds.distribution.future.safety_stock import Policy
 from supplysync.kinds.distribution.inputs.kept import PastSales
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.records import LARGEST

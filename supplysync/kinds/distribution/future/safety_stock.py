@@ -7,12 +7,12 @@ from supplysync.forecast.order_up_to import CandidateLevels, Cycle, level_for_sh
 from supplysync.forecast.pooling import ratio
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.chain import Chain, next_days
+from supplysync.kinds.distribution.chain.leftovers import YEAR
 from supplysync.kinds.distribution.future.history import Means
 from supplysync.kinds.distribution.future.lead_times import Timing
 from supplysync.kinds.distribution.future.service_levels import own_levels
 
 DEFAULT_LEVEL = 0.95
-YEAR = 365
 
 _STEADY = 1.2  # the most that demand may vary, as a factor, under one safety stock
 _MARGIN = 0.02  # of a piece, so that a stock that is exactly at its level orders nothing
