@@ -1,6 +1,6 @@
 """Inputs that are derived from a problem once and stored with it, so that a later release prices a plan the same."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from hashlib import sha256
 from typing import Any
 
@@ -28,8 +28,8 @@ class Derived(Record):
         return data
 
 
-def basis_of(problem: Problem) -> str:
+def basis_of(problem: Problem, beside: Collection[str] = ()) -> str:
     """Defaults are left out, so that a field added in a later release changes no fingerprint."""
     # As `model_dump_json`, but without turning hundreds of megabytes into text and back.
-    writer, left_out = problem.__pydantic_serializer__, {DERIVED, "name", "metadata"}
+    writer, left_out = problem.__pydantic_serializer__, {DERIVED, "name", "metadata", *beside}
     return sha256(writer.to_json(problem, exclude=left_out, exclude_defaults=True)).hexdigest()

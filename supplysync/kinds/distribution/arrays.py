@@ -1,121 +1,32 @@
-"""A problem as arrays, for the search, the bound and the program.
-
-A plan is an array of quantities by link and day of arrival. A link is an item on a lane, and leads to one stock.
-"""
+"""Makes the network of a chain."""
 
 from collections.abc import Sequence
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.jit.arrays import Flags, Floats, Ints, Records, floats, ints, record_type
-from supplysync.kinds.distribution.chain import Chain, Link
+from supplysync.jit.arrays import Flags, Floats, Records, floats, ints
+from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain.given_lines import fixed_lines, previous_lines
 from supplysync.kinds.distribution.chain.leftovers import keepable, later_use, write_offs
-
-STOCK = record_type(
-    site=np.int64,
-    item=np.int64,
-    rank=np.int64,  # 0 without a link from another stock, and otherwise above all that it draws on
-    size=float,
-    on_hand=float,
-    waits=np.bool_,  # whether unserved demand does
-    holding=float,
-    below=float,
-    late=float,
-    lost=float,
-    waste=float,  # for a unit that is scrapped, or is excess
-    write_off=float,  # the same as a buyer sees it, by which plans are chosen
-    keep=float,  # on the last day, without excess
-    sunk=float,  # the cost of what has expired, which `on_hand` and `receipts` leave out
-    shelf_life=np.int64,
-    first_expiry=np.int64,
-    spoils=np.bool_,  # within the plan
-    dated=np.bool_,  # whether its units are told apart by their last days; `first_expiry` then says nothing
-    is_hub=np.bool_,  # whether links leave it
-    useful=float,  # the limit on a line that fills an order
-    first_link=np.int64,
-    end_link=np.int64,
-    first_supply=np.int64,
-    end_supply=np.int64,
-    first_out=np.int64,  # the link that takes its units first, if it is dated; or -1
-)
-LINK = record_type(
-    stock=np.int64,
-    origin=np.int64,
-    lane=np.int64,
-    lead=np.int64,
-    first_terms=np.int64,
-    end_terms=np.int64,
-    dated=np.int64,  # its position among the links from dated stocks; or -1
-    next_out=np.int64,  # the link that takes its origin's units next; or -1
-)
-# Some of a dated stock's `on_hand` or receipts. A last day after the plan is the plan's length.
-SUPPLY = record_type(
-    stock=np.int64,
-    day=np.int64,
-    last_day=np.int64,
-    quantity=float,
-    doomed=float,  # how much of it is scrapped if nothing is ordered
-)
-TERMS = record_type(
-    link=np.int64,
-    price=float,
-    premium=float,
-    least=float,  # the smallest line, in whole packs
-    pack=float,
-    fixed=float,  # the lane's line cost and the offer's
-    first_day=np.int64,
-)
-LANE = record_type(
-    site=np.int64,
-    origin_site=np.int64,  # -1 for a supplier
-    lead=np.int64,
-    order_cost=float,
-    truck_cost=float,
-    truck_capacity=float,
-    max_size=float,
-    min_value=float,
-    costless=np.bool_,  # whether an order has no fixed cost and no minimum, so that every day is open
-    # What a day's holding costs for a unit of size and of worth: the scale of any price on these.
-    size_rate=float,
-    worth_rate=float,
-)
-
-
-class Network(NamedTuple):
-    stocks: Records
-    links: Records  # in order of their stocks
-    terms: Records
-    lanes: Records
-    supplies: Records  # in order of their stocks and days
-    usable: Flags  # by link and day
-    freshest: Ints  # by stock and day: the latest last day that an order could bring
-    demand: Floats
-    receipts: Floats
-    min_stock: Floats
-    most_stock: Floats
-    most_room: Floats  # by site and day
-
-    def order_days(self) -> Flags:
-        """By lane and day: whether any line is usable."""
-        days = np.zeros((len(self.lanes), self.usable.shape[1]), bool)
-        np.logical_or.at(days, self.links["lane"], self.usable)
-        return days
+from supplysync.kinds.distribution.chain.terms import Link
+from supplysync.kinds.distribution.network import LANE, LINK, STOCK, SUPPLY, TERMS, Network
 
 
 def network_of(chain: Chain) -> Network:
     links = [link for own in chain.links_into for link in own]
     lanes = _lanes(chain)
     rows, terms = _links(chain, links, lanes)
-    usable = chain.delivery_days[rows["lane"]] & chain.reachable[rows["stock"]]
-    if links:
-        usable &= np.arange(chain.days) >= np.minimum.reduceat(terms["first_day"], rows["first_terms"])[:, None]
+    usable = chain.reachable[rows["stock"]]
+    for lane, own in enumerate(np.split(np.argsort(rows["lane"]), np.cumsum([*map(len, chain.links)]))[:-1]):
+        usable[own] &= chain.arrival_days(lane, [links[number] for number in own.tolist()])
     stocks, supplies = _stocks(chain, rows), _supplies(chain)
+    fixed, previous = _given_lines(chain, rows, usable)
+    stocks["has_fixed"][rows["stock"][fixed.any(axis=1)]] = True
     starts = np.searchsorted(supplies["stock"], np.arange(len(stocks) + 1))
     stocks["first_supply"], stocks["end_supply"] = starts[:-1], starts[1:]
     _line_up_outgoing(stocks, rows)
-    stocks["useful"] = _useful(chain, stocks, rows, lanes, terms)
+    stocks["useful"] = _useful(chain, stocks, rows, lanes, terms, fixed.sum(axis=1))
     flow = chain.demand.sum(axis=1)[rows["stock"]] + 1
     carried = stocks[rows["stock"]]
     holding, lost = (np.bincount(rows["lane"], flow * carried[name], len(lanes)) for name in ("holding", "lost"))
@@ -123,7 +34,36 @@ def network_of(chain: Chain) -> Network:
         total = np.bincount(rows["lane"], flow * amounts, len(lanes))
         lanes[name] = (holding + 1e-6 * lost + 1e-12) / (total + 1e-12)
     tables = chain.demand, chain.supplies.receipts, chain.min_stock_by_day, *chain.limits
-    return Network(stocks, rows, terms, lanes, supplies, usable, chain.freshest, *map(np.ascontiguousarray, tables))
+    return Network(
+        stocks,
+        rows,
+        terms,
+        lanes,
+        supplies,
+        usable,
+        fixed,
+        previous,
+        chain.freshest,
+        *map(np.ascontiguousarray, tables),
+    )
+
+
+def _given_lines(chain: Chain, links: Records, usable: Flags) -> tuple[Floats, Flags]:
+    """Also takes the fixed lines out of `usable`, and gives the links their costs."""
+    fixed, previous = np.zeros(usable.shape), np.zeros(usable.shape, bool)
+    if not chain.problem.fixed and not chain.problem.previous:
+        return fixed, previous
+    numbers = {key: number for number, key in enumerate(links[["lane", "stock"]].tolist())}
+    for link, day, leaves, row in fixed_lines(chain):
+        number = numbers[link.lane, link.stock]
+        fixed[number, day], usable[number, day] = row.quantity, False
+        if row.quantity and (terms := link.fitting_terms(row.quantity, leaves)):
+            own = terms.line_cost + terms.premium * row.quantity
+            links["fixed_cost"][number] += chain.problem.lanes[link.lane].line_cost + own
+    lines, links["change"] = previous_lines(chain)
+    for link, day, _, _ in lines:
+        previous[numbers[link.lane, link.stock], day] = True
+    return fixed, previous
 
 
 def _lanes(chain: Chain) -> Records:
@@ -133,7 +73,8 @@ def _lanes(chain: Chain) -> Records:
         row["lead"], row["order_cost"], row["truck_cost"] = lane.lead_days, lane.order_cost, lane.truck_cost
         row["truck_capacity"] = lane.truck_capacity if lane.truck_capacity and lane.truck_cost else inf
         row["max_size"], row["min_value"] = inf if lane.max_size is None else lane.max_size, lane.min_value
-    lanes["costless"] = lanes["order_cost"] + lanes["truck_cost"] + lanes["min_value"] == 0
+        row["min_size"] = lane.min_size
+    lanes["costless"] = lanes["order_cost"] + lanes["truck_cost"] + lanes["min_value"] + lanes["min_size"] == 0
     return lanes
 
 
@@ -151,7 +92,8 @@ def _links(chain: Chain, links: Sequence[Link], lanes: Records) -> tuple[Records
     terms["pack"], terms["least"] = floats(each.pack for each in given), floats(each.least for each in given)
     line_costs = floats(each.line_cost for each in chain.problem.lanes)
     terms["fixed"] = floats(each.line_cost for each in given) + line_costs[lane]
-    terms["first_day"] = ints(each.lead_days for each in given) + lanes["lead"][lane]
+    terms["first_day"] = ints(each.first_day for each in given) + lanes["lead"][lane]
+    terms["end_day"] = ints(each.end_day for each in given) + lanes["lead"][lane]
     return rows, terms
 
 
@@ -205,11 +147,15 @@ def _line_up_outgoing(stocks: Records, links: Records) -> None:
     links["dated"][dated] = np.arange(len(dated))
 
 
-def _useful(chain: Chain, stocks: Records, links: Records, lanes: Records, terms: Records) -> Floats:
-    """What a stock and those it supplies could still use. One that runs low may fill a `min_value` all by itself."""
+def _useful(chain: Chain, stocks: Records, links: Records, lanes: Records, terms: Records, fixed: Floats) -> Floats:
+    """What a stock and those it supplies could still use. `fixed` is the sum by link.
+
+    One that runs low may fill a lane's minimum all by itself, and so may any that shares its lane with a fixed line.
+    """
     moved, later = links[links["origin"] >= 0], later_use(chain, np.arange(len(stocks)), chain.shelf_life)
     lacking = chain.demand.sum(axis=1) + chain.min_stock_by_day.max(axis=1)
     lacking -= (stocks["on_hand"] + chain.supplies.receipts[:, 0]) * ~stocks["spoils"]
+    np.add.at(lacking, moved["origin"], fixed[links["origin"] >= 0])
     amounts, packs = np.array([lacking, lacking + later]), floats(chain.packs[row.item] for row in chain.problem.stocks)
     for rank in range(int(stocks["rank"].max(initial=0)), 0, -1):
         for amount in amounts:
@@ -217,6 +163,8 @@ def _useful(chain: Chain, stocks: Records, links: Records, lanes: Records, terms
             np.add.at(amount, asking["origin"], (amount + packs)[asking["stock"]])
     lacking, useful = amounts[0], np.maximum(amounts[1], 0)
     owner = links[terms["link"]]
-    fills = (lacking[owner["stock"]] > 0) & (terms["price"] > 0)
-    np.maximum.at(useful, owner["stock"][fills], lanes["min_value"][owner["lane"][fills]] / terms["price"][fills])
+    may_fill = (lacking[owner["stock"]] > 0) | (np.bincount(links["lane"], fixed, len(lanes)) > 0)[owner["lane"]]
+    for minimum, each in (("min_value", terms["price"]), ("min_size", stocks["size"][owner["stock"]])):
+        fills = may_fill & (each > 0)
+        np.maximum.at(useful, owner["stock"][fills], lanes[minimum][owner["lane"][fills]] / each[fills])
     return np.asarray(useful)

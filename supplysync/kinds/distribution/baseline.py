@@ -2,7 +2,7 @@
 
 Each stock orders for itself from its cheapest source. A lane has regular days, an economic cycle apart. A stock orders
 on the last of them that keeps it at `min_stock`, and between them only if it must. It does not order a minimum
-that loses more in dead stock than the shortage would cost.
+that loses more in dead stock than the shortage would cost. Fixed lines count as orders that are already placed.
 """
 
 from itertools import pairwise
@@ -13,6 +13,7 @@ from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.distribution.chain import Chain, next_days
 from supplysync.kinds.distribution.chain.expiry import NOISE, Parcels
+from supplysync.kinds.distribution.chain.given_lines import fixed_lines
 from supplysync.kinds.distribution.chain.leftovers import keepable, write_offs
 from supplysync.kinds.distribution.chain.projection import Projection
 from supplysync.kinds.distribution.chain.sources import cheapest_sources, lane_cycles, line_cycles, planning_lives
@@ -33,9 +34,13 @@ def reorder_run(problem: DistributionProblem) -> DistributionPlan:
         if len(moved := rows[sources.origin[rows] >= 0]):
             run.order(moved, rationed=True)
     rows, days = np.nonzero(run.ordered[sources.stock])
-    stocks = sources.stock[rows]
+    stocks, fixed = np.append(sources.stock[rows], run.fixed.stock), run.fixed
+    quantities, lanes = (
+        np.append(run.ordered[sources.stock[rows], days], fixed.quantity),
+        np.append(sources.lane[rows], run.fixed_lanes),
+    )
     with collecting_seldom():
-        return plan_of(run.chain, days, sources.lane[rows], stocks, run.ordered[stocks, days], stocks)
+        return plan_of(run.chain, np.append(days, fixed.day), lanes, stocks, quantities, stocks)
 
 
 def _groups(keys: Ints) -> list[Ints]:
@@ -78,11 +83,28 @@ class _Run:
         self.received: list[Parcels] = []  # by the stocks whose orders are settled
         # Every source's terms, one after another.
         self.first_terms = np.cumsum([0, *(len(link.terms) for link in sources.links)])
-        terms = floats(number for link in sources.links for each in link.terms for number in each).reshape(-1, 6)
-        _, self.premium, self.min_quantity, self.pack, self.line_cost, self.notice = terms.T
+        terms = floats(number for link in sources.links for each in link.terms for number in each[1:8]).reshape(-1, 7)
+        self.premium, self.min_quantity, self.pack, self.line_cost, _, self.first_day, self.end_day = terms.T
+        self.end = np.minimum(ints(link.end_day for link in sources.links) + self.lead, chain.days)  # of arrivals
+        self._take_fixed_lines()
+
+    def _take_fixed_lines(self) -> None:
+        chain, lines = self.chain, fixed_lines(self.chain)
+        self.is_fixed, self.promised = np.zeros(chain.demand.shape, bool), np.zeros(chain.demand.shape)
+        lane_of = dict(zip(self.sources.stock.tolist(), self.sources.lane.tolist(), strict=True))
+        for link, day, leaves, row in lines:
+            self.is_fixed[link.stock, day] |= lane_of.get(link.stock) == link.lane
+            if link.origin >= 0:
+                self.promised[link.origin, leaves] += row.quantity
+                self.asked[link.origin, leaves] += row.quantity
+        lines = [line for line in lines if line.row.quantity]
+        self.fixed_lanes, stocks, days = np.array([line.cell for line in lines], np.int64).reshape(-1, 3).T
+        last_days = np.minimum(days + chain.shelf_life[stocks] - 1, chain.days)
+        self.fixed = Parcels(stocks, days, last_days, floats(line.row.quantity for line in lines))
+        self.received.append(self.fixed)
 
     def _projection(self, rows: Ints, lag: Ints) -> Projection:
-        stocks, supplies = self.sources.stock[rows], self.chain.supplies.good
+        stocks, supplies = self.sources.stock[rows], Parcels.joined(self.chain.supplies.good, self.fixed)
         supplies = supplies._replace(last_day=self._last_useful_days(supplies))
         return Projection(self.chain, stocks, supplies, self.asked[stocks], self.lives[stocks], lag)
 
@@ -110,12 +132,13 @@ class _Run:
         """Goes by the day on which orders leave, so that an origin's stock is given out in the order of time."""
         chain, sources, lead = self.chain, self.sources, self.lead[rows] * rationed
         stock, lanes, next_regular = self._projection(rows, lead), sources.lane[rows], next_days(self.regular)[:, 1:]
-        origins = _Origins(chain, sources.origin[rows], lanes, lead, self.received) if rationed else None
+        origins = _Origins(chain, sources.origin[rows], lanes, lead, self.received, self.promised) if rationed else None
         self.ordered[stock.stocks] = 0
         for leaves in range(-int(lead.max()), chain.days):
             live = np.flatnonzero((leaves + lead >= 0) & (leaves + lead < chain.days))
             today = leaves + lead[live]
             can = chain.delivery_days[lanes[live], today] & (today >= sources.first_day[rows[live]])
+            can &= ~self.is_fixed[stock.stocks[live], today]
             stock.open(leaves)
             if origins and leaves >= 0:
                 origins.stock.open(leaves)
@@ -123,12 +146,13 @@ class _Run:
             own, days = live[can], today[can]
             lane = lanes[own]
             until = np.where(self.regular[lane, days], next_regular[lane, days], self.next_delivery[lane, days])
-            low = stock.needed(own, days, until)[0] > 0
+            low = stock.needed(own, days, self._or_the_end(rows[own], until))[0] > 0
             own, days, lane = own[low], days[low], lane[low]
             if len(own):
                 # Up to the regular day that is nearest to the end of the line's own cycle.
                 reach = (days + np.maximum(self.line_cycles[rows[own]] - self.lane_cycles[lane] / 2, 0)).astype(int)
-                wanted, room = stock.needed(own, days, next_regular[lane, np.minimum(reach, chain.days - 1)])
+                until = self._or_the_end(rows[own], next_regular[lane, np.minimum(reach, chain.days - 1)])
+                wanted, room = stock.needed(own, days, until)
                 urgent = stock.needed(own, days, self.next_delivery[lane, days])[0]
                 quantities = self._fit(rows[own], days, urgent, wanted, stock.usable(own, days), room)
                 if origins:
@@ -144,6 +168,10 @@ class _Run:
             stock.close(live, today)
             if origins and leaves >= 0:
                 origins.close(leaves)
+
+    def _or_the_end(self, rows: Ints, until: Ints) -> Ints:
+        """The last order before a source's offers end has to last."""
+        return np.where(until < self.end[rows], until, self.chain.days)
 
     def _receive(
         self, stock: Projection, rows: Ints, days: Ints, last_days: Ints, quantities: Floats, settled: Flags | bool
@@ -166,7 +194,10 @@ class _Run:
         quantity = np.maximum(quantity, _packs_up(urgent, pack))
         quantity = np.where(quantity > 0, np.maximum(quantity, _packs_up(least, pack)), 0)
         quantity = np.minimum(quantity, _packs_down(np.clip(room, 0, 2 * quantity), pack))
-        quantity[(quantity < least * (1 - 10 * NOISE)) | (day - self.lead[row] < self.notice[terms])] = 0
+        leaves = day - self.lead[row]
+        quantity[
+            (quantity < least * (1 - 10 * NOISE)) | (leaves < self.first_day[terms]) | (leaves >= self.end_day[terms])
+        ] = 0
         used = np.minimum(quantity, usable)
         dead = self.write_off[stock] * np.maximum(quantity - used - self.later_use[stock] * ~spoils, 0)
         quantity[dead > self.shortage_penalty[stock] * used] = 0
@@ -198,17 +229,19 @@ class _Run:
 class _Origins:
     """The real stock of the sites that others order from. `rows` are positions among the stocks that order."""
 
-    def __init__(self, chain: Chain, origins: Ints, lanes: Ints, leads: Ints, received: list[Parcels]) -> None:
+    def __init__(
+        self, chain: Chain, origins: Ints, lanes: Ints, leads: Ints, received: list[Parcels], promised: Floats
+    ) -> None:
         stocks, self.of = np.unique(origins, return_inverse=True)
         self.lanes, self.leads, self.all = lanes, leads, np.arange(len(stocks))
         self.perishable = chain.perishable[origins]
-        supplies, nothing = Parcels.joined(chain.supplies.good, *received), np.zeros((len(stocks), chain.days))
-        self.stock = Projection(chain, stocks, supplies, nothing, chain.shelf_life[stocks], 0 * stocks)
+        supplies = Parcels.joined(chain.supplies.good, *received)
+        self.stock = Projection(chain, stocks, supplies, promised[stocks], chain.shelf_life[stocks], 0 * stocks)
 
     def spare(self, day: int, until: int) -> Floats:
         """What is still good on `until`. Their own customers of the day go first."""
         stock = self.stock
-        spare = np.minimum(stock.came[:, day] - stock.gone - stock.demand[:, day], stock.good(self.all, day, until))
+        spare = np.minimum(stock.came[:, day] - stock.gone - stock.wanted[:, day], stock.good(self.all, day, until))
         return np.where(spare > NOISE * stock.came[:, day], spare, 0)
 
     def give(self, day: int, rows: Ints, urgent: Floats, quantities: Floats, packs: Floats) -> Floats:

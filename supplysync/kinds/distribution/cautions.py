@@ -8,7 +8,8 @@ from math import inf
 import numpy as np
 
 from supplysync.forecast.periods import first_day_of, slot_of
-from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain import OVERDUE, Chain
+from supplysync.kinds.distribution.chain.terms import has_ended
 from supplysync.kinds.distribution.details import OrderDetail
 from supplysync.kinds.distribution.future.horizon import STOPS_AT
 from supplysync.kinds.distribution.inputs.kept import Forecast
@@ -52,10 +53,19 @@ def _stock_findings(problem: DistributionProblem) -> Iterator[Finding]:
 
 def _row_findings(problem: DistributionProblem) -> Iterator[Finding]:
     chain, known = problem.chain, problem.chain.stock_numbers
-    for table in ("demands", "receipts"):
+    limit = date_of(chain.start - OVERDUE)
+    for table, since in (("demands", ""), ("receipts", limit)):
         rows = enumerate(getattr(problem, table))
-        early = [n for n, row in rows if row.date < problem.start_date and (row.site, row.item) in known]
+        early = [n for n, row in rows if since <= row.date < problem.start_date and (row.site, row.item) in known]
         yield f"{table.capitalize()} dated before start_date count on the first day", table, early
+    overdue = [n for n, row in enumerate(problem.receipts) if row.date < limit and (row.site, row.item) in known]
+    yield f"Receipts that are over {OVERDUE} days late count only from when a new order could come", "receipts", overdue
+    current = {(offer.supplier, offer.item) for offer in problem.offers if not has_ended(problem, offer)}
+    ended = [n for n, offer in enumerate(problem.offers) if (offer.supplier, offer.item) not in current]
+    yield "Offers that have ended, with none to follow them, are passed over", "offers", ended
+    unsized = [n for n, o in enumerate(problem.offers) if o.unit and not o.unit_size and o.item in chain.items]
+    matter = "An offer's unit without a unit_size is taken to be the item's own"
+    yield matter, "offers", [n for n in unsized if not chain.items[problem.offers[n].item].unit]
     for table in ("demands", "receipts", "history", "lots", "stockouts"):
         # What another item is like is of use without a stock.
         liked = {item.like for item in problem.items} if table in ("history", "stockouts") else set()
@@ -185,6 +195,13 @@ def _is_free(chain: Chain, way: tuple[str, str]) -> bool:
     """Whether nothing holds its orders apart: no cost, no minimum value, and no weekly delivery day."""
     number = chain.lane_numbers[way]
     lane = chain.problem.lanes[number]
-    if lane.order_cost or lane.line_cost or lane.truck_cost or lane.min_value or len(lane.weekdays or ()) == 1:
+    if (
+        lane.order_cost
+        or lane.line_cost
+        or lane.truck_cost
+        or lane.min_value
+        or lane.min_size
+        or len(lane.weekdays or ()) == 1
+    ):
         return False
     return not any(terms.line_cost for link in chain.links[number].values() for terms in link.terms)

@@ -15,12 +15,13 @@ Cause = Literal[
     "lane_full",
     "origin_empty",
     "minimum_too_large",
+    "fixed",
     "not_ordered",
 ]
 
 
 ActionName = Literal["expedite", "postpone", "cancel", "excess", "dead", "overdue", "order_late"]
-SizeReason = Literal["demand", "pack", "minimum", "price_break", "full_truck", "min_value"]
+SizeReason = Literal["demand", "pack", "minimum", "price_break", "full_truck", "min_value", "min_size", "fixed"]
 Doubt = Literal["no_demand", "long_cover", "above_sales"]
 
 
@@ -36,7 +37,7 @@ class Action(Detail):
     date: NotRequired[str]
     """That of the receipt, the booked demand or the order."""
     to: NotRequired[str]
-    """The day on which the receipt is needed, or on which a late order would come."""
+    """The day on which the receipt is needed, or on which an overdue receipt or a late order is taken to come."""
     origin: NotRequired[str]
     reference: NotRequired[str]
 
@@ -67,6 +68,16 @@ class DueLine(Detail):
     """Why it deserves a look."""
 
 
+class OfferDetail(Detail):
+    """A line as its supplier sells it."""
+
+    quantity: float
+    unit: str | None
+    unit_size: float
+    price: float
+    currency: str | None
+
+
 class LineDetail(Detail):
     item: str
     quantity: float
@@ -76,6 +87,8 @@ class LineDetail(Detail):
     """Per unit: what is paid, or the item's `value` between sites."""
     order_by: str
     """The last of the `order_weekdays` on which this line can be ordered, or else `start_date`."""
+    offer: NotRequired[OfferDetail]
+    """Only where its offer has a unit or a currency of its own."""
 
 
 class OrderDetail(Detail):

@@ -22,6 +22,17 @@ def bare_id(id_: str) -> str:
 
 def doubts(problem: DistributionInputs) -> Iterator[Fault]:
     yield from list(_slips(problem)) or _nothing_to_plan(problem)
+    yield from _unsized_units(problem)
+
+
+def _unsized_units(problem: DistributionInputs) -> Iterator[Fault]:
+    """The price and the minimum of a case would be taken for those of a piece."""
+    units = {item.id: item.unit for item in problem.items}
+    for index, offer in enumerate(problem.offers):
+        own = units.get(offer.item)
+        if offer.unit and own and offer.unit_size is None and bare_id(offer.unit) != bare_id(own):
+            detail = f"unit_size is required, since {offer.item!r} is sold by the {offer.unit} and counted in {own}"
+            yield Fault(f"/offers/{index}/unit_size", f"offers[{index}]: {detail}")
 
 
 def _slips(problem: DistributionInputs) -> Iterator[Fault]:

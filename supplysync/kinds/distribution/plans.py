@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
-from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain.given_lines import previous_lines
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.schema import DistributionPlan, OrderLine, PlannedOrder
 from supplysync.model.dates import day_number
 
@@ -48,4 +49,14 @@ def from_plan(chain: Chain, network: Network, plan: DistributionPlan) -> Floats:
     for order in plan.orders:
         links, day = numbers[chain.lane_numbers[order.origin, order.destination]], day_number(order.date) - chain.start
         quantities[[links[line.item] for line in order.lines], day] = [line.quantity for line in order.lines]
+    return quantities
+
+
+def from_previous(chain: Chain, network: Network) -> Floats:
+    """The fixed lines, and those of the last plan that still fit their terms."""
+    numbers = {key: number for number, key in enumerate(network.links[["lane", "stock"]].tolist())}
+    quantities = network.fixed.copy()
+    for link, day, leaves, row in previous_lines(chain)[0]:
+        if link.fitting_terms(row.quantity, leaves):
+            quantities[numbers[link.lane, link.stock], day] = row.quantity
     return quantities

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain.fixed_faults import fixed_faults
 from supplysync.kinds.distribution.doubts import doubts
 from supplysync.kinds.distribution.future import derive_future
 from supplysync.kinds.distribution.inputs import DistributionInputs
@@ -31,7 +32,7 @@ class DistributionProblem(DistributionInputs):
 
     @cached_property
     def basis(self) -> str:
-        return basis_of(self)
+        return basis_of(self, beside={"fixed", "previous", "change_cost"})  # which bear on no forecast
 
     @cached_property
     def future(self) -> tuple[KeptHorizon, KeptForecasts]:
@@ -85,7 +86,8 @@ class DistributionProblem(DistributionInputs):
         return doubts(self)
 
     def faults(self) -> Iterator[Fault]:
-        yield from list(size_faults(self)) or record_faults(self)
+        faults = list(size_faults(self)) or list(record_faults(self))
+        yield from fixed_faults(self.chain) if self.fixed and not faults else faults
 
 
 class OrderLine(Record):

@@ -1,9 +1,11 @@
 """Solves a distribution problem."""
 
+from math import inf
+
 from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.baseline import reorder_run
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
-from supplysync.kinds.distribution.plans import from_plan
+from supplysync.kinds.distribution.plans import from_plan, from_previous, to_plan
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.kinds.distribution.search.rounds import Rounds
 from supplysync.model.options import Options
@@ -20,8 +22,15 @@ def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None
     rounds.start()
     if search.initial_plan:
         rounds.consider(from_plan(chain, network, search.initial_plan))
+    if network.previous.any():
+        rounds.consider(from_previous(chain, network))
     _set_baseline(problem, search, rounds)
     rounds.run()
+    if search.cost == inf:
+        broken = evaluate_distribution(problem, to_plan(chain, network, network.fixed), detailed=False).violations
+        search.reasons = [
+            f"No plan was found that holds the fixed lines. On their own, {each.detail}." for each in broken[:3]
+        ]
 
 
 def _set_baseline(problem: DistributionProblem, search: Search[DistributionPlan], rounds: Rounds) -> None:

@@ -1,8 +1,10 @@
 """Seeded random problems with any mix of the rules."""
 
+from contextlib import suppress
 from datetime import date, timedelta
 from random import Random
 
+from supplysync import InvalidInput, load_problem
 from supplysync.model.dates import WEEKDAYS
 from tests.kinds.distribution.cases import forecast, pinned
 
@@ -90,3 +92,40 @@ def random_chain(seed, days=None, items=None, shapes=SHAPES, scale=1, whole=True
     ]
     sales = [{"site": each["site"], "item": each["item"], "date": "2027-01-03", "quantity": 1} for each in forecasts]
     return pinned(document | {"history": sales}, forecasts)
+
+
+def random_terms(seed, **size):
+    """A random chain with a buyer's terms too."""
+    document, draw = random_chain(seed, **size), Random(-seed)
+    forecasts = document.pop("derived").get("forecasts", {}).get("forecasts", ())
+
+    def some(chance, **fields):
+        return {name: value for name, value in fields.items() if draw.random() < chance}
+
+    def day(before=0):
+        return (date(2027, 1, 4) + timedelta(draw.randrange(-before, document["days"]))).isoformat()
+
+    def line(most):
+        lane, item = draw.choice(document["lanes"]), draw.choice(document["items"])
+        quantity = draw.randint(0, most) * item.get("pack", 1)
+        return {"origin": lane["origin"], "destination": lane["destination"], "date": day()} | {
+            "item": item["id"],
+            "quantity": quantity,
+        }
+
+    for offer in document["offers"]:
+        first, last = sorted([day(1), day(1)])
+        offer |= some(0.25, valid_from=first, valid_to=last, unit_size=2, currency="USD")
+    for lane in document["lanes"]:
+        lane |= some(0.4, min_size=min(draw.randint(1, 6), lane.get("max_size", 6)))
+    for receipt in document["receipts"]:
+        receipt |= some(0.3, date="2026-12-01", origin="T")
+    document["suppliers"][0] |= some(0.4, working_days=True, weekdays=draw.sample(WEEKDAYS, 5))
+    document |= {"currencies": [{"id": "USD", "rate": 0.5}], "fixed": []} | some(0.7, change_cost=draw.choice([0.5, 4]))
+    document["previous"] = [line(4) for _ in range(draw.choice([0, 2, 6]))]
+    for _ in range(draw.choice([0, 2, 5])):
+        more = document | {"fixed": [*document["fixed"], line(3)]}
+        with suppress(InvalidInput):
+            load_problem(pinned(more, forecasts))
+            document = more
+    return pinned(document, forecasts)

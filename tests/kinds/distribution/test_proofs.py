@@ -10,12 +10,13 @@ import supplysync
 from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.bound import relaxation
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
-from supplysync.kinds.distribution.evaluate.order_book import fitting_terms
 from supplysync.kinds.distribution.plans import to_plan
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.annealer import Annealer
-from tests.kinds.distribution.random_chains import SHAPES, random_chain
+from tests.kinds.distribution.random_chains import SHAPES, random_chain, random_terms
 from tests.support import solve_checked, unhurried_budget
+
+DRAWS = pytest.mark.parametrize("draw", [random_chain, random_terms])
 
 
 def choices_of(problem, network, most):
@@ -24,7 +25,7 @@ def choices_of(problem, network, most):
     for number, day in np.argwhere(network.usable).tolist():
         row = network.links[number]
         link = chain.links[row["lane"]][problem.stocks[row["stock"]].item]
-        choices[number, day] = [0, *(q for q in range(1, most + 1) if fitting_terms(link, q, day - row["lead"]))]
+        choices[number, day] = [0, *(q for q in range(1, most + 1) if link.fitting_terms(q, day - row["lead"]))]
     return choices
 
 
@@ -35,7 +36,7 @@ def price(problem, network, quantities):
 
 def brute_force(problem, network, choices):
     """The book prices each plan quickly; the test below holds it to the evaluator."""
-    annealer, quantities = Annealer(network, np.random.default_rng(0)), np.zeros(network.usable.shape)
+    annealer, quantities = Annealer(network, np.random.default_rng(0)), network.fixed.copy()
     cells = tuple(np.array(list(choices), int).reshape(-1, 2).T)
     for amounts in product(*choices.values()):
         quantities[cells] = amounts
@@ -46,7 +47,7 @@ def brute_force(problem, network, choices):
 class Cheapest:
     def __init__(self, problem, network):
         self.problem, self.network, self.cost = problem, network, inf
-        self.consider(np.zeros(network.usable.shape))
+        self.consider(network.fixed)
 
     def consider(self, quantities):
         if (cost := price(self.problem, self.network, quantities)) < self.cost:
@@ -60,10 +61,10 @@ def best_bound(network, steps):
     return bound.bound
 
 
-def enumerable(seed):
+def enumerable(seed, draw=random_chain):
     for attempt in range(1000):
         days = max(2, 2 + seed % 3 - attempt // 50)
-        document = random_chain(1000 * seed + attempt, days=days, items=1 + seed % 2, shapes=[SHAPES[seed % 7]])
+        document = draw(1000 * seed + attempt, days=days, items=1 + seed % 2, shapes=[SHAPES[seed % 7]])
         problem = supplysync.load_problem(document)
         network = network_of(problem.chain)
         choices = choices_of(problem, network, 9)
@@ -73,12 +74,13 @@ def enumerable(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_book_prices_any_plan_as_the_evaluator_does(seed):
-    problem = supplysync.load_problem(random_chain(seed, whole=seed % 2))
+@DRAWS
+def test_the_book_prices_any_plan_as_the_evaluator_does(seed, draw):
+    problem = supplysync.load_problem(draw(seed, whole=seed % 2))
     network, random = network_of(problem.chain), np.random.default_rng(seed)
     annealer, choices = Annealer(network, random), choices_of(problem, network, 9)
     for density in np.linspace(0, 0.4, 10):
-        quantities = np.zeros(network.usable.shape)
+        quantities = network.fixed.copy()
         for cell, amounts in choices.items():
             quantities[cell] = random.choice(amounts) * (random.random() < density)
         annealer.move_to(quantities)
@@ -86,10 +88,14 @@ def test_the_book_prices_any_plan_as_the_evaluator_does(seed):
 
 
 @pytest.mark.parametrize("seed", range(35))
-def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed):
-    problem, network, choices = enumerable(seed)
+@DRAWS
+def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed, draw):
+    problem, network, choices = enumerable(seed, draw)
     least = brute_force(problem, network, choices)
     assert best_bound(network, 60) <= least + 1e-7
+    if least == inf:  # fixed lines may need more than brute force tries
+        supplysync.solve(problem, max_iterations=300)
+        return
     solution = solve_checked(problem, max_iterations=3000, seed=seed)
     assert solution.lower_bound <= least + 1e-7
     if (network.stocks["useful"] >= 9).all():
@@ -97,11 +103,12 @@ def test_nothing_that_brute_force_finds_beats_a_bound_or_the_solution(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_relaxation_stays_below_the_programs_plan_however_few_its_levels(seed, monkeypatch):
-    problem = supplysync.load_problem(random_chain(seed, days=5, items=1, scale=1 + 5 * (seed % 3), whole=seed % 2))
+@DRAWS
+def test_the_relaxation_stays_below_the_programs_plan_however_few_its_levels(seed, draw, monkeypatch):
+    problem = supplysync.load_problem(draw(seed, days=5, items=1, scale=1 + 5 * (seed % 3), whole=seed % 2))
     network = network_of(problem.chain)
     incumbent = Cheapest(problem, network)
-    if network.usable.any() and incumbent.cost > 0:
+    if network.usable.any() and 0 < incumbent.cost < inf:
         assert MipSearch(network, incumbent).prove(unhurried_budget()) <= incumbent.cost + 1e-6
     for levels in (4, 5000):
         monkeypatch.setattr(relaxation, "_FEWEST_LEVELS", levels)

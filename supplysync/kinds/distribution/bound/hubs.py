@@ -17,8 +17,8 @@ from math import inf, prod
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
-from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.chain import next_days
+from supplysync.kinds.distribution.network import Network
 
 
 def from_the_end(values: Floats) -> Floats:

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints, Records, record_type
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.model.pricing import TOLERANCE
 
 GRID = record_type(

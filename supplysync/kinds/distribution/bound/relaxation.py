@@ -4,7 +4,8 @@
 - An order's size must fit its trucks and `max_size`, and its worth must reach `min_value`. Each gets a price, and what
   an order gains or loses at those prices changes the cost that is shared out.
 - A site's room gets a price for each day, which adds to its stocks' holding costs.
-- `hubs` says how the stocks that supply others are priced, and `undated` what becomes of last days that travel.
+- `hubs` says how the stocks that supply others are priced, `undated` what becomes of last days that travel, and
+  `unfixed` of fixed lines.
 
 Each stock is then a problem of its own, which `stock_program` solves.
 """
@@ -14,7 +15,6 @@ from math import inf
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records
-from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.bound.hubs import Hubs, from_the_end, summed
 from supplysync.kinds.distribution.bound.levels import levels_of, needs_of
 from supplysync.kinds.distribution.bound.lookahead import Lookahead
@@ -22,7 +22,9 @@ from supplysync.kinds.distribution.bound.prices import Price, weight_of
 from supplysync.kinds.distribution.bound.spoilage import batch_credits, opening_cost
 from supplysync.kinds.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
 from supplysync.kinds.distribution.bound.undated import undated
+from supplysync.kinds.distribution.bound.unfixed import unfixed
 from supplysync.kinds.distribution.chain.expiry import NOISE
+from supplysync.kinds.distribution.network import Network
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import geometric
 
@@ -38,8 +40,11 @@ _STRAIN = 0.2  # days of its flow that a line counts for each step by which a pr
 
 class Relaxation:
     def __init__(self, network: Network, threads: int) -> None:
-        supplied = (network.stocks["on_hand"] + network.receipts.sum(axis=1)).max()
-        network, self._certain_cost, self._room_taken = undated(network)
+        network, fixed_cost, self._paid = unfixed(network)
+        supplied = (network.stocks["on_hand"] + np.abs(network.receipts).sum(axis=1)).max()
+        network, dated_cost, self._room_taken = undated(network)
+        self._certain_cost, self._previous = fixed_cost + dated_cost, np.nonzero(network.previous)
+        self._changes = 0.0  # the part of the cost of all changes that the lines can win back
         self.network, self.bound, self.steps = network, -inf, 0
         stocks, links, lanes, days = network.stocks, network.links, network.lanes, network.demand.shape[1]
         self.needs = needs = needs_of(network)
@@ -111,6 +116,7 @@ class Relaxation:
         self.hub_prices += weight_of(self.steps) * (-own - self.hub_prices)
         parts = [
             self._certain_cost,
+            self._changes,
             choices.cost.sum(),
             hub_cost,
             np.minimum(per_order, 0).sum(),
@@ -178,6 +184,7 @@ class Relaxation:
             once = np.minimum.accumulate(gains[:, ::-1], axis=1)[:, ::-1]
             refund -= np.where(stocks["waits"][:, None], from_the_end(gains), once)
         self._price_spoiling(surplus, credit)
+        self.size.value[self._paid] = self._worth.value[self._paid] = 0
         per_order, allowed_size = self._order_costs()
         per_unit = self.size.value[lane] * self._link_size
         if len(hubs.rows):
@@ -189,12 +196,24 @@ class Relaxation:
             rates[hubs.rows] = 0
         short[hubs.rows] = self._toll.value
         self._limit_worth(per_unit + surplus[network.links["stock"]])
-        per_order = (per_order + self._worth.value * network.lanes["min_value"][:, None]) * self.can_order
+        per_order = (per_order + self._worth.value * network.lanes["min_value"][:, None]) * (
+            self.can_order & ~self._paid
+        )
         self._weights /= np.maximum(self._by_lane(self._weights), 1e-300)[lane]
         per_line = self._weights * np.maximum(per_order, 0)[lane]
+        self._reward_previous(per_line)
         by_stock = holding, below, short, surplus, credit, refund, self._lookahead.marks, lacking
         rates = Rates(*by_stock, per_unit, self._worth.value[lane], per_line)
         return rates, per_order, allowed_size, own
+
+    def _reward_previous(self, per_line: Floats) -> None:
+        """A line that is kept saves a change. Only as much of that counts as leaves no line a gain by itself."""
+        links, (link, _) = self.network.links, self._previous
+        if len(link):
+            own = np.minimum.reduceat(self.network.terms["fixed"], links["first_terms"])[link]
+            rewards = np.minimum(links["change"][link], own + per_line[self._previous])
+            per_line[self._previous] -= rewards
+            self._changes = float(rewards.sum())
 
     def _short_rates(self, stocks: Records, rewards: Floats) -> Floats:
         short, waits = stocks["lost"][:, None] - from_the_end(rewards), stocks["waits"]

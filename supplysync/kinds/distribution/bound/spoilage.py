@@ -8,7 +8,7 @@ be saved.
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 
 
 def batch_credits(network: Network) -> tuple[Floats, Floats]:

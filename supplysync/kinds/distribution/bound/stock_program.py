@@ -12,8 +12,8 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records
 from supplysync.jit.decorators import inline, kernel, routine
-from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.bound.levels import Levels, Needs
+from supplysync.kinds.distribution.network import Network
 
 
 class Rates(NamedTuple):
@@ -103,7 +103,7 @@ def _fill_table(network: Network, needs: Needs, levels: Levels, rates: Rates, st
                 for index in range(end - first):
                     before[index] = after[index]
                 for number in range(network.links[link].first_terms, network.links[link].end_terms):
-                    if day >= network.terms[number].first_day:
+                    if network.terms[number].first_day <= day < network.terms[number].end_day:
                         step = levels.steps[number]
                         unit, fixed = _line_prices(network.terms[number], step, rates, link, stock, day)
                         _order(level[first:end], after, before, scratch.best, step.least, step.pack, unit, fixed)
@@ -223,7 +223,7 @@ def _read_line(
     level, lowest, reached = scratch.levels, inf, index
     for number in range(network.links[link].first_terms, network.links[link].end_terms):
         terms, step = network.terms[number], levels.steps[number]
-        if day >= terms.first_day:
+        if terms.first_day <= day < terms.end_day:
             unit, fixed = _line_prices(terms, step, rates, link, network.links[link].stock, day)
             for target in range(index + step.least, scratch.ranges[day, 1], step.pack):
                 cost = scratch.table[row, target] + unit * (level[target] - level[index]) + fixed

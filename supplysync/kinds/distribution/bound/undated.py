@@ -17,7 +17,7 @@ from math import inf
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Records
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 
 # A smaller surplus, as a share of an item's demand, is not worth giving up the stocks' own waste for.
 _LEAST_SURPLUS = 0.02

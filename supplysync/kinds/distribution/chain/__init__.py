@@ -1,60 +1,23 @@
 """A problem with its defaults filled in and its dated rows laid out by day. Days count from 0."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from math import ceil, inf
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.kinds.distribution.chain.expiry import Supplies
 from supplysync.kinds.distribution.chain.stock_flow import DatedStocks, Flow, Transfer, follow
+from supplysync.kinds.distribution.chain.terms import NEVER, Link, PriceLists, Terms
 from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site, SupplyLane
 from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
 from supplysync.kinds.distribution.inputs.pieces import item_packs
 from supplysync.model.dates import WEEKDAYS, Weekday, date_of, day_number
-from supplysync.model.pricing import TOLERANCE
 
 KEEPS = 10**9  # the shelf life of what does not spoil
-
-
-class Terms(NamedTuple):
-    """One way to get a line: an offer, or a transfer at the item's value."""
-
-    price: float
-    premium: float  # over the item's lowest price
-    min_quantity: float
-    pack: float  # 0 is any amount
-    line_cost: float  # without the lane's
-    lead_days: int
-
-    @property
-    def least(self) -> float:
-        """The smallest line, in whole packs."""
-        if not self.pack:
-            return self.min_quantity
-        return self.pack * max(1, ceil(self.min_quantity / self.pack * (1 - TOLERANCE)))
-
-
-class Link(NamedTuple):
-    """An item that a lane can carry."""
-
-    lane: int
-    stock: int
-    origin: int  # the stock that it leaves; -1 from a supplier
-    terms: tuple[Terms, ...]
-
-    @property
-    def smallest_line(self) -> float:
-        return min(terms.least for terms in self.terms)
-
-    @property
-    def lead_days(self) -> int:
-        """On its quickest terms, without the lane's."""
-        return min(terms.lead_days for terms in self.terms)
+OVERDUE = 14  # days; a receipt that is later than this is not counted on
 
 
 class Chain:
@@ -80,7 +43,7 @@ class Chain:
         self.late_penalty = self.shortage_penalty / 10
         self.max_stock = _given((stock.max_stock for stock in stocks), inf)
         self.storage_capacity = _given((site.storage_capacity for site in problem.sites), inf)  # by site
-        self.receipts = self._by_day(problem.receipts)
+        self.receipts = self._by_day(*self.receipt_cells)
         self.waits = np.array([problem.backorders if s.backorders is None else s.backorders for s in stocks], bool)
         self.later_rate = floats(stock.demand_rate or 0 for stock in stocks)  # units a day after the plan
         self.min_stock = floats(stock.min_stock or 0 for stock in stocks)  # the usual level, for rules of thumb
@@ -103,7 +66,9 @@ class Chain:
 
     def _add_demands(self, is_forecast: Flags) -> None:
         """What is booked uses up its week's forecast, from Monday to Sunday, and the rest keeps the week's pattern."""
-        booked, extra = (self._by_day([r for r in self.problem.demands if r.extra is each]) for each in (False, True))
+        booked, extra = (
+            self._by_day(*self.cells([r for r in self.problem.demands if r.extra is each])) for each in (False, True)
+        )
         if len(rows := np.flatnonzero(is_forecast & booked.any(axis=1))):
             weeks = (self.weekdays[0] + np.arange(self.days)) // 7
             firsts = np.flatnonzero(np.diff(weeks, prepend=-1))
@@ -117,15 +82,28 @@ class Chain:
         days = np.maximum(ints(day_number(row.date) for row in rows) - self.start, 0)
         return stocks, days, floats(row.quantity for row in rows)
 
-    def _by_day(self, rows: Sequence[DatedQuantity]) -> Floats:
-        stocks, days, quantities = self.cells(rows)
+    @cached_property
+    def receipt_cells(self) -> tuple[Ints, Ints, Floats]:
+        """As `cells`. One that is long overdue comes no sooner than a new order could."""
+        stocks, days, quantities = self.cells(self.problem.receipts)
+        limit = date_of(self.start - OVERDUE)
+        for number, row in enumerate(self.problem.receipts):
+            if row.date < limit and stocks[number] >= 0 and (links := self.links_into[stocks[number]]):
+                named = [link for link in links if self.problem.lanes[link.lane].origin == row.origin]
+                link = min(named or links, key=lambda each: (each.origin >= 0, min(t.price for t in each.terms)))
+                days[number] = next_days(self.arrival_days(link.lane, [link]))[0, 0]
+        return stocks, days, quantities
+
+    def _by_day(self, stocks: Ints, days: Ints, quantities: Floats) -> Floats:
         table, kept = np.zeros((len(self.site), self.days)), (stocks >= 0) & (days < self.days)
         np.add.at(table, (stocks[kept], days[kept]), quantities[kept])
         return table
 
     @cached_property
     def supplies(self) -> Supplies:
-        return Supplies(self.problem, self.stock_numbers, self.days, self.on_hand, self.shelf_life)
+        return Supplies(
+            self.problem, self.stock_numbers, self.days, self.on_hand, self.shelf_life, self.receipt_cells[1]
+        )
 
     def follow(self, ordered: Floats, leaving: Floats, transfers: Sequence[Transfer] = ()) -> Flow:
         """`transfers` are the orders that make up `leaving`."""
@@ -185,19 +163,22 @@ class Chain:
         return item_packs(self.problem)
 
     @cached_property
+    def price_lists(self) -> PriceLists:
+        return PriceLists(self.problem, self.open_days)
+
+    @cached_property
     def offers(self) -> dict[str, dict[str, tuple[Terms, ...]]]:
         """By supplier and item."""
-        offers: dict[str, dict[str, tuple[Terms, ...]]] = {supplier.id: {} for supplier in self.problem.suppliers}
-        known = [(o, self.items[o.item]) for o in self.problem.offers if o.supplier in offers and o.item in self.items]
-        prices = [item.value if offer.price is None else offer.price for offer, item in known]
-        lowest: dict[str, float] = defaultdict(lambda: inf)
-        for (_, item), price in zip(known, prices, strict=True):
-            lowest[item.id] = min(lowest[item.id], price)
-        for (offer, item), price in zip(known, prices, strict=True):
-            pack, premium = offer.pack or self.packs[item.id], price - lowest[item.id]
-            terms = Terms(price, premium, offer.min_quantity, pack, offer.line_cost, offer.lead_days)
-            offers[offer.supplier][item.id] = (*offers[offer.supplier].get(item.id, ()), terms)
-        return offers
+        return self.price_lists.terms(self.items, self.packs)
+
+    def arrival_days(self, lane: int, links: Collection[Link]) -> Flags:
+        """By link of this lane and day: whether the calendars and its terms let a line arrive."""
+        leaves = np.arange(self.days) - self.problem.lanes[lane].lead_days
+        can = leaves >= ints(link.first_day for link in links)[:, None]
+        for row, link in enumerate(links):
+            if any(terms.end_day < NEVER for terms in link.terms):
+                can[row] = np.any([(each.first_day <= leaves) & (leaves < each.end_day) for each in link.terms], axis=0)
+        return np.asarray(can & self.delivery_days[lane])
 
     @cached_property
     def links(self) -> list[dict[str, Link]]:
@@ -205,7 +186,7 @@ class Chain:
         held: dict[str, dict[str, int]] = {site: {} for site in self.site_numbers}
         for (site, item), number in self.stock_numbers.items():
             held[site][item] = number
-        moved = {id_: (Terms(item.value, 0.0, 0.0, self.packs[id_], 0.0, 0),) for id_, item in self.items.items()}
+        moved = {id_: (Terms(item.value, 0.0, 0.0, self.packs[id_]),) for id_, item in self.items.items()}
         links = []
         for number, lane in enumerate(self.problem.lanes):
             here = held[lane.destination]
@@ -216,6 +197,14 @@ class Chain:
                 sold = self.offers[lane.origin].items()
                 links.append({i: Link(number, here[i], -1, terms) for i, terms in sold if i in here})
         return links
+
+    def why_not_carried(self, number: int, item: str) -> str:
+        lane = self.problem.lanes[number]
+        if item not in self.items:
+            return f"{item!r} is not among the items"
+        if (lane.destination, item) not in self.stock_numbers:
+            return f"{lane.destination!r} has no stock of {item!r}"
+        return f"{lane.origin!r} has no {'offer' if lane.origin in self.offers else 'stock'} of {item!r}"
 
     @cached_property
     def links_into(self) -> list[list[Link]]:
@@ -275,7 +264,7 @@ class Chain:
             stocks = ints(link.stock for link in links)
             last = np.minimum(days + self.shelf_life[stocks, None] - 1, self.days)
             if lane.origin in self.offers:
-                can = days >= ints(link.lead_days for link in links)[:, None] + lead
+                can = self.arrival_days(number, links)
             else:
                 origins = ints(link.origin for link in links)
                 held = np.maximum.accumulate(np.maximum(freshest[origins], supplied[origins]), axis=1)

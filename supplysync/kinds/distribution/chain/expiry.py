@@ -34,7 +34,10 @@ class Parcels(NamedTuple):
 class Supplies:
     """`on_hand` and `receipts`. Arrays are by stock, or by stock and day."""
 
-    def __init__(self, problem: DistributionInputs, numbers: Numbers, days: int, on_hand: Floats, lives: Ints) -> None:
+    def __init__(
+        self, problem: DistributionInputs, numbers: Numbers, days: int, on_hand: Floats, lives: Ints, due: Ints
+    ) -> None:
+        """`due` is the day of each receipt."""
         start, count, self.shelf_life = day_number(problem.start_date), len(on_hand), lives
         # The last day of what is on hand and in no lot.
         self.first_expiry = np.maximum(lives - 1 - ints(stock.age for stock in problem.stocks), 0)
@@ -42,7 +45,7 @@ class Supplies:
         opening = Parcels.joined(lots, Parcels(np.arange(count), np.zeros(count, np.int64), self.first_expiry, undated))
         rows = [row for row in problem.receipts if (row.site, row.item) in numbers]
         stock = ints(numbers[row.site, row.item] for row in rows)
-        day = np.maximum(ints(day_number(row.date) for row in rows) - start, 0)
+        day = due[np.array([(row.site, row.item) in numbers for row in problem.receipts], bool)]
         usual = day + lives[stock] - 1
         last_day = ints(day_number(row.expires) - start if row.expires else usual[n] for n, row in enumerate(rows))
         parcels = Parcels.joined(opening, Parcels(stock, day, last_day, floats(row.quantity for row in rows)))

@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.distribution.chain import Chain, Link
+from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain.given_lines import fixed_lines
 from supplysync.kinds.distribution.chain.leftovers import stocks_at_or_below
 from supplysync.kinds.distribution.chain.stock_flow import Flow
+from supplysync.kinds.distribution.chain.terms import Link
 from supplysync.kinds.distribution.details import Cause, Shortage
 from supplysync.model.pricing import TOLERANCE, exceeds
 
@@ -56,7 +58,8 @@ class _Causes:
     def __init__(self, chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float], may_keep: Floats) -> None:
         self.chain, self.flow, self.sizes = chain, flow, sizes
         self.headroom = np.maximum(may_keep - flow.closing[:, -1], 0)
-        self._lane_worths: dict[tuple[int, int], float] = {}
+        self._useful_orders: dict[tuple[int, int], tuple[float, float]] = {}
+        self._fixed = {line.cell for line in fixed_lines(chain)}
         self.volumes = chain.volumes(flow.closing)
 
     def of(self, stock: int, day: int, latest: int, avoidable: bool) -> tuple[Cause, str]:
@@ -85,7 +88,9 @@ class _Causes:
             room = self.volumes[site, latest] + chain.size[stock] * max(kept, 0)
             if chain.size[stock] and (not capacity or exceeds(room * (1 + 1e-6), capacity)):
                 return "storage_full", f"{could}, but storage_capacity leaves no room for it."
-        links = [link for link in links if chain.delivery_days[link.lane, latest]]
+        links = self._delivering(stock, latest)
+        if all((link.lane, stock, latest) in self._fixed for link in links):
+            return "fixed", f"{could}, but that line is fixed or struck out."
         if all(self._is_full(link, latest) for link in links):
             return "lane_full", f"{could}, but max_size leaves no room for more on that day."
         if minimum := self._too_large(stock, latest):
@@ -93,6 +98,11 @@ class _Causes:
         if all(self._is_empty(link, latest) for link in links):
             return "origin_empty", f"{could}, but the site that supplies it has none to spare."
         return "not_ordered", f"{could}. It would cost more than the shortage, or break a limit, or was overlooked."
+
+    def _delivering(self, stock: int, day: int) -> list[Link]:
+        chain, lanes = self.chain, self.chain.problem.lanes
+        links = (link for link in chain.links_into[stock] if chain.delivery_days[link.lane, day])
+        return [link for link in links if link.can_leave(day - lanes[link.lane].lead_days)]
 
     def _is_full(self, link: Link, day: int) -> bool:
         if (most := self.chain.problem.lanes[link.lane].max_size) is None:
@@ -107,8 +117,7 @@ class _Causes:
 
     def _too_large(self, stock: int, day: int) -> str | None:
         """Names a minimum, if every way to the stock on that day has one that would leave excess or waste."""
-        links = [link for link in self.chain.links_into[stock] if self.chain.delivery_days[link.lane, day]]
-        minimums = [self._minimum_in_the_way(link, day) for link in links]
+        minimums = [self._minimum_in_the_way(link, day) for link in self._delivering(stock, day)]
         return minimums[0] if minimums and all(minimums) else None
 
     def _minimum_in_the_way(self, link: Link, day: int) -> str | None:
@@ -116,22 +125,23 @@ class _Causes:
         way = f"from {lane.origin!r} to {lane.destination!r}"
         if exceeds(least := link.smallest_line, self._could_use(link.stock, day)):
             return f"the smallest line {way}, of {least:.10g},"
-        is_new = (link.lane, day) not in self.sizes
-        if lane.min_value and is_new and exceeds(lane.min_value, self._worth(link.lane, day)):
-            return f"the min_value {way}, of {lane.min_value:.10g},"
+        if (lane.min_value or lane.min_size) and (link.lane, day) not in self.sizes:
+            worth, size = self._useful_order(link.lane, day)
+            for name, minimum, useful in (("min_value", lane.min_value, worth), ("min_size", lane.min_size, size)):
+                if exceeds(minimum, useful):
+                    return f"the {name} {way}, of {minimum:.10g},"
         if self._is_empty(link, day):
             arrivals = np.flatnonzero(self.chain.reachable[link.origin, : day - lane.lead_days + 1])
             return self._too_large(link.origin, int(arrivals[-1])) if len(arrivals) else None
         return None
 
-    def _worth(self, lane: int, day: int) -> float:
-        """Of all that could be used of an order."""
-        if (lane, day) not in self._lane_worths:
-            self._lane_worths[lane, day] = sum(
-                self._could_use(link.stock, day) * max(terms.price for terms in link.terms)
-                for link in self.chain.links[lane].values()
-            )
-        return self._lane_worths[lane, day]
+    def _useful_order(self, lane: int, day: int) -> tuple[float, float]:
+        """The worth and the size of all that could be used of an order."""
+        if (lane, day) not in self._useful_orders:
+            lines = [(link, self._could_use(link.stock, day)) for link in self.chain.links[lane].values()]
+            worth = sum(units * max(terms.price for terms in link.terms) for link, units in lines)
+            self._useful_orders[lane, day] = worth, sum(units * self.chain.size[link.stock] for link, units in lines)
+        return self._useful_orders[lane, day]
 
     def _could_use(self, stock: int, day: int) -> float:
         """Of more units that arrive that day: what is short here and below while they keep, and what may be left."""

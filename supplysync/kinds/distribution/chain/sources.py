@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats, ints
-from supplysync.kinds.distribution.chain import KEEPS, Chain, Link, next_days
+from supplysync.kinds.distribution.chain import KEEPS, Chain, next_days
+from supplysync.kinds.distribution.chain.terms import Link
 
 _USUAL_CYCLE = 7  # days between orders, for comparing sources before their cycles are known
 
@@ -56,8 +57,10 @@ def _sources_of(chain: Chain) -> dict[int, list[_Source]]:
             if link.origin >= 0:
                 ready, premium = first_stock[link.origin], premiums[link.origin]
             else:
-                ready, premium = link.lead_days, min(t.premium for t in link.terms)
-            if (day := ready + lane.lead_days) < chain.days and (day := deliveries[day]) < chain.days:
+                ready, premium = link.first_day, min(t.premium for t in link.terms)
+            if (day := ready + lane.lead_days) < chain.days and (day := deliveries[day]) < min(
+                chain.days, link.end_day + lane.lead_days
+            ):
                 by_stock[link.stock].append(_Source(link, day, premium))
                 first_stock[link.stock] = min(first_stock[link.stock], day)
                 premiums[link.stock] = min(premiums[link.stock], premium)
@@ -72,12 +75,13 @@ def _cost(chain: Chain, source: _Source, rate: float) -> tuple[bool, float, int]
     shared = (lane.order_cost + lane.truck_cost) / len(chain.links[link.lane])
     per_order = shared + lane.line_cost + min(terms.line_cost for terms in link.terms)
     lost = max(0, rate * source.first_day - chain.on_hand[stock] - chain.receipts[stock, : source.first_day].sum())
+    lost += rate * max(0, chain.days - link.end_day - lane.lead_days)  # once its offers have ended
     cost = (freight + (0 if runs_out else source.premium)) * units + per_order * chain.days / _USUAL_CYCLE
     return runs_out, cost + lost * chain.shortage_penalty[stock], source.first_day
 
 
 def lane_cycles(chain: Chain, sources: Sources) -> Floats:
-    """By lane, the economic days between orders, moved to suit its minimum value, its size, storage and shelf lives."""
+    """By lane, the economic days between orders, moved to suit its minimums, its size, storage and shelf lives."""
     lanes, stock = chain.problem.lanes, sources.stock
     holding, volume, worth = (
         np.bincount(sources.lane, per_unit[stock] * sources.rate, len(lanes)).astype(float)
@@ -89,6 +93,7 @@ def lane_cycles(chain: Chain, sources: Sources) -> Floats:
     cycles = np.sqrt(_days(2 * (ordering + truck), holding))
     cycles = np.maximum(np.minimum(cycles, full_truck), np.sqrt(_days(2 * ordering, holding)))
     cycles = np.maximum(cycles, np.ceil(_days(floats(lane.min_value for lane in lanes), worth)))
+    cycles = np.maximum(cycles, np.ceil(_days(floats(lane.min_size for lane in lanes), volume)))
     sizes = floats(inf if lane.max_size is None else lane.max_size for lane in lanes)
     cycles = np.minimum(cycles, np.minimum(_days(sizes, volume), _storage_days(chain, sources)))
     selling = sources.rate > 0

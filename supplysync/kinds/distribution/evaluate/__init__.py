@@ -14,6 +14,7 @@ from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.details import DistributionDetails, ForecastDetail, HistoryDetail, StockDetail
 from supplysync.kinds.distribution.evaluate.actions import find_actions
 from supplysync.kinds.distribution.evaluate.due_lines import due_lines
+from supplysync.kinds.distribution.evaluate.given_lines import hold_to_given_lines
 from supplysync.kinds.distribution.evaluate.order_book import OrderBook
 from supplysync.kinds.distribution.evaluate.service import expected_service
 from supplysync.kinds.distribution.evaluate.stock_costs import charge_stocks, unavoidable_cost
@@ -39,6 +40,7 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
     _check_stocks(pricing, chain, flow, book.arriving)
     may_keep = keepable(chain)
     charge_stocks(book.ledger, chain, flow, may_keep)
+    kept_lines = hold_to_given_lines(pricing, book, plan)
     pricing.ledger = book.ledger
     if not detailed:
         return pricing
@@ -46,7 +48,7 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
     shortages = find_shortages(chain, flow, book.sizes, may_keep)
     shares, served = expected_service(chain, flow, kept.forecasts)
     pricing.warnings = [*free_lane_warnings(chain, book.orders), *shortage_warnings(shortages)]
-    pricing.metrics = _metrics(book, flow, served)
+    pricing.metrics = _metrics(book, flow, served) | kept_lines
     details: DistributionDetails = {
         "days": chain.days,
         "days_reason": horizon.reason,

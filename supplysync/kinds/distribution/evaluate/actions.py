@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.distribution.chain import next_days
+from supplysync.kinds.distribution.chain import OVERDUE, next_days
 from supplysync.kinds.distribution.chain.leftovers import YEAR
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.details import Action, ActionName
@@ -15,7 +15,6 @@ from supplysync.kinds.distribution.inputs import Receipt
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
 
-_OVERDUE = 14  # days
 _NOISE = 1e-6  # units
 
 
@@ -57,28 +56,31 @@ class _Adviser:
 
     def on_receipts(self) -> Iterator[Action]:
         chain, by_stock = self.chain, defaultdict(list)
-        for row in sorted(chain.problem.receipts, key=lambda row: row.date):
-            if row.quantity and (stock := chain.stock_numbers.get((row.site, row.item))) is not None:
-                by_stock[stock].append(row)
+        stocks, days, _ = (each.tolist() for each in chain.receipt_cells)
+        for row, stock, planned in sorted(
+            zip(chain.problem.receipts, stocks, days, strict=True), key=lambda e: e[0].date
+        ):
+            if row.quantity and stock >= 0:
+                by_stock[stock].append((row, planned))
         for stock, rows in by_stock.items():
             needs, short = self._needs(stock), np.cumsum(self.flow.short[stock])
             supplied, chased = float(chain.on_hand[stock]), 0.0
-            for row in rows:
+            for row, planned in rows:
                 day = day_number(row.date) - chain.start
                 needed = int(np.searchsorted(needs, supplied + _NOISE))
                 first = int(np.searchsorted(short, chased + _NOISE))
-                last = min(day, chain.days, first + chain.shelf_life[stock]) - 1
-                lacking = min(row.quantity, short[last] - chased) if day > 0 else 0
-                if day < -_OVERDUE:
-                    yield self._about(row, "overdue", stock, row.quantity)
+                last = min(planned, chain.days, first + chain.shelf_life[stock]) - 1
+                lacking = min(row.quantity, short[last] - chased) if planned > 0 else 0
+                if day < -OVERDUE:
+                    yield self._about(row, "overdue", stock, row.quantity, planned if planned < chain.days else None)
                 if lacking > _NOISE:
                     yield self._about(row, "expedite", stock, lacking, first)
                     chased += lacking
                 elif needed == len(needs) and day < len(needs):
                     yield self._about(row, "cancel", stock, row.quantity)
-                elif day >= -_OVERDUE and needed < len(needs) and needed - max(day, 0) > chain.problem.review_days:
+                elif day >= -OVERDUE and needed < len(needs) and needed - max(day, 0) > chain.problem.review_days:
                     yield self._about(row, "postpone", stock, row.quantity, needed)
-                supplied += row.quantity * (day >= -_OVERDUE)  # no order is given up for one that may never come
+                supplied += row.quantity * (day >= -OVERDUE)  # no order is given up for one that may never come
 
     def _about(self, row: Receipt, name: ActionName, stock: int, quantity: float, to: int | None = None) -> Action:
         action = self._action(name, stock, quantity)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from math import isclose
 
-from supplysync.kinds.distribution.chain import Link
+from supplysync.kinds.distribution.chain.given_lines import fixed_lines
 from supplysync.kinds.distribution.chain.stock_flow import Flow
+from supplysync.kinds.distribution.chain.terms import Link
 from supplysync.kinds.distribution.details import Doubt, DueLine, LineDetail, OrderDetail, SizeReason
 from supplysync.kinds.distribution.evaluate.order_book import OrderBook
 from supplysync.kinds.distribution.schema import DistributionProblem
@@ -22,7 +23,7 @@ def next_run(problem: DistributionProblem) -> str:
 def due_lines(problem: DistributionProblem, book: OrderBook, flow: Flow) -> list[DueLine]:
     """Those that deserve a look come first, and then the most money."""
     chain, recent, lines, limit = problem.chain, dict(_recent_sales(problem)), [], next_run(problem)
-    on_order = chain.receipts.sum(axis=1).tolist()
+    on_order, fixed = chain.receipts.sum(axis=1).tolist(), {line.cell for line in fixed_lines(chain)}
     for order in (order for order in book.orders if order["order_by"] < limit):
         day, links = day_number(order["date"]) - chain.start, chain.links[_lane_of(book, order)]
         span = slice(day, day + _RECENT)
@@ -49,7 +50,7 @@ def due_lines(problem: DistributionProblem, book: OrderBook, flow: Flow) -> list
                     min_stock=round(float(chain.min_stock_by_day[stock, day]), 3),
                     weeks_before=weeks[0],
                     weeks_after=weeks[1],
-                    size_reason=_size_reason(book, order, line, link),
+                    size_reason="fixed" if (link.lane, stock, day) in fixed else _size_reason(book, order, line, link),
                     doubts=[*_doubts(weeks[1], sold, 7 * daily)],
                 )
             )
@@ -77,6 +78,8 @@ def _size_reason(book: OrderBook, order: OrderDetail, line: LineDetail, link: Li
         return "pack"
     if lane.truck_capacity and order["size"] >= _NEARLY * order["trucks"] * lane.truck_capacity:
         return "full_truck"
+    if lane.min_size and lane.min_size >= _NEARLY * order["size"]:
+        return "min_size"
     return "min_value" if lane.min_value and lane.min_value >= _NEARLY * order["worth"] else "demand"
 
 

@@ -1,34 +1,21 @@
 """Checks and prices a plan's orders one by one, and lays their lines out by stock and day."""
 
-from math import ceil, fsum, remainder
+from math import ceil, fsum
 
 import numpy as np
 
 from supplysync.jit.arrays import floats, ints
-from supplysync.kinds.distribution.chain import Chain, Link, Terms
+from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.stock_flow import Transfer
-from supplysync.kinds.distribution.details import LineDetail, OrderDetail
-from supplysync.kinds.distribution.inputs import SupplyLane
+from supplysync.kinds.distribution.chain.terms import Link, Terms
+from supplysync.kinds.distribution.details import LineDetail, OfferDetail, OrderDetail
+from supplysync.kinds.distribution.inputs import Offer, SupplyLane
 from supplysync.kinds.distribution.schema import PlannedOrder
 from supplysync.model.dates import day_number
 from supplysync.model.pricing import TOLERANCE, Ledger, Pricing, exceeds
 
 _ORDER_COSTS = ("ordering", "lines", "trucks", "premium")
 COSTS = (*_ORDER_COSTS, "holding", "below_min", "late", "shortage", "waste")
-
-
-def fitting_terms(link: Link, quantity: float, leaves: int) -> Terms | None:
-    """The cheapest terms that a line fits. Of equally cheap ones, those worth most, then the quickest."""
-    if len(link.terms) == 1:
-        return link.terms[0] if _fits(link.terms[0], quantity, leaves) else None
-    fitting = (terms for terms in link.terms if _fits(terms, quantity, leaves))
-    return min(fitting, key=lambda t: (t.price * quantity + t.line_cost, -t.price, t.lead_days), default=None)
-
-
-def _fits(terms: Terms, quantity: float, leaves: int) -> bool:
-    slack = TOLERANCE * quantity
-    whole = not terms.pack or abs(remainder(quantity, terms.pack)) <= slack
-    return whole and leaves >= terms.lead_days and quantity + slack >= terms.min_quantity
 
 
 class OrderBook:
@@ -69,6 +56,9 @@ class OrderBook:
         if exceeds(lane.min_value, worth):
             detail = f"{label} is worth {worth:.10g}, below min_value {lane.min_value:.10g}"
             self.pricing.violate("min_value", pointer, detail)
+        if exceeds(lane.min_size, size):
+            detail = f"{label} has size {size:.10g}, below min_size {lane.min_size:.10g}"
+            self.pricing.violate("min_size", pointer, detail)
         costs = lane.order_cost, line_costs, trucks * lane.truck_cost, premium
         for name, cost in zip(_ORDER_COSTS, costs, strict=True):
             self.ledger.charge(name, cost, ("site", order.destination))
@@ -107,21 +97,23 @@ class OrderBook:
         for index, line in enumerate(order.lines):
             item, quantity = line.item, line.quantity
             if (link := links.get(item)) is None:
-                rule, detail = "unknown_id", self._why_not_carried(lane, item)
+                rule, detail = "unknown_id", self.chain.why_not_carried(number, item)
             elif item in lines:
                 rule, detail = "duplicate", f"{item!r} has two lines"
             elif not quantity:
                 rule, detail = "empty", f"the quantity of {item!r} is 0"
-            elif (terms := fitting_terms(link, quantity, leaves)) is None:
-                rule, detail = _misfit(link, item, quantity, leaves)
+            elif (terms := link.fitting_terms(quantity, leaves)) is None:
+                rule, detail = link.misfit(item, quantity, leaves)
             else:
                 lines[item] = {
                     "item": item,
                     "quantity": quantity,
                     "pack": terms.pack or None,
                     "price": terms.price,
-                    "order_by": dates[leaves - terms.lead_days],
+                    "order_by": dates[self.chain.price_lists.placed_on(terms, leaves)],
                 }
+                if (offer := terms.offer) and (offer.unit_size or offer.currency):
+                    lines[item]["offer"] = _as_offered(self.chain, offer, terms, quantity)
                 line_costs, premium = line_costs + lane.line_cost + terms.line_cost, premium + terms.premium * quantity
                 carried.append(link)
                 continue
@@ -134,19 +126,13 @@ class OrderBook:
             self.transfers.append(Transfer(turn, leaves, day, origins, stocks, quantities))
         return list(lines.values()), line_costs, premium
 
-    def _why_not_carried(self, lane: SupplyLane, item: str) -> str:
-        if item not in self.chain.items:
-            return f"{item!r} is not among the items"
-        if (lane.destination, item) not in self.chain.stock_numbers:
-            return f"{lane.destination!r} has no stock of {item!r}"
-        return f"{lane.origin!r} has no {'offer' if lane.origin in self.chain.offers else 'stock'} of {item!r}"
 
-
-def _misfit(link: Link, item: str, quantity: float, leaves: int) -> tuple[str, str]:
-    if not (timely := [terms for terms in link.terms if leaves >= terms.lead_days]):
-        return "lead_time", f"{item!r} needs {link.lead_days} days from ordering to leaving, and only {leaves} are left"
-    if not (large := [terms for terms in timely if not exceeds(terms.min_quantity, quantity)]):
-        least = min(terms.min_quantity for terms in timely)
-        return "min_quantity", f"{quantity:.10g} of {item!r} is below min_quantity {least:.10g}"
-    packs = " or ".join(f"{pack:.10g}" for pack in sorted({terms.pack for terms in large}))
-    return "pack", f"{quantity:.10g} of {item!r} is not whole packs of {packs}"
+def _as_offered(chain: Chain, offer: Offer, terms: Terms, quantity: float) -> OfferDetail:
+    size, is_priced = offer.unit_size or 1, offer.price is not None
+    return OfferDetail(
+        quantity=float(f"{quantity / size:.12g}"),
+        unit=offer.unit,
+        unit_size=size,
+        price=terms.price * size if offer.price is None else offer.price,
+        currency=(is_priced and offer.currency) or chain.problem.units.money,
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain.terms import calendar_days
 from supplysync.kinds.distribution.future.lead_times import Timing, first_supply
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.inputs.limits import most_days
@@ -24,8 +25,11 @@ def longest_wait(problem: DistributionInputs) -> int:
     closures, waits, lanes = Counter[str](), Counter[str](), defaultdict(list)
     for closure in problem.closures:
         closures[closure.id] += 1 + day_number(closure.until or closure.date) - day_number(closure.date)
-    for offer in problem.offers:
-        waits[offer.supplier] = max(waits[offer.supplier], offer.lead_days)
+    suppliers, start = {each.id: each for each in problem.suppliers}, day_number(problem.start_date)
+    for offer in (offer for offer in problem.offers if offer.supplier in suppliers):
+        supplier, begins = suppliers[offer.supplier], max(0, day_number(offer.valid_from or problem.start_date) - start)
+        lead = calendar_days(supplier, offer.lead_days) + 14 * supplier.working_days
+        waits[offer.supplier] = max(waits[offer.supplier], begins + lead)
     for lane in problem.lanes:
         lanes[lane.destination].append(lane)
     for site in sites_upstream_first(problem):

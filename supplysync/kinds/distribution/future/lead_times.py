@@ -74,11 +74,12 @@ def first_supply(chain: Chain) -> Floats:
     for number, lane in chain.lanes_upstream_first:
         links, stocks = chain.links[number].values(), ints(link.stock for link in chain.links[number].values())
         if lane.origin in chain.offers:
-            ready = floats(link.lead_days for link in links)
+            ready = floats(link.first_day for link in links)
         else:
             ready = first[ints(link.origin for link in links)]
         arrives = deliveries[number, np.minimum(ready + lane.lead_days, chain.days).astype(np.int64)]
         # A lane that never delivers is no source.
         never = np.isinf(ready) | ((arrives == chain.days) & (ready + lane.lead_days + 14 < chain.days))
+        never |= arrives >= ints(link.end_day for link in links) + lane.lead_days
         first[stocks] = np.minimum(first[stocks], np.where(never, np.inf, arrives))
     return first

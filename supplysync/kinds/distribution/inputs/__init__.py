@@ -49,6 +49,7 @@ _AS_LEAD_DAYS = Headings("lieferzeit|deliverytime|délai", sure="leadtime(days)?
 _AS_EXPIRES = Headings("exp(date)?|sellby(date)?", sure="(expiry|expiration|bestbefore|useby)(date)?|expireson|bbd|mhd")
 _AS_DATE = Headings("(valid)?(from|start|begin)(s|date)?|firstday|day|datum|von")
 _AS_UNTIL = Headings("(valid)?(to|until|end)(s|date)?|lastday|bis")
+_AS_VALID_TO = Headings("effective(to|until)|enddate|gültigbis", sure="valid(until|upto)")
 _AS_SITE = Headings("(store|shop|warehouse|location|branch|plant|outlet|site|filiale)(id|no|code|name)?")
 _AS_ITEM = Headings("(sku|product|article|artikel|material|part|item)(id|no|nr|code|number)?")
 _AS_GROUP = Headings("(product|item)?(category|family|group)|department|warengruppe")
@@ -75,11 +76,15 @@ class Item(Named):
     """The item that this one follows or resembles. Its sales stand in until this one has enough of its own."""
     until: Annotated[Date | None, Headings("discontinued(on)?|endoflife|solduntil")] = None
     """The last day on which it is sold. It has no forecast after that."""
+    unit: Annotated[Id | None, Headings("(stock|base)?(uom|unit(ofmeasure)?)|einheit")] = omissible(None)
+    """What its quantities are counted in, such as kg. This is only a label."""
 
 
 class ItemSupplier(Named):
     weekdays: Weekdays | None = None
     """The days on which it ships. Without this, every day."""
+    working_days: bool = omissible(False, strict=True)
+    """Whether its offers' `lead_days` count only the days on which it is open."""
 
 
 class Site(Named):
@@ -140,7 +145,7 @@ class Receipt(DatedQuantity):
     expires: Annotated[Date | None, _AS_EXPIRES] = None
     """The last day of these units. Default: by the stock's `shelf_life`."""
     origin: Annotated[Id | None, AS_SUPPLIER] = omissible(None)
-    """Who sends it. This is only repeated in advice."""
+    """Who sends it. Advice repeats this, and an overdue receipt waits for this sender's next delivery."""
     reference: Annotated[Id | None, Headings("(po|(purchase)?order)(no|number|ref)?|bestellnummer")] = omissible(None)
     """The order's number, which is only repeated in advice."""
 
@@ -186,6 +191,8 @@ class SupplyLane(Record):
     """The most room, in the items' `size`, that one order may take."""
     min_value: Annotated[Amount, Dimension("money"), _AS_MIN_VALUE] = 0
     """Money that an order must be worth: at the prices paid, or at `value` between sites."""
+    min_size: Annotated[Amount, Dimension("room")] = omissible(0)
+    """The least room, in the items' `size`, that one order must take."""
     lead_days_spread: Annotated[float, Field(ge=0, le=10_000, strict=True), Dimension("day"), _AS_LEAD_DAYS_SPREAD] = 0
     """Days by which the lead time varies, as a standard deviation. Safety stock allows for it."""
 
@@ -206,7 +213,37 @@ class Offer(Record):
     line_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per line, beside the lane's; for a production line, its setup."""
     lead_days: Annotated[Days, Dimension("day"), _AS_LEAD_DAYS] = 0
-    """Calendar days from ordering to leaving the supplier."""
+    """Days from ordering to leaving the supplier: calendar days, unless the supplier has `working_days`."""
+    unit: Annotated[Id | None, Headings("(purchase|order|buying)(uom|unit)")] = omissible(None)
+    """What the supplier sells it in, such as case."""
+    unit_size: Annotated[Positive | None, Dimension("quantity"), Headings("conversionfactor")] = omissible(None)
+    """The item's units in one `unit`. With it, `price`, `min_quantity` and `pack` (1) are in that `unit`."""
+    currency: Annotated[Id | None, Headings("curr|ccy|currencycode|währung"), Key] = omissible(None)
+    """Of its `price`: one of `currencies`, or `units.money`. Default: the problem's own money."""
+    valid_from: Annotated[Date | None, Headings("(effective|start)(from|date)|gültigab"), Key] = omissible(None)
+    """The first day on which a line can be placed on these terms."""
+    valid_to: Annotated[Date | None, _AS_VALID_TO, Key] = omissible(None)
+    """The last such day."""
+
+
+class Currency(Named):
+    rate: Annotated[Positive, Dimension("factor"), Headings("(exchange|fx)rate|kurs")]
+    """What one of it is worth in the problem's own money."""
+
+
+class GivenLine(Record):
+    """A line of an order."""
+
+    origin: Annotated[Id, AS_ORIGIN]
+    """A supplier or a site."""
+    destination: Annotated[Id, AS_DESTINATION]
+    """A site."""
+    date: Annotated[Date, Headings("arrives|(arrival|delivery)(date)?")]
+    """The day it arrives."""
+    item: Annotated[Id, _AS_ITEM]
+    """The item's id."""
+    quantity: Annotated[Amount, Dimension("quantity"), AS_QUANTITY]
+    """In the item's own unit."""
 
 
 class Closure(Record):
@@ -295,6 +332,8 @@ class DistributionInputs(Problem):
     """What a row of `history` is the total of: a `day`, `week` or `month`. Default: what its dates show."""
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""
+    change_cost: Annotated[Amount | None, Dimension("money")] = omissible(None)
+    """Money for each line of `previous` that is dropped or moved. Default: 1% of such a line's mean worth."""
     items: Annotated[list[Item], Headings("products|articles|skus|materials")]
     suppliers: Annotated[list[ItemSupplier], AS_SUPPLIERS] = Field([])
     sites: Annotated[list[Site], Headings("stores|shops|warehouses|locations")] = Field(min_length=1)
@@ -317,5 +356,11 @@ class DistributionInputs(Problem):
     """Past days on which a stock was empty, so that its sales say little of its demand."""
     events: Annotated[list[Event], Headings("promo(tion)?s|campaigns")] = Field([])
     """Promotions, holidays and whatever else moves demand, past or to come."""
+    currencies: list[Currency] = omissible([])
+    """Those in which offers have their prices."""
+    fixed: list[GivenLine] = omissible([])
+    """Lines that the plan must hold with exactly this quantity. A quantity of 0 forbids the line."""
+    previous: list[GivenLine] = omissible([])
+    """The last plan's lines. Each that could still be ordered, and is dropped or moved, costs `change_cost`."""
     derived: DerivedFuture | None = None
     """Written by the service when it stores a problem. Leave it out, or leave it as it is."""

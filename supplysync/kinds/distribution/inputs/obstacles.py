@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.model.errors import Fault
-from supplysync.model.records import duplicate_ids, repeats
+from supplysync.model.records import LARGEST, SMALLEST, duplicate_ids, repeats
 
 
 def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
@@ -13,6 +13,7 @@ def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
     yield from duplicate_ids("suppliers", problem.suppliers)
     yield from duplicate_ids("sites", problem.sites)
     yield from duplicate_ids("groups", problem.groups)
+    yield from duplicate_ids("currencies", problem.currencies)
     suppliers = {supplier.id for supplier in problem.suppliers}
     for index, site in enumerate(problem.sites):
         if site.id in suppliers:
@@ -20,6 +21,7 @@ def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
             yield Fault(f"/sites/{index}/id", detail)
     yield from _stock_faults(problem)
     yield from _lane_faults(problem)
+    yield from _offer_faults(problem)
     for table in ("stockouts", "events", "closures"):
         for index, row in enumerate(getattr(problem, table)):
             if row.until and row.until < row.date:
@@ -62,6 +64,9 @@ def _lane_faults(problem: DistributionInputs) -> Iterator[Fault]:
             yield Fault(f"/lanes/{index}/origin", f"{labels[index]}: origin {origin!r} is no supplier and no site")
         if destination not in sites:
             yield Fault(f"/lanes/{index}/destination", f"{labels[index]}: destination {destination!r} is no site")
+        if (lane := problem.lanes[index]).max_size is not None and lane.min_size > lane.max_size:
+            detail = f"min_size {lane.min_size:.10g} is above max_size {lane.max_size:.10g}"
+            yield Fault(f"/lanes/{index}/min_size", f"{labels[index]}: {detail}")
     for index, first in repeats(pairs):
         yield Fault(f"/lanes/{index}", f"{labels[index]} repeats lanes[{first}]")
     try:
@@ -70,6 +75,32 @@ def _lane_faults(problem: DistributionInputs) -> Iterator[Fault]:
         circle = error.args[1]
         index = pairs.index((circle[0], circle[1]))
         yield Fault(f"/lanes/{index}", f"{labels[index]} is on a circle of lanes: {' to '.join(map(repr, circle))}")
+
+
+def exchange_rates(problem: DistributionInputs) -> dict[str | None, float]:
+    return {each.id: each.rate for each in problem.currencies} | {None: 1.0, problem.units.money: 1.0}
+
+
+def _offer_faults(problem: DistributionInputs) -> Iterator[Fault]:
+    rates = exchange_rates(problem)
+    for index, each in enumerate(problem.currencies):
+        if each.rate != rates[each.id]:
+            yield Fault(
+                f"/currencies/{index}/rate", f"currencies[{index}]: {each.id!r} is units.money, so its rate is 1"
+            )
+    for index, offer in enumerate(problem.offers):
+        size = offer.unit_size or 1
+        if offer.currency not in rates:
+            field, detail = "currency", f"currency {offer.currency!r} is neither in currencies nor units.money"
+        elif offer.valid_from and offer.valid_to and offer.valid_to < offer.valid_from:
+            field, detail = "valid_to", f"valid_to {offer.valid_to} is before valid_from {offer.valid_from}"
+        elif (offer.price or 0) * rates[offer.currency] / size > LARGEST:
+            field, detail = "price", f"in the problem's money and the item's unit, the price is above {LARGEST:g}"
+        elif not (pack := (offer.pack or 1) * size) >= SMALLEST or max(pack, offer.min_quantity * size) > LARGEST:
+            field, detail = "unit_size", f"unit_size takes pack or min_quantity outside {SMALLEST:g} to {LARGEST:g}"
+        else:
+            continue
+        yield Fault(f"/offers/{index}/{field}", f"offers[{index}] ({offer.item!r} from {offer.supplier!r}): {detail}")
 
 
 def sites_upstream_first(problem: DistributionInputs) -> list[str]:

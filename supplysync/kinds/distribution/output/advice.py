@@ -11,10 +11,11 @@ _ADVICE = {
     "expedite": "Chase it: due {date}, needed by {to}.",
     "postpone": "Postpone it: due {date}, not needed before {to}.",
     "cancel": "Cancel it: due {date}, not needed within a year.",
-    "overdue": "Ask whether it will come: it was due {date}, and the plan counts on it.",
+    "overdue": "Ask whether it will come: it was due {date}. The plan counts on it from {to}.",
     "dead": "Nothing needs this stock.",
     "excess": "This much will not be used within a year, or before it spoils.",
-    "order_late": "Booked for {date}, too soon for any order. If the customer will wait, one placed now comes {to}.",
+    "order_late": "Booked for {date}, too soon for any order. One placed now comes {to}. If the customer will "
+    "wait, set the stock's backorders, and the plan orders it.",
 }
 _SIZES = {
     "demand": "demand",
@@ -23,6 +24,8 @@ _SIZES = {
     "price_break": "a price break",
     "full_truck": "a full truck",
     "min_value": "the minimum order",
+    "min_size": "the minimum load",
+    "fixed": "you",
 }
 _DOUBTS = {
     "no_demand": "no demand in the four weeks after it comes",
@@ -39,6 +42,8 @@ class Advice(Phrases):
         bought = (
             f" It comes with the order that arrives {dates['date']}." if action["action"] == "excess" and dates else ""
         )
+        if action["action"] == "overdue" and "to" not in dates:
+            return f"Ask whether it will come: it was due {dates['date']}."
         return _ADVICE[action["action"]].format(**dates) + bought
 
     def actions(self, actions: Sequence[Action]) -> Section:

@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.lots import LotFlows
 from supplysync.search.highs import Program
 
@@ -27,13 +27,15 @@ class OrderProgram:
         """
         self.network, self.scale, self.program = network, scale, Program()
         links, days, owner = network.links, network.demand.shape[1], network.terms["link"]
-        possible = (np.arange(days) >= network.terms["first_day"][:, None]) & ((largest > 0) & network.usable)[owner]
+        largest, terms = np.where(network.usable, largest, network.fixed), network.terms[:, None]
+        possible = (terms["first_day"] <= np.arange(days)) & (np.arange(days) < terms["end_day"]) & (largest > 0)[owner]
         number, self.day = np.nonzero(possible & (largest[owner] * (1 + 1e-9) >= network.terms["least"][:, None]))
         self.link, self.terms = owner[number], network.terms[number]
         self.stock = links["stock"][self.link]
         self.largest = np.maximum(largest[self.link, self.day], self.terms["least"])
-        fixed = np.zeros(largest.shape, bool) if fixed is None else fixed
+        fixed = (network.fixed > 0) | (False if fixed is None else fixed)
         self._add_lines(fixed)
+        self.keep_at_least(network.fixed)
         self._add_orders()
         self._add_stocks()
         self._add_covers(fixed[self.link, self.day])
@@ -45,7 +47,7 @@ class OrderProgram:
         placed = (values[self.placed] > 0.5) & (amounts > 1e-9 * np.minimum(1, self.largest))
         quantities = np.zeros(self.network.usable.shape)
         quantities[self.link[placed], self.day[placed]] = np.maximum(amounts, self.terms["least"])[placed]
-        return quantities
+        return np.where(self.network.usable, quantities, self.network.fixed)
 
     def dead_units(self, values: Floats) -> Floats:
         """By stock: those that are scrapped or are excess."""
@@ -82,7 +84,8 @@ class OrderProgram:
         for chosen, integer in ((packed, True), (~packed, False)):
             costs = self.scale * (terms["premium"] * self.unit)[chosen]
             self.amount[chosen] = program.add_columns(costs, most[chosen], integer=integer)
-        self.placed = program.add_columns(self.scale * terms["fixed"], 1, integer=True)
+        saved = self.network.links["change"][self.link] * self.network.previous[self.link, self.day]
+        self.placed = program.add_columns(self.scale * (terms["fixed"] - saved), 1, integer=True)
         self._at_most(self.amount, -most, self.placed)
         least = np.flatnonzero(terms["least"])
         self._at_most(self.placed[least], -(self.unit / np.maximum(terms["least"], 1e-300))[least], self.amount[least])
@@ -111,6 +114,8 @@ class OrderProgram:
         program.add_entries(limit(lanes["truck_capacity"], sizes, 1), more_trucks, -1)
         limit(lanes["max_size"], sizes, 1)
         limit(np.where(lanes["min_value"] > 0, lanes["min_value"], inf), self.terms["price"] * self.unit, -1)
+        if lanes["min_size"].any():
+            limit(np.where(lanes["min_size"] > 0, lanes["min_size"], inf), sizes, -1)
 
     def _add_stocks(self) -> None:
         program, network, stocks, scale = self.program, self.network, self.network.stocks[:, None], self.scale
@@ -125,7 +130,7 @@ class OrderProgram:
         lots.add_to(program, self.amount, self.unit, self.closing, self.waste)
         excess = program.add_columns(scale * network.stocks["waste"])
         self._at_most(self.closing[:, -1], -1, excess, network.stocks["keep"])
-        program.offset = scale * float(network.stocks["sunk"].sum())
+        program.offset = scale * (float(network.stocks["sunk"].sum()) + network.cost_of_all_changes())
         self.most_short = np.where(stocks["waits"], np.cumsum(demand, axis=1), demand)
         rate = np.where(stocks["waits"], stocks["late"] + stocks["lost"] * (days == days[-1]), stocks["lost"])
         self.short = program.add_columns(scale * rate, self.most_short)

@@ -1,7 +1,7 @@
 """How large a line need ever be: some cheapest plan has none larger. An integer program needs such limits.
 
 A line bought for a stock that supplies nobody is of no more use once it covers all later demand and `min_stock`. A pack
-can then be taken off it at no loss, unless that breaks its minimum quantity or the order's `min_value`.
+can then be taken off it at no loss, unless that breaks its minimum quantity or the order's minimums.
 
 For a hub, follow each bought unit to where it is sold, spoils or is left. Call it needed if it is sold, or is among the
 `min_stock` units that count on some day. The others flow along at most one path for each transfer and each stock day. A
@@ -16,8 +16,8 @@ from math import inf
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.bound.hubs import from_the_end
+from supplysync.kinds.distribution.network import Network
 
 
 def largest_lines(network: Network) -> Floats:
@@ -29,6 +29,7 @@ def largest_lines(network: Network) -> Floats:
     with np.errstate(all="ignore"):
         priced = np.minimum.reduceat(np.where(terms["price"] > 0, terms["price"], inf), starts)
         minimum = np.maximum(np.maximum.reduceat(terms["least"], starts), lanes["min_value"] / priced)
+        minimum = np.maximum(minimum, np.where(own["size"] > 0, lanes["min_size"] / own["size"], 0))
         room = np.where(own["size"] > 0, lanes["max_size"] / own["size"], inf)
     # Where some terms have no price, a smaller line could fall to them, and so break `min_value`.
     unknown = (cheapest == 0) & (priced < inf) & (lanes["min_value"] > 0)
@@ -45,7 +46,8 @@ def largest_lines(network: Network) -> Floats:
         step[link] = max(_common_step(each, moved_pack[item[link]]) for each in packs)
     transfers = network.usable.sum(axis=1) * ~bought
     needed = np.bincount(stocks["item"], (network.demand + network.min_stock).sum(axis=1), items)
-    held_up = np.bincount(item, transfers * minimum, items)
+    fixed = network.fixed.sum(axis=1)
+    held_up = np.bincount(item, transfers * minimum + fixed, items)
     paths = 2 * np.bincount(item, transfers, items) + days * np.bincount(stocks["item"], minlength=items) + 1
     paths *= 1 + (np.bincount(stocks["item"], stocks["dated"], items) > 0)  # which also part by last day
     for_hubs = (needed + held_up)[item] + minimum + paths[item] * step
@@ -53,7 +55,7 @@ def largest_lines(network: Network) -> Floats:
     largest = np.minimum(np.where(unknown[:, None], inf, largest), room[:, None])
 
     there = np.bincount(stocks["item"], stocks["on_hand"] + network.receipts.sum(axis=1), items)
-    there += np.bincount(item, np.where(network.usable & bought[:, None], largest, 0).sum(axis=1), items)
+    there += np.bincount(item, np.where(network.usable & bought[:, None], largest, 0).sum(axis=1) + fixed, items)
     largest[~bought] = np.minimum(there[item], room)[~bought, None]
     # What neither leaves nor spoils on the day must fit under max_stock, and into the site.
     kept = ~own["is_hub"] & (own["shelf_life"] > 1) & (links["dated"] < 0)

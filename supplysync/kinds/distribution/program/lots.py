@@ -7,7 +7,7 @@ program's bound holds, but its own plan may be one that the rules do not allow.
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.search.highs import Program
 
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program import OrderProgram
 from supplysync.kinds.distribution.program.largest_lines import largest_lines
 from supplysync.kinds.distribution.program.lots import LotFlows
@@ -40,7 +40,7 @@ def _useful_lines(network: Network) -> Floats:
     links, terms = network.links, network.terms
     useful = network.stocks["useful"][links["stock"]]
     pack, least = (np.maximum.reduceat(terms[name], links["first_terms"]) for name in ("pack", "least"))
-    clears = (links["origin"] >= 0) & (network.lanes["min_value"][links["lane"]] == 0)
+    clears = (links["origin"] >= 0) & ((network.lanes["min_value"] + network.lanes["min_size"])[links["lane"]] == 0)
     return np.where(clears, inf, np.maximum(useful + pack, least) * (useful > 0))
 
 
@@ -69,7 +69,7 @@ class MipSearch:
 
     def _is_well_scaled(self) -> bool:
         network, stocks = self.network, self.network.stocks
-        tables = self._largest[network.usable], network.demand, network.receipts, network.min_stock
+        tables = self._largest[network.usable], network.demand, network.receipts, network.min_stock, network.fixed
         columns = stocks["on_hand"], network.terms["least"], network.supplies["quantity"]
         amounts = np.concatenate([*tables, *columns], axis=None)
         smallest = amounts.min(initial=1, where=amounts > 0)
@@ -98,7 +98,7 @@ class MipSearch:
         checks = checks if self.can_prove else _CHECKS_A_BOUND
         answer = model.program.solve(budget, checks=checks, start=start, mip_rel_gap=OPTIMAL_GAP / 2, **_SETTINGS)
         self._consider(model, answer)
-        # Ordering nothing is always a solution, so a program without one has failed.
+        # The incumbent is a solution, so a program without one has failed.
         return Result(answer.bound / scale, answer.complete) if answer.bound < inf else Result(-inf, complete=False)
 
     def _consider(self, model: OrderProgram, answer: Result) -> None:

@@ -1,7 +1,8 @@
 """Simulated annealing over the lanes' delivery days.
 
 A step opens, shuts or moves some of a lane's orders and plans its stocks again, or plans some stocks in another way. It
-is kept only if it breaks no rule. So between steps the book is feasible, no limit is softened and no order has a wish.
+is kept only if it breaks no more rules than before, and only fixed lines make a first plan break any. Between steps no
+limit is softened and no order has a wish.
 """
 
 from math import inf
@@ -10,7 +11,7 @@ from supplysync.jit.arrays import Floats, Ints
 from supplysync.jit.decorators import inline, kernel, routine
 from supplysync.jit.groups import members
 from supplysync.jit.streams import Stream, below, tolerated, uniform
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.book import OPEN, SHUT, Book, forget, note, restock, undo, write
 from supplysync.kinds.distribution.search.lot_sizing import MOST_LABELS
 from supplysync.kinds.distribution.search.replan import Workspace, replan
@@ -50,6 +51,7 @@ def anneal(
     totals, stream = book.totals[0], work.stream
     for _ in range(steps):
         before, lane, draw = totals.cost, lanes[below(stream, len(lanes))], uniform(stream)
+        breaches = totals.breaches
         _plain(work)
         site, links = network.lanes[lane].site, members(index.links_of_lane, lane)
         costless, capped = network.lanes[lane].costless, network.lanes[lane].max_size < inf
@@ -72,7 +74,9 @@ def anneal(
                 work.style[0].labels = 2 + below(stream, MOST_LABELS - 1)
             guided = first < end and uniform(stream) < _GUIDED and work.has_prices[site]
             _plan_site(network, book, work, index, site, first, end, count, int(guided))
-        if totals.breaches or totals.cost > before + tolerated(stream, temperature):
+        if totals.breaches > breaches or (
+            totals.breaches == breaches and totals.cost > before + tolerated(stream, temperature)
+        ):
             undo(network, book, work.step)
             totals.cost = before
         _close_step(book, work, best)
@@ -109,7 +113,7 @@ def _close_step(book: Book, work: Workspace, best: Floats) -> None:
         work.unsaved[work.step.links[slot]] = True
     forget(work.step)
     totals = book.totals[0]
-    if totals.cost < totals.best * (1 - 1e-11):
+    if totals.cost < totals.best * (1 - 1e-11) and not totals.breaches:
         totals.best = totals.cost
         for link in range(len(best)):
             for day in range(best.shape[1] if work.unsaved[link] else 0):
@@ -165,7 +169,7 @@ def _refill(network: Network, book: Book, work: Workspace, index: Index, lane: i
         link = links[below(work.stream, len(links))]
         index.queue[slot] = network.links[link].stock
         for day in range(days):
-            row[day] = 0.0 if first <= day < end else book.quantity[link, day]
+            row[day] = network.fixed[link, day] if first <= day < end else book.quantity[link, day]
         note(work.step, book.quantity, link)
         write(network, book, link, row)
         restock(network, book, network.links[link].stock)

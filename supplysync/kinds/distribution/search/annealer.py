@@ -7,7 +7,7 @@ import numpy as np
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.jit.groups import grouped
 from supplysync.jit.streams import new_stream
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.anneal import anneal, load, plan_whole_site
 from supplysync.kinds.distribution.search.book import OPEN, new_book, new_journal
 from supplysync.kinds.distribution.search.lot_sizing import new_lot_sizing
@@ -38,7 +38,7 @@ class Annealer:
         sizing = new_lot_sizing(network, view)
         self._work = Workspace(view, sizing, *journals, waiting, styles, new_stream(random), *flags)
         self.lanes = np.flatnonzero(self.can_order.any(axis=1))
-        self.best, self.best_cost = np.zeros(network.usable.shape), inf
+        self.best, self.best_cost = network.fixed.copy(), inf
         self.start_from(self.best)
 
     def start_from(self, quantities: Floats) -> None:
@@ -74,14 +74,14 @@ class Annealer:
         work.has_prices[:] = np.bincount(stocks["site"][links["stock"][priced]], minlength=len(work.has_prices))
 
     def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool, one_pass: bool = False) -> None:
-        """Plans from nothing, on the `days` that are open by lane. `sites` must have those downstream first.
+        """Plans from the fixed lines, on the `days` that are open by lane. `sites` must have those downstream first.
 
         If `guided`, each site's first plan is made at the bound's prices, so that what is scarce goes where it pays.
         If `one_pass`, it gets no second one.
         """
         network, days = self.network, days.copy()
         for softened in (True, True, False, False):
-            self.start_from(np.zeros(network.usable.shape))
+            self.start_from(network.fixed)
             book = self._book
             for turn, site in enumerate([*reversed(sites), *sites * (not one_pass)]):
                 if budget.interrupted():
@@ -96,8 +96,9 @@ class Annealer:
                 return None
             if budget.interrupted():
                 break
-            days &= book.orders["worth"] >= network.lanes["min_value"][:, None]
-        return self.start_from(self.best)
+            for amount, least in (("worth", "min_value"), ("size", "min_size")):
+                days &= book.orders[amount] >= network.lanes[least][:, None]
+        return self.start_from(self.best) if self.best_cost < inf else None
 
     def advance(self, steps: int, temperature: float) -> None:
         anneal(self.network, self._book, self._work, self._index, self.lanes, steps, temperature, self.best)

@@ -14,7 +14,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records, record_type
 from supplysync.jit.decorators import inline, routine
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.shelves import Shelves, follow_lots, new_shelves, next_stale
 
 # Well inside what the evaluator grants.
@@ -56,7 +56,13 @@ def new_book(network: Network) -> Book:
     worst = (stocks["lost"] + days * stocks["late"]) @ network.demand.sum(axis=1)
     worst += stocks["below"] @ network.min_stock.sum(axis=1)
     held = (stocks["on_hand"] + network.receipts.sum(axis=1)) @ (days * stocks["holding"] + stocks["waste"])
-    totals["best"], totals["big_m"] = inf, 10 * (worst + held) + 1
+    if stocks["has_fixed"].any():  # then ordering nothing is no plan, and so is not the worst
+        lanes, terms = network.lanes, network.terms
+        units = network.fixed.sum() + stocks["useful"].max() + terms["least"].max()
+        each = (days * stocks["holding"] + stocks["waste"]).max() + terms["premium"].max()
+        worst += units * each + (lanes["order_cost"] + lanes["truck_cost"]).sum() + terms["fixed"].max()
+    totals["best"], totals["big_m"] = inf, 10 * (worst + held + network.cost_of_all_changes()) + 1
+    totals["cost"] = network.cost_of_all_changes()
     return Book(
         quantity=np.zeros(network.usable.shape),
         orders=orders,
@@ -103,14 +109,20 @@ def steering_cost(lane: Records, order: Records, lines: int, size: float, worth:
         trucks = paid + min(max(0.0, trucks - paid), order.penalty * lane.size_rate * max(0.0, size - order.room))
     over = excess_cost(size - lane.max_size, lane.max_size, order.penalty * lane.size_rate, big_m)
     under = excess_cost(lane.min_value - worth, lane.min_value, order.penalty * lane.worth_rate, big_m)
+    under += excess_cost(lane.min_size - size, lane.min_size, order.penalty * lane.size_rate, big_m)
     return float(lane.order_cost + trucks + over + under)
 
 
 @inline
-def is_breached(lane: Records, order: Records) -> bool:
+def is_too_small(lane: Records, order: Records) -> bool:
     return bool(
-        order.lines > 0 and (order.size > lane.max_size * (1 + MARGIN) or order.worth < lane.min_value * (1 - MARGIN))
+        order.lines > 0 and (order.worth < lane.min_value * (1 - MARGIN) or order.size < lane.min_size * (1 - MARGIN))
     )
+
+
+@inline
+def is_breached(lane: Records, order: Records) -> bool:
+    return bool(order.lines > 0 and (order.size > lane.max_size * (1 + MARGIN) or is_too_small(lane, order)))
 
 
 @inline
@@ -128,7 +140,9 @@ def line_of(terms: Records, link: Records, day: int, quantity: float) -> tuple[f
         each = terms[number]
         if link.end_terms - link.first_terms > 1:
             packs = quantity / each.pack if each.pack else 0.0
-            if day < each.first_day or quantity < each.least * (1 - 1e-9) or abs(packs - round(packs)) > 1e-9 * packs:
+            if not each.first_day <= day < each.end_day:
+                continue
+            if quantity < each.least * (1 - 1e-9) or abs(packs - round(packs)) > 1e-9 * packs:
                 continue
         own = each.fixed + each.premium * quantity
         if own < cost or (own == cost and each.price * quantity > worth):
@@ -147,6 +161,8 @@ def write(network: Network, book: Book, number: int, quantities: Floats) -> floa
             order = book.orders[link.lane, day]
             old_cost, old_worth = line_of(network.terms, link, day, old)
             cost, worth = line_of(network.terms, link, day, new)
+            if network.previous[number, day]:
+                cost -= link.change * ((new > 0) - (old > 0))
             steered = steering_cost(lane, order, order.lines, order.size, order.worth, totals.big_m)
             paid, breached = _true_cost(lane, order), is_breached(lane, order)
             order.lines += (new > 0) - (old > 0)

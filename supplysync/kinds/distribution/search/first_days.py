@@ -3,7 +3,7 @@
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 
 
 def economic_days(network: Network, can_order: Flags) -> Flags:
@@ -23,13 +23,24 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
     np.minimum.at(cycles, links["lane"], _lives(network)[links["stock"]])
     worth = np.bincount(links["lane"], carried * network.terms["price"][links["first_terms"]], len(lanes)) + 1e-100
     chosen = np.zeros(can_order.shape, bool)
-    for row, possible, cycle in zip(chosen, can_order, np.maximum(cycles, lanes["min_value"] / worth), strict=True):
+    cycles = np.maximum(cycles, np.maximum(lanes["min_value"] / worth, lanes["min_size"] / size))
+    for row, possible, cycle in zip(chosen, can_order, cycles, strict=True):
         options, last = np.flatnonzero(possible).tolist(), -np.inf
         for day, following in zip(options, [*options[1:], days], strict=False):
             if following - last > cycle:
                 row[day], last = True, day
     chosen[lanes["costless"]] = True
     return chosen & can_order
+
+
+def previous_days(network: Network, can_order: Flags) -> Flags:
+    """Those of the last plan, and the economic ones where it had ended. What is urgent can come on the first."""
+    chosen = np.zeros(can_order.shape, bool)
+    np.logical_or.at(chosen, network.links["lane"], network.previous)
+    has_ended = ~np.logical_or.accumulate(chosen[:, ::-1], axis=1)[:, ::-1]
+    chosen[np.arange(len(chosen)), can_order.argmax(axis=1)] = True
+    chosen[network.lanes["costless"]] = True
+    return np.asarray((chosen | (has_ended & economic_days(network, can_order))) & can_order)
 
 
 def _lives(network: Network) -> Floats:

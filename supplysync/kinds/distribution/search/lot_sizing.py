@@ -13,7 +13,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Records, record_type
 from supplysync.jit.decorators import inline, routine
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.book import MARGIN, Book, excess_cost, steering_cost
 from supplysync.kinds.distribution.search.stock_view import StockView
 
@@ -56,7 +56,7 @@ def new_lot_sizing(network: Network, view: StockView) -> LotSizing:
     links = int((network.stocks["end_link"] - network.stocks["first_link"]).max(initial=0))
     draft = np.zeros((links, network.demand.shape[1]))
     labels = np.zeros((len(view.deliveries), MOST_LABELS), LABEL)
-    return LotSizing(labels, np.zeros(12 + _LOOK_AHEAD), np.zeros(1, SPAN), draft)
+    return LotSizing(labels, np.zeros(14 + _LOOK_AHEAD), np.zeros(1, SPAN), draft)
 
 
 @inline
@@ -167,6 +167,10 @@ def _sizes(stock: Records, terms: Records, delivery: Records, span: Records, lab
         sizes[count], count = _down(min(span.roof - level, spare), terms), count + 1
     if enough * terms.price < delivery.lacking <= stock.useful * terms.price * (1 + MARGIN):
         sizes[count], count = _up(delivery.lacking / terms.price, terms), count + 1
+    if enough < delivery.unfilled <= stock.useful * (1 + MARGIN):
+        sizes[count], count = _up(delivery.unfilled, terms), count + 1
+    if delivery.is_previous and not enough and terms.least <= stock.useful:
+        sizes[count], count = terms.least, count + 1
     return count
 
 
@@ -206,7 +210,7 @@ def _try_lines(
             continue
         level = label.level + quantity
         cost = label.cost + terms.fixed * delivery.noise + quantity * (terms.premium + delivery.unit)
-        if quantity <= delivery.free and delivery.lacking <= 0:
+        if quantity <= delivery.free and delivery.lacking <= 0 and delivery.unfilled <= 0:
             cost += delivery.fixed
         else:
             lane, order = network.lanes[link.lane], book.orders[link.lane, delivery.day]
@@ -268,7 +272,7 @@ def _reach(
                 break
             for number in range(link.first_terms, link.end_terms):
                 terms = network.terms[number]
-                if day >= terms.first_day:
+                if terms.first_day <= day < terms.end_day:
                     _try_lines(network, book, stock, view, span, slot, terms, sizing)
                     # A longer line may yet reach a price break.
                     may_pay |= span.low < sizing.labels[at, slot].level + terms.least <= min(last_need, span.roof)
@@ -300,7 +304,7 @@ def choose_lots(
         _reach(network, book, stock, view, span, most, sizing)
     for row in range(stock.end_link - stock.first_link):
         for day in range(len(days) - 1):
-            sizing.draft[row, day] = 0.0
+            sizing.draft[row, day] = network.fixed[stock.first_link + row, day] if stock.has_fixed else 0.0
     label = sizing.labels[end, 0]
     while label.before:
         sizing.draft[deliveries[label.before].link - stock.first_link, deliveries[label.before].day] = label.quantity

@@ -11,7 +11,7 @@ from math import inf
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 
 
 def capped_links(network: Network) -> Flags:
@@ -32,7 +32,7 @@ def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], th
     lanes["max_size"][links["lane"][capped]] = inf
     asking = network._replace(lanes=lanes, terms=network.terms.copy())
     if thrifty:
-        lanes["order_cost"] = lanes["truck_cost"] = lanes["min_value"] = 0
+        lanes["order_cost"] = lanes["truck_cost"] = lanes["min_value"] = lanes["min_size"] = 0
         lanes["costless"], asking.terms["fixed"] = True, 0
         asking = asking._replace(min_stock=np.zeros_like(network.min_stock))
     days = np.zeros((len(lanes), network.demand.shape[1]), bool)
@@ -45,7 +45,8 @@ def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], th
         moved = links[(links["origin"] >= 0) & (stocks["rank"][links["stock"]] == rank)]
         for rate in ("lost", "late"):
             np.maximum.at(hubs[rate], moved["origin"], hubs[rate][moved["stock"]])
-    supply = plan(network._replace(stocks=hubs, demand=network.demand + asked, usable=network.usable & is_upper), days)
+    above = network._replace(usable=network.usable & is_upper, fixed=network.fixed * is_upper)
+    supply = plan(above._replace(stocks=hubs, demand=network.demand + asked), days)
 
     receipts = network.receipts.copy()
     np.add.at(receipts, links["stock"], supply)
@@ -54,6 +55,7 @@ def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], th
         receipts=receipts,
         demand=network.demand + _leaving(network, supply),
         usable=network.usable & ~is_upper,
+        fixed=network.fixed * ~is_upper,
         most_stock=np.where(upper[:, None], inf, network.most_stock),
         most_room=np.where(has_upper[:, None], inf, network.most_room),
     )

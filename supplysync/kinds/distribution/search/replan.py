@@ -10,7 +10,7 @@ from typing import NamedTuple
 from supplysync.jit.arrays import Flags, Floats, Ints, Records
 from supplysync.jit.decorators import inline, routine
 from supplysync.jit.streams import Stream
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.book import Book, Journal, forget, note, restock, undo, write
 from supplysync.kinds.distribution.search.lot_sizing import LotSizing, choose_lots
 from supplysync.kinds.distribution.search.stock_view import StockView, lay_out_days, list_deliveries

@@ -2,18 +2,19 @@
 
 from functools import partial
 from itertools import count
+from math import inf
 
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
-from supplysync.kinds.distribution.arrays import Network
 from supplysync.kinds.distribution.bound.relaxation import Relaxation
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.plans import to_plan
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.schema import DistributionPlan
 from supplysync.kinds.distribution.search.annealer import Annealer
-from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days
+from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days, previous_days
 from supplysync.kinds.distribution.search.ration import capped_links, rationed_plan
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.cooling import geometric, slices
@@ -45,7 +46,10 @@ class Rounds:
 
     def start(self) -> None:
         """Offers a first plan."""
-        self._build(economic_days(self.network, self.annealers[0].can_order), one_pass=self.best.size > _ONE_PASS_ABOVE)
+        can_order, one_pass = self.annealers[0].can_order, self.best.size > _ONE_PASS_ABOVE
+        self._build(economic_days(self.network, can_order), one_pass=one_pass)
+        if self.network.previous.any():
+            self._build(previous_days(self.network, can_order), one_pass=one_pass)
         self._keep(self.cost, self.best)
         # The last plan takes longer to write up than the first, whose memory it has to free.
         self.budget.reserve = min(1.3 * self.budget.reserve, 0.5 * self.budget.time_limit)
@@ -60,8 +64,12 @@ class Rounds:
         self._keep(self.annealers[0].cost, quantities)
 
     def run(self) -> None:
-        if not len(self.annealers[0].lanes):
-            self.search.raise_bound(self.cost)  # there is no other plan
+        if not len(self.annealers[0].lanes):  # there is no other plan
+            self.search.raise_bound(self.cost)
+            self.search.proved_infeasible = self.cost == inf
+            return
+        self._mend()
+        if self.cost == inf:
             return
         self.search.raise_bound(0.0)
         if self._is_done():
@@ -74,6 +82,21 @@ class Rounds:
             fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
             if self._is_done() or fruitless >= _PATIENCE:
                 break
+
+    def _mend(self) -> None:
+        """Looks for any plan that holds the fixed lines."""
+        annealer = self.annealers[0]
+        for number in range(_PATIENCE):
+            if self.cost < inf or self.budget.interrupted():
+                break
+            self._build(
+                annealer.can_order & (self.search.random.random(annealer.can_order.shape) < 0.5 ** (number % 3))
+            )
+            for size, _ in slices(self.budget, _STEPS_A_DELIVERY * int(annealer.can_order.sum()), self._slice):
+                if annealer.best_cost < inf:
+                    break
+                annealer.advance(size, inf)
+            self.consider(annealer.best.copy())
 
     def _round(self, relaxation: Relaxation, mip: MipSearch, number: int) -> None:
         tiny = mip.can_prove
@@ -105,7 +128,7 @@ class Rounds:
         return self._is_within(0.99 * OPTIMAL_GAP) or self.budget.spent()
 
     def _keep(self, cost: float, quantities: Floats) -> None:
-        if cost <= self.cost:
+        if cost <= self.cost and cost < inf:
             self.best, self.cost = quantities.copy(), cost
             self.search.offer(max(cost, 0.0), partial(to_plan, self.chain, self.network, self.best))
 

@@ -12,8 +12,8 @@ from supplysync.jit.arrays import Floats, Ints
 from supplysync.jit.decorators import inline, routine
 from supplysync.jit.groups import Groups, members
 from supplysync.jit.streams import Stream, below, uniform
-from supplysync.kinds.distribution.arrays import Network
-from supplysync.kinds.distribution.search.book import MARGIN, OPEN, SHUT, Book, is_breached
+from supplysync.kinds.distribution.network import Network
+from supplysync.kinds.distribution.search.book import MARGIN, OPEN, SHUT, Book, is_breached, is_too_small
 from supplysync.kinds.distribution.search.replan import Workspace, replan
 
 _FIRST_PENALTY, _GROWTH, _ROUNDS = 0.5, 3.0, 5
@@ -91,7 +91,7 @@ def _can_help(network: Network, book: Book, number: int, first: int, end: int) -
         lane = network.lanes[network.links[link].lane]
         for day in range(first, end):
             order = book.orders[network.links[link].lane, day]
-            if order.lines and order.worth < lane.min_value * (1 - MARGIN):
+            if is_too_small(lane, order):
                 return True
             if book.quantity[link, day] and (
                 order.wish == SHUT or order.size > min(order.room, lane.max_size) * (1 + MARGIN)

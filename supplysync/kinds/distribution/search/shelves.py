@@ -10,7 +10,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records, record_type
 from supplysync.jit.decorators import inline, routine
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 
 # The units of a line that end sooner than the shelf life where they go.
 PARCEL = record_type(day=np.int32, last_day=np.int32, quantity=float)
@@ -38,7 +38,8 @@ def new_shelves(network: Network) -> Shelves:
     dated = np.flatnonzero(links["dated"] >= 0)
     dated = dated[np.argsort(links["dated"][dated])]
     # Each parcel completes a line, or is the last of some units that reached the origin together.
-    arrivals, room = days + stocks["end_supply"] - stocks["first_supply"], network.usable[dated].sum(axis=1)
+    arrivals = days + stocks["end_supply"] - stocks["first_supply"]
+    room = (network.usable[dated] | (network.fixed[dated] > 0)).sum(axis=1)
     origins, ranks = links["origin"][dated], stocks["rank"][links["origin"][dated]]
     for rank in np.unique(ranks):
         these = ranks == rank
@@ -69,6 +70,14 @@ def _mark_stale(stale: Ints, stock: int) -> None:
 def fresh_until(stock: Records, day: int, days: int) -> int:
     """The last day of what arrives fresh."""
     return int(min(day + stock.shelf_life - 1, days))
+
+
+@inline
+def fixed_arrivals(network: Network, stock: Records, day: int) -> float:
+    units = 0.0
+    for link in range(stock.first_link, stock.end_link if stock.has_fixed else 0):
+        units += network.fixed[link, day]
+    return units
 
 
 @inline

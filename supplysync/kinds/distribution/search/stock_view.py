@@ -15,10 +15,10 @@ import numpy as np
 from supplysync.jit.arrays import Floats, Ints, Records, record_type
 from supplysync.jit.decorators import inline, routine
 from supplysync.jit.streams import Stream, uniform
-from supplysync.kinds.distribution.arrays import Network
+from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.book import SHUT, Book, is_open, line_of, steering_cost, trucks_for
 from supplysync.kinds.distribution.search.freshness import net_off_supplies, read_dated_origin, set_roofs
-from supplysync.kinds.distribution.search.shelves import fresh_until
+from supplysync.kinds.distribution.search.shelves import fixed_arrivals, fresh_until
 
 DAY = record_type(
     need=float,
@@ -47,6 +47,8 @@ DELIVERY = record_type(
     fixed=float,  # what a line adds to that, if the line is no larger than `free` and nothing is `lacking`
     free=float,
     lacking=float,  # of min_value
+    unfilled=float,  # the units that it lacks of min_size
+    is_previous=np.bool_,
     unit=float,
     spare=float,  # the most that may have been taken from other stocks, this line included
     noise=float,  # multiplies the line's fixed cost
@@ -91,7 +93,7 @@ def lay_out_days(network: Network, book: Book, number: int, days: Records) -> fl
     for day in range(count):
         row = days[day]
         row.demand, row.leaving = network.demand[number, day], book.leaving[number, day]
-        need += row.demand + row.leaving - network.receipts[number, day]
+        need += row.demand + row.leaving - network.receipts[number, day] - fixed_arrivals(network, stock, day)
         row.need, row.summed, row.roof, row.most = need, summed, inf, network.most_stock[number, day]
         row.minimum, row.room = network.min_stock[number, day], network.most_room[stock.site, day]
         if row.room < inf:
@@ -137,6 +139,9 @@ def list_deliveries(network: Network, book: Book, number: int, style: Records, v
                 counts = delivery.lines > 0 and lane.min_value > 0
                 delivery.worth = order.worth - line_of(network.terms, link, day, own)[1] if counts else 0.0
                 _read_order(lane, order, stock.size, delivery, book.totals[0].big_m)
+                delivery.is_previous = network.previous[index, day]
+                if delivery.is_previous:
+                    delivery.fixed, delivery.without = delivery.fixed - link.change, delivery.without + link.change
                 delivery.unit, delivery.spare = style.guided * view.size_price[link.lane, day] * stock.size, inf
                 delivery.noise = 1 + style.noise * (2 * uniform(stream) - 1) if style.noise else 1.0
                 if link.origin >= 0:
@@ -161,6 +166,7 @@ def _read_order(lane: Records, order: Records, size: float, delivery: Records, b
     room = order.room if order.penalty < inf else lane.truck_capacity * trucks_for(lane, delivery.size)
     delivery.free = (min(room, lane.max_size) - delivery.size) / size if size else inf
     delivery.lacking = lane.min_value - delivery.worth
+    delivery.unfilled = (lane.min_size - delivery.size) / size if size else 0.0
 
 
 @inline
@@ -184,7 +190,8 @@ def _read_origin(network: Network, book: Book, index: int, style: Records, view:
     for day in range(horizon):
         for source in range(origin.first_link, origin.end_link if style.elastic else 0):
             delivered = day if book.quantity[source, day] > 0 else delivered
-        taken += book.quantity[index, day + link.lead] if day + link.lead < horizon else 0.0
+        if day + link.lead < horizon and network.usable[index, day + link.lead]:
+            taken += book.quantity[index, day + link.lead]
         days[day].price = origin.holding * (day - delivered + style.thrift * (day < supplied))
         if style.guided:
             days[day].price = max(days[day].price, view.hub_price[link.origin, day])

@@ -1,0 +1,110 @@
+"""A problem as arrays, for the search, the bound and the program.
+
+A plan is an array of quantities by link and day of arrival. A link is an item on a lane, and leads to one stock.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from supplysync.jit.arrays import Flags, Floats, Ints, Records, record_type
+
+STOCK = record_type(
+    site=np.int64,
+    item=np.int64,
+    rank=np.int64,  # 0 without a link from another stock, and otherwise above all that it draws on
+    size=float,
+    on_hand=float,
+    waits=np.bool_,  # whether unserved demand does
+    holding=float,
+    below=float,
+    late=float,
+    lost=float,
+    waste=float,  # for a unit that is scrapped, or is excess
+    write_off=float,  # the same as a buyer sees it, by which plans are chosen
+    keep=float,  # on the last day, without excess
+    sunk=float,  # the cost of what has expired, which `on_hand` and `receipts` leave out
+    shelf_life=np.int64,
+    first_expiry=np.int64,
+    spoils=np.bool_,  # within the plan
+    dated=np.bool_,  # whether its units are told apart by their last days; `first_expiry` then says nothing
+    is_hub=np.bool_,  # whether links leave it
+    has_fixed=np.bool_,  # whether a fixed line reaches it
+    useful=float,  # the limit on a line that fills an order
+    first_link=np.int64,
+    end_link=np.int64,
+    first_supply=np.int64,
+    end_supply=np.int64,
+    first_out=np.int64,  # the link that takes its units first, if it is dated; or -1
+)
+LINK = record_type(
+    stock=np.int64,
+    origin=np.int64,
+    lane=np.int64,
+    lead=np.int64,
+    first_terms=np.int64,
+    end_terms=np.int64,
+    dated=np.int64,  # its position among the links from dated stocks; or -1
+    next_out=np.int64,  # the link that takes its origin's units next; or -1
+    change=float,  # the cost of dropping one of its previous lines
+    fixed_cost=float,  # the line costs and premium of its fixed lines
+)
+# Some of a dated stock's `on_hand` or receipts. A last day after the plan is the plan's length.
+SUPPLY = record_type(
+    stock=np.int64,
+    day=np.int64,
+    last_day=np.int64,
+    quantity=float,
+    doomed=float,  # how much of it is scrapped if nothing is ordered
+)
+TERMS = record_type(
+    link=np.int64,
+    price=float,
+    premium=float,
+    least=float,  # the smallest line, in whole packs
+    pack=float,
+    fixed=float,  # the lane's line cost and the offer's
+    first_day=np.int64,  # of arrival
+    end_day=np.int64,
+)
+LANE = record_type(
+    site=np.int64,
+    origin_site=np.int64,  # -1 for a supplier
+    lead=np.int64,
+    order_cost=float,
+    truck_cost=float,
+    truck_capacity=float,
+    max_size=float,
+    min_value=float,
+    min_size=float,
+    costless=np.bool_,  # whether an order has no fixed cost and no minimum, so that every day is open
+    # What a day's holding costs for a unit of size and of worth: the scale of any price on these.
+    size_rate=float,
+    worth_rate=float,
+)
+
+
+class Network(NamedTuple):
+    stocks: Records
+    links: Records  # in order of their stocks
+    terms: Records
+    lanes: Records
+    supplies: Records  # in order of their stocks and days
+    usable: Flags  # by link and day: whether the search may choose a line
+    fixed: Floats  # the quantities that every plan has, where it may not
+    previous: Flags  # the lines of the last plan, all of them usable
+    freshest: Ints  # by stock and day: the latest last day that an order could bring
+    demand: Floats
+    receipts: Floats
+    min_stock: Floats
+    most_stock: Floats
+    most_room: Floats  # by site and day
+
+    def order_days(self) -> Flags:
+        """By lane and day: whether any line is usable."""
+        days = np.zeros((len(self.lanes), self.usable.shape[1]), bool)
+        np.logical_or.at(days, self.links["lane"], self.usable)
+        return days
+
+    def cost_of_all_changes(self) -> float:
+        return float(self.links["change"] @ self.previous.sum(axis=1))
