@@ -62,6 +62,7 @@ bench: .venv/.bench .venv/osrm
 
 bench-erp: .venv/.bench tryton
 	$(BIN)/python -m benchmarks.erp_pull
+	$(BIN)/python -m benchmarks.erp_rounds
 
 soak: .venv/.bench
 	$(BIN)/python -m benchmarks.soak $(if $(JOBS),--jobs $(JOBS))

@@ -55,6 +55,12 @@ class Client:
         stored = self._call("POST", "/v1/problems/import", files=files, params={"kind": kind} if kind else None).json()
         return stored["id"], stored["warnings"]
 
+    def update(self, problem_id: str, last_job: Job | str | None = None, **news: Any) -> tuple[str, list[str]]:
+        """Stores the problem again with these `news`, such as `stocks`. Returns the new id, and warnings."""
+        body = {"update": news, "job_id": last_job.id if isinstance(last_job, Job) else last_job}
+        stored = self._call("POST", f"/v1/problems/{problem_id}/update", json=body).json()
+        return stored["id"], stored["warnings"]
+
     def submit(
         self,
         problem: Problem | Mapping[str, Any] | str,

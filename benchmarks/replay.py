@@ -1,7 +1,7 @@
-"""Replays real sales: plan from past sales only, place the week's orders, meet the real sales, and plan again."""
+"""Replays other people's real sales through the product's backtest, and measures forecast errors on them."""
 
-from collections.abc import Callable
-from statistics import NormalDist
+import threading
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,12 @@ import supplysync
 from benchmarks.measuring import Document
 from benchmarks.sales import Sales
 from supplysync.jit.arrays import Floats
+from supplysync.kinds.distribution.backtest.planners import Planner
+from supplysync.kinds.distribution.backtest.replay import PastDemand, replay
+from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.model.backtest import Replayed
 from supplysync.model.dates import WEEKDAYS
+from supplysync.search.budget import Budget
 
 AVERAGED_WEEKS = 13
 
@@ -25,70 +30,38 @@ class Scene(NamedTuple):
     pack: int = 1
     opening: Floats | None = None  # by stock: what is on hand, and then what is due in each of the first slots
     stock_fields: Document | None = None
-
-    @property
-    def week(self) -> int:
-        return 7 if self.sales.period == "day" else 1
+    lane_fields: Document | None = None
 
 
 class Outcome(NamedTuple):
-    served: float  # by value
-    stock: float  # its mean value
+    replayed: Replayed
     units_held: float  # summed over the slots' ends
     units_lost: float
 
 
-Planner = Callable[[Scene, int, Floats, Floats], Floats]  # from the slot, the stock and what is due, to the order
-
-
-def replay(scene: Scene, planner: Planner) -> Outcome:
-    sold, values = scene.sales.sold, scene.sales.values
-    due, on_hand = np.zeros((len(sold), scene.counted.stop + scene.lead)), np.zeros(len(sold))
-    if scene.opening is not None:
-        on_hand += scene.opening[:, 0]
-        due[:, scene.first : scene.first + scene.opening.shape[1] - 1] = scene.opening[:, 1:]
-    held, lost = np.zeros((2, len(sold)))
-    for now in range(scene.first, scene.counted.stop):
-        if (now - scene.first) % scene.week == 0 and now + scene.lead < scene.counted.stop:
-            due[:, now + scene.lead] += planner(scene, now, on_hand, due[:, now:])
-        left = on_hand + due[:, now] - sold[:, now]
-        on_hand = np.maximum(left, 0)
-        if now in scene.counted:
-            held, lost = held + on_hand, lost + on_hand - left
-    served = 1 - values @ lost / (values @ sold[:, scene.counted].sum(axis=1))
-    return Outcome(served, float(values @ held) / len(scene.counted), held.sum(), lost.sum())
-
-
-def by_supplysync(**settings: object) -> Planner:
-    def planner(scene: Scene, now: int, on_hand: Floats, due: Floats) -> Floats:
-        sales, lead_days = scene.sales, scene.lead * 7 // scene.week
-        problem = sales.problem(now, lead_days + 21, lead_days, scene.pack) | {"receipts": sales.rows(due, now)}
-        problem["order_weekdays"] = list(WEEKDAYS)  # a data set's weeks may start on any day
-        for stock, units in zip(problem["stocks"], on_hand.tolist(), strict=True):
-            stock.update(on_hand=units, **scene.stock_fields or {})
-        orders = supplysync.solve(problem | settings, time_limit=60, max_iterations=50).details["orders"]
-        lines = {
-            (order["destination"], line["item"]): line["quantity"]
-            for order in orders
-            if order["order_by"] == problem["start_date"]
-            for line in order["lines"]
-        }
-        return np.array([lines.get(key, 0.0) for key in sales.keys])
-
-    return planner
-
-
-def by_moving_average(service_level: float) -> Planner:
-    """An ERP's reorder rule: up to the average for the lead time and a week, plus a normal safety stock."""
-
-    def planner(scene: Scene, now: int, on_hand: Floats, due: Floats) -> Floats:
-        past = scene.sales.sold[:, now - AVERAGED_WEEKS * scene.week : now]
-        weekly, weeks = past.reshape(len(past), AVERAGED_WEEKS, -1).sum(axis=2), scene.lead / scene.week + 1
-        safety = NormalDist().inv_cdf(service_level) * weekly.std(axis=1, ddof=1) * np.sqrt(weeks)
-        missing = np.round(weekly.mean(axis=1) * weeks + safety) - on_hand - due.sum(axis=1)
-        return np.asarray(np.ceil(np.maximum(missing, 0) / scene.pack) * scene.pack)
-
-    return planner
+def outcomes(scene: Scene, planners: Sequence[Planner]) -> list[Outcome]:
+    sales, days = scene.sales, 1 if scene.sales.period == "day" else 7
+    document = sales.problem(scene.counted.stop, days * scene.lead + 21, days * scene.lead, scene.pack, scene.first)
+    opening = np.zeros((len(sales.keys), 1)) if scene.opening is None else scene.opening
+    for stock, units in zip(document["stocks"], opening[:, 0].tolist(), strict=True):
+        stock.update(on_hand=units, **scene.stock_fields or {})
+    for lane in document["lanes"]:
+        lane.update(scene.lane_fields or {})
+    # A data set's weeks may start on any day.
+    document |= {"receipts": sales.rows(opening[:, 1:], scene.first), "order_weekdays": list(WEEKDAYS)}
+    problem = DistributionProblem.model_validate(document)
+    budget = Budget(supplysync.Options(time_limit=86_400), threading.Event(), lambda: None)
+    counted = slice(*(days * (slot - scene.first) for slot in (scene.counted.start, scene.counted.stop)))
+    runs, _ = replay(problem, past := PastDemand(problem), counted.stop, planners, budget)
+    demand = past.between(start := sales.day(scene.first).toordinal(), start + counted.stop)
+    return [
+        Outcome(
+            run.outcome(counted, demand, None),
+            run.shelves.closing[:, counted][:, days - 1 :: days].sum(),
+            run.shelves.lost[:, counted].sum(),
+        )
+        for run in runs
+    ]
 
 
 def errors(sales: Sales, origins: range, steps: int, together: int) -> tuple[float, float]:

@@ -42,9 +42,12 @@ class Sales:
             for (stock, slot), quantity in zip(np.argwhere(table).tolist(), table[table != 0].tolist(), strict=True)
         ]
 
-    def problem(self, now: int, days: int, lead_days: int = 14, pack: int = 1) -> Document:
-        """With the sales before slot `now`. Each site gets one delivery a week from one supplier, at no order cost."""
-        start, sites = self.day(now), sorted({site for site, _ in self.keys})
+    def problem(self, now: int, days: int, lead_days: int = 14, pack: int = 1, first: int | None = None) -> Document:
+        """With the sales before slot `now`. Each site gets one delivery a week from one supplier, at no order cost.
+
+        It starts at slot `first`, or else `now`.
+        """
+        start, sites = self.day(first or now), sorted({site for site, _ in self.keys})
         values = dict(zip((item for _, item in self.keys), self.values.tolist(), strict=True))
         history, lane = self.rows(self.sold[:, :now]), {"origin": "supplier", "lead_days": lead_days}
         lane["weekdays"] = [WEEKDAYS[(start.weekday() + lead_days) % 7]]

@@ -29,7 +29,7 @@ def changed(document, changes):
         if value is ...:
             del holder[last]
         else:
-            holder[last] = value
+            holder[last] = deepcopy(value)
     return document
 
 

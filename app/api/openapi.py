@@ -22,6 +22,7 @@ def json_body(model: str) -> dict[str, Any]:
     example = {
         "TrialRequest": {"plan": OPENING_PLAN},
         "Problem": problem,
+        "UpdateRequest": {"update": {}},
         "JobRequest": {"problem": problem, "options": {"time_limit": 2}},
         "SweepRequest": {"problem": problem, **OPENING_SWEEP, "options": {"time_limit": 1}},
         "EvaluateRequest": {"problem": problem, "plan": OPENING_PLAN},

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from app.api.errors import ProblemDetails
-from app.api.intake import EvaluateRequest, JobRequest, SweepRequest, TrialRequest
+from app.api.intake import EvaluateRequest, JobRequest, SweepRequest, TrialRequest, UpdateRequest
 from supplysync.kinds.registry import KINDS, Kind
 
 Schema = dict[str, Any]
@@ -29,6 +29,7 @@ _BY_KIND = [
     ("EvaluateRequest", "plan", "Plan"),
     ("ImportedPlan", "plan", "Plan"),
     ("TrialRequest", "plan", "Plan"),
+    ("UpdateRequest", "update", "Update"),
     ("Options", "initial_plan", "Plan"),
     ("Evaluation", "details", "Details"),
 ]
@@ -43,7 +44,8 @@ def completed(of_routes: Mapping[str, Schema]) -> dict[str, Schema]:
     schemas, kinds = deepcopy(dict(of_routes)), KINDS.values()
     details = [each for kind in kinds for each in (kind.parts.details, kind.parts.unpriced_details) if each]
     inputs = [model for kind in kinds for model in (kind.problem, kind.plan)]
-    requests = JobRequest, SweepRequest, EvaluateRequest, TrialRequest
+    updates = [kind.parts.updating.request for kind in kinds if kind.parts.updating]
+    requests: list[type] = [JobRequest, SweepRequest, EvaluateRequest, TrialRequest, UpdateRequest, *updates]
     _add(schemas, _schemas_of(*requests, ProblemDetails, *inputs, *details))
     solution, partial = schemas.pop("Solution"), schemas.pop("Partial")
     for kind in kinds:
@@ -52,6 +54,7 @@ def completed(of_routes: Mapping[str, Schema]) -> dict[str, Schema]:
         "Problem": _told_by_kind({kind.name: kind.problem.__name__ for kind in kinds}),
         "Solution": _told_by_kind({kind.name: _named(kind, "Solution") for kind in kinds}),
         "Plan": {"anyOf": [ref(kind.plan.__name__) for kind in kinds]},
+        "Update": {"anyOf": [ref(each.__name__) for each in updates]},
         "Details": {"anyOf": [*(ref(each.__name__) for each in details), ref("NoDetails")]},
     }
     _add(schemas, unions | {"NoDetails": dict(_NO_DETAILS)})

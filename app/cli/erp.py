@@ -14,8 +14,9 @@ from app.cli.display import console, print_warnings
 from app.cli.plain_help import PlainCommand
 from app.erp.connector import SYSTEMS, Document, Draft, Erp, ErpError, Login, Order, check_encryption, connect
 from app.erp.pull import HISTORY_DAYS, pull
-from app.erp.push import Plan, apply, changes_for
+from app.erp.push import Changes, Plan, apply, changes_for
 from supplysync.entry.export import PROBLEM_SUFFIXES, export_problem
+from supplysync.model.long_tables import LongTable
 from supplysync.report.numbers import readable
 
 _PASSWORD = "SUPPLYSYNC_ERP_PASSWORD"
@@ -30,6 +31,7 @@ User = Annotated[str, typer.Option(metavar="NAME", envvar="SUPPLYSYNC_ERP_USER",
 PasswordFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help=f"Holds the password. Default: {_PASSWORD}, or a prompt.")
 ]
+Planner = Annotated[str, typer.Option(metavar="NAME", help="A push replaces only this name's drafts.")]
 System = Annotated[str, typer.Option(metavar="NAME", help=f"One of: {', '.join(SYSTEMS)}.")]
 
 commands = typer.Typer(no_args_is_help=True, help="Pull a problem from a live ERP, and push its orders back.")
@@ -44,7 +46,7 @@ def pull_problem(
         Path | None, typer.Option(metavar="FILE", help="A workbook of what the ERP lacks; started if it is missing.")
     ] = None,
     history_days: Annotated[int, typer.Option(metavar="N", min=0, max=3660, help="Days of past sales.")] = HISTORY_DAYS,
-    planner: Annotated[str, typer.Option(metavar="NAME", help="A push replaces only this name's drafts.")] = "main",
+    planner: Planner = "main",
     count_drafts: Annotated[
         bool, typer.Option("--count-drafts", help="Count people's own drafts and quotations as ordered.")
     ] = False,
@@ -56,11 +58,11 @@ def pull_problem(
     if terms and (terms.suffix.lower() != ".xlsx" or not terms.parent.is_dir() or terms.resolve() == output.resolve()):
         raise ErpError("--terms must be an .xlsx file in a folder that exists, and not the same file as --output")
     starting = terms is not None and not terms.exists()
-    with _connected(system, url, user, password_file) as erp:
+    with connected(system, url, user, password_file) as erp:
         problem, warnings = pull(erp, terms, planner=planner, history_days=history_days, count_drafts=count_drafts)
     output.write_bytes(export_problem(problem, output.suffix.lower()))
     print_warnings(warnings)
-    tables = [(name, rows) for name, rows in problem if isinstance(rows, list) and rows]
+    tables = [(name, rows) for name, rows in problem if isinstance(rows, list | LongTable) and rows]
     _say(f"Wrote {output}: " + ", ".join(f"{name} {len(rows):,}" for name, rows in tables))
     if starting:
         _say(f"Started {terms}. Fill in its order costs and delivery days, and pull again.")
@@ -88,26 +90,33 @@ def push_orders(
     """Write a plan's next orders as drafts, in place of earlier ones that nobody has touched."""
     loaded = load(problem, None, None, None)
     plan = Plan(loaded, solution_to_order(loaded, solution, None), days)
-    with _connected(system, url, user, password_file) as erp:
-        changes = changes_for(erp, plan, allow_stale=allow_stale, restore_deleted=restore_deleted)
-        print_warnings(changes.warnings)
-        for document in changes.leave:
-            _say(f"leave  {document.title}, which is {'edited' if document.state == 'draft' else document.state}")
-        for order in changes.skip:
-            _say(f"skip   {_described(order)}, whose draft was deleted")
-        if dry_run:
-            for document in changes.delete:
-                _show(document)
-            for creation in changes.create.values():
-                _show(creation)
-        else:
-            apply(erp, plan, changes, _show)
+    with connected(system, url, user, password_file) as erp:
+        push(erp, plan, dry_run=dry_run, allow_stale=allow_stale, restore_deleted=restore_deleted)
+
+
+def push(
+    erp: Erp, plan: Plan, *, dry_run: bool = False, allow_stale: bool = False, restore_deleted: bool = False
+) -> Changes:
+    changes = changes_for(erp, plan, allow_stale=allow_stale, restore_deleted=restore_deleted)
+    print_warnings(changes.warnings)
+    for document in changes.leave:
+        _say(f"leave  {document.title}, which is {'edited' if document.state == 'draft' else document.state}")
+    for order in changes.skip:
+        _say(f"skip   {_described(order)}, whose draft was deleted")
+    if dry_run:
+        for document in changes.delete:
+            _show(document)
+        for creation in changes.create.values():
+            _show(creation)
+    else:
+        apply(erp, plan, changes, _show)
     counts = f"{len(changes.create)} created, {len(changes.delete)} deleted, {len(changes.keep)} unchanged"
     counts += f", {len(changes.leave) + len(changes.skip)} left to people"
     _say(f"Dry run, so nothing was written. It would be: {counts}." if dry_run else f"Drafts: {counts}.")
+    return changes
 
 
-def _connected(system: str, url: str, user: str, password_file: Path | None) -> AbstractContextManager[Erp]:
+def connected(system: str, url: str, user: str, password_file: Path | None) -> AbstractContextManager[Erp]:
     """No option takes the password itself, which would show in the shell's history and the list of processes."""
     check_encryption(url)  # before anyone types a password
     if password_file:

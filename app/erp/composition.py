@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from statistics import median_low
+from typing import Any
 
 from app.erp.connector import ErpError, Flow, Lot, Offer
 from app.erp.lead_times import LeadTimes
@@ -46,6 +47,7 @@ class Composition:
         if not pairs:
             raise ErpError(" ".join(["there is no stock, order or sale to plan for.", *self.warnings]))
         self._matched.narrow_to(pairs)
+        self._pass_over_ordered(flows)
         given = {table: list(rows.values()) for table, rows in self._matched.rows.items()}
         sales = [flow for flow in snapshot.sales if (flow.site, flow.item) in pairs]
         on_hand, histories = snapshot.on_hand, self._histories({(flow.site, flow.item) for flow in sales})
@@ -70,6 +72,7 @@ class Composition:
             "lots": _lots((lot for lot in snapshot.lots if (lot.site, lot.item) in pairs), on_hand),
             "closures": given["closures"],
             "events": given["events"],
+            "fixed": given["fixed"],
             "stockouts": given["stockouts"]
             + [
                 {"site": site, "item": item, "date": str(first), "until": str(last)}
@@ -79,6 +82,7 @@ class Composition:
         }
         document = {"kind": KIND, "history_period": "day", **terms, "start_date": str(snapshot.today), **tables}
         document.setdefault("name", f"Orders of {snapshot.today}")
+        document["units"] = {"money": snapshot.currency} | terms.get("units", {})
         document["metadata"] = terms.get("metadata", {}) | {
             "currency": snapshot.currency,
             "erp_source": snapshot.source,
@@ -90,6 +94,21 @@ class Composition:
             return admit_problem(document)
         except InvalidInput as error:
             raise InvalidInput(self._in_terms(fault, document) for fault in error.errors) from None
+
+    def _pass_over_ordered(self, flows: list[Flow]) -> None:
+        """The terms outlast the day on which a fixed line is ordered."""
+        rows, coming = (
+            self._matched.rows["fixed"],
+            {(f.site, f.item, str(f.date)) for f in flows if f.kind == "receipt"},
+        )
+        done = []
+        for index, row in list(rows.items()):
+            if row.keys() >= {"origin", "destination", "item", "date"}:
+                lead = self._lead_times.between(row["origin"], row["destination"], row["item"]) or 0
+                date = str(row["date"])
+                if (row["destination"], row["item"], date) in coming or date < str(self._snapshot.today + lead * DAY):
+                    done.append(f"{rows.pop(index)['item']} on {date}")
+        self._warn("These fixed lines are ordered, or it is too late for them, so they are passed over", done)
 
     def _histories(self, selling: set[Pair]) -> dict[Pair, StockHistory]:
         snapshot, moves = self._snapshot, defaultdict[Pair, list[Flow]](list)
@@ -165,6 +184,14 @@ class Composition:
     def _price_breaks(self, offer: Offer) -> Iterator[Row]:
         offer = offer._replace(lead_days=self._lead_times.of_offer(offer.supplier, offer.item))
         row = self._overruled("offers", {name: value for name, value in offer._asdict().items() if name != "prices"})
+        given = self._given["offers"].get((offer.supplier, offer.item), {})
+        if "price" not in given:  # the ERP's prices are in the company's money
+            row.pop("currency", None)
+        if isinstance(size := given.get("unit_size"), int | float) and size > 0:
+            offer = offer._replace(prices={least / size: price * size for least, price in offer.prices.items()})
+            row |= {name: _rounded(row[name] / size) for name in ("min_quantity", "pack") if name in row.keys() - given}
+            if "pack" not in given and row.get("pack", 1) < 1:
+                del row["pack"]
         least = row["min_quantity"]
         if "price" in row or not offer.prices or not isinstance(least, int | float) or least < 0:
             yield row
@@ -238,16 +265,19 @@ class Composition:
 
 def _dated(flows: Iterable[Flow], kept: Iterable[tuple[str, str, datetime.date]] = ()) -> list[Row]:
     """A row for each day's flows of one sort, unless they come to 0. The `kept` days have a row in any case."""
-    always = {(*day, False, "") for day in kept}
-    groups: dict[tuple[str, str, datetime.date, bool, str], list[Flow]] = defaultdict(list, {key: [] for key in always})
+    always = {(*day, False, "", "", "") for day in kept}
+    groups: dict[tuple[Any, ...], list[Flow]] = defaultdict(list, {key: [] for key in always})
     for flow in flows:
+        sender = (flow.origin or "", (flow.reference or "")[:200]) if flow.kind == "receipt" else ("", "")
         # A demand uses up its week's forecast, which only a sale should.
-        groups[flow.site, flow.item, flow.date, flow.kind == "withdrawal", str(flow.expires or "")].append(flow)
+        groups[flow.site, flow.item, flow.date, flow.kind == "withdrawal", str(flow.expires or ""), *sender].append(
+            flow
+        )
     rows = []
     for key, own in sorted(groups.items()):
-        site, item, date, extra, expires = key
+        site, item, date, *rest = key
         if (quantity := _rounded(sum(flow.quantity for flow in own))) or key in always:
-            optional = {"extra": extra, "expires": expires, "price": _mean_price(own)}
+            optional = dict(zip(("extra", "expires", "origin", "reference"), rest, strict=True), price=_mean_price(own))
             row = {"site": site, "item": item, "date": str(date), "quantity": quantity}
             rows.append(row | {name: value for name, value in optional.items() if value})
     return rows

@@ -36,6 +36,7 @@ class Item(NamedTuple):
     pack: float | None
     divisible: bool | None = None
     group: str | None = None
+    unit: str | None = None
 
 
 class Place(NamedTuple):
@@ -81,6 +82,8 @@ class Flow(NamedTuple):
     price: float | None = None  # of a past sale
     expires: datetime.date | None = None  # of a receipt
     undated: Undated | None = None  # of a receipt, whose `date` is then only the earliest
+    origin: str | None = None  # of a receipt
+    reference: str | None = None  # the number of a receipt's order
 
 
 def receipt(site: str, item: str, arrives: datetime.date | Undated, quantity: float, document: str) -> Flow:

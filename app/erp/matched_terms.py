@@ -20,6 +20,8 @@ _NAMES: dict[str, dict[str, list[Role]]] = {
     "lanes": {"origin": ["supplier", "site"], "destination": ["site"]},
     "offers": {"supplier": ["supplier"], "item": ["item"]},
     "closures": {"id": ["supplier", "site"]},
+    "fixed": {"origin": ["supplier", "site"], "destination": ["site"], "item": ["item"]},
+    **{table: {} for table in ("groups", "currencies", "previous")},
     **dict.fromkeys(["stocks", "demands", "history", "stockouts", "events"], _STOCK),
 }
 _MOST_HINTS = 20  # each is a search through all ids

@@ -24,7 +24,7 @@ KEYS = {
 }
 _OFFERED = {
     "sites": ["name", "weekdays", "storage_capacity"],
-    "suppliers": ["name", "weekdays"],
+    "suppliers": ["name", "weekdays", "working_days"],
     "lanes": [
         "order_cost",
         "weekdays",
@@ -32,13 +32,16 @@ _OFFERED = {
         "lead_days_spread",
         "line_cost",
         "min_value",
+        "min_size",
         "truck_capacity",
         "truck_cost",
     ],
     "items": ["value", "size", "pack", "divisible", "group", "like", "until"],
     "stocks": ["demand_rate", "min_stock", "max_stock", "shelf_life", "service_level", "backorders"],
-    "offers": ["lead_days", "min_quantity", "pack", "line_cost"],
-    "closures": ["id", "date"],
+    "offers": ["lead_days", "min_quantity", "pack", "line_cost", "valid_from", "valid_to"],
+    "closures": ["id", "date", "until"],
+    "groups": ["id", "service_level"],
+    "fixed": ["origin", "destination", "date", "item", "quantity"],
     "events": ["name", "date", "until", "site", "item", "group", "lift", "price"],
     "stockouts": ["site", "item", "date", "until"],
 }

@@ -115,3 +115,8 @@ export function showStock(details, problem) {
   site.onchange();
   return true;
 }
+
+export function chooseStock(site, item) {
+  for (const [id, value] of [["stock-site", site], ["stock-item", item]]) Object.assign(byId(id), { value }).onchange();
+  byId("stock-item").focus();
+}

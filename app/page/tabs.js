@@ -6,7 +6,8 @@ import { onChanged, planDraft, showChange } from "./change.js";
 import { showCompare } from "./compare.js";
 import { byId, guarded, showErrors } from "./dom.js";
 import { draftOf } from "./drafts.js";
-import { showStock } from "./stock.js";
+import { showDue } from "./due.js";
+import { chooseStock, showStock } from "./stock.js";
 import { showSweepForm } from "./sweep.js";
 import { showMap } from "./timeline.js";
 import { rename } from "./work.js";
@@ -16,11 +17,12 @@ const FILLERS = {
     showMap(geojson);
     byId("nothing-to-see").hidden = showStock(solution.details, problem) || Boolean(geojson?.features.length);
   },
+  due: (visit) => showDue(visit, (site, item) => open("see").then(() => chooseStock(site, item))),
   change: showChange,
   compare: showCompare,
   sweep: showSweepForm,
 };
-const NEEDS = { see: ["solution", "geojson", "problem"], change: ["solution", "problem"], compare: [], sweep: ["problem"] };
+const NEEDS = { due: ["solution", "problem"], see: ["solution", "geojson", "problem"], change: ["solution", "problem"], compare: [], sweep: ["problem"] };
 const LOADERS = {
   solution: ({ id }) => json(`jobs/${id}/solution`),
   problem: async ({ problem_id: id }) => (await json(`problems/${id}`)).problem,
@@ -64,6 +66,7 @@ export async function showTabs(job, hasPlan, tab) {
   if (visit !== shown) return;
   byId("tabs").hidden = !job;
   byId("tab-see").hidden = byId("tab-change").hidden = !hasPlan;
+  byId("tab-due").hidden = !hasPlan || !kindNamed(job.kind).methods.some(({ name }) => name === "backtest");
   lock(isChanged);
   await open(isChanged ? "change" : byId(`tab-${tab}`)?.hidden === false ? tab : "report");
 }

@@ -9,7 +9,9 @@ import numpy as np
 import supplysync
 from benchmarks import generate, sales
 from benchmarks.measuring import NO_PUBLIC, Table
-from benchmarks.replay import AVERAGED_WEEKS, Scene, by_moving_average, by_supplysync, errors, replay
+from benchmarks.replay import AVERAGED_WEEKS, Scene, errors, outcomes
+from supplysync.kinds.distribution.backtest.comparison import stock_for
+from supplysync.kinds.distribution.backtest.planners import Optimiser, ReorderRule
 
 _HOLDING = 0.2  # VN2's, for a unit and a week; a lost sale costs 1
 _LEVELS = (0.9, 0.95, 0.98)
@@ -32,9 +34,11 @@ def run(public: Path | None) -> Iterator[Table]:
             "groceries, twelve shops as one": Scene(sales.groceries(folder, None, 211), 211, range(232, 358), 9, 6),
             "groceries, four shops": Scene(sales.groceries(folder, 4, 211), 211, range(232, 358), 2),
             "VN2 year": year._replace(stock_fields=None),
-            "M5": Scene(m5.plain(), end - 203, range(end - 182, end), 7),
+            "M5": (half_year := Scene(m5.plain(), end - 203, range(end - 182, end), 7)),
         }
     )
+    daily = half_year._replace(lane_fields={"weekdays": None, "order_cost": 20, "line_cost": 0.05})
+    yield _steadiness({"one delivery day a week": half_year, "any day, at 20 an order and 0.05 a line": daily})
 
 
 def _speed() -> Table:
@@ -87,9 +91,8 @@ def _costs(scenes: dict[str, Scene]) -> Table:
         "`year` is the 50 weeks before. The reorder rule has the best of five service levels, chosen afterwards."
     )
     for name, scene in scenes.items():
-        ours = replay(scene, by_supplysync(safety="least_cost"))
-        rules = [replay(scene, by_moving_average(level)) for level in (0.5, 0.6, 0.7, 0.8, 0.9)]
-        cost, *others = (_HOLDING * each.units_held + each.units_lost for each in (ours, *rules))
+        ours, rules = Optimiser({"safety": "least_cost"}, is_steady=False), map(ReorderRule, (0.5, 0.6, 0.7, 0.8, 0.9))
+        cost, *others = (_HOLDING * each.units_held + each.units_lost for each in outcomes(scene, [ours, *rules]))
         table.add({"weeks": name, "reorder rule": f"{min(others):,.0f}", "SupplySync": f"{cost:,.0f}"})
     return table
 
@@ -101,14 +104,25 @@ def _service(scenes: dict[str, Scene]) -> Table:
         "for 18 weeks, as one shop with 9 days' lead time and packs of 6, and as four with 2 days. M5 runs for its "
         "last 26 weeks with 7 days."
     )
-    levels = 1 - np.geomspace(0.6, 1e-9, 30)
+    aims = [*(("each", level) for level in _LEVELS), ("overall", 0.95)]
+    ours = [Optimiser({"safety": safety, "service_level": level}, is_steady=False) for safety, level in aims]
+    rules = [*map(ReorderRule, 1 - np.geomspace(0.5, 1e-9, 14))]
     for name, scene in scenes.items():
-        shares, stocks = np.array([replay(scene, by_moving_average(level))[:2] for level in levels]).T
-        row = {"sales": name}
-        for safety, level in (*(("each", level) for level in _LEVELS), ("overall", 0.95)):
-            ours = replay(scene, by_supplysync(safety=safety, service_level=level))
-            needed = np.interp(ours.served, shares, stocks, right=np.nan)
-            rule = f"{needed:,.0f}" if np.isfinite(needed) else "never"
-            row[f"{safety}, {level:.0%}"] = f"{ours.served:.1%}, {ours.stock:,.0f} ({rule})"
+        row, found = {"sales": name}, [each.replayed for each in outcomes(scene, [*ours, *rules])]
+        for (safety, level), each in zip(aims, found, strict=False):
+            rule = f"{needed:,.0f}" if (needed := stock_for(each.share_served, found[len(ours) :])) else "never"
+            row[f"{safety}, {level:.0%}"] = f"{each.share_served:.1%}, {each.mean_stock_value:,.0f} ({rule})"
         table.add(row)
+    return table
+
+
+def _steadiness(scenes: dict[str, Scene]) -> Table:
+    table = Table(
+        "M5's last 26 weeks, planned weekly. `kept` is the share of the lines that a plan showed for next week, and "
+        "that were then ordered for the same day."
+    )
+    for name, scene in scenes.items():
+        free, steady = (each.replayed for each in outcomes(scene, [Optimiser(is_steady=False), Optimiser()]))
+        kept = {"kept without previous": f"{free.lines_kept:.1%}", "with": f"{steady.lines_kept:.1%}"}
+        table.add({"lanes": name} | kept | {"change in cost": f"{steady.cost / free.cost - 1:+.2%}"})
     return table

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic
 from supplysync.model.clock import TimeUnit
 from supplysync.model.places import Place
 from supplysync.model.pricing import Pricing
+from supplysync.model.records import Record
 from supplysync.model.solution import Solution
 from supplysync.orders.request import OrderRequest, Unrolled
 from supplysync.report.headlines import Headline
@@ -36,6 +37,15 @@ class _LazyModule:
 def lazily(package: str, *modules: str) -> Iterable[Any]:
     """Stand-ins for modules that are imported only under `TYPE_CHECKING`. Each loads at its first call."""
     return [_LazyModule(resolve_name(name, package)) for name in modules]
+
+
+@dataclass(frozen=True)
+class Updating(Generic[Given]):
+    """How a problem is brought up to date without sending all of it again."""
+
+    request: type[Record]
+    apply: Callable[[Given, Any, Solution | None], dict[str, Any]]
+    """From a problem, a request and the last solution, to the new problem's document."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +87,7 @@ class Parts(Generic[Given, Plan]):
     """By sheet, a time that is a decision. If its cell rounds it, it also stands as a number, to be read back."""
     unroll: Callable[[Given, Solution, OrderRequest], Unrolled] | None = None
     """Lists a plan's shipments, if it has dated orders."""
+    updating: Updating[Given] | None = None
     settle: Callable[[Given, Search[Plan]], Given] | None = None
     """Fixes a derived input before any plan is priced."""
     paths: Callable[[Given, Plan], Iterable[Sequence[Place]]] | None = None

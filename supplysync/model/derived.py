@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import model_validator
 
+from supplysync.model.long_tables import json_chunks
 from supplysync.model.records import Problem, Record, Text
 
 DERIVED = "derived"  # the field that holds them, which sheets leave out
@@ -30,6 +31,7 @@ class Derived(Record):
 
 def basis_of(problem: Problem, beside: Collection[str] = ()) -> str:
     """Defaults are left out, so that a field added in a later release changes no fingerprint."""
-    # As `model_dump_json`, but without turning hundreds of megabytes into text and back.
-    writer, left_out = problem.__pydantic_serializer__, {DERIVED, "name", "metadata", *beside}
-    return sha256(writer.to_json(problem, exclude=left_out, exclude_defaults=True)).hexdigest()
+    fingerprint = sha256()
+    for chunk in json_chunks(problem, {DERIVED, "name", "metadata", *beside}, exclude_defaults=True):
+        fingerprint.update(chunk)
+    return fingerprint.hexdigest()

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from supplysync.model.backtest import Backtest
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "breaks_rules"]
 StoppedBy = Literal["time_limit", "max_iterations", "cancelled", "proof", "exhausted"]
 
@@ -113,6 +115,8 @@ class Solution(Result):
     shapes: dict[str, dict[str, str]] | None = Field(None, exclude_if=lambda shapes: shapes is None)
     """With `travel.roads`: the course of each driven leg, by the ids of its origin and then its destination, as an
     encoded polyline with five decimals."""
+    backtest: Backtest | None = Field(None, exclude_if=lambda backtest: backtest is None)
+    """Only from the method `backtest`."""
     run: Run
 
     @property

@@ -42,10 +42,10 @@ def dated_orders(problem: Problem, unrolled: Unrolled, request: OrderRequest) ->
         DatedOrder.model_validate(
             {"date": start + timedelta(day), "from": sender[1], "from_role": sender[0], "to": receiver[1]}
             | {"to_role": receiver[0], "item": "-".join(filter(None, [item, part])) or "ITEM", "price": price}
-            | {"unit": unit, "on_order": on_order}
+            | {"unit": unit, "on_order": on_order, "offer": offer}
             | {"quantity": _tidy(quantity), "order_by": None if order_day is None else start + timedelta(order_day)}
         )
-        for day, sender, receiver, quantity, part, order_day, price, unit, on_order in shipments
+        for day, sender, receiver, quantity, part, order_day, price, unit, on_order, offer in shipments
         if quantity > 0 and request.to in (None, receiver[1])
     ]
     stock = [OpeningStock(role=role, id=id_, quantity=_tidy(held)) for (role, id_), held in opening.items()]

@@ -8,7 +8,7 @@ from typing import Any
 
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
-from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest, PlacedBook
+from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest, PlacedBook, SoldAs
 from supplysync.sheets.write import Rows
 
 ITEM_COLUMNS = [
@@ -21,12 +21,40 @@ _MATERIAL_REQUEST = ["material_request_type", "company", "transaction_date", *IT
 
 def plain_rows(book: OrderBook) -> Rows:
     placed = isinstance(book, PlacedBook)
-    fields = {name: field for name, field in DatedOrder.model_fields.items() if not field.exclude}
+    fields = {name: field for name, field in DatedOrder.model_fields.items() if not field.exclude and name != "offer"}
     fields = {name: field for name, field in fields.items() if placed or field.is_required()}
-    header = [field.alias or name for name, field in fields.items()]
+    offered = list(SoldAs.model_fields) * any(order.offer for order in book.orders)
+    header = [*(field.alias or name for name, field in fields.items()), *(f"offer_{name}" for name in offered)]
     broken = ["; ".join(book.broken_rules[:10])] * bool(book.broken_rules)
-    rows = ([*(getattr(order, name) for name in fields), *broken] for order in book.orders)
+    rows = (
+        [*(getattr(order, name) for name in fields), *(getattr(order.offer, name, None) for name in offered), *broken]
+        for order in book.orders
+    )
     return [header + ["plan_breaks"] * len(broken), *rows]
+
+
+def _as_sold(lines: list[DatedOrder], request: OrderRequest, money: str | None) -> list[SoldAs]:
+    """In the supplier's units where they have names, and in its currency if the whole document is in that one."""
+    currencies = {line.offer.currency if line.offer else money for line in lines}
+    is_foreign, sold = len(currencies) == 1 and currencies != {money}, []
+    for line in lines:
+        offer, unit = line.offer, line.unit or request.uom
+        size = offer.unit_size if offer and offer.unit else 1
+        price = offer.price / offer.unit_size if offer and is_foreign else line.price or 0
+        sold.append(
+            SoldAs(
+                quantity=float(f"{line.quantity / size:.12g}") if size != 1 else line.quantity,
+                unit=offer.unit if offer and size != 1 else unit,
+                unit_size=size,
+                price=float(f"{price * size:.12g}") if offer else price,
+                currency=offer.currency if offer and is_foreign else None,
+            )
+        )
+    return sold
+
+
+def _code(currency: str) -> str:
+    return _SYMBOLS.get(currency, currency.upper())
 
 
 def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
@@ -40,8 +68,10 @@ def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Ro
     def warehouse(id_: str) -> str:
         return f"{id_.removesuffix(f' - {abbreviation}')} - {abbreviation}" if abbreviation else id_
 
-    rows: list[list[Any]] = [_PURCHASE_ORDER + ["items.rate"] * priced if buying else _MATERIAL_REQUEST]
-    for lines in documents(book):
+    found = [(lines, _as_sold(lines, request, problem.units.money)) for lines in documents(book)]
+    foreign = ["currency", "conversion_rate"] * (priced and any(sold[0].currency for _, sold in found))
+    rows: list[list[Any]] = [_PURCHASE_ORDER + ["items.rate"] * priced + foreign if buying else _MATERIAL_REQUEST]
+    for lines, sold in found:
         first, from_supplier = lines[0], lines[0].from_role == "supplier"
         if placed and request.doctype and from_supplier != buying:
             continue
@@ -53,11 +83,20 @@ def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Ro
             head = [first.sender, owner, _order_date(first, book, request), first.date]
         else:
             head = ["Purchase" if from_supplier else "Material Transfer", owner, _order_date(first, book, request)]
-        for line in lines:
-            last = [line.price] * priced if buying else [None if from_supplier else warehouse(line.sender)]
-            rows.append([*head, line.item, line.date, line.quantity, line.unit or request.uom, 1, receiver, *last])
-            head = [None] * len(head)  # which continues the document above
+        tail = _currency_of(lines, sold, request.currency or problem.units.money) if foreign else []
+        for line, own in zip(lines, sold, strict=True):
+            last = [own.price] * priced if buying else [None if from_supplier else warehouse(line.sender)]
+            rows.append([*head, line.item, line.date, own.quantity, own.unit, own.unit_size, receiver, *last, *tail])
+            head, tail = [None] * len(head), [None] * len(tail)  # which continues the document above
     return rows
+
+
+def _currency_of(lines: list[DatedOrder], sold: list[SoldAs], money: str | None) -> list[Any]:
+    """With the rate that the plan was priced at."""
+    if not sold[0].currency:
+        return [money and _code(money), 1]
+    worth, paid = sum((line.price or 0) * line.quantity for line in lines), sum(e.price * e.quantity for e in sold)
+    return [_code(sold[0].currency), float(f"{worth / paid:.9g}") if paid else None]
 
 
 def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
@@ -67,7 +106,7 @@ def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
     """
     placed, money = isinstance(book, PlacedBook), request.currency or problem.units.money or ""
     # Odoo would take a bare price to be in the vendor's currency.
-    currency = _SYMBOLS.get(money, money.upper())
+    currency = _code(money)
     priced = _has_prices(book) and bool(re.fullmatch("[A-Z]{3}", currency))
     purchases = [lines for lines in documents(book) if not placed or lines[0].from_role == "supplier"]
     if book.orders and not purchases:
@@ -85,11 +124,10 @@ def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
         else:
             identity = problem.name, first.from_role, first.sender, first.to_role, first.to, str(first.date), item
         head: list[Any] = [_external_id(*identity), first.sender, _order_date(first, book, request)]
-        for line in lines:
-            line_id = _external_id(*identity, line.item)
-            unit = "Units" if (unit := line.unit or request.uom) == "Nos" else unit
-            rows.append([*head, line.item, line.quantity, line_id, line.date, *[line.price] * priced, unit])
-            rows[-1] += [currency if line is first else None] * priced
+        for line, own in zip(lines, _as_sold(lines, request, problem.units.money), strict=True):
+            line_id, unit = _external_id(*identity, line.item), "Units" if own.unit == "Nos" else own.unit
+            rows.append([*head, line.item, own.quantity, line_id, line.date, *[own.price] * priced, unit])
+            rows[-1] += [_code(own.currency or currency) if line is first else None] * priced
             head = [None] * len(head)
     return rows
 

@@ -52,6 +52,16 @@ class OrderRequest(Record):
         return self.format == "erpnext" and (unit or self.uom) == "Nos"
 
 
+class SoldAs(BaseModel):
+    """A line in its supplier's unit and currency."""
+
+    quantity: float
+    unit: str | None
+    unit_size: float
+    price: float
+    currency: str | None
+
+
 class Shipment(NamedTuple):
     day: int  # of arrival; 0 is the start date
     sender: Party
@@ -62,6 +72,7 @@ class Shipment(NamedTuple):
     price: float | None = None
     unit: str | None = None
     on_order: str = ""  # tells this order from an earlier one for the same day, which is now among the receipts
+    offer: SoldAs | None = None
 
 
 class Unrolled(NamedTuple):
@@ -90,6 +101,8 @@ class DatedOrder(BaseModel):
     """The last day on which the order with this line can be placed. Only in plans with lead times."""
     price: float | None = Field(None, exclude_if=lambda value: value is None)
     """Per unit: what is paid, or the item's value between sites. Only where the problem has prices."""
+    offer: SoldAs | None = Field(None, exclude_if=lambda value: value is None)
+    """Only where its offer has a unit or a currency of its own."""
     unit: SkipJsonSchema[str | None] = Field(None, exclude=True)
     on_order: SkipJsonSchema[str] = Field("", exclude=True)
 

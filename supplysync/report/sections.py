@@ -32,6 +32,8 @@ class Section:
     handout: bool = False
     """It is one driver's or supplier's. A report prints it on a page of its own; the command line shows its `gist`."""
     gist: str = ""
+    urgent: bool = False
+    """Somebody must look at it before its orders are placed, or act beside them."""
     alert: bool = False
     """It casts doubt on the whole plan, so its sentences come before all else."""
 

@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from supplysync.model.backtest import Backtest
 from supplysync.model.errors import SolverFault
 from supplysync.model.options import Options
 from supplysync.model.pricing import Ledger, Pricing, share_saving
@@ -72,6 +73,7 @@ class Search(Generic[Plan]):
         self.make_plan: Callable[[], Plan] | None = None  # of the latest offer that was kept
         self.bound: float | None = None
         self.baseline: Ledger | None = None
+        self.backtest: Backtest | None = None
         self.initial_plan: Plan | None = None
         self.hints: list[Plan] = []  # met by a kind's `settle`, for its methods to start from
         self.warnings: list[str] = []
@@ -177,6 +179,7 @@ class Search(Generic[Plan]):
             partial=None if best else self._partial,
             warnings=[*self.warnings, *self.budget.warnings, *remarks],
             metadata=self.problem.metadata,
+            backtest=self.backtest,
             run=Run(
                 method=self.options.method,
                 seed=self.options.seed,

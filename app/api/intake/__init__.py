@@ -3,7 +3,7 @@
 import json
 from typing import Any, NamedTuple, Self, TypeVar
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from app.api.intake.fingerprints import fingerprint
 from app.api.intake.limits import check_effort, check_horizon, check_nesting, check_records, check_roads
@@ -12,9 +12,10 @@ from app.settings import PREFIX, Limits
 from app.store.job_queue import NewJob
 from app.store.records import NewProblem
 from app.store.sweeps import NewSweep
-from supplysync import InvalidInput, Options
+from supplysync import InvalidInput, Options, Solution
 from supplysync.entry.load import admit_problem, check_options, validate_plan, validate_problem
 from supplysync.entry.sweep import Variation
+from supplysync.entry.update import updated
 from supplysync.kinds.registry import KINDS
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import faults_under, refuse
@@ -60,6 +61,13 @@ class TrialRequest(Record):
     """A plan in the format of the job's kind."""
 
 
+class UpdateRequest(Record):
+    update: dict[str, Any] = Field({})
+    """What has changed, in the format of the problem's kind."""
+    job_id: Id | None = None
+    """The job with the last plan, which the new problem keeps close to."""
+
+
 Request = TypeVar("Request", bound=_AboutProblem)
 
 
@@ -93,6 +101,21 @@ def read_upload(
         files, encoding, limits.max_unpacked_bytes, lambda document: _admit(document, limits), KINDS, mapping
     )
     return _to_store(problem), warnings
+
+
+def last_job_in(body: bytes, limits: Limits) -> str | None:
+    check_nesting(body, limits)
+    return validate(UpdateRequest, parse_json(body)).job_id
+
+
+def read_update(stored: str, solution: str | None, body: bytes, limits: Limits) -> tuple[NewProblem, list[str]]:
+    request, problem = validate(UpdateRequest, parse_json(body)), validate_problem(parse_json(stored))
+    last = Solution.model_validate_json(solution) if solution else None
+    if last and (last.kind != problem.kind or last.plan is None):
+        raise refuse("/job_id", f"job {request.job_id} has no plan for a {problem.kind} problem")
+    with faults_under("/update"):
+        problem = _admit(updated(problem, request.update, last), limits)
+    return _to_store(problem), KINDS[problem.kind].cautions(problem)
 
 
 def read_job(

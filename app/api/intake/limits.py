@@ -9,6 +9,7 @@ from app.settings import PREFIX, Limits
 from supplysync import Options
 from supplysync.kinds.registry import KINDS
 from supplysync.model.errors import refuse
+from supplysync.model.long_tables import Columns
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Problem
 from supplysync.roads.servers import server_of
@@ -36,7 +37,7 @@ def check_records(document: Any, limits: Limits) -> None:
         sizes = {
             name: len(rows)
             for name, rows in document.items()
-            if isinstance(rows, list) and name in kind.problem.model_fields
+            if isinstance(rows, list | Columns) and name in kind.problem.model_fields
         }
         travel, subject, most = document.get("travel"), kind.name, kind.most_records
         if kind.most_with_matrix and isinstance(travel, dict) and travel.get("ids") is not None:

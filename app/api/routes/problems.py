@@ -11,7 +11,7 @@ from app.api.access import Tenant
 from app.api.bodies import RawBody, offload, offload_request, raw_json
 from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import BODY_ERRORS, documented
-from app.api.intake import check_problem, read_problem, read_upload, run_evaluation
+from app.api.intake import check_problem, last_job_in, read_problem, read_update, read_upload, run_evaluation
 from app.api.intake.limits import check_nesting
 from app.api.intake.uploads import form_in, read_plan_upload
 from app.api.openapi import FILES_BODY, IMPORT_BODY, json_body
@@ -33,6 +33,11 @@ class StoredProblem(ProblemSummary):
     problem: dict[str, Any]
     warnings: list[str]
     """What an import ignored or assumed."""
+
+
+class UpdatedProblem(ProblemSummary):
+    warnings: list[str]
+    """What is legal but may be a slip, the weightiest first."""
 
 
 class ImportedPlan(BaseModel):
@@ -107,6 +112,25 @@ async def import_plan(
     return raw_json(
         await offload(service, tenant, read_plan_upload, stored, files, encoding, service.limits, heavy=True)
     )
+
+
+@router.post(
+    "/problems/{problem_id}/update",
+    status_code=201,
+    responses=documented(404, 409, *BODY_ERRORS),
+    openapi_extra=json_body("UpdateRequest"),
+)
+async def update_problem(
+    service: ServiceOf, tenant: Tenant, problem_id: str, body: RawBody, response: Response
+) -> UpdatedProblem:
+    """Stores a new problem: this one with new stock, open orders or sales. The old one stays as it is."""
+    stored = await run_sync(service.problems.document, tenant, problem_id)
+    job_id = await offload(service, tenant, last_job_in, body, service.limits)
+    solution = (await run_sync(service.jobs.solution, tenant, job_id))[0] if job_id else None
+    problem, warnings = await offload(service, tenant, read_update, stored, solution, body, service.limits)
+    summary = await run_sync(service.problems.add, tenant, problem)
+    response.headers["Location"] = f"/v1/problems/{summary.id}"
+    return UpdatedProblem(**dict(summary), warnings=warnings)
 
 
 @router.get("/problems", dependencies=[only_parameters("kind", "limit", "cursor", "saved")])

@@ -177,6 +177,7 @@ class Company:
                 pack=(pack := self._piece(product["default_uom"], product)),
                 divisible=None if pack else True,
                 group=_group([categories[id_]["rec_name"] for id_ in product["categories"] if id_ in categories]),
+                unit=self.units[product["default_uom"]]["symbol"] or None,
             )
             for id_, product in self.products.items()
         ]

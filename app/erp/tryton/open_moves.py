@@ -8,7 +8,7 @@ from app.erp.connector import Flow, Undated, receipt
 from app.erp.tryton.company import EXPIRY_DATES, Company, in_sequence
 from app.erp.tryton.lots import last_day
 from app.erp.tryton.movements import ENDS, MOVE_FIELDS, TRANSFER
-from app.erp.tryton.order_lines import arrival, is_reckoned, open_lines, without_moves
+from app.erp.tryton.order_lines import arrival, from_purchase, is_reckoned, open_lines, without_moves
 from app.erp.tryton.rpc import Row
 
 _ORDERS = ("purchase.", "sale.")  # their lines have moves only once they are confirmed
@@ -31,7 +31,9 @@ def commitments(company: Company) -> list[Flow]:
         if line := purchases.get(move["origin"]):
             if is_reckoned(line, move["planned_date"]):
                 move["planned_date"] = None
-            flows += _planned(company, move, line["key"], arrival(company, line))
+            flows += (
+                from_purchase(each, line) for each in _planned(company, move, line["key"], arrival(company, line))
+            )
         elif not _is_draft(move):
             flows += _planned(company, move, move["key"], arrivals.get(move["key"]))
     return flows
@@ -55,7 +57,8 @@ def flows_of(company: Company, move: Row, leaves: datetime.date, arrives: Arriva
         yield Flow("sale" if sold else "withdrawal", origin, item, leaves, quantity, key)
     # A return that is only announced may never come, or come broken.
     if destination and company.type_of(move["from_location"]) not in ("customer", "lost_found"):
-        yield receipt(destination, item, arrives, quantity, key)._replace(expires=last_day(move.get("lot.")))
+        flow, number = receipt(destination, item, arrives, quantity, key), move.get("holder", {}).get("number")
+        yield flow._replace(expires=last_day(move.get("lot.")), origin=origin, reference=number)
 
 
 def title_of(model: str, row: Row) -> str:

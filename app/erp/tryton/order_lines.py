@@ -58,6 +58,10 @@ def arrival(company: Company, line: Row) -> datetime.date | Undated:
     )
 
 
+def from_purchase(flow: Flow, line: Row) -> Flow:
+    return flow._replace(origin=line["purchase."]["party."]["code"], reference=line["purchase."]["number"])
+
+
 def is_reckoned(line: Row, date: datetime.date | None) -> bool:
     """Whether a move's date is only what Tryton worked out. It knows no lane, and may overlook a lead time."""
     head = line["purchase."]
@@ -85,6 +89,6 @@ def without_moves(company: Company, parent: Parent, lines: dict[str, Row]) -> It
     for line, item, rest in rests:
         if (row := rows.get(line["line"])) and (site := company.site_of.get(row[place])):
             if parent == "purchase":
-                yield receipt(site, item, arrival(company, line), rest, line["key"])
+                yield from_purchase(receipt(site, item, arrival(company, line), rest, line["key"]), line)
             else:
                 yield Flow("sale", site, item, row["shipping_date"] or company.today, rest, line["key"])

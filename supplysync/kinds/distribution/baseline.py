@@ -18,12 +18,12 @@ from supplysync.kinds.distribution.chain.leftovers import keepable, write_offs
 from supplysync.kinds.distribution.chain.projection import Projection
 from supplysync.kinds.distribution.chain.sources import cheapest_sources, lane_cycles, line_cycles, planning_lives
 from supplysync.kinds.distribution.plans import plan_of
-from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.kinds.distribution.schema import DistributionPlan
 
 
-def reorder_run(problem: DistributionProblem) -> DistributionPlan:
+def reorder_run(chain: Chain) -> DistributionPlan:
     """Keeps calendars, offers, packs and the origins' stock, but may pass a limit of a lane or of storage."""
-    run = _Run(problem.chain)
+    run = _Run(chain)
     sources = run.sources
     # Downstream first, each stock says what it wants. Then, upstream first, each gets what its origin really has.
     for rows in _groups(_site_heights(run.chain)[run.chain.site[sources.stock]]):

@@ -14,8 +14,10 @@ from supplysync.kinds.distribution.details import OrderDetail
 from supplysync.kinds.distribution.future.horizon import STOPS_AT
 from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.limits import stocks_by_event
+from supplysync.kinds.distribution.inputs.obstacles import stocks_in
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
+from supplysync.model.long_tables import Coded
 from supplysync.model.pricing import exceeds
 from supplysync.report.wording import joined
 
@@ -69,8 +71,8 @@ def _row_findings(problem: DistributionProblem) -> Iterator[Finding]:
     for table in ("demands", "receipts", "history", "lots", "stockouts"):
         # What another item is like is of use without a stock.
         liked = {item.like for item in problem.items} if table in ("history", "stockouts") else set()
-        rows = enumerate(getattr(problem, table))
-        unknown = [n for n, row in rows if (row.site, row.item) not in known and row.item not in liked]
+        stocks = stocks_in(getattr(problem, table))
+        unknown = _rows([key not in known and key[1] not in liked for key in stocks.values], stocks)
         yield f"Rows of {table} whose site and item are not among the stocks are passed over", table, unknown
     unknown = [n for n, o in enumerate(problem.offers) if o.supplier not in chain.offers or o.item not in chain.items]
     yield "Offers whose supplier or item is not in the problem are passed over", "offers", unknown
@@ -82,6 +84,10 @@ def _row_findings(problem: DistributionProblem) -> Iterator[Finding]:
     )
     unknown = [n for n, closure in enumerate(problem.closures) if closure.id not in chain.open_days]
     yield "Closures whose id is no supplier and no site are passed over", "closures", unknown
+
+
+def _rows(is_found: list[bool], column: Coded) -> list[int]:
+    return list(np.flatnonzero(np.array(is_found, bool)[column.codes]).tolist())
 
 
 def _expiry_findings(problem: DistributionProblem) -> Iterator[Finding]:
@@ -102,7 +108,9 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
     chain, history = problem.chain, problem.future[1].history
     known, unit = chain.stock_numbers, history.period if history else problem.history_period or "day"
     ended = date_of(int(first_day_of(slot_of(np.array(chain.start), unit), unit)))
-    late = [n for n, row in enumerate(problem.history) if row.date >= ended and (row.site, row.item) in known]
+    stocks = stocks_in(problem.history)
+    is_late = problem.history.column("date").by_row(lambda date: date >= ended, bool)
+    late = np.flatnonzero(is_late & stocks.by_row(known.__contains__, bool)).tolist()
     when = (
         "dated start_date or later is not yet past" if unit == "day" else f"of a {unit} that has not ended is not whole"
     )
@@ -113,7 +121,7 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
     matter = "These sold far more at this time last year than is forecast. If that will come again, give it as an event"
     yield matter, "stocks", list(_far_below_last_year(problem))
     liked = {item.like for item in problem.items} - {None}
-    sold = {row.item for row in problem.history} if liked else set()
+    sold = {item for _, item in stocks.values}
     sold |= {item.id for item in problem.items if item.like in sold}
     unlike = [
         n for n, item in enumerate(problem.items) if item.like and (item.like not in sold or item.like == item.id)

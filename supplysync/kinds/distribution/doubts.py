@@ -1,15 +1,17 @@
 """Rows that would be passed over, where that is far more likely a slip than meant."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.kinds.distribution.inputs.obstacles import stocks_in
 from supplysync.model.errors import Fault
+from supplysync.model.long_tables import Coded, Columns
 
 _SHORTEST_MISTYPED = 4  # letters
 _MOST_COMPARED = 200  # ids that stand in one row each; more are no slips of the hand
@@ -23,6 +25,15 @@ def bare_id(id_: str) -> str:
 def doubts(problem: DistributionInputs) -> Iterator[Fault]:
     yield from list(_slips(problem)) or _nothing_to_plan(problem)
     yield from _unsized_units(problem)
+    yield from _ordered_twice(problem)
+
+
+def _ordered_twice(problem: DistributionInputs) -> Iterator[Fault]:
+    placed = {(row.site, row.item, row.date, row.quantity) for row in problem.receipts if problem.fixed}
+    for index, row in enumerate(problem.fixed):
+        if row.quantity and (row.destination, row.item, row.date, row.quantity) in placed:
+            detail = f"a receipt brings as much {row.item!r} on {row.date}, so this line seems to be ordered already"
+            yield Fault(f"/fixed/{index}", f"fixed[{index}]: {detail}; delete one of the two")
 
 
 def _unsized_units(problem: DistributionInputs) -> Iterator[Fault]:
@@ -41,12 +52,18 @@ def _slips(problem: DistributionInputs) -> Iterator[Fault]:
     for table in ("offers", "demands", "receipts", "lots", "history", "stockouts", "events"):
         rows: Sequence[Any] = getattr(problem, table)
         for field in [field for field in known if rows and hasattr(rows[0], field)]:
-            ids = [getattr(row, field) for row in rows]
-            unknown = {id_: count for id_, count in Counter(ids).items() if id_ and id_ not in known[field]}
+            codes, ids = (
+                rows.column(field) if isinstance(rows, Columns) else Coded.of([getattr(r, field) for r in rows])
+            )
+            counts = dict(zip(ids, np.bincount(codes, minlength=len(ids)).tolist(), strict=True))
+            unknown = {id_: count for id_, count in counts.items() if count and id_ and id_ not in known[field]}
             # The past is written by a till, which has many other items and mistypes none.
             slips = _meant(unknown, known[field], is_typed=table not in ("history", "stockouts"))
             for id_, meant in {**dict(_respelt(unknown, known[field].difference(ids))), **dict(slips)}.items():
-                index, advice = ids.index(id_), f"Correct it, or list it among the {field}s if it is another"
+                index, advice = (
+                    int((codes == ids.index(id_)).argmax()),
+                    f"Correct it, or list it among the {field}s if it is another",
+                )
                 detail = f"{table}[{index}]: {field} {id_!r} is not known; did you mean {meant!r}? {advice}"
                 yield Fault(f"/{table}/{index}/{field}", detail)
 
@@ -80,10 +97,12 @@ def _nothing_to_plan(problem: DistributionInputs) -> Iterator[Fault]:
     strays = {}
     for table in ("history", "demands"):
         rows = getattr(problem, table)
-        pairs = {(row.site, row.item) for row in rows}
+        keys = stocks_in(rows)
+        pairs = set(keys.values)
         wanted |= {item for _, item in pairs & stocks}
         if len(pairs - stocks) > len(pairs & stocks):
-            strays[table] = next((n, row) for n, row in enumerate(rows) if (row.site, row.item) not in stocks)
+            index = int(keys.by_row(stocks.__contains__, bool).argmin())
+            strays[table] = index, rows[index]
     wanted |= {item.id for item in problem.items if item.like}
     if 2 * len(wanted) < len({item for _, item in stocks}):
         for table, (index, row) in strays.items():

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from supplysync.kinds.distribution.backtest.settings import BacktestSettings, too_little_history
 from supplysync.kinds.distribution.cautions import untidy_rows
 from supplysync.kinds.distribution.details import DistributionDetails
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
@@ -11,8 +12,9 @@ from supplysync.kinds.distribution.output.briefing import HEADLINES, briefing
 from supplysync.kinds.distribution.output.orders import unroll
 from supplysync.kinds.distribution.output.sheets import VIEWS, read_orders, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
-from supplysync.kinds.parts import Parts, lazily
-from supplysync.search.methods import own
+from supplysync.kinds.distribution.update import DistributionUpdate, update
+from supplysync.kinds.parts import Parts, Updating, lazily
+from supplysync.search.methods import Method, own
 
 if TYPE_CHECKING:
     from supplysync.kinds.distribution import solve
@@ -22,6 +24,12 @@ else:
 
 METHODS = {
     "auto": own("Anneals the delivery days, plans each item within them, and proves a bound.", solve.auto),
+    "backtest": Method(
+        "Replays the last weeks of sales beside an ERP's reorder rule, and then plans briefly.",
+        solve.with_backtest,
+        BacktestSettings,
+        too_little_history,
+    ),
 }
 
 PARTS = Parts[DistributionProblem, DistributionPlan](
@@ -36,6 +44,7 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     headlines=HEADLINES,
     sheets=sheets,
     unroll=unroll,
+    updating=Updating(DistributionUpdate, update),
     stands_as_stored=stands_as_stored,
     sheet_rules=DistributionSheets(),
     cautions=untidy_rows,

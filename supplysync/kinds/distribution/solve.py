@@ -3,6 +3,8 @@
 from math import inf
 
 from supplysync.kinds.distribution.arrays import network_of
+from supplysync.kinds.distribution.backtest.comparison import backtest
+from supplysync.kinds.distribution.backtest.settings import BacktestSettings
 from supplysync.kinds.distribution.baseline import reorder_run
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.plans import from_plan, from_previous, to_plan
@@ -11,6 +13,7 @@ from supplysync.kinds.distribution.search.rounds import Rounds
 from supplysync.model.options import Options
 from supplysync.search.incumbent import Search
 
+_PLANNING_SHARE = 0.1  # of a backtest's time, for today's plan
 _LOSS = "This plan costs more than the baseline, which does not keep every limit or was not matched in the time given."
 
 
@@ -33,8 +36,17 @@ def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None
         ]
 
 
+def with_backtest(problem: DistributionProblem, search: Search[DistributionPlan], settings: BacktestSettings) -> None:
+    budget = search.budget
+    with budget.part(1 - _PLANNING_SHARE, counted=False) as part:
+        search.backtest = backtest(problem, settings, part)
+    if not budget.repeatable:
+        budget.time_limit = min(budget.time_limit, budget.elapsed + max(2, _PLANNING_SHARE * budget.elapsed))
+    auto(problem, search)
+
+
 def _set_baseline(problem: DistributionProblem, search: Search[DistributionPlan], rounds: Rounds) -> None:
-    plan = reorder_run(problem)
+    plan = reorder_run(problem.chain)
     pricing = evaluate_distribution(problem, plan, detailed=False)
     search.baseline = pricing.ledger
     if pricing.violations:

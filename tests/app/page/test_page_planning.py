@@ -345,4 +345,4 @@ def test_a_shops_exports_are_confirmed_and_known_again_under_other_names(page, t
     assert not re.search(r"\d{4}-\d\d-\d\d", page.browser.execute_script("return JSON.stringify(localStorage)"))
     page["time-limit"].clear()
     page["time-limit"].send_keys("0.5", Keys.ENTER)
-    assert "Order today" in until(lambda: "Dale Dairy" in (text := page.report_text()) and text)
+    assert "Order now" in until(lambda: "Dale Dairy" in (text := page.report_text()) and text)

@@ -4,13 +4,12 @@ import json
 import re
 from pathlib import Path
 
-import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select
 
 from benchmarks.stack import until
 from supplysync.examples import read_example
-from tests.app.page.browser import MARKUP, Page, says
+from tests.app.page.browser import MARKUP, says
 from tests.support import changed
 
 TWO_VANS = json.loads((Path(__file__).parent / "two-vans.json").read_text())
@@ -27,15 +26,6 @@ import("/page/trial.js").then(async ({ tryPlan, wholeMap }) => {
   const { geojson } = await tryPlan({ id }, plan);
   done([geojson.features.length, (await wholeMap({ id }, geojson)).features]);
 });"""
-
-
-@pytest.fixture
-def page(session):
-    stack, browser = session
-    browser.get(f"{stack.url}/healthz")
-    with Page(browser) as opened:
-        opened.stack = stack
-        yield opened
 
 
 def solved(page, problem):

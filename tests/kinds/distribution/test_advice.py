@@ -150,7 +150,7 @@ def test_the_report_and_the_workbook_have_the_advice_and_an_edit_there_is_not_lo
     sections = {section.heading: section for section in sections_of(problem, solution)}
     [chase] = sections["Open orders and stock to act on"].shown()
     assert (chase["order"], chase["advice"]) == ("S PO-7", "Chase it: due Sat 9 Jan, needed by Thu 7 Jan.")
-    assert sections["Order before the next run"].shown()[0]["order by"] == "Wed 6 Jan"
+    assert sections["Order now"].subsections[0].heading.startswith("By Wed 6 Jan")
     book = openpyxl.load_workbook(io.BytesIO(export_solution(problem, solution, ".xlsx")))
     assert "PO-7" in [cell.value for cell in book["actions"][2]]
     book["order_now"]["F2"] = 5

@@ -26,7 +26,7 @@ def shop(stock=(), lane=(), item=(), **changes):
 def run(document, forecasts=()):
     """The lines as (origin, destination, day, quantity), and their evaluation."""
     problem = load_problem(pinned(document, forecasts))
-    plan = reorder_run(problem)
+    plan = reorder_run(problem.chain)
     lines = [
         (order.origin, order.destination, problem.chain.dates.index(order.date), line.quantity)
         for order in plan.orders

@@ -198,7 +198,7 @@ def test_today_is_fixed_when_read_and_a_plan_keeps_the_day_it_was_made_on(monkey
 def test_a_plan_that_starts_in_the_past_never_says_today():
     problem = supplysync.load_problem(SMALL | {"start_date": date(2026, 12, 28)})
     first = sections_of(problem, supplysync.solve(problem, max_iterations=5))[0]
-    assert first.heading == "Order on Mon 28 Dec 2026"
+    assert "on Mon 28 Dec 2026" in first.sentences[0]
     assert first.sentences[0].startswith("That day has passed")
 
 

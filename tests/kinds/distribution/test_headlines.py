@@ -90,7 +90,7 @@ def test_a_missing_order_cost_comes_first_and_then_the_expected_share(text_of):
     solution = supplysync.solve(problem, max_iterations=20)
     text = text_of(problem, solution)
     assert any("order_cost" in each for each in solution.warnings)
-    assert re.search(r"^.{,60}No order_cost.*aid for goods.*xpected to be served \d\d(\.\d)?%.*Order today", text)
+    assert re.search(r"^.{,60}No order_cost.*aid for goods.*xpected to be served \d\d(\.\d)?%.*Order now", text)
     assert (text.count("No order_cost"), "100%" in text) == (1, False)
 
 

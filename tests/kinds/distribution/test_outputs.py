@@ -207,7 +207,7 @@ def sold(changes=None, **quantities):
 
 def test_a_forecast_is_shown_last_in_the_report_and_has_its_sheets():
     solved = sold()
-    assert re.search("Order today.*Sales and forecast.*likely range.*Forecasts.* nut W 3 ", report_text(*solved))
+    assert re.search("Order now.*Sales and forecast.*likely range.*Forecasts.* nut W 3 ", report_text(*solved))
     assert "Forecasts" not in summary_text(*solved)
     book = workbook(*solved)
     forecast = dict(zip(*book["forecasts"], strict=True))

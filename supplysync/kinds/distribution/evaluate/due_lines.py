@@ -8,6 +8,7 @@ from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.chain.terms import Link
 from supplysync.kinds.distribution.details import Doubt, DueLine, LineDetail, OrderDetail, SizeReason
 from supplysync.kinds.distribution.evaluate.order_book import OrderBook
+from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
 
@@ -16,7 +17,7 @@ _LONG_COVER = 26  # weeks
 _NEARLY = 0.97  # of a truck's room, or of an order's worth
 
 
-def next_run(problem: DistributionProblem) -> str:
+def next_run(problem: DistributionInputs) -> str:
     return date_of(day_number(problem.start_date) + problem.review_days)
 
 

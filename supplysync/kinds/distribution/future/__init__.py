@@ -19,10 +19,13 @@ from supplysync.kinds.distribution.inputs.limits import most_days
 
 
 def derive_future(
-    problem: DistributionInputs, basis: str, kept: Sequence[Forecast]
+    problem: DistributionInputs, basis: str, kept: Sequence[Forecast], means: Means | None = None
 ) -> tuple[KeptHorizon, KeptForecasts]:
-    """`kept` are forecasts of format 1. They stay, and only a safety stock that one lacks is added."""
-    series, wait = Series(problem), longest_wait(problem)
+    """`kept` are forecasts of format 1. They stay, and only a safety stock that one lacks is added.
+
+    `means` may come from a problem with the same sales and stocks, whatever is on hand there.
+    """
+    series, wait = means.series if means else Series(problem), longest_wait(problem)
     forecasts = KeptForecasts(basis=basis, forecasts=[])
     if problem.days and not needs_more_days(problem, wait) and not len(series.stocks):
         return KeptHorizon(basis=basis, days=problem.days), forecasts
@@ -31,7 +34,7 @@ def derive_future(
     chain = Chain(problem, min(reach, most_days(problem)), [])
     rates = floats(stock.demand_rate or 0 for stock in problem.stocks)
     booked = chain.demand[:, : problem.days].mean(axis=1) - rates
-    if means := Means(series, kept) if len(series.stocks) else None:
+    if means := means or (Means(series, kept) if len(series.stocks) else None):
         rates[series.stocks] = means.by_day(min(chain.days, wait + LONGEST_CYCLE)).mean(axis=1)
     timing = timing_of(chain, rates + np.maximum(booked, 0))
     days, reason = horizon_of(chain, timing, rates)

@@ -10,16 +10,13 @@ import numpy as np
 from supplysync.forecast import inputs
 from supplysync.forecast.model import fit
 from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
-from supplysync.jit.arrays import Floats, Ints, Records, ints, record_type
-from supplysync.kinds.distribution.inputs import Closure, DistributionInputs, Event, Sale, Stockout
+from supplysync.jit.arrays import Floats, Ints, ints
+from supplysync.kinds.distribution.inputs import Closure, DistributionInputs, Event, Stockout
 from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.limits import scopes_of
 from supplysync.model.dates import day_number
 
 Key = tuple[str, str]  # site and item
-
-_BLOCK = 500
-_ROW = record_type(seller=np.int64, day=np.int64, quantity=float, price=float, one_off=float)
 
 
 class Series:
@@ -30,10 +27,9 @@ class Series:
 
     def __init__(self, problem: DistributionInputs) -> None:
         self.problem, self.items, rows = problem, {item.id: item for item in problem.items}, problem.history
-        numbers: dict[Key, int] = defaultdict(lambda: len(numbers))
-        table, start = _table(rows, numbers), day_number(problem.start_date)
-        sellers, days = table["seller"], table["day"]
-        self.unit = problem.history_period or infer_unit(sellers[days < start], days[days < start])
+        (sellers, numbers), days = rows.keyed("site", "item"), rows.column("date").by_row(day_number, np.int64)
+        start = day_number(problem.start_date)
+        self.unit = problem.history_period or infer_unit(sellers[days < start].astype(np.int64), days[days < start])
         past = first_day_of(slot_of(days, self.unit) + 1, self.unit) <= start
         sold = {key for key, count in zip(numbers, np.bincount(sellers, past).tolist(), strict=True) if count}
 
@@ -52,8 +48,9 @@ class Series:
         self._heirs = [(self.numbers[heir], self.numbers[each]) for heir, own in models.items() for each in own]
 
         series = ints(self.numbers.get(key, -1) for key in numbers)[sellers]
-        marks = np.nan_to_num(table["one_off"], nan=inputs.UNMARKED).astype(np.int64)
-        self.sales = inputs.Sales(series, days, table["quantity"], table["price"], marks).take(past & (series >= 0))
+        marks = rows.column("one_off").by_row(lambda mark: inputs.UNMARKED if mark is None else mark, np.int8)
+        quantities, prices = (rows.column(name).by_row(dtype=float) for name in ("quantity", "price"))
+        self.sales = inputs.Sales(series, days, quantities, prices, marks).take(past & (series >= 0))
         ended = first_day_of(slot_of(ints([start]), self.unit), self.unit) - 1
         self.calendar = Calendar.spanning(days[past] if past.any() else ended, self.unit, max(1, len(self.keys)))
 
@@ -149,19 +146,6 @@ class Means:
         days = np.clip(self.last_day + 1 - first, 0, days)
         forecast = self.model.total(self._start + first, days)
         return np.where(np.isnan(self._rates), forecast, self._rates * days)
-
-
-def _table(rows: Sequence[Sale], numbers: dict[Key, int]) -> Records:
-    """Millions of rows lie all over the memory, so they are read in blocks that fit the cache."""
-    table = np.zeros(len(rows), _ROW)
-    for first in range(0, len(rows), _BLOCK):
-        block, cells = table[first : first + _BLOCK], [row.__dict__ for row in rows[first : first + _BLOCK]]
-        block["seller"] = [numbers[row["site"], row["item"]] for row in cells]
-        block["day"] = [day_number(row["date"]) for row in cells]
-        for name in ("quantity", "price", "one_off"):
-            column = [row[name] for row in cells]
-            block[name] = np.array(column, float) if column.count(None) < len(column) else nan
-    return table
 
 
 def _spans(rows: Sequence[Event | Stockout | Closure]) -> tuple[Ints, Ints]:

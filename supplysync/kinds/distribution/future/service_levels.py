@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from math import nan
 
+import numpy as np
+
 from supplysync.jit.arrays import Floats, floats
 from supplysync.kinds.distribution.inputs import DistributionInputs, Stock
-from supplysync.model.dates import date_of, day_number
+from supplysync.model.dates import day_number
 
 _ABC = (0.8, 0.95)  # the shares of sales value at which classes B and C begin
 
@@ -22,9 +24,9 @@ def _by_class(problem: DistributionInputs) -> dict[str, float]:
     """By the value of each item's sales at all sites, in the year up to the last sale."""
     if not problem.abc_levels or not problem.history:
         return {}
-    units, since = defaultdict[str, float](float), date_of(day_number(max(row.date for row in problem.history)) - 365)
-    for row in problem.history:
-        units[row.item] += row.quantity * (row.date > since)
+    items, days = problem.history.keyed("item"), problem.history.column("date").by_row(day_number, np.int64)
+    sold = np.bincount(items.codes, problem.history.column("quantity").by_row(dtype=float) * (days > days.max() - 365))
+    units = defaultdict(float, zip((item for (item,) in items.values), sold.tolist(), strict=True))
     worths = {item.id: max(units[item.id], 0) * item.value for item in problem.items}
     levels, before, total = {}, 0.0, sum(worths.values())
     for item in sorted(worths, key=lambda item: -worths[item]):

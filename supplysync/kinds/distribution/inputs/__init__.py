@@ -18,6 +18,7 @@ from supplysync.model.fields import (
     Headings,
     Key,
 )
+from supplysync.model.long_tables import LongTable
 from supplysync.model.records import LARGEST, WHOLE, Amount, Id, Named, Natural, Positive, Problem, Record, omissible
 
 MOST_DAYS = 750
@@ -344,7 +345,7 @@ class DistributionInputs(Problem):
     """Customers' orders and other known demand."""
     receipts: Annotated[list[Receipt], Headings("(open)?purchase(order)?s")] = Field([])
     """Orders that are already placed, by the day they arrive."""
-    history: Annotated[list[Sale], _AS_HISTORY] = Field([])
+    history: Annotated[LongTable[Sale], _AS_HISTORY] = Field([], validate_default=True)
     """Past sales, without transfers. A missing day is 0."""
     groups: list[Group] = omissible([])
     """Service levels by the items' `group`."""

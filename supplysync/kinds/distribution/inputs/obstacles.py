@@ -1,10 +1,12 @@
 """What is wrong between the records of a distribution problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.model.errors import Fault
+from supplysync.model.long_tables import Coded, Columns
 from supplysync.model.records import LARGEST, SMALLEST, duplicate_ids, repeats
 
 
@@ -33,7 +35,8 @@ def _stock_faults(problem: DistributionInputs) -> Iterator[Fault]:
     wanted: set[tuple[str, str]] = set()
     if free := {id_ for id_, value in values.items() if not value}:
         wanted = {(row.site, row.item) for row in problem.demands if row.item in free and row.quantity > 0}
-        wanted |= {(row.site, row.item) for row in problem.history if row.item in free and row.quantity > 0}
+        sales = problem.history
+        wanted.update(sales.take(sales.column("quantity").by_row(dtype=float) > 0).keyed("site", "item").values)
     for index, stock in enumerate(problem.stocks):
         if stock.site not in sites:
             field, detail = "site", f"site {stock.site!r} is not among the sites"
@@ -109,3 +112,8 @@ def sites_upstream_first(problem: DistributionInputs) -> list[str]:
         if lane.origin in origins and lane.destination in origins:
             origins[lane.destination].append(lane.origin)
     return list(TopologicalSorter(origins).static_order())
+
+
+def stocks_in(rows: Sequence[Any]) -> Coded:
+    """The site and item of each row."""
+    return rows.keyed("site", "item") if isinstance(rows, Columns) else Coded.of([(r.site, r.item) for r in rows])

@@ -1,6 +1,7 @@
 """Which items come in whole units, though they have no `pack`."""
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.model.long_tables import Columns
 
 
 def item_packs(problem: DistributionInputs) -> dict[str, float]:
@@ -17,13 +18,22 @@ def _counted_whole(problem: DistributionInputs, items: set[str]) -> set[str]:
     held = {(stock.site, stock.item) for stock in stocks}
     heirs = [item for item in problem.items if item.like and item.id in items]
     models: dict[str | None, set[float]] = {item.like: set() for item in heirs}
-    for row in problem.history if models else ():
-        if row.item in models:
-            models[row.item].add(row.quantity)
-    sales = {(row.item, row.quantity) for row in problem.history if (row.site, row.item) in held}
+    sales = set()
+    for site, item, quantity in _sorts_of_sales(problem):
+        if item in models:
+            models[item].add(quantity)
+        if (site, item) in held:
+            sales.add((item, quantity))
     sales |= {(item.id, quantity) for item in heirs for quantity in models[item.like]}
     dated = {(row.item, row.quantity) for row in (*problem.demands, *problem.receipts) if (row.site, row.item) in held}
     selling = {stock.item for stock in stocks if stock.demand_rate is not None} | {item for item, _ in sales}
     quantities = {(stock.item, stock.on_hand) for stock in stocks} | sales | dated
     counted = {item for item, quantity in quantities if quantity}
     return (selling & counted) - {item for item, quantity in quantities if quantity % 1}
+
+
+def _sorts_of_sales(problem: DistributionInputs) -> list[tuple[str, str, float]]:
+    """Each site and item once for its sales of nothing, of whole units and of fractions, as 0, 1 and 0.5."""
+    history = problem.history
+    sorts = history.column("quantity").changed(lambda quantity: 0.5 if quantity % 1 else float(bool(quantity)))
+    return Columns(history.columns | {"quantity": sorts}, len(history)).keyed("site", "item", "quantity").values

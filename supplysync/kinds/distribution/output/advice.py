@@ -55,7 +55,8 @@ class Advice(Phrases):
             for each in actions
         ]
         note = "The plan and its costs do not assume that you follow this advice. If you do, plan again."
-        return Section("Open orders and stock to act on", [note], without_blank_columns(table))
+        urgent = any(each["action"] in ("expedite", "overdue", "order_late") for each in actions)
+        return Section("Open orders and stock to act on", [note], without_blank_columns(table), urgent=urgent)
 
     def reasons(self, lines: Sequence[DueLine]) -> Section:
         def figure(units: float | None) -> str:
@@ -74,4 +75,6 @@ class Advice(Phrases):
         sentence = "Each line to order before the next run. Cover is just before and after it arrives."
         if doubtful := sum(bool(line["doubts"]) for line in lines):
             sentence += f" Those to check come first: {counted(doubtful, 'line')}."
-        return Section("Why these lines", [sentence], without_blank_columns(table), background=not doubtful)
+        return Section(
+            "Why these lines", [sentence], without_blank_columns(table), background=not doubtful, urgent=bool(doubtful)
+        )

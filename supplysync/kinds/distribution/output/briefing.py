@@ -1,4 +1,4 @@
-"""What a buyer needs first: what to order today, from whom, and what will run short."""
+"""What a buyer needs first: what to order now, from whom, and what will run short."""
 
 import re
 from collections import defaultdict
@@ -8,10 +8,11 @@ from math import floor, fsum
 
 from supplysync.kinds.distribution.cautions import NO_ORDER_COST
 from supplysync.kinds.distribution.chain.shortages import shortage_warnings
-from supplysync.kinds.distribution.details import OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.details import LineDetail, OrderDetail, Shortage, StockDetail
 from supplysync.kinds.distribution.evaluate.due_lines import next_run
 from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
+from supplysync.kinds.distribution.output.backtest import backtest_section
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
@@ -51,21 +52,20 @@ _FOR_SUPPLIERS = re.compile(
     "forsupplier.*|(supplier|vendor|manufacturer)s?(item|part|article)?(sku|code|ref|no|number)|ean|gtin|upc|barcode|mpn"
     "|unit|uom|(delivery)?address.*|street|city|town|postcode|zip|(tele)?phone|e?mail|contact|account(no|number)?"
 )
-# With more orders than this today, they are listed without their lines.
+# With more orders than this to place now, they are listed without their lines.
 _MOST_SPELT_OUT = 8
 
 
 def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Section]:
     writer, orders, details = _Writer(problem), in_turn(problem, solution), solution.details
-    now = [order for order in orders if order["order_by"] == problem.start_date]
+    limit = next_run(problem)
+    now = [order for order in orders if order["order_by"] < limit]
     later = orders[len(now) :]
     if free := [text for text in solution.warnings if text.startswith(NO_ORDER_COST)]:
         yield Section("Missing order costs", free, restates=free, alert=True)
-    yield writer.first_day(now, later, details["shortages"])
-    limit = next_run(problem)
-    if soon := [order for order in later if order["order_by"] < limit]:
-        sentence = f"{writer.totals(soon)} These cannot wait until you plan again on {writer.day(limit)}."
-        yield Section("Order before the next run", [sentence], writer.listed(soon))
+    if solution.backtest:
+        yield backtest_section(writer, solution.backtest)
+    yield writer.order_now(now, later, details["shortages"], solution.metrics)
     yield writer.shortages(details["shortages"], solution.metrics)
     if actions := details.get("actions"):
         yield Advice(problem).actions(actions)
@@ -75,7 +75,7 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
         yield writer.waste(spoiling)
     if excess := solution.costs.get("excess"):
         yield writer.excess(excess)
-    if later := later[len(soon) :]:
+    if later:
         advice = "Each day is the last on which that order can be placed."
         yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
     yield from Assumptions(problem, solution).sections()
@@ -86,6 +86,18 @@ def _shared(record: Named) -> Named:
     """Without the notes that a supplier should not see, such as a retail price or a margin."""
     kept = {key: text for key, text in (record.metadata or {}).items() if _FOR_SUPPLIERS.fullmatch(plain_name(key))}
     return record.model_copy(update={"metadata": kept})
+
+
+def _price(price: float) -> str:
+    """Rounded to two decimals, it would not give the worth."""
+    return f"{price:,.2f}" if round(price, 2) == price else f"{price:,.10g}"
+
+
+def _as_offered(line: LineDetail) -> str:
+    if not (offer := line.get("offer")):
+        return ""
+    unit = " ".join(filter(None, [offer["unit"], f"of {offer['unit_size']:,.10g}" * (offer["unit_size"] != 1)]))
+    return " ".join(filter(None, [quantity(offer["quantity"]), unit, "at", _price(offer["price"]), offer["currency"]]))
 
 
 class _Writer(Phrases):
@@ -101,23 +113,39 @@ class _Writer(Phrases):
             parts.append(f"{counted(moved, 'transfer')} between sites")
         return f"Place {' and '.join(parts)}."
 
-    def first_day(self, now: list[OrderDetail], later: list[OrderDetail], shortages: list[Shortage]) -> Section:
-        start = self.problem.start_date
-        when = "today" if start == today() else f"on {spoken_date(start)}"
+    def order_now(
+        self, now: list[OrderDetail], later: list[OrderDetail], shortages: list[Shortage], metrics: Mapping[str, float]
+    ) -> Section:
+        start, until = self.problem.start_date, f"before you plan again on {self.day(next_run(self.problem))}"
+        when = f"today, {spoken_date(start)}" if start == today() else f"on {spoken_date(start)}"
         if now:
-            sentence = self.totals(now)
+            due = sum(order["order_by"] == start for order in now)
+            which = (
+                "It is"
+                if len(now) == due == 1
+                else "All are"
+                if due == len(now)
+                else f"{due or 'None'} of them {'are' if due > 1 else 'is'}"
+            )
+            sentence = f"{self.totals(now)[:-1]} {until}. {which} due {when}."
         elif later:
-            sentence = f"Nothing has to be ordered {when}. The first order is due on {self.day(later[0]['order_by'])}."
+            sentence = f"Nothing has to be ordered {until}. The first order is due on {self.day(later[0]['order_by'])}."
         else:
             sentence = f"The plan orders nothing, {when} or later."
         if short := {(each["site"], each["item"]) for each in shortages}:
             sentence += f" {counted(len(short), 'stock')} will run short; see below."
-        heading = f"Order today, {spoken_date(start)}" if when == "today" else f"Order {when}"
-        if start < today():
-            sentence = f"That day has passed, so plan again with the stock as it is now before you order. {sentence}"
+        if changed := metrics.get("lines_changed"):
+            sentence += (
+                f" Of the last plan's {changed + metrics['lines_kept']:,.0f} open lines, it changes {changed:,.0f}."
+            )
+        if is_past := start < today():
+            sentence = (
+                f"Its first day has passed, so plan again with the stock as it is now before you order. {sentence}"
+            )
         if len(now) > _MOST_SPELT_OUT:
-            return Section(heading, [sentence, "Each sender's page in the report has their lines."], self.listed(now))
-        return Section(heading, [sentence], subsections=[*map(self.spelt_out, now)])
+            sentences = [sentence, "Each sender's page in the report has their lines."]
+            return Section("Order now", sentences, self.listed(now), urgent=is_past)
+        return Section("Order now", [sentence], subsections=[*map(self.spelt_out, now)], urgent=is_past)
 
     def pages(self, orders: Sequence[OrderDetail]) -> Iterator[Section]:
         """One for each supplier, and for each site that sends anything."""
@@ -128,11 +156,7 @@ class _Writer(Phrases):
             if own := sent.get(party.id):
                 show = _shared if party.id in self.suppliers else lambda record: record
                 parts = [
-                    replace(
-                        part,
-                        heading=f"By {spoken_date(order['order_by'])}: {part.heading}",
-                        sentences=[*part.sentences, *about(show(sites[order["destination"]]))],
-                    )
+                    replace(part, sentences=[*part.sentences, *about(show(sites[order["destination"]]))])
                     for order, part in zip(own, map(self.spelt_out, own), strict=True)
                 ]
                 heading = f"{'Orders to' if party.id in self.suppliers else 'Transfers from'} {called(party)}"
@@ -145,20 +169,19 @@ class _Writer(Phrases):
         for line in lines:
             amount, pack, price = line["quantity"], line["pack"], line["price"]
             row: Row = {"item": self.item(line["item"]), "quantity": quantity(amount)}
+            row["unit"] = self.records[line["item"]].unit or ""
             table.append(row)
             if any_packs:
                 row["packs"] = Figure(f"{round(amount / pack):,} of {pack:,.10g}" if pack and pack != 1 else "")
             if bought:
-                # A price rounded to two decimals would not give the worth.
-                shown = f"{price:,.2f}" if round(price, 2) == price else f"{price:,.10g}"
-                row |= {"price": Figure(shown), "worth": money(price * amount)}
+                row |= {"price": Figure(_price(price)), "worth": money(price * amount), "order as": _as_offered(line)}
             row["notes"] = notes(_shared(self.records[line["item"]]) if bought else self.records[line["item"]])
         origin, destination = self.party(order["origin"]), self.party(order["destination"])
         heading = f"Buy from {origin} for {destination}" if bought else f"Send from {origin} to {destination}"
         trucks = f", in {order['trucks']:,} trucks" if order["trucks"] > 1 else ""
         worth = f" worth {self.say.money(order['worth'])}" if bought else ""
         sentence = f"{counted(len(lines), 'item')}{worth}, arriving on {self.day(order['date'])}{trucks}."
-        return Section(heading, [sentence], without_blank_columns(table))
+        return Section(f"By {spoken_date(order['order_by'])}: {heading}", [sentence], without_blank_columns(table))
 
     def listed(self, orders: Sequence[OrderDetail]) -> list[Row]:
         return [
@@ -190,7 +213,13 @@ class _Writer(Phrases):
             | {"why": self.spoken(each["reason"])}
             for each in sorted(shortages, key=lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]]))
         ]
-        return Section("What will run short", [sentence, *risk], table, restates=shortage_warnings(shortages))
+        return Section(
+            "What will run short",
+            [sentence, *risk],
+            table,
+            restates=shortage_warnings(shortages),
+            urgent=any(each["first_date"] < next_run(self.problem) or not each["avoidable"] for each in shortages),
+        )
 
     def waste(self, stocks: list[StockDetail]) -> Section:
         def worth(stock: StockDetail) -> float:

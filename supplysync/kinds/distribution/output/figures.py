@@ -9,11 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from supplysync.jit.arrays import Floats, floats
 from supplysync.kinds.distribution.details import ForecastDetail, HistoryDetail, OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.output.backtest import OURS, RULE
 from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.model.backtest import Backtest
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.solution import Solution
 from supplysync.report.canvas import Picture, canvas, label, legend_below, plain_numbers
@@ -26,6 +29,8 @@ _HEADROOM = 1.15
 
 def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Picture]:
     details, painter = solution.details, _Painter(problem, len(solution.details["dates"]))
+    if solution.backtest:
+        yield _stock_against_service(solution.backtest)
     if details["orders"]:
         yield painter.calendar(details["orders"])
     if details["stocks"]:
@@ -153,6 +158,25 @@ class _Painter(Phrases):
         if len(shown) < len(forecasts):
             caption += f"{_among(len(shown), len(forecasts), 'stocks')} The service's page has this chart for each."
         return Picture("Sales and forecast", caption, figure)
+
+
+def _stock_against_service(backtest: Backtest) -> Picture:
+    figure, axes = canvas(3.2)
+    for who, colour, curve in ((OURS, BLUE, backtest.planned_curve), (RULE, ORANGE, backtest.rule_curve)):
+        shares, stocks = [each.share_served for each in curve], [each.mean_stock_value for each in curve]
+        axes.plot(shares, stocks, "o-", color=colour, markersize=4, label=who)
+    own = backtest.planned
+    axes.plot(
+        own.share_served, own.mean_stock_value, "o", color=INK, markersize=10, fillstyle="none", label="your settings"
+    )
+    axes.set(xlabel="demand served on its day", ylabel="mean stock value", ylim=(0, None))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.yaxis.set_major_formatter(plain_numbers())
+    axes.grid()
+    legend_below(figure)
+    return Picture(
+        "Stock against service", "Each dot is a replay of your sales. Lower and further right is better.", figure
+    )
 
 
 def _among(shown: int, count: int, what: str) -> str:

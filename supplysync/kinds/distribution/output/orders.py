@@ -11,7 +11,7 @@ from supplysync.model.dates import day_number
 from supplysync.model.errors import refuse
 from supplysync.model.solution import Solution
 from supplysync.orders.packs import in_packs
-from supplysync.orders.request import OrderRequest, Shipment, Unrolled
+from supplysync.orders.request import OrderRequest, Shipment, SoldAs, Unrolled
 
 
 def in_turn(problem: DistributionProblem, solution: Solution) -> list[OrderDetail]:
@@ -46,18 +46,23 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
         receiver, earlier = ("site", order["destination"]), _on_order(problem, order) if tells_top_ups else ""
         for line in order["lines"]:
             item, quantity = line["item"], line["quantity"]
+            sold_as = SoldAs(**offer) if (offer := line.get("offer")) else None
             shipments.append(
-                Shipment(day, sender, receiver, quantity, item, placed, line["price"], units[item], earlier)
+                Shipment(day, sender, receiver, quantity, item, placed, line["price"], units[item], earlier, sold_as)
             )
-    if any(each.quantity % 1 and request.is_counted(each.unit) for each in shipments):
+    if any(each.quantity % 1 and _is_counted(each, request) for each in shipments):
         shipments = _in_whole_units(problem, shipments, request, len(solution.violations))
     due = (each for each in shipments if (each.order_day or 0) < days and request.to in (None, each.receiver[1]))
     return Unrolled(days, due, {}, start, sites)
 
 
+def _is_counted(shipment: Shipment, request: OrderRequest) -> bool:
+    return request.is_counted(shipment.unit) and not (shipment.offer and shipment.offer.unit)
+
+
 def _unit_of(item: Item) -> str | None:
     named = (text for key, text in (item.metadata or {}).items() if key.casefold() in ("unit", "uom"))
-    return next(named, None) or None
+    return item.unit or next(named, None) or None
 
 
 def _on_order(problem: DistributionProblem, order: OrderDetail) -> str:
@@ -77,12 +82,12 @@ def _in_whole_units(
 ) -> list[Shipment]:
     """`kept` counts the rules that the plan breaks as it is."""
     pairs = zip(shipments, in_packs(shipments, 1), strict=True)
-    rounded = [whole if request.is_counted(exact.unit) else exact for exact, whole in pairs]
+    rounded = [whole if _is_counted(exact, request) else exact for exact, whole in pairs]
     orders, dates = defaultdict(list), problem.chain.dates
     for each in (each for each in rounded if each.quantity):
         orders[each.sender[1], each.receiver[1], each.day].append({"item": each.part, "quantity": each.quantity})
     plan = [{"origin": a, "destination": b, "date": dates[day], "lines": own} for (a, b, day), own in orders.items()]
     for broken in evaluate_distribution(problem, DistributionPlan.model_validate({"orders": plan})).violations[kept:]:
-        advice = "Give uom or the item's metadata.unit if it is measured, or plan again with divisible false"
+        advice = "Give uom or the item's unit if it is measured, or plan again with divisible false"
         raise refuse("", f"uom: in whole Nos, these orders would break a rule: {broken.detail}. {advice}")
     return rounded

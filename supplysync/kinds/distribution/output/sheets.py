@@ -11,6 +11,7 @@ from typing import Any
 from supplysync.kinds.distribution.details import Action, DueLine, ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
+from supplysync.kinds.distribution.output.backtest import backtest_rows
 from supplysync.kinds.distribution.output.orders import in_turn
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import WEEKDAYS
@@ -31,6 +32,7 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
     orders, stocks, dates = list(enumerate(in_turn(problem, solution), 1)), details["stocks"], details["dates"]
     arrivals = (s | {"arriving": [units or None for units in s["arriving"]]} for s in stocks if any(s["arriving"]))
     tables: dict[str, Table] = {
+        **({"backtest": backtest_rows(solution.backtest)} if solution.backtest else {}),
         "order_today": _lines(each for each in orders if each[1]["order_by"] == problem.start_date),
         "shortages": _shortages(details["shortages"]),
         **({"actions": _actions(problem, details["actions"])} if details.get("actions") else {}),
@@ -69,13 +71,16 @@ def _orders(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
 
 
 def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
-    yield ["order", "order_by", "from", "to", "arrives", "item", "quantity", "packs", "price", "worth"]
+    orders = list(orders)
+    offered = ["quantity", "unit", "price", "currency"] * any("offer" in e for _, o in orders for e in o["lines"])
+    headings = ["order", "order_by", "from", "to", "arrives", "item", "quantity", "packs", "price", "worth"]
+    yield [*headings, *(f"offer_{name}" for name in offered)]
     for number, order in orders:
         head = _head(number, order)
         for line in order["lines"]:
             quantity, pack, price = line["quantity"], line["pack"], line["price"]
-            packs = round(quantity / pack) if pack else None
-            yield [*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity)]
+            packs, offer = round(quantity / pack) if pack else None, map(line.get("offer", {}).get, offered)
+            yield [*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity), *offer]
 
 
 def _actions(problem: DistributionProblem, actions: Sequence[Action]) -> Table:
@@ -171,23 +176,24 @@ VIEWS = {
 }
 
 
-_WITNESSES = [Column(name, "number", "", False) for name in ("packs", "price", "worth")]
+_WITNESSES = [Column(name, "number", "", False) for name in ("packs", "price", "worth", "offer_quantity")]
 
 
 def _refuse_edited_packs(book: PlanRows, problem: DistributionProblem) -> None:
     """A quantity that still gives its line's worth was not edited, so packs that disagree with it were."""
     chain = problem.chain
     for row in book.rows("order_lines", [*_LINE, *_WITNESSES], counts=False):
-        packs, quantity, lane = row.get("packs"), row["quantity"], chain.lane_numbers.get((row["from"], row["to"]))
+        quantity, lane = row["quantity"], chain.lane_numbers.get((row["from"], row["to"]))
         link = None if lane is None else chain.links[lane].get(row["item"])
-        is_unedited = row.get("worth") and isclose(quantity * row.get("price", 0), row["worth"], rel_tol=1e-6)
-        if (
-            link
-            and is_unedited
-            and packs is not None
-            and not any(isclose(packs * t.pack, quantity) for t in link.terms)
-        ):
-            raise refuse("", f"{row[PLACE]}, column packs: this edit would be lost; change the quantity")
+        if not (link and row.get("worth") and isclose(quantity * row.get("price", 0), row["worth"], rel_tol=1e-6)):
+            continue
+        sizes = {
+            "packs": [t.pack for t in link.terms],
+            "offer_quantity": [t.offer.unit_size or 1 for t in link.terms if t.offer],
+        }
+        for name, own in sizes.items():
+            if row.get(name) is not None and not any(isclose(row[name] * size, quantity) for size in own):
+                raise refuse("", f"{row[PLACE]}, column {name}: this edit would be lost; change the quantity")
 
 
 def read_orders(book: PlanRows, problem: DistributionProblem) -> Iterator[Row]:

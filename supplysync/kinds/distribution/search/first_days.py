@@ -1,9 +1,17 @@
 """Delivery days to start from. Each result is by lane and day."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.kinds.distribution.network import Network
+
+
+def first_days(network: Network, can_order: Flags) -> Iterator[Flags]:
+    yield economic_days(network, can_order)
+    if network.previous.any():
+        yield _previous_days(network, can_order)
 
 
 def economic_days(network: Network, can_order: Flags) -> Flags:
@@ -33,7 +41,7 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
     return chosen & can_order
 
 
-def previous_days(network: Network, can_order: Flags) -> Flags:
+def _previous_days(network: Network, can_order: Flags) -> Flags:
     """Those of the last plan, and the economic ones where it had ended. What is urgent can come on the first."""
     chosen = np.zeros(can_order.shape, bool)
     np.logical_or.at(chosen, network.links["lane"], network.previous)

@@ -14,7 +14,7 @@ from supplysync.kinds.distribution.plans import to_plan
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.schema import DistributionPlan
 from supplysync.kinds.distribution.search.annealer import Annealer
-from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days, previous_days
+from supplysync.kinds.distribution.search.first_days import economic_days, first_days, hinted_days
 from supplysync.kinds.distribution.search.ration import capped_links, rationed_plan
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.cooling import geometric, slices
@@ -46,10 +46,8 @@ class Rounds:
 
     def start(self) -> None:
         """Offers a first plan."""
-        can_order, one_pass = self.annealers[0].can_order, self.best.size > _ONE_PASS_ABOVE
-        self._build(economic_days(self.network, can_order), one_pass=one_pass)
-        if self.network.previous.any():
-            self._build(previous_days(self.network, can_order), one_pass=one_pass)
+        for days in first_days(self.network, self.annealers[0].can_order):
+            self._build(days, one_pass=self.best.size > _ONE_PASS_ABOVE)
         self._keep(self.cost, self.best)
         # The last plan takes longer to write up than the first, whose memory it has to free.
         self.budget.reserve = min(1.3 * self.budget.reserve, 0.5 * self.budget.time_limit)
