@@ -146,14 +146,14 @@ class _Run:
             own, days = live[can], today[can]
             lane = lanes[own]
             until = np.where(self.regular[lane, days], next_regular[lane, days], self.next_delivery[lane, days])
-            low = stock.needed(own, days, self._or_the_end(rows[own], until))[0] > 0
+            low = stock.needed(own, days, self._or_later(rows[own], until))[0] > 0
             own, days, lane = own[low], days[low], lane[low]
             if len(own):
                 # Up to the regular day that is nearest to the end of the line's own cycle.
                 reach = (days + np.maximum(self.line_cycles[rows[own]] - self.lane_cycles[lane] / 2, 0)).astype(int)
-                until = self._or_the_end(rows[own], next_regular[lane, np.minimum(reach, chain.days - 1)])
+                until = self._or_later(rows[own], next_regular[lane, np.minimum(reach, chain.days - 1)])
                 wanted, room = stock.needed(own, days, until)
-                urgent = stock.needed(own, days, self.next_delivery[lane, days])[0]
+                urgent = stock.needed(own, days, self._or_later(rows[own], self.next_delivery[lane, days]))[0]
                 quantities = self._fit(rows[own], days, urgent, wanted, stock.usable(own, days), room)
                 if origins:
                     quantities = origins.give(leaves, own, urgent, quantities, self.pack[self.first_terms[rows[own]]])
@@ -169,9 +169,14 @@ class _Run:
             if origins and leaves >= 0:
                 origins.close(leaves)
 
-    def _or_the_end(self, rows: Ints, until: Ints) -> Ints:
-        """The last order before a source's offers end has to last."""
-        return np.where(until < self.end[rows], until, self.chain.days)
+    def _or_later(self, rows: Ints, until: Ints) -> Ints:
+        """An order must last beyond a day whose line is fixed, and to the end if its source's offers end before."""
+        until, chain, stocks = until.copy(), self.chain, self.sources.stock[rows]
+        while len(
+            at := np.flatnonzero((until < chain.days) & self.is_fixed[stocks, np.minimum(until, chain.days - 1)])
+        ):
+            until[at] = self.next_delivery[self.sources.lane[rows[at]], until[at]]
+        return np.where(until < self.end[rows], until, chain.days)
 
     def _receive(
         self, stock: Projection, rows: Ints, days: Ints, last_days: Ints, quantities: Floats, settled: Flags | bool

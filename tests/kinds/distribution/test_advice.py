@@ -60,9 +60,9 @@ def test_a_closure_lasts_until_its_last_day():
         ({"stocks.1.on_hand": 5}, [("dead", 5, None, None)]),
         ({"stocks.1.on_hand": 5, "demands": [row(day(200), 5, item="oil")]}, []),
         ({"stocks.0.demand_rate": 0, "stocks.2.demand_rate": 1}, []),
-        ({"receipts": [row(day(-15), 9), row(day(-14), 1)], "review_days": 14}, [("overdue", 9, day(-15), None)]),
-        ({"receipts": [row(day(-15), 9)], "stocks.0.on_hand": 60}, [("overdue", 9, day(-15), None)]),
-        ({"receipts": [row(day(-60), 2000), row(THU, 9)]}, [("overdue", 2000, day(-60), None)]),
+        ({"receipts": [row(day(-15), 9), row(day(-14), 1)], "review_days": 14}, [("overdue", 9, day(-15), day(2))]),
+        ({"receipts": [row(day(-15), 9)], "stocks.0.on_hand": 60}, [("overdue", 9, day(-15), day(2))]),
+        ({"receipts": [row(day(-60), 2000), row(THU, 9)]}, [("overdue", 2000, day(-60), day(2))]),
         ({"stocks.1.on_hand": 5, "stocks.1.min_stock": 9}, []),
         ({"stocks.0.on_hand": 0, "stocks.0.shelf_life": 3, "receipts": [row(SAT, 99)]}, [("expedite", 6, SAT, MON)]),
         (

@@ -27,7 +27,7 @@ def sent(plan):
 
 
 def baseline_of(document):
-    return reorder_run(supplysync.load_problem(pinned(document))).model_dump()
+    return reorder_run(supplysync.load_problem(pinned(document)).chain).model_dump()
 
 
 def through_hubs(document, *hubs):

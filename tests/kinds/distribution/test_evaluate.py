@@ -95,7 +95,7 @@ def evaluated(changes, *orders):
         ({"stocks.0.shelf_life": 4, "stocks.0.age": 9}, [ENOUGH], {"waste": 40, "shortage": 400}),
         ({"stocks.0.on_hand": -5}, [ENOUGH], {"shortage": 600}),
         ({"receipts": [row(THU, 3), row(THU, 5), row("2027-01-11", 9)]}, [], {}),
-        ({"receipts": [row("2026-12-01", 8)], "stocks.0.holding_cost": 1}, [], {"holding": 42}),
+        ({"receipts": [row("2026-12-24", 8)], "stocks.0.holding_cost": 1}, [], {"holding": 42}),
         (
             {"demands": [row("2026-12-01", 1), row(SUN, 1), row(SUN, 1), row("2027-01-11", 9)]},
             [ENOUGH],

@@ -199,7 +199,7 @@ def test_a_plan_that_starts_in_the_past_never_says_today():
     problem = supplysync.load_problem(SMALL | {"start_date": date(2026, 12, 28)})
     first = sections_of(problem, supplysync.solve(problem, max_iterations=5))[0]
     assert "on Mon 28 Dec 2026" in first.sentences[0]
-    assert first.sentences[0].startswith("That day has passed")
+    assert first.sentences[0].startswith("Its first day has passed")
 
 
 def test_a_padded_id_survives_its_plans_workbook():

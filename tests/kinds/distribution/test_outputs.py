@@ -48,12 +48,12 @@ def summary_text(problem, solution):
 def test_what_to_order_and_what_runs_short_come_before_the_costs(text_of):
     text = text_of(*with_plan(NAMED, *ORDERS))
     expected = [
-        "Order today, Mon 4 Jan 2027 Place 1 purchase worth 56.50 and 1 transfer between sites. 1 stock will run short",
+        "Order now Place 2 purchases worth 93.00 and 1 transfer between sites before you plan again on Mon 11 Jan.",
+        "2 of them are due today, Mon 4 Jan 2027. 1 stock will run short",
         "Buy from Smith & Co for Depot 2 items worth 56.50, arriving on Thu 7 Jan.",
         "Hex nut (nut) 4 2 of 2 9.125 36.50 oil 5 4.00 20.00",
         "Send from Depot to R 1 item, arriving on Tue 5 Jan.",
-        "Order before the next run",
-        "Thu 7 Jan Smith & Co Depot Sat 9 Jan 1 36.50",
+        "By Thu 7 Jan 2027: Buy from Smith & Co for Depot 1 item worth 36.50, arriving on Sat 9 Jan.",
         "What will run short 82.3% of the units",
         "Hex nut (nut) R Mon 4 Jan 3 No order could have come in time: the first can arrive on Tue 5 Jan.",
         "holding",
@@ -65,14 +65,18 @@ def test_what_to_order_and_what_runs_short_come_before_the_costs(text_of):
 @pytest.mark.parametrize(
     ("changes", "orders", "words"),
     [
-        ({}, [order("SW", THU, nut=8)], "Nothing has to be ordered today. The first order is due on Tue 5 Jan."),
+        (
+            {"review_days": 1},
+            [order("SW", THU, nut=8)],
+            "you plan again on Tue 5 Jan. The first order is due on Tue 5 Jan.",
+        ),
         ({}, [order("SW", THU, nut=8)], "What will run short Nothing"),
         ({"stocks.0.on_hand": 14}, [], "The plan orders nothing"),
         ({"stocks.0.on_hand": 13.9999}, [], "99.9% of the units"),
         ({"stocks.0.on_hand": 13.9999}, [], "Expected to be served 99.9%"),
         ({"backorders": True}, [order("SW", SAT, nut=8)], "Thu 7 Jan to Fri 8 Jan 4 0 An order could"),
         ({"stocks.0.shelf_life": 2, "sites.0.storage_capacity": 9}, [], "What will spoil Goods worth 20.00"),
-        ({"start_date": "2026-12-31"}, [order("SW", THU, nut=8)], "due on Tue 5 Jan 2027"),
+        ({"start_date": "2026-12-31"}, [order("SW", THU, nut=8)], "By Tue 5 Jan 2027"),
     ],
 )
 def test_the_report_says_what_is_so(changes, orders, words):
