@@ -4,6 +4,7 @@ import shutil
 import traceback
 from pathlib import Path
 from typing import Annotated, Literal
+from urllib.parse import quote
 
 import typer
 
@@ -13,7 +14,7 @@ from app.cli.display import console, errors, print_error, print_warnings
 from app.erp.pull import pull
 from app.erp.push import Plan
 from supplysync.entry.briefing import sections_of
-from supplysync.entry.export import export_orders, export_problem, export_solution, with_import_warnings
+from supplysync.entry.export import export_orders, export_problem, export_solution, order_book, with_import_warnings
 from supplysync.entry.load import validate_problem
 from supplysync.entry.update import updated
 from supplysync.model.errors import refuse
@@ -103,8 +104,19 @@ def _write(day: Path, problem: Problem, solution: supplysync.Solution, request: 
     (partial / "problem.json").write_bytes(export_problem(problem, ".json"))
     for name in ("report.html", "plan.xlsx", _SOLUTION):
         (partial / name).write_bytes(export_solution(problem, solution, Path(name).suffix))
-    (partial / "orders.csv").write_bytes(export_orders(problem, solution, request))
+    for name, own in _order_files(problem, solution, request).items():
+        (partial / name).write_bytes(export_orders(problem, solution, own))
     day.mkdir(exist_ok=True)
+    for path in day.glob("orders*.csv"):
+        path.unlink()
     for path in sorted(partial.iterdir()):
         path.replace(day / path.name)
     partial.rmdir()
+
+
+def _order_files(problem: Problem, solution: supplysync.Solution, request: OrderRequest) -> dict[str, OrderRequest]:
+    """Odoo's layout has only purchases, and names no receiver."""
+    if request.format != "odoo":
+        return {"orders.csv": request}
+    receivers = {order.to for order in order_book(problem, solution, request).orders if order.from_role == "supplier"}
+    return {f"orders-{quote(to, safe='')[:200]}.csv": request.model_copy(update={"to": to}) for to in receivers}

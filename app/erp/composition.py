@@ -18,6 +18,8 @@ from supplysync.entry.load import admit_problem
 from supplysync.model.errors import Fault, InvalidInput
 from supplysync.model.records import Problem
 
+_NEAR = 3 * DAY  # by which a supplier may move a fixed line
+
 
 class Incomplete(ErpError):
     """The plan would rest on a guess at something that neither the ERP nor the terms give."""
@@ -97,17 +99,16 @@ class Composition:
 
     def _pass_over_ordered(self, flows: list[Flow]) -> None:
         """The terms outlast the day on which a fixed line is ordered."""
-        rows, coming = (
-            self._matched.rows["fixed"],
-            {(f.site, f.item, str(f.date)) for f in flows if f.kind == "receipt"},
-        )
-        done = []
+        rows, coming, done = self._matched.rows["fixed"], defaultdict(list), []
+        for flow in (flow for flow in flows if flow.kind == "receipt"):
+            coming[flow.site, flow.item].append(flow)
         for index, row in list(rows.items()):
-            if row.keys() >= {"origin", "destination", "item", "date"}:
+            if row.keys() >= {"origin", "destination", "item", "date"} and isinstance(row["date"], str):
                 lead = self._lead_times.between(row["origin"], row["destination"], row["item"]) or 0
-                date = str(row["date"])
-                if (row["destination"], row["item"], date) in coming or date < str(self._snapshot.today + lead * DAY):
-                    done.append(f"{rows.pop(index)['item']} on {date}")
+                own = (each for each in coming[row["destination"], row["item"]] if each.origin in (None, row["origin"]))
+                is_ordered = any(str(each.date - _NEAR) <= row["date"] <= str(each.date + _NEAR) for each in own)
+                if is_ordered or row["date"] < str(self._snapshot.today + lead * DAY):
+                    done.append(f"{rows.pop(index)['item']} on {row['date']}")
         self._warn("These fixed lines are ordered, or it is too late for them, so they are passed over", done)
 
     def _histories(self, selling: set[Pair]) -> dict[Pair, StockHistory]:

@@ -16,7 +16,7 @@ const DAY = 86_400_000;
 const SIZES = { demand: "demand", pack: "one pack", minimum: "the minimum quantity", price_break: "a price break", full_truck: "a full truck", min_value: "the minimum order", min_size: "the minimum load", fixed: "you" };
 /** @type {Record<string, string>} */
 const DOUBTS = { no_demand: "no demand after it comes", long_cover: "over half a year's cover", above_sales: "forecast over twice the recent sales" };
-const HEADINGS = ["Item", "Order", "Strike", "Worth", "From", "By", "Arrives", "In stock", "On order", "Sold a week", "Needed a week", "Safety stock", "Weeks of cover", "Sized by", "Check"];
+const HEADINGS = ["Item", "Order", "Strike", "Worth", "When", "Stock", "Demand", "Cover"];
 
 /** @param {number | null} units */
 const short = (units) => units?.toLocaleString("en", { maximumFractionDigits: 1 }) ?? "";
@@ -69,7 +69,7 @@ export function showDue(visit, showChart) {
   /** @param {Line} line */
   function row(line) {
     const what = `${called(line.item)}${at(line.site)}`;
-    const quantity = element("input", "", { type: "number", min: 0, step: "any", required: true, value: changes.get(line) ?? line.quantity, ariaLabel: `Quantity of ${what}` });
+    const quantity = element("input", "", { type: "number", min: 0, step: line.pack ?? "any", required: true, value: changes.get(line) ?? line.quantity, ariaLabel: `Quantity of ${what}` });
     const struck = element("input", "", { type: "checkbox", checked: changes.get(line) === 0, ariaLabel: `Strike ${what}` });
     quantity.oninput = () => {
       struck.checked = quantity.valueAsNumber === 0;
@@ -83,9 +83,19 @@ export function showDue(visit, showChart) {
       note();
     };
     const chart = button(what, guarded("The chart cannot be shown", () => showChart(line.site, line.item)), { className: "link" });
-    const cover = line.weeks_after === null ? "" : `${short(line.weeks_before)} to ${short(line.weeks_after)}`;
-    const figures = [line.on_hand, line.on_order, line.sold_per_week, line.demand_per_week, line.min_stock].map(short);
-    return [chart, quantity, struck, amount(line.worth), called(line.origin), line.order_by, line.date, ...figures, cover, SIZES[line.size_reason], line.doubts.map((/** @type {string} */ each) => DOUBTS[each]).join("; ")];
+    const doubts = element("strong", line.doubts.map((/** @type {string} */ each) => `Check: ${DOUBTS[each]}.`).join(" "));
+    const packs = line.pack && line.pack !== 1 ? `in packs of ${line.pack}, ` : "";
+    const cells = [
+      [chart, `from ${called(line.origin)}`, doubts],
+      [quantity, `${packs}sized by ${SIZES[line.size_reason]}`],
+      [box("label", {}, struck, " strike")],
+      [amount(line.worth)],
+      [`order by ${line.order_by}`, `arrives ${line.date}`],
+      [`${short(line.on_hand)} in stock`, `${short(line.on_order)} on order`, `${short(line.min_stock)} safety stock`],
+      [line.sold_per_week === null ? "" : `${short(line.sold_per_week)} sold a week`, `${short(line.demand_per_week)} needed a week`],
+      [line.weeks_after === null ? "" : `${short(line.weeks_before)} to ${short(line.weeks_after)} weeks`],
+    ];
+    return cells.map((parts) => box("div", {}, ...parts.map((part) => box("div", {}, part))));
   }
 
   function draw() {

@@ -2,6 +2,7 @@
 
 from supplysync.kinds.registry import KINDS
 from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.json_chunks import LAZILY
 from supplysync.model.pricing import Ledger
 from supplysync.model.records import Record
 from supplysync.model.solution import Solution, Violation
@@ -30,7 +31,7 @@ def keep(search: Search[Record], plan: Record, source: Solution | None) -> Solut
         return search.solution()
     found = pricing.evaluation()
     priced = {name: getattr(found, name) for name in ("objective", "costs", "metrics", "details", "violations")}
-    broken = {"status": "breaks_rules", "plan": plan.model_dump(), "reasons": []}
+    broken = {"status": "breaks_rules", "plan": plan.model_dump(context=LAZILY), "reasons": []}
     return search.solution().model_copy(update=priced | broken | {"warnings": [*search.warnings, *pricing.warnings]})
 
 

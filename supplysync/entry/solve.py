@@ -10,6 +10,7 @@ from supplysync.entry.load import ProblemSource, check_options, load_problem, op
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.registry import KINDS, Kind
 from supplysync.model.errors import refuse
+from supplysync.model.json_chunks import made_plain
 from supplysync.model.options import Options
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Problem
@@ -41,8 +42,9 @@ def solve(
     Setting `stop` ends the run with its best plan. `on_progress` is called about ten times a
     second, and `on_solution` with the best solution so far, at most twice a second.
     """
-    return run(
-        load_problem(problem), validate(Options, dict(options or {}) | overrides), stop, on_progress, on_solution
+    loaded, chosen = load_problem(problem), validate(Options, dict(options or {}) | overrides)
+    return made_plain(
+        run(loaded, chosen, stop, on_progress, on_solution and (lambda each: on_solution(made_plain(each))))
     )
 
 
@@ -55,7 +57,7 @@ def run(
     on_solution: Callable[[Solution], None] | None = None,
     source: Solution | None = None,
 ) -> Solution:
-    """`source` is the solution that a plan to be kept was made from."""
+    """As `solve`, but large tables stay in columns. `source` is the solution that a plan to be kept was made from."""
     problem = problem.as_solved(source) if source else problem
     kind = KINDS[problem.kind]
     settings, initial_plan = check_options(problem, options)
@@ -96,7 +98,12 @@ def evaluate(problem: ProblemSource, plan: Mapping[str, Any]) -> Evaluation:
 
     With `travel.roads`, it uses the roads that `solve` last used for the same places, or else fetches them.
     """
-    problem = open_problem(problem)
+    return made_plain(priced(open_problem(problem), plan))
+
+
+@collecting_seldom()
+def priced(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
+    """As `evaluate`, but large tables stay in columns."""
     checked = validate_plan(problem, plan)
     return KINDS[problem.kind].evaluate(recall_roads(problem), checked).evaluation()
 
@@ -106,9 +113,9 @@ def evaluate_solution(problem: Problem, solution: Solution) -> Evaluation | None
     if solution.kind != problem.kind or solution.plan is None:
         return None
     if (stands := KINDS[problem.kind].parts.stands_as_stored) and stands(problem, solution):
-        priced = {name: getattr(solution, name) for name in ("objective", "costs", "metrics", "details")}
-        return Evaluation(feasible=True, violations=[], **priced)
-    return evaluate(with_roads(problem).as_solved(solution), solution.plan)
+        stored = {name: getattr(solution, name) for name in ("objective", "costs", "metrics", "details")}
+        return Evaluation(feasible=True, violations=[], **stored)
+    return priced(with_roads(problem).as_solved(solution), solution.plan)
 
 
 def for_ordering(problem: Problem, solution: Solution) -> Solution:

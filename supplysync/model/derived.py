@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import model_validator
 
-from supplysync.model.long_tables import json_chunks
+from supplysync.model.json_chunks import json_chunks
 from supplysync.model.records import Problem, Record, Text
 
 DERIVED = "derived"  # the field that holds them, which sheets leave out

@@ -249,20 +249,3 @@ def _checked(rows: list[Any], numbers: Sequence[int], check: ValidatorFunctionWr
         errors: Iterable[Any] = error.errors(include_url=False)[: 4 * _MOST_REFUSED]
         moved = [each | {"loc": (numbers[each["loc"][0]], *each["loc"][1:])} for each in errors]
         raise ValidationError.from_exception_data(error.title, moved) from None
-
-
-def json_chunks(record: BaseModel, without: Iterable[str] = (), **options: bool) -> Iterator[bytes]:
-    """As `model_dump_json`, but never with a long table's rows as objects."""
-    writer, opening, left_out = record.__pydantic_serializer__, b"{", set(without)
-    for name, value in record:
-        if name in left_out:
-            continue
-        if isinstance(value, LongTable) and len(value):
-            yield opening + to_json(name) + b":"
-            yield from value.json_chunks(with_empty=not any(options.values()))
-        elif field := writer.to_json(record, include={name}, **options)[1:-1]:  # type: ignore[arg-type]
-            yield opening + field
-        else:
-            continue
-        opening = b","
-    yield b"}" if opening == b"," else b"{}"

@@ -127,6 +127,11 @@ class Problem(Record):
             if records and isinstance(records[0], Named):
                 yield from ((field, record) for record in records)
 
+    @property
+    def awaits_derived(self) -> bool:
+        """Whether deriving would take so long that the service leaves it to the first job."""
+        return False
+
     def with_derived(self) -> Self:
         """This problem as it is stored: with what its kind derives from it, such as forecasts."""
         return self

@@ -13,6 +13,7 @@ import numpy as np
 
 from supplysync.model.backtest import Backtest
 from supplysync.model.errors import SolverFault
+from supplysync.model.json_chunks import LAZILY
 from supplysync.model.options import Options
 from supplysync.model.pricing import Ledger, Pricing, share_saving
 from supplysync.model.records import Problem, Record
@@ -171,7 +172,7 @@ class Search(Generic[Plan]):
             gap=gap,
             costs=best.ledger.costs if best else {},
             metrics=best.pricing.metrics if best else {},
-            plan=best.plan.model_dump() if best else None,
+            plan=best.plan.model_dump(context=LAZILY) if best else None,
             details=best.pricing.details if best else {},
             baseline=baseline,
             parties=share_saving(best.ledger, self.baseline) if best and self.baseline else [],

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from supplysync import InvalidInput
 from supplysync.kinds.distribution.inputs import Sale
 from supplysync.model import long_tables
-from supplysync.model.long_tables import Coded, Columns, LongTable, json_chunks
+from supplysync.model.json_chunks import json_chunks
+from supplysync.model.long_tables import Coded, Columns, LongTable
 from supplysync.model.records import Record
 from supplysync.model.validation import validate
 

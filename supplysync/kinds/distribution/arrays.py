@@ -1,6 +1,5 @@
 """Makes the network of a chain."""
 
-from collections.abc import Sequence
 from math import inf
 
 import numpy as np
@@ -9,14 +8,12 @@ from supplysync.jit.arrays import Flags, Floats, Records, floats, ints
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.given_lines import fixed_lines, previous_lines
 from supplysync.kinds.distribution.chain.leftovers import keepable, later_use, write_offs
-from supplysync.kinds.distribution.chain.terms import Link
 from supplysync.kinds.distribution.network import LANE, LINK, STOCK, SUPPLY, TERMS, Network
 
 
 def network_of(chain: Chain) -> Network:
-    links = [link for own in chain.links_into for link in own]
-    lanes = _lanes(chain)
-    rows, terms = _links(chain, links, lanes)
+    links, lanes = chain.link_table.links, _lanes(chain)
+    rows, terms = _links(chain, lanes)
     usable = chain.reachable[rows["stock"]]
     for lane, own in enumerate(np.split(np.argsort(rows["lane"]), np.cumsum([*map(len, chain.links)]))[:-1]):
         usable[own] &= chain.arrival_days(lane, [links[number] for number in own.tolist()])
@@ -44,25 +41,21 @@ def network_of(chain: Chain) -> Network:
         fixed,
         previous,
         chain.freshest,
-        *map(np.ascontiguousarray, tables),
+        *(np.require(each, requirements=["C", "W"]) for each in tables),
     )
 
 
 def _given_lines(chain: Chain, links: Records, usable: Flags) -> tuple[Floats, Flags]:
     """Also takes the fixed lines out of `usable`, and gives the links their costs."""
     fixed, previous = np.zeros(usable.shape), np.zeros(usable.shape, bool)
-    if not chain.problem.fixed and not chain.problem.previous:
-        return fixed, previous
-    numbers = {key: number for number, key in enumerate(links[["lane", "stock"]].tolist())}
-    for link, day, leaves, row in fixed_lines(chain):
-        number = numbers[link.lane, link.stock]
-        fixed[number, day], usable[number, day] = row.quantity, False
-        if row.quantity and (terms := link.fitting_terms(row.quantity, leaves)):
-            own = terms.line_cost + terms.premium * row.quantity
-            links["fixed_cost"][number] += chain.problem.lanes[link.lane].line_cost + own
+    lines, table = fixed_lines(chain), chain.link_table
+    fixed[lines.link, lines.day], usable[lines.link, lines.day] = lines.quantity, False
+    lines = lines.where(lines.quantity > 0)
+    terms = table.fitting_terms(lines.link, lines.quantity, lines.leaves)
+    costs = floats(lane.line_cost for lane in chain.problem.lanes)[table.lane[lines.link]] + table.line_cost[terms]
+    links["fixed_cost"] = np.bincount(lines.link, costs + table.premium[terms] * lines.quantity, len(links))
     lines, links["change"] = previous_lines(chain)
-    for link, day, _, _ in lines:
-        previous[numbers[link.lane, link.stock], day] = True
+    previous[lines.link, lines.day] = True
     return fixed, previous
 
 
@@ -78,22 +71,21 @@ def _lanes(chain: Chain) -> Records:
     return lanes
 
 
-def _links(chain: Chain, links: Sequence[Link], lanes: Records) -> tuple[Records, Records]:
-    rows = np.zeros(len(links), LINK)
-    rows["stock"], rows["origin"] = ints(link.stock for link in links), ints(link.origin for link in links)
-    rows["lane"] = ints(link.lane for link in links)
-    counts = ints(len(link.terms) for link in links)
-    rows["lead"], rows["end_terms"] = lanes["lead"][rows["lane"]], np.cumsum(counts)
-    rows["first_terms"] = rows["end_terms"] - counts
-    given = [terms for link in links for terms in link.terms]
-    terms, lane = np.zeros(len(given), TERMS), np.repeat(rows["lane"], counts)
-    terms["link"] = np.repeat(np.arange(len(links)), counts)
-    terms["price"], terms["premium"] = floats(each.price for each in given), floats(each.premium for each in given)
-    terms["pack"], terms["least"] = floats(each.pack for each in given), floats(each.least for each in given)
-    line_costs = floats(each.line_cost for each in chain.problem.lanes)
-    terms["fixed"] = floats(each.line_cost for each in given) + line_costs[lane]
-    terms["first_day"] = ints(each.first_day for each in given) + lanes["lead"][lane]
-    terms["end_day"] = ints(each.end_day for each in given) + lanes["lead"][lane]
+def _links(chain: Chain, lanes: Records) -> tuple[Records, Records]:
+    table = chain.link_table
+    rows, terms = np.zeros(len(table.links), LINK), np.zeros(len(table.terms), TERMS)
+    rows["stock"], rows["origin"], rows["lane"], rows["lead"] = (
+        table.stock,
+        table.origin,
+        table.lane,
+        lanes["lead"][table.lane],
+    )
+    rows["first_terms"], rows["end_terms"] = table.first_terms[:-1], table.first_terms[1:]
+    terms["link"] = link = np.repeat(np.arange(len(rows)), np.diff(table.first_terms))
+    terms["price"], terms["premium"], terms["pack"] = table.price, table.premium, table.pack
+    terms["least"] = floats(each.least for each in table.terms)
+    terms["fixed"] = table.line_cost + floats(each.line_cost for each in chain.problem.lanes)[table.lane[link]]
+    terms["first_day"], terms["end_day"] = table.first_day + rows["lead"][link], table.end_day + rows["lead"][link]
     return rows, terms
 
 

@@ -89,18 +89,21 @@ class _Run:
         self._take_fixed_lines()
 
     def _take_fixed_lines(self) -> None:
-        chain, lines = self.chain, fixed_lines(self.chain)
+        chain, lines, table = self.chain, fixed_lines(self.chain), self.chain.link_table
         self.is_fixed, self.promised = np.zeros(chain.demand.shape, bool), np.zeros(chain.demand.shape)
-        lane_of = dict(zip(self.sources.stock.tolist(), self.sources.lane.tolist(), strict=True))
-        for link, day, leaves, row in lines:
-            self.is_fixed[link.stock, day] |= lane_of.get(link.stock) == link.lane
-            if link.origin >= 0:
-                self.promised[link.origin, leaves] += row.quantity
-                self.asked[link.origin, leaves] += row.quantity
-        lines = [line for line in lines if line.row.quantity]
-        self.fixed_lanes, stocks, days = np.array([line.cell for line in lines], np.int64).reshape(-1, 3).T
+        lane_of = np.full(len(chain.site), -1)
+        lane_of[self.sources.stock] = self.sources.lane
+        own, moved = (
+            lines.where(lane_of[table.stock[lines.link]] == table.lane[lines.link]),
+            lines.where(table.origin[lines.link] >= 0),
+        )
+        self.is_fixed[table.stock[own.link], own.day] = True
+        for totals in (self.promised, self.asked):
+            np.add.at(totals, (table.origin[moved.link], moved.leaves), moved.quantity)
+        lines = lines.where(lines.quantity > 0)
+        self.fixed_lanes, stocks, days = table.lane[lines.link], table.stock[lines.link], lines.day
         last_days = np.minimum(days + chain.shelf_life[stocks] - 1, chain.days)
-        self.fixed = Parcels(stocks, days, last_days, floats(line.row.quantity for line in lines))
+        self.fixed = Parcels(stocks, days, last_days, lines.quantity)
         self.received.append(self.fixed)
 
     def _projection(self, rows: Ints, lag: Ints) -> Projection:

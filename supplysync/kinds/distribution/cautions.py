@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from math import inf
 
 import numpy as np
@@ -10,11 +10,10 @@ import numpy as np
 from supplysync.forecast.periods import first_day_of, slot_of
 from supplysync.kinds.distribution.chain import OVERDUE, Chain
 from supplysync.kinds.distribution.chain.terms import has_ended
-from supplysync.kinds.distribution.details import OrderDetail
 from supplysync.kinds.distribution.future.horizon import STOPS_AT
-from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.limits import stocks_by_event
 from supplysync.kinds.distribution.inputs.obstacles import stocks_in
+from supplysync.kinds.distribution.inputs.placed import PERHAPS, ordered_already
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.long_tables import Coded
@@ -62,6 +61,8 @@ def _row_findings(problem: DistributionProblem) -> Iterator[Finding]:
         yield f"{table.capitalize()} dated before start_date count on the first day", table, early
     overdue = [n for n, row in enumerate(problem.receipts) if row.date < limit and (row.site, row.item) in known]
     yield f"Receipts that are over {OVERDUE} days late count only from when a new order could come", "receipts", overdue
+    matter = "Fixed lines are ordered beside the receipts, though one near their day may be the same order"
+    yield matter, "fixed", ordered_already(problem.fixed, problem.receipts, PERHAPS)
     current = {(offer.supplier, offer.item) for offer in problem.offers if not has_ended(problem, offer)}
     ended = [n for n, offer in enumerate(problem.offers) if (offer.supplier, offer.item) not in current]
     yield "Offers that have ended, with none to follow them, are passed over", "offers", ended
@@ -115,8 +116,9 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
         "dated start_date or later is not yet past" if unit == "day" else f"of a {unit} that has not ended is not whole"
     )
     yield f"History {when}, and is passed over", "history", late
-    unaided = [(n, each) for n, each in _from_sales(problem) if not chain.items[each.item].like]
-    short = [n for n, each in unaided if 0 < each.history_days < _SHORT_HISTORY]
+    days, forecast = problem.forecasts.numbers("history_days"), chain.forecast_stocks
+    short = forecast[(days > 0) & (days < _SHORT_HISTORY) & chain.is_forecast[forecast]].tolist()
+    short = [n for n in short if not chain.items[problem.stocks[n].item].like]
     yield f"A forecast from fewer than {_SHORT_HISTORY} days of history is rough", "stocks", short
     matter = "These sold far more at this time last year than is forecast. If that will come again, give it as an event"
     yield matter, "stocks", list(_far_below_last_year(problem))
@@ -131,22 +133,23 @@ def _history_findings(problem: DistributionProblem) -> Iterator[Finding]:
     yield "Events whose site, item and group match no stock are passed over", "events", idle
 
 
-def _from_sales(problem: DistributionProblem) -> list[tuple[int, Forecast]]:
-    """Those whose mean is not a given rate, each after its stock."""
-    numbered = ((problem.chain.stock_numbers[each.site, each.item], each) for each in problem.forecasts)
-    return [(number, each) for number, each in numbered if problem.stocks[number].demand_rate is None]
-
-
 def _far_below_last_year(problem: DistributionProblem) -> Iterator[int]:
     """A season that has been seen only once is not forecast."""
     history, chain = problem.future[1].history, problem.chain
     firsts = [day_number(date) + 365 - chain.start for date in history.dates[:-1]] if history else []
     then = [period for period, first in enumerate(firsts) if 0 <= first < chain.days]
-    for number, each in _from_sales(problem) if then else ():
-        sold = sorted(each.past_sales[then[0] : then[-1] + 1])
-        # Without the largest, which may be a one-off.
-        if sum(sold[:-1]) > _FAR_MORE * sum(each.by_day or [inf]) + 20 and not chain.items[each.item].until:
-            yield number
+    if not history or not then or not np.isin(problem.forecasts.lengths("past_sales"), (0, len(firsts))).all():
+        return
+    rows, sales = problem.forecasts.table("past_sales", len(firsts))
+    sold, (daily, means) = sales[:, then[0] : then[-1] + 1], problem.forecasts.table("by_day", chain.days)
+    forecast = np.full(len(problem.forecasts), inf)
+    forecast[daily] = means.sum(axis=1)
+    # Without the largest, which may be a one-off.
+    for stock in chain.forecast_stocks[
+        rows[sold.sum(axis=1) - sold.max(axis=1) > _FAR_MORE * forecast[rows] + 20]
+    ].tolist():
+        if chain.is_forecast[stock] and not chain.items[problem.stocks[stock].item].until:
+            yield stock
 
 
 def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
@@ -156,7 +159,7 @@ def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
     if names := kept.unlearned_events:
         named = ", ".join(map(repr, names[:_MOST_NAMED])) + " and more" * (len(names) > _MOST_NAMED)
         yield f"Neither past events nor prices tell what these events do, so they count as 1; give a lift: {named}."
-    if kept.history and _from_sales(problem):
+    if kept.history and problem.chain.is_forecast.any():
         age = day_number(problem.start_date) - day_number(kept.history.dates[-1]) + 1
         if age > _OLD_HISTORY + 31 * (kept.history.period == "month"):
             last = date_of(day_number(kept.history.dates[-1]) - 1)
@@ -168,7 +171,7 @@ def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
         "safety": problem.safety != "each",
         "lead_days_spread": any(lane.lead_days_spread for lane in problem.lanes),
     }
-    if not any(each.min_stock is not None for each in kept.forecasts):
+    if np.isnan(kept.forecasts.numbers("min_stock")).all():
         for setting in filter(given.get, given):
             yield f"{setting} has no effect: it is for stocks that have history and no min_stock."
 
@@ -176,6 +179,7 @@ def _forecast_warnings(problem: DistributionProblem) -> Iterator[str]:
 def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:
     pattern = {
         "offers": "{0.item!r} from {0.supplier!r}",
+        "fixed": "{0.item!r} on {0.date}",
         "closures": "{0.id!r}",
         "items": "{0.id!r}",
         "groups": "{0.id!r}",
@@ -185,9 +189,9 @@ def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:
     return named if len(rows) <= _MOST_NAMED else f"{named} and more, {len(rows):,} in all"
 
 
-def free_lane_warnings(chain: Chain, orders: Sequence[OrderDetail]) -> list[str]:
+def free_lane_warnings(chain: Chain, ways: Iterable[tuple[str, str]]) -> list[str]:
     """Where ordering costs nothing, the plan orders as often as it can."""
-    counts = Counter((order["origin"], order["destination"]) for order in orders)
+    counts = Counter(ways)
     free = [(way, count) for way, count in counts.most_common() if count > 1 and _is_free(chain, way)]
     if not free:
         return []

@@ -51,6 +51,7 @@ class DueLine(Detail):
     order_by: str
     date: str
     quantity: float
+    pack: NotRequired[float | None]
     worth: float
     on_hand: float
     on_order: float

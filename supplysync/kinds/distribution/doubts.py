@@ -10,6 +10,7 @@ from rapidfuzz.distance import OSA
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.inputs.obstacles import stocks_in
+from supplysync.kinds.distribution.inputs.placed import SURELY, ordered_already
 from supplysync.model.errors import Fault
 from supplysync.model.long_tables import Coded, Columns
 
@@ -29,11 +30,10 @@ def doubts(problem: DistributionInputs) -> Iterator[Fault]:
 
 
 def _ordered_twice(problem: DistributionInputs) -> Iterator[Fault]:
-    placed = {(row.site, row.item, row.date, row.quantity) for row in problem.receipts if problem.fixed}
-    for index, row in enumerate(problem.fixed):
-        if row.quantity and (row.destination, row.item, row.date, row.quantity) in placed:
-            detail = f"a receipt brings as much {row.item!r} on {row.date}, so this line seems to be ordered already"
-            yield Fault(f"/fixed/{index}", f"fixed[{index}]: {detail}; delete one of the two")
+    for index in ordered_already(problem.fixed, problem.receipts, SURELY, alike=True):
+        row, advice = problem.fixed[index], "delete the line, or name the receipt's origin if that is another"
+        detail = f"a receipt brings about as much {row.item!r} around {row.date}, so this seems to be ordered already"
+        yield Fault(f"/fixed/{index}", f"fixed[{index}]: {detail}; {advice}")
 
 
 def _unsized_units(problem: DistributionInputs) -> Iterator[Fault]:

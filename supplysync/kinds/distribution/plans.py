@@ -1,34 +1,54 @@
 """Turns quantities by link and day into a plan's orders, and back."""
 
-from functools import cache
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
-from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.arrays import Floats, Ints, ints
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.given_lines import previous_lines
 from supplysync.kinds.distribution.network import Network
-from supplysync.kinds.distribution.schema import DistributionPlan, OrderLine, PlannedOrder
+from supplysync.kinds.distribution.schema import DistributionPlan, PlannedOrder
+from supplysync.model.arrow_rows import ArrowRows, texts
 from supplysync.model.dates import day_number
+
+
+class PlanArrays(NamedTuple):
+    """A plan as it was given. A lane or a link that the problem lacks is -1."""
+
+    lanes: Ints  # by order
+    days: Ints
+    firsts: Ints  # its first line; and then the end of the lines
+    order: Ints  # by line
+    link: Ints
+    quantity: Floats
+
+
+def arrays_of(chain: Chain, plan: DistributionPlan) -> PlanArrays:
+    orders, lines = plan.orders, plan.orders.array("lines").flatten()
+    ways = zip(orders.cells("origin"), orders.cells("destination"), strict=True)
+    lanes, counts = ints(chain.lane_numbers.get(way, -1) for way in ways), orders.lengths("lines")
+    days, items = ints(map(day_number, orders.cells("date"))) - chain.start, lines.field("item").dictionary_encode()
+    order = np.repeat(np.arange(len(orders)), counts)
+    links = chain.link_table.find(lanes[order], items.dictionary.to_pylist(), items.indices.to_numpy())
+    return PlanArrays(lanes, days, np.append(0, np.cumsum(counts)), order, links, lines.field("quantity").to_numpy())
 
 
 def plan_of(chain: Chain, days: Ints, lanes: Ints, stocks: Ints, quantities: Floats, ranks: Ints) -> DistributionPlan:
     """The arrays are by line. An order lists its lines by their `ranks`."""
-    turn = np.lexsort((ranks, lanes, days))
-    days, lanes, stocks, quantities = days[turn], lanes[turn], stocks[turn], quantities[turn]
-
-    @cache  # most lines of a large plan are like some other, and records cannot change
-    def line_of(item: str, quantity: float) -> OrderLine:
-        return OrderLine(item=item, quantity=quantity)
-
-    items = [stock.item for stock in chain.problem.stocks]
-    lines = list(map(line_of, map(items.__getitem__, stocks.tolist()), quantities.tolist()))
-    firsts = np.flatnonzero(np.diff(days * len(chain.problem.lanes) + lanes, prepend=-1)).tolist()
-    orders = []
-    for first, end in pairwise([*firsts, len(lines)]):
-        lane, date = chain.problem.lanes[lanes[first]], chain.dates[days[first]]
-        orders.append(PlannedOrder(origin=lane.origin, destination=lane.destination, date=date, lines=lines[first:end]))
+    problem, keys = chain.problem, days * len(chain.problem.lanes) + lanes
+    turn = np.argsort(keys * (ranks.max(initial=0) + 1) + ranks)
+    firsts = np.flatnonzero(np.diff(keys[turn], prepend=-1))
+    items = texts([stock.item for stock in problem.stocks], stocks[turn])
+    lines = pa.StructArray.from_arrays([items, quantities[turn]], ["item", "quantity"])
+    orders = ArrowRows.of(
+        PlannedOrder,
+        origin=texts([lane.origin for lane in problem.lanes], lanes[turn[firsts]]),
+        destination=texts([lane.destination for lane in problem.lanes], lanes[turn[firsts]]),
+        date=texts(chain.dates, days[turn[firsts]]),
+        lines=pa.ListArray.from_arrays(np.append(firsts, len(turn)).astype(np.int32), lines),
+    )
     return DistributionPlan(orders=orders)
 
 
@@ -42,21 +62,14 @@ def to_plan(chain: Chain, network: Network, quantities: Floats) -> DistributionP
 
 def from_plan(chain: Chain, network: Network, plan: DistributionPlan) -> Floats:
     """For a plan that the evaluator can price."""
-    numbers: list[dict[str, int]] = [{} for _ in network.lanes]
-    for number, (lane, stock) in enumerate(network.links[["lane", "stock"]].tolist()):
-        numbers[lane][chain.problem.stocks[stock].item] = number
-    quantities = np.zeros(network.usable.shape)
-    for order in plan.orders:
-        links, day = numbers[chain.lane_numbers[order.origin, order.destination]], day_number(order.date) - chain.start
-        quantities[[links[line.item] for line in order.lines], day] = [line.quantity for line in order.lines]
+    given, quantities = arrays_of(chain, plan), np.zeros(network.usable.shape)
+    quantities[given.link, given.days[given.order]] = given.quantity
     return quantities
 
 
 def from_previous(chain: Chain, network: Network) -> Floats:
     """The fixed lines, and those of the last plan that still fit their terms."""
-    numbers = {key: number for number, key in enumerate(network.links[["lane", "stock"]].tolist())}
-    quantities = network.fixed.copy()
-    for link, day, leaves, row in previous_lines(chain)[0]:
-        if link.fitting_terms(row.quantity, leaves):
-            quantities[numbers[link.lane, link.stock], day] = row.quantity
+    lines, quantities = previous_lines(chain)[0], network.fixed.copy()
+    lines = lines.where(chain.link_table.fitting_terms(lines.link, lines.quantity, lines.leaves) >= 0)
+    quantities[lines.link, lines.day] = lines.quantity
     return quantities

@@ -1,5 +1,6 @@
 """Brings a problem up to date with new stock, open orders and sales, and with the last plan."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
@@ -20,8 +21,9 @@ from supplysync.kinds.distribution.inputs import (
     Stock,
     Stockout,
 )
+from supplysync.kinds.distribution.inputs.placed import PERHAPS, ordered_already
 from supplysync.kinds.distribution.schema import DistributionProblem
-from supplysync.model.dates import StartDate
+from supplysync.model.dates import StartDate, date_of, day_number
 from supplysync.model.errors import Fault, InvalidInput
 from supplysync.model.long_tables import LongTable
 from supplysync.model.records import Id, Record, repeats
@@ -64,18 +66,29 @@ def update(problem: DistributionProblem, news: DistributionUpdate, last: Solutio
     known = set(problem.stockouts)
     fields["stockouts"] = [*problem.stockouts, *(row for row in news.stockouts if row not in known)]
     moved = problem.model_copy(update=fields)
-    placed = {(row.site, row.item, row.date) for row in moved.receipts}
     if news.fixed is None and problem.fixed and news.model_fields_set:
-        # The others are ordered by now, or never will be.
-        rows = (line.row for line in orderable(Chain(moved, problem.horizon, []), problem.fixed))
-        new = placed - {(row.site, row.item, row.date) for row in problem.receipts}
-        fields["fixed"] = [row for row in rows if (row.destination, row.item, row.date) not in new]
+        old = set(problem.receipts)
+        placed = ordered_already(problem.fixed, (row for row in moved.receipts if row not in old), PERHAPS)
+        in_time = orderable(Chain(moved, problem.chain.days), problem.fixed).row.tolist()
+        fields["fixed"] = [problem.fixed[index] for index in sorted(set(in_time) - set(placed))]
     if last:
-        lines = lines_of(order for order in last.details["orders"] if order["order_by"] >= moved.start_date)
-        fields["previous"] = [row for row in lines if (row["destination"], row["item"], row["date"]) not in placed]
+        fields["previous"] = [*_still_open(last, moved)]
     if not news.model_fields_set <= {"fixed"}:
         fields.pop("derived", None)
     return fields
+
+
+def _still_open(last: Solution, problem: DistributionProblem) -> Iterator[dict[str, Any]]:
+    """A line that was due then has been ordered if it has a receipt, even one for another day."""
+    coming = defaultdict(list)
+    for row in problem.receipts:
+        coming[row.site, row.item].append(day_number(row.date))
+    due_before = date_of(day_number(last.details["dates"][0]) + problem.review_days)
+    for order in (order for order in last.details["orders"] if order["order_by"] >= problem.start_date):
+        day, within = day_number(order["date"]), PERHAPS * (order["order_by"] < due_before)
+        for line in lines_of([order]):
+            if all(abs(day - each) > within for each in coming.get((line["destination"], line["item"]), ())):
+                yield line
 
 
 def lines_of(orders: Iterable[OrderDetail]) -> Iterator[dict[str, Any]]:

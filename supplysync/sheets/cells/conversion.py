@@ -67,7 +67,10 @@ class Conversion:
         self._convert_quantities([each for each in numeric if each not in rooms and self._dimensions[each].quantity])
         currencies = {unit.currency: each for each, unit in self._named.items()}
         _refuse_clash({c: each for c, each in currencies.items() if SIGNS.get(c or "", set()).isdisjoint(currencies)})
-        _refuse_other_signs([each for each in numeric if each.dimension.of == "money"], currencies)
+        places = {currency: each.place for currency, each in currencies.items() if currency}
+        if not places and (money := parse_unit(str(given.get("units.money") or "").casefold()).currency):
+            places = {money: "the setting units.money"}
+        _refuse_other_signs([each for each in numeric if each.dimension.of == "money"], places)
         for each, factor in self._factors.items():
             if factor != 1:
                 each.factor, target = factor, " and ".join(self._targets[each])
@@ -237,18 +240,17 @@ class Conversion:
         _refuse_clash({"mass" if unit.masses else unit.label: each for each, unit in counted.items()})
 
 
-def _refuse_other_signs(amounts: Sequence[Series], named: dict[str | None, Series]) -> None:
-    """Such as £50 under a heading in euros, or beside $80."""
-    seen = {currency: each for currency, each in named.items() if currency}
+def _refuse_other_signs(amounts: Sequence[Series], seen: dict[str, str]) -> None:
+    """Such as £50 under a heading in euros, or beside $80. `seen` says where each currency is named."""
     for each in amounts:
         texts = "".join({cell for cell in each.cells() if isinstance(cell, str)})
         for sign in (sign for sign in "$€£" if sign in texts):
             own = str(parse_unit(sign).currency)
             if other := next((c for c in seen if c != own and c not in SIGNS.get(own, ())), None):
                 raise refuse(
-                    "", f"{each.place}: holds {sign}, but {seen[other].place} is in {other.upper()}; use one currency"
+                    "", f"{each.place}: holds {sign}, but {seen[other]} is in {other.upper()}; use one currency"
                 )
-            seen = seen or {own: each}
+            seen = seen or {own: each.place}
 
 
 def _refuse_clash(by_unit: dict[str | None, Series]) -> None:

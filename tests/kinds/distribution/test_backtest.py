@@ -71,3 +71,8 @@ def test_the_command_prints_and_writes_the_comparison(tmp_path):
     result = CliRunner().invoke(cli, ["backtest", str(path), "--output", str(report := tmp_path / "r.html")])
     assert "Would it have paid?" in result.output
     assert "Stock against service" in report.read_text()
+
+
+def test_an_item_whose_only_offer_starts_later_is_still_bought():
+    problem = selling([4] * 200, **{"offers.0.valid_from": "2027-01-11"})
+    assert replayed(problem, weeks=8, service_levels=[]).planned.share_served == pytest.approx(1)

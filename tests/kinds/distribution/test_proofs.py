@@ -24,8 +24,9 @@ def choices_of(problem, network, most):
     chain, choices = problem.chain, {}
     for number, day in np.argwhere(network.usable).tolist():
         row = network.links[number]
-        link = chain.links[row["lane"]][problem.stocks[row["stock"]].item]
-        choices[number, day] = [0, *(q for q in range(1, most + 1) if link.fitting_terms(q, day - row["lead"]))]
+        sizes = np.arange(1, most + 1)
+        terms = chain.link_table.fitting_terms(0 * sizes + number, sizes * 1.0, 0 * sizes + day - row["lead"])
+        choices[number, day] = [0, *sizes[terms >= 0].tolist()]
     return choices
 
 

@@ -126,7 +126,7 @@ def test_other_items_fill_the_minimum_of_an_order_with_a_fixed_line():
         ({"fixed": [line(THU, 5, "WR")], "stocks.2.max_stock": 4}, "/fixed/0/quantity", "max_stock"),
         ({"fixed": [line(TUE, 7, "WR")]}, "/fixed/0/quantity", "cannot have that much"),
         ({"fixed": [line(THU, 1, "WR")], "lanes.1.min_size": 2}, "/fixed/0/quantity", "no other item"),
-        ({"fixed": [line(THU, 5)], "receipts": [row(THU, 5)]}, "/fixed/0", "ordered already"),
+        ({"fixed": [line(THU, 50)], "receipts": [row(FRI, 48)]}, "/fixed/0", "ordered already"),
         ({"offers.0.currency": "USD"}, "/offers/0/currency", "neither in currencies"),
         ({"offers.0.unit": "case", "items.0.unit": "kg"}, "/offers/0/unit_size", "is required"),
         ({"offers.0.valid_from": WED, "offers.0.valid_to": TUE}, "/offers/0/valid_to", "before valid_from"),
@@ -142,7 +142,7 @@ def test_terms_that_cannot_hold_are_refused(changes, pointer, words):
 def test_only_lines_that_could_still_be_ordered_cost_a_change():
     changes = {"previous": [line(TUE, 9), line(WED, 8), line(FRI, 2), line(THU, 1, item="gone")], "change_cost": 3}
     assert priced(changes, order("SW", WED, nut=1)).costs["changes"] == 3
-    assert priced(changes | {"change_cost": None}).costs["changes"] == pytest.approx(2 * 0.01 * 50)
+    assert priced(changes | {"change_cost": None}).costs["changes"] == pytest.approx(2 * 0.0002 * 50)
 
 
 @pytest.mark.parametrize(("cost", "day"), [(0.5, THU), (1, WED)])
@@ -170,3 +170,19 @@ def test_a_solution_of_the_last_release_still_counts_on_its_overdue_receipt():
     assert for_ordering(problem, solution.model_copy(update={"details": details, "run": run})).details == details
     with pytest.raises(supplysync.InvalidInput):
         for_ordering(problem, solution.model_copy(update={"details": details}))
+
+
+def test_a_fixed_line_may_stand_beside_another_senders_receipt_and_beyond_the_usual_days():
+    changes = {"fixed": [line(THU, 5), line("2027-12-01", 5)], "receipts": [row(THU, 5) | {"origin": "T"}], "days": ...}
+    assert supplysync.load_problem(week(changes)).chain.dates[-1] == "2027-12-01"
+
+
+def test_what_a_fixed_line_brings_beyond_max_stock_is_sent_on():
+    changes = {"fixed": [line(THU, 80)], "stocks.0.max_stock": 40}
+    assert lines(solve_checked(pinned(week(changes)), max_iterations=100))["W", FRI, "nut"] >= 38
+
+
+def test_an_order_that_is_placed_before_a_price_holds_gets_a_warning():
+    changes = {"offers.0.valid_from": WED, "offers.1.lead_days": 2}
+    _, solution = with_plan(pinned(week(changes)), order("SW", FRI, nut=2, oil=1))
+    assert any("holds only from 2027-01-06" in warning for warning in solution.warnings)

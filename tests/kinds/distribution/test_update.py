@@ -52,7 +52,14 @@ def test_lines_that_are_ordered_leave_fixed_and_previous():
     fixed = [{"origin": "S", "destination": "W", "date": day, "item": "nut", "quantity": 2} for day in (WED, THU, FRI)]
     _, last = with_plan(week({"fixed": fixed}), *(order("SW", day, nut=2) for day in (WED, THU, FRI)))
     problem = after({"fixed": fixed}, COUNT | {"receipts": [row(THU, 2)]}, last)
-    assert [each.date for each in (*problem.fixed, *problem.previous)] == [FRI, FRI]
+    assert ([each.date for each in problem.fixed], problem.previous) == ([FRI], [])
+
+
+def test_a_line_that_is_confirmed_for_another_day_is_not_ordered_again():
+    fixed = [{"origin": "S", "destination": "W", "date": FRI, "item": "nut", "quantity": 9}]
+    _, last = with_plan(week({"fixed": fixed}), order("SW", FRI, nut=9, oil=1))
+    problem = after({"fixed": fixed}, COUNT | {"receipts": [row("2027-01-13", 8)]}, last)
+    assert (problem.fixed, [each.item for each in problem.previous]) == ([], ["oil"])
 
 
 def test_a_stored_problem_is_updated_over_http(serve):
@@ -89,3 +96,10 @@ def test_the_nightly_run_plans_from_the_last_plan_and_tells_how_it_went(tmp_path
     )
     assert night({"start_date": "2999-01-09", "items": []}).exit_code == 2
     assert sorted(path.name for path in day.parent.iterdir()) == ["2999-01-07", "2999-01-08"]
+
+
+def test_the_nightly_run_writes_odoo_a_file_for_each_site_that_buys(tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(week({"start_date": "2999-01-07", "stocks.0.on_hand": 0})))
+    words = ["nightly", str(tmp_path / "plans"), "--from", str(tmp_path / "p.json"), "--format", "odoo"]
+    assert CliRunner().invoke(cli, [*words, "--max-iterations", "50"]).exit_code < 2
+    assert [path.name for path in tmp_path.glob("plans/*/orders*")] == ["orders-W.csv"]

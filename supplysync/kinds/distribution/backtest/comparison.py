@@ -8,6 +8,7 @@ import numpy as np
 from supplysync.kinds.distribution.backtest.planners import Optimiser, Planner, ReorderRule
 from supplysync.kinds.distribution.backtest.replay import PastDemand, morning_of, replay
 from supplysync.kinds.distribution.backtest.settings import LEARNING_DAYS, BacktestSettings
+from supplysync.kinds.distribution.chain.terms import has_ended
 from supplysync.kinds.distribution.future.safety_stock import DEFAULT_LEVEL
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.kinds.distribution.schema import DistributionProblem
@@ -78,7 +79,10 @@ def stock_for(share: float, curve: Sequence[Replayed]) -> float | None:
 def _on_todays_terms(problem: DistributionProblem) -> DistributionInputs:
     """Without what holds only for today, or tells of the sales to come."""
     chain, history, today = problem.chain, problem.future[1].history, problem.start_date
-    current = (o for o in problem.offers if (o.valid_from or today) <= today <= (o.valid_to or today))
+    offers, firsts = [o for o in problem.offers if not has_ended(problem, o)], dict[tuple[str, str], str]()
+    for offer in sorted(offers, key=lambda offer: offer.valid_from or ""):
+        firsts.setdefault((offer.supplier, offer.item), max(offer.valid_from or today, today))
+    current = (offer for offer in offers if (offer.valid_from or today) <= firsts[offer.supplier, offer.item])
     packs = {id_: {"pack": pack or None, "divisible": not pack} for id_, pack in chain.packs.items()}
     return problem.model_copy(
         update={name: [] for name in ("demands", "receipts", "lots", "fixed", "previous")}

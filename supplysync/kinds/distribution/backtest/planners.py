@@ -44,7 +44,7 @@ class Morning:
     def cover(self) -> Floats:
         """By stock, the days from now until the order after this one can come."""
         problem = self.problem
-        timing = timing_of(Chain(problem, problem.days or 1, []), self.rate)
+        timing = timing_of(Chain(problem, problem.days or 1), self.rate)
         lives = floats(stock.shelf_life or np.inf for stock in problem.stocks)
         return np.asarray(np.minimum(timing.lead + np.maximum(timing.gap, problem.review_days), lives))
 
@@ -96,5 +96,5 @@ class ReorderRule:
             )
             for stock, rate, least in zip(problem.stocks, rates.tolist(), np.maximum(safety, 0).tolist(), strict=True)
         ]
-        chain = Chain(problem.model_copy(update={"stocks": stocks}), problem.days or 1, [])
+        chain = Chain(problem.model_copy(update={"stocks": stocks}), problem.days or 1)
         return chain, reorder_run(chain)

@@ -54,18 +54,16 @@ class Run:
         fields: dict[str, Any] = self.shelves.as_fields(day)
         fields["previous"] = [GivenLine(**line) for line in lines_of(self._later)] if self.planner.is_steady else []
         chain, plan = self.planner.plan(morning, morning.problem.model_copy(update=fields), budget)
-        book, limit = OrderBook(chain, Pricing()), date_of(chain.start + chain.problem.review_days)
-        for planned in plan.orders:
-            book.add("", planned)
+        orders, limit = list(OrderBook(chain, Pricing(), plan).orders), date_of(chain.start + chain.problem.review_days)
 
         def is_due(order: OrderDetail) -> bool:
             placed = order["leaves"] if order["origin"] in chain.site_numbers else order["order_by"]
             return placed < limit and day_number(placed) - chain.start + day < len(self._kept)
 
-        due = list(filter(is_due, book.orders))
+        due = list(filter(is_due, orders))
         previewed, ordered = _cells(list(filter(is_due, self._later))), _cells(due)
         self._previewed[day], self._kept[day] = len(previewed), len(previewed & ordered)
-        self._later = [order for order in book.orders if not is_due(order)]
+        self._later = [order for order in orders if not is_due(order)]
         for order in due:
             self.shelves.place(order)
 
@@ -112,7 +110,7 @@ def replay(
     problem: DistributionInputs, past: PastDemand, days: int, planners: Sequence[Planner], budget: Budget
 ) -> tuple[list[Run], int]:
     """From the problem's `start_date`, stock and receipts. Also returns the days that there was time for."""
-    opening = Chain(problem, days, [])
+    opening = Chain(problem, days)
     runs, demand = [Run(each, opening, days) for each in planners], past.between(opening.start, opening.start + days)
     for first in range(0, days, problem.review_days):
         morning = morning_of(problem, past, opening.start + first)

@@ -1,20 +1,24 @@
 """A problem with its defaults filled in and its dated rows laid out by day. Days count from 0."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cached_property, wraps
 from math import inf
+from typing import TypeVar, cast
 
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.kinds.distribution.chain.expiry import Supplies
+from supplysync.kinds.distribution.chain.link_table import LinkTable
 from supplysync.kinds.distribution.chain.stock_flow import DatedStocks, Flow, Transfer, follow
 from supplysync.kinds.distribution.chain.terms import NEVER, Link, PriceLists, Terms
 from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site, SupplyLane
-from supplysync.kinds.distribution.inputs.kept import Forecast
+from supplysync.kinds.distribution.inputs.kept import Forecasts, means_by_day, stocks_of
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
 from supplysync.kinds.distribution.inputs.pieces import item_packs
 from supplysync.model.dates import WEEKDAYS, Weekday, date_of, day_number
+
+Outcome = TypeVar("Outcome")
 
 KEEPS = 10**9  # the shelf life of what does not spoil
 OVERDUE = 14  # days; a receipt that is later than this is not counted on
@@ -23,7 +27,7 @@ OVERDUE = 14  # days; a receipt that is later than this is not counted on
 class Chain:
     """Arrays are by stock, or by stock and day, unless they say otherwise."""
 
-    def __init__(self, problem: DistributionInputs, days: int, forecasts: Sequence[Forecast]) -> None:
+    def __init__(self, problem: DistributionInputs, days: int, forecasts: Forecasts | None = None) -> None:
         self.problem, self.days, self.start = problem, days, day_number(problem.start_date)
         self.dates = [date_of(self.start + day) for day in range(self.days)]
         self.weekdays = (self.start - 1 + np.arange(days)) % 7  # by day; 0 is Monday
@@ -49,20 +53,25 @@ class Chain:
         self.min_stock = floats(stock.min_stock or 0 for stock in stocks)  # the usual level, for rules of thumb
         self.demand = np.repeat(self.later_rate[:, None], days, axis=1)
         self.min_stock_by_day = np.repeat(self.min_stock[:, None], days, axis=1)  # by which plans are priced
-        self._add_demands(self._take_forecasts(forecasts))
+        # By forecast, its stock.
+        self.forecast_stocks = ints(map(self.stock_numbers.__getitem__, stocks_of(forecasts) if forecasts else ()))
+        if forecasts:
+            self._take_forecasts(forecasts)
+        is_forecast = np.zeros(len(stocks), bool)  # whether its demand is from a forecast, and not from a rate
+        is_forecast[self.forecast_stocks] = [stocks[n].demand_rate is None for n in self.forecast_stocks.tolist()]
+        self.is_forecast = is_forecast
+        if problem.demands:
+            self._add_demands(is_forecast)
 
-    def _take_forecasts(self, forecasts: Sequence[Forecast]) -> Flags:
-        """Returns which stocks have their demand from a forecast, and not from a rate."""
-        is_forecast = np.zeros(len(self.site), bool)
-        for each in forecasts:
-            number = self.stock_numbers[each.site, each.item]
-            self.demand[number] = each.planned_by_day or each.by_day or each.steady[self.weekdays]
-            self.later_rate[number] = each.rate if each.later_rate is None else each.later_rate
-            is_forecast[number] = self.problem.stocks[number].demand_rate is None
-            if each.min_stock is not None:
-                self.min_stock[number] = each.min_stock
-                self.min_stock_by_day[number] = each.min_stock_by_day or each.min_stock
-        return is_forecast
+    def _take_forecasts(self, forecasts: Forecasts) -> None:
+        stocks, (rows, planned) = self.forecast_stocks, forecasts.table("planned_by_day", self.days)
+        self.demand[stocks] = means_by_day(forecasts, self.weekdays)
+        self.demand[stocks[rows]] = planned
+        later, least = forecasts.numbers("later_rate"), forecasts.numbers("min_stock")
+        self.later_rate[stocks] = np.where(np.isnan(later), forecasts.numbers("rate"), later)
+        has, (rows, levels) = ~np.isnan(least), forecasts.table("min_stock_by_day", self.days)
+        self.min_stock[stocks[has]], self.min_stock_by_day[stocks[has]] = least[has], least[has, None]
+        self.min_stock_by_day[stocks[rows[has[rows]]]] = levels if has[rows].all() else levels[has[rows]]
 
     def _add_demands(self, is_forecast: Flags) -> None:
         """What is booked uses up its week's forecast, from Monday to Sunday, and the rest keeps the week's pattern."""
@@ -113,19 +122,23 @@ class Chain:
     @cached_property
     def idle(self) -> Flow:
         """With no orders at all."""
-        return self.follow(nothing := np.zeros_like(self.demand), nothing)
+        return self.follow(nothing := np.zeros(self.demand.shape), nothing)
 
     def volumes(self, closing: Floats) -> Floats:
-        """By site and day, the room that these stocks take."""
+        """By site and day, the room that these stocks take where it is limited."""
         volumes = np.zeros((len(self.site_numbers), self.days))
-        np.add.at(volumes, self.site, self.size[:, None] * closing)
+        for site in np.flatnonzero(np.isfinite(self.storage_capacity)).tolist():
+            volumes[site] = self.size[self.site == site] @ closing[self.site == site]
         return volumes
 
     @cached_property
     def limits(self) -> tuple[Floats, Floats]:
         """The most closing stock by stock and day, and the most room by site and day. Ordering nothing keeps both."""
         closing, rooms = self.idle.closing, self.storage_capacity
-        return np.maximum(self.max_stock[:, None], closing), np.maximum(rooms[:, None], self.volumes(closing))
+        most = np.broadcast_to(inf, closing.shape)
+        if np.isfinite(self.max_stock).any():
+            most = np.maximum(self.max_stock[:, None], closing)
+        return most, np.maximum(rooms[:, None], self.volumes(closing))
 
     def on_weekdays(self, weekdays: Sequence[Weekday] | None) -> Flags:
         """By day."""
@@ -143,10 +156,9 @@ class Chain:
         return is_open
 
     @cached_property
-    def order_dates(self) -> list[str]:
-        """By day, the last date up to then on which the buyer works, or else the first."""
-        working = np.where(self.on_weekdays(self.problem.order_weekdays), np.arange(self.days), 0)
-        return [self.dates[day] for day in np.maximum.accumulate(working).tolist()]
+    def order_days(self) -> Ints:
+        """By day, the last up to then on which the buyer works, or else the first."""
+        return np.maximum.accumulate(np.where(self.on_weekdays(self.problem.order_weekdays), np.arange(self.days), 0))
 
     @cached_property
     def delivery_days(self) -> Flags:
@@ -216,6 +228,13 @@ class Chain:
         return into
 
     @cached_property
+    def link_table(self) -> LinkTable:
+        items = {id_: number for number, id_ in enumerate(self.items)}
+        return LinkTable(
+            [link for own in self.links_into for link in own], ints(items[s.item] for s in self.problem.stocks), items
+        )
+
+    @cached_property
     def site_ranks(self) -> Ints:
         """By site. Every lane between sites leads to a higher rank."""
         return np.argsort(ints(self.site_numbers[id_] for id_ in sites_upstream_first(self.problem)))
@@ -256,22 +275,27 @@ class Chain:
 
         It goes by the calendars, the lead times and what the origin could have.
         """
-        freshest, supplied, days = np.full(self.demand.shape, -1), np.full(self.demand.shape, -1), np.arange(self.days)
+        (freshest, supplied), days = (
+            np.full((2, *self.demand.shape), -1, np.int16),
+            np.arange(self.days, dtype=np.int16),
+        )
         good = self.supplies.good
-        np.maximum.at(supplied, (good.stock, good.day), good.last_day)
+        np.maximum.at(supplied, (good.stock, good.day), good.last_day.astype(np.int16))
         for number, lane in self.lanes_upstream_first:
             links, lead = self.links[number].values(), lane.lead_days
             stocks = ints(link.stock for link in links)
-            last = np.minimum(days + self.shelf_life[stocks, None] - 1, self.days)
+            last = np.minimum(
+                days + np.minimum(self.shelf_life[stocks, None] - 1, self.days).astype(np.int16), self.days
+            )
             if lane.origin in self.offers:
                 can = self.arrival_days(number, links)
             else:
                 origins = ints(link.origin for link in links)
                 held = np.maximum.accumulate(np.maximum(freshest[origins], supplied[origins]), axis=1)
-                last = np.minimum(last, held[:, np.maximum(days - lead, 0)])
+                last = np.minimum(last, held[:, np.maximum(days - min(lead, self.days), 0)])
                 can = last >= days
             freshest[stocks] = np.maximum(freshest[stocks], np.where(can & self.delivery_days[number], last, -1))
-        return freshest
+        return cast(Ints, freshest)
 
     @cached_property
     def reachable(self) -> Flags:
@@ -294,3 +318,13 @@ def next_days(days: Flags) -> Ints:
 def _given(values: Iterable[float | None], defaults: Floats | float) -> Floats:
     array = floats(np.nan if value is None else value for value in values)
     return np.where(np.isnan(array), defaults, array)
+
+
+def once_per_chain(work: Callable[[Chain], Outcome]) -> Callable[[Chain], Outcome]:
+    @wraps(work)
+    def cached(chain: Chain) -> Outcome:
+        if work.__name__ not in chain.__dict__:
+            chain.__dict__[work.__name__] = work(chain)
+        return cast(Outcome, chain.__dict__[work.__name__])
+
+    return cached

@@ -1,49 +1,79 @@
 """The lines that a problem gives: those that are `fixed`, and those of the `previous` plan."""
 
-from collections.abc import Iterator, Sequence
-from math import fsum
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from supplysync.kinds.distribution.chain import Chain
-from supplysync.kinds.distribution.chain.terms import Link
+import numpy as np
+
+from supplysync.jit.arrays import Flags, Floats, Ints, floats
+from supplysync.kinds.distribution.chain import Chain, once_per_chain
 from supplysync.kinds.distribution.inputs import GivenLine
 from supplysync.model.dates import day_number
+from supplysync.model.long_tables import LongTable
 
-_CHANGE_SHARE = 0.01  # of a line's mean worth
-
-
-class Line(NamedTuple):
-    link: Link
-    day: int
-    leaves: int
-    row: GivenLine
-
-    @property
-    def cell(self) -> tuple[int, int, int]:
-        return self.link.lane, self.link.stock, self.day
+_OF_ORDERING, _OF_WORTH = 0.25, 0.0002  # the shares that make up the default `change_cost`
 
 
-def orderable(chain: Chain, rows: Sequence[GivenLine]) -> Iterator[Line]:
+class Lines(NamedTuple):
+    """By line. Links are numbered as in the chain's `link_table`."""
+
+    row: Ints
+    link: Ints
+    day: Ints
+    leaves: Ints
+    quantity: Floats
+
+    def where(self, chosen: Flags | Ints) -> "Lines":
+        return Lines(self.row[chosen], self.link[chosen], self.day[chosen], self.leaves[chosen], self.quantity[chosen])
+
+    def cells(self, days: int) -> Ints:
+        return self.link * days + self.day
+
+
+def orderable(chain: Chain, rows: Sequence[GivenLine]) -> Lines:
     """Those for which the calendars, the lead times and the offers leave room."""
-    for row in rows:
-        lane, day = chain.lane_numbers.get((row.origin, row.destination)), day_number(row.date) - chain.start
-        if lane is not None and 0 <= day < chain.days and chain.delivery_days[lane, day]:
-            link, leaves = chain.links[lane].get(row.item), day - chain.problem.lanes[lane].lead_days
-            if link and link.can_leave(leaves):
-                yield Line(link, day, leaves, row)
+    if not rows:
+        return Lines(none := np.zeros(0, np.int64), none, none, none, np.zeros(0))
+    table = rows if isinstance(rows, LongTable) else LongTable(GivenLine, rows)
+    lanes = table.keyed("origin", "destination").by_row(lambda way: chain.lane_numbers.get(way, -1), np.int64)
+    days, items = table.column("date").by_row(day_number, np.int64) - chain.start, table.column("item")
+    links = chain.link_table.find(lanes, items.values, items.codes.astype(np.int64))
+    leads = np.array([*(lane.lead_days for lane in chain.problem.lanes), 0])
+    lines = Lines(np.arange(len(table)), links, days, days - leads[lanes], table.column("quantity").by_row(dtype=float))
+    lines = lines.where((links >= 0) & (days >= 0) & (days < chain.days))
+    delivers = chain.delivery_days[lanes[lines.row], lines.day]
+    return lines.where(delivers & chain.link_table.can_leave(lines.link, lines.leaves))
 
 
-def fixed_lines(chain: Chain) -> list[Line]:
-    return list(orderable(chain, chain.problem.fixed))
+@once_per_chain
+def fixed_lines(chain: Chain) -> Lines:
+    return orderable(chain, chain.problem.fixed)
 
 
-def previous_lines(chain: Chain) -> tuple[list[Line], float]:
+@once_per_chain
+def previous_lines(chain: Chain) -> tuple[Lines, float]:
     """Those that could still be ordered and are not `fixed`, each once; and what it costs to drop one."""
-    problem = chain.problem
-    found = {line.cell: line for line in orderable(chain, problem.previous) if line.row.quantity}
-    lines = [line for line in found.values() if chain.reachable[line.link.stock, line.day]]
-    cost = problem.change_cost
-    if cost is None:
-        cost = _CHANGE_SHARE * fsum(chain.value[e.link.stock] * e.row.quantity for e in lines) / max(1, len(lines))
-    fixed = {line.cell for line in fixed_lines(chain)}
-    return [line for line in lines if line.cell not in fixed], cost
+    lines, stocks = orderable(chain, chain.problem.previous), chain.link_table.stock
+    lines = lines.where((lines.quantity > 0) & chain.reachable[stocks[lines.link], lines.day])
+    lines = lines.where(np.unique(lines.cells(chain.days), return_index=True)[1])
+    if (cost := chain.problem.change_cost) is None:
+        cost = _usual_change_cost(chain, lines)
+    return lines.where(~np.isin(lines.cells(chain.days), fixed_lines(chain).cells(chain.days))), cost
+
+
+def _usual_change_cost(chain: Chain, lines: Lines) -> float:
+    """So little that no order is kept only to save its changes."""
+    table, lanes = chain.link_table, chain.problem.lanes
+    orders = np.unique(table.lane[lines.link] * chain.days + lines.day) // chain.days
+    ordering = floats(lane.order_cost + lane.truck_cost for lane in lanes)[orders].sum()
+    ordering += (floats(e.line_cost for e in lanes)[table.lane] + table.line_cost[table.first_terms[:-1]])[
+        lines.link
+    ].sum()
+    worth = (chain.value[table.stock[lines.link]] * lines.quantity).sum()
+    return float(f"{(_OF_ORDERING * ordering + _OF_WORTH * worth) / max(1, len(lines.row)):.6g}")
+
+
+def fixed_cells(chain: Chain) -> set[tuple[int, int, int]]:
+    """The lane, stock and day of each."""
+    lines, links = fixed_lines(chain), chain.link_table
+    return set(zip(links.lane[lines.link].tolist(), links.stock[lines.link].tolist(), lines.day.tolist(), strict=True))

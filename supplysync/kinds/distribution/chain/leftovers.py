@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats, ints
-from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain import Chain, once_per_chain
 from supplysync.model.dates import day_number
 
 YEAR = 365
@@ -14,6 +14,7 @@ _REGULAR_FROM = 3  # days with `demands`
 _UNDERVALUED = 0.5  # of the lowest price
 
 
+@once_per_chain
 def keepable(chain: Chain) -> Floats:
     """By stock: its last `min_stock` and its later use, or what it would have with no orders if that is more."""
     count, (upper, lower) = len(chain.site), stocks_at_or_below(chain)
@@ -43,6 +44,7 @@ def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
     return np.asarray(chain.later_rate[stocks] * window + regular + np.cumsum(booked, axis=1)[row_of[stocks], window])
 
 
+@once_per_chain
 def stocks_at_or_below(chain: Chain) -> tuple[Ints, Ints]:
     """Pairs each stock with itself, and with its item's stocks at all the sites that its site's lanes lead to."""
     above: dict[str, set[str]] = {site: {site} for site in chain.site_numbers}
@@ -58,6 +60,7 @@ def stocks_at_or_below(chain: Chain) -> tuple[Ints, Ints]:
     return ints(upper for upper, _ in pairs), ints(lower for _, lower in pairs)
 
 
+@once_per_chain
 def write_offs(chain: Chain) -> Floats:
     """By stock, what a buyer loses on a unit that is never used.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import Chain
-from supplysync.kinds.distribution.chain.given_lines import fixed_lines
+from supplysync.kinds.distribution.chain.given_lines import fixed_cells
 from supplysync.kinds.distribution.chain.leftovers import stocks_at_or_below
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.chain.terms import Link
@@ -59,7 +59,7 @@ class _Causes:
         self.chain, self.flow, self.sizes = chain, flow, sizes
         self.headroom = np.maximum(may_keep - flow.closing[:, -1], 0)
         self._useful_orders: dict[tuple[int, int], tuple[float, float]] = {}
-        self._fixed = {line.cell for line in fixed_lines(chain)}
+        self._fixed = fixed_cells(chain)
         self.volumes = chain.volumes(flow.closing)
 
     def of(self, stock: int, day: int, latest: int, avoidable: bool) -> tuple[Cause, str]:

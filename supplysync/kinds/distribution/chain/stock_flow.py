@@ -104,29 +104,46 @@ class DatedStocks:
 def follow(
     supplies: Supplies, dated: DatedStocks, ordered: Floats, leaving: Floats, demand: Floats, waits: Flags
 ) -> Flow:
-    (count, days), on_hand, arriving = demand.shape, supplies.on_hand, ordered + supplies.receipts
-    flow = Flow(*(np.zeros((count, days), order="F") for _ in Flow._fields))
-    arrived, rows = np.cumsum(arriving, axis=1), np.arange(count)
-    stock, waiting = on_hand.copy(), np.zeros(count)
+    """Works on tables by day and stock, and leaves untouched those that stay 0, which then take no memory."""
+    (count, days), on_hand = demand.shape, supplies.on_hand
+    arriving, leaving, demand = (
+        np.ascontiguousarray(each.T) for each in (ordered + supplies.receipts, leaving, demand)
+    )
+    flow = Flow(*(np.zeros((days, count)) for _ in Flow._fields))
+    spoils = np.union1d(np.flatnonzero(supplies.first_expiry < days), dated.stocks)
+    arrived, lives, among = (
+        np.zeros((days + 1, len(spoils))),
+        supplies.shelf_life[spoils],
+        np.searchsorted(spoils, dated.stocks),
+    )
+    stock, waiting, came = on_hand.copy(), np.zeros(count), np.zeros(count)
     for day in range(days):
-        noise = NOISE * (on_hand + arrived[:, day])
-        stock = stock + arriving[:, day] - leaving[:, day]
+        came += arriving[day]
+        noise = NOISE * (on_hand + came)
+        stock = stock + arriving[day] - leaving[day]
         uncovered = np.maximum(-stock, 0)
-        uncovered[dated.stocks] = dated.receive_and_send(day)
-        flow.uncovered[:, day] = np.where(uncovered > 100 * noise, uncovered, 0)
-        stock = np.maximum(stock + uncovered, 0) - waiting - demand[:, day]
+        if len(dated.stocks):
+            uncovered[dated.stocks] = dated.receive_and_send(day)
+        if len(rows := np.flatnonzero(uncovered > 100 * noise)):
+            flow.uncovered[day, rows] = uncovered[rows]
+        stock = np.maximum(stock + uncovered, 0) - waiting - demand[day]
         stock[np.abs(stock) <= noise] = 0
-        unserved, stock = np.maximum(-stock, 0), np.maximum(stock, 0)
-        flow.short[:, day] = np.minimum(unserved, demand[:, day])
-        flow.waiting[:, day] = waiting = unserved * waits
-        flow.lost[:, day] = unserved if day == days - 1 else unserved - waiting
-        # The oldest units go first, so what is left is the youngest, and any more than those that keep are too old.
-        expiring = day - supplies.shelf_life + 1
-        keeping = arrived[:, day] - np.where(expiring >= 0, arrived[rows, np.maximum(expiring, 0)], 0)
-        keeping += np.where(day < supplies.first_expiry, on_hand, 0)
-        keeping[dated.stocks] = dated.keep(day, stock[dated.stocks])
-        keeping[keeping <= noise] = 0
-        flow.scrapped[:, day] = np.where(stock - keeping > noise, stock - keeping, 0)
-        flow.closing[:, day] = stock = stock - flow.scrapped[:, day]
-    np.add.at(flow.scrapped, (supplies.expired.stock, supplies.expired.day), supplies.expired.quantity)
-    return flow
+        rows = np.flatnonzero(stock < 0)
+        unserved, stock[rows], waiting[:] = -stock[rows], 0, 0
+        flow.short[day, rows] = np.minimum(unserved, demand[day, rows])
+        waiting[rows] = unserved * waits[rows]
+        if waiting[rows].any():
+            flow.waiting[day] = waiting
+        flow.lost[day, rows] = unserved if day == days - 1 else unserved - waiting[rows]
+        if len(spoils):
+            # The oldest units go first, so what is left is the youngest, and any more than those that keep are too old.
+            arrived[day + 1], left = came[spoils], stock[spoils]
+            keeping = arrived[day + 1] - arrived[np.maximum(day + 2 - lives, 0), np.arange(len(spoils))]
+            keeping += np.where(day < supplies.first_expiry[spoils], on_hand[spoils], 0)
+            keeping[among] = dated.keep(day, stock[dated.stocks])
+            keeping[keeping <= noise[spoils]] = 0
+            flow.scrapped[day, spoils] = scrapped = np.where(left - keeping > noise[spoils], left - keeping, 0)
+            stock[spoils] -= scrapped
+        flow.closing[day] = stock
+    np.add.at(flow.scrapped, (supplies.expired.day, supplies.expired.stock), supplies.expired.quantity)
+    return Flow(*(table.T for table in flow))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from math import ceil, inf, remainder
+from math import ceil, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +36,6 @@ class Terms(NamedTuple):
             return self.min_quantity
         return self.pack * max(1, ceil(self.min_quantity / self.pack * (1 - TOLERANCE)))
 
-    def fits(self, quantity: float, leaves: int) -> bool:
-        slack = TOLERANCE * quantity
-        whole = not self.pack or abs(remainder(quantity, self.pack)) <= slack
-        return whole and self.first_day <= leaves < self.end_day and quantity + slack >= self.min_quantity
-
 
 class Link(NamedTuple):
     """An item that a lane can carry."""
@@ -69,13 +64,6 @@ class Link(NamedTuple):
 
     def can_leave(self, day: int) -> bool:
         return any(terms.first_day <= day < terms.end_day for terms in self.terms)
-
-    def fitting_terms(self, quantity: float, leaves: int) -> Terms | None:
-        """The cheapest that a line fits. Of equally cheap ones, those worth most, then the quickest."""
-        if len(self.terms) == 1:
-            return self.terms[0] if self.terms[0].fits(quantity, leaves) else None
-        fitting = (terms for terms in self.terms if terms.fits(quantity, leaves))
-        return min(fitting, key=lambda t: (t.price * quantity + t.line_cost, -t.price, t.lead_days), default=None)
 
     def misfit(self, item: str, quantity: float, leaves: int) -> tuple[str, str]:
         """The rule that a line without fitting terms breaks, and how."""

@@ -1,79 +1,89 @@
 """Checks and prices a distribution plan."""
 
+from collections.abc import Sequence
 from math import fsum
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.cautions import free_lane_warnings
-from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain import Chain, once_per_chain
 from supplysync.kinds.distribution.chain.leftovers import keepable
 from supplysync.kinds.distribution.chain.shortages import find_shortages, shortage_warnings
 from supplysync.kinds.distribution.chain.stock_flow import Flow
-from supplysync.kinds.distribution.details import DistributionDetails, ForecastDetail, HistoryDetail, StockDetail
+from supplysync.kinds.distribution.details import Action, Shortage, StockDetail
 from supplysync.kinds.distribution.evaluate.actions import find_actions
 from supplysync.kinds.distribution.evaluate.due_lines import due_lines
 from supplysync.kinds.distribution.evaluate.given_lines import hold_to_given_lines
 from supplysync.kinds.distribution.evaluate.order_book import OrderBook
 from supplysync.kinds.distribution.evaluate.service import expected_service
 from supplysync.kinds.distribution.evaluate.stock_costs import charge_stocks, unavoidable_cost
-from supplysync.kinds.distribution.future.forecast_rows import rows_of
+from supplysync.kinds.distribution.inputs.kept import means_by_day
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.model.arrow_rows import ArrowRows, number_lists
+from supplysync.model.blocks import Blocks
 from supplysync.model.details import party_costs
 from supplysync.model.pricing import TOLERANCE, Pricing
 from supplysync.model.solution import UNAVOIDABLE
 
 _MOST_OF_A_RULE = 100  # broken at the stocks, where a large plan could break one a million times
+_MOST_LISTED = 3000  # rows of a table in the details; more are held as columns
+_AT_ONCE = 256  # stocks, so that their days fit the cache
 # The other costs are penalties, but for the premium, which is in what is paid for goods.
 _PAID = ("ordering", "lines", "trucks", "holding", "waste")
 
 
 def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, *, detailed: bool = True) -> Pricing:
     pricing, chain = Pricing(), problem.chain
-    book = OrderBook(chain, pricing)
-    for index, order in enumerate(plan.orders):
-        book.add(f"/orders/{index}", order)
+    book = OrderBook(chain, pricing, plan)
     if not book.priced:
         return pricing
     flow = chain.follow(book.arriving, book.leaving, book.transfers)
     _check_stocks(pricing, chain, flow, book.arriving)
     may_keep = keepable(chain)
     charge_stocks(book.ledger, chain, flow, may_keep)
-    kept_lines = hold_to_given_lines(pricing, book, plan)
+    kept_lines = hold_to_given_lines(pricing, book)
     pricing.ledger = book.ledger
     if not detailed:
         return pricing
     horizon, kept = problem.future
     shortages = find_shortages(chain, flow, book.sizes, may_keep)
     shares, served = expected_service(chain, flow, kept.forecasts)
-    pricing.warnings = [*free_lane_warnings(chain, book.orders), *shortage_warnings(shortages)]
+    pricing.warnings = [
+        *free_lane_warnings(chain, zip(book.origins, book.destinations, strict=True)),
+        *book.early_prices(),
+        *shortage_warnings(shortages),
+    ]
     pricing.metrics = _metrics(book, flow, served) | kept_lines
-    details: DistributionDetails = {
+    details = {
         "days": chain.days,
         "days_reason": horizon.reason,
         "dates": chain.dates,
         "orders": book.orders,
         "stocks": _stock_details(book, flow),
-        "shortages": shortages,
-        "actions": find_actions(problem, flow, book.arriving, book.leaving, may_keep),
+        "shortages": _compact(Shortage, shortages),
+        "actions": _compact(Action, find_actions(problem, flow, book.arriving, book.leaving, may_keep)),
         "due_lines": due_lines(problem, book, flow),
-        "forecasts": _forecast_details(problem, shares.round(6).tolist()),
-        "history": cast(HistoryDetail, kept.history.model_dump()) if kept.history else None,
+        "forecasts": _forecast_details(problem, shares.round(6)),
+        "history": kept.history.model_dump() if kept.history else None,
         "forecast_basis": problem.basis,
         "parties": party_costs(book.ledger),
     }
-    pricing.details = dict(details)
+    pricing.details = details
     return pricing
 
 
 def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -> None:
     stocks, (most_stock, most_room) = chain.problem.stocks, chain.limits
-    for stock, day in np.argwhere(flow.uncovered)[:_MOST_OF_A_RULE].tolist():
+    for stock, day in (np.argwhere(flow.uncovered) if flow.uncovered.any() else np.zeros(0))[:_MOST_OF_A_RULE].tolist():
         where = f"{stocks[stock].site!r} on {chain.dates[day]}"
         detail = f"orders leaving {where} take {flow.uncovered[stock, day]:.10g} more of {stocks[stock].item!r} than "
         detail += "it has in units that are still good on arrival" if chain.perishable[stock] else "it has"
         pricing.violate("stock", "/orders", detail)
+    if np.isinf(chain.max_stock).all() and np.isinf(chain.storage_capacity).all():
+        return
     # A closing stock is a difference of sums, whose rounding grows with all that came in.
     slack = TOLERANCE * (chain.on_hand[:, None] + np.cumsum(ordered + chain.receipts, axis=1))
     for stock, day in np.argwhere(flow.closing - slack > most_stock)[:_MOST_OF_A_RULE].tolist():
@@ -88,54 +98,61 @@ def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -
 
 
 def _metrics(book: OrderBook, flow: Flow, served: float) -> dict[str, float]:
-    chain, orders, ledger, demand = book.chain, book.orders, book.ledger, float(book.chain.demand.sum())
+    chain, ledger, demand = book.chain, book.ledger, float(book.chain.demand.sum())
     return {
-        "spend": fsum(order["worth"] for order in orders if order["origin"] in chain.offers),
+        "spend": fsum(worth for origin, worth in zip(book.origins, book.worth, strict=True) if origin in chain.offers),
         "paid_beside_goods": fsum(ledger.costs[name] for name in _PAID),
         "expected_share_served": served,
         "safety_stock_value": float(chain.value @ chain.min_stock),
         "safety_stock_yearly_cost": 365 * float(chain.holding @ chain.min_stock),
         "days": chain.days,
         UNAVOIDABLE: min(unavoidable_cost(chain), ledger.total),  # which it passes only by rounding
-        "orders": len(orders),
+        "orders": len(book.origins),
         "share_served": max(0.0, 1 - float(flow.short.sum()) / demand) if demand else 1.0,
         "mean_stock_value": float(chain.value @ flow.closing.mean(axis=1)),
-        "lines": sum(len(order["lines"]) for order in orders),
+        "lines": len(book.terms),
         "units_lost": float(flow.lost.sum()),
         "units_scrapped": float(flow.scrapped.sum()),
     }
 
 
-def _forecast_details(problem: DistributionProblem, shares: list[float]) -> list[ForecastDetail]:
-    chain, rows = problem.chain, []
-    for each in problem.forecasts:
-        row = each.model_dump() | {"expected_share": shares[chain.stock_numbers[each.site, each.item]]}
-        row["by_day"] = row["by_day"] or each.steady[chain.weekdays].tolist()
-        rows.append(cast(ForecastDetail, row))
-    return rows
+def _compact(detail: Any, rows: list[Any]) -> Sequence[Any]:
+    return rows if len(rows) <= _MOST_LISTED else ArrowRows.of(detail, rows)
 
 
-def _stock_details(book: OrderBook, flow: Flow) -> list[StockDetail]:
-    chain = book.chain
-    columns = {
-        "site": [stock.site for stock in chain.problem.stocks],
-        "item": [stock.item for stock in chain.problem.stocks],
-        "on_hand": _listed(chain.on_hand),
-        "min_stock": _listed(chain.min_stock),
-        "arriving": _listed(book.arriving + chain.receipts),
-        "demand": _listed(chain.demand),
-        "closing": _listed(flow.closing),
-        "leaving": _listed(book.leaving.sum(axis=1)),
-        "scrapped": _listed(flow.scrapped.sum(axis=1)),
-    }
-    rows, spoiling = cast(list[StockDetail], rows_of(columns)), np.flatnonzero(flow.scrapped.any(axis=1))
-    for stock, units in zip(spoiling.tolist(), _listed(flow.scrapped[spoiling]), strict=True):
-        rows[stock]["scrapped_by_day"] = units
-    return rows
+def _forecast_details(problem: DistributionProblem, shares: Floats) -> Sequence[Any]:
+    chain, columns = problem.chain, dict[str, Any](problem.forecasts.columns)
+    if not problem.forecasts.lengths("by_day").all():
+        columns["by_day"] = number_lists(means_by_day(problem.forecasts, chain.weekdays))
+    return ArrowRows(columns | {"expected_share": pa.array(shares[chain.forecast_stocks])}).compact()
 
 
-def _listed(table: Floats) -> Any:
-    """Drops the digits that sums of decimals leave, as in 13.600000000000001. Equal numbers share their memory."""
-    amounts = np.unique(table)
-    tidy = np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)
-    return tidy.astype(object)[np.searchsorted(amounts, table)].tolist()
+def _stock_details(book: OrderBook, flow: Flow) -> Sequence[Any]:
+    chain, scrapped = book.chain, flow.scrapped.sum(axis=1)
+    return ArrowRows.of(
+        StockDetail,
+        site=[stock.site for stock in chain.problem.stocks],
+        item=[stock.item for stock in chain.problem.stocks],
+        on_hand=_tidy(chain.on_hand),
+        min_stock=_tidy(chain.min_stock),
+        arriving=number_lists(_tidy(book.arriving + chain.receipts)),
+        demand=_demand_lists(chain),
+        closing=number_lists(_tidy(flow.closing)),
+        leaving=_tidy(book.leaving.sum(axis=1)),
+        scrapped=_tidy(scrapped),
+        scrapped_by_day=number_lists(_tidy(flow.scrapped) if scrapped.any() else flow.scrapped, scrapped > 0),
+    ).compact()
+
+
+@once_per_chain
+def _demand_lists(chain: Chain) -> Blocks:
+    return Blocks.of(number_lists(_tidy(chain.demand)))
+
+
+def _tidy(table: Floats) -> Floats:
+    """Drops the digits that sums of decimals leave, as in 13.600000000000001."""
+    tidy = np.empty(table.shape)
+    for first in range(0, len(table), _AT_ONCE):
+        amounts = table[first : first + _AT_ONCE]
+        tidy[first : first + _AT_ONCE] = np.where((amounts > 1e-3) & (amounts < 1e6), amounts.round(9), amounts)
+    return tidy

@@ -1,15 +1,20 @@
 """The lines to order before the next run, each with what a buyer needs to check it."""
 
-from collections.abc import Iterator
-from math import isclose
+from collections.abc import Sequence
+from itertools import compress
 
+import numpy as np
+
+from supplysync.forecast.inputs import expand
+from supplysync.jit.arrays import Floats, Ints, floats
 from supplysync.kinds.distribution.chain.given_lines import fixed_lines
 from supplysync.kinds.distribution.chain.stock_flow import Flow
-from supplysync.kinds.distribution.chain.terms import Link
-from supplysync.kinds.distribution.details import Doubt, DueLine, LineDetail, OrderDetail, SizeReason
+from supplysync.kinds.distribution.details import DueLine
 from supplysync.kinds.distribution.evaluate.order_book import OrderBook
 from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.kinds.distribution.inputs.kept import past_sales_since
 from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.model.arrow_rows import ArrowRows, texts
 from supplysync.model.dates import date_of, day_number
 
 _RECENT = 28  # days of sales, and of the forecast beside them
@@ -21,73 +26,78 @@ def next_run(problem: DistributionInputs) -> str:
     return date_of(day_number(problem.start_date) + problem.review_days)
 
 
-def due_lines(problem: DistributionProblem, book: OrderBook, flow: Flow) -> list[DueLine]:
+def due_lines(problem: DistributionProblem, book: OrderBook, flow: Flow) -> Sequence[DueLine]:
     """Those that deserve a look come first, and then the most money."""
-    chain, recent, lines, limit = problem.chain, dict(_recent_sales(problem)), [], next_run(problem)
-    on_order, fixed = chain.receipts.sum(axis=1).tolist(), {line.cell for line in fixed_lines(chain)}
-    for order in (order for order in book.orders if order["order_by"] < limit):
-        day, links = day_number(order["date"]) - chain.start, chain.links[_lane_of(book, order)]
-        span = slice(day, day + _RECENT)
-        for line in order["lines"]:
-            stock = (link := links[line["item"]]).stock
-            daily = float(chain.demand[stock, span].mean())
-            weekly = 7 * (daily + float(book.leaving[stock, span].mean()))
-            before = float(flow.closing[stock, day - 1] if day else chain.on_hand[stock])
-            sold = recent.get((order["destination"], line["item"]))
-            weeks = [round(units / weekly, 1) if weekly else None for units in (before, before + line["quantity"])]
-            lines.append(
-                DueLine(
-                    site=order["destination"],
-                    item=line["item"],
-                    origin=order["origin"],
-                    order_by=order["order_by"],
-                    date=order["date"],
-                    quantity=line["quantity"],
-                    worth=round(line["price"] * line["quantity"], 6),
-                    on_hand=float(chain.on_hand[stock]),
-                    on_order=on_order[stock],
-                    sold_per_week=sold,
-                    demand_per_week=round(weekly, 3),
-                    min_stock=round(float(chain.min_stock_by_day[stock, day]), 3),
-                    weeks_before=weeks[0],
-                    weeks_after=weeks[1],
-                    size_reason="fixed" if (link.lane, stock, day) in fixed else _size_reason(book, order, line, link),
-                    doubts=[*_doubts(weeks[1], sold, 7 * daily)],
-                )
-            )
-    return sorted(lines, key=lambda line: (not line["doubts"], -line["worth"]))
+    chain, given = problem.chain, book.given
+    lines = np.flatnonzero(book.placed[1][given.order] < problem.review_days)
+    order, stock, day, quantity = given.order[lines], book.stock[lines], book.day[lines], given.quantity[lines]
+    days = day[:, None] + np.arange(_RECENT)
+    span, within = (stock[:, None], np.minimum(days, chain.days - 1)), days < chain.days
+    own, sent = (7 * table[span].mean(axis=1, where=within) for table in (chain.demand, book.leaving))
+    weekly, sold = np.where(own + sent > 0, own + sent, np.nan), _recent_sales(problem)[stock]
+    before = np.where(day > 0, flow.closing[stock, day - 1], chain.on_hand[stock])
+    with np.errstate(over="ignore"):
+        weeks = [np.minimum(units / weekly, 1e15).round(1) for units in (before, before + quantity)]
+    doubts = {"no_demand": np.isnan(weekly), "long_cover": weeks[1] > _LONG_COVER, "above_sales": own > 2 * sold + 1}
+    found, worth = (
+        np.column_stack(list(doubts.values())),
+        (chain.link_table.price[book.terms[lines]] * quantity).round(6),
+    )
+    rows = ArrowRows.of(
+        DueLine,
+        site=texts(book.destinations, order),
+        item=texts([each.item for each in problem.stocks], stock),
+        origin=texts(book.origins, order),
+        order_by=texts(chain.dates, book.placed[1][order]),
+        date=texts(chain.dates, day),
+        quantity=quantity,
+        pack=np.where((packs := chain.link_table.pack[book.terms[lines]]) > 0, packs, np.nan),
+        worth=worth,
+        on_hand=chain.on_hand[stock],
+        on_order=chain.receipts.sum(axis=1)[stock],
+        sold_per_week=sold,
+        demand_per_week=(own + sent).round(3),
+        min_stock=chain.min_stock_by_day[stock, day].round(3),
+        weeks_before=weeks[0],
+        weeks_after=weeks[1],
+        size_reason=_size_reasons(book, lines),
+        doubts=[list(compress(doubts, row)) for row in found.tolist()],
+    )
+    return rows.take(np.lexsort((-worth, ~found.any(axis=1)))).compact()
 
 
-def _lane_of(book: OrderBook, order: OrderDetail) -> int:
-    return book.chain.lane_numbers[order["origin"], order["destination"]]
+def _recent_sales(problem: DistributionProblem) -> Floats:
+    """By stock, a week's mean over the last whole periods that cover four weeks; or NaN."""
+    sold, history = np.full(len(problem.stocks), np.nan), problem.future[1].history
+    if history and len(edges := [*map(day_number, history.dates)]) > 1:
+        first = max((at for at, edge in enumerate(edges) if edges[-1] - edge >= _RECENT), default=0)
+        sold[problem.chain.forecast_stocks] = (
+            7 * past_sales_since(problem.forecasts, first) / (edges[-1] - edges[first])
+        )
+    return sold.round(3)
 
 
-def _recent_sales(problem: DistributionProblem) -> Iterator[tuple[tuple[str, str], float]]:
-    """A week's mean, over the last whole periods that cover four weeks."""
-    if not (history := problem.future[1].history) or len(edges := [*map(day_number, history.dates)]) < 2:
-        return
-    first = max((at for at, edge in enumerate(edges) if edges[-1] - edge >= _RECENT), default=0)
-    for each in (each for each in problem.forecasts if each.past_sales):
-        yield (each.site, each.item), round(7 * sum(each.past_sales[first:]) / (edges[-1] - edges[first]), 3)
-
-
-def _size_reason(book: OrderBook, order: OrderDetail, line: LineDetail, link: Link) -> SizeReason:
-    lane, quantity = book.chain.problem.lanes[link.lane], line["quantity"]
-    if any(t.min_quantity and t.price == line["price"] and isclose(t.least, quantity) for t in link.terms):
-        return "minimum" if isclose(link.smallest_line, quantity) else "price_break"
-    if (pack := line["pack"]) and pack != 1 and isclose(pack, quantity):
-        return "pack"
-    if lane.truck_capacity and order["size"] >= _NEARLY * order["trucks"] * lane.truck_capacity:
-        return "full_truck"
-    if lane.min_size and lane.min_size >= _NEARLY * order["size"]:
-        return "min_size"
-    return "min_value" if lane.min_value and lane.min_value >= _NEARLY * order["worth"] else "demand"
-
-
-def _doubts(weeks: float | None, sold: float | None, forecast: float) -> Iterator[Doubt]:
-    if weeks is None:
-        yield "no_demand"
-    elif weeks > _LONG_COVER:
-        yield "long_cover"
-    if sold is not None and forecast > 2 * sold + 1:
-        yield "above_sales"
+def _size_reasons(book: OrderBook, lines: Ints) -> list[str]:
+    chain, given, table, lanes = book.chain, book.given, book.chain.link_table, book.chain.problem.lanes
+    order, link, quantity, own = given.order[lines], given.link[lines], given.quantity[lines], book.terms[lines]
+    line, terms = expand(table.first_terms[link], table.first_terms[link + 1] - 1)
+    least, smallest = floats(table.terms[each].least for each in terms.tolist()), np.full(len(lines), np.inf)
+    np.minimum.at(smallest, line, least)
+    is_met = (
+        (table.min_quantity[terms] > 0)
+        & (table.price[terms] == table.price[own[line]])
+        & np.isclose(least, quantity[line], 1e-9, 0)
+    )
+    at_break, lane = np.bincount(line, is_met, len(lines)) > 0, given.lanes[order]
+    size, worth = floats(book.size)[order], floats(book.worth)[order]
+    reasons = {
+        "fixed": np.isin(link * chain.days + book.day[lines], fixed_lines(chain).cells(chain.days)),
+        "minimum": at_break & np.isclose(smallest, quantity, 1e-9, 0),
+        "price_break": at_break,
+        "pack": (table.pack[own] != 1) & np.isclose(table.pack[own], quantity, 1e-9, 0),
+        "full_truck": size
+        >= _NEARLY * floats(book.trucks)[order] * floats(e.truck_capacity or np.inf for e in lanes)[lane],
+        "min_size": floats(each.min_size or -1 for each in lanes)[lane] >= _NEARLY * size,
+        "min_value": floats(each.min_value or -1 for each in lanes)[lane] >= _NEARLY * worth,
+    }
+    return list(np.select(list(reasons.values()), list(reasons), "demand").tolist())

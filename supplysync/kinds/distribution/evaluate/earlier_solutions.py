@@ -28,7 +28,8 @@ def stands_as_stored(problem: DistributionProblem, solution: Solution) -> bool:
     stocks = [
         [[stock[name] for name in _GIVEN] for stock in details["stocks"]] for details in (pricing.details, stored)
     ]
-    return pricing.details["orders"] == stored["orders"] and stocks[0] == stocks[1]
+    orders = [[order | {"cost": 0} for order in details["orders"]] for details in (pricing.details, stored)]
+    return orders[0] == orders[1] and stocks[0] == stocks[1]
 
 
 def _as_it_was(problem: DistributionProblem, solution: Solution) -> dict[str, Any]:

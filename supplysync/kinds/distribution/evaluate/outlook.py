@@ -5,6 +5,7 @@ import numpy as np
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.kinds.distribution.chain import KEEPS
 from supplysync.kinds.distribution.chain.leftovers import YEAR, later_use, stocks_at_or_below
+from supplysync.kinds.distribution.inputs.kept import past_sales_since
 from supplysync.kinds.distribution.inputs.limits import scopes_of
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import date_of, day_number
@@ -46,14 +47,11 @@ class Outlook:
     def _past(self) -> tuple[Flags, Floats]:
         """Whether it is forecast, and its sales in the last year of its history."""
         chain, history = self._problem.chain, self._problem.future[1].history
-        is_forecast, sold = np.zeros(len(chain.site), bool), np.zeros(len(chain.site))
-        edges = [*map(day_number, history.dates)] if history else []
-        first = sum(edges[-1] - edge > YEAR for edge in edges)
-        for each in self._problem.forecasts:
-            stock = chain.stock_numbers[each.site, each.item]
-            if self._problem.stocks[stock].demand_rate is None:
-                is_forecast[stock], sold[stock] = True, sum(each.past_sales[first:])
-        return is_forecast, sold
+        edges, sold = [*map(day_number, history.dates)] if history else [], np.zeros(len(chain.site))
+        sold[chain.forecast_stocks] = past_sales_since(
+            self._problem.forecasts, sum(edges[-1] - e > YEAR for e in edges)
+        )
+        return chain.is_forecast, np.nan_to_num(sold) * chain.is_forecast
 
     def _with_events(self) -> Flags:
         chain, problem = self._problem.chain, self._problem

@@ -3,7 +3,7 @@
 import numpy as np
 
 from supplysync.jit.arrays import Floats, ints
-from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain import Chain, once_per_chain
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.model.pricing import TOLERANCE, Ledger
 
@@ -19,6 +19,7 @@ def charge_stocks(ledger: Ledger, chain: Chain, flow: Flow, may_keep: Floats) ->
             ledger.charge(name, cost, ("site", site))
 
 
+@once_per_chain
 def unavoidable_cost(chain: Chain) -> float:
     """Read off the plan that orders nothing.
 
@@ -37,10 +38,11 @@ def unavoidable_cost(chain: Chain) -> float:
 
 def _rates_and_units(chain: Chain, flow: Flow) -> dict[str, tuple[Floats, Floats]]:
     """By stock, and by stock and day."""
-    missing = chain.min_stock_by_day - flow.closing
+    missing = np.subtract(chain.min_stock_by_day, flow.closing, order="C")
+    missing[missing <= TOLERANCE * chain.min_stock_by_day] = 0
     return {
         "holding": (chain.holding, flow.closing),
-        "below_min": (chain.min_stock_penalty, np.where(missing > TOLERANCE * chain.min_stock_by_day, missing, 0)),
+        "below_min": (chain.min_stock_penalty, missing),
         "late": (chain.late_penalty, flow.waiting),
         "shortage": (chain.shortage_penalty, flow.lost),
         "waste": (chain.value, flow.scrapped),

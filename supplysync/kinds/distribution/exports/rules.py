@@ -21,7 +21,7 @@ from supplysync.sheets.read.readers import SheetRules
 from supplysync.sheets.read.survey import Survey
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Tables, plain_name
-from supplysync.sheets.units import parse_unit
+from supplysync.sheets.units import SIGNS, parse_unit
 
 _SPAN = re.compile(r"(\d{1,4}) ?(?:days?|(weeks?))", re.IGNORECASE)
 _ROUNDING = 0.005  # of a total, to cents
@@ -63,6 +63,8 @@ class DistributionSheets(SheetRules):
             _read_spans(grid)
         for grid in grids_of(grids, "lanes"):
             _settle_terms(grid)
+        for grid in grids_of(grids, "offers"):
+            _settle_currencies(grid)
 
     def mend(self, document: dict[str, Any], grids: Mapping[str, Grid], warnings: list[str]) -> None:
         read_lines(document, grids)
@@ -116,6 +118,18 @@ def _settle_terms(grid: Grid) -> None:
                 cells[at] = 0
             elif column.name == "lead_days" and is_nothing(cells[at]) and "leaddays" not in plain_name(grid.header[at]):
                 raise refuse("", f"{grid.place(index, '', at)}: has no lead time; write the number, even if it is 0")
+
+
+def _settle_currencies(grid: Grid) -> None:
+    """A price's sign must fit its row's currency, and then says no more."""
+    at = {column.name: position for position, column, _ in grid.columns}
+    for index, (_, cells) in enumerate(grid.rows if {"price", "currency"} <= at.keys() else ()):
+        price, named = cells[at["price"]], cells[at["currency"]]
+        for sign in (sign for sign in "$€£" if named and isinstance(price, str) and sign in price):
+            own, given = str(parse_unit(sign).currency), parse_unit(str(named).casefold()).currency
+            if given and given != own and given not in SIGNS.get(own, ()):
+                raise refuse("", f"{grid.place(index, '', at['price'])}: {quote(price)} is not in {quote(named)}")
+            cells[at["price"]] = price.replace(sign, "").strip()
 
 
 def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:

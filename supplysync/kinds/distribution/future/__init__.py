@@ -14,7 +14,7 @@ from supplysync.kinds.distribution.future.horizon import LONGEST_CYCLE, horizon_
 from supplysync.kinds.distribution.future.lead_times import timing_of
 from supplysync.kinds.distribution.future.safety_stock import Policy
 from supplysync.kinds.distribution.inputs import DistributionInputs
-from supplysync.kinds.distribution.inputs.kept import Forecast, KeptForecasts, KeptHorizon
+from supplysync.kinds.distribution.inputs.kept import Forecast, Forecasts, KeptForecasts, KeptHorizon, no_forecasts
 from supplysync.kinds.distribution.inputs.limits import most_days
 
 
@@ -26,12 +26,12 @@ def derive_future(
     `means` may come from a problem with the same sales and stocks, whatever is on hand there.
     """
     series, wait = means.series if means else Series(problem), longest_wait(problem)
-    forecasts = KeptForecasts(basis=basis, forecasts=[])
+    forecasts = KeptForecasts(basis=basis, forecasts=no_forecasts())
     if problem.days and not needs_more_days(problem, wait) and not len(series.stocks):
         return KeptHorizon(basis=basis, days=problem.days), forecasts
     # Long enough for any horizon that follows, but for a far booked demand.
     reach = max(problem.days or 0, wait + problem.review_days + 2 * LONGEST_CYCLE)
-    chain = Chain(problem, min(reach, most_days(problem)), [])
+    chain = Chain(problem, min(reach, most_days(problem)))
     rates = floats(stock.demand_rate or 0 for stock in problem.stocks)
     booked = chain.demand[:, : problem.days].mean(axis=1) - rates
     if means := means or (Means(series, kept) if len(series.stocks) else None):
@@ -42,17 +42,21 @@ def derive_future(
     if not means:
         return horizon, forecasts
     if days > chain.days:
-        chain = Chain(problem, days, [])
+        chain = Chain(problem, days)
     rows = forecast_rows(means, Policy(chain, timing, means, days))
     unknown = list(compress(series.event_names, means.model.effects.unlearned(chain.start, days)))
-    found = {"forecasts": _with_kept(rows, kept), "history": past_sales(series), "unlearned_events": unknown}
+    found = {
+        "forecasts": _with_kept(rows, kept) if kept else rows,
+        "history": past_sales(series),
+        "unlearned_events": unknown,
+    }
     return horizon, KeptForecasts.model_validate({"basis": basis, **found})
 
 
-def _with_kept(rows: list[dict[str, Any]], kept: Sequence[Forecast]) -> list[dict[str, Any] | Forecast]:
+def _with_kept(rows: Forecasts, kept: Sequence[Forecast]) -> list[dict[str, Any] | Forecast]:
     old = {(each.site, each.item): each for each in kept}
     merged: list[dict[str, Any] | Forecast] = []
-    for row in rows:
+    for row in rows.plain():
         if (each := old.pop((row["site"], row["item"]), None)) is None:
             merged.append(row)
         else:

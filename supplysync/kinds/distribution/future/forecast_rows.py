@@ -5,18 +5,21 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from supplysync.forecast.distributions import Demand
 from supplysync.forecast.model import Model
-from supplysync.jit.arrays import Flags, Floats
+from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain.leftovers import YEAR
 from supplysync.kinds.distribution.future.history import Means, Series
 from supplysync.kinds.distribution.future.safety_stock import Policy
-from supplysync.kinds.distribution.inputs.kept import PastSales
+from supplysync.kinds.distribution.inputs.kept import Forecast, Forecasts, PastSales
+from supplysync.model.arrow_rows import ArrowRows, number_lists
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.records import LARGEST
 
 _DIGITS, _DECIMALS = 5, 6
+_AT_ONCE = 50_000
 _FIRST_DAY = day_number("1900-01-01")  # that a date may be
 _TAIL = 0.05  # of the interval, at each end
 _PAST_WEEKS, _PAST_MONTHS = 60, 24
@@ -35,7 +38,7 @@ def _shown(series: Series) -> int:
     return _PAST_MONTHS if series.unit == "month" else _PAST_WEEKS
 
 
-def forecast_rows(means: Means, policy: Policy) -> list[dict[str, Any]]:
+def forecast_rows(means: Means, policy: Policy) -> Forecasts:
     series, model, mean = means.series, means.model, policy.mean
     (count, days), calendar, known = mean.shape, series.calendar, series.has_sales
     rows, stocks, later = np.arange(count), series.records, np.clip(policy.life - 1, 1, YEAR)
@@ -49,40 +52,40 @@ def forecast_rows(means: Means, policy: Policy) -> list[dict[str, Any]]:
     mean, planned, safety, usual = map(_tidy, (mean, policy.planned, policy.min_stock_by_day, policy.min_stock))
     weekdays, first = model.weekdays[:count].round(4), policy.first
     cover = {
-        "lead_days": policy.lead.tolist(),
-        "cycle_days": policy.cycle.tolist(),
-        "whole": first.total.whole.tolist(),
-        "deliveries": _listed(first.deliveries),
-        "lot": _listed(first.lot),
-        "lead_demand": _listed(first.lead.mean),
-        "lead_error": _listed(np.sqrt(first.lead.variance)),
-        "demand": _listed(first.total.mean),
-        "error": _listed(np.sqrt(first.total.variance)),
-        "level": _listed(policy.level),
-        "short_before": _listed(policy.short_before),
+        "lead_days": policy.lead * 1.0,
+        "cycle_days": policy.cycle * 1.0,
+        "deliveries": _tidy(first.deliveries),
+        "lot": _tidy(first.lot),
+        "whole": first.total.whole,
+        "lead_demand": _tidy(first.lead.mean),
+        "lead_error": _tidy(np.sqrt(first.lead.variance)),
+        "demand": _tidy(first.total.mean),
+        "error": _tidy(np.sqrt(first.total.variance)),
+        "level": _tidy(policy.level),
+        "short_before": _tidy(policy.short_before),
     }
     corrections = _corrections(model)
-    columns = {
-        "site": [stock.site for stock in stocks],
-        "item": [stock.item for stock in stocks],
-        "rate": _listed(rate),
-        "weekday_factors": _where((weekdays != 1).any(axis=1) & forecast, weekdays),
-        "min_stock": _where(derived, usual),
-        "daily_error": _listed(np.sqrt(model.errors.variance(rows, rate, np.ones(count))) * known),
-        "history_days": (calendar.edges[-1] - calendar.edges[model.history.first[:count]]).tolist(),
-        "half_life": _where(known, np.round(model.past.levels.half_life[:count] * calendar.length).astype(int)),
-        "by_day": mean.tolist(),
-        "low_by_week": _where(known, _tidy(np.minimum(weeks.quantile(_TAIL), weekly))),
-        "high_by_week": _where(known, _tidy(np.maximum(weeks.quantile(1 - _TAIL), weekly))),
-        "later_rate": _listed(means.total(days, later) / later),
-        "planned_by_day": _where((planned != mean).any(axis=1), planned),
-        "min_stock_by_day": _where(derived & (safety != usual[:, None]).any(axis=1), safety),
-        "cover": [row if has else None for row, has in zip(rows_of(cover), known.tolist(), strict=True)],
-        "past_sales": [row or [] for row in _where(known, _tidy(model.history.recorded[:count, -_shown(series) :]))],
-        "corrections": [corrections.get(number, []) for number in range(count)],
-    }
-    records = rows_of(columns)
-    return [records[row] for row in np.argsort(series.stocks).tolist()]
+    table = ArrowRows.of(
+        Forecast,
+        site=[stock.site for stock in stocks],
+        item=[stock.item for stock in stocks],
+        rate=_tidy(rate),
+        weekday_factors=number_lists(weekdays, (weekdays != 1).any(axis=1) & forecast),
+        min_stock=np.where(derived, usual, np.nan),
+        daily_error=_tidy(np.sqrt(model.errors.variance(rows, rate, np.ones(count))) * known),
+        history_days=calendar.edges[-1] - calendar.edges[model.history.first[:count]],
+        half_life=pa.array(np.round(model.past.levels.half_life[:count] * calendar.length).astype(int), mask=~known),
+        by_day=number_lists(mean),
+        low_by_week=number_lists(_tidy(np.minimum(weeks.quantile(_TAIL), weekly)), known),
+        high_by_week=number_lists(_tidy(np.maximum(weeks.quantile(1 - _TAIL), weekly)), known),
+        later_rate=_tidy(means.total(days, later) / later),
+        planned_by_day=number_lists(planned, (planned != mean).any(axis=1)),
+        min_stock_by_day=number_lists(safety, derived & (safety != usual[:, None]).any(axis=1)),
+        cover=pa.StructArray.from_arrays(list(cover.values()), list(cover), mask=pa.array(~known)),
+        past_sales=number_lists(_tidy(model.history.recorded[:count, -_shown(series) :]), known, []),
+        corrections=[corrections.get(number, []) for number in range(count)],
+    )
+    return table.take(np.argsort(series.stocks))
 
 
 def _corrections(model: Model) -> dict[int, list[dict[str, Any]]]:
@@ -98,21 +101,10 @@ def _corrections(model: Model) -> dict[int, list[dict[str, Any]]]:
     return listed
 
 
-def rows_of(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-
-def _where(rows: Flags, table: np.ndarray) -> list[Any]:
-    chosen = iter(table[rows].tolist())
-    return [next(chosen) if is_chosen else None for is_chosen in rows.tolist()]
-
-
-def _listed(amounts: Floats) -> list[float]:
-    return list(_tidy(amounts).tolist())
-
-
 def _tidy(amounts: Floats) -> Floats:
     """To a few digits, which also keeps a stored problem small."""
+    if amounts.size > _AT_ONCE and len(amounts) > 1:  # in pieces that fit the cache
+        return np.concatenate([*map(_tidy, np.array_split(amounts, min(len(amounts), amounts.size // _AT_ONCE + 1)))])
     amounts = np.clip(np.asarray(amounts, float), 0, LARGEST)
     decimals = np.clip(_DIGITS - 1 - np.floor(np.log10(amounts + 1e-30)), 0, _DECIMALS).astype(np.int64)
     scale = (10.0 ** np.arange(_DECIMALS + 1))[decimals]

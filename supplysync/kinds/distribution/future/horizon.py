@@ -47,6 +47,11 @@ def needs_more_days(problem: DistributionInputs, first: Floats | int) -> np.ndar
     return np.asarray((2 * first >= days) | ((review > 7) & (first + review > days)))
 
 
+def days_with_fixed(problem: DistributionInputs) -> int:
+    last = max((row.date for row in problem.fixed if row.quantity), default=problem.start_date)
+    return day_number(last) - day_number(problem.start_date) + 1
+
+
 def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | None]:
     """The days, and why they are not the problem's own. `rates` are the stocks' by rate or forecast."""
     problem, first = chain.problem, first_supply(chain)
@@ -73,6 +78,8 @@ def horizon_of(chain: Chain, timing: Timing, rates: Floats) -> tuple[int, str | 
         days, reason = last_booked + 1, f"The last booked demand is on {date_of(chain.start + last_booked)}."
     else:
         days, reason = _FEWEST_DAYS, "Without days, a plan covers at least four weeks."
+    if not asked and days < (fixed := days_with_fixed(problem)):
+        days, reason = fixed, f"The last fixed line comes on {date_of(chain.start + fixed - 1)}."
     if days > (most := most_days(problem)):
         return most, f"{reason} {STOPS_AT} {most} days, short of the {days} that this calls for."
     return days, reason

@@ -334,7 +334,7 @@ class DistributionInputs(Problem):
     backorders: bool = Field(False, strict=True)
     """Whether demand that cannot be served waits. If not, it is lost."""
     change_cost: Annotated[Amount | None, Dimension("money")] = omissible(None)
-    """Money for each line of `previous` that is dropped or moved. Default: 1% of such a line's mean worth."""
+    """Money for each line of `previous` that is dropped or moved. Default: a quarter of what ordering it costs."""
     items: Annotated[list[Item], Headings("products|articles|skus|materials")]
     suppliers: Annotated[list[ItemSupplier], AS_SUPPLIERS] = Field([])
     sites: Annotated[list[Site], Headings("stores|shops|warehouses|locations")] = Field(min_length=1)
@@ -361,7 +361,7 @@ class DistributionInputs(Problem):
     """Those in which offers have their prices."""
     fixed: list[GivenLine] = omissible([])
     """Lines that the plan must hold with exactly this quantity. A quantity of 0 forbids the line."""
-    previous: list[GivenLine] = omissible([])
+    previous: LongTable[GivenLine] = omissible([], validate_default=True)
     """The last plan's lines. Each that could still be ordered, and is dropped or moved, costs `change_cost`."""
     derived: DerivedFuture | None = None
     """Written by the service when it stores a problem. Leave it out, or leave it as it is."""

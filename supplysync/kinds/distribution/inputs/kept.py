@@ -2,11 +2,13 @@
 
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from supplysync.forecast.history import Treatment
 from supplysync.forecast.periods import Unit
-from supplysync.jit.arrays import Floats, floats
+from supplysync.jit.arrays import Floats, Ints, floats
+from supplysync.model.arrow_rows import ArrowRows
 from supplysync.model.dates import Date
 from supplysync.model.derived import Derived, DerivedPart
 from supplysync.model.records import WHOLE, Amount, Id, Record, Text
@@ -76,6 +78,39 @@ class Forecast(Record):
         return floats(self.rate * factor for factor in self.weekday_factors or [1.0] * 7)
 
 
+Forecasts = ArrowRows[Forecast]
+DAILY = ("by_day", "planned_by_day", "min_stock_by_day")
+
+
+def no_forecasts() -> Forecasts:
+    return ArrowRows.of(Forecast)
+
+
+def stocks_of(forecasts: Forecasts) -> list[tuple[str, str]]:
+    return list(zip(forecasts.cells("site"), forecasts.cells("item"), strict=True))
+
+
+def means_by_day(forecasts: Forecasts, weekdays: Ints) -> Floats:
+    """By forecast and day. Without a `by_day`, they follow the weekdays."""
+    rows, means = forecasts.table("by_day", len(weekdays))
+    if len(rows) == len(forecasts):
+        return means
+    steady, (patterned, factors) = np.ones((len(forecasts), 7)), forecasts.table("weekday_factors", 7)
+    steady[patterned] = factors
+    steady = (forecasts.numbers("rate")[:, None] * steady)[:, weekdays]
+    steady[rows] = means
+    return steady
+
+
+def past_sales_since(forecasts: Forecasts, first: int) -> Floats:
+    """By forecast, its sales from that period on; NaN if it has none."""
+    lists = forecasts.array("past_sales")
+    edges, sold = lists.offsets.to_numpy(), lists.values.to_numpy()
+    owner = np.repeat(np.arange(len(lists)), np.diff(edges))
+    counted = np.arange(edges[0], edges[-1]) - edges[owner] >= first
+    return np.where(np.diff(edges) > 0, np.bincount(owner, sold[edges[0] : edges[-1]] * counted, len(lists)), np.nan)
+
+
 class PastSales(Record):
     period: Unit
     inferred: bool
@@ -83,7 +118,7 @@ class PastSales(Record):
 
 
 class KeptForecasts(DerivedPart):
-    forecasts: list[Forecast]
+    forecasts: ArrowRows[Forecast]
     history: PastSales | None = None
     unlearned_events: list[Id] = Field([])
     """The names of events to come of which nothing tells what they do."""

@@ -90,6 +90,13 @@ class MipSearch:
             self._solve(self._frugal, self._useful, budget, exact=True)
         return bound
 
+    def find_any(self, budget: Budget) -> None:
+        """For when no plan is known."""
+        model = OrderProgram(self._frugal, self._largest, 1.0, exact=True)
+        answer = model.program.solve(budget, checks=_CHECKS_A_PROOF, mip_rel_gap=0.1, **_SETTINGS)
+        if answer.values is not None:
+            self._incumbent.consider(model.quantities(answer.values))
+
     def _solve(self, network: Network, largest: Floats, budget: Budget, exact: bool) -> Result:
         scale = SCALE / self._incumbent.cost
         model = OrderProgram(network, largest, scale, exact=exact)

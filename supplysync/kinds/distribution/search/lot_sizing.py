@@ -56,7 +56,7 @@ def new_lot_sizing(network: Network, view: StockView) -> LotSizing:
     links = int((network.stocks["end_link"] - network.stocks["first_link"]).max(initial=0))
     draft = np.zeros((links, network.demand.shape[1]))
     labels = np.zeros((len(view.deliveries), MOST_LABELS), LABEL)
-    return LotSizing(labels, np.zeros(14 + _LOOK_AHEAD), np.zeros(1, SPAN), draft)
+    return LotSizing(labels, np.zeros(13 + _LOOK_AHEAD), np.zeros(1, SPAN), draft)
 
 
 @inline
@@ -169,8 +169,6 @@ def _sizes(stock: Records, terms: Records, delivery: Records, span: Records, lab
         sizes[count], count = _up(delivery.lacking / terms.price, terms), count + 1
     if enough < delivery.unfilled <= stock.useful * (1 + MARGIN):
         sizes[count], count = _up(delivery.unfilled, terms), count + 1
-    if delivery.is_previous and not enough and terms.least <= stock.useful:
-        sizes[count], count = terms.least, count + 1
     return count
 
 

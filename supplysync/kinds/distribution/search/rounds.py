@@ -95,6 +95,9 @@ class Rounds:
                     break
                 annealer.advance(size, inf)
             self.consider(annealer.best.copy())
+            if not number and self.cost == inf and (mip := MipSearch(self.network, self)).is_usable:
+                with self.budget.part(_PROVING_SHARE, counted=False) as part:
+                    mip.find_any(part)
 
     def _round(self, relaxation: Relaxation, mip: MipSearch, number: int) -> None:
         tiny = mip.can_prove

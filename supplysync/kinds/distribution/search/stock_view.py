@@ -48,7 +48,6 @@ DELIVERY = record_type(
     free=float,
     lacking=float,  # of min_value
     unfilled=float,  # the units that it lacks of min_size
-    is_previous=np.bool_,
     unit=float,
     spare=float,  # the most that may have been taken from other stocks, this line included
     noise=float,  # multiplies the line's fixed cost
@@ -139,8 +138,7 @@ def list_deliveries(network: Network, book: Book, number: int, style: Records, v
                 counts = delivery.lines > 0 and lane.min_value > 0
                 delivery.worth = order.worth - line_of(network.terms, link, day, own)[1] if counts else 0.0
                 _read_order(lane, order, stock.size, delivery, book.totals[0].big_m)
-                delivery.is_previous = network.previous[index, day]
-                if delivery.is_previous:
+                if network.previous[index, day]:
                     delivery.fixed, delivery.without = delivery.fixed - link.change, delivery.without + link.change
                 delivery.unit, delivery.spare = style.guided * view.size_price[link.lane, day] * stock.size, inf
                 delivery.noise = 1 + style.noise * (2 * uniform(stream) - 1) if style.noise else 1.0
