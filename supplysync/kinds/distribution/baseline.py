@@ -149,7 +149,7 @@ class _Run:
             own, days = live[can], today[can]
             lane = lanes[own]
             until = np.where(self.regular[lane, days], next_regular[lane, days], self.next_delivery[lane, days])
-            low = stock.needed(own, days, self._or_later(rows[own], until))[0] > 0
+            low = stock.runs_low(own, days, self._or_later(rows[own], until))
             own, days, lane = own[low], days[low], lane[low]
             if len(own):
                 # Up to the regular day that is nearest to the end of the line's own cycle.

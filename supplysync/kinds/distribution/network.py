@@ -103,8 +103,17 @@ class Network(NamedTuple):
     def order_days(self) -> Flags:
         """By lane and day: whether any line is usable."""
         days = np.zeros((len(self.lanes), self.usable.shape[1]), bool)
-        np.logical_or.at(days, self.links["lane"], self.usable)
+        turn = np.argsort(self.links["lane"])
+        lanes, firsts = np.unique(self.links["lane"][turn], return_index=True)
+        days[lanes] = np.logical_or.reduceat(self.usable[turn], firsts)
         return days
+
+    def site_heights(self) -> Ints:
+        """By site, the most lanes that goods can take from it."""
+        heights, moved = np.zeros(len(self.most_room), np.int64), self.lanes[self.lanes["origin_site"] >= 0]
+        while (heights[moved["origin_site"]] <= heights[moved["site"]]).any():
+            np.maximum.at(heights, moved["origin_site"], heights[moved["site"]] + 1)
+        return heights
 
     def cost_of_all_changes(self) -> float:
         return float(self.links["change"] @ self.previous.sum(axis=1))

@@ -1,39 +1,95 @@
 """Solves a distribution problem."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from math import inf
 
+from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.backtest.comparison import backtest
 from supplysync.kinds.distribution.backtest.settings import BacktestSettings
 from supplysync.kinds.distribution.baseline import reorder_run
+from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
+from supplysync.kinds.distribution.network import Network
+from supplysync.kinds.distribution.pieces import independent_parts
 from supplysync.kinds.distribution.plans import from_plan, from_previous, to_plan
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
+from supplysync.kinds.distribution.search.apart import Apart
 from supplysync.kinds.distribution.search.rounds import Rounds
 from supplysync.model.options import Options
 from supplysync.search.incumbent import Search
 
 _PLANNING_SHARE = 0.1  # of a backtest's time, for today's plan
+_WHOLE_UP_TO, _LARGEST_PART = 400, 0.8  # possible lines, and a share of the stocks, up to which parts are not worth it
+_SECONDS_A_LINE = 7e-6  # that is possible
 _LOSS = "This plan costs more than the baseline, which does not keep every limit or was not matched in the time given."
 
 
+class _Scores:
+    def __init__(self, chain: Chain, network: Network, search: Search[DistributionPlan]) -> None:
+        self._to_plan, self._search, self.raise_bound = partial(to_plan, chain, network), search, search.raise_bound
+
+    @property
+    def bound(self) -> float | None:
+        return self._search.bound
+
+    def offer(self, cost: float, quantities: Floats) -> None:
+        self._search.offer(cost, partial(self._to_plan, quantities))
+
+
 def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None:
-    chain = problem.chain
+    chain, budget = problem.chain, search.budget
     search.loss_warning = _LOSS
     network = network_of(chain)
-    rounds = Rounds(chain, network, search)
-    rounds.start()
+    rounds = Rounds(network, _Scores(chain, network, search), budget, search.random)
+    with ThreadPoolExecutor(1) as pool:
+        early = pool.submit(reorder_run, chain) if budget.threads > 1 else None
+        rounds.start()
+        was_cut_short = budget.interrupted()  # which also publishes the first plan
     if search.initial_plan:
         rounds.consider(from_plan(chain, network, search.initial_plan))
     if network.previous.any():
         rounds.consider(from_previous(chain, network))
-    _set_baseline(problem, search, rounds)
-    rounds.run()
+    _set_baseline(problem, search, rounds, early.result() if early else reorder_run(chain))
+    was_cut_short |= budget.interrupted()
+    parts = independent_parts(network) if rounds.cost < inf and network.usable.size > _WHOLE_UP_TO else []
+    if parts and max(map(len, parts)) <= _LARGEST_PART * len(network.stocks) and not was_cut_short:
+        apart = Apart(network, parts, rounds.best, search.random)
+        del rounds  # and its memory
+        _run_apart(chain, apart, search)
+        was_cut_short = apart.was_hurried
+    else:
+        rounds.run()
+        search.proved_infeasible, was_cut_short = rounds.proved_infeasible, was_cut_short or rounds.was_hurried
+    if was_cut_short and budget.stopped_by != "cancelled" and not search.proved:
+        _advise_time(network, search)
     if search.cost == inf:
         broken = evaluate_distribution(problem, to_plan(chain, network, network.fixed), detailed=False).violations
         search.reasons = [
             f"No plan was found that holds the fixed lines. On their own, {each.detail}." for each in broken[:3]
         ]
+
+
+def _run_apart(chain: Chain, apart: Apart, search: Search[DistributionPlan]) -> None:
+    def collect() -> None:
+        cost, quantities = apart.best()
+        search.offer(cost, lambda: to_plan(chain, apart.network, quantities()))
+        search.raise_bound(apart.bound())
+
+    search.before_report = collect
+    apart.run(search.budget)
+    collect()
+
+
+def _advise_time(network: Network, search: Search[DistributionPlan]) -> None:
+    limit = search.options.time_limit
+    suitable = max(network.usable.size * _SECONDS_A_LINE, 3 * limit)
+    search.warnings.append(
+        f"The time limit of {limit:g} s was too short for {len(network.stocks):,} stocks over "
+        f"{network.usable.shape[1]} days, so the plan or its bound is poorer than it could be. "
+        f"A time_limit of {float(f'{suitable:.1g}'):g} s suits this size."
+    )
 
 
 def with_backtest(problem: DistributionProblem, search: Search[DistributionPlan], settings: BacktestSettings) -> None:
@@ -45,8 +101,9 @@ def with_backtest(problem: DistributionProblem, search: Search[DistributionPlan]
     auto(problem, search)
 
 
-def _set_baseline(problem: DistributionProblem, search: Search[DistributionPlan], rounds: Rounds) -> None:
-    plan = reorder_run(problem.chain)
+def _set_baseline(
+    problem: DistributionProblem, search: Search[DistributionPlan], rounds: Rounds, plan: DistributionPlan
+) -> None:
     pricing = evaluate_distribution(problem, plan, detailed=False)
     search.baseline = pricing.ledger
     if pricing.violations:
@@ -55,8 +112,8 @@ def _set_baseline(problem: DistributionProblem, search: Search[DistributionPlan]
             f"The baseline, an ERP's reorder run, does not keep {rules}, so the saving is understated: "
             f"{pricing.violations[0].detail}."
         )
-    else:
-        rounds.consider(from_plan(rounds.chain, rounds.network, plan))
+    elif pricing.ledger and pricing.ledger.total < rounds.cost:
+        rounds.consider(from_plan(problem.chain, rounds.network, plan))
 
 
 def warm_up() -> None:
@@ -74,4 +131,5 @@ def warm_up() -> None:
         }
     )
     search = Search(problem, evaluate_distribution, Options(time_limit=3600))
-    Rounds(problem.chain, network_of(problem.chain), search).call_every_kernel()
+    network = network_of(problem.chain)
+    Rounds(network, _Scores(problem.chain, network, search), search.budget, search.random).call_every_kernel()

@@ -60,9 +60,9 @@ def test_an_item_may_share_an_id_with_a_site_and_a_date_may_be_an_object():
 
 
 def test_too_many_stock_days_or_lines_are_refused():
-    items = [{"id": f"I{number}", "value": 1} for number in range(8001)]
+    items = [{"id": f"I{number}", "value": 1} for number in range(13_334)]
     stocks = [{"site": "W", "item": item["id"]} for item in items]
-    assert_refused(week({"items": items, "stocks": stocks, "days": 750}), "/days", "6,000,750 stock days")
+    assert_refused(week({"items": items, "stocks": stocks, "days": 750}), "/days", "10,000,500 stock days")
     sites = [{"id": f"R{number}"} for number in range(60)]
     dense = {
         "items": items[:10],

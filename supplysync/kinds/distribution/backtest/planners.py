@@ -74,7 +74,7 @@ class Optimiser:
         problem = problem.model_copy(update=self._settings)
         horizon, kept = derive_future(problem, "", [], morning.means)
         network = network_of(chain := Chain(problem, horizon.days, kept.forecasts))
-        return chain, to_plan(chain, network, quick_plan(chain, network, budget))
+        return chain, to_plan(chain, network, quick_plan(network, budget))
 
 
 class ReorderRule:

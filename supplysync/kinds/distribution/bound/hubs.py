@@ -10,6 +10,9 @@ where the requirement is its `need` plus its `min_stock`, and the shortfall is w
 the demand lost so far or waiting. A hub has also ordered what has left it, so it adds each such stock's requirement and
 shortfall, for the last day before a later order could arrive there. The hub's program pays a `toll` on each unit by
 which it falls behind its requirement, and the same toll is a reward on the shortfalls.
+
+A stock orders whole packs. So a requirement that reaches a little into a pack is raised towards that pack's end, and
+the shortfall counts as many times more (mixed-integer rounding).
 """
 
 from math import inf, prod
@@ -17,8 +20,11 @@ from math import inf, prod
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints
+from supplysync.kinds.distribution.bound.levels import is_rationed
 from supplysync.kinds.distribution.chain import next_days
 from supplysync.kinds.distribution.network import Network
+
+_STEEPEST = 32.0  # times that a shortfall may count
 
 
 def from_the_end(values: Floats) -> Floats:
@@ -43,7 +49,10 @@ class _Tier:
         self.can_leave = (arrives < days) & np.take_along_axis(network.usable[links], self.arrives, axis=1)
         self.covers = np.take_along_axis(next_days(network.usable[links]), self.arrives + 1, axis=1) - 1
         stocks = network.stocks[self.stock]
-        self.counts = np.repeat((stocks["end_link"] - stocks["first_link"] == 1)[:, None], days, axis=1)
+        # How many units of the hub's shortfall one of the stock's is; 0 where the hub does not answer for the stock.
+        self.counts = np.repeat(1.0 * (stocks["end_link"] - stocks["first_link"] == 1)[:, None], days, axis=1)
+        # High tolls make rounding do more harm than good.
+        self.pack = (network.terms["pack"][rows["first_terms"]] * ~is_rationed(network)[self.stock])[:, None]
         self.leaves = np.maximum(np.arange(days) - rows["lead"][:, None], 0)  # by link and day of arrival
 
 
@@ -59,15 +68,21 @@ class Hubs:
         requirement = need + network.min_stock
         for tier in reversed(self.tiers):
             theirs = requirement[tier.stock[:, None], tier.covers]
-            tier.counts &= theirs > 0
-            requirement[self.rows] += self._sum_by_hub(tier.origin, theirs * tier.counts)
+            tier.counts *= theirs > 0
+            begun = np.where(tier.pack > 0, np.fmod(np.maximum(theirs, 0), np.where(tier.pack > 0, tier.pack, 1)), 0)
+            slope = np.where(begun > 0, np.minimum(tier.pack / np.maximum(begun, 1e-200), _STEEPEST), 1)
+            requirement[self.rows] += self._sum_by_hub(tier.origin, (theirs + (slope - 1) * begun) * tier.counts)
+            tier.counts *= slope
         self.requirement = requirement[self.rows]
         self._into = np.flatnonzero(network.stocks["is_hub"][network.links["stock"]])
         self._premium = np.minimum.reduceat(network.terms["premium"], network.links["first_terms"])
 
     def _sum_by_hub(self, hubs: Ints, values: Floats) -> Floats:
-        cells = self.position[hubs][:, None] * self.days + np.arange(self.days)
-        return summed(cells, values, (len(self.rows), self.days))
+        return summed(self._cells(self.position[hubs]), values, (len(self.rows), self.days))
+
+    def _cells(self, rows: Ints) -> Ints:
+        """Flat, since numpy's `at` is many times slower by rows."""
+        return np.ravel(rows[:, None] * self.days + np.arange(self.days))
 
     def rewards(self, toll: Floats) -> Floats:
         """On each stock's shortfall."""
@@ -108,13 +123,15 @@ class Hubs:
         # Where later days' scarcity is too much in all, each gives way in proportion.
         excess = from_the_end(scarcity) / np.maximum(held - lowest, 1e-200)
         wanted = -from_the_end(scarcity / np.maximum.accumulate(np.maximum(excess, 1), axis=1))
+        highest = np.ascontiguousarray(highest)
         for tier in [*reversed(self.tiers), None]:
             # `price - held` may not fall from one day to the next, so each limit also binds the days on one side of it.
             ceiling = np.minimum.accumulate((highest - held)[:, ::-1], axis=1)[:, ::-1]
             surplus[self.rows] = held + np.clip(wanted, lowest - held, ceiling)
             if tier is not None:
                 there = per_unit[tier.links[:, None], tier.arrives] + surplus[tier.stock[:, None], tier.arrives]
-                np.minimum.at(highest, self.position[tier.origin], np.where(tier.can_leave, there, inf))
+                there, hubs = np.where(tier.can_leave, there, inf), self.position[tier.origin]
+                np.minimum.at(highest.reshape(-1), self._cells(hubs), there.ravel())
         for tier in self.tiers:
             per_unit[tier.links] -= surplus[tier.origin[:, None], tier.leaves]
         per_unit[self._into] += surplus[links["stock"][self._into]]
@@ -146,6 +163,6 @@ class Hubs:
             leaves = np.maximum(np.arange(self.days) - links["lead"][:, None], 0)
             origin = np.where(links["origin"][:, None] >= 0, lowest[self.position[links["origin"]][:, None], leaves], 0)
             arriving = np.where(network.usable[chosen], origin - self._premium[chosen, None] - per_unit[chosen], -inf)
-            np.maximum.at(lowest, self.position[links["stock"]], arriving)
-            lowest = held + np.maximum.accumulate(lowest - held, axis=1)
+            np.maximum.at(lowest.reshape(-1), self._cells(self.position[links["stock"]]), arriving.ravel())
+            lowest[:] = held + np.maximum.accumulate(lowest - held, axis=1)
         return lowest

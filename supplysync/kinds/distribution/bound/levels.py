@@ -121,7 +121,7 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     lowest[grids["first_day"] == days] = 0
     careful = stocks["below"] * lowest < period * stocks["holding"] * days + fixed
     careful |= np.isfinite(needs.most).any(axis=1)
-    jumps, rationed = spoils | ~grids["waits"], _is_rationed(network)
+    jumps, rationed = spoils | ~grids["waits"], is_rationed(network)
     careful |= rationed | has_excess | (stocks["below"] < stocks["holding"] * days)
     chosen = np.flatnonzero(packed & (spoils | (jumps & careful)))
     offsets[chosen, : 2 * days + 1] = _distinct(marks[chosen] - start[chosen, None], period[chosen], grids[chosen])
@@ -162,7 +162,7 @@ def levels_of(network: Network, needs: Needs, further: Floats, most_levels: int)
     return Levels(grids, np.ascontiguousarray(offsets[:, : kept.max(initial=1)]), steps)
 
 
-def _is_rationed(network: Network) -> Flags:
+def is_rationed(network: Network) -> Flags:
     """By stock: whether it draws on a hub that cannot have as much as it likes, so that its tolls may rise high."""
     stocks, links = network.stocks, network.links
     limited = np.isfinite(network.most_stock[:, 0]) | np.isfinite(network.most_room[stocks["site"], 0])

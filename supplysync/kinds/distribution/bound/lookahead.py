@@ -19,10 +19,10 @@ _MOST_MARKS = 1_500_000
 
 
 class Lookahead:
-    def __init__(self, hubs: Hubs, need: Floats) -> None:
+    def __init__(self, hubs: Hubs, need: Floats, is_used: bool) -> None:
         stocks, days = hubs.network.stocks, np.arange(hubs.days)
         ahead = [each for each in _DAYS_AHEAD if each < hubs.days and hubs.tiers]
-        ahead = ahead if len(ahead) * need.size <= _MOST_MARKS else []
+        ahead = ahead if is_used and len(ahead) * need.size <= _MOST_MARKS else []
         requirement, self._hubs = need + hubs.network.min_stock, hubs
         self.marks = np.zeros((len(ahead), *need.shape))
         for marks, each in zip(self.marks, ahead, strict=True):

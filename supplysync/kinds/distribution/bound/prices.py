@@ -21,9 +21,9 @@ class Price:
     together, since alone they mostly trade the load among themselves; and a steady slope keeps a price moving fast.
     """
 
-    def __init__(self, scale: Floats, days: int, start: float = 0.0) -> None:
+    def __init__(self, scale: Floats, days: int) -> None:
         self._floor, self._steps = scale[..., None], 0
-        self.value = np.repeat(start * self._floor, days, axis=-1)
+        self.value = np.zeros((*scale.shape, days))
         self._mean, self._square = np.zeros_like(self.value), np.zeros_like(self.value)
         self._row_square = np.zeros_like(self._floor)
 

@@ -18,6 +18,7 @@ from supplysync.jit.arrays import Floats, Ints, Records
 from supplysync.kinds.distribution.bound.hubs import Hubs, from_the_end, summed
 from supplysync.kinds.distribution.bound.levels import levels_of, needs_of
 from supplysync.kinds.distribution.bound.lookahead import Lookahead
+from supplysync.kinds.distribution.bound.opening import Opening
 from supplysync.kinds.distribution.bound.prices import Price, weight_of
 from supplysync.kinds.distribution.bound.spoilage import batch_credits, opening_cost
 from supplysync.kinds.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
@@ -39,7 +40,7 @@ _STRAIN = 0.2  # days of its flow that a line counts for each step by which a pr
 
 
 class Relaxation:
-    def __init__(self, network: Network, threads: int) -> None:
+    def __init__(self, network: Network, threads: int, most_levels: int | None = None) -> None:
         network, fixed_cost, self._paid = unfixed(network)
         supplied = (network.stocks["on_hand"] + np.abs(network.receipts).sum(axis=1)).max()
         network, dated_cost, self._room_taken = undated(network)
@@ -49,11 +50,14 @@ class Relaxation:
         stocks, links, lanes, days = network.stocks, network.links, network.lanes, network.demand.shape[1]
         self.needs = needs = needs_of(network)
         self.hubs = hubs = Hubs(network, needs.need)
-        self._lookahead = Lookahead(hubs, needs.need)
+        opening, required = Opening(network), needs.need + needs.minimum
+        required[hubs.rows] = hubs.requirement
+        self._weights = opening.weights(opening.flows.in_packs(required, np.arange(len(stocks))))
+        self._lookahead = Lookahead(hubs, needs.need, is_used=not most_levels)
         self._hub_need = needs.need[hubs.rows]
         needs.need[hubs.rows], needs.roof[hubs.rows], needs.most[hubs.rows] = hubs.requirement, inf, inf
         needs.idle[hubs.rows] = needs.minimum[hubs.rows] = 0
-        most_levels = int(np.clip(_CELLS / max(1, network.demand.size), _FEWEST_LEVELS, _MOST_LEVELS))
+        most_levels = most_levels or int(np.clip(_CELLS / max(1, network.demand.size), _FEWEST_LEVELS, _MOST_LEVELS))
         self.levels = levels_of(network, needs, self._lookahead.marks, most_levels)
         amounts = np.concatenate([network.demand, network.min_stock])
         smallest = amounts.min(initial=inf, where=amounts > 0)
@@ -70,7 +74,6 @@ class Relaxation:
         self._site_cells = (stocks["site"][:, None] * days + np.arange(days)).ravel()
         self._link_size = stocks["size"][links["stock"], None]
         self.can_order = network.order_days()
-        self._weights = network.usable.astype(float)
         self.order_shares = np.zeros(self.can_order.shape)
         """By lane and day, how much of an order the latest steps used: a hint of where good plans have theirs."""
         self.line_shares = np.zeros(by_link)
@@ -79,7 +82,10 @@ class Relaxation:
         np.maximum.at(room_rate, lanes["site"], lanes["size_rate"])
         self._room = Price(room_rate, days)
         holding = hubs.stocks["holding"] + 1e-6 * hubs.stocks["lost"] + 1e-12
-        self._scarcity, self._toll = Price(holding, days), Price(holding, days, 5.0)
+        self._scarcity, self._toll = Price(holding, days), Price(holding, days)
+        self._scarcity.value += opening.scarcity[hubs.rows, None]
+        self._toll.value[:] = opening.tolls()[hubs.rows, None]
+        self.size.value += opening.size_price[:, None]
         self._settled, self._strain = self._scarcity.value, (np.zeros(0), self._scarcity.value)
         self.hub_prices = np.zeros(self._settled.shape)
         """By hub and day, what the latest steps charged for a unit that leaves."""
@@ -139,9 +145,10 @@ class Relaxation:
             volume = summed(self._site_cells, closing * self._room_taken[:, None], limited.shape)
             self._room.move(np.where(limited, volume - network.most_room, 0), rate)
         self._scarcity.move(balance, rate)
-        lost = np.cumsum(choices.short, axis=1) * ~self._waits
-        level = self.needs.need + choices.closing - choices.short * self._waits
-        self._further_toll.move(self._lookahead.slopes(level, lost, shortfall[hubs.rows]), rate)
+        if len(self._lookahead.marks):
+            lost = np.cumsum(choices.short, axis=1) * ~self._waits
+            level = self.needs.need + choices.closing - choices.short * self._waits
+            self._further_toll.move(self._lookahead.slopes(level, lost, shortfall[hubs.rows]), rate)
         self._toll.move(choices.short[hubs.rows] - hubs.shortfalls(shortfall), rate)
 
     def _add_unneeded(self, days: float) -> Floats:
@@ -171,7 +178,7 @@ class Relaxation:
         holding = stocks["holding"][:, None] + self._room_taken[:, None] * self._room.value[stocks["site"]]
         below, short = stocks["below"][:, None] - rewards, self._short_rates(stocks, rewards)
         lacking = self._lookahead.rates(self._further_toll.value)
-        rewarded = from_the_end(np.minimum(lacking, 0).sum(axis=0))
+        rewarded = from_the_end(np.minimum(lacking, 0).sum(axis=0)) if len(lacking) else 0.0
         short += rewarded * ~stocks["waits"][:, None]
         surplus, credit = from_the_end(holding).copy(), np.zeros(holding.shape)
         grids = self.levels.grids

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from supplysync.jit.arrays import Floats, Ints
+from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.expiry import NOISE, Parcels
 
@@ -16,7 +16,7 @@ class Projection:
         """
         self.chain, self.stocks, self.demand, self.life = chain, stocks, chain.demand[stocks], life
         self.wanted, self.min_stock = self.demand + asked, chain.min_stock_by_day[stocks]
-        self.wanted_by = np.cumsum(self.wanted, axis=1)
+        self.wanted_by, self._most_min_stock = np.cumsum(self.wanted, axis=1), self.min_stock.max(axis=1)
         row_of = np.full(len(chain.site), -1)
         row_of[stocks] = np.arange(len(stocks))
         supplies = supplies._replace(stock=row_of[supplies.stock]).where(row_of[supplies.stock] >= 0)
@@ -26,13 +26,13 @@ class Projection:
         self._spoiling = spoiling = supplies.where(supplies.last_day < chain.days)
         self._due = spoiling.day - lag[spoiling.stock]
         # By each day's close, at least this much of what has come will have gone; and this of what is still to come.
-        self._expired = np.zeros(self.came.shape)
+        self._expired, self._may_expire = np.zeros(self.came.shape), len(spoiling.stock) > 0
         self._coming = self._totals(spoiling.stock, spoiling.last_day, spoiling.quantity)
 
     def _totals(self, rows: Ints, days: Ints, quantities: Floats) -> Floats:
         table = np.zeros(self.demand.shape)
         np.add.at(table, (rows, days), quantities)
-        return np.cumsum(table, axis=1)
+        return np.cumsum(table, axis=1, out=table) if len(rows) else table
 
     def open(self, clock: int) -> None:
         """Puts the day's supplies on the shelf."""
@@ -41,8 +41,14 @@ class Projection:
 
     def receive(self, rows: Ints, days: Ints, last_days: Ints, quantities: Floats) -> None:
         spoils = last_days < self.chain.days
+        self._may_expire |= bool(spoils.any())
         self._shelve(rows[spoils], last_days[spoils], quantities[spoils])
-        np.add.at(self.came, rows, quantities[:, None] * (np.arange(self.chain.days) >= days[:, None]))
+        first = days.min(initial=self.chain.days)
+        came = quantities[:, None] * (np.arange(first, self.chain.days) >= days[:, None])
+        if (np.diff(rows) > 0).all():  # which is far quicker
+            self.came[rows, first:] += came
+        else:
+            np.add.at(self.came[:, first:], rows, came)
 
     def _shelve(self, rows: Ints, last_days: Ints, quantities: Floats) -> Floats:
         # What has gone so far was none of these units, even if its last day was later.
@@ -80,6 +86,16 @@ class Projection:
         """Before any day is followed: the first last day of the supplies, or else the plan's length."""
         return np.asarray((self._coming == 0).sum(axis=1))
 
+    def runs_low(self, rows: Ints, days: Ints, until: Ints) -> Flags:
+        """Whether anything is `needed`. Most stocks are ruled out by their totals alone."""
+        wanted, last = self.wanted_by[rows, days], until - 1
+        gone = self.gone[rows] + self.wanted[rows, days]
+        if self._may_expire:
+            gone = np.maximum(gone, self._expired[rows, last] + self._coming[rows, last])
+        low = self.wanted_by[rows, last] - wanted + gone + self._most_min_stock[rows] > self.came[rows, days]
+        low[low] = self.needed(rows[low], days[low], until[low])[0] > 0
+        return np.asarray(low)
+
     def needed(self, rows: Ints, days: Ints, until: Ints) -> tuple[Floats, Floats]:
         """What must arrive on `days` to keep `min_stock` until the morning of `until`, and the most that fits."""
         row, steps = rows[:, None], np.arange((until - days).max(initial=1))
@@ -87,7 +103,7 @@ class Projection:
         came, wanted = self.came[row, day], self.wanted_by[row, day]
         opening = (self.gone[rows] + self.wanted[rows, days])[:, None] - wanted[:, :1]
         # What has gone beyond the demand only grows, each time that units are scrapped.
-        expired = self._expired[row, day] + self._coming[row, day]
+        expired = self._expired[row, day] + self._coming[row, day] if self._may_expire else 0.0
         at_close = np.maximum(opening, np.maximum.accumulate(expired - wanted, axis=1))
         before_scrapping = np.hstack([opening, at_close[:, :-1]])
         closing, keeps = came - wanted - at_close, steps - self.life[row] + 1

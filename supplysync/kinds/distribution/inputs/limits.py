@@ -7,8 +7,8 @@ from supplysync.kinds.distribution.inputs import MOST_DAYS, Closure, Distributio
 from supplysync.model.dates import day_number
 from supplysync.model.errors import Fault
 
-MOST_STOCK_DAYS = 6_000_000
-MOST_LINK_DAYS = 12_000_000
+MOST_STOCK_DAYS = 10_000_000
+MOST_LINK_DAYS = 15_000_000
 MOST_EVENT_DAYS = 30_000_000
 MOST_EVENT_NAMES = 1000
 

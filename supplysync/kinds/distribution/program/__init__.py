@@ -11,6 +11,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.network import Network
+from supplysync.kinds.distribution.program.cuts import StockColumns, add_first_lines, add_refills
 from supplysync.kinds.distribution.program.lots import LotFlows
 from supplysync.search.highs import Program
 
@@ -19,11 +20,17 @@ _LONGEST_COVER = 10  # days
 
 class OrderProgram:
     def __init__(
-        self, network: Network, largest: Floats, scale: float, fixed: Flags | None = None, exact: bool = False
+        self,
+        network: Network,
+        largest: Floats,
+        scale: float,
+        fixed: Flags | None = None,
+        exact: bool = False,
+        loose: bool = False,
     ) -> None:
         """By link and day: the `largest` line, or 0 for none, and whether it is `fixed` to be there.
 
-        Costs are multiplied by `scale`.
+        Costs are multiplied by `scale`. If it is `loose`, only orders and trucks are whole, so it gives only a bound.
         """
         self.network, self.scale, self.program = network, scale, Program()
         links, days, owner = network.links, network.demand.shape[1], network.terms["link"]
@@ -34,11 +41,14 @@ class OrderProgram:
         self.stock = links["stock"][self.link]
         self.largest = np.maximum(largest[self.link, self.day], self.terms["least"])
         fixed = (network.fixed > 0) | (False if fixed is None else fixed)
-        self._add_lines(fixed)
+        self._add_lines(fixed, loose)
         self.keep_at_least(network.fixed)
         self._add_orders()
         self._add_stocks()
         self._add_covers(fixed[self.link, self.day])
+        stocks = StockColumns(self.short, self.below)
+        add_refills(self.program, network, stocks, *self._orders)
+        add_first_lines(self.program, network, stocks, self.stock, self.day, self.placed)
         if exact:
             self._forbid_withholding()
 
@@ -76,16 +86,16 @@ class OrderProgram:
         self.program.add_entries(rows, columns, 1)
         self.program.add_entries(rows, others, factor)
 
-    def _add_lines(self, fixed: Flags) -> None:
+    def _add_lines(self, fixed: Flags, loose: bool) -> None:
         program, terms, packed = self.program, self.terms, self.terms["pack"] > 0
         self.unit = np.where(packed, terms["pack"], 1)
         most = np.where(packed, np.floor(self.largest / self.unit * (1 + 1e-9)), self.largest)
         self.amount = np.zeros(len(terms), np.int64)
         for chosen, integer in ((packed, True), (~packed, False)):
             costs = self.scale * (terms["premium"] * self.unit)[chosen]
-            self.amount[chosen] = program.add_columns(costs, most[chosen], integer=integer)
+            self.amount[chosen] = program.add_columns(costs, most[chosen], integer=integer and not loose)
         saved = self.network.links["change"][self.link] * self.network.previous[self.link, self.day]
-        self.placed = program.add_columns(self.scale * (terms["fixed"] - saved), 1, integer=True)
+        self.placed = program.add_columns(self.scale * (terms["fixed"] - saved), 1, integer=not loose)
         self._at_most(self.amount, -most, self.placed)
         least = np.flatnonzero(terms["least"])
         self._at_most(self.placed[least], -(self.unit / np.maximum(terms["least"], 1e-300))[least], self.amount[least])
@@ -97,6 +107,7 @@ class OrderProgram:
         cells, order = np.unique(network.links["lane"][self.link] * days + self.day, return_inverse=True)
         lanes, count = network.lanes[cells // days], len(cells)
         opened = program.add_columns(self.scale * (lanes["order_cost"] + lanes["truck_cost"]), 1, integer=True)
+        self._orders = lanes["site"], cells % days, opened
         lines = program.add_rows(int(self._line.max(initial=-1)) + 1, upper=0)
         program.add_entries(lines[self._line], self.placed, 1)
         program.add_entries(lines, opened[order[np.unique(self._line, return_index=True)[1]]], -1)

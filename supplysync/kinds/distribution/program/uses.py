@@ -15,6 +15,7 @@ from supplysync.search.budget import Budget
 from supplysync.search.highs import BRANCH_ONLY, SCALE, Result
 
 _PROVED_UP_TO = 400  # possible lines
+_FEW_ORDERS = 100  # that are possible
 _WINDOWS_UP_TO = 12_000  # stock days
 _MOST_LOTS = 6_000  # columns for last days
 # Beyond these, the solver's tolerances could hide a plan: the least amount, the greatest in units of it, and what it
@@ -64,6 +65,9 @@ class MipSearch:
         self._largest = largest_lines(network) if small else np.full(network.usable.shape, inf)
         self.is_usable = small and self._is_well_scaled()
         self.can_prove = self.is_usable and network.usable.sum() <= _PROVED_UP_TO
+        self.has_few_orders = (
+            self.is_usable and network.usable.sum() > _FULL_CHECKS_UP_TO and network.order_days().sum() <= _FEW_ORDERS
+        )
         self._useful = np.minimum(self._largest, _useful_lines(network)[:, None])
         self._sensible = network.usable & (self._useful > 0)
 
@@ -89,6 +93,13 @@ class MipSearch:
         if (self._useful < self._largest)[self.network.usable].any() or self._undervalued.any():
             self._solve(self._frugal, self._useful, budget, exact=True)
         return bound
+
+    def bound_by_orders(self, budget: Budget) -> float:
+        """Branching on the orders alone is much quicker, and they are most of what the relaxation misses."""
+        scale = SCALE / self._incumbent.cost
+        model = OrderProgram(self.network, self._largest, scale, loose=True)
+        bound = model.program.solve(budget, checks=_CHECKS_A_BOUND, mip_rel_gap=2e-3, **_SETTINGS).bound
+        return bound / scale if bound < inf else -inf
 
     def find_any(self, budget: Budget) -> None:
         """For when no plan is known."""

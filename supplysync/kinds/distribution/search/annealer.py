@@ -16,6 +16,8 @@ from supplysync.kinds.distribution.search.shared_limits import Index
 from supplysync.kinds.distribution.search.stock_view import STYLE, new_view
 from supplysync.search.budget import Budget
 
+_MOST_LINKS = 4000  # on a lane whose days are annealed; with more, one step would take a second
+
 
 class Annealer:
     def __init__(self, network: Network, random: np.random.Generator) -> None:
@@ -38,6 +40,8 @@ class Annealer:
         sizing = new_lot_sizing(network, view)
         self._work = Workspace(view, sizing, *journals, waiting, styles, new_stream(random), *flags)
         self.lanes = np.flatnonzero(self.can_order.any(axis=1))
+        is_quick = np.bincount(links["lane"], minlength=len(lanes))[self.lanes] <= _MOST_LINKS
+        self._drawn = self.lanes[is_quick] if is_quick.any() else self.lanes
         self.best, self.best_cost = network.fixed.copy(), inf
         self.start_from(self.best)
 
@@ -64,26 +68,32 @@ class Annealer:
             self.best, self.best_cost = self._book.quantity.copy(), self.cost
         self._book.totals["best"] = self.best_cost
 
+    def take_order_shares(self, order_shares: Floats) -> None:
+        self._index.order_shares[:] = np.where(self.can_order, order_shares, -1)
+
     def take_hints(self, order_shares: Floats, size_price: Floats, hub_price: Floats) -> None:
         """`hub_price` is by hub and day, for a unit that leaves."""
-        self._index.order_shares[:] = np.where(self.can_order, order_shares, -1)
+        self.take_order_shares(order_shares)
         stocks, links, work = self.network.stocks, self.network.links, self._work
         work.stock_view.size_price[:], work.stock_view.hub_price[stocks["is_hub"]] = size_price, hub_price
         scarce = work.stock_view.hub_price.max(axis=1) > size_price.shape[1] * stocks["holding"]
         priced = (size_price.max(axis=1) > 0)[links["lane"]] | ((links["origin"] >= 0) & scarce[links["origin"]])
         work.has_prices[:] = np.bincount(stocks["site"][links["stock"][priced]], minlength=len(work.has_prices))
 
-    def build(self, days: Flags, sites: list[int], budget: Budget, guided: bool, one_pass: bool = False) -> None:
-        """Plans from the fixed lines, on the `days` that are open by lane. `sites` must have those downstream first.
+    def build(self, days: Flags, budget: Budget, guided: bool) -> None:
+        """Plans from the fixed lines, on the `days` that are open by lane.
 
         If `guided`, each site's first plan is made at the bound's prices, so that what is scarce goes where it pays.
-        If `one_pass`, it gets no second one.
         """
-        network, days = self.network, days.copy()
+        network, days, sites = (
+            self.network,
+            days.copy(),
+            np.argsort(self.network.site_heights(), kind="stable").tolist(),
+        )
         for softened in (True, True, False, False):
             self.start_from(network.fixed)
             book = self._book
-            for turn, site in enumerate([*reversed(sites), *sites * (not one_pass)]):
+            for turn, site in enumerate([*reversed(sites), *sites]):
                 if budget.interrupted():
                     break
                 book.orders["wish"] = OPEN * days
@@ -101,5 +111,5 @@ class Annealer:
         return self.start_from(self.best) if self.best_cost < inf else None
 
     def advance(self, steps: int, temperature: float) -> None:
-        anneal(self.network, self._book, self._work, self._index, self.lanes, steps, temperature, self.best)
+        anneal(self.network, self._book, self._work, self._index, self._drawn, steps, temperature, self.best)
         self.best_cost = float(self._book.totals["best"][0])

@@ -6,17 +6,37 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.kinds.distribution.network import Network
+from supplysync.kinds.distribution.search.nested_days import nested_days
+
+_ALL_TRIED_UP_TO = 1_000_000  # possible lines
 
 
 def first_days(network: Network, can_order: Flags) -> Iterator[Flags]:
-    yield economic_days(network, can_order)
+    """The most promising first."""
+    nested = nested_days(network, can_order, _cycles(network)[1]) if can_order.any() else None
+    if nested is not None:
+        yield nested
     if network.previous.any():
         yield _previous_days(network, can_order)
+    is_limited = np.isfinite(network.lanes["max_size"]).any() or np.isfinite(network.most_room).any()
+    if nested is None or is_limited or network.usable.size <= _ALL_TRIED_UP_TO:
+        yield economic_days(network, can_order)
 
 
 def economic_days(network: Network, can_order: Flags) -> Flags:
-    """Each lane's economic cycle, shortened for shelf life and for what one order can hold."""
-    stocks, links, lanes, days = network.stocks, network.links, network.lanes, can_order.shape[1]
+    chosen, days = np.zeros(can_order.shape, bool), can_order.shape[1]
+    for row, possible, cycle in zip(chosen, can_order, _cycles(network)[0], strict=True):
+        options, last = np.flatnonzero(possible).tolist(), -np.inf
+        for day, following in zip(options, [*options[1:], days], strict=False):
+            if following - last > cycle:
+                row[day], last = True, day
+    chosen[network.lanes["costless"]] = True
+    return chosen & can_order
+
+
+def _cycles(network: Network) -> tuple[Floats, Floats]:
+    """By lane: its economic cycle within its limits, and the longest that shelf life and storage allow."""
+    stocks, links, lanes = network.stocks, network.links, network.lanes
     flow, sources = network.demand.mean(axis=1), (stocks["end_link"] - stocks["first_link"])[links["stock"]]
     for rank in range(int(stocks["rank"].max()), 0, -1):
         moved = np.flatnonzero((links["origin"] >= 0) & (stocks["rank"][links["stock"]] == rank))
@@ -25,20 +45,12 @@ def economic_days(network: Network, can_order: Flags) -> Flags:
     holding = np.bincount(links["lane"], carried * own["holding"], len(lanes)) + 1e-100
     size = np.bincount(links["lane"], carried * own["size"], len(lanes)) + 1e-100
     economic = np.sqrt(2 * (lanes["order_cost"] + lanes["truck_cost"]) / holding)
-    cycles = np.minimum(economic, 0.8 * lanes["max_size"] / size)
     stored = np.bincount(stocks["site"], flow * stocks["size"], len(network.most_room)) + 1e-100
-    cycles = np.minimum(cycles, 0.5 * (network.most_room.min(axis=1) / stored)[lanes["site"]])
-    np.minimum.at(cycles, links["lane"], _lives(network)[links["stock"]])
+    longest = 0.5 * (network.most_room.min(axis=1) / stored)[lanes["site"]]
+    np.minimum.at(longest, links["lane"], _lives(network)[links["stock"]])
+    cycles = np.minimum(np.minimum(economic, 0.8 * lanes["max_size"] / size), longest)
     worth = np.bincount(links["lane"], carried * network.terms["price"][links["first_terms"]], len(lanes)) + 1e-100
-    chosen = np.zeros(can_order.shape, bool)
-    cycles = np.maximum(cycles, np.maximum(lanes["min_value"] / worth, lanes["min_size"] / size))
-    for row, possible, cycle in zip(chosen, can_order, cycles, strict=True):
-        options, last = np.flatnonzero(possible).tolist(), -np.inf
-        for day, following in zip(options, [*options[1:], days], strict=False):
-            if following - last > cycle:
-                row[day], last = True, day
-    chosen[lanes["costless"]] = True
-    return chosen & can_order
+    return np.maximum(cycles, np.maximum(lanes["min_value"] / worth, lanes["min_size"] / size)), longest
 
 
 def _previous_days(network: Network, can_order: Flags) -> Flags:

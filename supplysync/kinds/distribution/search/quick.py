@@ -3,7 +3,6 @@
 import numpy as np
 
 from supplysync.jit.arrays import Floats
-from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.annealer import Annealer
 from supplysync.kinds.distribution.search.first_days import first_days
@@ -13,10 +12,10 @@ _WORK = 500_000  # stock days that the steps plan in all
 _STEPS_A_DELIVERY = 5
 
 
-def quick_plan(chain: Chain, network: Network, budget: Budget) -> Floats:
+def quick_plan(network: Network, budget: Budget) -> Floats:
     annealer = Annealer(network, np.random.default_rng(0))
     for days in first_days(network, annealer.can_order):
-        annealer.build(days, np.argsort(-chain.site_ranks).tolist(), budget, guided=False)
+        annealer.build(days, budget, guided=False)
     annealer.start_from(annealer.best)
     steps = _WORK * len(annealer.lanes) // max(1, network.usable.size)
     annealer.advance(min(steps, _STEPS_A_DELIVERY * int(annealer.can_order.sum())), 0.0)

@@ -1,24 +1,24 @@
 """Spends a budget in rounds of bounding and searching, each longer than the last."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import count
 from math import inf
+from typing import Protocol
 
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
+from supplysync.kinds.distribution.bound.bundled import Bundled
 from supplysync.kinds.distribution.bound.relaxation import Relaxation
-from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.network import Network
-from supplysync.kinds.distribution.plans import to_plan
 from supplysync.kinds.distribution.program.uses import MipSearch
-from supplysync.kinds.distribution.schema import DistributionPlan
 from supplysync.kinds.distribution.search.annealer import Annealer
 from supplysync.kinds.distribution.search.first_days import economic_days, first_days, hinted_days
 from supplysync.kinds.distribution.search.ration import capped_links, rationed_plan
 from supplysync.model.solution import OPTIMAL_GAP
+from supplysync.search.budget import Budget
 from supplysync.search.cooling import geometric, slices
-from supplysync.search.incumbent import Search
 
 _BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
 _TINY_BOUND_STEPS = 60
@@ -30,27 +30,39 @@ _STEPS_A_DELIVERY = 15  # that a lane could make, in the first round
 _LONGEST_ROUND = 30  # times the first
 _SLICE_WORK = 60_000  # stock days planned between looks at the clock
 _TEMPERATURE, _COOLING = 0.05, 0.03  # the first in units of an order's fixed cost
-_ONE_PASS_ABOVE = 1_000_000  # possible lines
+# Possible lines: above the first the bound begins by bundles, and above the second there is no room for any other.
+_LARGE, _HUGE = 250_000, 4_000_000
+_BUNDLED_SHARES, _BUNDLED_STEPS, _FEWEST_STEPS = (0.75, 0.95), 300, 6
 _STEPS_A_WINDOW = 50
 _PATIENCE = 25  # rounds without a better plan
 
 
+class Scores(Protocol):
+    """Where a run's findings go."""
+
+    @property
+    def bound(self) -> float | None: ...
+
+    def raise_bound(self, bound: float) -> None: ...
+
+    def offer(self, cost: float, quantities: Floats) -> None: ...
+
+
 class Rounds:
-    def __init__(self, chain: Chain, network: Network, search: Search[DistributionPlan]) -> None:
-        self.chain, self.network, self.search, self.budget = chain, network, search, search.budget
-        self.annealers = [Annealer(network, random) for random in search.random.spawn(search.budget.threads)]
-        self.best, self.cost = self.annealers[0].best.copy(), self.annealers[0].best_cost
-        self._downstream_first = np.argsort(-chain.site_ranks).tolist()
+    def __init__(self, network: Network, scores: Scores, budget: Budget, random: np.random.Generator) -> None:
+        self.network, self.scores, self.budget, self.random = network, scores, budget, random
+        self.is_huge = network.usable.size > _HUGE
+        self.annealers = [Annealer(network, each) for each in random.spawn(1 if self.is_huge else budget.threads)]
+        self.best, self.cost = network.fixed, self.annealers[0].best_cost
+        self.proved_infeasible = self.was_hurried = False
         self._slice = max(1, _SLICE_WORK * len(self.annealers[0].lanes) // max(1, network.usable.size))
         self._has_capped_hubs = capped_links(network).any()
 
     def start(self) -> None:
         """Offers a first plan."""
         for days in first_days(self.network, self.annealers[0].can_order):
-            self._build(days, one_pass=self.best.size > _ONE_PASS_ABOVE)
+            self._build(days)
         self._keep(self.cost, self.best)
-        # The last plan takes longer to write up than the first, whose memory it has to free.
-        self.budget.reserve = min(1.3 * self.budget.reserve, 0.5 * self.budget.time_limit)
 
     def call_every_kernel(self) -> None:
         self.start()
@@ -63,23 +75,47 @@ class Rounds:
 
     def run(self) -> None:
         if not len(self.annealers[0].lanes):  # there is no other plan
-            self.search.raise_bound(self.cost)
-            self.search.proved_infeasible = self.cost == inf
+            self.scores.raise_bound(self.cost)
+            self.proved_infeasible = self.cost == inf
             return
         self._mend()
         if self.cost == inf:
             return
-        self.search.raise_bound(0.0)
+        self.scores.raise_bound(0.0)
         if self._is_done():
             return
-        relaxation = Relaxation(self.network, self.budget.threads)
-        mip, fruitless = MipSearch(self.network, self), 0
+        hints = self._bound_by_bundles() if self.network.usable.size > _LARGE else None
+        if hints is not None and not self.is_huge:
+            self._anneal(hints, 0)
+        if self._is_done():
+            return
+        if hints is not None and self.is_huge:
+            run_round: Callable[[int], None] = partial(self._anneal, hints)
+        else:
+            run_round = partial(
+                self._round, Relaxation(self.network, self.budget.threads), MipSearch(self.network, self)
+            )
+        fruitless = 0
         for number in count():
             before = self.cost
-            self._round(relaxation, mip, number)
+            run_round(number)
             fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
             if self._is_done() or fruitless >= _PATIENCE:
                 break
+
+    def _bound_by_bundles(self) -> Floats | None:
+        """Returns its shares of orders, unless the whole relaxation suits better."""
+        bundled = Bundled(self.network)
+        if not self.is_huge and (len(bundled.bundles) == 1 or bundled.loses_limits):
+            return None
+        with self.budget.part(_BUNDLED_SHARES[self.is_huge]) as part:
+            steps = part.iterations_left(_BUNDLED_STEPS)
+            part.iterations += steps
+            self.scores.raise_bound(bundled.run(max(1, steps), part))
+        self.was_hurried = bundled.fewest_steps < min(steps, _FEWEST_STEPS)
+        for annealer in self.annealers:
+            annealer.take_order_shares(bundled.order_shares)
+        return bundled.order_shares
 
     def _mend(self) -> None:
         """Looks for any plan that holds the fixed lines."""
@@ -87,9 +123,7 @@ class Rounds:
         for number in range(_PATIENCE):
             if self.cost < inf or self.budget.interrupted():
                 break
-            self._build(
-                annealer.can_order & (self.search.random.random(annealer.can_order.shape) < 0.5 ** (number % 3))
-            )
+            self._build(annealer.can_order & (self.random.random(annealer.can_order.shape) < 0.5 ** (number % 3)))
             for size, _ in slices(self.budget, _STEPS_A_DELIVERY * int(annealer.can_order.sum()), self._slice):
                 if annealer.best_cost < inf:
                     break
@@ -116,14 +150,17 @@ class Rounds:
             self._work_windows(mip, relaxation, number, _WINDOWS_SHARE)
         elif wide and number % 2:
             self._work_windows(mip, relaxation, number, _SMALL_SHARE)
-        self._anneal(relaxation, number)
+        self._anneal(relaxation.order_shares, number, relaxation.is_tight)
         hopeful = not number if tiny else wide and not self._is_within(_PROOF_GAPS.get(number, 1.0))
+        if not number and mip.has_few_orders and not self._is_within(_WIDE_GAP):
+            with self.budget.part(_PROVING_SHARE, counted=False) as part:
+                self.scores.raise_bound(mip.bound_by_orders(part))
         if hopeful and not self._is_done():
             with self.budget.part(_PROVING_SHARE if tiny else _SMALL_SHARE, counted=False) as part:
-                self.search.raise_bound(mip.prove(part))
+                self.scores.raise_bound(mip.prove(part))
 
     def _is_within(self, gap: float) -> bool:
-        return (self.search.bound or 0.0) >= self.cost * (1 - gap)
+        return (self.scores.bound or 0.0) >= self.cost * (1 - gap)
 
     def _is_done(self) -> bool:
         return self._is_within(0.99 * OPTIMAL_GAP) or self.budget.spent()
@@ -131,16 +168,16 @@ class Rounds:
     def _keep(self, cost: float, quantities: Floats) -> None:
         if cost <= self.cost and cost < inf:
             self.best, self.cost = quantities.copy(), cost
-            self.search.offer(max(cost, 0.0), partial(to_plan, self.chain, self.network, self.best))
+            self.scores.offer(max(cost, 0.0), self.best)
 
-    def _build(self, days: Flags, guided: bool = False, one_pass: bool = False) -> None:
+    def _build(self, days: Flags, guided: bool = False) -> None:
         annealer = self.annealers[0]
-        annealer.build(days, self._downstream_first, self.budget, guided, one_pass)
+        annealer.build(days, self.budget, guided)
         self._keep(annealer.best_cost, annealer.best)
 
     def _plan_variant(self, relaxation: Relaxation, network: Network, likely: Flags) -> Floats:
         """A quick plan for a network that has the same links."""
-        annealer, random = Annealer(network, self.search.random), self.search.random
+        annealer, random = Annealer(network, self.random), self.random
         if not len(annealer.lanes):
             return annealer.best
         capped = np.isfinite(network.lanes["max_size"])[:, None]
@@ -148,7 +185,7 @@ class Rounds:
         hinted = hinted_days(network, annealer.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
         for days in (likely, economic_days(network, annealer.can_order), hinted):
             if days.any():
-                annealer.build(days & annealer.can_order, self._downstream_first, self.budget, guided=days is hinted)
+                annealer.build(days & annealer.can_order, self.budget, guided=days is hinted)
         annealer.start_from(annealer.best)
         with self.budget.part(_VARIANT_SHARE) as part:
             steps = part.iterations_left(_STEPS_A_DELIVERY * int(annealer.can_order.sum()))
@@ -164,30 +201,30 @@ class Rounds:
             for _, progress in slices(part, part.iterations_left(steps), 1):
                 relaxation.step(start + (1 - start) * progress, part)
                 part.iterations += 1
-                self.search.raise_bound(relaxation.bound)
+                self.scores.raise_bound(relaxation.bound)
                 if self._is_done():
                     return
         for annealer in self.annealers:
             annealer.take_hints(relaxation.order_shares, relaxation.size.value, relaxation.hub_prices)
 
-    def _anneal(self, relaxation: Relaxation, number: int) -> None:
+    def _anneal(self, order_shares: Floats, number: int, is_tight: bool = False) -> None:
         """Some rounds start afresh from the bound's hints, and the others from the best plan."""
         if self._is_done():
             return
-        random, first, budget = self.search.random, self.annealers[0], self.budget
+        random, first, budget = self.random, self.annealers[0], self.budget
         start = self.best
-        if number in _BOUND_STEPS or number % 3 == 1:
-            days = hinted_days(self.network, first.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
-            self._build(days, guided=relaxation.is_tight and number % 6 != 1)
+        if (number in _BOUND_STEPS or number % 3 == 1) and not self.is_huge:
+            days = hinted_days(self.network, first.can_order, order_shares, random.uniform(0.4, 0.8))
+            self._build(days, guided=is_tight and number % 6 != 1)
             start = first.plan if first.cost < self.cost * (1.1 if number else 1.0) else self.best
         lanes = self.network.lanes[first.lanes]
         unit = (lanes["order_cost"] + lanes["truck_cost"]).mean() + 0.3 * self.network.terms["fixed"].mean()
         unit = unit or 1e-3 * self.cost / first.can_order.sum()
         temperature = _TEMPERATURE * unit * 10 ** random.uniform(-0.7, 0.5 * bool(number))
         steps = _STEPS_A_DELIVERY * int(first.can_order.sum()) * min(2 ** min(number, 10), _LONGEST_ROUND)
-        steps = budget.iterations_left(steps * budget.threads)
+        steps = budget.iterations_left(steps * len(self.annealers))
         budget.iterations += steps
-        budget.map(partial(self._cool, start, steps // budget.threads, temperature), self.annealers)
+        budget.map(partial(self._cool, start, steps // len(self.annealers), temperature), self.annealers)
         for annealer in self.annealers:
             if annealer.best_cost < self.cost * (1 + 1e-9):
                 self.consider(annealer.best.copy())
@@ -197,7 +234,7 @@ class Rounds:
         offered = 0.0
         for size, progress in slices(self.budget, steps, self._slice):
             annealer.advance(size, geometric(temperature, _COOLING * temperature, progress))
-            if self.budget.threads == 1 and annealer.best_cost < self.cost and progress > offered + 0.03:
+            if len(self.annealers) == 1 and annealer.best_cost < self.cost and progress > offered + 0.03:
                 self._keep(annealer.best_cost, annealer.best)
                 offered = progress
 
@@ -207,8 +244,8 @@ class Rounds:
             if number in _BOUND_STEPS:
                 mip.round_off(relaxation.line_shares, budget)
             fruitless = 0
-            while fruitless < self.chain.days and not budget.spent() and not self._is_done():
+            while fruitless < self.best.shape[1] and not budget.spent() and not self._is_done():
                 before = self.cost
-                mip.improve(relaxation.line_shares, budget, self.search.random)
+                mip.improve(relaxation.line_shares, budget, self.random)
                 budget.iterations += budget.iterations_left(_STEPS_A_WINDOW)
                 fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
