@@ -86,6 +86,7 @@ class Settings(Limits):
     retention_days: float | None = Field(None, gt=0, le=100_000)
     map_tiles: str | None = None
     map_attribution: str | None = None
+    compile_ahead: bool = True
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     @field_validator("map_tiles")

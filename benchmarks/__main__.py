@@ -10,7 +10,7 @@ from pathlib import Path
 from supplysync.kinds.registry import KINDS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "benchmarks.md"
-SUITES = [*KINDS, "forecasts", "working_day", "large", "sizes", "roads", "service", "load"]
+SUITES = [*KINDS, "forecasts", "company", "working_day", "large", "sizes", "roads", "service", "load"]
 
 
 def _hardware() -> str:
@@ -34,6 +34,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+    os.environ["SUPPLYSYNC_COMPILE_AHEAD"] = "0"  # which would run beside what is measured
     for suite in arguments.suites or SUITES:
         tables = import_module(f"benchmarks.suites.{suite}").run(arguments.public)
         _write(suite, "\n\n".join(table.markdown() for table in tables))

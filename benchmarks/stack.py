@@ -24,7 +24,7 @@ Value = TypeVar("Value")
 
 BIN = Path(sys.executable).parent
 OSRM = Path(__file__).parents[1] / ".venv/osrm"
-_INHERITED = ("SUPPLYSYNC_CACHE_DIR", "SUPPLYSYNC_STRICT")
+_INHERITED = ("SUPPLYSYNC_CACHE_DIR", "SUPPLYSYNC_STRICT", "SUPPLYSYNC_COMPILE_AHEAD")
 
 
 class NotInstalled(Exception):

@@ -9,6 +9,7 @@ from supplysync.search.budget import Budget
 
 # A refused plan or a false proof is survived in production. Here it raises, in every process that a test starts.
 os.environ["SUPPLYSYNC_STRICT"] = "1"
+os.environ["SUPPLYSYNC_COMPILE_AHEAD"] = "0"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")

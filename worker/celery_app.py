@@ -10,6 +10,7 @@ from app.logs import configure_logging
 from app.settings import Settings, SetupError, load_settings
 from app.store.database import Database
 from worker import celery_tasks
+from worker.compile_ahead import compiling_ahead
 
 
 def create_celery(settings: Settings) -> Any:
@@ -47,7 +48,8 @@ def _run(
         raise typer.Exit(2) from None
     concurrency = concurrency or usable_cores()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    create_celery(settings).worker_main(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])
+    with compiling_ahead(settings):
+        create_celery(settings).worker_main(["--quiet", "worker", f"--concurrency={concurrency}", *quiet])
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ import threading
 from app.logs import configure_logging
 from app.settings import load_settings
 from app.store.database import Database
+from worker.compile_ahead import compiling_ahead
 from worker.slot import Slot
 
 logger = logging.getLogger("supplysync.worker")
@@ -31,8 +32,9 @@ def main(slots: int) -> None:
     try:
         for thread in threads:
             thread.start()
-        while os.read(0, 4096):
-            queued.set()
+        with compiling_ahead(settings):
+            while os.read(0, 4096):
+                queued.set()
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         closing.set()

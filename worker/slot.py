@@ -25,6 +25,7 @@ logger = logging.getLogger("supplysync.worker")
 _RENEW_SECONDS = 0.25  # also how soon a cancel is noticed
 _STOP_GRACE_SECONDS = 1.2
 _OVERRUN_GRACE_SECONDS = 8.0
+_BYTES_A_SECOND, _MOST_MORE_GRACE = 100_000, 60.0  # a large problem's first plan and baseline take longer
 _UNTIL_AVAILABLE = Retrying(retry=retry_if_exception_type(UNAVAILABLE), wait=wait_fixed(0.5), reraise=True)
 
 
@@ -111,7 +112,8 @@ class _Attempt:
         if phase == "compiling":
             logger.info("Compiling its solver; this happens once.")
         elif phase == "solving":
-            self.kill_at = min(self.kill_at, monotonic() + 1.25 * self.time_limit + _OVERRUN_GRACE_SECONDS)
+            grace = _OVERRUN_GRACE_SECONDS + min(len(self.claim.problem) / _BYTES_A_SECOND, _MOST_MORE_GRACE)
+            self.kill_at = min(self.kill_at, monotonic() + 1.25 * self.time_limit + grace)
         elif phase == "shapes" and not self.stopping:
             self.kill_at = monotonic() + fetch_shapes.MOST_SECONDS + _OVERRUN_GRACE_SECONDS
 

@@ -14,12 +14,11 @@ from app import logs
 from app.memory import cap_memory
 from app.models import Outcome
 from app.settings import load_settings
+from app.store.documents import blocks_of, problem_from, problem_json, solution_from, solution_json
 from app.store.leases import Claim
 from app.store.records import SavedSolution
 from supplysync import InvalidInput, Options, Progress, Solution
-from supplysync.entry.load import validate_problem
 from supplysync.entry.solve import run
-from supplysync.model.documents import parse_json
 from supplysync.model.records import Problem
 from supplysync.roads.matrices import awaits_roads, fetch_roads
 from supplysync.roads.osrm import Stopped
@@ -67,18 +66,20 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
         progress = Progress(
             seconds=solution.run.seconds, objective=solution.objective, lower_bound=solution.lower_bound
         )
-        saved = SavedSolution(solution.model_dump_json(), solution.model_dump_json(include=set(Outcome.model_fields)))
+        saved = SavedSolution(
+            solution_json(solution, stored), solution.model_dump_json(include=set(Outcome.model_fields))
+        )
         send(label, progress, saved, solution.run.stopped_by)
 
     report = partial(send, "progress")
     logs.job_id.set(claim.job_id)
     try:
         problem, options = _task_of(claim)
-        if awaits_roads(problem):
-            problem = fetch_roads(problem, stop, report)
-            send("fetched", problem.model_dump_json(exclude_none=True))
+        if awaits_roads(problem) or problem.awaits_derived:
+            send("fetched", problem_json(fetch_roads(problem, stop, report).with_derived()))
             return
-        source = Solution.model_validate_json(claim.source_solution) if claim.source_solution else None
+        stored = set(blocks_of(claim.problem))
+        source = solution_from(claim.source_solution) if claim.source_solution else None
         solution = run(problem, options, stop, report, partial(send_solution, "best"), source)
         send_solution("done", solution)
     except Stopped:
@@ -94,8 +95,8 @@ def _run(claim: Claim, stop: threading.Event, answers: BinaryIO) -> None:
 
 def _task_of(claim: Claim) -> tuple[Problem, Options]:
     """A retry starts from the saved plan."""
-    problem, options = validate_problem(parse_json(claim.problem)), Options.model_validate_json(claim.options)
-    saved = Solution.model_validate_json(claim.saved_solution) if claim.saved_solution else None
+    problem, options = problem_from(claim.problem), Options.model_validate_json(claim.options)
+    saved = solution_from(claim.saved_solution) if claim.saved_solution else None
     if saved and saved.plan:
         return problem.as_solved(saved), options.model_copy(update={"initial_plan": saved.plan})
     return problem, options

@@ -1,18 +1,23 @@
 """Receives a request's body within the limits, and keeps the work on it off the event loop."""
 
 import zlib
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack
+from itertools import chain
 from typing import Annotated, Any, TypeVar
 
 from anyio import BrokenWorkerProcess, CapacityLimiter, to_process, to_thread
 from fastapi import Depends, HTTPException, Request, Response
+from fastapi.responses import StreamingResponse
 
 from app.api.access import Tenant
 from app.api.intake import StoredProblemNeeded
 from app.api.service import Service, ServiceOf
 from app.memory import cap_memory
 from app.settings import PREFIX
+from app.store.blocks import StoredBlocks
+from app.store.documents import Packed, plain_json, with_blocks
+from supplysync.jit.garbage import collecting_seldom
 
 Outcome = TypeVar("Outcome")
 
@@ -69,6 +74,7 @@ async def offload(
     service: Service, tenant: str, work: Callable[..., Outcome], *arguments: Any, heavy: bool = False
 ) -> Outcome:
     """Runs `work` in a thread or, if it is `heavy` or its arguments are large, in a process under the memory cap."""
+    heavy = heavy or any(isinstance(each, Packed) for each in arguments)
     if not heavy and sum(len(each) for each in arguments if isinstance(each, bytes | str)) <= _LARGE_BYTES:
         return await to_thread.run_sync(work, *arguments)
     megabytes = service.limits.max_memory_mb
@@ -81,7 +87,8 @@ async def offload(
 
 def _capped(megabytes: int, work: Callable[..., Outcome], *arguments: Any) -> Outcome:
     cap_memory(megabytes)
-    return work(*arguments)
+    with collecting_seldom():
+        return work(*arguments)
 
 
 async def offload_request(
@@ -100,6 +107,26 @@ async def offload_request(
     return outcome
 
 
-def raw_json(document: str) -> Response:
+def raw_json(document: str | bytes) -> Response:
     """For documents that are JSON already, and may be large."""
     return Response(document, media_type="application/json")
+
+
+async def stored_json(stored: str, without: list[str], head: bytes = b"", *, is_problem: bool = False) -> Response:
+    """A stored document, perhaps as the last field after `head`. A large one is sent as it is unpacked."""
+    if isinstance(stored, Packed) and isinstance(stored.blocks, StoredBlocks) and not without:
+        stored = with_blocks(stored, await to_thread.run_sync(stored.blocks.fetched))  # so that it cannot change midway
+    pieces = chain([head], plain_json(stored, without, is_problem=is_problem), [b"}" * bool(head)])
+    if isinstance(stored, Packed):
+        return StreamingResponse(_joined(pieces), media_type="application/json")
+    return raw_json(await to_thread.run_sync(b"".join, pieces))
+
+
+def _joined(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Each piece that is sent costs a change of threads."""
+    waiting = bytearray()
+    for piece in pieces:
+        if len(waiting := waiting + piece) > _LARGE_BYTES:
+            yield bytes(waiting)
+            waiting = bytearray()
+    yield bytes(waiting)

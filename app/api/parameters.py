@@ -38,3 +38,17 @@ def only_parameters(*known: str) -> Any:
 
 def idempotency_of(key: str | None, fingerprint: str) -> Idempotency | None:
     return Idempotency(key.strip('"'), fingerprint) if key else None
+
+
+def _fields(
+    without: Annotated[
+        str,
+        Query(
+            max_length=400, description="Fields to leave out, with commas between them, as in `plan,details.stocks`."
+        ),
+    ] = "",
+) -> list[str]:
+    return [field for field in without.split(",") if field]
+
+
+Without = Annotated[list[str], Depends(_fields)]

@@ -24,11 +24,12 @@ from supplysync.entry.export import (
     require_places,
     with_import_warnings,
 )
-from supplysync.entry.solve import for_ordering, warm_up
+from supplysync.entry.solve import for_ordering, priced, run, warm_up
 from supplysync.examples import example_index, example_names, read_example
 from supplysync.kinds.registry import KINDS
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import refuse
+from supplysync.model.json_chunks import json_of
 from supplysync.model.records import Problem
 from supplysync.model.validation import suggestion, validate
 from supplysync.orders.request import OrderRequest
@@ -76,14 +77,14 @@ def solve(
         if server:
             loaded, solution = _solve_remotely(server, loaded, options, stop, progress)
         else:
-            solution = supplysync.solve(loaded, **options, stop=stop, on_progress=progress.update)
+            solution = run(loaded, validate(supplysync.Options, options), stop, progress.update)
             loaded = supplysync.with_roads(loaded) if solution.plan or solution.partial else loaded
     try:  # Neither a closed pipe nor a locked file may lose the plan.
         for path in outputs:
             path.write_bytes(export_solution(loaded, with_import_warnings(solution, warnings), path.suffix.lower()))
     finally:
         if as_json:
-            print(solution.model_dump_json())
+            print(json_of(solution).decode())
         else:
             print_solution(solution, loaded.name, sections_of(loaded, solution), loaded.units)
     raise typer.Exit(0 if solution.plan is not None and not solution.violations else 1)
@@ -124,9 +125,9 @@ def evaluate(
     """Price a plan and list every rule it breaks. Exits with 1 if it breaks any."""
     loaded = load(problem, encoding, kind, mapping)
     loaded = loaded.as_solved(solved) if (solved := arguments.solution_in(plan)) else loaded
-    evaluation = supplysync.evaluate(loaded, load_plan(loaded, plan, encoding))
+    evaluation = priced(loaded, load_plan(loaded, plan, encoding))
     if as_json:
-        print(evaluation.model_dump_json())
+        print(json_of(evaluation).decode())
     else:
         print_evaluation(evaluation)
     raise typer.Exit(0 if evaluation.feasible else 1)

@@ -7,7 +7,6 @@ import { holdReports, print, showReport } from "./report.js";
 import { showTabs } from "./tabs.js";
 import { go } from "./work.js";
 
-const LARGEST_REPORTED = 1_000_000; // bytes of a solution, or some 4,000 stops; a larger one's report waits to be asked for
 const frame = holdReports(byId("report"));
 let shown = null; // a new object for each visit, so that an older visit's loop can tell it is stale
 
@@ -58,10 +57,9 @@ async function showResult(job, visit) {
   if (job.error) showErrors("The job failed", [job.error]);
   let isLarge, partial, violations;
   try {
-    const answer = await persist(() => call(`jobs/${job.id}/solution`));
-    isLarge = answer.headers.get("Content-Length") > LARGEST_REPORTED;
-    if (job.progress.objective === null || job.options.method === "keep") ({ partial, violations } = await answer.json());
-    else answer.body.cancel();
+    const answer = await persist(() => call(`jobs/${job.id}/solution?without=plan,details,shapes`));
+    isLarge = answer.headers.get("Large-Solution") === "true";
+    ({ partial, violations } = await answer.json());
   } catch (error) {
     if (error.status !== 409) throw error;
     if (shown === visit) byId("job-state").textContent += " It has no plan.";

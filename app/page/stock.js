@@ -1,6 +1,7 @@
 // Stock over time, for any site and item that a solution's details follow.
 
-import { byId, element, fillSelect, percent, table } from "./dom.js";
+import { json, persist } from "./api.js";
+import { byId, element, fillSelect, guarded, percent, table } from "./dom.js";
 import { namesIn } from "./sheets.js";
 
 const MOST_ROWS = 2000;
@@ -28,21 +29,25 @@ function tableOf(dates, columns) {
   return { headings: ["Date", ...columns.map(([heading]) => heading)], rows: dates.map((date, day) => [date, ...columns.map(([, units]) => short(units[day]))]) };
 }
 
-// Each has `points` of time and stock, and the table behind them.
-function seriesOf({ dates, orders, stocks = [], shortages = [], stock = [], stock_curve: curve, forecasts = [], history }) {
-  const forecastOf = (site, item) => forecasts.find((each) => each.site === site && each.item === item);
-  const daily = stocks.map(({ site, item, closing, min_stock: least, leaving, scrapped }, at) => ({ site, item, least, read: () => ({
-    sales: history && hasPast(forecastOf(site, item)) && { ...forecastOf(site, item), past: history, start: dates[0] },
-    floors: forecastOf(site, item)?.min_stock_by_day,
+function dailySeries({ dates, orders, stocks: [stock], shortages, forecasts: [forecast], history }) {
+  return {
+    least: stock.min_stock,
+    sales: history && hasPast(forecast) && { ...forecast, past: history, start: dates[0] },
+    floors: forecast?.min_stock_by_day,
     notes: [
-      leaving && `In all, ${short(leaving)} units leave for other sites.`,
-      scrapped && `In all, ${short(scrapped)} units are scrapped.`,
-      ...shortages.filter((each) => each.site === site && each.item === item).map(({ quantity, first_date: from, last_date: to }) => `It runs short by ${short(quantity)} ${from === to ? `on ${from}` : `from ${from} to ${to}`}.`),
+      stock.leaving && `In all, ${short(stock.leaving)} units leave for other sites.`,
+      stock.scrapped && `In all, ${short(stock.scrapped)} units are scrapped.`,
+      ...shortages.map(({ quantity, first_date: from, last_date: to }) => `It runs short by ${short(quantity)} ${from === to ? `on ${from}` : `from ${from} to ${to}`}.`),
     ],
     timeText: (day) => dates[day] ?? "",
-    points: closing.map((held, day) => [day, held]),
-    ...tableOf(dates, ledger(stocks[at], dates, orders)),
-  }) }));
+    points: stock.closing.map((held, day) => [day, held]),
+    ...tableOf(dates, ledger(stock, dates, orders)),
+  };
+}
+
+// Each reads as `points` of time and stock, and the table behind them.
+function seriesOf(job, { dates, stock = [], stock_curve: curve }, problem) {
+  const daily = (dates ? problem.stocks ?? [] : []).map(({ site, item }) => ({ site, item, read: async () => dailySeries(await persist(() => json(`jobs/${job.id}/stock?${new URLSearchParams({ site, item })}`))) }));
   const plain = (site, item, unit, points) => ({ site, item, of: unit === "Period" && "Scenario", read: () => ({ points, timeText: (time) => `${unit} ${short(time)}`, headings: [unit, "Stock"], rows: points.map(([time, held]) => [`${unit} ${short(time)}`, short(held)]) }) });
   const periodic = [...Map.groupBy(stock, (row) => JSON.stringify([row.distributor, row.scenario])).values()];
   return [...daily, ...periodic.map((rows) => plain(rows[0].distributor, rows[0].scenario, "Period", rows.map((row) => [row.period, row.stock]))), ...(curve ? [plain("the producer", "its product", "Day", curve)] : [])];
@@ -83,8 +88,11 @@ function drawSales({ past, start, past_sales: sales, by_day: byDay, low_by_week:
   ].filter(Boolean).join(" ");
 }
 
-function draw({ read, least = 0 }) {
-  const { points, headings, rows, timeText, notes = [], sales, floors } = read();
+let wanted = null;
+
+async function draw(series) {
+  const { points, headings, rows, timeText, notes = [], sales, floors, least = 0 } = await (wanted = series).read();
+  if (wanted !== series) return;
   byId("sales").hidden = !sales;
   if (sales) drawSales(sales);
   const [high, low] = [Math.max, Math.min].map((end) => points.reduce((best, [, held]) => end(best, held), end(least, 0, ...(floors ?? []))));
@@ -102,17 +110,17 @@ function draw({ read, least = 0 }) {
 }
 
 // Whether there is any.
-export function showStock(details, problem) {
-  const sites = Map.groupBy(seriesOf(details), ({ site }) => site);
+export async function showStock(job, details, problem) {
+  const sites = Map.groupBy(seriesOf(job, details, problem), ({ site }) => site);
   byId("stock").hidden = !sites.size;
   if (!sites.size) return false;
   const names = namesIn(problem);
   const choice = (id) => [id, names.has(id) ? `${id} ${names.get(id)}` : id];
   const site = fillSelect(byId("stock-site"), [...sites.keys()].map(choice));
   byId("stock-of").textContent = sites.get(site.value)[0].of || "Item";
-  byId("stock-item").onchange = () => draw(sites.get(site.value)[byId("stock-item").selectedIndex]);
+  byId("stock-item").onchange = guarded("The chart cannot be shown", () => draw(sites.get(site.value)[byId("stock-item").selectedIndex]));
   site.onchange = () => fillSelect(byId("stock-item"), sites.get(site.value).map(({ item }) => choice(item))).onchange();
-  site.onchange();
+  await site.onchange();
   return true;
 }
 

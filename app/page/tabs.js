@@ -13,19 +13,22 @@ import { showMap } from "./timeline.js";
 import { rename } from "./work.js";
 
 const FILLERS = {
-  see: ({ geojson, solution, problem }) => {
+  see: async ({ job, geojson, outline, brief }) => {
     showMap(geojson);
-    byId("nothing-to-see").hidden = showStock(solution.details, problem) || Boolean(geojson?.features.length);
+    byId("nothing-to-see").hidden = (await showStock(job, outline.details, brief)) || Boolean(geojson?.features.length);
   },
-  due: (visit) => showDue(visit, (site, item) => open("see").then(() => chooseStock(site, item))),
+  due: (visit) => showDue({ job: visit.job, solution: visit.outline, problem: visit.brief }, (site, item) => open("see").then(() => chooseStock(site, item))),
   change: showChange,
   compare: showCompare,
   sweep: showSweepForm,
 };
-const NEEDS = { due: ["solution", "problem"], see: ["solution", "geojson", "problem"], change: ["solution", "problem"], compare: [], sweep: ["problem"] };
+const NEEDS = { due: ["outline", "brief"], see: ["outline", "geojson", "brief"], change: ["solution", "problem"], compare: [], sweep: ["problem"] };
 const LOADERS = {
   solution: ({ id }) => json(`jobs/${id}/solution`),
   problem: async ({ problem_id: id }) => (await json(`problems/${id}`)).problem,
+  // Without what may have millions of numbers.
+  outline: ({ id }) => json(`jobs/${id}/solution?without=plan,shapes,${["orders", "stocks", "forecasts", "actions", "shortages"].map((name) => `details.${name}`)}`),
+  brief: async ({ problem_id: id }) => (await json(`problems/${id}?without=history,previous,derived,travel`)).problem,
   geojson: ({ id, kind }) => (kindNamed(kind).has_map ? json(`jobs/${id}/solution?format=geojson`) : null),
 };
 let shown = null;

@@ -27,7 +27,7 @@ UNAVAILABLE = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutErr
 
 class Database:
     def __init__(self, url: str) -> None:
-        address = parse_database_url(url)
+        self.url, address = url, parse_database_url(url)
         self.is_sqlite = address.get_backend_name() == "sqlite"
         try:
             self.engine = _sqlite_engine(address) if self.is_sqlite else _postgresql_engine(address)

@@ -2,7 +2,7 @@
 
 import json
 from bisect import bisect_left
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from zlib import crc32
 
 import sqlalchemy as sa
@@ -10,9 +10,10 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from app.models import UNFINISHED, Outcome, State
 from app.settings import PREFIX
+from app.store.blocks import add_blocks
 from app.store.problems import SUMMARY, problem_row
 from app.store.records import NewProblem, TooManyJobs, one_row
-from app.store.tables import counters, jobs, new_record, now, outbox, problems, solutions
+from app.store.tables import counters, jobs, new_record, now, outbox, problem_blocks, problems, solutions
 from supplysync import Options, Progress
 
 DURATION_BUCKETS = (0.1, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 1000, 3600)  # seconds; changing them needs a migration
@@ -57,6 +58,8 @@ def enqueue(connection: sa.Connection, tenant: str, new_jobs: list[NewJob], most
     for table, new_rows in ((problems, inline), (jobs, rows)):
         if new_rows:
             connection.execute(table.insert(), new_rows)
+    for row in inline:
+        add_blocks(connection, problem_blocks, str(row["id"]), cast(str, row["document"]))
     return rows
 
 

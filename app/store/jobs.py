@@ -9,7 +9,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.models import ID_PATTERN, UNFINISHED, Job, Outcome, Page, source_of
+from app.store.blocks import StoredBlocks
 from app.store.database import Database
+from app.store.documents import with_blocks
 from app.store.idempotency import Idempotency, create_once, keep_keys
 from app.store.job_queue import NewJob, cancel_job, enqueue
 from app.store.problems import delete_jobs
@@ -93,7 +95,7 @@ class Jobs:
         if row.document is None:
             ending = "no plan yet" if row.state in UNFINISHED else "no plan"
             raise Conflict(f"job {id_} has {ending}: its state is {row.state}")
-        return row.document, row.problem_id
+        return with_blocks(row.document, StoredBlocks(self._database, row.problem_id, id_)), row.problem_id
 
     def outcome(self, tenant: str, id_: str) -> Outcome:
         with self._database.reading() as connection:

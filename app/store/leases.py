@@ -6,10 +6,12 @@ from typing import Any, Literal, NamedTuple
 import sqlalchemy as sa
 
 from app.models import State, source_of
+from app.store.blocks import StoredBlocks, add_blocks
 from app.store.database import Database
+from app.store.documents import blocks_of, with_blocks
 from app.store.job_queue import count, end_job
 from app.store.records import SavedSolution
-from app.store.tables import FORMAT_VERSION, jobs, now, problems, solutions
+from app.store.tables import FORMAT_VERSION, jobs, now, problem_blocks, problems, solution_blocks, solutions
 from supplysync import Options
 
 MAX_CRASHES = 3
@@ -50,11 +52,15 @@ class Leases:
                 return None
             problem = connection.scalar(sa.select(problems.c.document).where(problems.c.id == job.problem_id))
             saved = connection.scalar(sa.select(solutions.c.document).where(solutions.c.job_id == job.id))
-            if source := source_of(Options.model_validate_json(job.options)):
+            source = None
+            if source_id := source_of(Options.model_validate_json(job.options)):
                 # Only a job of the same problem will do, which is also the same tenant's.
                 same = sa.select(solutions.c.document).join(jobs).where(jobs.c.problem_id == job.problem_id)
-                source = connection.scalar(same.where(jobs.c.id == source))
-        return Claim(job.id, job.attempts, str(problem), job.options, saved, source)
+                source = connection.scalar(same.where(jobs.c.id == source_id))
+        saved = saved and with_blocks(saved, StoredBlocks(self._database, job.problem_id, job.id))
+        source = source and with_blocks(source, StoredBlocks(self._database, job.problem_id, str(source_id)))
+        problem = with_blocks(str(problem), StoredBlocks(self._database, job.problem_id))
+        return Claim(job.id, job.attempts, problem, job.options, saved, source)
 
     def renew(self, claim: Claim, progress: str, solution: SavedSolution | None) -> Literal["held", "cancel", "lost"]:
         with self._database.writing() as connection:
@@ -62,15 +68,17 @@ class Leases:
         return "lost" if job is None else "cancel" if job.cancel_requested else "held"
 
     def keep_problem(self, claim: Claim, document: str) -> Claim | None:
-        """Stores the problem with what was fetched for it, unless another job was first. The claim gets what stands."""
+        """Stores what was fetched or derived for the problem, unless another job was first. Returns what stands."""
         with self._database.writing() as connection:
             if self._write(connection, claim, None, lease_expires_at=now() + self._length) is None:
                 return None
-            own = problems.c.id == connection.scalar(sa.select(jobs.c.problem_id).where(jobs.c.id == claim.job_id))
-            unchanged = problems.update().where(own, problems.c.document == claim.problem)
-            if not connection.execute(unchanged.values(document=document)).rowcount:
-                document = str(connection.scalar(sa.select(problems.c.document).where(own)))
-        return claim._replace(problem=document)
+            id_ = str(connection.scalar(sa.select(jobs.c.problem_id).where(jobs.c.id == claim.job_id)))
+            unchanged = problems.update().filter_by(id=id_, document=claim.problem)
+            if connection.execute(unchanged.values(document=document, format_version=FORMAT_VERSION)).rowcount:
+                add_blocks(connection, problem_blocks, id_, document)
+            else:
+                document = str(connection.scalar(sa.select(problems.c.document).filter_by(id=id_)))
+        return claim._replace(problem=with_blocks(document, StoredBlocks(self._database, id_)))
 
     def finish(
         self, claim: Claim, state: State, progress: str, solution: SavedSolution | None, error: str | None = None
@@ -117,6 +125,10 @@ class Leases:
             connection.execute(solutions.delete().where(solutions.c.job_id == job.id))
             row = {"job_id": job.id, "format_version": FORMAT_VERSION, **solution._asdict()}
             connection.execute(solutions.insert(), row)
+            if names := list(blocks_of(solution.document)):
+                stale = solution_blocks.delete().filter_by(owner_id=job.id).where(solution_blocks.c.name.not_in(names))
+                connection.execute(stale)
+                add_blocks(connection, solution_blocks, job.id, solution.document)
         return job
 
     def _requeue(self, connection: sa.Connection, job: Any, crash: str | None) -> None:

@@ -7,9 +7,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.models import Page, ProblemSummary
+from app.store.blocks import StoredBlocks, add_blocks
 from app.store.database import Database
+from app.store.documents import with_blocks
 from app.store.records import Conflict, NewProblem, one_row, owned, page_rows
-from app.store.tables import jobs, new_record, problems
+from app.store.tables import jobs, new_record, problem_blocks, problems
 
 _SUMMARIES = sa.select(problems.c.id, problems.c.tenant, problems.c.kind, problems.c.name, problems.c.created_at)
 SUMMARY = owned(_SUMMARIES, problems)
@@ -38,6 +40,7 @@ class Problems:
         row = problem_row(tenant, problem, inline=False)
         with self._database.writing() as connection:
             connection.execute(problems.insert(), row | {"warnings": json.dumps(warnings) if warnings else None})
+            add_blocks(connection, problem_blocks, row["id"], problem.document)
         return ProblemSummary(**row)
 
     def summary(self, tenant: str, id_: str) -> ProblemSummary:
@@ -46,7 +49,8 @@ class Problems:
 
     def document(self, tenant: str, id_: str) -> str:
         with self._database.reading() as connection:
-            return str(one_row(connection, _DOCUMENT, "problem", tenant, id_).document)
+            text = one_row(connection, _DOCUMENT, "problem", tenant, id_).document
+        return with_blocks(text, StoredBlocks(self._database, id_))
 
     def warnings(self, tenant: str, id_: str) -> list[str]:
         with self._database.reading() as connection:

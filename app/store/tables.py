@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 # Stored with every document. Raise it, with a migration, when a stored document's shape changes.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class UtcTime(sa.TypeDecorator[datetime]):
@@ -93,6 +93,21 @@ solutions = sa.Table(
     _required("outcome", sa.Text),
     _required("document", sa.Text),
 )
+
+
+def _blocks(name: str, owner: str) -> sa.Table:
+    owner_id = sa.Column[str]("owner_id", sa.ForeignKey(owner, ondelete="CASCADE"), primary_key=True)
+    return sa.Table(
+        name,
+        metadata,
+        owner_id,
+        sa.Column("name", sa.String(32), primary_key=True),
+        _required("content", sa.LargeBinary),
+    )
+
+
+# The columns of a large document's long tables; see `documents`.
+problem_blocks, solution_blocks = _blocks("problem_blocks", "problems.id"), _blocks("solution_blocks", "jobs.id")
 
 sweeps = sa.Table(
     "sweeps",

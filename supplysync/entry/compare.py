@@ -12,6 +12,8 @@ from supplysync.kinds.registry import KINDS
 from supplysync.model.clock import CLOCK_PATTERN, clock_text
 from supplysync.model.derived import DERIVED
 from supplysync.model.errors import refuse
+from supplysync.model.json_chunks import is_table
+from supplysync.model.long_tables import LongTable
 from supplysync.model.records import Problem, dump_in_full
 from supplysync.model.solution import Result, Solution, Status
 from supplysync.report.headlines import among
@@ -88,8 +90,8 @@ def compare(first: tuple[Problem, Solution], second: tuple[Problem, Solution]) -
     (problem, solution), (other_problem, other) = first, second
     if len(kinds := dict.fromkeys(each.kind for each in (*first, *second))) > 1:
         raise refuse("", f"only plans of one kind can be compared, and these are {' and '.join(kinds)}")
-    plans = _plan(solution), _plan(other)
-    inputs = dump_in_full(problem, {DERIVED}), dump_in_full(other_problem, {DERIVED})
+    plans = _plans(solution, other)
+    inputs = _inputs(problem, other_problem)
     writers = _Writer(problem), _Writer(other_problem)
     return Comparison(
         kind=problem.kind,
@@ -110,13 +112,26 @@ def compare(first: tuple[Problem, Solution], second: tuple[Problem, Solution]) -
         within_noise=within_noise(dict(solution), dict(other)),
         costs=_figures(_with_zeros(solution.costs, other.costs), _with_zeros(other.costs, solution.costs)),
         metrics=_figures(solution.metrics, other.metrics),
-        inputs=_listed(differences(*inputs), *writers),
-        decisions=None if None in plans else _listed(differences(*plans), *writers),
+        inputs=_listed(differences(inputs[0], inputs[1]), *writers),
+        decisions=None if None in plans else _listed(differences(plans[0], plans[1]), *writers),
     )
 
 
-def _plan(solution: Solution) -> dict[str, Any] | None:
-    return solution.partial.plan if solution.partial else solution.plan
+def _inputs(first: Problem, second: Problem) -> list[dict[str, Any]]:
+    """Without the long tables' rows that both have, which may be millions."""
+    same = {name for name, rows in first if isinstance(rows, list) and rows == getattr(second, name)}
+    long = {name: rows.beside(getattr(second, name)) for name, rows in first if isinstance(rows, LongTable)}
+    own = [{name: list(tables[side].dicts(with_empty=True)) for name, tables in long.items()} for side in (0, 1)]
+    return [dump_in_full(each, {DERIVED, *same, *long}) | rows for each, rows in zip((first, second), own, strict=True)]
+
+
+def _plans(first: Solution, second: Solution) -> list[dict[str, Any] | None]:
+    plans = [each.partial.plan if each.partial else each.plan for each in (first, second)]
+    same = {name for name, rows in (plans[0] or {}).items() if is_table(rows) and rows == (plans[1] or {}).get(name)}
+    return [
+        plan and {n: list(rows) if is_table(rows) else rows for n, rows in plan.items() if n not in same}
+        for plan in plans
+    ]
 
 
 def _figure(name: str, first: float | None, second: float | None) -> ComparedFigure:

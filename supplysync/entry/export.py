@@ -6,7 +6,10 @@ from typing import Any
 from supplysync.entry.sweep import sweep_headlines, sweep_sections, sweep_table
 from supplysync.entry.workbook import solution_sheets
 from supplysync.kinds.registry import KINDS, with_partial_plan
+from supplysync.model.arrow_rows import MOST_PLAIN
 from supplysync.model.errors import refuse
+from supplysync.model.json_chunks import holds_tables, json_chunks, json_of
+from supplysync.model.long_tables import Columns
 from supplysync.model.records import Problem
 from supplysync.model.solution import Solution
 from supplysync.orders.book import dated_orders
@@ -32,6 +35,8 @@ _MOST_PANELS = 6
 
 def export_problem(problem: Problem, suffix: str) -> bytes:
     if suffix == ".json":
+        if any(isinstance(rows, Columns) and len(rows) > MOST_PLAIN for _, rows in problem):
+            return b"".join(json_chunks(problem, (), (), exclude_unset=True))
         return problem.model_dump_json(indent=1, exclude_unset=True).encode()
     sheets = problem_sheets(problem)
     return to_workbook(sheets, column_notes(type(problem))) if suffix == ".xlsx" else to_zip(sheets)
@@ -50,7 +55,7 @@ def with_import_warnings(solution: Solution, warnings: list[str]) -> Solution:
 
 def export_solution(problem: Problem, solution: Solution, suffix: str) -> bytes:
     if suffix == ".json":
-        return solution.model_dump_json(indent=1).encode()
+        return json_of(solution) if holds_tables(solution) else solution.model_dump_json(indent=1).encode()
     if suffix == ".html":
         from supplysync.entry.report import report_page
 

@@ -98,7 +98,7 @@ def read_plan(problem: Problem, files: list[File], encoding: str | None, most_by
     def rewrite(plan: Any) -> Rewritten | None:
         return _rewritten(problem, restored(plan))
 
-    unpacker = Unpacker(encoding, most_bytes)
+    unpacker = Unpacker(encoding, most_bytes, parts.unread_sheets)
     plan, notes = read_plan_files(problem, parts.plan, parts.plan_readers, parts.plan_views, rewrite, files, unpacker)
     return restored(plan), notes
 

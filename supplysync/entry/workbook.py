@@ -9,6 +9,7 @@ from supplysync.report.headlines import among
 from supplysync.sheets.read.plan import views_in
 from supplysync.sheets.read.plan_views import checksums
 from supplysync.sheets.write import Rows
+from supplysync.sheets.write.columns import ColumnRows
 from supplysync.sheets.write.solution import (
     as_rows,
     cost_rows,
@@ -18,12 +19,11 @@ from supplysync.sheets.write.solution import (
     with_names,
 )
 
-# In one sheet. A workbook is written many times more slowly than CSV.
-MOST_CELLS = 400_000
+MOST_CELLS = 1_000_000  # in a sheet that has a column for each day
 
 
 def solution_sheets(problem: Problem, solution: Solution, *, cut: bool = False) -> dict[str, Rows]:
-    """A kind's own sheets come first. With `cut`, those too long for a workbook end early, and say so."""
+    """A kind's own sheets come first. With `cut`, the longest of those by day end early, and say so."""
     baseline, partial, run = solution.baseline, solution.partial, solution.run
     parts = KINDS[problem.kind].parts
     own, tables = plan_sheets(problem, solution)
@@ -70,7 +70,7 @@ def plan_sheets(problem: Problem, solution: Solution) -> tuple[dict[str, Rows], 
 
 def _cut(sheets: dict[str, Rows]) -> Iterator[str]:
     for title, rows in sheets.items():
-        if (kept := MOST_CELLS // len(rows[0])) < len(rows) - 1:
+        if isinstance(rows, ColumnRows) and (kept := MOST_CELLS // len(rows[0])) < len(rows) - 1:
             note = f"The sheet {title} holds only {kept:,} of its {len(rows) - 1:,} rows. The CSV files have them all."
             sheets[title] = [*rows[: kept + 1], [note]]
             yield note

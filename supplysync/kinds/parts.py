@@ -1,6 +1,6 @@
 """What a kind consists of."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import resolve_name
@@ -83,6 +83,10 @@ class Parts(Generic[Given, Plan]):
     plan_readers: PlanReaders = field(default_factory=dict)
     plan_views: Mapping[str, View] = field(default_factory=dict)
     """By title, the sheets that show a plan's decisions but are not read back."""
+    unread_sheets: Collection[str] = ()
+    """The long sheets that reading a plan back can skip."""
+    one_stock: Callable[[Solution, str, str], dict[str, Any] | None] | None = None
+    """A solution's details for one site and item."""
     exact_times: Mapping[str, str] = field(default_factory=dict)
     """By sheet, a time that is a decision. If its cell rounds it, it also stands as a number, to be read back."""
     unroll: Callable[[Given, Solution, OrderRequest], Unrolled] | None = None

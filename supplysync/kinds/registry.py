@@ -80,7 +80,7 @@ _ROWS = [
     Kind(
         "distribution",
         "What to order and move, item by item and day by day, with lead times and packs.",
-        3_000_000,
+        6_000_000,
         "without the goods",
         "when each stock orders for itself",
         question="What should I order?",

@@ -1,14 +1,15 @@
 """Lists of records that hold millions of numbers, as Arrow's columns. Rows are objects only while they are read."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
-from itertools import islice, pairwise
+from functools import cache, cached_property, partial
+from itertools import pairwise
 from types import NoneType, UnionType
-from typing import Annotated, Any, Generic, Literal, NotRequired, Self, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Generic, Literal, NotRequired, Self, TypeVar, Union, cast, get_args, get_origin
 
 import numpy as np
 import orjson
 import pyarrow as pa
+from pyarrow import compute
 from pydantic import BaseModel, GetCoreSchemaHandler, SerializationInfo, ValidatorFunctionWrapHandler
 from pydantic_core import core_schema
 from typing_extensions import get_type_hints, is_typeddict
@@ -140,6 +141,17 @@ class ArrowRows(Sequence[Any], Generic[Row]):
         """As a list of dicts, unless it is large."""
         return self.without() if self.is_large else self.plain()
 
+    @cached_property
+    def light(self) -> list[Any]:
+        lists = {
+            n: _Lists(each, self.sparse) for n, each in self.columns.items() if pa.types.is_list(each.slice(0, 1).type)
+        }
+        rows = self.without(*lists).plain()
+        for name, column in lists.items():
+            for number, row in enumerate(rows):
+                row[name] = _LazyList(column, number)
+        return rows
+
     def plain(self) -> list[dict[str, Any]]:
         return [row for batch in self.batches() for row in batch]
 
@@ -216,16 +228,73 @@ def _dumped(table: ArrowRows[Any], info: SerializationInfo) -> Sequence[Any]:
     return [row for batch in table.batches(sparse=table.columns if info.exclude_none else ()) for row in batch]
 
 
-def light(rows: Sequence[Row], *heavy: str) -> list[Row]:
-    """The rows, perhaps without these fields."""
-    return rows.without(*heavy).plain() if isinstance(rows, ArrowRows) else list(rows)  # type: ignore[return-value]
+class _Lists:
+    """A column of lists, which is loaded when one of them is first asked for."""
+
+    def __init__(self, blocks: Blocks, sparse: Collection[str]) -> None:
+        self._blocks, self.sparse = blocks, sparse
+
+    @cached_property
+    def array(self) -> Array:
+        return self._blocks.slice(0, len(self._blocks))
+
+    @cached_property
+    def edges(self) -> list[int]:
+        return list(self.array.offsets.to_pylist())
+
+    @cached_property
+    def numbers(self) -> Floats:
+        return np.asarray(self.array.values.to_numpy())
 
 
-def picked(rows: Sequence[Row], numbers: Iterable[int]) -> Iterator[Row]:
-    """The rows at these positions, whole."""
+class _LazyList(Sequence[Any]):
+    """Empty where it is null."""
+
+    __slots__ = ("_lists", "_row")
+
+    def __init__(self, lists: _Lists, row: int) -> None:
+        self._lists, self._row = lists, row
+
+    def __len__(self) -> int:
+        return self._lists.edges[self._row + 1] - self._lists.edges[self._row]
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Floats:
+        return self._lists.numbers[self._lists.edges[self._row] : self._lists.edges[self._row + 1]]
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._cells()[index]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._cells())
+
+    def _cells(self) -> list[Any]:
+        if not self or self._lists.array.type == _NUMBERS:
+            return list(self.__array__().tolist()) if self else []
+        return list(_cells(self._lists.array[self._row : self._row + 1], self._lists.sparse, with_arrays=False)[0])
+
+
+def light(rows: Sequence[Row]) -> list[Row]:
+    """To be read through. The lists in a large table's rows become objects only while they are used."""
+    return rows.light if isinstance(rows, ArrowRows) else cast(list[Row], rows)
+
+
+def rows_with(rows: Sequence[Row], **cells: str) -> list[Row]:
+    """Those that have these texts in these fields. The others are not read."""
     if not isinstance(rows, ArrowRows):
-        yield from map(rows.__getitem__, numbers)
-        return
-    numbers = iter(numbers)
-    while batch := list(islice(numbers, 500)):
-        yield from rows.take(np.array(batch))
+        return [row for row in cast(Any, rows) if all(row[name] == text for name, text in cells.items())]
+    fits = np.all([compute.equal(rows.array(n), text).to_numpy(False) for n, text in cells.items()], axis=0)
+    return list(rows.take(np.flatnonzero(fits)))
+
+
+def with_inner_rows(rows: Sequence[Any], field: str, **cells: str) -> list[dict[str, Any]]:
+    """Those whose list in `field` has such rows, each with only these."""
+    if not isinstance(rows, ArrowRows):
+        return [row | {field: own} for row in rows if (own := rows_with(row[field], **cells))]
+    lists = rows.array(field)
+    inner = lists.flatten()
+    fits = np.flatnonzero(
+        np.all([compute.equal(inner.field(n), text).to_numpy(False) for n, text in cells.items()], axis=0)
+    )
+    owners, firsts = np.unique(compute.list_parent_indices(lists).to_numpy()[fits], return_index=True)
+    own = pa.ListArray.from_arrays(np.append(firsts, len(fits)).astype(np.int32), inner.take(fits))
+    return ArrowRows(rows.without(field).take(owners).columns | {field: own}, rows.sparse).plain()

@@ -1,6 +1,6 @@
 """An Arrow array that is stored in compressed blocks, so that some of its rows can be read without the others."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from hashlib import sha256
 from typing import Any
 
@@ -57,15 +57,14 @@ class Blocks:
 
     def _block(self, number: int) -> Array:
         if (last := self._last)[0] != number:
-            assert self._read
             last = self._last = (
                 number,
-                pa.ipc.open_stream(self._read(self.names[number]), options=_READING).read_next_batch()[0],
+                pa.ipc.open_stream(self.content(self.names[number]), options=_READING).read_next_batch()[0],
             )
         return last[1]
 
-    def pack(self) -> Iterator[tuple[str, bytes]]:
-        """Fills `names`, and yields the blocks that were not read from a store."""
+    def pack(self) -> list[str]:
+        """The names of its blocks."""
         if self._array is not None and not self.names:
             for first in range(0, max(1, self.rows), self.step):
                 batch, sink = (
@@ -77,4 +76,7 @@ class Blocks:
                 content = sink.getvalue().to_pybytes()
                 self.names.append(sha256(content).hexdigest()[:32])
                 self._contents[self.names[-1]] = content
-        yield from self._contents.items()
+        return self.names
+
+    def content(self, name: str) -> bytes:
+        return self._read(name) if self._read else self._contents[name]

@@ -32,6 +32,6 @@ class Derived(Record):
 def basis_of(problem: Problem, beside: Collection[str] = ()) -> str:
     """Defaults are left out, so that a field added in a later release changes no fingerprint."""
     fingerprint = sha256()
-    for chunk in json_chunks(problem, {DERIVED, "name", "metadata", *beside}, exclude_defaults=True):
+    for chunk in json_chunks(problem, {DERIVED, "name", "metadata", *beside}, (), exclude_defaults=True):
         fingerprint.update(chunk)
     return fingerprint.hexdigest()

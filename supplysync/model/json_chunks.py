@@ -33,10 +33,15 @@ def holds_tables(value: Any) -> bool:
     return is_table(value) or any(map(holds_tables, fields))
 
 
-def json_chunks(document: Any, without: Collection[str] = (), **options: bool) -> Iterator[bytes]:
-    """As `model_dump_json` with these options, but never with all of a table's rows as objects."""
+def json_chunks(
+    document: Any, without: Collection[str] = (), stubs: Collection[int] = (), **options: bool
+) -> Iterator[bytes]:
+    """As `model_dump_json` with these options, but never with all of a table's rows as objects.
+
+    The tables whose `id` is among the `stubs` are written as null.
+    """
     if is_table(document):
-        yield from document.json_chunks(with_empty=not any(options.values()))
+        yield from [b"null"] if id(document) in stubs else document.json_chunks(with_empty=not any(options.values()))
         return
     is_record, opening = isinstance(document, BaseModel), b"{"
     for name, value in document if is_record else document.items():
@@ -44,7 +49,7 @@ def json_chunks(document: Any, without: Collection[str] = (), **options: bool) -
             continue
         if holds_tables(value):
             yield opening + to_json(name) + b":"
-            yield from json_chunks(value, (), **options)
+            yield from json_chunks(value, (), stubs, **options)
         elif not is_record:
             yield opening + to_json({name: value})[1:-1]
         elif field := document.__pydantic_serializer__.to_json(document, include={name}, **options)[1:-1]:
@@ -53,6 +58,10 @@ def json_chunks(document: Any, without: Collection[str] = (), **options: bool) -
             continue
         opening = b","
     yield b"}" if opening == b"," else b"{}"
+
+
+def json_of(document: BaseModel) -> bytes:
+    return b"".join(json_chunks(document)) if holds_tables(document) else document.model_dump_json().encode()
 
 
 def made_plain(result: Result) -> Result:

@@ -19,8 +19,8 @@ from supplysync.jit.arrays import Flags, Ints
 Row = TypeVar("Row", bound=BaseModel)
 Codes = NDArray[np.int32]
 
-_BLOCK = 20_000  # rows that are objects at one time
-_MOST_REFUSED = 200  # rows
+BLOCK = 20_000  # rows that are objects at one time
+MOST_REFUSED = 200  # rows
 
 
 class Coded(NamedTuple):
@@ -93,11 +93,11 @@ class Columns(Sequence[Any]):
     def dicts(self, *, with_empty: bool) -> Iterator[dict[str, Any]]:
         names = [name for name, column in self.columns.items() if with_empty or column.values != [None]]
         has_gaps = not with_empty and any(None in self.columns[name].values for name in names)
-        for first in range(0, self._rows, _BLOCK):
+        for first in range(0, self._rows, BLOCK):
             cells = (
-                [c.values[code] for code in c.codes[first : first + _BLOCK].tolist()] for c in map(self.column, names)
+                [c.values[code] for code in c.codes[first : first + BLOCK].tolist()] for c in map(self.column, names)
             )
-            for row in zip(*cells, strict=True) if names else [()] * min(_BLOCK, self._rows - first):
+            for row in zip(*cells, strict=True) if names else [()] * min(BLOCK, self._rows - first):
                 pairs = zip(names, row, strict=True)
                 yield {name: cell for name, cell in pairs if cell is not None} if has_gaps else dict(pairs)
 
@@ -106,6 +106,12 @@ class Columns(Sequence[Any]):
 
     def keyed(self, *names: str) -> Coded:
         """The column of these columns' tuples. All its values are used, and are distinct."""
+        keys, rows = self.row_codes(*names)
+        cells = (self.column(name).take(rows).by_row().tolist() for name in names)
+        return Coded(keys.astype(np.int32), list(zip(*cells, strict=True)))
+
+    def row_codes(self, *names: str) -> tuple[Ints, Ints]:
+        """A number for each row, the same where these columns are; and for each number, a row that has it."""
         keys, parts = np.zeros(self._rows, np.int64), [Coded.of(self.column(name).values) for name in names]
         size, rows = 1, np.zeros(0, np.int64)
         for name, part in zip(names, parts, strict=True):
@@ -117,8 +123,7 @@ class Columns(Sequence[Any]):
                 found[keys] = np.arange(self._rows)
                 rows, keys = found[found >= 0], (np.cumsum(found >= 0) - 1)[keys]
             size = len(rows)
-        cells = (self.column(name).take(rows).by_row().tolist() for name in names)
-        return Coded(keys.astype(np.int32), list(zip(*cells, strict=True)))
+        return keys, rows
 
     def take(self, rows: Flags | Ints | slice) -> Self:
         kept = len(np.broadcast_to(False, self._rows)[rows])
@@ -128,10 +133,31 @@ class Columns(Sequence[Any]):
         }
         return self._like(columns, kept)
 
+    def with_column(self, name: str, column: Coded | None) -> Self:
+        """With None, without it."""
+        others = {each: own for each, own in self.columns.items() if each != name}
+        return self._like(others if column is None else self.columns | {name: column}, self._rows)
+
     def joined(self, *others: "Columns") -> Self:
         parts: list[Columns] = [self, *others]
         names = dict.fromkeys(name for part in parts for name in part.columns)
         return self._like({n: Coded.joined([part.column(n) for part in parts]) for n in names}, sum(map(len, parts)))
+
+    def json_chunks(self, *, with_empty: bool) -> Iterator[bytes]:
+        """As Pydantic writes the list."""
+        pieces: list[tuple[Any, Codes]] = []
+        for name, column in self.columns.items():
+            key = b"," + (b"" if pieces else b"{") + to_json(name) + b":"
+            texts = [key + to_json(each) if with_empty or each is not None else b"" for each in column.values]
+            if any(texts):
+                pieces.append((np.array(texts, object), column.codes))
+        yield b"["
+        for first in range(0, len(self), BLOCK):
+            cells = np.full((min(BLOCK, len(self) - first), len(pieces) + 1), b"}", object)
+            for at, (texts, codes) in enumerate(pieces):
+                cells[:, at] = texts[codes[first : first + BLOCK]]
+            yield b"".join(cells.ravel().tolist())[not first :]
+        yield b"]"
 
     def _like(self, columns: Mapping[str, Coded], rows: int) -> Self:
         twin = object.__new__(type(self))
@@ -161,28 +187,21 @@ class LongTable(Columns, Generic[Row]):
             return False
         if not isinstance(other, LongTable):
             return list(self) == list(other)
-        return all((own.by_row() == other.column(name).by_row()).all() for name, own in self.columns.items())
+        both = (Coded.joined([own, other.column(name)]) for name, own in self.columns.items())
+        return all((each.codes[: len(self)] == each.codes[len(self) :]).all() for each in both)
+
+    def beside(self, other: Self) -> tuple[Self, Self]:
+        """Each without the rows that the other has just as often."""
+        if self == other:
+            return self.take(slice(0)), other.take(slice(0))
+        alike, both = self.joined(other).row_codes(*self.columns)[0], len(self) + len(other)
+        differs = np.bincount(alike, np.where(np.arange(both) < len(self), 1, -1))[alike] != 0
+        return self.take(differs[: len(self)]), other.take(differs[len(self) :])
 
     __hash__ = None  # type: ignore[assignment]
 
     def __repr__(self) -> str:
         return f"<{len(self):,} rows of {self.record.__name__}>"
-
-    def json_chunks(self, *, with_empty: bool) -> Iterator[bytes]:
-        """As Pydantic writes the list."""
-        pieces: list[tuple[Any, Codes]] = []
-        for name, column in self.columns.items():
-            key = b"," + (b"" if pieces else b"{") + to_json(name) + b":"
-            texts = [key + to_json(each) if with_empty or each is not None else b"" for each in column.values]
-            if any(texts):
-                pieces.append((np.array(texts, object), column.codes))
-        yield b"["
-        for first in range(0, len(self), _BLOCK):
-            cells = np.full((min(_BLOCK, len(self) - first), len(pieces) + 1), b"}", object)
-            for at, (texts, codes) in enumerate(pieces):
-                cells[:, at] = texts[codes[first : first + _BLOCK]]
-            yield b"".join(cells.ravel().tolist())[not first :]
-        yield b"]"
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
@@ -201,10 +220,9 @@ def _validated(record: type[Row], given: Any, check: ValidatorFunctionWrapHandle
         return given
     if isinstance(given, Columns):
         return _from_columns(record, given, check)
-    if not isinstance(given, list) or len(given) <= _BLOCK:
+    if not isinstance(given, list) or len(given) <= BLOCK:
         return LongTable(record, check(given))
-    firsts = range(0, len(given), _BLOCK)
-    blocks = [LongTable(record, _checked(given[n : n + _BLOCK], range(n, n + _BLOCK), check)) for n in firsts]
+    blocks = [LongTable(record, rows) for rows in in_blocks(given, check)]
     return blocks[0].joined(*blocks[1:])
 
 
@@ -224,7 +242,7 @@ def _from_columns(record: type[Row], given: Columns, check: ValidatorFunctionWra
         faults = [each["loc"] for each in error.errors(include_url=False, include_context=False, include_input=False)]
         for name, column in columns.items():
             refused |= np.isin(column.codes, probes.column(name).codes[[int(at[0]) for at in faults if at[1] == name]])
-        rows = np.flatnonzero(refused)[:_MOST_REFUSED]
+        rows = np.flatnonzero(refused)[:MOST_REFUSED]
         _checked(list(given.take(rows)), rows.tolist(), check)
         raise
     typed = {}
@@ -241,11 +259,17 @@ def _from_columns(record: type[Row], given: Columns, check: ValidatorFunctionWra
     return table._like(typed, len(given))
 
 
-def _checked(rows: list[Any], numbers: Sequence[int], check: ValidatorFunctionWrapHandler) -> Any:
+def in_blocks(rows: list[Any], check: Callable[[Any], Any], *field: str) -> Iterator[list[Any]]:
+    """Validates some rows at a time."""
+    for first in range(0, len(rows), BLOCK):
+        yield _checked(rows[first : first + BLOCK], range(first, first + BLOCK), check, *field)
+
+
+def _checked(rows: list[Any], numbers: Sequence[int], check: Callable[[Any], Any], *field: str) -> Any:
     """Its errors have the rows' `numbers` in the whole table."""
     try:
         return check(rows)
     except ValidationError as error:
-        errors: Iterable[Any] = error.errors(include_url=False)[: 4 * _MOST_REFUSED]
-        moved = [each | {"loc": (numbers[each["loc"][0]], *each["loc"][1:])} for each in errors]
+        errors: Iterable[Any] = error.errors(include_url=False)[: 4 * MOST_REFUSED]
+        moved = [each | {"loc": (*field, numbers[each["loc"][0]], *each["loc"][1:])} for each in errors]
         raise ValidationError.from_exception_data(error.title, moved) from None

@@ -2,13 +2,24 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from typing import Annotated, Any, ClassVar, Literal, Self
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ModelWrapValidatorHandler, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    TypeAdapter,
+    ValidationInfo,
+    model_validator,
+)
 
 from supplysync.model.clock import SECONDS, ClockText, TimeUnit, clock_in, clock_text, read_clock
 from supplysync.model.errors import Fault, InvalidInput, refuse
 from supplysync.model.fields import Headings
+from supplysync.model.long_tables import BLOCK, in_blocks
 from supplysync.model.solution import Solution
 
 # Products of a few such numbers stay far inside a float's range.
@@ -16,6 +27,8 @@ LARGEST = 1e15
 SMALLEST = 1e-9
 # PostgreSQL cannot store NUL.
 NO_NUL = r"^[^\x00]*$"
+
+CHECKED_BEFORE = {"checked": True}  # the context in which a large stored problem is validated
 
 _AS_NAME = Headings("customer|client|description|title|company|.*name", sure="locationname")
 
@@ -86,6 +99,7 @@ class Problem(Record):
     """What every kind's problem has."""
 
     has_clock: ClassVar[bool] = False  # whether `units.time` applies
+    remembered: ClassVar[tuple[str, ...]] = ()  # cached properties that are stored with a large problem
 
     kind: str
     name: Annotated[Text | None, _AS_NAME] = None
@@ -147,11 +161,11 @@ class Problem(Record):
         unit = units.get("time") if isinstance(units, Mapping) else getattr(units, "time", None)
         # A wrong unit is refused once, at its own field, and not again at every clock time.
         with clock_in(unit if unit is None or unit in list(SECONDS) else "hours"):
-            return handler(data)
+            return handler(_by_blocks(cls, data) if isinstance(data, dict) else data)
 
     @model_validator(mode="after")
-    def _refuse_faults(self) -> Self:
-        return self.checked()
+    def _refuse_faults(self, info: ValidationInfo) -> Self:
+        return self if info.context == CHECKED_BEFORE else self.checked()
 
     def checked(self) -> Self:
         """Raises its faults, which a copy is made without looking for."""
@@ -166,10 +180,29 @@ class Problem(Record):
         return self
 
 
+def _by_blocks(problem: type[Problem], data: dict[str, Any]) -> dict[str, Any]:
+    """Stops at a long list's first faulty rows, since the errors of all could fill the memory."""
+    for name, rows in data.items():
+        if isinstance(rows, list) and len(rows) > BLOCK and (field := problem.model_fields.get(name)):
+            record = next(iter(get_args(field.annotation)), None) if get_origin(field.annotation) is list else None
+            if isinstance(record, type) and issubclass(record, Record):
+                data = data | {
+                    name: [row for block in in_blocks(rows, _rows_of(record).validate_python, name) for row in block]
+                }
+    return data
+
+
+@cache
+def _rows_of(record: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(list[record])
+
+
 def dump_in_full(record: Record, exclude: set[str] | None = None) -> dict[str, Any]:
     """`model_dump`, with the `omissible` fields too."""
     document = record.model_dump(exclude=exclude)
     _restore(record, document)
+    for name in exclude or ():
+        document.pop(name, None)
     return document
 
 
@@ -180,7 +213,7 @@ def _restore(record: Record, document: dict[str, Any]) -> None:
             document[name] = value.model_dump() if isinstance(value, Record) else copy(value)
         if isinstance(value, Record) and name in document:
             _restore(value, document[name])
-        elif isinstance(value, list) and value and _may_omit(value[0]):
+        elif isinstance(value, list) and value and name in document and _may_omit(value[0]):
             for each, row in zip(value, document[name], strict=True):
                 _restore(each, row)
 

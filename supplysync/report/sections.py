@@ -36,6 +36,8 @@ class Section:
     """Somebody must look at it before its orders are placed, or act beside them."""
     alert: bool = False
     """It casts doubt on the whole plan, so its sentences come before all else."""
+    more: int = 0
+    """The rows that the table leaves to the workbook."""
 
     def shown(self, most: int | None = None) -> list[dict[str, str]]:
         """The first rows, as text."""

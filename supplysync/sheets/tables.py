@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, Literal, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from rapidfuzz import process
@@ -14,6 +14,7 @@ from supplysync.model.clock import CLOCK_PATTERN
 from supplysync.model.dates import WEEKDAYS
 from supplysync.model.derived import DERIVED
 from supplysync.model.fields import Dimension, Headings, Key
+from supplysync.model.long_tables import LongTable
 from supplysync.model.records import Problem
 from supplysync.model.spelling import differs_by_a_word
 from supplysync.sheets.units import parse_unit
@@ -56,13 +57,14 @@ class Tables:
     matrices: dict[str, Column]  # by sheet name; their labels are the sibling field `ids`
     optional: set[str]  # the tables that may be left out
     headings: dict[str, Headings]  # the tables' other names
+    long: set[str]  # the tables that are held as columns
 
 
 @cache
 def tables_of(problem: type[Problem]) -> Tables:
     schema = problem.model_json_schema()
     schema["properties"].pop(DERIVED, None)
-    tables = Tables({}, {}, {}, set(), {})
+    tables = Tables({}, {}, {}, set(), {}, set())
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
         if "$ref" in node:
@@ -101,6 +103,7 @@ def tables_of(problem: type[Problem]) -> Tables:
                 tables.tables[name] = {c.name: c for c in fields(item, records[0], in_table=True)}
                 tables.optional.update([] if required else [name])
                 tables.headings[name] = column.headings
+                tables.long.update([name] * (get_origin(field.annotation) is LongTable))
             elif tuple(item.get("enum", ())) == WEEKDAYS:
                 yield replace(column, type="weekdays", spread="list")
             elif any(each.get("format") == "date" for each in items):

@@ -44,7 +44,7 @@ def as_columns(rows):
 
 @pytest.fixture(autouse=True)
 def _small_blocks(monkeypatch):
-    monkeypatch.setattr(long_tables, "_BLOCK", 3)
+    monkeypatch.setattr(long_tables, "BLOCK", 3)
 
 
 @given(

@@ -1,6 +1,7 @@
 """Reads request bodies. These functions take and return plain values, so another process can run them."""
 
 import json
+from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import Field, model_validator
@@ -9,16 +10,20 @@ from app.api.intake.fingerprints import fingerprint
 from app.api.intake.limits import check_effort, check_horizon, check_nesting, check_records, check_roads
 from app.api.webhooks import objection_to
 from app.settings import PREFIX, Limits
+from app.store.documents import blocks_of, problem_from, problem_json, solution_from
 from app.store.job_queue import NewJob
 from app.store.records import NewProblem
 from app.store.sweeps import NewSweep
-from supplysync import InvalidInput, Options, Solution
-from supplysync.entry.load import admit_problem, check_options, validate_plan, validate_problem
+from supplysync import InvalidInput, Options
+from supplysync import Solution as Solution
+from supplysync.entry.load import admit_problem, check_options, validate_plan
+from supplysync.entry.load import validate_problem as validate_problem
 from supplysync.entry.sweep import Variation
 from supplysync.entry.update import updated
 from supplysync.kinds.registry import KINDS
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import faults_under, refuse
+from supplysync.model.json_chunks import json_of
 from supplysync.model.records import Id, Problem, Record, Text
 from supplysync.model.validation import validate
 from supplysync.roads.matrices import awaits_roads
@@ -82,7 +87,7 @@ def read_problem(body: bytes, limits: Limits) -> NewProblem:
 def check_problem(body: bytes, limits: Limits) -> tuple[str, list[str]]:
     """Its kind, and the warnings that its plan would have."""
     problem = _problem_in(body, limits)
-    return problem.kind, KINDS[problem.kind].cautions(problem)
+    return problem.kind, _cautions(problem)
 
 
 def _problem_in(body: bytes, limits: Limits) -> Problem:
@@ -98,7 +103,13 @@ def read_upload(
     files: list[File], encoding: str | None, limits: Limits, mapping: ImportMapping | None = None
 ) -> tuple[NewProblem, list[str]]:
     problem, warnings = read_files(
-        files, encoding, limits.max_unpacked_bytes, lambda document: _admit(document, limits), KINDS, mapping
+        files,
+        encoding,
+        limits.max_unpacked_bytes,
+        lambda document: _admit(document, limits),
+        KINDS,
+        mapping,
+        partial(check_records, limits=limits),
     )
     return _to_store(problem), warnings
 
@@ -109,13 +120,13 @@ def last_job_in(body: bytes, limits: Limits) -> str | None:
 
 
 def read_update(stored: str, solution: str | None, body: bytes, limits: Limits) -> tuple[NewProblem, list[str]]:
-    request, problem = validate(UpdateRequest, parse_json(body)), validate_problem(parse_json(stored))
-    last = Solution.model_validate_json(solution) if solution else None
+    request, problem = validate(UpdateRequest, parse_json(body)), problem_from(stored)
+    last = solution_from(solution) if solution else None
     if last and (last.kind != problem.kind or last.plan is None):
         raise refuse("/job_id", f"job {request.job_id} has no plan for a {problem.kind} problem")
     with faults_under("/update"):
         problem = _admit(updated(problem, request.update, last), limits)
-    return _to_store(problem), KINDS[problem.kind].cautions(problem)
+    return _to_store(problem), _cautions(problem)
 
 
 def read_job(
@@ -150,7 +161,9 @@ def read_sweep(body: bytes, stored: str | None, limits: Limits) -> tuple[NewSwee
     with faults_under("/options"):
         check_options(problem, options)
     base = _to_store(problem)
-    if len(base.document) * len(request.steps) > limits.max_body_bytes:
+    if (len(base.document) + sum(map(len, blocks_of(base.document).values()))) * len(
+        request.steps
+    ) > limits.max_body_bytes:
         raise refuse(f"/{mode}", f"the sweep's problems together are larger than {PREFIX}MAX_BODY_BYTES")
 
     def row(step: Any, variant: Problem | InvalidInput) -> NewProblem | str:
@@ -173,7 +186,9 @@ def _step_text(step: Any) -> str:
     return step if isinstance(step, str) else json.dumps(step).removesuffix(".0")
 
 
-def run_evaluation(body: bytes, stored: str | None, limits: Limits) -> str | StoredProblemNeeded:
+def run_evaluation(
+    body: bytes, stored: str | None, limits: Limits, *, with_details: bool = True
+) -> bytes | StoredProblemNeeded:
     request = _request(EvaluateRequest, body, limits)
     if isinstance(problem := _problem_of(request, stored, limits), StoredProblemNeeded):
         return problem
@@ -184,7 +199,8 @@ def run_evaluation(body: bytes, stored: str | None, limits: Limits) -> str | Sto
         if awaits_roads(problem):
             advice = "run a job on it first, and give that job's problem_id"
             raise refuse("/travel/roads", f"the matrices for travel.roads have not been fetched; {advice}")
-        return kind.evaluate(problem, plan).evaluation().model_dump_json()
+        evaluation = kind.evaluate(problem, plan).evaluation()
+    return json_of(evaluation if with_details else evaluation.model_copy(update={"details": {}}))
 
 
 def _request(model: type[Request], body: bytes, limits: Limits) -> Request:
@@ -206,7 +222,7 @@ def _options(given: Options | None, limits: Limits) -> Options:
 
 def _problem_of(request: _AboutProblem, stored: str | None, limits: Limits) -> Problem | StoredProblemNeeded:
     if request.problem_id:
-        return StoredProblemNeeded(request.problem_id) if stored is None else validate_problem(parse_json(stored))
+        return StoredProblemNeeded(request.problem_id) if stored is None else problem_from(stored)
     with faults_under("/problem"):
         return _admit(request.problem, limits)
 
@@ -219,5 +235,12 @@ def _admit(document: Any, limits: Limits) -> Problem:
     return problem
 
 
+def _cautions(problem: Problem) -> list[str]:
+    """They rest on the forecasts, so those of the largest problems come only with a plan."""
+    return [] if problem.awaits_derived else KINDS[problem.kind].cautions(problem)
+
+
 def _to_store(problem: Problem) -> NewProblem:
-    return NewProblem(problem.kind, problem.name, problem.with_derived().model_dump_json(exclude_none=True))
+    return NewProblem(
+        problem.kind, problem.name, problem_json(problem if problem.awaits_derived else problem.with_derived())
+    )

@@ -9,9 +9,10 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from app.settings import Limits
-from supplysync.entry.load import read_plan, validate_plan, validate_problem
-from supplysync.model.documents import parse_json
+from app.store.documents import problem_from
+from supplysync.entry.load import read_plan, validate_plan
 from supplysync.model.errors import refuse
+from supplysync.model.json_chunks import json_of
 from supplysync.sheets.files import File
 
 _LARGEST_MAPPING = 2**18
@@ -46,6 +47,6 @@ async def form_in(request: Request, body: bytes, *fields: str) -> tuple[list[Fil
 
 
 def read_plan_upload(stored: str, files: list[File], encoding: str | None, limits: Limits) -> str:
-    problem = validate_problem(parse_json(stored))
+    problem = problem_from(stored)
     document, warnings = read_plan(problem, files, encoding, limits.max_unpacked_bytes)
-    return f'{{"warnings":{json.dumps(warnings)},"plan":{validate_plan(problem, document).model_dump_json()}}}'
+    return f'{{"warnings":{json.dumps(warnings)},"plan":{json_of(validate_plan(problem, document)).decode()}}}'

@@ -1,6 +1,7 @@
 """Routes that store, check and price problems."""
 
 import json
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from anyio.to_thread import run_sync
@@ -8,19 +9,19 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from app.api.access import Tenant
-from app.api.bodies import RawBody, offload, offload_request, raw_json
+from app.api.bodies import RawBody, offload, offload_request, raw_json, stored_json
 from app.api.downloads import TABLE_SUFFIXES, JsonOrTables, Tables, also_as, as_bytes, download, file_route
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import check_problem, last_job_in, read_problem, read_update, read_upload, run_evaluation
 from app.api.intake.limits import check_nesting
 from app.api.intake.uploads import form_in, read_plan_upload
 from app.api.openapi import FILES_BODY, IMPORT_BODY, json_body
-from app.api.parameters import Cursor, KindFilter, Limit, only_parameters
+from app.api.parameters import Cursor, KindFilter, Limit, Without, only_parameters
 from app.api.service import Service, ServiceOf
 from app.models import Page, ProblemSummary
+from app.store.documents import problem_from
 from app.store.records import NewProblem
 from supplysync import Evaluation
-from supplysync.entry import load
 from supplysync.entry.export import export_problem
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import faults_under
@@ -53,14 +54,16 @@ class Validity(BaseModel):
     """What is legal but may be a slip, the weightiest first."""
 
 
-def _stored(summary: ProblemSummary, document: str, warnings: list[str]) -> Response:
-    # Splicing spares parsing a document that may be large.
-    return raw_json(f'{summary.model_dump_json()[:-1]},"warnings":{json.dumps(warnings)},"problem":{document}}}')
+async def _stored(summary: ProblemSummary, document: str, warnings: list[str], without: list[str]) -> Response:
+    head = f'{summary.model_dump_json()[:-1]},"warnings":{json.dumps(warnings)},"problem":'
+    return await stored_json(document, without, head.encode(), is_problem=True)
 
 
-async def _created(service: Service, tenant: str, problem: NewProblem, warnings: list[str]) -> Response:
+async def _created(
+    service: Service, tenant: str, problem: NewProblem, warnings: list[str], without: list[str]
+) -> Response:
     summary = await run_sync(service.problems.add, tenant, problem, warnings)
-    response = _stored(summary, problem.document, warnings)
+    response = await _stored(summary, problem.document, warnings, without)
     response.status_code, response.headers["Location"] = 201, f"/v1/problems/{summary.id}"
     return response
 
@@ -70,9 +73,11 @@ _CREATES: dict[str, Any] = {"status_code": 201, "response_model": StoredProblem,
 
 
 @router.post("/problems", **_CREATES, openapi_extra=json_body("Problem"))
-async def store_problem(service: ServiceOf, tenant: Tenant, body: RawBody) -> Response:
+async def store_problem(service: ServiceOf, tenant: Tenant, body: RawBody, without: Without) -> Response:
     """Stores a problem, so that jobs, sweeps and evaluations can name it by `problem_id`."""
-    return await _created(service, tenant, await offload(service, tenant, read_problem, body, service.limits), [])
+    return await _created(
+        service, tenant, await offload(service, tenant, read_problem, body, service.limits), [], without
+    )
 
 
 @router.post("/problems/import", **_CREATES, openapi_extra=IMPORT_BODY)
@@ -81,10 +86,11 @@ async def import_problem(
     tenant: Tenant,
     body: RawBody,
     request: Request,
+    without: Without,
     encoding: Encoding = None,
     kind: Annotated[str | None, Query(max_length=40, description="For files without a `settings` sheet.")] = None,
 ) -> Response:
-    """Stores a problem from a workbook, CSV files, a zip of them, or a JSON, VRPLIB or Solomon file.
+    """Stores a problem from a workbook, CSV or Parquet files, a zip of them, or a JSON, VRPLIB or Solomon file.
 
     If sheets or headings are not recognised, the 422 has a `proposal`. Send its `mapping` back to confirm it.
     """
@@ -94,7 +100,7 @@ async def import_problem(
         document = parse_json(fields["mapping"]) if "mapping" in fields else None
     mapping = mapping_of(document, kind or fields.get("kind", b"").decode(errors="replace"))
     read = await offload(service, tenant, read_upload, files, encoding, service.limits, mapping, heavy=True)
-    return await _created(service, tenant, *read)
+    return await _created(service, tenant, *read, without)
 
 
 @router.post(
@@ -148,25 +154,27 @@ def list_problems(
 @router.get(
     "/problems/{problem_id}", response_model=StoredProblem, responses=documented(404, 413) | also_as(".xlsx", ".zip")
 )
-async def get_problem(service: ServiceOf, tenant: Tenant, problem_id: str, format: JsonOrTables = "json") -> Response:
+async def get_problem(
+    service: ServiceOf, tenant: Tenant, problem_id: str, without: Without, format: JsonOrTables = "json"
+) -> Response:
     """The problem as it was validated, with defaults filled in. `csv` is a zip with a file for each table."""
     summary = await run_sync(service.problems.summary, tenant, problem_id)
     document = await run_sync(service.problems.document, tenant, problem_id)
     if format == "json":
-        return await run_sync(_stored, summary, document, await run_sync(service.problems.warnings, tenant, problem_id))
+        return await _stored(summary, document, await run_sync(service.problems.warnings, tenant, problem_id), without)
     suffix = TABLE_SUFFIXES[format]
     content = await offload(service, tenant, _export, document, suffix, heavy=True)
     return download(content, f"problem-{summary.id}", suffix)
 
 
 def _export(document: str, suffix: str) -> bytes:
-    return export_problem(load.validate_problem(parse_json(document)), suffix)
+    return export_problem(problem_from(document), suffix)
 
 
 @router.get("/problems/{problem_id}/file", **file_route(404, 413))
 async def download_problem(service: ServiceOf, tenant: Tenant, problem_id: str, format: Tables = "xlsx") -> Response:
     """The problem as a workbook, or as a zip of `csv` files. Either can be edited and imported again."""
-    return as_bytes(await get_problem(service, tenant, problem_id, format))
+    return as_bytes(await get_problem(service, tenant, problem_id, [], format))
 
 
 @router.delete("/problems/{problem_id}", status_code=204, responses=documented(404, 409))
@@ -188,6 +196,11 @@ async def validate_problem(service: ServiceOf, tenant: Tenant, body: RawBody) ->
     responses=documented(404, *BODY_ERRORS),
     openapi_extra=json_body("EvaluateRequest"),
 )
-async def evaluate_plan(service: ServiceOf, tenant: Tenant, body: RawBody) -> Response:
+async def evaluate_plan(
+    service: ServiceOf,
+    tenant: Tenant,
+    body: RawBody,
+    details: Annotated[bool, Query(description="If false, `details` is empty.")] = True,
+) -> Response:
     """Prices a plan and lists every rule it breaks."""
-    return raw_json(await offload_request(service, tenant, run_evaluation, body))
+    return raw_json(await offload_request(service, tenant, partial(run_evaluation, with_details=details), body))

@@ -19,16 +19,18 @@ from app.api.parameters import IdempotencyKey, idempotency_of
 from app.api.service import Service, ServiceOf
 from app.models import Document, Job
 from app.settings import Limits
+from app.store.documents import blocks_of, problem_from, solution_from
 from app.store.job_queue import NewJob
 from app.store.jobs import Submission
 from supplysync import Evaluation, Options, Solution
 from supplysync.entry.compare import Comparison, compare
 from supplysync.entry.keep import unpriced
-from supplysync.entry.load import validate_plan, validate_problem
+from supplysync.entry.load import validate_plan
 from supplysync.entry.trials import Trials
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.model.documents import parse_json
 from supplysync.model.errors import faults_under, refuse
+from supplysync.model.json_chunks import json_of
 from supplysync.model.records import Problem
 from supplysync.model.validation import validate
 from supplysync.search.methods import KEEP
@@ -52,7 +54,7 @@ async def _documents(service: Service, tenant: str, job_id: str) -> tuple[str, s
 
 
 def _solved(problem: str, solution: str) -> tuple[Problem, Solution]:
-    return validate_problem(parse_json(problem)), Solution.model_validate_json(solution)
+    return problem_from(problem), solution_from(solution)
 
 
 def _compare(problem: str, solution: str, other_problem: str, other_solution: str) -> str:
@@ -73,7 +75,7 @@ def _last_trials(problem: str, solution: str) -> Trials:
 
 def _trials(problem: str, solution: str) -> Trials:
     """A planner tries many changes to one job, so each process keeps the last job that it has read."""
-    if len(problem) + len(solution) <= _MOST_KEPT_BYTES:
+    if len(problem) + len(solution) <= _MOST_KEPT_BYTES and not blocks_of(problem) and not blocks_of(solution):
         return _last_trials(problem, solution)
     _last_trials.cache_clear()
     return Trials(*_solved(problem, solution))
@@ -94,13 +96,13 @@ def _tried(trials: Trials, body: bytes, limits: Limits) -> tuple[Solution, Evalu
     return solution.model_copy(update=priced | own | dropped), evaluation
 
 
-def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits, only_changes: bool = False) -> str:
+def _try(stored_problem: str, stored_solution: str, body: bytes, limits: Limits, only_changes: bool = False) -> bytes:
     with collecting_seldom():
         trials = _trials(stored_problem, stored_solution)
         solution, evaluation = _tried(trials, body, limits)
         geojson = trials.geojson(solution, only_changes=only_changes)
         shown = evaluation.model_copy(update={"details": {}}) if only_changes else evaluation
-        return PlanTrial(evaluation=shown, geojson=geojson).model_dump_json()
+        return json_of(PlanTrial(evaluation=shown, geojson=geojson))
 
 
 def _report(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:

@@ -9,8 +9,9 @@ from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.evaluate.earlier_solutions import stands_as_stored
 from supplysync.kinds.distribution.exports.rules import DistributionSheets
 from supplysync.kinds.distribution.output.briefing import HEADLINES, briefing
+from supplysync.kinds.distribution.output.one_stock import one_stock
 from supplysync.kinds.distribution.output.orders import unroll
-from supplysync.kinds.distribution.output.sheets import VIEWS, read_orders, sheets
+from supplysync.kinds.distribution.output.sheets import UNREAD, VIEWS, read_orders, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.kinds.distribution.update import DistributionUpdate, update
 from supplysync.kinds.parts import Parts, Updating, lazily
@@ -50,4 +51,6 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     cautions=untidy_rows,
     plan_readers={"orders": read_orders},
     plan_views=VIEWS,
+    unread_sheets=UNREAD,
+    one_stock=one_stock,
 )

@@ -40,6 +40,8 @@ _MOST_FORECAST_AT_ONCE = 500_000  # sales; a job forecasts more, so that storing
 class DistributionProblem(DistributionInputs):
     """Sites order items from suppliers and from each other, day by day."""
 
+    remembered = ("basis",)
+
     @cached_property
     def chain(self) -> Chain:
         return Chain(self, self.future[0].days, self.forecasts)

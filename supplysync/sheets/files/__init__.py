@@ -1,4 +1,4 @@
-"""Turns files into sheets of cells: workbooks, CSV files as spreadsheets save them, and zips of those."""
+"""Turns files into sheets of cells: workbooks, CSV files as spreadsheets save them, Parquet, and zips of those."""
 
 import csv
 import io
@@ -6,19 +6,25 @@ import json
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 import chardetng_py
+import numpy as np
 
+from supplysync.jit.arrays import ints
 from supplysync.model.documents import ZIP_START, quote
 from supplysync.model.errors import InvalidInput, refuse
+from supplysync.sheets.numbered_rows import NumberedRows
 from supplysync.sheets.sheet import Sheet
 
 MOST_UNPACKED_BYTES = 512 * 2**20
 OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
+_PARQUET_START = b"PAR1"
+BINARY_STARTS = (ZIP_START, OLD_WORKBOOK_START, _PARQUET_START)
 _ODS_CONTENT = {"mimetype", "content.xml"}
 _DELIMITERS = "\t;|,"
 _NAME_ENCODING = "name its encoding or save it as UTF-8"
@@ -32,7 +38,9 @@ class File(NamedTuple):
 
 
 class Unpacker:
-    def __init__(self, encoding: str | None, most_bytes: int) -> None:
+    def __init__(self, encoding: str | None, most_bytes: int, skipped: Container[str] = ()) -> None:
+        """`skipped` names the sheets that nobody will ask for."""
+        self._skipped = skipped
         self.warnings: list[str] = []
         self._encoding, self._limit, self._left = encoding, most_bytes, most_bytes
 
@@ -58,8 +66,8 @@ class Unpacker:
         ]
 
     def sheets(self, file: File) -> list[Sheet]:
-        if not file.content.startswith((ZIP_START, OLD_WORKBOOK_START)):
-            return [self._csv(file)]
+        if not file.content.startswith(BINARY_STARTS):
+            return [] if _stem(file) in self._skipped else [self._csv(file)]
         if file.content.startswith(OLD_WORKBOOK_START) and "EncryptedPackage".encode("utf-16-le") in file.content:
             raise refuse("", f"{quote(file.name)} is password-protected; save it as a plain .xlsx")
         with _damage(file):
@@ -97,37 +105,54 @@ class Unpacker:
         self._charge(sum(member.file_size for member in archive.infolist()), file)
 
     def _csv(self, file: File) -> Sheet:
-        text, name = self.text(file).rstrip("\x1a"), PurePosixPath(file.name.replace("\\", "/")).stem
+        text, name = self.text(file).rstrip("\x1a"), _stem(file)
         if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
             text = text[declared.end() :]
         delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
         # The reader takes a quotation mark left open as running to the end, where it would swallow the added row.
-        reader = csv.reader(io.StringIO(text + "\nend", newline=""), delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(chain.from_iterable(_in_pieces(text)), delimiter=delimiter, skipinitialspace=True)
         try:
-            rows = [[_unguarded(cell.strip()) or None for cell in row] for row in reader]
+            rows = NumberedRows.of_texts(reader, lambda cell: _unguarded(cell.strip()) or None)
         except (csv.Error, ValueError) as error:
             raise refuse("", f"sheet {quote(name)}, row {reader.line_num}: {error}") from None
-        for number, row in enumerate(rows, 1):
-            swallowed = any(cell and "\n" in cell and cell.count(delimiter) >= len(row) for cell in row)
-            if swallowed or (number == len(rows) and row != ["end"]):
-                raise refuse("", f"sheet {quote(name)}, row {number}: a quotation mark is not closed")
+        counts = ints(cell.count(delimiter) if cell and "\n" in cell else 0 for cell in rows.values)
+        cells = np.flatnonzero(counts[rows.codes]) if counts.any() else np.zeros(0, np.int64)
+        at = np.searchsorted(rows.starts, cells, "right") - 1
+        unclosed = [*(at[counts[rows.codes[cells]] >= rows.lengths[at]] + 1), *[len(rows)] * (rows[-1][1] != ["end"])]
+        if unclosed:
+            raise refuse("", f"sheet {quote(name)}, row {unclosed[0]}: a quotation mark is not closed")
         return Sheet(name, rows[:-1], delimiter)
 
     def _workbook(self, file: File) -> list[Sheet]:
         from supplysync.sheets.files.ods import ods_sheets
+        from supplysync.sheets.files.parquet import parquet_sheet
         from supplysync.sheets.files.xls import xls_sheets
         from supplysync.sheets.files.xlsx import xlsx_sheets
 
         def charge(cells: int) -> None:
             self._charge(_BYTES_PER_CELL * cells, file)
 
+        if file.content.startswith(_PARQUET_START):
+            return [parquet_sheet(_stem(file), file.content, charge)]
         if file.content.startswith(OLD_WORKBOOK_START):
             return xls_sheets(file.content, charge)
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             self._charge_for(archive, file)
             if _ODS_CONTENT.issubset(archive.namelist()):
                 return ods_sheets(archive.read("content.xml"), charge)
-        return xlsx_sheets(file.content, charge)
+        return xlsx_sheets(file.content, charge, self._skipped)
+
+
+def _stem(file: File) -> str:
+    return PurePosixPath(file.name.replace("\\", "/")).stem
+
+
+def _in_pieces(text: str) -> Iterator[io.StringIO]:
+    """With a last row added. A StringIO takes four bytes for each letter."""
+    start = 0
+    while end := text.find("\n", start + 2**20) + 1:
+        yield io.StringIO(text[start : (start := end)], newline="")
+    yield io.StringIO(text[start:] + "\nend", newline="")
 
 
 def _code_page(content: bytes) -> str:
@@ -144,7 +169,9 @@ def _damage(file: File) -> Iterator[None]:
     except (InvalidInput, MemoryError):
         raise
     except Exception as error:  # the parsers raise almost anything on a damaged file
-        raise refuse("", f"{quote(file.name)} is not a readable workbook or zip ({type(error).__name__})") from None
+        raise refuse(
+            "", f"{quote(file.name)} is not a readable workbook, Parquet file or zip ({type(error).__name__})"
+        ) from None
 
 
 def _regularity(text: str, delimiter: str) -> int:

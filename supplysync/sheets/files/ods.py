@@ -7,7 +7,7 @@ from typing import Any
 from defusedxml.ElementTree import fromstring
 
 from supplysync.sheets.files.number_formats import EPOCHS, as_measured, as_padded, as_time, unit_shown, whole
-from supplysync.sheets.sheet import UNCALCULATED, Charge, Percent, Sheet, Unreadable
+from supplysync.sheets.sheet import UNCALCULATED, Charge, Percent, Sheet, Unreadable, merge
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -18,7 +18,7 @@ _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:
 def ods_sheets(xml: bytes, charge: Charge) -> list[Sheet]:
     sheets = []
     for table in fromstring(xml).iter(f"{_TABLE}table"):
-        sheet, height, merged = Sheet(table.get(f"{_TABLE}name", ""), []), 0, []
+        lines, hidden, height, merged = list[list[Any]](), set[int](), 0, []
         for row in table.iter(f"{_TABLE}table-row"):
             cells: list[Any] = []
             width, copies = 0, _count(row, "rows-repeated")
@@ -33,14 +33,14 @@ def ods_sheets(xml: bytes, charge: Charge) -> list[Sheet]:
                         merged.append((range(height, height + down), range(width, width + across)))
                 width += repeats
             if cells:
-                charge(height - len(sheet.rows))
-                sheet.rows += [[] for _ in range(height - len(sheet.rows))] + [list(cells) for _ in range(copies)]
+                charge(height - len(lines))
+                lines += [[] for _ in range(height - len(lines))] + [list(cells) for _ in range(copies)]
                 if row.get(f"{_TABLE}visibility", "visible") != "visible":
-                    sheet.hidden.update(range(height + 1, height + copies + 1))
+                    hidden.update(range(height + 1, height + copies + 1))
             height += copies
         for rows, columns in merged:
-            sheet.merge(rows, columns, charge)
-        sheets.append(sheet)
+            merge(lines, rows, columns, charge)
+        sheets.append(Sheet.of(table.get(f"{_TABLE}name", ""), lines, hidden))
     return sheets
 
 

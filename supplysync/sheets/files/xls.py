@@ -8,7 +8,7 @@ from typing import Any
 import xlrd
 
 from supplysync.sheets.files.number_formats import EPOCHS, LOCAL_FORMATS, reader_for
-from supplysync.sheets.sheet import UNCALCULATED, Charge, Sheet, Unreadable
+from supplysync.sheets.sheet import UNCALCULATED, Charge, Sheet, Unreadable, merge
 
 _FORMULA, _END_OF_SHEET = 0x06, 0x0A  # record types
 
@@ -23,12 +23,12 @@ def xls_sheets(content: bytes, charge: Charge) -> list[Sheet]:
     is_calculated = any(page.cell_value(*at) for page, places in zip(pages, formulas, strict=True) for at in places)
     for page, places in zip(pages, formulas, strict=True):
         charge(sum(map(page.row_len, range(page.nrows))))
-        sheets.append(sheet := Sheet(page.name, [[_value_of(cell, book) for cell in row] for row in page.get_rows()]))
+        rows = [[_value_of(cell, book) for cell in row] for row in page.get_rows()]
         for row, column in [] if is_calculated else places:
-            sheet.rows[row][column] = UNCALCULATED
-        sheet.hidden = {index + 1 for index, row in page.rowinfo_map.items() if row.hidden}
+            rows[row][column] = UNCALCULATED
         for top, bottom, left, right in page.merged_cells:
-            sheet.merge(range(top, bottom), range(left, right), charge)
+            merge(rows, range(top, bottom), range(left, right), charge)
+        sheets.append(Sheet.of(page.name, rows, (index + 1 for index, row in page.rowinfo_map.items() if row.hidden)))
     return sheets
 
 

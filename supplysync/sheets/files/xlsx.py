@@ -4,27 +4,37 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Container
 from datetime import datetime, time, timedelta
 from functools import cache
 from typing import Any
 
+import numpy as np
 from defusedxml.ElementTree import fromstring
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
+from supplysync.jit.arrays import ints
 from supplysync.sheets.files.number_formats import LOCAL_FORMATS, reader_for
-from supplysync.sheets.sheet import UNCALCULATED, Charge, Sheet, Unreadable
+from supplysync.sheets.files.xlsx_cells import Layout, without_repeats
+from supplysync.sheets.numbered_rows import NumberedRows
+from supplysync.sheets.sheet import UNCALCULATED, Charge, Sheet, Unreadable, merge
 
 _STRICT = re.compile(rb"""(\s(?:xmlns[:\w]*|Type)=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _TRUE = ("1", "true")
 
 
-def xlsx_sheets(content: bytes, charge: Charge) -> list[Sheet]:
+def xlsx_sheets(content: bytes, charge: Charge, skipped: Container[str]) -> list[Sheet]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         reader = ExcelReader(_transitional(content), read_only=True, keep_links=False)
-        reader.read()
+        # Its `read` would parse every sheet that does not state its size.
+        reader.read_manifest()
+        reader.read_strings()
+        reader.read_workbook()
+        apply_stylesheet(reader.archive, reader.wb)
         # openpyxl reports this flag as set wherever it is absent.
         calculation = fromstring(reader.archive.read(reader.parser.workbook_part_name)).iterfind("{*}calcPr")
         awaits_calculation = any(
@@ -32,7 +42,11 @@ def xlsx_sheets(content: bytes, charge: Charge) -> list[Sheet]:
             or (each.get("calcOnSave", "1") not in _TRUE and each.get("calcMode") == "manual")
             for each in calculation
         )
-        return [_Parser(page, awaits_calculation).sheet(charge) for page in reader.wb.worksheets]
+        return [
+            _Parser(reader, part.target, awaits_calculation).sheet(page.name, charge)
+            for page, part in reader.parser.find_sheets()
+            if part.target in reader.valid_files and "chartsheet" not in part.Type and page.name not in skipped
+        ]
 
 
 def _transitional(content: bytes) -> io.BytesIO:
@@ -49,24 +63,37 @@ def _transitional(content: bytes) -> io.BytesIO:
 class _Parser(WorkSheetParser):  # type: ignore[misc]
     """openpyxl's public readers give either a formula or its value, and stream no merged cells or hidden rows."""
 
-    def __init__(self, page: Any, awaits_calculation: bool) -> None:
-        super().__init__(page._get_source(), page._shared_strings, data_only=True)
-        self._title, self._book, self._awaits_calculation = page.title, page.parent, awaits_calculation
+    def __init__(self, reader: Any, part: str, awaits_calculation: bool) -> None:
+        xml, self._layout = without_repeats(reader.archive.read(part))
+        super().__init__(io.BytesIO(xml), reader.shared_strings, data_only=True)
+        self._book, self._awaits_calculation = reader.wb, awaits_calculation
         self._reader_of = cache(lambda style: reader_for(self._format_of(style), self._book.epoch))
 
-    def sheet(self, charge: Charge) -> Sheet:
-        sheet = Sheet(self._title, [])
-        for number, cells in self.parse():
-            width = max((column for column, value in cells if value is not None), default=0)
-            if width:
-                charge(width + max(0, number - len(sheet.rows)))
-                sheet.rows += [[] for _ in range(number - len(sheet.rows))]
-                values = dict(cells)
-                sheet.rows[number - 1] = [values.get(column + 1) for column in range(width)]
-        sheet.hidden = {int(number) for number, row in self.row_dimensions.items() if row.get("hidden") in _TRUE}
-        for area in self.merged_cells.mergeCell if self.merged_cells else ():
-            sheet.merge(range(area.min_row - 1, area.max_row), range(area.min_col - 1, area.max_col), charge)
-        return sheet
+    def sheet(self, title: str, charge: Charge) -> Sheet:
+        found = [(number, cells) for number, cells in self.parse()]
+        values = [value for _, cells in found for _, value in cells]
+        numbers, row, column, content, hidden = self._layout or Layout(
+            ints(number for number, _ in found),
+            np.repeat(np.arange(len(found)), ints(len(cells) for _, cells in found)),
+            ints(column for _, cells in found for column, _ in cells),
+            np.arange(len(values)),
+            {int(number) for number, each in self.row_dimensions.items() if each.get("hidden") in _TRUE},
+        )
+        is_filled = np.array([value is not None for value in values], bool)[content]
+        row, column, content = numbers[row[is_filled]] - 1, column[is_filled], content[is_filled]
+        charge(height := int(row.max(initial=-1)) + 1)
+        lengths = np.zeros(height, np.int64)
+        np.maximum.at(lengths, row, column)
+        charge(int(lengths.sum()))
+        codes = np.zeros(lengths.sum(), np.int32)
+        codes[(np.cumsum(lengths) - lengths)[row] + column - 1] = content + 1
+        rows = NumberedRows.coded([None, *values], codes, lengths)
+        if not (areas := self.merged_cells.mergeCell if self.merged_cells else ()):
+            return Sheet(title, rows, hidden=hidden)
+        lines = [cells for _, cells in rows]
+        for area in areas:
+            merge(lines, range(area.min_row - 1, area.max_row), range(area.min_col - 1, area.max_col), charge)
+        return Sheet.of(title, lines, hidden)
 
     def parse_cell(self, element: Any) -> tuple[int, Any]:
         cell = super().parse_cell(element)

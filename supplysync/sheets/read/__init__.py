@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from supplysync.model.documents import ZIP_START, parse_json, quote
+from supplysync.model.documents import ZIP_START as ZIP_START
+from supplysync.model.documents import parse_json, quote
 from supplysync.model.errors import Aside, InvalidInput, refuse
 from supplysync.model.records import Problem
-from supplysync.sheets.files import OLD_WORKBOOK_START, File, Unpacker
+from supplysync.sheets.files import BINARY_STARTS, File, Unpacker
+from supplysync.sheets.files import OLD_WORKBOOK_START as OLD_WORKBOOK_START
 from supplysync.sheets.mapping import ImportMapping, ImportRefused
 from supplysync.sheets.read.assembly import Assembly
 from supplysync.sheets.read.choice import kind_of, settings_in
@@ -15,8 +17,7 @@ from supplysync.sheets.read.proposal import propose
 from supplysync.sheets.read.readers import Kinds
 from supplysync.sheets.sheet import Sheet
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_BINARY = (ZIP_START, OLD_WORKBOOK_START)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _MOST_WARNINGS = 100
 
 
@@ -27,11 +28,15 @@ def read_files(
     validate: Callable[[Any], Problem],
     kinds: Kinds,
     mapping: ImportMapping | None = None,
+    check_size: Callable[[Any], None] = lambda _: None,
 ) -> tuple[Problem, list[str]]:
-    """The problem, and what was ignored or assumed. `encoding` is for text that is not Unicode."""
+    """The problem, and what was ignored or assumed. `encoding` is for text that is not Unicode.
+
+    `check_size` gets a document whose tables have their lengths, before any cell is read.
+    """
     unpacker, mapping = Unpacker(encoding, most_bytes), mapping or ImportMapping()
     files = unpacker.expand(files)
-    if len(files) == 1 and not files[0].content.startswith(_BINARY):
+    if len(files) == 1 and not files[0].content.startswith(BINARY_STARTS):
         text = unpacker.text(files[0])
         if files[0].name.lower().endswith(".json") or text.lstrip().startswith(("{", "[")):
             return validate(of_kind(parse_json(text), mapping)), unpacker.warnings
@@ -43,7 +48,7 @@ def read_files(
     for sheet in sheets:
         sheet.settle_hidden(mapping.hidden_rows)
     try:
-        problem = Assembly(sheets, unpacker.warnings, mapping, kinds).validated(validate)
+        problem = Assembly(sheets, unpacker.warnings, mapping, kinds, check_size).validated(validate)
     except InvalidInput as error:
         # A mapping can mend names, but not a row's values.
         if all(re.match(r"/\w+/\d+/", fault.pointer) for fault in error.errors) and not mapping.sheets:

@@ -10,6 +10,7 @@ from typing import Any
 from supplysync.model.documents import quote
 from supplysync.model.errors import Fault, InvalidInput
 from supplysync.model.fields import Dimension
+from supplysync.model.long_tables import Columns
 from supplysync.model.records import Problem
 from supplysync.model.validation import pointer_to
 from supplysync.sheets.cells import AS_WRITTEN, decimal_marks
@@ -22,7 +23,7 @@ from supplysync.sheets.read.grid import Grid, drop_repeats, grids_of, table_of
 from supplysync.sheets.read.headings import table_grid
 from supplysync.sheets.read.matrices import matrix_grid, read_matrix
 from supplysync.sheets.read.readers import Kinds, SheetRules
-from supplysync.sheets.read.records import as_list, grouped, put, read_records
+from supplysync.sheets.read.records import as_list, grouped, put, read_columns, read_records
 from supplysync.sheets.read.settings import Setting, given_settings, settings_rows
 from supplysync.sheets.read.totals import drop_totals
 from supplysync.sheets.sheet import BadCell, Sheet
@@ -32,7 +33,14 @@ _PERIOD = Dimension("day/period")
 
 
 class Assembly:
-    def __init__(self, sheets: list[Sheet], warnings: list[str], mapping: ImportMapping, kinds: Kinds) -> None:
+    def __init__(
+        self,
+        sheets: list[Sheet],
+        warnings: list[str],
+        mapping: ImportMapping,
+        kinds: Kinds,
+        check_size: Callable[[Any], None] = lambda _: None,
+    ) -> None:
         settings = settings_in(sheets, mapping)
         kind = kind_of(settings, mapping.kind, kinds)
         problem, rules = kinds[kind].problem, kinds[kind].sheet_rules
@@ -59,6 +67,11 @@ class Assembly:
         for table in tables.tables:
             drop_repeats(grids_of(distinct, table))
         rules.settle(self._grids, warnings)
+        sizes = {
+            name: Columns({}, sum(len(grid.rows) for grid in grids_of(self._grids, name))) for name in tables.tables
+        }
+        matrix: dict[str, Any] = {"travel": {"ids": []}} if self._grids.keys() & tables.matrices else {}
+        check_size({"kind": kind} | sizes | matrix)
         self._key_measures()
         self._marks = {name: decimal_marks(islice(grid.numeric_cells(), 200_000)) for name, grid in self._grids.items()}
         self._marks[SETTINGS] = decimal_marks(row.cell for row in rows if row.column.type in ("number", "integer"))
@@ -84,7 +97,7 @@ class Assembly:
     def _add_grid(self, key: str, chosen: Chosen, rules: SheetRules) -> None:
         tables, (sheet, mapped), name = self._tables, chosen, table_of(key)
         # A cleared sheet is meant so, but an empty file is what a failed export leaves.
-        if name in tables.optional and not sheet.delimiter and not any(map(any, sheet.rows)):
+        if name in tables.optional and not sheet.delimiter and not sheet.filled:
             return
         if name in tables.matrices:
             self._grids[name] = matrix_grid(sheet, tables.matrices[name])
@@ -114,7 +127,7 @@ class Assembly:
             found.update(grid.header if name in self._tables.matrices else ())
             for at, column, _ in grid.columns:
                 if column.type == "string" and column.name not in ("id", "name", "metadata"):
-                    found.update(grid.cells(at))
+                    found.update(grid.rows.column(at).values)
         return found
 
     def _read(self, rows: list[Setting], mapping: ImportMapping, *, has_clock: bool) -> None:
@@ -146,7 +159,11 @@ class Assembly:
         if units:
             self.document["units"] = units | self.document.get("units", {})
         for name, grid in self._grids.items():
-            if (table := table_of(name)) in self._tables.tables:
+            if (table := table_of(name)) in self._tables.long:
+                earlier = self.document.get(table, Columns({}, 0))
+                rows_read = read_columns(table, grid, columns[name], self._faults, len(earlier))
+                self.document[table] = earlier.joined(rows_read) if earlier else rows_read
+            elif table in self._tables.tables:
                 records = self.document.setdefault(table, [])
                 records += read_records(table, grid, columns[name], self._faults, len(records))
             else:
@@ -160,7 +177,10 @@ class Assembly:
             yield grid.labels, Series(column, None, unit, grid.place(None, ""), grid.numeric_cells, mark)
             return
         for at, column, key in grid.columns:
-            yield at, Series(column, key, grid.units.get(at), grid.place(None, "", at), partial(grid.cells, at), mark)
+            yield (
+                at,
+                Series(column, key, grid.units.get(at), grid.place(None, "", at), partial(grid.evidence, at), mark),
+            )
 
     def _locate(self, fault: Fault) -> Fault:
         """Adds the sheet, row and column to a fault that validation found."""

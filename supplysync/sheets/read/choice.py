@@ -35,7 +35,7 @@ def named_like(sheets: Sequence[Sheet], name: str) -> Sheet | None:
 
 def _mapped_sheet(sheets: Sequence[Sheet], mapped: SheetMapping) -> Sheet:
     if mapped.sheet is None:
-        return Sheet(f"{mapped.table} in the mapping", [list(mapped.constants), list(mapped.constants.values())])
+        return Sheet.of(f"{mapped.table} in the mapping", [list(mapped.constants), list(mapped.constants.values())])
     exact = [sheet for sheet in sheets if sheet.name == mapped.sheet]
     if sheet := named_like(exact or sheets, mapped.sheet):
         return sheet
@@ -110,7 +110,7 @@ def choose_sheets(
         elif twin := next((each.sheet for each in chosen.values() if _are_alike(each.sheet, sheet)), None):
             advice = "map it to the same table to read both, or to null to leave it out"
             raise refuse("", f"sheet {quote(sheet.name)} has the same headings as {quote(twin.name)}; {advice}")
-        elif any(map(any, sheet.rows)):
+        elif sheet.filled:
             strays.append(sheet.name)
             warnings.append(f"Sheet {quote(sheet.name)} was ignored: this kind has no such table.")
     return {key: each for name in names for key, each in chosen.items() if table_of(key) == name}, strays
@@ -118,7 +118,7 @@ def choose_sheets(
 
 def _are_alike(one: Sheet, two: Sheet) -> bool:
     """As files, such as two months' sales. In a workbook, a copy is more often an old version."""
-    return bool(one.delimiter and two.delimiter and len(two.rows) > 1) and one.rows[:1] == two.rows[:1]
+    return bool(one.delimiter and two.delimiter and len(two.rows) > 1) and [*one.rows[:1]] == [*two.rows[:1]]
 
 
 def _as_table(sheet: Sheet, table: str, known: dict[str, Column], warnings: list[str]) -> SheetMapping | None:

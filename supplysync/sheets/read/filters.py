@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from supplysync.model.documents import quote
-from supplysync.sheets.mapping import SheetMapping
+import numpy as np
 
-Rows = list[tuple[int, list[Any]]]  # each with its number
+from supplysync.model.documents import quote
+from supplysync.model.long_tables import Coded
+from supplysync.sheets.mapping import SheetMapping
+from supplysync.sheets.numbered_rows import NumberedRows
 
 
 def tidy(cell: Any) -> str:
@@ -14,21 +16,20 @@ def tidy(cell: Any) -> str:
     return "" if cell is None else " ".join(str(cell).casefold().split()).removesuffix(".0")
 
 
-def filtered(rows: Rows, header: list[Any], mapped: SheetMapping, note: Callable[[str], None]) -> Rows:
+def filtered(rows: NumberedRows, header: list[Any], mapped: SheetMapping, note: Callable[[str], None]) -> NumberedRows:
     if not (mapped.shared or mapped.keep or mapped.drop):
         return rows
     at = {tidy(heading): position for position, heading in reversed([*enumerate(header)])}
-    rows = [(number, row + [None] * (len(header) - len(row))) for number, row in rows]
     for heading, key in mapped.shared.items():
-        own, group, firsts = at[tidy(heading)], at[tidy(key)], dict[Any, Any]()
-        for _, row in rows:
-            if row[group] is not None:
-                first = firsts.setdefault(row[group], row[own])
-                row[own] = first if row[own] is None else row[own]
+        own, groups = rows.column(at[tidy(heading)]), rows.column(at[tidy(key)]).codes
+        is_open = (rows.codes_at(at[tidy(heading)]) == 0) & (rows.codes_at(at[tidy(key)]) > 0)
+        firsts = np.unique(groups, return_index=True)[1][groups]
+        rows = rows.with_column(at[tidy(heading)], Coded(np.where(is_open, own.codes[firsts], own.codes), own.values))
     for filters, keeps in ((mapped.keep, True), (mapped.drop, False)):
         for heading, values in filters.items():
             own, listed = at[tidy(heading)], set(map(tidy, values))
-            before, rows = len(rows), [each for each in rows if (tidy(each[1][own]) in listed) == keeps]
+            is_listed = rows.column(own).changed(tidy).by_row(listed.__contains__, bool)
+            before, rows = len(rows), rows.take(is_listed == keeps)
             if left := before - len(rows):
                 note(f"{left:,} of its {before:,} rows were left out for their {quote(heading)}")
     return rows

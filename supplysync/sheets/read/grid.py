@@ -2,12 +2,22 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
+from operator import eq
 from typing import Any
 
+import numpy as np
+
+from supplysync.jit.arrays import ints
 from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
+from supplysync.model.long_tables import Coded, Columns
+from supplysync.sheets.numbered_rows import NumberedRows, first_of
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Column
+
+_LONG = 50_000  # rows
 
 
 def letters(index: int) -> str:
@@ -20,7 +30,7 @@ class Grid:
     sheet: Sheet
     header: list[Any]
     columns: list[tuple[int, Column, str | None]]  # position, column, and list position or map key
-    rows: list[tuple[int, list[Any]]]  # number and cells, as many as the header has
+    rows: NumberedRows  # with as many cells as the header has
     labels: int = 0  # a matrix's column of row labels
     width: int = 0  # of the sheet's own header; a mapping's constants follow it
     units: dict[int, str] = field(default_factory=dict)  # by position
@@ -28,7 +38,11 @@ class Grid:
     metadata: Column | None = None  # if its records have that field
 
     def cells(self, position: int) -> Iterator[Any]:
-        return (cells[position] for _, cells in self.rows)
+        yield from self.rows.column(position).by_row().tolist()
+
+    def evidence(self, position: int) -> Iterator[Any]:
+        """Its cells, to judge them by. Of a long column, each value once."""
+        return self.cells(position) if len(self.rows) <= _LONG else iter(self.rows.column(position).values)
 
     def key_by_units(self, columns: Collection[Column]) -> None:
         """Makes demand.kg of Demand (kg)."""
@@ -39,7 +53,7 @@ class Grid:
 
     def numeric_cells(self) -> Iterator[Any]:
         positions = [position for position, column, _ in self.columns if column.type in ("number", "integer")]
-        return (cells[position] for _, cells in self.rows for position in positions)
+        return chain.from_iterable(map(self.evidence, positions))
 
     def place(self, record: int | None, field: str, position: int | None = None) -> str:
         """`field` may end in a list's index or a map's key."""
@@ -50,7 +64,7 @@ class Grid:
             position = next(exact, own[0][0] if own else None)
         if position is not None and position >= self.width > 0:
             return f"the mapping's constant {quote(self.header[position])} for sheet {quote(self.sheet.name)}"
-        row = "" if record is None else f", row {self.rows[record][0]}"
+        row = "" if record is None else f", row {self.rows.numbers[record]}"
         column = "" if position is None else f", column {letters(position)} ({quote(self.header[position])})"
         return f"sheet {quote(self.sheet.name)}{row}{column}"
 
@@ -69,12 +83,15 @@ def drop_repeats(grids: list[Grid]) -> None:
     seen = set()
     for grid in grids:
         columns = sorted(grid.columns, key=lambda each: (each[1].name, each[2] or ""))
-        fields, kept = tuple((column.name, key) for _, column, key in columns), []
-        for row in grid.rows:
-            if (likeness := (fields, *(row[1][at] for at, _, _ in columns))) not in seen:
+        fields = tuple((column.name, key) for _, column, key in columns)
+        cells = Columns({str(at): grid.rows.column(at) for at, _, _ in columns}, len(grid.rows))
+        alike = cells.keyed(*(str(at) for at, _, _ in columns)) if columns else Coded.constant((), len(grid.rows))
+        kept = []
+        for row in np.sort(np.unique(alike.codes, return_index=True)[1]).tolist():
+            if (likeness := (fields, alike.values[alike.codes[row]])) not in seen:
                 seen.add(likeness)
                 kept.append(row)
-        grid.rows = kept
+        grid.rows = grid.rows.take(ints(kept))
 
 
 def _key_of(part: str, columns: list[tuple[int, Column, str | None]], name: str) -> str:
@@ -85,36 +102,42 @@ def _key_of(part: str, columns: list[tuple[int, Column, str | None]], name: str)
     return f"{int(index) + 1}.{end}".rstrip(".") if index.isdecimal() else part
 
 
-def filled_rows(sheet: Sheet) -> list[tuple[int, list[Any]]]:
-    return [(number, row) for number, row in enumerate(sheet.rows, 1) if any(cell is not None for cell in row)]
-
-
 def padded(row: list[Any], width: int) -> list[Any]:
     return row + [None] * (width - len(row))
 
 
-def records_in(grid: Grid, rows: list[tuple[int, list[Any]]], warnings: list[str]) -> Iterator[tuple[int, list[Any]]]:
-    title, width, stray = f"sheet {quote(grid.sheet.name)}", len(grid.header), False
-    for number, row in rows:
-        cells = padded(row, width)
-        beyond = [at for at, cell in enumerate(cells) if cell is not None and (at >= width or grid.header[at] is None)]
-        if grid.sheet.delimiter and beyond and beyond[-1] >= width:
-            advice = "a number with a comma, or text with the separator, must be in quotes"
-            raise refuse(
-                "", f"{title}, row {number}, column {letters(beyond[-1])}: more cells than the header has; {advice}"
-            )
-        if beyond and not stray:
-            stray = True
-            warnings.append(
-                f"Cells without a heading were ignored ({title}, row {number}, column {letters(beyond[0])})."
-            )
-        used = [cells[position] for position, _, _ in grid.columns if cells[position] is not None]
-        # A printed export repeats its header on every page, and may rule it off with dashes.
-        if any(not isinstance(cell, str) or cell.strip("-") for cell in used) and cells[:width] != grid.header:
-            if number in grid.sheet.hidden:
-                raise refuse(
-                    "",
-                    f"{title}, row {number} is hidden or filtered out, so it may not be meant; show all rows and "
-                    "delete those that are not, or give hidden_rows in a mapping: read or skip",
-                )
-            yield number, cells
+def records_in(grid: Grid, rows: NumberedRows, warnings: list[str]) -> NumberedRows:
+    title, width = f"sheet {quote(grid.sheet.name)}", len(grid.header)
+    rows = rows.filled_to(width)
+
+    def beyond(index: int) -> list[int]:
+        return [
+            at
+            for at, cell in enumerate(rows[index][1])
+            if cell is not None and (at >= width or grid.header[at] is None)
+        ]
+
+    stray = rows.filled_from(width)
+    if grid.sheet.delimiter and (index := first_of(stray)) is not None:
+        place = f"{title}, row {rows.numbers[index]}, column {letters(beyond(index)[-1])}"
+        advice = "a number with a comma, or text with the separator, must be in quotes"
+        raise refuse("", f"{place}: more cells than the header has; {advice}")
+    for at in (at for at, heading in enumerate(grid.header) if heading is None):
+        stray |= rows.codes_at(at) > 0
+    if (index := first_of(stray)) is not None:
+        place = f"{title}, row {rows.numbers[index]}, column {letters(beyond(index)[0])}"
+        warnings.append(f"Cells without a heading were ignored ({place}).")
+    # A printed export repeats its header on every page, and may rule it off with dashes.
+    is_record, is_header = np.zeros(len(rows), bool), np.ones(len(rows), bool)
+    for at, _, _ in grid.columns:
+        is_record |= rows.where(at, lambda cell: cell.strip("-") if isinstance(cell, str) else cell is not None)
+        is_header &= rows.where(at, partial(eq, grid.header[at]))
+    is_record[is_header] &= np.array([cells[:width] != grid.header for _, cells in rows.take(is_header)], bool)
+    rows = rows.take(is_record)
+    if grid.sheet.hidden and (index := first_of(grid.sheet.is_hidden(rows))) is not None:
+        raise refuse(
+            "",
+            f"{title}, row {rows.numbers[index]} is hidden or filtered out, so it may not be meant; show all rows and "
+            "delete those that are not, or give hidden_rows in a mapping: read or skip",
+        )
+    return rows

@@ -3,16 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import Any
 
 from supplysync.model.documents import quote
 from supplysync.model.errors import Aside, InvalidInput, refuse
+from supplysync.model.long_tables import Coded
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing, read_cell, read_number
 from supplysync.sheets.cells.clocks import are_ranges, clock_range, clock_seconds
 from supplysync.sheets.mapping import ASKED, SheetMapping
+from supplysync.sheets.numbered_rows import first_of
 from supplysync.sheets.read.filters import filtered, tidy
-from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded, records_in
+from supplysync.sheets.read.grid import Grid, letters, padded, records_in
 from supplysync.sheets.sheet import BadCell, Sheet, Unreadable
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
 from supplysync.sheets.units import DAY, parse_unit
@@ -46,14 +49,14 @@ def with_unit_after(heading: str, known: dict[str, Column]) -> tuple[Column, str
 class _Header:
     def __init__(self, sheet: Sheet, known: dict[str, Column], mapped: SheetMapping, warnings: list[str]) -> None:
         self._known, self._mapped, self._warnings = known, mapped, warnings
-        filled, self._title = filled_rows(sheet), f"sheet {quote(sheet.name)}"
+        filled, self._title = sheet.filled, f"sheet {quote(sheet.name)}"
         self._targets = {tidy(heading): target for heading, target in mapped.columns.items()}
         scores = [sum(map(self._is_known, row[:5000])) for _, row in filled[:_HEADER_WITHIN]]
         if not any(scores):
             raise refuse("", f"{self._title} has no header row; expected columns such as {', '.join(list(known)[:5])}")
         start = scores.index(max(scores))
         self._number, header = filled[start]
-        self.grid = grid = Grid(sheet, list(header), [], [], width=len(header), metadata=known.get(METADATA))
+        self.grid = grid = Grid(sheet, list(header), [], filled[:0], width=len(header), metadata=known.get(METADATA))
         others = [*self._match_names()]
         self._rows = filtered(filled[start + 1 :], header, mapped, self._note)
         others = [at for at in others if not self._match_other_name(at)]
@@ -65,7 +68,7 @@ class _Header:
         self._refuse_repeats()
         for at in others:
             self._refuse_slip(at)
-        grid.rows = list(records_in(grid, self._rows, warnings))
+        grid.rows = records_in(grid, self._rows, warnings)
         for at in others:
             self._set_aside(at)
         self._split_windows()
@@ -144,11 +147,14 @@ class _Header:
         if "latest" in positions or (at := positions.get("earliest")) is None or not are_ranges(self._cells(at)):
             return
         width = len(grid.header)
-        for index, (number, cells) in enumerate(grid.rows):
-            first, last = clock_range(cells[at]) or (cells[at], None)
-            if last is None and not is_nothing(first):
-                raise refuse("", f"{grid.place(index, '', at)}: {quote(first)} is no window such as 08:00-12:00")
-            grid.rows[index] = number, [*cells[:at], first, *cells[at + 1 : width], last]
+        if (
+            index := first_of(grid.rows.where(at, lambda cell: not (clock_range(cell) or is_nothing(cell))))
+        ) is not None:
+            cell = quote(grid.rows[index][1][at])
+            raise refuse("", f"{grid.place(index, '', at)}: {cell} is no window such as 08:00-12:00")
+        windows = grid.rows.column(at).changed(lambda cell: clock_range(cell) or (cell, None))
+        grid.rows = grid.rows.with_column(at, windows.changed(itemgetter(0)))
+        grid.rows = grid.rows.with_column(width, windows.changed(itemgetter(1)))
         self._add(width, self._known["latest"], None, None)
         grid.header.append(grid.header[at])
 
@@ -243,12 +249,13 @@ class _Header:
                     raise refuse(
                         "/mapping", f"the mapping of {self._title}: {quote(target)} must be in its column's unit"
                     )
-                grid.rows = [
-                    (n, row if row[at] is not None else [*row[:at], value, *row[at + 1 :]]) for n, row in grid.rows
-                ]
+                given = grid.rows.column(at)
+                grid.rows = grid.rows.with_column(
+                    at, Coded(given.codes, [value if e is None else e for e in given.values])
+                )
                 continue
             self._add(len(grid.header), column, key, unit_in(target))
-            grid.rows = [(number, [*cells[: len(grid.header)], value]) for number, cells in grid.rows]
+            grid.rows = grid.rows.with_column(len(grid.header), Coded.constant(value, len(grid.rows)))
             grid.header.append(target)
 
 

@@ -1,5 +1,6 @@
 """Reads a labelled square of distances or durations."""
 
+from itertools import count
 from typing import Any
 
 from supplysync.model.documents import quote
@@ -7,7 +8,8 @@ from supplysync.model.errors import Fault, refuse
 from supplysync.model.validation import pointer_to
 from supplysync.sheets.cells import is_nothing, read_text
 from supplysync.sheets.cells.series import Series
-from supplysync.sheets.read.grid import Grid, filled_rows, letters, padded
+from supplysync.sheets.numbered_rows import first_of
+from supplysync.sheets.read.grid import Grid, letters
 from supplysync.sheets.sheet import BadCell, Sheet
 from supplysync.sheets.tables import Column, unit_in
 from supplysync.sheets.units import parse_unit
@@ -18,7 +20,7 @@ _NUMBER = Column("", "number", "", True)
 
 def matrix_grid(sheet: Sheet, column: Column = _NUMBER) -> Grid:
     """Its unit stands under the position of its labels."""
-    filled = filled_rows(sheet)
+    filled = sheet.filled
     widths = [sum(cell is not None for cell in row) for _, row in filled[:_HEADER_WITHIN]]
     wide = [index for index, width in enumerate(widths) if width > 1]
     # The header has a cell for each row below it, and perhaps one in the corner; a title does not.
@@ -29,12 +31,11 @@ def matrix_grid(sheet: Sheet, column: Column = _NUMBER) -> Grid:
             "", f"sheet {quote(sheet.name)} must be a square with ids along its first row and its first column"
         )
     header, rows = filled[start][1], filled[start + 1 :]
-    labels = min(next(at for at, cell in enumerate(row) if cell is not None) for _, row in rows)
+    labels = next(at for at in count() if rows.codes_at(at).any())
     columns = [(at, column, None) for at, cell in enumerate(header) if at > labels and cell is not None]
-    for number, row in rows:
-        if any(cell is not None for cell in row[columns[-1][0] + 1 if columns else 0 :]):
-            raise refuse("", f"sheet {quote(sheet.name)}, row {number}: more cells than the first row has ids")
-    grid = Grid(sheet, header, list(columns), [(n, padded(row, len(header))) for n, row in rows], labels)
+    if (index := first_of(rows.filled_from(columns[-1][0] + 1 if columns else 0))) is not None:
+        raise refuse("", f"sheet {quote(sheet.name)}, row {rows.numbers[index]}: more cells than the first row has ids")
+    grid = Grid(sheet, header, list(columns), rows.filled_to(len(header)), labels)
     corner = header[: labels + 1]
     titles = [cell for cell in [*corner, *(c for _, row in filled[:start] for c in row)] if isinstance(cell, str)]
     if unit := unit_in(sheet.name) or next(filter(None, map(unit_named, titles)), None):

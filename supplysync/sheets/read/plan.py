@@ -9,7 +9,6 @@ from supplysync.model.records import Problem, Record
 from supplysync.sheets.cells import read_number
 from supplysync.sheets.files import OLD_WORKBOOK_START, File, Unpacker
 from supplysync.sheets.read import sheets_in
-from supplysync.sheets.read.grid import filled_rows
 from supplysync.sheets.read.plan_rows import PlanRows, Row, only
 from supplysync.sheets.read.plan_views import Rewritten, View, refuse_edits
 from supplysync.sheets.sheet import BadCell
@@ -63,7 +62,7 @@ def views_in(
 def _summary(book: PlanRows, kind: str) -> Row:
     if "summary" not in book.sheets:
         raise refuse("", "this is no plan's workbook, since it has no sheet 'summary'")
-    summary = {str(row[0]): row[1] for _, row in filled_rows(book.sheets["summary"]) if len(row) > 1}
+    summary = {str(row[0]): row[1] for _, row in book.sheets["summary"].filled if len(row) > 1}
     if summary.get("kind") != kind:
         raise refuse("", f"the workbook's plan is of the kind {quote(summary.get('kind'))}, not {kind}")
     if summary.get("status") not in ("optimal", "feasible", "breaks_rules"):

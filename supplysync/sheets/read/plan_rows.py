@@ -1,19 +1,21 @@
 """Reads chosen columns of a plan's workbook."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from supplysync.model.documents import quote
 from supplysync.model.errors import Fault, InvalidInput, refuse
+from supplysync.model.long_tables import Columns
 from supplysync.sheets.cells import decimal_marks
 from supplysync.sheets.cells.date_order import settle_date_order
 from supplysync.sheets.cells.series import Series
-from supplysync.sheets.read.grid import Grid, filled_rows, records_in
-from supplysync.sheets.read.records import grouped
-from supplysync.sheets.sheet import BadCell, Sheet
+from supplysync.sheets.numbered_rows import NumberedRows
+from supplysync.sheets.read.grid import Grid, records_in
+from supplysync.sheets.read.records import grouped, read_columns
+from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Column, Type, plain_name
 
 Row = dict[str, Any]
@@ -33,9 +35,16 @@ class PlanRows:
 
     def rows(self, name: str, columns: Sequence[Column], *, counts: bool = True) -> list[Row]:
         """A workbook has no sheet for an empty list. Unless it `counts`, the sheet is only read to be compared."""
-        if name not in self.sheets or not (filled := filled_rows(self.sheets[name])):
+        table, place = self.table(name, columns, counts=counts)
+        return [{PLACE: place(index)} | row for index, row in enumerate(table)]
+
+    def table(
+        self, name: str, columns: Sequence[Column], *, counts: bool = True
+    ) -> tuple[Columns, Callable[[int], str]]:
+        """The same as columns, and where each row stood."""
+        if name not in self.sheets or not (filled := self.sheets[name].filled):
             self.warnings += [f"There is no sheet {name!r}, so the plan has none."] * counts
-            return []
+            return Columns({}, 0), str
         if self.sheets[name].hidden:
             self.warnings += [f"The hidden rows of sheet {name!r} are part of the plan."] * counts
             self.sheets[name].settle_hidden("read")
@@ -45,33 +54,24 @@ class PlanRows:
         marks = decimal_marks(grid.numeric_cells()) or ({"."} if grid.sheet.delimiter == "," else set())
         mark = marks.pop() if len(marks) == 1 else None
         series = {
-            at: Series(column, None, None, grid.place(None, "", at), partial(grid.cells, at), mark)
+            at: Series(column, None, None, grid.place(None, "", at), partial(grid.evidence, at), mark)
             for at, column, _ in grid.columns
         }
         for each in series.values():
             each.seconds = self._seconds if each.column.clock else None
         settle_date_order(list(series.values()), None, self.warnings)
-        rows, faults = [], []
-        for index, (_, cells) in enumerate(grid.rows):
-            rows.append(row := Row({PLACE: grid.place(index, "")}))
-            for at, each in series.items():
-                try:
-                    if (value := each.read(cells[at])) is not None:
-                        row[each.column.name] = value
-                    elif each.column.required:
-                        raise BadCell("is required")
-                except BadCell as error:
-                    faults.append(Fault(f"/{name}/{index}", f"{grid.place(index, '', at)}: {error}"))
+        faults: list[Fault] = []
+        table = read_columns(name, grid, series, faults, insists=True)
         if faults:
-            raise InvalidInput(grouped(faults))
-        return rows
+            raise InvalidInput(grouped(Fault(pointer.rpartition("/")[0], detail) for pointer, detail in faults))
+        return table, lambda index: grid.place(index, "")
 
-    def _grid(self, sheet: Sheet, filled: list[tuple[int, list[Any]]], columns: Sequence[Column]) -> Grid:
+    def _grid(self, sheet: Sheet, filled: NumberedRows, columns: Sequence[Column]) -> Grid:
         wanted = {plain_name(column.name) for column in columns}
         scores = [len(wanted & {plain_name(str(cell)) for cell in row}) for _, row in filled[:50]]
         start = scores.index(max(scores))
         header = filled[start][1]
-        grid, names = Grid(sheet, header, [], [], width=len(header)), [plain_name(str(cell)) for cell in header]
+        grid, names = Grid(sheet, header, [], filled[:0], width=len(header)), [plain_name(str(cell)) for cell in header]
         for column in columns:
             if (count := names.count(plain_name(column.name))) == 1:
                 grid.columns.append((names.index(plain_name(column.name)), column, None))
@@ -79,7 +79,7 @@ class PlanRows:
                 raise refuse("", f"sheet {quote(sheet.name)} must have one column {column.name}, and has {count}")
         if " holds only " in str(filled[-1][1][0]):
             raise refuse("", f"sheet {quote(sheet.name)} was cut short when it was written; use the CSV files")
-        grid.rows = list(records_in(grid, filled[start + 1 :], self.warnings))
+        grid.rows = records_in(grid, filled[start + 1 :], self.warnings)
         return grid
 
     def nested(

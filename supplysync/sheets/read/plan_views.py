@@ -81,7 +81,7 @@ def _costs_as_written(plan: Rewritten, summary: Row) -> bool:
 
 
 def _as_sheet(title: str, rows: Rows) -> Sheet:
-    return Sheet(title, [[None if cell == "" else cell for cell in row] for row in rows])
+    return Sheet.of(title, [[None if cell == "" else cell for cell in row] for row in rows])
 
 
 def _rows(sheet: Sheet, view: View) -> list[Row]:

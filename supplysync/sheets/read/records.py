@@ -2,10 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import chain
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
+
 from supplysync.model.errors import Fault
+from supplysync.model.long_tables import MOST_REFUSED, Columns
 from supplysync.sheets.cells import note_text
 from supplysync.sheets.cells.series import Series
 from supplysync.sheets.read.grid import Grid
@@ -37,6 +42,29 @@ def read_records(
             if isinstance(spread := record.get(column.name), dict):
                 record[column.name] = as_list(column, spread)
         yield record | unread
+
+
+def read_columns(
+    name: str, grid: Grid, series: Mapping[int, Series], faults: list[Fault], before: int = 0, *, insists: bool = False
+) -> Columns:
+    """For a table whose fields each have one column. If it `insists`, a required cell that is blank is a fault."""
+
+    def read(series: Series, cell: Any) -> Any:
+        try:
+            value = series.read(cell)
+        except BadCell as error:
+            return error
+        return BadCell("is required") if value is None and insists and series.column.required else value
+
+    columns, found = {}, []
+    for at, column, _ in grid.columns:
+        columns[column.name] = cells = grid.rows.column(at).changed(partial(read, series[at]))
+        if any(isinstance(each, BadCell) for each in cells.values):
+            rows = np.flatnonzero(cells.by_row(lambda each: isinstance(each, BadCell), bool))[:MOST_REFUSED]
+            found += [(index, at, column.name, cells.values[cells.codes[index]]) for index in rows.tolist()]
+    for index, at, field, error in sorted(found, key=itemgetter(0)):
+        faults.append(Fault(f"/{name}/{before + index}/{field}", f"{grid.place(index, field, at)}: {error}"))
+    return Columns(columns, len(grid.rows))
 
 
 def as_list(column: Column, spread: dict[str, Any]) -> list[Any]:

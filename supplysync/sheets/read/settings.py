@@ -7,7 +7,7 @@ from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing
-from supplysync.sheets.read.grid import filled_rows, letters, padded
+from supplysync.sheets.read.grid import letters, padded
 from supplysync.sheets.read.headings import UNIT_HEADINGS, with_unit_after
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
@@ -35,7 +35,7 @@ def settings_rows(
     sheet: Sheet, known: dict[str, Column], warnings: list[str], *, strict: bool = True
 ) -> Iterator[Setting]:
     """Unless `strict`, rows that are not `known` are passed over."""
-    filled, title = filled_rows(sheet), f"sheet {quote(sheet.name)}"
+    filled, title = sheet.filled, f"sheet {quote(sheet.name)}"
     header = next(
         ((n, row) for n, row in filled if {"field", "value"} <= {plain_name(str(cell)) for cell in row}), None
     )

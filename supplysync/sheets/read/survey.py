@@ -20,18 +20,17 @@ _CONTACT = re.compile(r".*(phone|mobile|fax|telefon|mail|postcode|zip).*|tel(no|
 
 class Survey:
     def __init__(self, sheet: Sheet) -> None:
-        filled = [row for row in sheet.rows if row.count(None) < len(row)]
-        widths = [sum(isinstance(cell, str) for cell in row[:_MOST_HEADINGS]) for row in filled[:20]]
+        filled = sheet.filled
+        widths = [sum(isinstance(cell, str) for cell in row[:_MOST_HEADINGS]) for _, row in filled[:20]]
         start = widths.index(max(widths)) if widths else 0
-        header = filled[start][:_MOST_HEADINGS] if filled else []
+        header = filled[start][1][:_MOST_HEADINGS] if filled else []
         self._at = {str(cell)[:200].replace("\0", ""): at for at, cell in enumerate(header) if cell is not None}
         self.name, self.headings, self.size = sheet.name[:200], list(self._at), max(0, len(filled) - start - 1)
         self._rows = filled[start + 1 :: 1 + self.size // _SURVEYED_ROWS]
         self.cells = cache(self._cells)
 
     def _column(self, heading: str) -> list[Any]:
-        at = self._at[heading]
-        return [row[at] if at < len(row) else None for row in self._rows]
+        return list(self._rows.column(self._at[heading]).by_row())
 
     def _cells(self, heading: str) -> list[Any]:
         """Those that are filled; of a long sheet, an even sample."""

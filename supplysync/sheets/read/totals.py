@@ -6,6 +6,8 @@ from functools import cache, lru_cache
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
+
 from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
 from supplysync.sheets.cells import read_number
@@ -44,13 +46,12 @@ def drop_totals(
             f"In sheet {quote(grid.sheet.name)}, totals or averages of other rows were left out: "
             f"row {rows} ({quote(label)})."
         )
-        grid.rows = [row for index, row in enumerate(grid.rows) if index not in found]
+        grid.rows = grid.rows.take(np.delete(np.arange(len(grid.rows)), list(found)))
 
 
 class _Totals:
     def __init__(self, grid: Grid, mark: str | None, in_use: Callable[[Any], bool], *, skips_doubtful: bool) -> None:
         self._grid, self._mark, self._in_use, self._skips_doubtful = grid, mark, in_use, skips_doubtful
-        self._rows = [cells for _, cells in grid.rows]
         read = [(at, column) for at, column, _ in grid.columns if at < grid.width and column.name != "metadata"]
         self._numeric = [at for at, column in read if column.type in ("number", "integer")]
         self._labels = [at for at, column in read if column.type in ("string", "date")]
@@ -58,18 +59,22 @@ class _Totals:
         self._id = next((at for at, column in read if column.name == "id"), None)
         # As in our own exports, which have every column and no totals.
         self._is_own = len(read) > _MOST_TYPED and all(str(grid.header[at]).startswith(c.name) for at, c in read)
+        self._worded, self._gapped = np.zeros((2, len(grid.rows)), bool)
+        for at in self._labels:
+            self._worded |= grid.rows.where(at, lambda cell: isinstance(cell, str) and _says_total(cell))
+        for is_blank in (grid.rows.codes_at(at) == 0 for at in self._needed):
+            self._gapped |= is_blank & ~np.roll(is_blank, 1)
+        self._suspects = np.flatnonzero(self._worded | self._gapped | (self._id is not None))
+        beside = np.union1d(self._suspects, self._suspects - 1) if len(self._suspects) else self._suspects
+        self._rows = {at: row for at, (_, row) in zip(beside.tolist(), grid.rows.take(beside), strict=True)}
         self._running = cache(self._sums)
         self._found: list[int] = []
 
     def find(self) -> Iterator[int]:
         block = previous = (0, 0)
-        for index, cells in enumerate(self._rows):
-            block = (block[0], index)
-            worded = any(isinstance(cells[at], str) and _says_total(cells[at]) for at in self._labels)
-            gapped = any(cells[at] is None and self._rows[index - 1][at] is not None for at in self._needed)
-            if not (worded or gapped or self._id is not None):
-                continue
-            spans = [block if block[0] < index else previous, (0, index)] if index else [(1, len(self._rows))]
+        for index in self._suspects.tolist():
+            block, worded, gapped = (block[0], index), bool(self._worded[index]), bool(self._gapped[index])
+            spans = [block if block[0] < index else previous, (0, index)] if index else [(1, len(self._grid.rows))]
             evidence, rows = max((self._evidence(index, span, worded), span[1] - span[0]) for span in spans)
             if self._is_total(index, evidence, rows, worded=worded, gapped=gapped):
                 self._found.append(index)
@@ -78,7 +83,7 @@ class _Totals:
 
     def _is_total(self, index: int, evidence: int, rows: int, *, worded: bool, gapped: bool) -> bool:
         """Numbers alone prove nothing, since a record's may happen to add up. `rows` are those that they sum."""
-        cells, has_id, is_last = self._rows[index], self._id is not None, index == len(self._rows) - 1
+        cells, has_id, is_last = self._rows[index], self._id is not None, index == len(self._grid.rows) - 1
         label = next((cells[at] for at in self._labels if cells[at] is not None), "")
         id_ = None if self._id is None else cells[self._id]
         if (evidence or worded) and not (worded and gapped) and self._in_use(id_):
@@ -128,7 +133,7 @@ class _Totals:
             return None
 
     def _sums(self, at: int) -> tuple[list[float | None], list[float], list[int]]:
-        numbers = [self._number(cells[at]) for cells in self._rows]
+        numbers = self._grid.rows.column(at).by_row(self._number).tolist()
         sums = [*accumulate((number or 0.0 for number in numbers), initial=0.0)]
         return numbers, sums, [*accumulate((number is not None for number in numbers), initial=0)]
 
@@ -148,7 +153,7 @@ class _Totals:
             count = counts[end] - counts[start] - sum(numbers[each] is not None for each in within)
             # A shown total is rounded, but a whole number is trusted to be one unless a word says otherwise.
             decimals = len(f"{number:.9f}".rstrip("0").partition(".")[2])
-            may_be_rounded = worded or decimals > (0 if index == len(self._rows) - 1 else 1)
+            may_be_rounded = worded or decimals > (0 if index == len(self._grid.rows) - 1 else 1)
             slack = 1e-9 * abs(sums[end]) + (0.5001 * 10**-decimals if may_be_rounded else 0)
             if count and abs(total - number) <= min(slack, 0.02 * abs(total) + 1e-9):
                 evidence += number != 0 and (worded or (count > 1 and not self._is_place(at)))

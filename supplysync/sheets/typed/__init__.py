@@ -17,7 +17,8 @@ from supplysync.sheets.cells.clocks import clock_seconds
 from supplysync.sheets.cells.conversion import Conversion
 from supplysync.sheets.cells.date_order import settle_date_order
 from supplysync.sheets.cells.series import Series
-from supplysync.sheets.read.grid import Grid, padded
+from supplysync.sheets.read.grid import Grid
+from supplysync.sheets.read.grid import padded as padded
 from supplysync.sheets.read.headings import METADATA
 from supplysync.sheets.read.matrices import unit_named
 from supplysync.sheets.read.records import as_list, put
@@ -57,7 +58,7 @@ class Reading:
 
 def read_block(block: Block, columns: dict[str, Column], given: dict[str, Any], *, has_clock: bool) -> Reading:
     """`given` has the settings that say what bare numbers mean, as for a `Conversion`."""
-    sheet = Sheet(block.table, [[cell.strip() or None for cell in row] for row in block.rows])
+    sheet = Sheet.of(block.table, [[cell.strip() or None for cell in row] for row in block.rows])
     reading = Reading()
     try:
         if grid := headed_grid(sheet, columns, reading.notes) if block.may_have_headings else None:
@@ -74,7 +75,7 @@ def read_block(block: Block, columns: dict[str, Column], given: dict[str, Any], 
 
 def _plain_grid(sheet: Sheet, block: Block, columns: dict[str, Column]) -> Grid:
     own = [(at, columns[name], None) for at, name in enumerate(block.fields) if name in columns]
-    rows = [(number, padded(row, len(block.fields))) for number, row in enumerate(sheet.rows, 1)]
+    rows = sheet.rows.filled_to(len(block.fields))
     unit = unit_named(block.title)
     return Grid(sheet, list(block.fields), list(own), rows, units={0: unit} if unit else {})
 

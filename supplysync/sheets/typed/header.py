@@ -7,7 +7,7 @@ from typing import Any
 from supplysync.model.documents import quote
 from supplysync.sheets.cells import decimal_marks
 from supplysync.sheets.mapping import SheetMapping
-from supplysync.sheets.read.grid import Grid, filled_rows
+from supplysync.sheets.read.grid import Grid
 from supplysync.sheets.read.headings import table_grid, with_unit_after
 from supplysync.sheets.read.totals import drop_totals
 from supplysync.sheets.sheet import Sheet
@@ -40,7 +40,7 @@ def sole_mark(cells: Any) -> str | None:
 
 def _header(sheet: Sheet, known: dict[str, Column]) -> list[str]:
     """The first row, or the first below titles. A value such as Depot may look like a heading, but recurs."""
-    rows = [row for _, row in filled_rows(Sheet("", sheet.rows[:50]))]
+    rows = [row for _, row in Sheet("", sheet.rows[:50]).filled]
     for at, row in enumerate(rows[:_HEADER_WITHIN]):
         cells = {position: cell for position, cell in enumerate(row) if cell is not None}
         named = [position for position, cell in cells.items() if _is_heading(cell, known)]

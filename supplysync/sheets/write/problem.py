@@ -2,15 +2,17 @@
 
 import re
 from datetime import date
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from supplysync.model.dates import TODAY
+from supplysync.model.derived import DERIVED
 from supplysync.model.records import Problem, dump_in_full
 from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.cells.clocks import maybe_dotted
 from supplysync.sheets.tables import ABOUT, SETTINGS, Column, tables_of
 from supplysync.sheets.write import Rows
+from supplysync.sheets.write.columns import ColumnRows
 
 _FORMS = {
     "date": " A date cell, or text such as 2027-01-31.",
@@ -20,7 +22,8 @@ _FORMS = {
 
 
 def problem_sheets(problem: Problem) -> dict[str, Rows]:
-    tables, document = tables_of(type(problem)), dump_in_full(problem)
+    tables = tables_of(type(problem))
+    document = dump_in_full(problem, {DERIVED, *tables.long})
 
     def lookup(column: Column) -> Any:
         return reduce(dict.__getitem__, column.name.split("."), document)
@@ -32,6 +35,12 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
     ]
     sheets: dict[str, Rows] = {SETTINGS: [["field", "value", "description"], *settings]}
     for table, columns in tables.tables.items():
+        if table in tables.long:
+            cells = (
+                getattr(problem, table).column(name).changed(partial(_cell, each)) for name, each in columns.items()
+            )
+            sheets[table] = ColumnRows(list(columns), list(cells))
+            continue
         records = [
             {k: v for name, column in columns.items() for k, v in _spread(column, record[name]).items()}
             for record in document[table]
@@ -54,6 +63,10 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
     explained = _explained(type(problem))
     about = [[table, name, column.required, note] for (table, name), (column, note) in explained.items()]
     return sheets | {ABOUT: [["sheet", "column", "required", "meaning"], *about]}
+
+
+def _cell(column: Column, value: Any) -> Any:
+    return _spread(column, value)[column.name]
 
 
 def _marked(heading: str, column: Column, records: list[dict[str, Any]]) -> str:

@@ -18,6 +18,7 @@ from supplysync.search.budget import Budget
 
 _CELLS = 30_000  # stock days in a bundle, at least
 _LEVELS = 60
+_FIRST, _LAST = 0.1, 0.75  # of a full run's cooling, since the prices start well and get few steps
 
 
 class Bundled:
@@ -54,7 +55,7 @@ class Bundled:
                 priced, lanes, lane_shares = self._priced(self.bundles[number])
                 relaxation, progress = Relaxation(priced, 1, most_levels=_LEVELS), 0.0
                 while progress < 1 and not budget.interrupted():
-                    relaxation.step(progress, budget)
+                    relaxation.step(_FIRST + (_LAST - _FIRST) * progress, budget)
                     spent = (budget.elapsed - began) * (1 + 0.5 / (relaxation.steps + 1))
                     progress = max(relaxation.steps / steps, spent / max(seconds, 1e-9))
                 self._bounds[number], taken[number] = max(self._bounds[number], relaxation.bound), relaxation.steps

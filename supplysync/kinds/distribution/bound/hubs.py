@@ -24,6 +24,7 @@ from supplysync.kinds.distribution.bound.levels import is_rationed
 from supplysync.kinds.distribution.chain import next_days
 from supplysync.kinds.distribution.network import Network
 
+_AFFORDED = 0.4  # of the cost of a lost sale
 _STEEPEST = 32.0  # times that a shortfall may count
 
 
@@ -93,6 +94,14 @@ class Hubs:
             passed = rewards[tier.origin] * tier.counts
             rewards += summed(cells, passed, rewards.shape)
         return rewards
+
+    def affordable(self, toll: Floats) -> Floats:
+        """Lowers each hub's until no stock below it gains much by losing a sale."""
+        stocks, rewards, scale = self.network.stocks, self.rewards(toll), np.ones(len(self.network.stocks))
+        room = _AFFORDED * stocks["lost"] / np.maximum(rewards.sum(axis=1), 1e-200)
+        for tier in reversed(self.tiers):
+            np.minimum.at(scale, tier.origin, np.minimum(room, scale)[tier.stock])
+        return np.asarray(toll * scale[self.rows, None])
 
     def shortfalls(self, own: Floats) -> Floats:
         """Each hub's, with those of the stocks that it answers for. Adds them to `own`."""

@@ -84,7 +84,7 @@ class Relaxation:
         holding = hubs.stocks["holding"] + 1e-6 * hubs.stocks["lost"] + 1e-12
         self._scarcity, self._toll = Price(holding, days), Price(holding, days)
         self._scarcity.value += opening.scarcity[hubs.rows, None]
-        self._toll.value[:] = opening.tolls()[hubs.rows, None]
+        self._toll.value[:] = hubs.affordable(opening.tolls()[hubs.rows, None] * np.ones(days))
         self.size.value += opening.size_price[:, None]
         self._settled, self._strain = self._scarcity.value, (np.zeros(0), self._scarcity.value)
         self.hub_prices = np.zeros(self._settled.shape)

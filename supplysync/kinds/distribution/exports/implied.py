@@ -3,10 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 from supplysync.kinds.distribution.doubts import bare_id
 from supplysync.model.documents import quote
+from supplysync.model.long_tables import Columns
 from supplysync.sheets.read.survey import WITH_NAME
 
 Document = dict[str, Any]
@@ -16,8 +18,21 @@ AT_A_SITE = ("stocks", "demands", "receipts", "history", "lots", "stockouts")
 
 
 def _values(document: Document, field: str, *tables: str) -> list[str]:
-    cells = (row.get(field) for table in tables for row in document.get(table, ()))
-    return [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+    own = (document.get(table, ()) for table in tables)
+    cells = (
+        rows.column(field).used() if isinstance(rows, Columns) else (row.get(field) for row in rows) for rows in own
+    )
+    return [cell for cell in dict.fromkeys(chain.from_iterable(cells)) if isinstance(cell, str)]
+
+
+def _replace(document: Document, table: str, field: str, meant: dict[str | None, str]) -> None:
+    """None stands for a field that is not given."""
+    if isinstance(rows := document.get(table, ()), Columns):
+        document[table] = rows.with_column(field, rows.column(field).changed(lambda each: meant.get(each, each)))
+        return
+    for row in rows:
+        if row.get(field) in meant:
+            row[field] = meant[row.get(field)]
 
 
 def fill_parties(document: Document) -> None:
@@ -31,8 +46,8 @@ def fill_parties(document: Document) -> None:
         document["suppliers"] = [{"id": id_} for id_ in dict.fromkeys(ids) if id_ not in sites]
     suppliers = _values(document, "id", "suppliers")
     for field, only, tables in (("site", sites, AT_A_SITE), ("supplier", suppliers, ["offers"])):
-        for row in (row for table in tables for row in document.get(table, ())) if len(only) == 1 else ():
-            row.setdefault(field, only[0])
+        for table in tables if len(only) == 1 else ():
+            _replace(document, table, field, {None: only[0]})
     if lanes := document.get("lanes"):
         for field, ids in (("origin", suppliers), ("destination", sites)):
             if ids and not any(field in lane for lane in lanes):
@@ -56,7 +71,7 @@ def restore_ids(document: Document) -> Iterable[str]:
     for id_ in items:
         by_bare[bare_id(id_)].append(id_)
     for table in (*AT_A_SITE, "offers", "events"):
-        own, meant = defaultdict(list), {}
+        own, meant = defaultdict(list), dict[str | None, str]()
         for id_ in _values(document, "item", table):
             own[bare_id(id_)].append(id_)
             if id_ not in items and (code := WITH_NAME.sub(r"\1", id_)) in items:
@@ -64,8 +79,6 @@ def restore_ids(document: Document) -> Iterable[str]:
         for bare, (id_, *others) in own.items():
             if re.fullmatch(r"\d+(\.0)?", id_) and id_ not in items and not others and len(by_bare[bare]) == 1:
                 meant[id_] = by_bare[bare][0]
-        for row in document[table] if meant else ():
-            if row.get("item") in meant:
-                row["item"] = meant[row["item"]]
-        for id_, item in list(meant.items())[:1]:
-            yield f"In {table}, {len(meant):,} ids were matched to items: {quote(id_)} is {quote(item)}."
+        for given, item in list(meant.items())[:1]:
+            _replace(document, table, "item", meant)
+            yield f"In {table}, {len(meant):,} ids were matched to items: {quote(given)} is {quote(item)}."

@@ -6,10 +6,14 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
+from supplysync.jit.arrays import ints
 from supplysync.kinds.distribution.exports.implied import Document
 from supplysync.kinds.distribution.exports.statuses import OUTSTANDING, RECEIVED
 from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
+from supplysync.model.long_tables import Coded, Columns
 from supplysync.sheets.cells import decimal_marks, is_nothing, read_number
 from supplysync.sheets.read.grid import Grid, grids_of
 from supplysync.sheets.sheet import BadCell
@@ -23,11 +27,12 @@ _FEWEST_COMPARED = 5  # days of an item, for two sheets to be seen to repeat eac
 Records = list[dict[str, Any]]
 
 
-def by_sheet(document: Document, grids: Mapping[str, Grid], table: str) -> Iterator[tuple[Grid, Records]]:
-    """Each of a table's sheets, with a record for each of its rows."""
+def by_sheet(document: Document, grids: Mapping[str, Grid], table: str) -> Iterator[tuple[Grid, Any]]:
+    """Each of a table's sheets, with a record for each of its rows: in a list, or as `Columns`."""
     start = 0
     for grid in grids_of(grids, table):
-        yield grid, document[table][start : (start := start + len(grid.rows))]
+        rows, own = document[table], slice(start, start := start + len(grid.rows))
+        yield grid, rows.take(own) if isinstance(rows, Columns) else rows[own]
 
 
 def unmapped(grid: Grid, pattern: str) -> list[int]:
@@ -40,28 +45,38 @@ def _is_number(value: Any) -> bool:
 
 
 def _keep(grid: Grid, records: Records, kept: list[int]) -> Records:
-    grid.rows = [grid.rows[index] for index in kept]
+    grid.rows = grid.rows.take(ints(kept))
     return [records[index] for index in kept]
 
 
 def read_lines(document: Document, grids: Mapping[str, Grid]) -> None:
-    sales = [*by_sheet(document, grids, "history")]
-    for grid, records in sales:
-        for at in unmapped(grid, _TYPE):
-            for record, cell in zip(records, grid.cells(at), strict=True):
-                if str(cell).casefold() in _REFUNDS and _is_number(record.get("quantity")):
-                    record["quantity"] = -abs(record["quantity"])
+    sales = [(grid, _with_refunds(grid, rows)) for grid, rows in by_sheet(document, grids, "history")]
+    if sales:
+        document["history"] = sales[0][1].joined(*(rows for _, rows in sales[1:]))
     _refuse_copies(sales if len(sales) > 1 else [])
     for table, mended in (("receipts", _outstanding), ("stocks", _whole_stocks)):
         if sheets := [*by_sheet(document, grids, table)]:
             document[table] = [record for grid, records in sheets for record in mended(grid, records)]
 
 
-def _refuse_copies(sales: list[tuple[Grid, Records]]) -> None:
+def _with_refunds(grid: Grid, sales: Columns) -> Columns:
+    for at in unmapped(grid, _TYPE):
+        codes, given = sales.column("quantity")
+        is_refund = grid.rows.where(at, lambda cell: str(cell).casefold() in _REFUNDS)
+        negative = [-abs(each) if _is_number(each) else each for each in given]
+        sales = sales.with_column(
+            "quantity", Coded((codes + len(given) * is_refund).astype(np.int32), given + negative)
+        )
+    return sales
+
+
+def _refuse_copies(sales: list[tuple[Grid, Columns]]) -> None:
     """Two exports whose dates overlap would count those days twice."""
+    dates = Counter(date for _, rows in sales for date in set(rows.column("date").used()))
     totals: dict[str, Counter[Any]] = {grid.sheet.name: Counter() for grid, _ in sales}
-    for grid, records in sales:
-        for sale in (each for each in records if _is_number(each.get("quantity"))):
+    for grid, rows in sales:
+        shared = rows.take(rows.column("date").by_row(lambda date: dates[date] > 1, bool))
+        for sale in (each for each in shared if _is_number(each.get("quantity"))):
             totals[grid.sheet.name][sale.get("site"), sale.get("item"), sale.get("date")] += sale["quantity"]
     for (one, first), (two, second) in combinations(totals.items(), 2):
         both = first.keys() & second.keys()

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import isclose
 from typing import Any, ClassVar
 
+import numpy as np
+
 from supplysync.kinds.distribution.exports.flat_lists import read_flat_list
 from supplysync.kinds.distribution.exports.guess import guess_tables
 from supplysync.kinds.distribution.exports.implied import AT_A_SITE, fill_parties, fill_values, restore_ids
@@ -13,8 +15,10 @@ from supplysync.kinds.distribution.exports.statuses import with_filters
 from supplysync.model.dates import TODAY
 from supplysync.model.documents import quote
 from supplysync.model.errors import refuse
+from supplysync.model.long_tables import Coded, Columns
 from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.mapping import SheetMapping
+from supplysync.sheets.numbered_rows import first_of
 from supplysync.sheets.read.grid import Grid, grids_of
 from supplysync.sheets.read.headings import UNIT_HEADINGS
 from supplysync.sheets.read.readers import SheetRules
@@ -24,6 +28,7 @@ from supplysync.sheets.tables import Tables, plain_name
 from supplysync.sheets.units import SIGNS, parse_unit
 
 _SPAN = re.compile(r"(\d{1,4}) ?(?:days?|(weeks?))", re.IGNORECASE)
+_JUDGED_SALES = 300_000
 _ROUNDING = 0.005  # of a total, to cents
 # Each with what makes up for it.
 _NEEDED = (
@@ -73,21 +78,21 @@ class DistributionSheets(SheetRules):
             warnings += restore_ids(document)
             read_flat_list(document, grids)
             fill_values(document)
-        for grid, sales in by_sheet(document, grids, "history"):
-            _drop_line_totals(grid, sales, warnings)
+        if sheets := [_without_line_totals(*each, warnings) for each in by_sheet(document, grids, "history")]:
+            document["history"] = sheets[0].joined(*sheets[1:])
 
 
 def _pass_over_blanks(grid: Grid, fields: Collection[str], warnings: list[str]) -> None:
     """A till also lists tips, deposits and custom amounts, and not every lot has a last day."""
     positions = [at for at, column, _ in grid.columns if column.name in fields]
-    kept = [(number, row) for number, row in grid.rows if all(row[at] is not None for at in positions)]
-    if blank := len(grid.rows) - len(kept):
-        first = next(index for index, row in enumerate(grid.rows) if index >= len(kept) or row[0] != kept[index][0])
+    kept = np.all([grid.rows.codes_at(at) > 0 for at in positions], axis=0) & np.ones(len(grid.rows), bool)
+    if blank := int((~kept).sum()):
+        first = first_of(~kept)
         lacking = f"{blank:,} of {len(grid.rows):,} rows have no {' or '.join(fields)}"
-        if "item" in fields and blank > len(kept):
+        if "item" in fields and blank > kept.sum():
             raise refuse("", f"{grid.place(first, '')}: {lacking}; fill them in, or drop them in a mapping")
         warnings.append(f"{lacking}, and were passed over (the first is {grid.place(first, '')}).")
-        grid.rows = kept
+        grid.rows = grid.rows.take(kept)
 
 
 def _refuse_unknowns(grids: Mapping[str, Grid]) -> None:
@@ -103,9 +108,11 @@ def _refuse_unknowns(grids: Mapping[str, Grid]) -> None:
 
 def _read_spans(grid: Grid) -> None:
     for at in (at for at, column, _ in grid.columns if column.name == "lead_days" and at not in grid.units):
-        for _, cells in grid.rows:
-            if found := _SPAN.fullmatch(str(cells[at])):
-                cells[at] = int(found[1]) * (7 if found[2] else 1)
+        grid.rows = grid.rows.with_cells(at, _days_in)
+
+
+def _days_in(cell: Any) -> Any:
+    return int(found[1]) * (7 if found[2] else 1) if (found := _SPAN.fullmatch(str(cell))) else cell
 
 
 def _settle_terms(grid: Grid) -> None:
@@ -113,23 +120,26 @@ def _settle_terms(grid: Grid) -> None:
     for at, column, _ in grid.columns:
         if column.name == "min_value" and (unit := parse_unit(grid.units.get(at, ""))) and (unit.label or unit.masses):
             raise refuse("", f"{grid.place(None, '', at)}: a supplier's minimum must be money; give what it is worth")
-        for index, (_number, cells) in enumerate(grid.rows):
-            if column.name == "order_cost" and str(cells[at]).casefold() == "free":
-                cells[at] = 0
-            elif column.name == "lead_days" and is_nothing(cells[at]) and "leaddays" not in plain_name(grid.header[at]):
-                raise refuse("", f"{grid.place(index, '', at)}: has no lead time; write the number, even if it is 0")
+        if column.name == "order_cost":
+            grid.rows = grid.rows.with_cells(at, lambda cell: 0 if str(cell).casefold() == "free" else cell)
+        is_needed = column.name == "lead_days" and "leaddays" not in plain_name(grid.header[at])
+        if is_needed and (index := first_of(grid.rows.where(at, is_nothing))) is not None:
+            raise refuse("", f"{grid.place(index, '', at)}: has no lead time; write the number, even if it is 0")
 
 
 def _settle_currencies(grid: Grid) -> None:
     """A price's sign must fit its row's currency, and then says no more."""
     at = {column.name: position for position, column, _ in grid.columns}
-    for index, (_, cells) in enumerate(grid.rows if {"price", "currency"} <= at.keys() else ()):
-        price, named = cells[at["price"]], cells[at["currency"]]
+    if not {"price", "currency"} <= at.keys():
+        return
+    prices = list(grid.cells(at["price"]))
+    for index, (price, named) in enumerate(zip(prices, grid.cells(at["currency"]), strict=True)):
         for sign in (sign for sign in "$€£" if named and isinstance(price, str) and sign in price):
             own, given = str(parse_unit(sign).currency), parse_unit(str(named).casefold()).currency
             if given and given != own and given not in SIGNS.get(own, ()):
                 raise refuse("", f"{grid.place(index, '', at['price'])}: {quote(price)} is not in {quote(named)}")
-            cells[at["price"]] = price.replace(sign, "").strip()
+            prices[index] = price.replace(sign, "").strip()
+    grid.rows = grid.rows.with_column(at["price"], Coded(np.arange(len(prices), dtype=np.int32), prices))
 
 
 def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
@@ -138,8 +148,13 @@ def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
         at = {column.name: position for position, column, _ in grid.columns}
         units = [position for position, heading in enumerate(grid.header) if plain_name(str(heading)) in UNIT_HEADINGS]
         firsts: dict[Any, str] = {}
-        for index, (_number, row) in enumerate(grid.rows if units and {"item", "quantity"} <= at.keys() else ()):
-            item, unit = row[at["item"]], row[units[0]]
+        if not units or not {"item", "quantity"} <= at.keys():
+            continue
+        pairs = Columns(
+            {"item": grid.rows.column(at["item"]), "unit": grid.rows.column(units[0])}, len(grid.rows)
+        ).keyed("item", "unit")
+        for index in np.sort(np.unique(pairs.codes, return_index=True)[1]).tolist():
+            item, unit = pairs.values[pairs.codes[index]]
             if unit is not None and parse_unit(first := firsts.setdefault(item, str(unit))) != parse_unit(str(unit)):
                 raise refuse(
                     "",
@@ -148,15 +163,15 @@ def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
                 )
 
 
-def _drop_line_totals(grid: Grid, sales: list[dict[str, Any]], warnings: list[str]) -> None:
+def _without_line_totals(grid: Grid, sales: Columns, warnings: list[str]) -> Columns:
     """Line totals and prices are both often headed Price."""
-    if are_line_totals(sales):
+    if "price" in sales.columns and are_line_totals(sales.take(slice(_JUDGED_SALES))):
         warnings.append(
             f"In {grid.place(None, 'price')}, price was ignored: it follows the quantity, "
             "as a line's total does. Give the price of one unit."
         )
-        for sale in sales:
-            sale.pop("price", None)
+        return sales.with_column("price", None)
+    return sales
 
 
 def are_line_totals(sales: Iterable[Mapping[str, Any]]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from supplysync.kinds.distribution.details import Action, DueLine
-from supplysync.kinds.distribution.output.phrases import Phrases
+from supplysync.kinds.distribution.output.phrases import MOST_LISTED, Phrases, left_out
 from supplysync.report.sections import Row, Section, counted, money, without_blank_columns
 from supplysync.report.wording import quantity
 
@@ -52,11 +52,17 @@ class Advice(Phrases):
             | {"order": " ".join(filter(None, (self.party(each.get("origin", "")), each.get("reference"))))}
             | {"units": quantity(round(each["quantity"], 2)), "worth": money(each["worth"])}
             | {"advice": self.sentence(each)}
-            for each in actions
+            for each in actions[:MOST_LISTED]
         ]
         note = "The plan and its costs do not assume that you follow this advice. If you do, plan again."
         urgent = any(each["action"] in ("expedite", "overdue", "order_late") for each in actions)
-        return Section("Open orders and stock to act on", [note], without_blank_columns(table), urgent=urgent)
+        return Section(
+            "Open orders and stock to act on",
+            [note],
+            without_blank_columns(table),
+            urgent=urgent,
+            more=left_out(actions),
+        )
 
     def reasons(self, lines: Sequence[DueLine]) -> Section:
         def figure(units: float | None) -> str:
@@ -70,11 +76,16 @@ class Advice(Phrases):
             | {"safety stock": figure(line["min_stock"] or None)}
             | {"weeks of cover": " to ".join(filter(None, map(figure, (line["weeks_before"], line["weeks_after"]))))}
             | {"sized by": _SIZES[line["size_reason"]], "check": "; ".join(_DOUBTS[each] for each in line["doubts"])}
-            for line in lines
+            for line in lines[:MOST_LISTED]
         ]
         sentence = "Each line to order before the next run. Cover is just before and after it arrives."
         if doubtful := sum(bool(line["doubts"]) for line in lines):
             sentence += f" Those to check come first: {counted(doubtful, 'line')}."
         return Section(
-            "Why these lines", [sentence], without_blank_columns(table), background=not doubtful, urgent=bool(doubtful)
+            "Why these lines",
+            [sentence],
+            without_blank_columns(table),
+            background=not doubtful,
+            urgent=bool(doubtful),
+            more=left_out(lines),
         )

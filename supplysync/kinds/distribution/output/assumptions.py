@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from math import fsum
 
 from supplysync.kinds.distribution.details import CorrectionDetail, ForecastDetail
-from supplysync.kinds.distribution.output.phrases import Phrases
+from supplysync.kinds.distribution.output.phrases import MOST_LISTED, Phrases, left_out
 from supplysync.kinds.distribution.schema import DistributionProblem
+from supplysync.model.arrow_rows import light
 from supplysync.model.dates import WEEKDAYS
 from supplysync.model.solution import Solution
 from supplysync.report.sections import Figure, Row, Section, counted, without_blank_columns
@@ -30,7 +31,7 @@ class Assumptions(Phrases):
     def __init__(self, problem: DistributionProblem, solution: Solution) -> None:
         super().__init__(problem)
         self.details = solution.details
-        self.forecasts: list[ForecastDetail] = solution.details["forecasts"]
+        self.forecasts: list[ForecastDetail] = light(solution.details["forecasts"])
 
     def sections(self) -> Iterator[Section]:
         parts = [part for part in (self._corrections(), self._cut_demand()) if part]
@@ -92,7 +93,7 @@ class Assumptions(Phrases):
 
     def _forecasts(self) -> Section:
         table: list[Row] = []
-        for each in sorted(self.forecasts, key=lambda each: -each["rate"] * self.values[each["item"]]):
+        for each in sorted(self.forecasts, key=lambda each: -each["rate"] * self.values[each["item"]])[:MOST_LISTED]:
             factors, safety, share = each["weekday_factors"], each["min_stock"], each.get("expected_share")
             table.append(
                 self.stock_columns(each["site"], each["item"])
@@ -102,7 +103,9 @@ class Assumptions(Phrases):
                 | {"expected to be served": Figure("") if share is None else percent(share)}
             )
         sentence = "These come from past sales. A safety stock is shown unless the stock has its own min_stock."
-        return Section("Forecasts", [sentence], without_blank_columns(table), background=True)
+        return Section(
+            "Forecasts", [sentence], without_blank_columns(table), background=True, more=left_out(self.forecasts)
+        )
 
 
 def _first_of(rows: Sequence[object]) -> str:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from heapq import nlargest, nsmallest
 from math import floor, fsum
 
 from supplysync.kinds.distribution.cautions import NO_ORDER_COST
@@ -13,8 +14,8 @@ from supplysync.kinds.distribution.evaluate.due_lines import next_run
 from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.backtest import backtest_section
-from supplysync.kinds.distribution.output.orders import in_turn
-from supplysync.kinds.distribution.output.phrases import Phrases
+from supplysync.kinds.distribution.output.orders import details_of, in_turn
+from supplysync.kinds.distribution.output.phrases import MOST_LISTED, Phrases, left_out
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import today
 from supplysync.model.records import Named
@@ -54,10 +55,12 @@ _FOR_SUPPLIERS = re.compile(
 )
 # With more orders than this to place now, they are listed without their lines.
 _MOST_SPELT_OUT = 8
+_MOST_LINES = 12_000  # on the senders' pages, for the orders that are placed first
+_IN_WORKBOOK = "Their lines are in the workbook's sheet order_lines, and in the file of orders."
 
 
 def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Section]:
-    writer, orders, details = _Writer(problem), in_turn(problem, solution), solution.details
+    writer, orders, details = _Writer(problem), in_turn(problem, solution), details_of(solution)
     limit = next_run(problem)
     now = [order for order in orders if order["order_by"] < limit]
     later = orders[len(now) :]
@@ -142,7 +145,7 @@ class _Writer(Phrases):
             sentence = (
                 f"Its first day has passed, so plan again with the stock as it is now before you order. {sentence}"
             )
-        if len(now) > _MOST_SPELT_OUT:
+        if len(now) > _MOST_SPELT_OUT or sum(len(order["lines"]) for order in now) > MOST_LISTED:
             sentences = [sentence, "Each sender's page in the report has their lines."]
             return Section("Order now", sentences, self.listed(now), urgent=is_past)
         return Section("Order now", [sentence], subsections=[*map(self.spelt_out, now)], urgent=is_past)
@@ -150,15 +153,19 @@ class _Writer(Phrases):
     def pages(self, orders: Sequence[OrderDetail]) -> Iterator[Section]:
         """One for each supplier, and for each site that sends anything."""
         sent, sites = defaultdict(list), {site.id: site for site in self.problem.sites}
+        lines = 0
         for order in orders:
-            sent[order["origin"]].append(order)
+            sent[order["origin"]].append((order, (lines := lines + len(order["lines"])) <= _MOST_LINES))
         for party in (*self.problem.suppliers, *self.problem.sites):
-            if own := sent.get(party.id):
+            if own := [order for order, _ in sent.get(party.id, ())]:
                 show = _shared if party.id in self.suppliers else lambda record: record
+                first = [order for order, has_room in sent[party.id] if has_room]
                 parts = [
                     replace(part, sentences=[*part.sentences, *about(show(sites[order["destination"]]))])
-                    for order, part in zip(own, map(self.spelt_out, own), strict=True)
+                    for order, part in zip(first, map(self.spelt_out, first), strict=True)
                 ]
+                if rest := own[len(first) :]:
+                    parts.append(Section("Later orders" if first else "Its orders", [_IN_WORKBOOK], self.listed(rest)))
                 heading = f"{'Orders to' if party.id in self.suppliers else 'Transfers from'} {called(party)}"
                 yield Section(heading, [self.totals(own), *about(show(party))], subsections=parts, handout=True)
 
@@ -211,13 +218,16 @@ class _Writer(Phrases):
             | {"units short": each["quantity"]}
             | ({"never served": each["lost"]} if any(waiting) else {})
             | {"why": self.spoken(each["reason"])}
-            for each in sorted(shortages, key=lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]]))
+            for each in nsmallest(
+                MOST_LISTED, shortages, lambda s: (s["first_date"], -s["quantity"] * self.values[s["item"]])
+            )
         ]
         return Section(
             "What will run short",
             [sentence, *risk],
             table,
             restates=shortage_warnings(shortages),
+            more=left_out(shortages),
             urgent=any(each["first_date"] < next_run(self.problem) or not each["avoidable"] for each in shortages),
         )
 
@@ -228,10 +238,12 @@ class _Writer(Phrases):
         table: list[Row] = [
             self.stock_columns(stock["site"], stock["item"])
             | {"units": stock["scrapped"], "worth": money(worth(stock))}
-            for stock in sorted(stocks, key=worth, reverse=True)
+            for stock in nlargest(MOST_LISTED, stocks, worth)
         ]
         total = self.say.money(fsum(map(worth, stocks)))
-        return Section("What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table)
+        return Section(
+            "What will spoil", [f"Goods worth {total} pass their shelf life unsold."], table, more=left_out(stocks)
+        )
 
     def excess(self, worth: float) -> Section:
         sentence = (

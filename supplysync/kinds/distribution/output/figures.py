@@ -14,6 +14,7 @@ from matplotlib.ticker import PercentFormatter
 from supplysync.jit.arrays import Floats, floats
 from supplysync.kinds.distribution.details import ForecastDetail, HistoryDetail, OrderDetail, Shortage, StockDetail
 from supplysync.kinds.distribution.output.backtest import OURS, RULE
+from supplysync.kinds.distribution.output.orders import details_of
 from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.backtest import Backtest
@@ -28,7 +29,7 @@ _HEADROOM = 1.15
 
 
 def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Picture]:
-    details, painter = solution.details, _Painter(problem, len(solution.details["dates"]))
+    details, painter = details_of(solution), _Painter(problem, len(solution.details["dates"]))
     if solution.backtest:
         yield _stock_against_service(solution.backtest)
     if details["orders"]:
@@ -110,7 +111,7 @@ class _Painter(Phrases):
 
         def urgency(stock: StockDetail) -> tuple[float, float]:
             units = sum(each["quantity"] for each in short.get((stock["site"], stock["item"]), ()))
-            value, turnover = self.values[stock["item"]], sum(stock["demand"]) + stock["leaving"]
+            value, turnover = self.values[stock["item"]], float(np.asarray(stock["demand"]).sum()) + stock["leaving"]
             return units * value, turnover * value
 
         shown = nlargest(_MOST_STOCKS, stocks, key=urgency)

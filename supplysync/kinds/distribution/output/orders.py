@@ -2,23 +2,29 @@
 
 import datetime
 from collections import defaultdict
+from typing import Any
 
 from supplysync.kinds.distribution.details import OrderDetail
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.inputs import Item
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
-from supplysync.model.dates import day_number
+from supplysync.model.arrow_rows import light
+from supplysync.model.dates import date_of, day_number
 from supplysync.model.errors import refuse
 from supplysync.model.solution import Solution
 from supplysync.orders.packs import in_packs
 from supplysync.orders.request import OrderRequest, Shipment, SoldAs, Unrolled
 
 
+def details_of(solution: Solution) -> dict[str, Any]:
+    return {name: light(each) for name, each in solution.details.items()}
+
+
 def in_turn(problem: DistributionProblem, solution: Solution) -> list[OrderDetail]:
     """By the day they are placed, and on one day the purchases first."""
     sites = {site.id for site in problem.sites}
     return sorted(
-        solution.details["orders"],
+        light(solution.details["orders"]),
         key=lambda each: (each["order_by"], each["origin"] in sites, each["origin"], each["destination"], each["date"]),
     )
 
@@ -40,7 +46,9 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
     # Files of release 0.1.0 may have been imported, and a second copy must keep their ids.
     tells_top_ups = request.format == "odoo" and solution.run.version != "0.1.0"
     shipments = []
-    for order in in_turn(problem, solution):
+    # Whole units are rounded over all days.
+    end = date_of(start.toordinal() + (horizon if any(map(request.is_counted, set(units.values()))) else days))
+    for order in (each for each in in_turn(problem, solution) if each["order_by"] < end):
         placed, day = (day_number(date) - start.toordinal() for date in (order["order_by"], order["date"]))
         sender = ("site" if order["origin"] in sites else "supplier", order["origin"])
         receiver, earlier = ("site", order["destination"]), _on_order(problem, order) if tells_top_ups else ""

@@ -1,10 +1,17 @@
 """What people call a problem's items, suppliers, sites and days."""
 
 import re
+from collections.abc import Sized
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
 from supplysync.report.sections import Row, spoken_date
 from supplysync.report.wording import Wording
+
+MOST_LISTED = 1000  # rows of a table that is not of orders
+
+
+def left_out(rows: Sized) -> int:
+    return max(0, len(rows) - MOST_LISTED)
 
 
 class Phrases:

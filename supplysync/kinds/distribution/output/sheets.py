@@ -3,34 +3,37 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import groupby
+from itertools import count
 from math import fsum, isclose
-from operator import itemgetter
 from typing import Any
 
+import numpy as np
+
+from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.details import Action, DueLine, ForecastDetail, OrderDetail, Shortage, StockDetail
 from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.backtest import backtest_rows
-from supplysync.kinds.distribution.output.orders import in_turn
+from supplysync.kinds.distribution.output.orders import details_of, in_turn
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import WEEKDAYS
 from supplysync.model.errors import refuse
+from supplysync.model.long_tables import Coded
 from supplysync.model.solution import Solution
-from supplysync.sheets.read.plan_rows import PLACE, PlanRows, Row, columns_of, only
+from supplysync.sheets.read.plan_rows import PlanRows, Row, columns_of
 from supplysync.sheets.read.plan_views import View
 from supplysync.sheets.tables import Column
 from supplysync.sheets.write import Rows
+from supplysync.sheets.write.columns import ColumnRows
 
-Table = Iterable[list[Any]]  # the headings, and then the rows
+Table = Iterable[Sequence[Any]]  # the headings, and then the rows
 
 _as_date = date.fromisoformat
 
 
 def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
-    details, writer = solution.details, Assumptions(problem, solution)
+    details, writer = details_of(solution), Assumptions(problem, solution)
     orders, stocks, dates = list(enumerate(in_turn(problem, solution), 1)), details["stocks"], details["dates"]
-    arrivals = (s | {"arriving": [units or None for units in s["arriving"]]} for s in stocks if any(s["arriving"]))
     tables: dict[str, Table] = {
         **({"backtest": backtest_rows(solution.backtest)} if solution.backtest else {}),
         "order_today": _lines(each for each in orders if each[1]["order_by"] == problem.start_date),
@@ -41,8 +44,8 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
         "order_lines": _lines(orders),
         "stocks": _stocks(stocks, details["shortages"]),
         "stock_by_day": _by_date(dates, stocks, "closing"),
-        "demand_by_day": _by_date(dates, (stock for stock in stocks if any(stock["demand"])), "demand"),
-        "arrivals_by_day": _by_date(dates, arrivals, "arriving"),
+        "demand_by_day": _by_date(dates, (stock for stock in stocks if np.any(stock["demand"])), "demand"),
+        "arrivals_by_day": _by_date(dates, (s for s in stocks if np.any(s["arriving"])), "arriving", blank=0),
     }
     if forecasts := details["forecasts"]:
         past = details["history"]["dates"][:-1] if details.get("history") else []
@@ -53,10 +56,14 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
             "safety_stock_by_day": _by_date(dates, forecasts, "min_stock_by_day"),
             "past_sales": _by_date(past, forecasts, "past_sales"),
         }
-        tables |= {title: rows for title, table in beside.items() if len(rows := list(table)) > 1}
+        tables |= {title: rows for title, table in beside.items() if len(rows := _whole(table)) > 1}
     tables["assumptions"] = [["assumption"], *([text] for text in writer.sentences())]
     by_heading = {"item": writer.item_names} | dict.fromkeys(["site", "from", "to"], writer.party_names)
-    return {title: _with_names(list(table), by_heading) for title, table in tables.items()}
+    return {title: _with_names(_whole(table), by_heading) for title, table in tables.items()}
+
+
+def _whole(table: Table) -> Any:
+    return table if isinstance(table, ColumnRows) else list(table)
 
 
 def _head(number: int, order: OrderDetail) -> list[Any]:
@@ -71,13 +78,13 @@ def _orders(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
 
 
 def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
-    orders = list(orders)
-    offered = ["quantity", "unit", "price", "currency"] * any("offer" in e for _, o in orders for e in o["lines"])
+    listed = [(number, order, list(order["lines"])) for number, order in orders]
+    offered = ["quantity", "unit", "price", "currency"] * any("offer" in e for _, _, lines in listed for e in lines)
     headings = ["order", "order_by", "from", "to", "arrives", "item", "quantity", "packs", "price", "worth"]
     yield [*headings, *(f"offer_{name}" for name in offered)]
-    for number, order in orders:
+    for number, order, lines in listed:
         head = _head(number, order)
-        for line in order["lines"]:
+        for line in lines:
             quantity, pack, price = line["quantity"], line["pack"], line["price"]
             packs, offer = round(quantity / pack) if pack else None, map(line.get("offer", {}).get, offered)
             yield [*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity), *offer]
@@ -115,15 +122,18 @@ def _stocks(stocks: Sequence[StockDetail], shortages: Sequence[Shortage]) -> Tab
     totals = ["arriving", "leaving", "demand", "short", "scrapped"]
     yield ["site", "item", "on_hand", *totals, "last_closing", "lowest_closing", "min_stock"]
     for stock in stocks:
-        key, closing = (stock["site"], stock["item"]), stock["closing"]
+        key, closing = (stock["site"], stock["item"]), list(stock["closing"])
         moved = [_tidy(fsum(stock["arriving"])), stock["leaving"], _tidy(fsum(stock["demand"]))]
         unsold = [_tidy(short.get(key, 0.0)), stock["scrapped"]]
         yield [*key, stock["on_hand"], *moved, *unsold, closing[-1], min(closing), stock["min_stock"]]
 
 
-def _by_date(dates: Sequence[str], rows: Iterable[Mapping[str, Any]], field: str) -> Table:
-    yield ["site", "item", *map(_as_date, dates)]
-    yield from ([row["site"], row["item"], *row[field]] for row in rows if row.get(field))
+def _by_date(dates: Sequence[str], rows: Iterable[Mapping[str, Any]], field: str, blank: float | None = None) -> Table:
+    rows = [row for row in rows if row.get(field)]
+    units = np.array([np.asarray(row[field]) for row in rows], float).reshape(len(rows), len(dates))
+    units[units == blank] = np.nan
+    names = (Coded.of([row[name] for row in rows]) for name in ("site", "item"))
+    return ColumnRows(["site", "item", *map(_as_date, dates)], [*names, *units.T])
 
 
 def _forecasts(forecasts: Sequence[ForecastDetail]) -> Table:
@@ -147,16 +157,20 @@ def _corrections(forecasts: Sequence[ForecastDetail]) -> Table:
 def _weeks(dates: Sequence[str], forecasts: Sequence[ForecastDetail]) -> Table:
     yield ["site", "item", "figure", *map(_as_date, dates[::7])]
     for each in forecasts:
-        by_day = each.get("by_day", [])
+        by_day = list(each.get("by_day", []))
         mean = [_tidy(fsum(by_day[first : first + 7])) for first in range(0, len(by_day), 7)]
         figures = {"low": each.get("low_by_week"), "mean": mean, "high": each.get("high_by_week")}
         yield from ([each["site"], each["item"], figure, *units] for figure, units in figures.items() if units)
 
 
-def _with_names(rows: list[list[Any]], by_heading: Mapping[str, Mapping[str, str]]) -> Rows:
+def _with_names(rows: list[list[Any]] | ColumnRows, by_heading: Mapping[str, Mapping[str, str]]) -> Rows:
     """Adds a column of names after each column of ids, unless the problem gives none."""
     named = [(at, heading, names) for at, heading in enumerate(rows[0]) if (names := by_heading.get(heading))]
     for at, heading, names in reversed(named):
+        if isinstance(rows, ColumnRows):
+            rows.header.insert(at + 1, f"{heading}_name")
+            rows.columns.insert(at + 1, rows.columns[at].changed(names.get))
+            continue
         rows[0].insert(at + 1, f"{heading}_name")
         for row in rows[1:]:
             row.insert(at + 1, names.get(row[at]))
@@ -176,13 +190,18 @@ VIEWS = {
 }
 
 
+UNREAD = {"stocks", "stock_by_day", "demand_by_day", "arrivals_by_day", "safety_stock_by_day", "past_sales", "actions"}
+UNREAD |= {"forecasts", "forecast_by_week", "corrections", "shortages"}
+
 _WITNESSES = [Column(name, "number", "", False) for name in ("packs", "price", "worth", "offer_quantity")]
 
 
 def _refuse_edited_packs(book: PlanRows, problem: DistributionProblem) -> None:
     """A quantity that still gives its line's worth was not edited, so packs that disagree with it were."""
-    chain = problem.chain
-    for row in book.rows("order_lines", [*_LINE, *_WITNESSES], counts=False):
+    table, place = book.table("order_lines", [*_LINE, *_WITNESSES], counts=False)
+    chain, alike = Chain(problem, 1), ["from", "to", "item", "quantity", *(each.name for each in _WITNESSES)]
+    firsts = np.sort(np.unique(table.row_codes(*alike)[0], return_index=True)[1])
+    for index, row in zip(firsts.tolist(), table.take(firsts), strict=True):
         quantity, lane = row["quantity"], chain.lane_numbers.get((row["from"], row["to"]))
         link = None if lane is None else chain.links[lane].get(row["item"])
         if not (link and row.get("worth") and isclose(quantity * row.get("price", 0), row["worth"], rel_tol=1e-6)):
@@ -193,16 +212,16 @@ def _refuse_edited_packs(book: PlanRows, problem: DistributionProblem) -> None:
         }
         for name, own in sizes.items():
             if row.get(name) is not None and not any(isclose(row[name] * size, quantity) for size in own):
-                raise refuse("", f"{row[PLACE]}, column {name}: this edit would be lost; change the quantity")
+                raise refuse("", f"{place(index)}, column {name}: this edit would be lost; change the quantity")
 
 
 def read_orders(book: PlanRows, problem: DistributionProblem) -> Iterator[Row]:
-    order, rows = itemgetter("from", "to", "arrives"), book.rows("order_lines", _LINE)
+    table = book.table("order_lines", _LINE)[0]
     _refuse_edited_packs(book, problem)
-    for (origin, destination, day), own in groupby(sorted((row for row in rows if row["quantity"]), key=order), order):
-        yield {
-            "origin": origin,
-            "destination": destination,
-            "date": day,
-            "lines": [only(row, "item", "quantity") for row in own],
-        }
+    table = table.take(table.column("quantity").by_row(bool, bool))
+    orders, lines = table.keyed("from", "to", "arrives"), defaultdict(list)
+    items, quantities = (table.column(name).by_row().tolist() for name in ("item", "quantity"))
+    for order, item, quantity in zip(orders.codes.tolist(), items, quantities, strict=True):
+        lines[order].append({"item": item, "quantity": quantity})
+    for (origin, destination, day), order in sorted(zip(orders.values, count())):
+        yield {"origin": origin, "destination": destination, "date": day, "lines": lines[order]}

@@ -247,6 +247,8 @@ def _reach(
     span.low, span.high, day, misses = -inf, inf, until, 0
     span.minimum = days[min(until, len(days) - 2)].minimum
     last_need = _safe_level(days[len(days) - 2])
+    # The best line up to the delivery before may last this far, so it is always tried.
+    lasting, most_misses = sizing.labels[span.to - 1, 0].before, stock.end_link - stock.first_link + (most > 2)
     for at in range(span.to - 1, 0, -1):
         delivery = view.deliveries[at]
         while day > delivery.day:
@@ -254,6 +256,8 @@ def _reach(
             if _safe_level(days[day]) > span.low:
                 span.low, span.minimum = _safe_level(days[day]), days[day].minimum
             span.high = min(span.high, days[day].need + min(days[day].most, days[day].room), days[day].roof)
+        if misses > most_misses and at > lasting and most < MOST_LABELS:
+            continue
         span.at, span.best, span.roof, span.target = at, inf, delivery.roof, span.low
         if day == until:
             # Two lines on one day make sense only if the first meets a limit.
@@ -275,9 +279,7 @@ def _reach(
                     # A longer line may yet reach a price break.
                     may_pay |= span.low < sizing.labels[at, slot].level + terms.least <= min(last_need, span.roof)
         misses = misses + 1 if span.best > here[0].rank and here[0].before and not may_pay else 0
-        # With all labels, it also goes back to the best line up to the delivery before, which may last this far.
-        may_last = most == MOST_LABELS and 0 < sizing.labels[span.to - 1, 0].before < at
-        if misses > stock.end_link - stock.first_link + (most > 2) and not may_last:
+        if misses > most_misses and not 0 < lasting < at:
             return
 
 

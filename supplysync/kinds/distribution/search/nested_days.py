@@ -50,7 +50,8 @@ def nested_days(network: Network, can_order: Flags, longest: Floats) -> Flags | 
     lanes, cycles = network.lanes.copy(), flows.cycles(stocks["holding"])[0]
     joins = flows.joins(stocks["holding"], cycles)
     lanes["order_cost"] += flows.by_lane(flows.line_cost * joins)
-    held = flows.above_origin(stocks["holding"]) * np.maximum(joins, 0.1)
+    # What leaves a hub early may be missed there, which the paths cannot see.
+    held = np.maximum(flows.above_origin(stocks["holding"]), 0.02 * stocks["holding"]) * np.maximum(joins, 0.1)
     amounts = np.column_stack([held, stocks["lost"], stocks["size"], flows.price])
     heights = network.site_heights()[lanes["site"]]
     lacking, days = flows.lacking(), can_order.copy()
