@@ -1,5 +1,6 @@
 """Who may call: API keys name a tenant, and without keys only this machine's own names are answered."""
 
+from functools import lru_cache
 from hashlib import sha256
 from hmac import compare_digest
 from ipaddress import ip_address
@@ -7,18 +8,18 @@ from typing import Annotated
 from urllib.parse import urlsplit
 
 from fastapi import Depends, HTTPException, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.security import HTTPBearer
 
 from app.settings import DEFAULT_TENANT, PREFIX, Settings
 
 _PROBES = ("/healthz", "/readyz")
-_BEARER = HTTPBearer(auto_error=False, description=f"A secret from {PREFIX}API_KEYS, if the service has any.")
 
 
 def is_loopback(host: str) -> bool:
     return host == "localhost" or (_is_address(host) and ip_address(host).is_loopback)
 
 
+@lru_cache(maxsize=64)
 def _is_address(host: str) -> bool:
     try:
         ip_address(host)
@@ -57,12 +58,17 @@ class Access:
         return None
 
 
-async def _tenant(request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]) -> str:
-    tenant: str | None = request.app.state.service.access.tenant_of(bearer and bearer.credentials)
-    if tenant is None:
-        raise HTTPException(401, "send a valid key as Authorization: Bearer <key>", {"WWW-Authenticate": "Bearer"})
-    return tenant
+class _TenantOfKey(HTTPBearer):
+    """One dependency and not two, since each takes a twentieth of a poll's time."""
+
+    async def __call__(self, request: Request) -> str:  # type: ignore[override]
+        bearer = await super().__call__(request)
+        tenant: str | None = request.app.state.service.access.tenant_of(bearer and bearer.credentials)
+        if tenant is None:
+            raise HTTPException(401, "send a valid key as Authorization: Bearer <key>", {"WWW-Authenticate": "Bearer"})
+        return tenant
 
 
-Tenant = Annotated[str, Depends(_tenant)]
-NEEDS_KEY = Depends(_tenant)
+_ABOUT = f"A secret from {PREFIX}API_KEYS, if the service has any."
+NEEDS_KEY = Depends(_TenantOfKey(auto_error=False, scheme_name="HTTPBearer", description=_ABOUT))
+Tenant = Annotated[str, NEEDS_KEY]

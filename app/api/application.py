@@ -26,7 +26,9 @@ def create_app(service: Service) -> ASGIApp:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    for router in (jobs.router, results.router, studies.router, sweeps.router, problems.router, catalog.router):
+    # Each route of `jobs` asks for its tenant, and so for a key.
+    app.include_router(jobs.router, responses=documented(401, 403, 422, 503))
+    for router in (results.router, studies.router, sweeps.router, problems.router, catalog.router):
         app.include_router(router, dependencies=[NEEDS_KEY], responses=documented(401, 403, 422, 503))
     app.include_router(cells.router, dependencies=[NEEDS_KEY])
     app.include_router(probes.router)

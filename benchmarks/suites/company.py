@@ -18,7 +18,7 @@ def run(_: Path | None) -> Iterator[Table]:
         "A warehouse and four shops over 180 days, with two years of daily sales (`benchmarks/company.py`), through "
         "HTTP on SQLite. Times are on the clock, and memory is the peak of the process that does the work."
     )
-    columns = {f"{items:,} items": dict(measured(company(items))) for items in (1000, 10_000)}
+    columns = {f"{items:,} items": dict(measured(company(items), items / 10_000)) for items in (1000, 10_000)}
     for what in columns["1,000 items"]:
         table.add({"what": what} | {title: figures[what] for title, figures in columns.items()})
     yield table
@@ -61,15 +61,15 @@ def _solved(stack: Stack, problem: str, **options: Any) -> tuple[str, str]:
     )
 
 
-def measured(files: dict[str, bytes]) -> Figures:
+def measured(files: dict[str, bytes], share: float) -> Figures:
     with running() as stack:
         problem, figure = _imported(stack, files)
         yield "import CSV", figure
         first, figure = _solved(stack, problem)
         yield "a first job at the default limit", figure
-        job, figure = _solved(stack, problem, time_limit=60)
-        yield "a job of 60 s", figure
-        yield "a job of 35 s on two threads", _solved(stack, problem, time_limit=35, threads=2)[1]
+        job, figure = _solved(stack, problem, time_limit=60 * share)
+        yield "a job of 6 s for each 1,000 items", figure
+        yield "of 3.5 s for each, on two threads", _solved(stack, problem, time_limit=35 * share, threads=2)[1]
         yield from results(stack, problem, job, first)
 
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 
 from app import logs
 from app.api.access import Tenant
-from app.api.bodies import RawBody, end_upload, offload_request
+from app.api.bodies import RawBody, end_upload, offload_request, raw_json
 from app.api.errors import BODY_ERRORS, documented
 from app.api.intake import read_job
 from app.api.openapi import json_body
@@ -57,10 +57,10 @@ def list_jobs(
     return service.jobs.page(tenant, state, kind, limit, cursor)
 
 
-@router.get("/{job_id}", responses=documented(404))
-async def get_job(service: ServiceOf, tenant: Tenant, job_id: str, wait: Wait = 0) -> Job:
+@router.get("/{job_id}", response_model=Job, responses=documented(404))
+async def get_job(service: ServiceOf, tenant: Tenant, job_id: str, wait: Wait = 0) -> Response:
     """The job, as soon as it has ended or `wait` seconds have passed."""
-    return await _after_waiting(service, tenant, await service.job(tenant, job_id), wait)
+    return raw_json((await _after_waiting(service, tenant, await service.job(tenant, job_id), wait)).model_dump_json())
 
 
 @router.post("/{job_id}/cancel", responses=documented(404))

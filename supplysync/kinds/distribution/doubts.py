@@ -1,6 +1,7 @@
 """Rows that would be passed over, where that is far more likely a slip than meant."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
@@ -9,11 +10,12 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
-from supplysync.kinds.distribution.inputs.obstacles import stocks_in
+from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first, stocks_in
 from supplysync.kinds.distribution.inputs.placed import SURELY, ordered_already
 from supplysync.model.errors import Fault
 from supplysync.model.long_tables import Coded, Columns
 
+_MOST_SITES_IN_A_CHAIN = 100
 _SHORTEST_MISTYPED = 4  # letters
 _MOST_COMPARED = 200  # ids that stand in one row each; more are no slips of the hand
 
@@ -27,6 +29,19 @@ def doubts(problem: DistributionInputs) -> Iterator[Fault]:
     yield from list(_slips(problem)) or _nothing_to_plan(problem)
     yield from _unsized_units(problem)
     yield from _ordered_twice(problem)
+    yield from _too_deep(problem)
+
+
+def _too_deep(problem: DistributionInputs) -> Iterator[Fault]:
+    depths, origins = dict[str, int](), defaultdict(list)
+    for lane in problem.lanes:
+        origins[lane.destination].append(lane.origin)
+    for site in sites_upstream_first(problem):
+        depths[site] = 1 + max((depths.get(origin, 0) for origin in origins[site]), default=0)
+        if depths[site] > _MOST_SITES_IN_A_CHAIN:
+            detail = f"goods can pass through more than {_MOST_SITES_IN_A_CHAIN} sites on their way to {site!r}"
+            yield Fault("/lanes", f"lanes: {detail}, which is the limit; a truck's round is no chain of lanes")
+            return
 
 
 def _ordered_twice(problem: DistributionInputs) -> Iterator[Fault]:

@@ -84,7 +84,7 @@ def _run_apart(chain: Chain, apart: Apart, search: Search[DistributionPlan]) -> 
 
 def _advise_time(network: Network, search: Search[DistributionPlan]) -> None:
     limit = search.options.time_limit
-    suitable = max(network.usable.size * _SECONDS_A_LINE, 3 * limit)
+    suitable = max(network.usable.size * _SECONDS_A_LINE, 3 * limit, 1)
     search.warnings.append(
         f"The time limit of {limit:g} s was too short for {len(network.stocks):,} stocks over "
         f"{network.usable.shape[1]} days, so the plan or its bound is poorer than it could be. "

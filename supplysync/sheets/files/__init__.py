@@ -21,7 +21,7 @@ from supplysync.model.errors import InvalidInput, refuse
 from supplysync.sheets.numbered_rows import NumberedRows
 from supplysync.sheets.sheet import Sheet
 
-MOST_UNPACKED_BYTES = 512 * 2**20
+MOST_UNPACKED_BYTES = 2**30
 OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
 _PARQUET_START = b"PAR1"
 BINARY_STARTS = (ZIP_START, OLD_WORKBOOK_START, _PARQUET_START)

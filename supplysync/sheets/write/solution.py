@@ -106,8 +106,14 @@ def _add(tables: dict[str, Table], name: str, rows: Table) -> None:
         for field, value in _spread(row).items():
             if _is_table(value):
                 tables.setdefault(field, []).extend(
-                    {singular: number, "position": n} | _spread(part) for n, part in enumerate(value, 1)
+                    {singular: number, "position": n}
+                    | {name: each if name in _TIMES else _joined(each) for name, each in _spread(part).items()}
+                    for n, part in enumerate(value, 1)
                 )
             elif field not in _NESTED:
-                flat[field] = " ".join(map(str, value)) if isinstance(value, list) else value
+                flat[field] = _joined(value)
         table.append(flat)
+
+
+def _joined(value: Any) -> Any:
+    return " ".join(map(str, value)) if isinstance(value, list) else value

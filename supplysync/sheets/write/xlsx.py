@@ -93,9 +93,10 @@ class _Cells:
             pieces = np.empty((len(numbers), 3 * len(block) + 4), object)
             pieces[:, 0], pieces[:, 1], pieces[:, 2], pieces[:, -1] = b'<row r="', numbers, b'">', b"</row>"
             for at, column in enumerate(block, 1):
-                ends, own = column.by_row(self._ending), pieces[:, 3 * at : 3 * at + 3]
+                endings, own = column.changed(self._ending), pieces[:, 3 * at : 3 * at + 3]
+                ends = endings.by_row()
                 own[:, 0], own[:, 1], own[:, 2] = f'<c r="{get_column_letter(at)}'.encode(), numbers, ends
-                own[ends == b""] = b""
+                own[~endings.by_row(bool, bool)] = b""
             yield b"".join(pieces.ravel().tolist())
 
     def _ending(self, value: Any) -> bytes:

@@ -155,12 +155,16 @@ def _corrections(forecasts: Sequence[ForecastDetail]) -> Table:
 
 
 def _weeks(dates: Sequence[str], forecasts: Sequence[ForecastDetail]) -> Table:
-    yield ["site", "item", "figure", *map(_as_date, dates[::7])]
+    firsts, labels, rows = np.arange(0, len(dates), 7), [], []
     for each in forecasts:
-        by_day = list(each.get("by_day", []))
-        mean = [_tidy(fsum(by_day[first : first + 7])) for first in range(0, len(by_day), 7)]
-        figures = {"low": each.get("low_by_week"), "mean": mean, "high": each.get("high_by_week")}
-        yield from ([each["site"], each["item"], figure, *units] for figure, units in figures.items() if units)
+        mean = np.add.reduceat(np.asarray(each["by_day"]), firsts).round(9) if each.get("by_day") else ()
+        for figure, units in {"low": each.get("low_by_week"), "mean": mean, "high": each.get("high_by_week")}.items():
+            if units is not None and len(units):
+                labels.append((each["site"], each["item"], figure))
+                rows.append(np.asarray(units, float))
+    names = (Coded.of([label[at] for label in labels]) for at in range(3))
+    weeks = np.array(rows).reshape(len(rows), len(firsts)).T
+    return ColumnRows(["site", "item", "figure", *map(_as_date, dates[::7])], [*names, *weeks])
 
 
 def _with_names(rows: list[list[Any]] | ColumnRows, by_heading: Mapping[str, Mapping[str, str]]) -> Rows:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from supplysync.kinds.routing.schema import validation
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
-from supplysync.kinds.routing.schema.obstacles import service_faults
+from supplysync.kinds.routing.schema.obstacles import service_faults, too_many_loads
 from supplysync.kinds.routing.schema.pins import pin_faults
 from supplysync.model.errors import Fault
 from supplysync.model.places import PlaceTables, travel_faults
@@ -25,3 +25,4 @@ class RoutingProblem(RoutingInputs):
     def doubts(self) -> Iterator[Fault]:
         yield from super().doubts()
         yield from validation.doubts(self)
+        yield from too_many_loads(self)

@@ -13,6 +13,7 @@ from supplysync.model.errors import Fault
 from supplysync.model.pricing import TOLERANCE, exceeds
 
 MOST_ROUTES = 50_000
+_MOST_LOADS_A_VEHICLE = 1000
 _MOST_COMPARED = 20_000_000  # pairs of customers, for one order of trying them
 
 
@@ -43,6 +44,17 @@ def _fleet_faults(problem: RoutingInputs) -> Iterator[str]:
         yield f"the fleet is too small; max_stops allows {visits:g} visits in all, and {needed} customers need one"
     if problem.split_deliveries and (fills := day.demand.sum() / day.capacity.max()) > MOST_ROUTES:
         yield f"demand fills {fills:.3g} of the largest vehicle, above the limit of {MOST_ROUTES}; check the units"
+
+
+def too_many_loads(problem: RoutingInputs) -> Iterator[Fault]:
+    if problem.split_deliveries and all(each.count is not None for each in problem.vehicle_types):
+        held = sum(
+            (each.count or 0) * room.max()
+            for each, room in zip(problem.vehicle_types, problem.day.capacity, strict=True)
+        )
+        if held and (loads := problem.day.demand.sum() / held) > _MOST_LOADS_A_VEHICLE:
+            detail = f"demand fills each vehicle {loads:.3g} times, above the limit of {_MOST_LOADS_A_VEHICLE}"
+            yield Fault("/customers", f"{detail}; check the units")
 
 
 def too_few_vehicles(problem: RoutingInputs) -> str | None:
