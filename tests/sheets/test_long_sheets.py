@@ -4,6 +4,7 @@ import io
 import zipfile
 from datetime import date
 from decimal import Decimal
+from uuid import UUID
 
 import openpyxl
 import pyarrow as pa
@@ -16,7 +17,9 @@ from supplysync.entry.load import admit_problem
 from supplysync.kinds.registry import KINDS
 from supplysync.model.long_tables import Coded
 from supplysync.sheets.files import File, Unpacker, xlsx
+from supplysync.sheets.files.xlsx_cells import without_repeats
 from supplysync.sheets.read import read_files
+from supplysync.sheets.sheet import Unreadable
 from supplysync.sheets.write import to_workbook
 from supplysync.sheets.write.columns import ColumnRows
 from tests.kinds.distribution.cases import row, week
@@ -68,3 +71,18 @@ def test_rows_are_counted_before_their_cells_are_read():
     content = export_problem(supplysync.load_problem(week({"history": SALES})), ".zip")
     with pytest.raises(OverflowError, match="2"):
         read_files([File("p.zip", content)], None, 10**8, admit_problem, KINDS, None, refuse_any)
+
+
+def test_odd_parquet_columns_spoil_only_their_own_cells():
+    columns = {"tags": [["a"], None], "raw": [b"\xff", b"ok"], "key": pa.array([UUID(int=1).bytes, None], pa.uuid())}
+    parquet.write_table(pa.table(columns), content := io.BytesIO())
+    (sheet,) = Unpacker(None, 10**8).sheets(File("a.parquet", content.getvalue()))
+    (tags, raw, key), second = (cells for _, cells in [*sheet.rows][1:])
+    assert (type(tags), type(raw), key) == (Unreadable, Unreadable, str(UUID(int=1)))
+    assert list(second[:2]) == [None, "ok"]
+
+
+def test_unusual_rows_are_seen_or_left_to_the_parser():
+    sheet = b'<sheetData><row r="1" %b><c r="A1"><v>1</v></c></row></sheetData>'
+    assert without_repeats(sheet % b'hidden = "1"')[1].hidden == {1}
+    assert without_repeats(sheet % b'xmlns:q="urn:q"')[1] is None

@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from math import isfinite, isnan
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 import pyarrow as pa
@@ -29,24 +30,29 @@ def parquet_sheet(name: str, content: bytes, charge: Charge) -> Sheet:
         if column.physical_type == "BYTE_ARRAY"
     ]
     table = parquet.ParquetFile(io.BytesIO(content), read_dictionary=texts).read(use_threads=False).unify_dictionaries()
-    table = table.drop_columns(
-        [each for each in table.column_names if each.startswith("__index_level_")]
-    )  # pandas' own
+    # These are pandas' own.
+    table = table.drop_columns([each for each in table.column_names if each.startswith("__index_level_")])
     values: list[Any] = [None, *(each.strip() or None for each in table.column_names)]
     codes = np.zeros((len(table) + 1, table.num_columns), np.int32)
     codes[0] = np.arange(1, len(values))
     for at, column in enumerate(each.combine_chunks() for each in table.columns):
-        if pa.types.is_nested(column.type):
-            column = pa.DictionaryArray.from_arrays(
-                pa.array(np.zeros(len(column), np.int32), mask=column.is_null()), [""]
-            )
-            own = [_NESTED]
-        else:
-            column = column.dictionary_encode()
-            own = [*map(_cell, _exact(column.dictionary).to_pylist())]
-        codes[1:, at] = column.indices.cast(pa.int32()).fill_null(-len(values)).to_numpy() + len(values)
+        own, indices = _distinct(column)
+        codes[1:, at] = indices.cast(pa.int32()).fill_null(-len(values)).to_numpy() + len(values)
         values += own
     return Sheet(name, NumberedRows.coded(values, codes.ravel(), np.full(len(codes), table.num_columns)))
+
+
+def _distinct(column: Any) -> tuple[list[Any], Any]:
+    """The cells that occur, and each row's position among them."""
+    if isinstance(column.type, pa.BaseExtensionType):
+        if column.type.extension_name == "arrow.uuid":
+            return _distinct(pa.array([each and str(UUID(bytes=each)) for each in column.storage.to_pylist()]))
+        return _distinct(column.storage)
+    if pa.types.is_nested(column.type):
+        absent = column.is_null().to_numpy(zero_copy_only=False)
+        return [_NESTED], pa.array(np.zeros(len(column), np.int32), mask=absent)
+    column = column.dictionary_encode()
+    return [*map(_cell, _exact(column.dictionary).to_pylist())], column.indices
 
 
 def _exact(values: Any) -> Any:
@@ -58,15 +64,16 @@ def _exact(values: Any) -> Any:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, bytes):
-        value = value.decode()
+        try:
+            value = value.decode()
+        except UnicodeDecodeError:
+            return Unreadable("holds bytes that are not text")
     if isinstance(value, str):
         return value.strip() or None
     if isinstance(value, datetime):
         return value.replace(tzinfo=None)
-    if (
-        isinstance(value, int | Decimal) and abs(float(value)) >= 1e15 and value == int(value)
-    ):  # an id, with all its digits
-        return str(int(value))
+    if isinstance(value, int | Decimal) and abs(float(value)) >= 1e15 and value == int(value):
+        return str(int(value))  # an id, with all its digits
     if isinstance(value, float | Decimal):
         return whole(float(value)) if isfinite(value) else None if isnan(value) else Unreadable(f"holds {value}")
     return value

@@ -13,7 +13,8 @@ from supplysync.jit.arrays import Ints
 
 _CELL = re.compile(rb'<c r="([A-Z]{1,3})\d+"((?:[^>]*/>|[^<]*+(?:<(?!/c>)[^<]*+)*+</c>))|<row ')
 _ROW = re.compile(rb'<row r="(\d{1,7})"([^>]*)>')
-_HIDDEN = re.compile(rb"""\shidden=["'](1|true)["']""")
+_HIDDEN = re.compile(rb"""\shidden\s*=\s*["'](1|true)["']""")
+_UNUSUAL = b"<!", b"<?", b":c ", b":c>", b"xmlns"
 _AT_ONCE = 2**22  # bytes
 _CELLS_A_ROW = 500
 
@@ -39,13 +40,7 @@ def without_repeats(xml: bytes) -> tuple[bytes, Layout | None]:
         tags = piece.count(b"<row") + piece.count(b"<c")
         if len(found) != tags - piece.count(b"<color") - piece.count(b"<charset") or len(rows) != piece.count(b"<row"):
             return xml, None
-        if (
-            b"<!" in piece
-            or b"<?" in piece
-            or b":c " in piece
-            or b":c>" in piece
-            or not piece.lstrip().startswith(b"<row")
-        ):
+        if any(each in piece for each in _UNUSUAL) or not piece.lstrip().startswith(b"<row"):
             return xml, None
         columns.append(np.fromiter([letters[each[0]] for each in found], np.int32, len(found)))
         codes.append(np.fromiter([contents[each[1]] for each in found], np.int32, len(found)))
