@@ -65,6 +65,9 @@ class Model(NamedTuple):
     splits: bool
     split_unit: float
     upgrades: bool  # some profile is larger than another that starts and ends where it does
+    timetabled: bool = False  # `timetable` judges its time
+    longest_cost: float = 0.0  # for each unit of the longest route's duration
+    is_whole: bool = False  # something ties its routes together, so it cannot be cut into regions
     big_m: float = inf  # a cost that no sensible plan would pay to avoid anything
     legs: Floats = np.zeros((0, 0))
     legs_into: Floats = np.zeros((0, 0))
@@ -133,6 +136,8 @@ TOTALS = record_type(
     breach_price=np.float64,
     prize_weight=np.float64,  # skip penalties count this many times
     forgone=np.float64,  # the true penalties of the optional customers who are out
+    longest=np.float64,  # the duration that `trial` pays for; within a step it may be too long
+    kept_longest=np.float64,
     top=np.int64,  # routes from here on are unused
     touched=np.int64,
     pending=np.int64,
@@ -177,6 +182,8 @@ class State(NamedTuple):
     spans: Records  # by route and position
     loads: Floats  # and then by HERE, SO_FAR or FROM_HERE, and measure
     times: Floats  # and then by EARLIEST or LATEST, and breaks behind. The last route is scratch
+    labels: Records  # by route, position and breaks behind, if the model is timetabled. The last route is scratch
+    timings: Records  # by route, likewise
     place: Records  # one record
     asked: Floats  # by effect and measure, for that request; SHIPPED is all that rides between its ends
     seen: Ints  # scratch, by node

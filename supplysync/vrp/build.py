@@ -11,10 +11,11 @@ from supplysync.vrp.arrays import MARGIN, NODE, PROFILE, Model
 from supplysync.vrp.gaps import gap_share, roads_out, too_slow
 from supplysync.vrp.instance import Depot, Instance
 from supplysync.vrp.legs import lengths, measured
-from supplysync.vrp.rule_arrays import NO_RULES, Rules
+from supplysync.vrp.rule_arrays import NO_RULES
 from supplysync.vrp.rules.build import needs_rules, rules_of, widened
 
 MATRIX_UP_TO = 1500  # nodes; beyond that, legs that can be computed are
+_MOST_DELAYED = 20  # stops that one more is taken to make late
 
 
 def model_without_legs(instance: Instance, order: Ints, absence_penalty: float) -> Model:
@@ -33,13 +34,16 @@ def model_without_legs(instance: Instance, order: Ints, absence_penalty: float) 
         neighbours=np.zeros((len(order), 0), np.uint32),
         rules=rules,
         optional=bool((nodes["skip"] < inf).any()),
-        timed=instance.is_timed,
+        timed=instance.is_timed or instance.needs_timetable,
         ruled=ruled,
         ships=len(instance.origins) > 0,
         hauled=bool(profiles["per_haul"].any()),
         splits=instance.split_unit is not None,
         split_unit=float(instance.split_unit or 0),
         upgrades=len(sizes) > len({size[:2] for size in sizes}),
+        timetabled=instance.needs_timetable,
+        longest_cost=float(instance.longest_route_cost),
+        is_whole=bool(instance.longest_route_cost or instance.starts or (instance.terms["most_visits"] < inf).any()),
     )
 
 
@@ -120,7 +124,7 @@ def _with_cost_scale(model: Model, longest: float, slowest: float) -> Model:
     trips = profiles["fixed"] + longest * (2 * profiles["per_length"] + haul * profiles["per_haul"])
     dearest = float(trips.max()) or 1.0
     if model.ruled:
-        dearest += _dearest_time(model.rules, nodes, slowest * float(profiles["pace"].max()))
+        dearest += _dearest_time(model, slowest * float(profiles["pace"].max()))
     # A trace of cost on distance gives the search a slope where the costs are flat.
     profiles["per_length"] = np.maximum(profiles["per_length"], 1e-9 * dearest / longest)
     return model._replace(big_m=20 * max(dearest, float(nodes["skip"].max(initial=0.0, where=nodes["skip"] < inf))))
@@ -137,12 +141,17 @@ def _with_round_trips(model: Model) -> Model:
     return model
 
 
-def _dearest_time(rules: Rules, nodes: Records, longest_drive: float) -> float:
-    """About the most that a route with one stop can pay for its time."""
+def _dearest_time(model: Model, longest_drive: float) -> float:
+    """About the most that one stop can add to a plan's costs of time, and of changes."""
+    rules, nodes, shifts, terms = model.rules, model.nodes, model.rules.shifts, model.rules.terms
     opens = nodes["opens"][nodes["opens"] > 0]
     waiting = np.ptp(opens) if len(opens) else 0.0
-    day = 2 * longest_drive + nodes["service"].max() + (rules.shifts["loading"].max() + waiting)
-    return float(rules.shifts["per_time"].max() * (day + rules.breaks["duration"].sum()))
+    day = 2 * longest_drive * rules.traffic[:, 1].max(initial=1) + nodes["service"].max() + terms["parking"].max()
+    day += shifts["loading"].max() + waiting + rules.breaks["duration"].sum()
+    overdue = max(0.0, max(shifts["opens"].max(), rules.calls["ready"].max()) - terms["due"].min())
+    lateness = np.sort(terms["late_cost"])[-_MOST_DELAYED:].sum() * (day + overdue)
+    per_time = (shifts["per_time"] + shifts["per_overtime"]).max() + model.longest_cost
+    return float(per_time * day + lateness + terms["change_cost"].max())
 
 
 def transposed(matrix: Floats) -> Floats:

@@ -27,6 +27,7 @@ from supplysync.vrp.runs.measures import route_costs, stop_cost
 from supplysync.vrp.runs.pins import pinned_tour
 from supplysync.vrp.runs.rounds import Rounds
 from supplysync.vrp.runs.savings import savings_tours
+from supplysync.vrp.starts import as_promised, pinned_rows, with_starts
 from supplysync.vrp.steps.insertion_costs import price_insertions
 from supplysync.vrp.tours import NO_TOURS, Tours
 
@@ -51,15 +52,18 @@ def build(
 ) -> "Engine":
     """Places are the customers and then the depots. A matrix is infinite where a leg is forbidden.
 
-    With an `absence_penalty`, even those who must be served may be left out, unless a pin needs them.
+    With an `absence_penalty`, even those who must be served may be left out, unless a pin needs them. Only a
+    geography may have starts. A tour of a vehicle that is under way has its start as its first stop.
     """
-    if not (count := instance.customers) or not instance.profiles:
+    searched, places = with_starts(instance)
+    if not (count := searched.customers) or not instance.profiles:
         raise ValueError("an instance to route needs a customer and a vehicle")
-    places = np.arange(count + len(instance.depots))
+    order = np.arange(count)
     if isinstance(distances, Geography):
         # Numbering near customers alike keeps the parts of the matrix that a step reads close together.
-        places[:count] = curve_order(distances.east[:count], distances.north[:count])
-    model = model_without_legs(instance, places[:count], absence_penalty)
+        order = curve_order(distances.east[places[:count]], distances.north[places[:count]])
+        places[:count] = places[order]
+    model = model_without_legs(searched, order, absence_penalty)
     if not isinstance(distances, Geography):
         times = None if durations is None else np.array(durations, float, order="C")
         model = with_matrices(model, np.array(distances, float, order="C"), times)
@@ -130,18 +134,31 @@ class Engine:
         price_insertions(self.model, self._state(tours), self._nodes[wanted], *found)
         return found
 
-    def breaks_behind(self, tours: Tours) -> Ints:
-        """By route and position, from the depot's 0: how many breaks are behind the vehicle on arriving there."""
-        behind = np.zeros((len(tours.size), tours.size.max(initial=0) + 2), np.int64)
-        if len(self.model.rules.breaks):
-            survey(self.model, self._state(tours), BREAKS, behind)
-        return behind
+    def timings(self, tours: Tours) -> tuple[Ints, Floats]:
+        """By route and position, from the depot's 0: how many breaks are behind the vehicle on arriving there.
+
+        With them come the routes' departures, which hold only if the model is `timetabled`.
+        """
+        behind, state = np.zeros((len(tours.size), tours.size.max(initial=0) + 2), np.int64), self._state(tours)
+        survey(self.model, state, BREAKS, behind)
+        return behind, state.routes["departure"][: len(behind)]
+
+    def _pinned_tour(self, vehicle_type: int, row: list[int]) -> Tours:
+        model, nodes = self.model, self._nodes
+        tour = pinned_tour(model, self.vehicles, vehicle_type, nodes[row].tolist())
+        for stops in as_promised(self.instance, vehicle_type) if vehicle_type in self.instance.starts else ():
+            node = np.append(tour.node, nodes[stops[~np.isin(nodes[stops], tour.node)]])
+            longer = Tours(tour.profile, ints([len(node)]), node, model.nodes["demand"][node])
+            route = state_of(model, self.vehicles, longer).routes[0]
+            if not (route["broken"] or route["excess"]):
+                return longer
+        return tour
 
     def _start(self, tours: Tours | None) -> Tours:
         """In the model's numbers. Without tours, it is what every plan starts with."""
-        model, nodes, pinned = self.model, self._nodes, self.instance.pinned
+        model, nodes, pinned = self.model, self._nodes, pinned_rows(self.instance)
         if tours is None:
-            rows = [pinned_tour(model, self.vehicles, type_, nodes[row].tolist()) for type_, row in pinned]
+            rows = [self._pinned_tour(type_, row) for type_, row in pinned]
             return Tours.join(rows) if rows else NO_TOURS
         node = nodes[tours.node]
         return tours._replace(node=node, quantity=tours.quantity if model.splits else model.nodes["demand"][node])

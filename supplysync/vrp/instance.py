@@ -1,6 +1,10 @@
 """A vehicle routing problem in plain numbers, without its distances. An absent limit is infinite.
 
-Customers, depots and vehicle types are known by their positions. Among places, the depots follow the customers.
+Customers, depots and vehicle types are known by their positions. Among places, the depots follow the customers, and
+the starts of vehicles that are under way come last.
+
+Windows reach as far as lateness is allowed, and paces are those of the lightest traffic. So a proof that knows nothing
+of `terms` and `traffic` still holds.
 """
 
 from collections.abc import Sequence
@@ -12,7 +16,40 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supplysync.jit.arrays import Floats, floats, ints
+from supplysync.jit.arrays import Flags, Floats, Records, floats, ints, record_type
+
+TERMS = record_type(
+    due=np.float64,  # service that starts later pays `late_cost` for each unit of time
+    late_cost=np.float64,
+    parking=np.float64,  # spent on coming from a place that has another `row` and another `point`
+    row=np.int64,
+    point=np.int64,
+    usual_type=np.int64,  # any other pays `change_cost`
+    change_cost=np.float64,
+    most_visits=np.float64,
+    promised=np.float64,  # it only orders the first plan
+)
+
+
+def no_terms(places: int) -> Records:
+    terms = np.zeros(places, TERMS)
+    terms["due"] = terms["most_visits"] = terms["promised"] = inf
+    return terms
+
+
+class Break(NamedTuple):
+    duration: float
+    earliest: float
+    latest: float
+    from_departure: bool = False
+
+
+class Start(NamedTuple):
+    """Of a vehicle that is under way, and always has a route."""
+
+    place: int
+    on_board: Sequence[int]  # customers
+    carrying: Sequence[float]  # by measure
 
 
 class Depot(NamedTuple):
@@ -39,7 +76,10 @@ class VehicleType:
     max_distance: float = inf
     max_stops: float = inf
     max_trips: int = 1
-    breaks: Sequence[tuple[float, float, float]] = ()  # each one's duration, and its earliest and latest start
+    breaks: Sequence[Break] = ()
+    overtime_after: float = 0.0
+    overtime_cost: float = 0.0
+    start: Start | None = None  # it then has a `depot` and a `count` of 1, and leaves as it `opens`
 
 
 class Shipment(NamedTuple):
@@ -73,11 +113,15 @@ class Instance:
         shipments: Sequence[Shipment] = (),
         pinned: Sequence[tuple[int, list[int]]] = (),
         split_unit: float | None = None,
+        terms: Records | None = None,
+        traffic: Sequence[tuple[float, float]] = (),
+        longest_route_cost: float = 0.0,
     ) -> None:
         """Arrays are by customer, or one value for all. Loads are then by measure, and `may_serve` is first by type.
 
         Each customer has at least one of the `windows`, in rising order. A `pinned` row is a type and its first visits.
-        A `split_unit` of None forbids splits, and one of 0 allows any.
+        A `split_unit` of None forbids splits, and one of 0 allows any. `terms` are by place. `traffic` has the end
+        and the pace of each period, and the last never ends.
         """
         self.vehicle_types, self.depots, self.pinned, self.split_unit = vehicle_types, depots, pinned, split_unit
         self.capacity = np.array([each.capacity for each in vehicle_types], float)
@@ -89,6 +133,17 @@ class Instance:
         self.opens = floats(each[0][0] for each in self.windows)
         self.closes = floats(each[-1][1] for each in self.windows)
         self.may_serve = np.full((len(vehicle_types), count), may_serve, bool)
+        self.starts = {number: each.start for number, each in enumerate(vehicle_types) if each.start}
+        self.terms = no_terms(count + len(depots) + len(self.starts)) if terms is None else terms
+        self.traffic, self.longest_route_cost = traffic, longest_route_cost
+        self.carrier = np.full(count, -1)  # the type that has a customer's goods on board
+        for number, start in self.starts.items():
+            self.carrier[ints(start.on_board)] = number
+        self.needs_loading: Flags = self.demand.any(axis=1) & (self.carrier < 0)
+        for number, each in enumerate(vehicle_types if self.starts else ()):
+            self.may_serve[number] &= np.isin(self.carrier, (-1, number)) & (each.max_stops > 0)
+            if each.start and each.max_trips == 1:
+                self.may_serve[number] &= ~self.needs_loading
         self.origins = ints(each.origin for each in shipments)
         self.destinations = ints(each.destination for each in shipments)
         # A pin overrules a penalty, and a shipment's customers have none of their own.
@@ -106,6 +161,22 @@ class Instance:
             if each.depot in (None, depot) and each.count != 0
         ]
 
+    @cached_property
+    def outsets(self) -> list[Profile]:
+        """The profiles of single trips, for proofs. A start counts as a further depot."""
+        loaded = [
+            Profile(n, self.starts[n].place - self.customers, end) for n, _, end in self.profiles if n in self.starts
+        ]
+        types = self.vehicle_types
+        return [each for each in self.profiles if not types[each.type].start or types[each.type].max_trips > 1] + loaded
+
+    def outset_depot(self, vehicle_type: int, depot: int) -> Depot:
+        return self.depots[depot] if depot < len(self.depots) else Depot(self.vehicle_types[vehicle_type].opens)
+
+    def may_serve_from(self, vehicle_type: int, depot: int) -> Flags:
+        barred = self.carrier >= 0 if depot < len(self.depots) else self.needs_loading
+        return np.asarray(self.may_serve[vehicle_type] & ~barred)
+
     def _loads(self, amounts: ArrayLike) -> Floats:
         return np.array(amounts, float).reshape(-1, self.capacity.shape[1])
 
@@ -114,14 +185,27 @@ class Instance:
         """Whether time can make a route infeasible or dearer."""
         types = self.vehicle_types
         limits = [*(each.closes for each in self.depots), *(min(each.closes, each.max_duration) for each in types)]
-        return bool(self.closes.min(initial=min(limits)) < inf) or any(e.breaks or e.cost_per_time for e in types)
+        is_limited = bool(self.closes.min(initial=min(limits)) < inf)
+        return is_limited or any(each.breaks or each.cost_per_time for each in types) or self._prices_time
+
+    @property
+    def _prices_time(self) -> bool:
+        lateness = (self.terms["due"] < inf).any()
+        return bool(lateness or self.longest_route_cost or any(each.overtime_cost for each in self.vehicle_types))
+
+    @cached_property
+    def needs_timetable(self) -> bool:
+        """Whether a route must be driven stop by stop to know its times and their price."""
+        shifting = self.traffic or any(rest.from_departure for each in self.vehicle_types for rest in each.breaks)
+        return bool(self.starts or self._prices_time or (self.is_timed and (shifting or self.terms["parking"].any())))
 
     @cached_property
     def last_instant(self) -> float:
         """No route gains by starting later."""
         instants = [time for windows in self.windows for time in windows[-1] if time < inf]
         instants += [each.opens for each in self.depots] + [each.opens for each in self.vehicle_types]
-        instants += [earliest + duration for each in self.vehicle_types for duration, earliest, _ in each.breaks]
+        instants += [earliest + duration for each in self.vehicle_types for duration, earliest, *_ in each.breaks]
+        instants += [until for until, _ in self.traffic[:-1]]
         return max([*instants, *self.ready.tolist()])
 
 

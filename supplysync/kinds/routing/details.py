@@ -1,6 +1,6 @@
 """What follows from a routing plan."""
 
-from typing import NotRequired
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -27,6 +27,8 @@ class StopDetails(AboutRecord):
     """Time spent idle since the last stop, breaks aside."""
     window: NotRequired[list[float | None]]
     """The window [from, to] in which service starts, if it has one. Null is no end."""
+    late: NotRequired[float]
+    """How long after that window service starts, if it does so at a price."""
 
 
 class TripDetails(Detail, _Return):
@@ -79,6 +81,13 @@ class SkipReason(AboutRecord):
     reason: str
 
 
+class Notice(Detail):
+    to: Literal["driver", "customer"]
+    id: str
+    """Of the driver's vehicle type, or of the customer."""
+    text: str
+
+
 class RoutingDetails(KindDetails):
     routes: list[RouteDetails]
     vehicle_types: list[VehicleUse]
@@ -86,3 +95,5 @@ class RoutingDetails(KindDetails):
     """The customers that are left out at their `skip_penalty`, or at their shipment's."""
     skip_reasons: NotRequired[list[SkipReason]]
     """Absent if a route breaks a rule."""
+    notices: NotRequired[list[Notice]]
+    """Who must be told what, if any customer has a `promised` time."""

@@ -5,25 +5,33 @@ from collections import defaultdict
 from supplysync.kinds.routing.evaluate.timetable import Itinerary
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import Route, RoutingPlan
+from supplysync.kinds.routing.schema.records import DriverBreak
 from supplysync.model.trucks import Stop
 from supplysync.vrp.engine import Engine
 from supplysync.vrp.tours import Tours, Visits, clean_quantity
 
 
 def to_plan(problem: RoutingProblem, engine: Engine, tours: Tours) -> RoutingPlan:
-    routes, has_breaks = [], any(vehicle.breaks for vehicle in problem.vehicle_types)
-    behind = engine.breaks_behind(tours) if has_breaks else None
+    routes, is_timetabled = [], engine.model.timetabled
+    has_timings = is_timetabled or any(vehicle.breaks for vehicle in problem.vehicle_types)
+    behind, departures = engine.timings(tours) if has_timings else (None, None)
     for number, (profile, visits) in enumerate(tours.routes()):
         (type_, depot, _), stops = problem.day.profiles[profile], [_stop(problem, *visit) for visit in visits]
-        if behind is not None:
-            for at in range(len(stops), -1, -1):
-                stops[at:at] = [{"break": each + 1} for each in range(behind[number, at], behind[number, at + 1])]
-        ids = {"vehicle_type": problem.vehicle_types[type_].id, "depot": problem.depots[depot].id}
-        route = Route.model_validate(ids | {"stops": stops})
-        if problem.has_working_day:
-            route = route.model_copy(update={"departure": Itinerary(problem, route).timetable().departure})
+        vehicle = problem.vehicle_types[type_]
+        departure = float(departures[number]) if departures is not None and is_timetabled else None
+        for at in range(len(stops), -1, -1) if behind is not None else ():
+            taken = range(behind[number, at], behind[number, at + 1])  # type: ignore[index]
+            stops[at:at] = [{"break": each + 1} for each in taken if not _is_over(vehicle.breaks[each], departure)]
+        head = {"vehicle_type": vehicle.id, "depot": problem.depots[depot].id, "departure": departure}
+        route = Route.model_validate(head | {"stops": stops[bool(vehicle.start) :]})
+        if problem.has_working_day and departure is None:
+            route = route.model_copy(update={"departure": Itinerary(problem, route).departure()})
         routes.append(route)
     return RoutingPlan(routes=routes)
+
+
+def _is_over(rest: DriverBreak, departure: float | None) -> bool:
+    return departure is not None and rest.earliest + rest.duration <= departure * (not rest.from_departure)
 
 
 def _stop(problem: RoutingProblem, node: int, quantity: float) -> dict[str, object]:
@@ -39,13 +47,16 @@ def to_tours(problem: RoutingProblem, plan: RoutingPlan) -> Tours:
     """For a feasible plan. A trip's repeated visits to one customer become its first."""
     day, routes = problem.day, list[tuple[int, Visits]]()
     profiles = {(problem.vehicle_types[t].id, problem.depots[d].id): n for n, (t, d, _) in enumerate(day.profiles)}
-    for route in (route for route in plan.routes if route.visits):
-        profile, visits = profiles[route.vehicle_type, route.depot], list[tuple[int, float]]()
-        for trip in filter(None, route.trips):
-            merged: dict[int, float] = defaultdict(float)
+    for route in plan.routes:
+        start, visits = problem.start_numbers.get(route.vehicle_type), list[tuple[int, float]]()
+        if not (route.visits or start):
+            continue
+        profile = profiles[route.vehicle_type, route.depot]
+        for number, trip in enumerate(route.trips):
+            merged: dict[int, float] = defaultdict(float, {start: 0.0} if start and not number else {})
             for stop in trip:
                 node = problem.customer_numbers[stop.id]
                 merged[node] += stop.quantity if isinstance(stop, Stop) else day.demand[node, 0]
-            visits += [(day.customers + day.profiles[profile].depot, 0.0), *merged.items()]
+            visits += [(day.customers + day.profiles[profile].depot, 0.0), *merged.items()] * bool(merged)
         routes.append((profile, visits[1:]))
     return Tours.of(routes)

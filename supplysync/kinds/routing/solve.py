@@ -5,9 +5,10 @@ from math import fsum, inf
 
 import numpy as np
 
-from supplysync.kinds.routing import exact
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.evaluate.absences import absence_reasons
+from supplysync.kinds.routing.exact import plain, working_day
+from supplysync.kinds.routing.exact.partition import Best
 from supplysync.kinds.routing.plans import to_plan, to_tours
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.loads import load_text
@@ -24,6 +25,11 @@ from supplysync.vrp.tours import NO_TOURS, Tours
 
 _MOST_NAMED = 20
 _EXACT_SHARE = 0.7  # of the time; the rest is for the search, should the proof not end
+_FIRST_STEPS = 1000
+_ALL_CHECKED = "No plan can serve everyone: every way to route them was checked."
+_NO_START = (
+    "No way was found to drive the pinned stops, and to bring home any vehicle that is under way, within the rules."
+)
 
 
 def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
@@ -31,6 +37,8 @@ def auto(problem: RoutingProblem, search: Search[RoutingPlan]) -> None:
     if search.proved or _solve_tiny(problem, search):
         return
     engine = build(problem.day, problem.geography)
+    if working_day.suits(problem) and _solve_tiny_day(problem, engine, search):
+        return
     prover = bound.prover_of(problem.day, problem.geography, search, partial(to_tours, problem))
     if not search.proved_infeasible:
         _improve(problem, engine, search, prover)
@@ -51,7 +59,7 @@ def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
     if not problem.day.required.all():
         for index, _, cause in unservable(problem)[:_MOST_NAMED]:
             search.warnings.append(f"{problem.customers[index].id!r} is skipped: it {cause}.")
-    if not problem.customers or not problem.day.profiles:
+    if not (problem.customers or problem.starts) or not problem.day.profiles:
         cost = _penalties(problem)
         search.offer(cost, lambda: RoutingPlan(routes=[]))
         search.raise_bound(cost)
@@ -63,10 +71,10 @@ def can_start(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
 
 
 def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
-    if problem.split_deliveries or problem.has_working_day or len(problem.customers) > exact.MOST_CUSTOMERS:
+    if problem.split_deliveries or problem.has_working_day or len(problem.customers) > plain.MOST_CUSTOMERS:
         return False
     with search.budget.part(_EXACT_SHARE, counted=False) as part:
-        best = exact.solve_exactly(problem, part)
+        best = plain.solve_exactly(problem, part)
     # A plan on the very edge of a tolerance may round the other way in the evaluator.
     if best is None or any(each.rule != "missing" for each in evaluate_routing(problem, best.plan).violations):
         return False
@@ -75,7 +83,32 @@ def _solve_tiny(problem: RoutingProblem, search: Search[RoutingPlan]) -> bool:
         search.raise_bound(best.cost)
     else:
         search.proved_infeasible = True
-        _offer_partial(problem, best.plan, search, "No plan can serve everyone: every way to route them was checked.")
+        _offer_partial(problem, best.plan, search, _ALL_CHECKED)
+    return True
+
+
+def _solve_tiny_day(problem: RoutingProblem, engine: Engine, search: Search[RoutingPlan]) -> bool:
+    """A short search comes first, since a plan to beat rules out most routes."""
+    best: Best | None = None
+    with search.budget.part(_EXACT_SHARE, counted=False) as part:
+        with part.part(0.1, counted=False) as first:
+            found = engine.improve(None, _FIRST_STEPS, first, np.random.default_rng(0))
+        if found and (pricing := evaluate_routing(problem, plan := to_plan(problem, engine, found.tours))).feasible:
+            search.offer(pricing.ledger.total if pricing.ledger else inf, lambda: plan)
+        try:
+            for best in working_day.better_plans(problem, search.cost, part):
+                if best.complete:
+                    search.offer(best.cost, partial(getattr, best, "plan"))
+        except working_day.Unfinished:
+            return False
+    if search.cost < inf:
+        search.raise_bound(search.cost)
+        return True
+    search.proved_infeasible = True
+    if best:
+        _offer_partial(problem, best.plan, search, _ALL_CHECKED)
+    else:
+        search.reasons.append(_NO_START)
     return True
 
 
@@ -95,8 +128,8 @@ def _serve_most(problem: RoutingProblem, engine: Engine, search: Search[RoutingP
             search.offer(cost, partial(to_plan, problem, engine, tours))
 
     best = engine.search(None, search.budget, search.random, report, prover.after_round, prover.after_sweep)
-    if best is None and problem.pinned:
-        search.reasons.append("No way was found to drive the pinned stops within the rules, even with nobody else.")
+    if best is None and (problem.pinned or problem.starts):
+        search.reasons.append(_NO_START)
     elif search.cost == inf:
         verdict = "" if search.proved_infeasible else "No plan that serves everyone was found, and no cause was proved."
         _offer_partial(problem, to_plan(problem, engine, best or NO_TOURS), search, verdict)

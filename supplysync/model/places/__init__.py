@@ -14,8 +14,8 @@ from supplysync.model.records import LARGEST, Amount, Id, Named, Record, omissib
 MOST_ROAD_PLACES = 3000
 
 Coordinate = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
-_Latitude = Annotated[float, Field(ge=-90, le=90, strict=True)]
-_Longitude = Annotated[float, Field(ge=-180, le=180, strict=True)]
+Latitude = Annotated[float, Field(ge=-90, le=90, strict=True)]
+Longitude = Annotated[float, Field(ge=-180, le=180, strict=True)]
 Matrix = list[list[Amount | None]]
 _Durations = Annotated[
     list[Amount | None], BeforeValidator(read_clocks, json_schema_input_type=list[ClockText | Amount | None])
@@ -27,9 +27,9 @@ class Place(Named):
     """With `y`: a point on a plane, in units of distance."""
     y: Annotated[Coordinate | None, Dimension("distance", "coordinate")] = None
     """See `x`."""
-    lat: Annotated[_Latitude | None, Dimension("degree", "coordinate")] = None
+    lat: Annotated[Latitude | None, Dimension("degree", "coordinate")] = None
     """With `lon`: degrees north. Distances are then great circles, in km unless `units.distance` is set."""
-    lon: Annotated[_Longitude | None, Dimension("degree", "coordinate")] = None
+    lon: Annotated[Longitude | None, Dimension("degree", "coordinate")] = None
     """Degrees east."""
 
     @property
@@ -40,6 +40,10 @@ class Place(Named):
     def matrix_id(self) -> str:
         """Its row in `travel.ids`."""
         return self.id
+
+    def origin(self, table: str, index: int) -> tuple[str, str]:
+        """Its JSON Pointer, and its name in messages."""
+        return f"/{table}/{index}", f"{table}[{index}] (id {self.id!r})"
 
 
 class Travel(Record):
@@ -73,7 +77,7 @@ def located(tables: PlaceTables) -> Iterator[tuple[str, str, Place]]:
             yield f"/{table}", f"{table} (id {places.id!r})", places
         else:
             for index, place in enumerate(places):
-                yield f"/{table}/{index}", f"{table}[{index}] (id {place.id!r})", place
+                yield *place.origin(table, index), place
 
 
 def shared_ids(tables: PlaceTables, where: str) -> Iterator[Fault]:
@@ -128,10 +132,11 @@ def _road_faults(tables: PlaceTables, travel: Travel, on_foot: PlaceTables) -> I
 
 def _coordinate_faults(tables: PlaceTables, required: PlaceTables) -> Iterator[Fault]:
     first: tuple[str, tuple[str, ...]] | None = None
+    needed = {pointer for pointer, _, _ in located(required)}
     for pointer, label, place in located(tables):
         given = place.coordinates
         if not given:
-            if pointer.split("/")[1] in required:
+            if pointer in needed:
                 yield Fault(pointer, f"{label} needs coordinates: x and y, or lat and lon")
         elif given not in (("x", "y"), ("lat", "lon")):
             yield Fault(f"{pointer}/{given[-1]}", f"{label} has {', '.join(given)}; give x and y, or lat and lon")

@@ -47,6 +47,8 @@ def prover_of(
 def raise_bound(instance: Instance, geography: Geography, goal: Goal, allowance: float) -> Iterator[int]:
     """Yields its work every few milliseconds. It starts nothing that needs more than the `allowance` to pay."""
     places, splits, haul = geography.count, instance.split_unit is not None, 0.0
+    if not instance.customers:
+        return
     if radial_work(instance, geography) <= allowance:
         bound, haul = yield from radial_bound(instance, geography)
         goal.prove(bound)
@@ -54,7 +56,7 @@ def raise_bound(instance: Instance, geography: Geography, goal: Goal, allowance:
     if places > _MOST_PLACES or least_work > allowance:
         return
     covers = places <= _MOST_COVERED_PLACES and all(each.returns for each in instance.vehicle_types)
-    covers = covers and (splits or _has_long_plain_trips(instance))
+    covers = covers and not instance.starts and (splits or _has_long_plain_trips(instance))
     least_work = least_work * sum(map(len, pools_of(instance))) + _WORK_PER_PROFILE * len(instance.profiles)
     ascends = not splits and least_work <= allowance
     if covers or ascends:

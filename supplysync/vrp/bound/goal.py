@@ -33,7 +33,9 @@ class Goal:
 def cost_step(instance: Instance, lengths: Floats) -> float:
     """The step of which every plan's cost is a whole multiple, or 0. `lengths` are those of all legs."""
     types = instance.vehicle_types
-    if any(each.cost_per_load_distance or each.cost_per_time for each in types):
+    if any(each.cost_per_load_distance or each.cost_per_time or each.overtime_cost for each in types):
+        return 0.0
+    if instance.longest_route_cost or instance.terms["late_cost"].any() or instance.terms["change_cost"].any():
         return 0.0
     length, rate = _step_of(lengths.ravel()), _step_of(floats(each.cost_per_distance for each in types))
     other = _step_of(floats([*(each.fixed_cost for each in types), *instance.skip_penalty, *instance.shipment_penalty]))

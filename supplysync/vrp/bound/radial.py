@@ -48,7 +48,7 @@ def radial_bound(instance: Instance, geography: Geography) -> Generator[int, Non
 
 
 def radial_work(instance: Instance, geography: Geography) -> int:
-    rows = len(instance.depots) if _is_nearly_metric(instance, geography) else 2 * geography.count
+    rows = geography.count - instance.customers if _is_nearly_metric(instance, geography) else 2 * geography.count
     return (rows + 10 * len(instance.vehicle_types)) * WORK_PER_LEG * geography.count
 
 

@@ -1,7 +1,8 @@
 """A problem without split deliveries, relaxed to single trips with one load and one window a customer.
 
 Every trip of every feasible plan is a trip of some subproblem, and a route costs no less than its trips do here.
-Breaks, the gaps between windows, a shipment's load and its need to stay on one trip are relaxed away.
+Breaks, the gaps between windows, a shipment's load and its need to stay on one trip are relaxed away, and so are
+traffic, parking, and the prices of lateness, overtime, changes and the longest route.
 """
 
 from collections.abc import Generator
@@ -61,15 +62,15 @@ def pools_of(instance: Instance) -> list[list[list[Profile]]]:
     """The profiles of each subproblem of each pool. All of a type's profiles are in one pool."""
     by_type: dict[int, list[list[Profile]]] = {}
     alike: dict[tuple[float, ...], list[Profile]] = {}
-    for profile in instance.profiles:
+    for profile in instance.outsets:
         vehicle = instance.vehicle_types[profile.type]
         by_type.setdefault(profile.type, []).append([profile])
         key = (*vehicle.capacity, vehicle.fixed_cost, vehicle.cost_per_distance)
         alike.setdefault(key, []).append(profile)
     room = min(_MOST_SUBPROBLEMS, _MOST_LEGS // instance.customers**2)
-    if len(instance.profiles) <= room:
+    if len(instance.outsets) <= room:
         return list(by_type.values())
-    return [[each] for each in alike.values()] if len(alike) <= room else [[instance.profiles]]
+    return [[each] for each in alike.values()] if len(alike) <= room else [[instance.outsets]]
 
 
 def most_trips(instance: Instance, pool: list[list[Profile]]) -> float:
@@ -132,9 +133,12 @@ class Relaxation:
     def _calls(self, number: int, home: int, last_depot: int | None) -> tuple[Records, Floats, Floats]:
         """One profile's calls, timed by the start of service, and the shortest ways to them and back."""
         instance, legs = self._instance, self._legs
-        vehicle, depot, count = instance.vehicle_types[number], instance.depots[home], instance.customers
+        vehicle, depot, count = instance.vehicle_types[number], instance.outset_depot(number, home), instance.customers
         pace, time_cost, reloads = vehicle.pace, vehicle.cost_per_time, vehicle.max_trips > 1
-        loaded = np.maximum(max(depot.opens, vehicle.opens), instance.ready) + depot.loading_time
+        loaded = (
+            np.maximum(max(depot.opens, vehicle.opens), instance.ready * (home < len(instance.depots)))
+            + depot.loading_time
+        )
         length, time = legs.direct.out(home)
         out, out_time = legs.shortest.out(home)
         calls = np.zeros(count, CALL)
@@ -152,7 +156,7 @@ class Relaxation:
         over = min(vehicle.closes, all_open + longest)
         calls["last"], calls["last_by"], calls["closes"], back = inf, -inf, -inf, np.full(count, inf)
         per_length = vehicle.cost_per_distance + vehicle.cost_per_load_distance * self._pickup
-        for end in {last_depot, *[home] * reloads}:
+        for end in {last_depot, *[vehicle.depot if vehicle.start else home] * reloads}:
             length, time = legs.direct.back(end)
             way, way_time = legs.shortest.back(end)
             due = _widened(over if end is None else min(over, instance.depots[end].closes)) - instance.service
@@ -163,7 +167,9 @@ class Relaxation:
             back = np.minimum(back, way)
         calls["closes"] = np.minimum(calls["closes"], floats(map(_widened, instance.closes.tolist())))
 
-        served = instance.may_serve[number] & (self._loads.weight <= self._loads.capacity[number]).all(axis=1)
+        served = instance.may_serve_from(number, home) & (self._loads.weight <= self._loads.capacity[number]).all(
+            axis=1
+        )
         served &= (calls["opens"] <= calls["closes"]) & np.isfinite(out + back)
         served &= out + back <= vehicle.max_distance * (1 + SHORTFALL)
         may_start, may_end = self._may_start.copy(), self._may_end.copy()

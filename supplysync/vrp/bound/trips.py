@@ -52,12 +52,14 @@ def trips_of(subproblem: Subproblem, number: int, sizes: Ints, stops: Ints, grid
 
 def planned_trips(instance: Instance, subproblems: list[Subproblem], tours: Tours) -> Trips:
     """The trips of a feasible plan."""
-    planned = [
-        (instance.profiles[profile], [node for node, _ in trip])
-        for profile, visits in tours.routes()
-        for is_trip, trip in groupby(visits, lambda visit: visit[0] < instance.customers)
-        if is_trip
-    ]
+    loaded = {each.type: each for each in instance.outsets if each.depot >= len(instance.depots)}
+    planned = []
+    for number, visits in tours.routes():
+        profile, nodes = instance.profiles[number], [node for node, _ in visits]
+        runs = groupby(nodes[profile.type in loaded :], lambda node: node < instance.customers)
+        for at, (is_trip, trip) in enumerate(runs):
+            if is_trip:
+                planned.append((profile if at else loaded.get(profile.type, profile), [*trip]))
     parts = []
     for number, subproblem in enumerate(subproblems):
         way = -1 if subproblem.backwards else 1

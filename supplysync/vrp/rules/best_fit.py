@@ -1,6 +1,6 @@
 """The cheapest place for a request in one route: between two stops, around some stops, or on a trip of its own.
 
-Each position is judged by distance first, then by load, then by the clock, and only then by the calendar. A single
+Each position is judged by distance first, then by load, then by the clock, and only then driven in a `trial`. A single
 visit takes constant time for each position. A shipment's destination is tried further on only while that could still
 win.
 """
@@ -9,15 +9,15 @@ from math import inf
 
 from supplysync.jit.arrays import Records
 from supplysync.jit.decorators import inline
-from supplysync.jit.pointers import subroutine
 from supplysync.jit.streams import uniform
 from supplysync.vrp.arrays import Model, State
 from supplysync.vrp.legs import detour_to, distance, distance_into, drive_time, drive_time_into, rows_from, rows_into
 from supplysync.vrp.nearby import BLINK
-from supplysync.vrp.rule_arrays import COLLECTED, DELIVERED, EARLIEST, HERE, LATEST, SHIPPED
-from supplysync.vrp.rules.calendars import can_go_on, depart, drive_on, ends_by
+from supplysync.vrp.rule_arrays import COLLECTED, DELIVERED, HERE, SHIPPED
+from supplysync.vrp.rules.access import change_cost, may_ride
 from supplysync.vrp.rules.clock import Stretch, before, join, loading, onwards, time_cost, visit
 from supplysync.vrp.rules.loads import added_excess, excess_alone, least_excess, part_that_fits
+from supplysync.vrp.rules.trial import drive_through
 
 
 @inline
@@ -28,47 +28,26 @@ def _whole_request(model: Model, place: Records, pace: float) -> Stretch:
     return join(visit(model, place.origin), drive, visit(model, place.destination))
 
 
-@subroutine
-def _calendar_allows(model: Model, state: State, index: int, after: int, until: int, new_trip: bool) -> bool:
-    """Drives from the last stop that stays as it is, through the changed ones, to the next."""
-    route, stops, spans, place = state.routes[index], state.stops[index], state.spans[index], state.place[0]
-    rules, times, leave = model.rules, state.times[index], state.times[-1, 0, EARLIEST]
-    shift, profile = rules.shifts[route.profile], model.profiles[route.profile]
-    position = spans[after].trip if not new_trip and place.ready > spans[spans[after].trip].ready else after
-    for behind in range(shift.breaks + 1):
-        leave[behind] = max(times[position, EARLIEST, behind], (place.ready + shift.loading) * (not new_trip))
-    if new_trip and after == 0:
-        depart(rules, shift, -inf, place.ready, leave)
-    here, placed, reloads = int(stops[position].node), 0, new_trip and after > 0
-    while True:
-        ready, service, ends = 0.0, 0.0, 1 + (place.origin != place.destination)
-        if reloads:
-            node, kind, ready, reloads = profile.depot, -1, place.ready, False
-        elif placed < ends and position == (until if placed else after):
-            node = kind = place.destination if placed else place.origin
-            service, placed = model.nodes[node].service, placed + 1
-        elif new_trip and after == 0:
-            node, kind, ready, placed = profile.depot, -1, spans[0].ready, ends + 1
-        else:
-            position, placed = position + 1, placed + (placed == ends)
-            span = spans[position]
-            node, kind, ready, service = int(stops[position].node), span.node, span.ready, span.service
-        drive, here = profile.pace * drive_time(model, here, node), node
-        if position > route.size:
-            return ends_by(rules, shift, leave, drive)[0] < inf
-        drive_on(rules, shift, leave, drive, kind, ready, service, leave)
-        if placed > ends:
-            return can_go_on(shift, leave, times[position, LATEST])
-
-
 @inline
 def _propose(
-    model: Model, state: State, index: int, after: int, until: int, new_trip: bool, cost: float, quantity: float
+    model: Model,
+    state: State,
+    index: int,
+    after: int,
+    until: int,
+    new_trip: bool,
+    cost: float,
+    timed: float,
+    quantity: float,
 ) -> None:
+    """`timed` is what the clock says that it adds for time, and `cost` is the rest."""
     place, profile = state.place[0], state.routes[index].profile
-    if cost < place.cost and uniform(state.stream) > BLINK:  # noqa: SIM102
-        if not model.rules.shifts[profile].irregular or _calendar_allows(model, state, index, after, until, new_trip):
-            place.cost, place.route, place.profile, place.quantity = cost, index, profile, quantity
+    if cost + timed < place.cost and uniform(state.stream) > BLINK:
+        if model.timetabled or model.rules.shifts[profile].irregular:
+            found = drive_through(model, state, index, after, until, new_trip, place.cost - cost)
+            timed = found if model.timetabled else timed + found
+        if cost + timed < place.cost:
+            place.cost, place.route, place.profile, place.quantity = cost + timed, index, profile, quantity
             place.after, place.until, place.new_trip = after, until, new_trip
 
 
@@ -91,7 +70,9 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
         cost, quantity = profile.per_length * detour, place.missing
         if cost + least >= place.cost or (route.length + detour > shift.farthest and detour < model.forbidden / 2):
             continue
-        trip = spans[after].trip
+        trip, timed = spans[after].trip, 0.0
+        if not may_ride(shift, place, trip):
+            continue
         if model.splits:
             quantity, rest = part_that_fits(model, place, capacity[0] - loads[trip, HERE, 0])
             cost += rest
@@ -112,8 +93,8 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
                 whole = before(shift, spans, after, place.ready)
                 whole = join(whole, profile.pace * time_into[stops[after].node], request)
                 onward = profile.pace * time_out[stops[after + 1].node]
-                cost += time_cost(shift, profile, route, join(whole, onward, onwards(spans, after + 1)))
-            _propose(model, state, index, after, after, False, cost, quantity)
+                timed = time_cost(shift, profile, route, join(whole, onward, onwards(spans, after + 1)))
+            _propose(model, state, index, after, after, False, cost, timed, quantity)
 
 
 @inline
@@ -130,6 +111,8 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
     for after in range(route.pinned, route.size):
         if spans[after + 1].drop == inf or (model.timed and spans[after].leave > pickup[2]):
             break
+        if not may_ride(shift, place, spans[after].trip):
+            continue
         fetch = detour_to(model, stops, after, origin)
         if profile.per_length * (fetch + spans[after + 1].drop) + least >= place.cost:
             continue
@@ -149,20 +132,20 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
             following = stops[until + 1].node
             detour = fetch + distance_into(model, destination, node) + distance(model, destination, following)
             detour -= stops[until].leg
-            cost = profile.per_length * detour
+            cost, timed = profile.per_length * detour, 0.0
             if cost + least >= place.cost or (route.length + detour > shift.farthest and detour < model.forbidden / 2):
                 continue
             if model.timed:
                 whole = join(so_far, pace * drive_time_into(model, destination, node), delivery)
                 whole = join(whole, pace * drive_time(model, destination, following), onwards(spans, until + 1))
-                cost += time_cost(shift, profile, route, whole)
+                timed = time_cost(shift, profile, route, whole)
             if model.hauled:
                 carried = state.asked[SHIPPED, 0] * (spans[until].way - spans[after].way + detour / 2)
                 cost += profile.per_haul * (carried + detour * loads[after, HERE, 0])
-            if cost + least < place.cost:
+            if cost + timed + least < place.cost:
                 excess = added_excess(model.rules.capacity[route.profile], loads, state.asked, after, until)
                 cost += state.totals[0].overload_price * excess if excess else 0.0
-                _propose(model, state, index, after, until, False, cost, place.missing)
+                _propose(model, state, index, after, until, False, cost, timed, place.missing)
 
 
 @inline
@@ -186,7 +169,7 @@ def _fit_own_trip(model: Model, state: State, index: int) -> None:
         following, detour = int(stops[after + 1].node) if after else depot, out
         detour += distance(model, stops[after].node, depot) - stops[after].leg if after else 0.0
         detour += distance(model, destination, following)
-        cost = own + profile.per_length * detour
+        cost, timed = own + profile.per_length * detour, 0.0
         if cost < place.cost and route.length + detour <= shift.farthest and not spans[after].carrying:
             if model.timed:
                 whole, rest = trip, onwards(spans, after + 1 if after else 0)
@@ -197,8 +180,8 @@ def _fit_own_trip(model: Model, state: State, index: int) -> None:
                 else:
                     rest = rest[0], rest[1], min(rest[2], shift.reloads_by)
                 whole = join(whole, pace * drive_time(model, destination, following), rest)
-                cost += time_cost(shift, profile, route, whole)
-            _propose(model, state, index, after, after, True, cost, quantity)
+                timed = time_cost(shift, profile, route, whole)
+            _propose(model, state, index, after, after, True, cost, timed, quantity)
         after = max(0, spans[after].trip - 1) if after else -1
 
 
@@ -214,7 +197,9 @@ def fit_route(model: Model, state: State, index: int) -> None:
     if route.size + 5 > state.stops.shape[1]:
         state.totals[0].overflow = True
         return
-    least = 0.0
+    least, changes = 0.0, change_cost(model, place.origin, route.profile)
+    changes += change_cost(model, place.destination, route.profile) if pair else 0.0
+    place.cost -= changes
     if route.trips == 1 and not model.splits:
         least = least_excess(model.rules.capacity[route.profile], state.loads[index], state.asked, route.size)
         least = least * state.totals[0].overload_price if least else 0.0
@@ -222,5 +207,6 @@ def fit_route(model: Model, state: State, index: int) -> None:
         _fit_together(model, state, index, least)
         if pair:
             _fit_apart(model, state, index, least)
-    if route.trips < shift.most_trips and has_stops:
+    if route.trips < shift.most_trips and has_stops and not place.on_board:
         _fit_own_trip(model, state, index)
+    place.cost += changes

@@ -5,7 +5,7 @@ t + `busy` and its earliest `end`, and it misses no window if t is at most its l
 constant time, and each position keeps the stretch before it and the one after it.
 
 With several windows, these use the first opening and the last closing, and they leave breaks out. They then rule out
-only what is surely late, and `calendars` has the last word.
+only what is surely late, and `calendars` has the last word. So has `timetable`, for traffic, parking and lateness.
 """
 
 from math import inf
@@ -42,6 +42,8 @@ def duration(whole: Stretch) -> float:
 
 @inline
 def _stop(model: Model, shift: Records, stops: Records, spans: Records, position: int) -> Stretch:
+    if shift.under_way and position == 0:
+        return 0.0, shift.opens, shift.opens
     if spans[position].trip == position:
         return loading(shift, spans[position].ready, shift.reloads_by if position else inf)
     return visit(model, stops[position].node)
@@ -51,15 +53,16 @@ def _stop(model: Model, shift: Records, stops: Records, spans: Records, position
 def mark_clock(model: Model, route: Records, stops: Records, spans: Records) -> float:
     """Returns the route's shortest duration, which is infinite if it is late."""
     shift, pace, last = model.rules.shifts[route.profile], model.profiles[route.profile].pace, route.size + 1
-    so_far, rest = loading(shift, spans[0].ready, inf), (0.0, -inf, shift.closes)
+    so_far, rest = _stop(model, shift, stops, spans, 0), (0.0, -inf, shift.closes)
     for position in range(last):
+        drive = pace * drive_time(model, stops[position].node, stops[position + 1].node)
+        spans[position + 1].drive = drive if position or not shift.under_way else 0.0
         if position:
-            drive = pace * drive_time(model, stops[position - 1].node, stops[position].node)
-            so_far = join(so_far, drive, _stop(model, shift, stops, spans, position))
+            so_far = join(so_far, spans[position].drive, _stop(model, shift, stops, spans, position))
         spans[position].busy, spans[position].leave, spans[position].depart_by = so_far
     spans[last].rest, spans[last].finish, spans[last].arrive_by = rest
     for position in range(last - 1, -1, -1):
-        drive = pace * drive_time(model, stops[position].node, stops[position + 1].node)
+        drive = spans[position + 1].drive
         spans[position].ready_by = rest[2] - drive - shift.loading
         rest = join(_stop(model, shift, stops, spans, position), drive, rest)
         spans[position].rest, spans[position].finish, spans[position].arrive_by = rest
@@ -70,7 +73,7 @@ def mark_clock(model: Model, route: Records, stops: Records, spans: Records) -> 
 def before(shift: Records, spans: Records, position: int, ready: float) -> Stretch:
     """Up to leaving `position`, if its trip must also wait until `ready`."""
     span, trip = spans[position], spans[spans[position].trip]
-    if ready + shift.loading <= trip.leave:
+    if ready + shift.loading <= trip.leave or (shift.under_way and span.trip == 0):
         return span.busy, span.leave, span.depart_by
     leave = max(span.leave, ready + shift.loading + (span.busy - trip.busy))
     return span.busy, leave, span.depart_by if ready <= trip.ready_by else -inf

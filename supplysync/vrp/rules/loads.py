@@ -22,6 +22,8 @@ def mark_loads(model: Model, route: Records, stops: Records, spans: Records, loa
             trip, load = spans[end - 1].trip, 0.0
             for position in range(trip + 1, end):
                 load += stops[position].quantity if model.splits else amounts[stops[position].node, DELIVERED, measure]
+            if trip == 0 and model.rules.shifts[route.profile].under_way:
+                load = model.rules.on_board[route.profile, measure]
             highest = loads[trip, HERE, measure] = loads[trip, SO_FAR, measure] = load
             for position in range(trip + 1, end):
                 node = stops[position].node
@@ -76,9 +78,9 @@ def excess_alone(capacity: Floats, asked: Floats) -> float:
 @inline
 def part_that_fits(model: Model, place: Records, room: float) -> tuple[float, float]:
     """With splits: the quantity that goes into `room`, and about what it will cost to deliver the rest."""
-    if place.missing <= room:
+    if place.missing <= room or place.on_board:
         return place.missing, 0.0
     part = floor(room / model.split_unit) * model.split_unit if model.split_unit else room * (1 - 1e-10)
-    if part <= 1e-6 * place.missing:
+    if part <= 1e-6 * place.missing or part < place.least_part:
         return 0.0, inf
     return part, model.nodes[place.origin].alone * (place.split_bias + (place.missing - part) / (place.missing + room))

@@ -8,6 +8,7 @@ from supplysync.jit.pointers import by_pointer
 from supplysync.vrp.arrays import Model, State
 from supplysync.vrp.rules.calendars import place_breaks
 from supplysync.vrp.rules.follow_route import follow_rules
+from supplysync.vrp.rules.timetable import place_timed_breaks
 
 ALONE, BREAKS = 0, 1
 
@@ -34,5 +35,7 @@ def survey(model: Model, state: State, question: int, behind: Ints) -> None:
             length = route.length + route.forbidden * model.forbidden if route.forbidden else route.length
             cost = vehicle.fixed + vehicle.per_length * length + vehicle.per_haul * route.haul + route.time_cost
             model.rules.alone[number, profile] = inf if route.faults else cost
+        elif model.timetabled:
+            place_timed_breaks(model, state, index, behind[index])
         elif shift.breaks:
             place_breaks(model.rules, shift, route, state.spans[index], state.times[-1], behind[index])

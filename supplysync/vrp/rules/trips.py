@@ -32,7 +32,8 @@ def mark_trips(model: Model, state: State, route: Records, stops: Records, spans
     state.spare[profile.type] += route.size > 0 and size == 0
     route.size, stops[0].node, stops[size + 1].node, stops[size + 1].quantity = size, profile.depot, profile.end, 0.0
     for position in range(size + 1):
-        leg = stops[position].leg = distance(model, stops[position].node, stops[position + 1].node)
+        leg = distance(model, stops[position].node, stops[position + 1].node)
+        leg = stops[position].leg = leg if position or not shift.under_way else 0.0
         route.forbidden += leg >= model.forbidden
         spans[position + 1].way = route.length = route.length + (leg if leg < model.forbidden else 0.0)
     too_many = int(route.trips > shift.most_trips) + int(route.visits > shift.most_visits)

@@ -9,7 +9,7 @@ from supplysync.jit.streams import new_stream
 from supplysync.search.cooling import AdaptivePenalty
 from supplysync.vrp import arrays
 from supplysync.vrp.arrays import Model, Pool, State
-from supplysync.vrp.rule_arrays import PLACE, SPAN
+from supplysync.vrp.rule_arrays import LABEL, PLACE, SPAN, TIMING
 from supplysync.vrp.runs.measures import missing_demand
 from supplysync.vrp.steps.anneal import DEFERRED, Parameters, anneal, load_tours
 from supplysync.vrp.tours import Tours
@@ -198,6 +198,8 @@ class Annealer:
             spans=np.zeros((ruled_routes, width), SPAN),
             loads=np.zeros((ruled_routes, width, 3, measures)),
             times=np.zeros((routes * bool(rules.shifts["irregular"].any()) + 1, width, 2, layers)),
+            labels=np.zeros(((routes + 1) * model.timetabled, width, layers), LABEL),
+            timings=np.zeros(routes * model.timetabled, TIMING),
             place=np.zeros(1, PLACE),
             asked=np.zeros((3, measures)),
             seen=np.zeros(len(rules.calls), np.int64),

@@ -161,7 +161,9 @@ def _own_rules(rules: Rules, numbers: Ints, count: int) -> Rules:
     for field in ("origin", "destination", "pinned_after"):
         calls[field] = np.where(calls[field] < 0, -1, np.searchsorted(numbers, calls[field]))
     barred, alone = rules.barred[numbers[:count]], rules.alone[numbers[:count]]
-    return rules._replace(calls=calls, amounts=rules.amounts[numbers], barred=barred, alone=alone)
+    return rules._replace(
+        calls=calls, amounts=rules.amounts[numbers], barred=barred, alone=alone, terms=rules.terms[numbers]
+    )
 
 
 def _with_legs(model: Model, numbers: Ints) -> Model:

@@ -69,7 +69,7 @@ class Rounds:
         if start is NO_TOURS and direct.suits(self.model) and self.model.forbidden == inf:
             loads = direct.full_loads(self.model, self.vehicles)
             start = loads if len(loads.size) > _MANY_LOADS else start
-        if self._customers > _WHOLE_UP_TO and not self.model.gaps:
+        if self._customers > _WHOLE_UP_TO and not (self.model.gaps or self.model.is_whole):
             search_in_regions(self.model, self.vehicles, start, budget, self._keep, self.random, after_sweep)
             return
         first = Annealer(self.model, self.vehicles, start, self.random)
@@ -176,7 +176,7 @@ class Rounds:
     def _round(self, start: Tours, number: int, last: bool, budget: Budget) -> None:
         schedule = self._schedule(start, number)
         divisible = len(start.size) >= 4 * budget.threads and not (self.model.splits and self.model.optional)
-        if budget.threads > 1 and number == 0 and last and divisible:
+        if budget.threads > 1 and number == 0 and last and divisible and not self.model.is_whole:
             tours = self._annealer(start, 0).current()
             parts = Decomposition(self.model, self.vehicles, tours, self._keep, self.random)
             parts.cool(schedule, stop_cost(self.model, tours), budget)

@@ -19,7 +19,7 @@ from supplysync.vrp.legs import distance
 from supplysync.vrp.pending import make_pending
 from supplysync.vrp.rules.removals import move_reload
 from supplysync.vrp.rules.shipments import parts_a_shipment
-from supplysync.vrp.steps.edits import is_infeasible, refresh, set_profile, touch, undo
+from supplysync.vrp.steps.edits import is_infeasible, refresh, set_profile, settle_longest, touch, undo
 from supplysync.vrp.steps.groups import drop_losses, invite_group, take_vehicle
 from supplysync.vrp.steps.recreate import choose_vehicles, recreate, sort_pending
 from supplysync.vrp.steps.relink import relink
@@ -89,7 +89,7 @@ def _unlink(state: State, node: int, visit: int) -> None:
 @subroutine
 def _keep(model: Model, state: State, pool: Pool, pool_below: float) -> None:
     totals, width = state.totals[0], state.stops.shape[1]
-    totals.cost = totals.trial
+    totals.cost, totals.kept_longest = totals.trial, totals.longest
     for slot in range(totals.touched):
         for position in range(1, state.saved_routes[slot].size + 1):
             if state.saved_stops[slot, position].node < len(state.customers):
@@ -146,7 +146,9 @@ def _recount(model: Model, state: State) -> float:
             cost += customer.penalty
             totals.unserved += skip == inf
             totals.forgone += skip if skip < inf else 0.0
-    totals.cost = totals.trial = cost
+    settle_longest(model, state)
+    totals.cost = totals.trial = cost + model.longest_cost * totals.longest
+    totals.kept_longest = totals.longest
     return max(1.0, stops / max(routes, 1))
 
 
@@ -198,6 +200,7 @@ def _perturb(model: Model, state: State, params: Parameters, seed: int, mean_siz
 def _rebuild(model: Model, state: State, limit: float, params: Parameters, new_routes: int, as_group: bool) -> None:
     mixed = len(model.profiles) > 1
     sort_pending(model, state)
+    settle_longest(model, state)
     # The cost may yet fall: a gap be bridged, a loss dropped, or a vehicle exchanged for a cheaper one.
     deferred = model.gaps > 0 or as_group or (mixed and uniform(state.stream) < params.deferred)
     if mixed and not deferred:
@@ -207,6 +210,7 @@ def _rebuild(model: Model, state: State, limit: float, params: Parameters, new_r
             drop_losses(model, state)
         if mixed:
             choose_vehicles(model, state)
+        settle_longest(model, state)
 
 
 @kernel
@@ -227,6 +231,7 @@ def anneal(model: Model, state: State, pool: Pool, params: Parameters, steps: in
                     make_pending(state, number)
         elif model.gaps and uniform(stream) < min(_MOST_RELINKED, 2 * model.gaps):
             limit, rebuilding = limit if relink(model, state, limit - totals.cost) else -inf, False
+            settle_longest(model, state)
         else:
             new_routes = _perturb(model, state, params, seed, mean_size)
             as_group = model.optional and uniform(stream) < params.group

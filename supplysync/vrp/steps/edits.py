@@ -114,6 +114,22 @@ def _refresh_plainly(model: Model, state: State, index: int) -> None:
     reprice(model, state, route)
 
 
+@inline
+def _pay_for_longest(model: Model, state: State, duration: float) -> None:
+    totals = state.totals[0]
+    totals.trial += model.longest_cost * (duration - totals.longest)
+    totals.longest = duration
+
+
+@subroutine
+def settle_longest(model: Model, state: State) -> None:
+    """Makes `totals.longest` exact. A refresh only ever raises it."""
+    longest = 0.0
+    for index in range(state.totals[0].top if model.longest_cost else 0):
+        longest = max(longest, state.timings[index].duration if state.routes[index].size else 0.0)
+    _pay_for_longest(model, state, longest)
+
+
 @subroutine
 def refresh(model: Model, state: State, index: int) -> None:
     """Recomputes everything that follows from a route's stops."""
@@ -121,6 +137,8 @@ def refresh(model: Model, state: State, index: int) -> None:
         follow_rules(model, state, index)
         state.routes[index].broken = state.routes[index].breach > 0
         reprice(model, state, state.routes[index])
+        if model.longest_cost:
+            _pay_for_longest(model, state, max(state.totals[0].longest, state.timings[index].duration))
     else:
         _refresh_plainly(model, state, index)
 
@@ -243,4 +261,4 @@ def undo(model: Model, state: State) -> None:
     for slot in range(totals.pending):
         customer = state.customers[state.pending[slot]]
         customer.pending, customer.out, customer.missing = False, customer.was_out, customer.was_missing
-    totals.trial, totals.touched, totals.pending = totals.cost, 0, 0
+    totals.trial, totals.longest, totals.touched, totals.pending = totals.cost, totals.kept_longest, 0, 0

@@ -31,11 +31,14 @@ def _ask(model: Model, state: State, origin: int, destination: int) -> None:
     pair = origin != destination
     place.origin, place.destination = origin, destination
     place.ready = max(calls[origin].ready, calls[destination].ready)
+    place.on_board = calls[origin].on_board or calls[destination].on_board
+    place.needs_loading = calls[origin].needs_loading or calls[destination].needs_loading
     place.inner = distance(model, origin, destination) if pair else 0.0
     place.split_bias = _MOST_SPLIT_BIAS * uniform(state.stream) if model.splits else 0.0
     for measure in range(asked.shape[1]):
         for effect in (DELIVERED, COLLECTED):
             asked[effect, measure] = amounts[origin, effect, measure] + pair * amounts[destination, effect, measure]
+        asked[DELIVERED, measure] *= not place.on_board  # it rides whether it is delivered or not
         between = amounts[origin, SHIPPED, measure] + amounts[origin, COLLECTED, measure]
         asked[SHIPPED, measure] = pair * (between + amounts[destination, DELIVERED, measure])
 
@@ -129,6 +132,20 @@ def _finish_shipment(model: Model, state: State, destination: int) -> None:
             refresh(model, state, index)
 
 
+@subroutine
+def _least_part(model: Model, state: State, number: int) -> float:
+    """Of what a customer is missing, so that its last visits can bring the rest. Infinite if it has none left."""
+    left, visit, largest = model.rules.terms[number].most_visits, state.customers[number].visit, 0.0
+    while visit >= 0:
+        left, visit = left - (not state.routes[visit // state.stops.shape[1]].touched), state.other_visit[visit]
+    for slot in range(state.totals[0].touched):
+        for position in range(1, state.routes[state.touched[slot]].size + 1):
+            left -= state.stops[state.touched[slot], position].node == number
+    for profile in range(len(model.profiles)):
+        largest = max(largest, model.rules.capacity[profile, 0])
+    return float(state.customers[number].missing - (left - 1) * largest) if left > 0 else inf
+
+
 @inline
 def _place_request(model: Model, state: State, worth: float, nearest: int, new_route: bool) -> None:
     totals, place = state.totals[0], state.place[0]
@@ -136,7 +153,10 @@ def _place_request(model: Model, state: State, worth: float, nearest: int, new_r
     refused = totals.stamp = totals.stamp + 1
     while customer.out and refusals < _MOST_REFUSALS:
         place.cost, place.profile, place.missing = inf, -1, customer.missing
-        place.own_trip = new_route
+        place.own_trip, is_limited = new_route, model.rules.terms[place.origin].most_visits < inf
+        place.least_part = _least_part(model, state, place.origin) if is_limited else 0.0
+        if place.least_part == inf:
+            break
         if new_route:  # opens a route of any kind or else a trip, whatever that costs
             profile = below(state.stream, len(model.profiles))
             if model.rules.shifts[profile].most_trips > 1 and uniform(state.stream) < _OWN_TRIP:

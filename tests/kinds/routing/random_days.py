@@ -9,11 +9,12 @@ from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 
 
-def random_day(seed, count, splits=False):
+def random_day(seed, count, splits=False, under_way=False):
     """The first valid problem for this seed."""
     for attempt in range(500):
         try:
-            return supplysync.load_problem(_draw(Random(f"{seed} {attempt}"), count, splits))
+            day = _draw(draw := Random(f"{seed} {attempt}"), count, splits)
+            return supplysync.load_problem(_under_way(draw, day) if under_way else day)
         except supplysync.InvalidInput:
             continue
     raise AssertionError("no valid problem")
@@ -82,6 +83,39 @@ def _draw(draw, count, splits):
     return {"kind": "routing", **tables, "split_deliveries": splits, **some("pin", 1, pinned=pinned)}
 
 
+def _under_way(draw, day):
+    """Adds any mix of the rules of a day that is under way."""
+    rules = {name for name in _LATER_RULES if draw.random() < 0.4}
+    customers, types = day["customers"], day["vehicle_types"]
+
+    def some(rule, chance=0.6, **fields):
+        return fields if rule in rules and draw.random() < chance else {}
+
+    for row in customers:
+        if "late" in rules and draw.random() < 0.7:
+            row |= {"late_penalty": draw.choice([0.1, 1, 5])} | some("late", 0.4, max_late=draw.randint(0, 40))
+            row |= {} if "windows" in row else {"latest": row.get("earliest", 0) + draw.randint(0, 40)}
+        row |= some("parking", parking_time=7) | some("parking", 0.3, x=3, y=4)
+        row |= some("usual", usual_vehicle=draw.choice(types)["id"], change_penalty=draw.randint(0, 40))
+        row |= some("visits", 0.9, max_visits=draw.randint(1, 3))
+    for row in types:
+        row |= some("overtime", 0.9, overtime_after=draw.randint(30, 100), overtime_cost=2)
+        rest = {"duration": 15, "earliest": 30, "latest": draw.randint(30, 70), "from_departure": True}
+        row |= some("rest", 0.8, breaks=[rest, *row.get("breaks", [])[1:]])
+    if "traffic" in rules:
+        rows = [(20, 60, draw.choice([2, 3])), (draw.choice([60, 90]), 130, draw.choice([0.5, 1.5]))]
+        day["travel"] = {"traffic": [dict(zip(("earliest", "latest", "pace"), row, strict=True)) for row in rows]}
+    waiting = [row["id"] for row in customers]
+    for number in range(draw.randint(1, 2) * ("start" in rules)):
+        on_board = [waiting.pop() for _ in range(draw.randint(0, min(2, len(waiting) // 2)))]
+        start = {"x": draw.randint(-20, 20), "y": draw.randint(-20, 20)}
+        fields = {"id": f"U{number}", "count": 1, "depot": "D0", "earliest": draw.randint(0, 50), "start": start}
+        load = {"kg": 1} if isinstance(types[0]["capacity"], dict) else 1
+        types.append(types[0] | fields | {"on_board": on_board} | some("start", carrying=load))
+    return day | some("longest", 1, longest_route_cost=draw.choice([0.5, 3]))
+
+
+_LATER_RULES = ["late", "parking", "usual", "visits", "overtime", "rest", "traffic", "start", "longest"]
 _RULES = ["measures", "pickup", "ship", "pin", "windows", "window", "skills", "ready", "optional", "trips", "shift"]
 _RULES += ["ends", "time", "duration", "size", "haul", "breaks", "loading"]
 

@@ -6,7 +6,8 @@ from math import fsum
 
 from supplysync.kinds.routing.details import RouteDetails, RoutingDetails
 from supplysync.kinds.routing.evaluate.absences import absence_reasons
-from supplysync.kinds.routing.evaluate.driven import drive
+from supplysync.kinds.routing.evaluate.driven import changed_customers, drive
+from supplysync.kinds.routing.evaluate.notices import notices
 from supplysync.kinds.routing.evaluate.route_rows import route_row
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.loads import PLAIN, amount_in
@@ -21,7 +22,7 @@ Memo = dict[str, PricedRoute]  # by the route as JSON
 
 def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan, memo: Memo | None = None) -> Pricing:
     pricing = Pricing()
-    ledger = Ledger(["fixed", "distance", "load", *["time"] * problem.has_working_day, "skipped"])
+    ledger = Ledger(["fixed", "distance", "load", *["time"] * problem.has_working_day, *problem.later_costs, "skipped"])
     routes = []
     for costs, row in _priced_routes(pricing, problem, plan, memo):
         for name, amount in costs.items():
@@ -29,9 +30,13 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan, memo: Memo | No
         routes.append(row)
     used = Counter(route.vehicle_type for route in plan.routes)
     for vehicle in problem.vehicle_types:
-        if vehicle.count is not None and used[vehicle.id] > vehicle.count:
-            detail = f"{used[vehicle.id]} routes use {vehicle.id!r}, above count {vehicle.count}"
+        if vehicle.vehicles is not None and used[vehicle.id] > vehicle.vehicles:
+            detail = f"{used[vehicle.id]} routes use {vehicle.id!r}, above count {vehicle.vehicles}"
             pricing.violate("count", "/routes", detail)
+        if vehicle.start and not used[vehicle.id]:
+            pricing.violate(
+                "start", "/routes", f"{vehicle.id!r} is under way, so it needs a route, if only the way home"
+            )
     skipped = _check_deliveries(pricing, problem, plan)
     _check_shipments(pricing, problem, plan)
     _check_pins(pricing, problem, plan)
@@ -41,6 +46,12 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan, memo: Memo | No
     ledger.charge("skipped", fsum(penalty or 0 for penalty in penalties))
     if len(routes) == len(plan.routes):
         pricing.ledger = ledger
+        changed = {each.id: each.change_penalty for route in plan.routes for each in changed_customers(problem, route)}
+        for penalty in changed.values():
+            ledger.charge("changes", penalty or 0)
+        if problem.longest_route_cost:
+            longest = max((route["duration"] for route in routes), default=0)
+            ledger.charge("longest", problem.longest_route_cost * longest / problem.units.per_hour)
         pricing.metrics = {
             "vehicles": len(routes),
             "distance": fsum(route["distance"] for route in routes),
@@ -48,9 +59,11 @@ def evaluate_routing(problem: RoutingProblem, plan: RoutingPlan, memo: Memo | No
         }
         details: RoutingDetails = {
             "routes": routes,
-            "vehicle_types": [{"id": v.id, "used": used[v.id], "count": v.count} for v in problem.vehicle_types],
+            "vehicle_types": [{"id": v.id, "used": used[v.id], "count": v.vehicles} for v in problem.vehicle_types],
             "skipped": [customer.id for customer in skipped],
         }
+        if any(customer.promised is not None for customer in problem.customers):
+            details["notices"] = [*notices(problem, routes)]
         if all(violation.rule == "missing" for violation in pricing.violations):
             reasons = absence_reasons(problem, routes, [problem.customer_numbers[each.id] for each in skipped])
             details["skip_reasons"] = [
@@ -99,6 +112,9 @@ def _check_deliveries(pricing: Pricing, problem: RoutingProblem, plan: RoutingPl
         if len(quantities) > 1 and not problem.split_deliveries:
             detail = f"{customer.id!r} is visited {len(quantities)} times, but split_deliveries is off"
             pricing.violate("split", "/routes", detail)
+        elif customer.max_visits and len(quantities) > customer.max_visits:
+            detail = f"{customer.id!r} is visited {len(quantities)} times, above max_visits {customer.max_visits}"
+            pricing.violate("max_visits", "/routes", detail)
     return skipped
 
 

@@ -9,7 +9,7 @@ from supplysync.kinds.routing.evaluate.timetable import Itinerary, Timetable
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.loads import PLAIN, amount_in, load_text
 from supplysync.kinds.routing.schema.plan import BreakStop, Route, Visit
-from supplysync.kinds.routing.schema.records import VehicleType
+from supplysync.kinds.routing.schema.records import Customer, VehicleType
 from supplysync.model.pricing import Pricing, all_allowed, all_known, exceeds
 from supplysync.model.trucks import Stop
 
@@ -17,7 +17,10 @@ from supplysync.model.trucks import Stop
 class Cargo:
     """One trip's load in one measure. The depot's goods ride up to their stop, and pickups ride on from it."""
 
-    def __init__(self, problem: RoutingInputs, visits: Sequence[Stop | Visit], measure: str) -> None:
+    def __init__(
+        self, problem: RoutingInputs, visits: Sequence[Stop | Visit], measure: str, loaded: VehicleType | None
+    ) -> None:
+        """A vehicle that is `loaded` is under way. What it has on board and does not deliver rides all the way."""
         self.delivered: list[float] = []
         self._collected: list[float] = []  # less a shipment that comes off
         under_way = set()
@@ -34,7 +37,12 @@ class Cargo:
                     collected -= amount_in(shipment.load, measure)
                     under_way.remove(visit.id)
             self._collected.append(collected)
-        to_deliver = list(accumulate(reversed(self.delivered), initial=0.0))[::-1]
+        self._riding = 0.0
+        if loaded:
+            unserved = set(loaded.on_board) - {visit.id for visit in visits}
+            loads = (loaded.carrying, *(problem.customers[problem.customer_numbers[id_]].demand for id_ in unserved))
+            self._riding = fsum(amount_in(load, measure) for load in loads)
+        to_deliver = list(accumulate(reversed(self.delivered), initial=self._riding))[::-1]
         gathered = accumulate(self._collected, initial=0.0)
         # On leaving the depot, and then each visit.
         self.on_board = [out + max(0.0, back) for out, back in zip(to_deliver, gathered, strict=True)]
@@ -42,7 +50,7 @@ class Cargo:
     def haul(self, legs: Sequence[float]) -> float:
         """The sum of each leg's length times the load on it."""
         ways = list(accumulate(legs))
-        return fsum(
+        return self._riding * ways[-1] + fsum(
             delivered * way + collected * (ways[-1] - way)
             for delivered, collected, way in zip(self.delivered, self._collected, ways, strict=False)
         )
@@ -57,17 +65,25 @@ class Driven(NamedTuple):
     costs: dict[str, float]
 
 
-def drive(pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route) -> Driven | None:
+def drive(
+    pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route, itinerary: Itinerary | None = None
+) -> Driven | None:
     """None if the route names what is not known, or uses a forbidden leg."""
     if not _is_known(pricing, problem, pointer, route):
         return None
-    itinerary = Itinerary(problem, route)
+    itinerary = itinerary or Itinerary(problem, route)
     vehicle, lengths = itinerary.vehicle, [leg.length for leg in itinerary.legs if leg.to]
     if vehicle.depot not in (None, route.depot):
         name = f"routes[{pointer.rpartition('/')[2]}]"
         detail = f"{name}: type {vehicle.id!r} must leave from {vehicle.depot!r}, not {route.depot!r}"
         pricing.violate("depot", f"{pointer}/depot", detail)
-    cargo = [[Cargo(problem, trip, measure) for measure in problem.measures] for trip in route.trips]
+    cargo = [
+        [
+            Cargo(problem, trip, measure, vehicle if vehicle.start and not number else None)
+            for measure in problem.measures
+        ]
+        for number, trip in enumerate(route.trips)
+    ]
     distance = fsum(lengths)
     for rule, words in (*_overloads(problem, vehicle, cargo), *_limit_faults(problem, vehicle, route, distance)):
         pricing.violate(rule, pointer, f"{pointer[1:]} {words}")
@@ -84,8 +100,22 @@ def drive(pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route) 
         "load": vehicle.cost_per_load_distance * haul,
     }
     if problem.has_working_day:
-        costs["time"] = vehicle.cost_per_time * itinerary.duration(table)[0] / problem.units.per_hour
+        duration, per_hour = itinerary.duration(table)[0], problem.units.per_hour
+        costs["time"] = vehicle.cost_per_time * duration / per_hour
+        if vehicle.overtime_cost:
+            costs["overtime"] = vehicle.overtime_cost * max(0, duration - (vehicle.overtime_after or 0)) / per_hour
+        if "late" in problem.later_costs:
+            prices = (problem.customers[problem.customer_numbers[each.id]].late_penalty or 0 for each in route.visits)
+            costs["late"] = fsum(price * each.late for price, each in zip(prices, table.visits, strict=True)) / per_hour
     return Driven(route, itinerary, cargo, table, distance, costs)
+
+
+def changed_customers(problem: RoutingInputs, route: Route) -> Iterator[Customer]:
+    """Those who pay for not getting their usual vehicle."""
+    for visit in route.visits if "changes" in problem.later_costs else ():
+        customer = problem.customers[problem.customer_numbers[visit.id]]
+        if customer.change_penalty and customer.usual_vehicle != route.vehicle_type:
+            yield customer
 
 
 def _is_known(pricing: Pricing, problem: RoutingInputs, pointer: str, route: Route) -> bool:
@@ -123,6 +153,14 @@ def _limit_faults(
         for need in problem.customers[problem.customer_numbers[visit.id]].needs:
             if need not in skills:
                 yield "skills", f"visits {visit.id!r}, which needs {need!r}, and {vehicle.id!r} lacks that skill"
+    for number, trip in enumerate(route.trips if problem.starts else ()):
+        for visit in trip:
+            carrier, is_loaded = problem.carriers.get(visit.id), bool(vehicle.start) and not number
+            demand = problem.customers[problem.customer_numbers[visit.id]].demand
+            if carrier and not (is_loaded and carrier == vehicle.id):
+                yield "on_board", f"visits {visit.id!r}, whose goods are on board of {carrier!r} for its first trip"
+            elif is_loaded and not carrier and any(amount_in(demand, measure) for measure in problem.measures):
+                yield "on_board", f"visits {visit.id!r} before a reload, but its goods are not on board"
     if vehicle.max_stops is not None and len(visits) > vehicle.max_stops:
         yield "max_stops", f"makes {len(visits)} visits, above max_stops {vehicle.max_stops}"
     if len(route.trips) > vehicle.max_trips:

@@ -60,6 +60,8 @@ def _stop_rows(problem: RoutingInputs, driven: Driven) -> list[StopDetails]:
             }
             if tells_the_day:
                 row["trip"], row["waiting"] = number, times.waiting
+                if times.late:
+                    row["late"] = times.late
                 if times.window != (0, inf):
                     row["window"] = [times.window[0], times.window[1] if times.window[1] < inf else None]
             rows.append(row)

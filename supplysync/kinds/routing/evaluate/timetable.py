@@ -6,20 +6,16 @@ from itertools import pairwise
 from math import fsum, inf
 from typing import NamedTuple
 
+from supplysync.kinds.routing.evaluate.legs import Leg, legs_of, ready_of, windows_of
+from supplysync.kinds.routing.evaluate.sweep import Sweep
 from supplysync.kinds.routing.schema.departures import Gate, is_late, shortest_run, window_for
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
-from supplysync.kinds.routing.schema.plan import BreakStop, ReloadStop, Route
-from supplysync.kinds.routing.schema.records import Customer, Depot, Window
+from supplysync.kinds.routing.schema.plan import Route
+from supplysync.kinds.routing.schema.records import Customer, Window
+from supplysync.model.places import Place
 from supplysync.model.pricing import clock_slack
 
 _FAR_CLOCK = 1e7  # up to here, the clock rounds a leg by less than a billionth
-
-
-class Leg(NamedTuple):
-    to: Customer | Depot | None  # None is the end of a route that does not return, which is no way off
-    length: float
-    drive: float
-    breaks: list[int]  # their numbers, from 1
 
 
 class VisitTimes(NamedTuple):
@@ -28,6 +24,7 @@ class VisitTimes(NamedTuple):
     departure: float
     waiting: float  # idle since the last stop, breaks aside
     window: Window
+    late: float
 
 
 class TripTimes(NamedTuple):
@@ -48,6 +45,7 @@ class Timetable:
     departure: float
     end: float
     visits: list[VisitTimes] = field(default_factory=list)
+    legs: list[float] = field(default_factory=list)  # when each begins
     trips: list[TripTimes] = field(default_factory=list)
     breaks: list[BreakTimes] = field(default_factory=list)
     broken: list[tuple[str, str]] = field(default_factory=list)  # a rule's name, and words that follow the route's
@@ -56,51 +54,52 @@ class Timetable:
 class Itinerary:
     """A route with known ids and breaks, as legs. A trip's last leg leads to a reload or to the route's end."""
 
-    def __init__(self, problem: RoutingInputs, route: Route) -> None:
+    def __init__(self, problem: RoutingInputs, route: Route, *, without_breaks: bool = False) -> None:
+        """`without_breaks`, it is driven as if its vehicle had none."""
         self.vehicle = problem.vehicle_types[problem.type_numbers[route.vehicle_type]]
+        if without_breaks and self.vehicle.breaks:
+            self.vehicle = self.vehicle.model_copy(update={"breaks": []})
         self.depot = problem.depots[problem.depot_numbers[route.depot]]
-        self.legs = list(self._legs(problem, route))
-        self.places = [self.depot, *(leg.to for leg in self.legs if leg.to)]
+        self.start, self._driving = problem.starts.get(self.vehicle.id), problem.driving
+        self.legs = list(legs_of(problem, route, self.vehicle))
+        self.places: list[Place] = [self.start or self.depot, *(leg.to for leg in self.legs if leg.to)]
         ends = [count for count, leg in enumerate(self.legs, 1) if not isinstance(leg.to, Customer)]
         self.trips = [self.legs[first:end] for first, end in pairwise([0, *ends])]
-        self._given_departure, self._shown = route.departure, problem.units.time_text
-        self._earliest = max(self.depot.earliest or 0.0, self.vehicle.earliest or 0.0)
+        self.given_departure, self._shown = route.departure, problem.units.time_text
+        self.earliest = max(0.0 if self.start else self.depot.earliest or 0.0, self.vehicle.earliest or 0.0)
+        self._per_hour, self._has_late_costs = problem.units.per_hour, "late" in problem.later_costs
         self._taken = [number for leg in self.legs for number in leg.breaks]
         self._untaken = {n: rest for n, rest in enumerate(self.vehicle.breaks, 1) if n not in self._taken}
 
-    def _legs(self, problem: RoutingInputs, route: Route) -> Iterator[Leg]:
-        count, start = len(problem.customers), problem.depot_numbers[route.depot]
-        path = [count + start]
-        breaks: list[list[int]] = [[]]
-        for stop in route.stops:
-            if isinstance(stop, BreakStop):
-                breaks[-1].append(stop.number)
-            else:
-                path.append(path[0] if isinstance(stop, ReloadStop) else problem.customer_numbers[stop.id])
-                breaks.append([])
-        if (end := problem.end_of(self.vehicle, start)) is not None:
-            path.append(count + end)
-        speed = (self.vehicle.speed or 1) / problem.units.per_hour
-        lengths = problem.geography.distance(path[:-1], path[1:]).tolist()
-        drives = (problem.geography.duration(path[:-1], path[1:], speed) * self.vehicle.pace).tolist()
-        for here, there, length, drive, taken in zip(path, path[1:], lengths, drives, breaks, strict=False):
-            to = problem.customers[there] if there < count else problem.depots[there - count]
-            yield Leg(to, 0.0, 0.0, taken) if here == there >= count else Leg(to, length, drive, taken)
-        if end is None:
-            yield Leg(None, 0.0, 0.0, breaks[-1])
+    @property
+    def _is_steady(self) -> bool:
+        """Whether leaving later changes nothing but the waiting."""
+        return not (self._driving.periods or self._has_late_costs or any(e.from_departure for e in self.vehicle.breaks))
 
-    def timetable(self) -> Timetable:
-        """Its legs must be allowed. Without a `departure` of its own, it gets the earliest that makes it shortest."""
-        departure = self._given_departure
-        if departure is None:
-            departure, _ = shortest_run(self._earliest, self._gates(), self._untaken.values())
+    def departure(self, *, cheapest: bool = False) -> float:
+        """The earliest that makes the route shortest, and no stop later than it must be, or else `cheapest`."""
+        if self.start:
+            return self.earliest
+        if self._is_steady:
+            return shortest_run(self.earliest, self._gates(), self._untaken.values())[0]
+        sweep = Sweep(self._driving, self.vehicle, self.depot, self.earliest, self.trips)
+        return sweep.best(self._untaken.values(), self._per_hour, cheapest=cheapest)
+
+    def timetable(self, departure: float | None = None) -> Timetable:
+        """Its legs must be allowed."""
+        departure = self.given_departure if departure is None else departure
+        departure = self.departure() if departure is None else departure
         table = Timetable(departure, departure)
         for trip in self.trips:
-            loading = max(table.end, _ready(trip))
-            table.end = loading + self.depot.loading_time
+            loading = table.end
+            if table.trips or not self.start:
+                loading = max(loading, ready_of(trip), (self.depot.earliest or 0.0) * bool(self.start))
+                table.end = loading + self.depot.loading_time
+            leaves = table.end
             for leg in trip:
+                table.legs.append(table.end)
                 self._drive(leg, table)
-            table.trips.append(TripTimes(loading, loading + self.depot.loading_time, table.end))
+            table.trips.append(TripTimes(loading, leaves, table.end))
         table.broken += self._shift_faults(table)
         return table
 
@@ -109,11 +108,11 @@ class Itinerary:
 
         A far departure would round short legs away. Once all is open nothing waits, so the legs are added up instead.
         """
-        if table.departure > _FAR_CLOCK:
+        if table.departure > _FAR_CLOCK and self._is_steady and not self.start:
             gates = list(self._gates())
             openings = [start for gate in gates for start, _ in gate.windows]
             openings += [rest.earliest + rest.duration for rest in self.vehicle.breaks]
-            if table.departure > (last := max(self._earliest, *openings)):
+            if table.departure > (last := max(self.earliest, *openings)):
                 busy = fsum(gate.busy for gate in gates)
                 return busy, clock_slack(last + busy)
         return table.end - table.departure, clock_slack(table.end)
@@ -122,32 +121,41 @@ class Itinerary:
         """Moves the table's `end` on, over one leg and the service that follows it."""
         clock, left, arrival, waiting = table.end, leg.drive, inf, 0.0
         for number in leg.breaks:
-            rest = self.vehicle.breaks[number - 1]
+            rest = self.vehicle.breaks[number - 1].on_the_clock(table.departure)
             start = max(clock, rest.earliest)
             if is_late(start, rest.latest):
                 words = f"starts break {number} at {self._shown(start)}, after its latest {self._shown(rest.latest)}"
                 table.broken.append(("break", words))
-            if clock + left <= start:
-                arrival, waiting = min(arrival, clock + left), waiting + start - (clock + left)
-            clock, left = start + rest.duration, max(0.0, left - (start - clock))
+            if (there := float(self._driving.arrival(clock, left))) <= start:
+                arrival, waiting = min(arrival, there), waiting + start - there
+            clock, left = start + rest.duration, max(0.0, left - float(self._driving.driven(clock, start)))
             table.breaks.append(BreakTimes(number, start, clock, len(table.visits)))
-        table.end = clock = clock + left
+        table.end = clock = float(self._driving.arrival(clock, left))
         if leg.to is None:
             return
-        window = window_for(clock, _windows(leg.to))
+        arrival, clock = min(arrival, clock), clock + leg.parking
+        window = window_for(clock, windows_of(leg.to))
         start = max(clock, window[0])
-        if is_late(start, window[1]):
-            words = f"is at {leg.to.id!r} at {self._shown(start)}, after its latest {self._shown(window[1])}"
+        late = start - window[1] if is_late(start, window[1]) else 0.0
+        is_soft = isinstance(leg.to, Customer) and leg.to.late_penalty is not None
+        if late and is_late(start, windows_of(leg.to, allowed=True)[-1][1]):
+            after = "more than its max_late after" if is_soft else "after"
+            words = f"is at {leg.to.id!r} at {self._shown(start)}, {after} its latest {self._shown(window[1])}"
             table.broken.append(("time_window", words))
         if isinstance(leg.to, Customer):
             table.end = start + leg.to.service_time
-            table.visits.append(VisitTimes(min(arrival, clock), start, table.end, waiting + start - clock, window))
+            table.visits.append(VisitTimes(arrival, start, table.end, waiting + start - clock, window, late * is_soft))
 
     def _shift_faults(self, table: Timetable) -> Iterator[tuple[str, str]]:
         vehicle, shown, departure, end = self.vehicle, self._shown, table.departure, table.end
-        if is_late(self._earliest, departure):
-            owner = self.depot if self.depot.earliest == self._earliest else vehicle
-            words = f"begins at {shown(departure)}, before the earliest of {owner.id!r}, {shown(self._earliest)}"
+        if self.start and is_late(departure, self.earliest):
+            yield (
+                "departure",
+                f"begins at {shown(departure)}, but {vehicle.id!r} is under way at {shown(self.earliest)}",
+            )
+        if is_late(self.earliest, departure):
+            owner = self.depot if self.depot.earliest == self.earliest and not self.start else vehicle
+            words = f"begins at {shown(departure)}, before the earliest of {owner.id!r}, {shown(self.earliest)}"
             yield "departure", words
         if vehicle.latest is not None and is_late(end, vehicle.latest):
             yield "shift", f"ends at {shown(end)}, after the latest of {vehicle.id!r}, {shown(vehicle.latest)}"
@@ -156,14 +164,14 @@ class Itinerary:
             yield "max_duration", f"takes {shown(duration, 10)}, above max_duration {shown(vehicle.max_duration)}"
         if self._taken != sorted(set(self._taken)):
             yield "break", f"takes the breaks {', '.join(map(str, self._taken))}, but each is taken once, in order"
-        for number, rest in self._untaken.items():
+        for number, rest in ((n, each.on_the_clock(departure)) for n, each in self._untaken.items()):
             if is_late(end, rest.latest) and is_late(rest.earliest + rest.duration, departure):
                 yield "break", f"lasts from {shown(departure)} to {shown(end)}, and does not take break {number}"
 
     def _gates(self) -> Iterator[Gate]:
         busy = 0.0  # since the last gate
         for trip in self.trips:
-            yield Gate(busy, [(_ready(trip), inf)])
+            yield Gate(busy, [(ready_of(trip), inf)])
             busy = self.depot.loading_time
             for leg in trip:
                 # A break's `latest` limits when the leg starts; its `earliest` holds up the arrival.
@@ -176,15 +184,6 @@ class Itinerary:
                     yield Gate(busy, [(rest.earliest, inf)])
                     busy = rest.duration
                 if leg.to is not None:
-                    yield Gate(busy, _windows(leg.to))
+                    yield Gate(busy + leg.parking, windows_of(leg.to))
                     busy = leg.to.service_time if isinstance(leg.to, Customer) else 0.0
         yield Gate(busy, [(0, inf if self.vehicle.latest is None else self.vehicle.latest)])
-
-
-def _ready(trip: list[Leg]) -> float:
-    return max((leg.to.ready or 0.0 for leg in trip if isinstance(leg.to, Customer)), default=0.0)
-
-
-def _windows(place: Customer | Depot) -> list[Window]:
-    """A depot takes vehicles in before it opens."""
-    return place.open_times if isinstance(place, Customer) else [(0.0, inf if place.latest is None else place.latest)]

@@ -8,12 +8,22 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from supplysync.jit.arrays import Flags, Floats, floats, ints
+from supplysync.jit.arrays import Flags, Floats, Records, floats, ints
 from supplysync.kinds.routing.schema.loads import PLAIN, amount_in
-from supplysync.kinds.routing.schema.records import DAY_FIELDS, Customer, Depot, Pin, Shipment, VehicleType
+from supplysync.kinds.routing.schema.records import (
+    DAY_FIELDS,
+    Customer,
+    Depot,
+    Pin,
+    RoutingTravel,
+    Shipment,
+    StartPlace,
+    VehicleType,
+)
+from supplysync.kinds.routing.schema.traffic import Driving
 from supplysync.model.errors import Fault
 from supplysync.model.fields import AS_CUSTOMERS, AS_DEPOTS, AS_FLEET, Dimension
-from supplysync.model.places import PlaceTables, Travel
+from supplysync.model.places import Place, PlaceTables
 from supplysync.model.places.geography import Geography
 from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.pricing import clock_slack
@@ -39,15 +49,57 @@ class RoutingInputs(RoadProblem):
     """Whether several visits may share a customer's demand."""
     split_unit: Annotated[Amount | None, Dimension("quantity")] = None
     """Splits are multiples of this; 0 is any amount. Default: 1 if all demands and capacities are whole, else 0."""
-    travel: Travel = Travel()
+    travel: RoutingTravel = RoutingTravel()
+    longest_route_cost: Annotated[Amount | None, Dimension("money/hour")] = omissible(None)
+    """Money per unit of the longest route's duration, or per hour with `units.time`. It evens out the drivers' days."""
 
     @property
     def driven_tables(self) -> PlaceTables:
-        return {"customers": self.customers, "depots": self.depots}
+        return {"customers": self.customers, "depots": self.depots, "starts": [*self.starts.values()]}
+
+    @cached_property
+    def starts(self) -> dict[str, StartPlace]:
+        """By the id of each type that is under way. One that has only a `location` takes that place's coordinates."""
+        starts, places = {}, dict[str | None, Place]()
+        for number, vehicle in enumerate(self.vehicle_types):
+            if start := vehicle.start:
+                places = places or {each.matrix_id: each for each in [*self.customers, *self.depots]}
+                same, given = places.get(start.location), start.model_dump()
+                if same and given.keys() == {"location"}:
+                    given |= {axis: getattr(same, axis) for axis in same.coordinates}
+                starts[vehicle.id] = StartPlace.model_construct(
+                    id=f"start of {vehicle.id}", type_number=number, **given
+                )
+        return starts
+
+    @cached_property
+    def start_numbers(self) -> dict[str, int]:
+        """By type, its start's place in the geography."""
+        return {id_: number for number, id_ in enumerate(self.starts, len(self.customers) + len(self.depots))}
+
+    @cached_property
+    def carriers(self) -> dict[str, str]:
+        """By customer, the type that has its goods on board."""
+        return {id_: vehicle.id for vehicle in self.vehicle_types for id_ in vehicle.on_board}
+
+    @cached_property
+    def driving(self) -> Driving:
+        return Driving([(row.earliest, row.latest, row.pace) for row in self.travel.traffic])
+
+    @cached_property
+    def later_costs(self) -> list[str]:
+        """Those of the costs `late`, `overtime`, `changes` and `longest` whose fields it has."""
+        prices = {
+            "late": [each.late_penalty for each in self.customers],
+            "overtime": [each.overtime_cost for each in self.vehicle_types],
+            "changes": [each.change_penalty for each in self.customers],
+            "longest": [self.longest_route_cost],
+        }
+        return [name for name, given in prices.items() if given.count(None) < len(given)]
 
     @cached_property
     def geography(self) -> Geography:
-        """The customers come first, then the depots."""
+        """The customers come first, then the depots, and then the starts."""
         return self.driven_geography()
 
     @cached_property
@@ -87,6 +139,10 @@ class RoutingInputs(RoadProblem):
         if self.measures != PLAIN:
             yield Fault("/vehicle_types/0/capacity", "loads by measure")
         yield from (Fault(f"/{table}", table) for table in ("shipments", "pinned") if getattr(self, table))
+        if self.travel.traffic:
+            yield Fault("/travel/traffic", "traffic")
+        if self.longest_route_cost is not None:
+            yield Fault("/longest_route_cost", "longest_route_cost")
         for table, fields in DAY_FIELDS.items():
             yield from fields_in_use(table, getattr(self, table), *fields)
 
@@ -104,8 +160,8 @@ class Day(vrp.Instance):
         customers, types = problem.customers, problem.vehicle_types
         numbers, per_hour = problem.customer_numbers, problem.units.per_hour
         self.measures = problem.measures  # plain numbers have one, named ""
-        # [type]: multiplies the geography's durations, or its distances if it has none.
-        self.time_per_distance = floats(
+        # [type]: multiplies the geography's durations, or its distances if it has none, in the lightest traffic.
+        self.time_per_distance = problem.driving.fastest * floats(
             each.pace * (1 if problem.has_durations else per_hour / (each.speed or 1)) for each in types
         )
         super().__init__(
@@ -114,8 +170,8 @@ class Day(vrp.Instance):
             [vrp.Depot(each.earliest or 0, _limit(each.latest), each.loading_time) for each in problem.depots],
             pickup=self._amounts(each.pickup for each in customers),
             service=[each.service_time for each in customers],
-            ready=[each.ready or 0 for each in customers],
-            windows=[each.open_times for each in customers],
+            ready=[0 if each.id in problem.carriers else each.ready or 0 for each in customers],
+            windows=[each.allowed_times for each in customers],
             skip_penalty=[_limit(each.skip_penalty) for each in customers],
             may_serve=_may_serve(problem),
             shipments=[
@@ -123,6 +179,9 @@ class Day(vrp.Instance):
                 for s in problem.shipments
             ],
             pinned=[(problem.type_numbers[p.vehicle_type], [numbers[id_] for id_ in p.stops]) for p in problem.pinned],
+            terms=_terms(problem) if problem.has_working_day else None,
+            traffic=[(until, pace / problem.driving.fastest) for until, pace in problem.driving.periods],
+            longest_route_cost=(problem.longest_route_cost or 0) / per_hour,
         )
         if problem.split_deliveries:
             self.split_unit = vrp.default_split_unit(problem.split_unit, np.append(self.demand, self.capacity))
@@ -146,9 +205,9 @@ class Day(vrp.Instance):
             vehicle.cost_per_distance,
             vehicle.cost_per_load_distance,
             vehicle.cost_per_time / problem.units.per_hour,
-            count=_limit(vehicle.count),
+            count=_limit(vehicle.vehicles),
             pace=self.time_per_distance[number],
-            depot=problem.depot_numbers.get(vehicle.depot or ""),
+            depot=problem.depot_numbers.get(vehicle.depot or "", 0 if vehicle.start else None),
             end_depot=problem.depot_numbers.get(vehicle.end_depot or ""),
             returns=vehicle.returns,
             opens=vehicle.earliest or 0,
@@ -157,12 +216,50 @@ class Day(vrp.Instance):
             max_distance=_limit(vehicle.max_distance),
             max_stops=_limit(vehicle.max_stops),
             max_trips=vehicle.max_trips,
-            breaks=[(rest.duration, rest.earliest, rest.latest) for rest in vehicle.breaks],
+            breaks=[
+                vrp.Break(rest.duration, rest.earliest, rest.latest, rest.from_departure) for rest in vehicle.breaks
+            ],
+            overtime_after=vehicle.overtime_after or 0,
+            overtime_cost=(vehicle.overtime_cost or 0) / problem.units.per_hour,
+            start=vrp.Start(
+                problem.start_numbers[vehicle.id],
+                [problem.customer_numbers[id_] for id_ in vehicle.on_board],
+                self._amounts([vehicle.carrying]),
+            )
+            if vehicle.start
+            else None,
         )
 
 
 def _limit(value: float | None) -> float:
     return inf if value is None else value
+
+
+def _terms(problem: RoutingInputs) -> Records:
+    places, count, per_hour = problem.driven_places, len(problem.customers), problem.units.per_hour
+    terms, spots = vrp.no_terms(len(places)), dict[object, int]()
+    for name, keys in zip(
+        ("row", "point"), zip(*(spot_of(problem, each) for each in places), strict=True), strict=True
+    ):
+        terms[name] = [spots.setdefault(key, len(spots)) for key in keys]
+    own = {
+        "due": [inf if each.late_penalty is None else each.open_times[-1][1] for each in problem.customers],
+        "late_cost": [(each.late_penalty or 0) / per_hour for each in problem.customers],
+        "parking": [each.parking_time for each in problem.customers],
+        "usual_type": [problem.type_numbers.get(each.usual_vehicle or "", -1) for each in problem.customers],
+        "change_cost": [each.change_penalty or 0 for each in problem.customers],
+        "most_visits": [_limit(each.max_visits) if problem.split_deliveries else inf for each in problem.customers],
+        "promised": [_limit(each.promised) for each in problem.customers],
+    }
+    for name, values in own.items():
+        terms[name][:count] = values
+    return terms
+
+
+def spot_of(problem: RoutingInputs, place: Place) -> tuple[object, object]:
+    """Two places are the same if they agree in either: their row of the matrices, or their coordinates."""
+    point = (place.x, place.y, place.lat, place.lon) if place.coordinates else id(place)
+    return place.matrix_id if problem.travel.ids else point, point
 
 
 def _may_serve(problem: RoutingInputs) -> Flags:

@@ -62,14 +62,15 @@ class _Jobs:
         self._opens, self._closes = padded[:, :, 0], padded[:, :, 1]
         # For each job: the most tests that one vehicle passes in a row, and its numbers in the next.
         self._passed, self._numbers = np.full(len(first), -1), np.zeros((3, len(first)))
-        for profile in problem.day.profiles:
+        for profile in problem.day.outsets:
             self._try(profile)
         self.failed = self._passed < len(_TESTS)
 
     def _peak_loads(self) -> Floats:
         problem, day, pair = self._problem, self._problem.day, self._is_pair[:, None]
         if problem.split_deliveries:
-            return np.minimum(day.demand[self.first], problem.split_unit or 0)
+            demand, visits = day.demand[self.first], day.terms["most_visits"][self.first, None]
+            return np.asarray(np.maximum(np.minimum(demand, problem.split_unit or 0), demand / visits))
         carried = np.zeros((len(self.first), len(day.measures)))
         carried[self._is_pair] = day.shipment_load[day.shipment_of[self.first[self._is_pair]]]
         later, collected = pair * day.demand[self.last], day.pickup[self.first]
@@ -88,8 +89,9 @@ class _Jobs:
 
     def _tests(self, type_index: int, depot_index: int, end: int | None) -> Iterator[_Test]:
         problem, day, first, last = self._problem, self._problem.day, self.first, self.last
-        vehicle, depot = day.vehicle_types[type_index], day.depots[depot_index]
-        yield _Test(~(day.may_serve[type_index, first] & day.may_serve[type_index, last]))
+        vehicle, depot = day.vehicle_types[type_index], day.outset_depot(type_index, depot_index)
+        able = day.may_serve_from(type_index, depot_index)
+        yield _Test(~(able[first] & able[last]))
         capacity = day.capacity[type_index]
         over = self._peak > capacity * (1 + TOLERANCE)
         measure = over.argmax(axis=1)
@@ -102,7 +104,8 @@ class _Jobs:
         yield _Test(length > vehicle.max_distance * (1 + TOLERANCE), length, vehicle.max_distance)
 
         out, between, back = np.where(np.isinf(length), 0, legs[:, 1]) * vehicle.pace
-        goods = np.maximum(np.maximum(day.ready[first], day.ready[last]), depot.opens)
+        ready = np.maximum(day.ready[first], day.ready[last]) * (depot_index < len(day.depots))
+        goods = np.maximum(ready, depot.opens)
         closing = np.minimum(day.closes[first], day.closes[last])
         opening = np.maximum(day.opens[first], day.opens[last])
         yield _Test(surely_late(vehicle.opens, closing) | surely_late(opening, vehicle.closes))
@@ -142,6 +145,8 @@ class _Jobs:
         able = " by a vehicle with the skills it needs" if needs else ""
         window = "/windows" if customers[first].windows else "/latest"
         match test:
+            case "skills" if problem.starts and (cause := _out_of_reach(problem, first, last, needs)):
+                return "", cause
             case "skills":
                 return "/needs", _lacking_skills(problem, needs)
             case "capacity":
@@ -177,7 +182,10 @@ class _Jobs:
     def _too_heavy(self, first: int, last: int, load: float, capacity: float, measure: str) -> tuple[str, str]:
         problem, day = self._problem, self._problem.day
         if problem.split_deliveries:
-            smallest = f"split_unit allows no part under {load:.10g}"
+            rule = (
+                "split_unit allows no part under" if load <= (problem.split_unit or 0) else "max_visits needs a part of"
+            )
+            smallest = f"{rule} {load:.10g}"
             return "/demand", f"fits no vehicle: {smallest}, and capacity is at most {capacity:.10g}"
         if not problem.has_working_day:
             most = f"above every capacity (at most {capacity:.10g})"
@@ -188,6 +196,16 @@ class _Jobs:
             f"is too heavy{'' if measure in PLAIN else f' in {measure}'}: it puts {load_text(load, measure)} on board, "
             f"and the vehicle{able} that comes closest holds {capacity:.10g}"
         )
+
+
+def _out_of_reach(problem: RoutingInputs, first: int, last: int, needs: list[str]) -> str | None:
+    """Why no vehicle may serve it although one has the skills."""
+    carriers = {problem.carriers.get(problem.customers[number].id) for number in (first, last)} - {None}
+    if carriers:
+        return f"is on board of {' and '.join(sorted(map(repr, carriers)))}, which lacks the skills or the stops for it"
+    if any(each.vehicles != 0 and set(needs) <= set(each.skills) for each in problem.vehicle_types):
+        return "cannot be served: every vehicle that could is under way, and has no trip or stop left for it"
+    return None
 
 
 def _lacking_skills(problem: RoutingInputs, needs: list[str]) -> str:

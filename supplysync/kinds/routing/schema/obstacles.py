@@ -47,9 +47,9 @@ def _fleet_faults(problem: RoutingInputs) -> Iterator[str]:
 
 
 def too_many_loads(problem: RoutingInputs) -> Iterator[Fault]:
-    if problem.split_deliveries and all(each.count is not None for each in problem.vehicle_types):
+    if problem.split_deliveries and all(each.vehicles is not None for each in problem.vehicle_types):
         held = sum(
-            (each.count or 0) * room.max()
+            (each.vehicles or 0) * room.max()
             for each, room in zip(problem.vehicle_types, problem.day.capacity, strict=True)
         )
         if held and (loads := problem.day.demand.sum() / held) > _MOST_LOADS_A_VEHICLE:
@@ -72,7 +72,9 @@ def too_few_vehicles(problem: RoutingInputs) -> str | None:
     capacity = np.tile(day.capacity[in_use].max(axis=0), 2) * (1 + TOLERANCE) if is_one_load else inf
     pace, longest = day.time_per_distance[in_use].min(), max(vehicle.max_duration for vehicle in types)
     # A round trip covers the way between any two of its stops twice.
-    crossings = 2 if all(vehicle.returns and vehicle.end_depot is None for vehicle in types) else 1
+    crossings = (
+        2 if all(vehicle.returns and vehicle.end_depot is None and not vehicle.start for vehicle in types) else 1
+    )
     for key in (*-loads.T[loads.any(axis=0)], closes - opens, -service):
         apart: list[str] = []
         eligible = np.ones(len(required), bool)

@@ -24,7 +24,9 @@ def pin_faults(problem: RoutingInputs) -> Iterator[Fault]:
     direct, shortest = (Ways(problem.geography, len(problem.customers), shortest=each) for each in (False, True))
     for index, (type_index, stops) in enumerate(problem.day.pinned):
         pin = _Pin(problem, type_index, stops)
-        cause = pin.misfit() or pin.overload() or (pin.road_cause(direct) and pin.road_cause(shortest))
+        cause = pin.misfit() or pin.overload()
+        if not pin.vehicle.start:
+            cause = cause or (pin.road_cause(direct) and pin.road_cause(shortest))
         if cause:
             yield fault_at(problem, "pinned", index, "stops", f"it cannot be driven: {cause}")
 

@@ -16,7 +16,7 @@ from supplysync.model.fields import (
     Dimension,
     Headings,
 )
-from supplysync.model.places import Place
+from supplysync.model.places import Coordinate, Latitude, Longitude, Place, Travel
 from supplysync.model.records import Amount, Clock, Id, Natural, Positive, Record, Whole, omissible
 from supplysync.model.trucks import Truck
 
@@ -64,6 +64,21 @@ class Customer(Place):
     """Its row in `travel.ids`, which others may share. Default: its id."""
     skip_penalty: Annotated[Amount | None, Dimension("money")] = None
     """Money for leaving it out. Without this it must be served."""
+    late_penalty: Annotated[Amount | None, Dimension("money/hour")] = omissible(None)
+    """With this, service may start after its last window, at this price per unit of time, or per hour with
+    `units.time`."""
+    max_late: Annotated[Clock | None, Dimension("time", "stop")] = omissible(None)
+    """The most by which it may be late."""
+    parking_time: Annotated[Clock, Dimension("time", "stop")] = omissible(0)
+    """Time spent on arriving, unless the vehicle is at that place already."""
+    usual_vehicle: Id | None = omissible(None)
+    """The vehicle type that it expects."""
+    change_penalty: Annotated[Amount | None, Dimension("money")] = omissible(None)
+    """Money for being served by another type than its `usual_vehicle`."""
+    max_visits: Annotated[Natural | None, Dimension("count")] = omissible(None)
+    """The most visits that may share its demand."""
+    promised: Annotated[Clock | None, Dimension("time", "instant")] = omissible(None)
+    """The time that it was last told. This is no rule: a plan only lists who must be told anew."""
 
     @property
     def matrix_id(self) -> str:
@@ -76,6 +91,13 @@ class Customer(Place):
             return [(opens, closes) for opens, closes in self.windows]
         return [(self.earliest or 0.0, inf if self.latest is None else self.latest)]
 
+    @property
+    def allowed_times(self) -> list[Window]:
+        """Its windows, with the last as long as lateness allows."""
+        *earlier, (opens, closes) = self.open_times
+        late = 0.0 if self.late_penalty is None else inf if self.max_late is None else self.max_late
+        return [*earlier, (opens, closes + late)]
+
 
 class DriverBreak(Record):
     duration: Annotated[Clock, Dimension("time", "stop")]
@@ -84,6 +106,56 @@ class DriverBreak(Record):
     """The break starts no sooner."""
     latest: Annotated[Clock, Dimension("time", "instant")]
     """The break starts no later."""
+    from_departure: bool = omissible(False, strict=True)
+    """If true, `earliest` and `latest` count from the route's departure."""
+
+    def on_the_clock(self, departure: float) -> "DriverBreak":
+        if not self.from_departure:
+            return self
+        return DriverBreak.model_construct(
+            duration=self.duration, earliest=departure + self.earliest, latest=departure + self.latest
+        )
+
+
+class Start(Record):
+    x: Annotated[Coordinate | None, Dimension("distance", "coordinate")] = omissible(None)
+    """With `start.y`: where a vehicle that is under way is at its `earliest`."""
+    y: Annotated[Coordinate | None, Dimension("distance", "coordinate")] = omissible(None)
+    """See `start.x`."""
+    lat: Annotated[Latitude | None, Dimension("degree", "coordinate")] = omissible(None)
+    """With `start.lon`: the same in degrees north."""
+    lon: Annotated[Longitude | None, Dimension("degree", "coordinate")] = omissible(None)
+    """Degrees east."""
+    location: Id | None = omissible(None)
+    """The same as a row in `travel.ids`."""
+
+
+class StartPlace(Place):
+    """A start among the problem's other places."""
+
+    location: Id | None = None
+    type_number: int
+
+    @property
+    def matrix_id(self) -> str:
+        return self.location or self.id
+
+    def origin(self, table: str, index: int) -> tuple[str, str]:
+        return f"/vehicle_types/{self.type_number}/start", f"the {self.id}"
+
+
+class Traffic(Record):
+    earliest: Annotated[Clock, Dimension("time", "instant"), _AS_EARLIEST]
+    """The traffic begins."""
+    latest: Annotated[Clock, Dimension("time", "instant"), _AS_LATEST]
+    """It ends."""
+    pace: Annotated[float, Field(ge=0.001, le=1000, strict=True), Dimension("share")]
+    """Meanwhile all driving takes this many times as long."""
+
+
+class RoutingTravel(Travel):
+    traffic: list[Traffic] = omissible([], max_length=200)
+    """Times of day at which driving is slower or faster. They do not overlap."""
 
 
 class VehicleType(Truck):
@@ -112,7 +184,7 @@ class VehicleType(Truck):
     """Driving takes this many times as long as usual."""
     max_distance: Annotated[Amount | None, Dimension("distance")] = omissible(None)
     """Distance over all of a route's trips."""
-    max_stops: Annotated[Natural | None, Dimension("count")] = omissible(None)
+    max_stops: Annotated[Whole | None, Dimension("count")] = omissible(None)
     """Visits over all of a route's trips."""
     max_trips: Annotated[Natural, Dimension("count")] = omissible(1)
     """Trips in one route. Between two, the vehicle reloads at the depot where it began."""
@@ -120,6 +192,20 @@ class VehicleType(Truck):
     """What it has that customers may need."""
     breaks: list[DriverBreak] = omissible([], max_length=20)
     """The driver's breaks, in order."""
+    overtime_after: Annotated[Clock | None, Dimension("time", "shift")] = omissible(None)
+    """A route's time beyond this is overtime."""
+    overtime_cost: Annotated[Amount | None, Dimension("money/hour")] = omissible(None)
+    """Money per unit of overtime, or per hour with `units.time`, on top of `cost_per_time`."""
+    start: Start | None = omissible(None)
+    """With this, the type is one vehicle that is under way, and is here at its `earliest`."""
+    on_board: list[Id] = omissible([])
+    """The customers whose demand it has on board at its `start`."""
+    carrying: Annotated[Load | None, Dimension("quantity")] = omissible(None)
+    """What else it has on board there, to bring back."""
+
+    @property
+    def vehicles(self) -> int | None:
+        return 1 if self.start else self.count
 
 
 class Shipment(Record):
@@ -143,9 +229,12 @@ class Pin(Record):
 # The fields that make a problem a working day once they leave their defaults, by table.
 DAY_FIELDS = {
     "depots": ("loading_time",),
-    "customers": ("pickup", "windows", "ready", "needs", "location"),
+    "customers": (
+        *("pickup", "windows", "ready", "needs", "location"),
+        *("late_penalty", "parking_time", "change_penalty", "max_visits"),
+    ),
     "vehicle_types": (
         *("earliest", "latest", "end_depot", "returns", "cost_per_time", "pace"),
-        *("max_distance", "max_stops", "max_trips", "skills", "breaks"),
+        *("max_distance", "max_stops", "max_trips", "skills", "breaks", "overtime_cost", "start"),
     ),
 }

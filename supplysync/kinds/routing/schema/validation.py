@@ -52,7 +52,7 @@ def _time_faults(problem: RoutingInputs) -> Iterator[Fault]:
                 complaint = f"break {at + 1} has latest {shown(rest.latest)}, before earliest {shown(rest.earliest)}"
                 yield fault_at(problem, "vehicle_types", index, f"breaks/{at}/latest", complaint)
         for at, (first, second) in enumerate(pairwise(vehicle.breaks), 1):
-            if second.earliest <= second.latest < first.earliest:
+            if first.from_departure == second.from_departure and second.earliest <= second.latest < first.earliest:
                 complaint = f"break {at + 1} must start before break {at} may; list the breaks in order"
                 yield fault_at(problem, "vehicle_types", index, f"breaks/{at}", complaint)
 
@@ -96,7 +96,7 @@ def _pin_faults(problem: RoutingInputs) -> Iterator[Fault]:
         taken[pin.vehicle_type] += 1
         if (number := problem.type_numbers.get(pin.vehicle_type)) is None:
             yield fault_at(problem, "pinned", index, "vehicle_type", f"unknown vehicle_type {pin.vehicle_type!r}")
-        elif (count := problem.vehicle_types[number].count) is not None and taken[pin.vehicle_type] > count:
+        elif (count := problem.vehicle_types[number].vehicles) is not None and taken[pin.vehicle_type] > count:
             complaint = f"each row takes one vehicle, and this type has count {count}"
             yield fault_at(problem, "pinned", index, "vehicle_type", complaint)
         for at, id_ in enumerate(pin.stops):
@@ -113,7 +113,7 @@ def _load_faults(problem: RoutingInputs) -> Iterator[Fault]:
     by_measure = isinstance(capacities[0], dict)
     named = list(dict.fromkeys(measure for each in capacities if isinstance(each, dict) for measure in each))
     fields = ("vehicle_types", "capacity"), ("customers", "demand"), ("customers", "pickup"), ("shipments", "load")
-    for table, field in fields:
+    for table, field in (*fields, ("vehicle_types", "carrying")):
         for index, record in enumerate(getattr(problem, table)):
             if (load := getattr(record, field)) is None:
                 continue

@@ -1,4 +1,4 @@
-"""Solves a tiny problem without splits exactly: the best route for every set of customers, then the best partition.
+"""The best routes of a tiny problem without splits or a working day.
 
 Sets are bit masks. Routes are grown backwards from the depot, because the load on a leg is then known: it is the demand
 of the stops that follow. A tail is summed up by its cost, its `busy` time without waiting, the `latest` start at its
@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, floats
+from supplysync.kinds.routing.exact.partition import Best, best_partition, membership
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import Route, RoutingPlan
 from supplysync.model.pricing import TOLERANCE, clock_slack
@@ -23,14 +24,6 @@ from supplysync.search.budget import Budget
 from supplysync.vrp.instance import VehicleType
 
 MOST_CUSTOMERS = 12
-
-
-class Best(NamedTuple):
-    plan: RoutingPlan
-    cost: float
-    """With the penalties of skipped customers."""
-    complete: bool
-    """Otherwise no plan exists, and this one leaves out the fewest who must be served."""
 
 
 class _Tails(NamedTuple):
@@ -58,22 +51,12 @@ def solve_exactly(problem: RoutingProblem, budget: Budget) -> Best | None:
             depots[type_, members[better]] = depot
         if budget.interrupted():
             return None
-    stages = _partition(costs, [int(min(each.count, count)) for each in types], budget)
-    if budget.interrupted():
+    if (found := best_partition(problem, costs, budget)) is None:
         return None
-    absent = ~_membership(count)
-    missing = absent @ floats(each.skip_penalty is None for each in problem.customers)
-    totals = stages[-1][1] + absent @ floats(each.skip_penalty or 0 for each in problem.customers)
-    served = int(np.lexsort((totals, missing, np.isinf(totals)))[0])
     routes = [
-        _route(problem, type_, int(depots[type_, members]), int(orders[type_, members]))
-        for type_, members in _trace_back(stages, costs, served)
+        _route(problem, type_, int(depots[type_, set_]), int(orders[type_, set_])) for type_, set_ in found.routes
     ]
-    return Best(RoutingPlan(routes=routes), float(totals[served]), complete=bool(missing[served] == 0))
-
-
-def _membership(count: int) -> np.ndarray:
-    return (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(bool)
+    return Best(RoutingPlan(routes=routes), found.cost, complete=not found.missing)
 
 
 def _routes(
@@ -85,7 +68,7 @@ def _routes(
     legs = geography.matrix(places)
     drives = geography.matrix(places, durations=True) * vehicle.pace
     opens, closes, service = (times[places] for times in problem.day.place_times())
-    loads, longest = _membership(count) @ problem.day.demand[:, 0], vehicle.max_duration
+    loads, longest = membership(count) @ problem.day.demand[:, 0], vehicle.max_duration
 
     def put_in_front(tails: _Tails, place: Ints) -> _Tails:
         """Only what is on time remains. The depot joins no set and no order."""
@@ -137,35 +120,6 @@ def _undominated(tails: _Tails, count: int, duration_counts: bool, budget: Budge
             better |= (tails.busy[left] < tails.busy[lead]) | (tails.end[left] < tails.end[lead])
         left = left[better]
     return tails.select(np.concatenate(kept))
-
-
-def _partition(costs: Floats, vehicles: list[int], budget: Budget) -> list[tuple[int, Floats]]:
-    """One stage for each vehicle that helps: its type, and the least cost of serving exactly each set so far."""
-    whole = part = np.zeros(1, np.int64)
-    for bit in 1 << np.arange(costs.shape[1].bit_length() - 1):
-        whole, part = np.concatenate([whole, whole | bit, whole | bit]), np.concatenate([part, part, part | bit])
-    stages = [(-1, np.append(0.0, np.full(costs.shape[1] - 1, inf)))]
-    for type_, count in enumerate(vehicles):
-        usable = np.isfinite(costs[type_, part])
-        served, rest, price = whole[usable], (whole ^ part)[usable], costs[type_, part[usable]]
-        for _ in range(0 if budget.interrupted() else count):
-            before = stages[-1][1]
-            after = before.copy()
-            np.minimum.at(after, served, before[rest] + price)
-            if np.array_equal(after, before):
-                break
-            stages.append((type_, after))
-    return stages
-
-
-def _trace_back(stages: list[tuple[int, Floats]], costs: Floats, served: int) -> Iterator[tuple[int, int]]:
-    sets = np.arange(costs.shape[1])
-    for (type_, after), (_, before) in zip(stages[:0:-1], stages[-2::-1], strict=True):
-        if after[served] < before[served]:
-            parts = sets[sets & served == sets]
-            members = int(parts[(before[served ^ parts] + costs[type_, parts]).argmin()])
-            yield type_, members
-            served ^= members
 
 
 def _route(problem: RoutingProblem, type_: int, depot: int, order: int) -> Route:
