@@ -61,6 +61,10 @@ class Client:
         stored = self._call("POST", f"/v1/problems/{problem_id}/update", json=body).json()
         return stored["id"], stored["warnings"]
 
+    def best_places(self, job: Job | str, **order: Any) -> list[dict[str, Any]]:
+        """The cheapest places in a routing job's plan for new `customers`, and any `shipments` between them."""
+        return list(self._call("POST", f"{_path(job)}/places", json=order).json()["places"])
+
     def submit(
         self,
         problem: Problem | Mapping[str, Any] | str,

@@ -99,14 +99,14 @@ class Process:
 class RoadServer(Process):
     """`supplysync roads` on a spare port."""
 
-    def __init__(self, folder: Path, region: Path) -> None:
+    def __init__(self, folder: Path, region: Path, *options: str) -> None:
         if not OSRM.is_dir():
             raise NotInstalled("OSRM is not installed: make .venv/osrm")
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(OSRM)]))
         settings = {"PYTHONPATH": path, "SUPPLYSYNC_CACHE_DIR": str(folder)}
-        super().__init__([BIN / "supplysync", "roads", region, "--port", self.port], folder, settings)
+        super().__init__([BIN / "supplysync", "roads", region, "--port", self.port, *options], folder, settings)
 
     def start(self) -> None:
         super().start()

@@ -23,6 +23,7 @@ def json_body(model: str) -> dict[str, Any]:
         "TrialRequest": {"plan": OPENING_PLAN},
         "Problem": problem,
         "UpdateRequest": {"update": {}},
+        "NewOrders": {"customers": [{"id": "new", "lat": 52.1, "lon": 5.1, "demand": 1}]},
         "JobRequest": {"problem": problem, "options": {"time_limit": 2}},
         "SweepRequest": {"problem": problem, **OPENING_SWEEP, "options": {"time_limit": 1}},
         "EvaluateRequest": {"problem": problem, "plan": OPENING_PLAN},

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from app.api.errors import ProblemDetails
 from app.api.intake import EvaluateRequest, JobRequest, SweepRequest, TrialRequest, UpdateRequest
+from supplysync.entry.best_places import NewOrders
 from supplysync.kinds.registry import KINDS, Kind
 
 Schema = dict[str, Any]
@@ -45,7 +46,7 @@ def completed(of_routes: Mapping[str, Schema]) -> dict[str, Schema]:
     details = [each for kind in kinds for each in (kind.parts.details, kind.parts.unpriced_details) if each]
     inputs = [model for kind in kinds for model in (kind.problem, kind.plan)]
     updates = [kind.parts.updating.request for kind in kinds if kind.parts.updating]
-    requests: list[type] = [JobRequest, SweepRequest, EvaluateRequest, TrialRequest, UpdateRequest, *updates]
+    requests: list[type] = [JobRequest, SweepRequest, EvaluateRequest, TrialRequest, UpdateRequest, NewOrders, *updates]
     _add(schemas, _schemas_of(*requests, ProblemDetails, *inputs, *details))
     solution, partial = schemas.pop("Solution"), schemas.pop("Partial")
     for kind in kinds:

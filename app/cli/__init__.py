@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from app.cli import backtest, compare, erp, nightly, plans, roads, service, sweeps
+from app.cli import backtest, compare, day, erp, nightly, plans, roads, service, sweeps
 from app.cli.display import print_error
 from app.cli.plain_help import PlainCommand
 from app.cli.proposal import print_proposal
@@ -19,6 +19,8 @@ cli.command("compare", cls=PlainCommand)(compare.compare_solutions)
 cli.command(cls=PlainCommand)(plans.orders)
 cli.command(cls=PlainCommand)(nightly.nightly)
 cli.command(cls=PlainCommand)(backtest.backtest)
+cli.command(cls=PlainCommand)(day.replan)
+cli.command(cls=PlainCommand)(day.places)
 cli.add_typer(erp.commands, name="erp")
 cli.command(cls=PlainCommand)(plans.examples)
 cli.command(cls=PlainCommand)(plans.convert)

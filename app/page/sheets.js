@@ -30,7 +30,7 @@ export function layoutOf(schema) {
       const about = (node.description ?? "").replaceAll("`", "").replace(/\s+/g, " ") + choices;
       const required = records.every((record) => record.required?.includes(field));
       const column = { name, about, standard: node.default, isDate: shapes.some(({ format }) => format === "date"), required, types: new Set(shapes.map(({ type }) => type)), inner: items.at(-1)?.type, clock: shapes.some(isClock), dimension: node["x-unit"] };
-      if (shapes[0].properties && !owner) walk(shapes, columns, `${name}.`);
+      if (shapes[0].properties) walk(shapes, columns, `${name}.`, owner);
       else if (items[0]?.properties) {
         const sheet = { name: owner ? `${owner.name}.${name}` : name, field, owner, required, columns: [] };
         if (owner) sheet.columns.push({ name: `row of ${owner.name}`, isParent: true, about: `The number of its row in ${owner.name}.` }, { name: "which is", isLabel: true, about: `To change these, choose the table ${owner.name} above.` });
@@ -54,17 +54,30 @@ const isUnread = (value, { types, isDate, clock }) => {
 // A draft may hold text that was not read, or could not be.
 const held = (value, column) => (isUnread(value, column) ? new Typed(value, "is not read yet") : value);
 
+// A record inside a row has a column for each field, such as start.x.
+function flattened(record, columns) {
+  const values = { ...record };
+  for (const { name } of columns) {
+    const path = name.split(".");
+    if (dig(record, path) !== undefined) values[name] = dig(record, path);
+    delete values[path[0]];
+  }
+  return values;
+}
+
 // The rows of each sheet by its name.
 export function toRows(sheets, source) {
   const rows = {};
   for (const sheet of sheets) {
-    const rowOf = (record, parent) => {
+    const nested = (sheet.columns ?? []).filter(({ name }) => name.includes("."));
+    const rowOf = (given, parent) => {
+      const record = nested.length ? flattened(given, nested) : given;
       const unread = sheet.columns.filter((column) => isUnread(record[column.name], column));
       return newRow(unread.length ? { ...record, ...Object.fromEntries(unread.map((column) => [column.name, held(record[column.name], column)])) } : record, parent);
     };
     if (sheet.fields) rows[sheet.name] = sheet.fields.map((field) => newRow({ field: field.name, value: held(dig(source, field.name.split(".")), field), meaning: field.about }));
     else if (sheet.owner) rows[sheet.name] = rows[sheet.owner.name].flatMap(({ key, values }) => (values[sheet.field] ?? []).map((each) => rowOf(each, key)));
-    else if (!sheet.matrix) rows[sheet.name] = (source[sheet.name] ?? []).map((each) => rowOf(each));
+    else if (!sheet.matrix) rows[sheet.name] = (dig(source, sheet.name.split(".")) ?? []).map((each) => rowOf(each));
     else rows[sheet.name] = (dig(source, sheet.name.split(".")) ?? []).map((each) => ({ ...newRow(each.map((value) => held(value, sheet.matrix))), ids: idsOf(sheet, rows) }));
   }
   return rows;
@@ -107,7 +120,11 @@ export function toDocument(sheets, rows, original) {
     const read = (cell, name) => (cell instanceof Typed ? (noteFault(sheet, row, name, cell), cell.value) : cell);
     if (sheet.matrix) return values.map((cell, at) => read(cell, at) ?? null);
     const record = {};
-    for (const name in values) record[name] = read(values[name], name);
+    for (const name in values) {
+      const [value, [outer, inner]] = [read(values[name], name), name.split(".")];
+      if (!inner) record[name] = value;
+      else if (value !== undefined) record[outer] = { ...record[outer], [inner]: value };
+    }
     return record;
   };
   for (const sheet of sheets) {
@@ -137,7 +154,7 @@ export function toDocument(sheets, rows, original) {
     });
     // Of two matrices, one may be left out.
     const isBlank = sheet.matrix && list.length !== 1 && list.every((line, row) => line.every((value, at) => value === null || at === row));
-    if (!sheet.owner) put(sheet.name, isBlank || (sheet.matrix && !rows[sheet.name].length) ? undefined : list);
+    if (!sheet.owner) put(sheet.name, isBlank || ((sheet.matrix || sheet.name.includes(".")) && !rows[sheet.name].length) ? undefined : list);
   }
   return { built, places, faults };
 }

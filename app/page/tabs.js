@@ -4,6 +4,7 @@ import { json, persist } from "./api.js";
 import { kindNamed } from "./catalog.js";
 import { onChanged, planDraft, showChange } from "./change.js";
 import { showCompare } from "./compare.js";
+import { showDay } from "./day.js";
 import { byId, guarded, showErrors } from "./dom.js";
 import { draftOf } from "./drafts.js";
 import { showDue } from "./due.js";
@@ -18,11 +19,12 @@ const FILLERS = {
     byId("nothing-to-see").hidden = (await showStock(job, outline.details, brief)) || Boolean(geojson?.features.length);
   },
   due: (visit) => showDue({ job: visit.job, solution: visit.outline, problem: visit.brief }, (site, item) => open("see").then(() => chooseStock(site, item))),
+  day: showDay,
   change: showChange,
   compare: showCompare,
   sweep: showSweepForm,
 };
-const NEEDS = { due: ["outline", "brief"], see: ["outline", "geojson", "brief"], change: ["solution", "problem"], compare: [], sweep: ["problem"] };
+const NEEDS = { due: ["outline", "brief"], see: ["outline", "geojson", "brief"], change: ["solution", "problem"], day: ["solution", "problem"], compare: [], sweep: ["problem"] };
 const LOADERS = {
   solution: ({ id }) => json(`jobs/${id}/solution`),
   problem: async ({ problem_id: id }) => (await json(`problems/${id}`)).problem,
@@ -70,6 +72,7 @@ export async function showTabs(job, hasPlan, tab) {
   byId("tabs").hidden = !job;
   byId("tab-see").hidden = byId("tab-change").hidden = !hasPlan;
   byId("tab-due").hidden = !hasPlan || !kindNamed(job.kind).methods.some(({ name }) => name === "backtest");
+  byId("tab-day").hidden = !hasPlan || job.kind !== "routing";
   lock(isChanged);
   await open(isChanged ? "change" : byId(`tab-${tab}`)?.hidden === false ? tab : "report");
 }

@@ -11,7 +11,7 @@ from supplysync.model.solution import Solution
 from supplysync.report.plan_map import Survey, Way
 
 Point = tuple[float, float]  # east, north
-ROADS_CREDIT = "Roads © OpenStreetMap contributors."
+ROADS_CREDIT = "Roads © OpenStreetMap contributors, under the Open Database License."
 
 
 def coordinates(place: Place) -> Point | None:

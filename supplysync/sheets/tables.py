@@ -30,7 +30,7 @@ Type = Literal["string", "number", "integer", "boolean", "date", "weekdays", "te
 
 @dataclass(frozen=True)
 class Column:
-    name: str  # dotted, for a setting inside an object
+    name: str  # dotted, for a field inside an object
     type: Type
     description: str
     required: bool
@@ -58,13 +58,14 @@ class Tables:
     optional: set[str]  # the tables that may be left out
     headings: dict[str, Headings]  # the tables' other names
     long: set[str]  # the tables that are held as columns
+    owners: dict[str, str]  # by table, the setting that it lies in, if any
 
 
 @cache
 def tables_of(problem: type[Problem]) -> Tables:
     schema = problem.model_json_schema()
     schema["properties"].pop(DERIVED, None)
-    tables = Tables({}, {}, {}, set(), {}, set())
+    tables = Tables({}, {}, {}, set(), {}, set(), {})
 
     def forms(node: dict[str, Any]) -> list[dict[str, Any]]:
         if "$ref" in node:
@@ -102,6 +103,7 @@ def tables_of(problem: type[Problem]) -> Tables:
             elif "properties" in item:
                 tables.tables[name] = {c.name: c for c in fields(item, records[0], in_table=True)}
                 tables.optional.update([] if required else [name])
+                tables.owners.update({name: prefix[:-1]} if prefix else {})
                 tables.headings[name] = column.headings
                 tables.long.update([name] * (get_origin(field.annotation) is LongTable))
             elif tuple(item.get("enum", ())) == WEEKDAYS:

@@ -161,6 +161,13 @@ class Instance:
             if each.depot in (None, depot) and each.count != 0
         ]
 
+    @property
+    def penalties(self) -> Floats:
+        """What leaving each customer out costs; infinite if it must be served. A shipment's two ends share theirs."""
+        penalties: Floats = self.skip_penalty.copy()
+        penalties[self.origins] = penalties[self.destinations] = self.shipment_penalty / 2
+        return penalties
+
     @cached_property
     def outsets(self) -> list[Profile]:
         """The profiles of single trips, for proofs. A start counts as a further depot."""

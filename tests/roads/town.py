@@ -8,14 +8,16 @@ STEP, BLOCK_KM = 0.002, 0.222
 ROWS, COLUMNS, WEST_BANK = 6, 6, 2
 
 
-def osm():
+def osm(shortcut=""):
+    """With the tags of a `shortcut`, a second bridge crosses the river on the last row."""
+
     def node(row, column):
         return 1000 + 100 * row + column
 
-    def way(number, ends, one_way="no"):
+    def way(number, ends, one_way="no", more=""):
         tags = f'<tag k="highway" v="residential"/><tag k="oneway" v="{one_way}"/>'
         nodes = "".join(f'<nd ref="{node(*end)}"/>' for end in ends)
-        return f'<way id="{number}" version="1">{nodes}{tags}</way>'
+        return f'<way id="{number}" version="1">{nodes}{tags}{more}</way>'
 
     grid = [(row, column) for row in range(ROWS) for column in range(COLUMNS)]
     streets = [[(r, c), (r + 1, c)] for r, c in grid if r + 1 < ROWS]
@@ -25,6 +27,7 @@ def osm():
         f'<node id="{node(r, c)}" version="1" lat="{r * STEP:.6f}" lon="{c * STEP:.6f}"/>' for r, c in island + grid
     ]
     ways = [way(number, ends) for number, ends in enumerate(streets, 1)] + [way(999, island, "yes")]
+    ways += [way(1000, [(ROWS - 1, WEST_BANK), (ROWS - 1, WEST_BANK + 1)], more=shortcut)] * bool(shortcut)
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(nodes + ways)}</osm>'
 
 

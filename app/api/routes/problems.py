@@ -129,7 +129,7 @@ async def import_plan(
 async def update_problem(
     service: ServiceOf, tenant: Tenant, problem_id: str, body: RawBody, response: Response
 ) -> UpdatedProblem:
-    """Stores a new problem: this one with new stock, open orders or sales. The old one stays as it is."""
+    """Stores a new problem: this one with new stock or sales, or the rest of its day. The old one stays as it is."""
     stored = await run_sync(service.problems.document, tenant, problem_id)
     job_id = await offload(service, tenant, last_job_in, body, service.limits)
     solution = (await run_sync(service.jobs.solution, tenant, job_id))[0] if job_id else None

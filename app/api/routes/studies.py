@@ -23,6 +23,7 @@ from app.store.documents import blocks_of, problem_from, solution_from
 from app.store.job_queue import NewJob
 from app.store.jobs import Submission
 from supplysync import Evaluation, Options, Solution
+from supplysync.entry.best_places import BestPlaces, best_places
 from supplysync.entry.compare import Comparison, compare
 from supplysync.entry.keep import unpriced
 from supplysync.entry.load import validate_plan
@@ -142,6 +143,24 @@ async def report_plan(service: ServiceOf, tenant: Tenant, job_id: str, body: Raw
     documents = await _documents(service, tenant, job_id)
     page = await offload(service, tenant, _report, *documents, body, service.limits, heavy=True)
     return HTMLResponse(page, headers={"Content-Security-Policy": NO_SCRIPTS_POLICY})
+
+
+def _places(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> str:
+    check_nesting(body, limits)
+    trials = _trials(stored_problem, stored_solution)
+    return best_places(trials.problem, trials.solution, parse_json(body)).model_dump_json()
+
+
+@router.post(
+    "/places",
+    response_model=BestPlaces,
+    responses=documented(404, 409, *BODY_ERRORS),
+    openapi_extra=json_body("NewOrders"),
+)
+async def find_places(service: ServiceOf, tenant: Tenant, job_id: str, body: RawBody) -> Response:
+    """The three cheapest places for one more order in a `routing` plan, each on another vehicle. Nothing is stored."""
+    documents = await _documents(service, tenant, job_id)
+    return raw_json(await offload(service, tenant, _places, *documents, body, service.limits))
 
 
 def _to_keep(stored_problem: str, stored_solution: str, body: bytes, limits: Limits) -> dict[str, Any] | None:

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from supplysync.kinds.parts import Parts, lazily
+from supplysync.kinds.parts import Parts, Updating, lazily
 from supplysync.kinds.routing.details import RoutingDetails
 from supplysync.kinds.routing.evaluate import evaluate_routing
 from supplysync.kinds.routing.output.briefing import briefing
 from supplysync.kinds.routing.output.plan_map import changed_map, driven_paths, plan_map
 from supplysync.kinds.routing.output.sheets import VIEWS, read_routes, schedule
 from supplysync.kinds.routing.output.shifts import shown_units
+from supplysync.kinds.routing.rest_of_day import update
+from supplysync.kinds.routing.rest_of_day.request import RoutingUpdate
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.kinds.routing.sheet_rules import RoutingSheets
@@ -57,6 +59,7 @@ PARTS = Parts[RoutingProblem, RoutingPlan](
     time_unit=lambda problem: shown_units(problem).time,
     schedule=schedule,
     paths=driven_paths,
+    updating=Updating(RoutingUpdate, update),
     sheet_rules=RoutingSheets(),
     plan_readers={"routes": read_routes},
     plan_views=VIEWS,

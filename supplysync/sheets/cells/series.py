@@ -37,6 +37,8 @@ class Series:
         part = (self.key or "").rpartition(".")[2]
         own = next((each for each in self.column.record_parts if each.name == part), self.column)
         self.name, self.dimension = own.name.rpartition(".")[2], own.dimension
+        if own.type == "boolean":
+            self.column = own
 
     @property
     def is_numeric(self) -> bool:

@@ -81,12 +81,15 @@ class Assembly:
             drop_totals(self._grids[name], self._mark(name), self._is_named, mapping.totals, warnings)
         self._read(rows, mapping, has_clock=problem.has_clock)
         self.document["kind"] = kind
+        for table, owner in tables.owners.items():
+            if rows_read := self.document.pop(table, None):
+                self.document.setdefault(owner, {})[table] = rows_read
         rules.mend(self.document, self._grids, warnings)
 
     def validated(self, validate: Callable[[Any], Problem]) -> Problem:
         """Unreadable cells and invalid values are refused together, so that one pass can mend them all."""
         unread = {fault.pointer for fault in self._faults}
-        if any(pointer.split("/")[1] not in self._tables.tables for pointer in unread):
+        if any(pointer.split("/")[1] not in self._tables.tables.keys() - self._tables.owners for pointer in unread):
             raise InvalidInput(grouped(self._faults))
         try:
             return validate(self.document)
@@ -185,6 +188,8 @@ class Assembly:
     def _locate(self, fault: Fault) -> Fault:
         """Adds the sheet, row and column to a fault that validation found."""
         _, table, *rest = fault.pointer.split("/") if fault.pointer else ("", "")
+        if rest and self._tables.owners.get(rest[0]) == table:
+            table, *rest = rest
         if table in self._tables.tables and table not in self._grids and not rest:
             ignored = f"; these were ignored: {', '.join(map(quote, self._strays[:10]))}" if self._strays else ""
             return Fault(fault.pointer, f"a sheet or file named {table!r} is required{ignored}")

@@ -24,7 +24,7 @@ def read_records(
     """`before` counts the records of the table's earlier sheets."""
     lists = {column for _, column, key in grid.columns if column.spread == "list" and key}
     readers = [
-        (at, [column.name, *([key] if key else [])], note_text if at in grid.notes else series[at].read)
+        (at, [*column.name.split("."), *([key] if key else [])], note_text if at in grid.notes else series[at].read)
         for at, column, key in grid.columns
     ]
     for index, (_, cells) in enumerate(grid.rows):

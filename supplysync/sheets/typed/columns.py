@@ -17,6 +17,8 @@ def problem_columns(problem: type[Problem], table: str) -> dict[str, Column]:
         return tables.settings | {name: Column(name, "texts", "", False, spread="list") for name in ids}
     if inner in tables.matrices:
         return {"value": tables.matrices[inner]}
+    if inner in tables.owners:
+        return tables.tables[inner]
     columns = tables.tables[outer]
     return {part.name: part for part in columns[inner].record_parts} if inner else columns
 

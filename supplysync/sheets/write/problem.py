@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 from supplysync.model.dates import TODAY
@@ -25,13 +25,10 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
     tables = tables_of(type(problem))
     document = dump_in_full(problem, {DERIVED, *tables.long})
 
-    def lookup(column: Column) -> Any:
-        return reduce(dict.__getitem__, column.name.split("."), document)
-
     settings = [
         [name, value, column.description]
         for column in tables.settings.values()
-        for name, value in _spread(column, lookup(column)).items()
+        for name, value in _spread(column, _field(document, column.name)).items()
     ]
     sheets: dict[str, Rows] = {SETTINGS: [["field", "value", "description"], *settings]}
     for table, columns in tables.tables.items():
@@ -42,8 +39,8 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
             sheets[table] = ColumnRows(list(columns), list(cells))
             continue
         records = [
-            {k: v for name, column in columns.items() for k, v in _spread(column, record[name]).items()}
-            for record in document[table]
+            {k: v for name, column in columns.items() for k, v in _spread(column, _field(record, name)).items()}
+            for record in document.get(tables.owners.get(table, ""), document)[table]
         ]
         used = dict.fromkeys(heading for record in records for heading in record)
         header = [
@@ -51,10 +48,12 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
             for name, column in columns.items()
             for h in [name] * column.plain + ([h for h in used if h.startswith(f"{name}.")] or _first_item(column))
         ]
-        marked = [_marked(heading, columns[heading.partition(".")[0]], records) for heading in header]
+        marked = [
+            _marked(heading, columns.get(heading) or columns[heading.partition(".")[0]], records) for heading in header
+        ]
         sheets[table] = [marked, *([record.get(heading) for heading in header] for record in records)]
     for name, column in tables.matrices.items():
-        if (matrix := lookup(column)) is not None:
+        if (matrix := _field(document, column.name)) is not None:
             ids = document[column.name.partition(".")[0]]["ids"]
             rows = (
                 [id_, *("null" if cell is None else cell for cell in row)] for id_, row in zip(ids, matrix, strict=True)
@@ -63,6 +62,11 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
     explained = _explained(type(problem))
     about = [[table, name, column.required, note] for (table, name), (column, note) in explained.items()]
     return sheets | {ABOUT: [["sheet", "column", "required", "meaning"], *about]}
+
+
+def _field(record: dict[str, Any], name: str) -> Any:
+    outer, _, inner = name.partition(".")
+    return (record[outer] or {}).get(inner) if inner else record[name]
 
 
 def _cell(column: Column, value: Any) -> Any:

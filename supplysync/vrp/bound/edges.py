@@ -14,7 +14,7 @@ from supplysync.vrp.bound import cuts
 from supplysync.vrp.bound.descent import Columns, descend
 from supplysync.vrp.bound.goal import Goal
 from supplysync.vrp.bound.legs import Legs
-from supplysync.vrp.bound.loads import penalties_of, required_shares
+from supplysync.vrp.bound.loads import required_shares
 from supplysync.vrp.instance import Instance
 
 _REACH = 0.015  # how far prices move in a turn, in units of the plan's cost per customer
@@ -29,7 +29,7 @@ def cover(instance: Instance, legs: Legs, haul: float, goal: Goal) -> Iterator[i
     """Yields its work as it goes. Every route must return, and `haul` is the least that carrying the goods costs."""
     count, required, shares = instance.customers, instance.required, required_shares(instance)
     cost = _edge_costs(instance, legs)
-    penalties = penalties_of(instance)
+    penalties = instance.penalties
     # The first sets are the customers alone. Place `count` stands for all depots, and is in no set.
     sets = np.vstack([np.hstack([np.eye(count, dtype=bool), np.ones((count, 1), bool)]), np.zeros(count + 1, bool)])
     wanted = 2 * np.maximum(cuts.entries_needed(shares, required, sets[:count]), np.arange(count + 1) < count)

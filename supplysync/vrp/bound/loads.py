@@ -25,13 +25,6 @@ def loads_of(instance: Instance) -> Loads:
     return Loads(np.ascontiguousarray(weight[:, used]), np.maximum(capacity[:, used], 1e-200))
 
 
-def penalties_of(instance: Instance) -> Floats:
-    """What leaving each customer out costs; infinite if it must be served. A shipment's two ends share theirs."""
-    penalties: Floats = instance.skip_penalty.copy()
-    penalties[instance.origins] = penalties[instance.destinations] = instance.shipment_penalty / 2
-    return penalties
-
-
 def required_shares(instance: Instance) -> Floats:
     """By [customer, sum], in largest vehicles; 0 for those who may be left out."""
     loads = loads_of(instance)

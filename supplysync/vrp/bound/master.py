@@ -12,7 +12,7 @@ from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.jit.decorators import kernel
 from supplysync.vrp.bound import cuts
 from supplysync.vrp.bound.descent import Columns, descend
-from supplysync.vrp.bound.loads import penalties_of, required_shares
+from supplysync.vrp.bound.loads import required_shares
 from supplysync.vrp.bound.pricer import Prices
 from supplysync.vrp.bound.trips import NO_TRIPS, Trips
 from supplysync.vrp.instance import Instance
@@ -26,7 +26,7 @@ _ROUNDING = 1e-12  # for each customer, of the sizes of all that a bound adds up
 class Master:
     def __init__(self, instance: Instance, pool_of: Ints, most_trips: Floats, first: Floats) -> None:
         """`pool_of` is by subproblem, `most_trips` by pool, and `first` has the customers' first prices."""
-        penalties, self._required, self._shares = penalties_of(instance), instance.required, required_shares(instance)
+        penalties, self._required, self._shares = instance.penalties, instance.required, required_shares(instance)
         count = self._count = len(penalties)
         self._pool_of, self._most_trips = pool_of, int(most_trips.sum())
         self._first_cut = count + len(most_trips)

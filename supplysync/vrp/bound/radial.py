@@ -8,7 +8,7 @@ import numpy as np
 from supplysync.jit.arrays import Floats, Ints, floats
 from supplysync.model.places.geography import Geography
 from supplysync.vrp.bound.legs import WORK_PER_LEG
-from supplysync.vrp.bound.loads import SHORTFALL, loads_of, penalties_of
+from supplysync.vrp.bound.loads import SHORTFALL, loads_of
 from supplysync.vrp.instance import Instance
 
 _WORK_PER_CALL = 20_000
@@ -17,7 +17,7 @@ _SLICE = 3_000_000
 
 def radial_bound(instance: Instance, geography: Geography) -> Generator[int, None, tuple[float, float]]:
     """Yields its work as it goes. Returns the bound, and one on the cost of the load alone."""
-    loads, penalties = loads_of(instance), penalties_of(instance)
+    loads, penalties = loads_of(instance), instance.penalties
     out, back, slack = yield from _ways(instance, geography)
     # For each customer: the least that a unit of each sum costs, a trip that reaches it, and its goods' own ride.
     count = len(penalties)

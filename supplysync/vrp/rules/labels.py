@@ -109,7 +109,7 @@ def drive_to(
                 continue
             paid = came.paid + (late_cost * (start - due) if start > due else 0.0)
             score = paid + shift.haste * start
-            if score < best:
+            if score <= best:  # of two alike, the later break keeps the stops before it sooner
                 way = arrival_after(rules.traffic, came.leave, drive) if earlier < behind else arrival
                 busy, best = came.busy + (way - came.leave) + paused + parking, score
                 label.due, label.limit = min(limit, max(due, start)), limit

@@ -99,16 +99,22 @@ def _try_later(model: Model, state: State, index: int, behind: int) -> None:
     route, rules, whole, labels = state.routes[index], model.rules, state.spans[index, 0], state.labels[index]
     shift, timing = rules.shifts[route.profile], state.timings[index]
     tried, latest, changes = shift.opens, whole.arrive_by, max(0, len(rules.traffic) - 1) * shift.clocked
+    unbroken = latest  # the same if no break had to start in time
     if behind >= 0:
         tried = _put_off(model, state, index, index, behind, shift.opens)
         if not (shift.breaks or changes or timing.idle > 0 or timing.cost == inf):
             return
+        tried = min(tried, route.departure)
         latest = _latest(model, route, labels, behind, inf, timing.cost == inf)
+        unbroken = max(latest, labels[route.size + 1, behind].depart_by)
     elif tried < min(latest, whole.finish - whole.rest):  # the plain clock's shortest day
         _try_from(model, state, index, min(latest, whole.finish - whole.rest))
     for number in range(shift.first_break, shift.first_break + shift.breaks):
         pause = rules.breaks[number]
-        if not pause.from_departure and shift.opens < pause.opens + pause.duration <= latest + pause.duration:
+        if (
+            not pause.from_departure
+            and shift.opens < pause.opens + pause.duration <= unbroken + shift.breaks * pause.duration
+        ):
             latest = max(latest, _try_from(model, state, index, pause.opens + pause.duration))
     for period in range(changes):
         change = rules.traffic[period, 0]

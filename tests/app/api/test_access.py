@@ -36,7 +36,8 @@ def test_a_tenant_sees_only_its_own(service):
     ids = {"job_id": job["id"], "other": job["id"], "problem_id": job["problem_id"], "sweep_id": sweep["id"]}
     for path, operations in client.get("/openapi.json").json()["paths"].items():
         for method in operations if "_id}" in path else []:
-            assert_problem_details(client.request(method, path.format(**ids), headers=BOLT), 404)
+            query = {"site": "W", "item": "I"} if path.endswith("/stock") else {}
+            assert_problem_details(client.request(method, path.format(**ids), params=query, headers=BOLT), 404)
     plan = {"production_cycle": 1, "buyers": []}
     for path, body in [("jobs", {}), ("sweeps", what_if), ("evaluate", {"plan": plan})]:
         assert_problem_details(

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import re
 import zipfile
 from datetime import datetime
@@ -14,8 +13,7 @@ import pytest
 import supplysync
 from app.cli.display import console, print_solution
 from supplysync.entry.briefing import sections_of
-from supplysync.entry.export import export_orders, export_solution
-from supplysync.orders.request import OrderRequest
+from supplysync.entry.export import export_solution
 from tests.kinds.distribution.cases import BASE, FRI, MON, SAT, THU, TUE, WED, order, row, week, with_plan
 
 NAMED = week(
@@ -119,13 +117,15 @@ def test_the_workbook_opens_with_today_and_has_real_dates():
 
 
 def test_a_sheet_that_is_cut_says_so_and_the_csv_files_are_whole(monkeypatch):
-    monkeypatch.setattr("supplysync.entry.workbook.MOST_CELLS", 40)
+    monkeypatch.setattr("supplysync.entry.workbook.MOST_CELLS", 12)
     solved = with_plan(NAMED, *ORDERS)
-    book, note = workbook(*solved), "The sheet order_lines holds only 3 of its 4 rows. The CSV files have them all."
-    assert (book["order_lines"][4][0], len(book["order_today"])) == (note, 4)
+    book = workbook(*solved)
+    note = book["stock_by_day"][-1][0]
+    assert note.startswith("The sheet stock_by_day holds only ")
     assert ("warning", note) in book["summary"]
+    assert len(book["order_lines"]) == 5
     with zipfile.ZipFile(io.BytesIO(export_solution(*solved, ".zip"))) as archive:
-        assert archive.read("order_lines.csv").decode().splitlines()[4].startswith(f"3,{THU},S,")
+        assert b"holds only" not in archive.read("stock_by_day.csv")
 
 
 def orders(planned=ORDERS, **query):

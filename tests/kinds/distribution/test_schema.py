@@ -65,12 +65,12 @@ def test_too_many_stock_days_or_lines_are_refused():
     assert_refused(week({"items": items, "stocks": stocks, "days": 750}), "/days", "10,000,500 stock days")
     sites = [{"id": f"R{number}"} for number in range(60)]
     dense = {
-        "items": items[:10],
+        "items": items[:12],
         "sites": sites,
-        "stocks": [{"site": site["id"], "item": item["id"]} for site in sites for item in items[:10]],
+        "stocks": [{"site": site["id"], "item": item["id"]} for site in sites for item in items[:12]],
         "lanes": [{"origin": f"R{one}", "destination": f"R{two}"} for two in range(60) for one in range(two)],
     }
-    assert_refused(week(dense | {"days": 750}), "/lanes", "17,700 lines")
+    assert_refused(week(dense | {"days": 750}), "/lanes", "21,240 lines")
 
 
 def test_the_service_limits_days_and_records():

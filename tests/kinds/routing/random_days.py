@@ -6,7 +6,8 @@ from random import Random
 
 import supplysync
 from supplysync.kinds.routing.evaluate import evaluate_routing
-from supplysync.kinds.routing.schema.plan import RoutingPlan
+from supplysync.kinds.routing.evaluate.timetable import Itinerary
+from supplysync.kinds.routing.schema.plan import Route, RoutingPlan
 
 
 def random_day(seed, count, splits=False, under_way=False):
@@ -124,9 +125,12 @@ def _routes(problem, group):
     """Every way to drive these customers in one route."""
     for (number, depot, _), order in product(problem.day.profiles, permutations(group)):
         vehicle = problem.vehicle_types[number]
-        for reloads in product(range(1 + (vehicle.max_trips > 1)), repeat=len(order) - 1):
-            stops = [{"id": order[0]}]
-            for reload, id_ in zip(reloads, order[1:], strict=True):
+        may_lead = vehicle.start or any(rest.from_departure for rest in vehicle.breaks)
+        for reloads in product(range(1 + (vehicle.max_trips > 1)), repeat=len(order)):
+            if (reloads and reloads[0] and not may_lead) or not (order or vehicle.start):
+                continue
+            stops = []
+            for reload, id_ in zip(reloads, order, strict=True):
                 stops += [*[{"reload": True}] * reload, {"id": id_}]
             for taken in product(range(2), repeat=len(vehicle.breaks)):
                 numbers = [index + 1 for index, each in enumerate(taken) if each]
@@ -134,7 +138,14 @@ def _routes(problem, group):
                     own = list(stops)
                     for place, each in reversed(list(zip(places, numbers, strict=True))):
                         own.insert(place, {"break": each})
-                    yield {"vehicle_type": vehicle.id, "depot": problem.depots[depot].id, "stops": own}
+                    route = {"vehicle_type": vehicle.id, "depot": problem.depots[depot].id, "stops": own}
+                    yield route | _cheapest_departure(problem, route)
+
+
+def _cheapest_departure(problem, route):
+    if "late" not in problem.later_costs:
+        return {}
+    return {"departure": Itinerary(problem, Route.model_validate(route)).departure(cheapest=True)}
 
 
 def _price(problem, routes):
@@ -152,21 +163,36 @@ def _partitions(ids):
             yield [*rest[:index], (ids[0], *group), *rest[index + 1 :]]
 
 
+def _undominated(options):
+    """They go by type and duration. A longer one counts only if it is cheaper."""
+    least = {}
+    for (vehicle, _), option in sorted(options.items(), key=lambda each: each[0]):
+        if option[0] < least.get(vehicle, inf):
+            least[vehicle] = option[0]
+            yield option
+
+
 def least_cost(problem):
     """Only the evaluator judges: first each route alone, and then each plan of the best routes."""
     ids, best, pinned = [each.id for each in problem.customers], {}, [pin.stops for pin in problem.pinned]
-    for group in {group for partition in _partitions(ids) for group in partition}:
+    for group in {(), *(group for partition in _partitions(ids) for group in partition)}:
         cheapest = {}
         for route in _routes(problem, group):
             pricing = _price(problem, [route])
-            broken = [each.rule for each in pricing.violations if each.rule != "missing"]
+            broken = [each.rule for each in pricing.violations if each.rule not in ("missing", "start")]
             if pricing.ledger and broken == ["pinned"] * sum(stops[0] not in group for stops in pinned):
-                option = pricing.ledger.total, route
-                cheapest[route["vehicle_type"]] = min(
-                    cheapest.get(route["vehicle_type"], option), option, key=lambda o: o[0]
-                )
-        best[group] = [route for _, route in cheapest.values()]
-    plans = (routes for partition in _partitions(ids) for routes in product(*(best[group] for group in partition)))
+                own = pricing.details["routes"][0]
+                key = route["vehicle_type"], round(own["duration"], 6) if problem.longest_route_cost else 0
+                cheapest[key] = min(cheapest.get(key, (inf,)), (own["cost"], route), key=lambda option: option[0])
+        best[group] = [route for _, route in _undominated(cheapest)]
+
+    def with_ways_home(routes):
+        idle = problem.starts.keys() - {route["vehicle_type"] for route in routes}
+        ways = ([route for route in best[()] if route["vehicle_type"] == id_] for id_ in idle)
+        return ([*routes, *home] for home in product(*ways))
+
+    drafts = (routes for partition in _partitions(ids) for routes in product(*(best[group] for group in partition)))
+    plans = (plan for routes in drafts for plan in with_ways_home(routes))
     return min(
         (pricing.ledger.total for routes in plans if (pricing := _price(problem, list(routes))).feasible), default=inf
     )

@@ -34,6 +34,7 @@ _TEMPERATURE, _COOLING = 0.05, 0.03  # the first in units of an order's fixed co
 _LARGE, _HUGE = 250_000, 4_000_000
 _BUNDLED_SHARES, _BUNDLED_STEPS, _FEWEST_STEPS = (0.75, 0.95), 300, 6
 _STEPS_A_WINDOW = 50
+_REBUILDS = 8
 _PATIENCE = 25  # rounds without a better plan
 
 
@@ -143,21 +144,33 @@ class Rounds:
         # A wide gap on a small problem comes from limits that the search or the relaxation handles badly.
         wide = mip.is_usable and not self._is_within(_WIDE_GAP)
         if self._has_capped_hubs and (number in _BOUND_STEPS or number % 3 == 1):
-            for thrifty in (False, True):
-                if not self._is_done() and not (thrifty and self._is_within(_VERY_WIDE_GAP)):
-                    self.consider(rationed_plan(self.network, partial(self._plan_variant, relaxation), thrifty))
+            self._ration(relaxation)
         if tight:
             self._work_windows(mip, relaxation, number, _WINDOWS_SHARE)
         elif wide and number % 2:
             self._work_windows(mip, relaxation, number, _SMALL_SHARE)
         self._anneal(relaxation.order_shares, number, relaxation.is_tight)
         hopeful = not number if tiny else wide and not self._is_within(_PROOF_GAPS.get(number, 1.0))
-        if not number and mip.has_few_orders and not self._is_within(_WIDE_GAP):
+        # A very wide gap is more likely the plan's fault than the bound's, so the search first gets some rounds.
+        if (
+            number == (0 if self._is_within(_VERY_WIDE_GAP) else 3)
+            and mip.has_few_orders
+            and not self._is_within(_WIDE_GAP)
+        ):
             with self.budget.part(_PROVING_SHARE, counted=False) as part:
                 self.scores.raise_bound(mip.bound_by_orders(part))
         if hopeful and not self._is_done():
             with self.budget.part(_PROVING_SHARE if tiny else _SMALL_SHARE, counted=False) as part:
                 self.scores.raise_bound(mip.prove(part))
+
+    def _ration(self, relaxation: Relaxation) -> None:
+        """Whether all fit through a capped lane turns on the order in which they ask, so a poor plan is built anew."""
+        for thrifty in (False, True):
+            for _ in range(_REBUILDS * thrifty):
+                if not self._is_within(_VERY_WIDE_GAP) and not self.budget.interrupted():
+                    self._build(economic_days(self.network, self.annealers[0].can_order))
+            if not self._is_done() and not (thrifty and self._is_within(_VERY_WIDE_GAP)):
+                self.consider(rationed_plan(self.network, partial(self._plan_variant, relaxation), thrifty))
 
     def _is_within(self, gap: float) -> bool:
         return (self.scores.bound or 0.0) >= self.cost * (1 - gap)

@@ -74,7 +74,7 @@ class _Trial:
         self.passed, self.cost = np.zeros(len(absent), np.int64), np.full(len(absent), inf)
         self._geography, self._absent, self._per_hour = problem.geography, absent, problem.units.per_hour
         self._customers, self._depots = problem.customer_numbers, problem.depot_numbers
-        self._opens, self._closes, self._service = problem.day.place_times()
+        self._opens, self._closes, self._service = problem.day.place_times
         self._demand = problem.day.demand[absent, 0]
 
     def add_to(self, route: Mapping[str, Any], vehicle: VehicleType) -> None:

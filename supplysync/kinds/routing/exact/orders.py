@@ -15,7 +15,6 @@ from supplysync.kinds.routing.exact.partition import membership
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.lone_trips import surely_late, surely_long
 from supplysync.model.pricing import TOLERANCE
-from supplysync.vrp.bound.loads import penalties_of
 from supplysync.vrp.instance import Profile
 
 _SLACK = 1 + 2 * TOLERANCE
@@ -51,7 +50,7 @@ class _Grower:
         ways_in = np.where(np.eye(len(self.legs), dtype=bool), inf, self.legs).min(axis=0)[: self.count]
         least = min(each.cost_per_distance for each in types) * np.nan_to_num(ways_in, posinf=0.0)
         least += min(each.cost_per_time for each in types) * day.service
-        self.rest = ~membership(self.count) @ np.minimum(least, penalties_of(day))
+        self.rest = ~membership(self.count) @ np.minimum(least, day.penalties)
         self.follows = {stop: (type_, [-1, *stops][at]) for type_, stops in day.pinned for at, stop in enumerate(stops)}
 
     def first(self) -> Records:

@@ -11,7 +11,6 @@ from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.search.budget import Budget
-from supplysync.vrp.bound.loads import penalties_of
 
 
 class Best(NamedTuple):
@@ -40,7 +39,7 @@ def best_partition(problem: RoutingProblem, costs: Floats, budget: Budget) -> Pa
         return None
     absent = ~membership(day.customers)
     missing = absent @ day.required.astype(np.int64)
-    totals = stages[-1][1] + absent @ np.where(day.required, 0, penalties_of(day))
+    totals = stages[-1][1] + absent @ np.where(day.required, 0, day.penalties)
     totals[absent @ day.is_pinned] = inf
     served = int(np.lexsort((totals, missing, np.isinf(totals)))[0])
     routes = [*_trace_back(problem, stages, costs, served)] if totals[served] < inf else []

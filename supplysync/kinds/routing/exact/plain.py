@@ -67,7 +67,7 @@ def _routes(
     places = np.append(np.arange(count), count + depot)
     legs = geography.matrix(places)
     drives = geography.matrix(places, durations=True) * vehicle.pace
-    opens, closes, service = (times[places] for times in problem.day.place_times())
+    opens, closes, service = (times[places] for times in problem.day.place_times)
     loads, longest = membership(count) @ problem.day.demand[:, 0], vehicle.max_duration
 
     def put_in_front(tails: _Tails, place: Ints) -> _Tails:

@@ -13,7 +13,7 @@ from supplysync.jit.arrays import Floats, ints
 from supplysync.kinds.routing.exact.orders import Orders, orders_of
 from supplysync.kinds.routing.exact.partition import Best, Partition, best_partition
 from supplysync.kinds.routing.schema import RoutingProblem
-from supplysync.kinds.routing.schema.plan import ReloadStop, Route, RoutingPlan, Visit
+from supplysync.kinds.routing.schema.plan import ReloadStop, Route, RoutingPlan, Visit, whole_visit
 from supplysync.kinds.routing.timing import Timed, best_timing
 from supplysync.model.trucks import Stop
 from supplysync.search.budget import Budget
@@ -65,7 +65,7 @@ class _Book:
         orders, profiles = Orders(*map(np.concatenate, zip(*parts, strict=True))), np.concatenate(numbers)
         groups = ints(each.type for each in problem.day.profiles)[profiles] * self._sets + orders.members
         ranked = np.lexsort((orders.cost, groups))
-        self._orders, self._profiles = Orders(*(each[ranked] for each in orders)), profiles[ranked]
+        self._orders, self._profiles = Orders._make(each[ranked] for each in orders), profiles[ranked]
         self._starts = np.searchsorted(groups[ranked], np.arange(len(problem.vehicle_types) * self._sets + 1))
         self._timed: dict[int, Timed | None] = {}
 
@@ -116,6 +116,5 @@ class _Book:
             if stop == len(problem.customers):
                 stops.append(ReloadStop(reload=True))
             elif stop >= 0:
-                id_, demand = problem.customers[stop].id, problem.customers[stop].demand
-                stops.append(Stop(id=id_, quantity=demand) if isinstance(demand, int | float) else Visit(id=id_))
+                stops.append(whole_visit(problem.customers[stop]))
         return Route(vehicle_type=problem.vehicle_types[type_].id, depot=problem.depots[depot].id, stops=[*stops])

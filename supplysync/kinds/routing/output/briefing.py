@@ -1,10 +1,12 @@
 """What a dispatcher needs first, and a page for each driver."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from supplysync.kinds.routing.details import StopDetails
 from supplysync.kinds.routing.output.plan_map import maps_of, plan_map, survey_of
 from supplysync.kinds.routing.output.shifts import Load, Shift, Step, has_times, shifts_of, shown_units
 from supplysync.kinds.routing.schema import RoutingProblem
+from supplysync.model.records import Named
 from supplysync.model.solution import Solution
 from supplysync.report.sections import Row, Section, counted, without_blank_columns
 from supplysync.report.wording import Wording, about, called, called_in_full, notes, percent
@@ -16,6 +18,12 @@ def briefing(problem: RoutingProblem, solution: Solution) -> Iterator[Section]:
     writer, shifts = _Writer(problem), shifts_of(problem, solution)
     table = without_blank_columns([*map(writer.outline, shifts)])
     yield Section("Who drives where", writer.totals(shifts, solution), table, maps=[plan_map(problem, solution)])
+    if "notices" in solution.details:
+        yield _notices(problem, solution)
+    if late := [(shift, stop) for shift in shifts for stop in shift.row["stops"] if "late" in stop]:
+        yield Section(
+            "Who is served late", table=[writer.late(*pair) for pair in sorted(late, key=lambda p: -p[1]["late"])]
+        )
     if skipped := solution.details["skipped"]:
         reasons = {each["id"]: each["reason"] for each in solution.details.get("skip_reasons", [])}
         customers = (problem.customers[problem.customer_numbers[id_]] for id_ in skipped)
@@ -27,8 +35,22 @@ def briefing(problem: RoutingProblem, solution: Solution) -> Iterator[Section]:
     yield from map(writer.page, shifts)
 
 
+def _notices(problem: RoutingProblem, solution: Solution) -> Section:
+    records: dict[str, Mapping[str, Named]] = {
+        "driver": {each.id: each for each in problem.vehicle_types},
+        "customer": {each.id: each for each in problem.customers},
+    }
+    rows: list[Row] = [
+        {"tell": each["to"], "who": called_in_full(who), "what": each["text"], "notes": notes(who)}
+        for each in solution.details["notices"]
+        for who in [records[each["to"]][each["id"]]]
+    ]
+    return Section("Who is told what", ["Nobody needs to be told anything."] * (not rows), without_blank_columns(rows))
+
+
 class _Writer:
     def __init__(self, problem: RoutingProblem) -> None:
+        self.problem = problem
         self.say, self.timed, self.survey = Wording(shown_units(problem)), has_times(problem), survey_of(problem)
         guess = "Times are read as hours, as the speeds and windows suggest. Set units.time to make that sure."
         self.guessed = guess if self.say.units.time and not problem.units.time else ""
@@ -59,13 +81,23 @@ class _Writer:
         return {
             "route": shift.number,
             "vehicle": called(shift.vehicle),
-            "from": called(first.place) if first.place else "",
+            "from": "under way" if first.action == "start" else called(first.place) if first.place else "",
             "leaves": self.time(first.departure),
             "done": self.time(row["return"]),
             "stops": len(row["stops"]),
             "load": self.say.load(row["load"]),
             "full": percent(round(row["utilisation"], 2)),
             "distance": self.say.distance(row["distance"]),
+        }
+
+    def late(self, shift: Shift, stop: StopDetails) -> Row:
+        customer = self.problem.customers[self.problem.customer_numbers[stop["id"]]]
+        times = {"due": self.time(stop["start"] - stop["late"]), "served": self.time(stop["start"])}
+        return {
+            "customer": called_in_full(customer),
+            "route": shift.number,
+            **times,
+            "late": self.say.span(stop["late"]),
         }
 
     def page(self, shift: Shift) -> Section:
@@ -75,7 +107,9 @@ class _Writer:
         text = f"Load {self.load(first.on)} at {called(first.place)} and leave{at}."
         if first.on is None:
             text = f"Leave {called(first.place)} empty{at}."
-        trips = sum(step.action in ("load", "reload") for step in shift.steps)
+        if first.action == "start":
+            text = f"Drive on{at}, with {self.load(first.on_board) or 'nothing'} on board."
+        trips = sum(step.action in ("start", "load", "reload") for step in shift.steps)
         text += f" Make {counted(len(row['stops']), 'stop')}{f' in {trips} trips' * (trips > 1)}"
         text += f", and end at {called(last.place) if last.action == 'end' and last.place else 'the last of them'}"
         text += f" at {self.time(row['return'])}." if self.timed else "."
@@ -96,6 +130,8 @@ class _Writer:
             where = f"Break of {self.say.span((step.departure or 0) - (step.start or 0))}"
         elif step.action == "visit":
             where = called_in_full(step.place)
+        elif step.action == "start":
+            where = "Drive on from where you are"
         else:
             where = f"{_AT_A_DEPOT[step.action]} {called(step.place)}"
         arrival, start = self.time(step.start if step.arrival is None else step.arrival), self.time(step.start)

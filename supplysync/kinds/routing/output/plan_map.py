@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 from supplysync.kinds.routing.evaluate.timetable import Itinerary
 from supplysync.kinds.routing.output.shifts import Shift, Step, shifts_of
@@ -16,7 +17,7 @@ _MOST_ON_A_MAP = 50
 
 
 def survey_of(problem: RoutingProblem) -> Survey:
-    return Survey([*problem.customers, *problem.depots], problem.geography)
+    return Survey(problem.driven_places, problem.geography)
 
 
 def plan_map(problem: RoutingProblem, solution: Solution) -> PlanMap:
@@ -42,7 +43,10 @@ def changed_map(problem: RoutingProblem, solution: Solution, earlier: Solution) 
             vehicle = problem.vehicle_types[problem.type_numbers[row["vehicle_type"]]]
             unchanged[number], titles[number] = was, Shift(number, vehicle, row, []).title
     # A route without stops is not drawn, and the others keep their numbers.
-    rest = [row | {"stops": []} if number in unchanged else row for number, row in enumerate(rows, 1)]
+    rest: list[dict[str, Any]] = [
+        {name: row[name] for name in row if name != "trips"} | {"stops": []} if number in unchanged else row
+        for number, row in enumerate(rows, 1)
+    ]
     found = plan_map(problem, solution.model_copy(update={"details": solution.details | {"routes": rest}}))
     return replace(found, groups={**found.groups, **titles}, unchanged=unchanged)
 

@@ -34,7 +34,7 @@ def schedule(problem: RoutingProblem, solution: Solution) -> Rows:
         for name, load in (("unload", step.off), ("load", step.on), ("on_board", step.on_board)):
             row |= {f"{name}.{key}": amount for key, amount in load.items()} if isinstance(load, dict) else {name: load}
         row |= {name: time_cell(time, unit) for name, time in times.items()}
-        return row | (record_cells(step.place) if step.place else {})
+        return row | (record_cells(step.place) if step.place and step.action != "start" else {})
 
     table = [
         {"route": shift.number, "vehicle_type": shift.vehicle.id} | cells(step)
@@ -53,7 +53,8 @@ def _routes(book: PlanRows, problem: RoutingProblem) -> Iterator[Row]:
     breaks = _breaks(book, [head for head, _ in routes])
     for head, visits in routes:
         stops, pending = list[Row](), breaks[head["route"]]
-        trip = None
+        is_under_way = head["vehicle_type"] in problem.starts
+        trip = 1 if is_under_way else None
         for done, visit in enumerate(visits):
             due = [each for each in pending if each["stops_before"] == done]
             if trip is not None and visit.get("trip", trip) != trip:
@@ -62,7 +63,7 @@ def _routes(book: PlanRows, problem: RoutingProblem) -> Iterator[Row]:
             stops += [*(only(each, "break") for each in due), only(visit, "id", "quantity")]
             trip = visit.get("trip", trip)
         stops += [only(each, "break") for each in pending if each["stops_before"] >= len(visits)]
-        if visits:
+        if visits or is_under_way:
             yield only(head, "vehicle_type", "depot", "departure") | {"stops": stops}
 
 

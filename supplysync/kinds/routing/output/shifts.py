@@ -8,18 +8,19 @@ from typing import Literal, cast
 from supplysync.kinds.routing.details import RouteDetails, StopDetails, TripDetails
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.loads import amount_in
-from supplysync.kinds.routing.schema.records import Customer, Depot, VehicleType
+from supplysync.kinds.routing.schema.records import VehicleType
+from supplysync.model.places import Place
 from supplysync.model.records import Units
 from supplysync.model.solution import Solution
-from supplysync.report.wording import called, quantity, units_of
+from supplysync.report.wording import Wording, called, quantity, units_of
 
 Load = float | dict[str, float]
 
 
 @dataclass(frozen=True)
 class Step:
-    action: Literal["load", "reload", "visit", "break", "end"]
-    place: Customer | Depot | None
+    action: Literal["start", "load", "reload", "visit", "break", "end"]
+    place: Place | None
     arrival: float | None = None
     start: float | None = None
     departure: float | None = None
@@ -44,7 +45,7 @@ class Shift:
     @property
     def left_on_board(self) -> Load | None:
         """What a route that ends at no depot has collected."""
-        return None if self.steps[-1].action == "end" else _some(self.row["stops"][-1]["load"])
+        return None if self.steps[-1].action == "end" else _some(_last_load(self.steps))
 
     @property
     def title(self) -> str:
@@ -77,8 +78,12 @@ def shifts_of(problem: RoutingProblem, solution: Solution) -> list[Shift]:
     return [
         Shift(position, problem.vehicle_types[problem.type_numbers[row["vehicle_type"]]], row, [*_steps(problem, row)])
         for position, row in enumerate(solution.details["routes"], 1)
-        if row["stops"]
+        if row["stops"] or (row["vehicle_type"] in problem.starts and "trips" in row)
     ]
+
+
+def _last_load(steps: Sequence[Step]) -> Load | None:
+    return next(step.on_board for step in reversed(steps) if step.place)
 
 
 def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
@@ -98,12 +103,15 @@ def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
     for index, trip in enumerate(trips):
         load = _some(trip["load"])
         action: Literal["load", "reload"] = "reload" if index else "load"
-        yield Step(action, depot, arrival, trip["loading"], trip["departure"], off=brought, on=load, on_board=load)
+        if start := None if index else problem.starts.get(row["vehicle_type"]):
+            yield Step("start", start, None, trip["loading"], trip["departure"], on_board=load)
+        else:
+            yield Step(action, depot, arrival, trip["loading"], trip["departure"], off=brought, on=load, on_board=load)
         for stop in stops[done : done + trip["visits"]]:
             yield from breaks_before(stop["start"], stop["arrival"])
             done += 1
             yield _visit(problem, stop, done)
-        arrival, brought = trip["return"], _some(stops[done - 1]["load"]) if trip["visits"] else None
+        arrival, brought = trip["return"], _some(stops[done - 1]["load"]) if trip["visits"] else load
         # A break that starts as the vehicle drives off again belongs to the next trip.
         following = trips[index + 1]["departure"] if index + 1 < len(trips) else inf
         yield from breaks_before(nextafter(following, -inf), trip["return"])
@@ -121,6 +129,8 @@ def _visit(problem: RoutingProblem, stop: StopDetails, order: int) -> Step:
         remark = f"shipment {'for' if collects else 'from'} {called(other)}"
     elif isinstance(off, float) and isinstance(customer.demand, float) and off < customer.demand * (1 - 1e-9):
         remark = f"part of an order of {quantity(customer.demand)}"
+    if "late" in stop:
+        remark = "; ".join(filter(None, [f"{Wording(shown_units(problem)).span(stop['late'])} late", remark]))
     windows = [(opens or None, None if closes == inf else closes) for opens, closes in customer.open_times]
     times = stop["arrival"], stop["start"], stop["departure"]
     return Step("visit", customer, *times, order, off, on, stop["load"], windows, remark)

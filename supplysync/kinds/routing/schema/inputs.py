@@ -188,6 +188,7 @@ class Day(vrp.Instance):
         self.shipment_of = np.full(len(customers), -1)  # [customer]; -1 for none
         self.shipment_of[self.origins] = self.shipment_of[self.destinations] = np.arange(len(self.origins))
 
+    @cached_property
     def place_times(self) -> tuple[Floats, Floats, Floats]:
         """By customer and then by depot: when it opens, when it closes allowing for rounding, and its service time."""
         opens, closes, _ = np.array(self.depots, float).T

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
+from supplysync.kinds.routing.schema.records import Customer
 from supplysync.model.records import Id, Natural, PlannedClock, Record, omissible
 from supplysync.model.trucks import Stop
 
@@ -12,6 +13,11 @@ class Visit(Record):
     """A stop at which the customer gets its whole demand."""
 
     id: Id
+
+
+def whole_visit(customer: Customer) -> Stop | Visit:
+    id_, demand = customer.id, customer.demand
+    return Stop(id=id_, quantity=demand) if isinstance(demand, int | float) else Visit(id=id_)
 
 
 def _only_true(value: Any) -> Any:
