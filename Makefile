@@ -57,7 +57,7 @@ image: .venv/.dev
 	$(BIN)/python -m benchmarks.image $(if $(ENGINE),--engine $(ENGINE)) $(BUILD_FLAGS)
 
 # SUITES names some suites instead of all; PUBLIC is the folder of other people's benchmark sets.
-bench: .venv/.bench .venv/osrm
+bench: .venv/.bench .venv/osrm .venv/ortools
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(PUBLIC),--public $(PUBLIC))
 
 bench-erp: .venv/.bench tryton
@@ -81,6 +81,10 @@ $(BIN)/uv: | $(BIN)/python
 # It would hold back httpx and typer, so it gets a folder of its own.
 .venv/generator: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-warn-conflicts --target $@ 'openapi-python-client>=0.29'
+
+# It brings a HiGHS that cannot share a process with ours.
+.venv/ortools: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-warn-conflicts --target $@ ortools
 
 # OSRM's wheel asks for Python 3.12, but the programs in it need no Python. So it gets a folder of its own too.
 .venv/osrm: | $(BIN)/python

@@ -1,4 +1,4 @@
-"""Solves a routing problem with PyVRP or VROOM, for comparison. Every plan is priced by our evaluator."""
+"""Solves a routing problem with PyVRP, VROOM or OR-Tools, for comparison. Every plan is priced by our evaluator."""
 
 from math import inf
 from multiprocessing import TimeoutError as ProcessTimeout
@@ -6,7 +6,7 @@ from multiprocessing import get_context
 
 import supplysync
 from benchmarks.measuring import Document
-from benchmarks.peers import with_pyvrp, with_vroom
+from benchmarks.peers import with_ortools, with_pyvrp, with_vroom
 from supplysync.kinds.routing.schema import RoutingProblem
 
 
@@ -27,6 +27,12 @@ def solve_with_vroom(document: Document, seconds: float | None) -> float | None:
     """As for PyVRP. Without `seconds`, its most thorough search runs to its end."""
     problem = RoutingProblem.model_validate(document)
     return _price(problem, with_vroom.solve(problem, seconds)) if with_vroom.can_state(problem) else None
+
+
+def solve_with_ortools(document: Document, seconds: float) -> float | None:
+    """As for PyVRP."""
+    problem = RoutingProblem.model_validate(document)
+    return _price(problem, with_ortools.solve(problem, seconds)) if with_ortools.can_state(problem) else None
 
 
 def _price(problem: RoutingProblem, routes: list[Document]) -> float:

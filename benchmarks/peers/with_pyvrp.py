@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 import pyvrp
-from pyvrp.constants import MAX_VALUE
 from pyvrp.stop import MaxRuntime
 
 from benchmarks.measuring import Document
 from benchmarks.peers.scale import Scale, is_beyond_both, shift
 from supplysync.kinds.routing.schema import RoutingProblem
+
+# Times the longest leg. PyVRP's own largest value overflows its penalties, and its search then never returns.
+_BAR = 1000
 
 
 def can_state(problem: RoutingProblem) -> bool:
@@ -71,8 +73,14 @@ class _Model:
             [self._client(customer, window, group_of.get(customer)) for customer, window in self.twins],
             depots + [pyvrp.Depot(len(points))] * self.has_open_end,
             [self._vehicle_type(*pair, profile) for pair, profile in zip(self.fleet, self.profiles, strict=True)],
-            [self._matrix(scale.distances(), type_index) for type_index in self.profile_types],
-            [self._matrix(scale.durations(type_index), type_index) for type_index in self.profile_types],
+            [
+                self._matrix(scale.distances(), type_index, _BAR * int(scale.distances().max()))
+                for type_index in self.profile_types
+            ],
+            [
+                self._matrix(scale.durations(type_index), type_index, _BAR * int(scale.durations(type_index).max()))
+                for type_index in self.profile_types
+            ],
             [pyvrp.ClientGroup(twins, bool(self.day.required[customer])) for customer, twins in groups.items()],
             [self._shipment(number) for number in range(len(problem.shipments))],
         )
@@ -133,10 +141,11 @@ class _Model:
             **reloads,
         )
 
-    def _matrix(self, legs: np.ndarray, type_index: int) -> np.ndarray:
+    def _matrix(self, legs: np.ndarray, type_index: int, bar: int) -> np.ndarray:
+        """`bar` is the leg to a customer that this type may not serve."""
         barred = np.flatnonzero(~self.day.may_serve[type_index])
         legs = np.pad(legs, (0, int(self.has_open_end)))
-        legs[:, barred] = MAX_VALUE
+        legs[:, barred] = bar
         np.fill_diagonal(legs, 0)
         return legs
 

@@ -22,8 +22,8 @@ from supplysync.vrp.rules.build import NO_LIMIT
 from supplysync.vrp.rules.survey import ALONE, BREAKS, survey
 from supplysync.vrp.runs import direct
 from supplysync.vrp.runs.annealer import Annealer, state_of
-from supplysync.vrp.runs.cooling import COLD, HOT
-from supplysync.vrp.runs.measures import route_costs, stop_cost
+from supplysync.vrp.runs.cooling import COLD, HOT, Schedule, cool
+from supplysync.vrp.runs.measures import inner_cost, route_costs, stop_cost
 from supplysync.vrp.runs.pins import pinned_tour
 from supplysync.vrp.runs.rounds import Rounds
 from supplysync.vrp.runs.savings import savings_tours
@@ -32,6 +32,7 @@ from supplysync.vrp.steps.insertion_costs import price_insertions
 from supplysync.vrp.tours import NO_TOURS, Tours
 
 _SLICE_STEPS = 1000
+_POLISHING = 0.4, 0.02  # temperatures, in units of `inner_cost`
 _MOST_SERVED_DIRECTLY = 3  # customers
 
 
@@ -72,12 +73,16 @@ def build(
     else:
         times = distances.matrix(places, durations=True) if model.timed and distances.has_durations else None
         model = with_matrices(model, distances.matrix(places), times)
-    return Engine(instance, model, places)
+    drafts = {}
+    if isinstance(distances, Geography):
+        drafts = {number: [*as_promised(instance, distances, number)] for number in instance.starts}
+    return Engine(instance, model, places, drafts)
 
 
 class Engine:
-    def __init__(self, instance: Instance, model: Model, places: Ints) -> None:
-        """`places` has the instance's number for each of the model's nodes."""
+    def __init__(self, instance: Instance, model: Model, places: Ints, drafts: dict[int, list[list[int]]]) -> None:
+        """`places` has the instance's number for each node. By type, the first of the `drafts` that works starts it."""
+        self._drafts = drafts
         self.instance, self.model, self.places, self._nodes = instance, model, places, places.argsort()
         self.vehicles = ints(int(min(each.count, NO_LIMIT)) for each in instance.vehicle_types)
         if model.ruled:
@@ -121,6 +126,23 @@ class Engine:
         rounds.run(self._start(start), budget, after_round, after_sweep)
         return self._outward(rounds.best) if rounds.best_cost < inf else None
 
+    def polish(
+        self, start: Tours, budget: Budget, random: np.random.Generator, report: Callable[[float, Tours], object]
+    ) -> None:
+        """Spends a budget on a plan that is already good, at temperatures that leave its shape alone."""
+        tours = self._start(start)
+        annealers = [Annealer(self.model, self.vehicles, tours, random) for _ in range(budget.threads)]
+        unit, best = inner_cost(self.model, tours), inf
+        for annealer in annealers:
+            annealer.allow_overloading(stop_cost(self.model, tours))
+
+        def keep(cost: float, found: Callable[[], Tours]) -> None:
+            nonlocal best
+            if cost < best:
+                report(best := cost, self._outward(found()))
+
+        cool(annealers, Schedule(_POLISHING[0] * unit, _POLISHING[1] * unit), budget, keep)
+
     def insertion_cost(self, tours: Tours, customers: ArrayLike) -> Insertions:
         """What one more stop, for a customer's whole demand, adds to each route at its best position.
 
@@ -146,8 +168,10 @@ class Engine:
     def _pinned_tour(self, vehicle_type: int, row: list[int]) -> Tours:
         model, nodes = self.model, self._nodes
         tour = pinned_tour(model, self.vehicles, vehicle_type, nodes[row].tolist())
-        for stops in as_promised(self.instance, vehicle_type) if vehicle_type in self.instance.starts else ():
-            node = np.append(tour.node, nodes[stops[~np.isin(nodes[stops], tour.node)]])
+        for stops in map(ints, self._drafts.get(vehicle_type, ())):
+            node = np.append(
+                tour.node, nodes[stops[~np.isin(nodes[stops], tour.node[tour.node < len(model.neighbours)])]]
+            )
             longer = Tours(tour.profile, ints([len(node)]), node, model.nodes["demand"][node])
             route = state_of(model, self.vehicles, longer).routes[0]
             if not (route["broken"] or route["excess"]):

@@ -79,6 +79,8 @@ SPAN = record_type(
     drive=np.float64,  # to here
     service=np.float64,
     paid=np.float64,  # for lateness up to here, by `timetable`
+    punctual_by=np.float64,  # for arriving here, by the plain clock, with no stop later than it is
+    late_cost=np.float64,  # of the stop that sets that
     drop=np.float64,  # scratch: the least detour for a destination from here on
 )
 # One way to leave a stop with so many breaks behind.

@@ -3,12 +3,14 @@
 So it always has a route, and no step needs to know more. The rules make the leg to that stop no way at all.
 """
 
+from collections.abc import Iterator
 from copy import copy
 from math import inf
 
 import numpy as np
 
-from supplysync.jit.arrays import Ints, ints
+from supplysync.jit.arrays import Ints
+from supplysync.model.places.geography import Geography
 from supplysync.vrp.instance import Instance
 
 
@@ -38,15 +40,29 @@ def with_starts(instance: Instance) -> tuple[Instance, Ints]:
     return longer, places
 
 
-def as_promised(instance: Instance, vehicle_type: int) -> list[Ints]:
-    """The further stops that a vehicle's first trip is likely to make, in order: all, and those that it must."""
+def as_promised(instance: Instance, geography: Geography, vehicle_type: int) -> Iterator[list[int]]:
+    """The further places that a vehicle under way is likely to drive to: all, its first trip's, and those it must."""
     terms, is_free = instance.terms[: instance.customers], ~instance.is_pinned
     aboard = (instance.carrier == vehicle_type) & is_free
-    expected = (terms["usual_type"] == vehicle_type) & (terms["promised"] < inf) & ~instance.needs_loading
-    rows = []
-    for chosen in (aboard | (expected & is_free & (instance.carrier < 0)), aboard):
-        chosen[instance.origins] = chosen[instance.destinations] = (
-            chosen[instance.origins] & chosen[instance.destinations]
-        )
-        rows.append(ints(sorted(np.flatnonzero(chosen).tolist(), key=terms["promised"].__getitem__)))
-    return rows
+    expected = (terms["usual_type"] == vehicle_type) & (terms["promised"] < inf) & is_free & (instance.carrier < 0)
+    for chosen in (aboard | expected, aboard | (expected & ~instance.needs_loading), aboard):
+        origins, destinations = instance.origins, instance.destinations
+        chosen[origins] = chosen[destinations] = chosen[origins] & chosen[destinations]
+        stops = sorted(np.flatnonzero(chosen).tolist(), key=terms["promised"].__getitem__)
+        yield [*_with_reloads(instance, geography, vehicle_type, stops)]
+
+
+def _with_reloads(instance: Instance, geography: Geography, vehicle_type: int, stops: list[int]) -> Iterator[int]:
+    """One comes before the first goods from the depot, and wherever the promised times leave just the time for it."""
+    vehicle, promised, is_loaded = instance.vehicle_types[vehicle_type], instance.terms["promised"], False
+    home, loading = instance.customers + (vehicle.depot or 0), instance.depots[vehicle.depot or 0].loading_time
+    for last, stop in zip([-1, *stops], stops, strict=False):
+        if is_loaded and vehicle.max_trips > 2:
+            way = float(geography.duration([last, home], [home, stop], 1).sum()) * vehicle.pace + loading
+            spare = promised[stop] - promised[last] - instance.service[last] - way
+            if spare > -1e-6 and (promised[stop] > instance.opens[stop] or spare < loading):
+                yield home
+        elif instance.needs_loading[stop] and not is_loaded:
+            is_loaded = True
+            yield home
+        yield stop

@@ -1,5 +1,6 @@
 """Solves a routing problem."""
 
+from contextlib import nullcontext
 from functools import partial
 from math import fsum, inf
 
@@ -16,6 +17,7 @@ from supplysync.kinds.routing.schema.lone_trips import unservable
 from supplysync.kinds.routing.schema.obstacles import too_few_vehicles
 from supplysync.kinds.routing.schema.plan import RoutingPlan
 from supplysync.model.solution import Unserved
+from supplysync.search.budget import Budget
 from supplysync.search.incumbent import Search
 from supplysync.search.prover import Prover
 from supplysync.vrp import bound
@@ -26,6 +28,8 @@ from supplysync.vrp.tours import NO_TOURS, Tours
 _MOST_NAMED = 20
 _EXACT_SHARE = 0.7  # of the time; the rest is for the search, should the proof not end
 _FIRST_STEPS = 1000
+_PROBING_SHARE, _PUNCTUAL_SHARE = 0.04, 0.85  # of the time that is left
+_HARDLY_LATE = 0.01  # of a plan's cost
 _ALL_CHECKED = "No plan can serve everyone: every way to route them was checked."
 _NO_START = (
     "No way was found to drive the pinned stops, and to bring home any vehicle that is under way, within the rules."
@@ -113,11 +117,35 @@ def _solve_tiny_day(problem: RoutingProblem, engine: Engine, search: Search[Rout
 
 
 def _improve(problem: RoutingProblem, engine: Engine, search: Search[RoutingPlan], prover: Prover) -> None:
-    def report(cost: float, tours: Tours) -> None:
-        search.offer(cost, partial(to_plan, problem, engine, tours))
+    def run(engine: Engine, start: Tours | None, budget: Budget) -> Tours | None:
+        report = partial(_offer, problem, engine, search)
+        return engine.search(start, budget, search.random, report, prover.after_round, prover.after_sweep)
 
     start = to_tours(problem, search.initial_plan) if search.initial_plan else None
-    engine.search(start, search.budget, search.random, report, prover.after_round, prover.after_sweep)
+    if "late" in problem.later_costs and not (problem.starts or start):
+        with search.budget.part(_PROBING_SHARE) as part:
+            start = run(engine, None, part)
+        costs = evaluate_routing(problem, to_plan(problem, engine, start)).ledger if start else None
+        # Where lateness hardly pays, the search with hard windows gets further, as its steps are twice as quick.
+        if costs and costs.costs["late"] < _HARDLY_LATE * costs.total and not search.finished():
+            with search.budget.part(_PUNCTUAL_SHARE) as part:
+                found = run(build(_punctual(problem).day, problem.geography), None, part)
+            if found and search.make_plan and not search.proved:
+                with search.budget.part(1.0) as part:
+                    best = to_tours(problem, search.make_plan())
+                    engine.polish(best, part, search.random, partial(_offer, problem, engine, search))
+    if not (search.cost < inf and search.finished()):
+        with search.budget.part(1.0) if start and not search.initial_plan else nullcontext(search.budget) as rest:
+            run(engine, start, rest)
+
+
+def _offer(problem: RoutingProblem, engine: Engine, search: Search[RoutingPlan], cost: float, tours: Tours) -> None:
+    search.offer(cost, partial(to_plan, problem, engine, tours))
+
+
+def _punctual(problem: RoutingProblem) -> RoutingProblem:
+    hard = {"late_penalty": None, "max_late": None}
+    return problem.model_copy(update={"customers": [each.model_copy(update=hard) for each in problem.customers]})
 
 
 def _serve_most(problem: RoutingProblem, engine: Engine, search: Search[RoutingPlan], prover: Prover) -> None:

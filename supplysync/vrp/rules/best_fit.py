@@ -16,6 +16,7 @@ from supplysync.vrp.nearby import BLINK
 from supplysync.vrp.rule_arrays import COLLECTED, DELIVERED, HERE, SHIPPED
 from supplysync.vrp.rules.access import change_cost, may_ride
 from supplysync.vrp.rules.clock import Stretch, before, join, loading, onwards, time_cost, visit
+from supplysync.vrp.rules.lateness import later_lateness, own_lateness
 from supplysync.vrp.rules.loads import added_excess, excess_alone, least_excess, part_that_fits
 from supplysync.vrp.rules.trial import drive_through
 
@@ -26,6 +27,13 @@ def _whole_request(model: Model, place: Records, pace: float) -> Stretch:
         return visit(model, place.origin)
     drive = pace * drive_time(model, place.origin, place.destination)
     return join(visit(model, place.origin), drive, visit(model, place.destination))
+
+
+@inline
+def _lateness(model: Model, place: Records, following: Records, leave: float, onward: float) -> float:
+    """`leave` is the soonest that the request's last stop is left."""
+    own = own_lateness(model, place.destination, leave - model.nodes[place.destination].service)
+    return own + later_lateness(following, leave + onward)
 
 
 @inline
@@ -63,6 +71,8 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
     for after in range(route.pinned, route.size + 1):
         if model.timed and spans[after].leave > request[2]:
             break
+        if model.timetabled and own_lateness(model, place.origin, spans[after].leave) >= place.cost:
+            break
         if model.timed and not model.splits and spans[after + 1].arrive_by < request[1]:
             continue
         there = into[stops[after].node]
@@ -94,6 +104,8 @@ def _fit_together(model: Model, state: State, index: int, least: float) -> None:
                 whole = join(whole, profile.pace * time_into[stops[after].node], request)
                 onward = profile.pace * time_out[stops[after + 1].node]
                 timed = time_cost(shift, profile, route, join(whole, onward, onwards(spans, after + 1)))
+                if model.timetabled:
+                    timed += _lateness(model, place, spans[after + 1], whole[1], onward)
             _propose(model, state, index, after, after, False, cost, timed, quantity)
 
 
@@ -120,6 +132,12 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
         if model.timed:
             drive = pace * drive_time_into(model, origin, stops[after].node)
             so_far = join(before(shift, spans, after, place.ready), drive, pickup)
+        late = 0.0
+        if model.timetabled:
+            late = own_lateness(model, origin, so_far[1] - pickup[0])
+            onward = pace * drive_time(model, origin, stops[after + 1].node)
+            if late + later_lateness(spans[after + 1], so_far[1] + onward) + profile.per_length * fetch >= place.cost:
+                continue
         for until in range(after + 1, route.size + 1):
             node = int(stops[until].node)
             if spans[until].trip == until or profile.per_length * (fetch + spans[until].drop) + least >= place.cost:
@@ -137,8 +155,10 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
                 continue
             if model.timed:
                 whole = join(so_far, pace * drive_time_into(model, destination, node), delivery)
-                whole = join(whole, pace * drive_time(model, destination, following), onwards(spans, until + 1))
-                timed = time_cost(shift, profile, route, whole)
+                onward = pace * drive_time(model, destination, following)
+                timed = time_cost(shift, profile, route, join(whole, onward, onwards(spans, until + 1)))
+                if model.timetabled:
+                    timed += late + _lateness(model, place, spans[until + 1], whole[1], onward)
             if model.hauled:
                 carried = state.asked[SHIPPED, 0] * (spans[until].way - spans[after].way + detour / 2)
                 cost += profile.per_haul * (carried + detour * loads[after, HERE, 0])
@@ -179,8 +199,10 @@ def _fit_own_trip(model: Model, state: State, index: int) -> None:
                     whole = join(before(shift, spans, after, 0.0), back, reload)
                 else:
                     rest = rest[0], rest[1], min(rest[2], shift.reloads_by)
-                whole = join(whole, pace * drive_time(model, destination, following), rest)
-                timed = time_cost(shift, profile, route, whole)
+                onward = pace * drive_time(model, destination, following)
+                timed = time_cost(shift, profile, route, join(whole, onward, rest))
+                if model.timetabled and after:
+                    timed += _lateness(model, place, spans[after + 1], whole[1], onward)
             _propose(model, state, index, after, after, True, cost, timed, quantity)
         after = max(0, spans[after].trip - 1) if after else -1
 

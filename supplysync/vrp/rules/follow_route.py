@@ -9,6 +9,7 @@ from supplysync.vrp.arrays import Model, State
 from supplysync.vrp.rules.access import mark_access
 from supplysync.vrp.rules.calendars import mark_calendar
 from supplysync.vrp.rules.clock import mark_clock
+from supplysync.vrp.rules.lateness import mark_lateness
 from supplysync.vrp.rules.loads import mark_loads
 from supplysync.vrp.rules.shipments import mark_shipments
 from supplysync.vrp.rules.timetable import mark_timetable
@@ -27,6 +28,7 @@ def follow_rules(model: Model, state: State, index: int) -> None:
     mark_loads(model, route, stops, spans, state.loads[index])
     duration = route.plain_duration = mark_clock(model, route, stops, spans) if model.timed else 0.0
     if model.timetabled:
+        mark_lateness(model, route, stops, spans)
         mark_timetable(model, state, index, False)
         timing = state.timings[index]
         faults += timing.cost == inf or duration == inf

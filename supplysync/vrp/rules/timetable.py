@@ -39,19 +39,22 @@ def _drive(model: Model, state: State, index: int, row: int, departure: float, a
     return best_ending(shift, labels[route.size + 1])
 
 
+@inline
+def _consider(model: Model, route: Records, timing: Records, last: Records, departure: float) -> None:
+    """The route takes this departure if it is its best so far. `last` is the label at its end."""
+    duration = max(0.0, last.leave - departure)
+    cost = last.paid + time_price(model.rules.shifts[route.profile], duration)
+    is_shorter = cost <= timing.cost * (1 + 1e-12) and duration < timing.duration * (1 - 1e-9)
+    if (is_shorter or cost < timing.cost * (1 - 1e-12)) and duration <= model.profiles[route.profile].longest:
+        timing.cost, timing.duration, timing.idle = cost, duration, max(0.0, duration - last.busy)
+        route.departure = departure
+
+
 @subroutine
 def _try(model: Model, state: State, index: int, row: int, departure: float) -> int:
-    """As `_drive`. The route takes this departure if it is its best so far."""
-    route, timing = state.routes[index], state.timings[index]
-    behind = _drive(model, state, index, row, departure, departure)
+    route, behind = state.routes[index], _drive(model, state, index, row, departure, departure)
     if behind >= 0:
-        label = state.labels[row, route.size + 1, behind]
-        duration = label.leave - departure
-        cost = label.paid + time_price(model.rules.shifts[route.profile], duration)
-        is_shorter = cost <= timing.cost * (1 + 1e-12) and duration < timing.duration * (1 - 1e-9)
-        if (is_shorter or cost < timing.cost * (1 - 1e-12)) and duration <= model.profiles[route.profile].longest:
-            timing.cost, timing.duration, timing.idle = cost, duration, max(0.0, duration - label.busy)
-            route.departure = departure
+        _consider(model, route, state.timings[index], state.labels[row, route.size + 1, behind], departure)
     return behind
 
 
@@ -73,7 +76,11 @@ def _put_off(model: Model, state: State, index: int, row: int, behind: int, depa
     punctual = late = wanted = _latest(model, route, labels, behind, last.leave, False)
     if shift.clocked and last.leave - punctual > last.busy * (1 + 1e-9):  # lateness may cost less than this waiting
         late = _latest(model, route, labels, behind, last.leave, True)
-    for _ in range(_HALVINGS + 1 if punctual > departure * (1 + 1e-12) else 0):
+    is_put_off = punctual > departure * (1 + 1e-12)
+    if is_put_off and not (shift.breaks or len(model.rules.traffic)):  # then only the waiting changes
+        is_put_off = False
+        _consider(model, route, state.timings[index], last, punctual)
+    for _ in range(_HALVINGS + 1 if is_put_off else 0):
         if _try(model, state, index, -1, wanted) >= 0:
             break
         wanted = (departure + wanted) / 2
@@ -102,7 +109,8 @@ def _try_later(model: Model, state: State, index: int, behind: int) -> None:
     unbroken = latest  # the same if no break had to start in time
     if behind >= 0:
         tried = _put_off(model, state, index, index, behind, shift.opens)
-        if not (shift.breaks or changes or timing.idle > 0 or timing.cost == inf):
+        may_miss = timing.idle > 1e-9 * timing.duration and len(rules.windows) > len(state.customers)
+        if not (shift.breaks or changes or may_miss or timing.cost == inf):
             return
         tried = min(tried, route.departure)
         latest = _latest(model, route, labels, behind, inf, timing.cost == inf)
@@ -124,7 +132,10 @@ def _try_later(model: Model, state: State, index: int, behind: int) -> None:
             _try_from(model, state, index, change)
     if tried < latest < inf:
         _try(model, state, index, -1, latest)
-    if latest < whole.arrive_by and (timing.cost == inf or (timing.idle > 0 and shift.clocked)):
+    if latest < whole.arrive_by and (
+        timing.cost == inf
+        or (timing.idle > 1e-9 * timing.duration and shift.clocked and len(rules.windows) > len(state.customers))
+    ):
         _try_from(model, state, index, max(shift.opens, latest * (1 + 3e-9) + 1e-9))  # just past a window
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import zipfile
 from datetime import datetime
@@ -13,7 +14,8 @@ import pytest
 import supplysync
 from app.cli.display import console, print_solution
 from supplysync.entry.briefing import sections_of
-from supplysync.entry.export import export_solution
+from supplysync.entry.export import export_orders, export_solution
+from supplysync.orders.request import OrderRequest
 from tests.kinds.distribution.cases import BASE, FRI, MON, SAT, THU, TUE, WED, order, row, week, with_plan
 
 NAMED = week(
