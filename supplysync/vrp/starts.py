@@ -59,7 +59,7 @@ def _with_reloads(instance: Instance, geography: Geography, vehicle_type: int, s
     for last, stop in zip([-1, *stops], stops, strict=False):
         if is_loaded and vehicle.max_trips > 2:
             way = float(geography.duration([last, home], [home, stop], 1).sum()) * vehicle.pace + loading
-            spare = promised[stop] - promised[last] - instance.service[last] - way
+            spare = float(promised[stop]) - float(promised[last]) - float(instance.service[last]) - way
             if spare > -1e-6 and (promised[stop] > instance.opens[stop] or spare < loading):
                 yield home
         elif instance.needs_loading[stop] and not is_loaded:

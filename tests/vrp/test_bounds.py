@@ -1,6 +1,6 @@
 """The lower bound against brute force, called directly so that no plan caps it."""
 
-from itertools import permutations
+from itertools import permutations, product
 from math import inf
 from random import Random
 
@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import supplysync
-from supplysync.vrp.bound import subproblems
+from benchmarks import generate
+from supplysync.vrp.bound import large, subproblems
 from supplysync.vrp.bound.goal import Goal, cost_step
 from supplysync.vrp.bound.grids import with_grid
 from supplysync.vrp.bound.legs import measure_legs
@@ -198,3 +199,47 @@ def test_a_long_service_does_not_round_a_window_shut():
 def test_a_customer_who_is_free_to_serve_and_to_skip_does_not_spoil_the_prices():
     customers = [{"x": 0, "skip_penalty": 0, "latest": 500}, {"x": 10}, {"x": -10}]
     assert bound_of(on_a_line(customers, cost_per_time=1, max_stops=1), 80) == pytest.approx(80, rel=1e-4)
+
+
+def large_bound_of(problem):
+    goal = Goal(inf, None)
+    assert sum(large.large_bound(problem.day, problem.geography, goal, 1e9)) > 0
+    return goal.bound
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bound_for_large_problems_is_below_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(large, "_MOST_PROOFS", 8)
+    draw = Random(seed)
+
+    def place(id_):
+        return {"id": id_} | {axis: 50 + draw.uniform(0, 9) for axis in (("lat", "lon") if seed % 3 else "xy")}
+
+    customers = [place(f"C{n}") | {"demand": draw.randint(1, 4) * (1.1 if seed % 4 else 1)} for n in range(9)]
+    customers[1] |= {"demand": 0} if seed % 6 == 0 else {}
+    customers[0] |= {"skip_penalty": 3} if seed % 5 == 0 else {}
+    problem = supplysync.load_problem(
+        {
+            "kind": "routing",
+            "depots": [place(f"D{n}") for n in range(1 + seed % 2)],
+            "customers": customers,
+            "vehicle_types": [{"id": "van", "capacity": 8, "fixed_cost": seed % 7, "cost_per_distance": 2}],
+            "travel": {"rounding": draw.choice(["none", "nearest", "tenth_down"]), "trust_coordinates": True},
+        }
+    )
+    least = supplysync.solve(problem).objective
+    assert 0.7 * least < large_bound_of(problem) <= least
+
+
+def test_ruling_out_blocks_misses_no_walk():
+    problem = supplysync.load_problem(generate.routing(200))
+    sizes, levels = large._sizes(problem.day, 100)
+    table, order = large._table(problem.geography, np.arange(200), np.maximum(1, sizes), levels)
+    table.stops["price"] = np.random.default_rng(0).uniform(0, 0.4, 200) * table.stops["out"]
+    assert sum(large._rate(table, 0.0, exact=True))
+    legs = problem.geography.matrix(order) + np.diag(np.full(200, inf))
+    for level, here in product(range(2, len(table.walks), 7), range(0, 200, 9)):
+        if (lower := level - table.stops["size"][here]) > 0:
+            before = table.walks[lower]
+            least = (np.where(before["came"] == here, before["other_cost"], before["cost"]) + legs[here]).min()
+            assert table.walks["cost"][level, here] == pytest.approx(least - table.stops["price"][here])

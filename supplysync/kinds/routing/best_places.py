@@ -70,11 +70,9 @@ def best_places(
         for number, depot, _ in problem.day.profiles
         if used[types[number].id] < problem.day.vehicle_types[number].count
     ]
-    openings = [
-        each
-        for number, route in enumerate(routes)
-        for each in _Survey(problem, route, rows[number] if number < len(rows) else None, ids).openings(number)
-    ]
+    surveys = (_Survey(problem, route, rows[n] if n < len(rows) else None, ids) for n, route in enumerate(routes))
+    with np.errstate(invalid="ignore"):  # forbidden legs are infinite
+        openings = [each for number, survey in enumerate(surveys) for each in survey.openings(number)]
     found: dict[int, BestPlace] = {}
     timed = 0
     for opening in sorted(openings, key=lambda each: each[:2]):
@@ -140,7 +138,7 @@ class _Survey:
         day, here, there = self.problem.day, self.path[:-1], self.path[1:]
         geography, pace = self.problem.geography, self.vehicle.pace
         opens, closes, service = day.place_times
-        drives = (geography.duration(here, there, 1) * pace * self.is_driven).tolist()
+        drives = np.where(self.is_driven, geography.duration(here, there, 1) * pace, 0).tolist()
         leave, latest = [self.vehicle.opens], [self.vehicle.closes]
         for place, drive in zip(there[:-1].tolist(), drives, strict=False):
             leave.append(max(leave[-1] + drive, opens[place]) + service[place])

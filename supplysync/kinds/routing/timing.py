@@ -13,7 +13,7 @@ from supplysync.kinds.routing.schema.plan import BreakStop, Route
 from supplysync.kinds.routing.schema.records import DriverBreak
 from supplysync.model.pricing import Pricing
 
-_MOST_TRIED = 64  # placings of the breaks, unless all are wanted
+_MOST_TRIED = 100  # placings of the breaks, unless all are wanted
 
 
 class Timed(NamedTuple):
@@ -34,6 +34,8 @@ def best_timing(
     breaks = problem.vehicle_types[problem.type_numbers[route.vehicle_type]].breaks
     if (unbroken := _priced(problem, route, itinerary)) is None or not breaks:
         return unbroken
+    if floor is None and (len(itinerary.legs) + 1) ** len(breaks) <= _MOST_TRIED:
+        floor = 0.0
     table = unbroken.timetable if floor is None else itinerary.timetable(itinerary.earliest)
     choices = [_likely_legs(rest, table) if floor is None else _possible_legs(rest, table) for rest in breaks]
     best, least = None, max(unbroken.cost, floor or 0) * (1 + 1e-10)
@@ -81,4 +83,4 @@ def _likely_legs(rest: DriverBreak, table: Timetable) -> list[int]:
     rest, ends = rest.on_the_clock(table.departure), [*table.legs[1:], inf]
     legs = [leg for leg, time in enumerate(table.legs) if time <= rest.latest and ends[leg] >= rest.earliest]
     longest = sorted(legs, key=lambda leg: table.legs[leg] - ends[leg])[:2]
-    return list(dict.fromkeys([-1, *legs[-2:], *longest, *legs[:1]]))
+    return list(dict.fromkeys([-1, *legs[-2:], *longest, *legs]))

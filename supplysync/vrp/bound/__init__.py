@@ -4,6 +4,7 @@ Work is counted in units of about a nanosecond.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import chain, islice
 from math import inf
 
 from supplysync.model.places import Place, Travel
@@ -13,6 +14,7 @@ from supplysync.search.prover import SHARE, Pace, Prover
 from supplysync.vrp.bound.ascent import ascend
 from supplysync.vrp.bound.edges import cover
 from supplysync.vrp.bound.goal import INFORMATIVE, Goal, cost_step
+from supplysync.vrp.bound.large import large_bound
 from supplysync.vrp.bound.legs import measure_legs
 from supplysync.vrp.bound.loads import required_shares
 from supplysync.vrp.bound.radial import radial_bound, radial_work
@@ -53,12 +55,11 @@ def raise_bound(instance: Instance, geography: Geography, goal: Goal, allowance:
         bound, haul = yield from radial_bound(instance, geography)
         goal.prove(bound)
     least_work = _LEAST_WORK_PER_LEG * places**2
-    if places > _MOST_PLACES or least_work > allowance:
-        return
-    covers = places <= _MOST_COVERED_PLACES and all(each.returns for each in instance.vehicle_types)
+    fits = places <= _MOST_PLACES and least_work <= allowance
+    covers = fits and places <= _MOST_COVERED_PLACES and all(each.returns for each in instance.vehicle_types)
     covers = covers and not instance.starts and (splits or _has_long_plain_trips(instance))
     least_work = least_work * sum(map(len, pools_of(instance))) + _WORK_PER_PROFILE * len(instance.profiles)
-    ascends = not splits and least_work <= allowance
+    ascends = fits and not splits and least_work <= allowance
     if covers or ascends:
         legs = yield from measure_legs(geography, instance.customers)
         goal.step = cost_step(instance, legs.lengths)
@@ -67,6 +68,8 @@ def raise_bound(instance: Instance, geography: Geography, goal: Goal, allowance:
             yield from cover(instance, legs, haul, goal)
         if ascends:
             yield from ascend(instance, legs, goal)
+    elif instance.customers > _MOST_COVERED_PLACES:
+        yield from large_bound(instance, geography, goal, allowance)
 
 
 def _has_long_plain_trips(instance: Instance) -> bool:
@@ -78,5 +81,8 @@ def _has_long_plain_trips(instance: Instance) -> bool:
 def warm_up() -> None:
     """Works a tiny instance to the end, which takes it through every kernel."""
     geography = Geography([Place(id="P", x=x, y=0) for x in (1, 1, 0)], Travel())
-    for _ in raise_bound(Instance([1, 1], [VehicleType([2])]), geography, Goal(3.0, lambda: NO_TOURS), inf):
+    instance, goal = Instance([1, 1], [VehicleType([2])]), Goal(3.0, lambda: NO_TOURS)
+    for _ in chain(
+        raise_bound(instance, geography, goal, inf), islice(large_bound(instance, geography, goal, 1e18), 3)
+    ):
         pass

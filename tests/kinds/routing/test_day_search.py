@@ -1,6 +1,7 @@
 """The search under the working day's rules, against the evaluator and against brute force."""
 
 from math import inf
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,10 +16,21 @@ from tests.support import priced, solve_checked
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_tiny_days_end_at_the_least_cost(seed):
+def test_tiny_days_end_at_the_least_cost(seed, request):
     problem = random_day(seed, 3 + (seed % 6 == 0))
-    solution = supplysync.solve(problem, max_iterations=3000, seed=seed)
-    assert (inf if solution.objective is None else solution.objective) == pytest.approx(least_cost(problem))
+    proved, least = supplysync.solve(problem), least_cost(problem)
+    assert proved.status == ("optimal" if least < inf else "infeasible")
+    request.getfixturevalue("heuristic")
+    for solution in (proved, supplysync.solve(problem, max_iterations=3000, seed=seed)):
+        assert (inf if solution.objective is None else solution.objective) == pytest.approx(least)
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"), [("break-inside-break", 118), ("shipment-via-stop", 162), ("windows-short-shift", 330)]
+)
+def test_a_route_that_needs_one_departure_or_one_way_round_is_found(name, cost):
+    solution = solve_checked(Path(__file__).with_name("days") / f"{name}.json")
+    assert (solution.status, solution.objective) == ("optimal", cost)
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -127,3 +127,53 @@ def test_the_command_line_plans_the_rest_and_finds_places(tmp_path):
         CliRunner().invoke(cli, ["replan", day_, plan, "--now", "12", "--rest", rest, "--output", noon]).exit_code == 0
     )
     assert json.loads(CliRunner().invoke(cli, ["places", rest, noon, order, "--json"]).output)["places"][0]["cost"] == 0
+
+
+def again(problem, solution, news):
+    rest = supplysync.update(problem, news, solution)
+    return rest, solve_checked(rest, max_iterations=500)
+
+
+def test_a_shipment_is_fetched_from_a_vehicle_that_is_lost_after_an_earlier_update():
+    problem = day({"x": 10, "demand": None}, {"x": 50, "demand": None}, van={"count": 2})
+    problem["shipments"] = [{"origin": "a", "destination": "b", "load": 2}]
+    first = {"now": 12, "routes": [{"route": 1, "done": ["a"]}]}
+    lost = {"now": 20, "routes": [{"route": 1, "done": [], "start": {"x": 20, "y": 15}, "lost": True}]}
+    rest, solution = again(*again(problem, kept(problem, STOPS[:2]), first), lost)
+    assert [(each.destination, each.load) for each in rest.shipments] == [("b", 2)]
+    assert solution.objective == pytest.approx(25 + (30**2 + 15**2) ** 0.5 + 50)
+
+
+TWO_TRIPS = day({"x": 10}, {"x": -10}, van={"count": 1, "max_trips": 2, "max_distance": 100})
+RELOADING = [{"id": "a"}, {"reload": True}, {"id": "b"}]
+
+
+def test_a_position_alone_leaves_the_trip_as_planned_and_counts_as_distance():
+    news = {"now": 25, "routes": [{"route": 1, "start": {"x": -5, "y": 0}}]}
+    (van,) = supplysync.update(TWO_TRIPS, news, kept(TWO_TRIPS, RELOADING)).vehicle_types
+    assert (van.on_board, van.max_trips, van.max_distance) == (["b"], 1, 75)
+
+
+def test_a_vehicle_that_has_not_left_takes_new_limits():
+    news = {"now": 25, "routes": [{"route": 1, "trip": 0, "latest": 99}]}
+    rest = supplysync.update(TWO_TRIPS, news, kept(TWO_TRIPS, RELOADING))
+    assert [(each.start, each.earliest, each.latest) for each in rest.vehicle_types] == [(None, 25, 99)]
+    assert len(rest.customers) == 2
+
+
+def test_an_open_route_is_not_finished_before_its_last_visit():
+    problem = day({}, van={"count": 1, "returns": False})
+    assert again(problem, kept(problem, STOPS[:1]), {"now": 10})[1].objective == 0
+
+
+def test_new_traffic_slows_the_leg_that_is_being_driven():
+    news = {"now": 1, "travel": {"traffic": [{"earliest": 1, "latest": 900, "pace": 3}]}}
+    assert supplysync.update(TWO_TRIPS, news, kept(TWO_TRIPS, RELOADING)).vehicle_types[0].earliest == pytest.approx(28)
+
+
+def test_the_parts_of_a_split_delivery_keep_their_times_and_are_cancelled_together():
+    problem = day({"demand": 8}, van={"count": 1, "max_trips": 2}, split_deliveries=True)
+    stops = [{"id": "a", "quantity": 5}, {"reload": True}, {"id": "a", "quantity": 3}]
+    rest, solution = again(problem, kept(problem, stops), {"now": 5})
+    assert {each.id: (each.demand, each.promised) for each in rest.customers} == {"a": (3, 30), "a #1": (5, 10)}
+    assert supplysync.update(rest, {"now": 6, "cancelled": ["a"]}, solution).customers == []

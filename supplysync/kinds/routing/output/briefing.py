@@ -17,9 +17,9 @@ _AT_A_DEPOT = {"load": "Start at", "reload": "Reload at", "end": "End at"}
 def briefing(problem: RoutingProblem, solution: Solution) -> Iterator[Section]:
     writer, shifts = _Writer(problem), shifts_of(problem, solution)
     table = without_blank_columns([*map(writer.outline, shifts)])
-    yield Section("Who drives where", writer.totals(shifts, solution), table, maps=[plan_map(problem, solution)])
     if "notices" in solution.details:
         yield _notices(problem, solution)
+    yield Section("Who drives where", writer.totals(shifts, solution), table, maps=[plan_map(problem, solution)])
     if late := [(shift, stop) for shift in shifts for stop in shift.row["stops"] if "late" in stop]:
         yield Section(
             "Who is served late", table=[writer.late(*pair) for pair in sorted(late, key=lambda p: -p[1]["late"])]

@@ -6,7 +6,7 @@ from math import fsum
 from typing import Any
 
 from supplysync.kinds.routing.rest_of_day.progress import Progress, progress_of
-from supplysync.kinds.routing.rest_of_day.request import RoutingUpdate, request_faults
+from supplysync.kinds.routing.rest_of_day.request import RoutingUpdate, parts_of, request_faults
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.loads import amount_in, as_load
 from supplysync.kinds.routing.schema.plan import RoutingPlan
@@ -18,6 +18,7 @@ from supplysync.model.solution import Solution
 from supplysync.model.validation import validate
 
 Row = dict[str, Any]
+_STRANDED = "Goods on board of route {}"
 
 
 def update(problem: RoutingProblem, news: RoutingUpdate, last: Solution | None) -> Row:
@@ -32,7 +33,7 @@ def update(problem: RoutingProblem, news: RoutingUpdate, last: Solution | None) 
 class _Rest:
     def __init__(self, problem: RoutingProblem, news: RoutingUpdate, routes: list[Progress]) -> None:
         self.problem, self.news, self.routes = problem, news, routes
-        self.cancelled = set(news.cancelled)
+        self.cancelled = {part for id_ in news.cancelled for part in parts_of(problem, id_)}
         for shipment in problem.shipments:
             ends = {shipment.origin, shipment.destination}
             self.cancelled |= ends if ends & self.cancelled else set()
@@ -44,17 +45,24 @@ class _Rest:
     def document(self) -> Row:
         problem, news = self.problem, self.news
         under_way = [self._vehicle(route) for route in self.routes if route.state == "under_way" and not route.is_lost]
+        own_limits = [
+            self._limited(each) for each in self.routes if each.state == "waiting" and each.limits and not each.is_lost
+        ]
         for route in self.routes:
             self._strike_off(route)
+        for route in (each for each in self.routes if each.is_lost and each.is_first_trip):
+            self._fetch_collected(route)
         loaded = {id_ for vehicle in under_way for id_ in vehicle["on_board"]}
+        parted = {each.id for each in problem.customers if problem.split_deliveries and each.demand}
         for route in self.routes:
-            for visit, time in route.ahead if not route.is_lost else ():
-                if (row := self.open.get(visit.id)) and visit.id not in loaded:
+            for visit, time in reversed(route.ahead) if not route.is_lost else ():
+                is_split_off = visit.id in parted and any(visit is each for each in route.rest_of_trip)
+                if (row := self.open.get(visit.id)) and visit.id not in loaded and not is_split_off:
                     self._promise(row, route, time)
         for route in (each for each in self.routes if each.is_lost):
             for visit, time in route.ahead:
                 self.open.get(visit.id, {}).setdefault("promised", time)
-        types = [*self._waiting_types({each["id"] for each in under_way}), *under_way]
+        types = [*self._waiting_types(), *own_limits, *under_way]
         customers = [row for id_, row in self.open.items() if id_ not in self.cancelled]
         customers += [each.model_dump(exclude_defaults=True) for each in news.customers]
         for row in customers if news.late_penalty is not None else ():
@@ -95,14 +103,20 @@ class _Rest:
         if self.news.change_penalty is not None:
             row.setdefault("change_penalty", self.news.change_penalty)
 
-    def _vehicle(self, route: Progress) -> Row:
-        """One that is under way. Its fixed cost is spent."""
+    def _own_type(self, route: Progress) -> Row:
         vehicle = route.vehicle
         id_ = self.names[route.number] = vehicle.id if vehicle.vehicles == 1 else self._unused(vehicle.id, route.number)
-        row = vehicle.model_dump(exclude_defaults=True, exclude={"fixed_cost", "on_board", "carrying"})
-        row |= {"id": id_, "count": 1, "depot": route.depot, "earliest": route.free_at, "start": route.start}
-        if vehicle.name and id_ != vehicle.id:
-            row["name"] = f"{vehicle.name[:900]} #{route.number}"
+        row = vehicle.model_dump(exclude_defaults=True, exclude={"on_board", "carrying"}) | {"id": id_, "count": 1}
+        return row | ({"name": f"{vehicle.name[:900]} #{route.number}"} if vehicle.name and id_ != vehicle.id else {})
+
+    def _limited(self, route: Progress) -> Row:
+        """One that has not left, and has limits of its own."""
+        return self._own_type(route) | {"earliest": max(route.vehicle.earliest or 0, self.news.now)} | route.limits
+
+    def _vehicle(self, route: Progress) -> Row:
+        """One that is under way. Its fixed cost is spent."""
+        vehicle, row = route.vehicle, self._own_type(route)
+        row |= {"fixed_cost": 0, "depot": route.depot, "earliest": route.free_at, "start": route.start}
         row |= {name: max(0, row[name] - used) for name, used in route.used.items() if name in row}
         row["breaks"] = [each.model_dump(exclude_defaults=True) for each in route.breaks]
         on_board, carrying = [], [self._customer(visit.id).pickup for visit in route.done_on_trip]
@@ -134,7 +148,7 @@ class _Rest:
         for shipment in self._loaded_shipments(route):
             loads.setdefault(shipment["destination"], []).append(shipment["load"])
             self._unpair(shipment)
-        times = {visit.id: time for visit, time in route.ahead}
+        times = {visit.id: time for visit, time in reversed(route.ahead)}
         return ((id_, self._sum(parts), times.get(id_)) for id_, parts in loads.items())
 
     def _loaded_shipments(self, route: Progress) -> list[Row]:
@@ -143,6 +157,7 @@ class _Rest:
 
     def _unpair(self, shipment: Row) -> None:
         del self.shipments[shipment["origin"]]
+        self.open[shipment["destination"]]["collected"] = True
         if "skip_penalty" in shipment:
             self.open[shipment["destination"]]["skip_penalty"] = shipment["skip_penalty"]
 
@@ -174,14 +189,23 @@ class _Rest:
             origin = self.open.pop(visit.id, {})
             if (shipment := self.shipments.get(visit.id)) in stranded:  # it is fetched from where the vehicle stands
                 kept = {name: value for name, value in origin.items() if name in ("id", "needs", "service_time")}
-                self.open[visit.id] = kept | route.start | {"name": f"Goods on board of route {route.number}"}
+                self.open[visit.id] = kept | route.start | {"name": _STRANDED.format(route.number)}
             elif shipment:
                 del self.shipments[visit.id]
 
-    def _waiting_types(self, under_way: set[str]) -> Iterator[Row]:
+    def _fetch_collected(self, route: Progress) -> None:
+        """Loads that an earlier update found on board of a vehicle that is now lost become shipments again."""
+        for id_ in route.vehicle.on_board:
+            if id_ not in self.cancelled and (row := self.open.get(id_, {})).pop("collected", False):
+                origin = self._unused(id_, route.number)
+                self.open[origin] = {"id": origin, "name": _STRANDED.format(route.number)} | route.start
+                penalty = {"skip_penalty": row.pop("skip_penalty")} if "skip_penalty" in row else {}
+                self.shipments[origin] = {"origin": origin, "destination": id_, "load": row.pop("demand")} | penalty
+
+    def _waiting_types(self) -> Iterator[Row]:
         """With the vehicles that have not left. A type without any stays, since customers may name it."""
-        gone = Counter(each.vehicle.id for each in self.routes if each.state != "waiting" or each.is_lost)
-        for vehicle in (each for each in self.problem.vehicle_types if each.id not in under_way):
+        gone = Counter(e.vehicle.id for e in self.routes if e.state != "waiting" or e.is_lost or e.number in self.names)
+        for vehicle in (each for each in self.problem.vehicle_types if each.id not in self.names.values()):
             row = vehicle.model_dump(exclude_defaults=True, exclude={"start", "on_board", "carrying"})
             row["earliest"] = max(vehicle.earliest or 0, self.news.now)
             if vehicle.vehicles is not None:

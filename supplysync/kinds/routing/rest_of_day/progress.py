@@ -1,17 +1,19 @@
 """How far each route has come, as planned or as reported."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from math import fsum
+from math import fsum, isfinite
 from typing import Any, Literal
 
 from supplysync.kinds.routing.evaluate.driven import Driven, drive
 from supplysync.kinds.routing.rest_of_day.request import RouteNews, RoutingUpdate
 from supplysync.kinds.routing.schema.inputs import RoutingInputs
 from supplysync.kinds.routing.schema.plan import RoutingPlan, Visit
-from supplysync.kinds.routing.schema.records import Customer, DriverBreak, VehicleType
+from supplysync.kinds.routing.schema.records import Customer, DriverBreak, Start, StartPlace, VehicleType
+from supplysync.kinds.routing.schema.traffic import Driving
 from supplysync.model.errors import refuse
-from supplysync.model.places import Place
+from supplysync.model.places import Place, Travel
+from supplysync.model.places.geography import Geography
 from supplysync.model.pricing import Pricing
 from supplysync.model.trucks import Stop
 
@@ -46,18 +48,27 @@ class _Position:
 
 
 def progress_of(problem: RoutingInputs, plan: RoutingPlan, news: RoutingUpdate) -> Iterator[Progress]:
-    reports = {each.route: each for each in news.routes}
+    reports, driving = {each.route: each for each in news.routes}, problem.driving
+    if news.travel and "traffic" in news.travel.model_fields_set:
+        driving = Driving([(row.earliest, row.latest, row.pace) for row in news.travel.traffic])
+
+    def retimed(arrival: float) -> float:
+        """What is left of a drive goes at the pace of the traffic as it now is."""
+        if driving is problem.driving or arrival <= news.now:
+            return arrival
+        return float(driving.arrival(news.now, problem.driving.driven(news.now, arrival)))
+
     for number, route in enumerate(plan.routes, 1):
         if (driven := drive(pricing := Pricing(), problem, f"/routes/{number - 1}", route)) is None:
             raise refuse("", f"the plan is not one for this problem: {pricing.violations[0].detail}")
         report = reports.get(number) or RouteNews(route=number)
-        planned = _as_planned(driven, news.now)
+        planned = _as_planned(driven, news.now, retimed)
         is_reported = report.done is not None or report.start or report.trip is not None
         position = _as_reported(driven, news.now, report, planned) if is_reported else planned
         yield _progress(problem, driven, report, position)
 
 
-def _as_planned(driven: Driven, now: float) -> _Position:
+def _as_planned(driven: Driven, now: float, retimed: Callable[[float], float]) -> _Position:
     """A vehicle finishes what it is at: a visit, loading, or the drive to its next place."""
     table, legs = driven.timetable, driven.itinerary.legs
     trips = sum(each.loading < now for each in table.trips) or int(bool(driven.itinerary.start))
@@ -67,34 +78,39 @@ def _as_planned(driven: Driven, now: float) -> _Position:
     if begun:  # it is on this leg, or has come to its end
         visits = sum(isinstance(leg.to, Customer) for leg in legs[:begun])
         if not isinstance(legs[begun - 1].to, Customer):
-            time = max(time, table.trips[begun - visits - 1].end)
+            time = max(time, retimed(table.trips[begun - visits - 1].end))
         elif visits > len(done):
-            time = max(time, table.visits[visits - 1].arrival + legs[begun - 1].parking)
-    return _Position(done, trips, begun, time, table.end <= now and trips > 0)
+            time = max(time, retimed(table.visits[visits - 1].arrival) + legs[begun - 1].parking)
+    return _Position(done, trips, begun, time, table.end <= now and trips > 0 and len(done) == len(table.visits))
 
 
 def _as_reported(driven: Driven, now: float, report: RouteNews, planned: _Position) -> _Position:
-    route, legs, done = driven.route, driven.itinerary.legs, list[int]()
+    route, done = driven.route, list[int]()
+    trips = [number for number, trip in enumerate(route.trips, 1) for _ in trip]
     for id_ in report.done or ():
         done.append(next(at for at, visit in enumerate(route.visits) if visit.id == id_ and at not in done))
-    done = planned.done if report.done is None else done
-    trips = [number for number, trip in enumerate(route.trips, 1) for _ in trip]
-    trip = max((trips[at] for at in done), default=max(min(1, planned.trip), bool(report.start)))
-    trip = trip if report.trip is None else report.trip
+    trip = planned.trip if report.done is None else max((trips[at] for at in done), default=min(1, planned.trip))
+    trip = max(trip, bool(report.start)) if report.trip is None else report.trip
+    done = [at for at in planned.done if trips[at] <= trip] if report.done is None else done
     if any(trips[at] > trip for at in done):
         raise refuse("/routes", f"route {report.route} has served a customer of a later trip than {trip}")
-    # The legs up to its last customer, or else to the depot where this trip was loaded.
-    behind = (
-        done[-1] + trip if done and trips[done[-1]] == trip else sum(each < trip for each in trips) + max(0, trip - 1)
-    )
-    is_finished = planned.is_finished and len(done) == len(trips) and not report.start
-    return _Position(
-        done,
-        trip,
-        min(behind, len(legs)),
-        max(now, driven.timetable.departure * bool(driven.itinerary.start)),
-        is_finished,
-    )
+    behind = sum(each < trip for each in trips) + max(0, trip - 1)  # the legs to where this trip was loaded
+    if done and trips[done[-1]] == trip:
+        behind = done[-1] + trip
+    is_finished = planned.is_finished and len(done) == len(trips) and trip > 0 and not report.start
+    time = max(now, driven.timetable.departure) if driven.itinerary.start else now
+    return _Position(done, trip, behind, time, is_finished)
+
+
+def _way_to(problem: RoutingInputs, place: Place, start: Start | None) -> float:
+    """The least that a vehicle has driven from its last place to where it is. A wrong start is refused later."""
+    if start is None:
+        return 0.0
+    there = StartPlace.model_construct(id="", type_number=0, **start.model_dump())
+    travel = Travel() if problem.travel.roads else problem.travel
+    is_known = start.location in travel.ids if travel.ids else there.coordinates == place.coordinates
+    way = float(Geography([place, there], travel, problem.units).distance(0, 1)) if is_known else 0.0
+    return way if isfinite(way) else 0.0
 
 
 def _progress(problem: RoutingInputs, driven: Driven, report: RouteNews, at: _Position) -> Progress:
@@ -124,7 +140,11 @@ def _progress(problem: RoutingInputs, driven: Driven, report: RouteNews, at: _Po
         done_on_trip=[visits[each] for each in at.done if trips[each] == at.trip],
         rest_of_trip=[visit for n, visit in enumerate(visits) if n not in done and trips[n] == at.trip],
         breaks=[*_breaks_left(itinerary.vehicle, table.departure, {each.number for each in taken}, free_at)],
-        used=used | {"max_distance": fsum(leg.length for leg in itinerary.legs[: at.legs])},
+        used=used
+        | {
+            "max_distance": fsum(leg.length for leg in itinerary.legs[: at.legs])
+            + _way_to(problem, place, report.start)
+        },
         limits=report.model_dump(include={"latest", "max_duration"}, exclude_none=True),
     )
 

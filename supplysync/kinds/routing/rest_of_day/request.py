@@ -1,5 +1,6 @@
 """What has happened since a day was planned."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -54,9 +55,15 @@ class RoutingUpdate(NewOrders):
     """Fields that replace those of the problem's `travel`, such as `traffic`."""
 
 
+def parts_of(problem: RoutingInputs, id_: str) -> list[str]:
+    """A customer, and the parts of its split delivery that an earlier update made customers of their own."""
+    pattern = re.compile(re.escape(id_) + r"( #\d+)*" * problem.split_deliveries)
+    return [*filter(pattern.fullmatch, problem.customer_numbers)]
+
+
 def request_faults(problem: RoutingInputs, plan: RoutingPlan, news: RoutingUpdate) -> Iterator[Fault]:
     for index, id_ in enumerate(news.cancelled):
-        if id_ not in problem.customer_numbers:
+        if not parts_of(problem, id_):
             yield Fault(f"/cancelled/{index}", f"cancelled: {id_!r} is not a customer")
     for index, _ in repeats(each.route for each in news.routes):
         yield Fault(f"/routes/{index}/route", f"route {news.routes[index].route} is listed twice")

@@ -79,6 +79,8 @@ class Customer(Place):
     """The most visits that may share its demand."""
     promised: Annotated[Clock | None, Dimension("time", "instant")] = omissible(None)
     """The time that it was last told. This is no rule: a plan only lists who must be told anew."""
+    collected: bool = omissible(False, strict=True)
+    """If true, its goods came on board at another customer, so they are fetched from a vehicle that is lost."""
 
     @property
     def matrix_id(self) -> str:
