@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -39,6 +40,11 @@ _MOST_SERVED_DIRECTLY = 3  # customers
 class Improved(NamedTuple):
     tours: Tours
     cost: float  # of the routes, without the penalties of those who are left out
+
+
+class Timing(NamedTuple):
+    departure: float | None  # None if the earliest that makes the route shortest is the best
+    breaks: list[list[int]]  # by leg, the positions of those that are taken on it
 
 
 class Insertions(NamedTuple):
@@ -156,14 +162,23 @@ class Engine:
         price_insertions(self.model, self._state(tours), self._nodes[wanted], *found)
         return found
 
-    def timings(self, tours: Tours) -> tuple[Ints, Floats]:
-        """By route and position, from the depot's 0: how many breaks are behind the vehicle on arriving there.
-
-        With them come the routes' departures, which hold only if the model is `timetabled`.
-        """
+    def timings(self, tours: Tours) -> list[Timing]:
         behind, state = np.zeros((len(tours.size), tours.size.max(initial=0) + 2), np.int64), self._state(tours)
         survey(self.model, state, BREAKS, behind)
-        return behind, state.routes["departure"][: len(behind)]
+        departures, found = state.routes["departure"].tolist(), list[Timing]()
+        for number, (profile, size) in enumerate(zip(tours.profile.tolist(), tours.size.tolist(), strict=True)):
+            legs = [list(range(*pair)) for pair in pairwise(behind[number, : size + 2].tolist())]
+            if not self.model.timetabled:
+                found.append(Timing(None, legs))
+                continue
+            vehicle, departure = self.instance.vehicle_types[self.instance.profiles[profile].type], departures[number]
+            left_out = [
+                rest.earliest + rest.duration <= departure * (not rest.from_departure)
+                or (is_overtaken and state.timings[number]["hurries"])
+                for rest, is_overtaken in zip(vehicle.breaks, vehicle.overtaken, strict=True)
+            ]
+            found.append(Timing(departure, [[each for each in leg if not left_out[each]] for leg in legs]))
+        return found
 
     def _pinned_tour(self, vehicle_type: int, row: list[int]) -> Tours:
         model, nodes = self.model, self._nodes

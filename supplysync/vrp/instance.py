@@ -81,6 +81,14 @@ class VehicleType:
     overtime_cost: float = 0.0
     start: Start | None = None  # it then has a `depot` and a `count` of 1, and leaves as it `opens`
 
+    @property
+    def overtaken(self) -> list[bool]:
+        """By break: whether a later one may be due sooner, and so be taken by a route that ends before this one is."""
+        return [
+            any(each.latest < rest.latest or each.from_departure > rest.from_departure for each in self.breaks[at:])
+            for at, rest in enumerate(self.breaks, 1)
+        ]
+
 
 class Shipment(NamedTuple):
     origin: int
@@ -204,6 +212,11 @@ class Instance:
     def needs_timetable(self) -> bool:
         """Whether a route must be driven stop by stop to know its times and their price."""
         shifting = self.traffic or any(rest.from_departure for each in self.vehicle_types for rest in each.breaks)
+        # `calendars` tries neither each choice among the windows for a short day, nor ending before an overtaken break.
+        shifting = shifting or any(True in each.overtaken for each in self.vehicle_types)
+        shifting = shifting or (
+            any(each.max_duration < inf for each in self.vehicle_types) and max(map(len, self.windows), default=1) > 1
+        )
         return bool(self.starts or self._prices_time or (self.is_timed and (shifting or self.terms["parking"].any())))
 
     @cached_property

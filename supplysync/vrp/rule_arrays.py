@@ -39,8 +39,15 @@ SHIFT = record_type(
     per_overtime=np.float64,
     haste=np.float64,  # about what a unit of time is worth in lateness further on
 )
-# `due` is `closes` before it is widened.
-BREAK = record_type(duration=np.float64, opens=np.float64, closes=np.float64, due=np.float64, from_departure=np.bool_)
+# `due` is `closes` before it is widened. A break `is_overtaken` if one that follows it is due sooner.
+BREAK = record_type(
+    duration=np.float64,
+    opens=np.float64,
+    closes=np.float64,
+    due=np.float64,
+    from_departure=np.bool_,
+    is_overtaken=np.bool_,
+)
 # What a visit does to the load: goods from the depot come off, goods for the depot go on, and a shipment goes on or
 # off.
 DELIVERED, COLLECTED, SHIPPED = 0, 1, 2
@@ -59,6 +66,7 @@ class Rules(NamedTuple):
     breaks: Records
     terms: Records  # by node
     traffic: Floats  # rows of a period's end and its pace
+    several_windows: bool  # for some customer
     on_board: Floats  # by profile and measure, at the start of a vehicle that is under way
 
 
@@ -103,6 +111,7 @@ TIMING = record_type(
     duration=np.float64,
     idle=np.float64,
     anchor=np.float64,  # the departure that its labels' breaks go by
+    hurries=np.bool_,  # the route leaves out the overtaken breaks, and ends before they are due
     guess=np.float64,  # the duration as its labels suggest it
     paid=np.float64,  # for lateness, by its labels
 )
@@ -142,5 +151,6 @@ NO_RULES = Rules(
     np.zeros(0, BREAK),
     np.zeros(0, TERMS),
     np.zeros((0, 2)),
+    False,
     np.zeros((0, 0)),
 )

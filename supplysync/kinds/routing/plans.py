@@ -5,33 +5,25 @@ from collections import defaultdict
 from supplysync.kinds.routing.evaluate.timetable import Itinerary
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.plan import Route, RoutingPlan
-from supplysync.kinds.routing.schema.records import DriverBreak
 from supplysync.model.trucks import Stop
-from supplysync.vrp.engine import Engine
+from supplysync.vrp.engine import Engine, Timing
 from supplysync.vrp.tours import Tours, Visits, clean_quantity
 
 
 def to_plan(problem: RoutingProblem, engine: Engine, tours: Tours) -> RoutingPlan:
-    routes, is_timetabled = [], engine.model.timetabled
-    has_timings = is_timetabled or any(vehicle.breaks for vehicle in problem.vehicle_types)
-    behind, departures = engine.timings(tours) if has_timings else (None, None)
-    for number, (profile, visits) in enumerate(tours.routes()):
+    routes, has_breaks = [], any(vehicle.breaks for vehicle in problem.vehicle_types)
+    timings = engine.timings(tours) if has_breaks or engine.model.timetabled else [Timing(None, [])] * len(tours.size)
+    for (profile, visits), (departure, breaks) in zip(tours.routes(), timings, strict=True):
         (type_, depot, _), stops = problem.day.profiles[profile], [_stop(problem, *visit) for visit in visits]
         vehicle = problem.vehicle_types[type_]
-        departure = float(departures[number]) if departures is not None and is_timetabled else None
-        for at in range(len(stops), -1, -1) if behind is not None else ():
-            taken = range(behind[number, at], behind[number, at + 1])  # type: ignore[index]
-            stops[at:at] = [{"break": each + 1} for each in taken if not _is_over(vehicle.breaks[each], departure)]
+        for at, taken in reversed([*enumerate(breaks)]):
+            stops[at:at] = [{"break": each + 1} for each in taken]
         head = {"vehicle_type": vehicle.id, "depot": problem.depots[depot].id, "departure": departure}
         route = Route.model_validate(head | {"stops": stops[bool(vehicle.start) :]})
         if problem.has_working_day and departure is None:
             route = route.model_copy(update={"departure": Itinerary(problem, route).departure()})
         routes.append(route)
     return RoutingPlan(routes=routes)
-
-
-def _is_over(rest: DriverBreak, departure: float | None) -> bool:
-    return departure is not None and rest.earliest + rest.duration <= departure * (not rest.from_departure)
 
 
 def _stop(problem: RoutingProblem, node: int, quantity: float) -> dict[str, object]:

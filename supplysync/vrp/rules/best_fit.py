@@ -117,7 +117,8 @@ def _fit_apart(model: Model, state: State, index: int, least: float) -> None:
     pickup, delivery, first = visit(model, origin), visit(model, destination), route.size + 1
     spans[first].drop = inf
     for until in range(route.size, route.pinned, -1):
-        if not model.timed or (spans[until].leave <= delivery[2] and delivery[1] <= spans[until + 1].arrive_by):
+        may_be_in_time = model.gaps > 0 or spans[until].leave <= delivery[2]  # the origin may be a short cut
+        if not model.timed or (may_be_in_time and delivery[1] <= spans[until + 1].arrive_by):
             drop = min(drop, detour_to(model, stops, until, destination))
         spans[until].drop = drop
     for after in range(route.pinned, route.size):

@@ -65,7 +65,10 @@ def rules_of(instance: Instance, order: Ints, nodes: int) -> Rules:
     terms[: len(instance.terms)] = np.append(instance.terms[order], instance.terms[count:])
     for number, start in instance.starts.items():
         on_board[number] = instance.demand[ints(start.on_board)].sum(axis=0) + start.carrying
-    scale, breaks = _scales(amounts), [rest for vehicle in instance.vehicle_types for rest in vehicle.breaks]
+    scale, breaks = (
+        _scales(amounts),
+        [pair for each in instance.vehicle_types for pair in zip(each.breaks, each.overtaken, strict=True)],
+    )
     return Rules(
         calls=calls,
         shifts=_shifts(instance),
@@ -74,9 +77,10 @@ def rules_of(instance: Instance, order: Ints, nodes: int) -> Rules:
         barred=np.ascontiguousarray(~instance.may_serve[types][:, order].T),
         alone=np.zeros((count, len(types))),
         windows=np.array([(opens, widened(closes), closes) for each in windows for opens, closes in each], np.float64),
-        breaks=np.array([(*each[:2], widened(each.latest), *each[2:]) for each in breaks], BREAK),
+        breaks=np.array([(*each[:2], widened(each.latest), *each[2:], flag) for each, flag in breaks], BREAK),
         terms=terms,
         traffic=np.array(instance.traffic, np.float64).reshape(-1, 2),
+        several_windows=_has_several_windows(instance),
         on_board=on_board[types] * scale,
     )
 

@@ -33,13 +33,13 @@ def set_off(shift: Records, departure: float, ready: float, labels: Records) -> 
 
 @inline
 def _with_breaks(
-    rules: Rules, shift: Records, anchor: float, time: float, drive: float, first: int, end: int
+    rules: Rules, shift: Records, anchor: float, hurries: bool, time: float, drive: float, first: int, end: int
 ) -> tuple[float, float, float]:
     """The arrival, the length of the breaks, and the latest time to set off for them."""
     paused, set_off_by = 0.0, inf
     for number in range(shift.first_break + first, shift.first_break + end):
         pause = rules.breaks[number]
-        if not is_over(pause, anchor):
+        if not (is_over(pause, anchor) or (hurries and pause.is_overtaken)):
             since = anchor if pause.from_departure else 0.0
             start = max(time, since + pause.opens)
             if start > since + pause.closes:
@@ -51,11 +51,11 @@ def _with_breaks(
 
 
 @inline
-def _end_by(rules: Rules, shift: Records, anchor: float, behind: int) -> float:
+def _end_by(rules: Rules, shift: Records, anchor: float, hurries: bool, behind: int) -> float:
     end = shift.closes
-    for number in range(shift.first_break + behind, shift.first_break + shift.breaks):
-        pause = rules.breaks[number]
-        if not is_over(pause, anchor):
+    for number in range(shift.breaks):
+        pause = rules.breaks[shift.first_break + number]
+        if (number >= behind or (hurries and pause.is_overtaken)) and not is_over(pause, anchor):
             end = min(end, pause.closes + (anchor if pause.from_departure else 0.0))
     return float(end)
 
@@ -74,6 +74,7 @@ def drive_to(
     model: Model,
     shift: Records,
     anchor: float,
+    hurries: bool,
     before: Records,
     here: int,
     node: int,
@@ -83,7 +84,8 @@ def drive_to(
 ) -> float:
     """From one stop's labels to the next's, which may be the same row. Returns the least that any has paid.
 
-    `anchor` is the departure that the breaks go by, and `ready` is that of a reload's trip.
+    `anchor` is the departure that the breaks go by, and `ready` is that of a reload's trip. For `hurries`, see
+    `TIMING`.
     """
     rules, least, parking, fixed, late_cost, due = model.rules, inf, 0.0, shift.loading * (node == RELOAD), 0.0, inf
     if node >= 0:
@@ -96,13 +98,15 @@ def drive_to(
             came = before[earlier]
             if came.leave == inf:
                 continue
-            arrival, paused, set_off_by = _with_breaks(rules, shift, anchor, came.leave, drive, earlier, behind)
+            arrival, paused, set_off_by = _with_breaks(
+                rules, shift, anchor, hurries, came.leave, drive, earlier, behind
+            )
             if arrival == inf:
                 continue
             if node >= 0:
                 start, limit = _start(rules, node, arrival + parking)
             else:
-                limit = shift.reloads_by if node == RELOAD else _end_by(rules, shift, anchor, behind)
+                limit = shift.reloads_by if node == RELOAD else _end_by(rules, shift, anchor, hurries, behind)
                 start = max(arrival, ready, shift.reloads_from * (node == RELOAD)) if arrival <= limit else inf
                 limit *= 1 - 1e-9
             if start == inf:

@@ -1,8 +1,8 @@
 """Chooses the departure of a route that must be driven stop by stop, and prices its time.
 
 The route is driven from its earliest departure, and then from a few later ones: the latest that ends no later, those at
-which a break is over or the traffic changes, and the latest that makes no stop later. Each price is real, but another
-departure may be cheaper still. The labels of the earliest stay, for trying insertions.
+which a break is over or the traffic changes, the latest that makes no stop later, and those that miss a window. Each
+price is real, but another departure may be cheaper still. The labels of the earliest stay, for trying insertions.
 """
 
 from math import inf
@@ -14,6 +14,7 @@ from supplysync.vrp.arrays import Model, State
 from supplysync.vrp.rules.labels import END, RELOAD, best_ending, drive_to, guessed_duration, set_off, time_price
 from supplysync.vrp.rules.traffic import leave_for
 
+_MOST_WINDOWS = 8  # that are missed on purpose, one after another, for a shorter day
 _HALVINGS = 3  # of a delay that turns out to be too long
 
 
@@ -22,7 +23,7 @@ def _drive(model: Model, state: State, index: int, row: int, departure: float, a
     """Fills a row of `labels`, and returns the breaks that are behind the route at its end, or -1 if it is late."""
     route, stops, spans, labels = state.routes[index], state.stops[index], state.spans[index], state.labels[row]
     shift = model.rules.shifts[route.profile]
-    first = int(shift.under_way and route.size > 0)
+    first, hurries = int(shift.under_way and route.size > 0), state.timings[index].hurries
     set_off(shift, departure, spans[0].ready, labels[first])
     spans[first].paid = 0.0
     for position in range(first + 1, route.size + 2):
@@ -31,7 +32,9 @@ def _drive(model: Model, state: State, index: int, row: int, departure: float, a
             node = END
         elif span.trip == position:
             node, ready = RELOAD, span.ready
-        paid = drive_to(model, shift, anchor, labels[position - 1], here, node, span.drive, ready, labels[position])
+        paid = drive_to(
+            model, shift, anchor, hurries, labels[position - 1], here, node, span.drive, ready, labels[position]
+        )
         if row == index:
             span.paid = paid
         elif paid == inf:
@@ -109,7 +112,7 @@ def _try_later(model: Model, state: State, index: int, behind: int) -> None:
     unbroken = latest  # the same if no break had to start in time
     if behind >= 0:
         tried = _put_off(model, state, index, index, behind, shift.opens)
-        may_miss = timing.idle > 1e-9 * timing.duration and len(rules.windows) > len(state.customers)
+        may_miss = timing.idle > 1e-9 * timing.duration and rules.several_windows
         if not (shift.breaks or changes or may_miss or timing.cost == inf):
             return
         tried = min(tried, route.departure)
@@ -132,19 +135,14 @@ def _try_later(model: Model, state: State, index: int, behind: int) -> None:
             _try_from(model, state, index, change)
     if tried < latest < inf:
         _try(model, state, index, -1, latest)
-    if latest < whole.arrive_by and (
-        timing.cost == inf
-        or (timing.idle > 1e-9 * timing.duration and shift.clocked and len(rules.windows) > len(state.customers))
-    ):
-        _try_from(model, state, index, max(shift.opens, latest * (1 + 3e-9) + 1e-9))  # just past a window
+    for _ in range(_MOST_WINDOWS if rules.several_windows else 0):
+        if not (-inf < latest < whole.arrive_by and (timing.cost == inf or timing.idle > 1e-9 * timing.duration)):
+            break
+        latest = _try_from(model, state, index, max(shift.opens, latest * (1 + 3e-9) + 1e-9))  # just past a window
 
 
 @subroutine
-def mark_timetable(model: Model, state: State, index: int, shorten: bool) -> None:
-    """Sets the route's departure and its timing, whose cost is infinite if no departure was found to work.
-
-    Unless it is to `shorten` the route, it leaves later only where that may pay.
-    """
+def _choose_departure(model: Model, state: State, index: int, shorten: bool) -> None:
     route, timing = state.routes[index], state.timings[index]
     shift, labels = model.rules.shifts[route.profile], state.labels[index]
     timing.cost, timing.duration, timing.idle, timing.anchor = inf, inf, 0.0, shift.opens
@@ -167,9 +165,29 @@ def mark_timetable(model: Model, state: State, index: int, shorten: bool) -> Non
         timing.duration = 0.0
 
 
+@subroutine
+def mark_timetable(model: Model, state: State, index: int, shorten: bool) -> None:
+    """Sets the route's departure and its timing, whose cost is infinite if no departure was found to work.
+
+    Unless it is to `shorten` the route, it leaves later only where that may pay.
+    """
+    shift, timing, hurried = model.rules.shifts[state.routes[index].profile], state.timings[index], inf
+    timing.hurries = False
+    for number in range(shift.first_break, shift.first_break + shift.breaks):
+        timing.hurries |= model.rules.breaks[number].is_overtaken
+    for turn in range(3):  # hurrying if it can, then not, and then hurrying again if that was no worse
+        _choose_departure(model, state, index, shorten)
+        if turn == 0 and timing.hurries:
+            hurried, timing.hurries = timing.cost, False
+        elif turn == 1 and hurried <= timing.cost and hurried < inf:
+            timing.hurries = True
+        else:
+            break
+
+
 @inline
 def place_timed_breaks(model: Model, state: State, index: int, behind_at: Ints) -> None:
-    """By position, how many breaks are behind the vehicle on arriving there. Those that were over count too."""
+    """By position, how many breaks are behind the vehicle on arriving there. Those that it leaves out count too."""
     route, labels = state.routes[index], state.labels[-1]
     mark_timetable(model, state, index, True)
     behind = _drive(model, state, index, -1, route.departure, route.departure)

@@ -49,8 +49,11 @@ def _added(model: Model, state: State, index: int, labels: Records) -> float:
     if behind < 0:
         return inf
     duration = timing.duration + guessed_duration(labels[behind]) - timing.guess
-    if duration > model.profiles[route.profile].longest:
-        return inf
+    longest = model.profiles[route.profile].longest
+    if duration > longest:  # unless other windows make the day shorter, which only its timetable can tell
+        if labels[behind].busy > longest or not model.rules.several_windows:
+            return inf
+        duration = longest
     added = labels[behind].paid - timing.paid + time_price(shift, duration) - time_price(shift, timing.duration)
     return float(max(0.0, added) + model.longest_cost * max(0.0, duration - state.totals[0].longest))
 
@@ -88,8 +91,10 @@ def drive_through(
                 kind, ready = RELOAD, spans[position].ready
         drive = profile.pace * drive_time(model, here, node)
         if model.timetabled:
-            labels, anchor = state.labels[-1, 0], state.timings[index].anchor
-            more = drive_to(model, shift, anchor, labels, here, kind, drive, ready, labels) - spans[position].paid
+            labels, anchor, hurries = state.labels[-1, 0], state.timings[index].anchor, state.timings[index].hurries
+            more = (
+                drive_to(model, shift, anchor, hurries, labels, here, kind, drive, ready, labels) - spans[position].paid
+            )
             if not more < limit:
                 return inf
             if kind == END:

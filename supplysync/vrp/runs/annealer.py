@@ -117,7 +117,7 @@ class Annealer:
         anneal(model, self.state, self.pool, params, steps, False)
         self.best_cost = min(self.best_cost, float(totals["best"]))
         feasible = totals["feasible_steps"] / steps
-        target = _RULED_FEASIBLE_SHARE if model.ruled else _FEASIBLE_SHARE
+        target = _RULED_FEASIBLE_SHARE if model.ruled and model.timed else _FEASIBLE_SHARE
         change = AdaptivePenalty(target, _PRICE_STEP, 1 / _PRICE_STEP).factor(feasible)
         self._infeasible_slices = 0 if feasible else self._infeasible_slices + 1
         if feasible == 0 and model.optional:  # an overload may be dodging a penalty larger by many powers of ten

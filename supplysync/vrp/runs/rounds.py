@@ -33,7 +33,8 @@ _WHOLE_UP_TO = 300  # customers
 _POOLED_ROUTES = 100_000
 _RECOMBINING_SHARE = 0.08
 _MANY_LOADS = 1000  # inserting them one by one takes time that grows with their square
-_RULED_TEMPERATURES = 2.0, 0.03  # rules that tie stops to vehicles and times freeze a plan sooner
+# Without time and with it. Rules that tie stops to vehicles, times and their order freeze a plan sooner.
+_RULED_TEMPERATURES = (1.6, 0.01), (2.0, 0.03)
 _PATIENCE = 40  # rounds without a better plan
 # In units of `stop_cost`: a breach's price at a held temperature, and the cost of a leg that stands for no road.
 _BREACH_PRICE, _STAND_IN = 50.0, 20.0
@@ -54,7 +55,7 @@ class Rounds:
         self._customers = len(model.neighbours)
         reloads = (model.rules.shifts["most_trips"] > 1).any()  # whole days of trips seldom fit together anew
         self._pooling = not (model.splits or reloads) and self._customers <= _POOLED_UP_TO
-        self._hot, self._cold = _RULED_TEMPERATURES if model.ruled and model.timed else (HOT, COLD)
+        self._hot, self._cold = _RULED_TEMPERATURES[model.timed] if model.ruled else (HOT, COLD)
 
     def run(
         self,

@@ -28,9 +28,11 @@ def test_tiny_days_end_at_the_least_cost(seed, request):
 @pytest.mark.parametrize(
     ("name", "cost"), [("break-inside-break", 118), ("shipment-via-stop", 162), ("windows-short-shift", 330)]
 )
-def test_a_route_that_needs_one_departure_or_one_way_round_is_found(name, cost):
-    solution = solve_checked(Path(__file__).with_name("days") / f"{name}.json")
+def test_a_route_that_needs_one_departure_or_one_way_round_is_found(name, cost, request):
+    solution = solve_checked(path := Path(__file__).with_name("days") / f"{name}.json")
     assert (solution.status, solution.objective) == ("optimal", cost)
+    request.getfixturevalue("heuristic")
+    assert solve_checked(path, max_iterations=3000).objective == cost
 
 
 @pytest.mark.parametrize("seed", range(60))
