@@ -192,6 +192,11 @@ def test_the_api_keeps_its_released_contract(snapshot):
     solution, schemas = take_narrowed(released), current["components"]["schemas"]
     for option in schemas["Solution"]["oneOf"]:
         assert list(breaks(solution, schemas[option["$ref"].rpartition("/")[2]], "/Solution")) == []
+    # Routing's travel has a schema of its own now, which must take all that the shared one did.
+    assert list(breaks(released["components"]["schemas"]["Travel"], schemas["RoutingTravel"], "/Travel")) == []
+    released["components"]["schemas"]["RoutingProblem"]["properties"]["travel"]["$ref"] = (
+        "#/components/schemas/RoutingTravel"
+    )
     assert list(breaks(released, current, "")) == []
     del current["components"]["schemas"]["Job"]["properties"]["state"]
     current["components"]["schemas"]["Buyer"]["required"].append("min_cycle")

@@ -11,6 +11,7 @@ from supplysync.entry.load import validate_problem
 from supplysync.kinds.registry import KINDS
 from supplysync.model.derived import DERIVED
 from supplysync.model.errors import InvalidInput, refuse
+from supplysync.model.places.road_problem import RoadProblem
 from supplysync.model.records import Amount, Id, Problem, Record, dump_in_full
 from supplysync.model.solution import UNAVOIDABLE
 from supplysync.model.validation import suggestion
@@ -56,6 +57,8 @@ class Variation(Record):
         originals, whole = [holder[key] for holder, key, _ in places], _whole_fields(problem.kind)
         if self.factors and all(_scaled(value, 1.0) is None for value in originals):
             raise refuse("/parameter", f"factors need a number at {self.parameter!r}; use values to set one")
+        if isinstance(problem, RoadProblem):  # its roads hold for every step that moves no place
+            document[DERIVED] = problem.derived
         for step in self.steps:
             for (holder, key, field), original in zip(places, originals, strict=True):
                 holder[key] = _scaled(original, step, whole=field in whole) if self.factors else step

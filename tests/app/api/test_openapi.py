@@ -97,7 +97,7 @@ def test_every_route_answers_as_documented_in_every_format(http):
     ids = {"problem_id": problem, "job_id": job, "other": job, "sweep_id": sweep, "name": "replenishment-1"}
     workbook = http.get(f"/v1/jobs/{job}/solution/file").content
     http.post(f"/v1/problems/{problem}/plans/import", files={"files": ("plan.xlsx", workbook)})
-    stocked = priced("distribution")["problem"]
+    stocked = read_example("distribution-buying")
     orders = http.post("/v1/jobs?wait=60", json={"problem": stocked, "options": BRIEF}).json()["id"]
     stock = {name: stocked["stocks"][0][name] for name in ("site", "item")}
     http.get(f"/v1/jobs/{orders}/stock", params=stock).raise_for_status()
@@ -118,6 +118,8 @@ def test_every_route_answers_as_documented_in_every_format(http):
         formats = [each["schema"]["enum"] for each in operation.get("parameters", []) if each["name"] == "format"]
         for query in [{"format": name} for name in formats[0]] if formats else [{}]:
             own = ids | {"job_id": routed} if query.get("format") == "geojson" else ids
+            if path.endswith("/update"):
+                own = ids | {"problem_id": http.get(f"/v1/jobs/{orders}").json()["problem_id"]}
             answer = http.request(method, path.format(**own), params=query, json=body).raise_for_status()
             assert ("content-disposition" in answer.headers) == (query.get("format", "json") != "json")
             if path.endswith("/keep"):

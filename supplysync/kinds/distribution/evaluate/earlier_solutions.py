@@ -1,5 +1,6 @@
 """Recognises the solutions of earlier releases, whose plans today's rules may price differently, or refuse."""
 
+from math import isclose
 from typing import Any
 
 from supplysync.kinds.distribution.chain import OVERDUE
@@ -29,7 +30,10 @@ def stands_as_stored(problem: DistributionProblem, solution: Solution) -> bool:
         [[stock[name] for name in _GIVEN] for stock in details["stocks"]] for details in (pricing.details, stored)
     ]
     orders = [[order | {"cost": 0} for order in details["orders"]] for details in (pricing.details, stored)]
-    return orders[0] == orders[1] and stocks[0] == stocks[1]
+    paid = [
+        [costs[name] for name in ("ordering", "lines", "trucks")] for costs in (pricing.ledger.costs, solution.costs)
+    ]
+    return all(map(isclose, *paid)) and orders[0] == orders[1] and stocks[0] == stocks[1]
 
 
 def _as_it_was(problem: DistributionProblem, solution: Solution) -> dict[str, Any]:
