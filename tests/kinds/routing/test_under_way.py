@@ -50,6 +50,13 @@ def test_the_default_departure_makes_nobody_later_than_it_must():
     assert solve_checked(problem | {"vehicle_types": [problem["vehicle_types"][0] | {"count": 1}]}).costs["time"] == 20
 
 
+def test_the_default_departure_does_not_miss_a_window_by_a_hair():
+    first = {"windows": [[480, 660], [840, 990]], "late_penalty": 1, "service_time": 15}
+    problem = day(first, {"earliest": 900}, van={"breaks": [{"duration": 30, "earliest": 690, "latest": 780}]})
+    evaluation = priced(problem, "a", {"break": 1}, "b")
+    assert (evaluation.violations, evaluation.details["routes"][0]["departure"]) == ([], 650)
+
+
 def test_each_part_of_a_leg_goes_at_its_own_pace():
     problem = day({}, travel={"traffic": [{"earliest": 4, "latest": 10, "pace": 3}]}, van={"cost_per_time": 1})
     assert priced(problem, "a", departure=0).details["routes"][0]["stops"][0]["arrival"] == pytest.approx(14)

@@ -15,8 +15,9 @@ from supplysync.kinds.routing.schema.records import Customer, Depot, DriverBreak
 from supplysync.kinds.routing.schema.traffic import Driving
 from supplysync.model.pricing import clock_slack
 
-# The rows. `LEFT` is what remains of the drive, and `BROKEN` is above 0 where a rule is.
-_DEPARTURE, _CLOCK, _LEFT, _LATE, _PAID, _BROKEN = range(6)
+# The rows. `LEFT` is what remains of the drive, and `BROKEN` is above 0 where a rule is. Where `JUMPS` is set, the
+# next departure misses a window, so nothing in between is linear.
+_DEPARTURE, _CLOCK, _LEFT, _LATE, _PAID, _BROKEN, _JUMPS = range(7)
 
 
 class Sweep:
@@ -30,7 +31,7 @@ class Sweep:
         instants += [windows_of(leg.to)[-1][0] for trip in trips for leg in trip if leg.to]
         overs = [rest.earliest + rest.duration for rest in vehicle.breaks if not rest.from_departure]
         departures = np.unique(np.maximum(earliest, [earliest, *overs, max(instants)]))
-        self._rows = np.zeros((6, len(departures)))
+        self._rows = np.zeros((7, len(departures)))
         self._rows[_DEPARTURE] = self._rows[_CLOCK] = departures
         for trip in trips:
             self._bend(_CLOCK, ready := ready_of(trip))
@@ -45,7 +46,7 @@ class Sweep:
             self._bend(_CLOCK, rest.latest, rest.from_departure)
         self._bend(_CLOCK, vehicle.overtime_after or inf, relative=True)
         self._bend(_CLOCK, longest := inf if vehicle.max_duration is None else vehicle.max_duration, relative=True)
-        departure, end, _, late, paid, broken = self._rows
+        departure, end, _, late, paid, broken, _ = self._rows
         duration, slack, chosen = end - departure, clock_slack(float(end.max())), broken == 0
         for rest in untaken:
             shift = departure * rest.from_departure
@@ -90,7 +91,9 @@ class Sweep:
         self._bend(_CLOCK, opens)
         start_at = np.maximum(self._rows[_CLOCK], opens)
         for start, end in reversed(earlier):
-            start_at = np.where(_in_time(self._rows[_CLOCK], end), np.maximum(self._rows[_CLOCK], start), start_at)
+            is_open = _in_time(self._rows[_CLOCK], end)
+            start_at = np.where(is_open, np.maximum(self._rows[_CLOCK], start), start_at)
+            self._rows[_JUMPS, :-1] += np.diff(is_open)
         self._rows[_CLOCK] = start_at
         self._limit(windows_of(place, allowed=True)[-1][1])
         if isinstance(place, Customer):
@@ -119,10 +122,11 @@ class Sweep:
         if value == inf:
             return
         above = self._rows[row] - (value + self._rows[_DEPARTURE] if relative else value)
-        if len(at := np.flatnonzero(above[:-1] * above[1:] < 0)):
+        if len(at := np.flatnonzero((above[:-1] * above[1:] < 0) & (self._rows[_JUMPS, :-1] == 0))):
             before, after = self._rows[:, at], self._rows[:, at + 1]
             between = before + (after - before) * (above[at] / (above[at] - above[at + 1]))
             between[_BROKEN] = before[_BROKEN] + after[_BROKEN]
+            between[_JUMPS] = 0
             self._rows = np.insert(self._rows, at + 1, between, axis=1)
 
 
