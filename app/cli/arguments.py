@@ -91,10 +91,14 @@ def solution_in(path: Path) -> Solution | None:
     return validate(Solution, document) if isinstance(document, dict) and "run" in document else None
 
 
+def kept_plan(problem: Problem, path: Path, encoding: str | None) -> Solution:
+    return solve(problem, method=KEEP, initial_plan=load_plan(problem, path, encoding))
+
+
 def solution_to_order(problem: Problem, path: Path, encoding: str | None) -> Solution:
     """A plan that was edited is kept first. One that breaks a rule must have been kept on purpose."""
     if (solution := solution_in(path)) is None:
-        solution = solve(problem, method=KEEP, initial_plan=load_plan(problem, path, encoding))
+        solution = kept_plan(problem, path, encoding)
         for text in solution.broken_rules:
             advice = "Mend it, or keep it with `solve --method keep --initial-plan` and give that solution"
             raise refuse("", f"{path.name} breaks a rule: {text}. {advice}")

@@ -15,7 +15,6 @@ from supplysync.model.errors import refuse
 from supplysync.model.json_chunks import json_of
 from supplysync.model.records import Problem
 from supplysync.report.wording import Wording, units_of
-from supplysync.search.methods import KEEP
 
 
 def replan(
@@ -90,9 +89,7 @@ def places(
 
 
 def _solved(problem: Problem, path: Path, encoding: str | None) -> supplysync.Solution:
-    return arguments.solution_in(path) or supplysync.solve(
-        problem, method=KEEP, initial_plan=arguments.load_plan(problem, path, encoding)
-    )
+    return arguments.solution_in(path) or arguments.kept_plan(problem, path, encoding)
 
 
 def _object_in(path: Path) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Lists of records that hold millions of numbers, as Arrow's columns. Rows are objects only while they are read."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from itertools import pairwise
 from types import NoneType, UnionType
 from typing import Annotated, Any, Generic, Literal, NotRequired, Self, TypeVar, Union, cast, get_args, get_origin
@@ -17,6 +17,7 @@ from typing_extensions import get_type_hints, is_typeddict
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.model.blocks import Array, Blocks
 from supplysync.model.json_chunks import LAZILY
+from supplysync.model.long_tables import table_schema
 
 Row = TypeVar("Row")
 
@@ -178,10 +179,7 @@ class ArrowRows(Sequence[Any], Generic[Row]):
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         """As a field's type, it is a list of records. Only the package itself can pass one that is not validated."""
-        [record] = get_args(source)
-        rows = core_schema.list_schema(handler.generate_schema(record))
-        dumped = core_schema.plain_serializer_function_ser_schema(_dumped, info_arg=True)
-        return core_schema.no_info_wrap_validator_function(partial(_validated, record), rows, serialization=dumped)
+        return table_schema(source, handler, _validated, _dumped)
 
 
 def _as_array(cells: Any, type_: Any) -> Any:

@@ -205,10 +205,17 @@ class LongTable(Columns, Generic[Row]):
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
-        [record] = get_args(source)
-        rows = core_schema.list_schema(handler.generate_schema(record))
-        dumped = core_schema.plain_serializer_function_ser_schema(_dumped, info_arg=True)
-        return core_schema.no_info_wrap_validator_function(partial(_validated, record), rows, serialization=dumped)
+        return table_schema(source, handler, _validated, _dumped)
+
+
+def table_schema(
+    source: Any, handler: GetCoreSchemaHandler, validated: Callable[..., Any], dumped: Callable[..., Any]
+) -> core_schema.CoreSchema:
+    """For a field that is a list of records in JSON, and a table in memory."""
+    [record] = get_args(source)
+    rows = core_schema.list_schema(handler.generate_schema(record))
+    serialization = core_schema.plain_serializer_function_ser_schema(dumped, info_arg=True)
+    return core_schema.no_info_wrap_validator_function(partial(validated, record), rows, serialization=serialization)
 
 
 def _dumped(table: Columns, info: SerializationInfo) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, floats, ints
 from supplysync.kinds.routing.details import RouteDetails
+from supplysync.kinds.routing.evaluate.driven import changed_customers
 from supplysync.kinds.routing.rest_of_day.request import NewOrders
 from supplysync.kinds.routing.schema import RoutingProblem
 from supplysync.kinds.routing.schema.loads import amount_in
@@ -85,17 +86,18 @@ def best_places(
         for at, added in reversed(opening.edits):
             stops[at:at] = added
         if best := best_timing(problem, routes[opening.route].model_copy(update={"stops": stops})):
-            place = _place(problem, best, opening.route, rows, ids[0])
+            place = _place(problem, routes[opening.route], best, opening.route, rows, ids[0])
             found[opening.route] = min(found.get(opening.route, place), place, key=lambda each: each.cost)
     return BestPlaces(places=sorted(found.values(), key=lambda each: each.cost)[:_LISTED])
 
 
-def _place(problem: RoutingProblem, timed: Timed, number: int, rows: Sequence[RouteDetails], id_: str) -> BestPlace:
+def _place(
+    problem: RoutingProblem, before: Route, timed: Timed, number: int, rows: Sequence[RouteDetails], id_: str
+) -> BestPlace:
     cost, route, durations = timed.cost, timed.route, [row["duration"] for row in rows]
     if number < len(rows):
-        own = {stop["id"]: problem.customers[problem.customer_numbers[stop["id"]]] for stop in rows[number]["stops"]}
-        changes = (each.change_penalty or 0 for each in own.values() if each.usual_vehicle != route.vehicle_type)
-        cost -= rows[number]["cost"] + fsum(changes)
+        changes = {each.id: each.change_penalty or 0 for each in changed_customers(problem, before)}
+        cost -= rows[number]["cost"] + fsum(changes.values())
     longest = max([timed.duration, *durations[:number], *durations[number + 1 :]])
     cost += problem.day.longest_route_cost * (longest - max(durations, default=0))
     trip = next([visit.id for visit in trip] for trip in route.trips if any(visit.id == id_ for visit in trip))

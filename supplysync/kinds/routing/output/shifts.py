@@ -75,8 +75,14 @@ def shown_units(problem: RoutingProblem) -> Units:
 
 
 def shifts_of(problem: RoutingProblem, solution: Solution) -> list[Shift]:
+    say = Wording(shown_units(problem))
     return [
-        Shift(position, problem.vehicle_types[problem.type_numbers[row["vehicle_type"]]], row, [*_steps(problem, row)])
+        Shift(
+            position,
+            problem.vehicle_types[problem.type_numbers[row["vehicle_type"]]],
+            row,
+            [*_steps(problem, row, say)],
+        )
         for position, row in enumerate(solution.details["routes"], 1)
         if row["stops"] or (row["vehicle_type"] in problem.starts and "trips" in row)
     ]
@@ -86,7 +92,7 @@ def _last_load(steps: Sequence[Step]) -> Load | None:
     return next(step.on_board for step in reversed(steps) if step.place)
 
 
-def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
+def _steps(problem: RoutingProblem, row: RouteDetails, say: Wording) -> Iterator[Step]:
     """A route without the working day, or from an earlier release, has no `trips`, `breaks` or `end_depot`."""
     depot, stops, done = problem.depots[problem.depot_numbers[row["depot"]]], row["stops"], 0
     whole = cast(TripDetails, {**row, "loading": row["departure"], "visits": len(stops)})
@@ -110,7 +116,7 @@ def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
         for stop in stops[done : done + trip["visits"]]:
             yield from breaks_before(stop["start"], stop["arrival"])
             done += 1
-            yield _visit(problem, stop, done)
+            yield _visit(problem, stop, done, say)
         arrival, brought = trip["return"], _some(stops[done - 1]["load"]) if trip["visits"] else load
         # A break that starts as the vehicle drives off again belongs to the next trip.
         following = trips[index + 1]["departure"] if index + 1 < len(trips) else inf
@@ -119,7 +125,7 @@ def _steps(problem: RoutingProblem, row: RouteDetails) -> Iterator[Step]:
         yield Step("end", problem.depots[problem.depot_numbers[end]], row["return"], off=brought)
 
 
-def _visit(problem: RoutingProblem, stop: StopDetails, order: int) -> Step:
+def _visit(problem: RoutingProblem, stop: StopDetails, order: int, say: Wording) -> Step:
     customer = problem.customers[problem.customer_numbers[stop["id"]]]
     off, on, remark = _some(stop["quantity"]), _some(customer.pickup), ""
     if shipment := problem.shipment_at.get(customer.id):
@@ -130,7 +136,7 @@ def _visit(problem: RoutingProblem, stop: StopDetails, order: int) -> Step:
     elif isinstance(off, float) and isinstance(customer.demand, float) and off < customer.demand * (1 - 1e-9):
         remark = f"part of an order of {quantity(customer.demand)}"
     if "late" in stop:
-        remark = "; ".join(filter(None, [f"{Wording(shown_units(problem)).span(stop['late'])} late", remark]))
+        remark = "; ".join(filter(None, [f"{say.span(stop['late'])} late", remark]))
     windows = [(opens or None, None if closes == inf else closes) for opens, closes in customer.open_times]
     times = stop["arrival"], stop["start"], stop["departure"]
     return Step("visit", customer, *times, order, off, on, stop["load"], windows, remark)

@@ -21,7 +21,8 @@ class RouteNews(Record):
     start: Start | None = None
     """Where the vehicle is now. Default: at the last customer that is `done`."""
     trip: Whole | None = None
-    """The trip that it has loaded for, from 1, or 0 if it has not left. Default: that of its last customer."""
+    """The trip that it has loaded for, from 1, or 0 if it has not left. Default: as planned, or that of its last
+    customer `done`."""
     breaks_taken: Whole | None = None
     """How many of its planned breaks are behind it. Default: those that were to have begun."""
     lost: bool = Field(False, strict=True)
