@@ -199,8 +199,8 @@ def test_see_stock_change_an_order_and_only_the_order_fields_that_apply(page):
     stock = page.stack.solution(job["id"])["details"]["stocks"][-1]
     Select(page["stock-site"]).select_by_value(stock["site"])
     Select(page["stock-item"]).select_by_value(stock["item"])
-    shown = page.browser.find_elements("css selector", "#stock-table td:last-child")
-    assert [float(each.get_attribute("textContent")) for each in shown] == pytest.approx(stock["closing"], abs=0.01)
+    read = "return [...document.querySelectorAll('#stock-table td:last-child')].map((cell) => +cell.textContent)"
+    until(lambda: page.browser.execute_script(read) == pytest.approx(stock["closing"], abs=0.01))
     fields = page.browser.execute_script("return [...new FormData(document.forms['orders-form']).keys()]")
     assert fields == ["days", "to", "format"]
 
