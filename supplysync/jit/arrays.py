@@ -1,6 +1,6 @@
 """Array types, fixed so that each kernel is compiled once."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,12 @@ def floats(values: Iterable[float]) -> Floats:
 
 def ints(values: Iterable[int]) -> Ints:
     return np.fromiter(values, np.int64)
+
+
+def numbered(labels: Iterable[Hashable]) -> Ints:
+    """Equal labels get equal numbers, in the order in which they first come."""
+    numbers: dict[Hashable, int] = {}
+    return ints(numbers.setdefault(label, len(numbers)) for label in labels)
 
 
 def record_type(**fields: type) -> np.dtype[np.void]:

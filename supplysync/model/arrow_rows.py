@@ -53,7 +53,7 @@ def number_lists(table: Floats, rows: Flags | None = None, otherwise: list[float
     )
 
 
-def texts(values: Sequence[str], codes: Ints) -> Array:
+def texts(values: Sequence[str | None], codes: Ints) -> Array:
     return pa.array(values, pa.string()).take(codes)
 
 

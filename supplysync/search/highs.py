@@ -20,7 +20,7 @@ logger = logging.getLogger("supplysync.highs")
 _STATUS = highspy.HighsModelStatus
 _ERROR = highspy.HighsStatus.kError
 _STOPPED = ("kTimeLimit", "kSolutionLimit", "kIterationLimit", "kInterrupt", "kHighsInterrupt")
-_POLL_SECONDS = 0.05
+_POLL_SECONDS, _STRETCH_SECONDS = 0.05, 0.5
 _PIVOTS, _MOST_PASSES = 300, 100  # of a growing program: between looks at the clock, and of those in one solve
 
 # Objectives are scaled to about this, far above the solver's absolute tolerances.
@@ -200,6 +200,38 @@ class GrowingProgram:
             if highs.getModelStatus() != _STATUS.kIterationLimit:
                 break
         return _result(highs, False, inf) if highs.getModelStatus() == _STATUS.kOptimal else None
+
+
+class StandingProgram:
+    """A linear program whose bounds change. Each solve goes on from the last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self._highs = _new_highs(
+            presolve="off", simplex_dual_edge_weight_strategy=2, dual_simplex_cost_perturbation_multiplier=0.0
+        )
+        self._thread = ThreadPoolExecutor(1)  # see `_run`
+        self._is_sound = program._pass_to(self._highs, relaxed=True) != _ERROR
+
+    def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def limit_rows(self, rows: Ints, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), np.full(len(rows), -inf), upper)
+
+    def solve(self, budget: Budget, cutoff: float = inf) -> float:
+        """The least cost; infinite if that is above the cutoff, or was not found in time."""
+        highs = self._highs
+        highs.setOptionValue("objective_bound", cutoff)
+        while self._is_sound and not budget.interrupted():
+            highs.setOptionValue("time_limit", highs.getRunTime() + (inf if budget.repeatable else _STRETCH_SECONDS))
+            self._thread.submit(highs.run).result()
+            if highs.getModelStatus() != _STATUS.kTimeLimit:
+                return float(highs.getObjectiveValue()) if highs.getModelStatus() == _STATUS.kOptimal else inf
+        return inf
+
+    def values_and_duals(self) -> tuple[Floats, Floats]:
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
 
 
 def _new_highs(**settings: Any) -> Any:

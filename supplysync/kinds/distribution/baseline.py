@@ -3,6 +3,8 @@
 Each stock orders for itself from its cheapest source. A lane has regular days, an economic cycle apart. A stock orders
 on the last of them that keeps it at `min_stock`, and between them only if it must. It does not order a minimum
 that loses more in dead stock than the shortage would cost. Fixed lines count as orders that are already placed.
+
+With operations this is an MRP run: items go by low-level code, blind to capacity, and as if components were there.
 """
 
 from itertools import pairwise
@@ -13,10 +15,11 @@ from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.distribution.chain import Chain, next_days
 from supplysync.kinds.distribution.chain.expiry import NOISE, Parcels
-from supplysync.kinds.distribution.chain.given_lines import fixed_lines
+from supplysync.kinds.distribution.chain.given_lines import all_fixed
 from supplysync.kinds.distribution.chain.leftovers import keepable, write_offs
 from supplysync.kinds.distribution.chain.projection import Projection
 from supplysync.kinds.distribution.chain.sources import cheapest_sources, lane_cycles, line_cycles, planning_lives
+from supplysync.kinds.distribution.chain.terms import draws_of
 from supplysync.kinds.distribution.plans import plan_of
 from supplysync.kinds.distribution.schema import DistributionPlan
 
@@ -26,7 +29,8 @@ def reorder_run(chain: Chain) -> DistributionPlan:
     run = _Run(chain)
     sources = run.sources
     # Downstream first, each stock says what it wants. Then, upstream first, each gets what its origin really has.
-    for rows in _groups(_site_heights(run.chain)[run.chain.site[sources.stock]]):
+    levels, top = (chain.level[sources.stock] + 1) * (sources.lane >= len(chain.problem.lanes)), chain.level.max() + 2
+    for rows in _groups(_site_heights(chain)[chain.site[sources.stock]] * top - levels):
         run.set_regular_days(rows)
         run.order(rows, rationed=False)
         run.pass_on(rows)
@@ -71,7 +75,7 @@ class _Run:
         self.chain = chain
         self.sources = sources = cheapest_sources(chain, chain.demand.mean(axis=1))
         self.lane_cycles, self.line_cycles = lane_cycles(chain, sources), line_cycles(chain, sources)
-        self.lead = ints(lane.lead_days for lane in chain.problem.lanes)[sources.lane]
+        self.lead = ints(lane.lead_days for lane in chain.lanes)[sources.lane]
         self.next_delivery = next_days(chain.delivery_days)[:, 1:]
         self.regular = np.zeros_like(chain.delivery_days)
         self.ordered, self.asked = np.zeros_like(chain.demand), np.zeros_like(chain.demand)
@@ -89,17 +93,15 @@ class _Run:
         self._take_fixed_lines()
 
     def _take_fixed_lines(self) -> None:
-        chain, lines, table = self.chain, fixed_lines(self.chain), self.chain.link_table
+        chain, lines, table = self.chain, all_fixed(self.chain), self.chain.link_table
         self.is_fixed, self.promised = np.zeros(chain.demand.shape, bool), np.zeros(chain.demand.shape)
         lane_of = np.full(len(chain.site), -1)
         lane_of[self.sources.stock] = self.sources.lane
-        own, moved = (
-            lines.where(lane_of[table.stock[lines.link]] == table.lane[lines.link]),
-            lines.where(table.origin[lines.link] >= 0),
-        )
+        own = lines.where(lane_of[table.stock[lines.link]] == table.lane[lines.link])
         self.is_fixed[table.stock[own.link], own.day] = True
+        drawing, drawn, units = table.drawn(lines.link, lines.quantity)
         for totals in (self.promised, self.asked):
-            np.add.at(totals, (table.origin[moved.link], moved.leaves), moved.quantity)
+            np.add.at(totals, (drawn, lines.leaves[drawing]), units)
         lines = lines.where(lines.quantity > 0)
         self.fixed_lanes, stocks, days = table.lane[lines.link], table.stock[lines.link], lines.day
         last_days = np.minimum(days + chain.shelf_life[stocks] - 1, chain.days)
@@ -216,15 +218,16 @@ class _Run:
         return quantity[best]
 
     def pass_on(self, rows: Ints) -> None:
-        rows = rows[self.sources.origin[rows] >= 0]
-        stocks, origins = self.sources.stock[rows], self.sources.origin[rows]
-        ordered = self.ordered[stocks]
-        cycles = np.maximum(self.lane_cycles[self.sources.lane[rows]], self.line_cycles[rows])
+        moved = rows[self.sources.origin[rows] >= 0]
+        stocks, origins = self.sources.stock[moved], self.sources.origin[moved]
+        cycles = np.maximum(self.lane_cycles[self.sources.lane[moved]], self.line_cycles[moved])
         stays = np.minimum(np.ceil(cycles).astype(int), self.lives[stocks]) + self.margin[stocks]
-        np.maximum.at(self.margin, origins, self.lead[rows] + np.minimum(stays, self.chain.shelf_life[stocks]) - 1)
-        np.maximum.at(self.shortage_penalty, origins, self.shortage_penalty[stocks])
+        np.maximum.at(self.margin, origins, self.lead[moved] + np.minimum(stays, self.chain.shelf_life[stocks]) - 1)
+        at, drawn, ratios = draws_of(self.sources.links[row] for row in rows.tolist())
+        stocks, ordered = self.sources.stock[rows[at]], self.ordered[self.sources.stock[rows[at]]]
+        np.maximum.at(self.shortage_penalty, drawn, self.shortage_penalty[stocks] / ratios)
         which, days = np.nonzero(ordered)
-        np.add.at(self.asked, (origins[which], days - self.lead[rows[which]]), ordered[which, days])
+        np.add.at(self.asked, (drawn[which], days - self.lead[rows[at[which]]]), ratios[which] * ordered[which, days])
 
     def transfers_from_outside(self) -> Ints:
         """By source, how many transfers lie between it and where its goods enter the chain."""

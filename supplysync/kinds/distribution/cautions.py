@@ -43,6 +43,7 @@ def _stock_findings(problem: DistributionProblem) -> Iterator[Finding]:
     stocks, links = problem.stocks, problem.chain.links_into
     yield "A negative on_hand counts as 0", "stocks", [n for n, stock in enumerate(stocks) if stock.on_hand < 0]
     matter = "A stock cannot be ordered if no lane comes from a supplier that offers its item or a site that holds it"
+    matter += ", and no operation makes it" * bool(problem.operations)
     yield matter, "stocks", [n for n, own in enumerate(links) if not own]
     limited = (n for n, stock in enumerate(stocks) if stock.max_stock is not None and links[n])
     yield (
@@ -77,6 +78,11 @@ def _row_findings(problem: DistributionProblem) -> Iterator[Finding]:
         yield f"Rows of {table} whose site and item are not among the stocks are passed over", table, unknown
     unknown = [n for n, o in enumerate(problem.offers) if o.supplier not in chain.offers or o.item not in chain.items]
     yield "Offers whose supplier or item is not in the problem are passed over", "offers", unknown
+    made = {row.item for row in problem.operations}
+    unmade = [n for n, row in enumerate(problem.components) if row.item not in made]
+    yield "Components of an item that has no operation are passed over", "components", unmade
+    timed = [n for n, row in enumerate(problem.operations) if not row.resource and (row.unit_time or row.setup_time)]
+    yield "The times of an operation without a resource are passed over", "operations", timed
     grouped = {item.group for item in problem.items}
     yield (
         "Groups that no item has are passed over",
@@ -182,6 +188,7 @@ def _listed(problem: DistributionProblem, table: str, rows: list[int]) -> str:
         "fixed": "{0.item!r} on {0.date}",
         "closures": "{0.id!r}",
         "items": "{0.id!r}",
+        "components": "{0.component!r} in {0.item!r}",
         "groups": "{0.id!r}",
         "events": "{0.name!r}",
     }.get(table, "{0.item!r} at {0.site!r}")

@@ -16,6 +16,8 @@ Cause = Literal[
     "origin_empty",
     "minimum_too_large",
     "fixed",
+    "component",
+    "resource",
     "not_ordered",
 ]
 
@@ -59,7 +61,7 @@ class DueLine(Detail):
     sold_per_week: float | None
     """In the last four weeks or so of its history."""
     demand_per_week: float
-    """In the four weeks from its arrival, with what is sent to other sites."""
+    """In the four weeks from its arrival, with what is sent to other sites or used as a component."""
     min_stock: float
     weeks_before: float | None
     """The weeks of that demand in stock just before it arrives."""
@@ -117,11 +119,11 @@ class StockDetail(Detail):
     min_stock: float
     """If it varies from day to day, the stock's row of `forecasts` has each day's."""
     arriving: list[float]
-    """Orders and receipts."""
+    """Orders, productions and receipts."""
     demand: list[float]
     closing: list[float]
     leaving: float
-    """Units sent to other sites in all; the orders give the days."""
+    """Units sent to other sites or used as components, in all; the orders and productions give the days."""
     scrapped: float
     scrapped_by_day: NotRequired[list[float]]
     """Absent if nothing is scrapped."""
@@ -142,6 +144,54 @@ class Shortage(Detail):
     """Whether an order could have come in time, by the calendars and lead times."""
     cause: Cause
     reason: str
+    component: NotRequired[str]
+    """The item, at any level below, that is lacking or whose resource is full."""
+    resource: NotRequired[str]
+    """The one that is full."""
+
+
+class ProductionDetail(Detail):
+    site: str
+    item: str
+    resource: str | None
+    starts: str
+    """The day on which it takes its components and its resource."""
+    date: str
+    """The day it is ready."""
+    quantity: float
+    run_time: float
+    setup_time: float
+    """A family's setup stands with one of its productions on that day."""
+    cost: float
+    """For its setup and its premium."""
+
+
+class ResourceDetail(Detail):
+    """Each list has a time for each of `dates`."""
+
+    id: str
+    site: str
+    capacity: list[float]
+    """Without overtime, and 0 while it is closed."""
+    run_time: list[float]
+    setup_time: list[float]
+    overtime: list[float]
+    """How much of these two lies beyond `capacity`."""
+
+
+class Peg(Detail):
+    """Units of a purchased line that serve one stock's demand, as they are or in what is made from them."""
+
+    origin: str
+    site: str
+    item: str
+    date: str
+    quantity: float
+    for_site: str
+    for_item: str
+    first_date: str
+    """On which that demand is served."""
+    last_date: str
 
 
 class CorrectionDetail(Detail):
@@ -241,6 +291,11 @@ class DistributionDetails(KindDetails):
     """The most money first."""
     due_lines: NotRequired[list[DueLine]]
     """Those with `doubts` first, and then the most money."""
+    productions: NotRequired[list[ProductionDetail]]
+    """This, `resources` and `pegging` are only for a problem with operations."""
+    resources: NotRequired[list[ResourceDetail]]
+    pegging: NotRequired[list[Peg]]
+    """For each purchased line, the five stocks whose demand takes most of it."""
     forecasts: list[ForecastDetail]
     history: NotRequired[HistoryDetail | None]
     forecast_basis: str | None

@@ -118,7 +118,7 @@ def _nothing_to_plan(problem: DistributionInputs) -> Iterator[Fault]:
         if len(pairs - stocks) > len(pairs & stocks):
             index = int(keys.by_row(stocks.__contains__, bool).argmin())
             strays[table] = index, rows[index]
-    wanted |= {item.id for item in problem.items if item.like}
+    wanted |= {item.id for item in problem.items if item.like} | {row.component for row in problem.components}
     if 2 * len(wanted) < len({item for _, item in stocks}):
         for table, (index, row) in strays.items():
             site, item = min(stocks)

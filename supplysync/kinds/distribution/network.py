@@ -1,8 +1,10 @@
 """A problem as arrays, for the search, the bound and the program.
 
-A plan is an array of quantities by link and day of arrival. A link is an item on a lane, and leads to one stock.
+A plan is an array of quantities by link and day of arrival. A link is an item on a lane, or an operation.
+It leads to one stock, and draws on any number of others.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +30,8 @@ STOCK = record_type(
     first_expiry=np.int64,
     spoils=np.bool_,  # within the plan
     dated=np.bool_,  # whether its units are told apart by their last days; `first_expiry` then says nothing
-    is_hub=np.bool_,  # whether links leave it
+    is_hub=np.bool_,  # whether links draw on it
+    is_component=np.bool_,  # whether operations do
     has_fixed=np.bool_,  # whether a fixed line reaches it
     useful=float,  # the limit on a line that fills an order
     first_link=np.int64,
@@ -39,15 +42,30 @@ STOCK = record_type(
 )
 LINK = record_type(
     stock=np.int64,
-    origin=np.int64,
+    origin=np.int64,  # the stock whose very units it brings; or -1
     lane=np.int64,
     lead=np.int64,
     first_terms=np.int64,
     end_terms=np.int64,
+    first_draw=np.int64,
+    end_draw=np.int64,
     dated=np.int64,  # its position among the links from dated stocks; or -1
     next_out=np.int64,  # the link that takes its origin's units next; or -1
     change=float,  # the cost of dropping one of its previous lines
     fixed_cost=float,  # the line costs and premium of its fixed lines
+    resource=np.int64,  # or -1
+    unit_time=float,
+    setup_time=float,
+    setup_cost=float,  # if it shares its setups; otherwise that is the fixed cost of its terms
+    sibling=np.int64,  # the next link round its family, which may be itself
+    family=np.int64,  # the first
+)
+DRAW = record_type(link=np.int64, stock=np.int64, ratio=float)
+RESOURCE = record_type(
+    capacity=float,
+    most=float,  # with all overtime
+    overtime_cost=float,
+    time_rate=float,  # what a day's holding costs for the goods of a unit of time: the scale of any price on that
 )
 # Some of a dated stock's `on_hand` or receipts. A last day after the plan is the plan's length.
 SUPPLY = record_type(
@@ -69,7 +87,8 @@ TERMS = record_type(
 )
 LANE = record_type(
     site=np.int64,
-    origin_site=np.int64,  # -1 for a supplier
+    origin_site=np.int64,  # -1 for a supplier, and for operations
+    makes=np.bool_,  # whether its links are operations
     lead=np.int64,
     order_cost=float,
     truck_cost=float,
@@ -88,7 +107,9 @@ class Network(NamedTuple):
     stocks: Records
     links: Records  # in order of their stocks
     terms: Records
+    draws: Records  # in order of their links
     lanes: Records
+    resources: Records
     supplies: Records  # in order of their stocks and days
     usable: Flags  # by link and day: whether the search may choose a line
     fixed: Floats  # the quantities that every plan has, where it may not
@@ -99,6 +120,17 @@ class Network(NamedTuple):
     min_stock: Floats
     most_stock: Floats
     most_room: Floats  # by site and day
+
+    @property
+    def makes(self) -> bool:
+        return bool(self.lanes["makes"].any())
+
+    def tiers(self) -> Iterator[tuple[Records, Ints]]:
+        """The draws and the stocks that their links lead to, by the rank of these, downstream first."""
+        users = self.links["stock"][self.draws["link"]]
+        for rank in range(int(self.stocks["rank"].max(initial=0)), 0, -1):
+            these = self.stocks["rank"][users] == rank
+            yield self.draws[these], users[these]
 
     def order_days(self) -> Flags:
         """By lane and day: whether any line is usable."""

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from supplysync.kinds.distribution.backtest.settings import BacktestSettings, too_little_history
+from supplysync.kinds.distribution.backtest.settings import BacktestSettings, not_replayable
 from supplysync.kinds.distribution.cautions import untidy_rows
 from supplysync.kinds.distribution.details import DistributionDetails
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
@@ -29,7 +29,7 @@ METHODS = {
         "Replays the last weeks of sales beside an ERP's reorder rule, and then plans briefly.",
         solve.with_backtest,
         BacktestSettings,
-        too_little_history,
+        not_replayable,
     ),
 }
 

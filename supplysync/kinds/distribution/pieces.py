@@ -1,4 +1,4 @@
-"""Cuts a network into smaller ones. The stocks of one item always stay together."""
+"""Cuts a network without operations into smaller ones. The stocks of one item always stay together."""
 
 from typing import NamedTuple
 
@@ -64,7 +64,7 @@ def piece_of(network: Network, rows: Ints) -> Piece:
     stocks = network.stocks[rows]
     link_rows, supply_rows = _renumber(stocks, "link"), _renumber(stocks, "supply")
     links, supplies = network.links[link_rows], network.supplies[supply_rows]
-    terms = network.terms[_renumber(links, "terms")]
+    terms, draws = network.terms[_renumber(links, "terms")], network.draws[_renumber(links, "draw")]
     lane_rows, links["lane"] = np.unique(links["lane"], return_inverse=True)
     sites, stocks["site"] = np.unique(stocks["site"], return_inverse=True)
     stocks["item"], lanes = np.unique(stocks["item"], return_inverse=True)[1], network.lanes[lane_rows]
@@ -73,6 +73,10 @@ def piece_of(network: Network, rows: Ints) -> Piece:
         (links["origin"], rows),
         (supplies["stock"], rows),
         (terms["link"], link_rows),
+        (draws["link"], link_rows),
+        (draws["stock"], rows),
+        (links["sibling"], link_rows),
+        (links["family"], link_rows),
         (stocks["first_out"], link_rows),
         (links["next_out"], link_rows),
         (links["dated"], np.sort(links["dated"][links["dated"] >= 0])),
@@ -85,7 +89,17 @@ def piece_of(network: Network, rows: Ints) -> Piece:
         name: getattr(network, name)[rows] for name in ("freshest", "demand", "receipts", "min_stock", "most_stock")
     }
     return Piece(
-        Network(stocks, links, terms, lanes, supplies, most_room=network.most_room[sites], **tables),
+        Network(
+            stocks,
+            links,
+            terms,
+            draws,
+            lanes,
+            network.resources,
+            supplies,
+            most_room=network.most_room[sites],
+            **tables,
+        ),
         link_rows,
         lane_rows,
     )

@@ -1,15 +1,15 @@
 """Turns quantities by link and day into a plan's orders, and back."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from supplysync.jit.arrays import Floats, Ints, ints
 from supplysync.kinds.distribution.chain import Chain
-from supplysync.kinds.distribution.chain.given_lines import previous_lines
+from supplysync.kinds.distribution.chain.given_lines import Lines, previous_lines, production_lines
 from supplysync.kinds.distribution.network import Network
-from supplysync.kinds.distribution.schema import DistributionPlan, PlannedOrder
+from supplysync.kinds.distribution.schema import DistributionPlan, PlannedOrder, PlannedProduction
 from supplysync.model.arrow_rows import ArrowRows, texts
 from supplysync.model.dates import day_number
 
@@ -37,6 +37,9 @@ def arrays_of(chain: Chain, plan: DistributionPlan) -> PlanArrays:
 
 def plan_of(chain: Chain, days: Ints, lanes: Ints, stocks: Ints, quantities: Floats, ranks: Ints) -> DistributionPlan:
     """The arrays are by line. An order lists its lines by their `ranks`."""
+    made = lanes >= len(chain.problem.lanes)
+    productions = _productions(chain, days[made], lanes[made], stocks[made], quantities[made])
+    days, lanes, stocks, quantities, ranks = days[~made], lanes[~made], stocks[~made], quantities[~made], ranks[~made]
     problem, keys = chain.problem, days * len(chain.problem.lanes) + lanes
     turn = np.argsort(keys * (ranks.max(initial=0) + 1) + ranks)
     firsts = np.flatnonzero(np.diff(keys[turn], prepend=-1))
@@ -49,7 +52,28 @@ def plan_of(chain: Chain, days: Ints, lanes: Ints, stocks: Ints, quantities: Flo
         date=texts(chain.dates, days[turn[firsts]]),
         lines=pa.ListArray.from_arrays(np.append(firsts, len(turn)).astype(np.int32), lines),
     )
-    return DistributionPlan(orders=orders)
+    return DistributionPlan(orders=orders, productions=productions)
+
+
+def _productions(chain: Chain, days: Ints, lanes: Ints, stocks: Ints, quantities: Floats) -> ArrowRows[Any]:
+    """A day's components come before their parents."""
+    if not len(days):
+        return ArrowRows.of(PlannedProduction)
+    turn, work = np.lexsort((stocks, chain.stock_ranks[stocks], days)), lanes - len(chain.problem.lanes)
+    return ArrowRows.of(
+        PlannedProduction,
+        site=texts([lane.destination for lane in chain.factory.lanes], work[turn]),
+        item=texts([stock.item for stock in chain.problem.stocks], stocks[turn]),
+        resource=texts([lane.resource for lane in chain.factory.lanes], work[turn]),
+        date=texts(chain.dates, days[turn]),
+        quantity=quantities[turn],
+    )
+
+
+def productions_of(chain: Chain, plan: DistributionPlan) -> Lines:
+    rows = plan.productions
+    keys = zip(*map(rows.cells, ("site", "item", "resource")), strict=True)
+    return production_lines(chain, keys, rows.cells("date"), rows.numbers("quantity"))
 
 
 def to_plan(chain: Chain, network: Network, quantities: Floats) -> DistributionPlan:
@@ -64,6 +88,8 @@ def from_plan(chain: Chain, network: Network, plan: DistributionPlan) -> Floats:
     """For a plan that the evaluator can price."""
     given, quantities = arrays_of(chain, plan), np.zeros(network.usable.shape)
     quantities[given.link, given.days[given.order]] = given.quantity
+    made = productions_of(chain, plan)
+    quantities[made.link, made.day] = made.quantity
     return quantities
 
 

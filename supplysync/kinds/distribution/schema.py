@@ -10,10 +10,12 @@ from pydantic import Field
 from supplysync.jit.garbage import collecting_seldom
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.fixed_faults import fixed_faults
+from supplysync.kinds.distribution.chain.production_faults import fixed_production_faults
 from supplysync.kinds.distribution.doubts import doubts
 from supplysync.kinds.distribution.future import derive_future
 from supplysync.kinds.distribution.future.horizon import days_with_fixed
 from supplysync.kinds.distribution.inputs import DistributionInputs, GivenLine, Sale
+from supplysync.kinds.distribution.inputs.factory import Production
 from supplysync.kinds.distribution.inputs.kept import (
     DAILY,
     DerivedFuture,
@@ -30,10 +32,11 @@ from supplysync.model.dates import Date, Today
 from supplysync.model.derived import basis_of
 from supplysync.model.errors import Fault
 from supplysync.model.long_tables import LongTable
-from supplysync.model.records import LARGEST, Id, Record
+from supplysync.model.records import LARGEST, Id, Record, omissible
 from supplysync.model.solution import Solution
 from supplysync.model.validation import validate
 
+_BEAR_ON_NO_FORECAST = {"fixed", "fixed_productions", "previous", "change_cost"}
 _MOST_FORECAST_AT_ONCE = 500_000  # sales; a job forecasts more, so that storing them is quick
 
 
@@ -48,7 +51,7 @@ class DistributionProblem(DistributionInputs):
 
     @cached_property
     def basis(self) -> str:
-        return basis_of(self, beside={"fixed", "previous", "change_cost"})  # which bear on no forecast
+        return basis_of(self, beside=_BEAR_ON_NO_FORECAST)
 
     @cached_property
     def future(self) -> tuple[KeptHorizon, KeptForecasts]:
@@ -124,6 +127,8 @@ class DistributionProblem(DistributionInputs):
     def faults(self) -> Iterator[Fault]:
         faults = list(size_faults(self)) or list(record_faults(self))
         yield from fixed_faults(self.chain) if self.fixed and not faults else faults
+        if self.fixed_productions and not faults:
+            yield from fixed_production_faults(self.chain)
 
 
 class OrderLine(Record):
@@ -140,5 +145,11 @@ class PlannedOrder(Record):
     lines: list[OrderLine]
 
 
+class PlannedProduction(Production):
+    quantity: Annotated[float, Field(ge=0, le=LARGEST**2, strict=True)]
+    """Units."""
+
+
 class DistributionPlan(Record):
     orders: ArrowRows[PlannedOrder]
+    productions: ArrowRows[PlannedProduction] = omissible([], validate_default=True)

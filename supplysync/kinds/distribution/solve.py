@@ -1,5 +1,6 @@
 """Solves a distribution problem."""
 
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from math import inf
@@ -10,14 +11,19 @@ from supplysync.kinds.distribution.backtest.comparison import backtest
 from supplysync.kinds.distribution.backtest.settings import BacktestSettings
 from supplysync.kinds.distribution.baseline import reorder_run
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain.production_faults import overloads
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
+from supplysync.kinds.distribution.factory.rounds import FactoryRounds
+from supplysync.kinds.distribution.factory.within_limits import within_limits
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.pieces import independent_parts
-from supplysync.kinds.distribution.plans import from_plan, from_previous, to_plan
+from supplysync.kinds.distribution.plans import from_plan, from_previous, productions_of, to_plan
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.kinds.distribution.search.apart import Apart
 from supplysync.kinds.distribution.search.rounds import Rounds
 from supplysync.model.options import Options
+from supplysync.report.sections import counted
+from supplysync.report.wording import joined
 from supplysync.search.incumbent import Search
 
 _PLANNING_SHARE = 0.1  # of a backtest's time, for today's plan
@@ -38,11 +44,16 @@ class _Scores:
         self._search.offer(cost, partial(self._to_plan, quantities))
 
 
+def _rounds(chain: Chain, network: Network, search: Search[DistributionPlan]) -> Rounds | FactoryRounds:
+    sort = FactoryRounds if network.makes else Rounds
+    return sort(network, _Scores(chain, network, search), search.budget, search.random)
+
+
 def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None:
     chain, budget = problem.chain, search.budget
     search.loss_warning = _LOSS
     network = network_of(chain)
-    rounds = Rounds(network, _Scores(chain, network, search), budget, search.random)
+    rounds = _rounds(chain, network, search)
     with ThreadPoolExecutor(1) as pool:
         early = pool.submit(reorder_run, chain) if budget.threads > 1 else None
         rounds.start()
@@ -53,7 +64,8 @@ def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None
         rounds.consider(from_previous(chain, network))
     _set_baseline(problem, search, rounds, early.result() if early else reorder_run(chain))
     was_cut_short |= budget.interrupted()
-    parts = independent_parts(network) if rounds.cost < inf and network.usable.size > _WHOLE_UP_TO else []
+    may_part = rounds.cost < inf and network.usable.size > _WHOLE_UP_TO and not network.makes
+    parts = independent_parts(network) if may_part else []
     if parts and max(map(len, parts)) <= _LARGEST_PART * len(network.stocks) and not was_cut_short:
         apart = Apart(network, parts, rounds.best, search.random)
         del rounds  # and its memory
@@ -102,34 +114,56 @@ def with_backtest(problem: DistributionProblem, search: Search[DistributionPlan]
 
 
 def _set_baseline(
-    problem: DistributionProblem, search: Search[DistributionPlan], rounds: Rounds, plan: DistributionPlan
+    problem: DistributionProblem,
+    search: Search[DistributionPlan],
+    rounds: Rounds | FactoryRounds,
+    plan: DistributionPlan,
 ) -> None:
+    if problem.operations:
+        plan = _as_components_allow(problem.chain, rounds.network, plan)
     pricing = evaluate_distribution(problem, plan, detailed=False)
     search.baseline = pricing.ledger
-    if pricing.violations:
-        rules = ", ".join(sorted({violation.rule for violation in pricing.violations}))
+    if any(each.rule == "capacity" for each in pricing.violations):
+        search.warnings.append(_overloads(problem, plan))
+    if broken := [each for each in pricing.violations if each.rule != "capacity"]:
+        rules = ", ".join(sorted({violation.rule for violation in broken}))
         search.warnings.append(
             f"The baseline, an ERP's reorder run, does not keep {rules}, so the saving is understated: "
-            f"{pricing.violations[0].detail}."
+            f"{broken[0].detail}."
         )
-    elif pricing.ledger and pricing.ledger.total < rounds.cost:
+    if pricing.ledger and pricing.ledger.total < rounds.cost and (problem.operations or not broken):
         rounds.consider(from_plan(problem.chain, rounds.network, plan))
 
 
+def _as_components_allow(chain: Chain, network: Network, plan: DistributionPlan) -> DistributionPlan:
+    """An MRP run's productions wait for their components, but for no resource and no lane."""
+    blind = network._replace(resources=network.resources.copy(), lanes=network.lanes.copy())
+    blind.resources["most"] = blind.lanes["max_size"] = inf
+    return to_plan(chain, network, within_limits(blind, from_plan(chain, network, plan)))
+
+
+def _overloads(problem: DistributionProblem, plan: DistributionPlan) -> str:
+    chain, lines = problem.chain, productions_of(problem.chain, plan)
+    loads = chain.factory.loads(chain.link_table.operation[lines.link], lines.leaves, lines.quantity, chain.days).total
+    days = Counter(number for number, _, _ in overloads(chain, loads))
+    named = [f"{problem.resources[number].id!r} on {counted(count, 'day')}" for number, count in days.most_common()]
+    blind = "The baseline, an ERP's MRP run, is blind to capacity, so the saving is understated."
+    return f"{blind} It overloads {joined(named)}."
+
+
 def warm_up() -> None:
-    problem = DistributionProblem.model_validate(
-        {
-            "kind": "distribution",
-            "start_date": "2027-01-04",
-            "days": 2,
-            "items": [{"id": "I", "value": 1}],
-            "suppliers": [{"id": "S"}],
-            "sites": [{"id": "W"}],
-            "stocks": [{"site": "W", "item": "I", "demand_rate": 1}],
-            "lanes": [{"origin": "S", "destination": "W", "order_cost": 1}],
-            "offers": [{"supplier": "S", "item": "I"}],
-        }
-    )
-    search = Search(problem, evaluate_distribution, Options(time_limit=3600))
-    network = network_of(problem.chain)
-    Rounds(network, _Scores(problem.chain, network, search), search.budget, search.random).call_every_kernel()
+    document = {
+        "kind": "distribution",
+        "start_date": "2027-01-04",
+        "days": 2,
+        "items": [{"id": "I", "value": 1}],
+        "suppliers": [{"id": "S"}],
+        "sites": [{"id": "W"}],
+        "stocks": [{"site": "W", "item": "I", "demand_rate": 1}],
+        "lanes": [{"origin": "S", "destination": "W", "order_cost": 1}],
+        "offers": [{"supplier": "S", "item": "I"}],
+    }
+    for making in ({}, {"operations": [{"site": "W", "item": "I", "setup_cost": 1}]}):
+        problem = DistributionProblem.model_validate(document | making)
+        search = Search(problem, evaluate_distribution, Options(time_limit=3600))
+        _rounds(problem.chain, network_of(problem.chain), search).call_every_kernel()

@@ -10,17 +10,9 @@ from pydantic import Field
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.given_lines import orderable
 from supplysync.kinds.distribution.details import OrderDetail
-from supplysync.kinds.distribution.inputs import (
-    BookedDemand,
-    Days,
-    GivenLine,
-    Lot,
-    Receipt,
-    Sale,
-    Signed,
-    Stock,
-    Stockout,
-)
+from supplysync.kinds.distribution.inputs import BookedDemand, GivenLine, Lot, Receipt, Sale, Signed, Stock, Stockout
+from supplysync.kinds.distribution.inputs.factory import Production
+from supplysync.kinds.distribution.inputs.fields import Days
 from supplysync.kinds.distribution.inputs.placed import PERHAPS, ordered_already
 from supplysync.kinds.distribution.schema import DistributionProblem
 from supplysync.model.dates import StartDate, date_of, day_number
@@ -46,10 +38,11 @@ class DistributionUpdate(Record):
     other_stocks: Literal["unchanged", "empty"] | None = None
     """What holds for the stocks that are not listed. With a new `start_date`, list them all or give this."""
     receipts: list[Receipt] | None = None
-    """All open orders, in the place of the old ones. So it is with `demands`, `lots` and `fixed`."""
+    """All open orders, in the place of the old ones. So it is with the next four."""
     demands: list[BookedDemand] | None = None
     lots: list[Lot] | None = None
     fixed: list[GivenLine] | None = None
+    fixed_productions: list[Production] | None = None
     history: LongTable[Sale] = Field([], validate_default=True)
     """More sales. They replace those with the same site, item and date."""
     stockouts: list[Stockout] = Field([])
@@ -60,7 +53,7 @@ def update(problem: DistributionProblem, news: DistributionUpdate, last: Solutio
     if (error := InvalidInput(_faults(problem, news))).errors:
         raise error
     fields = {name: getattr(problem, name) for name in problem.model_fields_set}
-    given = ("start_date", "receipts", "demands", "lots", "fixed")
+    given = ("start_date", "receipts", "demands", "lots", "fixed", "fixed_productions")
     fields |= {name: value for name in given if (value := getattr(news, name)) is not None}
     fields |= {"stocks": [*_counted(problem, news)], "history": _with_sales(problem.history, news.history)}
     known = set(problem.stockouts)
@@ -73,7 +66,7 @@ def update(problem: DistributionProblem, news: DistributionUpdate, last: Solutio
         fields["fixed"] = [problem.fixed[index] for index in sorted(set(in_time) - set(placed))]
     if last:
         fields["previous"] = [*_still_open(last, moved)]
-    if not news.model_fields_set <= {"fixed"}:
+    if not news.model_fields_set <= {"fixed", "fixed_productions"}:
         fields.pop("derived", None)
     return fields
 
@@ -132,6 +125,7 @@ def _faults(problem: DistributionProblem, news: DistributionUpdate) -> Iterator[
     stale = {
         "receipts": problem.receipts,
         "lots": problem.lots,
+        "fixed_productions": problem.fixed_productions,
         "demands": [r for r in problem.demands if r.date < start],
     }
     for name in (name for name, rows in stale.items() if rows and getattr(news, name) is None):

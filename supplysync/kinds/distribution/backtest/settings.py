@@ -21,7 +21,9 @@ class BacktestSettings(Record):
     """Those of the curve, beside the problem's own settings."""
 
 
-def too_little_history(problem: DistributionInputs) -> Iterator[Fault]:
+def not_replayable(problem: DistributionInputs) -> Iterator[Fault]:
+    if problem.operations:
+        yield Fault("/operations", "operations, since a replay makes nothing")
     dates = [date for date in problem.history.column("date").used() if date < problem.start_date]
     days = day_number(max(dates)) - day_number(min(dates)) + 1 if dates else 0
     if days < (needed := LEARNING_DAYS + FEWEST_DAYS + 2 * problem.review_days):

@@ -1,8 +1,10 @@
 """Moves the relaxation's prices along their slopes."""
 
+from math import inf
+
 import numpy as np
 
-from supplysync.jit.arrays import Floats
+from supplysync.jit.arrays import Floats, Records
 
 _MEMORY = 0.05  # the weight of the latest step in running means
 _STEADY_RATE = 0.3
@@ -39,3 +41,17 @@ class Price:
         change = np.clip(slope / usual, -2, 2) + np.clip(of_row / (np.sqrt(self._row_square) + 1e-300), -2, 2)
         moved = self.value + size * np.maximum(rate, _STEADY_RATE * steady) * change
         self.value = np.clip(moved, 0, _WIDEST_RANGE * self._floor)
+
+
+def order_costs(lanes: Records, size: Price) -> tuple[Floats, Floats]:
+    """An order's least cost, when it earns the price of all the size that its trucks allow; and that size."""
+    lanes = lanes[:, None]
+    truck, capacity, most = lanes["truck_cost"], lanes["truck_capacity"], lanes["max_size"]
+    price = size.value = np.minimum(size.value, np.where(np.isinf(most), truck / capacity, inf))
+    most_trucks = np.maximum(1, np.ceil(np.where(np.isinf(most), 0, most) / capacity * (1 - 1e-9)))
+    trucks = np.array([np.ones_like(most), np.maximum(1, most_trucks - 1), most_trucks])
+    sizes = np.nan_to_num(np.minimum(trucks * capacity, most), posinf=0)
+    costs = trucks * truck - price * sizes
+    chosen = costs.argmin(axis=0)[None]
+    allowed = np.take_along_axis(np.broadcast_to(sizes, costs.shape), chosen, axis=0)[0]
+    return lanes["order_cost"] + costs.min(axis=0), allowed

@@ -19,7 +19,7 @@ from supplysync.kinds.distribution.bound.hubs import Hubs, from_the_end, summed
 from supplysync.kinds.distribution.bound.levels import levels_of, needs_of
 from supplysync.kinds.distribution.bound.lookahead import Lookahead
 from supplysync.kinds.distribution.bound.opening import Opening
-from supplysync.kinds.distribution.bound.prices import Price, weight_of
+from supplysync.kinds.distribution.bound.prices import Price, order_costs, weight_of
 from supplysync.kinds.distribution.bound.spoilage import batch_credits, opening_cost
 from supplysync.kinds.distribution.bound.stock_program import Choices, Rates, new_scratch, solve_stocks
 from supplysync.kinds.distribution.bound.undated import undated
@@ -192,7 +192,7 @@ class Relaxation:
             refund -= np.where(stocks["waits"][:, None], from_the_end(gains), once)
         self._price_spoiling(surplus, credit)
         self.size.value[self._paid] = self._worth.value[self._paid] = 0
-        per_order, allowed_size = self._order_costs()
+        per_order, allowed_size = order_costs(network.lanes, self.size)
         per_unit = self.size.value[lane] * self._link_size
         if len(hubs.rows):
             self._strain = hubs.strain(self._scarcity.value, holding, per_unit, surplus)
@@ -238,19 +238,6 @@ class Relaxation:
         taken = np.minimum(cost, each[rows])
         surplus[rows] = np.where(expiry < days, cost - taken, surplus[rows])
         credit[rows] = together[rows] * (1 - taken / np.maximum(each[rows], 1e-300))
-
-    def _order_costs(self) -> tuple[Floats, Floats]:
-        """An order's least cost, when it earns the price of all the size that its trucks allow; and that size."""
-        lanes = self.network.lanes[:, None]
-        truck, capacity, most = lanes["truck_cost"], lanes["truck_capacity"], lanes["max_size"]
-        price = self.size.value = np.minimum(self.size.value, np.where(np.isinf(most), truck / capacity, inf))
-        most_trucks = np.maximum(1, np.ceil(np.where(np.isinf(most), 0, most) / capacity * (1 - 1e-9)))
-        trucks = np.array([np.ones_like(most), np.maximum(1, most_trucks - 1), most_trucks])
-        sizes = np.nan_to_num(np.minimum(trucks * capacity, most), posinf=0)
-        costs = trucks * truck - price * sizes
-        chosen = costs.argmin(axis=0)[None]
-        size = np.take_along_axis(np.broadcast_to(sizes, costs.shape), chosen, axis=0)[0]
-        return lanes["order_cost"] + costs.min(axis=0), size
 
     def _limit_worth(self, unwanted: Floats) -> None:
         """No line may gain from a unit that nobody needs, which costs `unwanted` by link and day."""

@@ -9,10 +9,12 @@ import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.kinds.distribution.chain.expiry import Supplies
+from supplysync.kinds.distribution.chain.factory import Factory, WorkLane
 from supplysync.kinds.distribution.chain.link_table import LinkTable
 from supplysync.kinds.distribution.chain.stock_flow import DatedStocks, Flow, Transfer, follow
-from supplysync.kinds.distribution.chain.terms import NEVER, Link, PriceLists, Terms
+from supplysync.kinds.distribution.chain.terms import NEVER, Link, PriceLists, Terms, draws_of
 from supplysync.kinds.distribution.inputs import DatedQuantity, DistributionInputs, ItemSupplier, Site, SupplyLane
+from supplysync.kinds.distribution.inputs.factory import Resource
 from supplysync.kinds.distribution.inputs.kept import Forecasts, means_by_day, stocks_of
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
 from supplysync.kinds.distribution.inputs.pieces import item_packs
@@ -35,7 +37,10 @@ class Chain:
         self.site_numbers = {site.id: number for number, site in enumerate(problem.sites)}
         self.stock_numbers = {(stock.site, stock.item): number for number, stock in enumerate(problem.stocks)}
         self.lane_numbers = {(lane.origin, lane.destination): number for number, lane in enumerate(problem.lanes)}
+        self.factory = Factory(problem)
+        self.lanes: list[SupplyLane] = [*problem.lanes, *self.factory.lanes]
         stocks = problem.stocks
+        self.level = ints(self.factory.levels.get(stock.item, 0) for stock in stocks)  # above that of each component
         self.site = ints(self.site_numbers[stock.site] for stock in stocks)
         self.value = floats(self.items[stock.item].value for stock in stocks)
         self.size = floats(self.items[stock.item].size for stock in stocks)
@@ -44,7 +49,7 @@ class Chain:
         self.holding = _given((s.holding_cost for s in stocks), self.value * problem.holding_rate / 365)
         self.shortage_penalty = _given((s.shortage_penalty for s in stocks), 10 * self.value)
         self.min_stock_penalty = _given((s.min_stock_penalty for s in stocks), self.shortage_penalty / 20)
-        self.late_penalty = self.shortage_penalty / 10
+        self.late_penalty = _given((s.late_penalty for s in stocks), self.shortage_penalty / 10)
         self.max_stock = _given((stock.max_stock for stock in stocks), inf)
         self.storage_capacity = _given((site.storage_capacity for site in problem.sites), inf)  # by site
         self.receipts = self._by_day(*self.receipt_cells)
@@ -98,7 +103,7 @@ class Chain:
         limit = date_of(self.start - OVERDUE)
         for number, row in enumerate(self.problem.receipts):
             if row.date < limit and stocks[number] >= 0 and (links := self.links_into[stocks[number]]):
-                named = [link for link in links if self.problem.lanes[link.lane].origin == row.origin]
+                named = [link for link in links if self.lanes[link.lane].origin == row.origin]
                 link = min(named or links, key=lambda each: (each.origin >= 0, min(t.price for t in each.terms)))
                 days[number] = next_days(self.arrival_days(link.lane, [link]))[0, 0]
         return stocks, days, quantities
@@ -146,8 +151,9 @@ class Chain:
 
     @cached_property
     def open_days(self) -> dict[str, Flags]:
-        """For each supplier and site, by day."""
-        parties: list[ItemSupplier | Site] = [*self.problem.suppliers, *self.problem.sites]
+        """For each supplier, site and resource, by day."""
+        problem = self.problem
+        parties: list[ItemSupplier | Site | Resource] = [*problem.suppliers, *problem.sites, *problem.resources]
         is_open = {party.id: self.on_weekdays(party.weekdays) for party in parties}
         for closure in self.problem.closures:
             if closure.id in is_open:
@@ -162,12 +168,19 @@ class Chain:
 
     @cached_property
     def delivery_days(self) -> Flags:
-        """By lane and day: whether the calendars let an order arrive."""
-        allowed = np.zeros((len(self.problem.lanes), self.days), bool)
-        for row, lane in zip(allowed, self.problem.lanes, strict=True):
-            row[lane.lead_days :] = self.open_days[lane.origin][: max(0, self.days - lane.lead_days)]
-            row &= self.on_weekdays(lane.weekdays) & self.open_days[lane.destination]
+        """By lane and day: whether the calendars let an order arrive, or a production be ready."""
+        allowed, is_open = np.zeros((len(self.lanes), self.days), bool), self.open_days
+        for row, lane in zip(allowed, self.lanes, strict=True):
+            leaving = slice(max(0, self.days - lane.lead_days))
+            if isinstance(lane, WorkLane):
+                row[lane.lead_days :] = self.working_days(lane.destination, lane.resource)[leaving]
+            else:
+                row[lane.lead_days :] = is_open[lane.origin][leaving]
+                row &= self.on_weekdays(lane.weekdays) & is_open[lane.destination]
         return allowed
+
+    def working_days(self, site: str, resource: str | None) -> Flags:
+        return self.open_days[site] & self.open_days[resource or site]
 
     @cached_property
     def packs(self) -> dict[str, float]:
@@ -181,11 +194,11 @@ class Chain:
     @cached_property
     def offers(self) -> dict[str, dict[str, tuple[Terms, ...]]]:
         """By supplier and item."""
-        return self.price_lists.terms(self.items, self.packs)
+        return self.price_lists.terms(self.packs)
 
     def arrival_days(self, lane: int, links: Collection[Link]) -> Flags:
         """By link of this lane and day: whether the calendars and its terms let a line arrive."""
-        leaves = np.arange(self.days) - self.problem.lanes[lane].lead_days
+        leaves = np.arange(self.days) - self.lanes[lane].lead_days
         can = leaves >= ints(link.first_day for link in links)[:, None]
         for row, link in enumerate(links):
             if any(terms.end_day < NEVER for terms in link.terms):
@@ -208,10 +221,15 @@ class Chain:
             else:
                 sold = self.offers[lane.origin].items()
                 links.append({i: Link(number, here[i], -1, terms) for i, terms in sold if i in here})
+        links += [{} for _ in self.factory.lanes]
+        for index, (row, number) in enumerate(zip(self.problem.operations, self.factory.lane.tolist(), strict=True)):
+            here, terms = held[row.site], self.price_lists.making_terms(row, self.packs)
+            parts = tuple((here[part], each) for part, each in self.factory.bills.get(row.item, {}).items())
+            links[number][row.item] = Link(number, here[row.item], -1, (terms,), parts, index)
         return links
 
     def why_not_carried(self, number: int, item: str) -> str:
-        lane = self.problem.lanes[number]
+        lane = self.lanes[number]
         if item not in self.items:
             return f"{item!r} is not among the items"
         if (lane.destination, item) not in self.stock_numbers:
@@ -240,10 +258,16 @@ class Chain:
         return np.argsort(ints(self.site_numbers[id_] for id_ in sites_upstream_first(self.problem)))
 
     @cached_property
+    def stock_ranks(self) -> Ints:
+        """Every link leads to a higher rank than it draws on."""
+        return np.asarray(self.site_ranks[self.site] * (self.level.max() + 1) + self.level)
+
+    @cached_property
     def lanes_upstream_first(self) -> list[tuple[int, SupplyLane]]:
-        """Each after its number."""
-        ranks = [self.site_ranks[self.site_numbers[lane.destination]] for lane in self.problem.lanes]
-        return [(number, self.problem.lanes[number]) for number in np.argsort(ranks).tolist()]
+        """Each after its number. A site makes things once the day's orders are there, the lowest level first."""
+        ranks = ints(self.site_ranks[self.site_numbers[lane.destination]] for lane in self.lanes)
+        steps = ints(lane.level + 1 if isinstance(lane, WorkLane) else 0 for lane in self.lanes)
+        return [(number, self.lanes[number]) for number in np.lexsort((steps, ranks)).tolist()]
 
     @cached_property
     def perishable(self) -> Flags:
@@ -290,10 +314,13 @@ class Chain:
             if lane.origin in self.offers:
                 can = self.arrival_days(number, links)
             else:
-                origins = ints(link.origin for link in links)
-                held = np.maximum.accumulate(np.maximum(freshest[origins], supplied[origins]), axis=1)
-                last = np.minimum(last, held[:, np.maximum(days - min(lead, self.days), 0)])
-                can = last >= days
+                rows, drawn, _ = draws_of(links)
+                leaves = np.maximum(days - min(lead, self.days), 0)
+                held = np.maximum.accumulate(np.maximum(freshest[drawn], supplied[drawn]), axis=1)[:, leaves]
+                if isinstance(lane, WorkLane):
+                    np.logical_and.at(can := np.ones(last.shape, bool), rows, held >= leaves)
+                else:
+                    can = (last := np.minimum(last, held)) >= days
             freshest[stocks] = np.maximum(freshest[stocks], np.where(can & self.delivery_days[number], last, -1))
         return cast(Ints, freshest)
 

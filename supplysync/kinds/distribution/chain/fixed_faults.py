@@ -105,6 +105,7 @@ def _at_stocks(chain: Chain) -> Iterator[Finding]:
     flow, (most_stock, most_room) = chain.follow(arriving, leaving), chain.limits
     sending = {lane.origin for lane in chain.problem.lanes}
     is_certain = ~chain.dated & np.array([stock.site not in sending for stock in chain.problem.stocks])
+    is_certain[chain.link_table.draws.stock] = False
     least = flow.closing * is_certain[:, None] * (1 - 1e-6)
     overfull = chain.volumes(least) > most_room
     for link, day, leaves, row, _ in lines:

@@ -1,6 +1,5 @@
 """What a stock may have left on the last day. Any more will never be used, and is `excess`."""
 
-from collections import defaultdict
 from math import inf
 
 import numpy as np
@@ -18,8 +17,28 @@ _UNDERVALUED = 0.5  # of the lowest price
 def keepable(chain: Chain) -> Floats:
     """By stock: its last `min_stock` and its later use, or what it would have with no orders if that is more."""
     count, (upper, lower) = len(chain.site), stocks_at_or_below(chain)
-    use = later_use(chain, lower, chain.shelf_life[upper])
-    return np.maximum(chain.min_stock_by_day[:, -1] + np.bincount(upper, use, count), chain.idle.closing[:, -1])
+    use, lives = np.bincount(upper, later_use(chain, lower, chain.shelf_life[upper]), count), chain.shelf_life
+    components = {part for bill in chain.factory.bills.values() for part in bill}
+    is_part, lives = np.array([each.item in components for each in chain.problem.stocks]), np.minimum(lives, YEAR + 1)
+    for life in np.unique(lives[is_part]).tolist():
+        rows = is_part & (lives == life)
+        use[rows] = with_dependents(chain, later_use(chain, np.arange(count), np.full(count, life)))[rows]
+    return np.maximum(chain.min_stock_by_day[:, -1] + use, chain.idle.closing[:, -1])
+
+
+def with_dependents(chain: Chain, amounts: Floats) -> Floats:
+    """Adds to each stock's row those of its item's stocks at the sites below it, and what their parents take of it."""
+    (upper, lower), table = stocks_at_or_below(chain), chain.link_table
+    made = np.flatnonzero(table.operation >= 0)
+    made = made[np.unique(table.stock[made], return_index=True)[1]]
+    lines, parts, ratios = table.drawn(made, np.ones(len(made)))
+    parents, own = table.stock[made][lines], amounts.reshape(len(amounts), -1).astype(float)
+    totals = np.zeros(own.shape)
+    for level in range(chain.level.max(), -1, -1):
+        pairs, draws = ((chain.level == level) & own.any(axis=1))[lower], chain.level[parents] == level
+        np.add.at(totals, upper[pairs], own[lower[pairs]])
+        np.add.at(own, parts[draws], ratios[draws, None] * totals[parents[draws]])
+    return totals.reshape(amounts.shape)
 
 
 def later_use(chain: Chain, stocks: Ints, shelf_lives: Ints) -> Floats:
@@ -67,9 +86,5 @@ def write_offs(chain: Chain) -> Floats:
     That is its `value`, as the costs have it, unless the item is valued far below any price that can be paid for it.
     Dead stock would then look like a bargain, so plans are chosen by the price.
     """
-    lowest: dict[str, float] = defaultdict(lambda: inf)
-    for offers in chain.offers.values():
-        for item, terms in offers.items():
-            lowest[item] = min(lowest[item], *(each.price for each in terms))
-    price = floats(lowest.get(stock.item, 0) for stock in chain.problem.stocks)
+    price = floats(chain.price_lists.lowest.get(stock.item, 0) for stock in chain.problem.stocks)
     return np.where(chain.value < _UNDERVALUED * price, price, chain.value)

@@ -6,7 +6,7 @@ import numpy as np
 
 from supplysync.forecast.inputs import expand
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
-from supplysync.kinds.distribution.chain.terms import Link
+from supplysync.kinds.distribution.chain.terms import Link, draws_of
 from supplysync.model.pricing import TOLERANCE
 
 
@@ -20,6 +20,8 @@ class LinkTable:
         numbers = floats(number for terms in self.terms for number in terms[:8]).reshape(-1, 8).T
         self.price, self.premium, self.min_quantity, self.pack, self.line_cost = numbers[:5]
         self.lead_days, self.first_day, self.end_day = numbers[5:].astype(np.int64)
+        self.operation, self.draws = ints(link.operation for link in links), draws_of(links)
+        self.first_draw = np.searchsorted(self.draws.link, np.arange(len(links) + 1))  # and then their end
         self._items, keys = item_numbers, self.lane * len(item_numbers) + item_of_stock[self.stock]
         self._turn = np.append(np.argsort(keys), -1)
         self._keys = np.append(keys[self._turn[:-1]], np.iinfo(np.int64).max)
@@ -30,6 +32,11 @@ class LinkTable:
         keys = lanes * len(self._items) + item
         at = np.searchsorted(self._keys, keys)
         return np.where((self._keys[at] == keys) & (item >= 0) & (lanes >= 0), self._turn[at], -1)
+
+    def drawn(self, links: Ints, quantities: Floats) -> tuple[Ints, Ints, Floats]:
+        """What these lines take from stocks: the line's position, the stock and the units."""
+        lines, draws = expand(self.first_draw[links], self.first_draw[links + 1] - 1)
+        return lines, self.draws.stock[draws], self.draws.ratio[draws] * quantities[lines]
 
     def can_leave(self, links: Ints, leaves: Ints) -> Flags:
         lines, terms = expand(self.first_terms[links], self.first_terms[links + 1] - 1)

@@ -7,18 +7,20 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import Chain
+from supplysync.kinds.distribution.chain.bottlenecks import Bottleneck, Bottlenecks
 from supplysync.kinds.distribution.chain.given_lines import fixed_cells
-from supplysync.kinds.distribution.chain.leftovers import stocks_at_or_below
+from supplysync.kinds.distribution.chain.leftovers import with_dependents
 from supplysync.kinds.distribution.chain.stock_flow import Flow
 from supplysync.kinds.distribution.chain.terms import Link
 from supplysync.kinds.distribution.details import Cause, Shortage
 from supplysync.model.pricing import TOLERANCE, exceeds
 
 _MOST_WARNINGS = 20
+_TRACED = ("too_soon", "origin_empty", "not_ordered")
 
 
 def find_shortages(
-    chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float], may_keep: Floats
+    chain: Chain, flow: Flow, sizes: Mapping[tuple[int, int], float], loads: Floats, may_keep: Floats
 ) -> list[Shortage]:
     """`sizes` are the orders', by lane and day. A run is cut where an order could first have come in time."""
     if not len(stocks := np.flatnonzero(flow.short.any(axis=1))):
@@ -36,6 +38,7 @@ def find_shortages(
     columns = [stocks[rows], firsts, np.nonzero(ends)[1], latest[starts], avoidable[starts], *totals]
     shortages, causes, by_date = [], _Causes(chain, flow, sizes, may_keep), np.argsort(firsts, kind="stable")
     runs = zip(*(column[by_date].tolist() for column in columns), strict=True)
+    bottlenecks = Bottlenecks(chain, flow.closing, loads)
     for stock, first, last, latest_order, could, quantity, never in runs:
         cause, reason = causes.of(stock, first, latest_order, could)
         shortages.append(
@@ -51,7 +54,22 @@ def find_shortages(
                 reason=reason,
             )
         )
+        if chain.problem.operations and cause in _TRACED and (found := bottlenecks.of(stock, first)):
+            _trace(chain, shortages[-1], stock, found)
     return shortages
+
+
+def _trace(chain: Chain, shortage: Shortage, stock: int, found: Bottleneck) -> None:
+    item = chain.problem.stocks[found.stock].item
+    if is_component := item != chain.problem.stocks[stock].item:
+        shortage["component"] = item
+    if found.resource:
+        shortage["resource"] = found.resource
+    if found.resource or is_component:
+        shortage["cause"] = "resource" if found.resource else "component"
+        shortage["reason"] = f"{'It lacks a component' if is_component else 'Its resource is full'}: {found.detail}."
+    elif chain.links_into[found.stock] and chain.links_into[found.stock][0].operation >= 0:
+        shortage["cause"], shortage["reason"] = "too_soon", f"It cannot be made in time: {found.detail}."
 
 
 class _Causes:
@@ -76,7 +94,8 @@ class _Causes:
                 f"the first can arrive on {chain.dates[later[0]]}" if len(later) else "none can arrive within the plan"
             )
             return "too_soon", f"No order could have come in time: {first}."
-        could = f"An order could have come in time, on {chain.dates[latest]}"
+        what = "A production could have been ready" if links[0].operation >= 0 else "An order could have come"
+        could = f"{what} in time, on {chain.dates[latest]}"
         if not avoidable:
             return "shelf_life", f"No order could have come in time: one on {chain.dates[latest]} spoils before."
         least = min(link.smallest_line for link in links)
@@ -100,18 +119,18 @@ class _Causes:
         return "not_ordered", f"{could}. It would cost more than the shortage, or break a limit, or was overlooked."
 
     def _delivering(self, stock: int, day: int) -> list[Link]:
-        chain, lanes = self.chain, self.chain.problem.lanes
+        chain, lanes = self.chain, self.chain.lanes
         links = (link for link in chain.links_into[stock] if chain.delivery_days[link.lane, day])
         return [link for link in links if link.can_leave(day - lanes[link.lane].lead_days)]
 
     def _is_full(self, link: Link, day: int) -> bool:
-        if (most := self.chain.problem.lanes[link.lane].max_size) is None:
+        if (most := self.chain.lanes[link.lane].max_size) is None:
             return False
         size = self.sizes.get((link.lane, day), 0.0) + self.chain.size[link.stock] * link.smallest_line
         return exceeds(size * (1 + 1e-6), most) or bool(self.chain.size[link.stock] and not most)
 
     def _is_empty(self, link: Link, day: int) -> bool:
-        leaves = day - self.chain.problem.lanes[link.lane].lead_days
+        leaves = day - self.chain.lanes[link.lane].lead_days
         spare = self.flow.closing[link.origin, leaves] - self.flow.scrapped[link.origin, leaves + 1 : day].sum()
         return link.origin >= 0 and spare < max(link.smallest_line, TOLERANCE)
 
@@ -121,7 +140,7 @@ class _Causes:
         return minimums[0] if minimums and all(minimums) else None
 
     def _minimum_in_the_way(self, link: Link, day: int) -> str | None:
-        lane = self.chain.problem.lanes[link.lane]
+        lane = self.chain.lanes[link.lane]
         way = f"from {lane.origin!r} to {lane.destination!r}"
         if exceeds(least := link.smallest_line, self._could_use(link.stock, day)):
             return f"the smallest line {way}, of {least:.10g},"
@@ -156,10 +175,7 @@ class _Causes:
     @cached_property
     def _short_by(self) -> Floats:
         """By stock, before each day and after the last: all that it and the stocks below it have been short."""
-        upper, lower = stocks_at_or_below(self.chain)
-        short, lacking = np.zeros((len(self.headroom), self.chain.days + 1)), self.flow.short.sum(axis=1)[lower] > 0
-        np.add.at(short[:, 1:], upper[lacking], self.flow.short[lower[lacking]])
-        return np.cumsum(short, axis=1)
+        return np.cumsum(np.pad(with_dependents(self.chain, self.flow.short), ((0, 0), (1, 0))), axis=1)
 
 
 def shortage_warnings(shortages: list[Shortage]) -> list[str]:

@@ -21,7 +21,7 @@ class Sources(NamedTuple):
     lane: Ints
     origin: Ints
     first_day: Ints  # on which an order can arrive
-    rate: Floats  # with what the stock passes on to other sites
+    rate: Floats  # with what the stock passes on to other sites and to its parents
 
 
 class _Source(NamedTuple):
@@ -33,12 +33,12 @@ class _Source(NamedTuple):
 def cheapest_sources(chain: Chain, rates: Floats) -> Sources:
     """A source that can be refilled goes before one that cannot. Downstream stocks come first in the result."""
     by_stock, passing, chosen = _sources_of(chain), rates.tolist(), []
-    for stock in np.argsort(-chain.site_ranks[chain.site], kind="stable").tolist():
+    for stock in np.argsort(-chain.stock_ranks, kind="stable").tolist():
         if options := by_stock.get(stock):
             best = options[0] if len(options) == 1 else min(options, key=lambda r: _cost(chain, r, passing[stock]))
             chosen.append(best)
-            if best.link.origin >= 0:
-                passing[best.link.origin] += passing[stock]
+            for drawn, ratio in best.link.draws:
+                passing[drawn] += ratio * passing[stock]
     links = [source.link for source in chosen]
     stocks, lanes = ints(link.stock for link in links), ints(link.lane for link in links)
     origins = ints(link.origin for link in links)
@@ -54,10 +54,9 @@ def _sources_of(chain: Chain) -> dict[int, list[_Source]]:
     for number, lane in chain.lanes_upstream_first:
         deliveries = upcoming[number].tolist()
         for link in chain.links[number].values():
-            if link.origin >= 0:
-                ready, premium = first_stock[link.origin], premiums[link.origin]
-            else:
-                ready, premium = link.first_day, min(t.premium for t in link.terms)
+            ready, premium = link.first_day, min(t.premium for t in link.terms)
+            for drawn, ratio in link.draws:
+                ready, premium = max(ready, first_stock[drawn]), premium + ratio * premiums[drawn]
             if (day := ready + lane.lead_days) < chain.days and (day := deliveries[day]) < min(
                 chain.days, link.end_day + lane.lead_days
             ):
@@ -70,7 +69,7 @@ def _sources_of(chain: Chain) -> dict[int, list[_Source]]:
 def _cost(chain: Chain, source: _Source, rate: float) -> tuple[bool, float, int]:
     """Roughly, over the plan: the premium, the freight, the orders, and what is lost before the first can come."""
     link, units = source.link, rate * chain.days
-    lane, stock, runs_out = chain.problem.lanes[link.lane], link.stock, source.premium == inf
+    lane, stock, runs_out = chain.lanes[link.lane], link.stock, source.premium == inf
     freight = lane.truck_cost * chain.size[stock] / lane.truck_capacity if lane.truck_capacity else 0
     shared = (lane.order_cost + lane.truck_cost) / len(chain.links[link.lane])
     per_order = shared + lane.line_cost + min(terms.line_cost for terms in link.terms)
@@ -82,7 +81,7 @@ def _cost(chain: Chain, source: _Source, rate: float) -> tuple[bool, float, int]
 
 def lane_cycles(chain: Chain, sources: Sources) -> Floats:
     """By lane, the economic days between orders, moved to suit its minimums, its size, storage and shelf lives."""
-    lanes, stock = chain.problem.lanes, sources.stock
+    lanes, stock = chain.lanes, sources.stock
     holding, volume, worth = (
         np.bincount(sources.lane, per_unit[stock] * sources.rate, len(lanes)).astype(float)
         for per_unit in (chain.holding, chain.size, chain.value)
@@ -112,7 +111,7 @@ def planning_lives(chain: Chain, sources: Sources) -> Ints:
     lives = list(on_arrival)
     for link in reversed(sources.links):
         if link.origin >= 0 and on_arrival[link.origin] < KEEPS:
-            left = on_arrival[link.origin] - chain.problem.lanes[link.lane].lead_days
+            left = on_arrival[link.origin] - chain.lanes[link.lane].lead_days
             on_arrival[link.stock] = lives[link.stock] = min(lives[link.stock], max(1, (left + 1) // 2))
             lives[link.origin] = min(lives[link.origin], max(1, left - lives[link.stock] + 1))
     return ints(lives)
@@ -120,7 +119,7 @@ def planning_lives(chain: Chain, sources: Sources) -> Ints:
 
 def line_cycles(chain: Chain, sources: Sources) -> Floats:
     """By source, the economic days between lines, by the cost of a line alone."""
-    lanes = chain.problem.lanes
+    lanes = chain.lanes
     costs = floats(lanes[link.lane].line_cost + min(terms.line_cost for terms in link.terms) for link in sources.links)
     cycles = np.sqrt(_days(2 * costs, chain.holding[sources.stock] * sources.rate))
     return np.clip(np.minimum(cycles, _storage_days(chain, sources)[sources.lane]), 1, chain.days)
@@ -131,7 +130,7 @@ def _storage_days(chain: Chain, sources: Sources) -> Floats:
     rooms = chain.storage_capacity - np.bincount(chain.site, chain.size * chain.min_stock, len(chain.site_numbers))
     volume = np.bincount(chain.site[sources.stock], chain.size[sources.stock] * sources.rate, len(rooms))
     days = _days(np.maximum(rooms, 0), volume.astype(float))
-    return days[ints(chain.site_numbers[each.destination] for each in chain.problem.lanes)]
+    return days[ints(chain.site_numbers[each.destination] for each in chain.lanes)]
 
 
 def _days(amounts: Floats, per_day: Floats) -> Floats:

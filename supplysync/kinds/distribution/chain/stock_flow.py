@@ -20,13 +20,13 @@ class Flow(NamedTuple):
 
 
 class Transfer(NamedTuple):
-    """An order between sites. The arrays are by line."""
+    """An order between sites, or the components that a site uses on a day. The arrays are by line."""
 
     turn: tuple[int, int, int]  # among those that leave on a day: the origin's rank, the lead time and the lane
     leaves: int
     arrives: int
     origins: Ints
-    stocks: Ints
+    stocks: Ints  # -1 where the units are used up
     quantities: Floats
 
 
@@ -47,10 +47,11 @@ class DatedStocks:
             stocks, _, last_days, quantities = good.where(good.day == day)
             self._due[day].append((self._row[stocks], last_days, quantities))
         self._leaving: dict[int, list[Transfer]] = defaultdict(list)
+        rows = np.append(self._row, -1)
         for each in sorted(transfers, key=lambda each: each.turn):
             if (lines := dated[each.origins]).any():
-                origins, stocks = self._row[each.origins[lines]], self._row[each.stocks[lines]]
-                self._fresh[stocks, each.arrives] -= each.quantities[lines]
+                origins, stocks = self._row[each.origins[lines]], rows[each.stocks[lines]]
+                self._fresh[stocks[stocks >= 0], each.arrives] -= each.quantities[lines][stocks >= 0]
                 dated_part = each._replace(origins=origins, stocks=stocks, quantities=each.quantities[lines])
                 self._leaving[each.leaves].append(dated_part)
 
@@ -66,7 +67,7 @@ class DatedStocks:
             uncovered[each.origins] += missing
             # A plan that breaks the rule is still priced, as if what is missing were fresh.
             last_days, taken = np.append(last_days, self._days), np.vstack([taken, missing])
-            lots, lines = np.nonzero(taken)
+            lots, lines = np.nonzero(taken * (each.stocks >= 0))
             self._shelve(each.arrives, each.stocks[lines], last_days[lots], taken[lots, lines], each.arrives > day)
         return uncovered
 

@@ -1,14 +1,14 @@
 """The ways to get a line, in the item's own unit and the problem's own money. Days count from the plan's first."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from math import ceil, inf
+from collections.abc import Iterable, Mapping
+from math import ceil, fsum, inf
 from typing import NamedTuple
 
 import numpy as np
 
-from supplysync.jit.arrays import Flags, Ints
-from supplysync.kinds.distribution.inputs import DistributionInputs, Item, ItemSupplier, Offer
+from supplysync.jit.arrays import Flags, Floats, Ints, floats
+from supplysync.kinds.distribution.inputs import DistributionInputs, ItemSupplier, Offer
+from supplysync.kinds.distribution.inputs.factory import Operation, bills_of, levels_of
 from supplysync.kinds.distribution.inputs.obstacles import exchange_rates
 from supplysync.model.dates import day_number
 from supplysync.model.pricing import TOLERANCE, exceeds
@@ -17,7 +17,7 @@ NEVER = 10**9
 
 
 class Terms(NamedTuple):
-    """An offer, or a transfer at the item's value."""
+    """An offer, an operation, or a transfer at the item's value."""
 
     price: float
     premium: float  # over the item's lowest price
@@ -38,12 +38,19 @@ class Terms(NamedTuple):
 
 
 class Link(NamedTuple):
-    """An item that a lane can carry."""
+    """An item that a lane can carry, or that an operation makes."""
 
     lane: int
     stock: int
-    origin: int  # the stock that it leaves; -1 from a supplier
+    origin: int  # the stock whose very units it brings, with their last days; -1 if they are bought or made
     terms: tuple[Terms, ...]
+    components: tuple[tuple[int, float], ...] = ()
+    operation: int = -1  # its row
+
+    @property
+    def draws(self) -> tuple[tuple[int, float], ...]:
+        """The stocks that a line takes from on the day it leaves, each with what it takes for one unit."""
+        return ((self.origin, 1.0),) if self.origin >= 0 else self.components
 
     @property
     def smallest_line(self) -> float:
@@ -81,27 +88,57 @@ class Link(NamedTuple):
         return "pack", f"{quantity:.10g} of {item!r} is not whole packs of {packs}"
 
 
+class Draws(NamedTuple):
+    """What some links draw on, in the order of the links."""
+
+    link: Ints  # the position among them
+    stock: Ints
+    ratio: Floats
+
+
+def draws_of(links: Iterable[Link]) -> Draws:
+    rows = floats(each for at, link in enumerate(links) for draw in link.draws for each in (at, *draw)).reshape(-1, 3)
+    return Draws(rows[:, 0].astype(np.int64), rows[:, 1].astype(np.int64), rows[:, 2])
+
+
 class PriceLists:
     def __init__(self, problem: DistributionInputs, open_days: Mapping[str, Flags]) -> None:
-        self._problem, self._open_days, self._start = problem, open_days, day_number(problem.start_date)
+        self._open_days, self._start = open_days, day_number(problem.start_date)
         self._suppliers = {supplier.id: supplier for supplier in problem.suppliers}
         self._placed: dict[tuple[str, int], Ints] = {}
-
-    def terms(self, items: Mapping[str, Item], packs: Mapping[str, float]) -> dict[str, dict[str, tuple[Terms, ...]]]:
-        """By supplier and item."""
-        problem, rates = self._problem, exchange_rates(self._problem)
-        offers: dict[str, dict[str, tuple[Terms, ...]]] = {id_: {} for id_ in self._suppliers}
-        known = [o for o in problem.offers if o.supplier in offers and o.item in items and not has_ended(problem, o)]
-        prices = [
-            items[o.item].value if o.price is None else o.price * rates[o.currency] / (o.unit_size or 1) for o in known
+        self._values, rates = {item.id: item.value for item in problem.items}, exchange_rates(problem)
+        known = (o for o in problem.offers if o.supplier in self._suppliers and o.item in self._values)
+        self._priced = [
+            (o, self._values[o.item] if o.price is None else o.price * rates[o.currency] / (o.unit_size or 1))
+            for o in known
+            if not has_ended(problem, o)
         ]
-        lowest: dict[str, float] = defaultdict(lambda: inf)
-        for offer, price in zip(known, prices, strict=True):
-            lowest[offer.item] = min(lowest[offer.item], price)
-        for offer, price in zip(known, prices, strict=True):
+        self._bills = bills_of(problem.components)
+        self.lowest: dict[str, float] = {}
+        """By item that can be bought or made, the least that a unit costs."""
+        for offer, price in self._priced:
+            self.lowest[offer.item] = min(self.lowest.get(offer.item, inf), price)
+        levels = levels_of(self._bills)
+        for row in sorted(problem.operations, key=lambda row: levels.get(row.item, 0)):
+            self.lowest[row.item] = min(self.lowest.get(row.item, inf), self._price_of_making(row))
+
+    def _price_of_making(self, row: Operation) -> float:
+        parts = self._bills.get(row.item, {}).items()
+        return row.unit_cost + fsum(each * self.lowest.get(part, self._values[part]) for part, each in parts)
+
+    def making_terms(self, row: Operation, packs: Mapping[str, float]) -> Terms:
+        price = self._price_of_making(row)
+        return Terms(
+            price, price - self.lowest[row.item], row.min_quantity, row.pack or packs[row.item], row.setup_cost
+        )
+
+    def terms(self, packs: Mapping[str, float]) -> dict[str, dict[str, tuple[Terms, ...]]]:
+        """By supplier and item."""
+        offers: dict[str, dict[str, tuple[Terms, ...]]] = {id_: {} for id_ in self._suppliers}
+        for offer, price in self._priced:
             size, own = offer.unit_size, offers[offer.supplier]
             pack = (offer.pack or 1) * size if size else offer.pack or packs[offer.item]
-            amounts = price, price - lowest[offer.item], offer.min_quantity * (size or 1), pack, offer.line_cost
+            amounts = price, price - self.lowest[offer.item], offer.min_quantity * (size or 1), pack, offer.line_cost
             lead = calendar_days(self._suppliers[offer.supplier], offer.lead_days)
             own[offer.item] = (*own.get(offer.item, ()), Terms(*amounts, lead, *self._leaving_days(offer), offer))
         return offers

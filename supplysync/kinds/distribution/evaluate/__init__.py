@@ -10,6 +10,7 @@ import pyarrow as pa
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.cautions import free_lane_warnings
 from supplysync.kinds.distribution.chain import Chain, once_per_chain
+from supplysync.kinds.distribution.chain.given_lines import Lines
 from supplysync.kinds.distribution.chain.leftovers import keepable
 from supplysync.kinds.distribution.chain.shortages import find_shortages, shortage_warnings
 from supplysync.kinds.distribution.chain.stock_flow import Flow
@@ -18,6 +19,8 @@ from supplysync.kinds.distribution.evaluate.actions import find_actions
 from supplysync.kinds.distribution.evaluate.due_lines import due_lines
 from supplysync.kinds.distribution.evaluate.given_lines import hold_to_given_lines
 from supplysync.kinds.distribution.evaluate.order_book import OrderBook
+from supplysync.kinds.distribution.evaluate.pegging import pegging
+from supplysync.kinds.distribution.evaluate.production_book import ProductionBook
 from supplysync.kinds.distribution.evaluate.service import expected_service
 from supplysync.kinds.distribution.evaluate.stock_costs import charge_stocks, unavoidable_cost
 from supplysync.kinds.distribution.inputs.kept import means_by_day
@@ -32,14 +35,15 @@ _MOST_OF_A_RULE = 100  # broken at the stocks, where a large plan could break on
 _MOST_LISTED = 3000  # rows of a table in the details; more are held as columns
 _AT_ONCE = 256  # stocks, so that their days fit the cache
 # The other costs are penalties, but for the premium, which is in what is paid for goods.
-_PAID = ("ordering", "lines", "trucks", "holding", "waste")
+_PAID = ("ordering", "lines", "trucks", "holding", "waste", "setups", "overtime")
 
 
 def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, *, detailed: bool = True) -> Pricing:
     pricing, chain = Pricing(), problem.chain
-    book = OrderBook(chain, pricing, plan)
-    if not book.priced:
+    book, made = OrderBook(chain, pricing, plan), ProductionBook(chain, pricing, plan)
+    if not (book.priced and made.priced):
         return pricing
+    made.add_to(book)
     flow = chain.follow(book.arriving, book.leaving, book.transfers)
     _check_stocks(pricing, chain, flow, book.arriving)
     may_keep = keepable(chain)
@@ -49,7 +53,7 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
     if not detailed:
         return pricing
     horizon, kept = problem.future
-    shortages = find_shortages(chain, flow, book.sizes, may_keep)
+    shortages = find_shortages(chain, flow, book.sizes, made.loads.total, may_keep)
     shares, served = expected_service(chain, flow, kept.forecasts)
     pricing.warnings = [
         *free_lane_warnings(chain, zip(book.origins, book.destinations, strict=True)),
@@ -72,14 +76,25 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
         "parties": party_costs(book.ledger),
     }
     pricing.details = details
+    if problem.operations:
+        _add_making(pricing, book, made, flow)
     return pricing
+
+
+def _add_making(pricing: Pricing, book: OrderBook, made: ProductionBook, flow: Flow) -> None:
+    given, metrics = book.given, pricing.metrics
+    ordered = Lines(given.order, given.link, book.day, book.leaves[given.order], given.quantity)
+    pegs = pegging(book.chain, ordered.joined(made.lines), flow)
+    pricing.details |= {"productions": made.productions(), "resources": made.resources(), "pegging": pegs}
+    metrics |= {"spend": metrics["spend"] + made.making_cost, "productions": len(made.stock)}
 
 
 def _check_stocks(pricing: Pricing, chain: Chain, flow: Flow, ordered: Floats) -> None:
     stocks, (most_stock, most_room) = chain.problem.stocks, chain.limits
     for stock, day in (np.argwhere(flow.uncovered) if flow.uncovered.any() else np.zeros(0))[:_MOST_OF_A_RULE].tolist():
         where = f"{stocks[stock].site!r} on {chain.dates[day]}"
-        detail = f"orders leaving {where} take {flow.uncovered[stock, day]:.10g} more of {stocks[stock].item!r} than "
+        who = "productions and orders at" if chain.problem.operations else "orders leaving"
+        detail = f"{who} {where} take {flow.uncovered[stock, day]:.10g} more of {stocks[stock].item!r} than "
         detail += "it has in units that are still good on arrival" if chain.perishable[stock] else "it has"
         pricing.violate("stock", "/orders", detail)
     if np.isinf(chain.max_stock).all() and np.isinf(chain.storage_capacity).all():
@@ -101,7 +116,7 @@ def _metrics(book: OrderBook, flow: Flow, served: float) -> dict[str, float]:
     chain, ledger, demand = book.chain, book.ledger, float(book.chain.demand.sum())
     return {
         "spend": fsum(worth for origin, worth in zip(book.origins, book.worth, strict=True) if origin in chain.offers),
-        "paid_beside_goods": fsum(ledger.costs[name] for name in _PAID),
+        "paid_beside_goods": fsum(ledger.costs.get(name, 0) for name in _PAID),
         "expected_share_served": served,
         "safety_stock_value": float(chain.value @ chain.min_stock),
         "safety_stock_yearly_cost": 365 * float(chain.holding @ chain.min_stock),

@@ -144,14 +144,14 @@ class OrderBook:
     def _lay_out(self) -> None:
         chain, given, table = self.chain, self.given, self.chain.link_table
         self.stock, origin = table.stock[given.link], table.origin[given.link]  # by line
-        self.day, leaves, moved = given.days[given.order], self.leaves[given.order], origin >= 0
+        self.day, (moved, drawn, units) = given.days[given.order], table.drawn(given.link, given.quantity)
 
         def summed(stocks: Ints, days: Ints, quantities: Floats) -> Floats:
             sums = np.bincount(stocks * chain.days + days, quantities, chain.demand.size)
             return np.asarray(sums, float).reshape(chain.demand.shape)
 
         self.arriving = summed(self.stock, self.day, given.quantity)
-        self.leaving = summed(origin[moved], leaves[moved], given.quantity[moved])
+        self.leaving = summed(drawn, self.leaves[given.order[moved]], units)
         self.transfers: list[Transfer] = []
         for order, (first, end) in enumerate(pairwise(given.firsts.tolist())):
             if (site := chain.site_numbers.get(self.origins[order])) is not None:

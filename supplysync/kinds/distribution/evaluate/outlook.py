@@ -1,10 +1,10 @@
-"""What each stock and the sites below it will use after the plan, within a year. In doubt, it errs on the high side."""
+"""What each stock, its parents and the sites below it will use in the year after the plan. It errs on the high side."""
 
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.kinds.distribution.chain import KEEPS
-from supplysync.kinds.distribution.chain.leftovers import YEAR, later_use, stocks_at_or_below
+from supplysync.kinds.distribution.chain.leftovers import YEAR, later_use, stocks_at_or_below, with_dependents
 from supplysync.kinds.distribution.inputs.kept import past_sales_since
 from supplysync.kinds.distribution.inputs.limits import scopes_of
 from supplysync.kinds.distribution.schema import DistributionProblem
@@ -19,7 +19,7 @@ class Outlook:
         (upper, lower), count = stocks_at_or_below(chain), len(chain.site)
 
         def with_below(own: Floats | Flags) -> Floats:
-            return np.bincount(upper, own[lower], count).astype(float)
+            return with_dependents(chain, own.astype(float))
 
         stocks, days, quantities = chain.cells(chain.problem.demands)
         after = (stocks >= 0) & (days >= chain.days) & (days < chain.days + YEAR)
@@ -28,6 +28,7 @@ class Outlook:
         np.minimum.at(own_first, stocks[after], days[after])
         self.first_booked = own_first.copy()
         np.minimum.at(self.first_booked, upper, own_first[lower])
+        self.first_booked[self.booked > np.bincount(upper, booked[lower], count)] = chain.days  # for parents
         regular = np.maximum(later_use(chain, np.arange(count), np.full(count, YEAR + 1)) - booked, 0)
         is_forecast, last_year = self._past()
         ends = np.array([bool(chain.items[stock.item].until) for stock in problem.stocks])

@@ -30,6 +30,8 @@ def unavoidable_cost(chain: Chain) -> float:
     sent = np.zeros(chain.demand.shape, bool)
     for links, days in zip(chain.links, chain.delivery_days, strict=True):
         sent[ints(link.origin for link in links.values() if link.origin >= 0)] |= days
+    table = chain.link_table
+    sent[table.draws.stock[table.operation[table.draws.link] >= 0]] = True  # a component may be used at once
     certain = dict.fromkeys(("below_min", "late", "shortage"), ~chain.reached)
     certain["waste"] = ~np.logical_or.accumulate(sent, axis=1)
     costs = _rates_and_units(chain, chain.idle).items()

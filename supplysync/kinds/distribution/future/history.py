@@ -1,7 +1,7 @@
 """Turns a problem's history, stock-outs and events into the forecast's arrays, and those into mean demand."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from math import nan
 
@@ -10,7 +10,7 @@ import numpy as np
 from supplysync.forecast import inputs
 from supplysync.forecast.model import fit
 from supplysync.forecast.periods import Calendar, first_day_of, infer_unit, slot_of
-from supplysync.jit.arrays import Floats, Ints, ints
+from supplysync.jit.arrays import Floats, Ints, ints, numbered
 from supplysync.kinds.distribution.inputs import Closure, DistributionInputs, Event, Stockout
 from supplysync.kinds.distribution.inputs.kept import Forecast
 from supplysync.kinds.distribution.inputs.limits import scopes_of
@@ -95,7 +95,7 @@ class Series:
         empty[: len(self.stocks)] = [stock.on_hand <= 0 for stock in self.records]
         sites, groups = (site for site, _ in self.keys), [self._group(item) for _, item in self.keys]
         has_group = np.array([*map(bool, groups)])
-        return inputs.Catalog(_numbered(items), _numbered(sites), _numbered(groups), has_group, empty)
+        return inputs.Catalog(numbered(items), numbered(sites), numbered(groups), has_group, empty)
 
     def facts(self) -> inputs.Covariates:
         problem, members = self.problem, defaultdict(list)
@@ -150,8 +150,3 @@ class Means:
 
 def _spans(rows: Sequence[Event | Stockout | Closure]) -> tuple[Ints, Ints]:
     return ints(day_number(row.date) for row in rows), ints(day_number(row.until or row.date) for row in rows)
-
-
-def _numbered(labels: Iterable[Hashable]) -> Ints:
-    numbers: dict[Hashable, int] = {}
-    return ints(numbers.setdefault(label, len(numbers)) for label in labels)

@@ -9,7 +9,8 @@ from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.terms import calendar_days
 from supplysync.kinds.distribution.future.lead_times import Timing, first_supply
-from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.kinds.distribution.inputs import DistributionInputs, GivenLine
+from supplysync.kinds.distribution.inputs.factory import Production, bills_of, levels_of
 from supplysync.kinds.distribution.inputs.limits import most_days
 from supplysync.kinds.distribution.inputs.obstacles import sites_upstream_first
 from supplysync.model.dates import date_of, day_number
@@ -32,9 +33,16 @@ def longest_wait(problem: DistributionInputs) -> int:
         waits[offer.supplier] = max(waits[offer.supplier], begins + lead)
     for lane in problem.lanes:
         lanes[lane.destination].append(lane)
+    levels, making = levels_of(bills_of(problem.components)), defaultdict[str, Counter[int]](Counter)
+    for row in problem.operations:
+        wait, level = (
+            row.lead_days + 7 * (closures[row.site] + closures[row.resource or ""]) + 6,
+            levels.get(row.item, 0),
+        )
+        making[row.site][level] = max(making[row.site][level], wait)
     for site in sites_upstream_first(problem):
         weeks = (waits[e.origin] + e.lead_days + 7 * (closures[e.origin] + closures[site]) + 6 for e in lanes[site])
-        waits[site] = max(weeks, default=0)
+        waits[site] = max(weeks, default=0) + making[site].total()
     return max(waits[site.id] for site in problem.sites)
 
 
@@ -48,7 +56,8 @@ def needs_more_days(problem: DistributionInputs, first: Floats | int) -> np.ndar
 
 
 def days_with_fixed(problem: DistributionInputs) -> int:
-    last = max((row.date for row in problem.fixed if row.quantity), default=problem.start_date)
+    rows: list[GivenLine | Production] = [*problem.fixed, *problem.fixed_productions]
+    last = max((row.date for row in rows if row.quantity), default=problem.start_date)
     return day_number(last) - day_number(problem.start_date) + 1
 
 

@@ -208,6 +208,9 @@ class Policy:
         """Whether nothing but the forecast draws on it, or spoils, before its first order."""
         chain = self.chain
         drawn = {(row.site, row.item) for row in chain.problem.demands}
+        drawn |= {
+            (row.site, part) for row in chain.problem.operations for part in chain.factory.bills.get(row.item, ())
+        }
         sending = {lane.origin for lane in chain.problem.lanes}
         plain = [s.site not in sending and (s.site, s.item) not in drawn and not s.shelf_life for s in self.records]
         return np.array(plain, bool)

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from supplysync.forecast.periods import Unit
+from supplysync.kinds.distribution.inputs.factory import Component, Operation, Production, Resource
+from supplysync.kinds.distribution.inputs.fields import AS_ITEM, AS_LEAD_DAYS, AS_MOQ, AS_PACK, AS_SITE, Days
 from supplysync.kinds.distribution.inputs.kept import DerivedFuture
 from supplysync.model.dates import Date, StartDate, Weekdays
 from supplysync.model.fields import (
@@ -25,7 +27,6 @@ MOST_DAYS = 750
 MOST_LIFT = 1000
 
 Signed = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
-Days = Annotated[int, Field(ge=0, le=10_000), WHOLE]
 Lift = Annotated[float, Field(ge=0, le=MOST_LIFT, strict=True)]
 ServiceLevel = Annotated[float, Field(ge=0, lt=1, strict=True)]
 AbcLevels = Annotated[list[ServiceLevel], Field(min_length=3, max_length=3)]
@@ -40,19 +41,14 @@ _COSTS = (
 _COSTS += "|(purchase|buy|buying|wholesale|supplier|trade)price|prixdachat"
 _AS_SALE_PRICE = Headings(sure="(unit|selling|sell|sales?|retail|shelf|lineitem)price|priceperunit|priceeach")
 _AS_LEAD_DAYS_SPREAD = Headings(sure="leadtime(spread|sd|stdev|stddev|standarddeviation)")
-_AS_MOQ = Headings(sure="moq|min(imum)?order(quantity|qty)")
 _AS_ORDER_COST = Headings(
     "(delivery|shipping|freight|ordering)(charge|cost|fee)s?|freight|carriage|versandkosten|fraisdeport"
 )
 _AS_MIN_VALUE = Headings("min(imum)?(order|spend)(value|amount)?|mov|mindestbestellwert")
-_AS_PACK = Headings("multiple|(units|qty)per(case|pack|box)|vpe", sure="(pack|case)(size|qty|quantity)|ordermultiple")
-_AS_LEAD_DAYS = Headings("lieferzeit|deliverytime|délai", sure="leadtime(days)?")
 _AS_EXPIRES = Headings("exp(date)?|sellby(date)?", sure="(expiry|expiration|bestbefore|useby)(date)?|expireson|bbd|mhd")
 _AS_DATE = Headings("(valid)?(from|start|begin)(s|date)?|firstday|day|datum|von")
 _AS_UNTIL = Headings("(valid)?(to|until|end)(s|date)?|lastday|bis")
 _AS_VALID_TO = Headings("effective(to|until)|enddate|gültigbis", sure="valid(until|upto)")
-_AS_SITE = Headings("(store|shop|warehouse|location|branch|plant|outlet|site|filiale)(id|no|code|name)?")
-_AS_ITEM = Headings("(sku|product|article|artikel|material|part|item)(id|no|nr|code|number)?")
 _AS_GROUP = Headings("(product|item)?(category|family|group)|department|warengruppe")
 _AS_LIFT = Headings("factor|multiplier")
 _AS_PRICE = Headings(
@@ -67,7 +63,7 @@ class Item(Named):
     """Money per unit. It sets the default price, and the default costs of holding, shortage and waste."""
     size: Annotated[Amount, Dimension("room")] = 1
     """Room that a unit takes, in the unit of `truck_capacity`, `max_size` and `storage_capacity`."""
-    pack: Annotated[Positive | None, Dimension("quantity"), _AS_PACK] = None
+    pack: Annotated[Positive | None, Dimension("quantity"), AS_PACK] = None
     """Units in a pack. Orders are whole packs."""
     divisible: Annotated[bool, Field(strict=True)] | None = None
     """Whether an item without a `pack` may be ordered in fractions. Default: unless all its quantities are whole."""
@@ -98,9 +94,9 @@ class Site(Named):
 class Stock(Record):
     """One item at one site."""
 
-    site: Annotated[Id, _AS_SITE]
+    site: Annotated[Id, AS_SITE]
     """The id of the site that holds it."""
-    item: Annotated[Id, _AS_ITEM]
+    item: Annotated[Id, AS_ITEM]
     """The item's id. A site holds only the items that it has a row for."""
     on_hand: Annotated[Signed, Dimension("quantity", "stock"), _AS_ON_HAND] = 0
     """Units at the start of the first day. A negative number counts as 0."""
@@ -120,6 +116,8 @@ class Stock(Record):
     """Money per unit of demand that is lost. Default: 10 times `value`."""
     min_stock_penalty: Annotated[Amount | None, Dimension("money/quantity/day")] = None
     """Money per day for each unit missing from `min_stock`. Default: `shortage_penalty` over 20."""
+    late_penalty: Annotated[Amount | None, Dimension("money/quantity/day")] = omissible(None)
+    """Money per day for each unit of demand that waits. Default: `shortage_penalty` over 10."""
     service_level: Annotated[ServiceLevel | None, Dimension("share"), _AS_SERVICE_LEVEL] = None
     """The share of its demand to serve from stock, if it has `history`. Default: the problem's."""
     backorders: Annotated[bool, Field(strict=True)] | None = None
@@ -127,9 +125,9 @@ class Stock(Record):
 
 
 class DatedQuantity(Record):
-    site: Annotated[Id, _AS_SITE]
+    site: Annotated[Id, AS_SITE]
     """The site's id."""
-    item: Annotated[Id, _AS_ITEM]
+    item: Annotated[Id, AS_ITEM]
     """The item's id."""
     date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
     """The day it is due. An earlier one than `start_date` counts as the first day."""
@@ -152,9 +150,9 @@ class Receipt(DatedQuantity):
 
 
 class Sale(Record):
-    site: Annotated[Id, _AS_SITE]
+    site: Annotated[Id, AS_SITE]
     """The id of the site that sold it."""
-    item: Annotated[Id, _AS_ITEM]
+    item: Annotated[Id, AS_ITEM]
     """The item's id."""
     date: Annotated[
         Date,
@@ -176,7 +174,7 @@ class SupplyLane(Record):
     """A supplier or a site."""
     destination: Annotated[Id, AS_DESTINATION]
     """A site."""
-    lead_days: Annotated[Days, Dimension("day"), _AS_LEAD_DAYS] = 0
+    lead_days: Annotated[Days, Dimension("day"), AS_LEAD_DAYS] = 0
     """Calendar days from leaving to arriving."""
     weekdays: Annotated[Weekdays | None, Headings("deliver(y|s|ies)(days?|on)|liefertage?")] = None
     """The days on which an order may arrive. Without this, every day."""
@@ -203,17 +201,17 @@ class Offer(Record):
 
     supplier: Annotated[Id, AS_SUPPLIER]
     """The supplier's id."""
-    item: Annotated[Id, _AS_ITEM]
+    item: Annotated[Id, AS_ITEM]
     """The item's id. Several rows for one supplier and item are price breaks."""
     price: Annotated[Amount | None, Dimension("money/quantity"), Headings(f"{_COSTS}|unitprice")] = None
     """Money per unit. Default: the item's `value`."""
-    min_quantity: Annotated[Amount, Dimension("quantity"), _AS_MOQ, Key] = 0
+    min_quantity: Annotated[Amount, Dimension("quantity"), AS_MOQ, Key] = 0
     """The fewest units in a line."""
-    pack: Annotated[Positive | None, Dimension("quantity"), _AS_PACK] = None
+    pack: Annotated[Positive | None, Dimension("quantity"), AS_PACK] = None
     """Units in a pack. Default: the item's `pack`."""
     line_cost: Annotated[Amount, Dimension("money")] = 0
     """Money per line, beside the lane's; for a production line, its setup."""
-    lead_days: Annotated[Days, Dimension("day"), _AS_LEAD_DAYS] = 0
+    lead_days: Annotated[Days, Dimension("day"), AS_LEAD_DAYS] = 0
     """Days from ordering to leaving the supplier: calendar days, unless the supplier has `working_days`."""
     unit: Annotated[Id | None, Headings("(purchase|order|buying)(uom|unit)")] = omissible(None)
     """What the supplier sells it in, such as case."""
@@ -241,7 +239,7 @@ class GivenLine(Record):
     """A site."""
     date: Annotated[Date, Headings("arrives|(arrival|delivery)(date)?")]
     """The day it arrives."""
-    item: Annotated[Id, _AS_ITEM]
+    item: Annotated[Id, AS_ITEM]
     """The item's id."""
     quantity: Annotated[Amount, Dimension("quantity"), AS_QUANTITY]
     """In the item's own unit."""
@@ -249,9 +247,9 @@ class GivenLine(Record):
 
 class Closure(Record):
     id: Annotated[Id, Headings("(supplier|vendor|site|store)(id|no|code)?")]
-    """A supplier or a site."""
+    """A supplier, a site or a resource."""
     date: Annotated[Date, Headings(".*date|day|datum|timestamp|datetime|sold(at|on)|createdat")]
-    """A day on which it neither ships nor receives."""
+    """A day on which it does not ship, receive or work."""
     until: Annotated[Date | None, _AS_UNTIL] = omissible(None)
     """The last such day. Default: `date`."""
 
@@ -264,9 +262,9 @@ class Group(Named):
 class Lot(Record):
     """Some of a stock's `on_hand`."""
 
-    site: Annotated[Id, _AS_SITE]
+    site: Annotated[Id, AS_SITE]
     """The site's id."""
-    item: Annotated[Id, _AS_ITEM]
+    item: Annotated[Id, AS_ITEM]
     """The item's id."""
     quantity: Annotated[Amount, Dimension("quantity"), AS_QUANTITY]
     """Units. A stock's lots may hold some or all of its `on_hand`."""
@@ -275,9 +273,9 @@ class Lot(Record):
 
 
 class Stockout(Record):
-    site: Annotated[Id, _AS_SITE]
+    site: Annotated[Id, AS_SITE]
     """The site's id."""
-    item: Annotated[Id, _AS_ITEM]
+    item: Annotated[Id, AS_ITEM]
     """The item's id."""
     date: Annotated[Date, _AS_DATE]
     """The first day on which the shelf was empty."""
@@ -294,9 +292,9 @@ class Event(Record):
     """Its first day."""
     until: Annotated[Date | None, _AS_UNTIL] = None
     """Its last day. Default: `date`."""
-    site: Annotated[Id | None, _AS_SITE, Key] = None
+    site: Annotated[Id | None, AS_SITE, Key] = None
     """A site's id. Without this, every site."""
-    item: Annotated[Id | None, _AS_ITEM, Key] = None
+    item: Annotated[Id | None, AS_ITEM, Key] = None
     """An item's id. Without this, every item."""
     group: Annotated[Id | None, _AS_GROUP, Key] = None
     """The items' `group`. Without this, every group."""
@@ -339,7 +337,9 @@ class DistributionInputs(Problem):
     suppliers: Annotated[list[ItemSupplier], AS_SUPPLIERS] = Field([])
     sites: Annotated[list[Site], Headings("stores|shops|warehouses|locations")] = Field(min_length=1)
     stocks: Annotated[list[Stock], Headings("stock|inventory|onhand")] = Field(min_length=1)
-    lanes: list[SupplyLane]
+    # The default is no list, so that fingerprints still tell of an empty one.
+    lanes: list[SupplyLane] = Field((), validate_default=True)
+    """Required, unless there are `operations`."""
     offers: Annotated[list[Offer], Headings("prices|pricelist")] = Field([])
     demands: Annotated[list[BookedDemand], Headings("(open|customer)orders")] = Field([])
     """Customers' orders and other known demand."""
@@ -350,7 +350,7 @@ class DistributionInputs(Problem):
     groups: list[Group] = omissible([])
     """Service levels by the items' `group`."""
     closures: list[Closure] = Field([])
-    """Days on which a supplier or a site neither ships nor receives."""
+    """Days on which a supplier, a site or a resource is closed."""
     lots: Annotated[list[Lot], Headings("batches|expiry(dates)?")] = Field([])
     """The last days of what is on hand."""
     stockouts: Annotated[list[Stockout], Headings("outofstocks?|oos")] = Field([])
@@ -363,5 +363,14 @@ class DistributionInputs(Problem):
     """Lines that the plan must hold with exactly this quantity. A quantity of 0 forbids the line."""
     previous: LongTable[GivenLine] = omissible([], validate_default=True)
     """The last plan's lines. Each that could still be ordered, and is dropped or moved, costs `change_cost`."""
+    components: Annotated[list[Component], Headings("recipes|stückliste", sure="boms?|bills?ofmaterials?")] = omissible(
+        []
+    )
+    """The bills of material."""
+    resources: Annotated[list[Resource], Headings("machines|workcent(er|re)s|workstations")] = omissible([])
+    operations: Annotated[list[Operation], Headings("routings?")] = omissible([])
+    """What each site can make."""
+    fixed_productions: list[Production] = omissible([])
+    """Productions that the plan must hold with exactly this quantity. A quantity of 0 forbids one."""
     derived: DerivedFuture | None = None
     """Written by the service when it stores a problem. Leave it out, or leave it as it is."""

@@ -22,7 +22,9 @@ def most_days(problem: DistributionInputs) -> int:
 def _links(problem: DistributionInputs) -> int:
     held = Counter(stock.site for stock in problem.stocks)
     had = held + Counter(supplier for supplier, _ in {(offer.supplier, offer.item) for offer in problem.offers})
-    return sum(max(1, min(had[lane.origin], held[lane.destination])) for lane in problem.lanes)
+    parts = Counter(row.item for row in problem.components)
+    made = sum(max(1, parts[row.item]) for row in problem.operations)
+    return made + sum(max(1, min(had[lane.origin], held[lane.destination])) for lane in problem.lanes)
 
 
 def size_faults(problem: DistributionInputs) -> Iterator[Fault]:
@@ -31,7 +33,8 @@ def size_faults(problem: DistributionInputs) -> Iterator[Fault]:
         detail = f"{len(problem.stocks):,} stocks over {days} days make {size:,} stock days"
         yield Fault("/days", f"days: {detail}, above the limit of {MOST_STOCK_DAYS:,}; plan fewer days or fewer items")
     elif (links := _links(problem)) * days > MOST_LINK_DAYS:
-        detail = f"the lanes can carry up to {links:,} lines on each of {days} days"
+        what = "the lanes, with the operations' components," if problem.operations else "the lanes"
+        detail = f"{what} can carry up to {links:,} lines on each of {days} days"
         advice = "plan fewer days or lanes"
         yield Fault("/lanes", f"lanes: {detail}, above the limit of {MOST_LINK_DAYS:,} in all; {advice}")
     if (names := len({event.name for event in problem.events})) > MOST_EVENT_NAMES:

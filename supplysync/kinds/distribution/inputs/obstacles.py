@@ -5,6 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from supplysync.kinds.distribution.inputs import DistributionInputs
+from supplysync.kinds.distribution.inputs.factory_faults import factory_faults
 from supplysync.model.errors import Fault
 from supplysync.model.long_tables import Coded, Columns
 from supplysync.model.records import LARGEST, SMALLEST, duplicate_ids, repeats
@@ -24,6 +25,7 @@ def record_faults(problem: DistributionInputs) -> Iterator[Fault]:
     yield from _stock_faults(problem)
     yield from _lane_faults(problem)
     yield from _offer_faults(problem)
+    yield from factory_faults(problem)
     for table in ("stockouts", "events", "closures"):
         for index, row in enumerate(getattr(problem, table)):
             if row.until and row.until < row.date:

@@ -9,6 +9,7 @@ from math import inf
 
 import numpy as np
 
+from supplysync.forecast.inputs import expand
 from supplysync.jit.arrays import Flags, Floats, Ints
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.cuts import StockColumns, add_first_lines, add_refills
@@ -45,6 +46,8 @@ class OrderProgram:
         self.keep_at_least(network.fixed)
         self._add_orders()
         self._add_stocks()
+        if network.makes:
+            self._add_resources()
         self._add_covers(fixed[self.link, self.day])
         stocks = StockColumns(self.short, self.below)
         add_refills(self.program, network, stocks, *self._orders)
@@ -128,6 +131,31 @@ class OrderProgram:
         if lanes["min_size"].any():
             limit(np.where(lanes["min_size"] > 0, lanes["min_size"], inf), sizes, -1)
 
+    def _add_resources(self) -> None:
+        program, resources, days = self.program, self.network.resources[:, None], self.network.demand.shape[1]
+        links, each = self.network.links[self.link], np.ones((len(resources), days))
+        starts, timed = self.day - links["lead"], links["resource"] >= 0
+        rows = program.add_rows(each.size, upper=(resources["capacity"] * each).ravel()).reshape(-1, days)
+        overtime = program.add_columns(
+            self.scale * resources["overtime_cost"] * each, resources["most"] - resources["capacity"]
+        )
+        program.add_entries(rows, overtime, -1)
+        rows = np.append(rows, np.zeros((1, days), np.int64), axis=0)[links["resource"], starts]
+        program.add_entries(rows[timed], self.amount[timed], (links["unit_time"] * self.unit)[timed])
+        shares = links["sibling"] != self.link
+        program.add_entries(rows[timed & ~shares], self.placed[timed & ~shares], links["setup_time"][timed & ~shares])
+        # A family's setup has a step for each amount that a member may need.
+        for name in ("setup_time", "setup_cost"):
+            lines = np.flatnonzero(shares & (links[name] > 0))
+            keys = np.column_stack([links["family"][lines], starts[lines], links[name][lines]])
+            keys, first, step = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+            follows = (np.diff(keys[:, :2], axis=0, prepend=-1) == 0).all(axis=1)
+            rise = keys[:, 2] - np.roll(keys[:, 2], 1) * follows
+            taken = program.add_columns(self.scale * rise * (name == "setup_cost"), 1, integer=True)
+            program.add_at_most(self.placed[lines], taken[step.ravel()])
+            program.add_at_most(taken[follows], np.roll(taken, 1)[follows])
+            program.add_entries(rows[lines[first]], taken, rise * (name == "setup_time"))
+
     def _add_stocks(self) -> None:
         program, network, stocks, scale = self.program, self.network, self.network.stocks[:, None], self.scale
         demand, days = network.demand, np.arange(network.demand.shape[1])
@@ -152,9 +180,9 @@ class OrderProgram:
         program.add_entries(balance[:, 1:], self.closing[:, :-1], -1)
         program.add_entries(balance[self.stock, self.day], self.amount, -self.unit)
         links = network.links[self.link]
-        moved = links["origin"] >= 0
-        left = balance[links["origin"], self.day - links["lead"]]
-        program.add_entries(left[moved], self.amount[moved], self.unit[moved])
+        line, at = expand(links["first_draw"], links["end_draw"] - 1)
+        left = balance[network.draws["stock"][at], (self.day - links["lead"])[line]]
+        program.add_entries(left, self.amount[line], self.unit[line] * network.draws["ratio"][at])
         waits = network.stocks["waits"]
         program.add_entries(balance[waits, 1:], self.short[waits, :-1], 1)
         self._at_most(self.short[waits, 1:].ravel(), -1, self.short[waits, :-1].ravel(), demand[waits, 1:].ravel())

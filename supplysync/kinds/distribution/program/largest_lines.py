@@ -9,6 +9,9 @@ step that is whole packs on every lane can be taken off such a path, unless less
 it would pass below its minimum. So in a cheapest plan that buys the least, all paths together carry little.
 
 A transfer may pay by getting rid of stock, so it is limited only by all that there can be of its item.
+
+Making may also pay by using up stock. So what is made, or goes into what is made, is limited by what a plan may cost:
+each unit is sold, passed on, scrapped or left, and the last two have a price.
 """
 
 from math import inf
@@ -20,8 +23,8 @@ from supplysync.kinds.distribution.bound.hubs import from_the_end
 from supplysync.kinds.distribution.network import Network
 
 
-def largest_lines(network: Network) -> Floats:
-    """By link and day; infinite where nothing is known."""
+def largest_lines(network: Network, cost: float) -> Floats:
+    """By link and day, for the plans up to this `cost`; infinite where nothing is known."""
     stocks, links, terms, days = network.stocks, network.links, network.terms, network.demand.shape[1]
     own, lanes, starts = stocks[links["stock"]], network.lanes[links["lane"]], links["first_terms"]
     item, bought, items = own["item"], links["origin"] < 0, int(stocks["item"].max()) + 1
@@ -57,6 +60,8 @@ def largest_lines(network: Network) -> Floats:
     there = np.bincount(stocks["item"], stocks["on_hand"] + network.receipts.sum(axis=1), items)
     there += np.bincount(item, np.where(network.usable & bought[:, None], largest, 0).sum(axis=1) + fixed, items)
     largest[~bought] = np.minimum(there[item], room)[~bought, None]
+    if network.makes:
+        largest = _with_making(network, cost, largest, room)
     # What neither leaves nor spoils on the day must fit under max_stock, and into the site.
     kept = ~own["is_hub"] & (own["shelf_life"] > 1) & (links["dated"] < 0)
     sold = np.where(waits, np.cumsum(network.demand, axis=1), network.demand)
@@ -64,6 +69,25 @@ def largest_lines(network: Network) -> Floats:
         stored = np.where(stocks["size"][:, None] > 0, network.most_room[stocks["site"]] / stocks["size"][:, None], inf)
     fitting = (np.minimum(network.most_stock, stored) + sold)[links["stock"]]
     return np.where(kept[:, None], np.minimum(largest, fitting), largest)
+
+
+def _with_making(network: Network, cost: float, largest: Floats, room: Floats) -> Floats:
+    stocks, links, resources = network.stocks, network.links, network.resources
+    with np.errstate(all="ignore"):
+        wasted, held = (np.where(stocks[name] > 0, cost / stocks[name], inf) for name in ("waste", "holding"))
+        time = np.append(resources["most"], inf)[links["resource"]] - links["setup_time"]
+        room = np.minimum(room, np.where(links["unit_time"] > 0, np.maximum(time, 0) / links["unit_time"], inf))
+    left = np.minimum(np.minimum(stocks["keep"] + wasted, held), network.most_stock[:, -1])
+    totals = network.demand.sum(axis=1) + left + np.where(stocks["spoils"], wasted, 0)
+    most = np.where(network.usable, room[:, None], network.fixed).sum(axis=1)
+    for tier, users in network.tiers():
+        np.add.at(totals, tier["stock"], tier["ratio"] * np.minimum(totals[users], most[tier["link"]]))
+    made = links["stock"][network.lanes["makes"][links["lane"]]]
+    touched = np.isin(stocks["item"], stocks["item"][np.append(made, np.flatnonzero(stocks["is_component"]))])
+    is_plain = ~touched[links["stock"]] | (
+        ~stocks["is_hub"][links["stock"]] & (links["first_draw"] == links["end_draw"])
+    )
+    return np.asarray(np.minimum(np.where(is_plain[:, None], largest, totals[links["stock"], None]), room[:, None]))
 
 
 def _common_step(pack: float, other: float) -> float:

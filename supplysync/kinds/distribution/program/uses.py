@@ -37,11 +37,13 @@ _SETTINGS: dict[str, Any] = BRANCH_ONLY | {
 
 
 def _useful_lines(network: Network) -> Floats:
-    """By link, the largest line that is no filler. A transfer that fills no minimum may clear out a site."""
+    """By link, the largest line that is no filler. One that fills no minimum may use up what it draws on."""
     links, terms = network.links, network.terms
     useful = network.stocks["useful"][links["stock"]]
     pack, least = (np.maximum.reduceat(terms[name], links["first_terms"]) for name in ("pack", "least"))
-    clears = (links["origin"] >= 0) & ((network.lanes["min_value"] + network.lanes["min_size"])[links["lane"]] == 0)
+    clears = (links["first_draw"] < links["end_draw"]) & (
+        (network.lanes["min_value"] + network.lanes["min_size"])[links["lane"]] == 0
+    )
     return np.where(clears, inf, np.maximum(useful + pack, least) * (useful > 0))
 
 
@@ -62,7 +64,9 @@ class MipSearch:
         self._frugal = network._replace(stocks=network.stocks.copy())
         self._frugal.stocks["waste"] = network.stocks["write_off"]
         self._undervalued = network.stocks["write_off"] > network.stocks["waste"]
-        self._largest = largest_lines(network) if small else np.full(network.usable.shape, inf)
+        # Without a plan there is nothing to prove, and it is enough to look among those that waste nothing.
+        cost = incumbent.cost if incumbent.cost < inf else 0.0
+        self._largest = largest_lines(network, cost) if small else np.full(network.usable.shape, inf)
         self.is_usable = small and self._is_well_scaled()
         self.can_prove = self.is_usable and network.usable.sum() <= _PROVED_UP_TO
         self.has_few_orders = (

@@ -10,11 +10,13 @@ from math import inf
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.jit.decorators import inline, kernel, routine
 from supplysync.jit.groups import members
+from supplysync.jit.pointers import by_pointer, subroutine
 from supplysync.jit.streams import Stream, below, tolerated, uniform
 from supplysync.kinds.distribution.network import Network
-from supplysync.kinds.distribution.search.book import OPEN, SHUT, Book, forget, note, restock, undo, write
+from supplysync.kinds.distribution.search.book import OPEN, SHUT, Book, forget, restock, undo, write
 from supplysync.kinds.distribution.search.lot_sizing import MOST_LABELS
-from supplysync.kinds.distribution.search.replan import Workspace, replan
+from supplysync.kinds.distribution.search.making import measure_reach, remake
+from supplysync.kinds.distribution.search.replan import Workspace, clear, plain_style, replan
 from supplysync.kinds.distribution.search.shared_limits import Index, first_penalty, shuffle, soften, tighten
 
 # How often each sort of step is taken, and each change of days within the first sort.
@@ -30,10 +32,11 @@ _GUIDED, _WHOLE_HORIZON, _OTHER_LANE, _THOROUGH = 0.4, 0.1, 0.3, 0.3
 
 @kernel
 def load(network: Network, book: Book, quantities: Floats) -> None:
+    model, own = by_pointer(network), by_pointer(book)
     for link in range(len(quantities)):
-        write(network, book, link, quantities[link])
+        write(model, own, link, quantities[link])
     for stock in range(len(network.stocks)):
-        restock(network, book, stock)
+        restock(model, own, stock)
 
 
 @kernel
@@ -48,15 +51,32 @@ def anneal(
     best: Floats,
 ) -> None:
     """`lanes` are drawn from at random. The best plan is copied into `best`."""
+    _anneal(by_pointer(network), by_pointer(book), by_pointer(work), by_pointer(index), lanes, steps, temperature, best)
+
+
+@inline
+def _anneal(
+    network: Network,
+    book: Book,
+    work: Workspace,
+    index: Index,
+    lanes: Ints,
+    steps: int,
+    temperature: float,
+    best: Floats,
+) -> None:
     totals, stream = book.totals[0], work.stream
+    measure_reach(network, book, work.stock_view, index.upstream_first)
     for _ in range(steps):
         before, lane, draw = totals.cost, lanes[below(stream, len(lanes))], uniform(stream)
         breaches = totals.breaches
-        _plain(work)
+        plain_style(work)
         site, links = network.lanes[lane].site, members(index.links_of_lane, lane)
         costless, capped = network.lanes[lane].costless, network.lanes[lane].max_size < inf
         link = network.links[links[below(stream, len(links))]]
-        if draw >= _DAYS + _STOCKS and (link.origin >= 0 or network.stocks[link.stock].is_hub):
+        if len(index.upstream_first) and (network.lanes[lane].makes or (link.origin >= 0 and draw >= _DAYS)):
+            remake(network, book, work, index, links[below(stream, len(links))])
+        elif draw >= _DAYS + _STOCKS and (link.origin >= 0 or network.stocks[link.stock].is_hub):
             work.style[1].wide = uniform(stream) < 0.1
             hub = link.origin if link.origin >= 0 else link.stock
             _plan_below(network, book, work, index, hub, uniform(stream) < 0.7)
@@ -87,7 +107,14 @@ def plan_whole_site(
     network: Network, book: Book, work: Workspace, index: Index, site: int, softened: bool, guided: bool
 ) -> None:
     """On the days that the book's wishes open."""
-    _plain(work)
+    _plan_whole_site(by_pointer(network), by_pointer(book), by_pointer(work), by_pointer(index), site, softened, guided)
+
+
+@inline
+def _plan_whole_site(
+    network: Network, book: Book, work: Workspace, index: Index, site: int, softened: bool, guided: bool
+) -> None:
+    plain_style(work)
     stocks, deliveries = members(index.stocks_of_site, site), 0
     for lane in members(index.lanes_of_site, site):
         for day in range(book.orders.shape[1]):
@@ -97,14 +124,6 @@ def plan_whole_site(
     for slot in range(len(stocks)):
         index.queue[slot] = stocks[slot]
     _plan_site(network, book, work, index, site, 0, book.orders.shape[1] * softened, len(stocks), 2 * guided)
-
-
-@inline
-def _plain(work: Workspace) -> None:
-    for number in range(2):
-        style = work.style[number]
-        style.wide = style.guided = False
-        style.thrift, style.noise, style.labels = 0.0, 0.0, 2 - number
 
 
 @inline
@@ -121,7 +140,7 @@ def _close_step(book: Book, work: Workspace, best: Floats) -> None:
             work.unsaved[link] = False
 
 
-@routine
+@subroutine
 def _plan_site(
     network: Network,
     book: Book,
@@ -162,19 +181,13 @@ def _plan_site(
 def _refill(network: Network, book: Book, work: Workspace, index: Index, lane: int) -> None:
     """Takes some days of a few items off a lane, and puts them back one by one within its hard limits."""
     links, style, days = members(index.links_of_lane, lane), work.style[0], book.orders.shape[1]
-    count, row = min(len(links), 2 + below(work.stream, 3)), work.sizing.draft[0]
+    count = min(len(links), 2 + below(work.stream, 3))
     first = below(work.stream, days + 6) - 6
     end = first + 4 + below(work.stream, 12)
     for slot in range(count):
         link = links[below(work.stream, len(links))]
         index.queue[slot] = network.links[link].stock
-        for day in range(days):
-            row[day] = network.fixed[link, day] if first <= day < end else book.quantity[link, day]
-        note(work.step, book.quantity, link)
-        write(network, book, link, row)
-        restock(network, book, network.links[link].stock)
-        if network.links[link].origin >= 0:
-            restock(network, book, network.links[link].origin)
+        clear(network, book, work, link, first, end)
     style.labels, style.noise = 3, 0.3 * uniform(work.stream)
     for slot in range(count):
         style.guided = slot < count - 1
@@ -184,7 +197,7 @@ def _refill(network: Network, book: Book, work: Workspace, index: Index, lane: i
         replan(network, book, work, index.queue[slot])
 
 
-@routine
+@subroutine
 def _plan_below(network: Network, book: Book, work: Workspace, index: Index, hub: int, thrifty: bool) -> None:
     """Plans the stocks that a hub supplies. If `thrifty`, each first takes as little as it can of what is scarce."""
     count, style = 0, work.style[0]

@@ -29,12 +29,15 @@ class Annealer:
             grouped(stocks["site"], sites),
             grouped(stocks["item"], int(stocks["item"].max(initial=0)) + 1),
             grouped(links["lane"], len(lanes)),
-            np.zeros(len(stocks) + 3, np.int64),
+            np.zeros(len(stocks) + 4, np.int64),
             np.zeros(len(stocks) + 1, np.int64),
             np.where(self.can_order, 0.0, -1.0),
+            np.argsort(stocks["rank"], kind="stable")[: len(stocks) * network.makes],
+            grouped(links["resource"] + 1, len(network.resources) + 1),
+            grouped(network.draws["stock"], len(stocks)),
         )
         of_one_item = int(np.bincount(stocks["item"][links["stock"]], minlength=1).max())
-        journals = new_journal(network, len(links)), new_journal(network, of_one_item)
+        journals = new_journal(network, len(links)), new_journal(network, len(links) if network.makes else of_one_item)
         waiting, styles = np.zeros(len(stocks) + 1, np.int64), np.zeros(2, STYLE)
         flags = np.zeros(sites, bool), np.ones(len(links), bool)
         sizing = new_lot_sizing(network, view)
@@ -99,9 +102,7 @@ class Annealer:
                 book.orders["wish"] = OPEN * days
                 first = not guided or turn < len(sites)
                 plan_whole_site(network, book, self._work, self._index, site, softened and first, guided and first)
-            book.orders["wish"] = 0
-            self._work.step.noted[:], self._work.step.used[0] = 0, 0
-            self.start_from(book.quantity)
+            self._start_anew()
             if self.cost < inf:
                 return None
             if budget.interrupted():
@@ -109,6 +110,11 @@ class Annealer:
             for amount, least in (("worth", "min_value"), ("size", "min_size")):
                 days &= book.orders[amount] >= network.lanes[least][:, None]
         return self.start_from(self.best) if self.best_cost < inf else None
+
+    def _start_anew(self) -> None:
+        """From the present plan, outside any step."""
+        self._work.step.noted[:], self._work.step.used[0] = 0, 0
+        self.start_from(self._book.quantity)
 
     def advance(self, steps: int, temperature: float) -> None:
         anneal(self.network, self._book, self._work, self._index, self._drawn, steps, temperature, self.best)

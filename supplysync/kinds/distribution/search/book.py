@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records, record_type
-from supplysync.jit.decorators import inline, routine
+from supplysync.jit.decorators import inline
+from supplysync.jit.pointers import subroutine
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.shelves import Shelves, follow_lots, new_shelves, next_stale
 
@@ -40,6 +41,8 @@ class Book(NamedTuple):
     scraps: Floats  # only of dated stocks
     volume: Floats  # by site and day
     site_penalty: Floats  # by site: money for each unit of size over its room on a day; infinite unless softened
+    load: Floats  # by resource and day
+    load_penalty: Floats  # by resource: money for each unit of time beyond its most; infinite unless softened
     stock_cost: Floats
     stock_breaches: Ints
     arrived: Floats  # scratch, by day
@@ -61,6 +64,8 @@ def new_book(network: Network) -> Book:
         units = network.fixed.sum() + stocks["useful"].max() + terms["least"].max()
         each = (days * stocks["holding"] + stocks["waste"]).max() + terms["premium"].max()
         worst += units * each + (lanes["order_cost"] + lanes["truck_cost"]).sum() + terms["fixed"].max()
+        if network.makes:
+            worst += _most_of_making(network)
     totals["best"], totals["big_m"] = inf, 10 * (worst + held + network.cost_of_all_changes()) + 1
     totals["cost"] = network.cost_of_all_changes()
     return Book(
@@ -71,12 +76,23 @@ def new_book(network: Network) -> Book:
         scraps=np.zeros((count, days)),
         volume=np.zeros(network.most_room.shape),
         site_penalty=np.full(len(network.most_room), inf),
+        load=np.zeros((len(network.resources), days)),
+        load_penalty=np.full(len(network.resources), inf),
         stock_cost=np.zeros(count),
         stock_breaches=np.zeros(count, np.int64),
         arrived=np.zeros(days),
         shelves=new_shelves(network),
         totals=totals,
     )
+
+
+def _most_of_making(network: Network) -> float:
+    """Fixed productions may need every component, each with its own setup or order."""
+    stocks, terms, resources, days = network.stocks, network.terms, network.resources, network.demand.shape[1]
+    units = stocks["useful"].sum() + terms["least"].sum()
+    each = (days * stocks["holding"] + stocks["waste"]).max() + terms["premium"].max()
+    overtime = resources["overtime_cost"] @ (resources["most"] - resources["capacity"])
+    return float(units * each + days * (terms["fixed"].sum() + network.links["setup_cost"].sum() + overtime))
 
 
 @inline
@@ -150,9 +166,43 @@ def line_of(terms: Records, link: Records, day: int, quantity: float) -> tuple[f
     return cost, worth
 
 
-@routine
+@inline
+def own_setup(links: Records, quantity: Floats, number: int, starts: int) -> tuple[float, float]:
+    """The time and the cost that a production adds to the setup of the others in its family."""
+    link, time, cost = links[number], 0.0, 0.0
+    other = link.sibling
+    while other != number and (time < link.setup_time or cost < link.setup_cost):
+        if starts + links[other].lead < quantity.shape[1] and quantity[other, starts + links[other].lead] > 0:
+            time, cost = max(time, links[other].setup_time), max(cost, links[other].setup_cost)
+        other = links[other].sibling
+    return max(0.0, link.setup_time - time), max(0.0, link.setup_cost - cost)
+
+
+@inline
+def load_cost(resource: Records, load: float, penalty: float, big_m: float) -> float:
+    overtime = resource.overtime_cost * max(0.0, load - resource.capacity)
+    return float(overtime + excess_cost(load - resource.most, resource.most, penalty, big_m))
+
+
+@inline
+def _make(network: Network, book: Book, number: int, starts: int, old: float, new: float) -> float:
+    link, totals, begun = network.links[number], book.totals[0], (new > 0) - (old > 0)
+    time, cost = own_setup(network.links, book.quantity, number, starts) if begun else (0.0, 0.0)
+    totals.cost += begun * cost
+    if link.resource < 0:
+        return begun * cost
+    resource, before = network.resources[link.resource], book.load[link.resource, starts]
+    after, penalty = before + link.unit_time * (new - old) + begun * time, book.load_penalty[link.resource]
+    book.load[link.resource, starts] = after = after if after > 1e-12 * before else 0.0
+    totals.cost += resource.overtime_cost * (max(after, resource.capacity) - max(before, resource.capacity))
+    totals.breaches += (after > resource.most * (1 + MARGIN)) - (before > resource.most * (1 + MARGIN))
+    steered = load_cost(resource, after, penalty, totals.big_m) - load_cost(resource, before, penalty, totals.big_m)
+    return begun * cost + steered
+
+
+@subroutine
 def write(network: Network, book: Book, number: int, quantities: Floats) -> float:
-    """The link's stock and origin are out of date until they are restocked."""
+    """The link's stock and those that it draws on are out of date until they are restocked."""
     link, totals, change = network.links[number], book.totals[0], 0.0
     lane, size = network.lanes[link.lane], network.stocks[link.stock].size
     for day in range(len(quantities)):
@@ -173,13 +223,16 @@ def write(network: Network, book: Book, number: int, quantities: Floats) -> floa
             totals.cost += _true_cost(lane, order) - paid + cost - old_cost
             totals.breaches += is_breached(lane, order) - breached
             book.quantity[number, day] = new
-            if link.origin >= 0:
-                left = book.leaving[link.origin, day - link.lead] + (new - old)
-                book.leaving[link.origin, day - link.lead] = left if left > 1e-12 * old else 0.0
+            if lane.makes:
+                change += _make(network, book, number, day - link.lead, old, new)
+            for at in range(link.first_draw, link.end_draw):
+                draw = network.draws[at]
+                left = book.leaving[draw.stock, day - link.lead] + draw.ratio * (new - old)
+                book.leaving[draw.stock, day - link.lead] = left if left > 1e-12 * draw.ratio * old else 0.0
     return change
 
 
-@routine
+@subroutine
 def restock(network: Network, book: Book, number: int) -> float:
     """Also those below it that now get units with other last days."""
     change = 0.0
@@ -190,10 +243,19 @@ def restock(network: Network, book: Book, number: int) -> float:
 
 
 @inline
+def restock_ends(network: Network, book: Book, link: int) -> None:
+    restock(network, book, network.links[link].stock)
+    for at in range(network.links[link].first_draw, network.links[link].end_draw):
+        restock(network, book, network.draws[at].stock)
+
+
+@inline
 def _follow(network: Network, book: Book, number: int) -> float:
     stock, totals, days = network.stocks[number], book.totals[0], len(book.arrived)
     held, arrived, waiting, cost, change, noise = stock.on_hand, 0.0, 0.0, stock.sunk, 0.0, 0.0
-    breaches = follow_lots(network, book.quantity, book.shelves, number, book.scraps[number]) if stock.dated else 0
+    breaches = 0
+    if stock.dated:
+        breaches = follow_lots(network, book.quantity, book.shelves, number, book.leaving[number], book.scraps[number])
     for day in range(days):
         arriving = network.receipts[number, day]
         for link in range(stock.first_link, stock.end_link):
@@ -262,13 +324,10 @@ def forget(journal: Journal) -> None:
     journal.used[0] = 0
 
 
-@routine
+@subroutine
 def undo(network: Network, book: Book, journal: Journal) -> None:
     for slot in range(journal.used[0]):
         write(network, book, journal.links[slot], journal.rows[slot])
     for slot in range(journal.used[0]):
-        link = network.links[journal.links[slot]]
-        restock(network, book, link.stock)
-        if link.origin >= 0:
-            restock(network, book, link.origin)
+        restock_ends(network, book, journal.links[slot])
     forget(journal)

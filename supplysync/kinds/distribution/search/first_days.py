@@ -38,9 +38,8 @@ def _cycles(network: Network) -> tuple[Floats, Floats]:
     """By lane: its economic cycle within its limits, and the longest that shelf life and storage allow."""
     stocks, links, lanes = network.stocks, network.links, network.lanes
     flow, sources = network.demand.mean(axis=1), (stocks["end_link"] - stocks["first_link"])[links["stock"]]
-    for rank in range(int(stocks["rank"].max()), 0, -1):
-        moved = np.flatnonzero((links["origin"] >= 0) & (stocks["rank"][links["stock"]] == rank))
-        np.add.at(flow, links["origin"][moved], (flow[links["stock"]] / sources)[moved])
+    for tier, users in network.tiers():
+        np.add.at(flow, tier["stock"], tier["ratio"] * flow[users] / sources[tier["link"]])
     carried, own = flow[links["stock"]] / sources, stocks[links["stock"]]
     holding = np.bincount(links["lane"], carried * own["holding"], len(lanes)) + 1e-100
     size = np.bincount(links["lane"], carried * own["size"], len(lanes)) + 1e-100

@@ -10,7 +10,7 @@ from supplysync.jit.arrays import Floats, Ints, Records
 from supplysync.jit.decorators import inline, routine
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.book import Book, is_open
-from supplysync.kinds.distribution.search.shelves import fixed_arrivals, fresh_until, shelve_supplies, take
+from supplysync.kinds.distribution.search.shelves import fixed_arrivals, fresh_until, shelve_supplies, take, used_up
 
 _RESCUED = 0.999  # of a unit's waste; a little less than all, so that nothing is moved only to spoil elsewhere
 
@@ -28,7 +28,8 @@ def net_off_supplies(network: Network, book: Book, number: int, days: Records) -
         row, supply, out = days[day], shelve_supplies(network, number, day, supply, units), stock.first_out
         units[fresh_until(stock, day, count)] += fixed_arrivals(network, stock, day)
         gross += row.demand + row.leaving
-        row.leaving, noise = 0.0, 1e-11 * gross
+        noise = 1e-11 * gross
+        row.leaving = take(units, day, used_up(network, book.quantity, stock, day, row.leaving), noise)
         while out >= 0 and day + network.links[out].lead < count:
             arrives = day + network.links[out].lead
             row.leaving += take(units, arrives, book.quantity[out, arrives], noise)

@@ -13,8 +13,9 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Records, record_type
 from supplysync.jit.decorators import inline, routine
+from supplysync.jit.pointers import subroutine
 from supplysync.kinds.distribution.network import Network
-from supplysync.kinds.distribution.search.book import MARGIN, Book, excess_cost, steering_cost
+from supplysync.kinds.distribution.search.book import MARGIN, Book, excess_cost, load_cost, steering_cost
 from supplysync.kinds.distribution.search.stock_view import StockView
 
 LABEL = record_type(
@@ -37,11 +38,14 @@ SPAN = record_type(
     high=float,  # the highest that meets no limit and spoils nothing
     target=float,
     balanced=float,  # the level, up to `target`, at which holding more would cost more than it saves
+    floor=float,  # the level that later lines need, which are limited
+    dearth=float,  # what a unit below that is taken to cost
     roof=float,
     ceiling=float,  # the level above which there is excess
     best=float,  # rank, of the lines tried
 )
 MOST_LABELS = 6
+_HUB_DEARTH = 100  # times its own penalties, since what leaves a hub must be covered
 _LOOK_AHEAD = 5  # deliveries, for lines that make up for a full order later
 
 
@@ -56,7 +60,7 @@ def new_lot_sizing(network: Network, view: StockView) -> LotSizing:
     links = int((network.stocks["end_link"] - network.stocks["first_link"]).max(initial=0))
     draft = np.zeros((links, network.demand.shape[1]))
     labels = np.zeros((len(view.deliveries), MOST_LABELS), LABEL)
-    return LotSizing(labels, np.zeros(13 + _LOOK_AHEAD), np.zeros(1, SPAN), draft)
+    return LotSizing(labels, np.zeros(15 + _LOOK_AHEAD), np.zeros(1, SPAN), draft)
 
 
 @inline
@@ -101,7 +105,7 @@ def _live(
             if row.leaving and -left > row.demand + 1e-12 * abs(row.need):
                 cost += big_m
             cost -= left * (stock.late + stock.lost * (day == len(days) - 2) if stock.waits else stock.lost)
-            level = level if stock.waits else row.need
+            level = level if stock.waits else min(row.need, level + row.demand) if stock.is_component else row.need
         left = max(0.0, left) + doomed * (day < expiry)
         cost += stock.holding * left + stock.below * max(0.0, row.minimum - left)
         if left > min(row.most, row.room) + 1e-12 * abs(level):
@@ -160,9 +164,15 @@ def _sizes(stock: Records, terms: Records, delivery: Records, span: Records, lab
     if level + enough > span.roof:
         sizes[count], sizes[count + 1] = _down(span.roof - level, terms), _up(span.roof - level, terms)
         count += 2
+    largest = enough
+    if span.floor > level + enough:
+        sizes[count] = largest = _up(span.floor - level, terms)
+        count += 1
     for limit in (span.high - level, span.ceiling - level, delivery.free, spare):
-        if enough > limit:
+        if largest > limit:
             sizes[count], count = _down(limit, terms), count + 1
+    if largest > delivery.most > delivery.free:
+        sizes[count], count = _down(delivery.most, terms), count + 1
     if delivery.unit < 0 and span.roof < inf and enough < min(span.roof - level, spare):  # it rescues all it can use
         sizes[count], count = _down(min(span.roof - level, spare), terms), count + 1
     if enough * terms.price < delivery.lacking <= stock.useful * terms.price * (1 + MARGIN):
@@ -210,6 +220,11 @@ def _try_lines(
         cost = label.cost + terms.fixed * delivery.noise + quantity * (terms.premium + delivery.unit)
         if quantity <= delivery.free and delivery.lacking <= 0 and delivery.unfilled <= 0:
             cost += delivery.fixed
+        elif link.resource >= 0:
+            load, penalty = delivery.size + quantity * link.unit_time, book.load_penalty[link.resource]
+            cost += (
+                delivery.fixed + load_cost(network.resources[link.resource], load, penalty, big_m) - delivery.without
+            )
         else:
             lane, order = network.lanes[link.lane], book.orders[link.lane, delivery.day]
             size, worth = delivery.size + quantity * stock.size, delivery.worth + quantity * terms.price
@@ -231,10 +246,11 @@ def _try_lines(
             )
             cost += lived
         rank = cost - saving * level + stock.write_off * max(0.0, level - span.ceiling)
+        rank += span.dearth * max(0.0, span.floor - level)
         span.best = min(span.best, rank)
         kept = _keep(here, span.labels, rank, level)
         if kept >= 0:
-            here[kept].cost, here[kept].taken = cost, label.taken + quantity * (link.origin >= 0)
+            here[kept].cost, here[kept].taken = cost, label.taken + quantity * (link.first_draw < link.end_draw)
             here[kept].before, here[kept].slot, here[kept].quantity = span.at, slot, quantity
 
 
@@ -283,7 +299,7 @@ def _reach(
             return
 
 
-@routine
+@subroutine
 def choose_lots(
     network: Network, book: Book, number: int, view: StockView, end: int, start: float, most: int, sizing: LotSizing
 ) -> None:
@@ -291,15 +307,20 @@ def choose_lots(
     stock, days, deliveries, span = network.stocks[number], view.days, view.deliveries, sizing.span[0]
     penalty, big_m, idle, level = book.site_penalty[stock.site], book.totals[0].big_m, 0.0, start
     span.ceiling = days[len(days) - 1].roof
+    span.dearth = (stock.lost + stock.late * stock.waits) * (_HUB_DEARTH if stock.is_hub else 1)
+    for index in range(stock.first_link, stock.end_link):
+        link = network.links[index]
+        if link.unit_time:  # a softened resource can be overloaded instead
+            span.dearth = min(span.dearth, link.unit_time * book.load_penalty[link.resource])
     for to in range(1, end + 1):
-        span.to, span.end, span.labels = to, end, most if to < end else 1
+        span.to, span.end, span.labels, span.floor = to, end, most if to < end else 1, deliveries[to].floor
         here = sizing.labels[to]
         for slot in range(1, most):
             here[slot].rank = inf
         cost, level = _live(stock, days, deliveries[to - 1].day, deliveries[to].day, level, 0.0, 0, penalty, big_m)
         idle += cost
         here[0].rank, here[0].cost, here[0].level = idle - deliveries[to].unit * level, idle, level
-        here[0].rank += stock.write_off * max(0.0, level - span.ceiling)
+        here[0].rank += stock.write_off * max(0.0, level - span.ceiling) + span.dearth * max(0.0, span.floor - level)
         here[0].taken, here[0].before = 0.0, 0
         _reach(network, book, stock, view, span, most, sizing)
     for row in range(stock.end_link - stock.first_link):

@@ -63,7 +63,8 @@ def rationed_plan(network: Network, plan: Callable[[Network, Flags], Floats], th
 
 
 def _leaving(network: Network, quantities: Floats) -> Floats:
-    links, leaving = network.links, np.zeros(network.demand.shape)
-    link, day = np.nonzero(quantities * (links["origin"] >= 0)[:, None])
-    np.add.at(leaving, (links["origin"][link], day - links["lead"][link]), quantities[link, day])
+    draws, leaving = network.draws, np.zeros(network.demand.shape)
+    row, day = np.nonzero(quantities[draws["link"]])
+    link, units = draws["link"][row], draws["ratio"][row] * quantities[draws["link"][row], day]
+    np.add.at(leaving, (draws["stock"][row], day - network.links["lead"][link]), units)
     return leaving

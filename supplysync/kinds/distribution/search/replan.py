@@ -8,10 +8,11 @@ from math import inf
 from typing import NamedTuple
 
 from supplysync.jit.arrays import Flags, Floats, Ints, Records
-from supplysync.jit.decorators import inline, routine
+from supplysync.jit.decorators import inline
+from supplysync.jit.pointers import subroutine
 from supplysync.jit.streams import Stream
 from supplysync.kinds.distribution.network import Network
-from supplysync.kinds.distribution.search.book import Book, Journal, forget, note, restock, undo, write
+from supplysync.kinds.distribution.search.book import Book, Journal, forget, note, restock, restock_ends, undo, write
 from supplysync.kinds.distribution.search.lot_sizing import LotSizing, choose_lots
 from supplysync.kinds.distribution.search.stock_view import StockView, lay_out_days, list_deliveries
 
@@ -28,7 +29,7 @@ class Workspace(NamedTuple):
     unsaved: Flags  # by link: whether it may differ from the best plan
 
 
-@routine
+@subroutine
 def replan(network: Network, book: Book, work: Workspace, stock: int) -> None:
     style = work.style[0]
     # A step that plans against other prices than the book's takes what comes of it.
@@ -48,7 +49,10 @@ def replan(network: Network, book: Book, work: Workspace, stock: int) -> None:
             choose_lots(network, book, number, work.stock_view, end, start, labels, work.sizing)
             gain, waiting = _adopt(network, book, work, number, waiting - 1, hubs > 0)
             change, hubs = change + gain, hubs + 1
-        if change <= limit:
+            while style.alone and waiting:
+                waiting -= 1
+                restock(network, book, work.waiting[waiting])
+        if change <= limit or style.alone:
             forget(work.stock)
         else:
             undo(network, book, work.stock)
@@ -77,16 +81,43 @@ def _adopt(network: Network, book: Book, work: Workspace, number: int, waiting: 
     """Writes the draft. Returns the change, and how many hubs now wait; the one furthest downstream is last."""
     stock, change = network.stocks[number], 0.0
     for link in range(stock.first_link, stock.end_link):
-        draft, origin = work.sizing.draft[link - stock.first_link], network.links[link].origin
+        draft = work.sizing.draft[link - stock.first_link]
         if _differs(draft, book.quantity[link]):
             note(work.step, book.quantity, link)
             note(work.stock, book.quantity, link)
-            change, stale, known = change + write(network, book, link, draft), True, origin < 0
-            for slot in range(waiting):
-                known |= work.waiting[slot] == origin
-            if not known:
-                slot, waiting = waiting, waiting + 1
-                while slot and network.stocks[work.waiting[slot - 1]].rank > network.stocks[origin].rank:
-                    work.waiting[slot], slot = work.waiting[slot - 1], slot - 1
-                work.waiting[slot] = origin
+            change, stale = change + write(network, book, link, draft), True
+            for at in range(network.links[link].first_draw, network.links[link].end_draw):
+                waiting = _queue(network, work.waiting, waiting, network.draws[at].stock)
     return change + (restock(network, book, number) if stale else 0.0), waiting
+
+
+@inline
+def _queue(network: Network, hubs: Ints, count: int, hub: int) -> int:
+    for slot in range(count):
+        if hubs[slot] == hub:
+            return count
+    slot = count
+    while slot and network.stocks[hubs[slot - 1]].rank > network.stocks[hub].rank:
+        hubs[slot], slot = hubs[slot - 1], slot - 1
+    hubs[slot] = hub
+    return count + 1
+
+
+@inline
+def plain_style(work: Workspace) -> None:
+    for number in range(2):
+        style = work.style[number]
+        style.wide = style.guided = style.alone = False
+        style.thrift, style.noise, style.labels, style.lumpiness, style.hope = 0.0, 0.0, 2 - number, 1.0, 1.0
+        style.first_day, style.end_day = 0, len(work.stock_view.days)
+
+
+@inline
+def clear(network: Network, book: Book, work: Workspace, link: int, first: int, end: int) -> None:
+    """Takes a link's lines off those days."""
+    row = work.sizing.draft[0]
+    for day in range(len(row)):
+        row[day] = network.fixed[link, day] if first <= day < end else book.quantity[link, day]
+    note(work.step, book.quantity, link)
+    write(network, book, link, row)
+    restock_ends(network, book, link)

@@ -9,8 +9,9 @@ from math import ceil, floor, inf
 from typing import NamedTuple
 
 from supplysync.jit.arrays import Floats, Ints
-from supplysync.jit.decorators import inline, routine
+from supplysync.jit.decorators import inline
 from supplysync.jit.groups import Groups, members
+from supplysync.jit.pointers import subroutine
 from supplysync.jit.streams import Stream, below, uniform
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.search.book import MARGIN, OPEN, SHUT, Book, is_breached, is_too_small
@@ -28,6 +29,10 @@ class Index(NamedTuple):
     queue: Ints  # scratch: stocks to plan
     below: Ints  # scratch: those that a hub supplies
     order_shares: Floats  # by lane and day, from the bound
+    # Only with operations:
+    upstream_first: Ints  # the stocks
+    links_of_resource: Groups
+    draws_on_stock: Groups
 
 
 @inline
@@ -37,7 +42,7 @@ def shuffle(queue: Ints, count: int, stream: Stream) -> None:
         queue[slot], queue[other] = queue[other], queue[slot]
 
 
-@routine
+@subroutine
 def soften(network: Network, book: Book, index: Index, site: int, first: int, end: int, penalty: float) -> None:
     """With an infinite penalty, this makes the limits hard again."""
     book.site_penalty[site] = inf
@@ -56,7 +61,7 @@ def first_penalty(stream: Stream) -> float:
     return float(_FIRST_PENALTY * 10 ** (uniform(stream) - 0.7))
 
 
-@routine
+@subroutine
 def tighten(
     network: Network, book: Book, work: Workspace, index: Index, site: int, first: int, end: int, penalty: float
 ) -> None:

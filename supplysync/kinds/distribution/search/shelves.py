@@ -10,6 +10,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records, record_type
 from supplysync.jit.decorators import inline, routine
+from supplysync.jit.pointers import subroutine
 from supplysync.kinds.distribution.network import Network
 
 # The units of a line that end sooner than the shelf life where they go.
@@ -31,6 +32,7 @@ class Shelves(NamedTuple):
     roads: Records  # by dated link
     choices: Records  # by dated link and day of leaving
     stale: Ints  # by stock, the next that is stale; and then the first
+    uncovered: Ints  # by stock, the first day on which more left than was good, if it has such a day
 
 
 def new_shelves(network: Network) -> Shelves:
@@ -48,7 +50,8 @@ def new_shelves(network: Network) -> Shelves:
     roads, stale = np.zeros(len(dated), ROAD), np.full(len(stocks) + 1, _FRESH)
     roads["first"] = roads["end"] = np.cumsum(room) - room
     stale[-1] = _LAST
-    return Shelves(np.zeros(days + 1), np.zeros(room.sum(), PARCEL), roads, np.zeros((len(dated), days), CHOICE), stale)
+    parcels, choices = np.zeros(room.sum(), PARCEL), np.zeros((len(dated), days), CHOICE)
+    return Shelves(np.zeros(days + 1), parcels, roads, choices, stale, np.zeros(len(stocks), np.int64))
 
 
 @inline
@@ -81,6 +84,15 @@ def fixed_arrivals(network: Network, stock: Records, day: int) -> float:
 
 
 @inline
+def used_up(network: Network, quantity: Floats, stock: Records, day: int, leaving: float) -> float:
+    """The part of what leaves a dated stock that goes into productions."""
+    out = stock.first_out if stock.is_component else -1
+    while out >= 0 and day + network.links[out].lead < quantity.shape[1]:
+        leaving, out = leaving - quantity[out, day + network.links[out].lead], network.links[out].next_out
+    return leaving if stock.is_component else 0.0
+
+
+@inline
 def _take_lot(units: Floats, last_day: int, amount: float, noise: float) -> float:
     taken = units[last_day] if units[last_day] <= amount + noise else amount
     units[last_day] -= taken
@@ -110,8 +122,10 @@ def shelve_supplies(network: Network, number: int, day: int, at: int, units: Flo
     return at
 
 
-@routine
-def follow_lots(network: Network, quantity: Floats, shelves: Shelves, number: int, scraps: Floats) -> int:
+@subroutine
+def follow_lots(
+    network: Network, quantity: Floats, shelves: Shelves, number: int, leaving: Floats, scraps: Floats
+) -> int:
     """Fills `scraps` by day. Returns how many lines are not covered."""
     stock, units, days = network.stocks[number], shelves.units, len(scraps)
     for last_day in range(days + 1):
@@ -130,7 +144,12 @@ def follow_lots(network: Network, quantity: Floats, shelves: Shelves, number: in
         for link in range(stock.first_link, stock.end_link):
             came += quantity[link, day]
             _shelve_line(shelves, network.links[link].dated, day, quantity[link, day], fresh_until(stock, day, days))
-        uncovered += _send_lines(network, quantity, shelves, stock.first_out, day, 1e-11 * came)
+        used = used_up(network, quantity, stock, day, leaving[day])
+        lacks = int(take(units, day, used, 1e-11 * came) > 0)
+        lacks += _send_lines(network, quantity, shelves, stock.first_out, day, 1e-11 * came)
+        if lacks and not uncovered:
+            shelves.uncovered[number] = day
+        uncovered += lacks
         waiting = take(units, day, waiting + network.demand[number, day], 1e-11 * came) * stock.waits
         scraps[day] = units[day]
     out = stock.first_out

@@ -1,0 +1,1 @@
+"""The search and the bound for a network with operations."""

@@ -1,0 +1,162 @@
+"""Spends a budget on a network with operations: a first plan, the bound and its prices, and then rounds of search."""
+
+from functools import partial
+from itertools import count
+from math import inf
+
+import numpy as np
+
+from supplysync.jit.arrays import Floats
+from supplysync.kinds.distribution.factory.bound import EchelonBound
+from supplysync.kinds.distribution.factory.planner import Planner
+from supplysync.kinds.distribution.factory.setup_search import SetupSearch
+from supplysync.kinds.distribution.network import Network
+from supplysync.kinds.distribution.program.uses import MipSearch
+from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days
+from supplysync.kinds.distribution.search.rounds import Scores
+from supplysync.model.solution import OPTIMAL_GAP
+from supplysync.search.budget import Budget
+from supplysync.search.cooling import slices, temperatures
+
+_FIRST_PENALTIES, _PENALTIES = [2.0, 20.0, 1000.0], [0.5, 2.0, 6.0, 20.0, 100.0, 1000.0]
+_BOUND_STEPS, _TINY_BOUND_STEPS, _FEWEST_BOUND_STEPS = 1500, 100, 50
+_BOUNDING_SHARE, _PROVING_SHARE, _SETUPS_SHARE = 0.35, 0.5, 0.85
+_SETUPS_UP_TO, _QUANTITIES_UP_TO = 4000, 30_000  # stock days, for a search with linear programs and for a single one
+_SETUP_STEPS, _STEPS_A_LINE = 30, 2  # for each that is possible, in the first round
+_SLICE, _TEMPERATURE, _COOLING = 40, 0.05, 0.05  # the temperature in units of the cost for each line
+_NEAR = 0.04  # a gap that the integer program may narrow
+_PATIENCE = 6  # rounds without a better plan
+
+
+class FactoryRounds:
+    def __init__(self, network: Network, scores: Scores, budget: Budget, random: np.random.Generator) -> None:
+        self.network, self.scores, self.budget, self.random = network, scores, budget, random
+        self.planners = [Planner(network, each) for each in random.spawn(budget.threads)]
+        self.best, self.cost = network.fixed, self.planners[0].best_cost
+        self.proved_infeasible = self.was_hurried = False
+
+    def start(self) -> None:
+        """Offers a first plan."""
+        planner = self.planners[0]
+        planner.build_backwards(economic_days(self.network, planner.can_order), _FIRST_PENALTIES, self.budget)
+        self._keep(planner)
+
+    def call_every_kernel(self) -> None:
+        self.start()
+        EchelonBound(self.network).step(0.0, self.budget)
+        SetupSearch(self.network, self.random).run(self.best, 1, 1.0, self.budget, self.consider)
+
+    def consider(self, quantities: Floats) -> None:
+        """A plan that breaks a rule, if only by a solver's tolerance, is mended first."""
+        planner = self.planners[0]
+        planner.start_from(quantities)
+        if planner.cost == inf:
+            planner.settle(quantities, self.budget)
+        self._keep(planner)
+
+    def run(self) -> None:
+        if not len(self.planners[0].lanes):  # there is no other plan
+            self.scores.raise_bound(self.cost)
+            self.proved_infeasible = self.cost == inf
+            return
+        self._mend()
+        if self.cost == inf:
+            return
+        self.scores.raise_bound(0.0)
+        if self._is_done():
+            return
+        self._bound(bound := EchelonBound(self.network))
+        fruitless, size = 0, self.network.demand.size
+        is_linear = size <= _QUANTITIES_UP_TO and not self.network.stocks["spoils"].any()
+        setups = SetupSearch(self.network, self.random) if is_linear and not self._is_done() else None
+        for number in count():
+            before = self.cost
+            self._round(bound, setups, number)
+            fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
+            if self._is_done() or fruitless >= _PATIENCE:
+                break
+
+    def _mend(self) -> None:
+        """Looks for any plan that holds the fixed lines."""
+        if self.cost == inf and (mip := MipSearch(self.network, self)).is_usable:
+            with self.budget.part(_PROVING_SHARE, counted=False) as part:
+                mip.find_any(part)
+        planner = self.planners[0]
+        for _ in range(_PATIENCE):
+            if self.cost < inf or self.budget.interrupted():
+                break
+            planner.build_backwards(planner.can_order, _PENALTIES, self.budget)
+            for size, _ in slices(self.budget, _STEPS_A_LINE * int(self.network.usable.sum()), _SLICE):
+                planner.advance(size * (planner.best_cost == inf), inf)
+            self._keep(planner)
+
+    def _bound(self, bound: EchelonBound) -> None:
+        steps = _TINY_BOUND_STEPS if self.network.usable.size < _BOUND_STEPS / 10 else _BOUND_STEPS
+        with self.budget.part(_BOUNDING_SHARE) as part:
+            for _, progress in slices(part, part.iterations_left(steps), 1):
+                bound.step(progress, part)
+                part.iterations += 1
+                self.scores.raise_bound(bound.bound)
+                if self._is_done():
+                    return
+        self.was_hurried = bound.steps < _FEWEST_BOUND_STEPS and not self.budget.repeatable
+        for planner in self.planners:
+            planner.take_prices(bound.scarcity, bound.time.value)
+            planner.take_order_shares(bound.order_shares)
+
+    def _round(self, bound: EchelonBound, setups: SetupSearch | None, number: int) -> None:
+        planner, is_small = self.planners[0], self.network.demand.size <= _SETUPS_UP_TO
+        if not number or is_small:
+            days = hinted_days(self.network, planner.can_order, bound.order_shares, self.random.uniform(0.4, 0.8))
+            planner.build_backwards(days, _PENALTIES, self.budget)
+            self._keep(planner)
+        self._anneal(number, 0.05 if setups and is_small else 0.5 if setups else 1.0)
+        if not number and (mip := MipSearch(self.network, self)).can_prove:
+            self._prove(mip)
+        if setups and not self._is_done():
+            with self.budget.part(_SETUPS_SHARE if is_small else 0.5) as part:
+                steps = _SETUP_STEPS * int(setups.program.possible.sum()) * is_small << number
+                setups.run(self.best, part.iterations_left(steps), 1.0, part, self.consider)
+        if not number and is_small and self._is_within(_NEAR) and not mip.can_prove:
+            self._prove(MipSearch(self.network, self))
+
+    def _prove(self, mip: MipSearch) -> None:
+        if mip.is_usable and not self._is_done():
+            with self.budget.part(_PROVING_SHARE, counted=False) as part:
+                self.scores.raise_bound(mip.prove(part))
+
+    def _anneal(self, number: int, share: float) -> None:
+        if self._is_done():
+            return
+        with self.budget.part(share) as part:
+            steps = part.iterations_left(
+                len(self.planners) * _STEPS_A_LINE * int(self.network.usable.sum()) << min(number, 5)
+            )
+            part.iterations += steps
+            unit = (self.cost - min(self.cost, 0.5 * (self.scores.bound or 0))) / max(
+                1, int(np.count_nonzero(self.best))
+            )
+            part.map(partial(self._cool, steps // len(self.planners), _TEMPERATURE * unit, part), self.planners)
+        for planner in self.planners:
+            planner.start_from(planner.best)
+            self._keep(planner)
+
+    def _cool(self, steps: int, hot: float, budget: Budget, planner: Planner) -> None:
+        planner.start_from(self.best)
+        offered = budget.elapsed
+        for size, temperature in temperatures(budget, steps, _SLICE, hot, _COOLING * hot):
+            planner.advance(size, temperature)
+            if len(self.planners) == 1 and budget.elapsed > offered + 1:
+                self._keep(planner)
+                offered = budget.elapsed
+
+    def _keep(self, planner: Planner) -> None:
+        if planner.best_cost <= self.cost and planner.best_cost < inf:
+            self.best, self.cost = planner.best.copy(), planner.best_cost
+            self.scores.offer(max(self.cost, 0.0), self.best)
+
+    def _is_within(self, gap: float) -> bool:
+        return (self.scores.bound or 0.0) >= self.cost * (1 - gap)
+
+    def _is_done(self) -> bool:
+        return self._is_within(0.99 * OPTIMAL_GAP) or self.budget.spent()
