@@ -10,7 +10,19 @@ from pathlib import Path
 from supplysync.kinds.registry import KINDS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "benchmarks.md"
-SUITES = [*KINDS, "forecasts", "company", "working_day", "under_way", "large", "sizes", "roads", "service", "load"]
+SUITES = [
+    *KINDS,
+    "factory",
+    "forecasts",
+    "company",
+    "working_day",
+    "under_way",
+    "large",
+    "sizes",
+    "roads",
+    "service",
+    "load",
+]
 
 
 def _hardware() -> str:

@@ -15,6 +15,8 @@ from benchmarks.stack import NotInstalled, Process, free_port, until
 
 HOME = Path(__file__).parents[1] / ".venv" / "tryton"
 
+_GROUPS = ["Purchase", "Sales", "Stock", "Stock Administration"]
+
 
 class TrytonServer(Process):
     """`admin` is a session of its administrator, and `login` is of a user with the groups in docs/how-to/tryton.md.
@@ -83,7 +85,7 @@ class TrytonServer(Process):
         groups = [
             (
                 "add",
-                [self.find("res.group", name=name) for name in ("Purchase", "Sales", "Stock", "Stock Administration")],
+                [self.find("res.group", name=name) for name in _GROUPS + ["Production"] * (not self.plain)],
             )
         ]
         self.create(

@@ -142,7 +142,9 @@ def _show(change: Document | tuple[Order, Draft]) -> None:
 
 
 def _described(order: Order) -> str:
-    what = f"{'purchase' if order.purchase else 'transfer'} from {order.origin} to {order.destination}"
+    if order.kind == "production":
+        return f"production at {order.destination}, starting {order.order_by}, ready {order.date}"
+    what = f"{order.kind} from {order.origin} to {order.destination}"
     return f"{what}, to place by {order.order_by}, arriving {order.date}"
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from app.erp.connector import ErpError, Flow, Lot, Offer
 from app.erp.lead_times import LeadTimes
+from app.erp.making import Making
 from app.erp.matched_terms import LookUp, MatchedTerms
 from app.erp.ownership import Scope, fingerprint, warning
 from app.erp.snapshot import Pair, Snapshot
@@ -30,7 +31,7 @@ class Composition:
         self._snapshot, self._terms, self._matched = snapshot, terms, MatchedTerms(terms, snapshot.catalog, look_up)
         self._given, self._overruled = self._matched.keyed, self._matched.overruled
         self._lead_times = LeadTimes(snapshot.catalog, self._matched)
-        self._gaps: list[str] = []
+        self._making, self._gaps = Making(snapshot.catalog, self._matched), list[str]()
         self.sites, self.warnings = self._matched.sites, self._matched.warnings
         self._offered = {(offer.supplier, offer.item): offer for offer in snapshot.catalog.offers}
         for supplier, item in self._given["offers"]:
@@ -75,6 +76,7 @@ class Composition:
             "closures": given["closures"],
             "events": given["events"],
             "fixed": given["fixed"],
+            **self._making.tables(pairs),
             "stockouts": given["stockouts"]
             + [
                 {"site": site, "item": item, "date": str(first), "until": str(last)}
@@ -119,16 +121,17 @@ class Composition:
         return {pair: stock_history(moves[pair], snapshot.on_hand.get(pair, 0), *span) for pair in sorted(selling)}
 
     def _stocked(self) -> set[Pair]:
-        """A site also holds what it can buy for the sites that it supplies."""
+        """A site also holds what it can buy or make for the sites that it supplies, and the components of that."""
         pairs = {pair for pair in self._snapshot.active() if pair[0] in self.sites}
-        pairs |= self._matched.pairs("stocks", "demands", "history")
-        offered = {item for _, item in self._offered}
+        pairs |= self._matched.pairs("stocks", "demands", "history", "operations")
+        offered = {item for _, item in self._offered} | self._making.items
         sources: dict[str, list[str]] = defaultdict(list)
         for origin, destination in self._given["lanes"]:
             sources[destination] += [origin] * (origin in self.sites)
-        added = {pair for pair in pairs if pair[1] in offered}
-        while added := {(origin, item) for site, item in added for origin in sources[site]} - pairs:
-            pairs |= added
+        added = set(pairs)
+        while added:
+            above = {(origin, item) for site, item in added if item in offered for origin in sources[site]}
+            pairs |= (added := (above | self._making.components_of(added)) - pairs)
         return pairs
 
     def _items(self, pairs: set[Pair]) -> dict[str, Row]:
@@ -137,13 +140,15 @@ class Composition:
         for offer in catalog.offers:
             prices[offer.item] += filter(None, offer.prices.values())
         items = [item for item in catalog.items if item.id in stocked]
-        valued = [item._asdict() | {"value": item.value or min(prices[item.id], default=None)} for item in items]
+        values = {item.id: item.value or min(prices[item.id], default=None) for item in items}
+        valued = [item._asdict() | {"value": self._making.value_of(item.id, values)} for item in items]
         rows = {item.id: self._overruled("items", row) for item, row in zip(items, valued, strict=True)}
         unvalued = {id_ for id_, row in rows.items() if "value" not in row}
         needed = {flow.item for flow in self._snapshot.commitments + self._snapshot.sales if flow.kind != "receipt"}
         needed |= {item for _, item in self._matched.pairs("stocks", "demands", "history")}
         obtainable = {item for _, item in self._offered} | {item for item, sites in stocked.items() if sites > 1}
-        missed = unvalued & needed & obtainable
+        used = {item for site, item in pairs if self._making.makes(site, item)}
+        missed = unvalued & (needed & obtainable | used | {item for _, item in self._making.components_of(pairs)})
         self._lack("These items have no cost or price; give a value in the sheet 'items'", map(repr, missed))
         self._warn("These items have no cost or price, nor anything to order, and are left out", unvalued - missed)
         self._warn(

@@ -53,6 +53,14 @@ class Offer(NamedTuple):
     lead_days: int | None  # from ordering to arrival
 
 
+class Recipe(NamedTuple):
+    """A bill of material, for one unit."""
+
+    item: str
+    components: dict[str, float]
+    lead_days: int
+
+
 class Catalog(NamedTuple):
     items: list[Item]
     suppliers: list[Place]
@@ -60,6 +68,8 @@ class Catalog(NamedTuple):
     offers: list[Offer]
     transit_days: dict[tuple[str, str], int | None]  # between the sites that the ERP links
     lead_days: Mapping[str, int] = {}  # by supplier, for what it has no offer of
+    recipes: Sequence[Recipe] = ()
+    plants: Collection[str] = ()  # the sites that can make things
 
 
 class Undated(NamedTuple):
@@ -121,7 +131,7 @@ class Line(NamedTuple):
 
 
 class Order(NamedTuple):
-    purchase: bool
+    kind: Literal["purchase", "transfer", "production"]
     origin: str
     destination: str
     order_by: datetime.date

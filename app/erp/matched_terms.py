@@ -22,7 +22,7 @@ _NAMES: dict[str, dict[str, list[Role]]] = {
     "closures": {"id": ["supplier", "site"]},
     "fixed": {"origin": ["supplier", "site"], "destination": ["site"], "item": ["item"]},
     **{table: {} for table in ("groups", "currencies", "previous")},
-    **dict.fromkeys(["stocks", "demands", "history", "stockouts", "events"], _STOCK),
+    **dict.fromkeys(["stocks", "demands", "history", "stockouts", "events", "operations"], _STOCK),
 }
 _MOST_HINTS = 20  # each is a search through all ids
 
@@ -76,9 +76,12 @@ class MatchedTerms:
 
     def _strangers(self, ids: Mapping[Role, Collection[str]]) -> Iterator[tuple[str, int, str, str]]:
         """The table, index, column and content of each cell that names none of these."""
+        resources = {row.get("id") for row in self._terms.get("resources", [])}
         for table, columns in _NAMES.items():
             for index, row in enumerate(self._terms.get(table, [])):
                 for column, roles in columns.items():
+                    if table == "closures" and row.get(column) in resources:
+                        continue
                     if column in row and not any(row[column] in ids[role] for role in roles):
                         yield table, index, column, str(row[column])
 

@@ -14,9 +14,10 @@ from supplysync.entry.export import order_book
 from supplysync.entry.solve import for_ordering
 from supplysync.model.records import Problem
 from supplysync.orders.erp import documents
-from supplysync.orders.request import OrderRequest
+from supplysync.orders.request import PRODUCTION, OrderRequest
 
 _RERUN = "pull and solve again"
+_KINDS: dict[str, Any] = {"supplier": "purchase", "site": "transfer", PRODUCTION: "production"}
 
 OnDone = Callable[[Document | tuple[Order, Draft]], None]
 
@@ -42,7 +43,7 @@ class Plan:
         for number, rows in enumerate(documents(book), 1):
             first, lines = rows[0], [Line(row.item, row.quantity, row.price or 0) for row in rows]
             self.orders[Reference(self.scope.planner, self.id, number, len(lines))] = Order(
-                first.from_role == "supplier", first.sender, first.to, first.order_by or first.date, first.date, lines
+                _KINDS[first.from_role], first.sender, first.to, first.order_by or first.date, first.date, lines
             )
 
 

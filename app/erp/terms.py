@@ -43,6 +43,8 @@ _OFFERED = {
     "groups": ["id", "service_level"],
     "fixed": ["origin", "destination", "date", "item", "quantity"],
     "events": ["name", "date", "until", "site", "item", "group", "lift", "price"],
+    "resources": ["id", "site", "capacity", "weekdays", "overtime_capacity", "overtime_cost"],
+    "operations": ["site", "item", "resource", "unit_time", "setup_time", "setup_cost", "family", "min_quantity"],
     "stockouts": ["site", "item", "date", "until"],
 }
 
@@ -67,6 +69,12 @@ def starting_terms(catalog: Catalog, active: Collection[tuple[str, str]]) -> Ter
     holders: dict[str, set[str]] = defaultdict(set)
     for site, item in active:
         holders[item] |= upstream[site]
+    recipes, made = {recipe.item: recipe for recipe in catalog.recipes}, set(holders)
+    while made:
+        parts = [(item, part) for item in made if item in recipes for part in recipes[item].components]
+        made = {part for item, part in parts if not holders[part] >= holders[item].intersection(catalog.plants)}
+        for item, part in parts:
+            holders[part] |= holders[item].intersection(catalog.plants)
     buying = sorted({(offer.supplier, site) for offer in catalog.offers for site in holders[offer.item]})
     selling = {supplier for supplier, _ in buying}  # one that is listed without a lane would be shut out
     unknown = [offer for offer in catalog.offers if offer.lead_days is None and holders[offer.item]]
@@ -91,7 +99,11 @@ def write_terms(terms: Terms, path: Path) -> None:
 def check_terms(terms: Terms) -> None:
     """Refuses what changes by the day, since an old value would overrule the ERP's."""
     live = "comes from the ERP with every pull; leave it out"
-    faults = [Fault(f"/{name}", f"{name} {live}") for name in ("start_date", "receipts", "lots") if terms.get(name)]
+    faults = [
+        Fault(f"/{name}", f"{name} {live}")
+        for name in ("start_date", "receipts", "lots", "components")
+        if terms.get(name)
+    ]
     faults += [
         Fault(f"/stocks/{index}/on_hand", f"on_hand {live}")
         for index, row in enumerate(terms.get("stocks", []))

@@ -11,18 +11,18 @@ const short = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 }
 const hasPast = (forecast) => forecast?.past_sales.length || forecast?.corrections.length;
 
 // The columns that lead from each day's opening stock to its closing stock. Those that are all 0 may be left out.
-function ledger({ site, item, on_hand: onHand, arriving, demand, closing, scrapped, scrapped_by_day: spoiled }, dates, orders) {
+function ledger({ site, item, on_hand: onHand, arriving, demand, closing, scrapped, scrapped_by_day: spoiled, used_by_day: used }, dates, orders) {
   const leaving = dates.map(() => 0);
   for (const { leaves, lines } of orders.filter(({ origin }) => origin === site)) {
     for (const line of lines) if (line.item === item) leaving[dates.indexOf(leaves)] += line.quantity;
   }
   const opening = [onHand, ...closing.slice(0, -1)];
-  const rest = closing.map((held, day) => held - (opening[day] + arriving[day] - leaving[day] - demand[day] - (spoiled?.[day] ?? 0)));
+  const rest = closing.map((held, day) => held - (opening[day] + arriving[day] - leaving[day] - (used?.[day] ?? 0) - demand[day] - (spoiled?.[day] ?? 0)));
   // A solution of an earlier release does not say on which days units were scrapped.
   const late = scrapped && !spoiled ? "− Scrapped or served late" : "− Served late";
-  const rare = [["− Leaves", leaving], ["+ Short", rest.map((units) => Math.max(0, units))], [late, rest.map((units) => Math.max(0, -units))], ["− Scrapped", spoiled ?? []]];
-  const [sent, ...others] = rare.map((column) => (column[1].some((units) => units >= 0.005) ? [column] : []));
-  return [["Opening stock", opening], ["+ Arrives", arriving], ...sent, ["− Demand", demand], ...others.flat(), ["= Closing stock", closing]];
+  const rare = [["− Used", used ?? []], ["− Leaves", leaving], ["+ Short", rest.map((units) => Math.max(0, units))], [late, rest.map((units) => Math.max(0, -units))], ["− Scrapped", spoiled ?? []]];
+  const [consumed, sent, ...others] = rare.map((column) => (column[1].some((units) => units >= 0.005) ? [column] : []));
+  return [["Opening stock", opening], ["+ Arrives", arriving], ...consumed, ...sent, ["− Demand", demand], ...others.flat(), ["= Closing stock", closing]];
 }
 
 function tableOf(dates, columns) {

@@ -8,12 +8,13 @@ from typing import Any
 
 from supplysync.model.errors import refuse
 from supplysync.model.records import Problem
-from supplysync.orders.request import DatedOrder, OrderBook, OrderRequest, PlacedBook, SoldAs
+from supplysync.orders.request import PRODUCTION, DatedOrder, OrderBook, OrderRequest, PlacedBook, SoldAs
 from supplysync.sheets.write import Rows
 
 ITEM_COLUMNS = [
     f"items.{name}" for name in ("item_code", "schedule_date", "qty", "uom", "conversion_factor", "warehouse")
 ]
+_REQUEST_TYPES = {"supplier": "Purchase", PRODUCTION: "Manufacture"}
 _SYMBOLS = {"€": "EUR", "£": "GBP"}
 _PURCHASE_ORDER = ["supplier", "company", "transaction_date", "schedule_date", *ITEM_COLUMNS]
 _MATERIAL_REQUEST = ["material_request_type", "company", "transaction_date", *ITEM_COLUMNS, "items.from_warehouse"]
@@ -82,10 +83,14 @@ def erpnext_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Ro
         if buying:
             head = [first.sender, owner, _order_date(first, book, request), first.date]
         else:
-            head = ["Purchase" if from_supplier else "Material Transfer", owner, _order_date(first, book, request)]
+            head = [_REQUEST_TYPES.get(first.from_role, "Material Transfer"), owner, _order_date(first, book, request)]
         tail = _currency_of(lines, sold, request.currency or problem.units.money) if foreign else []
         for line, own in zip(lines, sold, strict=True):
-            last = [own.price] * priced if buying else [None if from_supplier else warehouse(line.sender)]
+            last = (
+                [own.price] * priced
+                if buying
+                else [None if first.from_role in _REQUEST_TYPES else warehouse(line.sender)]
+            )
             rows.append([*head, line.item, line.date, own.quantity, own.unit, own.unit_size, receiver, *last, *tail])
             head, tail = [None] * len(head), [None] * len(tail)  # which continues the document above
     return rows
@@ -110,7 +115,10 @@ def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
     priced = _has_prices(book) and bool(re.fullmatch("[A-Z]{3}", currency))
     purchases = [lines for lines in documents(book) if not placed or lines[0].from_role == "supplier"]
     if book.orders and not purchases:
-        raise refuse("", "format: Odoo's layout is for purchases, and these orders are all transfers; use format=csv")
+        raise refuse(
+            "",
+            "format: Odoo's layout is for purchases, and these orders are all transfers or productions; use format=csv",
+        )
     fields = ["product_id", "product_qty", "id", "date_planned", *["price_unit"] * priced, "product_uom"]
     rows: list[list[Any]] = [["id", "partner_id", "date_order", *(f"order_line/{field}" for field in fields)]]
     rows[0] += ["currency_id"] * priced
@@ -135,7 +143,8 @@ def odoo_rows(problem: Problem, book: OrderBook, request: OrderRequest) -> Rows:
 def documents(book: OrderBook) -> list[list[DatedOrder]]:
     groups: dict[tuple[object, ...], list[DatedOrder]] = defaultdict(list)
     for order in book.orders:
-        groups[order.date, order.from_role, order.sender, order.to_role, order.to].append(order)
+        made = order.item if order.from_role == PRODUCTION else None  # each has a document of its own
+        groups[order.date, order.from_role, order.sender, order.to_role, order.to, made].append(order)
     return list(groups.values())
 
 

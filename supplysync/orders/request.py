@@ -10,6 +10,7 @@ from pydantic.json_schema import SkipJsonSchema
 from supplysync.model.records import Id, Positive, Record
 
 Party = tuple[str, str]  # role and id
+PRODUCTION = "production"  # the role of a resource that makes the goods, or of a site that does so without one
 
 
 class OrderRequest(Record):
@@ -44,7 +45,7 @@ class OrderRequest(Record):
     doctype: Literal["purchase_order", "material_request"] | None = None
     """For ERPNext. Default: purchase orders if all is bought, else material requests.
 
-    Of a distribution plan, `purchase_order` gives only the purchases, and `material_request` only the transfers.
+    Of a distribution plan, `purchase_order` gives only the purchases, and `material_request` only the rest.
     """
 
     def is_counted(self, unit: str | None) -> bool:
@@ -126,4 +127,4 @@ class OrderBook(BaseModel):
 
 
 class PlacedBook(OrderBook):
-    """Its orders have `order_by` and `price`. Those from a `supplier` are purchases, and the rest transfers."""
+    """Its orders have `order_by` and `price`. By `from_role`, each is a purchase, a transfer or a production."""

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from app.erp.connector import Document, Draft, Erp, ErpError, Login, Order
-from app.erp.tryton import documents, drafts, lots, movements, open_moves, turns
+from app.erp.connector import Catalog, Document, Draft, Erp, ErpError, Login, Order
+from app.erp.tryton import bills, documents, drafts, lots, movements, open_moves, turns
 from app.erp.tryton.company import Company
 from app.erp.tryton.rpc import Session
+
+_DRAFTS = {"purchase": drafts.purchase, "transfer": drafts.transfer, "production": drafts.production}
 
 
 class Tryton(Company):
@@ -18,8 +20,11 @@ class Tryton(Company):
     journal = turns.journal
     turn = turns.turn
 
+    def catalog(self) -> Catalog:
+        return super().catalog()._replace(recipes=list(bills.recipes(self)), plants=bills.plants(self))
+
     def prepare(self, order: Order, reference: str) -> Draft:
-        return (drafts.purchase if order.purchase else drafts.transfer)(self, order, reference)
+        return _DRAFTS[order.kind](self, order, reference)
 
     def delete(self, document: Document) -> None:
         if documents.discussed(self, [document]):

@@ -58,7 +58,10 @@ class Company:
         return float(self._currencies[self.currency_id]["rate"] / self._currencies[currency]["rate"])
 
     def stock_units_in(self, unit: int, product: Row) -> float:
-        return float(f"{_size(self.units[unit]) / _size(self.units[product['default_uom']]):.12g}")
+        return self.units_in(unit, product["default_uom"])
+
+    def units_in(self, unit: int, counted_in: int) -> float:
+        return float(f"{_size(self.units[unit]) / _size(self.units[counted_in]):.12g}")
 
     @cached_property
     def products(self) -> dict[int, Row]:
@@ -90,8 +93,23 @@ class Company:
         return kits
 
     @cached_property
+    def makes(self) -> bool:
+        return self.has("product.product", "boms")
+
+    @cached_property
+    def bill_of(self) -> dict[int, int]:
+        """By product, the first of its active bills of material, which Tryton would use."""
+        domain = [("product.producible", "=", True), ("bom.active", "=", True)]
+        rows = (
+            self.session.rows("product.product-production.bom", domain, ["product", "bom", "sequence"])
+            if self.makes
+            else ()
+        )
+        return {row["product"]: row["bom"] for row in sorted(rows, key=in_sequence, reverse=True)}
+
+    @cached_property
     def locations(self) -> dict[int, Row]:
-        fields = ["name", "code", "type", "parent", "active", *_ZONES]
+        fields = ["name", "code", "type", "parent", "active", *_ZONES, *["production_location"] * self.makes]
         return self.session.by_id("stock.location", [], fields, active_test=False)
 
     @cached_property
@@ -187,7 +205,9 @@ class Company:
         )
         timed = [("supplier_lead_times.supplier_lead_time", "!=", None)]
         parties = self.session.rows("party.party", timed, ["code", "supplier_lead_time"])
-        lead_days = {row["code"]: days for row in parties if (days := _days(row["supplier_lead_time"])) is not None}
+        lead_days = {
+            row["code"]: days for row in parties if (days := whole_days(row["supplier_lead_time"])) is not None
+        }
         return Catalog(items, suppliers, sites, list(self._offers(lead_days)), self._transit_days(), lead_days)
 
     def look_up(self, role: Role, ids: Collection[str]) -> dict[str, bool]:
@@ -216,7 +236,7 @@ class Company:
             pack = (source.get("quantity_rounding") or 0) * each or self._piece(product["purchase_uom"], product)
             if pack and pack < (self._piece(product["default_uom"], product) or 0):
                 pack = None
-            own, *others = (_days(row["lead_time"]) for row in self._all_sources[supplier, item])
+            own, *others = (whole_days(row["lead_time"]) for row in self._all_sources[supplier, item])
             lead = next((days for days in (own, lead_days.get(supplier), *others) if days is not None), None)
             least = (source.get("quantity_minimal") or 0) * each
             yield Offer(supplier, item, prices, least, pack, lead)
@@ -230,7 +250,7 @@ class Company:
                 [site for site, row in self.warehouses.items() if rule[end] in (None, row["id"])] for end in fields[:2]
             )
             for pair in ((origin, to) for origin in origins for to in destinations if origin != to):
-                days.setdefault(pair, _days(rule["lead_time"]))
+                days.setdefault(pair, whole_days(rule["lead_time"]))
         return days
 
 
@@ -249,5 +269,5 @@ def in_sequence(row: Row) -> tuple[bool, int, int]:
     return row["sequence"] is not None, row["sequence"] or 0, row["id"]
 
 
-def _days(time: datetime.timedelta | None) -> int | None:
+def whole_days(time: datetime.timedelta | None) -> int | None:
     return None if time is None else ceil(time / datetime.timedelta(1))

@@ -1,13 +1,13 @@
 """What is not confirmed yet in Tryton, and whether a person has touched a pushed draft."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, Literal
 
 from app.erp.connector import Document, Flow, Undated, receipt
 from app.erp.ownership import reference_of
 from app.erp.tryton import open_moves
 from app.erp.tryton.company import Company
-from app.erp.tryton.movements import ENDS, MOVE_FIELDS, PURCHASE, TRANSFER
+from app.erp.tryton.movements import ENDS, MOVE_FIELDS, PRODUCTION, PURCHASE, TRANSFER
 from app.erp.tryton.open_moves import flows_of, title_of
 from app.erp.tryton.order_lines import goods_in
 from app.erp.tryton.rpc import Row
@@ -27,10 +27,11 @@ def read(company: Company, reference_part: str | None = None) -> list[Document]:
     wanted: list[Any] = ["OR", ("state", "in", _UNCONFIRMED)]
     wanted += [("reference", "like", f"%{reference_part}%")] if reference_part else []
     domain = [("company", "=", company.id), wanted]
-    documents = [*_purchases(company, domain), *_transfers(company, domain)]
+    others = _others(company)
+    documents = [*_purchases(company, domain), *_transfers(company, domain), *_productions(company, domain, others)]
     touched = discussed(company, [each for each in documents if each.state == "draft" and reference_of(each)])
     documents = [each._replace(edited=True) if each.key in touched else each for each in documents]
-    return [*documents, *_requests(company), *_others(company)]
+    return [*documents, *_requests(company), *others.values()]
 
 
 def discussed(company: Company, documents: list[Document]) -> set[str]:
@@ -77,6 +78,20 @@ def _transfers(company: Company, domain: list[Any]) -> Iterator[Document]:
         yield _document(key, title, row, site, "stock.move", row["moves."], flows)
 
 
+def _productions(company: Company, domain: list[Any], others: dict[str, Document]) -> Iterator[Document]:
+    """Takes them out of the `others`, which have their flows."""
+    fields = ["number", "reference", "state", "warehouse", *_STAMPS]
+    fields += [f"{side}.{name}" for side in ("inputs", "outputs") for name in _STAMPS]
+    for row in company.session.rows(PRODUCTION, domain, fields) if company.makes else ():
+        key, site, moves = (
+            f"{PRODUCTION},{row['id']}",
+            company.site_of.get(row["warehouse"]),
+            row["inputs."] + row["outputs."],
+        )
+        flows = others.pop(key).flows if key in others else []
+        yield _document(key, title_of(PRODUCTION, row), row, site, "stock.move", moves, flows)._replace(lines=1)
+
+
 def _requests(company: Company) -> Iterator[Document]:
     """Those that no purchase has taken up. Their goods come when they are wanted, or as soon as they can."""
     if not company.has("purchase.line", "requests"):
@@ -95,13 +110,13 @@ def _requests(company: Company) -> Iterator[Document]:
             yield _foreign(key, title, flows)._replace(requested=True)
 
 
-def _others(company: Company) -> Iterable[Document]:
+def _others(company: Company) -> dict[str, Document]:
     """Productions, shipments to and from others, and moves on their own."""
     found: dict[str, Document] = {}
     for key, title, flows in open_moves.drafts(company):
         if not key.startswith(f"{TRANSFER},"):
             found.setdefault(key, _foreign(key, title, [])).flows.extend(flows)
-    return found.values()
+    return found
 
 
 def _foreign(key: str, title: str, flows: list[Flow]) -> Document:

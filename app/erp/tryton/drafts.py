@@ -7,10 +7,11 @@ from math import ceil, isclose
 
 from app.erp.connector import Draft, ErpError, Line, Order
 from app.erp.tryton.company import Company
-from app.erp.tryton.movements import PURCHASE, TRANSFER
+from app.erp.tryton.movements import PRODUCTION, PURCHASE, TRANSFER
 from app.erp.tryton.rpc import Row
 
 _FROM_PARTY = ("invoice_address", "payment_term", "invoice_method", "currency")
+_OF_A_MOVE = ("product", "unit", "quantity", "from_location", "to_location", "company", "currency", "unit_price")
 _PRICE_DIGITS = 4  # Tryton's default
 
 
@@ -50,6 +51,30 @@ def transfer(company: Company, order: Order, reference: str) -> Draft:
     head = shared | {"planned_start_date": order.order_by, "planned_date": order.date, "reference": reference}
     save = partial(company.session.call, TRANSFER, "create", [head | {"moves": [("create", moves)]}])
     return Draft([_shown(company, move) for move in moves], save)
+
+
+def production(company: Company, order: Order, reference: str) -> Draft:
+    """Tryton explodes the bill of material into its moves, as it does for a person."""
+    [line], warehouse = order.lines, _found(company.warehouses, order.destination, "warehouse")
+    product = _found(company.items, line.item, "product")
+    if product["id"] not in company.bill_of or not warehouse.get("production_location"):
+        raise ErpError(
+            f"Tryton lacks a bill of material for {line.item!r}, or a production location at {order.destination!r}"
+        )
+    head: Row = {"company": company.id, "warehouse": warehouse["id"], "location": warehouse["production_location"]}
+    head |= {"type": "assembly", "product": product["id"], "bom": company.bill_of[product["id"]]}
+    head |= {
+        "unit": product["default_uom"],
+        "quantity": _rounded_up(line.quantity, company.units[product["default_uom"]]),
+    }
+    head |= {"planned_start_date": order.order_by, "planned_date": order.date}
+    filled = company.session.call(PRODUCTION, "on_change", head | {"id": -1, "inputs": [], "outputs": []}, ["quantity"])
+    for side in ("inputs", "outputs"):
+        moves = [{name: move.get(name) for name in _OF_A_MOVE} for _, move in filled.get(side, {}).get("add", [])]
+        head[side] = [("create", moves)]
+    return Draft(
+        [_shown(company, head)], partial(company.session.call, PRODUCTION, "create", [head | {"reference": reference}])
+    )
 
 
 def _purchase_line(

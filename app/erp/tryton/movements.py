@@ -9,7 +9,7 @@ from app.erp.connector import ErpError, Flow
 from app.erp.tryton.company import GOODS, Company
 from app.erp.tryton.rpc import Row
 
-PURCHASE, TRANSFER = "purchase.purchase", "stock.shipment.internal"
+PURCHASE, TRANSFER, PRODUCTION = "purchase.purchase", "stock.shipment.internal", "production"
 ENDS = "from_location", "to_location"
 MOVE_FIELDS = ["product", *ENDS, "internal_quantity"]
 

@@ -127,6 +127,8 @@ class StockDetail(Detail):
     scrapped: float
     scrapped_by_day: NotRequired[list[float]]
     """Absent if nothing is scrapped."""
+    used_by_day: NotRequired[list[float]]
+    """As a component. Absent if none is."""
 
 
 class Shortage(Detail):

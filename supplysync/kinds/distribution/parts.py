@@ -11,7 +11,7 @@ from supplysync.kinds.distribution.exports.rules import DistributionSheets
 from supplysync.kinds.distribution.output.briefing import HEADLINES, briefing
 from supplysync.kinds.distribution.output.one_stock import one_stock
 from supplysync.kinds.distribution.output.orders import unroll
-from supplysync.kinds.distribution.output.sheets import UNREAD, VIEWS, read_orders, sheets
+from supplysync.kinds.distribution.output.sheets import UNREAD, VIEWS, read_orders, read_productions, sheets
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.kinds.distribution.update import DistributionUpdate, update
 from supplysync.kinds.parts import Parts, Updating, lazily
@@ -49,7 +49,7 @@ PARTS = Parts[DistributionProblem, DistributionPlan](
     stands_as_stored=stands_as_stored,
     sheet_rules=DistributionSheets(),
     cautions=untidy_rows,
-    plan_readers={"orders": read_orders},
+    plan_readers={"orders": read_orders, "productions": read_productions},
     plan_views=VIEWS,
     unread_sheets=UNREAD,
     one_stock=one_stock,

@@ -34,13 +34,26 @@ class _Powers(NamedTuple):
     quantity: int
 
 
+_WORK_RATES = {"work/quantity": _Powers(1, 0, -1), "money/work": _Powers(-1, 0, 0)}
+
+
 def _powers(series: Series, others: Sequence[Series]) -> _Powers:
+    if series.dimension.unit in _WORK_RATES:
+        return _WORK_RATES[series.dimension.unit]
     if series.dimension.of != "work":
         return _Powers(*series.dimension.powers)
     # A time is work over its rate, so only one of the two carries the unit of time.
     timed = {each.dimension.unit for each in others if parse_unit(each.unit or "").spans}
     in_rate = "work/time" in timed and "work" not in timed
     return _Powers(-in_rate if series.dimension.per else int(not in_rate), 0, 0)
+
+
+def _unit_of_work(spans: dict[Series, Fraction | None]) -> Fraction | None:
+    """Where work has nothing to do with the calendar, it counts in the shortest unit that is named."""
+    named = next((each for each, span in spans.items() if span), None)
+    if named and (bare := [each for each, span in spans.items() if not span and any(each.bare_numbers())]):
+        raise refuse("", f"{bare[0].place}: {named.name} is in {quote(named.unit)}, so this needs a unit of time too")
+    return min(filter(None, spans.values()), default=None)
 
 
 class Conversion:
@@ -185,9 +198,11 @@ class Conversion:
             if base and bare:
                 names = ", ".join(dict.fromkeys(each.name for each in bare))
                 self._warnings.append(f"These were taken to count in {name_of(base, SPANS)}: {names}.")
+        works = {each: span for each, span in spans.items() if "work" in each.dimension.unit.split("/")}
+        work = base if self._has_clock or self._any_span else _unit_of_work(works)
         has_unit = "time" in self.units or self._given.get("units.time")
         for each, span in spans.items():
-            target, power = base, self._dimensions[each].time
+            target, power = work if each in works else base, self._dimensions[each].time
             if "year" in each.dimension.per:
                 target = YEAR
             elif "hour" in each.dimension.per and has_unit:

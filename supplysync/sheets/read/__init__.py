@@ -47,15 +47,16 @@ def read_files(
     sheets = sheets_in(files, unpacker)
     for sheet in sheets:
         sheet.settle_hidden(mapping.hidden_rows)
+    kind = _kind_if_known(sheets, mapping, kinds)
+    for name in [kind] if kind else kinds:
+        sheets = [*map(kinds[name].sheet_rules.reshape, sheets)]
     try:
         problem = Assembly(sheets, unpacker.warnings, mapping, kinds, check_size).validated(validate)
     except InvalidInput as error:
         # A mapping can mend names, but not a row's values.
         if all(re.match(r"/\w+/\d+/", fault.pointer) for fault in error.errors) and not mapping.sheets:
             raise
-        raise ImportRefused(
-            error.errors, propose(sheets, _kind_if_known(sheets, mapping, kinds), mapping, kinds)
-        ) from None
+        raise ImportRefused(error.errors, propose(sheets, kind, mapping, kinds)) from None
     warnings = [*map(str, sorted(dict.fromkeys(unpacker.warnings), key=lambda each: isinstance(each, Aside)))]
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
         warnings[_MOST_WARNINGS:] = [f"The import gave {more} more warnings."]

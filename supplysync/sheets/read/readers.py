@@ -19,6 +19,10 @@ class SheetRules:
     settings: ClassVar[Mapping[str, str]] = {}
     """Those that hold where there is no sheet of settings."""
 
+    def reshape(self, sheet: Sheet) -> Sheet:
+        """Turns a report that is no table of records into one."""
+        return sheet
+
     def guess(self, surveys: Sequence[Survey], named: Mapping[str, str], tables: Tables) -> list[SheetMapping] | None:
         """A mapping for exports that do not have a sheet for each table. `named` has the table of a sheet's name."""
         return None

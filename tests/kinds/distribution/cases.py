@@ -32,7 +32,7 @@ def week(changes=None):
 
 def pinned(document, forecasts=()):
     """Planned for just its `days`, however long its lead times, and with these forecasts."""
-    basis = supplysync.load_problem(document | {"fixed": []}).basis
+    basis = supplysync.load_problem(document | {"fixed": [], "fixed_productions": []}).basis
     derived = {"horizon": {"basis": basis, "days": document["days"]}}
     if forecasts:
         derived["forecasts"] = {"basis": basis, "forecasts": list(forecasts)}

@@ -10,13 +10,15 @@ import supplysync
 from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.bound import relaxation
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
+from supplysync.kinds.distribution.factory.bound import EchelonBound
 from supplysync.kinds.distribution.plans import to_plan
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.annealer import Annealer
 from tests.kinds.distribution.random_chains import SHAPES, random_chain, random_terms
+from tests.kinds.distribution.random_factories import random_factory
 from tests.support import solve_checked, unhurried_budget
 
-DRAWS = pytest.mark.parametrize("draw", [random_chain, random_terms])
+DRAWS = pytest.mark.parametrize("draw", [random_chain, random_terms, random_factory])
 
 
 def choices_of(problem, network, most):
@@ -56,7 +58,7 @@ class Cheapest:
 
 
 def best_bound(network, steps):
-    bound = relaxation.Relaxation(network, 1)
+    bound = EchelonBound(network) if network.makes else relaxation.Relaxation(network, 1)
     for step in range(steps):
         bound.step(step / steps, unhurried_budget())
     return bound.bound
@@ -65,7 +67,8 @@ def best_bound(network, steps):
 def enumerable(seed, draw=random_chain):
     for attempt in range(1000):
         days = max(2, 2 + seed % 3 - attempt // 50)
-        document = draw(1000 * seed + attempt, days=days, items=1 + seed % 2, shapes=[SHAPES[seed % 7]])
+        shapes = SHAPES[: 3 if draw is random_factory else 7]
+        document = draw(1000 * seed + attempt, days=days, items=1 + seed % 2, shapes=[shapes[seed % len(shapes)]])
         problem = supplysync.load_problem(document)
         network = network_of(problem.chain)
         choices = choices_of(problem, network, 9)

@@ -23,7 +23,8 @@ class Price:
     together, since alone they mostly trade the load among themselves; and a steady slope keeps a price moving fast.
     """
 
-    def __init__(self, scale: Floats, days: int) -> None:
+    def __init__(self, scale: Floats, days: int, steady_rate: float = _STEADY_RATE) -> None:
+        self._steady_rate = steady_rate
         self._floor, self._steps = scale[..., None], 0
         self.value = np.zeros((*scale.shape, days))
         self._mean, self._square = np.zeros_like(self.value), np.zeros_like(self.value)
@@ -39,7 +40,7 @@ class Price:
         usual = np.sqrt(self._square) + 1e-300
         steady = np.square(np.square(np.clip(np.sign(slope) * self._mean / usual, 0, 1)))
         change = np.clip(slope / usual, -2, 2) + np.clip(of_row / (np.sqrt(self._row_square) + 1e-300), -2, 2)
-        moved = self.value + size * np.maximum(rate, _STEADY_RATE * steady) * change
+        moved = self.value + size * np.maximum(rate, self._steady_rate * steady) * change
         self.value = np.clip(moved, 0, _WIDEST_RANGE * self._floor)
 
 

@@ -66,7 +66,7 @@ def evaluate_distribution(problem: DistributionProblem, plan: DistributionPlan, 
         "days_reason": horizon.reason,
         "dates": chain.dates,
         "orders": book.orders,
-        "stocks": _stock_details(book, flow),
+        "stocks": _stock_details(book, flow, made.used),
         "shortages": _compact(Shortage, shortages),
         "actions": _compact(Action, find_actions(problem, flow, book.arriving, book.leaving, may_keep)),
         "due_lines": due_lines(problem, book, flow),
@@ -142,7 +142,7 @@ def _forecast_details(problem: DistributionProblem, shares: Floats) -> Sequence[
     return ArrowRows(columns | {"expected_share": pa.array(shares[chain.forecast_stocks])}).compact()
 
 
-def _stock_details(book: OrderBook, flow: Flow) -> Sequence[Any]:
+def _stock_details(book: OrderBook, flow: Flow, used: Floats | None) -> Sequence[Any]:
     chain, scrapped = book.chain, flow.scrapped.sum(axis=1)
     return ArrowRows.of(
         StockDetail,
@@ -156,6 +156,7 @@ def _stock_details(book: OrderBook, flow: Flow) -> Sequence[Any]:
         leaving=_tidy(book.leaving.sum(axis=1)),
         scrapped=_tidy(scrapped),
         scrapped_by_day=number_lists(_tidy(flow.scrapped) if scrapped.any() else flow.scrapped, scrapped > 0),
+        **({} if used is None else {"used_by_day": number_lists(_tidy(used), used.max(axis=1) > 0)}),
     ).compact()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.given_lines import fixed_productions
 from supplysync.kinds.distribution.chain.production_faults import label_of, misfits, overloads
@@ -23,6 +24,7 @@ class ProductionBook:
 
     def __init__(self, chain: Chain, pricing: Pricing, plan: DistributionPlan) -> None:
         self.chain, self._plan, self.priced = chain, plan.productions, True
+        self.used: Floats | None = None  # by stock and day, as components
         self.lines = lines = productions_of(chain, plan)
         for row, rule, field, detail in sorted(misfits(chain, lines)):
             pricing.violate(rule, f"/productions/{row}/{field}", f"{label_of(self._plan[row])}: {detail}")
@@ -65,7 +67,7 @@ class ProductionBook:
         (rows, drawn, units), used = chain.link_table.drawn(lines.link, lines.quantity), np.zeros(book.leaving.shape)
         np.add.at(used, (drawn, lines.leaves[rows]), units)
         np.add.at(book.arriving, (self.stock, lines.day), lines.quantity)
-        book.leaving += used
+        book.leaving, self.used = book.leaving + used, used
         # A site uses its oldest units, before any leave for other sites.
         for site in np.unique(chain.site[chain.dated]).tolist():
             stocks = np.flatnonzero(chain.dated & (chain.site == site))

@@ -14,7 +14,7 @@ from supplysync.sheets.read.survey import WITH_NAME
 Document = dict[str, Any]
 
 ONE_SITE, ONE_SUPPLIER = "Main", "Supplier"
-AT_A_SITE = ("stocks", "demands", "receipts", "history", "lots", "stockouts")
+AT_A_SITE = ("stocks", "demands", "receipts", "history", "lots", "stockouts", "resources", "operations")
 
 
 def _values(document: Document, field: str, *tables: str) -> list[str]:
@@ -70,9 +70,12 @@ def restore_ids(document: Document) -> Iterable[str]:
     items, by_bare = set(_values(document, "id", "items")), defaultdict(list)
     for id_ in items:
         by_bare[bare_id(id_)].append(id_)
-    for table in (*AT_A_SITE, "offers", "events"):
+    for table, field in (
+        *((each, "item") for each in (*AT_A_SITE, "offers", "events", "components")),
+        ("components", "component"),
+    ):
         own, meant = defaultdict(list), dict[str | None, str]()
-        for id_ in _values(document, "item", table):
+        for id_ in _values(document, field, table):
             own[bare_id(id_)].append(id_)
             if id_ not in items and (code := WITH_NAME.sub(r"\1", id_)) in items:
                 meant[id_] = code
@@ -80,5 +83,5 @@ def restore_ids(document: Document) -> Iterable[str]:
             if re.fullmatch(r"\d+(\.0)?", id_) and id_ not in items and not others and len(by_bare[bare]) == 1:
                 meant[id_] = by_bare[bare][0]
         for given, item in list(meant.items())[:1]:
-            _replace(document, table, "item", meant)
+            _replace(document, table, field, meant)
             yield f"In {table}, {len(meant):,} ids were matched to items: {quote(given)} is {quote(item)}."

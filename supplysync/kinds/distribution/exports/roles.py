@@ -13,7 +13,7 @@ from supplysync.sheets.sheet import BadCell
 from supplysync.sheets.tables import Tables, plain_name
 
 # What may tell an item, the surest first.
-_ITEM_KEYS = (
+ITEM_KEYS = (
     "(lineitem|variant|product|item)?sku",
     "(product|article|artikel|material|part|item|stock)(id|no|nr|nummer|code|number|ref)|code|plu|internalreference",
     "(variant)?(ean|upc|gtin|barcode)",
@@ -24,7 +24,18 @@ _ITEM_KEYS = (
 _SURE_KEYS = 4
 ARRIVAL = "expected.*|eta|due(date)?|(delivery|arrival|receipt|scheduled)date|liefertermin"
 _PURCHASE_NUMBER = "(po|purchase(order)?)(no|number|ref)?|bestellnummer"
-BY_NAME = ("sites", "lanes", "closures", "lots", "stockouts", "events", "offers", "demands", "receipts")
+BY_NAME: tuple[str, ...] = (
+    "sites",
+    "lanes",
+    "closures",
+    "lots",
+    "stockouts",
+    "events",
+    "offers",
+    "demands",
+    "receipts",
+)
+BY_NAME += ("components", "resources", "operations")
 PURCHASES, PAST_PURCHASES = "purchases", "past purchases"
 _OVERLAP = 0.3  # of the shorter list, for two columns to hold the same ids
 
@@ -51,7 +62,7 @@ class Roles:
         """The column whose values another sheet has too. A till's export has receipt numbers and names beside it."""
 
         def keys(each: Survey) -> list[tuple[int, str]]:
-            return [(rank, h) for rank, names in enumerate(_ITEM_KEYS) for h in each.named(names) if each.cells(h)]
+            return [(rank, h) for rank, names in enumerate(ITEM_KEYS) for h in each.named(names) if each.cells(h)]
 
         others = [each.values(heading) for each in self._surveys if each is not survey for _, heading in keys(each)]
         ranked = [(not any(overlap(survey.values(h), other) for other in others), rank, h) for rank, h in keys(survey)]
@@ -71,7 +82,7 @@ class Roles:
         if (name in BY_NAME and not is_till) or name == "suppliers":
             return name
         sellers = [heading for heading in survey.named(AS_SUPPLIER.likely) if survey.is_unique(heading)]
-        if sellers and not survey.named("|".join(_ITEM_KEYS[:_SURE_KEYS])):
+        if sellers and not survey.named("|".join(ITEM_KEYS[:_SURE_KEYS])):
             return "suppliers"
         if key is None:
             return None

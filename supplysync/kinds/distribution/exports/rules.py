@@ -10,7 +10,8 @@ import numpy as np
 from supplysync.kinds.distribution.exports.flat_lists import read_flat_list
 from supplysync.kinds.distribution.exports.guess import guess_tables
 from supplysync.kinds.distribution.exports.implied import AT_A_SITE, fill_parties, fill_values, restore_ids
-from supplysync.kinds.distribution.exports.lines import by_sheet, read_lines
+from supplysync.kinds.distribution.exports.indented import as_components
+from supplysync.kinds.distribution.exports.lines import by_sheet, read_lines, unmapped
 from supplysync.kinds.distribution.exports.statuses import with_filters
 from supplysync.model.dates import TODAY
 from supplysync.model.documents import quote
@@ -46,14 +47,19 @@ class DistributionSheets(SheetRules):
     implied |= {f"{table}.site" for table in AT_A_SITE}
     settings: ClassVar[Mapping[str, str]] = {"start_date": TODAY}
 
+    def reshape(self, sheet: Sheet) -> Sheet:
+        return as_components(sheet)
+
     def guess(self, surveys: Sequence[Survey], named: Mapping[str, str], tables: Tables) -> list[SheetMapping] | None:
-        is_template = {"items", "stocks", "lanes"} <= {plain_name(survey.name) for survey in surveys}
+        names = {plain_name(survey.name) for survey in surveys}
+        is_template = {"items", "stocks"} <= names and not names.isdisjoint(["lanes", "operations"])
         return None if is_template else guess_tables(surveys, named, tables)
 
     def missing(self, fields: Mapping[str, Collection[str]]) -> Iterator[str]:
         """Each has a default that gives a plan, and seldom the right one."""
         given = {*fields, *(f"{table}.{field}" for table, own in fields.items() for field in own)}
-        yield from (name for name, *others in _NEEDED if given.isdisjoint([name, *others]))
+        needed = _NEEDED[:2] if "operations" in fields else (("lanes",), *_NEEDED)
+        yield from (name for name, *others in needed if given.isdisjoint([name, *others]))
 
     def refine(self, sheet: Sheet, mapped: SheetMapping) -> SheetMapping:
         return with_filters(Survey(sheet), mapped)
@@ -73,6 +79,7 @@ class DistributionSheets(SheetRules):
 
     def mend(self, document: dict[str, Any], grids: Mapping[str, Grid], warnings: list[str]) -> None:
         read_lines(document, grids)
+        _refuse_other_units(document, grids)
         if "start_date" in document:  # and so not part of a problem, such as an ERP's terms
             fill_parties(document)
             warnings += restore_ids(document)
@@ -148,6 +155,7 @@ def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
         at = {column.name: position for position, column, _ in grid.columns}
         units = [position for position, heading in enumerate(grid.header) if plain_name(str(heading)) in UNIT_HEADINGS]
         firsts: dict[Any, str] = {}
+        at |= {"item": at["component"]} if "component" in at else {}
         if not units or not {"item", "quantity"} <= at.keys():
             continue
         pairs = Columns(
@@ -161,6 +169,18 @@ def _refuse_mixed_units(grids: Mapping[str, Grid]) -> None:
                     f"{grid.place(index, '', units[0])}: {quote(item)} counts in {quote(unit)} here "
                     f"and in {quote(first)} above; convert its quantities to one unit",
                 )
+
+
+def _refuse_other_units(document: dict[str, Any], grids: Mapping[str, Grid]) -> None:
+    """A recipe often has grams of what is stocked in kilograms."""
+    units = {item.get("id"): item.get("unit") for item in document.get("items", ())} if "components" in document else {}
+    for grid, rows in by_sheet(document, grids, "components"):
+        for at in unmapped(grid, "|".join(UNIT_HEADINGS)):
+            for index, (row, unit) in enumerate(zip(rows, grid.cells(at), strict=True)):
+                own = units.get(row.get("component"))
+                if unit and own and parse_unit(str(unit).casefold()) != parse_unit(own.casefold()):
+                    detail = f"{quote(row['component'])} counts in {quote(own)}, not in {quote(unit)}"
+                    raise refuse("", f"{grid.place(index, '', at)}: {detail}; convert its quantity")
 
 
 def _without_line_totals(grid: Grid, sales: Columns, warnings: list[str]) -> Columns:

@@ -1,7 +1,8 @@
 """The Lagrangian bound of a network with operations. Any prices give one, and small steps along the slopes raise it.
 
 - Each stock's balance has a price, the worth of a unit on that day. So have a resource's time and an order's size.
-- The cost of an order or of a family's setup is shared out among the lines that it could have.
+- The cost of an order or of a family's setup is shared out among the lines that it could have. A setup allows only a
+  day's work, and a price on that moves some of its cost to the units.
 - Alone, that would let a component appear at its price, without a setup. So a stock must also get what MRP's netting
   requires of it, as in an echelon stock (Afentakis and Gavish 1986). It may fall behind that only as far as it and its
   parents run short, and this limit has a price too, the toll.
@@ -13,7 +14,7 @@ from math import inf
 
 import numpy as np
 
-from supplysync.jit.arrays import Flags, Floats, Records, record_type
+from supplysync.jit.arrays import Flags, Floats, Ints, Records, record_type
 from supplysync.kinds.distribution.bound.hubs import summed
 from supplysync.kinds.distribution.bound.prices import Price, order_costs, weight_of
 from supplysync.kinds.distribution.factory.echelons import finish_slopes, new_echelons, price_stocks
@@ -22,8 +23,9 @@ from supplysync.search.budget import Budget
 from supplysync.search.cooling import geometric
 
 _SURE = record_type(user=np.int64, stock=np.int64, ratio=float, lead=np.int64)
-_FIRST_RATE, _LAST_RATE, _SHARE_RATE = 0.15, 0.002, 5.0
+_FIRST_RATE, _LAST_RATE, _STEADY_RATE, _SHARE_RATE = 0.1, 0.002, 0.08, 5.0
 _WORK_A_CALL = 20_000_000  # pairs of days
+_MOST_STRAIN = 4  # times the price that holds
 _TOLLED = 0.5  # of a shortage's penalty, at first
 
 
@@ -35,7 +37,7 @@ class EchelonBound:
         sure = _sure_draws(network, possible.sum(axis=1) > 0)
         self._tiers = [sure[stocks["rank"][sure["user"]] == rank] for rank in range(stocks["rank"].max(), 0, -1)]
         holding = stocks["holding"] + 1e-6 * stocks["lost"] + 1e-12
-        self._scarcity, self._toll = Price(holding, days), Price(holding, days)
+        self._scarcity, self._toll = (Price(holding, days, _STEADY_RATE) for _ in range(2))
         self._toll.value += self._first_tolls(holding)[:, None]
         self.time, self._size = Price(network.resources["time_rate"], days), Price(network.lanes["size_rate"], days)
         turn, firsts = np.argsort(stocks["rank"], kind="stable"), np.searchsorted(sure["user"], range(count + 1))
@@ -46,7 +48,8 @@ class EchelonBound:
         self._groups = np.where(makes, links["family"][:, None] * days + starts, len(links) * days + self._lane_cells)
         self._time_cells = (links["resource"][:, None] * days + starts)[self._timed]
         self._weights = possible * (holding * (self._echelons.required[:, -1] + 1e-9))[links["stock"], None]
-        self._can_order = summed(self._lane_cells.ravel(), possible * 1.0, self._size.value.shape) > 0
+        self._can_order = summed(self._lane_cells.ravel(), possible.astype(float), self._size.value.shape) > 0
+        self._runs = _Runs(network, self._echelons.required[:, -1], starts)
         self.order_shares, self.line_shares = np.zeros(self._can_order.shape), np.zeros(possible.shape)
         self.scarcity = np.zeros((count, days))
         """What the latest steps took a unit to be worth, beyond its holding until the end."""
@@ -101,15 +104,17 @@ class EchelonBound:
         self._weights /= np.maximum(np.bincount(self._groups.ravel(), self._weights.ravel()), 1e-300)[self._groups]
         shared, time = np.maximum(per_order, 0)[links["lane"]] + links["setup_cost"][:, None], self.time.value.ravel()
         shared[timed] += time[self._time_cells] * links["setup_time"][timed, None]
-        echelons.per_line[:] = self._weights * shared
         echelons.per_unit[:] = self._size.value[links["lane"]] * network.stocks["size"][links["stock"], None]
         echelons.per_unit[timed] += time[self._time_cells] * links["unit_time"][timed, None]
+        self._runs.charge(shared, echelons.per_unit)
+        echelons.per_line[:] = self._weights * shared
         return per_order, allowed_size
 
     def _move(self, rate: float, per_order: Floats, allowed_size: Floats, time: Floats) -> None:
         network, echelons, links, days = self.network, self._echelons, self.network.links, time.shape[1]
         used, holding = echelons.quantity > 0, network.stocks["holding"][:, None]
         shares = self._weights * used
+        self._runs.move(shares, echelons.quantity, rate)
         loads = shares * links["setup_time"][:, None] + echelons.quantity * links["unit_time"][:, None]
         self.time.move(summed(self._time_cells.ravel(), loads[self._timed], time.shape) - time, rate)
         sizes = echelons.quantity * network.stocks["size"][links["stock"], None]
@@ -119,9 +124,42 @@ class EchelonBound:
         noise = 1e-9 * echelons.required[:, -1:]
         for price, slope in ((self._scarcity, echelons.scarcity_slope), (self._toll, echelons.toll_slope)):
             price.move(slope * (np.abs(slope) > noise), rate)
+        # A price that something else holds down would run away unnoticed.
+        effective = holding - np.diff(echelons.worth, axis=1, append=0)
+        np.minimum(self._scarcity.value, _MOST_STRAIN * (effective + holding + 1e-9), out=self._scarcity.value)
         self.order_shares += weight_of(self.steps) * (share - self.order_shares)
         self.line_shares += weight_of(self.steps) * (used - self.line_shares)
         self.scarcity += weight_of(self.steps) * (echelons.worth + holding * (days - np.arange(days)) - self.scarcity)
+
+
+class _Runs:
+    """Prices the time that one setup allows, for the families that have more than two days' work."""
+
+    def __init__(self, network: Network, required: Floats, starts: Ints) -> None:
+        links, days = network.links, starts.shape[1]
+        room = np.append(network.resources["most"], inf)[links["resource"]] - links["setup_time"]
+        work = np.bincount(links["family"], required[links["stock"]] * links["unit_time"], len(links))
+        busy = np.bincount(links["family"], work[links["family"]] > 2 * room, len(links)) > 0
+        self._rows = np.flatnonzero(busy[links["family"]])
+        own, self._room = links[self._rows], np.maximum(room[self._rows, None], 1e-9)
+        families, family = np.unique(own["family"], return_inverse=True)
+        self._cells, self._unit_time = family[:, None] * days + starts[self._rows], own["unit_time"][:, None]
+        self._fixed = network.terms["fixed"][own["first_terms"], None]
+        self._is_ready = np.arange(days) >= own["lead"][:, None]
+        self._price = Price(network.resources["time_rate"][links["resource"][families]], days)
+
+    def charge(self, per_setup: Floats, per_unit: Floats) -> None:
+        """No setup may come to gain by it."""
+        most = np.where(self._is_ready, (per_setup[self._rows] + self._fixed) / self._room, inf)
+        np.minimum.at(self._price.value.reshape(-1), self._cells, most)
+        price = self._price.value.ravel()[self._cells]
+        per_setup[self._rows] -= price * self._room
+        per_unit[self._rows] += price * self._unit_time
+
+    def move(self, shares: Floats, quantities: Floats, rate: float) -> None:
+        if len(self._rows):
+            beyond = quantities[self._rows] * self._unit_time - shares[self._rows] * self._room
+            self._price.move(summed(self._cells.ravel(), beyond, self._price.value.shape), rate)
 
 
 def _sure_draws(network: Network, is_used: Flags) -> Records:

@@ -20,11 +20,12 @@ from supplysync.search.cooling import slices, temperatures
 
 _FIRST_PENALTIES, _PENALTIES = [2.0, 20.0, 1000.0], [0.5, 2.0, 6.0, 20.0, 100.0, 1000.0]
 _BOUND_STEPS, _TINY_BOUND_STEPS, _FEWEST_BOUND_STEPS = 1500, 100, 50
-_BOUNDING_SHARE, _PROVING_SHARE, _SETUPS_SHARE = 0.35, 0.5, 0.85
+_BOUNDING_SHARE, _PROVING_SHARE, _SETUPS_SHARE = 0.25, 0.5, 0.85
 _SETUPS_UP_TO, _QUANTITIES_UP_TO = 4000, 30_000  # stock days, for a search with linear programs and for a single one
 _SETUP_STEPS, _STEPS_A_LINE = 30, 2  # for each that is possible, in the first round
-_SLICE, _TEMPERATURE, _COOLING = 40, 0.05, 0.05  # the temperature in units of the cost for each line
+_SLICE, _TEMPERATURE, _COOLING = 40, 0.2, 0.03  # the temperature in units of the cost for each line
 _NEAR = 0.04  # a gap that the integer program may narrow
+_STEPS_A_WINDOW = 50
 _PATIENCE = 6  # rounds without a better plan
 
 
@@ -44,7 +45,7 @@ class FactoryRounds:
     def call_every_kernel(self) -> None:
         self.start()
         EchelonBound(self.network).step(0.0, self.budget)
-        SetupSearch(self.network, self.random).run(self.best, 1, 1.0, self.budget, self.consider)
+        SetupSearch(self.network, self.random).run(self.best, 1, self.budget, self._settle)
 
     def consider(self, quantities: Floats) -> None:
         """A plan that breaks a rule, if only by a solver's tolerance, is mended first."""
@@ -53,6 +54,10 @@ class FactoryRounds:
         if planner.cost == inf:
             planner.settle(quantities, self.budget)
         self._keep(planner)
+
+    def _settle(self, wishes: Floats) -> None:
+        self.planners[0].settle(wishes, self.budget)
+        self._keep(self.planners[0])
 
     def run(self) -> None:
         if not len(self.planners[0].lanes):  # there is no other plan
@@ -110,15 +115,27 @@ class FactoryRounds:
             days = hinted_days(self.network, planner.can_order, bound.order_shares, self.random.uniform(0.4, 0.8))
             planner.build_backwards(days, _PENALTIES, self.budget)
             self._keep(planner)
-        self._anneal(number, 0.05 if setups and is_small else 0.5 if setups else 1.0)
-        if not number and (mip := MipSearch(self.network, self)).can_prove:
+        # The linear program knows no packs and no minimums.
+        leads = bool(setups and is_small and not self.network.terms["least"].any())
+        self._anneal(number, 0.05 if leads else 0.3 if is_small else 0.8 if setups else 1.0)
+        mip = MipSearch(self.network, self)
+        if not number and mip.can_prove:
             self._prove(mip)
         if setups and not self._is_done():
-            with self.budget.part(_SETUPS_SHARE if is_small else 0.5) as part:
+            with self.budget.part(_SETUPS_SHARE if leads else 0.4) as part:
                 steps = _SETUP_STEPS * int(setups.program.possible.sum()) * is_small << number
-                setups.run(self.best, part.iterations_left(steps), 1.0, part, self.consider)
+                setups.run(self.best, part.iterations_left(steps), part, self._settle)
+        if is_small and not leads and mip.is_usable and not mip.can_prove:
+            self._work_windows(mip, bound)
         if not number and is_small and self._is_within(_NEAR) and not mip.can_prove:
             self._prove(MipSearch(self.network, self))
+
+    def _work_windows(self, mip: MipSearch, bound: EchelonBound) -> None:
+        with self.budget.part(0.4) as part:
+            for _ in range(self.best.shape[1]):
+                if not part.spent() and not self._is_done():
+                    mip.improve(bound.line_shares, part, self.random)
+                    part.iterations += part.iterations_left(_STEPS_A_WINDOW)
 
     def _prove(self, mip: MipSearch) -> None:
         if mip.is_usable and not self._is_done():

@@ -27,7 +27,7 @@ class SetupSearch:
         self._screen, self._moves = _screen_of(self.program), _moves_of(self.program)
         self._too_dear: dict[bytes, float] = {}  # by choice, a cost that it has at least
 
-    def run(self, start: Floats, steps: int, heat: float, budget: Budget, offer: Callable[[Floats], None]) -> None:
+    def run(self, start: Floats, steps: int, budget: Budget, offer: Callable[[Floats], None]) -> None:
         """`offer` gets the quantities of each choice that is the best so far."""
         program = self.program
         chosen = program.chosen(start)
@@ -36,7 +36,7 @@ class SetupSearch:
         chosen, cost, quantities = self._adopt(chosen, cost, budget)
         offer(quantities)
         best, trial, paid = cost, chosen.copy(), program.setups["cost"] @ chosen.sum(axis=1)
-        hot = heat * (_HOT_BY_COST if paid > 0.2 * cost else _HOT_BY_TIME)
+        hot = _HOT_BY_COST if paid > 0.2 * cost else _HOT_BY_TIME
         for _, temperature in temperatures(budget, steps * bool(chosen.size), 1, hot, hot * _COOLING):
             budget.iterations += 1
             temperature *= best / max(1, chosen.sum())
@@ -77,10 +77,23 @@ def _screen_of(program: SetupProgram) -> Screen:
     prices["surcharge"][: len(resources)] = resources["overtime_cost"]
     prices["weight"] = 1 / (prices["given"] + prices["more"] + 1e-9)
     return Screen(
-        *(network.stocks, network.links, network.draws, np.argsort(network.stocks["rank"], kind="stable")),
-        *(network.usable | (network.fixed > 0), program.unit_cost, program.of_link, program.setups),
-        *(needs, needs.max(axis=1) > 0, supply, prices, np.zeros((count, days)), np.zeros((count, days), np.int64)),
-        *(np.zeros((count, days)), np.zeros(days), program.possible.copy()),
+        stocks=network.stocks,
+        links=network.links,
+        draws=network.draws,
+        upstream_first=np.argsort(network.stocks["rank"], kind="stable"),
+        possible=network.usable | (network.fixed > 0),
+        unit_cost=program.unit_cost,
+        setup_of=program.of_link,
+        setups=program.setups,
+        needs=needs,
+        has_needs=needs.max(axis=1) > 0,
+        supply=supply,
+        prices=prices,
+        cost=np.zeros((count, days)),
+        source=np.zeros((count, days), np.int64),
+        flow=np.zeros((count, days)),
+        offer=np.zeros(days),
+        used=program.possible.copy(),
     )
 
 

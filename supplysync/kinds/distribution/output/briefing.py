@@ -14,6 +14,7 @@ from supplysync.kinds.distribution.evaluate.due_lines import next_run
 from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.backtest import backtest_section
+from supplysync.kinds.distribution.output.making import Making
 from supplysync.kinds.distribution.output.orders import details_of, in_turn
 from supplysync.kinds.distribution.output.phrases import MOST_LISTED, Phrases, left_out
 from supplysync.kinds.distribution.schema import DistributionProblem
@@ -27,12 +28,12 @@ from supplysync.sheets.tables import plain_name
 
 # The money that is really paid, and the service that it buys.
 HEADLINES = (
-    Headline(metric="spend", title="paid for goods", form="money", note="at the suppliers' prices"),
+    Headline(metric="spend", title="paid for goods", form="money", note="at the prices paid"),
     Headline(
         metric="paid_beside_goods",
         title="paid beside goods",
         form="money",
-        note="orders, lines, trucks, holding and waste",
+        note="such as orders, trucks, holding and waste",
     ),
     Headline(
         metric="expected_share_served",
@@ -68,12 +69,20 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
         yield Section("Missing order costs", free, restates=free, alert=True)
     if solution.backtest:
         yield backtest_section(writer, solution.backtest)
-    yield writer.order_now(now, later, details["shortages"], solution.metrics)
+    making = Making(problem, solution) if problem.operations else None
+    if problem.lanes or not making:
+        yield writer.order_now(now, later, details["shortages"], solution.metrics)
+    if making:
+        yield making.make_now(limit)
     yield writer.shortages(details["shortages"], solution.metrics)
     if actions := details.get("actions"):
         yield Advice(problem).actions(actions)
     if lines := details.get("due_lines"):
         yield Advice(problem).reasons(lines)
+    if making:
+        yield from making.loads()
+        bought = {(o["origin"], o["destination"], line["item"], o["date"]) for o in now for line in o["lines"]}
+        yield from making.purposes(details["pegging"], bought)
     if spoiling := [stock for stock in details["stocks"] if stock["scrapped"]]:
         yield writer.waste(spoiling)
     if excess := solution.costs.get("excess"):
@@ -82,6 +91,7 @@ def briefing(problem: DistributionProblem, solution: Solution) -> Iterator[Secti
         advice = "Each day is the last on which that order can be placed."
         yield Section("Order later", [f"{writer.totals(later)} {advice}"], writer.listed(later))
     yield from Assumptions(problem, solution).sections()
+    yield from making.pages() if making else ()
     yield from writer.pages(orders)
 
 

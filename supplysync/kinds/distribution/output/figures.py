@@ -12,8 +12,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from supplysync.jit.arrays import Floats, floats
-from supplysync.kinds.distribution.details import ForecastDetail, HistoryDetail, OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.details import (
+    ForecastDetail,
+    HistoryDetail,
+    OrderDetail,
+    ResourceDetail,
+    Shortage,
+    StockDetail,
+)
 from supplysync.kinds.distribution.output.backtest import OURS, RULE
+from supplysync.kinds.distribution.output.making import used_share
 from supplysync.kinds.distribution.output.orders import details_of
 from supplysync.kinds.distribution.output.phrases import Phrases
 from supplysync.kinds.distribution.schema import DistributionProblem
@@ -24,6 +32,7 @@ from supplysync.report.canvas import Picture, canvas, label, legend_below, plain
 from supplysync.report.colours import BLUE, GREY, INK, ORANGE, RED
 
 _MOST_LANES, _MOST_STOCKS, _MOST_PANELS, _MOST_FORECASTS = 30, 9, 6, 8
+_MOST_RESOURCES = 27
 _SIZE_OF_DOT = 12, 110  # in square points: the least, and what the largest order adds
 _HEADROOM = 1.15
 
@@ -34,6 +43,9 @@ def figures(problem: DistributionProblem, solution: Solution) -> Iterator[Pictur
         yield _stock_against_service(solution.backtest)
     if details["orders"]:
         yield painter.calendar(details["orders"])
+    resources = sorted(details.get("resources", ()), key=lambda each: -used_share(each))
+    for first in range(0, min(len(resources), _MOST_RESOURCES), _MOST_STOCKS):
+        yield painter.loads(resources[first : first + _MOST_STOCKS], first, len(resources))
     if details["stocks"]:
         yield painter.stocks(details["stocks"], details["shortages"], details["forecasts"])
     if any(site.storage_capacity for site in problem.sites):
@@ -131,6 +143,19 @@ class _Painter(Phrases):
             chosen = "those that run short come first, then those that move the most value"
             caption += f" Of {len(stocks):,} stocks, {chosen}."
         return Picture("Stock day by day", caption, figure)
+
+    def loads(self, resources: Sequence[ResourceDetail], first: int, count: int) -> Picture:
+        figure = self.panels([label(self.party(each["id"]), 34) for each in resources])
+        for axes, each in zip(figure.axes, resources, strict=True):
+            load = np.add(each["run_time"], each["setup_time"])
+            axes.stairs(load, self.edges, fill=True, color=ORANGE, label="setups")
+            axes.stairs(each["run_time"], self.edges, fill=True, color=BLUE, label="running")
+            axes.stairs(each["capacity"], self.edges, baseline=None, color=INK, linewidth=0.8, label="capacity")
+            axes.set_ylim(0, 1.08 * max(load.max(), *each["capacity"]) or 1)
+        legend_below(figure)
+        caption = "Each day's time, the busiest resources first. What stands above the capacity is overtime."
+        among = f", {first + 1} to {first + len(resources)} of {count:,}" * (count > len(resources))
+        return Picture(f"Load against capacity{among}", caption, figure)
 
     def storage(self, stocks: Sequence[StockDetail]) -> Picture:
         rooms = {site.id: site.storage_capacity for site in self.problem.sites if site.storage_capacity}

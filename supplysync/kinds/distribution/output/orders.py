@@ -7,13 +7,14 @@ from typing import Any
 from supplysync.kinds.distribution.details import OrderDetail
 from supplysync.kinds.distribution.evaluate import evaluate_distribution
 from supplysync.kinds.distribution.inputs import Item
+from supplysync.kinds.distribution.output.making import in_starting_order
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
 from supplysync.model.arrow_rows import light
 from supplysync.model.dates import date_of, day_number
 from supplysync.model.errors import refuse
 from supplysync.model.solution import Solution
 from supplysync.orders.packs import in_packs
-from supplysync.orders.request import OrderRequest, Shipment, SoldAs, Unrolled
+from supplysync.orders.request import PRODUCTION, OrderRequest, Shipment, SoldAs, Unrolled
 
 
 def details_of(solution: Solution) -> dict[str, Any]:
@@ -42,7 +43,7 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
     horizon = len(solution.details["dates"])
     days = min(request.days or horizon, horizon)
 
-    units = {item.id: _unit_of(item) for item in problem.items}
+    units, values = {item.id: _unit_of(item) for item in problem.items}, {item.id: item.value for item in problem.items}
     # Files of release 0.1.0 may have been imported, and a second copy must keep their ids.
     tells_top_ups = request.format == "odoo" and solution.run.version != "0.1.0"
     shipments = []
@@ -58,6 +59,11 @@ def unroll(problem: DistributionProblem, solution: Solution, request: OrderReque
             shipments.append(
                 Shipment(day, sender, receiver, quantity, item, placed, line["price"], units[item], earlier, sold_as)
             )
+    for made in (each for each in in_starting_order(solution) if each["starts"] < end):
+        starts, day = (day_number(date) - start.toordinal() for date in (made["starts"], made["date"]))
+        maker, site, item = (PRODUCTION, made["resource"] or made["site"]), ("site", made["site"]), made["item"]
+        shipments.append(Shipment(day, maker, site, made["quantity"], item, starts, values[item], units[item]))
+    shipments.sort(key=lambda each: each.order_day or 0)
     if any(each.quantity % 1 and _is_counted(each, request) for each in shipments):
         shipments = _in_whole_units(problem, shipments, request, len(solution.violations))
     due = (each for each in shipments if (each.order_day or 0) < days and request.to in (None, each.receiver[1]))
@@ -92,10 +98,16 @@ def _in_whole_units(
     pairs = zip(shipments, in_packs(shipments, 1), strict=True)
     rounded = [whole if _is_counted(exact, request) else exact for exact, whole in pairs]
     orders, dates = defaultdict(list), problem.chain.dates
+    made = []
     for each in (each for each in rounded if each.quantity):
-        orders[each.sender[1], each.receiver[1], each.day].append({"item": each.part, "quantity": each.quantity})
-    plan = [{"origin": a, "destination": b, "date": dates[day], "lines": own} for (a, b, day), own in orders.items()]
-    for broken in evaluate_distribution(problem, DistributionPlan.model_validate({"orders": plan})).violations[kept:]:
+        (role, sender), site, line = each.sender, each.receiver[1], {"item": each.part, "quantity": each.quantity}
+        if role == PRODUCTION:
+            made.append(line | {"site": site, "resource": None if sender == site else sender, "date": dates[each.day]})
+        else:
+            orders[sender, site, each.day].append(line)
+    placed = [{"origin": a, "destination": b, "date": dates[day], "lines": own} for (a, b, day), own in orders.items()]
+    plan = DistributionPlan.model_validate({"orders": placed, "productions": made})
+    for broken in evaluate_distribution(problem, plan).violations[kept:]:
         advice = "Give uom or the item's unit if it is measured, or plan again with divisible false"
         raise refuse("", f"uom: in whole Nos, these orders would break a rule: {broken.detail}. {advice}")
     return rounded

@@ -21,7 +21,8 @@ class Phrases:
         self.problem, self.say = problem, Wording(problem.units)
         self.values = {item.id: item.value for item in problem.items}
         self.item_names = {item.id: item.name for item in problem.items if item.name}
-        self.party_names = {each.id: each.name for each in (*problem.suppliers, *problem.sites) if each.name}
+        parties = *problem.suppliers, *problem.sites, *problem.resources
+        self.party_names = {each.id: each.name for each in parties if each.name}
 
     def item(self, id_: str) -> str:
         """With its id, by which it is ordered."""

@@ -10,16 +10,27 @@ from typing import Any
 import numpy as np
 
 from supplysync.kinds.distribution.chain import Chain
-from supplysync.kinds.distribution.details import Action, DueLine, ForecastDetail, OrderDetail, Shortage, StockDetail
+from supplysync.kinds.distribution.details import (
+    Action,
+    DueLine,
+    ForecastDetail,
+    OrderDetail,
+    Peg,
+    Shortage,
+    StockDetail,
+)
 from supplysync.kinds.distribution.output.advice import Advice
 from supplysync.kinds.distribution.output.assumptions import Assumptions
 from supplysync.kinds.distribution.output.backtest import backtest_rows
+from supplysync.kinds.distribution.output.making import in_starting_order
 from supplysync.kinds.distribution.output.orders import details_of, in_turn
 from supplysync.kinds.distribution.schema import DistributionProblem
-from supplysync.model.dates import WEEKDAYS
+from supplysync.model.arrow_rows import light
+from supplysync.model.dates import WEEKDAYS, day_number
 from supplysync.model.errors import refuse
 from supplysync.model.long_tables import Coded
 from supplysync.model.solution import Solution
+from supplysync.report.sections import counted
 from supplysync.sheets.read.plan_rows import PlanRows, Row, columns_of
 from supplysync.sheets.read.plan_views import View
 from supplysync.sheets.tables import Column
@@ -42,6 +53,7 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
         **({"order_now": _due_lines(details["due_lines"])} if details.get("due_lines") else {}),
         "orders": _orders(orders),
         "order_lines": _lines(orders),
+        **(_making(solution, dates) if problem.operations else {}),
         "stocks": _stocks(stocks, details["shortages"]),
         "stock_by_day": _by_date(dates, stocks, "closing"),
         "demand_by_day": _by_date(dates, (stock for stock in stocks if np.any(stock["demand"])), "demand"),
@@ -58,7 +70,8 @@ def sheets(problem: DistributionProblem, solution: Solution) -> dict[str, Rows]:
         }
         tables |= {title: rows for title, table in beside.items() if len(rows := _whole(table)) > 1}
     tables["assumptions"] = [["assumption"], *([text] for text in writer.sentences())]
-    by_heading = {"item": writer.item_names} | dict.fromkeys(["site", "from", "to"], writer.party_names)
+    by_heading = dict.fromkeys(["item", "for_item"], writer.item_names)
+    by_heading |= dict.fromkeys(["site", "from", "to", "resource"], writer.party_names)
     return {title: _with_names(_whole(table), by_heading) for title, table in tables.items()}
 
 
@@ -88,6 +101,28 @@ def _lines(orders: Iterable[tuple[int, OrderDetail]]) -> Table:
             quantity, pack, price = line["quantity"], line["pack"], line["price"]
             packs, offer = round(quantity / pack) if pack else None, map(line.get("offer", {}).get, offered)
             yield [*head, line["item"], _tidy(quantity), packs, price, _tidy(price * quantity), *offer]
+
+
+def _making(solution: Solution, dates: Sequence[str]) -> dict[str, Table]:
+    times = ["run_time", "setup_time", "cost"]
+    productions = (
+        [
+            *(_as_date(e["starts"]), e["site"], e["resource"], e["item"], _tidy(e["quantity"]), _as_date(e["date"])),
+            *map(_tidy, (e["run_time"], e["setup_time"], e["cost"])),
+        ]
+        for e in in_starting_order(solution)
+    )
+    figures = ("capacity", "run_time", "setup_time", "overtime")
+    loads = ([each["id"], name, *each[name]] for each in solution.details["resources"] for name in figures)
+    fields = list(Peg.__annotations__)
+    pegs = (
+        [_as_date(e[n]) if n.endswith("date") else e[n] for n in fields] for e in light(solution.details["pegging"])
+    )
+    return {
+        "productions": [["starts", "site", "resource", "item", "quantity", "ready", *times], *productions],
+        "load_by_day": [["resource", "figure", *map(_as_date, dates)], *loads],
+        "pegging": [["from", *fields[1:]], *pegs],
+    }
 
 
 def _actions(problem: DistributionProblem, actions: Sequence[Action]) -> Table:
@@ -195,7 +230,7 @@ VIEWS = {
 
 
 UNREAD = {"stocks", "stock_by_day", "demand_by_day", "arrivals_by_day", "safety_stock_by_day", "past_sales", "actions"}
-UNREAD |= {"forecasts", "forecast_by_week", "corrections", "shortages"}
+UNREAD |= {"forecasts", "forecast_by_week", "corrections", "shortages", "load_by_day", "pegging"}
 
 _WITNESSES = [Column(name, "number", "", False) for name in ("packs", "price", "worth", "offer_quantity")]
 
@@ -229,3 +264,20 @@ def read_orders(book: PlanRows, problem: DistributionProblem) -> Iterator[Row]:
         lines[order].append({"item": item, "quantity": quantity})
     for (origin, destination, day), order in sorted(zip(orders.values, count())):
         yield {"origin": origin, "destination": destination, "date": day, "lines": lines[order]}
+
+
+def read_productions(book: PlanRows, problem: DistributionProblem) -> Iterator[Row]:
+    if not problem.operations:
+        return
+    columns = [*columns_of(site="string", item="string", quantity="number", ready="date")]
+    columns += [Column("resource", "string", "", False), Column("starts", "date", "", False)]
+    table, place = book.table("productions", columns)
+    leads = {(row.site, row.item, row.resource): row.lead_days for row in problem.operations}
+    for index, row in enumerate(table):
+        key = {"site": row["site"], "item": row["item"], "resource": row.get("resource")}
+        lead = leads.get((row["site"], row["item"], row.get("resource")))
+        if row.get("starts") and lead is not None and day_number(row["ready"]) - day_number(row["starts"]) != lead:
+            detail = f"it is ready {counted(lead, 'day')} after it starts; change both dates, or clear starts"
+            raise refuse("", f"{place(index)}: {detail}")
+        if row["quantity"]:
+            yield key | {"date": row["ready"], "quantity": row["quantity"]}

@@ -68,7 +68,7 @@ def largest_lines(network: Network, cost: float) -> Floats:
     with np.errstate(all="ignore"):
         stored = np.where(stocks["size"][:, None] > 0, network.most_room[stocks["site"]] / stocks["size"][:, None], inf)
     fitting = (np.minimum(network.most_stock, stored) + sold)[links["stock"]]
-    return np.where(kept[:, None], np.minimum(largest, fitting), largest)
+    return np.asarray(np.where(kept[:, None], np.minimum(largest, fitting), largest))
 
 
 def _with_making(network: Network, cost: float, largest: Floats, room: Floats) -> Floats:

@@ -91,7 +91,7 @@ def _most_of_making(network: Network) -> float:
     stocks, terms, resources, days = network.stocks, network.terms, network.resources, network.demand.shape[1]
     units = stocks["useful"].sum() + terms["least"].sum()
     each = (days * stocks["holding"] + stocks["waste"]).max() + terms["premium"].max()
-    overtime = resources["overtime_cost"] @ (resources["most"] - resources["capacity"])
+    overtime = resources["overtime_cost"] @ np.nan_to_num(resources["most"] - resources["capacity"], posinf=0)
     return float(units * each + days * (terms["fixed"].sum() + network.links["setup_cost"].sum() + overtime))
 
 
