@@ -69,7 +69,7 @@ def test_csv_files_may_spread_weekdays_and_leave_tables_out_or_without_rows():
         closures="id,date\n",
     )
     assert [site.weekdays for site in problem.sites] == [["mon", "fri"], ["sat"]]
-    assert warnings == ["There are no rows in sheet 'lanes'."]
+    assert warnings == []
 
 
 def test_an_optional_sheet_may_be_cleared_but_an_empty_file_is_refused():

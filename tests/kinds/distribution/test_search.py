@@ -66,6 +66,11 @@ def test_a_plant_with_little_to_spare_keeps_the_shops_supplied():
     assert solution.metrics["share_served"] > 0.995
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_plant_with_even_less_to_spare_gets_no_ruinous_plan(seed):
+    assert solve_checked(plant_and_shops(1.3), max_iterations=1000, seed=seed).objective < 4500
+
+
 def test_the_bound_sees_that_a_plant_is_too_small():
     solution = solve_checked(plant_and_shops(0.6), max_iterations=2000)
     assert solution.lower_bound > 166_069  # the linear program's

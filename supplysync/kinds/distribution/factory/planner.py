@@ -1,4 +1,4 @@
-"""An annealer that also builds and mends the plans of a network with operations."""
+"""An annealer that builds and mends the plans of a network with operations, or with capped lanes into hubs."""
 
 from math import inf
 
@@ -12,12 +12,15 @@ from supplysync.kinds.distribution.search.annealer import Annealer
 from supplysync.kinds.distribution.search.book import MARGIN, OPEN
 from supplysync.search.budget import Budget
 
+PENALTIES = [0.5, 2.0, 6.0, 20.0, 100.0, 1000.0]
 _STOCKS_A_CALL = 100
 _LINKS_A_LANE_STEP = 8  # a step on a lane's days plans all its links, so it is drawn once for so many
 _MENDINGS, _MOST_STRIKES = 2, 200
 
 
 class Planner(Annealer):
+    _looks_upstream = True
+
     def __init__(self, network: Network, random: np.random.Generator) -> None:
         super().__init__(network, random)
         self._random, counts = random, np.bincount(network.links["lane"], minlength=len(network.lanes))[self._drawn]

@@ -8,8 +8,8 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.factory.bound import EchelonBound
-from supplysync.kinds.distribution.factory.planner import Planner
-from supplysync.kinds.distribution.factory.setup_search import SetupSearch
+from supplysync.kinds.distribution.factory.planner import PENALTIES, Planner
+from supplysync.kinds.distribution.factory.setup_search import SetupSearch, suits_setups
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days
@@ -18,10 +18,10 @@ from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import slices, temperatures
 
-_FIRST_PENALTIES, _PENALTIES = [2.0, 20.0, 1000.0], [0.5, 2.0, 6.0, 20.0, 100.0, 1000.0]
+_FIRST_PENALTIES = [2.0, 20.0, 1000.0]
 _BOUND_STEPS, _TINY_BOUND_STEPS, _FEWEST_BOUND_STEPS = 1500, 100, 50
 _BOUNDING_SHARE, _PROVING_SHARE, _SETUPS_SHARE = 0.25, 0.5, 0.85
-_SETUPS_UP_TO, _QUANTITIES_UP_TO = 4000, 30_000  # stock days, for a search with linear programs and for a single one
+_SETUPS_UP_TO = 4000  # stock days, for a search with linear programs; a larger network gets one in each round
 _SETUP_STEPS, _STEPS_A_LINE = 30, 2  # for each that is possible, in the first round
 _SLICE, _TEMPERATURE, _COOLING = 40, 0.2, 0.03  # the temperature in units of the cost for each line
 _NEAR = 0.04  # a gap that the integer program may narrow
@@ -71,9 +71,8 @@ class FactoryRounds:
         if self._is_done():
             return
         self._bound(bound := EchelonBound(self.network))
-        fruitless, size = 0, self.network.demand.size
-        is_linear = size <= _QUANTITIES_UP_TO and not self.network.stocks["spoils"].any()
-        setups = SetupSearch(self.network, self.random) if is_linear and not self._is_done() else None
+        fruitless, is_linear = 0, suits_setups(self.network) and not self._is_done()
+        setups = SetupSearch(self.network, self.random) if is_linear else None
         for number in count():
             before = self.cost
             self._round(bound, setups, number)
@@ -90,7 +89,7 @@ class FactoryRounds:
         for _ in range(_PATIENCE):
             if self.cost < inf or self.budget.interrupted():
                 break
-            planner.build_backwards(planner.can_order, _PENALTIES, self.budget)
+            planner.build_backwards(planner.can_order, PENALTIES, self.budget)
             for size, _ in slices(self.budget, _STEPS_A_LINE * int(self.network.usable.sum()), _SLICE):
                 planner.advance(size * (planner.best_cost == inf), inf)
             self._keep(planner)
@@ -113,7 +112,7 @@ class FactoryRounds:
         planner, is_small = self.planners[0], self.network.demand.size <= _SETUPS_UP_TO
         if not number or is_small:
             days = hinted_days(self.network, planner.can_order, bound.order_shares, self.random.uniform(0.4, 0.8))
-            planner.build_backwards(days, _PENALTIES, self.budget)
+            planner.build_backwards(days, PENALTIES, self.budget)
             self._keep(planner)
         # The linear program knows no packs and no minimums.
         leads = bool(setups and is_small and not self.network.terms["least"].any())

@@ -16,9 +16,14 @@ from supplysync.search.budget import Budget
 from supplysync.search.cooling import temperatures
 
 _FEED = record_type(lower=np.int64, upper=np.int64, days=np.int64, is_next=np.bool_)
+_MOST_STOCK_DAYS = 30_000
 _TRIES = 100  # in a step
 # In units of the plan's cost for each setup. Setups that cost only time have fewer good choices, and further apart.
 _HOT_BY_COST, _HOT_BY_TIME, _COOLING = 0.2, 1.5, 0.06
+
+
+def suits_setups(network: Network) -> bool:
+    return network.demand.size <= _MOST_STOCK_DAYS and not network.stocks["spoils"].any()
 
 
 class SetupSearch:

@@ -20,10 +20,12 @@ _MOST_LINKS = 4000  # on a lane whose days are annealed; with more, one step wou
 
 
 class Annealer:
+    _looks_upstream = False  # whether a stock asks for no more than the whole chain above it could still get
+
     def __init__(self, network: Network, random: np.random.Generator) -> None:
         self.network, stocks, links, lanes = network, network.stocks, network.links, network.lanes
         self.can_order = network.order_days()
-        sites, view = len(network.most_room), new_view(network)
+        sites, view = len(network.most_room), new_view(network, self._looks_upstream)
         self._index = Index(
             grouped(lanes["site"], sites),
             grouped(stocks["site"], sites),
@@ -32,7 +34,7 @@ class Annealer:
             np.zeros(len(stocks) + 4, np.int64),
             np.zeros(len(stocks) + 1, np.int64),
             np.where(self.can_order, 0.0, -1.0),
-            np.argsort(stocks["rank"], kind="stable")[: len(stocks) * network.makes],
+            np.argsort(stocks["rank"], kind="stable")[: len(stocks) * self._looks_upstream],
             grouped(links["resource"] + 1, len(network.resources) + 1),
             grouped(network.draws["stock"], len(stocks)),
         )

@@ -11,11 +11,12 @@ import numpy as np
 from supplysync.jit.arrays import Flags, Floats
 from supplysync.kinds.distribution.bound.bundled import Bundled
 from supplysync.kinds.distribution.bound.relaxation import Relaxation
+from supplysync.kinds.distribution.factory.planner import PENALTIES, Planner
+from supplysync.kinds.distribution.factory.setup_search import SetupSearch, suits_setups
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.annealer import Annealer
 from supplysync.kinds.distribution.search.first_days import economic_days, first_days, hinted_days
-from supplysync.kinds.distribution.search.ration import capped_links, rationed_plan
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import geometric, slices
@@ -23,7 +24,7 @@ from supplysync.search.cooling import geometric, slices
 _BOUND_STEPS = {0: 250, 2: 1000, 6: 4000}  # in these rounds
 _TINY_BOUND_STEPS = 60
 _BOUNDING_SHARE, _WINDOWS_SHARE, _PROVING_SHARE, _SMALL_SHARE = 0.45, 0.85, 0.5, 0.25
-_VARIANT_SHARE = 0.1
+_RATIONING_SHARE, _RATIONING_STEPS = 0.3, 200
 _WIDE_GAP, _VERY_WIDE_GAP = 0.05, 0.25
 _PROOF_GAPS = {0: _VERY_WIDE_GAP, 2: _WIDE_GAP, 4: _VERY_WIDE_GAP}  # by round: beyond which the program is tried
 _STEPS_A_DELIVERY = 15  # that a lane could make, in the first round
@@ -34,7 +35,6 @@ _TEMPERATURE, _COOLING = 0.05, 0.03  # the first in units of an order's fixed co
 _LARGE, _HUGE = 250_000, 4_000_000
 _BUNDLED_SHARES, _BUNDLED_STEPS, _FEWEST_STEPS = (0.75, 0.95), 300, 6
 _STEPS_A_WINDOW = 50
-_REBUILDS = 8
 _PATIENCE = 25  # rounds without a better plan
 
 
@@ -57,7 +57,8 @@ class Rounds:
         self.best, self.cost = network.fixed, self.annealers[0].best_cost
         self.proved_infeasible = self.was_hurried = False
         self._slice = max(1, _SLICE_WORK * len(self.annealers[0].lanes) // max(1, network.usable.size))
-        self._has_capped_hubs = capped_links(network).any()
+        capped = network.links[network.lanes["max_size"][network.links["lane"]] < inf]
+        self._has_capped_hubs = network.stocks["is_hub"][capped["stock"]].any()
 
     def start(self) -> None:
         """Offers a first plan."""
@@ -144,7 +145,7 @@ class Rounds:
         # A wide gap on a small problem comes from limits that the search or the relaxation handles badly.
         wide = mip.is_usable and not self._is_within(_WIDE_GAP)
         if self._has_capped_hubs and (number in _BOUND_STEPS or number % 3 == 1):
-            self._ration(relaxation)
+            self._ration()
         if tight:
             self._work_windows(mip, relaxation, number, _WINDOWS_SHARE)
         elif wide and number % 2:
@@ -163,14 +164,23 @@ class Rounds:
             with self.budget.part(_PROVING_SHARE if tiny else _SMALL_SHARE, counted=False) as part:
                 self.scores.raise_bound(mip.prove(part))
 
-    def _ration(self, relaxation: Relaxation) -> None:
-        """Whether all fit through a capped lane turns on the order in which they ask, so a poor plan is built anew."""
-        for thrifty in (False, True):
-            for _ in range(_REBUILDS * thrifty):
-                if not self._is_within(_VERY_WIDE_GAP) and not self.budget.interrupted():
-                    self._build(economic_days(self.network, self.annealers[0].can_order))
-            if not self._is_done() and not (thrifty and self._is_within(_VERY_WIDE_GAP)):
-                self.consider(rationed_plan(self.network, partial(self._plan_variant, relaxation), thrifty))
+    def _ration(self) -> None:
+        """A stock that is planned alone gets all or nothing through a capped lane, so such a chain is planned whole."""
+        network, planner = self.network, Planner(self.network, self.random)
+        if self._is_done():
+            return
+
+        def settle(wishes: Floats) -> None:
+            planner.settle(wishes, self.budget)
+            planner.replan(np.arange(len(network.stocks)), self.budget)
+
+        planner.build_backwards(economic_days(network, planner.can_order), PENALTIES, self.budget)
+        if suits_setups(network):
+            with self.budget.part(_RATIONING_SHARE) as part:
+                setups = SetupSearch(network, self.random)
+                setups.run(network.usable + network.fixed, 0, part, settle)
+                setups.run(planner.best, part.iterations_left(_RATIONING_STEPS), part, settle)
+        self.consider(planner.best)
 
     def _is_within(self, gap: float) -> bool:
         return (self.scores.bound or 0.0) >= self.cost * (1 - gap)
@@ -187,25 +197,6 @@ class Rounds:
         annealer = self.annealers[0]
         annealer.build(days, self.budget, guided)
         self._keep(annealer.best_cost, annealer.best)
-
-    def _plan_variant(self, relaxation: Relaxation, network: Network, likely: Flags) -> Floats:
-        """A quick plan for a network that has the same links."""
-        annealer, random = Annealer(network, self.random), self.random
-        if not len(annealer.lanes):
-            return annealer.best
-        capped = np.isfinite(network.lanes["max_size"])[:, None]
-        annealer.take_hints(relaxation.order_shares, relaxation.size.value * capped, 0 * relaxation.hub_prices)
-        hinted = hinted_days(network, annealer.can_order, relaxation.order_shares, random.uniform(0.4, 0.8))
-        for days in (likely, economic_days(network, annealer.can_order), hinted):
-            if days.any():
-                annealer.build(days & annealer.can_order, self.budget, guided=days is hinted)
-        annealer.start_from(annealer.best)
-        with self.budget.part(_VARIANT_SHARE) as part:
-            steps = part.iterations_left(_STEPS_A_DELIVERY * int(annealer.can_order.sum()))
-            part.iterations += steps
-            for size, _ in slices(part, steps, self._slice):
-                annealer.advance(size, 0.0)
-        return annealer.best
 
     def _bound(self, relaxation: Relaxation, steps: int) -> None:
         """A later run starts from the prices that the last one left, and moves them less."""

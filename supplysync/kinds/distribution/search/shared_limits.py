@@ -29,7 +29,7 @@ class Index(NamedTuple):
     queue: Ints  # scratch: stocks to plan
     below: Ints  # scratch: those that a hub supplies
     order_shares: Floats  # by lane and day, from the bound
-    # Only with operations:
+    # Only for a `Planner`:
     upstream_first: Ints  # the stocks
     links_of_resource: Groups
     draws_on_stock: Groups

@@ -91,17 +91,17 @@ class StockView(NamedTuple):
     size_price: Floats  # by lane and day
     hub_price: Floats  # by stock and day: of a unit that leaves
     wanted: Ints  # by dated stock and day: until when the units that leave should keep, when last planned
-    # Only with operations:
+    # Only for a `Planner`:
     time_price: Floats  # by resource and day
     reach: Floats  # by stock and day: about how much more it could have got by then
 
 
-def new_view(network: Network) -> StockView:
+def new_view(network: Network, with_reach: bool) -> StockView:
     count, days = network.demand.shape
     most = int(np.bincount(network.links["stock"], network.usable.sum(axis=1), 1).max()) + 2
     prices = np.zeros((len(network.lanes), days)), np.zeros((count, days))
     supplied, wanted = np.zeros(count, np.int64), np.zeros((count, days), np.int64)
-    making = np.zeros((len(network.resources), days)), np.zeros((count * network.makes, days))
+    making = np.zeros((len(network.resources), days)), np.zeros((count * with_reach, days))
     return StockView(np.zeros(days + 1, DAY), np.zeros(most, DELIVERY), supplied, *prices, wanted, *making)
 
 
