@@ -30,3 +30,11 @@ def nearest_first(legs: Floats, legs_into: Floats, count: int) -> Ints:
         order = np.take_along_axis(closeness, near, axis=1).argsort(axis=1, kind="stable")
         neighbours[rows] = np.take_along_axis(near, order, axis=1)
     return neighbours
+
+
+def transposed(matrix: Floats) -> Floats:
+    """The matrix itself if it is symmetric, which halves the memory that a search reads."""
+    starts = range(0, len(matrix), 256)
+    tiles = ((slice(a, a + 256), slice(b, b + 256)) for a in starts for b in starts if a <= b)
+    symmetric = all(np.array_equal(matrix[one, two], matrix[two, one].T) for one, two in tiles)
+    return matrix if symmetric else np.ascontiguousarray(matrix.T)

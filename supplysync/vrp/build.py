@@ -6,7 +6,7 @@ import numpy as np
 
 from supplysync.jit.arrays import Floats, Ints, Records
 from supplysync.model.places.geography import Ruler
-from supplysync.search.neighbours import nearest_first, nearest_points
+from supplysync.search.neighbours import nearest_first, nearest_points, transposed
 from supplysync.vrp.arrays import MARGIN, NODE, PROFILE, Model
 from supplysync.vrp.gaps import gap_share, roads_out, too_slow
 from supplysync.vrp.instance import Depot, Instance
@@ -152,14 +152,6 @@ def _dearest_time(model: Model, longest_drive: float) -> float:
     lateness = np.sort(terms["late_cost"])[-_MOST_DELAYED:].sum() * (day + overdue)
     per_time = (shifts["per_time"] + shifts["per_overtime"]).max() + model.longest_cost
     return float(per_time * day + lateness + terms["change_cost"].max())
-
-
-def transposed(matrix: Floats) -> Floats:
-    """The matrix itself if it is symmetric, which halves the memory that a search reads."""
-    starts = range(0, len(matrix), 256)
-    tiles = ((slice(a, a + 256), slice(b, b + 256)) for a in starts for b in starts if a <= b)
-    symmetric = all(np.array_equal(matrix[one, two], matrix[two, one].T) for one, two in tiles)
-    return matrix if symmetric else np.ascontiguousarray(matrix.T)
 
 
 def curve_order(east: Floats, north: Floats) -> Ints:

@@ -45,7 +45,8 @@ def _stock_findings(problem: DistributionProblem) -> Iterator[Finding]:
     matter = "A stock cannot be ordered if no lane comes from a supplier that offers its item or a site that holds it"
     matter += ", and no operation makes it" * bool(problem.operations)
     yield matter, "stocks", [n for n, own in enumerate(links) if not own]
-    limited = (n for n, stock in enumerate(stocks) if stock.max_stock is not None and links[n])
+    passing = {drawn for own in links for link in own for drawn, _ in link.draws}  # may leave on the day they come
+    limited = (n for n, stock in enumerate(stocks) if stock.max_stock is not None and links[n] and n not in passing)
     yield (
         "No pack or minimum quantity fits under max_stock, which is a physical limit and not a level to order up to",
         "stocks",

@@ -6,6 +6,7 @@ from functools import partial
 from math import inf
 
 from supplysync.jit.arrays import Floats
+from supplysync.kinds.distribution.apart import Apart
 from supplysync.kinds.distribution.arrays import network_of
 from supplysync.kinds.distribution.backtest.comparison import backtest
 from supplysync.kinds.distribution.backtest.settings import BacktestSettings
@@ -18,9 +19,8 @@ from supplysync.kinds.distribution.factory.within_limits import within_limits
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.pieces import independent_parts
 from supplysync.kinds.distribution.plans import from_plan, from_previous, productions_of, to_plan
+from supplysync.kinds.distribution.rounds import Rounds
 from supplysync.kinds.distribution.schema import DistributionPlan, DistributionProblem
-from supplysync.kinds.distribution.search.apart import Apart
-from supplysync.kinds.distribution.search.rounds import Rounds
 from supplysync.model.options import Options
 from supplysync.report.sections import counted
 from supplysync.report.wording import joined

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from supplysync.jit.arrays import Flags, Floats, Ints
-from supplysync.search.neighbours import nearest_points
+from supplysync.search.neighbours import nearest_points, transposed
 from supplysync.vrp.arrays import Model, Numbers
-from supplysync.vrp.build import MATRIX_UP_TO, transposed
+from supplysync.vrp.build import MATRIX_UP_TO
 from supplysync.vrp.gaps import roads_out
 from supplysync.vrp.legs import lengths, matrix_of
 from supplysync.vrp.rule_arrays import DELIVERED, Rules

@@ -306,3 +306,69 @@ def test_an_indented_bill_gives_each_items_components(text, tmp_path):
 def test_a_doubtful_indented_bill_is_refused(text, words, tmp_path):
     with pytest.raises(supplysync.InvalidInput, match=words):
         with_bill(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Level,Part,Qty per\n1.0,cart,1\n1.1,frame,1\n1.2,wheel,4\n1.1.1,tube,2",
+        "Level,Part,Qty per,Next Higher Assembly\n0,cart,0,\n1,frame,1,cart\n1,wheel,4,cart\n2,tube,2,frame",
+        "Level,Parent,Component,Qty per\n0,,cart,1\n1,cart,frame,1\n2,frame,tube,2\n1,cart,wheel,4",
+        "Level,Part,Usage,Quantity,On hand,Scrap %\n0,cart,1,1,0,\n1,frame,1,1,0,0\n2,tube,1,2,5,0.0\n1,wheel,1,4,0,0",
+    ],
+)
+def test_an_indented_bills_other_columns_are_heeded(text, tmp_path):
+    bills = {(row.item, row.component): row.quantity for row in with_bill(tmp_path, text).components}
+    assert bills == {("cart", "frame"): 1, ("frame", "tube"): 2, ("cart", "wheel"): 4}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        *(
+            (f"Level,Part,Qty per,{name}\n0,frame,1,\n1,tube,1500,mm", "not in 'mm'")
+            for name in ("U/M", "BUn", "Base UOM")
+        ),
+        ("Level,Part,Qty per (mm)\n0,frame,1\n1,tube,1500", "not in 'mm'"),
+        ("Level,Part,BOM Qty\n0,cart,100\n1,wheel,400", "for one of it or for 100"),
+        ("Level,Part,Qty per,Base quantity\n0,cart,1,100\n1,wheel,400,", "'Base quantity' is not read"),
+        ("Level,Part,Qty per,Valid to\n0,cart,1,\n1,wheel,4,2025-12-31\n1,wheel,3,", "row 3: 'Valid to' is not read"),
+        ("Level,Part,Qty per,Alt group\n0,cart,1,\n1,wheel,4,A\n1,tube,4,A", "'Alt group' is not read"),
+        ("Level,Part,Qty per\n0,cart,1\n1,frame,0\n2,tube,4", "'frame' has a quantity of 0"),
+    ],
+)
+def test_a_column_that_would_change_a_bill_is_not_passed_over(text, words, tmp_path):
+    with pytest.raises(supplysync.InvalidInput, match=words):
+        with_bill(tmp_path, text)
+
+
+@pytest.mark.parametrize("divisible", [True, False])
+def test_parts_that_cannot_be_stored_are_made_on_the_day_of_their_parent(divisible):
+    carts, frames = [f"cart{n}" for n in range(4)], [f"frame{n}" for n in range(4)]
+    making = {"site": "W", "unit_time": 1, "setup_time": 20, "setup_cost": 40, "lead_days": 1}
+    document = {
+        "kind": "distribution",
+        "start_date": MON,
+        "days": 28,
+        "items": [{"id": id_, "value": 40, "divisible": divisible} for id_ in (*carts, *frames)],
+        "sites": [{"id": "W"}],
+        "stocks": [{"site": "W", "item": id_, "on_hand": 90, "demand_rate": 10} for id_ in carts]
+        + [{"site": "W", "item": id_, "max_stock": 0} for id_ in frames],
+        "components": [
+            {"item": carts[n], "component": frames[n - k], "quantity": 1 + k} for n in range(4) for k in (0, 1)
+        ],
+        "resources": [
+            {"id": id_, "site": "W", "capacity": time, "weekdays": ["mon", "tue", "wed", "thu", "fri"]}
+            for id_, time in (("A", 150), ("B", 330))
+        ],
+        "operations": [making | {"item": id_, "resource": "A" if id_ in carts else "B"} for id_ in (*carts, *frames)],
+    }
+    solution = solve_checked(document, max_iterations=3000)
+    assert not solution.details["shortages"]
+    assert not any("fits under max_stock" in each for each in solution.warnings)
+
+
+def test_a_shortage_is_traced_to_the_lane_that_has_no_room_for_a_component():
+    solution = solve_checked(shop({"lanes.0.max_size": 1, "stocks.2.on_hand": 4}), max_iterations=300)
+    [shortage] = solution.details["shortages"]
+    assert (shortage["component"], "max_size" in shortage["reason"]) == ("wheel", True)

@@ -1,5 +1,6 @@
 """Traces a stock that runs short down its bill of material, to the component or the resource that is in the way."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from supplysync.jit.arrays import Floats
 from supplysync.kinds.distribution.chain import Chain
 from supplysync.kinds.distribution.chain.terms import Link
+from supplysync.kinds.distribution.details import Cause
 from supplysync.model.pricing import TOLERANCE
 
 _NEARLY = 1 - 1e-6
@@ -16,11 +18,14 @@ class Bottleneck(NamedTuple):
     stock: int
     resource: str | None  # without one, no more of the stock can come
     detail: str
+    limit: Cause | None = None
 
 
 class Bottlenecks:
-    def __init__(self, chain: Chain, closing: Floats, loads: Floats) -> None:
-        self.chain, self._closing, self._loads = chain, closing, loads
+    def __init__(
+        self, chain: Chain, closing: Floats, loads: Floats, in_the_way: Callable[[Link, int], tuple[Cause, str] | None]
+    ) -> None:
+        self.chain, self._closing, self._loads, self._in_the_way = chain, closing, loads, in_the_way
         self._found: dict[tuple[int, int], Bottleneck | None] = {}
 
     def of(self, stock: int, day: int) -> Bottleneck | None:
@@ -45,10 +50,15 @@ class Bottlenecks:
                 link.stock, f"has a lead time of {lead + link.lead_days} days, and cannot {verb} {when}"
             )
         starts, least = int(days[days <= day][-1]) - lead, max(link.smallest_line, TOLERANCE)
-        for drawn, ratio in link.draws:
-            if self._closing[drawn, starts:].min() < ratio * least and (found := self.of(drawn, starts)):
-                return found
-        return self._full(link, starts) if link.operation >= 0 else None
+        lacking = (drawn for drawn, ratio in link.draws if self._closing[drawn, starts:].min() < ratio * least)
+        found = [
+            *(self.of(drawn, starts) for drawn in lacking),
+            self._full(link, starts) if link.operation >= 0 else None,
+        ]
+        if limit := self._in_the_way(link, day):
+            found.append(self._lacking(link.stock, limit[1])._replace(limit=limit[0]))
+        # A lack of room to wait in matters only if nothing else does.
+        return min(filter(None, found), key=lambda each: each.limit in ("max_stock", "storage_full"), default=None)
 
     def _full(self, link: Link, starts: int) -> Bottleneck | None:
         factory, row = self.chain.factory, self.chain.problem.operations[link.operation]

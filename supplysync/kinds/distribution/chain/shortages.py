@@ -38,7 +38,7 @@ def find_shortages(
     columns = [stocks[rows], firsts, np.nonzero(ends)[1], latest[starts], avoidable[starts], *totals]
     shortages, causes, by_date = [], _Causes(chain, flow, sizes, may_keep), np.argsort(firsts, kind="stable")
     runs = zip(*(column[by_date].tolist() for column in columns), strict=True)
-    bottlenecks = Bottlenecks(chain, flow.closing, loads)
+    bottlenecks = Bottlenecks(chain, flow.closing, loads, causes.in_the_way)
     for stock, first, last, latest_order, could, quantity, never in runs:
         cause, reason = causes.of(stock, first, latest_order, could)
         shortages.append(
@@ -65,7 +65,9 @@ def _trace(chain: Chain, shortage: Shortage, stock: int, found: Bottleneck) -> N
         shortage["component"] = item
     if found.resource:
         shortage["resource"] = found.resource
-    if found.resource or is_component:
+    if found.limit and not is_component:
+        shortage["cause"], shortage["reason"] = found.limit, f"A limit is in the way: {found.detail}."
+    elif found.resource or is_component:
         shortage["cause"] = "resource" if found.resource else "component"
         shortage["reason"] = f"{'It lacks a component' if is_component else 'Its resource is full'}: {found.detail}."
     elif chain.links_into[found.stock] and chain.links_into[found.stock][0].operation >= 0:
@@ -117,6 +119,26 @@ class _Causes:
         if all(self._is_empty(link, latest) for link in links):
             return "origin_empty", f"{could}, but the site that supplies it has none to spare."
         return "not_ordered", f"{could}. It would cost more than the shortage, or break a limit, or was overlooked."
+
+    def in_the_way(self, link: Link, day: int) -> tuple[Cause, str] | None:
+        """A limit that keeps the link from bringing more by that day."""
+        chain, stock = self.chain, self.chain.problem.stocks[link.stock]
+        arrivals, lane = np.flatnonzero(chain.arrival_days(link.lane, [link])[0, : day + 1]), chain.lanes[link.lane]
+        if self._is_full(link, last := int(arrivals[-1])):
+            return "lane_full", f"finds no room under the max_size from {lane.origin!r} on {chain.dates[last]}"
+        nights, capacity = (
+            slice(max(0, last - 1), max(last, day)),
+            chain.problem.sites[chain.site[link.stock]].storage_capacity,
+        )
+        more = link.smallest_line + 1e-6 * (1 + self.flow.closing[link.stock, nights])
+        if (self.flow.closing[link.stock, nights] + more > chain.max_stock[link.stock]).any():
+            return "max_stock", f"cannot be held ready under its max_stock at {stock.site!r}"
+        if (
+            capacity is not None
+            and (self.volumes[chain.site[link.stock], nights] + more * chain.size[link.stock] > capacity).any()
+        ):
+            return "storage_full", f"finds no room under the storage_capacity of {stock.site!r}"
+        return None
 
     def _delivering(self, stock: int, day: int) -> list[Link]:
         chain, lanes = self.chain, self.chain.lanes

@@ -15,7 +15,7 @@ from supplysync.search.budget import Budget
 PENALTIES = [0.5, 2.0, 6.0, 20.0, 100.0, 1000.0]
 _STOCKS_A_CALL = 100
 _LINKS_A_LANE_STEP = 8  # a step on a lane's days plans all its links, so it is drawn once for so many
-_MENDINGS, _MOST_STRIKES = 2, 200
+_TRIMS, _MENDINGS, _MOST_STRIKES = 24, 2, 200
 
 
 class Planner(Annealer):
@@ -64,6 +64,10 @@ class Planner(Annealer):
         """Moves to a plan near the wishes that keeps every rule, unless fixed lines stand in the way."""
         for attempt in range(_MOST_STRIKES):
             self.start_from(within_limits(self.network, wishes))
+            for trim in range(0 if attempt else _TRIMS):
+                if self.cost < inf or budget.interrupted() or not self._overfull().any():
+                    break
+                self.start_from(within_limits(self.network, self._trimmed(postpone=trim < _TRIMS / 2)))
             if self.cost == inf and attempt < _MENDINGS:
                 self.replan(self._troubled(), budget)
             if self.cost < inf or budget.interrupted():
@@ -91,6 +95,24 @@ class Planner(Annealer):
         crowded = (book.volume > network.most_room * (1 + MARGIN))[network.stocks["site"]]
         crowded &= book.closing * network.stocks["size"][:, None] > 0
         return np.asarray(crowded | (book.closing > network.most_stock * (1 + MARGIN)))
+
+    def _trimmed(self, *, postpone: bool) -> Floats:
+        """The plan, with what does not fit taken off each stock's latest line, and perhaps added to its next."""
+        network, book, plan = self.network, self._book, self.plan.copy()
+        kept = np.minimum(1, network.most_room / np.maximum(book.volume, 1e-300))[network.stocks["site"]]
+        kept[network.stocks["size"] == 0] = 1
+        excess, overfull = book.closing - np.minimum(kept * book.closing, network.most_stock), self._overfull()
+        for number in np.flatnonzero(overfull.any(axis=1)).tolist():
+            own = np.flatnonzero(network.links["stock"] == number)
+            days, at = np.nonzero((network.usable[own] & (plan[own] > 0)).T)
+            # Between one line and the next, the stock must do without its greatest excess.
+            cuts, held = np.maximum.reduceat(excess[number] * overfull[number], days) if len(days) else (), 0.0
+            for day, link, cut in zip(days, own[at], cuts, strict=False):
+                pack, wanted = network.terms[network.links[link]["first_terms"]]["pack"], plan[link, day]
+                left = max(0.0, wanted - (cut - held if postpone else max(cut - held, 0)))
+                plan[link, day] = np.floor(left / pack + MARGIN) * pack if pack else left
+                held += wanted - plan[link, day]
+        return plan
 
     def _troubled(self) -> Ints:
         links, book = self.network.links, self._book

@@ -13,7 +13,7 @@ from supplysync.kinds.distribution.factory.setup_search import SetupSearch, suit
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days
-from supplysync.kinds.distribution.search.rounds import Scores
+from supplysync.kinds.distribution.search.scores import Scores
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import slices, temperatures
@@ -25,6 +25,7 @@ _SETUPS_UP_TO = 4000  # stock days, for a search with linear programs; a larger 
 _SETUP_STEPS, _STEPS_A_LINE = 30, 2  # for each that is possible, in the first round
 _SLICE, _TEMPERATURE, _COOLING = 40, 0.2, 0.03  # the temperature in units of the cost for each line
 _NEAR = 0.04  # a gap that the integer program may narrow
+_FAR = 0.5  # a gap that is likely the plan's fault
 _STEPS_A_WINDOW = 50
 _PATIENCE = 6  # rounds without a better plan
 
@@ -73,6 +74,11 @@ class FactoryRounds:
         self._bound(bound := EchelonBound(self.network))
         fruitless, is_linear = 0, suits_setups(self.network) and not self._is_done()
         setups = SetupSearch(self.network, self.random) if is_linear else None
+        if setups and not self._is_within(_FAR):
+            # Goods that cannot wait, for lack of room, need all levels timed together.
+            with self.budget.part(0.4) as part:
+                steps = int(setups.program.possible.sum()) * (self.network.demand.size <= _SETUPS_UP_TO)
+                setups.run(None, part.iterations_left(_SETUP_STEPS * steps), part, self._settle)
         for number in count():
             before = self.cost
             self._round(bound, setups, number)

@@ -17,6 +17,7 @@ from supplysync.search.cooling import temperatures
 
 _FEED = record_type(lower=np.int64, upper=np.int64, days=np.int64, is_next=np.bool_)
 _MOST_STOCK_DAYS = 30_000
+_MOST_SETTING_UP = 0.6  # of a resource's day
 _TRIES = 100  # in a step
 # In units of the plan's cost for each setup. Setups that cost only time have fewer good choices, and further apart.
 _HOT_BY_COST, _HOT_BY_TIME, _COOLING = 0.2, 1.5, 0.06
@@ -32,10 +33,10 @@ class SetupSearch:
         self._screen, self._moves = _screen_of(self.program), _moves_of(self.program)
         self._too_dear: dict[bytes, float] = {}  # by choice, a cost that it has at least
 
-    def run(self, start: Floats, steps: int, budget: Budget, offer: Callable[[Floats], None]) -> None:
-        """`offer` gets the quantities of each choice that is the best so far."""
+    def run(self, start: Floats | None, steps: int, budget: Budget, offer: Callable[[Floats], None]) -> None:
+        """`offer` gets the quantities of each choice that is the best so far. Without a `start`, all setups open."""
         program = self.program
-        chosen = program.chosen(start)
+        chosen = self._widest() if start is None else program.chosen(start)
         if (cost := program.solve(chosen, budget)) == inf:
             return
         chosen, cost, quantities = self._adopt(chosen, cost, budget)
@@ -55,6 +56,16 @@ class SetupSearch:
                 if cost < best * (1 - 1e-9):
                     best = cost
                     offer(quantities)
+
+    def _widest(self) -> Flags:
+        """Where a resource's setups would take too much of its day, they take turns."""
+        program, chosen = self.program, self.program.possible.copy()
+        for number, resource in enumerate(program.network.resources):
+            own = np.flatnonzero(program.setups["resource"] == number)
+            turns = np.ceil(program.setups["time"][own].sum() / max(_MOST_SETTING_UP * resource["most"], 1e-9))
+            turn = np.arange(len(own))[:, None] + np.cumsum(chosen[own].any(axis=0))
+            chosen[own] &= (turn % max(turns, 1) == 0) & (program.setups["time"][own, None] <= resource["most"])
+        return chosen | program.forced
 
     def _adopt(self, chosen: Flags, cost: float, budget: Budget) -> tuple[Flags, float, Floats]:
         """What the program has just solved, without the setups that it leaves unused."""

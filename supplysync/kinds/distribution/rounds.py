@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 from math import inf
-from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.annealer import Annealer
 from supplysync.kinds.distribution.search.first_days import economic_days, first_days, hinted_days
+from supplysync.kinds.distribution.search.scores import Scores
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import geometric, slices
@@ -36,17 +36,6 @@ _LARGE, _HUGE = 250_000, 4_000_000
 _BUNDLED_SHARES, _BUNDLED_STEPS, _FEWEST_STEPS = (0.75, 0.95), 300, 6
 _STEPS_A_WINDOW = 50
 _PATIENCE = 25  # rounds without a better plan
-
-
-class Scores(Protocol):
-    """Where a run's findings go."""
-
-    @property
-    def bound(self) -> float | None: ...
-
-    def raise_bound(self, bound: float) -> None: ...
-
-    def offer(self, cost: float, quantities: Floats) -> None: ...
 
 
 class Rounds:
@@ -178,7 +167,7 @@ class Rounds:
         if suits_setups(network):
             with self.budget.part(_RATIONING_SHARE) as part:
                 setups = SetupSearch(network, self.random)
-                setups.run(network.usable + network.fixed, 0, part, settle)
+                setups.run(None, 0, part, settle)
                 setups.run(planner.best, part.iterations_left(_RATIONING_STEPS), part, settle)
         self.consider(planner.best)
 

@@ -8,9 +8,9 @@ import numpy as np
 from supplysync.jit.arrays import Floats, Ints
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.pieces import piece_of
+from supplysync.kinds.distribution.rounds import Rounds
 from supplysync.kinds.distribution.search.anneal import load
 from supplysync.kinds.distribution.search.book import new_book
-from supplysync.kinds.distribution.search.rounds import Rounds
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
 
