@@ -19,7 +19,7 @@ from supplysync.examples import read_example
 from supplysync.kinds.registry import KINDS
 
 _EXAMPLES = ["replenishment-1", "network-2", "routing-netherlands", "network_routing-2", "last_mile-1"]
-_EXAMPLES += ["supply_hub-3x4", "multi_period-small", "perishable-8"]
+_EXAMPLES += ["supply_hub-3x4", "multi_period-small", "perishable-8", "inventory_routing-heating-oil"]
 _FAULTS = [f"{harm} {name}" for harm in ("kill", "freeze") for name in ("worker", "solver", "api", "redis", "postgres")]
 _FAULTS += ["cut postgres", "cut redis"]
 _BATCH = 20

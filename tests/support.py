@@ -16,6 +16,7 @@ from supplysync.search.budget import Budget
 
 ONE_OF_EACH = ["replenishment-1", "network-2", "routing-netherlands", "network_routing-2", "last_mile-1"]
 ONE_OF_EACH += ["supply_hub-3x4", "multi_period-small", "perishable-8", "distribution-shops"]
+ONE_OF_EACH += ["inventory_routing-heating-oil"]
 
 
 def changed(document, changes):

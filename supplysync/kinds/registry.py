@@ -113,6 +113,14 @@ _ROWS = [
         text_format="vrplib",
     ),
     Kind(
+        "inventory_routing",
+        "Whom to fill on which day, with how much, and by which route.",
+        3_000_000,
+        baseline_rule="when each customer calls for a fill",
+        question="Whom should I fill, and when?",
+        example="inventory_routing-heating-oil",
+    ),
+    Kind(
         "network_routing",
         "The network kind with real trucks, which shape the sites, cycles and delays.",
         10_000,

@@ -72,3 +72,11 @@ AS_SERVICE_TIME = Headings(
 AS_CUSTOMERS = Headings("orders|stops|deliveries|clients|drops|addresses|kunden")
 AS_DEPOTS, AS_FLEET = Headings("depot|warehouses?|base"), Headings("vans|vehicles|trucks|fleet|fahrzeuge")
 AS_RETAILERS, AS_SUPPLIERS = Headings("customers|clients|stores|shops"), Headings("vendors")
+AS_EARLIEST = Headings(
+    "(deliver|delivery|time)?(from|after)|(opens?|opening|start)(time)?|von|notbefore",
+    sure="(time|delivery)?window(start|from|opens?|begin)|twstart|earliest(time|arrival|start|delivery)",
+)
+AS_LATEST = Headings(
+    "(deliver|delivery|time)?(until|to|before|by)|(closes?|closing|end)(time)?|bis|deadline|due",
+    sure="(time|delivery)?window(end|to|until|closes?)|twend|latest(time|arrival|start|delivery)",
+)

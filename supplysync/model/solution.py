@@ -66,7 +66,7 @@ class Unserved(Result):
 
 
 class Partial(Result):
-    """The best plan found for those who fit. Leaving out `unserved` is the only rule that it breaks."""
+    """The best plan found for those who fit. Failing `unserved` is the only rule that it breaks."""
 
     plan: dict[str, Any]
     unserved: list[Unserved]

@@ -203,7 +203,7 @@ class GrowingProgram:
 
 
 class StandingProgram:
-    """A linear program whose bounds change. Each solve goes on from the last basis."""
+    """A linear program that changes a little at a time. Each solve goes on from the last basis."""
 
     def __init__(self, program: Program) -> None:
         self._highs = _new_highs(
@@ -217,6 +217,22 @@ class StandingProgram:
 
     def limit_rows(self, rows: Ints, upper: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), np.full(len(rows), -inf), upper)
+
+    def add_rows(self, entries: Any, lower: Floats) -> None:
+        """`entries` is one of scipy's sparse arrays, by new row and column."""
+        rows = entries.tocsr()
+        self._highs.addRows(
+            len(lower), lower, np.full(len(lower), inf), rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+        )
+
+    def add_columns(self, entries: Any, cost: Floats, upper: Floats) -> None:
+        """`entries` is by row and new column."""
+        columns = entries.tocsc()
+        sparse = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
+        self._highs.addCols(len(cost), cost, np.zeros(len(cost)), upper, *sparse)
+
+    def drop_rows(self, rows: Ints) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
 
     def solve(self, budget: Budget, cutoff: float = inf) -> float:
         """The least cost; infinite if that is above the cutoff, or was not found in time."""

@@ -115,10 +115,10 @@ class Search(Generic[Plan]):
             self._check_offers()
         return True
 
-    def offer_partial(self, plan: Plan, unserved: Sequence[Unserved]) -> None:
-        """Sets the answer for when no plan serves everyone. The evaluator must miss only the `unserved` in it."""
+    def offer_partial(self, plan: Plan, unserved: Sequence[Unserved], rule: str = "missing") -> None:
+        """For when no plan serves everyone. It must break `rule` once for each of the `unserved`, and no other."""
         violations = self._evaluate(self.problem, plan).violations
-        broken = [violation.detail for violation in violations if violation.rule != "missing"]
+        broken = [violation.detail for violation in violations if violation.rule != rule]
         if broken or len(violations) != len(unserved):
             self._complain(f"The evaluator refused a partial plan: {broken[0] if broken else 'others are missing'}")
         else:

@@ -7,6 +7,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
+from supplysync.forecast.booked import less_booked
 from supplysync.jit.arrays import Flags, Floats, Ints, floats, ints
 from supplysync.kinds.distribution.chain.expiry import Supplies
 from supplysync.kinds.distribution.chain.factory import Factory, WorkLane
@@ -79,15 +80,11 @@ class Chain:
         self.min_stock_by_day[stocks[rows[has[rows]]]] = levels if has[rows].all() else levels[has[rows]]
 
     def _add_demands(self, is_forecast: Flags) -> None:
-        """What is booked uses up its week's forecast, from Monday to Sunday, and the rest keeps the week's pattern."""
         booked, extra = (
             self._by_day(*self.cells([r for r in self.problem.demands if r.extra is each])) for each in (False, True)
         )
         if len(rows := np.flatnonzero(is_forecast & booked.any(axis=1))):
-            weeks = (self.weekdays[0] + np.arange(self.days)) // 7
-            firsts = np.flatnonzero(np.diff(weeks, prepend=-1))
-            total, taken = (np.add.reduceat(table[rows], firsts, axis=1) for table in (self.demand, booked))
-            self.demand[rows] *= (np.maximum(total - taken, 0) / np.where(total > 0, total, 1))[:, weeks]
+            self.demand[rows] = less_booked(self.demand[rows], booked[rows], self.weekdays[0])
         self.demand += booked + extra
 
     def cells(self, rows: Sequence[DatedQuantity]) -> tuple[Ints, Ints, Floats]:

@@ -11,10 +11,11 @@ from supplysync.model.fields import (
     AS_COUNT,
     AS_DEMAND,
     AS_DESTINATION,
+    AS_EARLIEST,
+    AS_LATEST,
     AS_ORIGIN,
     AS_SERVICE_TIME,
     Dimension,
-    Headings,
 )
 from supplysync.model.places import Coordinate, Latitude, Longitude, Place, Travel
 from supplysync.model.records import Amount, Clock, Id, Natural, Positive, Record, Whole, omissible
@@ -22,20 +23,11 @@ from supplysync.model.trucks import Truck
 
 Window = tuple[float, float]
 
-_AS_EARLIEST = Headings(
-    "(deliver|delivery|time)?(from|after)|(opens?|opening|start)(time)?|von|notbefore",
-    sure="(time|delivery)?window(start|from|opens?|begin)|twstart|earliest(time|arrival|start|delivery)",
-)
-_AS_LATEST = Headings(
-    "(deliver|delivery|time)?(until|to|before|by)|(closes?|closing|end)(time)?|bis|deadline|due",
-    sure="(time|delivery)?window(end|to|until|closes?)|twend|latest(time|arrival|start|delivery)",
-)
-
 
 class Depot(Place):
-    earliest: Annotated[Clock | None, Dimension("time", "instant"), _AS_EARLIEST] = None
+    earliest: Annotated[Clock | None, Dimension("time", "instant"), AS_EARLIEST] = None
     """No route leaves before this time."""
-    latest: Annotated[Clock | None, Dimension("time", "instant"), _AS_LATEST] = None
+    latest: Annotated[Clock | None, Dimension("time", "instant"), AS_LATEST] = None
     """Every route that reloads or ends here arrives by this time."""
     loading_time: Annotated[Clock, Dimension("time", "stop")] = omissible(0)
     """Time that loading takes before each trip."""
@@ -48,9 +40,9 @@ class Customer(Place):
     """Units to take back to the depot, as a number or by measure."""
     service_time: Annotated[Clock, Dimension("time", "stop"), AS_SERVICE_TIME] = 0
     """Time that each visit takes."""
-    earliest: Annotated[Clock | None, Dimension("time", "instant"), _AS_EARLIEST] = None
+    earliest: Annotated[Clock | None, Dimension("time", "instant"), AS_EARLIEST] = None
     """Service starts no sooner; waiting is free."""
-    latest: Annotated[Clock | None, Dimension("time", "instant"), _AS_LATEST] = None
+    latest: Annotated[Clock | None, Dimension("time", "instant"), AS_LATEST] = None
     """Service starts no later."""
     windows: Annotated[
         list[Annotated[list[Clock], Field(min_length=2, max_length=2)]], Dimension("time", "instant")
@@ -147,9 +139,9 @@ class StartPlace(Place):
 
 
 class Traffic(Record):
-    earliest: Annotated[Clock, Dimension("time", "instant"), _AS_EARLIEST]
+    earliest: Annotated[Clock, Dimension("time", "instant"), AS_EARLIEST]
     """The traffic begins."""
-    latest: Annotated[Clock, Dimension("time", "instant"), _AS_LATEST]
+    latest: Annotated[Clock, Dimension("time", "instant"), AS_LATEST]
     """It ends."""
     pace: Annotated[float, Field(ge=0.001, le=1000, strict=True), Dimension("share")]
     """Meanwhile all driving takes this many times as long."""
@@ -172,9 +164,9 @@ class VehicleType(Truck):
     `lat` and `lon`, `units`, or another type's speed."""
     max_duration: Annotated[Clock | None, Dimension("time", "shift")] = None
     """Time from departure to the route's end, with waiting and breaks."""
-    earliest: Annotated[Clock | None, Dimension("time", "instant"), _AS_EARLIEST] = omissible(None)
+    earliest: Annotated[Clock | None, Dimension("time", "instant"), AS_EARLIEST] = omissible(None)
     """The shift starts at this time."""
-    latest: Annotated[Clock | None, Dimension("time", "instant"), _AS_LATEST] = omissible(None)
+    latest: Annotated[Clock | None, Dimension("time", "instant"), AS_LATEST] = omissible(None)
     """The route ends by this time."""
     end_depot: Id | None = omissible(None)
     """The depot at which the route ends. Default: where it began."""

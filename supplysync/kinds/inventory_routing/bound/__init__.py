@@ -1,0 +1,1 @@
+"""Proved lower bounds. They share no code with the search."""

@@ -1,0 +1,1 @@
+"""An inventory routing plan for people."""
