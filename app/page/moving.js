@@ -62,8 +62,9 @@ export function showMoves(book, { job, problem, solution: { details, partial, vi
   if (find.parentElement.hidden) find.value = "";
   listChoices(choices.find(({ key }) => key === what.value));
   if (!choices.length) return;
-  const idle = hasFleet ? idleVehicles(problem, records) : [];
-  const fresh = hasFleet ? idle.map((route, at) => [`new ${at}`, `a new ${one}: ${titled(route)}`]) : [["new", has("date") ? `a new ${one} on the nearest free day` : `a new ${one} like its own`]];
+  const byDay = has("vehicle_type") && has("date");
+  const idle = hasFleet ? idleVehicles(problem, records) : byDay ? details.dates.flatMap((date) => problem.vehicle_types.map(({ id }) => ({ date, vehicle_type: id }))) : [];
+  const fresh = hasFleet || byDay ? idle.map((route, at) => [`new ${at}`, `a new ${one}: ${titled(route)}`]) : [["new", has("date") ? `a new ${one} on the nearest free day` : `a new ${one} like its own`]];
   fillSelect(to, [...records.map((record, at) => [at, `${one} ${at + 1}: ${titled(record)}`]), ...fresh]);
   to.onchange = () => fillSelect(before, [["end", "last"], ...entries(records[to.value]).map((entry, at) => [at, `before ${called(entry)}`])], "end");
   to.onchange();
@@ -83,7 +84,7 @@ export function showMoves(book, { job, problem, solution: { details, partial, vi
     }
     const kept = changed.filter((record) => record !== source || record === target || record[field].some((each) => !each.reload && !each.break));
     const plan = { ...book.document, [sheet.owner.name]: kept };
-    if (isNew && has("date")) await setDate(job, problem, details.dates, plan, book.document);
+    if (isNew && has("date") && !byDay) await setDate(job, problem, details.dates, plan, book.document);
     if (made !== book.made) return;
     await book.replace(plan);
     listChoices(choices.find(({ key }) => key === `${kept.indexOf(target)} ${target[field].indexOf(moved)}`));

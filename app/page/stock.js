@@ -45,8 +45,21 @@ function dailySeries({ dates, orders, stocks: [stock], shortages, forecasts: [fo
   };
 }
 
+function tankSeries({ demand, closing, min_stock: floors, risk, lost }, onHand, dates, fills) {
+  const filled = dates.map((date) => fills.get(date) ?? 0);
+  return {
+    floors: floors.some(Boolean) ? floors : null,
+    notes: [lost && `It goes without ${short(lost)} units.`, risk !== null && `The risk that it runs dry before its first visit is ${percent(risk)}.`],
+    timeText: (day) => dates[day] ?? "",
+    points: closing.map((held, day) => [day, held]),
+    ...tableOf(dates, [["Opening level", [onHand, ...closing.slice(0, -1)]], ["+ Filled", filled], ["− Demand", demand], ["= Closing level", closing]]),
+  };
+}
+
 // Each reads as `points` of time and stock, and the table behind them.
-function seriesOf(job, { dates, stock = [], stock_curve: curve }, problem) {
+function seriesOf(job, { dates, routes, customers, stock = [], stock_curve: curve }, problem) {
+  const fills = (id) => new Map(routes.flatMap(({ date, stops }) => stops.filter((stop) => stop.id === id).map(({ quantity }) => [date, quantity])));
+  if (job.kind === "inventory_routing") return customers.map((row, at) => ({ site: row.id, item: "the product", read: () => tankSeries(row, problem.customers[at].on_hand, dates, fills(row.id)) }));
   const daily = (dates ? problem.stocks ?? [] : []).map(({ site, item }) => ({ site, item, read: async () => dailySeries(await persist(() => json(`jobs/${job.id}/stock?${new URLSearchParams({ site, item })}`))) }));
   const plain = (site, item, unit, points) => ({ site, item, of: unit === "Period" && "Scenario", read: () => ({ points, timeText: (time) => `${unit} ${short(time)}`, headings: [unit, "Stock"], rows: points.map(([time, held]) => [`${unit} ${short(time)}`, short(held)]) }) });
   const periodic = [...Map.groupBy(stock, (row) => JSON.stringify([row.distributor, row.scenario])).values()];

@@ -30,7 +30,7 @@ const LOADERS = {
   problem: async ({ problem_id: id }) => (await json(`problems/${id}`)).problem,
   // Without what may have millions of numbers.
   outline: ({ id }) => json(`jobs/${id}/solution?without=plan,shapes,${["orders", "stocks", "forecasts", "actions", "shortages", "productions", "resources", "pegging"].map((name) => `details.${name}`)}`),
-  brief: async ({ problem_id: id }) => (await json(`problems/${id}?without=history,previous,derived,travel`)).problem,
+  brief: async ({ problem_id: id }) => (await json(`problems/${id}?without=history,readings,previous,derived,travel`)).problem,
   geojson: ({ id, kind }) => (kindNamed(kind).has_map ? json(`jobs/${id}/solution?format=geojson`) : null),
 };
 let shown = null;

@@ -153,9 +153,9 @@ def _ledger(tanks: Tanks, routes: list[_Driven], levels: Levels, depot: Floats) 
         "below_min": BELOW_MIN * tanks.penalty * missing.sum(axis=1, where=missing > tanks.noise[:, None]),
         "shortage": tanks.penalty * levels.lost.sum(axis=1),
     }
-    for name, by_customer in costs.items():
-        for id_, cost in zip(tanks.numbers, by_customer.tolist(), strict=True):
-            ledger.charge(name, cost, ("customer", id_))
+    for number in np.flatnonzero(tanks.holding + tanks.penalty).tolist():  # the others pay for nothing in any plan
+        for name, by_customer in costs.items():
+            ledger.charge(name, float(by_customer[number]), ("customer", tanks.problem.customers[number].id))
     return ledger
 
 

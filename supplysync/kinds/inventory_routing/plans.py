@@ -3,7 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from supplysync.jit.arrays import Floats
 from supplysync.kinds.inventory_routing.schema import FillRoute, InventoryRoutingPlan, InventoryRoutingProblem
+from supplysync.kinds.inventory_routing.tanks import Tanks
 from supplysync.model.dates import day_number
 from supplysync.model.trucks import Stop
 from supplysync.vrp.tours import clean_quantity
@@ -43,3 +47,11 @@ def from_plan(problem: InventoryRoutingProblem, plan: InventoryRoutingPlan) -> l
         )
         for route in plan.routes
     ]
+
+
+def delivered_by(tanks: Tanks, trips: Iterable[Trip]) -> Floats:
+    """By customer and day."""
+    delivered = np.zeros(tanks.demand.shape)
+    for trip in trips:
+        delivered[trip.customers, trip.day] = trip.quantities
+    return delivered

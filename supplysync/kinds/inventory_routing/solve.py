@@ -1,6 +1,5 @@
 """Solves an inventory routing problem."""
 
-from functools import partial
 from math import inf
 
 import numpy as np
@@ -11,11 +10,12 @@ from supplysync.kinds.inventory_routing.bound.exact import is_tiny, solve_exactl
 from supplysync.kinds.inventory_routing.bound.radial import radial_bound
 from supplysync.kinds.inventory_routing.evaluate import evaluate_inventory_routing, running_low
 from supplysync.kinds.inventory_routing.faults import out_of_reach
-from supplysync.kinds.inventory_routing.plans import Trip, from_plan, to_plan
+from supplysync.kinds.inventory_routing.plans import Trip, delivered_by, from_plan, to_plan
 from supplysync.kinds.inventory_routing.schema import InventoryRoutingPlan, InventoryRoutingProblem
 from supplysync.kinds.inventory_routing.search.annealer import Annealer, Found
 from supplysync.kinds.inventory_routing.search.arrays import Model, model_of
 from supplysync.kinds.inventory_routing.search.rounds import Race
+from supplysync.kinds.inventory_routing.top_up import topped_up
 from supplysync.model.options import Options
 from supplysync.model.solution import OPTIMAL_GAP, Unserved
 from supplysync.search.incumbent import Search
@@ -30,7 +30,7 @@ def auto(problem: InventoryRoutingProblem, search: Search[InventoryRoutingPlan])
 
     def report(found: Found) -> None:
         if not found.short:
-            search.offer(max(found.cost, 0.0), partial(to_plan, problem, found.trips))
+            search.offer(max(found.cost, 0.0), lambda: to_plan(problem, topped_up(problem.tanks, found.trips)))
 
     def is_done() -> bool:
         return search.proved_infeasible or (search.bound or 0) >= search.cost * (1 - 0.99 * OPTIMAL_GAP)
@@ -75,9 +75,7 @@ def _set_baseline(
 
 
 def _offer_partial(problem: InventoryRoutingProblem, search: Search[InventoryRoutingPlan], trips: list[Trip]) -> None:
-    tanks, delivered = problem.tanks, np.zeros(problem.tanks.demand.shape)
-    for trip in trips:
-        delivered[trip.customers, trip.day] = trip.quantities
+    tanks, delivered = problem.tanks, delivered_by(problem.tanks, trips)
     levels, unserved = tanks.follow(delivered), []
     is_drained = (np.cumsum(delivered.sum(axis=0)) > tanks.supply * (1 - 1e-3) - tanks.least.max()).any()
     for number, what in running_low(tanks, levels).items():

@@ -10,7 +10,7 @@ from selenium.webdriver.support.ui import Select
 from benchmarks.stack import until
 from supplysync.examples import read_example
 from tests.app.page.browser import MARKUP, says
-from tests.support import changed
+from tests.support import changed, priced
 
 TWO_VANS = json.loads((Path(__file__).parent / "two-vans.json").read_text())
 TABLE = "return [...document.querySelectorAll(arguments[0])].map((row) => [...row.cells].map((c) => c.textContent))"
@@ -112,6 +112,24 @@ def test_a_stop_moves_to_an_idle_van_once_even_if_a_request_is_dropped(page):
     says(page, "verdict", "saves 130.00 (33.3%) against it. It breaks no rule.")
     assert [stop["id"] for stop in tried(page)["routes"][2]["stops"]] == ["C5"]
     assert not page["errors"].is_displayed()
+
+
+def test_a_fill_moves_to_a_new_route_on_another_day(page):
+    open_job(page, priced("inventory_routing")["problem"], "change", "/evaluate")
+    says(page, "verdict", "the same as")
+    choose(page, "move-what", "A")
+    choose(page, "move-to", "a new route: 2027-01-06")
+    page["move-now"].click()
+    says(page, "verdict", "runs dry")
+    assert tried(page)["routes"][-1]["date"] == "2027-01-06"
+
+
+def test_a_tanks_level_is_shown_day_by_day(page):
+    open_job(page, priced("inventory_routing")["problem"], "see")
+    says(page, "stock-table", "Closing level")
+    rows = [[float(each) for each in row[1:]] for row in page.browser.execute_script(TABLE, "#stock-table tbody tr")]
+    assert (len(rows), rows[0][0]) == (3, 6)
+    assert all(opening + filled - demand == closing for opening, filled, demand, closing in rows)
 
 
 def test_the_map_picks_a_route_and_each_stop_at_one_address(page):

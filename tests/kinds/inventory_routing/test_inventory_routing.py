@@ -62,6 +62,14 @@ def test_the_baseline_calls_on_the_last_day_and_fills_the_tank():
     assert solution.details["customers"][0]["delivered"] == pytest.approx(75)
 
 
+@pytest.mark.parametrize(
+    ("changes", "fill"), [({}, 95), ({"vehicle_types.0.capacity": 80}, 80), ({"depot.on_hand": 77}, 77)]
+)
+def test_a_tank_is_filled_as_far_as_that_is_free(changes, fill):
+    [route] = solve_checked(changed(ONE, {"customers.0.weekdays": ["wed"], "days": 9} | changes)).plan["routes"]
+    assert route["stops"][0]["quantity"] == pytest.approx(fill)
+
+
 @pytest.mark.parametrize(("cover", "weekdays", "kept"), [(3, None, 30), (30, None, 90), (30, ["mon"], 70)])
 def test_the_last_day_keeps_its_cover_as_far_as_the_tank_allows(cover, weekdays, kept):
     solution = solve_checked(changed(ONE, {"cover_after": cover, "customers.0.weekdays": weekdays}))

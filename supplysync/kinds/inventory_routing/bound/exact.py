@@ -8,9 +8,10 @@ import numpy as np
 from supplysync.jit.arrays import Floats, floats, ints
 from supplysync.kinds.inventory_routing.bound.stocks import Stocks
 from supplysync.kinds.inventory_routing.evaluate import evaluate_inventory_routing
-from supplysync.kinds.inventory_routing.plans import Trip, to_plan
+from supplysync.kinds.inventory_routing.plans import Trip, from_plan, to_plan
 from supplysync.kinds.inventory_routing.schema import InventoryRoutingPlan, InventoryRoutingProblem
 from supplysync.kinds.inventory_routing.search.annealer import Found
+from supplysync.kinds.inventory_routing.top_up import topped_up
 from supplysync.kinds.inventory_routing.trips import lateness, times_of
 from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
@@ -115,8 +116,7 @@ def solve_exactly(
     if answer.values is not None:
         whole = np.append(model.driven, model.visited)
         exact = None if problem.pack else model.program.solve_fixed(whole, answer.values[whole].round())
-        plan = to_plan(
-            problem, model.trips(answer.values if exact is None else exact, 1e-11 * problem.tanks.max_stock.min())
-        )
+        trips = model.trips(answer.values if exact is None else exact, 1e-11 * problem.tanks.max_stock.min())
+        plan = to_plan(problem, topped_up(problem.tanks, from_plan(problem, to_plan(problem, trips))))
         if (pricing := evaluate_inventory_routing(problem, plan, detailed=False)).feasible and pricing.ledger:
             search.offer(pricing.ledger.total, lambda: plan)
