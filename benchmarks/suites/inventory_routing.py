@@ -27,7 +27,12 @@ def run(public: Path | None) -> Iterator[Table]:
         solution, wall, megabytes = timed_alone(tanks(customers), 5)
         row = {"customers": customers, "first plan, s": solution.run.trace[0][0], "gap": percent(solution.gap)}
         table.add(
-            row | {"saving": percent(solution.baseline and solution.baseline.saving), "MB": megabytes, "wall, s": wall}
+            row
+            | {
+                "saving": percent(solution.baseline.saving if solution.baseline else None),
+                "MB": megabytes,
+                "wall, s": wall,
+            }
         )
     yield table
     table = Table(

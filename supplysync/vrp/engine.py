@@ -118,6 +118,10 @@ class Engine:
             found.append(Improved(self._outward(best), float(costs.sum())))
         return min(found, key=lambda each: each.cost, default=None)
 
+    def savings(self) -> Tours:
+        """A start for `improve` that is good even if few steps follow. It is for an instance without rules."""
+        return self._outward(savings_tours(self.model, self.vehicles))
+
     def search(
         self,
         start: Tours | None,

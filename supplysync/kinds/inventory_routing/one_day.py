@@ -19,11 +19,8 @@ def _or_inf(limit: float | None) -> float:
 
 
 def _engine(problem: InventoryRoutingProblem, customers: Ints, quantities: Floats, counted: bool) -> Engine:
-    own, depot, places = (
-        [problem.customers[n] for n in customers.tolist()],
-        problem.depot,
-        np.append(customers, problem.tanks.depot),
-    )
+    own, depot = [problem.customers[n] for n in customers.tolist()], problem.depot
+    places = np.append(customers, problem.tanks.depot)
     fleet = [
         VehicleType(
             [each.capacity],
@@ -60,9 +57,10 @@ def routed(
     random: np.random.Generator,
 ) -> list[Trip] | None:
     """With more vehicles than there are, if need be. None if even that fails."""
-    for counted in (True, False):
+    room = sum(each.capacity * _or_inf(each.count) for each in problem.vehicle_types)
+    for counted in (True, False) if quantities.sum() <= room else (False,):
         engine = _engine(problem, customers, quantities, counted)
-        if found := engine.improve(None, steps, budget, random):
+        if found := engine.improve(engine.savings(), steps, budget, random):
             return _trips(engine, day, customers, quantities, found.tours)
     return None
 

@@ -19,7 +19,6 @@ from supplysync.kinds.inventory_routing.top_up import topped_up
 from supplysync.model.options import Options
 from supplysync.model.solution import OPTIMAL_GAP, Unserved
 from supplysync.search.incumbent import Search
-from supplysync.vrp import engine
 
 _BASELINE_SHARE, _BOUNDING_SHARE, _BEFORE_PROOF_SHARE, _PROVING_SHARE = 0.12, 0.2, 0.04, 0.85
 _LOSS = "This plan costs more than the baseline, which does not keep every limit or was not matched in the time given."
@@ -101,4 +100,4 @@ def warm_up() -> None:
     )
     search = Search(problem, evaluate_inventory_routing, Options(time_limit=3600))
     CuttingPlanes(problem, Annealer(model_of(problem), search.random).best().trips).run(search.budget, lambda _: None)
-    engine.warm_up(search=False)
+    call_ins(problem, search.budget, search.random)

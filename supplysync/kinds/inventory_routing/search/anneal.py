@@ -51,7 +51,9 @@ def anneal(
     for customer in newcomers:
         _plain_step(plan)
         refill(own, plan, customer)
-        if not _is_sound(own, plan):
+        if plan.totals[0].overloads:
+            settle(own, plan)
+        if plan.totals[0].overloads or not _is_sound(own, plan):
             undo(own, plan)
     for _ in range(steps):
         _plain_step(plan)

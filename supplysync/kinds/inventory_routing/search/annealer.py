@@ -14,7 +14,7 @@ from supplysync.search.cooling import AdaptivePenalty
 
 # Exchanges, strings on their day, strings on any day, near customers, vehicles, and whole routes.
 _MIX = 0.15, 0.3, 0.4, 0.1, 0.03, 0.02
-_REMOVALS = 10.0
+_REMOVALS, _SHUFFLE, _SQUEEZES = 10.0, 0.15, 3
 _OVER, _SHORT = AdaptivePenalty(0.5, 1.15, 0.9), AdaptivePenalty(0.9, 1.3, 0.9)
 _WIDEST = 1e4  # times the first, either way
 _NOBODY = np.zeros(0, np.int64)
@@ -32,7 +32,7 @@ class Annealer:
     def __init__(self, model: Model, random: np.random.Generator, trips: Sequence[Trip] | None = None) -> None:
         """Without `trips`, it builds a first plan."""
         self._model, self._state, fleet = model, new_state(model, random), model.fleet
-        self._mix = np.cumsum(np.array(_MIX) * [1, 1, 1, 1, len(fleet) > 1, 1])
+        self.steps, self._mix = 0, np.cumsum(np.array(_MIX) * [1, 1, 1, 1, len(fleet) > 1, 1])
         self._mix /= self._mix[-1]
         run, given, customers = self._state.run, trips or (), model.places[:-1]
         run["best_cost"] = run["best_short"] = inf
@@ -51,19 +51,21 @@ class Annealer:
         run["over_penalty"], run["short_penalty"] = self._rate, 2 * self._rate
 
     def _build(self, random: np.random.Generator) -> None:
-        """Those who must be served go first. Where that fails, all take as little as they can."""
-        model, run = self._model, self._state.run
-        turn = random.permutation(len(model.demand))
-        turn = turn[np.argsort(~model.places["is_hard"][turn], kind="stable")]
-        run["over_penalty"], run["short_penalty"] = _WIDEST * self._most, self._most
+        """Those who must be served go first, the neediest before the others. If that fails, all take their least."""
+        model, run, places = self._model, self._state.run, self._model.places[:-1]
+        need = model.demand.sum(axis=1) / places["max_stock"] * random.lognormal(0, _SHUFFLE, len(places))
+        turn = np.lexsort((-need, ~places["is_hard"]))
         for thrift in (0.0, self._rate, self._rate):
-            run["thrift"] = thrift
+            run["thrift"], run["over_penalty"], run["short_penalty"] = thrift, _WIDEST * self._most, self._most
             anneal(model, self._state, turn, 0, 0.0, self._mix, _REMOVALS)
+            run["over_penalty"] = 10 * self._rate  # those who found no room may have others make way
+            for _ in range(_SQUEEZES):
+                anneal(model, self._state, np.flatnonzero(self._state.tanks["short"]), 0, 0.0, self._mix, _REMOVALS)
             if not run["best_short"][0]:
                 break
 
     def advance(self, steps: int, temperature: float) -> None:
-        run = self._state.run
+        run, self.steps = self._state.run, self.steps + steps
         run["without_over"] = run["without_short"] = 0
         anneal(self._model, self._state, _NOBODY, steps, temperature, self._mix, _REMOVALS)
         over = run["over_penalty"][0] * _OVER.factor(run["without_over"][0] / steps)

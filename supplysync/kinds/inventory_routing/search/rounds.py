@@ -54,14 +54,16 @@ class Race:
             starts = field[first : first + budget.threads]
             with budget.part(len(starts) / (len(field) - first)) as part:
                 most = _MOST_STEPS_A_CELL * self._model.demand.size * len(starts) // len(field)
-                part.iterations += (steps := part.iterations_left(max(most, len(starts))))
+                steps = part.iterations_left(max(most, len(starts)))
                 cool = partial(self._cool, steps // len(starts), hot, part)
-                found += part.map(cool, list(zip(starts, self._random.spawn(len(starts)), strict=True)))
+                annealers = part.map(cool, list(zip(starts, self._random.spawn(len(starts)), strict=True)))
+                part.iterations += sum(each.steps for each in annealers)
+            found += [each.best() for each in annealers]
             for each in found[first:]:
                 self.consider(each)
         return found
 
-    def _cool(self, steps: int, hot: float, budget: Budget, heat: tuple[Found | None, np.random.Generator]) -> Found:
+    def _cool(self, steps: int, hot: float, budget: Budget, heat: tuple[Found | None, np.random.Generator]) -> Annealer:
         annealer, reported = Annealer(self._model, heat[1], heat[0] and heat[0].trips), budget.elapsed
         unit = self._visit_cost()
         for size, progress in slices(budget, steps, _SLICE):
@@ -70,7 +72,7 @@ class Race:
                 if annealer.best_score < self.best[:2]:
                     self.consider(annealer.best())
                 reported = budget.elapsed
-        return annealer.best()
+        return annealer
 
     def _visit_cost(self) -> float:
         """What a leg between two stops costs, in the best plan."""
