@@ -21,6 +21,9 @@ from supplysync.sheets.units import parse_unit
 
 SETTINGS, ABOUT = "settings", "about"
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]][\s*:]*$")
+_PERCENT = re.compile(
+    r"(?<!\d)(?<!\d )(%|(?<![a-z])(?:pct|percent)(?![a-z]))", re.IGNORECASE
+)  # but not in "with 19% VAT"
 _OTHER_NAMES = re.compile(r"(?P<lat>latitude)$|(?P<lon>longitude|long|lng)$")
 _NO_NUMBER, _NO_OTHER_NAMES = Dimension(""), Headings()
 _DECLARED = {Dimension: "dimension", Headings: "headings"}
@@ -140,7 +143,7 @@ def plain_name(text: str) -> str:
 
 
 def unit_in(heading: str) -> str | None:
-    return found[1].strip().casefold() if (found := _UNIT.search(heading)) else None
+    return found[1].strip().casefold() if (found := _UNIT.search(heading) or _PERCENT.search(heading)) else None
 
 
 def match_column(heading: str, columns: dict[str, Column]) -> tuple[Column, str | None] | None:

@@ -9,7 +9,6 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from supplysync.jit.arrays import Floats, Ints, ints
 from supplysync.model.places.geography import Geography, Ruler
@@ -29,7 +28,6 @@ from supplysync.vrp.runs.pins import pinned_tour
 from supplysync.vrp.runs.rounds import Rounds
 from supplysync.vrp.runs.savings import savings_tours
 from supplysync.vrp.starts import as_promised, pinned_rows, with_starts
-from supplysync.vrp.steps.insertion_costs import price_insertions
 from supplysync.vrp.tours import NO_TOURS, Tours
 
 _SLICE_STEPS = 1000
@@ -45,13 +43,6 @@ class Improved(NamedTuple):
 class Timing(NamedTuple):
     departure: float | None  # None if the earliest that makes the route shortest is the best
     breaks: list[list[int]]  # by leg, the positions of those that are taken on it
-
-
-class Insertions(NamedTuple):
-    """By customer and route. After the given routes comes a new one for each of the instance's `profiles`."""
-
-    cost: Floats  # infinite if the route could not keep every limit
-    position: Ints  # how many of the route's stops go before it
 
 
 def build(
@@ -152,19 +143,6 @@ class Engine:
                 report(best := cost, self._outward(found()))
 
         cool(annealers, Schedule(_POLISHING[0] * unit, _POLISHING[1] * unit), budget, keep)
-
-    def insertion_cost(self, tours: Tours, customers: ArrayLike) -> Insertions:
-        """What one more stop, for a customer's whole demand, adds to each route at its best position.
-
-        Routes keep their vehicles and their reloads.
-        """
-        wanted, shipped = np.asarray(customers, np.int64), [self.instance.origins, self.instance.destinations]
-        if np.isin(wanted, np.concatenate([tours.node, *shipped])).any():
-            raise ValueError("a customer to insert must be in no route and in no shipment")
-        shape = len(wanted), len(tours.size) + len(self.model.profiles)
-        found = Insertions(np.full(shape, inf), np.zeros(shape, np.int64))
-        price_insertions(self.model, self._state(tours), self._nodes[wanted], *found)
-        return found
 
     def timings(self, tours: Tours) -> list[Timing]:
         behind, state = np.zeros((len(tours.size), tours.size.max(initial=0) + 2), np.int64), self._state(tours)

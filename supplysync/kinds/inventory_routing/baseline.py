@@ -16,10 +16,7 @@ _STEPS_A_STOP, _MOST_STEPS = 100, 300_000  # of the routing engine, and those of
 def calls(tanks: Tanks, reachable: Flags) -> Floats:
     """By customer and day. A fill is to `max_stock`, or a whole vehicle."""
     can_visit, called, level = tanks.can_visit & reachable[:, None], np.zeros(tanks.demand.shape), tanks.on_hand
-    needed = tanks.min_stock + tanks.demand  # on each morning, to last until the next open day
-    for day in range(tanks.days - 2, -1, -1):
-        later = needed[:, day + 1] * ~can_visit[:, day + 1]
-        needed[:, day] = np.maximum(needed[:, day], later + tanks.demand[:, day])
+    needed = tanks.to_last(tanks.min_stock)
     for day in range(tanks.days):
         room = tanks.packs_down(np.clip(tanks.max_stock - level, 0, tanks.largest))
         is_due = can_visit[:, day] & (level < needed[:, day] - tanks.noise)

@@ -99,10 +99,29 @@ class Tanks:
         after = np.cumsum(self.can_visit[:, ::-1], axis=1)[:, ::-1] - self.can_visit == 0
         most = self.max_stock - (self.demand * after).sum(axis=1)
         covered = least[:, -1] + self.problem.cover_after * self.demand.mean(axis=1)
+        reach[:, -1] = np.minimum(reach[:, -1], self._fullest_end(least))
         least[:, -1] = np.maximum(
             least[:, -1], np.minimum(covered, np.minimum(most, np.where(self.is_hard, reach[:, -1], inf)))
         )
         return np.asarray(least)
+
+    def _fullest_end(self, min_stock: Floats) -> Floats:
+        """A `min_delivery` fits only a tank that is low, so it gets as little as it can until one last fill."""
+        needed, level, fullest = self.to_last(min_stock), self.on_hand, np.zeros(len(self.on_hand))
+        for day, rest in enumerate(np.cumsum(self.demand[:, ::-1], axis=1).T[::-1]):
+            room = self.packs_down(np.maximum(self.max_stock - level, 0)) * self.can_visit[:, day]
+            fullest = np.maximum(fullest, level + room * (room >= self.least) - rest)
+            lacking = self.packs_up(needed[:, day] - level - self.noise) * self.can_visit[:, day]
+            level = level + np.maximum(lacking, self.least) * (lacking > 0) - self.demand[:, day]
+        return np.where(self.least > self.pack, fullest, inf)
+
+    def to_last(self, min_stock: Floats) -> Floats:
+        """By customer and day, the level after any delivery that keeps `min_stock` until it can be visited again."""
+        needed = min_stock + self.demand
+        for day in range(self.days - 2, -1, -1):
+            later = needed[:, day + 1] * ~self.can_visit[:, day + 1]
+            needed[:, day] = np.maximum(needed[:, day], later + self.demand[:, day])
+        return needed
 
     @property
     def noise(self) -> Floats:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from supplysync.forecast import inputs
 from supplysync.forecast.distributions import Demand
@@ -17,7 +18,7 @@ from supplysync.model.records import LARGEST
 
 _DEFAULT_LEVEL = 0.95
 _LONGEST_CYCLE, _OLDEST = 28, 1200  # days
-_MISREAD = 0.02  # of a tank, by which a level may seem to rise
+_MISREAD = 0.1  # of a tank, by which a level may seem to rise
 _MOST_SAFETY = 0.5  # of a tank
 
 
@@ -49,12 +50,12 @@ def forecasts_of(problem: InventoryRoutingInputs, basis: str) -> TankForecasts:
     read = read.where(~np.isin(read.customer, sold[0]))
     is_sound = read.used >= -_MISREAD * floats(each.max_stock for each in problem.customers)[read.customer]
     unread = [problem.customers[number].id for number in np.unique(read.customer[~is_sound]).tolist()]
-    read, rows = read.where(is_sound), list[TankForecast]()
+    read, rows = _mended(read.where(is_sound), len(numbers)), list[TankForecast]()
     if len(sold[0]):
         rows += _Past(problem, *sold, Calendar.spanning(sold[1], unit, len(numbers)), read.where(read.days < 0)).rows()
     if len(read.customer):
         at, day = inputs.expand(*read.spans[1:])
-        used, calendar = (np.maximum(read.used, 0) / read.days)[at], Calendar.spanning(day, "day", len(numbers))
+        used, calendar = (read.used / read.days)[at], Calendar.spanning(day, "day", len(numbers))
         rows += _Past(problem, read.customer[at], day, used, calendar, read).rows()
     return TankForecasts(basis=basis, customers=rows, unread=unread)
 
@@ -77,6 +78,16 @@ def _intervals(problem: InventoryRoutingInputs, numbers: dict[str, int]) -> _Int
     )
 
 
+def _mended(read: _Intervals, count: int) -> _Intervals:
+    """A gauge's rises are set against the falls around them, and a tank that ran dry wanted at least its usual."""
+    used = read.used.copy()
+    for number in np.unique(read.customer[used < 0]).tolist():
+        own = slice(*np.searchsorted(read.customer, [number, number + 1]))
+        used[own] = np.diff(scipy.optimize.isotonic_regression(np.append(0, np.cumsum(used[own]))).x)
+    usual = ratio(*(np.bincount(read.customer, each * ~read.ran_dry, count) for each in (used, read.days)))
+    return read._replace(used=np.maximum(used, usual[read.customer] * read.days * read.ran_dry))
+
+
 class _Past:
     """Arrays are by series, which is a customer that has a past."""
 
@@ -94,7 +105,7 @@ class _Past:
         read = read._replace(customer=np.searchsorted(own, read.customer))
         sales = inputs.Sales(series, day, units, np.full(len(day), np.nan), np.full(len(day), inputs.UNMARKED, np.int8))
         catalog = inputs.Catalog(np.arange(count), *np.zeros((2, count), np.int64), *np.zeros((2, count), bool))
-        facts = inputs.Covariates(read.where(read.ran_dry).spans, _unknown(read, calendar), [], ints(()), ints(()))
+        facts = inputs.Covariates(read.where(read.days < 0).spans, _unknown(read, calendar), [], ints(()), ints(()))
         self._model = fit(sales, calendar, catalog, facts, start := day_number(problem.start_date))
         rates = np.array([each.demand_rate for each in self._tanks], float)[:, None]
         self._mean = np.where(np.isnan(rates), self._model.by_day(start, max(problem.days, _LONGEST_CYCLE + 1)), rates)

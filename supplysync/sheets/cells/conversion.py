@@ -147,7 +147,7 @@ class Conversion:
 
     def _misfit(self, series: Series, why: str) -> InvalidInput:
         time, distance, _ = self._dimensions[series]
-        span = "min" if self._has_clock else "days"
+        span = "min" if self._has_clock and series.dimension.of != "day" else "days"
         if not time and not distance:
             return refuse("", f"{series.place}: {why}; convert the values if need be, and take it out of the heading")
         example = {(1, 0): span, (-1, 0): "per day", (-1, 1): "km/h", (0, 1): "km"}.get((time, distance), "per km")
@@ -187,9 +187,10 @@ class Conversion:
 
     def _convert_times(self, metres: Fraction | None) -> None:
         spans = {each: [*self._named[each].spans, None][0] for each, d in self._dimensions.items() if d.time}
+        daily = {each for each in spans if "day" in each.dimension.unit.split("/")}
         base: Fraction | None = DAY
         if self._has_clock:
-            base = self._settle_clock(spans, metres)
+            base = self._settle_clock({each: span for each, span in spans.items() if each not in daily}, metres)
         elif self._any_span:
             base = next((span for span in spans.values() if span), None)
             bare = [each for each, span in spans.items() if not span and any(each.bare_numbers())]
@@ -205,6 +206,8 @@ class Conversion:
             target, power = work if each in works else base, self._dimensions[each].time
             if "year" in each.dimension.per:
                 target = YEAR
+            elif each in daily and self._has_clock:
+                target = DAY
             elif "hour" in each.dimension.per and has_unit:
                 target = HOUR
             elif "period" in each.dimension.per and power < 0:

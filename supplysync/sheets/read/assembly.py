@@ -18,13 +18,13 @@ from supplysync.sheets.cells.conversion import Conversion
 from supplysync.sheets.cells.date_order import settle_date_order
 from supplysync.sheets.cells.series import Series
 from supplysync.sheets.mapping import ImportMapping
-from supplysync.sheets.read.choice import Chosen, choose_sheets, kind_of, settings_in
+from supplysync.sheets.read.choice import Chosen, choose_sheets, kind_of, named_like, settings_in
 from supplysync.sheets.read.grid import Grid, drop_repeats, grids_of, table_of
 from supplysync.sheets.read.headings import table_grid
 from supplysync.sheets.read.matrices import matrix_grid, read_matrix
 from supplysync.sheets.read.readers import Kinds, SheetRules
 from supplysync.sheets.read.records import as_list, grouped, put, read_columns, read_records
-from supplysync.sheets.read.settings import Setting, given_settings, settings_rows
+from supplysync.sheets.read.settings import Setting, given_settings, record_settings, settings_rows
 from supplysync.sheets.read.totals import drop_totals
 from supplysync.sheets.sheet import BadCell, Sheet
 from supplysync.sheets.tables import SETTINGS, tables_of
@@ -51,7 +51,6 @@ class Assembly:
         self._grids: dict[str, Grid] = {}
         self._faults: list[Fault] = []
         self._settings = f"sheet {quote(settings.name)}" if settings else "the mapping's settings"
-        chosen, self._strays = choose_sheets(sheets, tables, mapping, warnings)
         given = list(given_settings(mapping.settings, tables.settings))
         if not settings:
             given += [
@@ -61,6 +60,19 @@ class Assembly:
             ]
         rows = [*settings_rows(settings, tables.settings, warnings)] if settings else []
         rows = [row for row in rows if all((row.column, row.key) != (each.column, each.key) for each in given)] + given
+        for name in (field.removesuffix(".id") for field in tables.settings if field.endswith(".id")):
+            unmapped = [
+                sheet for sheet in sheets if all(sheet.name != each.sheet for each in mapping.sheets if each.table)
+            ]
+            sheet = named_like(unmapped, name) or named_like(unmapped, f"{name}s")
+            if (
+                sheet
+                and f"{name}s" not in tables.tables
+                and not any(row.column.name.startswith(f"{name}.") for row in rows)
+            ):
+                rows += record_settings(sheet, name, tables.settings, warnings)
+                sheets = [each for each in sheets if each is not sheet]
+        chosen, self._strays = choose_sheets(sheets, tables, mapping, warnings)
         for name, each in chosen.items():
             self._add_grid(name, each, rules)
         distinct = {key: self._grids[key] for key, (_, m) in chosen.items() if m and m.distinct and key in self._grids}

@@ -8,7 +8,7 @@ from supplysync.model.errors import refuse
 from supplysync.model.validation import suggestion
 from supplysync.sheets.cells import is_nothing
 from supplysync.sheets.read.grid import letters, padded
-from supplysync.sheets.read.headings import UNIT_HEADINGS, with_unit_after
+from supplysync.sheets.read.headings import UNIT_HEADINGS, table_grid, with_unit_after
 from supplysync.sheets.sheet import Sheet
 from supplysync.sheets.tables import Column, match_column, misspelling_of, plain_name, unit_in
 from supplysync.sheets.units import parse_unit
@@ -70,6 +70,18 @@ def settings_rows(
                     "", f"{place}, column {letters(field)}: {quote(name)} is not a known field; did you mean {meant!r}?"
                 )
             warnings.append(f"The setting {quote(name)} was ignored ({place}).")
+
+
+def record_settings(sheet: Sheet, name: str, known: dict[str, Column], warnings: list[str]) -> Iterator[Setting]:
+    """A record that there is only one of, such as a depot, may have a sheet with one row."""
+    own = {field.removeprefix(f"{name}."): column for field, column in known.items() if field.startswith(f"{name}.")}
+    grid = table_grid(sheet, own, warnings)
+    if len(grid.rows) != 1:
+        raise refuse("", f"sheet {quote(sheet.name)} must have one row, since there is one {name}")
+    number, cells = grid.rows[0]
+    for at, column, key in grid.columns:
+        if not is_nothing(cell := padded(cells, grid.width)[at]):
+            yield Setting(number, at, column, key, cell, grid.units.get(at), grid.place(0, "", at))
 
 
 def _unit_beside(cells: list[Any], units: int | None, value: int) -> str | None:

@@ -1,5 +1,8 @@
 """The rules, the baseline, forecasts and refusals, on tanks that are small enough to check by eye."""
 
+import random
+import warnings
+
 import numpy as np
 import pytest
 
@@ -129,3 +132,65 @@ def test_too_few_vehicles_give_a_partial_plan_with_reasons():
 def test_a_plan_beats_the_calls(document):
     solution = solve_checked(document, max_iterations=8000)
     assert 0.4 * solution.objective < solution.lower_bound < solution.objective < 0.9 * solution.baseline.objective
+
+
+def test_the_cover_never_asks_for_a_fill_that_min_delivery_forbids():
+    draw, tank = random.Random(1), {"x": 3, "y": 4, "max_stock": 1000, "min_stock": 100, "min_delivery": 500}
+    rows = [
+        tank | {"id": str(n), "on_hand": draw.randint(500, 1000), "demand_rate": draw.randint(30, 130)}
+        for n in range(30)
+    ]
+    for days in (3, 7, 14):
+        document = changed(ONE, {"days": days, "cover_after": 7, "customers": rows, "vehicle_types.0.capacity": 9000})
+        kept = [each["min_stock"][-1] for each in solve_checked(document, max_iterations=2000).details["customers"]]
+        assert np.mean(kept) > 500
+
+
+def read(levels):
+    rows = [
+        {"customer": "A", "date": date_of(day_number(MON) + day), "level": level, "delivered": units}
+        for day, level, units in levels
+    ]
+    problem = changed(ONE, {"customers.0.demand_rate": ..., "customers.0.max_stock": 2000, "readings": rows})
+    return supplysync.load_problem(problem).tanks.demand.mean()
+
+
+def test_the_days_of_a_dry_tank_do_not_lower_the_forecast():
+    assert read([*((day, 800, 1200) for day in range(-420, -120, 60)), (-10, 0, 2000)]) == pytest.approx(20, rel=0.02)
+
+
+def test_a_gauges_error_is_no_demand():
+    draw = random.Random(1)
+    assert read([(day, round(800 - 5 * day + draw.gauss(0, 20)), 0) for day in range(-120, 1)]) == pytest.approx(
+        5, rel=0.2
+    )
+
+
+def from_sheets(folder, headings, cells, **more):
+    sheets = {
+        "settings": f"field,value\nkind,inventory_routing\nstart_date,{MON}\ndays,10",
+        "Depot": "Name,x,y,earliest,loading_time (min)\nYard,1,2,07:00,30",
+        "customers": f"id,x,y,max_stock,{headings}\nA,3,4,2000,{cells}",
+        "vehicle_types": "id,capacity,count,speed (km/h)\nV,9000,1,40",
+    }
+    for name, text in (sheets | more).items():
+        (folder / f"{name}.csv").write_text(text)
+    with warnings.catch_warnings(action="ignore"):
+        return supplysync.load_problem(folder)
+
+
+@pytest.mark.parametrize(("unit", "rate"), [("", 20), (" (per week)", 140), (" (l/week)", 140), (" (per year)", 7300)])
+def test_sheets_count_demand_by_the_day_and_times_by_the_clock(unit, rate, tmp_path):
+    problem = from_sheets(tmp_path, f"on_hand,demand_rate{unit}", f"800,{rate}")
+    assert (problem.days, problem.cover_after, problem.customers[0].demand_rate) == (10, 7, 20)
+    assert (problem.units.time, problem.depot.y, problem.depot.earliest, problem.depot.loading_time) == (
+        "hours",
+        2,
+        7,
+        0.5,
+    )
+
+
+def test_a_level_in_percent_is_not_read_as_units(tmp_path):
+    with pytest.raises(supplysync.InvalidInput, match="the heading says percent"):
+        from_sheets(tmp_path, "on_hand", "800", readings="Customer,Date,Level %\nA,2026-12-01,70\nA,2026-12-31,40")
