@@ -66,7 +66,10 @@ def test_the_first_database_opens_whole(database_url):
     with closing(Database(database_url)) as database:
         restore(RELEASED / "database-0001.sql", database)
         database.migrate()
-        assert {problem.kind for problem, _ in opened_whole(database)} == set(KINDS) - {"distribution"}
+        assert {problem.kind for problem, _ in opened_whole(database)} == set(KINDS) - {
+            "distribution",
+            "inventory_routing",
+        }
         [sweep] = Sweeps(database, 99).page("default", 9, None).items
         assert [row.status for row in sweep.rows] == ["invalid", "optimal"]
         with pytest.raises(supplysync.InvalidInput, match="already used"):

@@ -35,10 +35,9 @@ def _add(tanks: Tanks, amounts: Floats, room: Floats, least: Floats, most: float
     """Adds to a customer's first amount in place, and returns how much."""
     visits = np.flatnonzero(amounts)
     yielding = np.cumsum(np.append(0, (amounts - least)[visits[1:]]))
-    added = extra = max(0.0, float(tanks.packs_down(np.minimum(most, (room[visits] + yielding).min()))))
-    amounts[0], room[0] = amounts[0] + added, room[0] - added
-    for day in visits[1:].tolist():
-        less = max(0.0, float(tanks.packs_up(extra - room[day])))
-        amounts[day], extra = amounts[day] - less, extra - less
-        room[day] -= extra
-    return added
+    # By visit, the most by which the level may be higher after it, if the later ones yield all that they can.
+    allowed = tanks.packs_down(np.minimum.accumulate((room[visits] + yielding)[::-1])[::-1] - yielding)
+    extra = np.maximum(np.minimum.accumulate(np.minimum(allowed, tanks.packs_down(np.array(most)))), 0)
+    amounts[visits] += np.diff(extra, prepend=0)
+    room[visits] -= extra
+    return float(extra[0])

@@ -61,7 +61,7 @@ def test_a_push_writes_productions_once_and_a_confirmed_one_counts(plant, erp, t
     assert {(row["state"], row["planned_date"] - row["planned_start_date"]) for row in rows} == {
         ("draft", timedelta(1))
     }
-    assert sum(row["inputs."][0]["internal_quantity"] for row in rows) >= 360
+    assert sum(move["internal_quantity"] for row in rows for move in row["inputs."]) == 360 + 15
 
     plant.press("production", rows[0]["id"], "wait")
     later = pulled(plant, terms).problem

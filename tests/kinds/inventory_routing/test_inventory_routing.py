@@ -146,6 +146,15 @@ def test_the_cover_never_asks_for_a_fill_that_min_delivery_forbids():
         assert np.mean(kept) > 500
 
 
+def test_a_small_first_fill_leaves_room_for_the_last():
+    tank = {"x": 3, "y": 4, "on_hand": 548, "max_stock": 1000, "min_stock": 100, "demand_rate": 92, "min_delivery": 500}
+    rows = [tank | {"id": str(number)} for number in range(8)]
+    solve_checked(
+        changed(ONE, {"days": 7, "cover_after": 7, "customers": rows, "vehicle_types.0.capacity": 9000}),
+        max_iterations=50,
+    )
+
+
 def read(levels):
     rows = [
         {"customer": "A", "date": date_of(day_number(MON) + day), "level": level, "delivered": units}
@@ -194,3 +203,13 @@ def test_sheets_count_demand_by_the_day_and_times_by_the_clock(unit, rate, tmp_p
 def test_a_level_in_percent_is_not_read_as_units(tmp_path):
     with pytest.raises(supplysync.InvalidInput, match="the heading says percent"):
         from_sheets(tmp_path, "on_hand", "800", readings="Customer,Date,Level %\nA,2026-12-01,70\nA,2026-12-31,40")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_filling_further_keeps_every_rule(seed):
+    draw, document = random.Random(seed), tanks(25, 21, seed) | ({"pack": 50} if seed % 2 else {})
+    for each in document["customers"]:
+        each["min_delivery"] = draw.choice([0, 0.2, 0.45]) * each["max_stock"]
+        each |= draw.choice([{}, {}, {"holding_cost": 0.001}, {"shortage_penalty": 0.02}])
+    document["depot"] |= {"on_hand": 30_000, "production_rate": 4000} if seed % 3 else {}
+    solve_checked(changed(document, {"vehicle_types.0.count": 5}), max_iterations=1000)

@@ -23,6 +23,7 @@ from supplysync.kinds.inventory_routing.search.edits import (
 from supplysync.kinds.inventory_routing.search.options import list_options, offer
 
 _USUAL_FILL = 0.5  # of a tank
+_TIE = 1e-9  # of two labels that cost the same the lower stays, since only a low tank takes a min_delivery
 
 
 @inline
@@ -181,9 +182,10 @@ def _reach(
 ) -> None:
     """What is in the tank need not be brought. To the second label it is worth more, since room may be scarce."""
     is_end = end == len(state.days)
+    tie = _TIE * (abs(cost) + 1e-3) * level / (level + model.fleet[0].capacity)
     worth = 0.0 if is_end else _unit_cost(model, state, end)
     for own in range(1 if is_end else LABELS):
-        label, rank = state.labels[end, own], cost - (worth + own * state.run[0].greed) * level
+        label, rank = state.labels[end, own], cost + tie - (worth + own * state.run[0].greed) * level
         if rank < label.rank:
             label.rank, label.cost, label.level = rank, cost, level
             label.taken = quantity + (state.labels[day, slot].taken if day >= 0 else 0.0)
