@@ -314,7 +314,7 @@ def test_a_buyer_sees_each_stocks_sales_and_sweeps_and_compares_by_what_is_paid(
     heights = [140 - y for _, y in sold if y < 140]
     assert 140 - forecast[0][1] == pytest.approx(sum(heights) / len(heights), rel=0.3)
     Select(page["stock-item"]).select_by_value("B")
-    assert not page["sales"].is_displayed()
+    until(lambda: not page["sales"].is_displayed())
 
     page["tab-sweep"].click()
     says(page, "sweep-field", "service_level")

@@ -80,8 +80,13 @@ def test_every_row_of_a_stock_table_adds_up(page):
     ]:
         choose(page, "stock-site", site)
         choose(page, "stock-item", item)
-        headings, *rows = page.browser.execute_script(TABLE, "#stock-table tr")
-        assert {each[2:] for each in headings[2:]} - {"Arrives", "Demand", "Closing stock"} == columns
+
+        def loaded(columns=columns):
+            table = page.browser.execute_script(TABLE, "#stock-table tr")
+            shown = {each[2:] for row in table[:1] for each in row[2:]} - {"Arrives", "Demand", "Closing stock"}
+            return shown == columns and table
+
+        headings, *rows = until(loaded)
         signs = [1 if heading[0] in "O+" else -1 for heading in headings[1:]]
         assert {sum(sign * float(units) for sign, units in zip(signs, row[1:], strict=True)) for row in rows} == {0}
 
