@@ -103,6 +103,18 @@ def timed_alone(problem: Document, time_limit: float, **options: Any) -> Timed:
         return pool.submit(timed, problem, time_limit, **options).result()
 
 
+def at_scale(run: Timed) -> dict[str, object]:
+    """The columns for a generated problem that has a baseline."""
+    solution, wall, megabytes = run
+    return {
+        "first plan, s": solution.run.trace[0][0],
+        "gap": percent(solution.gap),
+        "saving": percent(solution.baseline.saving if solution.baseline else None),
+        "MB": megabytes,
+        "wall, s": wall,
+    }
+
+
 def compared(case: Case, seconds: float) -> dict[str, object]:
     """The published value, the paper's best method as run here, and `auto` at the same time limit."""
     paper = timed(case.problem, seconds, method=case.method).solution.objective if case.method else None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.generate_plant import plant
-from benchmarks.measuring import NO_PUBLIC, Table, above, percent, timed, timed_alone
+from benchmarks.measuring import NO_PUBLIC, Table, above, at_scale, percent, timed, timed_alone
 
 _SECONDS = 30
 
@@ -12,21 +12,7 @@ _SECONDS = 30
 def run(public: Path | None) -> Iterator[Table]:
     table = Table("Random plants from `benchmarks/generate_plant.py`, with 5 levels over 90 days.")
     for items, resources, limit in ((200, 2, 6), (2000, 20, 60)):
-        solution, wall, megabytes = timed_alone(plant(items, resources=resources), limit)
-        row = {
-            "items": items,
-            "limit, s": limit,
-            "first plan, s": solution.run.trace[0][0],
-            "gap": percent(solution.gap),
-        }
-        table.add(
-            row
-            | {
-                "saving": percent(solution.baseline.saving if solution.baseline else None),
-                "MB": megabytes,
-                "wall, s": wall,
-            }
-        )
+        table.add({"items": items, "limit, s": limit} | at_scale(timed_alone(plant(items, resources=resources), limit)))
     yield table
     if public is None:
         yield Table(NO_PUBLIC)

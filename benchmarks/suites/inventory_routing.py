@@ -9,7 +9,7 @@ import numpy as np
 
 import supplysync
 from benchmarks.generate_tanks import tanks
-from benchmarks.measuring import NO_PUBLIC, Document, Table, above, percent, timed, timed_alone
+from benchmarks.measuring import NO_PUBLIC, Document, Table, above, at_scale, percent, timed, timed_alone
 from supplysync.kinds.inventory_routing.baseline import call_ins
 from supplysync.kinds.inventory_routing.plans import to_plan
 from supplysync.kinds.inventory_routing.schema import InventoryRoutingPlan, InventoryRoutingProblem
@@ -24,16 +24,7 @@ _SPREAD = 0.4  # of a day's demand
 def run(public: Path | None) -> Iterator[Table]:
     table = Table("Random tanks from `benchmarks/generate_tanks.py`, over 28 days, with 5 s.")
     for customers in (200, 2000):
-        solution, wall, megabytes = timed_alone(tanks(customers), 5)
-        row = {"customers": customers, "first plan, s": solution.run.trace[0][0], "gap": percent(solution.gap)}
-        table.add(
-            row
-            | {
-                "saving": percent(solution.baseline.saving if solution.baseline else None),
-                "MB": megabytes,
-                "wall, s": wall,
-            }
-        )
+        table.add({"customers": customers} | at_scale(timed_alone(tanks(customers), 5)))
     yield table
     table = Table(
         f"A replay of {_REPLAYED} days for {_CUSTOMERS} such customers, whose daily demand varies by {_SPREAD:.0%}. "

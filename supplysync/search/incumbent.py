@@ -41,6 +41,10 @@ _TRACE_POINTS = 200
 _KEPT_OFFERS = 8
 # How far a bound may pass a plan's cost through the tolerances of a linear program.
 _BOUND_TOLERANCE, _BOUND_NOISE = 1e-6, 1e-12
+# For a kind whose baseline is a rule that people follow, and not each party's own best plan.
+LOSS_TO_A_RULE = (
+    "This plan costs more than the baseline, which does not keep every limit or was not matched in the time given."
+)
 _LOSS = (
     "This plan costs more than the baseline. Planning alone is priced without the rules that bind a joint plan, "
     "such as whole, nested cycles and dwell_days. If the gap is wide, more time may help."

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import count
 from math import inf
 
 import numpy as np
@@ -15,9 +14,9 @@ from supplysync.kinds.distribution.factory.setup_search import SetupSearch, suit
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.uses import MipSearch
 from supplysync.kinds.distribution.search.annealer import Annealer
+from supplysync.kinds.distribution.search.base_rounds import BaseRounds
 from supplysync.kinds.distribution.search.first_days import economic_days, first_days, hinted_days
 from supplysync.kinds.distribution.search.scores import Scores
-from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import geometric, slices
 
@@ -38,13 +37,12 @@ _STEPS_A_WINDOW = 50
 _PATIENCE = 25  # rounds without a better plan
 
 
-class Rounds:
+class Rounds(BaseRounds):
     def __init__(self, network: Network, scores: Scores, budget: Budget, random: np.random.Generator) -> None:
-        self.network, self.scores, self.budget, self.random = network, scores, budget, random
+        super().__init__(network, scores, budget, random)
         self.is_huge = network.usable.size > _HUGE
         self.annealers = [Annealer(network, each) for each in random.spawn(1 if self.is_huge else budget.threads)]
         self.best, self.cost = network.fixed, self.annealers[0].best_cost
-        self.proved_infeasible = self.was_hurried = False
         self._slice = max(1, _SLICE_WORK * len(self.annealers[0].lanes) // max(1, network.usable.size))
         capped = network.links[network.lanes["max_size"][network.links["lane"]] < inf]
         self._has_capped_hubs = network.stocks["is_hub"][capped["stock"]].any()
@@ -65,15 +63,7 @@ class Rounds:
         self._keep(self.annealers[0].cost, quantities)
 
     def run(self) -> None:
-        if not len(self.annealers[0].lanes):  # there is no other plan
-            self.scores.raise_bound(self.cost)
-            self.proved_infeasible = self.cost == inf
-            return
-        self._mend()
-        if self.cost == inf:
-            return
-        self.scores.raise_bound(0.0)
-        if self._is_done():
+        if not self._open(self.annealers[0]):
             return
         hints = self._bound_by_bundles() if self.network.usable.size > _LARGE else None
         if hints is not None and not self.is_huge:
@@ -86,13 +76,7 @@ class Rounds:
             run_round = partial(
                 self._round, Relaxation(self.network, self.budget.threads), MipSearch(self.network, self)
             )
-        fruitless = 0
-        for number in count():
-            before = self.cost
-            run_round(number)
-            fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
-            if self._is_done() or fruitless >= _PATIENCE:
-                break
+        self._repeat(run_round, _PATIENCE)
 
     def _bound_by_bundles(self) -> Floats | None:
         """Returns its shares of orders, unless the whole relaxation suits better."""
@@ -109,7 +93,6 @@ class Rounds:
         return bundled.order_shares
 
     def _mend(self) -> None:
-        """Looks for any plan that holds the fixed lines."""
         annealer = self.annealers[0]
         for number in range(_PATIENCE):
             if self.cost < inf or self.budget.interrupted():
@@ -170,17 +153,6 @@ class Rounds:
                 setups.run(None, 0, part, settle)
                 setups.run(planner.best, part.iterations_left(_RATIONING_STEPS), part, settle)
         self.consider(planner.best)
-
-    def _is_within(self, gap: float) -> bool:
-        return (self.scores.bound or 0.0) >= self.cost * (1 - gap)
-
-    def _is_done(self) -> bool:
-        return self._is_within(0.99 * OPTIMAL_GAP) or self.budget.spent()
-
-    def _keep(self, cost: float, quantities: Floats) -> None:
-        if cost <= self.cost and cost < inf:
-            self.best, self.cost = quantities.copy(), cost
-            self.scores.offer(max(cost, 0.0), self.best)
 
     def _build(self, days: Flags, guided: bool = False) -> None:
         annealer = self.annealers[0]

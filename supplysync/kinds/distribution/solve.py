@@ -24,12 +24,11 @@ from supplysync.kinds.distribution.schema import DistributionPlan, DistributionP
 from supplysync.model.options import Options
 from supplysync.report.sections import counted
 from supplysync.report.wording import joined
-from supplysync.search.incumbent import Search
+from supplysync.search.incumbent import LOSS_TO_A_RULE, Search
 
 _PLANNING_SHARE = 0.1  # of a backtest's time, for today's plan
 _WHOLE_UP_TO, _LARGEST_PART = 400, 0.8  # possible lines, and a share of the stocks, up to which parts are not worth it
 _SECONDS_A_LINE = 7e-6  # that is possible
-_LOSS = "This plan costs more than the baseline, which does not keep every limit or was not matched in the time given."
 
 
 class _Scores:
@@ -51,7 +50,7 @@ def _rounds(chain: Chain, network: Network, search: Search[DistributionPlan]) ->
 
 def auto(problem: DistributionProblem, search: Search[DistributionPlan]) -> None:
     chain, budget = problem.chain, search.budget
-    search.loss_warning = _LOSS
+    search.loss_warning = LOSS_TO_A_RULE
     network = network_of(chain)
     rounds = _rounds(chain, network, search)
     with ThreadPoolExecutor(1) as pool:

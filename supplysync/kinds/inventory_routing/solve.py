@@ -18,14 +18,13 @@ from supplysync.kinds.inventory_routing.search.rounds import Race
 from supplysync.kinds.inventory_routing.top_up import topped_up
 from supplysync.model.options import Options
 from supplysync.model.solution import OPTIMAL_GAP, Unserved
-from supplysync.search.incumbent import Search
+from supplysync.search.incumbent import LOSS_TO_A_RULE, Search
 
 _BASELINE_SHARE, _BOUNDING_SHARE, _BEFORE_PROOF_SHARE, _PROVING_SHARE = 0.12, 0.2, 0.04, 0.85
-_LOSS = "This plan costs more than the baseline, which does not keep every limit or was not matched in the time given."
 
 
 def auto(problem: InventoryRoutingProblem, search: Search[InventoryRoutingPlan]) -> None:
-    model, budget, search.loss_warning = model_of(problem), search.budget, _LOSS
+    model, budget, search.loss_warning = model_of(problem), search.budget, LOSS_TO_A_RULE
 
     def report(found: Found) -> None:
         if not found.short:

@@ -60,16 +60,12 @@ class Assembly:
             ]
         rows = [*settings_rows(settings, tables.settings, warnings)] if settings else []
         rows = [row for row in rows if all((row.column, row.key) != (each.column, each.key) for each in given)] + given
+        mapped = {each.sheet for each in mapping.sheets if each.table}
         for name in (field.removesuffix(".id") for field in tables.settings if field.endswith(".id")):
-            unmapped = [
-                sheet for sheet in sheets if all(sheet.name != each.sheet for each in mapping.sheets if each.table)
-            ]
-            sheet = named_like(unmapped, name) or named_like(unmapped, f"{name}s")
-            if (
-                sheet
-                and f"{name}s" not in tables.tables
-                and not any(row.column.name.startswith(f"{name}.") for row in rows)
-            ):
+            if f"{name}s" in tables.tables or any(row.column.name.startswith(f"{name}.") for row in rows):
+                continue
+            free = [sheet for sheet in sheets if sheet.name not in mapped]
+            if sheet := named_like(free, name) or named_like(free, f"{name}s"):
                 rows += record_settings(sheet, name, tables.settings, warnings)
                 sheets = [each for each in sheets if each is not sheet]
         chosen, self._strays = choose_sheets(sheets, tables, mapping, warnings)

@@ -1,7 +1,6 @@
 """Spends a budget on a network with operations: a first plan, the bound and its prices, and then rounds of search."""
 
 from functools import partial
-from itertools import count
 from math import inf
 
 import numpy as np
@@ -12,9 +11,9 @@ from supplysync.kinds.distribution.factory.planner import PENALTIES, Planner
 from supplysync.kinds.distribution.factory.setup_search import SetupSearch, suits_setups
 from supplysync.kinds.distribution.network import Network
 from supplysync.kinds.distribution.program.uses import MipSearch
+from supplysync.kinds.distribution.search.base_rounds import BaseRounds
 from supplysync.kinds.distribution.search.first_days import economic_days, hinted_days
 from supplysync.kinds.distribution.search.scores import Scores
-from supplysync.model.solution import OPTIMAL_GAP
 from supplysync.search.budget import Budget
 from supplysync.search.cooling import slices, temperatures
 
@@ -30,18 +29,17 @@ _STEPS_A_WINDOW = 50
 _PATIENCE = 6  # rounds without a better plan
 
 
-class FactoryRounds:
+class FactoryRounds(BaseRounds):
     def __init__(self, network: Network, scores: Scores, budget: Budget, random: np.random.Generator) -> None:
-        self.network, self.scores, self.budget, self.random = network, scores, budget, random
+        super().__init__(network, scores, budget, random)
         self.planners = [Planner(network, each) for each in random.spawn(budget.threads)]
         self.best, self.cost = network.fixed, self.planners[0].best_cost
-        self.proved_infeasible = self.was_hurried = False
 
     def start(self) -> None:
         """Offers a first plan."""
         planner = self.planners[0]
         planner.build_backwards(economic_days(self.network, planner.can_order), _FIRST_PENALTIES, self.budget)
-        self._keep(planner)
+        self._keep_best_of(planner)
 
     def call_every_kernel(self) -> None:
         self.start()
@@ -54,40 +52,26 @@ class FactoryRounds:
         planner.start_from(quantities)
         if planner.cost == inf:
             planner.settle(quantities, self.budget)
-        self._keep(planner)
+        self._keep_best_of(planner)
 
     def _settle(self, wishes: Floats) -> None:
         self.planners[0].settle(wishes, self.budget)
-        self._keep(self.planners[0])
+        self._keep_best_of(self.planners[0])
 
     def run(self) -> None:
-        if not len(self.planners[0].lanes):  # there is no other plan
-            self.scores.raise_bound(self.cost)
-            self.proved_infeasible = self.cost == inf
-            return
-        self._mend()
-        if self.cost == inf:
-            return
-        self.scores.raise_bound(0.0)
-        if self._is_done():
+        if not self._open(self.planners[0]):
             return
         self._bound(bound := EchelonBound(self.network))
-        fruitless, is_linear = 0, suits_setups(self.network) and not self._is_done()
+        is_linear = suits_setups(self.network) and not self._is_done()
         setups = SetupSearch(self.network, self.random) if is_linear else None
         if setups and not self._is_within(_FAR):
             # Goods that cannot wait, for lack of room, need all levels timed together.
             with self.budget.part(0.4) as part:
                 steps = int(setups.program.possible.sum()) * (self.network.demand.size <= _SETUPS_UP_TO)
                 setups.run(None, part.iterations_left(_SETUP_STEPS * steps), part, self._settle)
-        for number in count():
-            before = self.cost
-            self._round(bound, setups, number)
-            fruitless = 0 if self.cost < before * (1 - 1e-9) else fruitless + 1
-            if self._is_done() or fruitless >= _PATIENCE:
-                break
+        self._repeat(partial(self._round, bound, setups), _PATIENCE)
 
     def _mend(self) -> None:
-        """Looks for any plan that holds the fixed lines."""
         if self.cost == inf and (mip := MipSearch(self.network, self)).is_usable:
             with self.budget.part(_PROVING_SHARE, counted=False) as part:
                 mip.find_any(part)
@@ -98,7 +82,7 @@ class FactoryRounds:
             planner.build_backwards(planner.can_order, PENALTIES, self.budget)
             for size, _ in slices(self.budget, _STEPS_A_LINE * int(self.network.usable.sum()), _SLICE):
                 planner.advance(size * (planner.best_cost == inf), inf)
-            self._keep(planner)
+            self._keep_best_of(planner)
 
     def _bound(self, bound: EchelonBound) -> None:
         steps = _TINY_BOUND_STEPS if self.network.usable.size < _BOUND_STEPS / 10 else _BOUND_STEPS
@@ -119,7 +103,7 @@ class FactoryRounds:
         if not number or is_small:
             days = hinted_days(self.network, planner.can_order, bound.order_shares, self.random.uniform(0.4, 0.8))
             planner.build_backwards(days, PENALTIES, self.budget)
-            self._keep(planner)
+            self._keep_best_of(planner)
         # The linear program knows no packs and no minimums.
         leads = bool(setups and is_small and not self.network.terms["least"].any())
         self._anneal(number, 0.05 if leads else 0.3 if is_small else 0.8 if setups else 1.0)
@@ -161,7 +145,7 @@ class FactoryRounds:
             part.map(partial(self._cool, steps // len(self.planners), _TEMPERATURE * unit, part), self.planners)
         for planner in self.planners:
             planner.start_from(planner.best)
-            self._keep(planner)
+            self._keep_best_of(planner)
 
     def _cool(self, steps: int, hot: float, budget: Budget, planner: Planner) -> None:
         planner.start_from(self.best)
@@ -169,16 +153,8 @@ class FactoryRounds:
         for size, temperature in temperatures(budget, steps, _SLICE, hot, _COOLING * hot):
             planner.advance(size, temperature)
             if len(self.planners) == 1 and budget.elapsed > offered + 1:
-                self._keep(planner)
+                self._keep_best_of(planner)
                 offered = budget.elapsed
 
-    def _keep(self, planner: Planner) -> None:
-        if planner.best_cost <= self.cost and planner.best_cost < inf:
-            self.best, self.cost = planner.best.copy(), planner.best_cost
-            self.scores.offer(max(self.cost, 0.0), self.best)
-
-    def _is_within(self, gap: float) -> bool:
-        return (self.scores.bound or 0.0) >= self.cost * (1 - gap)
-
-    def _is_done(self) -> bool:
-        return self._is_within(0.99 * OPTIMAL_GAP) or self.budget.spent()
+    def _keep_best_of(self, planner: Planner) -> None:
+        self._keep(planner.best_cost, planner.best)
